@@ -1,0 +1,30 @@
+package formula
+
+import "fmt"
+
+// Error is a mistake in the formulas.
+type Error struct {
+	// Section is the key whose text holds the mistake: "init", "step" or
+	// "estimate". It is empty for a scalar formula on its own.
+	Section string
+	// Line and Column count from 1 within that text, Column in characters.
+	Line, Column int
+	Cause        string // with the remedy
+}
+
+func (e *Error) Error() string {
+	if e.Section == "" {
+		return fmt.Sprintf("column %d: %s", e.Column, e.Cause)
+	}
+	return fmt.Sprintf("%s, line %d, column %d: %s", e.Section, e.Line, e.Column, e.Cause)
+}
+
+// place is where a piece of a formula stands.
+type place struct {
+	section      string
+	line, column int
+}
+
+func (p place) errorf(format string, args ...any) error {
+	return &Error{p.section, p.line, p.column, fmt.Sprintf(format, args...)}
+}
