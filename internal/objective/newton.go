@@ -28,6 +28,7 @@ const (
 type newton struct {
 	z        samples
 	labels   []float64
+	counted  []float64 // by sample, 1 to count it and 0 to leave it out; nil counts all
 	logistic bool
 	ridge    float64
 	metric   preconditioner
@@ -103,6 +104,9 @@ func (s *newton) evaluate(exact bool) {
 			score.high = s.z.dot(j, s.x)
 		}
 		value, slope, curvature := sampleLoss(s.logistic, score, label)
+		if s.counted != nil && s.counted[j] == 0 {
+			value, slope, curvature = 0, 0, 0
+		}
 		total.add(value)
 		s.scores[j], s.curvature[j] = score.value(), curvature
 		if exact {

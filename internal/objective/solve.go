@@ -2,6 +2,7 @@ package objective
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -27,7 +28,7 @@ func (p *Problem) solveLogistic(ctx context.Context) error {
 	metric.adopt(s)
 	result, err := s.minimise(ctx)
 	if err == nil && result == attained {
-		result, err = s.confirm(ctx, rows.rank())
+		result, err = s.confirmByRank(ctx, rows.rank())
 	}
 	if err == nil && result == attained && !rows.full() {
 		rows.shorten(s.x)
@@ -37,18 +38,27 @@ func (p *Problem) solveLogistic(ctx context.Context) error {
 	return err
 }
 
-// confirm checks that the samples that still have weight pin x down. A long
-// early step can push separable samples so far that later steps ignore them.
-func (s *newton) confirm(ctx context.Context, rank int) (outcome, error) {
-	const weightless = epsilon * epsilon * 1e4
-	if slices.Min(s.curvature) > weightless {
-		return attained, nil
-	}
-	counted := make([]float64, s.z.rows)
+// weighty marks with 1 the samples that are misclassified or have more than
+// the least curvature, and the rest with 0. It returns nil if all are marked.
+func (s *newton) weighty(least float64) []float64 {
+	marks := make([]float64, s.z.rows)
 	for j, label := range s.labels {
-		if s.curvature[j] > weightless || label*s.scores[j] < 0 {
-			counted[j] = 1
+		if s.curvature[j] > least || label*s.scores[j] < 0 {
+			marks[j] = 1
 		}
+	}
+	if !slices.Contains(marks, 0) {
+		return nil
+	}
+	return marks
+}
+
+// confirmByRank checks that the samples that still have weight pin x down. A
+// long early step can push separable samples so far that later steps ignore them.
+func (s *newton) confirmByRank(ctx context.Context, rank int) (outcome, error) {
+	counted := s.weighty(1e-20)
+	if counted == nil {
+		return attained, nil
 	}
 	rows, err := s.z.span(ctx, counted)
 	if rows.rank() < rank {
@@ -57,18 +67,42 @@ func (s *newton) confirm(ctx context.Context, rank int) (outcome, error) {
 	return attained, err
 }
 
+// confirmByProducts does the same without a factor. Conjugate gradients lose
+// sight of separable samples sooner, so it also takes off what those still cost.
+func (s *newton) confirmByProducts(ctx context.Context) (outcome, error) {
+	counted := s.weighty(1e-9)
+	if counted == nil {
+		return attained, nil
+	}
+	pinned, err := s.z.preimage(ctx, s.x, counted, &scaling{})
+	if pinned == nil {
+		return unsettled, err
+	}
+	result := attained
+	for j, label := range s.labels {
+		if math.Abs(s.scores[j]-s.z.dot(j, pinned)) > 1e-3*max(1, math.Abs(s.scores[j])) {
+			left := softplus(-label * s.scores[j])
+			result, s.value, s.excess = receding, s.value-left, s.excess+left
+		}
+	}
+	return result, nil
+}
+
 // solveLarge solves either problem from products with Z alone.
 func (p *Problem) solveLarge(ctx context.Context) error {
 	z := p.samples()
 	s := newNewton(z, p.Data.Labels, p.Logistic, p.ridge(), &scaling{})
 	result, err := s.minimise(ctx)
+	if err == nil && result == attained && p.Logistic && p.Mu == 0 {
+		result, err = s.confirmByProducts(ctx)
+	}
 	unique := p.Mu > 0
 	if err == nil && result == attained && !unique {
 		unique, err = z.independent(ctx)
 	}
 	if err == nil && result == attained && !unique {
 		var shortest []float64
-		if shortest, err = z.preimage(ctx, s.x, &scaling{uniform: true}); shortest != nil {
+		if shortest, err = z.preimage(ctx, s.x, nil, &scaling{uniform: true}); shortest != nil {
 			s.x = shortest
 			result, err = s.minimise(ctx)
 		}
@@ -83,18 +117,19 @@ func (z samples) independent(ctx context.Context) (bool, error) {
 		return false, nil
 	}
 	u := probe(z.features)
-	found, err := z.preimage(ctx, u, &scaling{})
+	found, err := z.preimage(ctx, u, nil, &scaling{})
 	return found != nil && floats.Distance(found, u, 2) < 1e-7, err
 }
 
-// preimage returns the x with Zx = Zu that is shortest in the metric, or nil if it is too costly.
-func (z samples) preimage(ctx context.Context, u []float64, metric *scaling) ([]float64, error) {
+// preimage returns the x that is shortest in the metric among those with Zx = Zu
+// on the counted samples, or nil if it is too costly to find.
+func (z samples) preimage(ctx context.Context, u, counted []float64, metric *scaling) ([]float64, error) {
 	image := make([]float64, z.rows)
 	for j := range image {
 		image[j] = z.dot(j, u)
 	}
 	s := newNewton(z, image, false, 0, metric)
-	s.budget /= 4
+	s.counted, s.budget = counted, s.budget/4
 	if result, err := s.minimise(ctx); err != nil || result != attained {
 		return nil, err
 	}
