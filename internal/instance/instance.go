@@ -1,0 +1,31 @@
+// Package instance turns one case of a spec into what a run needs: a network,
+// a solved problem and a start.
+package instance
+
+import (
+	"github.com/apdperf/apdperf/internal/objective"
+	"github.com/apdperf/apdperf/internal/topology"
+)
+
+// Instance is what all the runs of one case share. Its parts may be shared
+// with other instances too, so nothing may write to them.
+type Instance struct {
+	Network *topology.Network
+	Problem *objective.Problem
+	X0      []float64 // agents × features, row-major
+}
+
+// Shape is the size of a case's instance. It does not depend on the seed, so
+// for a random graph or a random choice of sparse rows it holds typical counts.
+type Shape struct {
+	Agents   int
+	Links    int // one-way, without self-loops
+	Features int
+	Samples  int // over all agents
+	Nonzeros int // stored numbers: Samples × Features unless Sparse
+	Logistic bool
+
+	Sparse    bool // the rows are stored sparse
+	Varies    bool // the graph changes from step to step
+	Symmetric bool // the weights are symmetric and doubly stochastic at every step
+}
