@@ -1,0 +1,199 @@
+// Package abi holds the arguments of the kernels. It is internal so that no
+// outside program can bind to them, which leaves the layouts free to change.
+// docs/kernels.md is the contract.
+//
+// The assembly generator reads its offsets from abi.go, which therefore
+// imports nothing. Run "make generate" after changing it.
+package abi
+
+// Update is what a Step does with each agent's row.
+type Update int
+
+// The updates, with the matrices that each interleaves in a row.
+const (
+	Accelerated Update = iota // Algorithm 1: X, Z, G
+	Tracking                  // Push-DIGing: X, G
+	Subgradient               // Subgradient-Push: X
+	Gradient                  // Next = ∇F(Cur), with no mixing
+)
+
+// Form is how an agent's data are held.
+type Form int
+
+// The forms.
+const (
+	Gram   Form = iota // the Hessian of a least-squares f_i
+	Dense              // its samples, in panels
+	Sparse             // its samples' nonzeros
+)
+
+// Variant names one Step kernel.
+type Variant struct {
+	Update Update
+	Form   Form
+	Solo   bool // the lanes hold one run's features, not several runs
+	Narrow bool // unrolled for NarrowFeatures
+}
+
+const (
+	// NarrowFeatures is the width of the unrolled kernels, and the paper's.
+	NarrowFeatures = 4
+	// StripBytes of margins are gathered before their sigmoids are taken.
+	StripBytes = 4096
+	// StripSlack is how many numbers past its end a strip may touch.
+	StripSlack = 64
+	// LossGroup samples share one logarithm.
+	LossGroup = 8
+	// MixVectors is the widest block that one Mix kernel accumulates.
+	MixVectors = 12
+	// CombineTerms is the most terms in a Combine.
+	CombineTerms = 4
+	// CombineBlock vectors are combined at a time.
+	CombineBlock = 4
+	// PeakChains is the number of independent FMAs in one round of Peak.
+	PeakChains = 12
+)
+
+// Places of the vectors in Step.Coefficients.
+const (
+	Eta = iota
+	Beta
+	CPlus
+	Alpha // α_k = Alpha + W1·k
+	W1
+	TauShift
+	Coefficients // how many there are
+)
+
+// Graph is a mixing matrix in CSR form.
+type Graph struct {
+	Start  []int32
+	From   []int32
+	Weight []float64
+}
+
+// Rows are the rows of a data matrix: panels in Values or, for the form
+// Sparse, an even number of entries a row.
+type Rows struct {
+	Values []float64
+	Start  []int32 // each sparse row's first entry
+	Offset []int32 // each sparse entry's feature, in bytes into Scratch.Point
+}
+
+// Scratch is one caller's working memory.
+type Scratch struct {
+	Point  []float64 // an agent's Vectors
+	Sum    []float64 // likewise, and zero between calls
+	Margin []float64 // a strip, its last agent and the slack
+	Rates  []float64 // two vectors
+}
+
+// Step advances agents First to Last-1. Several Steps need all the agents;
+// Cur and Next then take turns, as do V and NextV.
+type Step struct {
+	Steps       int
+	First, Last int
+	Vectors     int // vectors that hold one agent's row of one matrix
+	Features    int
+
+	Cur, Next []float64 // [agent][vector][matrix][lane]
+	Previous  []float64 // the last gradient less Linear; a tracker over samples needs it
+	Estimate  []float64 // if not nil, receives the estimates after the last step
+
+	Graph        Graph
+	WeightStride int       // how far Graph.Weight moves each step, if the graph varies
+	V, NextV     []float64 // pairs v_i, 1/v_i
+	Pushing      bool      // v still changes; if not, V and NextV are one slice
+
+	Coefficients []float64
+	Strong       bool    // some lane's β is not 0
+	K            float64 // the first step's number
+
+	// Over samples, ∇f_i(u) = Aᵀ link(Scale·A·u) + Mu·u + Linear_i, where the
+	// link is 1/(1 + 2^t) or t. In the form Gram it is A·u + Linear_i.
+	Rows      Rows
+	Samples   []int32 // each agent's first row
+	Linear    []float64
+	Scale, Mu float64
+	Logistic  bool
+
+	Scratch Scratch
+}
+
+// Loss adds to Out[i], for each point x_i with δ = x_i − Centre,
+//
+//	Σ_c δ_c (Ridge·δ_c + Linear_c) + Σ_j φ_j(a_j·δ)
+//
+// over the Count rows a_j. φ is the square or, if Logistic, with row j's
+// three Terms o, cap, s and with d = a_j·δ + o,
+//
+//	log(1 + s (2^min(d, cap) − 1)) + ln 2 · max(0, d − cap).
+//
+// Every lane is a point of its own.
+type Loss struct {
+	Points         []float64
+	Out            []float64
+	Size           int // vectors in Out
+	Vectors        int // features
+	Centre, Linear []float64
+	Ridge          float64
+	Rows           Rows
+	Count          int
+	Terms          []float64
+	Logistic       bool
+	Scratch        Scratch
+}
+
+// Mix sets rows First to Last-1 of Dst to those of Graph·Src.
+type Mix struct {
+	Graph                Graph
+	First, Last          int
+	Dst, Src             []float64
+	DstStride, SrcStride int
+	Columns              int
+	Flush                bool // results too small to be normal become 0
+
+	// The kernel package cuts the columns into blocks. A block's last vector
+	// overlaps the one before it where the columns do not fill it.
+	Block, LastVector int
+}
+
+// Combine sets Dst to the sum of Coefficient[t]·Src[t], added in order. A
+// coefficient is one vector. Dst may be one of the sources.
+type Combine struct {
+	Dst         []float64
+	Src         [CombineTerms][]float64
+	Coefficient [CombineTerms][]float64
+	Terms       int
+}
+
+// Scale multiplies each agent's Vectors by its vector of Column, or by that
+// vector's reciprocal.
+type Scale struct {
+	Dst, Src, Column []float64
+	Agents, Vectors  int
+	Divide           bool
+}
+
+// Deviation sets the vector Out to the sum of squares of each agent's Vectors
+// less those of Centre.
+type Deviation struct {
+	Out, Src, Centre []float64
+	Agents, Vectors  int
+}
+
+// Peak does Rounds times PeakChains vector FMAs and nothing else.
+type Peak struct{ Rounds int }
+
+// Leaves are the unchecked kernels of one instruction set.
+type Leaves struct {
+	Step      func(Variant) func(*Step)
+	Loss      [Sparse + 1]func(*Loss)
+	Mix       [MixVectors]func(*Mix) // by vectors in the block, less one
+	MixPair   [2]func(*Mix)          // two or three columns
+	MixColumn func(*Mix)
+	Combine   [CombineTerms]func(*Combine)
+	Scale     func(*Scale)
+	Deviation func(*Deviation)
+	Peak      func(*Peak)
+}

@@ -1,0 +1,236 @@
+package main
+
+import "github.com/mmcloughlin/avo/operand"
+
+// products emits A·u and Aᵀ·s for the argument's Rows. With runs in the lanes
+// an element of A is one number; solo, it is a vector of features.
+type products struct {
+	unit
+	solo    bool
+	heights []int // of the panels
+}
+
+var allHeights = []int{8, 4, 2, 1}
+
+func (p products) elementBytes() int {
+	if p.solo {
+		return p.bytes()
+	}
+	return 8
+}
+
+// marginBytes is the size of one row's result.
+func (p products) marginBytes() int {
+	if p.solo {
+		return 8
+	}
+	return p.bytes()
+}
+
+// fmaElement is sum += x times element i of data.
+func (p products) fmaElement(sum, x vec, data gp, i int) {
+	if p.solo {
+		p.fma(sum, x, at(data, i*p.elementBytes()))
+	} else {
+		p.fmaSplat(sum, x, at(data, i*p.elementBytes()))
+	}
+}
+
+// panel adds one panel times a point in registers to sums, one for each row.
+func (p products) panel(sums, point []vec, data gp) {
+	for c, x := range point {
+		for j, sum := range sums {
+			p.fmaElement(sum, x, data, c*len(sums)+j)
+		}
+	}
+}
+
+// forward stores A·u at out and moves out and data on. u is the given
+// registers, or Scratch.Point if there are none.
+func (p products) forward(point []vec, data, out gp, rows op) {
+	p.blocks("forward", count{op: rows}, p.heights, func(height int) {
+		sums := p.zeros(height)
+		if point != nil {
+			p.panel(sums, point, data)
+			p.ADDQ(imm(height*len(point)*p.elementBytes()), data)
+		} else {
+			next := p.read(p.field("Scratch.Point"))
+			p.repeat("features", p.field("Vectors"), func() {
+				x := p.load(at(next, 0))
+				p.panel(sums, []vec{x}, data)
+				p.release(x)
+				p.ADDQ(imm(p.bytes()), next)
+				p.ADDQ(imm(height*p.elementBytes()), data)
+			})
+		}
+		if p.solo {
+			for j := 0; j < height; j += 4 {
+				unit{p.emitter, 4}.put(at(out, 8*j), p.sumLanes(sums[j:]))
+			}
+		} else {
+			p.put(at(out, 0), sums...)
+		}
+		p.ADDQ(imm(height*p.marginBytes()), out)
+	})
+}
+
+func (p products) margin(in gp, j int) vec {
+	if p.solo {
+		return p.splat(at(in, j*p.marginBytes()))
+	}
+	return p.load(at(in, j*p.marginBytes()))
+}
+
+// backward adds Aᵀ·s to Scratch.Sum, reading s at in, and moves in and data on.
+// It walks the panels in forward's order, so one copy of the data serves both.
+func (p products) backward(data, in gp, rows op) {
+	p.blocks("backward", count{op: rows}, p.heights, func(height int) {
+		slopes := make([]vec, height)
+		for j := range slopes {
+			slopes[j] = p.margin(in, j)
+		}
+		next := p.read(p.field("Scratch.Sum"))
+		p.repeat("features", p.field("Vectors"), func() {
+			// Tall panels get a second, shorter chain.
+			sums := append([]vec{p.load(at(next, 0))}, p.zeros(height/8)...)
+			for j, s := range slopes {
+				p.fmaElement(sums[j%len(sums)], s, data, j)
+			}
+			p.put(at(next, 0), p.fold(sums, 1)...)
+			p.ADDQ(imm(p.bytes()), next)
+			p.ADDQ(imm(height*p.elementBytes()), data)
+		})
+		p.release(slopes...)
+		p.ADDQ(imm(height*p.marginBytes()), in)
+	})
+}
+
+// backwardNarrow returns Aᵀ·s in registers.
+func (p products) backwardNarrow(vectors int, data, in gp, rows op) []vec {
+	sums := p.zeros(2 * vectors)
+	p.blocks("backward", count{op: rows}, p.heights, func(height int) {
+		for j := range height {
+			s := p.margin(in, j)
+			for c := range vectors {
+				p.fmaElement(sums[j%2*vectors+c], s, data, c*height+j)
+			}
+			p.release(s)
+		}
+		p.ADDQ(imm(height*vectors*p.elementBytes()), data)
+		p.ADDQ(imm(height*p.marginBytes()), in)
+	})
+	return p.fold(sums, vectors)
+}
+
+// fold adds each register past the first n into one of those.
+func (u unit) fold(sums []vec, n int) []vec {
+	for i, v := range sums[n:] {
+		u.VADDPD(v, sums[i%n], sums[i%n])
+		u.release(v)
+	}
+	return sums[:n]
+}
+
+// sparseRows runs body for rows first to end-1, moving margins on. entries
+// emits the loop over the row's entries, two at a time.
+func (p products) sparseRows(first gp, end op, margins gp, scratch string, body func(u unit, entries func(visit func(i int, value, feature mem)))) {
+	u := p.unit
+	if p.solo {
+		// Gathers and scatters are no faster than scalar code.
+		u.width = 1
+	}
+	values, offsets, base := p.read(p.field("Rows.Values")), p.read(p.field("Rows.Offset")), p.read(p.field(scratch))
+	p.until("rows", first, 1, end, func() {
+		starts := p.read(p.field("Rows.Start"))
+		entry, stop := p.entry(starts, first, 0), p.entry(starts, first, 1)
+		body(u, func(visit func(int, mem, mem)) {
+			p.while("entries", entry, 2, stop, func() {
+				for i := range 2 {
+					visit(i, indexed(values, entry, 8).Offset(8*i), indexed(base, p.entry(offsets, entry, i), 1))
+				}
+			})
+		})
+		p.ADDQ(imm(u.bytes()), margins)
+	})
+}
+
+func (p products) forwardSparse(first gp, end op, out gp) {
+	p.sparseRows(first, end, out, "Scratch.Point", func(u unit, entries func(func(int, mem, mem))) {
+		sums := u.zeros(2)
+		entries(func(i int, value, feature mem) {
+			a := u.splat(value)
+			u.fma(sums[i], a, feature)
+			u.release(a)
+		})
+		u.put(at(out, 0), u.fold(sums, 1)...)
+	})
+}
+
+func (p products) backwardSparse(first gp, end op, in gp) {
+	p.sparseRows(first, end, in, "Scratch.Sum", func(u unit, entries func(func(int, mem, mem))) {
+		slope := u.load(at(in, 0))
+		entries(func(_ int, value, feature mem) {
+			sum := u.load(feature)
+			u.fmaSplat(sum, slope, value)
+			u.put(feature, sum)
+		})
+		u.release(slope)
+	})
+}
+
+// The tall products serve a solo run with few features, which would waste
+// most of a vector: they put samples in the lanes instead.
+
+func (p products) forwardTall(point vec, data, out gp, rows gp) {
+	wide, scratch := p.full(), p.read(p.field("Scratch.Point"))
+	p.move(point, at(scratch, 0))
+	features := make([]vec, p.width)
+	for c := range features {
+		features[c] = wide.splat(at(scratch, 8*c))
+	}
+	p.tallPanels(data, out, rows, func() {
+		sum := wide.take()
+		p.VMULPD(at(data, 0), features[0], sum)
+		for c := 1; c < len(features); c++ {
+			wide.fma(sum, features[c], at(data, c*wide.bytes()))
+		}
+		wide.put(at(out, 0), sum)
+	})
+	p.release(features...)
+}
+
+func (p products) backwardTall(data, in gp, rows gp) vec {
+	wide := p.full()
+	sums := wide.zeros(p.width)
+	p.tallPanels(data, in, rows, func() {
+		slopes := wide.load(at(in, 0))
+		for c, sum := range sums {
+			wide.fma(sum, slopes, at(data, c*wide.bytes()))
+		}
+		p.release(slopes)
+	})
+	return wide.sumLanes(sums)
+}
+
+func (p products) tallPanels(data, margins, rows gp, body func()) {
+	wide, end := p.full(), p.GP64()
+	p.LEAQ(indexed(margins, rows, 8), end)
+	p.until("panels", margins, wide.bytes(), end, func() {
+		body()
+		p.ADDQ(imm(p.width*wide.bytes()), data)
+	})
+}
+
+// gramNarrow adds A·u to sums, with u in registers.
+func (p products) gramNarrow(sums, point []vec, data gp) {
+	if !p.solo {
+		p.panel(sums, point, data)
+		return
+	}
+	feature := p.take()
+	for c := range p.width {
+		p.VPERMPD(operand.U8(0x55*c), point[0], feature)
+		p.fmaElement(sums[0], feature, data, c)
+	}
+	p.release(feature)
+}

@@ -1,0 +1,239 @@
+package main
+
+// stepper emits one variant of abi.Step. This file has its loops; row.go has
+// what happens to one agent's row.
+type stepper struct {
+	products
+	variant
+	vectors count // in one agent's row of one matrix
+	agent   gp
+
+	// The arguments that change from step to step.
+	cur, next, v, nextV, weight, estimate, k mem
+
+	pinned map[string]vec // coefficients that stay in registers
+}
+
+func (e *emitter) step(v variant) string {
+	return e.function(v.symbol(), "Step", func() {
+		s := &stepper{products: products{e.full(), v.solo, allHeights}, variant: v, agent: e.GP64()}
+		s.vectors = count{op: e.field("Vectors")}
+		switch features := e.abi.constant("NarrowFeatures"); {
+		case v.narrow && v.solo:
+			s.width, s.vectors = features, count{fixed: 1}
+		case v.narrow:
+			s.vectors = count{fixed: features}
+		case v.solo && v.form == dense:
+			s.heights = []int{8, 4} // sumLanes takes four rows
+		}
+		if v.mixes() {
+			s.steps()
+		} else {
+			s.cur, s.next = e.field("Cur"), e.field("Next")
+			s.pass()
+		}
+	})
+}
+
+func (s *stepper) steps() {
+	s.cur, s.next = s.local(s.field("Cur")), s.local(s.field("Next"))
+	s.v, s.nextV = s.local(s.field("V")), s.local(s.field("NextV"))
+	s.weight, s.k = s.local(s.field("Graph.Weight")), s.local(s.field("K"))
+	s.estimate = s.local(imm(0))
+	left := s.local(s.field("Steps"))
+
+	top := s.here("step")
+	s.CMPQ(left, imm(1))
+	s.unless(s.JNE, func() { s.MOVQ(s.read(s.field("Estimate")), s.estimate) })
+	s.rates()
+	s.pass()
+	for _, pair := range [][2]mem{{s.cur, s.next}, {s.v, s.nextV}} {
+		a, b := s.read(pair[0]), s.read(pair[1])
+		s.MOVQ(a, pair[1])
+		s.MOVQ(b, pair[0])
+	}
+	s.MOVQ(s.locate(s.weight, s.read(s.field("WeightStride")), count{fixed: 1}, 8), s.weight)
+	s.DECQ(left)
+	s.JNE(top)
+}
+
+// rates works out the coefficients that depend on k, and moves k on.
+func (s *stepper) rates() {
+	if s.update == tracking {
+		return
+	}
+	k, nextK := s.splat(s.k), s.take()
+	s.VADDPD(s.number(1), k, nextK)
+	scalar := unit{s.emitter, 1}
+	scalar.move(scalar.view(nextK), s.k)
+	if s.update == subgradient {
+		eta := s.load(s.coefficientAt("Eta"))
+		s.VSQRTPD(nextK, nextK)
+		s.VDIVPD(nextK, eta, eta)
+		s.put(s.coefficientAt("Rate"), eta)
+	} else {
+		alpha, w1, tau := s.load(s.coefficientAt("Alpha")), s.load(s.coefficientAt("W1")), s.load(s.coefficientAt("CPlus"))
+		s.fma(alpha, w1, k)
+		s.VFMADD132PD(s.coefficientAt("TauShift"), alpha, w1)
+		s.VDIVPD(w1, tau, tau)
+		s.VMULPD(s.coefficientAt("Eta"), alpha, alpha)
+		s.put(s.coefficientAt("Rate"), alpha, tau)
+		s.release(w1)
+	}
+	s.release(k, nextK)
+}
+
+// coefficientAt addresses one of abi's coefficients, or one of this step's:
+// Rate, which is α_k·η or η/√(k+1), and Tau.
+func (s *stepper) coefficientAt(name string) mem {
+	if place, ok := map[string]int{"Rate": 0, "Tau": 1}[name]; ok {
+		return at(s.read(s.field("Scratch.Rates")), place*s.bytes())
+	}
+	return at(s.read(s.field("Coefficients")), s.abi.constant(name)*s.bytes())
+}
+
+// with lends body a coefficient in a register.
+func (s *stepper) with(name string, body func(coefficient vec)) {
+	v, ok := s.pinned[name]
+	if !ok {
+		v = s.load(s.coefficientAt(name))
+		defer s.release(v)
+	}
+	body(v)
+}
+
+// pinning keeps the coefficients in registers during body, if there is room.
+func (s *stepper) pinning(body func()) {
+	if s.avx512() || s.vectors.fixed == 1 {
+		s.pinned = map[string]vec{}
+		names := map[string][]string{accelerated: {"Eta", "Beta", "Rate", "Tau"}, tracking: {"Eta"}}
+		for _, name := range names[s.update] {
+			s.pinned[name] = s.load(s.coefficientAt(name))
+			defer s.release(s.pinned[name])
+		}
+	}
+	body()
+	s.pinned = nil
+}
+
+// pass is one iteration.
+func (s *stepper) pass() {
+	s.MOVQ(s.field("First"), s.agent)
+	if s.form == gram {
+		s.pinning(func() { s.until("agent", s.agent, 1, s.field("Last"), s.gramAgent) })
+	} else {
+		s.strips()
+	}
+}
+
+func (s *stepper) gramAgent() {
+	if s.narrow {
+		s.advanceRow(func(r row, point, trackers []vec) {
+			data := s.locate(s.field("Rows.Values"), s.agent, s.vectors, s.abi.constant("NarrowFeatures")*s.elementBytes())
+			if s.tracks() {
+				s.gramNarrow(trackers, point, data)
+				s.storeMatrix(r.next, s.matrices()-1, trackers)
+				return
+			}
+			sums := s.zeros(len(point))
+			s.gramNarrow(sums, point, data)
+			s.finishRow(sums, "")
+		})
+		return
+	}
+	s.advanceToScratch()
+	features := s.field("Features")
+	data := s.locate(s.field("Rows.Values"), s.times(s.agent, s.vectors, 1), count{op: features}, s.elementBytes())
+	if s.variant.solo {
+		s.backward(data, s.read(s.field("Scratch.Point")), features)
+		s.finishRow(nil, "Scratch.Sum")
+	} else {
+		s.forward(nil, data, s.read(s.field("Scratch.Margin")), features)
+		s.finishRow(nil, "Scratch.Margin")
+	}
+}
+
+// strips takes a few agents at a time through three short loops: up to their
+// margins, the sigmoids, and on from there. In one long loop, each agent's
+// chain of dependent instructions would outrun the CPU's window.
+func (s *stepper) strips() {
+	first, end, full := s.AllocLocal(8), s.AllocLocal(8), s.local(s.field("Scratch.Margin"))
+	s.ADDQ(imm(s.abi.constant("StripBytes")), full)
+	margins := s.GP64()
+
+	strip := s.here("strip")
+	s.MOVQ(s.agent, first)
+	s.MOVQ(s.field("Scratch.Margin"), margins)
+	s.pinning(func() {
+		agent := s.here("agent")
+		s.toMargins(margins)
+		s.INCQ(s.agent)
+		s.CMPQ(margins, full)
+		s.unless(s.JGE, func() {
+			s.CMPQ(s.agent, s.field("Last"))
+			s.JLT(agent)
+		})
+	})
+	s.when("Logistic", func() { s.full().sigmoids(s.field("Scratch.Margin"), margins) })
+
+	s.MOVQ(s.agent, end)
+	s.MOVQ(first, s.agent)
+	s.MOVQ(s.field("Scratch.Margin"), margins)
+	s.until("agent", s.agent, 1, end, func() { s.fromMargins(margins) })
+	s.CMPQ(s.agent, s.field("Last"))
+	s.JLT(strip)
+}
+
+// samples gives the range of the agent's rows.
+func (s *stepper) samples() (first, end gp) {
+	table := s.read(s.field("Samples"))
+	return s.entry(table, s.agent, 0), s.entry(table, s.agent, 1)
+}
+
+// panels gives the agent's dense data and its number of rows.
+func (s *stepper) panels() (data, rows gp) {
+	first, rows := s.samples()
+	s.SUBQ(first, rows)
+	return s.locate(s.field("Rows.Values"), first, s.vectors, s.elementBytes()), rows
+}
+
+func (s *stepper) toMargins(out gp) {
+	switch {
+	case s.narrow:
+		s.advanceRow(func(_ row, point, _ []vec) {
+			data, rows := s.panels()
+			if s.variant.solo {
+				s.forwardTall(point[0], data, out, rows)
+			} else {
+				s.forward(point, data, out, rows)
+			}
+		})
+	case s.form == sparse:
+		s.advanceToScratch()
+		first, end := s.samples()
+		s.forwardSparse(first, end, out)
+	default:
+		s.advanceToScratch()
+		data, rows := s.panels()
+		s.forward(nil, data, out, rows)
+	}
+}
+
+func (s *stepper) fromMargins(in gp) {
+	if s.form == sparse {
+		first, end := s.samples()
+		s.backwardSparse(first, end, in)
+		s.finishRow(nil, "Scratch.Sum")
+		return
+	}
+	data, rows := s.panels()
+	switch {
+	case s.narrow && s.variant.solo:
+		s.finishRow([]vec{s.backwardTall(data, in, rows)}, "")
+	case s.narrow:
+		s.finishRow(s.backwardNarrow(s.vectors.fixed, data, in, rows), "")
+	default:
+		s.backward(data, in, rows)
+		s.finishRow(nil, "Scratch.Sum")
+	}
+}

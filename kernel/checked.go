@@ -1,0 +1,176 @@
+package kernel
+
+import (
+	"github.com/apdperf/apdperf/internal/abi"
+)
+
+// Kernels returns the kernels of an available ISA, and panics for any other.
+// It serves the rest of this module: the result's type is internal, and its
+// methods may change in any release.
+func Kernels(isa ISA) abi.Kernels {
+	if isa == Auto {
+		isa = best
+	}
+	require(isa >= Generic && isa <= best, "the instruction set is not available")
+	return &sets[isa]
+}
+
+var sets = [...]checked{Generic: {&portable, 1}, AVX2: {avx2, 4}, AVX512: {avx512, 8}}
+
+// checked guards the leaves. Its methods are called through an interface, so
+// each call is also a point at which the runtime can preempt.
+type checked struct {
+	leaves *abi.Leaves
+	width  int
+}
+
+func require(ok bool, what string) {
+	if !ok {
+		panic("kernel: " + what)
+	}
+}
+
+var (
+	singleRows = []int{1}
+	anyRows    = []int{8, 4, 2, 1}
+	fourRows   = []int{8, 4}
+)
+
+func (k *checked) Width() int { return k.width }
+
+func (k *checked) Geometry(v abi.Variant, features int) abi.Geometry {
+	g := abi.Geometry{Width: k.width, Vectors: features, Element: 1, Elements: features, Heights: anyRows, Margin: k.width}
+	switch {
+	case k.width == 1:
+		g.Heights = singleRows
+	case v.Solo && v.Narrow:
+		g.Width, g.Vectors, g.Elements, g.Margin, g.Heights = abi.NarrowFeatures, 1, abi.NarrowFeatures, 1, fourRows[1:]
+		if v.Form == abi.Dense && k.width == 8 {
+			g.Heights = fourRows[:1]
+		}
+	case v.Solo:
+		g.Vectors = (features + k.width - 1) / k.width
+		g.Element, g.Elements, g.Margin = k.width, g.Vectors, 1
+		if v.Form == abi.Dense {
+			g.Heights = fourRows
+		}
+	case v.Narrow:
+		g.Vectors, g.Elements = abi.NarrowFeatures, abi.NarrowFeatures
+	}
+	if v.Form == abi.Sparse {
+		g.Heights = singleRows
+	}
+	return g
+}
+
+func (k *checked) Step(v abi.Variant, a *abi.Step) {
+	g := k.Geometry(v, a.Features)
+	require(a.Features > 0 && a.Vectors == g.Vectors && (!v.Narrow || a.Features <= abi.NarrowFeatures), "wrong number of features")
+	require(0 <= a.First && a.First < a.Last, "no agents")
+	state := a.Last * g.Row()
+	require(min(len(a.Cur), len(a.Next)) >= state*v.Update.Matrices(), "short state")
+	require(min(len(a.Scratch.Point), len(a.Scratch.Sum)) >= g.Row(), "short scratch")
+	tracks := v.Update.Matrices() > 1
+	require(tracks || len(a.Linear) >= a.Last*g.DataRow(), "short Linear")
+
+	if v.Update != abi.Gradient {
+		agents := len(a.Graph.Start) - 1
+		require(a.Steps == 1 || a.Steps > 1 && a.First == 0 && a.Last == agents, "several steps need all the agents")
+		checkGraph(&a.Graph, a.Last, (a.Steps-1)*a.WeightStride)
+		require(len(a.Cur) >= agents*g.Row()*v.Update.Matrices() && min(len(a.V), len(a.NextV)) >= 2*agents, "short state")
+		require(len(a.Coefficients) >= abi.Coefficients*g.Width && len(a.Scratch.Rates) >= 2*g.Width, "short coefficients")
+		require(a.Estimate == nil || len(a.Estimate) >= state, "short Estimate")
+	}
+	if v.Form == abi.Gram {
+		require(len(a.Rows.Values) >= a.Last*a.Features*g.DataRow() && len(a.Scratch.Margin) >= g.Row(), "short Gram matrices")
+	} else {
+		checkRows(v.Form, &a.Rows, int(a.Samples[a.Last]), g.DataRow())
+		require(len(a.Scratch.Margin) >= abi.StripBytes/8+abi.StripSlack, "short scratch")
+		require(!tracks || len(a.Previous) >= state, "short Previous")
+	}
+	k.leaves.Step(v)(a)
+}
+
+func checkGraph(g *abi.Graph, rows, weightsAhead int) {
+	links := int(g.Start[rows])
+	require(len(g.From) >= links && weightsAhead >= 0 && len(g.Weight) >= weightsAhead+links, "short graph")
+}
+
+func checkRows(f abi.Form, r *abi.Rows, rows, length int) {
+	if f == abi.Sparse {
+		require(min(len(r.Values), len(r.Offset)) >= int(r.Start[rows]), "short sparse rows")
+	} else {
+		require(len(r.Values) >= rows*length, "short rows")
+	}
+}
+
+func (k *checked) Loss(f abi.Form, a *abi.Loss) {
+	require(a.Size > 0 && a.Vectors > 0 && a.Count > 0, "empty loss")
+	require(len(a.Points) >= a.Size*a.Vectors*k.width && len(a.Out) >= a.Size*k.width, "short points")
+	require(min(len(a.Centre), len(a.Linear)) >= a.Vectors, "short centre")
+	require(len(a.Scratch.Point) >= a.Vectors*k.width && len(a.Scratch.Margin) >= a.Count*k.width, "short scratch")
+	require(!a.Logistic || a.Count%abi.LossGroup == 0 && len(a.Terms) >= 3*a.Count, "short Terms")
+	checkRows(f, &a.Rows, a.Count, a.Vectors)
+	k.leaves.Loss[f](a)
+}
+
+func (k *checked) Mix(a *abi.Mix) {
+	require(0 <= a.First && a.First < a.Last && a.Columns > 0 && min(a.DstStride, a.SrcStride) >= a.Columns, "empty product")
+	require(len(a.Dst) >= (a.Last-1)*a.DstStride+a.Columns && len(a.Src) >= a.Columns, "short matrix")
+	checkGraph(&a.Graph, a.Last, 0)
+	a.Block, a.LastVector = 0, 0
+	leaves, width := k.leaves, k.width
+	if width == 1 {
+		leaves.MixColumn(a)
+		return
+	}
+	if a.Columns < width {
+		leaves, width = avx2, 4
+	}
+	switch a.Columns {
+	case 1:
+		leaves.MixColumn(a)
+		return
+	case 2, 3:
+		a.LastVector = a.Columns - 2
+		leaves.MixPair[a.LastVector](a)
+		return
+	}
+	// Blocks of near-equal size keep enough sums in flight in each.
+	vectors := (a.Columns + width - 1) / width
+	for blocks := (vectors + abi.MixVectors - 1) / abi.MixVectors; blocks > 0; blocks-- {
+		size := vectors
+		if blocks > 1 {
+			size /= blocks
+		}
+		a.LastVector = min(size*width, a.Columns-a.Block) - width
+		leaves.Mix[size-1](a)
+		a.Block += size * width
+		vectors -= size
+	}
+}
+
+func (k *checked) Combine(a *abi.Combine) {
+	require(len(a.Dst) > 0 && len(a.Dst)&(abi.CombineBlock*k.width-1) == 0, "Dst is not whole blocks")
+	for t := range a.Terms {
+		require(len(a.Src[t]) >= len(a.Dst) && len(a.Coefficient[t]) >= k.width, "short term")
+	}
+	k.leaves.Combine[a.Terms-1](a)
+}
+
+func (k *checked) Scale(a *abi.Scale) {
+	require(a.Agents > 0 && a.Vectors > 0, "empty matrix")
+	require(min(len(a.Dst), len(a.Src)) >= a.Agents*a.Vectors*k.width && len(a.Column) >= a.Agents*k.width, "short matrix")
+	k.leaves.Scale(a)
+}
+
+func (k *checked) Deviation(a *abi.Deviation) {
+	require(a.Agents > 0 && a.Vectors > 0, "empty matrix")
+	require(len(a.Src) >= a.Agents*a.Vectors*k.width && len(a.Centre) >= a.Vectors*k.width && len(a.Out) >= k.width, "short matrix")
+	k.leaves.Deviation(a)
+}
+
+func (k *checked) Peak(a *abi.Peak) {
+	require(a.Rounds > 0, "no rounds")
+	k.leaves.Peak(a)
+}

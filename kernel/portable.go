@@ -1,0 +1,144 @@
+package kernel
+
+import (
+	"math"
+
+	"github.com/apdperf/apdperf/internal/abi"
+)
+
+// portable is every kernel in plain Go, for vectors of one lane. Rows and
+// panels are then row-major, so this is also what the assembly must equal.
+var portable = abi.Leaves{
+	Step: func(v abi.Variant) func(*abi.Step) { return portableSteps[v.Update][v.Form] },
+	Loss: [...]func(*abi.Loss){
+		abi.Dense:  func(a *abi.Loss) { loss(abi.Dense, a) },
+		abi.Sparse: func(a *abi.Loss) { loss(abi.Sparse, a) },
+	},
+	MixColumn: mix,
+	Combine:   [...]func(*abi.Combine){combine, combine, combine, combine},
+	Scale:     scale,
+	Deviation: deviation,
+	Peak:      peak,
+}
+
+// dot is row j of the data times x.
+func dot(f abi.Form, r *abi.Rows, j int, x []float64) (sum float64) {
+	if f == abi.Sparse {
+		for e := r.Start[j]; e < r.Start[j+1]; e++ {
+			sum += r.Values[e] * x[r.Offset[e]/8]
+		}
+		return sum
+	}
+	for c, a := range r.Values[j*len(x):][:len(x)] {
+		sum += a * x[c]
+	}
+	return sum
+}
+
+// addRow adds s times row j of the data to y.
+func addRow(f abi.Form, r *abi.Rows, j int, s float64, y []float64) {
+	if f == abi.Sparse {
+		for e := r.Start[j]; e < r.Start[j+1]; e++ {
+			y[r.Offset[e]/8] += s * r.Values[e]
+		}
+		return
+	}
+	for c, a := range r.Values[j*len(y):][:len(y)] {
+		y[c] += s * a
+	}
+}
+
+func loss(f abi.Form, a *abi.Loss) {
+	delta := a.Scratch.Point[:a.Vectors]
+	for i := range a.Size {
+		sum := a.Out[i]
+		for c := range delta {
+			delta[c] = a.Points[i*a.Vectors+c] - a.Centre[c]
+			sum += delta[c] * (a.Ridge*delta[c] + a.Linear[c])
+		}
+		for j := range a.Count {
+			d := dot(f, &a.Rows, j, delta)
+			if !a.Logistic {
+				sum += d * d
+				continue
+			}
+			d += a.Terms[3*j]
+			capped := min(d, a.Terms[3*j+1])
+			sum += math.Log1p(a.Terms[3*j+2]*math.Expm1(math.Ln2*capped)) + math.Ln2*(d-capped)
+		}
+		a.Out[i] = sum
+	}
+}
+
+// mixRow sets dst to row i of the graph times src.
+func mixRow(g *abi.Graph, i int, dst, src []float64, stride int) {
+	clear(dst)
+	for e := g.Start[i]; e < g.Start[i+1]; e++ {
+		weight := g.Weight[e]
+		for c, x := range src[int(g.From[e])*stride:][:len(dst)] {
+			dst[c] += weight * x
+		}
+	}
+}
+
+func mix(a *abi.Mix) {
+	for i := a.First; i < a.Last; i++ {
+		row := a.Dst[i*a.DstStride:][:a.Columns]
+		mixRow(&a.Graph, i, row, a.Src, a.SrcStride)
+		if a.Flush {
+			flush(row)
+		}
+	}
+}
+
+// flush stands in for the CPU's flush-to-zero mode, which Go cannot set. Every
+// decaying quantity passes through a mixing step, so that is where it is called.
+func flush(row []float64) {
+	for c, x := range row {
+		if math.Abs(x) < 0x1p-960 {
+			row[c] = 0
+		}
+	}
+}
+
+func combine(a *abi.Combine) {
+	for i := range a.Dst {
+		sum := a.Coefficient[0][0] * a.Src[0][i]
+		for t := 1; t < a.Terms; t++ {
+			sum += a.Coefficient[t][0] * a.Src[t][i]
+		}
+		a.Dst[i] = sum
+	}
+}
+
+func scale(a *abi.Scale) {
+	for i, factor := range a.Column[:a.Agents] {
+		if a.Divide {
+			factor = 1 / factor
+		}
+		for c := i * a.Vectors; c < (i+1)*a.Vectors; c++ {
+			a.Dst[c] = factor * a.Src[c]
+		}
+	}
+}
+
+func deviation(a *abi.Deviation) {
+	sum := 0.0
+	for i := range a.Agents {
+		for c, x := range a.Src[i*a.Vectors:][:a.Vectors] {
+			sum += (x - a.Centre[c]) * (x - a.Centre[c])
+		}
+	}
+	a.Out[0] = sum
+}
+
+func peak(a *abi.Peak) {
+	one := float64(a.Rounds) / float64(a.Rounds)
+	var s0, s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11 float64
+	for range a.Rounds {
+		s0, s1, s2, s3 = s0*one+one, s1*one+one, s2*one+one, s3*one+one
+		s4, s5, s6, s7 = s4*one+one, s5*one+one, s6*one+one, s7*one+one
+		s8, s9, s10, s11 = s8*one+one, s9*one+one, s10*one+one, s11*one+one
+	}
+	require(s0+s1+s2+s3+s4+s5+s6+s7+s8+s9+s10+s11 == float64(abi.PeakChains*a.Rounds), "lost an FMA")
+}
