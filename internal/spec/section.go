@@ -1,0 +1,265 @@
+package spec
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/apdperf/apdperf/internal/input"
+	"github.com/apdperf/apdperf/internal/limits"
+)
+
+// A factor is the points of one section. Keys such as graph.kind select which
+// other keys apply, so it has a branch for each choice of them: a graph of two
+// kinds is not repeated for the values of a key that only one of them takes.
+type factor []branch
+
+type branch struct {
+	grid grid
+	keys []*key // of the grid's axes
+}
+
+func (f factor) size() float64 {
+	size := 0.0
+	for _, b := range f {
+		size += b.grid.size()
+	}
+	return size
+}
+
+// set gives a case the section's values at point i.
+func (f factor) set(c *Case, i int) {
+	for _, b := range f {
+		if size := int(b.grid.size()); i >= size {
+			i -= size
+			continue
+		}
+		b.grid.point(i, func(axis int, value any) { b.keys[axis].set(c, value) })
+		return
+	}
+}
+
+// readCases checks the keys outside [[method]].
+func (s *Spec) readCases() error {
+	top := s.source.top
+	s.given, s.seeds = map[string]Axis{}, countedSeeds(1)
+	for _, name := range top.keys() {
+		var err error
+		switch k := findKey(name); {
+		case k == nil:
+			err = top[name].errorf("%s", unknownKey(name))
+		case name == "seeds":
+			s.seeds, err = readSeeds(top[name])
+		default:
+			s.given[name], err = k.read(top[name])
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if err := top.refuseRivals(); err != nil {
+		return err
+	}
+	for _, section := range append([]string{""}, sections...) {
+		f, err := s.readSection(section)
+		if err != nil {
+			return err
+		}
+		s.factors = append(s.factors, f)
+	}
+	return s.checkTrace()
+}
+
+func countedSeeds(n int64) Axis {
+	return Axis{Key: "seeds", n: int(n), at: func(i int) any { return int64(i) }, written: n}
+}
+
+func readSeeds(e entry) (Axis, error) {
+	switch value := e.value.(type) {
+	case map[string]any:
+		// Seeds from 0 to 99 are never meant on a log scale.
+		fields := map[string]any{"scale": "linear"}
+		maps.Copy(fields, value)
+		e.value = fields
+	case []any:
+	default:
+		n, err := whole(1, limits.Runs)(value)
+		if err != nil {
+			return Axis{}, e.errorf("seeds = %s %v (it is how many; a list, as in [0] or [3, 7], names them)", shorten(Format(value)), err)
+		}
+		return countedSeeds(n.(int64)), nil
+	}
+	a, err := readAxis("seeds", e, whole(0, math.MaxInt64))
+	if a.n == 1 {
+		a.written = a.Values()
+	}
+	return a, err
+}
+
+func (k *key) read(e entry) (Axis, error) {
+	valid := k.check
+	if k.path && !e.restored {
+		valid = func(value any) (any, error) { return absolute(value, e.dir) }
+	}
+	if _, isRange := e.value.(map[string]any); isRange && (k.list || k.path || k.selects) {
+		return Axis{}, e.errorf("%s takes no range: list its values, as in [a, b]", k.name)
+	}
+	if !k.list {
+		return readAxis(k.name, e, valid)
+	}
+	if list, ok := e.value.([]any); ok && len(list) == 0 && k.name == "data.drop" {
+		return listAxis(k.name, list), nil
+	}
+	list, err := readList(k.name, e, valid)
+	return listAxis(k.name, list), err
+}
+
+func absolute(value any, dir string) (any, error) {
+	if _, err := text(value); err != nil {
+		return nil, err
+	}
+	path := value.(string)
+	if strings.ContainsAny(path, "\t\n\r\b\f") {
+		return nil, fmt.Errorf(`holds a control character: write a Windows path in single quotes, 'data\train.csv', or with forward slashes`)
+	}
+	if rest, ok := strings.CutPrefix(path, "~/"); ok {
+		if home, err := os.UserHomeDir(); err == nil {
+			path = filepath.Join(home, rest)
+		}
+	}
+	if filepath.IsAbs(path) {
+		return filepath.Clean(path), nil
+	}
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	// Join cancels ".." against the folder's name, which is wrong for a linked folder.
+	if target, err := filepath.EvalSymlinks(dir); err == nil && strings.Contains(path, "..") {
+		dir = target
+	}
+	// A spec written on Windows should find its files elsewhere too.
+	if _, err := os.Stat(filepath.Join(dir, path)); err != nil {
+		path = strings.ReplaceAll(path, `\`, "/")
+	}
+	return filepath.Join(dir, path), nil
+}
+
+func (t table) refuseRivals() error {
+	for _, group := range rivals {
+		given := slices.DeleteFunc(t.keys(), func(key string) bool { return !slices.Contains(group, key) })
+		if len(given) > 1 {
+			return t[given[1]].errorf("%s and %s are both given, and each rules out the other: keep one", given[0], given[1])
+		}
+	}
+	return nil
+}
+
+func (s *Spec) readSection(section string) (factor, error) {
+	var selectors, others []*key
+	var choices grid
+	for _, k := range keys() {
+		switch a, given := s.given[k.name]; {
+		case k.section() != section || k.name == "seeds":
+		case k.selects && given:
+			selectors, choices = append(selectors, k), append(choices, a)
+		default:
+			others = append(others, k)
+		}
+	}
+	f := make(factor, int(choices.size()))
+	used := map[*key]bool{}
+	for i := range f {
+		c := blankCase()
+		b := branch{grid: make(grid, len(selectors)), keys: slices.Clone(selectors)}
+		choices.point(i, func(axis int, value any) {
+			selectors[axis].set(&c, value)
+			b.grid[axis] = listAxis(selectors[axis].name, value)
+		})
+		for _, k := range others {
+			if a, given := s.given[k.name]; given && k.applies(&c) {
+				b.grid, b.keys, used[k] = append(b.grid, a), append(b.keys, k), true
+			}
+		}
+		f[i] = b
+	}
+	// A flag that picks another kind takes the file's keys for the old kind with it.
+	overridden := slices.ContainsFunc(selectors, func(k *key) bool { return s.source.top[k.name].flag })
+	for _, k := range others {
+		e, given := s.source.top[k.name]
+		if !given || used[k] {
+			continue
+		}
+		if e.flag || !overridden {
+			return nil, e.errorf("%s applies only to %s: remove it, or choose that", k.name, k.only.name)
+		}
+		delete(s.given, k.name)
+		delete(s.source.top, k.name)
+	}
+	return f, nil
+}
+
+// checkTrace refuses trace points that no run reaches, unless a flag has
+// shortened the runs.
+func (s *Spec) checkTrace() error {
+	at, given := s.given["trace.at"]
+	if !given {
+		return nil
+	}
+	longest := int64(blankCase().Iterations)
+	if a, given := s.given["iterations"]; given {
+		longest = slices.MaxFunc(a.Values(), compareWhole).(int64)
+	}
+	points, e := at.Value(0).([]any), s.source.top["trace.at"]
+	if len(points) > maxTracePoints {
+		return e.errorf("trace.at lists %d points, past the limit of %d: list fewer", len(points), maxTracePoints)
+	}
+	if last := slices.MaxFunc(points, compareWhole).(int64); last > longest {
+		if e.flag || !s.source.top["iterations"].flag {
+			return e.errorf("trace.at has %d, but a run ends after %d iterations: raise iterations, or remove that point", last, longest)
+		}
+		e.value = append(slices.DeleteFunc(slices.Clone(points), func(k any) bool { return k.(int64) >= longest }), longest)
+		s.source.top["trace.at"], s.given["trace.at"] = e, listAxis("trace.at", e.value)
+	}
+	return nil
+}
+
+func compareWhole(a, b any) int { return int(a.(int64) - b.(int64)) }
+
+// paths lists the files that a key names.
+func (s *Spec) paths(k *key) []string {
+	a, given := s.given[k.name]
+	if !given || !k.path {
+		return nil
+	}
+	values := a.Values()
+	if k.list {
+		values = values[0].([]any)
+	}
+	return each[string](values)
+}
+
+// hashInputs hashes every input file, which also finds the missing ones.
+func (s *Spec) hashInputs(known map[string]string) error {
+	for _, k := range keys() {
+		first, e := map[string]string{}, s.source.top[k.name]
+		for _, path := range s.paths(k) {
+			hash := known[path]
+			if hash == "" {
+				var err error
+				if hash, err = input.Hash(path); err != nil {
+					return fmt.Errorf("%s: %s: %w", e.place, k.name, err)
+				}
+			}
+			if twin, seen := first[hash]; seen && !k.list {
+				return e.errorf("%s: %s and %s have the same contents, which would count their runs twice: remove one", k.name, twin, path)
+			}
+			s.hashes[path], first[hash] = hash, path
+		}
+	}
+	return nil
+}

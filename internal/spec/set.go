@@ -1,0 +1,234 @@
+package spec
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/method"
+)
+
+// Set spells a key and a value (a number, text, or a slice of either) as an
+// argument of --set, quoted so that any text survives.
+func Set(key string, value any) string { return key + "=" + Format(value) }
+
+// rivals lists the keys that say one thing in different ways. Setting one on
+// the command line replaces the others in the file.
+var rivals = [][]string{
+	{"eta", "eta_l"},
+	{"data.file", "data.name"},
+	{"graph.kind", "graph.file", "graph.sequence"},
+	{"trace.at", "trace.points"},
+	{"trace.at", "trace.spacing"},
+}
+
+// apply carries out key=value arguments. Paths in them start from the working folder.
+func (d *document) apply(sets []string) error {
+	// Which keys a block takes depends on its name, so names go first.
+	for _, naming := range []bool{true, false} {
+		for _, set := range sets {
+			name, value, ok := strings.Cut(set, "=")
+			name, at := strings.TrimSpace(name), place{source: "--set " + shorten(set), flag: true}
+			if !ok || name == "" {
+				return at.errorf("write key=value, such as iterations=2000 or method.eta=[1e-5,2e-5]")
+			}
+			if (name == "method.name") != naming {
+				continue
+			}
+			if err := d.set(name, strings.TrimSpace(value), at); err != nil {
+				return err
+			}
+		}
+		if err := d.expandNames(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *document) set(name, value string, at place) error {
+	if k := findKey(name); k != nil {
+		d.top.put(name, value, k.path, at)
+		return nil
+	}
+	if name == "method.name" && len(d.methods) == 0 {
+		d.methods = []methodTable{{table{}, at}}
+	}
+	blocks, key := d.addressed(name)
+	taken := false
+	for _, m := range blocks {
+		if key, ok := m.takes(key, len(blocks) == 1); ok {
+			m.put(key, value, slices.Contains(textKeys, key), at)
+			taken = true
+		}
+	}
+	if taken {
+		return nil
+	}
+	if section, _, _ := strings.Cut(name, "."); slices.Contains(sections, section) {
+		return at.errorf("%s", unknownKey(name))
+	}
+	var known []string
+	for _, m := range d.methods {
+		for _, key := range m.knownKeys() {
+			known = append(known, "method."+key)
+		}
+	}
+	slices.Sort(known)
+	known = slices.Compact(known)
+	if strings.HasPrefix(name, "method.") {
+		return at.errorf("no method in the spec has that key (method.KEY sets it in every block, method.LABEL.KEY in one): %s", fault.Suggest(name, known))
+	}
+	return at.errorf("unknown key %q: %s", name, suggestKey(name, known))
+}
+
+// addressed returns the blocks that a key speaks of, and the key within them:
+// all for "method.eta" or plain "eta", and those so labelled for "method.APD.eta".
+func (d *document) addressed(name string) ([]methodTable, string) {
+	name = strings.TrimPrefix(name, "method.")
+	var blocks []methodTable
+	key := name
+	for _, m := range d.methods {
+		if rest, ok := strings.CutPrefix(name, m.label()+"."); ok && len(rest) <= len(key) {
+			if len(rest) < len(key) {
+				blocks, key = nil, rest
+			}
+			blocks = append(blocks, m)
+		}
+	}
+	if blocks == nil {
+		return d.methods, name
+	}
+	return blocks, key
+}
+
+func (m methodTable) text(key string) string {
+	s, _ := m.table[key].value.(string)
+	return s
+}
+
+func (m methodTable) label() string {
+	if label := m.text("label"); label != "" {
+		return label
+	}
+	return m.text("name")
+}
+
+// knownKeys lists the keys that the block's method takes.
+func (m methodTable) knownKeys() []string {
+	keys := slices.Clone(commonKeys)
+	if m.text("name") == custom {
+		keys = append(keys, formulaKeys...)
+		return append(keys, slices.DeleteFunc(m.keys(), func(key string) bool { return !strings.HasPrefix(key, paramPrefix) })...)
+	}
+	if builtin, err := method.Lookup(m.text("name")); err == nil {
+		for _, p := range builtin.Params {
+			keys = append(keys, p.Name)
+		}
+	}
+	return keys
+}
+
+// takes returns the block's own spelling of a key, if it has that key. A
+// custom block that is addressed alone can also be given a new parameter.
+func (m methodTable) takes(key string, alone bool) (string, bool) {
+	known := m.knownKeys()
+	for _, spelling := range []string{key, paramPrefix + key} {
+		if slices.Contains(known, spelling) {
+			return spelling, true
+		}
+	}
+	if m.text("name") != custom {
+		_, err := method.Lookup(m.text("name"))
+		return key, err != nil // the unknown method is the fault to report
+	}
+	return key, alone && strings.HasPrefix(key, paramPrefix)
+}
+
+// put sets a key from a flag; an empty value removes it.
+func (t table) put(key, value string, textual bool, at place) {
+	if value == "" {
+		delete(t, key)
+		return
+	}
+	for _, group := range rivals {
+		if slices.Contains(group, key) {
+			maps.DeleteFunc(t, func(k string, e entry) bool { return !e.flag && slices.Contains(group, k) })
+		}
+	}
+	t[key] = entry{flagValue(value, textual), at}
+}
+
+// flagValue reads TOML, or else what a shell leaves of it: text without
+// quotes, and lists without quotes or brackets. A textual value, such as a
+// path, is never taken for a number, and only brackets make it a list.
+func flagValue(value string, textual bool) any {
+	var parsed struct{ V any }
+	if err := toml.Unmarshal([]byte("V = "+value), &parsed); err == nil {
+		switch parsed.V.(type) {
+		case string, []any:
+			if strings.ContainsAny(value[len(value)-1:], `"']`) {
+				return parsed.V
+			}
+		case int64, float64, bool, map[string]any:
+			if !textual && !strings.ContainsAny(value, "#\n") {
+				return parsed.V
+			}
+		}
+	}
+	if inner, ok := enclosed(value, "{", "}"); ok && !textual {
+		fields := map[string]any{}
+		for pair := range strings.SplitSeq(inner, ",") {
+			key, item, _ := strings.Cut(pair, "=")
+			fields[strings.TrimSpace(key)] = bareValue(item, false)
+		}
+		return fields
+	}
+	inner, bracketed := enclosed(value, "[", "]")
+	if !bracketed && (textual || !strings.Contains(strings.Trim(value, ","), ",") || strings.Contains(value, "(")) {
+		return bareValue(value, textual)
+	}
+	var list []any
+	for item := range strings.SplitSeq(inner, ",") {
+		if item = strings.TrimSpace(item); !bracketed && len(item) > 1 && item[0] == '0' && item[1] >= '0' && item[1] <= '9' {
+			return value // 0,05 is a decimal comma, not the list of 0 and 5
+		}
+		list = append(list, bareValue(item, textual))
+	}
+	return list
+}
+
+func enclosed(value, opening, closing string) (string, bool) {
+	if strings.HasPrefix(value, opening) && strings.HasSuffix(value, closing) {
+		return value[1 : len(value)-1], true
+	}
+	return value, false
+}
+
+func bareValue(value string, textual bool) any {
+	value = strings.TrimSpace(value)
+	for _, mark := range []string{`"`, `'`} {
+		if len(value) > 1 {
+			if inner, ok := enclosed(value, mark, mark); ok {
+				return inner
+			}
+		}
+	}
+	if textual {
+		return value
+	}
+	if n, err := strconv.ParseInt(value, 10, 64); err == nil {
+		return n
+	}
+	if x, err := strconv.ParseFloat(value, 64); err == nil {
+		return x
+	}
+	if strings.EqualFold(value, "true") || strings.EqualFold(value, "false") {
+		return strings.EqualFold(value, "true")
+	}
+	return value
+}

@@ -1,0 +1,177 @@
+// Package spec reads the TOML that describes a sweep; docs/spec.md is its manual.
+//
+// A sweep is the product of its cases, which are the points of all axes outside
+// [[method]], and its settings, which are the points of each block's axes. Both
+// are computed from their index, so a Spec stays small however many runs it has.
+package spec
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync/atomic"
+
+	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/input"
+	"github.com/apdperf/apdperf/internal/limits"
+)
+
+// maxBytes bounds a spec's text. A list of a million steps fits.
+const maxBytes = 64 << 20
+
+// A Spec is a checked sweep. It is immutable and safe for concurrent use.
+type Spec struct {
+	source *document
+	name   string
+
+	given   map[string]Axis // by key, without seeds
+	factors []factor        // one for each section
+	seeds   Axis
+	cases   int
+
+	blocks   []*block
+	settings int
+
+	hashes   map[string]string // SHA-256 by absolute path
+	numerics int
+	recent   atomic.Pointer[unseeded]
+}
+
+// Load reads a spec file and applies --set arguments ("key=value") to it.
+func Load(path string, sets []string) (*Spec, error) {
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fault.Input("%s: no such spec; check the path, or write a starter spec with 'apdperf init'", path)
+	} else if err != nil {
+		return nil, fault.Input("%w", err)
+	}
+	defer func() { _ = file.Close() }()
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		return nil, fault.Input("%s: is a folder; name a spec, such as the TOML file that 'apdperf init' writes", path)
+	}
+	text, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
+	if err != nil {
+		return nil, fault.Input("%w", err)
+	}
+	return Parse(text, filepath.Dir(path), path, sets)
+}
+
+// Parse reads a spec whose paths start from dir, and which errors call name.
+// The text may be empty if sets has method.name.
+func Parse(text []byte, dir, name string, sets []string) (*Spec, error) {
+	d, err := decode(text, dir, name)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.apply(sets); err != nil {
+		return nil, err
+	}
+	return build(d, nil)
+}
+
+func decode(raw []byte, dir, name string) (*document, error) {
+	if len(raw) > maxBytes {
+		return nil, fault.Input("%s: passes the limit of %s on a spec; if it is data, name it in a spec as data.file", name, input.Size(maxBytes))
+	}
+	text, err := input.Text(raw)
+	if err != nil {
+		return nil, fault.Input("%s: %w", name, err)
+	}
+	return readDocument(text, dir, name)
+}
+
+// With derives a spec by further --set arguments; see [Set].
+func (s *Spec) With(sets ...string) (*Spec, error) {
+	d := s.source.clone()
+	d.settle()
+	if err := d.apply(sets); err != nil {
+		return nil, err
+	}
+	return s.derive(d)
+}
+
+// WithMethods derives a spec with the same cases and other [[method]] blocks,
+// given in TOML; see [Setting.TOML].
+func (s *Spec) WithMethods(blocks string) (*Spec, error) {
+	other, err := readDocument([]byte(blocks), "", "derived methods")
+	if err != nil {
+		return nil, err
+	}
+	d := s.source.clone()
+	d.methods = other.methods
+	if err := d.expandNames(); err != nil {
+		return nil, err
+	}
+	return s.derive(d)
+}
+
+// derive builds a changed copy of the spec's document, without hashing its files again.
+func (s *Spec) derive(d *document) (*Spec, error) {
+	derived, err := build(d, s.hashes)
+	if err != nil {
+		return nil, err
+	}
+	derived.name = s.name
+	return derived, nil
+}
+
+// build checks a document, and hashes its input files but for those in known.
+func build(d *document, known map[string]string) (*Spec, error) {
+	s, err := read(d)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.hashInputs(known); err != nil {
+		return nil, err
+	}
+	if err := s.checkCases(); err != nil {
+		return nil, err
+	}
+	s.dropRepeatedSettings()
+	return s, nil
+}
+
+func read(d *document) (*Spec, error) {
+	s := &Spec{source: d, name: nameOf(d.name), hashes: map[string]string{}, numerics: numerics}
+	if err := s.readCases(); err != nil {
+		return nil, err
+	}
+	if err := s.readMethods(); err != nil {
+		return nil, err
+	}
+	return s, s.count()
+}
+
+func (s *Spec) count() error {
+	cases, settings := float64(s.seeds.n), 0.0
+	for _, f := range s.factors {
+		cases *= f.size()
+	}
+	for _, b := range s.blocks {
+		settings += b.grid.size()
+	}
+	if cases*settings > limits.Runs {
+		longest := slices.MaxFunc(s.allAxes(), func(a, b Axis) int { return a.n - b.n })
+		return fault.Input("%s: its axes multiply to %.3g runs, past the limit of %d; shorten some (the longest is %s, with %d values), or split the spec",
+			s.source.name, cases*settings, limits.Runs, longest.Key, longest.n)
+	}
+	s.cases, s.settings = int(cases), int(settings)
+	return nil
+}
+
+func (s *Spec) allAxes() []Axis {
+	axes := append(s.CaseAxes(), s.seeds)
+	for _, b := range s.blocks {
+		axes = append(axes, b.grid...)
+	}
+	return axes
+}
+
+// Name is the spec's file name without folder or extension.
+func (s *Spec) Name() string { return s.name }
+
+// Runs is Cases times Settings. Runs that two labels share count under each.
+func (s *Spec) Runs() int { return s.cases * s.settings }
