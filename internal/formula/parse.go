@@ -14,7 +14,7 @@ import (
 
 // Limits far above any published method. They bound the compiler's time and stack.
 const (
-	maxSectionBytes   = 64 << 10
+	maxSectionBytes   = 32 << 10
 	maxStatementBytes = 2000
 	maxStatements     = 200
 	maxNesting        = 32

@@ -1,0 +1,213 @@
+package formula
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/apdperf/apdperf/internal/fault"
+)
+
+// value is what a formula stands for: a scalar (coef alone), a column or matrix
+// (coef times src), or a mixing operator that awaits its operand.
+type value struct {
+	term
+	apply func(term) term
+}
+
+func (v value) isScalar() bool { return v.src == nil && v.apply == nil }
+
+func (v value) is(kind Kind) bool { return v.src != nil && v.src.kind == kind }
+
+func (v value) String() string {
+	switch {
+	case v.apply != nil:
+		return "mixing operator"
+	case v.isScalar():
+		return Scalar.String()
+	}
+	return v.src.kind.String()
+}
+
+func scalarValue(n *node) value { return value{term: term{coef: n}} }
+
+// scope turns one section's syntax into nodes, checking names and kinds.
+type scope struct {
+	*graph
+	constants map[string]value // names that cannot be set
+	variables map[string]value
+	inStep    map[string]bool // names that the step sets
+	ones      *node
+}
+
+func (s *scope) run(statements []statement) error {
+	for _, st := range statements {
+		if _, taken := s.constants[st.name]; taken || slices.Contains(functionNames, st.name) {
+			return st.errorf("%s is given, and cannot be set; choose another name", st.name)
+		}
+		v, err := s.lower(st.value)
+		if err != nil {
+			return err
+		}
+		if v.apply != nil {
+			return st.errorf("%s would be a mixing operator, which has no value; apply it, as in C*X", st.name)
+		}
+		if old, ok := s.variables[st.name]; ok && old.String() != v.String() {
+			return st.errorf("%s is a %v, and cannot become a %v; a matrix of zeros is 0*X, and a column 0*ones", st.name, old, v)
+		}
+		s.variables[st.name] = v
+	}
+	return nil
+}
+
+func (s *scope) lookup(name string) (value, bool) {
+	if v, ok := s.variables[name]; ok {
+		return v, true
+	}
+	v, ok := s.constants[name]
+	return v, ok
+}
+
+func (s *scope) lower(e *expr) (value, error) {
+	switch e.form {
+	case literal:
+		return scalarValue(s.constant(e.number)), nil
+	case variable:
+		return s.read(e)
+	case call:
+		_, isValue := s.lookup(e.name)
+		if err := checkCall(e, isValue); err != nil {
+			return value{}, err
+		}
+	}
+	args := make([]value, len(e.args))
+	for i, arg := range e.args {
+		var err error
+		if args[i], err = s.lower(arg); err != nil {
+			return value{}, err
+		}
+	}
+	v, err := s.operate(e, args)
+	if c := v.coef; err == nil && c != nil && c.code == Const && (math.IsNaN(c.number) || math.IsInf(c.number, 0)) {
+		err = e.errorf("this gives %v, which is not a finite number", c.number)
+	}
+	return v, err
+}
+
+func (s *scope) read(e *expr) (value, error) {
+	v, ok := s.lookup(e.name)
+	switch {
+	case ok && v.apply != nil && e.section == "estimate":
+		return v, e.errorf("the estimate may not mix; mix in the step, and name the result here")
+	case ok:
+		return v, nil
+	case s.inStep[e.name]:
+		return v, e.errorf("%s is read before it is set; give it a first value in init", e.name)
+	case slices.Contains(functionNames, e.name):
+		return v, e.errorf("%s is a function; write %s(...)", e.name, e.name)
+	case e.name == "I":
+		return v, e.errorf("there is no identity I; for (I + C)*X write X + C*X")
+	}
+	names := slices.Concat(slices.Sorted(maps.Keys(s.variables)), slices.Sorted(maps.Keys(s.constants)))
+	if len(e.name) == 1 { // every short name is one edit from every other
+		return v, e.errorf("%s is not set; set it before this point or under params (capitals matter)", e.name)
+	}
+	return v, e.errorf("%s is not set before this point or under params; %s", e.name, fault.Suggest(e.name, names))
+}
+
+func (s *scope) operate(e *expr, args []value) (value, error) {
+	a := args[0]
+	switch code := e.code(); code {
+	case Neg:
+		return s.scale(Mul, a, s.constant(-1)), nil
+	case Add, Sub:
+		return s.add(e, a, args[1])
+	case Mul:
+		return s.multiply(e, a, args[1])
+	case Div:
+		return s.divide(e, a, args[1])
+	case Grad:
+		if !a.is(Matrix) {
+			return a, e.errorf("grad takes a matrix, not a %v", a)
+		}
+		return value{term: s.grad(a.term)}, nil
+	case Mean:
+		if a.src == nil {
+			return a, e.errorf("mean takes a matrix or a column, not a %v", a)
+		}
+		return value{term: s.linear(Mean, a.term)}, nil
+	default:
+		for _, arg := range args {
+			if !arg.isScalar() {
+				return a, e.errorf("%s takes scalars, not a %v", e.name, arg)
+			}
+		}
+		if code == Sqrt {
+			a.coef = s.scalar(Sqrt, a.coef, nil)
+		}
+		for _, arg := range args[1:] {
+			a.coef = s.scalar(code, a.coef, arg.coef)
+		}
+		return a, nil
+	}
+}
+
+// scale multiplies or divides any value by a scalar.
+func (s *scope) scale(code Code, v value, by *node) value {
+	if v.apply == nil {
+		return value{term: term{s.scalar(code, v.coef, by), v.src}}
+	}
+	return value{apply: func(t term) term { return s.scale(code, value{term: v.apply(t)}, by).term }}
+}
+
+func (s *scope) add(e *expr, a, b value) (value, error) {
+	switch {
+	case a.apply != nil || b.apply != nil:
+		return a, e.errorf("a mixing operator cannot be in a sum; apply it first, as in X + C*X")
+	case a.isScalar() && b.isScalar():
+		return scalarValue(s.scalar(e.code(), a.coef, b.coef)), nil
+	case a.String() != b.String():
+		return a, e.errorf("a %v and a %v cannot be added or subtracted; both sides must be of one kind", a, b)
+	case e.code() == Sub:
+		b.coef = s.negate(b.coef)
+	}
+	return value{term: s.sum(a.term, b.term)}, nil
+}
+
+func (s *scope) multiply(e *expr, a, b value) (value, error) {
+	switch {
+	case b.isScalar():
+		return s.scale(Mul, a, b.coef), nil
+	case a.isScalar():
+		return s.scale(Mul, b, a.coef), nil
+	case a.apply != nil && b.apply != nil:
+		return value{apply: func(t term) term { return a.apply(b.apply(t)) }}, nil
+	case a.apply != nil:
+		return value{term: a.apply(b.term)}, nil
+	case a.is(Column) && b.apply != nil:
+		return value{apply: func(t term) term { return s.rows(Mul, b.apply(t), a.term) }}, nil
+	case b.apply != nil:
+		return a, e.errorf("a mixing operator goes on the left of its matrix, as in C*X")
+	case b.is(Column):
+		return value{term: s.rows(Mul, a.term, b.term)}, nil
+	case a.is(Column):
+		return value{term: s.rows(Mul, b.term, a.term)}, nil
+	}
+	return a, e.errorf("a matrix cannot be multiplied by a matrix; only by a scalar, a column, C or R")
+}
+
+func (s *scope) divide(e *expr, a, b value) (value, error) {
+	switch {
+	case b.isScalar() && b.coef.is(0):
+		return a, e.errorf("this divides by zero")
+	case b.isScalar():
+		return s.scale(Div, a, b.coef), nil
+	case !b.is(Column):
+		return a, e.errorf("nothing can be divided by a %v; only by a scalar or a column", b)
+	case a.apply != nil:
+		return a, e.errorf("a mixing operator cannot be divided by a column; write C*(X/v) or (C*X)/v")
+	case a.isScalar():
+		a.src = s.ones
+	}
+	return value{term: s.rows(Div, a.term, b.term)}, nil
+}
