@@ -38,7 +38,9 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand()
+	root.AddCommand(
+		newMethodsCommand(),
+	)
 	return root
 }
 
