@@ -7,13 +7,14 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/catalog"
 	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/limits"
 )
 
 // The values that the keys of these names take. The first is the default.
 var (
-	Names      = []string{"banknote"}
+	Names      = catalog.Names()
 	Formats    = []string{"auto", "csv", "libsvm", "arff", "xlsx", "npy"}
 	Headers    = []string{"auto", "true", "false"}
 	Delimiters = []string{"auto", ",", ";", "|", "tab", "space"}

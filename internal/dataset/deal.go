@@ -1,0 +1,123 @@
+package dataset
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/rng"
+	"github.com/apdperf/apdperf/sparse"
+)
+
+// Samples returns how many rows Deal hands out, or why it cannot.
+func (t *Table) Samples(o Options, agents int) (int, error) {
+	switch {
+	case agents < 1 || agents > t.Rows:
+		return 0, fault.Input("%s: %s cannot give each of %d agents a sample; use %d agents or fewer, or more data", t.Path, count(t.Rows, "row"), agents, t.Rows)
+	case o.SamplesPerAgent > t.Rows/agents:
+		return 0, fault.Input("data.samples_per_agent: %d agents with %d samples each need %d rows, but %s has %d; give %d or fewer, or leave it out to use all rows",
+			agents, o.SamplesPerAgent, agents*o.SamplesPerAgent, t.Path, t.Rows, t.Rows/agents)
+	case o.SamplesPerAgent > 0:
+		return agents * o.SamplesPerAgent, nil
+	}
+	return t.Rows, nil
+}
+
+// Deal gives each agent its share of the rows, by o's split and samples per agent.
+func (t *Table) Deal(o Options, agents int, seed uint64) (*Shares, error) {
+	samples, err := t.Samples(o, agents)
+	if err != nil {
+		return nil, err
+	}
+	start := evenStarts(samples, agents)
+	if o.Split == "ordered" {
+		return t.head(start)
+	}
+	source := rng.New(seed, rng.Split)
+	var order []int32
+	switch o.Split {
+	case "by-label":
+		if order = firstRows(samples); o.SamplesPerAgent > 0 {
+			order = drawRows(source, t.Rows, samples)
+		}
+		t.sortByLabel(order)
+	case "dirichlet":
+		order = dealByDirichlet(source, t.pools(drawRows(source, t.Rows, samples)), start, o.Alpha)
+	default:
+		order = drawRows(source, t.Rows, samples)
+	}
+	return t.gather(order, start)
+}
+
+// evenStarts gives the first (samples mod agents) agents one sample more.
+func evenStarts(samples, agents int) []int {
+	start, each, extra := make([]int, agents+1), samples/agents, samples%agents
+	for i := range start {
+		start[i] = i*each + min(i, extra)
+	}
+	return start
+}
+
+func firstRows(n int) []int32 {
+	rows := make([]int32, n)
+	for i := range rows {
+		rows[i] = int32(i)
+	}
+	return rows
+}
+
+// drawRows picks n of the rows in random order.
+func drawRows(source *rng.Source, rows, n int) []int32 {
+	order := firstRows(rows)
+	for i := range n {
+		j := i + source.IntN(rows-i)
+		order[i], order[j] = order[j], order[i]
+	}
+	return order[:n]
+}
+
+// sortByLabel breaks ties by the row's place in the file.
+func (t *Table) sortByLabel(order []int32) {
+	slices.SortFunc(order, func(a, b int32) int {
+		return cmp.Or(cmp.Compare(t.labels[a], t.labels[b]), cmp.Compare(a, b))
+	})
+}
+
+// head shares out the first rows, without a copy where it can.
+func (t *Table) head(start []int) (*Shares, error) {
+	samples := start[len(start)-1]
+	if t.sparse != nil && samples < t.Rows {
+		return t.gather(firstRows(samples), start)
+	}
+	shares := &Shares{Features: t.Features, Start: start, Sparse: t.sparse, Labels: t.labels[:samples:samples]}
+	if n := samples * t.Features; t.sparse == nil {
+		shares.Dense = t.dense[:n:n]
+	}
+	return shares, nil
+}
+
+func (t *Table) gather(order []int32, start []int) (*Shares, error) {
+	p := t.Features
+	shares := &Shares{Features: p, Start: start, Labels: make([]float64, len(order))}
+	for k, i := range order {
+		shares.Labels[k] = t.labels[i]
+	}
+	if t.sparse == nil {
+		shares.Dense = make([]float64, len(order)*p)
+		for k, i := range order {
+			copy(shares.Dense[k*p:(k+1)*p], t.dense[int(i)*p:])
+		}
+		return shares, nil
+	}
+	expected := min(t.sparse.NNZ(), (t.sparse.NNZ()/t.Rows+1)*len(order))
+	rowStart, columns, values := make([]int32, 1, len(order)+1), make([]int32, 0, expected), make([]float64, 0, expected)
+	for _, i := range order {
+		for j, x := range t.sparse.Row(int(i)) {
+			columns, values = append(columns, int32(j)), append(values, x)
+		}
+		rowStart = append(rowStart, int32(len(values)))
+	}
+	var err error
+	shares.Sparse, err = sparse.New(len(order), p, rowStart, columns, values)
+	return shares, err
+}

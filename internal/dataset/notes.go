@@ -1,0 +1,43 @@
+package dataset
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// notes collects what a reader understood.
+type notes []string
+
+func (n *notes) add(format string, args ...any) { *n = append(*n, fmt.Sprintf(format, args...)) }
+
+func (n *notes) warn(format string, args ...any) { n.add("warning: "+format, args...) }
+
+// quote makes a user's text short and safe for a terminal.
+func quote[T string | []byte](text T) string {
+	const most = 48
+	if len(text) > most {
+		return strconv.Quote(strings.ToValidUTF8(string(text[:most]), "") + "...")
+	}
+	return strconv.Quote(string(text))
+}
+
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// listSome spells the first few of n items.
+func listSome(n int, item func(int) string) string {
+	const most = 8
+	var shown []string
+	for i := range min(n, most) {
+		shown = append(shown, item(i))
+	}
+	if n > most {
+		shown = append(shown, "...")
+	}
+	return strings.Join(shown, ", ")
+}
