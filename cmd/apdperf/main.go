@@ -39,6 +39,7 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newInitCommand(),
 		newMethodsCommand(),
 	)
 	return root

@@ -187,7 +187,7 @@ func TestIDsArePinned(t *testing.T) {
 	inFolder(t)
 	for text, expected := range map[string]string{
 		apd: "1d6965f431d7bdc7ea3c53da4f477c3d",
-		"seeds = [5]\ntolerance = 1e-9\n[data]\nfile = 'a.csv'\ndrop = [1]\n[graph]\nsequence = ['a.edges', 'b.edges']" + momentum: "PIN2",
+		"seeds = [5]\ntolerance = 1e-9\n[data]\nfile = 'a.csv'\ndrop = [1]\n[graph]\nsequence = ['a.edges', 'b.edges']" + momentum: "2fe4f72c64e7f6d883f89cbb1a11fa07",
 	} {
 		id := parse(t, text).RunID(0, 0)
 		want(t, "the id", hex.EncodeToString(id[:]), expected)
