@@ -1,0 +1,166 @@
+package batch
+
+import (
+	"math"
+
+	"github.com/apdperf/apdperf/internal/abi"
+	"github.com/apdperf/apdperf/internal/method"
+)
+
+// v is left alone once settleSteps steps move no entry by more than
+// settleChange of itself, which is where rounding would stall it anyway.
+const (
+	settleSteps  = 32
+	settleChange = 0x1p-49
+)
+
+// The places of a fused tile's arrays.
+const (
+	stateArray = iota
+	coefficientArray
+	previousArray
+)
+
+// fused runs a method whose iteration is one pass of the Step kernel.
+type fused struct {
+	*Batch
+	method *method.Method
+
+	// The first state, and ∇F less Linear there, until the last tile takes them.
+	firstState, firstPrevious []float64
+	unstarted                 int
+
+	spare, estimates []float64
+	// v is the same for every tile. All but the last push a copy of it.
+	v, nextV, copyV []float64
+	earlierV        []float64
+	settled         []float64 // 1 or 0: an array, to be saved with the others
+
+	call     abi.Step // what varies between calls
+	stepPart func(int)
+}
+
+func newFused(b *Batch, m *method.Method, tiles int) *fused {
+	agents := b.shape.Agents
+	f := &fused{Batch: b, method: m, unstarted: tiles, estimates: b.spread(b.instance.X0, agents), settled: make([]float64, 1)}
+	f.stepPart = f.step
+	f.v, f.nextV, f.earlierV = aligned(2*agents), aligned(2*agents), make([]float64, agents)
+	for i := range f.v {
+		f.v[i], f.earlierV[i/2] = 1, 1
+	}
+	if tiles > 1 {
+		f.copyV = aligned(2 * agents)
+	}
+
+	matrices := b.Update.Matrices()
+	f.firstState, f.spare = aligned(matrices*len(f.estimates)), aligned(matrices*len(f.estimates))
+	gradients := f.spare[:len(f.estimates)]
+	b.eachPart(func(i int) { b.gradient(&b.parts[i], gradients, f.estimates) })
+	for at := 0; at < len(gradients); at += b.Width {
+		for m := range matrices {
+			from := f.estimates
+			if m > 0 && m == matrices-1 {
+				from = gradients
+			}
+			copy(f.firstState[at*matrices+m*b.Width:], from[at:][:b.Width])
+		}
+	}
+	if matrices > 1 && b.Form != abi.Gram {
+		f.firstPrevious = alignedCopy(gradients)
+		for i, linear := range b.parts[0].step.Linear {
+			for lane := range b.Lanes {
+				f.firstPrevious[b.place(i, lane)] -= linear
+			}
+		}
+	}
+	return f
+}
+
+func (f *fused) start(settings []Settings) [][]float64 {
+	coefficients := aligned(abi.Coefficients * f.Width)
+	for lane, s := range settings {
+		param := func(name string, absent float64) float64 {
+			if i := f.method.Index(name); i >= 0 {
+				return s.Params[i]
+			}
+			return absent
+		}
+		values := [abi.Coefficients]float64{
+			abi.Eta: s.Eta, abi.Beta: param("beta", 0), abi.CPlus: param("c_plus", 0),
+			abi.Alpha: param("alpha", 1), abi.W1: param("w1", 0), abi.TauShift: param("tau_shift", 0),
+		}
+		for i, x := range values {
+			f.fill(coefficients[i*f.Width:], lane, x)
+		}
+	}
+	state, previous := f.firstState, f.firstPrevious
+	if f.unstarted--; f.unstarted > 0 {
+		state, previous = alignedCopy(state), alignedCopy(previous)
+	} else {
+		f.firstState, f.firstPrevious = nil, nil
+	}
+	return [][]float64{stateArray: state, coefficientArray: coefficients, previousArray: previous}
+}
+
+func (f *fused) shared() [][]float64 { return [][]float64{f.v, f.earlierV, f.settled} }
+
+func (f *fused) settling() bool { return f.settled[0] == 0 && f.weights.stepper == nil }
+
+func (f *fused) span(k int) int {
+	if f.settling() {
+		return settleSteps - k%settleSteps
+	}
+	return math.MaxInt
+}
+
+func (f *fused) advance(t *tile, k, steps int, estimates, last bool) []float64 {
+	a := &f.call
+	a.Cur, a.Next, a.Previous, a.Coefficients = t.arrays[stateArray], f.spare, t.arrays[previousArray], t.arrays[coefficientArray]
+	a.V, a.NextV, a.Pushing = f.v, f.nextV, f.settled[0] == 0
+	if !a.Pushing {
+		a.NextV = f.v
+	} else if !last {
+		a.V = f.copyV
+		copy(a.V, f.v)
+	}
+	most := max(1, int(callWork/f.work))
+	if len(f.parts) > 1 {
+		most = 1
+	}
+	for done := 0; done < steps; done += a.Steps {
+		a.Steps, a.K, a.Graph, a.Estimate = min(most, steps-done), float64(k+done), f.weights.graph(f.weights.c, done), nil
+		if estimates && done+a.Steps == steps {
+			a.Estimate = f.estimates
+		}
+		f.eachPart(f.stepPart)
+		if a.Steps%2 == 1 {
+			a.Cur, a.Next, a.V, a.NextV = a.Next, a.Cur, a.NextV, a.V
+		}
+	}
+	t.arrays[stateArray], f.spare = a.Cur, a.Next
+	if last && a.Pushing {
+		f.v, f.nextV = a.V, a.NextV
+		if steps > 0 && (k+steps)%settleSteps == 0 && f.settling() {
+			f.testSettled()
+		}
+	}
+	return f.estimates
+}
+
+func (f *fused) step(i int) {
+	a, c := &f.parts[i].step, &f.call
+	a.Cur, a.Next, a.Previous, a.Estimate, a.Coefficients = c.Cur, c.Next, c.Previous, c.Estimate, c.Coefficients
+	a.Graph, a.WeightStride, a.V, a.NextV, a.Pushing = c.Graph, f.weights.stride, c.V, c.NextV, c.Pushing
+	a.Steps, a.K, a.Strong = c.Steps, c.K, f.method.Kernel == method.AcceleratedSC
+	f.kernels.Step(f.Variant, a)
+}
+
+func (f *fused) testSettled() {
+	f.settled[0] = 1
+	for i, earlier := range f.earlierV {
+		f.earlierV[i] = f.v[2*i]
+		if !(math.Abs(f.v[2*i]-earlier) <= settleChange*earlier) {
+			f.settled[0] = 0
+		}
+	}
+}

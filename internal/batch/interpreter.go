@@ -1,0 +1,197 @@
+package batch
+
+import (
+	"math"
+
+	"github.com/apdperf/apdperf/internal/abi"
+	"github.com/apdperf/apdperf/internal/formula"
+)
+
+// interpreter runs a compiled formula, one vector kernel for each operation.
+// A scalar is one vector and a column one vector an agent, so that both can
+// differ between the runs of a tile.
+type interpreter struct {
+	*Batch
+	program *formula.Program
+	rows    abi.Kernels
+	agents  int // padded to whole blocks of Combine
+	x0      []float64
+	mean    abi.Graph
+
+	// Tiles own the scalars and the registers that carry over, and share the rest.
+	scalars   []float64
+	registers [formula.Matrix + 1][][]float64
+
+	op     *formula.Op // being run
+	slot   int         // of its weights
+	opPart func(int)
+}
+
+var vectorKinds = [...]formula.Kind{formula.Column, formula.Matrix}
+
+func newInterpreter(b *Batch, program *formula.Program) *interpreter {
+	in := &interpreter{Batch: b, program: program, rows: b.rowKernels(), agents: roundUp(b.shape.Agents, abi.CombineBlock)}
+	in.opPart, in.x0 = in.runPart, b.spread(b.instance.X0, in.agents)
+	if program.Central {
+		in.mean = averaging(b.shape.Agents, b.shape.Agents)
+	}
+	in.registers[formula.Column], in.registers[formula.Matrix] = make([][]float64, program.Columns), make([][]float64, program.Matrices)
+	return in
+}
+
+// length is the count of numbers that each agent has in a register.
+func (in *interpreter) length(kind formula.Kind) int {
+	if kind == formula.Column {
+		return in.Width
+	}
+	return in.Row()
+}
+
+func (in *interpreter) start(settings []Settings) [][]float64 {
+	in.scalars = aligned(in.program.Scalars * in.Width)
+	for lane, s := range settings {
+		problem := in.instance.Problem
+		given := []float64{formula.Eta: s.Eta, formula.Mu: problem.Mu, formula.L: problem.L, formula.N: float64(in.shape.Agents)}
+		for i, x := range append(given, s.Params...) {
+			in.fill(in.scalar(i), lane, x)
+		}
+	}
+	for _, kind := range vectorKinds {
+		for i, register := range in.registers[kind] {
+			if register == nil {
+				in.registers[kind][i] = aligned(in.agents * in.length(kind))
+			}
+		}
+	}
+	copy(in.registers[formula.Matrix][formula.X], in.x0)
+	if in.program.Columns > 0 {
+		ones := in.registers[formula.Column][formula.Ones]
+		for i := range ones {
+			ones[i] = 1
+		}
+	}
+	in.run(in.program.Setup)
+	in.run(in.program.Init)
+
+	arrays := make([][]float64, 1+len(in.program.State[formula.Column])+len(in.program.State[formula.Matrix]))
+	in.exchange(arrays)
+	return arrays
+}
+
+// exchange swaps a tile's arrays into the registers, or out again.
+func (in *interpreter) exchange(arrays [][]float64) {
+	arrays[0], in.scalars = in.scalars, arrays[0]
+	for _, kind := range vectorKinds {
+		for _, i := range in.program.State[kind] {
+			arrays = arrays[1:]
+			arrays[0], in.registers[kind][i] = in.registers[kind][i], arrays[0]
+		}
+	}
+}
+
+func (in *interpreter) shared() [][]float64 { return nil }
+
+func (in *interpreter) span(int) int { return math.MaxInt }
+
+func (in *interpreter) advance(t *tile, k, steps int, estimates, _ bool) (result []float64) {
+	in.exchange(t.arrays)
+	for in.slot = 0; in.slot < steps; in.slot++ {
+		in.setK(k + in.slot)
+		in.run(in.program.Step)
+	}
+	if estimates {
+		in.setK(k + steps)
+		in.run(in.program.Estimate)
+		result = in.registers[formula.Matrix][in.program.Result]
+	}
+	in.exchange(t.arrays)
+	return result
+}
+
+func (in *interpreter) scalar(i int) []float64 { return in.scalars[i*in.Width:][:in.Width] }
+
+func (in *interpreter) setK(k int) {
+	for lane := range in.Width {
+		in.scalars[formula.K*in.Width+lane] = float64(k)
+	}
+}
+
+func (in *interpreter) run(ops []formula.Op) {
+	for i := range ops {
+		op := &ops[i]
+		r := in.registers[op.Kind]
+		switch {
+		case op.Kind == formula.Scalar:
+			in.runScalar(op)
+		case op.Code == formula.Swap:
+			r[op.Dst], r[op.A] = r[op.A], r[op.Dst]
+		case op.Code == formula.Mean:
+			dst, length := r[op.Dst], in.length(op.Kind)
+			mixRows(in.rows, &in.parts[0].mix, in.mean, 0, 1, dst, r[op.A], length)
+			for filled := length; filled < len(dst); filled *= 2 {
+				copy(dst[filled:], dst[:filled])
+			}
+		default:
+			in.op = op
+			in.eachPart(in.opPart)
+		}
+	}
+}
+
+func (in *interpreter) runScalar(op *formula.Op) {
+	dst := in.scalar(op.Dst)
+	a, b := in.scalar(op.A)[:len(dst)], in.scalar(op.B)[:len(dst)]
+	// The common operations skip the choice among them in every lane.
+	switch op.Code {
+	case formula.Add:
+		for i := range dst {
+			dst[i] = a[i] + b[i]
+		}
+	case formula.Sub:
+		for i := range dst {
+			dst[i] = a[i] - b[i]
+		}
+	case formula.Mul:
+		for i := range dst {
+			dst[i] = a[i] * b[i]
+		}
+	default:
+		for lane := range in.Lanes {
+			in.fill(dst, lane, op.Scalar(a[lane], b[lane]))
+		}
+	}
+}
+
+func (in *interpreter) runPart(i int) {
+	p, op := &in.parts[i], in.op
+	r, length := in.registers[op.Kind], in.length(op.Kind)
+	first, end := p.first*length, roundUp(p.end, abi.CombineBlock)*length
+	switch op.Code {
+	case formula.Combine:
+		a := &p.combine
+		a.Dst, a.Terms = r[op.Dst][first:end], len(op.Terms)
+		for t, term := range op.Terms {
+			a.Src[t], a.Coefficient[t] = r[term.Src][first:end], in.scalar(term.Coef)
+		}
+		in.rows.Combine(a)
+	case formula.MixC:
+		mixRows(in.rows, &p.mix, in.weights.graph(in.weights.c, in.slot), p.first, p.end, r[op.Dst], r[op.A], length)
+	case formula.MixR:
+		mixRows(in.rows, &p.mix, in.weights.graph(in.weights.r, in.slot), p.first, p.end, r[op.Dst], r[op.A], length)
+	case formula.MulRows, formula.DivRows:
+		a := &p.scale
+		a.Dst, a.Src, a.Column = r[op.Dst][first:], r[op.A][first:], in.registers[formula.Column][op.B][p.first*in.Width:]
+		a.Agents, a.Vectors, a.Divide = p.end-p.first, length/in.Width, op.Code == formula.DivRows
+		in.rows.Scale(a)
+	case formula.Grad:
+		in.gradient(p, r[op.Dst], r[op.A])
+	case formula.Copy:
+		copy(r[op.Dst][first:end], r[op.A][first:end])
+	}
+}
+
+func mixRows(k abi.Kernels, a *abi.Mix, g abi.Graph, first, end int, dst, src []float64, columns int) {
+	a.Graph, a.First, a.Last, a.Flush = g, first, end, true
+	a.Dst, a.Src, a.DstStride, a.SrcStride, a.Columns = dst, src, columns, columns, columns
+	k.Mix(a)
+}

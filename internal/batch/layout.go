@@ -1,0 +1,201 @@
+package batch
+
+import (
+	"github.com/apdperf/apdperf/internal/abi"
+	"github.com/apdperf/apdperf/internal/instance"
+	"github.com/apdperf/apdperf/internal/method"
+	"github.com/apdperf/apdperf/kernel"
+)
+
+const (
+	// callWork, in vector operations, keeps a call into assembly under a millisecond.
+	callWork = 1 << 20
+	// Runs share a tile only while it stays under tileBytes.
+	tileBytes = 256 << 20
+)
+
+// Layout says how runs lie in memory. A run's bits depend on it, on the run's
+// own settings and on its instance, and on nothing else.
+type Layout struct {
+	ISA kernel.ISA
+	// Lanes is the number of runs in a tile: the vector's width, or 1 if a run
+	// fills the vector with its own features.
+	Lanes int
+}
+
+// Choose picks the cheaper layout for so many runs on one instance.
+func Choose(isa kernel.ISA, shape instance.Shape, m *method.Method, runs int) Layout {
+	solo, shared := Layout{isa, 1}, Layout{isa, kernel.Kernels(isa).Width()}
+	tiles := (runs + shared.Lanes - 1) / shared.Lanes
+	if shared.TileBytes(shape, m) > tileBytes || float64(runs)*solo.Work(shape, m) <= float64(tiles)*shared.Work(shape, m) {
+		return solo
+	}
+	return shared
+}
+
+// design is a layout applied to a shape.
+type design struct {
+	abi.Variant
+	abi.Geometry
+	Layout
+	shape   instance.Shape
+	kernels abi.Kernels
+}
+
+func (l Layout) design(shape instance.Shape, update abi.Update) design {
+	best := l.designAs(shape, update, abi.Dense)
+	consider := func(form abi.Form) {
+		if d := l.designAs(shape, update, form); d.gradientWork() < best.gradientWork() {
+			best = d
+		}
+	}
+	if shape.Sparse {
+		consider(abi.Sparse)
+	}
+	if !shape.Logistic {
+		consider(abi.Gram)
+	}
+	return best
+}
+
+func (l Layout) designAs(shape instance.Shape, update abi.Update, form abi.Form) design {
+	d := design{Layout: l, shape: shape, kernels: kernel.Kernels(l.ISA)}
+	d.Variant = abi.Variant{Update: update, Form: form}
+	if d.kernels.Width() > 1 {
+		d.Solo = l.Lanes == 1
+		// Side by side, padding one or two features costs more than unrolling gains.
+		d.Narrow = form != abi.Sparse && shape.Features <= abi.NarrowFeatures && (d.Solo || shape.Features > 2)
+	}
+	d.Geometry = d.kernels.Geometry(d.Variant, shape.Features)
+	return d
+}
+
+// gradientWork estimates one tile's gradients in vector operations, of which a
+// core does about two a cycle.
+func (d *design) gradientWork() float64 {
+	const perSigmoid, perSparseEntry, perSparseRow, perLaneSum = 10, 5, 16, 3
+	agents, samples, width := float64(d.shape.Agents), float64(d.shape.Samples), float64(d.kernels.Width())
+	if d.Form == abi.Gram {
+		return agents * float64(d.shape.Features*d.Vectors)
+	}
+	samples += agents * float64(d.Heights[len(d.Heights)-1]-1) / 2
+	perSample := float64(2 * d.Vectors)
+	switch {
+	case d.Form == abi.Sparse:
+		perSample = perSparseRow + perSparseEntry*float64(d.shape.Nonzeros)/samples
+	case d.Solo && d.Narrow:
+		perSample = 2 * abi.NarrowFeatures / width
+	case d.Solo:
+		// Unshared, the data come from further out in the cache.
+		perSample = 1.5*perSample + perLaneSum
+	}
+	if d.shape.Logistic {
+		perSample += perSigmoid * float64(d.Margin) / width
+	}
+	return samples*perSample + 4*agents*float64(d.Vectors)
+}
+
+// Work estimates one tile's iteration in vector operations.
+func (l Layout) Work(shape instance.Shape, m *method.Method) float64 {
+	const perLink, perAgentVector = 2, 3
+	d := l.design(shape, updateOf(m))
+	entries, mixed := float64(shape.Links+shape.Agents), float64(m.StepCost.Matrices*d.Vectors)
+	updates := float64(shape.Agents*d.Vectors) * perAgentVector * float64(max(1, m.StepCost.Matrices))
+	if m.Kernel == method.Formulas {
+		updates *= 2
+	}
+	return entries*(mixed+perLink) + updates + float64(m.StepCost.Gradients)*d.gradientWork()
+}
+
+// SpreadsRows reports whether one iteration is long enough to share among workers.
+func (l Layout) SpreadsRows(shape instance.Shape, m *method.Method) bool {
+	return l.Work(shape, m) > 4*callWork
+}
+
+// TileBytes bounds the memory of one tile's state.
+func (l Layout) TileBytes(shape instance.Shape, m *method.Method) int64 {
+	d := l.design(shape, updateOf(m))
+	numbers := d.Row() * d.Update.Matrices()
+	switch {
+	case m.Kernel == method.Formulas:
+		numbers = d.Row()*m.Program.Matrices + d.Width*m.Program.Columns
+	case d.Form != abi.Gram:
+		numbers += d.Row()
+	}
+	return 8 * int64(shape.Agents) * int64(numbers)
+}
+
+// SharedBytes bounds the memory that a batch needs beside its tiles and its instance.
+func (l Layout) SharedBytes(shape instance.Shape, m *method.Method) int64 {
+	d := l.design(shape, updateOf(m))
+	agents, dataRow := int64(shape.Agents), int64(d.DataRow())
+	numbers := agents*int64(d.Row()+8) + agents*dataRow + 2*int64(shape.Links+shape.Agents)
+	switch d.Form {
+	case abi.Gram:
+		numbers += agents * int64(shape.Features) * dataRow
+	case abi.Dense:
+		numbers += (int64(shape.Samples) + 8*agents) * dataRow
+	case abi.Sparse:
+		numbers += 2 * int64(shape.Nonzeros+shape.Samples)
+	}
+	if d.Form != abi.Gram { // the loss keeps its own copy of the samples
+		numbers += 2*int64(shape.Nonzeros) + 4*int64(shape.Samples)
+	}
+	return 8*numbers + l.TileBytes(shape, m)
+}
+
+func updateOf(m *method.Method) abi.Update {
+	switch m.Kernel {
+	case method.Accelerated, method.AcceleratedSC:
+		return abi.Accelerated
+	case method.PushDIGing:
+		return abi.Tracking
+	case method.SubgradientPush:
+		return abi.Subgradient
+	}
+	return abi.Gradient
+}
+
+func shapeOf(in *instance.Instance) instance.Shape {
+	data := in.Problem.Data
+	shape := instance.Shape{
+		Agents: in.Network.Agents, Links: in.Network.Links, Features: data.Features, Samples: data.Rows(),
+		Nonzeros: len(data.Dense), Logistic: in.Problem.Logistic, Sparse: data.Sparse != nil,
+	}
+	if shape.Sparse {
+		shape.Nonzeros = data.Sparse.NNZ()
+	}
+	return shape
+}
+
+// place is where a run keeps feature c in a row of one matrix.
+func (d *design) place(c, lane int) int { return c*d.Lanes + lane }
+
+// fill sets a run's share of one vector: its lane or, solo, every lane.
+func (d *design) fill(vector []float64, lane int, x float64) {
+	for ; lane < d.Width; lane += d.Lanes {
+		vector[lane] = x
+	}
+}
+
+// spread writes row-major rows into every lane of a new matrix of so many agents.
+func (d *design) spread(rows []float64, agents int) []float64 {
+	matrix, p := aligned(agents*d.Row()), d.shape.Features
+	for i := range len(rows) / p {
+		row := matrix[i*d.Row():]
+		for c, x := range rows[i*p:][:p] {
+			for lane := range d.Lanes {
+				row[d.place(c, lane)] = x
+			}
+		}
+	}
+	return matrix
+}
+
+// rowKernels are those whose vectors are as wide as a row's.
+func (d *design) rowKernels() abi.Kernels {
+	if d.Width < d.kernels.Width() {
+		return kernel.Kernels(kernel.AVX2)
+	}
+	return d.kernels
+}

@@ -1,0 +1,61 @@
+package batch
+
+import "github.com/apdperf/apdperf/internal/abi"
+
+// Crew runs task(0) to task(n-1) on several workers, and returns when all are done.
+type Crew func(n int, task func(i int))
+
+// part is a range of agents that one call into assembly covers, with
+// arguments of its own so that parts can run at once.
+type part struct {
+	first, end int
+	step       abi.Step
+	mix        abi.Mix
+	combine    abi.Combine
+	scale      abi.Scale
+}
+
+// cut divides the agents into parts of about callWork each.
+func (d *design) cut(problem *abi.Step, work float64) []part {
+	agents := d.shape.Agents
+	span := roundUp(int(float64(agents)/max(1, work/callWork))+1, abi.CombineBlock)
+	parts := make([]part, 0, agents/span+1)
+	for first := 0; first < agents; first += span {
+		p := part{first: first, end: min(agents, first+span), step: *problem}
+		margins := d.Row()
+		if d.Form != abi.Gram {
+			most := int32(0)
+			for i := p.first; i < p.end; i++ {
+				most = max(most, problem.Samples[i+1]-problem.Samples[i])
+			}
+			margins = abi.StripBytes/8 + int(most)*d.Margin + abi.StripSlack
+		}
+		p.step.First, p.step.Last = p.first, p.end
+		row := roundUp(d.Row(), lineNumbers)
+		scratch := aligned(2*lineNumbers + 2*row + roundUp(margins, lineNumbers))
+		p.step.Scratch = abi.Scratch{
+			Rates: scratch[:2*lineNumbers], Point: scratch[2*lineNumbers:][:row],
+			Sum: scratch[2*lineNumbers+row:][:row], Margin: scratch[2*lineNumbers+2*row:],
+		}
+		parts = append(parts, p)
+	}
+	return parts
+}
+
+// eachPart runs task for every part, on the crew if there is one.
+func (b *Batch) eachPart(task func(i int)) {
+	if b.crew != nil && len(b.parts) > 1 {
+		b.crew(len(b.parts), task)
+		return
+	}
+	for i := range b.parts {
+		task(i)
+	}
+}
+
+// gradient sets the part's rows of dst to those of ∇F(src).
+func (b *Batch) gradient(p *part, dst, src []float64) {
+	variant := b.Variant
+	variant.Update, p.step.Cur, p.step.Next = abi.Gradient, src, dst
+	b.kernels.Step(variant, &p.step)
+}

@@ -1,0 +1,83 @@
+// Package engine takes runs that share an instance and a method from their
+// start to their stop: it tests, traces and gives each its status.
+package engine
+
+import (
+	"io"
+	"time"
+
+	"github.com/apdperf/apdperf/internal/batch"
+	"github.com/apdperf/apdperf/internal/instance"
+	"github.com/apdperf/apdperf/internal/method"
+)
+
+// Settings are one run's own numbers.
+type Settings = batch.Settings
+
+// Crew runs task(0) to task(n-1) on several workers, and returns when all are done.
+type Crew = batch.Crew
+
+// Job is a set of runs that advance together.
+type Job struct {
+	Plan        Plan
+	Instance    *instance.Instance
+	Method      *method.Method
+	Runs        []Settings
+	Iterations  int
+	Tolerance   float64 // 0 for none
+	Trace       []int   // rising
+	TraceAgents int     // a logistic loss averages over at most so many agents
+	Estimates   bool    // keep the final x_i
+	Crew        Crew    // nil to work alone; the bits are the same
+
+	// Finish receives each run, by its index in Runs, as it stops.
+	Finish func(run int, r *Result) error
+	// Progress, if set, is told of run-iterations done or spared, a few times a second.
+	Progress func(runIterations int64)
+
+	// Warn, if set, is told when the graph is to blame for a run that diverged.
+	// The topic is the same for every job, and the text is not.
+	Warn func(topic, text string)
+
+	// Save, if set, is called every SaveEvery, and when a job that has run for
+	// that long is cancelled. write streams the state of the listed runs.
+	Save      func(runs []int, write func(io.Writer) error) error
+	SaveEvery time.Duration
+	// Resume, if set, is what an earlier Save wrote under the same Plan.ISA and
+	// Plan.Lanes, and Saved[i] is the place of Runs[i] in that Save's list.
+	Resume io.Reader
+	Saved  []int
+}
+
+// Status says why a run stopped.
+type Status string
+
+// The statuses, as stored.
+const (
+	Converged Status = "converged"
+	Diverged  Status = "diverged"
+	Unstable  Status = "unstable"
+	Completed Status = "completed"
+)
+
+// Point is a run's state after some iterations.
+type Point struct {
+	Iteration                 int
+	Loss, Consensus, Distance float64 // Distance is NaN where x* is not unique; a diverged run may hold +Inf
+	Cost                      Cost
+}
+
+// Cost is a total over the network since the start.
+type Cost struct{ Messages, Floats, Gradients int64 }
+
+// Result is a finished run.
+type Result struct {
+	Status        Status
+	ConvergedAt   int  // if Status is Converged
+	ConvergedCost Cost // likewise
+	Final         Point
+	Trace         []Point
+	LossAgents    int     // how many agents the loss averages over
+	Seconds       float64 // the run's share of its job's time
+	Estimates     []float64
+}

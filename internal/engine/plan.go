@@ -1,0 +1,60 @@
+package engine
+
+import (
+	"github.com/apdperf/apdperf/internal/batch"
+	"github.com/apdperf/apdperf/internal/instance"
+	"github.com/apdperf/apdperf/internal/method"
+	"github.com/apdperf/apdperf/kernel"
+)
+
+// A job's runs share their set-up and the draws of a graph that varies, and
+// fill the lanes of those that stop. Beyond these sizes they gain no more.
+const (
+	jobRuns  = 64
+	jobBytes = 64 << 20
+)
+
+// Plan says how runs of one method on one instance are computed.
+type Plan struct {
+	ISA         kernel.ISA
+	Lanes       int   // runs side by side in a vector, so cut jobs at multiples of it; 1 if each run has the vector to itself
+	JobRuns     int   // the most runs worth putting in one job
+	Bytes       int64 // memory of a job of JobRuns runs, the instance included
+	SpreadsRows bool  // one run is big enough to gain from Job.Crew
+}
+
+// Choose plans so many runs of one method on one instance. Pass the count that
+// the spec gives, not what is missing: a run's bits depend on its layout.
+func Choose(isa kernel.ISA, shape instance.Shape, m *method.Method, runs int) Plan {
+	layout := batch.Choose(isa, shape, m, runs)
+	tileBytes := layout.TileBytes(shape, m)
+	tiles := max(1, min((min(runs, jobRuns)+layout.Lanes-1)/layout.Lanes, int(jobBytes/tileBytes)))
+	return Plan{
+		ISA: isa, Lanes: layout.Lanes, JobRuns: tiles * layout.Lanes, SpreadsRows: layout.SpreadsRows(shape, m),
+		Bytes: instanceBytes(shape) + layout.SharedBytes(shape, m) + int64(tiles)*tileBytes,
+	}
+}
+
+func instanceBytes(s instance.Shape) int64 {
+	perNonzero := int64(8)
+	if s.Sparse {
+		perNonzero = 12
+	}
+	return perNonzero*int64(s.Nonzeros) + 8*int64(s.Samples) + 8*int64(s.Agents)*int64(s.Features+2) + 16*int64(s.Links+s.Agents)
+}
+
+// Work is the useful arithmetic of one run's iteration, in FLOPs, whatever the
+// ISA: the mixing, the sums that couple the matrices, and the gradients by
+// their cheapest form. A sigmoid counts as 20.
+func Work(shape instance.Shape, m *method.Method) float64 {
+	const perSigmoid, perCoupledNumber = 20, 3
+	agents, p, cost := float64(shape.Agents), float64(shape.Features), m.StepCost
+	gradient := 4 * float64(shape.Nonzeros)
+	if shape.Logistic {
+		gradient += perSigmoid * float64(shape.Samples)
+	} else {
+		gradient = min(gradient, 2*agents*p*p)
+	}
+	mixing := 2 * (agents + float64(shape.Links)) * p * float64(cost.Matrices)
+	return mixing + perCoupledNumber*agents*p*float64(max(1, cost.Matrices)) + float64(cost.Gradients)*gradient
+}

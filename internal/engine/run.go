@@ -1,0 +1,272 @@
+package engine
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/apdperf/apdperf/internal/batch"
+	"github.com/apdperf/apdperf/internal/method"
+)
+
+const (
+	// A run diverges when its mean ‖x_i‖² grows by this factor.
+	divergence    = 1e12
+	progressEvery = 100 * time.Millisecond
+)
+
+// nextTest is the iteration of the test that follows one at k.
+func nextTest(k int) int { return k + max(5, k/100) }
+
+// history is what the engine knows of a run. It is saved in checkpoints.
+type history struct {
+	FirstLoss, NormLimit float64
+	// The loss has been within the tolerance at every test since Since, if Below.
+	Below     bool
+	Since     int
+	SinceCost Cost
+	Trace     []Point
+	Seconds   float64 // spent before this job
+}
+
+type runner struct {
+	*Job
+	ctx       context.Context
+	batch     *batch.Batch
+	histories []*history // nil once a run has stopped
+	test      int        // the iteration of the next test
+	point     int        // the place in Trace of the next point
+
+	// share is the time that each live run has used, up to shared.
+	share                   float64
+	shared, reported, saved time.Time
+	unreported              int64
+	blamed                  bool
+	firstLoss               float64
+}
+
+// Run does the job on the calling goroutine, and calls job.Finish as each run
+// stops. Its error is the context's, Finish's, Save's or Resume's.
+func Run(ctx context.Context, job Job) error {
+	began := time.Now()
+	r := &runner{Job: &job, ctx: ctx, shared: began, reported: began, saved: began, histories: make([]*history, len(job.Runs))}
+	r.batch = batch.New(batch.Config{
+		Layout: batch.Layout{ISA: job.Plan.ISA, Lanes: job.Plan.Lanes}, Instance: job.Instance,
+		Method: job.Method, Runs: job.Runs, LossAgents: job.TraceAgents, Crew: job.Crew,
+	})
+	defer r.report()
+	visit := r.visit
+	if job.Resume != nil {
+		if err := r.restore(); err != nil {
+			return err
+		}
+	} else {
+		for i := range r.histories {
+			r.histories[i] = &history{Trace: make([]Point, 0, len(job.Trace)+1)}
+		}
+		if err := r.advance(0, visit); err != nil {
+			return err
+		}
+	}
+	for r.batch.Live() > 0 {
+		if err := r.keepHouse(began); err != nil {
+			return err
+		}
+		event := min(r.test, job.Iterations)
+		if r.point < len(job.Trace) {
+			event = min(event, job.Trace[r.point])
+		}
+		steps, look := event-r.batch.Iteration(), visit
+		if stride := r.batch.Stride(); stride < steps {
+			steps, look = stride, nil
+		}
+		if err := r.advance(steps, look); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *runner) advance(steps int, visit func(*batch.View) error) error {
+	r.unreported += int64(steps) * int64(r.batch.Live())
+	err := r.batch.Advance(steps, visit)
+	if r.tracing() {
+		r.point++
+	}
+	if r.batch.Iteration() == r.test {
+		r.test = nextTest(r.test)
+	}
+	return err
+}
+
+func (r *runner) tracing() bool {
+	return r.point < len(r.Trace) && r.Trace[r.point] == r.batch.Iteration()
+}
+
+// keepHouse reports progress, saves and answers the context, between steps.
+func (r *runner) keepHouse(began time.Time) error {
+	cancelled, age := r.ctx.Err(), time.Since(began)
+	now := began.Add(age)
+	if now.Sub(r.reported) >= progressEvery {
+		r.reported = now
+		r.report()
+	}
+	if r.Save != nil && (now.Sub(r.saved) >= r.SaveEvery || cancelled != nil && age >= r.SaveEvery) {
+		if err := r.save(); err != nil {
+			return err
+		}
+		r.saved = time.Now()
+	}
+	return cancelled
+}
+
+func (r *runner) report() {
+	if r.Progress != nil && r.unreported > 0 {
+		r.Progress(r.unreported)
+	}
+	r.unreported = 0
+}
+
+// seconds is the time that each live run has used in this job.
+func (r *runner) seconds() float64 {
+	now := time.Now()
+	r.share += now.Sub(r.shared).Seconds() / float64(r.batch.Live())
+	r.shared = now
+	return r.share
+}
+
+// visit tests, traces and stops the runs of one tile.
+func (r *runner) visit(v *batch.View) error {
+	k := r.batch.Iteration()
+	var live batch.Lanes
+	for lane, run := range v.Runs() {
+		if run >= 0 {
+			live |= 1 << lane
+		}
+	}
+	diverged, converged, err := r.judge(v, live)
+	if err != nil {
+		return err
+	}
+	stopping, measured := diverged|converged, live
+	if k == r.Iterations {
+		stopping = live
+	}
+	if k > 0 && !r.tracing() {
+		measured = stopping
+	}
+	if measured == 0 {
+		return nil
+	}
+
+	loss, err := r.loss(v, measured)
+	if err != nil {
+		return err
+	}
+	consensus, distance, cost := v.Consensus(), v.Distance(), r.cost()
+	for lane, run := range v.Runs() {
+		if !measured.Has(lane) {
+			continue
+		}
+		h, point := r.histories[run], Point{k, loss[lane], consensus[lane], distance[lane], cost}
+		if !r.Instance.Problem.Unique {
+			point.Distance = math.NaN()
+		}
+		if k == 0 {
+			h.FirstLoss = point.Loss
+		}
+		if r.tracing() || stopping.Has(lane) && k < r.Iterations {
+			h.Trace = append(h.Trace, point)
+		}
+		if !stopping.Has(lane) {
+			continue
+		}
+		result := &Result{Status: Completed, Final: point, Trace: h.Trace, LossAgents: v.LossAgents(), Seconds: h.Seconds + r.seconds()}
+		switch {
+		case diverged.Has(lane):
+			result.Status = Diverged
+			r.blameGraph()
+		case converged.Has(lane):
+			result.Status, result.ConvergedAt, result.ConvergedCost = Converged, h.Since, h.SinceCost
+		case point.Loss > h.FirstLoss:
+			result.Status = Unstable
+		}
+		if r.Estimates {
+			result.Estimates = v.Estimates(lane)
+		}
+		v.Drop(lane)
+		r.histories[run], r.unreported = nil, r.unreported+int64(r.Iterations-k)
+		if err := r.Finish(run, result); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// loss measures the lanes. The fused methods all start from X₀, so there one
+// run's loss serves for all.
+func (r *runner) loss(v *batch.View, lanes batch.Lanes) (loss batch.ByLane, err error) {
+	if r.batch.Iteration() > 0 || r.Method.Kernel == method.Formulas {
+		return v.Loss(r.ctx, lanes)
+	}
+	if v.Runs()[0] == 0 {
+		loss, err = v.Loss(r.ctx, 1)
+		r.firstLoss = loss[0]
+	}
+	for lane := range loss {
+		loss[lane] = r.firstLoss
+	}
+	return loss, err
+}
+
+// judge applies the tests that are due.
+func (r *runner) judge(v *batch.View, live batch.Lanes) (diverged, converged batch.Lanes, err error) {
+	k := r.batch.Iteration()
+	if k != r.test && k != r.Iterations {
+		return 0, 0, nil
+	}
+	norm := v.Norm()
+	for lane, run := range v.Runs() {
+		if run < 0 {
+			continue
+		}
+		h := r.histories[run]
+		if k == 0 {
+			xStar := r.Instance.Problem.XStar
+			h.NormLimit = min(divergence*max(1, norm[lane], floats.Dot(xStar, xStar)), math.MaxFloat64)
+		}
+		if norm[lane] > h.NormLimit {
+			diverged |= 1 << lane
+		}
+	}
+	if k != r.test || r.Tolerance == 0 || live == diverged {
+		return diverged, 0, nil
+	}
+	below, err := v.Below(r.ctx, live&^diverged, r.Tolerance)
+	for lane, run := range v.Runs() {
+		if run < 0 {
+			continue
+		}
+		h := r.histories[run]
+		if below.Has(lane) && !h.Below {
+			h.Since, h.SinceCost = k, r.cost()
+		}
+		// Accelerated methods dip, so the loss must stay low for a tenth as long again.
+		if h.Below = below.Has(lane); h.Below && 10*int64(k) >= 11*int64(h.Since) {
+			converged |= 1 << lane
+		}
+	}
+	return diverged, converged, err
+}
+
+func (r *runner) cost() Cost {
+	first, used := r.batch.Links()
+	init, step, p := r.Method.InitCost, r.Method.StepCost, r.Instance.Problem.Data.Features
+	return Cost{
+		Messages:  int64(first)*int64(init.Messages) + used*int64(step.Messages),
+		Floats:    int64(first)*init.Floats(p) + used*step.Floats(p),
+		Gradients: int64(r.Instance.Network.Agents) * (int64(init.Gradients) + int64(r.batch.Iteration())*int64(step.Gradients)),
+	}
+}
