@@ -1,6 +1,7 @@
 package method
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -137,8 +138,11 @@ func (m *Method) CheckValue(name string, v Value) error {
 	return nil
 }
 
+// ErrCircular marks the one fault in Resolve that no instance can mend.
+var ErrCircular = errors.New("depends on itself")
+
 func (m *Method) circular(name string) error {
-	return keyErrorf(m.Key(name), "the formula for %s depends on itself; give one of the parameters as a number", name)
+	return keyErrorf(m.Key(name), "the formula for %s %w; give one of the parameters as a number", name, ErrCircular)
 }
 
 // Resolve returns one run's parameter values in the order of Params, with
