@@ -10,6 +10,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/formula"
+	"github.com/apdperf/apdperf/internal/limits"
 	"github.com/apdperf/apdperf/internal/method"
 )
 
@@ -131,7 +132,18 @@ func readBlock(m methodTable) (*block, error) {
 	}
 	b.grid = append(b.grid, step)
 	b.Axes = b.grid
-	return b, nil
+	return b, m.placeError(b.checkCycles())
+}
+
+// checkCycles finds parameters whose formulas depend on each other.
+func (b *block) checkCycles() error {
+	for _, point := range []int{0, int(min(b.grid.size(), limits.Runs)) - 1} {
+		// Any other fault depends on the instance, whose constants are not known yet.
+		if _, err := b.Method.Resolve(b.setting(0, point).Params, 1e-6, 0.05, 1, 50); errors.Is(err, method.ErrCircular) {
+			return err
+		}
+	}
+	return nil
 }
 
 func (m methodTable) checkName() error {
@@ -251,15 +263,21 @@ func (b *block) findMethod(m methodTable, axes map[string]Axis) (err error) {
 // placeError puts an error from package method at its key's line, and a
 // mistake in a formula at its own line and column.
 func (m methodTable) placeError(err error) error {
+	if err == nil {
+		return nil
+	}
 	var keyed *method.KeyError
 	if !errors.As(err, &keyed) {
 		return m.errorf("%v", err)
 	}
 	e, given := m.table[keyed.Key]
-	if !given {
+	var at *formula.Error
+	switch inFormula := errors.As(keyed.Err, &at); {
+	case !given && inFormula:
+		return m.errorf("%s", at.Cause)
+	case !given:
 		return m.errorf("%v", err)
-	}
-	if at := (*formula.Error)(nil); errors.As(keyed.Err, &at) && at.Line > 0 {
+	case inFormula:
 		return fault.Input("%s: in %s: %s", e.within(at.Line, at.Column), keyed.Key, at.Cause)
 	}
 	return e.errorf("%v", err)

@@ -6,11 +6,9 @@ import (
 	"math"
 	"slices"
 	"strings"
-)
 
-// numerics is part of every run's id. Raise it when a release changes what a
-// spec computes by more than rounding, so that old results are not reused.
-const numerics = 1
+	"github.com/apdperf/apdperf/internal/catalog"
+)
 
 // A Digest is a hash of all that a case, a setting or a run computes from.
 type Digest = [16]byte
@@ -54,6 +52,9 @@ func (s *Spec) digestCase(c Case) Digest {
 	for i, f := range fields {
 		if findKey(f.Key).path {
 			fields[i].Value = mapValues(f.Value, func(path any) any { return s.hashes[path.(string)] })
+		} else if f.Key == "data.name" {
+			entry, _ := catalog.Lookup(c.Data.Name) // the key takes only names that it knows
+			fields[i] = Field{"data.file", entry.SHA256}
 		}
 	}
 	text := appendFields(make([]byte, 0, 1024), fields)

@@ -39,6 +39,9 @@ func (d *document) apply(sets []string) error {
 			if (name == "method.name") != naming {
 				continue
 			}
+			if commaInNumber(name, strings.TrimSpace(value)) {
+				return at.errorf("the comma could belong to a number or to a list: write a decimal point, as in 0.5, or put the list in brackets, as in [0,5]")
+			}
 			if err := d.set(name, strings.TrimSpace(value), at); err != nil {
 				return err
 			}
@@ -48,6 +51,27 @@ func (d *document) apply(sets []string) error {
 		}
 	}
 	return nil
+}
+
+// commaInNumber reports whether a value could be one number with a decimal
+// comma (0,5) or grouped digits (10,000), as well as a list without brackets.
+func commaInNumber(key, value string) bool {
+	before, after, _ := strings.Cut(value, ",")
+	if _, err := strconv.ParseUint(strings.TrimPrefix(before, "-"), 10, 64); err != nil || after == "" || after[0] < '0' || after[0] > '9' {
+		return false
+	}
+	if k := findKey(key); k != nil && (k.path || k.check == nil || !takesFractions(k.check)) {
+		return !k.path && len(after) > 1 && after[0] == '0'
+	}
+	_, err := strconv.ParseFloat(before+"."+after, 64)
+	return err == nil
+}
+
+func takesFractions(valid check) bool {
+	return slices.ContainsFunc([]any{0.5, 1.5}, func(x any) bool {
+		_, err := valid(x)
+		return err == nil
+	})
 }
 
 func (d *document) set(name, value string, at place) error {
@@ -194,9 +218,6 @@ func flagValue(value string, textual bool) any {
 	}
 	var list []any
 	for item := range strings.SplitSeq(inner, ",") {
-		if item = strings.TrimSpace(item); !bracketed && len(item) > 1 && item[0] == '0' && item[1] >= '0' && item[1] <= '9' {
-			return value // 0,05 is a decimal comma, not the list of 0 and 5
-		}
 		list = append(list, bareValue(item, textual))
 	}
 	return list

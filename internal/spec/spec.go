@@ -17,6 +17,7 @@ import (
 	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/input"
 	"github.com/apdperf/apdperf/internal/limits"
+	"github.com/apdperf/apdperf/internal/version"
 )
 
 // maxBytes bounds a spec's text. A list of a million steps fits.
@@ -135,7 +136,7 @@ func build(d *document, known map[string]string) (*Spec, error) {
 }
 
 func read(d *document) (*Spec, error) {
-	s := &Spec{source: d, name: nameOf(d.name), hashes: map[string]string{}, numerics: numerics}
+	s := &Spec{source: d, name: nameOf(d.name), hashes: map[string]string{}, numerics: version.Numerics}
 	if err := s.readCases(); err != nil {
 		return nil, err
 	}

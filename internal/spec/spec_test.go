@@ -14,6 +14,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/dataset"
 	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/testenv"
 )
 
 const apd = "\n[[method]]\nname = \"apd\"\n"
@@ -182,7 +183,7 @@ Xold = X; X = Xnew
 estimate = "X"
 `
 
-// Stored results are found by these ids, so they may change only with numerics.
+// Stored results are found by these ids, so they may change only with version.Numerics.
 func TestIDsArePinned(t *testing.T) {
 	inFolder(t)
 	for text, expected := range map[string]string{
@@ -219,6 +220,11 @@ func TestWhatDecidesAnID(t *testing.T) {
 	}
 	respaced := strings.NewReplacer("C*X - ", "C * X-", "; ", " # keep\n", "eta*mu", "eta * mu").Replace(momentum)
 	want(t, "ids after respacing", ids(parse(t, respaced)), ids(parse(t, momentum)))
+}
+
+func TestANamedDataSetHasTheIDsOfItsFile(t *testing.T) {
+	file := Set("data.file", testenv.Data(t, "banknote/ORIGINAL"))
+	want(t, "ids", ids(parse(t, apd, "data.name=banknote")), ids(parse(t, apd, file)))
 }
 
 func roundTrip(t *testing.T, s *Spec) *Spec {
@@ -307,7 +313,7 @@ func TestSets(t *testing.T) {
 		{"method.A.1.eta=3", "eta", []any{3.0, nil}},
 		{"method.w1=0.5", "w1", []any{0.5, nil}},
 		{"gamma=0.5", "params.gamma", []any{nil, 0.5}},
-		{"method.params.gamma=2,3", "params.gamma", []any{nil, 3.0}},
+		{"method.params.gamma=0.2,3", "params.gamma", []any{nil, 3.0}},
 	} {
 		s, err := Load("sub/s.toml", []string{test.set})
 		if err != nil {
