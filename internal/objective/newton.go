@@ -188,6 +188,11 @@ func (s *newton) search(decrement float64) (length, fall float64) {
 	if !s.logistic || floats.Norm(s.shifts, math.Inf(1)) < 0.1 {
 		return 1, decrement / 2
 	}
+	if decrement <= exactBelow*s.value { // A long step with so little effect is mostly cancellation.
+		for j := range s.shifts {
+			s.shifts[j] = s.z.exactDot(j, s.step).value()
+		}
+	}
 	along, squared := floats.Dot(s.x, s.step), floats.Dot(s.step, s.step)
 	for length = 1; length > 1e-12; length /= 2 {
 		fall = -s.ridge * length * (along + length*squared/2)

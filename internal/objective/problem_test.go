@@ -397,3 +397,23 @@ func BenchmarkNew(b *testing.B) {
 		}
 	}
 }
+
+// Few rows of zeros and ones are collinear, separable or partly so in every
+// combination. The two solvers share no factorisation, and must agree on which.
+func TestSolversAgreeOnSmallBinaryData(t *testing.T) {
+	for seed := range uint64(400) {
+		d := edited(noisy(seed, 2, 4+int(seed%23), 2+int(seed%13)), func(j int, row []float64) {
+			for k, value := range row {
+				if row[k] = 0; value > 0.8 || j+k == 0 {
+					row[k] = 1
+				}
+			}
+		})
+		want, got := solved(t, d, Options{Logistic: true}), &Problem{Logistic: true, Data: d}
+		err := got.solveLarge(t.Context())
+		if err != nil || hasNote(want, "unsettled") || got.Direct != want.Direct || got.Unique != want.Unique ||
+			!(math.Abs(got.FStar-want.FStar) <= 2*(got.FStarError+want.FStarError)) {
+			t.Errorf("seed %d: %v, %v and %v, %v (error %v)", seed, want.FStar, want.Notes, got.FStar, got.Notes, err)
+		}
+	}
+}

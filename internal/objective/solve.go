@@ -69,16 +69,15 @@ func (s *newton) confirmByRank(ctx context.Context, rank int) (outcome, error) {
 
 // confirmByProducts does the same without a factor. Conjugate gradients lose
 // sight of separable samples sooner, so it also takes off what those still cost.
-func (s *newton) confirmByProducts(ctx context.Context) (outcome, error) {
+func (s *newton) confirmByProducts(ctx context.Context, result outcome) (outcome, error) {
 	counted := s.weighty(1e-9)
 	if counted == nil {
-		return attained, nil
+		return result, nil
 	}
 	pinned, err := s.z.preimage(ctx, s.x, counted, &scaling{})
 	if pinned == nil {
 		return unsettled, err
 	}
-	result := attained
 	for j, label := range s.labels {
 		if math.Abs(s.scores[j]-s.z.dot(j, pinned)) > 1e-3*max(1, math.Abs(s.scores[j])) {
 			left := softplus(-label * s.scores[j])
@@ -93,8 +92,8 @@ func (p *Problem) solveLarge(ctx context.Context) error {
 	z := p.samples()
 	s := newNewton(z, p.Data.Labels, p.Logistic, p.ridge(), &scaling{})
 	result, err := s.minimise(ctx)
-	if err == nil && result == attained && p.Logistic && p.Mu == 0 {
-		result, err = s.confirmByProducts(ctx)
+	if err == nil && (result == attained || result == receding) && p.Logistic && p.Mu == 0 {
+		result, err = s.confirmByProducts(ctx, result)
 	}
 	unique := p.Mu > 0
 	if err == nil && result == attained && !unique {
