@@ -1,0 +1,129 @@
+// Package agree checks that two results folders hold the same science: that
+// runs with the same settings gave the same numbers, up to rounding.
+package agree
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/apdperf/apdperf/internal/store"
+)
+
+// Two losses, or two consensus errors, agree if their square roots differ by
+// at most relative times the old root, plus absolute.
+const (
+	relative = 1e-7
+	absolute = 1e-11
+)
+
+// Below noiseLevel, rounding decides when a loss passes a tolerance.
+const noiseLevel = 1e-16
+
+// bounceLevel is the share of its first loss that a run must climb back to, to count as bouncing.
+const bounceLevel = 1e-3
+
+type verdict int
+
+const (
+	identical verdict = iota
+	near
+	chaotic
+	different
+)
+
+func agrees(old, now float64) bool {
+	if math.IsInf(old, 0) || math.IsNaN(old) {
+		return math.IsInf(now, 0) || math.IsNaN(now)
+	}
+	return math.Abs(math.Sqrt(now)-math.Sqrt(old)) <= relative*math.Sqrt(old)+absolute
+}
+
+// points is a run's trace, ending with its last state.
+func points(r *store.Record) []store.Point {
+	if n := len(r.Trace); n > 0 && r.Trace[n-1].Iteration == r.Final.Iteration {
+		return r.Trace
+	}
+	return append(r.Trace[:len(r.Trace):len(r.Trace)], r.Final)
+}
+
+// A gap is the first place where two runs part.
+type gap struct {
+	what      string
+	iteration int
+	grew      bool // they agreed at an earlier iteration past the start
+}
+
+// judge compares two runs at the iterations that both traced.
+func judge(old, now *store.Record, tolerance float64) (verdict, string) {
+	g, sameBits := firstGap(points(old), points(now))
+	sameStop := old.Status == now.Status && old.ConvergedAt == now.ConvergedAt && old.Final.Iteration == now.Final.Iteration
+	switch {
+	case g.what == "" && sameStop && sameBits:
+		return identical, ""
+	case g.what == "" && (sameStop || tolerance < noiseLevel && settled(old) && settled(now)):
+		return near, ""
+	case g.what == "":
+		g.what = fmt.Sprintf("it %s, and now %s", stop(old), stop(now))
+	case old.Status != now.Status:
+		g.what += fmt.Sprintf("; it %s, and now %s", stop(old), stop(now))
+	}
+	if !settled(old) && !settled(now) || g.grew && bounces(points(old), g.iteration) && bounces(points(now), g.iteration) {
+		return chaotic, g.what
+	}
+	return different, g.what
+}
+
+func firstGap(old, now []store.Point) (g gap, sameBits bool) {
+	sameBits = true
+	for len(old) > 0 && len(now) > 0 {
+		a, b := old[0], now[0]
+		if a.Iteration <= b.Iteration {
+			old = old[1:]
+		}
+		if b.Iteration <= a.Iteration {
+			now = now[1:]
+		}
+		if a.Iteration != b.Iteration {
+			continue
+		}
+		g.iteration = a.Iteration
+		switch {
+		case !agrees(a.Loss, b.Loss):
+			g.what = fmt.Sprintf("loss at iteration %d was %.10g, and is %.10g", a.Iteration, a.Loss, b.Loss)
+		case !agrees(a.Consensus, b.Consensus):
+			g.what = fmt.Sprintf("consensus at iteration %d was %.10g, and is %.10g", a.Iteration, a.Consensus, b.Consensus)
+		}
+		if g.what != "" {
+			return g, false
+		}
+		g.grew = a.Iteration > 0
+		sameBits = sameBits && math.Float64bits(a.Loss) == math.Float64bits(b.Loss) && math.Float64bits(a.Consensus) == math.Float64bits(b.Consensus)
+	}
+	return g, sameBits
+}
+
+func settled(r *store.Record) bool { return r.Status == store.Converged || r.Status == store.Completed }
+
+// bounces reports whether the loss has risen, at a high level, by an iteration.
+// Too large a step does that while it magnifies rounding errors, and may still
+// end below its start, or even converge once a shrinking step is small enough.
+func bounces(trace []store.Point, by int) bool {
+	for i := 1; i < len(trace) && trace[i].Iteration <= by; i++ {
+		if !(trace[i].Loss <= trace[i-1].Loss) && !(trace[i].Loss < bounceLevel*trace[0].Loss) {
+			return true
+		}
+	}
+	return false
+}
+
+func stop(r *store.Record) string {
+	switch r.Status {
+	case store.Converged:
+		return fmt.Sprintf("converged at %d", r.ConvergedAt)
+	case store.Diverged:
+		return fmt.Sprintf("diverged at %d", r.Final.Iteration)
+	case store.Unstable:
+		return "ended unstable"
+	}
+	return fmt.Sprintf("completed %d iterations", r.Final.Iteration)
+}

@@ -1,0 +1,104 @@
+package export
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/apdperf/apdperf/internal/store"
+)
+
+// Options choose what a CSV holds.
+type Options struct {
+	Traces bool // a row per trace point, not per run
+	All    bool // the runs of earlier specs too
+}
+
+// A row is a head, a point's metrics, a middle, the point's cost, and a tail.
+const (
+	headColumns   = "run_id,label,method,problem,mu,eta,eta_l,seed,agents,status,converged_at,iterations_done,"
+	metricColumns = "loss,consensus,distance,"
+	middleColumns = "seconds,isa,cpu,version,"
+	costColumns   = "messages,floats,gradients,"
+	tailColumns   = "converged_messages,converged_floats,converged_gradients,L,f_star,f_star_error,loss_agents"
+)
+
+// CSV writes the folder's finished runs in the spec's order, with a column for each setting.
+func CSV(ctx context.Context, w io.Writer, folder *store.Folder, o Options) error {
+	settings, err := newSettingColumns(ctx, folder, o.All)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriterSize(w, 64<<10)
+	line := []byte(headColumns)
+	if o.Traces {
+		line = append(line, "iteration,"...)
+	}
+	line = append(line, metricColumns+middleColumns+costColumns+tailColumns...)
+	if _, err := out.Write(append(settings.appendHeader(line), '\n')); err != nil {
+		return err
+	}
+	var head, middle, tail cells
+	err = folder.Each(ctx, store.Query{Traces: o.Traces, All: o.All}, func(r *store.Run) (err error) {
+		converged := r.Status == store.Converged
+		head = head[:0].text(store.Hex(r.ID)).text(r.Label).text(r.Method).text(r.Problem).
+			float(r.Mu).float(r.Eta).float(r.EtaL).int(int64(r.Seed)).int(int64(r.Agents)).
+			text(r.Status).intIf(converged, int64(r.ConvergedAt)).int(int64(r.Final.Iteration))
+		middle = middle[:0].float(r.Seconds).text(r.ISA).text(r.CPU).text(r.Version)
+		tail = tail[:0].intIf(converged, r.ConvergedCost.Messages).intIf(converged, r.ConvergedCost.Floats).
+			intIf(converged, r.ConvergedCost.Gradients).float(r.L).float(r.FStar).float(r.FStarError).int(int64(r.LossAgents))
+		if tail, err = settings.appendCells(tail[:len(tail)-1], r); err != nil {
+			return err
+		}
+		points := r.Trace
+		if !o.Traces {
+			points = []store.Point{r.Final}
+		}
+		for _, p := range points {
+			row := append(cells(line[:0]), head...)
+			if o.Traces {
+				row = row.int(int64(p.Iteration))
+			}
+			row = append(row.float(p.Loss).float(p.Consensus).float(p.Distance), middle...)
+			row = append(row.int(p.Cost.Messages).int(p.Cost.Floats).int(p.Cost.Gradients), tail...)
+			line = append(row, '\n')
+			if _, err := out.Write(line); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+// cells is part of a row, with a comma after each cell.
+type cells []byte
+
+func (c cells) text(s string) cells { return append(appendText(c, s), ',') }
+
+func (c cells) int(n int64) cells { return append(strconv.AppendInt(c, n, 10), ',') }
+
+func (c cells) intIf(known bool, n int64) cells {
+	if known {
+		return c.int(n)
+	}
+	return append(c, ',')
+}
+
+func (c cells) float(x float64) cells { return append(appendFloat(c, x), ',') }
+
+// appendFloat writes the fewest digits that give x back, and nothing for NaN.
+func appendFloat(line []byte, x float64) []byte {
+	switch {
+	case math.IsNaN(x):
+		return line
+	case math.IsInf(x, 1):
+		return append(line, "inf"...) // a spreadsheet would take Go's +Inf for a formula
+	}
+	return strconv.AppendFloat(line, x, 'g', -1, 64)
+}

@@ -1,0 +1,338 @@
+package store
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding"
+)
+
+// damage is a fault in a file's contents, as opposed to a failure to read them.
+type damage struct{ error }
+
+func isDamage(err error) bool { return errors.As(err, new(damage)) }
+
+// verifyPart checks a part's contents against its name. The name may go on
+// after the hash, as a file manager's copy does.
+func verifyPart(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer closeQuietly(file)
+	hash := sha256.New()
+	if _, err := io.Copy(hash, file); err != nil {
+		return err
+	}
+	if !strings.HasPrefix(filepath.Base(path), strings.TrimSuffix(partName(hash.Sum(nil)), partSuffix)) {
+		return damage{errors.New("its contents do not match the hash in its name")}
+	}
+	return nil
+}
+
+type partReader struct {
+	file  *os.File
+	table *parquet.File
+
+	// The column last read, in memory that the next one reuses.
+	defined, repeated []byte
+	ints              []int64
+	floats            []float64
+	text              []byte
+	ends              []int
+}
+
+func openPart(path string) (*partReader, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	p := &partReader{file: file}
+	if err := p.readFooter(); err != nil {
+		p.close()
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *partReader) close() { closeQuietly(p.file) }
+
+func (p *partReader) readFooter() (err error) {
+	defer blameContents(&err)
+	info, err := p.file.Stat()
+	if err != nil {
+		return err
+	}
+	p.table, err = parquet.OpenFile(p.file, info.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	if err != nil {
+		return err
+	}
+	value, _ := p.table.Lookup(formatKey)
+	switch version, _ := strconv.Atoi(value); {
+	case version > format:
+		return newerFormat(p.file.Name(), version)
+	case version < 1:
+		return errors.New("apdperf did not write it")
+	}
+	return nil
+}
+
+// blameContents turns the Parquet library's errors and panics into damage.
+func blameContents(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("%v", cause)
+	}
+	if *err != nil && !errors.As(*err, new(*os.PathError)) && !isRefusal(*err) {
+		*err = damage{*err}
+	}
+}
+
+func (p *partReader) leaf(group int, path ...string) parquet.ColumnChunk {
+	leaf, ok := p.table.Schema().Lookup(path...)
+	if !ok {
+		panic("it has no column " + path[0])
+	}
+	return p.table.RowGroups()[group].ColumnChunks()[leaf.ColumnIndex]
+}
+
+// load reads one column of a row group. It runs under blameContents.
+func (p *partReader) load(group int, path ...string) error {
+	p.defined, p.repeated, p.ints, p.floats = p.defined[:0], p.repeated[:0], p.ints[:0], p.floats[:0]
+	p.text, p.ends = p.text[:0], append(p.ends[:0], 0)
+	pages := p.leaf(group, path...).Pages()
+	defer closeQuietly(pages)
+	for {
+		page, err := pages.ReadPage()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		p.defined = append(p.defined, page.DefinitionLevels()...)
+		p.repeated = append(p.repeated, page.RepetitionLevels()...)
+		switch data := page.Data(); data.Kind() {
+		case encoding.Int64:
+			p.ints = append(p.ints, data.Int64()...)
+		case encoding.Double:
+			p.floats = append(p.floats, data.Double()...)
+		default:
+			text, offsets := data.ByteArray()
+			for i := 1; i < len(offsets); i++ {
+				p.text = append(p.text, text[offsets[i-1]:offsets[i]]...)
+				p.ends = append(p.ends, len(p.text))
+			}
+		}
+		parquet.Release(page)
+	}
+}
+
+func (p *partReader) textAt(row int) []byte { return p.text[p.ends[row]:p.ends[row+1]] }
+
+// index lists the part's row groups and the ids of their runs.
+func (p *partReader) index() (chunks []chunk, ids []ID, err error) {
+	defer blameContents(&err)
+	for g, group := range p.table.RowGroups() {
+		if err := p.load(g, "run_id"); err != nil {
+			return nil, nil, err
+		}
+		rows := int(group.NumRows())
+		for i := range rows {
+			var id ID
+			if _, err := hex.Decode(id[:], p.textAt(i)); err != nil {
+				return nil, nil, err
+			}
+			ids = append(ids, id)
+		}
+		points := p.leaf(g, "trace_iteration", "list", "element").NumValues()
+		chunks = append(chunks, chunk{group: g, rows: rows, points: int(points)})
+	}
+	return chunks, ids, nil
+}
+
+// A want asks for one row of a chunk, to be put in a record whose ID is set.
+type want struct {
+	row  int
+	into *Record
+}
+
+// read fills wants, which rise by row, from one row group.
+func (p *partReader) read(c *chunk, wants []want, traces bool) (err error) {
+	defer blameContents(&err)
+	for _, column := range textColumns {
+		if err := p.load(c.group, column.name); err != nil {
+			return err
+		}
+		last := ""
+		for _, w := range wants {
+			if text := p.textAt(w.row); last != string(text) {
+				last = string(text)
+			}
+			*column.field(w.into) = last
+		}
+	}
+	for _, column := range intColumns {
+		if err := p.load(c.group, column.name); err != nil {
+			return err
+		}
+		values := spread(p.ints, p.defined, 0)
+		for _, w := range wants {
+			column.set(w.into, values[w.row])
+		}
+	}
+	for _, column := range floatColumns {
+		if err := p.load(c.group, column.name); err != nil {
+			return err
+		}
+		values := spread(p.floats, p.defined, math.NaN())
+		for _, w := range wants {
+			*column.field(w.into) = values[w.row]
+		}
+	}
+	if traces {
+		return p.readTraces(c, wants)
+	}
+	return nil
+}
+
+// spread gives a nullable column a value for every row.
+func spread[T any](values []T, defined []byte, null T) []T {
+	if len(values) >= len(defined) {
+		return values
+	}
+	all := make([]T, len(defined))
+	for i, level := range defined {
+		if all[i] = null; level > 0 {
+			all[i], values = values[0], values[1:]
+		}
+	}
+	return all
+}
+
+func (p *partReader) readTraces(c *chunk, wants []want) error {
+	var starts []int // of each row's points; all the lists have the same lengths
+	for _, column := range traceColumns {
+		if err := p.load(c.group, column.name, "list", "element"); err != nil {
+			return err
+		}
+		if starts == nil {
+			starts = listStarts(p.defined, p.repeated)
+			for _, w := range wants {
+				w.into.Trace = resize(w.into.Trace, starts[w.row+1]-starts[w.row])
+			}
+		}
+		for _, w := range wants {
+			column.fill(w.into.Trace, p, starts[w.row])
+		}
+	}
+	return nil
+}
+
+func listStarts(defined, repeated []byte) []int {
+	var starts []int
+	n := 0
+	for i, level := range repeated {
+		if level == 0 {
+			starts = append(starts, n)
+		}
+		n += int(defined[i])
+	}
+	return append(starts, n)
+}
+
+var textColumns = [...]struct {
+	name  string
+	field func(*Record) *string
+}{
+	{"label", func(r *Record) *string { return &r.Label }},
+	{"method", func(r *Record) *string { return &r.Method }},
+	{"problem", func(r *Record) *string { return &r.Problem }},
+	{"status", func(r *Record) *string { return &r.Status }},
+	{"isa", func(r *Record) *string { return &r.ISA }},
+	{"cpu", func(r *Record) *string { return &r.CPU }},
+	{"version", func(r *Record) *string { return &r.Version }},
+	{"settings", func(r *Record) *string { return &r.Settings }},
+}
+
+var intColumns = [...]struct {
+	name string
+	set  func(*Record, int64)
+}{
+	{"seed", func(r *Record, v int64) { r.Seed = uint64(v) }},
+	{"agents", func(r *Record, v int64) { r.Agents = int(v) }},
+	{"loss_agents", func(r *Record, v int64) { r.LossAgents = int(v) }},
+	{"iterations_done", func(r *Record, v int64) { r.Final.Iteration = int(v) }},
+	{"messages", func(r *Record, v int64) { r.Final.Cost.Messages = v }},
+	{"floats", func(r *Record, v int64) { r.Final.Cost.Floats = v }},
+	{"gradients", func(r *Record, v int64) { r.Final.Cost.Gradients = v }},
+	{"converged_at", func(r *Record, v int64) { r.ConvergedAt = int(v) }},
+	{"converged_messages", func(r *Record, v int64) { r.ConvergedCost.Messages = v }},
+	{"converged_floats", func(r *Record, v int64) { r.ConvergedCost.Floats = v }},
+	{"converged_gradients", func(r *Record, v int64) { r.ConvergedCost.Gradients = v }},
+}
+
+var floatColumns = [...]struct {
+	name  string
+	field func(*Record) *float64
+}{
+	{"mu", func(r *Record) *float64 { return &r.Mu }},
+	{"eta", func(r *Record) *float64 { return &r.Eta }},
+	{"eta_l", func(r *Record) *float64 { return &r.EtaL }},
+	{"loss", func(r *Record) *float64 { return &r.Final.Loss }},
+	{"consensus", func(r *Record) *float64 { return &r.Final.Consensus }},
+	{"distance", func(r *Record) *float64 { return &r.Final.Distance }},
+	{"seconds", func(r *Record) *float64 { return &r.Seconds }},
+	{"L", func(r *Record) *float64 { return &r.L }},
+	{"f_star", func(r *Record) *float64 { return &r.FStar }},
+	{"f_star_error", func(r *Record) *float64 { return &r.FStarError }},
+}
+
+// Each column has its own loop, which spares a call per point.
+var traceColumns = [...]struct {
+	name string
+	fill func(trace []Point, p *partReader, start int)
+}{
+	{"trace_iteration", func(t []Point, p *partReader, start int) {
+		for i := range t {
+			t[i].Iteration = int(p.ints[start+i])
+		}
+	}},
+	{"trace_loss", func(t []Point, p *partReader, start int) {
+		for i := range t {
+			t[i].Loss = p.floats[start+i]
+		}
+	}},
+	{"trace_consensus", func(t []Point, p *partReader, start int) {
+		for i := range t {
+			t[i].Consensus = p.floats[start+i]
+		}
+	}},
+	{"trace_distance", func(t []Point, p *partReader, start int) {
+		for i := range t {
+			t[i].Distance = p.floats[start+i]
+		}
+	}},
+	{"trace_messages", func(t []Point, p *partReader, start int) {
+		for i := range t {
+			t[i].Cost.Messages = p.ints[start+i]
+		}
+	}},
+	{"trace_floats", func(t []Point, p *partReader, start int) {
+		for i := range t {
+			t[i].Cost.Floats = p.ints[start+i]
+		}
+	}},
+	{"trace_gradients", func(t []Point, p *partReader, start int) {
+		for i := range t {
+			t[i].Cost.Gradients = p.ints[start+i]
+		}
+	}},
+}

@@ -1,0 +1,203 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/apdperf/apdperf/internal/spec"
+)
+
+const (
+	// flushEvery bounds what a kill loses.
+	flushEvery = 250 * time.Millisecond
+	// sealBytes is the journal's size when it becomes a part. It bounds the wait after Ctrl-C.
+	sealBytes = 24 << 20
+	// backlogBytes is how far Append may run ahead of the disk.
+	backlogBytes = 8 << 20
+)
+
+// A Writer adds runs to a folder, which other processes may be adding to as
+// well. Its methods are safe for concurrent use.
+type Writer struct {
+	dir   string
+	index *index // as the folder was found
+
+	mutex   sync.Mutex
+	room    sync.Cond // signalled when backlog empties or err is set
+	backlog []byte    // frames that the journal has yet to take
+	err     error
+	notes   []string
+
+	journal    journal // belongs to keepJournal until it has ended
+	wake, stop chan struct{}
+	keeper     sync.WaitGroup
+	close      func() error
+}
+
+// Create opens a folder for a sweep of s, making it if need be, and records s as
+// its latest spec. It repairs what earlier sweeps left, and says so in Notes. A
+// folder of a newer format, or of another program, is refused untouched.
+func Create(dir string, s *spec.Spec) (*Writer, error) { return newWriter(dir, s, true) }
+
+// Join is Create for a job that waited in a queue: it leaves the folder's latest
+// spec, which may be newer than s, as it is.
+func Join(dir string, s *spec.Spec) (*Writer, error) { return newWriter(dir, s, false) }
+
+func newWriter(dir string, s *spec.Spec, latest bool) (*Writer, error) {
+	previous, err := checkOurs(dir)
+	if err != nil {
+		return nil, err
+	}
+	w := &Writer{dir: dir, journal: journal{dir: dir}, wake: make(chan struct{}, 1), stop: make(chan struct{})}
+	w.room.L = &w.mutex
+	if w.index, err = scan(dir); err != nil {
+		return nil, err
+	}
+	if latest || previous == nil {
+		err = writeManifest(dir, s, previous)
+	} else {
+		err = makeLayout(dir)
+	}
+	if err != nil {
+		return nil, w.failure(err)
+	}
+	if latest && previous != nil && len(w.index.entries) > 0 {
+		for _, path := range previous.changedInputs(s) {
+			w.note("%s has changed since the last sweep into %s: the runs that read it are done again", path, dir)
+		}
+	}
+	if err := errors.Join(w.setAsideDamagedParts(), w.adoptAbandoned()); err != nil {
+		return nil, w.failure(err)
+	}
+	w.close = sync.OnceValue(w.finish)
+	w.keeper.Go(w.keepJournal)
+	return w, nil
+}
+
+// Notes returns what the user should be told, each note once.
+func (w *Writer) Notes() []string {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	notes := slices.Clip(w.notes)
+	w.notes = nil
+	return notes
+}
+
+func (w *Writer) note(format string, args ...any) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	w.notes = append(w.notes, fmt.Sprintf(format, args...))
+}
+
+// Stored counts the runs, of any spec, that the folder held when it was opened.
+func (w *Writer) Stored() int { return len(w.index.entries) }
+
+// Done reports whether the folder held the run when it was opened.
+func (w *Writer) Done(id ID) bool {
+	_, ok := w.index.find(id)
+	return ok
+}
+
+// Append stores a copy of r. After a failure to write, it returns that error.
+func (w *Writer) Append(r *Record) error {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	for w.err == nil && len(w.backlog) >= backlogBytes {
+		w.room.Wait()
+	}
+	if w.err != nil {
+		return w.err
+	}
+	if need := 1024 + len(r.Settings) + 64*len(r.Trace); cap(w.backlog)-len(w.backlog) < need {
+		w.backlog = slices.Grow(w.backlog, max(need, len(w.backlog))) // append alone grows by only a quarter
+	}
+	w.backlog = appendFrame(w.backlog, r)
+	if len(w.backlog) >= backlogBytes/4 {
+		select {
+		case w.wake <- struct{}{}:
+		default:
+		}
+	}
+	return nil
+}
+
+// keepJournal does the writing, so that workers seldom wait for the disk.
+func (w *Writer) keepJournal() {
+	tick := time.NewTicker(flushEvery)
+	defer tick.Stop()
+	for {
+		select {
+		case <-w.stop:
+			return
+		case <-w.wake:
+		case <-tick.C:
+		}
+		w.takeBacklog()
+		err := w.journal.flush()
+		if err == nil && len(w.journal.frames) >= sealBytes {
+			err = w.journal.seal()
+		}
+		if err != nil {
+			w.refuse(w.failure(err))
+			return
+		}
+	}
+}
+
+func (w *Writer) takeBacklog() {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if len(w.journal.frames) == 0 && cap(w.journal.frames) < len(w.backlog) {
+		w.journal.frames, w.backlog = w.backlog, nil
+	} else {
+		w.journal.frames, w.backlog = append(w.journal.frames, w.backlog...), w.backlog[:0]
+	}
+	w.room.Broadcast()
+}
+
+// refuse makes Append fail from now on.
+func (w *Writer) refuse(err error) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if w.err == nil {
+		w.err = err
+	}
+	w.room.Broadcast()
+}
+
+// Close seals all that was appended. It may be called more than once.
+func (w *Writer) Close() error { return w.close() }
+
+func (w *Writer) finish() error {
+	close(w.stop)
+	w.keeper.Wait()
+	w.refuse(os.ErrClosed)
+	w.takeBacklog()
+	if err := w.journal.seal(); err != nil {
+		// The journal may still have room for some runs, which the next sweep recovers.
+		_ = w.journal.flush()
+		if w.journal.file != nil {
+			closeQuietly(w.journal.file)
+		}
+		return w.failure(err)
+	}
+	// This sweep's runs are safe, and the next one tries again what fails here.
+	if err := errors.Join(w.adoptAbandoned(), mergeSmallParts(w.dir)); err != nil && !vanished(err) {
+		w.note("could not tidy %s: %v", w.dir, err)
+	}
+	return nil
+}
+
+func (w *Writer) failure(err error) error {
+	if isRefusal(err) {
+		return err
+	}
+	if cause := new(os.PathError); errors.As(err, &cause) {
+		err = cause.Err
+	}
+	return fmt.Errorf("cannot write to %s: %w; the runs stored so far are safe: make room or mend the cause, and run the same command again", w.dir, err)
+}
