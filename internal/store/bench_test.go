@@ -1,0 +1,50 @@
+package store_test
+
+import (
+	"fmt"
+	"path/filepath"
+	"strconv"
+	"testing"
+
+	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/internal/store/storetest"
+)
+
+func eachSize(b *testing.B, run func(b *testing.B, text string)) {
+	for _, size := range [][2]int{{1, 2}, {512, 2}, {256, 100}, {16384, 100}} {
+		b.Run(fmt.Sprintf("runs=%d/points=%d", size[0], size[1]), func(b *testing.B) {
+			b.ReportAllocs()
+			run(b, fmt.Sprintf("seeds = %d\ntrace.points = %d\n[[method]]\nname = 'apd'", size[0], size[1]))
+		})
+	}
+}
+
+// BenchmarkWrite times a new folder from Create to Close.
+func BenchmarkWrite(b *testing.B) {
+	eachSize(b, func(b *testing.B, text string) {
+		s, parent := storetest.Spec(b, text), b.TempDir()
+		records := make([]*store.Record, s.Runs())
+		for n := range records {
+			records[n] = nth(s, n)
+		}
+		for n := 0; b.Loop(); n++ {
+			w, err := store.Create(filepath.Join(parent, strconv.Itoa(n)), s)
+			must(b, err)
+			for _, r := range records {
+				if err := w.Append(r); err != nil {
+					b.Fatal(err)
+				}
+			}
+			must(b, w.Close())
+		}
+	})
+}
+
+func BenchmarkRead(b *testing.B) {
+	eachSize(b, func(b *testing.B, text string) {
+		dir := storetest.New(b, storetest.Spec(b, text), nil)
+		for b.Loop() {
+			must(b, storetest.Open(b, dir).Each(b.Context(), store.Query{Traces: true}, func(*store.Run) error { return nil }))
+		}
+	})
+}

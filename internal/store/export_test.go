@@ -1,0 +1,17 @@
+package store
+
+import "testing"
+
+var (
+	AppendFrame = appendFrame
+	HostPrefix  = hostPrefix
+)
+
+const MergeCount = mergeCount
+
+// SetWindowBytes changes how much a reader holds at once, for one test.
+func SetWindowBytes(t *testing.T, n int) {
+	old := windowBytes
+	windowBytes = n
+	t.Cleanup(func() { windowBytes = old })
+}
