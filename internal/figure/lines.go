@@ -1,0 +1,271 @@
+package figure
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// Point is a median with the band round it. +Inf lies above every chart.
+type Point struct {
+	X, Median, Low, High float64
+	// Failed is the share of seeds that diverged or were unstable.
+	Failed float64
+}
+
+// Series is one method's points, in rising order of X.
+type Series struct {
+	Label  string
+	Style  Style
+	Points []Point
+}
+
+// Lines is a chart of medians with bands.
+type Lines struct {
+	Title  string
+	X, Y   Axis
+	Series []Series
+	// Level, if not 0, is marked by a horizontal line.
+	Level float64
+	// Separate says that each point is a setting of its own, not a moment of one
+	// run. Points then get markers, and a strip above the chart has a row for each
+	// series, showing where it failed (×) or has no finite median (○).
+	Separate bool
+}
+
+const (
+	plotHeight   = 132.0
+	legendRow    = 10.0
+	legendSample = 18.0
+	stripRow     = 6.0
+)
+
+// legend returns the labels as they will be written, and the columns that they fill.
+func (c *Lines) legend() (labels []string, columns int) {
+	const room, beside = columnWidth - 2*margin, legendSample + 10
+	width, total := 0.0, 0.0
+	for _, s := range c.Series {
+		label := fit(s.Label, tickSize, room-beside)
+		labels = append(labels, label)
+		width = max(width, textWidth(label, tickSize)+beside)
+		total += textWidth(label, tickSize) + beside
+	}
+	if total <= room {
+		return labels, max(1, len(labels))
+	}
+	return labels, max(1, int(room/width))
+}
+
+func (c *Lines) legendHeight() float64 {
+	_, columns := c.legend()
+	return legendRow*float64((len(c.Series)+columns-1)/columns) + 3
+}
+
+// flagged returns the series that need a row of the strip.
+func (c *Lines) flagged() []Series {
+	return slices.DeleteFunc(slices.Clone(c.Series), func(s Series) bool {
+		return !c.Separate || !slices.ContainsFunc(s.Points, func(p Point) bool { return p.Failed > 0 || !finite(p.Median) })
+	})
+}
+
+func (c *Lines) stripHeight() float64 {
+	if rows := len(c.flagged()); rows > 0 {
+		return float64(rows)*stripRow + 2 + legendRow
+	}
+	return 0
+}
+
+func (c *Lines) size() (width, height float64) {
+	return columnWidth, axisDepth + plotHeight + c.stripHeight() + c.legendHeight() + titleHeight(c.Title) + margin + 1
+}
+
+// field places values in a frame.
+type field struct {
+	box
+	x, y scale
+}
+
+func (f field) place(x, y float64) point {
+	return point{f.left + f.x.at(x)*(f.right-f.left), f.bottom + f.y.at(y)*(f.top-f.bottom)}
+}
+
+func (f field) clamp(p point) point { return point{p.x, min(max(p.y, f.bottom), f.top)} }
+
+func (c *Lines) scales() (x, y scale) {
+	var xs, ys []float64
+	for _, s := range c.Series {
+		for _, p := range c.visible(s) {
+			xs, ys = append(xs, p.X), append(ys, p.Median, p.Low)
+			if c.Separate {
+				ys = append(ys, p.High)
+			}
+		}
+	}
+	// A level far below every curve would only squeeze them.
+	if slices.ContainsFunc(ys, func(y float64) bool { return y < 1e3*c.Level }) {
+		ys = append(ys, c.Level)
+	}
+	if c.Separate {
+		return c.X.fit(xs, 0.04), c.Y.fit(ys, 0.06)
+	}
+	return c.X.fit(xs, 0), c.Y.fit(ys, 0.04)
+}
+
+func (c *Lines) visible(s Series) []Point {
+	return slices.DeleteFunc(slices.Clone(s.Points), func(p Point) bool { return !finite(p.X) || c.X.Log && p.X <= 0 })
+}
+
+func (c *Lines) draw(p pen) {
+	_, height := c.size()
+	var f field
+	f.x, f.y = c.scales()
+	xTicks, yTicks := f.x.ticks(6), f.y.ticks(7)
+	f.box = box{leftEdge(yTicks), axisDepth, columnWidth - margin - 5, axisDepth + plotHeight}
+	for _, t := range yTicks {
+		if y := f.bottom + t.at*plotHeight; t.text != "" {
+			p.line(faint, 0.4, point{f.left, y}, point{f.right, y})
+		}
+	}
+	if at := f.y.at(c.Level); c.Level != 0 && at >= 0 && at <= 1 {
+		y := f.bottom + at*plotHeight
+		p.stroke(path([]point{{f.left, y}, {f.right, y}}), muted, hairline, []vg.Length{1, 1.5})
+	}
+	for _, s := range c.Series {
+		c.drawBand(p, f, s)
+	}
+	for _, s := range slices.Backward(c.Series) {
+		c.drawMedian(p, f, s)
+	}
+	c.drawStrip(p, f)
+	p.outline(f.corners(), ink, hairline)
+	drawBottomAxis(p, f.box, xTicks, c.X.Label)
+	drawLeftAxis(p, f.box, yTicks, c.Y.Label)
+	c.drawLegend(p, f, height-margin-titleHeight(c.Title))
+	drawTitle(p, c.Title, height)
+}
+
+// drawBand shades each stretch over which the median is finite.
+func (c *Lines) drawBand(p pen, f field, s Series) {
+	tint := s.Style.colour()
+	tint.A = 46
+	if len(c.Series) > 6 {
+		tint.A = 24
+	}
+	var lower, upper []point
+	for _, at := range append(c.visible(s), Point{Median: math.NaN()}) {
+		if finite(at.Median) && !math.IsNaN(at.Low) {
+			lower, upper = append(lower, f.clamp(f.place(at.X, at.Low))), append(upper, f.clamp(f.place(at.X, at.High)))
+			continue
+		}
+		if len(lower) == 1 {
+			p.line(tint, 3, lower[0], upper[0])
+		} else if !slices.Equal(lower, upper) {
+			slices.Reverse(upper)
+			p.polygon(append(lower, upper...), tint)
+		}
+		lower, upper = nil, nil
+	}
+}
+
+func (c *Lines) drawMedian(p pen, f field, s Series) {
+	var curve vg.Path
+	var marks []point
+	previous := point{y: math.Inf(1)}
+	points := c.visible(s)
+	for _, value := range points {
+		at := f.place(value.X, value.Median)
+		inside, wasInside := at.y <= f.top, previous.y <= f.top
+		switch {
+		case inside && wasInside:
+			curve.Line(at.vg())
+		case inside && finite(previous.y):
+			curve.Move(crossing(at, previous, f.top).vg())
+			curve.Line(at.vg())
+		case inside:
+			curve.Move(at.vg())
+		case wasInside && finite(at.y):
+			curve.Line(crossing(previous, at, f.top).vg())
+		case wasInside && !c.Separate:
+			curve.Line(f.clamp(at).vg())
+		}
+		if inside {
+			marks = append(marks, at)
+		}
+		previous = at
+	}
+	p.stroke(curve, s.Style.colour(), 1.2, s.Style.dash())
+	if !c.Separate && len(points) > 0 && !finite(previous.y) {
+		p.cross(f.clamp(previous), 2.2, s.Style.colour())
+	}
+	if c.Separate || len(marks) == 1 {
+		for _, at := range marks {
+			p.polygon(s.Style.marker(at, markerRadius(len(points))), s.Style.colour())
+		}
+	}
+}
+
+func markerRadius(points int) float64 { return min(1.8, max(0.9, 60/float64(points))) }
+
+// crossing is where the line from a point below the given height to one above meets it.
+func crossing(below, above point, height float64) point {
+	return point{below.x + (above.x-below.x)*(height-below.y)/(above.y-below.y), height}
+}
+
+func (c *Lines) drawStrip(p pen, f field) {
+	rows := c.flagged()
+	if len(rows) == 0 {
+		return
+	}
+	strip := box{f.left, f.top, f.right, f.top + float64(len(rows))*stripRow + 2}
+	p.rectangle(strip, shading)
+	p.outline(strip.corners(), ink, hairline)
+	for i, s := range rows {
+		y := strip.top - 1 - (float64(i)+0.5)*stripRow
+		p.stroke(path([]point{{f.left - 15, y}, {f.left - 3, y}}), s.Style.colour(), 1.2, s.Style.dash())
+		radius := markerRadius(len(s.Points))
+		for _, value := range c.visible(s) {
+			at := point{f.place(value.X, 1).x, y}
+			switch {
+			case value.Failed >= 0.5:
+				p.cross(at, radius, s.Style.colour())
+			case value.Failed > 0:
+				p.cross(at, 0.55*radius, s.Style.colour())
+			case !finite(value.Median):
+				p.outline(regular(at, 0.85*radius, 10, 0), s.Style.colour(), hairline)
+			}
+		}
+	}
+	p.text("× diverged or unstable (small: under half the seeds)   ○ not reached", point{f.right, strip.top + 3}, 6, right, muted)
+}
+
+func (c *Lines) drawLegend(p pen, f field, top float64) {
+	labels, columns := c.legend()
+	starts := make([]float64, columns+1)
+	for i, label := range labels {
+		starts[i%columns+1] = max(starts[i%columns+1], textWidth(label, tickSize)+legendSample+10)
+	}
+	for i := range columns {
+		starts[i+1] += starts[i]
+	}
+	width := starts[columns] - 7
+	origin := min((f.left+f.right-width)/2, columnWidth-margin-width)
+	for i, s := range c.Series {
+		at := point{origin + starts[i%columns], top - legendRow*(float64(i/columns)+0.5)}
+		p.stroke(path([]point{at, {at.x + legendSample, at.y}}), s.Style.colour(), 1.2, s.Style.dash())
+		if c.Separate {
+			p.polygon(s.Style.marker(point{at.x + legendSample/2, at.y}, 1.8), s.Style.colour())
+		}
+		p.text(labels[i], point{at.x + legendSample + 3, at.y - 0.35*tickSize}, tickSize, left, ink)
+	}
+}
+
+func (c *Lines) data() [][]string {
+	rows := [][]string{{"label", c.X.Column, c.Y.Column, c.Y.Column + "_low", c.Y.Column + "_high", "failed_share"}}
+	for _, s := range c.Series {
+		for _, p := range s.Points {
+			rows = append(rows, []string{s.Label, cell(p.X), cell(p.Median), cell(p.Low), cell(p.High), cell(p.Failed)})
+		}
+	}
+	return rows
+}
