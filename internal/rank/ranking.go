@@ -1,0 +1,236 @@
+package rank
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/spec"
+	"github.com/apdperf/apdperf/internal/store"
+)
+
+// DefaultLevel is the loss to reach where neither the spec nor the user names one.
+const DefaultLevel = 1e-8
+
+// Options say what to rank by. The zero value goes by iterations to the spec's tolerance.
+type Options struct {
+	By By
+	// Tolerance, if not 0, is the level of loss to reach.
+	Tolerance float64
+	// Where holds conditions "key=value" on the axes outside [[method]].
+	Where []string
+}
+
+// Ranking gathers the outcomes of a sweep's runs, at 48 bytes each, and ranks
+// them a group at a time. It is not safe for concurrent use.
+type Ranking struct {
+	Spec       *spec.Spec
+	By         By
+	Contenders []*Contender
+
+	tolerance  float64
+	conditions []condition
+	blocks     []block
+	added      int
+	rows       []row
+	sorted     bool
+	// What Add knows of the group of the last run.
+	current struct {
+		index     int
+		wanted    bool
+		tolerance float64
+	}
+}
+
+type row struct {
+	group, setting int32
+	Outcome
+}
+
+// New starts an empty ranking of a spec's runs.
+func New(s *spec.Spec, o Options) (*Ranking, error) {
+	if !(o.Tolerance >= 0) || math.IsInf(o.Tolerance, 1) {
+		return nil, fault.Input("--tolerance: %g is not a level of loss; give a number above 0, such as 1e-8", o.Tolerance)
+	}
+	conditions, err := parseConditions(s, o.Where)
+	if err != nil {
+		return nil, err
+	}
+	r := &Ranking{Spec: s, By: o.By, tolerance: o.Tolerance, conditions: conditions}
+	r.current.index = -1
+	r.Contenders, r.blocks = readContenders(s)
+	return r, nil
+}
+
+// Read ranks the runs of a folder's latest spec.
+func Read(ctx context.Context, f *store.Folder, o Options) (*Ranking, error) {
+	r, err := New(f.Spec(), o)
+	if err != nil {
+		return nil, err
+	}
+	return r, f.Each(ctx, store.Query{Traces: r.NeedsTraces()}, func(run *store.Run) error {
+		r.Add(run.Case, run.Setting, &run.Record)
+		return nil
+	})
+}
+
+// NeedsTraces reports whether Add reads the records' traces.
+func (r *Ranking) NeedsTraces() bool {
+	tolerance := r.Spec.Case(0).Tolerance
+	if r.tolerance != 0 && slices.ContainsFunc(r.Spec.CaseAxes(), func(a spec.Axis) bool { return a.Key == "tolerance" }) {
+		return true
+	}
+	return r.level(tolerance) != tolerance
+}
+
+func (r *Ranking) level(tolerance float64) float64 {
+	return cmp.Or(r.tolerance, tolerance, DefaultLevel)
+}
+
+// Add takes the run of a case and a setting. Runs may come in any order, each
+// once; the record is not kept.
+func (r *Ranking) Add(caseIndex, setting int, record *store.Record) {
+	r.added++
+	group := &r.current
+	if index := caseIndex / r.Spec.Seeds(); index != group.index {
+		c := r.Spec.Case(caseIndex)
+		group.index, group.wanted, group.tolerance = index, matches(c, r.conditions), c.Tolerance
+	}
+	if !group.wanted || r.By.Communication() && r.contenderOf(setting).Central {
+		return
+	}
+	outcome := r.By.Recorded(record)
+	if level := r.level(group.tolerance); level != group.tolerance {
+		outcome = r.By.Traced(record, level, group.tolerance)
+	}
+	r.rows, r.sorted = append(r.rows, row{int32(group.index), int32(setting), outcome}), false
+}
+
+// Added counts the runs given to Add. It is below Spec.Runs for a partial sweep.
+func (r *Ranking) Added() int { return r.added }
+
+// Empty reports whether there is no run to rank.
+func (r *Ranking) Empty() bool { return len(r.rows) == 0 }
+
+// Group is the ranking on one problem and graph setting.
+type Group struct {
+	// Index times Spec.Seeds is the index of Case, the group's first.
+	Index int
+	Case  spec.Case
+	// Fields are the values that set the group apart from the others.
+	Fields []spec.Field
+	Level  float64
+	// Entries has the contenders that have runs, best first.
+	Entries []Entry
+}
+
+// Traced reports whether costs were read off the traces.
+func (g *Group) Traced() bool { return g.Level != g.Case.Tolerance }
+
+// Leader is the best entry that is not central, or failing that the best.
+func (g *Group) Leader() *Entry {
+	return &g.Entries[max(0, slices.IndexFunc(g.Entries, func(e Entry) bool { return !e.Central }))]
+}
+
+// Entry is a contender at its best setting.
+type Entry struct {
+	*Contender
+	Candidate
+	// Best is the setting that Candidate.Setting counts.
+	Best spec.Setting
+	// Tried has all the contender's settings that have runs, in the spec's order.
+	Tried []Candidate
+	Edges []Edge
+}
+
+// Candidate is one setting on one group's seeds.
+type Candidate struct {
+	Setting int
+	Summary
+	// Outcomes are in rising order of seed.
+	Outcomes []Outcome
+}
+
+// Groups ranks each group that has runs, in the spec's order.
+func (r *Ranking) Groups() iter.Seq[*Group] {
+	if !r.sorted {
+		slices.SortFunc(r.rows, func(a, b row) int {
+			if a.group != b.group {
+				return int(a.group - b.group)
+			} else if a.setting != b.setting {
+				return int(a.setting - b.setting)
+			}
+			return cmp.Compare(a.Seed, b.Seed)
+		})
+		r.sorted = true
+	}
+	axes := r.Spec.CaseAxes()
+	return func(yield func(*Group) bool) {
+		for rows := range stretches(r.rows, func(x row) int32 { return x.group }) {
+			if !yield(r.rank(rows, axes)) {
+				return
+			}
+		}
+	}
+}
+
+// stretches cuts rows where their key changes.
+func stretches(rows []row, key func(row) int32) iter.Seq[[]row] {
+	return func(yield func([]row) bool) {
+		for start, end := 0, 1; start < len(rows); end++ {
+			if end == len(rows) || key(rows[end]) != key(rows[start]) {
+				if !yield(rows[start:end]) {
+					return
+				}
+				start = end
+			}
+		}
+	}
+}
+
+func (r *Ranking) rank(rows []row, axes []spec.Axis) *Group {
+	g := &Group{Index: int(rows[0].group)}
+	g.Case = r.Spec.Case(g.Index * r.Spec.Seeds())
+	g.Level = r.level(g.Case.Tolerance)
+	if len(axes) > 0 {
+		g.Fields = slices.DeleteFunc(g.Case.Fields(), func(f spec.Field) bool {
+			return !slices.ContainsFunc(axes, func(a spec.Axis) bool { return a.Key == f.Key })
+		})
+	}
+	tried := make([][]Candidate, len(r.Contenders))
+	for runs := range stretches(rows, func(x row) int32 { return x.setting }) {
+		outcomes := make([]Outcome, len(runs))
+		for i := range runs {
+			outcomes[i] = runs[i].Outcome
+		}
+		setting := int(runs[0].setting)
+		i := r.contenderOf(setting).Index
+		tried[i] = append(tried[i], Candidate{setting, Summarize(outcomes), outcomes})
+	}
+	for i, candidates := range tried {
+		if len(candidates) > 0 {
+			e := Entry{Contender: r.Contenders[i], Candidate: Best(candidates), Tried: candidates}
+			e.Best = r.Spec.Setting(e.Setting)
+			e.Edges = e.edges(e.Best)
+			g.Entries = append(g.Entries, e)
+		}
+	}
+	slices.SortStableFunc(g.Entries, func(a, b Entry) int { return Compare(a.Summary, b.Summary) })
+	return g
+}
+
+// Best picks the first of the best candidates. In a partial sweep those with at
+// most half the seeds of another do not compete, lest one win on a lucky seed.
+func Best(candidates []Candidate) Candidate {
+	most := slices.MaxFunc(candidates, func(a, b Candidate) int { return a.Seeds - b.Seeds }).Seeds
+	var best *Candidate
+	for i := range candidates {
+		if c := &candidates[i]; 2*c.Seeds > most && (best == nil || Compare(c.Summary, best.Summary) < 0) {
+			best = c
+		}
+	}
+	return *best
+}
