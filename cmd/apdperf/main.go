@@ -39,9 +39,11 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newBestCommand(),
 		newExportCommand(),
 		newInitCommand(),
 		newMethodsCommand(),
+		newReportCommand(),
 	)
 	return root
 }

@@ -19,6 +19,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/apdperf/apdperf/internal/export"
 )
 
 // Lengths are in points.
@@ -52,8 +54,14 @@ func SVG(f Figure) []byte {
 
 // Save writes stem.svg, stem.pdf, stem.png and the figure's data as stem.csv.
 func Save(f Figure, stem string) error {
+	rows := f.data()
+	for _, row := range rows {
+		for i := range row {
+			row[i] = export.SafeText(row[i])
+		}
+	}
 	var table bytes.Buffer
-	tableErr := csv.NewWriter(&table).WriteAll(f.data())
+	tableErr := csv.NewWriter(&table).WriteAll(rows)
 	document, pdfErr := renderPDF(f)
 	picture, pngErr := renderPNG(f)
 	if err := errors.Join(tableErr, pdfErr, pngErr); err != nil {

@@ -13,7 +13,7 @@ import (
 const (
 	drawnAgents = 300
 	drawnLinks  = 1500
-	namedAgents = 60
+	namedAgents = 40
 )
 
 // Graph draws a directed graph from its links, given as sender and receiver. A
@@ -96,7 +96,7 @@ func (d *drawing) size() (width, height float64) {
 func (d *drawing) draw(p pen) {
 	_, height := d.size()
 	named := len(d.names) <= namedAgents && !slices.ContainsFunc(d.names, func(name string) bool { return len(name) > 2 })
-	radius := min(3, max(0.8, 170/float64(len(d.names))))
+	radius := min(3, max(0.8, 110/float64(len(d.names))))
 	if named {
 		radius = 4
 	}

@@ -61,7 +61,7 @@ func (h *Heat) draw(p pen) {
 	drawBottomAxis(p, frame, cellTicks(h.Xs, 5), h.X.Label)
 	drawLeftAxis(p, frame, yTicks, h.Y.Label)
 	drawColourBar(p, frame.right+5, barTicks, h.Value.Label)
-	p.text("× diverged or unstable (small: under half)   grey: not reached   boxed: best", point{columnWidth / 2, frame.top + 6}, 6, centre, muted)
+	p.text("× diverged or unstable (small: under half); grey: not reached; boxed: best", point{columnWidth / 2, frame.top + 6}, 6, centre, muted)
 	drawTitle(p, h.Title, height)
 }
 

@@ -37,29 +37,35 @@ type Lines struct {
 const (
 	plotHeight   = 132.0
 	legendRow    = 10.0
-	legendSample = 18.0
+	legendSample = 17.0
+	legendGap    = 7.0
 	stripRow     = 6.0
 )
 
-// legend returns the labels as they will be written, and the columns that they fill.
-func (c *Lines) legend() (labels []string, columns int) {
-	const room, beside = columnWidth - 2*margin, legendSample + 10
-	width, total := 0.0, 0.0
+// legend returns the labels as they will be written, in as many columns as fit.
+// Column i runs from starts[i] to starts[i+1].
+func (c *Lines) legend() (labels []string, starts []float64) {
+	const room, beside = columnWidth - 2*margin + legendGap, legendSample + 3 + legendGap
 	for _, s := range c.Series {
-		label := fit(s.Label, tickSize, room-beside)
-		labels = append(labels, label)
-		width = max(width, textWidth(label, tickSize)+beside)
-		total += textWidth(label, tickSize) + beside
+		labels = append(labels, fit(s.Label, tickSize, room-beside))
 	}
-	if total <= room {
-		return labels, max(1, len(labels))
+	for columns := min(max(len(labels), 1), 4); ; columns-- {
+		starts = make([]float64, columns+1)
+		for i, label := range labels {
+			starts[i%columns+1] = max(starts[i%columns+1], textWidth(label, tickSize)+beside)
+		}
+		for i := range columns {
+			starts[i+1] += starts[i]
+		}
+		if columns == 1 || starts[columns] <= room {
+			return labels, starts
+		}
 	}
-	return labels, max(1, int(room/width))
 }
 
 func (c *Lines) legendHeight() float64 {
-	_, columns := c.legend()
-	return legendRow*float64((len(c.Series)+columns-1)/columns) + 3
+	_, starts := c.legend()
+	return legendRow*math.Ceil(float64(len(c.Series))/float64(len(starts)-1)) + 3
 }
 
 // flagged returns the series that need a row of the strip.
@@ -96,7 +102,9 @@ func (c *Lines) scales() (x, y scale) {
 	var xs, ys []float64
 	for _, s := range c.Series {
 		for _, p := range c.visible(s) {
-			xs, ys = append(xs, p.X), append(ys, p.Median, p.Low)
+			if xs = append(xs, p.X); finite(p.Median) {
+				ys = append(ys, p.Median, p.Low)
+			}
 			if c.Separate {
 				ys = append(ys, p.High)
 			}
@@ -113,7 +121,9 @@ func (c *Lines) scales() (x, y scale) {
 }
 
 func (c *Lines) visible(s Series) []Point {
-	return slices.DeleteFunc(slices.Clone(s.Points), func(p Point) bool { return !finite(p.X) || c.X.Log && p.X <= 0 })
+	return slices.DeleteFunc(slices.Clone(s.Points), func(p Point) bool {
+		return !finite(p.X) || c.X.Log && p.X <= 0 || c.X.Max != 0 && p.X > c.X.Max
+	})
 }
 
 func (c *Lines) draw(p pen) {
@@ -236,19 +246,13 @@ func (c *Lines) drawStrip(p pen, f field) {
 			}
 		}
 	}
-	p.text("× diverged or unstable (small: under half the seeds)   ○ not reached", point{f.right, strip.top + 3}, 6, right, muted)
+	p.text("× diverged or unstable (small: under half the seeds); ○ not reached", point{f.right, strip.top + 3}, 6, right, muted)
 }
 
 func (c *Lines) drawLegend(p pen, f field, top float64) {
-	labels, columns := c.legend()
-	starts := make([]float64, columns+1)
-	for i, label := range labels {
-		starts[i%columns+1] = max(starts[i%columns+1], textWidth(label, tickSize)+legendSample+10)
-	}
-	for i := range columns {
-		starts[i+1] += starts[i]
-	}
-	width := starts[columns] - 7
+	labels, starts := c.legend()
+	columns := len(starts) - 1
+	width := starts[columns] - legendGap
 	origin := min((f.left+f.right-width)/2, columnWidth-margin-width)
 	for i, s := range c.Series {
 		at := point{origin + starts[i%columns], top - legendRow*(float64(i/columns)+0.5)}

@@ -30,6 +30,14 @@ func (s Style) colour() color.NRGBA { return rgb(colours[int(s)%len(colours)]) }
 
 func (s Style) dash() []vg.Length { return dashes[int(s)%len(dashes)] }
 
+// Dashed is the style with the colour of s and the dashes of Style(pattern).
+func (s Style) Dashed(pattern int) Style {
+	for int(s)%len(dashes) != pattern%len(dashes) {
+		s += Style(len(colours))
+	}
+	return s
+}
+
 // Colour is the style's colour in CSS notation.
 func (s Style) Colour() string { return fmt.Sprintf("#%06x", colours[int(s)%len(colours)]) }
 
