@@ -1,0 +1,160 @@
+// Package plan lays a spec's runs out in a line, by case, then method, then
+// setting, and finds the stretches of it that are one shard's. It never lists
+// the runs: its time and memory follow the spec's axes other than the seed.
+package plan
+
+import (
+	"context"
+	"math"
+	"sort"
+
+	"github.com/apdperf/apdperf/internal/engine"
+	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/instance"
+	"github.com/apdperf/apdperf/internal/spec"
+	"github.com/apdperf/apdperf/kernel"
+)
+
+// A Plan is the work of one shard of a sweep. It is safe for concurrent use.
+type Plan struct {
+	Groups []*Group
+	// Runs counts the shard's runs and AllRuns the sweep's. A run that two labels share counts once.
+	Runs, AllRuns int
+	// Cost is the estimated flops of the shard's runs, if none stops early.
+	Cost float64
+	// Largest is the family with the job that takes most memory, and Bytes is that memory.
+	Largest *Family
+	Bytes   int64
+	// SpreadsRows is whether some job can use more than one worker.
+	SpreadsRows bool
+
+	spec       *spec.Spec
+	builder    *instance.Builder
+	isa        kernel.ISA
+	perCase    int       // runs
+	costBefore []float64 // each family, and last the cost of all
+	spans      []span
+}
+
+// span is a stretch of the line of runs.
+type span struct{ from, to int }
+
+// A Family is the cases that differ only in their seed.
+type Family struct {
+	Case  spec.Case // the first
+	Shape instance.Shape
+	// Layouts and RunCosts have an entry for each group.
+	Layouts  []engine.Plan
+	RunCosts []float64
+
+	index    int
+	caseCost float64
+}
+
+// New plans a shard. It takes the shape of every family, in the shard or not,
+// and so finds all the bad input that can be found without an instance.
+func New(ctx context.Context, s *spec.Spec, builder *instance.Builder, isa kernel.ISA, shard Shard) (*Plan, error) {
+	if err := shard.check(); err != nil {
+		return nil, err
+	}
+	p := &Plan{Groups: formGroups(s), spec: s, builder: builder, isa: isa, costBefore: []float64{0}}
+	for _, g := range p.Groups {
+		p.perCase += g.Runs
+	}
+	p.AllRuns = s.Cases() * p.perCase
+	for index := range s.Cases() / s.Seeds() {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		f, err := p.family(index)
+		if err != nil {
+			return nil, err
+		}
+		p.costBefore = append(p.costBefore, p.costBefore[index]+times(s.Seeds(), f.caseCost))
+		for _, layout := range f.Layouts {
+			p.SpreadsRows = p.SpreadsRows || layout.SpreadsRows
+			if p.Largest == nil || layout.Bytes > p.Bytes {
+				p.Largest, p.Bytes = f, layout.Bytes
+			}
+		}
+	}
+	return p, p.take(shard)
+}
+
+// times rounds a product before it is added to, so that no platform fuses the
+// two and all agree on where the shards meet.
+func times(count int, cost float64) float64 { return float64(float64(count) * cost) }
+
+func (p *Plan) family(index int) (*Family, error) {
+	f := &Family{Case: p.spec.Case(index * p.spec.Seeds()), index: index}
+	var err error
+	if f.Shape, err = p.builder.Shape(f.Case); err != nil {
+		return nil, err
+	}
+	for _, g := range p.Groups {
+		for _, block := range g.Blocks {
+			if block.Method.RequiresSymmetric && !f.Shape.Symmetric {
+				return nil, fault.Input(`method %q needs symmetric, doubly stochastic weights, and the graph's are not; use an undirected graph with graph.weights = "metropolis", or leave the method out`, block.Label)
+			}
+		}
+		cost := times(f.Case.Iterations+1, max(1, math.Round(engine.Work(f.Shape, g.Method))))
+		f.Layouts = append(f.Layouts, engine.Choose(p.isa, f.Shape, g.Method, g.Runs))
+		f.RunCosts = append(f.RunCosts, cost)
+		f.caseCost += times(g.Runs, cost)
+	}
+	return f, nil
+}
+
+func (p *Plan) take(shard Shard) error {
+	if shard.Whole() {
+		p.spans, p.Runs, p.Cost = []span{{0, p.AllRuns}}, p.AllRuns, p.costBefore[len(p.costBefore)-1]
+		return nil
+	}
+	for cuts := shard.cuts(p.AllRuns); len(cuts) > 0; cuts = cuts[2:] {
+		from, costFrom, err := p.locate(cuts[0], shard)
+		if err != nil {
+			return err
+		}
+		to, costTo, err := p.locate(cuts[1], shard)
+		if err != nil {
+			return err
+		}
+		if from < to {
+			p.spans = append(p.spans, span{from, to})
+			p.Runs += to - from
+			p.Cost += costTo - costFrom
+		}
+	}
+	return nil
+}
+
+// locate finds the place on the line where a fraction of the cost lies behind,
+// and the exact cost behind it. Places never fall as the fraction rises.
+func (p *Plan) locate(fraction float64, shard Shard) (place int, behind float64, err error) {
+	families := len(p.costBefore) - 1
+	total := p.costBefore[families]
+	target := float64(fraction * total)
+	index := sort.Search(families, func(i int) bool { return p.costBefore[i+1] > target })
+	if index == families {
+		return p.AllRuns, total, nil
+	}
+	f, err := p.family(index)
+	if err != nil {
+		return 0, 0, err
+	}
+	seed := min(int((target-p.costBefore[index])/f.caseCost), p.spec.Seeds()-1)
+	place, behind = (index*p.spec.Seeds()+seed)*p.perCase, p.costBefore[index]+times(seed, f.caseCost)
+	for i, g := range p.Groups {
+		runs := max(0, (target-behind)/f.RunCosts[i])
+		step := 1
+		if times(2*cutRuns, f.RunCosts[i]) <= total/float64(shard.Count) {
+			step = cutRuns
+		}
+		if runs < float64(g.Runs) {
+			taken := min(int(math.Round(runs/float64(step)))*step, g.Runs)
+			return place + taken, behind + times(taken, f.RunCosts[i]), nil
+		}
+		place, behind = place+g.Runs, behind+times(g.Runs, f.RunCosts[i])
+	}
+	return place, behind, nil
+}

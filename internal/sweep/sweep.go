@@ -1,0 +1,152 @@
+// Package sweep does the runs of a spec on the pinned pool, into a folder or
+// into memory. docs/sweeps.md says what users see of it.
+package sweep
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/apdperf/apdperf/internal/engine"
+	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/input"
+	"github.com/apdperf/apdperf/internal/instance"
+	"github.com/apdperf/apdperf/internal/plan"
+	"github.com/apdperf/apdperf/internal/spec"
+	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/kernel"
+)
+
+// MaxWorkers bounds Options.Workers, each of which is a thread.
+const MaxWorkers = 4096
+
+// Options say how to do a sweep. Only ISA changes any bit of its results.
+type Options struct {
+	Workers int // 0: one for each core
+	ISA     kernel.ISA
+	Shard   plan.Shard
+
+	Builder   *instance.Builder // lets sweeps share parsed files, and has its own Note; may be nil
+	Estimates bool              // keep each run's final x_i
+	// OwnsProcess lets the sweep set the garbage collector's pace while it runs.
+	OwnsProcess bool
+
+	// Note and Progress may be nil. They are called one at a time, and never after the sweep has returned.
+	Note     func(text string)
+	Progress func(Progress)
+	// Stored, if set, sees each run that Into adds, under each of its labels, one call at a time.
+	Stored func(caseIndex, settingIndex int, r *store.Record)
+}
+
+// A Sweep is a spec that has been planned and checked. It can be done once.
+type Sweep struct {
+	Plan    *plan.Plan
+	ISA     kernel.ISA
+	Workers int
+	// Leaders is how many workers take jobs. The rest, for which memory is short, share the rows of those jobs.
+	Leaders int
+
+	spec    *spec.Spec
+	options Options
+	builder *instance.Builder
+	notes   *notes
+	first   *built // the instance that Check made, until a worker takes it
+}
+
+// A Run is a finished run. What it points to is shared, and must not be changed.
+type Run struct {
+	ID                      spec.Digest
+	CaseIndex, SettingIndex int
+	Case                    *spec.Case
+	Setting                 spec.Setting
+	Eta                     float64
+	Instance                *instance.Instance
+	*engine.Result
+}
+
+// Summary counts the runs of a shard, those that two labels share once.
+type Summary struct {
+	Runs     int // in all
+	Stored   int // in the folder beforehand
+	Finished int // by this sweep
+	Diverged int // of the finished
+	Elapsed  time.Duration
+}
+
+// Prepare plans a sweep, and refuses bad input or a sweep that cannot fit in memory. It writes nothing.
+func Prepare(ctx context.Context, s *spec.Spec, o Options) (*Sweep, error) {
+	if o.Workers < 0 || o.Workers > MaxWorkers {
+		return nil, fault.Input("workers: %d is out of range; give 1 to %d, or 0 for one on each core", o.Workers, MaxWorkers)
+	}
+	isa, err := kernel.ParseISA(o.ISA.String())
+	if err != nil {
+		return nil, err
+	}
+	w := &Sweep{ISA: isa, spec: s, options: o, builder: o.Builder, notes: &notes{say: o.Note, said: map[string]bool{}}}
+	if w.builder == nil {
+		w.builder = &instance.Builder{Note: func(text string) { w.notes.add(text) }}
+	}
+	w.Plan, err = Await(ctx, func() (*plan.Plan, error) { return plan.New(ctx, s, w.builder, isa, o.Shard) })
+	if err != nil {
+		return nil, err
+	}
+	return w, w.chooseWorkers(input.Memory())
+}
+
+// Each does a sweep in memory. It calls visit for every run under each of its
+// labels, one call at a time and in no fixed order, and stops if visit fails.
+func Each(ctx context.Context, s *spec.Spec, o Options, visit func(Run) error) error {
+	w, err := Prepare(ctx, s, o)
+	if err != nil {
+		return err
+	}
+	defer w.notes.close()
+	defer w.paceCollector()()
+	var (
+		turn   sync.Mutex
+		failed error // once set, another worker's run must not reach visit
+	)
+	e := w.newExecution(w.Plan.Runs, w.Plan.Cost, func(run Run, repeats []int) error {
+		turn.Lock()
+		defer turn.Unlock()
+		if failed == nil {
+			failed = visit(run)
+		}
+		for i := 0; failed == nil && i < len(repeats); i++ {
+			run.SettingIndex, run.Setting = repeats[i], s.Setting(repeats[i])
+			failed = visit(run)
+		}
+		return failed
+	})
+	return e.run(ctx)
+}
+
+// Into does the runs of a sweep that a folder lacks.
+func Into(ctx context.Context, s *spec.Spec, dir string, o Options) (Summary, error) {
+	w, err := Prepare(ctx, s, o)
+	if err != nil {
+		return Summary{}, err
+	}
+	return w.Into(ctx, dir)
+}
+
+// Await makes work that cannot be interrupted, such as parsing a large file,
+// answer ctx at once. The work is left to end by itself.
+func Await[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	type outcome struct {
+		value T
+		err   error
+	}
+	done := make(chan outcome, 1)
+	go func() {
+		value, err := work()
+		done <- outcome{value, err}
+	}()
+	select {
+	case o := <-done:
+		return o.value, o.err
+	case <-ctx.Done():
+		var none T
+		return none, ctx.Err()
+	}
+}
