@@ -44,6 +44,8 @@ func newRootCommand() *cobra.Command {
 		newInitCommand(),
 		newMethodsCommand(),
 		newReportCommand(),
+		newRunCommand(),
+		newSweepCommand(),
 	)
 	return root
 }

@@ -1,0 +1,233 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/apdperf/apdperf/internal/dataset"
+	"github.com/apdperf/apdperf/internal/engine"
+	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/rank"
+	"github.com/apdperf/apdperf/internal/spec"
+	"github.com/apdperf/apdperf/internal/sweep"
+	"github.com/apdperf/apdperf/internal/topology"
+)
+
+func newRunCommand() *cobra.Command {
+	var (
+		machine   machineFlags
+		sets      []string
+		estimates string
+	)
+	cmd := &cobra.Command{
+		Use:   "run",
+		Short: "Run one configuration and print its trace",
+		Long: "Run one configuration and print its trace: a table on a terminal, and otherwise CSV\n" +
+			"with every digit. What the flags leave out has the default that it has in a spec.",
+		Example: "  apdperf run --method apd --iterations 2000\n" +
+			"  apdperf run --method push-diging --problem logistic --data my.csv --graph net.edges --eta 2e-3\n" +
+			"  apdperf run --set w1=0.05 --set tolerance=1e-10 --estimates x.csv > trace.csv",
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				return fmt.Errorf("run takes only flags, not %q; to run a spec, use 'apdperf sweep'", args[0])
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			options, err := machine.options()
+			if err != nil {
+				return err
+			}
+			s, err := sweep.Await(cmd.Context(), func() (*spec.Spec, error) { return specOfOneRun(cmd, sets) })
+			if err == nil {
+				err = runOne(cmd, s, options, estimates)
+			}
+			return explainInterruption(err, "")
+		},
+	}
+	flags := cmd.Flags()
+	flags.String("method", "apd", "the method's `NAME`; 'apdperf methods' lists them")
+	flags.String("problem", spec.LeastSquares, "the `KIND` of problem: least-squares or logistic")
+	flags.Float64("mu", 0, "the weight `MU` of the regularizer (default 0)")
+	flags.Float64("eta", 0, "the `STEP` (default 0.05/L; --set eta_l=0.1 gives 0.1/L)")
+	flags.Int64("iterations", 0, "stop after `N` iterations (default 10000)")
+	flags.String("data", "", "a data `FILE`, or banknote once installed (default synthetic)")
+	flags.String("graph", "", "a graph `FILE`, or a generator's name (default cycle-plus on 50 agents)")
+	flags.Int64("seed", 0, "the `SEED` of the graph, the data, the split and the start (default 0)")
+	flags.StringArrayVar(&sets, "set", nil, "any `key=value` of a spec; may be repeated")
+	flags.StringVar(&estimates, "estimates", "", "write the final x_i to `FILE` as CSV, a row per agent")
+	machine.register(cmd)
+	return cmd
+}
+
+func specOfOneRun(cmd *cobra.Command, sets []string) (*spec.Spec, error) {
+	// A flag is short for a --set, but errors should name it as it was typed.
+	var all, asTyped []string
+	for _, name := range []string{"method", "problem", "mu", "eta", "iterations", "data", "graph", "seed"} {
+		flag := cmd.Flags().Lookup(name)
+		if !flag.Changed && name != "method" {
+			continue
+		}
+		value := flag.Value.String()
+		if value == "" {
+			return nil, fault.Input("--%s is empty; give a value, or leave the flag out", name)
+		}
+		set := setOfFlag(name, value)
+		all, asTyped = append(all, set), append(asTyped, "--set "+set, "--"+name+" "+value)
+	}
+	s, err := spec.Parse(nil, ".", "the flags", append(all, sets...))
+	switch {
+	case fault.IsInput(err):
+		return nil, fault.Input("%s", strings.NewReplacer(asTyped...).Replace(err.Error()))
+	case err == nil && s.Runs() > 1:
+		return nil, fault.Input("the flags make %s, and run does one; give each key a single value (and --seed for a seed), or use 'apdperf sweep'", rank.Plural(s.Runs(), "run"))
+	}
+	return s, err
+}
+
+func setOfFlag(name, value string) string {
+	fileOrNamed := func(fileKey, nameKey string, names []string) string {
+		if info, err := os.Stat(value); slices.Contains(names, value) && (err != nil || info.IsDir()) {
+			return spec.Set(nameKey, value)
+		}
+		return spec.Set(fileKey, value)
+	}
+	switch name {
+	case "method":
+		return spec.Set("method.name", value)
+	case "problem":
+		return spec.Set("problem.kind", value)
+	case "data":
+		return fileOrNamed("data.file", "data.name", dataset.Names)
+	case "graph":
+		return fileOrNamed("graph.file", "graph.kind", topology.Kinds())
+	case "mu":
+		return "problem.mu=" + value
+	case "eta":
+		return "method.eta=" + value
+	case "seed":
+		return "seeds=[" + value + "]"
+	}
+	return name + "=" + value
+}
+
+func runOne(cmd *cobra.Command, s *spec.Spec, options sweep.Options, estimates string) error {
+	if options.Estimates = estimates != ""; options.Estimates {
+		if err := checkEstimatesPath(s, estimates); err != nil {
+			return err
+		}
+	}
+	var run sweep.Run
+	view := newProgressView(cmd.ErrOrStderr())
+	err := sweep.Each(cmd.Context(), s, view.attach(options), func(finished sweep.Run) error {
+		run = finished
+		return nil
+	})
+	view.clear()
+	if err != nil {
+		return err
+	}
+	if err := printTrace(cmd.OutOrStdout(), run.Trace); err != nil {
+		return err
+	}
+	fmt.Fprintln(cmd.ErrOrStderr(), verdictOf(run))
+	if !options.Estimates {
+		return nil
+	}
+	return writeEstimates(estimates, run.Estimates, run.Instance.Problem.Data.Features)
+}
+
+// checkEstimatesPath finds before the run what would waste it, or destroy its input.
+func checkEstimatesPath(s *spec.Spec, path string) error {
+	if info, err := os.Stat(filepath.Dir(path)); err != nil || !info.IsDir() {
+		return fault.Input("--estimates %s: there is no folder %s; make it first", path, filepath.Dir(path))
+	}
+	target, err := os.Stat(path)
+	if err != nil {
+		return nil
+	}
+	if target.IsDir() {
+		return fault.Input("--estimates %s: is a folder; name a file", path)
+	}
+	for source := range s.Resolved().Inputs {
+		if info, err := os.Stat(source); err == nil && os.SameFile(info, target) {
+			return fault.Input("--estimates %s: the run reads that file; name another", path)
+		}
+	}
+	return nil
+}
+
+func printTrace(w io.Writer, trace []engine.Point) error {
+	var out interface {
+		io.Writer
+		Flush() error
+	} = bufio.NewWriter(w)
+	separator, end, format, digits := ",", "\n", byte('g'), -1
+	if onTerminal(w) {
+		out = tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
+		separator, end, format, digits = "\t", "\t\n", 'e', 3
+	}
+	metric := func(x float64) string {
+		switch {
+		case math.IsNaN(x):
+			return ""
+		case math.IsInf(x, 1):
+			return "inf"
+		}
+		return strconv.FormatFloat(x, format, digits, 64)
+	}
+	row := func(cells ...string) { fmt.Fprint(out, strings.Join(cells, separator), end) }
+	row("iteration", "loss", "consensus", "distance", "messages", "floats", "gradients")
+	for _, p := range trace {
+		row(strconv.Itoa(p.Iteration), metric(p.Loss), metric(p.Consensus), metric(p.Distance),
+			strconv.FormatInt(p.Cost.Messages, 10), strconv.FormatInt(p.Cost.Floats, 10), strconv.FormatInt(p.Cost.Gradients, 10))
+	}
+	return out.Flush()
+}
+
+func verdictOf(run sweep.Run) string {
+	l := run.Instance.Problem.L
+	subject := fmt.Sprintf("%s with eta = %.4g (eta_l = %.4g)", rank.Plain.Text(run.Setting.Label), run.Eta, run.Eta*l)
+	iterations := rank.Plural(run.Final.Iteration, "iteration")
+	switch run.Status {
+	case engine.Converged:
+		return fmt.Sprintf("%s converged at iteration %s: the loss stays at or below %g.", subject, rank.Plain.Count(float64(run.ConvergedAt)), run.Case.Tolerance)
+	case engine.Diverged:
+		return fmt.Sprintf("%s diverged after %s; try a smaller step.", subject, iterations)
+	case engine.Unstable:
+		return fmt.Sprintf("%s is unstable: after %s the loss, %.3g, is above its start; try a smaller step.", subject, iterations, run.Final.Loss)
+	}
+	return fmt.Sprintf("%s completed %s with a loss of %.3g.", subject, iterations, run.Final.Loss)
+}
+
+// writeEstimates writes what start.file reads.
+func writeEstimates(path string, estimates []float64, features int) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return fmt.Errorf("--estimates: %w", err)
+	}
+	out := bufio.NewWriter(file)
+	for row := range slices.Chunk(estimates, features) {
+		line := out.AvailableBuffer()
+		for _, x := range row {
+			line = append(strconv.AppendFloat(line, x, 'g', -1, 64), ',')
+		}
+		line[len(line)-1] = '\n'
+		_, _ = out.Write(line) // Flush reports it
+	}
+	if err := errors.Join(out.Flush(), file.Close()); err != nil {
+		return fmt.Errorf("--estimates: %w", err)
+	}
+	return nil
+}
