@@ -1,0 +1,124 @@
+package tune
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/apdperf/apdperf/internal/rank"
+	"github.com/apdperf/apdperf/internal/spec"
+	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/internal/sweep"
+)
+
+// Result is the tuned methods, measured on seeds that the search never saw.
+type Result struct {
+	// Spec has the cases that were measured, and a block for each tuned setting of each group.
+	Spec *spec.Spec
+	// Groups are the problem and graph settings, in the spec's order.
+	Groups      []Group
+	TuningSeeds []uint64
+	Runs        int // that the search made
+
+	searched map[string][]string // parameters' keys, by label
+}
+
+// Group is the tuned methods of one problem and graph setting.
+type Group struct {
+	// Fields are the values that set the group apart from the others.
+	Fields []spec.Field
+	// Settings has one for each label, in the spec's order.
+	Settings []spec.Setting
+	// Spec is this group alone, with the reporting seeds and Settings.
+	Spec *spec.Spec
+
+	records [][]store.Record // by setting and seed
+}
+
+func (g *Group) prefix() string {
+	if len(g.Fields) == 0 {
+		return ""
+	}
+	return rank.Plain.Fields(g.Fields) + ": "
+}
+
+// measure runs the tuned settings on the reporting seeds.
+func (g *Group) measure(ctx context.Context, b *bench, seeds []uint64, o sweep.Options) (err error) {
+	if g.Spec, err = b.derive(g.Settings, setSeeds(seeds)); err != nil {
+		return err
+	}
+	for range g.Settings {
+		g.records = append(g.records, make([]store.Record, len(seeds)))
+	}
+	return sweep.Each(ctx, g.Spec, o, func(run sweep.Run) error {
+		run.Fill(&g.records[run.SettingIndex][run.CaseIndex])
+		return nil
+	})
+}
+
+func (r *Result) assemble(s *spec.Spec, spaces []*space) (err error) {
+	r.searched = map[string][]string{}
+	for _, sp := range spaces {
+		r.searched[sp.base.Label] = sp.keys()
+	}
+	r.Spec, err = s.WithMethods(r.blocks())
+	return err
+}
+
+// blocks writes the tuned settings, group by group.
+func (r *Result) blocks() string {
+	var text strings.Builder
+	for _, g := range r.Groups {
+		for _, s := range g.Settings {
+			text.WriteByte('\n')
+			if len(g.Fields) > 0 {
+				fmt.Fprintf(&text, "# Tuned for %s.\n", rank.Plain.Fields(g.Fields))
+			}
+			text.WriteString(s.TOML())
+		}
+	}
+	return text.String()
+}
+
+// Ranking compares the methods in each group, each at the setting tuned for that group.
+// What an iteration costs does not depend on the setting, so one tuning serves every cost.
+func (r *Result) Ranking(by rank.By) (*rank.Ranking, error) {
+	ranking, err := rank.New(r.Spec, rank.Options{By: by})
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range ranking.Contenders {
+		c.Axes = r.searched[c.Label] // so that tables show them
+	}
+	places := map[string]int{} // groups may share a setting, which Spec then has once
+	for j := range r.Spec.Settings() {
+		places[r.Spec.Setting(j).TOML()] = j
+	}
+	for index, g := range r.Groups {
+		for j, records := range g.records {
+			place := places[g.Spec.Setting(j).TOML()]
+			for seed := range records {
+				ranking.Add(index*len(records)+seed, place, &records[seed])
+			}
+		}
+	}
+	return ranking, nil
+}
+
+// TOML is a spec of the tuned settings, headed by their ranking as a comment.
+func (r *Result) TOML(by rank.By) (string, error) {
+	ranking, err := r.Ranking(by)
+	if err != nil {
+		return "", err
+	}
+	var head, text strings.Builder
+	fmt.Fprintf(&head, "Tuned on %s from %d up. Measured on the seeds below, which tuning never saw.\n\n",
+		rank.Plural(len(r.TuningSeeds), "seed"), r.TuningSeeds[0])
+	if err := ranking.Write(&head, "text", false); err != nil {
+		return "", err
+	}
+	for line := range strings.Lines(head.String()) {
+		text.WriteString(strings.TrimSpace("# "+line) + "\n")
+	}
+	return text.String() + "\n" + r.Spec.CasesTOML() + r.blocks(), nil
+}

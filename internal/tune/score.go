@@ -1,0 +1,80 @@
+package tune
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// outcome is one run of a candidate. The zero value is a run that failed.
+type outcome struct {
+	speed    float64 // 1/(1 + converged_at), or 0 if it missed
+	progress float64 // the logarithm of the factor by which the loss fell, or 0 if it did not
+}
+
+// score judges a candidate as a ranking will on other seeds: by the median
+// number of iterations, and failing that by the median final loss.
+//
+// A sample's own median is a poor guide to the next sample's. It goes on
+// improving as the step grows until half the seeds diverge, and then is
+// infinite. So a score averages over the quantiles that another sample's median
+// may turn out to be, which charges a step for its risk.
+type score struct {
+	reaches         bool // on most seeds
+	speed, progress float64
+	slow            float64 // the iterations that all but the slowest converging seeds needed
+}
+
+// medianSpread is the standard deviation of that quantile, for samples of 32 and 16 seeds.
+const medianSpread = 0.15
+
+func judge(outcomes []outcome) score {
+	speeds, progress := make([]float64, len(outcomes)), make([]float64, len(outcomes))
+	missed := 0
+	for i, o := range outcomes {
+		speeds[i], progress[i] = o.speed, o.progress
+		if o.speed == 0 {
+			missed++
+		}
+	}
+	s := score{reaches: 2*missed < len(outcomes), speed: likelyMedian(speeds), progress: likelyMedian(progress)}
+	if s.reaches {
+		s.slow = 1 / speeds[missed+(len(speeds)-missed)/5]
+	}
+	return s
+}
+
+// likelyMedian sorts the values, and averages them with most weight in the middle.
+func likelyMedian(values []float64) float64 {
+	slices.Sort(values)
+	var sum, total float64
+	for i, x := range values {
+		z := ((float64(i)+0.5)/float64(len(values)) - 0.5) / medianSpread
+		weight := math.Exp(-z * z / 2)
+		sum, total = sum+weight*x, total+weight
+	}
+	return sum / total
+}
+
+// hopeless says that the loss rose or stood still on nearly all seeds.
+func (s score) hopeless() bool { return !s.reaches && s.progress < 1e-3 }
+
+// compare puts the better score first.
+func (s score) compare(other score) int {
+	switch {
+	case s.reaches && other.reaches:
+		return cmp.Compare(other.speed, s.speed)
+	case s.reaches:
+		return -1
+	case other.reaches:
+		return 1
+	}
+	return cmp.Compare(other.progress, s.progress)
+}
+
+// clearlyBeats reports a gain of more than a hundredth.
+func (s score) clearlyBeats(other score) bool {
+	other.speed *= 1.01
+	other.progress *= 1.01
+	return s.compare(other) < 0
+}
