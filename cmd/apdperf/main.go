@@ -46,6 +46,7 @@ func newRootCommand() *cobra.Command {
 		newReportCommand(),
 		newRunCommand(),
 		newSweepCommand(),
+		newTuneCommand(),
 	)
 	return root
 }
