@@ -223,7 +223,7 @@ func TestWhatDecidesAnID(t *testing.T) {
 }
 
 func TestANamedDataSetHasTheIDsOfItsFile(t *testing.T) {
-	file := Set("data.file", testenv.Data(t, "banknote/ORIGINAL"))
+	file := Set("data.file", testenv.Data(t, "banknote/data_banknote_authentication.txt"))
 	want(t, "ids", ids(parse(t, apd, "data.name=banknote")), ids(parse(t, apd, file)))
 }
 

@@ -1,0 +1,15 @@
+package main
+
+// gated is the short list of kernels that the gate watches. Each entry is a
+// benchmark's name, or its leading keys. Keep it short: every entry costs about
+// three seconds. An entry for an ISA that the CPU lacks is left out.
+var gated = []string{
+	"Step/isa=avx2/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8",
+	"Step/isa=avx2/method=apd/problem=least-squares/n=50/p=4/d=20/runs=1",
+	"Step/isa=avx2/method=apd/problem=logistic/n=50/p=4/d=20/runs=8",
+	"Step/isa=avx2/method=push-diging/problem=least-squares/n=50/p=4/d=20/runs=8",
+	"Step/isa=avx512/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8",
+	"Step/isa=avx512/method=apd/problem=least-squares/n=50/p=4/d=20/runs=1",
+	"Step/isa=avx512/method=apd/problem=logistic/n=50/p=4/d=20/runs=8",
+	"Step/isa=generic/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8",
+}
