@@ -43,6 +43,7 @@ func newRootCommand() *cobra.Command {
 		newExportCommand(),
 		newInitCommand(),
 		newMethodsCommand(),
+		newPaperCommand(),
 		newReportCommand(),
 		newRunCommand(),
 		newSweepCommand(),
