@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
+	"github.com/apdperf/apdperf/internal/input"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
@@ -94,6 +96,19 @@ func (f *Folder) Damage() []string {
 	for _, s := range f.index.sources {
 		if s.damage != nil {
 			notes = append(notes, fmt.Sprintf("%s is damaged (%v): its runs are left out; the next sweep sets it aside and does them again", s.path, s.damage))
+		}
+	}
+	return notes
+}
+
+// ChangedInputs returns a note for each input file that is still there, but no
+// longer holds what the runs read.
+func (f *Folder) ChangedInputs() []string {
+	var notes []string
+	inputs := f.spec.Resolved().Inputs
+	for _, path := range slices.Sorted(maps.Keys(inputs)) {
+		if hash, err := input.Hash(path); err == nil && hash != inputs[path] {
+			notes = append(notes, fmt.Sprintf("%s has changed since the sweep read it: the results are those of its old contents until the sweep is run again", path))
 		}
 	}
 	return notes

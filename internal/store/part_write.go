@@ -8,7 +8,9 @@ import (
 	"path/filepath"
 	"strconv"
 
+	"github.com/klauspost/compress/s2"
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress"
 )
 
 const (
@@ -125,6 +127,13 @@ func writePart(dir, note string, fill func(add func(*Record) error) error) error
 
 func partName(sum []byte) string { return hex.EncodeToString(sum[:16]) + partSuffix }
 
+// quickSnappy spares the search for matches that most of a trace does not have.
+type quickSnappy struct{ compress.Codec }
+
+func (quickSnappy) Encode(dst, src []byte) ([]byte, error) {
+	return s2.EncodeSnappy(dst[:cap(dst)], src), nil
+}
+
 type partWriter struct {
 	file         *parquet.GenericWriter[row]
 	batch        [32]row
@@ -137,8 +146,9 @@ func newPartWriter(out io.Writer, note string) *partWriter {
 	options := []parquet.WriterOption{
 		parquet.DataPageVersion(1),
 		parquet.DefaultEncoding(&parquet.Plain),
-		parquet.Compression(&parquet.Snappy),
+		parquet.Compression(quickSnappy{&parquet.Snappy}),
 		parquet.PageBufferSize(64 << 10),
+		parquet.WriteBufferSize(0),
 		parquet.KeyValueMetadata(formatKey, strconv.Itoa(format)),
 		parquet.SkipPageBounds("settings"),
 	}

@@ -112,10 +112,7 @@ func (w *Writer) Append(r *Record) error {
 	if w.err != nil {
 		return w.err
 	}
-	if need := 1024 + len(r.Settings) + 64*len(r.Trace); cap(w.backlog)-len(w.backlog) < need {
-		w.backlog = slices.Grow(w.backlog, max(need, len(w.backlog))) // append alone grows by only a quarter
-	}
-	w.backlog = appendFrame(w.backlog, r)
+	w.backlog = appendFrame(reserve(w.backlog, 1024+len(r.Settings)+64*len(r.Trace)), r)
 	if len(w.backlog) >= backlogBytes/4 {
 		select {
 		case w.wake <- struct{}{}:
@@ -151,12 +148,21 @@ func (w *Writer) keepJournal() {
 func (w *Writer) takeBacklog() {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	if len(w.journal.frames) == 0 && cap(w.journal.frames) < len(w.backlog) {
+	if frames := w.journal.frames; frames == nil {
 		w.journal.frames, w.backlog = w.backlog, nil
 	} else {
-		w.journal.frames, w.backlog = append(w.journal.frames, w.backlog...), w.backlog[:0]
+		w.journal.frames, w.backlog = append(reserve(frames, len(w.backlog)), w.backlog...), w.backlog[:0]
 	}
 	w.room.Broadcast()
+}
+
+// reserve makes room for n more bytes by doubling, where append would grow by a
+// quarter and copy five times as much.
+func reserve(b []byte, n int) []byte {
+	if cap(b)-len(b) >= n {
+		return b
+	}
+	return append(make([]byte, 0, max(2*cap(b), len(b)+n, 64<<10)), b...)
 }
 
 // refuse makes Append fail from now on.
