@@ -24,6 +24,9 @@ const (
 	DOT           = "dot"
 )
 
+// Memory that an agent and a link take, from the file to the network.
+const bytesPerAgent, bytesPerLink = 100, 64
+
 // Formats lists the formats.
 func Formats() []string {
 	return []string{EdgeList, Matrix, AdjacencyList, MatrixMarket, GraphML, GML, DOT}

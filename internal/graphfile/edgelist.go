@@ -1,0 +1,302 @@
+package graphfile
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// columns say where an edge list keeps things; -1 is nowhere.
+type columns struct {
+	first                  int // the row of head with the first link
+	header                 []string
+	from, to, weight, kind int
+	named                  bool // the header names the sender and the receiver
+}
+
+// Column names, as columnName gives them.
+var (
+	senderNames   = strings.Fields("source src from sender tail origin start u i row node1 vertex1 agent1 id1 v1 n1 nodea")
+	receiverNames = strings.Fields("target tgt trg dst dest destination to receiver recipient head end v j col column node2 vertex2 agent2 id2 v2 n2 nodeb")
+	weightNames   = strings.Fields("weight weights w value")
+	missingMarks  = strings.Fields("na nan n/a null none ? - #n/a")
+)
+
+// columnName reduces "From Node ID" to "from".
+func columnName(cell string) string {
+	name := strings.Map(func(c rune) rune {
+		if unicode.IsLetter(c) || unicode.IsDigit(c) {
+			return unicode.ToLower(c)
+		}
+		return -1
+	}, cell)
+	for _, suffix := range []string{"id", "name", "node", "agent", "vertex"} {
+		if name != suffix {
+			name = strings.TrimSuffix(name, suffix)
+		}
+	}
+	return name
+}
+
+// findColumn returns the column that has the earliest of the names.
+func findColumn(header, names []string) int {
+	reduced := make([]string, min(len(header), 100))
+	for i := range reduced {
+		reduced[i] = columnName(header[i])
+	}
+	for _, name := range names {
+		if i := slices.Index(reduced, name); i >= 0 {
+			return i
+		}
+	}
+	return -1
+}
+
+// namedColumns finds a header that names the sender and the receiver.
+func (t *table) namedColumns() *columns {
+	for i, row := range t.head[:len(t.head)-1] {
+		c := &columns{first: i + 1, header: row.cells, named: true, from: findColumn(row.cells, senderNames), to: findColumn(row.cells, receiverNames)}
+		if c.from >= 0 && c.to >= 0 && !t.namesAgents(i, row.cells[c.from], row.cells[c.to]) {
+			c.weight, c.kind = findColumn(row.cells, weightNames), findColumn(row.cells, []string{"type"})
+			return c
+		}
+		if len(row.cells) >= 2 && len(row.cells) == t.width && (!t.integerBody() || isNumber(row.cells[0])) {
+			break // the links have begun
+		}
+	}
+	return nil
+}
+
+// namesAgents reports whether what looks like a header in head[row] is not one:
+// u and v may be agents, and V1, V2, V3 head any table from R.
+func (t *table) namesAgents(row int, sender, receiver string) bool {
+	cells := t.head[row].cells
+	switch {
+	case t.recurs(row, sender) || t.recurs(row, receiver):
+		return true
+	case len(sender) > 2:
+		return false
+	case len(cells) > 2 && (isNumbered(cells) || len(cells) > 3 && isNumbered(cells[1:]) || isNumber(cells[2])):
+		return true
+	}
+	return row > 0 && !t.integerBody()
+}
+
+// recurs reports whether a cell of head[row] is an id further down the head.
+func (t *table) recurs(row int, cell string) bool {
+	return slices.ContainsFunc(t.head[row+1:], func(below headRow) bool {
+		return slices.Contains(below.cells[:min(2, len(below.cells))], cell)
+	})
+}
+
+// integerBody reports whether the later half of the head has integer ids.
+func (t *table) integerBody() bool {
+	return !slices.ContainsFunc(t.head[len(t.head)/2:], func(row headRow) bool {
+		return len(row.cells) < 2 || !isWhole(row.cells[0]) || !isWhole(row.cells[1])
+	})
+}
+
+// isHeading reports whether head[i] is a title or a header, and not a link.
+func (t *table) isHeading(i int) bool {
+	cells, last := t.head[i].cells, t.head[len(t.head)-1].cells
+	wordy := func(cells []string) bool {
+		return slices.ContainsFunc(cells, func(c string) bool { return !isNumber(c) })
+	}
+	switch {
+	case i == len(t.head)-1:
+		return false
+	case cells[0] == "" && i == 0: // the corner above an index
+		return true
+	case isNumber(cells[0]) || t.recurs(i, cells[0]):
+		return false
+	case len(cells) == 1:
+		return t.width > 1
+	case len(cells) > 2 && len(cells) != t.width:
+		return wordy(cells[2:])
+	case len(cells) > 2 && len(last) > 2 && isNumber(last[2]) && !isNumber(cells[2]):
+		return true
+	}
+	return len(last) > 1 && isWhole(last[0]) && isWhole(last[1]) && !isNumber(cells[1]) && (t.integerBody() || len(t.head) < 4)
+}
+
+func (t *table) findColumns() (*columns, error) {
+	c := t.namedColumns()
+	if c == nil {
+		c = &columns{to: 1, weight: 2, kind: -1}
+		for t.isHeading(c.first) {
+			c.first++
+		}
+		if c.first > 0 && (len(t.head[c.first-1].cells) == t.width || t.head[c.first-1].cells[0] == "") {
+			c.header = t.head[c.first-1].cells
+		}
+	}
+	if c.header == nil {
+		t.noteTitles(c.first)
+		return c, nil
+	}
+	t.Header = c.header
+	t.noteTitles(c.first - 1)
+	line, corner := t.head[c.first-1].line, columnName(c.header[0])
+	switch {
+	case len(c.header) < t.width:
+		return nil, t.fail(line, "the header has %d names, but the rows have %d cells; name every column", len(c.header), t.width)
+	case c.named || t.width < 3:
+	case corner == "" || corner == "unnamed0" || corner == "index":
+		c.from, c.to, c.weight = 1, 2, 3
+	case !t.told && (corner == "id" || corner == "edge" || corner == "link" || corner == "no"):
+		return nil, t.fail(line, `the column %s may number the links or name their senders; head the right two columns "source" and "target"`, excerpt(c.header[0]))
+	}
+	return c, nil
+}
+
+func (t *table) readEdgeList() error {
+	c, err := t.findColumns()
+	if err != nil {
+		return err
+	}
+	ragged := t.told || t.annotated || c.header != nil
+	if !t.told && !c.named && t.width > c.to+3 {
+		return t.fail(t.head[c.first].line, `%d columns are too many for an edge list, and the table is not a square matrix; `+
+			`mend the matrix, or set graph.format = "edge-list" (which reads the first two columns) or "adjacency-list"`, t.width)
+	}
+	// A first row of another width can only be a line of counts.
+	top, counted := t.head[c.first], false
+	if c.header == nil && len(top.cells) != t.width && len(t.head) > c.first+1 && isCounts(top.cells) && (!ragged || len(top.cells) == 1) {
+		c.first, counted = c.first+1, true
+	}
+
+	var twoWay []int
+	err = t.eachRow(c.first, func(cells [][]byte, line int) error {
+		if len(cells) <= max(c.from, c.to) || !ragged && len(cells) != t.width || c.header != nil && len(cells) > len(c.header) {
+			return t.wrongWidth(c, len(cells), line)
+		}
+		if c.kind >= 0 && c.kind < len(cells) && strings.EqualFold(string(cells[c.kind]), "undirected") {
+			twoWay = append(twoWay, len(t.Links))
+		}
+		return t.readLink(c, cells, line)
+	})
+	if err != nil {
+		return err
+	}
+	if counted {
+		if !slices.ContainsFunc(top.cells, func(cell string) bool { return isCount(cell, len(t.Links)) || isCount(cell, t.roll.Len()) }) {
+			return t.wrongWidth(c, len(top.cells), top.line)
+		}
+		t.note("line %d is taken as the counts of agents or links", top.line)
+	}
+	if !t.told {
+		if err := t.doubtEdgeList(top); err != nil {
+			return err
+		}
+	}
+	t.mirror(twoWay)
+	return t.doubtIDs()
+}
+
+func (t *table) readLink(c *columns, cells [][]byte, line int) error {
+	from, err := t.agent(cells[c.from], line)
+	if err != nil {
+		return err
+	}
+	to, err := t.agent(cells[c.to], line)
+	weight := noWeight()
+	if c.weight >= 0 && c.weight < len(cells) {
+		if x, ok := number(cells[c.weight]); ok {
+			weight = x
+		}
+	}
+	t.link(from, to, weight)
+	return err
+}
+
+func (t *table) wrongWidth(c *columns, cells, line int) error {
+	switch {
+	case c.header != nil:
+		return t.fail(line, "this row has %d cells, but the header has %d; mend the row", cells, len(c.header))
+	case cells < 2:
+		return t.fail(line, `this row has one cell, but a link needs a sender and a receiver, as in "0 1"; mend it, `+
+			`or set graph.format = "adjacency-list" if each row is an agent and its receivers`)
+	}
+	return t.fail(line, `this row has %d cells, but most have %d; mend it, or set graph.format = "adjacency-list" if each row `+
+		`is an agent and its receivers, or "edge-list" to read the first two columns`, cells, t.width)
+}
+
+func isCounts(cells []string) bool {
+	return len(cells) <= 3 && !slices.ContainsFunc(cells, func(cell string) bool { return !allDigits(cell) })
+}
+
+func isCount(cell string, count int) bool {
+	x, ok := wholeNumber([]byte(cell))
+	return ok && x == int64(count)
+}
+
+// doubtEdgeList refuses a table that reads as an edge list but has the marks of
+// another format.
+func (t *table) doubtEdgeList(top headRow) error {
+	agents, links := t.roll.Len(), len(t.Links)
+	switch {
+	case t.width > 2 && agents <= 2 && links > 2 && !t.hasRealWeights():
+		return t.fail(top.line, `this looks like a matrix of %d rows and %d columns, but a graph's must be square; mend it, or set graph.format = "edge-list"`, links, t.width)
+	case t.Header == nil && len(top.cells) == 2 && links > 3 && isCount(top.cells[1], links-1) && isCount(top.cells[0], t.agentsAfterFirstLink()):
+		return t.fail(top.line, `%s may count the agents and links, or be a link; put # before it if it counts them, or set graph.format = "edge-list"`,
+			excerpt(strings.Join(top.cells, " ")))
+	case t.Header == nil && !t.annotated && t.width > 2 && links == agents && links > 3 && t.thirdColumnHoldsIDs():
+		return t.fail(top.line, `each agent has one row, so the third column may hold weights or more receivers; set graph.format = "edge-list" or "adjacency-list"`)
+	}
+	return nil
+}
+
+func (t *table) hasRealWeights() bool {
+	return slices.ContainsFunc(t.Weights, func(w float64) bool { return w != 0 && w != 1 })
+}
+
+func (t *table) agentsAfterFirstLink() int {
+	seen, count := make([]bool, t.roll.Len()), 0
+	for _, l := range t.Links[1:] {
+		for _, agent := range [2]int32{l.From, l.To} {
+			if !seen[agent] {
+				seen[agent], count = true, count+1
+			}
+		}
+	}
+	return count
+}
+
+// thirdColumnHoldsIDs reports whether each row of the head has another agent in its third cell.
+func (t *table) thirdColumnHoldsIDs() bool {
+	return !slices.ContainsFunc(t.head, func(row headRow) bool {
+		if len(row.cells) < 3 || slices.Contains(row.cells[:2], row.cells[2]) {
+			return true
+		}
+		if id, ok := wholeNumber([]byte(row.cells[2])); ok {
+			return !slices.Contains(t.roll.numbers, id)
+		}
+		_, known := t.roll.byText[row.cells[2]]
+		return !known
+	}) && slices.ContainsFunc(t.head, func(row headRow) bool { return row.cells[2] != t.head[0].cells[2] })
+}
+
+// doubtIDs looks at the text ids of a file whose ids are mostly integers.
+func (t *table) doubtIDs() error {
+	if _, found := t.roll.byText["--"]; found {
+		return t.fail(0, `"--" stands between the ids; remove it and set graph.undirected = true, or put the links inside "graph { }" to make the file DOT`)
+	}
+	if _, found := t.roll.byText["<->"]; found {
+		return t.fail(0, `"<->" stands between the ids; remove it and set graph.undirected = true`)
+	}
+	if 2*len(t.roll.byText) >= t.roll.Len() {
+		return nil
+	}
+	noted := false
+	for _, id := range t.roll.texts {
+		switch {
+		case allDigits(id):
+		case !t.told && slices.Contains(missingMarks, strings.ToLower(id)):
+			return t.fail(0, `the id %s marks a missing value; remove its rows, or set graph.format = "edge-list" if it is an agent`, excerpt(id))
+		case !noted:
+			t.note("most ids are integers, but %s is not; it counts as an agent", excerpt(id))
+			noted = true
+		}
+	}
+	return nil
+}

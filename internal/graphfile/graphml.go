@@ -1,0 +1,154 @@
+package graphfile
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+)
+
+type graphMLReader struct {
+	*builder
+	decoder *xml.Decoder
+	// weightKeys holds the ids of the keys named "weight": one for each type.
+	weightKeys    map[string]bool
+	defaultWeight float64
+	// directed holds the edgedefault of each graph that is open.
+	directed []bool
+	graphs   int
+	twoWay   []int
+}
+
+func (b *builder) readGraphML(text []byte) error {
+	r := &graphMLReader{builder: b, decoder: xml.NewDecoder(bytes.NewReader(text)), weightKeys: map[string]bool{}, defaultWeight: noWeight()}
+	// Whatever encoding the file declares, the text is UTF-8 by now.
+	r.decoder.CharsetReader = func(_ string, in io.Reader) (io.Reader, error) { return in, nil }
+	r.decoder.Entity = xml.HTMLEntity
+	for {
+		next, err := r.decoder.Token()
+		switch element := next.(type) {
+		case xml.StartElement:
+			err = r.open(element)
+		case xml.EndElement:
+			if element.Name.Local == "graph" {
+				r.directed = r.directed[:len(r.directed)-1]
+			}
+		}
+		var syntax *xml.SyntaxError
+		switch {
+		case err == nil:
+		case errors.As(err, &syntax):
+			return b.fail(syntax.Line, "the XML is cut short or damaged (%s); save the file again", syntax.Msg)
+		case errors.Is(err, io.EOF) && r.graphs == 0:
+			return b.fail(0, "there is no <graph>, so this is not GraphML; check graph.format")
+		case errors.Is(err, io.EOF):
+			b.mirror(r.twoWay)
+			return nil
+		default:
+			line, _ := r.decoder.InputPos()
+			return b.fail(line, "%v", err)
+		}
+	}
+}
+
+func attribute(element xml.StartElement, name string) string {
+	if i := slices.IndexFunc(element.Attr, func(a xml.Attr) bool { return a.Name.Local == name }); i >= 0 {
+		return strings.TrimSpace(element.Attr[i].Value)
+	}
+	return ""
+}
+
+func (r *graphMLReader) open(element xml.StartElement) error {
+	switch element.Name.Local {
+	case "key":
+		return r.key(element)
+	case "graph":
+		return r.graph(element)
+	case "node":
+		id := attribute(element, "id")
+		if id == "" {
+			return errors.New("this node has no id; give it one")
+		}
+		r.roll.text(id)
+	case "edge":
+		return r.edge(element)
+	case "hyperedge":
+		return errors.New("a hyperedge joins many nodes and is no link; write it as edges")
+	case "data": // may hold any XML, such as a drawing's own <node>
+		return r.decoder.Skip()
+	}
+	return nil
+}
+
+func (r *graphMLReader) key(element xml.StartElement) error {
+	var key struct {
+		Default string `xml:"default"`
+	}
+	err := r.decoder.DecodeElement(&key, &element)
+	if strings.EqualFold(attribute(element, "attr.name"), "weight") && attribute(element, "for") != "node" {
+		r.weightKeys[attribute(element, "id")] = true
+		if key.Default != "" {
+			r.defaultWeight = weightOf(key.Default)
+		}
+	}
+	return err
+}
+
+func (r *graphMLReader) graph(element xml.StartElement) error {
+	if len(r.directed) == 0 {
+		if r.graphs++; r.graphs > 1 {
+			return errors.New("a second graph starts here; keep one graph to a file")
+		}
+	}
+	edgeDefault := strings.ToLower(attribute(element, "edgedefault"))
+	if edgeDefault != "directed" && edgeDefault != "undirected" {
+		return errors.New(`the graph does not say which way its edges run; give it edgedefault="directed" or "undirected"`)
+	}
+	r.directed = append(r.directed, edgeDefault == "directed")
+	return nil
+}
+
+func (r *graphMLReader) edge(element xml.StartElement) error {
+	source, target := attribute(element, "source"), attribute(element, "target")
+	if source == "" || target == "" || len(r.directed) == 0 {
+		return errors.New("this edge lacks a source, a target or a graph around it; give it all three")
+	}
+	directed := r.directed[len(r.directed)-1]
+	switch strings.ToLower(attribute(element, "directed")) {
+	case "":
+	case "true", "1":
+		directed = true
+	case "false", "0":
+		directed = false
+	default:
+		return errors.New(`this edge's "directed" is neither true nor false; mend it`)
+	}
+	if !directed {
+		r.twoWay = append(r.twoWay, len(r.Links))
+	}
+	weight, err := r.edgeWeight(element)
+	r.link(r.roll.text(source), r.roll.text(target), weight)
+	return err
+}
+
+// edgeWeight reads to the end of an edge.
+func (r *graphMLReader) edgeWeight(element xml.StartElement) (float64, error) {
+	if len(r.weightKeys) == 0 {
+		return noWeight(), r.decoder.Skip()
+	}
+	var edge struct {
+		Data []struct {
+			Key   string `xml:"key,attr"`
+			Value string `xml:",chardata"`
+		} `xml:"data"`
+	}
+	err := r.decoder.DecodeElement(&edge, &element)
+	for _, data := range edge.Data {
+		if r.weightKeys[data.Key] {
+			return weightOf(data.Value), err
+		}
+	}
+	return r.defaultWeight, err
+}
