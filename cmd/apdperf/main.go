@@ -46,6 +46,8 @@ func newRootCommand() *cobra.Command {
 		newPaperCommand(),
 		newReportCommand(),
 		newRunCommand(),
+		newStatusCommand(),
+		newSubmitCommand(),
 		newSweepCommand(),
 		newTuneCommand(),
 	)

@@ -48,6 +48,7 @@ func newSweepCommand() *cobra.Command {
 		dir, shard string
 		sets       []string
 		dryRun     bool
+		frozen     bool
 	)
 	cmd := &cobra.Command{
 		Use:   "sweep SPEC",
@@ -83,6 +84,9 @@ func newSweepCommand() *cobra.Command {
 			if dryRun {
 				return explainInterruption(describeSweep(cmd, s, dir, options), "")
 			}
+			if frozen {
+				return sweepAsTask(cmd, args[0], s, dir, options)
+			}
 			return sweepAndRank(cmd, s, dir, options)
 		},
 	}
@@ -91,6 +95,8 @@ func newSweepCommand() *cobra.Command {
 	cmd.Flags().StringVar(&shard, "shard", "", "do only part `I/N` of the sweep, with I from 0")
 	cmd.Flags().StringArrayVar(&sets, "set", nil, "override a `key=value` of the spec; may be repeated")
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "check the spec and say what would be done, writing nothing")
+	cmd.Flags().BoolVar(&frozen, "frozen", false, "be a task of 'apdperf submit', which froze the spec")
+	_ = cmd.Flags().MarkHidden("frozen")
 	_ = cmd.MarkFlagDirname("out")
 	return cmd
 }

@@ -45,7 +45,7 @@ func OpenFor(dir string, s *spec.Spec) (*Folder, error) {
 	if _, err := checkOurs(dir); err != nil {
 		return nil, err
 	}
-	x, err := scan(dir)
+	x, err := scan(dir, true)
 	if err != nil {
 		return nil, err
 	}

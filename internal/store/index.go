@@ -87,8 +87,9 @@ const maxRescans = 50
 
 // A scanner indexes a folder again and again, and reads each part only once.
 type scanner struct {
-	dir  string
-	seen map[string]scanned
+	dir    string
+	verify bool
+	seen   map[string]scanned
 }
 
 type scanned struct {
@@ -96,9 +97,9 @@ type scanned struct {
 	ids    []ID
 }
 
-// scan indexes a folder without changing it.
-func scan(dir string) (*index, error) {
-	s := scanner{dir: dir, seen: map[string]scanned{}}
+// scan indexes a folder without changing it. Unless verify is set, it does not hash the parts.
+func scan(dir string, verify bool) (*index, error) {
+	s := scanner{dir: dir, verify: verify, seen: map[string]scanned{}}
 	for attempt := 0; ; attempt++ {
 		found, err := s.pass()
 		if err == nil {
@@ -115,7 +116,7 @@ func (s *scanner) pass() ([]scanned, error) {
 	if err != nil {
 		return nil, err
 	}
-	parts, err := s.readAll(runsDir, partSuffix, scanPart)
+	parts, err := s.readAll(runsDir, partSuffix, func(path string) (scanned, error) { return scanPart(path, s.verify) })
 	return append(parts, journals...), err
 }
 
@@ -157,9 +158,11 @@ func scanJournal(path string) (scanned, error) {
 	return found, nil
 }
 
-func scanPart(path string) (scanned, error) {
-	found := scanned{source: &source{path: path}}
-	err := verifyPart(path)
+func scanPart(path string, verify bool) (found scanned, err error) {
+	found.source = &source{path: path}
+	if verify {
+		err = verifyPart(path)
+	}
 	if err == nil {
 		var part *partReader
 		if part, err = openPart(path); err == nil {

@@ -109,7 +109,7 @@ func mergeSmallParts(dir string) error {
 	var found []scanned
 	names := sha256.New()
 	for _, path := range paths {
-		f, err := scanPart(path)
+		f, err := scanPart(path, true)
 		if err != nil {
 			return err
 		}

@@ -54,7 +54,7 @@ func (w *window) flush() error {
 	}
 	err := w.index.fetch(records, w.traces)
 	for attempt := 0; vanished(err) && attempt < maxRescans; attempt++ {
-		if w.index, err = scan(w.folder.dir); err == nil {
+		if w.index, err = scan(w.folder.dir, true); err == nil {
 			err = w.index.fetch(records, w.traces)
 		} else {
 			break

@@ -44,7 +44,9 @@ type Writer struct {
 func Create(dir string, s *spec.Spec) (*Writer, error) { return newWriter(dir, s, true) }
 
 // Join is Create for a job that waited in a queue: it leaves the folder's latest
-// spec, which may be newer than s, as it is.
+// spec, which may be newer than s, as it is. Nor does it check the parts against
+// their names, or each of a thousand jobs would read all the results; it takes
+// only ids from them, and every reader checks them.
 func Join(dir string, s *spec.Spec) (*Writer, error) { return newWriter(dir, s, false) }
 
 func newWriter(dir string, s *spec.Spec, latest bool) (*Writer, error) {
@@ -54,7 +56,7 @@ func newWriter(dir string, s *spec.Spec, latest bool) (*Writer, error) {
 	}
 	w := &Writer{dir: dir, journal: journal{dir: dir}, wake: make(chan struct{}, 1), stop: make(chan struct{})}
 	w.room.L = &w.mutex
-	if w.index, err = scan(dir); err != nil {
+	if w.index, err = scan(dir, latest); err != nil {
 		return nil, err
 	}
 	if latest || previous == nil {

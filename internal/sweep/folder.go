@@ -56,9 +56,13 @@ func (w *Sweep) openWriter(ctx context.Context, dir string) (*store.Writer, erro
 		writer *store.Writer
 		err    error
 	}
+	open := store.Create
+	if w.options.Queued {
+		open = store.Join
+	}
 	handOver := make(chan opened)
 	go func() {
-		writer, err := store.Create(dir, w.spec)
+		writer, err := open(dir, w.spec)
 		select {
 		case handOver <- opened{writer, err}:
 		case <-ctx.Done():

@@ -30,6 +30,8 @@ type Options struct {
 	Estimates bool              // keep each run's final x_i
 	// OwnsProcess lets the sweep set the garbage collector's pace while it runs.
 	OwnsProcess bool
+	// Queued marks a cluster's task, which joins its folder as store.Join does.
+	Queued bool
 
 	// Note and Progress may be nil. They are called one at a time, and never after the sweep has returned.
 	Note     func(text string)

@@ -1,0 +1,222 @@
+package slurm
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/instance"
+	"github.com/apdperf/apdperf/internal/plan"
+	"github.com/apdperf/apdperf/internal/spec"
+	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/internal/sweep"
+	"github.com/apdperf/apdperf/kernel"
+)
+
+// A Job is what a sweep still needs of the cluster.
+type Job struct {
+	Arrays   []Array // with their Job ids once submitted
+	Queued   []int   // the unfinished shards that an earlier submission is seeing to
+	Progress store.Progress
+	Notes    []string
+
+	spec        *spec.Spec
+	options     Options
+	dir, folder string // the results folder and the submission's, absolute
+	sweep       string
+}
+
+// Prepare checks a sweep and finds the shards to submit. It writes nothing.
+func Prepare(ctx context.Context, s *spec.Spec, dir string, o Options) (*Job, error) {
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	results, err := sweep.Await(ctx, func() (*store.Folder, error) { return store.OpenFor(dir, s) })
+	if err != nil {
+		return nil, err
+	}
+	resolved, err := json.Marshal(s.Resolved())
+	if err != nil {
+		return nil, err
+	}
+	j := &Job{Progress: results.Progress(), spec: s, options: o, sweep: fmt.Sprintf("%x", sha256.Sum256(resolved))}
+	if j.dir, err = filepath.Abs(dir); err != nil {
+		return nil, err
+	}
+	shards, err := unfinishedShards(ctx, results, o.Shards)
+	if err != nil || len(shards) == 0 {
+		return j, err
+	}
+	if shards, err = j.leaveQueued(ctx, shards); err != nil {
+		return nil, err
+	}
+	limits := defaultLimits
+	if config, err := call(ctx, "scontrol", "show", "config"); err == nil {
+		limits = parseLimits(config)
+	} else if ctx.Err() != nil {
+		return nil, ctx.Err()
+	} else if o.Shards > limits.indices {
+		j.Notes = append(j.Notes, fmt.Sprintf("the cluster's largest array is unknown (%v): taking Slurm's default, %d", err, limits.indices))
+	}
+	if limits.indices == 0 {
+		return nil, errors.New("this cluster allows no job arrays (MaxArraySize is 0): submit 'apdperf sweep --shard I/N' as N jobs of your own")
+	}
+	j.Arrays = split(shards, limits)
+	return j, nil
+}
+
+// unfinishedShards also finds bad input now, and not after a wait in the queue.
+func unfinishedShards(ctx context.Context, results *store.Folder, count int) ([]int, error) {
+	s, builder := results.Spec(), new(instance.Builder)
+	// A shard's runs do not depend on the ISA, which is the nodes' to choose.
+	planFor := func(shard plan.Shard) (*plan.Plan, error) {
+		return sweep.Await(ctx, func() (*plan.Plan, error) { return plan.New(ctx, s, builder, kernel.Generic, shard) })
+	}
+	whole, err := planFor(plan.Shard{})
+	if err != nil || !results.Progress().Partial() {
+		return nil, err
+	}
+	// A login node is no place to build a large instance.
+	if probe := (sweep.Sweep{Plan: whole}); !probe.Large() {
+		w, err := sweep.Prepare(ctx, s, sweep.Options{Workers: 1, Builder: builder})
+		if err == nil {
+			err = w.Check(ctx)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	var shards []int
+	for index := range count {
+		p, err := planFor(plan.Shard{Index: index, Count: count})
+		if err != nil {
+			return nil, err
+		}
+		if missing, err := missesRuns(p, results); err != nil {
+			return nil, err
+		} else if missing {
+			shards = append(shards, index)
+		}
+	}
+	return shards, nil
+}
+
+func missesRuns(p *plan.Plan, results *store.Folder) (bool, error) {
+	for cursor := p.Cursor(); ; {
+		portion, err := cursor.Next()
+		if portion == nil {
+			return false, err
+		}
+		digest := results.Spec().CaseDigest(portion.CaseIndex)
+		for _, part := range portion.Parts {
+			for k := part.From; k < part.To; k++ {
+				if !results.Done(spec.RunID(digest, p.Groups[part.Group].Setting(k).Digest)) {
+					return true, nil
+				}
+			}
+		}
+	}
+}
+
+// leaveQueued drops the shards that are already waiting or running, and numbers the submission.
+func (j *Job) leaveQueued(ctx context.Context, shards []int) ([]int, error) {
+	earlier, next, err := readSubmissions(j.dir)
+	if err != nil {
+		return nil, err
+	}
+	j.folder = submissionFolder(j.dir, next)
+	tasks, err := follow(ctx, slices.DeleteFunc(earlier, func(s *submission) bool { return s.Sweep != j.sweep }))
+	if err != nil && !errors.Is(err, errNoSlurm) {
+		return nil, fmt.Errorf("cannot tell which tasks are still queued: %w", err)
+	}
+	queued := map[int]bool{}
+	for _, t := range tasks {
+		if !t.Active() || t.State == "COMPLETING" { // by then its process has been told to end
+			continue
+		}
+		if t.Shards != j.options.Shards {
+			return nil, fault.Input("job %s is still at work on this sweep in %d shards: give --shards %d, or first run 'scancel %s'", t.Job, t.Shards, t.Shards, t.Job)
+		}
+		queued[t.Shard] = true
+	}
+	return slices.DeleteFunc(shards, func(shard int) bool {
+		if queued[shard] {
+			j.Queued = append(j.Queued, shard)
+		}
+		return queued[shard]
+	}), nil
+}
+
+func (j *Job) specPath() string { return filepath.Join(j.folder, j.spec.Name()+".toml") }
+
+// Submit makes the spec the folder's latest, freezes it, and hands the arrays to sbatch.
+func (j *Job) Submit(ctx context.Context) error {
+	if _, err := exec.LookPath("sbatch"); err != nil && len(j.Arrays) > 0 {
+		return errors.New("sbatch is not on the PATH: submit from a Slurm cluster's login node, or run 'apdperf sweep' here")
+	}
+	writer, err := store.Create(j.dir, j.spec)
+	if err != nil {
+		return err
+	}
+	err = writer.Close()
+	if j.Notes = append(j.Notes, writer.Notes()...); err != nil || len(j.Arrays) == 0 {
+		return err
+	}
+	record, err := j.freeze()
+	if err != nil {
+		return err
+	}
+	for i := range j.Arrays {
+		a := &j.Arrays[i]
+		// Killing sbatch could leave a job in the queue that nothing records.
+		out, err := call(context.WithoutCancel(ctx), "sbatch", j.arguments(*a)...)
+		if err != nil && i == 0 {
+			return errors.Join(fmt.Errorf("nothing was submitted: %w", err), os.RemoveAll(j.folder))
+		} else if err != nil {
+			return fmt.Errorf("only %d of %d arrays were submitted, and the same command submits the rest: %w", i, len(j.Arrays), err)
+		}
+		if a.Job, a.Cluster, err = parseJob(out); err != nil {
+			return err
+		}
+		record.Arrays = j.Arrays[:i+1]
+		if err := errors.Join(record.save(), ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *Job) freeze() (*submission, error) {
+	if err := os.MkdirAll(filepath.Dir(j.folder), 0o777); err != nil {
+		return nil, err
+	}
+	if err := os.Mkdir(j.folder, 0o777); errors.Is(err, os.ErrExist) {
+		return nil, fmt.Errorf("another submission into %s has just been made: see 'apdperf status', and submit again if need be", j.dir)
+	} else if err != nil {
+		return nil, err
+	}
+	record := &submission{Sweep: j.sweep, Shards: j.options.Shards, Inputs: j.spec.Resolved().Inputs, folder: j.folder}
+	return record, errors.Join(
+		os.WriteFile(j.specPath(), []byte(j.spec.TOML()), 0o666),
+		os.WriteFile(filepath.Join(j.folder, scriptName), []byte(j.Script()), 0o777),
+		record.save())
+}
+
+// parseJob reads --parsable's "id" or "id;cluster", which a site's own notices may surround.
+func parseJob(out string) (job, cluster string, err error) {
+	for line := range strings.Lines(out) {
+		job, cluster, _ = strings.Cut(strings.TrimPrefix(strings.TrimSpace(line), "Submitted batch job "), ";")
+		if job != "" && strings.Trim(job, "0123456789") == "" {
+			return job, cluster, nil
+		}
+	}
+	return "", "", fmt.Errorf("sbatch printed %q and no job id: see with 'squeue --me' whether it took the job", strings.TrimSpace(out))
+}
