@@ -1,0 +1,136 @@
+package topology
+
+import (
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/apdperf/apdperf/internal/testenv"
+)
+
+func TestDirection(t *testing.T) {
+	list, matrix := write(t, "0 1\n1 2\n2 0\n0 1\n1 1\n"), write(t, "0 1 0\n0 0 1\n1 0 0\n")
+	for _, file := range []string{list, matrix} {
+		for want, o := range map[string]Options{
+			"0>1 1>2 2>0": {}, "0>2 1>0 2>1": {Transpose: true}, "0>1 0>2 1>0 1>2 2>0 2>1": {Undirected: true},
+		} {
+			o.File = file
+			if got := strings.Join(linksOf(build(t, o, 0)), " "); got != want {
+				t.Errorf("%+v gives %s, want %s", o, got, want)
+			}
+		}
+	}
+}
+
+func TestUniformAndMetropolisWeights(t *testing.T) {
+	n := build(t, Options{File: write(t, "0 1\n0 2\n1 2\n2 0\n")}, 0)
+	wantMatrix(t, n.C, 1./3, 0, 0.5, 1./3, 0.5, 0, 1./3, 0.5, 0.5)
+	wantMatrix(t, n.R(), 0.5, 0, 0.5, 0.5, 0.5, 0, 1./3, 1./3, 1./3)
+	n = build(t, Options{File: write(t, "graph { 0 -- 1 -- 2 }"), Weights: Metropolis}, 0)
+	wantMatrix(t, n.R(), 2./3, 1./3, 0, 1./3, 1./3, 1./3, 0, 1./3, 2./3)
+}
+
+func TestWeightsFromAFile(t *testing.T) {
+	byColumns, byRows := write(t, "0.5 0 0.25\n0.5 0.1 0\n0 0.9 0.75\n"), write(t, "0.5 0.5 0\n0 0.1 0.9\n0.25 0 0.75\n")
+	list := write(t, "0 0 0.5\n0 1 0.5\n1 1 0.1\n1 2 0.9\n2 0 0.25\n2 2 0.75\n")
+	market := write(t, "%%MatrixMarket matrix array real general\n3 3\n.5\n.5\n0\n0\n.1\n.9\n.25\n0\n.75\n")
+	for _, o := range []Options{{File: byColumns}, {File: byRows, Transpose: true}, {File: list}, {File: market}} {
+		o.Weights = FromFile
+		n := build(t, o, 0)
+		wantMatrix(t, n.C, 0.5, 0, 0.25, 0.5, 0.1, 0, 0, 0.9, 0.75)
+		wantMatrix(t, n.R(), 0.5, 0, 0.5, 0.5, 0.5, 0, 0, 0.5, 0.5)
+	}
+	for want, o := range map[string]Options{
+		"set graph.transpose = true": {File: byRows},
+		"leave graph.transpose out":  {File: byColumns, Transpose: true},
+		"agent 1's sums to 0.99":     {File: write(t, "0.5 0.33\n0.5 0.66\n")},
+		"is negative":                {File: write(t, "1.5 0.5\n-0.5 0.5\n")},
+		"gives no weights":           {File: write(t, "a b\nb a\n")},
+		"is missing":                 {File: write(t, "a b {'weight': 1}\nb a {}\n")},
+	} {
+		o.Weights = FromFile
+		wantRefusal(t, o, want)
+	}
+	if notes := load(t, Options{File: byColumns}).Notes; len(notes) != 1 || !strings.Contains(notes[0], "weights are ignored") {
+		t.Errorf("notes are %q", notes)
+	}
+}
+
+func TestRoundedWeightsAreMendedAndStaySymmetric(t *testing.T) {
+	o := Options{File: write(t, "%%MatrixMarket matrix array real symmetric\n3 3\n.6667\n.3333\n0\n.3333\n.3333\n.6667\n"), Weights: FromFile}
+	n := build(t, o, 0)
+	wantMatrix(t, n.C, 0.6667, 0.3333, 0, 0.3333, 0.3334, 0.3333, 0, 0.3333, 0.6667)
+	if notes := load(t, o).Notes; !n.Symmetric() || len(notes) != 1 || !strings.Contains(notes[0], "adjusted") {
+		t.Errorf("symmetric: %v; notes: %q", n.Symmetric(), notes)
+	}
+}
+
+func TestNotStronglyConnected(t *testing.T) {
+	o := Options{File: write(t, "x a\na b\nb c\nc a\nc y\n")}
+	wantRefusal(t, o, "agent x cannot be reached from agent a", "3 components have sizes 3, 1, 1", `graph.component = "largest"`)
+	s := load(t, o)
+	if n, err := s.Describe(0); err != nil || n.Agents != 5 || !slices.Equal(s.Components, []int{3, 1, 1}) {
+		t.Errorf("described as %+v, %v", s, err)
+	}
+	o.Component = Largest
+	if got := strings.Join(linksOf(build(t, o, 0)), " "); got != "a>b b>c c>a" {
+		t.Errorf("the largest component is %s", got)
+	}
+	wantRefusal(t, Options{File: write(t, "a b\nb c\n"), Component: Largest}, "single agent", "graph.undirected")
+	wantRefusal(t, Options{File: write(t, "")}, "holds no agents")
+
+	leaky := Options{File: write(t, "0.5 0.5 0\n0.25 0.5 0\n0.25 0 1\n"), Weights: FromFile, Component: Largest}
+	wantMatrix(t, build(t, leaky, 0).C, 0.75, 0.5, 0.25, 0.5)
+}
+
+func TestLoaderReadsAFileOnce(t *testing.T) {
+	var l Loader
+	path := write(t, "0 1\n1 2\n2 0\n")
+	first, err := l.Load(Options{File: path})
+	if err != nil || os.Remove(path) != nil {
+		t.Fatal(err)
+	}
+	second, err := l.Load(Options{File: path, Transpose: true, LinkFailure: 0.5})
+	if err != nil {
+		t.Fatal(err)
+	}
+	a, _ := first.Build(0)
+	b, _ := second.Build(0)
+	if a.Varies() || !b.Varies() || !mat.Equal(a.C.T(), b.C) {
+		t.Error("two readings of one file affected each other")
+	}
+}
+
+func TestPublicFiles(t *testing.T) {
+	type facts struct {
+		format                                      string
+		agents, entries, loops, repeats, links, top int
+	}
+	for name, want := range map[string]facts{
+		"wiki-Vote.txt":        {"edge-list", 7115, 103689, 0, 0, 103689, 1300},
+		"email-Eu-core_uv.csv": {"edge-list", 1005, 25571, 642, 0, 24929, 803},
+		"out.dolphins":         {"edge-list", 62, 318, 0, 159, 318, 62},
+		"west0067.mtx":         {"matrix-market", 67, 294, 2, 0, 292, 67},
+		"karate.mtx":           {"matrix-market", 34, 78, 0, 0, 156, 34},
+		"GD01_b.mtx":           {"matrix-market", 18, 37, 2, 0, 35, 18},
+		"full_symmetric.mtx":   {"matrix-market", 4, 10, 4, 0, 12, 4},
+		"nx_weight.edgelist":   {"edge-list", 9, 15, 0, 0, 15, 1},
+		"nx_directed.graphml":  {"graphml", 5, 13, 1, 0, 12, 5},
+		"Abilene.gml":          {"gml", 11, 14, 0, 0, 28, 11},
+		"fsm.gv":               {"dot", 9, 14, 2, 0, 12, 4},
+		"adj_federated.csv":    {"matrix", 12, 76, 12, 0, 64, 12},
+		"adj_labelled.csv":     {"matrix", 125, 2010, 66, 0, 1944, 125},
+	} {
+		s := load(t, Options{File: testenv.Data(t, "graphs/"+name)})
+		f := s.Files[0]
+		if got := (facts{f.Format, s.Agents, f.Entries, f.SelfLoops, f.Repeats, s.Links, s.Components[0]}); got != want {
+			t.Errorf("%s: got %v, want %v", name, got, want)
+		}
+	}
+	wantRefusal(t, Options{File: testenv.Data(t, "graphs/complex.mtx")}, "the matrix is complex")
+	wantRefusal(t, Options{File: testenv.Data(t, "graphs/wiki-Vote.txt")}, "sizes 1300, 1 (5815 times)")
+	wantRefusal(t, Options{File: testenv.Data(t, "banknote/data_banknote_authentication.txt")}, "not a square matrix")
+}
