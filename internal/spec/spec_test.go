@@ -388,3 +388,18 @@ func FuzzParse(f *testing.F) {
 		want(t, "the restored id", roundTrip(t, s).RunID(i, j), s.RunID(i, j))
 	})
 }
+
+func TestTheManualIsTrue(t *testing.T) {
+	manual, err := os.ReadFile("../../docs/spec.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, k := range keys() {
+		if bare := strings.TrimPrefix(k.name, k.section()+"."); !strings.Contains(string(manual), bare+"`") {
+			t.Errorf("the manual lacks %s", k.name)
+		}
+	}
+	_, example, _ := strings.Cut(string(manual), "```toml")
+	example, _, _ = strings.Cut(example, "```")
+	want(t, "the example's runs", parse(t, example).Runs(), 4128)
+}
