@@ -137,7 +137,7 @@ func TestWorkersAndShardsChangeNoBit(t *testing.T) {
 }
 
 func TestOneLargeRunIsSpreadWithTheSameBits(t *testing.T) {
-	s := parse(t, "iterations = 12\ngraph.agents = 60000\ndata.samples_per_agent = 2\n[[method]]\nname = 'apd'")
+	s := parse(t, "iterations = 12\ngraph.agents = 150000\ndata.samples_per_agent = 2\n[[method]]\nname = 'apd'")
 	w, err := Prepare(t.Context(), s, Options{Workers: 3})
 	if err != nil || w.Workers != 3 || w.Leaders != 1 {
 		t.Fatalf("got %+v, %v; want one leader and two helpers", w, err)
