@@ -40,6 +40,7 @@ func newRootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		newBestCommand(),
+		newCompareCommand(),
 		newExportCommand(),
 		newInitCommand(),
 		newMethodsCommand(),
