@@ -7,8 +7,9 @@ const (
 	hugePage    = 2 << 20
 )
 
-// aligned allocates n zeros that start on a cache line, so that no vector straddles two.
-func aligned(n int) []float64 {
+// aligned allocates n zeros that start on a cache line, so that no vector
+// straddles two. Tests replace it to set guard pages.
+var aligned = func(n int) []float64 {
 	numbers := make([]float64, n+lineNumbers-1)
 	skip := int(-(uintptr(unsafe.Pointer(&numbers[0])) / 8) % lineNumbers)
 	numbers = numbers[skip:][:n:n]

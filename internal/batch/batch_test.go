@@ -1,0 +1,265 @@
+package batch
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/apdperf/apdperf/internal/abi"
+	"github.com/apdperf/apdperf/internal/method"
+	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/kernel"
+)
+
+var fusedNames = []string{"apd", "apd-sc", "push-diging", "subgradient-push"}
+
+func layouts() (all []Layout) {
+	for _, isa := range kernel.Available() {
+		all = append(all, Layout{isa, 1})
+		if width := kernel.Kernels(isa).Width(); width > 1 {
+			all = append(all, Layout{isa, width})
+		}
+	}
+	return all
+}
+
+// asFormulas is the same method, run by the interpreter.
+func asFormulas(m *method.Method) *method.Method {
+	typed := *m
+	typed.Kernel = method.Formulas
+	return &typed
+}
+
+// outcome is all that a batch says of a run.
+type outcome struct {
+	Estimates                       []float64
+	Loss, Consensus, Distance, Norm float64
+}
+
+func finish(t *testing.T, b *Batch, steps int) map[int]outcome {
+	t.Helper()
+	outcomes := map[int]outcome{}
+	err := b.Advance(steps, func(v *View) error {
+		for lane, run := range v.Runs() {
+			if run >= 0 {
+				loss := must(v.Loss(t.Context(), 1<<lane))
+				if together := must(v.Loss(t.Context(), 0xff>>(MaxLanes-b.Lanes))); together[lane] != loss[lane] {
+					t.Errorf("run %d has loss %v alone and %v with its tile", run, loss[lane], together[lane])
+				}
+				outcomes[run] = outcome{v.Estimates(lane), loss[lane], v.Consensus()[lane], v.Distance()[lane], v.Norm()[lane]}
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return outcomes
+}
+
+func sameBits(t *testing.T, what string, got, want outcome) {
+	t.Helper()
+	if len(want.Estimates) == 0 || fmt.Sprint(got) != fmt.Sprint(want) {
+		t.Errorf("%s: loss %v, want %v", what, got.Loss, want.Loss)
+	}
+}
+
+func meanSquare(rows, centre []float64) (sum float64) {
+	for i, x := range rows {
+		sum += math.Pow(x-centre[i%len(centre)], 2)
+	}
+	return sum * float64(len(centre)) / float64(len(rows))
+}
+
+func TestEveryKernelAgreesWithDenseBLAS(t *testing.T) {
+	random, seen := rand.New(rand.NewPCG(1, 2)), map[kernel.ISA]map[abi.Variant]bool{}
+	defer func(plain func(int) []float64) { aligned = plain }(aligned)
+	sizes := []int{1, 2, 3, 4, 5, 8, 13, 19, 33, 70}
+	for trial := range 6 * len(sizes) {
+		r := recipe{
+			Agents: 2 + random.IntN(9), Features: sizes[trial/6], MostSamples: []int{1, 40, 150, 3, 30, 2}[trial%6],
+			Logistic: trial%6 == 2 || trial%6 == 3 || trial%6 == 4 && trial > 30, Sparse: trial%6 >= 4,
+			Mu: 0.3, LinkFailure: 0.2 * float64(random.IntN(2)),
+		}
+		in := r.build(t, random)
+		t.Run(fmt.Sprintf("%+v", r), func(t *testing.T) {
+			aligned = func(n int) []float64 { return testenv.Guarded[float64](t, n, trial%5 != 0) }
+			for _, name := range fusedNames {
+				m, steps := must(method.Lookup(name)), 1+random.IntN(6)
+				runs := settingsFor(in, m, 1+random.IntN(10))
+				want := make([][]float64, len(runs))
+				for i, s := range runs {
+					want[i] = oracle(in, m, s, steps)
+				}
+				for _, layout := range layouts() {
+					for _, m := range []*method.Method{m, asFormulas(m)} {
+						b := New(Config{Layout: layout, Instance: in, Method: m, Runs: runs})
+						if seen[layout.ISA] == nil {
+							seen[layout.ISA] = map[abi.Variant]bool{}
+						}
+						seen[layout.ISA][b.Variant] = true
+						outcomes := finish(t, b, steps)
+						for run, x := range want {
+							got, mean := outcomes[run], make([]float64, r.Features)
+							for i, xi := range x {
+								mean[i%r.Features] += xi / float64(r.Agents)
+							}
+							metrics := []float64{in.Problem.Loss(x), meanSquare(x, mean), meanSquare(x, in.Problem.XStar), meanSquare(x, make([]float64, r.Features))}
+							if !floats.EqualApprox(got.Estimates, x, 1e-12) || !floats.EqualApprox([]float64{got.Loss, got.Consensus, got.Distance, got.Norm}, metrics, 1e-11) {
+								t.Fatalf("%s on %v as %+v, run %d:\n got %v\nwant %v %v", name, layout, b.Variant, run, got, x, metrics)
+							}
+						}
+					}
+				}
+			}
+		})
+	}
+	for isa, variants := range seen {
+		if want := map[bool]int{true: 12, false: 40}[isa == kernel.Generic]; len(variants) != want {
+			t.Errorf("%v: the shapes reached %d variants, want all %d: %v", isa, len(variants), want, variants)
+		}
+	}
+}
+
+// eachKind runs a test for every layout, on each way of stepping.
+func eachKind(t *testing.T, agents int, test func(t *testing.T, c Config)) {
+	apd := must(method.Lookup("apd"))
+	for _, r := range []recipe{{Features: 4, MostSamples: 9}, {Features: 5, MostSamples: 9, Logistic: true, Mu: 0.1, LinkFailure: 0.1}} {
+		r.Agents = agents
+		in := r.build(t, rand.New(rand.NewPCG(3, 4)))
+		for _, layout := range layouts() {
+			for _, m := range []*method.Method{apd, asFormulas(apd)} {
+				t.Run(fmt.Sprintf("%v/logistic=%v/kernel=%v", layout, r.Logistic, m.Kernel), func(t *testing.T) {
+					test(t, Config{Layout: layout, Instance: in, Method: m, Runs: settingsFor(in, m, 19), LossAgents: 5})
+				})
+			}
+		}
+	}
+}
+
+func TestBitsDependOnNoNeighbourLaneOrPause(t *testing.T) {
+	eachKind(t, 7, func(t *testing.T, c Config) {
+		const steps, kept = 200, 17
+		alone := c
+		alone.Runs = c.Runs[kept:][:1]
+		want := finish(t, New(alone), steps)[0]
+
+		c.Runs[kept-1].Eta = 1e30
+		b := New(c)
+		for victim := range len(c.Runs) - 3 {
+			must(0, b.Advance(11, func(v *View) error {
+				if lane := slices.Index(v.Runs(), (victim*7+3)%(len(c.Runs)-3)); lane >= 0 {
+					v.Drop(lane)
+				}
+				return nil
+			}))
+		}
+		if want := (3 + c.Layout.Lanes - 1) / c.Layout.Lanes; b.Live() != 3 || len(b.tiles) != want {
+			t.Errorf("%d runs are left in %d tiles, want 3 in %d", b.Live(), len(b.tiles), want)
+		}
+		var saved bytes.Buffer
+		must(0, b.Save(&saved, []int{kept - 1, kept, kept + 1}))
+		resumed := New(alone)
+		must(0, resumed.Restore(&saved, []int{1}))
+		left := steps - b.Iteration()
+		outcomes := finish(t, b, left)
+		sameBits(t, "among others", outcomes[kept], want)
+		sameBits(t, "resumed", finish(t, resumed, left)[0], want)
+		if !math.IsInf(outcomes[kept-1].Norm, 1) {
+			t.Errorf("the neighbour's norm is %v, want an overflow", outcomes[kept-1].Norm)
+		}
+	})
+}
+
+func TestACrewGivesTheSameBits(t *testing.T) {
+	eachKind(t, 30_001, func(t *testing.T, c Config) {
+		c.Runs = c.Runs[:2]
+		want := finish(t, New(c), 3)[1]
+		calls := 0
+		c.Crew = func(n int, task func(int)) {
+			calls++
+			var workers sync.WaitGroup
+			for i := range n {
+				workers.Go(func() { task(n - 1 - i) })
+			}
+			workers.Wait()
+		}
+		got := finish(t, New(c), 3)[1]
+		if calls == 0 || got.Loss != want.Loss || !slices.Equal(got.Estimates, want.Estimates) {
+			t.Errorf("after %d calls of the crew the loss is %v, want %v", calls, got.Loss, want.Loss)
+		}
+	})
+}
+
+func TestIteratingAllocatesNothing(t *testing.T) {
+	eachKind(t, 7, func(t *testing.T, c Config) {
+		b, ctx := New(c), t.Context()
+		visit := func(v *View) error {
+			v.Norm()
+			v.Consensus()
+			_, err := v.Below(ctx, 1, 1e-3)
+			return err
+		}
+		if n := testing.AllocsPerRun(10, func() { must(0, b.Advance(7, visit)) }); n != 0 {
+			t.Errorf("%v allocations", n)
+		}
+	})
+}
+
+func TestBoundsDecideAsTheLossDoes(t *testing.T) {
+	eachKind(t, 12, func(t *testing.T, c Config) {
+		c.Runs = c.Runs[:1]
+		b := New(c)
+		for range 12 {
+			must(0, b.Advance(40, func(v *View) error {
+				loss := must(v.Loss(t.Context(), 1))[0]
+				for _, factor := range []float64{1e-3, 0.5, 0.999, 1.001, 2, 1e3} {
+					if got := must(v.Below(t.Context(), 1, factor*loss)).Has(0); got != (factor > 1) {
+						t.Errorf("loss %v is below %v: %v", loss, factor*loss, got)
+					}
+				}
+				return nil
+			}))
+		}
+	})
+}
+
+func TestVSettles(t *testing.T) {
+	apd := must(method.Lookup("apd"))
+	for seed := range uint64(20) {
+		in := recipe{Agents: 50, Features: 1, MostSamples: 2}.build(t, rand.New(rand.NewPCG(seed, 0)))
+		b := New(Config{Layout: Layout{kernel.Auto, 1}, Instance: in, Method: apd, Runs: settingsFor(in, apd, 1)})
+		must(0, b.Advance(1000, nil))
+		if b.stepper.(*fused).settling() {
+			t.Errorf("seed %d: v is still pushed after 1000 steps", seed)
+		}
+	}
+}
+
+func TestLossWithoutAMinimiserOrFromAGivenValue(t *testing.T) {
+	apd, given := must(method.Lookup("apd")), 0.125
+	for _, r := range []recipe{
+		{Agents: 3, Features: 19, MostSamples: 3, Logistic: true},
+		{Agents: 3, Features: 3, MostSamples: 30, Logistic: true, FStar: &given},
+		{Agents: 3, Features: 3, MostSamples: 30, FStar: &given},
+		{Agents: 3, Features: 30_000, MostSamples: 2, Sparse: true, FStar: &given},
+		{Agents: 3, Features: 30_000, MostSamples: 2, Sparse: true, Mu: 0.1},
+	} {
+		in := r.build(t, rand.New(rand.NewPCG(5, 6)))
+		for _, scale := range []float64{1, 1e4} {
+			floats.Scale(scale, in.X0)
+			for _, layout := range layouts() {
+				got := finish(t, New(Config{Layout: layout, Instance: in, Method: apd, Runs: settingsFor(in, apd, 1)}), 0)[0].Loss
+				if want := in.Problem.Loss(in.X0); !(math.Abs(got-want) <= 1e-12*want) {
+					t.Errorf("%+v on %v: loss %v, want %v", r, layout, got, want)
+				}
+			}
+		}
+	}
+}
