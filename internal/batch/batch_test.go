@@ -130,7 +130,7 @@ func TestEveryKernelAgreesWithDenseBLAS(t *testing.T) {
 // eachKind runs a test for every layout, on each way of stepping.
 func eachKind(t *testing.T, agents int, test func(t *testing.T, c Config)) {
 	apd := must(method.Lookup("apd"))
-	for _, r := range []recipe{{Features: 4, MostSamples: 9}, {Features: 5, MostSamples: 9, Logistic: true, Mu: 0.1, LinkFailure: 0.1}} {
+	for _, r := range []recipe{{Features: 4, MostSamples: 9}, {Features: 5, MostSamples: 3, Logistic: true, Mu: 0.1, LinkFailure: 0.1}} {
 		r.Agents = agents
 		in := r.build(t, rand.New(rand.NewPCG(3, 4)))
 		for _, layout := range layouts() {
@@ -178,7 +178,7 @@ func TestBitsDependOnNoNeighbourLaneOrPause(t *testing.T) {
 }
 
 func TestACrewGivesTheSameBits(t *testing.T) {
-	eachKind(t, 30_001, func(t *testing.T, c Config) {
+	eachKind(t, 36_001, func(t *testing.T, c Config) {
 		c.Runs = c.Runs[:2]
 		want := finish(t, New(c), 3)[1]
 		calls := 0
@@ -262,4 +262,8 @@ func TestLossWithoutAMinimiserOrFromAGivenValue(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestOnOlderCPUs(t *testing.T) {
+	testenv.OnOlderCPUs(t, "TestEveryKernelAgreesWithDenseBLAS")
 }

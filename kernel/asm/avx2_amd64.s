@@ -2277,7 +2277,8 @@ link4:
 	MOVLQZX     (R11)(R10*4), R13
 	IMULQ       DX, R13
 	ADDQ        SI, R13
-	VFMADD231SD (R13)(BX*8), X1, X0
+	VMOVSD      (R13)(BX*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R10
 	CMPQ        R10, R9
 	JLT         link4
@@ -2366,7 +2367,8 @@ link5:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link5
@@ -2910,7 +2912,8 @@ link5:
 	VMOVSD      (R9)(DI*8), X1
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
-	VFMADD231SD (SI)(R10*8), X1, X0
+	VMOVSD      (SI)(R10*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
 	JLT         link5
@@ -3168,7 +3171,8 @@ link5:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link5
@@ -3698,7 +3702,8 @@ link5:
 	VMOVSD      (R9)(DI*8), X5
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
-	VFMADD231SD (SI)(R10*8), X5, X4
+	VMOVSD      (SI)(R10*8), X6
+	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
 	JLT         link5
@@ -3871,7 +3876,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -4621,7 +4627,8 @@ link6:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link6
@@ -5321,7 +5328,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -5994,7 +6002,8 @@ link6:
 	VMOVSD      (R10)(R8*8), X5
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X5, X4
+	VMOVSD      (DI)(R11*8), X6
+	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link6
@@ -6307,7 +6316,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -6882,7 +6892,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -7197,10 +7208,12 @@ rows20:
 entries22:
 	MOVLQZX     (R8)(R11*4), R12
 	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD (R9)(R12*1), X2, X0
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X0
 	MOVLQZX     4(R8)(R11*4), R12
 	VMOVSD      8(DI)(R11*8), X2
-	VFMADD231SD (R9)(R12*1), X2, X1
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R11
 	CMPQ        R11, R10
 	JLT         entries22
@@ -7432,7 +7445,8 @@ link5:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link5
@@ -7875,7 +7889,8 @@ link5:
 	VMOVSD      (R9)(DI*8), X1
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
-	VFMADD231SD (SI)(R10*8), X1, X0
+	VMOVSD      (SI)(R10*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
 	JLT         link5
@@ -8074,7 +8089,8 @@ link5:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link5
@@ -8497,7 +8513,8 @@ link5:
 	VMOVSD      (R9)(DI*8), X2
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
-	VFMADD231SD (SI)(R10*8), X2, X1
+	VMOVSD      (SI)(R10*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
 	JLT         link5
@@ -8641,7 +8658,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -9290,7 +9308,8 @@ link6:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link6
@@ -9931,7 +9950,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -10497,7 +10517,8 @@ link6:
 	VMOVSD      (R10)(R8*8), X2
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X2, X1
+	VMOVSD      (DI)(R11*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link6
@@ -10781,7 +10802,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -11255,7 +11277,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -11487,10 +11510,12 @@ rows17:
 entries19:
 	MOVLQZX     (R8)(R11*4), R12
 	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD (R9)(R12*1), X2, X0
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X0
 	MOVLQZX     4(R8)(R11*4), R12
 	VMOVSD      8(DI)(R11*8), X2
-	VFMADD231SD (R9)(R12*1), X2, X1
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R11
 	CMPQ        R11, R10
 	JLT         entries19
@@ -11731,7 +11756,8 @@ link5:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link5
@@ -12131,7 +12157,8 @@ link5:
 	VMOVSD      (R9)(DI*8), X1
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
-	VFMADD231SD (SI)(R10*8), X1, X0
+	VMOVSD      (SI)(R10*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
 	JLT         link5
@@ -12341,7 +12368,8 @@ link5:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link5
@@ -12718,7 +12746,8 @@ link5:
 	VMOVSD      (R9)(DI*8), X1
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
-	VFMADD231SD (SI)(R10*8), X1, X0
+	VMOVSD      (SI)(R10*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
 	JLT         link5
@@ -12871,7 +12900,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -13494,7 +13524,8 @@ link6:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link6
@@ -14133,7 +14164,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -14670,7 +14702,8 @@ link6:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link6
@@ -14959,7 +14992,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -15407,7 +15441,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -15602,10 +15637,12 @@ rows17:
 entries19:
 	MOVLQZX     (R8)(R11*4), R12
 	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD (R9)(R12*1), X2, X0
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X0
 	MOVLQZX     4(R8)(R11*4), R12
 	VMOVSD      8(DI)(R11*8), X2
-	VFMADD231SD (R9)(R12*1), X2, X1
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R11
 	CMPQ        R11, R10
 	JLT         entries19
@@ -18108,10 +18145,12 @@ rows7:
 entries9:
 	MOVLQZX     (R8)(R11*4), R12
 	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD (R9)(R12*1), X2, X0
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X0
 	MOVLQZX     4(R8)(R11*4), R12
 	VMOVSD      8(DI)(R11*8), X2
-	VFMADD231SD (R9)(R12*1), X2, X1
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R11
 	CMPQ        R11, R10
 	JLT         entries9

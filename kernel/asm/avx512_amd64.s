@@ -2138,7 +2138,8 @@ link5:
 	VMOVSD      (R10)(R8*8), X5
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X5, X4
+	VMOVSD      (DI)(R11*8), X6
+	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link5
@@ -2651,7 +2652,8 @@ link5:
 	VMOVSD      (R9)(DI*8), X5
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
-	VFMADD231SD (SI)(R10*8), X5, X4
+	VMOVSD      (SI)(R10*8), X6
+	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
 	JLT         link5
@@ -2893,7 +2895,8 @@ link5:
 	VMOVSD      (R10)(R8*8), X5
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X5, X4
+	VMOVSD      (DI)(R11*8), X6
+	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link5
@@ -3399,7 +3402,8 @@ link5:
 	VMOVSD      (R9)(DI*8), X5
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
-	VFMADD231SD (SI)(R10*8), X5, X4
+	VMOVSD      (SI)(R10*8), X6
+	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
 	JLT         link5
@@ -3580,7 +3584,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X5
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X5, X4
+	VMOVSD      (R8)(R12*8), X6
+	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -4320,7 +4325,8 @@ link6:
 	VMOVSD      (R10)(R8*8), X5
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X5, X4
+	VMOVSD      (DI)(R11*8), X6
+	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link6
@@ -4936,7 +4942,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X5
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X5, X4
+	VMOVSD      (R8)(R12*8), X6
+	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -5630,7 +5637,8 @@ link6:
 	VMOVSD      (R10)(R8*8), X5
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X5, X4
+	VMOVSD      (DI)(R11*8), X6
+	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link6
@@ -5990,7 +5998,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X5
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X5, X4
+	VMOVSD      (R8)(R12*8), X6
+	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -6583,7 +6592,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X5
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X5, X4
+	VMOVSD      (R8)(R12*8), X6
+	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -6874,10 +6884,12 @@ rows20:
 entries22:
 	MOVLQZX     (R8)(R11*4), R12
 	VMOVSD      (DI)(R11*8), X6
-	VFMADD231SD (R9)(R12*1), X6, X4
+	VMOVSD      (R9)(R12*1), X7
+	VFMADD231SD X7, X6, X4
 	MOVLQZX     4(R8)(R11*4), R12
 	VMOVSD      8(DI)(R11*8), X6
-	VFMADD231SD (R9)(R12*1), X6, X5
+	VMOVSD      (R9)(R12*1), X7
+	VFMADD231SD X7, X6, X5
 	ADDQ        $+2, R11
 	CMPQ        R11, R10
 	JLT         entries22
@@ -7147,7 +7159,8 @@ link5:
 	VMOVSD      (R10)(R8*8), X2
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X2, X1
+	VMOVSD      (DI)(R11*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link5
@@ -7571,7 +7584,8 @@ link5:
 	VMOVSD      (R9)(DI*8), X2
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
-	VFMADD231SD (SI)(R10*8), X2, X1
+	VMOVSD      (SI)(R10*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
 	JLT         link5
@@ -7754,7 +7768,8 @@ link5:
 	VMOVSD      (R10)(R8*8), X2
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X2, X1
+	VMOVSD      (DI)(R11*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link5
@@ -8171,7 +8186,8 @@ link5:
 	VMOVSD      (R9)(DI*8), X2
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
-	VFMADD231SD (SI)(R10*8), X2, X1
+	VMOVSD      (SI)(R10*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
 	JLT         link5
@@ -8317,7 +8333,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X2
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X2, X1
+	VMOVSD      (R8)(R12*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -8968,7 +8985,8 @@ link6:
 	VMOVSD      (R10)(R8*8), X2
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X2, X1
+	VMOVSD      (DI)(R11*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link6
@@ -9525,7 +9543,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X2
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X2, X1
+	VMOVSD      (R8)(R12*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -10130,7 +10149,8 @@ link6:
 	VMOVSD      (R10)(R8*8), X2
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X2, X1
+	VMOVSD      (DI)(R11*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link6
@@ -10455,7 +10475,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X2
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X2, X1
+	VMOVSD      (R8)(R12*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -10959,7 +10980,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X2
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X2, X1
+	VMOVSD      (R8)(R12*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -11185,10 +11207,12 @@ rows17:
 entries19:
 	MOVLQZX     (R8)(R11*4), R12
 	VMOVSD      (DI)(R11*8), X3
-	VFMADD231SD (R9)(R12*1), X3, X1
+	VMOVSD      (R9)(R12*1), X4
+	VFMADD231SD X4, X3, X1
 	MOVLQZX     4(R8)(R11*4), R12
 	VMOVSD      8(DI)(R11*8), X3
-	VFMADD231SD (R9)(R12*1), X3, X2
+	VMOVSD      (R9)(R12*1), X4
+	VFMADD231SD X4, X3, X2
 	ADDQ        $+2, R11
 	CMPQ        R11, R10
 	JLT         entries19
@@ -11465,7 +11489,8 @@ link5:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link5
@@ -11850,7 +11875,8 @@ link5:
 	VMOVSD      (R9)(DI*8), X1
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
-	VFMADD231SD (SI)(R10*8), X1, X0
+	VMOVSD      (SI)(R10*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
 	JLT         link5
@@ -12044,7 +12070,8 @@ link5:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link5
@@ -12421,7 +12448,8 @@ link5:
 	VMOVSD      (R9)(DI*8), X1
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
-	VFMADD231SD (SI)(R10*8), X1, X0
+	VMOVSD      (SI)(R10*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
 	JLT         link5
@@ -12574,7 +12602,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -13203,7 +13232,8 @@ link6:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link6
@@ -13758,7 +13788,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -14340,7 +14371,8 @@ link6:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
-	VFMADD231SD (DI)(R11*8), X1, X0
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
 	JLT         link6
@@ -14668,7 +14700,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -15150,7 +15183,8 @@ link6:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
-	VFMADD231SD (R8)(R12*8), X1, X0
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
 	JLT         link6
@@ -15345,10 +15379,12 @@ rows17:
 entries19:
 	MOVLQZX     (R8)(R11*4), R12
 	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD (R9)(R12*1), X2, X0
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X0
 	MOVLQZX     4(R8)(R11*4), R12
 	VMOVSD      8(DI)(R11*8), X2
-	VFMADD231SD (R9)(R12*1), X2, X1
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R11
 	CMPQ        R11, R10
 	JLT         entries19
@@ -17896,10 +17932,12 @@ rows7:
 entries9:
 	MOVLQZX     (R8)(R11*4), R12
 	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD (R9)(R12*1), X2, X0
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X0
 	MOVLQZX     4(R8)(R11*4), R12
 	VMOVSD      8(DI)(R11*8), X2
-	VFMADD231SD (R9)(R12*1), X2, X1
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R11
 	CMPQ        R11, R10
 	JLT         entries9

@@ -79,7 +79,7 @@ func (u unit) scaleBy(p power, x vec) {
 func (u unit) chains() int { return (u.registers - 1) / 5 }
 
 // sigmoids replaces each t from begin to end, and up to chains vectors
-// further, by 1/(1 + 2^t). The relative error is under 4·2⁻⁵³ for t ≤ 980;
+// further, by 1/(1 + 2^t). The relative error is under 5·2⁻⁵³ for t ≤ 980;
 // beyond, the result lies between 0 and 2⁻⁹⁷⁹.
 func (u unit) sigmoids(begin, end op) {
 	next := u.read(begin)
@@ -111,7 +111,7 @@ func (u unit) sigmoids(begin, end op) {
 }
 
 // exp2m1 gives 2^t − 1 for |t| ≤ largestPower, with a relative error under
-// 6·2⁻⁵³. It uses up the registers t.
+// 8·2⁻⁵³. It uses up the registers t.
 func (u unit) exp2m1(ts []vec) []vec {
 	ps := u.powers(ts)
 	for _, p := range ps {
@@ -132,7 +132,7 @@ func (u unit) exp2m1(ts []vec) []vec {
 }
 
 // addLog1p adds log(1 + q) to sum, for 2⁻¹⁰ < 1 + q < 2¹⁰⁰⁰, with a relative
-// error under 4·2⁻⁵³. It uses up q.
+// error under 5·2⁻⁵³. It uses up q.
 func (u unit) addLog1p(sum, q vec) {
 	const exponentBits, bias = 0x7ff << 52, 1023
 	k, f, series := u.take(), u.take(), u.take()

@@ -99,11 +99,17 @@ func (u unit) put(to mem, vs ...vec) {
 
 // fma is sum += x·y.
 func (u unit) fma(sum, x vec, y op) {
-	if u.width == 1 {
-		u.VFMADD231SD(y, x, sum)
-	} else {
+	if u.width > 1 {
 		u.VFMADD231PD(y, x, sum)
+		return
 	}
+	if from, ok := y.(mem); ok {
+		// QEMU 7 would read 16 bytes for a scalar FMA, and fault at an array's end.
+		v := u.load(from)
+		defer u.release(v)
+		y = v
+	}
+	u.VFMADD231SD(y, x, sum)
 }
 
 // fmaSplat is sum += x·y, for one number y.
