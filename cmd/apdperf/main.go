@@ -43,6 +43,7 @@ func newRootCommand() *cobra.Command {
 		newCompareCommand(),
 		newExportCommand(),
 		newInitCommand(),
+		newInspectCommand(),
 		newMethodsCommand(),
 		newPaperCommand(),
 		newReportCommand(),

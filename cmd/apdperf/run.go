@@ -72,9 +72,21 @@ func newRunCommand() *cobra.Command {
 }
 
 func specOfOneRun(cmd *cobra.Command, sets []string) (*spec.Spec, error) {
-	// A flag is short for a --set, but errors should name it as it was typed.
-	var all, asTyped []string
-	for _, name := range []string{"method", "problem", "mu", "eta", "iterations", "data", "graph", "seed"} {
+	names := []string{"method", "problem", "mu", "eta", "iterations", "data", "graph", "seed"}
+	s, err := specOfFlags(cmd, names, func(fromFlags []string) (*spec.Spec, error) {
+		return spec.Parse(nil, ".", "the flags", append(fromFlags, sets...))
+	})
+	if err == nil && s.Runs() > 1 {
+		return nil, fault.Input("the flags make %s, and run does one; give each key a single value (and --seed for a seed), or use 'apdperf sweep'", rank.Plural(s.Runs(), "run"))
+	}
+	return s, err
+}
+
+// specOfFlags hands the named flags to parse. A flag is short for a --set, but
+// errors should name it as it was typed.
+func specOfFlags(cmd *cobra.Command, names []string, parse func(sets []string) (*spec.Spec, error)) (*spec.Spec, error) {
+	var sets, asTyped []string
+	for _, name := range names {
 		flag := cmd.Flags().Lookup(name)
 		if !flag.Changed && name != "method" {
 			continue
@@ -84,14 +96,11 @@ func specOfOneRun(cmd *cobra.Command, sets []string) (*spec.Spec, error) {
 			return nil, fault.Input("--%s is empty; give a value, or leave the flag out", name)
 		}
 		set := setOfFlag(name, value)
-		all, asTyped = append(all, set), append(asTyped, "--set "+set, "--"+name+" "+value)
+		sets, asTyped = append(sets, set), append(asTyped, "--set "+set, "--"+name+" "+value)
 	}
-	s, err := spec.Parse(nil, ".", "the flags", append(all, sets...))
-	switch {
-	case fault.IsInput(err):
+	s, err := parse(sets)
+	if fault.IsInput(err) {
 		return nil, fault.Input("%s", strings.NewReplacer(asTyped...).Replace(err.Error()))
-	case err == nil && s.Runs() > 1:
-		return nil, fault.Input("the flags make %s, and run does one; give each key a single value (and --seed for a seed), or use 'apdperf sweep'", rank.Plural(s.Runs(), "run"))
 	}
 	return s, err
 }
