@@ -12,8 +12,8 @@ type Axis struct {
 	// Column names the axis in the figure's CSV.
 	Column string
 	Log    bool
-	// Max, if not 0, cuts the axis short; what lies above is clipped.
-	Max float64
+	// Min and Max, if not 0, cut the axis short; what lies beyond is clipped.
+	Min, Max float64
 }
 
 // scale maps an axis's values onto [0, 1].
@@ -31,6 +31,9 @@ func (a Axis) fit(values []float64, pad float64) scale {
 	for _, x := range values {
 		if a.Max != 0 && finite(x) {
 			x = min(x, a.Max)
+		}
+		if a.Min != 0 {
+			x = max(x, a.Min)
 		}
 		if a.Log {
 			x = math.Log10(x)
@@ -51,6 +54,9 @@ func (a Axis) fit(values []float64, pad float64) scale {
 	}
 	spare := pad * (s.high - s.low)
 	s.low, s.high = s.low-spare, s.high+spare
+	if at := s.at(a.Min); a.Min != 0 && at > 0 && at < 0.8 {
+		s.low += at * (s.high - s.low)
+	}
 	return s
 }
 
@@ -107,10 +113,15 @@ func minus(s string) string { return strings.Replace(s, "-", "−", 1) }
 
 // ticks returns marks of which at most about most carry text.
 func (s scale) ticks(most int) []tick {
+	low, high := s.low, s.high
 	if s.log {
-		return s.logTicks(most)
+		// Over a short span a log scale is nearly linear, and holds few round powers.
+		if high-low > 0.6 || math.Abs(low) > 300 {
+			return s.logTicks(most)
+		}
+		low, high, most = math.Pow(10, low), math.Pow(10, high), most-1
 	}
-	rough := (s.high - s.low) / float64(most)
+	rough := (high - low) / float64(most)
 	step := math.Pow10(int(math.Floor(math.Log10(rough))))
 	for _, multiple := range []float64{1, 2, 5, 10} {
 		if step*multiple >= rough {
@@ -119,7 +130,7 @@ func (s scale) ticks(most int) []tick {
 		}
 	}
 	var ticks []tick
-	first, powers := math.Ceil(s.low/step-1e-9), max(-s.low, s.high) >= 1e5
+	first, powers := math.Ceil(low/step-1e-9), max(-low, high) >= 1e5
 	for i := range most + 1 {
 		if x := (first + float64(i)) * step; s.at(x) <= 1+1e-9 {
 			ticks = append(ticks, number(s.at(x), x, 12, powers))
@@ -132,6 +143,11 @@ func (s scale) logTicks(most int) []tick {
 	span := s.high - s.low
 	stride := max(1, int(math.Ceil(span/float64(most))))
 	powers := span > 2.2 || s.low < -3 || s.high >= 5
+	// An axis that starts on a power of ten counts its labels from there.
+	origin := 0
+	if math.Abs(s.low-math.Round(s.low)) < 1e-9 {
+		origin = int(math.Round(s.low))
+	}
 	var ticks []tick
 	for power := int(math.Floor(s.low)); float64(power) <= s.high; power++ {
 		for multiple := 1; multiple <= 9; multiple++ {
@@ -141,7 +157,7 @@ func (s scale) logTicks(most int) []tick {
 				continue
 			}
 			switch {
-			case multiple == 1 && power%stride == 0,
+			case multiple == 1 && (power-origin)%stride == 0,
 				span < 1.7 && (multiple == 2 || multiple == 5),
 				span < 0.8 && (multiple == 3 || multiple == 7):
 				ticks = append(ticks, number(at, x, 1, powers))

@@ -14,6 +14,7 @@ import (
 	"image/png"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot/vg"
@@ -110,28 +111,32 @@ type Panels struct {
 	Charts  []*Lines
 }
 
-func (g *Panels) cellHeight() float64 {
-	tallest := 0.0
-	for _, chart := range g.Charts {
+func tallest(charts []*Lines) float64 {
+	most := 0.0
+	for _, chart := range charts {
 		_, height := chart.size()
-		tallest = max(tallest, height)
+		most = max(most, height)
 	}
-	return tallest
+	return most
 }
 
 func (g *Panels) size() (width, height float64) {
-	rows := (len(g.Charts) + g.Columns - 1) / g.Columns
-	return float64(g.Columns) * columnWidth, float64(rows) * g.cellHeight()
+	for row := range slices.Chunk(g.Charts, g.Columns) {
+		height += tallest(row)
+	}
+	return float64(g.Columns) * columnWidth, height
 }
 
 func (g *Panels) draw(p pen) {
-	_, top := g.size()
-	for i, chart := range g.Charts {
-		_, height := chart.size()
-		p.canvas.Push()
-		p.canvas.Translate(point{float64(i%g.Columns) * columnWidth, top - float64(i/g.Columns)*g.cellHeight() - height}.vg())
-		chart.draw(p)
-		p.canvas.Pop()
+	_, bottom := g.size()
+	for row := range slices.Chunk(g.Charts, g.Columns) {
+		bottom -= tallest(row)
+		for i, chart := range row {
+			p.canvas.Push()
+			p.canvas.Translate(point{float64(i) * columnWidth, bottom}.vg())
+			chart.draw(p)
+			p.canvas.Pop()
+		}
 	}
 }
 

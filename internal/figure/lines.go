@@ -16,7 +16,9 @@ type Point struct {
 
 // Series is one method's points, in rising order of X.
 type Series struct {
-	Label  string
+	Label string
+	// Remark follows the label in the legend, in brackets.
+	Remark string
 	Style  Style
 	Points []Point
 }
@@ -29,7 +31,7 @@ type Lines struct {
 	// Level, if not 0, is marked by a horizontal line.
 	Level float64
 	// Separate says that each point is a setting of its own, not a moment of one
-	// run. Points then get markers, and a strip above the chart has a row for each
+	// run. Points then get markers and bars, and a strip above the chart has a row for each
 	// series, showing where it failed (×) or has no finite median (○).
 	Separate bool
 }
@@ -47,6 +49,9 @@ const (
 func (c *Lines) legend() (labels []string, starts []float64) {
 	const room, beside = columnWidth - 2*margin + legendGap, legendSample + 3 + legendGap
 	for _, s := range c.Series {
+		if s.Remark != "" {
+			s.Label += " (" + s.Remark + ")"
+		}
 		labels = append(labels, fit(s.Label, tickSize, room-beside))
 	}
 	for columns := min(max(len(labels), 1), 4); ; columns-- {
@@ -137,12 +142,16 @@ func (c *Lines) draw(p pen) {
 			p.line(faint, 0.4, point{f.left, y}, point{f.right, y})
 		}
 	}
-	if at := f.y.at(c.Level); c.Level != 0 && at >= 0 && at <= 1 {
+	if at := f.y.at(c.Level); c.Level != 0 && at > 1e-6 && at <= 1 {
 		y := f.bottom + at*plotHeight
 		p.stroke(path([]point{{f.left, y}, {f.right, y}}), muted, hairline, []vg.Length{1, 1.5})
 	}
 	for _, s := range c.Series {
-		c.drawBand(p, f, s)
+		if c.Separate {
+			c.drawBars(p, f, s)
+		} else {
+			c.drawBand(p, f, s)
+		}
 	}
 	for _, s := range slices.Backward(c.Series) {
 		c.drawMedian(p, f, s)
@@ -153,6 +162,18 @@ func (c *Lines) draw(p pen) {
 	drawLeftAxis(p, f.box, yTicks, c.Y.Label)
 	c.drawLegend(p, f, height-margin-titleHeight(c.Title))
 	drawTitle(p, c.Title, height)
+}
+
+func (c *Lines) drawBars(p pen, f field, s Series) {
+	tint := s.Style.colour()
+	tint.A = 90
+	var bars vg.Path
+	for _, at := range c.visible(s) {
+		if finite(at.Median) && !math.IsNaN(at.Low) {
+			bars = append(bars, path([]point{f.clamp(f.place(at.X, at.Low)), f.clamp(f.place(at.X, at.High))})...)
+		}
+	}
+	p.stroke(bars, tint, 1.2, nil)
 }
 
 // drawBand shades each stretch over which the median is finite.
@@ -185,22 +206,18 @@ func (c *Lines) drawMedian(p pen, f field, s Series) {
 	points := c.visible(s)
 	for _, value := range points {
 		at := f.place(value.X, value.Median)
-		inside, wasInside := at.y <= f.top, previous.y <= f.top
-		switch {
-		case inside && wasInside:
-			curve.Line(at.vg())
-		case inside && finite(previous.y):
-			curve.Move(crossing(at, previous, f.top).vg())
-			curve.Line(at.vg())
-		case inside:
-			curve.Move(at.vg())
-		case wasInside && finite(at.y):
-			curve.Line(crossing(previous, at, f.top).vg())
-		case wasInside && !c.Separate:
-			curve.Line(f.clamp(at).vg())
+		end := at
+		if !c.Separate && !finite(at.y) {
+			end = f.clamp(at) // a run that diverges leaves by the top
 		}
-		if inside {
-			marks = append(marks, at)
+		if from, to, ok := f.clip(previous, end); ok {
+			if len(curve) == 0 || curve[len(curve)-1].Pos != from.vg() {
+				curve.Move(from.vg())
+			}
+			curve.Line(to.vg())
+		}
+		if at == f.clamp(at) || at.y < f.bottom && len(points) == 1 {
+			marks = append(marks, f.clamp(at))
 		}
 		previous = at
 	}
@@ -217,9 +234,18 @@ func (c *Lines) drawMedian(p pen, f field, s Series) {
 
 func markerRadius(points int) float64 { return min(1.8, max(0.9, 60/float64(points))) }
 
-// crossing is where the line from a point below the given height to one above meets it.
-func crossing(below, above point, height float64) point {
-	return point{below.x + (above.x-below.x)*(height-below.y)/(above.y-below.y), height}
+// clip returns the part of a segment that lies between the frame's bottom and top.
+func (f field) clip(a, b point) (from, to point, ok bool) {
+	if !finite(a.y) || !finite(b.y) || max(a.y, b.y) < f.bottom || min(a.y, b.y) > f.top {
+		return from, to, false
+	}
+	within := func(p point) point {
+		if y := f.clamp(p).y; y != p.y {
+			return point{a.x + (b.x-a.x)*(y-a.y)/(b.y-a.y), y}
+		}
+		return p
+	}
+	return within(a), within(b), true
 }
 
 func (c *Lines) drawStrip(p pen, f field) {

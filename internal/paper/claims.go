@@ -123,7 +123,7 @@ func outcome(c rank.Candidate) string {
 			text += fmt.Sprintf(", %d late", late)
 		}
 	case c.Failed() < 0.5:
-		text = fmt.Sprintf("loss %s (%s–%s)", n.Real(c.Loss, 2), n.Real(slices.Min(values), 1), n.Real(slices.Max(values), 1))
+		text = fmt.Sprintf("loss %s (%s–%s)", n.Real(c.Loss, 2), n.Real(slices.Min(values), 2), n.Real(slices.Max(values), 2))
 	default:
 		text = "–"
 	}

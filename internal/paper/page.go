@@ -10,11 +10,11 @@ import (
 	"github.com/apdperf/apdperf/internal/report"
 )
 
-const curveCaption = "Median loss over the seeds, with a band from the 10th to the 90th percentile."
+const curveCaption = "Median loss over the seeds, with a band from the 10th to the 90th percentile of those that do not diverge."
 
 func (r *run) series(by rank.By, method int, style figure.Style) figure.Series {
 	e := r.entry(method)
-	return figure.Series{Label: e.Label, Style: style, Points: r.bundles[report.Pick{Setting: e.Setting}].Curve(by, report.Loss)}
+	return r.bundles[report.Pick{Setting: e.Setting}].Series(e.Label, style, by, report.Loss)
 }
 
 func (s *study) chart(title string, by rank.By, series []figure.Series) *figure.Lines {
@@ -22,7 +22,7 @@ func (s *study) chart(title string, by rank.By, series []figure.Series) *figure.
 		title += " (synthetic data)"
 	}
 	chart := report.CurveChart(title, by, "loss", series)
-	chart.Level, chart.X.Log = tolerance, false
+	chart.Level, chart.Y.Min, chart.X.Log = tolerance, tolerance, false
 	return chart
 }
 
@@ -34,7 +34,8 @@ func (s *study) panelChart(panel string) *figure.Lines {
 		for method := range r.steps {
 			curve := r.series(rank.Iterations, method, r.style(method))
 			if r.variesDensity() {
-				curve.Label += fmt.Sprintf(", %d links", r.links)
+				// Six remarks would not fit; the table counts the failures.
+				curve.Label, curve.Remark = fmt.Sprintf("%s, %d links", curve.Label, r.links), ""
 			}
 			series = append(series, curve)
 		}

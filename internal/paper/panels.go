@@ -81,10 +81,14 @@ func (e experiment) methods() []contender {
 
 // banknoteL is about the median L of least squares on the paper's split of
 // Banknote. Logistic regression's is an eighth of it.
-const banknoteL = 3200
+const banknoteL = 3500
 
 // casesTOML is the part of a spec before its methods.
 func (e experiment) casesTOML(data source, seeds int) string {
+	points := 601
+	if e.problem == spec.Logistic {
+		points = 151 // each costs as much as 50 iterations
+	}
 	return fmt.Sprintf(`iterations = %d
 seeds = %d
 tolerance = %g
@@ -103,9 +107,9 @@ kind = %q
 mu = %g
 
 [trace]
-points = 151
+points = %d
 spacing = "linear"
-`, iterations, seeds, tolerance, data.toml, e.links, e.problem, e.mu)
+`, iterations, seeds, tolerance, data.toml, e.links, e.problem, e.mu, points)
 }
 
 // block gives a method the paper's step eta, or on synthetic data the same step in units of 1/L.

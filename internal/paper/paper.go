@@ -74,10 +74,12 @@ type study struct {
 	origin report.Origin
 	runs   []*run
 	tuned  []*run
+	// tuningSeeds is 0 for the tuner's default.
+	tuningSeeds int
 }
 
-// Run does the experiments that o.Out lacks, and writes the specs, the report and the figures there.
-func Run(ctx context.Context, o Options) (*Result, error) {
+// newStudy does the experiments at the paper's settings.
+func newStudy(ctx context.Context, o Options) (*study, error) {
 	if o.Seeds < 1 || o.Seeds > mostSeeds {
 		return nil, fault.Input("--seeds: give a number of seeds from 1 to %d, not %d", mostSeeds, o.Seeds)
 	}
@@ -96,6 +98,15 @@ func Run(ctx context.Context, o Options) (*Result, error) {
 			return nil, err
 		}
 		s.runs = append(s.runs, r)
+	}
+	return s, nil
+}
+
+// Run does the experiments that o.Out lacks, and writes the specs, the report and the figures there.
+func Run(ctx context.Context, o Options) (*Result, error) {
+	s, err := newStudy(ctx, o)
+	if err != nil {
+		return nil, err
 	}
 	result := &Result{
 		Heading: fmt.Sprintf("The experiments of Song, Shi, Pu and Yan on %s, over %s", s.data.title, rank.Plural(o.Seeds, "seed")),
@@ -122,13 +133,16 @@ func prepareFolder(dir string) error {
 	if err != nil && !os.IsNotExist(err) {
 		return fault.Input("--out: %w; name a new or empty folder", err)
 	}
-	first, _ := os.ReadFile(filepath.Join(dir, specsDir, experiments()[0].name()+".toml"))
-	if !strings.Contains(string(first), rewritten) {
-		for _, e := range entries {
-			if slices.Contains([]string{"manifest.json", page.FileName, page.FiguresDir}, e.Name()) || first != nil {
-				return fault.Input("--out: %s holds other work, which the paper's report and specs would overwrite; name a new or empty folder", dir)
+	taken := slices.ContainsFunc(entries, func(e os.DirEntry) bool { return e.Name() == page.FileName || e.Name() == page.FiguresDir })
+	for _, e := range experiments() {
+		if text, err := os.ReadFile(filepath.Join(dir, specsDir, e.name()+".toml")); err == nil {
+			if taken = !strings.Contains(string(text), rewritten); taken {
+				break
 			}
 		}
+	}
+	if _, err := os.Stat(filepath.Join(dir, "manifest.json")); taken || err == nil {
+		return fault.Input("--out: %s holds other work, which the paper's report and specs would overwrite; name a new or empty folder", dir)
 	}
 	return os.MkdirAll(filepath.Join(dir, specsDir), 0o777)
 }

@@ -15,45 +15,48 @@ import (
 // nearBest is how much tuning may gain on a step that was said to be the best.
 const nearBest = 1.1
 
-// tune finds every method's best settings for each experiment, on seeds of its
-// own, and sweeps them on the seeds that the paper's settings had.
 func (s *study) tune(ctx context.Context) error {
 	for _, r := range s.runs {
-		if r.repeats() {
-			continue
-		}
-		cases := r.header() + r.casesTOML(s.data, s.Seeds)
-		text := cases
-		for i, method := range r.methods() {
-			step := r.steps[pushDIGing]
-			if i < len(r.steps) {
-				step = r.steps[i]
+		if !r.repeats() {
+			if err := s.tuneRun(ctx, r, len(r.methods())); err != nil {
+				return err
 			}
-			text += r.block(s.data, method, step)
 		}
-		start, err := spec.Parse([]byte(text), "", "the tuned study", nil)
-		if err != nil {
-			return err
-		}
-		found, err := tune.Run(ctx, start, tune.Options{Sweep: s.Sweep, Progress: func(done, total int, label string) {
-			if done < total {
-				s.Step(fmt.Sprintf("panel %s: tuning %s", r.name(), label))
-			}
-		}})
-		if err != nil {
-			return err
-		}
-		text = fmt.Sprintf("# Every method at its best settings, tuned on %s from %d up.\n", rank.Plural(len(found.TuningSeeds), "seed"), found.TuningSeeds[0]) + cases
-		for _, setting := range found.Groups[0].Settings {
-			text += "\n" + setting.TOML()
-		}
-		tuned, err := s.sweep(ctx, r.experiment, "tuned-"+r.name(), text)
-		if err != nil {
-			return err
-		}
-		s.tuned = append(s.tuned, tuned)
 	}
 	return nil
+}
+
+// tuneRun finds the best settings of an experiment's first methods, on seeds of
+// its own, and sweeps them on the seeds that the paper's settings had.
+func (s *study) tuneRun(ctx context.Context, r *run, methods int) error {
+	cases := r.header() + r.casesTOML(s.data, s.Seeds)
+	text := cases
+	for i, method := range r.methods()[:methods] {
+		step := r.steps[pushDIGing]
+		if i < len(r.steps) {
+			step = r.steps[i]
+		}
+		text += r.block(s.data, method, step)
+	}
+	start, err := spec.Parse([]byte(text), "", "the tuned study", nil)
+	if err != nil {
+		return err
+	}
+	found, err := tune.Run(ctx, start, tune.Options{Seeds: s.tuningSeeds, Sweep: s.Sweep, Progress: func(done, total int, label string) {
+		if done < total {
+			s.Step(fmt.Sprintf("panel %s: tuning %s", r.name(), label))
+		}
+	}})
+	if err != nil {
+		return err
+	}
+	text = fmt.Sprintf("# Every method at its best settings, tuned on %s from %d up.\n", rank.Plural(len(found.TuningSeeds), "seed"), found.TuningSeeds[0]) + cases
+	for _, setting := range found.Groups[0].Settings {
+		text += "\n" + setting.TOML()
+	}
+	tuned, err := s.sweep(ctx, r.experiment, "tuned-"+r.name(), text)
+	s.tuned = append(s.tuned, tuned)
+	return err
 }
 
 // asPrinted is the run of the same experiment at the paper's settings.
@@ -137,7 +140,7 @@ func (s *study) tunedSections(tables []rank.Table) []page.Section {
 		section := page.Section{Heading: table.Title, Tables: []page.Table{table}}
 		for _, by := range []rank.By{rank.Iterations, rank.Floats} {
 			var series []figure.Series
-			for method := range r.methods() {
+			for method := range r.group.Entries {
 				series = append(series, r.series(by, method, figure.Style(method)))
 			}
 			chart := s.chart(fmt.Sprintf("(%s) %s, tuned", r.name(), r.setting()), by, series)

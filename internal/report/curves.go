@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -17,7 +18,8 @@ const (
 	// heldRuns bounds the traces in memory, but every curve gets fewestCurveSeeds.
 	heldRuns         = 20_000
 	fewestCurveSeeds = 200
-	// The band holds all seeds but this share at each side.
+	// The band holds the seeds that do not diverge, but for this share at each side.
+	// With the others in it, one divergence would flood the chart.
 	bandTail = 0.1
 )
 
@@ -105,25 +107,39 @@ func (t trace) around(iteration int) (before, after store.Point, part float64) {
 // makes the median infinite, or else the median run to stop.
 func (b Bundle) pacer() trace {
 	byEnd := slices.SortedFunc(slices.Values(b), func(s, t trace) int { return cmp.Compare(s.last().Iteration, t.last().Iteration) })
-	diverged := slices.DeleteFunc(slices.Clone(byEnd), func(t trace) bool { return !t.diverged })
-	if 2*len(diverged) >= len(b) {
+	if diverged := Bundle(byEnd).diverged(); 2*len(diverged) >= len(b) {
 		return diverged[(len(b)-1)/2]
 	}
 	return slices.DeleteFunc(byEnd, func(t trace) bool { return t.diverged })[len(b)/2]
 }
 
-// Curve is the median of a metric over the seeds, with its band, against the median cost.
-func (b Bundle) Curve(by rank.By, metric Metric) []figure.Point {
+// Series is the bundle's curve, with a remark on the seeds that diverged.
+func (b Bundle) Series(label string, style figure.Style, by rank.By, metric Metric) figure.Series {
+	s := figure.Series{Label: label, Style: style, Points: b.curve(by, metric)}
+	if diverged := len(b.diverged()); diverged > 0 {
+		s.Remark = fmt.Sprintf("%d/%d diverged", diverged, len(b))
+	}
+	return s
+}
+
+func (b Bundle) diverged() Bundle {
+	return slices.DeleteFunc(slices.Clone(b), func(t trace) bool { return !t.diverged })
+}
+
+// curve is the median of a metric over all seeds, with its band, against the median cost.
+func (b Bundle) curve(by rank.By, metric Metric) []figure.Point {
 	if len(b) == 0 {
 		return nil
 	}
 	var curve []figure.Point
 	for _, p := range b.pacer().points {
-		var values, costs []float64
+		var values, sound, costs []float64
 		failed := 0
 		for _, t := range b {
 			values = append(values, t.at(p.Iteration, metric))
-			if t.diverged && p.Iteration >= t.last().Iteration {
+			if !t.diverged {
+				sound = append(sound, values[len(values)-1])
+			} else if p.Iteration >= t.last().Iteration {
 				failed++
 			}
 			if p.Iteration <= t.last().Iteration {
@@ -131,10 +147,10 @@ func (b Bundle) Curve(by rank.By, metric Metric) []figure.Point {
 				costs = append(costs, math.Round((1-part)*by.At(before)+part*by.At(after)))
 			}
 		}
-		median := rank.Median(values).Median
+		slices.Sort(sound)
 		curve = append(curve, figure.Point{
-			X: rank.Median(costs).Median, Median: median, Low: rank.Quantile(values, bandTail), High: rank.Quantile(values, 1-bandTail),
-			Failed: float64(failed) / float64(len(b)),
+			X: rank.Median(costs).Median, Median: rank.Median(values).Median,
+			Low: rank.Quantile(sound, bandTail), High: rank.Quantile(sound, 1-bandTail), Failed: float64(failed) / float64(len(b)),
 		})
 	}
 	return curve

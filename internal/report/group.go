@@ -105,22 +105,23 @@ func (w *writer) addCurves(g *rank.Group, add addFigure) {
 		for _, e := range shown(g) {
 			// Central methods send nothing, and always agree.
 			if !e.Central || quantity == "loss" && !by.Communication() {
-				series = append(series, figure.Series{Label: e.Name(), Style: figure.Style(e.Index), Points: w.bundles[Pick{g.Index, e.Setting}].Curve(by, metric)})
+				series = append(series, w.bundles[Pick{g.Index, e.Setting}].Series(e.Name(), figure.Style(e.Index), by, metric))
 			}
 		}
 		c := CurveChart("", by, quantity, series)
 		if quantity == "loss" {
-			c.Level = g.Level
+			// Below the tolerance some runs have stopped, so their losses are not known.
+			c.Level, c.Y.Min = g.Level, g.Case.Tolerance
 		}
 		return c
 	}
-	spread := "median over seeds, with a band from the 10th to the 90th percentile"
+	spread := "median over seeds, with a band from the 10th to the 90th percentile of those that do not diverge"
 	if seeds := w.ranking.Spec.Seeds(); seeds == 1 {
 		spread = "one seed"
 	} else if most := curveSeeds(len(w.bundles)); seeds > most {
-		spread += fmt.Sprintf(", of the first %d seeds", most)
+		spread += fmt.Sprintf(" (the first %d seeds)", most)
 	}
-	add("loss", "Loss, the mean of f(xᵢ) − f*, for each method at its best settings: "+spread+". A curve ends where the median run stops; × marks divergence.",
+	add("loss", "Loss, the mean of f(xᵢ) − f*, for each method at its best settings: "+spread+". A curve ends where the median run stops.",
 		chart(rank.Iterations, "loss", Loss))
 	if w.ranking.By == rank.Gradients {
 		add("gradients", "Loss against the gradients that all agents have computed.", chart(rank.Gradients, "loss", Loss))
@@ -142,7 +143,7 @@ func (w *writer) addSensitivity(g *rank.Group, add addFigure) {
 		if chart, m := stepChart(w.ranking, g, key); chart != nil {
 			caption := m.caption() + " against the step, other settings held at their best."
 			if !m.loss && w.ranking.Spec.Seeds() >= rank.FewestSeeds {
-				caption += " Bands are 95% intervals."
+				caption += " Bars are 95% intervals."
 			}
 			add(stem, caption, chart)
 			stem = "steps-eta"

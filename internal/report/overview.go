@@ -100,8 +100,8 @@ func (o *overview) figures() (figures []page.Figure) {
 		chart, m := o.trend(axis.Key, groups, level)
 		figures = append(figures, page.NewFigure("trend-"+axis.Key, fmt.Sprintf("%s against %s, each method at its best settings for each value.%s", m.caption(), axis.Key, held), chart))
 		for _, e := range o.first.Entries {
-			if heatMaps == overviewMaps {
-				break
+			if heatMaps == overviewMaps || e.Central {
+				continue
 			}
 			if chart, m := o.stepMap(&e, axis.Key, groups, level); chart != nil {
 				caption := fmt.Sprintf("%s for %s over its step and %s.%s", m.caption(), e.Label, axis.Key, held)

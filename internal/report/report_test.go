@@ -201,8 +201,8 @@ func TestCurveKeepsSeedsThatStopped(t *testing.T) {
 		"most diverge":                         {Bundle{run(true, 1, 1e14), run(true, 2, 50, 1e14), run(false, 3, 1, 1, 1)}, []float64{2, 50, inf}},
 	} {
 		var medians []float64
-		for i, p := range c.bundle.Curve(rank.Floats, Loss) {
-			if medians = append(medians, p.Median); p.X != float64(70*i) || p.Low > p.Median || p.High < p.Median {
+		for i, p := range c.bundle.curve(rank.Floats, Loss) {
+			if medians = append(medians, p.Median); p.X != float64(70*i) || p.Low > p.High || p.High > 3 {
 				t.Errorf("%s: point %+v", name, p)
 			}
 		}
