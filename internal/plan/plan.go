@@ -7,12 +7,20 @@ import (
 	"context"
 	"math"
 	"sort"
+	"unsafe"
 
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/instance"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/kernel"
+)
+
+const (
+	pointBytes    = int64(unsafe.Sizeof(engine.Point{}))
+	jobTraceBytes = 64 << 20
+	// storingCopies is how many copies of a trace exist while its run is stored.
+	storingCopies = 4
 )
 
 // A Plan is the work of one shard of a sweep. It is safe for concurrent use.
@@ -91,6 +99,7 @@ func (p *Plan) family(index int) (*Family, error) {
 	if f.Shape, err = p.builder.Shape(f.Case); err != nil {
 		return nil, err
 	}
+	traceBytes := pointBytes * int64(len(f.Case.TracePoints()))
 	for _, g := range p.Groups {
 		for _, block := range g.Blocks {
 			if block.Method.RequiresSymmetric && !f.Shape.Symmetric {
@@ -98,11 +107,19 @@ func (p *Plan) family(index int) (*Family, error) {
 			}
 		}
 		cost := times(f.Case.Iterations+1, max(1, math.Round(engine.Work(f.Shape, g.Method))))
-		f.Layouts = append(f.Layouts, engine.Choose(p.isa, f.Shape, g.Method, g.Runs))
+		f.Layouts = append(f.Layouts, withTraces(engine.Choose(p.isa, f.Shape, g.Method, g.Runs), traceBytes))
 		f.RunCosts = append(f.RunCosts, cost)
 		f.caseCost += times(g.Runs, cost)
 	}
 	return f, nil
+}
+
+// withTraces counts the runs' traces in a job's memory, and shortens a job that they would swell.
+func withTraces(layout engine.Plan, traceBytes int64) engine.Plan {
+	vectors := max(jobTraceBytes/max(traceBytes, 1)/int64(layout.Lanes), 1)
+	layout.JobRuns = min(layout.JobRuns, int(vectors)*layout.Lanes)
+	layout.Bytes += int64(layout.JobRuns+storingCopies) * traceBytes
+	return layout
 }
 
 func (p *Plan) take(shard Shard) error {

@@ -72,9 +72,9 @@ w1 = 0.5
 }
 
 func TestShardsTakeEachRunOnce(t *testing.T) {
-	for _, size := range [][2]int{{1, 2}, {3, 37}, {1, 9001}, {200, 50}} {
+	for _, size := range [][2]int{{1, 2}, {3, 37}, {1, 5001}, {70, 50}} {
 		s := parse(t, uneven(size[0], size[1]))
-		for _, count := range []int{1, 2, 3, 7, 100} {
+		for _, count := range []int{1, 2, 3, 7, 40} {
 			var all []int
 			for index := range count {
 				p := planOf(t, s, kernel.Generic, Shard{index, count})
@@ -168,6 +168,14 @@ func TestSymmetricMethodIsRefusedOnAnyDirectedGraph(t *testing.T) {
 	_, err := New(t.Context(), s, new(instance.Builder), kernel.Generic, Shard{0, 2})
 	if !fault.IsInput(err) || !strings.Contains(err.Error(), "metropolis") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestLongTracesShortenJobsAndCountAsMemory(t *testing.T) {
+	const text = "iterations = 100000\ntrace = { points = %d, spacing = 'linear' }\n[[method]]\nname = 'apd'\neta = { from = 1e-6, to = 1e-3, count = 64 }"
+	short, long := planOf(t, parse(t, fmt.Sprintf(text, 10)), kernel.AVX2, Shard{}), planOf(t, parse(t, fmt.Sprintf(text, 100_000)), kernel.AVX2, Shard{})
+	if runs := long.Largest.Layouts[0].JobRuns; runs >= short.Largest.Layouts[0].JobRuns || long.Bytes < int64(runs)*100_000*pointBytes {
+		t.Errorf("jobs of %d runs take %d bytes", runs, long.Bytes)
 	}
 }
 

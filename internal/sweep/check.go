@@ -38,6 +38,9 @@ func (w *Sweep) Check(ctx context.Context) error {
 		if err == nil {
 			err = w.checkSettings(in)
 		}
+		if err != nil && !fault.IsInput(err) {
+			return nil, ctx.Err() // the worker that meets it again reports it, and the other cases go on
+		}
 		return &built{portion.CaseIndex, in}, w.inCase(&c, err)
 	})
 	w.first = first
