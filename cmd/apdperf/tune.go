@@ -28,7 +28,7 @@ func newTuneCommand() *cobra.Command {
 			"No grid is needed. The step is always tuned. Another setting is held if the spec gives\n" +
 			"one value, and is searched between the ends of a list or range.\n\n" +
 			"The search uses seeds of its own. The output is a spec with the settings found, headed\n" +
-			"by their ranking on the spec's seeds (16, if it gives none).",
+			"by their ranking on the spec's seeds (32, if it gives none).",
 		Example: "  apdperf tune study.toml > tuned.toml\n" +
 			"  apdperf tune study.toml --tolerance 1e-12 --by floats",
 		Args: func(_ *cobra.Command, args []string) error {

@@ -16,6 +16,7 @@ type bench struct {
 	spec.Case
 	spec    *spec.Spec // the case alone
 	seeds   []uint64
+	jury    jury
 	options sweep.Options
 
 	agents     int
@@ -24,12 +25,12 @@ type bench struct {
 }
 
 // newBench makes each seed's instance once, to learn its L.
-func newBench(ctx context.Context, c spec.Case, seeds []uint64, o sweep.Options) (*bench, error) {
+func newBench(ctx context.Context, c spec.Case, seeds []uint64, reporting int, o sweep.Options) (*bench, error) {
 	alone, err := spec.Parse([]byte(c.TOML("")+"[[method]]\nname = \"gd\"\n"), "", "the tuned spec", nil)
 	if err != nil {
 		return nil, err
 	}
-	b := &bench{Case: c, spec: alone, seeds: seeds, options: o, smoothness: make([]float64, len(seeds))}
+	b := &bench{Case: c, spec: alone, seeds: seeds, jury: newJury(len(seeds), reporting), options: o, smoothness: make([]float64, len(seeds))}
 	probe, err := alone.With(setSeeds(seeds), "iterations=1", "trace.at=[0]")
 	if err != nil {
 		return nil, err
@@ -99,7 +100,7 @@ func (b *bench) try(ctx context.Context, settings []spec.Setting, seeds, iterati
 	})
 	scores := make([]score, len(settings))
 	for i := range scores {
-		scores[i] = judge(outcomes[i])
+		scores[i] = b.jury.judge(outcomes[i])
 	}
 	return scores, err
 }

@@ -56,6 +56,23 @@ func (g *Group) measure(ctx context.Context, b *bench, seeds []uint64, o sweep.O
 	})
 }
 
+// misfortunes says where half the reporting seeds missed, though most tuning seeds did not.
+func (g *Group) misfortunes(found []trial) (notes []string) {
+	for j, records := range g.records {
+		missed := 0
+		for i := range records {
+			if records[i].Status != store.Converged {
+				missed++
+			}
+		}
+		if s := found[j].score; s.reaches && 2*missed >= len(records) {
+			notes = append(notes, fmt.Sprintf("%s%s: the tuned setting fails on %d of %d reporting seeds, though on only %d of %d tuning seeds; raise seeds, or take a shorter step",
+				g.prefix(), g.Settings[j].Label, missed, len(records), s.missed, s.seeds))
+		}
+	}
+	return notes
+}
+
 func (r *Result) assemble(s *spec.Spec, spaces []*space) (err error) {
 	r.searched = map[string][]string{}
 	for _, sp := range spaces {

@@ -21,35 +21,56 @@ type outcome struct {
 // may turn out to be, which charges a step for its risk.
 type score struct {
 	reaches         bool // on most seeds
+	seeds, missed   int
 	speed, progress float64
 	slow            float64 // the iterations that all but the slowest converging seeds needed
 }
 
-// medianSpread is the standard deviation of that quantile, for samples of 32 and 16 seeds.
-const medianSpread = 0.15
+// riskAversion is how many percent of speed to give up for one percent less
+// risk of an infinite median, which would tell the user nothing.
+const riskAversion = 2
 
-func judge(outcomes []outcome) score {
+// jury scores candidates for a given number of tuning and reporting seeds.
+type jury struct {
+	// Among the tuning seeds in order from slow to fast, the reporting seeds' median
+	// falls at a quantile with about this mean and standard deviation.
+	centre, spread float64
+}
+
+func newJury(tuning, reporting int) jury {
+	j := jury{centre: 0.5, spread: math.Sqrt(1/float64(tuning)+1/float64(reporting)) / 2}
+	if reporting%2 == 0 { // the slower of the two middle seeds can make the median infinite
+		j.centre -= 0.5 / float64(reporting+1)
+	}
+	return j
+}
+
+func (j jury) judge(outcomes []outcome) score {
 	speeds, progress := make([]float64, len(outcomes)), make([]float64, len(outcomes))
-	missed := 0
+	s := score{seeds: len(outcomes)}
 	for i, o := range outcomes {
 		speeds[i], progress[i] = o.speed, o.progress
 		if o.speed == 0 {
-			missed++
+			s.missed++
 		}
 	}
-	s := score{reaches: 2*missed < len(outcomes), speed: likelyMedian(speeds), progress: likelyMedian(progress)}
-	if s.reaches {
-		s.slow = 1 / speeds[missed+(len(speeds)-missed)/5]
+	// Of two settings with nearly one median, that which fails less often is better.
+	failed := float64(s.missed) / float64(s.seeds)
+	finite := 1 - math.Erfc((j.centre-failed)/j.spread/math.Sqrt2)/2
+	s.speed = j.likelyMedian(speeds) * math.Pow(finite, riskAversion) * math.Sqrt(1-failed)
+	s.progress = j.likelyMedian(progress)
+	if s.reaches = failed < 0.5; s.reaches {
+		s.slow = 1 / speeds[s.missed+(s.seeds-s.missed)/5]
 	}
 	return s
 }
 
 // likelyMedian sorts the values, and averages them with most weight in the middle.
-func likelyMedian(values []float64) float64 {
+func (j jury) likelyMedian(values []float64) float64 {
 	slices.Sort(values)
 	var sum, total float64
 	for i, x := range values {
-		z := ((float64(i)+0.5)/float64(len(values)) - 0.5) / medianSpread
+		z := ((float64(i)+0.5)/float64(len(values)) - j.centre) / j.spread
 		weight := math.Exp(-z * z / 2)
 		sum, total = sum+weight*x, total+weight
 	}

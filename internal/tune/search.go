@@ -16,10 +16,9 @@ const (
 	parents     = 12
 	generations = 16
 	patience    = 3 // generations without a clear gain that end the search
-	finalists   = 4
 
 	fewSeeds  = 4
-	someSeeds = 12
+	someSeeds = 24
 
 	firstHorizon = 500
 )
@@ -54,23 +53,35 @@ func (s *search) run(ctx context.Context) (trial, error) {
 	if err != nil {
 		return best, err
 	}
-	last := refined[:1]
+	finalists := refined[:1]
 	if len(s.space.dimensions) > 0 {
 		evolved, err := s.evolve(ctx, refined[0].point)
 		if err != nil {
 			return best, err
 		}
-		last = evolved[:finalists]
+		finalists = []trial{evolved[0], evolved[1], evolved[parents/3], evolved[parents-1]} // the leaders are much alike
+	}
+	return s.polish(ctx, finalists)
+}
+
+// polish chooses among the finalists and their steps.
+func (s *search) polish(ctx context.Context, finalists []trial) (trial, error) {
+	seeds := len(s.bench.seeds)
+	if !finalists[0].score.reaches { // every run goes to the end
+		seeds = someSeeds
 	}
 	var points []point
-	for _, t := range last {
-		points = append(points, ladder(t.point, 0.64, 1.25, ladderSteps)...)
+	for _, t := range finalists {
+		points = append(points, ladder(t.point, 0.5, 1.5, ladderSteps/2)...)
 	}
-	final, err := s.round(ctx, points, len(s.bench.seeds))
+	trials, err := s.round(ctx, points, seeds)
+	if err == nil {
+		trials, err = s.round(ctx, append(ladder(trials[0].point, 0.85, 1.15, ladderSteps/2-1), trials[0].point), seeds)
+	}
 	if err != nil {
-		return best, err
+		return trial{}, err
 	}
-	return final[0], nil
+	return trials[0], nil
 }
 
 // ladder spaces steps evenly in the logarithm, between two multiples of p's.

@@ -168,6 +168,9 @@ func (sp *space) warnings(best trial, c spec.Case) (notes []string) {
 	case !best.score.reaches:
 		notes = append(notes, fmt.Sprintf("no setting reached a loss of %g in %d iterations, so the lowest final loss decided; raise iterations or the tolerance",
 			c.Tolerance, c.Iterations))
+	case 5*best.score.missed > best.score.seeds:
+		notes = append(notes, fmt.Sprintf("the best setting by the median fails on %d of %d tuning seeds; take a shorter step if every seed must converge",
+			best.score.missed, best.score.seeds))
 	}
 	for i, at := range best.at {
 		// As in a ranking, 0 means switched off, and nothing lies past the valid values.

@@ -16,13 +16,13 @@ import (
 )
 
 const (
-	// DefaultSeeds is how many seeds choose between the last candidates.
-	DefaultSeeds = 32
+	// DefaultSeeds is how many seeds decide the step; earlier rounds use a few of them.
+	DefaultSeeds = 128
 	maxSeeds     = 10_000
 	// firstSeed is far from the seeds that specs count from 0.
 	firstSeed = 1_000_000
 	// reportSeeds replaces a spec's single seed, from which nothing could be concluded.
-	reportSeeds = 16
+	reportSeeds = 32
 )
 
 // Options say how to tune. The zero value is ready for use.
@@ -54,30 +54,40 @@ func Run(ctx context.Context, s *spec.Spec, o Options) (*Result, error) {
 	r := &Result{TuningSeeds: unusedSeeds(s, o.Seeds)}
 	groups := s.Cases() / s.Seeds()
 	for index := range groups {
-		g := Group{Fields: distinctiveFields(s, index)}
-		b, err := newBench(ctx, s.Case(index*s.Seeds()), r.TuningSeeds, o.quiet())
-		if err != nil {
+		if err := r.tuneGroup(ctx, s, index, spaces, o); err != nil {
 			return nil, err
 		}
-		for i, sp := range spaces {
-			o.Progress(index*len(spaces)+i, groups*len(spaces), g.prefix()+sp.base.Label)
-			best, err := newSearch(b, sp).run(ctx)
-			if err != nil {
-				return nil, err
-			}
-			g.Settings = append(g.Settings, sp.setting(best.point))
-			for _, note := range sp.warnings(best, b.Case) {
-				o.Sweep.Note(g.prefix() + sp.base.Label + ": " + note)
-			}
-		}
-		if err := g.measure(ctx, b, seedsOf(s), o.Sweep); err != nil {
-			return nil, err
-		}
-		r.Runs += b.runs
-		r.Groups = append(r.Groups, g)
 	}
 	o.Progress(groups*len(spaces), groups*len(spaces), "")
 	return r, r.assemble(s, spaces)
+}
+
+func (r *Result) tuneGroup(ctx context.Context, s *spec.Spec, index int, spaces []*space, o Options) error {
+	g := Group{Fields: distinctiveFields(s, index)}
+	b, err := newBench(ctx, s.Case(index*s.Seeds()), r.TuningSeeds, s.Seeds(), o.quiet())
+	if err != nil {
+		return err
+	}
+	found := make([]trial, len(spaces))
+	for i, sp := range spaces {
+		name := g.prefix() + sp.base.Label
+		o.Progress(index*len(spaces)+i, s.Cases()/s.Seeds()*len(spaces), name)
+		if found[i], err = newSearch(b, sp).run(ctx); err != nil {
+			return fmt.Errorf("tuning %s: %w", name, err)
+		}
+		g.Settings = append(g.Settings, sp.setting(found[i].point))
+		for _, note := range sp.warnings(found[i], b.Case) {
+			o.Sweep.Note(name + ": " + note)
+		}
+	}
+	if err := g.measure(ctx, b, seedsOf(s), o.Sweep); err != nil {
+		return err
+	}
+	for _, note := range g.misfortunes(found) {
+		o.Sweep.Note(note)
+	}
+	r.Groups, r.Runs = append(r.Groups, g), r.Runs+b.runs
+	return nil
 }
 
 // complete fills in the defaults, and returns the spec with a tolerance and enough seeds.
