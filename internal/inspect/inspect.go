@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/instance"
 	"github.com/apdperf/apdperf/internal/objective"
 	"github.com/apdperf/apdperf/internal/spec"
@@ -96,8 +97,7 @@ func (in *inspection) describeWhole(ctx context.Context, trials Trials) error {
 		return err
 	}
 	if graph.Check() != nil {
-		in.leaveOut(notConnected+", so its agents are not settled", "problem")
-		return in.describeGraph()
+		return in.describeUnconnected(ctx, graph.Agents)
 	}
 	// Bad input comes out before any costly work.
 	shape, err := in.builder.Shape(in.c)
@@ -112,6 +112,17 @@ func (in *inspection) describeWhole(ctx context.Context, trials Trials) error {
 	}
 	in.applyTheorem()
 	return in.trySteps(ctx, shape, trials)
+}
+
+// describeUnconnected refuses no number of agents: keeping one component will change it.
+func (in *inspection) describeUnconnected(ctx context.Context, agents int) error {
+	if err := in.describeProblem(ctx, agents); fault.IsInput(err) {
+		in.leaveOut(err.Error(), "problem")
+	} else if err != nil {
+		return err
+	}
+	in.leaveOut(notConnected, slices.Concat(theoremKeys, practicalKeys)...)
+	return in.describeGraph()
 }
 
 func (in *inspection) describeFile() error {
@@ -245,9 +256,11 @@ func (in *inspection) applyTheorem() {
 		in.leaveOut("the theorem needs a fixed graph", theoremKeys...)
 		return
 	}
-	if g := in.Graph; !g.DeltaC.Known || !g.VMinus.Known || !g.Theta.Known || in.constants.Perron == nil {
-		in.leaveOut("needs graph constants that are left out", theoremKeys...)
-		return
+	for _, name := range []string{"delta_c", "theta", "v_minus", "perron_min"} {
+		if in.constants.Reason(name) != "" {
+			in.leaveOut("needs "+name, theoremKeys...)
+			return
+		}
 	}
 	one, two := theoremSteps(in.constants, in.Problem.L.Value)
 	if !(one > 0 && two > 0) {

@@ -28,7 +28,7 @@ func (r *Report) String() string {
 	} else if r.Data.Source != "" {
 		p.heading("Problem", "left out: "+r.LeftOut["problem"])
 	}
-	if r.Problem.Kind != "" && r.Graph.Source != "" {
+	if r.Problem.Kind != "" && r.Graph.Source != "" && *r.Graph.StronglyConnected {
 		p.steps()
 	}
 	return p.Builder.String()
@@ -61,7 +61,7 @@ func (p *page) data() {
 		p.line("sparse", fmt.Sprintf("%s entries, %.3g%% of the cells", count(d.Stored), 100*d.Stored.Value/cells))
 	}
 	if d.Samples.Known {
-		p.line("shares", fmt.Sprintf("%s rows over %s, %s each", count(d.Samples), rank.Plural(int(p.Problem.Agents.Value), "agent"), span(d.ShareMin, d.ShareMax, count)))
+		p.line("shares", fmt.Sprintf("%s over %s, %s each", counted(d.Samples, "row"), counted(p.Problem.Agents, "agent"), span(d.ShareMin, d.ShareMax, count)))
 	}
 	p.notes(d.Notes)
 }
@@ -82,7 +82,7 @@ func (p *page) graph() {
 	}
 	p.line("weights", weights)
 	if !*g.StronglyConnected {
-		p.line("strongly connected", fmt.Sprintf("no: the largest of %s components has %s", count(g.Components), rank.Plural(int(g.LargestComponent.Value), "agent")))
+		p.line("strongly connected", fmt.Sprintf("no: the largest of %s components has %s", count(g.Components), counted(g.LargestComponent, "agent")))
 	} else if p.line("strongly connected", "yes"); *g.Varies {
 		p.constant("constants", "graph.rho", g.Rho)
 	} else {
@@ -122,7 +122,7 @@ func (p *page) steps() {
 	p.step("apd-sc, theorem", theoremKeys[1], q.TheoremEtaSC)
 	p.step("apd-sc, practice", practicalKeys[1], q.PracticalEtaSC)
 	if q.TrialIterations.Known {
-		p.line("trials", rank.Plural(int(q.TrialIterations.Value), "iteration")+" each, other settings at their defaults")
+		p.line("trials", counted(q.TrialIterations, "iteration")+" each, other settings at their defaults")
 	}
 }
 
@@ -161,6 +161,13 @@ func (p *page) notes(notes Notes) {
 
 // count writes plain digits, which paste into a spec.
 func count(n Number) string { return strconv.FormatFloat(n.Value, 'f', 0, 64) }
+
+func counted(n Number, noun string) string {
+	if n.Value != 1 {
+		noun += "s"
+	}
+	return count(n) + " " + noun
+}
 
 func digits(n Number) string { return strconv.FormatFloat(n.Value, 'g', 7, 64) }
 
