@@ -19,7 +19,6 @@ var (
 	senderNames   = strings.Fields("source src from sender tail origin start u i row node1 vertex1 agent1 id1 v1 n1 nodea")
 	receiverNames = strings.Fields("target tgt trg dst dest destination to receiver recipient head end v j col column node2 vertex2 agent2 id2 v2 n2 nodeb")
 	weightNames   = strings.Fields("weight weights w value")
-	missingMarks  = strings.Fields("na nan n/a null none ? - #n/a")
 )
 
 // columnName reduces "From Node ID" to "from".
@@ -54,7 +53,7 @@ func findColumn(header, names []string) int {
 
 // namedColumns finds a header that names the sender and the receiver.
 func (t *table) namedColumns() *columns {
-	for i, row := range t.head[:len(t.head)-1] {
+	for i, row := range t.head {
 		c := &columns{first: i + 1, header: row.cells, named: true, from: findColumn(row.cells, senderNames), to: findColumn(row.cells, receiverNames)}
 		if c.from >= 0 && c.to >= 0 && !t.namesAgents(i, row.cells[c.from], row.cells[c.to]) {
 			c.weight, c.kind = findColumn(row.cells, weightNames), findColumn(row.cells, []string{"type"})
@@ -79,7 +78,7 @@ func (t *table) namesAgents(row int, sender, receiver string) bool {
 	case len(cells) > 2 && (isNumbered(cells) || len(cells) > 3 && isNumbered(cells[1:]) || isNumber(cells[2])):
 		return true
 	}
-	return row > 0 && !t.integerBody()
+	return row > 0 && !t.integerBody() || len(t.head) == 1
 }
 
 // recurs reports whether a cell of head[row] is an id further down the head.
@@ -105,8 +104,8 @@ func (t *table) isHeading(i int) bool {
 	switch {
 	case i == len(t.head)-1:
 		return false
-	case cells[0] == "" && i == 0: // the corner above an index
-		return true
+	case cells[0] == "": // the corner above an index
+		return len(cells) > 2 && (!isNumber(cells[1]) || cells[1] == "0" && cells[2] == "1" && i == 0)
 	case isNumber(cells[0]) || t.recurs(i, cells[0]):
 		return false
 	case len(cells) == 1:
@@ -154,8 +153,11 @@ func (t *table) readEdgeList() error {
 	if err != nil {
 		return err
 	}
+	if c.first == len(t.head) {
+		return nil // a header over no links
+	}
 	ragged := t.told || t.annotated || c.header != nil
-	if !t.told && !c.named && t.width > c.to+3 {
+	if !t.told && !c.named && t.width > 4 {
 		return t.fail(t.head[c.first].line, `%d columns are too many for an edge list, and the table is not a square matrix; `+
 			`mend the matrix, or set graph.format = "edge-list" (which reads the first two columns) or "adjacency-list"`, t.width)
 	}
@@ -212,7 +214,7 @@ func (t *table) readLink(c *columns, cells [][]byte, line int) error {
 func (t *table) wrongWidth(c *columns, cells, line int) error {
 	switch {
 	case c.header != nil:
-		return t.fail(line, "this row has %d cells, but the header has %d; mend the row", cells, len(c.header))
+		return t.fail(line, "the header has %d cells, but this row has %d; mend the row", len(c.header), cells)
 	case cells < 2:
 		return t.fail(line, `this row has one cell, but a link needs a sender and a receiver, as in "0 1"; mend it, `+
 			`or set graph.format = "adjacency-list" if each row is an agent and its receivers`)
@@ -228,75 +230,4 @@ func isCounts(cells []string) bool {
 func isCount(cell string, count int) bool {
 	x, ok := wholeNumber([]byte(cell))
 	return ok && x == int64(count)
-}
-
-// doubtEdgeList refuses a table that reads as an edge list but has the marks of
-// another format.
-func (t *table) doubtEdgeList(top headRow) error {
-	agents, links := t.roll.Len(), len(t.Links)
-	switch {
-	case t.width > 2 && agents <= 2 && links > 2 && !t.hasRealWeights():
-		return t.fail(top.line, `this looks like a matrix of %d rows and %d columns, but a graph's must be square; mend it, or set graph.format = "edge-list"`, links, t.width)
-	case t.Header == nil && len(top.cells) == 2 && links > 3 && isCount(top.cells[1], links-1) && isCount(top.cells[0], t.agentsAfterFirstLink()):
-		return t.fail(top.line, `%s may count the agents and links, or be a link; put # before it if it counts them, or set graph.format = "edge-list"`,
-			excerpt(strings.Join(top.cells, " ")))
-	case t.Header == nil && !t.annotated && t.width > 2 && links == agents && links > 3 && t.thirdColumnHoldsIDs():
-		return t.fail(top.line, `each agent has one row, so the third column may hold weights or more receivers; set graph.format = "edge-list" or "adjacency-list"`)
-	}
-	return nil
-}
-
-func (t *table) hasRealWeights() bool {
-	return slices.ContainsFunc(t.Weights, func(w float64) bool { return w != 0 && w != 1 })
-}
-
-func (t *table) agentsAfterFirstLink() int {
-	seen, count := make([]bool, t.roll.Len()), 0
-	for _, l := range t.Links[1:] {
-		for _, agent := range [2]int32{l.From, l.To} {
-			if !seen[agent] {
-				seen[agent], count = true, count+1
-			}
-		}
-	}
-	return count
-}
-
-// thirdColumnHoldsIDs reports whether each row of the head has another agent in its third cell.
-func (t *table) thirdColumnHoldsIDs() bool {
-	return !slices.ContainsFunc(t.head, func(row headRow) bool {
-		if len(row.cells) < 3 || slices.Contains(row.cells[:2], row.cells[2]) {
-			return true
-		}
-		if id, ok := wholeNumber([]byte(row.cells[2])); ok {
-			return !slices.Contains(t.roll.numbers, id)
-		}
-		_, known := t.roll.byText[row.cells[2]]
-		return !known
-	}) && slices.ContainsFunc(t.head, func(row headRow) bool { return row.cells[2] != t.head[0].cells[2] })
-}
-
-// doubtIDs looks at the text ids of a file whose ids are mostly integers.
-func (t *table) doubtIDs() error {
-	if _, found := t.roll.byText["--"]; found {
-		return t.fail(0, `"--" stands between the ids; remove it and set graph.undirected = true, or put the links inside "graph { }" to make the file DOT`)
-	}
-	if _, found := t.roll.byText["<->"]; found {
-		return t.fail(0, `"<->" stands between the ids; remove it and set graph.undirected = true`)
-	}
-	if 2*len(t.roll.byText) >= t.roll.Len() {
-		return nil
-	}
-	noted := false
-	for _, id := range t.roll.texts {
-		switch {
-		case allDigits(id):
-		case !t.told && slices.Contains(missingMarks, strings.ToLower(id)):
-			return t.fail(0, `the id %s marks a missing value; remove its rows, or set graph.format = "edge-list" if it is an agent`, excerpt(id))
-		case !noted:
-			t.note("most ids are integers, but %s is not; it counts as an agent", excerpt(id))
-			noted = true
-		}
-	}
-	return nil
 }

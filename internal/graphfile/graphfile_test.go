@@ -59,6 +59,8 @@ var readable = []struct{ name, format, text, want string }{
 	{"ids with spaces", "", "New York,Los Angeles\nLos Angeles,Rome\n", "edge-list: New York Los Angeles Rome; New York>Los Angeles Los Angeles>Rome"},
 	{"ids like a header", "", "u v\nv w\nw u\n", "edge-list: u v w; u>v v>w w>u"},
 	{"ids like a header, later", "", "a b\nb c\nc a\ni j\nc k\n", "edge-list: a b c i j k; a>b b>c c>a i>j c>k"},
+	{"header alone", "", "source,target\n", "edge-list: ; "},
+	{"three weighted links", "", "0 1 0.5\n1 2 1\n2 0 2\n", "edge-list: 0 1 2; 0>1=0.5 1>2=1 2>0=2"},
 	{"header", "", "u,v\n0,1\n1,2\n2,0\n", ringList},
 	{"unknown header", "", "von;nach\n0;1\n1;2\n2;0\n", ringList},
 	{"header over text", "", "Source,Target\na,b\nb,c\nc,a\n", abcList},
@@ -140,7 +142,12 @@ var refused = []struct{ text, want string }{
 	{"0 1\n1 2 0\n2 0\n", `line 2: this row has 3 cells, but most have 2`},
 	{"0 1 2\n1 2\n2 0\n3 0\n1 3\n0 3\n", "line 1: this row has 3 cells"},
 	{"0,1\n,2\n2,0\n", "line 2: an id is empty"},
-	{"0,1\n1,NA\n2,0\n", `"NA" marks a missing value`},
+	{"0,1\n1,NA\n2,0\n", `line 2: the id "NA" stands among integers`},
+	{"0 1\n1 2\n2 3\n3 O\n", `line 4: the id "O"`},
+	{",1\n1,2\n2,0\n0,2\n", "line 1: an id is empty"},
+	{",a,b,c,d\na,inf,1,0,1\nb,0,0,1,0\nc,0,0,0,1\nd,1,0,0,0\n", `line 2: entry 1, "inf"`},
+	{",a,b,c\na,0,1,0\nb,0,0,1\n", "square"},
+	{",a,b,c\na,0,1,0\nb,0,0,1\nc,1,0,0\nTotal,1,1,1\n", "square"},
 	{"0.5 1\n1 2\n2 0\n", `line 1: the id "0.5" is not a whole number`},
 	{"a -- b\nb -- c\n", `"--" stands between`},
 	{"0 1 1\n1 2 1\n2 0 1\n", "may be a 3 × 3 matrix or an edge list"},
@@ -191,6 +198,20 @@ func TestRefused(t *testing.T) {
 			t.Errorf("%q was read as %s", c.text, spell(g))
 		} else if !fault.IsInput(err) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q:\n got %v\nwant %s", c.text, err, c.want)
+		}
+	}
+}
+
+func TestNotes(t *testing.T) {
+	for text, want := range map[string]string{
+		"Bern,Oslo\nOslo,BERN\n":                           `"Bern" and "BERN" count as two agents`,
+		"Links of the lab\n0 1\n1 2\n2 0\n":                "is taken as a title",
+		",a,b,c\na,,1,\nb,,,1\nc,1,,\n":                    "empty cells are taken as no link; there are 6",
+		market + "coordinate real general\n2 2 1\n1 2 0\n": "stored as zero",
+		"digraph { a -> b [dir=both] }":                    "dir attributes",
+	} {
+		if g, err := Parse([]byte(text), "g", ""); err != nil || len(g.Notes) != 1 || !strings.Contains(g.Notes[0], want) {
+			t.Errorf("%q: got %+v, %v; want a note with %s", text, g, err, want)
 		}
 	}
 }

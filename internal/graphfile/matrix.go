@@ -57,6 +57,12 @@ func (t *table) matrixLayout() (*layout, error) {
 		}
 		return nil, nil
 	}
+	// A row that a header labels belongs to the matrix, even if it is damaged.
+	for first > 1 && slices.ContainsFunc(t.head[:first-1], func(header headRow) bool {
+		return len(header.cells) > 2 && slices.Contains(header.cells, t.head[first-1].cells[0]) && slices.Contains(header.cells, t.head[first].cells[0])
+	}) {
+		first--
+	}
 	width, rows := 0, 0
 	for _, row := range t.head[first:] {
 		width = max(width, len(row.cells))
@@ -88,7 +94,7 @@ func (t *table) matrixLayout() (*layout, error) {
 		l = &layout{first, rows, nil, false}
 	}
 	switch {
-	case l == nil && (t.told || width > 4 && rows == width-1 && len(above) >= rows):
+	case l == nil && (t.told || width > 4 && rows == width-1 && len(above) >= rows || width > 3 && slices.Contains(above, top[0])):
 		return nil, t.fail(t.head[first].line, "the table has %d rows and %d columns, but a graph's matrix must be square, "+
 			"with the same labels, if any, on its rows and its columns; mend it, or check graph.format", rows, width)
 	case l == nil || t.told || l.rowLabels:
@@ -162,8 +168,18 @@ func (t *table) doubtMatrix(l *layout) (*layout, error) {
 		return nil, nil
 	case binary || undirected:
 		return l, nil
+	case !numberedHeader && hasIDsAndWeights(rows):
+		return nil, nil
 	}
 	return nil, t.fail(line, `this may be a %d × %d matrix or an edge list with weights; set graph.format = "matrix" or "edge-list"`, l.size, l.size)
+}
+
+// hasIDsAndWeights reports whether two columns of integers, not all 0 or 1,
+// stand before one with decimals, as no program writes a matrix.
+func hasIDsAndWeights(rows []headRow) bool {
+	return all(rows, func(row headRow) bool { return allDigits(row.cells[0] + row.cells[1]) }) &&
+		slices.ContainsFunc(rows, func(row headRow) bool { return max(row.cells[0], row.cells[1]) > "1" }) &&
+		slices.ContainsFunc(rows, func(row headRow) bool { return strings.ContainsAny(row.cells[2], ".,") })
 }
 
 func (t *table) readMatrix(l *layout) error {

@@ -91,6 +91,9 @@ func (s *Source) orient(o Options, g *graphfile.Graph, number []int32) (sheet, e
 	for _, text := range g.Notes {
 		s.note("%s: %s", g.Path, text)
 	}
+	if len(g.Links) == 0 {
+		s.note("%s holds no links", g.Path)
+	}
 	sh := sheet{path: g.Path, links: make([]link, len(g.Links))}
 	// As C itself, a matrix has its senders in the columns.
 	reversed := o.Transpose != (o.Weights == FromFile && g.Matrix)

@@ -27,7 +27,7 @@ func checkWeights(o Options, g *graphfile.Graph, reversed bool) error {
 	for i, l := range g.Links {
 		weight := g.Weights[i]
 		if !(weight >= 0) {
-			cause := "is missing"
+			cause := "is missing or not a number"
 			if weight < 0 {
 				cause = "is negative"
 			}

@@ -4,7 +4,9 @@ import (
 	"math"
 	"sync"
 
+	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/graphfile"
+	"github.com/apdperf/apdperf/internal/input"
 	"github.com/apdperf/apdperf/internal/rng"
 )
 
@@ -50,6 +52,9 @@ func (l *Loader) Load(o Options) (*Source, error) {
 	}
 	if g := generatorOf(o.Kind); g != nil {
 		links := int(math.Round(g.expectedLinks(o)))
+		if err := requireMemory(o, links); err != nil {
+			return nil, err
+		}
 		return &Source{Options: o, Agents: o.Agents, Links: links, Components: []int{o.Agents}, generator: g}, nil
 	}
 
@@ -73,6 +78,16 @@ func (l *Loader) Load(o Options) (*Source, error) {
 	source := *l.sources[key]
 	source.Options = o
 	return &source, nil
+}
+
+// requireMemory refuses a graph that could not even be drawn here.
+func requireMemory(o Options, links int) error {
+	const bytesPerEntry, surelyFits = 36, 64 << 20
+	if need := bytesPerEntry * int64(links+o.Agents); need > surelyFits && need > input.Memory() {
+		return fault.Input("graph: %s on %d agents needs about %s of memory, but there is %s; use fewer agents or links",
+			o.Kind, o.Agents, input.Size(need), input.Size(input.Memory()))
+	}
+	return nil
 }
 
 func (l *Loader) readAll(o Options) ([]*graphfile.Graph, error) {

@@ -2,7 +2,6 @@ package topology
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/apdperf/apdperf/internal/rng"
 	"github.com/apdperf/apdperf/sparse"
@@ -12,7 +11,7 @@ import (
 type Stepper struct {
 	network *Network
 	turns   []turn
-	// A link is down when its draw is below downBelow.
+	// A link is down when its 32-bit draw is below downBelow.
 	downBelow uint64
 	up        []wire
 	scales
@@ -20,7 +19,7 @@ type Stepper struct {
 
 // Stepper returns a new Stepper.
 func (n *Network) Stepper() *Stepper {
-	s := &Stepper{network: n, turns: n.turns, downBelow: uint64(math.Ldexp(n.linkFailure, 64)), scales: newScales(n.wiring)}
+	s := &Stepper{network: n, turns: n.turns, downBelow: uint64(n.linkFailure * (1 << 32)), scales: newScales(n.wiring)}
 	if s.turns == nil {
 		s.turns = []turn{{wires: n.wiresOf(n.pattern)}}
 	}
@@ -75,12 +74,19 @@ func (s *Stepper) Matrix(step int) *sparse.CSR {
 
 // survivors copies to dst the wires that are up. Every wire is written and the
 // place moves on only past those that stay: a branch could not be predicted.
+// Each draw serves two wires.
 func survivors(dst, wires []wire, key, downBelow uint64) []wire {
 	kept := uint64(0)
-	for i := range wires {
+	for i := 1; i < len(wires); i += 2 {
+		draw := rng.At(key, uint64(i))
+		dst[kept] = wires[i-1]
+		kept += (downBelow - 1 - draw>>32) >> 63
 		dst[kept] = wires[i]
-		_, down := bits.Sub64(rng.At(key, uint64(i)), downBelow, 0)
-		kept += 1 - down
+		kept += (downBelow - 1 - draw&math.MaxUint32) >> 63
+	}
+	if n := len(wires); n%2 == 1 {
+		dst[kept] = wires[n-1]
+		kept += (downBelow - 1 - rng.At(key, uint64(n))>>32) >> 63
 	}
 	return dst[:kept]
 }
