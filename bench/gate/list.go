@@ -4,12 +4,12 @@ package main
 // benchmark's name, or its leading keys. Keep it short: every entry costs about
 // three seconds. An entry for an ISA that the CPU lacks is left out.
 var gated = []string{
-	"Step/isa=avx2/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8",
-	"Step/isa=avx2/method=apd/problem=least-squares/n=50/p=4/d=20/runs=1",
-	"Step/isa=avx2/method=apd/problem=logistic/n=50/p=4/d=20/runs=8",
-	"Step/isa=avx2/method=push-diging/problem=least-squares/n=50/p=4/d=20/runs=8",
-	"Step/isa=avx512/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8",
-	"Step/isa=avx512/method=apd/problem=least-squares/n=50/p=4/d=20/runs=1",
-	"Step/isa=avx512/method=apd/problem=logistic/n=50/p=4/d=20/runs=8",
-	"Step/isa=generic/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8",
+	"Step/isa=avx2/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8/pass=fused",
+	"Step/isa=avx2/method=apd/problem=least-squares/n=50/p=4/d=20/runs=1/pass=fused",
+	"Step/isa=avx2/method=apd/problem=logistic/n=50/p=4/d=20/runs=8/pass=fused",
+	"Step/isa=avx2/method=push-diging/problem=least-squares/n=50/p=4/d=20/runs=8/pass=fused",
+	"Step/isa=avx512/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8/pass=fused",
+	"Step/isa=avx512/method=apd/problem=least-squares/n=50/p=4/d=20/runs=1/pass=fused",
+	"Step/isa=avx512/method=apd/problem=logistic/n=50/p=4/d=20/runs=8/pass=fused",
+	"Step/isa=generic/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8/pass=fused",
 }

@@ -65,7 +65,7 @@ type Batch struct {
 
 // New lays out the runs at iteration 0.
 func New(c Config) *Batch {
-	shape := shapeOf(c.Instance)
+	shape := c.Instance.Shape()
 	b := &Batch{
 		design: c.Layout.design(shape, updateOf(c.Method)), instance: c.Instance, crew: c.Crew,
 		work: c.Layout.Work(shape, c.Method), live: len(c.Runs),
@@ -105,6 +105,16 @@ func (b *Batch) Links() (first int, used int64) { return b.weights.links, b.weig
 
 // Stride is a number of steps that takes some milliseconds, or else one.
 func (b *Batch) Stride() int { return max(1, int(32*callWork/(b.work*float64(len(b.tiles))))) }
+
+// Traffic is the size in bytes of the arrays that one step reads or writes.
+func (b *Batch) Traffic() int {
+	data := &b.parts[0].step
+	numbers := len(data.Rows.Values) + len(b.weights.from)*3/2 + len(data.Rows.Offset)/2
+	for _, array := range b.tiles[0].arrays {
+		numbers += 2 * len(array)
+	}
+	return 8 * numbers * len(b.tiles)
+}
 
 // Advance takes so many steps, which may be none at iteration 0. If visit is
 // not nil it then sees each tile, while that is still in cache.

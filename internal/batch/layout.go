@@ -156,18 +156,6 @@ func updateOf(m *method.Method) abi.Update {
 	return abi.Gradient
 }
 
-func shapeOf(in *instance.Instance) instance.Shape {
-	data := in.Problem.Data
-	shape := instance.Shape{
-		Agents: in.Network.Agents, Links: in.Network.Links, Features: data.Features, Samples: data.Rows(),
-		Nonzeros: len(data.Dense), Logistic: in.Problem.Logistic, Sparse: data.Sparse != nil,
-	}
-	if shape.Sparse {
-		shape.Nonzeros = data.Sparse.NNZ()
-	}
-	return shape
-}
-
 // place is where a run keeps feature c in a row of one matrix.
 func (d *design) place(c, lane int) int { return c*d.Lanes + lane }
 

@@ -77,7 +77,7 @@ func TestStatuses(t *testing.T) {
 func TestADipIsNotConvergence(t *testing.T) {
 	dips := 0
 	for _, kind := range []string{"least-squares", "logistic"} {
-		job := jobOf(t, "iterations = 2500\nproblem.kind = '"+kind+"'\ndata.samples_per_agent = 4\n[[method]]\nname = 'apd'\neta_l = 0.002")
+		job := jobOf(t, "iterations = 2500\nproblem.kind = '"+kind+"'\ndata.features = 1\ngraph.extra_links = 300\n[[method]]\nname = 'apd'\neta_l = 0.002")
 		job.Trace = nil
 		for k := range job.Iterations + 1 {
 			job.Trace = append(job.Trace, k)

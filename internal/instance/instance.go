@@ -29,3 +29,16 @@ type Shape struct {
 	Varies    bool // the graph changes from step to step
 	Symmetric bool // the weights are symmetric and doubly stochastic at every step
 }
+
+// Shape measures the instance. It leaves Symmetric unset, which is costly to find.
+func (in *Instance) Shape() Shape {
+	data := in.Problem.Data
+	shape := Shape{
+		Agents: in.Network.Agents, Links: in.Network.Links, Features: data.Features, Samples: data.Rows(),
+		Nonzeros: len(data.Dense), Logistic: in.Problem.Logistic, Sparse: data.Sparse != nil, Varies: in.Network.Varies(),
+	}
+	if shape.Sparse {
+		shape.Nonzeros = data.Sparse.NNZ()
+	}
+	return shape
+}
