@@ -188,6 +188,7 @@ func (a *attempt) run(ctx context.Context, p *pool.Pool) (err error) {
 		Iterations: c.Iterations, Tolerance: c.Tolerance, Trace: c.trace(), TraceAgents: c.TraceAgents,
 		Estimates: e.options.Estimates,
 		Progress:  a.progress,
+		Warn:      e.notes.addOn,
 		Finish: func(i int, result *engine.Result) error {
 			run := j.runs[i]
 			return a.finish(Run{run.id, c.index, run.setting.Index, &c.Case, run.setting.Setting, settings[i].Eta, in, result}, run.setting.Repeats)

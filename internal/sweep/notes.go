@@ -13,12 +13,17 @@ type notes struct {
 
 // add says each of the texts that has not been said.
 func (n *notes) add(texts ...string) {
+	for _, text := range texts {
+		n.addOn(text, text)
+	}
+}
+
+// addOn says the text, unless another has been said on its topic.
+func (n *notes) addOn(topic, text string) {
 	n.exclusively(func() {
-		for _, text := range texts {
-			if n.say != nil && !n.said[text] {
-				n.said[text] = true
-				n.say(text)
-			}
+		if n.say != nil && !n.said[topic] {
+			n.said[topic] = true
+			n.say(text)
 		}
 	})
 }
