@@ -42,6 +42,7 @@ func newRootCommand() *cobra.Command {
 		newBenchCommand(),
 		newBestCommand(),
 		newCompareCommand(),
+		newDataCommand(),
 		newExportCommand(),
 		newInitCommand(),
 		newInspectCommand(),

@@ -58,14 +58,18 @@ func (g *grid) assignRoles(o Options, logistic bool) (features []int, label int,
 		g.add("the label is %s, as data.label says", g.title(label))
 	case len(features) > 0:
 		label = g.guessLabel(features, o.Positive, logistic)
-		if last := g.width - 1; label == features[len(features)-1] && label < last && !dropped[last] && g.names != nil && labelRank(g.names[last]) > 0 {
-			return nil, 0, fmt.Errorf("%s would be the label, but it is empty; use a file with labels, or set data.label", g.title(last))
+		if next := label + 1; label == features[len(features)-1] && !dropped[next] && g.isNamed(next) && labelRank(g.names[label]) == 0 {
+			return nil, 0, fmt.Errorf("%s would be the label, but it is empty; use a file with labels, or set data.label", g.title(next))
 		}
 	}
 	if features = slices.DeleteFunc(features, func(j int) bool { return j == label }); len(features) == 0 {
 		return nil, 0, errors.New("no column is left for features beside the label; check the file and data.drop")
 	}
 	return features, label, nil
+}
+
+func (g *grid) isNamed(j int) bool {
+	return j < len(g.names) && g.names[j] != "" && !strings.HasPrefix(g.names[j], "Unnamed: ")
 }
 
 // find returns the place, from 0, of the column that a key picks.
@@ -136,8 +140,8 @@ func (g *grid) notANumber(i, j int, title string) error {
 	word := g.text(g.at(i, j))
 	remedy := "mend it, or write NA and set data.missing"
 	switch {
-	case strings.HasPrefix(strings.ToLower(strings.TrimLeft(word, "+-")), "inf"):
-	case strings.ContainsAny(word, ".,") && strings.Trim(word, "+-0123456789.,") == "":
+	case isInfinity(word):
+	case len(word) > 1 && strings.ContainsAny(word, ".,") && strings.Trim(strings.TrimLeft(word, "+-"), "0123456789.,") == "":
 		remedy = "use one decimal mark throughout, or set data.decimal"
 	case i == 0 && g.names == nil && g.width > 1:
 		remedy = "mend it, or if this row is a header set data.header = true"
@@ -194,12 +198,15 @@ func missingError(place string, cells, rows, of int) error {
 	return fmt.Errorf(`%s has no value (%s in %d of %d rows); set data.missing = "drop" or "mean"`, place, count(cells, "missing value"), rows, of)
 }
 
+// headroom scales the terms of a sum, exactly, so that it cannot overflow.
+const headroom = 1 << 32
+
 func (g *grid) fillWithMeans(features []int) {
 	sums, counts := make([]float64, g.width), make([]float64, g.width)
 	for i := range g.rows() {
 		for _, j := range features {
 			if x := g.at(i, j); isNumber(x) {
-				sums[j] += x
+				sums[j] += float64(x / headroom)
 				counts[j]++
 			}
 		}
@@ -208,7 +215,7 @@ func (g *grid) fillWithMeans(features []int) {
 	for i := range g.rows() {
 		for _, j := range features {
 			if isMissing(g.at(i, j)) {
-				g.row(i)[j] = sums[j] / max(counts[j], 1)
+				g.row(i)[j] = sums[j] / max(counts[j], 1) * headroom
 				filled++
 			}
 		}
@@ -246,7 +253,7 @@ func (g *grid) looksLikeID(j int, leading bool) bool {
 			return true
 		}
 	}
-	if g.rows() < 5 || !g.all(j, isInteger) {
+	if g.rows() < 5 || !isInteger(g.at(0, j)) {
 		return false
 	}
 	next := g.at(0, j) - 1
@@ -254,5 +261,5 @@ func (g *grid) looksLikeID(j int, leading bool) bool {
 		return true
 	}
 	most := min(g.rows()*4/5, 100_000)
-	return leading && g.rows() >= 20 && g.distinct(j, most) == most
+	return leading && g.rows() >= 20 && g.all(j, isInteger) && g.distinct(j, most) == most
 }

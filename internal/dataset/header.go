@@ -19,11 +19,14 @@ func (r *delimitedReader) countTitles(sample []sampledRow) int {
 
 func (r *delimitedReader) isTitle(row sampledRow, below []sampledRow) bool {
 	if len(row.cells) < r.shortest || filledWidth(row.cells) > r.width {
-		return row.words > 0 && (row.words >= row.numbers || row.opensWithWord && row.numbers*2 < r.width-1)
+		return row.words > row.numbers || row.opensWithWord && (row.words == row.numbers || row.numbers*2 < r.width-1)
 	}
 	// A spreadsheet pads a title to the table's width, and a title's own
 	// words may happen to be as many as the columns.
-	filled := row.words + row.numbers
+	filled := 0
+	for _, cell := range row.cells {
+		filled += min(len(cell), 1)
+	}
 	if row.numbers > 1 || !row.opensWithWord || r.width == 1 {
 		return false
 	}
@@ -119,15 +122,16 @@ func (r *delimitedReader) firstRowIsHeader(first sampledRow) bool {
 		return first.numbers == 0
 	}
 	var numbers []float64
-	names := 0
+	names, overNumbers := 0, false
 	for j, x := range r.row(0) {
 		if isNumber(x) {
 			numbers = append(numbers, x)
-		} else if isWord(x) && r.standsApart(j) {
+		} else if isWord(x) && r.standsApart(j) && (first.numbers == 0 || !resemblesNumber(r.text(x))) {
 			names++
+			overNumbers = overNumbers || isNumber(r.at(1, j))
 		}
 	}
-	if names > len(numbers) {
+	if names > len(numbers) && (overNumbers || len(numbers) == 0) {
 		return true
 	}
 	// Numbers serve as names too: pandas' 0, 1, 2, or years, or wavelengths.
@@ -153,6 +157,17 @@ func (r *delimitedReader) firstRowIsHeader(first sampledRow) bool {
 		r.warn("%s counts up as a header would, but is read as data; if it is a header, set data.header = true", r.place(0))
 	}
 	return false
+}
+
+// resemblesNumber is true of cells such as (2.5), 12%, 1e999 and inf.
+func resemblesNumber(word string) bool {
+	_, length := input.ScanNumber([]byte(strings.TrimLeft(word, "(<>~$€£ ")), '.')
+	return length > 0 || isInfinity(word) || strings.Trim(word, "+-.,eE0123456789") == "" && len(word) > 3
+}
+
+func isInfinity(word string) bool {
+	word = strings.TrimLeft(word, "+-")
+	return strings.EqualFold(word, "inf") || strings.EqualFold(word, "infinity")
 }
 
 // standsApart reports whether the word at the top of column j is unlike the

@@ -74,6 +74,11 @@ func (g *grid) labels(j int, title, positive string, logistic bool) ([]float64, 
 			return nil, fmt.Errorf("data.positive: no row has the label %s; %s has %s", quote(positive), title, g.showClasses(classes))
 		}
 		g.add("labels: the rest → -1 (%s), %s → +1 (%s)", count(others, "row"), g.show(chosen), count(len(labels)-others, "row"))
+		for _, c := range classes {
+			if isWord(c.value) && g.text(c.value) != positive && strings.EqualFold(strings.Trim(g.text(c.value), "."), strings.Trim(positive, ".")) {
+				g.warn("%s (%s) is among the rest, though it is nearly data.positive; if it is the same class, mend its spelling", g.show(c.value), count(c.rows, "row"))
+			}
+		}
 	case len(classes) == 2:
 		chosen = classes[1].value
 		g.add("labels: %s → -1 (%s), %s → +1 (%s)", g.show(classes[0].value), count(classes[0].rows, "row"), g.show(chosen), count(classes[1].rows, "row"))

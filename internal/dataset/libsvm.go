@@ -110,8 +110,7 @@ func readLIBSVM(text []byte) (*sparseRows, error) {
 		s.columns[e] -= s.base
 	}
 	s.width = int(highest + 1 - s.base)
-	s.labels.add("LIBSVM, counting from %d: %d entries with indices %d to %d", s.base, len(s.values), lowest, highest)
-	s.labels.add("the label is the first field of each line")
+	s.labels.add("LIBSVM, counting from %d: %d entries with indices %d to %d, and the label first", s.base, len(s.values), lowest, highest)
 	return s, nil
 }
 

@@ -41,7 +41,7 @@ func (b *workbook) readSheet(part string, o Options) (*grid, error) {
 			if err := decoder.DecodeElement(&cell, start); err != nil {
 				return err
 			}
-			text, err := b.spell(&cell)
+			text, err := b.spell(&cell, o.Decimal)
 			if err != nil {
 				return err
 			}
@@ -63,7 +63,7 @@ func (b *workbook) readSheet(part string, o Options) (*grid, error) {
 	return readRows(text, ',', numberStyle{mark: '.', plain: true}, o.Header, "row")
 }
 
-func (b *workbook) spell(cell *sheetCell) (string, error) {
+func (b *workbook) spell(cell *sheetCell, decimal string) (string, error) {
 	text := cell.Value
 	switch cell.Type {
 	case "s":
@@ -79,12 +79,31 @@ func (b *workbook) spell(cell *sheetCell) (string, error) {
 	case "", "n":
 		if text != "" && cell.Style < uint(len(b.dates)) && b.dates[cell.Style] {
 			text = "date " + text
+		} else if _, numeric := input.Number([]byte(text)); numeric {
+			return text, nil
 		}
 	}
-	if _, numeric := input.Number([]byte(text)); numeric || text == "" {
-		return text, nil
+	if text = strings.TrimSpace(text); text == "" {
+		return "", nil
+	}
+	if x, numeric := numberInText([]byte(text), decimal); numeric {
+		return strconv.FormatFloat(x, 'g', -1, 64), nil
 	}
 	return `"` + strings.ReplaceAll(strings.Join(strings.Fields(text), " "), `"`, `""`) + `"`, nil
+}
+
+// numberInText reads a number that was stored as text. Unless told the decimal
+// mark, it takes a comma for one only where that is the sole reading.
+func numberInText(text []byte, decimal string) (float64, bool) {
+	if !isAuto(decimal) {
+		return (&numberStyle{mark: decimal[0]}).parse(text)
+	}
+	x, withPoint := (&numberStyle{mark: '.'}).parse(text)
+	y, withComma := (&numberStyle{mark: ','}).parse(text)
+	if withPoint {
+		return x, !withComma || bytes.IndexByte(text, ',') < 0
+	}
+	return y, withComma
 }
 
 func (s *sheetText) startRow(attributes []xml.Attr) error {

@@ -99,12 +99,12 @@ func (s *sparseRows) fillWithMeans() {
 		if isMissing(s.values[e]) {
 			lacking[j]++
 		} else {
-			sums[j] += s.values[e]
+			sums[j] += float64(s.values[e] / headroom)
 		}
 	}
 	for e, j := range s.columns {
 		if isMissing(s.values[e]) {
-			s.values[e] = sums[j] / float64(max(s.rows()-lacking[j], 1))
+			s.values[e] = sums[j] / float64(max(s.rows()-lacking[j], 1)) * headroom
 		}
 	}
 }

@@ -40,7 +40,7 @@ type richText struct {
 
 func (t richText) String() string { return t.Plain + strings.Join(t.Runs, "") }
 
-// readXLSX reads the sheet that o names, or else the first visible one with anything in it.
+// readXLSX reads the sheet that o names, or else the first visible one with a table in it.
 func readXLSX(raw []byte, o Options) (*grid, error) {
 	book, sheets, err := openWorkbook(raw)
 	if err != nil {
@@ -65,15 +65,12 @@ func readXLSX(raw []byte, o Options) (*grid, error) {
 			continue
 		}
 		g, err := book.readSheet(s.part, o)
-		if errors.Is(err, errNoRows) {
+		if errors.Is(err, errNoRows) || err == nil && len(sheets) > 1 && g.isRemarks() {
 			continue
 		}
 		others := ""
 		if len(sheets) > 1 {
 			others = "; data.sheet picks among " + listSome(len(names), func(k int) string { return quote(names[k]) })
-		}
-		if err == nil && g.width == 1 && others != "" {
-			err = errors.New("it has one column")
 		}
 		if err != nil {
 			return nil, fmt.Errorf("sheet %s: %w%s", quote(s.Name), err, others)
@@ -81,7 +78,24 @@ func readXLSX(raw []byte, o Options) (*grid, error) {
 		g.notes = slices.Insert(g.notes, 0, "xlsx, sheet "+quote(s.Name)+others)
 		return g, nil
 	}
+	if o.Sheet == "" && len(sheets) > 1 {
+		return nil, fmt.Errorf("no sheet holds a table of numbers; if one does, name it in data.sheet: %s", listSome(len(names), func(k int) string { return quote(names[k]) }))
+	}
 	return nil, errNoRows
+}
+
+// isRemarks is true of a sheet such as a cover: next to no numbers among its words.
+func (g *grid) isRemarks() bool {
+	numbers, words := 0, 0
+	for _, x := range g.cells {
+		if isNumber(x) {
+			numbers++
+		} else if isWord(x) {
+			words++
+		}
+	}
+	const fewRows = 12
+	return numbers == 0 || g.rows() <= fewRows && numbers <= min(words, g.rows())
 }
 
 func damagedWorkbook(err error) error {
