@@ -87,7 +87,7 @@ func TestXLSX(t *testing.T) {
 	refuse(t, two, Options{Sheet: "Results"}, false, "no sheet")
 
 	day := time.Date(2024, 1, 2, 0, 0, 0, 0, time.UTC)
-	refuse(t, xlsxFile(t, "A", 1, [][]any{{"when", "c"}, {day, 0}, {day, 1}}), Options{}, false, `row 2: column 1 ("when") holds text such as "date 45293"`)
+	refuse(t, xlsxFile(t, "A", 1, [][]any{{"when", "c"}, {day, 0}, {day, 1}}), Options{Sheet: "S1"}, false, `row 2: column 1 ("when") holds text such as "date 45293"`)
 	refuse(t, xlsxFile(t, "A", 5, [][]any{{1, 2, 0}, {3, 4}, {5, 6, 1}}), Options{}, false, "row 6: column 3 has no value")
 	either := xlsxFile(t, "A", 1, [][]any{{2.125, 0}, {"1,250", 1}})
 	refuse(t, either, Options{}, false, "data.decimal")

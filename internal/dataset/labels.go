@@ -75,7 +75,7 @@ func (g *grid) labels(j int, title, positive string, logistic bool) ([]float64, 
 		}
 		g.add("labels: the rest → -1 (%s), %s → +1 (%s)", count(others, "row"), g.show(chosen), count(len(labels)-others, "row"))
 		for _, c := range classes {
-			if isWord(c.value) && g.text(c.value) != positive && strings.EqualFold(strings.Trim(g.text(c.value), "."), strings.Trim(positive, ".")) {
+			if isWord(c.value) && cellKey(c.value) != cellKey(chosen) && strings.EqualFold(strings.Trim(g.text(c.value), "."), strings.Trim(positive, ".")) {
 				g.warn("%s (%s) is among the rest, though it is nearly data.positive; if it is the same class, mend its spelling", g.show(c.value), count(c.rows, "row"))
 			}
 		}
@@ -111,7 +111,13 @@ func (g *grid) labels(j int, title, positive string, logistic bool) ([]float64, 
 func (g *grid) findClass(labels []float64, name string) (value float64, others int) {
 	value, ok := input.Number([]byte(name))
 	if !ok {
-		if value, ok = g.codes[name]; !ok {
+		// A spec's true and false are in lower case, whatever the file's are.
+		for _, spelling := range []string{name, strings.ToUpper(name), strings.ToUpper(name[:1]) + name[1:]} {
+			if value, ok = g.codes[spelling]; ok || name != "true" && name != "false" {
+				break
+			}
+		}
+		if !ok {
 			return 0, len(labels)
 		}
 	}

@@ -34,6 +34,7 @@ func TestClasses(t *testing.T) {
 	wantTable(t, load(t, three, Options{}), values, []float64{0, 1, 2, 1})
 	wantTable(t, load(t, three, Options{Positive: "1.0"}), values, []float64{-1, 1, -1, 1})
 	wantNote(t, load(t, "1,yes\n5,no\n2,Yes\n3,yes\n", Options{Positive: "yes"}), `warning: "Yes" (1 row) is among the rest`)
+	wantTable(t, load(t, "1,True\n5,False\n", Options{Positive: "false"}), values[:2], []float64{-1, 1})
 	refuse(t, three, Options{}, true, "3 values: 0 (1 row), 1 (2 rows), 2 (1 row); set data.positive")
 	refuse(t, three, Options{Positive: "9"}, true, `no row has the label "9"`)
 	refuse(t, "1,0\n5,0\n", Options{}, true, "two classes are needed")
