@@ -3,6 +3,7 @@ package tune
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/apdperf/apdperf/internal/rank"
@@ -11,7 +12,7 @@ import (
 	"github.com/apdperf/apdperf/internal/sweep"
 )
 
-// Result is the tuned methods, measured on seeds that the search never saw.
+// Result is the tuned methods, measured on other seeds than they were tuned on.
 type Result struct {
 	// Spec has the cases that were measured, and a block for each tuned setting of each group.
 	Spec *spec.Spec
@@ -19,6 +20,8 @@ type Result struct {
 	Groups      []Group
 	TuningSeeds []uint64
 	Runs        int // that the search made
+	// Caveats names each step that failed on the reporting seeds, and says if it was shortened on them.
+	Caveats []string
 
 	searched map[string][]string // parameters' keys, by label
 }
@@ -47,6 +50,7 @@ func (g *Group) measure(ctx context.Context, b *bench, seeds []uint64, o sweep.O
 	if g.Spec, err = b.derive(g.Settings, setSeeds(seeds)); err != nil {
 		return err
 	}
+	g.records = nil
 	for range g.Settings {
 		g.records = append(g.records, make([]store.Record, len(seeds)))
 	}
@@ -56,21 +60,35 @@ func (g *Group) measure(ctx context.Context, b *bench, seeds []uint64, o sweep.O
 	})
 }
 
-// misfortunes says where half the reporting seeds missed, though most tuning seeds did not.
-func (g *Group) misfortunes(found []trial) (notes []string) {
-	for j, records := range g.records {
-		missed := 0
-		for i := range records {
-			if records[i].Status != store.Converged {
-				missed++
-			}
-		}
-		if s := found[j].score; s.reaches && 2*missed >= len(records) {
-			notes = append(notes, fmt.Sprintf("%s%s: the tuned setting fails on %d of %d reporting seeds, though on only %d of %d tuning seeds; raise seeds, or take a shorter step",
-				g.prefix(), g.Settings[j].Label, missed, len(records), s.missed, s.seeds))
+// rescue shortens the step of setting j if it fails on half the reporting
+// seeds, by as little as gives a finite median. That is the only use that tuning
+// makes of those seeds, so it returns a note for the user whenever it does so.
+func (g *Group) rescue(ctx context.Context, b *bench, j int, sp *space, found trial) (note string, err error) {
+	missed := 0
+	for _, record := range g.records[j] {
+		if record.Status != store.Converged {
+			missed++
 		}
 	}
-	return notes
+	if !found.score.reaches || 2*missed < g.Spec.Seeds() {
+		return "", nil
+	}
+	reporting := *b
+	reporting.seeds = seedsOf(g.Spec)
+	shorter := sp.settings(ladder(found.point, 0.96, 0.5, ladderSteps))
+	scores, err := reporting.try(ctx, shorter, g.Spec.Seeds(), b.Iterations)
+	if err != nil {
+		return "", err
+	}
+	step := g.Settings[j].Fields()[:1]
+	note = fmt.Sprintf("%s%s: the tuned %s failed on %d of the %s reported", g.prefix(), g.Settings[j].Label,
+		rank.Plain.Fields(step), missed, rank.Plural(g.Spec.Seeds(), "seed"))
+	i := slices.IndexFunc(scores, func(s score) bool { return s.reaches })
+	if i < 0 {
+		return note + ", and a shorter step did not help; raise seeds or iterations", nil
+	}
+	g.Settings[j] = shorter[i]
+	return note + fmt.Sprintf(", so it was shortened on those seeds to %v", shorter[i].Fields()[0].Value), nil
 }
 
 func (r *Result) assemble(s *spec.Spec, spaces []*space) (err error) {
@@ -129,8 +147,12 @@ func (r *Result) TOML(by rank.By) (string, error) {
 		return "", err
 	}
 	var head, text strings.Builder
-	fmt.Fprintf(&head, "Tuned on %s from %d up. Measured on the seeds below, which tuning never saw.\n\n",
+	fmt.Fprintf(&head, "Tuned on %s from %d up, and measured on the seeds below.\n",
 		rank.Plural(len(r.TuningSeeds), "seed"), r.TuningSeeds[0])
+	for _, caveat := range r.Caveats {
+		fmt.Fprintf(&head, "%s.\n", caveat)
+	}
+	head.WriteByte('\n')
 	if err := ranking.Write(&head, "text", false); err != nil {
 		return "", err
 	}

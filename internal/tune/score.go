@@ -26,10 +26,6 @@ type score struct {
 	slow            float64 // the iterations that all but the slowest converging seeds needed
 }
 
-// riskAversion is how many percent of speed to give up for one percent less
-// risk of an infinite median, which would tell the user nothing.
-const riskAversion = 2
-
 // jury scores candidates for a given number of tuning and reporting seeds.
 type jury struct {
 	// Among the tuning seeds in order from slow to fast, the reporting seeds' median
@@ -38,6 +34,7 @@ type jury struct {
 }
 
 func newJury(tuning, reporting int) jury {
+	reporting = max(reporting, reportSeeds) // guarding against a smaller sample's luck would cost a third of the speed
 	j := jury{centre: 0.5, spread: math.Sqrt(1/float64(tuning)+1/float64(reporting)) / 2}
 	if reporting%2 == 0 { // the slower of the two middle seeds can make the median infinite
 		j.centre -= 0.5 / float64(reporting+1)
@@ -54,10 +51,11 @@ func (j jury) judge(outcomes []outcome) score {
 			s.missed++
 		}
 	}
-	// Of two settings with nearly one median, that which fails less often is better.
+	// An infinite median tells the user nothing, so its risk counts again. And of two
+	// settings with nearly one median, that which fails less often is better.
 	failed := float64(s.missed) / float64(s.seeds)
 	finite := 1 - math.Erfc((j.centre-failed)/j.spread/math.Sqrt2)/2
-	s.speed = j.likelyMedian(speeds) * math.Pow(finite, riskAversion) * math.Sqrt(1-failed)
+	s.speed = j.likelyMedian(speeds) * finite * math.Sqrt(1-failed)
 	s.progress = j.likelyMedian(progress)
 	if s.reaches = failed < 0.5; s.reaches {
 		s.slow = 1 / speeds[s.missed+(s.seeds-s.missed)/5]

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/apdperf/apdperf/internal/rng"
-	"github.com/apdperf/apdperf/internal/spec"
 )
 
 // Candidates come in multiples of 8, which fill the vectors of every ISA.
@@ -97,11 +96,7 @@ func ladder(p point, from, to float64, count int) []point {
 // tolerance, it drops the worse half and gives the rest four times as long.
 func (s *search) round(ctx context.Context, points []point, seeds int) ([]trial, error) {
 	for limit := s.bench.Iterations; ; {
-		settings := make([]spec.Setting, len(points))
-		for i, p := range points {
-			settings[i] = s.space.setting(p)
-		}
-		scores, err := s.bench.try(ctx, settings, seeds, s.horizon)
+		scores, err := s.bench.try(ctx, s.space.settings(points), seeds, s.horizon)
 		if err != nil {
 			return nil, err
 		}

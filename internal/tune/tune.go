@@ -83,8 +83,21 @@ func (r *Result) tuneGroup(ctx context.Context, s *spec.Spec, index int, spaces 
 	if err := g.measure(ctx, b, seedsOf(s), o.Sweep); err != nil {
 		return err
 	}
-	for _, note := range g.misfortunes(found) {
-		o.Sweep.Note(note)
+	known := len(r.Caveats)
+	for i, sp := range spaces {
+		note, err := g.rescue(ctx, b, i, sp, found[i])
+		if err != nil {
+			return err
+		}
+		if note != "" {
+			r.Caveats = append(r.Caveats, note)
+			o.Sweep.Note(note)
+		}
+	}
+	if len(r.Caveats) > known {
+		if err := g.measure(ctx, b, seedsOf(s), o.Sweep); err != nil {
+			return err
+		}
 	}
 	r.Groups, r.Runs = append(r.Groups, g), r.Runs+b.runs
 	return nil

@@ -3,6 +3,7 @@ package tune
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -161,6 +162,24 @@ func TestAMethodThatMissesIsTunedByItsLoss(t *testing.T) {
 	r, notes := tuned(t, small+"[[method]]\nname = 'subgradient-push'\n", Options{Seeds: 4})
 	if step := r.Groups[0].Settings[0].EtaL; step < 0.01 || step > 10 || !strings.Contains(notes, "lowest final loss decided") {
 		t.Errorf("eta_l = %g; %s", step, notes)
+	}
+}
+
+func TestAStepThatFailsOnTheReportingSeedsIsShortenedOpenly(t *testing.T) {
+	// A step tuned on one seed is too long for about half of all others.
+	shortened := 0
+	for seed := 1; seed <= 8; seed++ {
+		r, notes := tuned(t, strings.Replace(small, "seeds = 9", fmt.Sprintf("seeds = [%d]", seed), 1)+"[[method]]\nname = 'gd'\n", Options{Seeds: 1})
+		printed, err := r.TOML(rank.Iterations)
+		if err != nil || math.IsInf(medians(t, r)[0]["gd"], 1) {
+			t.Fatalf("%v\n%s", err, printed)
+		}
+		if strings.Contains(notes, "shortened") && strings.Contains(printed, fmt.Sprint("shortened on those seeds to ", r.Groups[0].Settings[0].EtaL)) {
+			shortened++
+		}
+	}
+	if shortened == 0 || shortened == 8 {
+		t.Errorf("%d of 8 steps were shortened", shortened)
 	}
 }
 
