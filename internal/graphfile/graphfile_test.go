@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -102,6 +103,7 @@ var readable = []struct{ name, format, text, want string }{
 	{"labels source and target", "", ",source,r,target\nsource,0,1,0\nr,0,0,1\ntarget,1,0,0\n", "matrix: source r target; source>r r>target target>source"},
 	{"rows in another order", "", ",a,b,c\nc,1,0,0\na,0,1,0\nb,0,0,1\n", "matrix: a b c; c>a a>b b>c"},
 	{"blank for no link", "", ",a,b,c\na,,1,\nb,,,1\nc,1,,\n", abcMatrix},
+	{"mostly blank", "", ",a,b,c,d,e,f\na,,1,,,,\nb,1,,,,,\nc,1,,,,,\nd,1,,,,,\ne,1,,,,,\nf,1,,,,,\n", "matrix: a b c d e f; a>b b>a c>a d>a e>a f>a"},
 	{"R matrix", "", `"","V1","V2","V3"` + "\n\"1\",0,1,0\n\"2\",0,0,1\n\"3\",1,0,0\n", "matrix: 1 2 3; 1>2 2>3 3>1"},
 	{"R matrix without rows", "", "V1,V2,V3,V4\n0,1,0,0\n0,0,1,0\n0,0,0,1\n1,0,0,0\n", "matrix: V1 V2 V3 V4; V1>V2 V2>V3 V3>V4 V4>V1"},
 
@@ -254,22 +256,31 @@ func FuzzParse(f *testing.F) {
 	}
 	formats := append([]string{""}, Formats()...)
 	f.Fuzz(func(t *testing.T, text []byte, format uint8) {
-		g, err := Parse(text, "g", formats[int(format)%len(formats)])
-		if err != nil {
-			if !fault.IsInput(err) {
-				t.Fatalf("not marked as bad input: %v", err)
-			}
-			return
-		}
-		if g.Weights != nil && len(g.Weights) != len(g.Links) {
-			t.Fatalf("%d weights for %d links", len(g.Weights), len(g.Links))
-		}
-		for _, l := range g.Links {
-			if min(l.From, l.To) < 0 || int(max(l.From, l.To)) >= g.Agents {
-				t.Fatalf("link %v among %d agents", l, g.Agents)
-			}
-		}
+		wantGraphOrMessage(t, text, formats[int(format)%len(formats)])
 	})
+}
+
+func wantGraphOrMessage(t *testing.T, text []byte, format string) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			t.Fatalf("%q as %q: %v\n%s", text, format, cause, debug.Stack())
+		}
+	}()
+	g, err := Parse(text, "g", format)
+	if err != nil {
+		if !fault.IsInput(err) {
+			t.Fatalf("not marked as bad input: %v", err)
+		}
+		return
+	}
+	if g.Weights != nil && len(g.Weights) != len(g.Links) {
+		t.Fatalf("%q: %d weights for %d links", text, len(g.Weights), len(g.Links))
+	}
+	for _, l := range g.Links {
+		if min(l.From, l.To) < 0 || int(max(l.From, l.To)) >= g.Agents {
+			t.Fatalf("%q: link %v among %d agents", text, l, g.Agents)
+		}
+	}
 }
 
 func BenchmarkEdgeList(b *testing.B) {

@@ -71,7 +71,7 @@ func (t *table) matrixLayout() (*layout, error) {
 	if first > 0 {
 		above = t.head[first-1].cells
 	}
-	for counter := t.head[first].from; (rows < width+2 || t.told) && counter.Next(); {
+	for counter := t.head[first].from; (rows < max(width, len(above))+2 || t.told) && counter.Next(); {
 		rows++
 	}
 

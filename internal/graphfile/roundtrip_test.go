@@ -42,6 +42,24 @@ func tables(agents int, links [][2]int, name func(int) string, weight func() str
 	return forms
 }
 
+// Bytes mutated at random seldom make a table, so this builds odd ones from cells.
+func TestOddTablesGiveAGraphOrAMessage(t *testing.T) {
+	random := rng.New(0, rng.Probe)
+	cells := []string{"0", "1", "2", "3", "0", "1", "", "", "a", "b", "u", "v", "V1", "V2", "source", "target", "0.5", "True", "id", "{}", `""`}
+	for range 30_000 {
+		var text strings.Builder
+		size, gap, variety := 1+random.IntN(5), []string{" ", ",", "\t"}[random.IntN(3)], 2+random.IntN(len(cells)-1)
+		for range size + random.IntN(3) {
+			row := make([]string, size+random.IntN(5)/3)
+			for i := range row {
+				row[i] = cells[random.IntN(variety)]
+			}
+			text.WriteString(strings.Join(row, gap) + "\n")
+		}
+		wantGraphOrMessage(t, []byte(text.String()), []string{"", "", Matrix, EdgeList, AdjacencyList}[random.IntN(5)])
+	}
+}
+
 // Small tables are where the formats meet. Each must come back as the graph
 // that was written, or be refused; and a refusal must be rare.
 func TestSmallTablesAreNeverMisread(t *testing.T) {

@@ -19,8 +19,6 @@ const (
 	Failures
 	// Probe feeds the starting vectors of iterative solvers.
 	Probe
-	// Search feeds the search for a method's best settings.
-	Search
 )
 
 // Source is a xoshiro256++ generator (Blackman and Vigna). It is not safe for
@@ -82,14 +80,7 @@ func (s *Source) IntN(n int) int {
 	return int(s.Uint64N(uint64(n)))
 }
 
-// Shuffle puts n items in a uniformly random order.
-func (s *Source) Shuffle(n int, swap func(i, j int)) {
-	for i := n - 1; i > 0; i-- {
-		swap(i, s.IntN(i+1))
-	}
-}
-
-// Perm returns 0 to n-1 in the order that Shuffle would give them.
+// Perm returns 0 to n-1 in a uniformly random order.
 func (s *Source) Perm(n int) []int {
 	p := make([]int, n)
 	for i := range p {

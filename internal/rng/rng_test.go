@@ -46,11 +46,11 @@ func TestDrawsNeverChange(t *testing.T) {
 func TestSeedsAndStreamsDiffer(t *testing.T) {
 	seen := map[uint64]bool{}
 	for seed := range uint64(100) {
-		for stream := Graph; stream <= Search; stream++ {
+		for stream := Graph; stream <= Probe; stream++ {
 			seen[New(seed, stream).Uint64()] = true
 		}
 	}
-	if len(seen) != 100*int(Search+1) {
+	if len(seen) != 100*int(Probe+1) {
 		t.Errorf("only %d distinct first draws", len(seen))
 	}
 }
@@ -90,15 +90,10 @@ func TestZigguratCloses(t *testing.T) {
 	}
 }
 
-func TestShuffleIsUniformAndMatchesPerm(t *testing.T) {
-	a, b, counts := New(0, Split), New(0, Split), map[[3]int]int{}
+func TestPermIsUniform(t *testing.T) {
+	s, counts := New(0, Split), map[[3]int]int{}
 	for range 60_000 {
-		order := [3]int{0, 1, 2}
-		a.Shuffle(3, func(i, j int) { order[i], order[j] = order[j], order[i] })
-		if order != [3]int(b.Perm(3)) {
-			t.Fatal("Shuffle and Perm differ")
-		}
-		counts[order]++
+		counts[[3]int(s.Perm(3))]++
 	}
 	for order, count := range counts {
 		if count < 9600 || count > 10_400 {

@@ -49,9 +49,8 @@ func (k *Constants) findNorm(op *operator) error {
 
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
-	k.root, k.inverseRoot = mat.DenseCopyOf(vectors.T()), &vectors
+	k.root = mat.DenseCopyOf(vectors.T())
 	k.root.Apply(func(i, _ int, x float64) float64 { return x * math.Sqrt(values[i]/largest) }, k.root)
-	vectors.Apply(func(_, j int, x float64) float64 { return x / math.Sqrt(values[j]/largest) }, &vectors)
 	return nil
 }
 
@@ -91,18 +90,4 @@ func (k *Constants) Norm(x mat.Matrix) float64 {
 	var image mat.Dense
 	image.Mul(k.root, x)
 	return mat.Norm(&image, 2)
-}
-
-// OperatorNorm returns the largest factor by which an n × n matrix stretches a
-// vector in the C-norm. It is NaN if DeltaC is.
-func (k *Constants) OperatorNorm(a mat.Matrix) float64 {
-	if k.root == nil {
-		return math.NaN()
-	}
-	var similar mat.Dense
-	var svd mat.SVD
-	if similar.Product(k.root, a, k.inverseRoot); !svd.Factorize(&similar, mat.SVDNone) {
-		return math.NaN()
-	}
-	return svd.Values(nil)[0]
 }

@@ -42,7 +42,7 @@ type Constants struct {
 	Omitted []Omission
 
 	// ‖x‖_C = ‖root x‖.
-	root, inverseRoot *mat.Dense
+	root *mat.Dense
 }
 
 // Omission gives the reason why some constants were left out.

@@ -53,6 +53,17 @@ func TestGoldenFacts(t *testing.T) {
 	}
 }
 
+// operatorNorm is the largest factor by which a stretches a vector in the C-norm.
+func operatorNorm(t *testing.T, k *Constants, a mat.Matrix) float64 {
+	var inverse, similar mat.Dense
+	var svd mat.SVD
+	err := inverse.Inverse(k.root)
+	if similar.Product(k.root, a, &inverse); err != nil || !svd.Factorize(&similar, mat.SVDNone) {
+		t.Fatalf("no singular values: %v", err)
+	}
+	return svd.Values(nil)[0]
+}
+
 func TestNormHasWhatTheTheoremNeeds(t *testing.T) {
 	for _, kind := range topology.Kinds() {
 		const n = 20
@@ -62,8 +73,8 @@ func TestNormHasWhatTheTheoremNeeds(t *testing.T) {
 		limit.Outer(1./n, mat.NewVecDense(n, k.Perron), mat.NewVecDense(n, ones(n)))
 		m.Sub(c, &limit)
 		projector.Sub(identity(n), &limit)
-		near(t, kind+" ‖Π‖", k.OperatorNorm(&projector), 1, 1e-9)
-		if got := k.OperatorNorm(&m); !(got <= 1-k.Theta && got >= k.Rho-1e-9) {
+		near(t, kind+" ‖Π‖", operatorNorm(t, k, &projector), 1, 1e-9)
+		if got := operatorNorm(t, k, &m); !(got <= 1-k.Theta && got >= k.Rho-1e-9) {
 			t.Errorf("%s: ‖M‖ is %g with rho %g", kind, got, k.Rho)
 		}
 		if ratio := mat.Norm(c, 2) / k.Norm(c); !(ratio >= 1-1e-12 && ratio <= k.DeltaC*(1+1e-12)) {

@@ -184,11 +184,11 @@ func notConnected(place string, whole pattern, parts components, sizes []int, na
 	}
 	from, to := parts.cutOff()
 	return fault.Input("%s is not strongly connected: agent %s cannot be reached from agent %s, and its %d components have sizes %s; %s",
-		place, names.At(to), names.At(from), len(sizes), ListSizes(sizes), strings.Join(remedies, ", or "))
+		place, names.At(to), names.At(from), len(sizes), listSizes(sizes), strings.Join(remedies, ", or "))
 }
 
-// ListSizes writes falling sizes briefly: "1300, 2, 2, 1 (5815 times)".
-func ListSizes(sizes []int) string {
+// listSizes writes falling sizes briefly: "1300, 2, 2, 1 (5815 times)".
+func listSizes(sizes []int) string {
 	var items []string
 	for len(sizes) > 0 && len(items) < 8 {
 		same := 1
