@@ -166,7 +166,7 @@ func TestSlurm(t *testing.T) {
 			c.await(fmt.Sprintf("ls out/journals/*.journal 2>/dev/null && %s %s_%d", stop, job, task))
 			c.await(fmt.Sprintf(`grep -q interrupted out/slurm/1/%s_%d.log && [ -z "$(squeue -h -t R,CG)" ]`, job, task))
 		}
-		c.run(0, release)
+		c.run(0, "scontrol release "+job+"_2")
 		c.await(idle)
 		c.run(0, "apdperf status out", "partial", "Shard 0,", "CANCELLED AT", "Shard 1,", "finished and kept", "COMPLETED 2")
 		c.run(0, submit+" --wait", ": shards 0-1", "complete: 90 of 90")
