@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/apdperf/apdperf/internal/suite"
 	"github.com/apdperf/apdperf/internal/testenv"
 	"github.com/apdperf/apdperf/kernel"
 )
@@ -50,6 +51,14 @@ func TestARegressionMustRepeat(t *testing.T) {
 		}
 		if want := []string{".", "^BenchmarkA$/^n=1$"}[:test.rounds]; !slices.Equal(slices.Compact(patterns), want) {
 			t.Errorf("%s: ran %q, want %q", name, patterns, want)
+		}
+	}
+}
+
+func TestTheGatedBenchmarksExist(t *testing.T) {
+	for _, name := range runnable(gated, kernel.Available()) {
+		if !slices.ContainsFunc(suite.All(), func(b suite.Benchmark) bool { return strings.HasPrefix(b.Name+"/", name+"/") }) {
+			t.Errorf("there is no benchmark %s", name)
 		}
 	}
 }

@@ -7,9 +7,9 @@ var gated = []string{
 	"Step/isa=avx2/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8/pass=fused",
 	"Step/isa=avx2/method=apd/problem=least-squares/n=50/p=4/d=20/runs=1/pass=fused",
 	"Step/isa=avx2/method=apd/problem=logistic/n=50/p=4/d=20/runs=8/pass=fused",
-	"Step/isa=avx2/method=push-diging/problem=least-squares/n=50/p=4/d=20/runs=8/pass=fused",
+	"Step/isa=avx2/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8/pass=unfused",
 	"Step/isa=avx512/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8/pass=fused",
-	"Step/isa=avx512/method=apd/problem=least-squares/n=50/p=4/d=20/runs=1/pass=fused",
-	"Step/isa=avx512/method=apd/problem=logistic/n=50/p=4/d=20/runs=8/pass=fused",
+	"Step/isa=avx512/method=apd/problem=logistic/n=50/p=4/d=20/runs=1/pass=fused",
 	"Step/isa=generic/method=apd/problem=least-squares/n=50/p=4/d=20/runs=8/pass=fused",
+	"Mix/isa=avx2/n=50/degree=4/columns=64",
 }

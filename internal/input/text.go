@@ -29,7 +29,7 @@ func Text(raw []byte) ([]byte, error) {
 		return nil, fault.Input("this UTF-%d text ends in the middle of a character; download or copy it again", 8*unit)
 	}
 	if from == nil && !utf8.Valid(raw) {
-		from, text = charmap.Windows1252, bytes.TrimPrefix(raw, []byte(byteOrderMark))
+		text = mendLegacy(raw)
 	}
 	if from != nil {
 		var err error
@@ -50,6 +50,20 @@ func Text(raw []byte) ([]byte, error) {
 		return nil, fault.Input("it is a Git LFS pointer, not the file itself; run git lfs pull")
 	}
 	return unixLineEnds(text), nil
+}
+
+// mendLegacy reads the bytes that are not UTF-8 as Windows-1252. Text in that
+// code page hardly ever forms valid UTF-8, so a file that mixes the two keeps both.
+func mendLegacy(raw []byte) []byte {
+	text := make([]byte, 0, len(raw)+len(raw)/16)
+	for len(raw) > 0 {
+		r, size := utf8.DecodeRune(raw)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(raw[0])
+		}
+		text, raw = utf8.AppendRune(text, r), raw[size:]
+	}
+	return text
 }
 
 // wideEncoding recognises UTF-16 and UTF-32, and gives the bytes of a code unit.

@@ -26,6 +26,9 @@ func TestTextDecodes(t *testing.T) {
 			t.Errorf("%s: got %q, %v", name, got, err)
 		}
 	}
+	if got, err := Text([]byte("Größe, caf\xe9")); err != nil || string(got) != "Größe, café" {
+		t.Errorf("UTF-8 with a stray byte: got %q, %v", got, err)
+	}
 	for raw, part := range map[string]string{
 		"1,2\n3,4\n5,\x006\n":                          "zero byte on line 3",
 		"\xff\xfe1\x002":                               "middle of a character",

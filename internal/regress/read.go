@@ -41,7 +41,7 @@ type sample struct {
 
 // provenance lists the configuration keys that say when and where a benchmark
 // ran, and not what it measured.
-const provenance = "commit,date,time,version,note,branch"
+const provenance = "commit,date,time,version,apdperf,note,branch"
 
 // maxBytes bounds a benchmark file. A million results fit.
 const maxBytes = 1 << 30

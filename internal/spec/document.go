@@ -155,6 +155,9 @@ func (d *document) addMethods(value any, places placeIndex) error {
 // syntaxError words a TOML error, with a remedy for the slips that people make.
 func syntaxError(text []byte, name string, err error) error {
 	cause := strings.TrimPrefix(err.Error(), "toml: ")
+	if i := strings.Index(cause, "U+00"); i >= 0 && strings.ContainsFunc(cause, func(r rune) bool { return r > '~' }) {
+		cause = strings.TrimRight(cause[:i], ": ") // the parser shows just the first byte of a wider character
+	}
 	var decode *toml.DecodeError
 	if !errors.As(err, &decode) {
 		return fault.Input("%s: not valid TOML: %s", name, cause)
@@ -180,6 +183,8 @@ func syntaxRemedy(line, cause string) string {
 		return `use straight quotes (")`
 	case strings.ContainsAny(line, "\u00a0\u2212\u2013\u200b"):
 		return "retype the line: it holds a typographic space or dash"
+	case strings.HasPrefix(line, "```"):
+		return "delete the lines of backticks, which came with the pasted text"
 	case strings.Contains(value, `\`):
 		return `write a Windows path in single quotes, 'C:\data\x.csv', or with forward slashes`
 	case !assigns && !strings.HasPrefix(line, "["):
