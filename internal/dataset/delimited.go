@@ -74,9 +74,7 @@ func readRows(text []byte, delimiter byte, numbers numberStyle, header, unit str
 	for range above {
 		r.source.Next()
 	}
-	for r.readPlainRow() || r.readAnyRow(&err) {
-	}
-	if err != nil {
+	if err := r.readBody(); err != nil {
 		return nil, err
 	}
 	if r.numbers.grouped != "" {
@@ -92,8 +90,22 @@ func readRows(text []byte, delimiter byte, numbers numberStyle, header, unit str
 	return r.grid, nil
 }
 
+func (r *delimitedReader) readBody() error {
+	for {
+		if r.readPlainRow() {
+			continue
+		}
+		if !r.source.Next() {
+			return r.source.Err()
+		}
+		if err := r.appendRow(r.source.Cells); err != nil {
+			return err
+		}
+	}
+}
+
 // readPlainRow is the hot path: a line of nothing but numbers and delimiters.
-// At anything else it leaves the line to readAnyRow.
+// At anything else it leaves the line unread.
 func (r *delimitedReader) readPlainRow() bool {
 	text, n := r.source.Rest(), len(r.cells)
 	if n+r.width > cap(r.cells) || r.numbers.mark == r.delimiter {
@@ -121,16 +133,10 @@ func (r *delimitedReader) readPlainRow() bool {
 	return true
 }
 
-func (r *delimitedReader) readAnyRow(err *error) bool {
-	if !r.source.Next() {
-		*err = r.source.Err()
-		return false
-	}
-	cells := r.source.Cells
+func (r *delimitedReader) appendRow(cells [][]byte) error {
 	if len(cells) < r.shortest || filledWidth(cells) > r.width {
-		*err = fmt.Errorf("%s %d has %s where other rows have %d (parted by %s); mend it, put # before it, or set data.delimiter",
+		return fmt.Errorf("%s %d has %s where other rows have %d (parted by %s); mend it, put # before it, or set data.delimiter",
 			r.unit, r.source.Line, count(len(cells), "cell"), r.width, delimiterName(r.delimiter))
-		return false
 	}
 	for j := range r.width {
 		var cell []byte
@@ -144,7 +150,7 @@ func (r *delimitedReader) readAnyRow(err *error) bool {
 		r.cells = append(r.cells, x)
 	}
 	r.lines = append(r.lines, int32(r.source.Line))
-	return true
+	return nil
 }
 
 // filledWidth counts a row's cells up to the last that is not empty.

@@ -48,6 +48,7 @@ func TestEveryFormGivesTheSameTable(t *testing.T) {
 		"pandas both":         ",0,1,2\n0,1.5,-2,0\n1,0.25,4000,1\n2,-3.75,6.5,1\n",
 		"pandas mixed":        "0,1,kind\n1.5,-2,no\n0.25,4000,yes\n-3.75,6.5,yes\n",
 		"R's row names":       "\"a\" \"b\" \"c\"\n\"1\" 1.5 -2 0\n\"2\" 0.25 4000 1\n\"3\" -3.75 6.5 1\n",
+		"pandas in spaces":    " 0 1 2\n0 1.5 -2 0\n1 0.25 4000 1\n2 -3.75 6.5 1\n",
 		"text labels":         "1.5,-2,no\n0.25,4000,yes\n-3.75,6.5,yes\n",
 		"labels 1 and 2":      "1.5,-2,1\n0.25,4000,2\n-3.75,6.5,2\n",
 		"labels 9 and 10":     "1.5,-2,9\n0.25,4000,10\n-3.75,6.5,10\n",

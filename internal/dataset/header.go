@@ -3,6 +3,7 @@ package dataset
 import (
 	"bytes"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/apdperf/apdperf/internal/input"
@@ -19,6 +20,9 @@ func (r *delimitedReader) countTitles(sample []sampledRow) int {
 
 func (r *delimitedReader) isTitle(row sampledRow, below []sampledRow) bool {
 	if len(row.cells) < r.shortest || filledWidth(row.cells) > r.width {
+		if r.width > 2 && len(row.cells) == r.width-1 && countsFromZero(row.cells) && string(below[0].cells[0]) == "0" {
+			return true
+		}
 		return row.words > row.numbers || row.opensWithWord && (row.words == row.numbers || row.numbers*2 < r.width-1)
 	}
 	// A spreadsheet pads a title to the table's width, and a title's own
@@ -34,6 +38,16 @@ func (r *delimitedReader) isTitle(row sampledRow, below []sampledRow) bool {
 		return true
 	}
 	return len(below) > 1 && (len(below[0].cells) < r.shortest || r.delimiter == input.Blanks && isProse(row.cells))
+}
+
+// countsFromZero recognises the names that pandas gives to unnamed columns.
+func countsFromZero(cells [][]byte) bool {
+	for j, cell := range cells {
+		if string(cell) != strconv.Itoa(j) {
+			return false
+		}
+	}
+	return true
 }
 
 // isProse tells a sentence from a list of column names.
@@ -93,9 +107,10 @@ func (g *grid) setNames(cells [][]byte) {
 	}
 }
 
-// isHeaderWithoutIndex recognises R's header, which has no cell over the row names.
+// isHeaderWithoutIndex recognises a header with no cell over the row names, as
+// R writes it, and pandas between spaces.
 func (r *delimitedReader) isHeaderWithoutIndex(row sampledRow) bool {
-	return r.width > 2 && len(row.cells) == r.width-1 && row.numbers == 0 && !isProse(row.cells) &&
+	return r.width > 2 && len(row.cells) == r.width-1 && (row.numbers == 0 && !isProse(row.cells) || countsFromZero(row.cells)) &&
 		r.namesRows(0) && r.distinct(0, r.rows()) == r.rows()
 }
 
