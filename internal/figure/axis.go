@@ -21,13 +21,15 @@ type scale struct {
 	log bool
 	// low and high are decimal logarithms on a log scale.
 	low, high float64
+	// empty says that there was no value to span, and so there is nothing to label.
+	empty bool
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // fit spans the values that the axis can show, with pad of that span to spare at each end.
 func (a Axis) fit(values []float64, pad float64) scale {
-	s := scale{a.Log, math.Inf(1), math.Inf(-1)}
+	s := scale{log: a.Log, low: math.Inf(1), high: math.Inf(-1)}
 	for _, x := range values {
 		if a.Max != 0 && finite(x) {
 			x = min(x, a.Max)
@@ -44,7 +46,7 @@ func (a Axis) fit(values []float64, pad float64) scale {
 	}
 	switch span := s.high - s.low; {
 	case span < 0:
-		s.low, s.high = 0, 1
+		s.low, s.high, s.empty = 0, 1, true
 	case a.Log && span < 0.3:
 		s.low, s.high = s.low-(0.3-span)/2, s.high+(0.3-span)/2
 	case span == 0 && s.low == 0:
@@ -113,6 +115,9 @@ func minus(s string) string { return strings.Replace(s, "-", "−", 1) }
 
 // ticks returns marks of which at most about most carry text.
 func (s scale) ticks(most int) []tick {
+	if s.empty {
+		return nil
+	}
 	low, high := s.low, s.high
 	if s.log {
 		// Over a short span a log scale is nearly linear, and holds few round powers.

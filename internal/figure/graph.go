@@ -37,7 +37,7 @@ type drawing struct {
 	title  string
 	names  []string
 	links  [][2]int
-	places []point // within the square from -1 to 1
+	places []point // with y from -1 to 1
 }
 
 // arrange sets agents on a circle if they form a cycle in their own order, and
@@ -80,9 +80,9 @@ func arrange(agents int, links [][2]int) []point {
 	for _, p := range places {
 		b = box{min(b.left, p.x), min(b.bottom, p.y), max(b.right, p.x), max(b.top, p.y)}
 	}
-	half := max(b.right-b.left, b.top-b.bottom, 1e-9) / 2
+	const aspect = 1.3 // of the room for the drawing
 	for i, p := range places {
-		places[i] = point{(p.x - (b.left+b.right)/2) / half, (p.y - (b.bottom+b.top)/2) / half}
+		places[i] = point{aspect * (2*p.x - b.left - b.right) / max(b.right-b.left, 1e-9), (2*p.y - b.bottom - b.top) / max(b.top-b.bottom, 1e-9)}
 	}
 	return places
 }

@@ -60,7 +60,9 @@ func (h *Heat) draw(p pen) {
 	h.drawCells(p, frame, colours)
 	drawBottomAxis(p, frame, cellTicks(h.Xs, 5), h.X.Label)
 	drawLeftAxis(p, frame, yTicks, h.Y.Label)
-	drawColourBar(p, frame.right+5, barTicks, h.Value.Label)
+	if !colours.empty {
+		drawColourBar(p, frame.right+5, barTicks, h.Value.Label)
+	}
 	p.text("× diverged or unstable (small: under half); grey: not reached; boxed: best", point{columnWidth / 2, frame.top + 6}, 6, centre, muted)
 	drawTitle(p, h.Title, height)
 }
@@ -94,7 +96,7 @@ func (h *Heat) drawCells(p pen, frame box, colours scale) {
 			case math.IsInf(c.Value, 1):
 				fill = rgb(0xD4D4D4)
 			default:
-				fill = shade(colours.at(c.Value))
+				fill, mark = shade(colours.at(c.Value)), ink
 				if colours.at(c.Value) > 0.45 {
 					mark = white
 				}

@@ -116,7 +116,7 @@ func (c *Lines) scales() (x, y scale) {
 		}
 	}
 	// A level far below every curve would only squeeze them.
-	if slices.ContainsFunc(ys, func(y float64) bool { return y < 1e3*c.Level }) {
+	if slices.ContainsFunc(ys, func(y float64) bool { return y > 0 && y < 1e3*c.Level }) {
 		ys = append(ys, c.Level)
 	}
 	if c.Separate {
@@ -142,7 +142,7 @@ func (c *Lines) draw(p pen) {
 			p.line(faint, 0.4, point{f.left, y}, point{f.right, y})
 		}
 	}
-	if at := f.y.at(c.Level); c.Level != 0 && at > 1e-6 && at <= 1 {
+	if at := f.y.at(c.Level); c.Level != 0 && !f.y.empty && at > 1e-6 && at <= 1 {
 		y := f.bottom + at*plotHeight
 		p.stroke(path([]point{{f.left, y}, {f.right, y}}), muted, hairline, []vg.Length{1, 1.5})
 	}
@@ -157,11 +157,25 @@ func (c *Lines) draw(p pen) {
 		c.drawMedian(p, f, s)
 	}
 	c.drawStrip(p, f)
+	p.text(c.remark(f), point{f.right - 4, f.bottom + 5}, 6, right, muted)
 	p.outline(f.corners(), ink, hairline)
 	drawBottomAxis(p, f.box, xTicks, c.X.Label)
 	drawLeftAxis(p, f.box, yTicks, c.Y.Label)
 	c.drawLegend(p, f, height-margin-titleHeight(c.Title))
 	drawTitle(p, c.Title, height)
+}
+
+// remark explains what a log axis cannot show.
+func (c *Lines) remark(f field) string {
+	for _, s := range c.Series {
+		if c.Y.Log && slices.ContainsFunc(c.visible(s), func(p Point) bool { return p.Median == 0 }) {
+			return "0 is drawn on the lower edge"
+		}
+	}
+	if f.y.empty {
+		return "no finite median"
+	}
+	return ""
 }
 
 func (c *Lines) drawBars(p pen, f field, s Series) {

@@ -50,7 +50,7 @@ func (r *Ranking) GroupNotes(g *Group) []string {
 	for _, e := range g.Entries {
 		label := Plain.Text(e.Label)
 		if !slices.ContainsFunc(e.Tried, func(c Candidate) bool { return c.Failed() < 0.5 }) {
-			add("%s diverges or is unstable at every setting tried: try smaller steps.", label)
+			add("%s diverges or is unstable at every setting tried, on half the seeds or more: try smaller steps.", label)
 			continue
 		}
 		for _, edge := range e.Edges {

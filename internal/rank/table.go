@@ -49,8 +49,11 @@ func (r *Ranking) Table(g *Group, n Notation) Table {
 		Title: n.Fields(g.Fields), Caption: r.caption(g, n), Words: 2,
 		Header: []string{"method", "best settings", r.By.String(), n.Text("95% interval"), "reached", "diverged", "unstable", "final loss"},
 	}
-	if len(g.Entries) > 1 {
-		t.Header = append(t.Header, "speed-up of "+n.Text(leader.Label))
+	if name := n.Text(leader.Label); len(g.Entries) > 1 {
+		if len(leader.Label) > 30 {
+			name = "the leader"
+		}
+		t.Header = append(t.Header, "speed-up of "+name)
 	}
 	for i := range g.Entries {
 		e := &g.Entries[i]
