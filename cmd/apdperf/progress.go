@@ -16,6 +16,7 @@ import (
 
 const (
 	barSteps = 1000
+	barFrame = 12 // columns taken by the percentage and the bar's ends
 	// Plain lines come ever further apart, so that a long sweep's log stays short.
 	firstLineAfter = 2 * time.Second
 	longestSilence = 5 * time.Minute
@@ -74,6 +75,10 @@ func (v *progressView) draw(steps int, text string) {
 		v.bar = progressbar.NewOptions(barSteps,
 			progressbar.OptionSetWriter(v.out), progressbar.OptionSetWidth(30), progressbar.OptionShowDescriptionAtLineEnd(),
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false))
+	}
+	// The bar shrinks to fit, but a line that wrapped could not be drawn over.
+	if width, _, err := term.GetSize(int(v.out.(*os.File).Fd())); err == nil && width > 0 {
+		text = text[:min(len(text), max(width-barFrame, 0))]
 	}
 	_ = v.bar.Set(steps) // a terminal that has gone must not stop the sweep
 	v.bar.Describe(text)
