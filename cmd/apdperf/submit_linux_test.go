@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -91,7 +92,7 @@ func (c cluster) run(status int, command string, wanted ...string) string {
 
 func (c cluster) await(command string) {
 	c.Helper()
-	c.run(0, fmt.Sprintf(`for i in $(seq 3000); do if %s; then exit; fi; sleep 0.02; done; squeue; exit 1`, command))
+	c.run(0, fmt.Sprintf(`end=$(($(date +%%s) + 90)); while [ $(date +%%s) -lt $end ]; do if %s; then exit; fi; sleep 0.05; done; squeue; exit 1`, command))
 }
 
 const (
@@ -110,6 +111,15 @@ func (c cluster) mustMatch(a, b string) {
 }
 
 const clusterStudy = "seeds = 10\niterations = 50\ntrace.points = 4\n[[method]]\nname = 'apd'\neta_l = [0.05, 1e4]\n"
+
+// childrenTime is the CPU time of ended child processes, which a busy machine does not stretch.
+func childrenTime(t *testing.T) time.Duration {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_CHILDREN, &usage); err != nil {
+		t.Fatal(err)
+	}
+	return time.Duration(usage.Utime.Nano())
+}
 
 func TestSlurm(t *testing.T) {
 	slurm := startCluster(t, "MaxArraySize=3\nMinJobAge=2")
@@ -152,9 +162,9 @@ func TestSlurm(t *testing.T) {
 		// Each of three shards must outlast the moment at which it is stopped.
 		for iterations := 4000; ; iterations *= 2 {
 			c.write("study.toml", fmt.Sprintf("seeds = 90\niterations = %d\ntrace.points = 4\n[[method]]\nname = 'apd'", iterations))
-			began := time.Now()
+			before := childrenTime(t)
 			c.run(0, "apdperf sweep study.toml --out probe --shard 0/3 --workers 1")
-			if time.Since(began) > 900*time.Millisecond {
+			if childrenTime(t)-before > 900*time.Millisecond {
 				break
 			}
 		}
