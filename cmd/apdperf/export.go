@@ -39,9 +39,9 @@ a row per run, with a column for every setting.`,
 			if format == "csv" {
 				return export.CSV(cmd.Context(), cmd.OutOrStdout(), folder, options)
 			}
-			tolerance, err := export.Bench(cmd.Context(), cmd.OutOrStdout(), folder)
-			if err == nil && !tolerance && folder.Progress().Done > 0 {
-				fmt.Fprintln(cmd.ErrOrStderr(), "note: the spec has no tolerance, so there are no iterations to it; add one, such as tolerance = 1e-8, and sweep again")
+			notes, err := export.Bench(cmd.Context(), cmd.OutOrStdout(), folder)
+			for _, note := range notes {
+				fmt.Fprintln(cmd.ErrOrStderr(), "note:", note)
 			}
 			return err
 		},

@@ -17,18 +17,19 @@ import (
 )
 
 // Bench writes the latest spec's runs in Go's benchmark format, where the seeds
-// of a configuration are the samples of one benchmark. It reports whether any
-// run had a tolerance, without which there are no iterations to give.
-func Bench(ctx context.Context, w io.Writer, folder *store.Folder) (tolerance bool, err error) {
+// of a configuration are the samples of one benchmark. It returns what the
+// reader should know of the iterations.
+func Bench(ctx context.Context, w io.Writer, folder *store.Folder) (notes []string, err error) {
 	s := folder.Spec()
 	out := bufio.NewWriterSize(w, 64<<10)
-	if _, err := out.WriteString("Unit iterations better=lower\nUnit loss better=lower\n"); err != nil {
-		return false, err
+	if _, err := out.WriteString("Unit iterations better=lower\nUnit converged better=higher\nUnit loss better=lower\n"); err != nil {
+		return nil, err
 	}
 	names := newBenchNames(s)
 	group, caseName := -1, ""
 	var c spec.Case
 	var line []byte
+	missed, untested := 0, 0
 	err = folder.Each(ctx, store.Query{}, func(r *store.Run) error {
 		if r.Case/s.Seeds() != group {
 			group, c = r.Case/s.Seeds(), s.Case(r.Case)
@@ -36,12 +37,16 @@ func Bench(ctx context.Context, w io.Writer, folder *store.Folder) (tolerance bo
 		}
 		line = append(append(append(append(line[:0], "BenchmarkSweep"...), names.ofSetting(r.Setting)...), caseName...), "\t1"...)
 		if c.Tolerance > 0 {
-			// Leaving out a seed that missed would flatter its method.
-			iterations := math.Inf(1)
-			if r.Status == store.Converged {
-				iterations = float64(r.ConvergedAt)
+			// Leaving out a seed that missed would flatter its method, and benchstat has no
+			// median of infinities. The whole budget ranks it last, which is all that its test uses.
+			iterations, converged := r.ConvergedAt, 1.0
+			if r.Status != store.Converged {
+				iterations, converged = c.Iterations, 0
+				missed++
 			}
-			line, tolerance = appendMeasure(line, iterations, "iterations"), true
+			line = appendMeasure(appendMeasure(line, float64(iterations), "iterations"), converged, "converged")
+		} else {
+			untested++
 		}
 		line = appendMeasure(appendMeasure(line, r.Final.Loss, "loss"), r.Seconds, "sec/op")
 		line = append(line, '\n')
@@ -49,9 +54,15 @@ func Bench(ctx context.Context, w io.Writer, folder *store.Folder) (tolerance bo
 		return err
 	})
 	if err != nil {
-		return false, err
+		return nil, err
 	}
-	return tolerance, out.Flush()
+	if missed > 0 {
+		notes = append(notes, fmt.Sprintf("%d of the runs missed the tolerance: each counts as the spec's whole number of iterations, which is a lower bound, and as 0 converged", missed))
+	}
+	if untested > 0 {
+		notes = append(notes, "the spec has no tolerance, so there are no iterations to it; add one, such as tolerance = 1e-8, and sweep again")
+	}
+	return notes, out.Flush()
 }
 
 func appendMeasure(line []byte, x float64, unit string) []byte {

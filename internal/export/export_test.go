@@ -144,8 +144,8 @@ func TestSafeText(t *testing.T) {
 func TestBenchHasASamplePerSeed(t *testing.T) {
 	s := storetest.Spec(t, study)
 	var out bytes.Buffer
-	if tolerance, err := export.Bench(t.Context(), &out, storetest.Open(t, storetest.New(t, s, nil))); err != nil || !tolerance {
-		t.Fatal(tolerance, err)
+	if notes, err := export.Bench(t.Context(), &out, storetest.Open(t, storetest.New(t, s, nil))); err != nil || len(notes) != 1 || !strings.Contains(notes[0], "missed") {
+		t.Fatal(notes, err)
 	}
 	samples, n := map[string]int{}, 0
 	for reader := benchfmt.NewReader(&out, "export"); reader.Scan(); {
@@ -156,11 +156,11 @@ func TestBenchHasASamplePerSeed(t *testing.T) {
 			r := storetest.Record(s, n/3, n%3)
 			n++
 			samples[result.Name.String()]++
-			iterations := math.Inf(1)
+			iterations, converged := 10000.0, 0.0
 			if r.Status == store.Converged {
-				iterations = float64(r.ConvergedAt)
+				iterations, converged = float64(r.ConvergedAt), 1
 			}
-			for unit, want := range map[string]float64{"iterations": iterations, "loss": r.Final.Loss, "sec/op": r.Seconds} {
+			for unit, want := range map[string]float64{"iterations": iterations, "converged": converged, "loss": r.Final.Loss, "sec/op": r.Seconds} {
 				if got, _ := result.Value(unit); got != want {
 					t.Errorf("%s has %v %s, want %v", result.Name, got, unit, want)
 				}
@@ -191,8 +191,8 @@ name = "push-diging"
 label = "a_b"
 `)
 	var out bytes.Buffer
-	if tolerance, err := export.Bench(t.Context(), &out, storetest.Open(t, storetest.New(t, s, nil))); err != nil || tolerance {
-		t.Fatal(tolerance, err)
+	if notes, err := export.Bench(t.Context(), &out, storetest.Open(t, storetest.New(t, s, nil))); err != nil || len(notes) != 1 || !strings.Contains(notes[0], "no tolerance") {
+		t.Fatal(notes, err)
 	}
 	var names []string
 	for line := range strings.Lines(out.String()) {
