@@ -23,7 +23,8 @@ import (
 const (
 	specsDir = "specs"
 	// mostSeeds keeps every seed in the figures.
-	mostSeeds = 5000
+	mostSeeds   = 2000
+	tuningSeeds = 64
 )
 
 // Options say what to run and where.
@@ -70,12 +71,12 @@ func entryOf(g *rank.Group, method int) *rank.Entry {
 
 type study struct {
 	Options
-	data   source
-	origin report.Origin
-	runs   []*run
-	tuned  []*run
-	// tuningSeeds is 0 for the tuner's default.
+	data        source
+	origin      report.Origin
+	runs        []*run
+	tuned       []*run
 	tuningSeeds int
+	caveats     []string // the tuner's
 }
 
 // newStudy does the experiments at the paper's settings.
@@ -83,7 +84,7 @@ func newStudy(ctx context.Context, o Options) (*study, error) {
 	if o.Seeds < 1 || o.Seeds > mostSeeds {
 		return nil, fault.Input("--seeds: give a number of seeds from 1 to %d, not %d", mostSeeds, o.Seeds)
 	}
-	s := &study{Options: o}
+	s := &study{Options: o, tuningSeeds: tuningSeeds}
 	var err error
 	if s.data, err = findData(o); err != nil {
 		return nil, err
@@ -124,6 +125,7 @@ func Run(ctx context.Context, o Options) (*Result, error) {
 	}
 	s.Step("figures and report")
 	result.Report, err = s.page(result).Publish(ctx, o.Out)
+	result.Notes = append(result.Notes, s.caveats...)
 	return result, err
 }
 
@@ -147,9 +149,11 @@ func prepareFolder(dir string) error {
 	return os.MkdirAll(filepath.Join(dir, specsDir), 0o777)
 }
 
+func (s *study) specPath(name string) string { return filepath.Join(s.Out, specsDir, name+".toml") }
+
 // sweep saves a spec under a name, sweeps it into a folder of that name, and reads the results.
 func (s *study) sweep(ctx context.Context, e experiment, name, text string) (*run, error) {
-	path, dir := filepath.Join(s.Out, specsDir, name+".toml"), filepath.Join(s.Out, name)
+	path, dir := s.specPath(name), filepath.Join(s.Out, name)
 	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
 		return nil, err
 	}

@@ -84,6 +84,11 @@ func TestTunedStudy(t *testing.T) {
 	if err := s.tuneRun(t.Context(), printed, 3); err != nil {
 		t.Fatal(err)
 	}
+	s.Step = func(step string) { t.Errorf("the same search was made again: %s", step) }
+	if err := s.tuneRun(t.Context(), printed, 3); err != nil || s.tuned[1].text != s.tuned[0].text {
+		t.Fatalf("the saved settings were not kept: %v", err)
+	}
+	s.tuned = s.tuned[:1]
 	tuned := s.tuned[0]
 	if got, was := tuned.entry(accelerated).Cost.Median, printed.entry(accelerated).Cost.Median; !(got < was) {
 		t.Errorf("tuned APD-SC takes %g iterations, and %g at the paper's settings", got, was)

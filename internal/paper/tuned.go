@@ -3,21 +3,28 @@ package paper
 import (
 	"context"
 	"fmt"
+	"os"
 	"slices"
+	"strings"
 
 	"github.com/apdperf/apdperf/internal/figure"
 	"github.com/apdperf/apdperf/internal/page"
 	"github.com/apdperf/apdperf/internal/rank"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/tune"
+	"github.com/apdperf/apdperf/internal/version"
 )
 
 // nearBest is how much tuning may gain on a step that was said to be the best.
 const nearBest = 1.1
 
+// caveatMark starts the comments in which a tuned spec keeps the tuner's caveats.
+const caveatMark = "# Caveat: "
+
+// tune takes each problem on the sparsest graph, and least squares on the densest too.
 func (s *study) tune(ctx context.Context) error {
 	for _, r := range s.runs {
-		if !r.repeats() {
+		if !r.variesDensity() || r.links == 150 {
 			if err := s.tuneRun(ctx, r, len(r.methods())); err != nil {
 				return err
 			}
@@ -26,37 +33,65 @@ func (s *study) tune(ctx context.Context) error {
 	return nil
 }
 
-// tuneRun finds the best settings of an experiment's first methods, on seeds of
-// its own, and sweeps them on the seeds that the paper's settings had.
+// tuneRun sweeps an experiment's first methods at their best settings, on the seeds
+// that the paper's settings had. It keeps the settings of an earlier, equal search.
 func (s *study) tuneRun(ctx context.Context, r *run, methods int) error {
-	cases := r.header() + r.casesTOML(s.data, s.Seeds)
-	text := cases
-	for i, method := range r.methods()[:methods] {
-		step := r.steps[pushDIGing]
-		if i < len(r.steps) {
-			step = r.steps[i]
-		}
-		text += r.block(s.data, method, step)
-	}
-	start, err := spec.Parse([]byte(text), "", "the tuned study", nil)
+	name := "tuned-" + r.name()
+	head := fmt.Sprintf("# Panel %s with each method at its best settings, tuned by apdperf %s on %d other seeds.\n# Remove this file to have 'apdperf paper --tuned' search again.\n\n",
+		r.name(), version.String(), s.tuningSeeds) + r.casesTOML(s.data, s.Seeds)
+	start, err := spec.Parse([]byte(head+r.startingBlocks(s.data, methods)), "", "the tuned study", nil)
 	if err != nil {
 		return err
 	}
+	// The digest stands for the data's content, which may change under one path.
+	head += fmt.Sprintf("\n# Searched from %x.\n", start.RunID(0, 0))
+	saved, _ := os.ReadFile(s.specPath(name))
+	text := string(saved)
+	if !strings.HasPrefix(text, head) || strings.Count(text, "[[method]]") != methods {
+		blocks, err := s.search(ctx, r, start)
+		if err != nil {
+			return err
+		}
+		text = head + blocks
+	}
+	for line := range strings.Lines(text) {
+		if caveat, ok := strings.CutPrefix(line, caveatMark); ok {
+			s.caveats = append(s.caveats, fmt.Sprintf("Panel %s, %s", r.name(), strings.TrimSpace(caveat)))
+		}
+	}
+	tuned, err := s.sweep(ctx, r.experiment, name, text)
+	s.tuned = append(s.tuned, tuned)
+	return err
+}
+
+// startingBlocks gives the methods that the paper lacks its step for Push-DIGing.
+func (e experiment) startingBlocks(data source, methods int) (text string) {
+	for i, method := range e.methods()[:methods] {
+		step := e.steps[pushDIGing]
+		if i < len(e.steps) {
+			step = e.steps[i]
+		}
+		text += e.block(data, method, step)
+	}
+	return text
+}
+
+func (s *study) search(ctx context.Context, r *run, start *spec.Spec) (blocks string, err error) {
 	found, err := tune.Run(ctx, start, tune.Options{Seeds: s.tuningSeeds, Sweep: s.Sweep, Progress: func(done, total int, label string) {
 		if done < total {
 			s.Step(fmt.Sprintf("panel %s: tuning %s", r.name(), label))
 		}
 	}})
 	if err != nil {
-		return err
+		return "", err
 	}
-	text = fmt.Sprintf("# Every method at its best settings, tuned on %s from %d up.\n", rank.Plural(len(found.TuningSeeds), "seed"), found.TuningSeeds[0]) + cases
+	for _, caveat := range found.Caveats {
+		blocks += caveatMark + caveat + ".\n"
+	}
 	for _, setting := range found.Groups[0].Settings {
-		text += "\n" + setting.TOML()
+		blocks += "\n" + setting.TOML()
 	}
-	tuned, err := s.sweep(ctx, r.experiment, "tuned-"+r.name(), text)
-	s.tuned = append(s.tuned, tuned)
-	return err
+	return blocks, nil
 }
 
 // asPrinted is the run of the same experiment at the paper's settings.
@@ -131,6 +166,7 @@ func (s *study) tunedSections(tables []rank.Table) []page.Section {
 			"tuned on other seeds than those reported. An iteration of APD sends three vectors over a link, and one of Push-DIGing two, so the methods are compared by floats sent as well. " +
 			"Push-Pull and AB need row-stochastic weights too, which the paper's setting does not assume."},
 		Tables: []page.Table{{Table: tables[len(s.tuned)]}},
+		Notes:  s.caveats,
 	}}
 	for i, r := range s.tuned {
 		table := page.Table{Table: tables[i]}
