@@ -68,8 +68,10 @@ func printStatus(cmd *cobra.Command, dir string) (store.Progress, error) {
 	for _, warning := range warnings {
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 	}
-	if progress.Partial() && !slices.ContainsFunc(tasks, slurm.Task.Active) {
-		fmt.Fprintln(cmd.ErrOrStderr(), "Unless it is still running, the same sweep or submit command does the missing runs.")
+	if progress.Partial() && len(tasks) == 0 {
+		fmt.Fprintln(cmd.ErrOrStderr(), "Unless the sweep is still running, start it again to do the missing runs.")
+	} else if progress.Partial() && !slices.ContainsFunc(tasks, slurm.Task.Active) {
+		fmt.Fprintln(cmd.ErrOrStderr(), "No task is queued or running. Submitting again does only the missing runs.")
 	}
 	return progress, nil
 }

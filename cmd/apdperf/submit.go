@@ -124,7 +124,7 @@ func awaitJobs(cmd *cobra.Command, dir string) error {
 	}
 	progress, err := printStatus(cmd, dir)
 	if err == nil && progress.Partial() {
-		return fmt.Errorf("the tasks have ended with %s missing: mend what their logs show, and submit again", rank.Plural(progress.Missing(), "run"))
+		return fmt.Errorf("the tasks have ended with %s missing; their logs say why", rank.Plural(progress.Missing(), "run"))
 	}
 	return err
 }

@@ -2,6 +2,8 @@ package store_test
 
 import (
 	"bytes"
+	"crypto/sha256"
+	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -9,6 +11,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/parquet-go/parquet-go"
 
 	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/store"
@@ -198,5 +202,17 @@ func TestWrongPathsGetARemedy(t *testing.T) {
 		if _, err := store.Open(path); !fault.IsInput(err) || !strings.Contains(err.Error(), remedy) {
 			t.Errorf("%s: got %v, want %q", path, err, remedy)
 		}
+	}
+}
+
+func TestPartOfANewerFormatIsRefusedUntouched(t *testing.T) {
+	s := storetest.Spec(t, small)
+	dir := storetest.New(t, s, nil)
+	var part bytes.Buffer
+	must(t, parquet.Write(&part, []struct{ Other int64 }{{1}}, parquet.KeyValueMetadata("apdperf.format", "2")))
+	write(t, filepath.Join(dir, "runs", fmt.Sprintf("%.16x.parquet", sha256.Sum256(part.Bytes()))), part.Bytes())
+	before := snapshot(t, dir)
+	if _, err := store.Create(dir, s); !fault.IsInput(err) || !strings.Contains(err.Error(), "format 2") || snapshot(t, dir) != before {
+		t.Errorf("got %v, or the folder was touched", err)
 	}
 }
