@@ -71,7 +71,7 @@ func (c Case) Fields() []Field {
 		if !k.applies(&c) {
 			continue
 		}
-		if value := k.get(&c); value != nil && !(k.optional && equal(value, k.get(&blank))) {
+		if value := k.get(&c); value != nil && (!k.optional || !equal(value, k.get(&blank))) {
 			fields = append(fields, Field{k.name, value})
 		}
 	}

@@ -188,7 +188,7 @@ func syntaxRemedy(line, cause string) string {
 	case strings.Contains(value, `\`):
 		return `write a Windows path in single quotes, 'C:\data\x.csv', or with forward slashes`
 	case !assigns && !strings.HasPrefix(line, "["):
-		return "write key = value, and start a comment with #"
+		return "write key = value, and start a comment with #; a data or graph file is not a spec, but goes in one as file = ..."
 	case assigns && value == "":
 		return "give the key a value, or delete the line"
 	case strings.EqualFold(value, "true") || strings.EqualFold(value, "false"):

@@ -22,8 +22,6 @@ type Field struct {
 // type or says what the key takes instead.
 type check func(value any) (any, error)
 
-const unbounded = math.MaxInt64
-
 func whole(least, most int64) check {
 	return func(value any) (any, error) {
 		if x, ok := value.(float64); ok && x == math.Trunc(x) && !math.IsInf(x, 0) {
