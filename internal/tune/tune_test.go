@@ -166,10 +166,10 @@ func TestAMethodThatMissesIsTunedByItsLoss(t *testing.T) {
 }
 
 func TestAStepThatFailsOnTheReportingSeedsIsShortenedOpenly(t *testing.T) {
-	// A step tuned on one seed is too long for about half of all others.
+	// Each of two seeds is tuned on the other, so the step is too long for one of them.
 	shortened := 0
-	for seed := 1; seed <= 8; seed++ {
-		r, notes := tuned(t, strings.Replace(small, "seeds = 9", fmt.Sprintf("seeds = [%d]", seed), 1)+"[[method]]\nname = 'gd'\n", Options{Seeds: 1})
+	for _, seed := range []int{firstSeed, firstSeed + 1} {
+		r, notes := tuned(t, fmt.Sprintf("seeds = [%d]\ngraph.agents = 8\n[[method]]\nname = 'gd'\n", seed), Options{Seeds: 1})
 		printed, err := r.TOML(rank.Iterations)
 		if err != nil || math.IsInf(medians(t, r)[0]["gd"], 1) {
 			t.Fatalf("%v\n%s", err, printed)
@@ -178,8 +178,8 @@ func TestAStepThatFailsOnTheReportingSeedsIsShortenedOpenly(t *testing.T) {
 			shortened++
 		}
 	}
-	if shortened == 0 || shortened == 8 {
-		t.Errorf("%d of 8 steps were shortened", shortened)
+	if shortened != 1 {
+		t.Errorf("%d of 2 steps were shortened", shortened)
 	}
 }
 
