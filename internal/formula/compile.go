@@ -30,7 +30,6 @@ func (s *Syntax) Compile(params []string) (*Program, error) {
 	p.Step, p.StepCost = section(f.afterStep)
 	f.mergeSums([]*node{f.estimate})
 	p.Estimate, p.Result = e.observe(f.estimate)
-	p.EstimateCost = cost([]*node{f.estimate})
 	return p, nil
 }
 

@@ -100,7 +100,7 @@ type Program struct {
 	UsesR         bool // some Op is MixR
 	Central       bool // some Op is Mean
 
-	InitCost, StepCost, EstimateCost Cost
+	InitCost, StepCost Cost // an estimate is an observation, and costs nothing
 }
 
 // Cost is what one section of a Program costs.
