@@ -8,6 +8,7 @@ import (
 	"github.com/apdperf/apdperf/internal/export"
 	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/internal/sweep"
 )
 
 func newExportCommand() *cobra.Command {
@@ -29,7 +30,7 @@ a row per run, with a column for every setting.`,
 			case format == "bench" && (options.Traces || options.All):
 				return fault.Input("--format bench gives the outcomes of the latest spec: leave out --traces and --all, or use CSV")
 			}
-			folder, err := store.Open(args[0])
+			folder, err := sweep.Await(cmd.Context(), func() (*store.Folder, error) { return store.Open(args[0]) })
 			if err != nil {
 				return err
 			}

@@ -185,7 +185,7 @@ func sweepAndRank(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.Op
 
 func briefRanking(ctx context.Context, ranking *rank.Ranking, dir string, readBack bool) (string, error) {
 	if readBack {
-		folder, err := store.OpenFor(dir, ranking.Spec)
+		folder, err := store.Reopen(dir, ranking.Spec)
 		if err != nil {
 			return "", err
 		}

@@ -71,7 +71,8 @@ func Read(ctx context.Context, f *store.Folder, o Options) (*Ranking, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r, f.Each(ctx, store.Query{Traces: r.NeedsTraces()}, func(run *store.Run) error {
+	cost := [...]store.Measures{store.Iteration, store.Messages, store.Floats, store.Gradients}[o.By]
+	return r, f.Each(ctx, store.Query{Traces: r.NeedsTraces(), Only: store.Iteration | store.Loss | cost}, func(run *store.Run) error {
 		r.Add(run.Case, run.Setting, &run.Record)
 		return nil
 	})

@@ -41,11 +41,17 @@ func Open(dir string) (*Folder, error) {
 }
 
 // OpenFor is Open with s in place of the folder's latest spec.
-func OpenFor(dir string, s *spec.Spec) (*Folder, error) {
+func OpenFor(dir string, s *spec.Spec) (*Folder, error) { return open(dir, s, true) }
+
+// Reopen is OpenFor just after a sweep by this process, which has hashed or
+// written the parts. What it reads is still checked, page by page.
+func Reopen(dir string, s *spec.Spec) (*Folder, error) { return open(dir, s, false) }
+
+func open(dir string, s *spec.Spec, verify bool) (*Folder, error) {
 	if _, err := checkOurs(dir); err != nil {
 		return nil, err
 	}
-	x, err := scan(dir, true)
+	x, err := scan(dir, verify)
 	if err != nil {
 		return nil, err
 	}
@@ -117,6 +123,8 @@ func (f *Folder) ChangedInputs() []string {
 // A Query says which runs to read, and how much of them.
 type Query struct {
 	Traces bool
+	// Only, if set, is all that is needed of each trace point. The rest may hold anything.
+	Only Measures
 	// Keep, if set, picks among the latest spec's runs.
 	Keep func(caseIndex, setting int) bool
 	// All adds the runs of earlier specs, after the others.
@@ -133,7 +141,10 @@ type Run struct {
 // Each visits the finished runs by case, and within a case by setting. The run
 // and its trace are overwritten later, so visit must copy what it keeps.
 func (f *Folder) Each(ctx context.Context, q Query, visit func(*Run) error) error {
-	w := window{folder: f, index: f.index, traces: q.Traces, ctx: ctx, visit: visit}
+	w := window{folder: f, index: f.index, ctx: ctx, visit: visit}
+	if q.Traces {
+		w.traces = cmp.Or(q.Only, allMeasures)
+	}
 	var err error
 	f.eachStored(q.Keep, func(i, j, entry int) bool {
 		err = w.add(i, j, entry)
@@ -163,7 +174,7 @@ func (f *Folder) id(i, j int) ID { return spec.RunID(f.spec.CaseDigest(i), f.set
 
 // Pick is Each, with traces, for the given pairs of a case and a setting in their order.
 func (f *Folder) Pick(ctx context.Context, pairs [][2]int, visit func(*Run) error) error {
-	w := window{folder: f, index: f.index, traces: true, ctx: ctx, visit: visit}
+	w := window{folder: f, index: f.index, traces: allMeasures, ctx: ctx, visit: visit}
 	for _, pair := range pairs {
 		if entry, ok := f.index.find(f.id(pair[0], pair[1])); ok {
 			if err := w.add(pair[0], pair[1], entry); err != nil {

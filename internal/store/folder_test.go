@@ -216,3 +216,25 @@ func TestPartOfANewerFormatIsRefusedUntouched(t *testing.T) {
 		t.Errorf("got %v, or the folder was touched", err)
 	}
 }
+
+func TestEachMeasureCanBeReadAlone(t *testing.T) {
+	s := storetest.Spec(t, small)
+	f, err := store.Reopen(storetest.New(t, s, nil), s)
+	must(t, err)
+	for measure, of := range map[store.Measures]func(store.Point) any{
+		store.Iteration: func(p store.Point) any { return p.Iteration },
+		store.Loss:      func(p store.Point) any { return p.Loss },
+		store.Consensus: func(p store.Point) any { return p.Consensus },
+		store.Distance:  func(p store.Point) any { return fmt.Sprint(p.Distance) },
+		store.Messages:  func(p store.Point) any { return p.Cost.Messages },
+		store.Floats:    func(p store.Point) any { return p.Cost.Floats },
+		store.Gradients: func(p store.Point) any { return p.Cost.Gradients },
+	} {
+		must(t, f.Each(t.Context(), store.Query{Traces: true, Only: measure}, func(r *store.Run) error {
+			if !slices.EqualFunc(r.Trace, storetest.Record(s, r.Case, r.Setting).Trace, func(a, b store.Point) bool { return of(a) == of(b) }) {
+				t.Fatalf("measure %d of the trace is wrong in %+v", measure, r)
+			}
+			return nil
+		}))
+	}
+}

@@ -34,7 +34,7 @@ type chunk struct {
 }
 
 type chunkReader interface {
-	read(c *chunk, wants []want, traces bool) error
+	read(c *chunk, wants []want, traces Measures) error
 	close()
 }
 
@@ -205,7 +205,7 @@ func newIndex(found []scanned) *index {
 
 // fetch fills records by their IDs, decoding each chunk that holds some of
 // them once. It leaves a record that it lacks with no Status.
-func (x *index) fetch(records []*Record, traces bool) error {
+func (x *index) fetch(records []*Record, traces Measures) error {
 	wants := make([]want, 0, len(records))
 	for _, r := range records {
 		if i, ok := x.find(r.ID); ok {
@@ -225,7 +225,7 @@ func (x *index) fetch(records []*Record, traces bool) error {
 }
 
 // fetchSource serves the wants that lie in the first one's source, and returns the rest.
-func (x *index) fetchSource(wants []want, traces bool) ([]want, error) {
+func (x *index) fetchSource(wants []want, traces Measures) ([]want, error) {
 	s := x.chunkOf(uint32(wants[0].row)).source
 	reader, err := s.open()
 	if err != nil {

@@ -117,7 +117,7 @@ type journalReader struct{ file *os.File }
 
 func (j journalReader) close() { closeQuietly(j.file) }
 
-func (j journalReader) read(c *chunk, wants []want, traces bool) error {
+func (j journalReader) read(c *chunk, wants []want, traces Measures) error {
 	rest := make([]byte, c.length)
 	if _, err := j.file.ReadAt(rest, c.offset); errors.Is(err, io.EOF) {
 		return damage{errFrame}
@@ -132,7 +132,7 @@ func (j journalReader) read(c *chunk, wants []want, traces bool) error {
 				return damage{errFrame}
 			}
 		}
-		if err := decodePayload(payload, w.into, traces); err != nil {
+		if err := decodePayload(payload, w.into, traces != 0); err != nil {
 			return damage{err}
 		}
 	}

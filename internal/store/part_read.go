@@ -165,7 +165,7 @@ type want struct {
 }
 
 // read fills wants, which rise by row, from one row group.
-func (p *partReader) read(c *chunk, wants []want, traces bool) (err error) {
+func (p *partReader) read(c *chunk, wants []want, traces Measures) (err error) {
 	defer blameContents(&err)
 	for _, column := range textColumns {
 		if err := p.load(c.group, column.name); err != nil {
@@ -197,10 +197,7 @@ func (p *partReader) read(c *chunk, wants []want, traces bool) (err error) {
 			*column.field(w.into) = values[w.row]
 		}
 	}
-	if traces {
-		return p.readTraces(c, wants)
-	}
-	return nil
+	return p.readTraces(c, wants, traces)
 }
 
 // spread gives a nullable column a value for every row.
@@ -217,9 +214,12 @@ func spread[T any](values []T, defined []byte, null T) []T {
 	return all
 }
 
-func (p *partReader) readTraces(c *chunk, wants []want) error {
+func (p *partReader) readTraces(c *chunk, wants []want, traces Measures) error {
 	var starts []int // of each row's points; all the lists have the same lengths
-	for _, column := range traceColumns {
+	for i, column := range traceColumns {
+		if traces&(1<<i) == 0 {
+			continue
+		}
 		if err := p.load(c.group, column.name, "list", "element"); err != nil {
 			return err
 		}

@@ -28,6 +28,22 @@ type Point struct {
 	Cost                      Cost
 }
 
+// Measures is a set of the fields of a Point.
+type Measures uint8
+
+// The fields of a Point, in the order of the trace columns.
+const (
+	Iteration Measures = 1 << iota
+	Loss
+	Consensus
+	Distance
+	Messages
+	Floats
+	Gradients
+
+	allMeasures = Gradients<<1 - 1
+)
+
 // Record is one finished run.
 type Record struct {
 	ID                     ID

@@ -169,7 +169,7 @@ func copyRuns(found []scanned, add func(*Record) error) error {
 				}
 			}
 			ids = ids[c.rows:]
-			if err := x.fetch(records, true); err != nil {
+			if err := x.fetch(records, allMeasures); err != nil {
 				return err
 			}
 			for _, r := range records {

@@ -14,7 +14,7 @@ var windowBytes = 48 << 20
 type window struct {
 	folder *Folder
 	index  *index // the folder's, until a live sweep moves its files
-	traces bool
+	traces Measures
 	ctx    context.Context
 	visit  func(*Run) error
 
@@ -32,7 +32,7 @@ func (w *window) add(i, j, entry int) error {
 	w.count++
 	const text = 512 // about what settings take
 	w.bytes += int(unsafe.Sizeof(*r)) + text
-	if w.traces {
+	if w.traces != 0 {
 		c := w.folder.index.chunkOf(e.row)
 		w.bytes += c.points / c.rows * int(unsafe.Sizeof(Point{}))
 	}
