@@ -162,7 +162,7 @@ func (b *workbook) walk(part string, visit func(*xml.Decoder, *xml.StartElement)
 	defer func() { _ = content.Close() }()
 	for decoder := xml.NewDecoder(content); ; {
 		token, err := decoder.Token()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return nil
 		}
 		if start, ok := token.(xml.StartElement); ok {

@@ -192,7 +192,7 @@ func onlyFileOfTar(raw []byte) (io.Reader, error) {
 	var names []string
 	for archive := tar.NewReader(bytes.NewReader(raw)); ; {
 		header, err := nextFile(archive)
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		}
 		if err != nil {

@@ -54,9 +54,10 @@ estimate = "X"
 	converged, distances, diverged := 0, 0, 0
 	for n := range s.Runs() {
 		r := nth(s, n)
-		if r.Status == store.Converged {
+		switch r.Status {
+		case store.Converged:
 			converged++
-		} else if r.Status == store.Diverged {
+		case store.Diverged:
 			diverged++
 		}
 		if !math.IsNaN(r.Final.Distance) {
