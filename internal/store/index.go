@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"errors"
+	"math/bits"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -51,6 +52,10 @@ type index struct {
 	sources []*source // parts by name, then journals
 	chunks  []*chunk
 	entries []entry // by id; of duplicates, the first source's
+
+	// Ids are hashes, so their leading bits put a search within a few entries of its end.
+	buckets []uint32 // where each value of those bits starts in entries
+	shift   int
 }
 
 type entry struct {
@@ -67,8 +72,26 @@ func compareIDs(a, b *ID) int {
 
 // find returns the place of an id in entries.
 func (x *index) find(id ID) (int, bool) {
-	i := sort.Search(len(x.entries), func(i int) bool { return compareIDs(&x.entries[i].id, &id) >= 0 })
-	return i, i < len(x.entries) && x.entries[i].id == id
+	bucket := x.bucket(&id)
+	for i := x.buckets[bucket]; i < x.buckets[bucket+1]; i++ {
+		if x.entries[i].id == id {
+			return int(i), true
+		}
+	}
+	return 0, false
+}
+
+func (x *index) bucket(id *ID) uint64 { return binary.BigEndian.Uint64(id[:]) >> x.shift }
+
+func (x *index) fillBuckets() {
+	width := bits.Len(uint(len(x.entries) / 8))
+	x.buckets, x.shift = make([]uint32, 1<<width+1), 64-width
+	for i := range x.entries {
+		x.buckets[x.bucket(&x.entries[i].id)+1]++
+	}
+	for b := 1; b < len(x.buckets); b++ {
+		x.buckets[b] += x.buckets[b-1]
+	}
 }
 
 func (x *index) chunkOf(row uint32) *chunk {
@@ -200,6 +223,7 @@ func newIndex(found []scanned) *index {
 		return cmp.Or(compareIDs(&a.id, &b.id), cmp.Compare(a.row, b.row))
 	})
 	x.entries = slices.CompactFunc(x.entries, func(a, b entry) bool { return a.id == b.id })
+	x.fillBuckets()
 	return x
 }
 

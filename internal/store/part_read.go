@@ -121,11 +121,12 @@ func (p *partReader) load(group int, path ...string) error {
 		p.repeated = append(p.repeated, page.RepetitionLevels()...)
 		switch data := page.Data(); data.Kind() {
 		case encoding.Int64:
-			p.ints = append(p.ints, data.Int64()...)
+			p.ints = append(reserve(p.ints, len(data.Int64())), data.Int64()...)
 		case encoding.Double:
-			p.floats = append(p.floats, data.Double()...)
+			p.floats = append(reserve(p.floats, len(data.Double())), data.Double()...)
 		default:
 			text, offsets := data.ByteArray()
+			p.text = reserve(p.text, len(text))
 			for i := 1; i < len(offsets); i++ {
 				p.text = append(p.text, text[offsets[i-1]:offsets[i]]...)
 				p.ends = append(p.ends, len(p.text))

@@ -158,13 +158,13 @@ func (w *Writer) takeBacklog() {
 	w.room.Broadcast()
 }
 
-// reserve makes room for n more bytes by doubling, where append would grow by a
+// reserve makes room for n more items by doubling, where append would grow by a
 // quarter and copy five times as much.
-func reserve(b []byte, n int) []byte {
+func reserve[T any](b []T, n int) []T {
 	if cap(b)-len(b) >= n {
 		return b
 	}
-	return append(make([]byte, 0, max(2*cap(b), len(b)+n, 64<<10)), b...)
+	return append(make([]T, 0, max(2*cap(b), len(b)+n)), b...)
 }
 
 // refuse makes Append fail from now on.
