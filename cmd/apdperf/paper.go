@@ -44,7 +44,11 @@ results. Runs that the folder holds are not done again.`,
 			for _, table := range result.Tables {
 				text += "\n" + table.Format(rank.Plain)
 			}
-			text += "\n" + paper.Verdicts(result.Checks) + "\n\nReport: " + result.Report + "\n"
+			text += "\n" + paper.Verdicts(result.Checks) + "\n"
+			for _, table := range result.Tuned {
+				text += "\n" + table.Format(rank.Plain)
+			}
+			text += "\nReport: " + result.Report + "\n"
 			printRankNotes(cmd.ErrOrStderr(), result.Notes)
 			_, err = io.WriteString(cmd.OutOrStdout(), text)
 			return err

@@ -99,7 +99,7 @@ func Verdicts(checks []Check) string {
 	for _, c := range checks {
 		counts[c.Verdict()]++
 	}
-	return fmt.Sprintf("Of %d checks, %d hold on every seed, %d on most, and %d on half or fewer.\n%s", len(checks), counts["holds"], counts["mostly"], counts["fails"], meaningOfFaster)
+	return fmt.Sprintf("Of the %d checks at the paper's settings, %d hold on every seed, %d on most, and %d on half or fewer.\n%s", len(checks), counts["holds"], counts["mostly"], counts["fails"], meaningOfFaster)
 }
 
 // outcome gives the median cost with the range of the seeds that arrived, or else the final loss likewise.

@@ -81,7 +81,7 @@ func (s *study) page(result *Result) *page.Page {
 		Tables: []page.Table{{Table: result.Tables[1]}},
 	}}
 	if s.Tuned {
-		p.Sections = append(p.Sections, s.tunedSections(result.Tables[2:])...)
+		p.Sections = append(p.Sections, s.tunedSections(result.Tuned)...)
 	}
 	repeat := page.Section{
 		Heading: "Repeating the experiments",

@@ -45,7 +45,8 @@ type Result struct {
 	// Heading says what was run, and on which data.
 	Heading string
 	Notes   []string
-	Tables  []rank.Table
+	// Tables are those at the paper's settings, and Tuned those of the tuned study.
+	Tables, Tuned []rank.Table
 	// Checks are those of the paper's own experiments.
 	Checks []Check
 	// Report is the path of the page.
@@ -121,7 +122,7 @@ func Run(ctx context.Context, o Options) (*Result, error) {
 		if err := s.tune(ctx); err != nil {
 			return nil, err
 		}
-		result.Tables = append(result.Tables, s.tunedTables()...)
+		result.Tuned = s.tunedTables()
 	}
 	s.Step("figures and report")
 	result.Report, err = s.page(result).Publish(ctx, o.Out)

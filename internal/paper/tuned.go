@@ -128,7 +128,7 @@ func (r *run) tunedTable() rank.Table {
 	n, ours := rank.Plain, r.entry(accelerated)
 	t := rank.Table{
 		Title:   fmt.Sprintf("Panel %s, tuned", r.name()),
-		Caption: fmt.Sprintf("%s, %d extra links; median cost to a loss of 1e-10, and %s's speed-up by each cost", r.setting(), r.links, ours.Label),
+		Caption: fmt.Sprintf("Median cost to 1e-10 on %s, with %d extra links, and %s's speed-up by each cost", r.setting(), r.links, ours.Label),
 		Header:  []string{"method", "settings", "reached", "iterations", "floats", "by iterations", "by floats"}, Words: 2,
 	}
 	for _, e := range r.group.Entries {
@@ -142,6 +142,9 @@ func (r *run) tunedTable() rank.Table {
 		row := []string{e.Label, n.Fields(tunedFields), fmt.Sprintf("%d/%d", e.Reached, e.Seeds), n.Count(e.Cost.Median), n.Real(floats.Cost.Median, 3), "", ""}
 		if !e.Finite() {
 			row[3], row[4] = "loss "+n.Real(e.Loss, 2), "–"
+			if e.Failed() >= 0.5 {
+				row[3] = fmt.Sprintf("%d failed", e.Diverged+e.Unstable)
+			}
 		}
 		if e.Index != accelerated {
 			row[5], row[6] = n.Speedup(rank.Pair(ours.Outcomes, e.Outcomes)), n.Speedup(rank.Pair(entryOf(r.floats, accelerated).Outcomes, floats.Outcomes))
