@@ -68,11 +68,11 @@ func updateRow(update abi.Update, form abi.Form, a *abi.Step, i int, estimate bo
 	for c, f := range dataGradient(form, a, i, point) {
 		switch {
 		case update == abi.Subgradient:
-			row[c] -= co[abi.Eta] / math.Sqrt(a.K+1) * (f + a.Linear[i*p+c])
+			row[c] -= a.Factors[i] * co[abi.Eta] / math.Sqrt(a.K+1) * (f + a.Linear[i*p+c])
 		case form == abi.Gram:
 			row[c*m+m-1] += f
 		default:
-			row[c*m+m-1] += f - a.Previous[i*p+c]
+			row[c*m+m-1] += a.Factors[i] * (f - a.Previous[i*p+c])
 			a.Previous[i*p+c] = f
 		}
 	}

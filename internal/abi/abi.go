@@ -42,6 +42,8 @@ const (
 	StripBytes = 4096
 	// StripSlack is how many numbers past its end a strip may touch.
 	StripSlack = 64
+	// LinksAhead is how early a far row is prefetched.
+	LinksAhead = 96
 	// LossGroup samples share one logarithm.
 	LossGroup = 8
 	// MixVectors is the widest block that one Mix kernel accumulates.
@@ -100,10 +102,21 @@ type Step struct {
 	Previous  []float64 // the last gradient less Linear; a tracker over samples needs it
 	Estimate  []float64 // if not nil, receives the estimates after the last step
 
-	Graph        Graph
+	Graph Graph
+	// Level says that a row's weights are all equal and that its own link comes
+	// first, so that mixing is a plain sum.
+	Level bool
+	// Row i of the state, and v_i, are held times Factors[i]. So is a tracker's Gram matrix.
+	Factors      []float64
 	WeightStride int       // how far Graph.Weight moves each step, if the graph varies
 	V, NextV     []float64 // pairs v_i, 1/v_i
 	Pushing      bool      // v still changes; if not, V and NextV are one slice
+
+	// Turning makes odd steps go backwards, to start among the rows still in cache.
+	Turning bool
+	// Far says that the rows are out of cache, and worth prefetching. Graph.From
+	// must then run LinksAhead past its end.
+	Far bool
 
 	Coefficients []float64
 	Strong       bool    // some lane's β is not 0

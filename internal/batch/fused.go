@@ -2,6 +2,9 @@ package batch
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/apdperf/apdperf/internal/abi"
 	"github.com/apdperf/apdperf/internal/method"
@@ -45,8 +48,9 @@ func newFused(b *Batch, m *method.Method, tiles int) *fused {
 	f := &fused{Batch: b, method: m, unstarted: tiles, estimates: b.spread(b.instance.X0, agents), settled: make([]float64, 1)}
 	f.stepPart = f.step
 	f.v, f.nextV, f.earlierV = aligned(2*agents), aligned(2*agents), make([]float64, agents)
-	for i := range f.v {
-		f.v[i], f.earlierV[i/2] = 1, 1
+	factors := f.chooseMixing()
+	for i, factor := range factors {
+		f.v[2*i], f.v[2*i+1], f.earlierV[i] = factor, 1/factor, factor
 	}
 	if tiles > 1 {
 		f.copyV = aligned(2 * agents)
@@ -62,7 +66,13 @@ func newFused(b *Batch, m *method.Method, tiles int) *fused {
 			if m > 0 && m == matrices-1 {
 				from = gradients
 			}
-			copy(f.firstState[at*matrices+m*b.Width:], from[at:][:b.Width])
+			floats.ScaleTo(f.firstState[at*matrices+m*b.Width:][:b.Width], factors[at/b.Row()], from[at:][:b.Width])
+		}
+	}
+	if gram := b.parts[0].step.Rows.Values; matrices > 1 && b.Form == abi.Gram {
+		size := len(gram) / agents
+		for i, factor := range factors {
+			floats.Scale(factor, gram[i*size:][:size])
 		}
 	}
 	if matrices > 1 && b.Form != abi.Gram {
@@ -74,6 +84,24 @@ func newFused(b *Batch, m *method.Method, tiles int) *fused {
 		}
 	}
 	return f
+}
+
+// chooseMixing tells the kernel how to go through the rows, and returns the
+// factors that they are held times.
+func (f *fused) chooseMixing() []float64 {
+	// A level-2 cache holds about nearBytes, and one core's share of the last farBytes.
+	const nearBytes, farBytes = 1 << 20, 16 << 20
+	factors, level := f.weights.level()
+	stateBytes := 2 * 8 * len(f.estimates) * f.Update.Matrices()
+	if stateBytes > farBytes {
+		f.weights.from = append(slices.Clip(f.weights.from), make([]int32, abi.LinksAhead)...)
+	}
+	for i := range f.parts {
+		a := &f.parts[i].step
+		a.Factors, a.Level, a.Turning, a.Far = factors, level, stateBytes <= nearBytes, stateBytes > farBytes
+		a.WeightStride, a.Strong = f.weights.stride, f.method.Kernel == method.AcceleratedSC
+	}
+	return factors
 }
 
 func (f *fused) start(settings []Settings) [][]float64 {
@@ -150,8 +178,7 @@ func (f *fused) advance(t *tile, k, steps int, estimates, last bool) []float64 {
 func (f *fused) step(i int) {
 	a, c := &f.parts[i].step, &f.call
 	a.Cur, a.Next, a.Previous, a.Estimate, a.Coefficients = c.Cur, c.Next, c.Previous, c.Estimate, c.Coefficients
-	a.Graph, a.WeightStride, a.V, a.NextV, a.Pushing = c.Graph, f.weights.stride, c.V, c.NextV, c.Pushing
-	a.Steps, a.K, a.Strong = c.Steps, c.K, f.method.Kernel == method.AcceleratedSC
+	a.Graph, a.V, a.NextV, a.Pushing, a.Steps, a.K = c.Graph, c.V, c.NextV, c.Pushing, c.Steps, c.K
 	f.kernels.Step(f.Variant, a)
 }
 

@@ -10,13 +10,17 @@ const (
 // aligned allocates n zeros that start on a cache line, so that no vector
 // straddles two. Tests replace it to set guard pages.
 var aligned = func(n int) []float64 {
-	numbers := make([]float64, n+lineNumbers-1)
-	skip := int(-(uintptr(unsafe.Pointer(&numbers[0])) / 8) % lineNumbers)
-	numbers = numbers[skip:][:n:n]
-	if 8*n >= 2*hugePage {
+	alignment, room := lineNumbers, n
+	if 8*n >= hugePage/2 {
+		alignment = hugePage / 8
+		room = roundUp(n, alignment)
+	}
+	numbers := make([]float64, room+alignment-1)
+	numbers = numbers[-(uintptr(unsafe.Pointer(&numbers[0]))/8)%uintptr(alignment):][:room]
+	if alignment > lineNumbers {
 		preferHugePages(bytesOf(numbers))
 	}
-	return numbers
+	return numbers[:n:n]
 }
 
 func bytesOf(numbers []float64) []byte {

@@ -140,11 +140,11 @@ func (d *design) packProblem(problem *objective.Problem) abi.Step {
 
 // packGram lays out each agent's Hessian, 2ZᵀZ + μI.
 func (d *design) packGram(data *samples, mu float64) []float64 {
-	p, g := data.Features, d.Geometry
-	// A narrow kernel reads a whole square, and any other just p rows.
-	rows := p
-	if g.Heights = []int{8, 4, 2, 1}; d.Narrow {
-		rows = abi.NarrowFeatures
+	// Rows are padded as a point is. Solo, a vector holds a stretch of one column.
+	p, rows, perVector := data.Features, d.Row()/d.Lanes, d.Width/d.Lanes
+	g := abi.Geometry{Element: 1, Elements: p, Heights: []int{8 * perVector, 4 * perVector, 2 * perVector, perVector}}
+	if d.Narrow {
+		g.Elements = abi.NarrowFeatures
 	} else if d.Width == 1 {
 		g.Heights = d.Heights
 	}

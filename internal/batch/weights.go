@@ -1,6 +1,8 @@
 package batch
 
 import (
+	"slices"
+
 	"github.com/apdperf/apdperf/internal/abi"
 	"github.com/apdperf/apdperf/internal/topology"
 	"github.com/apdperf/apdperf/sparse"
@@ -51,6 +53,31 @@ func valuesOf(m *sparse.CSR) []float64 {
 		}
 	}
 	return values
+}
+
+// level rewrites a fixed C whose columns each hold one value, as uniform weights
+// do. Then C = AD with A of zeros and ones and D diagonal, and rows held as DX
+// mix by DA: a plain sum, times the receiver's factor. It returns D, which is
+// all ones for any other C.
+func (w *weights) level() (factors []float64, ok bool) {
+	factors, ok = make([]float64, len(w.start)-1), w.stepper == nil
+	for e, j := range w.from {
+		ok = ok && w.c[e] > 0 && (factors[j] == 0 || factors[j] == w.c[e])
+		factors[j] = w.c[e]
+	}
+	if !ok {
+		return slices.Repeat([]float64{1}, len(factors)), false
+	}
+	w.from = slices.Clone(w.from)
+	for i, factor := range factors {
+		row := w.from[w.start[i]:w.start[i+1]]
+		own := slices.Index(row, int32(i))
+		row[0], row[own] = row[own], row[0]
+		for e := w.start[i]; e < w.start[i+1]; e++ {
+			w.c[e] = factor
+		}
+	}
+	return factors, true
 }
 
 // prepare readies so many steps from k on.

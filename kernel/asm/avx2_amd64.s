@@ -2298,8 +2298,8 @@ skip5:
 	RET
 
 // func acceleratedGramAVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·acceleratedGramAVX2(SB), NOSPLIT, $72-8
+// Requires: AVX, FMA3, MMX+
+TEXT ·acceleratedGramAVX2(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -2310,13 +2310,13 @@ TEXT ·acceleratedGramAVX2(SB), NOSPLIT, $72-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -2333,37 +2333,50 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-agent3:
-	MOVQ    456(AX), DX
+skip3:
+agent4:
+	MOVQ    488(AX), DX
 	MOVQ    136(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
+	CMPB    296(AX), $0x00
+	JEQ     skip5
 	MOVQ    24(SP), DI
 	VXORPD  X0, X0, X0
 	MOVQ    SI, R8
 	MOVQ    160(AX), R9
 	MOVQ    40(SP), R10
 
-link5:
+link6:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
@@ -2371,7 +2384,7 @@ link5:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
-	JLT         link5
+	JLT         link6
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, DI
@@ -2379,32 +2392,114 @@ link5:
 	VMOVSD      X0, (DI)
 	VMOVSD      X1, 8(DI)
 
-skip4:
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch8:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000060, R10, R11
+	IMULQ      24(AX), R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch8
+
+skip7:
 	IMUL3Q $0x00000060, CX, DI
 	IMULQ  24(AX), DI
 	MOVQ   8(SP), R8
 	MOVQ   24(AX), R9
 	SUBQ   $+4, R9
-	JLT    skip6
+	JLT    skip9
 
-block7:
+block10:
+	CMPB    208(AX), $0x00
+	JEQ     skip12
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y4
+	VMOVUPD 64(R10), Y8
+	VMOVUPD 96(R10), Y1
+	VMOVUPD 128(R10), Y5
+	VMOVUPD 160(R10), Y9
+	VMOVUPD 192(R10), Y2
+	VMOVUPD 224(R10), Y6
+	VMOVUPD 256(R10), Y10
+	VMOVUPD 288(R10), Y3
+	VMOVUPD 320(R10), Y7
+	VMOVUPD 352(R10), Y11
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip13
+
+link14:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000060, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y4, Y4
+	VADDPD  64(R12), Y8, Y8
+	VADDPD  96(R12), Y1, Y1
+	VADDPD  128(R12), Y5, Y5
+	VADDPD  160(R12), Y9, Y9
+	VADDPD  192(R12), Y2, Y2
+	VADDPD  224(R12), Y6, Y6
+	VADDPD  256(R12), Y10, Y10
+	VADDPD  288(R12), Y3, Y3
+	VADDPD  320(R12), Y7, Y7
+	VADDPD  352(R12), Y11, Y11
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link14
+
+skip13:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done11
+
+skip12:
 	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
 	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
 	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
 	VXORPD X11, X11, X11
 	MOVQ   SI, R10
 	MOVQ   160(AX), R11
 	MOVQ   40(SP), R12
 
-link8:
+link15:
 	VBROADCASTSD (R12)(R10*8), Y12
 	MOVLQZX      (R11)(R10*4), R13
 	IMUL3Q       $0x00000060, R13, R13
@@ -2424,7 +2519,9 @@ link8:
 	VFMADD231PD  352(R13), Y12, Y11
 	ADDQ         $+1, R10
 	CMPQ         R10, BX
-	JLT          link8
+	JLT          link15
+
+done11:
 	MOVQ         DI, R10
 	ADDQ         R8, R10
 	SUBQ         8(SP), R10
@@ -2433,9 +2530,9 @@ link8:
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y12
-	CMPB         296(AX), $0x00
-	JEQ          skip9
-	MOVQ         272(AX), R12
+	CMPB         328(AX), $0x00
+	JEQ          skip16
+	MOVQ         304(AX), R12
 	VMOVUPD      32(R12), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -2446,21 +2543,21 @@ link8:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip9:
-	MOVQ         528(AX), R12
+skip16:
+	MOVQ         560(AX), R12
 	VMOVUPD      (R12), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         272(AX), R12
+	MOVQ         304(AX), R12
 	VMOVUPD      (R12), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
 	CMPQ         56(SP), $+0
-	JEQ          skip10
+	JEQ          skip17
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R10, R12
 	ADDQ         56(SP), R12
@@ -2473,8 +2570,8 @@ skip9:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R12)
 
-skip10:
-	MOVQ         528(AX), R10
+skip17:
+	MOVQ         560(AX), R10
 	VMOVUPD      32(R10), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -2496,6 +2593,8 @@ skip10:
 	VMOVUPD      Y9, 160(R11)
 	VMOVUPD      Y10, 256(R11)
 	VMOVUPD      Y11, 352(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip19
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -2511,29 +2610,85 @@ skip10:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(R8)(DI*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	VMOVUPD      Y2, 64(DX)
-	VMOVUPD      Y3, 96(DX)
-	ADDQ         $+128, DX
-	ADDQ         $+384, R8
-	SUBQ         $+4, R9
-	JGE          block7
+	JMP          done18
 
-skip6:
-	TESTQ  $+2, R9
-	JEQ    skip11
+skip19:
+	VSUBPD (R8)(DI*1), Y0, Y0
+	VSUBPD 96(R8)(DI*1), Y1, Y1
+	VSUBPD 192(R8)(DI*1), Y2, Y2
+	VSUBPD 288(R8)(DI*1), Y3, Y3
+	VMULPD Y12, Y0, Y0
+	VMULPD Y12, Y1, Y1
+	VMULPD Y12, Y2, Y2
+	VMULPD Y12, Y3, Y3
+
+done18:
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	VMOVUPD Y2, 64(DX)
+	VMOVUPD Y3, 96(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+384, R8
+	SUBQ    $+4, R9
+	JGE     block10
+
+skip9:
+	TESTQ   $+2, R9
+	JEQ     skip20
+	CMPB    208(AX), $0x00
+	JEQ     skip22
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y2
+	VMOVUPD 64(R10), Y4
+	VMOVUPD 96(R10), Y1
+	VMOVUPD 128(R10), Y3
+	VMOVUPD 160(R10), Y5
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip23
+
+link24:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000060, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y2, Y2
+	VADDPD  64(R12), Y4, Y4
+	VADDPD  96(R12), Y1, Y1
+	VADDPD  128(R12), Y3, Y3
+	VADDPD  160(R12), Y5, Y5
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link24
+
+skip23:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done21
+
+skip22:
 	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
 	VXORPD X5, X5, X5
 	MOVQ   SI, R10
 	MOVQ   160(AX), R11
 	MOVQ   40(SP), R12
 
-link12:
+link25:
 	VBROADCASTSD (R12)(R10*8), Y6
 	MOVLQZX      (R11)(R10*4), R13
 	IMUL3Q       $0x00000060, R13, R13
@@ -2547,7 +2702,9 @@ link12:
 	VFMADD231PD  160(R13), Y6, Y5
 	ADDQ         $+1, R10
 	CMPQ         R10, BX
-	JLT          link12
+	JLT          link25
+
+done21:
 	MOVQ         DI, R10
 	ADDQ         R8, R10
 	SUBQ         8(SP), R10
@@ -2556,26 +2713,26 @@ link12:
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y6
-	CMPB         296(AX), $0x00
-	JEQ          skip13
-	MOVQ         272(AX), R12
+	CMPB         328(AX), $0x00
+	JEQ          skip26
+	MOVQ         304(AX), R12
 	VMOVUPD      32(R12), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip13:
-	MOVQ         528(AX), R12
+skip26:
+	MOVQ         560(AX), R12
 	VMOVUPD      (R12), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         272(AX), R12
+	MOVQ         304(AX), R12
 	VMOVUPD      (R12), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
 	CMPQ         56(SP), $+0
-	JEQ          skip14
+	JEQ          skip27
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R10, R12
 	ADDQ         56(SP), R12
@@ -2584,8 +2741,8 @@ skip13:
 	VMULPD       Y6, Y1, Y7
 	VMOVUPD      Y7, 32(R12)
 
-skip14:
-	MOVQ         528(AX), R10
+skip27:
+	MOVQ         560(AX), R10
 	VMOVUPD      32(R10), Y7
 	VSUBPD       Y0, Y2, Y8
 	VFMADD231PD  Y8, Y7, Y0
@@ -2597,6 +2754,8 @@ skip14:
 	VMOVUPD      Y1, 96(R11)
 	VMOVUPD      Y4, 64(R11)
 	VMOVUPD      Y5, 160(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip29
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R10
@@ -2606,21 +2765,64 @@ skip14:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       96(R8)(DI*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	ADDQ         $+64, DX
-	ADDQ         $+192, R8
+	JMP          done28
 
-skip11:
-	TESTQ  $+1, R9
-	JEQ    skip15
+skip29:
+	VSUBPD (R8)(DI*1), Y0, Y0
+	VSUBPD 96(R8)(DI*1), Y1, Y1
+	VMULPD Y6, Y0, Y0
+	VMULPD Y6, Y1, Y1
+
+done28:
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    $+64, DX
+	ADDQ    $+192, R8
+
+skip20:
+	TESTQ   $+1, R9
+	JEQ     skip30
+	CMPB    208(AX), $0x00
+	JEQ     skip32
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	VMOVUPD 64(R9), Y2
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip33
+
+link34:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000060, R11, R11
+	IMULQ   24(AX), R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y0, Y0
+	VADDPD  32(R11), Y1, Y1
+	VADDPD  64(R11), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link34
+
+skip33:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done31
+
+skip32:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   160(AX), R9
 	MOVQ   40(SP), R10
 
-link16:
+link35:
 	VBROADCASTSD (R10)(SI*8), Y3
 	MOVLQZX      (R9)(SI*4), R11
 	IMUL3Q       $0x00000060, R11, R11
@@ -2631,7 +2833,9 @@ link16:
 	VFMADD231PD  64(R11), Y3, Y2
 	ADDQ         $+1, SI
 	CMPQ         SI, BX
-	JLT          link16
+	JLT          link35
+
+done31:
 	MOVQ         DI, BX
 	ADDQ         R8, BX
 	SUBQ         8(SP), BX
@@ -2640,58 +2844,69 @@ link16:
 	IMUL3Q       $0x00000010, CX, R9
 	ADDQ         32(SP), R9
 	VBROADCASTSD 8(R9), Y3
-	CMPB         296(AX), $0x00
-	JEQ          skip17
-	MOVQ         272(AX), R9
+	CMPB         328(AX), $0x00
+	JEQ          skip36
+	MOVQ         304(AX), R9
 	VMOVUPD      32(R9), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip17:
-	MOVQ         528(AX), R9
+skip36:
+	MOVQ         560(AX), R9
 	VMOVUPD      (R9), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         272(AX), R9
+	MOVQ         304(AX), R9
 	VMOVUPD      (R9), Y4
 	VFNMADD231PD Y2, Y4, Y0
 	CMPQ         56(SP), $+0
-	JEQ          skip18
+	JEQ          skip37
 	MOVQ         $0xaaaaaaaaaaaaaaab, R9
 	IMULQ        BX, R9
 	ADDQ         56(SP), R9
 	VMULPD       Y3, Y0, Y4
 	VMOVUPD      Y4, (R9)
 
-skip18:
-	MOVQ         528(AX), BX
+skip37:
+	MOVQ         560(AX), BX
 	VMOVUPD      32(BX), Y4
 	VSUBPD       Y0, Y1, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VMOVUPD      Y1, 32(SI)
 	VMOVUPD      Y0, (SI)
 	VMOVUPD      Y2, 64(SI)
+	CMPB         296(AX), $0x00
+	JEQ          skip39
 	VMULPD       Y3, Y0, Y0
 	IMUL3Q       $0x00000010, CX, BX
 	ADDQ         24(SP), BX
 	VBROADCASTSD 8(BX), Y1
 	VMULPD       (R8)(DI*1), Y1, Y2
 	VSUBPD       Y2, Y0, Y0
-	VMOVUPD      Y0, (DX)
-	ADDQ         $+32, DX
-	ADDQ         $+96, R8
+	JMP          done38
 
-skip15:
+skip39:
+	VSUBPD (R8)(DI*1), Y0, Y0
+	VMULPD Y3, Y0, Y0
+
+done38:
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+96, R8
+
+skip30:
 	IMUL3Q $0x00000001, CX, DX
 	IMULQ  24(AX), DX
 	IMUL3Q $0x00000008, DX, DX
 	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   504(AX), BX
-	MOVQ   32(AX), SI
+	ADDQ   344(AX), DX
+	IMUL3Q $0x00000060, CX, BX
+	IMULQ  24(AX), BX
+	ADDQ   16(SP), BX
+	MOVQ   24(AX), SI
 	SUBQ   $+8, SI
-	JLT    skip19
+	JLT    skip40
 
-forward20:
+finish41:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -2700,10 +2915,10 @@ forward20:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
 
-features21:
+features42:
 	VMOVUPD      (DI), Y8
 	VBROADCASTSD (DX), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -2724,30 +2939,38 @@ features21:
 	ADDQ         $+32, DI
 	ADDQ         $+64, DX
 	DECQ         R8
-	JNE          features21
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	VMOVUPD      Y4, 128(BX)
-	VMOVUPD      Y5, 160(BX)
-	VMOVUPD      Y6, 192(BX)
-	VMOVUPD      Y7, 224(BX)
-	ADDQ         $+256, BX
+	JNE          features42
+	VADDPD       64(BX), Y0, Y0
+	VMOVUPD      Y0, 64(BX)
+	VADDPD       160(BX), Y1, Y1
+	VMOVUPD      Y1, 160(BX)
+	VADDPD       256(BX), Y2, Y2
+	VMOVUPD      Y2, 256(BX)
+	VADDPD       352(BX), Y3, Y3
+	VMOVUPD      Y3, 352(BX)
+	VADDPD       448(BX), Y4, Y4
+	VMOVUPD      Y4, 448(BX)
+	VADDPD       544(BX), Y5, Y5
+	VMOVUPD      Y5, 544(BX)
+	VADDPD       640(BX), Y6, Y6
+	VMOVUPD      Y6, 640(BX)
+	VADDPD       736(BX), Y7, Y7
+	VMOVUPD      Y7, 736(BX)
+	ADDQ         $+768, BX
 	SUBQ         $+8, SI
-	JGE          forward20
+	JGE          finish41
 
-skip19:
+skip40:
 	TESTQ  $+4, SI
-	JEQ    skip22
+	JEQ    skip43
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
 
-features23:
+features44:
 	VMOVUPD      (DI), Y4
 	VBROADCASTSD (DX), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -2760,22 +2983,26 @@ features23:
 	ADDQ         $+32, DI
 	ADDQ         $+32, DX
 	DECQ         R8
-	JNE          features23
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
+	JNE          features44
+	VADDPD       64(BX), Y0, Y0
+	VMOVUPD      Y0, 64(BX)
+	VADDPD       160(BX), Y1, Y1
+	VMOVUPD      Y1, 160(BX)
+	VADDPD       256(BX), Y2, Y2
+	VMOVUPD      Y2, 256(BX)
+	VADDPD       352(BX), Y3, Y3
+	VMOVUPD      Y3, 352(BX)
+	ADDQ         $+384, BX
 
-skip22:
+skip43:
 	TESTQ  $+2, SI
-	JEQ    skip24
+	JEQ    skip45
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
 
-features25:
+features46:
 	VMOVUPD      (DI), Y2
 	VBROADCASTSD (DX), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -2784,47 +3011,36 @@ features25:
 	ADDQ         $+32, DI
 	ADDQ         $+16, DX
 	DECQ         R8
-	JNE          features25
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
+	JNE          features46
+	VADDPD       64(BX), Y0, Y0
+	VMOVUPD      Y0, 64(BX)
+	VADDPD       160(BX), Y1, Y1
+	VMOVUPD      Y1, 160(BX)
+	ADDQ         $+192, BX
 
-skip24:
+skip45:
 	TESTQ  $+1, SI
-	JEQ    skip26
+	JEQ    skip47
 	VXORPD X0, X0, X0
-	MOVQ   456(AX), SI
-	MOVQ   24(AX), DI
+	MOVQ   488(AX), SI
+	MOVQ   32(AX), DI
 
-features27:
+features48:
 	VMOVUPD      (SI), Y1
 	VBROADCASTSD (DX), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, SI
 	ADDQ         $+8, DX
 	DECQ         DI
-	JNE          features27
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
+	JNE          features48
+	VADDPD       64(BX), Y0, Y0
+	VMOVUPD      Y0, 64(BX)
+	ADDQ         $+96, BX
 
-skip26:
-	IMUL3Q $0x00000060, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   16(SP), DX
-	MOVQ   504(AX), BX
-	MOVQ   24(AX), SI
-
-finish28:
-	VMOVUPD  (BX), Y0
-	VADDPD   64(DX), Y0, Y0
-	VMOVUPD  Y0, 64(DX)
-	ADDQ     $+32, BX
-	ADDQ     $+96, DX
-	DECQ     SI
-	JNE      finish28
-	ADDQ     $+1, CX
-	CMPQ     CX, 16(AX)
-	JLT      agent3
+skip47:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent4
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -2833,7 +3049,7 @@ finish28:
 	MOVQ     32(SP), DX
 	MOVQ     CX, 32(SP)
 	MOVQ     DX, 24(SP)
-	MOVQ     208(AX), CX
+	MOVQ     240(AX), CX
 	IMUL3Q   $0x00000008, CX, CX
 	ADDQ     40(SP), CX
 	MOVQ     CX, 40(SP)
@@ -2844,8 +3060,8 @@ finish28:
 	RET
 
 // func acceleratedGramNarrowAVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·acceleratedGramNarrowAVX2(SB), NOSPLIT, $72-8
+// Requires: AVX, FMA3, MMX+
+TEXT ·acceleratedGramNarrowAVX2(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -2856,13 +3072,13 @@ TEXT ·acceleratedGramNarrowAVX2(SB), NOSPLIT, $72-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -2879,36 +3095,49 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-agent3:
+skip3:
+agent4:
 	MOVQ    136(AX), DX
 	MOVLQZX (DX)(CX*4), BX
 	MOVLQZX 4(DX)(CX*4), DX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
+	CMPB    296(AX), $0x00
+	JEQ     skip5
 	MOVQ    24(SP), SI
 	VXORPD  X0, X0, X0
 	MOVQ    BX, DI
 	MOVQ    160(AX), R8
 	MOVQ    40(SP), R9
 
-link5:
+link6:
 	VMOVSD      (R9)(DI*8), X1
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
@@ -2916,7 +3145,7 @@ link5:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
-	JLT         link5
+	JLT         link6
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, SI
@@ -2924,25 +3153,110 @@ link5:
 	VMOVSD      X0, (SI)
 	VMOVSD      X1, 8(SI)
 
-skip4:
-	IMUL3Q $0x00000180, CX, SI
-	MOVQ   8(SP), DI
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ BX, SI
+	MOVQ 160(AX), DI
+	MOVQ 8(SP), R8
+
+prefetch8:
+	MOVLQZX    384(DI)(SI*4), R9
+	IMUL3Q     $0x00000180, R9, R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	PREFETCHT0 256(R10)
+	PREFETCHT0 320(R10)
+	PREFETCHT0 384(R10)
+	IMUL3Q     $0x00000010, R9, R9
+	ADDQ       24(SP), R9
+	PREFETCHT0 (R9)
+	ADDQ       $+1, SI
+	CMPQ       SI, DX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q  $0x00000180, CX, SI
+	MOVQ    8(SP), DI
+	CMPB    208(AX), $0x00
+	JEQ     skip10
+	MOVQ    DI, R8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y4
+	VMOVUPD 64(R8), Y8
+	VMOVUPD 96(R8), Y1
+	VMOVUPD 128(R8), Y5
+	VMOVUPD 160(R8), Y9
+	VMOVUPD 192(R8), Y2
+	VMOVUPD 224(R8), Y6
+	VMOVUPD 256(R8), Y10
+	VMOVUPD 288(R8), Y3
+	VMOVUPD 320(R8), Y7
+	VMOVUPD 352(R8), Y11
+	MOVQ    BX, R8
+	MOVQ    160(AX), R9
+	INCQ    R8
+	CMPQ    R8, DX
+	JGE     skip11
+
+link12:
+	MOVLQZX (R9)(R8*4), R10
+	IMUL3Q  $0x00000180, R10, R10
+	ADDQ    DI, R10
+	VADDPD  (R10), Y0, Y0
+	VADDPD  32(R10), Y4, Y4
+	VADDPD  64(R10), Y8, Y8
+	VADDPD  96(R10), Y1, Y1
+	VADDPD  128(R10), Y5, Y5
+	VADDPD  160(R10), Y9, Y9
+	VADDPD  192(R10), Y2, Y2
+	VADDPD  224(R10), Y6, Y6
+	VADDPD  256(R10), Y10, Y10
+	VADDPD  288(R10), Y3, Y3
+	VADDPD  320(R10), Y7, Y7
+	VADDPD  352(R10), Y11, Y11
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JLT     link12
+
+skip11:
+	MOVQ         40(SP), DX
+	VBROADCASTSD (DX)(BX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done9
+
+skip10:
 	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
 	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
 	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
 	VXORPD X11, X11, X11
 	MOVQ   160(AX), R8
 	MOVQ   40(SP), R9
 
-link6:
+link13:
 	VBROADCASTSD (R9)(BX*8), Y12
 	MOVLQZX      (R8)(BX*4), R10
 	IMUL3Q       $0x00000180, R10, R10
@@ -2961,16 +3275,18 @@ link6:
 	VFMADD231PD  352(R10), Y12, Y11
 	ADDQ         $+1, BX
 	CMPQ         BX, DX
-	JLT          link6
+	JLT          link13
+
+done9:
 	MOVQ         SI, DX
 	MOVQ         16(SP), BX
 	ADDQ         DX, BX
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y12
-	CMPB         296(AX), $0x00
-	JEQ          skip7
-	MOVQ         272(AX), R8
+	CMPB         328(AX), $0x00
+	JEQ          skip14
+	MOVQ         304(AX), R8
 	VMOVUPD      32(R8), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -2981,21 +3297,21 @@ link6:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip7:
-	MOVQ         528(AX), R8
+skip14:
+	MOVQ         560(AX), R8
 	VMOVUPD      (R8), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         272(AX), R8
+	MOVQ         304(AX), R8
 	VMOVUPD      (R8), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
 	CMPQ         56(SP), $+0
-	JEQ          skip8
+	JEQ          skip15
 	MOVQ         $0xaaaaaaaaaaaaaaab, R8
 	IMULQ        DX, R8
 	ADDQ         56(SP), R8
@@ -3008,8 +3324,8 @@ skip7:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R8)
 
-skip8:
-	MOVQ         528(AX), DX
+skip15:
+	MOVQ         560(AX), DX
 	VMOVUPD      32(DX), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -3027,6 +3343,8 @@ skip8:
 	VMOVUPD      Y1, 96(BX)
 	VMOVUPD      Y2, 192(BX)
 	VMOVUPD      Y3, 288(BX)
+	CMPB         296(AX), $0x00
+	JEQ          skip17
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -3042,47 +3360,54 @@ skip8:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(DI)(SI*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
+	JMP          done16
+
+skip17:
+	VSUBPD (DI)(SI*1), Y0, Y0
+	VSUBPD 96(DI)(SI*1), Y1, Y1
+	VSUBPD 192(DI)(SI*1), Y2, Y2
+	VSUBPD 288(DI)(SI*1), Y3, Y3
+	VMULPD Y12, Y0, Y0
+	VMULPD Y12, Y1, Y1
+	VMULPD Y12, Y2, Y2
+	VMULPD Y12, Y3, Y3
+
+done16:
 	IMUL3Q       $0x00000080, CX, DX
-	ADDQ         312(AX), DX
+	ADDQ         344(AX), DX
 	VBROADCASTSD (DX), Y4
 	VFMADD231PD  Y4, Y0, Y8
-	VBROADCASTSD 8(DX), Y4
-	VFMADD231PD  Y4, Y0, Y9
-	VBROADCASTSD 16(DX), Y4
-	VFMADD231PD  Y4, Y0, Y10
-	VBROADCASTSD 24(DX), Y4
-	VFMADD231PD  Y4, Y0, Y11
-	VBROADCASTSD 32(DX), Y4
-	VFMADD231PD  Y4, Y1, Y8
 	VBROADCASTSD 40(DX), Y4
 	VFMADD231PD  Y4, Y1, Y9
-	VBROADCASTSD 48(DX), Y4
-	VFMADD231PD  Y4, Y1, Y10
-	VBROADCASTSD 56(DX), Y4
-	VFMADD231PD  Y4, Y1, Y11
-	VBROADCASTSD 64(DX), Y4
-	VFMADD231PD  Y4, Y2, Y8
-	VBROADCASTSD 72(DX), Y4
-	VFMADD231PD  Y4, Y2, Y9
 	VBROADCASTSD 80(DX), Y4
 	VFMADD231PD  Y4, Y2, Y10
-	VBROADCASTSD 88(DX), Y4
-	VFMADD231PD  Y4, Y2, Y11
-	VBROADCASTSD 96(DX), Y4
-	VFMADD231PD  Y4, Y3, Y8
-	VBROADCASTSD 104(DX), Y4
-	VFMADD231PD  Y4, Y3, Y9
-	VBROADCASTSD 112(DX), Y4
-	VFMADD231PD  Y4, Y3, Y10
 	VBROADCASTSD 120(DX), Y4
 	VFMADD231PD  Y4, Y3, Y11
+	VBROADCASTSD 8(DX), Y4
+	VFMADD231PD  Y1, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y9
+	VBROADCASTSD 88(DX), Y4
+	VFMADD231PD  Y3, Y4, Y10
+	VFMADD231PD  Y2, Y4, Y11
+	VBROADCASTSD 16(DX), Y4
+	VFMADD231PD  Y2, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y10
+	VBROADCASTSD 56(DX), Y4
+	VFMADD231PD  Y3, Y4, Y9
+	VFMADD231PD  Y1, Y4, Y11
+	VBROADCASTSD 24(DX), Y4
+	VFMADD231PD  Y3, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y11
+	VBROADCASTSD 48(DX), Y4
+	VFMADD231PD  Y2, Y4, Y9
+	VFMADD231PD  Y1, Y4, Y10
 	VMOVUPD      Y8, 64(BX)
 	VMOVUPD      Y9, 160(BX)
 	VMOVUPD      Y10, 256(BX)
 	VMOVUPD      Y11, 352(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent4
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -3091,7 +3416,7 @@ skip8:
 	MOVQ         32(SP), DX
 	MOVQ         CX, 32(SP)
 	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
+	MOVQ         240(AX), CX
 	IMUL3Q       $0x00000008, CX, CX
 	ADDQ         40(SP), CX
 	MOVQ         CX, 40(SP)
@@ -3102,8 +3427,8 @@ skip8:
 	RET
 
 // func acceleratedGramSoloAVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·acceleratedGramSoloAVX2(SB), NOSPLIT, $72-8
+// Requires: AVX, FMA3, MMX+
+TEXT ·acceleratedGramSoloAVX2(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -3114,13 +3439,13 @@ TEXT ·acceleratedGramSoloAVX2(SB), NOSPLIT, $72-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -3137,37 +3462,50 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-agent3:
-	MOVQ    456(AX), DX
+skip3:
+agent4:
+	MOVQ    488(AX), DX
 	MOVQ    136(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
+	CMPB    296(AX), $0x00
+	JEQ     skip5
 	MOVQ    24(SP), DI
 	VXORPD  X0, X0, X0
 	MOVQ    SI, R8
 	MOVQ    160(AX), R9
 	MOVQ    40(SP), R10
 
-link5:
+link6:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
@@ -3175,7 +3513,7 @@ link5:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
-	JLT         link5
+	JLT         link6
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, DI
@@ -3183,32 +3521,114 @@ link5:
 	VMOVSD      X0, (DI)
 	VMOVSD      X1, 8(DI)
 
-skip4:
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch8:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000060, R10, R11
+	IMULQ      24(AX), R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch8
+
+skip7:
 	IMUL3Q $0x00000060, CX, DI
 	IMULQ  24(AX), DI
 	MOVQ   8(SP), R8
 	MOVQ   24(AX), R9
 	SUBQ   $+4, R9
-	JLT    skip6
+	JLT    skip9
 
-block7:
+block10:
+	CMPB    208(AX), $0x00
+	JEQ     skip12
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y4
+	VMOVUPD 64(R10), Y8
+	VMOVUPD 96(R10), Y1
+	VMOVUPD 128(R10), Y5
+	VMOVUPD 160(R10), Y9
+	VMOVUPD 192(R10), Y2
+	VMOVUPD 224(R10), Y6
+	VMOVUPD 256(R10), Y10
+	VMOVUPD 288(R10), Y3
+	VMOVUPD 320(R10), Y7
+	VMOVUPD 352(R10), Y11
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip13
+
+link14:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000060, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y4, Y4
+	VADDPD  64(R12), Y8, Y8
+	VADDPD  96(R12), Y1, Y1
+	VADDPD  128(R12), Y5, Y5
+	VADDPD  160(R12), Y9, Y9
+	VADDPD  192(R12), Y2, Y2
+	VADDPD  224(R12), Y6, Y6
+	VADDPD  256(R12), Y10, Y10
+	VADDPD  288(R12), Y3, Y3
+	VADDPD  320(R12), Y7, Y7
+	VADDPD  352(R12), Y11, Y11
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link14
+
+skip13:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done11
+
+skip12:
 	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
 	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
 	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
 	VXORPD X11, X11, X11
 	MOVQ   SI, R10
 	MOVQ   160(AX), R11
 	MOVQ   40(SP), R12
 
-link8:
+link15:
 	VBROADCASTSD (R12)(R10*8), Y12
 	MOVLQZX      (R11)(R10*4), R13
 	IMUL3Q       $0x00000060, R13, R13
@@ -3228,7 +3648,9 @@ link8:
 	VFMADD231PD  352(R13), Y12, Y11
 	ADDQ         $+1, R10
 	CMPQ         R10, BX
-	JLT          link8
+	JLT          link15
+
+done11:
 	MOVQ         DI, R10
 	ADDQ         R8, R10
 	SUBQ         8(SP), R10
@@ -3237,9 +3659,9 @@ link8:
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y12
-	CMPB         296(AX), $0x00
-	JEQ          skip9
-	MOVQ         272(AX), R12
+	CMPB         328(AX), $0x00
+	JEQ          skip16
+	MOVQ         304(AX), R12
 	VMOVUPD      32(R12), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -3250,21 +3672,21 @@ link8:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip9:
-	MOVQ         528(AX), R12
+skip16:
+	MOVQ         560(AX), R12
 	VMOVUPD      (R12), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         272(AX), R12
+	MOVQ         304(AX), R12
 	VMOVUPD      (R12), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
 	CMPQ         56(SP), $+0
-	JEQ          skip10
+	JEQ          skip17
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R10, R12
 	ADDQ         56(SP), R12
@@ -3277,8 +3699,8 @@ skip9:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R12)
 
-skip10:
-	MOVQ         528(AX), R10
+skip17:
+	MOVQ         560(AX), R10
 	VMOVUPD      32(R10), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -3300,6 +3722,8 @@ skip10:
 	VMOVUPD      Y9, 160(R11)
 	VMOVUPD      Y10, 256(R11)
 	VMOVUPD      Y11, 352(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip19
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -3315,29 +3739,85 @@ skip10:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(R8)(DI*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	VMOVUPD      Y2, 64(DX)
-	VMOVUPD      Y3, 96(DX)
-	ADDQ         $+128, DX
-	ADDQ         $+384, R8
-	SUBQ         $+4, R9
-	JGE          block7
+	JMP          done18
 
-skip6:
-	TESTQ  $+2, R9
-	JEQ    skip11
+skip19:
+	VSUBPD (R8)(DI*1), Y0, Y0
+	VSUBPD 96(R8)(DI*1), Y1, Y1
+	VSUBPD 192(R8)(DI*1), Y2, Y2
+	VSUBPD 288(R8)(DI*1), Y3, Y3
+	VMULPD Y12, Y0, Y0
+	VMULPD Y12, Y1, Y1
+	VMULPD Y12, Y2, Y2
+	VMULPD Y12, Y3, Y3
+
+done18:
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	VMOVUPD Y2, 64(DX)
+	VMOVUPD Y3, 96(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+384, R8
+	SUBQ    $+4, R9
+	JGE     block10
+
+skip9:
+	TESTQ   $+2, R9
+	JEQ     skip20
+	CMPB    208(AX), $0x00
+	JEQ     skip22
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y2
+	VMOVUPD 64(R10), Y4
+	VMOVUPD 96(R10), Y1
+	VMOVUPD 128(R10), Y3
+	VMOVUPD 160(R10), Y5
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip23
+
+link24:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000060, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y2, Y2
+	VADDPD  64(R12), Y4, Y4
+	VADDPD  96(R12), Y1, Y1
+	VADDPD  128(R12), Y3, Y3
+	VADDPD  160(R12), Y5, Y5
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link24
+
+skip23:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done21
+
+skip22:
 	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
 	VXORPD X5, X5, X5
 	MOVQ   SI, R10
 	MOVQ   160(AX), R11
 	MOVQ   40(SP), R12
 
-link12:
+link25:
 	VBROADCASTSD (R12)(R10*8), Y6
 	MOVLQZX      (R11)(R10*4), R13
 	IMUL3Q       $0x00000060, R13, R13
@@ -3351,7 +3831,9 @@ link12:
 	VFMADD231PD  160(R13), Y6, Y5
 	ADDQ         $+1, R10
 	CMPQ         R10, BX
-	JLT          link12
+	JLT          link25
+
+done21:
 	MOVQ         DI, R10
 	ADDQ         R8, R10
 	SUBQ         8(SP), R10
@@ -3360,26 +3842,26 @@ link12:
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y6
-	CMPB         296(AX), $0x00
-	JEQ          skip13
-	MOVQ         272(AX), R12
+	CMPB         328(AX), $0x00
+	JEQ          skip26
+	MOVQ         304(AX), R12
 	VMOVUPD      32(R12), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip13:
-	MOVQ         528(AX), R12
+skip26:
+	MOVQ         560(AX), R12
 	VMOVUPD      (R12), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         272(AX), R12
+	MOVQ         304(AX), R12
 	VMOVUPD      (R12), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
 	CMPQ         56(SP), $+0
-	JEQ          skip14
+	JEQ          skip27
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R10, R12
 	ADDQ         56(SP), R12
@@ -3388,8 +3870,8 @@ skip13:
 	VMULPD       Y6, Y1, Y7
 	VMOVUPD      Y7, 32(R12)
 
-skip14:
-	MOVQ         528(AX), R10
+skip27:
+	MOVQ         560(AX), R10
 	VMOVUPD      32(R10), Y7
 	VSUBPD       Y0, Y2, Y8
 	VFMADD231PD  Y8, Y7, Y0
@@ -3401,6 +3883,8 @@ skip14:
 	VMOVUPD      Y1, 96(R11)
 	VMOVUPD      Y4, 64(R11)
 	VMOVUPD      Y5, 160(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip29
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R10
@@ -3410,21 +3894,64 @@ skip14:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       96(R8)(DI*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	ADDQ         $+64, DX
-	ADDQ         $+192, R8
+	JMP          done28
 
-skip11:
-	TESTQ  $+1, R9
-	JEQ    skip15
+skip29:
+	VSUBPD (R8)(DI*1), Y0, Y0
+	VSUBPD 96(R8)(DI*1), Y1, Y1
+	VMULPD Y6, Y0, Y0
+	VMULPD Y6, Y1, Y1
+
+done28:
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    $+64, DX
+	ADDQ    $+192, R8
+
+skip20:
+	TESTQ   $+1, R9
+	JEQ     skip30
+	CMPB    208(AX), $0x00
+	JEQ     skip32
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	VMOVUPD 64(R9), Y2
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip33
+
+link34:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000060, R11, R11
+	IMULQ   24(AX), R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y0, Y0
+	VADDPD  32(R11), Y1, Y1
+	VADDPD  64(R11), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link34
+
+skip33:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done31
+
+skip32:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   160(AX), R9
 	MOVQ   40(SP), R10
 
-link16:
+link35:
 	VBROADCASTSD (R10)(SI*8), Y3
 	MOVLQZX      (R9)(SI*4), R11
 	IMUL3Q       $0x00000060, R11, R11
@@ -3435,7 +3962,9 @@ link16:
 	VFMADD231PD  64(R11), Y3, Y2
 	ADDQ         $+1, SI
 	CMPQ         SI, BX
-	JLT          link16
+	JLT          link35
+
+done31:
 	MOVQ         DI, BX
 	ADDQ         R8, BX
 	SUBQ         8(SP), BX
@@ -3444,169 +3973,188 @@ link16:
 	IMUL3Q       $0x00000010, CX, R9
 	ADDQ         32(SP), R9
 	VBROADCASTSD 8(R9), Y3
-	CMPB         296(AX), $0x00
-	JEQ          skip17
-	MOVQ         272(AX), R9
+	CMPB         328(AX), $0x00
+	JEQ          skip36
+	MOVQ         304(AX), R9
 	VMOVUPD      32(R9), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip17:
-	MOVQ         528(AX), R9
+skip36:
+	MOVQ         560(AX), R9
 	VMOVUPD      (R9), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         272(AX), R9
+	MOVQ         304(AX), R9
 	VMOVUPD      (R9), Y4
 	VFNMADD231PD Y2, Y4, Y0
 	CMPQ         56(SP), $+0
-	JEQ          skip18
+	JEQ          skip37
 	MOVQ         $0xaaaaaaaaaaaaaaab, R9
 	IMULQ        BX, R9
 	ADDQ         56(SP), R9
 	VMULPD       Y3, Y0, Y4
 	VMOVUPD      Y4, (R9)
 
-skip18:
-	MOVQ         528(AX), BX
+skip37:
+	MOVQ         560(AX), BX
 	VMOVUPD      32(BX), Y4
 	VSUBPD       Y0, Y1, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VMOVUPD      Y1, 32(SI)
 	VMOVUPD      Y0, (SI)
 	VMOVUPD      Y2, 64(SI)
+	CMPB         296(AX), $0x00
+	JEQ          skip39
 	VMULPD       Y3, Y0, Y0
 	IMUL3Q       $0x00000010, CX, BX
 	ADDQ         24(SP), BX
 	VBROADCASTSD 8(BX), Y1
 	VMULPD       (R8)(DI*1), Y1, Y2
 	VSUBPD       Y2, Y0, Y0
-	VMOVUPD      Y0, (DX)
-	ADDQ         $+32, DX
-	ADDQ         $+96, R8
+	JMP          done38
 
-skip15:
+skip39:
+	VSUBPD (R8)(DI*1), Y0, Y0
+	VMULPD Y3, Y0, Y0
+
+done38:
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+96, R8
+
+skip30:
 	IMUL3Q $0x00000001, CX, DX
 	IMULQ  24(AX), DX
 	IMUL3Q $0x00000020, DX, DX
 	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   456(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip19
-
-backward20:
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	VBROADCASTSD 16(BX), Y2
-	VBROADCASTSD 24(BX), Y3
-	VBROADCASTSD 32(BX), Y4
-	VBROADCASTSD 40(BX), Y5
-	VBROADCASTSD 48(BX), Y6
-	VBROADCASTSD 56(BX), Y7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features21:
-	VMOVUPD     (DI), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (DX), Y0, Y8
-	VFMADD231PD 32(DX), Y1, Y9
-	VFMADD231PD 64(DX), Y2, Y8
-	VFMADD231PD 96(DX), Y3, Y9
-	VFMADD231PD 128(DX), Y4, Y8
-	VFMADD231PD 160(DX), Y5, Y9
-	VFMADD231PD 192(DX), Y6, Y8
-	VFMADD231PD 224(DX), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+256, DX
-	DECQ        R8
-	JNE         features21
-	ADDQ        $+64, BX
-	SUBQ        $+8, SI
-	JGE         backward20
-
-skip19:
-	TESTQ        $+4, SI
-	JEQ          skip22
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	VBROADCASTSD 16(BX), Y2
-	VBROADCASTSD 24(BX), Y3
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features23:
-	VMOVUPD     (DI), Y4
-	VFMADD231PD (DX), Y0, Y4
-	VFMADD231PD 32(DX), Y1, Y4
-	VFMADD231PD 64(DX), Y2, Y4
-	VFMADD231PD 96(DX), Y3, Y4
-	VMOVUPD     Y4, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+128, DX
-	DECQ        R8
-	JNE         features23
-	ADDQ        $+32, BX
-
-skip22:
-	TESTQ        $+2, SI
-	JEQ          skip24
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features25:
-	VMOVUPD     (DI), Y2
-	VFMADD231PD (DX), Y0, Y2
-	VFMADD231PD 32(DX), Y1, Y2
-	VMOVUPD     Y2, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+64, DX
-	DECQ        R8
-	JNE         features25
-	ADDQ        $+16, BX
-
-skip24:
-	TESTQ        $+1, SI
-	JEQ          skip26
-	VBROADCASTSD (BX), Y0
-	MOVQ         480(AX), SI
-	MOVQ         24(AX), DI
-
-features27:
-	VMOVUPD     (SI), Y1
-	VFMADD231PD (DX), Y0, Y1
-	VMOVUPD     Y1, (SI)
-	ADDQ        $+32, SI
-	ADDQ        $+32, DX
-	DECQ        DI
-	JNE         features27
-	ADDQ        $+8, BX
-
-skip26:
-	IMUL3Q $0x00000060, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   16(SP), DX
-	MOVQ   480(AX), BX
+	ADDQ   344(AX), DX
+	IMUL3Q $0x00000060, CX, BX
+	IMULQ  24(AX), BX
+	ADDQ   16(SP), BX
 	MOVQ   24(AX), SI
+	SUBQ   $+8, SI
+	JLT    skip40
 
-finish28:
-	VMOVUPD  (BX), Y0
-	VXORPD   X1, X1, X1
-	VMOVUPD  Y1, (BX)
-	VADDPD   64(DX), Y0, Y0
-	VMOVUPD  Y0, 64(DX)
-	ADDQ     $+32, BX
-	ADDQ     $+96, DX
-	DECQ     SI
-	JNE      finish28
-	ADDQ     $+1, CX
-	CMPQ     CX, 16(AX)
-	JLT      agent3
+finish41:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features42:
+	VBROADCASTSD (DI), Y8
+	VFMADD231PD  (DX), Y8, Y0
+	VFMADD231PD  32(DX), Y8, Y1
+	VFMADD231PD  64(DX), Y8, Y2
+	VFMADD231PD  96(DX), Y8, Y3
+	VFMADD231PD  128(DX), Y8, Y4
+	VFMADD231PD  160(DX), Y8, Y5
+	VFMADD231PD  192(DX), Y8, Y6
+	VFMADD231PD  224(DX), Y8, Y7
+	ADDQ         $+8, DI
+	ADDQ         $+256, DX
+	DECQ         R8
+	JNE          features42
+	VADDPD       64(BX), Y0, Y0
+	VMOVUPD      Y0, 64(BX)
+	VADDPD       160(BX), Y1, Y1
+	VMOVUPD      Y1, 160(BX)
+	VADDPD       256(BX), Y2, Y2
+	VMOVUPD      Y2, 256(BX)
+	VADDPD       352(BX), Y3, Y3
+	VMOVUPD      Y3, 352(BX)
+	VADDPD       448(BX), Y4, Y4
+	VMOVUPD      Y4, 448(BX)
+	VADDPD       544(BX), Y5, Y5
+	VMOVUPD      Y5, 544(BX)
+	VADDPD       640(BX), Y6, Y6
+	VMOVUPD      Y6, 640(BX)
+	VADDPD       736(BX), Y7, Y7
+	VMOVUPD      Y7, 736(BX)
+	ADDQ         $+768, BX
+	SUBQ         $+8, SI
+	JGE          finish41
+
+skip40:
+	TESTQ  $+4, SI
+	JEQ    skip43
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features44:
+	VBROADCASTSD (DI), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VFMADD231PD  32(DX), Y4, Y1
+	VFMADD231PD  64(DX), Y4, Y2
+	VFMADD231PD  96(DX), Y4, Y3
+	ADDQ         $+8, DI
+	ADDQ         $+128, DX
+	DECQ         R8
+	JNE          features44
+	VADDPD       64(BX), Y0, Y0
+	VMOVUPD      Y0, 64(BX)
+	VADDPD       160(BX), Y1, Y1
+	VMOVUPD      Y1, 160(BX)
+	VADDPD       256(BX), Y2, Y2
+	VMOVUPD      Y2, 256(BX)
+	VADDPD       352(BX), Y3, Y3
+	VMOVUPD      Y3, 352(BX)
+	ADDQ         $+384, BX
+
+skip43:
+	TESTQ  $+2, SI
+	JEQ    skip45
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features46:
+	VBROADCASTSD (DI), Y2
+	VFMADD231PD  (DX), Y2, Y0
+	VFMADD231PD  32(DX), Y2, Y1
+	ADDQ         $+8, DI
+	ADDQ         $+64, DX
+	DECQ         R8
+	JNE          features46
+	VADDPD       64(BX), Y0, Y0
+	VMOVUPD      Y0, 64(BX)
+	VADDPD       160(BX), Y1, Y1
+	VMOVUPD      Y1, 160(BX)
+	ADDQ         $+192, BX
+
+skip45:
+	TESTQ  $+1, SI
+	JEQ    skip47
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), SI
+	MOVQ   32(AX), DI
+
+features48:
+	VBROADCASTSD (SI), Y1
+	VFMADD231PD  (DX), Y1, Y0
+	ADDQ         $+8, SI
+	ADDQ         $+32, DX
+	DECQ         DI
+	JNE          features48
+	VADDPD       64(BX), Y0, Y0
+	VMOVUPD      Y0, 64(BX)
+	ADDQ         $+96, BX
+
+skip47:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent4
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -3615,7 +4163,7 @@ finish28:
 	MOVQ     32(SP), DX
 	MOVQ     CX, 32(SP)
 	MOVQ     DX, 24(SP)
-	MOVQ     208(AX), CX
+	MOVQ     240(AX), CX
 	IMUL3Q   $0x00000008, CX, CX
 	ADDQ     40(SP), CX
 	MOVQ     CX, 40(SP)
@@ -3626,8 +4174,8 @@ finish28:
 	RET
 
 // func acceleratedGramSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·acceleratedGramSoloNarrowAVX2(SB), NOSPLIT, $72-8
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -3638,13 +4186,13 @@ TEXT ·acceleratedGramSoloNarrowAVX2(SB), NOSPLIT, $72-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -3661,44 +4209,58 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         272(AX), DX
-	VMOVUPD      (DX), Y0
-	MOVQ         272(AX), DX
-	VMOVUPD      32(DX), Y1
-	MOVQ         528(AX), DX
-	VMOVUPD      (DX), Y2
-	MOVQ         528(AX), DX
-	VMOVUPD      32(DX), Y3
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-agent3:
+skip3:
+	MOVQ    304(AX), DX
+	VMOVUPD (DX), Y0
+	MOVQ    304(AX), DX
+	VMOVUPD 32(DX), Y1
+	MOVQ    560(AX), DX
+	VMOVUPD (DX), Y2
+	MOVQ    560(AX), DX
+	VMOVUPD 32(DX), Y3
+
+agent4:
 	MOVQ    136(AX), DX
 	MOVLQZX (DX)(CX*4), BX
 	MOVLQZX 4(DX)(CX*4), DX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
+	CMPB    296(AX), $0x00
+	JEQ     skip5
 	MOVQ    24(SP), SI
 	VXORPD  X4, X4, X4
 	MOVQ    BX, DI
 	MOVQ    160(AX), R8
 	MOVQ    40(SP), R9
 
-link5:
+link6:
 	VMOVSD      (R9)(DI*8), X5
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
@@ -3706,7 +4268,7 @@ link5:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
-	JLT         link5
+	JLT         link6
 	VMOVSD      constants<>+224(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, SI
@@ -3714,16 +4276,69 @@ link5:
 	VMOVSD      X4, (SI)
 	VMOVSD      X5, 8(SI)
 
-skip4:
-	IMUL3Q $0x00000060, CX, SI
-	MOVQ   8(SP), DI
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ BX, SI
+	MOVQ 160(AX), DI
+	MOVQ 8(SP), R8
+
+prefetch8:
+	MOVLQZX    384(DI)(SI*4), R9
+	IMUL3Q     $0x00000060, R9, R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	IMUL3Q     $0x00000010, R9, R9
+	ADDQ       24(SP), R9
+	PREFETCHT0 (R9)
+	ADDQ       $+1, SI
+	CMPQ       SI, DX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q  $0x00000060, CX, SI
+	MOVQ    8(SP), DI
+	CMPB    208(AX), $0x00
+	JEQ     skip10
+	MOVQ    DI, R8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Y4
+	VMOVUPD 32(R8), Y5
+	VMOVUPD 64(R8), Y6
+	MOVQ    BX, R8
+	MOVQ    160(AX), R9
+	INCQ    R8
+	CMPQ    R8, DX
+	JGE     skip11
+
+link12:
+	MOVLQZX (R9)(R8*4), R10
+	IMUL3Q  $0x00000060, R10, R10
+	ADDQ    DI, R10
+	VADDPD  (R10), Y4, Y4
+	VADDPD  32(R10), Y5, Y5
+	VADDPD  64(R10), Y6, Y6
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JLT     link12
+
+skip11:
+	MOVQ         40(SP), DX
+	VBROADCASTSD (DX)(BX*8), Y7
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+	JMP          done9
+
+skip10:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   160(AX), R8
 	MOVQ   40(SP), R9
 
-link6:
+link13:
 	VBROADCASTSD (R9)(BX*8), Y7
 	MOVLQZX      (R8)(BX*4), R10
 	IMUL3Q       $0x00000060, R10, R10
@@ -3733,75 +4348,86 @@ link6:
 	VFMADD231PD  64(R10), Y7, Y6
 	ADDQ         $+1, BX
 	CMPQ         BX, DX
-	JLT          link6
+	JLT          link13
+
+done9:
 	MOVQ         SI, DX
 	MOVQ         16(SP), BX
 	ADDQ         DX, BX
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y7
-	CMPB         296(AX), $0x00
-	JEQ          skip7
+	CMPB         328(AX), $0x00
+	JEQ          skip14
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip7:
+skip14:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
 	CMPQ         56(SP), $+0
-	JEQ          skip8
+	JEQ          skip15
 	MOVQ         $0xaaaaaaaaaaaaaaab, R8
 	IMULQ        DX, R8
 	ADDQ         56(SP), R8
 	VMULPD       Y7, Y4, Y8
 	VMOVUPD      Y8, (R8)
 
-skip8:
+skip15:
 	VSUBPD       Y4, Y5, Y8
 	VFMADD231PD  Y8, Y3, Y4
 	VMOVUPD      Y5, 32(BX)
 	VMOVUPD      Y4, (BX)
+	CMPB         296(AX), $0x00
+	JEQ          skip17
 	VMULPD       Y7, Y4, Y4
 	IMUL3Q       $0x00000010, CX, DX
 	ADDQ         24(SP), DX
 	VBROADCASTSD 8(DX), Y5
 	VMULPD       (DI)(SI*1), Y5, Y8
 	VSUBPD       Y8, Y4, Y4
-	IMUL3Q       $0x00000080, CX, DX
-	ADDQ         312(AX), DX
-	VPERMPD      $0x00, Y4, Y5
-	VFMADD231PD  (DX), Y5, Y6
-	VPERMPD      $0x55, Y4, Y5
-	VFMADD231PD  32(DX), Y5, Y6
-	VPERMPD      $0xaa, Y4, Y5
-	VFMADD231PD  64(DX), Y5, Y6
-	VPERMPD      $0xff, Y4, Y5
-	VFMADD231PD  96(DX), Y5, Y6
-	VMOVUPD      Y6, 64(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
+	JMP          done16
+
+skip17:
+	VSUBPD (DI)(SI*1), Y4, Y4
+	VMULPD Y7, Y4, Y4
+
+done16:
+	IMUL3Q      $0x00000080, CX, DX
+	ADDQ        344(AX), DX
+	VPERMPD     $0x00, Y4, Y5
+	VFMADD231PD (DX), Y5, Y6
+	VPERMPD     $0x55, Y4, Y5
+	VFMADD231PD 32(DX), Y5, Y6
+	VPERMPD     $0xaa, Y4, Y5
+	VFMADD231PD 64(DX), Y5, Y6
+	VPERMPD     $0xff, Y4, Y5
+	VFMADD231PD 96(DX), Y5, Y6
+	VMOVUPD     Y6, 64(BX)
+	ADDQ        72(SP), CX
+	CMPQ        CX, 80(SP)
+	JNE         agent4
+	MOVQ        8(SP), CX
+	MOVQ        16(SP), DX
+	MOVQ        CX, 16(SP)
+	MOVQ        DX, 8(SP)
+	MOVQ        24(SP), CX
+	MOVQ        32(SP), DX
+	MOVQ        CX, 32(SP)
+	MOVQ        DX, 24(SP)
+	MOVQ        240(AX), CX
+	IMUL3Q      $0x00000008, CX, CX
+	ADDQ        40(SP), CX
+	MOVQ        CX, 40(SP)
+	DECQ        64(SP)
+	JNE         step1
+	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
 
 // func acceleratedDenseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·acceleratedDenseAVX2(SB), NOSPLIT, $96-8
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedDenseAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -3812,13 +4438,13 @@ TEXT ·acceleratedDenseAVX2(SB), NOSPLIT, $96-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -3835,44 +4461,58 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
 
-agent4:
-	MOVQ    456(AX), BX
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
 	MOVQ    136(AX), SI
 	MOVLQZX (SI)(CX*4), DI
 	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
+	CMPB    296(AX), $0x00
+	JEQ     skip6
 	MOVQ    24(SP), R8
 	VXORPD  X0, X0, X0
 	MOVQ    DI, R9
 	MOVQ    160(AX), R10
 	MOVQ    40(SP), R11
 
-link6:
+link7:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -3880,7 +4520,7 @@ link6:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
-	JLT         link6
+	JLT         link7
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -3888,32 +4528,114 @@ link6:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip5:
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000060, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
 	IMUL3Q $0x00000060, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip7
+	JLT    skip10
 
-block8:
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y4
+	VMOVUPD 64(R11), Y8
+	VMOVUPD 96(R11), Y1
+	VMOVUPD 128(R11), Y5
+	VMOVUPD 160(R11), Y9
+	VMOVUPD 192(R11), Y2
+	VMOVUPD 224(R11), Y6
+	VMOVUPD 256(R11), Y10
+	VMOVUPD 288(R11), Y3
+	VMOVUPD 320(R11), Y7
+	VMOVUPD 352(R11), Y11
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y4, Y4
+	VADDPD  64(R13), Y8, Y8
+	VADDPD  96(R13), Y1, Y1
+	VADDPD  128(R13), Y5, Y5
+	VADDPD  160(R13), Y9, Y9
+	VADDPD  192(R13), Y2, Y2
+	VADDPD  224(R13), Y6, Y6
+	VADDPD  256(R13), Y10, Y10
+	VADDPD  288(R13), Y3, Y3
+	VADDPD  320(R13), Y7, Y7
+	VADDPD  352(R13), Y11, Y11
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done12
+
+skip13:
 	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
 	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
 	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
 	VXORPD X11, X11, X11
 	MOVQ   DI, R11
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link9:
+link16:
 	VBROADCASTSD (R13)(R11*8), Y12
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -3933,7 +4655,9 @@ link9:
 	VFMADD231PD  352(R14), Y12, Y11
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
-	JLT          link9
+	JLT          link16
+
+done12:
 	MOVQ         R8, R11
 	ADDQ         R9, R11
 	SUBQ         8(SP), R11
@@ -3942,9 +4666,9 @@ link9:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y12
-	CMPB         296(AX), $0x00
-	JEQ          skip10
-	MOVQ         272(AX), R13
+	CMPB         328(AX), $0x00
+	JEQ          skip17
+	MOVQ         304(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -3955,21 +4679,21 @@ link9:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip10:
-	MOVQ         528(AX), R13
+skip17:
+	MOVQ         560(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         272(AX), R13
+	MOVQ         304(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
 	CMPQ         56(SP), $+0
-	JEQ          skip11
+	JEQ          skip18
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -3982,8 +4706,8 @@ skip10:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R13)
 
-skip11:
-	MOVQ         528(AX), R11
+skip18:
+	MOVQ         560(AX), R11
 	VMOVUPD      32(R11), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -4005,7 +4729,7 @@ skip11:
 	VMOVUPD      Y9, 160(R12)
 	VMOVUPD      Y10, 256(R12)
 	VMOVUPD      Y11, 352(R12)
-	VBROADCASTSD 432(AX), Y4
+	VBROADCASTSD 464(AX), Y4
 	VMULPD       Y4, Y12, Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
@@ -4018,22 +4742,65 @@ skip11:
 	ADDQ         $+128, BX
 	ADDQ         $+384, R9
 	SUBQ         $+4, R10
-	JGE          block8
+	JGE          block11
 
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip12
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip19
+	CMPB    208(AX), $0x00
+	JEQ     skip21
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y2
+	VMOVUPD 64(R11), Y4
+	VMOVUPD 96(R11), Y1
+	VMOVUPD 128(R11), Y3
+	VMOVUPD 160(R11), Y5
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip22
+
+link23:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y2, Y2
+	VADDPD  64(R13), Y4, Y4
+	VADDPD  96(R13), Y1, Y1
+	VADDPD  128(R13), Y3, Y3
+	VADDPD  160(R13), Y5, Y5
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link23
+
+skip22:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done20
+
+skip21:
 	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
 	VXORPD X5, X5, X5
 	MOVQ   DI, R11
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link13:
+link24:
 	VBROADCASTSD (R13)(R11*8), Y6
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -4047,7 +4814,9 @@ link13:
 	VFMADD231PD  160(R14), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
-	JLT          link13
+	JLT          link24
+
+done20:
 	MOVQ         R8, R11
 	ADDQ         R9, R11
 	SUBQ         8(SP), R11
@@ -4056,26 +4825,26 @@ link13:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y6
-	CMPB         296(AX), $0x00
-	JEQ          skip14
-	MOVQ         272(AX), R13
+	CMPB         328(AX), $0x00
+	JEQ          skip25
+	MOVQ         304(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip14:
-	MOVQ         528(AX), R13
+skip25:
+	MOVQ         560(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         272(AX), R13
+	MOVQ         304(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
 	CMPQ         56(SP), $+0
-	JEQ          skip15
+	JEQ          skip26
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -4084,8 +4853,8 @@ skip14:
 	VMULPD       Y6, Y1, Y7
 	VMOVUPD      Y7, 32(R13)
 
-skip15:
-	MOVQ         528(AX), R11
+skip26:
+	MOVQ         560(AX), R11
 	VMOVUPD      32(R11), Y7
 	VSUBPD       Y0, Y2, Y8
 	VFMADD231PD  Y8, Y7, Y0
@@ -4097,7 +4866,7 @@ skip15:
 	VMOVUPD      Y1, 96(R12)
 	VMOVUPD      Y4, 64(R12)
 	VMOVUPD      Y5, 160(R12)
-	VBROADCASTSD 432(AX), Y2
+	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y6, Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -4106,16 +4875,50 @@ skip15:
 	ADDQ         $+64, BX
 	ADDQ         $+192, R9
 
-skip12:
-	TESTQ  $+1, R10
-	JEQ    skip16
+skip19:
+	TESTQ   $+1, R10
+	JEQ     skip27
+	CMPB    208(AX), $0x00
+	JEQ     skip29
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip30
+
+link31:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000060, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	VADDPD  64(R12), Y2, Y2
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link31
+
+skip30:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done28
+
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link17:
+link32:
 	VBROADCASTSD (R11)(DI*8), Y3
 	MOVLQZX      (R10)(DI*4), R12
 	IMUL3Q       $0x00000060, R12, R12
@@ -4126,7 +4929,9 @@ link17:
 	VFMADD231PD  64(R12), Y3, Y2
 	ADDQ         $+1, DI
 	CMPQ         DI, SI
-	JLT          link17
+	JLT          link32
+
+done28:
 	MOVQ         R8, SI
 	ADDQ         R9, SI
 	SUBQ         8(SP), SI
@@ -4135,55 +4940,55 @@ link17:
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y3
-	CMPB         296(AX), $0x00
-	JEQ          skip18
-	MOVQ         272(AX), R8
+	CMPB         328(AX), $0x00
+	JEQ          skip33
+	MOVQ         304(AX), R8
 	VMOVUPD      32(R8), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip18:
-	MOVQ         528(AX), R8
+skip33:
+	MOVQ         560(AX), R8
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         272(AX), R8
+	MOVQ         304(AX), R8
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD Y2, Y4, Y0
 	CMPQ         56(SP), $+0
-	JEQ          skip19
+	JEQ          skip34
 	MOVQ         $0xaaaaaaaaaaaaaaab, R8
 	IMULQ        SI, R8
 	ADDQ         56(SP), R8
 	VMULPD       Y3, Y0, Y4
 	VMOVUPD      Y4, (R8)
 
-skip19:
-	MOVQ         528(AX), SI
+skip34:
+	MOVQ         560(AX), SI
 	VMOVUPD      32(SI), Y4
 	VSUBPD       Y0, Y1, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y2, 64(DI)
-	VBROADCASTSD 432(AX), Y1
+	VBROADCASTSD 464(AX), Y1
 	VMULPD       Y1, Y3, Y3
 	VMULPD       Y3, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+96, R9
 
-skip16:
-	MOVQ    384(AX), BX
+skip27:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
 	SUBQ    SI, BX
 	IMUL3Q  $0x00000008, SI, SI
 	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
+	ADDQ    344(AX), SI
 	SUBQ    $+8, BX
-	JLT     skip20
+	JLT     skip35
 
-forward21:
+forward36:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -4192,10 +4997,10 @@ forward21:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
+	MOVQ   488(AX), DI
 	MOVQ   24(AX), R8
 
-features22:
+features37:
 	VMOVUPD      (DI), Y8
 	VBROADCASTSD (SI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -4216,7 +5021,7 @@ features22:
 	ADDQ         $+32, DI
 	ADDQ         $+64, SI
 	DECQ         R8
-	JNE          features22
+	JNE          features37
 	VMOVUPD      Y0, (DX)
 	VMOVUPD      Y1, 32(DX)
 	VMOVUPD      Y2, 64(DX)
@@ -4227,19 +5032,19 @@ features22:
 	VMOVUPD      Y7, 224(DX)
 	ADDQ         $+256, DX
 	SUBQ         $+8, BX
-	JGE          forward21
+	JGE          forward36
 
-skip20:
+skip35:
 	TESTQ  $+4, BX
-	JEQ    skip23
+	JEQ    skip38
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   456(AX), DI
+	MOVQ   488(AX), DI
 	MOVQ   24(AX), R8
 
-features24:
+features39:
 	VMOVUPD      (DI), Y4
 	VBROADCASTSD (SI), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -4252,22 +5057,22 @@ features24:
 	ADDQ         $+32, DI
 	ADDQ         $+32, SI
 	DECQ         R8
-	JNE          features24
+	JNE          features39
 	VMOVUPD      Y0, (DX)
 	VMOVUPD      Y1, 32(DX)
 	VMOVUPD      Y2, 64(DX)
 	VMOVUPD      Y3, 96(DX)
 	ADDQ         $+128, DX
 
-skip23:
+skip38:
 	TESTQ  $+2, BX
-	JEQ    skip25
+	JEQ    skip40
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   456(AX), DI
+	MOVQ   488(AX), DI
 	MOVQ   24(AX), R8
 
-features26:
+features41:
 	VMOVUPD      (DI), Y2
 	VBROADCASTSD (SI), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -4276,42 +5081,42 @@ features26:
 	ADDQ         $+32, DI
 	ADDQ         $+16, SI
 	DECQ         R8
-	JNE          features26
+	JNE          features41
 	VMOVUPD      Y0, (DX)
 	VMOVUPD      Y1, 32(DX)
 	ADDQ         $+64, DX
 
-skip25:
+skip40:
 	TESTQ  $+1, BX
-	JEQ    skip27
+	JEQ    skip42
 	VXORPD X0, X0, X0
-	MOVQ   456(AX), BX
+	MOVQ   488(AX), BX
 	MOVQ   24(AX), DI
 
-features28:
+features43:
 	VMOVUPD      (BX), Y1
 	VBROADCASTSD (SI), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, BX
 	ADDQ         $+8, SI
 	DECQ         DI
-	JNE          features28
+	JNE          features43
 	VMOVUPD      Y0, (DX)
 	ADDQ         $+32, DX
 
-skip27:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip29
-	CMPQ CX, 16(AX)
-	JLT  agent4
+skip42:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip44
+	CMPQ CX, 80(SP)
+	JNE  agent5
 
-skip29:
-	CMPB 448(AX), $0x00
-	JEQ  skip30
-	MOVQ 504(AX), BX
+skip44:
+	CMPB 480(AX), $0x00
+	JEQ  skip45
+	MOVQ 536(AX), BX
 
-sigmoids31:
+sigmoids46:
 	VMOVUPD     (BX), Y0
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
@@ -4374,25 +5179,25 @@ sigmoids31:
 	VMOVUPD     Y2, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, DX
-	JLT         sigmoids31
+	JLT         sigmoids46
 
-skip30:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
+skip45:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
 
-agent32:
-	MOVQ    384(AX), BX
+agent47:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
 	SUBQ    SI, BX
 	IMUL3Q  $0x00000008, SI, SI
 	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
+	ADDQ    344(AX), SI
 	SUBQ    $+8, BX
-	JLT     skip33
+	JLT     skip48
 
-backward34:
+backward49:
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	VMOVUPD 64(DX), Y2
@@ -4401,10 +5206,10 @@ backward34:
 	VMOVUPD 160(DX), Y5
 	VMOVUPD 192(DX), Y6
 	VMOVUPD 224(DX), Y7
-	MOVQ    480(AX), DI
+	MOVQ    512(AX), DI
 	MOVQ    24(AX), R8
 
-features35:
+features50:
 	VMOVUPD      (DI), Y8
 	VXORPD       X9, X9, X9
 	VBROADCASTSD (SI), Y10
@@ -4428,22 +5233,22 @@ features35:
 	ADDQ         $+32, DI
 	ADDQ         $+64, SI
 	DECQ         R8
-	JNE          features35
+	JNE          features50
 	ADDQ         $+256, DX
 	SUBQ         $+8, BX
-	JGE          backward34
+	JGE          backward49
 
-skip33:
+skip48:
 	TESTQ   $+4, BX
-	JEQ     skip36
+	JEQ     skip51
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	VMOVUPD 64(DX), Y2
 	VMOVUPD 96(DX), Y3
-	MOVQ    480(AX), DI
+	MOVQ    512(AX), DI
 	MOVQ    24(AX), R8
 
-features37:
+features52:
 	VMOVUPD      (DI), Y4
 	VBROADCASTSD (SI), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -4457,18 +5262,18 @@ features37:
 	ADDQ         $+32, DI
 	ADDQ         $+32, SI
 	DECQ         R8
-	JNE          features37
+	JNE          features52
 	ADDQ         $+128, DX
 
-skip36:
+skip51:
 	TESTQ   $+2, BX
-	JEQ     skip38
+	JEQ     skip53
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
-	MOVQ    480(AX), DI
+	MOVQ    512(AX), DI
 	MOVQ    24(AX), R8
 
-features39:
+features54:
 	VMOVUPD      (DI), Y2
 	VBROADCASTSD (SI), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -4478,17 +5283,17 @@ features39:
 	ADDQ         $+32, DI
 	ADDQ         $+16, SI
 	DECQ         R8
-	JNE          features39
+	JNE          features54
 	ADDQ         $+64, DX
 
-skip38:
+skip53:
 	TESTQ   $+1, BX
-	JEQ     skip40
+	JEQ     skip55
 	VMOVUPD (DX), Y0
-	MOVQ    480(AX), BX
+	MOVQ    512(AX), BX
 	MOVQ    24(AX), DI
 
-features41:
+features56:
 	VMOVUPD      (BX), Y1
 	VBROADCASTSD (SI), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -4496,64 +5301,70 @@ features41:
 	ADDQ         $+32, BX
 	ADDQ         $+8, SI
 	DECQ         DI
-	JNE          features41
+	JNE          features56
 	ADDQ         $+32, DX
 
-skip40:
-	IMUL3Q       $0x00000060, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, SI
+skip55:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000060, CX, SI
 	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
 	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip57
 
-finish42:
-	VMOVUPD     (DI), Y1
-	VXORPD      X2, X2, X2
+finish58:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VFMADD231PD (SI), Y0, Y2
+	VSUBPD      (DI), Y2, Y3
 	VMOVUPD     Y2, (DI)
-	VFMADD231PD (BX), Y0, Y1
-	VSUBPD      (SI), Y1, Y2
-	VMOVUPD     Y1, (SI)
-	VADDPD      64(BX), Y2, Y2
-	VMOVUPD     Y2, 64(BX)
+	VFMADD213PD 64(SI), Y1, Y3
+	VMOVUPD     Y3, 64(SI)
+	ADDQ        $+96, SI
 	ADDQ        $+32, DI
-	ADDQ        $+96, BX
-	ADDQ        $+32, SI
-	DECQ        R8
-	JNE         finish42
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent32
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
+	SUBQ        $+1, R8
+	JGE         finish58
+
+skip57:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent47
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
 // func acceleratedDenseNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·acceleratedDenseNarrowAVX2(SB), NOSPLIT, $96-8
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedDenseNarrowAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -4564,13 +5375,13 @@ TEXT ·acceleratedDenseNarrowAVX2(SB), NOSPLIT, $96-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -4587,43 +5398,57 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
 
-agent4:
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
 	MOVQ    136(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip5
+	CMPB    296(AX), $0x00
+	JEQ     skip6
 	MOVQ    24(SP), DI
 	VXORPD  X0, X0, X0
 	MOVQ    SI, R8
 	MOVQ    160(AX), R9
 	MOVQ    40(SP), R10
 
-link6:
+link7:
 	VMOVSD      (R10)(R8*8), X1
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
@@ -4631,7 +5456,7 @@ link6:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
-	JLT         link6
+	JLT         link7
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, DI
@@ -4639,25 +5464,110 @@ link6:
 	VMOVSD      X0, (DI)
 	VMOVSD      X1, 8(DI)
 
-skip5:
-	IMUL3Q $0x00000180, CX, DI
-	MOVQ   8(SP), R8
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch9:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000180, R10, R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	PREFETCHT0 128(R11)
+	PREFETCHT0 192(R11)
+	PREFETCHT0 256(R11)
+	PREFETCHT0 320(R11)
+	PREFETCHT0 384(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q  $0x00000180, CX, DI
+	MOVQ    8(SP), R8
+	CMPB    208(AX), $0x00
+	JEQ     skip11
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y4
+	VMOVUPD 64(R9), Y8
+	VMOVUPD 96(R9), Y1
+	VMOVUPD 128(R9), Y5
+	VMOVUPD 160(R9), Y9
+	VMOVUPD 192(R9), Y2
+	VMOVUPD 224(R9), Y6
+	VMOVUPD 256(R9), Y10
+	VMOVUPD 288(R9), Y3
+	VMOVUPD 320(R9), Y7
+	VMOVUPD 352(R9), Y11
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip12
+
+link13:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000180, R11, R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y0, Y0
+	VADDPD  32(R11), Y4, Y4
+	VADDPD  64(R11), Y8, Y8
+	VADDPD  96(R11), Y1, Y1
+	VADDPD  128(R11), Y5, Y5
+	VADDPD  160(R11), Y9, Y9
+	VADDPD  192(R11), Y2, Y2
+	VADDPD  224(R11), Y6, Y6
+	VADDPD  256(R11), Y10, Y10
+	VADDPD  288(R11), Y3, Y3
+	VADDPD  320(R11), Y7, Y7
+	VADDPD  352(R11), Y11, Y11
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link13
+
+skip12:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done10
+
+skip11:
 	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
 	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
 	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
 	VXORPD X11, X11, X11
 	MOVQ   160(AX), R9
 	MOVQ   40(SP), R10
 
-link7:
+link14:
 	VBROADCASTSD (R10)(SI*8), Y12
 	MOVLQZX      (R9)(SI*4), R11
 	IMUL3Q       $0x00000180, R11, R11
@@ -4676,16 +5586,18 @@ link7:
 	VFMADD231PD  352(R11), Y12, Y11
 	ADDQ         $+1, SI
 	CMPQ         SI, BX
-	JLT          link7
+	JLT          link14
+
+done10:
 	MOVQ         DI, BX
 	MOVQ         16(SP), SI
 	ADDQ         BX, SI
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y12
-	CMPB         296(AX), $0x00
-	JEQ          skip8
-	MOVQ         272(AX), DI
+	CMPB         328(AX), $0x00
+	JEQ          skip15
+	MOVQ         304(AX), DI
 	VMOVUPD      32(DI), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -4696,21 +5608,21 @@ link7:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip8:
-	MOVQ         528(AX), DI
+skip15:
+	MOVQ         560(AX), DI
 	VMOVUPD      (DI), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         272(AX), DI
+	MOVQ         304(AX), DI
 	VMOVUPD      (DI), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
 	CMPQ         56(SP), $+0
-	JEQ          skip9
+	JEQ          skip16
 	MOVQ         $0xaaaaaaaaaaaaaaab, DI
 	IMULQ        BX, DI
 	ADDQ         56(SP), DI
@@ -4723,8 +5635,8 @@ skip8:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(DI)
 
-skip9:
-	MOVQ         528(AX), BX
+skip16:
+	MOVQ         560(AX), BX
 	VMOVUPD      32(BX), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -4746,22 +5658,22 @@ skip9:
 	VMOVUPD      Y9, 160(SI)
 	VMOVUPD      Y10, 256(SI)
 	VMOVUPD      Y11, 352(SI)
-	VBROADCASTSD 432(AX), Y4
+	VBROADCASTSD 464(AX), Y4
 	VMULPD       Y4, Y12, Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
 	VMULPD       Y12, Y3, Y3
-	MOVQ         384(AX), BX
+	MOVQ         416(AX), BX
 	MOVLQZX      (BX)(CX*4), SI
 	MOVLQZX      4(BX)(CX*4), BX
 	SUBQ         SI, BX
 	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
+	ADDQ         344(AX), SI
 	SUBQ         $+8, BX
-	JLT          skip10
+	JLT          skip17
 
-forward11:
+forward18:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -4845,11 +5757,11 @@ forward11:
 	VMOVUPD      Y11, 224(DX)
 	ADDQ         $+256, DX
 	SUBQ         $+8, BX
-	JGE          forward11
+	JGE          forward18
 
-skip10:
+skip17:
 	TESTQ        $+4, BX
-	JEQ          skip12
+	JEQ          skip19
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -4893,9 +5805,9 @@ skip10:
 	VMOVUPD      Y7, 96(DX)
 	ADDQ         $+128, DX
 
-skip12:
+skip19:
 	TESTQ        $+2, BX
-	JEQ          skip13
+	JEQ          skip20
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VBROADCASTSD (SI), Y6
@@ -4919,9 +5831,9 @@ skip12:
 	VMOVUPD      Y5, 32(DX)
 	ADDQ         $+64, DX
 
-skip13:
+skip20:
 	TESTQ        $+1, BX
-	JEQ          skip14
+	JEQ          skip21
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (SI), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -4935,19 +5847,19 @@ skip13:
 	VMOVUPD      Y4, (DX)
 	ADDQ         $+32, DX
 
-skip14:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip15
-	CMPQ CX, 16(AX)
-	JLT  agent4
+skip21:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip22
+	CMPQ CX, 80(SP)
+	JNE  agent5
 
-skip15:
-	CMPB 448(AX), $0x00
-	JEQ  skip16
-	MOVQ 504(AX), BX
+skip22:
+	CMPB 480(AX), $0x00
+	JEQ  skip23
+	MOVQ 536(AX), BX
 
-sigmoids17:
+sigmoids24:
 	VMOVUPD     (BX), Y0
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
@@ -5010,20 +5922,20 @@ sigmoids17:
 	VMOVUPD     Y2, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, DX
-	JLT         sigmoids17
+	JLT         sigmoids24
 
-skip16:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
+skip23:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
 
-agent18:
-	MOVQ    384(AX), BX
+agent25:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
 	SUBQ    SI, BX
 	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
+	ADDQ    344(AX), SI
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -5033,9 +5945,9 @@ agent18:
 	VXORPD  X6, X6, X6
 	VXORPD  X7, X7, X7
 	SUBQ    $+8, BX
-	JLT     skip19
+	JLT     skip26
 
-backward20:
+backward27:
 	VMOVUPD      (DX), Y8
 	VBROADCASTSD (SI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -5111,11 +6023,11 @@ backward20:
 	ADDQ         $+256, SI
 	ADDQ         $+256, DX
 	SUBQ         $+8, BX
-	JGE          backward20
+	JGE          backward27
 
-skip19:
+skip26:
 	TESTQ        $+4, BX
-	JEQ          skip21
+	JEQ          skip28
 	VMOVUPD      (DX), Y8
 	VBROADCASTSD (SI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -5155,9 +6067,9 @@ skip19:
 	ADDQ         $+128, SI
 	ADDQ         $+128, DX
 
-skip21:
+skip28:
 	TESTQ        $+2, BX
-	JEQ          skip22
+	JEQ          skip29
 	VMOVUPD      (DX), Y8
 	VBROADCASTSD (SI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -5179,9 +6091,9 @@ skip21:
 	ADDQ         $+64, SI
 	ADDQ         $+64, DX
 
-skip22:
+skip29:
 	TESTQ        $+1, BX
-	JEQ          skip23
+	JEQ          skip30
 	VMOVUPD      (DX), Y8
 	VBROADCASTSD (SI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -5194,45 +6106,47 @@ skip22:
 	ADDQ         $+32, SI
 	ADDQ         $+32, DX
 
-skip23:
+skip30:
 	VADDPD       Y4, Y0, Y0
 	VADDPD       Y5, Y1, Y1
 	VADDPD       Y6, Y2, Y2
 	VADDPD       Y7, Y3, Y3
 	IMUL3Q       $0x00000180, CX, BX
 	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y4
+	VBROADCASTSD 472(AX), Y4
 	IMUL3Q       $0x00000010, CX, SI
 	ADDQ         32(SP), SI
 	VBROADCASTSD 8(SI), Y5
 	VMULPD       Y5, Y4, Y4
 	IMUL3Q       $0x00000080, CX, SI
 	ADDQ         88(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y5
 	VFMADD231PD  (BX), Y4, Y0
-	VSUBPD       (SI), Y0, Y5
+	VSUBPD       (SI), Y0, Y6
 	VMOVUPD      Y0, (SI)
-	VADDPD       64(BX), Y5, Y5
-	VMOVUPD      Y5, 64(BX)
+	VFMADD213PD  64(BX), Y5, Y6
+	VMOVUPD      Y6, 64(BX)
 	VFMADD231PD  96(BX), Y4, Y1
 	VSUBPD       32(SI), Y1, Y0
 	VMOVUPD      Y1, 32(SI)
-	VADDPD       160(BX), Y0, Y0
+	VFMADD213PD  160(BX), Y5, Y0
 	VMOVUPD      Y0, 160(BX)
 	VFMADD231PD  192(BX), Y4, Y2
 	VSUBPD       64(SI), Y2, Y0
 	VMOVUPD      Y2, 64(SI)
-	VADDPD       256(BX), Y0, Y0
+	VFMADD213PD  256(BX), Y5, Y0
 	VMOVUPD      Y0, 256(BX)
 	VFMADD231PD  288(BX), Y4, Y3
 	VSUBPD       96(SI), Y3, Y0
 	VMOVUPD      Y3, 96(SI)
-	VADDPD       352(BX), Y0, Y0
+	VFMADD213PD  352(BX), Y5, Y0
 	VMOVUPD      Y0, 352(BX)
-	ADDQ         $+1, CX
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent25
 	CMPQ         CX, 80(SP)
-	JLT          agent18
-	CMPQ         CX, 16(AX)
-	JLT          strip3
+	JNE          strip4
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -5241,7 +6155,7 @@ skip23:
 	MOVQ         32(SP), DX
 	MOVQ         CX, 32(SP)
 	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
+	MOVQ         240(AX), CX
 	IMUL3Q       $0x00000008, CX, CX
 	ADDQ         40(SP), CX
 	MOVQ         CX, 40(SP)
@@ -5252,8 +6166,8 @@ skip23:
 	RET
 
 // func acceleratedDenseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·acceleratedDenseSoloAVX2(SB), NOSPLIT, $96-8
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedDenseSoloAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -5264,13 +6178,13 @@ TEXT ·acceleratedDenseSoloAVX2(SB), NOSPLIT, $96-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -5287,44 +6201,58 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
 
-agent4:
-	MOVQ    456(AX), BX
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
 	MOVQ    136(AX), SI
 	MOVLQZX (SI)(CX*4), DI
 	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
+	CMPB    296(AX), $0x00
+	JEQ     skip6
 	MOVQ    24(SP), R8
 	VXORPD  X0, X0, X0
 	MOVQ    DI, R9
 	MOVQ    160(AX), R10
 	MOVQ    40(SP), R11
 
-link6:
+link7:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -5332,7 +6260,7 @@ link6:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
-	JLT         link6
+	JLT         link7
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -5340,32 +6268,114 @@ link6:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip5:
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000060, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
 	IMUL3Q $0x00000060, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip7
+	JLT    skip10
 
-block8:
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y4
+	VMOVUPD 64(R11), Y8
+	VMOVUPD 96(R11), Y1
+	VMOVUPD 128(R11), Y5
+	VMOVUPD 160(R11), Y9
+	VMOVUPD 192(R11), Y2
+	VMOVUPD 224(R11), Y6
+	VMOVUPD 256(R11), Y10
+	VMOVUPD 288(R11), Y3
+	VMOVUPD 320(R11), Y7
+	VMOVUPD 352(R11), Y11
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y4, Y4
+	VADDPD  64(R13), Y8, Y8
+	VADDPD  96(R13), Y1, Y1
+	VADDPD  128(R13), Y5, Y5
+	VADDPD  160(R13), Y9, Y9
+	VADDPD  192(R13), Y2, Y2
+	VADDPD  224(R13), Y6, Y6
+	VADDPD  256(R13), Y10, Y10
+	VADDPD  288(R13), Y3, Y3
+	VADDPD  320(R13), Y7, Y7
+	VADDPD  352(R13), Y11, Y11
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done12
+
+skip13:
 	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
 	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
 	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
 	VXORPD X11, X11, X11
 	MOVQ   DI, R11
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link9:
+link16:
 	VBROADCASTSD (R13)(R11*8), Y12
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -5385,7 +6395,9 @@ link9:
 	VFMADD231PD  352(R14), Y12, Y11
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
-	JLT          link9
+	JLT          link16
+
+done12:
 	MOVQ         R8, R11
 	ADDQ         R9, R11
 	SUBQ         8(SP), R11
@@ -5394,9 +6406,9 @@ link9:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y12
-	CMPB         296(AX), $0x00
-	JEQ          skip10
-	MOVQ         272(AX), R13
+	CMPB         328(AX), $0x00
+	JEQ          skip17
+	MOVQ         304(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -5407,21 +6419,21 @@ link9:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip10:
-	MOVQ         528(AX), R13
+skip17:
+	MOVQ         560(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         272(AX), R13
+	MOVQ         304(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
 	CMPQ         56(SP), $+0
-	JEQ          skip11
+	JEQ          skip18
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -5434,8 +6446,8 @@ skip10:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R13)
 
-skip11:
-	MOVQ         528(AX), R11
+skip18:
+	MOVQ         560(AX), R11
 	VMOVUPD      32(R11), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -5457,7 +6469,7 @@ skip11:
 	VMOVUPD      Y9, 160(R12)
 	VMOVUPD      Y10, 256(R12)
 	VMOVUPD      Y11, 352(R12)
-	VBROADCASTSD 432(AX), Y4
+	VBROADCASTSD 464(AX), Y4
 	VMULPD       Y4, Y12, Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
@@ -5470,22 +6482,65 @@ skip11:
 	ADDQ         $+128, BX
 	ADDQ         $+384, R9
 	SUBQ         $+4, R10
-	JGE          block8
+	JGE          block11
 
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip12
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip19
+	CMPB    208(AX), $0x00
+	JEQ     skip21
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y2
+	VMOVUPD 64(R11), Y4
+	VMOVUPD 96(R11), Y1
+	VMOVUPD 128(R11), Y3
+	VMOVUPD 160(R11), Y5
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip22
+
+link23:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y2, Y2
+	VADDPD  64(R13), Y4, Y4
+	VADDPD  96(R13), Y1, Y1
+	VADDPD  128(R13), Y3, Y3
+	VADDPD  160(R13), Y5, Y5
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link23
+
+skip22:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done20
+
+skip21:
 	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
 	VXORPD X5, X5, X5
 	MOVQ   DI, R11
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link13:
+link24:
 	VBROADCASTSD (R13)(R11*8), Y6
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -5499,7 +6554,9 @@ link13:
 	VFMADD231PD  160(R14), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
-	JLT          link13
+	JLT          link24
+
+done20:
 	MOVQ         R8, R11
 	ADDQ         R9, R11
 	SUBQ         8(SP), R11
@@ -5508,26 +6565,26 @@ link13:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y6
-	CMPB         296(AX), $0x00
-	JEQ          skip14
-	MOVQ         272(AX), R13
+	CMPB         328(AX), $0x00
+	JEQ          skip25
+	MOVQ         304(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip14:
-	MOVQ         528(AX), R13
+skip25:
+	MOVQ         560(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         272(AX), R13
+	MOVQ         304(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
 	CMPQ         56(SP), $+0
-	JEQ          skip15
+	JEQ          skip26
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -5536,8 +6593,8 @@ skip14:
 	VMULPD       Y6, Y1, Y7
 	VMOVUPD      Y7, 32(R13)
 
-skip15:
-	MOVQ         528(AX), R11
+skip26:
+	MOVQ         560(AX), R11
 	VMOVUPD      32(R11), Y7
 	VSUBPD       Y0, Y2, Y8
 	VFMADD231PD  Y8, Y7, Y0
@@ -5549,7 +6606,7 @@ skip15:
 	VMOVUPD      Y1, 96(R12)
 	VMOVUPD      Y4, 64(R12)
 	VMOVUPD      Y5, 160(R12)
-	VBROADCASTSD 432(AX), Y2
+	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y6, Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -5558,16 +6615,50 @@ skip15:
 	ADDQ         $+64, BX
 	ADDQ         $+192, R9
 
-skip12:
-	TESTQ  $+1, R10
-	JEQ    skip16
+skip19:
+	TESTQ   $+1, R10
+	JEQ     skip27
+	CMPB    208(AX), $0x00
+	JEQ     skip29
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip30
+
+link31:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000060, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	VADDPD  64(R12), Y2, Y2
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link31
+
+skip30:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done28
+
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link17:
+link32:
 	VBROADCASTSD (R11)(DI*8), Y3
 	MOVLQZX      (R10)(DI*4), R12
 	IMUL3Q       $0x00000060, R12, R12
@@ -5578,7 +6669,9 @@ link17:
 	VFMADD231PD  64(R12), Y3, Y2
 	ADDQ         $+1, DI
 	CMPQ         DI, SI
-	JLT          link17
+	JLT          link32
+
+done28:
 	MOVQ         R8, SI
 	ADDQ         R9, SI
 	SUBQ         8(SP), SI
@@ -5587,55 +6680,55 @@ link17:
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y3
-	CMPB         296(AX), $0x00
-	JEQ          skip18
-	MOVQ         272(AX), R8
+	CMPB         328(AX), $0x00
+	JEQ          skip33
+	MOVQ         304(AX), R8
 	VMOVUPD      32(R8), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip18:
-	MOVQ         528(AX), R8
+skip33:
+	MOVQ         560(AX), R8
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         272(AX), R8
+	MOVQ         304(AX), R8
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD Y2, Y4, Y0
 	CMPQ         56(SP), $+0
-	JEQ          skip19
+	JEQ          skip34
 	MOVQ         $0xaaaaaaaaaaaaaaab, R8
 	IMULQ        SI, R8
 	ADDQ         56(SP), R8
 	VMULPD       Y3, Y0, Y4
 	VMOVUPD      Y4, (R8)
 
-skip19:
-	MOVQ         528(AX), SI
+skip34:
+	MOVQ         560(AX), SI
 	VMOVUPD      32(SI), Y4
 	VSUBPD       Y0, Y1, Y5
 	VFMADD231PD  Y5, Y4, Y0
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y2, 64(DI)
-	VBROADCASTSD 432(AX), Y1
+	VBROADCASTSD 464(AX), Y1
 	VMULPD       Y1, Y3, Y3
 	VMULPD       Y3, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+96, R9
 
-skip16:
-	MOVQ    384(AX), BX
+skip27:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
 	SUBQ    SI, BX
 	IMUL3Q  $0x00000020, SI, SI
 	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
+	ADDQ    344(AX), SI
 	SUBQ    $+8, BX
-	JLT     skip20
+	JLT     skip35
 
-forward21:
+forward36:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -5644,10 +6737,10 @@ forward21:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
+	MOVQ   488(AX), DI
 	MOVQ   24(AX), R8
 
-features22:
+features37:
 	VMOVUPD     (DI), Y8
 	VFMADD231PD (SI), Y8, Y0
 	VFMADD231PD 32(SI), Y8, Y1
@@ -5660,7 +6753,7 @@ features22:
 	ADDQ        $+32, DI
 	ADDQ        $+256, SI
 	DECQ        R8
-	JNE         features22
+	JNE         features37
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -5683,19 +6776,19 @@ features22:
 	VMOVUPD     Y4, 32(DX)
 	ADDQ        $+64, DX
 	SUBQ        $+8, BX
-	JGE         forward21
+	JGE         forward36
 
-skip20:
+skip35:
 	TESTQ  $+4, BX
-	JEQ    skip23
+	JEQ    skip38
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   456(AX), BX
+	MOVQ   488(AX), BX
 	MOVQ   24(AX), DI
 
-features24:
+features39:
 	VMOVUPD     (BX), Y4
 	VFMADD231PD (SI), Y4, Y0
 	VFMADD231PD 32(SI), Y4, Y1
@@ -5704,7 +6797,7 @@ features24:
 	ADDQ        $+32, BX
 	ADDQ        $+128, SI
 	DECQ        DI
-	JNE         features24
+	JNE         features39
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -5717,19 +6810,19 @@ features24:
 	VMOVUPD     Y0, (DX)
 	ADDQ        $+32, DX
 
-skip23:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip25
-	CMPQ CX, 16(AX)
-	JLT  agent4
+skip38:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip40
+	CMPQ CX, 80(SP)
+	JNE  agent5
 
-skip25:
-	CMPB 448(AX), $0x00
-	JEQ  skip26
-	MOVQ 504(AX), BX
+skip40:
+	CMPB 480(AX), $0x00
+	JEQ  skip41
+	MOVQ 536(AX), BX
 
-sigmoids27:
+sigmoids42:
 	VMOVUPD     (BX), Y0
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
@@ -5792,25 +6885,25 @@ sigmoids27:
 	VMOVUPD     Y2, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, DX
-	JLT         sigmoids27
+	JLT         sigmoids42
 
-skip26:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
+skip41:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
 
-agent28:
-	MOVQ    384(AX), BX
+agent43:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
 	SUBQ    SI, BX
 	IMUL3Q  $0x00000020, SI, SI
 	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
+	ADDQ    344(AX), SI
 	SUBQ    $+8, BX
-	JLT     skip29
+	JLT     skip44
 
-backward30:
+backward45:
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VBROADCASTSD 16(DX), Y2
@@ -5819,10 +6912,10 @@ backward30:
 	VBROADCASTSD 40(DX), Y5
 	VBROADCASTSD 48(DX), Y6
 	VBROADCASTSD 56(DX), Y7
-	MOVQ         480(AX), DI
+	MOVQ         512(AX), DI
 	MOVQ         24(AX), R8
 
-features31:
+features46:
 	VMOVUPD     (DI), Y8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (SI), Y0, Y8
@@ -5838,22 +6931,22 @@ features31:
 	ADDQ        $+32, DI
 	ADDQ        $+256, SI
 	DECQ        R8
-	JNE         features31
+	JNE         features46
 	ADDQ        $+64, DX
 	SUBQ        $+8, BX
-	JGE         backward30
+	JGE         backward45
 
-skip29:
+skip44:
 	TESTQ        $+4, BX
-	JEQ          skip32
+	JEQ          skip47
 	VBROADCASTSD (DX), Y0
 	VBROADCASTSD 8(DX), Y1
 	VBROADCASTSD 16(DX), Y2
 	VBROADCASTSD 24(DX), Y3
-	MOVQ         480(AX), BX
+	MOVQ         512(AX), BX
 	MOVQ         24(AX), DI
 
-features33:
+features48:
 	VMOVUPD     (BX), Y4
 	VFMADD231PD (SI), Y0, Y4
 	VFMADD231PD 32(SI), Y1, Y4
@@ -5863,64 +6956,70 @@ features33:
 	ADDQ        $+32, BX
 	ADDQ        $+128, SI
 	DECQ        DI
-	JNE         features33
+	JNE         features48
 	ADDQ        $+32, DX
 
-skip32:
-	IMUL3Q       $0x00000060, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, SI
+skip47:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000060, CX, SI
 	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
 	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip49
 
-finish34:
-	VMOVUPD     (DI), Y1
-	VXORPD      X2, X2, X2
+finish50:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VFMADD231PD (SI), Y0, Y2
+	VSUBPD      (DI), Y2, Y3
 	VMOVUPD     Y2, (DI)
-	VFMADD231PD (BX), Y0, Y1
-	VSUBPD      (SI), Y1, Y2
-	VMOVUPD     Y1, (SI)
-	VADDPD      64(BX), Y2, Y2
-	VMOVUPD     Y2, 64(BX)
+	VFMADD213PD 64(SI), Y1, Y3
+	VMOVUPD     Y3, 64(SI)
+	ADDQ        $+96, SI
 	ADDQ        $+32, DI
-	ADDQ        $+96, BX
-	ADDQ        $+32, SI
-	DECQ        R8
-	JNE         finish34
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent28
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
+	SUBQ        $+1, R8
+	JGE         finish50
+
+skip49:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent43
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
 // func acceleratedDenseSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·acceleratedDenseSoloNarrowAVX2(SB), NOSPLIT, $96-8
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -5931,13 +7030,13 @@ TEXT ·acceleratedDenseSoloNarrowAVX2(SB), NOSPLIT, $96-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -5954,51 +7053,65 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
 	VMOVUPD (BX), Y0
-	MOVQ    272(AX), BX
+	MOVQ    304(AX), BX
 	VMOVUPD 32(BX), Y1
-	MOVQ    528(AX), BX
+	MOVQ    560(AX), BX
 	VMOVUPD (BX), Y2
-	MOVQ    528(AX), BX
+	MOVQ    560(AX), BX
 	VMOVUPD 32(BX), Y3
 
-agent4:
+agent5:
 	MOVQ    136(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip5
+	CMPB    296(AX), $0x00
+	JEQ     skip6
 	MOVQ    24(SP), DI
 	VXORPD  X4, X4, X4
 	MOVQ    SI, R8
 	MOVQ    160(AX), R9
 	MOVQ    40(SP), R10
 
-link6:
+link7:
 	VMOVSD      (R10)(R8*8), X5
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
@@ -6006,7 +7119,7 @@ link6:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
-	JLT         link6
+	JLT         link7
 	VMOVSD      constants<>+224(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, DI
@@ -6014,16 +7127,69 @@ link6:
 	VMOVSD      X4, (DI)
 	VMOVSD      X5, 8(DI)
 
-skip5:
-	IMUL3Q $0x00000060, CX, DI
-	MOVQ   8(SP), R8
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch9:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000060, R10, R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q  $0x00000060, CX, DI
+	MOVQ    8(SP), R8
+	CMPB    208(AX), $0x00
+	JEQ     skip11
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y4
+	VMOVUPD 32(R9), Y5
+	VMOVUPD 64(R9), Y6
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip12
+
+link13:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000060, R11, R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y4, Y4
+	VADDPD  32(R11), Y5, Y5
+	VADDPD  64(R11), Y6, Y6
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link13
+
+skip12:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y7
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+	JMP          done10
+
+skip11:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   160(AX), R9
 	MOVQ   40(SP), R10
 
-link7:
+link14:
 	VBROADCASTSD (R10)(SI*8), Y7
 	MOVLQZX      (R9)(SI*4), R11
 	IMUL3Q       $0x00000060, R11, R11
@@ -6033,45 +7199,47 @@ link7:
 	VFMADD231PD  64(R11), Y7, Y6
 	ADDQ         $+1, SI
 	CMPQ         SI, BX
-	JLT          link7
+	JLT          link14
+
+done10:
 	MOVQ         DI, BX
 	MOVQ         16(SP), SI
 	ADDQ         BX, SI
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y7
-	CMPB         296(AX), $0x00
-	JEQ          skip8
+	CMPB         328(AX), $0x00
+	JEQ          skip15
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip8:
+skip15:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
 	CMPQ         56(SP), $+0
-	JEQ          skip9
+	JEQ          skip16
 	MOVQ         $0xaaaaaaaaaaaaaaab, DI
 	IMULQ        BX, DI
 	ADDQ         56(SP), DI
 	VMULPD       Y7, Y4, Y8
 	VMOVUPD      Y8, (DI)
 
-skip9:
+skip16:
 	VSUBPD       Y4, Y5, Y8
 	VFMADD231PD  Y8, Y3, Y4
 	VMOVUPD      Y5, 32(SI)
 	VMOVUPD      Y4, (SI)
 	VMOVUPD      Y6, 64(SI)
-	VBROADCASTSD 432(AX), Y5
+	VBROADCASTSD 464(AX), Y5
 	VMULPD       Y5, Y7, Y7
 	VMULPD       Y7, Y4, Y4
-	MOVQ         384(AX), BX
+	MOVQ         416(AX), BX
 	MOVLQZX      (BX)(CX*4), SI
 	MOVLQZX      4(BX)(CX*4), BX
 	SUBQ         SI, BX
 	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	MOVQ         456(AX), DI
+	ADDQ         344(AX), SI
+	MOVQ         488(AX), DI
 	VMOVUPD      Y4, (DI)
 	VBROADCASTSD (DI), Y5
 	VBROADCASTSD 8(DI), Y6
@@ -6079,7 +7247,7 @@ skip9:
 	VBROADCASTSD 24(DI), Y8
 	LEAQ         (DX)(BX*8), BX
 
-panels10:
+panels17:
 	VMULPD      (SI), Y5, Y9
 	VFMADD231PD 32(SI), Y6, Y9
 	VFMADD231PD 64(SI), Y7, Y9
@@ -6088,17 +7256,14939 @@ panels10:
 	ADDQ        $+128, SI
 	ADDQ        $+32, DX
 	CMPQ        DX, BX
-	JLT         panels10
-	INCQ        CX
-	CMPQ        DX, 88(SP)
-	JGE         skip11
-	CMPQ        CX, 16(AX)
-	JLT         agent4
+	JLT         panels17
+	ADDQ        72(SP), CX
+	CMPQ        DX, 104(SP)
+	JGE         skip18
+	CMPQ        CX, 80(SP)
+	JNE         agent5
+
+skip18:
+	CMPB 480(AX), $0x00
+	JEQ  skip19
+	MOVQ 536(AX), BX
+
+sigmoids20:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids20
+
+skip19:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent21:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	LEAQ    (DX)(BX*8), BX
+
+panels22:
+	VMOVUPD      (DX), Y4
+	VFMADD231PD  (SI), Y4, Y0
+	VFMADD231PD  32(SI), Y4, Y1
+	VFMADD231PD  64(SI), Y4, Y2
+	VFMADD231PD  96(SI), Y4, Y3
+	ADDQ         $+128, SI
+	ADDQ         $+32, DX
+	CMPQ         DX, BX
+	JLT          panels22
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	VUNPCKLPD    Y3, Y2, Y4
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VPERM2F128   $0x20, Y2, Y0, Y4
+	VPERM2F128   $0x31, Y2, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	IMUL3Q       $0x00000060, CX, BX
+	ADDQ         16(SP), BX
+	VBROADCASTSD 472(AX), Y1
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Y2
+	VMULPD       Y2, Y1, Y1
+	IMUL3Q       $0x00000020, CX, SI
+	ADDQ         88(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y2
+	VFMADD231PD  (BX), Y1, Y0
+	VSUBPD       (SI), Y0, Y3
+	VMOVUPD      Y0, (SI)
+	VFMADD213PD  64(BX), Y2, Y3
+	VMOVUPD      Y3, 64(BX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent21
+	CMPQ         CX, 80(SP)
+	JNE          strip4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedSparseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         304(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         304(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         304(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         304(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000060, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000060, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y4
+	VMOVUPD 64(R11), Y8
+	VMOVUPD 96(R11), Y1
+	VMOVUPD 128(R11), Y5
+	VMOVUPD 160(R11), Y9
+	VMOVUPD 192(R11), Y2
+	VMOVUPD 224(R11), Y6
+	VMOVUPD 256(R11), Y10
+	VMOVUPD 288(R11), Y3
+	VMOVUPD 320(R11), Y7
+	VMOVUPD 352(R11), Y11
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y4, Y4
+	VADDPD  64(R13), Y8, Y8
+	VADDPD  96(R13), Y1, Y1
+	VADDPD  128(R13), Y5, Y5
+	VADDPD  160(R13), Y9, Y9
+	VADDPD  192(R13), Y2, Y2
+	VADDPD  224(R13), Y6, Y6
+	VADDPD  256(R13), Y10, Y10
+	VADDPD  288(R13), Y3, Y3
+	VADDPD  320(R13), Y7, Y7
+	VADDPD  352(R13), Y11, Y11
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Y12
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y12, Y0
+	VFMADD231PD  32(R14), Y12, Y4
+	VFMADD231PD  64(R14), Y12, Y8
+	VFMADD231PD  96(R14), Y12, Y1
+	VFMADD231PD  128(R14), Y12, Y5
+	VFMADD231PD  160(R14), Y12, Y9
+	VFMADD231PD  192(R14), Y12, Y2
+	VFMADD231PD  224(R14), Y12, Y6
+	VFMADD231PD  256(R14), Y12, Y10
+	VFMADD231PD  288(R14), Y12, Y3
+	VFMADD231PD  320(R14), Y12, Y7
+	VFMADD231PD  352(R14), Y12, Y11
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y12
+	CMPB         328(AX), $0x00
+	JEQ          skip17
+	MOVQ         304(AX), R13
+	VMOVUPD      32(R13), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip17:
+	MOVQ         560(AX), R13
+	VMOVUPD      (R13), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	CMPQ         56(SP), $+0
+	JEQ          skip18
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (R13)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(R13)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(R13)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(R13)
+
+skip18:
+	MOVQ         560(AX), R11
+	VMOVUPD      32(R11), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 128(R12)
+	VMOVUPD      Y6, 224(R12)
+	VMOVUPD      Y7, 320(R12)
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 96(R12)
+	VMOVUPD      Y2, 192(R12)
+	VMOVUPD      Y3, 288(R12)
+	VMOVUPD      Y8, 64(R12)
+	VMOVUPD      Y9, 160(R12)
+	VMOVUPD      Y10, 256(R12)
+	VMOVUPD      Y11, 352(R12)
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+384, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip19
+	CMPB    208(AX), $0x00
+	JEQ     skip21
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y2
+	VMOVUPD 64(R11), Y4
+	VMOVUPD 96(R11), Y1
+	VMOVUPD 128(R11), Y3
+	VMOVUPD 160(R11), Y5
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip22
+
+link23:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y2, Y2
+	VADDPD  64(R13), Y4, Y4
+	VADDPD  96(R13), Y1, Y1
+	VADDPD  128(R13), Y3, Y3
+	VADDPD  160(R13), Y5, Y5
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link23
+
+skip22:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done20
+
+skip21:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link24:
+	VBROADCASTSD (R13)(R11*8), Y6
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y6, Y0
+	VFMADD231PD  32(R14), Y6, Y2
+	VFMADD231PD  64(R14), Y6, Y4
+	VFMADD231PD  96(R14), Y6, Y1
+	VFMADD231PD  128(R14), Y6, Y3
+	VFMADD231PD  160(R14), Y6, Y5
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link24
+
+done20:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y6
+	CMPB         328(AX), $0x00
+	JEQ          skip25
+	MOVQ         304(AX), R13
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip25:
+	MOVQ         560(AX), R13
+	VMOVUPD      (R13), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip26
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (R13)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(R13)
+
+skip26:
+	MOVQ         560(AX), R11
+	VMOVUPD      32(R11), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R12)
+	VMOVUPD      Y3, 128(R12)
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 96(R12)
+	VMOVUPD      Y4, 64(R12)
+	VMOVUPD      Y5, 160(R12)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+192, R9
+
+skip19:
+	TESTQ   $+1, R10
+	JEQ     skip27
+	CMPB    208(AX), $0x00
+	JEQ     skip29
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip30
+
+link31:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000060, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	VADDPD  64(R12), Y2, Y2
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link31
+
+skip30:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done28
+
+skip29:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link32:
+	VBROADCASTSD (R11)(DI*8), Y3
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000060, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Y3, Y0
+	VFMADD231PD  32(R12), Y3, Y1
+	VFMADD231PD  64(R12), Y3, Y2
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link32
+
+done28:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y3
+	CMPB         328(AX), $0x00
+	JEQ          skip33
+	MOVQ         304(AX), R8
+	VMOVUPD      32(R8), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip33:
+	MOVQ         560(AX), R8
+	VMOVUPD      (R8), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         304(AX), R8
+	VMOVUPD      (R8), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	CMPQ         56(SP), $+0
+	JEQ          skip34
+	MOVQ         $0xaaaaaaaaaaaaaaab, R8
+	IMULQ        SI, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R8)
+
+skip34:
+	MOVQ         560(AX), SI
+	VMOVUPD      32(SI), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y2, 64(DI)
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+96, R9
+
+skip27:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows35:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R11, R10
+	JGE     skip36
+
+entries37:
+	MOVLQZX      (R8)(R11*4), R12
+	VBROADCASTSD (DI)(R11*8), Y2
+	VFMADD231PD  (R9)(R12*1), Y2, Y0
+	MOVLQZX      4(R8)(R11*4), R12
+	VBROADCASTSD 8(DI)(R11*8), Y2
+	VFMADD231PD  (R9)(R12*1), Y2, Y1
+	ADDQ         $+2, R11
+	CMPQ         R11, R10
+	JLT          entries37
+
+skip36:
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+1, SI
+	CMPQ    SI, BX
+	JLT     rows35
+	ADDQ    72(SP), CX
+	CMPQ    DX, 104(SP)
+	JGE     skip38
+	CMPQ    CX, 80(SP)
+	JNE     agent5
+
+skip38:
+	CMPB 480(AX), $0x00
+	JEQ  skip39
+	MOVQ 536(AX), BX
+
+sigmoids40:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids40
+
+skip39:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent41:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
+
+rows42:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VMOVUPD (DX), Y0
+	CMPQ    R11, R10
+	JGE     skip43
+
+entries44:
+	MOVLQZX      (R8)(R11*4), R12
+	VMOVUPD      (R9)(R12*1), Y1
+	VBROADCASTSD (DI)(R11*8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R9)(R12*1)
+	MOVLQZX      4(R8)(R11*4), R12
+	VMOVUPD      (R9)(R12*1), Y1
+	VBROADCASTSD 8(DI)(R11*8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R9)(R12*1)
+	ADDQ         $+2, R11
+	CMPQ         R11, R10
+	JLT          entries44
+
+skip43:
+	ADDQ         $+32, DX
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          rows42
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000060, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip45
+
+finish46:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VFMADD231PD (SI), Y0, Y2
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 64(SI), Y1, Y3
+	VMOVUPD     Y3, 64(SI)
+	ADDQ        $+96, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish46
+
+skip45:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent41
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseSoloAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedSparseSoloAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         304(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         304(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         304(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         304(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000060, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000060, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y4
+	VMOVUPD 64(R11), Y8
+	VMOVUPD 96(R11), Y1
+	VMOVUPD 128(R11), Y5
+	VMOVUPD 160(R11), Y9
+	VMOVUPD 192(R11), Y2
+	VMOVUPD 224(R11), Y6
+	VMOVUPD 256(R11), Y10
+	VMOVUPD 288(R11), Y3
+	VMOVUPD 320(R11), Y7
+	VMOVUPD 352(R11), Y11
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y4, Y4
+	VADDPD  64(R13), Y8, Y8
+	VADDPD  96(R13), Y1, Y1
+	VADDPD  128(R13), Y5, Y5
+	VADDPD  160(R13), Y9, Y9
+	VADDPD  192(R13), Y2, Y2
+	VADDPD  224(R13), Y6, Y6
+	VADDPD  256(R13), Y10, Y10
+	VADDPD  288(R13), Y3, Y3
+	VADDPD  320(R13), Y7, Y7
+	VADDPD  352(R13), Y11, Y11
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Y12
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y12, Y0
+	VFMADD231PD  32(R14), Y12, Y4
+	VFMADD231PD  64(R14), Y12, Y8
+	VFMADD231PD  96(R14), Y12, Y1
+	VFMADD231PD  128(R14), Y12, Y5
+	VFMADD231PD  160(R14), Y12, Y9
+	VFMADD231PD  192(R14), Y12, Y2
+	VFMADD231PD  224(R14), Y12, Y6
+	VFMADD231PD  256(R14), Y12, Y10
+	VFMADD231PD  288(R14), Y12, Y3
+	VFMADD231PD  320(R14), Y12, Y7
+	VFMADD231PD  352(R14), Y12, Y11
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y12
+	CMPB         328(AX), $0x00
+	JEQ          skip17
+	MOVQ         304(AX), R13
+	VMOVUPD      32(R13), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip17:
+	MOVQ         560(AX), R13
+	VMOVUPD      (R13), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	CMPQ         56(SP), $+0
+	JEQ          skip18
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (R13)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(R13)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(R13)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(R13)
+
+skip18:
+	MOVQ         560(AX), R11
+	VMOVUPD      32(R11), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 128(R12)
+	VMOVUPD      Y6, 224(R12)
+	VMOVUPD      Y7, 320(R12)
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 96(R12)
+	VMOVUPD      Y2, 192(R12)
+	VMOVUPD      Y3, 288(R12)
+	VMOVUPD      Y8, 64(R12)
+	VMOVUPD      Y9, 160(R12)
+	VMOVUPD      Y10, 256(R12)
+	VMOVUPD      Y11, 352(R12)
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+384, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip19
+	CMPB    208(AX), $0x00
+	JEQ     skip21
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y2
+	VMOVUPD 64(R11), Y4
+	VMOVUPD 96(R11), Y1
+	VMOVUPD 128(R11), Y3
+	VMOVUPD 160(R11), Y5
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip22
+
+link23:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y2, Y2
+	VADDPD  64(R13), Y4, Y4
+	VADDPD  96(R13), Y1, Y1
+	VADDPD  128(R13), Y3, Y3
+	VADDPD  160(R13), Y5, Y5
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link23
+
+skip22:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done20
+
+skip21:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link24:
+	VBROADCASTSD (R13)(R11*8), Y6
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y6, Y0
+	VFMADD231PD  32(R14), Y6, Y2
+	VFMADD231PD  64(R14), Y6, Y4
+	VFMADD231PD  96(R14), Y6, Y1
+	VFMADD231PD  128(R14), Y6, Y3
+	VFMADD231PD  160(R14), Y6, Y5
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link24
+
+done20:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y6
+	CMPB         328(AX), $0x00
+	JEQ          skip25
+	MOVQ         304(AX), R13
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip25:
+	MOVQ         560(AX), R13
+	VMOVUPD      (R13), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip26
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (R13)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(R13)
+
+skip26:
+	MOVQ         560(AX), R11
+	VMOVUPD      32(R11), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R12)
+	VMOVUPD      Y3, 128(R12)
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 96(R12)
+	VMOVUPD      Y4, 64(R12)
+	VMOVUPD      Y5, 160(R12)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+192, R9
+
+skip19:
+	TESTQ   $+1, R10
+	JEQ     skip27
+	CMPB    208(AX), $0x00
+	JEQ     skip29
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip30
+
+link31:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000060, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	VADDPD  64(R12), Y2, Y2
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link31
+
+skip30:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done28
+
+skip29:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link32:
+	VBROADCASTSD (R11)(DI*8), Y3
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000060, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Y3, Y0
+	VFMADD231PD  32(R12), Y3, Y1
+	VFMADD231PD  64(R12), Y3, Y2
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link32
+
+done28:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y3
+	CMPB         328(AX), $0x00
+	JEQ          skip33
+	MOVQ         304(AX), R8
+	VMOVUPD      32(R8), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip33:
+	MOVQ         560(AX), R8
+	VMOVUPD      (R8), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         304(AX), R8
+	VMOVUPD      (R8), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	CMPQ         56(SP), $+0
+	JEQ          skip34
+	MOVQ         $0xaaaaaaaaaaaaaaab, R8
+	IMULQ        SI, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R8)
+
+skip34:
+	MOVQ         560(AX), SI
+	VMOVUPD      32(SI), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y2, 64(DI)
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+96, R9
+
+skip27:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows35:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R11, R10
+	JGE     skip36
+
+entries37:
+	MOVLQZX     (R8)(R11*4), R12
+	VMOVSD      (DI)(R11*8), X2
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X0
+	MOVLQZX     4(R8)(R11*4), R12
+	VMOVSD      8(DI)(R11*8), X2
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+2, R11
+	CMPQ        R11, R10
+	JLT         entries37
+
+skip36:
+	VADDPD X1, X0, X0
+	VMOVSD X0, (DX)
+	ADDQ   $+8, DX
+	ADDQ   $+1, SI
+	CMPQ   SI, BX
+	JLT    rows35
+	ADDQ   72(SP), CX
+	CMPQ   DX, 104(SP)
+	JGE    skip38
+	CMPQ   CX, 80(SP)
+	JNE    agent5
+
+skip38:
+	CMPB 480(AX), $0x00
+	JEQ  skip39
+	MOVQ 536(AX), BX
+
+sigmoids40:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids40
+
+skip39:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent41:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
+
+rows42:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VMOVSD  (DX), X0
+	CMPQ    R11, R10
+	JGE     skip43
+
+entries44:
+	MOVLQZX     (R8)(R11*4), R12
+	VMOVSD      (R9)(R12*1), X1
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R9)(R12*1)
+	MOVLQZX     4(R8)(R11*4), R12
+	VMOVSD      (R9)(R12*1), X1
+	VMOVSD      8(DI)(R11*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R9)(R12*1)
+	ADDQ        $+2, R11
+	CMPQ        R11, R10
+	JLT         entries44
+
+skip43:
+	ADDQ         $+8, DX
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          rows42
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000060, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip45
+
+finish46:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VFMADD231PD (SI), Y0, Y2
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 64(SI), Y1, Y3
+	VMOVUPD     Y3, 64(SI)
+	ADDQ        $+96, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish46
+
+skip45:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent41
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·trackingGramAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+agent4:
+	MOVQ    488(AX), DX
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), DI
+	VXORPD  X0, X0, X0
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link6:
+	VMOVSD      (R10)(R8*8), X1
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link6
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X0, (DI)
+	VMOVSD      X1, 8(DI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch8:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000040, R10, R11
+	IMULQ      24(AX), R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q $0x00000040, CX, DI
+	IMULQ  24(AX), DI
+	MOVQ   8(SP), R8
+	MOVQ   24(AX), R9
+	SUBQ   $+4, R9
+	JLT    skip9
+
+block10:
+	CMPB    208(AX), $0x00
+	JEQ     skip12
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y4
+	VMOVUPD 64(R10), Y1
+	VMOVUPD 96(R10), Y5
+	VMOVUPD 128(R10), Y2
+	VMOVUPD 160(R10), Y6
+	VMOVUPD 192(R10), Y3
+	VMOVUPD 224(R10), Y7
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip13
+
+link14:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y4, Y4
+	VADDPD  64(R12), Y1, Y1
+	VADDPD  96(R12), Y5, Y5
+	VADDPD  128(R12), Y2, Y2
+	VADDPD  160(R12), Y6, Y6
+	VADDPD  192(R12), Y3, Y3
+	VADDPD  224(R12), Y7, Y7
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link14
+
+skip13:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done11
+
+skip12:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link15:
+	VBROADCASTSD (R12)(R10*8), Y8
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Y8, Y0
+	VFMADD231PD  32(R13), Y8, Y4
+	VFMADD231PD  64(R13), Y8, Y1
+	VFMADD231PD  96(R13), Y8, Y5
+	VFMADD231PD  128(R13), Y8, Y2
+	VFMADD231PD  160(R13), Y8, Y6
+	VFMADD231PD  192(R13), Y8, Y3
+	VFMADD231PD  224(R13), Y8, Y7
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link15
+
+done11:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y8
+	MOVQ         304(AX), R12
+	VMOVUPD      (R12), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	CMPQ         56(SP), $+0
+	JEQ          skip16
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R12)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R12)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R12)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R12)
+
+skip16:
+	VMOVUPD      Y0, (R11)
+	VMOVUPD      Y1, 64(R11)
+	VMOVUPD      Y2, 128(R11)
+	VMOVUPD      Y3, 192(R11)
+	VMOVUPD      Y4, 32(R11)
+	VMOVUPD      Y5, 96(R11)
+	VMOVUPD      Y6, 160(R11)
+	VMOVUPD      Y7, 224(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip18
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         24(SP), R10
+	VBROADCASTSD 8(R10), Y4
+	VMULPD       (R8)(DI*1), Y4, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       64(R8)(DI*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	VMULPD       128(R8)(DI*1), Y4, Y5
+	VSUBPD       Y5, Y2, Y2
+	VMULPD       192(R8)(DI*1), Y4, Y5
+	VSUBPD       Y5, Y3, Y3
+	JMP          done17
+
+skip18:
+	VSUBPD (R8)(DI*1), Y0, Y0
+	VSUBPD 64(R8)(DI*1), Y1, Y1
+	VSUBPD 128(R8)(DI*1), Y2, Y2
+	VSUBPD 192(R8)(DI*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+
+done17:
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	VMOVUPD Y2, 64(DX)
+	VMOVUPD Y3, 96(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+256, R8
+	SUBQ    $+4, R9
+	JGE     block10
+
+skip9:
+	TESTQ   $+2, R9
+	JEQ     skip19
+	CMPB    208(AX), $0x00
+	JEQ     skip21
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y2
+	VMOVUPD 64(R10), Y1
+	VMOVUPD 96(R10), Y3
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip22
+
+link23:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y2, Y2
+	VADDPD  64(R12), Y1, Y1
+	VADDPD  96(R12), Y3, Y3
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link23
+
+skip22:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done20
+
+skip21:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link24:
+	VBROADCASTSD (R12)(R10*8), Y4
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Y4, Y0
+	VFMADD231PD  32(R13), Y4, Y2
+	VFMADD231PD  64(R13), Y4, Y1
+	VFMADD231PD  96(R13), Y4, Y3
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link24
+
+done20:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y4
+	MOVQ         304(AX), R12
+	VMOVUPD      (R12), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip25
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R12)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R12)
+
+skip25:
+	VMOVUPD      Y0, (R11)
+	VMOVUPD      Y1, 64(R11)
+	VMOVUPD      Y2, 32(R11)
+	VMOVUPD      Y3, 96(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip27
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         24(SP), R10
+	VBROADCASTSD 8(R10), Y2
+	VMULPD       (R8)(DI*1), Y2, Y3
+	VSUBPD       Y3, Y0, Y0
+	VMULPD       64(R8)(DI*1), Y2, Y3
+	VSUBPD       Y3, Y1, Y1
+	JMP          done26
+
+skip27:
+	VSUBPD (R8)(DI*1), Y0, Y0
+	VSUBPD 64(R8)(DI*1), Y1, Y1
+	VMULPD Y4, Y0, Y0
+	VMULPD Y4, Y1, Y1
+
+done26:
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    $+64, DX
+	ADDQ    $+128, R8
+
+skip19:
+	TESTQ   $+1, R9
+	JEQ     skip28
+	CMPB    208(AX), $0x00
+	JEQ     skip30
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip31
+
+link32:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000040, R11, R11
+	IMULQ   24(AX), R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y0, Y0
+	VADDPD  32(R11), Y1, Y1
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link32
+
+skip31:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done29
+
+skip30:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link33:
+	VBROADCASTSD (R10)(SI*8), Y2
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000040, R11, R11
+	IMULQ        24(AX), R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Y2, Y0
+	VFMADD231PD  32(R11), Y2, Y1
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link33
+
+done29:
+	MOVQ         DI, BX
+	ADDQ         R8, BX
+	SUBQ         8(SP), BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, R9
+	ADDQ         32(SP), R9
+	VBROADCASTSD 8(R9), Y2
+	MOVQ         304(AX), R9
+	VMOVUPD      (R9), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	CMPQ         56(SP), $+0
+	JEQ          skip34
+	MOVQ         $0x0000000000000001, R9
+	IMULQ        BX, R9
+	SHRQ         $0x01, R9
+	ADDQ         56(SP), R9
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R9)
+
+skip34:
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	CMPB         296(AX), $0x00
+	JEQ          skip36
+	VMULPD       Y2, Y0, Y0
+	IMUL3Q       $0x00000010, CX, BX
+	ADDQ         24(SP), BX
+	VBROADCASTSD 8(BX), Y1
+	VMULPD       (R8)(DI*1), Y1, Y3
+	VSUBPD       Y3, Y0, Y0
+	JMP          done35
+
+skip36:
+	VSUBPD (R8)(DI*1), Y0, Y0
+	VMULPD Y2, Y0, Y0
+
+done35:
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+64, R8
+
+skip28:
+	IMUL3Q $0x00000001, CX, DX
+	IMULQ  24(AX), DX
+	IMUL3Q $0x00000008, DX, DX
+	IMULQ  32(AX), DX
+	ADDQ   344(AX), DX
+	IMUL3Q $0x00000040, CX, BX
+	IMULQ  24(AX), BX
+	ADDQ   16(SP), BX
+	MOVQ   24(AX), SI
+	SUBQ   $+8, SI
+	JLT    skip37
+
+finish38:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features39:
+	VMOVUPD      (DI), Y8
+	VBROADCASTSD (DX), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(DX), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(DX), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(DX), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(DX), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(DX), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(DX), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(DX), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, DI
+	ADDQ         $+64, DX
+	DECQ         R8
+	JNE          features39
+	VADDPD       32(BX), Y0, Y0
+	VMOVUPD      Y0, 32(BX)
+	VADDPD       96(BX), Y1, Y1
+	VMOVUPD      Y1, 96(BX)
+	VADDPD       160(BX), Y2, Y2
+	VMOVUPD      Y2, 160(BX)
+	VADDPD       224(BX), Y3, Y3
+	VMOVUPD      Y3, 224(BX)
+	VADDPD       288(BX), Y4, Y4
+	VMOVUPD      Y4, 288(BX)
+	VADDPD       352(BX), Y5, Y5
+	VMOVUPD      Y5, 352(BX)
+	VADDPD       416(BX), Y6, Y6
+	VMOVUPD      Y6, 416(BX)
+	VADDPD       480(BX), Y7, Y7
+	VMOVUPD      Y7, 480(BX)
+	ADDQ         $+512, BX
+	SUBQ         $+8, SI
+	JGE          finish38
+
+skip37:
+	TESTQ  $+4, SI
+	JEQ    skip40
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features41:
+	VMOVUPD      (DI), Y4
+	VBROADCASTSD (DX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(DX), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(DX), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(DX), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, DI
+	ADDQ         $+32, DX
+	DECQ         R8
+	JNE          features41
+	VADDPD       32(BX), Y0, Y0
+	VMOVUPD      Y0, 32(BX)
+	VADDPD       96(BX), Y1, Y1
+	VMOVUPD      Y1, 96(BX)
+	VADDPD       160(BX), Y2, Y2
+	VMOVUPD      Y2, 160(BX)
+	VADDPD       224(BX), Y3, Y3
+	VMOVUPD      Y3, 224(BX)
+	ADDQ         $+256, BX
+
+skip40:
+	TESTQ  $+2, SI
+	JEQ    skip42
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features43:
+	VMOVUPD      (DI), Y2
+	VBROADCASTSD (DX), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(DX), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, DI
+	ADDQ         $+16, DX
+	DECQ         R8
+	JNE          features43
+	VADDPD       32(BX), Y0, Y0
+	VMOVUPD      Y0, 32(BX)
+	VADDPD       96(BX), Y1, Y1
+	VMOVUPD      Y1, 96(BX)
+	ADDQ         $+128, BX
+
+skip42:
+	TESTQ  $+1, SI
+	JEQ    skip44
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), SI
+	MOVQ   32(AX), DI
+
+features45:
+	VMOVUPD      (SI), Y1
+	VBROADCASTSD (DX), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, SI
+	ADDQ         $+8, DX
+	DECQ         DI
+	JNE          features45
+	VADDPD       32(BX), Y0, Y0
+	VMOVUPD      Y0, 32(BX)
+	ADDQ         $+64, BX
+
+skip44:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramNarrowAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·trackingGramNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+agent4:
+	MOVQ    136(AX), DX
+	MOVLQZX (DX)(CX*4), BX
+	MOVLQZX 4(DX)(CX*4), DX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), SI
+	VXORPD  X0, X0, X0
+	MOVQ    BX, DI
+	MOVQ    160(AX), R8
+	MOVQ    40(SP), R9
+
+link6:
+	VMOVSD      (R9)(DI*8), X1
+	MOVLQZX     (R8)(DI*4), R10
+	ADDQ        R10, R10
+	VMOVSD      (SI)(R10*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, DI
+	CMPQ        DI, DX
+	JLT         link6
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, SI
+	ADDQ        32(SP), SI
+	VMOVSD      X0, (SI)
+	VMOVSD      X1, 8(SI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ BX, SI
+	MOVQ 160(AX), DI
+	MOVQ 8(SP), R8
+
+prefetch8:
+	MOVLQZX    384(DI)(SI*4), R9
+	IMUL3Q     $0x00000100, R9, R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	PREFETCHT0 256(R10)
+	IMUL3Q     $0x00000010, R9, R9
+	ADDQ       24(SP), R9
+	PREFETCHT0 (R9)
+	ADDQ       $+1, SI
+	CMPQ       SI, DX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q  $0x00000100, CX, SI
+	MOVQ    8(SP), DI
+	CMPB    208(AX), $0x00
+	JEQ     skip10
+	MOVQ    DI, R8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y4
+	VMOVUPD 64(R8), Y1
+	VMOVUPD 96(R8), Y5
+	VMOVUPD 128(R8), Y2
+	VMOVUPD 160(R8), Y6
+	VMOVUPD 192(R8), Y3
+	VMOVUPD 224(R8), Y7
+	MOVQ    BX, R8
+	MOVQ    160(AX), R9
+	INCQ    R8
+	CMPQ    R8, DX
+	JGE     skip11
+
+link12:
+	MOVLQZX (R9)(R8*4), R10
+	IMUL3Q  $0x00000100, R10, R10
+	ADDQ    DI, R10
+	VADDPD  (R10), Y0, Y0
+	VADDPD  32(R10), Y4, Y4
+	VADDPD  64(R10), Y1, Y1
+	VADDPD  96(R10), Y5, Y5
+	VADDPD  128(R10), Y2, Y2
+	VADDPD  160(R10), Y6, Y6
+	VADDPD  192(R10), Y3, Y3
+	VADDPD  224(R10), Y7, Y7
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JLT     link12
 
 skip11:
-	CMPB 448(AX), $0x00
+	MOVQ         40(SP), DX
+	VBROADCASTSD (DX)(BX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done9
+
+skip10:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   160(AX), R8
+	MOVQ   40(SP), R9
+
+link13:
+	VBROADCASTSD (R9)(BX*8), Y8
+	MOVLQZX      (R8)(BX*4), R10
+	IMUL3Q       $0x00000100, R10, R10
+	ADDQ         DI, R10
+	VFMADD231PD  (R10), Y8, Y0
+	VFMADD231PD  32(R10), Y8, Y4
+	VFMADD231PD  64(R10), Y8, Y1
+	VFMADD231PD  96(R10), Y8, Y5
+	VFMADD231PD  128(R10), Y8, Y2
+	VFMADD231PD  160(R10), Y8, Y6
+	VFMADD231PD  192(R10), Y8, Y3
+	VFMADD231PD  224(R10), Y8, Y7
+	ADDQ         $+1, BX
+	CMPQ         BX, DX
+	JLT          link13
+
+done9:
+	MOVQ         SI, DX
+	MOVQ         16(SP), BX
+	ADDQ         DX, BX
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y8
+	MOVQ         304(AX), R8
+	VMOVUPD      (R8), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	CMPQ         56(SP), $+0
+	JEQ          skip14
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        DX, R8
+	SHRQ         $0x01, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R8)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R8)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R8)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R8)
+
+skip14:
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 64(BX)
+	VMOVUPD      Y2, 128(BX)
+	VMOVUPD      Y3, 192(BX)
+	CMPB         296(AX), $0x00
+	JEQ          skip16
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	IMUL3Q       $0x00000010, CX, DX
+	ADDQ         24(SP), DX
+	VBROADCASTSD 8(DX), Y9
+	VMULPD       (DI)(SI*1), Y9, Y10
+	VSUBPD       Y10, Y0, Y0
+	VMULPD       64(DI)(SI*1), Y9, Y10
+	VSUBPD       Y10, Y1, Y1
+	VMULPD       128(DI)(SI*1), Y9, Y10
+	VSUBPD       Y10, Y2, Y2
+	VMULPD       192(DI)(SI*1), Y9, Y10
+	VSUBPD       Y10, Y3, Y3
+	JMP          done15
+
+skip16:
+	VSUBPD (DI)(SI*1), Y0, Y0
+	VSUBPD 64(DI)(SI*1), Y1, Y1
+	VSUBPD 128(DI)(SI*1), Y2, Y2
+	VSUBPD 192(DI)(SI*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+
+done15:
+	IMUL3Q       $0x00000080, CX, DX
+	ADDQ         344(AX), DX
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 40(DX), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 80(DX), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 120(DX), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	VBROADCASTSD 8(DX), Y8
+	VFMADD231PD  Y1, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y5
+	VBROADCASTSD 88(DX), Y8
+	VFMADD231PD  Y3, Y8, Y6
+	VFMADD231PD  Y2, Y8, Y7
+	VBROADCASTSD 16(DX), Y8
+	VFMADD231PD  Y2, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y6
+	VBROADCASTSD 56(DX), Y8
+	VFMADD231PD  Y3, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y7
+	VBROADCASTSD 24(DX), Y8
+	VFMADD231PD  Y3, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y7
+	VBROADCASTSD 48(DX), Y8
+	VFMADD231PD  Y2, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y6
+	VMOVUPD      Y4, 32(BX)
+	VMOVUPD      Y5, 96(BX)
+	VMOVUPD      Y6, 160(BX)
+	VMOVUPD      Y7, 224(BX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·trackingGramSoloAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+agent4:
+	MOVQ    488(AX), DX
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), DI
+	VXORPD  X0, X0, X0
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link6:
+	VMOVSD      (R10)(R8*8), X1
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link6
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X0, (DI)
+	VMOVSD      X1, 8(DI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch8:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000040, R10, R11
+	IMULQ      24(AX), R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q $0x00000040, CX, DI
+	IMULQ  24(AX), DI
+	MOVQ   8(SP), R8
+	MOVQ   24(AX), R9
+	SUBQ   $+4, R9
+	JLT    skip9
+
+block10:
+	CMPB    208(AX), $0x00
+	JEQ     skip12
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y4
+	VMOVUPD 64(R10), Y1
+	VMOVUPD 96(R10), Y5
+	VMOVUPD 128(R10), Y2
+	VMOVUPD 160(R10), Y6
+	VMOVUPD 192(R10), Y3
+	VMOVUPD 224(R10), Y7
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip13
+
+link14:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y4, Y4
+	VADDPD  64(R12), Y1, Y1
+	VADDPD  96(R12), Y5, Y5
+	VADDPD  128(R12), Y2, Y2
+	VADDPD  160(R12), Y6, Y6
+	VADDPD  192(R12), Y3, Y3
+	VADDPD  224(R12), Y7, Y7
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link14
+
+skip13:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done11
+
+skip12:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link15:
+	VBROADCASTSD (R12)(R10*8), Y8
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Y8, Y0
+	VFMADD231PD  32(R13), Y8, Y4
+	VFMADD231PD  64(R13), Y8, Y1
+	VFMADD231PD  96(R13), Y8, Y5
+	VFMADD231PD  128(R13), Y8, Y2
+	VFMADD231PD  160(R13), Y8, Y6
+	VFMADD231PD  192(R13), Y8, Y3
+	VFMADD231PD  224(R13), Y8, Y7
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link15
+
+done11:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y8
+	MOVQ         304(AX), R12
+	VMOVUPD      (R12), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	CMPQ         56(SP), $+0
+	JEQ          skip16
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R12)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R12)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R12)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R12)
+
+skip16:
+	VMOVUPD      Y0, (R11)
+	VMOVUPD      Y1, 64(R11)
+	VMOVUPD      Y2, 128(R11)
+	VMOVUPD      Y3, 192(R11)
+	VMOVUPD      Y4, 32(R11)
+	VMOVUPD      Y5, 96(R11)
+	VMOVUPD      Y6, 160(R11)
+	VMOVUPD      Y7, 224(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip18
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         24(SP), R10
+	VBROADCASTSD 8(R10), Y4
+	VMULPD       (R8)(DI*1), Y4, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       64(R8)(DI*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	VMULPD       128(R8)(DI*1), Y4, Y5
+	VSUBPD       Y5, Y2, Y2
+	VMULPD       192(R8)(DI*1), Y4, Y5
+	VSUBPD       Y5, Y3, Y3
+	JMP          done17
+
+skip18:
+	VSUBPD (R8)(DI*1), Y0, Y0
+	VSUBPD 64(R8)(DI*1), Y1, Y1
+	VSUBPD 128(R8)(DI*1), Y2, Y2
+	VSUBPD 192(R8)(DI*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+
+done17:
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	VMOVUPD Y2, 64(DX)
+	VMOVUPD Y3, 96(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+256, R8
+	SUBQ    $+4, R9
+	JGE     block10
+
+skip9:
+	TESTQ   $+2, R9
+	JEQ     skip19
+	CMPB    208(AX), $0x00
+	JEQ     skip21
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y2
+	VMOVUPD 64(R10), Y1
+	VMOVUPD 96(R10), Y3
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip22
+
+link23:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y2, Y2
+	VADDPD  64(R12), Y1, Y1
+	VADDPD  96(R12), Y3, Y3
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link23
+
+skip22:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done20
+
+skip21:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link24:
+	VBROADCASTSD (R12)(R10*8), Y4
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Y4, Y0
+	VFMADD231PD  32(R13), Y4, Y2
+	VFMADD231PD  64(R13), Y4, Y1
+	VFMADD231PD  96(R13), Y4, Y3
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link24
+
+done20:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y4
+	MOVQ         304(AX), R12
+	VMOVUPD      (R12), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip25
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R12)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R12)
+
+skip25:
+	VMOVUPD      Y0, (R11)
+	VMOVUPD      Y1, 64(R11)
+	VMOVUPD      Y2, 32(R11)
+	VMOVUPD      Y3, 96(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip27
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         24(SP), R10
+	VBROADCASTSD 8(R10), Y2
+	VMULPD       (R8)(DI*1), Y2, Y3
+	VSUBPD       Y3, Y0, Y0
+	VMULPD       64(R8)(DI*1), Y2, Y3
+	VSUBPD       Y3, Y1, Y1
+	JMP          done26
+
+skip27:
+	VSUBPD (R8)(DI*1), Y0, Y0
+	VSUBPD 64(R8)(DI*1), Y1, Y1
+	VMULPD Y4, Y0, Y0
+	VMULPD Y4, Y1, Y1
+
+done26:
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    $+64, DX
+	ADDQ    $+128, R8
+
+skip19:
+	TESTQ   $+1, R9
+	JEQ     skip28
+	CMPB    208(AX), $0x00
+	JEQ     skip30
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip31
+
+link32:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000040, R11, R11
+	IMULQ   24(AX), R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y0, Y0
+	VADDPD  32(R11), Y1, Y1
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link32
+
+skip31:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done29
+
+skip30:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link33:
+	VBROADCASTSD (R10)(SI*8), Y2
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000040, R11, R11
+	IMULQ        24(AX), R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Y2, Y0
+	VFMADD231PD  32(R11), Y2, Y1
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link33
+
+done29:
+	MOVQ         DI, BX
+	ADDQ         R8, BX
+	SUBQ         8(SP), BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, R9
+	ADDQ         32(SP), R9
+	VBROADCASTSD 8(R9), Y2
+	MOVQ         304(AX), R9
+	VMOVUPD      (R9), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	CMPQ         56(SP), $+0
+	JEQ          skip34
+	MOVQ         $0x0000000000000001, R9
+	IMULQ        BX, R9
+	SHRQ         $0x01, R9
+	ADDQ         56(SP), R9
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R9)
+
+skip34:
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	CMPB         296(AX), $0x00
+	JEQ          skip36
+	VMULPD       Y2, Y0, Y0
+	IMUL3Q       $0x00000010, CX, BX
+	ADDQ         24(SP), BX
+	VBROADCASTSD 8(BX), Y1
+	VMULPD       (R8)(DI*1), Y1, Y3
+	VSUBPD       Y3, Y0, Y0
+	JMP          done35
+
+skip36:
+	VSUBPD (R8)(DI*1), Y0, Y0
+	VMULPD Y2, Y0, Y0
+
+done35:
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+64, R8
+
+skip28:
+	IMUL3Q $0x00000001, CX, DX
+	IMULQ  24(AX), DX
+	IMUL3Q $0x00000020, DX, DX
+	IMULQ  32(AX), DX
+	ADDQ   344(AX), DX
+	IMUL3Q $0x00000040, CX, BX
+	IMULQ  24(AX), BX
+	ADDQ   16(SP), BX
+	MOVQ   24(AX), SI
+	SUBQ   $+8, SI
+	JLT    skip37
+
+finish38:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features39:
+	VBROADCASTSD (DI), Y8
+	VFMADD231PD  (DX), Y8, Y0
+	VFMADD231PD  32(DX), Y8, Y1
+	VFMADD231PD  64(DX), Y8, Y2
+	VFMADD231PD  96(DX), Y8, Y3
+	VFMADD231PD  128(DX), Y8, Y4
+	VFMADD231PD  160(DX), Y8, Y5
+	VFMADD231PD  192(DX), Y8, Y6
+	VFMADD231PD  224(DX), Y8, Y7
+	ADDQ         $+8, DI
+	ADDQ         $+256, DX
+	DECQ         R8
+	JNE          features39
+	VADDPD       32(BX), Y0, Y0
+	VMOVUPD      Y0, 32(BX)
+	VADDPD       96(BX), Y1, Y1
+	VMOVUPD      Y1, 96(BX)
+	VADDPD       160(BX), Y2, Y2
+	VMOVUPD      Y2, 160(BX)
+	VADDPD       224(BX), Y3, Y3
+	VMOVUPD      Y3, 224(BX)
+	VADDPD       288(BX), Y4, Y4
+	VMOVUPD      Y4, 288(BX)
+	VADDPD       352(BX), Y5, Y5
+	VMOVUPD      Y5, 352(BX)
+	VADDPD       416(BX), Y6, Y6
+	VMOVUPD      Y6, 416(BX)
+	VADDPD       480(BX), Y7, Y7
+	VMOVUPD      Y7, 480(BX)
+	ADDQ         $+512, BX
+	SUBQ         $+8, SI
+	JGE          finish38
+
+skip37:
+	TESTQ  $+4, SI
+	JEQ    skip40
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features41:
+	VBROADCASTSD (DI), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VFMADD231PD  32(DX), Y4, Y1
+	VFMADD231PD  64(DX), Y4, Y2
+	VFMADD231PD  96(DX), Y4, Y3
+	ADDQ         $+8, DI
+	ADDQ         $+128, DX
+	DECQ         R8
+	JNE          features41
+	VADDPD       32(BX), Y0, Y0
+	VMOVUPD      Y0, 32(BX)
+	VADDPD       96(BX), Y1, Y1
+	VMOVUPD      Y1, 96(BX)
+	VADDPD       160(BX), Y2, Y2
+	VMOVUPD      Y2, 160(BX)
+	VADDPD       224(BX), Y3, Y3
+	VMOVUPD      Y3, 224(BX)
+	ADDQ         $+256, BX
+
+skip40:
+	TESTQ  $+2, SI
+	JEQ    skip42
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features43:
+	VBROADCASTSD (DI), Y2
+	VFMADD231PD  (DX), Y2, Y0
+	VFMADD231PD  32(DX), Y2, Y1
+	ADDQ         $+8, DI
+	ADDQ         $+64, DX
+	DECQ         R8
+	JNE          features43
+	VADDPD       32(BX), Y0, Y0
+	VMOVUPD      Y0, 32(BX)
+	VADDPD       96(BX), Y1, Y1
+	VMOVUPD      Y1, 96(BX)
+	ADDQ         $+128, BX
+
+skip42:
+	TESTQ  $+1, SI
+	JEQ    skip44
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), SI
+	MOVQ   32(AX), DI
+
+features45:
+	VBROADCASTSD (SI), Y1
+	VFMADD231PD  (DX), Y1, Y0
+	ADDQ         $+8, SI
+	ADDQ         $+32, DX
+	DECQ         DI
+	JNE          features45
+	VADDPD       32(BX), Y0, Y0
+	VMOVUPD      Y0, 32(BX)
+	ADDQ         $+64, BX
+
+skip44:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ    304(AX), DX
+	VMOVUPD (DX), Y0
+
+agent4:
+	MOVQ    136(AX), DX
+	MOVLQZX (DX)(CX*4), BX
+	MOVLQZX 4(DX)(CX*4), DX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), SI
+	VXORPD  X1, X1, X1
+	MOVQ    BX, DI
+	MOVQ    160(AX), R8
+	MOVQ    40(SP), R9
+
+link6:
+	VMOVSD      (R9)(DI*8), X2
+	MOVLQZX     (R8)(DI*4), R10
+	ADDQ        R10, R10
+	VMOVSD      (SI)(R10*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, DI
+	CMPQ        DI, DX
+	JLT         link6
+	VMOVSD      constants<>+224(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, SI
+	ADDQ        32(SP), SI
+	VMOVSD      X1, (SI)
+	VMOVSD      X2, 8(SI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ BX, SI
+	MOVQ 160(AX), DI
+	MOVQ 8(SP), R8
+
+prefetch8:
+	MOVLQZX    384(DI)(SI*4), R9
+	IMUL3Q     $0x00000040, R9, R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	IMUL3Q     $0x00000010, R9, R9
+	ADDQ       24(SP), R9
+	PREFETCHT0 (R9)
+	ADDQ       $+1, SI
+	CMPQ       SI, DX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q  $0x00000040, CX, SI
+	MOVQ    8(SP), DI
+	CMPB    208(AX), $0x00
+	JEQ     skip10
+	MOVQ    DI, R8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Y1
+	VMOVUPD 32(R8), Y2
+	MOVQ    BX, R8
+	MOVQ    160(AX), R9
+	INCQ    R8
+	CMPQ    R8, DX
+	JGE     skip11
+
+link12:
+	MOVLQZX (R9)(R8*4), R10
+	IMUL3Q  $0x00000040, R10, R10
+	ADDQ    DI, R10
+	VADDPD  (R10), Y1, Y1
+	VADDPD  32(R10), Y2, Y2
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JLT     link12
+
+skip11:
+	MOVQ         40(SP), DX
+	VBROADCASTSD (DX)(BX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done9
+
+skip10:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   160(AX), R8
+	MOVQ   40(SP), R9
+
+link13:
+	VBROADCASTSD (R9)(BX*8), Y3
+	MOVLQZX      (R8)(BX*4), R10
+	IMUL3Q       $0x00000040, R10, R10
+	ADDQ         DI, R10
+	VFMADD231PD  (R10), Y3, Y1
+	VFMADD231PD  32(R10), Y3, Y2
+	ADDQ         $+1, BX
+	CMPQ         BX, DX
+	JLT          link13
+
+done9:
+	MOVQ         SI, DX
+	MOVQ         16(SP), BX
+	ADDQ         DX, BX
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip14
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        DX, R8
+	SHRQ         $0x01, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R8)
+
+skip14:
+	VMOVUPD      Y1, (BX)
+	CMPB         296(AX), $0x00
+	JEQ          skip16
+	VMULPD       Y3, Y1, Y1
+	IMUL3Q       $0x00000010, CX, DX
+	ADDQ         24(SP), DX
+	VBROADCASTSD 8(DX), Y4
+	VMULPD       (DI)(SI*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	JMP          done15
+
+skip16:
+	VSUBPD (DI)(SI*1), Y1, Y1
+	VMULPD Y3, Y1, Y1
+
+done15:
+	IMUL3Q      $0x00000080, CX, DX
+	ADDQ        344(AX), DX
+	VPERMPD     $0x00, Y1, Y3
+	VFMADD231PD (DX), Y3, Y2
+	VPERMPD     $0x55, Y1, Y3
+	VFMADD231PD 32(DX), Y3, Y2
+	VPERMPD     $0xaa, Y1, Y3
+	VFMADD231PD 64(DX), Y3, Y2
+	VPERMPD     $0xff, Y1, Y3
+	VFMADD231PD 96(DX), Y3, Y2
+	VMOVUPD     Y2, 32(BX)
+	ADDQ        72(SP), CX
+	CMPQ        CX, 80(SP)
+	JNE         agent4
+	MOVQ        8(SP), CX
+	MOVQ        16(SP), DX
+	MOVQ        CX, 16(SP)
+	MOVQ        DX, 8(SP)
+	MOVQ        24(SP), CX
+	MOVQ        32(SP), DX
+	MOVQ        CX, 32(SP)
+	MOVQ        DX, 24(SP)
+	MOVQ        240(AX), CX
+	IMUL3Q      $0x00000008, CX, CX
+	ADDQ        40(SP), CX
+	MOVQ        CX, 40(SP)
+	DECQ        64(SP)
+	JNE         step1
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingDenseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000040, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y4
+	VMOVUPD 64(R11), Y1
+	VMOVUPD 96(R11), Y5
+	VMOVUPD 128(R11), Y2
+	VMOVUPD 160(R11), Y6
+	VMOVUPD 192(R11), Y3
+	VMOVUPD 224(R11), Y7
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y4, Y4
+	VADDPD  64(R13), Y1, Y1
+	VADDPD  96(R13), Y5, Y5
+	VADDPD  128(R13), Y2, Y2
+	VADDPD  160(R13), Y6, Y6
+	VADDPD  192(R13), Y3, Y3
+	VADDPD  224(R13), Y7, Y7
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Y8
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y8, Y0
+	VFMADD231PD  32(R14), Y8, Y4
+	VFMADD231PD  64(R14), Y8, Y1
+	VFMADD231PD  96(R14), Y8, Y5
+	VFMADD231PD  128(R14), Y8, Y2
+	VFMADD231PD  160(R14), Y8, Y6
+	VFMADD231PD  192(R14), Y8, Y3
+	VFMADD231PD  224(R14), Y8, Y7
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y8
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R13)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R13)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R13)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R13)
+
+skip17:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 128(R12)
+	VMOVUPD      Y3, 192(R12)
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 96(R12)
+	VMOVUPD      Y6, 160(R12)
+	VMOVUPD      Y7, 224(R12)
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+256, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y2
+	VMOVUPD 64(R11), Y1
+	VMOVUPD 96(R11), Y3
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y2, Y2
+	VADDPD  64(R13), Y1, Y1
+	VADDPD  96(R13), Y3, Y3
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Y4
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y4, Y0
+	VFMADD231PD  32(R14), Y4, Y2
+	VFMADD231PD  64(R14), Y4, Y1
+	VFMADD231PD  96(R14), Y4, Y3
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R13)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R13)
+
+skip24:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 32(R12)
+	VMOVUPD      Y3, 96(R12)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+128, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Y2
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000040, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Y2, Y0
+	VFMADD231PD  32(R12), Y2, Y1
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y2
+	MOVQ         304(AX), R8
+	VMOVUPD      (R8), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	SHRQ         $0x01, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R8)
+
+skip31:
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+64, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000008, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip32
+
+forward33:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features34:
+	VMOVUPD      (DI), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, DI
+	ADDQ         $+64, SI
+	DECQ         R8
+	JNE          features34
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      Y1, 32(DX)
+	VMOVUPD      Y2, 64(DX)
+	VMOVUPD      Y3, 96(DX)
+	VMOVUPD      Y4, 128(DX)
+	VMOVUPD      Y5, 160(DX)
+	VMOVUPD      Y6, 192(DX)
+	VMOVUPD      Y7, 224(DX)
+	ADDQ         $+256, DX
+	SUBQ         $+8, BX
+	JGE          forward33
+
+skip32:
+	TESTQ  $+4, BX
+	JEQ    skip35
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features36:
+	VMOVUPD      (DI), Y4
+	VBROADCASTSD (SI), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(SI), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(SI), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(SI), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, DI
+	ADDQ         $+32, SI
+	DECQ         R8
+	JNE          features36
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      Y1, 32(DX)
+	VMOVUPD      Y2, 64(DX)
+	VMOVUPD      Y3, 96(DX)
+	ADDQ         $+128, DX
+
+skip35:
+	TESTQ  $+2, BX
+	JEQ    skip37
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features38:
+	VMOVUPD      (DI), Y2
+	VBROADCASTSD (SI), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(SI), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, DI
+	ADDQ         $+16, SI
+	DECQ         R8
+	JNE          features38
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      Y1, 32(DX)
+	ADDQ         $+64, DX
+
+skip37:
+	TESTQ  $+1, BX
+	JEQ    skip39
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), BX
+	MOVQ   24(AX), DI
+
+features40:
+	VMOVUPD      (BX), Y1
+	VBROADCASTSD (SI), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, BX
+	ADDQ         $+8, SI
+	DECQ         DI
+	JNE          features40
+	VMOVUPD      Y0, (DX)
+	ADDQ         $+32, DX
+
+skip39:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip41
+	CMPQ CX, 80(SP)
+	JNE  agent5
+
+skip41:
+	CMPB 480(AX), $0x00
+	JEQ  skip42
+	MOVQ 536(AX), BX
+
+sigmoids43:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids43
+
+skip42:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent44:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000008, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip45
+
+backward46:
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD 64(DX), Y2
+	VMOVUPD 96(DX), Y3
+	VMOVUPD 128(DX), Y4
+	VMOVUPD 160(DX), Y5
+	VMOVUPD 192(DX), Y6
+	VMOVUPD 224(DX), Y7
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features47:
+	VMOVUPD      (DI), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (SI), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(SI), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(SI), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(SI), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(SI), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(SI), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(SI), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(SI), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (DI)
+	ADDQ         $+32, DI
+	ADDQ         $+64, SI
+	DECQ         R8
+	JNE          features47
+	ADDQ         $+256, DX
+	SUBQ         $+8, BX
+	JGE          backward46
+
+skip45:
+	TESTQ   $+4, BX
+	JEQ     skip48
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD 64(DX), Y2
+	VMOVUPD 96(DX), Y3
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features49:
+	VMOVUPD      (DI), Y4
+	VBROADCASTSD (SI), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(SI), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(SI), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(SI), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      Y4, (DI)
+	ADDQ         $+32, DI
+	ADDQ         $+32, SI
+	DECQ         R8
+	JNE          features49
+	ADDQ         $+128, DX
+
+skip48:
+	TESTQ   $+2, BX
+	JEQ     skip50
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features51:
+	VMOVUPD      (DI), Y2
+	VBROADCASTSD (SI), Y3
+	VFMADD231PD  Y3, Y0, Y2
+	VBROADCASTSD 8(SI), Y3
+	VFMADD231PD  Y3, Y1, Y2
+	VMOVUPD      Y2, (DI)
+	ADDQ         $+32, DI
+	ADDQ         $+16, SI
+	DECQ         R8
+	JNE          features51
+	ADDQ         $+64, DX
+
+skip50:
+	TESTQ   $+1, BX
+	JEQ     skip52
+	VMOVUPD (DX), Y0
+	MOVQ    512(AX), BX
+	MOVQ    24(AX), DI
+
+features53:
+	VMOVUPD      (BX), Y1
+	VBROADCASTSD (SI), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+8, SI
+	DECQ         DI
+	JNE          features53
+	ADDQ         $+32, DX
+
+skip52:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000040, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip54
+
+finish55:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VFMADD231PD (SI), Y0, Y2
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 32(SI), Y1, Y3
+	VMOVUPD     Y3, 32(SI)
+	ADDQ        $+64, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish55
+
+skip54:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent44
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingDenseNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), DI
+	VXORPD  X0, X0, X0
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link7:
+	VMOVSD      (R10)(R8*8), X1
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X0, (DI)
+	VMOVSD      X1, 8(DI)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch9:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000100, R10, R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	PREFETCHT0 128(R11)
+	PREFETCHT0 192(R11)
+	PREFETCHT0 256(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q  $0x00000100, CX, DI
+	MOVQ    8(SP), R8
+	CMPB    208(AX), $0x00
+	JEQ     skip11
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y4
+	VMOVUPD 64(R9), Y1
+	VMOVUPD 96(R9), Y5
+	VMOVUPD 128(R9), Y2
+	VMOVUPD 160(R9), Y6
+	VMOVUPD 192(R9), Y3
+	VMOVUPD 224(R9), Y7
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip12
+
+link13:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000100, R11, R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y0, Y0
+	VADDPD  32(R11), Y4, Y4
+	VADDPD  64(R11), Y1, Y1
+	VADDPD  96(R11), Y5, Y5
+	VADDPD  128(R11), Y2, Y2
+	VADDPD  160(R11), Y6, Y6
+	VADDPD  192(R11), Y3, Y3
+	VADDPD  224(R11), Y7, Y7
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link13
+
+skip12:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done10
+
+skip11:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link14:
+	VBROADCASTSD (R10)(SI*8), Y8
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000100, R11, R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Y8, Y0
+	VFMADD231PD  32(R11), Y8, Y4
+	VFMADD231PD  64(R11), Y8, Y1
+	VFMADD231PD  96(R11), Y8, Y5
+	VFMADD231PD  128(R11), Y8, Y2
+	VFMADD231PD  160(R11), Y8, Y6
+	VFMADD231PD  192(R11), Y8, Y3
+	VFMADD231PD  224(R11), Y8, Y7
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link14
+
+done10:
+	MOVQ         DI, BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y8
+	MOVQ         304(AX), DI
+	VMOVUPD      (DI), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	CMPQ         56(SP), $+0
+	JEQ          skip15
+	MOVQ         $0x0000000000000001, DI
+	IMULQ        BX, DI
+	SHRQ         $0x01, DI
+	ADDQ         56(SP), DI
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (DI)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(DI)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(DI)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(DI)
+
+skip15:
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 64(SI)
+	VMOVUPD      Y2, 128(SI)
+	VMOVUPD      Y3, 192(SI)
+	VMOVUPD      Y4, 32(SI)
+	VMOVUPD      Y5, 96(SI)
+	VMOVUPD      Y6, 160(SI)
+	VMOVUPD      Y7, 224(SI)
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	MOVQ         416(AX), BX
+	MOVLQZX      (BX)(CX*4), SI
+	MOVLQZX      4(BX)(CX*4), BX
+	SUBQ         SI, BX
+	IMUL3Q       $0x00000020, SI, SI
+	ADDQ         344(AX), SI
+	SUBQ         $+8, BX
+	JLT          skip16
+
+forward17:
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VXORPD       X8, X8, X8
+	VXORPD       X9, X9, X9
+	VXORPD       X10, X10, X10
+	VXORPD       X11, X11, X11
+	VBROADCASTSD (SI), Y12
+	VFMADD231PD  Y12, Y0, Y4
+	VBROADCASTSD 8(SI), Y12
+	VFMADD231PD  Y12, Y0, Y5
+	VBROADCASTSD 16(SI), Y12
+	VFMADD231PD  Y12, Y0, Y6
+	VBROADCASTSD 24(SI), Y12
+	VFMADD231PD  Y12, Y0, Y7
+	VBROADCASTSD 32(SI), Y12
+	VFMADD231PD  Y12, Y0, Y8
+	VBROADCASTSD 40(SI), Y12
+	VFMADD231PD  Y12, Y0, Y9
+	VBROADCASTSD 48(SI), Y12
+	VFMADD231PD  Y12, Y0, Y10
+	VBROADCASTSD 56(SI), Y12
+	VFMADD231PD  Y12, Y0, Y11
+	VBROADCASTSD 64(SI), Y12
+	VFMADD231PD  Y12, Y1, Y4
+	VBROADCASTSD 72(SI), Y12
+	VFMADD231PD  Y12, Y1, Y5
+	VBROADCASTSD 80(SI), Y12
+	VFMADD231PD  Y12, Y1, Y6
+	VBROADCASTSD 88(SI), Y12
+	VFMADD231PD  Y12, Y1, Y7
+	VBROADCASTSD 96(SI), Y12
+	VFMADD231PD  Y12, Y1, Y8
+	VBROADCASTSD 104(SI), Y12
+	VFMADD231PD  Y12, Y1, Y9
+	VBROADCASTSD 112(SI), Y12
+	VFMADD231PD  Y12, Y1, Y10
+	VBROADCASTSD 120(SI), Y12
+	VFMADD231PD  Y12, Y1, Y11
+	VBROADCASTSD 128(SI), Y12
+	VFMADD231PD  Y12, Y2, Y4
+	VBROADCASTSD 136(SI), Y12
+	VFMADD231PD  Y12, Y2, Y5
+	VBROADCASTSD 144(SI), Y12
+	VFMADD231PD  Y12, Y2, Y6
+	VBROADCASTSD 152(SI), Y12
+	VFMADD231PD  Y12, Y2, Y7
+	VBROADCASTSD 160(SI), Y12
+	VFMADD231PD  Y12, Y2, Y8
+	VBROADCASTSD 168(SI), Y12
+	VFMADD231PD  Y12, Y2, Y9
+	VBROADCASTSD 176(SI), Y12
+	VFMADD231PD  Y12, Y2, Y10
+	VBROADCASTSD 184(SI), Y12
+	VFMADD231PD  Y12, Y2, Y11
+	VBROADCASTSD 192(SI), Y12
+	VFMADD231PD  Y12, Y3, Y4
+	VBROADCASTSD 200(SI), Y12
+	VFMADD231PD  Y12, Y3, Y5
+	VBROADCASTSD 208(SI), Y12
+	VFMADD231PD  Y12, Y3, Y6
+	VBROADCASTSD 216(SI), Y12
+	VFMADD231PD  Y12, Y3, Y7
+	VBROADCASTSD 224(SI), Y12
+	VFMADD231PD  Y12, Y3, Y8
+	VBROADCASTSD 232(SI), Y12
+	VFMADD231PD  Y12, Y3, Y9
+	VBROADCASTSD 240(SI), Y12
+	VFMADD231PD  Y12, Y3, Y10
+	VBROADCASTSD 248(SI), Y12
+	VFMADD231PD  Y12, Y3, Y11
+	ADDQ         $+256, SI
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y5, 32(DX)
+	VMOVUPD      Y6, 64(DX)
+	VMOVUPD      Y7, 96(DX)
+	VMOVUPD      Y8, 128(DX)
+	VMOVUPD      Y9, 160(DX)
+	VMOVUPD      Y10, 192(DX)
+	VMOVUPD      Y11, 224(DX)
+	ADDQ         $+256, DX
+	SUBQ         $+8, BX
+	JGE          forward17
+
+skip16:
+	TESTQ        $+4, BX
+	JEQ          skip18
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VBROADCASTSD (SI), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 8(SI), Y8
+	VFMADD231PD  Y8, Y0, Y5
+	VBROADCASTSD 16(SI), Y8
+	VFMADD231PD  Y8, Y0, Y6
+	VBROADCASTSD 24(SI), Y8
+	VFMADD231PD  Y8, Y0, Y7
+	VBROADCASTSD 32(SI), Y8
+	VFMADD231PD  Y8, Y1, Y4
+	VBROADCASTSD 40(SI), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 48(SI), Y8
+	VFMADD231PD  Y8, Y1, Y6
+	VBROADCASTSD 56(SI), Y8
+	VFMADD231PD  Y8, Y1, Y7
+	VBROADCASTSD 64(SI), Y8
+	VFMADD231PD  Y8, Y2, Y4
+	VBROADCASTSD 72(SI), Y8
+	VFMADD231PD  Y8, Y2, Y5
+	VBROADCASTSD 80(SI), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 88(SI), Y8
+	VFMADD231PD  Y8, Y2, Y7
+	VBROADCASTSD 96(SI), Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VBROADCASTSD 104(SI), Y8
+	VFMADD231PD  Y8, Y3, Y5
+	VBROADCASTSD 112(SI), Y8
+	VFMADD231PD  Y8, Y3, Y6
+	VBROADCASTSD 120(SI), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	ADDQ         $+128, SI
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y5, 32(DX)
+	VMOVUPD      Y6, 64(DX)
+	VMOVUPD      Y7, 96(DX)
+	ADDQ         $+128, DX
+
+skip18:
+	TESTQ        $+2, BX
+	JEQ          skip19
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VBROADCASTSD (SI), Y6
+	VFMADD231PD  Y6, Y0, Y4
+	VBROADCASTSD 8(SI), Y6
+	VFMADD231PD  Y6, Y0, Y5
+	VBROADCASTSD 16(SI), Y6
+	VFMADD231PD  Y6, Y1, Y4
+	VBROADCASTSD 24(SI), Y6
+	VFMADD231PD  Y6, Y1, Y5
+	VBROADCASTSD 32(SI), Y6
+	VFMADD231PD  Y6, Y2, Y4
+	VBROADCASTSD 40(SI), Y6
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD 48(SI), Y6
+	VFMADD231PD  Y6, Y3, Y4
+	VBROADCASTSD 56(SI), Y6
+	VFMADD231PD  Y6, Y3, Y5
+	ADDQ         $+64, SI
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y5, 32(DX)
+	ADDQ         $+64, DX
+
+skip19:
+	TESTQ        $+1, BX
+	JEQ          skip20
+	VXORPD       X4, X4, X4
+	VBROADCASTSD (SI), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(SI), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(SI), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(SI), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	ADDQ         $+32, SI
+	VMOVUPD      Y4, (DX)
+	ADDQ         $+32, DX
+
+skip20:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip21
+	CMPQ CX, 80(SP)
+	JNE  agent5
+
+skip21:
+	CMPB 480(AX), $0x00
+	JEQ  skip22
+	MOVQ 536(AX), BX
+
+sigmoids23:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids23
+
+skip22:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent24:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	SUBQ    $+8, BX
+	JLT     skip25
+
+backward26:
+	VMOVUPD      (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 64(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 128(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 192(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      32(DX), Y8
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 72(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 136(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 200(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      64(DX), Y8
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 80(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 144(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 208(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      96(DX), Y8
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 88(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 152(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 216(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      128(DX), Y8
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 96(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 160(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 224(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      160(DX), Y8
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 104(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 168(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 232(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      192(DX), Y8
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 112(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 176(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 240(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      224(DX), Y8
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 120(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 184(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 248(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+256, SI
+	ADDQ         $+256, DX
+	SUBQ         $+8, BX
+	JGE          backward26
+
+skip25:
+	TESTQ        $+4, BX
+	JEQ          skip27
+	VMOVUPD      (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 64(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 96(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      32(DX), Y8
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 72(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 104(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      64(DX), Y8
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 80(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 112(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      96(DX), Y8
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 88(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 120(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+128, SI
+	ADDQ         $+128, DX
+
+skip27:
+	TESTQ        $+2, BX
+	JEQ          skip28
+	VMOVUPD      (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      32(DX), Y8
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+64, SI
+	ADDQ         $+64, DX
+
+skip28:
+	TESTQ        $+1, BX
+	JEQ          skip29
+	VMOVUPD      (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	ADDQ         $+32, SI
+	ADDQ         $+32, DX
+
+skip29:
+	VADDPD       Y4, Y0, Y0
+	VADDPD       Y5, Y1, Y1
+	VADDPD       Y6, Y2, Y2
+	VADDPD       Y7, Y3, Y3
+	IMUL3Q       $0x00000100, CX, BX
+	ADDQ         16(SP), BX
+	VBROADCASTSD 472(AX), Y4
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Y5
+	VMULPD       Y5, Y4, Y4
+	IMUL3Q       $0x00000080, CX, SI
+	ADDQ         88(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y5
+	VFMADD231PD  (BX), Y4, Y0
+	VSUBPD       (SI), Y0, Y6
+	VMOVUPD      Y0, (SI)
+	VFMADD213PD  32(BX), Y5, Y6
+	VMOVUPD      Y6, 32(BX)
+	VFMADD231PD  64(BX), Y4, Y1
+	VSUBPD       32(SI), Y1, Y0
+	VMOVUPD      Y1, 32(SI)
+	VFMADD213PD  96(BX), Y5, Y0
+	VMOVUPD      Y0, 96(BX)
+	VFMADD231PD  128(BX), Y4, Y2
+	VSUBPD       64(SI), Y2, Y0
+	VMOVUPD      Y2, 64(SI)
+	VFMADD213PD  160(BX), Y5, Y0
+	VMOVUPD      Y0, 160(BX)
+	VFMADD231PD  192(BX), Y4, Y3
+	VSUBPD       96(SI), Y3, Y0
+	VMOVUPD      Y3, 96(SI)
+	VFMADD213PD  224(BX), Y5, Y0
+	VMOVUPD      Y0, 224(BX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent24
+	CMPQ         CX, 80(SP)
+	JNE          strip4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseSoloAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingDenseSoloAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000040, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y4
+	VMOVUPD 64(R11), Y1
+	VMOVUPD 96(R11), Y5
+	VMOVUPD 128(R11), Y2
+	VMOVUPD 160(R11), Y6
+	VMOVUPD 192(R11), Y3
+	VMOVUPD 224(R11), Y7
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y4, Y4
+	VADDPD  64(R13), Y1, Y1
+	VADDPD  96(R13), Y5, Y5
+	VADDPD  128(R13), Y2, Y2
+	VADDPD  160(R13), Y6, Y6
+	VADDPD  192(R13), Y3, Y3
+	VADDPD  224(R13), Y7, Y7
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Y8
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y8, Y0
+	VFMADD231PD  32(R14), Y8, Y4
+	VFMADD231PD  64(R14), Y8, Y1
+	VFMADD231PD  96(R14), Y8, Y5
+	VFMADD231PD  128(R14), Y8, Y2
+	VFMADD231PD  160(R14), Y8, Y6
+	VFMADD231PD  192(R14), Y8, Y3
+	VFMADD231PD  224(R14), Y8, Y7
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y8
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R13)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R13)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R13)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R13)
+
+skip17:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 128(R12)
+	VMOVUPD      Y3, 192(R12)
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 96(R12)
+	VMOVUPD      Y6, 160(R12)
+	VMOVUPD      Y7, 224(R12)
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+256, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y2
+	VMOVUPD 64(R11), Y1
+	VMOVUPD 96(R11), Y3
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y2, Y2
+	VADDPD  64(R13), Y1, Y1
+	VADDPD  96(R13), Y3, Y3
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Y4
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y4, Y0
+	VFMADD231PD  32(R14), Y4, Y2
+	VFMADD231PD  64(R14), Y4, Y1
+	VFMADD231PD  96(R14), Y4, Y3
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R13)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R13)
+
+skip24:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 32(R12)
+	VMOVUPD      Y3, 96(R12)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+128, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Y2
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000040, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Y2, Y0
+	VFMADD231PD  32(R12), Y2, Y1
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y2
+	MOVQ         304(AX), R8
+	VMOVUPD      (R8), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	SHRQ         $0x01, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R8)
+
+skip31:
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+64, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip32
+
+forward33:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features34:
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (SI), Y8, Y0
+	VFMADD231PD 32(SI), Y8, Y1
+	VFMADD231PD 64(SI), Y8, Y2
+	VFMADD231PD 96(SI), Y8, Y3
+	VFMADD231PD 128(SI), Y8, Y4
+	VFMADD231PD 160(SI), Y8, Y5
+	VFMADD231PD 192(SI), Y8, Y6
+	VFMADD231PD 224(SI), Y8, Y7
+	ADDQ        $+32, DI
+	ADDQ        $+256, SI
+	DECQ        R8
+	JNE         features34
+	VUNPCKLPD   Y1, Y0, Y8
+	VUNPCKHPD   Y1, Y0, Y0
+	VADDPD      Y8, Y0, Y0
+	VUNPCKLPD   Y3, Y2, Y8
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y8, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y8
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y8, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VUNPCKLPD   Y7, Y6, Y0
+	VUNPCKHPD   Y7, Y6, Y6
+	VADDPD      Y0, Y6, Y6
+	VPERM2F128  $0x20, Y6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VMOVUPD     Y4, 32(DX)
+	ADDQ        $+64, DX
+	SUBQ        $+8, BX
+	JGE         forward33
+
+skip32:
+	TESTQ  $+4, BX
+	JEQ    skip35
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), BX
+	MOVQ   24(AX), DI
+
+features36:
+	VMOVUPD     (BX), Y4
+	VFMADD231PD (SI), Y4, Y0
+	VFMADD231PD 32(SI), Y4, Y1
+	VFMADD231PD 64(SI), Y4, Y2
+	VFMADD231PD 96(SI), Y4, Y3
+	ADDQ        $+32, BX
+	ADDQ        $+128, SI
+	DECQ        DI
+	JNE         features36
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VUNPCKLPD   Y3, Y2, Y4
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y4, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	ADDQ        $+32, DX
+
+skip35:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip37
+	CMPQ CX, 80(SP)
+	JNE  agent5
+
+skip37:
+	CMPB 480(AX), $0x00
+	JEQ  skip38
+	MOVQ 536(AX), BX
+
+sigmoids39:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids39
+
+skip38:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent40:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip41
+
+backward42:
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD 8(DX), Y1
+	VBROADCASTSD 16(DX), Y2
+	VBROADCASTSD 24(DX), Y3
+	VBROADCASTSD 32(DX), Y4
+	VBROADCASTSD 40(DX), Y5
+	VBROADCASTSD 48(DX), Y6
+	VBROADCASTSD 56(DX), Y7
+	MOVQ         512(AX), DI
+	MOVQ         24(AX), R8
+
+features43:
+	VMOVUPD     (DI), Y8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (SI), Y0, Y8
+	VFMADD231PD 32(SI), Y1, Y9
+	VFMADD231PD 64(SI), Y2, Y8
+	VFMADD231PD 96(SI), Y3, Y9
+	VFMADD231PD 128(SI), Y4, Y8
+	VFMADD231PD 160(SI), Y5, Y9
+	VFMADD231PD 192(SI), Y6, Y8
+	VFMADD231PD 224(SI), Y7, Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, (DI)
+	ADDQ        $+32, DI
+	ADDQ        $+256, SI
+	DECQ        R8
+	JNE         features43
+	ADDQ        $+64, DX
+	SUBQ        $+8, BX
+	JGE         backward42
+
+skip41:
+	TESTQ        $+4, BX
+	JEQ          skip44
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD 8(DX), Y1
+	VBROADCASTSD 16(DX), Y2
+	VBROADCASTSD 24(DX), Y3
+	MOVQ         512(AX), BX
+	MOVQ         24(AX), DI
+
+features45:
+	VMOVUPD     (BX), Y4
+	VFMADD231PD (SI), Y0, Y4
+	VFMADD231PD 32(SI), Y1, Y4
+	VFMADD231PD 64(SI), Y2, Y4
+	VFMADD231PD 96(SI), Y3, Y4
+	VMOVUPD     Y4, (BX)
+	ADDQ        $+32, BX
+	ADDQ        $+128, SI
+	DECQ        DI
+	JNE         features45
+	ADDQ        $+32, DX
+
+skip44:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000040, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip46
+
+finish47:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VFMADD231PD (SI), Y0, Y2
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 32(SI), Y1, Y3
+	VMOVUPD     Y3, 32(SI)
+	ADDQ        $+64, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish47
+
+skip46:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent40
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
+	VMOVUPD (BX), Y0
+
+agent5:
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), DI
+	VXORPD  X1, X1, X1
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link7:
+	VMOVSD      (R10)(R8*8), X2
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X1, (DI)
+	VMOVSD      X2, 8(DI)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch9:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000040, R10, R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q  $0x00000040, CX, DI
+	MOVQ    8(SP), R8
+	CMPB    208(AX), $0x00
+	JEQ     skip11
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y1
+	VMOVUPD 32(R9), Y2
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip12
+
+link13:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000040, R11, R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y1, Y1
+	VADDPD  32(R11), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link13
+
+skip12:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done10
+
+skip11:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link14:
+	VBROADCASTSD (R10)(SI*8), Y3
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000040, R11, R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Y3, Y1
+	VFMADD231PD  32(R11), Y3, Y2
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link14
+
+done10:
+	MOVQ         DI, BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip15
+	MOVQ         $0x0000000000000001, DI
+	IMULQ        BX, DI
+	SHRQ         $0x01, DI
+	ADDQ         56(SP), DI
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (DI)
+
+skip15:
+	VMOVUPD      Y1, (SI)
+	VMOVUPD      Y2, 32(SI)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y3, Y3
+	VMULPD       Y3, Y1, Y1
+	MOVQ         416(AX), BX
+	MOVLQZX      (BX)(CX*4), SI
+	MOVLQZX      4(BX)(CX*4), BX
+	SUBQ         SI, BX
+	IMUL3Q       $0x00000020, SI, SI
+	ADDQ         344(AX), SI
+	MOVQ         488(AX), DI
+	VMOVUPD      Y1, (DI)
+	VBROADCASTSD (DI), Y2
+	VBROADCASTSD 8(DI), Y3
+	VBROADCASTSD 16(DI), Y4
+	VBROADCASTSD 24(DI), Y5
+	LEAQ         (DX)(BX*8), BX
+
+panels16:
+	VMULPD      (SI), Y2, Y6
+	VFMADD231PD 32(SI), Y3, Y6
+	VFMADD231PD 64(SI), Y4, Y6
+	VFMADD231PD 96(SI), Y5, Y6
+	VMOVUPD     Y6, (DX)
+	ADDQ        $+128, SI
+	ADDQ        $+32, DX
+	CMPQ        DX, BX
+	JLT         panels16
+	ADDQ        72(SP), CX
+	CMPQ        DX, 104(SP)
+	JGE         skip17
+	CMPQ        CX, 80(SP)
+	JNE         agent5
+
+skip17:
+	CMPB 480(AX), $0x00
+	JEQ  skip18
+	MOVQ 536(AX), BX
+
+sigmoids19:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids19
+
+skip18:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent20:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	LEAQ    (DX)(BX*8), BX
+
+panels21:
+	VMOVUPD      (DX), Y4
+	VFMADD231PD  (SI), Y4, Y0
+	VFMADD231PD  32(SI), Y4, Y1
+	VFMADD231PD  64(SI), Y4, Y2
+	VFMADD231PD  96(SI), Y4, Y3
+	ADDQ         $+128, SI
+	ADDQ         $+32, DX
+	CMPQ         DX, BX
+	JLT          panels21
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	VUNPCKLPD    Y3, Y2, Y4
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VPERM2F128   $0x20, Y2, Y0, Y4
+	VPERM2F128   $0x31, Y2, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	IMUL3Q       $0x00000040, CX, BX
+	ADDQ         16(SP), BX
+	VBROADCASTSD 472(AX), Y1
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Y2
+	VMULPD       Y2, Y1, Y1
+	IMUL3Q       $0x00000020, CX, SI
+	ADDQ         88(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y2
+	VFMADD231PD  (BX), Y1, Y0
+	VSUBPD       (SI), Y0, Y3
+	VMOVUPD      Y0, (SI)
+	VFMADD213PD  32(BX), Y2, Y3
+	VMOVUPD      Y3, 32(BX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent20
+	CMPQ         CX, 80(SP)
+	JNE          strip4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func trackingSparseAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingSparseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000040, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y4
+	VMOVUPD 64(R11), Y1
+	VMOVUPD 96(R11), Y5
+	VMOVUPD 128(R11), Y2
+	VMOVUPD 160(R11), Y6
+	VMOVUPD 192(R11), Y3
+	VMOVUPD 224(R11), Y7
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y4, Y4
+	VADDPD  64(R13), Y1, Y1
+	VADDPD  96(R13), Y5, Y5
+	VADDPD  128(R13), Y2, Y2
+	VADDPD  160(R13), Y6, Y6
+	VADDPD  192(R13), Y3, Y3
+	VADDPD  224(R13), Y7, Y7
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Y8
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y8, Y0
+	VFMADD231PD  32(R14), Y8, Y4
+	VFMADD231PD  64(R14), Y8, Y1
+	VFMADD231PD  96(R14), Y8, Y5
+	VFMADD231PD  128(R14), Y8, Y2
+	VFMADD231PD  160(R14), Y8, Y6
+	VFMADD231PD  192(R14), Y8, Y3
+	VFMADD231PD  224(R14), Y8, Y7
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y8
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R13)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R13)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R13)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R13)
+
+skip17:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 128(R12)
+	VMOVUPD      Y3, 192(R12)
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 96(R12)
+	VMOVUPD      Y6, 160(R12)
+	VMOVUPD      Y7, 224(R12)
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+256, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y2
+	VMOVUPD 64(R11), Y1
+	VMOVUPD 96(R11), Y3
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y2, Y2
+	VADDPD  64(R13), Y1, Y1
+	VADDPD  96(R13), Y3, Y3
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Y4
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y4, Y0
+	VFMADD231PD  32(R14), Y4, Y2
+	VFMADD231PD  64(R14), Y4, Y1
+	VFMADD231PD  96(R14), Y4, Y3
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R13)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R13)
+
+skip24:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 32(R12)
+	VMOVUPD      Y3, 96(R12)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+128, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Y2
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000040, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Y2, Y0
+	VFMADD231PD  32(R12), Y2, Y1
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y2
+	MOVQ         304(AX), R8
+	VMOVUPD      (R8), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	SHRQ         $0x01, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R8)
+
+skip31:
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+64, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows32:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R11, R10
+	JGE     skip33
+
+entries34:
+	MOVLQZX      (R8)(R11*4), R12
+	VBROADCASTSD (DI)(R11*8), Y2
+	VFMADD231PD  (R9)(R12*1), Y2, Y0
+	MOVLQZX      4(R8)(R11*4), R12
+	VBROADCASTSD 8(DI)(R11*8), Y2
+	VFMADD231PD  (R9)(R12*1), Y2, Y1
+	ADDQ         $+2, R11
+	CMPQ         R11, R10
+	JLT          entries34
+
+skip33:
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+1, SI
+	CMPQ    SI, BX
+	JLT     rows32
+	ADDQ    72(SP), CX
+	CMPQ    DX, 104(SP)
+	JGE     skip35
+	CMPQ    CX, 80(SP)
+	JNE     agent5
+
+skip35:
+	CMPB 480(AX), $0x00
+	JEQ  skip36
+	MOVQ 536(AX), BX
+
+sigmoids37:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids37
+
+skip36:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent38:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
+
+rows39:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VMOVUPD (DX), Y0
+	CMPQ    R11, R10
+	JGE     skip40
+
+entries41:
+	MOVLQZX      (R8)(R11*4), R12
+	VMOVUPD      (R9)(R12*1), Y1
+	VBROADCASTSD (DI)(R11*8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R9)(R12*1)
+	MOVLQZX      4(R8)(R11*4), R12
+	VMOVUPD      (R9)(R12*1), Y1
+	VBROADCASTSD 8(DI)(R11*8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R9)(R12*1)
+	ADDQ         $+2, R11
+	CMPQ         R11, R10
+	JLT          entries41
+
+skip40:
+	ADDQ         $+32, DX
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          rows39
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000040, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip42
+
+finish43:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VFMADD231PD (SI), Y0, Y2
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 32(SI), Y1, Y3
+	VMOVUPD     Y3, 32(SI)
+	ADDQ        $+64, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish43
+
+skip42:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent38
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingSparseSoloAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingSparseSoloAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000040, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y4
+	VMOVUPD 64(R11), Y1
+	VMOVUPD 96(R11), Y5
+	VMOVUPD 128(R11), Y2
+	VMOVUPD 160(R11), Y6
+	VMOVUPD 192(R11), Y3
+	VMOVUPD 224(R11), Y7
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y4, Y4
+	VADDPD  64(R13), Y1, Y1
+	VADDPD  96(R13), Y5, Y5
+	VADDPD  128(R13), Y2, Y2
+	VADDPD  160(R13), Y6, Y6
+	VADDPD  192(R13), Y3, Y3
+	VADDPD  224(R13), Y7, Y7
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Y8
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y8, Y0
+	VFMADD231PD  32(R14), Y8, Y4
+	VFMADD231PD  64(R14), Y8, Y1
+	VFMADD231PD  96(R14), Y8, Y5
+	VFMADD231PD  128(R14), Y8, Y2
+	VFMADD231PD  160(R14), Y8, Y6
+	VFMADD231PD  192(R14), Y8, Y3
+	VFMADD231PD  224(R14), Y8, Y7
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y8
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R13)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R13)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R13)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R13)
+
+skip17:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 128(R12)
+	VMOVUPD      Y3, 192(R12)
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 96(R12)
+	VMOVUPD      Y6, 160(R12)
+	VMOVUPD      Y7, 224(R12)
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+256, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y2
+	VMOVUPD 64(R11), Y1
+	VMOVUPD 96(R11), Y3
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y2, Y2
+	VADDPD  64(R13), Y1, Y1
+	VADDPD  96(R13), Y3, Y3
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Y4
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y4, Y0
+	VFMADD231PD  32(R14), Y4, Y2
+	VFMADD231PD  64(R14), Y4, Y1
+	VFMADD231PD  96(R14), Y4, Y3
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R13)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R13)
+
+skip24:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 32(R12)
+	VMOVUPD      Y3, 96(R12)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+128, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Y2
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000040, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Y2, Y0
+	VFMADD231PD  32(R12), Y2, Y1
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y2
+	MOVQ         304(AX), R8
+	VMOVUPD      (R8), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	SHRQ         $0x01, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R8)
+
+skip31:
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+64, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows32:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R11, R10
+	JGE     skip33
+
+entries34:
+	MOVLQZX     (R8)(R11*4), R12
+	VMOVSD      (DI)(R11*8), X2
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X0
+	MOVLQZX     4(R8)(R11*4), R12
+	VMOVSD      8(DI)(R11*8), X2
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+2, R11
+	CMPQ        R11, R10
+	JLT         entries34
+
+skip33:
+	VADDPD X1, X0, X0
+	VMOVSD X0, (DX)
+	ADDQ   $+8, DX
+	ADDQ   $+1, SI
+	CMPQ   SI, BX
+	JLT    rows32
+	ADDQ   72(SP), CX
+	CMPQ   DX, 104(SP)
+	JGE    skip35
+	CMPQ   CX, 80(SP)
+	JNE    agent5
+
+skip35:
+	CMPB 480(AX), $0x00
+	JEQ  skip36
+	MOVQ 536(AX), BX
+
+sigmoids37:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids37
+
+skip36:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent38:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
+
+rows39:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VMOVSD  (DX), X0
+	CMPQ    R11, R10
+	JGE     skip40
+
+entries41:
+	MOVLQZX     (R8)(R11*4), R12
+	VMOVSD      (R9)(R12*1), X1
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R9)(R12*1)
+	MOVLQZX     4(R8)(R11*4), R12
+	VMOVSD      (R9)(R12*1), X1
+	VMOVSD      8(DI)(R11*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R9)(R12*1)
+	ADDQ        $+2, R11
+	CMPQ        R11, R10
+	JLT         entries41
+
+skip40:
+	ADDQ         $+8, DX
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          rows39
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000040, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip42
+
+finish43:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VFMADD231PD (SI), Y0, Y2
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 32(SI), Y1, Y3
+	VMOVUPD     Y3, 32(SI)
+	ADDQ        $+64, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish43
+
+skip42:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent38
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientGramAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·subgradientGramAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+agent4:
+	MOVQ    488(AX), DX
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), DI
+	VXORPD  X0, X0, X0
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link6:
+	VMOVSD      (R10)(R8*8), X1
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link6
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X0, (DI)
+	VMOVSD      X1, 8(DI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch8:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000020, R10, R11
+	IMULQ      24(AX), R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q $0x00000020, CX, DI
+	IMULQ  24(AX), DI
+	MOVQ   8(SP), R8
+	MOVQ   24(AX), R9
+	SUBQ   $+4, R9
+	JLT    skip9
+
+block10:
+	CMPB    208(AX), $0x00
+	JEQ     skip12
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	VMOVUPD 96(R10), Y3
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip13
+
+link14:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000020, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	VADDPD  64(R12), Y2, Y2
+	VADDPD  96(R12), Y3, Y3
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link14
+
+skip13:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	JMP          done11
+
+skip12:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link15:
+	VBROADCASTSD (R12)(R10*8), Y4
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000020, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Y4, Y0
+	VFMADD231PD  32(R13), Y4, Y1
+	VFMADD231PD  64(R13), Y4, Y2
+	VFMADD231PD  96(R13), Y4, Y3
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link15
+
+done11:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y4
+	CMPQ         56(SP), $+0
+	JEQ          skip16
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R12)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R12)
+	VMULPD       Y4, Y2, Y5
+	VMOVUPD      Y5, 64(R12)
+	VMULPD       Y4, Y3, Y5
+	VMOVUPD      Y5, 96(R12)
+
+skip16:
+	VMOVUPD Y0, (R11)
+	VMOVUPD Y1, 32(R11)
+	VMOVUPD Y2, 64(R11)
+	VMOVUPD Y3, 96(R11)
+	VMULPD  Y4, Y0, Y0
+	VMULPD  Y4, Y1, Y1
+	VMULPD  Y4, Y2, Y2
+	VMULPD  Y4, Y3, Y3
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	VMOVUPD Y2, 64(DX)
+	VMOVUPD Y3, 96(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+128, R8
+	SUBQ    $+4, R9
+	JGE     block10
+
+skip9:
+	TESTQ   $+2, R9
+	JEQ     skip17
+	CMPB    208(AX), $0x00
+	JEQ     skip19
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip20
+
+link21:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000020, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link21
+
+skip20:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done18
+
+skip19:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link22:
+	VBROADCASTSD (R12)(R10*8), Y2
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000020, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link22
+
+done18:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y2
+	CMPQ         56(SP), $+0
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R12)
+	VMULPD       Y2, Y1, Y3
+	VMOVUPD      Y3, 32(R12)
+
+skip23:
+	VMOVUPD Y0, (R11)
+	VMOVUPD Y1, 32(R11)
+	VMULPD  Y2, Y0, Y0
+	VMULPD  Y2, Y1, Y1
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, R8
+
+skip17:
+	TESTQ   $+1, R9
+	JEQ     skip24
+	CMPB    208(AX), $0x00
+	JEQ     skip26
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y0
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip27
+
+link28:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000020, R11, R11
+	IMULQ   24(AX), R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y0, Y0
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link28
+
+skip27:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done25
+
+skip26:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link29:
+	VBROADCASTSD (R10)(SI*8), Y1
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000020, R11, R11
+	IMULQ        24(AX), R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Y1, Y0
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link29
+
+done25:
+	MOVQ         DI, BX
+	ADDQ         R8, BX
+	SUBQ         8(SP), BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip30
+	MOVQ         $0x0000000000000001, DI
+	IMULQ        BX, DI
+	ADDQ         56(SP), DI
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (DI)
+
+skip30:
+	VMOVUPD Y0, (SI)
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, R8
+
+skip24:
+	IMUL3Q       $0x00000001, CX, DX
+	IMULQ        24(AX), DX
+	IMUL3Q       $0x00000008, DX, DX
+	IMULQ        32(AX), DX
+	ADDQ         344(AX), DX
+	IMUL3Q       $0x00000020, CX, BX
+	IMULQ        24(AX), BX
+	ADDQ         16(SP), BX
+	IMUL3Q       $0x00000008, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         440(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y0
+	MOVQ         560(AX), DI
+	VMULPD       (DI), Y0, Y0
+	MOVQ         24(AX), DI
+	SUBQ         $+8, DI
+	JLT          skip31
+
+finish32:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features33:
+	VMOVUPD      (R8), Y9
+	VBROADCASTSD (DX), Y10
+	VFMADD231PD  Y10, Y9, Y1
+	VBROADCASTSD 8(DX), Y10
+	VFMADD231PD  Y10, Y9, Y2
+	VBROADCASTSD 16(DX), Y10
+	VFMADD231PD  Y10, Y9, Y3
+	VBROADCASTSD 24(DX), Y10
+	VFMADD231PD  Y10, Y9, Y4
+	VBROADCASTSD 32(DX), Y10
+	VFMADD231PD  Y10, Y9, Y5
+	VBROADCASTSD 40(DX), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VBROADCASTSD 48(DX), Y10
+	VFMADD231PD  Y10, Y9, Y7
+	VBROADCASTSD 56(DX), Y10
+	VFMADD231PD  Y10, Y9, Y8
+	ADDQ         $+32, R8
+	ADDQ         $+64, DX
+	DECQ         R9
+	JNE          features33
+	VBROADCASTSD (SI), Y9
+	VADDPD       Y9, Y1, Y1
+	VFNMADD213PD (BX), Y0, Y1
+	VMOVUPD      Y1, (BX)
+	VBROADCASTSD 8(SI), Y1
+	VADDPD       Y1, Y2, Y2
+	VFNMADD213PD 32(BX), Y0, Y2
+	VMOVUPD      Y2, 32(BX)
+	VBROADCASTSD 16(SI), Y1
+	VADDPD       Y1, Y3, Y3
+	VFNMADD213PD 64(BX), Y0, Y3
+	VMOVUPD      Y3, 64(BX)
+	VBROADCASTSD 24(SI), Y1
+	VADDPD       Y1, Y4, Y4
+	VFNMADD213PD 96(BX), Y0, Y4
+	VMOVUPD      Y4, 96(BX)
+	VBROADCASTSD 32(SI), Y1
+	VADDPD       Y1, Y5, Y5
+	VFNMADD213PD 128(BX), Y0, Y5
+	VMOVUPD      Y5, 128(BX)
+	VBROADCASTSD 40(SI), Y1
+	VADDPD       Y1, Y6, Y6
+	VFNMADD213PD 160(BX), Y0, Y6
+	VMOVUPD      Y6, 160(BX)
+	VBROADCASTSD 48(SI), Y1
+	VADDPD       Y1, Y7, Y7
+	VFNMADD213PD 192(BX), Y0, Y7
+	VMOVUPD      Y7, 192(BX)
+	VBROADCASTSD 56(SI), Y1
+	VADDPD       Y1, Y8, Y8
+	VFNMADD213PD 224(BX), Y0, Y8
+	VMOVUPD      Y8, 224(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+64, SI
+	SUBQ         $+8, DI
+	JGE          finish32
+
+skip31:
+	TESTQ  $+4, DI
+	JEQ    skip34
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features35:
+	VMOVUPD      (R8), Y5
+	VBROADCASTSD (DX), Y6
+	VFMADD231PD  Y6, Y5, Y1
+	VBROADCASTSD 8(DX), Y6
+	VFMADD231PD  Y6, Y5, Y2
+	VBROADCASTSD 16(DX), Y6
+	VFMADD231PD  Y6, Y5, Y3
+	VBROADCASTSD 24(DX), Y6
+	VFMADD231PD  Y6, Y5, Y4
+	ADDQ         $+32, R8
+	ADDQ         $+32, DX
+	DECQ         R9
+	JNE          features35
+	VBROADCASTSD (SI), Y5
+	VADDPD       Y5, Y1, Y1
+	VFNMADD213PD (BX), Y0, Y1
+	VMOVUPD      Y1, (BX)
+	VBROADCASTSD 8(SI), Y1
+	VADDPD       Y1, Y2, Y2
+	VFNMADD213PD 32(BX), Y0, Y2
+	VMOVUPD      Y2, 32(BX)
+	VBROADCASTSD 16(SI), Y1
+	VADDPD       Y1, Y3, Y3
+	VFNMADD213PD 64(BX), Y0, Y3
+	VMOVUPD      Y3, 64(BX)
+	VBROADCASTSD 24(SI), Y1
+	VADDPD       Y1, Y4, Y4
+	VFNMADD213PD 96(BX), Y0, Y4
+	VMOVUPD      Y4, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+32, SI
+
+skip34:
+	TESTQ  $+2, DI
+	JEQ    skip36
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features37:
+	VMOVUPD      (R8), Y3
+	VBROADCASTSD (DX), Y4
+	VFMADD231PD  Y4, Y3, Y1
+	VBROADCASTSD 8(DX), Y4
+	VFMADD231PD  Y4, Y3, Y2
+	ADDQ         $+32, R8
+	ADDQ         $+16, DX
+	DECQ         R9
+	JNE          features37
+	VBROADCASTSD (SI), Y3
+	VADDPD       Y3, Y1, Y1
+	VFNMADD213PD (BX), Y0, Y1
+	VMOVUPD      Y1, (BX)
+	VBROADCASTSD 8(SI), Y1
+	VADDPD       Y1, Y2, Y2
+	VFNMADD213PD 32(BX), Y0, Y2
+	VMOVUPD      Y2, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+16, SI
+
+skip36:
+	TESTQ  $+1, DI
+	JEQ    skip38
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features39:
+	VMOVUPD      (DI), Y2
+	VBROADCASTSD (DX), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, DI
+	ADDQ         $+8, DX
+	DECQ         R8
+	JNE          features39
+	VBROADCASTSD (SI), Y2
+	VADDPD       Y2, Y1, Y1
+	VFNMADD213PD (BX), Y0, Y1
+	VMOVUPD      Y1, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+8, SI
+
+skip38:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientGramNarrowAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·subgradientGramNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+agent4:
+	MOVQ    136(AX), DX
+	MOVLQZX (DX)(CX*4), BX
+	MOVLQZX 4(DX)(CX*4), DX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), SI
+	VXORPD  X0, X0, X0
+	MOVQ    BX, DI
+	MOVQ    160(AX), R8
+	MOVQ    40(SP), R9
+
+link6:
+	VMOVSD      (R9)(DI*8), X1
+	MOVLQZX     (R8)(DI*4), R10
+	ADDQ        R10, R10
+	VMOVSD      (SI)(R10*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, DI
+	CMPQ        DI, DX
+	JLT         link6
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, SI
+	ADDQ        32(SP), SI
+	VMOVSD      X0, (SI)
+	VMOVSD      X1, 8(SI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ BX, SI
+	MOVQ 160(AX), DI
+	MOVQ 8(SP), R8
+
+prefetch8:
+	MOVLQZX    384(DI)(SI*4), R9
+	IMUL3Q     $0x00000080, R9, R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	IMUL3Q     $0x00000010, R9, R9
+	ADDQ       24(SP), R9
+	PREFETCHT0 (R9)
+	ADDQ       $+1, SI
+	CMPQ       SI, DX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q  $0x00000080, CX, SI
+	MOVQ    8(SP), DI
+	CMPB    208(AX), $0x00
+	JEQ     skip10
+	MOVQ    DI, R8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	VMOVUPD 64(R8), Y2
+	VMOVUPD 96(R8), Y3
+	MOVQ    BX, R8
+	MOVQ    160(AX), R9
+	INCQ    R8
+	CMPQ    R8, DX
+	JGE     skip11
+
+link12:
+	MOVLQZX (R9)(R8*4), R10
+	IMUL3Q  $0x00000080, R10, R10
+	ADDQ    DI, R10
+	VADDPD  (R10), Y0, Y0
+	VADDPD  32(R10), Y1, Y1
+	VADDPD  64(R10), Y2, Y2
+	VADDPD  96(R10), Y3, Y3
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JLT     link12
+
+skip11:
+	MOVQ         40(SP), DX
+	VBROADCASTSD (DX)(BX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	JMP          done9
+
+skip10:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   160(AX), R8
+	MOVQ   40(SP), R9
+
+link13:
+	VBROADCASTSD (R9)(BX*8), Y4
+	MOVLQZX      (R8)(BX*4), R10
+	IMUL3Q       $0x00000080, R10, R10
+	ADDQ         DI, R10
+	VFMADD231PD  (R10), Y4, Y0
+	VFMADD231PD  32(R10), Y4, Y1
+	VFMADD231PD  64(R10), Y4, Y2
+	VFMADD231PD  96(R10), Y4, Y3
+	ADDQ         $+1, BX
+	CMPQ         BX, DX
+	JLT          link13
+
+done9:
+	MOVQ         SI, DX
+	MOVQ         16(SP), BX
+	ADDQ         DX, BX
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Y4
+	CMPQ         56(SP), $+0
+	JEQ          skip14
+	MOVQ         $0x0000000000000001, SI
+	IMULQ        DX, SI
+	ADDQ         56(SP), SI
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (SI)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(SI)
+	VMULPD       Y4, Y2, Y5
+	VMOVUPD      Y5, 64(SI)
+	VMULPD       Y4, Y3, Y5
+	VMOVUPD      Y5, 96(SI)
+
+skip14:
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	IMUL3Q       $0x00000080, CX, DX
+	ADDQ         344(AX), DX
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 40(DX), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 80(DX), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 120(DX), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	VBROADCASTSD 8(DX), Y8
+	VFMADD231PD  Y1, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y5
+	VBROADCASTSD 88(DX), Y8
+	VFMADD231PD  Y3, Y8, Y6
+	VFMADD231PD  Y2, Y8, Y7
+	VBROADCASTSD 16(DX), Y8
+	VFMADD231PD  Y2, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y6
+	VBROADCASTSD 56(DX), Y8
+	VFMADD231PD  Y3, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y7
+	VBROADCASTSD 24(DX), Y8
+	VFMADD231PD  Y3, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y7
+	VBROADCASTSD 48(DX), Y8
+	VFMADD231PD  Y2, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y6
+	IMUL3Q       $0x00000080, CX, DX
+	ADDQ         16(SP), DX
+	IMUL3Q       $0x00000020, CX, BX
+	ADDQ         440(AX), BX
+	MOVQ         216(AX), SI
+	VBROADCASTSD (SI)(CX*8), Y8
+	MOVQ         560(AX), SI
+	VMULPD       (SI), Y8, Y8
+	VBROADCASTSD (BX), Y9
+	VADDPD       Y9, Y4, Y4
+	VFNMADD213PD (DX), Y8, Y4
+	VMOVUPD      Y4, (DX)
+	VBROADCASTSD 8(BX), Y4
+	VADDPD       Y4, Y5, Y5
+	VFNMADD213PD 32(DX), Y8, Y5
+	VMOVUPD      Y5, 32(DX)
+	VBROADCASTSD 16(BX), Y4
+	VADDPD       Y4, Y6, Y6
+	VFNMADD213PD 64(DX), Y8, Y6
+	VMOVUPD      Y6, 64(DX)
+	VBROADCASTSD 24(BX), Y4
+	VADDPD       Y4, Y7, Y7
+	VFNMADD213PD 96(DX), Y8, Y7
+	VMOVUPD      Y7, 96(DX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientGramSoloAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·subgradientGramSoloAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+agent4:
+	MOVQ    488(AX), DX
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), DI
+	VXORPD  X0, X0, X0
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link6:
+	VMOVSD      (R10)(R8*8), X1
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link6
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X0, (DI)
+	VMOVSD      X1, 8(DI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch8:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000020, R10, R11
+	IMULQ      24(AX), R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q $0x00000020, CX, DI
+	IMULQ  24(AX), DI
+	MOVQ   8(SP), R8
+	MOVQ   24(AX), R9
+	SUBQ   $+4, R9
+	JLT    skip9
+
+block10:
+	CMPB    208(AX), $0x00
+	JEQ     skip12
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	VMOVUPD 96(R10), Y3
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip13
+
+link14:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000020, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	VADDPD  64(R12), Y2, Y2
+	VADDPD  96(R12), Y3, Y3
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link14
+
+skip13:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	JMP          done11
+
+skip12:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link15:
+	VBROADCASTSD (R12)(R10*8), Y4
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000020, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Y4, Y0
+	VFMADD231PD  32(R13), Y4, Y1
+	VFMADD231PD  64(R13), Y4, Y2
+	VFMADD231PD  96(R13), Y4, Y3
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link15
+
+done11:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y4
+	CMPQ         56(SP), $+0
+	JEQ          skip16
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R12)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R12)
+	VMULPD       Y4, Y2, Y5
+	VMOVUPD      Y5, 64(R12)
+	VMULPD       Y4, Y3, Y5
+	VMOVUPD      Y5, 96(R12)
+
+skip16:
+	VMOVUPD Y0, (R11)
+	VMOVUPD Y1, 32(R11)
+	VMOVUPD Y2, 64(R11)
+	VMOVUPD Y3, 96(R11)
+	VMULPD  Y4, Y0, Y0
+	VMULPD  Y4, Y1, Y1
+	VMULPD  Y4, Y2, Y2
+	VMULPD  Y4, Y3, Y3
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	VMOVUPD Y2, 64(DX)
+	VMOVUPD Y3, 96(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+128, R8
+	SUBQ    $+4, R9
+	JGE     block10
+
+skip9:
+	TESTQ   $+2, R9
+	JEQ     skip17
+	CMPB    208(AX), $0x00
+	JEQ     skip19
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip20
+
+link21:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000020, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link21
+
+skip20:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done18
+
+skip19:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link22:
+	VBROADCASTSD (R12)(R10*8), Y2
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000020, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link22
+
+done18:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y2
+	CMPQ         56(SP), $+0
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R12)
+	VMULPD       Y2, Y1, Y3
+	VMOVUPD      Y3, 32(R12)
+
+skip23:
+	VMOVUPD Y0, (R11)
+	VMOVUPD Y1, 32(R11)
+	VMULPD  Y2, Y0, Y0
+	VMULPD  Y2, Y1, Y1
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, R8
+
+skip17:
+	TESTQ   $+1, R9
+	JEQ     skip24
+	CMPB    208(AX), $0x00
+	JEQ     skip26
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y0
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip27
+
+link28:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000020, R11, R11
+	IMULQ   24(AX), R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y0, Y0
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link28
+
+skip27:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done25
+
+skip26:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link29:
+	VBROADCASTSD (R10)(SI*8), Y1
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000020, R11, R11
+	IMULQ        24(AX), R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Y1, Y0
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link29
+
+done25:
+	MOVQ         DI, BX
+	ADDQ         R8, BX
+	SUBQ         8(SP), BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip30
+	MOVQ         $0x0000000000000001, DI
+	IMULQ        BX, DI
+	ADDQ         56(SP), DI
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (DI)
+
+skip30:
+	VMOVUPD Y0, (SI)
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, R8
+
+skip24:
+	IMUL3Q       $0x00000001, CX, DX
+	IMULQ        24(AX), DX
+	IMUL3Q       $0x00000020, DX, DX
+	IMULQ        32(AX), DX
+	ADDQ         344(AX), DX
+	IMUL3Q       $0x00000020, CX, BX
+	IMULQ        24(AX), BX
+	ADDQ         16(SP), BX
+	IMUL3Q       $0x00000020, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         440(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y0
+	MOVQ         560(AX), DI
+	VMULPD       (DI), Y0, Y0
+	MOVQ         24(AX), DI
+	SUBQ         $+8, DI
+	JLT          skip31
+
+finish32:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features33:
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  (DX), Y9, Y1
+	VFMADD231PD  32(DX), Y9, Y2
+	VFMADD231PD  64(DX), Y9, Y3
+	VFMADD231PD  96(DX), Y9, Y4
+	VFMADD231PD  128(DX), Y9, Y5
+	VFMADD231PD  160(DX), Y9, Y6
+	VFMADD231PD  192(DX), Y9, Y7
+	VFMADD231PD  224(DX), Y9, Y8
+	ADDQ         $+8, R8
+	ADDQ         $+256, DX
+	DECQ         R9
+	JNE          features33
+	VADDPD       (SI), Y1, Y1
+	VFNMADD213PD (BX), Y0, Y1
+	VMOVUPD      Y1, (BX)
+	VADDPD       32(SI), Y2, Y2
+	VFNMADD213PD 32(BX), Y0, Y2
+	VMOVUPD      Y2, 32(BX)
+	VADDPD       64(SI), Y3, Y3
+	VFNMADD213PD 64(BX), Y0, Y3
+	VMOVUPD      Y3, 64(BX)
+	VADDPD       96(SI), Y4, Y4
+	VFNMADD213PD 96(BX), Y0, Y4
+	VMOVUPD      Y4, 96(BX)
+	VADDPD       128(SI), Y5, Y5
+	VFNMADD213PD 128(BX), Y0, Y5
+	VMOVUPD      Y5, 128(BX)
+	VADDPD       160(SI), Y6, Y6
+	VFNMADD213PD 160(BX), Y0, Y6
+	VMOVUPD      Y6, 160(BX)
+	VADDPD       192(SI), Y7, Y7
+	VFNMADD213PD 192(BX), Y0, Y7
+	VMOVUPD      Y7, 192(BX)
+	VADDPD       224(SI), Y8, Y8
+	VFNMADD213PD 224(BX), Y0, Y8
+	VMOVUPD      Y8, 224(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+256, SI
+	SUBQ         $+8, DI
+	JGE          finish32
+
+skip31:
+	TESTQ  $+4, DI
+	JEQ    skip34
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features35:
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  (DX), Y5, Y1
+	VFMADD231PD  32(DX), Y5, Y2
+	VFMADD231PD  64(DX), Y5, Y3
+	VFMADD231PD  96(DX), Y5, Y4
+	ADDQ         $+8, R8
+	ADDQ         $+128, DX
+	DECQ         R9
+	JNE          features35
+	VADDPD       (SI), Y1, Y1
+	VFNMADD213PD (BX), Y0, Y1
+	VMOVUPD      Y1, (BX)
+	VADDPD       32(SI), Y2, Y2
+	VFNMADD213PD 32(BX), Y0, Y2
+	VMOVUPD      Y2, 32(BX)
+	VADDPD       64(SI), Y3, Y3
+	VFNMADD213PD 64(BX), Y0, Y3
+	VMOVUPD      Y3, 64(BX)
+	VADDPD       96(SI), Y4, Y4
+	VFNMADD213PD 96(BX), Y0, Y4
+	VMOVUPD      Y4, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, SI
+
+skip34:
+	TESTQ  $+2, DI
+	JEQ    skip36
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features37:
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  (DX), Y3, Y1
+	VFMADD231PD  32(DX), Y3, Y2
+	ADDQ         $+8, R8
+	ADDQ         $+64, DX
+	DECQ         R9
+	JNE          features37
+	VADDPD       (SI), Y1, Y1
+	VFNMADD213PD (BX), Y0, Y1
+	VMOVUPD      Y1, (BX)
+	VADDPD       32(SI), Y2, Y2
+	VFNMADD213PD 32(BX), Y0, Y2
+	VMOVUPD      Y2, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, SI
+
+skip36:
+	TESTQ  $+1, DI
+	JEQ    skip38
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features39:
+	VBROADCASTSD (DI), Y2
+	VFMADD231PD  (DX), Y2, Y1
+	ADDQ         $+8, DI
+	ADDQ         $+32, DX
+	DECQ         R8
+	JNE          features39
+	VADDPD       (SI), Y1, Y1
+	VFNMADD213PD (BX), Y0, Y1
+	VMOVUPD      Y1, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
+
+skip38:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientGramSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·subgradientGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+agent4:
+	MOVQ    136(AX), DX
+	MOVLQZX (DX)(CX*4), BX
+	MOVLQZX 4(DX)(CX*4), DX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), SI
+	VXORPD  X0, X0, X0
+	MOVQ    BX, DI
+	MOVQ    160(AX), R8
+	MOVQ    40(SP), R9
+
+link6:
+	VMOVSD      (R9)(DI*8), X1
+	MOVLQZX     (R8)(DI*4), R10
+	ADDQ        R10, R10
+	VMOVSD      (SI)(R10*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, DI
+	CMPQ        DI, DX
+	JLT         link6
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, SI
+	ADDQ        32(SP), SI
+	VMOVSD      X0, (SI)
+	VMOVSD      X1, 8(SI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ BX, SI
+	MOVQ 160(AX), DI
+	MOVQ 8(SP), R8
+
+prefetch8:
+	MOVLQZX    384(DI)(SI*4), R9
+	IMUL3Q     $0x00000020, R9, R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	IMUL3Q     $0x00000010, R9, R9
+	ADDQ       24(SP), R9
+	PREFETCHT0 (R9)
+	ADDQ       $+1, SI
+	CMPQ       SI, DX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q  $0x00000020, CX, SI
+	MOVQ    8(SP), DI
+	CMPB    208(AX), $0x00
+	JEQ     skip10
+	MOVQ    DI, R8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Y0
+	MOVQ    BX, R8
+	MOVQ    160(AX), R9
+	INCQ    R8
+	CMPQ    R8, DX
+	JGE     skip11
+
+link12:
+	MOVLQZX (R9)(R8*4), R10
+	IMUL3Q  $0x00000020, R10, R10
+	ADDQ    DI, R10
+	VADDPD  (R10), Y0, Y0
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JLT     link12
+
+skip11:
+	MOVQ         40(SP), DX
+	VBROADCASTSD (DX)(BX*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done9
+
+skip10:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R8
+	MOVQ   40(SP), R9
+
+link13:
+	VBROADCASTSD (R9)(BX*8), Y1
+	MOVLQZX      (R8)(BX*4), R10
+	IMUL3Q       $0x00000020, R10, R10
+	ADDQ         DI, R10
+	VFMADD231PD  (R10), Y1, Y0
+	ADDQ         $+1, BX
+	CMPQ         BX, DX
+	JLT          link13
+
+done9:
+	MOVQ         SI, DX
+	MOVQ         16(SP), BX
+	ADDQ         DX, BX
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip14
+	MOVQ         $0x0000000000000001, SI
+	IMULQ        DX, SI
+	ADDQ         56(SP), SI
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (SI)
+
+skip14:
+	VMOVUPD      Y0, (BX)
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000080, CX, DX
+	ADDQ         344(AX), DX
+	VXORPD       X1, X1, X1
+	VPERMPD      $0x00, Y0, Y2
+	VFMADD231PD  (DX), Y2, Y1
+	VPERMPD      $0x55, Y0, Y2
+	VFMADD231PD  32(DX), Y2, Y1
+	VPERMPD      $0xaa, Y0, Y2
+	VFMADD231PD  64(DX), Y2, Y1
+	VPERMPD      $0xff, Y0, Y2
+	VFMADD231PD  96(DX), Y2, Y1
+	IMUL3Q       $0x00000020, CX, DX
+	ADDQ         16(SP), DX
+	IMUL3Q       $0x00000020, CX, BX
+	ADDQ         440(AX), BX
+	MOVQ         216(AX), SI
+	VBROADCASTSD (SI)(CX*8), Y2
+	MOVQ         560(AX), SI
+	VMULPD       (SI), Y2, Y2
+	VADDPD       (BX), Y1, Y1
+	VFNMADD213PD (DX), Y2, Y1
+	VMOVUPD      Y1, (DX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientDenseAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·subgradientDenseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000020, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000020, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	VMOVUPD 96(R11), Y3
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000020, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	VADDPD  96(R13), Y3, Y3
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Y4
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000020, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y4, Y0
+	VFMADD231PD  32(R14), Y4, Y1
+	VFMADD231PD  64(R14), Y4, Y2
+	VFMADD231PD  96(R14), Y4, Y3
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R13)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R13)
+	VMULPD       Y4, Y2, Y5
+	VMOVUPD      Y5, 64(R13)
+	VMULPD       Y4, Y3, Y5
+	VMOVUPD      Y5, 96(R13)
+
+skip17:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VMOVUPD      Y2, 64(R12)
+	VMOVUPD      Y3, 96(R12)
+	VBROADCASTSD 464(AX), Y5
+	VMULPD       Y5, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000020, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Y2
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000020, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y2
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R13)
+	VMULPD       Y2, Y1, Y3
+	VMOVUPD      Y3, 32(R13)
+
+skip24:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VBROADCASTSD 464(AX), Y3
+	VMULPD       Y3, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Y0
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000020, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Y0, Y0
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Y1
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000020, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Y1, Y0
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (R8)
+
+skip31:
+	VMOVUPD      Y0, (DI)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y1, Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+32, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000008, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip32
+
+forward33:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features34:
+	VMOVUPD      (DI), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, DI
+	ADDQ         $+64, SI
+	DECQ         R8
+	JNE          features34
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      Y1, 32(DX)
+	VMOVUPD      Y2, 64(DX)
+	VMOVUPD      Y3, 96(DX)
+	VMOVUPD      Y4, 128(DX)
+	VMOVUPD      Y5, 160(DX)
+	VMOVUPD      Y6, 192(DX)
+	VMOVUPD      Y7, 224(DX)
+	ADDQ         $+256, DX
+	SUBQ         $+8, BX
+	JGE          forward33
+
+skip32:
+	TESTQ  $+4, BX
+	JEQ    skip35
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features36:
+	VMOVUPD      (DI), Y4
+	VBROADCASTSD (SI), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(SI), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(SI), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(SI), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, DI
+	ADDQ         $+32, SI
+	DECQ         R8
+	JNE          features36
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      Y1, 32(DX)
+	VMOVUPD      Y2, 64(DX)
+	VMOVUPD      Y3, 96(DX)
+	ADDQ         $+128, DX
+
+skip35:
+	TESTQ  $+2, BX
+	JEQ    skip37
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features38:
+	VMOVUPD      (DI), Y2
+	VBROADCASTSD (SI), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(SI), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, DI
+	ADDQ         $+16, SI
+	DECQ         R8
+	JNE          features38
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      Y1, 32(DX)
+	ADDQ         $+64, DX
+
+skip37:
+	TESTQ  $+1, BX
+	JEQ    skip39
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), BX
+	MOVQ   24(AX), DI
+
+features40:
+	VMOVUPD      (BX), Y1
+	VBROADCASTSD (SI), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, BX
+	ADDQ         $+8, SI
+	DECQ         DI
+	JNE          features40
+	VMOVUPD      Y0, (DX)
+	ADDQ         $+32, DX
+
+skip39:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip41
+	CMPQ CX, 80(SP)
+	JNE  agent5
+
+skip41:
+	CMPB 480(AX), $0x00
+	JEQ  skip42
+	MOVQ 536(AX), BX
+
+sigmoids43:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids43
+
+skip42:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent44:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000008, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip45
+
+backward46:
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD 64(DX), Y2
+	VMOVUPD 96(DX), Y3
+	VMOVUPD 128(DX), Y4
+	VMOVUPD 160(DX), Y5
+	VMOVUPD 192(DX), Y6
+	VMOVUPD 224(DX), Y7
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features47:
+	VMOVUPD      (DI), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (SI), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(SI), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(SI), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(SI), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(SI), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(SI), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(SI), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(SI), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (DI)
+	ADDQ         $+32, DI
+	ADDQ         $+64, SI
+	DECQ         R8
+	JNE          features47
+	ADDQ         $+256, DX
+	SUBQ         $+8, BX
+	JGE          backward46
+
+skip45:
+	TESTQ   $+4, BX
+	JEQ     skip48
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD 64(DX), Y2
+	VMOVUPD 96(DX), Y3
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features49:
+	VMOVUPD      (DI), Y4
+	VBROADCASTSD (SI), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(SI), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(SI), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(SI), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      Y4, (DI)
+	ADDQ         $+32, DI
+	ADDQ         $+32, SI
+	DECQ         R8
+	JNE          features49
+	ADDQ         $+128, DX
+
+skip48:
+	TESTQ   $+2, BX
+	JEQ     skip50
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features51:
+	VMOVUPD      (DI), Y2
+	VBROADCASTSD (SI), Y3
+	VFMADD231PD  Y3, Y0, Y2
+	VBROADCASTSD 8(SI), Y3
+	VFMADD231PD  Y3, Y1, Y2
+	VMOVUPD      Y2, (DI)
+	ADDQ         $+32, DI
+	ADDQ         $+16, SI
+	DECQ         R8
+	JNE          features51
+	ADDQ         $+64, DX
+
+skip50:
+	TESTQ   $+1, BX
+	JEQ     skip52
+	VMOVUPD (DX), Y0
+	MOVQ    512(AX), BX
+	MOVQ    24(AX), DI
+
+features53:
+	VMOVUPD      (BX), Y1
+	VBROADCASTSD (SI), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+8, SI
+	DECQ         DI
+	JNE          features53
+	ADDQ         $+32, DX
+
+skip52:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000020, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000008, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         440(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
+	MOVQ         560(AX), R8
+	VMULPD       (R8), Y1, Y1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip54
+
+finish55:
+	VMOVUPD      (BX), Y2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Y3, (BX)
+	ADDQ         $+32, BX
+	VFMADD231PD  (SI), Y0, Y2
+	VBROADCASTSD (DI), Y3
+	VADDPD       Y3, Y2, Y2
+	VFNMADD213PD (SI), Y1, Y2
+	VMOVUPD      Y2, (SI)
+	ADDQ         $+32, SI
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	JGE          finish55
+
+skip54:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent44
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientDenseNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·subgradientDenseNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), DI
+	VXORPD  X0, X0, X0
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link7:
+	VMOVSD      (R10)(R8*8), X1
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X0, (DI)
+	VMOVSD      X1, 8(DI)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch9:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000080, R10, R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	PREFETCHT0 128(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q  $0x00000080, CX, DI
+	MOVQ    8(SP), R8
+	CMPB    208(AX), $0x00
+	JEQ     skip11
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y0
+	VMOVUPD 32(R9), Y1
+	VMOVUPD 64(R9), Y2
+	VMOVUPD 96(R9), Y3
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip12
+
+link13:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000080, R11, R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y0, Y0
+	VADDPD  32(R11), Y1, Y1
+	VADDPD  64(R11), Y2, Y2
+	VADDPD  96(R11), Y3, Y3
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link13
+
+skip12:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	JMP          done10
+
+skip11:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link14:
+	VBROADCASTSD (R10)(SI*8), Y4
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000080, R11, R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Y4, Y0
+	VFMADD231PD  32(R11), Y4, Y1
+	VFMADD231PD  64(R11), Y4, Y2
+	VFMADD231PD  96(R11), Y4, Y3
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link14
+
+done10:
+	MOVQ         DI, BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y4
+	CMPQ         56(SP), $+0
+	JEQ          skip15
+	MOVQ         $0x0000000000000001, DI
+	IMULQ        BX, DI
+	ADDQ         56(SP), DI
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (DI)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(DI)
+	VMULPD       Y4, Y2, Y5
+	VMOVUPD      Y5, 64(DI)
+	VMULPD       Y4, Y3, Y5
+	VMOVUPD      Y5, 96(DI)
+
+skip15:
+	VMOVUPD      Y0, (SI)
+	VMOVUPD      Y1, 32(SI)
+	VMOVUPD      Y2, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	VBROADCASTSD 464(AX), Y5
+	VMULPD       Y5, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	MOVQ         416(AX), BX
+	MOVLQZX      (BX)(CX*4), SI
+	MOVLQZX      4(BX)(CX*4), BX
+	SUBQ         SI, BX
+	IMUL3Q       $0x00000020, SI, SI
+	ADDQ         344(AX), SI
+	SUBQ         $+8, BX
+	JLT          skip16
+
+forward17:
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VXORPD       X8, X8, X8
+	VXORPD       X9, X9, X9
+	VXORPD       X10, X10, X10
+	VXORPD       X11, X11, X11
+	VBROADCASTSD (SI), Y12
+	VFMADD231PD  Y12, Y0, Y4
+	VBROADCASTSD 8(SI), Y12
+	VFMADD231PD  Y12, Y0, Y5
+	VBROADCASTSD 16(SI), Y12
+	VFMADD231PD  Y12, Y0, Y6
+	VBROADCASTSD 24(SI), Y12
+	VFMADD231PD  Y12, Y0, Y7
+	VBROADCASTSD 32(SI), Y12
+	VFMADD231PD  Y12, Y0, Y8
+	VBROADCASTSD 40(SI), Y12
+	VFMADD231PD  Y12, Y0, Y9
+	VBROADCASTSD 48(SI), Y12
+	VFMADD231PD  Y12, Y0, Y10
+	VBROADCASTSD 56(SI), Y12
+	VFMADD231PD  Y12, Y0, Y11
+	VBROADCASTSD 64(SI), Y12
+	VFMADD231PD  Y12, Y1, Y4
+	VBROADCASTSD 72(SI), Y12
+	VFMADD231PD  Y12, Y1, Y5
+	VBROADCASTSD 80(SI), Y12
+	VFMADD231PD  Y12, Y1, Y6
+	VBROADCASTSD 88(SI), Y12
+	VFMADD231PD  Y12, Y1, Y7
+	VBROADCASTSD 96(SI), Y12
+	VFMADD231PD  Y12, Y1, Y8
+	VBROADCASTSD 104(SI), Y12
+	VFMADD231PD  Y12, Y1, Y9
+	VBROADCASTSD 112(SI), Y12
+	VFMADD231PD  Y12, Y1, Y10
+	VBROADCASTSD 120(SI), Y12
+	VFMADD231PD  Y12, Y1, Y11
+	VBROADCASTSD 128(SI), Y12
+	VFMADD231PD  Y12, Y2, Y4
+	VBROADCASTSD 136(SI), Y12
+	VFMADD231PD  Y12, Y2, Y5
+	VBROADCASTSD 144(SI), Y12
+	VFMADD231PD  Y12, Y2, Y6
+	VBROADCASTSD 152(SI), Y12
+	VFMADD231PD  Y12, Y2, Y7
+	VBROADCASTSD 160(SI), Y12
+	VFMADD231PD  Y12, Y2, Y8
+	VBROADCASTSD 168(SI), Y12
+	VFMADD231PD  Y12, Y2, Y9
+	VBROADCASTSD 176(SI), Y12
+	VFMADD231PD  Y12, Y2, Y10
+	VBROADCASTSD 184(SI), Y12
+	VFMADD231PD  Y12, Y2, Y11
+	VBROADCASTSD 192(SI), Y12
+	VFMADD231PD  Y12, Y3, Y4
+	VBROADCASTSD 200(SI), Y12
+	VFMADD231PD  Y12, Y3, Y5
+	VBROADCASTSD 208(SI), Y12
+	VFMADD231PD  Y12, Y3, Y6
+	VBROADCASTSD 216(SI), Y12
+	VFMADD231PD  Y12, Y3, Y7
+	VBROADCASTSD 224(SI), Y12
+	VFMADD231PD  Y12, Y3, Y8
+	VBROADCASTSD 232(SI), Y12
+	VFMADD231PD  Y12, Y3, Y9
+	VBROADCASTSD 240(SI), Y12
+	VFMADD231PD  Y12, Y3, Y10
+	VBROADCASTSD 248(SI), Y12
+	VFMADD231PD  Y12, Y3, Y11
+	ADDQ         $+256, SI
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y5, 32(DX)
+	VMOVUPD      Y6, 64(DX)
+	VMOVUPD      Y7, 96(DX)
+	VMOVUPD      Y8, 128(DX)
+	VMOVUPD      Y9, 160(DX)
+	VMOVUPD      Y10, 192(DX)
+	VMOVUPD      Y11, 224(DX)
+	ADDQ         $+256, DX
+	SUBQ         $+8, BX
+	JGE          forward17
+
+skip16:
+	TESTQ        $+4, BX
+	JEQ          skip18
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VBROADCASTSD (SI), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 8(SI), Y8
+	VFMADD231PD  Y8, Y0, Y5
+	VBROADCASTSD 16(SI), Y8
+	VFMADD231PD  Y8, Y0, Y6
+	VBROADCASTSD 24(SI), Y8
+	VFMADD231PD  Y8, Y0, Y7
+	VBROADCASTSD 32(SI), Y8
+	VFMADD231PD  Y8, Y1, Y4
+	VBROADCASTSD 40(SI), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 48(SI), Y8
+	VFMADD231PD  Y8, Y1, Y6
+	VBROADCASTSD 56(SI), Y8
+	VFMADD231PD  Y8, Y1, Y7
+	VBROADCASTSD 64(SI), Y8
+	VFMADD231PD  Y8, Y2, Y4
+	VBROADCASTSD 72(SI), Y8
+	VFMADD231PD  Y8, Y2, Y5
+	VBROADCASTSD 80(SI), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 88(SI), Y8
+	VFMADD231PD  Y8, Y2, Y7
+	VBROADCASTSD 96(SI), Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VBROADCASTSD 104(SI), Y8
+	VFMADD231PD  Y8, Y3, Y5
+	VBROADCASTSD 112(SI), Y8
+	VFMADD231PD  Y8, Y3, Y6
+	VBROADCASTSD 120(SI), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	ADDQ         $+128, SI
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y5, 32(DX)
+	VMOVUPD      Y6, 64(DX)
+	VMOVUPD      Y7, 96(DX)
+	ADDQ         $+128, DX
+
+skip18:
+	TESTQ        $+2, BX
+	JEQ          skip19
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VBROADCASTSD (SI), Y6
+	VFMADD231PD  Y6, Y0, Y4
+	VBROADCASTSD 8(SI), Y6
+	VFMADD231PD  Y6, Y0, Y5
+	VBROADCASTSD 16(SI), Y6
+	VFMADD231PD  Y6, Y1, Y4
+	VBROADCASTSD 24(SI), Y6
+	VFMADD231PD  Y6, Y1, Y5
+	VBROADCASTSD 32(SI), Y6
+	VFMADD231PD  Y6, Y2, Y4
+	VBROADCASTSD 40(SI), Y6
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD 48(SI), Y6
+	VFMADD231PD  Y6, Y3, Y4
+	VBROADCASTSD 56(SI), Y6
+	VFMADD231PD  Y6, Y3, Y5
+	ADDQ         $+64, SI
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y5, 32(DX)
+	ADDQ         $+64, DX
+
+skip19:
+	TESTQ        $+1, BX
+	JEQ          skip20
+	VXORPD       X4, X4, X4
+	VBROADCASTSD (SI), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(SI), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(SI), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(SI), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	ADDQ         $+32, SI
+	VMOVUPD      Y4, (DX)
+	ADDQ         $+32, DX
+
+skip20:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip21
+	CMPQ CX, 80(SP)
+	JNE  agent5
+
+skip21:
+	CMPB 480(AX), $0x00
+	JEQ  skip22
+	MOVQ 536(AX), BX
+
+sigmoids23:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids23
+
+skip22:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent24:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	SUBQ    $+8, BX
+	JLT     skip25
+
+backward26:
+	VMOVUPD      (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 64(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 128(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 192(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      32(DX), Y8
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 72(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 136(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 200(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      64(DX), Y8
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 80(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 144(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 208(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      96(DX), Y8
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 88(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 152(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 216(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      128(DX), Y8
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 96(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 160(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 224(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      160(DX), Y8
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 104(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 168(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 232(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      192(DX), Y8
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 112(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 176(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 240(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      224(DX), Y8
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 120(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 184(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 248(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+256, SI
+	ADDQ         $+256, DX
+	SUBQ         $+8, BX
+	JGE          backward26
+
+skip25:
+	TESTQ        $+4, BX
+	JEQ          skip27
+	VMOVUPD      (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 64(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 96(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      32(DX), Y8
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 72(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 104(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      64(DX), Y8
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 80(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 112(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      96(DX), Y8
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 88(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 120(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+128, SI
+	ADDQ         $+128, DX
+
+skip27:
+	TESTQ        $+2, BX
+	JEQ          skip28
+	VMOVUPD      (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      32(DX), Y8
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+64, SI
+	ADDQ         $+64, DX
+
+skip28:
+	TESTQ        $+1, BX
+	JEQ          skip29
+	VMOVUPD      (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	ADDQ         $+32, SI
+	ADDQ         $+32, DX
+
+skip29:
+	VADDPD       Y4, Y0, Y0
+	VADDPD       Y5, Y1, Y1
+	VADDPD       Y6, Y2, Y2
+	VADDPD       Y7, Y3, Y3
+	IMUL3Q       $0x00000080, CX, BX
+	ADDQ         16(SP), BX
+	VBROADCASTSD 472(AX), Y4
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Y5
+	VMULPD       Y5, Y4, Y4
+	IMUL3Q       $0x00000020, CX, SI
+	ADDQ         440(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y5
+	MOVQ         560(AX), DI
+	VMULPD       (DI), Y5, Y5
+	VFMADD231PD  (BX), Y4, Y0
+	VBROADCASTSD (SI), Y6
+	VADDPD       Y6, Y0, Y0
+	VFNMADD213PD (BX), Y5, Y0
+	VMOVUPD      Y0, (BX)
+	VFMADD231PD  32(BX), Y4, Y1
+	VBROADCASTSD 8(SI), Y0
+	VADDPD       Y0, Y1, Y1
+	VFNMADD213PD 32(BX), Y5, Y1
+	VMOVUPD      Y1, 32(BX)
+	VFMADD231PD  64(BX), Y4, Y2
+	VBROADCASTSD 16(SI), Y0
+	VADDPD       Y0, Y2, Y2
+	VFNMADD213PD 64(BX), Y5, Y2
+	VMOVUPD      Y2, 64(BX)
+	VFMADD231PD  96(BX), Y4, Y3
+	VBROADCASTSD 24(SI), Y0
+	VADDPD       Y0, Y3, Y3
+	VFNMADD213PD 96(BX), Y5, Y3
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent24
+	CMPQ         CX, 80(SP)
+	JNE          strip4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientDenseSoloAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·subgradientDenseSoloAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000020, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000020, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	VMOVUPD 96(R11), Y3
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000020, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	VADDPD  96(R13), Y3, Y3
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Y4
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000020, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y4, Y0
+	VFMADD231PD  32(R14), Y4, Y1
+	VFMADD231PD  64(R14), Y4, Y2
+	VFMADD231PD  96(R14), Y4, Y3
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R13)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R13)
+	VMULPD       Y4, Y2, Y5
+	VMOVUPD      Y5, 64(R13)
+	VMULPD       Y4, Y3, Y5
+	VMOVUPD      Y5, 96(R13)
+
+skip17:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VMOVUPD      Y2, 64(R12)
+	VMOVUPD      Y3, 96(R12)
+	VBROADCASTSD 464(AX), Y5
+	VMULPD       Y5, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000020, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Y2
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000020, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y2
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R13)
+	VMULPD       Y2, Y1, Y3
+	VMOVUPD      Y3, 32(R13)
+
+skip24:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VBROADCASTSD 464(AX), Y3
+	VMULPD       Y3, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Y0
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000020, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Y0, Y0
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Y1
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000020, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Y1, Y0
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (R8)
+
+skip31:
+	VMOVUPD      Y0, (DI)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y1, Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+32, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip32
+
+forward33:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features34:
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (SI), Y8, Y0
+	VFMADD231PD 32(SI), Y8, Y1
+	VFMADD231PD 64(SI), Y8, Y2
+	VFMADD231PD 96(SI), Y8, Y3
+	VFMADD231PD 128(SI), Y8, Y4
+	VFMADD231PD 160(SI), Y8, Y5
+	VFMADD231PD 192(SI), Y8, Y6
+	VFMADD231PD 224(SI), Y8, Y7
+	ADDQ        $+32, DI
+	ADDQ        $+256, SI
+	DECQ        R8
+	JNE         features34
+	VUNPCKLPD   Y1, Y0, Y8
+	VUNPCKHPD   Y1, Y0, Y0
+	VADDPD      Y8, Y0, Y0
+	VUNPCKLPD   Y3, Y2, Y8
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y8, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y8
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y8, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VUNPCKLPD   Y7, Y6, Y0
+	VUNPCKHPD   Y7, Y6, Y6
+	VADDPD      Y0, Y6, Y6
+	VPERM2F128  $0x20, Y6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VMOVUPD     Y4, 32(DX)
+	ADDQ        $+64, DX
+	SUBQ        $+8, BX
+	JGE         forward33
+
+skip32:
+	TESTQ  $+4, BX
+	JEQ    skip35
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), BX
+	MOVQ   24(AX), DI
+
+features36:
+	VMOVUPD     (BX), Y4
+	VFMADD231PD (SI), Y4, Y0
+	VFMADD231PD 32(SI), Y4, Y1
+	VFMADD231PD 64(SI), Y4, Y2
+	VFMADD231PD 96(SI), Y4, Y3
+	ADDQ        $+32, BX
+	ADDQ        $+128, SI
+	DECQ        DI
+	JNE         features36
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VUNPCKLPD   Y3, Y2, Y4
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y4, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	ADDQ        $+32, DX
+
+skip35:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip37
+	CMPQ CX, 80(SP)
+	JNE  agent5
+
+skip37:
+	CMPB 480(AX), $0x00
+	JEQ  skip38
+	MOVQ 536(AX), BX
+
+sigmoids39:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids39
+
+skip38:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent40:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip41
+
+backward42:
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD 8(DX), Y1
+	VBROADCASTSD 16(DX), Y2
+	VBROADCASTSD 24(DX), Y3
+	VBROADCASTSD 32(DX), Y4
+	VBROADCASTSD 40(DX), Y5
+	VBROADCASTSD 48(DX), Y6
+	VBROADCASTSD 56(DX), Y7
+	MOVQ         512(AX), DI
+	MOVQ         24(AX), R8
+
+features43:
+	VMOVUPD     (DI), Y8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (SI), Y0, Y8
+	VFMADD231PD 32(SI), Y1, Y9
+	VFMADD231PD 64(SI), Y2, Y8
+	VFMADD231PD 96(SI), Y3, Y9
+	VFMADD231PD 128(SI), Y4, Y8
+	VFMADD231PD 160(SI), Y5, Y9
+	VFMADD231PD 192(SI), Y6, Y8
+	VFMADD231PD 224(SI), Y7, Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, (DI)
+	ADDQ        $+32, DI
+	ADDQ        $+256, SI
+	DECQ        R8
+	JNE         features43
+	ADDQ        $+64, DX
+	SUBQ        $+8, BX
+	JGE         backward42
+
+skip41:
+	TESTQ        $+4, BX
+	JEQ          skip44
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD 8(DX), Y1
+	VBROADCASTSD 16(DX), Y2
+	VBROADCASTSD 24(DX), Y3
+	MOVQ         512(AX), BX
+	MOVQ         24(AX), DI
+
+features45:
+	VMOVUPD     (BX), Y4
+	VFMADD231PD (SI), Y0, Y4
+	VFMADD231PD 32(SI), Y1, Y4
+	VFMADD231PD 64(SI), Y2, Y4
+	VFMADD231PD 96(SI), Y3, Y4
+	VMOVUPD     Y4, (BX)
+	ADDQ        $+32, BX
+	ADDQ        $+128, SI
+	DECQ        DI
+	JNE         features45
+	ADDQ        $+32, DX
+
+skip44:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000020, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         440(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
+	MOVQ         560(AX), R8
+	VMULPD       (R8), Y1, Y1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip46
+
+finish47:
+	VMOVUPD      (BX), Y2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Y3, (BX)
+	ADDQ         $+32, BX
+	VFMADD231PD  (SI), Y0, Y2
+	VADDPD       (DI), Y2, Y2
+	VFNMADD213PD (SI), Y1, Y2
+	VMOVUPD      Y2, (SI)
+	ADDQ         $+32, SI
+	ADDQ         $+32, DI
+	SUBQ         $+1, R8
+	JGE          finish47
+
+skip46:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent40
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientDenseSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·subgradientDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), DI
+	VXORPD  X0, X0, X0
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link7:
+	VMOVSD      (R10)(R8*8), X1
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X0, (DI)
+	VMOVSD      X1, 8(DI)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch9:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000020, R10, R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q  $0x00000020, CX, DI
+	MOVQ    8(SP), R8
+	CMPB    208(AX), $0x00
+	JEQ     skip11
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y0
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip12
+
+link13:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000020, R11, R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y0, Y0
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link13
+
+skip12:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done10
+
+skip11:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link14:
+	VBROADCASTSD (R10)(SI*8), Y1
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Y1, Y0
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link14
+
+done10:
+	MOVQ         DI, BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip15
+	MOVQ         $0x0000000000000001, DI
+	IMULQ        BX, DI
+	ADDQ         56(SP), DI
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (DI)
+
+skip15:
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y1, Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         416(AX), BX
+	MOVLQZX      (BX)(CX*4), SI
+	MOVLQZX      4(BX)(CX*4), BX
+	SUBQ         SI, BX
+	IMUL3Q       $0x00000020, SI, SI
+	ADDQ         344(AX), SI
+	MOVQ         488(AX), DI
+	VMOVUPD      Y0, (DI)
+	VBROADCASTSD (DI), Y1
+	VBROADCASTSD 8(DI), Y2
+	VBROADCASTSD 16(DI), Y3
+	VBROADCASTSD 24(DI), Y4
+	LEAQ         (DX)(BX*8), BX
+
+panels16:
+	VMULPD      (SI), Y1, Y5
+	VFMADD231PD 32(SI), Y2, Y5
+	VFMADD231PD 64(SI), Y3, Y5
+	VFMADD231PD 96(SI), Y4, Y5
+	VMOVUPD     Y5, (DX)
+	ADDQ        $+128, SI
+	ADDQ        $+32, DX
+	CMPQ        DX, BX
+	JLT         panels16
+	ADDQ        72(SP), CX
+	CMPQ        DX, 104(SP)
+	JGE         skip17
+	CMPQ        CX, 80(SP)
+	JNE         agent5
+
+skip17:
+	CMPB 480(AX), $0x00
+	JEQ  skip18
+	MOVQ 536(AX), BX
+
+sigmoids19:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids19
+
+skip18:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent20:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	LEAQ    (DX)(BX*8), BX
+
+panels21:
+	VMOVUPD      (DX), Y4
+	VFMADD231PD  (SI), Y4, Y0
+	VFMADD231PD  32(SI), Y4, Y1
+	VFMADD231PD  64(SI), Y4, Y2
+	VFMADD231PD  96(SI), Y4, Y3
+	ADDQ         $+128, SI
+	ADDQ         $+32, DX
+	CMPQ         DX, BX
+	JLT          panels21
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	VUNPCKLPD    Y3, Y2, Y4
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VPERM2F128   $0x20, Y2, Y0, Y4
+	VPERM2F128   $0x31, Y2, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	IMUL3Q       $0x00000020, CX, BX
+	ADDQ         16(SP), BX
+	VBROADCASTSD 472(AX), Y1
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Y2
+	VMULPD       Y2, Y1, Y1
+	IMUL3Q       $0x00000020, CX, SI
+	ADDQ         440(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y2
+	MOVQ         560(AX), DI
+	VMULPD       (DI), Y2, Y2
+	VFMADD231PD  (BX), Y1, Y0
+	VADDPD       (SI), Y0, Y0
+	VFNMADD213PD (BX), Y2, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent20
+	CMPQ         CX, 80(SP)
+	JNE          strip4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientSparseAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·subgradientSparseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000020, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000020, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	VMOVUPD 96(R11), Y3
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000020, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	VADDPD  96(R13), Y3, Y3
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Y4
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000020, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y4, Y0
+	VFMADD231PD  32(R14), Y4, Y1
+	VFMADD231PD  64(R14), Y4, Y2
+	VFMADD231PD  96(R14), Y4, Y3
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R13)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R13)
+	VMULPD       Y4, Y2, Y5
+	VMOVUPD      Y5, 64(R13)
+	VMULPD       Y4, Y3, Y5
+	VMOVUPD      Y5, 96(R13)
+
+skip17:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VMOVUPD      Y2, 64(R12)
+	VMOVUPD      Y3, 96(R12)
+	VBROADCASTSD 464(AX), Y5
+	VMULPD       Y5, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000020, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Y2
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000020, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y2
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R13)
+	VMULPD       Y2, Y1, Y3
+	VMOVUPD      Y3, 32(R13)
+
+skip24:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VBROADCASTSD 464(AX), Y3
+	VMULPD       Y3, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Y0
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000020, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Y0, Y0
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Y1
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000020, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Y1, Y0
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (R8)
+
+skip31:
+	VMOVUPD      Y0, (DI)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y1, Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+32, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows32:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R11, R10
+	JGE     skip33
+
+entries34:
+	MOVLQZX      (R8)(R11*4), R12
+	VBROADCASTSD (DI)(R11*8), Y2
+	VFMADD231PD  (R9)(R12*1), Y2, Y0
+	MOVLQZX      4(R8)(R11*4), R12
+	VBROADCASTSD 8(DI)(R11*8), Y2
+	VFMADD231PD  (R9)(R12*1), Y2, Y1
+	ADDQ         $+2, R11
+	CMPQ         R11, R10
+	JLT          entries34
+
+skip33:
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+1, SI
+	CMPQ    SI, BX
+	JLT     rows32
+	ADDQ    72(SP), CX
+	CMPQ    DX, 104(SP)
+	JGE     skip35
+	CMPQ    CX, 80(SP)
+	JNE     agent5
+
+skip35:
+	CMPB 480(AX), $0x00
+	JEQ  skip36
+	MOVQ 536(AX), BX
+
+sigmoids37:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids37
+
+skip36:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent38:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
+
+rows39:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VMOVUPD (DX), Y0
+	CMPQ    R11, R10
+	JGE     skip40
+
+entries41:
+	MOVLQZX      (R8)(R11*4), R12
+	VMOVUPD      (R9)(R12*1), Y1
+	VBROADCASTSD (DI)(R11*8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R9)(R12*1)
+	MOVLQZX      4(R8)(R11*4), R12
+	VMOVUPD      (R9)(R12*1), Y1
+	VBROADCASTSD 8(DI)(R11*8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R9)(R12*1)
+	ADDQ         $+2, R11
+	CMPQ         R11, R10
+	JLT          entries41
+
+skip40:
+	ADDQ         $+32, DX
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          rows39
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000020, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000008, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         440(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
+	MOVQ         560(AX), R8
+	VMULPD       (R8), Y1, Y1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip42
+
+finish43:
+	VMOVUPD      (BX), Y2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Y3, (BX)
+	ADDQ         $+32, BX
+	VFMADD231PD  (SI), Y0, Y2
+	VBROADCASTSD (DI), Y3
+	VADDPD       Y3, Y2, Y2
+	VFNMADD213PD (SI), Y1, Y2
+	VMOVUPD      Y2, (SI)
+	ADDQ         $+32, SI
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	JGE          finish43
+
+skip42:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent38
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientSparseSoloAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·subgradientSparseSoloAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000020, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000020, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	VMOVUPD 64(R11), Y2
+	VMOVUPD 96(R11), Y3
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000020, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	VADDPD  96(R13), Y3, Y3
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Y4
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000020, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y4, Y0
+	VFMADD231PD  32(R14), Y4, Y1
+	VFMADD231PD  64(R14), Y4, Y2
+	VFMADD231PD  96(R14), Y4, Y3
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R13)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R13)
+	VMULPD       Y4, Y2, Y5
+	VMOVUPD      Y5, 64(R13)
+	VMULPD       Y4, Y3, Y5
+	VMOVUPD      Y5, 96(R13)
+
+skip17:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VMOVUPD      Y2, 64(R12)
+	VMOVUPD      Y3, 96(R12)
+	VBROADCASTSD 464(AX), Y5
+	VMULPD       Y5, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000020, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Y2
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000020, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Y2
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R13)
+	VMULPD       Y2, Y1, Y3
+	VMOVUPD      Y3, 32(R13)
+
+skip24:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VBROADCASTSD 464(AX), Y3
+	VMULPD       Y3, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Y0
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000020, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Y0, Y0
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Y1
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000020, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Y1, Y0
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (R8)
+
+skip31:
+	VMOVUPD      Y0, (DI)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y1, Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+32, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows32:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R11, R10
+	JGE     skip33
+
+entries34:
+	MOVLQZX     (R8)(R11*4), R12
+	VMOVSD      (DI)(R11*8), X2
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X0
+	MOVLQZX     4(R8)(R11*4), R12
+	VMOVSD      8(DI)(R11*8), X2
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+2, R11
+	CMPQ        R11, R10
+	JLT         entries34
+
+skip33:
+	VADDPD X1, X0, X0
+	VMOVSD X0, (DX)
+	ADDQ   $+8, DX
+	ADDQ   $+1, SI
+	CMPQ   SI, BX
+	JLT    rows32
+	ADDQ   72(SP), CX
+	CMPQ   DX, 104(SP)
+	JGE    skip35
+	CMPQ   CX, 80(SP)
+	JNE    agent5
+
+skip35:
+	CMPB 480(AX), $0x00
+	JEQ  skip36
+	MOVQ 536(AX), BX
+
+sigmoids37:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids37
+
+skip36:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent38:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
+
+rows39:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VMOVSD  (DX), X0
+	CMPQ    R11, R10
+	JGE     skip40
+
+entries41:
+	MOVLQZX     (R8)(R11*4), R12
+	VMOVSD      (R9)(R12*1), X1
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R9)(R12*1)
+	MOVLQZX     4(R8)(R11*4), R12
+	VMOVSD      (R9)(R12*1), X1
+	VMOVSD      8(DI)(R11*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R9)(R12*1)
+	ADDQ        $+2, R11
+	CMPQ        R11, R10
+	JLT         entries41
+
+skip40:
+	ADDQ         $+8, DX
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          rows39
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000020, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         440(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
+	MOVQ         560(AX), R8
+	VMULPD       (R8), Y1, Y1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip42
+
+finish43:
+	VMOVUPD      (BX), Y2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Y3, (BX)
+	ADDQ         $+32, BX
+	VFMADD231PD  (SI), Y0, Y2
+	VADDPD       (DI), Y2, Y2
+	VFNMADD213PD (SI), Y1, Y2
+	VMOVUPD      Y2, (SI)
+	ADDQ         $+32, SI
+	ADDQ         $+32, DI
+	SUBQ         $+1, R8
+	JGE          finish43
+
+skip42:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent38
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func gradientGramAVX2(a *byte)
+// Requires: AVX, FMA3
+TEXT ·gradientGramAVX2(SB), NOSPLIT, $24-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+agent2:
+	MOVQ   488(AX), DX
+	IMUL3Q $0x00000020, CX, BX
+	IMULQ  24(AX), BX
+	MOVQ   40(AX), SI
+	MOVQ   24(AX), DI
+	SUBQ   $+4, DI
+	JLT    skip3
+
+block4:
+	VMOVUPD (SI)(BX*1), Y0
+	VMOVUPD 32(SI)(BX*1), Y1
+	VMOVUPD 64(SI)(BX*1), Y2
+	VMOVUPD 96(SI)(BX*1), Y3
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	VMOVUPD Y2, 64(DX)
+	VMOVUPD Y3, 96(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+128, SI
+	SUBQ    $+4, DI
+	JGE     block4
+
+skip3:
+	TESTQ   $+2, DI
+	JEQ     skip5
+	VMOVUPD (SI)(BX*1), Y0
+	VMOVUPD 32(SI)(BX*1), Y1
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, SI
+
+skip5:
+	TESTQ   $+1, DI
+	JEQ     skip6
+	VMOVUPD (SI)(BX*1), Y0
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, SI
+
+skip6:
+	IMUL3Q $0x00000001, CX, DX
+	IMULQ  24(AX), DX
+	IMUL3Q $0x00000008, DX, DX
+	IMULQ  32(AX), DX
+	ADDQ   344(AX), DX
+	IMUL3Q $0x00000020, CX, BX
+	IMULQ  24(AX), BX
+	ADDQ   64(AX), BX
+	IMUL3Q $0x00000008, CX, SI
+	IMULQ  24(AX), SI
+	ADDQ   440(AX), SI
+	MOVQ   24(AX), DI
+	SUBQ   $+8, DI
+	JLT    skip7
+
+finish8:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features9:
+	VMOVUPD      (R8), Y8
+	VBROADCASTSD (DX), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(DX), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(DX), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(DX), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(DX), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(DX), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(DX), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(DX), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R8
+	ADDQ         $+64, DX
+	DECQ         R9
+	JNE          features9
+	VBROADCASTSD (SI), Y8
+	VADDPD       Y8, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	VBROADCASTSD 8(SI), Y0
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 32(BX)
+	VBROADCASTSD 16(SI), Y0
+	VADDPD       Y0, Y2, Y2
+	VMOVUPD      Y2, 64(BX)
+	VBROADCASTSD 24(SI), Y0
+	VADDPD       Y0, Y3, Y3
+	VMOVUPD      Y3, 96(BX)
+	VBROADCASTSD 32(SI), Y0
+	VADDPD       Y0, Y4, Y4
+	VMOVUPD      Y4, 128(BX)
+	VBROADCASTSD 40(SI), Y0
+	VADDPD       Y0, Y5, Y5
+	VMOVUPD      Y5, 160(BX)
+	VBROADCASTSD 48(SI), Y0
+	VADDPD       Y0, Y6, Y6
+	VMOVUPD      Y6, 192(BX)
+	VBROADCASTSD 56(SI), Y0
+	VADDPD       Y0, Y7, Y7
+	VMOVUPD      Y7, 224(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+64, SI
+	SUBQ         $+8, DI
+	JGE          finish8
+
+skip7:
+	TESTQ  $+4, DI
+	JEQ    skip10
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features11:
+	VMOVUPD      (R8), Y4
+	VBROADCASTSD (DX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(DX), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(DX), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(DX), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R8
+	ADDQ         $+32, DX
+	DECQ         R9
+	JNE          features11
+	VBROADCASTSD (SI), Y4
+	VADDPD       Y4, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	VBROADCASTSD 8(SI), Y0
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 32(BX)
+	VBROADCASTSD 16(SI), Y0
+	VADDPD       Y0, Y2, Y2
+	VMOVUPD      Y2, 64(BX)
+	VBROADCASTSD 24(SI), Y0
+	VADDPD       Y0, Y3, Y3
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+32, SI
+
+skip10:
+	TESTQ  $+2, DI
+	JEQ    skip12
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features13:
+	VMOVUPD      (R8), Y2
+	VBROADCASTSD (DX), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(DX), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, R8
+	ADDQ         $+16, DX
+	DECQ         R9
+	JNE          features13
+	VBROADCASTSD (SI), Y2
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	VBROADCASTSD 8(SI), Y0
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+16, SI
+
+skip12:
+	TESTQ  $+1, DI
+	JEQ    skip14
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features15:
+	VMOVUPD      (DI), Y1
+	VBROADCASTSD (DX), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, DI
+	ADDQ         $+8, DX
+	DECQ         R8
+	JNE          features15
+	VBROADCASTSD (SI), Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+8, SI
+
+skip14:
+	ADDQ     8(SP), CX
+	CMPQ     CX, 16(SP)
+	JNE      agent2
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func gradientGramNarrowAVX2(a *byte)
+// Requires: AVX, FMA3
+TEXT ·gradientGramNarrowAVX2(SB), NOSPLIT, $24-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+agent2:
+	IMUL3Q       $0x00000080, CX, DX
+	MOVQ         40(AX), BX
+	VMOVUPD      (BX)(DX*1), Y0
+	VMOVUPD      32(BX)(DX*1), Y1
+	VMOVUPD      64(BX)(DX*1), Y2
+	VMOVUPD      96(BX)(DX*1), Y3
+	IMUL3Q       $0x00000080, CX, DX
+	ADDQ         344(AX), DX
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VBROADCASTSD (DX), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 40(DX), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 80(DX), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 120(DX), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	VBROADCASTSD 8(DX), Y8
+	VFMADD231PD  Y1, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y5
+	VBROADCASTSD 88(DX), Y8
+	VFMADD231PD  Y3, Y8, Y6
+	VFMADD231PD  Y2, Y8, Y7
+	VBROADCASTSD 16(DX), Y8
+	VFMADD231PD  Y2, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y6
+	VBROADCASTSD 56(DX), Y8
+	VFMADD231PD  Y3, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y7
+	VBROADCASTSD 24(DX), Y8
+	VFMADD231PD  Y3, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y7
+	VBROADCASTSD 48(DX), Y8
+	VFMADD231PD  Y2, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y6
+	IMUL3Q       $0x00000080, CX, DX
+	ADDQ         64(AX), DX
+	IMUL3Q       $0x00000020, CX, BX
+	ADDQ         440(AX), BX
+	VBROADCASTSD (BX), Y8
+	VADDPD       Y8, Y4, Y4
+	VMOVUPD      Y4, (DX)
+	VBROADCASTSD 8(BX), Y4
+	VADDPD       Y4, Y5, Y5
+	VMOVUPD      Y5, 32(DX)
+	VBROADCASTSD 16(BX), Y4
+	VADDPD       Y4, Y6, Y6
+	VMOVUPD      Y6, 64(DX)
+	VBROADCASTSD 24(BX), Y4
+	VADDPD       Y4, Y7, Y7
+	VMOVUPD      Y7, 96(DX)
+	ADDQ         8(SP), CX
+	CMPQ         CX, 16(SP)
+	JNE          agent2
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func gradientGramSoloAVX2(a *byte)
+// Requires: AVX, FMA3
+TEXT ·gradientGramSoloAVX2(SB), NOSPLIT, $24-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+agent2:
+	MOVQ   488(AX), DX
+	IMUL3Q $0x00000020, CX, BX
+	IMULQ  24(AX), BX
+	MOVQ   40(AX), SI
+	MOVQ   24(AX), DI
+	SUBQ   $+4, DI
+	JLT    skip3
+
+block4:
+	VMOVUPD (SI)(BX*1), Y0
+	VMOVUPD 32(SI)(BX*1), Y1
+	VMOVUPD 64(SI)(BX*1), Y2
+	VMOVUPD 96(SI)(BX*1), Y3
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	VMOVUPD Y2, 64(DX)
+	VMOVUPD Y3, 96(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+128, SI
+	SUBQ    $+4, DI
+	JGE     block4
+
+skip3:
+	TESTQ   $+2, DI
+	JEQ     skip5
+	VMOVUPD (SI)(BX*1), Y0
+	VMOVUPD 32(SI)(BX*1), Y1
+	VMOVUPD Y0, (DX)
+	VMOVUPD Y1, 32(DX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, SI
+
+skip5:
+	TESTQ   $+1, DI
+	JEQ     skip6
+	VMOVUPD (SI)(BX*1), Y0
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+32, SI
+
+skip6:
+	IMUL3Q $0x00000001, CX, DX
+	IMULQ  24(AX), DX
+	IMUL3Q $0x00000020, DX, DX
+	IMULQ  32(AX), DX
+	ADDQ   344(AX), DX
+	IMUL3Q $0x00000020, CX, BX
+	IMULQ  24(AX), BX
+	ADDQ   64(AX), BX
+	IMUL3Q $0x00000020, CX, SI
+	IMULQ  24(AX), SI
+	ADDQ   440(AX), SI
+	MOVQ   24(AX), DI
+	SUBQ   $+8, DI
+	JLT    skip7
+
+finish8:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features9:
+	VBROADCASTSD (R8), Y8
+	VFMADD231PD  (DX), Y8, Y0
+	VFMADD231PD  32(DX), Y8, Y1
+	VFMADD231PD  64(DX), Y8, Y2
+	VFMADD231PD  96(DX), Y8, Y3
+	VFMADD231PD  128(DX), Y8, Y4
+	VFMADD231PD  160(DX), Y8, Y5
+	VFMADD231PD  192(DX), Y8, Y6
+	VFMADD231PD  224(DX), Y8, Y7
+	ADDQ         $+8, R8
+	ADDQ         $+256, DX
+	DECQ         R9
+	JNE          features9
+	VADDPD       (SI), Y0, Y0
+	VMOVUPD      Y0, (BX)
+	VADDPD       32(SI), Y1, Y1
+	VMOVUPD      Y1, 32(BX)
+	VADDPD       64(SI), Y2, Y2
+	VMOVUPD      Y2, 64(BX)
+	VADDPD       96(SI), Y3, Y3
+	VMOVUPD      Y3, 96(BX)
+	VADDPD       128(SI), Y4, Y4
+	VMOVUPD      Y4, 128(BX)
+	VADDPD       160(SI), Y5, Y5
+	VMOVUPD      Y5, 160(BX)
+	VADDPD       192(SI), Y6, Y6
+	VMOVUPD      Y6, 192(BX)
+	VADDPD       224(SI), Y7, Y7
+	VMOVUPD      Y7, 224(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+256, SI
+	SUBQ         $+8, DI
+	JGE          finish8
+
+skip7:
+	TESTQ  $+4, DI
+	JEQ    skip10
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features11:
+	VBROADCASTSD (R8), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VFMADD231PD  32(DX), Y4, Y1
+	VFMADD231PD  64(DX), Y4, Y2
+	VFMADD231PD  96(DX), Y4, Y3
+	ADDQ         $+8, R8
+	ADDQ         $+128, DX
+	DECQ         R9
+	JNE          features11
+	VADDPD       (SI), Y0, Y0
+	VMOVUPD      Y0, (BX)
+	VADDPD       32(SI), Y1, Y1
+	VMOVUPD      Y1, 32(BX)
+	VADDPD       64(SI), Y2, Y2
+	VMOVUPD      Y2, 64(BX)
+	VADDPD       96(SI), Y3, Y3
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, SI
+
+skip10:
+	TESTQ  $+2, DI
+	JEQ    skip12
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features13:
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  (DX), Y2, Y0
+	VFMADD231PD  32(DX), Y2, Y1
+	ADDQ         $+8, R8
+	ADDQ         $+64, DX
+	DECQ         R9
+	JNE          features13
+	VADDPD       (SI), Y0, Y0
+	VMOVUPD      Y0, (BX)
+	VADDPD       32(SI), Y1, Y1
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, SI
+
+skip12:
+	TESTQ  $+1, DI
+	JEQ    skip14
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features15:
+	VBROADCASTSD (DI), Y1
+	VFMADD231PD  (DX), Y1, Y0
+	ADDQ         $+8, DI
+	ADDQ         $+32, DX
+	DECQ         R8
+	JNE          features15
+	VADDPD       (SI), Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+32, SI
+
+skip14:
+	ADDQ     8(SP), CX
+	CMPQ     CX, 16(SP)
+	JNE      agent2
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func gradientGramSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3
+TEXT ·gradientGramSoloNarrowAVX2(SB), NOSPLIT, $24-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+agent2:
+	IMUL3Q      $0x00000020, CX, DX
+	MOVQ        40(AX), BX
+	VMOVUPD     (BX)(DX*1), Y0
+	IMUL3Q      $0x00000080, CX, DX
+	ADDQ        344(AX), DX
+	VXORPD      X1, X1, X1
+	VPERMPD     $0x00, Y0, Y2
+	VFMADD231PD (DX), Y2, Y1
+	VPERMPD     $0x55, Y0, Y2
+	VFMADD231PD 32(DX), Y2, Y1
+	VPERMPD     $0xaa, Y0, Y2
+	VFMADD231PD 64(DX), Y2, Y1
+	VPERMPD     $0xff, Y0, Y2
+	VFMADD231PD 96(DX), Y2, Y1
+	IMUL3Q      $0x00000020, CX, DX
+	ADDQ        64(AX), DX
+	IMUL3Q      $0x00000020, CX, BX
+	ADDQ        440(AX), BX
+	VADDPD      (BX), Y1, Y1
+	VMOVUPD     Y1, (DX)
+	ADDQ        8(SP), CX
+	CMPQ        CX, 16(SP)
+	JNE         agent2
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func gradientDenseAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3
+TEXT ·gradientDenseAVX2(SB), NOSPLIT, $48-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+	MOVQ 536(AX), DX
+	MOVQ DX, 40(SP)
+	ADDQ $+4096, 40(SP)
+
+strip2:
+	MOVQ CX, 24(SP)
+	MOVQ 536(AX), DX
+
+agent3:
+	MOVQ   488(AX), BX
+	IMUL3Q $0x00000020, CX, SI
+	IMULQ  24(AX), SI
+	MOVQ   40(AX), DI
+	MOVQ   24(AX), R8
+	SUBQ   $+4, R8
+	JLT    skip4
+
+block5:
+	VMOVUPD      (DI)(SI*1), Y0
+	VMOVUPD      32(DI)(SI*1), Y1
+	VMOVUPD      64(DI)(SI*1), Y2
+	VMOVUPD      96(DI)(SI*1), Y3
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, DI
+	SUBQ         $+4, R8
+	JGE          block5
+
+skip4:
+	TESTQ        $+2, R8
+	JEQ          skip6
+	VMOVUPD      (DI)(SI*1), Y0
+	VMOVUPD      32(DI)(SI*1), Y1
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, DI
+
+skip6:
+	TESTQ        $+1, R8
+	JEQ          skip7
+	VMOVUPD      (DI)(SI*1), Y0
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+32, DI
+
+skip7:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000008, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip8
+
+forward9:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features10:
+	VMOVUPD      (DI), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, DI
+	ADDQ         $+64, SI
+	DECQ         R8
+	JNE          features10
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      Y1, 32(DX)
+	VMOVUPD      Y2, 64(DX)
+	VMOVUPD      Y3, 96(DX)
+	VMOVUPD      Y4, 128(DX)
+	VMOVUPD      Y5, 160(DX)
+	VMOVUPD      Y6, 192(DX)
+	VMOVUPD      Y7, 224(DX)
+	ADDQ         $+256, DX
+	SUBQ         $+8, BX
+	JGE          forward9
+
+skip8:
+	TESTQ  $+4, BX
+	JEQ    skip11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features12:
+	VMOVUPD      (DI), Y4
+	VBROADCASTSD (SI), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(SI), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(SI), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(SI), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, DI
+	ADDQ         $+32, SI
+	DECQ         R8
+	JNE          features12
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      Y1, 32(DX)
+	VMOVUPD      Y2, 64(DX)
+	VMOVUPD      Y3, 96(DX)
+	ADDQ         $+128, DX
+
+skip11:
+	TESTQ  $+2, BX
+	JEQ    skip13
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features14:
+	VMOVUPD      (DI), Y2
+	VBROADCASTSD (SI), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(SI), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, DI
+	ADDQ         $+16, SI
+	DECQ         R8
+	JNE          features14
+	VMOVUPD      Y0, (DX)
+	VMOVUPD      Y1, 32(DX)
+	ADDQ         $+64, DX
+
+skip13:
+	TESTQ  $+1, BX
+	JEQ    skip15
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), BX
+	MOVQ   24(AX), DI
+
+features16:
+	VMOVUPD      (BX), Y1
+	VBROADCASTSD (SI), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, BX
+	ADDQ         $+8, SI
+	DECQ         DI
+	JNE          features16
+	VMOVUPD      Y0, (DX)
+	ADDQ         $+32, DX
+
+skip15:
+	ADDQ 8(SP), CX
+	CMPQ DX, 40(SP)
+	JGE  skip17
+	CMPQ CX, 16(SP)
+	JNE  agent3
+
+skip17:
+	CMPB 480(AX), $0x00
+	JEQ  skip18
+	MOVQ 536(AX), BX
+
+sigmoids19:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids19
+
+skip18:
+	MOVQ CX, 32(SP)
+	MOVQ 24(SP), CX
+	MOVQ 536(AX), DX
+
+agent20:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000008, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip21
+
+backward22:
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD 64(DX), Y2
+	VMOVUPD 96(DX), Y3
+	VMOVUPD 128(DX), Y4
+	VMOVUPD 160(DX), Y5
+	VMOVUPD 192(DX), Y6
+	VMOVUPD 224(DX), Y7
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features23:
+	VMOVUPD      (DI), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (SI), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(SI), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(SI), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(SI), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(SI), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(SI), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(SI), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(SI), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (DI)
+	ADDQ         $+32, DI
+	ADDQ         $+64, SI
+	DECQ         R8
+	JNE          features23
+	ADDQ         $+256, DX
+	SUBQ         $+8, BX
+	JGE          backward22
+
+skip21:
+	TESTQ   $+4, BX
+	JEQ     skip24
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	VMOVUPD 64(DX), Y2
+	VMOVUPD 96(DX), Y3
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features25:
+	VMOVUPD      (DI), Y4
+	VBROADCASTSD (SI), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(SI), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(SI), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(SI), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      Y4, (DI)
+	ADDQ         $+32, DI
+	ADDQ         $+32, SI
+	DECQ         R8
+	JNE          features25
+	ADDQ         $+128, DX
+
+skip24:
+	TESTQ   $+2, BX
+	JEQ     skip26
+	VMOVUPD (DX), Y0
+	VMOVUPD 32(DX), Y1
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features27:
+	VMOVUPD      (DI), Y2
+	VBROADCASTSD (SI), Y3
+	VFMADD231PD  Y3, Y0, Y2
+	VBROADCASTSD 8(SI), Y3
+	VFMADD231PD  Y3, Y1, Y2
+	VMOVUPD      Y2, (DI)
+	ADDQ         $+32, DI
+	ADDQ         $+16, SI
+	DECQ         R8
+	JNE          features27
+	ADDQ         $+64, DX
+
+skip26:
+	TESTQ   $+1, BX
+	JEQ     skip28
+	VMOVUPD (DX), Y0
+	MOVQ    512(AX), BX
+	MOVQ    24(AX), DI
+
+features29:
+	VMOVUPD      (BX), Y1
+	VBROADCASTSD (SI), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+8, SI
+	DECQ         DI
+	JNE          features29
+	ADDQ         $+32, DX
+
+skip28:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000020, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         64(AX), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         40(AX), DI
+	IMUL3Q       $0x00000008, CX, R8
+	IMULQ        24(AX), R8
+	ADDQ         440(AX), R8
+	MOVQ         24(AX), R9
+	SUBQ         $+1, R9
+	JLT          skip30
+
+finish31:
+	VMOVUPD      (BX), Y1
+	VXORPD       X2, X2, X2
+	VMOVUPD      Y2, (BX)
+	ADDQ         $+32, BX
+	VFMADD231PD  (DI), Y0, Y1
+	VBROADCASTSD (R8), Y2
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      Y1, (SI)
+	ADDQ         $+32, SI
+	ADDQ         $+32, DI
+	ADDQ         $+8, R8
+	SUBQ         $+1, R9
+	JGE          finish31
+
+skip30:
+	ADDQ     8(SP), CX
+	CMPQ     CX, 32(SP)
+	JNE      agent20
+	CMPQ     CX, 16(SP)
+	JNE      strip2
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func gradientDenseNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3
+TEXT ·gradientDenseNarrowAVX2(SB), NOSPLIT, $48-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+	MOVQ 536(AX), DX
+	MOVQ DX, 40(SP)
+	ADDQ $+4096, 40(SP)
+
+strip2:
+	MOVQ CX, 24(SP)
+	MOVQ 536(AX), DX
+
+agent3:
+	IMUL3Q       $0x00000080, CX, BX
+	MOVQ         40(AX), SI
+	VMOVUPD      (SI)(BX*1), Y0
+	VMOVUPD      32(SI)(BX*1), Y1
+	VMOVUPD      64(SI)(BX*1), Y2
+	VMOVUPD      96(SI)(BX*1), Y3
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	MOVQ         416(AX), BX
+	MOVLQZX      (BX)(CX*4), SI
+	MOVLQZX      4(BX)(CX*4), BX
+	SUBQ         SI, BX
+	IMUL3Q       $0x00000020, SI, SI
+	ADDQ         344(AX), SI
+	SUBQ         $+8, BX
+	JLT          skip4
+
+forward5:
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VXORPD       X8, X8, X8
+	VXORPD       X9, X9, X9
+	VXORPD       X10, X10, X10
+	VXORPD       X11, X11, X11
+	VBROADCASTSD (SI), Y12
+	VFMADD231PD  Y12, Y0, Y4
+	VBROADCASTSD 8(SI), Y12
+	VFMADD231PD  Y12, Y0, Y5
+	VBROADCASTSD 16(SI), Y12
+	VFMADD231PD  Y12, Y0, Y6
+	VBROADCASTSD 24(SI), Y12
+	VFMADD231PD  Y12, Y0, Y7
+	VBROADCASTSD 32(SI), Y12
+	VFMADD231PD  Y12, Y0, Y8
+	VBROADCASTSD 40(SI), Y12
+	VFMADD231PD  Y12, Y0, Y9
+	VBROADCASTSD 48(SI), Y12
+	VFMADD231PD  Y12, Y0, Y10
+	VBROADCASTSD 56(SI), Y12
+	VFMADD231PD  Y12, Y0, Y11
+	VBROADCASTSD 64(SI), Y12
+	VFMADD231PD  Y12, Y1, Y4
+	VBROADCASTSD 72(SI), Y12
+	VFMADD231PD  Y12, Y1, Y5
+	VBROADCASTSD 80(SI), Y12
+	VFMADD231PD  Y12, Y1, Y6
+	VBROADCASTSD 88(SI), Y12
+	VFMADD231PD  Y12, Y1, Y7
+	VBROADCASTSD 96(SI), Y12
+	VFMADD231PD  Y12, Y1, Y8
+	VBROADCASTSD 104(SI), Y12
+	VFMADD231PD  Y12, Y1, Y9
+	VBROADCASTSD 112(SI), Y12
+	VFMADD231PD  Y12, Y1, Y10
+	VBROADCASTSD 120(SI), Y12
+	VFMADD231PD  Y12, Y1, Y11
+	VBROADCASTSD 128(SI), Y12
+	VFMADD231PD  Y12, Y2, Y4
+	VBROADCASTSD 136(SI), Y12
+	VFMADD231PD  Y12, Y2, Y5
+	VBROADCASTSD 144(SI), Y12
+	VFMADD231PD  Y12, Y2, Y6
+	VBROADCASTSD 152(SI), Y12
+	VFMADD231PD  Y12, Y2, Y7
+	VBROADCASTSD 160(SI), Y12
+	VFMADD231PD  Y12, Y2, Y8
+	VBROADCASTSD 168(SI), Y12
+	VFMADD231PD  Y12, Y2, Y9
+	VBROADCASTSD 176(SI), Y12
+	VFMADD231PD  Y12, Y2, Y10
+	VBROADCASTSD 184(SI), Y12
+	VFMADD231PD  Y12, Y2, Y11
+	VBROADCASTSD 192(SI), Y12
+	VFMADD231PD  Y12, Y3, Y4
+	VBROADCASTSD 200(SI), Y12
+	VFMADD231PD  Y12, Y3, Y5
+	VBROADCASTSD 208(SI), Y12
+	VFMADD231PD  Y12, Y3, Y6
+	VBROADCASTSD 216(SI), Y12
+	VFMADD231PD  Y12, Y3, Y7
+	VBROADCASTSD 224(SI), Y12
+	VFMADD231PD  Y12, Y3, Y8
+	VBROADCASTSD 232(SI), Y12
+	VFMADD231PD  Y12, Y3, Y9
+	VBROADCASTSD 240(SI), Y12
+	VFMADD231PD  Y12, Y3, Y10
+	VBROADCASTSD 248(SI), Y12
+	VFMADD231PD  Y12, Y3, Y11
+	ADDQ         $+256, SI
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y5, 32(DX)
+	VMOVUPD      Y6, 64(DX)
+	VMOVUPD      Y7, 96(DX)
+	VMOVUPD      Y8, 128(DX)
+	VMOVUPD      Y9, 160(DX)
+	VMOVUPD      Y10, 192(DX)
+	VMOVUPD      Y11, 224(DX)
+	ADDQ         $+256, DX
+	SUBQ         $+8, BX
+	JGE          forward5
+
+skip4:
+	TESTQ        $+4, BX
+	JEQ          skip6
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VBROADCASTSD (SI), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 8(SI), Y8
+	VFMADD231PD  Y8, Y0, Y5
+	VBROADCASTSD 16(SI), Y8
+	VFMADD231PD  Y8, Y0, Y6
+	VBROADCASTSD 24(SI), Y8
+	VFMADD231PD  Y8, Y0, Y7
+	VBROADCASTSD 32(SI), Y8
+	VFMADD231PD  Y8, Y1, Y4
+	VBROADCASTSD 40(SI), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 48(SI), Y8
+	VFMADD231PD  Y8, Y1, Y6
+	VBROADCASTSD 56(SI), Y8
+	VFMADD231PD  Y8, Y1, Y7
+	VBROADCASTSD 64(SI), Y8
+	VFMADD231PD  Y8, Y2, Y4
+	VBROADCASTSD 72(SI), Y8
+	VFMADD231PD  Y8, Y2, Y5
+	VBROADCASTSD 80(SI), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 88(SI), Y8
+	VFMADD231PD  Y8, Y2, Y7
+	VBROADCASTSD 96(SI), Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VBROADCASTSD 104(SI), Y8
+	VFMADD231PD  Y8, Y3, Y5
+	VBROADCASTSD 112(SI), Y8
+	VFMADD231PD  Y8, Y3, Y6
+	VBROADCASTSD 120(SI), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	ADDQ         $+128, SI
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y5, 32(DX)
+	VMOVUPD      Y6, 64(DX)
+	VMOVUPD      Y7, 96(DX)
+	ADDQ         $+128, DX
+
+skip6:
+	TESTQ        $+2, BX
+	JEQ          skip7
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VBROADCASTSD (SI), Y6
+	VFMADD231PD  Y6, Y0, Y4
+	VBROADCASTSD 8(SI), Y6
+	VFMADD231PD  Y6, Y0, Y5
+	VBROADCASTSD 16(SI), Y6
+	VFMADD231PD  Y6, Y1, Y4
+	VBROADCASTSD 24(SI), Y6
+	VFMADD231PD  Y6, Y1, Y5
+	VBROADCASTSD 32(SI), Y6
+	VFMADD231PD  Y6, Y2, Y4
+	VBROADCASTSD 40(SI), Y6
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD 48(SI), Y6
+	VFMADD231PD  Y6, Y3, Y4
+	VBROADCASTSD 56(SI), Y6
+	VFMADD231PD  Y6, Y3, Y5
+	ADDQ         $+64, SI
+	VMOVUPD      Y4, (DX)
+	VMOVUPD      Y5, 32(DX)
+	ADDQ         $+64, DX
+
+skip7:
+	TESTQ        $+1, BX
+	JEQ          skip8
+	VXORPD       X4, X4, X4
+	VBROADCASTSD (SI), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(SI), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(SI), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(SI), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	ADDQ         $+32, SI
+	VMOVUPD      Y4, (DX)
+	ADDQ         $+32, DX
+
+skip8:
+	ADDQ 8(SP), CX
+	CMPQ DX, 40(SP)
+	JGE  skip9
+	CMPQ CX, 16(SP)
+	JNE  agent3
+
+skip9:
+	CMPB 480(AX), $0x00
+	JEQ  skip10
+	MOVQ 536(AX), BX
+
+sigmoids11:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids11
+
+skip10:
+	MOVQ CX, 32(SP)
+	MOVQ 24(SP), CX
+	MOVQ 536(AX), DX
+
+agent12:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	SUBQ    $+8, BX
+	JLT     skip13
+
+backward14:
+	VMOVUPD      (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 64(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 128(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 192(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      32(DX), Y8
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 72(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 136(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 200(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      64(DX), Y8
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 80(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 144(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 208(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      96(DX), Y8
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 88(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 152(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 216(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      128(DX), Y8
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 96(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 160(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 224(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      160(DX), Y8
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 104(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 168(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 232(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      192(DX), Y8
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 112(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 176(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 240(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      224(DX), Y8
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 120(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 184(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 248(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+256, SI
+	ADDQ         $+256, DX
+	SUBQ         $+8, BX
+	JGE          backward14
+
+skip13:
+	TESTQ        $+4, BX
+	JEQ          skip15
+	VMOVUPD      (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 64(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 96(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      32(DX), Y8
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 72(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 104(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      64(DX), Y8
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 80(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 112(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      96(DX), Y8
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 88(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 120(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+128, SI
+	ADDQ         $+128, DX
+
+skip15:
+	TESTQ        $+2, BX
+	JEQ          skip16
+	VMOVUPD      (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 32(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 48(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VMOVUPD      32(DX), Y8
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 40(SI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(SI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+64, SI
+	ADDQ         $+64, DX
+
+skip16:
+	TESTQ        $+1, BX
+	JEQ          skip17
+	VMOVUPD      (DX), Y8
+	VBROADCASTSD (SI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(SI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(SI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(SI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	ADDQ         $+32, SI
+	ADDQ         $+32, DX
+
+skip17:
+	VADDPD       Y4, Y0, Y0
+	VADDPD       Y5, Y1, Y1
+	VADDPD       Y6, Y2, Y2
+	VADDPD       Y7, Y3, Y3
+	IMUL3Q       $0x00000080, CX, BX
+	ADDQ         64(AX), BX
+	VBROADCASTSD 472(AX), Y4
+	IMUL3Q       $0x00000080, CX, SI
+	ADDQ         40(AX), SI
+	IMUL3Q       $0x00000020, CX, DI
+	ADDQ         440(AX), DI
+	VFMADD231PD  (SI), Y4, Y0
+	VBROADCASTSD (DI), Y5
+	VADDPD       Y5, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	VFMADD231PD  32(SI), Y4, Y1
+	VBROADCASTSD 8(DI), Y0
+	VADDPD       Y0, Y1, Y1
+	VMOVUPD      Y1, 32(BX)
+	VFMADD231PD  64(SI), Y4, Y2
+	VBROADCASTSD 16(DI), Y0
+	VADDPD       Y0, Y2, Y2
+	VMOVUPD      Y2, 64(BX)
+	VFMADD231PD  96(SI), Y4, Y3
+	VBROADCASTSD 24(DI), Y0
+	VADDPD       Y0, Y3, Y3
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         8(SP), CX
+	CMPQ         CX, 32(SP)
+	JNE          agent12
+	CMPQ         CX, 16(SP)
+	JNE          strip2
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func gradientDenseSoloAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3
+TEXT ·gradientDenseSoloAVX2(SB), NOSPLIT, $48-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+	MOVQ 536(AX), DX
+	MOVQ DX, 40(SP)
+	ADDQ $+4096, 40(SP)
+
+strip2:
+	MOVQ CX, 24(SP)
+	MOVQ 536(AX), DX
+
+agent3:
+	MOVQ   488(AX), BX
+	IMUL3Q $0x00000020, CX, SI
+	IMULQ  24(AX), SI
+	MOVQ   40(AX), DI
+	MOVQ   24(AX), R8
+	SUBQ   $+4, R8
+	JLT    skip4
+
+block5:
+	VMOVUPD      (DI)(SI*1), Y0
+	VMOVUPD      32(DI)(SI*1), Y1
+	VMOVUPD      64(DI)(SI*1), Y2
+	VMOVUPD      96(DI)(SI*1), Y3
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, DI
+	SUBQ         $+4, R8
+	JGE          block5
+
+skip4:
+	TESTQ        $+2, R8
+	JEQ          skip6
+	VMOVUPD      (DI)(SI*1), Y0
+	VMOVUPD      32(DI)(SI*1), Y1
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, DI
+
+skip6:
+	TESTQ        $+1, R8
+	JEQ          skip7
+	VMOVUPD      (DI)(SI*1), Y0
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+32, DI
+
+skip7:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip8
+
+forward9:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features10:
+	VMOVUPD     (DI), Y8
+	VFMADD231PD (SI), Y8, Y0
+	VFMADD231PD 32(SI), Y8, Y1
+	VFMADD231PD 64(SI), Y8, Y2
+	VFMADD231PD 96(SI), Y8, Y3
+	VFMADD231PD 128(SI), Y8, Y4
+	VFMADD231PD 160(SI), Y8, Y5
+	VFMADD231PD 192(SI), Y8, Y6
+	VFMADD231PD 224(SI), Y8, Y7
+	ADDQ        $+32, DI
+	ADDQ        $+256, SI
+	DECQ        R8
+	JNE         features10
+	VUNPCKLPD   Y1, Y0, Y8
+	VUNPCKHPD   Y1, Y0, Y0
+	VADDPD      Y8, Y0, Y0
+	VUNPCKLPD   Y3, Y2, Y8
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y8, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y8
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y8, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VUNPCKLPD   Y7, Y6, Y0
+	VUNPCKHPD   Y7, Y6, Y6
+	VADDPD      Y0, Y6, Y6
+	VPERM2F128  $0x20, Y6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VMOVUPD     Y4, 32(DX)
+	ADDQ        $+64, DX
+	SUBQ        $+8, BX
+	JGE         forward9
+
+skip8:
+	TESTQ  $+4, BX
+	JEQ    skip11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), BX
+	MOVQ   24(AX), DI
+
+features12:
+	VMOVUPD     (BX), Y4
+	VFMADD231PD (SI), Y4, Y0
+	VFMADD231PD 32(SI), Y4, Y1
+	VFMADD231PD 64(SI), Y4, Y2
+	VFMADD231PD 96(SI), Y4, Y3
+	ADDQ        $+32, BX
+	ADDQ        $+128, SI
+	DECQ        DI
+	JNE         features12
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VUNPCKLPD   Y3, Y2, Y4
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y4, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VMOVUPD     Y0, (DX)
+	ADDQ        $+32, DX
+
+skip11:
+	ADDQ 8(SP), CX
+	CMPQ DX, 40(SP)
+	JGE  skip13
+	CMPQ CX, 16(SP)
+	JNE  agent3
+
+skip13:
+	CMPB 480(AX), $0x00
+	JEQ  skip14
+	MOVQ 536(AX), BX
+
+sigmoids15:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids15
+
+skip14:
+	MOVQ CX, 32(SP)
+	MOVQ 24(SP), CX
+	MOVQ 536(AX), DX
+
+agent16:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip17
+
+backward18:
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD 8(DX), Y1
+	VBROADCASTSD 16(DX), Y2
+	VBROADCASTSD 24(DX), Y3
+	VBROADCASTSD 32(DX), Y4
+	VBROADCASTSD 40(DX), Y5
+	VBROADCASTSD 48(DX), Y6
+	VBROADCASTSD 56(DX), Y7
+	MOVQ         512(AX), DI
+	MOVQ         24(AX), R8
+
+features19:
+	VMOVUPD     (DI), Y8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (SI), Y0, Y8
+	VFMADD231PD 32(SI), Y1, Y9
+	VFMADD231PD 64(SI), Y2, Y8
+	VFMADD231PD 96(SI), Y3, Y9
+	VFMADD231PD 128(SI), Y4, Y8
+	VFMADD231PD 160(SI), Y5, Y9
+	VFMADD231PD 192(SI), Y6, Y8
+	VFMADD231PD 224(SI), Y7, Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, (DI)
+	ADDQ        $+32, DI
+	ADDQ        $+256, SI
+	DECQ        R8
+	JNE         features19
+	ADDQ        $+64, DX
+	SUBQ        $+8, BX
+	JGE         backward18
+
+skip17:
+	TESTQ        $+4, BX
+	JEQ          skip20
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD 8(DX), Y1
+	VBROADCASTSD 16(DX), Y2
+	VBROADCASTSD 24(DX), Y3
+	MOVQ         512(AX), BX
+	MOVQ         24(AX), DI
+
+features21:
+	VMOVUPD     (BX), Y4
+	VFMADD231PD (SI), Y0, Y4
+	VFMADD231PD 32(SI), Y1, Y4
+	VFMADD231PD 64(SI), Y2, Y4
+	VFMADD231PD 96(SI), Y3, Y4
+	VMOVUPD     Y4, (BX)
+	ADDQ        $+32, BX
+	ADDQ        $+128, SI
+	DECQ        DI
+	JNE         features21
+	ADDQ        $+32, DX
+
+skip20:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000020, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         64(AX), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         40(AX), DI
+	IMUL3Q       $0x00000020, CX, R8
+	IMULQ        24(AX), R8
+	ADDQ         440(AX), R8
+	MOVQ         24(AX), R9
+	SUBQ         $+1, R9
+	JLT          skip22
+
+finish23:
+	VMOVUPD     (BX), Y1
+	VXORPD      X2, X2, X2
+	VMOVUPD     Y2, (BX)
+	ADDQ        $+32, BX
+	VFMADD231PD (DI), Y0, Y1
+	VADDPD      (R8), Y1, Y1
+	VMOVUPD     Y1, (SI)
+	ADDQ        $+32, SI
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	SUBQ        $+1, R9
+	JGE         finish23
+
+skip22:
+	ADDQ     8(SP), CX
+	CMPQ     CX, 32(SP)
+	JNE      agent16
+	CMPQ     CX, 16(SP)
+	JNE      strip2
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func gradientDenseSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3
+TEXT ·gradientDenseSoloNarrowAVX2(SB), NOSPLIT, $48-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+	MOVQ 536(AX), DX
+	MOVQ DX, 40(SP)
+	ADDQ $+4096, 40(SP)
+
+strip2:
+	MOVQ CX, 24(SP)
+	MOVQ 536(AX), DX
+
+agent3:
+	IMUL3Q       $0x00000020, CX, BX
+	MOVQ         40(AX), SI
+	VMOVUPD      (SI)(BX*1), Y0
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         416(AX), BX
+	MOVLQZX      (BX)(CX*4), SI
+	MOVLQZX      4(BX)(CX*4), BX
+	SUBQ         SI, BX
+	IMUL3Q       $0x00000020, SI, SI
+	ADDQ         344(AX), SI
+	MOVQ         488(AX), DI
+	VMOVUPD      Y0, (DI)
+	VBROADCASTSD (DI), Y1
+	VBROADCASTSD 8(DI), Y2
+	VBROADCASTSD 16(DI), Y3
+	VBROADCASTSD 24(DI), Y4
+	LEAQ         (DX)(BX*8), BX
+
+panels4:
+	VMULPD      (SI), Y1, Y5
+	VFMADD231PD 32(SI), Y2, Y5
+	VFMADD231PD 64(SI), Y3, Y5
+	VFMADD231PD 96(SI), Y4, Y5
+	VMOVUPD     Y5, (DX)
+	ADDQ        $+128, SI
+	ADDQ        $+32, DX
+	CMPQ        DX, BX
+	JLT         panels4
+	ADDQ        8(SP), CX
+	CMPQ        DX, 40(SP)
+	JGE         skip5
+	CMPQ        CX, 16(SP)
+	JNE         agent3
+
+skip5:
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	MOVQ 536(AX), BX
+
+sigmoids7:
+	VMOVUPD     (BX), Y0
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     32(BX), Y1
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMOVUPD     64(BX), Y2
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, DX
+	JLT         sigmoids7
+
+skip6:
+	MOVQ CX, 32(SP)
+	MOVQ 24(SP), CX
+	MOVQ 536(AX), DX
+
+agent8:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	LEAQ    (DX)(BX*8), BX
+
+panels9:
+	VMOVUPD      (DX), Y4
+	VFMADD231PD  (SI), Y4, Y0
+	VFMADD231PD  32(SI), Y4, Y1
+	VFMADD231PD  64(SI), Y4, Y2
+	VFMADD231PD  96(SI), Y4, Y3
+	ADDQ         $+128, SI
+	ADDQ         $+32, DX
+	CMPQ         DX, BX
+	JLT          panels9
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	VUNPCKLPD    Y3, Y2, Y4
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VPERM2F128   $0x20, Y2, Y0, Y4
+	VPERM2F128   $0x31, Y2, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	IMUL3Q       $0x00000020, CX, BX
+	ADDQ         64(AX), BX
+	VBROADCASTSD 472(AX), Y1
+	IMUL3Q       $0x00000020, CX, SI
+	ADDQ         40(AX), SI
+	IMUL3Q       $0x00000020, CX, DI
+	ADDQ         440(AX), DI
+	VFMADD231PD  (SI), Y1, Y0
+	VADDPD       (DI), Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         8(SP), CX
+	CMPQ         CX, 32(SP)
+	JNE          agent8
+	CMPQ         CX, 16(SP)
+	JNE          strip2
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func gradientSparseAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3
+TEXT ·gradientSparseAVX2(SB), NOSPLIT, $48-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+	MOVQ 536(AX), DX
+	MOVQ DX, 40(SP)
+	ADDQ $+4096, 40(SP)
+
+strip2:
+	MOVQ CX, 24(SP)
+	MOVQ 536(AX), DX
+
+agent3:
+	MOVQ   488(AX), BX
+	IMUL3Q $0x00000020, CX, SI
+	IMULQ  24(AX), SI
+	MOVQ   40(AX), DI
+	MOVQ   24(AX), R8
+	SUBQ   $+4, R8
+	JLT    skip4
+
+block5:
+	VMOVUPD      (DI)(SI*1), Y0
+	VMOVUPD      32(DI)(SI*1), Y1
+	VMOVUPD      64(DI)(SI*1), Y2
+	VMOVUPD      96(DI)(SI*1), Y3
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	VMOVUPD      Y2, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, DI
+	SUBQ         $+4, R8
+	JGE          block5
+
+skip4:
+	TESTQ        $+2, R8
+	JEQ          skip6
+	VMOVUPD      (DI)(SI*1), Y0
+	VMOVUPD      32(DI)(SI*1), Y1
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	VMOVUPD      Y0, (BX)
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, DI
+
+skip6:
+	TESTQ        $+1, R8
+	JEQ          skip7
+	VMOVUPD      (DI)(SI*1), Y0
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         $+32, BX
+	ADDQ         $+32, DI
+
+skip7:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows8:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R11, R10
+	JGE     skip9
+
+entries10:
+	MOVLQZX      (R8)(R11*4), R12
+	VBROADCASTSD (DI)(R11*8), Y2
+	VFMADD231PD  (R9)(R12*1), Y2, Y0
+	MOVLQZX      4(R8)(R11*4), R12
+	VBROADCASTSD 8(DI)(R11*8), Y2
+	VFMADD231PD  (R9)(R12*1), Y2, Y1
+	ADDQ         $+2, R11
+	CMPQ         R11, R10
+	JLT          entries10
+
+skip9:
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DX)
+	ADDQ    $+32, DX
+	ADDQ    $+1, SI
+	CMPQ    SI, BX
+	JLT     rows8
+	ADDQ    8(SP), CX
+	CMPQ    DX, 40(SP)
+	JGE     skip11
+	CMPQ    CX, 16(SP)
+	JNE     agent3
+
+skip11:
+	CMPB 480(AX), $0x00
 	JEQ  skip12
-	MOVQ 504(AX), BX
+	MOVQ 536(AX), BX
 
 sigmoids13:
 	VMOVUPD     (BX), Y0
@@ -6166,585 +22256,27 @@ sigmoids13:
 	JLT         sigmoids13
 
 skip12:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
+	MOVQ CX, 32(SP)
+	MOVQ 24(SP), CX
+	MOVQ 536(AX), DX
 
 agent14:
-	MOVQ    384(AX), BX
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	LEAQ    (DX)(BX*8), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
 
-panels15:
-	VMOVUPD      (DX), Y4
-	VFMADD231PD  (SI), Y4, Y0
-	VFMADD231PD  32(SI), Y4, Y1
-	VFMADD231PD  64(SI), Y4, Y2
-	VFMADD231PD  96(SI), Y4, Y3
-	ADDQ         $+128, SI
-	ADDQ         $+32, DX
-	CMPQ         DX, BX
-	JLT          panels15
-	VUNPCKLPD    Y1, Y0, Y4
-	VUNPCKHPD    Y1, Y0, Y0
-	VADDPD       Y4, Y0, Y0
-	VUNPCKLPD    Y3, Y2, Y4
-	VUNPCKHPD    Y3, Y2, Y2
-	VADDPD       Y4, Y2, Y2
-	VPERM2F128   $0x20, Y2, Y0, Y4
-	VPERM2F128   $0x31, Y2, Y0, Y0
-	VADDPD       Y4, Y0, Y0
-	IMUL3Q       $0x00000060, CX, BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y1
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y2
-	VMULPD       Y2, Y1, Y1
-	IMUL3Q       $0x00000020, CX, SI
-	ADDQ         88(AX), SI
-	VFMADD231PD  (BX), Y1, Y0
-	VSUBPD       (SI), Y0, Y2
-	VMOVUPD      Y0, (SI)
-	VADDPD       64(BX), Y2, Y2
-	VMOVUPD      Y2, 64(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent14
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·acceleratedSparseAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         272(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         272(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         272(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         272(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000060, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Y12
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y12, Y0
-	VFMADD231PD  32(R14), Y12, Y4
-	VFMADD231PD  64(R14), Y12, Y8
-	VFMADD231PD  96(R14), Y12, Y1
-	VFMADD231PD  128(R14), Y12, Y5
-	VFMADD231PD  160(R14), Y12, Y9
-	VFMADD231PD  192(R14), Y12, Y2
-	VFMADD231PD  224(R14), Y12, Y6
-	VFMADD231PD  256(R14), Y12, Y10
-	VFMADD231PD  288(R14), Y12, Y3
-	VFMADD231PD  320(R14), Y12, Y7
-	VFMADD231PD  352(R14), Y12, Y11
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y12
-	CMPB         296(AX), $0x00
-	JEQ          skip10
-	MOVQ         272(AX), R13
-	VMOVUPD      32(R13), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip10:
-	MOVQ         528(AX), R13
-	VMOVUPD      (R13), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         272(AX), R13
-	VMOVUPD      (R13), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	CMPQ         56(SP), $+0
-	JEQ          skip11
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (R13)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(R13)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(R13)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(R13)
-
-skip11:
-	MOVQ         528(AX), R11
-	VMOVUPD      32(R11), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 128(R12)
-	VMOVUPD      Y6, 224(R12)
-	VMOVUPD      Y7, 320(R12)
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 96(R12)
-	VMOVUPD      Y2, 192(R12)
-	VMOVUPD      Y3, 288(R12)
-	VMOVUPD      Y8, 64(R12)
-	VMOVUPD      Y9, 160(R12)
-	VMOVUPD      Y10, 256(R12)
-	VMOVUPD      Y11, 352(R12)
-	VBROADCASTSD 432(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+384, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip12
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link13:
-	VBROADCASTSD (R13)(R11*8), Y6
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y6, Y0
-	VFMADD231PD  32(R14), Y6, Y2
-	VFMADD231PD  64(R14), Y6, Y4
-	VFMADD231PD  96(R14), Y6, Y1
-	VFMADD231PD  128(R14), Y6, Y3
-	VFMADD231PD  160(R14), Y6, Y5
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link13
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y6
-	CMPB         296(AX), $0x00
-	JEQ          skip14
-	MOVQ         272(AX), R13
-	VMOVUPD      32(R13), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip14:
-	MOVQ         528(AX), R13
-	VMOVUPD      (R13), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         272(AX), R13
-	VMOVUPD      (R13), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip15
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (R13)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(R13)
-
-skip15:
-	MOVQ         528(AX), R11
-	VMOVUPD      32(R11), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R12)
-	VMOVUPD      Y3, 128(R12)
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 96(R12)
-	VMOVUPD      Y4, 64(R12)
-	VMOVUPD      Y5, 160(R12)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+192, R9
-
-skip12:
-	TESTQ  $+1, R10
-	JEQ    skip16
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link17:
-	VBROADCASTSD (R11)(DI*8), Y3
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000060, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Y3, Y0
-	VFMADD231PD  32(R12), Y3, Y1
-	VFMADD231PD  64(R12), Y3, Y2
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link17
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y3
-	CMPB         296(AX), $0x00
-	JEQ          skip18
-	MOVQ         272(AX), R8
-	VMOVUPD      32(R8), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip18:
-	MOVQ         528(AX), R8
-	VMOVUPD      (R8), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         272(AX), R8
-	VMOVUPD      (R8), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	CMPQ         56(SP), $+0
-	JEQ          skip19
-	MOVQ         $0xaaaaaaaaaaaaaaab, R8
-	IMULQ        SI, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R8)
-
-skip19:
-	MOVQ         528(AX), SI
-	VMOVUPD      32(SI), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y2, 64(DI)
-	VBROADCASTSD 432(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+96, R9
-
-skip16:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows20:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R11, R10
-	JGE     skip21
-
-entries22:
-	MOVLQZX      (R8)(R11*4), R12
-	VBROADCASTSD (DI)(R11*8), Y2
-	VFMADD231PD  (R9)(R12*1), Y2, Y0
-	MOVLQZX      4(R8)(R11*4), R12
-	VBROADCASTSD 8(DI)(R11*8), Y2
-	VFMADD231PD  (R9)(R12*1), Y2, Y1
-	ADDQ         $+2, R11
-	CMPQ         R11, R10
-	JLT          entries22
-
-skip21:
-	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DX)
-	ADDQ    $+32, DX
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JLT     rows20
-	INCQ    CX
-	CMPQ    DX, 88(SP)
-	JGE     skip23
-	CMPQ    CX, 16(AX)
-	JLT     agent4
-
-skip23:
-	CMPB 448(AX), $0x00
-	JEQ  skip24
-	MOVQ 504(AX), BX
-
-sigmoids25:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids25
-
-skip24:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent26:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows27:
-	MOVQ    336(AX), R10
+rows15:
+	MOVQ    368(AX), R10
 	MOVLQZX (R10)(SI*4), R11
 	MOVLQZX 4(R10)(SI*4), R10
 	VMOVUPD (DX), Y0
 	CMPQ    R11, R10
-	JGE     skip28
+	JGE     skip16
 
-entries29:
+entries17:
 	MOVLQZX      (R8)(R11*4), R12
 	VMOVUPD      (R9)(R12*1), Y1
 	VBROADCASTSD (DI)(R11*8), Y2
@@ -6757,11338 +22289,100 @@ entries29:
 	VMOVUPD      Y1, (R9)(R12*1)
 	ADDQ         $+2, R11
 	CMPQ         R11, R10
-	JLT          entries29
+	JLT          entries17
 
-skip28:
+skip16:
 	ADDQ         $+32, DX
 	ADDQ         $+1, SI
 	CMPQ         SI, BX
-	JLT          rows27
-	IMUL3Q       $0x00000060, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	VMULPD       Y1, Y0, Y0
+	JLT          rows15
+	MOVQ         512(AX), BX
 	IMUL3Q       $0x00000020, CX, SI
 	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish30:
-	VMOVUPD     (DI), Y1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Y2, (DI)
-	VFMADD231PD (BX), Y0, Y1
-	VSUBPD      (SI), Y1, Y2
-	VMOVUPD     Y1, (SI)
-	VADDPD      64(BX), Y2, Y2
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+32, DI
-	ADDQ        $+96, BX
-	ADDQ        $+32, SI
-	DECQ        R8
-	JNE         finish30
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent26
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·acceleratedSparseSoloAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         272(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         272(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         272(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         272(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000060, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Y12
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y12, Y0
-	VFMADD231PD  32(R14), Y12, Y4
-	VFMADD231PD  64(R14), Y12, Y8
-	VFMADD231PD  96(R14), Y12, Y1
-	VFMADD231PD  128(R14), Y12, Y5
-	VFMADD231PD  160(R14), Y12, Y9
-	VFMADD231PD  192(R14), Y12, Y2
-	VFMADD231PD  224(R14), Y12, Y6
-	VFMADD231PD  256(R14), Y12, Y10
-	VFMADD231PD  288(R14), Y12, Y3
-	VFMADD231PD  320(R14), Y12, Y7
-	VFMADD231PD  352(R14), Y12, Y11
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y12
-	CMPB         296(AX), $0x00
-	JEQ          skip10
-	MOVQ         272(AX), R13
-	VMOVUPD      32(R13), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip10:
-	MOVQ         528(AX), R13
-	VMOVUPD      (R13), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         272(AX), R13
-	VMOVUPD      (R13), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	CMPQ         56(SP), $+0
-	JEQ          skip11
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (R13)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(R13)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(R13)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(R13)
-
-skip11:
-	MOVQ         528(AX), R11
-	VMOVUPD      32(R11), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 128(R12)
-	VMOVUPD      Y6, 224(R12)
-	VMOVUPD      Y7, 320(R12)
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 96(R12)
-	VMOVUPD      Y2, 192(R12)
-	VMOVUPD      Y3, 288(R12)
-	VMOVUPD      Y8, 64(R12)
-	VMOVUPD      Y9, 160(R12)
-	VMOVUPD      Y10, 256(R12)
-	VMOVUPD      Y11, 352(R12)
-	VBROADCASTSD 432(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+384, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip12
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link13:
-	VBROADCASTSD (R13)(R11*8), Y6
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y6, Y0
-	VFMADD231PD  32(R14), Y6, Y2
-	VFMADD231PD  64(R14), Y6, Y4
-	VFMADD231PD  96(R14), Y6, Y1
-	VFMADD231PD  128(R14), Y6, Y3
-	VFMADD231PD  160(R14), Y6, Y5
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link13
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y6
-	CMPB         296(AX), $0x00
-	JEQ          skip14
-	MOVQ         272(AX), R13
-	VMOVUPD      32(R13), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip14:
-	MOVQ         528(AX), R13
-	VMOVUPD      (R13), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         272(AX), R13
-	VMOVUPD      (R13), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip15
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (R13)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(R13)
-
-skip15:
-	MOVQ         528(AX), R11
-	VMOVUPD      32(R11), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R12)
-	VMOVUPD      Y3, 128(R12)
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 96(R12)
-	VMOVUPD      Y4, 64(R12)
-	VMOVUPD      Y5, 160(R12)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+192, R9
-
-skip12:
-	TESTQ  $+1, R10
-	JEQ    skip16
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link17:
-	VBROADCASTSD (R11)(DI*8), Y3
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000060, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Y3, Y0
-	VFMADD231PD  32(R12), Y3, Y1
-	VFMADD231PD  64(R12), Y3, Y2
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link17
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y3
-	CMPB         296(AX), $0x00
-	JEQ          skip18
-	MOVQ         272(AX), R8
-	VMOVUPD      32(R8), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip18:
-	MOVQ         528(AX), R8
-	VMOVUPD      (R8), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         272(AX), R8
-	VMOVUPD      (R8), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	CMPQ         56(SP), $+0
-	JEQ          skip19
-	MOVQ         $0xaaaaaaaaaaaaaaab, R8
-	IMULQ        SI, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R8)
-
-skip19:
-	MOVQ         528(AX), SI
-	VMOVUPD      32(SI), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y2, 64(DI)
-	VBROADCASTSD 432(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+96, R9
-
-skip16:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows20:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R11, R10
-	JGE     skip21
-
-entries22:
-	MOVLQZX     (R8)(R11*4), R12
-	VMOVSD      (DI)(R11*8), X2
-	VMOVSD      (R9)(R12*1), X3
-	VFMADD231SD X3, X2, X0
-	MOVLQZX     4(R8)(R11*4), R12
-	VMOVSD      8(DI)(R11*8), X2
-	VMOVSD      (R9)(R12*1), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+2, R11
-	CMPQ        R11, R10
-	JLT         entries22
-
-skip21:
-	VADDPD X1, X0, X0
-	VMOVSD X0, (DX)
-	ADDQ   $+8, DX
-	ADDQ   $+1, SI
-	CMPQ   SI, BX
-	JLT    rows20
-	INCQ   CX
-	CMPQ   DX, 88(SP)
-	JGE    skip23
-	CMPQ   CX, 16(AX)
-	JLT    agent4
-
-skip23:
-	CMPB 448(AX), $0x00
-	JEQ  skip24
-	MOVQ 504(AX), BX
-
-sigmoids25:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids25
-
-skip24:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent26:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows27:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VMOVSD  (DX), X0
-	CMPQ    R11, R10
-	JGE     skip28
-
-entries29:
-	MOVLQZX     (R8)(R11*4), R12
-	VMOVSD      (R9)(R12*1), X1
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R9)(R12*1)
-	MOVLQZX     4(R8)(R11*4), R12
-	VMOVSD      (R9)(R12*1), X1
-	VMOVSD      8(DI)(R11*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R9)(R12*1)
-	ADDQ        $+2, R11
-	CMPQ        R11, R10
-	JLT         entries29
-
-skip28:
-	ADDQ         $+8, DX
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          rows27
-	IMUL3Q       $0x00000060, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish30:
-	VMOVUPD     (DI), Y1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Y2, (DI)
-	VFMADD231PD (BX), Y0, Y1
-	VSUBPD      (SI), Y1, Y2
-	VMOVUPD     Y1, (SI)
-	VADDPD      64(BX), Y2, Y2
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+32, DI
-	ADDQ        $+96, BX
-	ADDQ        $+32, SI
-	DECQ        R8
-	JNE         finish30
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent26
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramAVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·trackingGramAVX2(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-
-agent3:
-	MOVQ    456(AX), DX
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), DI
-	VXORPD  X0, X0, X0
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link5:
-	VMOVSD      (R10)(R8*8), X1
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link5
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X0, (DI)
-	VMOVSD      X1, 8(DI)
-
-skip4:
-	IMUL3Q $0x00000040, CX, DI
-	IMULQ  24(AX), DI
-	MOVQ   8(SP), R8
-	MOVQ   24(AX), R9
-	SUBQ   $+4, R9
-	JLT    skip6
-
-block7:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link8:
-	VBROADCASTSD (R12)(R10*8), Y8
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Y8, Y0
-	VFMADD231PD  32(R13), Y8, Y4
-	VFMADD231PD  64(R13), Y8, Y1
-	VFMADD231PD  96(R13), Y8, Y5
-	VFMADD231PD  128(R13), Y8, Y2
-	VFMADD231PD  160(R13), Y8, Y6
-	VFMADD231PD  192(R13), Y8, Y3
-	VFMADD231PD  224(R13), Y8, Y7
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link8
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y8
-	MOVQ         272(AX), R12
-	VMOVUPD      (R12), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	CMPQ         56(SP), $+0
-	JEQ          skip9
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R12)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R12)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R12)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R12)
-
-skip9:
-	VMOVUPD      Y0, (R11)
-	VMOVUPD      Y1, 64(R11)
-	VMOVUPD      Y2, 128(R11)
-	VMOVUPD      Y3, 192(R11)
-	VMOVUPD      Y4, 32(R11)
-	VMOVUPD      Y5, 96(R11)
-	VMOVUPD      Y6, 160(R11)
-	VMOVUPD      Y7, 224(R11)
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         24(SP), R10
-	VBROADCASTSD 8(R10), Y4
-	VMULPD       (R8)(DI*1), Y4, Y5
-	VSUBPD       Y5, Y0, Y0
-	VMULPD       64(R8)(DI*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       128(R8)(DI*1), Y4, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMULPD       192(R8)(DI*1), Y4, Y5
-	VSUBPD       Y5, Y3, Y3
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	VMOVUPD      Y2, 64(DX)
-	VMOVUPD      Y3, 96(DX)
-	ADDQ         $+128, DX
-	ADDQ         $+256, R8
-	SUBQ         $+4, R9
-	JGE          block7
-
-skip6:
-	TESTQ  $+2, R9
-	JEQ    skip10
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link11:
-	VBROADCASTSD (R12)(R10*8), Y4
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Y4, Y0
-	VFMADD231PD  32(R13), Y4, Y2
-	VFMADD231PD  64(R13), Y4, Y1
-	VFMADD231PD  96(R13), Y4, Y3
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link11
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y4
-	MOVQ         272(AX), R12
-	VMOVUPD      (R12), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip12
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R12)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R12)
-
-skip12:
-	VMOVUPD      Y0, (R11)
-	VMOVUPD      Y1, 64(R11)
-	VMOVUPD      Y2, 32(R11)
-	VMOVUPD      Y3, 96(R11)
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         24(SP), R10
-	VBROADCASTSD 8(R10), Y2
-	VMULPD       (R8)(DI*1), Y2, Y3
-	VSUBPD       Y3, Y0, Y0
-	VMULPD       64(R8)(DI*1), Y2, Y3
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	ADDQ         $+64, DX
-	ADDQ         $+128, R8
-
-skip10:
-	TESTQ  $+1, R9
-	JEQ    skip13
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link14:
-	VBROADCASTSD (R10)(SI*8), Y2
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000040, R11, R11
-	IMULQ        24(AX), R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Y2, Y0
-	VFMADD231PD  32(R11), Y2, Y1
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link14
-	MOVQ         DI, BX
-	ADDQ         R8, BX
-	SUBQ         8(SP), BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, R9
-	ADDQ         32(SP), R9
-	VBROADCASTSD 8(R9), Y2
-	MOVQ         272(AX), R9
-	VMOVUPD      (R9), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	CMPQ         56(SP), $+0
-	JEQ          skip15
-	MOVQ         $0x0000000000000001, R9
-	IMULQ        BX, R9
-	SHRQ         $0x01, R9
-	ADDQ         56(SP), R9
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R9)
-
-skip15:
-	VMOVUPD      Y0, (SI)
-	VMOVUPD      Y1, 32(SI)
-	VMULPD       Y2, Y0, Y0
-	IMUL3Q       $0x00000010, CX, BX
-	ADDQ         24(SP), BX
-	VBROADCASTSD 8(BX), Y1
-	VMULPD       (R8)(DI*1), Y1, Y3
-	VSUBPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (DX)
-	ADDQ         $+32, DX
-	ADDQ         $+64, R8
-
-skip13:
-	IMUL3Q $0x00000001, CX, DX
-	IMULQ  24(AX), DX
-	IMUL3Q $0x00000008, DX, DX
-	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   504(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip16
-
-forward17:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features18:
-	VMOVUPD      (DI), Y8
-	VBROADCASTSD (DX), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(DX), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(DX), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(DX), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(DX), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(DX), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(DX), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(DX), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, DI
-	ADDQ         $+64, DX
-	DECQ         R8
-	JNE          features18
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	VMOVUPD      Y4, 128(BX)
-	VMOVUPD      Y5, 160(BX)
-	VMOVUPD      Y6, 192(BX)
-	VMOVUPD      Y7, 224(BX)
-	ADDQ         $+256, BX
-	SUBQ         $+8, SI
-	JGE          forward17
-
-skip16:
-	TESTQ  $+4, SI
-	JEQ    skip19
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features20:
-	VMOVUPD      (DI), Y4
-	VBROADCASTSD (DX), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(DX), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(DX), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(DX), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, DI
-	ADDQ         $+32, DX
-	DECQ         R8
-	JNE          features20
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-
-skip19:
-	TESTQ  $+2, SI
-	JEQ    skip21
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features22:
-	VMOVUPD      (DI), Y2
-	VBROADCASTSD (DX), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(DX), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, DI
-	ADDQ         $+16, DX
-	DECQ         R8
-	JNE          features22
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-
-skip21:
-	TESTQ  $+1, SI
-	JEQ    skip23
-	VXORPD X0, X0, X0
-	MOVQ   456(AX), SI
-	MOVQ   24(AX), DI
-
-features24:
-	VMOVUPD      (SI), Y1
-	VBROADCASTSD (DX), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, SI
-	ADDQ         $+8, DX
-	DECQ         DI
-	JNE          features24
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-
-skip23:
-	IMUL3Q $0x00000040, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   16(SP), DX
-	MOVQ   504(AX), BX
-	MOVQ   24(AX), SI
-
-finish25:
-	VMOVUPD  (BX), Y0
-	VADDPD   32(DX), Y0, Y0
-	VMOVUPD  Y0, 32(DX)
-	ADDQ     $+32, BX
-	ADDQ     $+64, DX
-	DECQ     SI
-	JNE      finish25
-	ADDQ     $+1, CX
-	CMPQ     CX, 16(AX)
-	JLT      agent3
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     208(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramNarrowAVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·trackingGramNarrowAVX2(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-
-agent3:
-	MOVQ    136(AX), DX
-	MOVLQZX (DX)(CX*4), BX
-	MOVLQZX 4(DX)(CX*4), DX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), SI
-	VXORPD  X0, X0, X0
-	MOVQ    BX, DI
-	MOVQ    160(AX), R8
-	MOVQ    40(SP), R9
-
-link5:
-	VMOVSD      (R9)(DI*8), X1
-	MOVLQZX     (R8)(DI*4), R10
-	ADDQ        R10, R10
-	VMOVSD      (SI)(R10*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, DI
-	CMPQ        DI, DX
-	JLT         link5
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, SI
-	ADDQ        32(SP), SI
-	VMOVSD      X0, (SI)
-	VMOVSD      X1, 8(SI)
-
-skip4:
-	IMUL3Q $0x00000100, CX, SI
-	MOVQ   8(SP), DI
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   160(AX), R8
-	MOVQ   40(SP), R9
-
-link6:
-	VBROADCASTSD (R9)(BX*8), Y8
-	MOVLQZX      (R8)(BX*4), R10
-	IMUL3Q       $0x00000100, R10, R10
-	ADDQ         DI, R10
-	VFMADD231PD  (R10), Y8, Y0
-	VFMADD231PD  32(R10), Y8, Y4
-	VFMADD231PD  64(R10), Y8, Y1
-	VFMADD231PD  96(R10), Y8, Y5
-	VFMADD231PD  128(R10), Y8, Y2
-	VFMADD231PD  160(R10), Y8, Y6
-	VFMADD231PD  192(R10), Y8, Y3
-	VFMADD231PD  224(R10), Y8, Y7
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JLT          link6
-	MOVQ         SI, DX
-	MOVQ         16(SP), BX
-	ADDQ         DX, BX
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y8
-	MOVQ         272(AX), R8
-	VMOVUPD      (R8), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	CMPQ         56(SP), $+0
-	JEQ          skip7
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        DX, R8
-	SHRQ         $0x01, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R8)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R8)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R8)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R8)
-
-skip7:
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 64(BX)
-	VMOVUPD      Y2, 128(BX)
-	VMOVUPD      Y3, 192(BX)
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	IMUL3Q       $0x00000010, CX, DX
-	ADDQ         24(SP), DX
-	VBROADCASTSD 8(DX), Y9
-	VMULPD       (DI)(SI*1), Y9, Y10
-	VSUBPD       Y10, Y0, Y0
-	VMULPD       64(DI)(SI*1), Y9, Y10
-	VSUBPD       Y10, Y1, Y1
-	VMULPD       128(DI)(SI*1), Y9, Y10
-	VSUBPD       Y10, Y2, Y2
-	VMULPD       192(DI)(SI*1), Y9, Y10
-	VSUBPD       Y10, Y3, Y3
-	IMUL3Q       $0x00000080, CX, DX
-	ADDQ         312(AX), DX
-	VBROADCASTSD (DX), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 8(DX), Y8
-	VFMADD231PD  Y8, Y0, Y5
-	VBROADCASTSD 16(DX), Y8
-	VFMADD231PD  Y8, Y0, Y6
-	VBROADCASTSD 24(DX), Y8
-	VFMADD231PD  Y8, Y0, Y7
-	VBROADCASTSD 32(DX), Y8
-	VFMADD231PD  Y8, Y1, Y4
-	VBROADCASTSD 40(DX), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 48(DX), Y8
-	VFMADD231PD  Y8, Y1, Y6
-	VBROADCASTSD 56(DX), Y8
-	VFMADD231PD  Y8, Y1, Y7
-	VBROADCASTSD 64(DX), Y8
-	VFMADD231PD  Y8, Y2, Y4
-	VBROADCASTSD 72(DX), Y8
-	VFMADD231PD  Y8, Y2, Y5
-	VBROADCASTSD 80(DX), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 88(DX), Y8
-	VFMADD231PD  Y8, Y2, Y7
-	VBROADCASTSD 96(DX), Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VBROADCASTSD 104(DX), Y8
-	VFMADD231PD  Y8, Y3, Y5
-	VBROADCASTSD 112(DX), Y8
-	VFMADD231PD  Y8, Y3, Y6
-	VBROADCASTSD 120(DX), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	VMOVUPD      Y4, 32(BX)
-	VMOVUPD      Y5, 96(BX)
-	VMOVUPD      Y6, 160(BX)
-	VMOVUPD      Y7, 224(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloAVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·trackingGramSoloAVX2(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-
-agent3:
-	MOVQ    456(AX), DX
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), DI
-	VXORPD  X0, X0, X0
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link5:
-	VMOVSD      (R10)(R8*8), X1
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link5
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X0, (DI)
-	VMOVSD      X1, 8(DI)
-
-skip4:
-	IMUL3Q $0x00000040, CX, DI
-	IMULQ  24(AX), DI
-	MOVQ   8(SP), R8
-	MOVQ   24(AX), R9
-	SUBQ   $+4, R9
-	JLT    skip6
-
-block7:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link8:
-	VBROADCASTSD (R12)(R10*8), Y8
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Y8, Y0
-	VFMADD231PD  32(R13), Y8, Y4
-	VFMADD231PD  64(R13), Y8, Y1
-	VFMADD231PD  96(R13), Y8, Y5
-	VFMADD231PD  128(R13), Y8, Y2
-	VFMADD231PD  160(R13), Y8, Y6
-	VFMADD231PD  192(R13), Y8, Y3
-	VFMADD231PD  224(R13), Y8, Y7
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link8
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y8
-	MOVQ         272(AX), R12
-	VMOVUPD      (R12), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	CMPQ         56(SP), $+0
-	JEQ          skip9
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R12)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R12)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R12)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R12)
-
-skip9:
-	VMOVUPD      Y0, (R11)
-	VMOVUPD      Y1, 64(R11)
-	VMOVUPD      Y2, 128(R11)
-	VMOVUPD      Y3, 192(R11)
-	VMOVUPD      Y4, 32(R11)
-	VMOVUPD      Y5, 96(R11)
-	VMOVUPD      Y6, 160(R11)
-	VMOVUPD      Y7, 224(R11)
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         24(SP), R10
-	VBROADCASTSD 8(R10), Y4
-	VMULPD       (R8)(DI*1), Y4, Y5
-	VSUBPD       Y5, Y0, Y0
-	VMULPD       64(R8)(DI*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       128(R8)(DI*1), Y4, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMULPD       192(R8)(DI*1), Y4, Y5
-	VSUBPD       Y5, Y3, Y3
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	VMOVUPD      Y2, 64(DX)
-	VMOVUPD      Y3, 96(DX)
-	ADDQ         $+128, DX
-	ADDQ         $+256, R8
-	SUBQ         $+4, R9
-	JGE          block7
-
-skip6:
-	TESTQ  $+2, R9
-	JEQ    skip10
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link11:
-	VBROADCASTSD (R12)(R10*8), Y4
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Y4, Y0
-	VFMADD231PD  32(R13), Y4, Y2
-	VFMADD231PD  64(R13), Y4, Y1
-	VFMADD231PD  96(R13), Y4, Y3
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link11
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y4
-	MOVQ         272(AX), R12
-	VMOVUPD      (R12), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip12
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R12)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R12)
-
-skip12:
-	VMOVUPD      Y0, (R11)
-	VMOVUPD      Y1, 64(R11)
-	VMOVUPD      Y2, 32(R11)
-	VMOVUPD      Y3, 96(R11)
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         24(SP), R10
-	VBROADCASTSD 8(R10), Y2
-	VMULPD       (R8)(DI*1), Y2, Y3
-	VSUBPD       Y3, Y0, Y0
-	VMULPD       64(R8)(DI*1), Y2, Y3
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	ADDQ         $+64, DX
-	ADDQ         $+128, R8
-
-skip10:
-	TESTQ  $+1, R9
-	JEQ    skip13
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link14:
-	VBROADCASTSD (R10)(SI*8), Y2
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000040, R11, R11
-	IMULQ        24(AX), R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Y2, Y0
-	VFMADD231PD  32(R11), Y2, Y1
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link14
-	MOVQ         DI, BX
-	ADDQ         R8, BX
-	SUBQ         8(SP), BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, R9
-	ADDQ         32(SP), R9
-	VBROADCASTSD 8(R9), Y2
-	MOVQ         272(AX), R9
-	VMOVUPD      (R9), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	CMPQ         56(SP), $+0
-	JEQ          skip15
-	MOVQ         $0x0000000000000001, R9
-	IMULQ        BX, R9
-	SHRQ         $0x01, R9
-	ADDQ         56(SP), R9
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R9)
-
-skip15:
-	VMOVUPD      Y0, (SI)
-	VMOVUPD      Y1, 32(SI)
-	VMULPD       Y2, Y0, Y0
-	IMUL3Q       $0x00000010, CX, BX
-	ADDQ         24(SP), BX
-	VBROADCASTSD 8(BX), Y1
-	VMULPD       (R8)(DI*1), Y1, Y3
-	VSUBPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (DX)
-	ADDQ         $+32, DX
-	ADDQ         $+64, R8
-
-skip13:
-	IMUL3Q $0x00000001, CX, DX
-	IMULQ  24(AX), DX
-	IMUL3Q $0x00000020, DX, DX
-	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   456(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip16
-
-backward17:
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	VBROADCASTSD 16(BX), Y2
-	VBROADCASTSD 24(BX), Y3
-	VBROADCASTSD 32(BX), Y4
-	VBROADCASTSD 40(BX), Y5
-	VBROADCASTSD 48(BX), Y6
-	VBROADCASTSD 56(BX), Y7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features18:
-	VMOVUPD     (DI), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (DX), Y0, Y8
-	VFMADD231PD 32(DX), Y1, Y9
-	VFMADD231PD 64(DX), Y2, Y8
-	VFMADD231PD 96(DX), Y3, Y9
-	VFMADD231PD 128(DX), Y4, Y8
-	VFMADD231PD 160(DX), Y5, Y9
-	VFMADD231PD 192(DX), Y6, Y8
-	VFMADD231PD 224(DX), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+256, DX
-	DECQ        R8
-	JNE         features18
-	ADDQ        $+64, BX
-	SUBQ        $+8, SI
-	JGE         backward17
-
-skip16:
-	TESTQ        $+4, SI
-	JEQ          skip19
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	VBROADCASTSD 16(BX), Y2
-	VBROADCASTSD 24(BX), Y3
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features20:
-	VMOVUPD     (DI), Y4
-	VFMADD231PD (DX), Y0, Y4
-	VFMADD231PD 32(DX), Y1, Y4
-	VFMADD231PD 64(DX), Y2, Y4
-	VFMADD231PD 96(DX), Y3, Y4
-	VMOVUPD     Y4, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+128, DX
-	DECQ        R8
-	JNE         features20
-	ADDQ        $+32, BX
-
-skip19:
-	TESTQ        $+2, SI
-	JEQ          skip21
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features22:
-	VMOVUPD     (DI), Y2
-	VFMADD231PD (DX), Y0, Y2
-	VFMADD231PD 32(DX), Y1, Y2
-	VMOVUPD     Y2, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+64, DX
-	DECQ        R8
-	JNE         features22
-	ADDQ        $+16, BX
-
-skip21:
-	TESTQ        $+1, SI
-	JEQ          skip23
-	VBROADCASTSD (BX), Y0
-	MOVQ         480(AX), SI
-	MOVQ         24(AX), DI
-
-features24:
-	VMOVUPD     (SI), Y1
-	VFMADD231PD (DX), Y0, Y1
-	VMOVUPD     Y1, (SI)
-	ADDQ        $+32, SI
-	ADDQ        $+32, DX
-	DECQ        DI
-	JNE         features24
-	ADDQ        $+8, BX
-
-skip23:
-	IMUL3Q $0x00000040, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   16(SP), DX
-	MOVQ   480(AX), BX
-	MOVQ   24(AX), SI
-
-finish25:
-	VMOVUPD  (BX), Y0
-	VXORPD   X1, X1, X1
-	VMOVUPD  Y1, (BX)
-	VADDPD   32(DX), Y0, Y0
-	VMOVUPD  Y0, 32(DX)
-	ADDQ     $+32, BX
-	ADDQ     $+64, DX
-	DECQ     SI
-	JNE      finish25
-	ADDQ     $+1, CX
-	CMPQ     CX, 16(AX)
-	JLT      agent3
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     208(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·trackingGramSoloNarrowAVX2(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ    8(AX), CX
-	MOVQ    272(AX), DX
-	VMOVUPD (DX), Y0
-
-agent3:
-	MOVQ    136(AX), DX
-	MOVLQZX (DX)(CX*4), BX
-	MOVLQZX 4(DX)(CX*4), DX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), SI
-	VXORPD  X1, X1, X1
-	MOVQ    BX, DI
-	MOVQ    160(AX), R8
-	MOVQ    40(SP), R9
-
-link5:
-	VMOVSD      (R9)(DI*8), X2
-	MOVLQZX     (R8)(DI*4), R10
-	ADDQ        R10, R10
-	VMOVSD      (SI)(R10*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, DI
-	CMPQ        DI, DX
-	JLT         link5
-	VMOVSD      constants<>+224(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, SI
-	ADDQ        32(SP), SI
-	VMOVSD      X1, (SI)
-	VMOVSD      X2, 8(SI)
-
-skip4:
-	IMUL3Q $0x00000040, CX, SI
-	MOVQ   8(SP), DI
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   160(AX), R8
-	MOVQ   40(SP), R9
-
-link6:
-	VBROADCASTSD (R9)(BX*8), Y3
-	MOVLQZX      (R8)(BX*4), R10
-	IMUL3Q       $0x00000040, R10, R10
-	ADDQ         DI, R10
-	VFMADD231PD  (R10), Y3, Y1
-	VFMADD231PD  32(R10), Y3, Y2
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JLT          link6
-	MOVQ         SI, DX
-	MOVQ         16(SP), BX
-	ADDQ         DX, BX
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip7
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        DX, R8
-	SHRQ         $0x01, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R8)
-
-skip7:
-	VMOVUPD      Y1, (BX)
-	VMULPD       Y3, Y1, Y1
-	IMUL3Q       $0x00000010, CX, DX
-	ADDQ         24(SP), DX
-	VBROADCASTSD 8(DX), Y4
-	VMULPD       (DI)(SI*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	IMUL3Q       $0x00000080, CX, DX
-	ADDQ         312(AX), DX
-	VPERMPD      $0x00, Y1, Y3
-	VFMADD231PD  (DX), Y3, Y2
-	VPERMPD      $0x55, Y1, Y3
-	VFMADD231PD  32(DX), Y3, Y2
-	VPERMPD      $0xaa, Y1, Y3
-	VFMADD231PD  64(DX), Y3, Y2
-	VPERMPD      $0xff, Y1, Y3
-	VFMADD231PD  96(DX), Y3, Y2
-	VMOVUPD      Y2, 32(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·trackingDenseAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-	MOVQ 504(AX), DX
-	MOVQ DX, 88(SP)
-	ADDQ $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Y8
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y8, Y0
-	VFMADD231PD  32(R14), Y8, Y4
-	VFMADD231PD  64(R14), Y8, Y1
-	VFMADD231PD  96(R14), Y8, Y5
-	VFMADD231PD  128(R14), Y8, Y2
-	VFMADD231PD  160(R14), Y8, Y6
-	VFMADD231PD  192(R14), Y8, Y3
-	VFMADD231PD  224(R14), Y8, Y7
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y8
-	MOVQ         272(AX), R13
-	VMOVUPD      (R13), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R13)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R13)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R13)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R13)
-
-skip10:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 128(R12)
-	VMOVUPD      Y3, 192(R12)
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 96(R12)
-	VMOVUPD      Y6, 160(R12)
-	VMOVUPD      Y7, 224(R12)
-	VBROADCASTSD 432(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+256, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Y4
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y4, Y0
-	VFMADD231PD  32(R14), Y4, Y2
-	VFMADD231PD  64(R14), Y4, Y1
-	VFMADD231PD  96(R14), Y4, Y3
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	MOVQ         272(AX), R13
-	VMOVUPD      (R13), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R13)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R13)
-
-skip13:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 32(R12)
-	VMOVUPD      Y3, 96(R12)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+128, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Y2
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000040, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y2
-	MOVQ         272(AX), R8
-	VMOVUPD      (R8), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	SHRQ         $0x01, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R8)
-
-skip16:
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VBROADCASTSD 432(AX), Y1
-	VMULPD       Y1, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+64, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000008, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip17
-
-forward18:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features19:
-	VMOVUPD      (DI), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, DI
-	ADDQ         $+64, SI
-	DECQ         R8
-	JNE          features19
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	VMOVUPD      Y2, 64(DX)
-	VMOVUPD      Y3, 96(DX)
-	VMOVUPD      Y4, 128(DX)
-	VMOVUPD      Y5, 160(DX)
-	VMOVUPD      Y6, 192(DX)
-	VMOVUPD      Y7, 224(DX)
-	ADDQ         $+256, DX
-	SUBQ         $+8, BX
-	JGE          forward18
-
-skip17:
-	TESTQ  $+4, BX
-	JEQ    skip20
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features21:
-	VMOVUPD      (DI), Y4
-	VBROADCASTSD (SI), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(SI), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(SI), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(SI), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, DI
-	ADDQ         $+32, SI
-	DECQ         R8
-	JNE          features21
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	VMOVUPD      Y2, 64(DX)
-	VMOVUPD      Y3, 96(DX)
-	ADDQ         $+128, DX
-
-skip20:
-	TESTQ  $+2, BX
-	JEQ    skip22
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features23:
-	VMOVUPD      (DI), Y2
-	VBROADCASTSD (SI), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(SI), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, DI
-	ADDQ         $+16, SI
-	DECQ         R8
-	JNE          features23
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	ADDQ         $+64, DX
-
-skip22:
-	TESTQ  $+1, BX
-	JEQ    skip24
-	VXORPD X0, X0, X0
-	MOVQ   456(AX), BX
-	MOVQ   24(AX), DI
-
-features25:
+	ADDQ         64(AX), SI
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000020, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         40(AX), DI
+	IMUL3Q       $0x00000008, CX, R8
+	IMULQ        24(AX), R8
+	ADDQ         440(AX), R8
+	MOVQ         24(AX), R9
+	SUBQ         $+1, R9
+	JLT          skip18
+
+finish19:
 	VMOVUPD      (BX), Y1
-	VBROADCASTSD (SI), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VXORPD       X2, X2, X2
+	VMOVUPD      Y2, (BX)
 	ADDQ         $+32, BX
-	ADDQ         $+8, SI
-	DECQ         DI
-	JNE          features25
-	VMOVUPD      Y0, (DX)
-	ADDQ         $+32, DX
-
-skip24:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip26
-	CMPQ CX, 16(AX)
-	JLT  agent4
-
-skip26:
-	CMPB 448(AX), $0x00
-	JEQ  skip27
-	MOVQ 504(AX), BX
-
-sigmoids28:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids28
-
-skip27:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent29:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000008, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip30
-
-backward31:
-	VMOVUPD (DX), Y0
-	VMOVUPD 32(DX), Y1
-	VMOVUPD 64(DX), Y2
-	VMOVUPD 96(DX), Y3
-	VMOVUPD 128(DX), Y4
-	VMOVUPD 160(DX), Y5
-	VMOVUPD 192(DX), Y6
-	VMOVUPD 224(DX), Y7
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features32:
-	VMOVUPD      (DI), Y8
-	VXORPD       X9, X9, X9
-	VBROADCASTSD (SI), Y10
-	VFMADD231PD  Y10, Y0, Y8
-	VBROADCASTSD 8(SI), Y10
-	VFMADD231PD  Y10, Y1, Y9
-	VBROADCASTSD 16(SI), Y10
-	VFMADD231PD  Y10, Y2, Y8
-	VBROADCASTSD 24(SI), Y10
-	VFMADD231PD  Y10, Y3, Y9
-	VBROADCASTSD 32(SI), Y10
-	VFMADD231PD  Y10, Y4, Y8
-	VBROADCASTSD 40(SI), Y10
-	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD 48(SI), Y10
-	VFMADD231PD  Y10, Y6, Y8
-	VBROADCASTSD 56(SI), Y10
-	VFMADD231PD  Y10, Y7, Y9
-	VADDPD       Y9, Y8, Y8
-	VMOVUPD      Y8, (DI)
-	ADDQ         $+32, DI
-	ADDQ         $+64, SI
-	DECQ         R8
-	JNE          features32
-	ADDQ         $+256, DX
-	SUBQ         $+8, BX
-	JGE          backward31
-
-skip30:
-	TESTQ   $+4, BX
-	JEQ     skip33
-	VMOVUPD (DX), Y0
-	VMOVUPD 32(DX), Y1
-	VMOVUPD 64(DX), Y2
-	VMOVUPD 96(DX), Y3
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features34:
-	VMOVUPD      (DI), Y4
-	VBROADCASTSD (SI), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(SI), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(SI), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(SI), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      Y4, (DI)
-	ADDQ         $+32, DI
-	ADDQ         $+32, SI
-	DECQ         R8
-	JNE          features34
-	ADDQ         $+128, DX
-
-skip33:
-	TESTQ   $+2, BX
-	JEQ     skip35
-	VMOVUPD (DX), Y0
-	VMOVUPD 32(DX), Y1
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features36:
-	VMOVUPD      (DI), Y2
-	VBROADCASTSD (SI), Y3
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD 8(SI), Y3
-	VFMADD231PD  Y3, Y1, Y2
-	VMOVUPD      Y2, (DI)
-	ADDQ         $+32, DI
-	ADDQ         $+16, SI
-	DECQ         R8
-	JNE          features36
-	ADDQ         $+64, DX
-
-skip35:
-	TESTQ   $+1, BX
-	JEQ     skip37
-	VMOVUPD (DX), Y0
-	MOVQ    480(AX), BX
-	MOVQ    24(AX), DI
-
-features38:
-	VMOVUPD      (BX), Y1
-	VBROADCASTSD (SI), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+8, SI
-	DECQ         DI
-	JNE          features38
-	ADDQ         $+32, DX
-
-skip37:
-	IMUL3Q       $0x00000040, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish39:
-	VMOVUPD     (DI), Y1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Y2, (DI)
-	VFMADD231PD (BX), Y0, Y1
-	VSUBPD      (SI), Y1, Y2
-	VMOVUPD     Y1, (SI)
-	VADDPD      32(BX), Y2, Y2
-	VMOVUPD     Y2, 32(BX)
-	ADDQ        $+32, DI
-	ADDQ        $+64, BX
-	ADDQ        $+32, SI
-	DECQ        R8
-	JNE         finish39
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent29
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·trackingDenseNarrowAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-	MOVQ 504(AX), DX
-	MOVQ DX, 88(SP)
-	ADDQ $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), DI
-	VXORPD  X0, X0, X0
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link6:
-	VMOVSD      (R10)(R8*8), X1
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X0, (DI)
-	VMOVSD      X1, 8(DI)
-
-skip5:
-	IMUL3Q $0x00000100, CX, DI
-	MOVQ   8(SP), R8
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link7:
-	VBROADCASTSD (R10)(SI*8), Y8
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000100, R11, R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Y8, Y0
-	VFMADD231PD  32(R11), Y8, Y4
-	VFMADD231PD  64(R11), Y8, Y1
-	VFMADD231PD  96(R11), Y8, Y5
-	VFMADD231PD  128(R11), Y8, Y2
-	VFMADD231PD  160(R11), Y8, Y6
-	VFMADD231PD  192(R11), Y8, Y3
-	VFMADD231PD  224(R11), Y8, Y7
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link7
-	MOVQ         DI, BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, DI
-	ADDQ         32(SP), DI
-	VBROADCASTSD 8(DI), Y8
-	MOVQ         272(AX), DI
-	VMOVUPD      (DI), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	CMPQ         56(SP), $+0
-	JEQ          skip8
-	MOVQ         $0x0000000000000001, DI
-	IMULQ        BX, DI
-	SHRQ         $0x01, DI
-	ADDQ         56(SP), DI
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (DI)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(DI)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(DI)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(DI)
-
-skip8:
-	VMOVUPD      Y0, (SI)
-	VMOVUPD      Y1, 64(SI)
-	VMOVUPD      Y2, 128(SI)
-	VMOVUPD      Y3, 192(SI)
-	VMOVUPD      Y4, 32(SI)
-	VMOVUPD      Y5, 96(SI)
-	VMOVUPD      Y6, 160(SI)
-	VMOVUPD      Y7, 224(SI)
-	VBROADCASTSD 432(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	MOVQ         384(AX), BX
-	MOVLQZX      (BX)(CX*4), SI
-	MOVLQZX      4(BX)(CX*4), BX
-	SUBQ         SI, BX
-	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	SUBQ         $+8, BX
-	JLT          skip9
-
-forward10:
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VXORPD       X8, X8, X8
-	VXORPD       X9, X9, X9
-	VXORPD       X10, X10, X10
-	VXORPD       X11, X11, X11
-	VBROADCASTSD (SI), Y12
-	VFMADD231PD  Y12, Y0, Y4
-	VBROADCASTSD 8(SI), Y12
-	VFMADD231PD  Y12, Y0, Y5
-	VBROADCASTSD 16(SI), Y12
-	VFMADD231PD  Y12, Y0, Y6
-	VBROADCASTSD 24(SI), Y12
-	VFMADD231PD  Y12, Y0, Y7
-	VBROADCASTSD 32(SI), Y12
-	VFMADD231PD  Y12, Y0, Y8
-	VBROADCASTSD 40(SI), Y12
-	VFMADD231PD  Y12, Y0, Y9
-	VBROADCASTSD 48(SI), Y12
-	VFMADD231PD  Y12, Y0, Y10
-	VBROADCASTSD 56(SI), Y12
-	VFMADD231PD  Y12, Y0, Y11
-	VBROADCASTSD 64(SI), Y12
-	VFMADD231PD  Y12, Y1, Y4
-	VBROADCASTSD 72(SI), Y12
-	VFMADD231PD  Y12, Y1, Y5
-	VBROADCASTSD 80(SI), Y12
-	VFMADD231PD  Y12, Y1, Y6
-	VBROADCASTSD 88(SI), Y12
-	VFMADD231PD  Y12, Y1, Y7
-	VBROADCASTSD 96(SI), Y12
-	VFMADD231PD  Y12, Y1, Y8
-	VBROADCASTSD 104(SI), Y12
-	VFMADD231PD  Y12, Y1, Y9
-	VBROADCASTSD 112(SI), Y12
-	VFMADD231PD  Y12, Y1, Y10
-	VBROADCASTSD 120(SI), Y12
-	VFMADD231PD  Y12, Y1, Y11
-	VBROADCASTSD 128(SI), Y12
-	VFMADD231PD  Y12, Y2, Y4
-	VBROADCASTSD 136(SI), Y12
-	VFMADD231PD  Y12, Y2, Y5
-	VBROADCASTSD 144(SI), Y12
-	VFMADD231PD  Y12, Y2, Y6
-	VBROADCASTSD 152(SI), Y12
-	VFMADD231PD  Y12, Y2, Y7
-	VBROADCASTSD 160(SI), Y12
-	VFMADD231PD  Y12, Y2, Y8
-	VBROADCASTSD 168(SI), Y12
-	VFMADD231PD  Y12, Y2, Y9
-	VBROADCASTSD 176(SI), Y12
-	VFMADD231PD  Y12, Y2, Y10
-	VBROADCASTSD 184(SI), Y12
-	VFMADD231PD  Y12, Y2, Y11
-	VBROADCASTSD 192(SI), Y12
-	VFMADD231PD  Y12, Y3, Y4
-	VBROADCASTSD 200(SI), Y12
-	VFMADD231PD  Y12, Y3, Y5
-	VBROADCASTSD 208(SI), Y12
-	VFMADD231PD  Y12, Y3, Y6
-	VBROADCASTSD 216(SI), Y12
-	VFMADD231PD  Y12, Y3, Y7
-	VBROADCASTSD 224(SI), Y12
-	VFMADD231PD  Y12, Y3, Y8
-	VBROADCASTSD 232(SI), Y12
-	VFMADD231PD  Y12, Y3, Y9
-	VBROADCASTSD 240(SI), Y12
-	VFMADD231PD  Y12, Y3, Y10
-	VBROADCASTSD 248(SI), Y12
-	VFMADD231PD  Y12, Y3, Y11
-	ADDQ         $+256, SI
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y5, 32(DX)
-	VMOVUPD      Y6, 64(DX)
-	VMOVUPD      Y7, 96(DX)
-	VMOVUPD      Y8, 128(DX)
-	VMOVUPD      Y9, 160(DX)
-	VMOVUPD      Y10, 192(DX)
-	VMOVUPD      Y11, 224(DX)
-	ADDQ         $+256, DX
-	SUBQ         $+8, BX
-	JGE          forward10
-
-skip9:
-	TESTQ        $+4, BX
-	JEQ          skip11
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VBROADCASTSD (SI), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 8(SI), Y8
-	VFMADD231PD  Y8, Y0, Y5
-	VBROADCASTSD 16(SI), Y8
-	VFMADD231PD  Y8, Y0, Y6
-	VBROADCASTSD 24(SI), Y8
-	VFMADD231PD  Y8, Y0, Y7
-	VBROADCASTSD 32(SI), Y8
-	VFMADD231PD  Y8, Y1, Y4
-	VBROADCASTSD 40(SI), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 48(SI), Y8
-	VFMADD231PD  Y8, Y1, Y6
-	VBROADCASTSD 56(SI), Y8
-	VFMADD231PD  Y8, Y1, Y7
-	VBROADCASTSD 64(SI), Y8
-	VFMADD231PD  Y8, Y2, Y4
-	VBROADCASTSD 72(SI), Y8
-	VFMADD231PD  Y8, Y2, Y5
-	VBROADCASTSD 80(SI), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 88(SI), Y8
-	VFMADD231PD  Y8, Y2, Y7
-	VBROADCASTSD 96(SI), Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VBROADCASTSD 104(SI), Y8
-	VFMADD231PD  Y8, Y3, Y5
-	VBROADCASTSD 112(SI), Y8
-	VFMADD231PD  Y8, Y3, Y6
-	VBROADCASTSD 120(SI), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	ADDQ         $+128, SI
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y5, 32(DX)
-	VMOVUPD      Y6, 64(DX)
-	VMOVUPD      Y7, 96(DX)
-	ADDQ         $+128, DX
-
-skip11:
-	TESTQ        $+2, BX
-	JEQ          skip12
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VBROADCASTSD (SI), Y6
-	VFMADD231PD  Y6, Y0, Y4
-	VBROADCASTSD 8(SI), Y6
-	VFMADD231PD  Y6, Y0, Y5
-	VBROADCASTSD 16(SI), Y6
-	VFMADD231PD  Y6, Y1, Y4
-	VBROADCASTSD 24(SI), Y6
-	VFMADD231PD  Y6, Y1, Y5
-	VBROADCASTSD 32(SI), Y6
-	VFMADD231PD  Y6, Y2, Y4
-	VBROADCASTSD 40(SI), Y6
-	VFMADD231PD  Y6, Y2, Y5
-	VBROADCASTSD 48(SI), Y6
-	VFMADD231PD  Y6, Y3, Y4
-	VBROADCASTSD 56(SI), Y6
-	VFMADD231PD  Y6, Y3, Y5
-	ADDQ         $+64, SI
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y5, 32(DX)
-	ADDQ         $+64, DX
-
-skip12:
-	TESTQ        $+1, BX
-	JEQ          skip13
-	VXORPD       X4, X4, X4
-	VBROADCASTSD (SI), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(SI), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(SI), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(SI), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	ADDQ         $+32, SI
-	VMOVUPD      Y4, (DX)
-	ADDQ         $+32, DX
-
-skip13:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip14
-	CMPQ CX, 16(AX)
-	JLT  agent4
-
-skip14:
-	CMPB 448(AX), $0x00
-	JEQ  skip15
-	MOVQ 504(AX), BX
-
-sigmoids16:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids16
-
-skip15:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent17:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	SUBQ    $+8, BX
-	JLT     skip18
-
-backward19:
-	VMOVUPD      (DX), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 64(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 128(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 192(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(DX), Y8
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 72(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 136(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 200(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(DX), Y8
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 80(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 144(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 208(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(DX), Y8
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 88(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 152(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 216(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      128(DX), Y8
-	VBROADCASTSD 32(SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 96(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 160(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 224(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      160(DX), Y8
-	VBROADCASTSD 40(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 104(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 168(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 232(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      192(DX), Y8
-	VBROADCASTSD 48(SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 112(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 176(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 240(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      224(DX), Y8
-	VBROADCASTSD 56(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 120(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 184(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 248(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+256, SI
-	ADDQ         $+256, DX
-	SUBQ         $+8, BX
-	JGE          backward19
-
-skip18:
-	TESTQ        $+4, BX
-	JEQ          skip20
-	VMOVUPD      (DX), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 32(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 64(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 96(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(DX), Y8
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 72(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 104(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(DX), Y8
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 48(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 80(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 112(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(DX), Y8
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 56(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 88(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 120(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+128, SI
-	ADDQ         $+128, DX
-
-skip20:
-	TESTQ        $+2, BX
-	JEQ          skip21
-	VMOVUPD      (DX), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 32(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 48(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(DX), Y8
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 40(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+64, SI
-	ADDQ         $+64, DX
-
-skip21:
-	TESTQ        $+1, BX
-	JEQ          skip22
-	VMOVUPD      (DX), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	ADDQ         $+32, SI
-	ADDQ         $+32, DX
-
-skip22:
-	VADDPD       Y4, Y0, Y0
-	VADDPD       Y5, Y1, Y1
-	VADDPD       Y6, Y2, Y2
-	VADDPD       Y7, Y3, Y3
-	IMUL3Q       $0x00000100, CX, BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y4
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y5
-	VMULPD       Y5, Y4, Y4
-	IMUL3Q       $0x00000080, CX, SI
-	ADDQ         88(AX), SI
-	VFMADD231PD  (BX), Y4, Y0
-	VSUBPD       (SI), Y0, Y5
-	VMOVUPD      Y0, (SI)
-	VADDPD       32(BX), Y5, Y5
-	VMOVUPD      Y5, 32(BX)
-	VFMADD231PD  64(BX), Y4, Y1
-	VSUBPD       32(SI), Y1, Y0
-	VMOVUPD      Y1, 32(SI)
-	VADDPD       96(BX), Y0, Y0
-	VMOVUPD      Y0, 96(BX)
-	VFMADD231PD  128(BX), Y4, Y2
-	VSUBPD       64(SI), Y2, Y0
-	VMOVUPD      Y2, 64(SI)
-	VADDPD       160(BX), Y0, Y0
-	VMOVUPD      Y0, 160(BX)
-	VFMADD231PD  192(BX), Y4, Y3
-	VSUBPD       96(SI), Y3, Y0
-	VMOVUPD      Y3, 96(SI)
-	VADDPD       224(BX), Y0, Y0
-	VMOVUPD      Y0, 224(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent17
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·trackingDenseSoloAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-	MOVQ 504(AX), DX
-	MOVQ DX, 88(SP)
-	ADDQ $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Y8
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y8, Y0
-	VFMADD231PD  32(R14), Y8, Y4
-	VFMADD231PD  64(R14), Y8, Y1
-	VFMADD231PD  96(R14), Y8, Y5
-	VFMADD231PD  128(R14), Y8, Y2
-	VFMADD231PD  160(R14), Y8, Y6
-	VFMADD231PD  192(R14), Y8, Y3
-	VFMADD231PD  224(R14), Y8, Y7
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y8
-	MOVQ         272(AX), R13
-	VMOVUPD      (R13), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R13)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R13)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R13)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R13)
-
-skip10:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 128(R12)
-	VMOVUPD      Y3, 192(R12)
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 96(R12)
-	VMOVUPD      Y6, 160(R12)
-	VMOVUPD      Y7, 224(R12)
-	VBROADCASTSD 432(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+256, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Y4
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y4, Y0
-	VFMADD231PD  32(R14), Y4, Y2
-	VFMADD231PD  64(R14), Y4, Y1
-	VFMADD231PD  96(R14), Y4, Y3
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	MOVQ         272(AX), R13
-	VMOVUPD      (R13), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R13)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R13)
-
-skip13:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 32(R12)
-	VMOVUPD      Y3, 96(R12)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+128, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Y2
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000040, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y2
-	MOVQ         272(AX), R8
-	VMOVUPD      (R8), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	SHRQ         $0x01, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R8)
-
-skip16:
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VBROADCASTSD 432(AX), Y1
-	VMULPD       Y1, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+64, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip17
-
-forward18:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features19:
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (SI), Y8, Y0
-	VFMADD231PD 32(SI), Y8, Y1
-	VFMADD231PD 64(SI), Y8, Y2
-	VFMADD231PD 96(SI), Y8, Y3
-	VFMADD231PD 128(SI), Y8, Y4
-	VFMADD231PD 160(SI), Y8, Y5
-	VFMADD231PD 192(SI), Y8, Y6
-	VFMADD231PD 224(SI), Y8, Y7
-	ADDQ        $+32, DI
-	ADDQ        $+256, SI
-	DECQ        R8
-	JNE         features19
-	VUNPCKLPD   Y1, Y0, Y8
-	VUNPCKHPD   Y1, Y0, Y0
-	VADDPD      Y8, Y0, Y0
-	VUNPCKLPD   Y3, Y2, Y8
-	VUNPCKHPD   Y3, Y2, Y2
-	VADDPD      Y8, Y2, Y2
-	VPERM2F128  $0x20, Y2, Y0, Y8
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y8, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	VUNPCKLPD   Y5, Y4, Y0
-	VUNPCKHPD   Y5, Y4, Y4
-	VADDPD      Y0, Y4, Y4
-	VUNPCKLPD   Y7, Y6, Y0
-	VUNPCKHPD   Y7, Y6, Y6
-	VADDPD      Y0, Y6, Y6
-	VPERM2F128  $0x20, Y6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y4
-	VADDPD      Y0, Y4, Y4
-	VMOVUPD     Y4, 32(DX)
-	ADDQ        $+64, DX
-	SUBQ        $+8, BX
-	JGE         forward18
-
-skip17:
-	TESTQ  $+4, BX
-	JEQ    skip20
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), BX
-	MOVQ   24(AX), DI
-
-features21:
-	VMOVUPD     (BX), Y4
-	VFMADD231PD (SI), Y4, Y0
-	VFMADD231PD 32(SI), Y4, Y1
-	VFMADD231PD 64(SI), Y4, Y2
-	VFMADD231PD 96(SI), Y4, Y3
-	ADDQ        $+32, BX
-	ADDQ        $+128, SI
-	DECQ        DI
-	JNE         features21
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VUNPCKLPD   Y3, Y2, Y4
-	VUNPCKHPD   Y3, Y2, Y2
-	VADDPD      Y4, Y2, Y2
-	VPERM2F128  $0x20, Y2, Y0, Y4
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	ADDQ        $+32, DX
-
-skip20:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip22
-	CMPQ CX, 16(AX)
-	JLT  agent4
-
-skip22:
-	CMPB 448(AX), $0x00
-	JEQ  skip23
-	MOVQ 504(AX), BX
-
-sigmoids24:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids24
-
-skip23:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent25:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip26
-
-backward27:
-	VBROADCASTSD (DX), Y0
-	VBROADCASTSD 8(DX), Y1
-	VBROADCASTSD 16(DX), Y2
-	VBROADCASTSD 24(DX), Y3
-	VBROADCASTSD 32(DX), Y4
-	VBROADCASTSD 40(DX), Y5
-	VBROADCASTSD 48(DX), Y6
-	VBROADCASTSD 56(DX), Y7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features28:
-	VMOVUPD     (DI), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (SI), Y0, Y8
-	VFMADD231PD 32(SI), Y1, Y9
-	VFMADD231PD 64(SI), Y2, Y8
-	VFMADD231PD 96(SI), Y3, Y9
-	VFMADD231PD 128(SI), Y4, Y8
-	VFMADD231PD 160(SI), Y5, Y9
-	VFMADD231PD 192(SI), Y6, Y8
-	VFMADD231PD 224(SI), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+256, SI
-	DECQ        R8
-	JNE         features28
-	ADDQ        $+64, DX
-	SUBQ        $+8, BX
-	JGE         backward27
-
-skip26:
-	TESTQ        $+4, BX
-	JEQ          skip29
-	VBROADCASTSD (DX), Y0
-	VBROADCASTSD 8(DX), Y1
-	VBROADCASTSD 16(DX), Y2
-	VBROADCASTSD 24(DX), Y3
-	MOVQ         480(AX), BX
-	MOVQ         24(AX), DI
-
-features30:
-	VMOVUPD     (BX), Y4
-	VFMADD231PD (SI), Y0, Y4
-	VFMADD231PD 32(SI), Y1, Y4
-	VFMADD231PD 64(SI), Y2, Y4
-	VFMADD231PD 96(SI), Y3, Y4
-	VMOVUPD     Y4, (BX)
-	ADDQ        $+32, BX
-	ADDQ        $+128, SI
-	DECQ        DI
-	JNE         features30
-	ADDQ        $+32, DX
-
-skip29:
-	IMUL3Q       $0x00000040, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish31:
-	VMOVUPD     (DI), Y1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Y2, (DI)
-	VFMADD231PD (BX), Y0, Y1
-	VSUBPD      (SI), Y1, Y2
-	VMOVUPD     Y1, (SI)
-	VADDPD      32(BX), Y2, Y2
-	VMOVUPD     Y2, 32(BX)
-	ADDQ        $+32, DI
-	ADDQ        $+64, BX
-	ADDQ        $+32, SI
-	DECQ        R8
-	JNE         finish31
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent25
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·trackingDenseSoloNarrowAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-	MOVQ 504(AX), DX
-	MOVQ DX, 88(SP)
-	ADDQ $+4096, 88(SP)
-
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
-	VMOVUPD (BX), Y0
-
-agent4:
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), DI
-	VXORPD  X1, X1, X1
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link6:
-	VMOVSD      (R10)(R8*8), X2
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X1, (DI)
-	VMOVSD      X2, 8(DI)
-
-skip5:
-	IMUL3Q $0x00000040, CX, DI
-	MOVQ   8(SP), R8
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link7:
-	VBROADCASTSD (R10)(SI*8), Y3
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000040, R11, R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Y3, Y1
-	VFMADD231PD  32(R11), Y3, Y2
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link7
-	MOVQ         DI, BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, DI
-	ADDQ         32(SP), DI
-	VBROADCASTSD 8(DI), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip8
-	MOVQ         $0x0000000000000001, DI
-	IMULQ        BX, DI
-	SHRQ         $0x01, DI
-	ADDQ         56(SP), DI
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (DI)
-
-skip8:
+	VFMADD231PD  (DI), Y0, Y1
+	VBROADCASTSD (R8), Y2
+	VADDPD       Y2, Y1, Y1
 	VMOVUPD      Y1, (SI)
-	VMOVUPD      Y2, 32(SI)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y3, Y3
-	VMULPD       Y3, Y1, Y1
-	MOVQ         384(AX), BX
-	MOVLQZX      (BX)(CX*4), SI
-	MOVLQZX      4(BX)(CX*4), BX
-	SUBQ         SI, BX
-	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	MOVQ         456(AX), DI
-	VMOVUPD      Y1, (DI)
-	VBROADCASTSD (DI), Y2
-	VBROADCASTSD 8(DI), Y3
-	VBROADCASTSD 16(DI), Y4
-	VBROADCASTSD 24(DI), Y5
-	LEAQ         (DX)(BX*8), BX
-
-panels9:
-	VMULPD      (SI), Y2, Y6
-	VFMADD231PD 32(SI), Y3, Y6
-	VFMADD231PD 64(SI), Y4, Y6
-	VFMADD231PD 96(SI), Y5, Y6
-	VMOVUPD     Y6, (DX)
-	ADDQ        $+128, SI
-	ADDQ        $+32, DX
-	CMPQ        DX, BX
-	JLT         panels9
-	INCQ        CX
-	CMPQ        DX, 88(SP)
-	JGE         skip10
-	CMPQ        CX, 16(AX)
-	JLT         agent4
-
-skip10:
-	CMPB 448(AX), $0x00
-	JEQ  skip11
-	MOVQ 504(AX), BX
-
-sigmoids12:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids12
-
-skip11:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent13:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	LEAQ    (DX)(BX*8), BX
-
-panels14:
-	VMOVUPD      (DX), Y4
-	VFMADD231PD  (SI), Y4, Y0
-	VFMADD231PD  32(SI), Y4, Y1
-	VFMADD231PD  64(SI), Y4, Y2
-	VFMADD231PD  96(SI), Y4, Y3
-	ADDQ         $+128, SI
-	ADDQ         $+32, DX
-	CMPQ         DX, BX
-	JLT          panels14
-	VUNPCKLPD    Y1, Y0, Y4
-	VUNPCKHPD    Y1, Y0, Y0
-	VADDPD       Y4, Y0, Y0
-	VUNPCKLPD    Y3, Y2, Y4
-	VUNPCKHPD    Y3, Y2, Y2
-	VADDPD       Y4, Y2, Y2
-	VPERM2F128   $0x20, Y2, Y0, Y4
-	VPERM2F128   $0x31, Y2, Y0, Y0
-	VADDPD       Y4, Y0, Y0
-	IMUL3Q       $0x00000040, CX, BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y1
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y2
-	VMULPD       Y2, Y1, Y1
-	IMUL3Q       $0x00000020, CX, SI
-	ADDQ         88(AX), SI
-	VFMADD231PD  (BX), Y1, Y0
-	VSUBPD       (SI), Y0, Y2
-	VMOVUPD      Y0, (SI)
-	VADDPD       32(BX), Y2, Y2
-	VMOVUPD      Y2, 32(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent13
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingSparseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·trackingSparseAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-	MOVQ 504(AX), DX
-	MOVQ DX, 88(SP)
-	ADDQ $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Y8
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y8, Y0
-	VFMADD231PD  32(R14), Y8, Y4
-	VFMADD231PD  64(R14), Y8, Y1
-	VFMADD231PD  96(R14), Y8, Y5
-	VFMADD231PD  128(R14), Y8, Y2
-	VFMADD231PD  160(R14), Y8, Y6
-	VFMADD231PD  192(R14), Y8, Y3
-	VFMADD231PD  224(R14), Y8, Y7
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y8
-	MOVQ         272(AX), R13
-	VMOVUPD      (R13), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R13)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R13)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R13)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R13)
-
-skip10:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 128(R12)
-	VMOVUPD      Y3, 192(R12)
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 96(R12)
-	VMOVUPD      Y6, 160(R12)
-	VMOVUPD      Y7, 224(R12)
-	VBROADCASTSD 432(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+256, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Y4
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y4, Y0
-	VFMADD231PD  32(R14), Y4, Y2
-	VFMADD231PD  64(R14), Y4, Y1
-	VFMADD231PD  96(R14), Y4, Y3
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	MOVQ         272(AX), R13
-	VMOVUPD      (R13), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R13)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R13)
-
-skip13:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 32(R12)
-	VMOVUPD      Y3, 96(R12)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+128, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Y2
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000040, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y2
-	MOVQ         272(AX), R8
-	VMOVUPD      (R8), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	SHRQ         $0x01, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R8)
-
-skip16:
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VBROADCASTSD 432(AX), Y1
-	VMULPD       Y1, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+64, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows17:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R11, R10
-	JGE     skip18
-
-entries19:
-	MOVLQZX      (R8)(R11*4), R12
-	VBROADCASTSD (DI)(R11*8), Y2
-	VFMADD231PD  (R9)(R12*1), Y2, Y0
-	MOVLQZX      4(R8)(R11*4), R12
-	VBROADCASTSD 8(DI)(R11*8), Y2
-	VFMADD231PD  (R9)(R12*1), Y2, Y1
-	ADDQ         $+2, R11
-	CMPQ         R11, R10
-	JLT          entries19
+	ADDQ         $+32, SI
+	ADDQ         $+32, DI
+	ADDQ         $+8, R8
+	SUBQ         $+1, R9
+	JGE          finish19
 
 skip18:
-	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DX)
-	ADDQ    $+32, DX
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JLT     rows17
-	INCQ    CX
-	CMPQ    DX, 88(SP)
-	JGE     skip20
-	CMPQ    CX, 16(AX)
-	JLT     agent4
-
-skip20:
-	CMPB 448(AX), $0x00
-	JEQ  skip21
-	MOVQ 504(AX), BX
-
-sigmoids22:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids22
-
-skip21:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent23:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows24:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VMOVUPD (DX), Y0
-	CMPQ    R11, R10
-	JGE     skip25
-
-entries26:
-	MOVLQZX      (R8)(R11*4), R12
-	VMOVUPD      (R9)(R12*1), Y1
-	VBROADCASTSD (DI)(R11*8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)(R12*1)
-	MOVLQZX      4(R8)(R11*4), R12
-	VMOVUPD      (R9)(R12*1), Y1
-	VBROADCASTSD 8(DI)(R11*8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)(R12*1)
-	ADDQ         $+2, R11
-	CMPQ         R11, R10
-	JLT          entries26
-
-skip25:
-	ADDQ         $+32, DX
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          rows24
-	IMUL3Q       $0x00000040, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish27:
-	VMOVUPD     (DI), Y1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Y2, (DI)
-	VFMADD231PD (BX), Y0, Y1
-	VSUBPD      (SI), Y1, Y2
-	VMOVUPD     Y1, (SI)
-	VADDPD      32(BX), Y2, Y2
-	VMOVUPD     Y2, 32(BX)
-	ADDQ        $+32, DI
-	ADDQ        $+64, BX
-	ADDQ        $+32, SI
-	DECQ        R8
-	JNE         finish27
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent23
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingSparseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·trackingSparseSoloAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-	MOVQ 504(AX), DX
-	MOVQ DX, 88(SP)
-	ADDQ $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Y8
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y8, Y0
-	VFMADD231PD  32(R14), Y8, Y4
-	VFMADD231PD  64(R14), Y8, Y1
-	VFMADD231PD  96(R14), Y8, Y5
-	VFMADD231PD  128(R14), Y8, Y2
-	VFMADD231PD  160(R14), Y8, Y6
-	VFMADD231PD  192(R14), Y8, Y3
-	VFMADD231PD  224(R14), Y8, Y7
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y8
-	MOVQ         272(AX), R13
-	VMOVUPD      (R13), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R13)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R13)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R13)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R13)
-
-skip10:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 128(R12)
-	VMOVUPD      Y3, 192(R12)
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 96(R12)
-	VMOVUPD      Y6, 160(R12)
-	VMOVUPD      Y7, 224(R12)
-	VBROADCASTSD 432(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+256, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Y4
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y4, Y0
-	VFMADD231PD  32(R14), Y4, Y2
-	VFMADD231PD  64(R14), Y4, Y1
-	VFMADD231PD  96(R14), Y4, Y3
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	MOVQ         272(AX), R13
-	VMOVUPD      (R13), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R13)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R13)
-
-skip13:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 32(R12)
-	VMOVUPD      Y3, 96(R12)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+128, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Y2
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000040, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y2
-	MOVQ         272(AX), R8
-	VMOVUPD      (R8), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	SHRQ         $0x01, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R8)
-
-skip16:
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VBROADCASTSD 432(AX), Y1
-	VMULPD       Y1, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+64, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows17:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R11, R10
-	JGE     skip18
-
-entries19:
-	MOVLQZX     (R8)(R11*4), R12
-	VMOVSD      (DI)(R11*8), X2
-	VMOVSD      (R9)(R12*1), X3
-	VFMADD231SD X3, X2, X0
-	MOVLQZX     4(R8)(R11*4), R12
-	VMOVSD      8(DI)(R11*8), X2
-	VMOVSD      (R9)(R12*1), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+2, R11
-	CMPQ        R11, R10
-	JLT         entries19
-
-skip18:
-	VADDPD X1, X0, X0
-	VMOVSD X0, (DX)
-	ADDQ   $+8, DX
-	ADDQ   $+1, SI
-	CMPQ   SI, BX
-	JLT    rows17
-	INCQ   CX
-	CMPQ   DX, 88(SP)
-	JGE    skip20
-	CMPQ   CX, 16(AX)
-	JLT    agent4
-
-skip20:
-	CMPB 448(AX), $0x00
-	JEQ  skip21
-	MOVQ 504(AX), BX
-
-sigmoids22:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids22
-
-skip21:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent23:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows24:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VMOVSD  (DX), X0
-	CMPQ    R11, R10
-	JGE     skip25
-
-entries26:
-	MOVLQZX     (R8)(R11*4), R12
-	VMOVSD      (R9)(R12*1), X1
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R9)(R12*1)
-	MOVLQZX     4(R8)(R11*4), R12
-	VMOVSD      (R9)(R12*1), X1
-	VMOVSD      8(DI)(R11*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R9)(R12*1)
-	ADDQ        $+2, R11
-	CMPQ        R11, R10
-	JLT         entries26
-
-skip25:
-	ADDQ         $+8, DX
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          rows24
-	IMUL3Q       $0x00000040, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish27:
-	VMOVUPD     (DI), Y1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Y2, (DI)
-	VFMADD231PD (BX), Y0, Y1
-	VSUBPD      (SI), Y1, Y2
-	VMOVUPD     Y1, (SI)
-	VADDPD      32(BX), Y2, Y2
-	VMOVUPD     Y2, 32(BX)
-	ADDQ        $+32, DI
-	ADDQ        $+64, BX
-	ADDQ        $+32, SI
-	DECQ        R8
-	JNE         finish27
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent23
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientGramAVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·subgradientGramAVX2(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         8(AX), CX
-
-agent3:
-	MOVQ    456(AX), DX
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), DI
-	VXORPD  X0, X0, X0
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link5:
-	VMOVSD      (R10)(R8*8), X1
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link5
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X0, (DI)
-	VMOVSD      X1, 8(DI)
-
-skip4:
-	IMUL3Q $0x00000020, CX, DI
-	IMULQ  24(AX), DI
-	MOVQ   8(SP), R8
-	MOVQ   24(AX), R9
-	SUBQ   $+4, R9
-	JLT    skip6
-
-block7:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link8:
-	VBROADCASTSD (R12)(R10*8), Y4
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000020, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Y4, Y0
-	VFMADD231PD  32(R13), Y4, Y1
-	VFMADD231PD  64(R13), Y4, Y2
-	VFMADD231PD  96(R13), Y4, Y3
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link8
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y4
-	CMPQ         56(SP), $+0
-	JEQ          skip9
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R12)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R12)
-	VMULPD       Y4, Y2, Y5
-	VMOVUPD      Y5, 64(R12)
-	VMULPD       Y4, Y3, Y5
-	VMOVUPD      Y5, 96(R12)
-
-skip9:
-	VMOVUPD Y0, (R11)
-	VMOVUPD Y1, 32(R11)
-	VMOVUPD Y2, 64(R11)
-	VMOVUPD Y3, 96(R11)
-	VMULPD  Y4, Y0, Y0
-	VMULPD  Y4, Y1, Y1
-	VMULPD  Y4, Y2, Y2
-	VMULPD  Y4, Y3, Y3
-	VMOVUPD Y0, (DX)
-	VMOVUPD Y1, 32(DX)
-	VMOVUPD Y2, 64(DX)
-	VMOVUPD Y3, 96(DX)
-	ADDQ    $+128, DX
-	ADDQ    $+128, R8
-	SUBQ    $+4, R9
-	JGE     block7
-
-skip6:
-	TESTQ  $+2, R9
-	JEQ    skip10
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link11:
-	VBROADCASTSD (R12)(R10*8), Y2
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000020, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link11
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y2
-	CMPQ         56(SP), $+0
-	JEQ          skip12
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R12)
-	VMULPD       Y2, Y1, Y3
-	VMOVUPD      Y3, 32(R12)
-
-skip12:
-	VMOVUPD Y0, (R11)
-	VMOVUPD Y1, 32(R11)
-	VMULPD  Y2, Y0, Y0
-	VMULPD  Y2, Y1, Y1
-	VMOVUPD Y0, (DX)
-	VMOVUPD Y1, 32(DX)
-	ADDQ    $+64, DX
-	ADDQ    $+64, R8
-
-skip10:
-	TESTQ  $+1, R9
-	JEQ    skip13
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link14:
-	VBROADCASTSD (R10)(SI*8), Y1
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000020, R11, R11
-	IMULQ        24(AX), R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Y1, Y0
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link14
-	MOVQ         DI, BX
-	ADDQ         R8, BX
-	SUBQ         8(SP), BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, DI
-	ADDQ         32(SP), DI
-	VBROADCASTSD 8(DI), Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip15
-	MOVQ         $0x0000000000000001, DI
-	IMULQ        BX, DI
-	ADDQ         56(SP), DI
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (DI)
-
-skip15:
-	VMOVUPD Y0, (SI)
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DX)
-	ADDQ    $+32, DX
-	ADDQ    $+32, R8
-
-skip13:
-	IMUL3Q $0x00000001, CX, DX
-	IMULQ  24(AX), DX
-	IMUL3Q $0x00000008, DX, DX
-	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   504(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip16
-
-forward17:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features18:
-	VMOVUPD      (DI), Y8
-	VBROADCASTSD (DX), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(DX), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(DX), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(DX), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(DX), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(DX), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(DX), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(DX), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, DI
-	ADDQ         $+64, DX
-	DECQ         R8
-	JNE          features18
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	VMOVUPD      Y4, 128(BX)
-	VMOVUPD      Y5, 160(BX)
-	VMOVUPD      Y6, 192(BX)
-	VMOVUPD      Y7, 224(BX)
-	ADDQ         $+256, BX
-	SUBQ         $+8, SI
-	JGE          forward17
-
-skip16:
-	TESTQ  $+4, SI
-	JEQ    skip19
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features20:
-	VMOVUPD      (DI), Y4
-	VBROADCASTSD (DX), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(DX), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(DX), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(DX), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, DI
-	ADDQ         $+32, DX
-	DECQ         R8
-	JNE          features20
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-
-skip19:
-	TESTQ  $+2, SI
-	JEQ    skip21
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features22:
-	VMOVUPD      (DI), Y2
-	VBROADCASTSD (DX), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(DX), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, DI
-	ADDQ         $+16, DX
-	DECQ         R8
-	JNE          features22
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-
-skip21:
-	TESTQ  $+1, SI
-	JEQ    skip23
-	VXORPD X0, X0, X0
-	MOVQ   456(AX), SI
-	MOVQ   24(AX), DI
-
-features24:
-	VMOVUPD      (SI), Y1
-	VBROADCASTSD (DX), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, SI
-	ADDQ         $+8, DX
-	DECQ         DI
-	JNE          features24
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-
-skip23:
-	IMUL3Q $0x00000020, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   16(SP), DX
-	IMUL3Q $0x00000008, CX, BX
-	IMULQ  24(AX), BX
-	ADDQ   408(AX), BX
-	MOVQ   504(AX), SI
-	MOVQ   24(AX), DI
-
-finish25:
-	VMOVUPD      (SI), Y0
-	VBROADCASTSD (BX), Y1
-	VADDPD       Y1, Y0, Y0
-	MOVQ         528(AX), R8
-	VMOVUPD      (R8), Y1
-	VFNMADD213PD (DX), Y1, Y0
-	VMOVUPD      Y0, (DX)
-	ADDQ         $+32, SI
-	ADDQ         $+32, DX
-	ADDQ         $+8, BX
-	DECQ         DI
-	JNE          finish25
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientGramNarrowAVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·subgradientGramNarrowAVX2(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         8(AX), CX
-
-agent3:
-	MOVQ    136(AX), DX
-	MOVLQZX (DX)(CX*4), BX
-	MOVLQZX 4(DX)(CX*4), DX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), SI
-	VXORPD  X0, X0, X0
-	MOVQ    BX, DI
-	MOVQ    160(AX), R8
-	MOVQ    40(SP), R9
-
-link5:
-	VMOVSD      (R9)(DI*8), X1
-	MOVLQZX     (R8)(DI*4), R10
-	ADDQ        R10, R10
-	VMOVSD      (SI)(R10*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, DI
-	CMPQ        DI, DX
-	JLT         link5
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, SI
-	ADDQ        32(SP), SI
-	VMOVSD      X0, (SI)
-	VMOVSD      X1, 8(SI)
-
-skip4:
-	IMUL3Q $0x00000080, CX, SI
-	MOVQ   8(SP), DI
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   160(AX), R8
-	MOVQ   40(SP), R9
-
-link6:
-	VBROADCASTSD (R9)(BX*8), Y4
-	MOVLQZX      (R8)(BX*4), R10
-	IMUL3Q       $0x00000080, R10, R10
-	ADDQ         DI, R10
-	VFMADD231PD  (R10), Y4, Y0
-	VFMADD231PD  32(R10), Y4, Y1
-	VFMADD231PD  64(R10), Y4, Y2
-	VFMADD231PD  96(R10), Y4, Y3
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JLT          link6
-	MOVQ         SI, DX
-	MOVQ         16(SP), BX
-	ADDQ         DX, BX
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y4
-	CMPQ         56(SP), $+0
-	JEQ          skip7
-	MOVQ         $0x0000000000000001, SI
-	IMULQ        DX, SI
-	ADDQ         56(SP), SI
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (SI)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(SI)
-	VMULPD       Y4, Y2, Y5
-	VMOVUPD      Y5, 64(SI)
-	VMULPD       Y4, Y3, Y5
-	VMOVUPD      Y5, 96(SI)
-
-skip7:
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	IMUL3Q       $0x00000080, CX, DX
-	ADDQ         312(AX), DX
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VBROADCASTSD (DX), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 8(DX), Y8
-	VFMADD231PD  Y8, Y0, Y5
-	VBROADCASTSD 16(DX), Y8
-	VFMADD231PD  Y8, Y0, Y6
-	VBROADCASTSD 24(DX), Y8
-	VFMADD231PD  Y8, Y0, Y7
-	VBROADCASTSD 32(DX), Y8
-	VFMADD231PD  Y8, Y1, Y4
-	VBROADCASTSD 40(DX), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 48(DX), Y8
-	VFMADD231PD  Y8, Y1, Y6
-	VBROADCASTSD 56(DX), Y8
-	VFMADD231PD  Y8, Y1, Y7
-	VBROADCASTSD 64(DX), Y8
-	VFMADD231PD  Y8, Y2, Y4
-	VBROADCASTSD 72(DX), Y8
-	VFMADD231PD  Y8, Y2, Y5
-	VBROADCASTSD 80(DX), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 88(DX), Y8
-	VFMADD231PD  Y8, Y2, Y7
-	VBROADCASTSD 96(DX), Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VBROADCASTSD 104(DX), Y8
-	VFMADD231PD  Y8, Y3, Y5
-	VBROADCASTSD 112(DX), Y8
-	VFMADD231PD  Y8, Y3, Y6
-	VBROADCASTSD 120(DX), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	IMUL3Q       $0x00000080, CX, DX
-	ADDQ         16(SP), DX
-	IMUL3Q       $0x00000020, CX, BX
-	ADDQ         408(AX), BX
-	VBROADCASTSD (BX), Y8
-	VADDPD       Y8, Y4, Y4
-	MOVQ         528(AX), SI
-	VMOVUPD      (SI), Y8
-	VFNMADD213PD (DX), Y8, Y4
-	VMOVUPD      Y4, (DX)
-	VBROADCASTSD 8(BX), Y4
-	VADDPD       Y4, Y5, Y5
-	MOVQ         528(AX), SI
-	VMOVUPD      (SI), Y4
-	VFNMADD213PD 32(DX), Y4, Y5
-	VMOVUPD      Y5, 32(DX)
-	VBROADCASTSD 16(BX), Y4
-	VADDPD       Y4, Y6, Y6
-	MOVQ         528(AX), SI
-	VMOVUPD      (SI), Y4
-	VFNMADD213PD 64(DX), Y4, Y6
-	VMOVUPD      Y6, 64(DX)
-	VBROADCASTSD 24(BX), Y4
-	VADDPD       Y4, Y7, Y7
-	MOVQ         528(AX), BX
-	VMOVUPD      (BX), Y4
-	VFNMADD213PD 96(DX), Y4, Y7
-	VMOVUPD      Y7, 96(DX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientGramSoloAVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·subgradientGramSoloAVX2(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         8(AX), CX
-
-agent3:
-	MOVQ    456(AX), DX
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), DI
-	VXORPD  X0, X0, X0
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link5:
-	VMOVSD      (R10)(R8*8), X1
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link5
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X0, (DI)
-	VMOVSD      X1, 8(DI)
-
-skip4:
-	IMUL3Q $0x00000020, CX, DI
-	IMULQ  24(AX), DI
-	MOVQ   8(SP), R8
-	MOVQ   24(AX), R9
-	SUBQ   $+4, R9
-	JLT    skip6
-
-block7:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link8:
-	VBROADCASTSD (R12)(R10*8), Y4
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000020, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Y4, Y0
-	VFMADD231PD  32(R13), Y4, Y1
-	VFMADD231PD  64(R13), Y4, Y2
-	VFMADD231PD  96(R13), Y4, Y3
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link8
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y4
-	CMPQ         56(SP), $+0
-	JEQ          skip9
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R12)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R12)
-	VMULPD       Y4, Y2, Y5
-	VMOVUPD      Y5, 64(R12)
-	VMULPD       Y4, Y3, Y5
-	VMOVUPD      Y5, 96(R12)
-
-skip9:
-	VMOVUPD Y0, (R11)
-	VMOVUPD Y1, 32(R11)
-	VMOVUPD Y2, 64(R11)
-	VMOVUPD Y3, 96(R11)
-	VMULPD  Y4, Y0, Y0
-	VMULPD  Y4, Y1, Y1
-	VMULPD  Y4, Y2, Y2
-	VMULPD  Y4, Y3, Y3
-	VMOVUPD Y0, (DX)
-	VMOVUPD Y1, 32(DX)
-	VMOVUPD Y2, 64(DX)
-	VMOVUPD Y3, 96(DX)
-	ADDQ    $+128, DX
-	ADDQ    $+128, R8
-	SUBQ    $+4, R9
-	JGE     block7
-
-skip6:
-	TESTQ  $+2, R9
-	JEQ    skip10
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link11:
-	VBROADCASTSD (R12)(R10*8), Y2
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000020, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link11
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y2
-	CMPQ         56(SP), $+0
-	JEQ          skip12
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R12)
-	VMULPD       Y2, Y1, Y3
-	VMOVUPD      Y3, 32(R12)
-
-skip12:
-	VMOVUPD Y0, (R11)
-	VMOVUPD Y1, 32(R11)
-	VMULPD  Y2, Y0, Y0
-	VMULPD  Y2, Y1, Y1
-	VMOVUPD Y0, (DX)
-	VMOVUPD Y1, 32(DX)
-	ADDQ    $+64, DX
-	ADDQ    $+64, R8
-
-skip10:
-	TESTQ  $+1, R9
-	JEQ    skip13
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link14:
-	VBROADCASTSD (R10)(SI*8), Y1
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000020, R11, R11
-	IMULQ        24(AX), R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Y1, Y0
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link14
-	MOVQ         DI, BX
-	ADDQ         R8, BX
-	SUBQ         8(SP), BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, DI
-	ADDQ         32(SP), DI
-	VBROADCASTSD 8(DI), Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip15
-	MOVQ         $0x0000000000000001, DI
-	IMULQ        BX, DI
-	ADDQ         56(SP), DI
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (DI)
-
-skip15:
-	VMOVUPD Y0, (SI)
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DX)
-	ADDQ    $+32, DX
-	ADDQ    $+32, R8
-
-skip13:
-	IMUL3Q $0x00000001, CX, DX
-	IMULQ  24(AX), DX
-	IMUL3Q $0x00000020, DX, DX
-	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   456(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip16
-
-backward17:
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	VBROADCASTSD 16(BX), Y2
-	VBROADCASTSD 24(BX), Y3
-	VBROADCASTSD 32(BX), Y4
-	VBROADCASTSD 40(BX), Y5
-	VBROADCASTSD 48(BX), Y6
-	VBROADCASTSD 56(BX), Y7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features18:
-	VMOVUPD     (DI), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (DX), Y0, Y8
-	VFMADD231PD 32(DX), Y1, Y9
-	VFMADD231PD 64(DX), Y2, Y8
-	VFMADD231PD 96(DX), Y3, Y9
-	VFMADD231PD 128(DX), Y4, Y8
-	VFMADD231PD 160(DX), Y5, Y9
-	VFMADD231PD 192(DX), Y6, Y8
-	VFMADD231PD 224(DX), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+256, DX
-	DECQ        R8
-	JNE         features18
-	ADDQ        $+64, BX
-	SUBQ        $+8, SI
-	JGE         backward17
-
-skip16:
-	TESTQ        $+4, SI
-	JEQ          skip19
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	VBROADCASTSD 16(BX), Y2
-	VBROADCASTSD 24(BX), Y3
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features20:
-	VMOVUPD     (DI), Y4
-	VFMADD231PD (DX), Y0, Y4
-	VFMADD231PD 32(DX), Y1, Y4
-	VFMADD231PD 64(DX), Y2, Y4
-	VFMADD231PD 96(DX), Y3, Y4
-	VMOVUPD     Y4, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+128, DX
-	DECQ        R8
-	JNE         features20
-	ADDQ        $+32, BX
-
-skip19:
-	TESTQ        $+2, SI
-	JEQ          skip21
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features22:
-	VMOVUPD     (DI), Y2
-	VFMADD231PD (DX), Y0, Y2
-	VFMADD231PD 32(DX), Y1, Y2
-	VMOVUPD     Y2, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+64, DX
-	DECQ        R8
-	JNE         features22
-	ADDQ        $+16, BX
-
-skip21:
-	TESTQ        $+1, SI
-	JEQ          skip23
-	VBROADCASTSD (BX), Y0
-	MOVQ         480(AX), SI
-	MOVQ         24(AX), DI
-
-features24:
-	VMOVUPD     (SI), Y1
-	VFMADD231PD (DX), Y0, Y1
-	VMOVUPD     Y1, (SI)
-	ADDQ        $+32, SI
-	ADDQ        $+32, DX
-	DECQ        DI
-	JNE         features24
-	ADDQ        $+8, BX
-
-skip23:
-	IMUL3Q $0x00000020, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   16(SP), DX
-	IMUL3Q $0x00000020, CX, BX
-	IMULQ  24(AX), BX
-	ADDQ   408(AX), BX
-	MOVQ   480(AX), SI
-	MOVQ   24(AX), DI
-
-finish25:
-	VMOVUPD      (SI), Y0
-	VXORPD       X1, X1, X1
-	VMOVUPD      Y1, (SI)
-	VADDPD       (BX), Y0, Y0
-	MOVQ         528(AX), R8
-	VMOVUPD      (R8), Y1
-	VFNMADD213PD (DX), Y1, Y0
-	VMOVUPD      Y0, (DX)
-	ADDQ         $+32, SI
-	ADDQ         $+32, DX
-	ADDQ         $+32, BX
-	DECQ         DI
-	JNE          finish25
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientGramSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·subgradientGramSoloNarrowAVX2(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         8(AX), CX
-
-agent3:
-	MOVQ    136(AX), DX
-	MOVLQZX (DX)(CX*4), BX
-	MOVLQZX 4(DX)(CX*4), DX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), SI
-	VXORPD  X0, X0, X0
-	MOVQ    BX, DI
-	MOVQ    160(AX), R8
-	MOVQ    40(SP), R9
-
-link5:
-	VMOVSD      (R9)(DI*8), X1
-	MOVLQZX     (R8)(DI*4), R10
-	ADDQ        R10, R10
-	VMOVSD      (SI)(R10*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, DI
-	CMPQ        DI, DX
-	JLT         link5
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, SI
-	ADDQ        32(SP), SI
-	VMOVSD      X0, (SI)
-	VMOVSD      X1, 8(SI)
-
-skip4:
-	IMUL3Q $0x00000020, CX, SI
-	MOVQ   8(SP), DI
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R8
-	MOVQ   40(SP), R9
-
-link6:
-	VBROADCASTSD (R9)(BX*8), Y1
-	MOVLQZX      (R8)(BX*4), R10
-	IMUL3Q       $0x00000020, R10, R10
-	ADDQ         DI, R10
-	VFMADD231PD  (R10), Y1, Y0
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JLT          link6
-	MOVQ         SI, DX
-	MOVQ         16(SP), BX
-	ADDQ         DX, BX
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip7
-	MOVQ         $0x0000000000000001, SI
-	IMULQ        DX, SI
-	ADDQ         56(SP), SI
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (SI)
-
-skip7:
-	VMOVUPD      Y0, (BX)
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000080, CX, DX
-	ADDQ         312(AX), DX
-	VXORPD       X1, X1, X1
-	VPERMPD      $0x00, Y0, Y2
-	VFMADD231PD  (DX), Y2, Y1
-	VPERMPD      $0x55, Y0, Y2
-	VFMADD231PD  32(DX), Y2, Y1
-	VPERMPD      $0xaa, Y0, Y2
-	VFMADD231PD  64(DX), Y2, Y1
-	VPERMPD      $0xff, Y0, Y2
-	VFMADD231PD  96(DX), Y2, Y1
-	IMUL3Q       $0x00000020, CX, DX
-	ADDQ         16(SP), DX
-	IMUL3Q       $0x00000020, CX, BX
-	ADDQ         408(AX), BX
-	VADDPD       (BX), Y1, Y1
-	MOVQ         528(AX), BX
-	VMOVUPD      (BX), Y2
-	VFNMADD213PD (DX), Y2, Y1
-	VMOVUPD      Y1, (DX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientDenseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·subgradientDenseAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000020, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Y4
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000020, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y4, Y0
-	VFMADD231PD  32(R14), Y4, Y1
-	VFMADD231PD  64(R14), Y4, Y2
-	VFMADD231PD  96(R14), Y4, Y3
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R13)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R13)
-	VMULPD       Y4, Y2, Y5
-	VMOVUPD      Y5, 64(R13)
-	VMULPD       Y4, Y3, Y5
-	VMOVUPD      Y5, 96(R13)
-
-skip10:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 32(R12)
-	VMOVUPD      Y2, 64(R12)
-	VMOVUPD      Y3, 96(R12)
-	VBROADCASTSD 432(AX), Y5
-	VMULPD       Y5, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Y2
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000020, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y2, Y0
-	VFMADD231PD  32(R14), Y2, Y1
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y2
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R13)
-	VMULPD       Y2, Y1, Y3
-	VMOVUPD      Y3, 32(R13)
-
-skip13:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 32(R12)
-	VBROADCASTSD 432(AX), Y3
-	VMULPD       Y3, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Y1
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000020, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Y1, Y0
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (R8)
-
-skip16:
-	VMOVUPD      Y0, (DI)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y1, Y1
-	VMULPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+32, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000008, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip17
-
-forward18:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features19:
-	VMOVUPD      (DI), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, DI
-	ADDQ         $+64, SI
-	DECQ         R8
-	JNE          features19
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	VMOVUPD      Y2, 64(DX)
-	VMOVUPD      Y3, 96(DX)
-	VMOVUPD      Y4, 128(DX)
-	VMOVUPD      Y5, 160(DX)
-	VMOVUPD      Y6, 192(DX)
-	VMOVUPD      Y7, 224(DX)
-	ADDQ         $+256, DX
-	SUBQ         $+8, BX
-	JGE          forward18
-
-skip17:
-	TESTQ  $+4, BX
-	JEQ    skip20
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features21:
-	VMOVUPD      (DI), Y4
-	VBROADCASTSD (SI), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(SI), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(SI), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(SI), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, DI
-	ADDQ         $+32, SI
-	DECQ         R8
-	JNE          features21
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	VMOVUPD      Y2, 64(DX)
-	VMOVUPD      Y3, 96(DX)
-	ADDQ         $+128, DX
-
-skip20:
-	TESTQ  $+2, BX
-	JEQ    skip22
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features23:
-	VMOVUPD      (DI), Y2
-	VBROADCASTSD (SI), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(SI), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, DI
-	ADDQ         $+16, SI
-	DECQ         R8
-	JNE          features23
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	ADDQ         $+64, DX
-
-skip22:
-	TESTQ  $+1, BX
-	JEQ    skip24
-	VXORPD X0, X0, X0
-	MOVQ   456(AX), BX
-	MOVQ   24(AX), DI
-
-features25:
-	VMOVUPD      (BX), Y1
-	VBROADCASTSD (SI), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, BX
-	ADDQ         $+8, SI
-	DECQ         DI
-	JNE          features25
-	VMOVUPD      Y0, (DX)
-	ADDQ         $+32, DX
-
-skip24:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip26
-	CMPQ CX, 16(AX)
-	JLT  agent4
-
-skip26:
-	CMPB 448(AX), $0x00
-	JEQ  skip27
-	MOVQ 504(AX), BX
-
-sigmoids28:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids28
-
-skip27:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent29:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000008, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip30
-
-backward31:
-	VMOVUPD (DX), Y0
-	VMOVUPD 32(DX), Y1
-	VMOVUPD 64(DX), Y2
-	VMOVUPD 96(DX), Y3
-	VMOVUPD 128(DX), Y4
-	VMOVUPD 160(DX), Y5
-	VMOVUPD 192(DX), Y6
-	VMOVUPD 224(DX), Y7
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features32:
-	VMOVUPD      (DI), Y8
-	VXORPD       X9, X9, X9
-	VBROADCASTSD (SI), Y10
-	VFMADD231PD  Y10, Y0, Y8
-	VBROADCASTSD 8(SI), Y10
-	VFMADD231PD  Y10, Y1, Y9
-	VBROADCASTSD 16(SI), Y10
-	VFMADD231PD  Y10, Y2, Y8
-	VBROADCASTSD 24(SI), Y10
-	VFMADD231PD  Y10, Y3, Y9
-	VBROADCASTSD 32(SI), Y10
-	VFMADD231PD  Y10, Y4, Y8
-	VBROADCASTSD 40(SI), Y10
-	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD 48(SI), Y10
-	VFMADD231PD  Y10, Y6, Y8
-	VBROADCASTSD 56(SI), Y10
-	VFMADD231PD  Y10, Y7, Y9
-	VADDPD       Y9, Y8, Y8
-	VMOVUPD      Y8, (DI)
-	ADDQ         $+32, DI
-	ADDQ         $+64, SI
-	DECQ         R8
-	JNE          features32
-	ADDQ         $+256, DX
-	SUBQ         $+8, BX
-	JGE          backward31
-
-skip30:
-	TESTQ   $+4, BX
-	JEQ     skip33
-	VMOVUPD (DX), Y0
-	VMOVUPD 32(DX), Y1
-	VMOVUPD 64(DX), Y2
-	VMOVUPD 96(DX), Y3
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features34:
-	VMOVUPD      (DI), Y4
-	VBROADCASTSD (SI), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(SI), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(SI), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(SI), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      Y4, (DI)
-	ADDQ         $+32, DI
-	ADDQ         $+32, SI
-	DECQ         R8
-	JNE          features34
-	ADDQ         $+128, DX
-
-skip33:
-	TESTQ   $+2, BX
-	JEQ     skip35
-	VMOVUPD (DX), Y0
-	VMOVUPD 32(DX), Y1
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features36:
-	VMOVUPD      (DI), Y2
-	VBROADCASTSD (SI), Y3
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD 8(SI), Y3
-	VFMADD231PD  Y3, Y1, Y2
-	VMOVUPD      Y2, (DI)
-	ADDQ         $+32, DI
-	ADDQ         $+16, SI
-	DECQ         R8
-	JNE          features36
-	ADDQ         $+64, DX
-
-skip35:
-	TESTQ   $+1, BX
-	JEQ     skip37
-	VMOVUPD (DX), Y0
-	MOVQ    480(AX), BX
-	MOVQ    24(AX), DI
-
-features38:
-	VMOVUPD      (BX), Y1
-	VBROADCASTSD (SI), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+8, SI
-	DECQ         DI
-	JNE          features38
-	ADDQ         $+32, DX
-
-skip37:
-	IMUL3Q       $0x00000020, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000008, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         408(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish39:
-	VMOVUPD      (DI), Y1
-	VXORPD       X2, X2, X2
-	VMOVUPD      Y2, (DI)
-	VFMADD231PD  (BX), Y0, Y1
-	VBROADCASTSD (SI), Y2
-	VADDPD       Y2, Y1, Y1
-	MOVQ         528(AX), R9
-	VMOVUPD      (R9), Y2
-	VFNMADD213PD (BX), Y2, Y1
-	VMOVUPD      Y1, (BX)
-	ADDQ         $+32, DI
-	ADDQ         $+32, BX
-	ADDQ         $+8, SI
-	DECQ         R8
-	JNE          finish39
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent29
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientDenseNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·subgradientDenseNarrowAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), DI
-	VXORPD  X0, X0, X0
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link6:
-	VMOVSD      (R10)(R8*8), X1
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X0, (DI)
-	VMOVSD      X1, 8(DI)
-
-skip5:
-	IMUL3Q $0x00000080, CX, DI
-	MOVQ   8(SP), R8
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link7:
-	VBROADCASTSD (R10)(SI*8), Y4
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000080, R11, R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Y4, Y0
-	VFMADD231PD  32(R11), Y4, Y1
-	VFMADD231PD  64(R11), Y4, Y2
-	VFMADD231PD  96(R11), Y4, Y3
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link7
-	MOVQ         DI, BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, DI
-	ADDQ         32(SP), DI
-	VBROADCASTSD 8(DI), Y4
-	CMPQ         56(SP), $+0
-	JEQ          skip8
-	MOVQ         $0x0000000000000001, DI
-	IMULQ        BX, DI
-	ADDQ         56(SP), DI
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (DI)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(DI)
-	VMULPD       Y4, Y2, Y5
-	VMOVUPD      Y5, 64(DI)
-	VMULPD       Y4, Y3, Y5
-	VMOVUPD      Y5, 96(DI)
-
-skip8:
-	VMOVUPD      Y0, (SI)
-	VMOVUPD      Y1, 32(SI)
-	VMOVUPD      Y2, 64(SI)
-	VMOVUPD      Y3, 96(SI)
-	VBROADCASTSD 432(AX), Y5
-	VMULPD       Y5, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	MOVQ         384(AX), BX
-	MOVLQZX      (BX)(CX*4), SI
-	MOVLQZX      4(BX)(CX*4), BX
-	SUBQ         SI, BX
-	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	SUBQ         $+8, BX
-	JLT          skip9
-
-forward10:
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VXORPD       X8, X8, X8
-	VXORPD       X9, X9, X9
-	VXORPD       X10, X10, X10
-	VXORPD       X11, X11, X11
-	VBROADCASTSD (SI), Y12
-	VFMADD231PD  Y12, Y0, Y4
-	VBROADCASTSD 8(SI), Y12
-	VFMADD231PD  Y12, Y0, Y5
-	VBROADCASTSD 16(SI), Y12
-	VFMADD231PD  Y12, Y0, Y6
-	VBROADCASTSD 24(SI), Y12
-	VFMADD231PD  Y12, Y0, Y7
-	VBROADCASTSD 32(SI), Y12
-	VFMADD231PD  Y12, Y0, Y8
-	VBROADCASTSD 40(SI), Y12
-	VFMADD231PD  Y12, Y0, Y9
-	VBROADCASTSD 48(SI), Y12
-	VFMADD231PD  Y12, Y0, Y10
-	VBROADCASTSD 56(SI), Y12
-	VFMADD231PD  Y12, Y0, Y11
-	VBROADCASTSD 64(SI), Y12
-	VFMADD231PD  Y12, Y1, Y4
-	VBROADCASTSD 72(SI), Y12
-	VFMADD231PD  Y12, Y1, Y5
-	VBROADCASTSD 80(SI), Y12
-	VFMADD231PD  Y12, Y1, Y6
-	VBROADCASTSD 88(SI), Y12
-	VFMADD231PD  Y12, Y1, Y7
-	VBROADCASTSD 96(SI), Y12
-	VFMADD231PD  Y12, Y1, Y8
-	VBROADCASTSD 104(SI), Y12
-	VFMADD231PD  Y12, Y1, Y9
-	VBROADCASTSD 112(SI), Y12
-	VFMADD231PD  Y12, Y1, Y10
-	VBROADCASTSD 120(SI), Y12
-	VFMADD231PD  Y12, Y1, Y11
-	VBROADCASTSD 128(SI), Y12
-	VFMADD231PD  Y12, Y2, Y4
-	VBROADCASTSD 136(SI), Y12
-	VFMADD231PD  Y12, Y2, Y5
-	VBROADCASTSD 144(SI), Y12
-	VFMADD231PD  Y12, Y2, Y6
-	VBROADCASTSD 152(SI), Y12
-	VFMADD231PD  Y12, Y2, Y7
-	VBROADCASTSD 160(SI), Y12
-	VFMADD231PD  Y12, Y2, Y8
-	VBROADCASTSD 168(SI), Y12
-	VFMADD231PD  Y12, Y2, Y9
-	VBROADCASTSD 176(SI), Y12
-	VFMADD231PD  Y12, Y2, Y10
-	VBROADCASTSD 184(SI), Y12
-	VFMADD231PD  Y12, Y2, Y11
-	VBROADCASTSD 192(SI), Y12
-	VFMADD231PD  Y12, Y3, Y4
-	VBROADCASTSD 200(SI), Y12
-	VFMADD231PD  Y12, Y3, Y5
-	VBROADCASTSD 208(SI), Y12
-	VFMADD231PD  Y12, Y3, Y6
-	VBROADCASTSD 216(SI), Y12
-	VFMADD231PD  Y12, Y3, Y7
-	VBROADCASTSD 224(SI), Y12
-	VFMADD231PD  Y12, Y3, Y8
-	VBROADCASTSD 232(SI), Y12
-	VFMADD231PD  Y12, Y3, Y9
-	VBROADCASTSD 240(SI), Y12
-	VFMADD231PD  Y12, Y3, Y10
-	VBROADCASTSD 248(SI), Y12
-	VFMADD231PD  Y12, Y3, Y11
-	ADDQ         $+256, SI
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y5, 32(DX)
-	VMOVUPD      Y6, 64(DX)
-	VMOVUPD      Y7, 96(DX)
-	VMOVUPD      Y8, 128(DX)
-	VMOVUPD      Y9, 160(DX)
-	VMOVUPD      Y10, 192(DX)
-	VMOVUPD      Y11, 224(DX)
-	ADDQ         $+256, DX
-	SUBQ         $+8, BX
-	JGE          forward10
-
-skip9:
-	TESTQ        $+4, BX
-	JEQ          skip11
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VBROADCASTSD (SI), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 8(SI), Y8
-	VFMADD231PD  Y8, Y0, Y5
-	VBROADCASTSD 16(SI), Y8
-	VFMADD231PD  Y8, Y0, Y6
-	VBROADCASTSD 24(SI), Y8
-	VFMADD231PD  Y8, Y0, Y7
-	VBROADCASTSD 32(SI), Y8
-	VFMADD231PD  Y8, Y1, Y4
-	VBROADCASTSD 40(SI), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 48(SI), Y8
-	VFMADD231PD  Y8, Y1, Y6
-	VBROADCASTSD 56(SI), Y8
-	VFMADD231PD  Y8, Y1, Y7
-	VBROADCASTSD 64(SI), Y8
-	VFMADD231PD  Y8, Y2, Y4
-	VBROADCASTSD 72(SI), Y8
-	VFMADD231PD  Y8, Y2, Y5
-	VBROADCASTSD 80(SI), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 88(SI), Y8
-	VFMADD231PD  Y8, Y2, Y7
-	VBROADCASTSD 96(SI), Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VBROADCASTSD 104(SI), Y8
-	VFMADD231PD  Y8, Y3, Y5
-	VBROADCASTSD 112(SI), Y8
-	VFMADD231PD  Y8, Y3, Y6
-	VBROADCASTSD 120(SI), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	ADDQ         $+128, SI
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y5, 32(DX)
-	VMOVUPD      Y6, 64(DX)
-	VMOVUPD      Y7, 96(DX)
-	ADDQ         $+128, DX
-
-skip11:
-	TESTQ        $+2, BX
-	JEQ          skip12
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VBROADCASTSD (SI), Y6
-	VFMADD231PD  Y6, Y0, Y4
-	VBROADCASTSD 8(SI), Y6
-	VFMADD231PD  Y6, Y0, Y5
-	VBROADCASTSD 16(SI), Y6
-	VFMADD231PD  Y6, Y1, Y4
-	VBROADCASTSD 24(SI), Y6
-	VFMADD231PD  Y6, Y1, Y5
-	VBROADCASTSD 32(SI), Y6
-	VFMADD231PD  Y6, Y2, Y4
-	VBROADCASTSD 40(SI), Y6
-	VFMADD231PD  Y6, Y2, Y5
-	VBROADCASTSD 48(SI), Y6
-	VFMADD231PD  Y6, Y3, Y4
-	VBROADCASTSD 56(SI), Y6
-	VFMADD231PD  Y6, Y3, Y5
-	ADDQ         $+64, SI
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y5, 32(DX)
-	ADDQ         $+64, DX
-
-skip12:
-	TESTQ        $+1, BX
-	JEQ          skip13
-	VXORPD       X4, X4, X4
-	VBROADCASTSD (SI), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(SI), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(SI), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(SI), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	ADDQ         $+32, SI
-	VMOVUPD      Y4, (DX)
-	ADDQ         $+32, DX
-
-skip13:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip14
-	CMPQ CX, 16(AX)
-	JLT  agent4
-
-skip14:
-	CMPB 448(AX), $0x00
-	JEQ  skip15
-	MOVQ 504(AX), BX
-
-sigmoids16:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids16
-
-skip15:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent17:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	SUBQ    $+8, BX
-	JLT     skip18
-
-backward19:
-	VMOVUPD      (DX), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 64(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 128(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 192(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(DX), Y8
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 72(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 136(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 200(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(DX), Y8
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 80(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 144(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 208(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(DX), Y8
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 88(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 152(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 216(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      128(DX), Y8
-	VBROADCASTSD 32(SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 96(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 160(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 224(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      160(DX), Y8
-	VBROADCASTSD 40(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 104(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 168(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 232(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      192(DX), Y8
-	VBROADCASTSD 48(SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 112(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 176(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 240(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      224(DX), Y8
-	VBROADCASTSD 56(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 120(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 184(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 248(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+256, SI
-	ADDQ         $+256, DX
-	SUBQ         $+8, BX
-	JGE          backward19
-
-skip18:
-	TESTQ        $+4, BX
-	JEQ          skip20
-	VMOVUPD      (DX), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 32(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 64(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 96(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(DX), Y8
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 72(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 104(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(DX), Y8
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 48(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 80(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 112(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(DX), Y8
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 56(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 88(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 120(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+128, SI
-	ADDQ         $+128, DX
-
-skip20:
-	TESTQ        $+2, BX
-	JEQ          skip21
-	VMOVUPD      (DX), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 32(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 48(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(DX), Y8
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 40(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+64, SI
-	ADDQ         $+64, DX
-
-skip21:
-	TESTQ        $+1, BX
-	JEQ          skip22
-	VMOVUPD      (DX), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	ADDQ         $+32, SI
-	ADDQ         $+32, DX
-
-skip22:
-	VADDPD       Y4, Y0, Y0
-	VADDPD       Y5, Y1, Y1
-	VADDPD       Y6, Y2, Y2
-	VADDPD       Y7, Y3, Y3
-	IMUL3Q       $0x00000080, CX, BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y4
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y5
-	VMULPD       Y5, Y4, Y4
-	IMUL3Q       $0x00000020, CX, SI
-	ADDQ         408(AX), SI
-	VFMADD231PD  (BX), Y4, Y0
-	VBROADCASTSD (SI), Y5
-	VADDPD       Y5, Y0, Y0
-	MOVQ         528(AX), DI
-	VMOVUPD      (DI), Y5
-	VFNMADD213PD (BX), Y5, Y0
-	VMOVUPD      Y0, (BX)
-	VFMADD231PD  32(BX), Y4, Y1
-	VBROADCASTSD 8(SI), Y0
-	VADDPD       Y0, Y1, Y1
-	MOVQ         528(AX), DI
-	VMOVUPD      (DI), Y0
-	VFNMADD213PD 32(BX), Y0, Y1
-	VMOVUPD      Y1, 32(BX)
-	VFMADD231PD  64(BX), Y4, Y2
-	VBROADCASTSD 16(SI), Y0
-	VADDPD       Y0, Y2, Y2
-	MOVQ         528(AX), DI
-	VMOVUPD      (DI), Y0
-	VFNMADD213PD 64(BX), Y0, Y2
-	VMOVUPD      Y2, 64(BX)
-	VFMADD231PD  96(BX), Y4, Y3
-	VBROADCASTSD 24(SI), Y0
-	VADDPD       Y0, Y3, Y3
-	MOVQ         528(AX), SI
-	VMOVUPD      (SI), Y0
-	VFNMADD213PD 96(BX), Y0, Y3
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent17
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientDenseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·subgradientDenseSoloAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000020, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Y4
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000020, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y4, Y0
-	VFMADD231PD  32(R14), Y4, Y1
-	VFMADD231PD  64(R14), Y4, Y2
-	VFMADD231PD  96(R14), Y4, Y3
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R13)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R13)
-	VMULPD       Y4, Y2, Y5
-	VMOVUPD      Y5, 64(R13)
-	VMULPD       Y4, Y3, Y5
-	VMOVUPD      Y5, 96(R13)
-
-skip10:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 32(R12)
-	VMOVUPD      Y2, 64(R12)
-	VMOVUPD      Y3, 96(R12)
-	VBROADCASTSD 432(AX), Y5
-	VMULPD       Y5, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Y2
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000020, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y2, Y0
-	VFMADD231PD  32(R14), Y2, Y1
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y2
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R13)
-	VMULPD       Y2, Y1, Y3
-	VMOVUPD      Y3, 32(R13)
-
-skip13:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 32(R12)
-	VBROADCASTSD 432(AX), Y3
-	VMULPD       Y3, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Y1
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000020, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Y1, Y0
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (R8)
-
-skip16:
-	VMOVUPD      Y0, (DI)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y1, Y1
-	VMULPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+32, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip17
-
-forward18:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features19:
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (SI), Y8, Y0
-	VFMADD231PD 32(SI), Y8, Y1
-	VFMADD231PD 64(SI), Y8, Y2
-	VFMADD231PD 96(SI), Y8, Y3
-	VFMADD231PD 128(SI), Y8, Y4
-	VFMADD231PD 160(SI), Y8, Y5
-	VFMADD231PD 192(SI), Y8, Y6
-	VFMADD231PD 224(SI), Y8, Y7
-	ADDQ        $+32, DI
-	ADDQ        $+256, SI
-	DECQ        R8
-	JNE         features19
-	VUNPCKLPD   Y1, Y0, Y8
-	VUNPCKHPD   Y1, Y0, Y0
-	VADDPD      Y8, Y0, Y0
-	VUNPCKLPD   Y3, Y2, Y8
-	VUNPCKHPD   Y3, Y2, Y2
-	VADDPD      Y8, Y2, Y2
-	VPERM2F128  $0x20, Y2, Y0, Y8
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y8, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	VUNPCKLPD   Y5, Y4, Y0
-	VUNPCKHPD   Y5, Y4, Y4
-	VADDPD      Y0, Y4, Y4
-	VUNPCKLPD   Y7, Y6, Y0
-	VUNPCKHPD   Y7, Y6, Y6
-	VADDPD      Y0, Y6, Y6
-	VPERM2F128  $0x20, Y6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y4
-	VADDPD      Y0, Y4, Y4
-	VMOVUPD     Y4, 32(DX)
-	ADDQ        $+64, DX
-	SUBQ        $+8, BX
-	JGE         forward18
-
-skip17:
-	TESTQ  $+4, BX
-	JEQ    skip20
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), BX
-	MOVQ   24(AX), DI
-
-features21:
-	VMOVUPD     (BX), Y4
-	VFMADD231PD (SI), Y4, Y0
-	VFMADD231PD 32(SI), Y4, Y1
-	VFMADD231PD 64(SI), Y4, Y2
-	VFMADD231PD 96(SI), Y4, Y3
-	ADDQ        $+32, BX
-	ADDQ        $+128, SI
-	DECQ        DI
-	JNE         features21
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VUNPCKLPD   Y3, Y2, Y4
-	VUNPCKHPD   Y3, Y2, Y2
-	VADDPD      Y4, Y2, Y2
-	VPERM2F128  $0x20, Y2, Y0, Y4
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	ADDQ        $+32, DX
-
-skip20:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip22
-	CMPQ CX, 16(AX)
-	JLT  agent4
-
-skip22:
-	CMPB 448(AX), $0x00
-	JEQ  skip23
-	MOVQ 504(AX), BX
-
-sigmoids24:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids24
-
-skip23:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent25:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip26
-
-backward27:
-	VBROADCASTSD (DX), Y0
-	VBROADCASTSD 8(DX), Y1
-	VBROADCASTSD 16(DX), Y2
-	VBROADCASTSD 24(DX), Y3
-	VBROADCASTSD 32(DX), Y4
-	VBROADCASTSD 40(DX), Y5
-	VBROADCASTSD 48(DX), Y6
-	VBROADCASTSD 56(DX), Y7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features28:
-	VMOVUPD     (DI), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (SI), Y0, Y8
-	VFMADD231PD 32(SI), Y1, Y9
-	VFMADD231PD 64(SI), Y2, Y8
-	VFMADD231PD 96(SI), Y3, Y9
-	VFMADD231PD 128(SI), Y4, Y8
-	VFMADD231PD 160(SI), Y5, Y9
-	VFMADD231PD 192(SI), Y6, Y8
-	VFMADD231PD 224(SI), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+256, SI
-	DECQ        R8
-	JNE         features28
-	ADDQ        $+64, DX
-	SUBQ        $+8, BX
-	JGE         backward27
-
-skip26:
-	TESTQ        $+4, BX
-	JEQ          skip29
-	VBROADCASTSD (DX), Y0
-	VBROADCASTSD 8(DX), Y1
-	VBROADCASTSD 16(DX), Y2
-	VBROADCASTSD 24(DX), Y3
-	MOVQ         480(AX), BX
-	MOVQ         24(AX), DI
-
-features30:
-	VMOVUPD     (BX), Y4
-	VFMADD231PD (SI), Y0, Y4
-	VFMADD231PD 32(SI), Y1, Y4
-	VFMADD231PD 64(SI), Y2, Y4
-	VFMADD231PD 96(SI), Y3, Y4
-	VMOVUPD     Y4, (BX)
-	ADDQ        $+32, BX
-	ADDQ        $+128, SI
-	DECQ        DI
-	JNE         features30
-	ADDQ        $+32, DX
-
-skip29:
-	IMUL3Q       $0x00000020, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         408(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish31:
-	VMOVUPD      (DI), Y1
-	VXORPD       X2, X2, X2
-	VMOVUPD      Y2, (DI)
-	VFMADD231PD  (BX), Y0, Y1
-	VADDPD       (SI), Y1, Y1
-	MOVQ         528(AX), R9
-	VMOVUPD      (R9), Y2
-	VFNMADD213PD (BX), Y2, Y1
-	VMOVUPD      Y1, (BX)
-	ADDQ         $+32, DI
-	ADDQ         $+32, BX
-	ADDQ         $+32, SI
-	DECQ         R8
-	JNE          finish31
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent25
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientDenseSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·subgradientDenseSoloNarrowAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), DI
-	VXORPD  X0, X0, X0
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link6:
-	VMOVSD      (R10)(R8*8), X1
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X0, (DI)
-	VMOVSD      X1, 8(DI)
-
-skip5:
-	IMUL3Q $0x00000020, CX, DI
-	MOVQ   8(SP), R8
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link7:
-	VBROADCASTSD (R10)(SI*8), Y1
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Y1, Y0
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link7
-	MOVQ         DI, BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, DI
-	ADDQ         32(SP), DI
-	VBROADCASTSD 8(DI), Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip8
-	MOVQ         $0x0000000000000001, DI
-	IMULQ        BX, DI
-	ADDQ         56(SP), DI
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (DI)
-
-skip8:
-	VMOVUPD      Y0, (SI)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y1, Y1
-	VMULPD       Y1, Y0, Y0
-	MOVQ         384(AX), BX
-	MOVLQZX      (BX)(CX*4), SI
-	MOVLQZX      4(BX)(CX*4), BX
-	SUBQ         SI, BX
-	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	MOVQ         456(AX), DI
-	VMOVUPD      Y0, (DI)
-	VBROADCASTSD (DI), Y1
-	VBROADCASTSD 8(DI), Y2
-	VBROADCASTSD 16(DI), Y3
-	VBROADCASTSD 24(DI), Y4
-	LEAQ         (DX)(BX*8), BX
-
-panels9:
-	VMULPD      (SI), Y1, Y5
-	VFMADD231PD 32(SI), Y2, Y5
-	VFMADD231PD 64(SI), Y3, Y5
-	VFMADD231PD 96(SI), Y4, Y5
-	VMOVUPD     Y5, (DX)
-	ADDQ        $+128, SI
-	ADDQ        $+32, DX
-	CMPQ        DX, BX
-	JLT         panels9
-	INCQ        CX
-	CMPQ        DX, 88(SP)
-	JGE         skip10
-	CMPQ        CX, 16(AX)
-	JLT         agent4
-
-skip10:
-	CMPB 448(AX), $0x00
-	JEQ  skip11
-	MOVQ 504(AX), BX
-
-sigmoids12:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids12
-
-skip11:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent13:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	LEAQ    (DX)(BX*8), BX
-
-panels14:
-	VMOVUPD      (DX), Y4
-	VFMADD231PD  (SI), Y4, Y0
-	VFMADD231PD  32(SI), Y4, Y1
-	VFMADD231PD  64(SI), Y4, Y2
-	VFMADD231PD  96(SI), Y4, Y3
-	ADDQ         $+128, SI
-	ADDQ         $+32, DX
-	CMPQ         DX, BX
-	JLT          panels14
-	VUNPCKLPD    Y1, Y0, Y4
-	VUNPCKHPD    Y1, Y0, Y0
-	VADDPD       Y4, Y0, Y0
-	VUNPCKLPD    Y3, Y2, Y4
-	VUNPCKHPD    Y3, Y2, Y2
-	VADDPD       Y4, Y2, Y2
-	VPERM2F128   $0x20, Y2, Y0, Y4
-	VPERM2F128   $0x31, Y2, Y0, Y0
-	VADDPD       Y4, Y0, Y0
-	IMUL3Q       $0x00000020, CX, BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y1
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y2
-	VMULPD       Y2, Y1, Y1
-	IMUL3Q       $0x00000020, CX, SI
-	ADDQ         408(AX), SI
-	VFMADD231PD  (BX), Y1, Y0
-	VADDPD       (SI), Y0, Y0
-	MOVQ         528(AX), SI
-	VMOVUPD      (SI), Y2
-	VFNMADD213PD (BX), Y2, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent13
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientSparseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·subgradientSparseAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000020, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Y4
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000020, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y4, Y0
-	VFMADD231PD  32(R14), Y4, Y1
-	VFMADD231PD  64(R14), Y4, Y2
-	VFMADD231PD  96(R14), Y4, Y3
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R13)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R13)
-	VMULPD       Y4, Y2, Y5
-	VMOVUPD      Y5, 64(R13)
-	VMULPD       Y4, Y3, Y5
-	VMOVUPD      Y5, 96(R13)
-
-skip10:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 32(R12)
-	VMOVUPD      Y2, 64(R12)
-	VMOVUPD      Y3, 96(R12)
-	VBROADCASTSD 432(AX), Y5
-	VMULPD       Y5, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Y2
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000020, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y2, Y0
-	VFMADD231PD  32(R14), Y2, Y1
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y2
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R13)
-	VMULPD       Y2, Y1, Y3
-	VMOVUPD      Y3, 32(R13)
-
-skip13:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 32(R12)
-	VBROADCASTSD 432(AX), Y3
-	VMULPD       Y3, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Y1
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000020, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Y1, Y0
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (R8)
-
-skip16:
-	VMOVUPD      Y0, (DI)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y1, Y1
-	VMULPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+32, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows17:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R11, R10
-	JGE     skip18
-
-entries19:
-	MOVLQZX      (R8)(R11*4), R12
-	VBROADCASTSD (DI)(R11*8), Y2
-	VFMADD231PD  (R9)(R12*1), Y2, Y0
-	MOVLQZX      4(R8)(R11*4), R12
-	VBROADCASTSD 8(DI)(R11*8), Y2
-	VFMADD231PD  (R9)(R12*1), Y2, Y1
-	ADDQ         $+2, R11
-	CMPQ         R11, R10
-	JLT          entries19
-
-skip18:
-	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DX)
-	ADDQ    $+32, DX
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JLT     rows17
-	INCQ    CX
-	CMPQ    DX, 88(SP)
-	JGE     skip20
-	CMPQ    CX, 16(AX)
-	JLT     agent4
-
-skip20:
-	CMPB 448(AX), $0x00
-	JEQ  skip21
-	MOVQ 504(AX), BX
-
-sigmoids22:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids22
-
-skip21:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent23:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows24:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VMOVUPD (DX), Y0
-	CMPQ    R11, R10
-	JGE     skip25
-
-entries26:
-	MOVLQZX      (R8)(R11*4), R12
-	VMOVUPD      (R9)(R12*1), Y1
-	VBROADCASTSD (DI)(R11*8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)(R12*1)
-	MOVLQZX      4(R8)(R11*4), R12
-	VMOVUPD      (R9)(R12*1), Y1
-	VBROADCASTSD 8(DI)(R11*8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)(R12*1)
-	ADDQ         $+2, R11
-	CMPQ         R11, R10
-	JLT          entries26
-
-skip25:
-	ADDQ         $+32, DX
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          rows24
-	IMUL3Q       $0x00000020, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000008, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         408(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish27:
-	VMOVUPD      (DI), Y1
-	VXORPD       X2, X2, X2
-	VMOVUPD      Y2, (DI)
-	VFMADD231PD  (BX), Y0, Y1
-	VBROADCASTSD (SI), Y2
-	VADDPD       Y2, Y1, Y1
-	MOVQ         528(AX), R9
-	VMOVUPD      (R9), Y2
-	VFNMADD213PD (BX), Y2, Y1
-	VMOVUPD      Y1, (BX)
-	ADDQ         $+32, DI
-	ADDQ         $+32, BX
-	ADDQ         $+8, SI
-	DECQ         R8
-	JNE          finish27
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent23
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientSparseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·subgradientSparseSoloAVX2(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000020, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Y4
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000020, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y4, Y0
-	VFMADD231PD  32(R14), Y4, Y1
-	VFMADD231PD  64(R14), Y4, Y2
-	VFMADD231PD  96(R14), Y4, Y3
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R13)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R13)
-	VMULPD       Y4, Y2, Y5
-	VMOVUPD      Y5, 64(R13)
-	VMULPD       Y4, Y3, Y5
-	VMOVUPD      Y5, 96(R13)
-
-skip10:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 32(R12)
-	VMOVUPD      Y2, 64(R12)
-	VMOVUPD      Y3, 96(R12)
-	VBROADCASTSD 432(AX), Y5
-	VMULPD       Y5, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Y2
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000020, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Y2, Y0
-	VFMADD231PD  32(R14), Y2, Y1
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Y2
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R13)
-	VMULPD       Y2, Y1, Y3
-	VMOVUPD      Y3, 32(R13)
-
-skip13:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 32(R12)
-	VBROADCASTSD 432(AX), Y3
-	VMULPD       Y3, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Y1
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000020, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Y1, Y0
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (R8)
-
-skip16:
-	VMOVUPD      Y0, (DI)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y1, Y1
-	VMULPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+32, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows17:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R11, R10
-	JGE     skip18
-
-entries19:
-	MOVLQZX     (R8)(R11*4), R12
-	VMOVSD      (DI)(R11*8), X2
-	VMOVSD      (R9)(R12*1), X3
-	VFMADD231SD X3, X2, X0
-	MOVLQZX     4(R8)(R11*4), R12
-	VMOVSD      8(DI)(R11*8), X2
-	VMOVSD      (R9)(R12*1), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+2, R11
-	CMPQ        R11, R10
-	JLT         entries19
-
-skip18:
-	VADDPD X1, X0, X0
-	VMOVSD X0, (DX)
-	ADDQ   $+8, DX
-	ADDQ   $+1, SI
-	CMPQ   SI, BX
-	JLT    rows17
-	INCQ   CX
-	CMPQ   DX, 88(SP)
-	JGE    skip20
-	CMPQ   CX, 16(AX)
-	JLT    agent4
-
-skip20:
-	CMPB 448(AX), $0x00
-	JEQ  skip21
-	MOVQ 504(AX), BX
-
-sigmoids22:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids22
-
-skip21:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent23:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows24:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VMOVSD  (DX), X0
-	CMPQ    R11, R10
-	JGE     skip25
-
-entries26:
-	MOVLQZX     (R8)(R11*4), R12
-	VMOVSD      (R9)(R12*1), X1
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R9)(R12*1)
-	MOVLQZX     4(R8)(R11*4), R12
-	VMOVSD      (R9)(R12*1), X1
-	VMOVSD      8(DI)(R11*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R9)(R12*1)
-	ADDQ        $+2, R11
-	CMPQ        R11, R10
-	JLT         entries26
-
-skip25:
-	ADDQ         $+8, DX
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          rows24
-	IMUL3Q       $0x00000020, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         408(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish27:
-	VMOVUPD      (DI), Y1
-	VXORPD       X2, X2, X2
-	VMOVUPD      Y2, (DI)
-	VFMADD231PD  (BX), Y0, Y1
-	VADDPD       (SI), Y1, Y1
-	MOVQ         528(AX), R9
-	VMOVUPD      (R9), Y2
-	VFNMADD213PD (BX), Y2, Y1
-	VMOVUPD      Y1, (BX)
-	ADDQ         $+32, DI
-	ADDQ         $+32, BX
-	ADDQ         $+32, SI
-	DECQ         R8
-	JNE          finish27
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent23
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func gradientGramAVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·gradientGramAVX2(SB), NOSPLIT, $8-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-
-agent1:
-	MOVQ   456(AX), DX
-	IMUL3Q $0x00000020, CX, BX
-	IMULQ  24(AX), BX
-	MOVQ   40(AX), SI
-	MOVQ   24(AX), DI
-	SUBQ   $+4, DI
-	JLT    skip2
-
-block3:
-	VMOVUPD (SI)(BX*1), Y0
-	VMOVUPD 32(SI)(BX*1), Y1
-	VMOVUPD 64(SI)(BX*1), Y2
-	VMOVUPD 96(SI)(BX*1), Y3
-	VMOVUPD Y0, (DX)
-	VMOVUPD Y1, 32(DX)
-	VMOVUPD Y2, 64(DX)
-	VMOVUPD Y3, 96(DX)
-	ADDQ    $+128, DX
-	ADDQ    $+128, SI
-	SUBQ    $+4, DI
-	JGE     block3
-
-skip2:
-	TESTQ   $+2, DI
-	JEQ     skip4
-	VMOVUPD (SI)(BX*1), Y0
-	VMOVUPD 32(SI)(BX*1), Y1
-	VMOVUPD Y0, (DX)
-	VMOVUPD Y1, 32(DX)
-	ADDQ    $+64, DX
-	ADDQ    $+64, SI
-
-skip4:
-	TESTQ   $+1, DI
-	JEQ     skip5
-	VMOVUPD (SI)(BX*1), Y0
-	VMOVUPD Y0, (DX)
-	ADDQ    $+32, DX
-	ADDQ    $+32, SI
-
-skip5:
-	IMUL3Q $0x00000001, CX, DX
-	IMULQ  24(AX), DX
-	IMUL3Q $0x00000008, DX, DX
-	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   504(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip6
-
-forward7:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features8:
-	VMOVUPD      (DI), Y8
-	VBROADCASTSD (DX), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(DX), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(DX), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(DX), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(DX), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(DX), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(DX), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(DX), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, DI
-	ADDQ         $+64, DX
-	DECQ         R8
-	JNE          features8
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	VMOVUPD      Y4, 128(BX)
-	VMOVUPD      Y5, 160(BX)
-	VMOVUPD      Y6, 192(BX)
-	VMOVUPD      Y7, 224(BX)
-	ADDQ         $+256, BX
-	SUBQ         $+8, SI
-	JGE          forward7
-
-skip6:
-	TESTQ  $+4, SI
-	JEQ    skip9
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features10:
-	VMOVUPD      (DI), Y4
-	VBROADCASTSD (DX), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(DX), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(DX), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(DX), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, DI
-	ADDQ         $+32, DX
-	DECQ         R8
-	JNE          features10
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-
-skip9:
-	TESTQ  $+2, SI
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features12:
-	VMOVUPD      (DI), Y2
-	VBROADCASTSD (DX), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(DX), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, DI
-	ADDQ         $+16, DX
-	DECQ         R8
-	JNE          features12
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-
-skip11:
-	TESTQ  $+1, SI
-	JEQ    skip13
-	VXORPD X0, X0, X0
-	MOVQ   456(AX), SI
-	MOVQ   24(AX), DI
-
-features14:
-	VMOVUPD      (SI), Y1
-	VBROADCASTSD (DX), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, SI
-	ADDQ         $+8, DX
-	DECQ         DI
-	JNE          features14
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-
-skip13:
-	IMUL3Q $0x00000020, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   64(AX), DX
-	IMUL3Q $0x00000008, CX, BX
-	IMULQ  24(AX), BX
-	ADDQ   408(AX), BX
-	MOVQ   504(AX), SI
-	MOVQ   24(AX), DI
-
-finish15:
-	VMOVUPD      (SI), Y0
-	VBROADCASTSD (BX), Y1
-	VADDPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (DX)
-	ADDQ         $+32, SI
-	ADDQ         $+32, DX
-	ADDQ         $+8, BX
-	DECQ         DI
-	JNE          finish15
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func gradientGramNarrowAVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·gradientGramNarrowAVX2(SB), NOSPLIT, $8-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-
-agent1:
-	IMUL3Q       $0x00000080, CX, DX
-	MOVQ         40(AX), BX
-	VMOVUPD      (BX)(DX*1), Y0
-	VMOVUPD      32(BX)(DX*1), Y1
-	VMOVUPD      64(BX)(DX*1), Y2
-	VMOVUPD      96(BX)(DX*1), Y3
-	IMUL3Q       $0x00000080, CX, DX
-	ADDQ         312(AX), DX
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VBROADCASTSD (DX), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 8(DX), Y8
-	VFMADD231PD  Y8, Y0, Y5
-	VBROADCASTSD 16(DX), Y8
-	VFMADD231PD  Y8, Y0, Y6
-	VBROADCASTSD 24(DX), Y8
-	VFMADD231PD  Y8, Y0, Y7
-	VBROADCASTSD 32(DX), Y8
-	VFMADD231PD  Y8, Y1, Y4
-	VBROADCASTSD 40(DX), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 48(DX), Y8
-	VFMADD231PD  Y8, Y1, Y6
-	VBROADCASTSD 56(DX), Y8
-	VFMADD231PD  Y8, Y1, Y7
-	VBROADCASTSD 64(DX), Y8
-	VFMADD231PD  Y8, Y2, Y4
-	VBROADCASTSD 72(DX), Y8
-	VFMADD231PD  Y8, Y2, Y5
-	VBROADCASTSD 80(DX), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 88(DX), Y8
-	VFMADD231PD  Y8, Y2, Y7
-	VBROADCASTSD 96(DX), Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VBROADCASTSD 104(DX), Y8
-	VFMADD231PD  Y8, Y3, Y5
-	VBROADCASTSD 112(DX), Y8
-	VFMADD231PD  Y8, Y3, Y6
-	VBROADCASTSD 120(DX), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	IMUL3Q       $0x00000080, CX, DX
-	ADDQ         64(AX), DX
-	IMUL3Q       $0x00000020, CX, BX
-	ADDQ         408(AX), BX
-	VBROADCASTSD (BX), Y8
-	VADDPD       Y8, Y4, Y4
-	VMOVUPD      Y4, (DX)
-	VBROADCASTSD 8(BX), Y4
-	VADDPD       Y4, Y5, Y5
-	VMOVUPD      Y5, 32(DX)
-	VBROADCASTSD 16(BX), Y4
-	VADDPD       Y4, Y6, Y6
-	VMOVUPD      Y6, 64(DX)
-	VBROADCASTSD 24(BX), Y4
-	VADDPD       Y4, Y7, Y7
-	VMOVUPD      Y7, 96(DX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func gradientGramSoloAVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·gradientGramSoloAVX2(SB), NOSPLIT, $8-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-
-agent1:
-	MOVQ   456(AX), DX
-	IMUL3Q $0x00000020, CX, BX
-	IMULQ  24(AX), BX
-	MOVQ   40(AX), SI
-	MOVQ   24(AX), DI
-	SUBQ   $+4, DI
-	JLT    skip2
-
-block3:
-	VMOVUPD (SI)(BX*1), Y0
-	VMOVUPD 32(SI)(BX*1), Y1
-	VMOVUPD 64(SI)(BX*1), Y2
-	VMOVUPD 96(SI)(BX*1), Y3
-	VMOVUPD Y0, (DX)
-	VMOVUPD Y1, 32(DX)
-	VMOVUPD Y2, 64(DX)
-	VMOVUPD Y3, 96(DX)
-	ADDQ    $+128, DX
-	ADDQ    $+128, SI
-	SUBQ    $+4, DI
-	JGE     block3
-
-skip2:
-	TESTQ   $+2, DI
-	JEQ     skip4
-	VMOVUPD (SI)(BX*1), Y0
-	VMOVUPD 32(SI)(BX*1), Y1
-	VMOVUPD Y0, (DX)
-	VMOVUPD Y1, 32(DX)
-	ADDQ    $+64, DX
-	ADDQ    $+64, SI
-
-skip4:
-	TESTQ   $+1, DI
-	JEQ     skip5
-	VMOVUPD (SI)(BX*1), Y0
-	VMOVUPD Y0, (DX)
-	ADDQ    $+32, DX
-	ADDQ    $+32, SI
-
-skip5:
-	IMUL3Q $0x00000001, CX, DX
-	IMULQ  24(AX), DX
-	IMUL3Q $0x00000020, DX, DX
-	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   456(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip6
-
-backward7:
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	VBROADCASTSD 16(BX), Y2
-	VBROADCASTSD 24(BX), Y3
-	VBROADCASTSD 32(BX), Y4
-	VBROADCASTSD 40(BX), Y5
-	VBROADCASTSD 48(BX), Y6
-	VBROADCASTSD 56(BX), Y7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features8:
-	VMOVUPD     (DI), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (DX), Y0, Y8
-	VFMADD231PD 32(DX), Y1, Y9
-	VFMADD231PD 64(DX), Y2, Y8
-	VFMADD231PD 96(DX), Y3, Y9
-	VFMADD231PD 128(DX), Y4, Y8
-	VFMADD231PD 160(DX), Y5, Y9
-	VFMADD231PD 192(DX), Y6, Y8
-	VFMADD231PD 224(DX), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+256, DX
-	DECQ        R8
-	JNE         features8
-	ADDQ        $+64, BX
-	SUBQ        $+8, SI
-	JGE         backward7
-
-skip6:
-	TESTQ        $+4, SI
-	JEQ          skip9
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	VBROADCASTSD 16(BX), Y2
-	VBROADCASTSD 24(BX), Y3
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features10:
-	VMOVUPD     (DI), Y4
-	VFMADD231PD (DX), Y0, Y4
-	VFMADD231PD 32(DX), Y1, Y4
-	VFMADD231PD 64(DX), Y2, Y4
-	VFMADD231PD 96(DX), Y3, Y4
-	VMOVUPD     Y4, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+128, DX
-	DECQ        R8
-	JNE         features10
-	ADDQ        $+32, BX
-
-skip9:
-	TESTQ        $+2, SI
-	JEQ          skip11
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features12:
-	VMOVUPD     (DI), Y2
-	VFMADD231PD (DX), Y0, Y2
-	VFMADD231PD 32(DX), Y1, Y2
-	VMOVUPD     Y2, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+64, DX
-	DECQ        R8
-	JNE         features12
-	ADDQ        $+16, BX
-
-skip11:
-	TESTQ        $+1, SI
-	JEQ          skip13
-	VBROADCASTSD (BX), Y0
-	MOVQ         480(AX), SI
-	MOVQ         24(AX), DI
-
-features14:
-	VMOVUPD     (SI), Y1
-	VFMADD231PD (DX), Y0, Y1
-	VMOVUPD     Y1, (SI)
-	ADDQ        $+32, SI
-	ADDQ        $+32, DX
-	DECQ        DI
-	JNE         features14
-	ADDQ        $+8, BX
-
-skip13:
-	IMUL3Q $0x00000020, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   64(AX), DX
-	IMUL3Q $0x00000020, CX, BX
-	IMULQ  24(AX), BX
-	ADDQ   408(AX), BX
-	MOVQ   480(AX), SI
-	MOVQ   24(AX), DI
-
-finish15:
-	VMOVUPD  (SI), Y0
-	VXORPD   X1, X1, X1
-	VMOVUPD  Y1, (SI)
-	VADDPD   (BX), Y0, Y0
-	VMOVUPD  Y0, (DX)
-	ADDQ     $+32, SI
-	ADDQ     $+32, DX
-	ADDQ     $+32, BX
-	DECQ     DI
-	JNE      finish15
-	ADDQ     $+1, CX
-	CMPQ     CX, 16(AX)
-	JLT      agent1
+	ADDQ     8(SP), CX
+	CMPQ     CX, 32(SP)
+	JNE      agent14
+	CMPQ     CX, 16(SP)
+	JNE      strip2
 	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func gradientGramSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·gradientGramSoloNarrowAVX2(SB), NOSPLIT, $8-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-
-agent1:
-	IMUL3Q      $0x00000020, CX, DX
-	MOVQ        40(AX), BX
-	VMOVUPD     (BX)(DX*1), Y0
-	IMUL3Q      $0x00000080, CX, DX
-	ADDQ        312(AX), DX
-	VXORPD      X1, X1, X1
-	VPERMPD     $0x00, Y0, Y2
-	VFMADD231PD (DX), Y2, Y1
-	VPERMPD     $0x55, Y0, Y2
-	VFMADD231PD 32(DX), Y2, Y1
-	VPERMPD     $0xaa, Y0, Y2
-	VFMADD231PD 64(DX), Y2, Y1
-	VPERMPD     $0xff, Y0, Y2
-	VFMADD231PD 96(DX), Y2, Y1
-	IMUL3Q      $0x00000020, CX, DX
-	ADDQ        64(AX), DX
-	IMUL3Q      $0x00000020, CX, BX
-	ADDQ        408(AX), BX
-	VADDPD      (BX), Y1, Y1
-	VMOVUPD     Y1, (DX)
-	ADDQ        $+1, CX
-	CMPQ        CX, 16(AX)
-	JLT         agent1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func gradientDenseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·gradientDenseAVX2(SB), NOSPLIT, $32-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-	MOVQ     504(AX), DX
-	MOVQ     DX, 24(SP)
-	ADDQ     $+4096, 24(SP)
-
-strip1:
-	MOVQ CX, 8(SP)
-	MOVQ 504(AX), DX
-
-agent2:
-	MOVQ   456(AX), BX
-	IMUL3Q $0x00000020, CX, SI
-	IMULQ  24(AX), SI
-	MOVQ   40(AX), DI
-	MOVQ   24(AX), R8
-	SUBQ   $+4, R8
-	JLT    skip3
-
-block4:
-	VMOVUPD      (DI)(SI*1), Y0
-	VMOVUPD      32(DI)(SI*1), Y1
-	VMOVUPD      64(DI)(SI*1), Y2
-	VMOVUPD      96(DI)(SI*1), Y3
-	VBROADCASTSD 432(AX), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, DI
-	SUBQ         $+4, R8
-	JGE          block4
-
-skip3:
-	TESTQ        $+2, R8
-	JEQ          skip5
-	VMOVUPD      (DI)(SI*1), Y0
-	VMOVUPD      32(DI)(SI*1), Y1
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, DI
-
-skip5:
-	TESTQ        $+1, R8
-	JEQ          skip6
-	VMOVUPD      (DI)(SI*1), Y0
-	VBROADCASTSD 432(AX), Y1
-	VMULPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+32, DI
-
-skip6:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000008, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip7
-
-forward8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features9:
-	VMOVUPD      (DI), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, DI
-	ADDQ         $+64, SI
-	DECQ         R8
-	JNE          features9
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	VMOVUPD      Y2, 64(DX)
-	VMOVUPD      Y3, 96(DX)
-	VMOVUPD      Y4, 128(DX)
-	VMOVUPD      Y5, 160(DX)
-	VMOVUPD      Y6, 192(DX)
-	VMOVUPD      Y7, 224(DX)
-	ADDQ         $+256, DX
-	SUBQ         $+8, BX
-	JGE          forward8
-
-skip7:
-	TESTQ  $+4, BX
-	JEQ    skip10
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features11:
-	VMOVUPD      (DI), Y4
-	VBROADCASTSD (SI), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(SI), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(SI), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(SI), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, DI
-	ADDQ         $+32, SI
-	DECQ         R8
-	JNE          features11
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	VMOVUPD      Y2, 64(DX)
-	VMOVUPD      Y3, 96(DX)
-	ADDQ         $+128, DX
-
-skip10:
-	TESTQ  $+2, BX
-	JEQ    skip12
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features13:
-	VMOVUPD      (DI), Y2
-	VBROADCASTSD (SI), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(SI), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, DI
-	ADDQ         $+16, SI
-	DECQ         R8
-	JNE          features13
-	VMOVUPD      Y0, (DX)
-	VMOVUPD      Y1, 32(DX)
-	ADDQ         $+64, DX
-
-skip12:
-	TESTQ  $+1, BX
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	MOVQ   456(AX), BX
-	MOVQ   24(AX), DI
-
-features15:
-	VMOVUPD      (BX), Y1
-	VBROADCASTSD (SI), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, BX
-	ADDQ         $+8, SI
-	DECQ         DI
-	JNE          features15
-	VMOVUPD      Y0, (DX)
-	ADDQ         $+32, DX
-
-skip14:
-	INCQ CX
-	CMPQ DX, 24(SP)
-	JGE  skip16
-	CMPQ CX, 16(AX)
-	JLT  agent2
-
-skip16:
-	CMPB 448(AX), $0x00
-	JEQ  skip17
-	MOVQ 504(AX), BX
-
-sigmoids18:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids18
-
-skip17:
-	MOVQ CX, 16(SP)
-	MOVQ 8(SP), CX
-	MOVQ 504(AX), DX
-
-agent19:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000008, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip20
-
-backward21:
-	VMOVUPD (DX), Y0
-	VMOVUPD 32(DX), Y1
-	VMOVUPD 64(DX), Y2
-	VMOVUPD 96(DX), Y3
-	VMOVUPD 128(DX), Y4
-	VMOVUPD 160(DX), Y5
-	VMOVUPD 192(DX), Y6
-	VMOVUPD 224(DX), Y7
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features22:
-	VMOVUPD      (DI), Y8
-	VXORPD       X9, X9, X9
-	VBROADCASTSD (SI), Y10
-	VFMADD231PD  Y10, Y0, Y8
-	VBROADCASTSD 8(SI), Y10
-	VFMADD231PD  Y10, Y1, Y9
-	VBROADCASTSD 16(SI), Y10
-	VFMADD231PD  Y10, Y2, Y8
-	VBROADCASTSD 24(SI), Y10
-	VFMADD231PD  Y10, Y3, Y9
-	VBROADCASTSD 32(SI), Y10
-	VFMADD231PD  Y10, Y4, Y8
-	VBROADCASTSD 40(SI), Y10
-	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD 48(SI), Y10
-	VFMADD231PD  Y10, Y6, Y8
-	VBROADCASTSD 56(SI), Y10
-	VFMADD231PD  Y10, Y7, Y9
-	VADDPD       Y9, Y8, Y8
-	VMOVUPD      Y8, (DI)
-	ADDQ         $+32, DI
-	ADDQ         $+64, SI
-	DECQ         R8
-	JNE          features22
-	ADDQ         $+256, DX
-	SUBQ         $+8, BX
-	JGE          backward21
-
-skip20:
-	TESTQ   $+4, BX
-	JEQ     skip23
-	VMOVUPD (DX), Y0
-	VMOVUPD 32(DX), Y1
-	VMOVUPD 64(DX), Y2
-	VMOVUPD 96(DX), Y3
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features24:
-	VMOVUPD      (DI), Y4
-	VBROADCASTSD (SI), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(SI), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(SI), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(SI), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      Y4, (DI)
-	ADDQ         $+32, DI
-	ADDQ         $+32, SI
-	DECQ         R8
-	JNE          features24
-	ADDQ         $+128, DX
-
-skip23:
-	TESTQ   $+2, BX
-	JEQ     skip25
-	VMOVUPD (DX), Y0
-	VMOVUPD 32(DX), Y1
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features26:
-	VMOVUPD      (DI), Y2
-	VBROADCASTSD (SI), Y3
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD 8(SI), Y3
-	VFMADD231PD  Y3, Y1, Y2
-	VMOVUPD      Y2, (DI)
-	ADDQ         $+32, DI
-	ADDQ         $+16, SI
-	DECQ         R8
-	JNE          features26
-	ADDQ         $+64, DX
-
-skip25:
-	TESTQ   $+1, BX
-	JEQ     skip27
-	VMOVUPD (DX), Y0
-	MOVQ    480(AX), BX
-	MOVQ    24(AX), DI
-
-features28:
-	VMOVUPD      (BX), Y1
-	VBROADCASTSD (SI), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+8, SI
-	DECQ         DI
-	JNE          features28
-	ADDQ         $+32, DX
-
-skip27:
-	IMUL3Q       $0x00000020, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         64(AX), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000020, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         40(AX), SI
-	IMUL3Q       $0x00000008, CX, DI
-	IMULQ        24(AX), DI
-	ADDQ         408(AX), DI
-	MOVQ         480(AX), R8
-	MOVQ         24(AX), R9
-
-finish29:
-	VMOVUPD      (R8), Y1
-	VXORPD       X2, X2, X2
-	VMOVUPD      Y2, (R8)
-	VFMADD231PD  (SI), Y0, Y1
-	VBROADCASTSD (DI), Y2
-	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y1, (BX)
-	ADDQ         $+32, R8
-	ADDQ         $+32, BX
-	ADDQ         $+32, SI
-	ADDQ         $+8, DI
-	DECQ         R9
-	JNE          finish29
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(SP)
-	JLT          agent19
-	CMPQ         CX, 16(AX)
-	JLT          strip1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func gradientDenseNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·gradientDenseNarrowAVX2(SB), NOSPLIT, $32-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-	MOVQ     504(AX), DX
-	MOVQ     DX, 24(SP)
-	ADDQ     $+4096, 24(SP)
-
-strip1:
-	MOVQ CX, 8(SP)
-	MOVQ 504(AX), DX
-
-agent2:
-	IMUL3Q       $0x00000080, CX, BX
-	MOVQ         40(AX), SI
-	VMOVUPD      (SI)(BX*1), Y0
-	VMOVUPD      32(SI)(BX*1), Y1
-	VMOVUPD      64(SI)(BX*1), Y2
-	VMOVUPD      96(SI)(BX*1), Y3
-	VBROADCASTSD 432(AX), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	MOVQ         384(AX), BX
-	MOVLQZX      (BX)(CX*4), SI
-	MOVLQZX      4(BX)(CX*4), BX
-	SUBQ         SI, BX
-	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	SUBQ         $+8, BX
-	JLT          skip3
-
-forward4:
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VXORPD       X8, X8, X8
-	VXORPD       X9, X9, X9
-	VXORPD       X10, X10, X10
-	VXORPD       X11, X11, X11
-	VBROADCASTSD (SI), Y12
-	VFMADD231PD  Y12, Y0, Y4
-	VBROADCASTSD 8(SI), Y12
-	VFMADD231PD  Y12, Y0, Y5
-	VBROADCASTSD 16(SI), Y12
-	VFMADD231PD  Y12, Y0, Y6
-	VBROADCASTSD 24(SI), Y12
-	VFMADD231PD  Y12, Y0, Y7
-	VBROADCASTSD 32(SI), Y12
-	VFMADD231PD  Y12, Y0, Y8
-	VBROADCASTSD 40(SI), Y12
-	VFMADD231PD  Y12, Y0, Y9
-	VBROADCASTSD 48(SI), Y12
-	VFMADD231PD  Y12, Y0, Y10
-	VBROADCASTSD 56(SI), Y12
-	VFMADD231PD  Y12, Y0, Y11
-	VBROADCASTSD 64(SI), Y12
-	VFMADD231PD  Y12, Y1, Y4
-	VBROADCASTSD 72(SI), Y12
-	VFMADD231PD  Y12, Y1, Y5
-	VBROADCASTSD 80(SI), Y12
-	VFMADD231PD  Y12, Y1, Y6
-	VBROADCASTSD 88(SI), Y12
-	VFMADD231PD  Y12, Y1, Y7
-	VBROADCASTSD 96(SI), Y12
-	VFMADD231PD  Y12, Y1, Y8
-	VBROADCASTSD 104(SI), Y12
-	VFMADD231PD  Y12, Y1, Y9
-	VBROADCASTSD 112(SI), Y12
-	VFMADD231PD  Y12, Y1, Y10
-	VBROADCASTSD 120(SI), Y12
-	VFMADD231PD  Y12, Y1, Y11
-	VBROADCASTSD 128(SI), Y12
-	VFMADD231PD  Y12, Y2, Y4
-	VBROADCASTSD 136(SI), Y12
-	VFMADD231PD  Y12, Y2, Y5
-	VBROADCASTSD 144(SI), Y12
-	VFMADD231PD  Y12, Y2, Y6
-	VBROADCASTSD 152(SI), Y12
-	VFMADD231PD  Y12, Y2, Y7
-	VBROADCASTSD 160(SI), Y12
-	VFMADD231PD  Y12, Y2, Y8
-	VBROADCASTSD 168(SI), Y12
-	VFMADD231PD  Y12, Y2, Y9
-	VBROADCASTSD 176(SI), Y12
-	VFMADD231PD  Y12, Y2, Y10
-	VBROADCASTSD 184(SI), Y12
-	VFMADD231PD  Y12, Y2, Y11
-	VBROADCASTSD 192(SI), Y12
-	VFMADD231PD  Y12, Y3, Y4
-	VBROADCASTSD 200(SI), Y12
-	VFMADD231PD  Y12, Y3, Y5
-	VBROADCASTSD 208(SI), Y12
-	VFMADD231PD  Y12, Y3, Y6
-	VBROADCASTSD 216(SI), Y12
-	VFMADD231PD  Y12, Y3, Y7
-	VBROADCASTSD 224(SI), Y12
-	VFMADD231PD  Y12, Y3, Y8
-	VBROADCASTSD 232(SI), Y12
-	VFMADD231PD  Y12, Y3, Y9
-	VBROADCASTSD 240(SI), Y12
-	VFMADD231PD  Y12, Y3, Y10
-	VBROADCASTSD 248(SI), Y12
-	VFMADD231PD  Y12, Y3, Y11
-	ADDQ         $+256, SI
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y5, 32(DX)
-	VMOVUPD      Y6, 64(DX)
-	VMOVUPD      Y7, 96(DX)
-	VMOVUPD      Y8, 128(DX)
-	VMOVUPD      Y9, 160(DX)
-	VMOVUPD      Y10, 192(DX)
-	VMOVUPD      Y11, 224(DX)
-	ADDQ         $+256, DX
-	SUBQ         $+8, BX
-	JGE          forward4
-
-skip3:
-	TESTQ        $+4, BX
-	JEQ          skip5
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VBROADCASTSD (SI), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 8(SI), Y8
-	VFMADD231PD  Y8, Y0, Y5
-	VBROADCASTSD 16(SI), Y8
-	VFMADD231PD  Y8, Y0, Y6
-	VBROADCASTSD 24(SI), Y8
-	VFMADD231PD  Y8, Y0, Y7
-	VBROADCASTSD 32(SI), Y8
-	VFMADD231PD  Y8, Y1, Y4
-	VBROADCASTSD 40(SI), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 48(SI), Y8
-	VFMADD231PD  Y8, Y1, Y6
-	VBROADCASTSD 56(SI), Y8
-	VFMADD231PD  Y8, Y1, Y7
-	VBROADCASTSD 64(SI), Y8
-	VFMADD231PD  Y8, Y2, Y4
-	VBROADCASTSD 72(SI), Y8
-	VFMADD231PD  Y8, Y2, Y5
-	VBROADCASTSD 80(SI), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 88(SI), Y8
-	VFMADD231PD  Y8, Y2, Y7
-	VBROADCASTSD 96(SI), Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VBROADCASTSD 104(SI), Y8
-	VFMADD231PD  Y8, Y3, Y5
-	VBROADCASTSD 112(SI), Y8
-	VFMADD231PD  Y8, Y3, Y6
-	VBROADCASTSD 120(SI), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	ADDQ         $+128, SI
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y5, 32(DX)
-	VMOVUPD      Y6, 64(DX)
-	VMOVUPD      Y7, 96(DX)
-	ADDQ         $+128, DX
-
-skip5:
-	TESTQ        $+2, BX
-	JEQ          skip6
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VBROADCASTSD (SI), Y6
-	VFMADD231PD  Y6, Y0, Y4
-	VBROADCASTSD 8(SI), Y6
-	VFMADD231PD  Y6, Y0, Y5
-	VBROADCASTSD 16(SI), Y6
-	VFMADD231PD  Y6, Y1, Y4
-	VBROADCASTSD 24(SI), Y6
-	VFMADD231PD  Y6, Y1, Y5
-	VBROADCASTSD 32(SI), Y6
-	VFMADD231PD  Y6, Y2, Y4
-	VBROADCASTSD 40(SI), Y6
-	VFMADD231PD  Y6, Y2, Y5
-	VBROADCASTSD 48(SI), Y6
-	VFMADD231PD  Y6, Y3, Y4
-	VBROADCASTSD 56(SI), Y6
-	VFMADD231PD  Y6, Y3, Y5
-	ADDQ         $+64, SI
-	VMOVUPD      Y4, (DX)
-	VMOVUPD      Y5, 32(DX)
-	ADDQ         $+64, DX
-
-skip6:
-	TESTQ        $+1, BX
-	JEQ          skip7
-	VXORPD       X4, X4, X4
-	VBROADCASTSD (SI), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(SI), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(SI), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(SI), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	ADDQ         $+32, SI
-	VMOVUPD      Y4, (DX)
-	ADDQ         $+32, DX
-
-skip7:
-	INCQ CX
-	CMPQ DX, 24(SP)
-	JGE  skip8
-	CMPQ CX, 16(AX)
-	JLT  agent2
-
-skip8:
-	CMPB 448(AX), $0x00
-	JEQ  skip9
-	MOVQ 504(AX), BX
-
-sigmoids10:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids10
-
-skip9:
-	MOVQ CX, 16(SP)
-	MOVQ 8(SP), CX
-	MOVQ 504(AX), DX
-
-agent11:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	SUBQ    $+8, BX
-	JLT     skip12
-
-backward13:
-	VMOVUPD      (DX), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 64(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 128(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 192(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(DX), Y8
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 72(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 136(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 200(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(DX), Y8
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 80(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 144(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 208(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(DX), Y8
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 88(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 152(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 216(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      128(DX), Y8
-	VBROADCASTSD 32(SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 96(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 160(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 224(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      160(DX), Y8
-	VBROADCASTSD 40(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 104(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 168(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 232(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      192(DX), Y8
-	VBROADCASTSD 48(SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 112(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 176(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 240(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      224(DX), Y8
-	VBROADCASTSD 56(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 120(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 184(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 248(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+256, SI
-	ADDQ         $+256, DX
-	SUBQ         $+8, BX
-	JGE          backward13
-
-skip12:
-	TESTQ        $+4, BX
-	JEQ          skip14
-	VMOVUPD      (DX), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 32(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 64(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 96(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(DX), Y8
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 72(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 104(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(DX), Y8
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 48(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 80(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 112(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(DX), Y8
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 56(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 88(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 120(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+128, SI
-	ADDQ         $+128, DX
-
-skip14:
-	TESTQ        $+2, BX
-	JEQ          skip15
-	VMOVUPD      (DX), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 32(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 48(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(DX), Y8
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 40(SI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(SI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+64, SI
-	ADDQ         $+64, DX
-
-skip15:
-	TESTQ        $+1, BX
-	JEQ          skip16
-	VMOVUPD      (DX), Y8
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(SI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(SI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(SI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	ADDQ         $+32, SI
-	ADDQ         $+32, DX
-
-skip16:
-	VADDPD       Y4, Y0, Y0
-	VADDPD       Y5, Y1, Y1
-	VADDPD       Y6, Y2, Y2
-	VADDPD       Y7, Y3, Y3
-	IMUL3Q       $0x00000080, CX, BX
-	ADDQ         64(AX), BX
-	VBROADCASTSD 440(AX), Y4
-	IMUL3Q       $0x00000080, CX, SI
-	ADDQ         40(AX), SI
-	IMUL3Q       $0x00000020, CX, DI
-	ADDQ         408(AX), DI
-	VFMADD231PD  (SI), Y4, Y0
-	VBROADCASTSD (DI), Y5
-	VADDPD       Y5, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	VFMADD231PD  32(SI), Y4, Y1
-	VBROADCASTSD 8(DI), Y0
-	VADDPD       Y0, Y1, Y1
-	VMOVUPD      Y1, 32(BX)
-	VFMADD231PD  64(SI), Y4, Y2
-	VBROADCASTSD 16(DI), Y0
-	VADDPD       Y0, Y2, Y2
-	VMOVUPD      Y2, 64(BX)
-	VFMADD231PD  96(SI), Y4, Y3
-	VBROADCASTSD 24(DI), Y0
-	VADDPD       Y0, Y3, Y3
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(SP)
-	JLT          agent11
-	CMPQ         CX, 16(AX)
-	JLT          strip1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func gradientDenseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·gradientDenseSoloAVX2(SB), NOSPLIT, $32-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-	MOVQ     504(AX), DX
-	MOVQ     DX, 24(SP)
-	ADDQ     $+4096, 24(SP)
-
-strip1:
-	MOVQ CX, 8(SP)
-	MOVQ 504(AX), DX
-
-agent2:
-	MOVQ   456(AX), BX
-	IMUL3Q $0x00000020, CX, SI
-	IMULQ  24(AX), SI
-	MOVQ   40(AX), DI
-	MOVQ   24(AX), R8
-	SUBQ   $+4, R8
-	JLT    skip3
-
-block4:
-	VMOVUPD      (DI)(SI*1), Y0
-	VMOVUPD      32(DI)(SI*1), Y1
-	VMOVUPD      64(DI)(SI*1), Y2
-	VMOVUPD      96(DI)(SI*1), Y3
-	VBROADCASTSD 432(AX), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, DI
-	SUBQ         $+4, R8
-	JGE          block4
-
-skip3:
-	TESTQ        $+2, R8
-	JEQ          skip5
-	VMOVUPD      (DI)(SI*1), Y0
-	VMOVUPD      32(DI)(SI*1), Y1
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, DI
-
-skip5:
-	TESTQ        $+1, R8
-	JEQ          skip6
-	VMOVUPD      (DI)(SI*1), Y0
-	VBROADCASTSD 432(AX), Y1
-	VMULPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+32, DI
-
-skip6:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip7
-
-forward8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features9:
-	VMOVUPD     (DI), Y8
-	VFMADD231PD (SI), Y8, Y0
-	VFMADD231PD 32(SI), Y8, Y1
-	VFMADD231PD 64(SI), Y8, Y2
-	VFMADD231PD 96(SI), Y8, Y3
-	VFMADD231PD 128(SI), Y8, Y4
-	VFMADD231PD 160(SI), Y8, Y5
-	VFMADD231PD 192(SI), Y8, Y6
-	VFMADD231PD 224(SI), Y8, Y7
-	ADDQ        $+32, DI
-	ADDQ        $+256, SI
-	DECQ        R8
-	JNE         features9
-	VUNPCKLPD   Y1, Y0, Y8
-	VUNPCKHPD   Y1, Y0, Y0
-	VADDPD      Y8, Y0, Y0
-	VUNPCKLPD   Y3, Y2, Y8
-	VUNPCKHPD   Y3, Y2, Y2
-	VADDPD      Y8, Y2, Y2
-	VPERM2F128  $0x20, Y2, Y0, Y8
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y8, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	VUNPCKLPD   Y5, Y4, Y0
-	VUNPCKHPD   Y5, Y4, Y4
-	VADDPD      Y0, Y4, Y4
-	VUNPCKLPD   Y7, Y6, Y0
-	VUNPCKHPD   Y7, Y6, Y6
-	VADDPD      Y0, Y6, Y6
-	VPERM2F128  $0x20, Y6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y4
-	VADDPD      Y0, Y4, Y4
-	VMOVUPD     Y4, 32(DX)
-	ADDQ        $+64, DX
-	SUBQ        $+8, BX
-	JGE         forward8
-
-skip7:
-	TESTQ  $+4, BX
-	JEQ    skip10
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), BX
-	MOVQ   24(AX), DI
-
-features11:
-	VMOVUPD     (BX), Y4
-	VFMADD231PD (SI), Y4, Y0
-	VFMADD231PD 32(SI), Y4, Y1
-	VFMADD231PD 64(SI), Y4, Y2
-	VFMADD231PD 96(SI), Y4, Y3
-	ADDQ        $+32, BX
-	ADDQ        $+128, SI
-	DECQ        DI
-	JNE         features11
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VUNPCKLPD   Y3, Y2, Y4
-	VUNPCKHPD   Y3, Y2, Y2
-	VADDPD      Y4, Y2, Y2
-	VPERM2F128  $0x20, Y2, Y0, Y4
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VMOVUPD     Y0, (DX)
-	ADDQ        $+32, DX
-
-skip10:
-	INCQ CX
-	CMPQ DX, 24(SP)
-	JGE  skip12
-	CMPQ CX, 16(AX)
-	JLT  agent2
-
-skip12:
-	CMPB 448(AX), $0x00
-	JEQ  skip13
-	MOVQ 504(AX), BX
-
-sigmoids14:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids14
-
-skip13:
-	MOVQ CX, 16(SP)
-	MOVQ 8(SP), CX
-	MOVQ 504(AX), DX
-
-agent15:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip16
-
-backward17:
-	VBROADCASTSD (DX), Y0
-	VBROADCASTSD 8(DX), Y1
-	VBROADCASTSD 16(DX), Y2
-	VBROADCASTSD 24(DX), Y3
-	VBROADCASTSD 32(DX), Y4
-	VBROADCASTSD 40(DX), Y5
-	VBROADCASTSD 48(DX), Y6
-	VBROADCASTSD 56(DX), Y7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features18:
-	VMOVUPD     (DI), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (SI), Y0, Y8
-	VFMADD231PD 32(SI), Y1, Y9
-	VFMADD231PD 64(SI), Y2, Y8
-	VFMADD231PD 96(SI), Y3, Y9
-	VFMADD231PD 128(SI), Y4, Y8
-	VFMADD231PD 160(SI), Y5, Y9
-	VFMADD231PD 192(SI), Y6, Y8
-	VFMADD231PD 224(SI), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (DI)
-	ADDQ        $+32, DI
-	ADDQ        $+256, SI
-	DECQ        R8
-	JNE         features18
-	ADDQ        $+64, DX
-	SUBQ        $+8, BX
-	JGE         backward17
-
-skip16:
-	TESTQ        $+4, BX
-	JEQ          skip19
-	VBROADCASTSD (DX), Y0
-	VBROADCASTSD 8(DX), Y1
-	VBROADCASTSD 16(DX), Y2
-	VBROADCASTSD 24(DX), Y3
-	MOVQ         480(AX), BX
-	MOVQ         24(AX), DI
-
-features20:
-	VMOVUPD     (BX), Y4
-	VFMADD231PD (SI), Y0, Y4
-	VFMADD231PD 32(SI), Y1, Y4
-	VFMADD231PD 64(SI), Y2, Y4
-	VFMADD231PD 96(SI), Y3, Y4
-	VMOVUPD     Y4, (BX)
-	ADDQ        $+32, BX
-	ADDQ        $+128, SI
-	DECQ        DI
-	JNE         features20
-	ADDQ        $+32, DX
-
-skip19:
-	IMUL3Q       $0x00000020, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         64(AX), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000020, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         40(AX), SI
-	IMUL3Q       $0x00000020, CX, DI
-	IMULQ        24(AX), DI
-	ADDQ         408(AX), DI
-	MOVQ         480(AX), R8
-	MOVQ         24(AX), R9
-
-finish21:
-	VMOVUPD     (R8), Y1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Y2, (R8)
-	VFMADD231PD (SI), Y0, Y1
-	VADDPD      (DI), Y1, Y1
-	VMOVUPD     Y1, (BX)
-	ADDQ        $+32, R8
-	ADDQ        $+32, BX
-	ADDQ        $+32, SI
-	ADDQ        $+32, DI
-	DECQ        R9
-	JNE         finish21
-	ADDQ        $+1, CX
-	CMPQ        CX, 16(SP)
-	JLT         agent15
-	CMPQ        CX, 16(AX)
-	JLT         strip1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func gradientDenseSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·gradientDenseSoloNarrowAVX2(SB), NOSPLIT, $32-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-	MOVQ     504(AX), DX
-	MOVQ     DX, 24(SP)
-	ADDQ     $+4096, 24(SP)
-
-strip1:
-	MOVQ CX, 8(SP)
-	MOVQ 504(AX), DX
-
-agent2:
-	IMUL3Q       $0x00000020, CX, BX
-	MOVQ         40(AX), SI
-	VMOVUPD      (SI)(BX*1), Y0
-	VBROADCASTSD 432(AX), Y1
-	VMULPD       Y1, Y0, Y0
-	MOVQ         384(AX), BX
-	MOVLQZX      (BX)(CX*4), SI
-	MOVLQZX      4(BX)(CX*4), BX
-	SUBQ         SI, BX
-	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	MOVQ         456(AX), DI
-	VMOVUPD      Y0, (DI)
-	VBROADCASTSD (DI), Y1
-	VBROADCASTSD 8(DI), Y2
-	VBROADCASTSD 16(DI), Y3
-	VBROADCASTSD 24(DI), Y4
-	LEAQ         (DX)(BX*8), BX
-
-panels3:
-	VMULPD      (SI), Y1, Y5
-	VFMADD231PD 32(SI), Y2, Y5
-	VFMADD231PD 64(SI), Y3, Y5
-	VFMADD231PD 96(SI), Y4, Y5
-	VMOVUPD     Y5, (DX)
-	ADDQ        $+128, SI
-	ADDQ        $+32, DX
-	CMPQ        DX, BX
-	JLT         panels3
-	INCQ        CX
-	CMPQ        DX, 24(SP)
-	JGE         skip4
-	CMPQ        CX, 16(AX)
-	JLT         agent2
-
-skip4:
-	CMPB 448(AX), $0x00
-	JEQ  skip5
-	MOVQ 504(AX), BX
-
-sigmoids6:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids6
-
-skip5:
-	MOVQ CX, 16(SP)
-	MOVQ 8(SP), CX
-	MOVQ 504(AX), DX
-
-agent7:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	LEAQ    (DX)(BX*8), BX
-
-panels8:
-	VMOVUPD      (DX), Y4
-	VFMADD231PD  (SI), Y4, Y0
-	VFMADD231PD  32(SI), Y4, Y1
-	VFMADD231PD  64(SI), Y4, Y2
-	VFMADD231PD  96(SI), Y4, Y3
-	ADDQ         $+128, SI
-	ADDQ         $+32, DX
-	CMPQ         DX, BX
-	JLT          panels8
-	VUNPCKLPD    Y1, Y0, Y4
-	VUNPCKHPD    Y1, Y0, Y0
-	VADDPD       Y4, Y0, Y0
-	VUNPCKLPD    Y3, Y2, Y4
-	VUNPCKHPD    Y3, Y2, Y2
-	VADDPD       Y4, Y2, Y2
-	VPERM2F128   $0x20, Y2, Y0, Y4
-	VPERM2F128   $0x31, Y2, Y0, Y0
-	VADDPD       Y4, Y0, Y0
-	IMUL3Q       $0x00000020, CX, BX
-	ADDQ         64(AX), BX
-	VBROADCASTSD 440(AX), Y1
-	IMUL3Q       $0x00000020, CX, SI
-	ADDQ         40(AX), SI
-	IMUL3Q       $0x00000020, CX, DI
-	ADDQ         408(AX), DI
-	VFMADD231PD  (SI), Y1, Y0
-	VADDPD       (DI), Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(SP)
-	JLT          agent7
-	CMPQ         CX, 16(AX)
-	JLT          strip1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func gradientSparseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·gradientSparseAVX2(SB), NOSPLIT, $32-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-	MOVQ     504(AX), DX
-	MOVQ     DX, 24(SP)
-	ADDQ     $+4096, 24(SP)
-
-strip1:
-	MOVQ CX, 8(SP)
-	MOVQ 504(AX), DX
-
-agent2:
-	MOVQ   456(AX), BX
-	IMUL3Q $0x00000020, CX, SI
-	IMULQ  24(AX), SI
-	MOVQ   40(AX), DI
-	MOVQ   24(AX), R8
-	SUBQ   $+4, R8
-	JLT    skip3
-
-block4:
-	VMOVUPD      (DI)(SI*1), Y0
-	VMOVUPD      32(DI)(SI*1), Y1
-	VMOVUPD      64(DI)(SI*1), Y2
-	VMOVUPD      96(DI)(SI*1), Y3
-	VBROADCASTSD 432(AX), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	VMOVUPD      Y2, 64(BX)
-	VMOVUPD      Y3, 96(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, DI
-	SUBQ         $+4, R8
-	JGE          block4
-
-skip3:
-	TESTQ        $+2, R8
-	JEQ          skip5
-	VMOVUPD      (DI)(SI*1), Y0
-	VMOVUPD      32(DI)(SI*1), Y1
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (BX)
-	VMOVUPD      Y1, 32(BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, DI
-
-skip5:
-	TESTQ        $+1, R8
-	JEQ          skip6
-	VMOVUPD      (DI)(SI*1), Y0
-	VBROADCASTSD 432(AX), Y1
-	VMULPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+32, BX
-	ADDQ         $+32, DI
-
-skip6:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows7:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R11, R10
-	JGE     skip8
-
-entries9:
-	MOVLQZX      (R8)(R11*4), R12
-	VBROADCASTSD (DI)(R11*8), Y2
-	VFMADD231PD  (R9)(R12*1), Y2, Y0
-	MOVLQZX      4(R8)(R11*4), R12
-	VBROADCASTSD 8(DI)(R11*8), Y2
-	VFMADD231PD  (R9)(R12*1), Y2, Y1
-	ADDQ         $+2, R11
-	CMPQ         R11, R10
-	JLT          entries9
-
-skip8:
-	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DX)
-	ADDQ    $+32, DX
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JLT     rows7
-	INCQ    CX
-	CMPQ    DX, 24(SP)
-	JGE     skip10
-	CMPQ    CX, 16(AX)
-	JLT     agent2
-
-skip10:
-	CMPB 448(AX), $0x00
-	JEQ  skip11
-	MOVQ 504(AX), BX
-
-sigmoids12:
-	VMOVUPD     (BX), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(BX), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
-	ADDQ        $+96, BX
-	CMPQ        BX, DX
-	JLT         sigmoids12
-
-skip11:
-	MOVQ CX, 16(SP)
-	MOVQ 8(SP), CX
-	MOVQ 504(AX), DX
-
-agent13:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows14:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VMOVUPD (DX), Y0
-	CMPQ    R11, R10
-	JGE     skip15
-
-entries16:
-	MOVLQZX      (R8)(R11*4), R12
-	VMOVUPD      (R9)(R12*1), Y1
-	VBROADCASTSD (DI)(R11*8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)(R12*1)
-	MOVLQZX      4(R8)(R11*4), R12
-	VMOVUPD      (R9)(R12*1), Y1
-	VBROADCASTSD 8(DI)(R11*8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)(R12*1)
-	ADDQ         $+2, R11
-	CMPQ         R11, R10
-	JLT          entries16
-
-skip15:
-	ADDQ         $+32, DX
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          rows14
-	IMUL3Q       $0x00000020, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         64(AX), BX
-	VBROADCASTSD 440(AX), Y0
-	IMUL3Q       $0x00000020, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         40(AX), SI
-	IMUL3Q       $0x00000008, CX, DI
-	IMULQ        24(AX), DI
-	ADDQ         408(AX), DI
-	MOVQ         480(AX), R8
-	MOVQ         24(AX), R9
-
-finish17:
-	VMOVUPD      (R8), Y1
-	VXORPD       X2, X2, X2
-	VMOVUPD      Y2, (R8)
-	VFMADD231PD  (SI), Y0, Y1
-	VBROADCASTSD (DI), Y2
-	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y1, (BX)
-	ADDQ         $+32, R8
-	ADDQ         $+32, BX
-	ADDQ         $+32, SI
-	ADDQ         $+8, DI
-	DECQ         R9
-	JNE          finish17
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(SP)
-	JLT          agent13
-	CMPQ         CX, 16(AX)
-	JLT          strip1
-	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
 
 // func gradientSparseSoloAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·gradientSparseSoloAVX2(SB), NOSPLIT, $32-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-	MOVQ     504(AX), DX
-	MOVQ     DX, 24(SP)
-	ADDQ     $+4096, 24(SP)
+TEXT ·gradientSparseSoloAVX2(SB), NOSPLIT, $48-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
 
-strip1:
-	MOVQ CX, 8(SP)
-	MOVQ 504(AX), DX
+skip1:
+	MOVQ 536(AX), DX
+	MOVQ DX, 40(SP)
+	ADDQ $+4096, 40(SP)
 
-agent2:
-	MOVQ   456(AX), BX
+strip2:
+	MOVQ CX, 24(SP)
+	MOVQ 536(AX), DX
+
+agent3:
+	MOVQ   488(AX), BX
 	IMUL3Q $0x00000020, CX, SI
 	IMULQ  24(AX), SI
 	MOVQ   40(AX), DI
 	MOVQ   24(AX), R8
 	SUBQ   $+4, R8
-	JLT    skip3
+	JLT    skip4
 
-block4:
+block5:
 	VMOVUPD      (DI)(SI*1), Y0
 	VMOVUPD      32(DI)(SI*1), Y1
 	VMOVUPD      64(DI)(SI*1), Y2
 	VMOVUPD      96(DI)(SI*1), Y3
-	VBROADCASTSD 432(AX), Y4
+	VBROADCASTSD 464(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
@@ -18100,14 +22394,14 @@ block4:
 	ADDQ         $+128, BX
 	ADDQ         $+128, DI
 	SUBQ         $+4, R8
-	JGE          block4
+	JGE          block5
 
-skip3:
+skip4:
 	TESTQ        $+2, R8
-	JEQ          skip5
+	JEQ          skip6
 	VMOVUPD      (DI)(SI*1), Y0
 	VMOVUPD      32(DI)(SI*1), Y1
-	VBROADCASTSD 432(AX), Y2
+	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	VMOVUPD      Y0, (BX)
@@ -18115,34 +22409,34 @@ skip3:
 	ADDQ         $+64, BX
 	ADDQ         $+64, DI
 
-skip5:
+skip6:
 	TESTQ        $+1, R8
-	JEQ          skip6
+	JEQ          skip7
 	VMOVUPD      (DI)(SI*1), Y0
-	VBROADCASTSD 432(AX), Y1
+	VBROADCASTSD 464(AX), Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+32, DI
 
-skip6:
-	MOVQ    384(AX), BX
+skip7:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
 
-rows7:
-	MOVQ    336(AX), R10
+rows8:
+	MOVQ    368(AX), R10
 	MOVLQZX (R10)(SI*4), R11
 	MOVLQZX 4(R10)(SI*4), R10
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R11, R10
-	JGE     skip8
+	JGE     skip9
 
-entries9:
+entries10:
 	MOVLQZX     (R8)(R11*4), R12
 	VMOVSD      (DI)(R11*8), X2
 	VMOVSD      (R9)(R12*1), X3
@@ -18153,27 +22447,27 @@ entries9:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R11
 	CMPQ        R11, R10
-	JLT         entries9
+	JLT         entries10
 
-skip8:
+skip9:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (DX)
 	ADDQ   $+8, DX
 	ADDQ   $+1, SI
 	CMPQ   SI, BX
-	JLT    rows7
-	INCQ   CX
-	CMPQ   DX, 24(SP)
-	JGE    skip10
-	CMPQ   CX, 16(AX)
-	JLT    agent2
+	JLT    rows8
+	ADDQ   8(SP), CX
+	CMPQ   DX, 40(SP)
+	JGE    skip11
+	CMPQ   CX, 16(SP)
+	JNE    agent3
 
-skip10:
-	CMPB 448(AX), $0x00
-	JEQ  skip11
-	MOVQ 504(AX), BX
+skip11:
+	CMPB 480(AX), $0x00
+	JEQ  skip12
+	MOVQ 536(AX), BX
 
-sigmoids12:
+sigmoids13:
 	VMOVUPD     (BX), Y0
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
@@ -18236,30 +22530,30 @@ sigmoids12:
 	VMOVUPD     Y2, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, DX
-	JLT         sigmoids12
+	JLT         sigmoids13
 
-skip11:
-	MOVQ CX, 16(SP)
-	MOVQ 8(SP), CX
-	MOVQ 504(AX), DX
+skip12:
+	MOVQ CX, 32(SP)
+	MOVQ 24(SP), CX
+	MOVQ 536(AX), DX
 
-agent13:
-	MOVQ    384(AX), BX
+agent14:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
 
-rows14:
-	MOVQ    336(AX), R10
+rows15:
+	MOVQ    368(AX), R10
 	MOVLQZX (R10)(SI*4), R11
 	MOVLQZX 4(R10)(SI*4), R10
 	VMOVSD  (DX), X0
 	CMPQ    R11, R10
-	JGE     skip15
+	JGE     skip16
 
-entries16:
+entries17:
 	MOVLQZX     (R8)(R11*4), R12
 	VMOVSD      (R9)(R12*1), X1
 	VMOVSD      (DI)(R11*8), X2
@@ -18272,45 +22566,49 @@ entries16:
 	VMOVSD      X1, (R9)(R12*1)
 	ADDQ        $+2, R11
 	CMPQ        R11, R10
-	JLT         entries16
+	JLT         entries17
 
-skip15:
+skip16:
 	ADDQ         $+8, DX
 	ADDQ         $+1, SI
 	CMPQ         SI, BX
-	JLT          rows14
-	IMUL3Q       $0x00000020, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         64(AX), BX
-	VBROADCASTSD 440(AX), Y0
+	JLT          rows15
+	MOVQ         512(AX), BX
 	IMUL3Q       $0x00000020, CX, SI
 	IMULQ        24(AX), SI
-	ADDQ         40(AX), SI
+	ADDQ         64(AX), SI
+	VBROADCASTSD 472(AX), Y0
 	IMUL3Q       $0x00000020, CX, DI
 	IMULQ        24(AX), DI
-	ADDQ         408(AX), DI
-	MOVQ         480(AX), R8
+	ADDQ         40(AX), DI
+	IMUL3Q       $0x00000020, CX, R8
+	IMULQ        24(AX), R8
+	ADDQ         440(AX), R8
 	MOVQ         24(AX), R9
+	SUBQ         $+1, R9
+	JLT          skip18
 
-finish17:
-	VMOVUPD     (R8), Y1
+finish19:
+	VMOVUPD     (BX), Y1
 	VXORPD      X2, X2, X2
-	VMOVUPD     Y2, (R8)
-	VFMADD231PD (SI), Y0, Y1
-	VADDPD      (DI), Y1, Y1
-	VMOVUPD     Y1, (BX)
-	ADDQ        $+32, R8
+	VMOVUPD     Y2, (BX)
 	ADDQ        $+32, BX
+	VFMADD231PD (DI), Y0, Y1
+	VADDPD      (R8), Y1, Y1
+	VMOVUPD     Y1, (SI)
 	ADDQ        $+32, SI
 	ADDQ        $+32, DI
-	DECQ        R9
-	JNE         finish17
-	ADDQ        $+1, CX
-	CMPQ        CX, 16(SP)
-	JLT         agent13
-	CMPQ        CX, 16(AX)
-	JLT         strip1
-	VLDMXCSR    (SP)
+	ADDQ        $+32, R8
+	SUBQ        $+1, R9
+	JGE         finish19
+
+skip18:
+	ADDQ     8(SP), CX
+	CMPQ     CX, 32(SP)
+	JNE      agent14
+	CMPQ     CX, 16(SP)
+	JNE      strip2
+	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 

@@ -2061,8 +2061,8 @@ round1:
 	RET
 
 // func acceleratedGramAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·acceleratedGramAVX512(SB), NOSPLIT, $72-8
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedGramAVX512(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -2073,13 +2073,13 @@ TEXT ·acceleratedGramAVX512(SB), NOSPLIT, $72-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -2096,45 +2096,59 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      192(CX), Z2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      256(CX), Z3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Z4
 	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  320(CX), Z2, Z3
 	VDIVPD       Z3, Z4, Z4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         272(AX), DX
-	VMOVUPD      (DX), Z0
-	MOVQ         272(AX), DX
-	VMOVUPD      64(DX), Z1
-	MOVQ         528(AX), DX
-	VMOVUPD      (DX), Z2
-	MOVQ         528(AX), DX
-	VMOVUPD      64(DX), Z3
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-agent3:
-	MOVQ    456(AX), DX
+skip3:
+	MOVQ    304(AX), DX
+	VMOVUPD (DX), Z0
+	MOVQ    304(AX), DX
+	VMOVUPD 64(DX), Z1
+	MOVQ    560(AX), DX
+	VMOVUPD (DX), Z2
+	MOVQ    560(AX), DX
+	VMOVUPD 64(DX), Z3
+
+agent4:
+	MOVQ    488(AX), DX
 	MOVQ    136(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
+	CMPB    296(AX), $0x00
+	JEQ     skip5
 	MOVQ    24(SP), DI
 	VXORPD  X4, X4, X4
 	MOVQ    SI, R8
 	MOVQ    160(AX), R9
 	MOVQ    40(SP), R10
 
-link5:
+link6:
 	VMOVSD      (R10)(R8*8), X5
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
@@ -2142,7 +2156,7 @@ link5:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
-	JLT         link5
+	JLT         link6
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, DI
@@ -2150,32 +2164,114 @@ link5:
 	VMOVSD      X4, (DI)
 	VMOVSD      X5, 8(DI)
 
-skip4:
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch8:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x000000c0, R10, R11
+	IMULQ      24(AX), R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch8
+
+skip7:
 	IMUL3Q $0x000000c0, CX, DI
 	IMULQ  24(AX), DI
 	MOVQ   8(SP), R8
 	MOVQ   24(AX), R9
 	SUBQ   $+4, R9
-	JLT    skip6
+	JLT    skip9
 
-block7:
+block10:
+	CMPB    208(AX), $0x00
+	JEQ     skip12
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Z4
+	VMOVUPD 64(R10), Z8
+	VMOVUPD 128(R10), Z12
+	VMOVUPD 192(R10), Z5
+	VMOVUPD 256(R10), Z9
+	VMOVUPD 320(R10), Z13
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z10
+	VMOVUPD 512(R10), Z14
+	VMOVUPD 576(R10), Z7
+	VMOVUPD 640(R10), Z11
+	VMOVUPD 704(R10), Z15
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip13
+
+link14:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x000000c0, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Z4, Z4
+	VADDPD  64(R12), Z8, Z8
+	VADDPD  128(R12), Z12, Z12
+	VADDPD  192(R12), Z5, Z5
+	VADDPD  256(R12), Z9, Z9
+	VADDPD  320(R12), Z13, Z13
+	VADDPD  384(R12), Z6, Z6
+	VADDPD  448(R12), Z10, Z10
+	VADDPD  512(R12), Z14, Z14
+	VADDPD  576(R12), Z7, Z7
+	VADDPD  640(R12), Z11, Z11
+	VADDPD  704(R12), Z15, Z15
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link14
+
+skip13:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done11
+
+skip12:
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
 	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
 	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
 	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
 	VXORPD X15, X15, X15
 	MOVQ   SI, R10
 	MOVQ   160(AX), R11
 	MOVQ   40(SP), R12
 
-link8:
+link15:
 	VBROADCASTSD (R12)(R10*8), Z16
 	MOVLQZX      (R11)(R10*4), R13
 	IMUL3Q       $0x000000c0, R13, R13
@@ -2195,7 +2291,9 @@ link8:
 	VFMADD231PD  704(R13), Z16, Z15
 	ADDQ         $+1, R10
 	CMPQ         R10, BX
-	JLT          link8
+	JLT          link15
+
+done11:
 	MOVQ         DI, R10
 	ADDQ         R8, R10
 	SUBQ         8(SP), R10
@@ -2204,8 +2302,8 @@ link8:
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Z16
-	CMPB         296(AX), $0x00
-	JEQ          skip9
+	CMPB         328(AX), $0x00
+	JEQ          skip16
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -2215,7 +2313,7 @@ link8:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip9:
+skip16:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -2225,7 +2323,7 @@ skip9:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	CMPQ         56(SP), $+0
-	JEQ          skip10
+	JEQ          skip17
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R10, R12
 	ADDQ         56(SP), R12
@@ -2238,7 +2336,7 @@ skip9:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R12)
 
-skip10:
+skip17:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -2259,6 +2357,8 @@ skip10:
 	VMOVUPD      Z13, 320(R11)
 	VMOVUPD      Z14, 512(R11)
 	VMOVUPD      Z15, 704(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip19
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -2274,29 +2374,85 @@ skip10:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(R8)(DI*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	VMOVUPD      Z4, (DX)
-	VMOVUPD      Z5, 64(DX)
-	VMOVUPD      Z6, 128(DX)
-	VMOVUPD      Z7, 192(DX)
-	ADDQ         $+256, DX
-	ADDQ         $+768, R8
-	SUBQ         $+4, R9
-	JGE          block7
+	JMP          done18
 
-skip6:
-	TESTQ  $+2, R9
-	JEQ    skip11
+skip19:
+	VSUBPD (R8)(DI*1), Z4, Z4
+	VSUBPD 192(R8)(DI*1), Z5, Z5
+	VSUBPD 384(R8)(DI*1), Z6, Z6
+	VSUBPD 576(R8)(DI*1), Z7, Z7
+	VMULPD Z16, Z4, Z4
+	VMULPD Z16, Z5, Z5
+	VMULPD Z16, Z6, Z6
+	VMULPD Z16, Z7, Z7
+
+done18:
+	VMOVUPD Z4, (DX)
+	VMOVUPD Z5, 64(DX)
+	VMOVUPD Z6, 128(DX)
+	VMOVUPD Z7, 192(DX)
+	ADDQ    $+256, DX
+	ADDQ    $+768, R8
+	SUBQ    $+4, R9
+	JGE     block10
+
+skip9:
+	TESTQ   $+2, R9
+	JEQ     skip20
+	CMPB    208(AX), $0x00
+	JEQ     skip22
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Z4
+	VMOVUPD 64(R10), Z6
+	VMOVUPD 128(R10), Z8
+	VMOVUPD 192(R10), Z5
+	VMOVUPD 256(R10), Z7
+	VMOVUPD 320(R10), Z9
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip23
+
+link24:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x000000c0, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Z4, Z4
+	VADDPD  64(R12), Z6, Z6
+	VADDPD  128(R12), Z8, Z8
+	VADDPD  192(R12), Z5, Z5
+	VADDPD  256(R12), Z7, Z7
+	VADDPD  320(R12), Z9, Z9
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link24
+
+skip23:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done21
+
+skip22:
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
 	VXORPD X9, X9, X9
 	MOVQ   SI, R10
 	MOVQ   160(AX), R11
 	MOVQ   40(SP), R12
 
-link12:
+link25:
 	VBROADCASTSD (R12)(R10*8), Z10
 	MOVLQZX      (R11)(R10*4), R13
 	IMUL3Q       $0x000000c0, R13, R13
@@ -2310,7 +2466,9 @@ link12:
 	VFMADD231PD  320(R13), Z10, Z9
 	ADDQ         $+1, R10
 	CMPQ         R10, BX
-	JLT          link12
+	JLT          link25
+
+done21:
 	MOVQ         DI, R10
 	ADDQ         R8, R10
 	SUBQ         8(SP), R10
@@ -2319,20 +2477,20 @@ link12:
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Z10
-	CMPB         296(AX), $0x00
-	JEQ          skip13
+	CMPB         328(AX), $0x00
+	JEQ          skip26
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip13:
+skip26:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
 	CMPQ         56(SP), $+0
-	JEQ          skip14
+	JEQ          skip27
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R10, R12
 	ADDQ         56(SP), R12
@@ -2341,7 +2499,7 @@ skip13:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(R12)
 
-skip14:
+skip27:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -2352,6 +2510,8 @@ skip14:
 	VMOVUPD      Z5, 192(R11)
 	VMOVUPD      Z8, 128(R11)
 	VMOVUPD      Z9, 320(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip29
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
 	IMUL3Q       $0x00000010, CX, R10
@@ -2361,21 +2521,64 @@ skip14:
 	VSUBPD       Z7, Z4, Z4
 	VMULPD       192(R8)(DI*1), Z6, Z7
 	VSUBPD       Z7, Z5, Z5
-	VMOVUPD      Z4, (DX)
-	VMOVUPD      Z5, 64(DX)
-	ADDQ         $+128, DX
-	ADDQ         $+384, R8
+	JMP          done28
 
-skip11:
-	TESTQ  $+1, R9
-	JEQ    skip15
+skip29:
+	VSUBPD (R8)(DI*1), Z4, Z4
+	VSUBPD 192(R8)(DI*1), Z5, Z5
+	VMULPD Z10, Z4, Z4
+	VMULPD Z10, Z5, Z5
+
+done28:
+	VMOVUPD Z4, (DX)
+	VMOVUPD Z5, 64(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+384, R8
+
+skip20:
+	TESTQ   $+1, R9
+	JEQ     skip30
+	CMPB    208(AX), $0x00
+	JEQ     skip32
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Z4
+	VMOVUPD 64(R9), Z5
+	VMOVUPD 128(R9), Z6
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip33
+
+link34:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x000000c0, R11, R11
+	IMULQ   24(AX), R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Z4, Z4
+	VADDPD  64(R11), Z5, Z5
+	VADDPD  128(R11), Z6, Z6
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link34
+
+skip33:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done31
+
+skip32:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   160(AX), R9
 	MOVQ   40(SP), R10
 
-link16:
+link35:
 	VBROADCASTSD (R10)(SI*8), Z7
 	MOVLQZX      (R9)(SI*4), R11
 	IMUL3Q       $0x000000c0, R11, R11
@@ -2386,7 +2589,9 @@ link16:
 	VFMADD231PD  128(R11), Z7, Z6
 	ADDQ         $+1, SI
 	CMPQ         SI, BX
-	JLT          link16
+	JLT          link35
+
+done31:
 	MOVQ         DI, BX
 	ADDQ         R8, BX
 	SUBQ         8(SP), BX
@@ -2395,50 +2600,61 @@ link16:
 	IMUL3Q       $0x00000010, CX, R9
 	ADDQ         32(SP), R9
 	VBROADCASTSD 8(R9), Z7
-	CMPB         296(AX), $0x00
-	JEQ          skip17
+	CMPB         328(AX), $0x00
+	JEQ          skip36
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip17:
+skip36:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
 	CMPQ         56(SP), $+0
-	JEQ          skip18
+	JEQ          skip37
 	MOVQ         $0xaaaaaaaaaaaaaaab, R9
 	IMULQ        BX, R9
 	ADDQ         56(SP), R9
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R9)
 
-skip18:
+skip37:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(SI)
 	VMOVUPD      Z4, (SI)
 	VMOVUPD      Z6, 128(SI)
+	CMPB         296(AX), $0x00
+	JEQ          skip39
 	VMULPD       Z7, Z4, Z4
 	IMUL3Q       $0x00000010, CX, BX
 	ADDQ         24(SP), BX
 	VBROADCASTSD 8(BX), Z5
 	VMULPD       (R8)(DI*1), Z5, Z6
 	VSUBPD       Z6, Z4, Z4
-	VMOVUPD      Z4, (DX)
-	ADDQ         $+64, DX
-	ADDQ         $+192, R8
+	JMP          done38
 
-skip15:
+skip39:
+	VSUBPD (R8)(DI*1), Z4, Z4
+	VMULPD Z7, Z4, Z4
+
+done38:
+	VMOVUPD Z4, (DX)
+	ADDQ    $+64, DX
+	ADDQ    $+192, R8
+
+skip30:
 	IMUL3Q $0x00000001, CX, DX
 	IMULQ  24(AX), DX
 	IMUL3Q $0x00000008, DX, DX
 	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   504(AX), BX
-	MOVQ   32(AX), SI
+	ADDQ   344(AX), DX
+	IMUL3Q $0x000000c0, CX, BX
+	IMULQ  24(AX), BX
+	ADDQ   16(SP), BX
+	MOVQ   24(AX), SI
 	SUBQ   $+8, SI
-	JLT    skip19
+	JLT    skip40
 
-forward20:
+finish41:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -2447,10 +2663,10 @@ forward20:
 	VXORPD X9, X9, X9
 	VXORPD X10, X10, X10
 	VXORPD X11, X11, X11
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
 
-features21:
+features42:
 	VMOVUPD          (DI), Z12
 	VFMADD231PD.BCST (DX), Z12, Z4
 	VFMADD231PD.BCST 8(DX), Z12, Z5
@@ -2463,30 +2679,38 @@ features21:
 	ADDQ             $+64, DI
 	ADDQ             $+64, DX
 	DECQ             R8
-	JNE              features21
-	VMOVUPD          Z4, (BX)
-	VMOVUPD          Z5, 64(BX)
-	VMOVUPD          Z6, 128(BX)
-	VMOVUPD          Z7, 192(BX)
-	VMOVUPD          Z8, 256(BX)
-	VMOVUPD          Z9, 320(BX)
-	VMOVUPD          Z10, 384(BX)
-	VMOVUPD          Z11, 448(BX)
-	ADDQ             $+512, BX
+	JNE              features42
+	VADDPD           128(BX), Z4, Z4
+	VMOVUPD          Z4, 128(BX)
+	VADDPD           320(BX), Z5, Z5
+	VMOVUPD          Z5, 320(BX)
+	VADDPD           512(BX), Z6, Z6
+	VMOVUPD          Z6, 512(BX)
+	VADDPD           704(BX), Z7, Z7
+	VMOVUPD          Z7, 704(BX)
+	VADDPD           896(BX), Z8, Z8
+	VMOVUPD          Z8, 896(BX)
+	VADDPD           1088(BX), Z9, Z9
+	VMOVUPD          Z9, 1088(BX)
+	VADDPD           1280(BX), Z10, Z10
+	VMOVUPD          Z10, 1280(BX)
+	VADDPD           1472(BX), Z11, Z11
+	VMOVUPD          Z11, 1472(BX)
+	ADDQ             $+1536, BX
 	SUBQ             $+8, SI
-	JGE              forward20
+	JGE              finish41
 
-skip19:
+skip40:
 	TESTQ  $+4, SI
-	JEQ    skip22
+	JEQ    skip43
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
 
-features23:
+features44:
 	VMOVUPD          (DI), Z8
 	VFMADD231PD.BCST (DX), Z8, Z4
 	VFMADD231PD.BCST 8(DX), Z8, Z5
@@ -2495,68 +2719,61 @@ features23:
 	ADDQ             $+64, DI
 	ADDQ             $+32, DX
 	DECQ             R8
-	JNE              features23
-	VMOVUPD          Z4, (BX)
-	VMOVUPD          Z5, 64(BX)
-	VMOVUPD          Z6, 128(BX)
-	VMOVUPD          Z7, 192(BX)
-	ADDQ             $+256, BX
+	JNE              features44
+	VADDPD           128(BX), Z4, Z4
+	VMOVUPD          Z4, 128(BX)
+	VADDPD           320(BX), Z5, Z5
+	VMOVUPD          Z5, 320(BX)
+	VADDPD           512(BX), Z6, Z6
+	VMOVUPD          Z6, 512(BX)
+	VADDPD           704(BX), Z7, Z7
+	VMOVUPD          Z7, 704(BX)
+	ADDQ             $+768, BX
 
-skip22:
+skip43:
 	TESTQ  $+2, SI
-	JEQ    skip24
+	JEQ    skip45
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
 
-features25:
+features46:
 	VMOVUPD          (DI), Z6
 	VFMADD231PD.BCST (DX), Z6, Z4
 	VFMADD231PD.BCST 8(DX), Z6, Z5
 	ADDQ             $+64, DI
 	ADDQ             $+16, DX
 	DECQ             R8
-	JNE              features25
-	VMOVUPD          Z4, (BX)
-	VMOVUPD          Z5, 64(BX)
-	ADDQ             $+128, BX
+	JNE              features46
+	VADDPD           128(BX), Z4, Z4
+	VMOVUPD          Z4, 128(BX)
+	VADDPD           320(BX), Z5, Z5
+	VMOVUPD          Z5, 320(BX)
+	ADDQ             $+384, BX
 
-skip24:
+skip45:
 	TESTQ  $+1, SI
-	JEQ    skip26
+	JEQ    skip47
 	VXORPD X4, X4, X4
-	MOVQ   456(AX), SI
-	MOVQ   24(AX), DI
+	MOVQ   488(AX), SI
+	MOVQ   32(AX), DI
 
-features27:
+features48:
 	VMOVUPD          (SI), Z5
 	VFMADD231PD.BCST (DX), Z5, Z4
 	ADDQ             $+64, SI
 	ADDQ             $+8, DX
 	DECQ             DI
-	JNE              features27
-	VMOVUPD          Z4, (BX)
-	ADDQ             $+64, BX
+	JNE              features48
+	VADDPD           128(BX), Z4, Z4
+	VMOVUPD          Z4, 128(BX)
+	ADDQ             $+192, BX
 
-skip26:
-	IMUL3Q $0x000000c0, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   16(SP), DX
-	MOVQ   504(AX), BX
-	MOVQ   24(AX), SI
-
-finish28:
-	VMOVUPD  (BX), Z4
-	VADDPD   128(DX), Z4, Z4
-	VMOVUPD  Z4, 128(DX)
-	ADDQ     $+64, BX
-	ADDQ     $+192, DX
-	DECQ     SI
-	JNE      finish28
-	ADDQ     $+1, CX
-	CMPQ     CX, 16(AX)
-	JLT      agent3
+skip47:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent4
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -2565,7 +2782,7 @@ finish28:
 	MOVQ     32(SP), DX
 	MOVQ     CX, 32(SP)
 	MOVQ     DX, 24(SP)
-	MOVQ     208(AX), CX
+	MOVQ     240(AX), CX
 	IMUL3Q   $0x00000008, CX, CX
 	ADDQ     40(SP), CX
 	MOVQ     CX, 40(SP)
@@ -2576,8 +2793,8 @@ finish28:
 	RET
 
 // func acceleratedGramNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·acceleratedGramNarrowAVX512(SB), NOSPLIT, $72-8
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedGramNarrowAVX512(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -2588,13 +2805,13 @@ TEXT ·acceleratedGramNarrowAVX512(SB), NOSPLIT, $72-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -2611,44 +2828,58 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      192(CX), Z2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      256(CX), Z3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Z4
 	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  320(CX), Z2, Z3
 	VDIVPD       Z3, Z4, Z4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         272(AX), DX
-	VMOVUPD      (DX), Z0
-	MOVQ         272(AX), DX
-	VMOVUPD      64(DX), Z1
-	MOVQ         528(AX), DX
-	VMOVUPD      (DX), Z2
-	MOVQ         528(AX), DX
-	VMOVUPD      64(DX), Z3
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-agent3:
+skip3:
+	MOVQ    304(AX), DX
+	VMOVUPD (DX), Z0
+	MOVQ    304(AX), DX
+	VMOVUPD 64(DX), Z1
+	MOVQ    560(AX), DX
+	VMOVUPD (DX), Z2
+	MOVQ    560(AX), DX
+	VMOVUPD 64(DX), Z3
+
+agent4:
 	MOVQ    136(AX), DX
 	MOVLQZX (DX)(CX*4), BX
 	MOVLQZX 4(DX)(CX*4), DX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
+	CMPB    296(AX), $0x00
+	JEQ     skip5
 	MOVQ    24(SP), SI
 	VXORPD  X4, X4, X4
 	MOVQ    BX, DI
 	MOVQ    160(AX), R8
 	MOVQ    40(SP), R9
 
-link5:
+link6:
 	VMOVSD      (R9)(DI*8), X5
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
@@ -2656,7 +2887,7 @@ link5:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
-	JLT         link5
+	JLT         link6
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, SI
@@ -2664,25 +2895,115 @@ link5:
 	VMOVSD      X4, (SI)
 	VMOVSD      X5, 8(SI)
 
-skip4:
-	IMUL3Q $0x00000300, CX, SI
-	MOVQ   8(SP), DI
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ BX, SI
+	MOVQ 160(AX), DI
+	MOVQ 8(SP), R8
+
+prefetch8:
+	MOVLQZX    384(DI)(SI*4), R9
+	IMUL3Q     $0x00000300, R9, R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	PREFETCHT0 256(R10)
+	PREFETCHT0 320(R10)
+	PREFETCHT0 384(R10)
+	PREFETCHT0 448(R10)
+	PREFETCHT0 512(R10)
+	PREFETCHT0 576(R10)
+	PREFETCHT0 640(R10)
+	PREFETCHT0 704(R10)
+	IMUL3Q     $0x00000010, R9, R9
+	ADDQ       24(SP), R9
+	PREFETCHT0 (R9)
+	ADDQ       $+1, SI
+	CMPQ       SI, DX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q  $0x00000300, CX, SI
+	MOVQ    8(SP), DI
+	CMPB    208(AX), $0x00
+	JEQ     skip10
+	MOVQ    DI, R8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Z4
+	VMOVUPD 64(R8), Z8
+	VMOVUPD 128(R8), Z12
+	VMOVUPD 192(R8), Z5
+	VMOVUPD 256(R8), Z9
+	VMOVUPD 320(R8), Z13
+	VMOVUPD 384(R8), Z6
+	VMOVUPD 448(R8), Z10
+	VMOVUPD 512(R8), Z14
+	VMOVUPD 576(R8), Z7
+	VMOVUPD 640(R8), Z11
+	VMOVUPD 704(R8), Z15
+	MOVQ    BX, R8
+	MOVQ    160(AX), R9
+	INCQ    R8
+	CMPQ    R8, DX
+	JGE     skip11
+
+link12:
+	MOVLQZX (R9)(R8*4), R10
+	IMUL3Q  $0x00000300, R10, R10
+	ADDQ    DI, R10
+	VADDPD  (R10), Z4, Z4
+	VADDPD  64(R10), Z8, Z8
+	VADDPD  128(R10), Z12, Z12
+	VADDPD  192(R10), Z5, Z5
+	VADDPD  256(R10), Z9, Z9
+	VADDPD  320(R10), Z13, Z13
+	VADDPD  384(R10), Z6, Z6
+	VADDPD  448(R10), Z10, Z10
+	VADDPD  512(R10), Z14, Z14
+	VADDPD  576(R10), Z7, Z7
+	VADDPD  640(R10), Z11, Z11
+	VADDPD  704(R10), Z15, Z15
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JLT     link12
+
+skip11:
+	MOVQ         40(SP), DX
+	VBROADCASTSD (DX)(BX*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done9
+
+skip10:
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
 	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
 	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
 	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
 	VXORPD X15, X15, X15
 	MOVQ   160(AX), R8
 	MOVQ   40(SP), R9
 
-link6:
+link13:
 	VBROADCASTSD (R9)(BX*8), Z16
 	MOVLQZX      (R8)(BX*4), R10
 	IMUL3Q       $0x00000300, R10, R10
@@ -2701,15 +3022,17 @@ link6:
 	VFMADD231PD  704(R10), Z16, Z15
 	ADDQ         $+1, BX
 	CMPQ         BX, DX
-	JLT          link6
+	JLT          link13
+
+done9:
 	MOVQ         SI, DX
 	MOVQ         16(SP), BX
 	ADDQ         DX, BX
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Z16
-	CMPB         296(AX), $0x00
-	JEQ          skip7
+	CMPB         328(AX), $0x00
+	JEQ          skip14
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -2719,7 +3042,7 @@ link6:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip7:
+skip14:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -2729,7 +3052,7 @@ skip7:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	CMPQ         56(SP), $+0
-	JEQ          skip8
+	JEQ          skip15
 	MOVQ         $0xaaaaaaaaaaaaaaab, R8
 	IMULQ        DX, R8
 	ADDQ         56(SP), R8
@@ -2742,63 +3065,84 @@ skip7:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R8)
 
-skip8:
-	VSUBPD           Z4, Z8, Z17
-	VFMADD231PD      Z17, Z3, Z4
-	VSUBPD           Z5, Z9, Z17
-	VFMADD231PD      Z17, Z3, Z5
-	VSUBPD           Z6, Z10, Z17
-	VFMADD231PD      Z17, Z3, Z6
-	VSUBPD           Z7, Z11, Z17
-	VFMADD231PD      Z17, Z3, Z7
-	VMOVUPD          Z8, 64(BX)
-	VMOVUPD          Z9, 256(BX)
-	VMOVUPD          Z10, 448(BX)
-	VMOVUPD          Z11, 640(BX)
-	VMOVUPD          Z4, (BX)
-	VMOVUPD          Z5, 192(BX)
-	VMOVUPD          Z6, 384(BX)
-	VMOVUPD          Z7, 576(BX)
-	VMULPD           Z16, Z4, Z4
-	VMULPD           Z16, Z5, Z5
-	VMULPD           Z16, Z6, Z6
-	VMULPD           Z16, Z7, Z7
-	IMUL3Q           $0x00000010, CX, DX
-	ADDQ             24(SP), DX
-	VBROADCASTSD     8(DX), Z8
-	VMULPD           (DI)(SI*1), Z8, Z9
-	VSUBPD           Z9, Z4, Z4
-	VMULPD           192(DI)(SI*1), Z8, Z9
-	VSUBPD           Z9, Z5, Z5
-	VMULPD           384(DI)(SI*1), Z8, Z9
-	VSUBPD           Z9, Z6, Z6
-	VMULPD           576(DI)(SI*1), Z8, Z9
-	VSUBPD           Z9, Z7, Z7
+skip15:
+	VSUBPD       Z4, Z8, Z17
+	VFMADD231PD  Z17, Z3, Z4
+	VSUBPD       Z5, Z9, Z17
+	VFMADD231PD  Z17, Z3, Z5
+	VSUBPD       Z6, Z10, Z17
+	VFMADD231PD  Z17, Z3, Z6
+	VSUBPD       Z7, Z11, Z17
+	VFMADD231PD  Z17, Z3, Z7
+	VMOVUPD      Z8, 64(BX)
+	VMOVUPD      Z9, 256(BX)
+	VMOVUPD      Z10, 448(BX)
+	VMOVUPD      Z11, 640(BX)
+	VMOVUPD      Z4, (BX)
+	VMOVUPD      Z5, 192(BX)
+	VMOVUPD      Z6, 384(BX)
+	VMOVUPD      Z7, 576(BX)
+	CMPB         296(AX), $0x00
+	JEQ          skip17
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+	IMUL3Q       $0x00000010, CX, DX
+	ADDQ         24(SP), DX
+	VBROADCASTSD 8(DX), Z8
+	VMULPD       (DI)(SI*1), Z8, Z9
+	VSUBPD       Z9, Z4, Z4
+	VMULPD       192(DI)(SI*1), Z8, Z9
+	VSUBPD       Z9, Z5, Z5
+	VMULPD       384(DI)(SI*1), Z8, Z9
+	VSUBPD       Z9, Z6, Z6
+	VMULPD       576(DI)(SI*1), Z8, Z9
+	VSUBPD       Z9, Z7, Z7
+	JMP          done16
+
+skip17:
+	VSUBPD (DI)(SI*1), Z4, Z4
+	VSUBPD 192(DI)(SI*1), Z5, Z5
+	VSUBPD 384(DI)(SI*1), Z6, Z6
+	VSUBPD 576(DI)(SI*1), Z7, Z7
+	VMULPD Z16, Z4, Z4
+	VMULPD Z16, Z5, Z5
+	VMULPD Z16, Z6, Z6
+	VMULPD Z16, Z7, Z7
+
+done16:
 	IMUL3Q           $0x00000080, CX, DX
-	ADDQ             312(AX), DX
+	ADDQ             344(AX), DX
 	VFMADD231PD.BCST (DX), Z4, Z12
-	VFMADD231PD.BCST 8(DX), Z4, Z13
-	VFMADD231PD.BCST 16(DX), Z4, Z14
-	VFMADD231PD.BCST 24(DX), Z4, Z15
-	VFMADD231PD.BCST 32(DX), Z5, Z12
 	VFMADD231PD.BCST 40(DX), Z5, Z13
-	VFMADD231PD.BCST 48(DX), Z5, Z14
-	VFMADD231PD.BCST 56(DX), Z5, Z15
-	VFMADD231PD.BCST 64(DX), Z6, Z12
-	VFMADD231PD.BCST 72(DX), Z6, Z13
 	VFMADD231PD.BCST 80(DX), Z6, Z14
-	VFMADD231PD.BCST 88(DX), Z6, Z15
-	VFMADD231PD.BCST 96(DX), Z7, Z12
-	VFMADD231PD.BCST 104(DX), Z7, Z13
-	VFMADD231PD.BCST 112(DX), Z7, Z14
 	VFMADD231PD.BCST 120(DX), Z7, Z15
+	VBROADCASTSD     8(DX), Z8
+	VFMADD231PD      Z5, Z8, Z12
+	VFMADD231PD      Z4, Z8, Z13
+	VBROADCASTSD     88(DX), Z8
+	VFMADD231PD      Z7, Z8, Z14
+	VFMADD231PD      Z6, Z8, Z15
+	VBROADCASTSD     16(DX), Z8
+	VFMADD231PD      Z6, Z8, Z12
+	VFMADD231PD      Z4, Z8, Z14
+	VBROADCASTSD     56(DX), Z8
+	VFMADD231PD      Z7, Z8, Z13
+	VFMADD231PD      Z5, Z8, Z15
+	VBROADCASTSD     24(DX), Z8
+	VFMADD231PD      Z7, Z8, Z12
+	VFMADD231PD      Z4, Z8, Z15
+	VBROADCASTSD     48(DX), Z8
+	VFMADD231PD      Z6, Z8, Z13
+	VFMADD231PD      Z5, Z8, Z14
 	VMOVUPD          Z12, 128(BX)
 	VMOVUPD          Z13, 320(BX)
 	VMOVUPD          Z14, 512(BX)
 	VMOVUPD          Z15, 704(BX)
-	ADDQ             $+1, CX
-	CMPQ             CX, 16(AX)
-	JLT              agent3
+	ADDQ             72(SP), CX
+	CMPQ             CX, 80(SP)
+	JNE              agent4
 	MOVQ             8(SP), CX
 	MOVQ             16(SP), DX
 	MOVQ             CX, 16(SP)
@@ -2807,7 +3151,7 @@ skip8:
 	MOVQ             32(SP), DX
 	MOVQ             CX, 32(SP)
 	MOVQ             DX, 24(SP)
-	MOVQ             208(AX), CX
+	MOVQ             240(AX), CX
 	IMUL3Q           $0x00000008, CX, CX
 	ADDQ             40(SP), CX
 	MOVQ             CX, 40(SP)
@@ -2818,8 +3162,8 @@ skip8:
 	RET
 
 // func acceleratedGramSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·acceleratedGramSoloAVX512(SB), NOSPLIT, $72-8
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedGramSoloAVX512(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -2830,13 +3174,13 @@ TEXT ·acceleratedGramSoloAVX512(SB), NOSPLIT, $72-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -2853,45 +3197,59 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      192(CX), Z2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      256(CX), Z3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Z4
 	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  320(CX), Z2, Z3
 	VDIVPD       Z3, Z4, Z4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         272(AX), DX
-	VMOVUPD      (DX), Z0
-	MOVQ         272(AX), DX
-	VMOVUPD      64(DX), Z1
-	MOVQ         528(AX), DX
-	VMOVUPD      (DX), Z2
-	MOVQ         528(AX), DX
-	VMOVUPD      64(DX), Z3
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-agent3:
-	MOVQ    456(AX), DX
+skip3:
+	MOVQ    304(AX), DX
+	VMOVUPD (DX), Z0
+	MOVQ    304(AX), DX
+	VMOVUPD 64(DX), Z1
+	MOVQ    560(AX), DX
+	VMOVUPD (DX), Z2
+	MOVQ    560(AX), DX
+	VMOVUPD 64(DX), Z3
+
+agent4:
+	MOVQ    488(AX), DX
 	MOVQ    136(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
+	CMPB    296(AX), $0x00
+	JEQ     skip5
 	MOVQ    24(SP), DI
 	VXORPD  X4, X4, X4
 	MOVQ    SI, R8
 	MOVQ    160(AX), R9
 	MOVQ    40(SP), R10
 
-link5:
+link6:
 	VMOVSD      (R10)(R8*8), X5
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
@@ -2899,7 +3257,7 @@ link5:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
-	JLT         link5
+	JLT         link6
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, DI
@@ -2907,32 +3265,114 @@ link5:
 	VMOVSD      X4, (DI)
 	VMOVSD      X5, 8(DI)
 
-skip4:
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch8:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x000000c0, R10, R11
+	IMULQ      24(AX), R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch8
+
+skip7:
 	IMUL3Q $0x000000c0, CX, DI
 	IMULQ  24(AX), DI
 	MOVQ   8(SP), R8
 	MOVQ   24(AX), R9
 	SUBQ   $+4, R9
-	JLT    skip6
+	JLT    skip9
 
-block7:
+block10:
+	CMPB    208(AX), $0x00
+	JEQ     skip12
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Z4
+	VMOVUPD 64(R10), Z8
+	VMOVUPD 128(R10), Z12
+	VMOVUPD 192(R10), Z5
+	VMOVUPD 256(R10), Z9
+	VMOVUPD 320(R10), Z13
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z10
+	VMOVUPD 512(R10), Z14
+	VMOVUPD 576(R10), Z7
+	VMOVUPD 640(R10), Z11
+	VMOVUPD 704(R10), Z15
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip13
+
+link14:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x000000c0, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Z4, Z4
+	VADDPD  64(R12), Z8, Z8
+	VADDPD  128(R12), Z12, Z12
+	VADDPD  192(R12), Z5, Z5
+	VADDPD  256(R12), Z9, Z9
+	VADDPD  320(R12), Z13, Z13
+	VADDPD  384(R12), Z6, Z6
+	VADDPD  448(R12), Z10, Z10
+	VADDPD  512(R12), Z14, Z14
+	VADDPD  576(R12), Z7, Z7
+	VADDPD  640(R12), Z11, Z11
+	VADDPD  704(R12), Z15, Z15
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link14
+
+skip13:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done11
+
+skip12:
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
 	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
 	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
 	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
 	VXORPD X15, X15, X15
 	MOVQ   SI, R10
 	MOVQ   160(AX), R11
 	MOVQ   40(SP), R12
 
-link8:
+link15:
 	VBROADCASTSD (R12)(R10*8), Z16
 	MOVLQZX      (R11)(R10*4), R13
 	IMUL3Q       $0x000000c0, R13, R13
@@ -2952,7 +3392,9 @@ link8:
 	VFMADD231PD  704(R13), Z16, Z15
 	ADDQ         $+1, R10
 	CMPQ         R10, BX
-	JLT          link8
+	JLT          link15
+
+done11:
 	MOVQ         DI, R10
 	ADDQ         R8, R10
 	SUBQ         8(SP), R10
@@ -2961,8 +3403,8 @@ link8:
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Z16
-	CMPB         296(AX), $0x00
-	JEQ          skip9
+	CMPB         328(AX), $0x00
+	JEQ          skip16
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -2972,7 +3414,7 @@ link8:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip9:
+skip16:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -2982,7 +3424,7 @@ skip9:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	CMPQ         56(SP), $+0
-	JEQ          skip10
+	JEQ          skip17
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R10, R12
 	ADDQ         56(SP), R12
@@ -2995,7 +3437,7 @@ skip9:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R12)
 
-skip10:
+skip17:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -3016,6 +3458,8 @@ skip10:
 	VMOVUPD      Z13, 320(R11)
 	VMOVUPD      Z14, 512(R11)
 	VMOVUPD      Z15, 704(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip19
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -3031,29 +3475,85 @@ skip10:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(R8)(DI*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	VMOVUPD      Z4, (DX)
-	VMOVUPD      Z5, 64(DX)
-	VMOVUPD      Z6, 128(DX)
-	VMOVUPD      Z7, 192(DX)
-	ADDQ         $+256, DX
-	ADDQ         $+768, R8
-	SUBQ         $+4, R9
-	JGE          block7
+	JMP          done18
 
-skip6:
-	TESTQ  $+2, R9
-	JEQ    skip11
+skip19:
+	VSUBPD (R8)(DI*1), Z4, Z4
+	VSUBPD 192(R8)(DI*1), Z5, Z5
+	VSUBPD 384(R8)(DI*1), Z6, Z6
+	VSUBPD 576(R8)(DI*1), Z7, Z7
+	VMULPD Z16, Z4, Z4
+	VMULPD Z16, Z5, Z5
+	VMULPD Z16, Z6, Z6
+	VMULPD Z16, Z7, Z7
+
+done18:
+	VMOVUPD Z4, (DX)
+	VMOVUPD Z5, 64(DX)
+	VMOVUPD Z6, 128(DX)
+	VMOVUPD Z7, 192(DX)
+	ADDQ    $+256, DX
+	ADDQ    $+768, R8
+	SUBQ    $+4, R9
+	JGE     block10
+
+skip9:
+	TESTQ   $+2, R9
+	JEQ     skip20
+	CMPB    208(AX), $0x00
+	JEQ     skip22
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Z4
+	VMOVUPD 64(R10), Z6
+	VMOVUPD 128(R10), Z8
+	VMOVUPD 192(R10), Z5
+	VMOVUPD 256(R10), Z7
+	VMOVUPD 320(R10), Z9
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip23
+
+link24:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x000000c0, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Z4, Z4
+	VADDPD  64(R12), Z6, Z6
+	VADDPD  128(R12), Z8, Z8
+	VADDPD  192(R12), Z5, Z5
+	VADDPD  256(R12), Z7, Z7
+	VADDPD  320(R12), Z9, Z9
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link24
+
+skip23:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done21
+
+skip22:
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
 	VXORPD X9, X9, X9
 	MOVQ   SI, R10
 	MOVQ   160(AX), R11
 	MOVQ   40(SP), R12
 
-link12:
+link25:
 	VBROADCASTSD (R12)(R10*8), Z10
 	MOVLQZX      (R11)(R10*4), R13
 	IMUL3Q       $0x000000c0, R13, R13
@@ -3067,7 +3567,9 @@ link12:
 	VFMADD231PD  320(R13), Z10, Z9
 	ADDQ         $+1, R10
 	CMPQ         R10, BX
-	JLT          link12
+	JLT          link25
+
+done21:
 	MOVQ         DI, R10
 	ADDQ         R8, R10
 	SUBQ         8(SP), R10
@@ -3076,20 +3578,20 @@ link12:
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Z10
-	CMPB         296(AX), $0x00
-	JEQ          skip13
+	CMPB         328(AX), $0x00
+	JEQ          skip26
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip13:
+skip26:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
 	CMPQ         56(SP), $+0
-	JEQ          skip14
+	JEQ          skip27
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R10, R12
 	ADDQ         56(SP), R12
@@ -3098,7 +3600,7 @@ skip13:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(R12)
 
-skip14:
+skip27:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -3109,6 +3611,8 @@ skip14:
 	VMOVUPD      Z5, 192(R11)
 	VMOVUPD      Z8, 128(R11)
 	VMOVUPD      Z9, 320(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip29
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
 	IMUL3Q       $0x00000010, CX, R10
@@ -3118,21 +3622,64 @@ skip14:
 	VSUBPD       Z7, Z4, Z4
 	VMULPD       192(R8)(DI*1), Z6, Z7
 	VSUBPD       Z7, Z5, Z5
-	VMOVUPD      Z4, (DX)
-	VMOVUPD      Z5, 64(DX)
-	ADDQ         $+128, DX
-	ADDQ         $+384, R8
+	JMP          done28
 
-skip11:
-	TESTQ  $+1, R9
-	JEQ    skip15
+skip29:
+	VSUBPD (R8)(DI*1), Z4, Z4
+	VSUBPD 192(R8)(DI*1), Z5, Z5
+	VMULPD Z10, Z4, Z4
+	VMULPD Z10, Z5, Z5
+
+done28:
+	VMOVUPD Z4, (DX)
+	VMOVUPD Z5, 64(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+384, R8
+
+skip20:
+	TESTQ   $+1, R9
+	JEQ     skip30
+	CMPB    208(AX), $0x00
+	JEQ     skip32
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Z4
+	VMOVUPD 64(R9), Z5
+	VMOVUPD 128(R9), Z6
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip33
+
+link34:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x000000c0, R11, R11
+	IMULQ   24(AX), R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Z4, Z4
+	VADDPD  64(R11), Z5, Z5
+	VADDPD  128(R11), Z6, Z6
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link34
+
+skip33:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done31
+
+skip32:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   160(AX), R9
 	MOVQ   40(SP), R10
 
-link16:
+link35:
 	VBROADCASTSD (R10)(SI*8), Z7
 	MOVLQZX      (R9)(SI*4), R11
 	IMUL3Q       $0x000000c0, R11, R11
@@ -3143,7 +3690,9 @@ link16:
 	VFMADD231PD  128(R11), Z7, Z6
 	ADDQ         $+1, SI
 	CMPQ         SI, BX
-	JLT          link16
+	JLT          link35
+
+done31:
 	MOVQ         DI, BX
 	ADDQ         R8, BX
 	SUBQ         8(SP), BX
@@ -3152,161 +3701,180 @@ link16:
 	IMUL3Q       $0x00000010, CX, R9
 	ADDQ         32(SP), R9
 	VBROADCASTSD 8(R9), Z7
-	CMPB         296(AX), $0x00
-	JEQ          skip17
+	CMPB         328(AX), $0x00
+	JEQ          skip36
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip17:
+skip36:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
 	CMPQ         56(SP), $+0
-	JEQ          skip18
+	JEQ          skip37
 	MOVQ         $0xaaaaaaaaaaaaaaab, R9
 	IMULQ        BX, R9
 	ADDQ         56(SP), R9
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R9)
 
-skip18:
+skip37:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(SI)
 	VMOVUPD      Z4, (SI)
 	VMOVUPD      Z6, 128(SI)
+	CMPB         296(AX), $0x00
+	JEQ          skip39
 	VMULPD       Z7, Z4, Z4
 	IMUL3Q       $0x00000010, CX, BX
 	ADDQ         24(SP), BX
 	VBROADCASTSD 8(BX), Z5
 	VMULPD       (R8)(DI*1), Z5, Z6
 	VSUBPD       Z6, Z4, Z4
-	VMOVUPD      Z4, (DX)
-	ADDQ         $+64, DX
-	ADDQ         $+192, R8
+	JMP          done38
 
-skip15:
+skip39:
+	VSUBPD (R8)(DI*1), Z4, Z4
+	VMULPD Z7, Z4, Z4
+
+done38:
+	VMOVUPD Z4, (DX)
+	ADDQ    $+64, DX
+	ADDQ    $+192, R8
+
+skip30:
 	IMUL3Q $0x00000001, CX, DX
 	IMULQ  24(AX), DX
 	IMUL3Q $0x00000040, DX, DX
 	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   456(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip19
-
-backward20:
-	VBROADCASTSD (BX), Z4
-	VBROADCASTSD 8(BX), Z5
-	VBROADCASTSD 16(BX), Z6
-	VBROADCASTSD 24(BX), Z7
-	VBROADCASTSD 32(BX), Z8
-	VBROADCASTSD 40(BX), Z9
-	VBROADCASTSD 48(BX), Z10
-	VBROADCASTSD 56(BX), Z11
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features21:
-	VMOVUPD     (DI), Z12
-	VXORPD      X13, X13, X13
-	VFMADD231PD (DX), Z4, Z12
-	VFMADD231PD 64(DX), Z5, Z13
-	VFMADD231PD 128(DX), Z6, Z12
-	VFMADD231PD 192(DX), Z7, Z13
-	VFMADD231PD 256(DX), Z8, Z12
-	VFMADD231PD 320(DX), Z9, Z13
-	VFMADD231PD 384(DX), Z10, Z12
-	VFMADD231PD 448(DX), Z11, Z13
-	VADDPD      Z13, Z12, Z12
-	VMOVUPD     Z12, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+512, DX
-	DECQ        R8
-	JNE         features21
-	ADDQ        $+64, BX
-	SUBQ        $+8, SI
-	JGE         backward20
-
-skip19:
-	TESTQ        $+4, SI
-	JEQ          skip22
-	VBROADCASTSD (BX), Z4
-	VBROADCASTSD 8(BX), Z5
-	VBROADCASTSD 16(BX), Z6
-	VBROADCASTSD 24(BX), Z7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features23:
-	VMOVUPD     (DI), Z8
-	VFMADD231PD (DX), Z4, Z8
-	VFMADD231PD 64(DX), Z5, Z8
-	VFMADD231PD 128(DX), Z6, Z8
-	VFMADD231PD 192(DX), Z7, Z8
-	VMOVUPD     Z8, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+256, DX
-	DECQ        R8
-	JNE         features23
-	ADDQ        $+32, BX
-
-skip22:
-	TESTQ        $+2, SI
-	JEQ          skip24
-	VBROADCASTSD (BX), Z4
-	VBROADCASTSD 8(BX), Z5
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features25:
-	VMOVUPD     (DI), Z6
-	VFMADD231PD (DX), Z4, Z6
-	VFMADD231PD 64(DX), Z5, Z6
-	VMOVUPD     Z6, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+128, DX
-	DECQ        R8
-	JNE         features25
-	ADDQ        $+16, BX
-
-skip24:
-	TESTQ        $+1, SI
-	JEQ          skip26
-	VBROADCASTSD (BX), Z4
-	MOVQ         480(AX), SI
-	MOVQ         24(AX), DI
-
-features27:
-	VMOVUPD     (SI), Z5
-	VFMADD231PD (DX), Z4, Z5
-	VMOVUPD     Z5, (SI)
-	ADDQ        $+64, SI
-	ADDQ        $+64, DX
-	DECQ        DI
-	JNE         features27
-	ADDQ        $+8, BX
-
-skip26:
-	IMUL3Q $0x000000c0, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   16(SP), DX
-	MOVQ   480(AX), BX
+	ADDQ   344(AX), DX
+	IMUL3Q $0x000000c0, CX, BX
+	IMULQ  24(AX), BX
+	ADDQ   16(SP), BX
 	MOVQ   24(AX), SI
+	SUBQ   $+8, SI
+	JLT    skip40
 
-finish28:
-	VMOVUPD  (BX), Z4
-	VXORPD   X5, X5, X5
-	VMOVUPD  Z5, (BX)
-	VADDPD   128(DX), Z4, Z4
-	VMOVUPD  Z4, 128(DX)
-	ADDQ     $+64, BX
-	ADDQ     $+192, DX
-	DECQ     SI
-	JNE      finish28
-	ADDQ     $+1, CX
-	CMPQ     CX, 16(AX)
-	JLT      agent3
+finish41:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features42:
+	VBROADCASTSD (DI), Z12
+	VFMADD231PD  (DX), Z12, Z4
+	VFMADD231PD  64(DX), Z12, Z5
+	VFMADD231PD  128(DX), Z12, Z6
+	VFMADD231PD  192(DX), Z12, Z7
+	VFMADD231PD  256(DX), Z12, Z8
+	VFMADD231PD  320(DX), Z12, Z9
+	VFMADD231PD  384(DX), Z12, Z10
+	VFMADD231PD  448(DX), Z12, Z11
+	ADDQ         $+8, DI
+	ADDQ         $+512, DX
+	DECQ         R8
+	JNE          features42
+	VADDPD       128(BX), Z4, Z4
+	VMOVUPD      Z4, 128(BX)
+	VADDPD       320(BX), Z5, Z5
+	VMOVUPD      Z5, 320(BX)
+	VADDPD       512(BX), Z6, Z6
+	VMOVUPD      Z6, 512(BX)
+	VADDPD       704(BX), Z7, Z7
+	VMOVUPD      Z7, 704(BX)
+	VADDPD       896(BX), Z8, Z8
+	VMOVUPD      Z8, 896(BX)
+	VADDPD       1088(BX), Z9, Z9
+	VMOVUPD      Z9, 1088(BX)
+	VADDPD       1280(BX), Z10, Z10
+	VMOVUPD      Z10, 1280(BX)
+	VADDPD       1472(BX), Z11, Z11
+	VMOVUPD      Z11, 1472(BX)
+	ADDQ         $+1536, BX
+	SUBQ         $+8, SI
+	JGE          finish41
+
+skip40:
+	TESTQ  $+4, SI
+	JEQ    skip43
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features44:
+	VBROADCASTSD (DI), Z8
+	VFMADD231PD  (DX), Z8, Z4
+	VFMADD231PD  64(DX), Z8, Z5
+	VFMADD231PD  128(DX), Z8, Z6
+	VFMADD231PD  192(DX), Z8, Z7
+	ADDQ         $+8, DI
+	ADDQ         $+256, DX
+	DECQ         R8
+	JNE          features44
+	VADDPD       128(BX), Z4, Z4
+	VMOVUPD      Z4, 128(BX)
+	VADDPD       320(BX), Z5, Z5
+	VMOVUPD      Z5, 320(BX)
+	VADDPD       512(BX), Z6, Z6
+	VMOVUPD      Z6, 512(BX)
+	VADDPD       704(BX), Z7, Z7
+	VMOVUPD      Z7, 704(BX)
+	ADDQ         $+768, BX
+
+skip43:
+	TESTQ  $+2, SI
+	JEQ    skip45
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features46:
+	VBROADCASTSD (DI), Z6
+	VFMADD231PD  (DX), Z6, Z4
+	VFMADD231PD  64(DX), Z6, Z5
+	ADDQ         $+8, DI
+	ADDQ         $+128, DX
+	DECQ         R8
+	JNE          features46
+	VADDPD       128(BX), Z4, Z4
+	VMOVUPD      Z4, 128(BX)
+	VADDPD       320(BX), Z5, Z5
+	VMOVUPD      Z5, 320(BX)
+	ADDQ         $+384, BX
+
+skip45:
+	TESTQ  $+1, SI
+	JEQ    skip47
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), SI
+	MOVQ   32(AX), DI
+
+features48:
+	VBROADCASTSD (SI), Z5
+	VFMADD231PD  (DX), Z5, Z4
+	ADDQ         $+8, SI
+	ADDQ         $+64, DX
+	DECQ         DI
+	JNE          features48
+	VADDPD       128(BX), Z4, Z4
+	VMOVUPD      Z4, 128(BX)
+	ADDQ         $+192, BX
+
+skip47:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent4
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -3315,7 +3883,7 @@ finish28:
 	MOVQ     32(SP), DX
 	MOVQ     CX, 32(SP)
 	MOVQ     DX, 24(SP)
-	MOVQ     208(AX), CX
+	MOVQ     240(AX), CX
 	IMUL3Q   $0x00000008, CX, CX
 	ADDQ     40(SP), CX
 	MOVQ     CX, 40(SP)
@@ -3326,8 +3894,8 @@ finish28:
 	RET
 
 // func acceleratedGramSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·acceleratedGramSoloNarrowAVX512(SB), NOSPLIT, $72-8
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -3338,13 +3906,13 @@ TEXT ·acceleratedGramSoloNarrowAVX512(SB), NOSPLIT, $72-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -3361,44 +3929,58 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+384(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         272(AX), DX
-	VMOVUPD      (DX), Y0
-	MOVQ         272(AX), DX
-	VMOVUPD      32(DX), Y1
-	MOVQ         528(AX), DX
-	VMOVUPD      (DX), Y2
-	MOVQ         528(AX), DX
-	VMOVUPD      32(DX), Y3
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-agent3:
+skip3:
+	MOVQ    304(AX), DX
+	VMOVUPD (DX), Y0
+	MOVQ    304(AX), DX
+	VMOVUPD 32(DX), Y1
+	MOVQ    560(AX), DX
+	VMOVUPD (DX), Y2
+	MOVQ    560(AX), DX
+	VMOVUPD 32(DX), Y3
+
+agent4:
 	MOVQ    136(AX), DX
 	MOVLQZX (DX)(CX*4), BX
 	MOVLQZX 4(DX)(CX*4), DX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
+	CMPB    296(AX), $0x00
+	JEQ     skip5
 	MOVQ    24(SP), SI
 	VXORPD  X4, X4, X4
 	MOVQ    BX, DI
 	MOVQ    160(AX), R8
 	MOVQ    40(SP), R9
 
-link5:
+link6:
 	VMOVSD      (R9)(DI*8), X5
 	MOVLQZX     (R8)(DI*4), R10
 	ADDQ        R10, R10
@@ -3406,7 +3988,7 @@ link5:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, DI
 	CMPQ        DI, DX
-	JLT         link5
+	JLT         link6
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, SI
@@ -3414,16 +3996,69 @@ link5:
 	VMOVSD      X4, (SI)
 	VMOVSD      X5, 8(SI)
 
-skip4:
-	IMUL3Q $0x00000060, CX, SI
-	MOVQ   8(SP), DI
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ BX, SI
+	MOVQ 160(AX), DI
+	MOVQ 8(SP), R8
+
+prefetch8:
+	MOVLQZX    384(DI)(SI*4), R9
+	IMUL3Q     $0x00000060, R9, R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	IMUL3Q     $0x00000010, R9, R9
+	ADDQ       24(SP), R9
+	PREFETCHT0 (R9)
+	ADDQ       $+1, SI
+	CMPQ       SI, DX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q  $0x00000060, CX, SI
+	MOVQ    8(SP), DI
+	CMPB    208(AX), $0x00
+	JEQ     skip10
+	MOVQ    DI, R8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Y4
+	VMOVUPD 32(R8), Y5
+	VMOVUPD 64(R8), Y6
+	MOVQ    BX, R8
+	MOVQ    160(AX), R9
+	INCQ    R8
+	CMPQ    R8, DX
+	JGE     skip11
+
+link12:
+	MOVLQZX (R9)(R8*4), R10
+	IMUL3Q  $0x00000060, R10, R10
+	ADDQ    DI, R10
+	VADDPD  (R10), Y4, Y4
+	VADDPD  32(R10), Y5, Y5
+	VADDPD  64(R10), Y6, Y6
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JLT     link12
+
+skip11:
+	MOVQ         40(SP), DX
+	VBROADCASTSD (DX)(BX*8), Y7
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+	JMP          done9
+
+skip10:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   160(AX), R8
 	MOVQ   40(SP), R9
 
-link6:
+link13:
 	VBROADCASTSD (R9)(BX*8), Y7
 	MOVLQZX      (R8)(BX*4), R10
 	IMUL3Q       $0x00000060, R10, R10
@@ -3433,75 +4068,86 @@ link6:
 	VFMADD231PD  64(R10), Y7, Y6
 	ADDQ         $+1, BX
 	CMPQ         BX, DX
-	JLT          link6
+	JLT          link13
+
+done9:
 	MOVQ         SI, DX
 	MOVQ         16(SP), BX
 	ADDQ         DX, BX
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y7
-	CMPB         296(AX), $0x00
-	JEQ          skip7
+	CMPB         328(AX), $0x00
+	JEQ          skip14
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip7:
+skip14:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
 	CMPQ         56(SP), $+0
-	JEQ          skip8
+	JEQ          skip15
 	MOVQ         $0xaaaaaaaaaaaaaaab, R8
 	IMULQ        DX, R8
 	ADDQ         56(SP), R8
 	VMULPD       Y7, Y4, Y8
 	VMOVUPD      Y8, (R8)
 
-skip8:
+skip15:
 	VSUBPD       Y4, Y5, Y8
 	VFMADD231PD  Y8, Y3, Y4
 	VMOVUPD      Y5, 32(BX)
 	VMOVUPD      Y4, (BX)
+	CMPB         296(AX), $0x00
+	JEQ          skip17
 	VMULPD       Y7, Y4, Y4
 	IMUL3Q       $0x00000010, CX, DX
 	ADDQ         24(SP), DX
 	VBROADCASTSD 8(DX), Y5
 	VMULPD       (DI)(SI*1), Y5, Y8
 	VSUBPD       Y8, Y4, Y4
-	IMUL3Q       $0x00000080, CX, DX
-	ADDQ         312(AX), DX
-	VPERMPD      $0x00, Y4, Y5
-	VFMADD231PD  (DX), Y5, Y6
-	VPERMPD      $0x55, Y4, Y5
-	VFMADD231PD  32(DX), Y5, Y6
-	VPERMPD      $0xaa, Y4, Y5
-	VFMADD231PD  64(DX), Y5, Y6
-	VPERMPD      $0xff, Y4, Y5
-	VFMADD231PD  96(DX), Y5, Y6
-	VMOVUPD      Y6, 64(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
+	JMP          done16
+
+skip17:
+	VSUBPD (DI)(SI*1), Y4, Y4
+	VMULPD Y7, Y4, Y4
+
+done16:
+	IMUL3Q      $0x00000080, CX, DX
+	ADDQ        344(AX), DX
+	VPERMPD     $0x00, Y4, Y5
+	VFMADD231PD (DX), Y5, Y6
+	VPERMPD     $0x55, Y4, Y5
+	VFMADD231PD 32(DX), Y5, Y6
+	VPERMPD     $0xaa, Y4, Y5
+	VFMADD231PD 64(DX), Y5, Y6
+	VPERMPD     $0xff, Y4, Y5
+	VFMADD231PD 96(DX), Y5, Y6
+	VMOVUPD     Y6, 64(BX)
+	ADDQ        72(SP), CX
+	CMPQ        CX, 80(SP)
+	JNE         agent4
+	MOVQ        8(SP), CX
+	MOVQ        16(SP), DX
+	MOVQ        CX, 16(SP)
+	MOVQ        DX, 8(SP)
+	MOVQ        24(SP), CX
+	MOVQ        32(SP), DX
+	MOVQ        CX, 32(SP)
+	MOVQ        DX, 24(SP)
+	MOVQ        240(AX), CX
+	IMUL3Q      $0x00000008, CX, CX
+	ADDQ        40(SP), CX
+	MOVQ        CX, 40(SP)
+	DECQ        64(SP)
+	JNE         step1
+	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
 
 // func acceleratedDenseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·acceleratedDenseAVX512(SB), NOSPLIT, $96-8
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedDenseAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -3512,13 +4158,13 @@ TEXT ·acceleratedDenseAVX512(SB), NOSPLIT, $96-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -3535,52 +4181,66 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      192(CX), Z2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      256(CX), Z3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Z4
 	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  320(CX), Z2, Z3
 	VDIVPD       Z3, Z4, Z4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
 	VMOVUPD (BX), Z0
-	MOVQ    272(AX), BX
+	MOVQ    304(AX), BX
 	VMOVUPD 64(BX), Z1
-	MOVQ    528(AX), BX
+	MOVQ    560(AX), BX
 	VMOVUPD (BX), Z2
-	MOVQ    528(AX), BX
+	MOVQ    560(AX), BX
 	VMOVUPD 64(BX), Z3
 
-agent4:
-	MOVQ    456(AX), BX
+agent5:
+	MOVQ    488(AX), BX
 	MOVQ    136(AX), SI
 	MOVLQZX (SI)(CX*4), DI
 	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
+	CMPB    296(AX), $0x00
+	JEQ     skip6
 	MOVQ    24(SP), R8
 	VXORPD  X4, X4, X4
 	MOVQ    DI, R9
 	MOVQ    160(AX), R10
 	MOVQ    40(SP), R11
 
-link6:
+link7:
 	VMOVSD      (R11)(R9*8), X5
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -3588,7 +4248,7 @@ link6:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
-	JLT         link6
+	JLT         link7
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R8
@@ -3596,32 +4256,114 @@ link6:
 	VMOVSD      X4, (R8)
 	VMOVSD      X5, 8(R8)
 
-skip5:
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x000000c0, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
 	IMUL3Q $0x000000c0, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip7
+	JLT    skip10
 
-block8:
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z8
+	VMOVUPD 128(R11), Z12
+	VMOVUPD 192(R11), Z5
+	VMOVUPD 256(R11), Z9
+	VMOVUPD 320(R11), Z13
+	VMOVUPD 384(R11), Z6
+	VMOVUPD 448(R11), Z10
+	VMOVUPD 512(R11), Z14
+	VMOVUPD 576(R11), Z7
+	VMOVUPD 640(R11), Z11
+	VMOVUPD 704(R11), Z15
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z8, Z8
+	VADDPD  128(R13), Z12, Z12
+	VADDPD  192(R13), Z5, Z5
+	VADDPD  256(R13), Z9, Z9
+	VADDPD  320(R13), Z13, Z13
+	VADDPD  384(R13), Z6, Z6
+	VADDPD  448(R13), Z10, Z10
+	VADDPD  512(R13), Z14, Z14
+	VADDPD  576(R13), Z7, Z7
+	VADDPD  640(R13), Z11, Z11
+	VADDPD  704(R13), Z15, Z15
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done12
+
+skip13:
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
 	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
 	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
 	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
 	VXORPD X15, X15, X15
 	MOVQ   DI, R11
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link9:
+link16:
 	VBROADCASTSD (R13)(R11*8), Z16
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x000000c0, R14, R14
@@ -3641,7 +4383,9 @@ link9:
 	VFMADD231PD  704(R14), Z16, Z15
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
-	JLT          link9
+	JLT          link16
+
+done12:
 	MOVQ         R8, R11
 	ADDQ         R9, R11
 	SUBQ         8(SP), R11
@@ -3650,8 +4394,8 @@ link9:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Z16
-	CMPB         296(AX), $0x00
-	JEQ          skip10
+	CMPB         328(AX), $0x00
+	JEQ          skip17
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -3661,7 +4405,7 @@ link9:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip10:
+skip17:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -3671,7 +4415,7 @@ skip10:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	CMPQ         56(SP), $+0
-	JEQ          skip11
+	JEQ          skip18
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -3684,7 +4428,7 @@ skip10:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R13)
 
-skip11:
+skip18:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -3705,7 +4449,7 @@ skip11:
 	VMOVUPD      Z13, 320(R12)
 	VMOVUPD      Z14, 512(R12)
 	VMOVUPD      Z15, 704(R12)
-	VBROADCASTSD 432(AX), Z8
+	VBROADCASTSD 464(AX), Z8
 	VMULPD       Z8, Z16, Z16
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
@@ -3718,22 +4462,65 @@ skip11:
 	ADDQ         $+256, BX
 	ADDQ         $+768, R9
 	SUBQ         $+4, R10
-	JGE          block8
+	JGE          block11
 
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip12
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip19
+	CMPB    208(AX), $0x00
+	JEQ     skip21
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z6
+	VMOVUPD 128(R11), Z8
+	VMOVUPD 192(R11), Z5
+	VMOVUPD 256(R11), Z7
+	VMOVUPD 320(R11), Z9
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip22
+
+link23:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z6, Z6
+	VADDPD  128(R13), Z8, Z8
+	VADDPD  192(R13), Z5, Z5
+	VADDPD  256(R13), Z7, Z7
+	VADDPD  320(R13), Z9, Z9
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link23
+
+skip22:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done20
+
+skip21:
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
 	VXORPD X9, X9, X9
 	MOVQ   DI, R11
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link13:
+link24:
 	VBROADCASTSD (R13)(R11*8), Z10
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x000000c0, R14, R14
@@ -3747,7 +4534,9 @@ link13:
 	VFMADD231PD  320(R14), Z10, Z9
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
-	JLT          link13
+	JLT          link24
+
+done20:
 	MOVQ         R8, R11
 	ADDQ         R9, R11
 	SUBQ         8(SP), R11
@@ -3756,20 +4545,20 @@ link13:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Z10
-	CMPB         296(AX), $0x00
-	JEQ          skip14
+	CMPB         328(AX), $0x00
+	JEQ          skip25
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip14:
+skip25:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
 	CMPQ         56(SP), $+0
-	JEQ          skip15
+	JEQ          skip26
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -3778,7 +4567,7 @@ skip14:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(R13)
 
-skip15:
+skip26:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -3789,7 +4578,7 @@ skip15:
 	VMOVUPD      Z5, 192(R12)
 	VMOVUPD      Z8, 128(R12)
 	VMOVUPD      Z9, 320(R12)
-	VBROADCASTSD 432(AX), Z6
+	VBROADCASTSD 464(AX), Z6
 	VMULPD       Z6, Z10, Z10
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
@@ -3798,16 +4587,50 @@ skip15:
 	ADDQ         $+128, BX
 	ADDQ         $+384, R9
 
-skip12:
-	TESTQ  $+1, R10
-	JEQ    skip16
+skip19:
+	TESTQ   $+1, R10
+	JEQ     skip27
+	CMPB    208(AX), $0x00
+	JEQ     skip29
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Z4
+	VMOVUPD 64(R10), Z5
+	VMOVUPD 128(R10), Z6
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip30
+
+link31:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x000000c0, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Z4, Z4
+	VADDPD  64(R12), Z5, Z5
+	VADDPD  128(R12), Z6, Z6
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link31
+
+skip30:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done28
+
+skip29:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link17:
+link32:
 	VBROADCASTSD (R11)(DI*8), Z7
 	MOVLQZX      (R10)(DI*4), R12
 	IMUL3Q       $0x000000c0, R12, R12
@@ -3818,7 +4641,9 @@ link17:
 	VFMADD231PD  128(R12), Z7, Z6
 	ADDQ         $+1, DI
 	CMPQ         DI, SI
-	JLT          link17
+	JLT          link32
+
+done28:
 	MOVQ         R8, SI
 	ADDQ         R9, SI
 	SUBQ         8(SP), SI
@@ -3827,47 +4652,47 @@ link17:
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Z7
-	CMPB         296(AX), $0x00
-	JEQ          skip18
+	CMPB         328(AX), $0x00
+	JEQ          skip33
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip18:
+skip33:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
 	CMPQ         56(SP), $+0
-	JEQ          skip19
+	JEQ          skip34
 	MOVQ         $0xaaaaaaaaaaaaaaab, R8
 	IMULQ        SI, R8
 	ADDQ         56(SP), R8
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R8)
 
-skip19:
+skip34:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(DI)
 	VMOVUPD      Z4, (DI)
 	VMOVUPD      Z6, 128(DI)
-	VBROADCASTSD 432(AX), Z5
+	VBROADCASTSD 464(AX), Z5
 	VMULPD       Z5, Z7, Z7
 	VMULPD       Z7, Z4, Z4
 	VMOVUPD      Z4, (BX)
 	ADDQ         $+64, BX
 	ADDQ         $+192, R9
 
-skip16:
-	MOVQ    384(AX), BX
+skip27:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
 	SUBQ    SI, BX
 	IMUL3Q  $0x00000008, SI, SI
 	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
+	ADDQ    344(AX), SI
 	SUBQ    $+8, BX
-	JLT     skip20
+	JLT     skip35
 
-forward21:
+forward36:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -3876,10 +4701,10 @@ forward21:
 	VXORPD X9, X9, X9
 	VXORPD X10, X10, X10
 	VXORPD X11, X11, X11
-	MOVQ   456(AX), DI
+	MOVQ   488(AX), DI
 	MOVQ   24(AX), R8
 
-features22:
+features37:
 	VMOVUPD          (DI), Z12
 	VFMADD231PD.BCST (SI), Z12, Z4
 	VFMADD231PD.BCST 8(SI), Z12, Z5
@@ -3892,7 +4717,7 @@ features22:
 	ADDQ             $+64, DI
 	ADDQ             $+64, SI
 	DECQ             R8
-	JNE              features22
+	JNE              features37
 	VMOVUPD          Z4, (DX)
 	VMOVUPD          Z5, 64(DX)
 	VMOVUPD          Z6, 128(DX)
@@ -3903,19 +4728,19 @@ features22:
 	VMOVUPD          Z11, 448(DX)
 	ADDQ             $+512, DX
 	SUBQ             $+8, BX
-	JGE              forward21
+	JGE              forward36
 
-skip20:
+skip35:
 	TESTQ  $+4, BX
-	JEQ    skip23
+	JEQ    skip38
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
+	MOVQ   488(AX), DI
 	MOVQ   24(AX), R8
 
-features24:
+features39:
 	VMOVUPD          (DI), Z8
 	VFMADD231PD.BCST (SI), Z8, Z4
 	VFMADD231PD.BCST 8(SI), Z8, Z5
@@ -3924,63 +4749,63 @@ features24:
 	ADDQ             $+64, DI
 	ADDQ             $+32, SI
 	DECQ             R8
-	JNE              features24
+	JNE              features39
 	VMOVUPD          Z4, (DX)
 	VMOVUPD          Z5, 64(DX)
 	VMOVUPD          Z6, 128(DX)
 	VMOVUPD          Z7, 192(DX)
 	ADDQ             $+256, DX
 
-skip23:
+skip38:
 	TESTQ  $+2, BX
-	JEQ    skip25
+	JEQ    skip40
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
-	MOVQ   456(AX), DI
+	MOVQ   488(AX), DI
 	MOVQ   24(AX), R8
 
-features26:
+features41:
 	VMOVUPD          (DI), Z6
 	VFMADD231PD.BCST (SI), Z6, Z4
 	VFMADD231PD.BCST 8(SI), Z6, Z5
 	ADDQ             $+64, DI
 	ADDQ             $+16, SI
 	DECQ             R8
-	JNE              features26
+	JNE              features41
 	VMOVUPD          Z4, (DX)
 	VMOVUPD          Z5, 64(DX)
 	ADDQ             $+128, DX
 
-skip25:
+skip40:
 	TESTQ  $+1, BX
-	JEQ    skip27
+	JEQ    skip42
 	VXORPD X4, X4, X4
-	MOVQ   456(AX), BX
+	MOVQ   488(AX), BX
 	MOVQ   24(AX), DI
 
-features28:
+features43:
 	VMOVUPD          (BX), Z5
 	VFMADD231PD.BCST (SI), Z5, Z4
 	ADDQ             $+64, BX
 	ADDQ             $+8, SI
 	DECQ             DI
-	JNE              features28
+	JNE              features43
 	VMOVUPD          Z4, (DX)
 	ADDQ             $+64, DX
 
-skip27:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip29
-	CMPQ CX, 16(AX)
-	JLT  agent4
+skip42:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip44
+	CMPQ CX, 80(SP)
+	JNE  agent5
 
-skip29:
-	CMPB 448(AX), $0x00
-	JEQ  skip30
-	MOVQ 504(AX), BX
+skip44:
+	CMPB 480(AX), $0x00
+	JEQ  skip45
+	MOVQ 536(AX), BX
 
-sigmoids31:
+sigmoids46:
 	VMOVUPD     (BX), Z0
 	VMOVUPD     64(BX), Z1
 	VMOVUPD     128(BX), Z2
@@ -4079,25 +4904,25 @@ sigmoids31:
 	VMOVUPD     Z5, 320(BX)
 	ADDQ        $+384, BX
 	CMPQ        BX, DX
-	JLT         sigmoids31
+	JLT         sigmoids46
 
-skip30:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
+skip45:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
 
-agent32:
-	MOVQ    384(AX), BX
+agent47:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
 	SUBQ    SI, BX
 	IMUL3Q  $0x00000008, SI, SI
 	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
+	ADDQ    344(AX), SI
 	SUBQ    $+8, BX
-	JLT     skip33
+	JLT     skip48
 
-backward34:
+backward49:
 	VMOVUPD (DX), Z0
 	VMOVUPD 64(DX), Z1
 	VMOVUPD 128(DX), Z2
@@ -4106,10 +4931,10 @@ backward34:
 	VMOVUPD 320(DX), Z5
 	VMOVUPD 384(DX), Z6
 	VMOVUPD 448(DX), Z7
-	MOVQ    480(AX), DI
+	MOVQ    512(AX), DI
 	MOVQ    24(AX), R8
 
-features35:
+features50:
 	VMOVUPD          (DI), Z8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (SI), Z0, Z8
@@ -4125,22 +4950,22 @@ features35:
 	ADDQ             $+64, DI
 	ADDQ             $+64, SI
 	DECQ             R8
-	JNE              features35
+	JNE              features50
 	ADDQ             $+512, DX
 	SUBQ             $+8, BX
-	JGE              backward34
+	JGE              backward49
 
-skip33:
+skip48:
 	TESTQ   $+4, BX
-	JEQ     skip36
+	JEQ     skip51
 	VMOVUPD (DX), Z0
 	VMOVUPD 64(DX), Z1
 	VMOVUPD 128(DX), Z2
 	VMOVUPD 192(DX), Z3
-	MOVQ    480(AX), DI
+	MOVQ    512(AX), DI
 	MOVQ    24(AX), R8
 
-features37:
+features52:
 	VMOVUPD          (DI), Z4
 	VFMADD231PD.BCST (SI), Z0, Z4
 	VFMADD231PD.BCST 8(SI), Z1, Z4
@@ -4150,18 +4975,18 @@ features37:
 	ADDQ             $+64, DI
 	ADDQ             $+32, SI
 	DECQ             R8
-	JNE              features37
+	JNE              features52
 	ADDQ             $+256, DX
 
-skip36:
+skip51:
 	TESTQ   $+2, BX
-	JEQ     skip38
+	JEQ     skip53
 	VMOVUPD (DX), Z0
 	VMOVUPD 64(DX), Z1
-	MOVQ    480(AX), DI
+	MOVQ    512(AX), DI
 	MOVQ    24(AX), R8
 
-features39:
+features54:
 	VMOVUPD          (DI), Z2
 	VFMADD231PD.BCST (SI), Z0, Z2
 	VFMADD231PD.BCST 8(SI), Z1, Z2
@@ -4169,81 +4994,87 @@ features39:
 	ADDQ             $+64, DI
 	ADDQ             $+16, SI
 	DECQ             R8
-	JNE              features39
+	JNE              features54
 	ADDQ             $+128, DX
 
-skip38:
+skip53:
 	TESTQ   $+1, BX
-	JEQ     skip40
+	JEQ     skip55
 	VMOVUPD (DX), Z0
-	MOVQ    480(AX), BX
+	MOVQ    512(AX), BX
 	MOVQ    24(AX), DI
 
-features41:
+features56:
 	VMOVUPD          (BX), Z1
 	VFMADD231PD.BCST (SI), Z0, Z1
 	VMOVUPD          Z1, (BX)
 	ADDQ             $+64, BX
 	ADDQ             $+8, SI
 	DECQ             DI
-	JNE              features41
+	JNE              features56
 	ADDQ             $+64, DX
 
-skip40:
-	IMUL3Q       $0x000000c0, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, SI
+skip55:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x000000c0, CX, SI
 	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z1
 	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip57
 
-finish42:
-	VMOVUPD     (DI), Z1
-	VXORPD      X2, X2, X2
+finish58:
+	VMOVUPD     (BX), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (BX)
+	ADDQ        $+64, BX
+	VFMADD231PD (SI), Z0, Z2
+	VSUBPD      (DI), Z2, Z3
 	VMOVUPD     Z2, (DI)
-	VFMADD231PD (BX), Z0, Z1
-	VSUBPD      (SI), Z1, Z2
-	VMOVUPD     Z1, (SI)
-	VADDPD      128(BX), Z2, Z2
-	VMOVUPD     Z2, 128(BX)
+	VFMADD213PD 128(SI), Z1, Z3
+	VMOVUPD     Z3, 128(SI)
+	ADDQ        $+192, SI
 	ADDQ        $+64, DI
-	ADDQ        $+192, BX
-	ADDQ        $+64, SI
-	DECQ        R8
-	JNE         finish42
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent32
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
+	SUBQ        $+1, R8
+	JGE         finish58
+
+skip57:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent47
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
 // func acceleratedDenseNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·acceleratedDenseNarrowAVX512(SB), NOSPLIT, $96-8
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedDenseNarrowAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -4254,13 +5085,13 @@ TEXT ·acceleratedDenseNarrowAVX512(SB), NOSPLIT, $96-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -4277,51 +5108,65 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      192(CX), Z2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      256(CX), Z3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Z4
 	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  320(CX), Z2, Z3
 	VDIVPD       Z3, Z4, Z4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
 	VMOVUPD (BX), Z0
-	MOVQ    272(AX), BX
+	MOVQ    304(AX), BX
 	VMOVUPD 64(BX), Z1
-	MOVQ    528(AX), BX
+	MOVQ    560(AX), BX
 	VMOVUPD (BX), Z2
-	MOVQ    528(AX), BX
+	MOVQ    560(AX), BX
 	VMOVUPD 64(BX), Z3
 
-agent4:
+agent5:
 	MOVQ    136(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip5
+	CMPB    296(AX), $0x00
+	JEQ     skip6
 	MOVQ    24(SP), DI
 	VXORPD  X4, X4, X4
 	MOVQ    SI, R8
 	MOVQ    160(AX), R9
 	MOVQ    40(SP), R10
 
-link6:
+link7:
 	VMOVSD      (R10)(R8*8), X5
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
@@ -4329,7 +5174,7 @@ link6:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
-	JLT         link6
+	JLT         link7
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, DI
@@ -4337,25 +5182,115 @@ link6:
 	VMOVSD      X4, (DI)
 	VMOVSD      X5, 8(DI)
 
-skip5:
-	IMUL3Q $0x00000300, CX, DI
-	MOVQ   8(SP), R8
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch9:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000300, R10, R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	PREFETCHT0 128(R11)
+	PREFETCHT0 192(R11)
+	PREFETCHT0 256(R11)
+	PREFETCHT0 320(R11)
+	PREFETCHT0 384(R11)
+	PREFETCHT0 448(R11)
+	PREFETCHT0 512(R11)
+	PREFETCHT0 576(R11)
+	PREFETCHT0 640(R11)
+	PREFETCHT0 704(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q  $0x00000300, CX, DI
+	MOVQ    8(SP), R8
+	CMPB    208(AX), $0x00
+	JEQ     skip11
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Z4
+	VMOVUPD 64(R9), Z8
+	VMOVUPD 128(R9), Z12
+	VMOVUPD 192(R9), Z5
+	VMOVUPD 256(R9), Z9
+	VMOVUPD 320(R9), Z13
+	VMOVUPD 384(R9), Z6
+	VMOVUPD 448(R9), Z10
+	VMOVUPD 512(R9), Z14
+	VMOVUPD 576(R9), Z7
+	VMOVUPD 640(R9), Z11
+	VMOVUPD 704(R9), Z15
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip12
+
+link13:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000300, R11, R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Z4, Z4
+	VADDPD  64(R11), Z8, Z8
+	VADDPD  128(R11), Z12, Z12
+	VADDPD  192(R11), Z5, Z5
+	VADDPD  256(R11), Z9, Z9
+	VADDPD  320(R11), Z13, Z13
+	VADDPD  384(R11), Z6, Z6
+	VADDPD  448(R11), Z10, Z10
+	VADDPD  512(R11), Z14, Z14
+	VADDPD  576(R11), Z7, Z7
+	VADDPD  640(R11), Z11, Z11
+	VADDPD  704(R11), Z15, Z15
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link13
+
+skip12:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done10
+
+skip11:
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
 	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
 	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
 	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
 	VXORPD X15, X15, X15
 	MOVQ   160(AX), R9
 	MOVQ   40(SP), R10
 
-link7:
+link14:
 	VBROADCASTSD (R10)(SI*8), Z16
 	MOVLQZX      (R9)(SI*4), R11
 	IMUL3Q       $0x00000300, R11, R11
@@ -4374,15 +5309,17 @@ link7:
 	VFMADD231PD  704(R11), Z16, Z15
 	ADDQ         $+1, SI
 	CMPQ         SI, BX
-	JLT          link7
+	JLT          link14
+
+done10:
 	MOVQ         DI, BX
 	MOVQ         16(SP), SI
 	ADDQ         BX, SI
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Z16
-	CMPB         296(AX), $0x00
-	JEQ          skip8
+	CMPB         328(AX), $0x00
+	JEQ          skip15
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -4392,7 +5329,7 @@ link7:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip8:
+skip15:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -4402,7 +5339,7 @@ skip8:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	CMPQ         56(SP), $+0
-	JEQ          skip9
+	JEQ          skip16
 	MOVQ         $0xaaaaaaaaaaaaaaab, DI
 	IMULQ        BX, DI
 	ADDQ         56(SP), DI
@@ -4415,7 +5352,7 @@ skip8:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(DI)
 
-skip9:
+skip16:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -4436,22 +5373,22 @@ skip9:
 	VMOVUPD      Z13, 320(SI)
 	VMOVUPD      Z14, 512(SI)
 	VMOVUPD      Z15, 704(SI)
-	VBROADCASTSD 432(AX), Z8
+	VBROADCASTSD 464(AX), Z8
 	VMULPD       Z8, Z16, Z16
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
 	VMULPD       Z16, Z7, Z7
-	MOVQ         384(AX), BX
+	MOVQ         416(AX), BX
 	MOVLQZX      (BX)(CX*4), SI
 	MOVLQZX      4(BX)(CX*4), BX
 	SUBQ         SI, BX
 	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
+	ADDQ         344(AX), SI
 	SUBQ         $+8, BX
-	JLT          skip10
+	JLT          skip17
 
-forward11:
+forward18:
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VXORPD           X10, X10, X10
@@ -4503,11 +5440,11 @@ forward11:
 	VMOVUPD          Z15, 448(DX)
 	ADDQ             $+512, DX
 	SUBQ             $+8, BX
-	JGE              forward11
+	JGE              forward18
 
-skip10:
+skip17:
 	TESTQ            $+4, BX
-	JEQ              skip12
+	JEQ              skip19
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VXORPD           X10, X10, X10
@@ -4535,9 +5472,9 @@ skip10:
 	VMOVUPD          Z11, 192(DX)
 	ADDQ             $+256, DX
 
-skip12:
+skip19:
 	TESTQ            $+2, BX
-	JEQ              skip13
+	JEQ              skip20
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (SI), Z4, Z8
@@ -4553,9 +5490,9 @@ skip12:
 	VMOVUPD          Z9, 64(DX)
 	ADDQ             $+128, DX
 
-skip13:
+skip20:
 	TESTQ            $+1, BX
-	JEQ              skip14
+	JEQ              skip21
 	VXORPD           X8, X8, X8
 	VFMADD231PD.BCST (SI), Z4, Z8
 	VFMADD231PD.BCST 8(SI), Z5, Z8
@@ -4565,19 +5502,19 @@ skip13:
 	VMOVUPD          Z8, (DX)
 	ADDQ             $+64, DX
 
-skip14:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip15
-	CMPQ CX, 16(AX)
-	JLT  agent4
+skip21:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip22
+	CMPQ CX, 80(SP)
+	JNE  agent5
 
-skip15:
-	CMPB 448(AX), $0x00
-	JEQ  skip16
-	MOVQ 504(AX), BX
+skip22:
+	CMPB 480(AX), $0x00
+	JEQ  skip23
+	MOVQ 536(AX), BX
 
-sigmoids17:
+sigmoids24:
 	VMOVUPD     (BX), Z0
 	VMOVUPD     64(BX), Z1
 	VMOVUPD     128(BX), Z2
@@ -4676,20 +5613,20 @@ sigmoids17:
 	VMOVUPD     Z5, 320(BX)
 	ADDQ        $+384, BX
 	CMPQ        BX, DX
-	JLT         sigmoids17
+	JLT         sigmoids24
 
-skip16:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
+skip23:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
 
-agent18:
-	MOVQ    384(AX), BX
+agent25:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
 	SUBQ    SI, BX
 	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
+	ADDQ    344(AX), SI
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -4699,9 +5636,9 @@ agent18:
 	VXORPD  X6, X6, X6
 	VXORPD  X7, X7, X7
 	SUBQ    $+8, BX
-	JLT     skip19
+	JLT     skip26
 
-backward20:
+backward27:
 	VMOVUPD          (DX), Z8
 	VFMADD231PD.BCST (SI), Z8, Z0
 	VFMADD231PD.BCST 64(SI), Z8, Z1
@@ -4745,11 +5682,11 @@ backward20:
 	ADDQ             $+256, SI
 	ADDQ             $+512, DX
 	SUBQ             $+8, BX
-	JGE              backward20
+	JGE              backward27
 
-skip19:
+skip26:
 	TESTQ            $+4, BX
-	JEQ              skip21
+	JEQ              skip28
 	VMOVUPD          (DX), Z8
 	VFMADD231PD.BCST (SI), Z8, Z0
 	VFMADD231PD.BCST 32(SI), Z8, Z1
@@ -4773,9 +5710,9 @@ skip19:
 	ADDQ             $+128, SI
 	ADDQ             $+256, DX
 
-skip21:
+skip28:
 	TESTQ            $+2, BX
-	JEQ              skip22
+	JEQ              skip29
 	VMOVUPD          (DX), Z8
 	VFMADD231PD.BCST (SI), Z8, Z0
 	VFMADD231PD.BCST 16(SI), Z8, Z1
@@ -4789,9 +5726,9 @@ skip21:
 	ADDQ             $+64, SI
 	ADDQ             $+128, DX
 
-skip22:
+skip29:
 	TESTQ            $+1, BX
-	JEQ              skip23
+	JEQ              skip30
 	VMOVUPD          (DX), Z8
 	VFMADD231PD.BCST (SI), Z8, Z0
 	VFMADD231PD.BCST 8(SI), Z8, Z1
@@ -4800,45 +5737,47 @@ skip22:
 	ADDQ             $+32, SI
 	ADDQ             $+64, DX
 
-skip23:
+skip30:
 	VADDPD       Z4, Z0, Z0
 	VADDPD       Z5, Z1, Z1
 	VADDPD       Z6, Z2, Z2
 	VADDPD       Z7, Z3, Z3
 	IMUL3Q       $0x00000300, CX, BX
 	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z4
+	VBROADCASTSD 472(AX), Z4
 	IMUL3Q       $0x00000010, CX, SI
 	ADDQ         32(SP), SI
 	VBROADCASTSD 8(SI), Z5
 	VMULPD       Z5, Z4, Z4
 	IMUL3Q       $0x00000100, CX, SI
 	ADDQ         88(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Z5
 	VFMADD231PD  (BX), Z4, Z0
-	VSUBPD       (SI), Z0, Z5
+	VSUBPD       (SI), Z0, Z6
 	VMOVUPD      Z0, (SI)
-	VADDPD       128(BX), Z5, Z5
-	VMOVUPD      Z5, 128(BX)
+	VFMADD213PD  128(BX), Z5, Z6
+	VMOVUPD      Z6, 128(BX)
 	VFMADD231PD  192(BX), Z4, Z1
 	VSUBPD       64(SI), Z1, Z0
 	VMOVUPD      Z1, 64(SI)
-	VADDPD       320(BX), Z0, Z0
+	VFMADD213PD  320(BX), Z5, Z0
 	VMOVUPD      Z0, 320(BX)
 	VFMADD231PD  384(BX), Z4, Z2
 	VSUBPD       128(SI), Z2, Z0
 	VMOVUPD      Z2, 128(SI)
-	VADDPD       512(BX), Z0, Z0
+	VFMADD213PD  512(BX), Z5, Z0
 	VMOVUPD      Z0, 512(BX)
 	VFMADD231PD  576(BX), Z4, Z3
 	VSUBPD       192(SI), Z3, Z0
 	VMOVUPD      Z3, 192(SI)
-	VADDPD       704(BX), Z0, Z0
+	VFMADD213PD  704(BX), Z5, Z0
 	VMOVUPD      Z0, 704(BX)
-	ADDQ         $+1, CX
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent25
 	CMPQ         CX, 80(SP)
-	JLT          agent18
-	CMPQ         CX, 16(AX)
-	JLT          strip3
+	JNE          strip4
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -4847,7 +5786,7 @@ skip23:
 	MOVQ         32(SP), DX
 	MOVQ         CX, 32(SP)
 	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
+	MOVQ         240(AX), CX
 	IMUL3Q       $0x00000008, CX, CX
 	ADDQ         40(SP), CX
 	MOVQ         CX, 40(SP)
@@ -4858,8 +5797,8 @@ skip23:
 	RET
 
 // func acceleratedDenseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·acceleratedDenseSoloAVX512(SB), NOSPLIT, $96-8
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedDenseSoloAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -4870,13 +5809,13 @@ TEXT ·acceleratedDenseSoloAVX512(SB), NOSPLIT, $96-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -4893,52 +5832,66 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      192(CX), Z2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      256(CX), Z3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Z4
 	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  320(CX), Z2, Z3
 	VDIVPD       Z3, Z4, Z4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
 	VMOVUPD (BX), Z0
-	MOVQ    272(AX), BX
+	MOVQ    304(AX), BX
 	VMOVUPD 64(BX), Z1
-	MOVQ    528(AX), BX
+	MOVQ    560(AX), BX
 	VMOVUPD (BX), Z2
-	MOVQ    528(AX), BX
+	MOVQ    560(AX), BX
 	VMOVUPD 64(BX), Z3
 
-agent4:
-	MOVQ    456(AX), BX
+agent5:
+	MOVQ    488(AX), BX
 	MOVQ    136(AX), SI
 	MOVLQZX (SI)(CX*4), DI
 	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
+	CMPB    296(AX), $0x00
+	JEQ     skip6
 	MOVQ    24(SP), R8
 	VXORPD  X4, X4, X4
 	MOVQ    DI, R9
 	MOVQ    160(AX), R10
 	MOVQ    40(SP), R11
 
-link6:
+link7:
 	VMOVSD      (R11)(R9*8), X5
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -4946,7 +5899,7 @@ link6:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R9
 	CMPQ        R9, SI
-	JLT         link6
+	JLT         link7
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R8
@@ -4954,32 +5907,114 @@ link6:
 	VMOVSD      X4, (R8)
 	VMOVSD      X5, 8(R8)
 
-skip5:
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x000000c0, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
 	IMUL3Q $0x000000c0, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip7
+	JLT    skip10
 
-block8:
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z8
+	VMOVUPD 128(R11), Z12
+	VMOVUPD 192(R11), Z5
+	VMOVUPD 256(R11), Z9
+	VMOVUPD 320(R11), Z13
+	VMOVUPD 384(R11), Z6
+	VMOVUPD 448(R11), Z10
+	VMOVUPD 512(R11), Z14
+	VMOVUPD 576(R11), Z7
+	VMOVUPD 640(R11), Z11
+	VMOVUPD 704(R11), Z15
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z8, Z8
+	VADDPD  128(R13), Z12, Z12
+	VADDPD  192(R13), Z5, Z5
+	VADDPD  256(R13), Z9, Z9
+	VADDPD  320(R13), Z13, Z13
+	VADDPD  384(R13), Z6, Z6
+	VADDPD  448(R13), Z10, Z10
+	VADDPD  512(R13), Z14, Z14
+	VADDPD  576(R13), Z7, Z7
+	VADDPD  640(R13), Z11, Z11
+	VADDPD  704(R13), Z15, Z15
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done12
+
+skip13:
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
 	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
 	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
 	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
 	VXORPD X15, X15, X15
 	MOVQ   DI, R11
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link9:
+link16:
 	VBROADCASTSD (R13)(R11*8), Z16
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x000000c0, R14, R14
@@ -4999,7 +6034,9 @@ link9:
 	VFMADD231PD  704(R14), Z16, Z15
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
-	JLT          link9
+	JLT          link16
+
+done12:
 	MOVQ         R8, R11
 	ADDQ         R9, R11
 	SUBQ         8(SP), R11
@@ -5008,8 +6045,8 @@ link9:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Z16
-	CMPB         296(AX), $0x00
-	JEQ          skip10
+	CMPB         328(AX), $0x00
+	JEQ          skip17
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -5019,7 +6056,7 @@ link9:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip10:
+skip17:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -5029,7 +6066,7 @@ skip10:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	CMPQ         56(SP), $+0
-	JEQ          skip11
+	JEQ          skip18
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -5042,7 +6079,7 @@ skip10:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R13)
 
-skip11:
+skip18:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -5063,7 +6100,7 @@ skip11:
 	VMOVUPD      Z13, 320(R12)
 	VMOVUPD      Z14, 512(R12)
 	VMOVUPD      Z15, 704(R12)
-	VBROADCASTSD 432(AX), Z8
+	VBROADCASTSD 464(AX), Z8
 	VMULPD       Z8, Z16, Z16
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
@@ -5076,22 +6113,65 @@ skip11:
 	ADDQ         $+256, BX
 	ADDQ         $+768, R9
 	SUBQ         $+4, R10
-	JGE          block8
+	JGE          block11
 
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip12
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip19
+	CMPB    208(AX), $0x00
+	JEQ     skip21
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z6
+	VMOVUPD 128(R11), Z8
+	VMOVUPD 192(R11), Z5
+	VMOVUPD 256(R11), Z7
+	VMOVUPD 320(R11), Z9
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip22
+
+link23:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z6, Z6
+	VADDPD  128(R13), Z8, Z8
+	VADDPD  192(R13), Z5, Z5
+	VADDPD  256(R13), Z7, Z7
+	VADDPD  320(R13), Z9, Z9
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link23
+
+skip22:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done20
+
+skip21:
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
 	VXORPD X9, X9, X9
 	MOVQ   DI, R11
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link13:
+link24:
 	VBROADCASTSD (R13)(R11*8), Z10
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x000000c0, R14, R14
@@ -5105,7 +6185,9 @@ link13:
 	VFMADD231PD  320(R14), Z10, Z9
 	ADDQ         $+1, R11
 	CMPQ         R11, SI
-	JLT          link13
+	JLT          link24
+
+done20:
 	MOVQ         R8, R11
 	ADDQ         R9, R11
 	SUBQ         8(SP), R11
@@ -5114,20 +6196,20 @@ link13:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Z10
-	CMPB         296(AX), $0x00
-	JEQ          skip14
+	CMPB         328(AX), $0x00
+	JEQ          skip25
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip14:
+skip25:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
 	CMPQ         56(SP), $+0
-	JEQ          skip15
+	JEQ          skip26
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -5136,7 +6218,7 @@ skip14:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(R13)
 
-skip15:
+skip26:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -5147,7 +6229,7 @@ skip15:
 	VMOVUPD      Z5, 192(R12)
 	VMOVUPD      Z8, 128(R12)
 	VMOVUPD      Z9, 320(R12)
-	VBROADCASTSD 432(AX), Z6
+	VBROADCASTSD 464(AX), Z6
 	VMULPD       Z6, Z10, Z10
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
@@ -5156,16 +6238,50 @@ skip15:
 	ADDQ         $+128, BX
 	ADDQ         $+384, R9
 
-skip12:
-	TESTQ  $+1, R10
-	JEQ    skip16
+skip19:
+	TESTQ   $+1, R10
+	JEQ     skip27
+	CMPB    208(AX), $0x00
+	JEQ     skip29
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Z4
+	VMOVUPD 64(R10), Z5
+	VMOVUPD 128(R10), Z6
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip30
+
+link31:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x000000c0, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Z4, Z4
+	VADDPD  64(R12), Z5, Z5
+	VADDPD  128(R12), Z6, Z6
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link31
+
+skip30:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done28
+
+skip29:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link17:
+link32:
 	VBROADCASTSD (R11)(DI*8), Z7
 	MOVLQZX      (R10)(DI*4), R12
 	IMUL3Q       $0x000000c0, R12, R12
@@ -5176,7 +6292,9 @@ link17:
 	VFMADD231PD  128(R12), Z7, Z6
 	ADDQ         $+1, DI
 	CMPQ         DI, SI
-	JLT          link17
+	JLT          link32
+
+done28:
 	MOVQ         R8, SI
 	ADDQ         R9, SI
 	SUBQ         8(SP), SI
@@ -5185,47 +6303,47 @@ link17:
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Z7
-	CMPB         296(AX), $0x00
-	JEQ          skip18
+	CMPB         328(AX), $0x00
+	JEQ          skip33
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip18:
+skip33:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
 	CMPQ         56(SP), $+0
-	JEQ          skip19
+	JEQ          skip34
 	MOVQ         $0xaaaaaaaaaaaaaaab, R8
 	IMULQ        SI, R8
 	ADDQ         56(SP), R8
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R8)
 
-skip19:
+skip34:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(DI)
 	VMOVUPD      Z4, (DI)
 	VMOVUPD      Z6, 128(DI)
-	VBROADCASTSD 432(AX), Z5
+	VBROADCASTSD 464(AX), Z5
 	VMULPD       Z5, Z7, Z7
 	VMULPD       Z7, Z4, Z4
 	VMOVUPD      Z4, (BX)
 	ADDQ         $+64, BX
 	ADDQ         $+192, R9
 
-skip16:
-	MOVQ    384(AX), BX
+skip27:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
 	SUBQ    SI, BX
 	IMUL3Q  $0x00000040, SI, SI
 	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
+	ADDQ    344(AX), SI
 	SUBQ    $+8, BX
-	JLT     skip20
+	JLT     skip35
 
-forward21:
+forward36:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -5234,10 +6352,10 @@ forward21:
 	VXORPD X9, X9, X9
 	VXORPD X10, X10, X10
 	VXORPD X11, X11, X11
-	MOVQ   456(AX), DI
+	MOVQ   488(AX), DI
 	MOVQ   24(AX), R8
 
-features22:
+features37:
 	VMOVUPD     (DI), Z12
 	VFMADD231PD (SI), Z12, Z4
 	VFMADD231PD 64(SI), Z12, Z5
@@ -5250,7 +6368,7 @@ features22:
 	ADDQ        $+64, DI
 	ADDQ        $+512, SI
 	DECQ        R8
-	JNE         features22
+	JNE         features37
 	VUNPCKLPD   Z5, Z4, Z12
 	VUNPCKHPD   Z5, Z4, Z4
 	VADDPD      Z12, Z4, Z4
@@ -5279,19 +6397,19 @@ features22:
 	VMOVUPD     Y8, 32(DX)
 	ADDQ        $+64, DX
 	SUBQ        $+8, BX
-	JGE         forward21
+	JGE         forward36
 
-skip20:
+skip35:
 	TESTQ  $+4, BX
-	JEQ    skip23
+	JEQ    skip38
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   456(AX), BX
+	MOVQ   488(AX), BX
 	MOVQ   24(AX), DI
 
-features24:
+features39:
 	VMOVUPD     (BX), Z8
 	VFMADD231PD (SI), Z8, Z4
 	VFMADD231PD 64(SI), Z8, Z5
@@ -5300,7 +6418,7 @@ features24:
 	ADDQ        $+64, BX
 	ADDQ        $+256, SI
 	DECQ        DI
-	JNE         features24
+	JNE         features39
 	VUNPCKLPD   Z5, Z4, Z8
 	VUNPCKHPD   Z5, Z4, Z4
 	VADDPD      Z8, Z4, Z4
@@ -5316,19 +6434,19 @@ features24:
 	VMOVUPD     Y4, (DX)
 	ADDQ        $+32, DX
 
-skip23:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip25
-	CMPQ CX, 16(AX)
-	JLT  agent4
+skip38:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip40
+	CMPQ CX, 80(SP)
+	JNE  agent5
 
-skip25:
-	CMPB 448(AX), $0x00
-	JEQ  skip26
-	MOVQ 504(AX), BX
+skip40:
+	CMPB 480(AX), $0x00
+	JEQ  skip41
+	MOVQ 536(AX), BX
 
-sigmoids27:
+sigmoids42:
 	VMOVUPD     (BX), Z0
 	VMOVUPD     64(BX), Z1
 	VMOVUPD     128(BX), Z2
@@ -5427,25 +6545,25 @@ sigmoids27:
 	VMOVUPD     Z5, 320(BX)
 	ADDQ        $+384, BX
 	CMPQ        BX, DX
-	JLT         sigmoids27
+	JLT         sigmoids42
 
-skip26:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
+skip41:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
 
-agent28:
-	MOVQ    384(AX), BX
+agent43:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
 	SUBQ    SI, BX
 	IMUL3Q  $0x00000040, SI, SI
 	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
+	ADDQ    344(AX), SI
 	SUBQ    $+8, BX
-	JLT     skip29
+	JLT     skip44
 
-backward30:
+backward45:
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VBROADCASTSD 16(DX), Z2
@@ -5454,10 +6572,10 @@ backward30:
 	VBROADCASTSD 40(DX), Z5
 	VBROADCASTSD 48(DX), Z6
 	VBROADCASTSD 56(DX), Z7
-	MOVQ         480(AX), DI
+	MOVQ         512(AX), DI
 	MOVQ         24(AX), R8
 
-features31:
+features46:
 	VMOVUPD     (DI), Z8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (SI), Z0, Z8
@@ -5473,22 +6591,22 @@ features31:
 	ADDQ        $+64, DI
 	ADDQ        $+512, SI
 	DECQ        R8
-	JNE         features31
+	JNE         features46
 	ADDQ        $+64, DX
 	SUBQ        $+8, BX
-	JGE         backward30
+	JGE         backward45
 
-skip29:
+skip44:
 	TESTQ        $+4, BX
-	JEQ          skip32
+	JEQ          skip47
 	VBROADCASTSD (DX), Z0
 	VBROADCASTSD 8(DX), Z1
 	VBROADCASTSD 16(DX), Z2
 	VBROADCASTSD 24(DX), Z3
-	MOVQ         480(AX), BX
+	MOVQ         512(AX), BX
 	MOVQ         24(AX), DI
 
-features33:
+features48:
 	VMOVUPD     (BX), Z4
 	VFMADD231PD (SI), Z0, Z4
 	VFMADD231PD 64(SI), Z1, Z4
@@ -5498,64 +6616,70 @@ features33:
 	ADDQ        $+64, BX
 	ADDQ        $+256, SI
 	DECQ        DI
-	JNE         features33
+	JNE         features48
 	ADDQ        $+32, DX
 
-skip32:
-	IMUL3Q       $0x000000c0, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, SI
+skip47:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x000000c0, CX, SI
 	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z1
 	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip49
 
-finish34:
-	VMOVUPD     (DI), Z1
-	VXORPD      X2, X2, X2
+finish50:
+	VMOVUPD     (BX), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (BX)
+	ADDQ        $+64, BX
+	VFMADD231PD (SI), Z0, Z2
+	VSUBPD      (DI), Z2, Z3
 	VMOVUPD     Z2, (DI)
-	VFMADD231PD (BX), Z0, Z1
-	VSUBPD      (SI), Z1, Z2
-	VMOVUPD     Z1, (SI)
-	VADDPD      128(BX), Z2, Z2
-	VMOVUPD     Z2, 128(BX)
+	VFMADD213PD 128(SI), Z1, Z3
+	VMOVUPD     Z3, 128(SI)
+	ADDQ        $+192, SI
 	ADDQ        $+64, DI
-	ADDQ        $+192, BX
-	ADDQ        $+64, SI
-	DECQ        R8
-	JNE         finish34
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent28
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
+	SUBQ        $+1, R8
+	JGE         finish50
+
+skip49:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent43
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
 // func acceleratedDenseSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·acceleratedDenseSoloNarrowAVX512(SB), NOSPLIT, $96-8
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -5566,13 +6690,13 @@ TEXT ·acceleratedDenseSoloNarrowAVX512(SB), NOSPLIT, $96-8
 	MOVQ     CX, 8(SP)
 	MOVQ     64(AX), CX
 	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
+	MOVQ     248(AX), CX
 	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
+	MOVQ     272(AX), CX
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
+	MOVQ     336(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -5589,51 +6713,65 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+384(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         272(AX), CX
+	MOVQ         304(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         528(AX), CX
+	MOVQ         560(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
 	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
 
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
 	VMOVUPD (BX), Y0
-	MOVQ    272(AX), BX
+	MOVQ    304(AX), BX
 	VMOVUPD 32(BX), Y1
-	MOVQ    528(AX), BX
+	MOVQ    560(AX), BX
 	VMOVUPD (BX), Y2
-	MOVQ    528(AX), BX
+	MOVQ    560(AX), BX
 	VMOVUPD 32(BX), Y3
 
-agent4:
+agent5:
 	MOVQ    136(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip5
+	CMPB    296(AX), $0x00
+	JEQ     skip6
 	MOVQ    24(SP), DI
 	VXORPD  X4, X4, X4
 	MOVQ    SI, R8
 	MOVQ    160(AX), R9
 	MOVQ    40(SP), R10
 
-link6:
+link7:
 	VMOVSD      (R10)(R8*8), X5
 	MOVLQZX     (R9)(R8*4), R11
 	ADDQ        R11, R11
@@ -5641,7 +6779,7 @@ link6:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R8
 	CMPQ        R8, BX
-	JLT         link6
+	JLT         link7
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, DI
@@ -5649,16 +6787,69 @@ link6:
 	VMOVSD      X4, (DI)
 	VMOVSD      X5, 8(DI)
 
-skip5:
-	IMUL3Q $0x00000060, CX, DI
-	MOVQ   8(SP), R8
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch9:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000060, R10, R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q  $0x00000060, CX, DI
+	MOVQ    8(SP), R8
+	CMPB    208(AX), $0x00
+	JEQ     skip11
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y4
+	VMOVUPD 32(R9), Y5
+	VMOVUPD 64(R9), Y6
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip12
+
+link13:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000060, R11, R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y4, Y4
+	VADDPD  32(R11), Y5, Y5
+	VADDPD  64(R11), Y6, Y6
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link13
+
+skip12:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y7
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+	JMP          done10
+
+skip11:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   160(AX), R9
 	MOVQ   40(SP), R10
 
-link7:
+link14:
 	VBROADCASTSD (R10)(SI*8), Y7
 	MOVLQZX      (R9)(SI*4), R11
 	IMUL3Q       $0x00000060, R11, R11
@@ -5668,45 +6859,47 @@ link7:
 	VFMADD231PD  64(R11), Y7, Y6
 	ADDQ         $+1, SI
 	CMPQ         SI, BX
-	JLT          link7
+	JLT          link14
+
+done10:
 	MOVQ         DI, BX
 	MOVQ         16(SP), SI
 	ADDQ         BX, SI
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y7
-	CMPB         296(AX), $0x00
-	JEQ          skip8
+	CMPB         328(AX), $0x00
+	JEQ          skip15
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip8:
+skip15:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
 	CMPQ         56(SP), $+0
-	JEQ          skip9
+	JEQ          skip16
 	MOVQ         $0xaaaaaaaaaaaaaaab, DI
 	IMULQ        BX, DI
 	ADDQ         56(SP), DI
 	VMULPD       Y7, Y4, Y8
 	VMOVUPD      Y8, (DI)
 
-skip9:
+skip16:
 	VSUBPD       Y4, Y5, Y8
 	VFMADD231PD  Y8, Y3, Y4
 	VMOVUPD      Y5, 32(SI)
 	VMOVUPD      Y4, (SI)
 	VMOVUPD      Y6, 64(SI)
-	VBROADCASTSD 432(AX), Y5
+	VBROADCASTSD 464(AX), Y5
 	VMULPD       Y5, Y7, Y7
 	VMULPD       Y7, Y4, Y4
-	MOVQ         384(AX), BX
+	MOVQ         416(AX), BX
 	MOVLQZX      (BX)(CX*4), SI
 	MOVLQZX      4(BX)(CX*4), BX
 	SUBQ         SI, BX
 	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	MOVQ         456(AX), DI
+	ADDQ         344(AX), SI
+	MOVQ         488(AX), DI
 	VMOVUPD      Y4, (DI)
 	VBROADCASTSD (DI), Z5
 	VBROADCASTSD 8(DI), Z6
@@ -5714,7 +6907,7 @@ skip9:
 	VBROADCASTSD 24(DI), Z8
 	LEAQ         (DX)(BX*8), BX
 
-panels10:
+panels17:
 	VMULPD      (SI), Z5, Z9
 	VFMADD231PD 64(SI), Z6, Z9
 	VFMADD231PD 128(SI), Z7, Z9
@@ -5723,17 +6916,15108 @@ panels10:
 	ADDQ        $+256, SI
 	ADDQ        $+64, DX
 	CMPQ        DX, BX
-	JLT         panels10
-	INCQ        CX
-	CMPQ        DX, 88(SP)
-	JGE         skip11
-	CMPQ        CX, 16(AX)
-	JLT         agent4
+	JLT         panels17
+	ADDQ        72(SP), CX
+	CMPQ        DX, 104(SP)
+	JGE         skip18
+	CMPQ        CX, 80(SP)
+	JNE         agent5
+
+skip18:
+	CMPB 480(AX), $0x00
+	JEQ  skip19
+	MOVQ 536(AX), BX
+
+sigmoids20:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids20
+
+skip19:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent21:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	LEAQ    (DX)(BX*8), BX
+
+panels22:
+	VMOVUPD      (DX), Z4
+	VFMADD231PD  (SI), Z4, Z0
+	VFMADD231PD  64(SI), Z4, Z1
+	VFMADD231PD  128(SI), Z4, Z2
+	VFMADD231PD  192(SI), Z4, Z3
+	ADDQ         $+256, SI
+	ADDQ         $+64, DX
+	CMPQ         DX, BX
+	JLT          panels22
+	VUNPCKLPD    Z1, Z0, Z4
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VUNPCKLPD    Z3, Z2, Z4
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VSHUFF64X2   $0x88, Z2, Z0, Z4
+	VSHUFF64X2   $0xdd, Z2, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VSHUFF64X2   $0x88, Z0, Z0, Z4
+	VSHUFF64X2   $0xdd, Z0, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	IMUL3Q       $0x00000060, CX, BX
+	ADDQ         16(SP), BX
+	VBROADCASTSD 472(AX), Y1
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Y2
+	VMULPD       Y2, Y1, Y1
+	IMUL3Q       $0x00000020, CX, SI
+	ADDQ         88(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y2
+	VFMADD231PD  (BX), Y1, Y0
+	VSUBPD       (SI), Y0, Y3
+	VMOVUPD      Y0, (SI)
+	VFMADD213PD  64(BX), Y2, Y3
+	VMOVUPD      Y3, 64(BX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent21
+	CMPQ         CX, 80(SP)
+	JNE          strip4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedSparseAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      192(CX), Z2
+	MOVQ         304(AX), CX
+	VMOVUPD      256(CX), Z3
+	MOVQ         304(AX), CX
+	VMOVUPD      128(CX), Z4
+	VFMADD231PD  Z0, Z3, Z2
+	MOVQ         304(AX), CX
+	VFMADD132PD  320(CX), Z2, Z3
+	VDIVPD       Z3, Z4, Z4
+	MOVQ         304(AX), CX
+	VMULPD       (CX), Z2, Z2
+	MOVQ         560(AX), CX
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
+	VMOVUPD (BX), Z0
+	MOVQ    304(AX), BX
+	VMOVUPD 64(BX), Z1
+	MOVQ    560(AX), BX
+	VMOVUPD (BX), Z2
+	MOVQ    560(AX), BX
+	VMOVUPD 64(BX), Z3
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X4, X4, X4
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X5
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X4, (R8)
+	VMOVSD      X5, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x000000c0, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x000000c0, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z8
+	VMOVUPD 128(R11), Z12
+	VMOVUPD 192(R11), Z5
+	VMOVUPD 256(R11), Z9
+	VMOVUPD 320(R11), Z13
+	VMOVUPD 384(R11), Z6
+	VMOVUPD 448(R11), Z10
+	VMOVUPD 512(R11), Z14
+	VMOVUPD 576(R11), Z7
+	VMOVUPD 640(R11), Z11
+	VMOVUPD 704(R11), Z15
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z8, Z8
+	VADDPD  128(R13), Z12, Z12
+	VADDPD  192(R13), Z5, Z5
+	VADDPD  256(R13), Z9, Z9
+	VADDPD  320(R13), Z13, Z13
+	VADDPD  384(R13), Z6, Z6
+	VADDPD  448(R13), Z10, Z10
+	VADDPD  512(R13), Z14, Z14
+	VADDPD  576(R13), Z7, Z7
+	VADDPD  640(R13), Z11, Z11
+	VADDPD  704(R13), Z15, Z15
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done12
+
+skip13:
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	VXORPD X15, X15, X15
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Z16
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x000000c0, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z16, Z4
+	VFMADD231PD  64(R14), Z16, Z8
+	VFMADD231PD  128(R14), Z16, Z12
+	VFMADD231PD  192(R14), Z16, Z5
+	VFMADD231PD  256(R14), Z16, Z9
+	VFMADD231PD  320(R14), Z16, Z13
+	VFMADD231PD  384(R14), Z16, Z6
+	VFMADD231PD  448(R14), Z16, Z10
+	VFMADD231PD  512(R14), Z16, Z14
+	VFMADD231PD  576(R14), Z16, Z7
+	VFMADD231PD  640(R14), Z16, Z11
+	VFMADD231PD  704(R14), Z16, Z15
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z16
+	CMPB         328(AX), $0x00
+	JEQ          skip17
+	VSUBPD       Z8, Z4, Z17
+	VFMADD231PD  Z17, Z1, Z8
+	VSUBPD       Z9, Z5, Z17
+	VFMADD231PD  Z17, Z1, Z9
+	VSUBPD       Z10, Z6, Z17
+	VFMADD231PD  Z17, Z1, Z10
+	VSUBPD       Z11, Z7, Z17
+	VFMADD231PD  Z17, Z1, Z11
+
+skip17:
+	VFNMADD231PD Z12, Z2, Z8
+	VFNMADD231PD Z13, Z2, Z9
+	VFNMADD231PD Z14, Z2, Z10
+	VFNMADD231PD Z15, Z2, Z11
+	VFNMADD231PD Z12, Z0, Z4
+	VFNMADD231PD Z13, Z0, Z5
+	VFNMADD231PD Z14, Z0, Z6
+	VFNMADD231PD Z15, Z0, Z7
+	CMPQ         56(SP), $+0
+	JEQ          skip18
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z16, Z4, Z17
+	VMOVUPD      Z17, (R13)
+	VMULPD       Z16, Z5, Z17
+	VMOVUPD      Z17, 64(R13)
+	VMULPD       Z16, Z6, Z17
+	VMOVUPD      Z17, 128(R13)
+	VMULPD       Z16, Z7, Z17
+	VMOVUPD      Z17, 192(R13)
+
+skip18:
+	VSUBPD       Z4, Z8, Z17
+	VFMADD231PD  Z17, Z3, Z4
+	VSUBPD       Z5, Z9, Z17
+	VFMADD231PD  Z17, Z3, Z5
+	VSUBPD       Z6, Z10, Z17
+	VFMADD231PD  Z17, Z3, Z6
+	VSUBPD       Z7, Z11, Z17
+	VFMADD231PD  Z17, Z3, Z7
+	VMOVUPD      Z8, 64(R12)
+	VMOVUPD      Z9, 256(R12)
+	VMOVUPD      Z10, 448(R12)
+	VMOVUPD      Z11, 640(R12)
+	VMOVUPD      Z4, (R12)
+	VMOVUPD      Z5, 192(R12)
+	VMOVUPD      Z6, 384(R12)
+	VMOVUPD      Z7, 576(R12)
+	VMOVUPD      Z12, 128(R12)
+	VMOVUPD      Z13, 320(R12)
+	VMOVUPD      Z14, 512(R12)
+	VMOVUPD      Z15, 704(R12)
+	VBROADCASTSD 464(AX), Z8
+	VMULPD       Z8, Z16, Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+	VMOVUPD      Z4, (BX)
+	VMOVUPD      Z5, 64(BX)
+	VMOVUPD      Z6, 128(BX)
+	VMOVUPD      Z7, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+768, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip19
+	CMPB    208(AX), $0x00
+	JEQ     skip21
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z6
+	VMOVUPD 128(R11), Z8
+	VMOVUPD 192(R11), Z5
+	VMOVUPD 256(R11), Z7
+	VMOVUPD 320(R11), Z9
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip22
+
+link23:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z6, Z6
+	VADDPD  128(R13), Z8, Z8
+	VADDPD  192(R13), Z5, Z5
+	VADDPD  256(R13), Z7, Z7
+	VADDPD  320(R13), Z9, Z9
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link23
+
+skip22:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done20
+
+skip21:
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
+	VXORPD X9, X9, X9
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link24:
+	VBROADCASTSD (R13)(R11*8), Z10
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x000000c0, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z10, Z4
+	VFMADD231PD  64(R14), Z10, Z6
+	VFMADD231PD  128(R14), Z10, Z8
+	VFMADD231PD  192(R14), Z10, Z5
+	VFMADD231PD  256(R14), Z10, Z7
+	VFMADD231PD  320(R14), Z10, Z9
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link24
+
+done20:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z10
+	CMPB         328(AX), $0x00
+	JEQ          skip25
+	VSUBPD       Z6, Z4, Z11
+	VFMADD231PD  Z11, Z1, Z6
+	VSUBPD       Z7, Z5, Z11
+	VFMADD231PD  Z11, Z1, Z7
+
+skip25:
+	VFNMADD231PD Z8, Z2, Z6
+	VFNMADD231PD Z9, Z2, Z7
+	VFNMADD231PD Z8, Z0, Z4
+	VFNMADD231PD Z9, Z0, Z5
+	CMPQ         56(SP), $+0
+	JEQ          skip26
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z10, Z4, Z11
+	VMOVUPD      Z11, (R13)
+	VMULPD       Z10, Z5, Z11
+	VMOVUPD      Z11, 64(R13)
+
+skip26:
+	VSUBPD       Z4, Z6, Z11
+	VFMADD231PD  Z11, Z3, Z4
+	VSUBPD       Z5, Z7, Z11
+	VFMADD231PD  Z11, Z3, Z5
+	VMOVUPD      Z6, 64(R12)
+	VMOVUPD      Z7, 256(R12)
+	VMOVUPD      Z4, (R12)
+	VMOVUPD      Z5, 192(R12)
+	VMOVUPD      Z8, 128(R12)
+	VMOVUPD      Z9, 320(R12)
+	VBROADCASTSD 464(AX), Z6
+	VMULPD       Z6, Z10, Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z5, Z5
+	VMOVUPD      Z4, (BX)
+	VMOVUPD      Z5, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+384, R9
+
+skip19:
+	TESTQ   $+1, R10
+	JEQ     skip27
+	CMPB    208(AX), $0x00
+	JEQ     skip29
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Z4
+	VMOVUPD 64(R10), Z5
+	VMOVUPD 128(R10), Z6
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip30
+
+link31:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x000000c0, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Z4, Z4
+	VADDPD  64(R12), Z5, Z5
+	VADDPD  128(R12), Z6, Z6
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link31
+
+skip30:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done28
+
+skip29:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link32:
+	VBROADCASTSD (R11)(DI*8), Z7
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x000000c0, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Z7, Z4
+	VFMADD231PD  64(R12), Z7, Z5
+	VFMADD231PD  128(R12), Z7, Z6
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link32
+
+done28:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Z7
+	CMPB         328(AX), $0x00
+	JEQ          skip33
+	VSUBPD       Z5, Z4, Z8
+	VFMADD231PD  Z8, Z1, Z5
+
+skip33:
+	VFNMADD231PD Z6, Z2, Z5
+	VFNMADD231PD Z6, Z0, Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip34
+	MOVQ         $0xaaaaaaaaaaaaaaab, R8
+	IMULQ        SI, R8
+	ADDQ         56(SP), R8
+	VMULPD       Z7, Z4, Z8
+	VMOVUPD      Z8, (R8)
+
+skip34:
+	VSUBPD       Z4, Z5, Z8
+	VFMADD231PD  Z8, Z3, Z4
+	VMOVUPD      Z5, 64(DI)
+	VMOVUPD      Z4, (DI)
+	VMOVUPD      Z6, 128(DI)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z7, Z7
+	VMULPD       Z7, Z4, Z4
+	VMOVUPD      Z4, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+192, R9
+
+skip27:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows35:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	CMPQ    R11, R10
+	JGE     skip36
+
+entries37:
+	MOVLQZX      (R8)(R11*4), R12
+	VBROADCASTSD (DI)(R11*8), Z6
+	VFMADD231PD  (R9)(R12*1), Z6, Z4
+	MOVLQZX      4(R8)(R11*4), R12
+	VBROADCASTSD 8(DI)(R11*8), Z6
+	VFMADD231PD  (R9)(R12*1), Z6, Z5
+	ADDQ         $+2, R11
+	CMPQ         R11, R10
+	JLT          entries37
+
+skip36:
+	VADDPD  Z5, Z4, Z4
+	VMOVUPD Z4, (DX)
+	ADDQ    $+64, DX
+	ADDQ    $+1, SI
+	CMPQ    SI, BX
+	JLT     rows35
+	ADDQ    72(SP), CX
+	CMPQ    DX, 104(SP)
+	JGE     skip38
+	CMPQ    CX, 80(SP)
+	JNE     agent5
+
+skip38:
+	CMPB 480(AX), $0x00
+	JEQ  skip39
+	MOVQ 536(AX), BX
+
+sigmoids40:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids40
+
+skip39:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent41:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
+
+rows42:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VMOVUPD (DX), Z0
+	CMPQ    R11, R10
+	JGE     skip43
+
+entries44:
+	MOVLQZX          (R8)(R11*4), R12
+	VMOVUPD          (R9)(R12*1), Z1
+	VFMADD231PD.BCST (DI)(R11*8), Z0, Z1
+	VMOVUPD          Z1, (R9)(R12*1)
+	MOVLQZX          4(R8)(R11*4), R12
+	VMOVUPD          (R9)(R12*1), Z1
+	VFMADD231PD.BCST 8(DI)(R11*8), Z0, Z1
+	VMOVUPD          Z1, (R9)(R12*1)
+	ADDQ             $+2, R11
+	CMPQ             R11, R10
+	JLT              entries44
+
+skip43:
+	ADDQ         $+64, DX
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          rows42
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x000000c0, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip45
+
+finish46:
+	VMOVUPD     (BX), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (BX)
+	ADDQ        $+64, BX
+	VFMADD231PD (SI), Z0, Z2
+	VSUBPD      (DI), Z2, Z3
+	VMOVUPD     Z2, (DI)
+	VFMADD213PD 128(SI), Z1, Z3
+	VMOVUPD     Z3, 128(SI)
+	ADDQ        $+192, SI
+	ADDQ        $+64, DI
+	SUBQ        $+1, R8
+	JGE         finish46
+
+skip45:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent41
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedSparseSoloAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      192(CX), Z2
+	MOVQ         304(AX), CX
+	VMOVUPD      256(CX), Z3
+	MOVQ         304(AX), CX
+	VMOVUPD      128(CX), Z4
+	VFMADD231PD  Z0, Z3, Z2
+	MOVQ         304(AX), CX
+	VFMADD132PD  320(CX), Z2, Z3
+	VDIVPD       Z3, Z4, Z4
+	MOVQ         304(AX), CX
+	VMULPD       (CX), Z2, Z2
+	MOVQ         560(AX), CX
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
+	VMOVUPD (BX), Z0
+	MOVQ    304(AX), BX
+	VMOVUPD 64(BX), Z1
+	MOVQ    560(AX), BX
+	VMOVUPD (BX), Z2
+	MOVQ    560(AX), BX
+	VMOVUPD 64(BX), Z3
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X4, X4, X4
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X5
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X4, (R8)
+	VMOVSD      X5, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x000000c0, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x000000c0, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z8
+	VMOVUPD 128(R11), Z12
+	VMOVUPD 192(R11), Z5
+	VMOVUPD 256(R11), Z9
+	VMOVUPD 320(R11), Z13
+	VMOVUPD 384(R11), Z6
+	VMOVUPD 448(R11), Z10
+	VMOVUPD 512(R11), Z14
+	VMOVUPD 576(R11), Z7
+	VMOVUPD 640(R11), Z11
+	VMOVUPD 704(R11), Z15
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z8, Z8
+	VADDPD  128(R13), Z12, Z12
+	VADDPD  192(R13), Z5, Z5
+	VADDPD  256(R13), Z9, Z9
+	VADDPD  320(R13), Z13, Z13
+	VADDPD  384(R13), Z6, Z6
+	VADDPD  448(R13), Z10, Z10
+	VADDPD  512(R13), Z14, Z14
+	VADDPD  576(R13), Z7, Z7
+	VADDPD  640(R13), Z11, Z11
+	VADDPD  704(R13), Z15, Z15
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done12
+
+skip13:
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	VXORPD X15, X15, X15
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Z16
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x000000c0, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z16, Z4
+	VFMADD231PD  64(R14), Z16, Z8
+	VFMADD231PD  128(R14), Z16, Z12
+	VFMADD231PD  192(R14), Z16, Z5
+	VFMADD231PD  256(R14), Z16, Z9
+	VFMADD231PD  320(R14), Z16, Z13
+	VFMADD231PD  384(R14), Z16, Z6
+	VFMADD231PD  448(R14), Z16, Z10
+	VFMADD231PD  512(R14), Z16, Z14
+	VFMADD231PD  576(R14), Z16, Z7
+	VFMADD231PD  640(R14), Z16, Z11
+	VFMADD231PD  704(R14), Z16, Z15
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z16
+	CMPB         328(AX), $0x00
+	JEQ          skip17
+	VSUBPD       Z8, Z4, Z17
+	VFMADD231PD  Z17, Z1, Z8
+	VSUBPD       Z9, Z5, Z17
+	VFMADD231PD  Z17, Z1, Z9
+	VSUBPD       Z10, Z6, Z17
+	VFMADD231PD  Z17, Z1, Z10
+	VSUBPD       Z11, Z7, Z17
+	VFMADD231PD  Z17, Z1, Z11
+
+skip17:
+	VFNMADD231PD Z12, Z2, Z8
+	VFNMADD231PD Z13, Z2, Z9
+	VFNMADD231PD Z14, Z2, Z10
+	VFNMADD231PD Z15, Z2, Z11
+	VFNMADD231PD Z12, Z0, Z4
+	VFNMADD231PD Z13, Z0, Z5
+	VFNMADD231PD Z14, Z0, Z6
+	VFNMADD231PD Z15, Z0, Z7
+	CMPQ         56(SP), $+0
+	JEQ          skip18
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z16, Z4, Z17
+	VMOVUPD      Z17, (R13)
+	VMULPD       Z16, Z5, Z17
+	VMOVUPD      Z17, 64(R13)
+	VMULPD       Z16, Z6, Z17
+	VMOVUPD      Z17, 128(R13)
+	VMULPD       Z16, Z7, Z17
+	VMOVUPD      Z17, 192(R13)
+
+skip18:
+	VSUBPD       Z4, Z8, Z17
+	VFMADD231PD  Z17, Z3, Z4
+	VSUBPD       Z5, Z9, Z17
+	VFMADD231PD  Z17, Z3, Z5
+	VSUBPD       Z6, Z10, Z17
+	VFMADD231PD  Z17, Z3, Z6
+	VSUBPD       Z7, Z11, Z17
+	VFMADD231PD  Z17, Z3, Z7
+	VMOVUPD      Z8, 64(R12)
+	VMOVUPD      Z9, 256(R12)
+	VMOVUPD      Z10, 448(R12)
+	VMOVUPD      Z11, 640(R12)
+	VMOVUPD      Z4, (R12)
+	VMOVUPD      Z5, 192(R12)
+	VMOVUPD      Z6, 384(R12)
+	VMOVUPD      Z7, 576(R12)
+	VMOVUPD      Z12, 128(R12)
+	VMOVUPD      Z13, 320(R12)
+	VMOVUPD      Z14, 512(R12)
+	VMOVUPD      Z15, 704(R12)
+	VBROADCASTSD 464(AX), Z8
+	VMULPD       Z8, Z16, Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+	VMOVUPD      Z4, (BX)
+	VMOVUPD      Z5, 64(BX)
+	VMOVUPD      Z6, 128(BX)
+	VMOVUPD      Z7, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+768, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip19
+	CMPB    208(AX), $0x00
+	JEQ     skip21
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z4
+	VMOVUPD 64(R11), Z6
+	VMOVUPD 128(R11), Z8
+	VMOVUPD 192(R11), Z5
+	VMOVUPD 256(R11), Z7
+	VMOVUPD 320(R11), Z9
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip22
+
+link23:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z6, Z6
+	VADDPD  128(R13), Z8, Z8
+	VADDPD  192(R13), Z5, Z5
+	VADDPD  256(R13), Z7, Z7
+	VADDPD  320(R13), Z9, Z9
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link23
+
+skip22:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done20
+
+skip21:
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
+	VXORPD X9, X9, X9
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link24:
+	VBROADCASTSD (R13)(R11*8), Z10
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x000000c0, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z10, Z4
+	VFMADD231PD  64(R14), Z10, Z6
+	VFMADD231PD  128(R14), Z10, Z8
+	VFMADD231PD  192(R14), Z10, Z5
+	VFMADD231PD  256(R14), Z10, Z7
+	VFMADD231PD  320(R14), Z10, Z9
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link24
+
+done20:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z10
+	CMPB         328(AX), $0x00
+	JEQ          skip25
+	VSUBPD       Z6, Z4, Z11
+	VFMADD231PD  Z11, Z1, Z6
+	VSUBPD       Z7, Z5, Z11
+	VFMADD231PD  Z11, Z1, Z7
+
+skip25:
+	VFNMADD231PD Z8, Z2, Z6
+	VFNMADD231PD Z9, Z2, Z7
+	VFNMADD231PD Z8, Z0, Z4
+	VFNMADD231PD Z9, Z0, Z5
+	CMPQ         56(SP), $+0
+	JEQ          skip26
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z10, Z4, Z11
+	VMOVUPD      Z11, (R13)
+	VMULPD       Z10, Z5, Z11
+	VMOVUPD      Z11, 64(R13)
+
+skip26:
+	VSUBPD       Z4, Z6, Z11
+	VFMADD231PD  Z11, Z3, Z4
+	VSUBPD       Z5, Z7, Z11
+	VFMADD231PD  Z11, Z3, Z5
+	VMOVUPD      Z6, 64(R12)
+	VMOVUPD      Z7, 256(R12)
+	VMOVUPD      Z4, (R12)
+	VMOVUPD      Z5, 192(R12)
+	VMOVUPD      Z8, 128(R12)
+	VMOVUPD      Z9, 320(R12)
+	VBROADCASTSD 464(AX), Z6
+	VMULPD       Z6, Z10, Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z5, Z5
+	VMOVUPD      Z4, (BX)
+	VMOVUPD      Z5, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+384, R9
+
+skip19:
+	TESTQ   $+1, R10
+	JEQ     skip27
+	CMPB    208(AX), $0x00
+	JEQ     skip29
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Z4
+	VMOVUPD 64(R10), Z5
+	VMOVUPD 128(R10), Z6
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip30
+
+link31:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x000000c0, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Z4, Z4
+	VADDPD  64(R12), Z5, Z5
+	VADDPD  128(R12), Z6, Z6
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link31
+
+skip30:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done28
+
+skip29:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link32:
+	VBROADCASTSD (R11)(DI*8), Z7
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x000000c0, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Z7, Z4
+	VFMADD231PD  64(R12), Z7, Z5
+	VFMADD231PD  128(R12), Z7, Z6
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link32
+
+done28:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Z7
+	CMPB         328(AX), $0x00
+	JEQ          skip33
+	VSUBPD       Z5, Z4, Z8
+	VFMADD231PD  Z8, Z1, Z5
+
+skip33:
+	VFNMADD231PD Z6, Z2, Z5
+	VFNMADD231PD Z6, Z0, Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip34
+	MOVQ         $0xaaaaaaaaaaaaaaab, R8
+	IMULQ        SI, R8
+	ADDQ         56(SP), R8
+	VMULPD       Z7, Z4, Z8
+	VMOVUPD      Z8, (R8)
+
+skip34:
+	VSUBPD       Z4, Z5, Z8
+	VFMADD231PD  Z8, Z3, Z4
+	VMOVUPD      Z5, 64(DI)
+	VMOVUPD      Z4, (DI)
+	VMOVUPD      Z6, 128(DI)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z7, Z7
+	VMULPD       Z7, Z4, Z4
+	VMOVUPD      Z4, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+192, R9
+
+skip27:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows35:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	CMPQ    R11, R10
+	JGE     skip36
+
+entries37:
+	MOVLQZX     (R8)(R11*4), R12
+	VMOVSD      (DI)(R11*8), X6
+	VMOVSD      (R9)(R12*1), X7
+	VFMADD231SD X7, X6, X4
+	MOVLQZX     4(R8)(R11*4), R12
+	VMOVSD      8(DI)(R11*8), X6
+	VMOVSD      (R9)(R12*1), X7
+	VFMADD231SD X7, X6, X5
+	ADDQ        $+2, R11
+	CMPQ        R11, R10
+	JLT         entries37
+
+skip36:
+	VADDPD X5, X4, X4
+	VMOVSD X4, (DX)
+	ADDQ   $+8, DX
+	ADDQ   $+1, SI
+	CMPQ   SI, BX
+	JLT    rows35
+	ADDQ   72(SP), CX
+	CMPQ   DX, 104(SP)
+	JGE    skip38
+	CMPQ   CX, 80(SP)
+	JNE    agent5
+
+skip38:
+	CMPB 480(AX), $0x00
+	JEQ  skip39
+	MOVQ 536(AX), BX
+
+sigmoids40:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids40
+
+skip39:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent41:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
+
+rows42:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VMOVSD  (DX), X0
+	CMPQ    R11, R10
+	JGE     skip43
+
+entries44:
+	MOVLQZX     (R8)(R11*4), R12
+	VMOVSD      (R9)(R12*1), X1
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R9)(R12*1)
+	MOVLQZX     4(R8)(R11*4), R12
+	VMOVSD      (R9)(R12*1), X1
+	VMOVSD      8(DI)(R11*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R9)(R12*1)
+	ADDQ        $+2, R11
+	CMPQ        R11, R10
+	JLT         entries44
+
+skip43:
+	ADDQ         $+8, DX
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          rows42
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x000000c0, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip45
+
+finish46:
+	VMOVUPD     (BX), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (BX)
+	ADDQ        $+64, BX
+	VFMADD231PD (SI), Z0, Z2
+	VSUBPD      (DI), Z2, Z3
+	VMOVUPD     Z2, (DI)
+	VFMADD213PD 128(SI), Z1, Z3
+	VMOVUPD     Z3, 128(SI)
+	ADDQ        $+192, SI
+	ADDQ        $+64, DI
+	SUBQ        $+1, R8
+	JGE         finish46
+
+skip45:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent41
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingGramAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ    304(AX), DX
+	VMOVUPD (DX), Z0
+
+agent4:
+	MOVQ    488(AX), DX
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), DI
+	VXORPD  X1, X1, X1
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link6:
+	VMOVSD      (R10)(R8*8), X2
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link6
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X1, (DI)
+	VMOVSD      X2, 8(DI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch8:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000080, R10, R11
+	IMULQ      24(AX), R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q $0x00000080, CX, DI
+	IMULQ  24(AX), DI
+	MOVQ   8(SP), R8
+	MOVQ   24(AX), R9
+	SUBQ   $+4, R9
+	JLT    skip9
+
+block10:
+	CMPB    208(AX), $0x00
+	JEQ     skip12
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Z1
+	VMOVUPD 64(R10), Z5
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z6
+	VMOVUPD 256(R10), Z3
+	VMOVUPD 320(R10), Z7
+	VMOVUPD 384(R10), Z4
+	VMOVUPD 448(R10), Z8
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip13
+
+link14:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z5, Z5
+	VADDPD  128(R12), Z2, Z2
+	VADDPD  192(R12), Z6, Z6
+	VADDPD  256(R12), Z3, Z3
+	VADDPD  320(R12), Z7, Z7
+	VADDPD  384(R12), Z4, Z4
+	VADDPD  448(R12), Z8, Z8
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link14
+
+skip13:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done11
+
+skip12:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link15:
+	VBROADCASTSD (R12)(R10*8), Z9
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000080, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Z9, Z1
+	VFMADD231PD  64(R13), Z9, Z5
+	VFMADD231PD  128(R13), Z9, Z2
+	VFMADD231PD  192(R13), Z9, Z6
+	VFMADD231PD  256(R13), Z9, Z3
+	VFMADD231PD  320(R13), Z9, Z7
+	VFMADD231PD  384(R13), Z9, Z4
+	VFMADD231PD  448(R13), Z9, Z8
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link15
+
+done11:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip16
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R12)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R12)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R12)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R12)
+
+skip16:
+	VMOVUPD      Z1, (R11)
+	VMOVUPD      Z2, 128(R11)
+	VMOVUPD      Z3, 256(R11)
+	VMOVUPD      Z4, 384(R11)
+	VMOVUPD      Z5, 64(R11)
+	VMOVUPD      Z6, 192(R11)
+	VMOVUPD      Z7, 320(R11)
+	VMOVUPD      Z8, 448(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip18
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         24(SP), R10
+	VBROADCASTSD 8(R10), Z5
+	VMULPD       (R8)(DI*1), Z5, Z6
+	VSUBPD       Z6, Z1, Z1
+	VMULPD       128(R8)(DI*1), Z5, Z6
+	VSUBPD       Z6, Z2, Z2
+	VMULPD       256(R8)(DI*1), Z5, Z6
+	VSUBPD       Z6, Z3, Z3
+	VMULPD       384(R8)(DI*1), Z5, Z6
+	VSUBPD       Z6, Z4, Z4
+	JMP          done17
+
+skip18:
+	VSUBPD (R8)(DI*1), Z1, Z1
+	VSUBPD 128(R8)(DI*1), Z2, Z2
+	VSUBPD 256(R8)(DI*1), Z3, Z3
+	VSUBPD 384(R8)(DI*1), Z4, Z4
+	VMULPD Z9, Z1, Z1
+	VMULPD Z9, Z2, Z2
+	VMULPD Z9, Z3, Z3
+	VMULPD Z9, Z4, Z4
+
+done17:
+	VMOVUPD Z1, (DX)
+	VMOVUPD Z2, 64(DX)
+	VMOVUPD Z3, 128(DX)
+	VMOVUPD Z4, 192(DX)
+	ADDQ    $+256, DX
+	ADDQ    $+512, R8
+	SUBQ    $+4, R9
+	JGE     block10
+
+skip9:
+	TESTQ   $+2, R9
+	JEQ     skip19
+	CMPB    208(AX), $0x00
+	JEQ     skip21
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Z1
+	VMOVUPD 64(R10), Z3
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z4
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip22
+
+link23:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z3, Z3
+	VADDPD  128(R12), Z2, Z2
+	VADDPD  192(R12), Z4, Z4
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link23
+
+skip22:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done20
+
+skip21:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link24:
+	VBROADCASTSD (R12)(R10*8), Z5
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000080, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Z5, Z1
+	VFMADD231PD  64(R13), Z5, Z3
+	VFMADD231PD  128(R13), Z5, Z2
+	VFMADD231PD  192(R13), Z5, Z4
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link24
+
+done20:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	CMPQ         56(SP), $+0
+	JEQ          skip25
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R12)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R12)
+
+skip25:
+	VMOVUPD      Z1, (R11)
+	VMOVUPD      Z2, 128(R11)
+	VMOVUPD      Z3, 64(R11)
+	VMOVUPD      Z4, 192(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip27
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         24(SP), R10
+	VBROADCASTSD 8(R10), Z3
+	VMULPD       (R8)(DI*1), Z3, Z4
+	VSUBPD       Z4, Z1, Z1
+	VMULPD       128(R8)(DI*1), Z3, Z4
+	VSUBPD       Z4, Z2, Z2
+	JMP          done26
+
+skip27:
+	VSUBPD (R8)(DI*1), Z1, Z1
+	VSUBPD 128(R8)(DI*1), Z2, Z2
+	VMULPD Z5, Z1, Z1
+	VMULPD Z5, Z2, Z2
+
+done26:
+	VMOVUPD Z1, (DX)
+	VMOVUPD Z2, 64(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+256, R8
+
+skip19:
+	TESTQ   $+1, R9
+	JEQ     skip28
+	CMPB    208(AX), $0x00
+	JEQ     skip30
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Z1
+	VMOVUPD 64(R9), Z2
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip31
+
+link32:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000080, R11, R11
+	IMULQ   24(AX), R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Z1, Z1
+	VADDPD  64(R11), Z2, Z2
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link32
+
+skip31:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done29
+
+skip30:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link33:
+	VBROADCASTSD (R10)(SI*8), Z3
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000080, R11, R11
+	IMULQ        24(AX), R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Z3, Z1
+	VFMADD231PD  64(R11), Z3, Z2
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link33
+
+done29:
+	MOVQ         DI, BX
+	ADDQ         R8, BX
+	SUBQ         8(SP), BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, R9
+	ADDQ         32(SP), R9
+	VBROADCASTSD 8(R9), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	CMPQ         56(SP), $+0
+	JEQ          skip34
+	MOVQ         $0x0000000000000001, R9
+	IMULQ        BX, R9
+	SHRQ         $0x01, R9
+	ADDQ         56(SP), R9
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R9)
+
+skip34:
+	VMOVUPD      Z1, (SI)
+	VMOVUPD      Z2, 64(SI)
+	CMPB         296(AX), $0x00
+	JEQ          skip36
+	VMULPD       Z3, Z1, Z1
+	IMUL3Q       $0x00000010, CX, BX
+	ADDQ         24(SP), BX
+	VBROADCASTSD 8(BX), Z2
+	VMULPD       (R8)(DI*1), Z2, Z4
+	VSUBPD       Z4, Z1, Z1
+	JMP          done35
+
+skip36:
+	VSUBPD (R8)(DI*1), Z1, Z1
+	VMULPD Z3, Z1, Z1
+
+done35:
+	VMOVUPD Z1, (DX)
+	ADDQ    $+64, DX
+	ADDQ    $+128, R8
+
+skip28:
+	IMUL3Q $0x00000001, CX, DX
+	IMULQ  24(AX), DX
+	IMUL3Q $0x00000008, DX, DX
+	IMULQ  32(AX), DX
+	ADDQ   344(AX), DX
+	IMUL3Q $0x00000080, CX, BX
+	IMULQ  24(AX), BX
+	ADDQ   16(SP), BX
+	MOVQ   24(AX), SI
+	SUBQ   $+8, SI
+	JLT    skip37
+
+finish38:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features39:
+	VMOVUPD          (DI), Z9
+	VFMADD231PD.BCST (DX), Z9, Z1
+	VFMADD231PD.BCST 8(DX), Z9, Z2
+	VFMADD231PD.BCST 16(DX), Z9, Z3
+	VFMADD231PD.BCST 24(DX), Z9, Z4
+	VFMADD231PD.BCST 32(DX), Z9, Z5
+	VFMADD231PD.BCST 40(DX), Z9, Z6
+	VFMADD231PD.BCST 48(DX), Z9, Z7
+	VFMADD231PD.BCST 56(DX), Z9, Z8
+	ADDQ             $+64, DI
+	ADDQ             $+64, DX
+	DECQ             R8
+	JNE              features39
+	VADDPD           64(BX), Z1, Z1
+	VMOVUPD          Z1, 64(BX)
+	VADDPD           192(BX), Z2, Z2
+	VMOVUPD          Z2, 192(BX)
+	VADDPD           320(BX), Z3, Z3
+	VMOVUPD          Z3, 320(BX)
+	VADDPD           448(BX), Z4, Z4
+	VMOVUPD          Z4, 448(BX)
+	VADDPD           576(BX), Z5, Z5
+	VMOVUPD          Z5, 576(BX)
+	VADDPD           704(BX), Z6, Z6
+	VMOVUPD          Z6, 704(BX)
+	VADDPD           832(BX), Z7, Z7
+	VMOVUPD          Z7, 832(BX)
+	VADDPD           960(BX), Z8, Z8
+	VMOVUPD          Z8, 960(BX)
+	ADDQ             $+1024, BX
+	SUBQ             $+8, SI
+	JGE              finish38
+
+skip37:
+	TESTQ  $+4, SI
+	JEQ    skip40
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features41:
+	VMOVUPD          (DI), Z5
+	VFMADD231PD.BCST (DX), Z5, Z1
+	VFMADD231PD.BCST 8(DX), Z5, Z2
+	VFMADD231PD.BCST 16(DX), Z5, Z3
+	VFMADD231PD.BCST 24(DX), Z5, Z4
+	ADDQ             $+64, DI
+	ADDQ             $+32, DX
+	DECQ             R8
+	JNE              features41
+	VADDPD           64(BX), Z1, Z1
+	VMOVUPD          Z1, 64(BX)
+	VADDPD           192(BX), Z2, Z2
+	VMOVUPD          Z2, 192(BX)
+	VADDPD           320(BX), Z3, Z3
+	VMOVUPD          Z3, 320(BX)
+	VADDPD           448(BX), Z4, Z4
+	VMOVUPD          Z4, 448(BX)
+	ADDQ             $+512, BX
+
+skip40:
+	TESTQ  $+2, SI
+	JEQ    skip42
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features43:
+	VMOVUPD          (DI), Z3
+	VFMADD231PD.BCST (DX), Z3, Z1
+	VFMADD231PD.BCST 8(DX), Z3, Z2
+	ADDQ             $+64, DI
+	ADDQ             $+16, DX
+	DECQ             R8
+	JNE              features43
+	VADDPD           64(BX), Z1, Z1
+	VMOVUPD          Z1, 64(BX)
+	VADDPD           192(BX), Z2, Z2
+	VMOVUPD          Z2, 192(BX)
+	ADDQ             $+256, BX
+
+skip42:
+	TESTQ  $+1, SI
+	JEQ    skip44
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), SI
+	MOVQ   32(AX), DI
+
+features45:
+	VMOVUPD          (SI), Z2
+	VFMADD231PD.BCST (DX), Z2, Z1
+	ADDQ             $+64, SI
+	ADDQ             $+8, DX
+	DECQ             DI
+	JNE              features45
+	VADDPD           64(BX), Z1, Z1
+	VMOVUPD          Z1, 64(BX)
+	ADDQ             $+128, BX
+
+skip44:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingGramNarrowAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ    304(AX), DX
+	VMOVUPD (DX), Z0
+
+agent4:
+	MOVQ    136(AX), DX
+	MOVLQZX (DX)(CX*4), BX
+	MOVLQZX 4(DX)(CX*4), DX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), SI
+	VXORPD  X1, X1, X1
+	MOVQ    BX, DI
+	MOVQ    160(AX), R8
+	MOVQ    40(SP), R9
+
+link6:
+	VMOVSD      (R9)(DI*8), X2
+	MOVLQZX     (R8)(DI*4), R10
+	ADDQ        R10, R10
+	VMOVSD      (SI)(R10*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, DI
+	CMPQ        DI, DX
+	JLT         link6
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, SI
+	ADDQ        32(SP), SI
+	VMOVSD      X1, (SI)
+	VMOVSD      X2, 8(SI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ BX, SI
+	MOVQ 160(AX), DI
+	MOVQ 8(SP), R8
+
+prefetch8:
+	MOVLQZX    384(DI)(SI*4), R9
+	IMUL3Q     $0x00000200, R9, R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	PREFETCHT0 256(R10)
+	PREFETCHT0 320(R10)
+	PREFETCHT0 384(R10)
+	PREFETCHT0 448(R10)
+	PREFETCHT0 512(R10)
+	IMUL3Q     $0x00000010, R9, R9
+	ADDQ       24(SP), R9
+	PREFETCHT0 (R9)
+	ADDQ       $+1, SI
+	CMPQ       SI, DX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q  $0x00000200, CX, SI
+	MOVQ    8(SP), DI
+	CMPB    208(AX), $0x00
+	JEQ     skip10
+	MOVQ    DI, R8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Z1
+	VMOVUPD 64(R8), Z5
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z6
+	VMOVUPD 256(R8), Z3
+	VMOVUPD 320(R8), Z7
+	VMOVUPD 384(R8), Z4
+	VMOVUPD 448(R8), Z8
+	MOVQ    BX, R8
+	MOVQ    160(AX), R9
+	INCQ    R8
+	CMPQ    R8, DX
+	JGE     skip11
+
+link12:
+	MOVLQZX (R9)(R8*4), R10
+	IMUL3Q  $0x00000200, R10, R10
+	ADDQ    DI, R10
+	VADDPD  (R10), Z1, Z1
+	VADDPD  64(R10), Z5, Z5
+	VADDPD  128(R10), Z2, Z2
+	VADDPD  192(R10), Z6, Z6
+	VADDPD  256(R10), Z3, Z3
+	VADDPD  320(R10), Z7, Z7
+	VADDPD  384(R10), Z4, Z4
+	VADDPD  448(R10), Z8, Z8
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JLT     link12
 
 skip11:
-	CMPB 448(AX), $0x00
+	MOVQ         40(SP), DX
+	VBROADCASTSD (DX)(BX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done9
+
+skip10:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   160(AX), R8
+	MOVQ   40(SP), R9
+
+link13:
+	VBROADCASTSD (R9)(BX*8), Z9
+	MOVLQZX      (R8)(BX*4), R10
+	IMUL3Q       $0x00000200, R10, R10
+	ADDQ         DI, R10
+	VFMADD231PD  (R10), Z9, Z1
+	VFMADD231PD  64(R10), Z9, Z5
+	VFMADD231PD  128(R10), Z9, Z2
+	VFMADD231PD  192(R10), Z9, Z6
+	VFMADD231PD  256(R10), Z9, Z3
+	VFMADD231PD  320(R10), Z9, Z7
+	VFMADD231PD  384(R10), Z9, Z4
+	VFMADD231PD  448(R10), Z9, Z8
+	ADDQ         $+1, BX
+	CMPQ         BX, DX
+	JLT          link13
+
+done9:
+	MOVQ         SI, DX
+	MOVQ         16(SP), BX
+	ADDQ         DX, BX
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip14
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        DX, R8
+	SHRQ         $0x01, R8
+	ADDQ         56(SP), R8
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R8)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R8)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R8)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R8)
+
+skip14:
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      Z2, 128(BX)
+	VMOVUPD      Z3, 256(BX)
+	VMOVUPD      Z4, 384(BX)
+	CMPB         296(AX), $0x00
+	JEQ          skip16
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	IMUL3Q       $0x00000010, CX, DX
+	ADDQ         24(SP), DX
+	VBROADCASTSD 8(DX), Z10
+	VMULPD       (DI)(SI*1), Z10, Z11
+	VSUBPD       Z11, Z1, Z1
+	VMULPD       128(DI)(SI*1), Z10, Z11
+	VSUBPD       Z11, Z2, Z2
+	VMULPD       256(DI)(SI*1), Z10, Z11
+	VSUBPD       Z11, Z3, Z3
+	VMULPD       384(DI)(SI*1), Z10, Z11
+	VSUBPD       Z11, Z4, Z4
+	JMP          done15
+
+skip16:
+	VSUBPD (DI)(SI*1), Z1, Z1
+	VSUBPD 128(DI)(SI*1), Z2, Z2
+	VSUBPD 256(DI)(SI*1), Z3, Z3
+	VSUBPD 384(DI)(SI*1), Z4, Z4
+	VMULPD Z9, Z1, Z1
+	VMULPD Z9, Z2, Z2
+	VMULPD Z9, Z3, Z3
+	VMULPD Z9, Z4, Z4
+
+done15:
+	IMUL3Q           $0x00000080, CX, DX
+	ADDQ             344(AX), DX
+	VFMADD231PD.BCST (DX), Z1, Z5
+	VFMADD231PD.BCST 40(DX), Z2, Z6
+	VFMADD231PD.BCST 80(DX), Z3, Z7
+	VFMADD231PD.BCST 120(DX), Z4, Z8
+	VBROADCASTSD     8(DX), Z9
+	VFMADD231PD      Z2, Z9, Z5
+	VFMADD231PD      Z1, Z9, Z6
+	VBROADCASTSD     88(DX), Z9
+	VFMADD231PD      Z4, Z9, Z7
+	VFMADD231PD      Z3, Z9, Z8
+	VBROADCASTSD     16(DX), Z9
+	VFMADD231PD      Z3, Z9, Z5
+	VFMADD231PD      Z1, Z9, Z7
+	VBROADCASTSD     56(DX), Z9
+	VFMADD231PD      Z4, Z9, Z6
+	VFMADD231PD      Z2, Z9, Z8
+	VBROADCASTSD     24(DX), Z9
+	VFMADD231PD      Z4, Z9, Z5
+	VFMADD231PD      Z1, Z9, Z8
+	VBROADCASTSD     48(DX), Z9
+	VFMADD231PD      Z3, Z9, Z6
+	VFMADD231PD      Z2, Z9, Z7
+	VMOVUPD          Z5, 64(BX)
+	VMOVUPD          Z6, 192(BX)
+	VMOVUPD          Z7, 320(BX)
+	VMOVUPD          Z8, 448(BX)
+	ADDQ             72(SP), CX
+	CMPQ             CX, 80(SP)
+	JNE              agent4
+	MOVQ             8(SP), CX
+	MOVQ             16(SP), DX
+	MOVQ             CX, 16(SP)
+	MOVQ             DX, 8(SP)
+	MOVQ             24(SP), CX
+	MOVQ             32(SP), DX
+	MOVQ             CX, 32(SP)
+	MOVQ             DX, 24(SP)
+	MOVQ             240(AX), CX
+	IMUL3Q           $0x00000008, CX, CX
+	ADDQ             40(SP), CX
+	MOVQ             CX, 40(SP)
+	DECQ             64(SP)
+	JNE              step1
+	VLDMXCSR         (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingGramSoloAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ    304(AX), DX
+	VMOVUPD (DX), Z0
+
+agent4:
+	MOVQ    488(AX), DX
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), DI
+	VXORPD  X1, X1, X1
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link6:
+	VMOVSD      (R10)(R8*8), X2
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link6
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X1, (DI)
+	VMOVSD      X2, 8(DI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch8:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000080, R10, R11
+	IMULQ      24(AX), R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q $0x00000080, CX, DI
+	IMULQ  24(AX), DI
+	MOVQ   8(SP), R8
+	MOVQ   24(AX), R9
+	SUBQ   $+4, R9
+	JLT    skip9
+
+block10:
+	CMPB    208(AX), $0x00
+	JEQ     skip12
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Z1
+	VMOVUPD 64(R10), Z5
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z6
+	VMOVUPD 256(R10), Z3
+	VMOVUPD 320(R10), Z7
+	VMOVUPD 384(R10), Z4
+	VMOVUPD 448(R10), Z8
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip13
+
+link14:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z5, Z5
+	VADDPD  128(R12), Z2, Z2
+	VADDPD  192(R12), Z6, Z6
+	VADDPD  256(R12), Z3, Z3
+	VADDPD  320(R12), Z7, Z7
+	VADDPD  384(R12), Z4, Z4
+	VADDPD  448(R12), Z8, Z8
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link14
+
+skip13:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done11
+
+skip12:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link15:
+	VBROADCASTSD (R12)(R10*8), Z9
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000080, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Z9, Z1
+	VFMADD231PD  64(R13), Z9, Z5
+	VFMADD231PD  128(R13), Z9, Z2
+	VFMADD231PD  192(R13), Z9, Z6
+	VFMADD231PD  256(R13), Z9, Z3
+	VFMADD231PD  320(R13), Z9, Z7
+	VFMADD231PD  384(R13), Z9, Z4
+	VFMADD231PD  448(R13), Z9, Z8
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link15
+
+done11:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip16
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R12)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R12)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R12)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R12)
+
+skip16:
+	VMOVUPD      Z1, (R11)
+	VMOVUPD      Z2, 128(R11)
+	VMOVUPD      Z3, 256(R11)
+	VMOVUPD      Z4, 384(R11)
+	VMOVUPD      Z5, 64(R11)
+	VMOVUPD      Z6, 192(R11)
+	VMOVUPD      Z7, 320(R11)
+	VMOVUPD      Z8, 448(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip18
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         24(SP), R10
+	VBROADCASTSD 8(R10), Z5
+	VMULPD       (R8)(DI*1), Z5, Z6
+	VSUBPD       Z6, Z1, Z1
+	VMULPD       128(R8)(DI*1), Z5, Z6
+	VSUBPD       Z6, Z2, Z2
+	VMULPD       256(R8)(DI*1), Z5, Z6
+	VSUBPD       Z6, Z3, Z3
+	VMULPD       384(R8)(DI*1), Z5, Z6
+	VSUBPD       Z6, Z4, Z4
+	JMP          done17
+
+skip18:
+	VSUBPD (R8)(DI*1), Z1, Z1
+	VSUBPD 128(R8)(DI*1), Z2, Z2
+	VSUBPD 256(R8)(DI*1), Z3, Z3
+	VSUBPD 384(R8)(DI*1), Z4, Z4
+	VMULPD Z9, Z1, Z1
+	VMULPD Z9, Z2, Z2
+	VMULPD Z9, Z3, Z3
+	VMULPD Z9, Z4, Z4
+
+done17:
+	VMOVUPD Z1, (DX)
+	VMOVUPD Z2, 64(DX)
+	VMOVUPD Z3, 128(DX)
+	VMOVUPD Z4, 192(DX)
+	ADDQ    $+256, DX
+	ADDQ    $+512, R8
+	SUBQ    $+4, R9
+	JGE     block10
+
+skip9:
+	TESTQ   $+2, R9
+	JEQ     skip19
+	CMPB    208(AX), $0x00
+	JEQ     skip21
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Z1
+	VMOVUPD 64(R10), Z3
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z4
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip22
+
+link23:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z3, Z3
+	VADDPD  128(R12), Z2, Z2
+	VADDPD  192(R12), Z4, Z4
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link23
+
+skip22:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done20
+
+skip21:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link24:
+	VBROADCASTSD (R12)(R10*8), Z5
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000080, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Z5, Z1
+	VFMADD231PD  64(R13), Z5, Z3
+	VFMADD231PD  128(R13), Z5, Z2
+	VFMADD231PD  192(R13), Z5, Z4
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link24
+
+done20:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	CMPQ         56(SP), $+0
+	JEQ          skip25
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R12)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R12)
+
+skip25:
+	VMOVUPD      Z1, (R11)
+	VMOVUPD      Z2, 128(R11)
+	VMOVUPD      Z3, 64(R11)
+	VMOVUPD      Z4, 192(R11)
+	CMPB         296(AX), $0x00
+	JEQ          skip27
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         24(SP), R10
+	VBROADCASTSD 8(R10), Z3
+	VMULPD       (R8)(DI*1), Z3, Z4
+	VSUBPD       Z4, Z1, Z1
+	VMULPD       128(R8)(DI*1), Z3, Z4
+	VSUBPD       Z4, Z2, Z2
+	JMP          done26
+
+skip27:
+	VSUBPD (R8)(DI*1), Z1, Z1
+	VSUBPD 128(R8)(DI*1), Z2, Z2
+	VMULPD Z5, Z1, Z1
+	VMULPD Z5, Z2, Z2
+
+done26:
+	VMOVUPD Z1, (DX)
+	VMOVUPD Z2, 64(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+256, R8
+
+skip19:
+	TESTQ   $+1, R9
+	JEQ     skip28
+	CMPB    208(AX), $0x00
+	JEQ     skip30
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Z1
+	VMOVUPD 64(R9), Z2
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip31
+
+link32:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000080, R11, R11
+	IMULQ   24(AX), R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Z1, Z1
+	VADDPD  64(R11), Z2, Z2
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link32
+
+skip31:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done29
+
+skip30:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link33:
+	VBROADCASTSD (R10)(SI*8), Z3
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000080, R11, R11
+	IMULQ        24(AX), R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Z3, Z1
+	VFMADD231PD  64(R11), Z3, Z2
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link33
+
+done29:
+	MOVQ         DI, BX
+	ADDQ         R8, BX
+	SUBQ         8(SP), BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, R9
+	ADDQ         32(SP), R9
+	VBROADCASTSD 8(R9), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	CMPQ         56(SP), $+0
+	JEQ          skip34
+	MOVQ         $0x0000000000000001, R9
+	IMULQ        BX, R9
+	SHRQ         $0x01, R9
+	ADDQ         56(SP), R9
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R9)
+
+skip34:
+	VMOVUPD      Z1, (SI)
+	VMOVUPD      Z2, 64(SI)
+	CMPB         296(AX), $0x00
+	JEQ          skip36
+	VMULPD       Z3, Z1, Z1
+	IMUL3Q       $0x00000010, CX, BX
+	ADDQ         24(SP), BX
+	VBROADCASTSD 8(BX), Z2
+	VMULPD       (R8)(DI*1), Z2, Z4
+	VSUBPD       Z4, Z1, Z1
+	JMP          done35
+
+skip36:
+	VSUBPD (R8)(DI*1), Z1, Z1
+	VMULPD Z3, Z1, Z1
+
+done35:
+	VMOVUPD Z1, (DX)
+	ADDQ    $+64, DX
+	ADDQ    $+128, R8
+
+skip28:
+	IMUL3Q $0x00000001, CX, DX
+	IMULQ  24(AX), DX
+	IMUL3Q $0x00000040, DX, DX
+	IMULQ  32(AX), DX
+	ADDQ   344(AX), DX
+	IMUL3Q $0x00000080, CX, BX
+	IMULQ  24(AX), BX
+	ADDQ   16(SP), BX
+	MOVQ   24(AX), SI
+	SUBQ   $+8, SI
+	JLT    skip37
+
+finish38:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features39:
+	VBROADCASTSD (DI), Z9
+	VFMADD231PD  (DX), Z9, Z1
+	VFMADD231PD  64(DX), Z9, Z2
+	VFMADD231PD  128(DX), Z9, Z3
+	VFMADD231PD  192(DX), Z9, Z4
+	VFMADD231PD  256(DX), Z9, Z5
+	VFMADD231PD  320(DX), Z9, Z6
+	VFMADD231PD  384(DX), Z9, Z7
+	VFMADD231PD  448(DX), Z9, Z8
+	ADDQ         $+8, DI
+	ADDQ         $+512, DX
+	DECQ         R8
+	JNE          features39
+	VADDPD       64(BX), Z1, Z1
+	VMOVUPD      Z1, 64(BX)
+	VADDPD       192(BX), Z2, Z2
+	VMOVUPD      Z2, 192(BX)
+	VADDPD       320(BX), Z3, Z3
+	VMOVUPD      Z3, 320(BX)
+	VADDPD       448(BX), Z4, Z4
+	VMOVUPD      Z4, 448(BX)
+	VADDPD       576(BX), Z5, Z5
+	VMOVUPD      Z5, 576(BX)
+	VADDPD       704(BX), Z6, Z6
+	VMOVUPD      Z6, 704(BX)
+	VADDPD       832(BX), Z7, Z7
+	VMOVUPD      Z7, 832(BX)
+	VADDPD       960(BX), Z8, Z8
+	VMOVUPD      Z8, 960(BX)
+	ADDQ         $+1024, BX
+	SUBQ         $+8, SI
+	JGE          finish38
+
+skip37:
+	TESTQ  $+4, SI
+	JEQ    skip40
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features41:
+	VBROADCASTSD (DI), Z5
+	VFMADD231PD  (DX), Z5, Z1
+	VFMADD231PD  64(DX), Z5, Z2
+	VFMADD231PD  128(DX), Z5, Z3
+	VFMADD231PD  192(DX), Z5, Z4
+	ADDQ         $+8, DI
+	ADDQ         $+256, DX
+	DECQ         R8
+	JNE          features41
+	VADDPD       64(BX), Z1, Z1
+	VMOVUPD      Z1, 64(BX)
+	VADDPD       192(BX), Z2, Z2
+	VMOVUPD      Z2, 192(BX)
+	VADDPD       320(BX), Z3, Z3
+	VMOVUPD      Z3, 320(BX)
+	VADDPD       448(BX), Z4, Z4
+	VMOVUPD      Z4, 448(BX)
+	ADDQ         $+512, BX
+
+skip40:
+	TESTQ  $+2, SI
+	JEQ    skip42
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features43:
+	VBROADCASTSD (DI), Z3
+	VFMADD231PD  (DX), Z3, Z1
+	VFMADD231PD  64(DX), Z3, Z2
+	ADDQ         $+8, DI
+	ADDQ         $+128, DX
+	DECQ         R8
+	JNE          features43
+	VADDPD       64(BX), Z1, Z1
+	VMOVUPD      Z1, 64(BX)
+	VADDPD       192(BX), Z2, Z2
+	VMOVUPD      Z2, 192(BX)
+	ADDQ         $+256, BX
+
+skip42:
+	TESTQ  $+1, SI
+	JEQ    skip44
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), SI
+	MOVQ   32(AX), DI
+
+features45:
+	VBROADCASTSD (SI), Z2
+	VFMADD231PD  (DX), Z2, Z1
+	ADDQ         $+8, SI
+	ADDQ         $+64, DX
+	DECQ         DI
+	JNE          features45
+	VADDPD       64(BX), Z1, Z1
+	VMOVUPD      Z1, 64(BX)
+	ADDQ         $+128, BX
+
+skip44:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloNarrowAVX512(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+384(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ    304(AX), DX
+	VMOVUPD (DX), Y0
+
+agent4:
+	MOVQ    136(AX), DX
+	MOVLQZX (DX)(CX*4), BX
+	MOVLQZX 4(DX)(CX*4), DX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), SI
+	VXORPD  X1, X1, X1
+	MOVQ    BX, DI
+	MOVQ    160(AX), R8
+	MOVQ    40(SP), R9
+
+link6:
+	VMOVSD      (R9)(DI*8), X2
+	MOVLQZX     (R8)(DI*4), R10
+	ADDQ        R10, R10
+	VMOVSD      (SI)(R10*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, DI
+	CMPQ        DI, DX
+	JLT         link6
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, SI
+	ADDQ        32(SP), SI
+	VMOVSD      X1, (SI)
+	VMOVSD      X2, 8(SI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ BX, SI
+	MOVQ 160(AX), DI
+	MOVQ 8(SP), R8
+
+prefetch8:
+	MOVLQZX    384(DI)(SI*4), R9
+	IMUL3Q     $0x00000040, R9, R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	IMUL3Q     $0x00000010, R9, R9
+	ADDQ       24(SP), R9
+	PREFETCHT0 (R9)
+	ADDQ       $+1, SI
+	CMPQ       SI, DX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q  $0x00000040, CX, SI
+	MOVQ    8(SP), DI
+	CMPB    208(AX), $0x00
+	JEQ     skip10
+	MOVQ    DI, R8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Y1
+	VMOVUPD 32(R8), Y2
+	MOVQ    BX, R8
+	MOVQ    160(AX), R9
+	INCQ    R8
+	CMPQ    R8, DX
+	JGE     skip11
+
+link12:
+	MOVLQZX (R9)(R8*4), R10
+	IMUL3Q  $0x00000040, R10, R10
+	ADDQ    DI, R10
+	VADDPD  (R10), Y1, Y1
+	VADDPD  32(R10), Y2, Y2
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JLT     link12
+
+skip11:
+	MOVQ         40(SP), DX
+	VBROADCASTSD (DX)(BX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done9
+
+skip10:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   160(AX), R8
+	MOVQ   40(SP), R9
+
+link13:
+	VBROADCASTSD (R9)(BX*8), Y3
+	MOVLQZX      (R8)(BX*4), R10
+	IMUL3Q       $0x00000040, R10, R10
+	ADDQ         DI, R10
+	VFMADD231PD  (R10), Y3, Y1
+	VFMADD231PD  32(R10), Y3, Y2
+	ADDQ         $+1, BX
+	CMPQ         BX, DX
+	JLT          link13
+
+done9:
+	MOVQ         SI, DX
+	MOVQ         16(SP), BX
+	ADDQ         DX, BX
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip14
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        DX, R8
+	SHRQ         $0x01, R8
+	ADDQ         56(SP), R8
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R8)
+
+skip14:
+	VMOVUPD      Y1, (BX)
+	CMPB         296(AX), $0x00
+	JEQ          skip16
+	VMULPD       Y3, Y1, Y1
+	IMUL3Q       $0x00000010, CX, DX
+	ADDQ         24(SP), DX
+	VBROADCASTSD 8(DX), Y4
+	VMULPD       (DI)(SI*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	JMP          done15
+
+skip16:
+	VSUBPD (DI)(SI*1), Y1, Y1
+	VMULPD Y3, Y1, Y1
+
+done15:
+	IMUL3Q      $0x00000080, CX, DX
+	ADDQ        344(AX), DX
+	VPERMPD     $0x00, Y1, Y3
+	VFMADD231PD (DX), Y3, Y2
+	VPERMPD     $0x55, Y1, Y3
+	VFMADD231PD 32(DX), Y3, Y2
+	VPERMPD     $0xaa, Y1, Y3
+	VFMADD231PD 64(DX), Y3, Y2
+	VPERMPD     $0xff, Y1, Y3
+	VFMADD231PD 96(DX), Y3, Y2
+	VMOVUPD     Y2, 32(BX)
+	ADDQ        72(SP), CX
+	CMPQ        CX, 80(SP)
+	JNE         agent4
+	MOVQ        8(SP), CX
+	MOVQ        16(SP), DX
+	MOVQ        CX, 16(SP)
+	MOVQ        DX, 8(SP)
+	MOVQ        24(SP), CX
+	MOVQ        32(SP), DX
+	MOVQ        CX, 32(SP)
+	MOVQ        DX, 24(SP)
+	MOVQ        240(AX), CX
+	IMUL3Q      $0x00000008, CX, CX
+	ADDQ        40(SP), CX
+	MOVQ        CX, 40(SP)
+	DECQ        64(SP)
+	JNE         step1
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingDenseAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
+	VMOVUPD (BX), Z0
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X1, X1, X1
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X2
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X1, (R8)
+	VMOVSD      X2, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000080, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000080, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z1
+	VMOVUPD 64(R11), Z5
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z6
+	VMOVUPD 256(R11), Z3
+	VMOVUPD 320(R11), Z7
+	VMOVUPD 384(R11), Z4
+	VMOVUPD 448(R11), Z8
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000080, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z5, Z5
+	VADDPD  128(R13), Z2, Z2
+	VADDPD  192(R13), Z6, Z6
+	VADDPD  256(R13), Z3, Z3
+	VADDPD  320(R13), Z7, Z7
+	VADDPD  384(R13), Z4, Z4
+	VADDPD  448(R13), Z8, Z8
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done12
+
+skip13:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Z9
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000080, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z9, Z1
+	VFMADD231PD  64(R14), Z9, Z5
+	VFMADD231PD  128(R14), Z9, Z2
+	VFMADD231PD  192(R14), Z9, Z6
+	VFMADD231PD  256(R14), Z9, Z3
+	VFMADD231PD  320(R14), Z9, Z7
+	VFMADD231PD  384(R14), Z9, Z4
+	VFMADD231PD  448(R14), Z9, Z8
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R13)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R13)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R13)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R13)
+
+skip17:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 256(R12)
+	VMOVUPD      Z4, 384(R12)
+	VMOVUPD      Z5, 64(R12)
+	VMOVUPD      Z6, 192(R12)
+	VMOVUPD      Z7, 320(R12)
+	VMOVUPD      Z8, 448(R12)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      Z2, 64(BX)
+	VMOVUPD      Z3, 128(BX)
+	VMOVUPD      Z4, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+512, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z1
+	VMOVUPD 64(R11), Z3
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z4
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000080, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z3, Z3
+	VADDPD  128(R13), Z2, Z2
+	VADDPD  192(R13), Z4, Z4
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Z5
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000080, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z5, Z1
+	VFMADD231PD  64(R14), Z5, Z3
+	VFMADD231PD  128(R14), Z5, Z2
+	VFMADD231PD  192(R14), Z5, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R13)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R13)
+
+skip24:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 64(R12)
+	VMOVUPD      Z4, 192(R12)
+	VBROADCASTSD 464(AX), Z3
+	VMULPD       Z3, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      Z2, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+256, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Z1
+	VMOVUPD 64(R10), Z2
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z2, Z2
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done26
+
+skip27:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Z3
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000080, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Z3, Z1
+	VFMADD231PD  64(R12), Z3, Z2
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	SHRQ         $0x01, R8
+	ADDQ         56(SP), R8
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R8)
+
+skip31:
+	VMOVUPD      Z1, (DI)
+	VMOVUPD      Z2, 64(DI)
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VMOVUPD      Z1, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+128, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000008, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip32
+
+forward33:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features34:
+	VMOVUPD          (DI), Z9
+	VFMADD231PD.BCST (SI), Z9, Z1
+	VFMADD231PD.BCST 8(SI), Z9, Z2
+	VFMADD231PD.BCST 16(SI), Z9, Z3
+	VFMADD231PD.BCST 24(SI), Z9, Z4
+	VFMADD231PD.BCST 32(SI), Z9, Z5
+	VFMADD231PD.BCST 40(SI), Z9, Z6
+	VFMADD231PD.BCST 48(SI), Z9, Z7
+	VFMADD231PD.BCST 56(SI), Z9, Z8
+	ADDQ             $+64, DI
+	ADDQ             $+64, SI
+	DECQ             R8
+	JNE              features34
+	VMOVUPD          Z1, (DX)
+	VMOVUPD          Z2, 64(DX)
+	VMOVUPD          Z3, 128(DX)
+	VMOVUPD          Z4, 192(DX)
+	VMOVUPD          Z5, 256(DX)
+	VMOVUPD          Z6, 320(DX)
+	VMOVUPD          Z7, 384(DX)
+	VMOVUPD          Z8, 448(DX)
+	ADDQ             $+512, DX
+	SUBQ             $+8, BX
+	JGE              forward33
+
+skip32:
+	TESTQ  $+4, BX
+	JEQ    skip35
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features36:
+	VMOVUPD          (DI), Z5
+	VFMADD231PD.BCST (SI), Z5, Z1
+	VFMADD231PD.BCST 8(SI), Z5, Z2
+	VFMADD231PD.BCST 16(SI), Z5, Z3
+	VFMADD231PD.BCST 24(SI), Z5, Z4
+	ADDQ             $+64, DI
+	ADDQ             $+32, SI
+	DECQ             R8
+	JNE              features36
+	VMOVUPD          Z1, (DX)
+	VMOVUPD          Z2, 64(DX)
+	VMOVUPD          Z3, 128(DX)
+	VMOVUPD          Z4, 192(DX)
+	ADDQ             $+256, DX
+
+skip35:
+	TESTQ  $+2, BX
+	JEQ    skip37
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features38:
+	VMOVUPD          (DI), Z3
+	VFMADD231PD.BCST (SI), Z3, Z1
+	VFMADD231PD.BCST 8(SI), Z3, Z2
+	ADDQ             $+64, DI
+	ADDQ             $+16, SI
+	DECQ             R8
+	JNE              features38
+	VMOVUPD          Z1, (DX)
+	VMOVUPD          Z2, 64(DX)
+	ADDQ             $+128, DX
+
+skip37:
+	TESTQ  $+1, BX
+	JEQ    skip39
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), BX
+	MOVQ   24(AX), DI
+
+features40:
+	VMOVUPD          (BX), Z2
+	VFMADD231PD.BCST (SI), Z2, Z1
+	ADDQ             $+64, BX
+	ADDQ             $+8, SI
+	DECQ             DI
+	JNE              features40
+	VMOVUPD          Z1, (DX)
+	ADDQ             $+64, DX
+
+skip39:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip41
+	CMPQ CX, 80(SP)
+	JNE  agent5
+
+skip41:
+	CMPB 480(AX), $0x00
+	JEQ  skip42
+	MOVQ 536(AX), BX
+
+sigmoids43:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids43
+
+skip42:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent44:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000008, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip45
+
+backward46:
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	VMOVUPD 384(DX), Z6
+	VMOVUPD 448(DX), Z7
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features47:
+	VMOVUPD          (DI), Z8
+	VXORPD           X9, X9, X9
+	VFMADD231PD.BCST (SI), Z0, Z8
+	VFMADD231PD.BCST 8(SI), Z1, Z9
+	VFMADD231PD.BCST 16(SI), Z2, Z8
+	VFMADD231PD.BCST 24(SI), Z3, Z9
+	VFMADD231PD.BCST 32(SI), Z4, Z8
+	VFMADD231PD.BCST 40(SI), Z5, Z9
+	VFMADD231PD.BCST 48(SI), Z6, Z8
+	VFMADD231PD.BCST 56(SI), Z7, Z9
+	VADDPD           Z9, Z8, Z8
+	VMOVUPD          Z8, (DI)
+	ADDQ             $+64, DI
+	ADDQ             $+64, SI
+	DECQ             R8
+	JNE              features47
+	ADDQ             $+512, DX
+	SUBQ             $+8, BX
+	JGE              backward46
+
+skip45:
+	TESTQ   $+4, BX
+	JEQ     skip48
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features49:
+	VMOVUPD          (DI), Z4
+	VFMADD231PD.BCST (SI), Z0, Z4
+	VFMADD231PD.BCST 8(SI), Z1, Z4
+	VFMADD231PD.BCST 16(SI), Z2, Z4
+	VFMADD231PD.BCST 24(SI), Z3, Z4
+	VMOVUPD          Z4, (DI)
+	ADDQ             $+64, DI
+	ADDQ             $+32, SI
+	DECQ             R8
+	JNE              features49
+	ADDQ             $+256, DX
+
+skip48:
+	TESTQ   $+2, BX
+	JEQ     skip50
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features51:
+	VMOVUPD          (DI), Z2
+	VFMADD231PD.BCST (SI), Z0, Z2
+	VFMADD231PD.BCST 8(SI), Z1, Z2
+	VMOVUPD          Z2, (DI)
+	ADDQ             $+64, DI
+	ADDQ             $+16, SI
+	DECQ             R8
+	JNE              features51
+	ADDQ             $+128, DX
+
+skip50:
+	TESTQ   $+1, BX
+	JEQ     skip52
+	VMOVUPD (DX), Z0
+	MOVQ    512(AX), BX
+	MOVQ    24(AX), DI
+
+features53:
+	VMOVUPD          (BX), Z1
+	VFMADD231PD.BCST (SI), Z0, Z1
+	VMOVUPD          Z1, (BX)
+	ADDQ             $+64, BX
+	ADDQ             $+8, SI
+	DECQ             DI
+	JNE              features53
+	ADDQ             $+64, DX
+
+skip52:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000080, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip54
+
+finish55:
+	VMOVUPD     (BX), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (BX)
+	ADDQ        $+64, BX
+	VFMADD231PD (SI), Z0, Z2
+	VSUBPD      (DI), Z2, Z3
+	VMOVUPD     Z2, (DI)
+	VFMADD213PD 64(SI), Z1, Z3
+	VMOVUPD     Z3, 64(SI)
+	ADDQ        $+128, SI
+	ADDQ        $+64, DI
+	SUBQ        $+1, R8
+	JGE         finish55
+
+skip54:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent44
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingDenseNarrowAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
+	VMOVUPD (BX), Z0
+
+agent5:
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), DI
+	VXORPD  X1, X1, X1
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link7:
+	VMOVSD      (R10)(R8*8), X2
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X1, (DI)
+	VMOVSD      X2, 8(DI)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch9:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000200, R10, R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	PREFETCHT0 128(R11)
+	PREFETCHT0 192(R11)
+	PREFETCHT0 256(R11)
+	PREFETCHT0 320(R11)
+	PREFETCHT0 384(R11)
+	PREFETCHT0 448(R11)
+	PREFETCHT0 512(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q  $0x00000200, CX, DI
+	MOVQ    8(SP), R8
+	CMPB    208(AX), $0x00
+	JEQ     skip11
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Z1
+	VMOVUPD 64(R9), Z5
+	VMOVUPD 128(R9), Z2
+	VMOVUPD 192(R9), Z6
+	VMOVUPD 256(R9), Z3
+	VMOVUPD 320(R9), Z7
+	VMOVUPD 384(R9), Z4
+	VMOVUPD 448(R9), Z8
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip12
+
+link13:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000200, R11, R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Z1, Z1
+	VADDPD  64(R11), Z5, Z5
+	VADDPD  128(R11), Z2, Z2
+	VADDPD  192(R11), Z6, Z6
+	VADDPD  256(R11), Z3, Z3
+	VADDPD  320(R11), Z7, Z7
+	VADDPD  384(R11), Z4, Z4
+	VADDPD  448(R11), Z8, Z8
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link13
+
+skip12:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done10
+
+skip11:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link14:
+	VBROADCASTSD (R10)(SI*8), Z9
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000200, R11, R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Z9, Z1
+	VFMADD231PD  64(R11), Z9, Z5
+	VFMADD231PD  128(R11), Z9, Z2
+	VFMADD231PD  192(R11), Z9, Z6
+	VFMADD231PD  256(R11), Z9, Z3
+	VFMADD231PD  320(R11), Z9, Z7
+	VFMADD231PD  384(R11), Z9, Z4
+	VFMADD231PD  448(R11), Z9, Z8
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link14
+
+done10:
+	MOVQ         DI, BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip15
+	MOVQ         $0x0000000000000001, DI
+	IMULQ        BX, DI
+	SHRQ         $0x01, DI
+	ADDQ         56(SP), DI
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (DI)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(DI)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(DI)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(DI)
+
+skip15:
+	VMOVUPD      Z1, (SI)
+	VMOVUPD      Z2, 128(SI)
+	VMOVUPD      Z3, 256(SI)
+	VMOVUPD      Z4, 384(SI)
+	VMOVUPD      Z5, 64(SI)
+	VMOVUPD      Z6, 192(SI)
+	VMOVUPD      Z7, 320(SI)
+	VMOVUPD      Z8, 448(SI)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	MOVQ         416(AX), BX
+	MOVLQZX      (BX)(CX*4), SI
+	MOVLQZX      4(BX)(CX*4), BX
+	SUBQ         SI, BX
+	IMUL3Q       $0x00000020, SI, SI
+	ADDQ         344(AX), SI
+	SUBQ         $+8, BX
+	JLT          skip16
+
+forward17:
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VXORPD           X8, X8, X8
+	VXORPD           X9, X9, X9
+	VXORPD           X10, X10, X10
+	VXORPD           X11, X11, X11
+	VXORPD           X12, X12, X12
+	VFMADD231PD.BCST (SI), Z1, Z5
+	VFMADD231PD.BCST 8(SI), Z1, Z6
+	VFMADD231PD.BCST 16(SI), Z1, Z7
+	VFMADD231PD.BCST 24(SI), Z1, Z8
+	VFMADD231PD.BCST 32(SI), Z1, Z9
+	VFMADD231PD.BCST 40(SI), Z1, Z10
+	VFMADD231PD.BCST 48(SI), Z1, Z11
+	VFMADD231PD.BCST 56(SI), Z1, Z12
+	VFMADD231PD.BCST 64(SI), Z2, Z5
+	VFMADD231PD.BCST 72(SI), Z2, Z6
+	VFMADD231PD.BCST 80(SI), Z2, Z7
+	VFMADD231PD.BCST 88(SI), Z2, Z8
+	VFMADD231PD.BCST 96(SI), Z2, Z9
+	VFMADD231PD.BCST 104(SI), Z2, Z10
+	VFMADD231PD.BCST 112(SI), Z2, Z11
+	VFMADD231PD.BCST 120(SI), Z2, Z12
+	VFMADD231PD.BCST 128(SI), Z3, Z5
+	VFMADD231PD.BCST 136(SI), Z3, Z6
+	VFMADD231PD.BCST 144(SI), Z3, Z7
+	VFMADD231PD.BCST 152(SI), Z3, Z8
+	VFMADD231PD.BCST 160(SI), Z3, Z9
+	VFMADD231PD.BCST 168(SI), Z3, Z10
+	VFMADD231PD.BCST 176(SI), Z3, Z11
+	VFMADD231PD.BCST 184(SI), Z3, Z12
+	VFMADD231PD.BCST 192(SI), Z4, Z5
+	VFMADD231PD.BCST 200(SI), Z4, Z6
+	VFMADD231PD.BCST 208(SI), Z4, Z7
+	VFMADD231PD.BCST 216(SI), Z4, Z8
+	VFMADD231PD.BCST 224(SI), Z4, Z9
+	VFMADD231PD.BCST 232(SI), Z4, Z10
+	VFMADD231PD.BCST 240(SI), Z4, Z11
+	VFMADD231PD.BCST 248(SI), Z4, Z12
+	ADDQ             $+256, SI
+	VMOVUPD          Z5, (DX)
+	VMOVUPD          Z6, 64(DX)
+	VMOVUPD          Z7, 128(DX)
+	VMOVUPD          Z8, 192(DX)
+	VMOVUPD          Z9, 256(DX)
+	VMOVUPD          Z10, 320(DX)
+	VMOVUPD          Z11, 384(DX)
+	VMOVUPD          Z12, 448(DX)
+	ADDQ             $+512, DX
+	SUBQ             $+8, BX
+	JGE              forward17
+
+skip16:
+	TESTQ            $+4, BX
+	JEQ              skip18
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VXORPD           X8, X8, X8
+	VFMADD231PD.BCST (SI), Z1, Z5
+	VFMADD231PD.BCST 8(SI), Z1, Z6
+	VFMADD231PD.BCST 16(SI), Z1, Z7
+	VFMADD231PD.BCST 24(SI), Z1, Z8
+	VFMADD231PD.BCST 32(SI), Z2, Z5
+	VFMADD231PD.BCST 40(SI), Z2, Z6
+	VFMADD231PD.BCST 48(SI), Z2, Z7
+	VFMADD231PD.BCST 56(SI), Z2, Z8
+	VFMADD231PD.BCST 64(SI), Z3, Z5
+	VFMADD231PD.BCST 72(SI), Z3, Z6
+	VFMADD231PD.BCST 80(SI), Z3, Z7
+	VFMADD231PD.BCST 88(SI), Z3, Z8
+	VFMADD231PD.BCST 96(SI), Z4, Z5
+	VFMADD231PD.BCST 104(SI), Z4, Z6
+	VFMADD231PD.BCST 112(SI), Z4, Z7
+	VFMADD231PD.BCST 120(SI), Z4, Z8
+	ADDQ             $+128, SI
+	VMOVUPD          Z5, (DX)
+	VMOVUPD          Z6, 64(DX)
+	VMOVUPD          Z7, 128(DX)
+	VMOVUPD          Z8, 192(DX)
+	ADDQ             $+256, DX
+
+skip18:
+	TESTQ            $+2, BX
+	JEQ              skip19
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VFMADD231PD.BCST (SI), Z1, Z5
+	VFMADD231PD.BCST 8(SI), Z1, Z6
+	VFMADD231PD.BCST 16(SI), Z2, Z5
+	VFMADD231PD.BCST 24(SI), Z2, Z6
+	VFMADD231PD.BCST 32(SI), Z3, Z5
+	VFMADD231PD.BCST 40(SI), Z3, Z6
+	VFMADD231PD.BCST 48(SI), Z4, Z5
+	VFMADD231PD.BCST 56(SI), Z4, Z6
+	ADDQ             $+64, SI
+	VMOVUPD          Z5, (DX)
+	VMOVUPD          Z6, 64(DX)
+	ADDQ             $+128, DX
+
+skip19:
+	TESTQ            $+1, BX
+	JEQ              skip20
+	VXORPD           X5, X5, X5
+	VFMADD231PD.BCST (SI), Z1, Z5
+	VFMADD231PD.BCST 8(SI), Z2, Z5
+	VFMADD231PD.BCST 16(SI), Z3, Z5
+	VFMADD231PD.BCST 24(SI), Z4, Z5
+	ADDQ             $+32, SI
+	VMOVUPD          Z5, (DX)
+	ADDQ             $+64, DX
+
+skip20:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip21
+	CMPQ CX, 80(SP)
+	JNE  agent5
+
+skip21:
+	CMPB 480(AX), $0x00
+	JEQ  skip22
+	MOVQ 536(AX), BX
+
+sigmoids23:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids23
+
+skip22:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent24:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	SUBQ    $+8, BX
+	JLT     skip25
+
+backward26:
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 64(SI), Z8, Z1
+	VFMADD231PD.BCST 128(SI), Z8, Z2
+	VFMADD231PD.BCST 192(SI), Z8, Z3
+	VMOVUPD          64(DX), Z8
+	VFMADD231PD.BCST 8(SI), Z8, Z4
+	VFMADD231PD.BCST 72(SI), Z8, Z5
+	VFMADD231PD.BCST 136(SI), Z8, Z6
+	VFMADD231PD.BCST 200(SI), Z8, Z7
+	VMOVUPD          128(DX), Z8
+	VFMADD231PD.BCST 16(SI), Z8, Z0
+	VFMADD231PD.BCST 80(SI), Z8, Z1
+	VFMADD231PD.BCST 144(SI), Z8, Z2
+	VFMADD231PD.BCST 208(SI), Z8, Z3
+	VMOVUPD          192(DX), Z8
+	VFMADD231PD.BCST 24(SI), Z8, Z4
+	VFMADD231PD.BCST 88(SI), Z8, Z5
+	VFMADD231PD.BCST 152(SI), Z8, Z6
+	VFMADD231PD.BCST 216(SI), Z8, Z7
+	VMOVUPD          256(DX), Z8
+	VFMADD231PD.BCST 32(SI), Z8, Z0
+	VFMADD231PD.BCST 96(SI), Z8, Z1
+	VFMADD231PD.BCST 160(SI), Z8, Z2
+	VFMADD231PD.BCST 224(SI), Z8, Z3
+	VMOVUPD          320(DX), Z8
+	VFMADD231PD.BCST 40(SI), Z8, Z4
+	VFMADD231PD.BCST 104(SI), Z8, Z5
+	VFMADD231PD.BCST 168(SI), Z8, Z6
+	VFMADD231PD.BCST 232(SI), Z8, Z7
+	VMOVUPD          384(DX), Z8
+	VFMADD231PD.BCST 48(SI), Z8, Z0
+	VFMADD231PD.BCST 112(SI), Z8, Z1
+	VFMADD231PD.BCST 176(SI), Z8, Z2
+	VFMADD231PD.BCST 240(SI), Z8, Z3
+	VMOVUPD          448(DX), Z8
+	VFMADD231PD.BCST 56(SI), Z8, Z4
+	VFMADD231PD.BCST 120(SI), Z8, Z5
+	VFMADD231PD.BCST 184(SI), Z8, Z6
+	VFMADD231PD.BCST 248(SI), Z8, Z7
+	ADDQ             $+256, SI
+	ADDQ             $+512, DX
+	SUBQ             $+8, BX
+	JGE              backward26
+
+skip25:
+	TESTQ            $+4, BX
+	JEQ              skip27
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 32(SI), Z8, Z1
+	VFMADD231PD.BCST 64(SI), Z8, Z2
+	VFMADD231PD.BCST 96(SI), Z8, Z3
+	VMOVUPD          64(DX), Z8
+	VFMADD231PD.BCST 8(SI), Z8, Z4
+	VFMADD231PD.BCST 40(SI), Z8, Z5
+	VFMADD231PD.BCST 72(SI), Z8, Z6
+	VFMADD231PD.BCST 104(SI), Z8, Z7
+	VMOVUPD          128(DX), Z8
+	VFMADD231PD.BCST 16(SI), Z8, Z0
+	VFMADD231PD.BCST 48(SI), Z8, Z1
+	VFMADD231PD.BCST 80(SI), Z8, Z2
+	VFMADD231PD.BCST 112(SI), Z8, Z3
+	VMOVUPD          192(DX), Z8
+	VFMADD231PD.BCST 24(SI), Z8, Z4
+	VFMADD231PD.BCST 56(SI), Z8, Z5
+	VFMADD231PD.BCST 88(SI), Z8, Z6
+	VFMADD231PD.BCST 120(SI), Z8, Z7
+	ADDQ             $+128, SI
+	ADDQ             $+256, DX
+
+skip27:
+	TESTQ            $+2, BX
+	JEQ              skip28
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 16(SI), Z8, Z1
+	VFMADD231PD.BCST 32(SI), Z8, Z2
+	VFMADD231PD.BCST 48(SI), Z8, Z3
+	VMOVUPD          64(DX), Z8
+	VFMADD231PD.BCST 8(SI), Z8, Z4
+	VFMADD231PD.BCST 24(SI), Z8, Z5
+	VFMADD231PD.BCST 40(SI), Z8, Z6
+	VFMADD231PD.BCST 56(SI), Z8, Z7
+	ADDQ             $+64, SI
+	ADDQ             $+128, DX
+
+skip28:
+	TESTQ            $+1, BX
+	JEQ              skip29
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 8(SI), Z8, Z1
+	VFMADD231PD.BCST 16(SI), Z8, Z2
+	VFMADD231PD.BCST 24(SI), Z8, Z3
+	ADDQ             $+32, SI
+	ADDQ             $+64, DX
+
+skip29:
+	VADDPD       Z4, Z0, Z0
+	VADDPD       Z5, Z1, Z1
+	VADDPD       Z6, Z2, Z2
+	VADDPD       Z7, Z3, Z3
+	IMUL3Q       $0x00000200, CX, BX
+	ADDQ         16(SP), BX
+	VBROADCASTSD 472(AX), Z4
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Z5
+	VMULPD       Z5, Z4, Z4
+	IMUL3Q       $0x00000100, CX, SI
+	ADDQ         88(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Z5
+	VFMADD231PD  (BX), Z4, Z0
+	VSUBPD       (SI), Z0, Z6
+	VMOVUPD      Z0, (SI)
+	VFMADD213PD  64(BX), Z5, Z6
+	VMOVUPD      Z6, 64(BX)
+	VFMADD231PD  128(BX), Z4, Z1
+	VSUBPD       64(SI), Z1, Z0
+	VMOVUPD      Z1, 64(SI)
+	VFMADD213PD  192(BX), Z5, Z0
+	VMOVUPD      Z0, 192(BX)
+	VFMADD231PD  256(BX), Z4, Z2
+	VSUBPD       128(SI), Z2, Z0
+	VMOVUPD      Z2, 128(SI)
+	VFMADD213PD  320(BX), Z5, Z0
+	VMOVUPD      Z0, 320(BX)
+	VFMADD231PD  384(BX), Z4, Z3
+	VSUBPD       192(SI), Z3, Z0
+	VMOVUPD      Z3, 192(SI)
+	VFMADD213PD  448(BX), Z5, Z0
+	VMOVUPD      Z0, 448(BX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent24
+	CMPQ         CX, 80(SP)
+	JNE          strip4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingDenseSoloAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
+	VMOVUPD (BX), Z0
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X1, X1, X1
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X2
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X1, (R8)
+	VMOVSD      X2, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000080, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000080, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z1
+	VMOVUPD 64(R11), Z5
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z6
+	VMOVUPD 256(R11), Z3
+	VMOVUPD 320(R11), Z7
+	VMOVUPD 384(R11), Z4
+	VMOVUPD 448(R11), Z8
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000080, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z5, Z5
+	VADDPD  128(R13), Z2, Z2
+	VADDPD  192(R13), Z6, Z6
+	VADDPD  256(R13), Z3, Z3
+	VADDPD  320(R13), Z7, Z7
+	VADDPD  384(R13), Z4, Z4
+	VADDPD  448(R13), Z8, Z8
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done12
+
+skip13:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Z9
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000080, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z9, Z1
+	VFMADD231PD  64(R14), Z9, Z5
+	VFMADD231PD  128(R14), Z9, Z2
+	VFMADD231PD  192(R14), Z9, Z6
+	VFMADD231PD  256(R14), Z9, Z3
+	VFMADD231PD  320(R14), Z9, Z7
+	VFMADD231PD  384(R14), Z9, Z4
+	VFMADD231PD  448(R14), Z9, Z8
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R13)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R13)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R13)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R13)
+
+skip17:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 256(R12)
+	VMOVUPD      Z4, 384(R12)
+	VMOVUPD      Z5, 64(R12)
+	VMOVUPD      Z6, 192(R12)
+	VMOVUPD      Z7, 320(R12)
+	VMOVUPD      Z8, 448(R12)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      Z2, 64(BX)
+	VMOVUPD      Z3, 128(BX)
+	VMOVUPD      Z4, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+512, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z1
+	VMOVUPD 64(R11), Z3
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z4
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000080, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z3, Z3
+	VADDPD  128(R13), Z2, Z2
+	VADDPD  192(R13), Z4, Z4
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Z5
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000080, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z5, Z1
+	VFMADD231PD  64(R14), Z5, Z3
+	VFMADD231PD  128(R14), Z5, Z2
+	VFMADD231PD  192(R14), Z5, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R13)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R13)
+
+skip24:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 64(R12)
+	VMOVUPD      Z4, 192(R12)
+	VBROADCASTSD 464(AX), Z3
+	VMULPD       Z3, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      Z2, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+256, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Z1
+	VMOVUPD 64(R10), Z2
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z2, Z2
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done26
+
+skip27:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Z3
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000080, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Z3, Z1
+	VFMADD231PD  64(R12), Z3, Z2
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	SHRQ         $0x01, R8
+	ADDQ         56(SP), R8
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R8)
+
+skip31:
+	VMOVUPD      Z1, (DI)
+	VMOVUPD      Z2, 64(DI)
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VMOVUPD      Z1, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+128, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000040, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip32
+
+forward33:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features34:
+	VMOVUPD     (DI), Z9
+	VFMADD231PD (SI), Z9, Z1
+	VFMADD231PD 64(SI), Z9, Z2
+	VFMADD231PD 128(SI), Z9, Z3
+	VFMADD231PD 192(SI), Z9, Z4
+	VFMADD231PD 256(SI), Z9, Z5
+	VFMADD231PD 320(SI), Z9, Z6
+	VFMADD231PD 384(SI), Z9, Z7
+	VFMADD231PD 448(SI), Z9, Z8
+	ADDQ        $+64, DI
+	ADDQ        $+512, SI
+	DECQ        R8
+	JNE         features34
+	VUNPCKLPD   Z2, Z1, Z9
+	VUNPCKHPD   Z2, Z1, Z1
+	VADDPD      Z9, Z1, Z1
+	VUNPCKLPD   Z4, Z3, Z9
+	VUNPCKHPD   Z4, Z3, Z3
+	VADDPD      Z9, Z3, Z3
+	VSHUFF64X2  $0x88, Z3, Z1, Z9
+	VSHUFF64X2  $0xdd, Z3, Z1, Z1
+	VADDPD      Z9, Z1, Z1
+	VSHUFF64X2  $0x88, Z1, Z1, Z9
+	VSHUFF64X2  $0xdd, Z1, Z1, Z1
+	VADDPD      Z9, Z1, Z1
+	VMOVUPD     Y1, (DX)
+	VUNPCKLPD   Z6, Z5, Z1
+	VUNPCKHPD   Z6, Z5, Z5
+	VADDPD      Z1, Z5, Z5
+	VUNPCKLPD   Z8, Z7, Z1
+	VUNPCKHPD   Z8, Z7, Z7
+	VADDPD      Z1, Z7, Z7
+	VSHUFF64X2  $0x88, Z7, Z5, Z1
+	VSHUFF64X2  $0xdd, Z7, Z5, Z5
+	VADDPD      Z1, Z5, Z5
+	VSHUFF64X2  $0x88, Z5, Z5, Z1
+	VSHUFF64X2  $0xdd, Z5, Z5, Z5
+	VADDPD      Z1, Z5, Z5
+	VMOVUPD     Y5, 32(DX)
+	ADDQ        $+64, DX
+	SUBQ        $+8, BX
+	JGE         forward33
+
+skip32:
+	TESTQ  $+4, BX
+	JEQ    skip35
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), BX
+	MOVQ   24(AX), DI
+
+features36:
+	VMOVUPD     (BX), Z5
+	VFMADD231PD (SI), Z5, Z1
+	VFMADD231PD 64(SI), Z5, Z2
+	VFMADD231PD 128(SI), Z5, Z3
+	VFMADD231PD 192(SI), Z5, Z4
+	ADDQ        $+64, BX
+	ADDQ        $+256, SI
+	DECQ        DI
+	JNE         features36
+	VUNPCKLPD   Z2, Z1, Z5
+	VUNPCKHPD   Z2, Z1, Z1
+	VADDPD      Z5, Z1, Z1
+	VUNPCKLPD   Z4, Z3, Z5
+	VUNPCKHPD   Z4, Z3, Z3
+	VADDPD      Z5, Z3, Z3
+	VSHUFF64X2  $0x88, Z3, Z1, Z5
+	VSHUFF64X2  $0xdd, Z3, Z1, Z1
+	VADDPD      Z5, Z1, Z1
+	VSHUFF64X2  $0x88, Z1, Z1, Z5
+	VSHUFF64X2  $0xdd, Z1, Z1, Z1
+	VADDPD      Z5, Z1, Z1
+	VMOVUPD     Y1, (DX)
+	ADDQ        $+32, DX
+
+skip35:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip37
+	CMPQ CX, 80(SP)
+	JNE  agent5
+
+skip37:
+	CMPB 480(AX), $0x00
+	JEQ  skip38
+	MOVQ 536(AX), BX
+
+sigmoids39:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids39
+
+skip38:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent40:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000040, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip41
+
+backward42:
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	VBROADCASTSD 16(DX), Z2
+	VBROADCASTSD 24(DX), Z3
+	VBROADCASTSD 32(DX), Z4
+	VBROADCASTSD 40(DX), Z5
+	VBROADCASTSD 48(DX), Z6
+	VBROADCASTSD 56(DX), Z7
+	MOVQ         512(AX), DI
+	MOVQ         24(AX), R8
+
+features43:
+	VMOVUPD     (DI), Z8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (SI), Z0, Z8
+	VFMADD231PD 64(SI), Z1, Z9
+	VFMADD231PD 128(SI), Z2, Z8
+	VFMADD231PD 192(SI), Z3, Z9
+	VFMADD231PD 256(SI), Z4, Z8
+	VFMADD231PD 320(SI), Z5, Z9
+	VFMADD231PD 384(SI), Z6, Z8
+	VFMADD231PD 448(SI), Z7, Z9
+	VADDPD      Z9, Z8, Z8
+	VMOVUPD     Z8, (DI)
+	ADDQ        $+64, DI
+	ADDQ        $+512, SI
+	DECQ        R8
+	JNE         features43
+	ADDQ        $+64, DX
+	SUBQ        $+8, BX
+	JGE         backward42
+
+skip41:
+	TESTQ        $+4, BX
+	JEQ          skip44
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	VBROADCASTSD 16(DX), Z2
+	VBROADCASTSD 24(DX), Z3
+	MOVQ         512(AX), BX
+	MOVQ         24(AX), DI
+
+features45:
+	VMOVUPD     (BX), Z4
+	VFMADD231PD (SI), Z0, Z4
+	VFMADD231PD 64(SI), Z1, Z4
+	VFMADD231PD 128(SI), Z2, Z4
+	VFMADD231PD 192(SI), Z3, Z4
+	VMOVUPD     Z4, (BX)
+	ADDQ        $+64, BX
+	ADDQ        $+256, SI
+	DECQ        DI
+	JNE         features45
+	ADDQ        $+32, DX
+
+skip44:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000080, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip46
+
+finish47:
+	VMOVUPD     (BX), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (BX)
+	ADDQ        $+64, BX
+	VFMADD231PD (SI), Z0, Z2
+	VSUBPD      (DI), Z2, Z3
+	VMOVUPD     Z2, (DI)
+	VFMADD213PD 64(SI), Z1, Z3
+	VMOVUPD     Z3, 64(SI)
+	ADDQ        $+128, SI
+	ADDQ        $+64, DI
+	SUBQ        $+1, R8
+	JGE         finish47
+
+skip46:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent40
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseSoloNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+384(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
+	VMOVUPD (BX), Y0
+
+agent5:
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), DI
+	VXORPD  X1, X1, X1
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link7:
+	VMOVSD      (R10)(R8*8), X2
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X1, (DI)
+	VMOVSD      X2, 8(DI)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch9:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000040, R10, R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q  $0x00000040, CX, DI
+	MOVQ    8(SP), R8
+	CMPB    208(AX), $0x00
+	JEQ     skip11
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y1
+	VMOVUPD 32(R9), Y2
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip12
+
+link13:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000040, R11, R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y1, Y1
+	VADDPD  32(R11), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link13
+
+skip12:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done10
+
+skip11:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link14:
+	VBROADCASTSD (R10)(SI*8), Y3
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000040, R11, R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Y3, Y1
+	VFMADD231PD  32(R11), Y3, Y2
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link14
+
+done10:
+	MOVQ         DI, BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip15
+	MOVQ         $0x0000000000000001, DI
+	IMULQ        BX, DI
+	SHRQ         $0x01, DI
+	ADDQ         56(SP), DI
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (DI)
+
+skip15:
+	VMOVUPD      Y1, (SI)
+	VMOVUPD      Y2, 32(SI)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y3, Y3
+	VMULPD       Y3, Y1, Y1
+	MOVQ         416(AX), BX
+	MOVLQZX      (BX)(CX*4), SI
+	MOVLQZX      4(BX)(CX*4), BX
+	SUBQ         SI, BX
+	IMUL3Q       $0x00000020, SI, SI
+	ADDQ         344(AX), SI
+	MOVQ         488(AX), DI
+	VMOVUPD      Y1, (DI)
+	VBROADCASTSD (DI), Z2
+	VBROADCASTSD 8(DI), Z3
+	VBROADCASTSD 16(DI), Z4
+	VBROADCASTSD 24(DI), Z5
+	LEAQ         (DX)(BX*8), BX
+
+panels16:
+	VMULPD      (SI), Z2, Z6
+	VFMADD231PD 64(SI), Z3, Z6
+	VFMADD231PD 128(SI), Z4, Z6
+	VFMADD231PD 192(SI), Z5, Z6
+	VMOVUPD     Z6, (DX)
+	ADDQ        $+256, SI
+	ADDQ        $+64, DX
+	CMPQ        DX, BX
+	JLT         panels16
+	ADDQ        72(SP), CX
+	CMPQ        DX, 104(SP)
+	JGE         skip17
+	CMPQ        CX, 80(SP)
+	JNE         agent5
+
+skip17:
+	CMPB 480(AX), $0x00
+	JEQ  skip18
+	MOVQ 536(AX), BX
+
+sigmoids19:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids19
+
+skip18:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent20:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	LEAQ    (DX)(BX*8), BX
+
+panels21:
+	VMOVUPD      (DX), Z4
+	VFMADD231PD  (SI), Z4, Z0
+	VFMADD231PD  64(SI), Z4, Z1
+	VFMADD231PD  128(SI), Z4, Z2
+	VFMADD231PD  192(SI), Z4, Z3
+	ADDQ         $+256, SI
+	ADDQ         $+64, DX
+	CMPQ         DX, BX
+	JLT          panels21
+	VUNPCKLPD    Z1, Z0, Z4
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VUNPCKLPD    Z3, Z2, Z4
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VSHUFF64X2   $0x88, Z2, Z0, Z4
+	VSHUFF64X2   $0xdd, Z2, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VSHUFF64X2   $0x88, Z0, Z0, Z4
+	VSHUFF64X2   $0xdd, Z0, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	IMUL3Q       $0x00000040, CX, BX
+	ADDQ         16(SP), BX
+	VBROADCASTSD 472(AX), Y1
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Y2
+	VMULPD       Y2, Y1, Y1
+	IMUL3Q       $0x00000020, CX, SI
+	ADDQ         88(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y2
+	VFMADD231PD  (BX), Y1, Y0
+	VSUBPD       (SI), Y0, Y3
+	VMOVUPD      Y0, (SI)
+	VFMADD213PD  32(BX), Y2, Y3
+	VMOVUPD      Y3, 32(BX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent20
+	CMPQ         CX, 80(SP)
+	JNE          strip4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func trackingSparseAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingSparseAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
+	VMOVUPD (BX), Z0
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X1, X1, X1
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X2
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X1, (R8)
+	VMOVSD      X2, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000080, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000080, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z1
+	VMOVUPD 64(R11), Z5
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z6
+	VMOVUPD 256(R11), Z3
+	VMOVUPD 320(R11), Z7
+	VMOVUPD 384(R11), Z4
+	VMOVUPD 448(R11), Z8
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000080, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z5, Z5
+	VADDPD  128(R13), Z2, Z2
+	VADDPD  192(R13), Z6, Z6
+	VADDPD  256(R13), Z3, Z3
+	VADDPD  320(R13), Z7, Z7
+	VADDPD  384(R13), Z4, Z4
+	VADDPD  448(R13), Z8, Z8
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done12
+
+skip13:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Z9
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000080, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z9, Z1
+	VFMADD231PD  64(R14), Z9, Z5
+	VFMADD231PD  128(R14), Z9, Z2
+	VFMADD231PD  192(R14), Z9, Z6
+	VFMADD231PD  256(R14), Z9, Z3
+	VFMADD231PD  320(R14), Z9, Z7
+	VFMADD231PD  384(R14), Z9, Z4
+	VFMADD231PD  448(R14), Z9, Z8
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R13)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R13)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R13)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R13)
+
+skip17:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 256(R12)
+	VMOVUPD      Z4, 384(R12)
+	VMOVUPD      Z5, 64(R12)
+	VMOVUPD      Z6, 192(R12)
+	VMOVUPD      Z7, 320(R12)
+	VMOVUPD      Z8, 448(R12)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      Z2, 64(BX)
+	VMOVUPD      Z3, 128(BX)
+	VMOVUPD      Z4, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+512, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z1
+	VMOVUPD 64(R11), Z3
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z4
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000080, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z3, Z3
+	VADDPD  128(R13), Z2, Z2
+	VADDPD  192(R13), Z4, Z4
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Z5
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000080, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z5, Z1
+	VFMADD231PD  64(R14), Z5, Z3
+	VFMADD231PD  128(R14), Z5, Z2
+	VFMADD231PD  192(R14), Z5, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R13)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R13)
+
+skip24:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 64(R12)
+	VMOVUPD      Z4, 192(R12)
+	VBROADCASTSD 464(AX), Z3
+	VMULPD       Z3, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      Z2, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+256, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Z1
+	VMOVUPD 64(R10), Z2
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z2, Z2
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done26
+
+skip27:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Z3
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000080, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Z3, Z1
+	VFMADD231PD  64(R12), Z3, Z2
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	SHRQ         $0x01, R8
+	ADDQ         56(SP), R8
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R8)
+
+skip31:
+	VMOVUPD      Z1, (DI)
+	VMOVUPD      Z2, 64(DI)
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VMOVUPD      Z1, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+128, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows32:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	CMPQ    R11, R10
+	JGE     skip33
+
+entries34:
+	MOVLQZX      (R8)(R11*4), R12
+	VBROADCASTSD (DI)(R11*8), Z3
+	VFMADD231PD  (R9)(R12*1), Z3, Z1
+	MOVLQZX      4(R8)(R11*4), R12
+	VBROADCASTSD 8(DI)(R11*8), Z3
+	VFMADD231PD  (R9)(R12*1), Z3, Z2
+	ADDQ         $+2, R11
+	CMPQ         R11, R10
+	JLT          entries34
+
+skip33:
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD Z1, (DX)
+	ADDQ    $+64, DX
+	ADDQ    $+1, SI
+	CMPQ    SI, BX
+	JLT     rows32
+	ADDQ    72(SP), CX
+	CMPQ    DX, 104(SP)
+	JGE     skip35
+	CMPQ    CX, 80(SP)
+	JNE     agent5
+
+skip35:
+	CMPB 480(AX), $0x00
+	JEQ  skip36
+	MOVQ 536(AX), BX
+
+sigmoids37:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids37
+
+skip36:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent38:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
+
+rows39:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VMOVUPD (DX), Z0
+	CMPQ    R11, R10
+	JGE     skip40
+
+entries41:
+	MOVLQZX          (R8)(R11*4), R12
+	VMOVUPD          (R9)(R12*1), Z1
+	VFMADD231PD.BCST (DI)(R11*8), Z0, Z1
+	VMOVUPD          Z1, (R9)(R12*1)
+	MOVLQZX          4(R8)(R11*4), R12
+	VMOVUPD          (R9)(R12*1), Z1
+	VFMADD231PD.BCST 8(DI)(R11*8), Z0, Z1
+	VMOVUPD          Z1, (R9)(R12*1)
+	ADDQ             $+2, R11
+	CMPQ             R11, R10
+	JLT              entries41
+
+skip40:
+	ADDQ         $+64, DX
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          rows39
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000080, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip42
+
+finish43:
+	VMOVUPD     (BX), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (BX)
+	ADDQ        $+64, BX
+	VFMADD231PD (SI), Z0, Z2
+	VSUBPD      (DI), Z2, Z3
+	VMOVUPD     Z2, (DI)
+	VFMADD213PD 64(SI), Z1, Z3
+	VMOVUPD     Z3, 64(SI)
+	ADDQ        $+128, SI
+	ADDQ        $+64, DI
+	SUBQ        $+1, R8
+	JGE         finish43
+
+skip42:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent38
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingSparseSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingSparseSoloAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DX
+	MOVQ    304(AX), BX
+	VMOVUPD (BX), Z0
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X1, X1, X1
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X2
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X1, (R8)
+	VMOVSD      X2, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000080, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000080, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z1
+	VMOVUPD 64(R11), Z5
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z6
+	VMOVUPD 256(R11), Z3
+	VMOVUPD 320(R11), Z7
+	VMOVUPD 384(R11), Z4
+	VMOVUPD 448(R11), Z8
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000080, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z5, Z5
+	VADDPD  128(R13), Z2, Z2
+	VADDPD  192(R13), Z6, Z6
+	VADDPD  256(R13), Z3, Z3
+	VADDPD  320(R13), Z7, Z7
+	VADDPD  384(R13), Z4, Z4
+	VADDPD  448(R13), Z8, Z8
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done12
+
+skip13:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Z9
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000080, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z9, Z1
+	VFMADD231PD  64(R14), Z9, Z5
+	VFMADD231PD  128(R14), Z9, Z2
+	VFMADD231PD  192(R14), Z9, Z6
+	VFMADD231PD  256(R14), Z9, Z3
+	VFMADD231PD  320(R14), Z9, Z7
+	VFMADD231PD  384(R14), Z9, Z4
+	VFMADD231PD  448(R14), Z9, Z8
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R13)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R13)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R13)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R13)
+
+skip17:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 256(R12)
+	VMOVUPD      Z4, 384(R12)
+	VMOVUPD      Z5, 64(R12)
+	VMOVUPD      Z6, 192(R12)
+	VMOVUPD      Z7, 320(R12)
+	VMOVUPD      Z8, 448(R12)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      Z2, 64(BX)
+	VMOVUPD      Z3, 128(BX)
+	VMOVUPD      Z4, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+512, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z1
+	VMOVUPD 64(R11), Z3
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z4
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000080, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z3, Z3
+	VADDPD  128(R13), Z2, Z2
+	VADDPD  192(R13), Z4, Z4
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Z5
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000080, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z5, Z1
+	VFMADD231PD  64(R14), Z5, Z3
+	VFMADD231PD  128(R14), Z5, Z2
+	VFMADD231PD  192(R14), Z5, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R13)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R13)
+
+skip24:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 64(R12)
+	VMOVUPD      Z4, 192(R12)
+	VBROADCASTSD 464(AX), Z3
+	VMULPD       Z3, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	VMOVUPD      Z1, (BX)
+	VMOVUPD      Z2, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+256, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Z1
+	VMOVUPD 64(R10), Z2
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z2, Z2
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done26
+
+skip27:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Z3
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000080, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Z3, Z1
+	VFMADD231PD  64(R12), Z3, Z2
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	SHRQ         $0x01, R8
+	ADDQ         56(SP), R8
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R8)
+
+skip31:
+	VMOVUPD      Z1, (DI)
+	VMOVUPD      Z2, 64(DI)
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VMOVUPD      Z1, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+128, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows32:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	CMPQ    R11, R10
+	JGE     skip33
+
+entries34:
+	MOVLQZX     (R8)(R11*4), R12
+	VMOVSD      (DI)(R11*8), X3
+	VMOVSD      (R9)(R12*1), X4
+	VFMADD231SD X4, X3, X1
+	MOVLQZX     4(R8)(R11*4), R12
+	VMOVSD      8(DI)(R11*8), X3
+	VMOVSD      (R9)(R12*1), X4
+	VFMADD231SD X4, X3, X2
+	ADDQ        $+2, R11
+	CMPQ        R11, R10
+	JLT         entries34
+
+skip33:
+	VADDPD X2, X1, X1
+	VMOVSD X1, (DX)
+	ADDQ   $+8, DX
+	ADDQ   $+1, SI
+	CMPQ   SI, BX
+	JLT    rows32
+	ADDQ   72(SP), CX
+	CMPQ   DX, 104(SP)
+	JGE    skip35
+	CMPQ   CX, 80(SP)
+	JNE    agent5
+
+skip35:
+	CMPB 480(AX), $0x00
+	JEQ  skip36
+	MOVQ 536(AX), BX
+
+sigmoids37:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids37
+
+skip36:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent38:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
+
+rows39:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VMOVSD  (DX), X0
+	CMPQ    R11, R10
+	JGE     skip40
+
+entries41:
+	MOVLQZX     (R8)(R11*4), R12
+	VMOVSD      (R9)(R12*1), X1
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R9)(R12*1)
+	MOVLQZX     4(R8)(R11*4), R12
+	VMOVSD      (R9)(R12*1), X1
+	VMOVSD      8(DI)(R11*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R9)(R12*1)
+	ADDQ        $+2, R11
+	CMPQ        R11, R10
+	JLT         entries41
+
+skip40:
+	ADDQ         $+8, DX
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          rows39
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000080, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         88(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip42
+
+finish43:
+	VMOVUPD     (BX), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (BX)
+	ADDQ        $+64, BX
+	VFMADD231PD (SI), Z0, Z2
+	VSUBPD      (DI), Z2, Z3
+	VMOVUPD     Z2, (DI)
+	VFMADD213PD 64(SI), Z1, Z3
+	VMOVUPD     Z3, 64(SI)
+	ADDQ        $+128, SI
+	ADDQ        $+64, DI
+	SUBQ        $+1, R8
+	JGE         finish43
+
+skip42:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent38
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientGramAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·subgradientGramAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Z2
+	VSQRTPD      Z1, Z1
+	VDIVPD       Z1, Z2, Z2
+	MOVQ         560(AX), CX
+	VMOVUPD      Z2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+agent4:
+	MOVQ    488(AX), DX
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), DI
+	VXORPD  X0, X0, X0
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link6:
+	VMOVSD      (R10)(R8*8), X1
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link6
+	VMOVSD      constants<>+384(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X0, (DI)
+	VMOVSD      X1, 8(DI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch8:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000040, R10, R11
+	IMULQ      24(AX), R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q $0x00000040, CX, DI
+	IMULQ  24(AX), DI
+	MOVQ   8(SP), R8
+	MOVQ   24(AX), R9
+	SUBQ   $+4, R9
+	JLT    skip9
+
+block10:
+	CMPB    208(AX), $0x00
+	JEQ     skip12
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip13
+
+link14:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Z0, Z0
+	VADDPD  64(R12), Z1, Z1
+	VADDPD  128(R12), Z2, Z2
+	VADDPD  192(R12), Z3, Z3
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link14
+
+skip13:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	JMP          done11
+
+skip12:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link15:
+	VBROADCASTSD (R12)(R10*8), Z4
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Z4, Z0
+	VFMADD231PD  64(R13), Z4, Z1
+	VFMADD231PD  128(R13), Z4, Z2
+	VFMADD231PD  192(R13), Z4, Z3
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link15
+
+done11:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip16
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z4, Z0, Z5
+	VMOVUPD      Z5, (R12)
+	VMULPD       Z4, Z1, Z5
+	VMOVUPD      Z5, 64(R12)
+	VMULPD       Z4, Z2, Z5
+	VMOVUPD      Z5, 128(R12)
+	VMULPD       Z4, Z3, Z5
+	VMOVUPD      Z5, 192(R12)
+
+skip16:
+	VMOVUPD Z0, (R11)
+	VMOVUPD Z1, 64(R11)
+	VMOVUPD Z2, 128(R11)
+	VMOVUPD Z3, 192(R11)
+	VMULPD  Z4, Z0, Z0
+	VMULPD  Z4, Z1, Z1
+	VMULPD  Z4, Z2, Z2
+	VMULPD  Z4, Z3, Z3
+	VMOVUPD Z0, (DX)
+	VMOVUPD Z1, 64(DX)
+	VMOVUPD Z2, 128(DX)
+	VMOVUPD Z3, 192(DX)
+	ADDQ    $+256, DX
+	ADDQ    $+256, R8
+	SUBQ    $+4, R9
+	JGE     block10
+
+skip9:
+	TESTQ   $+2, R9
+	JEQ     skip17
+	CMPB    208(AX), $0x00
+	JEQ     skip19
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip20
+
+link21:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Z0, Z0
+	VADDPD  64(R12), Z1, Z1
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link21
+
+skip20:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	JMP          done18
+
+skip19:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link22:
+	VBROADCASTSD (R12)(R10*8), Z2
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Z2, Z0
+	VFMADD231PD  64(R13), Z2, Z1
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link22
+
+done18:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z2
+	CMPQ         56(SP), $+0
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z2, Z0, Z3
+	VMOVUPD      Z3, (R12)
+	VMULPD       Z2, Z1, Z3
+	VMOVUPD      Z3, 64(R12)
+
+skip23:
+	VMOVUPD Z0, (R11)
+	VMOVUPD Z1, 64(R11)
+	VMULPD  Z2, Z0, Z0
+	VMULPD  Z2, Z1, Z1
+	VMOVUPD Z0, (DX)
+	VMOVUPD Z1, 64(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+128, R8
+
+skip17:
+	TESTQ   $+1, R9
+	JEQ     skip24
+	CMPB    208(AX), $0x00
+	JEQ     skip26
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Z0
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip27
+
+link28:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000040, R11, R11
+	IMULQ   24(AX), R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Z0, Z0
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link28
+
+skip27:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Z1
+	VMULPD       Z1, Z0, Z0
+	JMP          done25
+
+skip26:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link29:
+	VBROADCASTSD (R10)(SI*8), Z1
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000040, R11, R11
+	IMULQ        24(AX), R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Z1, Z0
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link29
+
+done25:
+	MOVQ         DI, BX
+	ADDQ         R8, BX
+	SUBQ         8(SP), BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	CMPQ         56(SP), $+0
+	JEQ          skip30
+	MOVQ         $0x0000000000000001, DI
+	IMULQ        BX, DI
+	ADDQ         56(SP), DI
+	VMULPD       Z1, Z0, Z2
+	VMOVUPD      Z2, (DI)
+
+skip30:
+	VMOVUPD Z0, (SI)
+	VMULPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, R8
+
+skip24:
+	IMUL3Q       $0x00000001, CX, DX
+	IMULQ        24(AX), DX
+	IMUL3Q       $0x00000008, DX, DX
+	IMULQ        32(AX), DX
+	ADDQ         344(AX), DX
+	IMUL3Q       $0x00000040, CX, BX
+	IMULQ        24(AX), BX
+	ADDQ         16(SP), BX
+	IMUL3Q       $0x00000008, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         440(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Z0
+	MOVQ         560(AX), DI
+	VMULPD       (DI), Z0, Z0
+	MOVQ         24(AX), DI
+	SUBQ         $+8, DI
+	JLT          skip31
+
+finish32:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features33:
+	VMOVUPD          (R8), Z9
+	VFMADD231PD.BCST (DX), Z9, Z1
+	VFMADD231PD.BCST 8(DX), Z9, Z2
+	VFMADD231PD.BCST 16(DX), Z9, Z3
+	VFMADD231PD.BCST 24(DX), Z9, Z4
+	VFMADD231PD.BCST 32(DX), Z9, Z5
+	VFMADD231PD.BCST 40(DX), Z9, Z6
+	VFMADD231PD.BCST 48(DX), Z9, Z7
+	VFMADD231PD.BCST 56(DX), Z9, Z8
+	ADDQ             $+64, R8
+	ADDQ             $+64, DX
+	DECQ             R9
+	JNE              features33
+	VBROADCASTSD     (SI), Z9
+	VADDPD           Z9, Z1, Z1
+	VFNMADD213PD     (BX), Z0, Z1
+	VMOVUPD          Z1, (BX)
+	VBROADCASTSD     8(SI), Z1
+	VADDPD           Z1, Z2, Z2
+	VFNMADD213PD     64(BX), Z0, Z2
+	VMOVUPD          Z2, 64(BX)
+	VBROADCASTSD     16(SI), Z1
+	VADDPD           Z1, Z3, Z3
+	VFNMADD213PD     128(BX), Z0, Z3
+	VMOVUPD          Z3, 128(BX)
+	VBROADCASTSD     24(SI), Z1
+	VADDPD           Z1, Z4, Z4
+	VFNMADD213PD     192(BX), Z0, Z4
+	VMOVUPD          Z4, 192(BX)
+	VBROADCASTSD     32(SI), Z1
+	VADDPD           Z1, Z5, Z5
+	VFNMADD213PD     256(BX), Z0, Z5
+	VMOVUPD          Z5, 256(BX)
+	VBROADCASTSD     40(SI), Z1
+	VADDPD           Z1, Z6, Z6
+	VFNMADD213PD     320(BX), Z0, Z6
+	VMOVUPD          Z6, 320(BX)
+	VBROADCASTSD     48(SI), Z1
+	VADDPD           Z1, Z7, Z7
+	VFNMADD213PD     384(BX), Z0, Z7
+	VMOVUPD          Z7, 384(BX)
+	VBROADCASTSD     56(SI), Z1
+	VADDPD           Z1, Z8, Z8
+	VFNMADD213PD     448(BX), Z0, Z8
+	VMOVUPD          Z8, 448(BX)
+	ADDQ             $+512, BX
+	ADDQ             $+64, SI
+	SUBQ             $+8, DI
+	JGE              finish32
+
+skip31:
+	TESTQ  $+4, DI
+	JEQ    skip34
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features35:
+	VMOVUPD          (R8), Z5
+	VFMADD231PD.BCST (DX), Z5, Z1
+	VFMADD231PD.BCST 8(DX), Z5, Z2
+	VFMADD231PD.BCST 16(DX), Z5, Z3
+	VFMADD231PD.BCST 24(DX), Z5, Z4
+	ADDQ             $+64, R8
+	ADDQ             $+32, DX
+	DECQ             R9
+	JNE              features35
+	VBROADCASTSD     (SI), Z5
+	VADDPD           Z5, Z1, Z1
+	VFNMADD213PD     (BX), Z0, Z1
+	VMOVUPD          Z1, (BX)
+	VBROADCASTSD     8(SI), Z1
+	VADDPD           Z1, Z2, Z2
+	VFNMADD213PD     64(BX), Z0, Z2
+	VMOVUPD          Z2, 64(BX)
+	VBROADCASTSD     16(SI), Z1
+	VADDPD           Z1, Z3, Z3
+	VFNMADD213PD     128(BX), Z0, Z3
+	VMOVUPD          Z3, 128(BX)
+	VBROADCASTSD     24(SI), Z1
+	VADDPD           Z1, Z4, Z4
+	VFNMADD213PD     192(BX), Z0, Z4
+	VMOVUPD          Z4, 192(BX)
+	ADDQ             $+256, BX
+	ADDQ             $+32, SI
+
+skip34:
+	TESTQ  $+2, DI
+	JEQ    skip36
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features37:
+	VMOVUPD          (R8), Z3
+	VFMADD231PD.BCST (DX), Z3, Z1
+	VFMADD231PD.BCST 8(DX), Z3, Z2
+	ADDQ             $+64, R8
+	ADDQ             $+16, DX
+	DECQ             R9
+	JNE              features37
+	VBROADCASTSD     (SI), Z3
+	VADDPD           Z3, Z1, Z1
+	VFNMADD213PD     (BX), Z0, Z1
+	VMOVUPD          Z1, (BX)
+	VBROADCASTSD     8(SI), Z1
+	VADDPD           Z1, Z2, Z2
+	VFNMADD213PD     64(BX), Z0, Z2
+	VMOVUPD          Z2, 64(BX)
+	ADDQ             $+128, BX
+	ADDQ             $+16, SI
+
+skip36:
+	TESTQ  $+1, DI
+	JEQ    skip38
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features39:
+	VMOVUPD          (DI), Z2
+	VFMADD231PD.BCST (DX), Z2, Z1
+	ADDQ             $+64, DI
+	ADDQ             $+8, DX
+	DECQ             R8
+	JNE              features39
+	VBROADCASTSD     (SI), Z2
+	VADDPD           Z2, Z1, Z1
+	VFNMADD213PD     (BX), Z0, Z1
+	VMOVUPD          Z1, (BX)
+	ADDQ             $+64, BX
+	ADDQ             $+8, SI
+
+skip38:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientGramNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·subgradientGramNarrowAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Z2
+	VSQRTPD      Z1, Z1
+	VDIVPD       Z1, Z2, Z2
+	MOVQ         560(AX), CX
+	VMOVUPD      Z2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+agent4:
+	MOVQ    136(AX), DX
+	MOVLQZX (DX)(CX*4), BX
+	MOVLQZX 4(DX)(CX*4), DX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), SI
+	VXORPD  X0, X0, X0
+	MOVQ    BX, DI
+	MOVQ    160(AX), R8
+	MOVQ    40(SP), R9
+
+link6:
+	VMOVSD      (R9)(DI*8), X1
+	MOVLQZX     (R8)(DI*4), R10
+	ADDQ        R10, R10
+	VMOVSD      (SI)(R10*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, DI
+	CMPQ        DI, DX
+	JLT         link6
+	VMOVSD      constants<>+384(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, SI
+	ADDQ        32(SP), SI
+	VMOVSD      X0, (SI)
+	VMOVSD      X1, 8(SI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ BX, SI
+	MOVQ 160(AX), DI
+	MOVQ 8(SP), R8
+
+prefetch8:
+	MOVLQZX    384(DI)(SI*4), R9
+	IMUL3Q     $0x00000100, R9, R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	PREFETCHT0 128(R10)
+	PREFETCHT0 192(R10)
+	PREFETCHT0 256(R10)
+	IMUL3Q     $0x00000010, R9, R9
+	ADDQ       24(SP), R9
+	PREFETCHT0 (R9)
+	ADDQ       $+1, SI
+	CMPQ       SI, DX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q  $0x00000100, CX, SI
+	MOVQ    8(SP), DI
+	CMPB    208(AX), $0x00
+	JEQ     skip10
+	MOVQ    DI, R8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	MOVQ    BX, R8
+	MOVQ    160(AX), R9
+	INCQ    R8
+	CMPQ    R8, DX
+	JGE     skip11
+
+link12:
+	MOVLQZX (R9)(R8*4), R10
+	IMUL3Q  $0x00000100, R10, R10
+	ADDQ    DI, R10
+	VADDPD  (R10), Z0, Z0
+	VADDPD  64(R10), Z1, Z1
+	VADDPD  128(R10), Z2, Z2
+	VADDPD  192(R10), Z3, Z3
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JLT     link12
+
+skip11:
+	MOVQ         40(SP), DX
+	VBROADCASTSD (DX)(BX*8), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	JMP          done9
+
+skip10:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   160(AX), R8
+	MOVQ   40(SP), R9
+
+link13:
+	VBROADCASTSD (R9)(BX*8), Z4
+	MOVLQZX      (R8)(BX*4), R10
+	IMUL3Q       $0x00000100, R10, R10
+	ADDQ         DI, R10
+	VFMADD231PD  (R10), Z4, Z0
+	VFMADD231PD  64(R10), Z4, Z1
+	VFMADD231PD  128(R10), Z4, Z2
+	VFMADD231PD  192(R10), Z4, Z3
+	ADDQ         $+1, BX
+	CMPQ         BX, DX
+	JLT          link13
+
+done9:
+	MOVQ         SI, DX
+	MOVQ         16(SP), BX
+	ADDQ         DX, BX
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip14
+	MOVQ         $0x0000000000000001, SI
+	IMULQ        DX, SI
+	ADDQ         56(SP), SI
+	VMULPD       Z4, Z0, Z5
+	VMOVUPD      Z5, (SI)
+	VMULPD       Z4, Z1, Z5
+	VMOVUPD      Z5, 64(SI)
+	VMULPD       Z4, Z2, Z5
+	VMOVUPD      Z5, 128(SI)
+	VMULPD       Z4, Z3, Z5
+	VMOVUPD      Z5, 192(SI)
+
+skip14:
+	VMOVUPD          Z0, (BX)
+	VMOVUPD          Z1, 64(BX)
+	VMOVUPD          Z2, 128(BX)
+	VMOVUPD          Z3, 192(BX)
+	VMULPD           Z4, Z0, Z0
+	VMULPD           Z4, Z1, Z1
+	VMULPD           Z4, Z2, Z2
+	VMULPD           Z4, Z3, Z3
+	IMUL3Q           $0x00000080, CX, DX
+	ADDQ             344(AX), DX
+	VXORPD           X4, X4, X4
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VFMADD231PD.BCST (DX), Z0, Z4
+	VFMADD231PD.BCST 40(DX), Z1, Z5
+	VFMADD231PD.BCST 80(DX), Z2, Z6
+	VFMADD231PD.BCST 120(DX), Z3, Z7
+	VBROADCASTSD     8(DX), Z8
+	VFMADD231PD      Z1, Z8, Z4
+	VFMADD231PD      Z0, Z8, Z5
+	VBROADCASTSD     88(DX), Z8
+	VFMADD231PD      Z3, Z8, Z6
+	VFMADD231PD      Z2, Z8, Z7
+	VBROADCASTSD     16(DX), Z8
+	VFMADD231PD      Z2, Z8, Z4
+	VFMADD231PD      Z0, Z8, Z6
+	VBROADCASTSD     56(DX), Z8
+	VFMADD231PD      Z3, Z8, Z5
+	VFMADD231PD      Z1, Z8, Z7
+	VBROADCASTSD     24(DX), Z8
+	VFMADD231PD      Z3, Z8, Z4
+	VFMADD231PD      Z0, Z8, Z7
+	VBROADCASTSD     48(DX), Z8
+	VFMADD231PD      Z2, Z8, Z5
+	VFMADD231PD      Z1, Z8, Z6
+	IMUL3Q           $0x00000100, CX, DX
+	ADDQ             16(SP), DX
+	IMUL3Q           $0x00000020, CX, BX
+	ADDQ             440(AX), BX
+	MOVQ             216(AX), SI
+	VBROADCASTSD     (SI)(CX*8), Z8
+	MOVQ             560(AX), SI
+	VMULPD           (SI), Z8, Z8
+	VBROADCASTSD     (BX), Z9
+	VADDPD           Z9, Z4, Z4
+	VFNMADD213PD     (DX), Z8, Z4
+	VMOVUPD          Z4, (DX)
+	VBROADCASTSD     8(BX), Z4
+	VADDPD           Z4, Z5, Z5
+	VFNMADD213PD     64(DX), Z8, Z5
+	VMOVUPD          Z5, 64(DX)
+	VBROADCASTSD     16(BX), Z4
+	VADDPD           Z4, Z6, Z6
+	VFNMADD213PD     128(DX), Z8, Z6
+	VMOVUPD          Z6, 128(DX)
+	VBROADCASTSD     24(BX), Z4
+	VADDPD           Z4, Z7, Z7
+	VFNMADD213PD     192(DX), Z8, Z7
+	VMOVUPD          Z7, 192(DX)
+	ADDQ             72(SP), CX
+	CMPQ             CX, 80(SP)
+	JNE              agent4
+	MOVQ             8(SP), CX
+	MOVQ             16(SP), DX
+	MOVQ             CX, 16(SP)
+	MOVQ             DX, 8(SP)
+	MOVQ             24(SP), CX
+	MOVQ             32(SP), DX
+	MOVQ             CX, 32(SP)
+	MOVQ             DX, 24(SP)
+	MOVQ             240(AX), CX
+	IMUL3Q           $0x00000008, CX, CX
+	ADDQ             40(SP), CX
+	MOVQ             CX, 40(SP)
+	DECQ             64(SP)
+	JNE              step1
+	VLDMXCSR         (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientGramSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·subgradientGramSoloAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Z2
+	VSQRTPD      Z1, Z1
+	VDIVPD       Z1, Z2, Z2
+	MOVQ         560(AX), CX
+	VMOVUPD      Z2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+agent4:
+	MOVQ    488(AX), DX
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), DI
+	VXORPD  X0, X0, X0
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link6:
+	VMOVSD      (R10)(R8*8), X1
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link6
+	VMOVSD      constants<>+384(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X0, (DI)
+	VMOVSD      X1, 8(DI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch8:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000040, R10, R11
+	IMULQ      24(AX), R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q $0x00000040, CX, DI
+	IMULQ  24(AX), DI
+	MOVQ   8(SP), R8
+	MOVQ   24(AX), R9
+	SUBQ   $+4, R9
+	JLT    skip9
+
+block10:
+	CMPB    208(AX), $0x00
+	JEQ     skip12
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip13
+
+link14:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Z0, Z0
+	VADDPD  64(R12), Z1, Z1
+	VADDPD  128(R12), Z2, Z2
+	VADDPD  192(R12), Z3, Z3
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link14
+
+skip13:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	JMP          done11
+
+skip12:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link15:
+	VBROADCASTSD (R12)(R10*8), Z4
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Z4, Z0
+	VFMADD231PD  64(R13), Z4, Z1
+	VFMADD231PD  128(R13), Z4, Z2
+	VFMADD231PD  192(R13), Z4, Z3
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link15
+
+done11:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip16
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z4, Z0, Z5
+	VMOVUPD      Z5, (R12)
+	VMULPD       Z4, Z1, Z5
+	VMOVUPD      Z5, 64(R12)
+	VMULPD       Z4, Z2, Z5
+	VMOVUPD      Z5, 128(R12)
+	VMULPD       Z4, Z3, Z5
+	VMOVUPD      Z5, 192(R12)
+
+skip16:
+	VMOVUPD Z0, (R11)
+	VMOVUPD Z1, 64(R11)
+	VMOVUPD Z2, 128(R11)
+	VMOVUPD Z3, 192(R11)
+	VMULPD  Z4, Z0, Z0
+	VMULPD  Z4, Z1, Z1
+	VMULPD  Z4, Z2, Z2
+	VMULPD  Z4, Z3, Z3
+	VMOVUPD Z0, (DX)
+	VMOVUPD Z1, 64(DX)
+	VMOVUPD Z2, 128(DX)
+	VMOVUPD Z3, 192(DX)
+	ADDQ    $+256, DX
+	ADDQ    $+256, R8
+	SUBQ    $+4, R9
+	JGE     block10
+
+skip9:
+	TESTQ   $+2, R9
+	JEQ     skip17
+	CMPB    208(AX), $0x00
+	JEQ     skip19
+	MOVQ    R8, R10
+	ADDQ    DI, R10
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	MOVQ    SI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, BX
+	JGE     skip20
+
+link21:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R8, R12
+	VADDPD  (R12), Z0, Z0
+	VADDPD  64(R12), Z1, Z1
+	ADDQ    $+1, R10
+	CMPQ    R10, BX
+	JLT     link21
+
+skip20:
+	MOVQ         40(SP), R10
+	VBROADCASTSD (R10)(SI*8), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	JMP          done18
+
+skip19:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   SI, R10
+	MOVQ   160(AX), R11
+	MOVQ   40(SP), R12
+
+link22:
+	VBROADCASTSD (R12)(R10*8), Z2
+	MOVLQZX      (R11)(R10*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        24(AX), R13
+	ADDQ         R8, R13
+	VFMADD231PD  (R13), Z2, Z0
+	VFMADD231PD  64(R13), Z2, Z1
+	ADDQ         $+1, R10
+	CMPQ         R10, BX
+	JLT          link22
+
+done18:
+	MOVQ         DI, R10
+	ADDQ         R8, R10
+	SUBQ         8(SP), R10
+	MOVQ         16(SP), R11
+	ADDQ         R10, R11
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z2
+	CMPQ         56(SP), $+0
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R10, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z2, Z0, Z3
+	VMOVUPD      Z3, (R12)
+	VMULPD       Z2, Z1, Z3
+	VMOVUPD      Z3, 64(R12)
+
+skip23:
+	VMOVUPD Z0, (R11)
+	VMOVUPD Z1, 64(R11)
+	VMULPD  Z2, Z0, Z0
+	VMULPD  Z2, Z1, Z1
+	VMOVUPD Z0, (DX)
+	VMOVUPD Z1, 64(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+128, R8
+
+skip17:
+	TESTQ   $+1, R9
+	JEQ     skip24
+	CMPB    208(AX), $0x00
+	JEQ     skip26
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Z0
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip27
+
+link28:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000040, R11, R11
+	IMULQ   24(AX), R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Z0, Z0
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link28
+
+skip27:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Z1
+	VMULPD       Z1, Z0, Z0
+	JMP          done25
+
+skip26:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link29:
+	VBROADCASTSD (R10)(SI*8), Z1
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000040, R11, R11
+	IMULQ        24(AX), R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Z1, Z0
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link29
+
+done25:
+	MOVQ         DI, BX
+	ADDQ         R8, BX
+	SUBQ         8(SP), BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	CMPQ         56(SP), $+0
+	JEQ          skip30
+	MOVQ         $0x0000000000000001, DI
+	IMULQ        BX, DI
+	ADDQ         56(SP), DI
+	VMULPD       Z1, Z0, Z2
+	VMOVUPD      Z2, (DI)
+
+skip30:
+	VMOVUPD Z0, (SI)
+	VMULPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, R8
+
+skip24:
+	IMUL3Q       $0x00000001, CX, DX
+	IMULQ        24(AX), DX
+	IMUL3Q       $0x00000040, DX, DX
+	IMULQ        32(AX), DX
+	ADDQ         344(AX), DX
+	IMUL3Q       $0x00000040, CX, BX
+	IMULQ        24(AX), BX
+	ADDQ         16(SP), BX
+	IMUL3Q       $0x00000040, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         440(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Z0
+	MOVQ         560(AX), DI
+	VMULPD       (DI), Z0, Z0
+	MOVQ         24(AX), DI
+	SUBQ         $+8, DI
+	JLT          skip31
+
+finish32:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features33:
+	VBROADCASTSD (R8), Z9
+	VFMADD231PD  (DX), Z9, Z1
+	VFMADD231PD  64(DX), Z9, Z2
+	VFMADD231PD  128(DX), Z9, Z3
+	VFMADD231PD  192(DX), Z9, Z4
+	VFMADD231PD  256(DX), Z9, Z5
+	VFMADD231PD  320(DX), Z9, Z6
+	VFMADD231PD  384(DX), Z9, Z7
+	VFMADD231PD  448(DX), Z9, Z8
+	ADDQ         $+8, R8
+	ADDQ         $+512, DX
+	DECQ         R9
+	JNE          features33
+	VADDPD       (SI), Z1, Z1
+	VFNMADD213PD (BX), Z0, Z1
+	VMOVUPD      Z1, (BX)
+	VADDPD       64(SI), Z2, Z2
+	VFNMADD213PD 64(BX), Z0, Z2
+	VMOVUPD      Z2, 64(BX)
+	VADDPD       128(SI), Z3, Z3
+	VFNMADD213PD 128(BX), Z0, Z3
+	VMOVUPD      Z3, 128(BX)
+	VADDPD       192(SI), Z4, Z4
+	VFNMADD213PD 192(BX), Z0, Z4
+	VMOVUPD      Z4, 192(BX)
+	VADDPD       256(SI), Z5, Z5
+	VFNMADD213PD 256(BX), Z0, Z5
+	VMOVUPD      Z5, 256(BX)
+	VADDPD       320(SI), Z6, Z6
+	VFNMADD213PD 320(BX), Z0, Z6
+	VMOVUPD      Z6, 320(BX)
+	VADDPD       384(SI), Z7, Z7
+	VFNMADD213PD 384(BX), Z0, Z7
+	VMOVUPD      Z7, 384(BX)
+	VADDPD       448(SI), Z8, Z8
+	VFNMADD213PD 448(BX), Z0, Z8
+	VMOVUPD      Z8, 448(BX)
+	ADDQ         $+512, BX
+	ADDQ         $+512, SI
+	SUBQ         $+8, DI
+	JGE          finish32
+
+skip31:
+	TESTQ  $+4, DI
+	JEQ    skip34
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features35:
+	VBROADCASTSD (R8), Z5
+	VFMADD231PD  (DX), Z5, Z1
+	VFMADD231PD  64(DX), Z5, Z2
+	VFMADD231PD  128(DX), Z5, Z3
+	VFMADD231PD  192(DX), Z5, Z4
+	ADDQ         $+8, R8
+	ADDQ         $+256, DX
+	DECQ         R9
+	JNE          features35
+	VADDPD       (SI), Z1, Z1
+	VFNMADD213PD (BX), Z0, Z1
+	VMOVUPD      Z1, (BX)
+	VADDPD       64(SI), Z2, Z2
+	VFNMADD213PD 64(BX), Z0, Z2
+	VMOVUPD      Z2, 64(BX)
+	VADDPD       128(SI), Z3, Z3
+	VFNMADD213PD 128(BX), Z0, Z3
+	VMOVUPD      Z3, 128(BX)
+	VADDPD       192(SI), Z4, Z4
+	VFNMADD213PD 192(BX), Z0, Z4
+	VMOVUPD      Z4, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+256, SI
+
+skip34:
+	TESTQ  $+2, DI
+	JEQ    skip36
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features37:
+	VBROADCASTSD (R8), Z3
+	VFMADD231PD  (DX), Z3, Z1
+	VFMADD231PD  64(DX), Z3, Z2
+	ADDQ         $+8, R8
+	ADDQ         $+128, DX
+	DECQ         R9
+	JNE          features37
+	VADDPD       (SI), Z1, Z1
+	VFNMADD213PD (BX), Z0, Z1
+	VMOVUPD      Z1, (BX)
+	VADDPD       64(SI), Z2, Z2
+	VFNMADD213PD 64(BX), Z0, Z2
+	VMOVUPD      Z2, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, SI
+
+skip36:
+	TESTQ  $+1, DI
+	JEQ    skip38
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features39:
+	VBROADCASTSD (DI), Z2
+	VFMADD231PD  (DX), Z2, Z1
+	ADDQ         $+8, DI
+	ADDQ         $+64, DX
+	DECQ         R8
+	JNE          features39
+	VADDPD       (SI), Z1, Z1
+	VFNMADD213PD (BX), Z0, Z1
+	VMOVUPD      Z1, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, SI
+
+skip38:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientGramSoloNarrowAVX512(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·subgradientGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+384(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+agent4:
+	MOVQ    136(AX), DX
+	MOVLQZX (DX)(CX*4), BX
+	MOVLQZX 4(DX)(CX*4), DX
+	CMPB    296(AX), $0x00
+	JEQ     skip5
+	MOVQ    24(SP), SI
+	VXORPD  X0, X0, X0
+	MOVQ    BX, DI
+	MOVQ    160(AX), R8
+	MOVQ    40(SP), R9
+
+link6:
+	VMOVSD      (R9)(DI*8), X1
+	MOVLQZX     (R8)(DI*4), R10
+	ADDQ        R10, R10
+	VMOVSD      (SI)(R10*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, DI
+	CMPQ        DI, DX
+	JLT         link6
+	VMOVSD      constants<>+384(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, SI
+	ADDQ        32(SP), SI
+	VMOVSD      X0, (SI)
+	VMOVSD      X1, 8(SI)
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	MOVQ BX, SI
+	MOVQ 160(AX), DI
+	MOVQ 8(SP), R8
+
+prefetch8:
+	MOVLQZX    384(DI)(SI*4), R9
+	IMUL3Q     $0x00000020, R9, R10
+	ADDQ       R8, R10
+	PREFETCHT0 (R10)
+	PREFETCHT0 64(R10)
+	IMUL3Q     $0x00000010, R9, R9
+	ADDQ       24(SP), R9
+	PREFETCHT0 (R9)
+	ADDQ       $+1, SI
+	CMPQ       SI, DX
+	JLT        prefetch8
+
+skip7:
+	IMUL3Q  $0x00000020, CX, SI
+	MOVQ    8(SP), DI
+	CMPB    208(AX), $0x00
+	JEQ     skip10
+	MOVQ    DI, R8
+	ADDQ    SI, R8
+	VMOVUPD (R8), Y0
+	MOVQ    BX, R8
+	MOVQ    160(AX), R9
+	INCQ    R8
+	CMPQ    R8, DX
+	JGE     skip11
+
+link12:
+	MOVLQZX (R9)(R8*4), R10
+	IMUL3Q  $0x00000020, R10, R10
+	ADDQ    DI, R10
+	VADDPD  (R10), Y0, Y0
+	ADDQ    $+1, R8
+	CMPQ    R8, DX
+	JLT     link12
+
+skip11:
+	MOVQ         40(SP), DX
+	VBROADCASTSD (DX)(BX*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done9
+
+skip10:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R8
+	MOVQ   40(SP), R9
+
+link13:
+	VBROADCASTSD (R9)(BX*8), Y1
+	MOVLQZX      (R8)(BX*4), R10
+	IMUL3Q       $0x00000020, R10, R10
+	ADDQ         DI, R10
+	VFMADD231PD  (R10), Y1, Y0
+	ADDQ         $+1, BX
+	CMPQ         BX, DX
+	JLT          link13
+
+done9:
+	MOVQ         SI, DX
+	MOVQ         16(SP), BX
+	ADDQ         DX, BX
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip14
+	MOVQ         $0x0000000000000001, SI
+	IMULQ        DX, SI
+	ADDQ         56(SP), SI
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (SI)
+
+skip14:
+	VMOVUPD      Y0, (BX)
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000080, CX, DX
+	ADDQ         344(AX), DX
+	VXORPD       X1, X1, X1
+	VPERMPD      $0x00, Y0, Y2
+	VFMADD231PD  (DX), Y2, Y1
+	VPERMPD      $0x55, Y0, Y2
+	VFMADD231PD  32(DX), Y2, Y1
+	VPERMPD      $0xaa, Y0, Y2
+	VFMADD231PD  64(DX), Y2, Y1
+	VPERMPD      $0xff, Y0, Y2
+	VFMADD231PD  96(DX), Y2, Y1
+	IMUL3Q       $0x00000020, CX, DX
+	ADDQ         16(SP), DX
+	IMUL3Q       $0x00000020, CX, BX
+	ADDQ         440(AX), BX
+	MOVQ         216(AX), SI
+	VBROADCASTSD (SI)(CX*8), Y2
+	MOVQ         560(AX), SI
+	VMULPD       (SI), Y2, Y2
+	VADDPD       (BX), Y1, Y1
+	VFNMADD213PD (DX), Y2, Y1
+	VMOVUPD      Y1, (DX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientDenseAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·subgradientDenseAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Z2
+	VSQRTPD      Z1, Z1
+	VDIVPD       Z1, Z2, Z2
+	MOVQ         560(AX), CX
+	VMOVUPD      Z2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000040, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z0, Z0
+	VADDPD  64(R13), Z1, Z1
+	VADDPD  128(R13), Z2, Z2
+	VADDPD  192(R13), Z3, Z3
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Z4
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z4, Z0
+	VFMADD231PD  64(R14), Z4, Z1
+	VFMADD231PD  128(R14), Z4, Z2
+	VFMADD231PD  192(R14), Z4, Z3
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z4, Z0, Z5
+	VMOVUPD      Z5, (R13)
+	VMULPD       Z4, Z1, Z5
+	VMOVUPD      Z5, 64(R13)
+	VMULPD       Z4, Z2, Z5
+	VMOVUPD      Z5, 128(R13)
+	VMULPD       Z4, Z3, Z5
+	VMOVUPD      Z5, 192(R13)
+
+skip17:
+	VMOVUPD      Z0, (R12)
+	VMOVUPD      Z1, 64(R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 192(R12)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z4, Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z2, 128(BX)
+	VMOVUPD      Z3, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+256, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z0, Z0
+	VADDPD  64(R13), Z1, Z1
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Z2
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z2, Z0
+	VFMADD231PD  64(R14), Z2, Z1
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z2
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z2, Z0, Z3
+	VMOVUPD      Z3, (R13)
+	VMULPD       Z2, Z1, Z3
+	VMOVUPD      Z3, 64(R13)
+
+skip24:
+	VMOVUPD      Z0, (R12)
+	VMOVUPD      Z1, 64(R12)
+	VBROADCASTSD 464(AX), Z3
+	VMULPD       Z3, Z2, Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Z0
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Z0, Z0
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Z1
+	VMULPD       Z1, Z0, Z0
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Z1
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000040, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Z1, Z0
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Z1
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	ADDQ         56(SP), R8
+	VMULPD       Z1, Z0, Z2
+	VMOVUPD      Z2, (R8)
+
+skip31:
+	VMOVUPD      Z0, (DI)
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z1, Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000008, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip32
+
+forward33:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features34:
+	VMOVUPD          (DI), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 8(SI), Z8, Z1
+	VFMADD231PD.BCST 16(SI), Z8, Z2
+	VFMADD231PD.BCST 24(SI), Z8, Z3
+	VFMADD231PD.BCST 32(SI), Z8, Z4
+	VFMADD231PD.BCST 40(SI), Z8, Z5
+	VFMADD231PD.BCST 48(SI), Z8, Z6
+	VFMADD231PD.BCST 56(SI), Z8, Z7
+	ADDQ             $+64, DI
+	ADDQ             $+64, SI
+	DECQ             R8
+	JNE              features34
+	VMOVUPD          Z0, (DX)
+	VMOVUPD          Z1, 64(DX)
+	VMOVUPD          Z2, 128(DX)
+	VMOVUPD          Z3, 192(DX)
+	VMOVUPD          Z4, 256(DX)
+	VMOVUPD          Z5, 320(DX)
+	VMOVUPD          Z6, 384(DX)
+	VMOVUPD          Z7, 448(DX)
+	ADDQ             $+512, DX
+	SUBQ             $+8, BX
+	JGE              forward33
+
+skip32:
+	TESTQ  $+4, BX
+	JEQ    skip35
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features36:
+	VMOVUPD          (DI), Z4
+	VFMADD231PD.BCST (SI), Z4, Z0
+	VFMADD231PD.BCST 8(SI), Z4, Z1
+	VFMADD231PD.BCST 16(SI), Z4, Z2
+	VFMADD231PD.BCST 24(SI), Z4, Z3
+	ADDQ             $+64, DI
+	ADDQ             $+32, SI
+	DECQ             R8
+	JNE              features36
+	VMOVUPD          Z0, (DX)
+	VMOVUPD          Z1, 64(DX)
+	VMOVUPD          Z2, 128(DX)
+	VMOVUPD          Z3, 192(DX)
+	ADDQ             $+256, DX
+
+skip35:
+	TESTQ  $+2, BX
+	JEQ    skip37
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features38:
+	VMOVUPD          (DI), Z2
+	VFMADD231PD.BCST (SI), Z2, Z0
+	VFMADD231PD.BCST 8(SI), Z2, Z1
+	ADDQ             $+64, DI
+	ADDQ             $+16, SI
+	DECQ             R8
+	JNE              features38
+	VMOVUPD          Z0, (DX)
+	VMOVUPD          Z1, 64(DX)
+	ADDQ             $+128, DX
+
+skip37:
+	TESTQ  $+1, BX
+	JEQ    skip39
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), BX
+	MOVQ   24(AX), DI
+
+features40:
+	VMOVUPD          (BX), Z1
+	VFMADD231PD.BCST (SI), Z1, Z0
+	ADDQ             $+64, BX
+	ADDQ             $+8, SI
+	DECQ             DI
+	JNE              features40
+	VMOVUPD          Z0, (DX)
+	ADDQ             $+64, DX
+
+skip39:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip41
+	CMPQ CX, 80(SP)
+	JNE  agent5
+
+skip41:
+	CMPB 480(AX), $0x00
+	JEQ  skip42
+	MOVQ 536(AX), BX
+
+sigmoids43:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids43
+
+skip42:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent44:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000008, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip45
+
+backward46:
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	VMOVUPD 384(DX), Z6
+	VMOVUPD 448(DX), Z7
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features47:
+	VMOVUPD          (DI), Z8
+	VXORPD           X9, X9, X9
+	VFMADD231PD.BCST (SI), Z0, Z8
+	VFMADD231PD.BCST 8(SI), Z1, Z9
+	VFMADD231PD.BCST 16(SI), Z2, Z8
+	VFMADD231PD.BCST 24(SI), Z3, Z9
+	VFMADD231PD.BCST 32(SI), Z4, Z8
+	VFMADD231PD.BCST 40(SI), Z5, Z9
+	VFMADD231PD.BCST 48(SI), Z6, Z8
+	VFMADD231PD.BCST 56(SI), Z7, Z9
+	VADDPD           Z9, Z8, Z8
+	VMOVUPD          Z8, (DI)
+	ADDQ             $+64, DI
+	ADDQ             $+64, SI
+	DECQ             R8
+	JNE              features47
+	ADDQ             $+512, DX
+	SUBQ             $+8, BX
+	JGE              backward46
+
+skip45:
+	TESTQ   $+4, BX
+	JEQ     skip48
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features49:
+	VMOVUPD          (DI), Z4
+	VFMADD231PD.BCST (SI), Z0, Z4
+	VFMADD231PD.BCST 8(SI), Z1, Z4
+	VFMADD231PD.BCST 16(SI), Z2, Z4
+	VFMADD231PD.BCST 24(SI), Z3, Z4
+	VMOVUPD          Z4, (DI)
+	ADDQ             $+64, DI
+	ADDQ             $+32, SI
+	DECQ             R8
+	JNE              features49
+	ADDQ             $+256, DX
+
+skip48:
+	TESTQ   $+2, BX
+	JEQ     skip50
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features51:
+	VMOVUPD          (DI), Z2
+	VFMADD231PD.BCST (SI), Z0, Z2
+	VFMADD231PD.BCST 8(SI), Z1, Z2
+	VMOVUPD          Z2, (DI)
+	ADDQ             $+64, DI
+	ADDQ             $+16, SI
+	DECQ             R8
+	JNE              features51
+	ADDQ             $+128, DX
+
+skip50:
+	TESTQ   $+1, BX
+	JEQ     skip52
+	VMOVUPD (DX), Z0
+	MOVQ    512(AX), BX
+	MOVQ    24(AX), DI
+
+features53:
+	VMOVUPD          (BX), Z1
+	VFMADD231PD.BCST (SI), Z0, Z1
+	VMOVUPD          Z1, (BX)
+	ADDQ             $+64, BX
+	ADDQ             $+8, SI
+	DECQ             DI
+	JNE              features53
+	ADDQ             $+64, DX
+
+skip52:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000040, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000008, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         440(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z1
+	MOVQ         560(AX), R8
+	VMULPD       (R8), Z1, Z1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip54
+
+finish55:
+	VMOVUPD      (BX), Z2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Z3, (BX)
+	ADDQ         $+64, BX
+	VFMADD231PD  (SI), Z0, Z2
+	VBROADCASTSD (DI), Z3
+	VADDPD       Z3, Z2, Z2
+	VFNMADD213PD (SI), Z1, Z2
+	VMOVUPD      Z2, (SI)
+	ADDQ         $+64, SI
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	JGE          finish55
+
+skip54:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent44
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientDenseNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·subgradientDenseNarrowAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Z2
+	VSQRTPD      Z1, Z1
+	VDIVPD       Z1, Z2, Z2
+	MOVQ         560(AX), CX
+	VMOVUPD      Z2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), DI
+	VXORPD  X0, X0, X0
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link7:
+	VMOVSD      (R10)(R8*8), X1
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X0, (DI)
+	VMOVSD      X1, 8(DI)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch9:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000100, R10, R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	PREFETCHT0 128(R11)
+	PREFETCHT0 192(R11)
+	PREFETCHT0 256(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q  $0x00000100, CX, DI
+	MOVQ    8(SP), R8
+	CMPB    208(AX), $0x00
+	JEQ     skip11
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Z0
+	VMOVUPD 64(R9), Z1
+	VMOVUPD 128(R9), Z2
+	VMOVUPD 192(R9), Z3
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip12
+
+link13:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000100, R11, R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Z0, Z0
+	VADDPD  64(R11), Z1, Z1
+	VADDPD  128(R11), Z2, Z2
+	VADDPD  192(R11), Z3, Z3
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link13
+
+skip12:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	JMP          done10
+
+skip11:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link14:
+	VBROADCASTSD (R10)(SI*8), Z4
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000100, R11, R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Z4, Z0
+	VFMADD231PD  64(R11), Z4, Z1
+	VFMADD231PD  128(R11), Z4, Z2
+	VFMADD231PD  192(R11), Z4, Z3
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link14
+
+done10:
+	MOVQ         DI, BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip15
+	MOVQ         $0x0000000000000001, DI
+	IMULQ        BX, DI
+	ADDQ         56(SP), DI
+	VMULPD       Z4, Z0, Z5
+	VMOVUPD      Z5, (DI)
+	VMULPD       Z4, Z1, Z5
+	VMOVUPD      Z5, 64(DI)
+	VMULPD       Z4, Z2, Z5
+	VMOVUPD      Z5, 128(DI)
+	VMULPD       Z4, Z3, Z5
+	VMOVUPD      Z5, 192(DI)
+
+skip15:
+	VMOVUPD      Z0, (SI)
+	VMOVUPD      Z1, 64(SI)
+	VMOVUPD      Z2, 128(SI)
+	VMOVUPD      Z3, 192(SI)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z4, Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	MOVQ         416(AX), BX
+	MOVLQZX      (BX)(CX*4), SI
+	MOVLQZX      4(BX)(CX*4), BX
+	SUBQ         SI, BX
+	IMUL3Q       $0x00000020, SI, SI
+	ADDQ         344(AX), SI
+	SUBQ         $+8, BX
+	JLT          skip16
+
+forward17:
+	VXORPD           X4, X4, X4
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VXORPD           X8, X8, X8
+	VXORPD           X9, X9, X9
+	VXORPD           X10, X10, X10
+	VXORPD           X11, X11, X11
+	VFMADD231PD.BCST (SI), Z0, Z4
+	VFMADD231PD.BCST 8(SI), Z0, Z5
+	VFMADD231PD.BCST 16(SI), Z0, Z6
+	VFMADD231PD.BCST 24(SI), Z0, Z7
+	VFMADD231PD.BCST 32(SI), Z0, Z8
+	VFMADD231PD.BCST 40(SI), Z0, Z9
+	VFMADD231PD.BCST 48(SI), Z0, Z10
+	VFMADD231PD.BCST 56(SI), Z0, Z11
+	VFMADD231PD.BCST 64(SI), Z1, Z4
+	VFMADD231PD.BCST 72(SI), Z1, Z5
+	VFMADD231PD.BCST 80(SI), Z1, Z6
+	VFMADD231PD.BCST 88(SI), Z1, Z7
+	VFMADD231PD.BCST 96(SI), Z1, Z8
+	VFMADD231PD.BCST 104(SI), Z1, Z9
+	VFMADD231PD.BCST 112(SI), Z1, Z10
+	VFMADD231PD.BCST 120(SI), Z1, Z11
+	VFMADD231PD.BCST 128(SI), Z2, Z4
+	VFMADD231PD.BCST 136(SI), Z2, Z5
+	VFMADD231PD.BCST 144(SI), Z2, Z6
+	VFMADD231PD.BCST 152(SI), Z2, Z7
+	VFMADD231PD.BCST 160(SI), Z2, Z8
+	VFMADD231PD.BCST 168(SI), Z2, Z9
+	VFMADD231PD.BCST 176(SI), Z2, Z10
+	VFMADD231PD.BCST 184(SI), Z2, Z11
+	VFMADD231PD.BCST 192(SI), Z3, Z4
+	VFMADD231PD.BCST 200(SI), Z3, Z5
+	VFMADD231PD.BCST 208(SI), Z3, Z6
+	VFMADD231PD.BCST 216(SI), Z3, Z7
+	VFMADD231PD.BCST 224(SI), Z3, Z8
+	VFMADD231PD.BCST 232(SI), Z3, Z9
+	VFMADD231PD.BCST 240(SI), Z3, Z10
+	VFMADD231PD.BCST 248(SI), Z3, Z11
+	ADDQ             $+256, SI
+	VMOVUPD          Z4, (DX)
+	VMOVUPD          Z5, 64(DX)
+	VMOVUPD          Z6, 128(DX)
+	VMOVUPD          Z7, 192(DX)
+	VMOVUPD          Z8, 256(DX)
+	VMOVUPD          Z9, 320(DX)
+	VMOVUPD          Z10, 384(DX)
+	VMOVUPD          Z11, 448(DX)
+	ADDQ             $+512, DX
+	SUBQ             $+8, BX
+	JGE              forward17
+
+skip16:
+	TESTQ            $+4, BX
+	JEQ              skip18
+	VXORPD           X4, X4, X4
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VFMADD231PD.BCST (SI), Z0, Z4
+	VFMADD231PD.BCST 8(SI), Z0, Z5
+	VFMADD231PD.BCST 16(SI), Z0, Z6
+	VFMADD231PD.BCST 24(SI), Z0, Z7
+	VFMADD231PD.BCST 32(SI), Z1, Z4
+	VFMADD231PD.BCST 40(SI), Z1, Z5
+	VFMADD231PD.BCST 48(SI), Z1, Z6
+	VFMADD231PD.BCST 56(SI), Z1, Z7
+	VFMADD231PD.BCST 64(SI), Z2, Z4
+	VFMADD231PD.BCST 72(SI), Z2, Z5
+	VFMADD231PD.BCST 80(SI), Z2, Z6
+	VFMADD231PD.BCST 88(SI), Z2, Z7
+	VFMADD231PD.BCST 96(SI), Z3, Z4
+	VFMADD231PD.BCST 104(SI), Z3, Z5
+	VFMADD231PD.BCST 112(SI), Z3, Z6
+	VFMADD231PD.BCST 120(SI), Z3, Z7
+	ADDQ             $+128, SI
+	VMOVUPD          Z4, (DX)
+	VMOVUPD          Z5, 64(DX)
+	VMOVUPD          Z6, 128(DX)
+	VMOVUPD          Z7, 192(DX)
+	ADDQ             $+256, DX
+
+skip18:
+	TESTQ            $+2, BX
+	JEQ              skip19
+	VXORPD           X4, X4, X4
+	VXORPD           X5, X5, X5
+	VFMADD231PD.BCST (SI), Z0, Z4
+	VFMADD231PD.BCST 8(SI), Z0, Z5
+	VFMADD231PD.BCST 16(SI), Z1, Z4
+	VFMADD231PD.BCST 24(SI), Z1, Z5
+	VFMADD231PD.BCST 32(SI), Z2, Z4
+	VFMADD231PD.BCST 40(SI), Z2, Z5
+	VFMADD231PD.BCST 48(SI), Z3, Z4
+	VFMADD231PD.BCST 56(SI), Z3, Z5
+	ADDQ             $+64, SI
+	VMOVUPD          Z4, (DX)
+	VMOVUPD          Z5, 64(DX)
+	ADDQ             $+128, DX
+
+skip19:
+	TESTQ            $+1, BX
+	JEQ              skip20
+	VXORPD           X4, X4, X4
+	VFMADD231PD.BCST (SI), Z0, Z4
+	VFMADD231PD.BCST 8(SI), Z1, Z4
+	VFMADD231PD.BCST 16(SI), Z2, Z4
+	VFMADD231PD.BCST 24(SI), Z3, Z4
+	ADDQ             $+32, SI
+	VMOVUPD          Z4, (DX)
+	ADDQ             $+64, DX
+
+skip20:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip21
+	CMPQ CX, 80(SP)
+	JNE  agent5
+
+skip21:
+	CMPB 480(AX), $0x00
+	JEQ  skip22
+	MOVQ 536(AX), BX
+
+sigmoids23:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids23
+
+skip22:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent24:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	SUBQ    $+8, BX
+	JLT     skip25
+
+backward26:
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 64(SI), Z8, Z1
+	VFMADD231PD.BCST 128(SI), Z8, Z2
+	VFMADD231PD.BCST 192(SI), Z8, Z3
+	VMOVUPD          64(DX), Z8
+	VFMADD231PD.BCST 8(SI), Z8, Z4
+	VFMADD231PD.BCST 72(SI), Z8, Z5
+	VFMADD231PD.BCST 136(SI), Z8, Z6
+	VFMADD231PD.BCST 200(SI), Z8, Z7
+	VMOVUPD          128(DX), Z8
+	VFMADD231PD.BCST 16(SI), Z8, Z0
+	VFMADD231PD.BCST 80(SI), Z8, Z1
+	VFMADD231PD.BCST 144(SI), Z8, Z2
+	VFMADD231PD.BCST 208(SI), Z8, Z3
+	VMOVUPD          192(DX), Z8
+	VFMADD231PD.BCST 24(SI), Z8, Z4
+	VFMADD231PD.BCST 88(SI), Z8, Z5
+	VFMADD231PD.BCST 152(SI), Z8, Z6
+	VFMADD231PD.BCST 216(SI), Z8, Z7
+	VMOVUPD          256(DX), Z8
+	VFMADD231PD.BCST 32(SI), Z8, Z0
+	VFMADD231PD.BCST 96(SI), Z8, Z1
+	VFMADD231PD.BCST 160(SI), Z8, Z2
+	VFMADD231PD.BCST 224(SI), Z8, Z3
+	VMOVUPD          320(DX), Z8
+	VFMADD231PD.BCST 40(SI), Z8, Z4
+	VFMADD231PD.BCST 104(SI), Z8, Z5
+	VFMADD231PD.BCST 168(SI), Z8, Z6
+	VFMADD231PD.BCST 232(SI), Z8, Z7
+	VMOVUPD          384(DX), Z8
+	VFMADD231PD.BCST 48(SI), Z8, Z0
+	VFMADD231PD.BCST 112(SI), Z8, Z1
+	VFMADD231PD.BCST 176(SI), Z8, Z2
+	VFMADD231PD.BCST 240(SI), Z8, Z3
+	VMOVUPD          448(DX), Z8
+	VFMADD231PD.BCST 56(SI), Z8, Z4
+	VFMADD231PD.BCST 120(SI), Z8, Z5
+	VFMADD231PD.BCST 184(SI), Z8, Z6
+	VFMADD231PD.BCST 248(SI), Z8, Z7
+	ADDQ             $+256, SI
+	ADDQ             $+512, DX
+	SUBQ             $+8, BX
+	JGE              backward26
+
+skip25:
+	TESTQ            $+4, BX
+	JEQ              skip27
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 32(SI), Z8, Z1
+	VFMADD231PD.BCST 64(SI), Z8, Z2
+	VFMADD231PD.BCST 96(SI), Z8, Z3
+	VMOVUPD          64(DX), Z8
+	VFMADD231PD.BCST 8(SI), Z8, Z4
+	VFMADD231PD.BCST 40(SI), Z8, Z5
+	VFMADD231PD.BCST 72(SI), Z8, Z6
+	VFMADD231PD.BCST 104(SI), Z8, Z7
+	VMOVUPD          128(DX), Z8
+	VFMADD231PD.BCST 16(SI), Z8, Z0
+	VFMADD231PD.BCST 48(SI), Z8, Z1
+	VFMADD231PD.BCST 80(SI), Z8, Z2
+	VFMADD231PD.BCST 112(SI), Z8, Z3
+	VMOVUPD          192(DX), Z8
+	VFMADD231PD.BCST 24(SI), Z8, Z4
+	VFMADD231PD.BCST 56(SI), Z8, Z5
+	VFMADD231PD.BCST 88(SI), Z8, Z6
+	VFMADD231PD.BCST 120(SI), Z8, Z7
+	ADDQ             $+128, SI
+	ADDQ             $+256, DX
+
+skip27:
+	TESTQ            $+2, BX
+	JEQ              skip28
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 16(SI), Z8, Z1
+	VFMADD231PD.BCST 32(SI), Z8, Z2
+	VFMADD231PD.BCST 48(SI), Z8, Z3
+	VMOVUPD          64(DX), Z8
+	VFMADD231PD.BCST 8(SI), Z8, Z4
+	VFMADD231PD.BCST 24(SI), Z8, Z5
+	VFMADD231PD.BCST 40(SI), Z8, Z6
+	VFMADD231PD.BCST 56(SI), Z8, Z7
+	ADDQ             $+64, SI
+	ADDQ             $+128, DX
+
+skip28:
+	TESTQ            $+1, BX
+	JEQ              skip29
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 8(SI), Z8, Z1
+	VFMADD231PD.BCST 16(SI), Z8, Z2
+	VFMADD231PD.BCST 24(SI), Z8, Z3
+	ADDQ             $+32, SI
+	ADDQ             $+64, DX
+
+skip29:
+	VADDPD       Z4, Z0, Z0
+	VADDPD       Z5, Z1, Z1
+	VADDPD       Z6, Z2, Z2
+	VADDPD       Z7, Z3, Z3
+	IMUL3Q       $0x00000100, CX, BX
+	ADDQ         16(SP), BX
+	VBROADCASTSD 472(AX), Z4
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Z5
+	VMULPD       Z5, Z4, Z4
+	IMUL3Q       $0x00000020, CX, SI
+	ADDQ         440(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Z5
+	MOVQ         560(AX), DI
+	VMULPD       (DI), Z5, Z5
+	VFMADD231PD  (BX), Z4, Z0
+	VBROADCASTSD (SI), Z6
+	VADDPD       Z6, Z0, Z0
+	VFNMADD213PD (BX), Z5, Z0
+	VMOVUPD      Z0, (BX)
+	VFMADD231PD  64(BX), Z4, Z1
+	VBROADCASTSD 8(SI), Z0
+	VADDPD       Z0, Z1, Z1
+	VFNMADD213PD 64(BX), Z5, Z1
+	VMOVUPD      Z1, 64(BX)
+	VFMADD231PD  128(BX), Z4, Z2
+	VBROADCASTSD 16(SI), Z0
+	VADDPD       Z0, Z2, Z2
+	VFNMADD213PD 128(BX), Z5, Z2
+	VMOVUPD      Z2, 128(BX)
+	VFMADD231PD  192(BX), Z4, Z3
+	VBROADCASTSD 24(SI), Z0
+	VADDPD       Z0, Z3, Z3
+	VFNMADD213PD 192(BX), Z5, Z3
+	VMOVUPD      Z3, 192(BX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent24
+	CMPQ         CX, 80(SP)
+	JNE          strip4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientDenseSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·subgradientDenseSoloAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Z2
+	VSQRTPD      Z1, Z1
+	VDIVPD       Z1, Z2, Z2
+	MOVQ         560(AX), CX
+	VMOVUPD      Z2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000040, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z0, Z0
+	VADDPD  64(R13), Z1, Z1
+	VADDPD  128(R13), Z2, Z2
+	VADDPD  192(R13), Z3, Z3
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Z4
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z4, Z0
+	VFMADD231PD  64(R14), Z4, Z1
+	VFMADD231PD  128(R14), Z4, Z2
+	VFMADD231PD  192(R14), Z4, Z3
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z4, Z0, Z5
+	VMOVUPD      Z5, (R13)
+	VMULPD       Z4, Z1, Z5
+	VMOVUPD      Z5, 64(R13)
+	VMULPD       Z4, Z2, Z5
+	VMOVUPD      Z5, 128(R13)
+	VMULPD       Z4, Z3, Z5
+	VMOVUPD      Z5, 192(R13)
+
+skip17:
+	VMOVUPD      Z0, (R12)
+	VMOVUPD      Z1, 64(R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 192(R12)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z4, Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z2, 128(BX)
+	VMOVUPD      Z3, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+256, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z0, Z0
+	VADDPD  64(R13), Z1, Z1
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Z2
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z2, Z0
+	VFMADD231PD  64(R14), Z2, Z1
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z2
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z2, Z0, Z3
+	VMOVUPD      Z3, (R13)
+	VMULPD       Z2, Z1, Z3
+	VMOVUPD      Z3, 64(R13)
+
+skip24:
+	VMOVUPD      Z0, (R12)
+	VMOVUPD      Z1, 64(R12)
+	VBROADCASTSD 464(AX), Z3
+	VMULPD       Z3, Z2, Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Z0
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Z0, Z0
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Z1
+	VMULPD       Z1, Z0, Z0
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Z1
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000040, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Z1, Z0
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Z1
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	ADDQ         56(SP), R8
+	VMULPD       Z1, Z0, Z2
+	VMOVUPD      Z2, (R8)
+
+skip31:
+	VMOVUPD      Z0, (DI)
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z1, Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000040, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip32
+
+forward33:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features34:
+	VMOVUPD     (DI), Z8
+	VFMADD231PD (SI), Z8, Z0
+	VFMADD231PD 64(SI), Z8, Z1
+	VFMADD231PD 128(SI), Z8, Z2
+	VFMADD231PD 192(SI), Z8, Z3
+	VFMADD231PD 256(SI), Z8, Z4
+	VFMADD231PD 320(SI), Z8, Z5
+	VFMADD231PD 384(SI), Z8, Z6
+	VFMADD231PD 448(SI), Z8, Z7
+	ADDQ        $+64, DI
+	ADDQ        $+512, SI
+	DECQ        R8
+	JNE         features34
+	VUNPCKLPD   Z1, Z0, Z8
+	VUNPCKHPD   Z1, Z0, Z0
+	VADDPD      Z8, Z0, Z0
+	VUNPCKLPD   Z3, Z2, Z8
+	VUNPCKHPD   Z3, Z2, Z2
+	VADDPD      Z8, Z2, Z2
+	VSHUFF64X2  $0x88, Z2, Z0, Z8
+	VSHUFF64X2  $0xdd, Z2, Z0, Z0
+	VADDPD      Z8, Z0, Z0
+	VSHUFF64X2  $0x88, Z0, Z0, Z8
+	VSHUFF64X2  $0xdd, Z0, Z0, Z0
+	VADDPD      Z8, Z0, Z0
+	VMOVUPD     Y0, (DX)
+	VUNPCKLPD   Z5, Z4, Z0
+	VUNPCKHPD   Z5, Z4, Z4
+	VADDPD      Z0, Z4, Z4
+	VUNPCKLPD   Z7, Z6, Z0
+	VUNPCKHPD   Z7, Z6, Z6
+	VADDPD      Z0, Z6, Z6
+	VSHUFF64X2  $0x88, Z6, Z4, Z0
+	VSHUFF64X2  $0xdd, Z6, Z4, Z4
+	VADDPD      Z0, Z4, Z4
+	VSHUFF64X2  $0x88, Z4, Z4, Z0
+	VSHUFF64X2  $0xdd, Z4, Z4, Z4
+	VADDPD      Z0, Z4, Z4
+	VMOVUPD     Y4, 32(DX)
+	ADDQ        $+64, DX
+	SUBQ        $+8, BX
+	JGE         forward33
+
+skip32:
+	TESTQ  $+4, BX
+	JEQ    skip35
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), BX
+	MOVQ   24(AX), DI
+
+features36:
+	VMOVUPD     (BX), Z4
+	VFMADD231PD (SI), Z4, Z0
+	VFMADD231PD 64(SI), Z4, Z1
+	VFMADD231PD 128(SI), Z4, Z2
+	VFMADD231PD 192(SI), Z4, Z3
+	ADDQ        $+64, BX
+	ADDQ        $+256, SI
+	DECQ        DI
+	JNE         features36
+	VUNPCKLPD   Z1, Z0, Z4
+	VUNPCKHPD   Z1, Z0, Z0
+	VADDPD      Z4, Z0, Z0
+	VUNPCKLPD   Z3, Z2, Z4
+	VUNPCKHPD   Z3, Z2, Z2
+	VADDPD      Z4, Z2, Z2
+	VSHUFF64X2  $0x88, Z2, Z0, Z4
+	VSHUFF64X2  $0xdd, Z2, Z0, Z0
+	VADDPD      Z4, Z0, Z0
+	VSHUFF64X2  $0x88, Z0, Z0, Z4
+	VSHUFF64X2  $0xdd, Z0, Z0, Z0
+	VADDPD      Z4, Z0, Z0
+	VMOVUPD     Y0, (DX)
+	ADDQ        $+32, DX
+
+skip35:
+	ADDQ 72(SP), CX
+	CMPQ DX, 104(SP)
+	JGE  skip37
+	CMPQ CX, 80(SP)
+	JNE  agent5
+
+skip37:
+	CMPB 480(AX), $0x00
+	JEQ  skip38
+	MOVQ 536(AX), BX
+
+sigmoids39:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids39
+
+skip38:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent40:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000040, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip41
+
+backward42:
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	VBROADCASTSD 16(DX), Z2
+	VBROADCASTSD 24(DX), Z3
+	VBROADCASTSD 32(DX), Z4
+	VBROADCASTSD 40(DX), Z5
+	VBROADCASTSD 48(DX), Z6
+	VBROADCASTSD 56(DX), Z7
+	MOVQ         512(AX), DI
+	MOVQ         24(AX), R8
+
+features43:
+	VMOVUPD     (DI), Z8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (SI), Z0, Z8
+	VFMADD231PD 64(SI), Z1, Z9
+	VFMADD231PD 128(SI), Z2, Z8
+	VFMADD231PD 192(SI), Z3, Z9
+	VFMADD231PD 256(SI), Z4, Z8
+	VFMADD231PD 320(SI), Z5, Z9
+	VFMADD231PD 384(SI), Z6, Z8
+	VFMADD231PD 448(SI), Z7, Z9
+	VADDPD      Z9, Z8, Z8
+	VMOVUPD     Z8, (DI)
+	ADDQ        $+64, DI
+	ADDQ        $+512, SI
+	DECQ        R8
+	JNE         features43
+	ADDQ        $+64, DX
+	SUBQ        $+8, BX
+	JGE         backward42
+
+skip41:
+	TESTQ        $+4, BX
+	JEQ          skip44
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	VBROADCASTSD 16(DX), Z2
+	VBROADCASTSD 24(DX), Z3
+	MOVQ         512(AX), BX
+	MOVQ         24(AX), DI
+
+features45:
+	VMOVUPD     (BX), Z4
+	VFMADD231PD (SI), Z0, Z4
+	VFMADD231PD 64(SI), Z1, Z4
+	VFMADD231PD 128(SI), Z2, Z4
+	VFMADD231PD 192(SI), Z3, Z4
+	VMOVUPD     Z4, (BX)
+	ADDQ        $+64, BX
+	ADDQ        $+256, SI
+	DECQ        DI
+	JNE         features45
+	ADDQ        $+32, DX
+
+skip44:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000040, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         440(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z1
+	MOVQ         560(AX), R8
+	VMULPD       (R8), Z1, Z1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip46
+
+finish47:
+	VMOVUPD      (BX), Z2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Z3, (BX)
+	ADDQ         $+64, BX
+	VFMADD231PD  (SI), Z0, Z2
+	VADDPD       (DI), Z2, Z2
+	VFNMADD213PD (SI), Z1, Z2
+	VMOVUPD      Z2, (SI)
+	ADDQ         $+64, SI
+	ADDQ         $+64, DI
+	SUBQ         $+1, R8
+	JGE          finish47
+
+skip46:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent40
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientDenseSoloNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·subgradientDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+384(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    136(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), DI
+	VXORPD  X0, X0, X0
+	MOVQ    SI, R8
+	MOVQ    160(AX), R9
+	MOVQ    40(SP), R10
+
+link7:
+	VMOVSD      (R10)(R8*8), X1
+	MOVLQZX     (R9)(R8*4), R11
+	ADDQ        R11, R11
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R8
+	CMPQ        R8, BX
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, DI
+	ADDQ        32(SP), DI
+	VMOVSD      X0, (DI)
+	VMOVSD      X1, 8(DI)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ SI, DI
+	MOVQ 160(AX), R8
+	MOVQ 8(SP), R9
+
+prefetch9:
+	MOVLQZX    384(R8)(DI*4), R10
+	IMUL3Q     $0x00000020, R10, R11
+	ADDQ       R9, R11
+	PREFETCHT0 (R11)
+	PREFETCHT0 64(R11)
+	IMUL3Q     $0x00000010, R10, R10
+	ADDQ       24(SP), R10
+	PREFETCHT0 (R10)
+	ADDQ       $+1, DI
+	CMPQ       DI, BX
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q  $0x00000020, CX, DI
+	MOVQ    8(SP), R8
+	CMPB    208(AX), $0x00
+	JEQ     skip11
+	MOVQ    R8, R9
+	ADDQ    DI, R9
+	VMOVUPD (R9), Y0
+	MOVQ    SI, R9
+	MOVQ    160(AX), R10
+	INCQ    R9
+	CMPQ    R9, BX
+	JGE     skip12
+
+link13:
+	MOVLQZX (R10)(R9*4), R11
+	IMUL3Q  $0x00000020, R11, R11
+	ADDQ    R8, R11
+	VADDPD  (R11), Y0, Y0
+	ADDQ    $+1, R9
+	CMPQ    R9, BX
+	JLT     link13
+
+skip12:
+	MOVQ         40(SP), BX
+	VBROADCASTSD (BX)(SI*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done10
+
+skip11:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R9
+	MOVQ   40(SP), R10
+
+link14:
+	VBROADCASTSD (R10)(SI*8), Y1
+	MOVLQZX      (R9)(SI*4), R11
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	VFMADD231PD  (R11), Y1, Y0
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          link14
+
+done10:
+	MOVQ         DI, BX
+	MOVQ         16(SP), SI
+	ADDQ         BX, SI
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Y1
+	CMPQ         56(SP), $+0
+	JEQ          skip15
+	MOVQ         $0x0000000000000001, DI
+	IMULQ        BX, DI
+	ADDQ         56(SP), DI
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (DI)
+
+skip15:
+	VMOVUPD      Y0, (SI)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y1, Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         416(AX), BX
+	MOVLQZX      (BX)(CX*4), SI
+	MOVLQZX      4(BX)(CX*4), BX
+	SUBQ         SI, BX
+	IMUL3Q       $0x00000020, SI, SI
+	ADDQ         344(AX), SI
+	MOVQ         488(AX), DI
+	VMOVUPD      Y0, (DI)
+	VBROADCASTSD (DI), Z1
+	VBROADCASTSD 8(DI), Z2
+	VBROADCASTSD 16(DI), Z3
+	VBROADCASTSD 24(DI), Z4
+	LEAQ         (DX)(BX*8), BX
+
+panels16:
+	VMULPD      (SI), Z1, Z5
+	VFMADD231PD 64(SI), Z2, Z5
+	VFMADD231PD 128(SI), Z3, Z5
+	VFMADD231PD 192(SI), Z4, Z5
+	VMOVUPD     Z5, (DX)
+	ADDQ        $+256, SI
+	ADDQ        $+64, DX
+	CMPQ        DX, BX
+	JLT         panels16
+	ADDQ        72(SP), CX
+	CMPQ        DX, 104(SP)
+	JGE         skip17
+	CMPQ        CX, 80(SP)
+	JNE         agent5
+
+skip17:
+	CMPB 480(AX), $0x00
+	JEQ  skip18
+	MOVQ 536(AX), BX
+
+sigmoids19:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids19
+
+skip18:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent20:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	LEAQ    (DX)(BX*8), BX
+
+panels21:
+	VMOVUPD      (DX), Z4
+	VFMADD231PD  (SI), Z4, Z0
+	VFMADD231PD  64(SI), Z4, Z1
+	VFMADD231PD  128(SI), Z4, Z2
+	VFMADD231PD  192(SI), Z4, Z3
+	ADDQ         $+256, SI
+	ADDQ         $+64, DX
+	CMPQ         DX, BX
+	JLT          panels21
+	VUNPCKLPD    Z1, Z0, Z4
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VUNPCKLPD    Z3, Z2, Z4
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VSHUFF64X2   $0x88, Z2, Z0, Z4
+	VSHUFF64X2   $0xdd, Z2, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VSHUFF64X2   $0x88, Z0, Z0, Z4
+	VSHUFF64X2   $0xdd, Z0, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	IMUL3Q       $0x00000020, CX, BX
+	ADDQ         16(SP), BX
+	VBROADCASTSD 472(AX), Y1
+	IMUL3Q       $0x00000010, CX, SI
+	ADDQ         32(SP), SI
+	VBROADCASTSD 8(SI), Y2
+	VMULPD       Y2, Y1, Y1
+	IMUL3Q       $0x00000020, CX, SI
+	ADDQ         440(AX), SI
+	MOVQ         216(AX), DI
+	VBROADCASTSD (DI)(CX*8), Y2
+	MOVQ         560(AX), DI
+	VMULPD       (DI), Y2, Y2
+	VFMADD231PD  (BX), Y1, Y0
+	VADDPD       (SI), Y0, Y0
+	VFNMADD213PD (BX), Y2, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent20
+	CMPQ         CX, 80(SP)
+	JNE          strip4
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientSparseAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·subgradientSparseAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Z2
+	VSQRTPD      Z1, Z1
+	VDIVPD       Z1, Z2, Z2
+	MOVQ         560(AX), CX
+	VMOVUPD      Z2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000040, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z0, Z0
+	VADDPD  64(R13), Z1, Z1
+	VADDPD  128(R13), Z2, Z2
+	VADDPD  192(R13), Z3, Z3
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Z4
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z4, Z0
+	VFMADD231PD  64(R14), Z4, Z1
+	VFMADD231PD  128(R14), Z4, Z2
+	VFMADD231PD  192(R14), Z4, Z3
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z4, Z0, Z5
+	VMOVUPD      Z5, (R13)
+	VMULPD       Z4, Z1, Z5
+	VMOVUPD      Z5, 64(R13)
+	VMULPD       Z4, Z2, Z5
+	VMOVUPD      Z5, 128(R13)
+	VMULPD       Z4, Z3, Z5
+	VMOVUPD      Z5, 192(R13)
+
+skip17:
+	VMOVUPD      Z0, (R12)
+	VMOVUPD      Z1, 64(R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 192(R12)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z4, Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z2, 128(BX)
+	VMOVUPD      Z3, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+256, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z0, Z0
+	VADDPD  64(R13), Z1, Z1
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Z2
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z2, Z0
+	VFMADD231PD  64(R14), Z2, Z1
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z2
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z2, Z0, Z3
+	VMOVUPD      Z3, (R13)
+	VMULPD       Z2, Z1, Z3
+	VMOVUPD      Z3, 64(R13)
+
+skip24:
+	VMOVUPD      Z0, (R12)
+	VMOVUPD      Z1, 64(R12)
+	VBROADCASTSD 464(AX), Z3
+	VMULPD       Z3, Z2, Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Z0
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Z0, Z0
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Z1
+	VMULPD       Z1, Z0, Z0
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Z1
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000040, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Z1, Z0
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Z1
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	ADDQ         56(SP), R8
+	VMULPD       Z1, Z0, Z2
+	VMOVUPD      Z2, (R8)
+
+skip31:
+	VMOVUPD      Z0, (DI)
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z1, Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows32:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R11, R10
+	JGE     skip33
+
+entries34:
+	MOVLQZX      (R8)(R11*4), R12
+	VBROADCASTSD (DI)(R11*8), Z2
+	VFMADD231PD  (R9)(R12*1), Z2, Z0
+	MOVLQZX      4(R8)(R11*4), R12
+	VBROADCASTSD 8(DI)(R11*8), Z2
+	VFMADD231PD  (R9)(R12*1), Z2, Z1
+	ADDQ         $+2, R11
+	CMPQ         R11, R10
+	JLT          entries34
+
+skip33:
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)
+	ADDQ    $+64, DX
+	ADDQ    $+1, SI
+	CMPQ    SI, BX
+	JLT     rows32
+	ADDQ    72(SP), CX
+	CMPQ    DX, 104(SP)
+	JGE     skip35
+	CMPQ    CX, 80(SP)
+	JNE     agent5
+
+skip35:
+	CMPB 480(AX), $0x00
+	JEQ  skip36
+	MOVQ 536(AX), BX
+
+sigmoids37:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids37
+
+skip36:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent38:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
+
+rows39:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VMOVUPD (DX), Z0
+	CMPQ    R11, R10
+	JGE     skip40
+
+entries41:
+	MOVLQZX          (R8)(R11*4), R12
+	VMOVUPD          (R9)(R12*1), Z1
+	VFMADD231PD.BCST (DI)(R11*8), Z0, Z1
+	VMOVUPD          Z1, (R9)(R12*1)
+	MOVLQZX          4(R8)(R11*4), R12
+	VMOVUPD          (R9)(R12*1), Z1
+	VFMADD231PD.BCST 8(DI)(R11*8), Z0, Z1
+	VMOVUPD          Z1, (R9)(R12*1)
+	ADDQ             $+2, R11
+	CMPQ             R11, R10
+	JLT              entries41
+
+skip40:
+	ADDQ         $+64, DX
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          rows39
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000040, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000008, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         440(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z1
+	MOVQ         560(AX), R8
+	VMULPD       (R8), Z1, Z1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip42
+
+finish43:
+	VMOVUPD      (BX), Z2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Z3, (BX)
+	ADDQ         $+64, BX
+	VFMADD231PD  (SI), Z0, Z2
+	VBROADCASTSD (DI), Z3
+	VADDPD       Z3, Z2, Z2
+	VFNMADD213PD (SI), Z1, Z2
+	VMOVUPD      Z2, (SI)
+	ADDQ         $+64, SI
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	JGE          finish43
+
+skip42:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent38
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientSparseSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·subgradientSparseSoloAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      (CX), Z2
+	VSQRTPD      Z1, Z1
+	VDIVPD       Z1, Z2, Z2
+	MOVQ         560(AX), CX
+	VMOVUPD      Z2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 536(AX), DX
+	MOVQ DX, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip4:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DX
+
+agent5:
+	MOVQ    488(AX), BX
+	MOVQ    136(AX), SI
+	MOVLQZX (SI)(CX*4), DI
+	MOVLQZX 4(SI)(CX*4), SI
+	CMPB    296(AX), $0x00
+	JEQ     skip6
+	MOVQ    24(SP), R8
+	VXORPD  X0, X0, X0
+	MOVQ    DI, R9
+	MOVQ    160(AX), R10
+	MOVQ    40(SP), R11
+
+link7:
+	VMOVSD      (R11)(R9*8), X1
+	MOVLQZX     (R10)(R9*4), R12
+	ADDQ        R12, R12
+	VMOVSD      (R8)(R12*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R9
+	CMPQ        R9, SI
+	JLT         link7
+	VMOVSD      constants<>+384(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R8
+	ADDQ        32(SP), R8
+	VMOVSD      X0, (R8)
+	VMOVSD      X1, 8(R8)
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	MOVQ DI, R8
+	MOVQ 160(AX), R9
+	MOVQ 8(SP), R10
+
+prefetch9:
+	MOVLQZX    384(R9)(R8*4), R11
+	IMUL3Q     $0x00000040, R11, R12
+	IMULQ      24(AX), R12
+	ADDQ       R10, R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	IMUL3Q     $0x00000010, R11, R11
+	ADDQ       24(SP), R11
+	PREFETCHT0 (R11)
+	ADDQ       $+1, R8
+	CMPQ       R8, SI
+	JLT        prefetch9
+
+skip8:
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  24(AX), R8
+	MOVQ   8(SP), R9
+	MOVQ   24(AX), R10
+	SUBQ   $+4, R10
+	JLT    skip10
+
+block11:
+	CMPB    208(AX), $0x00
+	JEQ     skip13
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	VMOVUPD 128(R11), Z2
+	VMOVUPD 192(R11), Z3
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip14
+
+link15:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z0, Z0
+	VADDPD  64(R13), Z1, Z1
+	VADDPD  128(R13), Z2, Z2
+	VADDPD  192(R13), Z3, Z3
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link15
+
+skip14:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	JMP          done12
+
+skip13:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link16:
+	VBROADCASTSD (R13)(R11*8), Z4
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z4, Z0
+	VFMADD231PD  64(R14), Z4, Z1
+	VFMADD231PD  128(R14), Z4, Z2
+	VFMADD231PD  192(R14), Z4, Z3
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link16
+
+done12:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z4
+	CMPQ         56(SP), $+0
+	JEQ          skip17
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z4, Z0, Z5
+	VMOVUPD      Z5, (R13)
+	VMULPD       Z4, Z1, Z5
+	VMOVUPD      Z5, 64(R13)
+	VMULPD       Z4, Z2, Z5
+	VMOVUPD      Z5, 128(R13)
+	VMULPD       Z4, Z3, Z5
+	VMOVUPD      Z5, 192(R13)
+
+skip17:
+	VMOVUPD      Z0, (R12)
+	VMOVUPD      Z1, 64(R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 192(R12)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z4, Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z2, 128(BX)
+	VMOVUPD      Z3, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+256, R9
+	SUBQ         $+4, R10
+	JGE          block11
+
+skip10:
+	TESTQ   $+2, R10
+	JEQ     skip18
+	CMPB    208(AX), $0x00
+	JEQ     skip20
+	MOVQ    R9, R11
+	ADDQ    R8, R11
+	VMOVUPD (R11), Z0
+	VMOVUPD 64(R11), Z1
+	MOVQ    DI, R11
+	MOVQ    160(AX), R12
+	INCQ    R11
+	CMPQ    R11, SI
+	JGE     skip21
+
+link22:
+	MOVLQZX (R12)(R11*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   24(AX), R13
+	ADDQ    R9, R13
+	VADDPD  (R13), Z0, Z0
+	VADDPD  64(R13), Z1, Z1
+	ADDQ    $+1, R11
+	CMPQ    R11, SI
+	JLT     link22
+
+skip21:
+	MOVQ         40(SP), R11
+	VBROADCASTSD (R11)(DI*8), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   DI, R11
+	MOVQ   160(AX), R12
+	MOVQ   40(SP), R13
+
+link23:
+	VBROADCASTSD (R13)(R11*8), Z2
+	MOVLQZX      (R12)(R11*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        24(AX), R14
+	ADDQ         R9, R14
+	VFMADD231PD  (R14), Z2, Z0
+	VFMADD231PD  64(R14), Z2, Z1
+	ADDQ         $+1, R11
+	CMPQ         R11, SI
+	JLT          link23
+
+done19:
+	MOVQ         R8, R11
+	ADDQ         R9, R11
+	SUBQ         8(SP), R11
+	MOVQ         16(SP), R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         32(SP), R13
+	VBROADCASTSD 8(R13), Z2
+	CMPQ         56(SP), $+0
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z2, Z0, Z3
+	VMOVUPD      Z3, (R13)
+	VMULPD       Z2, Z1, Z3
+	VMOVUPD      Z3, 64(R13)
+
+skip24:
+	VMOVUPD      Z0, (R12)
+	VMOVUPD      Z1, 64(R12)
+	VBROADCASTSD 464(AX), Z3
+	VMULPD       Z3, Z2, Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, R9
+
+skip18:
+	TESTQ   $+1, R10
+	JEQ     skip25
+	CMPB    208(AX), $0x00
+	JEQ     skip27
+	MOVQ    R9, R10
+	ADDQ    R8, R10
+	VMOVUPD (R10), Z0
+	MOVQ    DI, R10
+	MOVQ    160(AX), R11
+	INCQ    R10
+	CMPQ    R10, SI
+	JGE     skip28
+
+link29:
+	MOVLQZX (R11)(R10*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   24(AX), R12
+	ADDQ    R9, R12
+	VADDPD  (R12), Z0, Z0
+	ADDQ    $+1, R10
+	CMPQ    R10, SI
+	JLT     link29
+
+skip28:
+	MOVQ         40(SP), SI
+	VBROADCASTSD (SI)(DI*8), Z1
+	VMULPD       Z1, Z0, Z0
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	MOVQ   160(AX), R10
+	MOVQ   40(SP), R11
+
+link30:
+	VBROADCASTSD (R11)(DI*8), Z1
+	MOVLQZX      (R10)(DI*4), R12
+	IMUL3Q       $0x00000040, R12, R12
+	IMULQ        24(AX), R12
+	ADDQ         R9, R12
+	VFMADD231PD  (R12), Z1, Z0
+	ADDQ         $+1, DI
+	CMPQ         DI, SI
+	JLT          link30
+
+done26:
+	MOVQ         R8, SI
+	ADDQ         R9, SI
+	SUBQ         8(SP), SI
+	MOVQ         16(SP), DI
+	ADDQ         SI, DI
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         32(SP), R8
+	VBROADCASTSD 8(R8), Z1
+	CMPQ         56(SP), $+0
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R8
+	IMULQ        SI, R8
+	ADDQ         56(SP), R8
+	VMULPD       Z1, Z0, Z2
+	VMOVUPD      Z2, (R8)
+
+skip31:
+	VMOVUPD      Z0, (DI)
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z1, Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, R9
+
+skip25:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows32:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R11, R10
+	JGE     skip33
+
+entries34:
+	MOVLQZX     (R8)(R11*4), R12
+	VMOVSD      (DI)(R11*8), X2
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X0
+	MOVLQZX     4(R8)(R11*4), R12
+	VMOVSD      8(DI)(R11*8), X2
+	VMOVSD      (R9)(R12*1), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+2, R11
+	CMPQ        R11, R10
+	JLT         entries34
+
+skip33:
+	VADDPD X1, X0, X0
+	VMOVSD X0, (DX)
+	ADDQ   $+8, DX
+	ADDQ   $+1, SI
+	CMPQ   SI, BX
+	JLT    rows32
+	ADDQ   72(SP), CX
+	CMPQ   DX, 104(SP)
+	JGE    skip35
+	CMPQ   CX, 80(SP)
+	JNE    agent5
+
+skip35:
+	CMPB 480(AX), $0x00
+	JEQ  skip36
+	MOVQ 536(AX), BX
+
+sigmoids37:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids37
+
+skip36:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DX
+
+agent38:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
+
+rows39:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VMOVSD  (DX), X0
+	CMPQ    R11, R10
+	JGE     skip40
+
+entries41:
+	MOVLQZX     (R8)(R11*4), R12
+	VMOVSD      (R9)(R12*1), X1
+	VMOVSD      (DI)(R11*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R9)(R12*1)
+	MOVLQZX     4(R8)(R11*4), R12
+	VMOVSD      (R9)(R12*1), X1
+	VMOVSD      8(DI)(R11*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R9)(R12*1)
+	ADDQ        $+2, R11
+	CMPQ        R11, R10
+	JLT         entries41
+
+skip40:
+	ADDQ         $+8, DX
+	ADDQ         $+1, SI
+	CMPQ         SI, BX
+	JLT          rows39
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000040, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         16(SP), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, DI
+	ADDQ         32(SP), DI
+	VBROADCASTSD 8(DI), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         440(AX), DI
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z1
+	MOVQ         560(AX), R8
+	VMULPD       (R8), Z1, Z1
+	MOVQ         24(AX), R8
+	SUBQ         $+1, R8
+	JLT          skip42
+
+finish43:
+	VMOVUPD      (BX), Z2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Z3, (BX)
+	ADDQ         $+64, BX
+	VFMADD231PD  (SI), Z0, Z2
+	VADDPD       (DI), Z2, Z2
+	VFNMADD213PD (SI), Z1, Z2
+	VMOVUPD      Z2, (SI)
+	ADDQ         $+64, SI
+	ADDQ         $+64, DI
+	SUBQ         $+1, R8
+	JGE          finish43
+
+skip42:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent38
+	CMPQ     CX, 80(SP)
+	JNE      strip4
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func gradientGramAVX512(a *byte)
+// Requires: AVX, AVX512F
+TEXT ·gradientGramAVX512(SB), NOSPLIT, $24-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+agent2:
+	MOVQ   488(AX), DX
+	IMUL3Q $0x00000040, CX, BX
+	IMULQ  24(AX), BX
+	MOVQ   40(AX), SI
+	MOVQ   24(AX), DI
+	SUBQ   $+4, DI
+	JLT    skip3
+
+block4:
+	VMOVUPD (SI)(BX*1), Z0
+	VMOVUPD 64(SI)(BX*1), Z1
+	VMOVUPD 128(SI)(BX*1), Z2
+	VMOVUPD 192(SI)(BX*1), Z3
+	VMOVUPD Z0, (DX)
+	VMOVUPD Z1, 64(DX)
+	VMOVUPD Z2, 128(DX)
+	VMOVUPD Z3, 192(DX)
+	ADDQ    $+256, DX
+	ADDQ    $+256, SI
+	SUBQ    $+4, DI
+	JGE     block4
+
+skip3:
+	TESTQ   $+2, DI
+	JEQ     skip5
+	VMOVUPD (SI)(BX*1), Z0
+	VMOVUPD 64(SI)(BX*1), Z1
+	VMOVUPD Z0, (DX)
+	VMOVUPD Z1, 64(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+128, SI
+
+skip5:
+	TESTQ   $+1, DI
+	JEQ     skip6
+	VMOVUPD (SI)(BX*1), Z0
+	VMOVUPD Z0, (DX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, SI
+
+skip6:
+	IMUL3Q $0x00000001, CX, DX
+	IMULQ  24(AX), DX
+	IMUL3Q $0x00000008, DX, DX
+	IMULQ  32(AX), DX
+	ADDQ   344(AX), DX
+	IMUL3Q $0x00000040, CX, BX
+	IMULQ  24(AX), BX
+	ADDQ   64(AX), BX
+	IMUL3Q $0x00000008, CX, SI
+	IMULQ  24(AX), SI
+	ADDQ   440(AX), SI
+	MOVQ   24(AX), DI
+	SUBQ   $+8, DI
+	JLT    skip7
+
+finish8:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features9:
+	VMOVUPD          (R8), Z8
+	VFMADD231PD.BCST (DX), Z8, Z0
+	VFMADD231PD.BCST 8(DX), Z8, Z1
+	VFMADD231PD.BCST 16(DX), Z8, Z2
+	VFMADD231PD.BCST 24(DX), Z8, Z3
+	VFMADD231PD.BCST 32(DX), Z8, Z4
+	VFMADD231PD.BCST 40(DX), Z8, Z5
+	VFMADD231PD.BCST 48(DX), Z8, Z6
+	VFMADD231PD.BCST 56(DX), Z8, Z7
+	ADDQ             $+64, R8
+	ADDQ             $+64, DX
+	DECQ             R9
+	JNE              features9
+	VBROADCASTSD     (SI), Z8
+	VADDPD           Z8, Z0, Z0
+	VMOVUPD          Z0, (BX)
+	VBROADCASTSD     8(SI), Z0
+	VADDPD           Z0, Z1, Z1
+	VMOVUPD          Z1, 64(BX)
+	VBROADCASTSD     16(SI), Z0
+	VADDPD           Z0, Z2, Z2
+	VMOVUPD          Z2, 128(BX)
+	VBROADCASTSD     24(SI), Z0
+	VADDPD           Z0, Z3, Z3
+	VMOVUPD          Z3, 192(BX)
+	VBROADCASTSD     32(SI), Z0
+	VADDPD           Z0, Z4, Z4
+	VMOVUPD          Z4, 256(BX)
+	VBROADCASTSD     40(SI), Z0
+	VADDPD           Z0, Z5, Z5
+	VMOVUPD          Z5, 320(BX)
+	VBROADCASTSD     48(SI), Z0
+	VADDPD           Z0, Z6, Z6
+	VMOVUPD          Z6, 384(BX)
+	VBROADCASTSD     56(SI), Z0
+	VADDPD           Z0, Z7, Z7
+	VMOVUPD          Z7, 448(BX)
+	ADDQ             $+512, BX
+	ADDQ             $+64, SI
+	SUBQ             $+8, DI
+	JGE              finish8
+
+skip7:
+	TESTQ  $+4, DI
+	JEQ    skip10
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features11:
+	VMOVUPD          (R8), Z4
+	VFMADD231PD.BCST (DX), Z4, Z0
+	VFMADD231PD.BCST 8(DX), Z4, Z1
+	VFMADD231PD.BCST 16(DX), Z4, Z2
+	VFMADD231PD.BCST 24(DX), Z4, Z3
+	ADDQ             $+64, R8
+	ADDQ             $+32, DX
+	DECQ             R9
+	JNE              features11
+	VBROADCASTSD     (SI), Z4
+	VADDPD           Z4, Z0, Z0
+	VMOVUPD          Z0, (BX)
+	VBROADCASTSD     8(SI), Z0
+	VADDPD           Z0, Z1, Z1
+	VMOVUPD          Z1, 64(BX)
+	VBROADCASTSD     16(SI), Z0
+	VADDPD           Z0, Z2, Z2
+	VMOVUPD          Z2, 128(BX)
+	VBROADCASTSD     24(SI), Z0
+	VADDPD           Z0, Z3, Z3
+	VMOVUPD          Z3, 192(BX)
+	ADDQ             $+256, BX
+	ADDQ             $+32, SI
+
+skip10:
+	TESTQ  $+2, DI
+	JEQ    skip12
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features13:
+	VMOVUPD          (R8), Z2
+	VFMADD231PD.BCST (DX), Z2, Z0
+	VFMADD231PD.BCST 8(DX), Z2, Z1
+	ADDQ             $+64, R8
+	ADDQ             $+16, DX
+	DECQ             R9
+	JNE              features13
+	VBROADCASTSD     (SI), Z2
+	VADDPD           Z2, Z0, Z0
+	VMOVUPD          Z0, (BX)
+	VBROADCASTSD     8(SI), Z0
+	VADDPD           Z0, Z1, Z1
+	VMOVUPD          Z1, 64(BX)
+	ADDQ             $+128, BX
+	ADDQ             $+16, SI
+
+skip12:
+	TESTQ  $+1, DI
+	JEQ    skip14
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features15:
+	VMOVUPD          (DI), Z1
+	VFMADD231PD.BCST (DX), Z1, Z0
+	ADDQ             $+64, DI
+	ADDQ             $+8, DX
+	DECQ             R8
+	JNE              features15
+	VBROADCASTSD     (SI), Z1
+	VADDPD           Z1, Z0, Z0
+	VMOVUPD          Z0, (BX)
+	ADDQ             $+64, BX
+	ADDQ             $+8, SI
+
+skip14:
+	ADDQ     8(SP), CX
+	CMPQ     CX, 16(SP)
+	JNE      agent2
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func gradientGramNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F
+TEXT ·gradientGramNarrowAVX512(SB), NOSPLIT, $24-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+agent2:
+	IMUL3Q           $0x00000100, CX, DX
+	MOVQ             40(AX), BX
+	VMOVUPD          (BX)(DX*1), Z0
+	VMOVUPD          64(BX)(DX*1), Z1
+	VMOVUPD          128(BX)(DX*1), Z2
+	VMOVUPD          192(BX)(DX*1), Z3
+	IMUL3Q           $0x00000080, CX, DX
+	ADDQ             344(AX), DX
+	VXORPD           X4, X4, X4
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VFMADD231PD.BCST (DX), Z0, Z4
+	VFMADD231PD.BCST 40(DX), Z1, Z5
+	VFMADD231PD.BCST 80(DX), Z2, Z6
+	VFMADD231PD.BCST 120(DX), Z3, Z7
+	VBROADCASTSD     8(DX), Z8
+	VFMADD231PD      Z1, Z8, Z4
+	VFMADD231PD      Z0, Z8, Z5
+	VBROADCASTSD     88(DX), Z8
+	VFMADD231PD      Z3, Z8, Z6
+	VFMADD231PD      Z2, Z8, Z7
+	VBROADCASTSD     16(DX), Z8
+	VFMADD231PD      Z2, Z8, Z4
+	VFMADD231PD      Z0, Z8, Z6
+	VBROADCASTSD     56(DX), Z8
+	VFMADD231PD      Z3, Z8, Z5
+	VFMADD231PD      Z1, Z8, Z7
+	VBROADCASTSD     24(DX), Z8
+	VFMADD231PD      Z3, Z8, Z4
+	VFMADD231PD      Z0, Z8, Z7
+	VBROADCASTSD     48(DX), Z8
+	VFMADD231PD      Z2, Z8, Z5
+	VFMADD231PD      Z1, Z8, Z6
+	IMUL3Q           $0x00000100, CX, DX
+	ADDQ             64(AX), DX
+	IMUL3Q           $0x00000020, CX, BX
+	ADDQ             440(AX), BX
+	VBROADCASTSD     (BX), Z8
+	VADDPD           Z8, Z4, Z4
+	VMOVUPD          Z4, (DX)
+	VBROADCASTSD     8(BX), Z4
+	VADDPD           Z4, Z5, Z5
+	VMOVUPD          Z5, 64(DX)
+	VBROADCASTSD     16(BX), Z4
+	VADDPD           Z4, Z6, Z6
+	VMOVUPD          Z6, 128(DX)
+	VBROADCASTSD     24(BX), Z4
+	VADDPD           Z4, Z7, Z7
+	VMOVUPD          Z7, 192(DX)
+	ADDQ             8(SP), CX
+	CMPQ             CX, 16(SP)
+	JNE              agent2
+	VLDMXCSR         (SP)
+	VZEROUPPER
+	RET
+
+// func gradientGramSoloAVX512(a *byte)
+// Requires: AVX, AVX512F
+TEXT ·gradientGramSoloAVX512(SB), NOSPLIT, $24-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+agent2:
+	MOVQ   488(AX), DX
+	IMUL3Q $0x00000040, CX, BX
+	IMULQ  24(AX), BX
+	MOVQ   40(AX), SI
+	MOVQ   24(AX), DI
+	SUBQ   $+4, DI
+	JLT    skip3
+
+block4:
+	VMOVUPD (SI)(BX*1), Z0
+	VMOVUPD 64(SI)(BX*1), Z1
+	VMOVUPD 128(SI)(BX*1), Z2
+	VMOVUPD 192(SI)(BX*1), Z3
+	VMOVUPD Z0, (DX)
+	VMOVUPD Z1, 64(DX)
+	VMOVUPD Z2, 128(DX)
+	VMOVUPD Z3, 192(DX)
+	ADDQ    $+256, DX
+	ADDQ    $+256, SI
+	SUBQ    $+4, DI
+	JGE     block4
+
+skip3:
+	TESTQ   $+2, DI
+	JEQ     skip5
+	VMOVUPD (SI)(BX*1), Z0
+	VMOVUPD 64(SI)(BX*1), Z1
+	VMOVUPD Z0, (DX)
+	VMOVUPD Z1, 64(DX)
+	ADDQ    $+128, DX
+	ADDQ    $+128, SI
+
+skip5:
+	TESTQ   $+1, DI
+	JEQ     skip6
+	VMOVUPD (SI)(BX*1), Z0
+	VMOVUPD Z0, (DX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, SI
+
+skip6:
+	IMUL3Q $0x00000001, CX, DX
+	IMULQ  24(AX), DX
+	IMUL3Q $0x00000040, DX, DX
+	IMULQ  32(AX), DX
+	ADDQ   344(AX), DX
+	IMUL3Q $0x00000040, CX, BX
+	IMULQ  24(AX), BX
+	ADDQ   64(AX), BX
+	IMUL3Q $0x00000040, CX, SI
+	IMULQ  24(AX), SI
+	ADDQ   440(AX), SI
+	MOVQ   24(AX), DI
+	SUBQ   $+8, DI
+	JLT    skip7
+
+finish8:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features9:
+	VBROADCASTSD (R8), Z8
+	VFMADD231PD  (DX), Z8, Z0
+	VFMADD231PD  64(DX), Z8, Z1
+	VFMADD231PD  128(DX), Z8, Z2
+	VFMADD231PD  192(DX), Z8, Z3
+	VFMADD231PD  256(DX), Z8, Z4
+	VFMADD231PD  320(DX), Z8, Z5
+	VFMADD231PD  384(DX), Z8, Z6
+	VFMADD231PD  448(DX), Z8, Z7
+	ADDQ         $+8, R8
+	ADDQ         $+512, DX
+	DECQ         R9
+	JNE          features9
+	VADDPD       (SI), Z0, Z0
+	VMOVUPD      Z0, (BX)
+	VADDPD       64(SI), Z1, Z1
+	VMOVUPD      Z1, 64(BX)
+	VADDPD       128(SI), Z2, Z2
+	VMOVUPD      Z2, 128(BX)
+	VADDPD       192(SI), Z3, Z3
+	VMOVUPD      Z3, 192(BX)
+	VADDPD       256(SI), Z4, Z4
+	VMOVUPD      Z4, 256(BX)
+	VADDPD       320(SI), Z5, Z5
+	VMOVUPD      Z5, 320(BX)
+	VADDPD       384(SI), Z6, Z6
+	VMOVUPD      Z6, 384(BX)
+	VADDPD       448(SI), Z7, Z7
+	VMOVUPD      Z7, 448(BX)
+	ADDQ         $+512, BX
+	ADDQ         $+512, SI
+	SUBQ         $+8, DI
+	JGE          finish8
+
+skip7:
+	TESTQ  $+4, DI
+	JEQ    skip10
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features11:
+	VBROADCASTSD (R8), Z4
+	VFMADD231PD  (DX), Z4, Z0
+	VFMADD231PD  64(DX), Z4, Z1
+	VFMADD231PD  128(DX), Z4, Z2
+	VFMADD231PD  192(DX), Z4, Z3
+	ADDQ         $+8, R8
+	ADDQ         $+256, DX
+	DECQ         R9
+	JNE          features11
+	VADDPD       (SI), Z0, Z0
+	VMOVUPD      Z0, (BX)
+	VADDPD       64(SI), Z1, Z1
+	VMOVUPD      Z1, 64(BX)
+	VADDPD       128(SI), Z2, Z2
+	VMOVUPD      Z2, 128(BX)
+	VADDPD       192(SI), Z3, Z3
+	VMOVUPD      Z3, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+256, SI
+
+skip10:
+	TESTQ  $+2, DI
+	JEQ    skip12
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), R8
+	MOVQ   32(AX), R9
+
+features13:
+	VBROADCASTSD (R8), Z2
+	VFMADD231PD  (DX), Z2, Z0
+	VFMADD231PD  64(DX), Z2, Z1
+	ADDQ         $+8, R8
+	ADDQ         $+128, DX
+	DECQ         R9
+	JNE          features13
+	VADDPD       (SI), Z0, Z0
+	VMOVUPD      Z0, (BX)
+	VADDPD       64(SI), Z1, Z1
+	VMOVUPD      Z1, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, SI
+
+skip12:
+	TESTQ  $+1, DI
+	JEQ    skip14
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), DI
+	MOVQ   32(AX), R8
+
+features15:
+	VBROADCASTSD (DI), Z1
+	VFMADD231PD  (DX), Z1, Z0
+	ADDQ         $+8, DI
+	ADDQ         $+64, DX
+	DECQ         R8
+	JNE          features15
+	VADDPD       (SI), Z0, Z0
+	VMOVUPD      Z0, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, SI
+
+skip14:
+	ADDQ     8(SP), CX
+	CMPQ     CX, 16(SP)
+	JNE      agent2
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func gradientGramSoloNarrowAVX512(a *byte)
+// Requires: AVX, AVX2, FMA3
+TEXT ·gradientGramSoloNarrowAVX512(SB), NOSPLIT, $24-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+agent2:
+	IMUL3Q      $0x00000020, CX, DX
+	MOVQ        40(AX), BX
+	VMOVUPD     (BX)(DX*1), Y0
+	IMUL3Q      $0x00000080, CX, DX
+	ADDQ        344(AX), DX
+	VXORPD      X1, X1, X1
+	VPERMPD     $0x00, Y0, Y2
+	VFMADD231PD (DX), Y2, Y1
+	VPERMPD     $0x55, Y0, Y2
+	VFMADD231PD 32(DX), Y2, Y1
+	VPERMPD     $0xaa, Y0, Y2
+	VFMADD231PD 64(DX), Y2, Y1
+	VPERMPD     $0xff, Y0, Y2
+	VFMADD231PD 96(DX), Y2, Y1
+	IMUL3Q      $0x00000020, CX, DX
+	ADDQ        64(AX), DX
+	IMUL3Q      $0x00000020, CX, BX
+	ADDQ        440(AX), BX
+	VADDPD      (BX), Y1, Y1
+	VMOVUPD     Y1, (DX)
+	ADDQ        8(SP), CX
+	CMPQ        CX, 16(SP)
+	JNE         agent2
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func gradientDenseAVX512(a *byte)
+// Requires: AVX, AVX512F
+TEXT ·gradientDenseAVX512(SB), NOSPLIT, $48-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+	MOVQ 536(AX), DX
+	MOVQ DX, 40(SP)
+	ADDQ $+4096, 40(SP)
+
+strip2:
+	MOVQ CX, 24(SP)
+	MOVQ 536(AX), DX
+
+agent3:
+	MOVQ   488(AX), BX
+	IMUL3Q $0x00000040, CX, SI
+	IMULQ  24(AX), SI
+	MOVQ   40(AX), DI
+	MOVQ   24(AX), R8
+	SUBQ   $+4, R8
+	JLT    skip4
+
+block5:
+	VMOVUPD      (DI)(SI*1), Z0
+	VMOVUPD      64(DI)(SI*1), Z1
+	VMOVUPD      128(DI)(SI*1), Z2
+	VMOVUPD      192(DI)(SI*1), Z3
+	VBROADCASTSD 464(AX), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z2, 128(BX)
+	VMOVUPD      Z3, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+256, DI
+	SUBQ         $+4, R8
+	JGE          block5
+
+skip4:
+	TESTQ        $+2, R8
+	JEQ          skip6
+	VMOVUPD      (DI)(SI*1), Z0
+	VMOVUPD      64(DI)(SI*1), Z1
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, DI
+
+skip6:
+	TESTQ        $+1, R8
+	JEQ          skip7
+	VMOVUPD      (DI)(SI*1), Z0
+	VBROADCASTSD 464(AX), Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, DI
+
+skip7:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000008, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip8
+
+forward9:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features10:
+	VMOVUPD          (DI), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 8(SI), Z8, Z1
+	VFMADD231PD.BCST 16(SI), Z8, Z2
+	VFMADD231PD.BCST 24(SI), Z8, Z3
+	VFMADD231PD.BCST 32(SI), Z8, Z4
+	VFMADD231PD.BCST 40(SI), Z8, Z5
+	VFMADD231PD.BCST 48(SI), Z8, Z6
+	VFMADD231PD.BCST 56(SI), Z8, Z7
+	ADDQ             $+64, DI
+	ADDQ             $+64, SI
+	DECQ             R8
+	JNE              features10
+	VMOVUPD          Z0, (DX)
+	VMOVUPD          Z1, 64(DX)
+	VMOVUPD          Z2, 128(DX)
+	VMOVUPD          Z3, 192(DX)
+	VMOVUPD          Z4, 256(DX)
+	VMOVUPD          Z5, 320(DX)
+	VMOVUPD          Z6, 384(DX)
+	VMOVUPD          Z7, 448(DX)
+	ADDQ             $+512, DX
+	SUBQ             $+8, BX
+	JGE              forward9
+
+skip8:
+	TESTQ  $+4, BX
+	JEQ    skip11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features12:
+	VMOVUPD          (DI), Z4
+	VFMADD231PD.BCST (SI), Z4, Z0
+	VFMADD231PD.BCST 8(SI), Z4, Z1
+	VFMADD231PD.BCST 16(SI), Z4, Z2
+	VFMADD231PD.BCST 24(SI), Z4, Z3
+	ADDQ             $+64, DI
+	ADDQ             $+32, SI
+	DECQ             R8
+	JNE              features12
+	VMOVUPD          Z0, (DX)
+	VMOVUPD          Z1, 64(DX)
+	VMOVUPD          Z2, 128(DX)
+	VMOVUPD          Z3, 192(DX)
+	ADDQ             $+256, DX
+
+skip11:
+	TESTQ  $+2, BX
+	JEQ    skip13
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features14:
+	VMOVUPD          (DI), Z2
+	VFMADD231PD.BCST (SI), Z2, Z0
+	VFMADD231PD.BCST 8(SI), Z2, Z1
+	ADDQ             $+64, DI
+	ADDQ             $+16, SI
+	DECQ             R8
+	JNE              features14
+	VMOVUPD          Z0, (DX)
+	VMOVUPD          Z1, 64(DX)
+	ADDQ             $+128, DX
+
+skip13:
+	TESTQ  $+1, BX
+	JEQ    skip15
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), BX
+	MOVQ   24(AX), DI
+
+features16:
+	VMOVUPD          (BX), Z1
+	VFMADD231PD.BCST (SI), Z1, Z0
+	ADDQ             $+64, BX
+	ADDQ             $+8, SI
+	DECQ             DI
+	JNE              features16
+	VMOVUPD          Z0, (DX)
+	ADDQ             $+64, DX
+
+skip15:
+	ADDQ 8(SP), CX
+	CMPQ DX, 40(SP)
+	JGE  skip17
+	CMPQ CX, 16(SP)
+	JNE  agent3
+
+skip17:
+	CMPB 480(AX), $0x00
+	JEQ  skip18
+	MOVQ 536(AX), BX
+
+sigmoids19:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids19
+
+skip18:
+	MOVQ CX, 32(SP)
+	MOVQ 24(SP), CX
+	MOVQ 536(AX), DX
+
+agent20:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000008, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip21
+
+backward22:
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	VMOVUPD 384(DX), Z6
+	VMOVUPD 448(DX), Z7
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features23:
+	VMOVUPD          (DI), Z8
+	VXORPD           X9, X9, X9
+	VFMADD231PD.BCST (SI), Z0, Z8
+	VFMADD231PD.BCST 8(SI), Z1, Z9
+	VFMADD231PD.BCST 16(SI), Z2, Z8
+	VFMADD231PD.BCST 24(SI), Z3, Z9
+	VFMADD231PD.BCST 32(SI), Z4, Z8
+	VFMADD231PD.BCST 40(SI), Z5, Z9
+	VFMADD231PD.BCST 48(SI), Z6, Z8
+	VFMADD231PD.BCST 56(SI), Z7, Z9
+	VADDPD           Z9, Z8, Z8
+	VMOVUPD          Z8, (DI)
+	ADDQ             $+64, DI
+	ADDQ             $+64, SI
+	DECQ             R8
+	JNE              features23
+	ADDQ             $+512, DX
+	SUBQ             $+8, BX
+	JGE              backward22
+
+skip21:
+	TESTQ   $+4, BX
+	JEQ     skip24
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features25:
+	VMOVUPD          (DI), Z4
+	VFMADD231PD.BCST (SI), Z0, Z4
+	VFMADD231PD.BCST 8(SI), Z1, Z4
+	VFMADD231PD.BCST 16(SI), Z2, Z4
+	VFMADD231PD.BCST 24(SI), Z3, Z4
+	VMOVUPD          Z4, (DI)
+	ADDQ             $+64, DI
+	ADDQ             $+32, SI
+	DECQ             R8
+	JNE              features25
+	ADDQ             $+256, DX
+
+skip24:
+	TESTQ   $+2, BX
+	JEQ     skip26
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	MOVQ    512(AX), DI
+	MOVQ    24(AX), R8
+
+features27:
+	VMOVUPD          (DI), Z2
+	VFMADD231PD.BCST (SI), Z0, Z2
+	VFMADD231PD.BCST 8(SI), Z1, Z2
+	VMOVUPD          Z2, (DI)
+	ADDQ             $+64, DI
+	ADDQ             $+16, SI
+	DECQ             R8
+	JNE              features27
+	ADDQ             $+128, DX
+
+skip26:
+	TESTQ   $+1, BX
+	JEQ     skip28
+	VMOVUPD (DX), Z0
+	MOVQ    512(AX), BX
+	MOVQ    24(AX), DI
+
+features29:
+	VMOVUPD          (BX), Z1
+	VFMADD231PD.BCST (SI), Z0, Z1
+	VMOVUPD          Z1, (BX)
+	ADDQ             $+64, BX
+	ADDQ             $+8, SI
+	DECQ             DI
+	JNE              features29
+	ADDQ             $+64, DX
+
+skip28:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000040, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         64(AX), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000040, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         40(AX), DI
+	IMUL3Q       $0x00000008, CX, R8
+	IMULQ        24(AX), R8
+	ADDQ         440(AX), R8
+	MOVQ         24(AX), R9
+	SUBQ         $+1, R9
+	JLT          skip30
+
+finish31:
+	VMOVUPD      (BX), Z1
+	VXORPD       X2, X2, X2
+	VMOVUPD      Z2, (BX)
+	ADDQ         $+64, BX
+	VFMADD231PD  (DI), Z0, Z1
+	VBROADCASTSD (R8), Z2
+	VADDPD       Z2, Z1, Z1
+	VMOVUPD      Z1, (SI)
+	ADDQ         $+64, SI
+	ADDQ         $+64, DI
+	ADDQ         $+8, R8
+	SUBQ         $+1, R9
+	JGE          finish31
+
+skip30:
+	ADDQ     8(SP), CX
+	CMPQ     CX, 32(SP)
+	JNE      agent20
+	CMPQ     CX, 16(SP)
+	JNE      strip2
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func gradientDenseNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F
+TEXT ·gradientDenseNarrowAVX512(SB), NOSPLIT, $48-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+	MOVQ 536(AX), DX
+	MOVQ DX, 40(SP)
+	ADDQ $+4096, 40(SP)
+
+strip2:
+	MOVQ CX, 24(SP)
+	MOVQ 536(AX), DX
+
+agent3:
+	IMUL3Q       $0x00000100, CX, BX
+	MOVQ         40(AX), SI
+	VMOVUPD      (SI)(BX*1), Z0
+	VMOVUPD      64(SI)(BX*1), Z1
+	VMOVUPD      128(SI)(BX*1), Z2
+	VMOVUPD      192(SI)(BX*1), Z3
+	VBROADCASTSD 464(AX), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	MOVQ         416(AX), BX
+	MOVLQZX      (BX)(CX*4), SI
+	MOVLQZX      4(BX)(CX*4), BX
+	SUBQ         SI, BX
+	IMUL3Q       $0x00000020, SI, SI
+	ADDQ         344(AX), SI
+	SUBQ         $+8, BX
+	JLT          skip4
+
+forward5:
+	VXORPD           X4, X4, X4
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VXORPD           X8, X8, X8
+	VXORPD           X9, X9, X9
+	VXORPD           X10, X10, X10
+	VXORPD           X11, X11, X11
+	VFMADD231PD.BCST (SI), Z0, Z4
+	VFMADD231PD.BCST 8(SI), Z0, Z5
+	VFMADD231PD.BCST 16(SI), Z0, Z6
+	VFMADD231PD.BCST 24(SI), Z0, Z7
+	VFMADD231PD.BCST 32(SI), Z0, Z8
+	VFMADD231PD.BCST 40(SI), Z0, Z9
+	VFMADD231PD.BCST 48(SI), Z0, Z10
+	VFMADD231PD.BCST 56(SI), Z0, Z11
+	VFMADD231PD.BCST 64(SI), Z1, Z4
+	VFMADD231PD.BCST 72(SI), Z1, Z5
+	VFMADD231PD.BCST 80(SI), Z1, Z6
+	VFMADD231PD.BCST 88(SI), Z1, Z7
+	VFMADD231PD.BCST 96(SI), Z1, Z8
+	VFMADD231PD.BCST 104(SI), Z1, Z9
+	VFMADD231PD.BCST 112(SI), Z1, Z10
+	VFMADD231PD.BCST 120(SI), Z1, Z11
+	VFMADD231PD.BCST 128(SI), Z2, Z4
+	VFMADD231PD.BCST 136(SI), Z2, Z5
+	VFMADD231PD.BCST 144(SI), Z2, Z6
+	VFMADD231PD.BCST 152(SI), Z2, Z7
+	VFMADD231PD.BCST 160(SI), Z2, Z8
+	VFMADD231PD.BCST 168(SI), Z2, Z9
+	VFMADD231PD.BCST 176(SI), Z2, Z10
+	VFMADD231PD.BCST 184(SI), Z2, Z11
+	VFMADD231PD.BCST 192(SI), Z3, Z4
+	VFMADD231PD.BCST 200(SI), Z3, Z5
+	VFMADD231PD.BCST 208(SI), Z3, Z6
+	VFMADD231PD.BCST 216(SI), Z3, Z7
+	VFMADD231PD.BCST 224(SI), Z3, Z8
+	VFMADD231PD.BCST 232(SI), Z3, Z9
+	VFMADD231PD.BCST 240(SI), Z3, Z10
+	VFMADD231PD.BCST 248(SI), Z3, Z11
+	ADDQ             $+256, SI
+	VMOVUPD          Z4, (DX)
+	VMOVUPD          Z5, 64(DX)
+	VMOVUPD          Z6, 128(DX)
+	VMOVUPD          Z7, 192(DX)
+	VMOVUPD          Z8, 256(DX)
+	VMOVUPD          Z9, 320(DX)
+	VMOVUPD          Z10, 384(DX)
+	VMOVUPD          Z11, 448(DX)
+	ADDQ             $+512, DX
+	SUBQ             $+8, BX
+	JGE              forward5
+
+skip4:
+	TESTQ            $+4, BX
+	JEQ              skip6
+	VXORPD           X4, X4, X4
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VFMADD231PD.BCST (SI), Z0, Z4
+	VFMADD231PD.BCST 8(SI), Z0, Z5
+	VFMADD231PD.BCST 16(SI), Z0, Z6
+	VFMADD231PD.BCST 24(SI), Z0, Z7
+	VFMADD231PD.BCST 32(SI), Z1, Z4
+	VFMADD231PD.BCST 40(SI), Z1, Z5
+	VFMADD231PD.BCST 48(SI), Z1, Z6
+	VFMADD231PD.BCST 56(SI), Z1, Z7
+	VFMADD231PD.BCST 64(SI), Z2, Z4
+	VFMADD231PD.BCST 72(SI), Z2, Z5
+	VFMADD231PD.BCST 80(SI), Z2, Z6
+	VFMADD231PD.BCST 88(SI), Z2, Z7
+	VFMADD231PD.BCST 96(SI), Z3, Z4
+	VFMADD231PD.BCST 104(SI), Z3, Z5
+	VFMADD231PD.BCST 112(SI), Z3, Z6
+	VFMADD231PD.BCST 120(SI), Z3, Z7
+	ADDQ             $+128, SI
+	VMOVUPD          Z4, (DX)
+	VMOVUPD          Z5, 64(DX)
+	VMOVUPD          Z6, 128(DX)
+	VMOVUPD          Z7, 192(DX)
+	ADDQ             $+256, DX
+
+skip6:
+	TESTQ            $+2, BX
+	JEQ              skip7
+	VXORPD           X4, X4, X4
+	VXORPD           X5, X5, X5
+	VFMADD231PD.BCST (SI), Z0, Z4
+	VFMADD231PD.BCST 8(SI), Z0, Z5
+	VFMADD231PD.BCST 16(SI), Z1, Z4
+	VFMADD231PD.BCST 24(SI), Z1, Z5
+	VFMADD231PD.BCST 32(SI), Z2, Z4
+	VFMADD231PD.BCST 40(SI), Z2, Z5
+	VFMADD231PD.BCST 48(SI), Z3, Z4
+	VFMADD231PD.BCST 56(SI), Z3, Z5
+	ADDQ             $+64, SI
+	VMOVUPD          Z4, (DX)
+	VMOVUPD          Z5, 64(DX)
+	ADDQ             $+128, DX
+
+skip7:
+	TESTQ            $+1, BX
+	JEQ              skip8
+	VXORPD           X4, X4, X4
+	VFMADD231PD.BCST (SI), Z0, Z4
+	VFMADD231PD.BCST 8(SI), Z1, Z4
+	VFMADD231PD.BCST 16(SI), Z2, Z4
+	VFMADD231PD.BCST 24(SI), Z3, Z4
+	ADDQ             $+32, SI
+	VMOVUPD          Z4, (DX)
+	ADDQ             $+64, DX
+
+skip8:
+	ADDQ 8(SP), CX
+	CMPQ DX, 40(SP)
+	JGE  skip9
+	CMPQ CX, 16(SP)
+	JNE  agent3
+
+skip9:
+	CMPB 480(AX), $0x00
+	JEQ  skip10
+	MOVQ 536(AX), BX
+
+sigmoids11:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids11
+
+skip10:
+	MOVQ CX, 32(SP)
+	MOVQ 24(SP), CX
+	MOVQ 536(AX), DX
+
+agent12:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	SUBQ    $+8, BX
+	JLT     skip13
+
+backward14:
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 64(SI), Z8, Z1
+	VFMADD231PD.BCST 128(SI), Z8, Z2
+	VFMADD231PD.BCST 192(SI), Z8, Z3
+	VMOVUPD          64(DX), Z8
+	VFMADD231PD.BCST 8(SI), Z8, Z4
+	VFMADD231PD.BCST 72(SI), Z8, Z5
+	VFMADD231PD.BCST 136(SI), Z8, Z6
+	VFMADD231PD.BCST 200(SI), Z8, Z7
+	VMOVUPD          128(DX), Z8
+	VFMADD231PD.BCST 16(SI), Z8, Z0
+	VFMADD231PD.BCST 80(SI), Z8, Z1
+	VFMADD231PD.BCST 144(SI), Z8, Z2
+	VFMADD231PD.BCST 208(SI), Z8, Z3
+	VMOVUPD          192(DX), Z8
+	VFMADD231PD.BCST 24(SI), Z8, Z4
+	VFMADD231PD.BCST 88(SI), Z8, Z5
+	VFMADD231PD.BCST 152(SI), Z8, Z6
+	VFMADD231PD.BCST 216(SI), Z8, Z7
+	VMOVUPD          256(DX), Z8
+	VFMADD231PD.BCST 32(SI), Z8, Z0
+	VFMADD231PD.BCST 96(SI), Z8, Z1
+	VFMADD231PD.BCST 160(SI), Z8, Z2
+	VFMADD231PD.BCST 224(SI), Z8, Z3
+	VMOVUPD          320(DX), Z8
+	VFMADD231PD.BCST 40(SI), Z8, Z4
+	VFMADD231PD.BCST 104(SI), Z8, Z5
+	VFMADD231PD.BCST 168(SI), Z8, Z6
+	VFMADD231PD.BCST 232(SI), Z8, Z7
+	VMOVUPD          384(DX), Z8
+	VFMADD231PD.BCST 48(SI), Z8, Z0
+	VFMADD231PD.BCST 112(SI), Z8, Z1
+	VFMADD231PD.BCST 176(SI), Z8, Z2
+	VFMADD231PD.BCST 240(SI), Z8, Z3
+	VMOVUPD          448(DX), Z8
+	VFMADD231PD.BCST 56(SI), Z8, Z4
+	VFMADD231PD.BCST 120(SI), Z8, Z5
+	VFMADD231PD.BCST 184(SI), Z8, Z6
+	VFMADD231PD.BCST 248(SI), Z8, Z7
+	ADDQ             $+256, SI
+	ADDQ             $+512, DX
+	SUBQ             $+8, BX
+	JGE              backward14
+
+skip13:
+	TESTQ            $+4, BX
+	JEQ              skip15
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 32(SI), Z8, Z1
+	VFMADD231PD.BCST 64(SI), Z8, Z2
+	VFMADD231PD.BCST 96(SI), Z8, Z3
+	VMOVUPD          64(DX), Z8
+	VFMADD231PD.BCST 8(SI), Z8, Z4
+	VFMADD231PD.BCST 40(SI), Z8, Z5
+	VFMADD231PD.BCST 72(SI), Z8, Z6
+	VFMADD231PD.BCST 104(SI), Z8, Z7
+	VMOVUPD          128(DX), Z8
+	VFMADD231PD.BCST 16(SI), Z8, Z0
+	VFMADD231PD.BCST 48(SI), Z8, Z1
+	VFMADD231PD.BCST 80(SI), Z8, Z2
+	VFMADD231PD.BCST 112(SI), Z8, Z3
+	VMOVUPD          192(DX), Z8
+	VFMADD231PD.BCST 24(SI), Z8, Z4
+	VFMADD231PD.BCST 56(SI), Z8, Z5
+	VFMADD231PD.BCST 88(SI), Z8, Z6
+	VFMADD231PD.BCST 120(SI), Z8, Z7
+	ADDQ             $+128, SI
+	ADDQ             $+256, DX
+
+skip15:
+	TESTQ            $+2, BX
+	JEQ              skip16
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 16(SI), Z8, Z1
+	VFMADD231PD.BCST 32(SI), Z8, Z2
+	VFMADD231PD.BCST 48(SI), Z8, Z3
+	VMOVUPD          64(DX), Z8
+	VFMADD231PD.BCST 8(SI), Z8, Z4
+	VFMADD231PD.BCST 24(SI), Z8, Z5
+	VFMADD231PD.BCST 40(SI), Z8, Z6
+	VFMADD231PD.BCST 56(SI), Z8, Z7
+	ADDQ             $+64, SI
+	ADDQ             $+128, DX
+
+skip16:
+	TESTQ            $+1, BX
+	JEQ              skip17
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (SI), Z8, Z0
+	VFMADD231PD.BCST 8(SI), Z8, Z1
+	VFMADD231PD.BCST 16(SI), Z8, Z2
+	VFMADD231PD.BCST 24(SI), Z8, Z3
+	ADDQ             $+32, SI
+	ADDQ             $+64, DX
+
+skip17:
+	VADDPD       Z4, Z0, Z0
+	VADDPD       Z5, Z1, Z1
+	VADDPD       Z6, Z2, Z2
+	VADDPD       Z7, Z3, Z3
+	IMUL3Q       $0x00000100, CX, BX
+	ADDQ         64(AX), BX
+	VBROADCASTSD 472(AX), Z4
+	IMUL3Q       $0x00000100, CX, SI
+	ADDQ         40(AX), SI
+	IMUL3Q       $0x00000020, CX, DI
+	ADDQ         440(AX), DI
+	VFMADD231PD  (SI), Z4, Z0
+	VBROADCASTSD (DI), Z5
+	VADDPD       Z5, Z0, Z0
+	VMOVUPD      Z0, (BX)
+	VFMADD231PD  64(SI), Z4, Z1
+	VBROADCASTSD 8(DI), Z0
+	VADDPD       Z0, Z1, Z1
+	VMOVUPD      Z1, 64(BX)
+	VFMADD231PD  128(SI), Z4, Z2
+	VBROADCASTSD 16(DI), Z0
+	VADDPD       Z0, Z2, Z2
+	VMOVUPD      Z2, 128(BX)
+	VFMADD231PD  192(SI), Z4, Z3
+	VBROADCASTSD 24(DI), Z0
+	VADDPD       Z0, Z3, Z3
+	VMOVUPD      Z3, 192(BX)
+	ADDQ         8(SP), CX
+	CMPQ         CX, 32(SP)
+	JNE          agent12
+	CMPQ         CX, 16(SP)
+	JNE          strip2
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func gradientDenseSoloAVX512(a *byte)
+// Requires: AVX, AVX512F
+TEXT ·gradientDenseSoloAVX512(SB), NOSPLIT, $48-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+	MOVQ 536(AX), DX
+	MOVQ DX, 40(SP)
+	ADDQ $+4096, 40(SP)
+
+strip2:
+	MOVQ CX, 24(SP)
+	MOVQ 536(AX), DX
+
+agent3:
+	MOVQ   488(AX), BX
+	IMUL3Q $0x00000040, CX, SI
+	IMULQ  24(AX), SI
+	MOVQ   40(AX), DI
+	MOVQ   24(AX), R8
+	SUBQ   $+4, R8
+	JLT    skip4
+
+block5:
+	VMOVUPD      (DI)(SI*1), Z0
+	VMOVUPD      64(DI)(SI*1), Z1
+	VMOVUPD      128(DI)(SI*1), Z2
+	VMOVUPD      192(DI)(SI*1), Z3
+	VBROADCASTSD 464(AX), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z2, 128(BX)
+	VMOVUPD      Z3, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+256, DI
+	SUBQ         $+4, R8
+	JGE          block5
+
+skip4:
+	TESTQ        $+2, R8
+	JEQ          skip6
+	VMOVUPD      (DI)(SI*1), Z0
+	VMOVUPD      64(DI)(SI*1), Z1
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, DI
+
+skip6:
+	TESTQ        $+1, R8
+	JEQ          skip7
+	VMOVUPD      (DI)(SI*1), Z0
+	VBROADCASTSD 464(AX), Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, DI
+
+skip7:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000040, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip8
+
+forward9:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), DI
+	MOVQ   24(AX), R8
+
+features10:
+	VMOVUPD     (DI), Z8
+	VFMADD231PD (SI), Z8, Z0
+	VFMADD231PD 64(SI), Z8, Z1
+	VFMADD231PD 128(SI), Z8, Z2
+	VFMADD231PD 192(SI), Z8, Z3
+	VFMADD231PD 256(SI), Z8, Z4
+	VFMADD231PD 320(SI), Z8, Z5
+	VFMADD231PD 384(SI), Z8, Z6
+	VFMADD231PD 448(SI), Z8, Z7
+	ADDQ        $+64, DI
+	ADDQ        $+512, SI
+	DECQ        R8
+	JNE         features10
+	VUNPCKLPD   Z1, Z0, Z8
+	VUNPCKHPD   Z1, Z0, Z0
+	VADDPD      Z8, Z0, Z0
+	VUNPCKLPD   Z3, Z2, Z8
+	VUNPCKHPD   Z3, Z2, Z2
+	VADDPD      Z8, Z2, Z2
+	VSHUFF64X2  $0x88, Z2, Z0, Z8
+	VSHUFF64X2  $0xdd, Z2, Z0, Z0
+	VADDPD      Z8, Z0, Z0
+	VSHUFF64X2  $0x88, Z0, Z0, Z8
+	VSHUFF64X2  $0xdd, Z0, Z0, Z0
+	VADDPD      Z8, Z0, Z0
+	VMOVUPD     Y0, (DX)
+	VUNPCKLPD   Z5, Z4, Z0
+	VUNPCKHPD   Z5, Z4, Z4
+	VADDPD      Z0, Z4, Z4
+	VUNPCKLPD   Z7, Z6, Z0
+	VUNPCKHPD   Z7, Z6, Z6
+	VADDPD      Z0, Z6, Z6
+	VSHUFF64X2  $0x88, Z6, Z4, Z0
+	VSHUFF64X2  $0xdd, Z6, Z4, Z4
+	VADDPD      Z0, Z4, Z4
+	VSHUFF64X2  $0x88, Z4, Z4, Z0
+	VSHUFF64X2  $0xdd, Z4, Z4, Z4
+	VADDPD      Z0, Z4, Z4
+	VMOVUPD     Y4, 32(DX)
+	ADDQ        $+64, DX
+	SUBQ        $+8, BX
+	JGE         forward9
+
+skip8:
+	TESTQ  $+4, BX
+	JEQ    skip11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), BX
+	MOVQ   24(AX), DI
+
+features12:
+	VMOVUPD     (BX), Z4
+	VFMADD231PD (SI), Z4, Z0
+	VFMADD231PD 64(SI), Z4, Z1
+	VFMADD231PD 128(SI), Z4, Z2
+	VFMADD231PD 192(SI), Z4, Z3
+	ADDQ        $+64, BX
+	ADDQ        $+256, SI
+	DECQ        DI
+	JNE         features12
+	VUNPCKLPD   Z1, Z0, Z4
+	VUNPCKHPD   Z1, Z0, Z0
+	VADDPD      Z4, Z0, Z0
+	VUNPCKLPD   Z3, Z2, Z4
+	VUNPCKHPD   Z3, Z2, Z2
+	VADDPD      Z4, Z2, Z2
+	VSHUFF64X2  $0x88, Z2, Z0, Z4
+	VSHUFF64X2  $0xdd, Z2, Z0, Z0
+	VADDPD      Z4, Z0, Z0
+	VSHUFF64X2  $0x88, Z0, Z0, Z4
+	VSHUFF64X2  $0xdd, Z0, Z0, Z0
+	VADDPD      Z4, Z0, Z0
+	VMOVUPD     Y0, (DX)
+	ADDQ        $+32, DX
+
+skip11:
+	ADDQ 8(SP), CX
+	CMPQ DX, 40(SP)
+	JGE  skip13
+	CMPQ CX, 16(SP)
+	JNE  agent3
+
+skip13:
+	CMPB 480(AX), $0x00
+	JEQ  skip14
+	MOVQ 536(AX), BX
+
+sigmoids15:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids15
+
+skip14:
+	MOVQ CX, 32(SP)
+	MOVQ 24(SP), CX
+	MOVQ 536(AX), DX
+
+agent16:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000040, SI, SI
+	IMULQ   24(AX), SI
+	ADDQ    344(AX), SI
+	SUBQ    $+8, BX
+	JLT     skip17
+
+backward18:
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	VBROADCASTSD 16(DX), Z2
+	VBROADCASTSD 24(DX), Z3
+	VBROADCASTSD 32(DX), Z4
+	VBROADCASTSD 40(DX), Z5
+	VBROADCASTSD 48(DX), Z6
+	VBROADCASTSD 56(DX), Z7
+	MOVQ         512(AX), DI
+	MOVQ         24(AX), R8
+
+features19:
+	VMOVUPD     (DI), Z8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (SI), Z0, Z8
+	VFMADD231PD 64(SI), Z1, Z9
+	VFMADD231PD 128(SI), Z2, Z8
+	VFMADD231PD 192(SI), Z3, Z9
+	VFMADD231PD 256(SI), Z4, Z8
+	VFMADD231PD 320(SI), Z5, Z9
+	VFMADD231PD 384(SI), Z6, Z8
+	VFMADD231PD 448(SI), Z7, Z9
+	VADDPD      Z9, Z8, Z8
+	VMOVUPD     Z8, (DI)
+	ADDQ        $+64, DI
+	ADDQ        $+512, SI
+	DECQ        R8
+	JNE         features19
+	ADDQ        $+64, DX
+	SUBQ        $+8, BX
+	JGE         backward18
+
+skip17:
+	TESTQ        $+4, BX
+	JEQ          skip20
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD 8(DX), Z1
+	VBROADCASTSD 16(DX), Z2
+	VBROADCASTSD 24(DX), Z3
+	MOVQ         512(AX), BX
+	MOVQ         24(AX), DI
+
+features21:
+	VMOVUPD     (BX), Z4
+	VFMADD231PD (SI), Z0, Z4
+	VFMADD231PD 64(SI), Z1, Z4
+	VFMADD231PD 128(SI), Z2, Z4
+	VFMADD231PD 192(SI), Z3, Z4
+	VMOVUPD     Z4, (BX)
+	ADDQ        $+64, BX
+	ADDQ        $+256, SI
+	DECQ        DI
+	JNE         features21
+	ADDQ        $+32, DX
+
+skip20:
+	MOVQ         512(AX), BX
+	IMUL3Q       $0x00000040, CX, SI
+	IMULQ        24(AX), SI
+	ADDQ         64(AX), SI
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000040, CX, DI
+	IMULQ        24(AX), DI
+	ADDQ         40(AX), DI
+	IMUL3Q       $0x00000040, CX, R8
+	IMULQ        24(AX), R8
+	ADDQ         440(AX), R8
+	MOVQ         24(AX), R9
+	SUBQ         $+1, R9
+	JLT          skip22
+
+finish23:
+	VMOVUPD     (BX), Z1
+	VXORPD      X2, X2, X2
+	VMOVUPD     Z2, (BX)
+	ADDQ        $+64, BX
+	VFMADD231PD (DI), Z0, Z1
+	VADDPD      (R8), Z1, Z1
+	VMOVUPD     Z1, (SI)
+	ADDQ        $+64, SI
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	SUBQ        $+1, R9
+	JGE         finish23
+
+skip22:
+	ADDQ     8(SP), CX
+	CMPQ     CX, 32(SP)
+	JNE      agent16
+	CMPQ     CX, 16(SP)
+	JNE      strip2
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func gradientDenseSoloNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3
+TEXT ·gradientDenseSoloNarrowAVX512(SB), NOSPLIT, $48-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+	MOVQ 536(AX), DX
+	MOVQ DX, 40(SP)
+	ADDQ $+4096, 40(SP)
+
+strip2:
+	MOVQ CX, 24(SP)
+	MOVQ 536(AX), DX
+
+agent3:
+	IMUL3Q       $0x00000020, CX, BX
+	MOVQ         40(AX), SI
+	VMOVUPD      (SI)(BX*1), Y0
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         416(AX), BX
+	MOVLQZX      (BX)(CX*4), SI
+	MOVLQZX      4(BX)(CX*4), BX
+	SUBQ         SI, BX
+	IMUL3Q       $0x00000020, SI, SI
+	ADDQ         344(AX), SI
+	MOVQ         488(AX), DI
+	VMOVUPD      Y0, (DI)
+	VBROADCASTSD (DI), Z1
+	VBROADCASTSD 8(DI), Z2
+	VBROADCASTSD 16(DI), Z3
+	VBROADCASTSD 24(DI), Z4
+	LEAQ         (DX)(BX*8), BX
+
+panels4:
+	VMULPD      (SI), Z1, Z5
+	VFMADD231PD 64(SI), Z2, Z5
+	VFMADD231PD 128(SI), Z3, Z5
+	VFMADD231PD 192(SI), Z4, Z5
+	VMOVUPD     Z5, (DX)
+	ADDQ        $+256, SI
+	ADDQ        $+64, DX
+	CMPQ        DX, BX
+	JLT         panels4
+	ADDQ        8(SP), CX
+	CMPQ        DX, 40(SP)
+	JGE         skip5
+	CMPQ        CX, 16(SP)
+	JNE         agent3
+
+skip5:
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	MOVQ 536(AX), BX
+
+sigmoids7:
+	VMOVUPD     (BX), Z0
+	VMOVUPD     64(BX), Z1
+	VMOVUPD     128(BX), Z2
+	VMOVUPD     192(BX), Z3
+	VMOVUPD     256(BX), Z4
+	VMOVUPD     320(BX), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (BX)
+	VMOVUPD     Z1, 64(BX)
+	VMOVUPD     Z2, 128(BX)
+	VMOVUPD     Z3, 192(BX)
+	VMOVUPD     Z4, 256(BX)
+	VMOVUPD     Z5, 320(BX)
+	ADDQ        $+384, BX
+	CMPQ        BX, DX
+	JLT         sigmoids7
+
+skip6:
+	MOVQ CX, 32(SP)
+	MOVQ 24(SP), CX
+	MOVQ 536(AX), DX
+
+agent8:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	SUBQ    SI, BX
+	IMUL3Q  $0x00000020, SI, SI
+	ADDQ    344(AX), SI
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	LEAQ    (DX)(BX*8), BX
+
+panels9:
+	VMOVUPD      (DX), Z4
+	VFMADD231PD  (SI), Z4, Z0
+	VFMADD231PD  64(SI), Z4, Z1
+	VFMADD231PD  128(SI), Z4, Z2
+	VFMADD231PD  192(SI), Z4, Z3
+	ADDQ         $+256, SI
+	ADDQ         $+64, DX
+	CMPQ         DX, BX
+	JLT          panels9
+	VUNPCKLPD    Z1, Z0, Z4
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VUNPCKLPD    Z3, Z2, Z4
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VSHUFF64X2   $0x88, Z2, Z0, Z4
+	VSHUFF64X2   $0xdd, Z2, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VSHUFF64X2   $0x88, Z0, Z0, Z4
+	VSHUFF64X2   $0xdd, Z0, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	IMUL3Q       $0x00000020, CX, BX
+	ADDQ         64(AX), BX
+	VBROADCASTSD 472(AX), Y1
+	IMUL3Q       $0x00000020, CX, SI
+	ADDQ         40(AX), SI
+	IMUL3Q       $0x00000020, CX, DI
+	ADDQ         440(AX), DI
+	VFMADD231PD  (SI), Y1, Y0
+	VADDPD       (DI), Y0, Y0
+	VMOVUPD      Y0, (BX)
+	ADDQ         8(SP), CX
+	CMPQ         CX, 32(SP)
+	JNE          agent8
+	CMPQ         CX, 16(SP)
+	JNE          strip2
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func gradientSparseAVX512(a *byte)
+// Requires: AVX, AVX512F
+TEXT ·gradientSparseAVX512(SB), NOSPLIT, $48-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
+
+skip1:
+	MOVQ 536(AX), DX
+	MOVQ DX, 40(SP)
+	ADDQ $+4096, 40(SP)
+
+strip2:
+	MOVQ CX, 24(SP)
+	MOVQ 536(AX), DX
+
+agent3:
+	MOVQ   488(AX), BX
+	IMUL3Q $0x00000040, CX, SI
+	IMULQ  24(AX), SI
+	MOVQ   40(AX), DI
+	MOVQ   24(AX), R8
+	SUBQ   $+4, R8
+	JLT    skip4
+
+block5:
+	VMOVUPD      (DI)(SI*1), Z0
+	VMOVUPD      64(DI)(SI*1), Z1
+	VMOVUPD      128(DI)(SI*1), Z2
+	VMOVUPD      192(DI)(SI*1), Z3
+	VBROADCASTSD 464(AX), Z4
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z4, Z1, Z1
+	VMULPD       Z4, Z2, Z2
+	VMULPD       Z4, Z3, Z3
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	VMOVUPD      Z2, 128(BX)
+	VMOVUPD      Z3, 192(BX)
+	ADDQ         $+256, BX
+	ADDQ         $+256, DI
+	SUBQ         $+4, R8
+	JGE          block5
+
+skip4:
+	TESTQ        $+2, R8
+	JEQ          skip6
+	VMOVUPD      (DI)(SI*1), Z0
+	VMOVUPD      64(DI)(SI*1), Z1
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	VMOVUPD      Z0, (BX)
+	VMOVUPD      Z1, 64(BX)
+	ADDQ         $+128, BX
+	ADDQ         $+128, DI
+
+skip6:
+	TESTQ        $+1, R8
+	JEQ          skip7
+	VMOVUPD      (DI)(SI*1), Z0
+	VBROADCASTSD 464(AX), Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (BX)
+	ADDQ         $+64, BX
+	ADDQ         $+64, DI
+
+skip7:
+	MOVQ    416(AX), BX
+	MOVLQZX (BX)(CX*4), SI
+	MOVLQZX 4(BX)(CX*4), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
+
+rows8:
+	MOVQ    368(AX), R10
+	MOVLQZX (R10)(SI*4), R11
+	MOVLQZX 4(R10)(SI*4), R10
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R11, R10
+	JGE     skip9
+
+entries10:
+	MOVLQZX      (R8)(R11*4), R12
+	VBROADCASTSD (DI)(R11*8), Z2
+	VFMADD231PD  (R9)(R12*1), Z2, Z0
+	MOVLQZX      4(R8)(R11*4), R12
+	VBROADCASTSD 8(DI)(R11*8), Z2
+	VFMADD231PD  (R9)(R12*1), Z2, Z1
+	ADDQ         $+2, R11
+	CMPQ         R11, R10
+	JLT          entries10
+
+skip9:
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)
+	ADDQ    $+64, DX
+	ADDQ    $+1, SI
+	CMPQ    SI, BX
+	JLT     rows8
+	ADDQ    8(SP), CX
+	CMPQ    DX, 40(SP)
+	JGE     skip11
+	CMPQ    CX, 16(SP)
+	JNE     agent3
+
+skip11:
+	CMPB 480(AX), $0x00
 	JEQ  skip12
-	MOVQ 504(AX), BX
+	MOVQ 536(AX), BX
 
 sigmoids13:
 	VMOVUPD     (BX), Z0
@@ -5837,608 +22121,27 @@ sigmoids13:
 	JLT         sigmoids13
 
 skip12:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
+	MOVQ CX, 32(SP)
+	MOVQ 24(SP), CX
+	MOVQ 536(AX), DX
 
 agent14:
-	MOVQ    384(AX), BX
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	LEAQ    (DX)(BX*8), BX
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
 
-panels15:
-	VMOVUPD      (DX), Z4
-	VFMADD231PD  (SI), Z4, Z0
-	VFMADD231PD  64(SI), Z4, Z1
-	VFMADD231PD  128(SI), Z4, Z2
-	VFMADD231PD  192(SI), Z4, Z3
-	ADDQ         $+256, SI
-	ADDQ         $+64, DX
-	CMPQ         DX, BX
-	JLT          panels15
-	VUNPCKLPD    Z1, Z0, Z4
-	VUNPCKHPD    Z1, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VUNPCKLPD    Z3, Z2, Z4
-	VUNPCKHPD    Z3, Z2, Z2
-	VADDPD       Z4, Z2, Z2
-	VSHUFF64X2   $0x88, Z2, Z0, Z4
-	VSHUFF64X2   $0xdd, Z2, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z4
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	IMUL3Q       $0x00000060, CX, BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y1
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y2
-	VMULPD       Y2, Y1, Y1
-	IMUL3Q       $0x00000020, CX, SI
-	ADDQ         88(AX), SI
-	VFMADD231PD  (BX), Y1, Y0
-	VSUBPD       (SI), Y0, Y2
-	VMOVUPD      Y0, (SI)
-	VADDPD       64(BX), Y2, Y2
-	VMOVUPD      Y2, 64(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent14
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·acceleratedSparseAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      192(CX), Z2
-	MOVQ         272(AX), CX
-	VMOVUPD      256(CX), Z3
-	MOVQ         272(AX), CX
-	VMOVUPD      128(CX), Z4
-	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         272(AX), CX
-	VFMADD132PD  320(CX), Z2, Z3
-	VDIVPD       Z3, Z4, Z4
-	MOVQ         272(AX), CX
-	VMULPD       (CX), Z2, Z2
-	MOVQ         528(AX), CX
-	VMOVUPD      Z2, (CX)
-	VMOVUPD      Z4, 64(CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
-	VMOVUPD (BX), Z0
-	MOVQ    272(AX), BX
-	VMOVUPD 64(BX), Z1
-	MOVQ    528(AX), BX
-	VMOVUPD (BX), Z2
-	MOVQ    528(AX), BX
-	VMOVUPD 64(BX), Z3
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X4, X4, X4
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X5
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X6
-	VFMADD231SD X6, X5, X4
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X5
-	VDIVSD      X4, X5, X5
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X4, (R8)
-	VMOVSD      X5, 8(R8)
-
-skip5:
-	IMUL3Q $0x000000c0, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	VXORPD X12, X12, X12
-	VXORPD X13, X13, X13
-	VXORPD X14, X14, X14
-	VXORPD X15, X15, X15
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Z16
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x000000c0, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z16, Z4
-	VFMADD231PD  64(R14), Z16, Z8
-	VFMADD231PD  128(R14), Z16, Z12
-	VFMADD231PD  192(R14), Z16, Z5
-	VFMADD231PD  256(R14), Z16, Z9
-	VFMADD231PD  320(R14), Z16, Z13
-	VFMADD231PD  384(R14), Z16, Z6
-	VFMADD231PD  448(R14), Z16, Z10
-	VFMADD231PD  512(R14), Z16, Z14
-	VFMADD231PD  576(R14), Z16, Z7
-	VFMADD231PD  640(R14), Z16, Z11
-	VFMADD231PD  704(R14), Z16, Z15
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z16
-	CMPB         296(AX), $0x00
-	JEQ          skip10
-	VSUBPD       Z8, Z4, Z17
-	VFMADD231PD  Z17, Z1, Z8
-	VSUBPD       Z9, Z5, Z17
-	VFMADD231PD  Z17, Z1, Z9
-	VSUBPD       Z10, Z6, Z17
-	VFMADD231PD  Z17, Z1, Z10
-	VSUBPD       Z11, Z7, Z17
-	VFMADD231PD  Z17, Z1, Z11
-
-skip10:
-	VFNMADD231PD Z12, Z2, Z8
-	VFNMADD231PD Z13, Z2, Z9
-	VFNMADD231PD Z14, Z2, Z10
-	VFNMADD231PD Z15, Z2, Z11
-	VFNMADD231PD Z12, Z0, Z4
-	VFNMADD231PD Z13, Z0, Z5
-	VFNMADD231PD Z14, Z0, Z6
-	VFNMADD231PD Z15, Z0, Z7
-	CMPQ         56(SP), $+0
-	JEQ          skip11
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z16, Z4, Z17
-	VMOVUPD      Z17, (R13)
-	VMULPD       Z16, Z5, Z17
-	VMOVUPD      Z17, 64(R13)
-	VMULPD       Z16, Z6, Z17
-	VMOVUPD      Z17, 128(R13)
-	VMULPD       Z16, Z7, Z17
-	VMOVUPD      Z17, 192(R13)
-
-skip11:
-	VSUBPD       Z4, Z8, Z17
-	VFMADD231PD  Z17, Z3, Z4
-	VSUBPD       Z5, Z9, Z17
-	VFMADD231PD  Z17, Z3, Z5
-	VSUBPD       Z6, Z10, Z17
-	VFMADD231PD  Z17, Z3, Z6
-	VSUBPD       Z7, Z11, Z17
-	VFMADD231PD  Z17, Z3, Z7
-	VMOVUPD      Z8, 64(R12)
-	VMOVUPD      Z9, 256(R12)
-	VMOVUPD      Z10, 448(R12)
-	VMOVUPD      Z11, 640(R12)
-	VMOVUPD      Z4, (R12)
-	VMOVUPD      Z5, 192(R12)
-	VMOVUPD      Z6, 384(R12)
-	VMOVUPD      Z7, 576(R12)
-	VMOVUPD      Z12, 128(R12)
-	VMOVUPD      Z13, 320(R12)
-	VMOVUPD      Z14, 512(R12)
-	VMOVUPD      Z15, 704(R12)
-	VBROADCASTSD 432(AX), Z8
-	VMULPD       Z8, Z16, Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z7, Z7
-	VMOVUPD      Z4, (BX)
-	VMOVUPD      Z5, 64(BX)
-	VMOVUPD      Z6, 128(BX)
-	VMOVUPD      Z7, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+768, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip12
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link13:
-	VBROADCASTSD (R13)(R11*8), Z10
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x000000c0, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z10, Z4
-	VFMADD231PD  64(R14), Z10, Z6
-	VFMADD231PD  128(R14), Z10, Z8
-	VFMADD231PD  192(R14), Z10, Z5
-	VFMADD231PD  256(R14), Z10, Z7
-	VFMADD231PD  320(R14), Z10, Z9
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link13
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z10
-	CMPB         296(AX), $0x00
-	JEQ          skip14
-	VSUBPD       Z6, Z4, Z11
-	VFMADD231PD  Z11, Z1, Z6
-	VSUBPD       Z7, Z5, Z11
-	VFMADD231PD  Z11, Z1, Z7
-
-skip14:
-	VFNMADD231PD Z8, Z2, Z6
-	VFNMADD231PD Z9, Z2, Z7
-	VFNMADD231PD Z8, Z0, Z4
-	VFNMADD231PD Z9, Z0, Z5
-	CMPQ         56(SP), $+0
-	JEQ          skip15
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z10, Z4, Z11
-	VMOVUPD      Z11, (R13)
-	VMULPD       Z10, Z5, Z11
-	VMOVUPD      Z11, 64(R13)
-
-skip15:
-	VSUBPD       Z4, Z6, Z11
-	VFMADD231PD  Z11, Z3, Z4
-	VSUBPD       Z5, Z7, Z11
-	VFMADD231PD  Z11, Z3, Z5
-	VMOVUPD      Z6, 64(R12)
-	VMOVUPD      Z7, 256(R12)
-	VMOVUPD      Z4, (R12)
-	VMOVUPD      Z5, 192(R12)
-	VMOVUPD      Z8, 128(R12)
-	VMOVUPD      Z9, 320(R12)
-	VBROADCASTSD 432(AX), Z6
-	VMULPD       Z6, Z10, Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z5, Z5
-	VMOVUPD      Z4, (BX)
-	VMOVUPD      Z5, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+384, R9
-
-skip12:
-	TESTQ  $+1, R10
-	JEQ    skip16
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link17:
-	VBROADCASTSD (R11)(DI*8), Z7
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x000000c0, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Z7, Z4
-	VFMADD231PD  64(R12), Z7, Z5
-	VFMADD231PD  128(R12), Z7, Z6
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link17
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Z7
-	CMPB         296(AX), $0x00
-	JEQ          skip18
-	VSUBPD       Z5, Z4, Z8
-	VFMADD231PD  Z8, Z1, Z5
-
-skip18:
-	VFNMADD231PD Z6, Z2, Z5
-	VFNMADD231PD Z6, Z0, Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip19
-	MOVQ         $0xaaaaaaaaaaaaaaab, R8
-	IMULQ        SI, R8
-	ADDQ         56(SP), R8
-	VMULPD       Z7, Z4, Z8
-	VMOVUPD      Z8, (R8)
-
-skip19:
-	VSUBPD       Z4, Z5, Z8
-	VFMADD231PD  Z8, Z3, Z4
-	VMOVUPD      Z5, 64(DI)
-	VMOVUPD      Z4, (DI)
-	VMOVUPD      Z6, 128(DI)
-	VBROADCASTSD 432(AX), Z5
-	VMULPD       Z5, Z7, Z7
-	VMULPD       Z7, Z4, Z4
-	VMOVUPD      Z4, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+192, R9
-
-skip16:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows20:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	CMPQ    R11, R10
-	JGE     skip21
-
-entries22:
-	MOVLQZX      (R8)(R11*4), R12
-	VBROADCASTSD (DI)(R11*8), Z6
-	VFMADD231PD  (R9)(R12*1), Z6, Z4
-	MOVLQZX      4(R8)(R11*4), R12
-	VBROADCASTSD 8(DI)(R11*8), Z6
-	VFMADD231PD  (R9)(R12*1), Z6, Z5
-	ADDQ         $+2, R11
-	CMPQ         R11, R10
-	JLT          entries22
-
-skip21:
-	VADDPD  Z5, Z4, Z4
-	VMOVUPD Z4, (DX)
-	ADDQ    $+64, DX
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JLT     rows20
-	INCQ    CX
-	CMPQ    DX, 88(SP)
-	JGE     skip23
-	CMPQ    CX, 16(AX)
-	JLT     agent4
-
-skip23:
-	CMPB 448(AX), $0x00
-	JEQ  skip24
-	MOVQ 504(AX), BX
-
-sigmoids25:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids25
-
-skip24:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent26:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows27:
-	MOVQ    336(AX), R10
+rows15:
+	MOVQ    368(AX), R10
 	MOVLQZX (R10)(SI*4), R11
 	MOVLQZX 4(R10)(SI*4), R10
 	VMOVUPD (DX), Z0
 	CMPQ    R11, R10
-	JGE     skip28
+	JGE     skip16
 
-entries29:
+entries17:
 	MOVLQZX          (R8)(R11*4), R12
 	VMOVUPD          (R9)(R12*1), Z1
 	VFMADD231PD.BCST (DI)(R11*8), Z0, Z1
@@ -6449,11433 +22152,100 @@ entries29:
 	VMOVUPD          Z1, (R9)(R12*1)
 	ADDQ             $+2, R11
 	CMPQ             R11, R10
-	JLT              entries29
+	JLT              entries17
 
-skip28:
+skip16:
 	ADDQ         $+64, DX
 	ADDQ         $+1, SI
 	CMPQ         SI, BX
-	JLT          rows27
-	IMUL3Q       $0x000000c0, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z1
-	VMULPD       Z1, Z0, Z0
+	JLT          rows15
+	MOVQ         512(AX), BX
 	IMUL3Q       $0x00000040, CX, SI
 	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish30:
-	VMOVUPD     (DI), Z1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Z2, (DI)
-	VFMADD231PD (BX), Z0, Z1
-	VSUBPD      (SI), Z1, Z2
-	VMOVUPD     Z1, (SI)
-	VADDPD      128(BX), Z2, Z2
-	VMOVUPD     Z2, 128(BX)
-	ADDQ        $+64, DI
-	ADDQ        $+192, BX
-	ADDQ        $+64, SI
-	DECQ        R8
-	JNE         finish30
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent26
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·acceleratedSparseSoloAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      192(CX), Z2
-	MOVQ         272(AX), CX
-	VMOVUPD      256(CX), Z3
-	MOVQ         272(AX), CX
-	VMOVUPD      128(CX), Z4
-	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         272(AX), CX
-	VFMADD132PD  320(CX), Z2, Z3
-	VDIVPD       Z3, Z4, Z4
-	MOVQ         272(AX), CX
-	VMULPD       (CX), Z2, Z2
-	MOVQ         528(AX), CX
-	VMOVUPD      Z2, (CX)
-	VMOVUPD      Z4, 64(CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
-	VMOVUPD (BX), Z0
-	MOVQ    272(AX), BX
-	VMOVUPD 64(BX), Z1
-	MOVQ    528(AX), BX
-	VMOVUPD (BX), Z2
-	MOVQ    528(AX), BX
-	VMOVUPD 64(BX), Z3
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X4, X4, X4
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X5
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X6
-	VFMADD231SD X6, X5, X4
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X5
-	VDIVSD      X4, X5, X5
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X4, (R8)
-	VMOVSD      X5, 8(R8)
-
-skip5:
-	IMUL3Q $0x000000c0, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	VXORPD X12, X12, X12
-	VXORPD X13, X13, X13
-	VXORPD X14, X14, X14
-	VXORPD X15, X15, X15
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Z16
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x000000c0, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z16, Z4
-	VFMADD231PD  64(R14), Z16, Z8
-	VFMADD231PD  128(R14), Z16, Z12
-	VFMADD231PD  192(R14), Z16, Z5
-	VFMADD231PD  256(R14), Z16, Z9
-	VFMADD231PD  320(R14), Z16, Z13
-	VFMADD231PD  384(R14), Z16, Z6
-	VFMADD231PD  448(R14), Z16, Z10
-	VFMADD231PD  512(R14), Z16, Z14
-	VFMADD231PD  576(R14), Z16, Z7
-	VFMADD231PD  640(R14), Z16, Z11
-	VFMADD231PD  704(R14), Z16, Z15
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z16
-	CMPB         296(AX), $0x00
-	JEQ          skip10
-	VSUBPD       Z8, Z4, Z17
-	VFMADD231PD  Z17, Z1, Z8
-	VSUBPD       Z9, Z5, Z17
-	VFMADD231PD  Z17, Z1, Z9
-	VSUBPD       Z10, Z6, Z17
-	VFMADD231PD  Z17, Z1, Z10
-	VSUBPD       Z11, Z7, Z17
-	VFMADD231PD  Z17, Z1, Z11
-
-skip10:
-	VFNMADD231PD Z12, Z2, Z8
-	VFNMADD231PD Z13, Z2, Z9
-	VFNMADD231PD Z14, Z2, Z10
-	VFNMADD231PD Z15, Z2, Z11
-	VFNMADD231PD Z12, Z0, Z4
-	VFNMADD231PD Z13, Z0, Z5
-	VFNMADD231PD Z14, Z0, Z6
-	VFNMADD231PD Z15, Z0, Z7
-	CMPQ         56(SP), $+0
-	JEQ          skip11
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z16, Z4, Z17
-	VMOVUPD      Z17, (R13)
-	VMULPD       Z16, Z5, Z17
-	VMOVUPD      Z17, 64(R13)
-	VMULPD       Z16, Z6, Z17
-	VMOVUPD      Z17, 128(R13)
-	VMULPD       Z16, Z7, Z17
-	VMOVUPD      Z17, 192(R13)
-
-skip11:
-	VSUBPD       Z4, Z8, Z17
-	VFMADD231PD  Z17, Z3, Z4
-	VSUBPD       Z5, Z9, Z17
-	VFMADD231PD  Z17, Z3, Z5
-	VSUBPD       Z6, Z10, Z17
-	VFMADD231PD  Z17, Z3, Z6
-	VSUBPD       Z7, Z11, Z17
-	VFMADD231PD  Z17, Z3, Z7
-	VMOVUPD      Z8, 64(R12)
-	VMOVUPD      Z9, 256(R12)
-	VMOVUPD      Z10, 448(R12)
-	VMOVUPD      Z11, 640(R12)
-	VMOVUPD      Z4, (R12)
-	VMOVUPD      Z5, 192(R12)
-	VMOVUPD      Z6, 384(R12)
-	VMOVUPD      Z7, 576(R12)
-	VMOVUPD      Z12, 128(R12)
-	VMOVUPD      Z13, 320(R12)
-	VMOVUPD      Z14, 512(R12)
-	VMOVUPD      Z15, 704(R12)
-	VBROADCASTSD 432(AX), Z8
-	VMULPD       Z8, Z16, Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z7, Z7
-	VMOVUPD      Z4, (BX)
-	VMOVUPD      Z5, 64(BX)
-	VMOVUPD      Z6, 128(BX)
-	VMOVUPD      Z7, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+768, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip12
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link13:
-	VBROADCASTSD (R13)(R11*8), Z10
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x000000c0, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z10, Z4
-	VFMADD231PD  64(R14), Z10, Z6
-	VFMADD231PD  128(R14), Z10, Z8
-	VFMADD231PD  192(R14), Z10, Z5
-	VFMADD231PD  256(R14), Z10, Z7
-	VFMADD231PD  320(R14), Z10, Z9
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link13
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z10
-	CMPB         296(AX), $0x00
-	JEQ          skip14
-	VSUBPD       Z6, Z4, Z11
-	VFMADD231PD  Z11, Z1, Z6
-	VSUBPD       Z7, Z5, Z11
-	VFMADD231PD  Z11, Z1, Z7
-
-skip14:
-	VFNMADD231PD Z8, Z2, Z6
-	VFNMADD231PD Z9, Z2, Z7
-	VFNMADD231PD Z8, Z0, Z4
-	VFNMADD231PD Z9, Z0, Z5
-	CMPQ         56(SP), $+0
-	JEQ          skip15
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z10, Z4, Z11
-	VMOVUPD      Z11, (R13)
-	VMULPD       Z10, Z5, Z11
-	VMOVUPD      Z11, 64(R13)
-
-skip15:
-	VSUBPD       Z4, Z6, Z11
-	VFMADD231PD  Z11, Z3, Z4
-	VSUBPD       Z5, Z7, Z11
-	VFMADD231PD  Z11, Z3, Z5
-	VMOVUPD      Z6, 64(R12)
-	VMOVUPD      Z7, 256(R12)
-	VMOVUPD      Z4, (R12)
-	VMOVUPD      Z5, 192(R12)
-	VMOVUPD      Z8, 128(R12)
-	VMOVUPD      Z9, 320(R12)
-	VBROADCASTSD 432(AX), Z6
-	VMULPD       Z6, Z10, Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z5, Z5
-	VMOVUPD      Z4, (BX)
-	VMOVUPD      Z5, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+384, R9
-
-skip12:
-	TESTQ  $+1, R10
-	JEQ    skip16
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link17:
-	VBROADCASTSD (R11)(DI*8), Z7
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x000000c0, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Z7, Z4
-	VFMADD231PD  64(R12), Z7, Z5
-	VFMADD231PD  128(R12), Z7, Z6
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link17
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Z7
-	CMPB         296(AX), $0x00
-	JEQ          skip18
-	VSUBPD       Z5, Z4, Z8
-	VFMADD231PD  Z8, Z1, Z5
-
-skip18:
-	VFNMADD231PD Z6, Z2, Z5
-	VFNMADD231PD Z6, Z0, Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip19
-	MOVQ         $0xaaaaaaaaaaaaaaab, R8
-	IMULQ        SI, R8
-	ADDQ         56(SP), R8
-	VMULPD       Z7, Z4, Z8
-	VMOVUPD      Z8, (R8)
-
-skip19:
-	VSUBPD       Z4, Z5, Z8
-	VFMADD231PD  Z8, Z3, Z4
-	VMOVUPD      Z5, 64(DI)
-	VMOVUPD      Z4, (DI)
-	VMOVUPD      Z6, 128(DI)
-	VBROADCASTSD 432(AX), Z5
-	VMULPD       Z5, Z7, Z7
-	VMULPD       Z7, Z4, Z4
-	VMOVUPD      Z4, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+192, R9
-
-skip16:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows20:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	CMPQ    R11, R10
-	JGE     skip21
-
-entries22:
-	MOVLQZX     (R8)(R11*4), R12
-	VMOVSD      (DI)(R11*8), X6
-	VMOVSD      (R9)(R12*1), X7
-	VFMADD231SD X7, X6, X4
-	MOVLQZX     4(R8)(R11*4), R12
-	VMOVSD      8(DI)(R11*8), X6
-	VMOVSD      (R9)(R12*1), X7
-	VFMADD231SD X7, X6, X5
-	ADDQ        $+2, R11
-	CMPQ        R11, R10
-	JLT         entries22
-
-skip21:
-	VADDPD X5, X4, X4
-	VMOVSD X4, (DX)
-	ADDQ   $+8, DX
-	ADDQ   $+1, SI
-	CMPQ   SI, BX
-	JLT    rows20
-	INCQ   CX
-	CMPQ   DX, 88(SP)
-	JGE    skip23
-	CMPQ   CX, 16(AX)
-	JLT    agent4
-
-skip23:
-	CMPB 448(AX), $0x00
-	JEQ  skip24
-	MOVQ 504(AX), BX
-
-sigmoids25:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids25
-
-skip24:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent26:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows27:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VMOVSD  (DX), X0
-	CMPQ    R11, R10
-	JGE     skip28
-
-entries29:
-	MOVLQZX     (R8)(R11*4), R12
-	VMOVSD      (R9)(R12*1), X1
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R9)(R12*1)
-	MOVLQZX     4(R8)(R11*4), R12
-	VMOVSD      (R9)(R12*1), X1
-	VMOVSD      8(DI)(R11*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R9)(R12*1)
-	ADDQ        $+2, R11
-	CMPQ        R11, R10
-	JLT         entries29
-
-skip28:
-	ADDQ         $+8, DX
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          rows27
-	IMUL3Q       $0x000000c0, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish30:
-	VMOVUPD     (DI), Z1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Z2, (DI)
-	VFMADD231PD (BX), Z0, Z1
-	VSUBPD      (SI), Z1, Z2
-	VMOVUPD     Z1, (SI)
-	VADDPD      128(BX), Z2, Z2
-	VMOVUPD     Z2, 128(BX)
-	ADDQ        $+64, DI
-	ADDQ        $+192, BX
-	ADDQ        $+64, SI
-	DECQ        R8
-	JNE         finish30
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent26
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·trackingGramAVX512(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ    8(AX), CX
-	MOVQ    272(AX), DX
-	VMOVUPD (DX), Z0
-
-agent3:
-	MOVQ    456(AX), DX
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), DI
-	VXORPD  X1, X1, X1
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link5:
-	VMOVSD      (R10)(R8*8), X2
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link5
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X1, (DI)
-	VMOVSD      X2, 8(DI)
-
-skip4:
-	IMUL3Q $0x00000080, CX, DI
-	IMULQ  24(AX), DI
-	MOVQ   8(SP), R8
-	MOVQ   24(AX), R9
-	SUBQ   $+4, R9
-	JLT    skip6
-
-block7:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link8:
-	VBROADCASTSD (R12)(R10*8), Z9
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000080, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Z9, Z1
-	VFMADD231PD  64(R13), Z9, Z5
-	VFMADD231PD  128(R13), Z9, Z2
-	VFMADD231PD  192(R13), Z9, Z6
-	VFMADD231PD  256(R13), Z9, Z3
-	VFMADD231PD  320(R13), Z9, Z7
-	VFMADD231PD  384(R13), Z9, Z4
-	VFMADD231PD  448(R13), Z9, Z8
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link8
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip9
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R12)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R12)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R12)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R12)
-
-skip9:
-	VMOVUPD      Z1, (R11)
-	VMOVUPD      Z2, 128(R11)
-	VMOVUPD      Z3, 256(R11)
-	VMOVUPD      Z4, 384(R11)
-	VMOVUPD      Z5, 64(R11)
-	VMOVUPD      Z6, 192(R11)
-	VMOVUPD      Z7, 320(R11)
-	VMOVUPD      Z8, 448(R11)
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         24(SP), R10
-	VBROADCASTSD 8(R10), Z5
-	VMULPD       (R8)(DI*1), Z5, Z6
-	VSUBPD       Z6, Z1, Z1
-	VMULPD       128(R8)(DI*1), Z5, Z6
-	VSUBPD       Z6, Z2, Z2
-	VMULPD       256(R8)(DI*1), Z5, Z6
-	VSUBPD       Z6, Z3, Z3
-	VMULPD       384(R8)(DI*1), Z5, Z6
-	VSUBPD       Z6, Z4, Z4
-	VMOVUPD      Z1, (DX)
-	VMOVUPD      Z2, 64(DX)
-	VMOVUPD      Z3, 128(DX)
-	VMOVUPD      Z4, 192(DX)
-	ADDQ         $+256, DX
-	ADDQ         $+512, R8
-	SUBQ         $+4, R9
-	JGE          block7
-
-skip6:
-	TESTQ  $+2, R9
-	JEQ    skip10
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link11:
-	VBROADCASTSD (R12)(R10*8), Z5
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000080, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Z5, Z1
-	VFMADD231PD  64(R13), Z5, Z3
-	VFMADD231PD  128(R13), Z5, Z2
-	VFMADD231PD  192(R13), Z5, Z4
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link11
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	CMPQ         56(SP), $+0
-	JEQ          skip12
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (R12)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(R12)
-
-skip12:
-	VMOVUPD      Z1, (R11)
-	VMOVUPD      Z2, 128(R11)
-	VMOVUPD      Z3, 64(R11)
-	VMOVUPD      Z4, 192(R11)
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         24(SP), R10
-	VBROADCASTSD 8(R10), Z3
-	VMULPD       (R8)(DI*1), Z3, Z4
-	VSUBPD       Z4, Z1, Z1
-	VMULPD       128(R8)(DI*1), Z3, Z4
-	VSUBPD       Z4, Z2, Z2
-	VMOVUPD      Z1, (DX)
-	VMOVUPD      Z2, 64(DX)
-	ADDQ         $+128, DX
-	ADDQ         $+256, R8
-
-skip10:
-	TESTQ  $+1, R9
-	JEQ    skip13
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link14:
-	VBROADCASTSD (R10)(SI*8), Z3
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000080, R11, R11
-	IMULQ        24(AX), R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Z3, Z1
-	VFMADD231PD  64(R11), Z3, Z2
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link14
-	MOVQ         DI, BX
-	ADDQ         R8, BX
-	SUBQ         8(SP), BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, R9
-	ADDQ         32(SP), R9
-	VBROADCASTSD 8(R9), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	CMPQ         56(SP), $+0
-	JEQ          skip15
-	MOVQ         $0x0000000000000001, R9
-	IMULQ        BX, R9
-	SHRQ         $0x01, R9
-	ADDQ         56(SP), R9
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R9)
-
-skip15:
-	VMOVUPD      Z1, (SI)
-	VMOVUPD      Z2, 64(SI)
-	VMULPD       Z3, Z1, Z1
-	IMUL3Q       $0x00000010, CX, BX
-	ADDQ         24(SP), BX
-	VBROADCASTSD 8(BX), Z2
-	VMULPD       (R8)(DI*1), Z2, Z4
-	VSUBPD       Z4, Z1, Z1
-	VMOVUPD      Z1, (DX)
-	ADDQ         $+64, DX
-	ADDQ         $+128, R8
-
-skip13:
-	IMUL3Q $0x00000001, CX, DX
-	IMULQ  24(AX), DX
-	IMUL3Q $0x00000008, DX, DX
-	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   504(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip16
-
-forward17:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features18:
-	VMOVUPD          (DI), Z9
-	VFMADD231PD.BCST (DX), Z9, Z1
-	VFMADD231PD.BCST 8(DX), Z9, Z2
-	VFMADD231PD.BCST 16(DX), Z9, Z3
-	VFMADD231PD.BCST 24(DX), Z9, Z4
-	VFMADD231PD.BCST 32(DX), Z9, Z5
-	VFMADD231PD.BCST 40(DX), Z9, Z6
-	VFMADD231PD.BCST 48(DX), Z9, Z7
-	VFMADD231PD.BCST 56(DX), Z9, Z8
-	ADDQ             $+64, DI
-	ADDQ             $+64, DX
-	DECQ             R8
-	JNE              features18
-	VMOVUPD          Z1, (BX)
-	VMOVUPD          Z2, 64(BX)
-	VMOVUPD          Z3, 128(BX)
-	VMOVUPD          Z4, 192(BX)
-	VMOVUPD          Z5, 256(BX)
-	VMOVUPD          Z6, 320(BX)
-	VMOVUPD          Z7, 384(BX)
-	VMOVUPD          Z8, 448(BX)
-	ADDQ             $+512, BX
-	SUBQ             $+8, SI
-	JGE              forward17
-
-skip16:
-	TESTQ  $+4, SI
-	JEQ    skip19
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features20:
-	VMOVUPD          (DI), Z5
-	VFMADD231PD.BCST (DX), Z5, Z1
-	VFMADD231PD.BCST 8(DX), Z5, Z2
-	VFMADD231PD.BCST 16(DX), Z5, Z3
-	VFMADD231PD.BCST 24(DX), Z5, Z4
-	ADDQ             $+64, DI
-	ADDQ             $+32, DX
-	DECQ             R8
-	JNE              features20
-	VMOVUPD          Z1, (BX)
-	VMOVUPD          Z2, 64(BX)
-	VMOVUPD          Z3, 128(BX)
-	VMOVUPD          Z4, 192(BX)
-	ADDQ             $+256, BX
-
-skip19:
-	TESTQ  $+2, SI
-	JEQ    skip21
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features22:
-	VMOVUPD          (DI), Z3
-	VFMADD231PD.BCST (DX), Z3, Z1
-	VFMADD231PD.BCST 8(DX), Z3, Z2
-	ADDQ             $+64, DI
-	ADDQ             $+16, DX
-	DECQ             R8
-	JNE              features22
-	VMOVUPD          Z1, (BX)
-	VMOVUPD          Z2, 64(BX)
-	ADDQ             $+128, BX
-
-skip21:
-	TESTQ  $+1, SI
-	JEQ    skip23
-	VXORPD X1, X1, X1
-	MOVQ   456(AX), SI
-	MOVQ   24(AX), DI
-
-features24:
-	VMOVUPD          (SI), Z2
-	VFMADD231PD.BCST (DX), Z2, Z1
-	ADDQ             $+64, SI
-	ADDQ             $+8, DX
-	DECQ             DI
-	JNE              features24
-	VMOVUPD          Z1, (BX)
-	ADDQ             $+64, BX
-
-skip23:
-	IMUL3Q $0x00000080, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   16(SP), DX
-	MOVQ   504(AX), BX
-	MOVQ   24(AX), SI
-
-finish25:
-	VMOVUPD  (BX), Z1
-	VADDPD   64(DX), Z1, Z1
-	VMOVUPD  Z1, 64(DX)
-	ADDQ     $+64, BX
-	ADDQ     $+128, DX
-	DECQ     SI
-	JNE      finish25
-	ADDQ     $+1, CX
-	CMPQ     CX, 16(AX)
-	JLT      agent3
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     208(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·trackingGramNarrowAVX512(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ    8(AX), CX
-	MOVQ    272(AX), DX
-	VMOVUPD (DX), Z0
-
-agent3:
-	MOVQ    136(AX), DX
-	MOVLQZX (DX)(CX*4), BX
-	MOVLQZX 4(DX)(CX*4), DX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), SI
-	VXORPD  X1, X1, X1
-	MOVQ    BX, DI
-	MOVQ    160(AX), R8
-	MOVQ    40(SP), R9
-
-link5:
-	VMOVSD      (R9)(DI*8), X2
-	MOVLQZX     (R8)(DI*4), R10
-	ADDQ        R10, R10
-	VMOVSD      (SI)(R10*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, DI
-	CMPQ        DI, DX
-	JLT         link5
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, SI
-	ADDQ        32(SP), SI
-	VMOVSD      X1, (SI)
-	VMOVSD      X2, 8(SI)
-
-skip4:
-	IMUL3Q $0x00000200, CX, SI
-	MOVQ   8(SP), DI
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   160(AX), R8
-	MOVQ   40(SP), R9
-
-link6:
-	VBROADCASTSD (R9)(BX*8), Z9
-	MOVLQZX      (R8)(BX*4), R10
-	IMUL3Q       $0x00000200, R10, R10
-	ADDQ         DI, R10
-	VFMADD231PD  (R10), Z9, Z1
-	VFMADD231PD  64(R10), Z9, Z5
-	VFMADD231PD  128(R10), Z9, Z2
-	VFMADD231PD  192(R10), Z9, Z6
-	VFMADD231PD  256(R10), Z9, Z3
-	VFMADD231PD  320(R10), Z9, Z7
-	VFMADD231PD  384(R10), Z9, Z4
-	VFMADD231PD  448(R10), Z9, Z8
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JLT          link6
-	MOVQ         SI, DX
-	MOVQ         16(SP), BX
-	ADDQ         DX, BX
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip7
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        DX, R8
-	SHRQ         $0x01, R8
-	ADDQ         56(SP), R8
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R8)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R8)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R8)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R8)
-
-skip7:
-	VMOVUPD          Z1, (BX)
-	VMOVUPD          Z2, 128(BX)
-	VMOVUPD          Z3, 256(BX)
-	VMOVUPD          Z4, 384(BX)
-	VMULPD           Z9, Z1, Z1
-	VMULPD           Z9, Z2, Z2
-	VMULPD           Z9, Z3, Z3
-	VMULPD           Z9, Z4, Z4
-	IMUL3Q           $0x00000010, CX, DX
-	ADDQ             24(SP), DX
-	VBROADCASTSD     8(DX), Z10
-	VMULPD           (DI)(SI*1), Z10, Z11
-	VSUBPD           Z11, Z1, Z1
-	VMULPD           128(DI)(SI*1), Z10, Z11
-	VSUBPD           Z11, Z2, Z2
-	VMULPD           256(DI)(SI*1), Z10, Z11
-	VSUBPD           Z11, Z3, Z3
-	VMULPD           384(DI)(SI*1), Z10, Z11
-	VSUBPD           Z11, Z4, Z4
-	IMUL3Q           $0x00000080, CX, DX
-	ADDQ             312(AX), DX
-	VFMADD231PD.BCST (DX), Z1, Z5
-	VFMADD231PD.BCST 8(DX), Z1, Z6
-	VFMADD231PD.BCST 16(DX), Z1, Z7
-	VFMADD231PD.BCST 24(DX), Z1, Z8
-	VFMADD231PD.BCST 32(DX), Z2, Z5
-	VFMADD231PD.BCST 40(DX), Z2, Z6
-	VFMADD231PD.BCST 48(DX), Z2, Z7
-	VFMADD231PD.BCST 56(DX), Z2, Z8
-	VFMADD231PD.BCST 64(DX), Z3, Z5
-	VFMADD231PD.BCST 72(DX), Z3, Z6
-	VFMADD231PD.BCST 80(DX), Z3, Z7
-	VFMADD231PD.BCST 88(DX), Z3, Z8
-	VFMADD231PD.BCST 96(DX), Z4, Z5
-	VFMADD231PD.BCST 104(DX), Z4, Z6
-	VFMADD231PD.BCST 112(DX), Z4, Z7
-	VFMADD231PD.BCST 120(DX), Z4, Z8
-	VMOVUPD          Z5, 64(BX)
-	VMOVUPD          Z6, 192(BX)
-	VMOVUPD          Z7, 320(BX)
-	VMOVUPD          Z8, 448(BX)
-	ADDQ             $+1, CX
-	CMPQ             CX, 16(AX)
-	JLT              agent3
-	MOVQ             8(SP), CX
-	MOVQ             16(SP), DX
-	MOVQ             CX, 16(SP)
-	MOVQ             DX, 8(SP)
-	MOVQ             24(SP), CX
-	MOVQ             32(SP), DX
-	MOVQ             CX, 32(SP)
-	MOVQ             DX, 24(SP)
-	MOVQ             208(AX), CX
-	IMUL3Q           $0x00000008, CX, CX
-	ADDQ             40(SP), CX
-	MOVQ             CX, 40(SP)
-	DECQ             64(SP)
-	JNE              step1
-	VLDMXCSR         (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·trackingGramSoloAVX512(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ    8(AX), CX
-	MOVQ    272(AX), DX
-	VMOVUPD (DX), Z0
-
-agent3:
-	MOVQ    456(AX), DX
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), DI
-	VXORPD  X1, X1, X1
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link5:
-	VMOVSD      (R10)(R8*8), X2
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link5
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X1, (DI)
-	VMOVSD      X2, 8(DI)
-
-skip4:
-	IMUL3Q $0x00000080, CX, DI
-	IMULQ  24(AX), DI
-	MOVQ   8(SP), R8
-	MOVQ   24(AX), R9
-	SUBQ   $+4, R9
-	JLT    skip6
-
-block7:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link8:
-	VBROADCASTSD (R12)(R10*8), Z9
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000080, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Z9, Z1
-	VFMADD231PD  64(R13), Z9, Z5
-	VFMADD231PD  128(R13), Z9, Z2
-	VFMADD231PD  192(R13), Z9, Z6
-	VFMADD231PD  256(R13), Z9, Z3
-	VFMADD231PD  320(R13), Z9, Z7
-	VFMADD231PD  384(R13), Z9, Z4
-	VFMADD231PD  448(R13), Z9, Z8
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link8
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip9
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R12)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R12)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R12)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R12)
-
-skip9:
-	VMOVUPD      Z1, (R11)
-	VMOVUPD      Z2, 128(R11)
-	VMOVUPD      Z3, 256(R11)
-	VMOVUPD      Z4, 384(R11)
-	VMOVUPD      Z5, 64(R11)
-	VMOVUPD      Z6, 192(R11)
-	VMOVUPD      Z7, 320(R11)
-	VMOVUPD      Z8, 448(R11)
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         24(SP), R10
-	VBROADCASTSD 8(R10), Z5
-	VMULPD       (R8)(DI*1), Z5, Z6
-	VSUBPD       Z6, Z1, Z1
-	VMULPD       128(R8)(DI*1), Z5, Z6
-	VSUBPD       Z6, Z2, Z2
-	VMULPD       256(R8)(DI*1), Z5, Z6
-	VSUBPD       Z6, Z3, Z3
-	VMULPD       384(R8)(DI*1), Z5, Z6
-	VSUBPD       Z6, Z4, Z4
-	VMOVUPD      Z1, (DX)
-	VMOVUPD      Z2, 64(DX)
-	VMOVUPD      Z3, 128(DX)
-	VMOVUPD      Z4, 192(DX)
-	ADDQ         $+256, DX
-	ADDQ         $+512, R8
-	SUBQ         $+4, R9
-	JGE          block7
-
-skip6:
-	TESTQ  $+2, R9
-	JEQ    skip10
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link11:
-	VBROADCASTSD (R12)(R10*8), Z5
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000080, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Z5, Z1
-	VFMADD231PD  64(R13), Z5, Z3
-	VFMADD231PD  128(R13), Z5, Z2
-	VFMADD231PD  192(R13), Z5, Z4
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link11
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	CMPQ         56(SP), $+0
-	JEQ          skip12
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (R12)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(R12)
-
-skip12:
-	VMOVUPD      Z1, (R11)
-	VMOVUPD      Z2, 128(R11)
-	VMOVUPD      Z3, 64(R11)
-	VMOVUPD      Z4, 192(R11)
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         24(SP), R10
-	VBROADCASTSD 8(R10), Z3
-	VMULPD       (R8)(DI*1), Z3, Z4
-	VSUBPD       Z4, Z1, Z1
-	VMULPD       128(R8)(DI*1), Z3, Z4
-	VSUBPD       Z4, Z2, Z2
-	VMOVUPD      Z1, (DX)
-	VMOVUPD      Z2, 64(DX)
-	ADDQ         $+128, DX
-	ADDQ         $+256, R8
-
-skip10:
-	TESTQ  $+1, R9
-	JEQ    skip13
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link14:
-	VBROADCASTSD (R10)(SI*8), Z3
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000080, R11, R11
-	IMULQ        24(AX), R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Z3, Z1
-	VFMADD231PD  64(R11), Z3, Z2
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link14
-	MOVQ         DI, BX
-	ADDQ         R8, BX
-	SUBQ         8(SP), BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, R9
-	ADDQ         32(SP), R9
-	VBROADCASTSD 8(R9), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	CMPQ         56(SP), $+0
-	JEQ          skip15
-	MOVQ         $0x0000000000000001, R9
-	IMULQ        BX, R9
-	SHRQ         $0x01, R9
-	ADDQ         56(SP), R9
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R9)
-
-skip15:
-	VMOVUPD      Z1, (SI)
-	VMOVUPD      Z2, 64(SI)
-	VMULPD       Z3, Z1, Z1
-	IMUL3Q       $0x00000010, CX, BX
-	ADDQ         24(SP), BX
-	VBROADCASTSD 8(BX), Z2
-	VMULPD       (R8)(DI*1), Z2, Z4
-	VSUBPD       Z4, Z1, Z1
-	VMOVUPD      Z1, (DX)
-	ADDQ         $+64, DX
-	ADDQ         $+128, R8
-
-skip13:
-	IMUL3Q $0x00000001, CX, DX
-	IMULQ  24(AX), DX
-	IMUL3Q $0x00000040, DX, DX
-	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   456(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip16
-
-backward17:
-	VBROADCASTSD (BX), Z1
-	VBROADCASTSD 8(BX), Z2
-	VBROADCASTSD 16(BX), Z3
-	VBROADCASTSD 24(BX), Z4
-	VBROADCASTSD 32(BX), Z5
-	VBROADCASTSD 40(BX), Z6
-	VBROADCASTSD 48(BX), Z7
-	VBROADCASTSD 56(BX), Z8
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features18:
-	VMOVUPD     (DI), Z9
-	VXORPD      X10, X10, X10
-	VFMADD231PD (DX), Z1, Z9
-	VFMADD231PD 64(DX), Z2, Z10
-	VFMADD231PD 128(DX), Z3, Z9
-	VFMADD231PD 192(DX), Z4, Z10
-	VFMADD231PD 256(DX), Z5, Z9
-	VFMADD231PD 320(DX), Z6, Z10
-	VFMADD231PD 384(DX), Z7, Z9
-	VFMADD231PD 448(DX), Z8, Z10
-	VADDPD      Z10, Z9, Z9
-	VMOVUPD     Z9, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+512, DX
-	DECQ        R8
-	JNE         features18
-	ADDQ        $+64, BX
-	SUBQ        $+8, SI
-	JGE         backward17
-
-skip16:
-	TESTQ        $+4, SI
-	JEQ          skip19
-	VBROADCASTSD (BX), Z1
-	VBROADCASTSD 8(BX), Z2
-	VBROADCASTSD 16(BX), Z3
-	VBROADCASTSD 24(BX), Z4
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features20:
-	VMOVUPD     (DI), Z5
-	VFMADD231PD (DX), Z1, Z5
-	VFMADD231PD 64(DX), Z2, Z5
-	VFMADD231PD 128(DX), Z3, Z5
-	VFMADD231PD 192(DX), Z4, Z5
-	VMOVUPD     Z5, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+256, DX
-	DECQ        R8
-	JNE         features20
-	ADDQ        $+32, BX
-
-skip19:
-	TESTQ        $+2, SI
-	JEQ          skip21
-	VBROADCASTSD (BX), Z1
-	VBROADCASTSD 8(BX), Z2
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features22:
-	VMOVUPD     (DI), Z3
-	VFMADD231PD (DX), Z1, Z3
-	VFMADD231PD 64(DX), Z2, Z3
-	VMOVUPD     Z3, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+128, DX
-	DECQ        R8
-	JNE         features22
-	ADDQ        $+16, BX
-
-skip21:
-	TESTQ        $+1, SI
-	JEQ          skip23
-	VBROADCASTSD (BX), Z1
-	MOVQ         480(AX), SI
-	MOVQ         24(AX), DI
-
-features24:
-	VMOVUPD     (SI), Z2
-	VFMADD231PD (DX), Z1, Z2
-	VMOVUPD     Z2, (SI)
-	ADDQ        $+64, SI
-	ADDQ        $+64, DX
-	DECQ        DI
-	JNE         features24
-	ADDQ        $+8, BX
-
-skip23:
-	IMUL3Q $0x00000080, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   16(SP), DX
-	MOVQ   480(AX), BX
-	MOVQ   24(AX), SI
-
-finish25:
-	VMOVUPD  (BX), Z1
-	VXORPD   X2, X2, X2
-	VMOVUPD  Z2, (BX)
-	VADDPD   64(DX), Z1, Z1
-	VMOVUPD  Z1, 64(DX)
-	ADDQ     $+64, BX
-	ADDQ     $+128, DX
-	DECQ     SI
-	JNE      finish25
-	ADDQ     $+1, CX
-	CMPQ     CX, 16(AX)
-	JLT      agent3
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     208(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·trackingGramSoloNarrowAVX512(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ    8(AX), CX
-	MOVQ    272(AX), DX
-	VMOVUPD (DX), Y0
-
-agent3:
-	MOVQ    136(AX), DX
-	MOVLQZX (DX)(CX*4), BX
-	MOVLQZX 4(DX)(CX*4), DX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), SI
-	VXORPD  X1, X1, X1
-	MOVQ    BX, DI
-	MOVQ    160(AX), R8
-	MOVQ    40(SP), R9
-
-link5:
-	VMOVSD      (R9)(DI*8), X2
-	MOVLQZX     (R8)(DI*4), R10
-	ADDQ        R10, R10
-	VMOVSD      (SI)(R10*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, DI
-	CMPQ        DI, DX
-	JLT         link5
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, SI
-	ADDQ        32(SP), SI
-	VMOVSD      X1, (SI)
-	VMOVSD      X2, 8(SI)
-
-skip4:
-	IMUL3Q $0x00000040, CX, SI
-	MOVQ   8(SP), DI
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   160(AX), R8
-	MOVQ   40(SP), R9
-
-link6:
-	VBROADCASTSD (R9)(BX*8), Y3
-	MOVLQZX      (R8)(BX*4), R10
-	IMUL3Q       $0x00000040, R10, R10
-	ADDQ         DI, R10
-	VFMADD231PD  (R10), Y3, Y1
-	VFMADD231PD  32(R10), Y3, Y2
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JLT          link6
-	MOVQ         SI, DX
-	MOVQ         16(SP), BX
-	ADDQ         DX, BX
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip7
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        DX, R8
-	SHRQ         $0x01, R8
-	ADDQ         56(SP), R8
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R8)
-
-skip7:
-	VMOVUPD      Y1, (BX)
-	VMULPD       Y3, Y1, Y1
-	IMUL3Q       $0x00000010, CX, DX
-	ADDQ         24(SP), DX
-	VBROADCASTSD 8(DX), Y4
-	VMULPD       (DI)(SI*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	IMUL3Q       $0x00000080, CX, DX
-	ADDQ         312(AX), DX
-	VPERMPD      $0x00, Y1, Y3
-	VFMADD231PD  (DX), Y3, Y2
-	VPERMPD      $0x55, Y1, Y3
-	VFMADD231PD  32(DX), Y3, Y2
-	VPERMPD      $0xaa, Y1, Y3
-	VFMADD231PD  64(DX), Y3, Y2
-	VPERMPD      $0xff, Y1, Y3
-	VFMADD231PD  96(DX), Y3, Y2
-	VMOVUPD      Y2, 32(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·trackingDenseAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-	MOVQ 504(AX), DX
-	MOVQ DX, 88(SP)
-	ADDQ $+4096, 88(SP)
-
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
-	VMOVUPD (BX), Z0
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X1, X1, X1
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X2
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X1, (R8)
-	VMOVSD      X2, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000080, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Z9
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z9, Z1
-	VFMADD231PD  64(R14), Z9, Z5
-	VFMADD231PD  128(R14), Z9, Z2
-	VFMADD231PD  192(R14), Z9, Z6
-	VFMADD231PD  256(R14), Z9, Z3
-	VFMADD231PD  320(R14), Z9, Z7
-	VFMADD231PD  384(R14), Z9, Z4
-	VFMADD231PD  448(R14), Z9, Z8
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R13)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R13)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R13)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R13)
-
-skip10:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 256(R12)
-	VMOVUPD      Z4, 384(R12)
-	VMOVUPD      Z5, 64(R12)
-	VMOVUPD      Z6, 192(R12)
-	VMOVUPD      Z7, 320(R12)
-	VMOVUPD      Z8, 448(R12)
-	VBROADCASTSD 432(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	VMOVUPD      Z1, (BX)
-	VMOVUPD      Z2, 64(BX)
-	VMOVUPD      Z3, 128(BX)
-	VMOVUPD      Z4, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+512, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Z5
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z5, Z1
-	VFMADD231PD  64(R14), Z5, Z3
-	VFMADD231PD  128(R14), Z5, Z2
-	VFMADD231PD  192(R14), Z5, Z4
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (R13)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(R13)
-
-skip13:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 64(R12)
-	VMOVUPD      Z4, 192(R12)
-	VBROADCASTSD 432(AX), Z3
-	VMULPD       Z3, Z5, Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	VMOVUPD      Z1, (BX)
-	VMOVUPD      Z2, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+256, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Z3
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000080, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Z3, Z1
-	VFMADD231PD  64(R12), Z3, Z2
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	SHRQ         $0x01, R8
-	ADDQ         56(SP), R8
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R8)
-
-skip16:
-	VMOVUPD      Z1, (DI)
-	VMOVUPD      Z2, 64(DI)
-	VBROADCASTSD 432(AX), Z2
-	VMULPD       Z2, Z3, Z3
-	VMULPD       Z3, Z1, Z1
-	VMOVUPD      Z1, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+128, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000008, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip17
-
-forward18:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features19:
-	VMOVUPD          (DI), Z9
-	VFMADD231PD.BCST (SI), Z9, Z1
-	VFMADD231PD.BCST 8(SI), Z9, Z2
-	VFMADD231PD.BCST 16(SI), Z9, Z3
-	VFMADD231PD.BCST 24(SI), Z9, Z4
-	VFMADD231PD.BCST 32(SI), Z9, Z5
-	VFMADD231PD.BCST 40(SI), Z9, Z6
-	VFMADD231PD.BCST 48(SI), Z9, Z7
-	VFMADD231PD.BCST 56(SI), Z9, Z8
-	ADDQ             $+64, DI
-	ADDQ             $+64, SI
-	DECQ             R8
-	JNE              features19
-	VMOVUPD          Z1, (DX)
-	VMOVUPD          Z2, 64(DX)
-	VMOVUPD          Z3, 128(DX)
-	VMOVUPD          Z4, 192(DX)
-	VMOVUPD          Z5, 256(DX)
-	VMOVUPD          Z6, 320(DX)
-	VMOVUPD          Z7, 384(DX)
-	VMOVUPD          Z8, 448(DX)
-	ADDQ             $+512, DX
-	SUBQ             $+8, BX
-	JGE              forward18
-
-skip17:
-	TESTQ  $+4, BX
-	JEQ    skip20
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features21:
-	VMOVUPD          (DI), Z5
-	VFMADD231PD.BCST (SI), Z5, Z1
-	VFMADD231PD.BCST 8(SI), Z5, Z2
-	VFMADD231PD.BCST 16(SI), Z5, Z3
-	VFMADD231PD.BCST 24(SI), Z5, Z4
-	ADDQ             $+64, DI
-	ADDQ             $+32, SI
-	DECQ             R8
-	JNE              features21
-	VMOVUPD          Z1, (DX)
-	VMOVUPD          Z2, 64(DX)
-	VMOVUPD          Z3, 128(DX)
-	VMOVUPD          Z4, 192(DX)
-	ADDQ             $+256, DX
-
-skip20:
-	TESTQ  $+2, BX
-	JEQ    skip22
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features23:
-	VMOVUPD          (DI), Z3
-	VFMADD231PD.BCST (SI), Z3, Z1
-	VFMADD231PD.BCST 8(SI), Z3, Z2
-	ADDQ             $+64, DI
-	ADDQ             $+16, SI
-	DECQ             R8
-	JNE              features23
-	VMOVUPD          Z1, (DX)
-	VMOVUPD          Z2, 64(DX)
-	ADDQ             $+128, DX
-
-skip22:
-	TESTQ  $+1, BX
-	JEQ    skip24
-	VXORPD X1, X1, X1
-	MOVQ   456(AX), BX
-	MOVQ   24(AX), DI
-
-features25:
-	VMOVUPD          (BX), Z2
-	VFMADD231PD.BCST (SI), Z2, Z1
-	ADDQ             $+64, BX
-	ADDQ             $+8, SI
-	DECQ             DI
-	JNE              features25
-	VMOVUPD          Z1, (DX)
-	ADDQ             $+64, DX
-
-skip24:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip26
-	CMPQ CX, 16(AX)
-	JLT  agent4
-
-skip26:
-	CMPB 448(AX), $0x00
-	JEQ  skip27
-	MOVQ 504(AX), BX
-
-sigmoids28:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids28
-
-skip27:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent29:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000008, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip30
-
-backward31:
-	VMOVUPD (DX), Z0
-	VMOVUPD 64(DX), Z1
-	VMOVUPD 128(DX), Z2
-	VMOVUPD 192(DX), Z3
-	VMOVUPD 256(DX), Z4
-	VMOVUPD 320(DX), Z5
-	VMOVUPD 384(DX), Z6
-	VMOVUPD 448(DX), Z7
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features32:
-	VMOVUPD          (DI), Z8
-	VXORPD           X9, X9, X9
-	VFMADD231PD.BCST (SI), Z0, Z8
-	VFMADD231PD.BCST 8(SI), Z1, Z9
-	VFMADD231PD.BCST 16(SI), Z2, Z8
-	VFMADD231PD.BCST 24(SI), Z3, Z9
-	VFMADD231PD.BCST 32(SI), Z4, Z8
-	VFMADD231PD.BCST 40(SI), Z5, Z9
-	VFMADD231PD.BCST 48(SI), Z6, Z8
-	VFMADD231PD.BCST 56(SI), Z7, Z9
-	VADDPD           Z9, Z8, Z8
-	VMOVUPD          Z8, (DI)
-	ADDQ             $+64, DI
-	ADDQ             $+64, SI
-	DECQ             R8
-	JNE              features32
-	ADDQ             $+512, DX
-	SUBQ             $+8, BX
-	JGE              backward31
-
-skip30:
-	TESTQ   $+4, BX
-	JEQ     skip33
-	VMOVUPD (DX), Z0
-	VMOVUPD 64(DX), Z1
-	VMOVUPD 128(DX), Z2
-	VMOVUPD 192(DX), Z3
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features34:
-	VMOVUPD          (DI), Z4
-	VFMADD231PD.BCST (SI), Z0, Z4
-	VFMADD231PD.BCST 8(SI), Z1, Z4
-	VFMADD231PD.BCST 16(SI), Z2, Z4
-	VFMADD231PD.BCST 24(SI), Z3, Z4
-	VMOVUPD          Z4, (DI)
-	ADDQ             $+64, DI
-	ADDQ             $+32, SI
-	DECQ             R8
-	JNE              features34
-	ADDQ             $+256, DX
-
-skip33:
-	TESTQ   $+2, BX
-	JEQ     skip35
-	VMOVUPD (DX), Z0
-	VMOVUPD 64(DX), Z1
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features36:
-	VMOVUPD          (DI), Z2
-	VFMADD231PD.BCST (SI), Z0, Z2
-	VFMADD231PD.BCST 8(SI), Z1, Z2
-	VMOVUPD          Z2, (DI)
-	ADDQ             $+64, DI
-	ADDQ             $+16, SI
-	DECQ             R8
-	JNE              features36
-	ADDQ             $+128, DX
-
-skip35:
-	TESTQ   $+1, BX
-	JEQ     skip37
-	VMOVUPD (DX), Z0
-	MOVQ    480(AX), BX
-	MOVQ    24(AX), DI
-
-features38:
-	VMOVUPD          (BX), Z1
-	VFMADD231PD.BCST (SI), Z0, Z1
-	VMOVUPD          Z1, (BX)
-	ADDQ             $+64, BX
-	ADDQ             $+8, SI
-	DECQ             DI
-	JNE              features38
-	ADDQ             $+64, DX
-
-skip37:
-	IMUL3Q       $0x00000080, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish39:
-	VMOVUPD     (DI), Z1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Z2, (DI)
-	VFMADD231PD (BX), Z0, Z1
-	VSUBPD      (SI), Z1, Z2
-	VMOVUPD     Z1, (SI)
-	VADDPD      64(BX), Z2, Z2
-	VMOVUPD     Z2, 64(BX)
-	ADDQ        $+64, DI
-	ADDQ        $+128, BX
-	ADDQ        $+64, SI
-	DECQ        R8
-	JNE         finish39
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent29
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·trackingDenseNarrowAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-	MOVQ 504(AX), DX
-	MOVQ DX, 88(SP)
-	ADDQ $+4096, 88(SP)
-
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
-	VMOVUPD (BX), Z0
-
-agent4:
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), DI
-	VXORPD  X1, X1, X1
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link6:
-	VMOVSD      (R10)(R8*8), X2
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X1, (DI)
-	VMOVSD      X2, 8(DI)
-
-skip5:
-	IMUL3Q $0x00000200, CX, DI
-	MOVQ   8(SP), R8
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link7:
-	VBROADCASTSD (R10)(SI*8), Z9
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000200, R11, R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Z9, Z1
-	VFMADD231PD  64(R11), Z9, Z5
-	VFMADD231PD  128(R11), Z9, Z2
-	VFMADD231PD  192(R11), Z9, Z6
-	VFMADD231PD  256(R11), Z9, Z3
-	VFMADD231PD  320(R11), Z9, Z7
-	VFMADD231PD  384(R11), Z9, Z4
-	VFMADD231PD  448(R11), Z9, Z8
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link7
-	MOVQ         DI, BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, DI
-	ADDQ         32(SP), DI
-	VBROADCASTSD 8(DI), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip8
-	MOVQ         $0x0000000000000001, DI
-	IMULQ        BX, DI
-	SHRQ         $0x01, DI
-	ADDQ         56(SP), DI
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (DI)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(DI)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(DI)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(DI)
-
-skip8:
-	VMOVUPD      Z1, (SI)
-	VMOVUPD      Z2, 128(SI)
-	VMOVUPD      Z3, 256(SI)
-	VMOVUPD      Z4, 384(SI)
-	VMOVUPD      Z5, 64(SI)
-	VMOVUPD      Z6, 192(SI)
-	VMOVUPD      Z7, 320(SI)
-	VMOVUPD      Z8, 448(SI)
-	VBROADCASTSD 432(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	MOVQ         384(AX), BX
-	MOVLQZX      (BX)(CX*4), SI
-	MOVLQZX      4(BX)(CX*4), BX
-	SUBQ         SI, BX
-	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	SUBQ         $+8, BX
-	JLT          skip9
-
-forward10:
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VXORPD           X8, X8, X8
-	VXORPD           X9, X9, X9
-	VXORPD           X10, X10, X10
-	VXORPD           X11, X11, X11
-	VXORPD           X12, X12, X12
-	VFMADD231PD.BCST (SI), Z1, Z5
-	VFMADD231PD.BCST 8(SI), Z1, Z6
-	VFMADD231PD.BCST 16(SI), Z1, Z7
-	VFMADD231PD.BCST 24(SI), Z1, Z8
-	VFMADD231PD.BCST 32(SI), Z1, Z9
-	VFMADD231PD.BCST 40(SI), Z1, Z10
-	VFMADD231PD.BCST 48(SI), Z1, Z11
-	VFMADD231PD.BCST 56(SI), Z1, Z12
-	VFMADD231PD.BCST 64(SI), Z2, Z5
-	VFMADD231PD.BCST 72(SI), Z2, Z6
-	VFMADD231PD.BCST 80(SI), Z2, Z7
-	VFMADD231PD.BCST 88(SI), Z2, Z8
-	VFMADD231PD.BCST 96(SI), Z2, Z9
-	VFMADD231PD.BCST 104(SI), Z2, Z10
-	VFMADD231PD.BCST 112(SI), Z2, Z11
-	VFMADD231PD.BCST 120(SI), Z2, Z12
-	VFMADD231PD.BCST 128(SI), Z3, Z5
-	VFMADD231PD.BCST 136(SI), Z3, Z6
-	VFMADD231PD.BCST 144(SI), Z3, Z7
-	VFMADD231PD.BCST 152(SI), Z3, Z8
-	VFMADD231PD.BCST 160(SI), Z3, Z9
-	VFMADD231PD.BCST 168(SI), Z3, Z10
-	VFMADD231PD.BCST 176(SI), Z3, Z11
-	VFMADD231PD.BCST 184(SI), Z3, Z12
-	VFMADD231PD.BCST 192(SI), Z4, Z5
-	VFMADD231PD.BCST 200(SI), Z4, Z6
-	VFMADD231PD.BCST 208(SI), Z4, Z7
-	VFMADD231PD.BCST 216(SI), Z4, Z8
-	VFMADD231PD.BCST 224(SI), Z4, Z9
-	VFMADD231PD.BCST 232(SI), Z4, Z10
-	VFMADD231PD.BCST 240(SI), Z4, Z11
-	VFMADD231PD.BCST 248(SI), Z4, Z12
-	ADDQ             $+256, SI
-	VMOVUPD          Z5, (DX)
-	VMOVUPD          Z6, 64(DX)
-	VMOVUPD          Z7, 128(DX)
-	VMOVUPD          Z8, 192(DX)
-	VMOVUPD          Z9, 256(DX)
-	VMOVUPD          Z10, 320(DX)
-	VMOVUPD          Z11, 384(DX)
-	VMOVUPD          Z12, 448(DX)
-	ADDQ             $+512, DX
-	SUBQ             $+8, BX
-	JGE              forward10
-
-skip9:
-	TESTQ            $+4, BX
-	JEQ              skip11
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VXORPD           X8, X8, X8
-	VFMADD231PD.BCST (SI), Z1, Z5
-	VFMADD231PD.BCST 8(SI), Z1, Z6
-	VFMADD231PD.BCST 16(SI), Z1, Z7
-	VFMADD231PD.BCST 24(SI), Z1, Z8
-	VFMADD231PD.BCST 32(SI), Z2, Z5
-	VFMADD231PD.BCST 40(SI), Z2, Z6
-	VFMADD231PD.BCST 48(SI), Z2, Z7
-	VFMADD231PD.BCST 56(SI), Z2, Z8
-	VFMADD231PD.BCST 64(SI), Z3, Z5
-	VFMADD231PD.BCST 72(SI), Z3, Z6
-	VFMADD231PD.BCST 80(SI), Z3, Z7
-	VFMADD231PD.BCST 88(SI), Z3, Z8
-	VFMADD231PD.BCST 96(SI), Z4, Z5
-	VFMADD231PD.BCST 104(SI), Z4, Z6
-	VFMADD231PD.BCST 112(SI), Z4, Z7
-	VFMADD231PD.BCST 120(SI), Z4, Z8
-	ADDQ             $+128, SI
-	VMOVUPD          Z5, (DX)
-	VMOVUPD          Z6, 64(DX)
-	VMOVUPD          Z7, 128(DX)
-	VMOVUPD          Z8, 192(DX)
-	ADDQ             $+256, DX
-
-skip11:
-	TESTQ            $+2, BX
-	JEQ              skip12
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VFMADD231PD.BCST (SI), Z1, Z5
-	VFMADD231PD.BCST 8(SI), Z1, Z6
-	VFMADD231PD.BCST 16(SI), Z2, Z5
-	VFMADD231PD.BCST 24(SI), Z2, Z6
-	VFMADD231PD.BCST 32(SI), Z3, Z5
-	VFMADD231PD.BCST 40(SI), Z3, Z6
-	VFMADD231PD.BCST 48(SI), Z4, Z5
-	VFMADD231PD.BCST 56(SI), Z4, Z6
-	ADDQ             $+64, SI
-	VMOVUPD          Z5, (DX)
-	VMOVUPD          Z6, 64(DX)
-	ADDQ             $+128, DX
-
-skip12:
-	TESTQ            $+1, BX
-	JEQ              skip13
-	VXORPD           X5, X5, X5
-	VFMADD231PD.BCST (SI), Z1, Z5
-	VFMADD231PD.BCST 8(SI), Z2, Z5
-	VFMADD231PD.BCST 16(SI), Z3, Z5
-	VFMADD231PD.BCST 24(SI), Z4, Z5
-	ADDQ             $+32, SI
-	VMOVUPD          Z5, (DX)
-	ADDQ             $+64, DX
-
-skip13:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip14
-	CMPQ CX, 16(AX)
-	JLT  agent4
-
-skip14:
-	CMPB 448(AX), $0x00
-	JEQ  skip15
-	MOVQ 504(AX), BX
-
-sigmoids16:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids16
-
-skip15:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent17:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	SUBQ    $+8, BX
-	JLT     skip18
-
-backward19:
-	VMOVUPD          (DX), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 64(SI), Z8, Z1
-	VFMADD231PD.BCST 128(SI), Z8, Z2
-	VFMADD231PD.BCST 192(SI), Z8, Z3
-	VMOVUPD          64(DX), Z8
-	VFMADD231PD.BCST 8(SI), Z8, Z4
-	VFMADD231PD.BCST 72(SI), Z8, Z5
-	VFMADD231PD.BCST 136(SI), Z8, Z6
-	VFMADD231PD.BCST 200(SI), Z8, Z7
-	VMOVUPD          128(DX), Z8
-	VFMADD231PD.BCST 16(SI), Z8, Z0
-	VFMADD231PD.BCST 80(SI), Z8, Z1
-	VFMADD231PD.BCST 144(SI), Z8, Z2
-	VFMADD231PD.BCST 208(SI), Z8, Z3
-	VMOVUPD          192(DX), Z8
-	VFMADD231PD.BCST 24(SI), Z8, Z4
-	VFMADD231PD.BCST 88(SI), Z8, Z5
-	VFMADD231PD.BCST 152(SI), Z8, Z6
-	VFMADD231PD.BCST 216(SI), Z8, Z7
-	VMOVUPD          256(DX), Z8
-	VFMADD231PD.BCST 32(SI), Z8, Z0
-	VFMADD231PD.BCST 96(SI), Z8, Z1
-	VFMADD231PD.BCST 160(SI), Z8, Z2
-	VFMADD231PD.BCST 224(SI), Z8, Z3
-	VMOVUPD          320(DX), Z8
-	VFMADD231PD.BCST 40(SI), Z8, Z4
-	VFMADD231PD.BCST 104(SI), Z8, Z5
-	VFMADD231PD.BCST 168(SI), Z8, Z6
-	VFMADD231PD.BCST 232(SI), Z8, Z7
-	VMOVUPD          384(DX), Z8
-	VFMADD231PD.BCST 48(SI), Z8, Z0
-	VFMADD231PD.BCST 112(SI), Z8, Z1
-	VFMADD231PD.BCST 176(SI), Z8, Z2
-	VFMADD231PD.BCST 240(SI), Z8, Z3
-	VMOVUPD          448(DX), Z8
-	VFMADD231PD.BCST 56(SI), Z8, Z4
-	VFMADD231PD.BCST 120(SI), Z8, Z5
-	VFMADD231PD.BCST 184(SI), Z8, Z6
-	VFMADD231PD.BCST 248(SI), Z8, Z7
-	ADDQ             $+256, SI
-	ADDQ             $+512, DX
-	SUBQ             $+8, BX
-	JGE              backward19
-
-skip18:
-	TESTQ            $+4, BX
-	JEQ              skip20
-	VMOVUPD          (DX), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 32(SI), Z8, Z1
-	VFMADD231PD.BCST 64(SI), Z8, Z2
-	VFMADD231PD.BCST 96(SI), Z8, Z3
-	VMOVUPD          64(DX), Z8
-	VFMADD231PD.BCST 8(SI), Z8, Z4
-	VFMADD231PD.BCST 40(SI), Z8, Z5
-	VFMADD231PD.BCST 72(SI), Z8, Z6
-	VFMADD231PD.BCST 104(SI), Z8, Z7
-	VMOVUPD          128(DX), Z8
-	VFMADD231PD.BCST 16(SI), Z8, Z0
-	VFMADD231PD.BCST 48(SI), Z8, Z1
-	VFMADD231PD.BCST 80(SI), Z8, Z2
-	VFMADD231PD.BCST 112(SI), Z8, Z3
-	VMOVUPD          192(DX), Z8
-	VFMADD231PD.BCST 24(SI), Z8, Z4
-	VFMADD231PD.BCST 56(SI), Z8, Z5
-	VFMADD231PD.BCST 88(SI), Z8, Z6
-	VFMADD231PD.BCST 120(SI), Z8, Z7
-	ADDQ             $+128, SI
-	ADDQ             $+256, DX
-
-skip20:
-	TESTQ            $+2, BX
-	JEQ              skip21
-	VMOVUPD          (DX), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 16(SI), Z8, Z1
-	VFMADD231PD.BCST 32(SI), Z8, Z2
-	VFMADD231PD.BCST 48(SI), Z8, Z3
-	VMOVUPD          64(DX), Z8
-	VFMADD231PD.BCST 8(SI), Z8, Z4
-	VFMADD231PD.BCST 24(SI), Z8, Z5
-	VFMADD231PD.BCST 40(SI), Z8, Z6
-	VFMADD231PD.BCST 56(SI), Z8, Z7
-	ADDQ             $+64, SI
-	ADDQ             $+128, DX
-
-skip21:
-	TESTQ            $+1, BX
-	JEQ              skip22
-	VMOVUPD          (DX), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 8(SI), Z8, Z1
-	VFMADD231PD.BCST 16(SI), Z8, Z2
-	VFMADD231PD.BCST 24(SI), Z8, Z3
-	ADDQ             $+32, SI
-	ADDQ             $+64, DX
-
-skip22:
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z1
-	VADDPD       Z6, Z2, Z2
-	VADDPD       Z7, Z3, Z3
-	IMUL3Q       $0x00000200, CX, BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z4
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z5
-	VMULPD       Z5, Z4, Z4
-	IMUL3Q       $0x00000100, CX, SI
-	ADDQ         88(AX), SI
-	VFMADD231PD  (BX), Z4, Z0
-	VSUBPD       (SI), Z0, Z5
-	VMOVUPD      Z0, (SI)
-	VADDPD       64(BX), Z5, Z5
-	VMOVUPD      Z5, 64(BX)
-	VFMADD231PD  128(BX), Z4, Z1
-	VSUBPD       64(SI), Z1, Z0
-	VMOVUPD      Z1, 64(SI)
-	VADDPD       192(BX), Z0, Z0
-	VMOVUPD      Z0, 192(BX)
-	VFMADD231PD  256(BX), Z4, Z2
-	VSUBPD       128(SI), Z2, Z0
-	VMOVUPD      Z2, 128(SI)
-	VADDPD       320(BX), Z0, Z0
-	VMOVUPD      Z0, 320(BX)
-	VFMADD231PD  384(BX), Z4, Z3
-	VSUBPD       192(SI), Z3, Z0
-	VMOVUPD      Z3, 192(SI)
-	VADDPD       448(BX), Z0, Z0
-	VMOVUPD      Z0, 448(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent17
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·trackingDenseSoloAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-	MOVQ 504(AX), DX
-	MOVQ DX, 88(SP)
-	ADDQ $+4096, 88(SP)
-
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
-	VMOVUPD (BX), Z0
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X1, X1, X1
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X2
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X1, (R8)
-	VMOVSD      X2, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000080, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Z9
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z9, Z1
-	VFMADD231PD  64(R14), Z9, Z5
-	VFMADD231PD  128(R14), Z9, Z2
-	VFMADD231PD  192(R14), Z9, Z6
-	VFMADD231PD  256(R14), Z9, Z3
-	VFMADD231PD  320(R14), Z9, Z7
-	VFMADD231PD  384(R14), Z9, Z4
-	VFMADD231PD  448(R14), Z9, Z8
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R13)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R13)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R13)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R13)
-
-skip10:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 256(R12)
-	VMOVUPD      Z4, 384(R12)
-	VMOVUPD      Z5, 64(R12)
-	VMOVUPD      Z6, 192(R12)
-	VMOVUPD      Z7, 320(R12)
-	VMOVUPD      Z8, 448(R12)
-	VBROADCASTSD 432(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	VMOVUPD      Z1, (BX)
-	VMOVUPD      Z2, 64(BX)
-	VMOVUPD      Z3, 128(BX)
-	VMOVUPD      Z4, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+512, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Z5
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z5, Z1
-	VFMADD231PD  64(R14), Z5, Z3
-	VFMADD231PD  128(R14), Z5, Z2
-	VFMADD231PD  192(R14), Z5, Z4
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (R13)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(R13)
-
-skip13:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 64(R12)
-	VMOVUPD      Z4, 192(R12)
-	VBROADCASTSD 432(AX), Z3
-	VMULPD       Z3, Z5, Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	VMOVUPD      Z1, (BX)
-	VMOVUPD      Z2, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+256, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Z3
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000080, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Z3, Z1
-	VFMADD231PD  64(R12), Z3, Z2
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	SHRQ         $0x01, R8
-	ADDQ         56(SP), R8
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R8)
-
-skip16:
-	VMOVUPD      Z1, (DI)
-	VMOVUPD      Z2, 64(DI)
-	VBROADCASTSD 432(AX), Z2
-	VMULPD       Z2, Z3, Z3
-	VMULPD       Z3, Z1, Z1
-	VMOVUPD      Z1, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+128, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000040, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip17
-
-forward18:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features19:
-	VMOVUPD     (DI), Z9
-	VFMADD231PD (SI), Z9, Z1
-	VFMADD231PD 64(SI), Z9, Z2
-	VFMADD231PD 128(SI), Z9, Z3
-	VFMADD231PD 192(SI), Z9, Z4
-	VFMADD231PD 256(SI), Z9, Z5
-	VFMADD231PD 320(SI), Z9, Z6
-	VFMADD231PD 384(SI), Z9, Z7
-	VFMADD231PD 448(SI), Z9, Z8
-	ADDQ        $+64, DI
-	ADDQ        $+512, SI
-	DECQ        R8
-	JNE         features19
-	VUNPCKLPD   Z2, Z1, Z9
-	VUNPCKHPD   Z2, Z1, Z1
-	VADDPD      Z9, Z1, Z1
-	VUNPCKLPD   Z4, Z3, Z9
-	VUNPCKHPD   Z4, Z3, Z3
-	VADDPD      Z9, Z3, Z3
-	VSHUFF64X2  $0x88, Z3, Z1, Z9
-	VSHUFF64X2  $0xdd, Z3, Z1, Z1
-	VADDPD      Z9, Z1, Z1
-	VSHUFF64X2  $0x88, Z1, Z1, Z9
-	VSHUFF64X2  $0xdd, Z1, Z1, Z1
-	VADDPD      Z9, Z1, Z1
-	VMOVUPD     Y1, (DX)
-	VUNPCKLPD   Z6, Z5, Z1
-	VUNPCKHPD   Z6, Z5, Z5
-	VADDPD      Z1, Z5, Z5
-	VUNPCKLPD   Z8, Z7, Z1
-	VUNPCKHPD   Z8, Z7, Z7
-	VADDPD      Z1, Z7, Z7
-	VSHUFF64X2  $0x88, Z7, Z5, Z1
-	VSHUFF64X2  $0xdd, Z7, Z5, Z5
-	VADDPD      Z1, Z5, Z5
-	VSHUFF64X2  $0x88, Z5, Z5, Z1
-	VSHUFF64X2  $0xdd, Z5, Z5, Z5
-	VADDPD      Z1, Z5, Z5
-	VMOVUPD     Y5, 32(DX)
-	ADDQ        $+64, DX
-	SUBQ        $+8, BX
-	JGE         forward18
-
-skip17:
-	TESTQ  $+4, BX
-	JEQ    skip20
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   456(AX), BX
-	MOVQ   24(AX), DI
-
-features21:
-	VMOVUPD     (BX), Z5
-	VFMADD231PD (SI), Z5, Z1
-	VFMADD231PD 64(SI), Z5, Z2
-	VFMADD231PD 128(SI), Z5, Z3
-	VFMADD231PD 192(SI), Z5, Z4
-	ADDQ        $+64, BX
-	ADDQ        $+256, SI
-	DECQ        DI
-	JNE         features21
-	VUNPCKLPD   Z2, Z1, Z5
-	VUNPCKHPD   Z2, Z1, Z1
-	VADDPD      Z5, Z1, Z1
-	VUNPCKLPD   Z4, Z3, Z5
-	VUNPCKHPD   Z4, Z3, Z3
-	VADDPD      Z5, Z3, Z3
-	VSHUFF64X2  $0x88, Z3, Z1, Z5
-	VSHUFF64X2  $0xdd, Z3, Z1, Z1
-	VADDPD      Z5, Z1, Z1
-	VSHUFF64X2  $0x88, Z1, Z1, Z5
-	VSHUFF64X2  $0xdd, Z1, Z1, Z1
-	VADDPD      Z5, Z1, Z1
-	VMOVUPD     Y1, (DX)
-	ADDQ        $+32, DX
-
-skip20:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip22
-	CMPQ CX, 16(AX)
-	JLT  agent4
-
-skip22:
-	CMPB 448(AX), $0x00
-	JEQ  skip23
-	MOVQ 504(AX), BX
-
-sigmoids24:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids24
-
-skip23:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent25:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000040, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip26
-
-backward27:
-	VBROADCASTSD (DX), Z0
-	VBROADCASTSD 8(DX), Z1
-	VBROADCASTSD 16(DX), Z2
-	VBROADCASTSD 24(DX), Z3
-	VBROADCASTSD 32(DX), Z4
-	VBROADCASTSD 40(DX), Z5
-	VBROADCASTSD 48(DX), Z6
-	VBROADCASTSD 56(DX), Z7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features28:
-	VMOVUPD     (DI), Z8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (SI), Z0, Z8
-	VFMADD231PD 64(SI), Z1, Z9
-	VFMADD231PD 128(SI), Z2, Z8
-	VFMADD231PD 192(SI), Z3, Z9
-	VFMADD231PD 256(SI), Z4, Z8
-	VFMADD231PD 320(SI), Z5, Z9
-	VFMADD231PD 384(SI), Z6, Z8
-	VFMADD231PD 448(SI), Z7, Z9
-	VADDPD      Z9, Z8, Z8
-	VMOVUPD     Z8, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+512, SI
-	DECQ        R8
-	JNE         features28
-	ADDQ        $+64, DX
-	SUBQ        $+8, BX
-	JGE         backward27
-
-skip26:
-	TESTQ        $+4, BX
-	JEQ          skip29
-	VBROADCASTSD (DX), Z0
-	VBROADCASTSD 8(DX), Z1
-	VBROADCASTSD 16(DX), Z2
-	VBROADCASTSD 24(DX), Z3
-	MOVQ         480(AX), BX
-	MOVQ         24(AX), DI
-
-features30:
-	VMOVUPD     (BX), Z4
-	VFMADD231PD (SI), Z0, Z4
-	VFMADD231PD 64(SI), Z1, Z4
-	VFMADD231PD 128(SI), Z2, Z4
-	VFMADD231PD 192(SI), Z3, Z4
-	VMOVUPD     Z4, (BX)
-	ADDQ        $+64, BX
-	ADDQ        $+256, SI
-	DECQ        DI
-	JNE         features30
-	ADDQ        $+32, DX
-
-skip29:
-	IMUL3Q       $0x00000080, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish31:
-	VMOVUPD     (DI), Z1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Z2, (DI)
-	VFMADD231PD (BX), Z0, Z1
-	VSUBPD      (SI), Z1, Z2
-	VMOVUPD     Z1, (SI)
-	VADDPD      64(BX), Z2, Z2
-	VMOVUPD     Z2, 64(BX)
-	ADDQ        $+64, DI
-	ADDQ        $+128, BX
-	ADDQ        $+64, SI
-	DECQ        R8
-	JNE         finish31
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent25
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·trackingDenseSoloNarrowAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-	MOVQ 504(AX), DX
-	MOVQ DX, 88(SP)
-	ADDQ $+4096, 88(SP)
-
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
-	VMOVUPD (BX), Y0
-
-agent4:
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), DI
-	VXORPD  X1, X1, X1
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link6:
-	VMOVSD      (R10)(R8*8), X2
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X1, (DI)
-	VMOVSD      X2, 8(DI)
-
-skip5:
-	IMUL3Q $0x00000040, CX, DI
-	MOVQ   8(SP), R8
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link7:
-	VBROADCASTSD (R10)(SI*8), Y3
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000040, R11, R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Y3, Y1
-	VFMADD231PD  32(R11), Y3, Y2
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link7
-	MOVQ         DI, BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, DI
-	ADDQ         32(SP), DI
-	VBROADCASTSD 8(DI), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip8
-	MOVQ         $0x0000000000000001, DI
-	IMULQ        BX, DI
-	SHRQ         $0x01, DI
-	ADDQ         56(SP), DI
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (DI)
-
-skip8:
-	VMOVUPD      Y1, (SI)
-	VMOVUPD      Y2, 32(SI)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y3, Y3
-	VMULPD       Y3, Y1, Y1
-	MOVQ         384(AX), BX
-	MOVLQZX      (BX)(CX*4), SI
-	MOVLQZX      4(BX)(CX*4), BX
-	SUBQ         SI, BX
-	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	MOVQ         456(AX), DI
-	VMOVUPD      Y1, (DI)
-	VBROADCASTSD (DI), Z2
-	VBROADCASTSD 8(DI), Z3
-	VBROADCASTSD 16(DI), Z4
-	VBROADCASTSD 24(DI), Z5
-	LEAQ         (DX)(BX*8), BX
-
-panels9:
-	VMULPD      (SI), Z2, Z6
-	VFMADD231PD 64(SI), Z3, Z6
-	VFMADD231PD 128(SI), Z4, Z6
-	VFMADD231PD 192(SI), Z5, Z6
-	VMOVUPD     Z6, (DX)
-	ADDQ        $+256, SI
-	ADDQ        $+64, DX
-	CMPQ        DX, BX
-	JLT         panels9
-	INCQ        CX
-	CMPQ        DX, 88(SP)
-	JGE         skip10
-	CMPQ        CX, 16(AX)
-	JLT         agent4
-
-skip10:
-	CMPB 448(AX), $0x00
-	JEQ  skip11
-	MOVQ 504(AX), BX
-
-sigmoids12:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids12
-
-skip11:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent13:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	LEAQ    (DX)(BX*8), BX
-
-panels14:
-	VMOVUPD      (DX), Z4
-	VFMADD231PD  (SI), Z4, Z0
-	VFMADD231PD  64(SI), Z4, Z1
-	VFMADD231PD  128(SI), Z4, Z2
-	VFMADD231PD  192(SI), Z4, Z3
-	ADDQ         $+256, SI
-	ADDQ         $+64, DX
-	CMPQ         DX, BX
-	JLT          panels14
-	VUNPCKLPD    Z1, Z0, Z4
-	VUNPCKHPD    Z1, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VUNPCKLPD    Z3, Z2, Z4
-	VUNPCKHPD    Z3, Z2, Z2
-	VADDPD       Z4, Z2, Z2
-	VSHUFF64X2   $0x88, Z2, Z0, Z4
-	VSHUFF64X2   $0xdd, Z2, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z4
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	IMUL3Q       $0x00000040, CX, BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y1
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y2
-	VMULPD       Y2, Y1, Y1
-	IMUL3Q       $0x00000020, CX, SI
-	ADDQ         88(AX), SI
-	VFMADD231PD  (BX), Y1, Y0
-	VSUBPD       (SI), Y0, Y2
-	VMOVUPD      Y0, (SI)
-	VADDPD       32(BX), Y2, Y2
-	VMOVUPD      Y2, 32(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent13
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingSparseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·trackingSparseAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-	MOVQ 504(AX), DX
-	MOVQ DX, 88(SP)
-	ADDQ $+4096, 88(SP)
-
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
-	VMOVUPD (BX), Z0
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X1, X1, X1
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X2
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X1, (R8)
-	VMOVSD      X2, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000080, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Z9
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z9, Z1
-	VFMADD231PD  64(R14), Z9, Z5
-	VFMADD231PD  128(R14), Z9, Z2
-	VFMADD231PD  192(R14), Z9, Z6
-	VFMADD231PD  256(R14), Z9, Z3
-	VFMADD231PD  320(R14), Z9, Z7
-	VFMADD231PD  384(R14), Z9, Z4
-	VFMADD231PD  448(R14), Z9, Z8
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R13)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R13)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R13)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R13)
-
-skip10:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 256(R12)
-	VMOVUPD      Z4, 384(R12)
-	VMOVUPD      Z5, 64(R12)
-	VMOVUPD      Z6, 192(R12)
-	VMOVUPD      Z7, 320(R12)
-	VMOVUPD      Z8, 448(R12)
-	VBROADCASTSD 432(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	VMOVUPD      Z1, (BX)
-	VMOVUPD      Z2, 64(BX)
-	VMOVUPD      Z3, 128(BX)
-	VMOVUPD      Z4, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+512, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Z5
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z5, Z1
-	VFMADD231PD  64(R14), Z5, Z3
-	VFMADD231PD  128(R14), Z5, Z2
-	VFMADD231PD  192(R14), Z5, Z4
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (R13)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(R13)
-
-skip13:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 64(R12)
-	VMOVUPD      Z4, 192(R12)
-	VBROADCASTSD 432(AX), Z3
-	VMULPD       Z3, Z5, Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	VMOVUPD      Z1, (BX)
-	VMOVUPD      Z2, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+256, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Z3
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000080, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Z3, Z1
-	VFMADD231PD  64(R12), Z3, Z2
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	SHRQ         $0x01, R8
-	ADDQ         56(SP), R8
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R8)
-
-skip16:
-	VMOVUPD      Z1, (DI)
-	VMOVUPD      Z2, 64(DI)
-	VBROADCASTSD 432(AX), Z2
-	VMULPD       Z2, Z3, Z3
-	VMULPD       Z3, Z1, Z1
-	VMOVUPD      Z1, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+128, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows17:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	CMPQ    R11, R10
-	JGE     skip18
-
-entries19:
-	MOVLQZX      (R8)(R11*4), R12
-	VBROADCASTSD (DI)(R11*8), Z3
-	VFMADD231PD  (R9)(R12*1), Z3, Z1
-	MOVLQZX      4(R8)(R11*4), R12
-	VBROADCASTSD 8(DI)(R11*8), Z3
-	VFMADD231PD  (R9)(R12*1), Z3, Z2
-	ADDQ         $+2, R11
-	CMPQ         R11, R10
-	JLT          entries19
-
-skip18:
-	VADDPD  Z2, Z1, Z1
-	VMOVUPD Z1, (DX)
-	ADDQ    $+64, DX
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JLT     rows17
-	INCQ    CX
-	CMPQ    DX, 88(SP)
-	JGE     skip20
-	CMPQ    CX, 16(AX)
-	JLT     agent4
-
-skip20:
-	CMPB 448(AX), $0x00
-	JEQ  skip21
-	MOVQ 504(AX), BX
-
-sigmoids22:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids22
-
-skip21:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent23:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows24:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VMOVUPD (DX), Z0
-	CMPQ    R11, R10
-	JGE     skip25
-
-entries26:
-	MOVLQZX          (R8)(R11*4), R12
-	VMOVUPD          (R9)(R12*1), Z1
-	VFMADD231PD.BCST (DI)(R11*8), Z0, Z1
-	VMOVUPD          Z1, (R9)(R12*1)
-	MOVLQZX          4(R8)(R11*4), R12
-	VMOVUPD          (R9)(R12*1), Z1
-	VFMADD231PD.BCST 8(DI)(R11*8), Z0, Z1
-	VMOVUPD          Z1, (R9)(R12*1)
-	ADDQ             $+2, R11
-	CMPQ             R11, R10
-	JLT              entries26
-
-skip25:
-	ADDQ         $+64, DX
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          rows24
-	IMUL3Q       $0x00000080, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish27:
-	VMOVUPD     (DI), Z1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Z2, (DI)
-	VFMADD231PD (BX), Z0, Z1
-	VSUBPD      (SI), Z1, Z2
-	VMOVUPD     Z1, (SI)
-	VADDPD      64(BX), Z2, Z2
-	VMOVUPD     Z2, 64(BX)
-	ADDQ        $+64, DI
-	ADDQ        $+128, BX
-	ADDQ        $+64, SI
-	DECQ        R8
-	JNE         finish27
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent23
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingSparseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·trackingSparseSoloAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	MOVQ 8(AX), CX
-	MOVQ 504(AX), DX
-	MOVQ DX, 88(SP)
-	ADDQ $+4096, 88(SP)
-
-strip3:
-	MOVQ    CX, 72(SP)
-	MOVQ    504(AX), DX
-	MOVQ    272(AX), BX
-	VMOVUPD (BX), Z0
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X1, X1, X1
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X2
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X1, (R8)
-	VMOVSD      X2, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000080, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Z9
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z9, Z1
-	VFMADD231PD  64(R14), Z9, Z5
-	VFMADD231PD  128(R14), Z9, Z2
-	VFMADD231PD  192(R14), Z9, Z6
-	VFMADD231PD  256(R14), Z9, Z3
-	VFMADD231PD  320(R14), Z9, Z7
-	VFMADD231PD  384(R14), Z9, Z4
-	VFMADD231PD  448(R14), Z9, Z8
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R13)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R13)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R13)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R13)
-
-skip10:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 256(R12)
-	VMOVUPD      Z4, 384(R12)
-	VMOVUPD      Z5, 64(R12)
-	VMOVUPD      Z6, 192(R12)
-	VMOVUPD      Z7, 320(R12)
-	VMOVUPD      Z8, 448(R12)
-	VBROADCASTSD 432(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	VMOVUPD      Z1, (BX)
-	VMOVUPD      Z2, 64(BX)
-	VMOVUPD      Z3, 128(BX)
-	VMOVUPD      Z4, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+512, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Z5
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z5, Z1
-	VFMADD231PD  64(R14), Z5, Z3
-	VFMADD231PD  128(R14), Z5, Z2
-	VFMADD231PD  192(R14), Z5, Z4
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (R13)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(R13)
-
-skip13:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 64(R12)
-	VMOVUPD      Z4, 192(R12)
-	VBROADCASTSD 432(AX), Z3
-	VMULPD       Z3, Z5, Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	VMOVUPD      Z1, (BX)
-	VMOVUPD      Z2, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+256, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Z3
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000080, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Z3, Z1
-	VFMADD231PD  64(R12), Z3, Z2
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	SHRQ         $0x01, R8
-	ADDQ         56(SP), R8
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R8)
-
-skip16:
-	VMOVUPD      Z1, (DI)
-	VMOVUPD      Z2, 64(DI)
-	VBROADCASTSD 432(AX), Z2
-	VMULPD       Z2, Z3, Z3
-	VMULPD       Z3, Z1, Z1
-	VMOVUPD      Z1, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+128, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows17:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	CMPQ    R11, R10
-	JGE     skip18
-
-entries19:
-	MOVLQZX     (R8)(R11*4), R12
-	VMOVSD      (DI)(R11*8), X3
-	VMOVSD      (R9)(R12*1), X4
-	VFMADD231SD X4, X3, X1
-	MOVLQZX     4(R8)(R11*4), R12
-	VMOVSD      8(DI)(R11*8), X3
-	VMOVSD      (R9)(R12*1), X4
-	VFMADD231SD X4, X3, X2
-	ADDQ        $+2, R11
-	CMPQ        R11, R10
-	JLT         entries19
-
-skip18:
-	VADDPD X2, X1, X1
-	VMOVSD X1, (DX)
-	ADDQ   $+8, DX
-	ADDQ   $+1, SI
-	CMPQ   SI, BX
-	JLT    rows17
-	INCQ   CX
-	CMPQ   DX, 88(SP)
-	JGE    skip20
-	CMPQ   CX, 16(AX)
-	JLT    agent4
-
-skip20:
-	CMPB 448(AX), $0x00
-	JEQ  skip21
-	MOVQ 504(AX), BX
-
-sigmoids22:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids22
-
-skip21:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent23:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows24:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VMOVSD  (DX), X0
-	CMPQ    R11, R10
-	JGE     skip25
-
-entries26:
-	MOVLQZX     (R8)(R11*4), R12
-	VMOVSD      (R9)(R12*1), X1
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R9)(R12*1)
-	MOVLQZX     4(R8)(R11*4), R12
-	VMOVSD      (R9)(R12*1), X1
-	VMOVSD      8(DI)(R11*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R9)(R12*1)
-	ADDQ        $+2, R11
-	CMPQ        R11, R10
-	JLT         entries26
-
-skip25:
-	ADDQ         $+8, DX
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          rows24
-	IMUL3Q       $0x00000080, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         88(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish27:
-	VMOVUPD     (DI), Z1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Z2, (DI)
-	VFMADD231PD (BX), Z0, Z1
-	VSUBPD      (SI), Z1, Z2
-	VMOVUPD     Z1, (SI)
-	VADDPD      64(BX), Z2, Z2
-	VMOVUPD     Z2, 64(BX)
-	ADDQ        $+64, DI
-	ADDQ        $+128, BX
-	ADDQ        $+64, SI
-	DECQ        R8
-	JNE         finish27
-	ADDQ        $+1, CX
-	CMPQ        CX, 80(SP)
-	JLT         agent23
-	CMPQ        CX, 16(AX)
-	JLT         strip3
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        208(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientGramAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·subgradientGramAVX512(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Z2
-	VSQRTPD      Z1, Z1
-	VDIVPD       Z1, Z2, Z2
-	MOVQ         528(AX), CX
-	VMOVUPD      Z2, (CX)
-	MOVQ         8(AX), CX
-
-agent3:
-	MOVQ    456(AX), DX
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), DI
-	VXORPD  X0, X0, X0
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link5:
-	VMOVSD      (R10)(R8*8), X1
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link5
-	VMOVSD      constants<>+384(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X0, (DI)
-	VMOVSD      X1, 8(DI)
-
-skip4:
-	IMUL3Q $0x00000040, CX, DI
-	IMULQ  24(AX), DI
-	MOVQ   8(SP), R8
-	MOVQ   24(AX), R9
-	SUBQ   $+4, R9
-	JLT    skip6
-
-block7:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link8:
-	VBROADCASTSD (R12)(R10*8), Z4
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Z4, Z0
-	VFMADD231PD  64(R13), Z4, Z1
-	VFMADD231PD  128(R13), Z4, Z2
-	VFMADD231PD  192(R13), Z4, Z3
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link8
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip9
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z4, Z0, Z5
-	VMOVUPD      Z5, (R12)
-	VMULPD       Z4, Z1, Z5
-	VMOVUPD      Z5, 64(R12)
-	VMULPD       Z4, Z2, Z5
-	VMOVUPD      Z5, 128(R12)
-	VMULPD       Z4, Z3, Z5
-	VMOVUPD      Z5, 192(R12)
-
-skip9:
-	VMOVUPD Z0, (R11)
-	VMOVUPD Z1, 64(R11)
-	VMOVUPD Z2, 128(R11)
-	VMOVUPD Z3, 192(R11)
-	VMULPD  Z4, Z0, Z0
-	VMULPD  Z4, Z1, Z1
-	VMULPD  Z4, Z2, Z2
-	VMULPD  Z4, Z3, Z3
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, 64(DX)
-	VMOVUPD Z2, 128(DX)
-	VMOVUPD Z3, 192(DX)
-	ADDQ    $+256, DX
-	ADDQ    $+256, R8
-	SUBQ    $+4, R9
-	JGE     block7
-
-skip6:
-	TESTQ  $+2, R9
-	JEQ    skip10
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link11:
-	VBROADCASTSD (R12)(R10*8), Z2
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Z2, Z0
-	VFMADD231PD  64(R13), Z2, Z1
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link11
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z2
-	CMPQ         56(SP), $+0
-	JEQ          skip12
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z2, Z0, Z3
-	VMOVUPD      Z3, (R12)
-	VMULPD       Z2, Z1, Z3
-	VMOVUPD      Z3, 64(R12)
-
-skip12:
-	VMOVUPD Z0, (R11)
-	VMOVUPD Z1, 64(R11)
-	VMULPD  Z2, Z0, Z0
-	VMULPD  Z2, Z1, Z1
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, 64(DX)
-	ADDQ    $+128, DX
-	ADDQ    $+128, R8
-
-skip10:
-	TESTQ  $+1, R9
-	JEQ    skip13
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link14:
-	VBROADCASTSD (R10)(SI*8), Z1
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000040, R11, R11
-	IMULQ        24(AX), R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Z1, Z0
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link14
-	MOVQ         DI, BX
-	ADDQ         R8, BX
-	SUBQ         8(SP), BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, DI
-	ADDQ         32(SP), DI
-	VBROADCASTSD 8(DI), Z1
-	CMPQ         56(SP), $+0
-	JEQ          skip15
-	MOVQ         $0x0000000000000001, DI
-	IMULQ        BX, DI
-	ADDQ         56(SP), DI
-	VMULPD       Z1, Z0, Z2
-	VMOVUPD      Z2, (DI)
-
-skip15:
-	VMOVUPD Z0, (SI)
-	VMULPD  Z1, Z0, Z0
-	VMOVUPD Z0, (DX)
-	ADDQ    $+64, DX
-	ADDQ    $+64, R8
-
-skip13:
-	IMUL3Q $0x00000001, CX, DX
-	IMULQ  24(AX), DX
-	IMUL3Q $0x00000008, DX, DX
-	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   504(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip16
-
-forward17:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features18:
-	VMOVUPD          (DI), Z8
-	VFMADD231PD.BCST (DX), Z8, Z0
-	VFMADD231PD.BCST 8(DX), Z8, Z1
-	VFMADD231PD.BCST 16(DX), Z8, Z2
-	VFMADD231PD.BCST 24(DX), Z8, Z3
-	VFMADD231PD.BCST 32(DX), Z8, Z4
-	VFMADD231PD.BCST 40(DX), Z8, Z5
-	VFMADD231PD.BCST 48(DX), Z8, Z6
-	VFMADD231PD.BCST 56(DX), Z8, Z7
-	ADDQ             $+64, DI
-	ADDQ             $+64, DX
-	DECQ             R8
-	JNE              features18
-	VMOVUPD          Z0, (BX)
-	VMOVUPD          Z1, 64(BX)
-	VMOVUPD          Z2, 128(BX)
-	VMOVUPD          Z3, 192(BX)
-	VMOVUPD          Z4, 256(BX)
-	VMOVUPD          Z5, 320(BX)
-	VMOVUPD          Z6, 384(BX)
-	VMOVUPD          Z7, 448(BX)
-	ADDQ             $+512, BX
-	SUBQ             $+8, SI
-	JGE              forward17
-
-skip16:
-	TESTQ  $+4, SI
-	JEQ    skip19
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features20:
-	VMOVUPD          (DI), Z4
-	VFMADD231PD.BCST (DX), Z4, Z0
-	VFMADD231PD.BCST 8(DX), Z4, Z1
-	VFMADD231PD.BCST 16(DX), Z4, Z2
-	VFMADD231PD.BCST 24(DX), Z4, Z3
-	ADDQ             $+64, DI
-	ADDQ             $+32, DX
-	DECQ             R8
-	JNE              features20
-	VMOVUPD          Z0, (BX)
-	VMOVUPD          Z1, 64(BX)
-	VMOVUPD          Z2, 128(BX)
-	VMOVUPD          Z3, 192(BX)
-	ADDQ             $+256, BX
-
-skip19:
-	TESTQ  $+2, SI
-	JEQ    skip21
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features22:
-	VMOVUPD          (DI), Z2
-	VFMADD231PD.BCST (DX), Z2, Z0
-	VFMADD231PD.BCST 8(DX), Z2, Z1
-	ADDQ             $+64, DI
-	ADDQ             $+16, DX
-	DECQ             R8
-	JNE              features22
-	VMOVUPD          Z0, (BX)
-	VMOVUPD          Z1, 64(BX)
-	ADDQ             $+128, BX
-
-skip21:
-	TESTQ  $+1, SI
-	JEQ    skip23
-	VXORPD X0, X0, X0
-	MOVQ   456(AX), SI
-	MOVQ   24(AX), DI
-
-features24:
-	VMOVUPD          (SI), Z1
-	VFMADD231PD.BCST (DX), Z1, Z0
-	ADDQ             $+64, SI
-	ADDQ             $+8, DX
-	DECQ             DI
-	JNE              features24
-	VMOVUPD          Z0, (BX)
-	ADDQ             $+64, BX
-
-skip23:
-	IMUL3Q $0x00000040, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   16(SP), DX
-	IMUL3Q $0x00000008, CX, BX
-	IMULQ  24(AX), BX
-	ADDQ   408(AX), BX
-	MOVQ   504(AX), SI
-	MOVQ   24(AX), DI
-
-finish25:
-	VMOVUPD      (SI), Z0
-	VBROADCASTSD (BX), Z1
-	VADDPD       Z1, Z0, Z0
-	MOVQ         528(AX), R8
-	VMOVUPD      (R8), Z1
-	VFNMADD213PD (DX), Z1, Z0
-	VMOVUPD      Z0, (DX)
-	ADDQ         $+64, SI
-	ADDQ         $+64, DX
-	ADDQ         $+8, BX
-	DECQ         DI
-	JNE          finish25
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientGramNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·subgradientGramNarrowAVX512(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Z2
-	VSQRTPD      Z1, Z1
-	VDIVPD       Z1, Z2, Z2
-	MOVQ         528(AX), CX
-	VMOVUPD      Z2, (CX)
-	MOVQ         8(AX), CX
-
-agent3:
-	MOVQ    136(AX), DX
-	MOVLQZX (DX)(CX*4), BX
-	MOVLQZX 4(DX)(CX*4), DX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), SI
-	VXORPD  X0, X0, X0
-	MOVQ    BX, DI
-	MOVQ    160(AX), R8
-	MOVQ    40(SP), R9
-
-link5:
-	VMOVSD      (R9)(DI*8), X1
-	MOVLQZX     (R8)(DI*4), R10
-	ADDQ        R10, R10
-	VMOVSD      (SI)(R10*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, DI
-	CMPQ        DI, DX
-	JLT         link5
-	VMOVSD      constants<>+384(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, SI
-	ADDQ        32(SP), SI
-	VMOVSD      X0, (SI)
-	VMOVSD      X1, 8(SI)
-
-skip4:
-	IMUL3Q $0x00000100, CX, SI
-	MOVQ   8(SP), DI
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   160(AX), R8
-	MOVQ   40(SP), R9
-
-link6:
-	VBROADCASTSD (R9)(BX*8), Z4
-	MOVLQZX      (R8)(BX*4), R10
-	IMUL3Q       $0x00000100, R10, R10
-	ADDQ         DI, R10
-	VFMADD231PD  (R10), Z4, Z0
-	VFMADD231PD  64(R10), Z4, Z1
-	VFMADD231PD  128(R10), Z4, Z2
-	VFMADD231PD  192(R10), Z4, Z3
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JLT          link6
-	MOVQ         SI, DX
-	MOVQ         16(SP), BX
-	ADDQ         DX, BX
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip7
-	MOVQ         $0x0000000000000001, SI
-	IMULQ        DX, SI
-	ADDQ         56(SP), SI
-	VMULPD       Z4, Z0, Z5
-	VMOVUPD      Z5, (SI)
-	VMULPD       Z4, Z1, Z5
-	VMOVUPD      Z5, 64(SI)
-	VMULPD       Z4, Z2, Z5
-	VMOVUPD      Z5, 128(SI)
-	VMULPD       Z4, Z3, Z5
-	VMOVUPD      Z5, 192(SI)
-
-skip7:
-	VMOVUPD          Z0, (BX)
-	VMOVUPD          Z1, 64(BX)
-	VMOVUPD          Z2, 128(BX)
-	VMOVUPD          Z3, 192(BX)
-	VMULPD           Z4, Z0, Z0
-	VMULPD           Z4, Z1, Z1
-	VMULPD           Z4, Z2, Z2
-	VMULPD           Z4, Z3, Z3
-	IMUL3Q           $0x00000080, CX, DX
-	ADDQ             312(AX), DX
-	VXORPD           X4, X4, X4
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VFMADD231PD.BCST (DX), Z0, Z4
-	VFMADD231PD.BCST 8(DX), Z0, Z5
-	VFMADD231PD.BCST 16(DX), Z0, Z6
-	VFMADD231PD.BCST 24(DX), Z0, Z7
-	VFMADD231PD.BCST 32(DX), Z1, Z4
-	VFMADD231PD.BCST 40(DX), Z1, Z5
-	VFMADD231PD.BCST 48(DX), Z1, Z6
-	VFMADD231PD.BCST 56(DX), Z1, Z7
-	VFMADD231PD.BCST 64(DX), Z2, Z4
-	VFMADD231PD.BCST 72(DX), Z2, Z5
-	VFMADD231PD.BCST 80(DX), Z2, Z6
-	VFMADD231PD.BCST 88(DX), Z2, Z7
-	VFMADD231PD.BCST 96(DX), Z3, Z4
-	VFMADD231PD.BCST 104(DX), Z3, Z5
-	VFMADD231PD.BCST 112(DX), Z3, Z6
-	VFMADD231PD.BCST 120(DX), Z3, Z7
-	IMUL3Q           $0x00000100, CX, DX
-	ADDQ             16(SP), DX
-	IMUL3Q           $0x00000020, CX, BX
-	ADDQ             408(AX), BX
-	VBROADCASTSD     (BX), Z8
-	VADDPD           Z8, Z4, Z4
-	MOVQ             528(AX), SI
-	VMOVUPD          (SI), Z8
-	VFNMADD213PD     (DX), Z8, Z4
-	VMOVUPD          Z4, (DX)
-	VBROADCASTSD     8(BX), Z4
-	VADDPD           Z4, Z5, Z5
-	MOVQ             528(AX), SI
-	VMOVUPD          (SI), Z4
-	VFNMADD213PD     64(DX), Z4, Z5
-	VMOVUPD          Z5, 64(DX)
-	VBROADCASTSD     16(BX), Z4
-	VADDPD           Z4, Z6, Z6
-	MOVQ             528(AX), SI
-	VMOVUPD          (SI), Z4
-	VFNMADD213PD     128(DX), Z4, Z6
-	VMOVUPD          Z6, 128(DX)
-	VBROADCASTSD     24(BX), Z4
-	VADDPD           Z4, Z7, Z7
-	MOVQ             528(AX), BX
-	VMOVUPD          (BX), Z4
-	VFNMADD213PD     192(DX), Z4, Z7
-	VMOVUPD          Z7, 192(DX)
-	ADDQ             $+1, CX
-	CMPQ             CX, 16(AX)
-	JLT              agent3
-	MOVQ             8(SP), CX
-	MOVQ             16(SP), DX
-	MOVQ             CX, 16(SP)
-	MOVQ             DX, 8(SP)
-	MOVQ             24(SP), CX
-	MOVQ             32(SP), DX
-	MOVQ             CX, 32(SP)
-	MOVQ             DX, 24(SP)
-	MOVQ             208(AX), CX
-	IMUL3Q           $0x00000008, CX, CX
-	ADDQ             40(SP), CX
-	MOVQ             CX, 40(SP)
-	DECQ             64(SP)
-	JNE              step1
-	VLDMXCSR         (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientGramSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·subgradientGramSoloAVX512(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Z2
-	VSQRTPD      Z1, Z1
-	VDIVPD       Z1, Z2, Z2
-	MOVQ         528(AX), CX
-	VMOVUPD      Z2, (CX)
-	MOVQ         8(AX), CX
-
-agent3:
-	MOVQ    456(AX), DX
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), DI
-	VXORPD  X0, X0, X0
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link5:
-	VMOVSD      (R10)(R8*8), X1
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link5
-	VMOVSD      constants<>+384(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X0, (DI)
-	VMOVSD      X1, 8(DI)
-
-skip4:
-	IMUL3Q $0x00000040, CX, DI
-	IMULQ  24(AX), DI
-	MOVQ   8(SP), R8
-	MOVQ   24(AX), R9
-	SUBQ   $+4, R9
-	JLT    skip6
-
-block7:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link8:
-	VBROADCASTSD (R12)(R10*8), Z4
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Z4, Z0
-	VFMADD231PD  64(R13), Z4, Z1
-	VFMADD231PD  128(R13), Z4, Z2
-	VFMADD231PD  192(R13), Z4, Z3
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link8
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip9
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z4, Z0, Z5
-	VMOVUPD      Z5, (R12)
-	VMULPD       Z4, Z1, Z5
-	VMOVUPD      Z5, 64(R12)
-	VMULPD       Z4, Z2, Z5
-	VMOVUPD      Z5, 128(R12)
-	VMULPD       Z4, Z3, Z5
-	VMOVUPD      Z5, 192(R12)
-
-skip9:
-	VMOVUPD Z0, (R11)
-	VMOVUPD Z1, 64(R11)
-	VMOVUPD Z2, 128(R11)
-	VMOVUPD Z3, 192(R11)
-	VMULPD  Z4, Z0, Z0
-	VMULPD  Z4, Z1, Z1
-	VMULPD  Z4, Z2, Z2
-	VMULPD  Z4, Z3, Z3
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, 64(DX)
-	VMOVUPD Z2, 128(DX)
-	VMOVUPD Z3, 192(DX)
-	ADDQ    $+256, DX
-	ADDQ    $+256, R8
-	SUBQ    $+4, R9
-	JGE     block7
-
-skip6:
-	TESTQ  $+2, R9
-	JEQ    skip10
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   SI, R10
-	MOVQ   160(AX), R11
-	MOVQ   40(SP), R12
-
-link11:
-	VBROADCASTSD (R12)(R10*8), Z2
-	MOVLQZX      (R11)(R10*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        24(AX), R13
-	ADDQ         R8, R13
-	VFMADD231PD  (R13), Z2, Z0
-	VFMADD231PD  64(R13), Z2, Z1
-	ADDQ         $+1, R10
-	CMPQ         R10, BX
-	JLT          link11
-	MOVQ         DI, R10
-	ADDQ         R8, R10
-	SUBQ         8(SP), R10
-	MOVQ         16(SP), R11
-	ADDQ         R10, R11
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z2
-	CMPQ         56(SP), $+0
-	JEQ          skip12
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R10, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z2, Z0, Z3
-	VMOVUPD      Z3, (R12)
-	VMULPD       Z2, Z1, Z3
-	VMOVUPD      Z3, 64(R12)
-
-skip12:
-	VMOVUPD Z0, (R11)
-	VMOVUPD Z1, 64(R11)
-	VMULPD  Z2, Z0, Z0
-	VMULPD  Z2, Z1, Z1
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, 64(DX)
-	ADDQ    $+128, DX
-	ADDQ    $+128, R8
-
-skip10:
-	TESTQ  $+1, R9
-	JEQ    skip13
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link14:
-	VBROADCASTSD (R10)(SI*8), Z1
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000040, R11, R11
-	IMULQ        24(AX), R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Z1, Z0
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link14
-	MOVQ         DI, BX
-	ADDQ         R8, BX
-	SUBQ         8(SP), BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, DI
-	ADDQ         32(SP), DI
-	VBROADCASTSD 8(DI), Z1
-	CMPQ         56(SP), $+0
-	JEQ          skip15
-	MOVQ         $0x0000000000000001, DI
-	IMULQ        BX, DI
-	ADDQ         56(SP), DI
-	VMULPD       Z1, Z0, Z2
-	VMOVUPD      Z2, (DI)
-
-skip15:
-	VMOVUPD Z0, (SI)
-	VMULPD  Z1, Z0, Z0
-	VMOVUPD Z0, (DX)
-	ADDQ    $+64, DX
-	ADDQ    $+64, R8
-
-skip13:
-	IMUL3Q $0x00000001, CX, DX
-	IMULQ  24(AX), DX
-	IMUL3Q $0x00000040, DX, DX
-	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   456(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip16
-
-backward17:
-	VBROADCASTSD (BX), Z0
-	VBROADCASTSD 8(BX), Z1
-	VBROADCASTSD 16(BX), Z2
-	VBROADCASTSD 24(BX), Z3
-	VBROADCASTSD 32(BX), Z4
-	VBROADCASTSD 40(BX), Z5
-	VBROADCASTSD 48(BX), Z6
-	VBROADCASTSD 56(BX), Z7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features18:
-	VMOVUPD     (DI), Z8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (DX), Z0, Z8
-	VFMADD231PD 64(DX), Z1, Z9
-	VFMADD231PD 128(DX), Z2, Z8
-	VFMADD231PD 192(DX), Z3, Z9
-	VFMADD231PD 256(DX), Z4, Z8
-	VFMADD231PD 320(DX), Z5, Z9
-	VFMADD231PD 384(DX), Z6, Z8
-	VFMADD231PD 448(DX), Z7, Z9
-	VADDPD      Z9, Z8, Z8
-	VMOVUPD     Z8, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+512, DX
-	DECQ        R8
-	JNE         features18
-	ADDQ        $+64, BX
-	SUBQ        $+8, SI
-	JGE         backward17
-
-skip16:
-	TESTQ        $+4, SI
-	JEQ          skip19
-	VBROADCASTSD (BX), Z0
-	VBROADCASTSD 8(BX), Z1
-	VBROADCASTSD 16(BX), Z2
-	VBROADCASTSD 24(BX), Z3
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features20:
-	VMOVUPD     (DI), Z4
-	VFMADD231PD (DX), Z0, Z4
-	VFMADD231PD 64(DX), Z1, Z4
-	VFMADD231PD 128(DX), Z2, Z4
-	VFMADD231PD 192(DX), Z3, Z4
-	VMOVUPD     Z4, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+256, DX
-	DECQ        R8
-	JNE         features20
-	ADDQ        $+32, BX
-
-skip19:
-	TESTQ        $+2, SI
-	JEQ          skip21
-	VBROADCASTSD (BX), Z0
-	VBROADCASTSD 8(BX), Z1
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features22:
-	VMOVUPD     (DI), Z2
-	VFMADD231PD (DX), Z0, Z2
-	VFMADD231PD 64(DX), Z1, Z2
-	VMOVUPD     Z2, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+128, DX
-	DECQ        R8
-	JNE         features22
-	ADDQ        $+16, BX
-
-skip21:
-	TESTQ        $+1, SI
-	JEQ          skip23
-	VBROADCASTSD (BX), Z0
-	MOVQ         480(AX), SI
-	MOVQ         24(AX), DI
-
-features24:
-	VMOVUPD     (SI), Z1
-	VFMADD231PD (DX), Z0, Z1
-	VMOVUPD     Z1, (SI)
-	ADDQ        $+64, SI
-	ADDQ        $+64, DX
-	DECQ        DI
-	JNE         features24
-	ADDQ        $+8, BX
-
-skip23:
-	IMUL3Q $0x00000040, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   16(SP), DX
-	IMUL3Q $0x00000040, CX, BX
-	IMULQ  24(AX), BX
-	ADDQ   408(AX), BX
-	MOVQ   480(AX), SI
-	MOVQ   24(AX), DI
-
-finish25:
-	VMOVUPD      (SI), Z0
-	VXORPD       X1, X1, X1
-	VMOVUPD      Z1, (SI)
-	VADDPD       (BX), Z0, Z0
-	MOVQ         528(AX), R8
-	VMOVUPD      (R8), Z1
-	VFNMADD213PD (DX), Z1, Z0
-	VMOVUPD      Z0, (DX)
-	ADDQ         $+64, SI
-	ADDQ         $+64, DX
-	ADDQ         $+64, BX
-	DECQ         DI
-	JNE          finish25
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientGramSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·subgradientGramSoloNarrowAVX512(SB), NOSPLIT, $72-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+384(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         8(AX), CX
-
-agent3:
-	MOVQ    136(AX), DX
-	MOVLQZX (DX)(CX*4), BX
-	MOVLQZX 4(DX)(CX*4), DX
-	CMPB    264(AX), $0x00
-	JEQ     skip4
-	MOVQ    24(SP), SI
-	VXORPD  X0, X0, X0
-	MOVQ    BX, DI
-	MOVQ    160(AX), R8
-	MOVQ    40(SP), R9
-
-link5:
-	VMOVSD      (R9)(DI*8), X1
-	MOVLQZX     (R8)(DI*4), R10
-	ADDQ        R10, R10
-	VMOVSD      (SI)(R10*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, DI
-	CMPQ        DI, DX
-	JLT         link5
-	VMOVSD      constants<>+384(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, SI
-	ADDQ        32(SP), SI
-	VMOVSD      X0, (SI)
-	VMOVSD      X1, 8(SI)
-
-skip4:
-	IMUL3Q $0x00000020, CX, SI
-	MOVQ   8(SP), DI
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R8
-	MOVQ   40(SP), R9
-
-link6:
-	VBROADCASTSD (R9)(BX*8), Y1
-	MOVLQZX      (R8)(BX*4), R10
-	IMUL3Q       $0x00000020, R10, R10
-	ADDQ         DI, R10
-	VFMADD231PD  (R10), Y1, Y0
-	ADDQ         $+1, BX
-	CMPQ         BX, DX
-	JLT          link6
-	MOVQ         SI, DX
-	MOVQ         16(SP), BX
-	ADDQ         DX, BX
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip7
-	MOVQ         $0x0000000000000001, SI
-	IMULQ        DX, SI
-	ADDQ         56(SP), SI
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (SI)
-
-skip7:
-	VMOVUPD      Y0, (BX)
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000080, CX, DX
-	ADDQ         312(AX), DX
-	VXORPD       X1, X1, X1
-	VPERMPD      $0x00, Y0, Y2
-	VFMADD231PD  (DX), Y2, Y1
-	VPERMPD      $0x55, Y0, Y2
-	VFMADD231PD  32(DX), Y2, Y1
-	VPERMPD      $0xaa, Y0, Y2
-	VFMADD231PD  64(DX), Y2, Y1
-	VPERMPD      $0xff, Y0, Y2
-	VFMADD231PD  96(DX), Y2, Y1
-	IMUL3Q       $0x00000020, CX, DX
-	ADDQ         16(SP), DX
-	IMUL3Q       $0x00000020, CX, BX
-	ADDQ         408(AX), BX
-	VADDPD       (BX), Y1, Y1
-	MOVQ         528(AX), BX
-	VMOVUPD      (BX), Y2
-	VFNMADD213PD (DX), Y2, Y1
-	VMOVUPD      Y1, (DX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientDenseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·subgradientDenseAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Z2
-	VSQRTPD      Z1, Z1
-	VDIVPD       Z1, Z2, Z2
-	MOVQ         528(AX), CX
-	VMOVUPD      Z2, (CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Z4
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z4, Z0
-	VFMADD231PD  64(R14), Z4, Z1
-	VFMADD231PD  128(R14), Z4, Z2
-	VFMADD231PD  192(R14), Z4, Z3
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z4, Z0, Z5
-	VMOVUPD      Z5, (R13)
-	VMULPD       Z4, Z1, Z5
-	VMOVUPD      Z5, 64(R13)
-	VMULPD       Z4, Z2, Z5
-	VMOVUPD      Z5, 128(R13)
-	VMULPD       Z4, Z3, Z5
-	VMOVUPD      Z5, 192(R13)
-
-skip10:
-	VMOVUPD      Z0, (R12)
-	VMOVUPD      Z1, 64(R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 192(R12)
-	VBROADCASTSD 432(AX), Z5
-	VMULPD       Z5, Z4, Z4
-	VMULPD       Z4, Z0, Z0
-	VMULPD       Z4, Z1, Z1
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z4, Z3, Z3
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	VMOVUPD      Z2, 128(BX)
-	VMOVUPD      Z3, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+256, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Z2
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z2, Z0
-	VFMADD231PD  64(R14), Z2, Z1
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z2
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z2, Z0, Z3
-	VMOVUPD      Z3, (R13)
-	VMULPD       Z2, Z1, Z3
-	VMOVUPD      Z3, 64(R13)
-
-skip13:
-	VMOVUPD      Z0, (R12)
-	VMOVUPD      Z1, 64(R12)
-	VBROADCASTSD 432(AX), Z3
-	VMULPD       Z3, Z2, Z2
-	VMULPD       Z2, Z0, Z0
-	VMULPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Z1
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000040, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Z1, Z0
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Z1
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	ADDQ         56(SP), R8
-	VMULPD       Z1, Z0, Z2
-	VMOVUPD      Z2, (R8)
-
-skip16:
-	VMOVUPD      Z0, (DI)
-	VBROADCASTSD 432(AX), Z2
-	VMULPD       Z2, Z1, Z1
-	VMULPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000008, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip17
-
-forward18:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features19:
-	VMOVUPD          (DI), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 8(SI), Z8, Z1
-	VFMADD231PD.BCST 16(SI), Z8, Z2
-	VFMADD231PD.BCST 24(SI), Z8, Z3
-	VFMADD231PD.BCST 32(SI), Z8, Z4
-	VFMADD231PD.BCST 40(SI), Z8, Z5
-	VFMADD231PD.BCST 48(SI), Z8, Z6
-	VFMADD231PD.BCST 56(SI), Z8, Z7
-	ADDQ             $+64, DI
-	ADDQ             $+64, SI
-	DECQ             R8
-	JNE              features19
-	VMOVUPD          Z0, (DX)
-	VMOVUPD          Z1, 64(DX)
-	VMOVUPD          Z2, 128(DX)
-	VMOVUPD          Z3, 192(DX)
-	VMOVUPD          Z4, 256(DX)
-	VMOVUPD          Z5, 320(DX)
-	VMOVUPD          Z6, 384(DX)
-	VMOVUPD          Z7, 448(DX)
-	ADDQ             $+512, DX
-	SUBQ             $+8, BX
-	JGE              forward18
-
-skip17:
-	TESTQ  $+4, BX
-	JEQ    skip20
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features21:
-	VMOVUPD          (DI), Z4
-	VFMADD231PD.BCST (SI), Z4, Z0
-	VFMADD231PD.BCST 8(SI), Z4, Z1
-	VFMADD231PD.BCST 16(SI), Z4, Z2
-	VFMADD231PD.BCST 24(SI), Z4, Z3
-	ADDQ             $+64, DI
-	ADDQ             $+32, SI
-	DECQ             R8
-	JNE              features21
-	VMOVUPD          Z0, (DX)
-	VMOVUPD          Z1, 64(DX)
-	VMOVUPD          Z2, 128(DX)
-	VMOVUPD          Z3, 192(DX)
-	ADDQ             $+256, DX
-
-skip20:
-	TESTQ  $+2, BX
-	JEQ    skip22
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features23:
-	VMOVUPD          (DI), Z2
-	VFMADD231PD.BCST (SI), Z2, Z0
-	VFMADD231PD.BCST 8(SI), Z2, Z1
-	ADDQ             $+64, DI
-	ADDQ             $+16, SI
-	DECQ             R8
-	JNE              features23
-	VMOVUPD          Z0, (DX)
-	VMOVUPD          Z1, 64(DX)
-	ADDQ             $+128, DX
-
-skip22:
-	TESTQ  $+1, BX
-	JEQ    skip24
-	VXORPD X0, X0, X0
-	MOVQ   456(AX), BX
-	MOVQ   24(AX), DI
-
-features25:
-	VMOVUPD          (BX), Z1
-	VFMADD231PD.BCST (SI), Z1, Z0
-	ADDQ             $+64, BX
-	ADDQ             $+8, SI
-	DECQ             DI
-	JNE              features25
-	VMOVUPD          Z0, (DX)
-	ADDQ             $+64, DX
-
-skip24:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip26
-	CMPQ CX, 16(AX)
-	JLT  agent4
-
-skip26:
-	CMPB 448(AX), $0x00
-	JEQ  skip27
-	MOVQ 504(AX), BX
-
-sigmoids28:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids28
-
-skip27:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent29:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000008, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip30
-
-backward31:
-	VMOVUPD (DX), Z0
-	VMOVUPD 64(DX), Z1
-	VMOVUPD 128(DX), Z2
-	VMOVUPD 192(DX), Z3
-	VMOVUPD 256(DX), Z4
-	VMOVUPD 320(DX), Z5
-	VMOVUPD 384(DX), Z6
-	VMOVUPD 448(DX), Z7
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features32:
-	VMOVUPD          (DI), Z8
-	VXORPD           X9, X9, X9
-	VFMADD231PD.BCST (SI), Z0, Z8
-	VFMADD231PD.BCST 8(SI), Z1, Z9
-	VFMADD231PD.BCST 16(SI), Z2, Z8
-	VFMADD231PD.BCST 24(SI), Z3, Z9
-	VFMADD231PD.BCST 32(SI), Z4, Z8
-	VFMADD231PD.BCST 40(SI), Z5, Z9
-	VFMADD231PD.BCST 48(SI), Z6, Z8
-	VFMADD231PD.BCST 56(SI), Z7, Z9
-	VADDPD           Z9, Z8, Z8
-	VMOVUPD          Z8, (DI)
-	ADDQ             $+64, DI
-	ADDQ             $+64, SI
-	DECQ             R8
-	JNE              features32
-	ADDQ             $+512, DX
-	SUBQ             $+8, BX
-	JGE              backward31
-
-skip30:
-	TESTQ   $+4, BX
-	JEQ     skip33
-	VMOVUPD (DX), Z0
-	VMOVUPD 64(DX), Z1
-	VMOVUPD 128(DX), Z2
-	VMOVUPD 192(DX), Z3
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features34:
-	VMOVUPD          (DI), Z4
-	VFMADD231PD.BCST (SI), Z0, Z4
-	VFMADD231PD.BCST 8(SI), Z1, Z4
-	VFMADD231PD.BCST 16(SI), Z2, Z4
-	VFMADD231PD.BCST 24(SI), Z3, Z4
-	VMOVUPD          Z4, (DI)
-	ADDQ             $+64, DI
-	ADDQ             $+32, SI
-	DECQ             R8
-	JNE              features34
-	ADDQ             $+256, DX
-
-skip33:
-	TESTQ   $+2, BX
-	JEQ     skip35
-	VMOVUPD (DX), Z0
-	VMOVUPD 64(DX), Z1
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features36:
-	VMOVUPD          (DI), Z2
-	VFMADD231PD.BCST (SI), Z0, Z2
-	VFMADD231PD.BCST 8(SI), Z1, Z2
-	VMOVUPD          Z2, (DI)
-	ADDQ             $+64, DI
-	ADDQ             $+16, SI
-	DECQ             R8
-	JNE              features36
-	ADDQ             $+128, DX
-
-skip35:
-	TESTQ   $+1, BX
-	JEQ     skip37
-	VMOVUPD (DX), Z0
-	MOVQ    480(AX), BX
-	MOVQ    24(AX), DI
-
-features38:
-	VMOVUPD          (BX), Z1
-	VFMADD231PD.BCST (SI), Z0, Z1
-	VMOVUPD          Z1, (BX)
-	ADDQ             $+64, BX
-	ADDQ             $+8, SI
-	DECQ             DI
-	JNE              features38
-	ADDQ             $+64, DX
-
-skip37:
-	IMUL3Q       $0x00000040, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000008, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         408(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish39:
-	VMOVUPD      (DI), Z1
-	VXORPD       X2, X2, X2
-	VMOVUPD      Z2, (DI)
-	VFMADD231PD  (BX), Z0, Z1
-	VBROADCASTSD (SI), Z2
-	VADDPD       Z2, Z1, Z1
-	MOVQ         528(AX), R9
-	VMOVUPD      (R9), Z2
-	VFNMADD213PD (BX), Z2, Z1
-	VMOVUPD      Z1, (BX)
-	ADDQ         $+64, DI
-	ADDQ         $+64, BX
-	ADDQ         $+8, SI
-	DECQ         R8
-	JNE          finish39
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent29
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientDenseNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·subgradientDenseNarrowAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Z2
-	VSQRTPD      Z1, Z1
-	VDIVPD       Z1, Z2, Z2
-	MOVQ         528(AX), CX
-	VMOVUPD      Z2, (CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), DI
-	VXORPD  X0, X0, X0
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link6:
-	VMOVSD      (R10)(R8*8), X1
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X0, (DI)
-	VMOVSD      X1, 8(DI)
-
-skip5:
-	IMUL3Q $0x00000100, CX, DI
-	MOVQ   8(SP), R8
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link7:
-	VBROADCASTSD (R10)(SI*8), Z4
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000100, R11, R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Z4, Z0
-	VFMADD231PD  64(R11), Z4, Z1
-	VFMADD231PD  128(R11), Z4, Z2
-	VFMADD231PD  192(R11), Z4, Z3
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link7
-	MOVQ         DI, BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, DI
-	ADDQ         32(SP), DI
-	VBROADCASTSD 8(DI), Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip8
-	MOVQ         $0x0000000000000001, DI
-	IMULQ        BX, DI
-	ADDQ         56(SP), DI
-	VMULPD       Z4, Z0, Z5
-	VMOVUPD      Z5, (DI)
-	VMULPD       Z4, Z1, Z5
-	VMOVUPD      Z5, 64(DI)
-	VMULPD       Z4, Z2, Z5
-	VMOVUPD      Z5, 128(DI)
-	VMULPD       Z4, Z3, Z5
-	VMOVUPD      Z5, 192(DI)
-
-skip8:
-	VMOVUPD      Z0, (SI)
-	VMOVUPD      Z1, 64(SI)
-	VMOVUPD      Z2, 128(SI)
-	VMOVUPD      Z3, 192(SI)
-	VBROADCASTSD 432(AX), Z5
-	VMULPD       Z5, Z4, Z4
-	VMULPD       Z4, Z0, Z0
-	VMULPD       Z4, Z1, Z1
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z4, Z3, Z3
-	MOVQ         384(AX), BX
-	MOVLQZX      (BX)(CX*4), SI
-	MOVLQZX      4(BX)(CX*4), BX
-	SUBQ         SI, BX
-	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	SUBQ         $+8, BX
-	JLT          skip9
-
-forward10:
-	VXORPD           X4, X4, X4
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VXORPD           X8, X8, X8
-	VXORPD           X9, X9, X9
-	VXORPD           X10, X10, X10
-	VXORPD           X11, X11, X11
-	VFMADD231PD.BCST (SI), Z0, Z4
-	VFMADD231PD.BCST 8(SI), Z0, Z5
-	VFMADD231PD.BCST 16(SI), Z0, Z6
-	VFMADD231PD.BCST 24(SI), Z0, Z7
-	VFMADD231PD.BCST 32(SI), Z0, Z8
-	VFMADD231PD.BCST 40(SI), Z0, Z9
-	VFMADD231PD.BCST 48(SI), Z0, Z10
-	VFMADD231PD.BCST 56(SI), Z0, Z11
-	VFMADD231PD.BCST 64(SI), Z1, Z4
-	VFMADD231PD.BCST 72(SI), Z1, Z5
-	VFMADD231PD.BCST 80(SI), Z1, Z6
-	VFMADD231PD.BCST 88(SI), Z1, Z7
-	VFMADD231PD.BCST 96(SI), Z1, Z8
-	VFMADD231PD.BCST 104(SI), Z1, Z9
-	VFMADD231PD.BCST 112(SI), Z1, Z10
-	VFMADD231PD.BCST 120(SI), Z1, Z11
-	VFMADD231PD.BCST 128(SI), Z2, Z4
-	VFMADD231PD.BCST 136(SI), Z2, Z5
-	VFMADD231PD.BCST 144(SI), Z2, Z6
-	VFMADD231PD.BCST 152(SI), Z2, Z7
-	VFMADD231PD.BCST 160(SI), Z2, Z8
-	VFMADD231PD.BCST 168(SI), Z2, Z9
-	VFMADD231PD.BCST 176(SI), Z2, Z10
-	VFMADD231PD.BCST 184(SI), Z2, Z11
-	VFMADD231PD.BCST 192(SI), Z3, Z4
-	VFMADD231PD.BCST 200(SI), Z3, Z5
-	VFMADD231PD.BCST 208(SI), Z3, Z6
-	VFMADD231PD.BCST 216(SI), Z3, Z7
-	VFMADD231PD.BCST 224(SI), Z3, Z8
-	VFMADD231PD.BCST 232(SI), Z3, Z9
-	VFMADD231PD.BCST 240(SI), Z3, Z10
-	VFMADD231PD.BCST 248(SI), Z3, Z11
-	ADDQ             $+256, SI
-	VMOVUPD          Z4, (DX)
-	VMOVUPD          Z5, 64(DX)
-	VMOVUPD          Z6, 128(DX)
-	VMOVUPD          Z7, 192(DX)
-	VMOVUPD          Z8, 256(DX)
-	VMOVUPD          Z9, 320(DX)
-	VMOVUPD          Z10, 384(DX)
-	VMOVUPD          Z11, 448(DX)
-	ADDQ             $+512, DX
-	SUBQ             $+8, BX
-	JGE              forward10
-
-skip9:
-	TESTQ            $+4, BX
-	JEQ              skip11
-	VXORPD           X4, X4, X4
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VFMADD231PD.BCST (SI), Z0, Z4
-	VFMADD231PD.BCST 8(SI), Z0, Z5
-	VFMADD231PD.BCST 16(SI), Z0, Z6
-	VFMADD231PD.BCST 24(SI), Z0, Z7
-	VFMADD231PD.BCST 32(SI), Z1, Z4
-	VFMADD231PD.BCST 40(SI), Z1, Z5
-	VFMADD231PD.BCST 48(SI), Z1, Z6
-	VFMADD231PD.BCST 56(SI), Z1, Z7
-	VFMADD231PD.BCST 64(SI), Z2, Z4
-	VFMADD231PD.BCST 72(SI), Z2, Z5
-	VFMADD231PD.BCST 80(SI), Z2, Z6
-	VFMADD231PD.BCST 88(SI), Z2, Z7
-	VFMADD231PD.BCST 96(SI), Z3, Z4
-	VFMADD231PD.BCST 104(SI), Z3, Z5
-	VFMADD231PD.BCST 112(SI), Z3, Z6
-	VFMADD231PD.BCST 120(SI), Z3, Z7
-	ADDQ             $+128, SI
-	VMOVUPD          Z4, (DX)
-	VMOVUPD          Z5, 64(DX)
-	VMOVUPD          Z6, 128(DX)
-	VMOVUPD          Z7, 192(DX)
-	ADDQ             $+256, DX
-
-skip11:
-	TESTQ            $+2, BX
-	JEQ              skip12
-	VXORPD           X4, X4, X4
-	VXORPD           X5, X5, X5
-	VFMADD231PD.BCST (SI), Z0, Z4
-	VFMADD231PD.BCST 8(SI), Z0, Z5
-	VFMADD231PD.BCST 16(SI), Z1, Z4
-	VFMADD231PD.BCST 24(SI), Z1, Z5
-	VFMADD231PD.BCST 32(SI), Z2, Z4
-	VFMADD231PD.BCST 40(SI), Z2, Z5
-	VFMADD231PD.BCST 48(SI), Z3, Z4
-	VFMADD231PD.BCST 56(SI), Z3, Z5
-	ADDQ             $+64, SI
-	VMOVUPD          Z4, (DX)
-	VMOVUPD          Z5, 64(DX)
-	ADDQ             $+128, DX
-
-skip12:
-	TESTQ            $+1, BX
-	JEQ              skip13
-	VXORPD           X4, X4, X4
-	VFMADD231PD.BCST (SI), Z0, Z4
-	VFMADD231PD.BCST 8(SI), Z1, Z4
-	VFMADD231PD.BCST 16(SI), Z2, Z4
-	VFMADD231PD.BCST 24(SI), Z3, Z4
-	ADDQ             $+32, SI
-	VMOVUPD          Z4, (DX)
-	ADDQ             $+64, DX
-
-skip13:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip14
-	CMPQ CX, 16(AX)
-	JLT  agent4
-
-skip14:
-	CMPB 448(AX), $0x00
-	JEQ  skip15
-	MOVQ 504(AX), BX
-
-sigmoids16:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids16
-
-skip15:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent17:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	SUBQ    $+8, BX
-	JLT     skip18
-
-backward19:
-	VMOVUPD          (DX), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 64(SI), Z8, Z1
-	VFMADD231PD.BCST 128(SI), Z8, Z2
-	VFMADD231PD.BCST 192(SI), Z8, Z3
-	VMOVUPD          64(DX), Z8
-	VFMADD231PD.BCST 8(SI), Z8, Z4
-	VFMADD231PD.BCST 72(SI), Z8, Z5
-	VFMADD231PD.BCST 136(SI), Z8, Z6
-	VFMADD231PD.BCST 200(SI), Z8, Z7
-	VMOVUPD          128(DX), Z8
-	VFMADD231PD.BCST 16(SI), Z8, Z0
-	VFMADD231PD.BCST 80(SI), Z8, Z1
-	VFMADD231PD.BCST 144(SI), Z8, Z2
-	VFMADD231PD.BCST 208(SI), Z8, Z3
-	VMOVUPD          192(DX), Z8
-	VFMADD231PD.BCST 24(SI), Z8, Z4
-	VFMADD231PD.BCST 88(SI), Z8, Z5
-	VFMADD231PD.BCST 152(SI), Z8, Z6
-	VFMADD231PD.BCST 216(SI), Z8, Z7
-	VMOVUPD          256(DX), Z8
-	VFMADD231PD.BCST 32(SI), Z8, Z0
-	VFMADD231PD.BCST 96(SI), Z8, Z1
-	VFMADD231PD.BCST 160(SI), Z8, Z2
-	VFMADD231PD.BCST 224(SI), Z8, Z3
-	VMOVUPD          320(DX), Z8
-	VFMADD231PD.BCST 40(SI), Z8, Z4
-	VFMADD231PD.BCST 104(SI), Z8, Z5
-	VFMADD231PD.BCST 168(SI), Z8, Z6
-	VFMADD231PD.BCST 232(SI), Z8, Z7
-	VMOVUPD          384(DX), Z8
-	VFMADD231PD.BCST 48(SI), Z8, Z0
-	VFMADD231PD.BCST 112(SI), Z8, Z1
-	VFMADD231PD.BCST 176(SI), Z8, Z2
-	VFMADD231PD.BCST 240(SI), Z8, Z3
-	VMOVUPD          448(DX), Z8
-	VFMADD231PD.BCST 56(SI), Z8, Z4
-	VFMADD231PD.BCST 120(SI), Z8, Z5
-	VFMADD231PD.BCST 184(SI), Z8, Z6
-	VFMADD231PD.BCST 248(SI), Z8, Z7
-	ADDQ             $+256, SI
-	ADDQ             $+512, DX
-	SUBQ             $+8, BX
-	JGE              backward19
-
-skip18:
-	TESTQ            $+4, BX
-	JEQ              skip20
-	VMOVUPD          (DX), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 32(SI), Z8, Z1
-	VFMADD231PD.BCST 64(SI), Z8, Z2
-	VFMADD231PD.BCST 96(SI), Z8, Z3
-	VMOVUPD          64(DX), Z8
-	VFMADD231PD.BCST 8(SI), Z8, Z4
-	VFMADD231PD.BCST 40(SI), Z8, Z5
-	VFMADD231PD.BCST 72(SI), Z8, Z6
-	VFMADD231PD.BCST 104(SI), Z8, Z7
-	VMOVUPD          128(DX), Z8
-	VFMADD231PD.BCST 16(SI), Z8, Z0
-	VFMADD231PD.BCST 48(SI), Z8, Z1
-	VFMADD231PD.BCST 80(SI), Z8, Z2
-	VFMADD231PD.BCST 112(SI), Z8, Z3
-	VMOVUPD          192(DX), Z8
-	VFMADD231PD.BCST 24(SI), Z8, Z4
-	VFMADD231PD.BCST 56(SI), Z8, Z5
-	VFMADD231PD.BCST 88(SI), Z8, Z6
-	VFMADD231PD.BCST 120(SI), Z8, Z7
-	ADDQ             $+128, SI
-	ADDQ             $+256, DX
-
-skip20:
-	TESTQ            $+2, BX
-	JEQ              skip21
-	VMOVUPD          (DX), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 16(SI), Z8, Z1
-	VFMADD231PD.BCST 32(SI), Z8, Z2
-	VFMADD231PD.BCST 48(SI), Z8, Z3
-	VMOVUPD          64(DX), Z8
-	VFMADD231PD.BCST 8(SI), Z8, Z4
-	VFMADD231PD.BCST 24(SI), Z8, Z5
-	VFMADD231PD.BCST 40(SI), Z8, Z6
-	VFMADD231PD.BCST 56(SI), Z8, Z7
-	ADDQ             $+64, SI
-	ADDQ             $+128, DX
-
-skip21:
-	TESTQ            $+1, BX
-	JEQ              skip22
-	VMOVUPD          (DX), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 8(SI), Z8, Z1
-	VFMADD231PD.BCST 16(SI), Z8, Z2
-	VFMADD231PD.BCST 24(SI), Z8, Z3
-	ADDQ             $+32, SI
-	ADDQ             $+64, DX
-
-skip22:
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z1
-	VADDPD       Z6, Z2, Z2
-	VADDPD       Z7, Z3, Z3
-	IMUL3Q       $0x00000100, CX, BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z4
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z5
-	VMULPD       Z5, Z4, Z4
-	IMUL3Q       $0x00000020, CX, SI
-	ADDQ         408(AX), SI
-	VFMADD231PD  (BX), Z4, Z0
-	VBROADCASTSD (SI), Z5
-	VADDPD       Z5, Z0, Z0
-	MOVQ         528(AX), DI
-	VMOVUPD      (DI), Z5
-	VFNMADD213PD (BX), Z5, Z0
-	VMOVUPD      Z0, (BX)
-	VFMADD231PD  64(BX), Z4, Z1
-	VBROADCASTSD 8(SI), Z0
-	VADDPD       Z0, Z1, Z1
-	MOVQ         528(AX), DI
-	VMOVUPD      (DI), Z0
-	VFNMADD213PD 64(BX), Z0, Z1
-	VMOVUPD      Z1, 64(BX)
-	VFMADD231PD  128(BX), Z4, Z2
-	VBROADCASTSD 16(SI), Z0
-	VADDPD       Z0, Z2, Z2
-	MOVQ         528(AX), DI
-	VMOVUPD      (DI), Z0
-	VFNMADD213PD 128(BX), Z0, Z2
-	VMOVUPD      Z2, 128(BX)
-	VFMADD231PD  192(BX), Z4, Z3
-	VBROADCASTSD 24(SI), Z0
-	VADDPD       Z0, Z3, Z3
-	MOVQ         528(AX), SI
-	VMOVUPD      (SI), Z0
-	VFNMADD213PD 192(BX), Z0, Z3
-	VMOVUPD      Z3, 192(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent17
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientDenseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·subgradientDenseSoloAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Z2
-	VSQRTPD      Z1, Z1
-	VDIVPD       Z1, Z2, Z2
-	MOVQ         528(AX), CX
-	VMOVUPD      Z2, (CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Z4
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z4, Z0
-	VFMADD231PD  64(R14), Z4, Z1
-	VFMADD231PD  128(R14), Z4, Z2
-	VFMADD231PD  192(R14), Z4, Z3
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z4, Z0, Z5
-	VMOVUPD      Z5, (R13)
-	VMULPD       Z4, Z1, Z5
-	VMOVUPD      Z5, 64(R13)
-	VMULPD       Z4, Z2, Z5
-	VMOVUPD      Z5, 128(R13)
-	VMULPD       Z4, Z3, Z5
-	VMOVUPD      Z5, 192(R13)
-
-skip10:
-	VMOVUPD      Z0, (R12)
-	VMOVUPD      Z1, 64(R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 192(R12)
-	VBROADCASTSD 432(AX), Z5
-	VMULPD       Z5, Z4, Z4
-	VMULPD       Z4, Z0, Z0
-	VMULPD       Z4, Z1, Z1
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z4, Z3, Z3
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	VMOVUPD      Z2, 128(BX)
-	VMOVUPD      Z3, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+256, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Z2
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z2, Z0
-	VFMADD231PD  64(R14), Z2, Z1
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z2
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z2, Z0, Z3
-	VMOVUPD      Z3, (R13)
-	VMULPD       Z2, Z1, Z3
-	VMOVUPD      Z3, 64(R13)
-
-skip13:
-	VMOVUPD      Z0, (R12)
-	VMOVUPD      Z1, 64(R12)
-	VBROADCASTSD 432(AX), Z3
-	VMULPD       Z3, Z2, Z2
-	VMULPD       Z2, Z0, Z0
-	VMULPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Z1
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000040, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Z1, Z0
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Z1
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	ADDQ         56(SP), R8
-	VMULPD       Z1, Z0, Z2
-	VMOVUPD      Z2, (R8)
-
-skip16:
-	VMOVUPD      Z0, (DI)
-	VBROADCASTSD 432(AX), Z2
-	VMULPD       Z2, Z1, Z1
-	VMULPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000040, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip17
-
-forward18:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features19:
-	VMOVUPD     (DI), Z8
-	VFMADD231PD (SI), Z8, Z0
-	VFMADD231PD 64(SI), Z8, Z1
-	VFMADD231PD 128(SI), Z8, Z2
-	VFMADD231PD 192(SI), Z8, Z3
-	VFMADD231PD 256(SI), Z8, Z4
-	VFMADD231PD 320(SI), Z8, Z5
-	VFMADD231PD 384(SI), Z8, Z6
-	VFMADD231PD 448(SI), Z8, Z7
-	ADDQ        $+64, DI
-	ADDQ        $+512, SI
-	DECQ        R8
-	JNE         features19
-	VUNPCKLPD   Z1, Z0, Z8
-	VUNPCKHPD   Z1, Z0, Z0
-	VADDPD      Z8, Z0, Z0
-	VUNPCKLPD   Z3, Z2, Z8
-	VUNPCKHPD   Z3, Z2, Z2
-	VADDPD      Z8, Z2, Z2
-	VSHUFF64X2  $0x88, Z2, Z0, Z8
-	VSHUFF64X2  $0xdd, Z2, Z0, Z0
-	VADDPD      Z8, Z0, Z0
-	VSHUFF64X2  $0x88, Z0, Z0, Z8
-	VSHUFF64X2  $0xdd, Z0, Z0, Z0
-	VADDPD      Z8, Z0, Z0
-	VMOVUPD     Y0, (DX)
-	VUNPCKLPD   Z5, Z4, Z0
-	VUNPCKHPD   Z5, Z4, Z4
-	VADDPD      Z0, Z4, Z4
-	VUNPCKLPD   Z7, Z6, Z0
-	VUNPCKHPD   Z7, Z6, Z6
-	VADDPD      Z0, Z6, Z6
-	VSHUFF64X2  $0x88, Z6, Z4, Z0
-	VSHUFF64X2  $0xdd, Z6, Z4, Z4
-	VADDPD      Z0, Z4, Z4
-	VSHUFF64X2  $0x88, Z4, Z4, Z0
-	VSHUFF64X2  $0xdd, Z4, Z4, Z4
-	VADDPD      Z0, Z4, Z4
-	VMOVUPD     Y4, 32(DX)
-	ADDQ        $+64, DX
-	SUBQ        $+8, BX
-	JGE         forward18
-
-skip17:
-	TESTQ  $+4, BX
-	JEQ    skip20
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), BX
-	MOVQ   24(AX), DI
-
-features21:
-	VMOVUPD     (BX), Z4
-	VFMADD231PD (SI), Z4, Z0
-	VFMADD231PD 64(SI), Z4, Z1
-	VFMADD231PD 128(SI), Z4, Z2
-	VFMADD231PD 192(SI), Z4, Z3
-	ADDQ        $+64, BX
-	ADDQ        $+256, SI
-	DECQ        DI
-	JNE         features21
-	VUNPCKLPD   Z1, Z0, Z4
-	VUNPCKHPD   Z1, Z0, Z0
-	VADDPD      Z4, Z0, Z0
-	VUNPCKLPD   Z3, Z2, Z4
-	VUNPCKHPD   Z3, Z2, Z2
-	VADDPD      Z4, Z2, Z2
-	VSHUFF64X2  $0x88, Z2, Z0, Z4
-	VSHUFF64X2  $0xdd, Z2, Z0, Z0
-	VADDPD      Z4, Z0, Z0
-	VSHUFF64X2  $0x88, Z0, Z0, Z4
-	VSHUFF64X2  $0xdd, Z0, Z0, Z0
-	VADDPD      Z4, Z0, Z0
-	VMOVUPD     Y0, (DX)
-	ADDQ        $+32, DX
-
-skip20:
-	INCQ CX
-	CMPQ DX, 88(SP)
-	JGE  skip22
-	CMPQ CX, 16(AX)
-	JLT  agent4
-
-skip22:
-	CMPB 448(AX), $0x00
-	JEQ  skip23
-	MOVQ 504(AX), BX
-
-sigmoids24:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids24
-
-skip23:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent25:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000040, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip26
-
-backward27:
-	VBROADCASTSD (DX), Z0
-	VBROADCASTSD 8(DX), Z1
-	VBROADCASTSD 16(DX), Z2
-	VBROADCASTSD 24(DX), Z3
-	VBROADCASTSD 32(DX), Z4
-	VBROADCASTSD 40(DX), Z5
-	VBROADCASTSD 48(DX), Z6
-	VBROADCASTSD 56(DX), Z7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features28:
-	VMOVUPD     (DI), Z8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (SI), Z0, Z8
-	VFMADD231PD 64(SI), Z1, Z9
-	VFMADD231PD 128(SI), Z2, Z8
-	VFMADD231PD 192(SI), Z3, Z9
-	VFMADD231PD 256(SI), Z4, Z8
-	VFMADD231PD 320(SI), Z5, Z9
-	VFMADD231PD 384(SI), Z6, Z8
-	VFMADD231PD 448(SI), Z7, Z9
-	VADDPD      Z9, Z8, Z8
-	VMOVUPD     Z8, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+512, SI
-	DECQ        R8
-	JNE         features28
-	ADDQ        $+64, DX
-	SUBQ        $+8, BX
-	JGE         backward27
-
-skip26:
-	TESTQ        $+4, BX
-	JEQ          skip29
-	VBROADCASTSD (DX), Z0
-	VBROADCASTSD 8(DX), Z1
-	VBROADCASTSD 16(DX), Z2
-	VBROADCASTSD 24(DX), Z3
-	MOVQ         480(AX), BX
-	MOVQ         24(AX), DI
-
-features30:
-	VMOVUPD     (BX), Z4
-	VFMADD231PD (SI), Z0, Z4
-	VFMADD231PD 64(SI), Z1, Z4
-	VFMADD231PD 128(SI), Z2, Z4
-	VFMADD231PD 192(SI), Z3, Z4
-	VMOVUPD     Z4, (BX)
-	ADDQ        $+64, BX
-	ADDQ        $+256, SI
-	DECQ        DI
-	JNE         features30
-	ADDQ        $+32, DX
-
-skip29:
-	IMUL3Q       $0x00000040, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         408(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish31:
-	VMOVUPD      (DI), Z1
-	VXORPD       X2, X2, X2
-	VMOVUPD      Z2, (DI)
-	VFMADD231PD  (BX), Z0, Z1
-	VADDPD       (SI), Z1, Z1
-	MOVQ         528(AX), R9
-	VMOVUPD      (R9), Z2
-	VFNMADD213PD (BX), Z2, Z1
-	VMOVUPD      Z1, (BX)
-	ADDQ         $+64, DI
-	ADDQ         $+64, BX
-	ADDQ         $+64, SI
-	DECQ         R8
-	JNE          finish31
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent25
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientDenseSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·subgradientDenseSoloNarrowAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+384(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         528(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    136(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), DI
-	VXORPD  X0, X0, X0
-	MOVQ    SI, R8
-	MOVQ    160(AX), R9
-	MOVQ    40(SP), R10
-
-link6:
-	VMOVSD      (R10)(R8*8), X1
-	MOVLQZX     (R9)(R8*4), R11
-	ADDQ        R11, R11
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R8
-	CMPQ        R8, BX
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, DI
-	ADDQ        32(SP), DI
-	VMOVSD      X0, (DI)
-	VMOVSD      X1, 8(DI)
-
-skip5:
-	IMUL3Q $0x00000020, CX, DI
-	MOVQ   8(SP), R8
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R9
-	MOVQ   40(SP), R10
-
-link7:
-	VBROADCASTSD (R10)(SI*8), Y1
-	MOVLQZX      (R9)(SI*4), R11
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	VFMADD231PD  (R11), Y1, Y0
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          link7
-	MOVQ         DI, BX
-	MOVQ         16(SP), SI
-	ADDQ         BX, SI
-	IMUL3Q       $0x00000010, CX, DI
-	ADDQ         32(SP), DI
-	VBROADCASTSD 8(DI), Y1
-	CMPQ         56(SP), $+0
-	JEQ          skip8
-	MOVQ         $0x0000000000000001, DI
-	IMULQ        BX, DI
-	ADDQ         56(SP), DI
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (DI)
-
-skip8:
-	VMOVUPD      Y0, (SI)
-	VBROADCASTSD 432(AX), Y2
-	VMULPD       Y2, Y1, Y1
-	VMULPD       Y1, Y0, Y0
-	MOVQ         384(AX), BX
-	MOVLQZX      (BX)(CX*4), SI
-	MOVLQZX      4(BX)(CX*4), BX
-	SUBQ         SI, BX
-	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	MOVQ         456(AX), DI
-	VMOVUPD      Y0, (DI)
-	VBROADCASTSD (DI), Z1
-	VBROADCASTSD 8(DI), Z2
-	VBROADCASTSD 16(DI), Z3
-	VBROADCASTSD 24(DI), Z4
-	LEAQ         (DX)(BX*8), BX
-
-panels9:
-	VMULPD      (SI), Z1, Z5
-	VFMADD231PD 64(SI), Z2, Z5
-	VFMADD231PD 128(SI), Z3, Z5
-	VFMADD231PD 192(SI), Z4, Z5
-	VMOVUPD     Z5, (DX)
-	ADDQ        $+256, SI
-	ADDQ        $+64, DX
-	CMPQ        DX, BX
-	JLT         panels9
-	INCQ        CX
-	CMPQ        DX, 88(SP)
-	JGE         skip10
-	CMPQ        CX, 16(AX)
-	JLT         agent4
-
-skip10:
-	CMPB 448(AX), $0x00
-	JEQ  skip11
-	MOVQ 504(AX), BX
-
-sigmoids12:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids12
-
-skip11:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent13:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	LEAQ    (DX)(BX*8), BX
-
-panels14:
-	VMOVUPD      (DX), Z4
-	VFMADD231PD  (SI), Z4, Z0
-	VFMADD231PD  64(SI), Z4, Z1
-	VFMADD231PD  128(SI), Z4, Z2
-	VFMADD231PD  192(SI), Z4, Z3
-	ADDQ         $+256, SI
-	ADDQ         $+64, DX
-	CMPQ         DX, BX
-	JLT          panels14
-	VUNPCKLPD    Z1, Z0, Z4
-	VUNPCKHPD    Z1, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VUNPCKLPD    Z3, Z2, Z4
-	VUNPCKHPD    Z3, Z2, Z2
-	VADDPD       Z4, Z2, Z2
-	VSHUFF64X2   $0x88, Z2, Z0, Z4
-	VSHUFF64X2   $0xdd, Z2, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z4
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	IMUL3Q       $0x00000020, CX, BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Y1
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Y2
-	VMULPD       Y2, Y1, Y1
-	IMUL3Q       $0x00000020, CX, SI
-	ADDQ         408(AX), SI
-	VFMADD231PD  (BX), Y1, Y0
-	VADDPD       (SI), Y0, Y0
-	MOVQ         528(AX), SI
-	VMOVUPD      (SI), Y2
-	VFNMADD213PD (BX), Y2, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent13
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientSparseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·subgradientSparseAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Z2
-	VSQRTPD      Z1, Z1
-	VDIVPD       Z1, Z2, Z2
-	MOVQ         528(AX), CX
-	VMOVUPD      Z2, (CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Z4
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z4, Z0
-	VFMADD231PD  64(R14), Z4, Z1
-	VFMADD231PD  128(R14), Z4, Z2
-	VFMADD231PD  192(R14), Z4, Z3
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z4, Z0, Z5
-	VMOVUPD      Z5, (R13)
-	VMULPD       Z4, Z1, Z5
-	VMOVUPD      Z5, 64(R13)
-	VMULPD       Z4, Z2, Z5
-	VMOVUPD      Z5, 128(R13)
-	VMULPD       Z4, Z3, Z5
-	VMOVUPD      Z5, 192(R13)
-
-skip10:
-	VMOVUPD      Z0, (R12)
-	VMOVUPD      Z1, 64(R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 192(R12)
-	VBROADCASTSD 432(AX), Z5
-	VMULPD       Z5, Z4, Z4
-	VMULPD       Z4, Z0, Z0
-	VMULPD       Z4, Z1, Z1
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z4, Z3, Z3
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	VMOVUPD      Z2, 128(BX)
-	VMOVUPD      Z3, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+256, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Z2
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z2, Z0
-	VFMADD231PD  64(R14), Z2, Z1
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z2
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z2, Z0, Z3
-	VMOVUPD      Z3, (R13)
-	VMULPD       Z2, Z1, Z3
-	VMOVUPD      Z3, 64(R13)
-
-skip13:
-	VMOVUPD      Z0, (R12)
-	VMOVUPD      Z1, 64(R12)
-	VBROADCASTSD 432(AX), Z3
-	VMULPD       Z3, Z2, Z2
-	VMULPD       Z2, Z0, Z0
-	VMULPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Z1
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000040, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Z1, Z0
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Z1
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	ADDQ         56(SP), R8
-	VMULPD       Z1, Z0, Z2
-	VMOVUPD      Z2, (R8)
-
-skip16:
-	VMOVUPD      Z0, (DI)
-	VBROADCASTSD 432(AX), Z2
-	VMULPD       Z2, Z1, Z1
-	VMULPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows17:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R11, R10
-	JGE     skip18
-
-entries19:
-	MOVLQZX      (R8)(R11*4), R12
-	VBROADCASTSD (DI)(R11*8), Z2
-	VFMADD231PD  (R9)(R12*1), Z2, Z0
-	MOVLQZX      4(R8)(R11*4), R12
-	VBROADCASTSD 8(DI)(R11*8), Z2
-	VFMADD231PD  (R9)(R12*1), Z2, Z1
-	ADDQ         $+2, R11
-	CMPQ         R11, R10
-	JLT          entries19
-
-skip18:
-	VADDPD  Z1, Z0, Z0
-	VMOVUPD Z0, (DX)
-	ADDQ    $+64, DX
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JLT     rows17
-	INCQ    CX
-	CMPQ    DX, 88(SP)
-	JGE     skip20
-	CMPQ    CX, 16(AX)
-	JLT     agent4
-
-skip20:
-	CMPB 448(AX), $0x00
-	JEQ  skip21
-	MOVQ 504(AX), BX
-
-sigmoids22:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids22
-
-skip21:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent23:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows24:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VMOVUPD (DX), Z0
-	CMPQ    R11, R10
-	JGE     skip25
-
-entries26:
-	MOVLQZX          (R8)(R11*4), R12
-	VMOVUPD          (R9)(R12*1), Z1
-	VFMADD231PD.BCST (DI)(R11*8), Z0, Z1
-	VMOVUPD          Z1, (R9)(R12*1)
-	MOVLQZX          4(R8)(R11*4), R12
-	VMOVUPD          (R9)(R12*1), Z1
-	VFMADD231PD.BCST 8(DI)(R11*8), Z0, Z1
-	VMOVUPD          Z1, (R9)(R12*1)
-	ADDQ             $+2, R11
-	CMPQ             R11, R10
-	JLT              entries26
-
-skip25:
-	ADDQ         $+64, DX
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          rows24
-	IMUL3Q       $0x00000040, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000008, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         408(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish27:
-	VMOVUPD      (DI), Z1
-	VXORPD       X2, X2, X2
-	VMOVUPD      Z2, (DI)
-	VFMADD231PD  (BX), Z0, Z1
-	VBROADCASTSD (SI), Z2
-	VADDPD       Z2, Z1, Z1
-	MOVQ         528(AX), R9
-	VMOVUPD      (R9), Z2
-	VFNMADD213PD (BX), Z2, Z1
-	VMOVUPD      Z1, (BX)
-	ADDQ         $+64, DI
-	ADDQ         $+64, BX
-	ADDQ         $+8, SI
-	DECQ         R8
-	JNE          finish27
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent23
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientSparseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·subgradientSparseSoloAVX512(SB), NOSPLIT, $96-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     216(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     240(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     304(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         272(AX), CX
-	VMOVUPD      (CX), Z2
-	VSQRTPD      Z1, Z1
-	VDIVPD       Z1, Z2, Z2
-	MOVQ         528(AX), CX
-	VMOVUPD      Z2, (CX)
-	MOVQ         8(AX), CX
-	MOVQ         504(AX), DX
-	MOVQ         DX, 88(SP)
-	ADDQ         $+4096, 88(SP)
-
-strip3:
-	MOVQ CX, 72(SP)
-	MOVQ 504(AX), DX
-
-agent4:
-	MOVQ    456(AX), BX
-	MOVQ    136(AX), SI
-	MOVLQZX (SI)(CX*4), DI
-	MOVLQZX 4(SI)(CX*4), SI
-	CMPB    264(AX), $0x00
-	JEQ     skip5
-	MOVQ    24(SP), R8
-	VXORPD  X0, X0, X0
-	MOVQ    DI, R9
-	MOVQ    160(AX), R10
-	MOVQ    40(SP), R11
-
-link6:
-	VMOVSD      (R11)(R9*8), X1
-	MOVLQZX     (R10)(R9*4), R12
-	ADDQ        R12, R12
-	VMOVSD      (R8)(R12*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R9
-	CMPQ        R9, SI
-	JLT         link6
-	VMOVSD      constants<>+384(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R8
-	ADDQ        32(SP), R8
-	VMOVSD      X0, (R8)
-	VMOVSD      X1, 8(R8)
-
-skip5:
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  24(AX), R8
-	MOVQ   8(SP), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip7
-
-block8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link9:
-	VBROADCASTSD (R13)(R11*8), Z4
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z4, Z0
-	VFMADD231PD  64(R14), Z4, Z1
-	VFMADD231PD  128(R14), Z4, Z2
-	VFMADD231PD  192(R14), Z4, Z3
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link9
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z4
-	CMPQ         56(SP), $+0
-	JEQ          skip10
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z4, Z0, Z5
-	VMOVUPD      Z5, (R13)
-	VMULPD       Z4, Z1, Z5
-	VMOVUPD      Z5, 64(R13)
-	VMULPD       Z4, Z2, Z5
-	VMOVUPD      Z5, 128(R13)
-	VMULPD       Z4, Z3, Z5
-	VMOVUPD      Z5, 192(R13)
-
-skip10:
-	VMOVUPD      Z0, (R12)
-	VMOVUPD      Z1, 64(R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 192(R12)
-	VBROADCASTSD 432(AX), Z5
-	VMULPD       Z5, Z4, Z4
-	VMULPD       Z4, Z0, Z0
-	VMULPD       Z4, Z1, Z1
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z4, Z3, Z3
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	VMOVUPD      Z2, 128(BX)
-	VMOVUPD      Z3, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+256, R9
-	SUBQ         $+4, R10
-	JGE          block8
-
-skip7:
-	TESTQ  $+2, R10
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   DI, R11
-	MOVQ   160(AX), R12
-	MOVQ   40(SP), R13
-
-link12:
-	VBROADCASTSD (R13)(R11*8), Z2
-	MOVLQZX      (R12)(R11*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        24(AX), R14
-	ADDQ         R9, R14
-	VFMADD231PD  (R14), Z2, Z0
-	VFMADD231PD  64(R14), Z2, Z1
-	ADDQ         $+1, R11
-	CMPQ         R11, SI
-	JLT          link12
-	MOVQ         R8, R11
-	ADDQ         R9, R11
-	SUBQ         8(SP), R11
-	MOVQ         16(SP), R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         32(SP), R13
-	VBROADCASTSD 8(R13), Z2
-	CMPQ         56(SP), $+0
-	JEQ          skip13
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z2, Z0, Z3
-	VMOVUPD      Z3, (R13)
-	VMULPD       Z2, Z1, Z3
-	VMOVUPD      Z3, 64(R13)
-
-skip13:
-	VMOVUPD      Z0, (R12)
-	VMOVUPD      Z1, 64(R12)
-	VBROADCASTSD 432(AX), Z3
-	VMULPD       Z3, Z2, Z2
-	VMULPD       Z2, Z0, Z0
-	VMULPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, R9
-
-skip11:
-	TESTQ  $+1, R10
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	MOVQ   160(AX), R10
-	MOVQ   40(SP), R11
-
-link15:
-	VBROADCASTSD (R11)(DI*8), Z1
-	MOVLQZX      (R10)(DI*4), R12
-	IMUL3Q       $0x00000040, R12, R12
-	IMULQ        24(AX), R12
-	ADDQ         R9, R12
-	VFMADD231PD  (R12), Z1, Z0
-	ADDQ         $+1, DI
-	CMPQ         DI, SI
-	JLT          link15
-	MOVQ         R8, SI
-	ADDQ         R9, SI
-	SUBQ         8(SP), SI
-	MOVQ         16(SP), DI
-	ADDQ         SI, DI
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         32(SP), R8
-	VBROADCASTSD 8(R8), Z1
-	CMPQ         56(SP), $+0
-	JEQ          skip16
-	MOVQ         $0x0000000000000001, R8
-	IMULQ        SI, R8
-	ADDQ         56(SP), R8
-	VMULPD       Z1, Z0, Z2
-	VMOVUPD      Z2, (R8)
-
-skip16:
-	VMOVUPD      Z0, (DI)
-	VBROADCASTSD 432(AX), Z2
-	VMULPD       Z2, Z1, Z1
-	VMULPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, R9
-
-skip14:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows17:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R11, R10
-	JGE     skip18
-
-entries19:
-	MOVLQZX     (R8)(R11*4), R12
-	VMOVSD      (DI)(R11*8), X2
-	VMOVSD      (R9)(R12*1), X3
-	VFMADD231SD X3, X2, X0
-	MOVLQZX     4(R8)(R11*4), R12
-	VMOVSD      8(DI)(R11*8), X2
-	VMOVSD      (R9)(R12*1), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+2, R11
-	CMPQ        R11, R10
-	JLT         entries19
-
-skip18:
-	VADDPD X1, X0, X0
-	VMOVSD X0, (DX)
-	ADDQ   $+8, DX
-	ADDQ   $+1, SI
-	CMPQ   SI, BX
-	JLT    rows17
-	INCQ   CX
-	CMPQ   DX, 88(SP)
-	JGE    skip20
-	CMPQ   CX, 16(AX)
-	JLT    agent4
-
-skip20:
-	CMPB 448(AX), $0x00
-	JEQ  skip21
-	MOVQ 504(AX), BX
-
-sigmoids22:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids22
-
-skip21:
-	MOVQ CX, 80(SP)
-	MOVQ 72(SP), CX
-	MOVQ 504(AX), DX
-
-agent23:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows24:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VMOVSD  (DX), X0
-	CMPQ    R11, R10
-	JGE     skip25
-
-entries26:
-	MOVLQZX     (R8)(R11*4), R12
-	VMOVSD      (R9)(R12*1), X1
-	VMOVSD      (DI)(R11*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R9)(R12*1)
-	MOVLQZX     4(R8)(R11*4), R12
-	VMOVSD      (R9)(R12*1), X1
-	VMOVSD      8(DI)(R11*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R9)(R12*1)
-	ADDQ        $+2, R11
-	CMPQ        R11, R10
-	JLT         entries26
-
-skip25:
-	ADDQ         $+8, DX
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          rows24
-	IMUL3Q       $0x00000040, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         16(SP), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000010, CX, SI
-	ADDQ         32(SP), SI
-	VBROADCASTSD 8(SI), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         408(AX), SI
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-finish27:
-	VMOVUPD      (DI), Z1
-	VXORPD       X2, X2, X2
-	VMOVUPD      Z2, (DI)
-	VFMADD231PD  (BX), Z0, Z1
-	VADDPD       (SI), Z1, Z1
-	MOVQ         528(AX), R9
-	VMOVUPD      (R9), Z2
-	VFNMADD213PD (BX), Z2, Z1
-	VMOVUPD      Z1, (BX)
-	ADDQ         $+64, DI
-	ADDQ         $+64, BX
-	ADDQ         $+64, SI
-	DECQ         R8
-	JNE          finish27
-	ADDQ         $+1, CX
-	CMPQ         CX, 80(SP)
-	JLT          agent23
-	CMPQ         CX, 16(AX)
-	JLT          strip3
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         208(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func gradientGramAVX512(a *byte)
-// Requires: AVX, AVX512F
-TEXT ·gradientGramAVX512(SB), NOSPLIT, $8-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-
-agent1:
-	MOVQ   456(AX), DX
-	IMUL3Q $0x00000040, CX, BX
-	IMULQ  24(AX), BX
-	MOVQ   40(AX), SI
-	MOVQ   24(AX), DI
-	SUBQ   $+4, DI
-	JLT    skip2
-
-block3:
-	VMOVUPD (SI)(BX*1), Z0
-	VMOVUPD 64(SI)(BX*1), Z1
-	VMOVUPD 128(SI)(BX*1), Z2
-	VMOVUPD 192(SI)(BX*1), Z3
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, 64(DX)
-	VMOVUPD Z2, 128(DX)
-	VMOVUPD Z3, 192(DX)
-	ADDQ    $+256, DX
-	ADDQ    $+256, SI
-	SUBQ    $+4, DI
-	JGE     block3
-
-skip2:
-	TESTQ   $+2, DI
-	JEQ     skip4
-	VMOVUPD (SI)(BX*1), Z0
-	VMOVUPD 64(SI)(BX*1), Z1
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, 64(DX)
-	ADDQ    $+128, DX
-	ADDQ    $+128, SI
-
-skip4:
-	TESTQ   $+1, DI
-	JEQ     skip5
-	VMOVUPD (SI)(BX*1), Z0
-	VMOVUPD Z0, (DX)
-	ADDQ    $+64, DX
-	ADDQ    $+64, SI
-
-skip5:
-	IMUL3Q $0x00000001, CX, DX
-	IMULQ  24(AX), DX
-	IMUL3Q $0x00000008, DX, DX
-	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   504(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip6
-
-forward7:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features8:
-	VMOVUPD          (DI), Z8
-	VFMADD231PD.BCST (DX), Z8, Z0
-	VFMADD231PD.BCST 8(DX), Z8, Z1
-	VFMADD231PD.BCST 16(DX), Z8, Z2
-	VFMADD231PD.BCST 24(DX), Z8, Z3
-	VFMADD231PD.BCST 32(DX), Z8, Z4
-	VFMADD231PD.BCST 40(DX), Z8, Z5
-	VFMADD231PD.BCST 48(DX), Z8, Z6
-	VFMADD231PD.BCST 56(DX), Z8, Z7
-	ADDQ             $+64, DI
-	ADDQ             $+64, DX
-	DECQ             R8
-	JNE              features8
-	VMOVUPD          Z0, (BX)
-	VMOVUPD          Z1, 64(BX)
-	VMOVUPD          Z2, 128(BX)
-	VMOVUPD          Z3, 192(BX)
-	VMOVUPD          Z4, 256(BX)
-	VMOVUPD          Z5, 320(BX)
-	VMOVUPD          Z6, 384(BX)
-	VMOVUPD          Z7, 448(BX)
-	ADDQ             $+512, BX
-	SUBQ             $+8, SI
-	JGE              forward7
-
-skip6:
-	TESTQ  $+4, SI
-	JEQ    skip9
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features10:
-	VMOVUPD          (DI), Z4
-	VFMADD231PD.BCST (DX), Z4, Z0
-	VFMADD231PD.BCST 8(DX), Z4, Z1
-	VFMADD231PD.BCST 16(DX), Z4, Z2
-	VFMADD231PD.BCST 24(DX), Z4, Z3
-	ADDQ             $+64, DI
-	ADDQ             $+32, DX
-	DECQ             R8
-	JNE              features10
-	VMOVUPD          Z0, (BX)
-	VMOVUPD          Z1, 64(BX)
-	VMOVUPD          Z2, 128(BX)
-	VMOVUPD          Z3, 192(BX)
-	ADDQ             $+256, BX
-
-skip9:
-	TESTQ  $+2, SI
-	JEQ    skip11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features12:
-	VMOVUPD          (DI), Z2
-	VFMADD231PD.BCST (DX), Z2, Z0
-	VFMADD231PD.BCST 8(DX), Z2, Z1
-	ADDQ             $+64, DI
-	ADDQ             $+16, DX
-	DECQ             R8
-	JNE              features12
-	VMOVUPD          Z0, (BX)
-	VMOVUPD          Z1, 64(BX)
-	ADDQ             $+128, BX
-
-skip11:
-	TESTQ  $+1, SI
-	JEQ    skip13
-	VXORPD X0, X0, X0
-	MOVQ   456(AX), SI
-	MOVQ   24(AX), DI
-
-features14:
-	VMOVUPD          (SI), Z1
-	VFMADD231PD.BCST (DX), Z1, Z0
-	ADDQ             $+64, SI
-	ADDQ             $+8, DX
-	DECQ             DI
-	JNE              features14
-	VMOVUPD          Z0, (BX)
-	ADDQ             $+64, BX
-
-skip13:
-	IMUL3Q $0x00000040, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   64(AX), DX
-	IMUL3Q $0x00000008, CX, BX
-	IMULQ  24(AX), BX
-	ADDQ   408(AX), BX
-	MOVQ   504(AX), SI
-	MOVQ   24(AX), DI
-
-finish15:
-	VMOVUPD      (SI), Z0
-	VBROADCASTSD (BX), Z1
-	VADDPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (DX)
-	ADDQ         $+64, SI
-	ADDQ         $+64, DX
-	ADDQ         $+8, BX
-	DECQ         DI
-	JNE          finish15
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(AX)
-	JLT          agent1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func gradientGramNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F
-TEXT ·gradientGramNarrowAVX512(SB), NOSPLIT, $8-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-
-agent1:
-	IMUL3Q           $0x00000100, CX, DX
-	MOVQ             40(AX), BX
-	VMOVUPD          (BX)(DX*1), Z0
-	VMOVUPD          64(BX)(DX*1), Z1
-	VMOVUPD          128(BX)(DX*1), Z2
-	VMOVUPD          192(BX)(DX*1), Z3
-	IMUL3Q           $0x00000080, CX, DX
-	ADDQ             312(AX), DX
-	VXORPD           X4, X4, X4
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VFMADD231PD.BCST (DX), Z0, Z4
-	VFMADD231PD.BCST 8(DX), Z0, Z5
-	VFMADD231PD.BCST 16(DX), Z0, Z6
-	VFMADD231PD.BCST 24(DX), Z0, Z7
-	VFMADD231PD.BCST 32(DX), Z1, Z4
-	VFMADD231PD.BCST 40(DX), Z1, Z5
-	VFMADD231PD.BCST 48(DX), Z1, Z6
-	VFMADD231PD.BCST 56(DX), Z1, Z7
-	VFMADD231PD.BCST 64(DX), Z2, Z4
-	VFMADD231PD.BCST 72(DX), Z2, Z5
-	VFMADD231PD.BCST 80(DX), Z2, Z6
-	VFMADD231PD.BCST 88(DX), Z2, Z7
-	VFMADD231PD.BCST 96(DX), Z3, Z4
-	VFMADD231PD.BCST 104(DX), Z3, Z5
-	VFMADD231PD.BCST 112(DX), Z3, Z6
-	VFMADD231PD.BCST 120(DX), Z3, Z7
-	IMUL3Q           $0x00000100, CX, DX
-	ADDQ             64(AX), DX
-	IMUL3Q           $0x00000020, CX, BX
-	ADDQ             408(AX), BX
-	VBROADCASTSD     (BX), Z8
-	VADDPD           Z8, Z4, Z4
-	VMOVUPD          Z4, (DX)
-	VBROADCASTSD     8(BX), Z4
-	VADDPD           Z4, Z5, Z5
-	VMOVUPD          Z5, 64(DX)
-	VBROADCASTSD     16(BX), Z4
-	VADDPD           Z4, Z6, Z6
-	VMOVUPD          Z6, 128(DX)
-	VBROADCASTSD     24(BX), Z4
-	VADDPD           Z4, Z7, Z7
-	VMOVUPD          Z7, 192(DX)
-	ADDQ             $+1, CX
-	CMPQ             CX, 16(AX)
-	JLT              agent1
-	VLDMXCSR         (SP)
-	VZEROUPPER
-	RET
-
-// func gradientGramSoloAVX512(a *byte)
-// Requires: AVX, AVX512F
-TEXT ·gradientGramSoloAVX512(SB), NOSPLIT, $8-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-
-agent1:
-	MOVQ   456(AX), DX
-	IMUL3Q $0x00000040, CX, BX
-	IMULQ  24(AX), BX
-	MOVQ   40(AX), SI
-	MOVQ   24(AX), DI
-	SUBQ   $+4, DI
-	JLT    skip2
-
-block3:
-	VMOVUPD (SI)(BX*1), Z0
-	VMOVUPD 64(SI)(BX*1), Z1
-	VMOVUPD 128(SI)(BX*1), Z2
-	VMOVUPD 192(SI)(BX*1), Z3
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, 64(DX)
-	VMOVUPD Z2, 128(DX)
-	VMOVUPD Z3, 192(DX)
-	ADDQ    $+256, DX
-	ADDQ    $+256, SI
-	SUBQ    $+4, DI
-	JGE     block3
-
-skip2:
-	TESTQ   $+2, DI
-	JEQ     skip4
-	VMOVUPD (SI)(BX*1), Z0
-	VMOVUPD 64(SI)(BX*1), Z1
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, 64(DX)
-	ADDQ    $+128, DX
-	ADDQ    $+128, SI
-
-skip4:
-	TESTQ   $+1, DI
-	JEQ     skip5
-	VMOVUPD (SI)(BX*1), Z0
-	VMOVUPD Z0, (DX)
-	ADDQ    $+64, DX
-	ADDQ    $+64, SI
-
-skip5:
-	IMUL3Q $0x00000001, CX, DX
-	IMULQ  24(AX), DX
-	IMUL3Q $0x00000040, DX, DX
-	IMULQ  32(AX), DX
-	ADDQ   312(AX), DX
-	MOVQ   456(AX), BX
-	MOVQ   32(AX), SI
-	SUBQ   $+8, SI
-	JLT    skip6
-
-backward7:
-	VBROADCASTSD (BX), Z0
-	VBROADCASTSD 8(BX), Z1
-	VBROADCASTSD 16(BX), Z2
-	VBROADCASTSD 24(BX), Z3
-	VBROADCASTSD 32(BX), Z4
-	VBROADCASTSD 40(BX), Z5
-	VBROADCASTSD 48(BX), Z6
-	VBROADCASTSD 56(BX), Z7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features8:
-	VMOVUPD     (DI), Z8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (DX), Z0, Z8
-	VFMADD231PD 64(DX), Z1, Z9
-	VFMADD231PD 128(DX), Z2, Z8
-	VFMADD231PD 192(DX), Z3, Z9
-	VFMADD231PD 256(DX), Z4, Z8
-	VFMADD231PD 320(DX), Z5, Z9
-	VFMADD231PD 384(DX), Z6, Z8
-	VFMADD231PD 448(DX), Z7, Z9
-	VADDPD      Z9, Z8, Z8
-	VMOVUPD     Z8, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+512, DX
-	DECQ        R8
-	JNE         features8
-	ADDQ        $+64, BX
-	SUBQ        $+8, SI
-	JGE         backward7
-
-skip6:
-	TESTQ        $+4, SI
-	JEQ          skip9
-	VBROADCASTSD (BX), Z0
-	VBROADCASTSD 8(BX), Z1
-	VBROADCASTSD 16(BX), Z2
-	VBROADCASTSD 24(BX), Z3
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features10:
-	VMOVUPD     (DI), Z4
-	VFMADD231PD (DX), Z0, Z4
-	VFMADD231PD 64(DX), Z1, Z4
-	VFMADD231PD 128(DX), Z2, Z4
-	VFMADD231PD 192(DX), Z3, Z4
-	VMOVUPD     Z4, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+256, DX
-	DECQ        R8
-	JNE         features10
-	ADDQ        $+32, BX
-
-skip9:
-	TESTQ        $+2, SI
-	JEQ          skip11
-	VBROADCASTSD (BX), Z0
-	VBROADCASTSD 8(BX), Z1
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features12:
-	VMOVUPD     (DI), Z2
-	VFMADD231PD (DX), Z0, Z2
-	VFMADD231PD 64(DX), Z1, Z2
-	VMOVUPD     Z2, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+128, DX
-	DECQ        R8
-	JNE         features12
-	ADDQ        $+16, BX
-
-skip11:
-	TESTQ        $+1, SI
-	JEQ          skip13
-	VBROADCASTSD (BX), Z0
-	MOVQ         480(AX), SI
-	MOVQ         24(AX), DI
-
-features14:
-	VMOVUPD     (SI), Z1
-	VFMADD231PD (DX), Z0, Z1
-	VMOVUPD     Z1, (SI)
-	ADDQ        $+64, SI
-	ADDQ        $+64, DX
-	DECQ        DI
-	JNE         features14
-	ADDQ        $+8, BX
-
-skip13:
-	IMUL3Q $0x00000040, CX, DX
-	IMULQ  24(AX), DX
-	ADDQ   64(AX), DX
-	IMUL3Q $0x00000040, CX, BX
-	IMULQ  24(AX), BX
-	ADDQ   408(AX), BX
-	MOVQ   480(AX), SI
-	MOVQ   24(AX), DI
-
-finish15:
-	VMOVUPD  (SI), Z0
-	VXORPD   X1, X1, X1
-	VMOVUPD  Z1, (SI)
-	VADDPD   (BX), Z0, Z0
-	VMOVUPD  Z0, (DX)
-	ADDQ     $+64, SI
-	ADDQ     $+64, DX
-	ADDQ     $+64, BX
-	DECQ     DI
-	JNE      finish15
-	ADDQ     $+1, CX
-	CMPQ     CX, 16(AX)
-	JLT      agent1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func gradientGramSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·gradientGramSoloNarrowAVX512(SB), NOSPLIT, $8-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-
-agent1:
-	IMUL3Q      $0x00000020, CX, DX
-	MOVQ        40(AX), BX
-	VMOVUPD     (BX)(DX*1), Y0
-	IMUL3Q      $0x00000080, CX, DX
-	ADDQ        312(AX), DX
-	VXORPD      X1, X1, X1
-	VPERMPD     $0x00, Y0, Y2
-	VFMADD231PD (DX), Y2, Y1
-	VPERMPD     $0x55, Y0, Y2
-	VFMADD231PD 32(DX), Y2, Y1
-	VPERMPD     $0xaa, Y0, Y2
-	VFMADD231PD 64(DX), Y2, Y1
-	VPERMPD     $0xff, Y0, Y2
-	VFMADD231PD 96(DX), Y2, Y1
-	IMUL3Q      $0x00000020, CX, DX
-	ADDQ        64(AX), DX
-	IMUL3Q      $0x00000020, CX, BX
-	ADDQ        408(AX), BX
-	VADDPD      (BX), Y1, Y1
-	VMOVUPD     Y1, (DX)
-	ADDQ        $+1, CX
-	CMPQ        CX, 16(AX)
-	JLT         agent1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func gradientDenseAVX512(a *byte)
-// Requires: AVX, AVX512F
-TEXT ·gradientDenseAVX512(SB), NOSPLIT, $32-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-	MOVQ     504(AX), DX
-	MOVQ     DX, 24(SP)
-	ADDQ     $+4096, 24(SP)
-
-strip1:
-	MOVQ CX, 8(SP)
-	MOVQ 504(AX), DX
-
-agent2:
-	MOVQ   456(AX), BX
-	IMUL3Q $0x00000040, CX, SI
-	IMULQ  24(AX), SI
-	MOVQ   40(AX), DI
-	MOVQ   24(AX), R8
-	SUBQ   $+4, R8
-	JLT    skip3
-
-block4:
-	VMOVUPD      (DI)(SI*1), Z0
-	VMOVUPD      64(DI)(SI*1), Z1
-	VMOVUPD      128(DI)(SI*1), Z2
-	VMOVUPD      192(DI)(SI*1), Z3
-	VBROADCASTSD 432(AX), Z4
-	VMULPD       Z4, Z0, Z0
-	VMULPD       Z4, Z1, Z1
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z4, Z3, Z3
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	VMOVUPD      Z2, 128(BX)
-	VMOVUPD      Z3, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+256, DI
-	SUBQ         $+4, R8
-	JGE          block4
-
-skip3:
-	TESTQ        $+2, R8
-	JEQ          skip5
-	VMOVUPD      (DI)(SI*1), Z0
-	VMOVUPD      64(DI)(SI*1), Z1
-	VBROADCASTSD 432(AX), Z2
-	VMULPD       Z2, Z0, Z0
-	VMULPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, DI
-
-skip5:
-	TESTQ        $+1, R8
-	JEQ          skip6
-	VMOVUPD      (DI)(SI*1), Z0
-	VBROADCASTSD 432(AX), Z1
-	VMULPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, DI
-
-skip6:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000008, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip7
-
-forward8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features9:
-	VMOVUPD          (DI), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 8(SI), Z8, Z1
-	VFMADD231PD.BCST 16(SI), Z8, Z2
-	VFMADD231PD.BCST 24(SI), Z8, Z3
-	VFMADD231PD.BCST 32(SI), Z8, Z4
-	VFMADD231PD.BCST 40(SI), Z8, Z5
-	VFMADD231PD.BCST 48(SI), Z8, Z6
-	VFMADD231PD.BCST 56(SI), Z8, Z7
-	ADDQ             $+64, DI
-	ADDQ             $+64, SI
-	DECQ             R8
-	JNE              features9
-	VMOVUPD          Z0, (DX)
-	VMOVUPD          Z1, 64(DX)
-	VMOVUPD          Z2, 128(DX)
-	VMOVUPD          Z3, 192(DX)
-	VMOVUPD          Z4, 256(DX)
-	VMOVUPD          Z5, 320(DX)
-	VMOVUPD          Z6, 384(DX)
-	VMOVUPD          Z7, 448(DX)
-	ADDQ             $+512, DX
-	SUBQ             $+8, BX
-	JGE              forward8
-
-skip7:
-	TESTQ  $+4, BX
-	JEQ    skip10
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features11:
-	VMOVUPD          (DI), Z4
-	VFMADD231PD.BCST (SI), Z4, Z0
-	VFMADD231PD.BCST 8(SI), Z4, Z1
-	VFMADD231PD.BCST 16(SI), Z4, Z2
-	VFMADD231PD.BCST 24(SI), Z4, Z3
-	ADDQ             $+64, DI
-	ADDQ             $+32, SI
-	DECQ             R8
-	JNE              features11
-	VMOVUPD          Z0, (DX)
-	VMOVUPD          Z1, 64(DX)
-	VMOVUPD          Z2, 128(DX)
-	VMOVUPD          Z3, 192(DX)
-	ADDQ             $+256, DX
-
-skip10:
-	TESTQ  $+2, BX
-	JEQ    skip12
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features13:
-	VMOVUPD          (DI), Z2
-	VFMADD231PD.BCST (SI), Z2, Z0
-	VFMADD231PD.BCST 8(SI), Z2, Z1
-	ADDQ             $+64, DI
-	ADDQ             $+16, SI
-	DECQ             R8
-	JNE              features13
-	VMOVUPD          Z0, (DX)
-	VMOVUPD          Z1, 64(DX)
-	ADDQ             $+128, DX
-
-skip12:
-	TESTQ  $+1, BX
-	JEQ    skip14
-	VXORPD X0, X0, X0
-	MOVQ   456(AX), BX
-	MOVQ   24(AX), DI
-
-features15:
-	VMOVUPD          (BX), Z1
-	VFMADD231PD.BCST (SI), Z1, Z0
-	ADDQ             $+64, BX
-	ADDQ             $+8, SI
-	DECQ             DI
-	JNE              features15
-	VMOVUPD          Z0, (DX)
-	ADDQ             $+64, DX
-
-skip14:
-	INCQ CX
-	CMPQ DX, 24(SP)
-	JGE  skip16
-	CMPQ CX, 16(AX)
-	JLT  agent2
-
-skip16:
-	CMPB 448(AX), $0x00
-	JEQ  skip17
-	MOVQ 504(AX), BX
-
-sigmoids18:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids18
-
-skip17:
-	MOVQ CX, 16(SP)
-	MOVQ 8(SP), CX
-	MOVQ 504(AX), DX
-
-agent19:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000008, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip20
-
-backward21:
-	VMOVUPD (DX), Z0
-	VMOVUPD 64(DX), Z1
-	VMOVUPD 128(DX), Z2
-	VMOVUPD 192(DX), Z3
-	VMOVUPD 256(DX), Z4
-	VMOVUPD 320(DX), Z5
-	VMOVUPD 384(DX), Z6
-	VMOVUPD 448(DX), Z7
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features22:
-	VMOVUPD          (DI), Z8
-	VXORPD           X9, X9, X9
-	VFMADD231PD.BCST (SI), Z0, Z8
-	VFMADD231PD.BCST 8(SI), Z1, Z9
-	VFMADD231PD.BCST 16(SI), Z2, Z8
-	VFMADD231PD.BCST 24(SI), Z3, Z9
-	VFMADD231PD.BCST 32(SI), Z4, Z8
-	VFMADD231PD.BCST 40(SI), Z5, Z9
-	VFMADD231PD.BCST 48(SI), Z6, Z8
-	VFMADD231PD.BCST 56(SI), Z7, Z9
-	VADDPD           Z9, Z8, Z8
-	VMOVUPD          Z8, (DI)
-	ADDQ             $+64, DI
-	ADDQ             $+64, SI
-	DECQ             R8
-	JNE              features22
-	ADDQ             $+512, DX
-	SUBQ             $+8, BX
-	JGE              backward21
-
-skip20:
-	TESTQ   $+4, BX
-	JEQ     skip23
-	VMOVUPD (DX), Z0
-	VMOVUPD 64(DX), Z1
-	VMOVUPD 128(DX), Z2
-	VMOVUPD 192(DX), Z3
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features24:
-	VMOVUPD          (DI), Z4
-	VFMADD231PD.BCST (SI), Z0, Z4
-	VFMADD231PD.BCST 8(SI), Z1, Z4
-	VFMADD231PD.BCST 16(SI), Z2, Z4
-	VFMADD231PD.BCST 24(SI), Z3, Z4
-	VMOVUPD          Z4, (DI)
-	ADDQ             $+64, DI
-	ADDQ             $+32, SI
-	DECQ             R8
-	JNE              features24
-	ADDQ             $+256, DX
-
-skip23:
-	TESTQ   $+2, BX
-	JEQ     skip25
-	VMOVUPD (DX), Z0
-	VMOVUPD 64(DX), Z1
-	MOVQ    480(AX), DI
-	MOVQ    24(AX), R8
-
-features26:
-	VMOVUPD          (DI), Z2
-	VFMADD231PD.BCST (SI), Z0, Z2
-	VFMADD231PD.BCST 8(SI), Z1, Z2
-	VMOVUPD          Z2, (DI)
-	ADDQ             $+64, DI
-	ADDQ             $+16, SI
-	DECQ             R8
-	JNE              features26
-	ADDQ             $+128, DX
-
-skip25:
-	TESTQ   $+1, BX
-	JEQ     skip27
-	VMOVUPD (DX), Z0
-	MOVQ    480(AX), BX
-	MOVQ    24(AX), DI
-
-features28:
-	VMOVUPD          (BX), Z1
-	VFMADD231PD.BCST (SI), Z0, Z1
-	VMOVUPD          Z1, (BX)
-	ADDQ             $+64, BX
-	ADDQ             $+8, SI
-	DECQ             DI
-	JNE              features28
-	ADDQ             $+64, DX
-
-skip27:
-	IMUL3Q       $0x00000040, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         64(AX), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000040, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         40(AX), SI
-	IMUL3Q       $0x00000008, CX, DI
-	IMULQ        24(AX), DI
-	ADDQ         408(AX), DI
-	MOVQ         480(AX), R8
-	MOVQ         24(AX), R9
-
-finish29:
-	VMOVUPD      (R8), Z1
-	VXORPD       X2, X2, X2
-	VMOVUPD      Z2, (R8)
-	VFMADD231PD  (SI), Z0, Z1
-	VBROADCASTSD (DI), Z2
-	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z1, (BX)
-	ADDQ         $+64, R8
-	ADDQ         $+64, BX
-	ADDQ         $+64, SI
-	ADDQ         $+8, DI
-	DECQ         R9
-	JNE          finish29
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(SP)
-	JLT          agent19
-	CMPQ         CX, 16(AX)
-	JLT          strip1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func gradientDenseNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F
-TEXT ·gradientDenseNarrowAVX512(SB), NOSPLIT, $32-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-	MOVQ     504(AX), DX
-	MOVQ     DX, 24(SP)
-	ADDQ     $+4096, 24(SP)
-
-strip1:
-	MOVQ CX, 8(SP)
-	MOVQ 504(AX), DX
-
-agent2:
-	IMUL3Q       $0x00000100, CX, BX
-	MOVQ         40(AX), SI
-	VMOVUPD      (SI)(BX*1), Z0
-	VMOVUPD      64(SI)(BX*1), Z1
-	VMOVUPD      128(SI)(BX*1), Z2
-	VMOVUPD      192(SI)(BX*1), Z3
-	VBROADCASTSD 432(AX), Z4
-	VMULPD       Z4, Z0, Z0
-	VMULPD       Z4, Z1, Z1
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z4, Z3, Z3
-	MOVQ         384(AX), BX
-	MOVLQZX      (BX)(CX*4), SI
-	MOVLQZX      4(BX)(CX*4), BX
-	SUBQ         SI, BX
-	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	SUBQ         $+8, BX
-	JLT          skip3
-
-forward4:
-	VXORPD           X4, X4, X4
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VXORPD           X8, X8, X8
-	VXORPD           X9, X9, X9
-	VXORPD           X10, X10, X10
-	VXORPD           X11, X11, X11
-	VFMADD231PD.BCST (SI), Z0, Z4
-	VFMADD231PD.BCST 8(SI), Z0, Z5
-	VFMADD231PD.BCST 16(SI), Z0, Z6
-	VFMADD231PD.BCST 24(SI), Z0, Z7
-	VFMADD231PD.BCST 32(SI), Z0, Z8
-	VFMADD231PD.BCST 40(SI), Z0, Z9
-	VFMADD231PD.BCST 48(SI), Z0, Z10
-	VFMADD231PD.BCST 56(SI), Z0, Z11
-	VFMADD231PD.BCST 64(SI), Z1, Z4
-	VFMADD231PD.BCST 72(SI), Z1, Z5
-	VFMADD231PD.BCST 80(SI), Z1, Z6
-	VFMADD231PD.BCST 88(SI), Z1, Z7
-	VFMADD231PD.BCST 96(SI), Z1, Z8
-	VFMADD231PD.BCST 104(SI), Z1, Z9
-	VFMADD231PD.BCST 112(SI), Z1, Z10
-	VFMADD231PD.BCST 120(SI), Z1, Z11
-	VFMADD231PD.BCST 128(SI), Z2, Z4
-	VFMADD231PD.BCST 136(SI), Z2, Z5
-	VFMADD231PD.BCST 144(SI), Z2, Z6
-	VFMADD231PD.BCST 152(SI), Z2, Z7
-	VFMADD231PD.BCST 160(SI), Z2, Z8
-	VFMADD231PD.BCST 168(SI), Z2, Z9
-	VFMADD231PD.BCST 176(SI), Z2, Z10
-	VFMADD231PD.BCST 184(SI), Z2, Z11
-	VFMADD231PD.BCST 192(SI), Z3, Z4
-	VFMADD231PD.BCST 200(SI), Z3, Z5
-	VFMADD231PD.BCST 208(SI), Z3, Z6
-	VFMADD231PD.BCST 216(SI), Z3, Z7
-	VFMADD231PD.BCST 224(SI), Z3, Z8
-	VFMADD231PD.BCST 232(SI), Z3, Z9
-	VFMADD231PD.BCST 240(SI), Z3, Z10
-	VFMADD231PD.BCST 248(SI), Z3, Z11
-	ADDQ             $+256, SI
-	VMOVUPD          Z4, (DX)
-	VMOVUPD          Z5, 64(DX)
-	VMOVUPD          Z6, 128(DX)
-	VMOVUPD          Z7, 192(DX)
-	VMOVUPD          Z8, 256(DX)
-	VMOVUPD          Z9, 320(DX)
-	VMOVUPD          Z10, 384(DX)
-	VMOVUPD          Z11, 448(DX)
-	ADDQ             $+512, DX
-	SUBQ             $+8, BX
-	JGE              forward4
-
-skip3:
-	TESTQ            $+4, BX
-	JEQ              skip5
-	VXORPD           X4, X4, X4
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VFMADD231PD.BCST (SI), Z0, Z4
-	VFMADD231PD.BCST 8(SI), Z0, Z5
-	VFMADD231PD.BCST 16(SI), Z0, Z6
-	VFMADD231PD.BCST 24(SI), Z0, Z7
-	VFMADD231PD.BCST 32(SI), Z1, Z4
-	VFMADD231PD.BCST 40(SI), Z1, Z5
-	VFMADD231PD.BCST 48(SI), Z1, Z6
-	VFMADD231PD.BCST 56(SI), Z1, Z7
-	VFMADD231PD.BCST 64(SI), Z2, Z4
-	VFMADD231PD.BCST 72(SI), Z2, Z5
-	VFMADD231PD.BCST 80(SI), Z2, Z6
-	VFMADD231PD.BCST 88(SI), Z2, Z7
-	VFMADD231PD.BCST 96(SI), Z3, Z4
-	VFMADD231PD.BCST 104(SI), Z3, Z5
-	VFMADD231PD.BCST 112(SI), Z3, Z6
-	VFMADD231PD.BCST 120(SI), Z3, Z7
-	ADDQ             $+128, SI
-	VMOVUPD          Z4, (DX)
-	VMOVUPD          Z5, 64(DX)
-	VMOVUPD          Z6, 128(DX)
-	VMOVUPD          Z7, 192(DX)
-	ADDQ             $+256, DX
-
-skip5:
-	TESTQ            $+2, BX
-	JEQ              skip6
-	VXORPD           X4, X4, X4
-	VXORPD           X5, X5, X5
-	VFMADD231PD.BCST (SI), Z0, Z4
-	VFMADD231PD.BCST 8(SI), Z0, Z5
-	VFMADD231PD.BCST 16(SI), Z1, Z4
-	VFMADD231PD.BCST 24(SI), Z1, Z5
-	VFMADD231PD.BCST 32(SI), Z2, Z4
-	VFMADD231PD.BCST 40(SI), Z2, Z5
-	VFMADD231PD.BCST 48(SI), Z3, Z4
-	VFMADD231PD.BCST 56(SI), Z3, Z5
-	ADDQ             $+64, SI
-	VMOVUPD          Z4, (DX)
-	VMOVUPD          Z5, 64(DX)
-	ADDQ             $+128, DX
-
-skip6:
-	TESTQ            $+1, BX
-	JEQ              skip7
-	VXORPD           X4, X4, X4
-	VFMADD231PD.BCST (SI), Z0, Z4
-	VFMADD231PD.BCST 8(SI), Z1, Z4
-	VFMADD231PD.BCST 16(SI), Z2, Z4
-	VFMADD231PD.BCST 24(SI), Z3, Z4
-	ADDQ             $+32, SI
-	VMOVUPD          Z4, (DX)
-	ADDQ             $+64, DX
-
-skip7:
-	INCQ CX
-	CMPQ DX, 24(SP)
-	JGE  skip8
-	CMPQ CX, 16(AX)
-	JLT  agent2
-
-skip8:
-	CMPB 448(AX), $0x00
-	JEQ  skip9
-	MOVQ 504(AX), BX
-
-sigmoids10:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids10
-
-skip9:
-	MOVQ CX, 16(SP)
-	MOVQ 8(SP), CX
-	MOVQ 504(AX), DX
-
-agent11:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	SUBQ    $+8, BX
-	JLT     skip12
-
-backward13:
-	VMOVUPD          (DX), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 64(SI), Z8, Z1
-	VFMADD231PD.BCST 128(SI), Z8, Z2
-	VFMADD231PD.BCST 192(SI), Z8, Z3
-	VMOVUPD          64(DX), Z8
-	VFMADD231PD.BCST 8(SI), Z8, Z4
-	VFMADD231PD.BCST 72(SI), Z8, Z5
-	VFMADD231PD.BCST 136(SI), Z8, Z6
-	VFMADD231PD.BCST 200(SI), Z8, Z7
-	VMOVUPD          128(DX), Z8
-	VFMADD231PD.BCST 16(SI), Z8, Z0
-	VFMADD231PD.BCST 80(SI), Z8, Z1
-	VFMADD231PD.BCST 144(SI), Z8, Z2
-	VFMADD231PD.BCST 208(SI), Z8, Z3
-	VMOVUPD          192(DX), Z8
-	VFMADD231PD.BCST 24(SI), Z8, Z4
-	VFMADD231PD.BCST 88(SI), Z8, Z5
-	VFMADD231PD.BCST 152(SI), Z8, Z6
-	VFMADD231PD.BCST 216(SI), Z8, Z7
-	VMOVUPD          256(DX), Z8
-	VFMADD231PD.BCST 32(SI), Z8, Z0
-	VFMADD231PD.BCST 96(SI), Z8, Z1
-	VFMADD231PD.BCST 160(SI), Z8, Z2
-	VFMADD231PD.BCST 224(SI), Z8, Z3
-	VMOVUPD          320(DX), Z8
-	VFMADD231PD.BCST 40(SI), Z8, Z4
-	VFMADD231PD.BCST 104(SI), Z8, Z5
-	VFMADD231PD.BCST 168(SI), Z8, Z6
-	VFMADD231PD.BCST 232(SI), Z8, Z7
-	VMOVUPD          384(DX), Z8
-	VFMADD231PD.BCST 48(SI), Z8, Z0
-	VFMADD231PD.BCST 112(SI), Z8, Z1
-	VFMADD231PD.BCST 176(SI), Z8, Z2
-	VFMADD231PD.BCST 240(SI), Z8, Z3
-	VMOVUPD          448(DX), Z8
-	VFMADD231PD.BCST 56(SI), Z8, Z4
-	VFMADD231PD.BCST 120(SI), Z8, Z5
-	VFMADD231PD.BCST 184(SI), Z8, Z6
-	VFMADD231PD.BCST 248(SI), Z8, Z7
-	ADDQ             $+256, SI
-	ADDQ             $+512, DX
-	SUBQ             $+8, BX
-	JGE              backward13
-
-skip12:
-	TESTQ            $+4, BX
-	JEQ              skip14
-	VMOVUPD          (DX), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 32(SI), Z8, Z1
-	VFMADD231PD.BCST 64(SI), Z8, Z2
-	VFMADD231PD.BCST 96(SI), Z8, Z3
-	VMOVUPD          64(DX), Z8
-	VFMADD231PD.BCST 8(SI), Z8, Z4
-	VFMADD231PD.BCST 40(SI), Z8, Z5
-	VFMADD231PD.BCST 72(SI), Z8, Z6
-	VFMADD231PD.BCST 104(SI), Z8, Z7
-	VMOVUPD          128(DX), Z8
-	VFMADD231PD.BCST 16(SI), Z8, Z0
-	VFMADD231PD.BCST 48(SI), Z8, Z1
-	VFMADD231PD.BCST 80(SI), Z8, Z2
-	VFMADD231PD.BCST 112(SI), Z8, Z3
-	VMOVUPD          192(DX), Z8
-	VFMADD231PD.BCST 24(SI), Z8, Z4
-	VFMADD231PD.BCST 56(SI), Z8, Z5
-	VFMADD231PD.BCST 88(SI), Z8, Z6
-	VFMADD231PD.BCST 120(SI), Z8, Z7
-	ADDQ             $+128, SI
-	ADDQ             $+256, DX
-
-skip14:
-	TESTQ            $+2, BX
-	JEQ              skip15
-	VMOVUPD          (DX), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 16(SI), Z8, Z1
-	VFMADD231PD.BCST 32(SI), Z8, Z2
-	VFMADD231PD.BCST 48(SI), Z8, Z3
-	VMOVUPD          64(DX), Z8
-	VFMADD231PD.BCST 8(SI), Z8, Z4
-	VFMADD231PD.BCST 24(SI), Z8, Z5
-	VFMADD231PD.BCST 40(SI), Z8, Z6
-	VFMADD231PD.BCST 56(SI), Z8, Z7
-	ADDQ             $+64, SI
-	ADDQ             $+128, DX
-
-skip15:
-	TESTQ            $+1, BX
-	JEQ              skip16
-	VMOVUPD          (DX), Z8
-	VFMADD231PD.BCST (SI), Z8, Z0
-	VFMADD231PD.BCST 8(SI), Z8, Z1
-	VFMADD231PD.BCST 16(SI), Z8, Z2
-	VFMADD231PD.BCST 24(SI), Z8, Z3
-	ADDQ             $+32, SI
-	ADDQ             $+64, DX
-
-skip16:
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z1
-	VADDPD       Z6, Z2, Z2
-	VADDPD       Z7, Z3, Z3
-	IMUL3Q       $0x00000100, CX, BX
-	ADDQ         64(AX), BX
-	VBROADCASTSD 440(AX), Z4
-	IMUL3Q       $0x00000100, CX, SI
-	ADDQ         40(AX), SI
-	IMUL3Q       $0x00000020, CX, DI
-	ADDQ         408(AX), DI
-	VFMADD231PD  (SI), Z4, Z0
-	VBROADCASTSD (DI), Z5
-	VADDPD       Z5, Z0, Z0
-	VMOVUPD      Z0, (BX)
-	VFMADD231PD  64(SI), Z4, Z1
-	VBROADCASTSD 8(DI), Z0
-	VADDPD       Z0, Z1, Z1
-	VMOVUPD      Z1, 64(BX)
-	VFMADD231PD  128(SI), Z4, Z2
-	VBROADCASTSD 16(DI), Z0
-	VADDPD       Z0, Z2, Z2
-	VMOVUPD      Z2, 128(BX)
-	VFMADD231PD  192(SI), Z4, Z3
-	VBROADCASTSD 24(DI), Z0
-	VADDPD       Z0, Z3, Z3
-	VMOVUPD      Z3, 192(BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(SP)
-	JLT          agent11
-	CMPQ         CX, 16(AX)
-	JLT          strip1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func gradientDenseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F
-TEXT ·gradientDenseSoloAVX512(SB), NOSPLIT, $32-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-	MOVQ     504(AX), DX
-	MOVQ     DX, 24(SP)
-	ADDQ     $+4096, 24(SP)
-
-strip1:
-	MOVQ CX, 8(SP)
-	MOVQ 504(AX), DX
-
-agent2:
-	MOVQ   456(AX), BX
-	IMUL3Q $0x00000040, CX, SI
-	IMULQ  24(AX), SI
-	MOVQ   40(AX), DI
-	MOVQ   24(AX), R8
-	SUBQ   $+4, R8
-	JLT    skip3
-
-block4:
-	VMOVUPD      (DI)(SI*1), Z0
-	VMOVUPD      64(DI)(SI*1), Z1
-	VMOVUPD      128(DI)(SI*1), Z2
-	VMOVUPD      192(DI)(SI*1), Z3
-	VBROADCASTSD 432(AX), Z4
-	VMULPD       Z4, Z0, Z0
-	VMULPD       Z4, Z1, Z1
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z4, Z3, Z3
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	VMOVUPD      Z2, 128(BX)
-	VMOVUPD      Z3, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+256, DI
-	SUBQ         $+4, R8
-	JGE          block4
-
-skip3:
-	TESTQ        $+2, R8
-	JEQ          skip5
-	VMOVUPD      (DI)(SI*1), Z0
-	VMOVUPD      64(DI)(SI*1), Z1
-	VBROADCASTSD 432(AX), Z2
-	VMULPD       Z2, Z0, Z0
-	VMULPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, DI
-
-skip5:
-	TESTQ        $+1, R8
-	JEQ          skip6
-	VMOVUPD      (DI)(SI*1), Z0
-	VBROADCASTSD 432(AX), Z1
-	VMULPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, DI
-
-skip6:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000040, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip7
-
-forward8:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   456(AX), DI
-	MOVQ   24(AX), R8
-
-features9:
-	VMOVUPD     (DI), Z8
-	VFMADD231PD (SI), Z8, Z0
-	VFMADD231PD 64(SI), Z8, Z1
-	VFMADD231PD 128(SI), Z8, Z2
-	VFMADD231PD 192(SI), Z8, Z3
-	VFMADD231PD 256(SI), Z8, Z4
-	VFMADD231PD 320(SI), Z8, Z5
-	VFMADD231PD 384(SI), Z8, Z6
-	VFMADD231PD 448(SI), Z8, Z7
-	ADDQ        $+64, DI
-	ADDQ        $+512, SI
-	DECQ        R8
-	JNE         features9
-	VUNPCKLPD   Z1, Z0, Z8
-	VUNPCKHPD   Z1, Z0, Z0
-	VADDPD      Z8, Z0, Z0
-	VUNPCKLPD   Z3, Z2, Z8
-	VUNPCKHPD   Z3, Z2, Z2
-	VADDPD      Z8, Z2, Z2
-	VSHUFF64X2  $0x88, Z2, Z0, Z8
-	VSHUFF64X2  $0xdd, Z2, Z0, Z0
-	VADDPD      Z8, Z0, Z0
-	VSHUFF64X2  $0x88, Z0, Z0, Z8
-	VSHUFF64X2  $0xdd, Z0, Z0, Z0
-	VADDPD      Z8, Z0, Z0
-	VMOVUPD     Y0, (DX)
-	VUNPCKLPD   Z5, Z4, Z0
-	VUNPCKHPD   Z5, Z4, Z4
-	VADDPD      Z0, Z4, Z4
-	VUNPCKLPD   Z7, Z6, Z0
-	VUNPCKHPD   Z7, Z6, Z6
-	VADDPD      Z0, Z6, Z6
-	VSHUFF64X2  $0x88, Z6, Z4, Z0
-	VSHUFF64X2  $0xdd, Z6, Z4, Z4
-	VADDPD      Z0, Z4, Z4
-	VSHUFF64X2  $0x88, Z4, Z4, Z0
-	VSHUFF64X2  $0xdd, Z4, Z4, Z4
-	VADDPD      Z0, Z4, Z4
-	VMOVUPD     Y4, 32(DX)
-	ADDQ        $+64, DX
-	SUBQ        $+8, BX
-	JGE         forward8
-
-skip7:
-	TESTQ  $+4, BX
-	JEQ    skip10
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   456(AX), BX
-	MOVQ   24(AX), DI
-
-features11:
-	VMOVUPD     (BX), Z4
-	VFMADD231PD (SI), Z4, Z0
-	VFMADD231PD 64(SI), Z4, Z1
-	VFMADD231PD 128(SI), Z4, Z2
-	VFMADD231PD 192(SI), Z4, Z3
-	ADDQ        $+64, BX
-	ADDQ        $+256, SI
-	DECQ        DI
-	JNE         features11
-	VUNPCKLPD   Z1, Z0, Z4
-	VUNPCKHPD   Z1, Z0, Z0
-	VADDPD      Z4, Z0, Z0
-	VUNPCKLPD   Z3, Z2, Z4
-	VUNPCKHPD   Z3, Z2, Z2
-	VADDPD      Z4, Z2, Z2
-	VSHUFF64X2  $0x88, Z2, Z0, Z4
-	VSHUFF64X2  $0xdd, Z2, Z0, Z0
-	VADDPD      Z4, Z0, Z0
-	VSHUFF64X2  $0x88, Z0, Z0, Z4
-	VSHUFF64X2  $0xdd, Z0, Z0, Z0
-	VADDPD      Z4, Z0, Z0
-	VMOVUPD     Y0, (DX)
-	ADDQ        $+32, DX
-
-skip10:
-	INCQ CX
-	CMPQ DX, 24(SP)
-	JGE  skip12
-	CMPQ CX, 16(AX)
-	JLT  agent2
-
-skip12:
-	CMPB 448(AX), $0x00
-	JEQ  skip13
-	MOVQ 504(AX), BX
-
-sigmoids14:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids14
-
-skip13:
-	MOVQ CX, 16(SP)
-	MOVQ 8(SP), CX
-	MOVQ 504(AX), DX
-
-agent15:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000040, SI, SI
-	IMULQ   24(AX), SI
-	ADDQ    312(AX), SI
-	SUBQ    $+8, BX
-	JLT     skip16
-
-backward17:
-	VBROADCASTSD (DX), Z0
-	VBROADCASTSD 8(DX), Z1
-	VBROADCASTSD 16(DX), Z2
-	VBROADCASTSD 24(DX), Z3
-	VBROADCASTSD 32(DX), Z4
-	VBROADCASTSD 40(DX), Z5
-	VBROADCASTSD 48(DX), Z6
-	VBROADCASTSD 56(DX), Z7
-	MOVQ         480(AX), DI
-	MOVQ         24(AX), R8
-
-features18:
-	VMOVUPD     (DI), Z8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (SI), Z0, Z8
-	VFMADD231PD 64(SI), Z1, Z9
-	VFMADD231PD 128(SI), Z2, Z8
-	VFMADD231PD 192(SI), Z3, Z9
-	VFMADD231PD 256(SI), Z4, Z8
-	VFMADD231PD 320(SI), Z5, Z9
-	VFMADD231PD 384(SI), Z6, Z8
-	VFMADD231PD 448(SI), Z7, Z9
-	VADDPD      Z9, Z8, Z8
-	VMOVUPD     Z8, (DI)
-	ADDQ        $+64, DI
-	ADDQ        $+512, SI
-	DECQ        R8
-	JNE         features18
-	ADDQ        $+64, DX
-	SUBQ        $+8, BX
-	JGE         backward17
-
-skip16:
-	TESTQ        $+4, BX
-	JEQ          skip19
-	VBROADCASTSD (DX), Z0
-	VBROADCASTSD 8(DX), Z1
-	VBROADCASTSD 16(DX), Z2
-	VBROADCASTSD 24(DX), Z3
-	MOVQ         480(AX), BX
-	MOVQ         24(AX), DI
-
-features20:
-	VMOVUPD     (BX), Z4
-	VFMADD231PD (SI), Z0, Z4
-	VFMADD231PD 64(SI), Z1, Z4
-	VFMADD231PD 128(SI), Z2, Z4
-	VFMADD231PD 192(SI), Z3, Z4
-	VMOVUPD     Z4, (BX)
-	ADDQ        $+64, BX
-	ADDQ        $+256, SI
-	DECQ        DI
-	JNE         features20
-	ADDQ        $+32, DX
-
-skip19:
-	IMUL3Q       $0x00000040, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         64(AX), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000040, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         40(AX), SI
+	ADDQ         64(AX), SI
+	VBROADCASTSD 472(AX), Z0
 	IMUL3Q       $0x00000040, CX, DI
 	IMULQ        24(AX), DI
-	ADDQ         408(AX), DI
-	MOVQ         480(AX), R8
+	ADDQ         40(AX), DI
+	IMUL3Q       $0x00000008, CX, R8
+	IMULQ        24(AX), R8
+	ADDQ         440(AX), R8
 	MOVQ         24(AX), R9
+	SUBQ         $+1, R9
+	JLT          skip18
 
-finish21:
-	VMOVUPD     (R8), Z1
-	VXORPD      X2, X2, X2
-	VMOVUPD     Z2, (R8)
-	VFMADD231PD (SI), Z0, Z1
-	VADDPD      (DI), Z1, Z1
-	VMOVUPD     Z1, (BX)
-	ADDQ        $+64, R8
-	ADDQ        $+64, BX
-	ADDQ        $+64, SI
-	ADDQ        $+64, DI
-	DECQ        R9
-	JNE         finish21
-	ADDQ        $+1, CX
-	CMPQ        CX, 16(SP)
-	JLT         agent15
-	CMPQ        CX, 16(AX)
-	JLT         strip1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func gradientDenseSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3
-TEXT ·gradientDenseSoloNarrowAVX512(SB), NOSPLIT, $32-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-	MOVQ     504(AX), DX
-	MOVQ     DX, 24(SP)
-	ADDQ     $+4096, 24(SP)
-
-strip1:
-	MOVQ CX, 8(SP)
-	MOVQ 504(AX), DX
-
-agent2:
-	IMUL3Q       $0x00000020, CX, BX
-	MOVQ         40(AX), SI
-	VMOVUPD      (SI)(BX*1), Y0
-	VBROADCASTSD 432(AX), Y1
-	VMULPD       Y1, Y0, Y0
-	MOVQ         384(AX), BX
-	MOVLQZX      (BX)(CX*4), SI
-	MOVLQZX      4(BX)(CX*4), BX
-	SUBQ         SI, BX
-	IMUL3Q       $0x00000020, SI, SI
-	ADDQ         312(AX), SI
-	MOVQ         456(AX), DI
-	VMOVUPD      Y0, (DI)
-	VBROADCASTSD (DI), Z1
-	VBROADCASTSD 8(DI), Z2
-	VBROADCASTSD 16(DI), Z3
-	VBROADCASTSD 24(DI), Z4
-	LEAQ         (DX)(BX*8), BX
-
-panels3:
-	VMULPD      (SI), Z1, Z5
-	VFMADD231PD 64(SI), Z2, Z5
-	VFMADD231PD 128(SI), Z3, Z5
-	VFMADD231PD 192(SI), Z4, Z5
-	VMOVUPD     Z5, (DX)
-	ADDQ        $+256, SI
-	ADDQ        $+64, DX
-	CMPQ        DX, BX
-	JLT         panels3
-	INCQ        CX
-	CMPQ        DX, 24(SP)
-	JGE         skip4
-	CMPQ        CX, 16(AX)
-	JLT         agent2
-
-skip4:
-	CMPB 448(AX), $0x00
-	JEQ  skip5
-	MOVQ 504(AX), BX
-
-sigmoids6:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids6
-
-skip5:
-	MOVQ CX, 16(SP)
-	MOVQ 8(SP), CX
-	MOVQ 504(AX), DX
-
-agent7:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	SUBQ    SI, BX
-	IMUL3Q  $0x00000020, SI, SI
-	ADDQ    312(AX), SI
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	LEAQ    (DX)(BX*8), BX
-
-panels8:
-	VMOVUPD      (DX), Z4
-	VFMADD231PD  (SI), Z4, Z0
-	VFMADD231PD  64(SI), Z4, Z1
-	VFMADD231PD  128(SI), Z4, Z2
-	VFMADD231PD  192(SI), Z4, Z3
-	ADDQ         $+256, SI
-	ADDQ         $+64, DX
-	CMPQ         DX, BX
-	JLT          panels8
-	VUNPCKLPD    Z1, Z0, Z4
-	VUNPCKHPD    Z1, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VUNPCKLPD    Z3, Z2, Z4
-	VUNPCKHPD    Z3, Z2, Z2
-	VADDPD       Z4, Z2, Z2
-	VSHUFF64X2   $0x88, Z2, Z0, Z4
-	VSHUFF64X2   $0xdd, Z2, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z4
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	IMUL3Q       $0x00000020, CX, BX
-	ADDQ         64(AX), BX
-	VBROADCASTSD 440(AX), Y1
-	IMUL3Q       $0x00000020, CX, SI
-	ADDQ         40(AX), SI
-	IMUL3Q       $0x00000020, CX, DI
-	ADDQ         408(AX), DI
-	VFMADD231PD  (SI), Y1, Y0
-	VADDPD       (DI), Y0, Y0
-	VMOVUPD      Y0, (BX)
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(SP)
-	JLT          agent7
-	CMPQ         CX, 16(AX)
-	JLT          strip1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func gradientSparseAVX512(a *byte)
-// Requires: AVX, AVX512F
-TEXT ·gradientSparseAVX512(SB), NOSPLIT, $32-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-	MOVQ     504(AX), DX
-	MOVQ     DX, 24(SP)
-	ADDQ     $+4096, 24(SP)
-
-strip1:
-	MOVQ CX, 8(SP)
-	MOVQ 504(AX), DX
-
-agent2:
-	MOVQ   456(AX), BX
-	IMUL3Q $0x00000040, CX, SI
-	IMULQ  24(AX), SI
-	MOVQ   40(AX), DI
-	MOVQ   24(AX), R8
-	SUBQ   $+4, R8
-	JLT    skip3
-
-block4:
-	VMOVUPD      (DI)(SI*1), Z0
-	VMOVUPD      64(DI)(SI*1), Z1
-	VMOVUPD      128(DI)(SI*1), Z2
-	VMOVUPD      192(DI)(SI*1), Z3
-	VBROADCASTSD 432(AX), Z4
-	VMULPD       Z4, Z0, Z0
-	VMULPD       Z4, Z1, Z1
-	VMULPD       Z4, Z2, Z2
-	VMULPD       Z4, Z3, Z3
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	VMOVUPD      Z2, 128(BX)
-	VMOVUPD      Z3, 192(BX)
-	ADDQ         $+256, BX
-	ADDQ         $+256, DI
-	SUBQ         $+4, R8
-	JGE          block4
-
-skip3:
-	TESTQ        $+2, R8
-	JEQ          skip5
-	VMOVUPD      (DI)(SI*1), Z0
-	VMOVUPD      64(DI)(SI*1), Z1
-	VBROADCASTSD 432(AX), Z2
-	VMULPD       Z2, Z0, Z0
-	VMULPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (BX)
-	VMOVUPD      Z1, 64(BX)
-	ADDQ         $+128, BX
-	ADDQ         $+128, DI
-
-skip5:
-	TESTQ        $+1, R8
-	JEQ          skip6
-	VMOVUPD      (DI)(SI*1), Z0
-	VBROADCASTSD 432(AX), Z1
-	VMULPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (BX)
-	ADDQ         $+64, BX
-	ADDQ         $+64, DI
-
-skip6:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
-
-rows7:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R11, R10
-	JGE     skip8
-
-entries9:
-	MOVLQZX      (R8)(R11*4), R12
-	VBROADCASTSD (DI)(R11*8), Z2
-	VFMADD231PD  (R9)(R12*1), Z2, Z0
-	MOVLQZX      4(R8)(R11*4), R12
-	VBROADCASTSD 8(DI)(R11*8), Z2
-	VFMADD231PD  (R9)(R12*1), Z2, Z1
-	ADDQ         $+2, R11
-	CMPQ         R11, R10
-	JLT          entries9
-
-skip8:
-	VADDPD  Z1, Z0, Z0
-	VMOVUPD Z0, (DX)
-	ADDQ    $+64, DX
-	ADDQ    $+1, SI
-	CMPQ    SI, BX
-	JLT     rows7
-	INCQ    CX
-	CMPQ    DX, 24(SP)
-	JGE     skip10
-	CMPQ    CX, 16(AX)
-	JLT     agent2
-
-skip10:
-	CMPB 448(AX), $0x00
-	JEQ  skip11
-	MOVQ 504(AX), BX
-
-sigmoids12:
-	VMOVUPD     (BX), Z0
-	VMOVUPD     64(BX), Z1
-	VMOVUPD     128(BX), Z2
-	VMOVUPD     192(BX), Z3
-	VMOVUPD     256(BX), Z4
-	VMOVUPD     320(BX), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (BX)
-	VMOVUPD     Z1, 64(BX)
-	VMOVUPD     Z2, 128(BX)
-	VMOVUPD     Z3, 192(BX)
-	VMOVUPD     Z4, 256(BX)
-	VMOVUPD     Z5, 320(BX)
-	ADDQ        $+384, BX
-	CMPQ        BX, DX
-	JLT         sigmoids12
-
-skip11:
-	MOVQ CX, 16(SP)
-	MOVQ 8(SP), CX
-	MOVQ 504(AX), DX
-
-agent13:
-	MOVQ    384(AX), BX
-	MOVLQZX (BX)(CX*4), SI
-	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
-
-rows14:
-	MOVQ    336(AX), R10
-	MOVLQZX (R10)(SI*4), R11
-	MOVLQZX 4(R10)(SI*4), R10
-	VMOVUPD (DX), Z0
-	CMPQ    R11, R10
-	JGE     skip15
-
-entries16:
-	MOVLQZX          (R8)(R11*4), R12
-	VMOVUPD          (R9)(R12*1), Z1
-	VFMADD231PD.BCST (DI)(R11*8), Z0, Z1
-	VMOVUPD          Z1, (R9)(R12*1)
-	MOVLQZX          4(R8)(R11*4), R12
-	VMOVUPD          (R9)(R12*1), Z1
-	VFMADD231PD.BCST 8(DI)(R11*8), Z0, Z1
-	VMOVUPD          Z1, (R9)(R12*1)
-	ADDQ             $+2, R11
-	CMPQ             R11, R10
-	JLT              entries16
-
-skip15:
-	ADDQ         $+64, DX
-	ADDQ         $+1, SI
-	CMPQ         SI, BX
-	JLT          rows14
-	IMUL3Q       $0x00000040, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         64(AX), BX
-	VBROADCASTSD 440(AX), Z0
-	IMUL3Q       $0x00000040, CX, SI
-	IMULQ        24(AX), SI
-	ADDQ         40(AX), SI
-	IMUL3Q       $0x00000008, CX, DI
-	IMULQ        24(AX), DI
-	ADDQ         408(AX), DI
-	MOVQ         480(AX), R8
-	MOVQ         24(AX), R9
-
-finish17:
-	VMOVUPD      (R8), Z1
+finish19:
+	VMOVUPD      (BX), Z1
 	VXORPD       X2, X2, X2
-	VMOVUPD      Z2, (R8)
-	VFMADD231PD  (SI), Z0, Z1
-	VBROADCASTSD (DI), Z2
-	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z1, (BX)
-	ADDQ         $+64, R8
+	VMOVUPD      Z2, (BX)
 	ADDQ         $+64, BX
+	VFMADD231PD  (DI), Z0, Z1
+	VBROADCASTSD (R8), Z2
+	VADDPD       Z2, Z1, Z1
+	VMOVUPD      Z1, (SI)
 	ADDQ         $+64, SI
-	ADDQ         $+8, DI
-	DECQ         R9
-	JNE          finish17
-	ADDQ         $+1, CX
-	CMPQ         CX, 16(SP)
-	JLT          agent13
-	CMPQ         CX, 16(AX)
-	JLT          strip1
-	VLDMXCSR     (SP)
+	ADDQ         $+64, DI
+	ADDQ         $+8, R8
+	SUBQ         $+1, R9
+	JGE          finish19
+
+skip18:
+	ADDQ     8(SP), CX
+	CMPQ     CX, 32(SP)
+	JNE      agent14
+	CMPQ     CX, 16(SP)
+	JNE      strip2
+	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
 // func gradientSparseSoloAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3
-TEXT ·gradientSparseSoloAVX512(SB), NOSPLIT, $32-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     8(AX), CX
-	MOVQ     504(AX), DX
-	MOVQ     DX, 24(SP)
-	ADDQ     $+4096, 24(SP)
+TEXT ·gradientSparseSoloAVX512(SB), NOSPLIT, $48-8
+	MOVQ        a+0(FP), AX
+	VSTMXCSR    (SP)
+	MOVL        (SP), CX
+	ORL         $0x00008040, CX
+	MOVL        CX, 4(SP)
+	VLDMXCSR    4(SP)
+	MOVQ        $+1, CX
+	MOVQ        CX, 8(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 16(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 336(AX), DX
+	ANDB        297(AX), DL
+	JEQ         skip1
+	DECQ        CX
+	MOVQ        CX, 16(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        8(SP)
 
-strip1:
-	MOVQ CX, 8(SP)
-	MOVQ 504(AX), DX
+skip1:
+	MOVQ 536(AX), DX
+	MOVQ DX, 40(SP)
+	ADDQ $+4096, 40(SP)
 
-agent2:
-	MOVQ   456(AX), BX
+strip2:
+	MOVQ CX, 24(SP)
+	MOVQ 536(AX), DX
+
+agent3:
+	MOVQ   488(AX), BX
 	IMUL3Q $0x00000040, CX, SI
 	IMULQ  24(AX), SI
 	MOVQ   40(AX), DI
 	MOVQ   24(AX), R8
 	SUBQ   $+4, R8
-	JLT    skip3
+	JLT    skip4
 
-block4:
+block5:
 	VMOVUPD      (DI)(SI*1), Z0
 	VMOVUPD      64(DI)(SI*1), Z1
 	VMOVUPD      128(DI)(SI*1), Z2
 	VMOVUPD      192(DI)(SI*1), Z3
-	VBROADCASTSD 432(AX), Z4
+	VBROADCASTSD 464(AX), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
@@ -17887,14 +22257,14 @@ block4:
 	ADDQ         $+256, BX
 	ADDQ         $+256, DI
 	SUBQ         $+4, R8
-	JGE          block4
+	JGE          block5
 
-skip3:
+skip4:
 	TESTQ        $+2, R8
-	JEQ          skip5
+	JEQ          skip6
 	VMOVUPD      (DI)(SI*1), Z0
 	VMOVUPD      64(DI)(SI*1), Z1
-	VBROADCASTSD 432(AX), Z2
+	VBROADCASTSD 464(AX), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
 	VMOVUPD      Z0, (BX)
@@ -17902,34 +22272,34 @@ skip3:
 	ADDQ         $+128, BX
 	ADDQ         $+128, DI
 
-skip5:
+skip6:
 	TESTQ        $+1, R8
-	JEQ          skip6
+	JEQ          skip7
 	VMOVUPD      (DI)(SI*1), Z0
-	VBROADCASTSD 432(AX), Z1
+	VBROADCASTSD 464(AX), Z1
 	VMULPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (BX)
 	ADDQ         $+64, BX
 	ADDQ         $+64, DI
 
-skip6:
-	MOVQ    384(AX), BX
+skip7:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    456(AX), R9
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    488(AX), R9
 
-rows7:
-	MOVQ    336(AX), R10
+rows8:
+	MOVQ    368(AX), R10
 	MOVLQZX (R10)(SI*4), R11
 	MOVLQZX 4(R10)(SI*4), R10
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R11, R10
-	JGE     skip8
+	JGE     skip9
 
-entries9:
+entries10:
 	MOVLQZX     (R8)(R11*4), R12
 	VMOVSD      (DI)(R11*8), X2
 	VMOVSD      (R9)(R12*1), X3
@@ -17940,27 +22310,27 @@ entries9:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R11
 	CMPQ        R11, R10
-	JLT         entries9
+	JLT         entries10
 
-skip8:
+skip9:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (DX)
 	ADDQ   $+8, DX
 	ADDQ   $+1, SI
 	CMPQ   SI, BX
-	JLT    rows7
-	INCQ   CX
-	CMPQ   DX, 24(SP)
-	JGE    skip10
-	CMPQ   CX, 16(AX)
-	JLT    agent2
+	JLT    rows8
+	ADDQ   8(SP), CX
+	CMPQ   DX, 40(SP)
+	JGE    skip11
+	CMPQ   CX, 16(SP)
+	JNE    agent3
 
-skip10:
-	CMPB 448(AX), $0x00
-	JEQ  skip11
-	MOVQ 504(AX), BX
+skip11:
+	CMPB 480(AX), $0x00
+	JEQ  skip12
+	MOVQ 536(AX), BX
 
-sigmoids12:
+sigmoids13:
 	VMOVUPD     (BX), Z0
 	VMOVUPD     64(BX), Z1
 	VMOVUPD     128(BX), Z2
@@ -18059,30 +22429,30 @@ sigmoids12:
 	VMOVUPD     Z5, 320(BX)
 	ADDQ        $+384, BX
 	CMPQ        BX, DX
-	JLT         sigmoids12
+	JLT         sigmoids13
 
-skip11:
-	MOVQ CX, 16(SP)
-	MOVQ 8(SP), CX
-	MOVQ 504(AX), DX
+skip12:
+	MOVQ CX, 32(SP)
+	MOVQ 24(SP), CX
+	MOVQ 536(AX), DX
 
-agent13:
-	MOVQ    384(AX), BX
+agent14:
+	MOVQ    416(AX), BX
 	MOVLQZX (BX)(CX*4), SI
 	MOVLQZX 4(BX)(CX*4), BX
-	MOVQ    312(AX), DI
-	MOVQ    360(AX), R8
-	MOVQ    480(AX), R9
+	MOVQ    344(AX), DI
+	MOVQ    392(AX), R8
+	MOVQ    512(AX), R9
 
-rows14:
-	MOVQ    336(AX), R10
+rows15:
+	MOVQ    368(AX), R10
 	MOVLQZX (R10)(SI*4), R11
 	MOVLQZX 4(R10)(SI*4), R10
 	VMOVSD  (DX), X0
 	CMPQ    R11, R10
-	JGE     skip15
+	JGE     skip16
 
-entries16:
+entries17:
 	MOVLQZX     (R8)(R11*4), R12
 	VMOVSD      (R9)(R12*1), X1
 	VMOVSD      (DI)(R11*8), X2
@@ -18095,45 +22465,49 @@ entries16:
 	VMOVSD      X1, (R9)(R12*1)
 	ADDQ        $+2, R11
 	CMPQ        R11, R10
-	JLT         entries16
+	JLT         entries17
 
-skip15:
+skip16:
 	ADDQ         $+8, DX
 	ADDQ         $+1, SI
 	CMPQ         SI, BX
-	JLT          rows14
-	IMUL3Q       $0x00000040, CX, BX
-	IMULQ        24(AX), BX
-	ADDQ         64(AX), BX
-	VBROADCASTSD 440(AX), Z0
+	JLT          rows15
+	MOVQ         512(AX), BX
 	IMUL3Q       $0x00000040, CX, SI
 	IMULQ        24(AX), SI
-	ADDQ         40(AX), SI
+	ADDQ         64(AX), SI
+	VBROADCASTSD 472(AX), Z0
 	IMUL3Q       $0x00000040, CX, DI
 	IMULQ        24(AX), DI
-	ADDQ         408(AX), DI
-	MOVQ         480(AX), R8
+	ADDQ         40(AX), DI
+	IMUL3Q       $0x00000040, CX, R8
+	IMULQ        24(AX), R8
+	ADDQ         440(AX), R8
 	MOVQ         24(AX), R9
+	SUBQ         $+1, R9
+	JLT          skip18
 
-finish17:
-	VMOVUPD     (R8), Z1
+finish19:
+	VMOVUPD     (BX), Z1
 	VXORPD      X2, X2, X2
-	VMOVUPD     Z2, (R8)
-	VFMADD231PD (SI), Z0, Z1
-	VADDPD      (DI), Z1, Z1
-	VMOVUPD     Z1, (BX)
-	ADDQ        $+64, R8
+	VMOVUPD     Z2, (BX)
 	ADDQ        $+64, BX
+	VFMADD231PD (DI), Z0, Z1
+	VADDPD      (R8), Z1, Z1
+	VMOVUPD     Z1, (SI)
 	ADDQ        $+64, SI
 	ADDQ        $+64, DI
-	DECQ        R9
-	JNE         finish17
-	ADDQ        $+1, CX
-	CMPQ        CX, 16(SP)
-	JLT         agent13
-	CMPQ        CX, 16(AX)
-	JLT         strip1
-	VLDMXCSR    (SP)
+	ADDQ        $+64, R8
+	SUBQ        $+1, R9
+	JGE         finish19
+
+skip18:
+	ADDQ     8(SP), CX
+	CMPQ     CX, 32(SP)
+	JNE      agent14
+	CMPQ     CX, 16(SP)
+	JNE      strip2
+	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 

@@ -221,10 +221,32 @@ func (p products) tallPanels(data, margins, rows gp, body func()) {
 	})
 }
 
+// gramPanel returns the next vectors of A·u, for u in Scratch.Point, and moves data on.
+func (p products) gramPanel(vectors int, data gp) []vec {
+	sums, next := p.zeros(vectors), p.read(p.field("Scratch.Point"))
+	p.repeat("features", p.field("Features"), func() {
+		x := p.margin(next, 0)
+		p.panel(sums, []vec{x}, data)
+		p.release(x)
+		p.ADDQ(imm(p.marginBytes()), next)
+		p.ADDQ(imm(vectors*p.elementBytes()), data)
+	})
+	return sums
+}
+
 // gramNarrow adds A·u to sums, with u in registers.
 func (p products) gramNarrow(sums, point []vec, data gp) {
 	if !p.solo {
-		p.panel(sums, point, data)
+		// A is symmetric, so one load serves two entries.
+		for c, x := range point {
+			p.fmaElement(sums[c], x, data, c*len(point)+c)
+		}
+		for _, e := range [][2]int{{0, 1}, {2, 3}, {0, 2}, {1, 3}, {0, 3}, {1, 2}} {
+			entry := p.splat(at(data, 8*(e[0]*len(point)+e[1])))
+			p.fma(sums[e[0]], entry, point[e[1]])
+			p.fma(sums[e[1]], entry, point[e[0]])
+			p.release(entry)
+		}
 		return
 	}
 	feature := p.take()

@@ -72,6 +72,7 @@ func (s *stepper) advanceRow(use func(r row, point, trackers []vec)) {
 	if s.mixes() {
 		l = s.linksOf(s.agent, s.weight)
 		s.when("Pushing", func() { s.push(l) })
+		s.when("Far", func() { s.prefetch(l) })
 	}
 	r := row{offset: s.times(s.agent, s.vectors, s.stride())}
 	block := s.read(s.cur)
@@ -109,20 +110,58 @@ func (s *stepper) multiply(vs []vec, by vec) {
 	}
 }
 
-// updateBlock mixes X, Z and G in one walk over the links, and couples them.
-func (s *stepper) updateBlock(r *row, l links, block gp, size int) (point, trackers []vec) {
+// prefetch asks for the start of the rows that later agents will mix.
+func (s *stepper) prefetch(l links) {
+	const line, most = 64, 768
+	link, from, cur := s.read(l.first), s.read(l.from), s.read(s.cur)
+	s.until("prefetch", link, 1, l.end, func() {
+		sender := s.entry(from, link, s.abi.constant("LinksAhead"))
+		theirs := s.locate(cur, sender, s.vectors, s.stride())
+		for offset := 0; offset < min(most, max(s.vectors.fixed*s.stride()+line/2, 2*line)); offset += line {
+			s.PREFETCHT0(at(theirs, offset))
+		}
+		s.PREFETCHT0(at(s.locate(s.v, sender, count{fixed: 1}, 16), 0))
+	})
+}
+
+// mixBlock mixes X, Z and G in one walk over the links.
+func (s *stepper) mixBlock(r *row, l links, block gp, size int) [][]vec {
 	mixed := make([][]vec, s.matrices())
 	for m := range mixed {
-		mixed[m] = s.zeros(size)
+		mixed[m] = s.takeMany(size)
 	}
-	s.walk(l, s.until, func(sender gp, weight vec) {
-		theirs := s.locate(block, sender, s.vectors, s.stride())
+	each := func(theirs mem, do func(sum vec, from mem)) {
 		for i := range size {
 			for m := range mixed {
-				s.fma(mixed[m][i], weight, at(theirs, i*s.stride()+m*s.bytes()))
+				do(mixed[m][i], theirs.Offset(i*s.stride()+m*s.bytes()))
 			}
 		}
+	}
+	rowOf := func(sender gp) mem { return at(s.locate(block, sender, s.vectors, s.stride()), 0) }
+	s.either("Level", func() {
+		own := s.read(block)
+		s.ADDQ(r.offset, own)
+		each(at(own, 0), func(sum vec, from mem) { s.move(from, sum) })
+		link, from := s.read(l.first), s.read(l.from)
+		s.INCQ(link)
+		s.while("link", link, 1, l.end, func() {
+			each(rowOf(s.entry(from, link, 0)), func(sum vec, from mem) { s.VADDPD(from, sum, sum) })
+		})
+		weight := s.splat(indexed(s.read(l.weight), l.first, 8))
+		each(mem{}, func(sum vec, _ mem) { s.VMULPD(weight, sum, sum) })
+		s.release(weight)
+	}, func() {
+		each(mem{}, func(sum vec, _ mem) { s.clear(sum) })
+		s.walk(l, s.until, func(sender gp, weight vec) {
+			each(rowOf(sender), func(sum vec, from mem) { s.fma(sum, weight, from) })
+		})
 	})
+	return mixed
+}
+
+// updateBlock mixes a block of vectors and couples them.
+func (s *stepper) updateBlock(r *row, l links, block gp, size int) (point, trackers []vec) {
+	mixed := s.mixBlock(r, l, block, size)
 	x, g := mixed[0], mixed[len(mixed)-1]
 	place := s.read(r.offset)
 	if !s.narrow {
@@ -207,99 +246,23 @@ func (s *stepper) toPoint(x []vec, inverse vec, before mem) {
 		s.VMULPD(scale, inverse, inverse)
 		s.release(scale)
 	}
-	s.multiply(x, inverse)
-	if s.form == gram && s.tracks() {
+	if s.form != gram || !s.tracks() {
+		s.multiply(x, inverse)
+		return
+	}
+	s.either("Pushing", func() {
 		// No FMA here: both quotients must round alike, or the tracker drifts.
+		s.multiply(x, inverse)
 		inverseBefore, t := s.splat(s.pair(s.v).Offset(8)), s.take()
 		for i, v := range x {
 			s.VMULPD(before.Offset(i*s.stride()), inverseBefore, t)
 			s.VSUBPD(t, v, v)
 		}
 		s.release(inverseBefore, t)
-	}
-}
-
-// finishRow completes the agent's update, given the data's part of its
-// gradient in registers or else in the named scratch array.
-func (s *stepper) finishRow(gradients []vec, scratch string) {
-	next := s.locate(s.next, s.agent, s.vectors, s.stride())
-	strides := map[gp]int{next: s.stride()}
-	cursors := []gp{next}
-	cursor := func(base op, stride int) gp {
-		c := s.locate(base, s.agent, s.vectors, stride)
-		cursors, strides[c] = append(cursors, c), stride
-		return c
-	}
-	x, other, ridge := next, gp(nil), vec(nil)
-	if s.form != gram {
-		ridge = s.splat(s.field("Mu"))
-		defer s.release(ridge)
-		if s.mixes() {
-			inverse := s.splat(s.pair(s.nextV).Offset(8))
-			s.VMULPD(inverse, ridge, ridge)
-			s.release(inverse)
-		} else {
-			x = cursor(s.cur, s.bytes())
+	}, func() {
+		for i, v := range x {
+			s.VSUBPD(before.Offset(i*s.stride()), v, v)
 		}
-	}
-	switch {
-	case !s.tracks():
-		other = cursor(s.field("Linear"), s.elementBytes())
-	case s.form != gram:
-		other = cursor(s.field("Previous"), s.bytes())
-	}
-	finish := func(i int, f vec) {
-		if ridge != nil {
-			s.fma(f, ridge, at(x, i*s.stride()))
-		}
-		s.finishVector(f, i, next, other)
-	}
-
-	if gradients != nil {
-		for i, f := range gradients {
-			finish(i, f)
-		}
-		return
-	}
-	in := s.read(s.field(scratch))
-	s.repeat("finish", s.vectors.operand(), func() {
-		f := s.load(at(in, 0))
-		if scratch == "Scratch.Sum" {
-			s.put(at(in, 0), s.zeros(1)...)
-		}
-		finish(0, f)
-		s.ADDQ(imm(s.bytes()), in)
-		for _, c := range cursors {
-			s.ADDQ(imm(strides[c]), c)
-		}
+		s.multiply(x, inverse)
 	})
-}
-
-// finishVector uses up f, vector i of the gradient less Linear. other points
-// into Previous for a tracker, whose differences cancel Linear, and else into Linear.
-func (s *stepper) finishVector(f vec, i int, next, other gp) {
-	target := at(next, i*s.stride()+(s.matrices()-1)*s.bytes())
-	if s.tracks() {
-		if s.form != gram {
-			previous := at(other, i*s.bytes())
-			change := s.take()
-			s.VSUBPD(previous, f, change)
-			s.put(previous, f)
-			f = change
-		}
-		s.VADDPD(target, f, f)
-		s.put(target, f)
-		return
-	}
-	if linear := at(other, i*s.elementBytes()); s.variant.solo {
-		s.VADDPD(linear, f, f)
-	} else {
-		v := s.splat(linear)
-		s.VADDPD(v, f, f)
-		s.release(v)
-	}
-	if s.update == subgradient {
-		s.with("Rate", func(rate vec) { s.VFNMADD213PD(target, rate, f) })
-	}
-	s.put(target, f)
 }

@@ -11,6 +11,8 @@ type stepper struct {
 	// The arguments that change from step to step.
 	cur, next, v, nextV, weight, estimate, k mem
 
+	direction, end mem // of this pass over the agents
+
 	pinned map[string]vec // coefficients that stay in registers
 }
 
@@ -29,7 +31,7 @@ func (e *emitter) step(v variant) string {
 		if v.mixes() {
 			s.steps()
 		} else {
-			s.cur, s.next = e.field("Cur"), e.field("Next")
+			s.cur, s.next, s.k = e.field("Cur"), e.field("Next"), e.field("K")
 			s.pass()
 		}
 	})
@@ -59,19 +61,17 @@ func (s *stepper) steps() {
 
 // rates works out the coefficients that depend on k, and moves k on.
 func (s *stepper) rates() {
-	if s.update == tracking {
-		return
-	}
 	k, nextK := s.splat(s.k), s.take()
 	s.VADDPD(s.number(1), k, nextK)
 	scalar := unit{s.emitter, 1}
 	scalar.move(scalar.view(nextK), s.k)
-	if s.update == subgradient {
+	switch s.update {
+	case subgradient:
 		eta := s.load(s.coefficientAt("Eta"))
 		s.VSQRTPD(nextK, nextK)
 		s.VDIVPD(nextK, eta, eta)
 		s.put(s.coefficientAt("Rate"), eta)
-	} else {
+	case accelerated:
 		alpha, w1, tau := s.load(s.coefficientAt("Alpha")), s.load(s.coefficientAt("W1")), s.load(s.coefficientAt("CPlus"))
 		s.fma(alpha, w1, k)
 		s.VFMADD132PD(s.coefficientAt("TauShift"), alpha, w1)
@@ -118,12 +118,32 @@ func (s *stepper) pinning(body func()) {
 
 // pass is one iteration.
 func (s *stepper) pass() {
+	s.direction, s.end = s.local(imm(1)), s.local(s.field("Last"))
 	s.MOVQ(s.field("First"), s.agent)
+	backwards := s.GP64()
+	s.VCVTTSD2SIQ(s.k, backwards)
+	s.ANDB(s.field("Turning"), backwards.As8())
+	s.unless(s.JEQ, func() {
+		s.DECQ(s.agent)
+		s.MOVQ(s.agent, s.end)
+		s.MOVQ(s.field("Last"), s.agent)
+		s.DECQ(s.agent)
+		s.NEGQ(s.direction)
+	})
 	if s.form == gram {
-		s.pinning(func() { s.until("agent", s.agent, 1, s.field("Last"), s.gramAgent) })
+		s.pinning(func() { s.agents(s.end, s.gramAgent) })
 	} else {
 		s.strips()
 	}
+}
+
+// agents runs body for each agent from the present one until end.
+func (s *stepper) agents(end mem, body func()) {
+	top := s.here("agent")
+	body()
+	s.ADDQ(s.direction, s.agent)
+	s.CMPQ(s.agent, end)
+	s.JNE(top)
 }
 
 func (s *stepper) gramAgent() {
@@ -137,20 +157,13 @@ func (s *stepper) gramAgent() {
 			}
 			sums := s.zeros(len(point))
 			s.gramNarrow(sums, point, data)
-			s.finishRow(sums, "")
+			s.finishWith(sums)
 		})
 		return
 	}
 	s.advanceToScratch()
-	features := s.field("Features")
-	data := s.locate(s.field("Rows.Values"), s.times(s.agent, s.vectors, 1), count{op: features}, s.elementBytes())
-	if s.variant.solo {
-		s.backward(data, s.read(s.field("Scratch.Point")), features)
-		s.finishRow(nil, "Scratch.Sum")
-	} else {
-		s.forward(nil, data, s.read(s.field("Scratch.Margin")), features)
-		s.finishRow(nil, "Scratch.Margin")
-	}
+	data := s.locate(s.field("Rows.Values"), s.times(s.agent, s.vectors, 1), count{op: s.field("Features")}, s.elementBytes())
+	s.finishRow(allHeights, func(size int) []vec { return s.gramPanel(size, data) })
 }
 
 // strips takes a few agents at a time through three short loops: up to their
@@ -167,11 +180,11 @@ func (s *stepper) strips() {
 	s.pinning(func() {
 		agent := s.here("agent")
 		s.toMargins(margins)
-		s.INCQ(s.agent)
+		s.ADDQ(s.direction, s.agent)
 		s.CMPQ(margins, full)
 		s.unless(s.JGE, func() {
-			s.CMPQ(s.agent, s.field("Last"))
-			s.JLT(agent)
+			s.CMPQ(s.agent, s.end)
+			s.JNE(agent)
 		})
 	})
 	s.when("Logistic", func() { s.full().sigmoids(s.field("Scratch.Margin"), margins) })
@@ -179,9 +192,9 @@ func (s *stepper) strips() {
 	s.MOVQ(s.agent, end)
 	s.MOVQ(first, s.agent)
 	s.MOVQ(s.field("Scratch.Margin"), margins)
-	s.until("agent", s.agent, 1, end, func() { s.fromMargins(margins) })
-	s.CMPQ(s.agent, s.field("Last"))
-	s.JLT(strip)
+	s.agents(end, func() { s.fromMargins(margins) })
+	s.CMPQ(s.agent, s.end)
+	s.JNE(strip)
 }
 
 // samples gives the range of the agent's rows.
@@ -223,17 +236,17 @@ func (s *stepper) fromMargins(in gp) {
 	if s.form == sparse {
 		first, end := s.samples()
 		s.backwardSparse(first, end, in)
-		s.finishRow(nil, "Scratch.Sum")
+		s.finishFromScratch()
 		return
 	}
 	data, rows := s.panels()
 	switch {
 	case s.narrow && s.variant.solo:
-		s.finishRow([]vec{s.backwardTall(data, in, rows)}, "")
+		s.finishWith([]vec{s.backwardTall(data, in, rows)})
 	case s.narrow:
-		s.finishRow(s.backwardNarrow(s.vectors.fixed, data, in, rows), "")
+		s.finishWith(s.backwardNarrow(s.vectors.fixed, data, in, rows))
 	default:
 		s.backward(data, in, rows)
-		s.finishRow(nil, "Scratch.Sum")
+		s.finishFromScratch()
 	}
 }

@@ -55,10 +55,14 @@ func (u unit) takeMany(n int) []vec {
 func (u unit) zeros(n int) []vec {
 	vs := u.takeMany(n)
 	for _, v := range vs {
-		low := unit{u.emitter, 2}.view(v)
-		u.VXORPD(low, low, low)
+		u.clear(v)
 	}
 	return vs
+}
+
+func (u unit) clear(v vec) {
+	low := unit{u.emitter, 2}.view(v)
+	u.VXORPD(low, low, low)
 }
 
 func (u unit) move(from, to op) {
