@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/apdperf/apdperf/internal/input"
+	"github.com/apdperf/apdperf/internal/memory"
 	"github.com/apdperf/apdperf/internal/plan"
 	"github.com/apdperf/apdperf/internal/rank"
 	"github.com/apdperf/apdperf/internal/spec"
@@ -67,6 +68,7 @@ func newSweepCommand() *cobra.Command {
 		},
 		ValidArgsFunction: cobra.FixedCompletions([]string{"toml"}, cobra.ShellCompDirectiveFilterFileExt),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			memory.WarmHeap()
 			options, err := machine.options()
 			if err != nil {
 				return err

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/apdperf/apdperf/internal/memory"
 )
 
 // header starts a saved batch. The shared arrays follow it, and then each run's.
@@ -45,7 +47,7 @@ func (b *Batch) Save(w io.Writer, runs []int) error {
 			for i := range numbers {
 				numbers[i] = piece[i*lanes+lane]
 			}
-			_, err := w.Write(bytesOf(numbers))
+			_, err := w.Write(memory.Bytes(numbers))
 			return err
 		})
 	}
@@ -72,7 +74,7 @@ func (b *Batch) Restore(r io.Reader, saved []int) error {
 	load := func(arrays [][]float64, lane, lanes int) error {
 		return inPieces(arrays, lanes, func(piece []float64) error {
 			numbers := buffer[:len(piece)/lanes]
-			_, err := io.ReadFull(r, bytesOf(numbers))
+			_, err := io.ReadFull(r, memory.Bytes(numbers))
 			for i, x := range numbers {
 				piece[i*lanes+lane] = x
 			}

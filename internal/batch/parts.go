@@ -1,6 +1,9 @@
 package batch
 
-import "github.com/apdperf/apdperf/internal/abi"
+import (
+	"github.com/apdperf/apdperf/internal/abi"
+	"github.com/apdperf/apdperf/internal/memory"
+)
 
 // Crew runs task(0) to task(n-1) on several workers, and returns when all are done.
 type Crew func(n int, task func(i int))
@@ -31,11 +34,11 @@ func (d *design) cut(problem *abi.Step, work float64) []part {
 			margins = abi.StripBytes/8 + int(most)*d.Margin + abi.StripSlack
 		}
 		p.step.First, p.step.Last = p.first, p.end
-		row := roundUp(d.Row(), lineNumbers)
-		scratch := aligned(2*lineNumbers + 2*row + roundUp(margins, lineNumbers))
+		row := roundUp(d.Row(), memory.Line)
+		scratch := aligned(2*memory.Line + 2*row + roundUp(margins, memory.Line))
 		p.step.Scratch = abi.Scratch{
-			Rates: scratch[:2*lineNumbers], Point: scratch[2*lineNumbers:][:row],
-			Sum: scratch[2*lineNumbers+row:][:row], Margin: scratch[2*lineNumbers+2*row:],
+			Rates: scratch[:2*memory.Line], Point: scratch[2*memory.Line:][:row],
+			Sum: scratch[2*memory.Line+row:][:row], Margin: scratch[2*memory.Line+2*row:],
 		}
 		parts = append(parts, p)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/memory"
 	"github.com/apdperf/apdperf/internal/rng"
 )
 
@@ -31,7 +32,7 @@ func Synthetic(o Options, agents int, logistic bool, seed uint64) (*Shares, erro
 	}
 	t := &Table{
 		Rows: samples, Features: o.Features,
-		dense: make([]float64, samples*o.Features, samples*features), labels: make([]float64, samples),
+		dense: memory.Aligned(samples * features)[:samples*o.Features], labels: memory.Aligned(samples),
 	}
 	t.draw(o, samples/agents, rng.New(seed, rng.Data))
 	if logistic {

@@ -1,5 +1,7 @@
 //go:build !linux
 
-package batch
+package memory
+
+const hasHugePages = false
 
 func preferHugePages([]byte) {}
