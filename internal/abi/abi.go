@@ -103,7 +103,7 @@ type Step struct {
 	Estimate  []float64 // if not nil, receives the estimates after the last step
 
 	Graph Graph
-	// Level says that a row's weights are all equal and that its own link comes
+	// Level says that row i's weights are all Factors[i] and that its own link comes
 	// first, so that mixing is a plain sum.
 	Level bool
 	// Row i of the state, and v_i, are held times Factors[i]. So is a tracker's Gram matrix.

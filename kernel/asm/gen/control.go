@@ -28,7 +28,11 @@ func (e *emitter) unless(jump func(op), body func()) {
 
 // when runs body if the named bool argument is true.
 func (e *emitter) when(flag string, body func()) {
-	e.CMPB(e.field(flag), operand.U8(0))
+	if bit, ok := e.flagBits[flag]; ok {
+		e.TESTQ(imm(bit), e.flags)
+	} else {
+		e.CMPB(e.field(flag), operand.U8(0))
+	}
 	e.unless(e.JEQ, body)
 }
 
@@ -57,7 +61,7 @@ func (e *emitter) until(name string, index gp, step int, end op, body func()) {
 	top := e.here(name)
 	body()
 	e.ADDQ(imm(step), index)
-	e.CMPQ(index, end)
+	e.CMPQ(index, e.word(end))
 	e.JLT(top)
 }
 

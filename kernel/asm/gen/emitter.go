@@ -33,6 +33,10 @@ type emitter struct {
 	args    gp
 	labels  int
 	busy    uint32 // vector registers in use
+	// Within holding, these stand in for words in memory and for bool arguments.
+	held     map[mem]gp
+	flags    gp
+	flagBits map[string]int
 }
 
 // function emits func name(a *abi.argType), with denormals flushed while it
@@ -79,11 +83,45 @@ func indexed(base, index reg.Register, scale uint8) mem {
 
 func imm(n int) op { return operand.I32(n) }
 
+// holding keeps words and bool arguments in registers during body, which must
+// not change them. An integer load takes a slot that a vector load could use,
+// and loads are what bound the narrow kernels.
+func (e *emitter) holding(words []mem, flags []string, body func()) {
+	held, bits := map[mem]gp{}, map[string]int{}
+	for _, word := range words {
+		held[word] = e.read(word)
+	}
+	e.flags = e.read(imm(0))
+	for i, flag := range flags {
+		bits[flag] = 1 << i
+		e.when(flag, func() { e.ORQ(imm(1<<i), e.flags) })
+	}
+	e.held, e.flagBits = held, bits
+	body()
+	e.held, e.flagBits = nil, nil
+}
+
+// word is the register that holds an operand, or else the operand itself.
+func (e *emitter) word(from op) op {
+	if m, ok := from.(mem); ok && e.held[m] != nil {
+		return e.held[m]
+	}
+	return from
+}
+
 // read copies a word to a new register.
 func (e *emitter) read(from op) gp {
 	r := e.GP64()
-	e.MOVQ(from, r)
+	e.MOVQ(e.word(from), r)
 	return r
+}
+
+// base is read for a word that will not be changed.
+func (e *emitter) base(from op) gp {
+	if r, ok := e.word(from).(gp); ok {
+		return r
+	}
+	return e.read(from)
 }
 
 // local copies a word to the stack, for want of registers.
@@ -98,6 +136,14 @@ func (e *emitter) entry(table, index gp, ahead int) gp {
 	r := e.GP64()
 	e.MOVLQZX(indexed(table, index, 4).Offset(4*ahead), r)
 	return r
+}
+
+// span reads table[index] and the entry after it, in one load.
+func (e *emitter) span(table, index gp) (first, end gp) {
+	first, end = e.GP64(), e.read(indexed(table, index, 4))
+	e.MOVL(end.As32(), first.As32())
+	e.SHRQ(operand.U8(32), end)
+	return first, end
 }
 
 // count is a number that is known either now or only at run time.
@@ -121,14 +167,14 @@ func (e *emitter) times(index gp, c count, scale int) gp {
 		return r
 	}
 	e.IMUL3Q(operand.U32(scale), index, r)
-	e.IMULQ(c.op, r)
+	e.IMULQ(e.word(c.op), r)
 	return r
 }
 
 // locate returns base + index·c·scale in a new register.
 func (e *emitter) locate(base op, index gp, c count, scale int) gp {
 	r := e.times(index, c, scale)
-	e.ADDQ(base, r)
+	e.ADDQ(e.word(base), r)
 	return r
 }
 

@@ -47,9 +47,12 @@ func (u unit) mix(vectors int) string {
 			}
 			return at(row, i*u.bytes())
 		}
-		u.until("row", agent, 1, u.field("Last"), func() {
+		starts, end := u.read(u.field("Graph.Start")), u.read(u.field("Last"))
+		l := links{from: u.read(u.field("Graph.From")), weight: u.read(u.field("Graph.Weight"))}
+		u.until("row", agent, 1, end, func() {
 			sums := u.zeros(vectors)
-			u.walk(u.linksOf(agent, u.field("Graph.Weight")), u.while, func(theirs gp, weight vec) {
+			l.first, l.end = u.span(starts, agent)
+			u.walk(l, u.while, func(theirs gp, weight vec) {
 				u.IMULQ(srcStride, theirs)
 				u.ADDQ(src, theirs)
 				for i, sum := range sums {

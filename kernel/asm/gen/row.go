@@ -14,14 +14,9 @@ type links struct {
 	from, weight op
 }
 
-func (e *emitter) linksOf(agent gp, weight op) links {
-	starts := e.read(e.field("Graph.Start"))
-	return links{e.entry(starts, agent, 0), e.entry(starts, agent, 1), e.field("Graph.From"), weight}
-}
-
 // walk visits each sender of a row, with its weight in every lane.
 func (u unit) walk(l links, loop func(string, gp, int, op, func()), visit func(sender gp, weight vec)) {
-	link, from, weights := u.read(l.first), u.read(l.from), u.read(l.weight)
+	link, from, weights := u.read(l.first), u.base(l.from), u.base(l.weight)
 	loop("link", link, 1, l.end, func() {
 		weight := u.splat(indexed(weights, link, 8))
 		visit(u.entry(from, link, 0), weight)
@@ -70,12 +65,16 @@ func (s *stepper) advanceToScratch() {
 func (s *stepper) advanceRow(use func(r row, point, trackers []vec)) {
 	var l links
 	if s.mixes() {
-		l = s.linksOf(s.agent, s.weight)
+		l.from, l.weight = s.field("Graph.From"), s.weight
+		l.first, l.end = s.span(s.base(s.field("Graph.Start")), s.agent)
 		s.when("Pushing", func() { s.push(l) })
 		s.when("Far", func() { s.prefetch(l) })
 	}
 	r := row{offset: s.times(s.agent, s.vectors, s.stride())}
-	block := s.read(s.cur)
+	block := s.base(s.cur)
+	if !s.narrow {
+		block = s.read(block)
+	}
 	s.blocks("block", s.vectors, []int{4, 2, 1}, func(size int) {
 		var point, trackers []vec
 		if s.mixes() {
@@ -112,15 +111,15 @@ func (s *stepper) multiply(vs []vec, by vec) {
 
 // prefetch asks for the start of the rows that later agents will mix.
 func (s *stepper) prefetch(l links) {
-	const line, most = 64, 768
-	link, from, cur := s.read(l.first), s.read(l.from), s.read(s.cur)
+	const line = 64
+	link, from, cur := s.read(l.first), s.base(l.from), s.base(s.cur)
 	s.until("prefetch", link, 1, l.end, func() {
 		sender := s.entry(from, link, s.abi.constant("LinksAhead"))
 		theirs := s.locate(cur, sender, s.vectors, s.stride())
-		for offset := 0; offset < min(most, max(s.vectors.fixed*s.stride()+line/2, 2*line)); offset += line {
+		for offset := 0; offset < max(s.vectors.fixed*s.stride(), 2*line); offset += line {
 			s.PREFETCHT0(at(theirs, offset))
 		}
-		s.PREFETCHT0(at(s.locate(s.v, sender, count{fixed: 1}, 16), 0))
+		s.when("Pushing", func() { s.PREFETCHT0(at(s.locate(s.v, sender, count{fixed: 1}, 16), 0)) })
 	})
 }
 
@@ -142,12 +141,12 @@ func (s *stepper) mixBlock(r *row, l links, block gp, size int) [][]vec {
 		own := s.read(block)
 		s.ADDQ(r.offset, own)
 		each(at(own, 0), func(sum vec, from mem) { s.move(from, sum) })
-		link, from := s.read(l.first), s.read(l.from)
+		link, from := s.read(l.first), s.base(l.from)
 		s.INCQ(link)
 		s.while("link", link, 1, l.end, func() {
 			each(rowOf(s.entry(from, link, 0)), func(sum vec, from mem) { s.VADDPD(from, sum, sum) })
 		})
-		weight := s.splat(indexed(s.read(l.weight), l.first, 8))
+		weight := s.splat(indexed(s.base(s.field("Factors")), s.agent, 8))
 		each(mem{}, func(sum vec, _ mem) { s.VMULPD(weight, sum, sum) })
 		s.release(weight)
 	}, func() {
@@ -220,8 +219,7 @@ func (s *stepper) approach(x, target []vec, coefficient string) {
 
 // saveEstimate stores y/v, if this step's is wanted. place is y's offset in Next.
 func (s *stepper) saveEstimate(y []vec, inverse vec, place gp) {
-	s.CMPQ(s.estimate, imm(0))
-	s.unless(s.JEQ, func() {
+	s.when("Estimating", func() {
 		// Estimate holds one matrix. Dividing exactly by 3 is multiplying by its inverse mod 2⁶⁴.
 		out := s.read(operand.U64(map[int]uint64{1: 1, 2: 1, 3: 0xaaaaaaaaaaaaaaab}[s.matrices()]))
 		s.IMULQ(place, out)

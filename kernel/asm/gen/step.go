@@ -130,19 +130,42 @@ func (s *stepper) pass() {
 		s.DECQ(s.agent)
 		s.NEGQ(s.direction)
 	})
-	if s.form == gram {
-		s.pinning(func() { s.agents(s.end, s.gramAgent) })
-	} else {
-		s.strips()
+	s.holding(s.mostRead(), []string{"Pushing", "Far", "Level", "Strong"}, func() {
+		if s.mixes() {
+			s.flagBits["Estimating"] = 1 << len(s.flagBits)
+			s.CMPQ(s.estimate, imm(0))
+			s.unless(s.JEQ, func() { s.ORQ(imm(s.flagBits["Estimating"]), s.flags) })
+		}
+		if s.form == gram {
+			s.pinning(func() { s.agents(s.end, s.gramAgent) })
+		} else {
+			s.strips()
+		}
+	})
+}
+
+// mostRead lists as many of the words that every agent reads as there are registers for.
+func (s *stepper) mostRead() []mem {
+	values, from := s.field("Rows.Values"), s.field("Graph.From")
+	switch {
+	case !s.mixes() && s.narrow:
+		return []mem{s.cur, s.next, values, s.field("Linear"), s.direction, s.end}
+	case !s.mixes():
+		return []mem{s.cur, s.next, s.field("Vectors")}
+	case !s.narrow:
+		return []mem{from, s.field("Vectors")}
+	case s.form == gram:
+		return []mem{s.cur, s.next, s.nextV, from, s.field("Graph.Start"), values}
 	}
+	return []mem{s.cur, s.next, s.nextV, from, values}
 }
 
 // agents runs body for each agent from the present one until end.
 func (s *stepper) agents(end mem, body func()) {
 	top := s.here("agent")
 	body()
-	s.ADDQ(s.direction, s.agent)
-	s.CMPQ(s.agent, end)
+	s.ADDQ(s.word(s.direction), s.agent)
+	s.CMPQ(s.agent, s.word(end))
 	s.JNE(top)
 }
 
@@ -180,7 +203,7 @@ func (s *stepper) strips() {
 	s.pinning(func() {
 		agent := s.here("agent")
 		s.toMargins(margins)
-		s.ADDQ(s.direction, s.agent)
+		s.ADDQ(s.word(s.direction), s.agent)
 		s.CMPQ(margins, full)
 		s.unless(s.JGE, func() {
 			s.CMPQ(s.agent, s.end)
@@ -199,8 +222,7 @@ func (s *stepper) strips() {
 
 // samples gives the range of the agent's rows.
 func (s *stepper) samples() (first, end gp) {
-	table := s.read(s.field("Samples"))
-	return s.entry(table, s.agent, 0), s.entry(table, s.agent, 1)
+	return s.span(s.base(s.field("Samples")), s.agent)
 }
 
 // panels gives the agent's dense data and its number of rows.
