@@ -2416,25 +2416,30 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-agent9:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+agent10:
 	MOVQ   488(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link11:
+link12:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -2442,7 +2447,7 @@ link11:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -2450,13 +2455,13 @@ link11:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip10:
+skip11:
 	TESTQ $+2, SI
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000060, R12, R13
 	IMULQ      BX, R13
@@ -2464,27 +2469,27 @@ prefetch13:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip14:
+skip15:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q $0x00000060, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip15
+	JLT    skip16
 
-block16:
+block17:
 	TESTQ   $+4, SI
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -2502,9 +2507,9 @@ block16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -2523,9 +2528,9 @@ link20:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -2540,9 +2545,9 @@ skip19:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
@@ -2558,7 +2563,7 @@ skip18:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R13*8), Y12
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -2578,9 +2583,9 @@ link21:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -2590,7 +2595,7 @@ done17:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y12
 	TESTQ        $+8, SI
-	JEQ          skip22
+	JEQ          skip23
 	MOVQ         304(AX), R15
 	VMOVUPD      32(R15), Y13
 	VSUBPD       Y4, Y0, Y14
@@ -2602,7 +2607,7 @@ done17:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip22:
+skip23:
 	MOVQ         560(AX), R15
 	VMOVUPD      (R15), Y13
 	VFNMADD231PD Y8, Y13, Y4
@@ -2615,8 +2620,8 @@ skip22:
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -2629,7 +2634,7 @@ skip22:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R15)
 
-skip23:
+skip24:
 	MOVQ         560(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y0, Y4, Y14
@@ -2653,7 +2658,7 @@ skip23:
 	VMOVUPD      Y10, 256(R14)
 	VMOVUPD      Y11, 352(R14)
 	TESTQ        $+1, SI
-	JEQ          skip25
+	JEQ          skip26
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -2669,9 +2674,9 @@ skip23:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(R11)(R10*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done24
+	JMP          done25
 
-skip25:
+skip26:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VSUBPD 192(R11)(R10*1), Y2, Y2
@@ -2681,7 +2686,7 @@ skip25:
 	VMULPD Y12, Y2, Y2
 	VMULPD Y12, Y3, Y3
 
-done24:
+done25:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -2689,13 +2694,13 @@ done24:
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 	SUBQ    $+4, R12
-	JGE     block16
+	JGE     block17
 
-skip15:
+skip16:
 	TESTQ   $+2, R12
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -2707,9 +2712,9 @@ skip15:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -2722,9 +2727,9 @@ link30:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -2733,9 +2738,9 @@ skip29:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
 	VXORPD X4, X4, X4
@@ -2745,7 +2750,7 @@ skip28:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link31:
+link32:
 	VBROADCASTSD (R14)(R13*8), Y6
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -2759,9 +2764,9 @@ link31:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -2771,7 +2776,7 @@ done27:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y6
 	TESTQ        $+8, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         304(AX), R15
 	VMOVUPD      32(R15), Y7
 	VSUBPD       Y2, Y0, Y8
@@ -2779,7 +2784,7 @@ done27:
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip32:
+skip33:
 	MOVQ         560(AX), R15
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y2
@@ -2788,8 +2793,8 @@ skip32:
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+16, SI
-	JEQ          skip33
+	TESTQ        $+32, SI
+	JEQ          skip34
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -2798,7 +2803,7 @@ skip32:
 	VMULPD       Y6, Y1, Y7
 	VMOVUPD      Y7, 32(R15)
 
-skip33:
+skip34:
 	MOVQ         560(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y0, Y2, Y8
@@ -2812,7 +2817,7 @@ skip33:
 	VMOVUPD      Y4, 64(R14)
 	VMOVUPD      Y5, 160(R14)
 	TESTQ        $+1, SI
-	JEQ          skip35
+	JEQ          skip36
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R13
@@ -2822,25 +2827,25 @@ skip33:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       96(R11)(R10*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VMULPD Y6, Y0, Y0
 	VMULPD Y6, Y1, Y1
 
-done34:
+done35:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip26:
+skip27:
 	TESTQ   $+1, R12
-	JEQ     skip36
+	JEQ     skip37
 	TESTQ   $+4, SI
-	JEQ     skip38
+	JEQ     skip39
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Y0
@@ -2848,9 +2853,9 @@ skip26:
 	VMOVUPD 64(R12), Y2
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip39
+	JGE     skip40
 
-link40:
+link41:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000060, R12, R12
 	IMULQ   BX, R12
@@ -2860,23 +2865,23 @@ link40:
 	VADDPD  64(R12), Y2, Y2
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link40
+	JLT     link41
 
-skip39:
+skip40:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done37
+	JMP          done38
 
-skip38:
+skip39:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R12
 
-link41:
+link42:
 	VBROADCASTSD (R12)(R8*8), Y3
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000060, R13, R13
@@ -2887,9 +2892,9 @@ link41:
 	VFMADD231PD  64(R13), Y3, Y2
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link41
+	JLT          link42
 
-done37:
+done38:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -2899,28 +2904,28 @@ done37:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y3
 	TESTQ        $+8, SI
-	JEQ          skip42
+	JEQ          skip43
 	MOVQ         304(AX), R12
 	VMOVUPD      32(R12), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip42:
+skip43:
 	MOVQ         560(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y1
 	MOVQ         304(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+16, SI
-	JEQ          skip43
+	TESTQ        $+32, SI
+	JEQ          skip44
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R8, R12
 	ADDQ         56(SP), R12
 	VMULPD       Y3, Y0, Y4
 	VMOVUPD      Y4, (R12)
 
-skip43:
+skip44:
 	MOVQ         560(AX), R8
 	VMOVUPD      32(R8), Y4
 	VSUBPD       Y0, Y1, Y5
@@ -2929,25 +2934,25 @@ skip43:
 	VMOVUPD      Y0, (R9)
 	VMOVUPD      Y2, 64(R9)
 	TESTQ        $+1, SI
-	JEQ          skip45
+	JEQ          skip46
 	VMULPD       Y3, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Y1
 	VMULPD       (R11)(R10*1), Y1, Y2
 	VSUBPD       Y2, Y0, Y0
-	JMP          done44
+	JMP          done45
 
-skip45:
+skip46:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VMULPD Y3, Y0, Y0
 
-done44:
+done45:
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+96, R11
 
-skip36:
+skip37:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000008, DI, DI
@@ -2958,9 +2963,9 @@ skip36:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip46
+	JLT    skip47
 
-finish47:
+finish48:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -2972,7 +2977,7 @@ finish47:
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features48:
+features49:
 	VMOVUPD      (R10), Y8
 	VBROADCASTSD (DI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -2993,7 +2998,7 @@ features48:
 	ADDQ         $+32, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features48
+	JNE          features49
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -3012,11 +3017,11 @@ features48:
 	VMOVUPD      Y7, 736(R8)
 	ADDQ         $+768, R8
 	SUBQ         $+8, R9
-	JGE          finish47
+	JGE          finish48
 
-skip46:
+skip47:
 	TESTQ  $+4, R9
-	JEQ    skip49
+	JEQ    skip50
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -3024,7 +3029,7 @@ skip46:
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features50:
+features51:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (DI), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -3037,7 +3042,7 @@ features50:
 	ADDQ         $+32, R10
 	ADDQ         $+32, DI
 	DECQ         R11
-	JNE          features50
+	JNE          features51
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -3048,15 +3053,15 @@ features50:
 	VMOVUPD      Y3, 352(R8)
 	ADDQ         $+384, R8
 
-skip49:
+skip50:
 	TESTQ  $+2, R9
-	JEQ    skip51
+	JEQ    skip52
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features52:
+features53:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -3065,36 +3070,36 @@ features52:
 	ADDQ         $+32, R10
 	ADDQ         $+16, DI
 	DECQ         R11
-	JNE          features52
+	JNE          features53
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
 	VMOVUPD      Y1, 160(R8)
 	ADDQ         $+192, R8
 
-skip51:
+skip52:
 	TESTQ  $+1, R9
-	JEQ    skip53
+	JEQ    skip54
 	VXORPD X0, X0, X0
 	MOVQ   488(AX), R9
 	MOVQ   32(AX), R10
 
-features54:
+features55:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (DI), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R9
 	ADDQ         $+8, DI
 	DECQ         R10
-	JNE          features54
+	JNE          features55
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	ADDQ         $+96, R8
 
-skip53:
+skip54:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent9
+	JNE      agent10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -3206,23 +3211,28 @@ skip6:
 	ORQ  $+8, R10
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
-agent9:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+agent10:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link11:
+link12:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -3230,7 +3240,7 @@ link11:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -3238,12 +3248,12 @@ link11:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip10:
+skip11:
 	TESTQ $+2, R10
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R11, R13
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000180, R14, R15
 	ADDQ       DX, R15
@@ -3254,20 +3264,20 @@ prefetch13:
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
 	TESTQ      $+1, R10
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip14:
+skip15:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q  $0x00000180, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip16
+	JEQ     skip17
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
@@ -3284,9 +3294,9 @@ skip12:
 	VMOVUPD 352(R14), Y11
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip17
+	JGE     skip18
 
-link18:
+link19:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000180, R14, R14
 	ADDQ    DX, R14
@@ -3304,9 +3314,9 @@ link18:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link18
+	JLT     link19
 
-skip17:
+skip18:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -3321,9 +3331,9 @@ skip17:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done15
+	JMP          done16
 
-skip16:
+skip17:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
@@ -3338,7 +3348,7 @@ skip16:
 	VXORPD X11, X11, X11
 	MOVQ   40(SP), R14
 
-link19:
+link20:
 	VBROADCASTSD (R14)(R11*8), Y12
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000180, R15, R15
@@ -3357,9 +3367,9 @@ link19:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link19
+	JLT          link20
 
-done15:
+done16:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -3367,7 +3377,7 @@ done15:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y12
 	TESTQ        $+8, R10
-	JEQ          skip20
+	JEQ          skip21
 	MOVQ         304(AX), R14
 	VMOVUPD      32(R14), Y13
 	VSUBPD       Y4, Y0, Y14
@@ -3379,7 +3389,7 @@ done15:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip20:
+skip21:
 	MOVQ         560(AX), R14
 	VMOVUPD      (R14), Y13
 	VFNMADD231PD Y8, Y13, Y4
@@ -3392,8 +3402,8 @@ skip20:
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+16, R10
-	JEQ          skip21
+	TESTQ        $+32, R10
+	JEQ          skip22
 	MOVQ         $0xaaaaaaaaaaaaaaab, R14
 	IMULQ        R11, R14
 	ADDQ         56(SP), R14
@@ -3406,7 +3416,7 @@ skip20:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R14)
 
-skip21:
+skip22:
 	MOVQ         560(AX), R11
 	VMOVUPD      32(R11), Y13
 	VSUBPD       Y0, Y4, Y14
@@ -3426,7 +3436,7 @@ skip21:
 	VMOVUPD      Y2, 192(R12)
 	VMOVUPD      Y3, 288(R12)
 	TESTQ        $+1, R10
-	JEQ          skip23
+	JEQ          skip24
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -3442,9 +3452,9 @@ skip21:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(DX)(R13*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done22
+	JMP          done23
 
-skip23:
+skip24:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 96(DX)(R13*1), Y1, Y1
 	VSUBPD 192(DX)(R13*1), Y2, Y2
@@ -3454,7 +3464,7 @@ skip23:
 	VMULPD Y12, Y2, Y2
 	VMULPD Y12, Y3, Y3
 
-done22:
+done23:
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         R9, R11
 	VBROADCASTSD (R11), Y4
@@ -3489,7 +3499,7 @@ done22:
 	VMOVUPD      Y11, 352(R12)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent9
+	JNE          agent10
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -3597,25 +3607,30 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-agent9:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+agent10:
 	MOVQ   488(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link11:
+link12:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -3623,7 +3638,7 @@ link11:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -3631,13 +3646,13 @@ link11:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip10:
+skip11:
 	TESTQ $+2, SI
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000060, R12, R13
 	IMULQ      BX, R13
@@ -3645,27 +3660,27 @@ prefetch13:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip14:
+skip15:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q $0x00000060, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip15
+	JLT    skip16
 
-block16:
+block17:
 	TESTQ   $+4, SI
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -3683,9 +3698,9 @@ block16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -3704,9 +3719,9 @@ link20:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -3721,9 +3736,9 @@ skip19:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
@@ -3739,7 +3754,7 @@ skip18:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R13*8), Y12
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -3759,9 +3774,9 @@ link21:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -3771,7 +3786,7 @@ done17:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y12
 	TESTQ        $+8, SI
-	JEQ          skip22
+	JEQ          skip23
 	MOVQ         304(AX), R15
 	VMOVUPD      32(R15), Y13
 	VSUBPD       Y4, Y0, Y14
@@ -3783,7 +3798,7 @@ done17:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip22:
+skip23:
 	MOVQ         560(AX), R15
 	VMOVUPD      (R15), Y13
 	VFNMADD231PD Y8, Y13, Y4
@@ -3796,8 +3811,8 @@ skip22:
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -3810,7 +3825,7 @@ skip22:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R15)
 
-skip23:
+skip24:
 	MOVQ         560(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y0, Y4, Y14
@@ -3834,7 +3849,7 @@ skip23:
 	VMOVUPD      Y10, 256(R14)
 	VMOVUPD      Y11, 352(R14)
 	TESTQ        $+1, SI
-	JEQ          skip25
+	JEQ          skip26
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -3850,9 +3865,9 @@ skip23:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(R11)(R10*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done24
+	JMP          done25
 
-skip25:
+skip26:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VSUBPD 192(R11)(R10*1), Y2, Y2
@@ -3862,7 +3877,7 @@ skip25:
 	VMULPD Y12, Y2, Y2
 	VMULPD Y12, Y3, Y3
 
-done24:
+done25:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -3870,13 +3885,13 @@ done24:
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 	SUBQ    $+4, R12
-	JGE     block16
+	JGE     block17
 
-skip15:
+skip16:
 	TESTQ   $+2, R12
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -3888,9 +3903,9 @@ skip15:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -3903,9 +3918,9 @@ link30:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -3914,9 +3929,9 @@ skip29:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
 	VXORPD X4, X4, X4
@@ -3926,7 +3941,7 @@ skip28:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link31:
+link32:
 	VBROADCASTSD (R14)(R13*8), Y6
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -3940,9 +3955,9 @@ link31:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -3952,7 +3967,7 @@ done27:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y6
 	TESTQ        $+8, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         304(AX), R15
 	VMOVUPD      32(R15), Y7
 	VSUBPD       Y2, Y0, Y8
@@ -3960,7 +3975,7 @@ done27:
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip32:
+skip33:
 	MOVQ         560(AX), R15
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y2
@@ -3969,8 +3984,8 @@ skip32:
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+16, SI
-	JEQ          skip33
+	TESTQ        $+32, SI
+	JEQ          skip34
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -3979,7 +3994,7 @@ skip32:
 	VMULPD       Y6, Y1, Y7
 	VMOVUPD      Y7, 32(R15)
 
-skip33:
+skip34:
 	MOVQ         560(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y0, Y2, Y8
@@ -3993,7 +4008,7 @@ skip33:
 	VMOVUPD      Y4, 64(R14)
 	VMOVUPD      Y5, 160(R14)
 	TESTQ        $+1, SI
-	JEQ          skip35
+	JEQ          skip36
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R13
@@ -4003,25 +4018,25 @@ skip33:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       96(R11)(R10*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VMULPD Y6, Y0, Y0
 	VMULPD Y6, Y1, Y1
 
-done34:
+done35:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip26:
+skip27:
 	TESTQ   $+1, R12
-	JEQ     skip36
+	JEQ     skip37
 	TESTQ   $+4, SI
-	JEQ     skip38
+	JEQ     skip39
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Y0
@@ -4029,9 +4044,9 @@ skip26:
 	VMOVUPD 64(R12), Y2
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip39
+	JGE     skip40
 
-link40:
+link41:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000060, R12, R12
 	IMULQ   BX, R12
@@ -4041,23 +4056,23 @@ link40:
 	VADDPD  64(R12), Y2, Y2
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link40
+	JLT     link41
 
-skip39:
+skip40:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done37
+	JMP          done38
 
-skip38:
+skip39:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R12
 
-link41:
+link42:
 	VBROADCASTSD (R12)(R8*8), Y3
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000060, R13, R13
@@ -4068,9 +4083,9 @@ link41:
 	VFMADD231PD  64(R13), Y3, Y2
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link41
+	JLT          link42
 
-done37:
+done38:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -4080,28 +4095,28 @@ done37:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y3
 	TESTQ        $+8, SI
-	JEQ          skip42
+	JEQ          skip43
 	MOVQ         304(AX), R12
 	VMOVUPD      32(R12), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip42:
+skip43:
 	MOVQ         560(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y1
 	MOVQ         304(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+16, SI
-	JEQ          skip43
+	TESTQ        $+32, SI
+	JEQ          skip44
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R8, R12
 	ADDQ         56(SP), R12
 	VMULPD       Y3, Y0, Y4
 	VMOVUPD      Y4, (R12)
 
-skip43:
+skip44:
 	MOVQ         560(AX), R8
 	VMOVUPD      32(R8), Y4
 	VSUBPD       Y0, Y1, Y5
@@ -4110,25 +4125,25 @@ skip43:
 	VMOVUPD      Y0, (R9)
 	VMOVUPD      Y2, 64(R9)
 	TESTQ        $+1, SI
-	JEQ          skip45
+	JEQ          skip46
 	VMULPD       Y3, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Y1
 	VMULPD       (R11)(R10*1), Y1, Y2
 	VSUBPD       Y2, Y0, Y0
-	JMP          done44
+	JMP          done45
 
-skip45:
+skip46:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VMULPD Y3, Y0, Y0
 
-done44:
+done45:
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+96, R11
 
-skip36:
+skip37:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000020, DI, DI
@@ -4139,9 +4154,9 @@ skip36:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip46
+	JLT    skip47
 
-finish47:
+finish48:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -4153,7 +4168,7 @@ finish47:
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features48:
+features49:
 	VBROADCASTSD (R10), Y8
 	VFMADD231PD  (DI), Y8, Y0
 	VFMADD231PD  32(DI), Y8, Y1
@@ -4166,7 +4181,7 @@ features48:
 	ADDQ         $+8, R10
 	ADDQ         $+256, DI
 	DECQ         R11
-	JNE          features48
+	JNE          features49
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -4185,11 +4200,11 @@ features48:
 	VMOVUPD      Y7, 736(R8)
 	ADDQ         $+768, R8
 	SUBQ         $+8, R9
-	JGE          finish47
+	JGE          finish48
 
-skip46:
+skip47:
 	TESTQ  $+4, R9
-	JEQ    skip49
+	JEQ    skip50
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -4197,7 +4212,7 @@ skip46:
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features50:
+features51:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DI), Y4, Y0
 	VFMADD231PD  32(DI), Y4, Y1
@@ -4206,7 +4221,7 @@ features50:
 	ADDQ         $+8, R10
 	ADDQ         $+128, DI
 	DECQ         R11
-	JNE          features50
+	JNE          features51
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -4217,50 +4232,50 @@ features50:
 	VMOVUPD      Y3, 352(R8)
 	ADDQ         $+384, R8
 
-skip49:
+skip50:
 	TESTQ  $+2, R9
-	JEQ    skip51
+	JEQ    skip52
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features52:
+features53:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DI), Y2, Y0
 	VFMADD231PD  32(DI), Y2, Y1
 	ADDQ         $+8, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features52
+	JNE          features53
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
 	VMOVUPD      Y1, 160(R8)
 	ADDQ         $+192, R8
 
-skip51:
+skip52:
 	TESTQ  $+1, R9
-	JEQ    skip53
+	JEQ    skip54
 	VXORPD X0, X0, X0
 	MOVQ   488(AX), R9
 	MOVQ   32(AX), R10
 
-features54:
+features55:
 	VBROADCASTSD (R9), Y1
 	VFMADD231PD  (DI), Y1, Y0
 	ADDQ         $+8, R9
 	ADDQ         $+32, DI
 	DECQ         R10
-	JNE          features54
+	JNE          features55
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	ADDQ         $+96, R8
 
-skip53:
+skip54:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent9
+	JNE      agent10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -4372,11 +4387,16 @@ skip6:
 	ORQ  $+8, R10
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
 	MOVQ    304(AX), R11
 	VMOVUPD (R11), Y0
 	MOVQ    304(AX), R11
@@ -4386,18 +4406,18 @@ skip8:
 	MOVQ    560(AX), R11
 	VMOVUPD 32(R11), Y3
 
-agent9:
+agent10:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link11:
+link12:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -4405,7 +4425,7 @@ link11:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+224(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -4413,32 +4433,32 @@ link11:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip10:
+skip11:
 	TESTQ $+2, R10
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R11, R13
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip14:
+skip15:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q  $0x00000060, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip16
+	JEQ     skip17
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y4
@@ -4446,9 +4466,9 @@ skip12:
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip17
+	JGE     skip18
 
-link18:
+link19:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -4457,23 +4477,23 @@ link18:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link18
+	JLT     link19
 
-skip17:
+skip18:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done15
+	JMP          done16
 
-skip16:
+skip17:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link19:
+link20:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -4483,9 +4503,9 @@ link19:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link19
+	JLT          link20
 
-done15:
+done16:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -4493,41 +4513,41 @@ done15:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y7
 	TESTQ        $+8, R10
-	JEQ          skip20
+	JEQ          skip21
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip20:
+skip21:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
-	TESTQ        $+16, R10
-	JEQ          skip21
+	TESTQ        $+32, R10
+	JEQ          skip22
 	MOVQ         $0xaaaaaaaaaaaaaaab, R14
 	IMULQ        R11, R14
 	ADDQ         56(SP), R14
 	VMULPD       Y7, Y4, Y8
 	VMOVUPD      Y8, (R14)
 
-skip21:
+skip22:
 	VSUBPD       Y4, Y5, Y8
 	VFMADD231PD  Y8, Y3, Y4
 	VMOVUPD      Y5, 32(R12)
 	VMOVUPD      Y4, (R12)
 	TESTQ        $+1, R10
-	JEQ          skip23
+	JEQ          skip24
 	VMULPD       Y7, Y4, Y4
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y5
 	VMULPD       (DX)(R13*1), Y5, Y8
 	VSUBPD       Y8, Y4, Y4
-	JMP          done22
+	JMP          done23
 
-skip23:
+skip24:
 	VSUBPD (DX)(R13*1), Y4, Y4
 	VMULPD Y7, Y4, Y4
 
-done22:
+done23:
 	IMUL3Q      $0x00000080, CX, R11
 	ADDQ        R9, R11
 	VPERMPD     $0x00, Y4, Y5
@@ -4541,7 +4561,7 @@ done22:
 	VMOVUPD     Y6, 64(R12)
 	ADDQ        72(SP), CX
 	CMPQ        CX, 80(SP)
-	JNE         agent9
+	JNE         agent10
 	MOVQ        8(SP), CX
 	MOVQ        16(SP), DX
 	MOVQ        CX, 16(SP)
@@ -4649,33 +4669,38 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), DI
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -4683,7 +4708,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -4691,13 +4716,13 @@ link12:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000060, R13, R14
 	IMULQ      BX, R14
@@ -4705,27 +4730,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000060, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -4743,9 +4768,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000060, R15, R15
 	IMULQ   BX, R15
@@ -4764,9 +4789,9 @@ link21:
 	VADDPD  352(R15), Y11, Y11
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -4781,9 +4806,9 @@ skip20:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
@@ -4799,7 +4824,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Y12
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000060, BP, BP
@@ -4819,9 +4844,9 @@ link22:
 	VFMADD231PD  352(BP), Y12, Y11
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -4831,7 +4856,7 @@ done18:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y12
 	TESTQ        $+8, SI
-	JEQ          skip23
+	JEQ          skip24
 	MOVQ         304(AX), BP
 	VMOVUPD      32(BP), Y13
 	VSUBPD       Y4, Y0, Y14
@@ -4843,7 +4868,7 @@ done18:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip23:
+skip24:
 	MOVQ         560(AX), BP
 	VMOVUPD      (BP), Y13
 	VFNMADD231PD Y8, Y13, Y4
@@ -4856,8 +4881,8 @@ skip23:
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+16, SI
-	JEQ          skip24
+	TESTQ        $+32, SI
+	JEQ          skip25
 	MOVQ         $0xaaaaaaaaaaaaaaab, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -4870,7 +4895,7 @@ skip23:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(BP)
 
-skip24:
+skip25:
 	MOVQ         560(AX), R14
 	VMOVUPD      32(R14), Y13
 	VSUBPD       Y0, Y4, Y14
@@ -4906,13 +4931,13 @@ skip24:
 	ADDQ         $+128, R8
 	ADDQ         $+384, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -4924,9 +4949,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000060, R15, R15
 	IMULQ   BX, R15
@@ -4939,9 +4964,9 @@ link29:
 	VADDPD  160(R15), Y5, Y5
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -4950,9 +4975,9 @@ skip28:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
 	VXORPD X4, X4, X4
@@ -4962,7 +4987,7 @@ skip27:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Y6
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000060, BP, BP
@@ -4976,9 +5001,9 @@ link30:
 	VFMADD231PD  160(BP), Y6, Y5
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -4988,7 +5013,7 @@ done26:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y6
 	TESTQ        $+8, SI
-	JEQ          skip31
+	JEQ          skip32
 	MOVQ         304(AX), BP
 	VMOVUPD      32(BP), Y7
 	VSUBPD       Y2, Y0, Y8
@@ -4996,7 +5021,7 @@ done26:
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip31:
+skip32:
 	MOVQ         560(AX), BP
 	VMOVUPD      (BP), Y7
 	VFNMADD231PD Y4, Y7, Y2
@@ -5005,8 +5030,8 @@ skip31:
 	VMOVUPD      (BP), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+16, SI
-	JEQ          skip32
+	TESTQ        $+32, SI
+	JEQ          skip33
 	MOVQ         $0xaaaaaaaaaaaaaaab, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -5015,7 +5040,7 @@ skip31:
 	VMULPD       Y6, Y1, Y7
 	VMOVUPD      Y7, 32(BP)
 
-skip32:
+skip33:
 	MOVQ         560(AX), R14
 	VMOVUPD      32(R14), Y7
 	VSUBPD       Y0, Y2, Y8
@@ -5037,11 +5062,11 @@ skip32:
 	ADDQ         $+64, R8
 	ADDQ         $+192, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
@@ -5049,9 +5074,9 @@ skip25:
 	VMOVUPD 64(R13), Y2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000060, R13, R13
 	IMULQ   BX, R13
@@ -5061,23 +5086,23 @@ link37:
 	VADDPD  64(R13), Y2, Y2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Y3
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -5088,9 +5113,9 @@ link38:
 	VFMADD231PD  64(R14), Y3, Y2
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -5100,28 +5125,28 @@ done34:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y3
 	TESTQ        $+8, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         304(AX), R11
 	VMOVUPD      32(R11), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip39:
+skip40:
 	MOVQ         560(AX), R11
 	VMOVUPD      (R11), Y4
 	VFNMADD231PD Y2, Y4, Y1
 	MOVQ         304(AX), R11
 	VMOVUPD      (R11), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+16, SI
-	JEQ          skip40
+	TESTQ        $+32, SI
+	JEQ          skip41
 	MOVQ         $0xaaaaaaaaaaaaaaab, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Y3, Y0, Y4
 	VMOVUPD      Y4, (R11)
 
-skip40:
+skip41:
 	MOVQ         560(AX), R9
 	VMOVUPD      32(R9), Y4
 	VSUBPD       Y0, Y1, Y5
@@ -5136,7 +5161,7 @@ skip40:
 	ADDQ         $+32, R8
 	ADDQ         $+96, R12
 
-skip33:
+skip34:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -5146,9 +5171,9 @@ skip33:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip41
+	JLT    skip42
 
-forward42:
+forward43:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -5160,7 +5185,7 @@ forward42:
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features43:
+features44:
 	VMOVUPD      (R10), Y8
 	VBROADCASTSD (R8), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -5181,7 +5206,7 @@ features43:
 	ADDQ         $+32, R10
 	ADDQ         $+64, R8
 	DECQ         R11
-	JNE          features43
+	JNE          features44
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
@@ -5192,11 +5217,11 @@ features43:
 	VMOVUPD      Y7, 224(DI)
 	ADDQ         $+256, DI
 	SUBQ         $+8, R9
-	JGE          forward42
+	JGE          forward43
 
-skip41:
+skip42:
 	TESTQ  $+4, R9
-	JEQ    skip44
+	JEQ    skip45
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -5204,7 +5229,7 @@ skip41:
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features45:
+features46:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -5217,22 +5242,22 @@ features45:
 	ADDQ         $+32, R10
 	ADDQ         $+32, R8
 	DECQ         R11
-	JNE          features45
+	JNE          features46
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
 	VMOVUPD      Y3, 96(DI)
 	ADDQ         $+128, DI
 
-skip44:
+skip45:
 	TESTQ  $+2, R9
-	JEQ    skip46
+	JEQ    skip47
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features47:
+features48:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -5241,49 +5266,49 @@ features47:
 	ADDQ         $+32, R10
 	ADDQ         $+16, R8
 	DECQ         R11
-	JNE          features47
+	JNE          features48
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	ADDQ         $+64, DI
 
-skip46:
+skip47:
 	TESTQ  $+1, R9
-	JEQ    skip48
+	JEQ    skip49
 	VXORPD X0, X0, X0
 	MOVQ   488(AX), R9
 	MOVQ   BX, R10
 
-features49:
+features50:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R9
 	ADDQ         $+8, R8
 	DECQ         R10
-	JNE          features49
+	JNE          features50
 	VMOVUPD      Y0, (DI)
 	ADDQ         $+32, DI
 
-skip48:
+skip49:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip50
+	JGE  skip51
 	CMPQ CX, 80(SP)
-	JNE  agent10
+	JNE  agent11
 
-skip50:
-	CMPB 480(AX), $0x00
-	JEQ  skip51
-	MOVQ 536(AX), R8
+skip51:
+	TESTQ $+16, SI
+	JEQ   skip52
+	MOVQ  536(AX), R8
 
-sigmoids52:
+sigmoids53:
 	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -5339,14 +5364,14 @@ sigmoids52:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids52
+	JLT         sigmoids53
 
-skip51:
+skip52:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent53:
+agent54:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -5356,9 +5381,9 @@ agent53:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip54
+	JLT    skip55
 
-backward55:
+backward56:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -5370,7 +5395,7 @@ backward55:
 	MOVQ    512(AX), R10
 	MOVQ    BX, R11
 
-features56:
+features57:
 	VMOVUPD      (R10), Y8
 	VXORPD       X9, X9, X9
 	VBROADCASTSD (R8), Y10
@@ -5394,14 +5419,14 @@ features56:
 	ADDQ         $+32, R10
 	ADDQ         $+64, R8
 	DECQ         R11
-	JNE          features56
+	JNE          features57
 	ADDQ         $+256, DI
 	SUBQ         $+8, R9
-	JGE          backward55
+	JGE          backward56
 
-skip54:
+skip55:
 	TESTQ   $+4, R9
-	JEQ     skip57
+	JEQ     skip58
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -5409,7 +5434,7 @@ skip54:
 	MOVQ    512(AX), R10
 	MOVQ    BX, R11
 
-features58:
+features59:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -5423,18 +5448,18 @@ features58:
 	ADDQ         $+32, R10
 	ADDQ         $+32, R8
 	DECQ         R11
-	JNE          features58
+	JNE          features59
 	ADDQ         $+128, DI
 
-skip57:
+skip58:
 	TESTQ   $+2, R9
-	JEQ     skip59
+	JEQ     skip60
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	MOVQ    512(AX), R10
 	MOVQ    BX, R11
 
-features60:
+features61:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -5444,17 +5469,17 @@ features60:
 	ADDQ         $+32, R10
 	ADDQ         $+16, R8
 	DECQ         R11
-	JNE          features60
+	JNE          features61
 	ADDQ         $+64, DI
 
-skip59:
+skip60:
 	TESTQ   $+1, R9
-	JEQ     skip61
+	JEQ     skip62
 	VMOVUPD (DI), Y0
 	MOVQ    512(AX), R9
 	MOVQ    BX, R10
 
-features62:
+features63:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -5462,10 +5487,10 @@ features62:
 	ADDQ         $+32, R9
 	ADDQ         $+8, R8
 	DECQ         R10
-	JNE          features62
+	JNE          features63
 	ADDQ         $+32, DI
 
-skip61:
+skip62:
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000060, CX, R9
 	IMULQ        BX, R9
@@ -5482,9 +5507,9 @@ skip61:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip63
+	JLT          skip64
 
-finish64:
+finish65:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -5497,14 +5522,14 @@ finish64:
 	ADDQ        $+96, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish64
+	JGE         finish65
 
-skip63:
+skip64:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent53
+	JNE      agent54
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -5615,32 +5640,37 @@ skip6:
 	ORQ  $+8, R9
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
 	MOVQ 536(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), R10
 
-agent10:
+agent11:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link12:
+link13:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -5648,7 +5678,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -5656,12 +5686,12 @@ link12:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip11:
+skip12:
 	TESTQ $+2, R9
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R11, R13
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000180, R14, R15
 	ADDQ       DX, R15
@@ -5672,20 +5702,20 @@ prefetch14:
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
 	TESTQ      $+1, R9
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip15:
+skip16:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q  $0x00000180, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip17
+	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
@@ -5702,9 +5732,9 @@ skip13:
 	VMOVUPD 352(R14), Y11
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip18
+	JGE     skip19
 
-link19:
+link20:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000180, R14, R14
 	ADDQ    DX, R14
@@ -5722,9 +5752,9 @@ link19:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link19
+	JLT     link20
 
-skip18:
+skip19:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -5739,9 +5769,9 @@ skip18:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done16
+	JMP          done17
 
-skip17:
+skip18:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
@@ -5756,7 +5786,7 @@ skip17:
 	VXORPD X11, X11, X11
 	MOVQ   40(SP), R14
 
-link20:
+link21:
 	VBROADCASTSD (R14)(R11*8), Y12
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000180, R15, R15
@@ -5775,9 +5805,9 @@ link20:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link20
+	JLT          link21
 
-done16:
+done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -5785,7 +5815,7 @@ done16:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y12
 	TESTQ        $+8, R9
-	JEQ          skip21
+	JEQ          skip22
 	MOVQ         304(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y4, Y0, Y14
@@ -5797,7 +5827,7 @@ done16:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip21:
+skip22:
 	MOVQ         560(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y4
@@ -5810,8 +5840,8 @@ skip21:
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+16, R9
-	JEQ          skip22
+	TESTQ        $+32, R9
+	JEQ          skip23
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -5824,7 +5854,7 @@ skip21:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R13)
 
-skip22:
+skip23:
 	MOVQ         560(AX), R11
 	VMOVUPD      32(R11), Y13
 	VSUBPD       Y0, Y4, Y14
@@ -5853,6 +5883,6791 @@ skip22:
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
 	VMULPD       Y12, Y3, Y3
+	MOVQ         416(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	SUBQ         $+8, R12
+	JLT          skip24
+
+forward25:
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VXORPD       X8, X8, X8
+	VXORPD       X9, X9, X9
+	VXORPD       X10, X10, X10
+	VXORPD       X11, X11, X11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y12, Y0, Y4
+	VBROADCASTSD 8(R11), Y12
+	VFMADD231PD  Y12, Y0, Y5
+	VBROADCASTSD 16(R11), Y12
+	VFMADD231PD  Y12, Y0, Y6
+	VBROADCASTSD 24(R11), Y12
+	VFMADD231PD  Y12, Y0, Y7
+	VBROADCASTSD 32(R11), Y12
+	VFMADD231PD  Y12, Y0, Y8
+	VBROADCASTSD 40(R11), Y12
+	VFMADD231PD  Y12, Y0, Y9
+	VBROADCASTSD 48(R11), Y12
+	VFMADD231PD  Y12, Y0, Y10
+	VBROADCASTSD 56(R11), Y12
+	VFMADD231PD  Y12, Y0, Y11
+	VBROADCASTSD 64(R11), Y12
+	VFMADD231PD  Y12, Y1, Y4
+	VBROADCASTSD 72(R11), Y12
+	VFMADD231PD  Y12, Y1, Y5
+	VBROADCASTSD 80(R11), Y12
+	VFMADD231PD  Y12, Y1, Y6
+	VBROADCASTSD 88(R11), Y12
+	VFMADD231PD  Y12, Y1, Y7
+	VBROADCASTSD 96(R11), Y12
+	VFMADD231PD  Y12, Y1, Y8
+	VBROADCASTSD 104(R11), Y12
+	VFMADD231PD  Y12, Y1, Y9
+	VBROADCASTSD 112(R11), Y12
+	VFMADD231PD  Y12, Y1, Y10
+	VBROADCASTSD 120(R11), Y12
+	VFMADD231PD  Y12, Y1, Y11
+	VBROADCASTSD 128(R11), Y12
+	VFMADD231PD  Y12, Y2, Y4
+	VBROADCASTSD 136(R11), Y12
+	VFMADD231PD  Y12, Y2, Y5
+	VBROADCASTSD 144(R11), Y12
+	VFMADD231PD  Y12, Y2, Y6
+	VBROADCASTSD 152(R11), Y12
+	VFMADD231PD  Y12, Y2, Y7
+	VBROADCASTSD 160(R11), Y12
+	VFMADD231PD  Y12, Y2, Y8
+	VBROADCASTSD 168(R11), Y12
+	VFMADD231PD  Y12, Y2, Y9
+	VBROADCASTSD 176(R11), Y12
+	VFMADD231PD  Y12, Y2, Y10
+	VBROADCASTSD 184(R11), Y12
+	VFMADD231PD  Y12, Y2, Y11
+	VBROADCASTSD 192(R11), Y12
+	VFMADD231PD  Y12, Y3, Y4
+	VBROADCASTSD 200(R11), Y12
+	VFMADD231PD  Y12, Y3, Y5
+	VBROADCASTSD 208(R11), Y12
+	VFMADD231PD  Y12, Y3, Y6
+	VBROADCASTSD 216(R11), Y12
+	VFMADD231PD  Y12, Y3, Y7
+	VBROADCASTSD 224(R11), Y12
+	VFMADD231PD  Y12, Y3, Y8
+	VBROADCASTSD 232(R11), Y12
+	VFMADD231PD  Y12, Y3, Y9
+	VBROADCASTSD 240(R11), Y12
+	VFMADD231PD  Y12, Y3, Y10
+	VBROADCASTSD 248(R11), Y12
+	VFMADD231PD  Y12, Y3, Y11
+	ADDQ         $+256, R11
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	VMOVUPD      Y6, 64(R10)
+	VMOVUPD      Y7, 96(R10)
+	VMOVUPD      Y8, 128(R10)
+	VMOVUPD      Y9, 160(R10)
+	VMOVUPD      Y10, 192(R10)
+	VMOVUPD      Y11, 224(R10)
+	ADDQ         $+256, R10
+	SUBQ         $+8, R12
+	JGE          forward25
+
+skip24:
+	TESTQ        $+4, R12
+	JEQ          skip26
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 8(R11), Y8
+	VFMADD231PD  Y8, Y0, Y5
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y0, Y6
+	VBROADCASTSD 24(R11), Y8
+	VFMADD231PD  Y8, Y0, Y7
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y1, Y4
+	VBROADCASTSD 40(R11), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y1, Y6
+	VBROADCASTSD 56(R11), Y8
+	VFMADD231PD  Y8, Y1, Y7
+	VBROADCASTSD 64(R11), Y8
+	VFMADD231PD  Y8, Y2, Y4
+	VBROADCASTSD 72(R11), Y8
+	VFMADD231PD  Y8, Y2, Y5
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 88(R11), Y8
+	VFMADD231PD  Y8, Y2, Y7
+	VBROADCASTSD 96(R11), Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VBROADCASTSD 104(R11), Y8
+	VFMADD231PD  Y8, Y3, Y5
+	VBROADCASTSD 112(R11), Y8
+	VFMADD231PD  Y8, Y3, Y6
+	VBROADCASTSD 120(R11), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	ADDQ         $+128, R11
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	VMOVUPD      Y6, 64(R10)
+	VMOVUPD      Y7, 96(R10)
+	ADDQ         $+128, R10
+
+skip26:
+	TESTQ        $+2, R12
+	JEQ          skip27
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y0, Y4
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y0, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y1, Y4
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y1, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y2, Y4
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y3, Y4
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y3, Y5
+	ADDQ         $+64, R11
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	ADDQ         $+64, R10
+
+skip27:
+	TESTQ        $+1, R12
+	JEQ          skip28
+	VXORPD       X4, X4, X4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	ADDQ         $+32, R11
+	VMOVUPD      Y4, (R10)
+	ADDQ         $+32, R10
+
+skip28:
+	ADDQ 72(SP), CX
+	CMPQ R10, 104(SP)
+	JGE  skip29
+	CMPQ CX, 80(SP)
+	JNE  agent11
+
+skip29:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), R10
+
+agent30:
+	MOVQ   416(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	TESTQ  $+16, R9
+	JEQ    skip32
+	SUBQ   $+8, R12
+	JLT    skip33
+
+backward34:
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 128(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 192(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 136(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 200(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 144(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 208(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 152(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 216(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 160(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 224(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 168(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 232(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 176(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 240(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 184(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 248(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+256, R11
+	ADDQ         $+256, R10
+	SUBQ         $+8, R12
+	JGE          backward34
+
+skip33:
+	TESTQ        $+4, R12
+	JEQ          skip35
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+128, R10
+
+skip35:
+	TESTQ        $+2, R12
+	JEQ          skip36
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+64, R11
+	ADDQ         $+64, R10
+
+skip36:
+	TESTQ        $+1, R12
+	JEQ          skip37
+	VMOVUPD      (R10), Y4
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       constants<>+32(SB), Y4, Y5
+	VSUBPD       constants<>+32(SB), Y5, Y8
+	VSUBPD       Y8, Y4, Y4
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y4, Y4, Y8
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      constants<>+96(SB), Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VMULPD       Y4, Y7, Y7
+	VADDPD       Y7, Y6, Y4
+	VSUBPD       Y7, Y6, Y6
+	VPADDQ       Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R11
+	ADDQ         $+32, R10
+
+skip37:
+	JMP done31
+
+skip32:
+	SUBQ $+8, R12
+	JLT  skip38
+
+backward39:
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 128(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 192(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 136(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 200(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 144(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 208(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 152(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 216(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 160(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 224(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 168(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 232(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 176(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 240(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 184(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 248(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+256, R11
+	ADDQ         $+256, R10
+	SUBQ         $+8, R12
+	JGE          backward39
+
+skip38:
+	TESTQ        $+4, R12
+	JEQ          skip40
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+128, R10
+
+skip40:
+	TESTQ        $+2, R12
+	JEQ          skip41
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+64, R11
+	ADDQ         $+64, R10
+
+skip41:
+	TESTQ        $+1, R12
+	JEQ          skip42
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R11
+	ADDQ         $+32, R10
+
+skip42:
+done31:
+	IMUL3Q       $0x00000180, CX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 472(AX), Y4
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         SI, R12
+	VBROADCASTSD 8(R12), Y5
+	VMULPD       Y5, Y4, Y4
+	IMUL3Q       $0x00000080, CX, R12
+	ADDQ         88(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y5
+	VFMADD231PD  (R11), Y4, Y0
+	VSUBPD       (R12), Y0, Y6
+	VMOVUPD      Y0, (R12)
+	VFMADD213PD  64(R11), Y5, Y6
+	VMOVUPD      Y6, 64(R11)
+	VFMADD231PD  96(R11), Y4, Y1
+	VSUBPD       32(R12), Y1, Y0
+	VMOVUPD      Y1, 32(R12)
+	VFMADD213PD  160(R11), Y5, Y0
+	VMOVUPD      Y0, 160(R11)
+	VFMADD231PD  192(R11), Y4, Y2
+	VSUBPD       64(R12), Y2, Y0
+	VMOVUPD      Y2, 64(R12)
+	VFMADD213PD  256(R11), Y5, Y0
+	VMOVUPD      Y0, 256(R11)
+	VFMADD231PD  288(R11), Y4, Y3
+	VSUBPD       96(R12), Y3, Y0
+	VMOVUPD      Y3, 96(R12)
+	VFMADD213PD  352(R11), Y5, Y0
+	VMOVUPD      Y0, 352(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent30
+	CMPQ         CX, 80(SP)
+	JNE          strip10
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseSoloAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedDenseSoloAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         304(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         304(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         304(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         304(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	MOVQ 536(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip10:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DI
+
+agent11:
+	MOVQ   488(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link13:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch15:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000060, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip16:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x00000060, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y8, Y8
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y5, Y5
+	VADDPD  160(R15), Y9, Y9
+	VADDPD  192(R15), Y2, Y2
+	VADDPD  224(R15), Y6, Y6
+	VADDPD  256(R15), Y10, Y10
+	VADDPD  288(R15), Y3, Y3
+	VADDPD  320(R15), Y7, Y7
+	VADDPD  352(R15), Y11, Y11
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link23:
+	VBROADCASTSD (R15)(R14*8), Y12
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y12, Y0
+	VFMADD231PD  32(BP), Y12, Y4
+	VFMADD231PD  64(BP), Y12, Y8
+	VFMADD231PD  96(BP), Y12, Y1
+	VFMADD231PD  128(BP), Y12, Y5
+	VFMADD231PD  160(BP), Y12, Y9
+	VFMADD231PD  192(BP), Y12, Y2
+	VFMADD231PD  224(BP), Y12, Y6
+	VFMADD231PD  256(BP), Y12, Y10
+	VFMADD231PD  288(BP), Y12, Y3
+	VFMADD231PD  320(BP), Y12, Y7
+	VFMADD231PD  352(BP), Y12, Y11
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link23
+
+done19:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y12
+	TESTQ        $+8, SI
+	JEQ          skip24
+	MOVQ         304(AX), BP
+	VMOVUPD      32(BP), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip24:
+	MOVQ         560(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         304(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+32, SI
+	JEQ          skip25
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (BP)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(BP)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(BP)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(BP)
+
+skip25:
+	MOVQ         560(AX), R14
+	VMOVUPD      32(R14), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 128(R15)
+	VMOVUPD      Y6, 224(R15)
+	VMOVUPD      Y7, 320(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y2, 192(R15)
+	VMOVUPD      Y3, 288(R15)
+	VMOVUPD      Y8, 64(R15)
+	VMOVUPD      Y9, 160(R15)
+	VMOVUPD      Y10, 256(R15)
+	VMOVUPD      Y11, 352(R15)
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+	SUBQ         $+4, R13
+	JGE          block18
+
+skip17:
+	TESTQ   $+2, R13
+	JEQ     skip26
+	TESTQ   $+4, SI
+	JEQ     skip28
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y4
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y3
+	VMOVUPD 160(R14), Y5
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip29
+
+link30:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y4, Y4
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y3, Y3
+	VADDPD  160(R15), Y5, Y5
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link30
+
+skip29:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done27
+
+skip28:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link31:
+	VBROADCASTSD (R15)(R14*8), Y6
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y6, Y0
+	VFMADD231PD  32(BP), Y6, Y2
+	VFMADD231PD  64(BP), Y6, Y4
+	VFMADD231PD  96(BP), Y6, Y1
+	VFMADD231PD  128(BP), Y6, Y3
+	VFMADD231PD  160(BP), Y6, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link31
+
+done27:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y6
+	TESTQ        $+8, SI
+	JEQ          skip32
+	MOVQ         304(AX), BP
+	VMOVUPD      32(BP), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip32:
+	MOVQ         560(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         304(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+32, SI
+	JEQ          skip33
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (BP)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(BP)
+
+skip33:
+	MOVQ         560(AX), R14
+	VMOVUPD      32(R14), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 128(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y4, 64(R15)
+	VMOVUPD      Y5, 160(R15)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip26:
+	TESTQ   $+1, R13
+	JEQ     skip34
+	TESTQ   $+4, SI
+	JEQ     skip36
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	VMOVUPD 64(R13), Y2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip37
+
+link38:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link38
+
+skip37:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done35
+
+skip36:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link39:
+	VBROADCASTSD (R13)(R9*8), Y3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y3, Y0
+	VFMADD231PD  32(R14), Y3, Y1
+	VFMADD231PD  64(R14), Y3, Y2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link39
+
+done35:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y3
+	TESTQ        $+8, SI
+	JEQ          skip40
+	MOVQ         304(AX), R11
+	VMOVUPD      32(R11), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip40:
+	MOVQ         560(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         304(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+32, SI
+	JEQ          skip41
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R11)
+
+skip41:
+	MOVQ         560(AX), R9
+	VMOVUPD      32(R9), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y2, 64(R10)
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+96, R12
+
+skip34:
+	MOVQ   416(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000020, R8, R8
+	IMULQ  BX, R8
+	ADDQ   344(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip42
+
+forward43:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), R10
+	MOVQ   BX, R11
+
+features44:
+	VMOVUPD     (R10), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VFMADD231PD 32(R8), Y8, Y1
+	VFMADD231PD 64(R8), Y8, Y2
+	VFMADD231PD 96(R8), Y8, Y3
+	VFMADD231PD 128(R8), Y8, Y4
+	VFMADD231PD 160(R8), Y8, Y5
+	VFMADD231PD 192(R8), Y8, Y6
+	VFMADD231PD 224(R8), Y8, Y7
+	ADDQ        $+32, R10
+	ADDQ        $+256, R8
+	DECQ        R11
+	JNE         features44
+	VUNPCKLPD   Y1, Y0, Y8
+	VUNPCKHPD   Y1, Y0, Y0
+	VADDPD      Y8, Y0, Y0
+	VUNPCKLPD   Y3, Y2, Y8
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y8, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y8
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y8, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VUNPCKLPD   Y7, Y6, Y0
+	VUNPCKHPD   Y7, Y6, Y6
+	VADDPD      Y0, Y6, Y6
+	VPERM2F128  $0x20, Y6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VMOVUPD     Y4, 32(DI)
+	ADDQ        $+64, DI
+	SUBQ        $+8, R9
+	JGE         forward43
+
+skip42:
+	TESTQ  $+4, R9
+	JEQ    skip45
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), R9
+	MOVQ   BX, R10
+
+features46:
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (R8), Y4, Y0
+	VFMADD231PD 32(R8), Y4, Y1
+	VFMADD231PD 64(R8), Y4, Y2
+	VFMADD231PD 96(R8), Y4, Y3
+	ADDQ        $+32, R9
+	ADDQ        $+128, R8
+	DECQ        R10
+	JNE         features46
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VUNPCKLPD   Y3, Y2, Y4
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y4, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	ADDQ        $+32, DI
+
+skip45:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip47
+	CMPQ CX, 80(SP)
+	JNE  agent11
+
+skip47:
+	TESTQ $+16, SI
+	JEQ   skip48
+	MOVQ  536(AX), R8
+
+sigmoids49:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids49
+
+skip48:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DI
+
+agent50:
+	MOVQ   416(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000020, R8, R8
+	IMULQ  BX, R8
+	ADDQ   344(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip51
+
+backward52:
+	VBROADCASTSD (DI), Y0
+	VBROADCASTSD 8(DI), Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	VBROADCASTSD 32(DI), Y4
+	VBROADCASTSD 40(DI), Y5
+	VBROADCASTSD 48(DI), Y6
+	VBROADCASTSD 56(DI), Y7
+	MOVQ         512(AX), R10
+	MOVQ         BX, R11
+
+features53:
+	VMOVUPD     (R10), Y8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (R8), Y0, Y8
+	VFMADD231PD 32(R8), Y1, Y9
+	VFMADD231PD 64(R8), Y2, Y8
+	VFMADD231PD 96(R8), Y3, Y9
+	VFMADD231PD 128(R8), Y4, Y8
+	VFMADD231PD 160(R8), Y5, Y9
+	VFMADD231PD 192(R8), Y6, Y8
+	VFMADD231PD 224(R8), Y7, Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, (R10)
+	ADDQ        $+32, R10
+	ADDQ        $+256, R8
+	DECQ        R11
+	JNE         features53
+	ADDQ        $+64, DI
+	SUBQ        $+8, R9
+	JGE         backward52
+
+skip51:
+	TESTQ        $+4, R9
+	JEQ          skip54
+	VBROADCASTSD (DI), Y0
+	VBROADCASTSD 8(DI), Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	MOVQ         512(AX), R9
+	MOVQ         BX, R10
+
+features55:
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (R8), Y0, Y4
+	VFMADD231PD 32(R8), Y1, Y4
+	VFMADD231PD 64(R8), Y2, Y4
+	VFMADD231PD 96(R8), Y3, Y4
+	VMOVUPD     Y4, (R9)
+	ADDQ        $+32, R9
+	ADDQ        $+128, R8
+	DECQ        R10
+	JNE         features55
+	ADDQ        $+32, DI
+
+skip54:
+	MOVQ         512(AX), R8
+	IMUL3Q       $0x00000060, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip56
+
+finish57:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 64(R9), Y1, Y3
+	VMOVUPD     Y3, 64(R9)
+	ADDQ        $+96, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish57
+
+skip56:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent50
+	CMPQ     CX, 80(SP)
+	JNE      strip10
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         304(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         304(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         304(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         304(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 344(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R9
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R9
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R9
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R9
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R9
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
+	MOVQ 536(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip10:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), R10
+	MOVQ    304(AX), R11
+	VMOVUPD (R11), Y0
+	MOVQ    304(AX), R11
+	VMOVUPD 32(R11), Y1
+	MOVQ    560(AX), R11
+	VMOVUPD (R11), Y2
+	MOVQ    560(AX), R11
+	VMOVUPD 32(R11), Y3
+
+agent11:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip12
+	MOVQ   24(SP), R13
+	VXORPD X4, X4, X4
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link13:
+	VMOVSD      (R15)(R14*8), X5
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X4, (R13)
+	VMOVSD      X5, 8(R13)
+
+skip12:
+	TESTQ $+2, R9
+	JEQ   skip14
+	MOVQ  R11, R13
+
+prefetch15:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000060, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip16:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q  $0x00000060, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip18
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y4
+	VMOVUPD 32(R14), Y5
+	VMOVUPD 64(R14), Y6
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip19
+
+link20:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000060, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y4, Y4
+	VADDPD  32(R14), Y5, Y5
+	VADDPD  64(R14), Y6, Y6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link20
+
+skip19:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y7
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+	JMP          done17
+
+skip18:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R14
+
+link21:
+	VBROADCASTSD (R14)(R11*8), Y7
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000060, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y7, Y4
+	VFMADD231PD  32(R15), Y7, Y5
+	VFMADD231PD  64(R15), Y7, Y6
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link21
+
+done17:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y7
+	TESTQ        $+8, R9
+	JEQ          skip22
+	VSUBPD       Y5, Y4, Y8
+	VFMADD231PD  Y8, Y1, Y5
+
+skip22:
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	TESTQ        $+32, R9
+	JEQ          skip23
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y7, Y4, Y8
+	VMOVUPD      Y8, (R13)
+
+skip23:
+	VSUBPD       Y4, Y5, Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VMOVUPD      Y5, 32(R12)
+	VMOVUPD      Y4, (R12)
+	VMOVUPD      Y6, 64(R12)
+	VBROADCASTSD 464(AX), Y5
+	VMULPD       Y5, Y7, Y7
+	VMULPD       Y7, Y4, Y4
+	MOVQ         416(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	MOVQ         488(AX), R13
+	VMOVUPD      Y4, (R13)
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y6
+	VBROADCASTSD 16(R13), Y7
+	VBROADCASTSD 24(R13), Y8
+	LEAQ         (R10)(R12*8), R12
+
+panels24:
+	VMULPD      (R11), Y5, Y9
+	VFMADD231PD 32(R11), Y6, Y9
+	VFMADD231PD 64(R11), Y7, Y9
+	VFMADD231PD 96(R11), Y8, Y9
+	VMOVUPD     Y9, (R10)
+	ADDQ        $+128, R11
+	ADDQ        $+32, R10
+	CMPQ        R10, R12
+	JLT         panels24
+	ADDQ        72(SP), CX
+	CMPQ        R10, 104(SP)
+	JGE         skip25
+	CMPQ        CX, 80(SP)
+	JNE         agent11
+
+skip25:
+	TESTQ $+16, R9
+	JEQ   skip26
+	MOVQ  536(AX), R11
+
+sigmoids27:
+	VMOVUPD     (R11), Y0
+	VMOVUPD     32(R11), Y1
+	VMOVUPD     64(R11), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R11)
+	VMOVUPD     Y1, 32(R11)
+	VMOVUPD     Y2, 64(R11)
+	ADDQ        $+96, R11
+	CMPQ        R11, R10
+	JLT         sigmoids27
+
+skip26:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), R10
+
+agent28:
+	MOVQ   416(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	LEAQ   (R10)(R12*8), R12
+
+panels29:
+	VMOVUPD      (R10), Y4
+	VFMADD231PD  (R11), Y4, Y0
+	VFMADD231PD  32(R11), Y4, Y1
+	VFMADD231PD  64(R11), Y4, Y2
+	VFMADD231PD  96(R11), Y4, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+32, R10
+	CMPQ         R10, R12
+	JLT          panels29
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	VUNPCKLPD    Y3, Y2, Y4
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VPERM2F128   $0x20, Y2, Y0, Y4
+	VPERM2F128   $0x31, Y2, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	IMUL3Q       $0x00000060, CX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 472(AX), Y1
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         SI, R12
+	VBROADCASTSD 8(R12), Y2
+	VMULPD       Y2, Y1, Y1
+	IMUL3Q       $0x00000020, CX, R12
+	ADDQ         88(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y2
+	VFMADD231PD  (R11), Y1, Y0
+	VSUBPD       (R12), Y0, Y3
+	VMOVUPD      Y0, (R12)
+	VFMADD213PD  64(R11), Y2, Y3
+	VMOVUPD      Y3, 64(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent28
+	CMPQ         CX, 80(SP)
+	JNE          strip10
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedSparseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         304(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         304(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         304(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         304(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	MOVQ 536(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip10:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DI
+
+agent11:
+	MOVQ   488(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link13:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch15:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000060, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip16:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x00000060, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y8, Y8
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y5, Y5
+	VADDPD  160(R15), Y9, Y9
+	VADDPD  192(R15), Y2, Y2
+	VADDPD  224(R15), Y6, Y6
+	VADDPD  256(R15), Y10, Y10
+	VADDPD  288(R15), Y3, Y3
+	VADDPD  320(R15), Y7, Y7
+	VADDPD  352(R15), Y11, Y11
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link23:
+	VBROADCASTSD (R15)(R14*8), Y12
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y12, Y0
+	VFMADD231PD  32(BP), Y12, Y4
+	VFMADD231PD  64(BP), Y12, Y8
+	VFMADD231PD  96(BP), Y12, Y1
+	VFMADD231PD  128(BP), Y12, Y5
+	VFMADD231PD  160(BP), Y12, Y9
+	VFMADD231PD  192(BP), Y12, Y2
+	VFMADD231PD  224(BP), Y12, Y6
+	VFMADD231PD  256(BP), Y12, Y10
+	VFMADD231PD  288(BP), Y12, Y3
+	VFMADD231PD  320(BP), Y12, Y7
+	VFMADD231PD  352(BP), Y12, Y11
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link23
+
+done19:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y12
+	TESTQ        $+8, SI
+	JEQ          skip24
+	MOVQ         304(AX), BP
+	VMOVUPD      32(BP), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip24:
+	MOVQ         560(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         304(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+32, SI
+	JEQ          skip25
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (BP)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(BP)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(BP)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(BP)
+
+skip25:
+	MOVQ         560(AX), R14
+	VMOVUPD      32(R14), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 128(R15)
+	VMOVUPD      Y6, 224(R15)
+	VMOVUPD      Y7, 320(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y2, 192(R15)
+	VMOVUPD      Y3, 288(R15)
+	VMOVUPD      Y8, 64(R15)
+	VMOVUPD      Y9, 160(R15)
+	VMOVUPD      Y10, 256(R15)
+	VMOVUPD      Y11, 352(R15)
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+	SUBQ         $+4, R13
+	JGE          block18
+
+skip17:
+	TESTQ   $+2, R13
+	JEQ     skip26
+	TESTQ   $+4, SI
+	JEQ     skip28
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y4
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y3
+	VMOVUPD 160(R14), Y5
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip29
+
+link30:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y4, Y4
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y3, Y3
+	VADDPD  160(R15), Y5, Y5
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link30
+
+skip29:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done27
+
+skip28:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link31:
+	VBROADCASTSD (R15)(R14*8), Y6
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y6, Y0
+	VFMADD231PD  32(BP), Y6, Y2
+	VFMADD231PD  64(BP), Y6, Y4
+	VFMADD231PD  96(BP), Y6, Y1
+	VFMADD231PD  128(BP), Y6, Y3
+	VFMADD231PD  160(BP), Y6, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link31
+
+done27:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y6
+	TESTQ        $+8, SI
+	JEQ          skip32
+	MOVQ         304(AX), BP
+	VMOVUPD      32(BP), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip32:
+	MOVQ         560(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         304(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+32, SI
+	JEQ          skip33
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (BP)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(BP)
+
+skip33:
+	MOVQ         560(AX), R14
+	VMOVUPD      32(R14), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 128(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y4, 64(R15)
+	VMOVUPD      Y5, 160(R15)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip26:
+	TESTQ   $+1, R13
+	JEQ     skip34
+	TESTQ   $+4, SI
+	JEQ     skip36
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	VMOVUPD 64(R13), Y2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip37
+
+link38:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link38
+
+skip37:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done35
+
+skip36:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link39:
+	VBROADCASTSD (R13)(R9*8), Y3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y3, Y0
+	VFMADD231PD  32(R14), Y3, Y1
+	VFMADD231PD  64(R14), Y3, Y2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link39
+
+done35:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y3
+	TESTQ        $+8, SI
+	JEQ          skip40
+	MOVQ         304(AX), R11
+	VMOVUPD      32(R11), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip40:
+	MOVQ         560(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         304(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+32, SI
+	JEQ          skip41
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R11)
+
+skip41:
+	MOVQ         560(AX), R9
+	VMOVUPD      32(R9), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y2, 64(R10)
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+96, R12
+
+skip34:
+	MOVQ 416(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 344(AX), R10
+	MOVQ 392(AX), R11
+	MOVQ 488(AX), R12
+
+rows42:
+	MOVQ    368(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R14, R13
+	JGE     skip43
+
+entries44:
+	MOVLQZX      (R11)(R14*4), R15
+	VBROADCASTSD (R10)(R14*8), Y2
+	VFMADD231PD  (R12)(R15*1), Y2, Y0
+	MOVLQZX      4(R11)(R14*4), R15
+	VBROADCASTSD 8(R10)(R14*8), Y2
+	VFMADD231PD  (R12)(R15*1), Y2, Y1
+	ADDQ         $+2, R14
+	CMPQ         R14, R13
+	JLT          entries44
+
+skip43:
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DI)
+	ADDQ    $+32, DI
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     rows42
+	ADDQ    72(SP), CX
+	CMPQ    DI, 104(SP)
+	JGE     skip45
+	CMPQ    CX, 80(SP)
+	JNE     agent11
+
+skip45:
+	TESTQ $+16, SI
+	JEQ   skip46
+	MOVQ  536(AX), R8
+
+sigmoids47:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids47
+
+skip46:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DI
+
+agent48:
+	MOVQ 416(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 344(AX), R10
+	MOVQ 392(AX), R11
+	MOVQ 512(AX), R12
+
+rows49:
+	MOVQ    368(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VMOVUPD (DI), Y0
+	CMPQ    R14, R13
+	JGE     skip50
+
+entries51:
+	MOVLQZX      (R11)(R14*4), R15
+	VMOVUPD      (R12)(R15*1), Y1
+	VBROADCASTSD (R10)(R14*8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R12)(R15*1)
+	MOVLQZX      4(R11)(R14*4), R15
+	VMOVUPD      (R12)(R15*1), Y1
+	VBROADCASTSD 8(R10)(R14*8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R12)(R15*1)
+	ADDQ         $+2, R14
+	CMPQ         R14, R13
+	JLT          entries51
+
+skip50:
+	ADDQ         $+32, DI
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          rows49
+	MOVQ         512(AX), R8
+	IMUL3Q       $0x00000060, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip52
+
+finish53:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 64(R9), Y1, Y3
+	VMOVUPD     Y3, 64(R9)
+	ADDQ        $+96, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish53
+
+skip52:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent48
+	CMPQ     CX, 80(SP)
+	JNE      strip10
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseSoloAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedSparseSoloAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         304(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         304(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         304(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         304(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         560(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	MOVQ 536(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip10:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DI
+
+agent11:
+	MOVQ   488(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link13:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch15:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000060, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip16:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x00000060, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y8, Y8
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y5, Y5
+	VADDPD  160(R15), Y9, Y9
+	VADDPD  192(R15), Y2, Y2
+	VADDPD  224(R15), Y6, Y6
+	VADDPD  256(R15), Y10, Y10
+	VADDPD  288(R15), Y3, Y3
+	VADDPD  320(R15), Y7, Y7
+	VADDPD  352(R15), Y11, Y11
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link23:
+	VBROADCASTSD (R15)(R14*8), Y12
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y12, Y0
+	VFMADD231PD  32(BP), Y12, Y4
+	VFMADD231PD  64(BP), Y12, Y8
+	VFMADD231PD  96(BP), Y12, Y1
+	VFMADD231PD  128(BP), Y12, Y5
+	VFMADD231PD  160(BP), Y12, Y9
+	VFMADD231PD  192(BP), Y12, Y2
+	VFMADD231PD  224(BP), Y12, Y6
+	VFMADD231PD  256(BP), Y12, Y10
+	VFMADD231PD  288(BP), Y12, Y3
+	VFMADD231PD  320(BP), Y12, Y7
+	VFMADD231PD  352(BP), Y12, Y11
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link23
+
+done19:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y12
+	TESTQ        $+8, SI
+	JEQ          skip24
+	MOVQ         304(AX), BP
+	VMOVUPD      32(BP), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip24:
+	MOVQ         560(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         304(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+32, SI
+	JEQ          skip25
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (BP)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(BP)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(BP)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(BP)
+
+skip25:
+	MOVQ         560(AX), R14
+	VMOVUPD      32(R14), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 128(R15)
+	VMOVUPD      Y6, 224(R15)
+	VMOVUPD      Y7, 320(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y2, 192(R15)
+	VMOVUPD      Y3, 288(R15)
+	VMOVUPD      Y8, 64(R15)
+	VMOVUPD      Y9, 160(R15)
+	VMOVUPD      Y10, 256(R15)
+	VMOVUPD      Y11, 352(R15)
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+	SUBQ         $+4, R13
+	JGE          block18
+
+skip17:
+	TESTQ   $+2, R13
+	JEQ     skip26
+	TESTQ   $+4, SI
+	JEQ     skip28
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y4
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y3
+	VMOVUPD 160(R14), Y5
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip29
+
+link30:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y4, Y4
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y3, Y3
+	VADDPD  160(R15), Y5, Y5
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link30
+
+skip29:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done27
+
+skip28:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link31:
+	VBROADCASTSD (R15)(R14*8), Y6
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y6, Y0
+	VFMADD231PD  32(BP), Y6, Y2
+	VFMADD231PD  64(BP), Y6, Y4
+	VFMADD231PD  96(BP), Y6, Y1
+	VFMADD231PD  128(BP), Y6, Y3
+	VFMADD231PD  160(BP), Y6, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link31
+
+done27:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y6
+	TESTQ        $+8, SI
+	JEQ          skip32
+	MOVQ         304(AX), BP
+	VMOVUPD      32(BP), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip32:
+	MOVQ         560(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         304(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+32, SI
+	JEQ          skip33
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (BP)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(BP)
+
+skip33:
+	MOVQ         560(AX), R14
+	VMOVUPD      32(R14), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 128(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y4, 64(R15)
+	VMOVUPD      Y5, 160(R15)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip26:
+	TESTQ   $+1, R13
+	JEQ     skip34
+	TESTQ   $+4, SI
+	JEQ     skip36
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	VMOVUPD 64(R13), Y2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip37
+
+link38:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link38
+
+skip37:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done35
+
+skip36:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link39:
+	VBROADCASTSD (R13)(R9*8), Y3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y3, Y0
+	VFMADD231PD  32(R14), Y3, Y1
+	VFMADD231PD  64(R14), Y3, Y2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link39
+
+done35:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y3
+	TESTQ        $+8, SI
+	JEQ          skip40
+	MOVQ         304(AX), R11
+	VMOVUPD      32(R11), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip40:
+	MOVQ         560(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         304(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+32, SI
+	JEQ          skip41
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R11)
+
+skip41:
+	MOVQ         560(AX), R9
+	VMOVUPD      32(R9), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y2, 64(R10)
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+96, R12
+
+skip34:
+	MOVQ 416(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 344(AX), R10
+	MOVQ 392(AX), R11
+	MOVQ 488(AX), R12
+
+rows42:
+	MOVQ    368(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R14, R13
+	JGE     skip43
+
+entries44:
+	MOVLQZX     (R11)(R14*4), R15
+	VMOVSD      (R10)(R14*8), X2
+	VMOVSD      (R12)(R15*1), X3
+	VFMADD231SD X3, X2, X0
+	MOVLQZX     4(R11)(R14*4), R15
+	VMOVSD      8(R10)(R14*8), X2
+	VMOVSD      (R12)(R15*1), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+2, R14
+	CMPQ        R14, R13
+	JLT         entries44
+
+skip43:
+	VADDPD X1, X0, X0
+	VMOVSD X0, (DI)
+	ADDQ   $+8, DI
+	ADDQ   $+1, R8
+	CMPQ   R8, R9
+	JLT    rows42
+	ADDQ   72(SP), CX
+	CMPQ   DI, 104(SP)
+	JGE    skip45
+	CMPQ   CX, 80(SP)
+	JNE    agent11
+
+skip45:
+	TESTQ $+16, SI
+	JEQ   skip46
+	MOVQ  536(AX), R8
+
+sigmoids47:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids47
+
+skip46:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DI
+
+agent48:
+	MOVQ 416(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 344(AX), R10
+	MOVQ 392(AX), R11
+	MOVQ 512(AX), R12
+
+rows49:
+	MOVQ    368(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VMOVSD  (DI), X0
+	CMPQ    R14, R13
+	JGE     skip50
+
+entries51:
+	MOVLQZX     (R11)(R14*4), R15
+	VMOVSD      (R12)(R15*1), X1
+	VMOVSD      (R10)(R14*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R12)(R15*1)
+	MOVLQZX     4(R11)(R14*4), R15
+	VMOVSD      (R12)(R15*1), X1
+	VMOVSD      8(R10)(R14*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R12)(R15*1)
+	ADDQ        $+2, R14
+	CMPQ        R14, R13
+	JLT         entries51
+
+skip50:
+	ADDQ         $+8, DI
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          rows49
+	MOVQ         512(AX), R8
+	IMUL3Q       $0x00000060, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip52
+
+finish53:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 64(R9), Y1, Y3
+	VMOVUPD     Y3, 64(R9)
+	ADDQ        $+96, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish53
+
+skip52:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent48
+	CMPQ     CX, 80(SP)
+	JNE      strip10
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·trackingGramAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+agent10:
+	MOVQ   488(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip11
+	MOVQ   24(SP), R10
+	VXORPD X0, X0, X0
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link12:
+	VMOVSD      (R12)(R11*8), X1
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link12
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X0, (R10)
+	VMOVSD      X1, 8(R10)
+
+skip11:
+	TESTQ $+2, SI
+	JEQ   skip13
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch14:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000040, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip15
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip15:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch14
+
+skip13:
+	IMUL3Q $0x00000040, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip16
+
+block17:
+	TESTQ   $+4, SI
+	JEQ     skip19
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y4
+	VMOVUPD 64(R13), Y1
+	VMOVUPD 96(R13), Y5
+	VMOVUPD 128(R13), Y2
+	VMOVUPD 160(R13), Y6
+	VMOVUPD 192(R13), Y3
+	VMOVUPD 224(R13), Y7
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip20
+
+link21:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y2, Y2
+	VADDPD  160(R14), Y6, Y6
+	VADDPD  192(R14), Y3, Y3
+	VADDPD  224(R14), Y7, Y7
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done18
+
+skip19:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R13*8), Y8
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y8, Y0
+	VFMADD231PD  32(R15), Y8, Y4
+	VFMADD231PD  64(R15), Y8, Y1
+	VFMADD231PD  96(R15), Y8, Y5
+	VFMADD231PD  128(R15), Y8, Y2
+	VFMADD231PD  160(R15), Y8, Y6
+	VFMADD231PD  192(R15), Y8, Y3
+	VFMADD231PD  224(R15), Y8, Y7
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link22
+
+done18:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y8
+	MOVQ         304(AX), R15
+	VMOVUPD      (R15), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+32, SI
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R15)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R15)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R15)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R15)
+
+skip23:
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      Y3, 192(R14)
+	VMOVUPD      Y4, 32(R14)
+	VMOVUPD      Y5, 96(R14)
+	VMOVUPD      Y6, 160(R14)
+	VMOVUPD      Y7, 224(R14)
+	TESTQ        $+1, SI
+	JEQ          skip25
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	VMULPD       (R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       64(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	VMULPD       128(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y2, Y2
+	VMULPD       192(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y3, Y3
+	JMP          done24
+
+skip25:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 64(R11)(R10*1), Y1, Y1
+	VSUBPD 128(R11)(R10*1), Y2, Y2
+	VSUBPD 192(R11)(R10*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+
+done24:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+256, R11
+	SUBQ    $+4, R12
+	JGE     block17
+
+skip16:
+	TESTQ   $+2, R12
+	JEQ     skip26
+	TESTQ   $+4, SI
+	JEQ     skip28
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y2
+	VMOVUPD 64(R13), Y1
+	VMOVUPD 96(R13), Y3
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip29
+
+link30:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y2, Y2
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y3, Y3
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link30
+
+skip29:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done27
+
+skip28:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link31:
+	VBROADCASTSD (R14)(R13*8), Y4
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y4, Y0
+	VFMADD231PD  32(R15), Y4, Y2
+	VFMADD231PD  64(R15), Y4, Y1
+	VFMADD231PD  96(R15), Y4, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link31
+
+done27:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y4
+	MOVQ         304(AX), R15
+	VMOVUPD      (R15), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	TESTQ        $+32, SI
+	JEQ          skip32
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R15)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R15)
+
+skip32:
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y3, 96(R14)
+	TESTQ        $+1, SI
+	JEQ          skip34
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y2
+	VMULPD       (R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y0, Y0
+	VMULPD       64(R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y1, Y1
+	JMP          done33
+
+skip34:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 64(R11)(R10*1), Y1, Y1
+	VMULPD Y4, Y0, Y0
+	VMULPD Y4, Y1, Y1
+
+done33:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $+64, DI
+	ADDQ    $+128, R11
+
+skip26:
+	TESTQ   $+1, R12
+	JEQ     skip35
+	TESTQ   $+4, SI
+	JEQ     skip37
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Y0
+	VMOVUPD 32(R12), Y1
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip38
+
+link39:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link39
+
+skip38:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done36
+
+skip37:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   40(SP), R12
+
+link40:
+	VBROADCASTSD (R12)(R8*8), Y2
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link40
+
+done36:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y2
+	MOVQ         304(AX), R12
+	VMOVUPD      (R12), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	TESTQ        $+32, SI
+	JEQ          skip41
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R8, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R12)
+
+skip41:
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	TESTQ        $+1, SI
+	JEQ          skip43
+	VMULPD       Y2, Y0, Y0
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Y1
+	VMULPD       (R11)(R10*1), Y1, Y3
+	VSUBPD       Y3, Y0, Y0
+	JMP          done42
+
+skip43:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VMULPD Y2, Y0, Y0
+
+done42:
+	VMOVUPD Y0, (DI)
+	ADDQ    $+32, DI
+	ADDQ    $+64, R11
+
+skip35:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000008, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   344(AX), DI
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip44
+
+finish45:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), R10
+	MOVQ   32(AX), R11
+
+features46:
+	VMOVUPD      (R10), Y8
+	VBROADCASTSD (DI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(DI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(DI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(DI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(DI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(DI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(DI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(DI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R10
+	ADDQ         $+64, DI
+	DECQ         R11
+	JNE          features46
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	VADDPD       160(R8), Y2, Y2
+	VMOVUPD      Y2, 160(R8)
+	VADDPD       224(R8), Y3, Y3
+	VMOVUPD      Y3, 224(R8)
+	VADDPD       288(R8), Y4, Y4
+	VMOVUPD      Y4, 288(R8)
+	VADDPD       352(R8), Y5, Y5
+	VMOVUPD      Y5, 352(R8)
+	VADDPD       416(R8), Y6, Y6
+	VMOVUPD      Y6, 416(R8)
+	VADDPD       480(R8), Y7, Y7
+	VMOVUPD      Y7, 480(R8)
+	ADDQ         $+512, R8
+	SUBQ         $+8, R9
+	JGE          finish45
+
+skip44:
+	TESTQ  $+4, R9
+	JEQ    skip47
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), R10
+	MOVQ   32(AX), R11
+
+features48:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (DI), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(DI), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(DI), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(DI), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R10
+	ADDQ         $+32, DI
+	DECQ         R11
+	JNE          features48
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	VADDPD       160(R8), Y2, Y2
+	VMOVUPD      Y2, 160(R8)
+	VADDPD       224(R8), Y3, Y3
+	VMOVUPD      Y3, 224(R8)
+	ADDQ         $+256, R8
+
+skip47:
+	TESTQ  $+2, R9
+	JEQ    skip49
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), R10
+	MOVQ   32(AX), R11
+
+features50:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (DI), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(DI), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, R10
+	ADDQ         $+16, DI
+	DECQ         R11
+	JNE          features50
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	ADDQ         $+128, R8
+
+skip49:
+	TESTQ  $+1, R9
+	JEQ    skip51
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), R9
+	MOVQ   32(AX), R10
+
+features52:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (DI), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, R9
+	ADDQ         $+8, DI
+	DECQ         R10
+	JNE          features52
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	ADDQ         $+64, R8
+
+skip51:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent10
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramNarrowAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·trackingGramNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 344(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R10
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R10
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R10
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R10
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R10
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+agent10:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip11
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link12:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link12
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip11:
+	TESTQ $+2, R10
+	JEQ   skip13
+	MOVQ  R11, R13
+
+prefetch14:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000100, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	TESTQ      $+1, R10
+	JEQ        skip15
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip15:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch14
+
+skip13:
+	IMUL3Q  $0x00000100, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip17
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y5
+	VMOVUPD 128(R14), Y2
+	VMOVUPD 160(R14), Y6
+	VMOVUPD 192(R14), Y3
+	VMOVUPD 224(R14), Y7
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip18
+
+link19:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000100, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y2, Y2
+	VADDPD  160(R14), Y6, Y6
+	VADDPD  192(R14), Y3, Y3
+	VADDPD  224(R14), Y7, Y7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link19
+
+skip18:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done16
+
+skip17:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   40(SP), R14
+
+link20:
+	VBROADCASTSD (R14)(R11*8), Y8
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000100, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y8, Y0
+	VFMADD231PD  32(R15), Y8, Y4
+	VFMADD231PD  64(R15), Y8, Y1
+	VFMADD231PD  96(R15), Y8, Y5
+	VFMADD231PD  128(R15), Y8, Y2
+	VFMADD231PD  160(R15), Y8, Y6
+	VFMADD231PD  192(R15), Y8, Y3
+	VFMADD231PD  224(R15), Y8, Y7
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link20
+
+done16:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y8
+	MOVQ         304(AX), R14
+	VMOVUPD      (R14), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+32, R10
+	JEQ          skip21
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R14)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R14)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R14)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R14)
+
+skip21:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 128(R12)
+	VMOVUPD      Y3, 192(R12)
+	TESTQ        $+1, R10
+	JEQ          skip23
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y9
+	VMULPD       (DX)(R13*1), Y9, Y10
+	VSUBPD       Y10, Y0, Y0
+	VMULPD       64(DX)(R13*1), Y9, Y10
+	VSUBPD       Y10, Y1, Y1
+	VMULPD       128(DX)(R13*1), Y9, Y10
+	VSUBPD       Y10, Y2, Y2
+	VMULPD       192(DX)(R13*1), Y9, Y10
+	VSUBPD       Y10, Y3, Y3
+	JMP          done22
+
+skip23:
+	VSUBPD (DX)(R13*1), Y0, Y0
+	VSUBPD 64(DX)(R13*1), Y1, Y1
+	VSUBPD 128(DX)(R13*1), Y2, Y2
+	VSUBPD 192(DX)(R13*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+
+done22:
+	IMUL3Q       $0x00000080, CX, R11
+	ADDQ         R9, R11
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 40(R11), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 120(R11), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	VBROADCASTSD 8(R11), Y8
+	VFMADD231PD  Y1, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y5
+	VBROADCASTSD 88(R11), Y8
+	VFMADD231PD  Y3, Y8, Y6
+	VFMADD231PD  Y2, Y8, Y7
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y2, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y6
+	VBROADCASTSD 56(R11), Y8
+	VFMADD231PD  Y3, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y7
+	VBROADCASTSD 24(R11), Y8
+	VFMADD231PD  Y3, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y7
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y2, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y6
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 96(R12)
+	VMOVUPD      Y6, 160(R12)
+	VMOVUPD      Y7, 224(R12)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent10
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·trackingGramSoloAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+agent10:
+	MOVQ   488(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip11
+	MOVQ   24(SP), R10
+	VXORPD X0, X0, X0
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link12:
+	VMOVSD      (R12)(R11*8), X1
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link12
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X0, (R10)
+	VMOVSD      X1, 8(R10)
+
+skip11:
+	TESTQ $+2, SI
+	JEQ   skip13
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch14:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000040, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip15
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip15:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch14
+
+skip13:
+	IMUL3Q $0x00000040, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip16
+
+block17:
+	TESTQ   $+4, SI
+	JEQ     skip19
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y4
+	VMOVUPD 64(R13), Y1
+	VMOVUPD 96(R13), Y5
+	VMOVUPD 128(R13), Y2
+	VMOVUPD 160(R13), Y6
+	VMOVUPD 192(R13), Y3
+	VMOVUPD 224(R13), Y7
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip20
+
+link21:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y2, Y2
+	VADDPD  160(R14), Y6, Y6
+	VADDPD  192(R14), Y3, Y3
+	VADDPD  224(R14), Y7, Y7
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done18
+
+skip19:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R13*8), Y8
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y8, Y0
+	VFMADD231PD  32(R15), Y8, Y4
+	VFMADD231PD  64(R15), Y8, Y1
+	VFMADD231PD  96(R15), Y8, Y5
+	VFMADD231PD  128(R15), Y8, Y2
+	VFMADD231PD  160(R15), Y8, Y6
+	VFMADD231PD  192(R15), Y8, Y3
+	VFMADD231PD  224(R15), Y8, Y7
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link22
+
+done18:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y8
+	MOVQ         304(AX), R15
+	VMOVUPD      (R15), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+32, SI
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R15)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R15)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R15)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R15)
+
+skip23:
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      Y3, 192(R14)
+	VMOVUPD      Y4, 32(R14)
+	VMOVUPD      Y5, 96(R14)
+	VMOVUPD      Y6, 160(R14)
+	VMOVUPD      Y7, 224(R14)
+	TESTQ        $+1, SI
+	JEQ          skip25
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	VMULPD       (R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       64(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	VMULPD       128(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y2, Y2
+	VMULPD       192(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y3, Y3
+	JMP          done24
+
+skip25:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 64(R11)(R10*1), Y1, Y1
+	VSUBPD 128(R11)(R10*1), Y2, Y2
+	VSUBPD 192(R11)(R10*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+
+done24:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+256, R11
+	SUBQ    $+4, R12
+	JGE     block17
+
+skip16:
+	TESTQ   $+2, R12
+	JEQ     skip26
+	TESTQ   $+4, SI
+	JEQ     skip28
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y2
+	VMOVUPD 64(R13), Y1
+	VMOVUPD 96(R13), Y3
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip29
+
+link30:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y2, Y2
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y3, Y3
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link30
+
+skip29:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done27
+
+skip28:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link31:
+	VBROADCASTSD (R14)(R13*8), Y4
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y4, Y0
+	VFMADD231PD  32(R15), Y4, Y2
+	VFMADD231PD  64(R15), Y4, Y1
+	VFMADD231PD  96(R15), Y4, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link31
+
+done27:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y4
+	MOVQ         304(AX), R15
+	VMOVUPD      (R15), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	TESTQ        $+32, SI
+	JEQ          skip32
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R15)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R15)
+
+skip32:
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y3, 96(R14)
+	TESTQ        $+1, SI
+	JEQ          skip34
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y2
+	VMULPD       (R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y0, Y0
+	VMULPD       64(R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y1, Y1
+	JMP          done33
+
+skip34:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 64(R11)(R10*1), Y1, Y1
+	VMULPD Y4, Y0, Y0
+	VMULPD Y4, Y1, Y1
+
+done33:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $+64, DI
+	ADDQ    $+128, R11
+
+skip26:
+	TESTQ   $+1, R12
+	JEQ     skip35
+	TESTQ   $+4, SI
+	JEQ     skip37
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Y0
+	VMOVUPD 32(R12), Y1
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip38
+
+link39:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link39
+
+skip38:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done36
+
+skip37:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   40(SP), R12
+
+link40:
+	VBROADCASTSD (R12)(R8*8), Y2
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link40
+
+done36:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y2
+	MOVQ         304(AX), R12
+	VMOVUPD      (R12), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	TESTQ        $+32, SI
+	JEQ          skip41
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R8, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R12)
+
+skip41:
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	TESTQ        $+1, SI
+	JEQ          skip43
+	VMULPD       Y2, Y0, Y0
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Y1
+	VMULPD       (R11)(R10*1), Y1, Y3
+	VSUBPD       Y3, Y0, Y0
+	JMP          done42
+
+skip43:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VMULPD Y2, Y0, Y0
+
+done42:
+	VMOVUPD Y0, (DI)
+	ADDQ    $+32, DI
+	ADDQ    $+64, R11
+
+skip35:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000020, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   344(AX), DI
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip44
+
+finish45:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), R10
+	MOVQ   32(AX), R11
+
+features46:
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  (DI), Y8, Y0
+	VFMADD231PD  32(DI), Y8, Y1
+	VFMADD231PD  64(DI), Y8, Y2
+	VFMADD231PD  96(DI), Y8, Y3
+	VFMADD231PD  128(DI), Y8, Y4
+	VFMADD231PD  160(DI), Y8, Y5
+	VFMADD231PD  192(DI), Y8, Y6
+	VFMADD231PD  224(DI), Y8, Y7
+	ADDQ         $+8, R10
+	ADDQ         $+256, DI
+	DECQ         R11
+	JNE          features46
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	VADDPD       160(R8), Y2, Y2
+	VMOVUPD      Y2, 160(R8)
+	VADDPD       224(R8), Y3, Y3
+	VMOVUPD      Y3, 224(R8)
+	VADDPD       288(R8), Y4, Y4
+	VMOVUPD      Y4, 288(R8)
+	VADDPD       352(R8), Y5, Y5
+	VMOVUPD      Y5, 352(R8)
+	VADDPD       416(R8), Y6, Y6
+	VMOVUPD      Y6, 416(R8)
+	VADDPD       480(R8), Y7, Y7
+	VMOVUPD      Y7, 480(R8)
+	ADDQ         $+512, R8
+	SUBQ         $+8, R9
+	JGE          finish45
+
+skip44:
+	TESTQ  $+4, R9
+	JEQ    skip47
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), R10
+	MOVQ   32(AX), R11
+
+features48:
+	VBROADCASTSD (R10), Y4
+	VFMADD231PD  (DI), Y4, Y0
+	VFMADD231PD  32(DI), Y4, Y1
+	VFMADD231PD  64(DI), Y4, Y2
+	VFMADD231PD  96(DI), Y4, Y3
+	ADDQ         $+8, R10
+	ADDQ         $+128, DI
+	DECQ         R11
+	JNE          features48
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	VADDPD       160(R8), Y2, Y2
+	VMOVUPD      Y2, 160(R8)
+	VADDPD       224(R8), Y3, Y3
+	VMOVUPD      Y3, 224(R8)
+	ADDQ         $+256, R8
+
+skip47:
+	TESTQ  $+2, R9
+	JEQ    skip49
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), R10
+	MOVQ   32(AX), R11
+
+features50:
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  (DI), Y2, Y0
+	VFMADD231PD  32(DI), Y2, Y1
+	ADDQ         $+8, R10
+	ADDQ         $+64, DI
+	DECQ         R11
+	JNE          features50
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	ADDQ         $+128, R8
+
+skip49:
+	TESTQ  $+1, R9
+	JEQ    skip51
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), R9
+	MOVQ   32(AX), R10
+
+features52:
+	VBROADCASTSD (R9), Y1
+	VFMADD231PD  (DI), Y1, Y0
+	ADDQ         $+8, R9
+	ADDQ         $+32, DI
+	DECQ         R10
+	JNE          features52
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	ADDQ         $+64, R8
+
+skip51:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent10
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 344(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R10
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R10
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R10
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R10
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R10
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+	MOVQ    304(AX), R11
+	VMOVUPD (R11), Y0
+
+agent10:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip11
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link12:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link12
+	VMOVSD      constants<>+224(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip11:
+	TESTQ $+2, R10
+	JEQ   skip13
+	MOVQ  R11, R13
+
+prefetch14:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000040, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R10
+	JEQ        skip15
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip15:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch14
+
+skip13:
+	IMUL3Q  $0x00000040, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip17
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y2
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip18
+
+link19:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y2, Y2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link19
+
+skip18:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done16
+
+skip17:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link20:
+	VBROADCASTSD (R14)(R11*8), Y3
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y3, Y1
+	VFMADD231PD  32(R15), Y3, Y2
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link20
+
+done16:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	TESTQ        $+32, R10
+	JEQ          skip21
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R14)
+
+skip21:
+	VMOVUPD      Y1, (R12)
+	TESTQ        $+1, R10
+	JEQ          skip23
+	VMULPD       Y3, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y4
+	VMULPD       (DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	JMP          done22
+
+skip23:
+	VSUBPD (DX)(R13*1), Y1, Y1
+	VMULPD Y3, Y1, Y1
+
+done22:
+	IMUL3Q      $0x00000080, CX, R11
+	ADDQ        R9, R11
+	VPERMPD     $0x00, Y1, Y3
+	VFMADD231PD (R11), Y3, Y2
+	VPERMPD     $0x55, Y1, Y3
+	VFMADD231PD 32(R11), Y3, Y2
+	VPERMPD     $0xaa, Y1, Y3
+	VFMADD231PD 64(R11), Y3, Y2
+	VPERMPD     $0xff, Y1, Y3
+	VFMADD231PD 96(R11), Y3, Y2
+	VMOVUPD     Y2, 32(R12)
+	ADDQ        72(SP), CX
+	CMPQ        CX, 80(SP)
+	JNE         agent10
+	MOVQ        8(SP), CX
+	MOVQ        16(SP), DX
+	MOVQ        CX, 16(SP)
+	MOVQ        DX, 8(SP)
+	MOVQ        24(SP), CX
+	MOVQ        32(SP), DX
+	MOVQ        CX, 32(SP)
+	MOVQ        DX, 24(SP)
+	MOVQ        240(AX), CX
+	IMUL3Q      $0x00000008, CX, CX
+	ADDQ        40(SP), CX
+	MOVQ        CX, 40(SP)
+	DECQ        64(SP)
+	JNE         step1
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingDenseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	MOVQ 536(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip10:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), DI
+
+agent11:
+	MOVQ   488(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link13:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch15:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000040, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip16:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x00000040, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y5
+	VMOVUPD 128(R14), Y2
+	VMOVUPD 160(R14), Y6
+	VMOVUPD 192(R14), Y3
+	VMOVUPD 224(R14), Y7
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000040, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y1, Y1
+	VADDPD  96(R15), Y5, Y5
+	VADDPD  128(R15), Y2, Y2
+	VADDPD  160(R15), Y6, Y6
+	VADDPD  192(R15), Y3, Y3
+	VADDPD  224(R15), Y7, Y7
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link23:
+	VBROADCASTSD (R15)(R14*8), Y8
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000040, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y8, Y0
+	VFMADD231PD  32(BP), Y8, Y4
+	VFMADD231PD  64(BP), Y8, Y1
+	VFMADD231PD  96(BP), Y8, Y5
+	VFMADD231PD  128(BP), Y8, Y2
+	VFMADD231PD  160(BP), Y8, Y6
+	VFMADD231PD  192(BP), Y8, Y3
+	VFMADD231PD  224(BP), Y8, Y7
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link23
+
+done19:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y8
+	MOVQ         304(AX), BP
+	VMOVUPD      (BP), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+32, SI
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (BP)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(BP)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(BP)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(BP)
+
+skip24:
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 64(R15)
+	VMOVUPD      Y2, 128(R15)
+	VMOVUPD      Y3, 192(R15)
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 96(R15)
+	VMOVUPD      Y6, 160(R15)
+	VMOVUPD      Y7, 224(R15)
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+256, R12
+	SUBQ         $+4, R13
+	JGE          block18
+
+skip17:
+	TESTQ   $+2, R13
+	JEQ     skip25
+	TESTQ   $+4, SI
+	JEQ     skip27
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y3
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip28
+
+link29:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000040, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y1, Y1
+	VADDPD  96(R15), Y3, Y3
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link29
+
+skip28:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link30:
+	VBROADCASTSD (R15)(R14*8), Y4
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000040, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y4, Y0
+	VFMADD231PD  32(BP), Y4, Y2
+	VFMADD231PD  64(BP), Y4, Y1
+	VFMADD231PD  96(BP), Y4, Y3
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link30
+
+done26:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y4
+	MOVQ         304(AX), BP
+	VMOVUPD      (BP), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	TESTQ        $+32, SI
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (BP)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(BP)
+
+skip31:
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 64(R15)
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 96(R15)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+128, R12
+
+skip25:
+	TESTQ   $+1, R13
+	JEQ     skip32
+	TESTQ   $+4, SI
+	JEQ     skip34
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip35
+
+link36:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link36
+
+skip35:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done33
+
+skip34:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   40(SP), R13
+
+link37:
+	VBROADCASTSD (R13)(R9*8), Y2
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link37
+
+done33:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y2
+	MOVQ         304(AX), R11
+	VMOVUPD      (R11), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	TESTQ        $+32, SI
+	JEQ          skip38
+	MOVQ         $0x0000000000000001, R11
+	IMULQ        R9, R11
+	SHRQ         $0x01, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R11)
+
+skip38:
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y1, 32(R10)
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+64, R12
+
+skip32:
+	MOVQ   416(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   344(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip39
+
+forward40:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   488(AX), R10
+	MOVQ   BX, R11
+
+features41:
+	VMOVUPD      (R10), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(R8), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(R8), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(R8), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(R8), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(R8), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(R8), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(R8), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R10
+	ADDQ         $+64, R8
+	DECQ         R11
+	JNE          features41
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	VMOVUPD      Y4, 128(DI)
+	VMOVUPD      Y5, 160(DI)
+	VMOVUPD      Y6, 192(DI)
+	VMOVUPD      Y7, 224(DI)
+	ADDQ         $+256, DI
+	SUBQ         $+8, R9
+	JGE          forward40
+
+skip39:
+	TESTQ  $+4, R9
+	JEQ    skip42
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   488(AX), R10
+	MOVQ   BX, R11
+
+features43:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R8), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R8), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R8), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R10
+	ADDQ         $+32, R8
+	DECQ         R11
+	JNE          features43
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	ADDQ         $+128, DI
+
+skip42:
+	TESTQ  $+2, R9
+	JEQ    skip44
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), R10
+	MOVQ   BX, R11
+
+features45:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(R8), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, R10
+	ADDQ         $+16, R8
+	DECQ         R11
+	JNE          features45
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         $+64, DI
+
+skip44:
+	TESTQ  $+1, R9
+	JEQ    skip46
+	VXORPD X0, X0, X0
+	MOVQ   488(AX), R9
+	MOVQ   BX, R10
+
+features47:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, R9
+	ADDQ         $+8, R8
+	DECQ         R10
+	JNE          features47
+	VMOVUPD      Y0, (DI)
+	ADDQ         $+32, DI
+
+skip46:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip48
+	CMPQ CX, 80(SP)
+	JNE  agent11
+
+skip48:
+	TESTQ $+16, SI
+	JEQ   skip49
+	MOVQ  536(AX), R8
+
+sigmoids50:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids50
+
+skip49:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DI
+
+agent51:
+	MOVQ   416(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   344(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip52
+
+backward53:
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	VMOVUPD 128(DI), Y4
+	VMOVUPD 160(DI), Y5
+	VMOVUPD 192(DI), Y6
+	VMOVUPD 224(DI), Y7
+	MOVQ    512(AX), R10
+	MOVQ    BX, R11
+
+features54:
+	VMOVUPD      (R10), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(R8), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(R8), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(R8), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(R8), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(R8), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(R8), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(R8), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+64, R8
+	DECQ         R11
+	JNE          features54
+	ADDQ         $+256, DI
+	SUBQ         $+8, R9
+	JGE          backward53
+
+skip52:
+	TESTQ   $+4, R9
+	JEQ     skip55
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	MOVQ    512(AX), R10
+	MOVQ    BX, R11
+
+features56:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(R8), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(R8), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(R8), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      Y4, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+32, R8
+	DECQ         R11
+	JNE          features56
+	ADDQ         $+128, DI
+
+skip55:
+	TESTQ   $+2, R9
+	JEQ     skip57
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	MOVQ    512(AX), R10
+	MOVQ    BX, R11
+
+features58:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y3, Y0, Y2
+	VBROADCASTSD 8(R8), Y3
+	VFMADD231PD  Y3, Y1, Y2
+	VMOVUPD      Y2, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+16, R8
+	DECQ         R11
+	JNE          features58
+	ADDQ         $+64, DI
+
+skip57:
+	TESTQ   $+1, R9
+	JEQ     skip59
+	VMOVUPD (DI), Y0
+	MOVQ    512(AX), R9
+	MOVQ    BX, R10
+
+features60:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R9)
+	ADDQ         $+32, R9
+	ADDQ         $+8, R8
+	DECQ         R10
+	JNE          features60
+	ADDQ         $+32, DI
+
+skip59:
+	MOVQ         512(AX), R8
+	IMUL3Q       $0x00000040, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip61
+
+finish62:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 32(R9), Y1, Y3
+	VMOVUPD     Y3, 32(R9)
+	ADDQ        $+64, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish62
+
+skip61:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent51
+	CMPQ     CX, 80(SP)
+	JNE      strip10
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingDenseNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 344(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R9
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R9
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R9
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R9
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R9
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
+	MOVQ 536(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip10:
+	MOVQ CX, 88(SP)
+	MOVQ 536(AX), R10
+
+agent11:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip12
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link13:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip12:
+	TESTQ $+2, R9
+	JEQ   skip14
+	MOVQ  R11, R13
+
+prefetch15:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000100, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	TESTQ      $+1, R9
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip16:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q  $0x00000100, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip18
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y5
+	VMOVUPD 128(R14), Y2
+	VMOVUPD 160(R14), Y6
+	VMOVUPD 192(R14), Y3
+	VMOVUPD 224(R14), Y7
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip19
+
+link20:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000100, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y2, Y2
+	VADDPD  160(R14), Y6, Y6
+	VADDPD  192(R14), Y3, Y3
+	VADDPD  224(R14), Y7, Y7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link20
+
+skip19:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done17
+
+skip18:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   40(SP), R14
+
+link21:
+	VBROADCASTSD (R14)(R11*8), Y8
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000100, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y8, Y0
+	VFMADD231PD  32(R15), Y8, Y4
+	VFMADD231PD  64(R15), Y8, Y1
+	VFMADD231PD  96(R15), Y8, Y5
+	VFMADD231PD  128(R15), Y8, Y2
+	VFMADD231PD  160(R15), Y8, Y6
+	VFMADD231PD  192(R15), Y8, Y3
+	VFMADD231PD  224(R15), Y8, Y7
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link21
+
+done17:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y8
+	MOVQ         304(AX), R13
+	VMOVUPD      (R13), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+32, R9
+	JEQ          skip22
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R13)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R13)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R13)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R13)
+
+skip22:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 128(R12)
+	VMOVUPD      Y3, 192(R12)
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 96(R12)
+	VMOVUPD      Y6, 160(R12)
+	VMOVUPD      Y7, 224(R12)
+	VBROADCASTSD 464(AX), Y4
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
 	MOVQ         416(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
@@ -6042,84 +12857,14 @@ skip27:
 	CMPQ R10, 104(SP)
 	JGE  skip28
 	CMPQ CX, 80(SP)
-	JNE  agent10
+	JNE  agent11
 
 skip28:
-	CMPB 480(AX), $0x00
-	JEQ  skip29
-	MOVQ 536(AX), R11
-
-sigmoids30:
-	VMOVUPD     (R11), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R11), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R11), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R11)
-	VMOVUPD     Y1, 32(R11)
-	VMOVUPD     Y2, 64(R11)
-	ADDQ        $+96, R11
-	CMPQ        R11, R10
-	JLT         sigmoids30
-
-skip29:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), R10
 
-agent31:
+agent29:
 	MOVQ   416(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -6131,86 +12876,228 @@ agent31:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
+	TESTQ  $+16, R9
+	JEQ    skip31
 	SUBQ   $+8, R12
 	JLT    skip32
 
 backward33:
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 64(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 128(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 192(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(R10), Y8
-	VBROADCASTSD 8(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 72(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 136(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 200(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(R10), Y8
-	VBROADCASTSD 16(R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 80(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 144(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 208(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(R10), Y8
-	VBROADCASTSD 24(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 88(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 152(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 216(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      128(R10), Y8
-	VBROADCASTSD 32(R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 96(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 160(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 224(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      160(R10), Y8
-	VBROADCASTSD 40(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 104(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 168(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 232(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      192(R10), Y8
-	VBROADCASTSD 48(R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 112(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 176(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 240(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      224(R10), Y8
-	VBROADCASTSD 56(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 120(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 184(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 248(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 128(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 192(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 136(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 200(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 144(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 208(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 152(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 216(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 160(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 224(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 168(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 232(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 176(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 240(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 184(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 248(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -6219,6463 +13106,378 @@ backward33:
 skip32:
 	TESTQ        $+4, R12
 	JEQ          skip34
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 32(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 64(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 96(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(R10), Y8
-	VBROADCASTSD 8(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 72(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 104(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(R10), Y8
-	VBROADCASTSD 16(R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 48(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 80(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 112(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(R10), Y8
-	VBROADCASTSD 24(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 56(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 88(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 120(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
 skip34:
 	TESTQ        $+2, R12
 	JEQ          skip35
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 16(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 32(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 48(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(R10), Y8
-	VBROADCASTSD 8(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 24(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 40(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
 skip35:
 	TESTQ        $+1, R12
 	JEQ          skip36
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	ADDQ         $+32, R11
-	ADDQ         $+32, R10
-
-skip36:
-	VADDPD       Y4, Y0, Y0
-	VADDPD       Y5, Y1, Y1
-	VADDPD       Y6, Y2, Y2
-	VADDPD       Y7, Y3, Y3
-	IMUL3Q       $0x00000180, CX, R11
-	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y4
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         SI, R12
-	VBROADCASTSD 8(R12), Y5
-	VMULPD       Y5, Y4, Y4
-	IMUL3Q       $0x00000080, CX, R12
-	ADDQ         88(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y5
-	VFMADD231PD  (R11), Y4, Y0
-	VSUBPD       (R12), Y0, Y6
-	VMOVUPD      Y0, (R12)
-	VFMADD213PD  64(R11), Y5, Y6
-	VMOVUPD      Y6, 64(R11)
-	VFMADD231PD  96(R11), Y4, Y1
-	VSUBPD       32(R12), Y1, Y0
-	VMOVUPD      Y1, 32(R12)
-	VFMADD213PD  160(R11), Y5, Y0
-	VMOVUPD      Y0, 160(R11)
-	VFMADD231PD  192(R11), Y4, Y2
-	VSUBPD       64(R12), Y2, Y0
-	VMOVUPD      Y2, 64(R12)
-	VFMADD213PD  256(R11), Y5, Y0
-	VMOVUPD      Y0, 256(R11)
-	VFMADD231PD  288(R11), Y4, Y3
-	VSUBPD       96(R12), Y3, Y0
-	VMOVUPD      Y3, 96(R12)
-	VFMADD213PD  352(R11), Y5, Y0
-	VMOVUPD      Y0, 352(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 96(SP)
-	JNE          agent31
-	CMPQ         CX, 80(SP)
-	JNE          strip9
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedDenseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedDenseSoloAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip9:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
-
-agent10:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link12:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch14:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000060, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip15:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x00000060, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y8, Y8
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y5, Y5
-	VADDPD  160(R15), Y9, Y9
-	VADDPD  192(R15), Y2, Y2
-	VADDPD  224(R15), Y6, Y6
-	VADDPD  256(R15), Y10, Y10
-	VADDPD  288(R15), Y3, Y3
-	VADDPD  320(R15), Y7, Y7
-	VADDPD  352(R15), Y11, Y11
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done18
-
-skip19:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link22:
-	VBROADCASTSD (R15)(R14*8), Y12
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y12, Y0
-	VFMADD231PD  32(BP), Y12, Y4
-	VFMADD231PD  64(BP), Y12, Y8
-	VFMADD231PD  96(BP), Y12, Y1
-	VFMADD231PD  128(BP), Y12, Y5
-	VFMADD231PD  160(BP), Y12, Y9
-	VFMADD231PD  192(BP), Y12, Y2
-	VFMADD231PD  224(BP), Y12, Y6
-	VFMADD231PD  256(BP), Y12, Y10
-	VFMADD231PD  288(BP), Y12, Y3
-	VFMADD231PD  320(BP), Y12, Y7
-	VFMADD231PD  352(BP), Y12, Y11
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link22
-
-done18:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y12
-	TESTQ        $+8, SI
-	JEQ          skip23
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip23:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+16, SI
-	JEQ          skip24
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (BP)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(BP)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(BP)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(BP)
-
-skip24:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 128(R15)
-	VMOVUPD      Y6, 224(R15)
-	VMOVUPD      Y7, 320(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y2, 192(R15)
-	VMOVUPD      Y3, 288(R15)
-	VMOVUPD      Y8, 64(R15)
-	VMOVUPD      Y9, 160(R15)
-	VMOVUPD      Y10, 256(R15)
-	VMOVUPD      Y11, 352(R15)
-	VBROADCASTSD 464(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-	SUBQ         $+4, R13
-	JGE          block17
-
-skip16:
-	TESTQ   $+2, R13
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y4
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y3
-	VMOVUPD 160(R14), Y5
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y4, Y4
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y3, Y3
-	VADDPD  160(R15), Y5, Y5
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
-	JMP          done26
-
-skip27:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link30:
-	VBROADCASTSD (R15)(R14*8), Y6
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y6, Y0
-	VFMADD231PD  32(BP), Y6, Y2
-	VFMADD231PD  64(BP), Y6, Y4
-	VFMADD231PD  96(BP), Y6, Y1
-	VFMADD231PD  128(BP), Y6, Y3
-	VFMADD231PD  160(BP), Y6, Y5
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link30
-
-done26:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y6
-	TESTQ        $+8, SI
-	JEQ          skip31
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip31:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+16, SI
-	JEQ          skip32
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (BP)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(BP)
-
-skip32:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 128(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y4, 64(R15)
-	VMOVUPD      Y5, 160(R15)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip25:
-	TESTQ   $+1, R13
-	JEQ     skip33
-	TESTQ   $+4, SI
-	JEQ     skip35
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	VMOVUPD 64(R13), Y2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip36
-
-link37:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000060, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	VADDPD  64(R13), Y2, Y2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link37
-
-skip36:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done34
-
-skip35:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link38:
-	VBROADCASTSD (R13)(R9*8), Y3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y3, Y0
-	VFMADD231PD  32(R14), Y3, Y1
-	VFMADD231PD  64(R14), Y3, Y2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link38
-
-done34:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y3
-	TESTQ        $+8, SI
-	JEQ          skip39
-	MOVQ         304(AX), R11
-	VMOVUPD      32(R11), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip39:
-	MOVQ         560(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         304(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+16, SI
-	JEQ          skip40
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R11)
-
-skip40:
-	MOVQ         560(AX), R9
-	VMOVUPD      32(R9), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R10)
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y2, 64(R10)
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+96, R12
-
-skip33:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000020, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip41
-
-forward42:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features43:
-	VMOVUPD     (R10), Y8
-	VFMADD231PD (R8), Y8, Y0
-	VFMADD231PD 32(R8), Y8, Y1
-	VFMADD231PD 64(R8), Y8, Y2
-	VFMADD231PD 96(R8), Y8, Y3
-	VFMADD231PD 128(R8), Y8, Y4
-	VFMADD231PD 160(R8), Y8, Y5
-	VFMADD231PD 192(R8), Y8, Y6
-	VFMADD231PD 224(R8), Y8, Y7
-	ADDQ        $+32, R10
-	ADDQ        $+256, R8
-	DECQ        R11
-	JNE         features43
-	VUNPCKLPD   Y1, Y0, Y8
-	VUNPCKHPD   Y1, Y0, Y0
-	VADDPD      Y8, Y0, Y0
-	VUNPCKLPD   Y3, Y2, Y8
-	VUNPCKHPD   Y3, Y2, Y2
-	VADDPD      Y8, Y2, Y2
-	VPERM2F128  $0x20, Y2, Y0, Y8
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y8, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	VUNPCKLPD   Y5, Y4, Y0
-	VUNPCKHPD   Y5, Y4, Y4
-	VADDPD      Y0, Y4, Y4
-	VUNPCKLPD   Y7, Y6, Y0
-	VUNPCKHPD   Y7, Y6, Y6
-	VADDPD      Y0, Y6, Y6
-	VPERM2F128  $0x20, Y6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y4
-	VADDPD      Y0, Y4, Y4
-	VMOVUPD     Y4, 32(DI)
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         forward42
-
-skip41:
-	TESTQ  $+4, R9
-	JEQ    skip44
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   488(AX), R9
-	MOVQ   BX, R10
-
-features45:
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (R8), Y4, Y0
-	VFMADD231PD 32(R8), Y4, Y1
-	VFMADD231PD 64(R8), Y4, Y2
-	VFMADD231PD 96(R8), Y4, Y3
-	ADDQ        $+32, R9
-	ADDQ        $+128, R8
-	DECQ        R10
-	JNE         features45
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VUNPCKLPD   Y3, Y2, Y4
-	VUNPCKHPD   Y3, Y2, Y2
-	VADDPD      Y4, Y2, Y2
-	VPERM2F128  $0x20, Y2, Y0, Y4
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	ADDQ        $+32, DI
-
-skip44:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip46
-	CMPQ CX, 80(SP)
-	JNE  agent10
-
-skip46:
-	CMPB 480(AX), $0x00
-	JEQ  skip47
-	MOVQ 536(AX), R8
-
-sigmoids48:
-	VMOVUPD     (R8), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids48
-
-skip47:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent49:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000020, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip50
-
-backward51:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	VBROADCASTSD 32(DI), Y4
-	VBROADCASTSD 40(DI), Y5
-	VBROADCASTSD 48(DI), Y6
-	VBROADCASTSD 56(DI), Y7
-	MOVQ         512(AX), R10
-	MOVQ         BX, R11
-
-features52:
-	VMOVUPD     (R10), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (R8), Y0, Y8
-	VFMADD231PD 32(R8), Y1, Y9
-	VFMADD231PD 64(R8), Y2, Y8
-	VFMADD231PD 96(R8), Y3, Y9
-	VFMADD231PD 128(R8), Y4, Y8
-	VFMADD231PD 160(R8), Y5, Y9
-	VFMADD231PD 192(R8), Y6, Y8
-	VFMADD231PD 224(R8), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (R10)
-	ADDQ        $+32, R10
-	ADDQ        $+256, R8
-	DECQ        R11
-	JNE         features52
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         backward51
-
-skip50:
-	TESTQ        $+4, R9
-	JEQ          skip53
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	MOVQ         512(AX), R9
-	MOVQ         BX, R10
-
-features54:
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (R8), Y0, Y4
-	VFMADD231PD 32(R8), Y1, Y4
-	VFMADD231PD 64(R8), Y2, Y4
-	VFMADD231PD 96(R8), Y3, Y4
-	VMOVUPD     Y4, (R9)
-	ADDQ        $+32, R9
-	ADDQ        $+128, R8
-	DECQ        R10
-	JNE         features54
-	ADDQ        $+32, DI
-
-skip53:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000060, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip55
-
-finish56:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 64(R9), Y1, Y3
-	VMOVUPD     Y3, 64(R9)
-	ADDQ        $+96, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish56
-
-skip55:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent49
-	CMPQ     CX, 80(SP)
-	JNE      strip9
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedDenseSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	MOVQ 536(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip9:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), R10
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Y0
-	MOVQ    304(AX), R11
-	VMOVUPD 32(R11), Y1
-	MOVQ    560(AX), R11
-	VMOVUPD (R11), Y2
-	MOVQ    560(AX), R11
-	VMOVUPD 32(R11), Y3
-
-agent10:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
-	JEQ    skip11
-	MOVQ   24(SP), R13
-	VXORPD X4, X4, X4
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link12:
-	VMOVSD      (R15)(R14*8), X5
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X6
-	VFMADD231SD X6, X5, X4
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X5
-	VDIVSD      X4, X5, X5
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X4, (R13)
-	VMOVSD      X5, 8(R13)
-
-skip11:
-	TESTQ $+2, R9
-	JEQ   skip13
-	MOVQ  R11, R13
-
-prefetch14:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000060, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R9
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip15:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q  $0x00000060, CX, R13
-	TESTQ   $+4, R9
-	JEQ     skip17
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y4
-	VMOVUPD 32(R14), Y5
-	VMOVUPD 64(R14), Y6
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip18
-
-link19:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000060, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y4, Y4
-	VADDPD  32(R14), Y5, Y5
-	VADDPD  64(R14), Y6, Y6
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link19
-
-skip18:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y7
-	VMULPD       Y7, Y4, Y4
-	VMULPD       Y7, Y5, Y5
-	VMULPD       Y7, Y6, Y6
-	JMP          done16
-
-skip17:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R14
-
-link20:
-	VBROADCASTSD (R14)(R11*8), Y7
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000060, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y7, Y4
-	VFMADD231PD  32(R15), Y7, Y5
-	VFMADD231PD  64(R15), Y7, Y6
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link20
-
-done16:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y7
-	TESTQ        $+8, R9
-	JEQ          skip21
-	VSUBPD       Y5, Y4, Y8
-	VFMADD231PD  Y8, Y1, Y5
-
-skip21:
-	VFNMADD231PD Y6, Y2, Y5
-	VFNMADD231PD Y6, Y0, Y4
-	TESTQ        $+16, R9
-	JEQ          skip22
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y7, Y4, Y8
-	VMOVUPD      Y8, (R13)
-
-skip22:
-	VSUBPD       Y4, Y5, Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VMOVUPD      Y5, 32(R12)
-	VMOVUPD      Y4, (R12)
-	VMOVUPD      Y6, 64(R12)
-	VBROADCASTSD 464(AX), Y5
-	VMULPD       Y5, Y7, Y7
-	VMULPD       Y7, Y4, Y4
-	MOVQ         416(AX), R11
-	MOVQ         (R11)(CX*4), R12
-	MOVL         R12, R11
-	SHRQ         $0x20, R12
-	SUBQ         R11, R12
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	MOVQ         488(AX), R13
-	VMOVUPD      Y4, (R13)
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y6
-	VBROADCASTSD 16(R13), Y7
-	VBROADCASTSD 24(R13), Y8
-	LEAQ         (R10)(R12*8), R12
-
-panels23:
-	VMULPD      (R11), Y5, Y9
-	VFMADD231PD 32(R11), Y6, Y9
-	VFMADD231PD 64(R11), Y7, Y9
-	VFMADD231PD 96(R11), Y8, Y9
-	VMOVUPD     Y9, (R10)
-	ADDQ        $+128, R11
-	ADDQ        $+32, R10
-	CMPQ        R10, R12
-	JLT         panels23
-	ADDQ        72(SP), CX
-	CMPQ        R10, 104(SP)
-	JGE         skip24
-	CMPQ        CX, 80(SP)
-	JNE         agent10
-
-skip24:
-	CMPB 480(AX), $0x00
-	JEQ  skip25
-	MOVQ 536(AX), R11
-
-sigmoids26:
-	VMOVUPD     (R11), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R11), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R11), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R11)
-	VMOVUPD     Y1, 32(R11)
-	VMOVUPD     Y2, 64(R11)
-	ADDQ        $+96, R11
-	CMPQ        R11, R10
-	JLT         sigmoids26
-
-skip25:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
-
-agent27:
-	MOVQ   416(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	SUBQ   R11, R12
-	IMUL3Q $0x00000020, R11, R11
-	ADDQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	LEAQ   (R10)(R12*8), R12
-
-panels28:
 	VMOVUPD      (R10), Y4
-	VFMADD231PD  (R11), Y4, Y0
-	VFMADD231PD  32(R11), Y4, Y1
-	VFMADD231PD  64(R11), Y4, Y2
-	VFMADD231PD  96(R11), Y4, Y3
-	ADDQ         $+128, R11
-	ADDQ         $+32, R10
-	CMPQ         R10, R12
-	JLT          panels28
-	VUNPCKLPD    Y1, Y0, Y4
-	VUNPCKHPD    Y1, Y0, Y0
-	VADDPD       Y4, Y0, Y0
-	VUNPCKLPD    Y3, Y2, Y4
-	VUNPCKHPD    Y3, Y2, Y2
-	VADDPD       Y4, Y2, Y2
-	VPERM2F128   $0x20, Y2, Y0, Y4
-	VPERM2F128   $0x31, Y2, Y0, Y0
-	VADDPD       Y4, Y0, Y0
-	IMUL3Q       $0x00000060, CX, R11
-	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y1
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         SI, R12
-	VBROADCASTSD 8(R12), Y2
-	VMULPD       Y2, Y1, Y1
-	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         88(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y2
-	VFMADD231PD  (R11), Y1, Y0
-	VSUBPD       (R12), Y0, Y3
-	VMOVUPD      Y0, (R12)
-	VFMADD213PD  64(R11), Y2, Y3
-	VMOVUPD      Y3, 64(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 96(SP)
-	JNE          agent27
-	CMPQ         CX, 80(SP)
-	JNE          strip9
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedSparseAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip9:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
-
-agent10:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link12:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch14:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000060, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip15:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x00000060, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y8, Y8
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y5, Y5
-	VADDPD  160(R15), Y9, Y9
-	VADDPD  192(R15), Y2, Y2
-	VADDPD  224(R15), Y6, Y6
-	VADDPD  256(R15), Y10, Y10
-	VADDPD  288(R15), Y3, Y3
-	VADDPD  320(R15), Y7, Y7
-	VADDPD  352(R15), Y11, Y11
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done18
-
-skip19:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link22:
-	VBROADCASTSD (R15)(R14*8), Y12
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y12, Y0
-	VFMADD231PD  32(BP), Y12, Y4
-	VFMADD231PD  64(BP), Y12, Y8
-	VFMADD231PD  96(BP), Y12, Y1
-	VFMADD231PD  128(BP), Y12, Y5
-	VFMADD231PD  160(BP), Y12, Y9
-	VFMADD231PD  192(BP), Y12, Y2
-	VFMADD231PD  224(BP), Y12, Y6
-	VFMADD231PD  256(BP), Y12, Y10
-	VFMADD231PD  288(BP), Y12, Y3
-	VFMADD231PD  320(BP), Y12, Y7
-	VFMADD231PD  352(BP), Y12, Y11
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link22
-
-done18:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y12
-	TESTQ        $+8, SI
-	JEQ          skip23
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip23:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+16, SI
-	JEQ          skip24
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (BP)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(BP)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(BP)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(BP)
-
-skip24:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 128(R15)
-	VMOVUPD      Y6, 224(R15)
-	VMOVUPD      Y7, 320(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y2, 192(R15)
-	VMOVUPD      Y3, 288(R15)
-	VMOVUPD      Y8, 64(R15)
-	VMOVUPD      Y9, 160(R15)
-	VMOVUPD      Y10, 256(R15)
-	VMOVUPD      Y11, 352(R15)
-	VBROADCASTSD 464(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-	SUBQ         $+4, R13
-	JGE          block17
-
-skip16:
-	TESTQ   $+2, R13
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y4
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y3
-	VMOVUPD 160(R14), Y5
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y4, Y4
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y3, Y3
-	VADDPD  160(R15), Y5, Y5
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
-	JMP          done26
-
-skip27:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link30:
-	VBROADCASTSD (R15)(R14*8), Y6
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y6, Y0
-	VFMADD231PD  32(BP), Y6, Y2
-	VFMADD231PD  64(BP), Y6, Y4
-	VFMADD231PD  96(BP), Y6, Y1
-	VFMADD231PD  128(BP), Y6, Y3
-	VFMADD231PD  160(BP), Y6, Y5
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link30
-
-done26:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y6
-	TESTQ        $+8, SI
-	JEQ          skip31
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip31:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+16, SI
-	JEQ          skip32
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (BP)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(BP)
-
-skip32:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 128(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y4, 64(R15)
-	VMOVUPD      Y5, 160(R15)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip25:
-	TESTQ   $+1, R13
-	JEQ     skip33
-	TESTQ   $+4, SI
-	JEQ     skip35
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	VMOVUPD 64(R13), Y2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip36
-
-link37:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000060, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	VADDPD  64(R13), Y2, Y2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link37
-
-skip36:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done34
-
-skip35:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link38:
-	VBROADCASTSD (R13)(R9*8), Y3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y3, Y0
-	VFMADD231PD  32(R14), Y3, Y1
-	VFMADD231PD  64(R14), Y3, Y2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link38
-
-done34:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y3
-	TESTQ        $+8, SI
-	JEQ          skip39
-	MOVQ         304(AX), R11
-	VMOVUPD      32(R11), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip39:
-	MOVQ         560(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         304(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+16, SI
-	JEQ          skip40
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R11)
-
-skip40:
-	MOVQ         560(AX), R9
-	VMOVUPD      32(R9), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R10)
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y2, 64(R10)
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+96, R12
-
-skip33:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
-
-rows41:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R14, R13
-	JGE     skip42
-
-entries43:
-	MOVLQZX      (R11)(R14*4), R15
-	VBROADCASTSD (R10)(R14*8), Y2
-	VFMADD231PD  (R12)(R15*1), Y2, Y0
-	MOVLQZX      4(R11)(R14*4), R15
-	VBROADCASTSD 8(R10)(R14*8), Y2
-	VFMADD231PD  (R12)(R15*1), Y2, Y1
-	ADDQ         $+2, R14
-	CMPQ         R14, R13
-	JLT          entries43
-
-skip42:
-	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     rows41
-	ADDQ    72(SP), CX
-	CMPQ    DI, 104(SP)
-	JGE     skip44
-	CMPQ    CX, 80(SP)
-	JNE     agent10
-
-skip44:
-	CMPB 480(AX), $0x00
-	JEQ  skip45
-	MOVQ 536(AX), R8
-
-sigmoids46:
-	VMOVUPD     (R8), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids46
-
-skip45:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent47:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
-
-rows48:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVUPD (DI), Y0
-	CMPQ    R14, R13
-	JGE     skip49
-
-entries50:
-	MOVLQZX      (R11)(R14*4), R15
-	VMOVUPD      (R12)(R15*1), Y1
-	VBROADCASTSD (R10)(R14*8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R12)(R15*1)
-	MOVLQZX      4(R11)(R14*4), R15
-	VMOVUPD      (R12)(R15*1), Y1
-	VBROADCASTSD 8(R10)(R14*8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R12)(R15*1)
-	ADDQ         $+2, R14
-	CMPQ         R14, R13
-	JLT          entries50
-
-skip49:
-	ADDQ         $+32, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows48
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000060, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip51
-
-finish52:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 64(R9), Y1, Y3
-	VMOVUPD     Y3, 64(R9)
-	ADDQ        $+96, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish52
-
-skip51:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent47
-	CMPQ     CX, 80(SP)
-	JNE      strip9
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedSparseSoloAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip9:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
-
-agent10:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link12:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch14:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000060, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip15:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x00000060, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y8, Y8
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y5, Y5
-	VADDPD  160(R15), Y9, Y9
-	VADDPD  192(R15), Y2, Y2
-	VADDPD  224(R15), Y6, Y6
-	VADDPD  256(R15), Y10, Y10
-	VADDPD  288(R15), Y3, Y3
-	VADDPD  320(R15), Y7, Y7
-	VADDPD  352(R15), Y11, Y11
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done18
-
-skip19:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link22:
-	VBROADCASTSD (R15)(R14*8), Y12
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y12, Y0
-	VFMADD231PD  32(BP), Y12, Y4
-	VFMADD231PD  64(BP), Y12, Y8
-	VFMADD231PD  96(BP), Y12, Y1
-	VFMADD231PD  128(BP), Y12, Y5
-	VFMADD231PD  160(BP), Y12, Y9
-	VFMADD231PD  192(BP), Y12, Y2
-	VFMADD231PD  224(BP), Y12, Y6
-	VFMADD231PD  256(BP), Y12, Y10
-	VFMADD231PD  288(BP), Y12, Y3
-	VFMADD231PD  320(BP), Y12, Y7
-	VFMADD231PD  352(BP), Y12, Y11
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link22
-
-done18:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y12
-	TESTQ        $+8, SI
-	JEQ          skip23
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip23:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+16, SI
-	JEQ          skip24
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (BP)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(BP)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(BP)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(BP)
-
-skip24:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 128(R15)
-	VMOVUPD      Y6, 224(R15)
-	VMOVUPD      Y7, 320(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y2, 192(R15)
-	VMOVUPD      Y3, 288(R15)
-	VMOVUPD      Y8, 64(R15)
-	VMOVUPD      Y9, 160(R15)
-	VMOVUPD      Y10, 256(R15)
-	VMOVUPD      Y11, 352(R15)
-	VBROADCASTSD 464(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-	SUBQ         $+4, R13
-	JGE          block17
-
-skip16:
-	TESTQ   $+2, R13
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y4
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y3
-	VMOVUPD 160(R14), Y5
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y4, Y4
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y3, Y3
-	VADDPD  160(R15), Y5, Y5
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
-	JMP          done26
-
-skip27:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link30:
-	VBROADCASTSD (R15)(R14*8), Y6
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y6, Y0
-	VFMADD231PD  32(BP), Y6, Y2
-	VFMADD231PD  64(BP), Y6, Y4
-	VFMADD231PD  96(BP), Y6, Y1
-	VFMADD231PD  128(BP), Y6, Y3
-	VFMADD231PD  160(BP), Y6, Y5
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link30
-
-done26:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y6
-	TESTQ        $+8, SI
-	JEQ          skip31
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip31:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+16, SI
-	JEQ          skip32
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (BP)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(BP)
-
-skip32:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 128(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y4, 64(R15)
-	VMOVUPD      Y5, 160(R15)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip25:
-	TESTQ   $+1, R13
-	JEQ     skip33
-	TESTQ   $+4, SI
-	JEQ     skip35
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	VMOVUPD 64(R13), Y2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip36
-
-link37:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000060, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	VADDPD  64(R13), Y2, Y2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link37
-
-skip36:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done34
-
-skip35:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link38:
-	VBROADCASTSD (R13)(R9*8), Y3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y3, Y0
-	VFMADD231PD  32(R14), Y3, Y1
-	VFMADD231PD  64(R14), Y3, Y2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link38
-
-done34:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y3
-	TESTQ        $+8, SI
-	JEQ          skip39
-	MOVQ         304(AX), R11
-	VMOVUPD      32(R11), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip39:
-	MOVQ         560(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         304(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+16, SI
-	JEQ          skip40
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R11)
-
-skip40:
-	MOVQ         560(AX), R9
-	VMOVUPD      32(R9), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R10)
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y2, 64(R10)
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+96, R12
-
-skip33:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
-
-rows41:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R14, R13
-	JGE     skip42
-
-entries43:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R10)(R14*8), X2
-	VMOVSD      (R12)(R15*1), X3
-	VFMADD231SD X3, X2, X0
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      8(R10)(R14*8), X2
-	VMOVSD      (R12)(R15*1), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries43
-
-skip42:
-	VADDPD X1, X0, X0
-	VMOVSD X0, (DI)
-	ADDQ   $+8, DI
-	ADDQ   $+1, R8
-	CMPQ   R8, R9
-	JLT    rows41
-	ADDQ   72(SP), CX
-	CMPQ   DI, 104(SP)
-	JGE    skip44
-	CMPQ   CX, 80(SP)
-	JNE    agent10
-
-skip44:
-	CMPB 480(AX), $0x00
-	JEQ  skip45
-	MOVQ 536(AX), R8
-
-sigmoids46:
-	VMOVUPD     (R8), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids46
-
-skip45:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent47:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
-
-rows48:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVSD  (DI), X0
-	CMPQ    R14, R13
-	JGE     skip49
-
-entries50:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      (R10)(R14*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      8(R10)(R14*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries50
-
-skip49:
-	ADDQ         $+8, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows48
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000060, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip51
-
-finish52:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 64(R9), Y1, Y3
-	VMOVUPD     Y3, 64(R9)
-	ADDQ        $+96, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish52
-
-skip51:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent47
-	CMPQ     CX, 80(SP)
-	JNE      strip9
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramAVX2(a *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·trackingGramAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-agent9:
-	MOVQ   488(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip10
-	MOVQ   24(SP), R10
-	VXORPD X0, X0, X0
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link11:
-	VMOVSD      (R12)(R11*8), X1
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link11
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X0, (R10)
-	VMOVSD      X1, 8(R10)
-
-skip10:
-	TESTQ $+2, SI
-	JEQ   skip12
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch13:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000040, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip14
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip14:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch13
-
-skip12:
-	IMUL3Q $0x00000040, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip15
-
-block16:
-	TESTQ   $+4, SI
-	JEQ     skip18
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y4
-	VMOVUPD 64(R13), Y1
-	VMOVUPD 96(R13), Y5
-	VMOVUPD 128(R13), Y2
-	VMOVUPD 160(R13), Y6
-	VMOVUPD 192(R13), Y3
-	VMOVUPD 224(R13), Y7
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip19
-
-link20:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y5, Y5
-	VADDPD  128(R14), Y2, Y2
-	VADDPD  160(R14), Y6, Y6
-	VADDPD  192(R14), Y3, Y3
-	VADDPD  224(R14), Y7, Y7
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done17
-
-skip18:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R13*8), Y8
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y8, Y0
-	VFMADD231PD  32(R15), Y8, Y4
-	VFMADD231PD  64(R15), Y8, Y1
-	VFMADD231PD  96(R15), Y8, Y5
-	VFMADD231PD  128(R15), Y8, Y2
-	VFMADD231PD  160(R15), Y8, Y6
-	VFMADD231PD  192(R15), Y8, Y3
-	VFMADD231PD  224(R15), Y8, Y7
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link21
-
-done17:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y8
-	MOVQ         304(AX), R15
-	VMOVUPD      (R15), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+16, SI
-	JEQ          skip22
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R15)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R15)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R15)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R15)
-
-skip22:
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 64(R14)
-	VMOVUPD      Y2, 128(R14)
-	VMOVUPD      Y3, 192(R14)
-	VMOVUPD      Y4, 32(R14)
-	VMOVUPD      Y5, 96(R14)
-	VMOVUPD      Y6, 160(R14)
-	VMOVUPD      Y7, 224(R14)
-	TESTQ        $+1, SI
-	JEQ          skip24
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	VMULPD       (R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y0, Y0
-	VMULPD       64(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       128(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMULPD       192(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y3, Y3
-	JMP          done23
-
-skip24:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 64(R11)(R10*1), Y1, Y1
-	VSUBPD 128(R11)(R10*1), Y2, Y2
-	VSUBPD 192(R11)(R10*1), Y3, Y3
-	VMULPD Y8, Y0, Y0
-	VMULPD Y8, Y1, Y1
-	VMULPD Y8, Y2, Y2
-	VMULPD Y8, Y3, Y3
-
-done23:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+256, R11
-	SUBQ    $+4, R12
-	JGE     block16
-
-skip15:
-	TESTQ   $+2, R12
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y2
-	VMOVUPD 64(R13), Y1
-	VMOVUPD 96(R13), Y3
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y2, Y2
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y3, Y3
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y3, Y3
-	JMP          done26
-
-skip27:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link30:
-	VBROADCASTSD (R14)(R13*8), Y4
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y4, Y0
-	VFMADD231PD  32(R15), Y4, Y2
-	VFMADD231PD  64(R15), Y4, Y1
-	VFMADD231PD  96(R15), Y4, Y3
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link30
-
-done26:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y4
-	MOVQ         304(AX), R15
-	VMOVUPD      (R15), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+16, SI
-	JEQ          skip31
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R15)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R15)
-
-skip31:
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 64(R14)
-	VMOVUPD      Y2, 32(R14)
-	VMOVUPD      Y3, 96(R14)
-	TESTQ        $+1, SI
-	JEQ          skip33
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y2
-	VMULPD       (R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y0, Y0
-	VMULPD       64(R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y1, Y1
-	JMP          done32
-
-skip33:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 64(R11)(R10*1), Y1, Y1
-	VMULPD Y4, Y0, Y0
-	VMULPD Y4, Y1, Y1
-
-done32:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	ADDQ    $+64, DI
-	ADDQ    $+128, R11
-
-skip25:
-	TESTQ   $+1, R12
-	JEQ     skip34
-	TESTQ   $+4, SI
-	JEQ     skip36
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Y0
-	VMOVUPD 32(R12), Y1
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip37
-
-link38:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000040, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Y0, Y0
-	VADDPD  32(R12), Y1, Y1
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link38
-
-skip37:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done35
-
-skip36:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   40(SP), R12
-
-link39:
-	VBROADCASTSD (R12)(R8*8), Y2
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link39
-
-done35:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y2
-	MOVQ         304(AX), R12
-	VMOVUPD      (R12), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+16, SI
-	JEQ          skip40
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R8, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R12)
-
-skip40:
-	VMOVUPD      Y0, (R9)
-	VMOVUPD      Y1, 32(R9)
-	TESTQ        $+1, SI
-	JEQ          skip42
-	VMULPD       Y2, Y0, Y0
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Y1
-	VMULPD       (R11)(R10*1), Y1, Y3
-	VSUBPD       Y3, Y0, Y0
-	JMP          done41
-
-skip42:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VMULPD Y2, Y0, Y0
-
-done41:
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+64, R11
-
-skip34:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000008, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip43
-
-finish44:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features45:
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (DI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(DI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(DI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(DI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(DI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(DI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(DI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(DI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, R10
-	ADDQ         $+64, DI
-	DECQ         R11
-	JNE          features45
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	VADDPD       160(R8), Y2, Y2
-	VMOVUPD      Y2, 160(R8)
-	VADDPD       224(R8), Y3, Y3
-	VMOVUPD      Y3, 224(R8)
-	VADDPD       288(R8), Y4, Y4
-	VMOVUPD      Y4, 288(R8)
-	VADDPD       352(R8), Y5, Y5
-	VMOVUPD      Y5, 352(R8)
-	VADDPD       416(R8), Y6, Y6
-	VMOVUPD      Y6, 416(R8)
-	VADDPD       480(R8), Y7, Y7
-	VMOVUPD      Y7, 480(R8)
-	ADDQ         $+512, R8
-	SUBQ         $+8, R9
-	JGE          finish44
-
-skip43:
-	TESTQ  $+4, R9
-	JEQ    skip46
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features47:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (DI), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(DI), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(DI), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(DI), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R10
-	ADDQ         $+32, DI
-	DECQ         R11
-	JNE          features47
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	VADDPD       160(R8), Y2, Y2
-	VMOVUPD      Y2, 160(R8)
-	VADDPD       224(R8), Y3, Y3
-	VMOVUPD      Y3, 224(R8)
-	ADDQ         $+256, R8
-
-skip46:
-	TESTQ  $+2, R9
-	JEQ    skip48
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features49:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (DI), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(DI), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, R10
-	ADDQ         $+16, DI
-	DECQ         R11
-	JNE          features49
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	ADDQ         $+128, R8
-
-skip48:
-	TESTQ  $+1, R9
-	JEQ    skip50
-	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
-	MOVQ   32(AX), R10
-
-features51:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (DI), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, R9
-	ADDQ         $+8, DI
-	DECQ         R10
-	JNE          features51
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	ADDQ         $+64, R8
-
-skip50:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent9
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramNarrowAVX2(a *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·trackingGramNarrowAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-agent9:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip10
-	MOVQ   24(SP), R13
-	VXORPD X0, X0, X0
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link11:
-	VMOVSD      (R15)(R14*8), X1
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link11
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X0, (R13)
-	VMOVSD      X1, 8(R13)
-
-skip10:
-	TESTQ $+2, R10
-	JEQ   skip12
-	MOVQ  R11, R13
-
-prefetch13:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000100, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	TESTQ      $+1, R10
-	JEQ        skip14
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip14:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch13
-
-skip12:
-	IMUL3Q  $0x00000100, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip16
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y5
-	VMOVUPD 128(R14), Y2
-	VMOVUPD 160(R14), Y6
-	VMOVUPD 192(R14), Y3
-	VMOVUPD 224(R14), Y7
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip17
-
-link18:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000100, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y5, Y5
-	VADDPD  128(R14), Y2, Y2
-	VADDPD  160(R14), Y6, Y6
-	VADDPD  192(R14), Y3, Y3
-	VADDPD  224(R14), Y7, Y7
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link18
-
-skip17:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done15
-
-skip16:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   40(SP), R14
-
-link19:
-	VBROADCASTSD (R14)(R11*8), Y8
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000100, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y8, Y0
-	VFMADD231PD  32(R15), Y8, Y4
-	VFMADD231PD  64(R15), Y8, Y1
-	VFMADD231PD  96(R15), Y8, Y5
-	VFMADD231PD  128(R15), Y8, Y2
-	VFMADD231PD  160(R15), Y8, Y6
-	VFMADD231PD  192(R15), Y8, Y3
-	VFMADD231PD  224(R15), Y8, Y7
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link19
-
-done15:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y8
-	MOVQ         304(AX), R14
-	VMOVUPD      (R14), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+16, R10
-	JEQ          skip20
-	MOVQ         $0x0000000000000001, R14
-	IMULQ        R11, R14
-	SHRQ         $0x01, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R14)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R14)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R14)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R14)
-
-skip20:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 128(R12)
-	VMOVUPD      Y3, 192(R12)
-	TESTQ        $+1, R10
-	JEQ          skip22
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y9
-	VMULPD       (DX)(R13*1), Y9, Y10
-	VSUBPD       Y10, Y0, Y0
-	VMULPD       64(DX)(R13*1), Y9, Y10
-	VSUBPD       Y10, Y1, Y1
-	VMULPD       128(DX)(R13*1), Y9, Y10
-	VSUBPD       Y10, Y2, Y2
-	VMULPD       192(DX)(R13*1), Y9, Y10
-	VSUBPD       Y10, Y3, Y3
-	JMP          done21
-
-skip22:
-	VSUBPD (DX)(R13*1), Y0, Y0
-	VSUBPD 64(DX)(R13*1), Y1, Y1
-	VSUBPD 128(DX)(R13*1), Y2, Y2
-	VSUBPD 192(DX)(R13*1), Y3, Y3
-	VMULPD Y8, Y0, Y0
-	VMULPD Y8, Y1, Y1
-	VMULPD Y8, Y2, Y2
-	VMULPD Y8, Y3, Y3
-
-done21:
-	IMUL3Q       $0x00000080, CX, R11
-	ADDQ         R9, R11
-	VBROADCASTSD (R11), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 40(R11), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 80(R11), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 120(R11), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	VBROADCASTSD 8(R11), Y8
-	VFMADD231PD  Y1, Y8, Y4
-	VFMADD231PD  Y0, Y8, Y5
-	VBROADCASTSD 88(R11), Y8
-	VFMADD231PD  Y3, Y8, Y6
-	VFMADD231PD  Y2, Y8, Y7
-	VBROADCASTSD 16(R11), Y8
-	VFMADD231PD  Y2, Y8, Y4
-	VFMADD231PD  Y0, Y8, Y6
-	VBROADCASTSD 56(R11), Y8
-	VFMADD231PD  Y3, Y8, Y5
-	VFMADD231PD  Y1, Y8, Y7
-	VBROADCASTSD 24(R11), Y8
-	VFMADD231PD  Y3, Y8, Y4
-	VFMADD231PD  Y0, Y8, Y7
-	VBROADCASTSD 48(R11), Y8
-	VFMADD231PD  Y2, Y8, Y5
-	VFMADD231PD  Y1, Y8, Y6
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 96(R12)
-	VMOVUPD      Y6, 160(R12)
-	VMOVUPD      Y7, 224(R12)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 80(SP)
-	JNE          agent9
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloAVX2(a *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·trackingGramSoloAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-agent9:
-	MOVQ   488(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip10
-	MOVQ   24(SP), R10
-	VXORPD X0, X0, X0
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link11:
-	VMOVSD      (R12)(R11*8), X1
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link11
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X0, (R10)
-	VMOVSD      X1, 8(R10)
-
-skip10:
-	TESTQ $+2, SI
-	JEQ   skip12
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch13:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000040, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip14
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip14:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch13
-
-skip12:
-	IMUL3Q $0x00000040, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip15
-
-block16:
-	TESTQ   $+4, SI
-	JEQ     skip18
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y4
-	VMOVUPD 64(R13), Y1
-	VMOVUPD 96(R13), Y5
-	VMOVUPD 128(R13), Y2
-	VMOVUPD 160(R13), Y6
-	VMOVUPD 192(R13), Y3
-	VMOVUPD 224(R13), Y7
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip19
-
-link20:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y5, Y5
-	VADDPD  128(R14), Y2, Y2
-	VADDPD  160(R14), Y6, Y6
-	VADDPD  192(R14), Y3, Y3
-	VADDPD  224(R14), Y7, Y7
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done17
-
-skip18:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R13*8), Y8
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y8, Y0
-	VFMADD231PD  32(R15), Y8, Y4
-	VFMADD231PD  64(R15), Y8, Y1
-	VFMADD231PD  96(R15), Y8, Y5
-	VFMADD231PD  128(R15), Y8, Y2
-	VFMADD231PD  160(R15), Y8, Y6
-	VFMADD231PD  192(R15), Y8, Y3
-	VFMADD231PD  224(R15), Y8, Y7
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link21
-
-done17:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y8
-	MOVQ         304(AX), R15
-	VMOVUPD      (R15), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+16, SI
-	JEQ          skip22
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R15)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R15)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R15)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R15)
-
-skip22:
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 64(R14)
-	VMOVUPD      Y2, 128(R14)
-	VMOVUPD      Y3, 192(R14)
-	VMOVUPD      Y4, 32(R14)
-	VMOVUPD      Y5, 96(R14)
-	VMOVUPD      Y6, 160(R14)
-	VMOVUPD      Y7, 224(R14)
-	TESTQ        $+1, SI
-	JEQ          skip24
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	VMULPD       (R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y0, Y0
-	VMULPD       64(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       128(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMULPD       192(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y3, Y3
-	JMP          done23
-
-skip24:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 64(R11)(R10*1), Y1, Y1
-	VSUBPD 128(R11)(R10*1), Y2, Y2
-	VSUBPD 192(R11)(R10*1), Y3, Y3
-	VMULPD Y8, Y0, Y0
-	VMULPD Y8, Y1, Y1
-	VMULPD Y8, Y2, Y2
-	VMULPD Y8, Y3, Y3
-
-done23:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+256, R11
-	SUBQ    $+4, R12
-	JGE     block16
-
-skip15:
-	TESTQ   $+2, R12
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y2
-	VMOVUPD 64(R13), Y1
-	VMOVUPD 96(R13), Y3
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y2, Y2
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y3, Y3
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y3, Y3
-	JMP          done26
-
-skip27:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link30:
-	VBROADCASTSD (R14)(R13*8), Y4
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y4, Y0
-	VFMADD231PD  32(R15), Y4, Y2
-	VFMADD231PD  64(R15), Y4, Y1
-	VFMADD231PD  96(R15), Y4, Y3
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link30
-
-done26:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y4
-	MOVQ         304(AX), R15
-	VMOVUPD      (R15), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+16, SI
-	JEQ          skip31
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R15)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R15)
-
-skip31:
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 64(R14)
-	VMOVUPD      Y2, 32(R14)
-	VMOVUPD      Y3, 96(R14)
-	TESTQ        $+1, SI
-	JEQ          skip33
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y2
-	VMULPD       (R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y0, Y0
-	VMULPD       64(R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y1, Y1
-	JMP          done32
-
-skip33:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 64(R11)(R10*1), Y1, Y1
-	VMULPD Y4, Y0, Y0
-	VMULPD Y4, Y1, Y1
-
-done32:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	ADDQ    $+64, DI
-	ADDQ    $+128, R11
-
-skip25:
-	TESTQ   $+1, R12
-	JEQ     skip34
-	TESTQ   $+4, SI
-	JEQ     skip36
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Y0
-	VMOVUPD 32(R12), Y1
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip37
-
-link38:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000040, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Y0, Y0
-	VADDPD  32(R12), Y1, Y1
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link38
-
-skip37:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done35
-
-skip36:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   40(SP), R12
-
-link39:
-	VBROADCASTSD (R12)(R8*8), Y2
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link39
-
-done35:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y2
-	MOVQ         304(AX), R12
-	VMOVUPD      (R12), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+16, SI
-	JEQ          skip40
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R8, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R12)
-
-skip40:
-	VMOVUPD      Y0, (R9)
-	VMOVUPD      Y1, 32(R9)
-	TESTQ        $+1, SI
-	JEQ          skip42
-	VMULPD       Y2, Y0, Y0
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Y1
-	VMULPD       (R11)(R10*1), Y1, Y3
-	VSUBPD       Y3, Y0, Y0
-	JMP          done41
-
-skip42:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VMULPD Y2, Y0, Y0
-
-done41:
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+64, R11
-
-skip34:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000020, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip43
-
-finish44:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features45:
-	VBROADCASTSD (R10), Y8
-	VFMADD231PD  (DI), Y8, Y0
-	VFMADD231PD  32(DI), Y8, Y1
-	VFMADD231PD  64(DI), Y8, Y2
-	VFMADD231PD  96(DI), Y8, Y3
-	VFMADD231PD  128(DI), Y8, Y4
-	VFMADD231PD  160(DI), Y8, Y5
-	VFMADD231PD  192(DI), Y8, Y6
-	VFMADD231PD  224(DI), Y8, Y7
-	ADDQ         $+8, R10
-	ADDQ         $+256, DI
-	DECQ         R11
-	JNE          features45
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	VADDPD       160(R8), Y2, Y2
-	VMOVUPD      Y2, 160(R8)
-	VADDPD       224(R8), Y3, Y3
-	VMOVUPD      Y3, 224(R8)
-	VADDPD       288(R8), Y4, Y4
-	VMOVUPD      Y4, 288(R8)
-	VADDPD       352(R8), Y5, Y5
-	VMOVUPD      Y5, 352(R8)
-	VADDPD       416(R8), Y6, Y6
-	VMOVUPD      Y6, 416(R8)
-	VADDPD       480(R8), Y7, Y7
-	VMOVUPD      Y7, 480(R8)
-	ADDQ         $+512, R8
-	SUBQ         $+8, R9
-	JGE          finish44
-
-skip43:
-	TESTQ  $+4, R9
-	JEQ    skip46
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features47:
-	VBROADCASTSD (R10), Y4
-	VFMADD231PD  (DI), Y4, Y0
-	VFMADD231PD  32(DI), Y4, Y1
-	VFMADD231PD  64(DI), Y4, Y2
-	VFMADD231PD  96(DI), Y4, Y3
-	ADDQ         $+8, R10
-	ADDQ         $+128, DI
-	DECQ         R11
-	JNE          features47
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	VADDPD       160(R8), Y2, Y2
-	VMOVUPD      Y2, 160(R8)
-	VADDPD       224(R8), Y3, Y3
-	VMOVUPD      Y3, 224(R8)
-	ADDQ         $+256, R8
-
-skip46:
-	TESTQ  $+2, R9
-	JEQ    skip48
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features49:
-	VBROADCASTSD (R10), Y2
-	VFMADD231PD  (DI), Y2, Y0
-	VFMADD231PD  32(DI), Y2, Y1
-	ADDQ         $+8, R10
-	ADDQ         $+64, DI
-	DECQ         R11
-	JNE          features49
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	ADDQ         $+128, R8
-
-skip48:
-	TESTQ  $+1, R9
-	JEQ    skip50
-	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
-	MOVQ   32(AX), R10
-
-features51:
-	VBROADCASTSD (R9), Y1
-	VFMADD231PD  (DI), Y1, Y0
-	ADDQ         $+8, R9
-	ADDQ         $+32, DI
-	DECQ         R10
-	JNE          features51
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	ADDQ         $+64, R8
-
-skip50:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent9
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Y0
-
-agent9:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip10
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link11:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link11
-	VMOVSD      constants<>+224(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip10:
-	TESTQ $+2, R10
-	JEQ   skip12
-	MOVQ  R11, R13
-
-prefetch13:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000040, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R10
-	JEQ        skip14
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip14:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch13
-
-skip12:
-	IMUL3Q  $0x00000040, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip16
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y1
-	VMOVUPD 32(R14), Y2
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip17
-
-link18:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y1, Y1
-	VADDPD  32(R14), Y2, Y2
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link18
-
-skip17:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y3
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done15
-
-skip16:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R14
-
-link19:
-	VBROADCASTSD (R14)(R11*8), Y3
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y3, Y1
-	VFMADD231PD  32(R15), Y3, Y2
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link19
-
-done15:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+16, R10
-	JEQ          skip20
-	MOVQ         $0x0000000000000001, R14
-	IMULQ        R11, R14
-	SHRQ         $0x01, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R14)
-
-skip20:
-	VMOVUPD      Y1, (R12)
-	TESTQ        $+1, R10
-	JEQ          skip22
-	VMULPD       Y3, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y4
-	VMULPD       (DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	JMP          done21
-
-skip22:
-	VSUBPD (DX)(R13*1), Y1, Y1
-	VMULPD Y3, Y1, Y1
-
-done21:
-	IMUL3Q      $0x00000080, CX, R11
-	ADDQ        R9, R11
-	VPERMPD     $0x00, Y1, Y3
-	VFMADD231PD (R11), Y3, Y2
-	VPERMPD     $0x55, Y1, Y3
-	VFMADD231PD 32(R11), Y3, Y2
-	VPERMPD     $0xaa, Y1, Y3
-	VFMADD231PD 64(R11), Y3, Y2
-	VPERMPD     $0xff, Y1, Y3
-	VFMADD231PD 96(R11), Y3, Y2
-	VMOVUPD     Y2, 32(R12)
-	ADDQ        72(SP), CX
-	CMPQ        CX, 80(SP)
-	JNE         agent9
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        240(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingDenseAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip9:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
-
-agent10:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link12:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch14:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000040, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip15:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x00000040, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y5
-	VMOVUPD 128(R14), Y2
-	VMOVUPD 160(R14), Y6
-	VMOVUPD 192(R14), Y3
-	VMOVUPD 224(R14), Y7
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000040, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y1, Y1
-	VADDPD  96(R15), Y5, Y5
-	VADDPD  128(R15), Y2, Y2
-	VADDPD  160(R15), Y6, Y6
-	VADDPD  192(R15), Y3, Y3
-	VADDPD  224(R15), Y7, Y7
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done18
-
-skip19:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link22:
-	VBROADCASTSD (R15)(R14*8), Y8
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000040, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y8, Y0
-	VFMADD231PD  32(BP), Y8, Y4
-	VFMADD231PD  64(BP), Y8, Y1
-	VFMADD231PD  96(BP), Y8, Y5
-	VFMADD231PD  128(BP), Y8, Y2
-	VFMADD231PD  160(BP), Y8, Y6
-	VFMADD231PD  192(BP), Y8, Y3
-	VFMADD231PD  224(BP), Y8, Y7
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link22
-
-done18:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y8
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+16, SI
-	JEQ          skip23
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (BP)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(BP)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(BP)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(BP)
-
-skip23:
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 64(R15)
-	VMOVUPD      Y2, 128(R15)
-	VMOVUPD      Y3, 192(R15)
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 96(R15)
-	VMOVUPD      Y6, 160(R15)
-	VMOVUPD      Y7, 224(R15)
-	VBROADCASTSD 464(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+256, R12
-	SUBQ         $+4, R13
-	JGE          block17
-
-skip16:
-	TESTQ   $+2, R13
-	JEQ     skip24
-	TESTQ   $+4, SI
-	JEQ     skip26
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y3
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip27
-
-link28:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000040, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y1, Y1
-	VADDPD  96(R15), Y3, Y3
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link28
-
-skip27:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y3, Y3
-	JMP          done25
-
-skip26:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link29:
-	VBROADCASTSD (R15)(R14*8), Y4
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000040, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y4, Y0
-	VFMADD231PD  32(BP), Y4, Y2
-	VFMADD231PD  64(BP), Y4, Y1
-	VFMADD231PD  96(BP), Y4, Y3
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link29
-
-done25:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y4
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+16, SI
-	JEQ          skip30
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (BP)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(BP)
-
-skip30:
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 64(R15)
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 96(R15)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+128, R12
-
-skip24:
-	TESTQ   $+1, R13
-	JEQ     skip31
-	TESTQ   $+4, SI
-	JEQ     skip33
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip34
-
-link35:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000040, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link35
-
-skip34:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done32
-
-skip33:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   40(SP), R13
-
-link36:
-	VBROADCASTSD (R13)(R9*8), Y2
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y2, Y0
-	VFMADD231PD  32(R14), Y2, Y1
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link36
-
-done32:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y2
-	MOVQ         304(AX), R11
-	VMOVUPD      (R11), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+16, SI
-	JEQ          skip37
-	MOVQ         $0x0000000000000001, R11
-	IMULQ        R9, R11
-	SHRQ         $0x01, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R11)
-
-skip37:
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y1, 32(R10)
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+64, R12
-
-skip31:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip38
-
-forward39:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features40:
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R8), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R8), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R8), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R8), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(R8), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R8), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(R8), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R8), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, R10
-	ADDQ         $+64, R8
-	DECQ         R11
-	JNE          features40
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	VMOVUPD      Y4, 128(DI)
-	VMOVUPD      Y5, 160(DI)
-	VMOVUPD      Y6, 192(DI)
-	VMOVUPD      Y7, 224(DI)
-	ADDQ         $+256, DI
-	SUBQ         $+8, R9
-	JGE          forward39
-
-skip38:
-	TESTQ  $+4, R9
-	JEQ    skip41
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features42:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R8), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R8), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R8), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features42
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	ADDQ         $+128, DI
-
-skip41:
-	TESTQ  $+2, R9
-	JEQ    skip43
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features44:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features44
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	ADDQ         $+64, DI
-
-skip43:
-	TESTQ  $+1, R9
-	JEQ    skip45
-	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
-	MOVQ   BX, R10
-
-features46:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features46
-	VMOVUPD      Y0, (DI)
-	ADDQ         $+32, DI
-
-skip45:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip47
-	CMPQ CX, 80(SP)
-	JNE  agent10
-
-skip47:
-	CMPB 480(AX), $0x00
-	JEQ  skip48
-	MOVQ 536(AX), R8
-
-sigmoids49:
-	VMOVUPD     (R8), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids49
-
-skip48:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent50:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip51
-
-backward52:
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	VMOVUPD 128(DI), Y4
-	VMOVUPD 160(DI), Y5
-	VMOVUPD 192(DI), Y6
-	VMOVUPD 224(DI), Y7
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features53:
-	VMOVUPD      (R10), Y8
-	VXORPD       X9, X9, X9
-	VBROADCASTSD (R8), Y10
-	VFMADD231PD  Y10, Y0, Y8
-	VBROADCASTSD 8(R8), Y10
-	VFMADD231PD  Y10, Y1, Y9
-	VBROADCASTSD 16(R8), Y10
-	VFMADD231PD  Y10, Y2, Y8
-	VBROADCASTSD 24(R8), Y10
-	VFMADD231PD  Y10, Y3, Y9
-	VBROADCASTSD 32(R8), Y10
-	VFMADD231PD  Y10, Y4, Y8
-	VBROADCASTSD 40(R8), Y10
-	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD 48(R8), Y10
-	VFMADD231PD  Y10, Y6, Y8
-	VBROADCASTSD 56(R8), Y10
-	VFMADD231PD  Y10, Y7, Y9
-	VADDPD       Y9, Y8, Y8
-	VMOVUPD      Y8, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+64, R8
-	DECQ         R11
-	JNE          features53
-	ADDQ         $+256, DI
-	SUBQ         $+8, R9
-	JGE          backward52
-
-skip51:
-	TESTQ   $+4, R9
-	JEQ     skip54
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features55:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(R8), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(R8), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(R8), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      Y4, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features55
-	ADDQ         $+128, DI
-
-skip54:
-	TESTQ   $+2, R9
-	JEQ     skip56
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features57:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y1, Y2
-	VMOVUPD      Y2, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features57
-	ADDQ         $+64, DI
-
-skip56:
-	TESTQ   $+1, R9
-	JEQ     skip58
-	VMOVUPD (DI), Y0
-	MOVQ    512(AX), R9
-	MOVQ    BX, R10
-
-features59:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features59
-	ADDQ         $+32, DI
-
-skip58:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000040, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip60
-
-finish61:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 32(R9), Y1, Y3
-	VMOVUPD     Y3, 32(R9)
-	ADDQ        $+64, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish61
-
-skip60:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent50
-	CMPQ     CX, 80(SP)
-	JNE      strip9
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingDenseNarrowAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	MOVQ 536(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip9:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), R10
-
-agent10:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
-	JEQ    skip11
-	MOVQ   24(SP), R13
-	VXORPD X0, X0, X0
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link12:
-	VMOVSD      (R15)(R14*8), X1
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X0, (R13)
-	VMOVSD      X1, 8(R13)
-
-skip11:
-	TESTQ $+2, R9
-	JEQ   skip13
-	MOVQ  R11, R13
-
-prefetch14:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000100, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	TESTQ      $+1, R9
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip15:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q  $0x00000100, CX, R13
-	TESTQ   $+4, R9
-	JEQ     skip17
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y5
-	VMOVUPD 128(R14), Y2
-	VMOVUPD 160(R14), Y6
-	VMOVUPD 192(R14), Y3
-	VMOVUPD 224(R14), Y7
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip18
-
-link19:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000100, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y5, Y5
-	VADDPD  128(R14), Y2, Y2
-	VADDPD  160(R14), Y6, Y6
-	VADDPD  192(R14), Y3, Y3
-	VADDPD  224(R14), Y7, Y7
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link19
-
-skip18:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done16
-
-skip17:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   40(SP), R14
-
-link20:
-	VBROADCASTSD (R14)(R11*8), Y8
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000100, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y8, Y0
-	VFMADD231PD  32(R15), Y8, Y4
-	VFMADD231PD  64(R15), Y8, Y1
-	VFMADD231PD  96(R15), Y8, Y5
-	VFMADD231PD  128(R15), Y8, Y2
-	VFMADD231PD  160(R15), Y8, Y6
-	VFMADD231PD  192(R15), Y8, Y3
-	VFMADD231PD  224(R15), Y8, Y7
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link20
-
-done16:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y8
-	MOVQ         304(AX), R13
-	VMOVUPD      (R13), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+16, R9
-	JEQ          skip21
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R13)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R13)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R13)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R13)
-
-skip21:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 128(R12)
-	VMOVUPD      Y3, 192(R12)
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 96(R12)
-	VMOVUPD      Y6, 160(R12)
-	VMOVUPD      Y7, 224(R12)
-	VBROADCASTSD 464(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	MOVQ         416(AX), R11
-	MOVQ         (R11)(CX*4), R12
-	MOVL         R12, R11
-	SHRQ         $0x20, R12
-	SUBQ         R11, R12
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	SUBQ         $+8, R12
-	JLT          skip22
-
-forward23:
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VXORPD       X8, X8, X8
-	VXORPD       X9, X9, X9
-	VXORPD       X10, X10, X10
-	VXORPD       X11, X11, X11
-	VBROADCASTSD (R11), Y12
-	VFMADD231PD  Y12, Y0, Y4
-	VBROADCASTSD 8(R11), Y12
-	VFMADD231PD  Y12, Y0, Y5
-	VBROADCASTSD 16(R11), Y12
-	VFMADD231PD  Y12, Y0, Y6
-	VBROADCASTSD 24(R11), Y12
-	VFMADD231PD  Y12, Y0, Y7
-	VBROADCASTSD 32(R11), Y12
-	VFMADD231PD  Y12, Y0, Y8
-	VBROADCASTSD 40(R11), Y12
-	VFMADD231PD  Y12, Y0, Y9
-	VBROADCASTSD 48(R11), Y12
-	VFMADD231PD  Y12, Y0, Y10
-	VBROADCASTSD 56(R11), Y12
-	VFMADD231PD  Y12, Y0, Y11
-	VBROADCASTSD 64(R11), Y12
-	VFMADD231PD  Y12, Y1, Y4
-	VBROADCASTSD 72(R11), Y12
-	VFMADD231PD  Y12, Y1, Y5
-	VBROADCASTSD 80(R11), Y12
-	VFMADD231PD  Y12, Y1, Y6
-	VBROADCASTSD 88(R11), Y12
-	VFMADD231PD  Y12, Y1, Y7
-	VBROADCASTSD 96(R11), Y12
-	VFMADD231PD  Y12, Y1, Y8
-	VBROADCASTSD 104(R11), Y12
-	VFMADD231PD  Y12, Y1, Y9
-	VBROADCASTSD 112(R11), Y12
-	VFMADD231PD  Y12, Y1, Y10
-	VBROADCASTSD 120(R11), Y12
-	VFMADD231PD  Y12, Y1, Y11
-	VBROADCASTSD 128(R11), Y12
-	VFMADD231PD  Y12, Y2, Y4
-	VBROADCASTSD 136(R11), Y12
-	VFMADD231PD  Y12, Y2, Y5
-	VBROADCASTSD 144(R11), Y12
-	VFMADD231PD  Y12, Y2, Y6
-	VBROADCASTSD 152(R11), Y12
-	VFMADD231PD  Y12, Y2, Y7
-	VBROADCASTSD 160(R11), Y12
-	VFMADD231PD  Y12, Y2, Y8
-	VBROADCASTSD 168(R11), Y12
-	VFMADD231PD  Y12, Y2, Y9
-	VBROADCASTSD 176(R11), Y12
-	VFMADD231PD  Y12, Y2, Y10
-	VBROADCASTSD 184(R11), Y12
-	VFMADD231PD  Y12, Y2, Y11
-	VBROADCASTSD 192(R11), Y12
-	VFMADD231PD  Y12, Y3, Y4
-	VBROADCASTSD 200(R11), Y12
-	VFMADD231PD  Y12, Y3, Y5
-	VBROADCASTSD 208(R11), Y12
-	VFMADD231PD  Y12, Y3, Y6
-	VBROADCASTSD 216(R11), Y12
-	VFMADD231PD  Y12, Y3, Y7
-	VBROADCASTSD 224(R11), Y12
-	VFMADD231PD  Y12, Y3, Y8
-	VBROADCASTSD 232(R11), Y12
-	VFMADD231PD  Y12, Y3, Y9
-	VBROADCASTSD 240(R11), Y12
-	VFMADD231PD  Y12, Y3, Y10
-	VBROADCASTSD 248(R11), Y12
-	VFMADD231PD  Y12, Y3, Y11
-	ADDQ         $+256, R11
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	VMOVUPD      Y6, 64(R10)
-	VMOVUPD      Y7, 96(R10)
-	VMOVUPD      Y8, 128(R10)
-	VMOVUPD      Y9, 160(R10)
-	VMOVUPD      Y10, 192(R10)
-	VMOVUPD      Y11, 224(R10)
-	ADDQ         $+256, R10
-	SUBQ         $+8, R12
-	JGE          forward23
-
-skip22:
-	TESTQ        $+4, R12
-	JEQ          skip24
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VBROADCASTSD (R11), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 8(R11), Y8
-	VFMADD231PD  Y8, Y0, Y5
-	VBROADCASTSD 16(R11), Y8
-	VFMADD231PD  Y8, Y0, Y6
-	VBROADCASTSD 24(R11), Y8
-	VFMADD231PD  Y8, Y0, Y7
-	VBROADCASTSD 32(R11), Y8
-	VFMADD231PD  Y8, Y1, Y4
-	VBROADCASTSD 40(R11), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 48(R11), Y8
-	VFMADD231PD  Y8, Y1, Y6
-	VBROADCASTSD 56(R11), Y8
-	VFMADD231PD  Y8, Y1, Y7
-	VBROADCASTSD 64(R11), Y8
-	VFMADD231PD  Y8, Y2, Y4
-	VBROADCASTSD 72(R11), Y8
-	VFMADD231PD  Y8, Y2, Y5
-	VBROADCASTSD 80(R11), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 88(R11), Y8
-	VFMADD231PD  Y8, Y2, Y7
-	VBROADCASTSD 96(R11), Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VBROADCASTSD 104(R11), Y8
-	VFMADD231PD  Y8, Y3, Y5
-	VBROADCASTSD 112(R11), Y8
-	VFMADD231PD  Y8, Y3, Y6
-	VBROADCASTSD 120(R11), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	ADDQ         $+128, R11
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	VMOVUPD      Y6, 64(R10)
-	VMOVUPD      Y7, 96(R10)
-	ADDQ         $+128, R10
-
-skip24:
-	TESTQ        $+2, R12
-	JEQ          skip25
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y0, Y4
-	VBROADCASTSD 8(R11), Y6
-	VFMADD231PD  Y6, Y0, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y1, Y4
-	VBROADCASTSD 24(R11), Y6
-	VFMADD231PD  Y6, Y1, Y5
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y2, Y4
-	VBROADCASTSD 40(R11), Y6
-	VFMADD231PD  Y6, Y2, Y5
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y3, Y4
-	VBROADCASTSD 56(R11), Y6
-	VFMADD231PD  Y6, Y3, Y5
-	ADDQ         $+64, R11
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	ADDQ         $+64, R10
-
-skip25:
-	TESTQ        $+1, R12
-	JEQ          skip26
-	VXORPD       X4, X4, X4
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       constants<>+32(SB), Y4, Y5
+	VSUBPD       constants<>+32(SB), Y5, Y8
+	VSUBPD       Y8, Y4, Y4
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y4, Y4, Y8
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      constants<>+96(SB), Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VMULPD       Y4, Y7, Y7
+	VADDPD       Y7, Y6, Y4
+	VSUBPD       Y7, Y6, Y6
+	VPADDQ       Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
 	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y0, Y4
+	VFMADD231PD  Y5, Y4, Y0
 	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  Y5, Y1, Y4
+	VFMADD231PD  Y5, Y4, Y1
 	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y2, Y4
+	VFMADD231PD  Y5, Y4, Y2
 	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  Y5, Y3, Y4
+	VFMADD231PD  Y5, Y4, Y3
 	ADDQ         $+32, R11
-	VMOVUPD      Y4, (R10)
 	ADDQ         $+32, R10
 
-skip26:
-	ADDQ 72(SP), CX
-	CMPQ R10, 104(SP)
-	JGE  skip27
-	CMPQ CX, 80(SP)
-	JNE  agent10
+skip36:
+	JMP done30
 
-skip27:
-	CMPB 480(AX), $0x00
-	JEQ  skip28
-	MOVQ 536(AX), R11
+skip31:
+	SUBQ $+8, R12
+	JLT  skip37
 
-sigmoids29:
-	VMOVUPD     (R11), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R11), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R11), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R11)
-	VMOVUPD     Y1, 32(R11)
-	VMOVUPD     Y2, 64(R11)
-	ADDQ        $+96, R11
-	CMPQ        R11, R10
-	JLT         sigmoids29
-
-skip28:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
-
-agent30:
-	MOVQ   416(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	SUBQ   R11, R12
-	IMUL3Q $0x00000020, R11, R11
-	ADDQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	SUBQ   $+8, R12
-	JLT    skip31
-
-backward32:
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 64(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 128(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 192(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(R10), Y8
-	VBROADCASTSD 8(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 72(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 136(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 200(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(R10), Y8
-	VBROADCASTSD 16(R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 80(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 144(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 208(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(R10), Y8
-	VBROADCASTSD 24(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 88(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 152(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 216(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      128(R10), Y8
-	VBROADCASTSD 32(R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 96(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 160(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 224(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      160(R10), Y8
-	VBROADCASTSD 40(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 104(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 168(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 232(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      192(R10), Y8
-	VBROADCASTSD 48(R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 112(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 176(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 240(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      224(R10), Y8
-	VBROADCASTSD 56(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 120(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 184(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 248(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
+backward38:
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 128(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 192(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 136(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 200(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 144(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 208(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 152(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 216(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 160(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 224(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 168(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 232(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 176(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 240(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 184(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 248(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward32
+	JGE          backward38
 
-skip31:
+skip37:
 	TESTQ        $+4, R12
-	JEQ          skip33
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 32(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 64(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 96(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(R10), Y8
-	VBROADCASTSD 8(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 72(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 104(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(R10), Y8
-	VBROADCASTSD 16(R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 48(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 80(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 112(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(R10), Y8
-	VBROADCASTSD 24(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 56(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 88(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 120(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
+	JEQ          skip39
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip33:
+skip39:
 	TESTQ        $+2, R12
-	JEQ          skip34
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 16(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 32(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 48(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(R10), Y8
-	VBROADCASTSD 8(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 24(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 40(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
+	JEQ          skip40
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip34:
+skip40:
 	TESTQ        $+1, R12
-	JEQ          skip35
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
+	JEQ          skip41
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y4, Y3
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip35:
-	VADDPD       Y4, Y0, Y0
-	VADDPD       Y5, Y1, Y1
-	VADDPD       Y6, Y2, Y2
-	VADDPD       Y7, Y3, Y3
+skip41:
+done30:
 	IMUL3Q       $0x00000100, CX, R11
 	ADDQ         BX, R11
 	VBROADCASTSD 472(AX), Y4
@@ -12709,9 +13511,9 @@ skip35:
 	VMOVUPD      Y0, 224(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent29
 	CMPQ         CX, 80(SP)
-	JNE          strip9
+	JNE          strip10
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -12804,33 +13606,38 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), DI
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -12838,7 +13645,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -12846,13 +13653,13 @@ link12:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -12860,27 +13667,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -12894,9 +13701,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -12911,9 +13718,9 @@ link21:
 	VADDPD  224(R15), Y7, Y7
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -12924,9 +13731,9 @@ skip20:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X1, X1, X1
@@ -12938,7 +13745,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Y8
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -12954,9 +13761,9 @@ link22:
 	VFMADD231PD  224(BP), Y8, Y7
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -12971,8 +13778,8 @@ done18:
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -12986,7 +13793,7 @@ done18:
 	VMULPD       Y8, Y3, Y9
 	VMOVUPD      Y9, 96(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 128(R15)
@@ -13008,13 +13815,13 @@ skip23:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -13024,9 +13831,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -13037,18 +13844,18 @@ link28:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
 	VXORPD X1, X1, X1
@@ -13056,7 +13863,7 @@ skip26:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -13068,9 +13875,9 @@ link29:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -13083,8 +13890,8 @@ done25:
 	VMOVUPD      (BP), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -13094,7 +13901,7 @@ done25:
 	VMULPD       Y4, Y1, Y5
 	VMOVUPD      Y5, 32(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 32(R15)
@@ -13108,20 +13915,20 @@ skip30:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	VMOVUPD 32(R13), Y1
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -13130,21 +13937,21 @@ link35:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Y2
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -13154,9 +13961,9 @@ link36:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -13168,8 +13975,8 @@ done32:
 	MOVQ         304(AX), R11
 	VMOVUPD      (R11), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -13177,7 +13984,7 @@ done32:
 	VMULPD       Y2, Y0, Y3
 	VMOVUPD      Y3, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Y0, (R10)
 	VMOVUPD      Y1, 32(R10)
 	VBROADCASTSD 464(AX), Y1
@@ -13187,7 +13994,7 @@ skip37:
 	ADDQ         $+32, R8
 	ADDQ         $+64, R12
 
-skip31:
+skip32:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -13197,9 +14004,9 @@ skip31:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip38
+	JLT    skip39
 
-forward39:
+forward40:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -13211,7 +14018,7 @@ forward39:
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features40:
+features41:
 	VMOVUPD     (R10), Y8
 	VFMADD231PD (R8), Y8, Y0
 	VFMADD231PD 32(R8), Y8, Y1
@@ -13224,7 +14031,7 @@ features40:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features40
+	JNE         features41
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -13247,11 +14054,11 @@ features40:
 	VMOVUPD     Y4, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward39
+	JGE         forward40
 
-skip38:
+skip39:
 	TESTQ  $+4, R9
-	JEQ    skip41
+	JEQ    skip42
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -13259,7 +14066,7 @@ skip38:
 	MOVQ   488(AX), R9
 	MOVQ   BX, R10
 
-features42:
+features43:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y4, Y0
 	VFMADD231PD 32(R8), Y4, Y1
@@ -13268,7 +14075,7 @@ features42:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features42
+	JNE         features43
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -13281,26 +14088,26 @@ features42:
 	VMOVUPD     Y0, (DI)
 	ADDQ        $+32, DI
 
-skip41:
+skip42:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip43
+	JGE  skip44
 	CMPQ CX, 80(SP)
-	JNE  agent10
+	JNE  agent11
 
-skip43:
-	CMPB 480(AX), $0x00
-	JEQ  skip44
-	MOVQ 536(AX), R8
+skip44:
+	TESTQ $+16, SI
+	JEQ   skip45
+	MOVQ  536(AX), R8
 
-sigmoids45:
+sigmoids46:
 	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -13356,14 +14163,14 @@ sigmoids45:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids45
+	JLT         sigmoids46
 
-skip44:
+skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent46:
+agent47:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -13373,9 +14180,9 @@ agent46:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip47
+	JLT    skip48
 
-backward48:
+backward49:
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -13387,7 +14194,7 @@ backward48:
 	MOVQ         512(AX), R10
 	MOVQ         BX, R11
 
-features49:
+features50:
 	VMOVUPD     (R10), Y8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Y0, Y8
@@ -13403,14 +14210,14 @@ features49:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features49
+	JNE         features50
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward48
+	JGE         backward49
 
-skip47:
+skip48:
 	TESTQ        $+4, R9
-	JEQ          skip50
+	JEQ          skip51
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -13418,7 +14225,7 @@ skip47:
 	MOVQ         512(AX), R9
 	MOVQ         BX, R10
 
-features51:
+features52:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y0, Y4
 	VFMADD231PD 32(R8), Y1, Y4
@@ -13428,10 +14235,10 @@ features51:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features51
+	JNE         features52
 	ADDQ        $+32, DI
 
-skip50:
+skip51:
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -13448,9 +14255,9 @@ skip50:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip52
+	JLT          skip53
 
-finish53:
+finish54:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -13463,14 +14270,14 @@ finish53:
 	ADDQ        $+64, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish53
+	JGE         finish54
 
-skip52:
+skip53:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent46
+	JNE      agent47
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -13566,34 +14373,39 @@ skip6:
 	ORQ  $+8, R9
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
 	MOVQ 536(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ    CX, 88(SP)
 	MOVQ    536(AX), R10
 	MOVQ    304(AX), R11
 	VMOVUPD (R11), Y0
 
-agent10:
+agent11:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link12:
+link13:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -13601,7 +14413,7 @@ link12:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -13609,41 +14421,41 @@ link12:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
-skip11:
+skip12:
 	TESTQ $+2, R9
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R11, R13
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip15:
+skip16:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q  $0x00000040, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip17
+	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y1
 	VMOVUPD 32(R14), Y2
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip18
+	JGE     skip19
 
-link19:
+link20:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -13651,21 +14463,21 @@ link19:
 	VADDPD  32(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link19
+	JLT     link20
 
-skip18:
+skip19:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done16
+	JMP          done17
 
-skip17:
+skip18:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link20:
+link21:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -13674,9 +14486,9 @@ link20:
 	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link20
+	JLT          link21
 
-done16:
+done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -13684,8 +14496,8 @@ done16:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y3
 	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+16, R9
-	JEQ          skip21
+	TESTQ        $+32, R9
+	JEQ          skip22
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	SHRQ         $0x01, R13
@@ -13693,7 +14505,7 @@ done16:
 	VMULPD       Y3, Y1, Y4
 	VMOVUPD      Y4, (R13)
 
-skip21:
+skip22:
 	VMOVUPD      Y1, (R12)
 	VMOVUPD      Y2, 32(R12)
 	VBROADCASTSD 464(AX), Y2
@@ -13714,7 +14526,7 @@ skip21:
 	VBROADCASTSD 24(R13), Y5
 	LEAQ         (R10)(R12*8), R12
 
-panels22:
+panels23:
 	VMULPD      (R11), Y2, Y6
 	VFMADD231PD 32(R11), Y3, Y6
 	VFMADD231PD 64(R11), Y4, Y6
@@ -13723,26 +14535,26 @@ panels22:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels22
+	JLT         panels23
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip23
+	JGE         skip24
 	CMPQ        CX, 80(SP)
-	JNE         agent10
+	JNE         agent11
 
-skip23:
-	CMPB 480(AX), $0x00
-	JEQ  skip24
-	MOVQ 536(AX), R11
+skip24:
+	TESTQ $+16, R9
+	JEQ   skip25
+	MOVQ  536(AX), R11
 
-sigmoids25:
+sigmoids26:
 	VMOVUPD     (R11), Y0
+	VMOVUPD     32(R11), Y1
+	VMOVUPD     64(R11), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R11), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R11), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -13798,14 +14610,14 @@ sigmoids25:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
-	JLT         sigmoids25
+	JLT         sigmoids26
 
-skip24:
+skip25:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), R10
 
-agent26:
+agent27:
 	MOVQ   416(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -13819,7 +14631,7 @@ agent26:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels27:
+panels28:
 	VMOVUPD      (R10), Y4
 	VFMADD231PD  (R11), Y4, Y0
 	VFMADD231PD  32(R11), Y4, Y1
@@ -13828,7 +14640,7 @@ panels27:
 	ADDQ         $+128, R11
 	ADDQ         $+32, R10
 	CMPQ         R10, R12
-	JLT          panels27
+	JLT          panels28
 	VUNPCKLPD    Y1, Y0, Y4
 	VUNPCKHPD    Y1, Y0, Y0
 	VADDPD       Y4, Y0, Y0
@@ -13856,9 +14668,9 @@ panels27:
 	VMOVUPD      Y3, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent26
+	JNE          agent27
 	CMPQ         CX, 80(SP)
-	JNE          strip9
+	JNE          strip10
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -13951,33 +14763,38 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), DI
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -13985,7 +14802,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -13993,13 +14810,13 @@ link12:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -14007,27 +14824,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -14041,9 +14858,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -14058,9 +14875,9 @@ link21:
 	VADDPD  224(R15), Y7, Y7
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -14071,9 +14888,9 @@ skip20:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X1, X1, X1
@@ -14085,7 +14902,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Y8
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -14101,9 +14918,9 @@ link22:
 	VFMADD231PD  224(BP), Y8, Y7
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -14118,8 +14935,8 @@ done18:
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -14133,7 +14950,7 @@ done18:
 	VMULPD       Y8, Y3, Y9
 	VMOVUPD      Y9, 96(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 128(R15)
@@ -14155,13 +14972,13 @@ skip23:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -14171,9 +14988,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -14184,18 +15001,18 @@ link28:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
 	VXORPD X1, X1, X1
@@ -14203,7 +15020,7 @@ skip26:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -14215,9 +15032,9 @@ link29:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -14230,8 +15047,8 @@ done25:
 	VMOVUPD      (BP), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -14241,7 +15058,7 @@ done25:
 	VMULPD       Y4, Y1, Y5
 	VMOVUPD      Y5, 32(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 32(R15)
@@ -14255,20 +15072,20 @@ skip30:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	VMOVUPD 32(R13), Y1
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -14277,21 +15094,21 @@ link35:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Y2
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -14301,9 +15118,9 @@ link36:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -14315,8 +15132,8 @@ done32:
 	MOVQ         304(AX), R11
 	VMOVUPD      (R11), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -14324,7 +15141,7 @@ done32:
 	VMULPD       Y2, Y0, Y3
 	VMOVUPD      Y3, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Y0, (R10)
 	VMOVUPD      Y1, 32(R10)
 	VBROADCASTSD 464(AX), Y1
@@ -14334,7 +15151,7 @@ skip37:
 	ADDQ         $+32, R8
 	ADDQ         $+64, R12
 
-skip31:
+skip32:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -14343,16 +15160,16 @@ skip31:
 	MOVQ 392(AX), R11
 	MOVQ 488(AX), R12
 
-rows38:
+rows39:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip39
+	JGE     skip40
 
-entries40:
+entries41:
 	MOVLQZX      (R11)(R14*4), R15
 	VBROADCASTSD (R10)(R14*8), Y2
 	VFMADD231PD  (R12)(R15*1), Y2, Y0
@@ -14361,34 +15178,34 @@ entries40:
 	VFMADD231PD  (R12)(R15*1), Y2, Y1
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries40
+	JLT          entries41
 
-skip39:
+skip40:
 	VADDPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     rows38
+	JLT     rows39
 	ADDQ    72(SP), CX
 	CMPQ    DI, 104(SP)
-	JGE     skip41
+	JGE     skip42
 	CMPQ    CX, 80(SP)
-	JNE     agent10
+	JNE     agent11
 
-skip41:
-	CMPB 480(AX), $0x00
-	JEQ  skip42
-	MOVQ 536(AX), R8
+skip42:
+	TESTQ $+16, SI
+	JEQ   skip43
+	MOVQ  536(AX), R8
 
-sigmoids43:
+sigmoids44:
 	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -14444,14 +15261,14 @@ sigmoids43:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids43
+	JLT         sigmoids44
 
-skip42:
+skip43:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent44:
+agent45:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -14460,15 +15277,15 @@ agent44:
 	MOVQ 392(AX), R11
 	MOVQ 512(AX), R12
 
-rows45:
+rows46:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVUPD (DI), Y0
 	CMPQ    R14, R13
-	JGE     skip46
+	JGE     skip47
 
-entries47:
+entries48:
 	MOVLQZX      (R11)(R14*4), R15
 	VMOVUPD      (R12)(R15*1), Y1
 	VBROADCASTSD (R10)(R14*8), Y2
@@ -14481,13 +15298,13 @@ entries47:
 	VMOVUPD      Y1, (R12)(R15*1)
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries47
+	JLT          entries48
 
-skip46:
+skip47:
 	ADDQ         $+32, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows45
+	JLT          rows46
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -14504,9 +15321,9 @@ skip46:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip48
+	JLT          skip49
 
-finish49:
+finish50:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -14519,14 +15336,14 @@ finish49:
 	ADDQ        $+64, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish49
+	JGE         finish50
 
-skip48:
+skip49:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent44
+	JNE      agent45
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -14619,33 +15436,38 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), DI
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -14653,7 +15475,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -14661,13 +15483,13 @@ link12:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -14675,27 +15497,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -14709,9 +15531,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -14726,9 +15548,9 @@ link21:
 	VADDPD  224(R15), Y7, Y7
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -14739,9 +15561,9 @@ skip20:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X1, X1, X1
@@ -14753,7 +15575,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Y8
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -14769,9 +15591,9 @@ link22:
 	VFMADD231PD  224(BP), Y8, Y7
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -14786,8 +15608,8 @@ done18:
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -14801,7 +15623,7 @@ done18:
 	VMULPD       Y8, Y3, Y9
 	VMOVUPD      Y9, 96(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 128(R15)
@@ -14823,13 +15645,13 @@ skip23:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -14839,9 +15661,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -14852,18 +15674,18 @@ link28:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
 	VXORPD X1, X1, X1
@@ -14871,7 +15693,7 @@ skip26:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -14883,9 +15705,9 @@ link29:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -14898,8 +15720,8 @@ done25:
 	VMOVUPD      (BP), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -14909,7 +15731,7 @@ done25:
 	VMULPD       Y4, Y1, Y5
 	VMOVUPD      Y5, 32(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 32(R15)
@@ -14923,20 +15745,20 @@ skip30:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	VMOVUPD 32(R13), Y1
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -14945,21 +15767,21 @@ link35:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Y2
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -14969,9 +15791,9 @@ link36:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -14983,8 +15805,8 @@ done32:
 	MOVQ         304(AX), R11
 	VMOVUPD      (R11), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -14992,7 +15814,7 @@ done32:
 	VMULPD       Y2, Y0, Y3
 	VMOVUPD      Y3, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Y0, (R10)
 	VMOVUPD      Y1, 32(R10)
 	VBROADCASTSD 464(AX), Y1
@@ -15002,7 +15824,7 @@ skip37:
 	ADDQ         $+32, R8
 	ADDQ         $+64, R12
 
-skip31:
+skip32:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -15011,16 +15833,16 @@ skip31:
 	MOVQ 392(AX), R11
 	MOVQ 488(AX), R12
 
-rows38:
+rows39:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip39
+	JGE     skip40
 
-entries40:
+entries41:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R10)(R14*8), X2
 	VMOVSD      (R12)(R15*1), X3
@@ -15031,34 +15853,34 @@ entries40:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries40
+	JLT         entries41
 
-skip39:
+skip40:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (DI)
 	ADDQ   $+8, DI
 	ADDQ   $+1, R8
 	CMPQ   R8, R9
-	JLT    rows38
+	JLT    rows39
 	ADDQ   72(SP), CX
 	CMPQ   DI, 104(SP)
-	JGE    skip41
+	JGE    skip42
 	CMPQ   CX, 80(SP)
-	JNE    agent10
+	JNE    agent11
 
-skip41:
-	CMPB 480(AX), $0x00
-	JEQ  skip42
-	MOVQ 536(AX), R8
+skip42:
+	TESTQ $+16, SI
+	JEQ   skip43
+	MOVQ  536(AX), R8
 
-sigmoids43:
+sigmoids44:
 	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -15114,14 +15936,14 @@ sigmoids43:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids43
+	JLT         sigmoids44
 
-skip42:
+skip43:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent44:
+agent45:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -15130,15 +15952,15 @@ agent44:
 	MOVQ 392(AX), R11
 	MOVQ 512(AX), R12
 
-rows45:
+rows46:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVSD  (DI), X0
 	CMPQ    R14, R13
-	JGE     skip46
+	JGE     skip47
 
-entries47:
+entries48:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R12)(R15*1), X1
 	VMOVSD      (R10)(R14*8), X2
@@ -15151,13 +15973,13 @@ entries47:
 	VMOVSD      X1, (R12)(R15*1)
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries47
+	JLT         entries48
 
-skip46:
+skip47:
 	ADDQ         $+8, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows45
+	JLT          rows46
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -15174,9 +15996,9 @@ skip46:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip48
+	JLT          skip49
 
-finish49:
+finish50:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -15189,14 +16011,14 @@ finish49:
 	ADDQ        $+64, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish49
+	JGE         finish50
 
-skip48:
+skip49:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent44
+	JNE      agent45
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -15295,25 +16117,30 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-agent9:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+agent10:
 	MOVQ   488(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link11:
+link12:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -15321,7 +16148,7 @@ link11:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -15329,13 +16156,13 @@ link11:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip10:
+skip11:
 	TESTQ $+2, SI
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000020, R12, R13
 	IMULQ      BX, R13
@@ -15343,27 +16170,27 @@ prefetch13:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip14:
+skip15:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip15
+	JLT    skip16
 
-block16:
+block17:
 	TESTQ   $+4, SI
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -15373,9 +16200,9 @@ block16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -15386,18 +16213,18 @@ link20:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -15405,7 +16232,7 @@ skip18:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R13*8), Y4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -15417,9 +16244,9 @@ link21:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -15428,8 +16255,8 @@ done17:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y4
-	TESTQ        $+16, SI
-	JEQ          skip22
+	TESTQ        $+32, SI
+	JEQ          skip23
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -15442,7 +16269,7 @@ done17:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(R15)
 
-skip22:
+skip23:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMOVUPD Y2, 64(R14)
@@ -15458,13 +16285,13 @@ skip22:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 	SUBQ    $+4, R12
-	JGE     block16
+	JGE     block17
 
-skip15:
+skip16:
 	TESTQ   $+2, R12
-	JEQ     skip23
+	JEQ     skip24
 	TESTQ   $+4, SI
-	JEQ     skip25
+	JEQ     skip26
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -15472,9 +16299,9 @@ skip15:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip26
+	JGE     skip27
 
-link27:
+link28:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -15483,22 +16310,22 @@ link27:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link27
+	JLT     link28
 
-skip26:
+skip27:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done24
+	JMP          done25
 
-skip25:
+skip26:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link28:
+link29:
 	VBROADCASTSD (R14)(R13*8), Y2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -15508,9 +16335,9 @@ link28:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link28
+	JLT          link29
 
-done24:
+done25:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -15519,8 +16346,8 @@ done24:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y2
-	TESTQ        $+16, SI
-	JEQ          skip29
+	TESTQ        $+32, SI
+	JEQ          skip30
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -15529,7 +16356,7 @@ done24:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(R15)
 
-skip29:
+skip30:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMULPD  Y2, Y0, Y0
@@ -15539,19 +16366,19 @@ skip29:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip23:
+skip24:
 	TESTQ   $+1, R12
-	JEQ     skip30
+	JEQ     skip31
 	TESTQ   $+4, SI
-	JEQ     skip32
+	JEQ     skip33
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Y0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip33
+	JGE     skip34
 
-link34:
+link35:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000020, R12, R12
 	IMULQ   BX, R12
@@ -15559,19 +16386,19 @@ link34:
 	VADDPD  (R12), Y0, Y0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link34
+	JLT     link35
 
-skip33:
+skip34:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done31
+	JMP          done32
 
-skip32:
+skip33:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link35:
+link36:
 	VBROADCASTSD (R12)(R8*8), Y1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000020, R13, R13
@@ -15580,9 +16407,9 @@ link35:
 	VFMADD231PD  (R13), Y1, Y0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link35
+	JLT          link36
 
-done31:
+done32:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -15591,22 +16418,22 @@ done31:
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
-	TESTQ        $+16, SI
-	JEQ          skip36
+	TESTQ        $+32, SI
+	JEQ          skip37
 	MOVQ         $0x0000000000000001, R10
 	IMULQ        R8, R10
 	ADDQ         56(SP), R10
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R10)
 
-skip36:
+skip37:
 	VMOVUPD Y0, (R9)
 	VMULPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+32, R11
 
-skip30:
+skip31:
 	IMUL3Q       $0x00000001, CX, DI
 	IMULQ        BX, DI
 	IMUL3Q       $0x00000008, DI, DI
@@ -15624,9 +16451,9 @@ skip30:
 	VMULPD       (R10), Y0, Y0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip37
+	JLT          skip38
 
-finish38:
+finish39:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -15638,7 +16465,7 @@ finish38:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features39:
+features40:
 	VMOVUPD      (R11), Y9
 	VBROADCASTSD (DI), Y10
 	VFMADD231PD  Y10, Y9, Y1
@@ -15659,7 +16486,7 @@ features39:
 	ADDQ         $+32, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features39
+	JNE          features40
 	VBROADCASTSD (R9), Y9
 	VADDPD       Y9, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -15695,11 +16522,11 @@ features39:
 	ADDQ         $+256, R8
 	ADDQ         $+64, R9
 	SUBQ         $+8, R10
-	JGE          finish38
+	JGE          finish39
 
-skip37:
+skip38:
 	TESTQ  $+4, R10
-	JEQ    skip40
+	JEQ    skip41
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -15707,7 +16534,7 @@ skip37:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features41:
+features42:
 	VMOVUPD      (R11), Y5
 	VBROADCASTSD (DI), Y6
 	VFMADD231PD  Y6, Y5, Y1
@@ -15720,7 +16547,7 @@ features41:
 	ADDQ         $+32, R11
 	ADDQ         $+32, DI
 	DECQ         R12
-	JNE          features41
+	JNE          features42
 	VBROADCASTSD (R9), Y5
 	VADDPD       Y5, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -15740,15 +16567,15 @@ features41:
 	ADDQ         $+128, R8
 	ADDQ         $+32, R9
 
-skip40:
+skip41:
 	TESTQ  $+2, R10
-	JEQ    skip42
+	JEQ    skip43
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features43:
+features44:
 	VMOVUPD      (R11), Y3
 	VBROADCASTSD (DI), Y4
 	VFMADD231PD  Y4, Y3, Y1
@@ -15757,7 +16584,7 @@ features43:
 	ADDQ         $+32, R11
 	ADDQ         $+16, DI
 	DECQ         R12
-	JNE          features43
+	JNE          features44
 	VBROADCASTSD (R9), Y3
 	VADDPD       Y3, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -15769,21 +16596,21 @@ features43:
 	ADDQ         $+64, R8
 	ADDQ         $+16, R9
 
-skip42:
+skip43:
 	TESTQ  $+1, R10
-	JEQ    skip44
+	JEQ    skip45
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features45:
+features46:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y1
 	ADDQ         $+32, R10
 	ADDQ         $+8, DI
 	DECQ         R11
-	JNE          features45
+	JNE          features46
 	VBROADCASTSD (R9), Y2
 	VADDPD       Y2, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -15791,10 +16618,10 @@ features45:
 	ADDQ         $+32, R8
 	ADDQ         $+8, R9
 
-skip44:
+skip45:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent9
+	JNE      agent10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -15897,23 +16724,28 @@ skip6:
 	ORQ  $+8, R10
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
-agent9:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+agent10:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link11:
+link12:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -15921,7 +16753,7 @@ link11:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -15929,32 +16761,32 @@ link11:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip10:
+skip11:
 	TESTQ $+2, R10
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R11, R13
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip14:
+skip15:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q  $0x00000080, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip16
+	JEQ     skip17
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
@@ -15963,9 +16795,9 @@ skip12:
 	VMOVUPD 96(R14), Y3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip17
+	JGE     skip18
 
-link18:
+link19:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -15975,25 +16807,25 @@ link18:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link18
+	JLT     link19
 
-skip17:
+skip18:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done15
+	JMP          done16
 
-skip16:
+skip17:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link19:
+link20:
 	VBROADCASTSD (R14)(R11*8), Y4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -16004,17 +16836,17 @@ link19:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link19
+	JLT          link20
 
-done15:
+done16:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y4
-	TESTQ        $+16, R10
-	JEQ          skip20
+	TESTQ        $+32, R10
+	JEQ          skip21
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -16027,7 +16859,7 @@ done15:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(R13)
 
-skip20:
+skip21:
 	VMOVUPD      Y0, (R12)
 	VMOVUPD      Y1, 32(R12)
 	VMOVUPD      Y2, 64(R12)
@@ -16094,7 +16926,7 @@ skip20:
 	VMOVUPD      Y7, 96(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent9
+	JNE          agent10
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -16193,25 +17025,30 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-agent9:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+agent10:
 	MOVQ   488(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link11:
+link12:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -16219,7 +17056,7 @@ link11:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -16227,13 +17064,13 @@ link11:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip10:
+skip11:
 	TESTQ $+2, SI
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000020, R12, R13
 	IMULQ      BX, R13
@@ -16241,27 +17078,27 @@ prefetch13:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip14:
+skip15:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip15
+	JLT    skip16
 
-block16:
+block17:
 	TESTQ   $+4, SI
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -16271,9 +17108,9 @@ block16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -16284,18 +17121,18 @@ link20:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -16303,7 +17140,7 @@ skip18:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R13*8), Y4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -16315,9 +17152,9 @@ link21:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16326,8 +17163,8 @@ done17:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y4
-	TESTQ        $+16, SI
-	JEQ          skip22
+	TESTQ        $+32, SI
+	JEQ          skip23
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16340,7 +17177,7 @@ done17:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(R15)
 
-skip22:
+skip23:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMOVUPD Y2, 64(R14)
@@ -16356,13 +17193,13 @@ skip22:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 	SUBQ    $+4, R12
-	JGE     block16
+	JGE     block17
 
-skip15:
+skip16:
 	TESTQ   $+2, R12
-	JEQ     skip23
+	JEQ     skip24
 	TESTQ   $+4, SI
-	JEQ     skip25
+	JEQ     skip26
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -16370,9 +17207,9 @@ skip15:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip26
+	JGE     skip27
 
-link27:
+link28:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -16381,22 +17218,22 @@ link27:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link27
+	JLT     link28
 
-skip26:
+skip27:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done24
+	JMP          done25
 
-skip25:
+skip26:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link28:
+link29:
 	VBROADCASTSD (R14)(R13*8), Y2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -16406,9 +17243,9 @@ link28:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link28
+	JLT          link29
 
-done24:
+done25:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16417,8 +17254,8 @@ done24:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y2
-	TESTQ        $+16, SI
-	JEQ          skip29
+	TESTQ        $+32, SI
+	JEQ          skip30
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16427,7 +17264,7 @@ done24:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(R15)
 
-skip29:
+skip30:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMULPD  Y2, Y0, Y0
@@ -16437,19 +17274,19 @@ skip29:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip23:
+skip24:
 	TESTQ   $+1, R12
-	JEQ     skip30
+	JEQ     skip31
 	TESTQ   $+4, SI
-	JEQ     skip32
+	JEQ     skip33
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Y0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip33
+	JGE     skip34
 
-link34:
+link35:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000020, R12, R12
 	IMULQ   BX, R12
@@ -16457,19 +17294,19 @@ link34:
 	VADDPD  (R12), Y0, Y0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link34
+	JLT     link35
 
-skip33:
+skip34:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done31
+	JMP          done32
 
-skip32:
+skip33:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link35:
+link36:
 	VBROADCASTSD (R12)(R8*8), Y1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000020, R13, R13
@@ -16478,9 +17315,9 @@ link35:
 	VFMADD231PD  (R13), Y1, Y0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link35
+	JLT          link36
 
-done31:
+done32:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -16489,22 +17326,22 @@ done31:
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
-	TESTQ        $+16, SI
-	JEQ          skip36
+	TESTQ        $+32, SI
+	JEQ          skip37
 	MOVQ         $0x0000000000000001, R10
 	IMULQ        R8, R10
 	ADDQ         56(SP), R10
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R10)
 
-skip36:
+skip37:
 	VMOVUPD Y0, (R9)
 	VMULPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+32, R11
 
-skip30:
+skip31:
 	IMUL3Q       $0x00000001, CX, DI
 	IMULQ        BX, DI
 	IMUL3Q       $0x00000020, DI, DI
@@ -16522,9 +17359,9 @@ skip30:
 	VMULPD       (R10), Y0, Y0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip37
+	JLT          skip38
 
-finish38:
+finish39:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -16536,7 +17373,7 @@ finish38:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features39:
+features40:
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (DI), Y9, Y1
 	VFMADD231PD  32(DI), Y9, Y2
@@ -16549,7 +17386,7 @@ features39:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features39
+	JNE          features40
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
@@ -16577,11 +17414,11 @@ features39:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 	SUBQ         $+8, R10
-	JGE          finish38
+	JGE          finish39
 
-skip37:
+skip38:
 	TESTQ  $+4, R10
-	JEQ    skip40
+	JEQ    skip41
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -16589,7 +17426,7 @@ skip37:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features41:
+features42:
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  (DI), Y5, Y1
 	VFMADD231PD  32(DI), Y5, Y2
@@ -16598,7 +17435,7 @@ features41:
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features41
+	JNE          features42
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
@@ -16614,22 +17451,22 @@ features41:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip40:
+skip41:
 	TESTQ  $+2, R10
-	JEQ    skip42
+	JEQ    skip43
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features43:
+features44:
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  (DI), Y3, Y1
 	VFMADD231PD  32(DI), Y3, Y2
 	ADDQ         $+8, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features43
+	JNE          features44
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
@@ -16639,30 +17476,30 @@ features43:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip42:
+skip43:
 	TESTQ  $+1, R10
-	JEQ    skip44
+	JEQ    skip45
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features45:
+features46:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DI), Y2, Y1
 	ADDQ         $+8, R10
 	ADDQ         $+32, DI
 	DECQ         R11
-	JNE          features45
+	JNE          features46
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+32, R9
 
-skip44:
+skip45:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent9
+	JNE      agent10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -16765,23 +17602,28 @@ skip6:
 	ORQ  $+8, R10
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
-agent9:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+agent10:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link11:
+link12:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -16789,7 +17631,7 @@ link11:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -16797,59 +17639,59 @@ link11:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip10:
+skip11:
 	TESTQ $+2, R10
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R11, R13
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip14:
+skip15:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q  $0x00000020, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip16
+	JEQ     skip17
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip17
+	JGE     skip18
 
-link18:
+link19:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link18
+	JLT     link19
 
-skip17:
+skip18:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done15
+	JMP          done16
 
-skip16:
+skip17:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link19:
+link20:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -16857,24 +17699,24 @@ link19:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link19
+	JLT          link20
 
-done15:
+done16:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+16, R10
-	JEQ          skip20
+	TESTQ        $+32, R10
+	JEQ          skip21
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R13)
 
-skip20:
+skip21:
 	VMOVUPD      Y0, (R12)
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000080, CX, R11
@@ -16901,7 +17743,7 @@ skip20:
 	VMOVUPD      Y1, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent9
+	JNE          agent10
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -17000,33 +17842,38 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), DI
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -17034,7 +17881,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -17042,13 +17889,13 @@ link12:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -17056,27 +17903,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -17086,9 +17933,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -17099,18 +17946,18 @@ link21:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -17118,7 +17965,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -17130,9 +17977,9 @@ link22:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -17141,8 +17988,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -17155,7 +18002,7 @@ done18:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VMOVUPD      Y2, 64(R15)
@@ -17173,13 +18020,13 @@ skip23:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -17187,9 +18034,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -17198,22 +18045,22 @@ link28:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -17223,9 +18070,9 @@ link29:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -17234,8 +18081,8 @@ done25:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -17244,7 +18091,7 @@ done25:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VBROADCASTSD 464(AX), Y3
@@ -17256,19 +18103,19 @@ skip30:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -17276,19 +18123,19 @@ link35:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -17297,9 +18144,9 @@ link36:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -17308,15 +18155,15 @@ done32:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Y0, (R10)
 	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y1, Y1
@@ -17325,7 +18172,7 @@ skip37:
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip31:
+skip32:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -17335,9 +18182,9 @@ skip31:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip38
+	JLT    skip39
 
-forward39:
+forward40:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -17349,7 +18196,7 @@ forward39:
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features40:
+features41:
 	VMOVUPD      (R10), Y8
 	VBROADCASTSD (R8), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -17370,7 +18217,7 @@ features40:
 	ADDQ         $+32, R10
 	ADDQ         $+64, R8
 	DECQ         R11
-	JNE          features40
+	JNE          features41
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
@@ -17381,11 +18228,11 @@ features40:
 	VMOVUPD      Y7, 224(DI)
 	ADDQ         $+256, DI
 	SUBQ         $+8, R9
-	JGE          forward39
+	JGE          forward40
 
-skip38:
+skip39:
 	TESTQ  $+4, R9
-	JEQ    skip41
+	JEQ    skip42
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -17393,7 +18240,7 @@ skip38:
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features42:
+features43:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -17406,22 +18253,22 @@ features42:
 	ADDQ         $+32, R10
 	ADDQ         $+32, R8
 	DECQ         R11
-	JNE          features42
+	JNE          features43
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
 	VMOVUPD      Y3, 96(DI)
 	ADDQ         $+128, DI
 
-skip41:
+skip42:
 	TESTQ  $+2, R9
-	JEQ    skip43
+	JEQ    skip44
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features44:
+features45:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -17430,49 +18277,49 @@ features44:
 	ADDQ         $+32, R10
 	ADDQ         $+16, R8
 	DECQ         R11
-	JNE          features44
+	JNE          features45
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	ADDQ         $+64, DI
 
-skip43:
+skip44:
 	TESTQ  $+1, R9
-	JEQ    skip45
+	JEQ    skip46
 	VXORPD X0, X0, X0
 	MOVQ   488(AX), R9
 	MOVQ   BX, R10
 
-features46:
+features47:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R9
 	ADDQ         $+8, R8
 	DECQ         R10
-	JNE          features46
+	JNE          features47
 	VMOVUPD      Y0, (DI)
 	ADDQ         $+32, DI
 
-skip45:
+skip46:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip47
+	JGE  skip48
 	CMPQ CX, 80(SP)
-	JNE  agent10
+	JNE  agent11
 
-skip47:
-	CMPB 480(AX), $0x00
-	JEQ  skip48
-	MOVQ 536(AX), R8
+skip48:
+	TESTQ $+16, SI
+	JEQ   skip49
+	MOVQ  536(AX), R8
 
-sigmoids49:
+sigmoids50:
 	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -17528,14 +18375,14 @@ sigmoids49:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids49
+	JLT         sigmoids50
 
-skip48:
+skip49:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent50:
+agent51:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -17545,9 +18392,9 @@ agent50:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip51
+	JLT    skip52
 
-backward52:
+backward53:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -17559,7 +18406,7 @@ backward52:
 	MOVQ    512(AX), R10
 	MOVQ    BX, R11
 
-features53:
+features54:
 	VMOVUPD      (R10), Y8
 	VXORPD       X9, X9, X9
 	VBROADCASTSD (R8), Y10
@@ -17583,14 +18430,14 @@ features53:
 	ADDQ         $+32, R10
 	ADDQ         $+64, R8
 	DECQ         R11
-	JNE          features53
+	JNE          features54
 	ADDQ         $+256, DI
 	SUBQ         $+8, R9
-	JGE          backward52
+	JGE          backward53
 
-skip51:
+skip52:
 	TESTQ   $+4, R9
-	JEQ     skip54
+	JEQ     skip55
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -17598,7 +18445,7 @@ skip51:
 	MOVQ    512(AX), R10
 	MOVQ    BX, R11
 
-features55:
+features56:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -17612,18 +18459,18 @@ features55:
 	ADDQ         $+32, R10
 	ADDQ         $+32, R8
 	DECQ         R11
-	JNE          features55
+	JNE          features56
 	ADDQ         $+128, DI
 
-skip54:
+skip55:
 	TESTQ   $+2, R9
-	JEQ     skip56
+	JEQ     skip57
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	MOVQ    512(AX), R10
 	MOVQ    BX, R11
 
-features57:
+features58:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -17633,17 +18480,17 @@ features57:
 	ADDQ         $+32, R10
 	ADDQ         $+16, R8
 	DECQ         R11
-	JNE          features57
+	JNE          features58
 	ADDQ         $+64, DI
 
-skip56:
+skip57:
 	TESTQ   $+1, R9
-	JEQ     skip58
+	JEQ     skip59
 	VMOVUPD (DI), Y0
 	MOVQ    512(AX), R9
 	MOVQ    BX, R10
 
-features59:
+features60:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -17651,10 +18498,10 @@ features59:
 	ADDQ         $+32, R9
 	ADDQ         $+8, R8
 	DECQ         R10
-	JNE          features59
+	JNE          features60
 	ADDQ         $+32, DI
 
-skip58:
+skip59:
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
@@ -17673,9 +18520,9 @@ skip58:
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip60
+	JLT          skip61
 
-finish61:
+finish62:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -17688,14 +18535,14 @@ finish61:
 	ADDQ         $+32, R9
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JGE          finish61
+	JGE          finish62
 
-skip60:
+skip61:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent50
+	JNE      agent51
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -17797,32 +18644,37 @@ skip6:
 	ORQ  $+8, R9
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
 	MOVQ 536(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), R10
 
-agent10:
+agent11:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link12:
+link13:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -17830,7 +18682,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -17838,32 +18690,32 @@ link12:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip11:
+skip12:
 	TESTQ $+2, R9
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R11, R13
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip15:
+skip16:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q  $0x00000080, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip17
+	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
@@ -17872,9 +18724,9 @@ skip13:
 	VMOVUPD 96(R14), Y3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip18
+	JGE     skip19
 
-link19:
+link20:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -17884,25 +18736,25 @@ link19:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link19
+	JLT     link20
 
-skip18:
+skip19:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done16
+	JMP          done17
 
-skip17:
+skip18:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link20:
+link21:
 	VBROADCASTSD (R14)(R11*8), Y4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -17913,17 +18765,17 @@ link20:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link20
+	JLT          link21
 
-done16:
+done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y4
-	TESTQ        $+16, R9
-	JEQ          skip21
+	TESTQ        $+32, R9
+	JEQ          skip22
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -17936,7 +18788,7 @@ done16:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(R13)
 
-skip21:
+skip22:
 	VMOVUPD      Y0, (R12)
 	VMOVUPD      Y1, 32(R12)
 	VMOVUPD      Y2, 64(R12)
@@ -17955,9 +18807,9 @@ skip21:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
 	SUBQ         $+8, R12
-	JLT          skip22
+	JLT          skip23
 
-forward23:
+forward24:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -18041,11 +18893,11 @@ forward23:
 	VMOVUPD      Y11, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward23
+	JGE          forward24
 
-skip22:
+skip23:
 	TESTQ        $+4, R12
-	JEQ          skip24
+	JEQ          skip25
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -18089,9 +18941,9 @@ skip22:
 	VMOVUPD      Y7, 96(R10)
 	ADDQ         $+128, R10
 
-skip24:
+skip25:
 	TESTQ        $+2, R12
-	JEQ          skip25
+	JEQ          skip26
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VBROADCASTSD (R11), Y6
@@ -18115,9 +18967,9 @@ skip24:
 	VMOVUPD      Y5, 32(R10)
 	ADDQ         $+64, R10
 
-skip25:
+skip26:
 	TESTQ        $+1, R12
-	JEQ          skip26
+	JEQ          skip27
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -18131,89 +18983,19 @@ skip25:
 	VMOVUPD      Y4, (R10)
 	ADDQ         $+32, R10
 
-skip26:
+skip27:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip27
+	JGE  skip28
 	CMPQ CX, 80(SP)
-	JNE  agent10
-
-skip27:
-	CMPB 480(AX), $0x00
-	JEQ  skip28
-	MOVQ 536(AX), R11
-
-sigmoids29:
-	VMOVUPD     (R11), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R11), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R11), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R11)
-	VMOVUPD     Y1, 32(R11)
-	VMOVUPD     Y2, 64(R11)
-	ADDQ        $+96, R11
-	CMPQ        R11, R10
-	JLT         sigmoids29
+	JNE  agent11
 
 skip28:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), R10
 
-agent30:
+agent29:
 	MOVQ   416(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -18225,177 +19007,608 @@ agent30:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
+	TESTQ  $+16, R9
+	JEQ    skip31
 	SUBQ   $+8, R12
-	JLT    skip31
+	JLT    skip32
 
-backward32:
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 64(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 128(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 192(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(R10), Y8
-	VBROADCASTSD 8(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 72(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 136(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 200(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(R10), Y8
-	VBROADCASTSD 16(R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 80(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 144(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 208(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(R10), Y8
-	VBROADCASTSD 24(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 88(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 152(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 216(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      128(R10), Y8
-	VBROADCASTSD 32(R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 96(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 160(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 224(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      160(R10), Y8
-	VBROADCASTSD 40(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 104(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 168(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 232(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      192(R10), Y8
-	VBROADCASTSD 48(R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 112(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 176(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 240(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      224(R10), Y8
-	VBROADCASTSD 56(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 120(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 184(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 248(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
+backward33:
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 128(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 192(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 136(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 200(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 144(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 208(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 152(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 216(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 160(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 224(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 168(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 232(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 176(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 240(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 184(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 248(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward32
+	JGE          backward33
 
-skip31:
+skip32:
 	TESTQ        $+4, R12
-	JEQ          skip33
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 32(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 64(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 96(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(R10), Y8
-	VBROADCASTSD 8(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 72(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 104(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(R10), Y8
-	VBROADCASTSD 16(R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 48(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 80(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 112(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(R10), Y8
-	VBROADCASTSD 24(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 56(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 88(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 120(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
+	JEQ          skip34
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip33:
+skip34:
 	TESTQ        $+2, R12
-	JEQ          skip34
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 16(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 32(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 48(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(R10), Y8
-	VBROADCASTSD 8(R11), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 24(R11), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 40(R11), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R11), Y9
-	VFMADD231PD  Y9, Y8, Y7
+	JEQ          skip35
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip34:
+skip35:
 	TESTQ        $+1, R12
-	JEQ          skip35
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R11), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R11), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R11), Y9
-	VFMADD231PD  Y9, Y8, Y3
+	JEQ          skip36
+	VMOVUPD      (R10), Y4
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       constants<>+32(SB), Y4, Y5
+	VSUBPD       constants<>+32(SB), Y5, Y8
+	VSUBPD       Y8, Y4, Y4
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y4, Y4, Y8
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      constants<>+96(SB), Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VMULPD       Y4, Y7, Y7
+	VADDPD       Y7, Y6, Y4
+	VSUBPD       Y7, Y6, Y6
+	VPADDQ       Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y4, Y3
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip35:
-	VADDPD       Y4, Y0, Y0
-	VADDPD       Y5, Y1, Y1
-	VADDPD       Y6, Y2, Y2
-	VADDPD       Y7, Y3, Y3
+skip36:
+	JMP done30
+
+skip31:
+	SUBQ $+8, R12
+	JLT  skip37
+
+backward38:
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 128(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 192(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 136(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 200(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 144(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 208(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 152(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 216(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 160(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 224(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 168(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 232(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 176(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 240(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 184(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 248(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+256, R11
+	ADDQ         $+256, R10
+	SUBQ         $+8, R12
+	JGE          backward38
+
+skip37:
+	TESTQ        $+4, R12
+	JEQ          skip39
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+128, R10
+
+skip39:
+	TESTQ        $+2, R12
+	JEQ          skip40
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+64, R11
+	ADDQ         $+64, R10
+
+skip40:
+	TESTQ        $+1, R12
+	JEQ          skip41
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R11
+	ADDQ         $+32, R10
+
+skip41:
+done30:
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         BX, R11
 	VBROADCASTSD 472(AX), Y4
@@ -18431,9 +19644,9 @@ skip35:
 	VMOVUPD      Y3, 96(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent29
 	CMPQ         CX, 80(SP)
-	JNE          strip9
+	JNE          strip10
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -18532,33 +19745,38 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), DI
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -18566,7 +19784,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -18574,13 +19792,13 @@ link12:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -18588,27 +19806,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -18618,9 +19836,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -18631,18 +19849,18 @@ link21:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -18650,7 +19868,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -18662,9 +19880,9 @@ link22:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -18673,8 +19891,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -18687,7 +19905,7 @@ done18:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VMOVUPD      Y2, 64(R15)
@@ -18705,13 +19923,13 @@ skip23:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -18719,9 +19937,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -18730,22 +19948,22 @@ link28:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -18755,9 +19973,9 @@ link29:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -18766,8 +19984,8 @@ done25:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -18776,7 +19994,7 @@ done25:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VBROADCASTSD 464(AX), Y3
@@ -18788,19 +20006,19 @@ skip30:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -18808,19 +20026,19 @@ link35:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -18829,9 +20047,9 @@ link36:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -18840,15 +20058,15 @@ done32:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Y0, (R10)
 	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y1, Y1
@@ -18857,7 +20075,7 @@ skip37:
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip31:
+skip32:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -18867,9 +20085,9 @@ skip31:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip38
+	JLT    skip39
 
-forward39:
+forward40:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -18881,7 +20099,7 @@ forward39:
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features40:
+features41:
 	VMOVUPD     (R10), Y8
 	VFMADD231PD (R8), Y8, Y0
 	VFMADD231PD 32(R8), Y8, Y1
@@ -18894,7 +20112,7 @@ features40:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features40
+	JNE         features41
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -18917,11 +20135,11 @@ features40:
 	VMOVUPD     Y4, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward39
+	JGE         forward40
 
-skip38:
+skip39:
 	TESTQ  $+4, R9
-	JEQ    skip41
+	JEQ    skip42
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -18929,7 +20147,7 @@ skip38:
 	MOVQ   488(AX), R9
 	MOVQ   BX, R10
 
-features42:
+features43:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y4, Y0
 	VFMADD231PD 32(R8), Y4, Y1
@@ -18938,7 +20156,7 @@ features42:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features42
+	JNE         features43
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -18951,26 +20169,26 @@ features42:
 	VMOVUPD     Y0, (DI)
 	ADDQ        $+32, DI
 
-skip41:
+skip42:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip43
+	JGE  skip44
 	CMPQ CX, 80(SP)
-	JNE  agent10
+	JNE  agent11
 
-skip43:
-	CMPB 480(AX), $0x00
-	JEQ  skip44
-	MOVQ 536(AX), R8
+skip44:
+	TESTQ $+16, SI
+	JEQ   skip45
+	MOVQ  536(AX), R8
 
-sigmoids45:
+sigmoids46:
 	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -19026,14 +20244,14 @@ sigmoids45:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids45
+	JLT         sigmoids46
 
-skip44:
+skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent46:
+agent47:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -19043,9 +20261,9 @@ agent46:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip47
+	JLT    skip48
 
-backward48:
+backward49:
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -19057,7 +20275,7 @@ backward48:
 	MOVQ         512(AX), R10
 	MOVQ         BX, R11
 
-features49:
+features50:
 	VMOVUPD     (R10), Y8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Y0, Y8
@@ -19073,14 +20291,14 @@ features49:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features49
+	JNE         features50
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward48
+	JGE         backward49
 
-skip47:
+skip48:
 	TESTQ        $+4, R9
-	JEQ          skip50
+	JEQ          skip51
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -19088,7 +20306,7 @@ skip47:
 	MOVQ         512(AX), R9
 	MOVQ         BX, R10
 
-features51:
+features52:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y0, Y4
 	VFMADD231PD 32(R8), Y1, Y4
@@ -19098,10 +20316,10 @@ features51:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features51
+	JNE         features52
 	ADDQ        $+32, DI
 
-skip50:
+skip51:
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
@@ -19120,9 +20338,9 @@ skip50:
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip52
+	JLT          skip53
 
-finish53:
+finish54:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -19134,14 +20352,14 @@ finish53:
 	ADDQ         $+32, R9
 	ADDQ         $+32, R10
 	SUBQ         $+1, R11
-	JGE          finish53
+	JGE          finish54
 
-skip52:
+skip53:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent46
+	JNE      agent47
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -19243,32 +20461,37 @@ skip6:
 	ORQ  $+8, R9
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
 	MOVQ 536(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), R10
 
-agent10:
+agent11:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link12:
+link13:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -19276,7 +20499,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -19284,59 +20507,59 @@ link12:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip11:
+skip12:
 	TESTQ $+2, R9
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R11, R13
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip15:
+skip16:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q  $0x00000020, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip17
+	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip18
+	JGE     skip19
 
-link19:
+link20:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link19
+	JLT     link20
 
-skip18:
+skip19:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done16
+	JMP          done17
 
-skip17:
+skip18:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link20:
+link21:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -19344,24 +20567,24 @@ link20:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link20
+	JLT          link21
 
-done16:
+done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+16, R9
-	JEQ          skip21
+	TESTQ        $+32, R9
+	JEQ          skip22
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R13)
 
-skip21:
+skip22:
 	VMOVUPD      Y0, (R12)
 	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y1, Y1
@@ -19381,7 +20604,7 @@ skip21:
 	VBROADCASTSD 24(R13), Y4
 	LEAQ         (R10)(R12*8), R12
 
-panels22:
+panels23:
 	VMULPD      (R11), Y1, Y5
 	VFMADD231PD 32(R11), Y2, Y5
 	VFMADD231PD 64(R11), Y3, Y5
@@ -19390,26 +20613,26 @@ panels22:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels22
+	JLT         panels23
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip23
+	JGE         skip24
 	CMPQ        CX, 80(SP)
-	JNE         agent10
+	JNE         agent11
 
-skip23:
-	CMPB 480(AX), $0x00
-	JEQ  skip24
-	MOVQ 536(AX), R11
+skip24:
+	TESTQ $+16, R9
+	JEQ   skip25
+	MOVQ  536(AX), R11
 
-sigmoids25:
+sigmoids26:
 	VMOVUPD     (R11), Y0
+	VMOVUPD     32(R11), Y1
+	VMOVUPD     64(R11), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R11), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R11), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -19465,14 +20688,14 @@ sigmoids25:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
-	JLT         sigmoids25
+	JLT         sigmoids26
 
-skip24:
+skip25:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), R10
 
-agent26:
+agent27:
 	MOVQ   416(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -19486,7 +20709,7 @@ agent26:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels27:
+panels28:
 	VMOVUPD      (R10), Y4
 	VFMADD231PD  (R11), Y4, Y0
 	VFMADD231PD  32(R11), Y4, Y1
@@ -19495,7 +20718,7 @@ panels27:
 	ADDQ         $+128, R11
 	ADDQ         $+32, R10
 	CMPQ         R10, R12
-	JLT          panels27
+	JLT          panels28
 	VUNPCKLPD    Y1, Y0, Y4
 	VUNPCKHPD    Y1, Y0, Y0
 	VADDPD       Y4, Y0, Y0
@@ -19524,9 +20747,9 @@ panels27:
 	VMOVUPD      Y0, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent26
+	JNE          agent27
 	CMPQ         CX, 80(SP)
-	JNE          strip9
+	JNE          strip10
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -19625,33 +20848,38 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), DI
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -19659,7 +20887,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -19667,13 +20895,13 @@ link12:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -19681,27 +20909,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -19711,9 +20939,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -19724,18 +20952,18 @@ link21:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -19743,7 +20971,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -19755,9 +20983,9 @@ link22:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -19766,8 +20994,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -19780,7 +21008,7 @@ done18:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VMOVUPD      Y2, 64(R15)
@@ -19798,13 +21026,13 @@ skip23:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -19812,9 +21040,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -19823,22 +21051,22 @@ link28:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -19848,9 +21076,9 @@ link29:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -19859,8 +21087,8 @@ done25:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -19869,7 +21097,7 @@ done25:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VBROADCASTSD 464(AX), Y3
@@ -19881,19 +21109,19 @@ skip30:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -19901,19 +21129,19 @@ link35:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -19922,9 +21150,9 @@ link36:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -19933,15 +21161,15 @@ done32:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Y0, (R10)
 	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y1, Y1
@@ -19950,7 +21178,7 @@ skip37:
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip31:
+skip32:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -19959,16 +21187,16 @@ skip31:
 	MOVQ 392(AX), R11
 	MOVQ 488(AX), R12
 
-rows38:
+rows39:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip39
+	JGE     skip40
 
-entries40:
+entries41:
 	MOVLQZX      (R11)(R14*4), R15
 	VBROADCASTSD (R10)(R14*8), Y2
 	VFMADD231PD  (R12)(R15*1), Y2, Y0
@@ -19977,34 +21205,34 @@ entries40:
 	VFMADD231PD  (R12)(R15*1), Y2, Y1
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries40
+	JLT          entries41
 
-skip39:
+skip40:
 	VADDPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     rows38
+	JLT     rows39
 	ADDQ    72(SP), CX
 	CMPQ    DI, 104(SP)
-	JGE     skip41
+	JGE     skip42
 	CMPQ    CX, 80(SP)
-	JNE     agent10
+	JNE     agent11
 
-skip41:
-	CMPB 480(AX), $0x00
-	JEQ  skip42
-	MOVQ 536(AX), R8
+skip42:
+	TESTQ $+16, SI
+	JEQ   skip43
+	MOVQ  536(AX), R8
 
-sigmoids43:
+sigmoids44:
 	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -20060,14 +21288,14 @@ sigmoids43:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids43
+	JLT         sigmoids44
 
-skip42:
+skip43:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent44:
+agent45:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -20076,15 +21304,15 @@ agent44:
 	MOVQ 392(AX), R11
 	MOVQ 512(AX), R12
 
-rows45:
+rows46:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVUPD (DI), Y0
 	CMPQ    R14, R13
-	JGE     skip46
+	JGE     skip47
 
-entries47:
+entries48:
 	MOVLQZX      (R11)(R14*4), R15
 	VMOVUPD      (R12)(R15*1), Y1
 	VBROADCASTSD (R10)(R14*8), Y2
@@ -20097,13 +21325,13 @@ entries47:
 	VMOVUPD      Y1, (R12)(R15*1)
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries47
+	JLT          entries48
 
-skip46:
+skip47:
 	ADDQ         $+32, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows45
+	JLT          rows46
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
@@ -20122,9 +21350,9 @@ skip46:
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip48
+	JLT          skip49
 
-finish49:
+finish50:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -20137,14 +21365,14 @@ finish49:
 	ADDQ         $+32, R9
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JGE          finish49
+	JGE          finish50
 
-skip48:
+skip49:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent44
+	JNE      agent45
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -20243,33 +21471,38 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), DI
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -20277,7 +21510,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -20285,13 +21518,13 @@ link12:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -20299,27 +21532,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -20329,9 +21562,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -20342,18 +21575,18 @@ link21:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20361,7 +21594,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -20373,9 +21606,9 @@ link22:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -20384,8 +21617,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -20398,7 +21631,7 @@ done18:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VMOVUPD      Y2, 64(R15)
@@ -20416,13 +21649,13 @@ skip23:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -20430,9 +21663,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -20441,22 +21674,22 @@ link28:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -20466,9 +21699,9 @@ link29:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -20477,8 +21710,8 @@ done25:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -20487,7 +21720,7 @@ done25:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VBROADCASTSD 464(AX), Y3
@@ -20499,19 +21732,19 @@ skip30:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -20519,19 +21752,19 @@ link35:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -20540,9 +21773,9 @@ link36:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -20551,15 +21784,15 @@ done32:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Y0, (R10)
 	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y1, Y1
@@ -20568,7 +21801,7 @@ skip37:
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip31:
+skip32:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -20577,16 +21810,16 @@ skip31:
 	MOVQ 392(AX), R11
 	MOVQ 488(AX), R12
 
-rows38:
+rows39:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip39
+	JGE     skip40
 
-entries40:
+entries41:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R10)(R14*8), X2
 	VMOVSD      (R12)(R15*1), X3
@@ -20597,34 +21830,34 @@ entries40:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries40
+	JLT         entries41
 
-skip39:
+skip40:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (DI)
 	ADDQ   $+8, DI
 	ADDQ   $+1, R8
 	CMPQ   R8, R9
-	JLT    rows38
+	JLT    rows39
 	ADDQ   72(SP), CX
 	CMPQ   DI, 104(SP)
-	JGE    skip41
+	JGE    skip42
 	CMPQ   CX, 80(SP)
-	JNE    agent10
+	JNE    agent11
 
-skip41:
-	CMPB 480(AX), $0x00
-	JEQ  skip42
-	MOVQ 536(AX), R8
+skip42:
+	TESTQ $+16, SI
+	JEQ   skip43
+	MOVQ  536(AX), R8
 
-sigmoids43:
+sigmoids44:
 	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -20680,14 +21913,14 @@ sigmoids43:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids43
+	JLT         sigmoids44
 
-skip42:
+skip43:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent44:
+agent45:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -20696,15 +21929,15 @@ agent44:
 	MOVQ 392(AX), R11
 	MOVQ 512(AX), R12
 
-rows45:
+rows46:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVSD  (DI), X0
 	CMPQ    R14, R13
-	JGE     skip46
+	JGE     skip47
 
-entries47:
+entries48:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R12)(R15*1), X1
 	VMOVSD      (R10)(R14*8), X2
@@ -20717,13 +21950,13 @@ entries47:
 	VMOVSD      X1, (R12)(R15*1)
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries47
+	JLT         entries48
 
-skip46:
+skip47:
 	ADDQ         $+8, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows45
+	JLT          rows46
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
@@ -20742,9 +21975,9 @@ skip46:
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip48
+	JLT          skip49
 
-finish49:
+finish50:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -20756,14 +21989,14 @@ finish49:
 	ADDQ         $+32, R9
 	ADDQ         $+32, R10
 	SUBQ         $+1, R11
-	JGE          finish49
+	JGE          finish50
 
-skip48:
+skip49:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent44
+	JNE      agent45
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -20830,16 +22063,21 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-agent6:
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, DI
+
+skip6:
+agent7:
 	MOVQ   488(AX), DI
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
 	MOVQ   SI, R10
 	SUBQ   $+4, R10
-	JLT    skip7
+	JLT    skip8
 
-block8:
+block9:
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD 32(R9)(R8*1), Y1
 	VMOVUPD 64(R9)(R8*1), Y2
@@ -20851,11 +22089,11 @@ block8:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R9
 	SUBQ    $+4, R10
-	JGE     block8
+	JGE     block9
 
-skip7:
+skip8:
 	TESTQ   $+2, R10
-	JEQ     skip9
+	JEQ     skip10
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD 32(R9)(R8*1), Y1
 	VMOVUPD Y0, (DI)
@@ -20863,15 +22101,15 @@ skip7:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R9
 
-skip9:
+skip10:
 	TESTQ   $+1, R10
-	JEQ     skip10
+	JEQ     skip11
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+32, R9
 
-skip10:
+skip11:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  SI, DI
 	IMUL3Q $0x00000008, DI, DI
@@ -20885,9 +22123,9 @@ skip10:
 	ADDQ   440(AX), R9
 	MOVQ   SI, R10
 	SUBQ   $+8, R10
-	JLT    skip11
+	JLT    skip12
 
-finish12:
+finish13:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20899,7 +22137,7 @@ finish12:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features13:
+features14:
 	VMOVUPD      (R11), Y8
 	VBROADCASTSD (DI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -20920,7 +22158,7 @@ features13:
 	ADDQ         $+32, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features13
+	JNE          features14
 	VBROADCASTSD (R9), Y8
 	VADDPD       Y8, Y0, Y0
 	VMOVUPD      Y0, (R8)
@@ -20948,11 +22186,11 @@ features13:
 	ADDQ         $+256, R8
 	ADDQ         $+64, R9
 	SUBQ         $+8, R10
-	JGE          finish12
+	JGE          finish13
 
-skip11:
+skip12:
 	TESTQ  $+4, R10
-	JEQ    skip14
+	JEQ    skip15
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20960,7 +22198,7 @@ skip11:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features15:
+features16:
 	VMOVUPD      (R11), Y4
 	VBROADCASTSD (DI), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -20973,7 +22211,7 @@ features15:
 	ADDQ         $+32, R11
 	ADDQ         $+32, DI
 	DECQ         R12
-	JNE          features15
+	JNE          features16
 	VBROADCASTSD (R9), Y4
 	VADDPD       Y4, Y0, Y0
 	VMOVUPD      Y0, (R8)
@@ -20989,15 +22227,15 @@ features15:
 	ADDQ         $+128, R8
 	ADDQ         $+32, R9
 
-skip14:
+skip15:
 	TESTQ  $+2, R10
-	JEQ    skip16
+	JEQ    skip17
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features17:
+features18:
 	VMOVUPD      (R11), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -21006,7 +22244,7 @@ features17:
 	ADDQ         $+32, R11
 	ADDQ         $+16, DI
 	DECQ         R12
-	JNE          features17
+	JNE          features18
 	VBROADCASTSD (R9), Y2
 	VADDPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (R8)
@@ -21016,31 +22254,31 @@ features17:
 	ADDQ         $+64, R8
 	ADDQ         $+16, R9
 
-skip16:
+skip17:
 	TESTQ  $+1, R10
-	JEQ    skip18
+	JEQ    skip19
 	VXORPD X0, X0, X0
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features19:
+features20:
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (DI), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R10
 	ADDQ         $+8, DI
 	DECQ         R11
-	JNE          features19
+	JNE          features20
 	VBROADCASTSD (R9), Y1
 	VADDPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+8, R9
 
-skip18:
+skip19:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent6
+	JNE      agent7
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -21096,7 +22334,12 @@ skip4:
 	ORQ  $+8, R10
 
 skip5:
-agent6:
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, R10
+
+skip6:
+agent7:
 	IMUL3Q       $0x00000080, CX, AX
 	VMOVUPD      (DX)(AX*1), Y0
 	VMOVUPD      32(DX)(AX*1), Y1
@@ -21152,7 +22395,7 @@ agent6:
 	VMOVUPD      Y7, 96(AX)
 	ADDQ         R8, CX
 	CMPQ         CX, R9
-	JNE          agent6
+	JNE          agent7
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -21205,16 +22448,21 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-agent6:
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, DI
+
+skip6:
+agent7:
 	MOVQ   488(AX), DI
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
 	MOVQ   SI, R10
 	SUBQ   $+4, R10
-	JLT    skip7
+	JLT    skip8
 
-block8:
+block9:
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD 32(R9)(R8*1), Y1
 	VMOVUPD 64(R9)(R8*1), Y2
@@ -21226,11 +22474,11 @@ block8:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R9
 	SUBQ    $+4, R10
-	JGE     block8
+	JGE     block9
 
-skip7:
+skip8:
 	TESTQ   $+2, R10
-	JEQ     skip9
+	JEQ     skip10
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD 32(R9)(R8*1), Y1
 	VMOVUPD Y0, (DI)
@@ -21238,15 +22486,15 @@ skip7:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R9
 
-skip9:
+skip10:
 	TESTQ   $+1, R10
-	JEQ     skip10
+	JEQ     skip11
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+32, R9
 
-skip10:
+skip11:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  SI, DI
 	IMUL3Q $0x00000020, DI, DI
@@ -21260,9 +22508,9 @@ skip10:
 	ADDQ   440(AX), R9
 	MOVQ   SI, R10
 	SUBQ   $+8, R10
-	JLT    skip11
+	JLT    skip12
 
-finish12:
+finish13:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -21274,7 +22522,7 @@ finish12:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features13:
+features14:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (DI), Y8, Y0
 	VFMADD231PD  32(DI), Y8, Y1
@@ -21287,7 +22535,7 @@ features13:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features13
+	JNE          features14
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R8)
 	VADDPD       32(R9), Y1, Y1
@@ -21307,11 +22555,11 @@ features13:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 	SUBQ         $+8, R10
-	JGE          finish12
+	JGE          finish13
 
-skip11:
+skip12:
 	TESTQ  $+4, R10
-	JEQ    skip14
+	JEQ    skip15
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -21319,7 +22567,7 @@ skip11:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features15:
+features16:
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  (DI), Y4, Y0
 	VFMADD231PD  32(DI), Y4, Y1
@@ -21328,7 +22576,7 @@ features15:
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features15
+	JNE          features16
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R8)
 	VADDPD       32(R9), Y1, Y1
@@ -21340,22 +22588,22 @@ features15:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip14:
+skip15:
 	TESTQ  $+2, R10
-	JEQ    skip16
+	JEQ    skip17
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features17:
+features18:
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  (DI), Y2, Y0
 	VFMADD231PD  32(DI), Y2, Y1
 	ADDQ         $+8, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features17
+	JNE          features18
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R8)
 	VADDPD       32(R9), Y1, Y1
@@ -21363,29 +22611,29 @@ features17:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip16:
+skip17:
 	TESTQ  $+1, R10
-	JEQ    skip18
+	JEQ    skip19
 	VXORPD X0, X0, X0
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features19:
+features20:
 	VBROADCASTSD (R10), Y1
 	VFMADD231PD  (DI), Y1, Y0
 	ADDQ         $+8, R10
 	ADDQ         $+32, DI
 	DECQ         R11
-	JNE          features19
+	JNE          features20
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+32, R9
 
-skip18:
+skip19:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent6
+	JNE      agent7
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -21441,7 +22689,12 @@ skip4:
 	ORQ  $+8, R10
 
 skip5:
-agent6:
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, R10
+
+skip6:
+agent7:
 	IMUL3Q      $0x00000020, CX, AX
 	VMOVUPD     (DX)(AX*1), Y0
 	IMUL3Q      $0x00000080, CX, AX
@@ -21463,7 +22716,7 @@ agent6:
 	VMOVUPD     Y1, (AX)
 	ADDQ        R8, CX
 	CMPQ        CX, R9
-	JNE         agent6
+	JNE         agent7
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -21516,78 +22769,83 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	MOVQ 536(AX), DI
-	MOVQ DI, 40(SP)
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, DI
+
+skip6:
+	MOVQ 536(AX), R8
+	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip6:
+strip7:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent7:
-	MOVQ   488(AX), R8
-	IMUL3Q $0x00000020, CX, R9
-	IMULQ  SI, R9
-	MOVQ   DX, R10
-	MOVQ   SI, R11
-	SUBQ   $+4, R11
-	JLT    skip8
+agent8:
+	MOVQ   488(AX), R9
+	IMUL3Q $0x00000020, CX, R10
+	IMULQ  SI, R10
+	MOVQ   DX, R11
+	MOVQ   SI, R12
+	SUBQ   $+4, R12
+	JLT    skip9
 
-block9:
-	VMOVUPD      (R10)(R9*1), Y0
-	VMOVUPD      32(R10)(R9*1), Y1
-	VMOVUPD      64(R10)(R9*1), Y2
-	VMOVUPD      96(R10)(R9*1), Y3
+block10:
+	VMOVUPD      (R11)(R10*1), Y0
+	VMOVUPD      32(R11)(R10*1), Y1
+	VMOVUPD      64(R11)(R10*1), Y2
+	VMOVUPD      96(R11)(R10*1), Y3
 	VBROADCASTSD 464(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+128, R10
-	SUBQ         $+4, R11
-	JGE          block9
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	VMOVUPD      Y2, 64(R9)
+	VMOVUPD      Y3, 96(R9)
+	ADDQ         $+128, R9
+	ADDQ         $+128, R11
+	SUBQ         $+4, R12
+	JGE          block10
 
-skip8:
-	TESTQ        $+2, R11
-	JEQ          skip10
-	VMOVUPD      (R10)(R9*1), Y0
-	VMOVUPD      32(R10)(R9*1), Y1
+skip9:
+	TESTQ        $+2, R12
+	JEQ          skip11
+	VMOVUPD      (R11)(R10*1), Y0
+	VMOVUPD      32(R11)(R10*1), Y1
 	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+64, R10
-
-skip10:
-	TESTQ        $+1, R11
-	JEQ          skip11
-	VMOVUPD      (R10)(R9*1), Y0
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+32, R10
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	ADDQ         $+64, R9
+	ADDQ         $+64, R11
 
 skip11:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  SI, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip12
+	TESTQ        $+1, R12
+	JEQ          skip12
+	VMOVUPD      (R11)(R10*1), Y0
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (R9)
+	ADDQ         $+32, R9
+	ADDQ         $+32, R11
 
-forward13:
+skip12:
+	MOVQ   416(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	SUBQ   R9, R10
+	IMUL3Q $0x00000008, R9, R9
+	IMULQ  SI, R9
+	ADDQ   344(AX), R9
+	SUBQ   $+8, R10
+	JLT    skip13
+
+forward14:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -21596,133 +22854,133 @@ forward13:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   SI, R11
+	MOVQ   488(AX), R11
+	MOVQ   SI, R12
 
-features14:
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R8), Y9
+features15:
+	VMOVUPD      (R11), Y8
+	VBROADCASTSD (R9), Y9
 	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R8), Y9
+	VBROADCASTSD 8(R9), Y9
 	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R8), Y9
+	VBROADCASTSD 16(R9), Y9
 	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R8), Y9
+	VBROADCASTSD 24(R9), Y9
 	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(R8), Y9
+	VBROADCASTSD 32(R9), Y9
 	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R8), Y9
+	VBROADCASTSD 40(R9), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(R8), Y9
+	VBROADCASTSD 48(R9), Y9
 	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R8), Y9
+	VBROADCASTSD 56(R9), Y9
 	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, R10
-	ADDQ         $+64, R8
-	DECQ         R11
-	JNE          features14
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	VMOVUPD      Y4, 128(DI)
-	VMOVUPD      Y5, 160(DI)
-	VMOVUPD      Y6, 192(DI)
-	VMOVUPD      Y7, 224(DI)
-	ADDQ         $+256, DI
-	SUBQ         $+8, R9
-	JGE          forward13
+	ADDQ         $+32, R11
+	ADDQ         $+64, R9
+	DECQ         R12
+	JNE          features15
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	VMOVUPD      Y4, 128(R8)
+	VMOVUPD      Y5, 160(R8)
+	VMOVUPD      Y6, 192(R8)
+	VMOVUPD      Y7, 224(R8)
+	ADDQ         $+256, R8
+	SUBQ         $+8, R10
+	JGE          forward14
 
-skip12:
-	TESTQ  $+4, R9
-	JEQ    skip15
+skip13:
+	TESTQ  $+4, R10
+	JEQ    skip16
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
-	MOVQ   SI, R11
+	MOVQ   488(AX), R11
+	MOVQ   SI, R12
 
-features16:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
+features17:
+	VMOVUPD      (R11), Y4
+	VBROADCASTSD (R9), Y5
 	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R8), Y5
+	VBROADCASTSD 8(R9), Y5
 	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R8), Y5
+	VBROADCASTSD 16(R9), Y5
 	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R8), Y5
+	VBROADCASTSD 24(R9), Y5
 	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features16
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	ADDQ         $+128, DI
+	ADDQ         $+32, R11
+	ADDQ         $+32, R9
+	DECQ         R12
+	JNE          features17
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
 
-skip15:
-	TESTQ  $+2, R9
-	JEQ    skip17
+skip16:
+	TESTQ  $+2, R10
+	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
+	MOVQ   488(AX), R11
+	MOVQ   SI, R12
+
+features19:
+	VMOVUPD      (R11), Y2
+	VBROADCASTSD (R9), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(R9), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, R11
+	ADDQ         $+16, R9
+	DECQ         R12
+	JNE          features19
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+
+skip18:
+	TESTQ  $+1, R10
+	JEQ    skip20
+	VXORPD X0, X0, X0
 	MOVQ   488(AX), R10
 	MOVQ   SI, R11
 
-features18:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features18
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	ADDQ         $+64, DI
-
-skip17:
-	TESTQ  $+1, R9
-	JEQ    skip19
-	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
-	MOVQ   SI, R10
-
-features20:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
+features21:
+	VMOVUPD      (R10), Y1
+	VBROADCASTSD (R9), Y2
 	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features20
-	VMOVUPD      Y0, (DI)
-	ADDQ         $+32, DI
+	ADDQ         $+32, R10
+	ADDQ         $+8, R9
+	DECQ         R11
+	JNE          features21
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
 
-skip19:
+skip20:
 	ADDQ 8(SP), CX
-	CMPQ DI, 40(SP)
-	JGE  skip21
+	CMPQ R8, 40(SP)
+	JGE  skip22
 	CMPQ CX, 16(SP)
-	JNE  agent7
+	JNE  agent8
 
-skip21:
-	CMPB 480(AX), $0x00
-	JEQ  skip22
-	MOVQ 536(AX), R8
+skip22:
+	TESTQ $+16, DI
+	JEQ   skip23
+	MOVQ  536(AX), R9
 
-sigmoids23:
-	VMOVUPD     (R8), Y0
+sigmoids24:
+	VMOVUPD     (R9), Y0
+	VMOVUPD     32(R9), Y1
+	VMOVUPD     64(R9), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -21773,174 +23031,174 @@ sigmoids23:
 	VDIVPD      Y0, Y4, Y0
 	VDIVPD      Y1, Y8, Y1
 	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids23
+	VMOVUPD     Y0, (R9)
+	VMOVUPD     Y1, 32(R9)
+	VMOVUPD     Y2, 64(R9)
+	ADDQ        $+96, R9
+	CMPQ        R9, R8
+	JLT         sigmoids24
 
-skip22:
+skip23:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent24:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  SI, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip25
+agent25:
+	MOVQ   416(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	SUBQ   R9, R10
+	IMUL3Q $0x00000008, R9, R9
+	IMULQ  SI, R9
+	ADDQ   344(AX), R9
+	SUBQ   $+8, R10
+	JLT    skip26
 
-backward26:
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	VMOVUPD 128(DI), Y4
-	VMOVUPD 160(DI), Y5
-	VMOVUPD 192(DI), Y6
-	VMOVUPD 224(DI), Y7
-	MOVQ    512(AX), R10
-	MOVQ    SI, R11
+backward27:
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	VMOVUPD 64(R8), Y2
+	VMOVUPD 96(R8), Y3
+	VMOVUPD 128(R8), Y4
+	VMOVUPD 160(R8), Y5
+	VMOVUPD 192(R8), Y6
+	VMOVUPD 224(R8), Y7
+	MOVQ    512(AX), R11
+	MOVQ    SI, R12
 
-features27:
-	VMOVUPD      (R10), Y8
+features28:
+	VMOVUPD      (R11), Y8
 	VXORPD       X9, X9, X9
-	VBROADCASTSD (R8), Y10
+	VBROADCASTSD (R9), Y10
 	VFMADD231PD  Y10, Y0, Y8
-	VBROADCASTSD 8(R8), Y10
+	VBROADCASTSD 8(R9), Y10
 	VFMADD231PD  Y10, Y1, Y9
-	VBROADCASTSD 16(R8), Y10
+	VBROADCASTSD 16(R9), Y10
 	VFMADD231PD  Y10, Y2, Y8
-	VBROADCASTSD 24(R8), Y10
+	VBROADCASTSD 24(R9), Y10
 	VFMADD231PD  Y10, Y3, Y9
-	VBROADCASTSD 32(R8), Y10
+	VBROADCASTSD 32(R9), Y10
 	VFMADD231PD  Y10, Y4, Y8
-	VBROADCASTSD 40(R8), Y10
+	VBROADCASTSD 40(R9), Y10
 	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD 48(R8), Y10
+	VBROADCASTSD 48(R9), Y10
 	VFMADD231PD  Y10, Y6, Y8
-	VBROADCASTSD 56(R8), Y10
+	VBROADCASTSD 56(R9), Y10
 	VFMADD231PD  Y10, Y7, Y9
 	VADDPD       Y9, Y8, Y8
-	VMOVUPD      Y8, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+64, R8
-	DECQ         R11
-	JNE          features27
-	ADDQ         $+256, DI
-	SUBQ         $+8, R9
-	JGE          backward26
+	VMOVUPD      Y8, (R11)
+	ADDQ         $+32, R11
+	ADDQ         $+64, R9
+	DECQ         R12
+	JNE          features28
+	ADDQ         $+256, R8
+	SUBQ         $+8, R10
+	JGE          backward27
 
-skip25:
-	TESTQ   $+4, R9
-	JEQ     skip28
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	MOVQ    512(AX), R10
-	MOVQ    SI, R11
+skip26:
+	TESTQ   $+4, R10
+	JEQ     skip29
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	VMOVUPD 64(R8), Y2
+	VMOVUPD 96(R8), Y3
+	MOVQ    512(AX), R11
+	MOVQ    SI, R12
 
-features29:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
+features30:
+	VMOVUPD      (R11), Y4
+	VBROADCASTSD (R9), Y5
 	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(R8), Y5
+	VBROADCASTSD 8(R9), Y5
 	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(R8), Y5
+	VBROADCASTSD 16(R9), Y5
 	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(R8), Y5
+	VBROADCASTSD 24(R9), Y5
 	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      Y4, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features29
-	ADDQ         $+128, DI
+	VMOVUPD      Y4, (R11)
+	ADDQ         $+32, R11
+	ADDQ         $+32, R9
+	DECQ         R12
+	JNE          features30
+	ADDQ         $+128, R8
 
-skip28:
-	TESTQ   $+2, R9
-	JEQ     skip30
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
+skip29:
+	TESTQ   $+2, R10
+	JEQ     skip31
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	MOVQ    512(AX), R11
+	MOVQ    SI, R12
+
+features32:
+	VMOVUPD      (R11), Y2
+	VBROADCASTSD (R9), Y3
+	VFMADD231PD  Y3, Y0, Y2
+	VBROADCASTSD 8(R9), Y3
+	VFMADD231PD  Y3, Y1, Y2
+	VMOVUPD      Y2, (R11)
+	ADDQ         $+32, R11
+	ADDQ         $+16, R9
+	DECQ         R12
+	JNE          features32
+	ADDQ         $+64, R8
+
+skip31:
+	TESTQ   $+1, R10
+	JEQ     skip33
+	VMOVUPD (R8), Y0
 	MOVQ    512(AX), R10
 	MOVQ    SI, R11
 
-features31:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y1, Y2
-	VMOVUPD      Y2, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features31
-	ADDQ         $+64, DI
-
-skip30:
-	TESTQ   $+1, R9
-	JEQ     skip32
-	VMOVUPD (DI), Y0
-	MOVQ    512(AX), R9
-	MOVQ    SI, R10
-
-features33:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
+features34:
+	VMOVUPD      (R10), Y1
+	VBROADCASTSD (R9), Y2
 	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features33
-	ADDQ         $+32, DI
+	VMOVUPD      Y1, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+8, R9
+	DECQ         R11
+	JNE          features34
+	ADDQ         $+32, R8
 
-skip32:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000020, CX, R9
-	IMULQ        SI, R9
-	ADDQ         BX, R9
-	VBROADCASTSD 472(AX), Y0
+skip33:
+	MOVQ         512(AX), R9
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
-	ADDQ         DX, R10
-	IMUL3Q       $0x00000008, CX, R11
+	ADDQ         BX, R10
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000020, CX, R11
 	IMULQ        SI, R11
-	ADDQ         440(AX), R11
-	MOVQ         SI, R12
-	SUBQ         $+1, R12
-	JLT          skip34
+	ADDQ         DX, R11
+	IMUL3Q       $0x00000008, CX, R12
+	IMULQ        SI, R12
+	ADDQ         440(AX), R12
+	MOVQ         SI, R13
+	SUBQ         $+1, R13
+	JLT          skip35
 
-finish35:
-	VMOVUPD      (R8), Y1
+finish36:
+	VMOVUPD      (R9), Y1
 	VXORPD       X2, X2, X2
-	VMOVUPD      Y2, (R8)
-	ADDQ         $+32, R8
-	VFMADD231PD  (R10), Y0, Y1
-	VBROADCASTSD (R11), Y2
-	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y1, (R9)
+	VMOVUPD      Y2, (R9)
 	ADDQ         $+32, R9
+	VFMADD231PD  (R11), Y0, Y1
+	VBROADCASTSD (R12), Y2
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      Y1, (R10)
 	ADDQ         $+32, R10
-	ADDQ         $+8, R11
-	SUBQ         $+1, R12
-	JGE          finish35
+	ADDQ         $+32, R11
+	ADDQ         $+8, R12
+	SUBQ         $+1, R13
+	JGE          finish36
 
-skip34:
+skip35:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent24
+	JNE      agent25
 	CMPQ     CX, 16(SP)
-	JNE      strip6
+	JNE      strip7
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -21996,36 +23254,41 @@ skip4:
 	ORQ  $+8, R9
 
 skip5:
-	MOVQ 536(AX), R9
-	MOVQ R9, 40(SP)
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, R9
+
+skip6:
+	MOVQ 536(AX), R10
+	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip6:
+strip7:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R9
+	MOVQ 536(AX), R10
 
-agent7:
-	IMUL3Q       $0x00000080, CX, R10
-	VMOVUPD      (DX)(R10*1), Y0
-	VMOVUPD      32(DX)(R10*1), Y1
-	VMOVUPD      64(DX)(R10*1), Y2
-	VMOVUPD      96(DX)(R10*1), Y3
+agent8:
+	IMUL3Q       $0x00000080, CX, R11
+	VMOVUPD      (DX)(R11*1), Y0
+	VMOVUPD      32(DX)(R11*1), Y1
+	VMOVUPD      64(DX)(R11*1), Y2
+	VMOVUPD      96(DX)(R11*1), Y3
 	VBROADCASTSD 464(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	MOVQ         416(AX), R10
-	MOVQ         (R10)(CX*4), R11
-	MOVL         R11, R10
-	SHRQ         $0x20, R11
-	SUBQ         R10, R11
-	IMUL3Q       $0x00000020, R10, R10
-	ADDQ         SI, R10
-	SUBQ         $+8, R11
-	JLT          skip8
+	MOVQ         416(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         SI, R11
+	SUBQ         $+8, R12
+	JLT          skip9
 
-forward9:
+forward10:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -22034,464 +23297,825 @@ forward9:
 	VXORPD       X9, X9, X9
 	VXORPD       X10, X10, X10
 	VXORPD       X11, X11, X11
-	VBROADCASTSD (R10), Y12
+	VBROADCASTSD (R11), Y12
 	VFMADD231PD  Y12, Y0, Y4
-	VBROADCASTSD 8(R10), Y12
+	VBROADCASTSD 8(R11), Y12
 	VFMADD231PD  Y12, Y0, Y5
-	VBROADCASTSD 16(R10), Y12
+	VBROADCASTSD 16(R11), Y12
 	VFMADD231PD  Y12, Y0, Y6
-	VBROADCASTSD 24(R10), Y12
+	VBROADCASTSD 24(R11), Y12
 	VFMADD231PD  Y12, Y0, Y7
-	VBROADCASTSD 32(R10), Y12
+	VBROADCASTSD 32(R11), Y12
 	VFMADD231PD  Y12, Y0, Y8
-	VBROADCASTSD 40(R10), Y12
+	VBROADCASTSD 40(R11), Y12
 	VFMADD231PD  Y12, Y0, Y9
-	VBROADCASTSD 48(R10), Y12
+	VBROADCASTSD 48(R11), Y12
 	VFMADD231PD  Y12, Y0, Y10
-	VBROADCASTSD 56(R10), Y12
+	VBROADCASTSD 56(R11), Y12
 	VFMADD231PD  Y12, Y0, Y11
-	VBROADCASTSD 64(R10), Y12
+	VBROADCASTSD 64(R11), Y12
 	VFMADD231PD  Y12, Y1, Y4
-	VBROADCASTSD 72(R10), Y12
+	VBROADCASTSD 72(R11), Y12
 	VFMADD231PD  Y12, Y1, Y5
-	VBROADCASTSD 80(R10), Y12
+	VBROADCASTSD 80(R11), Y12
 	VFMADD231PD  Y12, Y1, Y6
-	VBROADCASTSD 88(R10), Y12
+	VBROADCASTSD 88(R11), Y12
 	VFMADD231PD  Y12, Y1, Y7
-	VBROADCASTSD 96(R10), Y12
+	VBROADCASTSD 96(R11), Y12
 	VFMADD231PD  Y12, Y1, Y8
-	VBROADCASTSD 104(R10), Y12
+	VBROADCASTSD 104(R11), Y12
 	VFMADD231PD  Y12, Y1, Y9
-	VBROADCASTSD 112(R10), Y12
+	VBROADCASTSD 112(R11), Y12
 	VFMADD231PD  Y12, Y1, Y10
-	VBROADCASTSD 120(R10), Y12
+	VBROADCASTSD 120(R11), Y12
 	VFMADD231PD  Y12, Y1, Y11
-	VBROADCASTSD 128(R10), Y12
+	VBROADCASTSD 128(R11), Y12
 	VFMADD231PD  Y12, Y2, Y4
-	VBROADCASTSD 136(R10), Y12
+	VBROADCASTSD 136(R11), Y12
 	VFMADD231PD  Y12, Y2, Y5
-	VBROADCASTSD 144(R10), Y12
+	VBROADCASTSD 144(R11), Y12
 	VFMADD231PD  Y12, Y2, Y6
-	VBROADCASTSD 152(R10), Y12
+	VBROADCASTSD 152(R11), Y12
 	VFMADD231PD  Y12, Y2, Y7
-	VBROADCASTSD 160(R10), Y12
+	VBROADCASTSD 160(R11), Y12
 	VFMADD231PD  Y12, Y2, Y8
-	VBROADCASTSD 168(R10), Y12
+	VBROADCASTSD 168(R11), Y12
 	VFMADD231PD  Y12, Y2, Y9
-	VBROADCASTSD 176(R10), Y12
+	VBROADCASTSD 176(R11), Y12
 	VFMADD231PD  Y12, Y2, Y10
-	VBROADCASTSD 184(R10), Y12
+	VBROADCASTSD 184(R11), Y12
 	VFMADD231PD  Y12, Y2, Y11
-	VBROADCASTSD 192(R10), Y12
+	VBROADCASTSD 192(R11), Y12
 	VFMADD231PD  Y12, Y3, Y4
-	VBROADCASTSD 200(R10), Y12
+	VBROADCASTSD 200(R11), Y12
 	VFMADD231PD  Y12, Y3, Y5
-	VBROADCASTSD 208(R10), Y12
+	VBROADCASTSD 208(R11), Y12
 	VFMADD231PD  Y12, Y3, Y6
-	VBROADCASTSD 216(R10), Y12
+	VBROADCASTSD 216(R11), Y12
 	VFMADD231PD  Y12, Y3, Y7
-	VBROADCASTSD 224(R10), Y12
+	VBROADCASTSD 224(R11), Y12
 	VFMADD231PD  Y12, Y3, Y8
-	VBROADCASTSD 232(R10), Y12
+	VBROADCASTSD 232(R11), Y12
 	VFMADD231PD  Y12, Y3, Y9
-	VBROADCASTSD 240(R10), Y12
+	VBROADCASTSD 240(R11), Y12
 	VFMADD231PD  Y12, Y3, Y10
-	VBROADCASTSD 248(R10), Y12
+	VBROADCASTSD 248(R11), Y12
 	VFMADD231PD  Y12, Y3, Y11
+	ADDQ         $+256, R11
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	VMOVUPD      Y6, 64(R10)
+	VMOVUPD      Y7, 96(R10)
+	VMOVUPD      Y8, 128(R10)
+	VMOVUPD      Y9, 160(R10)
+	VMOVUPD      Y10, 192(R10)
+	VMOVUPD      Y11, 224(R10)
 	ADDQ         $+256, R10
-	VMOVUPD      Y4, (R9)
-	VMOVUPD      Y5, 32(R9)
-	VMOVUPD      Y6, 64(R9)
-	VMOVUPD      Y7, 96(R9)
-	VMOVUPD      Y8, 128(R9)
-	VMOVUPD      Y9, 160(R9)
-	VMOVUPD      Y10, 192(R9)
-	VMOVUPD      Y11, 224(R9)
-	ADDQ         $+256, R9
-	SUBQ         $+8, R11
-	JGE          forward9
+	SUBQ         $+8, R12
+	JGE          forward10
 
-skip8:
-	TESTQ        $+4, R11
-	JEQ          skip10
+skip9:
+	TESTQ        $+4, R12
+	JEQ          skip11
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
 	VXORPD       X7, X7, X7
-	VBROADCASTSD (R10), Y8
+	VBROADCASTSD (R11), Y8
 	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 8(R10), Y8
+	VBROADCASTSD 8(R11), Y8
 	VFMADD231PD  Y8, Y0, Y5
-	VBROADCASTSD 16(R10), Y8
+	VBROADCASTSD 16(R11), Y8
 	VFMADD231PD  Y8, Y0, Y6
-	VBROADCASTSD 24(R10), Y8
+	VBROADCASTSD 24(R11), Y8
 	VFMADD231PD  Y8, Y0, Y7
-	VBROADCASTSD 32(R10), Y8
+	VBROADCASTSD 32(R11), Y8
 	VFMADD231PD  Y8, Y1, Y4
-	VBROADCASTSD 40(R10), Y8
+	VBROADCASTSD 40(R11), Y8
 	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 48(R10), Y8
+	VBROADCASTSD 48(R11), Y8
 	VFMADD231PD  Y8, Y1, Y6
-	VBROADCASTSD 56(R10), Y8
+	VBROADCASTSD 56(R11), Y8
 	VFMADD231PD  Y8, Y1, Y7
-	VBROADCASTSD 64(R10), Y8
+	VBROADCASTSD 64(R11), Y8
 	VFMADD231PD  Y8, Y2, Y4
-	VBROADCASTSD 72(R10), Y8
+	VBROADCASTSD 72(R11), Y8
 	VFMADD231PD  Y8, Y2, Y5
-	VBROADCASTSD 80(R10), Y8
+	VBROADCASTSD 80(R11), Y8
 	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 88(R10), Y8
+	VBROADCASTSD 88(R11), Y8
 	VFMADD231PD  Y8, Y2, Y7
-	VBROADCASTSD 96(R10), Y8
+	VBROADCASTSD 96(R11), Y8
 	VFMADD231PD  Y8, Y3, Y4
-	VBROADCASTSD 104(R10), Y8
+	VBROADCASTSD 104(R11), Y8
 	VFMADD231PD  Y8, Y3, Y5
-	VBROADCASTSD 112(R10), Y8
+	VBROADCASTSD 112(R11), Y8
 	VFMADD231PD  Y8, Y3, Y6
-	VBROADCASTSD 120(R10), Y8
+	VBROADCASTSD 120(R11), Y8
 	VFMADD231PD  Y8, Y3, Y7
+	ADDQ         $+128, R11
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	VMOVUPD      Y6, 64(R10)
+	VMOVUPD      Y7, 96(R10)
 	ADDQ         $+128, R10
-	VMOVUPD      Y4, (R9)
-	VMOVUPD      Y5, 32(R9)
-	VMOVUPD      Y6, 64(R9)
-	VMOVUPD      Y7, 96(R9)
-	ADDQ         $+128, R9
-
-skip10:
-	TESTQ        $+2, R11
-	JEQ          skip11
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VBROADCASTSD (R10), Y6
-	VFMADD231PD  Y6, Y0, Y4
-	VBROADCASTSD 8(R10), Y6
-	VFMADD231PD  Y6, Y0, Y5
-	VBROADCASTSD 16(R10), Y6
-	VFMADD231PD  Y6, Y1, Y4
-	VBROADCASTSD 24(R10), Y6
-	VFMADD231PD  Y6, Y1, Y5
-	VBROADCASTSD 32(R10), Y6
-	VFMADD231PD  Y6, Y2, Y4
-	VBROADCASTSD 40(R10), Y6
-	VFMADD231PD  Y6, Y2, Y5
-	VBROADCASTSD 48(R10), Y6
-	VFMADD231PD  Y6, Y3, Y4
-	VBROADCASTSD 56(R10), Y6
-	VFMADD231PD  Y6, Y3, Y5
-	ADDQ         $+64, R10
-	VMOVUPD      Y4, (R9)
-	VMOVUPD      Y5, 32(R9)
-	ADDQ         $+64, R9
 
 skip11:
-	TESTQ        $+1, R11
+	TESTQ        $+2, R12
 	JEQ          skip12
 	VXORPD       X4, X4, X4
-	VBROADCASTSD (R10), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(R10), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(R10), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(R10), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	ADDQ         $+32, R10
-	VMOVUPD      Y4, (R9)
-	ADDQ         $+32, R9
+	VXORPD       X5, X5, X5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y0, Y4
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y0, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y1, Y4
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y1, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y2, Y4
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y3, Y4
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y3, Y5
+	ADDQ         $+64, R11
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	ADDQ         $+64, R10
 
 skip12:
-	ADDQ R8, CX
-	CMPQ R9, 40(SP)
-	JGE  skip13
-	CMPQ CX, 16(SP)
-	JNE  agent7
+	TESTQ        $+1, R12
+	JEQ          skip13
+	VXORPD       X4, X4, X4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	ADDQ         $+32, R11
+	VMOVUPD      Y4, (R10)
+	ADDQ         $+32, R10
 
 skip13:
-	CMPB 480(AX), $0x00
-	JEQ  skip14
-	MOVQ 536(AX), R10
-
-sigmoids15:
-	VMOVUPD     (R10), Y0
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R10), Y1
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R10), Y2
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R10)
-	VMOVUPD     Y1, 32(R10)
-	VMOVUPD     Y2, 64(R10)
-	ADDQ        $+96, R10
-	CMPQ        R10, R9
-	JLT         sigmoids15
+	ADDQ R8, CX
+	CMPQ R10, 40(SP)
+	JGE  skip14
+	CMPQ CX, 16(SP)
+	JNE  agent8
 
 skip14:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R9
+	MOVQ 536(AX), R10
 
-agent16:
-	MOVQ   416(AX), R10
-	MOVQ   (R10)(CX*4), R11
-	MOVL   R11, R10
-	SHRQ   $0x20, R11
-	SUBQ   R10, R11
-	IMUL3Q $0x00000020, R10, R10
-	ADDQ   SI, R10
+agent15:
+	MOVQ   416(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   SI, R11
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	SUBQ   $+8, R11
-	JLT    skip17
+	TESTQ  $+16, R9
+	JEQ    skip17
+	SUBQ   $+8, R12
+	JLT    skip18
 
-backward18:
-	VMOVUPD      (R9), Y8
-	VBROADCASTSD (R10), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 64(R10), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 128(R10), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 192(R10), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(R9), Y8
-	VBROADCASTSD 8(R10), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 72(R10), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 136(R10), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 200(R10), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(R9), Y8
-	VBROADCASTSD 16(R10), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 80(R10), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 144(R10), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 208(R10), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(R9), Y8
-	VBROADCASTSD 24(R10), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 88(R10), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 152(R10), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 216(R10), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      128(R9), Y8
-	VBROADCASTSD 32(R10), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 96(R10), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 160(R10), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 224(R10), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      160(R9), Y8
-	VBROADCASTSD 40(R10), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 104(R10), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 168(R10), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 232(R10), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      192(R9), Y8
-	VBROADCASTSD 48(R10), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 112(R10), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 176(R10), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 240(R10), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      224(R9), Y8
-	VBROADCASTSD 56(R10), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 120(R10), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 184(R10), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 248(R10), Y9
-	VFMADD231PD  Y9, Y8, Y7
+backward19:
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 128(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 192(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 136(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 200(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 144(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 208(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 152(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 216(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 160(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 224(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 168(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 232(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 176(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 240(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 184(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 248(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+256, R11
 	ADDQ         $+256, R10
-	ADDQ         $+256, R9
-	SUBQ         $+8, R11
-	JGE          backward18
+	SUBQ         $+8, R12
+	JGE          backward19
 
-skip17:
-	TESTQ        $+4, R11
-	JEQ          skip19
-	VMOVUPD      (R9), Y8
-	VBROADCASTSD (R10), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 32(R10), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 64(R10), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 96(R10), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(R9), Y8
-	VBROADCASTSD 8(R10), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R10), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 72(R10), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 104(R10), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	VMOVUPD      64(R9), Y8
-	VBROADCASTSD 16(R10), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 48(R10), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 80(R10), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 112(R10), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      96(R9), Y8
-	VBROADCASTSD 24(R10), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 56(R10), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 88(R10), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 120(R10), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+128, R10
-	ADDQ         $+128, R9
-
-skip19:
-	TESTQ        $+2, R11
+skip18:
+	TESTQ        $+4, R12
 	JEQ          skip20
-	VMOVUPD      (R9), Y8
-	VBROADCASTSD (R10), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 16(R10), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 32(R10), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 48(R10), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      32(R9), Y8
-	VBROADCASTSD 8(R10), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 24(R10), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 40(R10), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R10), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+64, R10
-	ADDQ         $+64, R9
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+128, R10
 
 skip20:
-	TESTQ        $+1, R11
+	TESTQ        $+2, R12
 	JEQ          skip21
-	VMOVUPD      (R9), Y8
-	VBROADCASTSD (R10), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R10), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R10), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R10), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	ADDQ         $+32, R10
-	ADDQ         $+32, R9
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+64, R11
+	ADDQ         $+64, R10
 
 skip21:
-	VADDPD       Y4, Y0, Y0
-	VADDPD       Y5, Y1, Y1
-	VADDPD       Y6, Y2, Y2
-	VADDPD       Y7, Y3, Y3
-	IMUL3Q       $0x00000080, CX, R10
-	ADDQ         BX, R10
-	VBROADCASTSD 472(AX), Y4
+	TESTQ        $+1, R12
+	JEQ          skip22
+	VMOVUPD      (R10), Y4
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       constants<>+32(SB), Y4, Y5
+	VSUBPD       constants<>+32(SB), Y5, Y8
+	VSUBPD       Y8, Y4, Y4
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y4, Y4, Y8
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      constants<>+96(SB), Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VMULPD       Y4, Y7, Y7
+	VADDPD       Y7, Y6, Y4
+	VSUBPD       Y7, Y6, Y6
+	VPADDQ       Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R11
+	ADDQ         $+32, R10
+
+skip22:
+	JMP done16
+
+skip17:
+	SUBQ $+8, R12
+	JLT  skip23
+
+backward24:
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 128(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 192(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 136(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 200(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 144(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 208(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 152(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 216(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 160(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 224(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 168(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 232(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 176(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 240(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 184(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 248(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+256, R11
+	ADDQ         $+256, R10
+	SUBQ         $+8, R12
+	JGE          backward24
+
+skip23:
+	TESTQ        $+4, R12
+	JEQ          skip25
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+128, R10
+
+skip25:
+	TESTQ        $+2, R12
+	JEQ          skip26
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+64, R11
+	ADDQ         $+64, R10
+
+skip26:
+	TESTQ        $+1, R12
+	JEQ          skip27
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R11
+	ADDQ         $+32, R10
+
+skip27:
+done16:
 	IMUL3Q       $0x00000080, CX, R11
-	ADDQ         DX, R11
-	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         DI, R12
-	VFMADD231PD  (R11), Y4, Y0
-	VBROADCASTSD (R12), Y5
+	ADDQ         BX, R11
+	VBROADCASTSD 472(AX), Y4
+	IMUL3Q       $0x00000080, CX, R12
+	ADDQ         DX, R12
+	IMUL3Q       $0x00000020, CX, R13
+	ADDQ         DI, R13
+	VFMADD231PD  (R12), Y4, Y0
+	VBROADCASTSD (R13), Y5
 	VADDPD       Y5, Y0, Y0
-	VMOVUPD      Y0, (R10)
-	VFMADD231PD  32(R11), Y4, Y1
-	VBROADCASTSD 8(R12), Y0
+	VMOVUPD      Y0, (R11)
+	VFMADD231PD  32(R12), Y4, Y1
+	VBROADCASTSD 8(R13), Y0
 	VADDPD       Y0, Y1, Y1
-	VMOVUPD      Y1, 32(R10)
-	VFMADD231PD  64(R11), Y4, Y2
-	VBROADCASTSD 16(R12), Y0
+	VMOVUPD      Y1, 32(R11)
+	VFMADD231PD  64(R12), Y4, Y2
+	VBROADCASTSD 16(R13), Y0
 	VADDPD       Y0, Y2, Y2
-	VMOVUPD      Y2, 64(R10)
-	VFMADD231PD  96(R11), Y4, Y3
-	VBROADCASTSD 24(R12), Y0
+	VMOVUPD      Y2, 64(R11)
+	VFMADD231PD  96(R12), Y4, Y3
+	VBROADCASTSD 24(R13), Y0
 	VADDPD       Y0, Y3, Y3
-	VMOVUPD      Y3, 96(R10)
+	VMOVUPD      Y3, 96(R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent16
+	JNE          agent15
 	CMPQ         CX, 16(SP)
-	JNE          strip6
+	JNE          strip7
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -22544,78 +24168,83 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	MOVQ 536(AX), DI
-	MOVQ DI, 40(SP)
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, DI
+
+skip6:
+	MOVQ 536(AX), R8
+	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip6:
+strip7:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent7:
-	MOVQ   488(AX), R8
-	IMUL3Q $0x00000020, CX, R9
-	IMULQ  SI, R9
-	MOVQ   DX, R10
-	MOVQ   SI, R11
-	SUBQ   $+4, R11
-	JLT    skip8
+agent8:
+	MOVQ   488(AX), R9
+	IMUL3Q $0x00000020, CX, R10
+	IMULQ  SI, R10
+	MOVQ   DX, R11
+	MOVQ   SI, R12
+	SUBQ   $+4, R12
+	JLT    skip9
 
-block9:
-	VMOVUPD      (R10)(R9*1), Y0
-	VMOVUPD      32(R10)(R9*1), Y1
-	VMOVUPD      64(R10)(R9*1), Y2
-	VMOVUPD      96(R10)(R9*1), Y3
+block10:
+	VMOVUPD      (R11)(R10*1), Y0
+	VMOVUPD      32(R11)(R10*1), Y1
+	VMOVUPD      64(R11)(R10*1), Y2
+	VMOVUPD      96(R11)(R10*1), Y3
 	VBROADCASTSD 464(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+128, R10
-	SUBQ         $+4, R11
-	JGE          block9
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	VMOVUPD      Y2, 64(R9)
+	VMOVUPD      Y3, 96(R9)
+	ADDQ         $+128, R9
+	ADDQ         $+128, R11
+	SUBQ         $+4, R12
+	JGE          block10
 
-skip8:
-	TESTQ        $+2, R11
-	JEQ          skip10
-	VMOVUPD      (R10)(R9*1), Y0
-	VMOVUPD      32(R10)(R9*1), Y1
+skip9:
+	TESTQ        $+2, R12
+	JEQ          skip11
+	VMOVUPD      (R11)(R10*1), Y0
+	VMOVUPD      32(R11)(R10*1), Y1
 	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+64, R10
-
-skip10:
-	TESTQ        $+1, R11
-	JEQ          skip11
-	VMOVUPD      (R10)(R9*1), Y0
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+32, R10
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	ADDQ         $+64, R9
+	ADDQ         $+64, R11
 
 skip11:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000020, R8, R8
-	IMULQ  SI, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip12
+	TESTQ        $+1, R12
+	JEQ          skip12
+	VMOVUPD      (R11)(R10*1), Y0
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (R9)
+	ADDQ         $+32, R9
+	ADDQ         $+32, R11
 
-forward13:
+skip12:
+	MOVQ   416(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	SUBQ   R9, R10
+	IMUL3Q $0x00000020, R9, R9
+	IMULQ  SI, R9
+	ADDQ   344(AX), R9
+	SUBQ   $+8, R10
+	JLT    skip13
+
+forward14:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -22624,23 +24253,23 @@ forward13:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   SI, R11
+	MOVQ   488(AX), R11
+	MOVQ   SI, R12
 
-features14:
-	VMOVUPD     (R10), Y8
-	VFMADD231PD (R8), Y8, Y0
-	VFMADD231PD 32(R8), Y8, Y1
-	VFMADD231PD 64(R8), Y8, Y2
-	VFMADD231PD 96(R8), Y8, Y3
-	VFMADD231PD 128(R8), Y8, Y4
-	VFMADD231PD 160(R8), Y8, Y5
-	VFMADD231PD 192(R8), Y8, Y6
-	VFMADD231PD 224(R8), Y8, Y7
-	ADDQ        $+32, R10
-	ADDQ        $+256, R8
-	DECQ        R11
-	JNE         features14
+features15:
+	VMOVUPD     (R11), Y8
+	VFMADD231PD (R9), Y8, Y0
+	VFMADD231PD 32(R9), Y8, Y1
+	VFMADD231PD 64(R9), Y8, Y2
+	VFMADD231PD 96(R9), Y8, Y3
+	VFMADD231PD 128(R9), Y8, Y4
+	VFMADD231PD 160(R9), Y8, Y5
+	VFMADD231PD 192(R9), Y8, Y6
+	VFMADD231PD 224(R9), Y8, Y7
+	ADDQ        $+32, R11
+	ADDQ        $+256, R9
+	DECQ        R12
+	JNE         features15
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -22650,7 +24279,7 @@ features14:
 	VPERM2F128  $0x20, Y2, Y0, Y8
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y8, Y0, Y0
-	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y0, (R8)
 	VUNPCKLPD   Y5, Y4, Y0
 	VUNPCKHPD   Y5, Y4, Y4
 	VADDPD      Y0, Y4, Y4
@@ -22660,31 +24289,31 @@ features14:
 	VPERM2F128  $0x20, Y6, Y4, Y0
 	VPERM2F128  $0x31, Y6, Y4, Y4
 	VADDPD      Y0, Y4, Y4
-	VMOVUPD     Y4, 32(DI)
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         forward13
+	VMOVUPD     Y4, 32(R8)
+	ADDQ        $+64, R8
+	SUBQ        $+8, R10
+	JGE         forward14
 
-skip12:
-	TESTQ  $+4, R9
-	JEQ    skip15
+skip13:
+	TESTQ  $+4, R10
+	JEQ    skip16
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R9
-	MOVQ   SI, R10
+	MOVQ   488(AX), R10
+	MOVQ   SI, R11
 
-features16:
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (R8), Y4, Y0
-	VFMADD231PD 32(R8), Y4, Y1
-	VFMADD231PD 64(R8), Y4, Y2
-	VFMADD231PD 96(R8), Y4, Y3
-	ADDQ        $+32, R9
-	ADDQ        $+128, R8
-	DECQ        R10
-	JNE         features16
+features17:
+	VMOVUPD     (R10), Y4
+	VFMADD231PD (R9), Y4, Y0
+	VFMADD231PD 32(R9), Y4, Y1
+	VFMADD231PD 64(R9), Y4, Y2
+	VFMADD231PD 96(R9), Y4, Y3
+	ADDQ        $+32, R10
+	ADDQ        $+128, R9
+	DECQ        R11
+	JNE         features17
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -22694,29 +24323,29 @@ features16:
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	ADDQ        $+32, DI
+	VMOVUPD     Y0, (R8)
+	ADDQ        $+32, R8
 
-skip15:
+skip16:
 	ADDQ 8(SP), CX
-	CMPQ DI, 40(SP)
-	JGE  skip17
+	CMPQ R8, 40(SP)
+	JGE  skip18
 	CMPQ CX, 16(SP)
-	JNE  agent7
+	JNE  agent8
 
-skip17:
-	CMPB 480(AX), $0x00
-	JEQ  skip18
-	MOVQ 536(AX), R8
+skip18:
+	TESTQ $+16, DI
+	JEQ   skip19
+	MOVQ  536(AX), R9
 
-sigmoids19:
-	VMOVUPD     (R8), Y0
+sigmoids20:
+	VMOVUPD     (R9), Y0
+	VMOVUPD     32(R9), Y1
+	VMOVUPD     64(R9), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -22767,122 +24396,122 @@ sigmoids19:
 	VDIVPD      Y0, Y4, Y0
 	VDIVPD      Y1, Y8, Y1
 	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids19
+	VMOVUPD     Y0, (R9)
+	VMOVUPD     Y1, 32(R9)
+	VMOVUPD     Y2, 64(R9)
+	ADDQ        $+96, R9
+	CMPQ        R9, R8
+	JLT         sigmoids20
 
-skip18:
+skip19:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent20:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000020, R8, R8
-	IMULQ  SI, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip21
+agent21:
+	MOVQ   416(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	SUBQ   R9, R10
+	IMUL3Q $0x00000020, R9, R9
+	IMULQ  SI, R9
+	ADDQ   344(AX), R9
+	SUBQ   $+8, R10
+	JLT    skip22
 
-backward22:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	VBROADCASTSD 32(DI), Y4
-	VBROADCASTSD 40(DI), Y5
-	VBROADCASTSD 48(DI), Y6
-	VBROADCASTSD 56(DI), Y7
+backward23:
+	VBROADCASTSD (R8), Y0
+	VBROADCASTSD 8(R8), Y1
+	VBROADCASTSD 16(R8), Y2
+	VBROADCASTSD 24(R8), Y3
+	VBROADCASTSD 32(R8), Y4
+	VBROADCASTSD 40(R8), Y5
+	VBROADCASTSD 48(R8), Y6
+	VBROADCASTSD 56(R8), Y7
+	MOVQ         512(AX), R11
+	MOVQ         SI, R12
+
+features24:
+	VMOVUPD     (R11), Y8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (R9), Y0, Y8
+	VFMADD231PD 32(R9), Y1, Y9
+	VFMADD231PD 64(R9), Y2, Y8
+	VFMADD231PD 96(R9), Y3, Y9
+	VFMADD231PD 128(R9), Y4, Y8
+	VFMADD231PD 160(R9), Y5, Y9
+	VFMADD231PD 192(R9), Y6, Y8
+	VFMADD231PD 224(R9), Y7, Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, (R11)
+	ADDQ        $+32, R11
+	ADDQ        $+256, R9
+	DECQ        R12
+	JNE         features24
+	ADDQ        $+64, R8
+	SUBQ        $+8, R10
+	JGE         backward23
+
+skip22:
+	TESTQ        $+4, R10
+	JEQ          skip25
+	VBROADCASTSD (R8), Y0
+	VBROADCASTSD 8(R8), Y1
+	VBROADCASTSD 16(R8), Y2
+	VBROADCASTSD 24(R8), Y3
 	MOVQ         512(AX), R10
 	MOVQ         SI, R11
 
-features23:
-	VMOVUPD     (R10), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (R8), Y0, Y8
-	VFMADD231PD 32(R8), Y1, Y9
-	VFMADD231PD 64(R8), Y2, Y8
-	VFMADD231PD 96(R8), Y3, Y9
-	VFMADD231PD 128(R8), Y4, Y8
-	VFMADD231PD 160(R8), Y5, Y9
-	VFMADD231PD 192(R8), Y6, Y8
-	VFMADD231PD 224(R8), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (R10)
+features26:
+	VMOVUPD     (R10), Y4
+	VFMADD231PD (R9), Y0, Y4
+	VFMADD231PD 32(R9), Y1, Y4
+	VFMADD231PD 64(R9), Y2, Y4
+	VFMADD231PD 96(R9), Y3, Y4
+	VMOVUPD     Y4, (R10)
 	ADDQ        $+32, R10
-	ADDQ        $+256, R8
+	ADDQ        $+128, R9
 	DECQ        R11
-	JNE         features23
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         backward22
+	JNE         features26
+	ADDQ        $+32, R8
 
-skip21:
-	TESTQ        $+4, R9
-	JEQ          skip24
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
+skip25:
 	MOVQ         512(AX), R9
-	MOVQ         SI, R10
-
-features25:
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (R8), Y0, Y4
-	VFMADD231PD 32(R8), Y1, Y4
-	VFMADD231PD 64(R8), Y2, Y4
-	VFMADD231PD 96(R8), Y3, Y4
-	VMOVUPD     Y4, (R9)
-	ADDQ        $+32, R9
-	ADDQ        $+128, R8
-	DECQ        R10
-	JNE         features25
-	ADDQ        $+32, DI
-
-skip24:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000020, CX, R9
-	IMULQ        SI, R9
-	ADDQ         BX, R9
-	VBROADCASTSD 472(AX), Y0
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
-	ADDQ         DX, R10
+	ADDQ         BX, R10
+	VBROADCASTSD 472(AX), Y0
 	IMUL3Q       $0x00000020, CX, R11
 	IMULQ        SI, R11
-	ADDQ         440(AX), R11
-	MOVQ         SI, R12
-	SUBQ         $+1, R12
-	JLT          skip26
+	ADDQ         DX, R11
+	IMUL3Q       $0x00000020, CX, R12
+	IMULQ        SI, R12
+	ADDQ         440(AX), R12
+	MOVQ         SI, R13
+	SUBQ         $+1, R13
+	JLT          skip27
 
-finish27:
-	VMOVUPD     (R8), Y1
+finish28:
+	VMOVUPD     (R9), Y1
 	VXORPD      X2, X2, X2
-	VMOVUPD     Y2, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R10), Y0, Y1
-	VADDPD      (R11), Y1, Y1
-	VMOVUPD     Y1, (R9)
+	VMOVUPD     Y2, (R9)
 	ADDQ        $+32, R9
+	VFMADD231PD (R11), Y0, Y1
+	VADDPD      (R12), Y1, Y1
+	VMOVUPD     Y1, (R10)
 	ADDQ        $+32, R10
 	ADDQ        $+32, R11
-	SUBQ        $+1, R12
-	JGE         finish27
+	ADDQ        $+32, R12
+	SUBQ        $+1, R13
+	JGE         finish28
 
-skip26:
+skip27:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent20
+	JNE      agent21
 	CMPQ     CX, 16(SP)
-	JNE      strip6
+	JNE      strip7
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -22938,63 +24567,68 @@ skip4:
 	ORQ  $+8, R9
 
 skip5:
-	MOVQ 536(AX), R9
-	MOVQ R9, 40(SP)
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, R9
+
+skip6:
+	MOVQ 536(AX), R10
+	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip6:
+strip7:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R9
-
-agent7:
-	IMUL3Q       $0x00000020, CX, R10
-	VMOVUPD      (DX)(R10*1), Y0
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y0, Y0
-	MOVQ         416(AX), R10
-	MOVQ         (R10)(CX*4), R11
-	MOVL         R11, R10
-	SHRQ         $0x20, R11
-	SUBQ         R10, R11
-	IMUL3Q       $0x00000020, R10, R10
-	ADDQ         SI, R10
-	MOVQ         488(AX), R12
-	VMOVUPD      Y0, (R12)
-	VBROADCASTSD (R12), Y1
-	VBROADCASTSD 8(R12), Y2
-	VBROADCASTSD 16(R12), Y3
-	VBROADCASTSD 24(R12), Y4
-	LEAQ         (R9)(R11*8), R11
-
-panels8:
-	VMULPD      (R10), Y1, Y5
-	VFMADD231PD 32(R10), Y2, Y5
-	VFMADD231PD 64(R10), Y3, Y5
-	VFMADD231PD 96(R10), Y4, Y5
-	VMOVUPD     Y5, (R9)
-	ADDQ        $+128, R10
-	ADDQ        $+32, R9
-	CMPQ        R9, R11
-	JLT         panels8
-	ADDQ        R8, CX
-	CMPQ        R9, 40(SP)
-	JGE         skip9
-	CMPQ        CX, 16(SP)
-	JNE         agent7
-
-skip9:
-	CMPB 480(AX), $0x00
-	JEQ  skip10
 	MOVQ 536(AX), R10
 
-sigmoids11:
-	VMOVUPD     (R10), Y0
+agent8:
+	IMUL3Q       $0x00000020, CX, R11
+	VMOVUPD      (DX)(R11*1), Y0
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         416(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         SI, R11
+	MOVQ         488(AX), R13
+	VMOVUPD      Y0, (R13)
+	VBROADCASTSD (R13), Y1
+	VBROADCASTSD 8(R13), Y2
+	VBROADCASTSD 16(R13), Y3
+	VBROADCASTSD 24(R13), Y4
+	LEAQ         (R10)(R12*8), R12
+
+panels9:
+	VMULPD      (R11), Y1, Y5
+	VFMADD231PD 32(R11), Y2, Y5
+	VFMADD231PD 64(R11), Y3, Y5
+	VFMADD231PD 96(R11), Y4, Y5
+	VMOVUPD     Y5, (R10)
+	ADDQ        $+128, R11
+	ADDQ        $+32, R10
+	CMPQ        R10, R12
+	JLT         panels9
+	ADDQ        R8, CX
+	CMPQ        R10, 40(SP)
+	JGE         skip10
+	CMPQ        CX, 16(SP)
+	JNE         agent8
+
+skip10:
+	TESTQ $+16, R9
+	JEQ   skip11
+	MOVQ  536(AX), R11
+
+sigmoids12:
+	VMOVUPD     (R11), Y0
+	VMOVUPD     32(R11), Y1
+	VMOVUPD     64(R11), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R10), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R10), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -23045,42 +24679,42 @@ sigmoids11:
 	VDIVPD      Y0, Y4, Y0
 	VDIVPD      Y1, Y8, Y1
 	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R10)
-	VMOVUPD     Y1, 32(R10)
-	VMOVUPD     Y2, 64(R10)
-	ADDQ        $+96, R10
-	CMPQ        R10, R9
-	JLT         sigmoids11
+	VMOVUPD     Y0, (R11)
+	VMOVUPD     Y1, 32(R11)
+	VMOVUPD     Y2, 64(R11)
+	ADDQ        $+96, R11
+	CMPQ        R11, R10
+	JLT         sigmoids12
 
-skip10:
+skip11:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R9
+	MOVQ 536(AX), R10
 
-agent12:
-	MOVQ   416(AX), R10
-	MOVQ   (R10)(CX*4), R11
-	MOVL   R11, R10
-	SHRQ   $0x20, R11
-	SUBQ   R10, R11
-	IMUL3Q $0x00000020, R10, R10
-	ADDQ   SI, R10
+agent13:
+	MOVQ   416(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   SI, R11
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	LEAQ   (R9)(R11*8), R11
+	LEAQ   (R10)(R12*8), R12
 
-panels13:
-	VMOVUPD      (R9), Y4
-	VFMADD231PD  (R10), Y4, Y0
-	VFMADD231PD  32(R10), Y4, Y1
-	VFMADD231PD  64(R10), Y4, Y2
-	VFMADD231PD  96(R10), Y4, Y3
-	ADDQ         $+128, R10
-	ADDQ         $+32, R9
-	CMPQ         R9, R11
-	JLT          panels13
+panels14:
+	VMOVUPD      (R10), Y4
+	VFMADD231PD  (R11), Y4, Y0
+	VFMADD231PD  32(R11), Y4, Y1
+	VFMADD231PD  64(R11), Y4, Y2
+	VFMADD231PD  96(R11), Y4, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+32, R10
+	CMPQ         R10, R12
+	JLT          panels14
 	VUNPCKLPD    Y1, Y0, Y4
 	VUNPCKHPD    Y1, Y0, Y0
 	VADDPD       Y4, Y0, Y0
@@ -23090,21 +24724,21 @@ panels13:
 	VPERM2F128   $0x20, Y2, Y0, Y4
 	VPERM2F128   $0x31, Y2, Y0, Y0
 	VADDPD       Y4, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	ADDQ         BX, R10
-	VBROADCASTSD 472(AX), Y1
 	IMUL3Q       $0x00000020, CX, R11
-	ADDQ         DX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 472(AX), Y1
 	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         DI, R12
-	VFMADD231PD  (R11), Y1, Y0
-	VADDPD       (R12), Y0, Y0
-	VMOVUPD      Y0, (R10)
+	ADDQ         DX, R12
+	IMUL3Q       $0x00000020, CX, R13
+	ADDQ         DI, R13
+	VFMADD231PD  (R12), Y1, Y0
+	VADDPD       (R13), Y0, Y0
+	VMOVUPD      Y0, (R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent12
+	JNE          agent13
 	CMPQ         CX, 16(SP)
-	JNE          strip6
+	JNE          strip7
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -23157,120 +24791,125 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	MOVQ 536(AX), DI
-	MOVQ DI, 40(SP)
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, DI
+
+skip6:
+	MOVQ 536(AX), R8
+	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip6:
+strip7:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent7:
-	MOVQ   488(AX), R8
-	IMUL3Q $0x00000020, CX, R9
-	IMULQ  SI, R9
-	MOVQ   DX, R10
-	MOVQ   SI, R11
-	SUBQ   $+4, R11
-	JLT    skip8
+agent8:
+	MOVQ   488(AX), R9
+	IMUL3Q $0x00000020, CX, R10
+	IMULQ  SI, R10
+	MOVQ   DX, R11
+	MOVQ   SI, R12
+	SUBQ   $+4, R12
+	JLT    skip9
 
-block9:
-	VMOVUPD      (R10)(R9*1), Y0
-	VMOVUPD      32(R10)(R9*1), Y1
-	VMOVUPD      64(R10)(R9*1), Y2
-	VMOVUPD      96(R10)(R9*1), Y3
+block10:
+	VMOVUPD      (R11)(R10*1), Y0
+	VMOVUPD      32(R11)(R10*1), Y1
+	VMOVUPD      64(R11)(R10*1), Y2
+	VMOVUPD      96(R11)(R10*1), Y3
 	VBROADCASTSD 464(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+128, R10
-	SUBQ         $+4, R11
-	JGE          block9
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	VMOVUPD      Y2, 64(R9)
+	VMOVUPD      Y3, 96(R9)
+	ADDQ         $+128, R9
+	ADDQ         $+128, R11
+	SUBQ         $+4, R12
+	JGE          block10
 
-skip8:
-	TESTQ        $+2, R11
-	JEQ          skip10
-	VMOVUPD      (R10)(R9*1), Y0
-	VMOVUPD      32(R10)(R9*1), Y1
+skip9:
+	TESTQ        $+2, R12
+	JEQ          skip11
+	VMOVUPD      (R11)(R10*1), Y0
+	VMOVUPD      32(R11)(R10*1), Y1
 	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+64, R10
-
-skip10:
-	TESTQ        $+1, R11
-	JEQ          skip11
-	VMOVUPD      (R10)(R9*1), Y0
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+32, R10
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	ADDQ         $+64, R9
+	ADDQ         $+64, R11
 
 skip11:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
+	TESTQ        $+1, R12
+	JEQ          skip12
+	VMOVUPD      (R11)(R10*1), Y0
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (R9)
+	ADDQ         $+32, R9
+	ADDQ         $+32, R11
 
-rows12:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
+skip12:
+	MOVQ 416(AX), R9
+	MOVQ (R9)(CX*4), R10
+	MOVL R10, R9
+	SHRQ $0x20, R10
+	MOVQ 344(AX), R11
+	MOVQ 392(AX), R12
+	MOVQ 488(AX), R13
+
+rows13:
+	MOVQ    368(AX), R14
+	MOVLQZX (R14)(R9*4), R15
+	MOVLQZX 4(R14)(R9*4), R14
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
-	CMPQ    R14, R13
-	JGE     skip13
+	CMPQ    R15, R14
+	JGE     skip14
 
-entries14:
-	MOVLQZX      (R11)(R14*4), R15
-	VBROADCASTSD (R10)(R14*8), Y2
-	VFMADD231PD  (R12)(R15*1), Y2, Y0
-	MOVLQZX      4(R11)(R14*4), R15
-	VBROADCASTSD 8(R10)(R14*8), Y2
-	VFMADD231PD  (R12)(R15*1), Y2, Y1
-	ADDQ         $+2, R14
-	CMPQ         R14, R13
-	JLT          entries14
+entries15:
+	MOVLQZX      (R12)(R15*4), BP
+	VBROADCASTSD (R11)(R15*8), Y2
+	VFMADD231PD  (R13)(BP*1), Y2, Y0
+	MOVLQZX      4(R12)(R15*4), BP
+	VBROADCASTSD 8(R11)(R15*8), Y2
+	VFMADD231PD  (R13)(BP*1), Y2, Y1
+	ADDQ         $+2, R15
+	CMPQ         R15, R14
+	JLT          entries15
 
-skip13:
+skip14:
 	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     rows12
+	VMOVUPD Y0, (R8)
+	ADDQ    $+32, R8
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     rows13
 	ADDQ    8(SP), CX
-	CMPQ    DI, 40(SP)
-	JGE     skip15
+	CMPQ    R8, 40(SP)
+	JGE     skip16
 	CMPQ    CX, 16(SP)
-	JNE     agent7
+	JNE     agent8
 
-skip15:
-	CMPB 480(AX), $0x00
-	JEQ  skip16
-	MOVQ 536(AX), R8
+skip16:
+	TESTQ $+16, DI
+	JEQ   skip17
+	MOVQ  536(AX), R9
 
-sigmoids17:
-	VMOVUPD     (R8), Y0
+sigmoids18:
+	VMOVUPD     (R9), Y0
+	VMOVUPD     32(R9), Y1
+	VMOVUPD     64(R9), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -23321,91 +24960,91 @@ sigmoids17:
 	VDIVPD      Y0, Y4, Y0
 	VDIVPD      Y1, Y8, Y1
 	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids17
+	VMOVUPD     Y0, (R9)
+	VMOVUPD     Y1, 32(R9)
+	VMOVUPD     Y2, 64(R9)
+	ADDQ        $+96, R9
+	CMPQ        R9, R8
+	JLT         sigmoids18
 
-skip16:
+skip17:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent18:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
+agent19:
+	MOVQ 416(AX), R9
+	MOVQ (R9)(CX*4), R10
+	MOVL R10, R9
+	SHRQ $0x20, R10
+	MOVQ 344(AX), R11
+	MOVQ 392(AX), R12
+	MOVQ 512(AX), R13
 
-rows19:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVUPD (DI), Y0
-	CMPQ    R14, R13
-	JGE     skip20
+rows20:
+	MOVQ    368(AX), R14
+	MOVLQZX (R14)(R9*4), R15
+	MOVLQZX 4(R14)(R9*4), R14
+	VMOVUPD (R8), Y0
+	CMPQ    R15, R14
+	JGE     skip21
 
-entries21:
-	MOVLQZX      (R11)(R14*4), R15
-	VMOVUPD      (R12)(R15*1), Y1
-	VBROADCASTSD (R10)(R14*8), Y2
+entries22:
+	MOVLQZX      (R12)(R15*4), BP
+	VMOVUPD      (R13)(BP*1), Y1
+	VBROADCASTSD (R11)(R15*8), Y2
 	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R12)(R15*1)
-	MOVLQZX      4(R11)(R14*4), R15
-	VMOVUPD      (R12)(R15*1), Y1
-	VBROADCASTSD 8(R10)(R14*8), Y2
+	VMOVUPD      Y1, (R13)(BP*1)
+	MOVLQZX      4(R12)(R15*4), BP
+	VMOVUPD      (R13)(BP*1), Y1
+	VBROADCASTSD 8(R11)(R15*8), Y2
 	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R12)(R15*1)
-	ADDQ         $+2, R14
-	CMPQ         R14, R13
-	JLT          entries21
+	VMOVUPD      Y1, (R13)(BP*1)
+	ADDQ         $+2, R15
+	CMPQ         R15, R14
+	JLT          entries22
 
-skip20:
-	ADDQ         $+32, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows19
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000020, CX, R9
-	IMULQ        SI, R9
-	ADDQ         BX, R9
-	VBROADCASTSD 472(AX), Y0
+skip21:
+	ADDQ         $+32, R8
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          rows20
+	MOVQ         512(AX), R9
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
-	ADDQ         DX, R10
-	IMUL3Q       $0x00000008, CX, R11
+	ADDQ         BX, R10
+	VBROADCASTSD 472(AX), Y0
+	IMUL3Q       $0x00000020, CX, R11
 	IMULQ        SI, R11
-	ADDQ         440(AX), R11
-	MOVQ         SI, R12
-	SUBQ         $+1, R12
-	JLT          skip22
+	ADDQ         DX, R11
+	IMUL3Q       $0x00000008, CX, R12
+	IMULQ        SI, R12
+	ADDQ         440(AX), R12
+	MOVQ         SI, R13
+	SUBQ         $+1, R13
+	JLT          skip23
 
-finish23:
-	VMOVUPD      (R8), Y1
+finish24:
+	VMOVUPD      (R9), Y1
 	VXORPD       X2, X2, X2
-	VMOVUPD      Y2, (R8)
-	ADDQ         $+32, R8
-	VFMADD231PD  (R10), Y0, Y1
-	VBROADCASTSD (R11), Y2
-	VADDPD       Y2, Y1, Y1
-	VMOVUPD      Y1, (R9)
+	VMOVUPD      Y2, (R9)
 	ADDQ         $+32, R9
+	VFMADD231PD  (R11), Y0, Y1
+	VBROADCASTSD (R12), Y2
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      Y1, (R10)
 	ADDQ         $+32, R10
-	ADDQ         $+8, R11
-	SUBQ         $+1, R12
-	JGE          finish23
+	ADDQ         $+32, R11
+	ADDQ         $+8, R12
+	SUBQ         $+1, R13
+	JGE          finish24
 
-skip22:
+skip23:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent18
+	JNE      agent19
 	CMPQ     CX, 16(SP)
-	JNE      strip6
+	JNE      strip7
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -23458,122 +25097,127 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	MOVQ 536(AX), DI
-	MOVQ DI, 40(SP)
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, DI
+
+skip6:
+	MOVQ 536(AX), R8
+	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip6:
+strip7:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent7:
-	MOVQ   488(AX), R8
-	IMUL3Q $0x00000020, CX, R9
-	IMULQ  SI, R9
-	MOVQ   DX, R10
-	MOVQ   SI, R11
-	SUBQ   $+4, R11
-	JLT    skip8
+agent8:
+	MOVQ   488(AX), R9
+	IMUL3Q $0x00000020, CX, R10
+	IMULQ  SI, R10
+	MOVQ   DX, R11
+	MOVQ   SI, R12
+	SUBQ   $+4, R12
+	JLT    skip9
 
-block9:
-	VMOVUPD      (R10)(R9*1), Y0
-	VMOVUPD      32(R10)(R9*1), Y1
-	VMOVUPD      64(R10)(R9*1), Y2
-	VMOVUPD      96(R10)(R9*1), Y3
+block10:
+	VMOVUPD      (R11)(R10*1), Y0
+	VMOVUPD      32(R11)(R10*1), Y1
+	VMOVUPD      64(R11)(R10*1), Y2
+	VMOVUPD      96(R11)(R10*1), Y3
 	VBROADCASTSD 464(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+128, R10
-	SUBQ         $+4, R11
-	JGE          block9
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	VMOVUPD      Y2, 64(R9)
+	VMOVUPD      Y3, 96(R9)
+	ADDQ         $+128, R9
+	ADDQ         $+128, R11
+	SUBQ         $+4, R12
+	JGE          block10
 
-skip8:
-	TESTQ        $+2, R11
-	JEQ          skip10
-	VMOVUPD      (R10)(R9*1), Y0
-	VMOVUPD      32(R10)(R9*1), Y1
+skip9:
+	TESTQ        $+2, R12
+	JEQ          skip11
+	VMOVUPD      (R11)(R10*1), Y0
+	VMOVUPD      32(R11)(R10*1), Y1
 	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+64, R10
-
-skip10:
-	TESTQ        $+1, R11
-	JEQ          skip11
-	VMOVUPD      (R10)(R9*1), Y0
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+32, R10
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	ADDQ         $+64, R9
+	ADDQ         $+64, R11
 
 skip11:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
+	TESTQ        $+1, R12
+	JEQ          skip12
+	VMOVUPD      (R11)(R10*1), Y0
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (R9)
+	ADDQ         $+32, R9
+	ADDQ         $+32, R11
 
-rows12:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
+skip12:
+	MOVQ 416(AX), R9
+	MOVQ (R9)(CX*4), R10
+	MOVL R10, R9
+	SHRQ $0x20, R10
+	MOVQ 344(AX), R11
+	MOVQ 392(AX), R12
+	MOVQ 488(AX), R13
+
+rows13:
+	MOVQ    368(AX), R14
+	MOVLQZX (R14)(R9*4), R15
+	MOVLQZX 4(R14)(R9*4), R14
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
-	CMPQ    R14, R13
-	JGE     skip13
+	CMPQ    R15, R14
+	JGE     skip14
 
-entries14:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R10)(R14*8), X2
-	VMOVSD      (R12)(R15*1), X3
+entries15:
+	MOVLQZX     (R12)(R15*4), BP
+	VMOVSD      (R11)(R15*8), X2
+	VMOVSD      (R13)(BP*1), X3
 	VFMADD231SD X3, X2, X0
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      8(R10)(R14*8), X2
-	VMOVSD      (R12)(R15*1), X3
+	MOVLQZX     4(R12)(R15*4), BP
+	VMOVSD      8(R11)(R15*8), X2
+	VMOVSD      (R13)(BP*1), X3
 	VFMADD231SD X3, X2, X1
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries14
+	ADDQ        $+2, R15
+	CMPQ        R15, R14
+	JLT         entries15
 
-skip13:
+skip14:
 	VADDPD X1, X0, X0
-	VMOVSD X0, (DI)
-	ADDQ   $+8, DI
-	ADDQ   $+1, R8
-	CMPQ   R8, R9
-	JLT    rows12
+	VMOVSD X0, (R8)
+	ADDQ   $+8, R8
+	ADDQ   $+1, R9
+	CMPQ   R9, R10
+	JLT    rows13
 	ADDQ   8(SP), CX
-	CMPQ   DI, 40(SP)
-	JGE    skip15
+	CMPQ   R8, 40(SP)
+	JGE    skip16
 	CMPQ   CX, 16(SP)
-	JNE    agent7
+	JNE    agent8
 
-skip15:
-	CMPB 480(AX), $0x00
-	JEQ  skip16
-	MOVQ 536(AX), R8
+skip16:
+	TESTQ $+16, DI
+	JEQ   skip17
+	MOVQ  536(AX), R9
 
-sigmoids17:
-	VMOVUPD     (R8), Y0
+sigmoids18:
+	VMOVUPD     (R9), Y0
+	VMOVUPD     32(R9), Y1
+	VMOVUPD     64(R9), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMOVUPD     32(R8), Y1
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMOVUPD     64(R8), Y2
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
 	VADDPD      constants<>+32(SB), Y0, Y3
@@ -23624,90 +25268,90 @@ sigmoids17:
 	VDIVPD      Y0, Y4, Y0
 	VDIVPD      Y1, Y8, Y1
 	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids17
+	VMOVUPD     Y0, (R9)
+	VMOVUPD     Y1, 32(R9)
+	VMOVUPD     Y2, 64(R9)
+	ADDQ        $+96, R9
+	CMPQ        R9, R8
+	JLT         sigmoids18
 
-skip16:
+skip17:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent18:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
+agent19:
+	MOVQ 416(AX), R9
+	MOVQ (R9)(CX*4), R10
+	MOVL R10, R9
+	SHRQ $0x20, R10
+	MOVQ 344(AX), R11
+	MOVQ 392(AX), R12
+	MOVQ 512(AX), R13
 
-rows19:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVSD  (DI), X0
-	CMPQ    R14, R13
-	JGE     skip20
+rows20:
+	MOVQ    368(AX), R14
+	MOVLQZX (R14)(R9*4), R15
+	MOVLQZX 4(R14)(R9*4), R14
+	VMOVSD  (R8), X0
+	CMPQ    R15, R14
+	JGE     skip21
 
-entries21:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      (R10)(R14*8), X2
+entries22:
+	MOVLQZX     (R12)(R15*4), BP
+	VMOVSD      (R13)(BP*1), X1
+	VMOVSD      (R11)(R15*8), X2
 	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      8(R10)(R14*8), X2
+	VMOVSD      X1, (R13)(BP*1)
+	MOVLQZX     4(R12)(R15*4), BP
+	VMOVSD      (R13)(BP*1), X1
+	VMOVSD      8(R11)(R15*8), X2
 	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries21
+	VMOVSD      X1, (R13)(BP*1)
+	ADDQ        $+2, R15
+	CMPQ        R15, R14
+	JLT         entries22
 
-skip20:
-	ADDQ         $+8, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows19
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000020, CX, R9
-	IMULQ        SI, R9
-	ADDQ         BX, R9
-	VBROADCASTSD 472(AX), Y0
+skip21:
+	ADDQ         $+8, R8
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          rows20
+	MOVQ         512(AX), R9
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
-	ADDQ         DX, R10
+	ADDQ         BX, R10
+	VBROADCASTSD 472(AX), Y0
 	IMUL3Q       $0x00000020, CX, R11
 	IMULQ        SI, R11
-	ADDQ         440(AX), R11
-	MOVQ         SI, R12
-	SUBQ         $+1, R12
-	JLT          skip22
+	ADDQ         DX, R11
+	IMUL3Q       $0x00000020, CX, R12
+	IMULQ        SI, R12
+	ADDQ         440(AX), R12
+	MOVQ         SI, R13
+	SUBQ         $+1, R13
+	JLT          skip23
 
-finish23:
-	VMOVUPD     (R8), Y1
+finish24:
+	VMOVUPD     (R9), Y1
 	VXORPD      X2, X2, X2
-	VMOVUPD     Y2, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R10), Y0, Y1
-	VADDPD      (R11), Y1, Y1
-	VMOVUPD     Y1, (R9)
+	VMOVUPD     Y2, (R9)
 	ADDQ        $+32, R9
+	VFMADD231PD (R11), Y0, Y1
+	VADDPD      (R12), Y1, Y1
+	VMOVUPD     Y1, (R10)
 	ADDQ        $+32, R10
 	ADDQ        $+32, R11
-	SUBQ        $+1, R12
-	JGE         finish23
+	ADDQ        $+32, R12
+	SUBQ        $+1, R13
+	JGE         finish24
 
-skip22:
+skip23:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent18
+	JNE      agent19
 	CMPQ     CX, 16(SP)
-	JNE      strip6
+	JNE      strip7
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET

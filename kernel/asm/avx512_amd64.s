@@ -2173,11 +2173,16 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ    304(AX), DI
 	VMOVUPD (DI), Z0
 	MOVQ    304(AX), DI
@@ -2187,20 +2192,20 @@ skip8:
 	MOVQ    560(AX), DI
 	VMOVUPD 64(DI), Z3
 
-agent9:
+agent10:
 	MOVQ   488(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R10
 	VXORPD X4, X4, X4
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link11:
+link12:
 	VMOVSD      (R12)(R11*8), X5
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -2208,7 +2213,7 @@ link11:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R10
@@ -2216,13 +2221,13 @@ link11:
 	VMOVSD      X4, (R10)
 	VMOVSD      X5, 8(R10)
 
-skip10:
+skip11:
 	TESTQ $+2, SI
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x000000c0, R12, R13
 	IMULQ      BX, R13
@@ -2230,27 +2235,27 @@ prefetch13:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip14:
+skip15:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q $0x000000c0, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip15
+	JLT    skip16
 
-block16:
+block17:
 	TESTQ   $+4, SI
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z4
@@ -2268,9 +2273,9 @@ block16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -2289,9 +2294,9 @@ link20:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -2306,9 +2311,9 @@ skip19:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -2324,7 +2329,7 @@ skip18:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R13*8), Z16
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -2344,9 +2349,9 @@ link21:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -2356,7 +2361,7 @@ done17:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z16
 	TESTQ        $+8, SI
-	JEQ          skip22
+	JEQ          skip23
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -2366,7 +2371,7 @@ done17:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip22:
+skip23:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -2375,8 +2380,8 @@ skip22:
 	VFNMADD231PD Z13, Z0, Z5
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -2389,7 +2394,7 @@ skip22:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R15)
 
-skip23:
+skip24:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -2411,7 +2416,7 @@ skip23:
 	VMOVUPD      Z14, 512(R14)
 	VMOVUPD      Z15, 704(R14)
 	TESTQ        $+1, SI
-	JEQ          skip25
+	JEQ          skip26
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -2427,9 +2432,9 @@ skip23:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(R11)(R10*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	JMP          done24
+	JMP          done25
 
-skip25:
+skip26:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VSUBPD 384(R11)(R10*1), Z6, Z6
@@ -2439,7 +2444,7 @@ skip25:
 	VMULPD Z16, Z6, Z6
 	VMULPD Z16, Z7, Z7
 
-done24:
+done25:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	VMOVUPD Z6, 128(DI)
@@ -2447,13 +2452,13 @@ done24:
 	ADDQ    $+256, DI
 	ADDQ    $+768, R11
 	SUBQ    $+4, R12
-	JGE     block16
+	JGE     block17
 
-skip15:
+skip16:
 	TESTQ   $+2, R12
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z4
@@ -2465,9 +2470,9 @@ skip15:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -2480,9 +2485,9 @@ link30:
 	VADDPD  320(R14), Z9, Z9
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -2491,9 +2496,9 @@ skip29:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
 	VXORPD X8, X8, X8
@@ -2503,7 +2508,7 @@ skip28:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link31:
+link32:
 	VBROADCASTSD (R14)(R13*8), Z10
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -2517,9 +2522,9 @@ link31:
 	VFMADD231PD  320(R15), Z10, Z9
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -2529,19 +2534,19 @@ done27:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z10
 	TESTQ        $+8, SI
-	JEQ          skip32
+	JEQ          skip33
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip32:
+skip33:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+16, SI
-	JEQ          skip33
+	TESTQ        $+32, SI
+	JEQ          skip34
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -2550,7 +2555,7 @@ skip32:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(R15)
 
-skip33:
+skip34:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -2562,7 +2567,7 @@ skip33:
 	VMOVUPD      Z8, 128(R14)
 	VMOVUPD      Z9, 320(R14)
 	TESTQ        $+1, SI
-	JEQ          skip35
+	JEQ          skip36
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
 	IMUL3Q       $0x00000010, CX, R13
@@ -2572,25 +2577,25 @@ skip33:
 	VSUBPD       Z7, Z4, Z4
 	VMULPD       192(R11)(R10*1), Z6, Z7
 	VSUBPD       Z7, Z5, Z5
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VMULPD Z10, Z4, Z4
 	VMULPD Z10, Z5, Z5
 
-done34:
+done35:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 
-skip26:
+skip27:
 	TESTQ   $+1, R12
-	JEQ     skip36
+	JEQ     skip37
 	TESTQ   $+4, SI
-	JEQ     skip38
+	JEQ     skip39
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Z4
@@ -2598,9 +2603,9 @@ skip26:
 	VMOVUPD 128(R12), Z6
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip39
+	JGE     skip40
 
-link40:
+link41:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x000000c0, R12, R12
 	IMULQ   BX, R12
@@ -2610,23 +2615,23 @@ link40:
 	VADDPD  128(R12), Z6, Z6
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link40
+	JLT     link41
 
-skip39:
+skip40:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done37
+	JMP          done38
 
-skip38:
+skip39:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R12
 
-link41:
+link42:
 	VBROADCASTSD (R12)(R8*8), Z7
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x000000c0, R13, R13
@@ -2637,9 +2642,9 @@ link41:
 	VFMADD231PD  128(R13), Z7, Z6
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link41
+	JLT          link42
 
-done37:
+done38:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -2649,47 +2654,47 @@ done37:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Z7
 	TESTQ        $+8, SI
-	JEQ          skip42
+	JEQ          skip43
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip42:
+skip43:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+16, SI
-	JEQ          skip43
+	TESTQ        $+32, SI
+	JEQ          skip44
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R8, R12
 	ADDQ         56(SP), R12
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R12)
 
-skip43:
+skip44:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(R9)
 	VMOVUPD      Z4, (R9)
 	VMOVUPD      Z6, 128(R9)
 	TESTQ        $+1, SI
-	JEQ          skip45
+	JEQ          skip46
 	VMULPD       Z7, Z4, Z4
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Z5
 	VMULPD       (R11)(R10*1), Z5, Z6
 	VSUBPD       Z6, Z4, Z4
-	JMP          done44
+	JMP          done45
 
-skip45:
+skip46:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VMULPD Z7, Z4, Z4
 
-done44:
+done45:
 	VMOVUPD Z4, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip36:
+skip37:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000008, DI, DI
@@ -2700,9 +2705,9 @@ skip36:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip46
+	JLT    skip47
 
-finish47:
+finish48:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -2714,7 +2719,7 @@ finish47:
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features48:
+features49:
 	VMOVUPD          (R10), Z12
 	VFMADD231PD.BCST (DI), Z12, Z4
 	VFMADD231PD.BCST 8(DI), Z12, Z5
@@ -2727,7 +2732,7 @@ features48:
 	ADDQ             $+64, R10
 	ADDQ             $+64, DI
 	DECQ             R11
-	JNE              features48
+	JNE              features49
 	VADDPD           128(R8), Z4, Z4
 	VMOVUPD          Z4, 128(R8)
 	VADDPD           320(R8), Z5, Z5
@@ -2746,11 +2751,11 @@ features48:
 	VMOVUPD          Z11, 1472(R8)
 	ADDQ             $+1536, R8
 	SUBQ             $+8, R9
-	JGE              finish47
+	JGE              finish48
 
-skip46:
+skip47:
 	TESTQ  $+4, R9
-	JEQ    skip49
+	JEQ    skip50
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -2758,7 +2763,7 @@ skip46:
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features50:
+features51:
 	VMOVUPD          (R10), Z8
 	VFMADD231PD.BCST (DI), Z8, Z4
 	VFMADD231PD.BCST 8(DI), Z8, Z5
@@ -2767,7 +2772,7 @@ features50:
 	ADDQ             $+64, R10
 	ADDQ             $+32, DI
 	DECQ             R11
-	JNE              features50
+	JNE              features51
 	VADDPD           128(R8), Z4, Z4
 	VMOVUPD          Z4, 128(R8)
 	VADDPD           320(R8), Z5, Z5
@@ -2778,50 +2783,50 @@ features50:
 	VMOVUPD          Z7, 704(R8)
 	ADDQ             $+768, R8
 
-skip49:
+skip50:
 	TESTQ  $+2, R9
-	JEQ    skip51
+	JEQ    skip52
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features52:
+features53:
 	VMOVUPD          (R10), Z6
 	VFMADD231PD.BCST (DI), Z6, Z4
 	VFMADD231PD.BCST 8(DI), Z6, Z5
 	ADDQ             $+64, R10
 	ADDQ             $+16, DI
 	DECQ             R11
-	JNE              features52
+	JNE              features53
 	VADDPD           128(R8), Z4, Z4
 	VMOVUPD          Z4, 128(R8)
 	VADDPD           320(R8), Z5, Z5
 	VMOVUPD          Z5, 320(R8)
 	ADDQ             $+384, R8
 
-skip51:
+skip52:
 	TESTQ  $+1, R9
-	JEQ    skip53
+	JEQ    skip54
 	VXORPD X4, X4, X4
 	MOVQ   488(AX), R9
 	MOVQ   32(AX), R10
 
-features54:
+features55:
 	VMOVUPD          (R9), Z5
 	VFMADD231PD.BCST (DI), Z5, Z4
 	ADDQ             $+64, R9
 	ADDQ             $+8, DI
 	DECQ             R10
-	JNE              features54
+	JNE              features55
 	VADDPD           128(R8), Z4, Z4
 	VMOVUPD          Z4, 128(R8)
 	ADDQ             $+192, R8
 
-skip53:
+skip54:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent9
+	JNE      agent10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -2933,11 +2938,16 @@ skip6:
 	ORQ  $+8, R10
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
 	MOVQ    304(AX), R11
 	VMOVUPD (R11), Z0
 	MOVQ    304(AX), R11
@@ -2947,18 +2957,18 @@ skip8:
 	MOVQ    560(AX), R11
 	VMOVUPD 64(R11), Z3
 
-agent9:
+agent10:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link11:
+link12:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -2966,7 +2976,7 @@ link11:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -2974,12 +2984,12 @@ link11:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip10:
+skip11:
 	TESTQ $+2, R10
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R11, R13
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000300, R14, R15
 	ADDQ       DX, R15
@@ -2996,20 +3006,20 @@ prefetch13:
 	PREFETCHT0 640(R15)
 	PREFETCHT0 704(R15)
 	TESTQ      $+1, R10
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip14:
+skip15:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q  $0x00000300, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip16
+	JEQ     skip17
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z4
@@ -3026,9 +3036,9 @@ skip12:
 	VMOVUPD 704(R14), Z15
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip17
+	JGE     skip18
 
-link18:
+link19:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000300, R14, R14
 	ADDQ    DX, R14
@@ -3046,9 +3056,9 @@ link18:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link18
+	JLT     link19
 
-skip17:
+skip18:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -3063,9 +3073,9 @@ skip17:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done15
+	JMP          done16
 
-skip16:
+skip17:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -3080,7 +3090,7 @@ skip16:
 	VXORPD X15, X15, X15
 	MOVQ   40(SP), R14
 
-link19:
+link20:
 	VBROADCASTSD (R14)(R11*8), Z16
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000300, R15, R15
@@ -3099,9 +3109,9 @@ link19:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link19
+	JLT          link20
 
-done15:
+done16:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -3109,7 +3119,7 @@ done15:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Z16
 	TESTQ        $+8, R10
-	JEQ          skip20
+	JEQ          skip21
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -3119,7 +3129,7 @@ done15:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip20:
+skip21:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -3128,8 +3138,8 @@ skip20:
 	VFNMADD231PD Z13, Z0, Z5
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+16, R10
-	JEQ          skip21
+	TESTQ        $+32, R10
+	JEQ          skip22
 	MOVQ         $0xaaaaaaaaaaaaaaab, R14
 	IMULQ        R11, R14
 	ADDQ         56(SP), R14
@@ -3142,7 +3152,7 @@ skip20:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R14)
 
-skip21:
+skip22:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -3160,7 +3170,7 @@ skip21:
 	VMOVUPD      Z6, 384(R12)
 	VMOVUPD      Z7, 576(R12)
 	TESTQ        $+1, R10
-	JEQ          skip23
+	JEQ          skip24
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -3176,9 +3186,9 @@ skip21:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(DX)(R13*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	JMP          done22
+	JMP          done23
 
-skip23:
+skip24:
 	VSUBPD (DX)(R13*1), Z4, Z4
 	VSUBPD 192(DX)(R13*1), Z5, Z5
 	VSUBPD 384(DX)(R13*1), Z6, Z6
@@ -3188,7 +3198,7 @@ skip23:
 	VMULPD Z16, Z6, Z6
 	VMULPD Z16, Z7, Z7
 
-done22:
+done23:
 	IMUL3Q           $0x00000080, CX, R11
 	ADDQ             R9, R11
 	VFMADD231PD.BCST (R11), Z4, Z12
@@ -3219,7 +3229,7 @@ done22:
 	VMOVUPD          Z15, 704(R12)
 	ADDQ             72(SP), CX
 	CMPQ             CX, 80(SP)
-	JNE              agent9
+	JNE              agent10
 	MOVQ             8(SP), CX
 	MOVQ             16(SP), DX
 	MOVQ             CX, 16(SP)
@@ -3327,11 +3337,16 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ    304(AX), DI
 	VMOVUPD (DI), Z0
 	MOVQ    304(AX), DI
@@ -3341,20 +3356,20 @@ skip8:
 	MOVQ    560(AX), DI
 	VMOVUPD 64(DI), Z3
 
-agent9:
+agent10:
 	MOVQ   488(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R10
 	VXORPD X4, X4, X4
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link11:
+link12:
 	VMOVSD      (R12)(R11*8), X5
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -3362,7 +3377,7 @@ link11:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R10
@@ -3370,13 +3385,13 @@ link11:
 	VMOVSD      X4, (R10)
 	VMOVSD      X5, 8(R10)
 
-skip10:
+skip11:
 	TESTQ $+2, SI
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x000000c0, R12, R13
 	IMULQ      BX, R13
@@ -3384,27 +3399,27 @@ prefetch13:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip14:
+skip15:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q $0x000000c0, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip15
+	JLT    skip16
 
-block16:
+block17:
 	TESTQ   $+4, SI
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z4
@@ -3422,9 +3437,9 @@ block16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -3443,9 +3458,9 @@ link20:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -3460,9 +3475,9 @@ skip19:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -3478,7 +3493,7 @@ skip18:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R13*8), Z16
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -3498,9 +3513,9 @@ link21:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -3510,7 +3525,7 @@ done17:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z16
 	TESTQ        $+8, SI
-	JEQ          skip22
+	JEQ          skip23
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -3520,7 +3535,7 @@ done17:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip22:
+skip23:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -3529,8 +3544,8 @@ skip22:
 	VFNMADD231PD Z13, Z0, Z5
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -3543,7 +3558,7 @@ skip22:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R15)
 
-skip23:
+skip24:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -3565,7 +3580,7 @@ skip23:
 	VMOVUPD      Z14, 512(R14)
 	VMOVUPD      Z15, 704(R14)
 	TESTQ        $+1, SI
-	JEQ          skip25
+	JEQ          skip26
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -3581,9 +3596,9 @@ skip23:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(R11)(R10*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	JMP          done24
+	JMP          done25
 
-skip25:
+skip26:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VSUBPD 384(R11)(R10*1), Z6, Z6
@@ -3593,7 +3608,7 @@ skip25:
 	VMULPD Z16, Z6, Z6
 	VMULPD Z16, Z7, Z7
 
-done24:
+done25:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	VMOVUPD Z6, 128(DI)
@@ -3601,13 +3616,13 @@ done24:
 	ADDQ    $+256, DI
 	ADDQ    $+768, R11
 	SUBQ    $+4, R12
-	JGE     block16
+	JGE     block17
 
-skip15:
+skip16:
 	TESTQ   $+2, R12
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z4
@@ -3619,9 +3634,9 @@ skip15:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -3634,9 +3649,9 @@ link30:
 	VADDPD  320(R14), Z9, Z9
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -3645,9 +3660,9 @@ skip29:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
 	VXORPD X8, X8, X8
@@ -3657,7 +3672,7 @@ skip28:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link31:
+link32:
 	VBROADCASTSD (R14)(R13*8), Z10
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -3671,9 +3686,9 @@ link31:
 	VFMADD231PD  320(R15), Z10, Z9
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -3683,19 +3698,19 @@ done27:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z10
 	TESTQ        $+8, SI
-	JEQ          skip32
+	JEQ          skip33
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip32:
+skip33:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+16, SI
-	JEQ          skip33
+	TESTQ        $+32, SI
+	JEQ          skip34
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -3704,7 +3719,7 @@ skip32:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(R15)
 
-skip33:
+skip34:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -3716,7 +3731,7 @@ skip33:
 	VMOVUPD      Z8, 128(R14)
 	VMOVUPD      Z9, 320(R14)
 	TESTQ        $+1, SI
-	JEQ          skip35
+	JEQ          skip36
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
 	IMUL3Q       $0x00000010, CX, R13
@@ -3726,25 +3741,25 @@ skip33:
 	VSUBPD       Z7, Z4, Z4
 	VMULPD       192(R11)(R10*1), Z6, Z7
 	VSUBPD       Z7, Z5, Z5
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VMULPD Z10, Z4, Z4
 	VMULPD Z10, Z5, Z5
 
-done34:
+done35:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 
-skip26:
+skip27:
 	TESTQ   $+1, R12
-	JEQ     skip36
+	JEQ     skip37
 	TESTQ   $+4, SI
-	JEQ     skip38
+	JEQ     skip39
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Z4
@@ -3752,9 +3767,9 @@ skip26:
 	VMOVUPD 128(R12), Z6
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip39
+	JGE     skip40
 
-link40:
+link41:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x000000c0, R12, R12
 	IMULQ   BX, R12
@@ -3764,23 +3779,23 @@ link40:
 	VADDPD  128(R12), Z6, Z6
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link40
+	JLT     link41
 
-skip39:
+skip40:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done37
+	JMP          done38
 
-skip38:
+skip39:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R12
 
-link41:
+link42:
 	VBROADCASTSD (R12)(R8*8), Z7
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x000000c0, R13, R13
@@ -3791,9 +3806,9 @@ link41:
 	VFMADD231PD  128(R13), Z7, Z6
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link41
+	JLT          link42
 
-done37:
+done38:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -3803,47 +3818,47 @@ done37:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Z7
 	TESTQ        $+8, SI
-	JEQ          skip42
+	JEQ          skip43
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip42:
+skip43:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+16, SI
-	JEQ          skip43
+	TESTQ        $+32, SI
+	JEQ          skip44
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R8, R12
 	ADDQ         56(SP), R12
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R12)
 
-skip43:
+skip44:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(R9)
 	VMOVUPD      Z4, (R9)
 	VMOVUPD      Z6, 128(R9)
 	TESTQ        $+1, SI
-	JEQ          skip45
+	JEQ          skip46
 	VMULPD       Z7, Z4, Z4
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Z5
 	VMULPD       (R11)(R10*1), Z5, Z6
 	VSUBPD       Z6, Z4, Z4
-	JMP          done44
+	JMP          done45
 
-skip45:
+skip46:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VMULPD Z7, Z4, Z4
 
-done44:
+done45:
 	VMOVUPD Z4, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip36:
+skip37:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000040, DI, DI
@@ -3854,9 +3869,9 @@ skip36:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip46
+	JLT    skip47
 
-finish47:
+finish48:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -3868,7 +3883,7 @@ finish47:
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features48:
+features49:
 	VBROADCASTSD (R10), Z12
 	VFMADD231PD  (DI), Z12, Z4
 	VFMADD231PD  64(DI), Z12, Z5
@@ -3881,7 +3896,7 @@ features48:
 	ADDQ         $+8, R10
 	ADDQ         $+512, DI
 	DECQ         R11
-	JNE          features48
+	JNE          features49
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	VADDPD       320(R8), Z5, Z5
@@ -3900,11 +3915,11 @@ features48:
 	VMOVUPD      Z11, 1472(R8)
 	ADDQ         $+1536, R8
 	SUBQ         $+8, R9
-	JGE          finish47
+	JGE          finish48
 
-skip46:
+skip47:
 	TESTQ  $+4, R9
-	JEQ    skip49
+	JEQ    skip50
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -3912,7 +3927,7 @@ skip46:
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features50:
+features51:
 	VBROADCASTSD (R10), Z8
 	VFMADD231PD  (DI), Z8, Z4
 	VFMADD231PD  64(DI), Z8, Z5
@@ -3921,7 +3936,7 @@ features50:
 	ADDQ         $+8, R10
 	ADDQ         $+256, DI
 	DECQ         R11
-	JNE          features50
+	JNE          features51
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	VADDPD       320(R8), Z5, Z5
@@ -3932,50 +3947,50 @@ features50:
 	VMOVUPD      Z7, 704(R8)
 	ADDQ         $+768, R8
 
-skip49:
+skip50:
 	TESTQ  $+2, R9
-	JEQ    skip51
+	JEQ    skip52
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features52:
+features53:
 	VBROADCASTSD (R10), Z6
 	VFMADD231PD  (DI), Z6, Z4
 	VFMADD231PD  64(DI), Z6, Z5
 	ADDQ         $+8, R10
 	ADDQ         $+128, DI
 	DECQ         R11
-	JNE          features52
+	JNE          features53
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	VADDPD       320(R8), Z5, Z5
 	VMOVUPD      Z5, 320(R8)
 	ADDQ         $+384, R8
 
-skip51:
+skip52:
 	TESTQ  $+1, R9
-	JEQ    skip53
+	JEQ    skip54
 	VXORPD X4, X4, X4
 	MOVQ   488(AX), R9
 	MOVQ   32(AX), R10
 
-features54:
+features55:
 	VBROADCASTSD (R9), Z5
 	VFMADD231PD  (DI), Z5, Z4
 	ADDQ         $+8, R9
 	ADDQ         $+64, DI
 	DECQ         R10
-	JNE          features54
+	JNE          features55
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	ADDQ         $+192, R8
 
-skip53:
+skip54:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent9
+	JNE      agent10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -4087,11 +4102,16 @@ skip6:
 	ORQ  $+8, R10
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
 	MOVQ    304(AX), R11
 	VMOVUPD (R11), Y0
 	MOVQ    304(AX), R11
@@ -4101,18 +4121,18 @@ skip8:
 	MOVQ    560(AX), R11
 	VMOVUPD 32(R11), Y3
 
-agent9:
+agent10:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link11:
+link12:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -4120,7 +4140,7 @@ link11:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -4128,32 +4148,32 @@ link11:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip10:
+skip11:
 	TESTQ $+2, R10
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R11, R13
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip14:
+skip15:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q  $0x00000060, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip16
+	JEQ     skip17
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y4
@@ -4161,9 +4181,9 @@ skip12:
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip17
+	JGE     skip18
 
-link18:
+link19:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -4172,23 +4192,23 @@ link18:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link18
+	JLT     link19
 
-skip17:
+skip18:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done15
+	JMP          done16
 
-skip16:
+skip17:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link19:
+link20:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -4198,9 +4218,9 @@ link19:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link19
+	JLT          link20
 
-done15:
+done16:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -4208,41 +4228,41 @@ done15:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y7
 	TESTQ        $+8, R10
-	JEQ          skip20
+	JEQ          skip21
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip20:
+skip21:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
-	TESTQ        $+16, R10
-	JEQ          skip21
+	TESTQ        $+32, R10
+	JEQ          skip22
 	MOVQ         $0xaaaaaaaaaaaaaaab, R14
 	IMULQ        R11, R14
 	ADDQ         56(SP), R14
 	VMULPD       Y7, Y4, Y8
 	VMOVUPD      Y8, (R14)
 
-skip21:
+skip22:
 	VSUBPD       Y4, Y5, Y8
 	VFMADD231PD  Y8, Y3, Y4
 	VMOVUPD      Y5, 32(R12)
 	VMOVUPD      Y4, (R12)
 	TESTQ        $+1, R10
-	JEQ          skip23
+	JEQ          skip24
 	VMULPD       Y7, Y4, Y4
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y5
 	VMULPD       (DX)(R13*1), Y5, Y8
 	VSUBPD       Y8, Y4, Y4
-	JMP          done22
+	JMP          done23
 
-skip23:
+skip24:
 	VSUBPD (DX)(R13*1), Y4, Y4
 	VMULPD Y7, Y4, Y4
 
-done22:
+done23:
 	IMUL3Q      $0x00000080, CX, R11
 	ADDQ        R9, R11
 	VPERMPD     $0x00, Y4, Y5
@@ -4256,7 +4276,7 @@ done22:
 	VMOVUPD     Y6, 64(R12)
 	ADDQ        72(SP), CX
 	CMPQ        CX, 80(SP)
-	JNE         agent9
+	JNE         agent10
 	MOVQ        8(SP), CX
 	MOVQ        16(SP), DX
 	MOVQ        CX, 16(SP)
@@ -4364,16 +4384,21 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ    CX, 88(SP)
 	MOVQ    536(AX), DI
 	MOVQ    304(AX), R8
@@ -4385,20 +4410,20 @@ strip9:
 	MOVQ    560(AX), R8
 	VMOVUPD 64(R8), Z3
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X4, X4, X4
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X5
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -4406,7 +4431,7 @@ link12:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R11
@@ -4414,13 +4439,13 @@ link12:
 	VMOVSD      X4, (R11)
 	VMOVSD      X5, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x000000c0, R13, R14
 	IMULQ      BX, R14
@@ -4428,27 +4453,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x000000c0, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z4
@@ -4466,9 +4491,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x000000c0, R15, R15
 	IMULQ   BX, R15
@@ -4487,9 +4512,9 @@ link21:
 	VADDPD  704(R15), Z15, Z15
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -4504,9 +4529,9 @@ skip20:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -4522,7 +4547,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Z16
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x000000c0, BP, BP
@@ -4542,9 +4567,9 @@ link22:
 	VFMADD231PD  704(BP), Z16, Z15
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -4554,7 +4579,7 @@ done18:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z16
 	TESTQ        $+8, SI
-	JEQ          skip23
+	JEQ          skip24
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -4564,7 +4589,7 @@ done18:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip23:
+skip24:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -4573,8 +4598,8 @@ skip23:
 	VFNMADD231PD Z13, Z0, Z5
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+16, SI
-	JEQ          skip24
+	TESTQ        $+32, SI
+	JEQ          skip25
 	MOVQ         $0xaaaaaaaaaaaaaaab, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -4587,7 +4612,7 @@ skip23:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(BP)
 
-skip24:
+skip25:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -4621,13 +4646,13 @@ skip24:
 	ADDQ         $+256, R8
 	ADDQ         $+768, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z4
@@ -4639,9 +4664,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x000000c0, R15, R15
 	IMULQ   BX, R15
@@ -4654,9 +4679,9 @@ link29:
 	VADDPD  320(R15), Z9, Z9
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -4665,9 +4690,9 @@ skip28:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
 	VXORPD X8, X8, X8
@@ -4677,7 +4702,7 @@ skip27:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Z10
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x000000c0, BP, BP
@@ -4691,9 +4716,9 @@ link30:
 	VFMADD231PD  320(BP), Z10, Z9
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -4703,19 +4728,19 @@ done26:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z10
 	TESTQ        $+8, SI
-	JEQ          skip31
+	JEQ          skip32
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip31:
+skip32:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+16, SI
-	JEQ          skip32
+	TESTQ        $+32, SI
+	JEQ          skip33
 	MOVQ         $0xaaaaaaaaaaaaaaab, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -4724,7 +4749,7 @@ skip31:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(BP)
 
-skip32:
+skip33:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -4744,11 +4769,11 @@ skip32:
 	ADDQ         $+128, R8
 	ADDQ         $+384, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z4
@@ -4756,9 +4781,9 @@ skip25:
 	VMOVUPD 128(R13), Z6
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x000000c0, R13, R13
 	IMULQ   BX, R13
@@ -4768,23 +4793,23 @@ link37:
 	VADDPD  128(R13), Z6, Z6
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Z7
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x000000c0, R14, R14
@@ -4795,9 +4820,9 @@ link38:
 	VFMADD231PD  128(R14), Z7, Z6
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -4807,22 +4832,22 @@ done34:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z7
 	TESTQ        $+8, SI
-	JEQ          skip39
+	JEQ          skip40
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip39:
+skip40:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+16, SI
-	JEQ          skip40
+	TESTQ        $+32, SI
+	JEQ          skip41
 	MOVQ         $0xaaaaaaaaaaaaaaab, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R11)
 
-skip40:
+skip41:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(R10)
@@ -4835,7 +4860,7 @@ skip40:
 	ADDQ         $+64, R8
 	ADDQ         $+192, R12
 
-skip33:
+skip34:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -4845,9 +4870,9 @@ skip33:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip41
+	JLT    skip42
 
-forward42:
+forward43:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -4859,7 +4884,7 @@ forward42:
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features43:
+features44:
 	VMOVUPD          (R10), Z12
 	VFMADD231PD.BCST (R8), Z12, Z4
 	VFMADD231PD.BCST 8(R8), Z12, Z5
@@ -4872,7 +4897,7 @@ features43:
 	ADDQ             $+64, R10
 	ADDQ             $+64, R8
 	DECQ             R11
-	JNE              features43
+	JNE              features44
 	VMOVUPD          Z4, (DI)
 	VMOVUPD          Z5, 64(DI)
 	VMOVUPD          Z6, 128(DI)
@@ -4883,11 +4908,11 @@ features43:
 	VMOVUPD          Z11, 448(DI)
 	ADDQ             $+512, DI
 	SUBQ             $+8, R9
-	JGE              forward42
+	JGE              forward43
 
-skip41:
+skip42:
 	TESTQ  $+4, R9
-	JEQ    skip44
+	JEQ    skip45
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -4895,7 +4920,7 @@ skip41:
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features45:
+features46:
 	VMOVUPD          (R10), Z8
 	VFMADD231PD.BCST (R8), Z8, Z4
 	VFMADD231PD.BCST 8(R8), Z8, Z5
@@ -4904,63 +4929,63 @@ features45:
 	ADDQ             $+64, R10
 	ADDQ             $+32, R8
 	DECQ             R11
-	JNE              features45
+	JNE              features46
 	VMOVUPD          Z4, (DI)
 	VMOVUPD          Z5, 64(DI)
 	VMOVUPD          Z6, 128(DI)
 	VMOVUPD          Z7, 192(DI)
 	ADDQ             $+256, DI
 
-skip44:
+skip45:
 	TESTQ  $+2, R9
-	JEQ    skip46
+	JEQ    skip47
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features47:
+features48:
 	VMOVUPD          (R10), Z6
 	VFMADD231PD.BCST (R8), Z6, Z4
 	VFMADD231PD.BCST 8(R8), Z6, Z5
 	ADDQ             $+64, R10
 	ADDQ             $+16, R8
 	DECQ             R11
-	JNE              features47
+	JNE              features48
 	VMOVUPD          Z4, (DI)
 	VMOVUPD          Z5, 64(DI)
 	ADDQ             $+128, DI
 
-skip46:
+skip47:
 	TESTQ  $+1, R9
-	JEQ    skip48
+	JEQ    skip49
 	VXORPD X4, X4, X4
 	MOVQ   488(AX), R9
 	MOVQ   BX, R10
 
-features49:
+features50:
 	VMOVUPD          (R9), Z5
 	VFMADD231PD.BCST (R8), Z5, Z4
 	ADDQ             $+64, R9
 	ADDQ             $+8, R8
 	DECQ             R10
-	JNE              features49
+	JNE              features50
 	VMOVUPD          Z4, (DI)
 	ADDQ             $+64, DI
 
-skip48:
+skip49:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip50
+	JGE  skip51
 	CMPQ CX, 80(SP)
-	JNE  agent10
+	JNE  agent11
 
-skip50:
-	CMPB 480(AX), $0x00
-	JEQ  skip51
-	MOVQ 536(AX), R8
+skip51:
+	TESTQ $+16, SI
+	JEQ   skip52
+	MOVQ  536(AX), R8
 
-sigmoids52:
+sigmoids53:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -5059,14 +5084,14 @@ sigmoids52:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids52
+	JLT         sigmoids53
 
-skip51:
+skip52:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent53:
+agent54:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -5076,9 +5101,9 @@ agent53:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip54
+	JLT    skip55
 
-backward55:
+backward56:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -5090,7 +5115,7 @@ backward55:
 	MOVQ    512(AX), R10
 	MOVQ    BX, R11
 
-features56:
+features57:
 	VMOVUPD          (R10), Z8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (R8), Z0, Z8
@@ -5106,14 +5131,14 @@ features56:
 	ADDQ             $+64, R10
 	ADDQ             $+64, R8
 	DECQ             R11
-	JNE              features56
+	JNE              features57
 	ADDQ             $+512, DI
 	SUBQ             $+8, R9
-	JGE              backward55
+	JGE              backward56
 
-skip54:
+skip55:
 	TESTQ   $+4, R9
-	JEQ     skip57
+	JEQ     skip58
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -5121,7 +5146,7 @@ skip54:
 	MOVQ    512(AX), R10
 	MOVQ    BX, R11
 
-features58:
+features59:
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R8), Z0, Z4
 	VFMADD231PD.BCST 8(R8), Z1, Z4
@@ -5131,18 +5156,18 @@ features58:
 	ADDQ             $+64, R10
 	ADDQ             $+32, R8
 	DECQ             R11
-	JNE              features58
+	JNE              features59
 	ADDQ             $+256, DI
 
-skip57:
+skip58:
 	TESTQ   $+2, R9
-	JEQ     skip59
+	JEQ     skip60
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	MOVQ    512(AX), R10
 	MOVQ    BX, R11
 
-features60:
+features61:
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (R8), Z0, Z2
 	VFMADD231PD.BCST 8(R8), Z1, Z2
@@ -5150,27 +5175,27 @@ features60:
 	ADDQ             $+64, R10
 	ADDQ             $+16, R8
 	DECQ             R11
-	JNE              features60
+	JNE              features61
 	ADDQ             $+128, DI
 
-skip59:
+skip60:
 	TESTQ   $+1, R9
-	JEQ     skip61
+	JEQ     skip62
 	VMOVUPD (DI), Z0
 	MOVQ    512(AX), R9
 	MOVQ    BX, R10
 
-features62:
+features63:
 	VMOVUPD          (R9), Z1
 	VFMADD231PD.BCST (R8), Z0, Z1
 	VMOVUPD          Z1, (R9)
 	ADDQ             $+64, R9
 	ADDQ             $+8, R8
 	DECQ             R10
-	JNE              features62
+	JNE              features63
 	ADDQ             $+64, DI
 
-skip61:
+skip62:
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x000000c0, CX, R9
 	IMULQ        BX, R9
@@ -5187,9 +5212,9 @@ skip61:
 	VBROADCASTSD (R11)(CX*8), Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip63
+	JLT          skip64
 
-finish64:
+finish65:
 	VMOVUPD     (R8), Z2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Z3, (R8)
@@ -5202,14 +5227,14 @@ finish64:
 	ADDQ        $+192, R9
 	ADDQ        $+64, R10
 	SUBQ        $+1, R11
-	JGE         finish64
+	JGE         finish65
 
-skip63:
+skip64:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent53
+	JNE      agent54
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -5320,16 +5345,21 @@ skip6:
 	ORQ  $+8, R9
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
 	MOVQ 536(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ    CX, 88(SP)
 	MOVQ    536(AX), R10
 	MOVQ    304(AX), R11
@@ -5341,19 +5371,19 @@ strip9:
 	MOVQ    560(AX), R11
 	VMOVUPD 64(R11), Z3
 
-agent10:
+agent11:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link12:
+link13:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -5361,7 +5391,7 @@ link12:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -5369,12 +5399,12 @@ link12:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip11:
+skip12:
 	TESTQ $+2, R9
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R11, R13
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000300, R14, R15
 	ADDQ       DX, R15
@@ -5391,20 +5421,20 @@ prefetch14:
 	PREFETCHT0 640(R15)
 	PREFETCHT0 704(R15)
 	TESTQ      $+1, R9
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip15:
+skip16:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q  $0x00000300, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip17
+	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z4
@@ -5421,9 +5451,9 @@ skip13:
 	VMOVUPD 704(R14), Z15
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip18
+	JGE     skip19
 
-link19:
+link20:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000300, R14, R14
 	ADDQ    DX, R14
@@ -5441,9 +5471,9 @@ link19:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link19
+	JLT     link20
 
-skip18:
+skip19:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -5458,9 +5488,9 @@ skip18:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done16
+	JMP          done17
 
-skip17:
+skip18:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -5475,7 +5505,7 @@ skip17:
 	VXORPD X15, X15, X15
 	MOVQ   40(SP), R14
 
-link20:
+link21:
 	VBROADCASTSD (R14)(R11*8), Z16
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000300, R15, R15
@@ -5494,9 +5524,9 @@ link20:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link20
+	JLT          link21
 
-done16:
+done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -5504,7 +5534,7 @@ done16:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z16
 	TESTQ        $+8, R9
-	JEQ          skip21
+	JEQ          skip22
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -5514,7 +5544,7 @@ done16:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip21:
+skip22:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -5523,8 +5553,8 @@ skip21:
 	VFNMADD231PD Z13, Z0, Z5
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+16, R9
-	JEQ          skip22
+	TESTQ        $+32, R9
+	JEQ          skip23
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -5537,7 +5567,7 @@ skip21:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R13)
 
-skip22:
+skip23:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -5572,9 +5602,9 @@ skip22:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
 	SUBQ         $+8, R12
-	JLT          skip23
+	JLT          skip24
 
-forward24:
+forward25:
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VXORPD           X10, X10, X10
@@ -5626,11 +5656,11 @@ forward24:
 	VMOVUPD          Z15, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward24
+	JGE              forward25
 
-skip23:
+skip24:
 	TESTQ            $+4, R12
-	JEQ              skip25
+	JEQ              skip26
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VXORPD           X10, X10, X10
@@ -5658,9 +5688,9 @@ skip23:
 	VMOVUPD          Z11, 192(R10)
 	ADDQ             $+256, R10
 
-skip25:
+skip26:
 	TESTQ            $+2, R12
-	JEQ              skip26
+	JEQ              skip27
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (R11), Z4, Z8
@@ -5676,9 +5706,9 @@ skip25:
 	VMOVUPD          Z9, 64(R10)
 	ADDQ             $+128, R10
 
-skip26:
+skip27:
 	TESTQ            $+1, R12
-	JEQ              skip27
+	JEQ              skip28
 	VXORPD           X8, X8, X8
 	VFMADD231PD.BCST (R11), Z4, Z8
 	VFMADD231PD.BCST 8(R11), Z5, Z8
@@ -5688,125 +5718,19 @@ skip26:
 	VMOVUPD          Z8, (R10)
 	ADDQ             $+64, R10
 
-skip27:
+skip28:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip28
+	JGE  skip29
 	CMPQ CX, 80(SP)
-	JNE  agent10
-
-skip28:
-	CMPB 480(AX), $0x00
-	JEQ  skip29
-	MOVQ 536(AX), R11
-
-sigmoids30:
-	VMOVUPD     (R11), Z0
-	VMOVUPD     64(R11), Z1
-	VMOVUPD     128(R11), Z2
-	VMOVUPD     192(R11), Z3
-	VMOVUPD     256(R11), Z4
-	VMOVUPD     320(R11), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R11)
-	VMOVUPD     Z1, 64(R11)
-	VMOVUPD     Z2, 128(R11)
-	VMOVUPD     Z3, 192(R11)
-	VMOVUPD     Z4, 256(R11)
-	VMOVUPD     Z5, 320(R11)
-	ADDQ        $+384, R11
-	CMPQ        R11, R10
-	JLT         sigmoids30
+	JNE  agent11
 
 skip29:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), R10
 
-agent31:
+agent30:
 	MOVQ   416(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -5818,117 +5742,428 @@ agent31:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
+	TESTQ  $+16, R9
+	JEQ    skip32
 	SUBQ   $+8, R12
-	JLT    skip32
+	JLT    skip33
 
-backward33:
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R11), Z8, Z0
-	VFMADD231PD.BCST 64(R11), Z8, Z1
-	VFMADD231PD.BCST 128(R11), Z8, Z2
-	VFMADD231PD.BCST 192(R11), Z8, Z3
-	VMOVUPD          64(R10), Z8
-	VFMADD231PD.BCST 8(R11), Z8, Z4
-	VFMADD231PD.BCST 72(R11), Z8, Z5
-	VFMADD231PD.BCST 136(R11), Z8, Z6
-	VFMADD231PD.BCST 200(R11), Z8, Z7
-	VMOVUPD          128(R10), Z8
-	VFMADD231PD.BCST 16(R11), Z8, Z0
-	VFMADD231PD.BCST 80(R11), Z8, Z1
-	VFMADD231PD.BCST 144(R11), Z8, Z2
-	VFMADD231PD.BCST 208(R11), Z8, Z3
-	VMOVUPD          192(R10), Z8
-	VFMADD231PD.BCST 24(R11), Z8, Z4
-	VFMADD231PD.BCST 88(R11), Z8, Z5
-	VFMADD231PD.BCST 152(R11), Z8, Z6
-	VFMADD231PD.BCST 216(R11), Z8, Z7
-	VMOVUPD          256(R10), Z8
-	VFMADD231PD.BCST 32(R11), Z8, Z0
-	VFMADD231PD.BCST 96(R11), Z8, Z1
-	VFMADD231PD.BCST 160(R11), Z8, Z2
-	VFMADD231PD.BCST 224(R11), Z8, Z3
-	VMOVUPD          320(R10), Z8
-	VFMADD231PD.BCST 40(R11), Z8, Z4
-	VFMADD231PD.BCST 104(R11), Z8, Z5
-	VFMADD231PD.BCST 168(R11), Z8, Z6
-	VFMADD231PD.BCST 232(R11), Z8, Z7
-	VMOVUPD          384(R10), Z8
-	VFMADD231PD.BCST 48(R11), Z8, Z0
-	VFMADD231PD.BCST 112(R11), Z8, Z1
-	VFMADD231PD.BCST 176(R11), Z8, Z2
-	VFMADD231PD.BCST 240(R11), Z8, Z3
-	VMOVUPD          448(R10), Z8
-	VFMADD231PD.BCST 56(R11), Z8, Z4
-	VFMADD231PD.BCST 120(R11), Z8, Z5
-	VFMADD231PD.BCST 184(R11), Z8, Z6
-	VFMADD231PD.BCST 248(R11), Z8, Z7
+backward34:
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 64(R11), Z4, Z1
+	VFMADD231PD.BCST 128(R11), Z4, Z2
+	VFMADD231PD.BCST 192(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 72(R11), Z5, Z1
+	VFMADD231PD.BCST 136(R11), Z5, Z2
+	VFMADD231PD.BCST 200(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 80(R11), Z6, Z1
+	VFMADD231PD.BCST 144(R11), Z6, Z2
+	VFMADD231PD.BCST 208(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 88(R11), Z7, Z1
+	VFMADD231PD.BCST 152(R11), Z7, Z2
+	VFMADD231PD.BCST 216(R11), Z7, Z3
+	VMOVUPD          256(R10), Z4
+	VMOVUPD          320(R10), Z5
+	VMOVUPD          384(R10), Z6
+	VMOVUPD          448(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST 32(R11), Z4, Z0
+	VFMADD231PD.BCST 96(R11), Z4, Z1
+	VFMADD231PD.BCST 160(R11), Z4, Z2
+	VFMADD231PD.BCST 224(R11), Z4, Z3
+	VFMADD231PD.BCST 40(R11), Z5, Z0
+	VFMADD231PD.BCST 104(R11), Z5, Z1
+	VFMADD231PD.BCST 168(R11), Z5, Z2
+	VFMADD231PD.BCST 232(R11), Z5, Z3
+	VFMADD231PD.BCST 48(R11), Z6, Z0
+	VFMADD231PD.BCST 112(R11), Z6, Z1
+	VFMADD231PD.BCST 176(R11), Z6, Z2
+	VFMADD231PD.BCST 240(R11), Z6, Z3
+	VFMADD231PD.BCST 56(R11), Z7, Z0
+	VFMADD231PD.BCST 120(R11), Z7, Z1
+	VFMADD231PD.BCST 184(R11), Z7, Z2
+	VFMADD231PD.BCST 248(R11), Z7, Z3
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward33
+	JGE              backward34
 
-skip32:
+skip33:
 	TESTQ            $+4, R12
-	JEQ              skip34
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R11), Z8, Z0
-	VFMADD231PD.BCST 32(R11), Z8, Z1
-	VFMADD231PD.BCST 64(R11), Z8, Z2
-	VFMADD231PD.BCST 96(R11), Z8, Z3
-	VMOVUPD          64(R10), Z8
-	VFMADD231PD.BCST 8(R11), Z8, Z4
-	VFMADD231PD.BCST 40(R11), Z8, Z5
-	VFMADD231PD.BCST 72(R11), Z8, Z6
-	VFMADD231PD.BCST 104(R11), Z8, Z7
-	VMOVUPD          128(R10), Z8
-	VFMADD231PD.BCST 16(R11), Z8, Z0
-	VFMADD231PD.BCST 48(R11), Z8, Z1
-	VFMADD231PD.BCST 80(R11), Z8, Z2
-	VFMADD231PD.BCST 112(R11), Z8, Z3
-	VMOVUPD          192(R10), Z8
-	VFMADD231PD.BCST 24(R11), Z8, Z4
-	VFMADD231PD.BCST 56(R11), Z8, Z5
-	VFMADD231PD.BCST 88(R11), Z8, Z6
-	VFMADD231PD.BCST 120(R11), Z8, Z7
+	JEQ              skip35
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 32(R11), Z4, Z1
+	VFMADD231PD.BCST 64(R11), Z4, Z2
+	VFMADD231PD.BCST 96(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 40(R11), Z5, Z1
+	VFMADD231PD.BCST 72(R11), Z5, Z2
+	VFMADD231PD.BCST 104(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 48(R11), Z6, Z1
+	VFMADD231PD.BCST 80(R11), Z6, Z2
+	VFMADD231PD.BCST 112(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 56(R11), Z7, Z1
+	VFMADD231PD.BCST 88(R11), Z7, Z2
+	VFMADD231PD.BCST 120(R11), Z7, Z3
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip34:
+skip35:
 	TESTQ            $+2, R12
-	JEQ              skip35
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R11), Z8, Z0
-	VFMADD231PD.BCST 16(R11), Z8, Z1
-	VFMADD231PD.BCST 32(R11), Z8, Z2
-	VFMADD231PD.BCST 48(R11), Z8, Z3
-	VMOVUPD          64(R10), Z8
-	VFMADD231PD.BCST 8(R11), Z8, Z4
-	VFMADD231PD.BCST 24(R11), Z8, Z5
-	VFMADD231PD.BCST 40(R11), Z8, Z6
-	VFMADD231PD.BCST 56(R11), Z8, Z7
+	JEQ              skip36
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VRNDSCALEPD      $0x08, Z4, Z6
+	VRNDSCALEPD      $0x08, Z5, Z10
+	VSUBPD           Z6, Z4, Z4
+	VSUBPD           Z10, Z5, Z5
+	VMULPD           Z4, Z4, Z9
+	VMULPD           Z5, Z5, Z13
+	VADDPD           constants<>+64(SB), Z9, Z8
+	VMOVUPD          constants<>+128(SB), Z7
+	VFMADD213PD      constants<>+192(SB), Z9, Z7
+	VADDPD           constants<>+64(SB), Z13, Z12
+	VMOVUPD          constants<>+128(SB), Z11
+	VFMADD213PD      constants<>+192(SB), Z13, Z11
+	VFMADD213PD      constants<>+256(SB), Z9, Z8
+	VFMADD213PD      constants<>+320(SB), Z9, Z7
+	VFMADD213PD      constants<>+256(SB), Z13, Z12
+	VFMADD213PD      constants<>+320(SB), Z13, Z11
+	VMULPD           Z4, Z8, Z8
+	VMULPD           Z5, Z12, Z12
+	VADDPD           Z8, Z7, Z4
+	VSUBPD           Z8, Z7, Z7
+	VADDPD           Z12, Z11, Z5
+	VSUBPD           Z12, Z11, Z11
+	VSCALEFPD        Z6, Z4, Z4
+	VADDPD           Z7, Z4, Z4
+	VSCALEFPD        Z10, Z5, Z5
+	VADDPD           Z11, Z5, Z5
+	VDIVPD           Z4, Z7, Z4
+	VDIVPD           Z5, Z11, Z5
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 16(R11), Z4, Z1
+	VFMADD231PD.BCST 32(R11), Z4, Z2
+	VFMADD231PD.BCST 48(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 24(R11), Z5, Z1
+	VFMADD231PD.BCST 40(R11), Z5, Z2
+	VFMADD231PD.BCST 56(R11), Z5, Z3
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip35:
+skip36:
 	TESTQ            $+1, R12
-	JEQ              skip36
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R11), Z8, Z0
-	VFMADD231PD.BCST 8(R11), Z8, Z1
-	VFMADD231PD.BCST 16(R11), Z8, Z2
-	VFMADD231PD.BCST 24(R11), Z8, Z3
+	JEQ              skip37
+	VMOVUPD          (R10), Z4
+	VRNDSCALEPD      $0x08, Z4, Z5
+	VSUBPD           Z5, Z4, Z4
+	VMULPD           Z4, Z4, Z8
+	VADDPD           constants<>+64(SB), Z8, Z7
+	VMOVUPD          constants<>+128(SB), Z6
+	VFMADD213PD      constants<>+192(SB), Z8, Z6
+	VFMADD213PD      constants<>+256(SB), Z8, Z7
+	VFMADD213PD      constants<>+320(SB), Z8, Z6
+	VMULPD           Z4, Z7, Z7
+	VADDPD           Z7, Z6, Z4
+	VSUBPD           Z7, Z6, Z6
+	VSCALEFPD        Z5, Z4, Z4
+	VADDPD           Z6, Z4, Z4
+	VDIVPD           Z4, Z6, Z4
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 8(R11), Z4, Z1
+	VFMADD231PD.BCST 16(R11), Z4, Z2
+	VFMADD231PD.BCST 24(R11), Z4, Z3
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip36:
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z1
-	VADDPD       Z6, Z2, Z2
-	VADDPD       Z7, Z3, Z3
+skip37:
+	JMP done31
+
+skip32:
+	SUBQ $+8, R12
+	JLT  skip38
+
+backward39:
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 64(R11), Z4, Z1
+	VFMADD231PD.BCST 128(R11), Z4, Z2
+	VFMADD231PD.BCST 192(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 72(R11), Z5, Z1
+	VFMADD231PD.BCST 136(R11), Z5, Z2
+	VFMADD231PD.BCST 200(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 80(R11), Z6, Z1
+	VFMADD231PD.BCST 144(R11), Z6, Z2
+	VFMADD231PD.BCST 208(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 88(R11), Z7, Z1
+	VFMADD231PD.BCST 152(R11), Z7, Z2
+	VFMADD231PD.BCST 216(R11), Z7, Z3
+	VMOVUPD          256(R10), Z4
+	VMOVUPD          320(R10), Z5
+	VMOVUPD          384(R10), Z6
+	VMOVUPD          448(R10), Z7
+	VFMADD231PD.BCST 32(R11), Z4, Z0
+	VFMADD231PD.BCST 96(R11), Z4, Z1
+	VFMADD231PD.BCST 160(R11), Z4, Z2
+	VFMADD231PD.BCST 224(R11), Z4, Z3
+	VFMADD231PD.BCST 40(R11), Z5, Z0
+	VFMADD231PD.BCST 104(R11), Z5, Z1
+	VFMADD231PD.BCST 168(R11), Z5, Z2
+	VFMADD231PD.BCST 232(R11), Z5, Z3
+	VFMADD231PD.BCST 48(R11), Z6, Z0
+	VFMADD231PD.BCST 112(R11), Z6, Z1
+	VFMADD231PD.BCST 176(R11), Z6, Z2
+	VFMADD231PD.BCST 240(R11), Z6, Z3
+	VFMADD231PD.BCST 56(R11), Z7, Z0
+	VFMADD231PD.BCST 120(R11), Z7, Z1
+	VFMADD231PD.BCST 184(R11), Z7, Z2
+	VFMADD231PD.BCST 248(R11), Z7, Z3
+	ADDQ             $+256, R11
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              backward39
+
+skip38:
+	TESTQ            $+4, R12
+	JEQ              skip40
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 32(R11), Z4, Z1
+	VFMADD231PD.BCST 64(R11), Z4, Z2
+	VFMADD231PD.BCST 96(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 40(R11), Z5, Z1
+	VFMADD231PD.BCST 72(R11), Z5, Z2
+	VFMADD231PD.BCST 104(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 48(R11), Z6, Z1
+	VFMADD231PD.BCST 80(R11), Z6, Z2
+	VFMADD231PD.BCST 112(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 56(R11), Z7, Z1
+	VFMADD231PD.BCST 88(R11), Z7, Z2
+	VFMADD231PD.BCST 120(R11), Z7, Z3
+	ADDQ             $+128, R11
+	ADDQ             $+256, R10
+
+skip40:
+	TESTQ            $+2, R12
+	JEQ              skip41
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 16(R11), Z4, Z1
+	VFMADD231PD.BCST 32(R11), Z4, Z2
+	VFMADD231PD.BCST 48(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 24(R11), Z5, Z1
+	VFMADD231PD.BCST 40(R11), Z5, Z2
+	VFMADD231PD.BCST 56(R11), Z5, Z3
+	ADDQ             $+64, R11
+	ADDQ             $+128, R10
+
+skip41:
+	TESTQ            $+1, R12
+	JEQ              skip42
+	VMOVUPD          (R10), Z4
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 8(R11), Z4, Z1
+	VFMADD231PD.BCST 16(R11), Z4, Z2
+	VFMADD231PD.BCST 24(R11), Z4, Z3
+	ADDQ             $+32, R11
+	ADDQ             $+64, R10
+
+skip42:
+done31:
 	IMUL3Q       $0x00000300, CX, R11
 	ADDQ         BX, R11
 	VBROADCASTSD 472(AX), Z4
@@ -5962,9 +6197,9 @@ skip36:
 	VMOVUPD      Z0, 704(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent31
+	JNE          agent30
 	CMPQ         CX, 80(SP)
-	JNE          strip9
+	JNE          strip10
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -6072,16 +6307,21 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ    CX, 88(SP)
 	MOVQ    536(AX), DI
 	MOVQ    304(AX), R8
@@ -6093,20 +6333,20 @@ strip9:
 	MOVQ    560(AX), R8
 	VMOVUPD 64(R8), Z3
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X4, X4, X4
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X5
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -6114,7 +6354,7 @@ link12:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R11
@@ -6122,13 +6362,13 @@ link12:
 	VMOVSD      X4, (R11)
 	VMOVSD      X5, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x000000c0, R13, R14
 	IMULQ      BX, R14
@@ -6136,27 +6376,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x000000c0, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z4
@@ -6174,9 +6414,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x000000c0, R15, R15
 	IMULQ   BX, R15
@@ -6195,9 +6435,9 @@ link21:
 	VADDPD  704(R15), Z15, Z15
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -6212,9 +6452,9 @@ skip20:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -6230,7 +6470,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Z16
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x000000c0, BP, BP
@@ -6250,9 +6490,9 @@ link22:
 	VFMADD231PD  704(BP), Z16, Z15
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -6262,7 +6502,7 @@ done18:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z16
 	TESTQ        $+8, SI
-	JEQ          skip23
+	JEQ          skip24
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -6272,7 +6512,7 @@ done18:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip23:
+skip24:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -6281,8 +6521,8 @@ skip23:
 	VFNMADD231PD Z13, Z0, Z5
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+16, SI
-	JEQ          skip24
+	TESTQ        $+32, SI
+	JEQ          skip25
 	MOVQ         $0xaaaaaaaaaaaaaaab, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -6295,7 +6535,7 @@ skip23:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(BP)
 
-skip24:
+skip25:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -6329,13 +6569,13 @@ skip24:
 	ADDQ         $+256, R8
 	ADDQ         $+768, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z4
@@ -6347,9 +6587,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x000000c0, R15, R15
 	IMULQ   BX, R15
@@ -6362,9 +6602,9 @@ link29:
 	VADDPD  320(R15), Z9, Z9
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -6373,9 +6613,9 @@ skip28:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
 	VXORPD X8, X8, X8
@@ -6385,7 +6625,7 @@ skip27:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Z10
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x000000c0, BP, BP
@@ -6399,9 +6639,9 @@ link30:
 	VFMADD231PD  320(BP), Z10, Z9
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -6411,19 +6651,19 @@ done26:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z10
 	TESTQ        $+8, SI
-	JEQ          skip31
+	JEQ          skip32
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip31:
+skip32:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+16, SI
-	JEQ          skip32
+	TESTQ        $+32, SI
+	JEQ          skip33
 	MOVQ         $0xaaaaaaaaaaaaaaab, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -6432,7 +6672,7 @@ skip31:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(BP)
 
-skip32:
+skip33:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -6452,11 +6692,11 @@ skip32:
 	ADDQ         $+128, R8
 	ADDQ         $+384, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z4
@@ -6464,9 +6704,9 @@ skip25:
 	VMOVUPD 128(R13), Z6
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x000000c0, R13, R13
 	IMULQ   BX, R13
@@ -6476,23 +6716,23 @@ link37:
 	VADDPD  128(R13), Z6, Z6
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Z7
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x000000c0, R14, R14
@@ -6503,9 +6743,9 @@ link38:
 	VFMADD231PD  128(R14), Z7, Z6
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -6515,22 +6755,22 @@ done34:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z7
 	TESTQ        $+8, SI
-	JEQ          skip39
+	JEQ          skip40
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip39:
+skip40:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+16, SI
-	JEQ          skip40
+	TESTQ        $+32, SI
+	JEQ          skip41
 	MOVQ         $0xaaaaaaaaaaaaaaab, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R11)
 
-skip40:
+skip41:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(R10)
@@ -6543,7 +6783,7 @@ skip40:
 	ADDQ         $+64, R8
 	ADDQ         $+192, R12
 
-skip33:
+skip34:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -6553,9 +6793,9 @@ skip33:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip41
+	JLT    skip42
 
-forward42:
+forward43:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -6567,7 +6807,7 @@ forward42:
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features43:
+features44:
 	VMOVUPD     (R10), Z12
 	VFMADD231PD (R8), Z12, Z4
 	VFMADD231PD 64(R8), Z12, Z5
@@ -6580,7 +6820,7 @@ features43:
 	ADDQ        $+64, R10
 	ADDQ        $+512, R8
 	DECQ        R11
-	JNE         features43
+	JNE         features44
 	VUNPCKLPD   Z5, Z4, Z12
 	VUNPCKHPD   Z5, Z4, Z4
 	VADDPD      Z12, Z4, Z4
@@ -6609,11 +6849,11 @@ features43:
 	VMOVUPD     Y8, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward42
+	JGE         forward43
 
-skip41:
+skip42:
 	TESTQ  $+4, R9
-	JEQ    skip44
+	JEQ    skip45
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -6621,7 +6861,7 @@ skip41:
 	MOVQ   488(AX), R9
 	MOVQ   BX, R10
 
-features45:
+features46:
 	VMOVUPD     (R9), Z8
 	VFMADD231PD (R8), Z8, Z4
 	VFMADD231PD 64(R8), Z8, Z5
@@ -6630,7 +6870,7 @@ features45:
 	ADDQ        $+64, R9
 	ADDQ        $+256, R8
 	DECQ        R10
-	JNE         features45
+	JNE         features46
 	VUNPCKLPD   Z5, Z4, Z8
 	VUNPCKHPD   Z5, Z4, Z4
 	VADDPD      Z8, Z4, Z4
@@ -6646,19 +6886,19 @@ features45:
 	VMOVUPD     Y4, (DI)
 	ADDQ        $+32, DI
 
-skip44:
+skip45:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip46
+	JGE  skip47
 	CMPQ CX, 80(SP)
-	JNE  agent10
+	JNE  agent11
 
-skip46:
-	CMPB 480(AX), $0x00
-	JEQ  skip47
-	MOVQ 536(AX), R8
+skip47:
+	TESTQ $+16, SI
+	JEQ   skip48
+	MOVQ  536(AX), R8
 
-sigmoids48:
+sigmoids49:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -6757,14 +6997,14 @@ sigmoids48:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids48
+	JLT         sigmoids49
 
-skip47:
+skip48:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent49:
+agent50:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -6774,9 +7014,9 @@ agent49:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip50
+	JLT    skip51
 
-backward51:
+backward52:
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
@@ -6788,7 +7028,7 @@ backward51:
 	MOVQ         512(AX), R10
 	MOVQ         BX, R11
 
-features52:
+features53:
 	VMOVUPD     (R10), Z8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Z0, Z8
@@ -6804,14 +7044,14 @@ features52:
 	ADDQ        $+64, R10
 	ADDQ        $+512, R8
 	DECQ        R11
-	JNE         features52
+	JNE         features53
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward51
+	JGE         backward52
 
-skip50:
+skip51:
 	TESTQ        $+4, R9
-	JEQ          skip53
+	JEQ          skip54
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
@@ -6819,7 +7059,7 @@ skip50:
 	MOVQ         512(AX), R9
 	MOVQ         BX, R10
 
-features54:
+features55:
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z0, Z4
 	VFMADD231PD 64(R8), Z1, Z4
@@ -6829,10 +7069,10 @@ features54:
 	ADDQ        $+64, R9
 	ADDQ        $+256, R8
 	DECQ        R10
-	JNE         features54
+	JNE         features55
 	ADDQ        $+32, DI
 
-skip53:
+skip54:
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x000000c0, CX, R9
 	IMULQ        BX, R9
@@ -6849,9 +7089,9 @@ skip53:
 	VBROADCASTSD (R11)(CX*8), Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip55
+	JLT          skip56
 
-finish56:
+finish57:
 	VMOVUPD     (R8), Z2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Z3, (R8)
@@ -6864,14 +7104,14 @@ finish56:
 	ADDQ        $+192, R9
 	ADDQ        $+64, R10
 	SUBQ        $+1, R11
-	JGE         finish56
+	JGE         finish57
 
-skip55:
+skip56:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent49
+	JNE      agent50
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -6982,16 +7222,21 @@ skip6:
 	ORQ  $+8, R9
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
 	MOVQ 536(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ    CX, 88(SP)
 	MOVQ    536(AX), R10
 	MOVQ    304(AX), R11
@@ -7003,19 +7248,19 @@ strip9:
 	MOVQ    560(AX), R11
 	VMOVUPD 32(R11), Y3
 
-agent10:
+agent11:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link12:
+link13:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -7023,7 +7268,7 @@ link12:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -7031,32 +7276,32 @@ link12:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip11:
+skip12:
 	TESTQ $+2, R9
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R11, R13
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip15:
+skip16:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q  $0x00000060, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip17
+	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y4
@@ -7064,9 +7309,9 @@ skip13:
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip18
+	JGE     skip19
 
-link19:
+link20:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -7075,23 +7320,23 @@ link19:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link19
+	JLT     link20
 
-skip18:
+skip19:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done16
+	JMP          done17
 
-skip17:
+skip18:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link20:
+link21:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -7101,9 +7346,9 @@ link20:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link20
+	JLT          link21
 
-done16:
+done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -7111,22 +7356,22 @@ done16:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y7
 	TESTQ        $+8, R9
-	JEQ          skip21
+	JEQ          skip22
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip21:
+skip22:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
-	TESTQ        $+16, R9
-	JEQ          skip22
+	TESTQ        $+32, R9
+	JEQ          skip23
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
 	VMULPD       Y7, Y4, Y8
 	VMOVUPD      Y8, (R13)
 
-skip22:
+skip23:
 	VSUBPD       Y4, Y5, Y8
 	VFMADD231PD  Y8, Y3, Y4
 	VMOVUPD      Y5, 32(R12)
@@ -7150,7 +7395,7 @@ skip22:
 	VBROADCASTSD 24(R13), Z8
 	LEAQ         (R10)(R12*8), R12
 
-panels23:
+panels24:
 	VMULPD      (R11), Z5, Z9
 	VFMADD231PD 64(R11), Z6, Z9
 	VFMADD231PD 128(R11), Z7, Z9
@@ -7159,17 +7404,6512 @@ panels23:
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
+	JLT         panels24
+	ADDQ        72(SP), CX
+	CMPQ        R10, 104(SP)
+	JGE         skip25
+	CMPQ        CX, 80(SP)
+	JNE         agent11
+
+skip25:
+	TESTQ $+16, R9
+	JEQ   skip26
+	MOVQ  536(AX), R11
+
+sigmoids27:
+	VMOVUPD     (R11), Z0
+	VMOVUPD     64(R11), Z1
+	VMOVUPD     128(R11), Z2
+	VMOVUPD     192(R11), Z3
+	VMOVUPD     256(R11), Z4
+	VMOVUPD     320(R11), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R11)
+	VMOVUPD     Z1, 64(R11)
+	VMOVUPD     Z2, 128(R11)
+	VMOVUPD     Z3, 192(R11)
+	VMOVUPD     Z4, 256(R11)
+	VMOVUPD     Z5, 320(R11)
+	ADDQ        $+384, R11
+	CMPQ        R11, R10
+	JLT         sigmoids27
+
+skip26:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), R10
+
+agent28:
+	MOVQ   416(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	LEAQ   (R10)(R12*8), R12
+
+panels29:
+	VMOVUPD      (R10), Z4
+	VFMADD231PD  (R11), Z4, Z0
+	VFMADD231PD  64(R11), Z4, Z1
+	VFMADD231PD  128(R11), Z4, Z2
+	VFMADD231PD  192(R11), Z4, Z3
+	ADDQ         $+256, R11
+	ADDQ         $+64, R10
+	CMPQ         R10, R12
+	JLT          panels29
+	VUNPCKLPD    Z1, Z0, Z4
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VUNPCKLPD    Z3, Z2, Z4
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VSHUFF64X2   $0x88, Z2, Z0, Z4
+	VSHUFF64X2   $0xdd, Z2, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VSHUFF64X2   $0x88, Z0, Z0, Z4
+	VSHUFF64X2   $0xdd, Z0, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	IMUL3Q       $0x00000060, CX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 472(AX), Y1
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         SI, R12
+	VBROADCASTSD 8(R12), Y2
+	VMULPD       Y2, Y1, Y1
+	IMUL3Q       $0x00000020, CX, R12
+	ADDQ         88(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y2
+	VFMADD231PD  (R11), Y1, Y0
+	VSUBPD       (R12), Y0, Y3
+	VMOVUPD      Y0, (R12)
+	VFMADD213PD  64(R11), Y2, Y3
+	VMOVUPD      Y3, 64(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent28
+	CMPQ         CX, 80(SP)
+	JNE          strip10
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedSparseAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      192(CX), Z2
+	MOVQ         304(AX), CX
+	VMOVUPD      256(CX), Z3
+	MOVQ         304(AX), CX
+	VMOVUPD      128(CX), Z4
+	VFMADD231PD  Z0, Z3, Z2
+	MOVQ         304(AX), CX
+	VFMADD132PD  320(CX), Z2, Z3
+	VDIVPD       Z3, Z4, Z4
+	MOVQ         304(AX), CX
+	VMULPD       (CX), Z2, Z2
+	MOVQ         560(AX), CX
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	MOVQ 536(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip10:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DI
+	MOVQ    304(AX), R8
+	VMOVUPD (R8), Z0
+	MOVQ    304(AX), R8
+	VMOVUPD 64(R8), Z1
+	MOVQ    560(AX), R8
+	VMOVUPD (R8), Z2
+	MOVQ    560(AX), R8
+	VMOVUPD 64(R8), Z3
+
+agent11:
+	MOVQ   488(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R11
+	VXORPD X4, X4, X4
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link13:
+	VMOVSD      (R13)(R12*8), X5
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link13
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X4, (R11)
+	VMOVSD      X5, 8(R11)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch15:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x000000c0, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip16:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x000000c0, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z8
+	VMOVUPD 128(R14), Z12
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z9
+	VMOVUPD 320(R14), Z13
+	VMOVUPD 384(R14), Z6
+	VMOVUPD 448(R14), Z10
+	VMOVUPD 512(R14), Z14
+	VMOVUPD 576(R14), Z7
+	VMOVUPD 640(R14), Z11
+	VMOVUPD 704(R14), Z15
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z8, Z8
+	VADDPD  128(R15), Z12, Z12
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z9, Z9
+	VADDPD  320(R15), Z13, Z13
+	VADDPD  384(R15), Z6, Z6
+	VADDPD  448(R15), Z10, Z10
+	VADDPD  512(R15), Z14, Z14
+	VADDPD  576(R15), Z7, Z7
+	VADDPD  640(R15), Z11, Z11
+	VADDPD  704(R15), Z15, Z15
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done19
+
+skip20:
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	VXORPD X15, X15, X15
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link23:
+	VBROADCASTSD (R15)(R14*8), Z16
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z16, Z4
+	VFMADD231PD  64(BP), Z16, Z8
+	VFMADD231PD  128(BP), Z16, Z12
+	VFMADD231PD  192(BP), Z16, Z5
+	VFMADD231PD  256(BP), Z16, Z9
+	VFMADD231PD  320(BP), Z16, Z13
+	VFMADD231PD  384(BP), Z16, Z6
+	VFMADD231PD  448(BP), Z16, Z10
+	VFMADD231PD  512(BP), Z16, Z14
+	VFMADD231PD  576(BP), Z16, Z7
+	VFMADD231PD  640(BP), Z16, Z11
+	VFMADD231PD  704(BP), Z16, Z15
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link23
+
+done19:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z16
+	TESTQ        $+8, SI
+	JEQ          skip24
+	VSUBPD       Z8, Z4, Z17
+	VFMADD231PD  Z17, Z1, Z8
+	VSUBPD       Z9, Z5, Z17
+	VFMADD231PD  Z17, Z1, Z9
+	VSUBPD       Z10, Z6, Z17
+	VFMADD231PD  Z17, Z1, Z10
+	VSUBPD       Z11, Z7, Z17
+	VFMADD231PD  Z17, Z1, Z11
+
+skip24:
+	VFNMADD231PD Z12, Z2, Z8
+	VFNMADD231PD Z13, Z2, Z9
+	VFNMADD231PD Z14, Z2, Z10
+	VFNMADD231PD Z15, Z2, Z11
+	VFNMADD231PD Z12, Z0, Z4
+	VFNMADD231PD Z13, Z0, Z5
+	VFNMADD231PD Z14, Z0, Z6
+	VFNMADD231PD Z15, Z0, Z7
+	TESTQ        $+32, SI
+	JEQ          skip25
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z16, Z4, Z17
+	VMOVUPD      Z17, (BP)
+	VMULPD       Z16, Z5, Z17
+	VMOVUPD      Z17, 64(BP)
+	VMULPD       Z16, Z6, Z17
+	VMOVUPD      Z17, 128(BP)
+	VMULPD       Z16, Z7, Z17
+	VMOVUPD      Z17, 192(BP)
+
+skip25:
+	VSUBPD       Z4, Z8, Z17
+	VFMADD231PD  Z17, Z3, Z4
+	VSUBPD       Z5, Z9, Z17
+	VFMADD231PD  Z17, Z3, Z5
+	VSUBPD       Z6, Z10, Z17
+	VFMADD231PD  Z17, Z3, Z6
+	VSUBPD       Z7, Z11, Z17
+	VFMADD231PD  Z17, Z3, Z7
+	VMOVUPD      Z8, 64(R15)
+	VMOVUPD      Z9, 256(R15)
+	VMOVUPD      Z10, 448(R15)
+	VMOVUPD      Z11, 640(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z6, 384(R15)
+	VMOVUPD      Z7, 576(R15)
+	VMOVUPD      Z12, 128(R15)
+	VMOVUPD      Z13, 320(R15)
+	VMOVUPD      Z14, 512(R15)
+	VMOVUPD      Z15, 704(R15)
+	VBROADCASTSD 464(AX), Z8
+	VMULPD       Z8, Z16, Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	VMOVUPD      Z6, 128(R8)
+	VMOVUPD      Z7, 192(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+768, R12
+	SUBQ         $+4, R13
+	JGE          block18
+
+skip17:
+	TESTQ   $+2, R13
+	JEQ     skip26
+	TESTQ   $+4, SI
+	JEQ     skip28
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z6
+	VMOVUPD 128(R14), Z8
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z7
+	VMOVUPD 320(R14), Z9
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip29
+
+link30:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z6, Z6
+	VADDPD  128(R15), Z8, Z8
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z7, Z7
+	VADDPD  320(R15), Z9, Z9
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link30
+
+skip29:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done27
+
+skip28:
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
+	VXORPD X9, X9, X9
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link31:
+	VBROADCASTSD (R15)(R14*8), Z10
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z10, Z4
+	VFMADD231PD  64(BP), Z10, Z6
+	VFMADD231PD  128(BP), Z10, Z8
+	VFMADD231PD  192(BP), Z10, Z5
+	VFMADD231PD  256(BP), Z10, Z7
+	VFMADD231PD  320(BP), Z10, Z9
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link31
+
+done27:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z10
+	TESTQ        $+8, SI
+	JEQ          skip32
+	VSUBPD       Z6, Z4, Z11
+	VFMADD231PD  Z11, Z1, Z6
+	VSUBPD       Z7, Z5, Z11
+	VFMADD231PD  Z11, Z1, Z7
+
+skip32:
+	VFNMADD231PD Z8, Z2, Z6
+	VFNMADD231PD Z9, Z2, Z7
+	VFNMADD231PD Z8, Z0, Z4
+	VFNMADD231PD Z9, Z0, Z5
+	TESTQ        $+32, SI
+	JEQ          skip33
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z10, Z4, Z11
+	VMOVUPD      Z11, (BP)
+	VMULPD       Z10, Z5, Z11
+	VMOVUPD      Z11, 64(BP)
+
+skip33:
+	VSUBPD       Z4, Z6, Z11
+	VFMADD231PD  Z11, Z3, Z4
+	VSUBPD       Z5, Z7, Z11
+	VFMADD231PD  Z11, Z3, Z5
+	VMOVUPD      Z6, 64(R15)
+	VMOVUPD      Z7, 256(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z8, 128(R15)
+	VMOVUPD      Z9, 320(R15)
+	VBROADCASTSD 464(AX), Z6
+	VMULPD       Z6, Z10, Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z5, Z5
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+
+skip26:
+	TESTQ   $+1, R13
+	JEQ     skip34
+	TESTQ   $+4, SI
+	JEQ     skip36
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z4
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z6
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip37
+
+link38:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z5, Z5
+	VADDPD  128(R13), Z6, Z6
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link38
+
+skip37:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done35
+
+skip36:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R13
+
+link39:
+	VBROADCASTSD (R13)(R9*8), Z7
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x000000c0, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Z7, Z4
+	VFMADD231PD  64(R14), Z7, Z5
+	VFMADD231PD  128(R14), Z7, Z6
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link39
+
+done35:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Z7
+	TESTQ        $+8, SI
+	JEQ          skip40
+	VSUBPD       Z5, Z4, Z8
+	VFMADD231PD  Z8, Z1, Z5
+
+skip40:
+	VFNMADD231PD Z6, Z2, Z5
+	VFNMADD231PD Z6, Z0, Z4
+	TESTQ        $+32, SI
+	JEQ          skip41
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Z7, Z4, Z8
+	VMOVUPD      Z8, (R11)
+
+skip41:
+	VSUBPD       Z4, Z5, Z8
+	VFMADD231PD  Z8, Z3, Z4
+	VMOVUPD      Z5, 64(R10)
+	VMOVUPD      Z4, (R10)
+	VMOVUPD      Z6, 128(R10)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z7, Z7
+	VMULPD       Z7, Z4, Z4
+	VMOVUPD      Z4, (R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip34:
+	MOVQ 416(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 344(AX), R10
+	MOVQ 392(AX), R11
+	MOVQ 488(AX), R12
+
+rows42:
+	MOVQ    368(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	CMPQ    R14, R13
+	JGE     skip43
+
+entries44:
+	MOVLQZX      (R11)(R14*4), R15
+	VBROADCASTSD (R10)(R14*8), Z6
+	VFMADD231PD  (R12)(R15*1), Z6, Z4
+	MOVLQZX      4(R11)(R14*4), R15
+	VBROADCASTSD 8(R10)(R14*8), Z6
+	VFMADD231PD  (R12)(R15*1), Z6, Z5
+	ADDQ         $+2, R14
+	CMPQ         R14, R13
+	JLT          entries44
+
+skip43:
+	VADDPD  Z5, Z4, Z4
+	VMOVUPD Z4, (DI)
+	ADDQ    $+64, DI
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     rows42
+	ADDQ    72(SP), CX
+	CMPQ    DI, 104(SP)
+	JGE     skip45
+	CMPQ    CX, 80(SP)
+	JNE     agent11
+
+skip45:
+	TESTQ $+16, SI
+	JEQ   skip46
+	MOVQ  536(AX), R8
+
+sigmoids47:
+	VMOVUPD     (R8), Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     320(R8), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	VMOVUPD     Z2, 128(R8)
+	VMOVUPD     Z3, 192(R8)
+	VMOVUPD     Z4, 256(R8)
+	VMOVUPD     Z5, 320(R8)
+	ADDQ        $+384, R8
+	CMPQ        R8, DI
+	JLT         sigmoids47
+
+skip46:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DI
+
+agent48:
+	MOVQ 416(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 344(AX), R10
+	MOVQ 392(AX), R11
+	MOVQ 512(AX), R12
+
+rows49:
+	MOVQ    368(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VMOVUPD (DI), Z0
+	CMPQ    R14, R13
+	JGE     skip50
+
+entries51:
+	MOVLQZX          (R11)(R14*4), R15
+	VMOVUPD          (R12)(R15*1), Z1
+	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
+	VMOVUPD          Z1, (R12)(R15*1)
+	MOVLQZX          4(R11)(R14*4), R15
+	VMOVUPD          (R12)(R15*1), Z1
+	VFMADD231PD.BCST 8(R10)(R14*8), Z0, Z1
+	VMOVUPD          Z1, (R12)(R15*1)
+	ADDQ             $+2, R14
+	CMPQ             R14, R13
+	JLT              entries51
+
+skip50:
+	ADDQ         $+64, DI
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          rows49
+	MOVQ         512(AX), R8
+	IMUL3Q       $0x000000c0, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip52
+
+finish53:
+	VMOVUPD     (R8), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (R8)
+	ADDQ        $+64, R8
+	VFMADD231PD (R9), Z0, Z2
+	VSUBPD      (R10), Z2, Z3
+	VMOVUPD     Z2, (R10)
+	VFMADD213PD 128(R9), Z1, Z3
+	VMOVUPD     Z3, 128(R9)
+	ADDQ        $+192, R9
+	ADDQ        $+64, R10
+	SUBQ        $+1, R11
+	JGE         finish53
+
+skip52:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent48
+	CMPQ     CX, 80(SP)
+	JNE      strip10
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedSparseSoloAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         304(AX), CX
+	VMOVUPD      192(CX), Z2
+	MOVQ         304(AX), CX
+	VMOVUPD      256(CX), Z3
+	MOVQ         304(AX), CX
+	VMOVUPD      128(CX), Z4
+	VFMADD231PD  Z0, Z3, Z2
+	MOVQ         304(AX), CX
+	VFMADD132PD  320(CX), Z2, Z3
+	VDIVPD       Z3, Z4, Z4
+	MOVQ         304(AX), CX
+	VMULPD       (CX), Z2, Z2
+	MOVQ         560(AX), CX
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	MOVQ 536(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip10:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DI
+	MOVQ    304(AX), R8
+	VMOVUPD (R8), Z0
+	MOVQ    304(AX), R8
+	VMOVUPD 64(R8), Z1
+	MOVQ    560(AX), R8
+	VMOVUPD (R8), Z2
+	MOVQ    560(AX), R8
+	VMOVUPD 64(R8), Z3
+
+agent11:
+	MOVQ   488(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R11
+	VXORPD X4, X4, X4
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link13:
+	VMOVSD      (R13)(R12*8), X5
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link13
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X4, (R11)
+	VMOVSD      X5, 8(R11)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch15:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x000000c0, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip16:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x000000c0, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z8
+	VMOVUPD 128(R14), Z12
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z9
+	VMOVUPD 320(R14), Z13
+	VMOVUPD 384(R14), Z6
+	VMOVUPD 448(R14), Z10
+	VMOVUPD 512(R14), Z14
+	VMOVUPD 576(R14), Z7
+	VMOVUPD 640(R14), Z11
+	VMOVUPD 704(R14), Z15
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z8, Z8
+	VADDPD  128(R15), Z12, Z12
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z9, Z9
+	VADDPD  320(R15), Z13, Z13
+	VADDPD  384(R15), Z6, Z6
+	VADDPD  448(R15), Z10, Z10
+	VADDPD  512(R15), Z14, Z14
+	VADDPD  576(R15), Z7, Z7
+	VADDPD  640(R15), Z11, Z11
+	VADDPD  704(R15), Z15, Z15
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done19
+
+skip20:
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	VXORPD X15, X15, X15
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link23:
+	VBROADCASTSD (R15)(R14*8), Z16
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z16, Z4
+	VFMADD231PD  64(BP), Z16, Z8
+	VFMADD231PD  128(BP), Z16, Z12
+	VFMADD231PD  192(BP), Z16, Z5
+	VFMADD231PD  256(BP), Z16, Z9
+	VFMADD231PD  320(BP), Z16, Z13
+	VFMADD231PD  384(BP), Z16, Z6
+	VFMADD231PD  448(BP), Z16, Z10
+	VFMADD231PD  512(BP), Z16, Z14
+	VFMADD231PD  576(BP), Z16, Z7
+	VFMADD231PD  640(BP), Z16, Z11
+	VFMADD231PD  704(BP), Z16, Z15
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link23
+
+done19:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z16
+	TESTQ        $+8, SI
+	JEQ          skip24
+	VSUBPD       Z8, Z4, Z17
+	VFMADD231PD  Z17, Z1, Z8
+	VSUBPD       Z9, Z5, Z17
+	VFMADD231PD  Z17, Z1, Z9
+	VSUBPD       Z10, Z6, Z17
+	VFMADD231PD  Z17, Z1, Z10
+	VSUBPD       Z11, Z7, Z17
+	VFMADD231PD  Z17, Z1, Z11
+
+skip24:
+	VFNMADD231PD Z12, Z2, Z8
+	VFNMADD231PD Z13, Z2, Z9
+	VFNMADD231PD Z14, Z2, Z10
+	VFNMADD231PD Z15, Z2, Z11
+	VFNMADD231PD Z12, Z0, Z4
+	VFNMADD231PD Z13, Z0, Z5
+	VFNMADD231PD Z14, Z0, Z6
+	VFNMADD231PD Z15, Z0, Z7
+	TESTQ        $+32, SI
+	JEQ          skip25
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z16, Z4, Z17
+	VMOVUPD      Z17, (BP)
+	VMULPD       Z16, Z5, Z17
+	VMOVUPD      Z17, 64(BP)
+	VMULPD       Z16, Z6, Z17
+	VMOVUPD      Z17, 128(BP)
+	VMULPD       Z16, Z7, Z17
+	VMOVUPD      Z17, 192(BP)
+
+skip25:
+	VSUBPD       Z4, Z8, Z17
+	VFMADD231PD  Z17, Z3, Z4
+	VSUBPD       Z5, Z9, Z17
+	VFMADD231PD  Z17, Z3, Z5
+	VSUBPD       Z6, Z10, Z17
+	VFMADD231PD  Z17, Z3, Z6
+	VSUBPD       Z7, Z11, Z17
+	VFMADD231PD  Z17, Z3, Z7
+	VMOVUPD      Z8, 64(R15)
+	VMOVUPD      Z9, 256(R15)
+	VMOVUPD      Z10, 448(R15)
+	VMOVUPD      Z11, 640(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z6, 384(R15)
+	VMOVUPD      Z7, 576(R15)
+	VMOVUPD      Z12, 128(R15)
+	VMOVUPD      Z13, 320(R15)
+	VMOVUPD      Z14, 512(R15)
+	VMOVUPD      Z15, 704(R15)
+	VBROADCASTSD 464(AX), Z8
+	VMULPD       Z8, Z16, Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	VMOVUPD      Z6, 128(R8)
+	VMOVUPD      Z7, 192(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+768, R12
+	SUBQ         $+4, R13
+	JGE          block18
+
+skip17:
+	TESTQ   $+2, R13
+	JEQ     skip26
+	TESTQ   $+4, SI
+	JEQ     skip28
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z6
+	VMOVUPD 128(R14), Z8
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z7
+	VMOVUPD 320(R14), Z9
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip29
+
+link30:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z6, Z6
+	VADDPD  128(R15), Z8, Z8
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z7, Z7
+	VADDPD  320(R15), Z9, Z9
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link30
+
+skip29:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done27
+
+skip28:
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
+	VXORPD X9, X9, X9
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link31:
+	VBROADCASTSD (R15)(R14*8), Z10
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z10, Z4
+	VFMADD231PD  64(BP), Z10, Z6
+	VFMADD231PD  128(BP), Z10, Z8
+	VFMADD231PD  192(BP), Z10, Z5
+	VFMADD231PD  256(BP), Z10, Z7
+	VFMADD231PD  320(BP), Z10, Z9
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link31
+
+done27:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z10
+	TESTQ        $+8, SI
+	JEQ          skip32
+	VSUBPD       Z6, Z4, Z11
+	VFMADD231PD  Z11, Z1, Z6
+	VSUBPD       Z7, Z5, Z11
+	VFMADD231PD  Z11, Z1, Z7
+
+skip32:
+	VFNMADD231PD Z8, Z2, Z6
+	VFNMADD231PD Z9, Z2, Z7
+	VFNMADD231PD Z8, Z0, Z4
+	VFNMADD231PD Z9, Z0, Z5
+	TESTQ        $+32, SI
+	JEQ          skip33
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z10, Z4, Z11
+	VMOVUPD      Z11, (BP)
+	VMULPD       Z10, Z5, Z11
+	VMOVUPD      Z11, 64(BP)
+
+skip33:
+	VSUBPD       Z4, Z6, Z11
+	VFMADD231PD  Z11, Z3, Z4
+	VSUBPD       Z5, Z7, Z11
+	VFMADD231PD  Z11, Z3, Z5
+	VMOVUPD      Z6, 64(R15)
+	VMOVUPD      Z7, 256(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z8, 128(R15)
+	VMOVUPD      Z9, 320(R15)
+	VBROADCASTSD 464(AX), Z6
+	VMULPD       Z6, Z10, Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z5, Z5
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+
+skip26:
+	TESTQ   $+1, R13
+	JEQ     skip34
+	TESTQ   $+4, SI
+	JEQ     skip36
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z4
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z6
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip37
+
+link38:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z5, Z5
+	VADDPD  128(R13), Z6, Z6
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link38
+
+skip37:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done35
+
+skip36:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R13
+
+link39:
+	VBROADCASTSD (R13)(R9*8), Z7
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x000000c0, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Z7, Z4
+	VFMADD231PD  64(R14), Z7, Z5
+	VFMADD231PD  128(R14), Z7, Z6
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link39
+
+done35:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Z7
+	TESTQ        $+8, SI
+	JEQ          skip40
+	VSUBPD       Z5, Z4, Z8
+	VFMADD231PD  Z8, Z1, Z5
+
+skip40:
+	VFNMADD231PD Z6, Z2, Z5
+	VFNMADD231PD Z6, Z0, Z4
+	TESTQ        $+32, SI
+	JEQ          skip41
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Z7, Z4, Z8
+	VMOVUPD      Z8, (R11)
+
+skip41:
+	VSUBPD       Z4, Z5, Z8
+	VFMADD231PD  Z8, Z3, Z4
+	VMOVUPD      Z5, 64(R10)
+	VMOVUPD      Z4, (R10)
+	VMOVUPD      Z6, 128(R10)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z7, Z7
+	VMULPD       Z7, Z4, Z4
+	VMOVUPD      Z4, (R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip34:
+	MOVQ 416(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 344(AX), R10
+	MOVQ 392(AX), R11
+	MOVQ 488(AX), R12
+
+rows42:
+	MOVQ    368(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	CMPQ    R14, R13
+	JGE     skip43
+
+entries44:
+	MOVLQZX     (R11)(R14*4), R15
+	VMOVSD      (R10)(R14*8), X6
+	VMOVSD      (R12)(R15*1), X7
+	VFMADD231SD X7, X6, X4
+	MOVLQZX     4(R11)(R14*4), R15
+	VMOVSD      8(R10)(R14*8), X6
+	VMOVSD      (R12)(R15*1), X7
+	VFMADD231SD X7, X6, X5
+	ADDQ        $+2, R14
+	CMPQ        R14, R13
+	JLT         entries44
+
+skip43:
+	VADDPD X5, X4, X4
+	VMOVSD X4, (DI)
+	ADDQ   $+8, DI
+	ADDQ   $+1, R8
+	CMPQ   R8, R9
+	JLT    rows42
+	ADDQ   72(SP), CX
+	CMPQ   DI, 104(SP)
+	JGE    skip45
+	CMPQ   CX, 80(SP)
+	JNE    agent11
+
+skip45:
+	TESTQ $+16, SI
+	JEQ   skip46
+	MOVQ  536(AX), R8
+
+sigmoids47:
+	VMOVUPD     (R8), Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     320(R8), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	VMOVUPD     Z2, 128(R8)
+	VMOVUPD     Z3, 192(R8)
+	VMOVUPD     Z4, 256(R8)
+	VMOVUPD     Z5, 320(R8)
+	ADDQ        $+384, R8
+	CMPQ        R8, DI
+	JLT         sigmoids47
+
+skip46:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DI
+
+agent48:
+	MOVQ 416(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 344(AX), R10
+	MOVQ 392(AX), R11
+	MOVQ 512(AX), R12
+
+rows49:
+	MOVQ    368(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VMOVSD  (DI), X0
+	CMPQ    R14, R13
+	JGE     skip50
+
+entries51:
+	MOVLQZX     (R11)(R14*4), R15
+	VMOVSD      (R12)(R15*1), X1
+	VMOVSD      (R10)(R14*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R12)(R15*1)
+	MOVLQZX     4(R11)(R14*4), R15
+	VMOVSD      (R12)(R15*1), X1
+	VMOVSD      8(R10)(R14*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R12)(R15*1)
+	ADDQ        $+2, R14
+	CMPQ        R14, R13
+	JLT         entries51
+
+skip50:
+	ADDQ         $+8, DI
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          rows49
+	MOVQ         512(AX), R8
+	IMUL3Q       $0x000000c0, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip52
+
+finish53:
+	VMOVUPD     (R8), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (R8)
+	ADDQ        $+64, R8
+	VFMADD231PD (R9), Z0, Z2
+	VSUBPD      (R10), Z2, Z3
+	VMOVUPD     Z2, (R10)
+	VFMADD213PD 128(R9), Z1, Z3
+	VMOVUPD     Z3, 128(R9)
+	ADDQ        $+192, R9
+	ADDQ        $+64, R10
+	SUBQ        $+1, R11
+	JGE         finish53
+
+skip52:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent48
+	CMPQ     CX, 80(SP)
+	JNE      strip10
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingGramAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	MOVQ    304(AX), DI
+	VMOVUPD (DI), Z0
+
+agent10:
+	MOVQ   488(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip11
+	MOVQ   24(SP), R10
+	VXORPD X1, X1, X1
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link12:
+	VMOVSD      (R12)(R11*8), X2
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link12
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X1, (R10)
+	VMOVSD      X2, 8(R10)
+
+skip11:
+	TESTQ $+2, SI
+	JEQ   skip13
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch14:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000080, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip15
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip15:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch14
+
+skip13:
+	IMUL3Q $0x00000080, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip16
+
+block17:
+	TESTQ   $+4, SI
+	JEQ     skip19
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z2
+	VMOVUPD 192(R13), Z6
+	VMOVUPD 256(R13), Z3
+	VMOVUPD 320(R13), Z7
+	VMOVUPD 384(R13), Z4
+	VMOVUPD 448(R13), Z8
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip20
+
+link21:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z6, Z6
+	VADDPD  256(R14), Z3, Z3
+	VADDPD  320(R14), Z7, Z7
+	VADDPD  384(R14), Z4, Z4
+	VADDPD  448(R14), Z8, Z8
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done18
+
+skip19:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R13*8), Z9
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Z9, Z1
+	VFMADD231PD  64(R15), Z9, Z5
+	VFMADD231PD  128(R15), Z9, Z2
+	VFMADD231PD  192(R15), Z9, Z6
+	VFMADD231PD  256(R15), Z9, Z3
+	VFMADD231PD  320(R15), Z9, Z7
+	VFMADD231PD  384(R15), Z9, Z4
+	VFMADD231PD  448(R15), Z9, Z8
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link22
+
+done18:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+32, SI
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R15)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R15)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R15)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R15)
+
+skip23:
+	VMOVUPD      Z1, (R14)
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      Z3, 256(R14)
+	VMOVUPD      Z4, 384(R14)
+	VMOVUPD      Z5, 64(R14)
+	VMOVUPD      Z6, 192(R14)
+	VMOVUPD      Z7, 320(R14)
+	VMOVUPD      Z8, 448(R14)
+	TESTQ        $+1, SI
+	JEQ          skip25
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Z5
+	VMULPD       (R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z1, Z1
+	VMULPD       128(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z2, Z2
+	VMULPD       256(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z3, Z3
+	VMULPD       384(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z4, Z4
+	JMP          done24
+
+skip25:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VSUBPD 128(R11)(R10*1), Z2, Z2
+	VSUBPD 256(R11)(R10*1), Z3, Z3
+	VSUBPD 384(R11)(R10*1), Z4, Z4
+	VMULPD Z9, Z1, Z1
+	VMULPD Z9, Z2, Z2
+	VMULPD Z9, Z3, Z3
+	VMULPD Z9, Z4, Z4
+
+done24:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	VMOVUPD Z3, 128(DI)
+	VMOVUPD Z4, 192(DI)
+	ADDQ    $+256, DI
+	ADDQ    $+512, R11
+	SUBQ    $+4, R12
+	JGE     block17
+
+skip16:
+	TESTQ   $+2, R12
+	JEQ     skip26
+	TESTQ   $+4, SI
+	JEQ     skip28
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z3
+	VMOVUPD 128(R13), Z2
+	VMOVUPD 192(R13), Z4
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip29
+
+link30:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z3, Z3
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z4, Z4
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link30
+
+skip29:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done27
+
+skip28:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link31:
+	VBROADCASTSD (R14)(R13*8), Z5
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Z5, Z1
+	VFMADD231PD  64(R15), Z5, Z3
+	VFMADD231PD  128(R15), Z5, Z2
+	VFMADD231PD  192(R15), Z5, Z4
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link31
+
+done27:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+32, SI
+	JEQ          skip32
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R15)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R15)
+
+skip32:
+	VMOVUPD      Z1, (R14)
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      Z3, 64(R14)
+	VMOVUPD      Z4, 192(R14)
+	TESTQ        $+1, SI
+	JEQ          skip34
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Z3
+	VMULPD       (R11)(R10*1), Z3, Z4
+	VSUBPD       Z4, Z1, Z1
+	VMULPD       128(R11)(R10*1), Z3, Z4
+	VSUBPD       Z4, Z2, Z2
+	JMP          done33
+
+skip34:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VSUBPD 128(R11)(R10*1), Z2, Z2
+	VMULPD Z5, Z1, Z1
+	VMULPD Z5, Z2, Z2
+
+done33:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+256, R11
+
+skip26:
+	TESTQ   $+1, R12
+	JEQ     skip35
+	TESTQ   $+4, SI
+	JEQ     skip37
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Z1
+	VMOVUPD 64(R12), Z2
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip38
+
+link39:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z2, Z2
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link39
+
+skip38:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done36
+
+skip37:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R12
+
+link40:
+	VBROADCASTSD (R12)(R8*8), Z3
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000080, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Z3, Z1
+	VFMADD231PD  64(R13), Z3, Z2
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link40
+
+done36:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	TESTQ        $+32, SI
+	JEQ          skip41
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R8, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R12)
+
+skip41:
+	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z2, 64(R9)
+	TESTQ        $+1, SI
+	JEQ          skip43
+	VMULPD       Z3, Z1, Z1
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Z2
+	VMULPD       (R11)(R10*1), Z2, Z4
+	VSUBPD       Z4, Z1, Z1
+	JMP          done42
+
+skip43:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VMULPD Z3, Z1, Z1
+
+done42:
+	VMOVUPD Z1, (DI)
+	ADDQ    $+64, DI
+	ADDQ    $+128, R11
+
+skip35:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000008, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   344(AX), DI
+	IMUL3Q $0x00000080, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip44
+
+finish45:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   488(AX), R10
+	MOVQ   32(AX), R11
+
+features46:
+	VMOVUPD          (R10), Z9
+	VFMADD231PD.BCST (DI), Z9, Z1
+	VFMADD231PD.BCST 8(DI), Z9, Z2
+	VFMADD231PD.BCST 16(DI), Z9, Z3
+	VFMADD231PD.BCST 24(DI), Z9, Z4
+	VFMADD231PD.BCST 32(DI), Z9, Z5
+	VFMADD231PD.BCST 40(DI), Z9, Z6
+	VFMADD231PD.BCST 48(DI), Z9, Z7
+	VFMADD231PD.BCST 56(DI), Z9, Z8
+	ADDQ             $+64, R10
+	ADDQ             $+64, DI
+	DECQ             R11
+	JNE              features46
+	VADDPD           64(R8), Z1, Z1
+	VMOVUPD          Z1, 64(R8)
+	VADDPD           192(R8), Z2, Z2
+	VMOVUPD          Z2, 192(R8)
+	VADDPD           320(R8), Z3, Z3
+	VMOVUPD          Z3, 320(R8)
+	VADDPD           448(R8), Z4, Z4
+	VMOVUPD          Z4, 448(R8)
+	VADDPD           576(R8), Z5, Z5
+	VMOVUPD          Z5, 576(R8)
+	VADDPD           704(R8), Z6, Z6
+	VMOVUPD          Z6, 704(R8)
+	VADDPD           832(R8), Z7, Z7
+	VMOVUPD          Z7, 832(R8)
+	VADDPD           960(R8), Z8, Z8
+	VMOVUPD          Z8, 960(R8)
+	ADDQ             $+1024, R8
+	SUBQ             $+8, R9
+	JGE              finish45
+
+skip44:
+	TESTQ  $+4, R9
+	JEQ    skip47
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), R10
+	MOVQ   32(AX), R11
+
+features48:
+	VMOVUPD          (R10), Z5
+	VFMADD231PD.BCST (DI), Z5, Z1
+	VFMADD231PD.BCST 8(DI), Z5, Z2
+	VFMADD231PD.BCST 16(DI), Z5, Z3
+	VFMADD231PD.BCST 24(DI), Z5, Z4
+	ADDQ             $+64, R10
+	ADDQ             $+32, DI
+	DECQ             R11
+	JNE              features48
+	VADDPD           64(R8), Z1, Z1
+	VMOVUPD          Z1, 64(R8)
+	VADDPD           192(R8), Z2, Z2
+	VMOVUPD          Z2, 192(R8)
+	VADDPD           320(R8), Z3, Z3
+	VMOVUPD          Z3, 320(R8)
+	VADDPD           448(R8), Z4, Z4
+	VMOVUPD          Z4, 448(R8)
+	ADDQ             $+512, R8
+
+skip47:
+	TESTQ  $+2, R9
+	JEQ    skip49
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   488(AX), R10
+	MOVQ   32(AX), R11
+
+features50:
+	VMOVUPD          (R10), Z3
+	VFMADD231PD.BCST (DI), Z3, Z1
+	VFMADD231PD.BCST 8(DI), Z3, Z2
+	ADDQ             $+64, R10
+	ADDQ             $+16, DI
+	DECQ             R11
+	JNE              features50
+	VADDPD           64(R8), Z1, Z1
+	VMOVUPD          Z1, 64(R8)
+	VADDPD           192(R8), Z2, Z2
+	VMOVUPD          Z2, 192(R8)
+	ADDQ             $+256, R8
+
+skip49:
+	TESTQ  $+1, R9
+	JEQ    skip51
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), R9
+	MOVQ   32(AX), R10
+
+features52:
+	VMOVUPD          (R9), Z2
+	VFMADD231PD.BCST (DI), Z2, Z1
+	ADDQ             $+64, R9
+	ADDQ             $+8, DI
+	DECQ             R10
+	JNE              features52
+	VADDPD           64(R8), Z1, Z1
+	VMOVUPD          Z1, 64(R8)
+	ADDQ             $+128, R8
+
+skip51:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent10
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingGramNarrowAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 344(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R10
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R10
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R10
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R10
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R10
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+	MOVQ    304(AX), R11
+	VMOVUPD (R11), Z0
+
+agent10:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip11
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link12:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link12
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip11:
+	TESTQ $+2, R10
+	JEQ   skip13
+	MOVQ  R11, R13
+
+prefetch14:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000200, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	PREFETCHT0 256(R15)
+	PREFETCHT0 320(R15)
+	PREFETCHT0 384(R15)
+	PREFETCHT0 448(R15)
+	TESTQ      $+1, R10
+	JEQ        skip15
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip15:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch14
+
+skip13:
+	IMUL3Q  $0x00000200, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip17
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z6
+	VMOVUPD 256(R14), Z3
+	VMOVUPD 320(R14), Z7
+	VMOVUPD 384(R14), Z4
+	VMOVUPD 448(R14), Z8
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip18
+
+link19:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000200, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z6, Z6
+	VADDPD  256(R14), Z3, Z3
+	VADDPD  320(R14), Z7, Z7
+	VADDPD  384(R14), Z4, Z4
+	VADDPD  448(R14), Z8, Z8
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link19
+
+skip18:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done16
+
+skip17:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   40(SP), R14
+
+link20:
+	VBROADCASTSD (R14)(R11*8), Z9
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000200, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Z9, Z1
+	VFMADD231PD  64(R15), Z9, Z5
+	VFMADD231PD  128(R15), Z9, Z2
+	VFMADD231PD  192(R15), Z9, Z6
+	VFMADD231PD  256(R15), Z9, Z3
+	VFMADD231PD  320(R15), Z9, Z7
+	VFMADD231PD  384(R15), Z9, Z4
+	VFMADD231PD  448(R15), Z9, Z8
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link20
+
+done16:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+32, R10
+	JEQ          skip21
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R14)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R14)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R14)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R14)
+
+skip21:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 256(R12)
+	VMOVUPD      Z4, 384(R12)
+	TESTQ        $+1, R10
+	JEQ          skip23
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Z10
+	VMULPD       (DX)(R13*1), Z10, Z11
+	VSUBPD       Z11, Z1, Z1
+	VMULPD       128(DX)(R13*1), Z10, Z11
+	VSUBPD       Z11, Z2, Z2
+	VMULPD       256(DX)(R13*1), Z10, Z11
+	VSUBPD       Z11, Z3, Z3
+	VMULPD       384(DX)(R13*1), Z10, Z11
+	VSUBPD       Z11, Z4, Z4
+	JMP          done22
+
+skip23:
+	VSUBPD (DX)(R13*1), Z1, Z1
+	VSUBPD 128(DX)(R13*1), Z2, Z2
+	VSUBPD 256(DX)(R13*1), Z3, Z3
+	VSUBPD 384(DX)(R13*1), Z4, Z4
+	VMULPD Z9, Z1, Z1
+	VMULPD Z9, Z2, Z2
+	VMULPD Z9, Z3, Z3
+	VMULPD Z9, Z4, Z4
+
+done22:
+	IMUL3Q           $0x00000080, CX, R11
+	ADDQ             R9, R11
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 40(R11), Z2, Z6
+	VFMADD231PD.BCST 80(R11), Z3, Z7
+	VFMADD231PD.BCST 120(R11), Z4, Z8
+	VBROADCASTSD     8(R11), Z9
+	VFMADD231PD      Z2, Z9, Z5
+	VFMADD231PD      Z1, Z9, Z6
+	VBROADCASTSD     88(R11), Z9
+	VFMADD231PD      Z4, Z9, Z7
+	VFMADD231PD      Z3, Z9, Z8
+	VBROADCASTSD     16(R11), Z9
+	VFMADD231PD      Z3, Z9, Z5
+	VFMADD231PD      Z1, Z9, Z7
+	VBROADCASTSD     56(R11), Z9
+	VFMADD231PD      Z4, Z9, Z6
+	VFMADD231PD      Z2, Z9, Z8
+	VBROADCASTSD     24(R11), Z9
+	VFMADD231PD      Z4, Z9, Z5
+	VFMADD231PD      Z1, Z9, Z8
+	VBROADCASTSD     48(R11), Z9
+	VFMADD231PD      Z3, Z9, Z6
+	VFMADD231PD      Z2, Z9, Z7
+	VMOVUPD          Z5, 64(R12)
+	VMOVUPD          Z6, 192(R12)
+	VMOVUPD          Z7, 320(R12)
+	VMOVUPD          Z8, 448(R12)
+	ADDQ             72(SP), CX
+	CMPQ             CX, 80(SP)
+	JNE              agent10
+	MOVQ             8(SP), CX
+	MOVQ             16(SP), DX
+	MOVQ             CX, 16(SP)
+	MOVQ             DX, 8(SP)
+	MOVQ             24(SP), CX
+	MOVQ             32(SP), DX
+	MOVQ             CX, 32(SP)
+	MOVQ             DX, 24(SP)
+	MOVQ             240(AX), CX
+	IMUL3Q           $0x00000008, CX, CX
+	ADDQ             40(SP), CX
+	MOVQ             CX, 40(SP)
+	DECQ             64(SP)
+	JNE              step1
+	VLDMXCSR         (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingGramSoloAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	MOVQ    304(AX), DI
+	VMOVUPD (DI), Z0
+
+agent10:
+	MOVQ   488(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip11
+	MOVQ   24(SP), R10
+	VXORPD X1, X1, X1
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link12:
+	VMOVSD      (R12)(R11*8), X2
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link12
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X1, (R10)
+	VMOVSD      X2, 8(R10)
+
+skip11:
+	TESTQ $+2, SI
+	JEQ   skip13
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch14:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000080, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip15
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip15:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch14
+
+skip13:
+	IMUL3Q $0x00000080, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip16
+
+block17:
+	TESTQ   $+4, SI
+	JEQ     skip19
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z2
+	VMOVUPD 192(R13), Z6
+	VMOVUPD 256(R13), Z3
+	VMOVUPD 320(R13), Z7
+	VMOVUPD 384(R13), Z4
+	VMOVUPD 448(R13), Z8
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip20
+
+link21:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z6, Z6
+	VADDPD  256(R14), Z3, Z3
+	VADDPD  320(R14), Z7, Z7
+	VADDPD  384(R14), Z4, Z4
+	VADDPD  448(R14), Z8, Z8
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done18
+
+skip19:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R13*8), Z9
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Z9, Z1
+	VFMADD231PD  64(R15), Z9, Z5
+	VFMADD231PD  128(R15), Z9, Z2
+	VFMADD231PD  192(R15), Z9, Z6
+	VFMADD231PD  256(R15), Z9, Z3
+	VFMADD231PD  320(R15), Z9, Z7
+	VFMADD231PD  384(R15), Z9, Z4
+	VFMADD231PD  448(R15), Z9, Z8
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link22
+
+done18:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+32, SI
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R15)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R15)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R15)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R15)
+
+skip23:
+	VMOVUPD      Z1, (R14)
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      Z3, 256(R14)
+	VMOVUPD      Z4, 384(R14)
+	VMOVUPD      Z5, 64(R14)
+	VMOVUPD      Z6, 192(R14)
+	VMOVUPD      Z7, 320(R14)
+	VMOVUPD      Z8, 448(R14)
+	TESTQ        $+1, SI
+	JEQ          skip25
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Z5
+	VMULPD       (R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z1, Z1
+	VMULPD       128(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z2, Z2
+	VMULPD       256(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z3, Z3
+	VMULPD       384(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z4, Z4
+	JMP          done24
+
+skip25:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VSUBPD 128(R11)(R10*1), Z2, Z2
+	VSUBPD 256(R11)(R10*1), Z3, Z3
+	VSUBPD 384(R11)(R10*1), Z4, Z4
+	VMULPD Z9, Z1, Z1
+	VMULPD Z9, Z2, Z2
+	VMULPD Z9, Z3, Z3
+	VMULPD Z9, Z4, Z4
+
+done24:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	VMOVUPD Z3, 128(DI)
+	VMOVUPD Z4, 192(DI)
+	ADDQ    $+256, DI
+	ADDQ    $+512, R11
+	SUBQ    $+4, R12
+	JGE     block17
+
+skip16:
+	TESTQ   $+2, R12
+	JEQ     skip26
+	TESTQ   $+4, SI
+	JEQ     skip28
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z3
+	VMOVUPD 128(R13), Z2
+	VMOVUPD 192(R13), Z4
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip29
+
+link30:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z3, Z3
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z4, Z4
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link30
+
+skip29:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done27
+
+skip28:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link31:
+	VBROADCASTSD (R14)(R13*8), Z5
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Z5, Z1
+	VFMADD231PD  64(R15), Z5, Z3
+	VFMADD231PD  128(R15), Z5, Z2
+	VFMADD231PD  192(R15), Z5, Z4
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link31
+
+done27:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+32, SI
+	JEQ          skip32
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R15)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R15)
+
+skip32:
+	VMOVUPD      Z1, (R14)
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      Z3, 64(R14)
+	VMOVUPD      Z4, 192(R14)
+	TESTQ        $+1, SI
+	JEQ          skip34
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Z3
+	VMULPD       (R11)(R10*1), Z3, Z4
+	VSUBPD       Z4, Z1, Z1
+	VMULPD       128(R11)(R10*1), Z3, Z4
+	VSUBPD       Z4, Z2, Z2
+	JMP          done33
+
+skip34:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VSUBPD 128(R11)(R10*1), Z2, Z2
+	VMULPD Z5, Z1, Z1
+	VMULPD Z5, Z2, Z2
+
+done33:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+256, R11
+
+skip26:
+	TESTQ   $+1, R12
+	JEQ     skip35
+	TESTQ   $+4, SI
+	JEQ     skip37
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Z1
+	VMOVUPD 64(R12), Z2
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip38
+
+link39:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z2, Z2
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link39
+
+skip38:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done36
+
+skip37:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R12
+
+link40:
+	VBROADCASTSD (R12)(R8*8), Z3
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000080, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Z3, Z1
+	VFMADD231PD  64(R13), Z3, Z2
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link40
+
+done36:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	TESTQ        $+32, SI
+	JEQ          skip41
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R8, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R12)
+
+skip41:
+	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z2, 64(R9)
+	TESTQ        $+1, SI
+	JEQ          skip43
+	VMULPD       Z3, Z1, Z1
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Z2
+	VMULPD       (R11)(R10*1), Z2, Z4
+	VSUBPD       Z4, Z1, Z1
+	JMP          done42
+
+skip43:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VMULPD Z3, Z1, Z1
+
+done42:
+	VMOVUPD Z1, (DI)
+	ADDQ    $+64, DI
+	ADDQ    $+128, R11
+
+skip35:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000040, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   344(AX), DI
+	IMUL3Q $0x00000080, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip44
+
+finish45:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   488(AX), R10
+	MOVQ   32(AX), R11
+
+features46:
+	VBROADCASTSD (R10), Z9
+	VFMADD231PD  (DI), Z9, Z1
+	VFMADD231PD  64(DI), Z9, Z2
+	VFMADD231PD  128(DI), Z9, Z3
+	VFMADD231PD  192(DI), Z9, Z4
+	VFMADD231PD  256(DI), Z9, Z5
+	VFMADD231PD  320(DI), Z9, Z6
+	VFMADD231PD  384(DI), Z9, Z7
+	VFMADD231PD  448(DI), Z9, Z8
+	ADDQ         $+8, R10
+	ADDQ         $+512, DI
+	DECQ         R11
+	JNE          features46
+	VADDPD       64(R8), Z1, Z1
+	VMOVUPD      Z1, 64(R8)
+	VADDPD       192(R8), Z2, Z2
+	VMOVUPD      Z2, 192(R8)
+	VADDPD       320(R8), Z3, Z3
+	VMOVUPD      Z3, 320(R8)
+	VADDPD       448(R8), Z4, Z4
+	VMOVUPD      Z4, 448(R8)
+	VADDPD       576(R8), Z5, Z5
+	VMOVUPD      Z5, 576(R8)
+	VADDPD       704(R8), Z6, Z6
+	VMOVUPD      Z6, 704(R8)
+	VADDPD       832(R8), Z7, Z7
+	VMOVUPD      Z7, 832(R8)
+	VADDPD       960(R8), Z8, Z8
+	VMOVUPD      Z8, 960(R8)
+	ADDQ         $+1024, R8
+	SUBQ         $+8, R9
+	JGE          finish45
+
+skip44:
+	TESTQ  $+4, R9
+	JEQ    skip47
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), R10
+	MOVQ   32(AX), R11
+
+features48:
+	VBROADCASTSD (R10), Z5
+	VFMADD231PD  (DI), Z5, Z1
+	VFMADD231PD  64(DI), Z5, Z2
+	VFMADD231PD  128(DI), Z5, Z3
+	VFMADD231PD  192(DI), Z5, Z4
+	ADDQ         $+8, R10
+	ADDQ         $+256, DI
+	DECQ         R11
+	JNE          features48
+	VADDPD       64(R8), Z1, Z1
+	VMOVUPD      Z1, 64(R8)
+	VADDPD       192(R8), Z2, Z2
+	VMOVUPD      Z2, 192(R8)
+	VADDPD       320(R8), Z3, Z3
+	VMOVUPD      Z3, 320(R8)
+	VADDPD       448(R8), Z4, Z4
+	VMOVUPD      Z4, 448(R8)
+	ADDQ         $+512, R8
+
+skip47:
+	TESTQ  $+2, R9
+	JEQ    skip49
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   488(AX), R10
+	MOVQ   32(AX), R11
+
+features50:
+	VBROADCASTSD (R10), Z3
+	VFMADD231PD  (DI), Z3, Z1
+	VFMADD231PD  64(DI), Z3, Z2
+	ADDQ         $+8, R10
+	ADDQ         $+128, DI
+	DECQ         R11
+	JNE          features50
+	VADDPD       64(R8), Z1, Z1
+	VMOVUPD      Z1, 64(R8)
+	VADDPD       192(R8), Z2, Z2
+	VMOVUPD      Z2, 192(R8)
+	ADDQ         $+256, R8
+
+skip49:
+	TESTQ  $+1, R9
+	JEQ    skip51
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), R9
+	MOVQ   32(AX), R10
+
+features52:
+	VBROADCASTSD (R9), Z2
+	VFMADD231PD  (DI), Z2, Z1
+	ADDQ         $+8, R9
+	ADDQ         $+64, DI
+	DECQ         R10
+	JNE          features52
+	VADDPD       64(R8), Z1, Z1
+	VMOVUPD      Z1, 64(R8)
+	ADDQ         $+128, R8
+
+skip51:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent10
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloNarrowAVX512(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+384(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 344(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R10
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R10
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R10
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R10
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R10
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+	MOVQ    304(AX), R11
+	VMOVUPD (R11), Y0
+
+agent10:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip11
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link12:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link12
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip11:
+	TESTQ $+2, R10
+	JEQ   skip13
+	MOVQ  R11, R13
+
+prefetch14:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000040, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R10
+	JEQ        skip15
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip15:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch14
+
+skip13:
+	IMUL3Q  $0x00000040, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip17
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y2
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip18
+
+link19:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y2, Y2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link19
+
+skip18:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done16
+
+skip17:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link20:
+	VBROADCASTSD (R14)(R11*8), Y3
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y3, Y1
+	VFMADD231PD  32(R15), Y3, Y2
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link20
+
+done16:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	TESTQ        $+32, R10
+	JEQ          skip21
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R14)
+
+skip21:
+	VMOVUPD      Y1, (R12)
+	TESTQ        $+1, R10
+	JEQ          skip23
+	VMULPD       Y3, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y4
+	VMULPD       (DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	JMP          done22
+
+skip23:
+	VSUBPD (DX)(R13*1), Y1, Y1
+	VMULPD Y3, Y1, Y1
+
+done22:
+	IMUL3Q      $0x00000080, CX, R11
+	ADDQ        R9, R11
+	VPERMPD     $0x00, Y1, Y3
+	VFMADD231PD (R11), Y3, Y2
+	VPERMPD     $0x55, Y1, Y3
+	VFMADD231PD 32(R11), Y3, Y2
+	VPERMPD     $0xaa, Y1, Y3
+	VFMADD231PD 64(R11), Y3, Y2
+	VPERMPD     $0xff, Y1, Y3
+	VFMADD231PD 96(R11), Y3, Y2
+	VMOVUPD     Y2, 32(R12)
+	ADDQ        72(SP), CX
+	CMPQ        CX, 80(SP)
+	JNE         agent10
+	MOVQ        8(SP), CX
+	MOVQ        16(SP), DX
+	MOVQ        CX, 16(SP)
+	MOVQ        DX, 8(SP)
+	MOVQ        24(SP), CX
+	MOVQ        32(SP), DX
+	MOVQ        CX, 32(SP)
+	MOVQ        DX, 24(SP)
+	MOVQ        240(AX), CX
+	IMUL3Q      $0x00000008, CX, CX
+	ADDQ        40(SP), CX
+	MOVQ        CX, 40(SP)
+	DECQ        64(SP)
+	JNE         step1
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingDenseAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	MOVQ 536(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip10:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DI
+	MOVQ    304(AX), R8
+	VMOVUPD (R8), Z0
+
+agent11:
+	MOVQ   488(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R11
+	VXORPD X1, X1, X1
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link13:
+	VMOVSD      (R13)(R12*8), X2
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link13
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X1, (R11)
+	VMOVSD      X2, 8(R11)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch15:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000080, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip16:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x00000080, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z6
+	VMOVUPD 256(R14), Z3
+	VMOVUPD 320(R14), Z7
+	VMOVUPD 384(R14), Z4
+	VMOVUPD 448(R14), Z8
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000080, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z1, Z1
+	VADDPD  64(R15), Z5, Z5
+	VADDPD  128(R15), Z2, Z2
+	VADDPD  192(R15), Z6, Z6
+	VADDPD  256(R15), Z3, Z3
+	VADDPD  320(R15), Z7, Z7
+	VADDPD  384(R15), Z4, Z4
+	VADDPD  448(R15), Z8, Z8
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link23:
+	VBROADCASTSD (R15)(R14*8), Z9
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000080, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z9, Z1
+	VFMADD231PD  64(BP), Z9, Z5
+	VFMADD231PD  128(BP), Z9, Z2
+	VFMADD231PD  192(BP), Z9, Z6
+	VFMADD231PD  256(BP), Z9, Z3
+	VFMADD231PD  320(BP), Z9, Z7
+	VFMADD231PD  384(BP), Z9, Z4
+	VFMADD231PD  448(BP), Z9, Z8
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link23
+
+done19:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+32, SI
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (BP)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(BP)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(BP)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(BP)
+
+skip24:
+	VMOVUPD      Z1, (R15)
+	VMOVUPD      Z2, 128(R15)
+	VMOVUPD      Z3, 256(R15)
+	VMOVUPD      Z4, 384(R15)
+	VMOVUPD      Z5, 64(R15)
+	VMOVUPD      Z6, 192(R15)
+	VMOVUPD      Z7, 320(R15)
+	VMOVUPD      Z8, 448(R15)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	VMOVUPD      Z1, (R8)
+	VMOVUPD      Z2, 64(R8)
+	VMOVUPD      Z3, 128(R8)
+	VMOVUPD      Z4, 192(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+512, R12
+	SUBQ         $+4, R13
+	JGE          block18
+
+skip17:
+	TESTQ   $+2, R13
+	JEQ     skip25
+	TESTQ   $+4, SI
+	JEQ     skip27
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z3
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z4
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip28
+
+link29:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000080, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z1, Z1
+	VADDPD  64(R15), Z3, Z3
+	VADDPD  128(R15), Z2, Z2
+	VADDPD  192(R15), Z4, Z4
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link29
+
+skip28:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done26
+
+skip27:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link30:
+	VBROADCASTSD (R15)(R14*8), Z5
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000080, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z5, Z1
+	VFMADD231PD  64(BP), Z5, Z3
+	VFMADD231PD  128(BP), Z5, Z2
+	VFMADD231PD  192(BP), Z5, Z4
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link30
+
+done26:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+32, SI
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (BP)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(BP)
+
+skip31:
+	VMOVUPD      Z1, (R15)
+	VMOVUPD      Z2, 128(R15)
+	VMOVUPD      Z3, 64(R15)
+	VMOVUPD      Z4, 192(R15)
+	VBROADCASTSD 464(AX), Z3
+	VMULPD       Z3, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	VMOVUPD      Z1, (R8)
+	VMOVUPD      Z2, 64(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+256, R12
+
+skip25:
+	TESTQ   $+1, R13
+	JEQ     skip32
+	TESTQ   $+4, SI
+	JEQ     skip34
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip35
+
+link36:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000080, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z2, Z2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link36
+
+skip35:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done33
+
+skip34:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link37:
+	VBROADCASTSD (R13)(R9*8), Z3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000080, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Z3, Z1
+	VFMADD231PD  64(R14), Z3, Z2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link37
+
+done33:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	TESTQ        $+32, SI
+	JEQ          skip38
+	MOVQ         $0x0000000000000001, R11
+	IMULQ        R9, R11
+	SHRQ         $0x01, R11
+	ADDQ         56(SP), R11
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R11)
+
+skip38:
+	VMOVUPD      Z1, (R10)
+	VMOVUPD      Z2, 64(R10)
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VMOVUPD      Z1, (R8)
+	ADDQ         $+64, R8
+	ADDQ         $+128, R12
+
+skip32:
+	MOVQ   416(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   344(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip39
+
+forward40:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   488(AX), R10
+	MOVQ   BX, R11
+
+features41:
+	VMOVUPD          (R10), Z9
+	VFMADD231PD.BCST (R8), Z9, Z1
+	VFMADD231PD.BCST 8(R8), Z9, Z2
+	VFMADD231PD.BCST 16(R8), Z9, Z3
+	VFMADD231PD.BCST 24(R8), Z9, Z4
+	VFMADD231PD.BCST 32(R8), Z9, Z5
+	VFMADD231PD.BCST 40(R8), Z9, Z6
+	VFMADD231PD.BCST 48(R8), Z9, Z7
+	VFMADD231PD.BCST 56(R8), Z9, Z8
+	ADDQ             $+64, R10
+	ADDQ             $+64, R8
+	DECQ             R11
+	JNE              features41
+	VMOVUPD          Z1, (DI)
+	VMOVUPD          Z2, 64(DI)
+	VMOVUPD          Z3, 128(DI)
+	VMOVUPD          Z4, 192(DI)
+	VMOVUPD          Z5, 256(DI)
+	VMOVUPD          Z6, 320(DI)
+	VMOVUPD          Z7, 384(DI)
+	VMOVUPD          Z8, 448(DI)
+	ADDQ             $+512, DI
+	SUBQ             $+8, R9
+	JGE              forward40
+
+skip39:
+	TESTQ  $+4, R9
+	JEQ    skip42
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), R10
+	MOVQ   BX, R11
+
+features43:
+	VMOVUPD          (R10), Z5
+	VFMADD231PD.BCST (R8), Z5, Z1
+	VFMADD231PD.BCST 8(R8), Z5, Z2
+	VFMADD231PD.BCST 16(R8), Z5, Z3
+	VFMADD231PD.BCST 24(R8), Z5, Z4
+	ADDQ             $+64, R10
+	ADDQ             $+32, R8
+	DECQ             R11
+	JNE              features43
+	VMOVUPD          Z1, (DI)
+	VMOVUPD          Z2, 64(DI)
+	VMOVUPD          Z3, 128(DI)
+	VMOVUPD          Z4, 192(DI)
+	ADDQ             $+256, DI
+
+skip42:
+	TESTQ  $+2, R9
+	JEQ    skip44
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   488(AX), R10
+	MOVQ   BX, R11
+
+features45:
+	VMOVUPD          (R10), Z3
+	VFMADD231PD.BCST (R8), Z3, Z1
+	VFMADD231PD.BCST 8(R8), Z3, Z2
+	ADDQ             $+64, R10
+	ADDQ             $+16, R8
+	DECQ             R11
+	JNE              features45
+	VMOVUPD          Z1, (DI)
+	VMOVUPD          Z2, 64(DI)
+	ADDQ             $+128, DI
+
+skip44:
+	TESTQ  $+1, R9
+	JEQ    skip46
+	VXORPD X1, X1, X1
+	MOVQ   488(AX), R9
+	MOVQ   BX, R10
+
+features47:
+	VMOVUPD          (R9), Z2
+	VFMADD231PD.BCST (R8), Z2, Z1
+	ADDQ             $+64, R9
+	ADDQ             $+8, R8
+	DECQ             R10
+	JNE              features47
+	VMOVUPD          Z1, (DI)
+	ADDQ             $+64, DI
+
+skip46:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip48
+	CMPQ CX, 80(SP)
+	JNE  agent11
+
+skip48:
+	TESTQ $+16, SI
+	JEQ   skip49
+	MOVQ  536(AX), R8
+
+sigmoids50:
+	VMOVUPD     (R8), Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     320(R8), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	VMOVUPD     Z2, 128(R8)
+	VMOVUPD     Z3, 192(R8)
+	VMOVUPD     Z4, 256(R8)
+	VMOVUPD     Z5, 320(R8)
+	ADDQ        $+384, R8
+	CMPQ        R8, DI
+	JLT         sigmoids50
+
+skip49:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DI
+
+agent51:
+	MOVQ   416(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   344(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip52
+
+backward53:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	VMOVUPD 192(DI), Z3
+	VMOVUPD 256(DI), Z4
+	VMOVUPD 320(DI), Z5
+	VMOVUPD 384(DI), Z6
+	VMOVUPD 448(DI), Z7
+	MOVQ    512(AX), R10
+	MOVQ    BX, R11
+
+features54:
+	VMOVUPD          (R10), Z8
+	VXORPD           X9, X9, X9
+	VFMADD231PD.BCST (R8), Z0, Z8
+	VFMADD231PD.BCST 8(R8), Z1, Z9
+	VFMADD231PD.BCST 16(R8), Z2, Z8
+	VFMADD231PD.BCST 24(R8), Z3, Z9
+	VFMADD231PD.BCST 32(R8), Z4, Z8
+	VFMADD231PD.BCST 40(R8), Z5, Z9
+	VFMADD231PD.BCST 48(R8), Z6, Z8
+	VFMADD231PD.BCST 56(R8), Z7, Z9
+	VADDPD           Z9, Z8, Z8
+	VMOVUPD          Z8, (R10)
+	ADDQ             $+64, R10
+	ADDQ             $+64, R8
+	DECQ             R11
+	JNE              features54
+	ADDQ             $+512, DI
+	SUBQ             $+8, R9
+	JGE              backward53
+
+skip52:
+	TESTQ   $+4, R9
+	JEQ     skip55
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	VMOVUPD 192(DI), Z3
+	MOVQ    512(AX), R10
+	MOVQ    BX, R11
+
+features56:
+	VMOVUPD          (R10), Z4
+	VFMADD231PD.BCST (R8), Z0, Z4
+	VFMADD231PD.BCST 8(R8), Z1, Z4
+	VFMADD231PD.BCST 16(R8), Z2, Z4
+	VFMADD231PD.BCST 24(R8), Z3, Z4
+	VMOVUPD          Z4, (R10)
+	ADDQ             $+64, R10
+	ADDQ             $+32, R8
+	DECQ             R11
+	JNE              features56
+	ADDQ             $+256, DI
+
+skip55:
+	TESTQ   $+2, R9
+	JEQ     skip57
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	MOVQ    512(AX), R10
+	MOVQ    BX, R11
+
+features58:
+	VMOVUPD          (R10), Z2
+	VFMADD231PD.BCST (R8), Z0, Z2
+	VFMADD231PD.BCST 8(R8), Z1, Z2
+	VMOVUPD          Z2, (R10)
+	ADDQ             $+64, R10
+	ADDQ             $+16, R8
+	DECQ             R11
+	JNE              features58
+	ADDQ             $+128, DI
+
+skip57:
+	TESTQ   $+1, R9
+	JEQ     skip59
+	VMOVUPD (DI), Z0
+	MOVQ    512(AX), R9
+	MOVQ    BX, R10
+
+features60:
+	VMOVUPD          (R9), Z1
+	VFMADD231PD.BCST (R8), Z0, Z1
+	VMOVUPD          Z1, (R9)
+	ADDQ             $+64, R9
+	ADDQ             $+8, R8
+	DECQ             R10
+	JNE              features60
+	ADDQ             $+64, DI
+
+skip59:
+	MOVQ         512(AX), R8
+	IMUL3Q       $0x00000080, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip61
+
+finish62:
+	VMOVUPD     (R8), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (R8)
+	ADDQ        $+64, R8
+	VFMADD231PD (R9), Z0, Z2
+	VSUBPD      (R10), Z2, Z3
+	VMOVUPD     Z2, (R10)
+	VFMADD213PD 64(R9), Z1, Z3
+	VMOVUPD     Z3, 64(R9)
+	ADDQ        $+128, R9
+	ADDQ        $+64, R10
+	SUBQ        $+1, R11
+	JGE         finish62
+
+skip61:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent51
+	CMPQ     CX, 80(SP)
+	JNE      strip10
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingDenseNarrowAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 344(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R9
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R9
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R9
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R9
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R9
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
+	MOVQ 536(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip10:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), R10
+	MOVQ    304(AX), R11
+	VMOVUPD (R11), Z0
+
+agent11:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip12
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link13:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link13
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip12:
+	TESTQ $+2, R9
+	JEQ   skip14
+	MOVQ  R11, R13
+
+prefetch15:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000200, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	PREFETCHT0 256(R15)
+	PREFETCHT0 320(R15)
+	PREFETCHT0 384(R15)
+	PREFETCHT0 448(R15)
+	TESTQ      $+1, R9
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip16:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q  $0x00000200, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip18
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z6
+	VMOVUPD 256(R14), Z3
+	VMOVUPD 320(R14), Z7
+	VMOVUPD 384(R14), Z4
+	VMOVUPD 448(R14), Z8
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip19
+
+link20:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000200, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z6, Z6
+	VADDPD  256(R14), Z3, Z3
+	VADDPD  320(R14), Z7, Z7
+	VADDPD  384(R14), Z4, Z4
+	VADDPD  448(R14), Z8, Z8
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link20
+
+skip19:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done17
+
+skip18:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   40(SP), R14
+
+link21:
+	VBROADCASTSD (R14)(R11*8), Z9
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000200, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Z9, Z1
+	VFMADD231PD  64(R15), Z9, Z5
+	VFMADD231PD  128(R15), Z9, Z2
+	VFMADD231PD  192(R15), Z9, Z6
+	VFMADD231PD  256(R15), Z9, Z3
+	VFMADD231PD  320(R15), Z9, Z7
+	VFMADD231PD  384(R15), Z9, Z4
+	VFMADD231PD  448(R15), Z9, Z8
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link21
+
+done17:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+32, R9
+	JEQ          skip22
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R13)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R13)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R13)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R13)
+
+skip22:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 256(R12)
+	VMOVUPD      Z4, 384(R12)
+	VMOVUPD      Z5, 64(R12)
+	VMOVUPD      Z6, 192(R12)
+	VMOVUPD      Z7, 320(R12)
+	VMOVUPD      Z8, 448(R12)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	MOVQ         416(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	SUBQ         $+8, R12
+	JLT          skip23
+
+forward24:
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VXORPD           X8, X8, X8
+	VXORPD           X9, X9, X9
+	VXORPD           X10, X10, X10
+	VXORPD           X11, X11, X11
+	VXORPD           X12, X12, X12
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 8(R11), Z1, Z6
+	VFMADD231PD.BCST 16(R11), Z1, Z7
+	VFMADD231PD.BCST 24(R11), Z1, Z8
+	VFMADD231PD.BCST 32(R11), Z1, Z9
+	VFMADD231PD.BCST 40(R11), Z1, Z10
+	VFMADD231PD.BCST 48(R11), Z1, Z11
+	VFMADD231PD.BCST 56(R11), Z1, Z12
+	VFMADD231PD.BCST 64(R11), Z2, Z5
+	VFMADD231PD.BCST 72(R11), Z2, Z6
+	VFMADD231PD.BCST 80(R11), Z2, Z7
+	VFMADD231PD.BCST 88(R11), Z2, Z8
+	VFMADD231PD.BCST 96(R11), Z2, Z9
+	VFMADD231PD.BCST 104(R11), Z2, Z10
+	VFMADD231PD.BCST 112(R11), Z2, Z11
+	VFMADD231PD.BCST 120(R11), Z2, Z12
+	VFMADD231PD.BCST 128(R11), Z3, Z5
+	VFMADD231PD.BCST 136(R11), Z3, Z6
+	VFMADD231PD.BCST 144(R11), Z3, Z7
+	VFMADD231PD.BCST 152(R11), Z3, Z8
+	VFMADD231PD.BCST 160(R11), Z3, Z9
+	VFMADD231PD.BCST 168(R11), Z3, Z10
+	VFMADD231PD.BCST 176(R11), Z3, Z11
+	VFMADD231PD.BCST 184(R11), Z3, Z12
+	VFMADD231PD.BCST 192(R11), Z4, Z5
+	VFMADD231PD.BCST 200(R11), Z4, Z6
+	VFMADD231PD.BCST 208(R11), Z4, Z7
+	VFMADD231PD.BCST 216(R11), Z4, Z8
+	VFMADD231PD.BCST 224(R11), Z4, Z9
+	VFMADD231PD.BCST 232(R11), Z4, Z10
+	VFMADD231PD.BCST 240(R11), Z4, Z11
+	VFMADD231PD.BCST 248(R11), Z4, Z12
+	ADDQ             $+256, R11
+	VMOVUPD          Z5, (R10)
+	VMOVUPD          Z6, 64(R10)
+	VMOVUPD          Z7, 128(R10)
+	VMOVUPD          Z8, 192(R10)
+	VMOVUPD          Z9, 256(R10)
+	VMOVUPD          Z10, 320(R10)
+	VMOVUPD          Z11, 384(R10)
+	VMOVUPD          Z12, 448(R10)
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              forward24
+
+skip23:
+	TESTQ            $+4, R12
+	JEQ              skip25
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VXORPD           X8, X8, X8
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 8(R11), Z1, Z6
+	VFMADD231PD.BCST 16(R11), Z1, Z7
+	VFMADD231PD.BCST 24(R11), Z1, Z8
+	VFMADD231PD.BCST 32(R11), Z2, Z5
+	VFMADD231PD.BCST 40(R11), Z2, Z6
+	VFMADD231PD.BCST 48(R11), Z2, Z7
+	VFMADD231PD.BCST 56(R11), Z2, Z8
+	VFMADD231PD.BCST 64(R11), Z3, Z5
+	VFMADD231PD.BCST 72(R11), Z3, Z6
+	VFMADD231PD.BCST 80(R11), Z3, Z7
+	VFMADD231PD.BCST 88(R11), Z3, Z8
+	VFMADD231PD.BCST 96(R11), Z4, Z5
+	VFMADD231PD.BCST 104(R11), Z4, Z6
+	VFMADD231PD.BCST 112(R11), Z4, Z7
+	VFMADD231PD.BCST 120(R11), Z4, Z8
+	ADDQ             $+128, R11
+	VMOVUPD          Z5, (R10)
+	VMOVUPD          Z6, 64(R10)
+	VMOVUPD          Z7, 128(R10)
+	VMOVUPD          Z8, 192(R10)
+	ADDQ             $+256, R10
+
+skip25:
+	TESTQ            $+2, R12
+	JEQ              skip26
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 8(R11), Z1, Z6
+	VFMADD231PD.BCST 16(R11), Z2, Z5
+	VFMADD231PD.BCST 24(R11), Z2, Z6
+	VFMADD231PD.BCST 32(R11), Z3, Z5
+	VFMADD231PD.BCST 40(R11), Z3, Z6
+	VFMADD231PD.BCST 48(R11), Z4, Z5
+	VFMADD231PD.BCST 56(R11), Z4, Z6
+	ADDQ             $+64, R11
+	VMOVUPD          Z5, (R10)
+	VMOVUPD          Z6, 64(R10)
+	ADDQ             $+128, R10
+
+skip26:
+	TESTQ            $+1, R12
+	JEQ              skip27
+	VXORPD           X5, X5, X5
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 8(R11), Z2, Z5
+	VFMADD231PD.BCST 16(R11), Z3, Z5
+	VFMADD231PD.BCST 24(R11), Z4, Z5
+	ADDQ             $+32, R11
+	VMOVUPD          Z5, (R10)
+	ADDQ             $+64, R10
+
+skip27:
+	ADDQ 72(SP), CX
+	CMPQ R10, 104(SP)
+	JGE  skip28
+	CMPQ CX, 80(SP)
+	JNE  agent11
+
+skip28:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), R10
+
+agent29:
+	MOVQ   416(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	TESTQ  $+16, R9
+	JEQ    skip31
+	SUBQ   $+8, R12
+	JLT    skip32
+
+backward33:
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 64(R11), Z4, Z1
+	VFMADD231PD.BCST 128(R11), Z4, Z2
+	VFMADD231PD.BCST 192(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 72(R11), Z5, Z1
+	VFMADD231PD.BCST 136(R11), Z5, Z2
+	VFMADD231PD.BCST 200(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 80(R11), Z6, Z1
+	VFMADD231PD.BCST 144(R11), Z6, Z2
+	VFMADD231PD.BCST 208(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 88(R11), Z7, Z1
+	VFMADD231PD.BCST 152(R11), Z7, Z2
+	VFMADD231PD.BCST 216(R11), Z7, Z3
+	VMOVUPD          256(R10), Z4
+	VMOVUPD          320(R10), Z5
+	VMOVUPD          384(R10), Z6
+	VMOVUPD          448(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST 32(R11), Z4, Z0
+	VFMADD231PD.BCST 96(R11), Z4, Z1
+	VFMADD231PD.BCST 160(R11), Z4, Z2
+	VFMADD231PD.BCST 224(R11), Z4, Z3
+	VFMADD231PD.BCST 40(R11), Z5, Z0
+	VFMADD231PD.BCST 104(R11), Z5, Z1
+	VFMADD231PD.BCST 168(R11), Z5, Z2
+	VFMADD231PD.BCST 232(R11), Z5, Z3
+	VFMADD231PD.BCST 48(R11), Z6, Z0
+	VFMADD231PD.BCST 112(R11), Z6, Z1
+	VFMADD231PD.BCST 176(R11), Z6, Z2
+	VFMADD231PD.BCST 240(R11), Z6, Z3
+	VFMADD231PD.BCST 56(R11), Z7, Z0
+	VFMADD231PD.BCST 120(R11), Z7, Z1
+	VFMADD231PD.BCST 184(R11), Z7, Z2
+	VFMADD231PD.BCST 248(R11), Z7, Z3
+	ADDQ             $+256, R11
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              backward33
+
+skip32:
+	TESTQ            $+4, R12
+	JEQ              skip34
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 32(R11), Z4, Z1
+	VFMADD231PD.BCST 64(R11), Z4, Z2
+	VFMADD231PD.BCST 96(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 40(R11), Z5, Z1
+	VFMADD231PD.BCST 72(R11), Z5, Z2
+	VFMADD231PD.BCST 104(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 48(R11), Z6, Z1
+	VFMADD231PD.BCST 80(R11), Z6, Z2
+	VFMADD231PD.BCST 112(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 56(R11), Z7, Z1
+	VFMADD231PD.BCST 88(R11), Z7, Z2
+	VFMADD231PD.BCST 120(R11), Z7, Z3
+	ADDQ             $+128, R11
+	ADDQ             $+256, R10
+
+skip34:
+	TESTQ            $+2, R12
+	JEQ              skip35
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VRNDSCALEPD      $0x08, Z4, Z6
+	VRNDSCALEPD      $0x08, Z5, Z10
+	VSUBPD           Z6, Z4, Z4
+	VSUBPD           Z10, Z5, Z5
+	VMULPD           Z4, Z4, Z9
+	VMULPD           Z5, Z5, Z13
+	VADDPD           constants<>+64(SB), Z9, Z8
+	VMOVUPD          constants<>+128(SB), Z7
+	VFMADD213PD      constants<>+192(SB), Z9, Z7
+	VADDPD           constants<>+64(SB), Z13, Z12
+	VMOVUPD          constants<>+128(SB), Z11
+	VFMADD213PD      constants<>+192(SB), Z13, Z11
+	VFMADD213PD      constants<>+256(SB), Z9, Z8
+	VFMADD213PD      constants<>+320(SB), Z9, Z7
+	VFMADD213PD      constants<>+256(SB), Z13, Z12
+	VFMADD213PD      constants<>+320(SB), Z13, Z11
+	VMULPD           Z4, Z8, Z8
+	VMULPD           Z5, Z12, Z12
+	VADDPD           Z8, Z7, Z4
+	VSUBPD           Z8, Z7, Z7
+	VADDPD           Z12, Z11, Z5
+	VSUBPD           Z12, Z11, Z11
+	VSCALEFPD        Z6, Z4, Z4
+	VADDPD           Z7, Z4, Z4
+	VSCALEFPD        Z10, Z5, Z5
+	VADDPD           Z11, Z5, Z5
+	VDIVPD           Z4, Z7, Z4
+	VDIVPD           Z5, Z11, Z5
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 16(R11), Z4, Z1
+	VFMADD231PD.BCST 32(R11), Z4, Z2
+	VFMADD231PD.BCST 48(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 24(R11), Z5, Z1
+	VFMADD231PD.BCST 40(R11), Z5, Z2
+	VFMADD231PD.BCST 56(R11), Z5, Z3
+	ADDQ             $+64, R11
+	ADDQ             $+128, R10
+
+skip35:
+	TESTQ            $+1, R12
+	JEQ              skip36
+	VMOVUPD          (R10), Z4
+	VRNDSCALEPD      $0x08, Z4, Z5
+	VSUBPD           Z5, Z4, Z4
+	VMULPD           Z4, Z4, Z8
+	VADDPD           constants<>+64(SB), Z8, Z7
+	VMOVUPD          constants<>+128(SB), Z6
+	VFMADD213PD      constants<>+192(SB), Z8, Z6
+	VFMADD213PD      constants<>+256(SB), Z8, Z7
+	VFMADD213PD      constants<>+320(SB), Z8, Z6
+	VMULPD           Z4, Z7, Z7
+	VADDPD           Z7, Z6, Z4
+	VSUBPD           Z7, Z6, Z6
+	VSCALEFPD        Z5, Z4, Z4
+	VADDPD           Z6, Z4, Z4
+	VDIVPD           Z4, Z6, Z4
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 8(R11), Z4, Z1
+	VFMADD231PD.BCST 16(R11), Z4, Z2
+	VFMADD231PD.BCST 24(R11), Z4, Z3
+	ADDQ             $+32, R11
+	ADDQ             $+64, R10
+
+skip36:
+	JMP done30
+
+skip31:
+	SUBQ $+8, R12
+	JLT  skip37
+
+backward38:
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 64(R11), Z4, Z1
+	VFMADD231PD.BCST 128(R11), Z4, Z2
+	VFMADD231PD.BCST 192(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 72(R11), Z5, Z1
+	VFMADD231PD.BCST 136(R11), Z5, Z2
+	VFMADD231PD.BCST 200(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 80(R11), Z6, Z1
+	VFMADD231PD.BCST 144(R11), Z6, Z2
+	VFMADD231PD.BCST 208(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 88(R11), Z7, Z1
+	VFMADD231PD.BCST 152(R11), Z7, Z2
+	VFMADD231PD.BCST 216(R11), Z7, Z3
+	VMOVUPD          256(R10), Z4
+	VMOVUPD          320(R10), Z5
+	VMOVUPD          384(R10), Z6
+	VMOVUPD          448(R10), Z7
+	VFMADD231PD.BCST 32(R11), Z4, Z0
+	VFMADD231PD.BCST 96(R11), Z4, Z1
+	VFMADD231PD.BCST 160(R11), Z4, Z2
+	VFMADD231PD.BCST 224(R11), Z4, Z3
+	VFMADD231PD.BCST 40(R11), Z5, Z0
+	VFMADD231PD.BCST 104(R11), Z5, Z1
+	VFMADD231PD.BCST 168(R11), Z5, Z2
+	VFMADD231PD.BCST 232(R11), Z5, Z3
+	VFMADD231PD.BCST 48(R11), Z6, Z0
+	VFMADD231PD.BCST 112(R11), Z6, Z1
+	VFMADD231PD.BCST 176(R11), Z6, Z2
+	VFMADD231PD.BCST 240(R11), Z6, Z3
+	VFMADD231PD.BCST 56(R11), Z7, Z0
+	VFMADD231PD.BCST 120(R11), Z7, Z1
+	VFMADD231PD.BCST 184(R11), Z7, Z2
+	VFMADD231PD.BCST 248(R11), Z7, Z3
+	ADDQ             $+256, R11
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              backward38
+
+skip37:
+	TESTQ            $+4, R12
+	JEQ              skip39
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 32(R11), Z4, Z1
+	VFMADD231PD.BCST 64(R11), Z4, Z2
+	VFMADD231PD.BCST 96(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 40(R11), Z5, Z1
+	VFMADD231PD.BCST 72(R11), Z5, Z2
+	VFMADD231PD.BCST 104(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 48(R11), Z6, Z1
+	VFMADD231PD.BCST 80(R11), Z6, Z2
+	VFMADD231PD.BCST 112(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 56(R11), Z7, Z1
+	VFMADD231PD.BCST 88(R11), Z7, Z2
+	VFMADD231PD.BCST 120(R11), Z7, Z3
+	ADDQ             $+128, R11
+	ADDQ             $+256, R10
+
+skip39:
+	TESTQ            $+2, R12
+	JEQ              skip40
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 16(R11), Z4, Z1
+	VFMADD231PD.BCST 32(R11), Z4, Z2
+	VFMADD231PD.BCST 48(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 24(R11), Z5, Z1
+	VFMADD231PD.BCST 40(R11), Z5, Z2
+	VFMADD231PD.BCST 56(R11), Z5, Z3
+	ADDQ             $+64, R11
+	ADDQ             $+128, R10
+
+skip40:
+	TESTQ            $+1, R12
+	JEQ              skip41
+	VMOVUPD          (R10), Z4
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 8(R11), Z4, Z1
+	VFMADD231PD.BCST 16(R11), Z4, Z2
+	VFMADD231PD.BCST 24(R11), Z4, Z3
+	ADDQ             $+32, R11
+	ADDQ             $+64, R10
+
+skip41:
+done30:
+	IMUL3Q       $0x00000200, CX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 472(AX), Z4
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         SI, R12
+	VBROADCASTSD 8(R12), Z5
+	VMULPD       Z5, Z4, Z4
+	IMUL3Q       $0x00000100, CX, R12
+	ADDQ         88(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z5
+	VFMADD231PD  (R11), Z4, Z0
+	VSUBPD       (R12), Z0, Z6
+	VMOVUPD      Z0, (R12)
+	VFMADD213PD  64(R11), Z5, Z6
+	VMOVUPD      Z6, 64(R11)
+	VFMADD231PD  128(R11), Z4, Z1
+	VSUBPD       64(R12), Z1, Z0
+	VMOVUPD      Z1, 64(R12)
+	VFMADD213PD  192(R11), Z5, Z0
+	VMOVUPD      Z0, 192(R11)
+	VFMADD231PD  256(R11), Z4, Z2
+	VSUBPD       128(R12), Z2, Z0
+	VMOVUPD      Z2, 128(R12)
+	VFMADD213PD  320(R11), Z5, Z0
+	VMOVUPD      Z0, 320(R11)
+	VFMADD231PD  384(R11), Z4, Z3
+	VSUBPD       192(R12), Z3, Z0
+	VMOVUPD      Z3, 192(R12)
+	VFMADD213PD  448(R11), Z5, Z0
+	VMOVUPD      Z0, 448(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent29
+	CMPQ         CX, 80(SP)
+	JNE          strip10
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingDenseSoloAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	MOVQ 536(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip10:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), DI
+	MOVQ    304(AX), R8
+	VMOVUPD (R8), Z0
+
+agent11:
+	MOVQ   488(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R11
+	VXORPD X1, X1, X1
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link13:
+	VMOVSD      (R13)(R12*8), X2
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link13
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X1, (R11)
+	VMOVSD      X2, 8(R11)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch15:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000080, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip16:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x00000080, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z6
+	VMOVUPD 256(R14), Z3
+	VMOVUPD 320(R14), Z7
+	VMOVUPD 384(R14), Z4
+	VMOVUPD 448(R14), Z8
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000080, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z1, Z1
+	VADDPD  64(R15), Z5, Z5
+	VADDPD  128(R15), Z2, Z2
+	VADDPD  192(R15), Z6, Z6
+	VADDPD  256(R15), Z3, Z3
+	VADDPD  320(R15), Z7, Z7
+	VADDPD  384(R15), Z4, Z4
+	VADDPD  448(R15), Z8, Z8
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link23:
+	VBROADCASTSD (R15)(R14*8), Z9
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000080, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z9, Z1
+	VFMADD231PD  64(BP), Z9, Z5
+	VFMADD231PD  128(BP), Z9, Z2
+	VFMADD231PD  192(BP), Z9, Z6
+	VFMADD231PD  256(BP), Z9, Z3
+	VFMADD231PD  320(BP), Z9, Z7
+	VFMADD231PD  384(BP), Z9, Z4
+	VFMADD231PD  448(BP), Z9, Z8
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link23
+
+done19:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+32, SI
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (BP)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(BP)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(BP)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(BP)
+
+skip24:
+	VMOVUPD      Z1, (R15)
+	VMOVUPD      Z2, 128(R15)
+	VMOVUPD      Z3, 256(R15)
+	VMOVUPD      Z4, 384(R15)
+	VMOVUPD      Z5, 64(R15)
+	VMOVUPD      Z6, 192(R15)
+	VMOVUPD      Z7, 320(R15)
+	VMOVUPD      Z8, 448(R15)
+	VBROADCASTSD 464(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	VMOVUPD      Z1, (R8)
+	VMOVUPD      Z2, 64(R8)
+	VMOVUPD      Z3, 128(R8)
+	VMOVUPD      Z4, 192(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+512, R12
+	SUBQ         $+4, R13
+	JGE          block18
+
+skip17:
+	TESTQ   $+2, R13
+	JEQ     skip25
+	TESTQ   $+4, SI
+	JEQ     skip27
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z3
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z4
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip28
+
+link29:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000080, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z1, Z1
+	VADDPD  64(R15), Z3, Z3
+	VADDPD  128(R15), Z2, Z2
+	VADDPD  192(R15), Z4, Z4
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link29
+
+skip28:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done26
+
+skip27:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link30:
+	VBROADCASTSD (R15)(R14*8), Z5
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000080, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z5, Z1
+	VFMADD231PD  64(BP), Z5, Z3
+	VFMADD231PD  128(BP), Z5, Z2
+	VFMADD231PD  192(BP), Z5, Z4
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link30
+
+done26:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+32, SI
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (BP)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(BP)
+
+skip31:
+	VMOVUPD      Z1, (R15)
+	VMOVUPD      Z2, 128(R15)
+	VMOVUPD      Z3, 64(R15)
+	VMOVUPD      Z4, 192(R15)
+	VBROADCASTSD 464(AX), Z3
+	VMULPD       Z3, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	VMOVUPD      Z1, (R8)
+	VMOVUPD      Z2, 64(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+256, R12
+
+skip25:
+	TESTQ   $+1, R13
+	JEQ     skip32
+	TESTQ   $+4, SI
+	JEQ     skip34
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip35
+
+link36:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000080, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z2, Z2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link36
+
+skip35:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done33
+
+skip34:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link37:
+	VBROADCASTSD (R13)(R9*8), Z3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000080, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Z3, Z1
+	VFMADD231PD  64(R14), Z3, Z2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link37
+
+done33:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	TESTQ        $+32, SI
+	JEQ          skip38
+	MOVQ         $0x0000000000000001, R11
+	IMULQ        R9, R11
+	SHRQ         $0x01, R11
+	ADDQ         56(SP), R11
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R11)
+
+skip38:
+	VMOVUPD      Z1, (R10)
+	VMOVUPD      Z2, 64(R10)
+	VBROADCASTSD 464(AX), Z2
+	VMULPD       Z2, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VMOVUPD      Z1, (R8)
+	ADDQ         $+64, R8
+	ADDQ         $+128, R12
+
+skip32:
+	MOVQ   416(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000040, R8, R8
+	IMULQ  BX, R8
+	ADDQ   344(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip39
+
+forward40:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   488(AX), R10
+	MOVQ   BX, R11
+
+features41:
+	VMOVUPD     (R10), Z9
+	VFMADD231PD (R8), Z9, Z1
+	VFMADD231PD 64(R8), Z9, Z2
+	VFMADD231PD 128(R8), Z9, Z3
+	VFMADD231PD 192(R8), Z9, Z4
+	VFMADD231PD 256(R8), Z9, Z5
+	VFMADD231PD 320(R8), Z9, Z6
+	VFMADD231PD 384(R8), Z9, Z7
+	VFMADD231PD 448(R8), Z9, Z8
+	ADDQ        $+64, R10
+	ADDQ        $+512, R8
+	DECQ        R11
+	JNE         features41
+	VUNPCKLPD   Z2, Z1, Z9
+	VUNPCKHPD   Z2, Z1, Z1
+	VADDPD      Z9, Z1, Z1
+	VUNPCKLPD   Z4, Z3, Z9
+	VUNPCKHPD   Z4, Z3, Z3
+	VADDPD      Z9, Z3, Z3
+	VSHUFF64X2  $0x88, Z3, Z1, Z9
+	VSHUFF64X2  $0xdd, Z3, Z1, Z1
+	VADDPD      Z9, Z1, Z1
+	VSHUFF64X2  $0x88, Z1, Z1, Z9
+	VSHUFF64X2  $0xdd, Z1, Z1, Z1
+	VADDPD      Z9, Z1, Z1
+	VMOVUPD     Y1, (DI)
+	VUNPCKLPD   Z6, Z5, Z1
+	VUNPCKHPD   Z6, Z5, Z5
+	VADDPD      Z1, Z5, Z5
+	VUNPCKLPD   Z8, Z7, Z1
+	VUNPCKHPD   Z8, Z7, Z7
+	VADDPD      Z1, Z7, Z7
+	VSHUFF64X2  $0x88, Z7, Z5, Z1
+	VSHUFF64X2  $0xdd, Z7, Z5, Z5
+	VADDPD      Z1, Z5, Z5
+	VSHUFF64X2  $0x88, Z5, Z5, Z1
+	VSHUFF64X2  $0xdd, Z5, Z5, Z5
+	VADDPD      Z1, Z5, Z5
+	VMOVUPD     Y5, 32(DI)
+	ADDQ        $+64, DI
+	SUBQ        $+8, R9
+	JGE         forward40
+
+skip39:
+	TESTQ  $+4, R9
+	JEQ    skip42
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   488(AX), R9
+	MOVQ   BX, R10
+
+features43:
+	VMOVUPD     (R9), Z5
+	VFMADD231PD (R8), Z5, Z1
+	VFMADD231PD 64(R8), Z5, Z2
+	VFMADD231PD 128(R8), Z5, Z3
+	VFMADD231PD 192(R8), Z5, Z4
+	ADDQ        $+64, R9
+	ADDQ        $+256, R8
+	DECQ        R10
+	JNE         features43
+	VUNPCKLPD   Z2, Z1, Z5
+	VUNPCKHPD   Z2, Z1, Z1
+	VADDPD      Z5, Z1, Z1
+	VUNPCKLPD   Z4, Z3, Z5
+	VUNPCKHPD   Z4, Z3, Z3
+	VADDPD      Z5, Z3, Z3
+	VSHUFF64X2  $0x88, Z3, Z1, Z5
+	VSHUFF64X2  $0xdd, Z3, Z1, Z1
+	VADDPD      Z5, Z1, Z1
+	VSHUFF64X2  $0x88, Z1, Z1, Z5
+	VSHUFF64X2  $0xdd, Z1, Z1, Z1
+	VADDPD      Z5, Z1, Z1
+	VMOVUPD     Y1, (DI)
+	ADDQ        $+32, DI
+
+skip42:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip44
+	CMPQ CX, 80(SP)
+	JNE  agent11
+
+skip44:
+	TESTQ $+16, SI
+	JEQ   skip45
+	MOVQ  536(AX), R8
+
+sigmoids46:
+	VMOVUPD     (R8), Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     320(R8), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	VMOVUPD     Z2, 128(R8)
+	VMOVUPD     Z3, 192(R8)
+	VMOVUPD     Z4, 256(R8)
+	VMOVUPD     Z5, 320(R8)
+	ADDQ        $+384, R8
+	CMPQ        R8, DI
+	JLT         sigmoids46
+
+skip45:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 536(AX), DI
+
+agent47:
+	MOVQ   416(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000040, R8, R8
+	IMULQ  BX, R8
+	ADDQ   344(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip48
+
+backward49:
+	VBROADCASTSD (DI), Z0
+	VBROADCASTSD 8(DI), Z1
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
+	VBROADCASTSD 32(DI), Z4
+	VBROADCASTSD 40(DI), Z5
+	VBROADCASTSD 48(DI), Z6
+	VBROADCASTSD 56(DI), Z7
+	MOVQ         512(AX), R10
+	MOVQ         BX, R11
+
+features50:
+	VMOVUPD     (R10), Z8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (R8), Z0, Z8
+	VFMADD231PD 64(R8), Z1, Z9
+	VFMADD231PD 128(R8), Z2, Z8
+	VFMADD231PD 192(R8), Z3, Z9
+	VFMADD231PD 256(R8), Z4, Z8
+	VFMADD231PD 320(R8), Z5, Z9
+	VFMADD231PD 384(R8), Z6, Z8
+	VFMADD231PD 448(R8), Z7, Z9
+	VADDPD      Z9, Z8, Z8
+	VMOVUPD     Z8, (R10)
+	ADDQ        $+64, R10
+	ADDQ        $+512, R8
+	DECQ        R11
+	JNE         features50
+	ADDQ        $+64, DI
+	SUBQ        $+8, R9
+	JGE         backward49
+
+skip48:
+	TESTQ        $+4, R9
+	JEQ          skip51
+	VBROADCASTSD (DI), Z0
+	VBROADCASTSD 8(DI), Z1
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
+	MOVQ         512(AX), R9
+	MOVQ         BX, R10
+
+features52:
+	VMOVUPD     (R9), Z4
+	VFMADD231PD (R8), Z0, Z4
+	VFMADD231PD 64(R8), Z1, Z4
+	VFMADD231PD 128(R8), Z2, Z4
+	VFMADD231PD 192(R8), Z3, Z4
+	VMOVUPD     Z4, (R9)
+	ADDQ        $+64, R9
+	ADDQ        $+256, R8
+	DECQ        R10
+	JNE         features52
+	ADDQ        $+32, DI
+
+skip51:
+	MOVQ         512(AX), R8
+	IMUL3Q       $0x00000080, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip53
+
+finish54:
+	VMOVUPD     (R8), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (R8)
+	ADDQ        $+64, R8
+	VFMADD231PD (R9), Z0, Z2
+	VSUBPD      (R10), Z2, Z3
+	VMOVUPD     Z2, (R10)
+	VFMADD213PD 64(R9), Z1, Z3
+	VMOVUPD     Z3, 64(R9)
+	ADDQ        $+128, R9
+	ADDQ        $+64, R10
+	SUBQ        $+1, R11
+	JGE         finish54
+
+skip53:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent47
+	CMPQ     CX, 80(SP)
+	JNE      strip10
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseSoloNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     336(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+384(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 344(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R9
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R9
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R9
+
+skip6:
+	CMPB 328(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R9
+
+skip7:
+	CMPB 480(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R9
+
+skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
+	MOVQ 536(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip10:
+	MOVQ    CX, 88(SP)
+	MOVQ    536(AX), R10
+	MOVQ    304(AX), R11
+	VMOVUPD (R11), Y0
+
+agent11:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip12
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link13:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link13
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip12:
+	TESTQ $+2, R9
+	JEQ   skip14
+	MOVQ  R11, R13
+
+prefetch15:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000040, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip16:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q  $0x00000040, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip18
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y2
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip19
+
+link20:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y2, Y2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link20
+
+skip19:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done17
+
+skip18:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link21:
+	VBROADCASTSD (R14)(R11*8), Y3
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y3, Y1
+	VFMADD231PD  32(R15), Y3, Y2
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link21
+
+done17:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	TESTQ        $+32, R9
+	JEQ          skip22
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R13)
+
+skip22:
+	VMOVUPD      Y1, (R12)
+	VMOVUPD      Y2, 32(R12)
+	VBROADCASTSD 464(AX), Y2
+	VMULPD       Y2, Y3, Y3
+	VMULPD       Y3, Y1, Y1
+	MOVQ         416(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	MOVQ         488(AX), R13
+	VMOVUPD      Y1, (R13)
+	VBROADCASTSD (R13), Z2
+	VBROADCASTSD 8(R13), Z3
+	VBROADCASTSD 16(R13), Z4
+	VBROADCASTSD 24(R13), Z5
+	LEAQ         (R10)(R12*8), R12
+
+panels23:
+	VMULPD      (R11), Z2, Z6
+	VFMADD231PD 64(R11), Z3, Z6
+	VFMADD231PD 128(R11), Z4, Z6
+	VFMADD231PD 192(R11), Z5, Z6
+	VMOVUPD     Z6, (R10)
+	ADDQ        $+256, R11
+	ADDQ        $+64, R10
+	CMPQ        R10, R12
 	JLT         panels23
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
 	JGE         skip24
 	CMPQ        CX, 80(SP)
-	JNE         agent10
+	JNE         agent11
 
 skip24:
-	CMPB 480(AX), $0x00
-	JEQ  skip25
-	MOVQ 536(AX), R11
+	TESTQ $+16, R9
+	JEQ   skip25
+	MOVQ  536(AX), R11
 
 sigmoids26:
 	VMOVUPD     (R11), Z0
@@ -7313,6246 +14053,6 @@ panels28:
 	VSHUFF64X2   $0x88, Z0, Z0, Z4
 	VSHUFF64X2   $0xdd, Z0, Z0, Z0
 	VADDPD       Z4, Z0, Z0
-	IMUL3Q       $0x00000060, CX, R11
-	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y1
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         SI, R12
-	VBROADCASTSD 8(R12), Y2
-	VMULPD       Y2, Y1, Y1
-	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         88(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y2
-	VFMADD231PD  (R11), Y1, Y0
-	VSUBPD       (R12), Y0, Y3
-	VMOVUPD      Y0, (R12)
-	VFMADD213PD  64(R11), Y2, Y3
-	VMOVUPD      Y3, 64(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 96(SP)
-	JNE          agent27
-	CMPQ         CX, 80(SP)
-	JNE          strip9
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedSparseAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      192(CX), Z2
-	MOVQ         304(AX), CX
-	VMOVUPD      256(CX), Z3
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Z4
-	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         304(AX), CX
-	VFMADD132PD  320(CX), Z2, Z3
-	VDIVPD       Z3, Z4, Z4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Z2, Z2
-	MOVQ         560(AX), CX
-	VMOVUPD      Z2, (CX)
-	VMOVUPD      Z4, 64(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip9:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), DI
-	MOVQ    304(AX), R8
-	VMOVUPD (R8), Z0
-	MOVQ    304(AX), R8
-	VMOVUPD 64(R8), Z1
-	MOVQ    560(AX), R8
-	VMOVUPD (R8), Z2
-	MOVQ    560(AX), R8
-	VMOVUPD 64(R8), Z3
-
-agent10:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R11
-	VXORPD X4, X4, X4
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link12:
-	VMOVSD      (R13)(R12*8), X5
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X6
-	VFMADD231SD X6, X5, X4
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link12
-	VMOVSD      constants<>+384(SB), X5
-	VDIVSD      X4, X5, X5
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X4, (R11)
-	VMOVSD      X5, 8(R11)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch14:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x000000c0, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip15:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x000000c0, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z8
-	VMOVUPD 128(R14), Z12
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z9
-	VMOVUPD 320(R14), Z13
-	VMOVUPD 384(R14), Z6
-	VMOVUPD 448(R14), Z10
-	VMOVUPD 512(R14), Z14
-	VMOVUPD 576(R14), Z7
-	VMOVUPD 640(R14), Z11
-	VMOVUPD 704(R14), Z15
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z8, Z8
-	VADDPD  128(R15), Z12, Z12
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z9, Z9
-	VADDPD  320(R15), Z13, Z13
-	VADDPD  384(R15), Z6, Z6
-	VADDPD  448(R15), Z10, Z10
-	VADDPD  512(R15), Z14, Z14
-	VADDPD  576(R15), Z7, Z7
-	VADDPD  640(R15), Z11, Z11
-	VADDPD  704(R15), Z15, Z15
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z8, Z8
-	VMULPD       Z16, Z12, Z12
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z9, Z9
-	VMULPD       Z16, Z13, Z13
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z10, Z10
-	VMULPD       Z16, Z14, Z14
-	VMULPD       Z16, Z7, Z7
-	VMULPD       Z16, Z11, Z11
-	VMULPD       Z16, Z15, Z15
-	JMP          done18
-
-skip19:
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X12, X12, X12
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X13, X13, X13
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X14, X14, X14
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	VXORPD X15, X15, X15
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link22:
-	VBROADCASTSD (R15)(R14*8), Z16
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z16, Z4
-	VFMADD231PD  64(BP), Z16, Z8
-	VFMADD231PD  128(BP), Z16, Z12
-	VFMADD231PD  192(BP), Z16, Z5
-	VFMADD231PD  256(BP), Z16, Z9
-	VFMADD231PD  320(BP), Z16, Z13
-	VFMADD231PD  384(BP), Z16, Z6
-	VFMADD231PD  448(BP), Z16, Z10
-	VFMADD231PD  512(BP), Z16, Z14
-	VFMADD231PD  576(BP), Z16, Z7
-	VFMADD231PD  640(BP), Z16, Z11
-	VFMADD231PD  704(BP), Z16, Z15
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link22
-
-done18:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z16
-	TESTQ        $+8, SI
-	JEQ          skip23
-	VSUBPD       Z8, Z4, Z17
-	VFMADD231PD  Z17, Z1, Z8
-	VSUBPD       Z9, Z5, Z17
-	VFMADD231PD  Z17, Z1, Z9
-	VSUBPD       Z10, Z6, Z17
-	VFMADD231PD  Z17, Z1, Z10
-	VSUBPD       Z11, Z7, Z17
-	VFMADD231PD  Z17, Z1, Z11
-
-skip23:
-	VFNMADD231PD Z12, Z2, Z8
-	VFNMADD231PD Z13, Z2, Z9
-	VFNMADD231PD Z14, Z2, Z10
-	VFNMADD231PD Z15, Z2, Z11
-	VFNMADD231PD Z12, Z0, Z4
-	VFNMADD231PD Z13, Z0, Z5
-	VFNMADD231PD Z14, Z0, Z6
-	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+16, SI
-	JEQ          skip24
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z16, Z4, Z17
-	VMOVUPD      Z17, (BP)
-	VMULPD       Z16, Z5, Z17
-	VMOVUPD      Z17, 64(BP)
-	VMULPD       Z16, Z6, Z17
-	VMOVUPD      Z17, 128(BP)
-	VMULPD       Z16, Z7, Z17
-	VMOVUPD      Z17, 192(BP)
-
-skip24:
-	VSUBPD       Z4, Z8, Z17
-	VFMADD231PD  Z17, Z3, Z4
-	VSUBPD       Z5, Z9, Z17
-	VFMADD231PD  Z17, Z3, Z5
-	VSUBPD       Z6, Z10, Z17
-	VFMADD231PD  Z17, Z3, Z6
-	VSUBPD       Z7, Z11, Z17
-	VFMADD231PD  Z17, Z3, Z7
-	VMOVUPD      Z8, 64(R15)
-	VMOVUPD      Z9, 256(R15)
-	VMOVUPD      Z10, 448(R15)
-	VMOVUPD      Z11, 640(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z6, 384(R15)
-	VMOVUPD      Z7, 576(R15)
-	VMOVUPD      Z12, 128(R15)
-	VMOVUPD      Z13, 320(R15)
-	VMOVUPD      Z14, 512(R15)
-	VMOVUPD      Z15, 704(R15)
-	VBROADCASTSD 464(AX), Z8
-	VMULPD       Z8, Z16, Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z7, Z7
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	VMOVUPD      Z6, 128(R8)
-	VMOVUPD      Z7, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+768, R12
-	SUBQ         $+4, R13
-	JGE          block17
-
-skip16:
-	TESTQ   $+2, R13
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z6
-	VMOVUPD 128(R14), Z8
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z7
-	VMOVUPD 320(R14), Z9
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z6, Z6
-	VADDPD  128(R15), Z8, Z8
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z7, Z7
-	VADDPD  320(R15), Z9, Z9
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z6, Z6
-	VMULPD       Z10, Z8, Z8
-	VMULPD       Z10, Z5, Z5
-	VMULPD       Z10, Z7, Z7
-	VMULPD       Z10, Z9, Z9
-	JMP          done26
-
-skip27:
-	VXORPD X4, X4, X4
-	VXORPD X6, X6, X6
-	VXORPD X8, X8, X8
-	VXORPD X5, X5, X5
-	VXORPD X7, X7, X7
-	VXORPD X9, X9, X9
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link30:
-	VBROADCASTSD (R15)(R14*8), Z10
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z10, Z4
-	VFMADD231PD  64(BP), Z10, Z6
-	VFMADD231PD  128(BP), Z10, Z8
-	VFMADD231PD  192(BP), Z10, Z5
-	VFMADD231PD  256(BP), Z10, Z7
-	VFMADD231PD  320(BP), Z10, Z9
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link30
-
-done26:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z10
-	TESTQ        $+8, SI
-	JEQ          skip31
-	VSUBPD       Z6, Z4, Z11
-	VFMADD231PD  Z11, Z1, Z6
-	VSUBPD       Z7, Z5, Z11
-	VFMADD231PD  Z11, Z1, Z7
-
-skip31:
-	VFNMADD231PD Z8, Z2, Z6
-	VFNMADD231PD Z9, Z2, Z7
-	VFNMADD231PD Z8, Z0, Z4
-	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+16, SI
-	JEQ          skip32
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z10, Z4, Z11
-	VMOVUPD      Z11, (BP)
-	VMULPD       Z10, Z5, Z11
-	VMOVUPD      Z11, 64(BP)
-
-skip32:
-	VSUBPD       Z4, Z6, Z11
-	VFMADD231PD  Z11, Z3, Z4
-	VSUBPD       Z5, Z7, Z11
-	VFMADD231PD  Z11, Z3, Z5
-	VMOVUPD      Z6, 64(R15)
-	VMOVUPD      Z7, 256(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z8, 128(R15)
-	VMOVUPD      Z9, 320(R15)
-	VBROADCASTSD 464(AX), Z6
-	VMULPD       Z6, Z10, Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z5, Z5
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-
-skip25:
-	TESTQ   $+1, R13
-	JEQ     skip33
-	TESTQ   $+4, SI
-	JEQ     skip35
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Z4
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z6
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip36
-
-link37:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x000000c0, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Z4, Z4
-	VADDPD  64(R13), Z5, Z5
-	VADDPD  128(R13), Z6, Z6
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link37
-
-skip36:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z7
-	VMULPD       Z7, Z4, Z4
-	VMULPD       Z7, Z5, Z5
-	VMULPD       Z7, Z6, Z6
-	JMP          done34
-
-skip35:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R13
-
-link38:
-	VBROADCASTSD (R13)(R9*8), Z7
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x000000c0, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z7, Z4
-	VFMADD231PD  64(R14), Z7, Z5
-	VFMADD231PD  128(R14), Z7, Z6
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link38
-
-done34:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z7
-	TESTQ        $+8, SI
-	JEQ          skip39
-	VSUBPD       Z5, Z4, Z8
-	VFMADD231PD  Z8, Z1, Z5
-
-skip39:
-	VFNMADD231PD Z6, Z2, Z5
-	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+16, SI
-	JEQ          skip40
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Z7, Z4, Z8
-	VMOVUPD      Z8, (R11)
-
-skip40:
-	VSUBPD       Z4, Z5, Z8
-	VFMADD231PD  Z8, Z3, Z4
-	VMOVUPD      Z5, 64(R10)
-	VMOVUPD      Z4, (R10)
-	VMOVUPD      Z6, 128(R10)
-	VBROADCASTSD 464(AX), Z5
-	VMULPD       Z5, Z7, Z7
-	VMULPD       Z7, Z4, Z4
-	VMOVUPD      Z4, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip33:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
-
-rows41:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	CMPQ    R14, R13
-	JGE     skip42
-
-entries43:
-	MOVLQZX      (R11)(R14*4), R15
-	VBROADCASTSD (R10)(R14*8), Z6
-	VFMADD231PD  (R12)(R15*1), Z6, Z4
-	MOVLQZX      4(R11)(R14*4), R15
-	VBROADCASTSD 8(R10)(R14*8), Z6
-	VFMADD231PD  (R12)(R15*1), Z6, Z5
-	ADDQ         $+2, R14
-	CMPQ         R14, R13
-	JLT          entries43
-
-skip42:
-	VADDPD  Z5, Z4, Z4
-	VMOVUPD Z4, (DI)
-	ADDQ    $+64, DI
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     rows41
-	ADDQ    72(SP), CX
-	CMPQ    DI, 104(SP)
-	JGE     skip44
-	CMPQ    CX, 80(SP)
-	JNE     agent10
-
-skip44:
-	CMPB 480(AX), $0x00
-	JEQ  skip45
-	MOVQ 536(AX), R8
-
-sigmoids46:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids46
-
-skip45:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent47:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
-
-rows48:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVUPD (DI), Z0
-	CMPQ    R14, R13
-	JGE     skip49
-
-entries50:
-	MOVLQZX          (R11)(R14*4), R15
-	VMOVUPD          (R12)(R15*1), Z1
-	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
-	VMOVUPD          Z1, (R12)(R15*1)
-	MOVLQZX          4(R11)(R14*4), R15
-	VMOVUPD          (R12)(R15*1), Z1
-	VFMADD231PD.BCST 8(R10)(R14*8), Z0, Z1
-	VMOVUPD          Z1, (R12)(R15*1)
-	ADDQ             $+2, R14
-	CMPQ             R14, R13
-	JLT              entries50
-
-skip49:
-	ADDQ         $+64, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows48
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x000000c0, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip51
-
-finish52:
-	VMOVUPD     (R8), Z2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Z3, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R9), Z0, Z2
-	VSUBPD      (R10), Z2, Z3
-	VMOVUPD     Z2, (R10)
-	VFMADD213PD 128(R9), Z1, Z3
-	VMOVUPD     Z3, 128(R9)
-	ADDQ        $+192, R9
-	ADDQ        $+64, R10
-	SUBQ        $+1, R11
-	JGE         finish52
-
-skip51:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent47
-	CMPQ     CX, 80(SP)
-	JNE      strip9
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedSparseSoloAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      192(CX), Z2
-	MOVQ         304(AX), CX
-	VMOVUPD      256(CX), Z3
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Z4
-	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         304(AX), CX
-	VFMADD132PD  320(CX), Z2, Z3
-	VDIVPD       Z3, Z4, Z4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Z2, Z2
-	MOVQ         560(AX), CX
-	VMOVUPD      Z2, (CX)
-	VMOVUPD      Z4, 64(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip9:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), DI
-	MOVQ    304(AX), R8
-	VMOVUPD (R8), Z0
-	MOVQ    304(AX), R8
-	VMOVUPD 64(R8), Z1
-	MOVQ    560(AX), R8
-	VMOVUPD (R8), Z2
-	MOVQ    560(AX), R8
-	VMOVUPD 64(R8), Z3
-
-agent10:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R11
-	VXORPD X4, X4, X4
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link12:
-	VMOVSD      (R13)(R12*8), X5
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X6
-	VFMADD231SD X6, X5, X4
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link12
-	VMOVSD      constants<>+384(SB), X5
-	VDIVSD      X4, X5, X5
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X4, (R11)
-	VMOVSD      X5, 8(R11)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch14:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x000000c0, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip15:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x000000c0, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z8
-	VMOVUPD 128(R14), Z12
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z9
-	VMOVUPD 320(R14), Z13
-	VMOVUPD 384(R14), Z6
-	VMOVUPD 448(R14), Z10
-	VMOVUPD 512(R14), Z14
-	VMOVUPD 576(R14), Z7
-	VMOVUPD 640(R14), Z11
-	VMOVUPD 704(R14), Z15
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z8, Z8
-	VADDPD  128(R15), Z12, Z12
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z9, Z9
-	VADDPD  320(R15), Z13, Z13
-	VADDPD  384(R15), Z6, Z6
-	VADDPD  448(R15), Z10, Z10
-	VADDPD  512(R15), Z14, Z14
-	VADDPD  576(R15), Z7, Z7
-	VADDPD  640(R15), Z11, Z11
-	VADDPD  704(R15), Z15, Z15
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z8, Z8
-	VMULPD       Z16, Z12, Z12
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z9, Z9
-	VMULPD       Z16, Z13, Z13
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z10, Z10
-	VMULPD       Z16, Z14, Z14
-	VMULPD       Z16, Z7, Z7
-	VMULPD       Z16, Z11, Z11
-	VMULPD       Z16, Z15, Z15
-	JMP          done18
-
-skip19:
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X12, X12, X12
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X13, X13, X13
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X14, X14, X14
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	VXORPD X15, X15, X15
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link22:
-	VBROADCASTSD (R15)(R14*8), Z16
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z16, Z4
-	VFMADD231PD  64(BP), Z16, Z8
-	VFMADD231PD  128(BP), Z16, Z12
-	VFMADD231PD  192(BP), Z16, Z5
-	VFMADD231PD  256(BP), Z16, Z9
-	VFMADD231PD  320(BP), Z16, Z13
-	VFMADD231PD  384(BP), Z16, Z6
-	VFMADD231PD  448(BP), Z16, Z10
-	VFMADD231PD  512(BP), Z16, Z14
-	VFMADD231PD  576(BP), Z16, Z7
-	VFMADD231PD  640(BP), Z16, Z11
-	VFMADD231PD  704(BP), Z16, Z15
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link22
-
-done18:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z16
-	TESTQ        $+8, SI
-	JEQ          skip23
-	VSUBPD       Z8, Z4, Z17
-	VFMADD231PD  Z17, Z1, Z8
-	VSUBPD       Z9, Z5, Z17
-	VFMADD231PD  Z17, Z1, Z9
-	VSUBPD       Z10, Z6, Z17
-	VFMADD231PD  Z17, Z1, Z10
-	VSUBPD       Z11, Z7, Z17
-	VFMADD231PD  Z17, Z1, Z11
-
-skip23:
-	VFNMADD231PD Z12, Z2, Z8
-	VFNMADD231PD Z13, Z2, Z9
-	VFNMADD231PD Z14, Z2, Z10
-	VFNMADD231PD Z15, Z2, Z11
-	VFNMADD231PD Z12, Z0, Z4
-	VFNMADD231PD Z13, Z0, Z5
-	VFNMADD231PD Z14, Z0, Z6
-	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+16, SI
-	JEQ          skip24
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z16, Z4, Z17
-	VMOVUPD      Z17, (BP)
-	VMULPD       Z16, Z5, Z17
-	VMOVUPD      Z17, 64(BP)
-	VMULPD       Z16, Z6, Z17
-	VMOVUPD      Z17, 128(BP)
-	VMULPD       Z16, Z7, Z17
-	VMOVUPD      Z17, 192(BP)
-
-skip24:
-	VSUBPD       Z4, Z8, Z17
-	VFMADD231PD  Z17, Z3, Z4
-	VSUBPD       Z5, Z9, Z17
-	VFMADD231PD  Z17, Z3, Z5
-	VSUBPD       Z6, Z10, Z17
-	VFMADD231PD  Z17, Z3, Z6
-	VSUBPD       Z7, Z11, Z17
-	VFMADD231PD  Z17, Z3, Z7
-	VMOVUPD      Z8, 64(R15)
-	VMOVUPD      Z9, 256(R15)
-	VMOVUPD      Z10, 448(R15)
-	VMOVUPD      Z11, 640(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z6, 384(R15)
-	VMOVUPD      Z7, 576(R15)
-	VMOVUPD      Z12, 128(R15)
-	VMOVUPD      Z13, 320(R15)
-	VMOVUPD      Z14, 512(R15)
-	VMOVUPD      Z15, 704(R15)
-	VBROADCASTSD 464(AX), Z8
-	VMULPD       Z8, Z16, Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z7, Z7
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	VMOVUPD      Z6, 128(R8)
-	VMOVUPD      Z7, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+768, R12
-	SUBQ         $+4, R13
-	JGE          block17
-
-skip16:
-	TESTQ   $+2, R13
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z6
-	VMOVUPD 128(R14), Z8
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z7
-	VMOVUPD 320(R14), Z9
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z6, Z6
-	VADDPD  128(R15), Z8, Z8
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z7, Z7
-	VADDPD  320(R15), Z9, Z9
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z6, Z6
-	VMULPD       Z10, Z8, Z8
-	VMULPD       Z10, Z5, Z5
-	VMULPD       Z10, Z7, Z7
-	VMULPD       Z10, Z9, Z9
-	JMP          done26
-
-skip27:
-	VXORPD X4, X4, X4
-	VXORPD X6, X6, X6
-	VXORPD X8, X8, X8
-	VXORPD X5, X5, X5
-	VXORPD X7, X7, X7
-	VXORPD X9, X9, X9
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link30:
-	VBROADCASTSD (R15)(R14*8), Z10
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z10, Z4
-	VFMADD231PD  64(BP), Z10, Z6
-	VFMADD231PD  128(BP), Z10, Z8
-	VFMADD231PD  192(BP), Z10, Z5
-	VFMADD231PD  256(BP), Z10, Z7
-	VFMADD231PD  320(BP), Z10, Z9
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link30
-
-done26:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z10
-	TESTQ        $+8, SI
-	JEQ          skip31
-	VSUBPD       Z6, Z4, Z11
-	VFMADD231PD  Z11, Z1, Z6
-	VSUBPD       Z7, Z5, Z11
-	VFMADD231PD  Z11, Z1, Z7
-
-skip31:
-	VFNMADD231PD Z8, Z2, Z6
-	VFNMADD231PD Z9, Z2, Z7
-	VFNMADD231PD Z8, Z0, Z4
-	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+16, SI
-	JEQ          skip32
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z10, Z4, Z11
-	VMOVUPD      Z11, (BP)
-	VMULPD       Z10, Z5, Z11
-	VMOVUPD      Z11, 64(BP)
-
-skip32:
-	VSUBPD       Z4, Z6, Z11
-	VFMADD231PD  Z11, Z3, Z4
-	VSUBPD       Z5, Z7, Z11
-	VFMADD231PD  Z11, Z3, Z5
-	VMOVUPD      Z6, 64(R15)
-	VMOVUPD      Z7, 256(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z8, 128(R15)
-	VMOVUPD      Z9, 320(R15)
-	VBROADCASTSD 464(AX), Z6
-	VMULPD       Z6, Z10, Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z5, Z5
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-
-skip25:
-	TESTQ   $+1, R13
-	JEQ     skip33
-	TESTQ   $+4, SI
-	JEQ     skip35
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Z4
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z6
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip36
-
-link37:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x000000c0, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Z4, Z4
-	VADDPD  64(R13), Z5, Z5
-	VADDPD  128(R13), Z6, Z6
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link37
-
-skip36:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z7
-	VMULPD       Z7, Z4, Z4
-	VMULPD       Z7, Z5, Z5
-	VMULPD       Z7, Z6, Z6
-	JMP          done34
-
-skip35:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R13
-
-link38:
-	VBROADCASTSD (R13)(R9*8), Z7
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x000000c0, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z7, Z4
-	VFMADD231PD  64(R14), Z7, Z5
-	VFMADD231PD  128(R14), Z7, Z6
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link38
-
-done34:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z7
-	TESTQ        $+8, SI
-	JEQ          skip39
-	VSUBPD       Z5, Z4, Z8
-	VFMADD231PD  Z8, Z1, Z5
-
-skip39:
-	VFNMADD231PD Z6, Z2, Z5
-	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+16, SI
-	JEQ          skip40
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Z7, Z4, Z8
-	VMOVUPD      Z8, (R11)
-
-skip40:
-	VSUBPD       Z4, Z5, Z8
-	VFMADD231PD  Z8, Z3, Z4
-	VMOVUPD      Z5, 64(R10)
-	VMOVUPD      Z4, (R10)
-	VMOVUPD      Z6, 128(R10)
-	VBROADCASTSD 464(AX), Z5
-	VMULPD       Z5, Z7, Z7
-	VMULPD       Z7, Z4, Z4
-	VMOVUPD      Z4, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip33:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
-
-rows41:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	CMPQ    R14, R13
-	JGE     skip42
-
-entries43:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R10)(R14*8), X6
-	VMOVSD      (R12)(R15*1), X7
-	VFMADD231SD X7, X6, X4
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      8(R10)(R14*8), X6
-	VMOVSD      (R12)(R15*1), X7
-	VFMADD231SD X7, X6, X5
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries43
-
-skip42:
-	VADDPD X5, X4, X4
-	VMOVSD X4, (DI)
-	ADDQ   $+8, DI
-	ADDQ   $+1, R8
-	CMPQ   R8, R9
-	JLT    rows41
-	ADDQ   72(SP), CX
-	CMPQ   DI, 104(SP)
-	JGE    skip44
-	CMPQ   CX, 80(SP)
-	JNE    agent10
-
-skip44:
-	CMPB 480(AX), $0x00
-	JEQ  skip45
-	MOVQ 536(AX), R8
-
-sigmoids46:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids46
-
-skip45:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent47:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
-
-rows48:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVSD  (DI), X0
-	CMPQ    R14, R13
-	JGE     skip49
-
-entries50:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      (R10)(R14*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      8(R10)(R14*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries50
-
-skip49:
-	ADDQ         $+8, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows48
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x000000c0, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip51
-
-finish52:
-	VMOVUPD     (R8), Z2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Z3, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R9), Z0, Z2
-	VSUBPD      (R10), Z2, Z3
-	VMOVUPD     Z2, (R10)
-	VFMADD213PD 128(R9), Z1, Z3
-	VMOVUPD     Z3, 128(R9)
-	ADDQ        $+192, R9
-	ADDQ        $+64, R10
-	SUBQ        $+1, R11
-	JGE         finish52
-
-skip51:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent47
-	CMPQ     CX, 80(SP)
-	JNE      strip9
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingGramAVX512(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	MOVQ    304(AX), DI
-	VMOVUPD (DI), Z0
-
-agent9:
-	MOVQ   488(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip10
-	MOVQ   24(SP), R10
-	VXORPD X1, X1, X1
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link11:
-	VMOVSD      (R12)(R11*8), X2
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link11
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X1, (R10)
-	VMOVSD      X2, 8(R10)
-
-skip10:
-	TESTQ $+2, SI
-	JEQ   skip12
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch13:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000080, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip14
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip14:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch13
-
-skip12:
-	IMUL3Q $0x00000080, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip15
-
-block16:
-	TESTQ   $+4, SI
-	JEQ     skip18
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z2
-	VMOVUPD 192(R13), Z6
-	VMOVUPD 256(R13), Z3
-	VMOVUPD 320(R13), Z7
-	VMOVUPD 384(R13), Z4
-	VMOVUPD 448(R13), Z8
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip19
-
-link20:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z6, Z6
-	VADDPD  256(R14), Z3, Z3
-	VADDPD  320(R14), Z7, Z7
-	VADDPD  384(R14), Z4, Z4
-	VADDPD  448(R14), Z8, Z8
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done17
-
-skip18:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R13*8), Z9
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Z9, Z1
-	VFMADD231PD  64(R15), Z9, Z5
-	VFMADD231PD  128(R15), Z9, Z2
-	VFMADD231PD  192(R15), Z9, Z6
-	VFMADD231PD  256(R15), Z9, Z3
-	VFMADD231PD  320(R15), Z9, Z7
-	VFMADD231PD  384(R15), Z9, Z4
-	VFMADD231PD  448(R15), Z9, Z8
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link21
-
-done17:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+16, SI
-	JEQ          skip22
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R15)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R15)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R15)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R15)
-
-skip22:
-	VMOVUPD      Z1, (R14)
-	VMOVUPD      Z2, 128(R14)
-	VMOVUPD      Z3, 256(R14)
-	VMOVUPD      Z4, 384(R14)
-	VMOVUPD      Z5, 64(R14)
-	VMOVUPD      Z6, 192(R14)
-	VMOVUPD      Z7, 320(R14)
-	VMOVUPD      Z8, 448(R14)
-	TESTQ        $+1, SI
-	JEQ          skip24
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Z5
-	VMULPD       (R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z1, Z1
-	VMULPD       128(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z2, Z2
-	VMULPD       256(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z3, Z3
-	VMULPD       384(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z4, Z4
-	JMP          done23
-
-skip24:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VSUBPD 128(R11)(R10*1), Z2, Z2
-	VSUBPD 256(R11)(R10*1), Z3, Z3
-	VSUBPD 384(R11)(R10*1), Z4, Z4
-	VMULPD Z9, Z1, Z1
-	VMULPD Z9, Z2, Z2
-	VMULPD Z9, Z3, Z3
-	VMULPD Z9, Z4, Z4
-
-done23:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	VMOVUPD Z3, 128(DI)
-	VMOVUPD Z4, 192(DI)
-	ADDQ    $+256, DI
-	ADDQ    $+512, R11
-	SUBQ    $+4, R12
-	JGE     block16
-
-skip15:
-	TESTQ   $+2, R12
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z3
-	VMOVUPD 128(R13), Z2
-	VMOVUPD 192(R13), Z4
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z3, Z3
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z4, Z4
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z4, Z4
-	JMP          done26
-
-skip27:
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link30:
-	VBROADCASTSD (R14)(R13*8), Z5
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Z5, Z1
-	VFMADD231PD  64(R15), Z5, Z3
-	VFMADD231PD  128(R15), Z5, Z2
-	VFMADD231PD  192(R15), Z5, Z4
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link30
-
-done26:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+16, SI
-	JEQ          skip31
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (R15)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(R15)
-
-skip31:
-	VMOVUPD      Z1, (R14)
-	VMOVUPD      Z2, 128(R14)
-	VMOVUPD      Z3, 64(R14)
-	VMOVUPD      Z4, 192(R14)
-	TESTQ        $+1, SI
-	JEQ          skip33
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Z3
-	VMULPD       (R11)(R10*1), Z3, Z4
-	VSUBPD       Z4, Z1, Z1
-	VMULPD       128(R11)(R10*1), Z3, Z4
-	VSUBPD       Z4, Z2, Z2
-	JMP          done32
-
-skip33:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VSUBPD 128(R11)(R10*1), Z2, Z2
-	VMULPD Z5, Z1, Z1
-	VMULPD Z5, Z2, Z2
-
-done32:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+256, R11
-
-skip25:
-	TESTQ   $+1, R12
-	JEQ     skip34
-	TESTQ   $+4, SI
-	JEQ     skip36
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Z1
-	VMOVUPD 64(R12), Z2
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip37
-
-link38:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000080, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Z1, Z1
-	VADDPD  64(R12), Z2, Z2
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link38
-
-skip37:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Z3
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	JMP          done35
-
-skip36:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R12
-
-link39:
-	VBROADCASTSD (R12)(R8*8), Z3
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000080, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Z3, Z1
-	VFMADD231PD  64(R13), Z3, Z2
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link39
-
-done35:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+16, SI
-	JEQ          skip40
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R8, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R12)
-
-skip40:
-	VMOVUPD      Z1, (R9)
-	VMOVUPD      Z2, 64(R9)
-	TESTQ        $+1, SI
-	JEQ          skip42
-	VMULPD       Z3, Z1, Z1
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Z2
-	VMULPD       (R11)(R10*1), Z2, Z4
-	VSUBPD       Z4, Z1, Z1
-	JMP          done41
-
-skip42:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VMULPD Z3, Z1, Z1
-
-done41:
-	VMOVUPD Z1, (DI)
-	ADDQ    $+64, DI
-	ADDQ    $+128, R11
-
-skip34:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000008, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
-	IMUL3Q $0x00000080, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip43
-
-finish44:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features45:
-	VMOVUPD          (R10), Z9
-	VFMADD231PD.BCST (DI), Z9, Z1
-	VFMADD231PD.BCST 8(DI), Z9, Z2
-	VFMADD231PD.BCST 16(DI), Z9, Z3
-	VFMADD231PD.BCST 24(DI), Z9, Z4
-	VFMADD231PD.BCST 32(DI), Z9, Z5
-	VFMADD231PD.BCST 40(DI), Z9, Z6
-	VFMADD231PD.BCST 48(DI), Z9, Z7
-	VFMADD231PD.BCST 56(DI), Z9, Z8
-	ADDQ             $+64, R10
-	ADDQ             $+64, DI
-	DECQ             R11
-	JNE              features45
-	VADDPD           64(R8), Z1, Z1
-	VMOVUPD          Z1, 64(R8)
-	VADDPD           192(R8), Z2, Z2
-	VMOVUPD          Z2, 192(R8)
-	VADDPD           320(R8), Z3, Z3
-	VMOVUPD          Z3, 320(R8)
-	VADDPD           448(R8), Z4, Z4
-	VMOVUPD          Z4, 448(R8)
-	VADDPD           576(R8), Z5, Z5
-	VMOVUPD          Z5, 576(R8)
-	VADDPD           704(R8), Z6, Z6
-	VMOVUPD          Z6, 704(R8)
-	VADDPD           832(R8), Z7, Z7
-	VMOVUPD          Z7, 832(R8)
-	VADDPD           960(R8), Z8, Z8
-	VMOVUPD          Z8, 960(R8)
-	ADDQ             $+1024, R8
-	SUBQ             $+8, R9
-	JGE              finish44
-
-skip43:
-	TESTQ  $+4, R9
-	JEQ    skip46
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features47:
-	VMOVUPD          (R10), Z5
-	VFMADD231PD.BCST (DI), Z5, Z1
-	VFMADD231PD.BCST 8(DI), Z5, Z2
-	VFMADD231PD.BCST 16(DI), Z5, Z3
-	VFMADD231PD.BCST 24(DI), Z5, Z4
-	ADDQ             $+64, R10
-	ADDQ             $+32, DI
-	DECQ             R11
-	JNE              features47
-	VADDPD           64(R8), Z1, Z1
-	VMOVUPD          Z1, 64(R8)
-	VADDPD           192(R8), Z2, Z2
-	VMOVUPD          Z2, 192(R8)
-	VADDPD           320(R8), Z3, Z3
-	VMOVUPD          Z3, 320(R8)
-	VADDPD           448(R8), Z4, Z4
-	VMOVUPD          Z4, 448(R8)
-	ADDQ             $+512, R8
-
-skip46:
-	TESTQ  $+2, R9
-	JEQ    skip48
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features49:
-	VMOVUPD          (R10), Z3
-	VFMADD231PD.BCST (DI), Z3, Z1
-	VFMADD231PD.BCST 8(DI), Z3, Z2
-	ADDQ             $+64, R10
-	ADDQ             $+16, DI
-	DECQ             R11
-	JNE              features49
-	VADDPD           64(R8), Z1, Z1
-	VMOVUPD          Z1, 64(R8)
-	VADDPD           192(R8), Z2, Z2
-	VMOVUPD          Z2, 192(R8)
-	ADDQ             $+256, R8
-
-skip48:
-	TESTQ  $+1, R9
-	JEQ    skip50
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R9
-	MOVQ   32(AX), R10
-
-features51:
-	VMOVUPD          (R9), Z2
-	VFMADD231PD.BCST (DI), Z2, Z1
-	ADDQ             $+64, R9
-	ADDQ             $+8, DI
-	DECQ             R10
-	JNE              features51
-	VADDPD           64(R8), Z1, Z1
-	VMOVUPD          Z1, 64(R8)
-	ADDQ             $+128, R8
-
-skip50:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent9
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingGramNarrowAVX512(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Z0
-
-agent9:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip10
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link11:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link11
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip10:
-	TESTQ $+2, R10
-	JEQ   skip12
-	MOVQ  R11, R13
-
-prefetch13:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000200, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	PREFETCHT0 256(R15)
-	PREFETCHT0 320(R15)
-	PREFETCHT0 384(R15)
-	PREFETCHT0 448(R15)
-	TESTQ      $+1, R10
-	JEQ        skip14
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip14:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch13
-
-skip12:
-	IMUL3Q  $0x00000200, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip16
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z5
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z6
-	VMOVUPD 256(R14), Z3
-	VMOVUPD 320(R14), Z7
-	VMOVUPD 384(R14), Z4
-	VMOVUPD 448(R14), Z8
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip17
-
-link18:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000200, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z6, Z6
-	VADDPD  256(R14), Z3, Z3
-	VADDPD  320(R14), Z7, Z7
-	VADDPD  384(R14), Z4, Z4
-	VADDPD  448(R14), Z8, Z8
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link18
-
-skip17:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done15
-
-skip16:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   40(SP), R14
-
-link19:
-	VBROADCASTSD (R14)(R11*8), Z9
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000200, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Z9, Z1
-	VFMADD231PD  64(R15), Z9, Z5
-	VFMADD231PD  128(R15), Z9, Z2
-	VFMADD231PD  192(R15), Z9, Z6
-	VFMADD231PD  256(R15), Z9, Z3
-	VFMADD231PD  320(R15), Z9, Z7
-	VFMADD231PD  384(R15), Z9, Z4
-	VFMADD231PD  448(R15), Z9, Z8
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link19
-
-done15:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+16, R10
-	JEQ          skip20
-	MOVQ         $0x0000000000000001, R14
-	IMULQ        R11, R14
-	SHRQ         $0x01, R14
-	ADDQ         56(SP), R14
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R14)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R14)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R14)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R14)
-
-skip20:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 256(R12)
-	VMOVUPD      Z4, 384(R12)
-	TESTQ        $+1, R10
-	JEQ          skip22
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Z10
-	VMULPD       (DX)(R13*1), Z10, Z11
-	VSUBPD       Z11, Z1, Z1
-	VMULPD       128(DX)(R13*1), Z10, Z11
-	VSUBPD       Z11, Z2, Z2
-	VMULPD       256(DX)(R13*1), Z10, Z11
-	VSUBPD       Z11, Z3, Z3
-	VMULPD       384(DX)(R13*1), Z10, Z11
-	VSUBPD       Z11, Z4, Z4
-	JMP          done21
-
-skip22:
-	VSUBPD (DX)(R13*1), Z1, Z1
-	VSUBPD 128(DX)(R13*1), Z2, Z2
-	VSUBPD 256(DX)(R13*1), Z3, Z3
-	VSUBPD 384(DX)(R13*1), Z4, Z4
-	VMULPD Z9, Z1, Z1
-	VMULPD Z9, Z2, Z2
-	VMULPD Z9, Z3, Z3
-	VMULPD Z9, Z4, Z4
-
-done21:
-	IMUL3Q           $0x00000080, CX, R11
-	ADDQ             R9, R11
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 40(R11), Z2, Z6
-	VFMADD231PD.BCST 80(R11), Z3, Z7
-	VFMADD231PD.BCST 120(R11), Z4, Z8
-	VBROADCASTSD     8(R11), Z9
-	VFMADD231PD      Z2, Z9, Z5
-	VFMADD231PD      Z1, Z9, Z6
-	VBROADCASTSD     88(R11), Z9
-	VFMADD231PD      Z4, Z9, Z7
-	VFMADD231PD      Z3, Z9, Z8
-	VBROADCASTSD     16(R11), Z9
-	VFMADD231PD      Z3, Z9, Z5
-	VFMADD231PD      Z1, Z9, Z7
-	VBROADCASTSD     56(R11), Z9
-	VFMADD231PD      Z4, Z9, Z6
-	VFMADD231PD      Z2, Z9, Z8
-	VBROADCASTSD     24(R11), Z9
-	VFMADD231PD      Z4, Z9, Z5
-	VFMADD231PD      Z1, Z9, Z8
-	VBROADCASTSD     48(R11), Z9
-	VFMADD231PD      Z3, Z9, Z6
-	VFMADD231PD      Z2, Z9, Z7
-	VMOVUPD          Z5, 64(R12)
-	VMOVUPD          Z6, 192(R12)
-	VMOVUPD          Z7, 320(R12)
-	VMOVUPD          Z8, 448(R12)
-	ADDQ             72(SP), CX
-	CMPQ             CX, 80(SP)
-	JNE              agent9
-	MOVQ             8(SP), CX
-	MOVQ             16(SP), DX
-	MOVQ             CX, 16(SP)
-	MOVQ             DX, 8(SP)
-	MOVQ             24(SP), CX
-	MOVQ             32(SP), DX
-	MOVQ             CX, 32(SP)
-	MOVQ             DX, 24(SP)
-	MOVQ             240(AX), CX
-	IMUL3Q           $0x00000008, CX, CX
-	ADDQ             40(SP), CX
-	MOVQ             CX, 40(SP)
-	DECQ             64(SP)
-	JNE              step1
-	VLDMXCSR         (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingGramSoloAVX512(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	MOVQ    304(AX), DI
-	VMOVUPD (DI), Z0
-
-agent9:
-	MOVQ   488(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip10
-	MOVQ   24(SP), R10
-	VXORPD X1, X1, X1
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link11:
-	VMOVSD      (R12)(R11*8), X2
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link11
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X1, (R10)
-	VMOVSD      X2, 8(R10)
-
-skip10:
-	TESTQ $+2, SI
-	JEQ   skip12
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch13:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000080, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip14
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip14:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch13
-
-skip12:
-	IMUL3Q $0x00000080, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip15
-
-block16:
-	TESTQ   $+4, SI
-	JEQ     skip18
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z2
-	VMOVUPD 192(R13), Z6
-	VMOVUPD 256(R13), Z3
-	VMOVUPD 320(R13), Z7
-	VMOVUPD 384(R13), Z4
-	VMOVUPD 448(R13), Z8
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip19
-
-link20:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z6, Z6
-	VADDPD  256(R14), Z3, Z3
-	VADDPD  320(R14), Z7, Z7
-	VADDPD  384(R14), Z4, Z4
-	VADDPD  448(R14), Z8, Z8
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done17
-
-skip18:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R13*8), Z9
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Z9, Z1
-	VFMADD231PD  64(R15), Z9, Z5
-	VFMADD231PD  128(R15), Z9, Z2
-	VFMADD231PD  192(R15), Z9, Z6
-	VFMADD231PD  256(R15), Z9, Z3
-	VFMADD231PD  320(R15), Z9, Z7
-	VFMADD231PD  384(R15), Z9, Z4
-	VFMADD231PD  448(R15), Z9, Z8
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link21
-
-done17:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+16, SI
-	JEQ          skip22
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R15)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R15)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R15)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R15)
-
-skip22:
-	VMOVUPD      Z1, (R14)
-	VMOVUPD      Z2, 128(R14)
-	VMOVUPD      Z3, 256(R14)
-	VMOVUPD      Z4, 384(R14)
-	VMOVUPD      Z5, 64(R14)
-	VMOVUPD      Z6, 192(R14)
-	VMOVUPD      Z7, 320(R14)
-	VMOVUPD      Z8, 448(R14)
-	TESTQ        $+1, SI
-	JEQ          skip24
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Z5
-	VMULPD       (R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z1, Z1
-	VMULPD       128(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z2, Z2
-	VMULPD       256(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z3, Z3
-	VMULPD       384(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z4, Z4
-	JMP          done23
-
-skip24:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VSUBPD 128(R11)(R10*1), Z2, Z2
-	VSUBPD 256(R11)(R10*1), Z3, Z3
-	VSUBPD 384(R11)(R10*1), Z4, Z4
-	VMULPD Z9, Z1, Z1
-	VMULPD Z9, Z2, Z2
-	VMULPD Z9, Z3, Z3
-	VMULPD Z9, Z4, Z4
-
-done23:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	VMOVUPD Z3, 128(DI)
-	VMOVUPD Z4, 192(DI)
-	ADDQ    $+256, DI
-	ADDQ    $+512, R11
-	SUBQ    $+4, R12
-	JGE     block16
-
-skip15:
-	TESTQ   $+2, R12
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z3
-	VMOVUPD 128(R13), Z2
-	VMOVUPD 192(R13), Z4
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z3, Z3
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z4, Z4
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z4, Z4
-	JMP          done26
-
-skip27:
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link30:
-	VBROADCASTSD (R14)(R13*8), Z5
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Z5, Z1
-	VFMADD231PD  64(R15), Z5, Z3
-	VFMADD231PD  128(R15), Z5, Z2
-	VFMADD231PD  192(R15), Z5, Z4
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link30
-
-done26:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+16, SI
-	JEQ          skip31
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (R15)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(R15)
-
-skip31:
-	VMOVUPD      Z1, (R14)
-	VMOVUPD      Z2, 128(R14)
-	VMOVUPD      Z3, 64(R14)
-	VMOVUPD      Z4, 192(R14)
-	TESTQ        $+1, SI
-	JEQ          skip33
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Z3
-	VMULPD       (R11)(R10*1), Z3, Z4
-	VSUBPD       Z4, Z1, Z1
-	VMULPD       128(R11)(R10*1), Z3, Z4
-	VSUBPD       Z4, Z2, Z2
-	JMP          done32
-
-skip33:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VSUBPD 128(R11)(R10*1), Z2, Z2
-	VMULPD Z5, Z1, Z1
-	VMULPD Z5, Z2, Z2
-
-done32:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+256, R11
-
-skip25:
-	TESTQ   $+1, R12
-	JEQ     skip34
-	TESTQ   $+4, SI
-	JEQ     skip36
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Z1
-	VMOVUPD 64(R12), Z2
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip37
-
-link38:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000080, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Z1, Z1
-	VADDPD  64(R12), Z2, Z2
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link38
-
-skip37:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Z3
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	JMP          done35
-
-skip36:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R12
-
-link39:
-	VBROADCASTSD (R12)(R8*8), Z3
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000080, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Z3, Z1
-	VFMADD231PD  64(R13), Z3, Z2
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link39
-
-done35:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+16, SI
-	JEQ          skip40
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R8, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R12)
-
-skip40:
-	VMOVUPD      Z1, (R9)
-	VMOVUPD      Z2, 64(R9)
-	TESTQ        $+1, SI
-	JEQ          skip42
-	VMULPD       Z3, Z1, Z1
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Z2
-	VMULPD       (R11)(R10*1), Z2, Z4
-	VSUBPD       Z4, Z1, Z1
-	JMP          done41
-
-skip42:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VMULPD Z3, Z1, Z1
-
-done41:
-	VMOVUPD Z1, (DI)
-	ADDQ    $+64, DI
-	ADDQ    $+128, R11
-
-skip34:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000040, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
-	IMUL3Q $0x00000080, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip43
-
-finish44:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features45:
-	VBROADCASTSD (R10), Z9
-	VFMADD231PD  (DI), Z9, Z1
-	VFMADD231PD  64(DI), Z9, Z2
-	VFMADD231PD  128(DI), Z9, Z3
-	VFMADD231PD  192(DI), Z9, Z4
-	VFMADD231PD  256(DI), Z9, Z5
-	VFMADD231PD  320(DI), Z9, Z6
-	VFMADD231PD  384(DI), Z9, Z7
-	VFMADD231PD  448(DI), Z9, Z8
-	ADDQ         $+8, R10
-	ADDQ         $+512, DI
-	DECQ         R11
-	JNE          features45
-	VADDPD       64(R8), Z1, Z1
-	VMOVUPD      Z1, 64(R8)
-	VADDPD       192(R8), Z2, Z2
-	VMOVUPD      Z2, 192(R8)
-	VADDPD       320(R8), Z3, Z3
-	VMOVUPD      Z3, 320(R8)
-	VADDPD       448(R8), Z4, Z4
-	VMOVUPD      Z4, 448(R8)
-	VADDPD       576(R8), Z5, Z5
-	VMOVUPD      Z5, 576(R8)
-	VADDPD       704(R8), Z6, Z6
-	VMOVUPD      Z6, 704(R8)
-	VADDPD       832(R8), Z7, Z7
-	VMOVUPD      Z7, 832(R8)
-	VADDPD       960(R8), Z8, Z8
-	VMOVUPD      Z8, 960(R8)
-	ADDQ         $+1024, R8
-	SUBQ         $+8, R9
-	JGE          finish44
-
-skip43:
-	TESTQ  $+4, R9
-	JEQ    skip46
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features47:
-	VBROADCASTSD (R10), Z5
-	VFMADD231PD  (DI), Z5, Z1
-	VFMADD231PD  64(DI), Z5, Z2
-	VFMADD231PD  128(DI), Z5, Z3
-	VFMADD231PD  192(DI), Z5, Z4
-	ADDQ         $+8, R10
-	ADDQ         $+256, DI
-	DECQ         R11
-	JNE          features47
-	VADDPD       64(R8), Z1, Z1
-	VMOVUPD      Z1, 64(R8)
-	VADDPD       192(R8), Z2, Z2
-	VMOVUPD      Z2, 192(R8)
-	VADDPD       320(R8), Z3, Z3
-	VMOVUPD      Z3, 320(R8)
-	VADDPD       448(R8), Z4, Z4
-	VMOVUPD      Z4, 448(R8)
-	ADDQ         $+512, R8
-
-skip46:
-	TESTQ  $+2, R9
-	JEQ    skip48
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features49:
-	VBROADCASTSD (R10), Z3
-	VFMADD231PD  (DI), Z3, Z1
-	VFMADD231PD  64(DI), Z3, Z2
-	ADDQ         $+8, R10
-	ADDQ         $+128, DI
-	DECQ         R11
-	JNE          features49
-	VADDPD       64(R8), Z1, Z1
-	VMOVUPD      Z1, 64(R8)
-	VADDPD       192(R8), Z2, Z2
-	VMOVUPD      Z2, 192(R8)
-	ADDQ         $+256, R8
-
-skip48:
-	TESTQ  $+1, R9
-	JEQ    skip50
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R9
-	MOVQ   32(AX), R10
-
-features51:
-	VBROADCASTSD (R9), Z2
-	VFMADD231PD  (DI), Z2, Z1
-	ADDQ         $+8, R9
-	ADDQ         $+64, DI
-	DECQ         R10
-	JNE          features51
-	VADDPD       64(R8), Z1, Z1
-	VMOVUPD      Z1, 64(R8)
-	ADDQ         $+128, R8
-
-skip50:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent9
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+384(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Y0
-
-agent9:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip10
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link11:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link11
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip10:
-	TESTQ $+2, R10
-	JEQ   skip12
-	MOVQ  R11, R13
-
-prefetch13:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000040, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R10
-	JEQ        skip14
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip14:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch13
-
-skip12:
-	IMUL3Q  $0x00000040, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip16
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y1
-	VMOVUPD 32(R14), Y2
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip17
-
-link18:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y1, Y1
-	VADDPD  32(R14), Y2, Y2
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link18
-
-skip17:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y3
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done15
-
-skip16:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R14
-
-link19:
-	VBROADCASTSD (R14)(R11*8), Y3
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y3, Y1
-	VFMADD231PD  32(R15), Y3, Y2
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link19
-
-done15:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+16, R10
-	JEQ          skip20
-	MOVQ         $0x0000000000000001, R14
-	IMULQ        R11, R14
-	SHRQ         $0x01, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R14)
-
-skip20:
-	VMOVUPD      Y1, (R12)
-	TESTQ        $+1, R10
-	JEQ          skip22
-	VMULPD       Y3, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y4
-	VMULPD       (DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	JMP          done21
-
-skip22:
-	VSUBPD (DX)(R13*1), Y1, Y1
-	VMULPD Y3, Y1, Y1
-
-done21:
-	IMUL3Q      $0x00000080, CX, R11
-	ADDQ        R9, R11
-	VPERMPD     $0x00, Y1, Y3
-	VFMADD231PD (R11), Y3, Y2
-	VPERMPD     $0x55, Y1, Y3
-	VFMADD231PD 32(R11), Y3, Y2
-	VPERMPD     $0xaa, Y1, Y3
-	VFMADD231PD 64(R11), Y3, Y2
-	VPERMPD     $0xff, Y1, Y3
-	VFMADD231PD 96(R11), Y3, Y2
-	VMOVUPD     Y2, 32(R12)
-	ADDQ        72(SP), CX
-	CMPQ        CX, 80(SP)
-	JNE         agent9
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        240(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip9:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), DI
-	MOVQ    304(AX), R8
-	VMOVUPD (R8), Z0
-
-agent10:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R11
-	VXORPD X1, X1, X1
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link12:
-	VMOVSD      (R13)(R12*8), X2
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link12
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X1, (R11)
-	VMOVSD      X2, 8(R11)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch14:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000080, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip15:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x00000080, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z5
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z6
-	VMOVUPD 256(R14), Z3
-	VMOVUPD 320(R14), Z7
-	VMOVUPD 384(R14), Z4
-	VMOVUPD 448(R14), Z8
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000080, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z1, Z1
-	VADDPD  64(R15), Z5, Z5
-	VADDPD  128(R15), Z2, Z2
-	VADDPD  192(R15), Z6, Z6
-	VADDPD  256(R15), Z3, Z3
-	VADDPD  320(R15), Z7, Z7
-	VADDPD  384(R15), Z4, Z4
-	VADDPD  448(R15), Z8, Z8
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done18
-
-skip19:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link22:
-	VBROADCASTSD (R15)(R14*8), Z9
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000080, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z9, Z1
-	VFMADD231PD  64(BP), Z9, Z5
-	VFMADD231PD  128(BP), Z9, Z2
-	VFMADD231PD  192(BP), Z9, Z6
-	VFMADD231PD  256(BP), Z9, Z3
-	VFMADD231PD  320(BP), Z9, Z7
-	VFMADD231PD  384(BP), Z9, Z4
-	VFMADD231PD  448(BP), Z9, Z8
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link22
-
-done18:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+16, SI
-	JEQ          skip23
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (BP)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(BP)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(BP)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(BP)
-
-skip23:
-	VMOVUPD      Z1, (R15)
-	VMOVUPD      Z2, 128(R15)
-	VMOVUPD      Z3, 256(R15)
-	VMOVUPD      Z4, 384(R15)
-	VMOVUPD      Z5, 64(R15)
-	VMOVUPD      Z6, 192(R15)
-	VMOVUPD      Z7, 320(R15)
-	VMOVUPD      Z8, 448(R15)
-	VBROADCASTSD 464(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	VMOVUPD      Z1, (R8)
-	VMOVUPD      Z2, 64(R8)
-	VMOVUPD      Z3, 128(R8)
-	VMOVUPD      Z4, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+512, R12
-	SUBQ         $+4, R13
-	JGE          block17
-
-skip16:
-	TESTQ   $+2, R13
-	JEQ     skip24
-	TESTQ   $+4, SI
-	JEQ     skip26
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z3
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z4
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip27
-
-link28:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000080, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z1, Z1
-	VADDPD  64(R15), Z3, Z3
-	VADDPD  128(R15), Z2, Z2
-	VADDPD  192(R15), Z4, Z4
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link28
-
-skip27:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z4, Z4
-	JMP          done25
-
-skip26:
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link29:
-	VBROADCASTSD (R15)(R14*8), Z5
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000080, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z5, Z1
-	VFMADD231PD  64(BP), Z5, Z3
-	VFMADD231PD  128(BP), Z5, Z2
-	VFMADD231PD  192(BP), Z5, Z4
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link29
-
-done25:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+16, SI
-	JEQ          skip30
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (BP)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(BP)
-
-skip30:
-	VMOVUPD      Z1, (R15)
-	VMOVUPD      Z2, 128(R15)
-	VMOVUPD      Z3, 64(R15)
-	VMOVUPD      Z4, 192(R15)
-	VBROADCASTSD 464(AX), Z3
-	VMULPD       Z3, Z5, Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	VMOVUPD      Z1, (R8)
-	VMOVUPD      Z2, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+256, R12
-
-skip24:
-	TESTQ   $+1, R13
-	JEQ     skip31
-	TESTQ   $+4, SI
-	JEQ     skip33
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip34
-
-link35:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000080, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Z1, Z1
-	VADDPD  64(R13), Z2, Z2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link35
-
-skip34:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z3
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	JMP          done32
-
-skip33:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link36:
-	VBROADCASTSD (R13)(R9*8), Z3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z3, Z1
-	VFMADD231PD  64(R14), Z3, Z2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link36
-
-done32:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+16, SI
-	JEQ          skip37
-	MOVQ         $0x0000000000000001, R11
-	IMULQ        R9, R11
-	SHRQ         $0x01, R11
-	ADDQ         56(SP), R11
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R11)
-
-skip37:
-	VMOVUPD      Z1, (R10)
-	VMOVUPD      Z2, 64(R10)
-	VBROADCASTSD 464(AX), Z2
-	VMULPD       Z2, Z3, Z3
-	VMULPD       Z3, Z1, Z1
-	VMOVUPD      Z1, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+128, R12
-
-skip31:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip38
-
-forward39:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features40:
-	VMOVUPD          (R10), Z9
-	VFMADD231PD.BCST (R8), Z9, Z1
-	VFMADD231PD.BCST 8(R8), Z9, Z2
-	VFMADD231PD.BCST 16(R8), Z9, Z3
-	VFMADD231PD.BCST 24(R8), Z9, Z4
-	VFMADD231PD.BCST 32(R8), Z9, Z5
-	VFMADD231PD.BCST 40(R8), Z9, Z6
-	VFMADD231PD.BCST 48(R8), Z9, Z7
-	VFMADD231PD.BCST 56(R8), Z9, Z8
-	ADDQ             $+64, R10
-	ADDQ             $+64, R8
-	DECQ             R11
-	JNE              features40
-	VMOVUPD          Z1, (DI)
-	VMOVUPD          Z2, 64(DI)
-	VMOVUPD          Z3, 128(DI)
-	VMOVUPD          Z4, 192(DI)
-	VMOVUPD          Z5, 256(DI)
-	VMOVUPD          Z6, 320(DI)
-	VMOVUPD          Z7, 384(DI)
-	VMOVUPD          Z8, 448(DI)
-	ADDQ             $+512, DI
-	SUBQ             $+8, R9
-	JGE              forward39
-
-skip38:
-	TESTQ  $+4, R9
-	JEQ    skip41
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features42:
-	VMOVUPD          (R10), Z5
-	VFMADD231PD.BCST (R8), Z5, Z1
-	VFMADD231PD.BCST 8(R8), Z5, Z2
-	VFMADD231PD.BCST 16(R8), Z5, Z3
-	VFMADD231PD.BCST 24(R8), Z5, Z4
-	ADDQ             $+64, R10
-	ADDQ             $+32, R8
-	DECQ             R11
-	JNE              features42
-	VMOVUPD          Z1, (DI)
-	VMOVUPD          Z2, 64(DI)
-	VMOVUPD          Z3, 128(DI)
-	VMOVUPD          Z4, 192(DI)
-	ADDQ             $+256, DI
-
-skip41:
-	TESTQ  $+2, R9
-	JEQ    skip43
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features44:
-	VMOVUPD          (R10), Z3
-	VFMADD231PD.BCST (R8), Z3, Z1
-	VFMADD231PD.BCST 8(R8), Z3, Z2
-	ADDQ             $+64, R10
-	ADDQ             $+16, R8
-	DECQ             R11
-	JNE              features44
-	VMOVUPD          Z1, (DI)
-	VMOVUPD          Z2, 64(DI)
-	ADDQ             $+128, DI
-
-skip43:
-	TESTQ  $+1, R9
-	JEQ    skip45
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R9
-	MOVQ   BX, R10
-
-features46:
-	VMOVUPD          (R9), Z2
-	VFMADD231PD.BCST (R8), Z2, Z1
-	ADDQ             $+64, R9
-	ADDQ             $+8, R8
-	DECQ             R10
-	JNE              features46
-	VMOVUPD          Z1, (DI)
-	ADDQ             $+64, DI
-
-skip45:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip47
-	CMPQ CX, 80(SP)
-	JNE  agent10
-
-skip47:
-	CMPB 480(AX), $0x00
-	JEQ  skip48
-	MOVQ 536(AX), R8
-
-sigmoids49:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids49
-
-skip48:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent50:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip51
-
-backward52:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD 128(DI), Z2
-	VMOVUPD 192(DI), Z3
-	VMOVUPD 256(DI), Z4
-	VMOVUPD 320(DI), Z5
-	VMOVUPD 384(DI), Z6
-	VMOVUPD 448(DI), Z7
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features53:
-	VMOVUPD          (R10), Z8
-	VXORPD           X9, X9, X9
-	VFMADD231PD.BCST (R8), Z0, Z8
-	VFMADD231PD.BCST 8(R8), Z1, Z9
-	VFMADD231PD.BCST 16(R8), Z2, Z8
-	VFMADD231PD.BCST 24(R8), Z3, Z9
-	VFMADD231PD.BCST 32(R8), Z4, Z8
-	VFMADD231PD.BCST 40(R8), Z5, Z9
-	VFMADD231PD.BCST 48(R8), Z6, Z8
-	VFMADD231PD.BCST 56(R8), Z7, Z9
-	VADDPD           Z9, Z8, Z8
-	VMOVUPD          Z8, (R10)
-	ADDQ             $+64, R10
-	ADDQ             $+64, R8
-	DECQ             R11
-	JNE              features53
-	ADDQ             $+512, DI
-	SUBQ             $+8, R9
-	JGE              backward52
-
-skip51:
-	TESTQ   $+4, R9
-	JEQ     skip54
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD 128(DI), Z2
-	VMOVUPD 192(DI), Z3
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features55:
-	VMOVUPD          (R10), Z4
-	VFMADD231PD.BCST (R8), Z0, Z4
-	VFMADD231PD.BCST 8(R8), Z1, Z4
-	VFMADD231PD.BCST 16(R8), Z2, Z4
-	VFMADD231PD.BCST 24(R8), Z3, Z4
-	VMOVUPD          Z4, (R10)
-	ADDQ             $+64, R10
-	ADDQ             $+32, R8
-	DECQ             R11
-	JNE              features55
-	ADDQ             $+256, DI
-
-skip54:
-	TESTQ   $+2, R9
-	JEQ     skip56
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features57:
-	VMOVUPD          (R10), Z2
-	VFMADD231PD.BCST (R8), Z0, Z2
-	VFMADD231PD.BCST 8(R8), Z1, Z2
-	VMOVUPD          Z2, (R10)
-	ADDQ             $+64, R10
-	ADDQ             $+16, R8
-	DECQ             R11
-	JNE              features57
-	ADDQ             $+128, DI
-
-skip56:
-	TESTQ   $+1, R9
-	JEQ     skip58
-	VMOVUPD (DI), Z0
-	MOVQ    512(AX), R9
-	MOVQ    BX, R10
-
-features59:
-	VMOVUPD          (R9), Z1
-	VFMADD231PD.BCST (R8), Z0, Z1
-	VMOVUPD          Z1, (R9)
-	ADDQ             $+64, R9
-	ADDQ             $+8, R8
-	DECQ             R10
-	JNE              features59
-	ADDQ             $+64, DI
-
-skip58:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000080, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip60
-
-finish61:
-	VMOVUPD     (R8), Z2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Z3, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R9), Z0, Z2
-	VSUBPD      (R10), Z2, Z3
-	VMOVUPD     Z2, (R10)
-	VFMADD213PD 64(R9), Z1, Z3
-	VMOVUPD     Z3, 64(R9)
-	ADDQ        $+128, R9
-	ADDQ        $+64, R10
-	SUBQ        $+1, R11
-	JGE         finish61
-
-skip60:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent50
-	CMPQ     CX, 80(SP)
-	JNE      strip9
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseNarrowAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	MOVQ 536(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip9:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), R10
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Z0
-
-agent10:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
-	JEQ    skip11
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link12:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link12
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip11:
-	TESTQ $+2, R9
-	JEQ   skip13
-	MOVQ  R11, R13
-
-prefetch14:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000200, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	PREFETCHT0 256(R15)
-	PREFETCHT0 320(R15)
-	PREFETCHT0 384(R15)
-	PREFETCHT0 448(R15)
-	TESTQ      $+1, R9
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip15:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q  $0x00000200, CX, R13
-	TESTQ   $+4, R9
-	JEQ     skip17
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z5
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z6
-	VMOVUPD 256(R14), Z3
-	VMOVUPD 320(R14), Z7
-	VMOVUPD 384(R14), Z4
-	VMOVUPD 448(R14), Z8
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip18
-
-link19:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000200, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z6, Z6
-	VADDPD  256(R14), Z3, Z3
-	VADDPD  320(R14), Z7, Z7
-	VADDPD  384(R14), Z4, Z4
-	VADDPD  448(R14), Z8, Z8
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link19
-
-skip18:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done16
-
-skip17:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   40(SP), R14
-
-link20:
-	VBROADCASTSD (R14)(R11*8), Z9
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000200, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Z9, Z1
-	VFMADD231PD  64(R15), Z9, Z5
-	VFMADD231PD  128(R15), Z9, Z2
-	VFMADD231PD  192(R15), Z9, Z6
-	VFMADD231PD  256(R15), Z9, Z3
-	VFMADD231PD  320(R15), Z9, Z7
-	VFMADD231PD  384(R15), Z9, Z4
-	VFMADD231PD  448(R15), Z9, Z8
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link20
-
-done16:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+16, R9
-	JEQ          skip21
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R13)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R13)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R13)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R13)
-
-skip21:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 256(R12)
-	VMOVUPD      Z4, 384(R12)
-	VMOVUPD      Z5, 64(R12)
-	VMOVUPD      Z6, 192(R12)
-	VMOVUPD      Z7, 320(R12)
-	VMOVUPD      Z8, 448(R12)
-	VBROADCASTSD 464(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	MOVQ         416(AX), R11
-	MOVQ         (R11)(CX*4), R12
-	MOVL         R12, R11
-	SHRQ         $0x20, R12
-	SUBQ         R11, R12
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	SUBQ         $+8, R12
-	JLT          skip22
-
-forward23:
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VXORPD           X8, X8, X8
-	VXORPD           X9, X9, X9
-	VXORPD           X10, X10, X10
-	VXORPD           X11, X11, X11
-	VXORPD           X12, X12, X12
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 8(R11), Z1, Z6
-	VFMADD231PD.BCST 16(R11), Z1, Z7
-	VFMADD231PD.BCST 24(R11), Z1, Z8
-	VFMADD231PD.BCST 32(R11), Z1, Z9
-	VFMADD231PD.BCST 40(R11), Z1, Z10
-	VFMADD231PD.BCST 48(R11), Z1, Z11
-	VFMADD231PD.BCST 56(R11), Z1, Z12
-	VFMADD231PD.BCST 64(R11), Z2, Z5
-	VFMADD231PD.BCST 72(R11), Z2, Z6
-	VFMADD231PD.BCST 80(R11), Z2, Z7
-	VFMADD231PD.BCST 88(R11), Z2, Z8
-	VFMADD231PD.BCST 96(R11), Z2, Z9
-	VFMADD231PD.BCST 104(R11), Z2, Z10
-	VFMADD231PD.BCST 112(R11), Z2, Z11
-	VFMADD231PD.BCST 120(R11), Z2, Z12
-	VFMADD231PD.BCST 128(R11), Z3, Z5
-	VFMADD231PD.BCST 136(R11), Z3, Z6
-	VFMADD231PD.BCST 144(R11), Z3, Z7
-	VFMADD231PD.BCST 152(R11), Z3, Z8
-	VFMADD231PD.BCST 160(R11), Z3, Z9
-	VFMADD231PD.BCST 168(R11), Z3, Z10
-	VFMADD231PD.BCST 176(R11), Z3, Z11
-	VFMADD231PD.BCST 184(R11), Z3, Z12
-	VFMADD231PD.BCST 192(R11), Z4, Z5
-	VFMADD231PD.BCST 200(R11), Z4, Z6
-	VFMADD231PD.BCST 208(R11), Z4, Z7
-	VFMADD231PD.BCST 216(R11), Z4, Z8
-	VFMADD231PD.BCST 224(R11), Z4, Z9
-	VFMADD231PD.BCST 232(R11), Z4, Z10
-	VFMADD231PD.BCST 240(R11), Z4, Z11
-	VFMADD231PD.BCST 248(R11), Z4, Z12
-	ADDQ             $+256, R11
-	VMOVUPD          Z5, (R10)
-	VMOVUPD          Z6, 64(R10)
-	VMOVUPD          Z7, 128(R10)
-	VMOVUPD          Z8, 192(R10)
-	VMOVUPD          Z9, 256(R10)
-	VMOVUPD          Z10, 320(R10)
-	VMOVUPD          Z11, 384(R10)
-	VMOVUPD          Z12, 448(R10)
-	ADDQ             $+512, R10
-	SUBQ             $+8, R12
-	JGE              forward23
-
-skip22:
-	TESTQ            $+4, R12
-	JEQ              skip24
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VXORPD           X8, X8, X8
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 8(R11), Z1, Z6
-	VFMADD231PD.BCST 16(R11), Z1, Z7
-	VFMADD231PD.BCST 24(R11), Z1, Z8
-	VFMADD231PD.BCST 32(R11), Z2, Z5
-	VFMADD231PD.BCST 40(R11), Z2, Z6
-	VFMADD231PD.BCST 48(R11), Z2, Z7
-	VFMADD231PD.BCST 56(R11), Z2, Z8
-	VFMADD231PD.BCST 64(R11), Z3, Z5
-	VFMADD231PD.BCST 72(R11), Z3, Z6
-	VFMADD231PD.BCST 80(R11), Z3, Z7
-	VFMADD231PD.BCST 88(R11), Z3, Z8
-	VFMADD231PD.BCST 96(R11), Z4, Z5
-	VFMADD231PD.BCST 104(R11), Z4, Z6
-	VFMADD231PD.BCST 112(R11), Z4, Z7
-	VFMADD231PD.BCST 120(R11), Z4, Z8
-	ADDQ             $+128, R11
-	VMOVUPD          Z5, (R10)
-	VMOVUPD          Z6, 64(R10)
-	VMOVUPD          Z7, 128(R10)
-	VMOVUPD          Z8, 192(R10)
-	ADDQ             $+256, R10
-
-skip24:
-	TESTQ            $+2, R12
-	JEQ              skip25
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 8(R11), Z1, Z6
-	VFMADD231PD.BCST 16(R11), Z2, Z5
-	VFMADD231PD.BCST 24(R11), Z2, Z6
-	VFMADD231PD.BCST 32(R11), Z3, Z5
-	VFMADD231PD.BCST 40(R11), Z3, Z6
-	VFMADD231PD.BCST 48(R11), Z4, Z5
-	VFMADD231PD.BCST 56(R11), Z4, Z6
-	ADDQ             $+64, R11
-	VMOVUPD          Z5, (R10)
-	VMOVUPD          Z6, 64(R10)
-	ADDQ             $+128, R10
-
-skip25:
-	TESTQ            $+1, R12
-	JEQ              skip26
-	VXORPD           X5, X5, X5
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 8(R11), Z2, Z5
-	VFMADD231PD.BCST 16(R11), Z3, Z5
-	VFMADD231PD.BCST 24(R11), Z4, Z5
-	ADDQ             $+32, R11
-	VMOVUPD          Z5, (R10)
-	ADDQ             $+64, R10
-
-skip26:
-	ADDQ 72(SP), CX
-	CMPQ R10, 104(SP)
-	JGE  skip27
-	CMPQ CX, 80(SP)
-	JNE  agent10
-
-skip27:
-	CMPB 480(AX), $0x00
-	JEQ  skip28
-	MOVQ 536(AX), R11
-
-sigmoids29:
-	VMOVUPD     (R11), Z0
-	VMOVUPD     64(R11), Z1
-	VMOVUPD     128(R11), Z2
-	VMOVUPD     192(R11), Z3
-	VMOVUPD     256(R11), Z4
-	VMOVUPD     320(R11), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R11)
-	VMOVUPD     Z1, 64(R11)
-	VMOVUPD     Z2, 128(R11)
-	VMOVUPD     Z3, 192(R11)
-	VMOVUPD     Z4, 256(R11)
-	VMOVUPD     Z5, 320(R11)
-	ADDQ        $+384, R11
-	CMPQ        R11, R10
-	JLT         sigmoids29
-
-skip28:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
-
-agent30:
-	MOVQ   416(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	SUBQ   R11, R12
-	IMUL3Q $0x00000020, R11, R11
-	ADDQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	SUBQ   $+8, R12
-	JLT    skip31
-
-backward32:
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R11), Z8, Z0
-	VFMADD231PD.BCST 64(R11), Z8, Z1
-	VFMADD231PD.BCST 128(R11), Z8, Z2
-	VFMADD231PD.BCST 192(R11), Z8, Z3
-	VMOVUPD          64(R10), Z8
-	VFMADD231PD.BCST 8(R11), Z8, Z4
-	VFMADD231PD.BCST 72(R11), Z8, Z5
-	VFMADD231PD.BCST 136(R11), Z8, Z6
-	VFMADD231PD.BCST 200(R11), Z8, Z7
-	VMOVUPD          128(R10), Z8
-	VFMADD231PD.BCST 16(R11), Z8, Z0
-	VFMADD231PD.BCST 80(R11), Z8, Z1
-	VFMADD231PD.BCST 144(R11), Z8, Z2
-	VFMADD231PD.BCST 208(R11), Z8, Z3
-	VMOVUPD          192(R10), Z8
-	VFMADD231PD.BCST 24(R11), Z8, Z4
-	VFMADD231PD.BCST 88(R11), Z8, Z5
-	VFMADD231PD.BCST 152(R11), Z8, Z6
-	VFMADD231PD.BCST 216(R11), Z8, Z7
-	VMOVUPD          256(R10), Z8
-	VFMADD231PD.BCST 32(R11), Z8, Z0
-	VFMADD231PD.BCST 96(R11), Z8, Z1
-	VFMADD231PD.BCST 160(R11), Z8, Z2
-	VFMADD231PD.BCST 224(R11), Z8, Z3
-	VMOVUPD          320(R10), Z8
-	VFMADD231PD.BCST 40(R11), Z8, Z4
-	VFMADD231PD.BCST 104(R11), Z8, Z5
-	VFMADD231PD.BCST 168(R11), Z8, Z6
-	VFMADD231PD.BCST 232(R11), Z8, Z7
-	VMOVUPD          384(R10), Z8
-	VFMADD231PD.BCST 48(R11), Z8, Z0
-	VFMADD231PD.BCST 112(R11), Z8, Z1
-	VFMADD231PD.BCST 176(R11), Z8, Z2
-	VFMADD231PD.BCST 240(R11), Z8, Z3
-	VMOVUPD          448(R10), Z8
-	VFMADD231PD.BCST 56(R11), Z8, Z4
-	VFMADD231PD.BCST 120(R11), Z8, Z5
-	VFMADD231PD.BCST 184(R11), Z8, Z6
-	VFMADD231PD.BCST 248(R11), Z8, Z7
-	ADDQ             $+256, R11
-	ADDQ             $+512, R10
-	SUBQ             $+8, R12
-	JGE              backward32
-
-skip31:
-	TESTQ            $+4, R12
-	JEQ              skip33
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R11), Z8, Z0
-	VFMADD231PD.BCST 32(R11), Z8, Z1
-	VFMADD231PD.BCST 64(R11), Z8, Z2
-	VFMADD231PD.BCST 96(R11), Z8, Z3
-	VMOVUPD          64(R10), Z8
-	VFMADD231PD.BCST 8(R11), Z8, Z4
-	VFMADD231PD.BCST 40(R11), Z8, Z5
-	VFMADD231PD.BCST 72(R11), Z8, Z6
-	VFMADD231PD.BCST 104(R11), Z8, Z7
-	VMOVUPD          128(R10), Z8
-	VFMADD231PD.BCST 16(R11), Z8, Z0
-	VFMADD231PD.BCST 48(R11), Z8, Z1
-	VFMADD231PD.BCST 80(R11), Z8, Z2
-	VFMADD231PD.BCST 112(R11), Z8, Z3
-	VMOVUPD          192(R10), Z8
-	VFMADD231PD.BCST 24(R11), Z8, Z4
-	VFMADD231PD.BCST 56(R11), Z8, Z5
-	VFMADD231PD.BCST 88(R11), Z8, Z6
-	VFMADD231PD.BCST 120(R11), Z8, Z7
-	ADDQ             $+128, R11
-	ADDQ             $+256, R10
-
-skip33:
-	TESTQ            $+2, R12
-	JEQ              skip34
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R11), Z8, Z0
-	VFMADD231PD.BCST 16(R11), Z8, Z1
-	VFMADD231PD.BCST 32(R11), Z8, Z2
-	VFMADD231PD.BCST 48(R11), Z8, Z3
-	VMOVUPD          64(R10), Z8
-	VFMADD231PD.BCST 8(R11), Z8, Z4
-	VFMADD231PD.BCST 24(R11), Z8, Z5
-	VFMADD231PD.BCST 40(R11), Z8, Z6
-	VFMADD231PD.BCST 56(R11), Z8, Z7
-	ADDQ             $+64, R11
-	ADDQ             $+128, R10
-
-skip34:
-	TESTQ            $+1, R12
-	JEQ              skip35
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R11), Z8, Z0
-	VFMADD231PD.BCST 8(R11), Z8, Z1
-	VFMADD231PD.BCST 16(R11), Z8, Z2
-	VFMADD231PD.BCST 24(R11), Z8, Z3
-	ADDQ             $+32, R11
-	ADDQ             $+64, R10
-
-skip35:
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z1
-	VADDPD       Z6, Z2, Z2
-	VADDPD       Z7, Z3, Z3
-	IMUL3Q       $0x00000200, CX, R11
-	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Z4
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         SI, R12
-	VBROADCASTSD 8(R12), Z5
-	VMULPD       Z5, Z4, Z4
-	IMUL3Q       $0x00000100, CX, R12
-	ADDQ         88(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z5
-	VFMADD231PD  (R11), Z4, Z0
-	VSUBPD       (R12), Z0, Z6
-	VMOVUPD      Z0, (R12)
-	VFMADD213PD  64(R11), Z5, Z6
-	VMOVUPD      Z6, 64(R11)
-	VFMADD231PD  128(R11), Z4, Z1
-	VSUBPD       64(R12), Z1, Z0
-	VMOVUPD      Z1, 64(R12)
-	VFMADD213PD  192(R11), Z5, Z0
-	VMOVUPD      Z0, 192(R11)
-	VFMADD231PD  256(R11), Z4, Z2
-	VSUBPD       128(R12), Z2, Z0
-	VMOVUPD      Z2, 128(R12)
-	VFMADD213PD  320(R11), Z5, Z0
-	VMOVUPD      Z0, 320(R11)
-	VFMADD231PD  384(R11), Z4, Z3
-	VSUBPD       192(R12), Z3, Z0
-	VMOVUPD      Z3, 192(R12)
-	VFMADD213PD  448(R11), Z5, Z0
-	VMOVUPD      Z0, 448(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 96(SP)
-	JNE          agent30
-	CMPQ         CX, 80(SP)
-	JNE          strip9
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseSoloAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip9:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), DI
-	MOVQ    304(AX), R8
-	VMOVUPD (R8), Z0
-
-agent10:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R11
-	VXORPD X1, X1, X1
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link12:
-	VMOVSD      (R13)(R12*8), X2
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link12
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X1, (R11)
-	VMOVSD      X2, 8(R11)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch14:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000080, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip15:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x00000080, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z5
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z6
-	VMOVUPD 256(R14), Z3
-	VMOVUPD 320(R14), Z7
-	VMOVUPD 384(R14), Z4
-	VMOVUPD 448(R14), Z8
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000080, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z1, Z1
-	VADDPD  64(R15), Z5, Z5
-	VADDPD  128(R15), Z2, Z2
-	VADDPD  192(R15), Z6, Z6
-	VADDPD  256(R15), Z3, Z3
-	VADDPD  320(R15), Z7, Z7
-	VADDPD  384(R15), Z4, Z4
-	VADDPD  448(R15), Z8, Z8
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done18
-
-skip19:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link22:
-	VBROADCASTSD (R15)(R14*8), Z9
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000080, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z9, Z1
-	VFMADD231PD  64(BP), Z9, Z5
-	VFMADD231PD  128(BP), Z9, Z2
-	VFMADD231PD  192(BP), Z9, Z6
-	VFMADD231PD  256(BP), Z9, Z3
-	VFMADD231PD  320(BP), Z9, Z7
-	VFMADD231PD  384(BP), Z9, Z4
-	VFMADD231PD  448(BP), Z9, Z8
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link22
-
-done18:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+16, SI
-	JEQ          skip23
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (BP)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(BP)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(BP)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(BP)
-
-skip23:
-	VMOVUPD      Z1, (R15)
-	VMOVUPD      Z2, 128(R15)
-	VMOVUPD      Z3, 256(R15)
-	VMOVUPD      Z4, 384(R15)
-	VMOVUPD      Z5, 64(R15)
-	VMOVUPD      Z6, 192(R15)
-	VMOVUPD      Z7, 320(R15)
-	VMOVUPD      Z8, 448(R15)
-	VBROADCASTSD 464(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	VMOVUPD      Z1, (R8)
-	VMOVUPD      Z2, 64(R8)
-	VMOVUPD      Z3, 128(R8)
-	VMOVUPD      Z4, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+512, R12
-	SUBQ         $+4, R13
-	JGE          block17
-
-skip16:
-	TESTQ   $+2, R13
-	JEQ     skip24
-	TESTQ   $+4, SI
-	JEQ     skip26
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z3
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z4
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip27
-
-link28:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000080, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z1, Z1
-	VADDPD  64(R15), Z3, Z3
-	VADDPD  128(R15), Z2, Z2
-	VADDPD  192(R15), Z4, Z4
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link28
-
-skip27:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z4, Z4
-	JMP          done25
-
-skip26:
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link29:
-	VBROADCASTSD (R15)(R14*8), Z5
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000080, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z5, Z1
-	VFMADD231PD  64(BP), Z5, Z3
-	VFMADD231PD  128(BP), Z5, Z2
-	VFMADD231PD  192(BP), Z5, Z4
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link29
-
-done25:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+16, SI
-	JEQ          skip30
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (BP)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(BP)
-
-skip30:
-	VMOVUPD      Z1, (R15)
-	VMOVUPD      Z2, 128(R15)
-	VMOVUPD      Z3, 64(R15)
-	VMOVUPD      Z4, 192(R15)
-	VBROADCASTSD 464(AX), Z3
-	VMULPD       Z3, Z5, Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	VMOVUPD      Z1, (R8)
-	VMOVUPD      Z2, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+256, R12
-
-skip24:
-	TESTQ   $+1, R13
-	JEQ     skip31
-	TESTQ   $+4, SI
-	JEQ     skip33
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip34
-
-link35:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000080, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Z1, Z1
-	VADDPD  64(R13), Z2, Z2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link35
-
-skip34:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z3
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	JMP          done32
-
-skip33:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link36:
-	VBROADCASTSD (R13)(R9*8), Z3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z3, Z1
-	VFMADD231PD  64(R14), Z3, Z2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link36
-
-done32:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+16, SI
-	JEQ          skip37
-	MOVQ         $0x0000000000000001, R11
-	IMULQ        R9, R11
-	SHRQ         $0x01, R11
-	ADDQ         56(SP), R11
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R11)
-
-skip37:
-	VMOVUPD      Z1, (R10)
-	VMOVUPD      Z2, 64(R10)
-	VBROADCASTSD 464(AX), Z2
-	VMULPD       Z2, Z3, Z3
-	VMULPD       Z3, Z1, Z1
-	VMOVUPD      Z1, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+128, R12
-
-skip31:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000040, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip38
-
-forward39:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features40:
-	VMOVUPD     (R10), Z9
-	VFMADD231PD (R8), Z9, Z1
-	VFMADD231PD 64(R8), Z9, Z2
-	VFMADD231PD 128(R8), Z9, Z3
-	VFMADD231PD 192(R8), Z9, Z4
-	VFMADD231PD 256(R8), Z9, Z5
-	VFMADD231PD 320(R8), Z9, Z6
-	VFMADD231PD 384(R8), Z9, Z7
-	VFMADD231PD 448(R8), Z9, Z8
-	ADDQ        $+64, R10
-	ADDQ        $+512, R8
-	DECQ        R11
-	JNE         features40
-	VUNPCKLPD   Z2, Z1, Z9
-	VUNPCKHPD   Z2, Z1, Z1
-	VADDPD      Z9, Z1, Z1
-	VUNPCKLPD   Z4, Z3, Z9
-	VUNPCKHPD   Z4, Z3, Z3
-	VADDPD      Z9, Z3, Z3
-	VSHUFF64X2  $0x88, Z3, Z1, Z9
-	VSHUFF64X2  $0xdd, Z3, Z1, Z1
-	VADDPD      Z9, Z1, Z1
-	VSHUFF64X2  $0x88, Z1, Z1, Z9
-	VSHUFF64X2  $0xdd, Z1, Z1, Z1
-	VADDPD      Z9, Z1, Z1
-	VMOVUPD     Y1, (DI)
-	VUNPCKLPD   Z6, Z5, Z1
-	VUNPCKHPD   Z6, Z5, Z5
-	VADDPD      Z1, Z5, Z5
-	VUNPCKLPD   Z8, Z7, Z1
-	VUNPCKHPD   Z8, Z7, Z7
-	VADDPD      Z1, Z7, Z7
-	VSHUFF64X2  $0x88, Z7, Z5, Z1
-	VSHUFF64X2  $0xdd, Z7, Z5, Z5
-	VADDPD      Z1, Z5, Z5
-	VSHUFF64X2  $0x88, Z5, Z5, Z1
-	VSHUFF64X2  $0xdd, Z5, Z5, Z5
-	VADDPD      Z1, Z5, Z5
-	VMOVUPD     Y5, 32(DI)
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         forward39
-
-skip38:
-	TESTQ  $+4, R9
-	JEQ    skip41
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   488(AX), R9
-	MOVQ   BX, R10
-
-features42:
-	VMOVUPD     (R9), Z5
-	VFMADD231PD (R8), Z5, Z1
-	VFMADD231PD 64(R8), Z5, Z2
-	VFMADD231PD 128(R8), Z5, Z3
-	VFMADD231PD 192(R8), Z5, Z4
-	ADDQ        $+64, R9
-	ADDQ        $+256, R8
-	DECQ        R10
-	JNE         features42
-	VUNPCKLPD   Z2, Z1, Z5
-	VUNPCKHPD   Z2, Z1, Z1
-	VADDPD      Z5, Z1, Z1
-	VUNPCKLPD   Z4, Z3, Z5
-	VUNPCKHPD   Z4, Z3, Z3
-	VADDPD      Z5, Z3, Z3
-	VSHUFF64X2  $0x88, Z3, Z1, Z5
-	VSHUFF64X2  $0xdd, Z3, Z1, Z1
-	VADDPD      Z5, Z1, Z1
-	VSHUFF64X2  $0x88, Z1, Z1, Z5
-	VSHUFF64X2  $0xdd, Z1, Z1, Z1
-	VADDPD      Z5, Z1, Z1
-	VMOVUPD     Y1, (DI)
-	ADDQ        $+32, DI
-
-skip41:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip43
-	CMPQ CX, 80(SP)
-	JNE  agent10
-
-skip43:
-	CMPB 480(AX), $0x00
-	JEQ  skip44
-	MOVQ 536(AX), R8
-
-sigmoids45:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids45
-
-skip44:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent46:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000040, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip47
-
-backward48:
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
-	VBROADCASTSD 32(DI), Z4
-	VBROADCASTSD 40(DI), Z5
-	VBROADCASTSD 48(DI), Z6
-	VBROADCASTSD 56(DI), Z7
-	MOVQ         512(AX), R10
-	MOVQ         BX, R11
-
-features49:
-	VMOVUPD     (R10), Z8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (R8), Z0, Z8
-	VFMADD231PD 64(R8), Z1, Z9
-	VFMADD231PD 128(R8), Z2, Z8
-	VFMADD231PD 192(R8), Z3, Z9
-	VFMADD231PD 256(R8), Z4, Z8
-	VFMADD231PD 320(R8), Z5, Z9
-	VFMADD231PD 384(R8), Z6, Z8
-	VFMADD231PD 448(R8), Z7, Z9
-	VADDPD      Z9, Z8, Z8
-	VMOVUPD     Z8, (R10)
-	ADDQ        $+64, R10
-	ADDQ        $+512, R8
-	DECQ        R11
-	JNE         features49
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         backward48
-
-skip47:
-	TESTQ        $+4, R9
-	JEQ          skip50
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
-	MOVQ         512(AX), R9
-	MOVQ         BX, R10
-
-features51:
-	VMOVUPD     (R9), Z4
-	VFMADD231PD (R8), Z0, Z4
-	VFMADD231PD 64(R8), Z1, Z4
-	VFMADD231PD 128(R8), Z2, Z4
-	VFMADD231PD 192(R8), Z3, Z4
-	VMOVUPD     Z4, (R9)
-	ADDQ        $+64, R9
-	ADDQ        $+256, R8
-	DECQ        R10
-	JNE         features51
-	ADDQ        $+32, DI
-
-skip50:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000080, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip52
-
-finish53:
-	VMOVUPD     (R8), Z2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Z3, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R9), Z0, Z2
-	VSUBPD      (R10), Z2, Z3
-	VMOVUPD     Z2, (R10)
-	VFMADD213PD 64(R9), Z1, Z3
-	VMOVUPD     Z3, 64(R9)
-	ADDQ        $+128, R9
-	ADDQ        $+64, R10
-	SUBQ        $+1, R11
-	JGE         finish53
-
-skip52:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent46
-	CMPQ     CX, 80(SP)
-	JNE      strip9
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+384(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPQ 56(SP), $+0
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	MOVQ 536(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip9:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), R10
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Y0
-
-agent10:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
-	JEQ    skip11
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link12:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link12
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip11:
-	TESTQ $+2, R9
-	JEQ   skip13
-	MOVQ  R11, R13
-
-prefetch14:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000040, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R9
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip15:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q  $0x00000040, CX, R13
-	TESTQ   $+4, R9
-	JEQ     skip17
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y1
-	VMOVUPD 32(R14), Y2
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip18
-
-link19:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y1, Y1
-	VADDPD  32(R14), Y2, Y2
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link19
-
-skip18:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y3
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done16
-
-skip17:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R14
-
-link20:
-	VBROADCASTSD (R14)(R11*8), Y3
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y3, Y1
-	VFMADD231PD  32(R15), Y3, Y2
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link20
-
-done16:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+16, R9
-	JEQ          skip21
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R13)
-
-skip21:
-	VMOVUPD      Y1, (R12)
-	VMOVUPD      Y2, 32(R12)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y3, Y3
-	VMULPD       Y3, Y1, Y1
-	MOVQ         416(AX), R11
-	MOVQ         (R11)(CX*4), R12
-	MOVL         R12, R11
-	SHRQ         $0x20, R12
-	SUBQ         R11, R12
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	MOVQ         488(AX), R13
-	VMOVUPD      Y1, (R13)
-	VBROADCASTSD (R13), Z2
-	VBROADCASTSD 8(R13), Z3
-	VBROADCASTSD 16(R13), Z4
-	VBROADCASTSD 24(R13), Z5
-	LEAQ         (R10)(R12*8), R12
-
-panels22:
-	VMULPD      (R11), Z2, Z6
-	VFMADD231PD 64(R11), Z3, Z6
-	VFMADD231PD 128(R11), Z4, Z6
-	VFMADD231PD 192(R11), Z5, Z6
-	VMOVUPD     Z6, (R10)
-	ADDQ        $+256, R11
-	ADDQ        $+64, R10
-	CMPQ        R10, R12
-	JLT         panels22
-	ADDQ        72(SP), CX
-	CMPQ        R10, 104(SP)
-	JGE         skip23
-	CMPQ        CX, 80(SP)
-	JNE         agent10
-
-skip23:
-	CMPB 480(AX), $0x00
-	JEQ  skip24
-	MOVQ 536(AX), R11
-
-sigmoids25:
-	VMOVUPD     (R11), Z0
-	VMOVUPD     64(R11), Z1
-	VMOVUPD     128(R11), Z2
-	VMOVUPD     192(R11), Z3
-	VMOVUPD     256(R11), Z4
-	VMOVUPD     320(R11), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R11)
-	VMOVUPD     Z1, 64(R11)
-	VMOVUPD     Z2, 128(R11)
-	VMOVUPD     Z3, 192(R11)
-	VMOVUPD     Z4, 256(R11)
-	VMOVUPD     Z5, 320(R11)
-	ADDQ        $+384, R11
-	CMPQ        R11, R10
-	JLT         sigmoids25
-
-skip24:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
-
-agent26:
-	MOVQ   416(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	SUBQ   R11, R12
-	IMUL3Q $0x00000020, R11, R11
-	ADDQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	LEAQ   (R10)(R12*8), R12
-
-panels27:
-	VMOVUPD      (R10), Z4
-	VFMADD231PD  (R11), Z4, Z0
-	VFMADD231PD  64(R11), Z4, Z1
-	VFMADD231PD  128(R11), Z4, Z2
-	VFMADD231PD  192(R11), Z4, Z3
-	ADDQ         $+256, R11
-	ADDQ         $+64, R10
-	CMPQ         R10, R12
-	JLT          panels27
-	VUNPCKLPD    Z1, Z0, Z4
-	VUNPCKHPD    Z1, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VUNPCKLPD    Z3, Z2, Z4
-	VUNPCKHPD    Z3, Z2, Z2
-	VADDPD       Z4, Z2, Z2
-	VSHUFF64X2   $0x88, Z2, Z0, Z4
-	VSHUFF64X2   $0xdd, Z2, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z4
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z4, Z0, Z0
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
 	VBROADCASTSD 472(AX), Y1
@@ -13571,9 +14071,9 @@ panels27:
 	VMOVUPD      Y3, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent26
+	JNE          agent27
 	CMPQ         CX, 80(SP)
-	JNE          strip9
+	JNE          strip10
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -13666,35 +14166,40 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ    CX, 88(SP)
 	MOVQ    536(AX), DI
 	MOVQ    304(AX), R8
 	VMOVUPD (R8), Z0
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X1, X1, X1
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X2
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -13702,7 +14207,7 @@ link12:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R11
@@ -13710,13 +14215,13 @@ link12:
 	VMOVSD      X1, (R11)
 	VMOVSD      X2, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000080, R13, R14
 	IMULQ      BX, R14
@@ -13724,27 +14229,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000080, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z1
@@ -13758,9 +14263,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
@@ -13775,9 +14280,9 @@ link21:
 	VADDPD  448(R15), Z8, Z8
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z9
 	VMULPD       Z9, Z1, Z1
@@ -13788,9 +14293,9 @@ skip20:
 	VMULPD       Z9, Z7, Z7
 	VMULPD       Z9, Z4, Z4
 	VMULPD       Z9, Z8, Z8
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X1, X1, X1
 	VXORPD X5, X5, X5
 	VXORPD X2, X2, X2
@@ -13802,7 +14307,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Z9
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000080, BP, BP
@@ -13818,9 +14323,9 @@ link22:
 	VFMADD231PD  448(BP), Z9, Z8
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -13833,8 +14338,8 @@ done18:
 	VFNMADD231PD Z6, Z0, Z2
 	VFNMADD231PD Z7, Z0, Z3
 	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -13848,7 +14353,7 @@ done18:
 	VMULPD       Z9, Z4, Z10
 	VMOVUPD      Z10, 192(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Z1, (R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 256(R15)
@@ -13870,13 +14375,13 @@ skip23:
 	ADDQ         $+256, R8
 	ADDQ         $+512, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z1
@@ -13886,9 +14391,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
@@ -13899,18 +14404,18 @@ link28:
 	VADDPD  192(R15), Z4, Z4
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z5
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z2, Z2
 	VMULPD       Z5, Z4, Z4
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
 	VXORPD X2, X2, X2
@@ -13918,7 +14423,7 @@ skip26:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Z5
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000080, BP, BP
@@ -13930,9 +14435,9 @@ link29:
 	VFMADD231PD  192(BP), Z5, Z4
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -13943,8 +14448,8 @@ done25:
 	VBROADCASTSD 8(BP), Z5
 	VFNMADD231PD Z3, Z0, Z1
 	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -13954,7 +14459,7 @@ done25:
 	VMULPD       Z5, Z2, Z6
 	VMOVUPD      Z6, 64(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Z1, (R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 64(R15)
@@ -13968,20 +14473,20 @@ skip30:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z1
 	VMOVUPD 64(R13), Z2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000080, R13, R13
 	IMULQ   BX, R13
@@ -13990,21 +14495,21 @@ link35:
 	VADDPD  64(R13), Z2, Z2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z3
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Z3
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000080, R14, R14
@@ -14014,9 +14519,9 @@ link36:
 	VFMADD231PD  64(R14), Z3, Z2
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -14026,8 +14531,8 @@ done32:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z3
 	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -14035,7 +14540,7 @@ done32:
 	VMULPD       Z3, Z1, Z4
 	VMOVUPD      Z4, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Z1, (R10)
 	VMOVUPD      Z2, 64(R10)
 	VBROADCASTSD 464(AX), Z2
@@ -14045,7 +14550,7 @@ skip37:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip31:
+skip32:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -14054,16 +14559,16 @@ skip31:
 	MOVQ 392(AX), R11
 	MOVQ 488(AX), R12
 
-rows38:
+rows39:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
 	CMPQ    R14, R13
-	JGE     skip39
+	JGE     skip40
 
-entries40:
+entries41:
 	MOVLQZX      (R11)(R14*4), R15
 	VBROADCASTSD (R10)(R14*8), Z3
 	VFMADD231PD  (R12)(R15*1), Z3, Z1
@@ -14072,27 +14577,27 @@ entries40:
 	VFMADD231PD  (R12)(R15*1), Z3, Z2
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries40
+	JLT          entries41
 
-skip39:
+skip40:
 	VADDPD  Z2, Z1, Z1
 	VMOVUPD Z1, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     rows38
+	JLT     rows39
 	ADDQ    72(SP), CX
 	CMPQ    DI, 104(SP)
-	JGE     skip41
+	JGE     skip42
 	CMPQ    CX, 80(SP)
-	JNE     agent10
+	JNE     agent11
 
-skip41:
-	CMPB 480(AX), $0x00
-	JEQ  skip42
-	MOVQ 536(AX), R8
+skip42:
+	TESTQ $+16, SI
+	JEQ   skip43
+	MOVQ  536(AX), R8
 
-sigmoids43:
+sigmoids44:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -14191,14 +14696,14 @@ sigmoids43:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids43
+	JLT         sigmoids44
 
-skip42:
+skip43:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent44:
+agent45:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -14207,15 +14712,15 @@ agent44:
 	MOVQ 392(AX), R11
 	MOVQ 512(AX), R12
 
-rows45:
+rows46:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVUPD (DI), Z0
 	CMPQ    R14, R13
-	JGE     skip46
+	JGE     skip47
 
-entries47:
+entries48:
 	MOVLQZX          (R11)(R14*4), R15
 	VMOVUPD          (R12)(R15*1), Z1
 	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
@@ -14226,13 +14731,13 @@ entries47:
 	VMOVUPD          Z1, (R12)(R15*1)
 	ADDQ             $+2, R14
 	CMPQ             R14, R13
-	JLT              entries47
+	JLT              entries48
 
-skip46:
+skip47:
 	ADDQ         $+64, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows45
+	JLT          rows46
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000080, CX, R9
 	IMULQ        BX, R9
@@ -14249,9 +14754,9 @@ skip46:
 	VBROADCASTSD (R11)(CX*8), Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip48
+	JLT          skip49
 
-finish49:
+finish50:
 	VMOVUPD     (R8), Z2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Z3, (R8)
@@ -14264,14 +14769,14 @@ finish49:
 	ADDQ        $+128, R9
 	ADDQ        $+64, R10
 	SUBQ        $+1, R11
-	JGE         finish49
+	JGE         finish50
 
-skip48:
+skip49:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent44
+	JNE      agent45
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -14364,35 +14869,40 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ    CX, 88(SP)
 	MOVQ    536(AX), DI
 	MOVQ    304(AX), R8
 	VMOVUPD (R8), Z0
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X1, X1, X1
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X2
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -14400,7 +14910,7 @@ link12:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R11
@@ -14408,13 +14918,13 @@ link12:
 	VMOVSD      X1, (R11)
 	VMOVSD      X2, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000080, R13, R14
 	IMULQ      BX, R14
@@ -14422,27 +14932,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000080, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z1
@@ -14456,9 +14966,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
@@ -14473,9 +14983,9 @@ link21:
 	VADDPD  448(R15), Z8, Z8
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z9
 	VMULPD       Z9, Z1, Z1
@@ -14486,9 +14996,9 @@ skip20:
 	VMULPD       Z9, Z7, Z7
 	VMULPD       Z9, Z4, Z4
 	VMULPD       Z9, Z8, Z8
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X1, X1, X1
 	VXORPD X5, X5, X5
 	VXORPD X2, X2, X2
@@ -14500,7 +15010,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Z9
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000080, BP, BP
@@ -14516,9 +15026,9 @@ link22:
 	VFMADD231PD  448(BP), Z9, Z8
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -14531,8 +15041,8 @@ done18:
 	VFNMADD231PD Z6, Z0, Z2
 	VFNMADD231PD Z7, Z0, Z3
 	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -14546,7 +15056,7 @@ done18:
 	VMULPD       Z9, Z4, Z10
 	VMOVUPD      Z10, 192(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Z1, (R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 256(R15)
@@ -14568,13 +15078,13 @@ skip23:
 	ADDQ         $+256, R8
 	ADDQ         $+512, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z1
@@ -14584,9 +15094,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
@@ -14597,18 +15107,18 @@ link28:
 	VADDPD  192(R15), Z4, Z4
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z5
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z2, Z2
 	VMULPD       Z5, Z4, Z4
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
 	VXORPD X2, X2, X2
@@ -14616,7 +15126,7 @@ skip26:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Z5
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000080, BP, BP
@@ -14628,9 +15138,9 @@ link29:
 	VFMADD231PD  192(BP), Z5, Z4
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -14641,8 +15151,8 @@ done25:
 	VBROADCASTSD 8(BP), Z5
 	VFNMADD231PD Z3, Z0, Z1
 	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -14652,7 +15162,7 @@ done25:
 	VMULPD       Z5, Z2, Z6
 	VMOVUPD      Z6, 64(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Z1, (R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 64(R15)
@@ -14666,20 +15176,20 @@ skip30:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z1
 	VMOVUPD 64(R13), Z2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000080, R13, R13
 	IMULQ   BX, R13
@@ -14688,21 +15198,21 @@ link35:
 	VADDPD  64(R13), Z2, Z2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z3
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Z3
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000080, R14, R14
@@ -14712,9 +15222,9 @@ link36:
 	VFMADD231PD  64(R14), Z3, Z2
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -14724,8 +15234,8 @@ done32:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z3
 	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -14733,7 +15243,7 @@ done32:
 	VMULPD       Z3, Z1, Z4
 	VMOVUPD      Z4, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Z1, (R10)
 	VMOVUPD      Z2, 64(R10)
 	VBROADCASTSD 464(AX), Z2
@@ -14743,7 +15253,7 @@ skip37:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip31:
+skip32:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -14752,16 +15262,16 @@ skip31:
 	MOVQ 392(AX), R11
 	MOVQ 488(AX), R12
 
-rows38:
+rows39:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
 	CMPQ    R14, R13
-	JGE     skip39
+	JGE     skip40
 
-entries40:
+entries41:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R10)(R14*8), X3
 	VMOVSD      (R12)(R15*1), X4
@@ -14772,27 +15282,27 @@ entries40:
 	VFMADD231SD X4, X3, X2
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries40
+	JLT         entries41
 
-skip39:
+skip40:
 	VADDPD X2, X1, X1
 	VMOVSD X1, (DI)
 	ADDQ   $+8, DI
 	ADDQ   $+1, R8
 	CMPQ   R8, R9
-	JLT    rows38
+	JLT    rows39
 	ADDQ   72(SP), CX
 	CMPQ   DI, 104(SP)
-	JGE    skip41
+	JGE    skip42
 	CMPQ   CX, 80(SP)
-	JNE    agent10
+	JNE    agent11
 
-skip41:
-	CMPB 480(AX), $0x00
-	JEQ  skip42
-	MOVQ 536(AX), R8
+skip42:
+	TESTQ $+16, SI
+	JEQ   skip43
+	MOVQ  536(AX), R8
 
-sigmoids43:
+sigmoids44:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -14891,14 +15401,14 @@ sigmoids43:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids43
+	JLT         sigmoids44
 
-skip42:
+skip43:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent44:
+agent45:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -14907,15 +15417,15 @@ agent44:
 	MOVQ 392(AX), R11
 	MOVQ 512(AX), R12
 
-rows45:
+rows46:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVSD  (DI), X0
 	CMPQ    R14, R13
-	JGE     skip46
+	JGE     skip47
 
-entries47:
+entries48:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R12)(R15*1), X1
 	VMOVSD      (R10)(R14*8), X2
@@ -14928,13 +15438,13 @@ entries47:
 	VMOVSD      X1, (R12)(R15*1)
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries47
+	JLT         entries48
 
-skip46:
+skip47:
 	ADDQ         $+8, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows45
+	JLT          rows46
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000080, CX, R9
 	IMULQ        BX, R9
@@ -14951,9 +15461,9 @@ skip46:
 	VBROADCASTSD (R11)(CX*8), Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip48
+	JLT          skip49
 
-finish49:
+finish50:
 	VMOVUPD     (R8), Z2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Z3, (R8)
@@ -14966,14 +15476,14 @@ finish49:
 	ADDQ        $+128, R9
 	ADDQ        $+64, R10
 	SUBQ        $+1, R11
-	JGE         finish49
+	JGE         finish50
 
-skip48:
+skip49:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent44
+	JNE      agent45
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -15072,25 +15582,30 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-agent9:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+agent10:
 	MOVQ   488(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link11:
+link12:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -15098,7 +15613,7 @@ link11:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -15106,13 +15621,13 @@ link11:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip10:
+skip11:
 	TESTQ $+2, SI
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000040, R12, R13
 	IMULQ      BX, R13
@@ -15120,27 +15635,27 @@ prefetch13:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip14:
+skip15:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip15
+	JLT    skip16
 
-block16:
+block17:
 	TESTQ   $+4, SI
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z0
@@ -15150,9 +15665,9 @@ block16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -15163,18 +15678,18 @@ link20:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -15182,7 +15697,7 @@ skip18:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R13*8), Z4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -15194,9 +15709,9 @@ link21:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -15205,8 +15720,8 @@ done17:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z4
-	TESTQ        $+16, SI
-	JEQ          skip22
+	TESTQ        $+32, SI
+	JEQ          skip23
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -15219,7 +15734,7 @@ done17:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(R15)
 
-skip22:
+skip23:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMOVUPD Z2, 128(R14)
@@ -15235,13 +15750,13 @@ skip22:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R11
 	SUBQ    $+4, R12
-	JGE     block16
+	JGE     block17
 
-skip15:
+skip16:
 	TESTQ   $+2, R12
-	JEQ     skip23
+	JEQ     skip24
 	TESTQ   $+4, SI
-	JEQ     skip25
+	JEQ     skip26
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z0
@@ -15249,9 +15764,9 @@ skip15:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip26
+	JGE     skip27
 
-link27:
+link28:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -15260,22 +15775,22 @@ link27:
 	VADDPD  64(R14), Z1, Z1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link27
+	JLT     link28
 
-skip26:
+skip27:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done24
+	JMP          done25
 
-skip25:
+skip26:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link28:
+link29:
 	VBROADCASTSD (R14)(R13*8), Z2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -15285,9 +15800,9 @@ link28:
 	VFMADD231PD  64(R15), Z2, Z1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link28
+	JLT          link29
 
-done24:
+done25:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -15296,8 +15811,8 @@ done24:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z2
-	TESTQ        $+16, SI
-	JEQ          skip29
+	TESTQ        $+32, SI
+	JEQ          skip30
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -15306,7 +15821,7 @@ done24:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(R15)
 
-skip29:
+skip30:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMULPD  Z2, Z0, Z0
@@ -15316,19 +15831,19 @@ skip29:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 
-skip23:
+skip24:
 	TESTQ   $+1, R12
-	JEQ     skip30
+	JEQ     skip31
 	TESTQ   $+4, SI
-	JEQ     skip32
+	JEQ     skip33
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Z0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip33
+	JGE     skip34
 
-link34:
+link35:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000040, R12, R12
 	IMULQ   BX, R12
@@ -15336,19 +15851,19 @@ link34:
 	VADDPD  (R12), Z0, Z0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link34
+	JLT     link35
 
-skip33:
+skip34:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done31
+	JMP          done32
 
-skip32:
+skip33:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link35:
+link36:
 	VBROADCASTSD (R12)(R8*8), Z1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000040, R13, R13
@@ -15357,9 +15872,9 @@ link35:
 	VFMADD231PD  (R13), Z1, Z0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link35
+	JLT          link36
 
-done31:
+done32:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -15368,22 +15883,22 @@ done31:
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
-	TESTQ        $+16, SI
-	JEQ          skip36
+	TESTQ        $+32, SI
+	JEQ          skip37
 	MOVQ         $0x0000000000000001, R10
 	IMULQ        R8, R10
 	ADDQ         56(SP), R10
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R10)
 
-skip36:
+skip37:
 	VMOVUPD Z0, (R9)
 	VMULPD  Z1, Z0, Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip30:
+skip31:
 	IMUL3Q       $0x00000001, CX, DI
 	IMULQ        BX, DI
 	IMUL3Q       $0x00000008, DI, DI
@@ -15401,9 +15916,9 @@ skip30:
 	VMULPD       (R10), Z0, Z0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip37
+	JLT          skip38
 
-finish38:
+finish39:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -15415,7 +15930,7 @@ finish38:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features39:
+features40:
 	VMOVUPD          (R11), Z9
 	VFMADD231PD.BCST (DI), Z9, Z1
 	VFMADD231PD.BCST 8(DI), Z9, Z2
@@ -15428,7 +15943,7 @@ features39:
 	ADDQ             $+64, R11
 	ADDQ             $+64, DI
 	DECQ             R12
-	JNE              features39
+	JNE              features40
 	VBROADCASTSD     (R9), Z9
 	VADDPD           Z9, Z1, Z1
 	VFNMADD213PD     (R8), Z0, Z1
@@ -15464,11 +15979,11 @@ features39:
 	ADDQ             $+512, R8
 	ADDQ             $+64, R9
 	SUBQ             $+8, R10
-	JGE              finish38
+	JGE              finish39
 
-skip37:
+skip38:
 	TESTQ  $+4, R10
-	JEQ    skip40
+	JEQ    skip41
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -15476,7 +15991,7 @@ skip37:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features41:
+features42:
 	VMOVUPD          (R11), Z5
 	VFMADD231PD.BCST (DI), Z5, Z1
 	VFMADD231PD.BCST 8(DI), Z5, Z2
@@ -15485,7 +16000,7 @@ features41:
 	ADDQ             $+64, R11
 	ADDQ             $+32, DI
 	DECQ             R12
-	JNE              features41
+	JNE              features42
 	VBROADCASTSD     (R9), Z5
 	VADDPD           Z5, Z1, Z1
 	VFNMADD213PD     (R8), Z0, Z1
@@ -15505,22 +16020,22 @@ features41:
 	ADDQ             $+256, R8
 	ADDQ             $+32, R9
 
-skip40:
+skip41:
 	TESTQ  $+2, R10
-	JEQ    skip42
+	JEQ    skip43
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features43:
+features44:
 	VMOVUPD          (R11), Z3
 	VFMADD231PD.BCST (DI), Z3, Z1
 	VFMADD231PD.BCST 8(DI), Z3, Z2
 	ADDQ             $+64, R11
 	ADDQ             $+16, DI
 	DECQ             R12
-	JNE              features43
+	JNE              features44
 	VBROADCASTSD     (R9), Z3
 	VADDPD           Z3, Z1, Z1
 	VFNMADD213PD     (R8), Z0, Z1
@@ -15532,20 +16047,20 @@ features43:
 	ADDQ             $+128, R8
 	ADDQ             $+16, R9
 
-skip42:
+skip43:
 	TESTQ  $+1, R10
-	JEQ    skip44
+	JEQ    skip45
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features45:
+features46:
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (DI), Z2, Z1
 	ADDQ             $+64, R10
 	ADDQ             $+8, DI
 	DECQ             R11
-	JNE              features45
+	JNE              features46
 	VBROADCASTSD     (R9), Z2
 	VADDPD           Z2, Z1, Z1
 	VFNMADD213PD     (R8), Z0, Z1
@@ -15553,10 +16068,10 @@ features45:
 	ADDQ             $+64, R8
 	ADDQ             $+8, R9
 
-skip44:
+skip45:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent9
+	JNE      agent10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -15659,23 +16174,28 @@ skip6:
 	ORQ  $+8, R10
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
-agent9:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+agent10:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link11:
+link12:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -15683,7 +16203,7 @@ link11:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -15691,12 +16211,12 @@ link11:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip10:
+skip11:
 	TESTQ $+2, R10
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R11, R13
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -15705,20 +16225,20 @@ prefetch13:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R10
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip14:
+skip15:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q  $0x00000100, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip16
+	JEQ     skip17
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z0
@@ -15727,9 +16247,9 @@ skip12:
 	VMOVUPD 192(R14), Z3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip17
+	JGE     skip18
 
-link18:
+link19:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -15739,25 +16259,25 @@ link18:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link18
+	JLT     link19
 
-skip17:
+skip18:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done15
+	JMP          done16
 
-skip16:
+skip17:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link19:
+link20:
 	VBROADCASTSD (R14)(R11*8), Z4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -15768,17 +16288,17 @@ link19:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link19
+	JLT          link20
 
-done15:
+done16:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z4
-	TESTQ        $+16, R10
-	JEQ          skip20
+	TESTQ        $+32, R10
+	JEQ          skip21
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -15791,7 +16311,7 @@ done15:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(R13)
 
-skip20:
+skip21:
 	VMOVUPD          Z0, (R12)
 	VMOVUPD          Z1, 64(R12)
 	VMOVUPD          Z2, 128(R12)
@@ -15854,7 +16374,7 @@ skip20:
 	VMOVUPD          Z7, 192(R11)
 	ADDQ             72(SP), CX
 	CMPQ             CX, 80(SP)
-	JNE              agent9
+	JNE              agent10
 	MOVQ             8(SP), CX
 	MOVQ             16(SP), DX
 	MOVQ             CX, 16(SP)
@@ -15953,25 +16473,30 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-agent9:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+agent10:
 	MOVQ   488(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link11:
+link12:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -15979,7 +16504,7 @@ link11:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -15987,13 +16512,13 @@ link11:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip10:
+skip11:
 	TESTQ $+2, SI
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000040, R12, R13
 	IMULQ      BX, R13
@@ -16001,27 +16526,27 @@ prefetch13:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip14:
+skip15:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip15
+	JLT    skip16
 
-block16:
+block17:
 	TESTQ   $+4, SI
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z0
@@ -16031,9 +16556,9 @@ block16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -16044,18 +16569,18 @@ link20:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -16063,7 +16588,7 @@ skip18:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R13*8), Z4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -16075,9 +16600,9 @@ link21:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16086,8 +16611,8 @@ done17:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z4
-	TESTQ        $+16, SI
-	JEQ          skip22
+	TESTQ        $+32, SI
+	JEQ          skip23
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16100,7 +16625,7 @@ done17:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(R15)
 
-skip22:
+skip23:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMOVUPD Z2, 128(R14)
@@ -16116,13 +16641,13 @@ skip22:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R11
 	SUBQ    $+4, R12
-	JGE     block16
+	JGE     block17
 
-skip15:
+skip16:
 	TESTQ   $+2, R12
-	JEQ     skip23
+	JEQ     skip24
 	TESTQ   $+4, SI
-	JEQ     skip25
+	JEQ     skip26
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z0
@@ -16130,9 +16655,9 @@ skip15:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip26
+	JGE     skip27
 
-link27:
+link28:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -16141,22 +16666,22 @@ link27:
 	VADDPD  64(R14), Z1, Z1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link27
+	JLT     link28
 
-skip26:
+skip27:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done24
+	JMP          done25
 
-skip25:
+skip26:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link28:
+link29:
 	VBROADCASTSD (R14)(R13*8), Z2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -16166,9 +16691,9 @@ link28:
 	VFMADD231PD  64(R15), Z2, Z1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link28
+	JLT          link29
 
-done24:
+done25:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16177,8 +16702,8 @@ done24:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z2
-	TESTQ        $+16, SI
-	JEQ          skip29
+	TESTQ        $+32, SI
+	JEQ          skip30
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16187,7 +16712,7 @@ done24:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(R15)
 
-skip29:
+skip30:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMULPD  Z2, Z0, Z0
@@ -16197,19 +16722,19 @@ skip29:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 
-skip23:
+skip24:
 	TESTQ   $+1, R12
-	JEQ     skip30
+	JEQ     skip31
 	TESTQ   $+4, SI
-	JEQ     skip32
+	JEQ     skip33
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Z0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip33
+	JGE     skip34
 
-link34:
+link35:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000040, R12, R12
 	IMULQ   BX, R12
@@ -16217,19 +16742,19 @@ link34:
 	VADDPD  (R12), Z0, Z0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link34
+	JLT     link35
 
-skip33:
+skip34:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done31
+	JMP          done32
 
-skip32:
+skip33:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link35:
+link36:
 	VBROADCASTSD (R12)(R8*8), Z1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000040, R13, R13
@@ -16238,9 +16763,9 @@ link35:
 	VFMADD231PD  (R13), Z1, Z0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link35
+	JLT          link36
 
-done31:
+done32:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -16249,22 +16774,22 @@ done31:
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
-	TESTQ        $+16, SI
-	JEQ          skip36
+	TESTQ        $+32, SI
+	JEQ          skip37
 	MOVQ         $0x0000000000000001, R10
 	IMULQ        R8, R10
 	ADDQ         56(SP), R10
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R10)
 
-skip36:
+skip37:
 	VMOVUPD Z0, (R9)
 	VMULPD  Z1, Z0, Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip30:
+skip31:
 	IMUL3Q       $0x00000001, CX, DI
 	IMULQ        BX, DI
 	IMUL3Q       $0x00000040, DI, DI
@@ -16282,9 +16807,9 @@ skip30:
 	VMULPD       (R10), Z0, Z0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip37
+	JLT          skip38
 
-finish38:
+finish39:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -16296,7 +16821,7 @@ finish38:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features39:
+features40:
 	VBROADCASTSD (R11), Z9
 	VFMADD231PD  (DI), Z9, Z1
 	VFMADD231PD  64(DI), Z9, Z2
@@ -16309,7 +16834,7 @@ features39:
 	ADDQ         $+8, R11
 	ADDQ         $+512, DI
 	DECQ         R12
-	JNE          features39
+	JNE          features40
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
@@ -16337,11 +16862,11 @@ features39:
 	ADDQ         $+512, R8
 	ADDQ         $+512, R9
 	SUBQ         $+8, R10
-	JGE          finish38
+	JGE          finish39
 
-skip37:
+skip38:
 	TESTQ  $+4, R10
-	JEQ    skip40
+	JEQ    skip41
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -16349,7 +16874,7 @@ skip37:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features41:
+features42:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (DI), Z5, Z1
 	VFMADD231PD  64(DI), Z5, Z2
@@ -16358,7 +16883,7 @@ features41:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features41
+	JNE          features42
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
@@ -16374,22 +16899,22 @@ features41:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 
-skip40:
+skip41:
 	TESTQ  $+2, R10
-	JEQ    skip42
+	JEQ    skip43
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features43:
+features44:
 	VBROADCASTSD (R11), Z3
 	VFMADD231PD  (DI), Z3, Z1
 	VFMADD231PD  64(DI), Z3, Z2
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features43
+	JNE          features44
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
@@ -16399,30 +16924,30 @@ features43:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip42:
+skip43:
 	TESTQ  $+1, R10
-	JEQ    skip44
+	JEQ    skip45
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features45:
+features46:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (DI), Z2, Z1
 	ADDQ         $+8, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features45
+	JNE          features46
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip44:
+skip45:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent9
+	JNE      agent10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -16525,23 +17050,28 @@ skip6:
 	ORQ  $+8, R10
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
-agent9:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+agent10:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip10
+	JEQ    skip11
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link11:
+link12:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -16549,7 +17079,7 @@ link11:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link11
+	JLT         link12
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -16557,59 +17087,59 @@ link11:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip10:
+skip11:
 	TESTQ $+2, R10
-	JEQ   skip12
+	JEQ   skip13
 	MOVQ  R11, R13
 
-prefetch13:
+prefetch14:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip14
+	JEQ        skip15
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip14:
+skip15:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch13
+	JLT  prefetch14
 
-skip12:
+skip13:
 	IMUL3Q  $0x00000020, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip16
+	JEQ     skip17
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip17
+	JGE     skip18
 
-link18:
+link19:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link18
+	JLT     link19
 
-skip17:
+skip18:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done15
+	JMP          done16
 
-skip16:
+skip17:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link19:
+link20:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -16617,24 +17147,24 @@ link19:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link19
+	JLT          link20
 
-done15:
+done16:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+16, R10
-	JEQ          skip20
+	TESTQ        $+32, R10
+	JEQ          skip21
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R13)
 
-skip20:
+skip21:
 	VMOVUPD      Y0, (R12)
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000080, CX, R11
@@ -16661,7 +17191,7 @@ skip20:
 	VMOVUPD      Y1, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent9
+	JNE          agent10
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -16760,33 +17290,38 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), DI
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -16794,7 +17329,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -16802,13 +17337,13 @@ link12:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -16816,27 +17351,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -16846,9 +17381,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -16859,18 +17394,18 @@ link21:
 	VADDPD  192(R15), Z3, Z3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -16878,7 +17413,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Z4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -16890,9 +17425,9 @@ link22:
 	VFMADD231PD  192(BP), Z4, Z3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -16901,8 +17436,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z4
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -16915,7 +17450,7 @@ done18:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VMOVUPD      Z2, 128(R15)
@@ -16933,13 +17468,13 @@ skip23:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -16947,9 +17482,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -16958,22 +17493,22 @@ link28:
 	VADDPD  64(R15), Z1, Z1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Z2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -16983,9 +17518,9 @@ link29:
 	VFMADD231PD  64(BP), Z2, Z1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -16994,8 +17529,8 @@ done25:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z2
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -17004,7 +17539,7 @@ done25:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VBROADCASTSD 464(AX), Z3
@@ -17016,19 +17551,19 @@ skip30:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -17036,19 +17571,19 @@ link35:
 	VADDPD  (R13), Z0, Z0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Z1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -17057,9 +17592,9 @@ link36:
 	VFMADD231PD  (R14), Z1, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -17068,15 +17603,15 @@ done32:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z1
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Z0, (R10)
 	VBROADCASTSD 464(AX), Z2
 	VMULPD       Z2, Z1, Z1
@@ -17085,7 +17620,7 @@ skip37:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip31:
+skip32:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -17095,9 +17630,9 @@ skip31:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip38
+	JLT    skip39
 
-forward39:
+forward40:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -17109,7 +17644,7 @@ forward39:
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features40:
+features41:
 	VMOVUPD          (R10), Z8
 	VFMADD231PD.BCST (R8), Z8, Z0
 	VFMADD231PD.BCST 8(R8), Z8, Z1
@@ -17122,7 +17657,7 @@ features40:
 	ADDQ             $+64, R10
 	ADDQ             $+64, R8
 	DECQ             R11
-	JNE              features40
+	JNE              features41
 	VMOVUPD          Z0, (DI)
 	VMOVUPD          Z1, 64(DI)
 	VMOVUPD          Z2, 128(DI)
@@ -17133,11 +17668,11 @@ features40:
 	VMOVUPD          Z7, 448(DI)
 	ADDQ             $+512, DI
 	SUBQ             $+8, R9
-	JGE              forward39
+	JGE              forward40
 
-skip38:
+skip39:
 	TESTQ  $+4, R9
-	JEQ    skip41
+	JEQ    skip42
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -17145,7 +17680,7 @@ skip38:
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features42:
+features43:
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R8), Z4, Z0
 	VFMADD231PD.BCST 8(R8), Z4, Z1
@@ -17154,63 +17689,63 @@ features42:
 	ADDQ             $+64, R10
 	ADDQ             $+32, R8
 	DECQ             R11
-	JNE              features42
+	JNE              features43
 	VMOVUPD          Z0, (DI)
 	VMOVUPD          Z1, 64(DI)
 	VMOVUPD          Z2, 128(DI)
 	VMOVUPD          Z3, 192(DI)
 	ADDQ             $+256, DI
 
-skip41:
+skip42:
 	TESTQ  $+2, R9
-	JEQ    skip43
+	JEQ    skip44
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features44:
+features45:
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (R8), Z2, Z0
 	VFMADD231PD.BCST 8(R8), Z2, Z1
 	ADDQ             $+64, R10
 	ADDQ             $+16, R8
 	DECQ             R11
-	JNE              features44
+	JNE              features45
 	VMOVUPD          Z0, (DI)
 	VMOVUPD          Z1, 64(DI)
 	ADDQ             $+128, DI
 
-skip43:
+skip44:
 	TESTQ  $+1, R9
-	JEQ    skip45
+	JEQ    skip46
 	VXORPD X0, X0, X0
 	MOVQ   488(AX), R9
 	MOVQ   BX, R10
 
-features46:
+features47:
 	VMOVUPD          (R9), Z1
 	VFMADD231PD.BCST (R8), Z1, Z0
 	ADDQ             $+64, R9
 	ADDQ             $+8, R8
 	DECQ             R10
-	JNE              features46
+	JNE              features47
 	VMOVUPD          Z0, (DI)
 	ADDQ             $+64, DI
 
-skip45:
+skip46:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip47
+	JGE  skip48
 	CMPQ CX, 80(SP)
-	JNE  agent10
+	JNE  agent11
 
-skip47:
-	CMPB 480(AX), $0x00
-	JEQ  skip48
-	MOVQ 536(AX), R8
+skip48:
+	TESTQ $+16, SI
+	JEQ   skip49
+	MOVQ  536(AX), R8
 
-sigmoids49:
+sigmoids50:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -17309,14 +17844,14 @@ sigmoids49:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids49
+	JLT         sigmoids50
 
-skip48:
+skip49:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent50:
+agent51:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -17326,9 +17861,9 @@ agent50:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip51
+	JLT    skip52
 
-backward52:
+backward53:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -17340,7 +17875,7 @@ backward52:
 	MOVQ    512(AX), R10
 	MOVQ    BX, R11
 
-features53:
+features54:
 	VMOVUPD          (R10), Z8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (R8), Z0, Z8
@@ -17356,14 +17891,14 @@ features53:
 	ADDQ             $+64, R10
 	ADDQ             $+64, R8
 	DECQ             R11
-	JNE              features53
+	JNE              features54
 	ADDQ             $+512, DI
 	SUBQ             $+8, R9
-	JGE              backward52
+	JGE              backward53
 
-skip51:
+skip52:
 	TESTQ   $+4, R9
-	JEQ     skip54
+	JEQ     skip55
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -17371,7 +17906,7 @@ skip51:
 	MOVQ    512(AX), R10
 	MOVQ    BX, R11
 
-features55:
+features56:
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R8), Z0, Z4
 	VFMADD231PD.BCST 8(R8), Z1, Z4
@@ -17381,18 +17916,18 @@ features55:
 	ADDQ             $+64, R10
 	ADDQ             $+32, R8
 	DECQ             R11
-	JNE              features55
+	JNE              features56
 	ADDQ             $+256, DI
 
-skip54:
+skip55:
 	TESTQ   $+2, R9
-	JEQ     skip56
+	JEQ     skip57
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	MOVQ    512(AX), R10
 	MOVQ    BX, R11
 
-features57:
+features58:
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (R8), Z0, Z2
 	VFMADD231PD.BCST 8(R8), Z1, Z2
@@ -17400,27 +17935,27 @@ features57:
 	ADDQ             $+64, R10
 	ADDQ             $+16, R8
 	DECQ             R11
-	JNE              features57
+	JNE              features58
 	ADDQ             $+128, DI
 
-skip56:
+skip57:
 	TESTQ   $+1, R9
-	JEQ     skip58
+	JEQ     skip59
 	VMOVUPD (DI), Z0
 	MOVQ    512(AX), R9
 	MOVQ    BX, R10
 
-features59:
+features60:
 	VMOVUPD          (R9), Z1
 	VFMADD231PD.BCST (R8), Z0, Z1
 	VMOVUPD          Z1, (R9)
 	ADDQ             $+64, R9
 	ADDQ             $+8, R8
 	DECQ             R10
-	JNE              features59
+	JNE              features60
 	ADDQ             $+64, DI
 
-skip58:
+skip59:
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -17439,9 +17974,9 @@ skip58:
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip60
+	JLT          skip61
 
-finish61:
+finish62:
 	VMOVUPD      (R8), Z2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Z3, (R8)
@@ -17454,14 +17989,14 @@ finish61:
 	ADDQ         $+64, R9
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JGE          finish61
+	JGE          finish62
 
-skip60:
+skip61:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent50
+	JNE      agent51
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -17563,32 +18098,37 @@ skip6:
 	ORQ  $+8, R9
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
 	MOVQ 536(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), R10
 
-agent10:
+agent11:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link12:
+link13:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -17596,7 +18136,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -17604,12 +18144,12 @@ link12:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip11:
+skip12:
 	TESTQ $+2, R9
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R11, R13
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -17618,20 +18158,20 @@ prefetch14:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R9
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip15:
+skip16:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q  $0x00000100, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip17
+	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z0
@@ -17640,9 +18180,9 @@ skip13:
 	VMOVUPD 192(R14), Z3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip18
+	JGE     skip19
 
-link19:
+link20:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -17652,25 +18192,25 @@ link19:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link19
+	JLT     link20
 
-skip18:
+skip19:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done16
+	JMP          done17
 
-skip17:
+skip18:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link20:
+link21:
 	VBROADCASTSD (R14)(R11*8), Z4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -17681,17 +18221,17 @@ link20:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link20
+	JLT          link21
 
-done16:
+done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z4
-	TESTQ        $+16, R9
-	JEQ          skip21
+	TESTQ        $+32, R9
+	JEQ          skip22
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -17704,7 +18244,7 @@ done16:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(R13)
 
-skip21:
+skip22:
 	VMOVUPD      Z0, (R12)
 	VMOVUPD      Z1, 64(R12)
 	VMOVUPD      Z2, 128(R12)
@@ -17723,9 +18263,9 @@ skip21:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
 	SUBQ         $+8, R12
-	JLT          skip22
+	JLT          skip23
 
-forward23:
+forward24:
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -17777,11 +18317,11 @@ forward23:
 	VMOVUPD          Z11, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward23
+	JGE              forward24
 
-skip22:
+skip23:
 	TESTQ            $+4, R12
-	JEQ              skip24
+	JEQ              skip25
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -17809,9 +18349,9 @@ skip22:
 	VMOVUPD          Z7, 192(R10)
 	ADDQ             $+256, R10
 
-skip24:
+skip25:
 	TESTQ            $+2, R12
-	JEQ              skip25
+	JEQ              skip26
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VFMADD231PD.BCST (R11), Z0, Z4
@@ -17827,9 +18367,9 @@ skip24:
 	VMOVUPD          Z5, 64(R10)
 	ADDQ             $+128, R10
 
-skip25:
+skip26:
 	TESTQ            $+1, R12
-	JEQ              skip26
+	JEQ              skip27
 	VXORPD           X4, X4, X4
 	VFMADD231PD.BCST (R11), Z0, Z4
 	VFMADD231PD.BCST 8(R11), Z1, Z4
@@ -17839,125 +18379,19 @@ skip25:
 	VMOVUPD          Z4, (R10)
 	ADDQ             $+64, R10
 
-skip26:
+skip27:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip27
+	JGE  skip28
 	CMPQ CX, 80(SP)
-	JNE  agent10
-
-skip27:
-	CMPB 480(AX), $0x00
-	JEQ  skip28
-	MOVQ 536(AX), R11
-
-sigmoids29:
-	VMOVUPD     (R11), Z0
-	VMOVUPD     64(R11), Z1
-	VMOVUPD     128(R11), Z2
-	VMOVUPD     192(R11), Z3
-	VMOVUPD     256(R11), Z4
-	VMOVUPD     320(R11), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R11)
-	VMOVUPD     Z1, 64(R11)
-	VMOVUPD     Z2, 128(R11)
-	VMOVUPD     Z3, 192(R11)
-	VMOVUPD     Z4, 256(R11)
-	VMOVUPD     Z5, 320(R11)
-	ADDQ        $+384, R11
-	CMPQ        R11, R10
-	JLT         sigmoids29
+	JNE  agent11
 
 skip28:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), R10
 
-agent30:
+agent29:
 	MOVQ   416(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -17969,117 +18403,428 @@ agent30:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
+	TESTQ  $+16, R9
+	JEQ    skip31
 	SUBQ   $+8, R12
-	JLT    skip31
+	JLT    skip32
 
-backward32:
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R11), Z8, Z0
-	VFMADD231PD.BCST 64(R11), Z8, Z1
-	VFMADD231PD.BCST 128(R11), Z8, Z2
-	VFMADD231PD.BCST 192(R11), Z8, Z3
-	VMOVUPD          64(R10), Z8
-	VFMADD231PD.BCST 8(R11), Z8, Z4
-	VFMADD231PD.BCST 72(R11), Z8, Z5
-	VFMADD231PD.BCST 136(R11), Z8, Z6
-	VFMADD231PD.BCST 200(R11), Z8, Z7
-	VMOVUPD          128(R10), Z8
-	VFMADD231PD.BCST 16(R11), Z8, Z0
-	VFMADD231PD.BCST 80(R11), Z8, Z1
-	VFMADD231PD.BCST 144(R11), Z8, Z2
-	VFMADD231PD.BCST 208(R11), Z8, Z3
-	VMOVUPD          192(R10), Z8
-	VFMADD231PD.BCST 24(R11), Z8, Z4
-	VFMADD231PD.BCST 88(R11), Z8, Z5
-	VFMADD231PD.BCST 152(R11), Z8, Z6
-	VFMADD231PD.BCST 216(R11), Z8, Z7
-	VMOVUPD          256(R10), Z8
-	VFMADD231PD.BCST 32(R11), Z8, Z0
-	VFMADD231PD.BCST 96(R11), Z8, Z1
-	VFMADD231PD.BCST 160(R11), Z8, Z2
-	VFMADD231PD.BCST 224(R11), Z8, Z3
-	VMOVUPD          320(R10), Z8
-	VFMADD231PD.BCST 40(R11), Z8, Z4
-	VFMADD231PD.BCST 104(R11), Z8, Z5
-	VFMADD231PD.BCST 168(R11), Z8, Z6
-	VFMADD231PD.BCST 232(R11), Z8, Z7
-	VMOVUPD          384(R10), Z8
-	VFMADD231PD.BCST 48(R11), Z8, Z0
-	VFMADD231PD.BCST 112(R11), Z8, Z1
-	VFMADD231PD.BCST 176(R11), Z8, Z2
-	VFMADD231PD.BCST 240(R11), Z8, Z3
-	VMOVUPD          448(R10), Z8
-	VFMADD231PD.BCST 56(R11), Z8, Z4
-	VFMADD231PD.BCST 120(R11), Z8, Z5
-	VFMADD231PD.BCST 184(R11), Z8, Z6
-	VFMADD231PD.BCST 248(R11), Z8, Z7
+backward33:
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 64(R11), Z4, Z1
+	VFMADD231PD.BCST 128(R11), Z4, Z2
+	VFMADD231PD.BCST 192(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 72(R11), Z5, Z1
+	VFMADD231PD.BCST 136(R11), Z5, Z2
+	VFMADD231PD.BCST 200(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 80(R11), Z6, Z1
+	VFMADD231PD.BCST 144(R11), Z6, Z2
+	VFMADD231PD.BCST 208(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 88(R11), Z7, Z1
+	VFMADD231PD.BCST 152(R11), Z7, Z2
+	VFMADD231PD.BCST 216(R11), Z7, Z3
+	VMOVUPD          256(R10), Z4
+	VMOVUPD          320(R10), Z5
+	VMOVUPD          384(R10), Z6
+	VMOVUPD          448(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST 32(R11), Z4, Z0
+	VFMADD231PD.BCST 96(R11), Z4, Z1
+	VFMADD231PD.BCST 160(R11), Z4, Z2
+	VFMADD231PD.BCST 224(R11), Z4, Z3
+	VFMADD231PD.BCST 40(R11), Z5, Z0
+	VFMADD231PD.BCST 104(R11), Z5, Z1
+	VFMADD231PD.BCST 168(R11), Z5, Z2
+	VFMADD231PD.BCST 232(R11), Z5, Z3
+	VFMADD231PD.BCST 48(R11), Z6, Z0
+	VFMADD231PD.BCST 112(R11), Z6, Z1
+	VFMADD231PD.BCST 176(R11), Z6, Z2
+	VFMADD231PD.BCST 240(R11), Z6, Z3
+	VFMADD231PD.BCST 56(R11), Z7, Z0
+	VFMADD231PD.BCST 120(R11), Z7, Z1
+	VFMADD231PD.BCST 184(R11), Z7, Z2
+	VFMADD231PD.BCST 248(R11), Z7, Z3
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward32
+	JGE              backward33
 
-skip31:
+skip32:
 	TESTQ            $+4, R12
-	JEQ              skip33
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R11), Z8, Z0
-	VFMADD231PD.BCST 32(R11), Z8, Z1
-	VFMADD231PD.BCST 64(R11), Z8, Z2
-	VFMADD231PD.BCST 96(R11), Z8, Z3
-	VMOVUPD          64(R10), Z8
-	VFMADD231PD.BCST 8(R11), Z8, Z4
-	VFMADD231PD.BCST 40(R11), Z8, Z5
-	VFMADD231PD.BCST 72(R11), Z8, Z6
-	VFMADD231PD.BCST 104(R11), Z8, Z7
-	VMOVUPD          128(R10), Z8
-	VFMADD231PD.BCST 16(R11), Z8, Z0
-	VFMADD231PD.BCST 48(R11), Z8, Z1
-	VFMADD231PD.BCST 80(R11), Z8, Z2
-	VFMADD231PD.BCST 112(R11), Z8, Z3
-	VMOVUPD          192(R10), Z8
-	VFMADD231PD.BCST 24(R11), Z8, Z4
-	VFMADD231PD.BCST 56(R11), Z8, Z5
-	VFMADD231PD.BCST 88(R11), Z8, Z6
-	VFMADD231PD.BCST 120(R11), Z8, Z7
+	JEQ              skip34
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 32(R11), Z4, Z1
+	VFMADD231PD.BCST 64(R11), Z4, Z2
+	VFMADD231PD.BCST 96(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 40(R11), Z5, Z1
+	VFMADD231PD.BCST 72(R11), Z5, Z2
+	VFMADD231PD.BCST 104(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 48(R11), Z6, Z1
+	VFMADD231PD.BCST 80(R11), Z6, Z2
+	VFMADD231PD.BCST 112(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 56(R11), Z7, Z1
+	VFMADD231PD.BCST 88(R11), Z7, Z2
+	VFMADD231PD.BCST 120(R11), Z7, Z3
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip33:
+skip34:
 	TESTQ            $+2, R12
-	JEQ              skip34
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R11), Z8, Z0
-	VFMADD231PD.BCST 16(R11), Z8, Z1
-	VFMADD231PD.BCST 32(R11), Z8, Z2
-	VFMADD231PD.BCST 48(R11), Z8, Z3
-	VMOVUPD          64(R10), Z8
-	VFMADD231PD.BCST 8(R11), Z8, Z4
-	VFMADD231PD.BCST 24(R11), Z8, Z5
-	VFMADD231PD.BCST 40(R11), Z8, Z6
-	VFMADD231PD.BCST 56(R11), Z8, Z7
+	JEQ              skip35
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VRNDSCALEPD      $0x08, Z4, Z6
+	VRNDSCALEPD      $0x08, Z5, Z10
+	VSUBPD           Z6, Z4, Z4
+	VSUBPD           Z10, Z5, Z5
+	VMULPD           Z4, Z4, Z9
+	VMULPD           Z5, Z5, Z13
+	VADDPD           constants<>+64(SB), Z9, Z8
+	VMOVUPD          constants<>+128(SB), Z7
+	VFMADD213PD      constants<>+192(SB), Z9, Z7
+	VADDPD           constants<>+64(SB), Z13, Z12
+	VMOVUPD          constants<>+128(SB), Z11
+	VFMADD213PD      constants<>+192(SB), Z13, Z11
+	VFMADD213PD      constants<>+256(SB), Z9, Z8
+	VFMADD213PD      constants<>+320(SB), Z9, Z7
+	VFMADD213PD      constants<>+256(SB), Z13, Z12
+	VFMADD213PD      constants<>+320(SB), Z13, Z11
+	VMULPD           Z4, Z8, Z8
+	VMULPD           Z5, Z12, Z12
+	VADDPD           Z8, Z7, Z4
+	VSUBPD           Z8, Z7, Z7
+	VADDPD           Z12, Z11, Z5
+	VSUBPD           Z12, Z11, Z11
+	VSCALEFPD        Z6, Z4, Z4
+	VADDPD           Z7, Z4, Z4
+	VSCALEFPD        Z10, Z5, Z5
+	VADDPD           Z11, Z5, Z5
+	VDIVPD           Z4, Z7, Z4
+	VDIVPD           Z5, Z11, Z5
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 16(R11), Z4, Z1
+	VFMADD231PD.BCST 32(R11), Z4, Z2
+	VFMADD231PD.BCST 48(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 24(R11), Z5, Z1
+	VFMADD231PD.BCST 40(R11), Z5, Z2
+	VFMADD231PD.BCST 56(R11), Z5, Z3
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip34:
+skip35:
 	TESTQ            $+1, R12
-	JEQ              skip35
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R11), Z8, Z0
-	VFMADD231PD.BCST 8(R11), Z8, Z1
-	VFMADD231PD.BCST 16(R11), Z8, Z2
-	VFMADD231PD.BCST 24(R11), Z8, Z3
+	JEQ              skip36
+	VMOVUPD          (R10), Z4
+	VRNDSCALEPD      $0x08, Z4, Z5
+	VSUBPD           Z5, Z4, Z4
+	VMULPD           Z4, Z4, Z8
+	VADDPD           constants<>+64(SB), Z8, Z7
+	VMOVUPD          constants<>+128(SB), Z6
+	VFMADD213PD      constants<>+192(SB), Z8, Z6
+	VFMADD213PD      constants<>+256(SB), Z8, Z7
+	VFMADD213PD      constants<>+320(SB), Z8, Z6
+	VMULPD           Z4, Z7, Z7
+	VADDPD           Z7, Z6, Z4
+	VSUBPD           Z7, Z6, Z6
+	VSCALEFPD        Z5, Z4, Z4
+	VADDPD           Z6, Z4, Z4
+	VDIVPD           Z4, Z6, Z4
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 8(R11), Z4, Z1
+	VFMADD231PD.BCST 16(R11), Z4, Z2
+	VFMADD231PD.BCST 24(R11), Z4, Z3
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip35:
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z1
-	VADDPD       Z6, Z2, Z2
-	VADDPD       Z7, Z3, Z3
+skip36:
+	JMP done30
+
+skip31:
+	SUBQ $+8, R12
+	JLT  skip37
+
+backward38:
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 64(R11), Z4, Z1
+	VFMADD231PD.BCST 128(R11), Z4, Z2
+	VFMADD231PD.BCST 192(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 72(R11), Z5, Z1
+	VFMADD231PD.BCST 136(R11), Z5, Z2
+	VFMADD231PD.BCST 200(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 80(R11), Z6, Z1
+	VFMADD231PD.BCST 144(R11), Z6, Z2
+	VFMADD231PD.BCST 208(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 88(R11), Z7, Z1
+	VFMADD231PD.BCST 152(R11), Z7, Z2
+	VFMADD231PD.BCST 216(R11), Z7, Z3
+	VMOVUPD          256(R10), Z4
+	VMOVUPD          320(R10), Z5
+	VMOVUPD          384(R10), Z6
+	VMOVUPD          448(R10), Z7
+	VFMADD231PD.BCST 32(R11), Z4, Z0
+	VFMADD231PD.BCST 96(R11), Z4, Z1
+	VFMADD231PD.BCST 160(R11), Z4, Z2
+	VFMADD231PD.BCST 224(R11), Z4, Z3
+	VFMADD231PD.BCST 40(R11), Z5, Z0
+	VFMADD231PD.BCST 104(R11), Z5, Z1
+	VFMADD231PD.BCST 168(R11), Z5, Z2
+	VFMADD231PD.BCST 232(R11), Z5, Z3
+	VFMADD231PD.BCST 48(R11), Z6, Z0
+	VFMADD231PD.BCST 112(R11), Z6, Z1
+	VFMADD231PD.BCST 176(R11), Z6, Z2
+	VFMADD231PD.BCST 240(R11), Z6, Z3
+	VFMADD231PD.BCST 56(R11), Z7, Z0
+	VFMADD231PD.BCST 120(R11), Z7, Z1
+	VFMADD231PD.BCST 184(R11), Z7, Z2
+	VFMADD231PD.BCST 248(R11), Z7, Z3
+	ADDQ             $+256, R11
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              backward38
+
+skip37:
+	TESTQ            $+4, R12
+	JEQ              skip39
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 32(R11), Z4, Z1
+	VFMADD231PD.BCST 64(R11), Z4, Z2
+	VFMADD231PD.BCST 96(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 40(R11), Z5, Z1
+	VFMADD231PD.BCST 72(R11), Z5, Z2
+	VFMADD231PD.BCST 104(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 48(R11), Z6, Z1
+	VFMADD231PD.BCST 80(R11), Z6, Z2
+	VFMADD231PD.BCST 112(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 56(R11), Z7, Z1
+	VFMADD231PD.BCST 88(R11), Z7, Z2
+	VFMADD231PD.BCST 120(R11), Z7, Z3
+	ADDQ             $+128, R11
+	ADDQ             $+256, R10
+
+skip39:
+	TESTQ            $+2, R12
+	JEQ              skip40
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 16(R11), Z4, Z1
+	VFMADD231PD.BCST 32(R11), Z4, Z2
+	VFMADD231PD.BCST 48(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 24(R11), Z5, Z1
+	VFMADD231PD.BCST 40(R11), Z5, Z2
+	VFMADD231PD.BCST 56(R11), Z5, Z3
+	ADDQ             $+64, R11
+	ADDQ             $+128, R10
+
+skip40:
+	TESTQ            $+1, R12
+	JEQ              skip41
+	VMOVUPD          (R10), Z4
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 8(R11), Z4, Z1
+	VFMADD231PD.BCST 16(R11), Z4, Z2
+	VFMADD231PD.BCST 24(R11), Z4, Z3
+	ADDQ             $+32, R11
+	ADDQ             $+64, R10
+
+skip41:
+done30:
 	IMUL3Q       $0x00000100, CX, R11
 	ADDQ         BX, R11
 	VBROADCASTSD 472(AX), Z4
@@ -18115,9 +18860,9 @@ skip35:
 	VMOVUPD      Z3, 192(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent29
 	CMPQ         CX, 80(SP)
-	JNE          strip9
+	JNE          strip10
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -18216,33 +18961,38 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), DI
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -18250,7 +19000,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -18258,13 +19008,13 @@ link12:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -18272,27 +19022,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -18302,9 +19052,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -18315,18 +19065,18 @@ link21:
 	VADDPD  192(R15), Z3, Z3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -18334,7 +19084,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Z4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -18346,9 +19096,9 @@ link22:
 	VFMADD231PD  192(BP), Z4, Z3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -18357,8 +19107,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z4
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -18371,7 +19121,7 @@ done18:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VMOVUPD      Z2, 128(R15)
@@ -18389,13 +19139,13 @@ skip23:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -18403,9 +19153,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -18414,22 +19164,22 @@ link28:
 	VADDPD  64(R15), Z1, Z1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Z2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -18439,9 +19189,9 @@ link29:
 	VFMADD231PD  64(BP), Z2, Z1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -18450,8 +19200,8 @@ done25:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z2
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -18460,7 +19210,7 @@ done25:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VBROADCASTSD 464(AX), Z3
@@ -18472,19 +19222,19 @@ skip30:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -18492,19 +19242,19 @@ link35:
 	VADDPD  (R13), Z0, Z0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Z1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -18513,9 +19263,9 @@ link36:
 	VFMADD231PD  (R14), Z1, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -18524,15 +19274,15 @@ done32:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z1
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Z0, (R10)
 	VBROADCASTSD 464(AX), Z2
 	VMULPD       Z2, Z1, Z1
@@ -18541,7 +19291,7 @@ skip37:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip31:
+skip32:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -18551,9 +19301,9 @@ skip31:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip38
+	JLT    skip39
 
-forward39:
+forward40:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -18565,7 +19315,7 @@ forward39:
 	MOVQ   488(AX), R10
 	MOVQ   BX, R11
 
-features40:
+features41:
 	VMOVUPD     (R10), Z8
 	VFMADD231PD (R8), Z8, Z0
 	VFMADD231PD 64(R8), Z8, Z1
@@ -18578,7 +19328,7 @@ features40:
 	ADDQ        $+64, R10
 	ADDQ        $+512, R8
 	DECQ        R11
-	JNE         features40
+	JNE         features41
 	VUNPCKLPD   Z1, Z0, Z8
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -18607,11 +19357,11 @@ features40:
 	VMOVUPD     Y4, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward39
+	JGE         forward40
 
-skip38:
+skip39:
 	TESTQ  $+4, R9
-	JEQ    skip41
+	JEQ    skip42
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -18619,7 +19369,7 @@ skip38:
 	MOVQ   488(AX), R9
 	MOVQ   BX, R10
 
-features42:
+features43:
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z4, Z0
 	VFMADD231PD 64(R8), Z4, Z1
@@ -18628,7 +19378,7 @@ features42:
 	ADDQ        $+64, R9
 	ADDQ        $+256, R8
 	DECQ        R10
-	JNE         features42
+	JNE         features43
 	VUNPCKLPD   Z1, Z0, Z4
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z4, Z0, Z0
@@ -18644,19 +19394,19 @@ features42:
 	VMOVUPD     Y0, (DI)
 	ADDQ        $+32, DI
 
-skip41:
+skip42:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip43
+	JGE  skip44
 	CMPQ CX, 80(SP)
-	JNE  agent10
+	JNE  agent11
 
-skip43:
-	CMPB 480(AX), $0x00
-	JEQ  skip44
-	MOVQ 536(AX), R8
+skip44:
+	TESTQ $+16, SI
+	JEQ   skip45
+	MOVQ  536(AX), R8
 
-sigmoids45:
+sigmoids46:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -18755,14 +19505,14 @@ sigmoids45:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids45
+	JLT         sigmoids46
 
-skip44:
+skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent46:
+agent47:
 	MOVQ   416(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -18772,9 +19522,9 @@ agent46:
 	IMULQ  BX, R8
 	ADDQ   344(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip47
+	JLT    skip48
 
-backward48:
+backward49:
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
@@ -18786,7 +19536,7 @@ backward48:
 	MOVQ         512(AX), R10
 	MOVQ         BX, R11
 
-features49:
+features50:
 	VMOVUPD     (R10), Z8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Z0, Z8
@@ -18802,14 +19552,14 @@ features49:
 	ADDQ        $+64, R10
 	ADDQ        $+512, R8
 	DECQ        R11
-	JNE         features49
+	JNE         features50
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward48
+	JGE         backward49
 
-skip47:
+skip48:
 	TESTQ        $+4, R9
-	JEQ          skip50
+	JEQ          skip51
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
@@ -18817,7 +19567,7 @@ skip47:
 	MOVQ         512(AX), R9
 	MOVQ         BX, R10
 
-features51:
+features52:
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z0, Z4
 	VFMADD231PD 64(R8), Z1, Z4
@@ -18827,10 +19577,10 @@ features51:
 	ADDQ        $+64, R9
 	ADDQ        $+256, R8
 	DECQ        R10
-	JNE         features51
+	JNE         features52
 	ADDQ        $+32, DI
 
-skip50:
+skip51:
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -18849,9 +19599,9 @@ skip50:
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip52
+	JLT          skip53
 
-finish53:
+finish54:
 	VMOVUPD      (R8), Z2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Z3, (R8)
@@ -18863,14 +19613,14 @@ finish53:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R10
 	SUBQ         $+1, R11
-	JGE          finish53
+	JGE          finish54
 
-skip52:
+skip53:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent46
+	JNE      agent47
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -18972,32 +19722,37 @@ skip6:
 	ORQ  $+8, R9
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
 	MOVQ 536(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), R10
 
-agent10:
+agent11:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link12:
+link13:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -19005,7 +19760,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -19013,59 +19768,59 @@ link12:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip11:
+skip12:
 	TESTQ $+2, R9
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R11, R13
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip15:
+skip16:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q  $0x00000020, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip17
+	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip18
+	JGE     skip19
 
-link19:
+link20:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link19
+	JLT     link20
 
-skip18:
+skip19:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done16
+	JMP          done17
 
-skip17:
+skip18:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link20:
+link21:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -19073,24 +19828,24 @@ link20:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link20
+	JLT          link21
 
-done16:
+done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+16, R9
-	JEQ          skip21
+	TESTQ        $+32, R9
+	JEQ          skip22
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R13)
 
-skip21:
+skip22:
 	VMOVUPD      Y0, (R12)
 	VBROADCASTSD 464(AX), Y2
 	VMULPD       Y2, Y1, Y1
@@ -19110,7 +19865,7 @@ skip21:
 	VBROADCASTSD 24(R13), Z4
 	LEAQ         (R10)(R12*8), R12
 
-panels22:
+panels23:
 	VMULPD      (R11), Z1, Z5
 	VFMADD231PD 64(R11), Z2, Z5
 	VFMADD231PD 128(R11), Z3, Z5
@@ -19119,19 +19874,19 @@ panels22:
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
-	JLT         panels22
+	JLT         panels23
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip23
+	JGE         skip24
 	CMPQ        CX, 80(SP)
-	JNE         agent10
+	JNE         agent11
 
-skip23:
-	CMPB 480(AX), $0x00
-	JEQ  skip24
-	MOVQ 536(AX), R11
+skip24:
+	TESTQ $+16, R9
+	JEQ   skip25
+	MOVQ  536(AX), R11
 
-sigmoids25:
+sigmoids26:
 	VMOVUPD     (R11), Z0
 	VMOVUPD     64(R11), Z1
 	VMOVUPD     128(R11), Z2
@@ -19230,14 +19985,14 @@ sigmoids25:
 	VMOVUPD     Z5, 320(R11)
 	ADDQ        $+384, R11
 	CMPQ        R11, R10
-	JLT         sigmoids25
+	JLT         sigmoids26
 
-skip24:
+skip25:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), R10
 
-agent26:
+agent27:
 	MOVQ   416(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -19251,7 +20006,7 @@ agent26:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels27:
+panels28:
 	VMOVUPD      (R10), Z4
 	VFMADD231PD  (R11), Z4, Z0
 	VFMADD231PD  64(R11), Z4, Z1
@@ -19260,7 +20015,7 @@ panels27:
 	ADDQ         $+256, R11
 	ADDQ         $+64, R10
 	CMPQ         R10, R12
-	JLT          panels27
+	JLT          panels28
 	VUNPCKLPD    Z1, Z0, Z4
 	VUNPCKHPD    Z1, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -19292,9 +20047,9 @@ panels27:
 	VMOVUPD      Y0, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent26
+	JNE          agent27
 	CMPQ         CX, 80(SP)
-	JNE          strip9
+	JNE          strip10
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -19393,33 +20148,38 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), DI
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -19427,7 +20187,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -19435,13 +20195,13 @@ link12:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -19449,27 +20209,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -19479,9 +20239,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -19492,18 +20252,18 @@ link21:
 	VADDPD  192(R15), Z3, Z3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -19511,7 +20271,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Z4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -19523,9 +20283,9 @@ link22:
 	VFMADD231PD  192(BP), Z4, Z3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -19534,8 +20294,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z4
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -19548,7 +20308,7 @@ done18:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VMOVUPD      Z2, 128(R15)
@@ -19566,13 +20326,13 @@ skip23:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -19580,9 +20340,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -19591,22 +20351,22 @@ link28:
 	VADDPD  64(R15), Z1, Z1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Z2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -19616,9 +20376,9 @@ link29:
 	VFMADD231PD  64(BP), Z2, Z1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -19627,8 +20387,8 @@ done25:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z2
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -19637,7 +20397,7 @@ done25:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VBROADCASTSD 464(AX), Z3
@@ -19649,19 +20409,19 @@ skip30:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -19669,19 +20429,19 @@ link35:
 	VADDPD  (R13), Z0, Z0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Z1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -19690,9 +20450,9 @@ link36:
 	VFMADD231PD  (R14), Z1, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -19701,15 +20461,15 @@ done32:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z1
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Z0, (R10)
 	VBROADCASTSD 464(AX), Z2
 	VMULPD       Z2, Z1, Z1
@@ -19718,7 +20478,7 @@ skip37:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip31:
+skip32:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -19727,16 +20487,16 @@ skip31:
 	MOVQ 392(AX), R11
 	MOVQ 488(AX), R12
 
-rows38:
+rows39:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip39
+	JGE     skip40
 
-entries40:
+entries41:
 	MOVLQZX      (R11)(R14*4), R15
 	VBROADCASTSD (R10)(R14*8), Z2
 	VFMADD231PD  (R12)(R15*1), Z2, Z0
@@ -19745,27 +20505,27 @@ entries40:
 	VFMADD231PD  (R12)(R15*1), Z2, Z1
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries40
+	JLT          entries41
 
-skip39:
+skip40:
 	VADDPD  Z1, Z0, Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     rows38
+	JLT     rows39
 	ADDQ    72(SP), CX
 	CMPQ    DI, 104(SP)
-	JGE     skip41
+	JGE     skip42
 	CMPQ    CX, 80(SP)
-	JNE     agent10
+	JNE     agent11
 
-skip41:
-	CMPB 480(AX), $0x00
-	JEQ  skip42
-	MOVQ 536(AX), R8
+skip42:
+	TESTQ $+16, SI
+	JEQ   skip43
+	MOVQ  536(AX), R8
 
-sigmoids43:
+sigmoids44:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -19864,14 +20624,14 @@ sigmoids43:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids43
+	JLT         sigmoids44
 
-skip42:
+skip43:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent44:
+agent45:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -19880,15 +20640,15 @@ agent44:
 	MOVQ 392(AX), R11
 	MOVQ 512(AX), R12
 
-rows45:
+rows46:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVUPD (DI), Z0
 	CMPQ    R14, R13
-	JGE     skip46
+	JGE     skip47
 
-entries47:
+entries48:
 	MOVLQZX          (R11)(R14*4), R15
 	VMOVUPD          (R12)(R15*1), Z1
 	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
@@ -19899,13 +20659,13 @@ entries47:
 	VMOVUPD          Z1, (R12)(R15*1)
 	ADDQ             $+2, R14
 	CMPQ             R14, R13
-	JLT              entries47
+	JLT              entries48
 
-skip46:
+skip47:
 	ADDQ         $+64, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows45
+	JLT          rows46
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -19924,9 +20684,9 @@ skip46:
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip48
+	JLT          skip49
 
-finish49:
+finish50:
 	VMOVUPD      (R8), Z2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Z3, (R8)
@@ -19939,14 +20699,14 @@ finish49:
 	ADDQ         $+64, R9
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JGE          finish49
+	JGE          finish50
 
-skip48:
+skip49:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent44
+	JNE      agent45
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -20045,33 +20805,38 @@ skip6:
 	ORQ  $+8, SI
 
 skip7:
-	CMPQ 56(SP), $+0
+	CMPB 480(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
+	CMPQ 56(SP), $+0
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
 	MOVQ 536(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip9:
+strip10:
 	MOVQ CX, 88(SP)
 	MOVQ 536(AX), DI
 
-agent10:
+agent11:
 	MOVQ   488(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link12:
+link13:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -20079,7 +20844,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -20087,13 +20852,13 @@ link12:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -20101,27 +20866,27 @@ prefetch14:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip15:
+skip16:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -20131,9 +20896,9 @@ block17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -20144,18 +20909,18 @@ link21:
 	VADDPD  192(R15), Z3, Z3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20163,7 +20928,7 @@ skip19:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link22:
+link23:
 	VBROADCASTSD (R15)(R14*8), Z4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -20175,9 +20940,9 @@ link22:
 	VFMADD231PD  192(BP), Z4, Z3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -20186,8 +20951,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z4
-	TESTQ        $+16, SI
-	JEQ          skip23
+	TESTQ        $+32, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -20200,7 +20965,7 @@ done18:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(BP)
 
-skip23:
+skip24:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VMOVUPD      Z2, 128(R15)
@@ -20218,13 +20983,13 @@ skip23:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block17
+	JGE          block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R13
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -20232,9 +20997,9 @@ skip16:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -20243,22 +21008,22 @@ link28:
 	VADDPD  64(R15), Z1, Z1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link29:
+link30:
 	VBROADCASTSD (R15)(R14*8), Z2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -20268,9 +21033,9 @@ link29:
 	VFMADD231PD  64(BP), Z2, Z1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -20279,8 +21044,8 @@ done25:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z2
-	TESTQ        $+16, SI
-	JEQ          skip30
+	TESTQ        $+32, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -20289,7 +21054,7 @@ done25:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(BP)
 
-skip30:
+skip31:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VBROADCASTSD 464(AX), Z3
@@ -20301,19 +21066,19 @@ skip30:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 
-skip24:
+skip25:
 	TESTQ   $+1, R13
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -20321,19 +21086,19 @@ link35:
 	VADDPD  (R13), Z0, Z0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link36:
+link37:
 	VBROADCASTSD (R13)(R9*8), Z1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -20342,9 +21107,9 @@ link36:
 	VFMADD231PD  (R14), Z1, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -20353,15 +21118,15 @@ done32:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z1
-	TESTQ        $+16, SI
-	JEQ          skip37
+	TESTQ        $+32, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R11)
 
-skip37:
+skip38:
 	VMOVUPD      Z0, (R10)
 	VBROADCASTSD 464(AX), Z2
 	VMULPD       Z2, Z1, Z1
@@ -20370,7 +21135,7 @@ skip37:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip31:
+skip32:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -20379,16 +21144,16 @@ skip31:
 	MOVQ 392(AX), R11
 	MOVQ 488(AX), R12
 
-rows38:
+rows39:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip39
+	JGE     skip40
 
-entries40:
+entries41:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R10)(R14*8), X2
 	VMOVSD      (R12)(R15*1), X3
@@ -20399,27 +21164,27 @@ entries40:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries40
+	JLT         entries41
 
-skip39:
+skip40:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (DI)
 	ADDQ   $+8, DI
 	ADDQ   $+1, R8
 	CMPQ   R8, R9
-	JLT    rows38
+	JLT    rows39
 	ADDQ   72(SP), CX
 	CMPQ   DI, 104(SP)
-	JGE    skip41
+	JGE    skip42
 	CMPQ   CX, 80(SP)
-	JNE    agent10
+	JNE    agent11
 
-skip41:
-	CMPB 480(AX), $0x00
-	JEQ  skip42
-	MOVQ 536(AX), R8
+skip42:
+	TESTQ $+16, SI
+	JEQ   skip43
+	MOVQ  536(AX), R8
 
-sigmoids43:
+sigmoids44:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -20518,14 +21283,14 @@ sigmoids43:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids43
+	JLT         sigmoids44
 
-skip42:
+skip43:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 536(AX), DI
 
-agent44:
+agent45:
 	MOVQ 416(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -20534,15 +21299,15 @@ agent44:
 	MOVQ 392(AX), R11
 	MOVQ 512(AX), R12
 
-rows45:
+rows46:
 	MOVQ    368(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVSD  (DI), X0
 	CMPQ    R14, R13
-	JGE     skip46
+	JGE     skip47
 
-entries47:
+entries48:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R12)(R15*1), X1
 	VMOVSD      (R10)(R14*8), X2
@@ -20555,13 +21320,13 @@ entries47:
 	VMOVSD      X1, (R12)(R15*1)
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries47
+	JLT         entries48
 
-skip46:
+skip47:
 	ADDQ         $+8, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows45
+	JLT          rows46
 	MOVQ         512(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -20580,9 +21345,9 @@ skip46:
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip48
+	JLT          skip49
 
-finish49:
+finish50:
 	VMOVUPD      (R8), Z2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Z3, (R8)
@@ -20594,14 +21359,14 @@ finish49:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R10
 	SUBQ         $+1, R11
-	JGE          finish49
+	JGE          finish50
 
-skip48:
+skip49:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent44
+	JNE      agent45
 	CMPQ     CX, 80(SP)
-	JNE      strip9
+	JNE      strip10
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -20668,16 +21433,21 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-agent6:
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, DI
+
+skip6:
+agent7:
 	MOVQ   488(AX), DI
 	IMUL3Q $0x00000040, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
 	MOVQ   SI, R10
 	SUBQ   $+4, R10
-	JLT    skip7
+	JLT    skip8
 
-block8:
+block9:
 	VMOVUPD (R9)(R8*1), Z0
 	VMOVUPD 64(R9)(R8*1), Z1
 	VMOVUPD 128(R9)(R8*1), Z2
@@ -20689,11 +21459,11 @@ block8:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R9
 	SUBQ    $+4, R10
-	JGE     block8
+	JGE     block9
 
-skip7:
+skip8:
 	TESTQ   $+2, R10
-	JEQ     skip9
+	JEQ     skip10
 	VMOVUPD (R9)(R8*1), Z0
 	VMOVUPD 64(R9)(R8*1), Z1
 	VMOVUPD Z0, (DI)
@@ -20701,15 +21471,15 @@ skip7:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R9
 
-skip9:
+skip10:
 	TESTQ   $+1, R10
-	JEQ     skip10
+	JEQ     skip11
 	VMOVUPD (R9)(R8*1), Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+64, R9
 
-skip10:
+skip11:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  SI, DI
 	IMUL3Q $0x00000008, DI, DI
@@ -20723,9 +21493,9 @@ skip10:
 	ADDQ   440(AX), R9
 	MOVQ   SI, R10
 	SUBQ   $+8, R10
-	JLT    skip11
+	JLT    skip12
 
-finish12:
+finish13:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20737,7 +21507,7 @@ finish12:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features13:
+features14:
 	VMOVUPD          (R11), Z8
 	VFMADD231PD.BCST (DI), Z8, Z0
 	VFMADD231PD.BCST 8(DI), Z8, Z1
@@ -20750,7 +21520,7 @@ features13:
 	ADDQ             $+64, R11
 	ADDQ             $+64, DI
 	DECQ             R12
-	JNE              features13
+	JNE              features14
 	VBROADCASTSD     (R9), Z8
 	VADDPD           Z8, Z0, Z0
 	VMOVUPD          Z0, (R8)
@@ -20778,11 +21548,11 @@ features13:
 	ADDQ             $+512, R8
 	ADDQ             $+64, R9
 	SUBQ             $+8, R10
-	JGE              finish12
+	JGE              finish13
 
-skip11:
+skip12:
 	TESTQ  $+4, R10
-	JEQ    skip14
+	JEQ    skip15
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20790,7 +21560,7 @@ skip11:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features15:
+features16:
 	VMOVUPD          (R11), Z4
 	VFMADD231PD.BCST (DI), Z4, Z0
 	VFMADD231PD.BCST 8(DI), Z4, Z1
@@ -20799,7 +21569,7 @@ features15:
 	ADDQ             $+64, R11
 	ADDQ             $+32, DI
 	DECQ             R12
-	JNE              features15
+	JNE              features16
 	VBROADCASTSD     (R9), Z4
 	VADDPD           Z4, Z0, Z0
 	VMOVUPD          Z0, (R8)
@@ -20815,22 +21585,22 @@ features15:
 	ADDQ             $+256, R8
 	ADDQ             $+32, R9
 
-skip14:
+skip15:
 	TESTQ  $+2, R10
-	JEQ    skip16
+	JEQ    skip17
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features17:
+features18:
 	VMOVUPD          (R11), Z2
 	VFMADD231PD.BCST (DI), Z2, Z0
 	VFMADD231PD.BCST 8(DI), Z2, Z1
 	ADDQ             $+64, R11
 	ADDQ             $+16, DI
 	DECQ             R12
-	JNE              features17
+	JNE              features18
 	VBROADCASTSD     (R9), Z2
 	VADDPD           Z2, Z0, Z0
 	VMOVUPD          Z0, (R8)
@@ -20840,30 +21610,30 @@ features17:
 	ADDQ             $+128, R8
 	ADDQ             $+16, R9
 
-skip16:
+skip17:
 	TESTQ  $+1, R10
-	JEQ    skip18
+	JEQ    skip19
 	VXORPD X0, X0, X0
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features19:
+features20:
 	VMOVUPD          (R10), Z1
 	VFMADD231PD.BCST (DI), Z1, Z0
 	ADDQ             $+64, R10
 	ADDQ             $+8, DI
 	DECQ             R11
-	JNE              features19
+	JNE              features20
 	VBROADCASTSD     (R9), Z1
 	VADDPD           Z1, Z0, Z0
 	VMOVUPD          Z0, (R8)
 	ADDQ             $+64, R8
 	ADDQ             $+8, R9
 
-skip18:
+skip19:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent6
+	JNE      agent7
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -20919,7 +21689,12 @@ skip4:
 	ORQ  $+8, R10
 
 skip5:
-agent6:
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, R10
+
+skip6:
+agent7:
 	IMUL3Q           $0x00000100, CX, AX
 	VMOVUPD          (DX)(AX*1), Z0
 	VMOVUPD          64(DX)(AX*1), Z1
@@ -20971,7 +21746,7 @@ agent6:
 	VMOVUPD          Z7, 192(AX)
 	ADDQ             R8, CX
 	CMPQ             CX, R9
-	JNE              agent6
+	JNE              agent7
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -21024,16 +21799,21 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-agent6:
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, DI
+
+skip6:
+agent7:
 	MOVQ   488(AX), DI
 	IMUL3Q $0x00000040, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
 	MOVQ   SI, R10
 	SUBQ   $+4, R10
-	JLT    skip7
+	JLT    skip8
 
-block8:
+block9:
 	VMOVUPD (R9)(R8*1), Z0
 	VMOVUPD 64(R9)(R8*1), Z1
 	VMOVUPD 128(R9)(R8*1), Z2
@@ -21045,11 +21825,11 @@ block8:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R9
 	SUBQ    $+4, R10
-	JGE     block8
+	JGE     block9
 
-skip7:
+skip8:
 	TESTQ   $+2, R10
-	JEQ     skip9
+	JEQ     skip10
 	VMOVUPD (R9)(R8*1), Z0
 	VMOVUPD 64(R9)(R8*1), Z1
 	VMOVUPD Z0, (DI)
@@ -21057,15 +21837,15 @@ skip7:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R9
 
-skip9:
+skip10:
 	TESTQ   $+1, R10
-	JEQ     skip10
+	JEQ     skip11
 	VMOVUPD (R9)(R8*1), Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+64, R9
 
-skip10:
+skip11:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  SI, DI
 	IMUL3Q $0x00000040, DI, DI
@@ -21079,9 +21859,9 @@ skip10:
 	ADDQ   440(AX), R9
 	MOVQ   SI, R10
 	SUBQ   $+8, R10
-	JLT    skip11
+	JLT    skip12
 
-finish12:
+finish13:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -21093,7 +21873,7 @@ finish12:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features13:
+features14:
 	VBROADCASTSD (R11), Z8
 	VFMADD231PD  (DI), Z8, Z0
 	VFMADD231PD  64(DI), Z8, Z1
@@ -21106,7 +21886,7 @@ features13:
 	ADDQ         $+8, R11
 	ADDQ         $+512, DI
 	DECQ         R12
-	JNE          features13
+	JNE          features14
 	VADDPD       (R9), Z0, Z0
 	VMOVUPD      Z0, (R8)
 	VADDPD       64(R9), Z1, Z1
@@ -21126,11 +21906,11 @@ features13:
 	ADDQ         $+512, R8
 	ADDQ         $+512, R9
 	SUBQ         $+8, R10
-	JGE          finish12
+	JGE          finish13
 
-skip11:
+skip12:
 	TESTQ  $+4, R10
-	JEQ    skip14
+	JEQ    skip15
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -21138,7 +21918,7 @@ skip11:
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features15:
+features16:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (DI), Z4, Z0
 	VFMADD231PD  64(DI), Z4, Z1
@@ -21147,7 +21927,7 @@ features15:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features15
+	JNE          features16
 	VADDPD       (R9), Z0, Z0
 	VMOVUPD      Z0, (R8)
 	VADDPD       64(R9), Z1, Z1
@@ -21159,22 +21939,22 @@ features15:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 
-skip14:
+skip15:
 	TESTQ  $+2, R10
-	JEQ    skip16
+	JEQ    skip17
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   488(AX), R11
 	MOVQ   32(AX), R12
 
-features17:
+features18:
 	VBROADCASTSD (R11), Z2
 	VFMADD231PD  (DI), Z2, Z0
 	VFMADD231PD  64(DI), Z2, Z1
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features17
+	JNE          features18
 	VADDPD       (R9), Z0, Z0
 	VMOVUPD      Z0, (R8)
 	VADDPD       64(R9), Z1, Z1
@@ -21182,29 +21962,29 @@ features17:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip16:
+skip17:
 	TESTQ  $+1, R10
-	JEQ    skip18
+	JEQ    skip19
 	VXORPD X0, X0, X0
 	MOVQ   488(AX), R10
 	MOVQ   32(AX), R11
 
-features19:
+features20:
 	VBROADCASTSD (R10), Z1
 	VFMADD231PD  (DI), Z1, Z0
 	ADDQ         $+8, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features19
+	JNE          features20
 	VADDPD       (R9), Z0, Z0
 	VMOVUPD      Z0, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip18:
+skip19:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent6
+	JNE      agent7
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -21260,7 +22040,12 @@ skip4:
 	ORQ  $+8, R10
 
 skip5:
-agent6:
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, R10
+
+skip6:
+agent7:
 	IMUL3Q      $0x00000020, CX, AX
 	VMOVUPD     (DX)(AX*1), Y0
 	IMUL3Q      $0x00000080, CX, AX
@@ -21282,7 +22067,7 @@ agent6:
 	VMOVUPD     Y1, (AX)
 	ADDQ        R8, CX
 	CMPQ        CX, R9
-	JNE         agent6
+	JNE         agent7
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -21335,78 +22120,83 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	MOVQ 536(AX), DI
-	MOVQ DI, 40(SP)
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, DI
+
+skip6:
+	MOVQ 536(AX), R8
+	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip6:
+strip7:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent7:
-	MOVQ   488(AX), R8
-	IMUL3Q $0x00000040, CX, R9
-	IMULQ  SI, R9
-	MOVQ   DX, R10
-	MOVQ   SI, R11
-	SUBQ   $+4, R11
-	JLT    skip8
+agent8:
+	MOVQ   488(AX), R9
+	IMUL3Q $0x00000040, CX, R10
+	IMULQ  SI, R10
+	MOVQ   DX, R11
+	MOVQ   SI, R12
+	SUBQ   $+4, R12
+	JLT    skip9
 
-block9:
-	VMOVUPD      (R10)(R9*1), Z0
-	VMOVUPD      64(R10)(R9*1), Z1
-	VMOVUPD      128(R10)(R9*1), Z2
-	VMOVUPD      192(R10)(R9*1), Z3
+block10:
+	VMOVUPD      (R11)(R10*1), Z0
+	VMOVUPD      64(R11)(R10*1), Z1
+	VMOVUPD      128(R11)(R10*1), Z2
+	VMOVUPD      192(R11)(R10*1), Z3
 	VBROADCASTSD 464(AX), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	VMOVUPD      Z0, (R8)
-	VMOVUPD      Z1, 64(R8)
-	VMOVUPD      Z2, 128(R8)
-	VMOVUPD      Z3, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+256, R10
-	SUBQ         $+4, R11
-	JGE          block9
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
+	VMOVUPD      Z2, 128(R9)
+	VMOVUPD      Z3, 192(R9)
+	ADDQ         $+256, R9
+	ADDQ         $+256, R11
+	SUBQ         $+4, R12
+	JGE          block10
 
-skip8:
-	TESTQ        $+2, R11
-	JEQ          skip10
-	VMOVUPD      (R10)(R9*1), Z0
-	VMOVUPD      64(R10)(R9*1), Z1
+skip9:
+	TESTQ        $+2, R12
+	JEQ          skip11
+	VMOVUPD      (R11)(R10*1), Z0
+	VMOVUPD      64(R11)(R10*1), Z1
 	VBROADCASTSD 464(AX), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (R8)
-	VMOVUPD      Z1, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+128, R10
-
-skip10:
-	TESTQ        $+1, R11
-	JEQ          skip11
-	VMOVUPD      (R10)(R9*1), Z0
-	VBROADCASTSD 464(AX), Z1
-	VMULPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+64, R10
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
+	ADDQ         $+128, R9
+	ADDQ         $+128, R11
 
 skip11:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  SI, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip12
+	TESTQ        $+1, R12
+	JEQ          skip12
+	VMOVUPD      (R11)(R10*1), Z0
+	VBROADCASTSD 464(AX), Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (R9)
+	ADDQ         $+64, R9
+	ADDQ         $+64, R11
 
-forward13:
+skip12:
+	MOVQ   416(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	SUBQ   R9, R10
+	IMUL3Q $0x00000008, R9, R9
+	IMULQ  SI, R9
+	ADDQ   344(AX), R9
+	SUBQ   $+8, R10
+	JLT    skip13
+
+forward14:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -21415,117 +22205,117 @@ forward13:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   SI, R11
+	MOVQ   488(AX), R11
+	MOVQ   SI, R12
 
-features14:
-	VMOVUPD          (R10), Z8
-	VFMADD231PD.BCST (R8), Z8, Z0
-	VFMADD231PD.BCST 8(R8), Z8, Z1
-	VFMADD231PD.BCST 16(R8), Z8, Z2
-	VFMADD231PD.BCST 24(R8), Z8, Z3
-	VFMADD231PD.BCST 32(R8), Z8, Z4
-	VFMADD231PD.BCST 40(R8), Z8, Z5
-	VFMADD231PD.BCST 48(R8), Z8, Z6
-	VFMADD231PD.BCST 56(R8), Z8, Z7
-	ADDQ             $+64, R10
-	ADDQ             $+64, R8
-	DECQ             R11
-	JNE              features14
-	VMOVUPD          Z0, (DI)
-	VMOVUPD          Z1, 64(DI)
-	VMOVUPD          Z2, 128(DI)
-	VMOVUPD          Z3, 192(DI)
-	VMOVUPD          Z4, 256(DI)
-	VMOVUPD          Z5, 320(DI)
-	VMOVUPD          Z6, 384(DI)
-	VMOVUPD          Z7, 448(DI)
-	ADDQ             $+512, DI
-	SUBQ             $+8, R9
-	JGE              forward13
+features15:
+	VMOVUPD          (R11), Z8
+	VFMADD231PD.BCST (R9), Z8, Z0
+	VFMADD231PD.BCST 8(R9), Z8, Z1
+	VFMADD231PD.BCST 16(R9), Z8, Z2
+	VFMADD231PD.BCST 24(R9), Z8, Z3
+	VFMADD231PD.BCST 32(R9), Z8, Z4
+	VFMADD231PD.BCST 40(R9), Z8, Z5
+	VFMADD231PD.BCST 48(R9), Z8, Z6
+	VFMADD231PD.BCST 56(R9), Z8, Z7
+	ADDQ             $+64, R11
+	ADDQ             $+64, R9
+	DECQ             R12
+	JNE              features15
+	VMOVUPD          Z0, (R8)
+	VMOVUPD          Z1, 64(R8)
+	VMOVUPD          Z2, 128(R8)
+	VMOVUPD          Z3, 192(R8)
+	VMOVUPD          Z4, 256(R8)
+	VMOVUPD          Z5, 320(R8)
+	VMOVUPD          Z6, 384(R8)
+	VMOVUPD          Z7, 448(R8)
+	ADDQ             $+512, R8
+	SUBQ             $+8, R10
+	JGE              forward14
 
-skip12:
-	TESTQ  $+4, R9
-	JEQ    skip15
+skip13:
+	TESTQ  $+4, R10
+	JEQ    skip16
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
-	MOVQ   SI, R11
+	MOVQ   488(AX), R11
+	MOVQ   SI, R12
 
-features16:
-	VMOVUPD          (R10), Z4
-	VFMADD231PD.BCST (R8), Z4, Z0
-	VFMADD231PD.BCST 8(R8), Z4, Z1
-	VFMADD231PD.BCST 16(R8), Z4, Z2
-	VFMADD231PD.BCST 24(R8), Z4, Z3
-	ADDQ             $+64, R10
-	ADDQ             $+32, R8
-	DECQ             R11
-	JNE              features16
-	VMOVUPD          Z0, (DI)
-	VMOVUPD          Z1, 64(DI)
-	VMOVUPD          Z2, 128(DI)
-	VMOVUPD          Z3, 192(DI)
-	ADDQ             $+256, DI
+features17:
+	VMOVUPD          (R11), Z4
+	VFMADD231PD.BCST (R9), Z4, Z0
+	VFMADD231PD.BCST 8(R9), Z4, Z1
+	VFMADD231PD.BCST 16(R9), Z4, Z2
+	VFMADD231PD.BCST 24(R9), Z4, Z3
+	ADDQ             $+64, R11
+	ADDQ             $+32, R9
+	DECQ             R12
+	JNE              features17
+	VMOVUPD          Z0, (R8)
+	VMOVUPD          Z1, 64(R8)
+	VMOVUPD          Z2, 128(R8)
+	VMOVUPD          Z3, 192(R8)
+	ADDQ             $+256, R8
 
-skip15:
-	TESTQ  $+2, R9
-	JEQ    skip17
+skip16:
+	TESTQ  $+2, R10
+	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
+	MOVQ   488(AX), R11
+	MOVQ   SI, R12
+
+features19:
+	VMOVUPD          (R11), Z2
+	VFMADD231PD.BCST (R9), Z2, Z0
+	VFMADD231PD.BCST 8(R9), Z2, Z1
+	ADDQ             $+64, R11
+	ADDQ             $+16, R9
+	DECQ             R12
+	JNE              features19
+	VMOVUPD          Z0, (R8)
+	VMOVUPD          Z1, 64(R8)
+	ADDQ             $+128, R8
+
+skip18:
+	TESTQ  $+1, R10
+	JEQ    skip20
+	VXORPD X0, X0, X0
 	MOVQ   488(AX), R10
 	MOVQ   SI, R11
 
-features18:
-	VMOVUPD          (R10), Z2
-	VFMADD231PD.BCST (R8), Z2, Z0
-	VFMADD231PD.BCST 8(R8), Z2, Z1
+features21:
+	VMOVUPD          (R10), Z1
+	VFMADD231PD.BCST (R9), Z1, Z0
 	ADDQ             $+64, R10
-	ADDQ             $+16, R8
+	ADDQ             $+8, R9
 	DECQ             R11
-	JNE              features18
-	VMOVUPD          Z0, (DI)
-	VMOVUPD          Z1, 64(DI)
-	ADDQ             $+128, DI
+	JNE              features21
+	VMOVUPD          Z0, (R8)
+	ADDQ             $+64, R8
 
-skip17:
-	TESTQ  $+1, R9
-	JEQ    skip19
-	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
-	MOVQ   SI, R10
-
-features20:
-	VMOVUPD          (R9), Z1
-	VFMADD231PD.BCST (R8), Z1, Z0
-	ADDQ             $+64, R9
-	ADDQ             $+8, R8
-	DECQ             R10
-	JNE              features20
-	VMOVUPD          Z0, (DI)
-	ADDQ             $+64, DI
-
-skip19:
+skip20:
 	ADDQ 8(SP), CX
-	CMPQ DI, 40(SP)
-	JGE  skip21
+	CMPQ R8, 40(SP)
+	JGE  skip22
 	CMPQ CX, 16(SP)
-	JNE  agent7
+	JNE  agent8
 
-skip21:
-	CMPB 480(AX), $0x00
-	JEQ  skip22
-	MOVQ 536(AX), R8
+skip22:
+	TESTQ $+16, DI
+	JEQ   skip23
+	MOVQ  536(AX), R9
 
-sigmoids23:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
+sigmoids24:
+	VMOVUPD     (R9), Z0
+	VMOVUPD     64(R9), Z1
+	VMOVUPD     128(R9), Z2
+	VMOVUPD     192(R9), Z3
+	VMOVUPD     256(R9), Z4
+	VMOVUPD     320(R9), Z5
 	VRNDSCALEPD $0x08, Z0, Z6
 	VRNDSCALEPD $0x08, Z1, Z10
 	VRNDSCALEPD $0x08, Z2, Z14
@@ -21610,162 +22400,162 @@ sigmoids23:
 	VDIVPD      Z3, Z19, Z3
 	VDIVPD      Z4, Z23, Z4
 	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids23
+	VMOVUPD     Z0, (R9)
+	VMOVUPD     Z1, 64(R9)
+	VMOVUPD     Z2, 128(R9)
+	VMOVUPD     Z3, 192(R9)
+	VMOVUPD     Z4, 256(R9)
+	VMOVUPD     Z5, 320(R9)
+	ADDQ        $+384, R9
+	CMPQ        R9, R8
+	JLT         sigmoids24
 
-skip22:
+skip23:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent24:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  SI, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip25
+agent25:
+	MOVQ   416(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	SUBQ   R9, R10
+	IMUL3Q $0x00000008, R9, R9
+	IMULQ  SI, R9
+	ADDQ   344(AX), R9
+	SUBQ   $+8, R10
+	JLT    skip26
 
-backward26:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD 128(DI), Z2
-	VMOVUPD 192(DI), Z3
-	VMOVUPD 256(DI), Z4
-	VMOVUPD 320(DI), Z5
-	VMOVUPD 384(DI), Z6
-	VMOVUPD 448(DI), Z7
-	MOVQ    512(AX), R10
-	MOVQ    SI, R11
+backward27:
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	VMOVUPD 256(R8), Z4
+	VMOVUPD 320(R8), Z5
+	VMOVUPD 384(R8), Z6
+	VMOVUPD 448(R8), Z7
+	MOVQ    512(AX), R11
+	MOVQ    SI, R12
 
-features27:
-	VMOVUPD          (R10), Z8
+features28:
+	VMOVUPD          (R11), Z8
 	VXORPD           X9, X9, X9
-	VFMADD231PD.BCST (R8), Z0, Z8
-	VFMADD231PD.BCST 8(R8), Z1, Z9
-	VFMADD231PD.BCST 16(R8), Z2, Z8
-	VFMADD231PD.BCST 24(R8), Z3, Z9
-	VFMADD231PD.BCST 32(R8), Z4, Z8
-	VFMADD231PD.BCST 40(R8), Z5, Z9
-	VFMADD231PD.BCST 48(R8), Z6, Z8
-	VFMADD231PD.BCST 56(R8), Z7, Z9
+	VFMADD231PD.BCST (R9), Z0, Z8
+	VFMADD231PD.BCST 8(R9), Z1, Z9
+	VFMADD231PD.BCST 16(R9), Z2, Z8
+	VFMADD231PD.BCST 24(R9), Z3, Z9
+	VFMADD231PD.BCST 32(R9), Z4, Z8
+	VFMADD231PD.BCST 40(R9), Z5, Z9
+	VFMADD231PD.BCST 48(R9), Z6, Z8
+	VFMADD231PD.BCST 56(R9), Z7, Z9
 	VADDPD           Z9, Z8, Z8
-	VMOVUPD          Z8, (R10)
-	ADDQ             $+64, R10
-	ADDQ             $+64, R8
-	DECQ             R11
-	JNE              features27
-	ADDQ             $+512, DI
-	SUBQ             $+8, R9
-	JGE              backward26
-
-skip25:
-	TESTQ   $+4, R9
-	JEQ     skip28
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD 128(DI), Z2
-	VMOVUPD 192(DI), Z3
-	MOVQ    512(AX), R10
-	MOVQ    SI, R11
-
-features29:
-	VMOVUPD          (R10), Z4
-	VFMADD231PD.BCST (R8), Z0, Z4
-	VFMADD231PD.BCST 8(R8), Z1, Z4
-	VFMADD231PD.BCST 16(R8), Z2, Z4
-	VFMADD231PD.BCST 24(R8), Z3, Z4
-	VMOVUPD          Z4, (R10)
-	ADDQ             $+64, R10
-	ADDQ             $+32, R8
-	DECQ             R11
-	JNE              features29
-	ADDQ             $+256, DI
-
-skip28:
-	TESTQ   $+2, R9
-	JEQ     skip30
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	MOVQ    512(AX), R10
-	MOVQ    SI, R11
-
-features31:
-	VMOVUPD          (R10), Z2
-	VFMADD231PD.BCST (R8), Z0, Z2
-	VFMADD231PD.BCST 8(R8), Z1, Z2
-	VMOVUPD          Z2, (R10)
-	ADDQ             $+64, R10
-	ADDQ             $+16, R8
-	DECQ             R11
-	JNE              features31
-	ADDQ             $+128, DI
-
-skip30:
-	TESTQ   $+1, R9
-	JEQ     skip32
-	VMOVUPD (DI), Z0
-	MOVQ    512(AX), R9
-	MOVQ    SI, R10
-
-features33:
-	VMOVUPD          (R9), Z1
-	VFMADD231PD.BCST (R8), Z0, Z1
-	VMOVUPD          Z1, (R9)
+	VMOVUPD          Z8, (R11)
+	ADDQ             $+64, R11
 	ADDQ             $+64, R9
-	ADDQ             $+8, R8
-	DECQ             R10
-	JNE              features33
-	ADDQ             $+64, DI
+	DECQ             R12
+	JNE              features28
+	ADDQ             $+512, R8
+	SUBQ             $+8, R10
+	JGE              backward27
 
-skip32:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000040, CX, R9
-	IMULQ        SI, R9
-	ADDQ         BX, R9
-	VBROADCASTSD 472(AX), Z0
+skip26:
+	TESTQ   $+4, R10
+	JEQ     skip29
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD 192(R8), Z3
+	MOVQ    512(AX), R11
+	MOVQ    SI, R12
+
+features30:
+	VMOVUPD          (R11), Z4
+	VFMADD231PD.BCST (R9), Z0, Z4
+	VFMADD231PD.BCST 8(R9), Z1, Z4
+	VFMADD231PD.BCST 16(R9), Z2, Z4
+	VFMADD231PD.BCST 24(R9), Z3, Z4
+	VMOVUPD          Z4, (R11)
+	ADDQ             $+64, R11
+	ADDQ             $+32, R9
+	DECQ             R12
+	JNE              features30
+	ADDQ             $+256, R8
+
+skip29:
+	TESTQ   $+2, R10
+	JEQ     skip31
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	MOVQ    512(AX), R11
+	MOVQ    SI, R12
+
+features32:
+	VMOVUPD          (R11), Z2
+	VFMADD231PD.BCST (R9), Z0, Z2
+	VFMADD231PD.BCST 8(R9), Z1, Z2
+	VMOVUPD          Z2, (R11)
+	ADDQ             $+64, R11
+	ADDQ             $+16, R9
+	DECQ             R12
+	JNE              features32
+	ADDQ             $+128, R8
+
+skip31:
+	TESTQ   $+1, R10
+	JEQ     skip33
+	VMOVUPD (R8), Z0
+	MOVQ    512(AX), R10
+	MOVQ    SI, R11
+
+features34:
+	VMOVUPD          (R10), Z1
+	VFMADD231PD.BCST (R9), Z0, Z1
+	VMOVUPD          Z1, (R10)
+	ADDQ             $+64, R10
+	ADDQ             $+8, R9
+	DECQ             R11
+	JNE              features34
+	ADDQ             $+64, R8
+
+skip33:
+	MOVQ         512(AX), R9
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        SI, R10
-	ADDQ         DX, R10
-	IMUL3Q       $0x00000008, CX, R11
+	ADDQ         BX, R10
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000040, CX, R11
 	IMULQ        SI, R11
-	ADDQ         440(AX), R11
-	MOVQ         SI, R12
-	SUBQ         $+1, R12
-	JLT          skip34
+	ADDQ         DX, R11
+	IMUL3Q       $0x00000008, CX, R12
+	IMULQ        SI, R12
+	ADDQ         440(AX), R12
+	MOVQ         SI, R13
+	SUBQ         $+1, R13
+	JLT          skip35
 
-finish35:
-	VMOVUPD      (R8), Z1
+finish36:
+	VMOVUPD      (R9), Z1
 	VXORPD       X2, X2, X2
-	VMOVUPD      Z2, (R8)
-	ADDQ         $+64, R8
-	VFMADD231PD  (R10), Z0, Z1
-	VBROADCASTSD (R11), Z2
-	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z2, (R9)
 	ADDQ         $+64, R9
+	VFMADD231PD  (R11), Z0, Z1
+	VBROADCASTSD (R12), Z2
+	VADDPD       Z2, Z1, Z1
+	VMOVUPD      Z1, (R10)
 	ADDQ         $+64, R10
-	ADDQ         $+8, R11
-	SUBQ         $+1, R12
-	JGE          finish35
+	ADDQ         $+64, R11
+	ADDQ         $+8, R12
+	SUBQ         $+1, R13
+	JGE          finish36
 
-skip34:
+skip35:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent24
+	JNE      agent25
 	CMPQ     CX, 16(SP)
-	JNE      strip6
+	JNE      strip7
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -21821,36 +22611,41 @@ skip4:
 	ORQ  $+8, R9
 
 skip5:
-	MOVQ 536(AX), R9
-	MOVQ R9, 40(SP)
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, R9
+
+skip6:
+	MOVQ 536(AX), R10
+	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip6:
+strip7:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R9
+	MOVQ 536(AX), R10
 
-agent7:
-	IMUL3Q       $0x00000100, CX, R10
-	VMOVUPD      (DX)(R10*1), Z0
-	VMOVUPD      64(DX)(R10*1), Z1
-	VMOVUPD      128(DX)(R10*1), Z2
-	VMOVUPD      192(DX)(R10*1), Z3
+agent8:
+	IMUL3Q       $0x00000100, CX, R11
+	VMOVUPD      (DX)(R11*1), Z0
+	VMOVUPD      64(DX)(R11*1), Z1
+	VMOVUPD      128(DX)(R11*1), Z2
+	VMOVUPD      192(DX)(R11*1), Z3
 	VBROADCASTSD 464(AX), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	MOVQ         416(AX), R10
-	MOVQ         (R10)(CX*4), R11
-	MOVL         R11, R10
-	SHRQ         $0x20, R11
-	SUBQ         R10, R11
-	IMUL3Q       $0x00000020, R10, R10
-	ADDQ         SI, R10
-	SUBQ         $+8, R11
-	JLT          skip8
+	MOVQ         416(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         SI, R11
+	SUBQ         $+8, R12
+	JLT          skip9
 
-forward9:
+forward10:
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -21859,380 +22654,585 @@ forward9:
 	VXORPD           X9, X9, X9
 	VXORPD           X10, X10, X10
 	VXORPD           X11, X11, X11
-	VFMADD231PD.BCST (R10), Z0, Z4
-	VFMADD231PD.BCST 8(R10), Z0, Z5
-	VFMADD231PD.BCST 16(R10), Z0, Z6
-	VFMADD231PD.BCST 24(R10), Z0, Z7
-	VFMADD231PD.BCST 32(R10), Z0, Z8
-	VFMADD231PD.BCST 40(R10), Z0, Z9
-	VFMADD231PD.BCST 48(R10), Z0, Z10
-	VFMADD231PD.BCST 56(R10), Z0, Z11
-	VFMADD231PD.BCST 64(R10), Z1, Z4
-	VFMADD231PD.BCST 72(R10), Z1, Z5
-	VFMADD231PD.BCST 80(R10), Z1, Z6
-	VFMADD231PD.BCST 88(R10), Z1, Z7
-	VFMADD231PD.BCST 96(R10), Z1, Z8
-	VFMADD231PD.BCST 104(R10), Z1, Z9
-	VFMADD231PD.BCST 112(R10), Z1, Z10
-	VFMADD231PD.BCST 120(R10), Z1, Z11
-	VFMADD231PD.BCST 128(R10), Z2, Z4
-	VFMADD231PD.BCST 136(R10), Z2, Z5
-	VFMADD231PD.BCST 144(R10), Z2, Z6
-	VFMADD231PD.BCST 152(R10), Z2, Z7
-	VFMADD231PD.BCST 160(R10), Z2, Z8
-	VFMADD231PD.BCST 168(R10), Z2, Z9
-	VFMADD231PD.BCST 176(R10), Z2, Z10
-	VFMADD231PD.BCST 184(R10), Z2, Z11
-	VFMADD231PD.BCST 192(R10), Z3, Z4
-	VFMADD231PD.BCST 200(R10), Z3, Z5
-	VFMADD231PD.BCST 208(R10), Z3, Z6
-	VFMADD231PD.BCST 216(R10), Z3, Z7
-	VFMADD231PD.BCST 224(R10), Z3, Z8
-	VFMADD231PD.BCST 232(R10), Z3, Z9
-	VFMADD231PD.BCST 240(R10), Z3, Z10
-	VFMADD231PD.BCST 248(R10), Z3, Z11
-	ADDQ             $+256, R10
-	VMOVUPD          Z4, (R9)
-	VMOVUPD          Z5, 64(R9)
-	VMOVUPD          Z6, 128(R9)
-	VMOVUPD          Z7, 192(R9)
-	VMOVUPD          Z8, 256(R9)
-	VMOVUPD          Z9, 320(R9)
-	VMOVUPD          Z10, 384(R9)
-	VMOVUPD          Z11, 448(R9)
-	ADDQ             $+512, R9
-	SUBQ             $+8, R11
-	JGE              forward9
+	VFMADD231PD.BCST (R11), Z0, Z4
+	VFMADD231PD.BCST 8(R11), Z0, Z5
+	VFMADD231PD.BCST 16(R11), Z0, Z6
+	VFMADD231PD.BCST 24(R11), Z0, Z7
+	VFMADD231PD.BCST 32(R11), Z0, Z8
+	VFMADD231PD.BCST 40(R11), Z0, Z9
+	VFMADD231PD.BCST 48(R11), Z0, Z10
+	VFMADD231PD.BCST 56(R11), Z0, Z11
+	VFMADD231PD.BCST 64(R11), Z1, Z4
+	VFMADD231PD.BCST 72(R11), Z1, Z5
+	VFMADD231PD.BCST 80(R11), Z1, Z6
+	VFMADD231PD.BCST 88(R11), Z1, Z7
+	VFMADD231PD.BCST 96(R11), Z1, Z8
+	VFMADD231PD.BCST 104(R11), Z1, Z9
+	VFMADD231PD.BCST 112(R11), Z1, Z10
+	VFMADD231PD.BCST 120(R11), Z1, Z11
+	VFMADD231PD.BCST 128(R11), Z2, Z4
+	VFMADD231PD.BCST 136(R11), Z2, Z5
+	VFMADD231PD.BCST 144(R11), Z2, Z6
+	VFMADD231PD.BCST 152(R11), Z2, Z7
+	VFMADD231PD.BCST 160(R11), Z2, Z8
+	VFMADD231PD.BCST 168(R11), Z2, Z9
+	VFMADD231PD.BCST 176(R11), Z2, Z10
+	VFMADD231PD.BCST 184(R11), Z2, Z11
+	VFMADD231PD.BCST 192(R11), Z3, Z4
+	VFMADD231PD.BCST 200(R11), Z3, Z5
+	VFMADD231PD.BCST 208(R11), Z3, Z6
+	VFMADD231PD.BCST 216(R11), Z3, Z7
+	VFMADD231PD.BCST 224(R11), Z3, Z8
+	VFMADD231PD.BCST 232(R11), Z3, Z9
+	VFMADD231PD.BCST 240(R11), Z3, Z10
+	VFMADD231PD.BCST 248(R11), Z3, Z11
+	ADDQ             $+256, R11
+	VMOVUPD          Z4, (R10)
+	VMOVUPD          Z5, 64(R10)
+	VMOVUPD          Z6, 128(R10)
+	VMOVUPD          Z7, 192(R10)
+	VMOVUPD          Z8, 256(R10)
+	VMOVUPD          Z9, 320(R10)
+	VMOVUPD          Z10, 384(R10)
+	VMOVUPD          Z11, 448(R10)
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              forward10
 
-skip8:
-	TESTQ            $+4, R11
-	JEQ              skip10
+skip9:
+	TESTQ            $+4, R12
+	JEQ              skip11
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
 	VXORPD           X7, X7, X7
-	VFMADD231PD.BCST (R10), Z0, Z4
-	VFMADD231PD.BCST 8(R10), Z0, Z5
-	VFMADD231PD.BCST 16(R10), Z0, Z6
-	VFMADD231PD.BCST 24(R10), Z0, Z7
-	VFMADD231PD.BCST 32(R10), Z1, Z4
-	VFMADD231PD.BCST 40(R10), Z1, Z5
-	VFMADD231PD.BCST 48(R10), Z1, Z6
-	VFMADD231PD.BCST 56(R10), Z1, Z7
-	VFMADD231PD.BCST 64(R10), Z2, Z4
-	VFMADD231PD.BCST 72(R10), Z2, Z5
-	VFMADD231PD.BCST 80(R10), Z2, Z6
-	VFMADD231PD.BCST 88(R10), Z2, Z7
-	VFMADD231PD.BCST 96(R10), Z3, Z4
-	VFMADD231PD.BCST 104(R10), Z3, Z5
-	VFMADD231PD.BCST 112(R10), Z3, Z6
-	VFMADD231PD.BCST 120(R10), Z3, Z7
-	ADDQ             $+128, R10
-	VMOVUPD          Z4, (R9)
-	VMOVUPD          Z5, 64(R9)
-	VMOVUPD          Z6, 128(R9)
-	VMOVUPD          Z7, 192(R9)
-	ADDQ             $+256, R9
-
-skip10:
-	TESTQ            $+2, R11
-	JEQ              skip11
-	VXORPD           X4, X4, X4
-	VXORPD           X5, X5, X5
-	VFMADD231PD.BCST (R10), Z0, Z4
-	VFMADD231PD.BCST 8(R10), Z0, Z5
-	VFMADD231PD.BCST 16(R10), Z1, Z4
-	VFMADD231PD.BCST 24(R10), Z1, Z5
-	VFMADD231PD.BCST 32(R10), Z2, Z4
-	VFMADD231PD.BCST 40(R10), Z2, Z5
-	VFMADD231PD.BCST 48(R10), Z3, Z4
-	VFMADD231PD.BCST 56(R10), Z3, Z5
-	ADDQ             $+64, R10
-	VMOVUPD          Z4, (R9)
-	VMOVUPD          Z5, 64(R9)
-	ADDQ             $+128, R9
+	VFMADD231PD.BCST (R11), Z0, Z4
+	VFMADD231PD.BCST 8(R11), Z0, Z5
+	VFMADD231PD.BCST 16(R11), Z0, Z6
+	VFMADD231PD.BCST 24(R11), Z0, Z7
+	VFMADD231PD.BCST 32(R11), Z1, Z4
+	VFMADD231PD.BCST 40(R11), Z1, Z5
+	VFMADD231PD.BCST 48(R11), Z1, Z6
+	VFMADD231PD.BCST 56(R11), Z1, Z7
+	VFMADD231PD.BCST 64(R11), Z2, Z4
+	VFMADD231PD.BCST 72(R11), Z2, Z5
+	VFMADD231PD.BCST 80(R11), Z2, Z6
+	VFMADD231PD.BCST 88(R11), Z2, Z7
+	VFMADD231PD.BCST 96(R11), Z3, Z4
+	VFMADD231PD.BCST 104(R11), Z3, Z5
+	VFMADD231PD.BCST 112(R11), Z3, Z6
+	VFMADD231PD.BCST 120(R11), Z3, Z7
+	ADDQ             $+128, R11
+	VMOVUPD          Z4, (R10)
+	VMOVUPD          Z5, 64(R10)
+	VMOVUPD          Z6, 128(R10)
+	VMOVUPD          Z7, 192(R10)
+	ADDQ             $+256, R10
 
 skip11:
-	TESTQ            $+1, R11
+	TESTQ            $+2, R12
 	JEQ              skip12
 	VXORPD           X4, X4, X4
-	VFMADD231PD.BCST (R10), Z0, Z4
-	VFMADD231PD.BCST 8(R10), Z1, Z4
-	VFMADD231PD.BCST 16(R10), Z2, Z4
-	VFMADD231PD.BCST 24(R10), Z3, Z4
-	ADDQ             $+32, R10
-	VMOVUPD          Z4, (R9)
-	ADDQ             $+64, R9
+	VXORPD           X5, X5, X5
+	VFMADD231PD.BCST (R11), Z0, Z4
+	VFMADD231PD.BCST 8(R11), Z0, Z5
+	VFMADD231PD.BCST 16(R11), Z1, Z4
+	VFMADD231PD.BCST 24(R11), Z1, Z5
+	VFMADD231PD.BCST 32(R11), Z2, Z4
+	VFMADD231PD.BCST 40(R11), Z2, Z5
+	VFMADD231PD.BCST 48(R11), Z3, Z4
+	VFMADD231PD.BCST 56(R11), Z3, Z5
+	ADDQ             $+64, R11
+	VMOVUPD          Z4, (R10)
+	VMOVUPD          Z5, 64(R10)
+	ADDQ             $+128, R10
 
 skip12:
-	ADDQ R8, CX
-	CMPQ R9, 40(SP)
-	JGE  skip13
-	CMPQ CX, 16(SP)
-	JNE  agent7
+	TESTQ            $+1, R12
+	JEQ              skip13
+	VXORPD           X4, X4, X4
+	VFMADD231PD.BCST (R11), Z0, Z4
+	VFMADD231PD.BCST 8(R11), Z1, Z4
+	VFMADD231PD.BCST 16(R11), Z2, Z4
+	VFMADD231PD.BCST 24(R11), Z3, Z4
+	ADDQ             $+32, R11
+	VMOVUPD          Z4, (R10)
+	ADDQ             $+64, R10
 
 skip13:
-	CMPB 480(AX), $0x00
-	JEQ  skip14
-	MOVQ 536(AX), R10
-
-sigmoids15:
-	VMOVUPD     (R10), Z0
-	VMOVUPD     64(R10), Z1
-	VMOVUPD     128(R10), Z2
-	VMOVUPD     192(R10), Z3
-	VMOVUPD     256(R10), Z4
-	VMOVUPD     320(R10), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R10)
-	VMOVUPD     Z1, 64(R10)
-	VMOVUPD     Z2, 128(R10)
-	VMOVUPD     Z3, 192(R10)
-	VMOVUPD     Z4, 256(R10)
-	VMOVUPD     Z5, 320(R10)
-	ADDQ        $+384, R10
-	CMPQ        R10, R9
-	JLT         sigmoids15
+	ADDQ R8, CX
+	CMPQ R10, 40(SP)
+	JGE  skip14
+	CMPQ CX, 16(SP)
+	JNE  agent8
 
 skip14:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R9
+	MOVQ 536(AX), R10
 
-agent16:
-	MOVQ   416(AX), R10
-	MOVQ   (R10)(CX*4), R11
-	MOVL   R11, R10
-	SHRQ   $0x20, R11
-	SUBQ   R10, R11
-	IMUL3Q $0x00000020, R10, R10
-	ADDQ   SI, R10
+agent15:
+	MOVQ   416(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   SI, R11
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	SUBQ   $+8, R11
-	JLT    skip17
+	TESTQ  $+16, R9
+	JEQ    skip17
+	SUBQ   $+8, R12
+	JLT    skip18
 
-backward18:
-	VMOVUPD          (R9), Z8
-	VFMADD231PD.BCST (R10), Z8, Z0
-	VFMADD231PD.BCST 64(R10), Z8, Z1
-	VFMADD231PD.BCST 128(R10), Z8, Z2
-	VFMADD231PD.BCST 192(R10), Z8, Z3
-	VMOVUPD          64(R9), Z8
-	VFMADD231PD.BCST 8(R10), Z8, Z4
-	VFMADD231PD.BCST 72(R10), Z8, Z5
-	VFMADD231PD.BCST 136(R10), Z8, Z6
-	VFMADD231PD.BCST 200(R10), Z8, Z7
-	VMOVUPD          128(R9), Z8
-	VFMADD231PD.BCST 16(R10), Z8, Z0
-	VFMADD231PD.BCST 80(R10), Z8, Z1
-	VFMADD231PD.BCST 144(R10), Z8, Z2
-	VFMADD231PD.BCST 208(R10), Z8, Z3
-	VMOVUPD          192(R9), Z8
-	VFMADD231PD.BCST 24(R10), Z8, Z4
-	VFMADD231PD.BCST 88(R10), Z8, Z5
-	VFMADD231PD.BCST 152(R10), Z8, Z6
-	VFMADD231PD.BCST 216(R10), Z8, Z7
-	VMOVUPD          256(R9), Z8
-	VFMADD231PD.BCST 32(R10), Z8, Z0
-	VFMADD231PD.BCST 96(R10), Z8, Z1
-	VFMADD231PD.BCST 160(R10), Z8, Z2
-	VFMADD231PD.BCST 224(R10), Z8, Z3
-	VMOVUPD          320(R9), Z8
-	VFMADD231PD.BCST 40(R10), Z8, Z4
-	VFMADD231PD.BCST 104(R10), Z8, Z5
-	VFMADD231PD.BCST 168(R10), Z8, Z6
-	VFMADD231PD.BCST 232(R10), Z8, Z7
-	VMOVUPD          384(R9), Z8
-	VFMADD231PD.BCST 48(R10), Z8, Z0
-	VFMADD231PD.BCST 112(R10), Z8, Z1
-	VFMADD231PD.BCST 176(R10), Z8, Z2
-	VFMADD231PD.BCST 240(R10), Z8, Z3
-	VMOVUPD          448(R9), Z8
-	VFMADD231PD.BCST 56(R10), Z8, Z4
-	VFMADD231PD.BCST 120(R10), Z8, Z5
-	VFMADD231PD.BCST 184(R10), Z8, Z6
-	VFMADD231PD.BCST 248(R10), Z8, Z7
-	ADDQ             $+256, R10
-	ADDQ             $+512, R9
-	SUBQ             $+8, R11
-	JGE              backward18
+backward19:
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 64(R11), Z4, Z1
+	VFMADD231PD.BCST 128(R11), Z4, Z2
+	VFMADD231PD.BCST 192(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 72(R11), Z5, Z1
+	VFMADD231PD.BCST 136(R11), Z5, Z2
+	VFMADD231PD.BCST 200(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 80(R11), Z6, Z1
+	VFMADD231PD.BCST 144(R11), Z6, Z2
+	VFMADD231PD.BCST 208(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 88(R11), Z7, Z1
+	VFMADD231PD.BCST 152(R11), Z7, Z2
+	VFMADD231PD.BCST 216(R11), Z7, Z3
+	VMOVUPD          256(R10), Z4
+	VMOVUPD          320(R10), Z5
+	VMOVUPD          384(R10), Z6
+	VMOVUPD          448(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST 32(R11), Z4, Z0
+	VFMADD231PD.BCST 96(R11), Z4, Z1
+	VFMADD231PD.BCST 160(R11), Z4, Z2
+	VFMADD231PD.BCST 224(R11), Z4, Z3
+	VFMADD231PD.BCST 40(R11), Z5, Z0
+	VFMADD231PD.BCST 104(R11), Z5, Z1
+	VFMADD231PD.BCST 168(R11), Z5, Z2
+	VFMADD231PD.BCST 232(R11), Z5, Z3
+	VFMADD231PD.BCST 48(R11), Z6, Z0
+	VFMADD231PD.BCST 112(R11), Z6, Z1
+	VFMADD231PD.BCST 176(R11), Z6, Z2
+	VFMADD231PD.BCST 240(R11), Z6, Z3
+	VFMADD231PD.BCST 56(R11), Z7, Z0
+	VFMADD231PD.BCST 120(R11), Z7, Z1
+	VFMADD231PD.BCST 184(R11), Z7, Z2
+	VFMADD231PD.BCST 248(R11), Z7, Z3
+	ADDQ             $+256, R11
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              backward19
 
-skip17:
-	TESTQ            $+4, R11
-	JEQ              skip19
-	VMOVUPD          (R9), Z8
-	VFMADD231PD.BCST (R10), Z8, Z0
-	VFMADD231PD.BCST 32(R10), Z8, Z1
-	VFMADD231PD.BCST 64(R10), Z8, Z2
-	VFMADD231PD.BCST 96(R10), Z8, Z3
-	VMOVUPD          64(R9), Z8
-	VFMADD231PD.BCST 8(R10), Z8, Z4
-	VFMADD231PD.BCST 40(R10), Z8, Z5
-	VFMADD231PD.BCST 72(R10), Z8, Z6
-	VFMADD231PD.BCST 104(R10), Z8, Z7
-	VMOVUPD          128(R9), Z8
-	VFMADD231PD.BCST 16(R10), Z8, Z0
-	VFMADD231PD.BCST 48(R10), Z8, Z1
-	VFMADD231PD.BCST 80(R10), Z8, Z2
-	VFMADD231PD.BCST 112(R10), Z8, Z3
-	VMOVUPD          192(R9), Z8
-	VFMADD231PD.BCST 24(R10), Z8, Z4
-	VFMADD231PD.BCST 56(R10), Z8, Z5
-	VFMADD231PD.BCST 88(R10), Z8, Z6
-	VFMADD231PD.BCST 120(R10), Z8, Z7
-	ADDQ             $+128, R10
-	ADDQ             $+256, R9
-
-skip19:
-	TESTQ            $+2, R11
+skip18:
+	TESTQ            $+4, R12
 	JEQ              skip20
-	VMOVUPD          (R9), Z8
-	VFMADD231PD.BCST (R10), Z8, Z0
-	VFMADD231PD.BCST 16(R10), Z8, Z1
-	VFMADD231PD.BCST 32(R10), Z8, Z2
-	VFMADD231PD.BCST 48(R10), Z8, Z3
-	VMOVUPD          64(R9), Z8
-	VFMADD231PD.BCST 8(R10), Z8, Z4
-	VFMADD231PD.BCST 24(R10), Z8, Z5
-	VFMADD231PD.BCST 40(R10), Z8, Z6
-	VFMADD231PD.BCST 56(R10), Z8, Z7
-	ADDQ             $+64, R10
-	ADDQ             $+128, R9
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 32(R11), Z4, Z1
+	VFMADD231PD.BCST 64(R11), Z4, Z2
+	VFMADD231PD.BCST 96(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 40(R11), Z5, Z1
+	VFMADD231PD.BCST 72(R11), Z5, Z2
+	VFMADD231PD.BCST 104(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 48(R11), Z6, Z1
+	VFMADD231PD.BCST 80(R11), Z6, Z2
+	VFMADD231PD.BCST 112(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 56(R11), Z7, Z1
+	VFMADD231PD.BCST 88(R11), Z7, Z2
+	VFMADD231PD.BCST 120(R11), Z7, Z3
+	ADDQ             $+128, R11
+	ADDQ             $+256, R10
 
 skip20:
-	TESTQ            $+1, R11
+	TESTQ            $+2, R12
 	JEQ              skip21
-	VMOVUPD          (R9), Z8
-	VFMADD231PD.BCST (R10), Z8, Z0
-	VFMADD231PD.BCST 8(R10), Z8, Z1
-	VFMADD231PD.BCST 16(R10), Z8, Z2
-	VFMADD231PD.BCST 24(R10), Z8, Z3
-	ADDQ             $+32, R10
-	ADDQ             $+64, R9
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VRNDSCALEPD      $0x08, Z4, Z6
+	VRNDSCALEPD      $0x08, Z5, Z10
+	VSUBPD           Z6, Z4, Z4
+	VSUBPD           Z10, Z5, Z5
+	VMULPD           Z4, Z4, Z9
+	VMULPD           Z5, Z5, Z13
+	VADDPD           constants<>+64(SB), Z9, Z8
+	VMOVUPD          constants<>+128(SB), Z7
+	VFMADD213PD      constants<>+192(SB), Z9, Z7
+	VADDPD           constants<>+64(SB), Z13, Z12
+	VMOVUPD          constants<>+128(SB), Z11
+	VFMADD213PD      constants<>+192(SB), Z13, Z11
+	VFMADD213PD      constants<>+256(SB), Z9, Z8
+	VFMADD213PD      constants<>+320(SB), Z9, Z7
+	VFMADD213PD      constants<>+256(SB), Z13, Z12
+	VFMADD213PD      constants<>+320(SB), Z13, Z11
+	VMULPD           Z4, Z8, Z8
+	VMULPD           Z5, Z12, Z12
+	VADDPD           Z8, Z7, Z4
+	VSUBPD           Z8, Z7, Z7
+	VADDPD           Z12, Z11, Z5
+	VSUBPD           Z12, Z11, Z11
+	VSCALEFPD        Z6, Z4, Z4
+	VADDPD           Z7, Z4, Z4
+	VSCALEFPD        Z10, Z5, Z5
+	VADDPD           Z11, Z5, Z5
+	VDIVPD           Z4, Z7, Z4
+	VDIVPD           Z5, Z11, Z5
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 16(R11), Z4, Z1
+	VFMADD231PD.BCST 32(R11), Z4, Z2
+	VFMADD231PD.BCST 48(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 24(R11), Z5, Z1
+	VFMADD231PD.BCST 40(R11), Z5, Z2
+	VFMADD231PD.BCST 56(R11), Z5, Z3
+	ADDQ             $+64, R11
+	ADDQ             $+128, R10
 
 skip21:
-	VADDPD       Z4, Z0, Z0
-	VADDPD       Z5, Z1, Z1
-	VADDPD       Z6, Z2, Z2
-	VADDPD       Z7, Z3, Z3
-	IMUL3Q       $0x00000100, CX, R10
-	ADDQ         BX, R10
-	VBROADCASTSD 472(AX), Z4
+	TESTQ            $+1, R12
+	JEQ              skip22
+	VMOVUPD          (R10), Z4
+	VRNDSCALEPD      $0x08, Z4, Z5
+	VSUBPD           Z5, Z4, Z4
+	VMULPD           Z4, Z4, Z8
+	VADDPD           constants<>+64(SB), Z8, Z7
+	VMOVUPD          constants<>+128(SB), Z6
+	VFMADD213PD      constants<>+192(SB), Z8, Z6
+	VFMADD213PD      constants<>+256(SB), Z8, Z7
+	VFMADD213PD      constants<>+320(SB), Z8, Z6
+	VMULPD           Z4, Z7, Z7
+	VADDPD           Z7, Z6, Z4
+	VSUBPD           Z7, Z6, Z6
+	VSCALEFPD        Z5, Z4, Z4
+	VADDPD           Z6, Z4, Z4
+	VDIVPD           Z4, Z6, Z4
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 8(R11), Z4, Z1
+	VFMADD231PD.BCST 16(R11), Z4, Z2
+	VFMADD231PD.BCST 24(R11), Z4, Z3
+	ADDQ             $+32, R11
+	ADDQ             $+64, R10
+
+skip22:
+	JMP done16
+
+skip17:
+	SUBQ $+8, R12
+	JLT  skip23
+
+backward24:
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 64(R11), Z4, Z1
+	VFMADD231PD.BCST 128(R11), Z4, Z2
+	VFMADD231PD.BCST 192(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 72(R11), Z5, Z1
+	VFMADD231PD.BCST 136(R11), Z5, Z2
+	VFMADD231PD.BCST 200(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 80(R11), Z6, Z1
+	VFMADD231PD.BCST 144(R11), Z6, Z2
+	VFMADD231PD.BCST 208(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 88(R11), Z7, Z1
+	VFMADD231PD.BCST 152(R11), Z7, Z2
+	VFMADD231PD.BCST 216(R11), Z7, Z3
+	VMOVUPD          256(R10), Z4
+	VMOVUPD          320(R10), Z5
+	VMOVUPD          384(R10), Z6
+	VMOVUPD          448(R10), Z7
+	VFMADD231PD.BCST 32(R11), Z4, Z0
+	VFMADD231PD.BCST 96(R11), Z4, Z1
+	VFMADD231PD.BCST 160(R11), Z4, Z2
+	VFMADD231PD.BCST 224(R11), Z4, Z3
+	VFMADD231PD.BCST 40(R11), Z5, Z0
+	VFMADD231PD.BCST 104(R11), Z5, Z1
+	VFMADD231PD.BCST 168(R11), Z5, Z2
+	VFMADD231PD.BCST 232(R11), Z5, Z3
+	VFMADD231PD.BCST 48(R11), Z6, Z0
+	VFMADD231PD.BCST 112(R11), Z6, Z1
+	VFMADD231PD.BCST 176(R11), Z6, Z2
+	VFMADD231PD.BCST 240(R11), Z6, Z3
+	VFMADD231PD.BCST 56(R11), Z7, Z0
+	VFMADD231PD.BCST 120(R11), Z7, Z1
+	VFMADD231PD.BCST 184(R11), Z7, Z2
+	VFMADD231PD.BCST 248(R11), Z7, Z3
+	ADDQ             $+256, R11
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              backward24
+
+skip23:
+	TESTQ            $+4, R12
+	JEQ              skip25
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 32(R11), Z4, Z1
+	VFMADD231PD.BCST 64(R11), Z4, Z2
+	VFMADD231PD.BCST 96(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 40(R11), Z5, Z1
+	VFMADD231PD.BCST 72(R11), Z5, Z2
+	VFMADD231PD.BCST 104(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 48(R11), Z6, Z1
+	VFMADD231PD.BCST 80(R11), Z6, Z2
+	VFMADD231PD.BCST 112(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 56(R11), Z7, Z1
+	VFMADD231PD.BCST 88(R11), Z7, Z2
+	VFMADD231PD.BCST 120(R11), Z7, Z3
+	ADDQ             $+128, R11
+	ADDQ             $+256, R10
+
+skip25:
+	TESTQ            $+2, R12
+	JEQ              skip26
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 16(R11), Z4, Z1
+	VFMADD231PD.BCST 32(R11), Z4, Z2
+	VFMADD231PD.BCST 48(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 24(R11), Z5, Z1
+	VFMADD231PD.BCST 40(R11), Z5, Z2
+	VFMADD231PD.BCST 56(R11), Z5, Z3
+	ADDQ             $+64, R11
+	ADDQ             $+128, R10
+
+skip26:
+	TESTQ            $+1, R12
+	JEQ              skip27
+	VMOVUPD          (R10), Z4
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 8(R11), Z4, Z1
+	VFMADD231PD.BCST 16(R11), Z4, Z2
+	VFMADD231PD.BCST 24(R11), Z4, Z3
+	ADDQ             $+32, R11
+	ADDQ             $+64, R10
+
+skip27:
+done16:
 	IMUL3Q       $0x00000100, CX, R11
-	ADDQ         DX, R11
-	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         DI, R12
-	VFMADD231PD  (R11), Z4, Z0
-	VBROADCASTSD (R12), Z5
+	ADDQ         BX, R11
+	VBROADCASTSD 472(AX), Z4
+	IMUL3Q       $0x00000100, CX, R12
+	ADDQ         DX, R12
+	IMUL3Q       $0x00000020, CX, R13
+	ADDQ         DI, R13
+	VFMADD231PD  (R12), Z4, Z0
+	VBROADCASTSD (R13), Z5
 	VADDPD       Z5, Z0, Z0
-	VMOVUPD      Z0, (R10)
-	VFMADD231PD  64(R11), Z4, Z1
-	VBROADCASTSD 8(R12), Z0
+	VMOVUPD      Z0, (R11)
+	VFMADD231PD  64(R12), Z4, Z1
+	VBROADCASTSD 8(R13), Z0
 	VADDPD       Z0, Z1, Z1
-	VMOVUPD      Z1, 64(R10)
-	VFMADD231PD  128(R11), Z4, Z2
-	VBROADCASTSD 16(R12), Z0
+	VMOVUPD      Z1, 64(R11)
+	VFMADD231PD  128(R12), Z4, Z2
+	VBROADCASTSD 16(R13), Z0
 	VADDPD       Z0, Z2, Z2
-	VMOVUPD      Z2, 128(R10)
-	VFMADD231PD  192(R11), Z4, Z3
-	VBROADCASTSD 24(R12), Z0
+	VMOVUPD      Z2, 128(R11)
+	VFMADD231PD  192(R12), Z4, Z3
+	VBROADCASTSD 24(R13), Z0
 	VADDPD       Z0, Z3, Z3
-	VMOVUPD      Z3, 192(R10)
+	VMOVUPD      Z3, 192(R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent16
+	JNE          agent15
 	CMPQ         CX, 16(SP)
-	JNE          strip6
+	JNE          strip7
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -22285,78 +23285,83 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	MOVQ 536(AX), DI
-	MOVQ DI, 40(SP)
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, DI
+
+skip6:
+	MOVQ 536(AX), R8
+	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip6:
+strip7:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent7:
-	MOVQ   488(AX), R8
-	IMUL3Q $0x00000040, CX, R9
-	IMULQ  SI, R9
-	MOVQ   DX, R10
-	MOVQ   SI, R11
-	SUBQ   $+4, R11
-	JLT    skip8
+agent8:
+	MOVQ   488(AX), R9
+	IMUL3Q $0x00000040, CX, R10
+	IMULQ  SI, R10
+	MOVQ   DX, R11
+	MOVQ   SI, R12
+	SUBQ   $+4, R12
+	JLT    skip9
 
-block9:
-	VMOVUPD      (R10)(R9*1), Z0
-	VMOVUPD      64(R10)(R9*1), Z1
-	VMOVUPD      128(R10)(R9*1), Z2
-	VMOVUPD      192(R10)(R9*1), Z3
+block10:
+	VMOVUPD      (R11)(R10*1), Z0
+	VMOVUPD      64(R11)(R10*1), Z1
+	VMOVUPD      128(R11)(R10*1), Z2
+	VMOVUPD      192(R11)(R10*1), Z3
 	VBROADCASTSD 464(AX), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	VMOVUPD      Z0, (R8)
-	VMOVUPD      Z1, 64(R8)
-	VMOVUPD      Z2, 128(R8)
-	VMOVUPD      Z3, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+256, R10
-	SUBQ         $+4, R11
-	JGE          block9
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
+	VMOVUPD      Z2, 128(R9)
+	VMOVUPD      Z3, 192(R9)
+	ADDQ         $+256, R9
+	ADDQ         $+256, R11
+	SUBQ         $+4, R12
+	JGE          block10
 
-skip8:
-	TESTQ        $+2, R11
-	JEQ          skip10
-	VMOVUPD      (R10)(R9*1), Z0
-	VMOVUPD      64(R10)(R9*1), Z1
+skip9:
+	TESTQ        $+2, R12
+	JEQ          skip11
+	VMOVUPD      (R11)(R10*1), Z0
+	VMOVUPD      64(R11)(R10*1), Z1
 	VBROADCASTSD 464(AX), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (R8)
-	VMOVUPD      Z1, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+128, R10
-
-skip10:
-	TESTQ        $+1, R11
-	JEQ          skip11
-	VMOVUPD      (R10)(R9*1), Z0
-	VBROADCASTSD 464(AX), Z1
-	VMULPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+64, R10
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
+	ADDQ         $+128, R9
+	ADDQ         $+128, R11
 
 skip11:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000040, R8, R8
-	IMULQ  SI, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip12
+	TESTQ        $+1, R12
+	JEQ          skip12
+	VMOVUPD      (R11)(R10*1), Z0
+	VBROADCASTSD 464(AX), Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (R9)
+	ADDQ         $+64, R9
+	ADDQ         $+64, R11
 
-forward13:
+skip12:
+	MOVQ   416(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	SUBQ   R9, R10
+	IMUL3Q $0x00000040, R9, R9
+	IMULQ  SI, R9
+	ADDQ   344(AX), R9
+	SUBQ   $+8, R10
+	JLT    skip13
+
+forward14:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -22365,23 +23370,23 @@ forward13:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   SI, R11
+	MOVQ   488(AX), R11
+	MOVQ   SI, R12
 
-features14:
-	VMOVUPD     (R10), Z8
-	VFMADD231PD (R8), Z8, Z0
-	VFMADD231PD 64(R8), Z8, Z1
-	VFMADD231PD 128(R8), Z8, Z2
-	VFMADD231PD 192(R8), Z8, Z3
-	VFMADD231PD 256(R8), Z8, Z4
-	VFMADD231PD 320(R8), Z8, Z5
-	VFMADD231PD 384(R8), Z8, Z6
-	VFMADD231PD 448(R8), Z8, Z7
-	ADDQ        $+64, R10
-	ADDQ        $+512, R8
-	DECQ        R11
-	JNE         features14
+features15:
+	VMOVUPD     (R11), Z8
+	VFMADD231PD (R9), Z8, Z0
+	VFMADD231PD 64(R9), Z8, Z1
+	VFMADD231PD 128(R9), Z8, Z2
+	VFMADD231PD 192(R9), Z8, Z3
+	VFMADD231PD 256(R9), Z8, Z4
+	VFMADD231PD 320(R9), Z8, Z5
+	VFMADD231PD 384(R9), Z8, Z6
+	VFMADD231PD 448(R9), Z8, Z7
+	ADDQ        $+64, R11
+	ADDQ        $+512, R9
+	DECQ        R12
+	JNE         features15
 	VUNPCKLPD   Z1, Z0, Z8
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -22394,7 +23399,7 @@ features14:
 	VSHUFF64X2  $0x88, Z0, Z0, Z8
 	VSHUFF64X2  $0xdd, Z0, Z0, Z0
 	VADDPD      Z8, Z0, Z0
-	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y0, (R8)
 	VUNPCKLPD   Z5, Z4, Z0
 	VUNPCKHPD   Z5, Z4, Z4
 	VADDPD      Z0, Z4, Z4
@@ -22407,31 +23412,31 @@ features14:
 	VSHUFF64X2  $0x88, Z4, Z4, Z0
 	VSHUFF64X2  $0xdd, Z4, Z4, Z4
 	VADDPD      Z0, Z4, Z4
-	VMOVUPD     Y4, 32(DI)
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         forward13
+	VMOVUPD     Y4, 32(R8)
+	ADDQ        $+64, R8
+	SUBQ        $+8, R10
+	JGE         forward14
 
-skip12:
-	TESTQ  $+4, R9
-	JEQ    skip15
+skip13:
+	TESTQ  $+4, R10
+	JEQ    skip16
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R9
-	MOVQ   SI, R10
+	MOVQ   488(AX), R10
+	MOVQ   SI, R11
 
-features16:
-	VMOVUPD     (R9), Z4
-	VFMADD231PD (R8), Z4, Z0
-	VFMADD231PD 64(R8), Z4, Z1
-	VFMADD231PD 128(R8), Z4, Z2
-	VFMADD231PD 192(R8), Z4, Z3
-	ADDQ        $+64, R9
-	ADDQ        $+256, R8
-	DECQ        R10
-	JNE         features16
+features17:
+	VMOVUPD     (R10), Z4
+	VFMADD231PD (R9), Z4, Z0
+	VFMADD231PD 64(R9), Z4, Z1
+	VFMADD231PD 128(R9), Z4, Z2
+	VFMADD231PD 192(R9), Z4, Z3
+	ADDQ        $+64, R10
+	ADDQ        $+256, R9
+	DECQ        R11
+	JNE         features17
 	VUNPCKLPD   Z1, Z0, Z4
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z4, Z0, Z0
@@ -22444,28 +23449,28 @@ features16:
 	VSHUFF64X2  $0x88, Z0, Z0, Z4
 	VSHUFF64X2  $0xdd, Z0, Z0, Z0
 	VADDPD      Z4, Z0, Z0
-	VMOVUPD     Y0, (DI)
-	ADDQ        $+32, DI
+	VMOVUPD     Y0, (R8)
+	ADDQ        $+32, R8
 
-skip15:
+skip16:
 	ADDQ 8(SP), CX
-	CMPQ DI, 40(SP)
-	JGE  skip17
+	CMPQ R8, 40(SP)
+	JGE  skip18
 	CMPQ CX, 16(SP)
-	JNE  agent7
+	JNE  agent8
 
-skip17:
-	CMPB 480(AX), $0x00
-	JEQ  skip18
-	MOVQ 536(AX), R8
+skip18:
+	TESTQ $+16, DI
+	JEQ   skip19
+	MOVQ  536(AX), R9
 
-sigmoids19:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
+sigmoids20:
+	VMOVUPD     (R9), Z0
+	VMOVUPD     64(R9), Z1
+	VMOVUPD     128(R9), Z2
+	VMOVUPD     192(R9), Z3
+	VMOVUPD     256(R9), Z4
+	VMOVUPD     320(R9), Z5
 	VRNDSCALEPD $0x08, Z0, Z6
 	VRNDSCALEPD $0x08, Z1, Z10
 	VRNDSCALEPD $0x08, Z2, Z14
@@ -22550,125 +23555,125 @@ sigmoids19:
 	VDIVPD      Z3, Z19, Z3
 	VDIVPD      Z4, Z23, Z4
 	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids19
+	VMOVUPD     Z0, (R9)
+	VMOVUPD     Z1, 64(R9)
+	VMOVUPD     Z2, 128(R9)
+	VMOVUPD     Z3, 192(R9)
+	VMOVUPD     Z4, 256(R9)
+	VMOVUPD     Z5, 320(R9)
+	ADDQ        $+384, R9
+	CMPQ        R9, R8
+	JLT         sigmoids20
 
-skip18:
+skip19:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent20:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000040, R8, R8
-	IMULQ  SI, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip21
+agent21:
+	MOVQ   416(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	SUBQ   R9, R10
+	IMUL3Q $0x00000040, R9, R9
+	IMULQ  SI, R9
+	ADDQ   344(AX), R9
+	SUBQ   $+8, R10
+	JLT    skip22
 
-backward22:
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
-	VBROADCASTSD 32(DI), Z4
-	VBROADCASTSD 40(DI), Z5
-	VBROADCASTSD 48(DI), Z6
-	VBROADCASTSD 56(DI), Z7
+backward23:
+	VBROADCASTSD (R8), Z0
+	VBROADCASTSD 8(R8), Z1
+	VBROADCASTSD 16(R8), Z2
+	VBROADCASTSD 24(R8), Z3
+	VBROADCASTSD 32(R8), Z4
+	VBROADCASTSD 40(R8), Z5
+	VBROADCASTSD 48(R8), Z6
+	VBROADCASTSD 56(R8), Z7
+	MOVQ         512(AX), R11
+	MOVQ         SI, R12
+
+features24:
+	VMOVUPD     (R11), Z8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (R9), Z0, Z8
+	VFMADD231PD 64(R9), Z1, Z9
+	VFMADD231PD 128(R9), Z2, Z8
+	VFMADD231PD 192(R9), Z3, Z9
+	VFMADD231PD 256(R9), Z4, Z8
+	VFMADD231PD 320(R9), Z5, Z9
+	VFMADD231PD 384(R9), Z6, Z8
+	VFMADD231PD 448(R9), Z7, Z9
+	VADDPD      Z9, Z8, Z8
+	VMOVUPD     Z8, (R11)
+	ADDQ        $+64, R11
+	ADDQ        $+512, R9
+	DECQ        R12
+	JNE         features24
+	ADDQ        $+64, R8
+	SUBQ        $+8, R10
+	JGE         backward23
+
+skip22:
+	TESTQ        $+4, R10
+	JEQ          skip25
+	VBROADCASTSD (R8), Z0
+	VBROADCASTSD 8(R8), Z1
+	VBROADCASTSD 16(R8), Z2
+	VBROADCASTSD 24(R8), Z3
 	MOVQ         512(AX), R10
 	MOVQ         SI, R11
 
-features23:
-	VMOVUPD     (R10), Z8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (R8), Z0, Z8
-	VFMADD231PD 64(R8), Z1, Z9
-	VFMADD231PD 128(R8), Z2, Z8
-	VFMADD231PD 192(R8), Z3, Z9
-	VFMADD231PD 256(R8), Z4, Z8
-	VFMADD231PD 320(R8), Z5, Z9
-	VFMADD231PD 384(R8), Z6, Z8
-	VFMADD231PD 448(R8), Z7, Z9
-	VADDPD      Z9, Z8, Z8
-	VMOVUPD     Z8, (R10)
+features26:
+	VMOVUPD     (R10), Z4
+	VFMADD231PD (R9), Z0, Z4
+	VFMADD231PD 64(R9), Z1, Z4
+	VFMADD231PD 128(R9), Z2, Z4
+	VFMADD231PD 192(R9), Z3, Z4
+	VMOVUPD     Z4, (R10)
 	ADDQ        $+64, R10
-	ADDQ        $+512, R8
+	ADDQ        $+256, R9
 	DECQ        R11
-	JNE         features23
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         backward22
+	JNE         features26
+	ADDQ        $+32, R8
 
-skip21:
-	TESTQ        $+4, R9
-	JEQ          skip24
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
+skip25:
 	MOVQ         512(AX), R9
-	MOVQ         SI, R10
-
-features25:
-	VMOVUPD     (R9), Z4
-	VFMADD231PD (R8), Z0, Z4
-	VFMADD231PD 64(R8), Z1, Z4
-	VFMADD231PD 128(R8), Z2, Z4
-	VFMADD231PD 192(R8), Z3, Z4
-	VMOVUPD     Z4, (R9)
-	ADDQ        $+64, R9
-	ADDQ        $+256, R8
-	DECQ        R10
-	JNE         features25
-	ADDQ        $+32, DI
-
-skip24:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000040, CX, R9
-	IMULQ        SI, R9
-	ADDQ         BX, R9
-	VBROADCASTSD 472(AX), Z0
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        SI, R10
-	ADDQ         DX, R10
+	ADDQ         BX, R10
+	VBROADCASTSD 472(AX), Z0
 	IMUL3Q       $0x00000040, CX, R11
 	IMULQ        SI, R11
-	ADDQ         440(AX), R11
-	MOVQ         SI, R12
-	SUBQ         $+1, R12
-	JLT          skip26
+	ADDQ         DX, R11
+	IMUL3Q       $0x00000040, CX, R12
+	IMULQ        SI, R12
+	ADDQ         440(AX), R12
+	MOVQ         SI, R13
+	SUBQ         $+1, R13
+	JLT          skip27
 
-finish27:
-	VMOVUPD     (R8), Z1
+finish28:
+	VMOVUPD     (R9), Z1
 	VXORPD      X2, X2, X2
-	VMOVUPD     Z2, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R10), Z0, Z1
-	VADDPD      (R11), Z1, Z1
-	VMOVUPD     Z1, (R9)
+	VMOVUPD     Z2, (R9)
 	ADDQ        $+64, R9
+	VFMADD231PD (R11), Z0, Z1
+	VADDPD      (R12), Z1, Z1
+	VMOVUPD     Z1, (R10)
 	ADDQ        $+64, R10
 	ADDQ        $+64, R11
-	SUBQ        $+1, R12
-	JGE         finish27
+	ADDQ        $+64, R12
+	SUBQ        $+1, R13
+	JGE         finish28
 
-skip26:
+skip27:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent20
+	JNE      agent21
 	CMPQ     CX, 16(SP)
-	JNE      strip6
+	JNE      strip7
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -22724,62 +23729,67 @@ skip4:
 	ORQ  $+8, R9
 
 skip5:
-	MOVQ 536(AX), R9
-	MOVQ R9, 40(SP)
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, R9
+
+skip6:
+	MOVQ 536(AX), R10
+	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip6:
+strip7:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R9
-
-agent7:
-	IMUL3Q       $0x00000020, CX, R10
-	VMOVUPD      (DX)(R10*1), Y0
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y0, Y0
-	MOVQ         416(AX), R10
-	MOVQ         (R10)(CX*4), R11
-	MOVL         R11, R10
-	SHRQ         $0x20, R11
-	SUBQ         R10, R11
-	IMUL3Q       $0x00000020, R10, R10
-	ADDQ         SI, R10
-	MOVQ         488(AX), R12
-	VMOVUPD      Y0, (R12)
-	VBROADCASTSD (R12), Z1
-	VBROADCASTSD 8(R12), Z2
-	VBROADCASTSD 16(R12), Z3
-	VBROADCASTSD 24(R12), Z4
-	LEAQ         (R9)(R11*8), R11
-
-panels8:
-	VMULPD      (R10), Z1, Z5
-	VFMADD231PD 64(R10), Z2, Z5
-	VFMADD231PD 128(R10), Z3, Z5
-	VFMADD231PD 192(R10), Z4, Z5
-	VMOVUPD     Z5, (R9)
-	ADDQ        $+256, R10
-	ADDQ        $+64, R9
-	CMPQ        R9, R11
-	JLT         panels8
-	ADDQ        R8, CX
-	CMPQ        R9, 40(SP)
-	JGE         skip9
-	CMPQ        CX, 16(SP)
-	JNE         agent7
-
-skip9:
-	CMPB 480(AX), $0x00
-	JEQ  skip10
 	MOVQ 536(AX), R10
 
-sigmoids11:
-	VMOVUPD     (R10), Z0
-	VMOVUPD     64(R10), Z1
-	VMOVUPD     128(R10), Z2
-	VMOVUPD     192(R10), Z3
-	VMOVUPD     256(R10), Z4
-	VMOVUPD     320(R10), Z5
+agent8:
+	IMUL3Q       $0x00000020, CX, R11
+	VMOVUPD      (DX)(R11*1), Y0
+	VBROADCASTSD 464(AX), Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         416(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         SI, R11
+	MOVQ         488(AX), R13
+	VMOVUPD      Y0, (R13)
+	VBROADCASTSD (R13), Z1
+	VBROADCASTSD 8(R13), Z2
+	VBROADCASTSD 16(R13), Z3
+	VBROADCASTSD 24(R13), Z4
+	LEAQ         (R10)(R12*8), R12
+
+panels9:
+	VMULPD      (R11), Z1, Z5
+	VFMADD231PD 64(R11), Z2, Z5
+	VFMADD231PD 128(R11), Z3, Z5
+	VFMADD231PD 192(R11), Z4, Z5
+	VMOVUPD     Z5, (R10)
+	ADDQ        $+256, R11
+	ADDQ        $+64, R10
+	CMPQ        R10, R12
+	JLT         panels9
+	ADDQ        R8, CX
+	CMPQ        R10, 40(SP)
+	JGE         skip10
+	CMPQ        CX, 16(SP)
+	JNE         agent8
+
+skip10:
+	TESTQ $+16, R9
+	JEQ   skip11
+	MOVQ  536(AX), R11
+
+sigmoids12:
+	VMOVUPD     (R11), Z0
+	VMOVUPD     64(R11), Z1
+	VMOVUPD     128(R11), Z2
+	VMOVUPD     192(R11), Z3
+	VMOVUPD     256(R11), Z4
+	VMOVUPD     320(R11), Z5
 	VRNDSCALEPD $0x08, Z0, Z6
 	VRNDSCALEPD $0x08, Z1, Z10
 	VRNDSCALEPD $0x08, Z2, Z14
@@ -22864,45 +23874,45 @@ sigmoids11:
 	VDIVPD      Z3, Z19, Z3
 	VDIVPD      Z4, Z23, Z4
 	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R10)
-	VMOVUPD     Z1, 64(R10)
-	VMOVUPD     Z2, 128(R10)
-	VMOVUPD     Z3, 192(R10)
-	VMOVUPD     Z4, 256(R10)
-	VMOVUPD     Z5, 320(R10)
-	ADDQ        $+384, R10
-	CMPQ        R10, R9
-	JLT         sigmoids11
+	VMOVUPD     Z0, (R11)
+	VMOVUPD     Z1, 64(R11)
+	VMOVUPD     Z2, 128(R11)
+	VMOVUPD     Z3, 192(R11)
+	VMOVUPD     Z4, 256(R11)
+	VMOVUPD     Z5, 320(R11)
+	ADDQ        $+384, R11
+	CMPQ        R11, R10
+	JLT         sigmoids12
 
-skip10:
+skip11:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R9
+	MOVQ 536(AX), R10
 
-agent12:
-	MOVQ   416(AX), R10
-	MOVQ   (R10)(CX*4), R11
-	MOVL   R11, R10
-	SHRQ   $0x20, R11
-	SUBQ   R10, R11
-	IMUL3Q $0x00000020, R10, R10
-	ADDQ   SI, R10
+agent13:
+	MOVQ   416(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   SI, R11
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	LEAQ   (R9)(R11*8), R11
+	LEAQ   (R10)(R12*8), R12
 
-panels13:
-	VMOVUPD      (R9), Z4
-	VFMADD231PD  (R10), Z4, Z0
-	VFMADD231PD  64(R10), Z4, Z1
-	VFMADD231PD  128(R10), Z4, Z2
-	VFMADD231PD  192(R10), Z4, Z3
-	ADDQ         $+256, R10
-	ADDQ         $+64, R9
-	CMPQ         R9, R11
-	JLT          panels13
+panels14:
+	VMOVUPD      (R10), Z4
+	VFMADD231PD  (R11), Z4, Z0
+	VFMADD231PD  64(R11), Z4, Z1
+	VFMADD231PD  128(R11), Z4, Z2
+	VFMADD231PD  192(R11), Z4, Z3
+	ADDQ         $+256, R11
+	ADDQ         $+64, R10
+	CMPQ         R10, R12
+	JLT          panels14
 	VUNPCKLPD    Z1, Z0, Z4
 	VUNPCKHPD    Z1, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -22915,21 +23925,21 @@ panels13:
 	VSHUFF64X2   $0x88, Z0, Z0, Z4
 	VSHUFF64X2   $0xdd, Z0, Z0, Z0
 	VADDPD       Z4, Z0, Z0
-	IMUL3Q       $0x00000020, CX, R10
-	ADDQ         BX, R10
-	VBROADCASTSD 472(AX), Y1
 	IMUL3Q       $0x00000020, CX, R11
-	ADDQ         DX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 472(AX), Y1
 	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         DI, R12
-	VFMADD231PD  (R11), Y1, Y0
-	VADDPD       (R12), Y0, Y0
-	VMOVUPD      Y0, (R10)
+	ADDQ         DX, R12
+	IMUL3Q       $0x00000020, CX, R13
+	ADDQ         DI, R13
+	VFMADD231PD  (R12), Y1, Y0
+	VADDPD       (R13), Y0, Y0
+	VMOVUPD      Y0, (R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent12
+	JNE          agent13
 	CMPQ         CX, 16(SP)
-	JNE          strip6
+	JNE          strip7
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -22982,119 +23992,124 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	MOVQ 536(AX), DI
-	MOVQ DI, 40(SP)
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, DI
+
+skip6:
+	MOVQ 536(AX), R8
+	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip6:
+strip7:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent7:
-	MOVQ   488(AX), R8
-	IMUL3Q $0x00000040, CX, R9
-	IMULQ  SI, R9
-	MOVQ   DX, R10
-	MOVQ   SI, R11
-	SUBQ   $+4, R11
-	JLT    skip8
+agent8:
+	MOVQ   488(AX), R9
+	IMUL3Q $0x00000040, CX, R10
+	IMULQ  SI, R10
+	MOVQ   DX, R11
+	MOVQ   SI, R12
+	SUBQ   $+4, R12
+	JLT    skip9
 
-block9:
-	VMOVUPD      (R10)(R9*1), Z0
-	VMOVUPD      64(R10)(R9*1), Z1
-	VMOVUPD      128(R10)(R9*1), Z2
-	VMOVUPD      192(R10)(R9*1), Z3
+block10:
+	VMOVUPD      (R11)(R10*1), Z0
+	VMOVUPD      64(R11)(R10*1), Z1
+	VMOVUPD      128(R11)(R10*1), Z2
+	VMOVUPD      192(R11)(R10*1), Z3
 	VBROADCASTSD 464(AX), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	VMOVUPD      Z0, (R8)
-	VMOVUPD      Z1, 64(R8)
-	VMOVUPD      Z2, 128(R8)
-	VMOVUPD      Z3, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+256, R10
-	SUBQ         $+4, R11
-	JGE          block9
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
+	VMOVUPD      Z2, 128(R9)
+	VMOVUPD      Z3, 192(R9)
+	ADDQ         $+256, R9
+	ADDQ         $+256, R11
+	SUBQ         $+4, R12
+	JGE          block10
 
-skip8:
-	TESTQ        $+2, R11
-	JEQ          skip10
-	VMOVUPD      (R10)(R9*1), Z0
-	VMOVUPD      64(R10)(R9*1), Z1
+skip9:
+	TESTQ        $+2, R12
+	JEQ          skip11
+	VMOVUPD      (R11)(R10*1), Z0
+	VMOVUPD      64(R11)(R10*1), Z1
 	VBROADCASTSD 464(AX), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (R8)
-	VMOVUPD      Z1, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+128, R10
-
-skip10:
-	TESTQ        $+1, R11
-	JEQ          skip11
-	VMOVUPD      (R10)(R9*1), Z0
-	VBROADCASTSD 464(AX), Z1
-	VMULPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+64, R10
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
+	ADDQ         $+128, R9
+	ADDQ         $+128, R11
 
 skip11:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
+	TESTQ        $+1, R12
+	JEQ          skip12
+	VMOVUPD      (R11)(R10*1), Z0
+	VBROADCASTSD 464(AX), Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (R9)
+	ADDQ         $+64, R9
+	ADDQ         $+64, R11
 
-rows12:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
+skip12:
+	MOVQ 416(AX), R9
+	MOVQ (R9)(CX*4), R10
+	MOVL R10, R9
+	SHRQ $0x20, R10
+	MOVQ 344(AX), R11
+	MOVQ 392(AX), R12
+	MOVQ 488(AX), R13
+
+rows13:
+	MOVQ    368(AX), R14
+	MOVLQZX (R14)(R9*4), R15
+	MOVLQZX 4(R14)(R9*4), R14
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
-	CMPQ    R14, R13
-	JGE     skip13
+	CMPQ    R15, R14
+	JGE     skip14
 
-entries14:
-	MOVLQZX      (R11)(R14*4), R15
-	VBROADCASTSD (R10)(R14*8), Z2
-	VFMADD231PD  (R12)(R15*1), Z2, Z0
-	MOVLQZX      4(R11)(R14*4), R15
-	VBROADCASTSD 8(R10)(R14*8), Z2
-	VFMADD231PD  (R12)(R15*1), Z2, Z1
-	ADDQ         $+2, R14
-	CMPQ         R14, R13
-	JLT          entries14
+entries15:
+	MOVLQZX      (R12)(R15*4), BP
+	VBROADCASTSD (R11)(R15*8), Z2
+	VFMADD231PD  (R13)(BP*1), Z2, Z0
+	MOVLQZX      4(R12)(R15*4), BP
+	VBROADCASTSD 8(R11)(R15*8), Z2
+	VFMADD231PD  (R13)(BP*1), Z2, Z1
+	ADDQ         $+2, R15
+	CMPQ         R15, R14
+	JLT          entries15
 
-skip13:
+skip14:
 	VADDPD  Z1, Z0, Z0
-	VMOVUPD Z0, (DI)
-	ADDQ    $+64, DI
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     rows12
+	VMOVUPD Z0, (R8)
+	ADDQ    $+64, R8
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     rows13
 	ADDQ    8(SP), CX
-	CMPQ    DI, 40(SP)
-	JGE     skip15
+	CMPQ    R8, 40(SP)
+	JGE     skip16
 	CMPQ    CX, 16(SP)
-	JNE     agent7
+	JNE     agent8
 
-skip15:
-	CMPB 480(AX), $0x00
-	JEQ  skip16
-	MOVQ 536(AX), R8
+skip16:
+	TESTQ $+16, DI
+	JEQ   skip17
+	MOVQ  536(AX), R9
 
-sigmoids17:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
+sigmoids18:
+	VMOVUPD     (R9), Z0
+	VMOVUPD     64(R9), Z1
+	VMOVUPD     128(R9), Z2
+	VMOVUPD     192(R9), Z3
+	VMOVUPD     256(R9), Z4
+	VMOVUPD     320(R9), Z5
 	VRNDSCALEPD $0x08, Z0, Z6
 	VRNDSCALEPD $0x08, Z1, Z10
 	VRNDSCALEPD $0x08, Z2, Z14
@@ -23179,92 +24194,92 @@ sigmoids17:
 	VDIVPD      Z3, Z19, Z3
 	VDIVPD      Z4, Z23, Z4
 	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids17
+	VMOVUPD     Z0, (R9)
+	VMOVUPD     Z1, 64(R9)
+	VMOVUPD     Z2, 128(R9)
+	VMOVUPD     Z3, 192(R9)
+	VMOVUPD     Z4, 256(R9)
+	VMOVUPD     Z5, 320(R9)
+	ADDQ        $+384, R9
+	CMPQ        R9, R8
+	JLT         sigmoids18
 
-skip16:
+skip17:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent18:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
+agent19:
+	MOVQ 416(AX), R9
+	MOVQ (R9)(CX*4), R10
+	MOVL R10, R9
+	SHRQ $0x20, R10
+	MOVQ 344(AX), R11
+	MOVQ 392(AX), R12
+	MOVQ 512(AX), R13
 
-rows19:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVUPD (DI), Z0
-	CMPQ    R14, R13
-	JGE     skip20
+rows20:
+	MOVQ    368(AX), R14
+	MOVLQZX (R14)(R9*4), R15
+	MOVLQZX 4(R14)(R9*4), R14
+	VMOVUPD (R8), Z0
+	CMPQ    R15, R14
+	JGE     skip21
 
-entries21:
-	MOVLQZX          (R11)(R14*4), R15
-	VMOVUPD          (R12)(R15*1), Z1
-	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
-	VMOVUPD          Z1, (R12)(R15*1)
-	MOVLQZX          4(R11)(R14*4), R15
-	VMOVUPD          (R12)(R15*1), Z1
-	VFMADD231PD.BCST 8(R10)(R14*8), Z0, Z1
-	VMOVUPD          Z1, (R12)(R15*1)
-	ADDQ             $+2, R14
-	CMPQ             R14, R13
-	JLT              entries21
+entries22:
+	MOVLQZX          (R12)(R15*4), BP
+	VMOVUPD          (R13)(BP*1), Z1
+	VFMADD231PD.BCST (R11)(R15*8), Z0, Z1
+	VMOVUPD          Z1, (R13)(BP*1)
+	MOVLQZX          4(R12)(R15*4), BP
+	VMOVUPD          (R13)(BP*1), Z1
+	VFMADD231PD.BCST 8(R11)(R15*8), Z0, Z1
+	VMOVUPD          Z1, (R13)(BP*1)
+	ADDQ             $+2, R15
+	CMPQ             R15, R14
+	JLT              entries22
 
-skip20:
-	ADDQ         $+64, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows19
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000040, CX, R9
-	IMULQ        SI, R9
-	ADDQ         BX, R9
-	VBROADCASTSD 472(AX), Z0
+skip21:
+	ADDQ         $+64, R8
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          rows20
+	MOVQ         512(AX), R9
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        SI, R10
-	ADDQ         DX, R10
-	IMUL3Q       $0x00000008, CX, R11
+	ADDQ         BX, R10
+	VBROADCASTSD 472(AX), Z0
+	IMUL3Q       $0x00000040, CX, R11
 	IMULQ        SI, R11
-	ADDQ         440(AX), R11
-	MOVQ         SI, R12
-	SUBQ         $+1, R12
-	JLT          skip22
+	ADDQ         DX, R11
+	IMUL3Q       $0x00000008, CX, R12
+	IMULQ        SI, R12
+	ADDQ         440(AX), R12
+	MOVQ         SI, R13
+	SUBQ         $+1, R13
+	JLT          skip23
 
-finish23:
-	VMOVUPD      (R8), Z1
+finish24:
+	VMOVUPD      (R9), Z1
 	VXORPD       X2, X2, X2
-	VMOVUPD      Z2, (R8)
-	ADDQ         $+64, R8
-	VFMADD231PD  (R10), Z0, Z1
-	VBROADCASTSD (R11), Z2
-	VADDPD       Z2, Z1, Z1
-	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z2, (R9)
 	ADDQ         $+64, R9
+	VFMADD231PD  (R11), Z0, Z1
+	VBROADCASTSD (R12), Z2
+	VADDPD       Z2, Z1, Z1
+	VMOVUPD      Z1, (R10)
 	ADDQ         $+64, R10
-	ADDQ         $+8, R11
-	SUBQ         $+1, R12
-	JGE          finish23
+	ADDQ         $+64, R11
+	ADDQ         $+8, R12
+	SUBQ         $+1, R13
+	JGE          finish24
 
-skip22:
+skip23:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent18
+	JNE      agent19
 	CMPQ     CX, 16(SP)
-	JNE      strip6
+	JNE      strip7
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -23317,121 +24332,126 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	MOVQ 536(AX), DI
-	MOVQ DI, 40(SP)
+	CMPB 480(AX), $0x00
+	JEQ  skip6
+	ORQ  $+16, DI
+
+skip6:
+	MOVQ 536(AX), R8
+	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip6:
+strip7:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent7:
-	MOVQ   488(AX), R8
-	IMUL3Q $0x00000040, CX, R9
-	IMULQ  SI, R9
-	MOVQ   DX, R10
-	MOVQ   SI, R11
-	SUBQ   $+4, R11
-	JLT    skip8
+agent8:
+	MOVQ   488(AX), R9
+	IMUL3Q $0x00000040, CX, R10
+	IMULQ  SI, R10
+	MOVQ   DX, R11
+	MOVQ   SI, R12
+	SUBQ   $+4, R12
+	JLT    skip9
 
-block9:
-	VMOVUPD      (R10)(R9*1), Z0
-	VMOVUPD      64(R10)(R9*1), Z1
-	VMOVUPD      128(R10)(R9*1), Z2
-	VMOVUPD      192(R10)(R9*1), Z3
+block10:
+	VMOVUPD      (R11)(R10*1), Z0
+	VMOVUPD      64(R11)(R10*1), Z1
+	VMOVUPD      128(R11)(R10*1), Z2
+	VMOVUPD      192(R11)(R10*1), Z3
 	VBROADCASTSD 464(AX), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	VMOVUPD      Z0, (R8)
-	VMOVUPD      Z1, 64(R8)
-	VMOVUPD      Z2, 128(R8)
-	VMOVUPD      Z3, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+256, R10
-	SUBQ         $+4, R11
-	JGE          block9
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
+	VMOVUPD      Z2, 128(R9)
+	VMOVUPD      Z3, 192(R9)
+	ADDQ         $+256, R9
+	ADDQ         $+256, R11
+	SUBQ         $+4, R12
+	JGE          block10
 
-skip8:
-	TESTQ        $+2, R11
-	JEQ          skip10
-	VMOVUPD      (R10)(R9*1), Z0
-	VMOVUPD      64(R10)(R9*1), Z1
+skip9:
+	TESTQ        $+2, R12
+	JEQ          skip11
+	VMOVUPD      (R11)(R10*1), Z0
+	VMOVUPD      64(R11)(R10*1), Z1
 	VBROADCASTSD 464(AX), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	VMOVUPD      Z0, (R8)
-	VMOVUPD      Z1, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+128, R10
-
-skip10:
-	TESTQ        $+1, R11
-	JEQ          skip11
-	VMOVUPD      (R10)(R9*1), Z0
-	VBROADCASTSD 464(AX), Z1
-	VMULPD       Z1, Z0, Z0
-	VMOVUPD      Z0, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+64, R10
+	VMOVUPD      Z0, (R9)
+	VMOVUPD      Z1, 64(R9)
+	ADDQ         $+128, R9
+	ADDQ         $+128, R11
 
 skip11:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
+	TESTQ        $+1, R12
+	JEQ          skip12
+	VMOVUPD      (R11)(R10*1), Z0
+	VBROADCASTSD 464(AX), Z1
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (R9)
+	ADDQ         $+64, R9
+	ADDQ         $+64, R11
 
-rows12:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
+skip12:
+	MOVQ 416(AX), R9
+	MOVQ (R9)(CX*4), R10
+	MOVL R10, R9
+	SHRQ $0x20, R10
+	MOVQ 344(AX), R11
+	MOVQ 392(AX), R12
+	MOVQ 488(AX), R13
+
+rows13:
+	MOVQ    368(AX), R14
+	MOVLQZX (R14)(R9*4), R15
+	MOVLQZX 4(R14)(R9*4), R14
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
-	CMPQ    R14, R13
-	JGE     skip13
+	CMPQ    R15, R14
+	JGE     skip14
 
-entries14:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R10)(R14*8), X2
-	VMOVSD      (R12)(R15*1), X3
+entries15:
+	MOVLQZX     (R12)(R15*4), BP
+	VMOVSD      (R11)(R15*8), X2
+	VMOVSD      (R13)(BP*1), X3
 	VFMADD231SD X3, X2, X0
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      8(R10)(R14*8), X2
-	VMOVSD      (R12)(R15*1), X3
+	MOVLQZX     4(R12)(R15*4), BP
+	VMOVSD      8(R11)(R15*8), X2
+	VMOVSD      (R13)(BP*1), X3
 	VFMADD231SD X3, X2, X1
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries14
+	ADDQ        $+2, R15
+	CMPQ        R15, R14
+	JLT         entries15
 
-skip13:
+skip14:
 	VADDPD X1, X0, X0
-	VMOVSD X0, (DI)
-	ADDQ   $+8, DI
-	ADDQ   $+1, R8
-	CMPQ   R8, R9
-	JLT    rows12
+	VMOVSD X0, (R8)
+	ADDQ   $+8, R8
+	ADDQ   $+1, R9
+	CMPQ   R9, R10
+	JLT    rows13
 	ADDQ   8(SP), CX
-	CMPQ   DI, 40(SP)
-	JGE    skip15
+	CMPQ   R8, 40(SP)
+	JGE    skip16
 	CMPQ   CX, 16(SP)
-	JNE    agent7
+	JNE    agent8
 
-skip15:
-	CMPB 480(AX), $0x00
-	JEQ  skip16
-	MOVQ 536(AX), R8
+skip16:
+	TESTQ $+16, DI
+	JEQ   skip17
+	MOVQ  536(AX), R9
 
-sigmoids17:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
+sigmoids18:
+	VMOVUPD     (R9), Z0
+	VMOVUPD     64(R9), Z1
+	VMOVUPD     128(R9), Z2
+	VMOVUPD     192(R9), Z3
+	VMOVUPD     256(R9), Z4
+	VMOVUPD     320(R9), Z5
 	VRNDSCALEPD $0x08, Z0, Z6
 	VRNDSCALEPD $0x08, Z1, Z10
 	VRNDSCALEPD $0x08, Z2, Z14
@@ -23516,93 +24536,93 @@ sigmoids17:
 	VDIVPD      Z3, Z19, Z3
 	VDIVPD      Z4, Z23, Z4
 	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids17
+	VMOVUPD     Z0, (R9)
+	VMOVUPD     Z1, 64(R9)
+	VMOVUPD     Z2, 128(R9)
+	VMOVUPD     Z3, 192(R9)
+	VMOVUPD     Z4, 256(R9)
+	VMOVUPD     Z5, 320(R9)
+	ADDQ        $+384, R9
+	CMPQ        R9, R8
+	JLT         sigmoids18
 
-skip16:
+skip17:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 536(AX), R8
 
-agent18:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
+agent19:
+	MOVQ 416(AX), R9
+	MOVQ (R9)(CX*4), R10
+	MOVL R10, R9
+	SHRQ $0x20, R10
+	MOVQ 344(AX), R11
+	MOVQ 392(AX), R12
+	MOVQ 512(AX), R13
 
-rows19:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVSD  (DI), X0
-	CMPQ    R14, R13
-	JGE     skip20
+rows20:
+	MOVQ    368(AX), R14
+	MOVLQZX (R14)(R9*4), R15
+	MOVLQZX 4(R14)(R9*4), R14
+	VMOVSD  (R8), X0
+	CMPQ    R15, R14
+	JGE     skip21
 
-entries21:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      (R10)(R14*8), X2
+entries22:
+	MOVLQZX     (R12)(R15*4), BP
+	VMOVSD      (R13)(BP*1), X1
+	VMOVSD      (R11)(R15*8), X2
 	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      8(R10)(R14*8), X2
+	VMOVSD      X1, (R13)(BP*1)
+	MOVLQZX     4(R12)(R15*4), BP
+	VMOVSD      (R13)(BP*1), X1
+	VMOVSD      8(R11)(R15*8), X2
 	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries21
+	VMOVSD      X1, (R13)(BP*1)
+	ADDQ        $+2, R15
+	CMPQ        R15, R14
+	JLT         entries22
 
-skip20:
-	ADDQ         $+8, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows19
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000040, CX, R9
-	IMULQ        SI, R9
-	ADDQ         BX, R9
-	VBROADCASTSD 472(AX), Z0
+skip21:
+	ADDQ         $+8, R8
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          rows20
+	MOVQ         512(AX), R9
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        SI, R10
-	ADDQ         DX, R10
+	ADDQ         BX, R10
+	VBROADCASTSD 472(AX), Z0
 	IMUL3Q       $0x00000040, CX, R11
 	IMULQ        SI, R11
-	ADDQ         440(AX), R11
-	MOVQ         SI, R12
-	SUBQ         $+1, R12
-	JLT          skip22
+	ADDQ         DX, R11
+	IMUL3Q       $0x00000040, CX, R12
+	IMULQ        SI, R12
+	ADDQ         440(AX), R12
+	MOVQ         SI, R13
+	SUBQ         $+1, R13
+	JLT          skip23
 
-finish23:
-	VMOVUPD     (R8), Z1
+finish24:
+	VMOVUPD     (R9), Z1
 	VXORPD      X2, X2, X2
-	VMOVUPD     Z2, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R10), Z0, Z1
-	VADDPD      (R11), Z1, Z1
-	VMOVUPD     Z1, (R9)
+	VMOVUPD     Z2, (R9)
 	ADDQ        $+64, R9
+	VFMADD231PD (R11), Z0, Z1
+	VADDPD      (R12), Z1, Z1
+	VMOVUPD     Z1, (R10)
 	ADDQ        $+64, R10
 	ADDQ        $+64, R11
-	SUBQ        $+1, R12
-	JGE         finish23
+	ADDQ        $+64, R12
+	SUBQ        $+1, R13
+	JGE         finish24
 
-skip22:
+skip23:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent18
+	JNE      agent19
 	CMPQ     CX, 16(SP)
-	JNE      strip6
+	JNE      strip7
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET

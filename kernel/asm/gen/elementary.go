@@ -78,35 +78,42 @@ func (u unit) scaleBy(p power, x vec) {
 // chains is how many evaluations of powers fit in the registers.
 func (u unit) chains() int { return (u.registers - 1) / 5 }
 
-// sigmoids replaces each t from begin to end, and up to chains vectors
-// further, by 1/(1 + 2^t). The relative error is under 5·2⁻⁵³ for t ≤ 980;
-// beyond, the result lies between 0 and 2⁻⁹⁷⁹.
-func (u unit) sigmoids(begin, end op) {
+// sigmoids turns each t into 1/(1 + 2^t), and uses up its register. The
+// relative error is under 5·2⁻⁵³ for t ≤ 980; beyond, the result lies between
+// 0 and 2⁻⁹⁷⁹.
+func (u unit) sigmoids(ts []vec) []vec {
+	if !u.avx512() {
+		for _, t := range ts {
+			u.VMINPD(u.number(largestPower-20), t, t)
+			u.VMAXPD(u.number(-largestPower), t, t)
+		}
+	}
+	ps := u.powers(ts)
+	totals := u.takeMany(len(ps))
+	for i, p := range ps {
+		u.VADDPD(p.odd, p.even, totals[i])
+		u.VSUBPD(p.odd, p.even, p.even)
+	}
+	for i, p := range ps {
+		u.scaleBy(p, totals[i])
+		u.VADDPD(p.even, totals[i], totals[i])
+	}
+	for i, p := range ps {
+		u.VDIVPD(totals[i], p.even, totals[i])
+		u.release(p.k, p.even, p.odd)
+	}
+	return totals
+}
+
+// sigmoidsInPlace covers begin to end, and up to chains vectors further.
+func (u unit) sigmoidsInPlace(begin, end op) {
 	next := u.read(begin)
 	u.until("sigmoids", next, u.chains()*u.bytes(), end, func() {
 		ts := make([]vec, u.chains())
 		for i := range ts {
 			ts[i] = u.load(at(next, i*u.bytes()))
-			if !u.avx512() {
-				u.VMINPD(u.number(largestPower-20), ts[i], ts[i])
-				u.VMAXPD(u.number(-largestPower), ts[i], ts[i])
-			}
 		}
-		ps := u.powers(ts)
-		totals := u.takeMany(len(ps))
-		for i, p := range ps {
-			u.VADDPD(p.odd, p.even, totals[i])
-			u.VSUBPD(p.odd, p.even, p.even)
-		}
-		for i, p := range ps {
-			u.scaleBy(p, totals[i])
-			u.VADDPD(p.even, totals[i], totals[i])
-		}
-		for i, p := range ps {
-			u.VDIVPD(totals[i], p.even, totals[i])
-			u.release(p.k, p.even, p.odd)
-		}
-		u.put(at(next, 0), totals...)
+		u.put(at(next, 0), u.sigmoids(ts)...)
 	})
 }
 

@@ -105,21 +105,31 @@ func (p products) backward(data, in gp, rows op) {
 	})
 }
 
-// backwardNarrow returns Aᵀ·s in registers.
+// backwardNarrow returns Aᵀ·link(t) in registers, reading t at in. Taking the
+// sigmoids here lets their divisions overlap the products.
 func (p products) backwardNarrow(vectors int, data, in gp, rows op) []vec {
-	sums := p.zeros(2 * vectors)
-	p.blocks("backward", count{op: rows}, p.heights, func(height int) {
-		for j := range height {
-			s := p.margin(in, j)
-			for c := range vectors {
-				p.fmaElement(sums[j%2*vectors+c], s, data, c*height+j)
+	sums := p.zeros(vectors)
+	panels := func(link func([]vec) []vec) {
+		p.blocks("backward", count{op: rows}, p.heights, func(height int) {
+			together := min(height, p.registers/8)
+			for first := 0; first < height; first += together {
+				margins := make([]vec, together)
+				for j := range margins {
+					margins[j] = p.margin(in, first+j)
+				}
+				for j, slope := range link(margins) {
+					for c, sum := range sums {
+						p.fmaElement(sum, slope, data, c*height+first+j)
+					}
+					p.release(slope)
+				}
 			}
-			p.release(s)
-		}
-		p.ADDQ(imm(height*vectors*p.elementBytes()), data)
-		p.ADDQ(imm(height*p.marginBytes()), in)
-	})
-	return p.fold(sums, vectors)
+			p.ADDQ(imm(height*vectors*p.elementBytes()), data)
+			p.ADDQ(imm(height*p.marginBytes()), in)
+		})
+	}
+	p.either("Logistic", func() { panels(p.sigmoids) }, func() { panels(func(t []vec) []vec { return t }) })
+	return sums
 }
 
 // fold adds each register past the first n into one of those.

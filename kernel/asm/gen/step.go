@@ -130,7 +130,7 @@ func (s *stepper) pass() {
 		s.DECQ(s.agent)
 		s.NEGQ(s.direction)
 	})
-	s.holding(s.mostRead(), []string{"Pushing", "Far", "Level", "Strong"}, func() {
+	s.holding(s.mostRead(), []string{"Pushing", "Far", "Level", "Strong", "Logistic"}, func() {
 		if s.mixes() {
 			s.flagBits["Estimating"] = 1 << len(s.flagBits)
 			s.CMPQ(s.estimate, imm(0))
@@ -210,7 +210,9 @@ func (s *stepper) strips() {
 			s.JNE(agent)
 		})
 	})
-	s.when("Logistic", func() { s.full().sigmoids(s.field("Scratch.Margin"), margins) })
+	if !s.narrow || s.variant.solo { // otherwise backwardNarrow takes them
+		s.when("Logistic", func() { s.full().sigmoidsInPlace(s.field("Scratch.Margin"), margins) })
+	}
 
 	s.MOVQ(s.agent, end)
 	s.MOVQ(first, s.agent)
