@@ -80,6 +80,7 @@ func (k *checked) Step(v abi.Variant, a *abi.Step) {
 		require(len(a.Cur) >= agents*g.Row()*v.Update.Matrices() && min(len(a.V), len(a.NextV)) >= 2*agents, "short state")
 		require(len(a.Coefficients) >= abi.Coefficients*g.Width && len(a.Scratch.Rates) >= 2*g.Width, "short coefficients")
 		require(len(a.Factors) >= a.Last && (!a.Far || len(a.Graph.From) >= int(a.Graph.Start[a.Last])+abi.LinksAhead), "short graph")
+		require(!a.Wishing || len(a.Wishes) >= a.Last, "short Wishes")
 		require(a.Estimate == nil || len(a.Estimate) >= state, "short Estimate")
 	}
 	if v.Form == abi.Gram {

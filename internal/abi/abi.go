@@ -56,6 +56,16 @@ const (
 	PeakChains = 12
 )
 
+// WishPanels of each of an agent's two products prefetch.
+const WishPanels = 8
+
+// The arrays that a wish can be in.
+const (
+	WishCur = iota
+	WishNext
+	WishPrevious
+)
+
 // Places of the vectors in Step.Coefficients.
 const (
 	Eta = iota
@@ -117,6 +127,13 @@ type Step struct {
 	// Far says that the rows are out of cache, and worth prefetching. Graph.From
 	// must then run LinksAhead past its end.
 	Far bool
+
+	// Wishing has a wide agent's products, which would leave the memory idle,
+	// prefetch what comes next. Its first panels take one of its Wishes each:
+	// the byte offset of a stretch as long as its Vectors, plus WishCur, WishNext
+	// or WishPrevious.
+	Wishing bool
+	Wishes  [][2 * WishPanels]int32
 
 	Coefficients []float64
 	Strong       bool    // some lane's β is not 0

@@ -2346,7 +2346,7 @@ TEXT ·acceleratedGramAVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -2363,19 +2363,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -2411,35 +2411,40 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-agent10:
-	MOVQ   488(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+agent11:
+	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link12:
+link13:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -2447,7 +2452,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -2455,13 +2460,13 @@ link12:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000060, R12, R13
 	IMULQ      BX, R13
@@ -2469,27 +2474,27 @@ prefetch14:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip15:
+skip16:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000060, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -2507,9 +2512,9 @@ block17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -2528,9 +2533,9 @@ link21:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -2545,9 +2550,9 @@ skip20:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
@@ -2563,7 +2568,7 @@ skip19:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link22:
+link23:
 	VBROADCASTSD (R14)(R13*8), Y12
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -2583,9 +2588,9 @@ link22:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -2595,8 +2600,8 @@ done18:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y12
 	TESTQ        $+8, SI
-	JEQ          skip23
-	MOVQ         304(AX), R15
+	JEQ          skip24
+	MOVQ         328(AX), R15
 	VMOVUPD      32(R15), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -2607,21 +2612,21 @@ done18:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip23:
-	MOVQ         560(AX), R15
+skip24:
+	MOVQ         584(AX), R15
 	VMOVUPD      (R15), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         304(AX), R15
+	MOVQ         328(AX), R15
 	VMOVUPD      (R15), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -2634,8 +2639,8 @@ skip23:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R15)
 
-skip24:
-	MOVQ         560(AX), R13
+skip25:
+	MOVQ         584(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -2658,7 +2663,7 @@ skip24:
 	VMOVUPD      Y10, 256(R14)
 	VMOVUPD      Y11, 352(R14)
 	TESTQ        $+1, SI
-	JEQ          skip26
+	JEQ          skip27
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -2674,9 +2679,9 @@ skip24:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(R11)(R10*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VSUBPD 192(R11)(R10*1), Y2, Y2
@@ -2686,7 +2691,7 @@ skip26:
 	VMULPD Y12, Y2, Y2
 	VMULPD Y12, Y3, Y3
 
-done25:
+done26:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -2694,13 +2699,13 @@ done25:
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 	SUBQ    $+4, R12
-	JGE     block17
+	JGE     block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R12
-	JEQ     skip27
+	JEQ     skip28
 	TESTQ   $+4, SI
-	JEQ     skip29
+	JEQ     skip30
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -2712,9 +2717,9 @@ skip16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip30
+	JGE     skip31
 
-link31:
+link32:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -2727,9 +2732,9 @@ link31:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link31
+	JLT     link32
 
-skip30:
+skip31:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -2738,9 +2743,9 @@ skip30:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done28
+	JMP          done29
 
-skip29:
+skip30:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
 	VXORPD X4, X4, X4
@@ -2750,7 +2755,7 @@ skip29:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link32:
+link33:
 	VBROADCASTSD (R14)(R13*8), Y6
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -2764,9 +2769,9 @@ link32:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link32
+	JLT          link33
 
-done28:
+done29:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -2776,25 +2781,25 @@ done28:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y6
 	TESTQ        $+8, SI
-	JEQ          skip33
-	MOVQ         304(AX), R15
+	JEQ          skip34
+	MOVQ         328(AX), R15
 	VMOVUPD      32(R15), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip33:
-	MOVQ         560(AX), R15
+skip34:
+	MOVQ         584(AX), R15
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         304(AX), R15
+	MOVQ         328(AX), R15
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, SI
-	JEQ          skip34
+	TESTQ        $+64, SI
+	JEQ          skip35
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -2803,8 +2808,8 @@ skip33:
 	VMULPD       Y6, Y1, Y7
 	VMOVUPD      Y7, 32(R15)
 
-skip34:
-	MOVQ         560(AX), R13
+skip35:
+	MOVQ         584(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y0, Y2, Y8
 	VFMADD231PD  Y8, Y7, Y0
@@ -2817,7 +2822,7 @@ skip34:
 	VMOVUPD      Y4, 64(R14)
 	VMOVUPD      Y5, 160(R14)
 	TESTQ        $+1, SI
-	JEQ          skip36
+	JEQ          skip37
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R13
@@ -2827,25 +2832,25 @@ skip34:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       96(R11)(R10*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	JMP          done35
+	JMP          done36
 
-skip36:
+skip37:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VMULPD Y6, Y0, Y0
 	VMULPD Y6, Y1, Y1
 
-done35:
+done36:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip27:
+skip28:
 	TESTQ   $+1, R12
-	JEQ     skip37
+	JEQ     skip38
 	TESTQ   $+4, SI
-	JEQ     skip39
+	JEQ     skip40
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Y0
@@ -2853,9 +2858,9 @@ skip27:
 	VMOVUPD 64(R12), Y2
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip40
+	JGE     skip41
 
-link41:
+link42:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000060, R12, R12
 	IMULQ   BX, R12
@@ -2865,23 +2870,23 @@ link41:
 	VADDPD  64(R12), Y2, Y2
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link41
+	JLT     link42
 
-skip40:
+skip41:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done38
+	JMP          done39
 
-skip39:
+skip40:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R12
 
-link42:
+link43:
 	VBROADCASTSD (R12)(R8*8), Y3
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000060, R13, R13
@@ -2892,9 +2897,9 @@ link42:
 	VFMADD231PD  64(R13), Y3, Y2
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link42
+	JLT          link43
 
-done38:
+done39:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -2904,29 +2909,29 @@ done38:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y3
 	TESTQ        $+8, SI
-	JEQ          skip43
-	MOVQ         304(AX), R12
+	JEQ          skip44
+	MOVQ         328(AX), R12
 	VMOVUPD      32(R12), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip43:
-	MOVQ         560(AX), R12
+skip44:
+	MOVQ         584(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         304(AX), R12
+	MOVQ         328(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, SI
-	JEQ          skip44
+	TESTQ        $+64, SI
+	JEQ          skip45
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R8, R12
 	ADDQ         56(SP), R12
 	VMULPD       Y3, Y0, Y4
 	VMOVUPD      Y4, (R12)
 
-skip44:
-	MOVQ         560(AX), R8
+skip45:
+	MOVQ         584(AX), R8
 	VMOVUPD      32(R8), Y4
 	VSUBPD       Y0, Y1, Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -2934,38 +2939,38 @@ skip44:
 	VMOVUPD      Y0, (R9)
 	VMOVUPD      Y2, 64(R9)
 	TESTQ        $+1, SI
-	JEQ          skip46
+	JEQ          skip47
 	VMULPD       Y3, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Y1
 	VMULPD       (R11)(R10*1), Y1, Y2
 	VSUBPD       Y2, Y0, Y0
-	JMP          done45
+	JMP          done46
 
-skip46:
+skip47:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VMULPD Y3, Y0, Y0
 
-done45:
+done46:
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+96, R11
 
-skip37:
+skip38:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000008, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
+	ADDQ   368(AX), DI
 	IMUL3Q $0x00000060, CX, R8
 	IMULQ  BX, R8
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip47
+	JLT    skip48
 
-finish48:
+finish49:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -2974,10 +2979,10 @@ finish48:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features49:
+features50:
 	VMOVUPD      (R10), Y8
 	VBROADCASTSD (DI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -2998,7 +3003,7 @@ features49:
 	ADDQ         $+32, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features49
+	JNE          features50
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -3017,19 +3022,19 @@ features49:
 	VMOVUPD      Y7, 736(R8)
 	ADDQ         $+768, R8
 	SUBQ         $+8, R9
-	JGE          finish48
+	JGE          finish49
 
-skip47:
+skip48:
 	TESTQ  $+4, R9
-	JEQ    skip50
+	JEQ    skip51
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features51:
+features52:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (DI), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -3042,7 +3047,7 @@ features51:
 	ADDQ         $+32, R10
 	ADDQ         $+32, DI
 	DECQ         R11
-	JNE          features51
+	JNE          features52
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -3053,15 +3058,15 @@ features51:
 	VMOVUPD      Y3, 352(R8)
 	ADDQ         $+384, R8
 
-skip50:
+skip51:
 	TESTQ  $+2, R9
-	JEQ    skip52
+	JEQ    skip53
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features53:
+features54:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -3070,36 +3075,36 @@ features53:
 	ADDQ         $+32, R10
 	ADDQ         $+16, DI
 	DECQ         R11
-	JNE          features53
+	JNE          features54
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
 	VMOVUPD      Y1, 160(R8)
 	ADDQ         $+192, R8
 
-skip52:
+skip53:
 	TESTQ  $+1, R9
-	JEQ    skip54
+	JEQ    skip55
 	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
+	MOVQ   512(AX), R9
 	MOVQ   32(AX), R10
 
-features55:
+features56:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (DI), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R9
 	ADDQ         $+8, DI
 	DECQ         R10
-	JNE          features55
+	JNE          features56
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	ADDQ         $+96, R8
 
-skip54:
+skip55:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent10
+	JNE      agent11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -3137,7 +3142,7 @@ TEXT ·acceleratedGramNarrowAVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -3154,19 +3159,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -3189,7 +3194,7 @@ skip3:
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
+	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
 	JEQ  skip4
@@ -3206,2464 +3211,31 @@ skip5:
 	ORQ  $+4, R10
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, R10
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, R10
 
 skip9:
-agent10:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R10
+
+skip10:
+agent11:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip11
-	MOVQ   24(SP), R13
-	VXORPD X0, X0, X0
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link12:
-	VMOVSD      (R15)(R14*8), X1
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X0, (R13)
-	VMOVSD      X1, 8(R13)
-
-skip11:
-	TESTQ $+2, R10
-	JEQ   skip13
-	MOVQ  R11, R13
-
-prefetch14:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000180, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	PREFETCHT0 256(R15)
-	PREFETCHT0 320(R15)
-	TESTQ      $+1, R10
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip15:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q  $0x00000180, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip17
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip18
-
-link19:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000180, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y8, Y8
-	VADDPD  96(R14), Y1, Y1
-	VADDPD  128(R14), Y5, Y5
-	VADDPD  160(R14), Y9, Y9
-	VADDPD  192(R14), Y2, Y2
-	VADDPD  224(R14), Y6, Y6
-	VADDPD  256(R14), Y10, Y10
-	VADDPD  288(R14), Y3, Y3
-	VADDPD  320(R14), Y7, Y7
-	VADDPD  352(R14), Y11, Y11
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link19
-
-skip18:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done16
-
-skip17:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   40(SP), R14
-
-link20:
-	VBROADCASTSD (R14)(R11*8), Y12
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000180, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y12, Y0
-	VFMADD231PD  32(R15), Y12, Y4
-	VFMADD231PD  64(R15), Y12, Y8
-	VFMADD231PD  96(R15), Y12, Y1
-	VFMADD231PD  128(R15), Y12, Y5
-	VFMADD231PD  160(R15), Y12, Y9
-	VFMADD231PD  192(R15), Y12, Y2
-	VFMADD231PD  224(R15), Y12, Y6
-	VFMADD231PD  256(R15), Y12, Y10
-	VFMADD231PD  288(R15), Y12, Y3
-	VFMADD231PD  320(R15), Y12, Y7
-	VFMADD231PD  352(R15), Y12, Y11
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link20
-
-done16:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y12
-	TESTQ        $+8, R10
-	JEQ          skip21
-	MOVQ         304(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip21:
-	MOVQ         560(AX), R14
-	VMOVUPD      (R14), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         304(AX), R14
-	VMOVUPD      (R14), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, R10
-	JEQ          skip22
-	MOVQ         $0xaaaaaaaaaaaaaaab, R14
-	IMULQ        R11, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (R14)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(R14)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(R14)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(R14)
-
-skip22:
-	MOVQ         560(AX), R11
-	VMOVUPD      32(R11), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 128(R12)
-	VMOVUPD      Y6, 224(R12)
-	VMOVUPD      Y7, 320(R12)
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 96(R12)
-	VMOVUPD      Y2, 192(R12)
-	VMOVUPD      Y3, 288(R12)
-	TESTQ        $+1, R10
-	JEQ          skip24
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y4
-	VMULPD       (DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y0, Y0
-	VMULPD       96(DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       192(DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMULPD       288(DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y3, Y3
-	JMP          done23
-
-skip24:
-	VSUBPD (DX)(R13*1), Y0, Y0
-	VSUBPD 96(DX)(R13*1), Y1, Y1
-	VSUBPD 192(DX)(R13*1), Y2, Y2
-	VSUBPD 288(DX)(R13*1), Y3, Y3
-	VMULPD Y12, Y0, Y0
-	VMULPD Y12, Y1, Y1
-	VMULPD Y12, Y2, Y2
-	VMULPD Y12, Y3, Y3
-
-done23:
-	IMUL3Q       $0x00000080, CX, R11
-	ADDQ         R9, R11
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y0, Y8
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y1, Y9
-	VBROADCASTSD 80(R11), Y4
-	VFMADD231PD  Y4, Y2, Y10
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y3, Y11
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y1, Y4, Y8
-	VFMADD231PD  Y0, Y4, Y9
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y3, Y4, Y10
-	VFMADD231PD  Y2, Y4, Y11
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y2, Y4, Y8
-	VFMADD231PD  Y0, Y4, Y10
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y3, Y4, Y9
-	VFMADD231PD  Y1, Y4, Y11
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y3, Y4, Y8
-	VFMADD231PD  Y0, Y4, Y11
-	VBROADCASTSD 48(R11), Y4
-	VFMADD231PD  Y2, Y4, Y9
-	VFMADD231PD  Y1, Y4, Y10
-	VMOVUPD      Y8, 64(R12)
-	VMOVUPD      Y9, 160(R12)
-	VMOVUPD      Y10, 256(R12)
-	VMOVUPD      Y11, 352(R12)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 80(SP)
-	JNE          agent10
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedGramSoloAVX2(a *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·acceleratedGramSoloAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-agent10:
-	MOVQ   488(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R10
-	VXORPD X0, X0, X0
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link12:
-	VMOVSD      (R12)(R11*8), X1
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X0, (R10)
-	VMOVSD      X1, 8(R10)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch14:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000060, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip15:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x00000060, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y4
-	VMOVUPD 64(R13), Y8
-	VMOVUPD 96(R13), Y1
-	VMOVUPD 128(R13), Y5
-	VMOVUPD 160(R13), Y9
-	VMOVUPD 192(R13), Y2
-	VMOVUPD 224(R13), Y6
-	VMOVUPD 256(R13), Y10
-	VMOVUPD 288(R13), Y3
-	VMOVUPD 320(R13), Y7
-	VMOVUPD 352(R13), Y11
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000060, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y8, Y8
-	VADDPD  96(R14), Y1, Y1
-	VADDPD  128(R14), Y5, Y5
-	VADDPD  160(R14), Y9, Y9
-	VADDPD  192(R14), Y2, Y2
-	VADDPD  224(R14), Y6, Y6
-	VADDPD  256(R14), Y10, Y10
-	VADDPD  288(R14), Y3, Y3
-	VADDPD  320(R14), Y7, Y7
-	VADDPD  352(R14), Y11, Y11
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done18
-
-skip19:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link22:
-	VBROADCASTSD (R14)(R13*8), Y12
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000060, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y12, Y0
-	VFMADD231PD  32(R15), Y12, Y4
-	VFMADD231PD  64(R15), Y12, Y8
-	VFMADD231PD  96(R15), Y12, Y1
-	VFMADD231PD  128(R15), Y12, Y5
-	VFMADD231PD  160(R15), Y12, Y9
-	VFMADD231PD  192(R15), Y12, Y2
-	VFMADD231PD  224(R15), Y12, Y6
-	VFMADD231PD  256(R15), Y12, Y10
-	VFMADD231PD  288(R15), Y12, Y3
-	VFMADD231PD  320(R15), Y12, Y7
-	VFMADD231PD  352(R15), Y12, Y11
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link22
-
-done18:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y12
-	TESTQ        $+8, SI
-	JEQ          skip23
-	MOVQ         304(AX), R15
-	VMOVUPD      32(R15), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip23:
-	MOVQ         560(AX), R15
-	VMOVUPD      (R15), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         304(AX), R15
-	VMOVUPD      (R15), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, SI
-	JEQ          skip24
-	MOVQ         $0xaaaaaaaaaaaaaaab, R15
-	IMULQ        R13, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (R15)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(R15)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(R15)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(R15)
-
-skip24:
-	MOVQ         560(AX), R13
-	VMOVUPD      32(R13), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R14)
-	VMOVUPD      Y5, 128(R14)
-	VMOVUPD      Y6, 224(R14)
-	VMOVUPD      Y7, 320(R14)
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 96(R14)
-	VMOVUPD      Y2, 192(R14)
-	VMOVUPD      Y3, 288(R14)
-	VMOVUPD      Y8, 64(R14)
-	VMOVUPD      Y9, 160(R14)
-	VMOVUPD      Y10, 256(R14)
-	VMOVUPD      Y11, 352(R14)
-	TESTQ        $+1, SI
-	JEQ          skip26
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	VMULPD       (R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y0, Y0
-	VMULPD       96(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       192(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMULPD       288(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y3, Y3
-	JMP          done25
-
-skip26:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 96(R11)(R10*1), Y1, Y1
-	VSUBPD 192(R11)(R10*1), Y2, Y2
-	VSUBPD 288(R11)(R10*1), Y3, Y3
-	VMULPD Y12, Y0, Y0
-	VMULPD Y12, Y1, Y1
-	VMULPD Y12, Y2, Y2
-	VMULPD Y12, Y3, Y3
-
-done25:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+384, R11
-	SUBQ    $+4, R12
-	JGE     block17
-
-skip16:
-	TESTQ   $+2, R12
-	JEQ     skip27
-	TESTQ   $+4, SI
-	JEQ     skip29
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y2
-	VMOVUPD 64(R13), Y4
-	VMOVUPD 96(R13), Y1
-	VMOVUPD 128(R13), Y3
-	VMOVUPD 160(R13), Y5
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip30
-
-link31:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000060, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y2, Y2
-	VADDPD  64(R14), Y4, Y4
-	VADDPD  96(R14), Y1, Y1
-	VADDPD  128(R14), Y3, Y3
-	VADDPD  160(R14), Y5, Y5
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link31
-
-skip30:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
-	JMP          done28
-
-skip29:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link32:
-	VBROADCASTSD (R14)(R13*8), Y6
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000060, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y6, Y0
-	VFMADD231PD  32(R15), Y6, Y2
-	VFMADD231PD  64(R15), Y6, Y4
-	VFMADD231PD  96(R15), Y6, Y1
-	VFMADD231PD  128(R15), Y6, Y3
-	VFMADD231PD  160(R15), Y6, Y5
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link32
-
-done28:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y6
-	TESTQ        $+8, SI
-	JEQ          skip33
-	MOVQ         304(AX), R15
-	VMOVUPD      32(R15), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip33:
-	MOVQ         560(AX), R15
-	VMOVUPD      (R15), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         304(AX), R15
-	VMOVUPD      (R15), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, SI
-	JEQ          skip34
-	MOVQ         $0xaaaaaaaaaaaaaaab, R15
-	IMULQ        R13, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (R15)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(R15)
-
-skip34:
-	MOVQ         560(AX), R13
-	VMOVUPD      32(R13), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R14)
-	VMOVUPD      Y3, 128(R14)
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 96(R14)
-	VMOVUPD      Y4, 64(R14)
-	VMOVUPD      Y5, 160(R14)
-	TESTQ        $+1, SI
-	JEQ          skip36
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y2
-	VMULPD       (R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y0, Y0
-	VMULPD       96(R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y1, Y1
-	JMP          done35
-
-skip36:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 96(R11)(R10*1), Y1, Y1
-	VMULPD Y6, Y0, Y0
-	VMULPD Y6, Y1, Y1
-
-done35:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	ADDQ    $+64, DI
-	ADDQ    $+192, R11
-
-skip27:
-	TESTQ   $+1, R12
-	JEQ     skip37
-	TESTQ   $+4, SI
-	JEQ     skip39
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Y0
-	VMOVUPD 32(R12), Y1
-	VMOVUPD 64(R12), Y2
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip40
-
-link41:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000060, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Y0, Y0
-	VADDPD  32(R12), Y1, Y1
-	VADDPD  64(R12), Y2, Y2
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link41
-
-skip40:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done38
-
-skip39:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R12
-
-link42:
-	VBROADCASTSD (R12)(R8*8), Y3
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000060, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Y3, Y0
-	VFMADD231PD  32(R13), Y3, Y1
-	VFMADD231PD  64(R13), Y3, Y2
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link42
-
-done38:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y3
-	TESTQ        $+8, SI
-	JEQ          skip43
-	MOVQ         304(AX), R12
-	VMOVUPD      32(R12), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip43:
-	MOVQ         560(AX), R12
-	VMOVUPD      (R12), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         304(AX), R12
-	VMOVUPD      (R12), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, SI
-	JEQ          skip44
-	MOVQ         $0xaaaaaaaaaaaaaaab, R12
-	IMULQ        R8, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R12)
-
-skip44:
-	MOVQ         560(AX), R8
-	VMOVUPD      32(R8), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R9)
-	VMOVUPD      Y0, (R9)
-	VMOVUPD      Y2, 64(R9)
-	TESTQ        $+1, SI
-	JEQ          skip46
-	VMULPD       Y3, Y0, Y0
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Y1
-	VMULPD       (R11)(R10*1), Y1, Y2
-	VSUBPD       Y2, Y0, Y0
-	JMP          done45
-
-skip46:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VMULPD Y3, Y0, Y0
-
-done45:
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+96, R11
-
-skip37:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000020, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
-	IMUL3Q $0x00000060, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip47
-
-finish48:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features49:
-	VBROADCASTSD (R10), Y8
-	VFMADD231PD  (DI), Y8, Y0
-	VFMADD231PD  32(DI), Y8, Y1
-	VFMADD231PD  64(DI), Y8, Y2
-	VFMADD231PD  96(DI), Y8, Y3
-	VFMADD231PD  128(DI), Y8, Y4
-	VFMADD231PD  160(DI), Y8, Y5
-	VFMADD231PD  192(DI), Y8, Y6
-	VFMADD231PD  224(DI), Y8, Y7
-	ADDQ         $+8, R10
-	ADDQ         $+256, DI
-	DECQ         R11
-	JNE          features49
-	VADDPD       64(R8), Y0, Y0
-	VMOVUPD      Y0, 64(R8)
-	VADDPD       160(R8), Y1, Y1
-	VMOVUPD      Y1, 160(R8)
-	VADDPD       256(R8), Y2, Y2
-	VMOVUPD      Y2, 256(R8)
-	VADDPD       352(R8), Y3, Y3
-	VMOVUPD      Y3, 352(R8)
-	VADDPD       448(R8), Y4, Y4
-	VMOVUPD      Y4, 448(R8)
-	VADDPD       544(R8), Y5, Y5
-	VMOVUPD      Y5, 544(R8)
-	VADDPD       640(R8), Y6, Y6
-	VMOVUPD      Y6, 640(R8)
-	VADDPD       736(R8), Y7, Y7
-	VMOVUPD      Y7, 736(R8)
-	ADDQ         $+768, R8
-	SUBQ         $+8, R9
-	JGE          finish48
-
-skip47:
-	TESTQ  $+4, R9
-	JEQ    skip50
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features51:
-	VBROADCASTSD (R10), Y4
-	VFMADD231PD  (DI), Y4, Y0
-	VFMADD231PD  32(DI), Y4, Y1
-	VFMADD231PD  64(DI), Y4, Y2
-	VFMADD231PD  96(DI), Y4, Y3
-	ADDQ         $+8, R10
-	ADDQ         $+128, DI
-	DECQ         R11
-	JNE          features51
-	VADDPD       64(R8), Y0, Y0
-	VMOVUPD      Y0, 64(R8)
-	VADDPD       160(R8), Y1, Y1
-	VMOVUPD      Y1, 160(R8)
-	VADDPD       256(R8), Y2, Y2
-	VMOVUPD      Y2, 256(R8)
-	VADDPD       352(R8), Y3, Y3
-	VMOVUPD      Y3, 352(R8)
-	ADDQ         $+384, R8
-
-skip50:
-	TESTQ  $+2, R9
-	JEQ    skip52
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features53:
-	VBROADCASTSD (R10), Y2
-	VFMADD231PD  (DI), Y2, Y0
-	VFMADD231PD  32(DI), Y2, Y1
-	ADDQ         $+8, R10
-	ADDQ         $+64, DI
-	DECQ         R11
-	JNE          features53
-	VADDPD       64(R8), Y0, Y0
-	VMOVUPD      Y0, 64(R8)
-	VADDPD       160(R8), Y1, Y1
-	VMOVUPD      Y1, 160(R8)
-	ADDQ         $+192, R8
-
-skip52:
-	TESTQ  $+1, R9
-	JEQ    skip54
-	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
-	MOVQ   32(AX), R10
-
-features55:
-	VBROADCASTSD (R9), Y1
-	VFMADD231PD  (DI), Y1, Y0
-	ADDQ         $+8, R9
-	ADDQ         $+32, DI
-	DECQ         R10
-	JNE          features55
-	VADDPD       64(R8), Y0, Y0
-	VMOVUPD      Y0, 64(R8)
-	ADDQ         $+96, R8
-
-skip54:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedGramSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, R10
-
-skip9:
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Y0
-	MOVQ    304(AX), R11
-	VMOVUPD 32(R11), Y1
-	MOVQ    560(AX), R11
-	VMOVUPD (R11), Y2
-	MOVQ    560(AX), R11
-	VMOVUPD 32(R11), Y3
-
-agent10:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip11
-	MOVQ   24(SP), R13
-	VXORPD X4, X4, X4
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link12:
-	VMOVSD      (R15)(R14*8), X5
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X6
-	VFMADD231SD X6, X5, X4
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X5
-	VDIVSD      X4, X5, X5
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X4, (R13)
-	VMOVSD      X5, 8(R13)
-
-skip11:
-	TESTQ $+2, R10
-	JEQ   skip13
-	MOVQ  R11, R13
-
-prefetch14:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000060, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R10
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip15:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q  $0x00000060, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip17
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y4
-	VMOVUPD 32(R14), Y5
-	VMOVUPD 64(R14), Y6
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip18
-
-link19:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000060, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y4, Y4
-	VADDPD  32(R14), Y5, Y5
-	VADDPD  64(R14), Y6, Y6
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link19
-
-skip18:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y7
-	VMULPD       Y7, Y4, Y4
-	VMULPD       Y7, Y5, Y5
-	VMULPD       Y7, Y6, Y6
-	JMP          done16
-
-skip17:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R14
-
-link20:
-	VBROADCASTSD (R14)(R11*8), Y7
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000060, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y7, Y4
-	VFMADD231PD  32(R15), Y7, Y5
-	VFMADD231PD  64(R15), Y7, Y6
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link20
-
-done16:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y7
-	TESTQ        $+8, R10
-	JEQ          skip21
-	VSUBPD       Y5, Y4, Y8
-	VFMADD231PD  Y8, Y1, Y5
-
-skip21:
-	VFNMADD231PD Y6, Y2, Y5
-	VFNMADD231PD Y6, Y0, Y4
-	TESTQ        $+32, R10
-	JEQ          skip22
-	MOVQ         $0xaaaaaaaaaaaaaaab, R14
-	IMULQ        R11, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y7, Y4, Y8
-	VMOVUPD      Y8, (R14)
-
-skip22:
-	VSUBPD       Y4, Y5, Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VMOVUPD      Y5, 32(R12)
-	VMOVUPD      Y4, (R12)
-	TESTQ        $+1, R10
-	JEQ          skip24
-	VMULPD       Y7, Y4, Y4
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y5
-	VMULPD       (DX)(R13*1), Y5, Y8
-	VSUBPD       Y8, Y4, Y4
-	JMP          done23
-
-skip24:
-	VSUBPD (DX)(R13*1), Y4, Y4
-	VMULPD Y7, Y4, Y4
-
-done23:
-	IMUL3Q      $0x00000080, CX, R11
-	ADDQ        R9, R11
-	VPERMPD     $0x00, Y4, Y5
-	VFMADD231PD (R11), Y5, Y6
-	VPERMPD     $0x55, Y4, Y5
-	VFMADD231PD 32(R11), Y5, Y6
-	VPERMPD     $0xaa, Y4, Y5
-	VFMADD231PD 64(R11), Y5, Y6
-	VPERMPD     $0xff, Y4, Y5
-	VFMADD231PD 96(R11), Y5, Y6
-	VMOVUPD     Y6, 64(R12)
-	ADDQ        72(SP), CX
-	CMPQ        CX, 80(SP)
-	JNE         agent10
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        240(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedDenseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedDenseAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
-
-agent11:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link13:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch15:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000060, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip16:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000060, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y8, Y8
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y5, Y5
-	VADDPD  160(R15), Y9, Y9
-	VADDPD  192(R15), Y2, Y2
-	VADDPD  224(R15), Y6, Y6
-	VADDPD  256(R15), Y10, Y10
-	VADDPD  288(R15), Y3, Y3
-	VADDPD  320(R15), Y7, Y7
-	VADDPD  352(R15), Y11, Y11
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done19
-
-skip20:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link23:
-	VBROADCASTSD (R15)(R14*8), Y12
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y12, Y0
-	VFMADD231PD  32(BP), Y12, Y4
-	VFMADD231PD  64(BP), Y12, Y8
-	VFMADD231PD  96(BP), Y12, Y1
-	VFMADD231PD  128(BP), Y12, Y5
-	VFMADD231PD  160(BP), Y12, Y9
-	VFMADD231PD  192(BP), Y12, Y2
-	VFMADD231PD  224(BP), Y12, Y6
-	VFMADD231PD  256(BP), Y12, Y10
-	VFMADD231PD  288(BP), Y12, Y3
-	VFMADD231PD  320(BP), Y12, Y7
-	VFMADD231PD  352(BP), Y12, Y11
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link23
-
-done19:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y12
-	TESTQ        $+8, SI
-	JEQ          skip24
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip24:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, SI
-	JEQ          skip25
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (BP)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(BP)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(BP)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(BP)
-
-skip25:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 128(R15)
-	VMOVUPD      Y6, 224(R15)
-	VMOVUPD      Y7, 320(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y2, 192(R15)
-	VMOVUPD      Y3, 288(R15)
-	VMOVUPD      Y8, 64(R15)
-	VMOVUPD      Y9, 160(R15)
-	VMOVUPD      Y10, 256(R15)
-	VMOVUPD      Y11, 352(R15)
-	VBROADCASTSD 464(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-	SUBQ         $+4, R13
-	JGE          block18
-
-skip17:
-	TESTQ   $+2, R13
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y4
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y3
-	VMOVUPD 160(R14), Y5
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y4, Y4
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y3, Y3
-	VADDPD  160(R15), Y5, Y5
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
-	JMP          done27
-
-skip28:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link31:
-	VBROADCASTSD (R15)(R14*8), Y6
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y6, Y0
-	VFMADD231PD  32(BP), Y6, Y2
-	VFMADD231PD  64(BP), Y6, Y4
-	VFMADD231PD  96(BP), Y6, Y1
-	VFMADD231PD  128(BP), Y6, Y3
-	VFMADD231PD  160(BP), Y6, Y5
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link31
-
-done27:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y6
-	TESTQ        $+8, SI
-	JEQ          skip32
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip32:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, SI
-	JEQ          skip33
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (BP)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(BP)
-
-skip33:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 128(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y4, 64(R15)
-	VMOVUPD      Y5, 160(R15)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip26:
-	TESTQ   $+1, R13
-	JEQ     skip34
-	TESTQ   $+4, SI
-	JEQ     skip36
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	VMOVUPD 64(R13), Y2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip37
-
-link38:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000060, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	VADDPD  64(R13), Y2, Y2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link38
-
-skip37:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done35
-
-skip36:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link39:
-	VBROADCASTSD (R13)(R9*8), Y3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y3, Y0
-	VFMADD231PD  32(R14), Y3, Y1
-	VFMADD231PD  64(R14), Y3, Y2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link39
-
-done35:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y3
-	TESTQ        $+8, SI
-	JEQ          skip40
-	MOVQ         304(AX), R11
-	VMOVUPD      32(R11), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip40:
-	MOVQ         560(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         304(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, SI
-	JEQ          skip41
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R11)
-
-skip41:
-	MOVQ         560(AX), R9
-	VMOVUPD      32(R9), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R10)
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y2, 64(R10)
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+96, R12
-
-skip34:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip42
-
-forward43:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features44:
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R8), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R8), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R8), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R8), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(R8), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R8), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(R8), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R8), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, R10
-	ADDQ         $+64, R8
-	DECQ         R11
-	JNE          features44
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	VMOVUPD      Y4, 128(DI)
-	VMOVUPD      Y5, 160(DI)
-	VMOVUPD      Y6, 192(DI)
-	VMOVUPD      Y7, 224(DI)
-	ADDQ         $+256, DI
-	SUBQ         $+8, R9
-	JGE          forward43
-
-skip42:
-	TESTQ  $+4, R9
-	JEQ    skip45
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features46:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R8), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R8), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R8), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features46
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	ADDQ         $+128, DI
-
-skip45:
-	TESTQ  $+2, R9
-	JEQ    skip47
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features48:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features48
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	ADDQ         $+64, DI
-
-skip47:
-	TESTQ  $+1, R9
-	JEQ    skip49
-	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
-	MOVQ   BX, R10
-
-features50:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features50
-	VMOVUPD      Y0, (DI)
-	ADDQ         $+32, DI
-
-skip49:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip51
-	CMPQ CX, 80(SP)
-	JNE  agent11
-
-skip51:
-	TESTQ $+16, SI
-	JEQ   skip52
-	MOVQ  536(AX), R8
-
-sigmoids53:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids53
-
-skip52:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent54:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip55
-
-backward56:
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	VMOVUPD 128(DI), Y4
-	VMOVUPD 160(DI), Y5
-	VMOVUPD 192(DI), Y6
-	VMOVUPD 224(DI), Y7
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features57:
-	VMOVUPD      (R10), Y8
-	VXORPD       X9, X9, X9
-	VBROADCASTSD (R8), Y10
-	VFMADD231PD  Y10, Y0, Y8
-	VBROADCASTSD 8(R8), Y10
-	VFMADD231PD  Y10, Y1, Y9
-	VBROADCASTSD 16(R8), Y10
-	VFMADD231PD  Y10, Y2, Y8
-	VBROADCASTSD 24(R8), Y10
-	VFMADD231PD  Y10, Y3, Y9
-	VBROADCASTSD 32(R8), Y10
-	VFMADD231PD  Y10, Y4, Y8
-	VBROADCASTSD 40(R8), Y10
-	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD 48(R8), Y10
-	VFMADD231PD  Y10, Y6, Y8
-	VBROADCASTSD 56(R8), Y10
-	VFMADD231PD  Y10, Y7, Y9
-	VADDPD       Y9, Y8, Y8
-	VMOVUPD      Y8, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+64, R8
-	DECQ         R11
-	JNE          features57
-	ADDQ         $+256, DI
-	SUBQ         $+8, R9
-	JGE          backward56
-
-skip55:
-	TESTQ   $+4, R9
-	JEQ     skip58
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features59:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(R8), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(R8), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(R8), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      Y4, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features59
-	ADDQ         $+128, DI
-
-skip58:
-	TESTQ   $+2, R9
-	JEQ     skip60
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features61:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y1, Y2
-	VMOVUPD      Y2, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features61
-	ADDQ         $+64, DI
-
-skip60:
-	TESTQ   $+1, R9
-	JEQ     skip62
-	VMOVUPD (DI), Y0
-	MOVQ    512(AX), R9
-	MOVQ    BX, R10
-
-features63:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features63
-	ADDQ         $+32, DI
-
-skip62:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000060, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip64
-
-finish65:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 64(R9), Y1, Y3
-	VMOVUPD     Y3, 64(R9)
-	ADDQ        $+96, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish65
-
-skip64:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent54
-	CMPQ     CX, 80(SP)
-	JNE      strip10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedDenseNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedDenseNarrowAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, R9
-
-skip9:
-	MOVQ 536(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), R10
-
-agent11:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
 	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
@@ -5687,7 +3259,7 @@ link13:
 	VMOVSD      X1, 8(R13)
 
 skip12:
-	TESTQ $+2, R9
+	TESTQ $+2, R10
 	JEQ   skip14
 	MOVQ  R11, R13
 
@@ -5701,7 +3273,7 @@ prefetch15:
 	PREFETCHT0 192(R15)
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
-	TESTQ      $+1, R9
+	TESTQ      $+1, R10
 	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
@@ -5714,7 +3286,7 @@ skip16:
 
 skip14:
 	IMUL3Q  $0x00000180, CX, R13
-	TESTQ   $+4, R9
+	TESTQ   $+4, R10
 	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
@@ -5811,13 +3383,13 @@ done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y12
-	TESTQ        $+8, R9
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y12
+	TESTQ        $+8, R10
 	JEQ          skip22
-	MOVQ         304(AX), R13
-	VMOVUPD      32(R13), Y13
+	MOVQ         328(AX), R14
+	VMOVUPD      32(R14), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
 	VSUBPD       Y5, Y1, Y14
@@ -5828,20 +3400,2577 @@ done17:
 	VFMADD231PD  Y14, Y13, Y7
 
 skip22:
-	MOVQ         560(AX), R13
+	MOVQ         584(AX), R14
+	VMOVUPD      (R14), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         328(AX), R14
+	VMOVUPD      (R14), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+64, R10
+	JEQ          skip23
+	MOVQ         $0xaaaaaaaaaaaaaaab, R14
+	IMULQ        R11, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (R14)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(R14)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(R14)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(R14)
+
+skip23:
+	MOVQ         584(AX), R11
+	VMOVUPD      32(R11), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 128(R12)
+	VMOVUPD      Y6, 224(R12)
+	VMOVUPD      Y7, 320(R12)
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 96(R12)
+	VMOVUPD      Y2, 192(R12)
+	VMOVUPD      Y3, 288(R12)
+	TESTQ        $+1, R10
+	JEQ          skip25
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y4
+	VMULPD       (DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       96(DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	VMULPD       192(DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y2, Y2
+	VMULPD       288(DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y3, Y3
+	JMP          done24
+
+skip25:
+	VSUBPD (DX)(R13*1), Y0, Y0
+	VSUBPD 96(DX)(R13*1), Y1, Y1
+	VSUBPD 192(DX)(R13*1), Y2, Y2
+	VSUBPD 288(DX)(R13*1), Y3, Y3
+	VMULPD Y12, Y0, Y0
+	VMULPD Y12, Y1, Y1
+	VMULPD Y12, Y2, Y2
+	VMULPD Y12, Y3, Y3
+
+done24:
+	IMUL3Q       $0x00000080, CX, R11
+	ADDQ         R9, R11
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y4, Y0, Y8
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y1, Y9
+	VBROADCASTSD 80(R11), Y4
+	VFMADD231PD  Y4, Y2, Y10
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y3, Y11
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y1, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y9
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y3, Y4, Y10
+	VFMADD231PD  Y2, Y4, Y11
+	VBROADCASTSD 16(R11), Y4
+	VFMADD231PD  Y2, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y10
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y3, Y4, Y9
+	VFMADD231PD  Y1, Y4, Y11
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y3, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y11
+	VBROADCASTSD 48(R11), Y4
+	VFMADD231PD  Y2, Y4, Y9
+	VFMADD231PD  Y1, Y4, Y10
+	VMOVUPD      Y8, 64(R12)
+	VMOVUPD      Y9, 160(R12)
+	VMOVUPD      Y10, 256(R12)
+	VMOVUPD      Y11, 352(R12)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent11
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedGramSoloAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·acceleratedGramSoloAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+agent11:
+	MOVQ   512(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R10
+	VXORPD X0, X0, X0
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link13:
+	VMOVSD      (R12)(R11*8), X1
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X0, (R10)
+	VMOVSD      X1, 8(R10)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch15:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000060, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip16:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x00000060, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y4
+	VMOVUPD 64(R13), Y8
+	VMOVUPD 96(R13), Y1
+	VMOVUPD 128(R13), Y5
+	VMOVUPD 160(R13), Y9
+	VMOVUPD 192(R13), Y2
+	VMOVUPD 224(R13), Y6
+	VMOVUPD 256(R13), Y10
+	VMOVUPD 288(R13), Y3
+	VMOVUPD 320(R13), Y7
+	VMOVUPD 352(R13), Y11
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000060, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y8, Y8
+	VADDPD  96(R14), Y1, Y1
+	VADDPD  128(R14), Y5, Y5
+	VADDPD  160(R14), Y9, Y9
+	VADDPD  192(R14), Y2, Y2
+	VADDPD  224(R14), Y6, Y6
+	VADDPD  256(R14), Y10, Y10
+	VADDPD  288(R14), Y3, Y3
+	VADDPD  320(R14), Y7, Y7
+	VADDPD  352(R14), Y11, Y11
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R13*8), Y12
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000060, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y12, Y0
+	VFMADD231PD  32(R15), Y12, Y4
+	VFMADD231PD  64(R15), Y12, Y8
+	VFMADD231PD  96(R15), Y12, Y1
+	VFMADD231PD  128(R15), Y12, Y5
+	VFMADD231PD  160(R15), Y12, Y9
+	VFMADD231PD  192(R15), Y12, Y2
+	VFMADD231PD  224(R15), Y12, Y6
+	VFMADD231PD  256(R15), Y12, Y10
+	VFMADD231PD  288(R15), Y12, Y3
+	VFMADD231PD  320(R15), Y12, Y7
+	VFMADD231PD  352(R15), Y12, Y11
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link23
+
+done19:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y12
+	TESTQ        $+8, SI
+	JEQ          skip24
+	MOVQ         328(AX), R15
+	VMOVUPD      32(R15), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip24:
+	MOVQ         584(AX), R15
+	VMOVUPD      (R15), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         328(AX), R15
+	VMOVUPD      (R15), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+64, SI
+	JEQ          skip25
+	MOVQ         $0xaaaaaaaaaaaaaaab, R15
+	IMULQ        R13, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (R15)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(R15)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(R15)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(R15)
+
+skip25:
+	MOVQ         584(AX), R13
+	VMOVUPD      32(R13), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R14)
+	VMOVUPD      Y5, 128(R14)
+	VMOVUPD      Y6, 224(R14)
+	VMOVUPD      Y7, 320(R14)
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 96(R14)
+	VMOVUPD      Y2, 192(R14)
+	VMOVUPD      Y3, 288(R14)
+	VMOVUPD      Y8, 64(R14)
+	VMOVUPD      Y9, 160(R14)
+	VMOVUPD      Y10, 256(R14)
+	VMOVUPD      Y11, 352(R14)
+	TESTQ        $+1, SI
+	JEQ          skip27
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	VMULPD       (R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       96(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	VMULPD       192(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y2, Y2
+	VMULPD       288(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y3, Y3
+	JMP          done26
+
+skip27:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 96(R11)(R10*1), Y1, Y1
+	VSUBPD 192(R11)(R10*1), Y2, Y2
+	VSUBPD 288(R11)(R10*1), Y3, Y3
+	VMULPD Y12, Y0, Y0
+	VMULPD Y12, Y1, Y1
+	VMULPD Y12, Y2, Y2
+	VMULPD Y12, Y3, Y3
+
+done26:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+384, R11
+	SUBQ    $+4, R12
+	JGE     block18
+
+skip17:
+	TESTQ   $+2, R12
+	JEQ     skip28
+	TESTQ   $+4, SI
+	JEQ     skip30
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y2
+	VMOVUPD 64(R13), Y4
+	VMOVUPD 96(R13), Y1
+	VMOVUPD 128(R13), Y3
+	VMOVUPD 160(R13), Y5
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip31
+
+link32:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000060, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y2, Y2
+	VADDPD  64(R14), Y4, Y4
+	VADDPD  96(R14), Y1, Y1
+	VADDPD  128(R14), Y3, Y3
+	VADDPD  160(R14), Y5, Y5
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link32
+
+skip31:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done29
+
+skip30:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link33:
+	VBROADCASTSD (R14)(R13*8), Y6
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000060, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y6, Y0
+	VFMADD231PD  32(R15), Y6, Y2
+	VFMADD231PD  64(R15), Y6, Y4
+	VFMADD231PD  96(R15), Y6, Y1
+	VFMADD231PD  128(R15), Y6, Y3
+	VFMADD231PD  160(R15), Y6, Y5
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link33
+
+done29:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y6
+	TESTQ        $+8, SI
+	JEQ          skip34
+	MOVQ         328(AX), R15
+	VMOVUPD      32(R15), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip34:
+	MOVQ         584(AX), R15
+	VMOVUPD      (R15), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         328(AX), R15
+	VMOVUPD      (R15), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+64, SI
+	JEQ          skip35
+	MOVQ         $0xaaaaaaaaaaaaaaab, R15
+	IMULQ        R13, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (R15)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(R15)
+
+skip35:
+	MOVQ         584(AX), R13
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y3, 128(R14)
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 96(R14)
+	VMOVUPD      Y4, 64(R14)
+	VMOVUPD      Y5, 160(R14)
+	TESTQ        $+1, SI
+	JEQ          skip37
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y2
+	VMULPD       (R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y0, Y0
+	VMULPD       96(R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y1, Y1
+	JMP          done36
+
+skip37:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 96(R11)(R10*1), Y1, Y1
+	VMULPD Y6, Y0, Y0
+	VMULPD Y6, Y1, Y1
+
+done36:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $+64, DI
+	ADDQ    $+192, R11
+
+skip28:
+	TESTQ   $+1, R12
+	JEQ     skip38
+	TESTQ   $+4, SI
+	JEQ     skip40
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Y0
+	VMOVUPD 32(R12), Y1
+	VMOVUPD 64(R12), Y2
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip41
+
+link42:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000060, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	VADDPD  64(R12), Y2, Y2
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link42
+
+skip41:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done39
+
+skip40:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R12
+
+link43:
+	VBROADCASTSD (R12)(R8*8), Y3
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000060, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Y3, Y0
+	VFMADD231PD  32(R13), Y3, Y1
+	VFMADD231PD  64(R13), Y3, Y2
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link43
+
+done39:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y3
+	TESTQ        $+8, SI
+	JEQ          skip44
+	MOVQ         328(AX), R12
+	VMOVUPD      32(R12), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip44:
+	MOVQ         584(AX), R12
+	VMOVUPD      (R12), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         328(AX), R12
+	VMOVUPD      (R12), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+64, SI
+	JEQ          skip45
+	MOVQ         $0xaaaaaaaaaaaaaaab, R12
+	IMULQ        R8, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R12)
+
+skip45:
+	MOVQ         584(AX), R8
+	VMOVUPD      32(R8), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R9)
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y2, 64(R9)
+	TESTQ        $+1, SI
+	JEQ          skip47
+	VMULPD       Y3, Y0, Y0
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Y1
+	VMULPD       (R11)(R10*1), Y1, Y2
+	VSUBPD       Y2, Y0, Y0
+	JMP          done46
+
+skip47:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VMULPD Y3, Y0, Y0
+
+done46:
+	VMOVUPD Y0, (DI)
+	ADDQ    $+32, DI
+	ADDQ    $+96, R11
+
+skip38:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000020, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   368(AX), DI
+	IMUL3Q $0x00000060, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip48
+
+finish49:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features50:
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  (DI), Y8, Y0
+	VFMADD231PD  32(DI), Y8, Y1
+	VFMADD231PD  64(DI), Y8, Y2
+	VFMADD231PD  96(DI), Y8, Y3
+	VFMADD231PD  128(DI), Y8, Y4
+	VFMADD231PD  160(DI), Y8, Y5
+	VFMADD231PD  192(DI), Y8, Y6
+	VFMADD231PD  224(DI), Y8, Y7
+	ADDQ         $+8, R10
+	ADDQ         $+256, DI
+	DECQ         R11
+	JNE          features50
+	VADDPD       64(R8), Y0, Y0
+	VMOVUPD      Y0, 64(R8)
+	VADDPD       160(R8), Y1, Y1
+	VMOVUPD      Y1, 160(R8)
+	VADDPD       256(R8), Y2, Y2
+	VMOVUPD      Y2, 256(R8)
+	VADDPD       352(R8), Y3, Y3
+	VMOVUPD      Y3, 352(R8)
+	VADDPD       448(R8), Y4, Y4
+	VMOVUPD      Y4, 448(R8)
+	VADDPD       544(R8), Y5, Y5
+	VMOVUPD      Y5, 544(R8)
+	VADDPD       640(R8), Y6, Y6
+	VMOVUPD      Y6, 640(R8)
+	VADDPD       736(R8), Y7, Y7
+	VMOVUPD      Y7, 736(R8)
+	ADDQ         $+768, R8
+	SUBQ         $+8, R9
+	JGE          finish49
+
+skip48:
+	TESTQ  $+4, R9
+	JEQ    skip51
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features52:
+	VBROADCASTSD (R10), Y4
+	VFMADD231PD  (DI), Y4, Y0
+	VFMADD231PD  32(DI), Y4, Y1
+	VFMADD231PD  64(DI), Y4, Y2
+	VFMADD231PD  96(DI), Y4, Y3
+	ADDQ         $+8, R10
+	ADDQ         $+128, DI
+	DECQ         R11
+	JNE          features52
+	VADDPD       64(R8), Y0, Y0
+	VMOVUPD      Y0, 64(R8)
+	VADDPD       160(R8), Y1, Y1
+	VMOVUPD      Y1, 160(R8)
+	VADDPD       256(R8), Y2, Y2
+	VMOVUPD      Y2, 256(R8)
+	VADDPD       352(R8), Y3, Y3
+	VMOVUPD      Y3, 352(R8)
+	ADDQ         $+384, R8
+
+skip51:
+	TESTQ  $+2, R9
+	JEQ    skip53
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features54:
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  (DI), Y2, Y0
+	VFMADD231PD  32(DI), Y2, Y1
+	ADDQ         $+8, R10
+	ADDQ         $+64, DI
+	DECQ         R11
+	JNE          features54
+	VADDPD       64(R8), Y0, Y0
+	VMOVUPD      Y0, 64(R8)
+	VADDPD       160(R8), Y1, Y1
+	VMOVUPD      Y1, 160(R8)
+	ADDQ         $+192, R8
+
+skip53:
+	TESTQ  $+1, R9
+	JEQ    skip55
+	VXORPD X0, X0, X0
+	MOVQ   512(AX), R9
+	MOVQ   32(AX), R10
+
+features56:
+	VBROADCASTSD (R9), Y1
+	VFMADD231PD  (DI), Y1, Y0
+	ADDQ         $+8, R9
+	ADDQ         $+32, DI
+	DECQ         R10
+	JNE          features56
+	VADDPD       64(R8), Y0, Y0
+	VMOVUPD      Y0, 64(R8)
+	ADDQ         $+96, R8
+
+skip55:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedGramSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 368(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R10
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R10
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R10
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R10
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R10
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R10
+
+skip10:
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Y0
+	MOVQ    328(AX), R11
+	VMOVUPD 32(R11), Y1
+	MOVQ    584(AX), R11
+	VMOVUPD (R11), Y2
+	MOVQ    584(AX), R11
+	VMOVUPD 32(R11), Y3
+
+agent11:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip12
+	MOVQ   24(SP), R13
+	VXORPD X4, X4, X4
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link13:
+	VMOVSD      (R15)(R14*8), X5
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X4, (R13)
+	VMOVSD      X5, 8(R13)
+
+skip12:
+	TESTQ $+2, R10
+	JEQ   skip14
+	MOVQ  R11, R13
+
+prefetch15:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000060, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R10
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip16:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q  $0x00000060, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip18
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y4
+	VMOVUPD 32(R14), Y5
+	VMOVUPD 64(R14), Y6
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip19
+
+link20:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000060, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y4, Y4
+	VADDPD  32(R14), Y5, Y5
+	VADDPD  64(R14), Y6, Y6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link20
+
+skip19:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y7
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+	JMP          done17
+
+skip18:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R14
+
+link21:
+	VBROADCASTSD (R14)(R11*8), Y7
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000060, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y7, Y4
+	VFMADD231PD  32(R15), Y7, Y5
+	VFMADD231PD  64(R15), Y7, Y6
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link21
+
+done17:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y7
+	TESTQ        $+8, R10
+	JEQ          skip22
+	VSUBPD       Y5, Y4, Y8
+	VFMADD231PD  Y8, Y1, Y5
+
+skip22:
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	TESTQ        $+64, R10
+	JEQ          skip23
+	MOVQ         $0xaaaaaaaaaaaaaaab, R14
+	IMULQ        R11, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y7, Y4, Y8
+	VMOVUPD      Y8, (R14)
+
+skip23:
+	VSUBPD       Y4, Y5, Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VMOVUPD      Y5, 32(R12)
+	VMOVUPD      Y4, (R12)
+	TESTQ        $+1, R10
+	JEQ          skip25
+	VMULPD       Y7, Y4, Y4
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y5
+	VMULPD       (DX)(R13*1), Y5, Y8
+	VSUBPD       Y8, Y4, Y4
+	JMP          done24
+
+skip25:
+	VSUBPD (DX)(R13*1), Y4, Y4
+	VMULPD Y7, Y4, Y4
+
+done24:
+	IMUL3Q      $0x00000080, CX, R11
+	ADDQ        R9, R11
+	VPERMPD     $0x00, Y4, Y5
+	VFMADD231PD (R11), Y5, Y6
+	VPERMPD     $0x55, Y4, Y5
+	VFMADD231PD 32(R11), Y5, Y6
+	VPERMPD     $0xaa, Y4, Y5
+	VFMADD231PD 64(R11), Y5, Y6
+	VPERMPD     $0xff, Y4, Y5
+	VFMADD231PD 96(R11), Y5, Y6
+	VMOVUPD     Y6, 64(R12)
+	ADDQ        72(SP), CX
+	CMPQ        CX, 80(SP)
+	JNE         agent11
+	MOVQ        8(SP), CX
+	MOVQ        16(SP), DX
+	MOVQ        CX, 16(SP)
+	MOVQ        DX, 8(SP)
+	MOVQ        24(SP), CX
+	MOVQ        32(SP), DX
+	MOVQ        CX, 32(SP)
+	MOVQ        DX, 24(SP)
+	MOVQ        240(AX), CX
+	IMUL3Q      $0x00000008, CX, CX
+	ADDQ        40(SP), CX
+	MOVQ        CX, 40(SP)
+	DECQ        64(SP)
+	JNE         step1
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseAVX2(a *byte)
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+
+TEXT ·acceleratedDenseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), DI
+
+agent12:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip13
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link14:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip13:
+	TESTQ $+2, SI
+	JEQ   skip15
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch16:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000060, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip17:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q $0x00000060, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip18
+
+block19:
+	TESTQ   $+4, SI
+	JEQ     skip21
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip22
+
+link23:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y8, Y8
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y5, Y5
+	VADDPD  160(R15), Y9, Y9
+	VADDPD  192(R15), Y2, Y2
+	VADDPD  224(R15), Y6, Y6
+	VADDPD  256(R15), Y10, Y10
+	VADDPD  288(R15), Y3, Y3
+	VADDPD  320(R15), Y7, Y7
+	VADDPD  352(R15), Y11, Y11
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done20
+
+skip21:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link24:
+	VBROADCASTSD (R15)(R14*8), Y12
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y12, Y0
+	VFMADD231PD  32(BP), Y12, Y4
+	VFMADD231PD  64(BP), Y12, Y8
+	VFMADD231PD  96(BP), Y12, Y1
+	VFMADD231PD  128(BP), Y12, Y5
+	VFMADD231PD  160(BP), Y12, Y9
+	VFMADD231PD  192(BP), Y12, Y2
+	VFMADD231PD  224(BP), Y12, Y6
+	VFMADD231PD  256(BP), Y12, Y10
+	VFMADD231PD  288(BP), Y12, Y3
+	VFMADD231PD  320(BP), Y12, Y7
+	VFMADD231PD  352(BP), Y12, Y11
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link24
+
+done20:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y12
+	TESTQ        $+8, SI
+	JEQ          skip25
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip25:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+64, SI
+	JEQ          skip26
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (BP)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(BP)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(BP)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(BP)
+
+skip26:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 128(R15)
+	VMOVUPD      Y6, 224(R15)
+	VMOVUPD      Y7, 320(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y2, 192(R15)
+	VMOVUPD      Y3, 288(R15)
+	VMOVUPD      Y8, 64(R15)
+	VMOVUPD      Y9, 160(R15)
+	VMOVUPD      Y10, 256(R15)
+	VMOVUPD      Y11, 352(R15)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+	SUBQ         $+4, R13
+	JGE          block19
+
+skip18:
+	TESTQ   $+2, R13
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y4
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y3
+	VMOVUPD 160(R14), Y5
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y4, Y4
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y3, Y3
+	VADDPD  160(R15), Y5, Y5
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done28
+
+skip29:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link32:
+	VBROADCASTSD (R15)(R14*8), Y6
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y6, Y0
+	VFMADD231PD  32(BP), Y6, Y2
+	VFMADD231PD  64(BP), Y6, Y4
+	VFMADD231PD  96(BP), Y6, Y1
+	VFMADD231PD  128(BP), Y6, Y3
+	VFMADD231PD  160(BP), Y6, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link32
+
+done28:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y6
+	TESTQ        $+8, SI
+	JEQ          skip33
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip33:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+64, SI
+	JEQ          skip34
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (BP)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(BP)
+
+skip34:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 128(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y4, 64(R15)
+	VMOVUPD      Y5, 160(R15)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip27:
+	TESTQ   $+1, R13
+	JEQ     skip35
+	TESTQ   $+4, SI
+	JEQ     skip37
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	VMOVUPD 64(R13), Y2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip38
+
+link39:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link39
+
+skip38:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done36
+
+skip37:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link40:
+	VBROADCASTSD (R13)(R9*8), Y3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y3, Y0
+	VFMADD231PD  32(R14), Y3, Y1
+	VFMADD231PD  64(R14), Y3, Y2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link40
+
+done36:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y3
+	TESTQ        $+8, SI
+	JEQ          skip41
+	MOVQ         328(AX), R11
+	VMOVUPD      32(R11), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip41:
+	MOVQ         584(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         328(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+64, SI
+	JEQ          skip42
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R11)
+
+skip42:
+	MOVQ         584(AX), R9
+	VMOVUPD      32(R9), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y2, 64(R10)
+	VBROADCASTSD 488(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+96, R12
+
+skip35:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip43
+
+forward44:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	TESTQ   $+32, SI
+	JEQ     skip46
+	CMPQ    R10, $+8
+	JGE     skip47
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX (R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    512(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features48:
+	PREFETCHT1   (R12)(R11*1)
+	VMOVUPD      (R12), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(R8), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(R8), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(R8), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(R8), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(R8), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(R8), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(R8), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R12
+	ADDQ         $+64, R8
+	DECQ         R13
+	JNE          features48
+	JMP          done45
+
+skip47:
+skip46:
+	MOVQ 512(AX), R11
+	MOVQ BX, R12
+
+features49:
+	VMOVUPD      (R11), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(R8), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(R8), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(R8), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(R8), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(R8), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(R8), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(R8), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R11
+	ADDQ         $+64, R8
+	DECQ         R12
+	JNE          features49
+
+done45:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	VMOVUPD Y4, 128(DI)
+	VMOVUPD Y5, 160(DI)
+	VMOVUPD Y6, 192(DI)
+	VMOVUPD Y7, 224(DI)
+	ADDQ    $+256, DI
+	SUBQ    $+8, R9
+	JGE     forward44
+
+skip43:
+	TESTQ  $+4, R9
+	JEQ    skip50
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features51:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R8), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R8), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R8), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R10
+	ADDQ         $+32, R8
+	DECQ         R11
+	JNE          features51
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	ADDQ         $+128, DI
+
+skip50:
+	TESTQ  $+2, R9
+	JEQ    skip52
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features53:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(R8), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, R10
+	ADDQ         $+16, R8
+	DECQ         R11
+	JNE          features53
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         $+64, DI
+
+skip52:
+	TESTQ  $+1, R9
+	JEQ    skip54
+	VXORPD X0, X0, X0
+	MOVQ   512(AX), R9
+	MOVQ   BX, R10
+
+features55:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, R9
+	ADDQ         $+8, R8
+	DECQ         R10
+	JNE          features55
+	VMOVUPD      Y0, (DI)
+	ADDQ         $+32, DI
+
+skip54:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip56
+	CMPQ CX, 80(SP)
+	JNE  agent12
+
+skip56:
+	TESTQ $+16, SI
+	JEQ   skip57
+	MOVQ  560(AX), R8
+
+sigmoids58:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids58
+
+skip57:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent59:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip60
+
+backward61:
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	VMOVUPD 128(DI), Y4
+	VMOVUPD 160(DI), Y5
+	VMOVUPD 192(DI), Y6
+	VMOVUPD 224(DI), Y7
+	TESTQ   $+32, SI
+	JEQ     skip63
+	CMPQ    R10, $+8
+	JGE     skip64
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX 32(R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    536(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features65:
+	PREFETCHT1   (R12)(R11*1)
+	VMOVUPD      (R12), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(R8), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(R8), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(R8), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(R8), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(R8), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(R8), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(R8), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (R12)
+	ADDQ         $+32, R12
+	ADDQ         $+64, R8
+	DECQ         R13
+	JNE          features65
+	JMP          done62
+
+skip64:
+skip63:
+	MOVQ 536(AX), R11
+	MOVQ BX, R12
+
+features66:
+	VMOVUPD      (R11), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(R8), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(R8), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(R8), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(R8), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(R8), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(R8), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(R8), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (R11)
+	ADDQ         $+32, R11
+	ADDQ         $+64, R8
+	DECQ         R12
+	JNE          features66
+
+done62:
+	ADDQ $+256, DI
+	SUBQ $+8, R9
+	JGE  backward61
+
+skip60:
+	TESTQ   $+4, R9
+	JEQ     skip67
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features68:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(R8), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(R8), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(R8), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      Y4, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+32, R8
+	DECQ         R11
+	JNE          features68
+	ADDQ         $+128, DI
+
+skip67:
+	TESTQ   $+2, R9
+	JEQ     skip69
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features70:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y3, Y0, Y2
+	VBROADCASTSD 8(R8), Y3
+	VFMADD231PD  Y3, Y1, Y2
+	VMOVUPD      Y2, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+16, R8
+	DECQ         R11
+	JNE          features70
+	ADDQ         $+64, DI
+
+skip69:
+	TESTQ   $+1, R9
+	JEQ     skip71
+	VMOVUPD (DI), Y0
+	MOVQ    536(AX), R9
+	MOVQ    BX, R10
+
+features72:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R9)
+	ADDQ         $+32, R9
+	ADDQ         $+8, R8
+	DECQ         R10
+	JNE          features72
+	ADDQ         $+32, DI
+
+skip71:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000060, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip73
+
+finish74:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 64(R9), Y1, Y3
+	VMOVUPD     Y3, 64(R9)
+	ADDQ        $+96, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish74
+
+skip73:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent59
+	CMPQ     CX, 80(SP)
+	JNE      strip11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedDenseNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R9
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R9
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R9
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R9
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R9
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R9
+
+skip10:
+	MOVQ 560(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), R10
+
+agent12:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip13
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link14:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip13:
+	TESTQ $+2, R9
+	JEQ   skip15
+	MOVQ  R11, R13
+
+prefetch16:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000180, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	PREFETCHT0 256(R15)
+	PREFETCHT0 320(R15)
+	TESTQ      $+1, R9
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip17:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q  $0x00000180, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip19
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip20
+
+link21:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000180, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y8, Y8
+	VADDPD  96(R14), Y1, Y1
+	VADDPD  128(R14), Y5, Y5
+	VADDPD  160(R14), Y9, Y9
+	VADDPD  192(R14), Y2, Y2
+	VADDPD  224(R14), Y6, Y6
+	VADDPD  256(R14), Y10, Y10
+	VADDPD  288(R14), Y3, Y3
+	VADDPD  320(R14), Y7, Y7
+	VADDPD  352(R14), Y11, Y11
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done18
+
+skip19:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Y12
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000180, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y12, Y0
+	VFMADD231PD  32(R15), Y12, Y4
+	VFMADD231PD  64(R15), Y12, Y8
+	VFMADD231PD  96(R15), Y12, Y1
+	VFMADD231PD  128(R15), Y12, Y5
+	VFMADD231PD  160(R15), Y12, Y9
+	VFMADD231PD  192(R15), Y12, Y2
+	VFMADD231PD  224(R15), Y12, Y6
+	VFMADD231PD  256(R15), Y12, Y10
+	VFMADD231PD  288(R15), Y12, Y3
+	VFMADD231PD  320(R15), Y12, Y7
+	VFMADD231PD  352(R15), Y12, Y11
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link22
+
+done18:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y12
+	TESTQ        $+8, R9
+	JEQ          skip23
+	MOVQ         328(AX), R13
+	VMOVUPD      32(R13), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip23:
+	MOVQ         584(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         304(AX), R13
+	MOVQ         328(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip24
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -5854,8 +5983,8 @@ skip22:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R13)
 
-skip23:
-	MOVQ         560(AX), R11
+skip24:
+	MOVQ         584(AX), R11
 	VMOVUPD      32(R11), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -5877,13 +6006,6947 @@ skip23:
 	VMOVUPD      Y9, 160(R12)
 	VMOVUPD      Y10, 256(R12)
 	VMOVUPD      Y11, 352(R12)
-	VBROADCASTSD 464(AX), Y4
+	VBROADCASTSD 488(AX), Y4
 	VMULPD       Y4, Y12, Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
 	VMULPD       Y12, Y3, Y3
-	MOVQ         416(AX), R11
+	MOVQ         440(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	SUBQ         $+8, R12
+	JLT          skip25
+
+forward26:
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VXORPD       X8, X8, X8
+	VXORPD       X9, X9, X9
+	VXORPD       X10, X10, X10
+	VXORPD       X11, X11, X11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y12, Y0, Y4
+	VBROADCASTSD 8(R11), Y12
+	VFMADD231PD  Y12, Y0, Y5
+	VBROADCASTSD 16(R11), Y12
+	VFMADD231PD  Y12, Y0, Y6
+	VBROADCASTSD 24(R11), Y12
+	VFMADD231PD  Y12, Y0, Y7
+	VBROADCASTSD 32(R11), Y12
+	VFMADD231PD  Y12, Y0, Y8
+	VBROADCASTSD 40(R11), Y12
+	VFMADD231PD  Y12, Y0, Y9
+	VBROADCASTSD 48(R11), Y12
+	VFMADD231PD  Y12, Y0, Y10
+	VBROADCASTSD 56(R11), Y12
+	VFMADD231PD  Y12, Y0, Y11
+	VBROADCASTSD 64(R11), Y12
+	VFMADD231PD  Y12, Y1, Y4
+	VBROADCASTSD 72(R11), Y12
+	VFMADD231PD  Y12, Y1, Y5
+	VBROADCASTSD 80(R11), Y12
+	VFMADD231PD  Y12, Y1, Y6
+	VBROADCASTSD 88(R11), Y12
+	VFMADD231PD  Y12, Y1, Y7
+	VBROADCASTSD 96(R11), Y12
+	VFMADD231PD  Y12, Y1, Y8
+	VBROADCASTSD 104(R11), Y12
+	VFMADD231PD  Y12, Y1, Y9
+	VBROADCASTSD 112(R11), Y12
+	VFMADD231PD  Y12, Y1, Y10
+	VBROADCASTSD 120(R11), Y12
+	VFMADD231PD  Y12, Y1, Y11
+	VBROADCASTSD 128(R11), Y12
+	VFMADD231PD  Y12, Y2, Y4
+	VBROADCASTSD 136(R11), Y12
+	VFMADD231PD  Y12, Y2, Y5
+	VBROADCASTSD 144(R11), Y12
+	VFMADD231PD  Y12, Y2, Y6
+	VBROADCASTSD 152(R11), Y12
+	VFMADD231PD  Y12, Y2, Y7
+	VBROADCASTSD 160(R11), Y12
+	VFMADD231PD  Y12, Y2, Y8
+	VBROADCASTSD 168(R11), Y12
+	VFMADD231PD  Y12, Y2, Y9
+	VBROADCASTSD 176(R11), Y12
+	VFMADD231PD  Y12, Y2, Y10
+	VBROADCASTSD 184(R11), Y12
+	VFMADD231PD  Y12, Y2, Y11
+	VBROADCASTSD 192(R11), Y12
+	VFMADD231PD  Y12, Y3, Y4
+	VBROADCASTSD 200(R11), Y12
+	VFMADD231PD  Y12, Y3, Y5
+	VBROADCASTSD 208(R11), Y12
+	VFMADD231PD  Y12, Y3, Y6
+	VBROADCASTSD 216(R11), Y12
+	VFMADD231PD  Y12, Y3, Y7
+	VBROADCASTSD 224(R11), Y12
+	VFMADD231PD  Y12, Y3, Y8
+	VBROADCASTSD 232(R11), Y12
+	VFMADD231PD  Y12, Y3, Y9
+	VBROADCASTSD 240(R11), Y12
+	VFMADD231PD  Y12, Y3, Y10
+	VBROADCASTSD 248(R11), Y12
+	VFMADD231PD  Y12, Y3, Y11
+	ADDQ         $+256, R11
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	VMOVUPD      Y6, 64(R10)
+	VMOVUPD      Y7, 96(R10)
+	VMOVUPD      Y8, 128(R10)
+	VMOVUPD      Y9, 160(R10)
+	VMOVUPD      Y10, 192(R10)
+	VMOVUPD      Y11, 224(R10)
+	ADDQ         $+256, R10
+	SUBQ         $+8, R12
+	JGE          forward26
+
+skip25:
+	TESTQ        $+4, R12
+	JEQ          skip27
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 8(R11), Y8
+	VFMADD231PD  Y8, Y0, Y5
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y0, Y6
+	VBROADCASTSD 24(R11), Y8
+	VFMADD231PD  Y8, Y0, Y7
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y1, Y4
+	VBROADCASTSD 40(R11), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y1, Y6
+	VBROADCASTSD 56(R11), Y8
+	VFMADD231PD  Y8, Y1, Y7
+	VBROADCASTSD 64(R11), Y8
+	VFMADD231PD  Y8, Y2, Y4
+	VBROADCASTSD 72(R11), Y8
+	VFMADD231PD  Y8, Y2, Y5
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 88(R11), Y8
+	VFMADD231PD  Y8, Y2, Y7
+	VBROADCASTSD 96(R11), Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VBROADCASTSD 104(R11), Y8
+	VFMADD231PD  Y8, Y3, Y5
+	VBROADCASTSD 112(R11), Y8
+	VFMADD231PD  Y8, Y3, Y6
+	VBROADCASTSD 120(R11), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	ADDQ         $+128, R11
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	VMOVUPD      Y6, 64(R10)
+	VMOVUPD      Y7, 96(R10)
+	ADDQ         $+128, R10
+
+skip27:
+	TESTQ        $+2, R12
+	JEQ          skip28
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y0, Y4
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y0, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y1, Y4
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y1, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y2, Y4
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y3, Y4
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y3, Y5
+	ADDQ         $+64, R11
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	ADDQ         $+64, R10
+
+skip28:
+	TESTQ        $+1, R12
+	JEQ          skip29
+	VXORPD       X4, X4, X4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	ADDQ         $+32, R11
+	VMOVUPD      Y4, (R10)
+	ADDQ         $+32, R10
+
+skip29:
+	ADDQ 72(SP), CX
+	CMPQ R10, 104(SP)
+	JGE  skip30
+	CMPQ CX, 80(SP)
+	JNE  agent12
+
+skip30:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), R10
+
+agent31:
+	MOVQ   440(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	TESTQ  $+16, R9
+	JEQ    skip33
+	SUBQ   $+8, R12
+	JLT    skip34
+
+backward35:
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 128(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 192(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 136(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 200(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 144(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 208(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 152(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 216(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 160(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 224(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 168(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 232(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 176(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 240(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 184(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 248(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+256, R11
+	ADDQ         $+256, R10
+	SUBQ         $+8, R12
+	JGE          backward35
+
+skip34:
+	TESTQ        $+4, R12
+	JEQ          skip36
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+128, R10
+
+skip36:
+	TESTQ        $+2, R12
+	JEQ          skip37
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+64, R11
+	ADDQ         $+64, R10
+
+skip37:
+	TESTQ        $+1, R12
+	JEQ          skip38
+	VMOVUPD      (R10), Y4
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       constants<>+32(SB), Y4, Y5
+	VSUBPD       constants<>+32(SB), Y5, Y8
+	VSUBPD       Y8, Y4, Y4
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y4, Y4, Y8
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      constants<>+96(SB), Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VMULPD       Y4, Y7, Y7
+	VADDPD       Y7, Y6, Y4
+	VSUBPD       Y7, Y6, Y6
+	VPADDQ       Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R11
+	ADDQ         $+32, R10
+
+skip38:
+	JMP done32
+
+skip33:
+	SUBQ $+8, R12
+	JLT  skip39
+
+backward40:
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 128(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 192(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 136(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 200(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 144(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 208(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 152(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 216(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 160(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 224(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 168(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 232(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 176(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 240(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 184(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 248(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+256, R11
+	ADDQ         $+256, R10
+	SUBQ         $+8, R12
+	JGE          backward40
+
+skip39:
+	TESTQ        $+4, R12
+	JEQ          skip41
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+128, R10
+
+skip41:
+	TESTQ        $+2, R12
+	JEQ          skip42
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+64, R11
+	ADDQ         $+64, R10
+
+skip42:
+	TESTQ        $+1, R12
+	JEQ          skip43
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R11
+	ADDQ         $+32, R10
+
+skip43:
+done32:
+	IMUL3Q       $0x00000180, CX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 496(AX), Y4
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         SI, R12
+	VBROADCASTSD 8(R12), Y5
+	VMULPD       Y5, Y4, Y4
+	IMUL3Q       $0x00000080, CX, R12
+	ADDQ         88(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y5
+	VFMADD231PD  (R11), Y4, Y0
+	VSUBPD       (R12), Y0, Y6
+	VMOVUPD      Y0, (R12)
+	VFMADD213PD  64(R11), Y5, Y6
+	VMOVUPD      Y6, 64(R11)
+	VFMADD231PD  96(R11), Y4, Y1
+	VSUBPD       32(R12), Y1, Y0
+	VMOVUPD      Y1, 32(R12)
+	VFMADD213PD  160(R11), Y5, Y0
+	VMOVUPD      Y0, 160(R11)
+	VFMADD231PD  192(R11), Y4, Y2
+	VSUBPD       64(R12), Y2, Y0
+	VMOVUPD      Y2, 64(R12)
+	VFMADD213PD  256(R11), Y5, Y0
+	VMOVUPD      Y0, 256(R11)
+	VFMADD231PD  288(R11), Y4, Y3
+	VSUBPD       96(R12), Y3, Y0
+	VMOVUPD      Y3, 96(R12)
+	VFMADD213PD  352(R11), Y5, Y0
+	VMOVUPD      Y0, 352(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent31
+	CMPQ         CX, 80(SP)
+	JNE          strip11
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseSoloAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedDenseSoloAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), DI
+
+agent12:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip13
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link14:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip13:
+	TESTQ $+2, SI
+	JEQ   skip15
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch16:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000060, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip17:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q $0x00000060, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip18
+
+block19:
+	TESTQ   $+4, SI
+	JEQ     skip21
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip22
+
+link23:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y8, Y8
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y5, Y5
+	VADDPD  160(R15), Y9, Y9
+	VADDPD  192(R15), Y2, Y2
+	VADDPD  224(R15), Y6, Y6
+	VADDPD  256(R15), Y10, Y10
+	VADDPD  288(R15), Y3, Y3
+	VADDPD  320(R15), Y7, Y7
+	VADDPD  352(R15), Y11, Y11
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done20
+
+skip21:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link24:
+	VBROADCASTSD (R15)(R14*8), Y12
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y12, Y0
+	VFMADD231PD  32(BP), Y12, Y4
+	VFMADD231PD  64(BP), Y12, Y8
+	VFMADD231PD  96(BP), Y12, Y1
+	VFMADD231PD  128(BP), Y12, Y5
+	VFMADD231PD  160(BP), Y12, Y9
+	VFMADD231PD  192(BP), Y12, Y2
+	VFMADD231PD  224(BP), Y12, Y6
+	VFMADD231PD  256(BP), Y12, Y10
+	VFMADD231PD  288(BP), Y12, Y3
+	VFMADD231PD  320(BP), Y12, Y7
+	VFMADD231PD  352(BP), Y12, Y11
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link24
+
+done20:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y12
+	TESTQ        $+8, SI
+	JEQ          skip25
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip25:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+64, SI
+	JEQ          skip26
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (BP)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(BP)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(BP)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(BP)
+
+skip26:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 128(R15)
+	VMOVUPD      Y6, 224(R15)
+	VMOVUPD      Y7, 320(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y2, 192(R15)
+	VMOVUPD      Y3, 288(R15)
+	VMOVUPD      Y8, 64(R15)
+	VMOVUPD      Y9, 160(R15)
+	VMOVUPD      Y10, 256(R15)
+	VMOVUPD      Y11, 352(R15)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+	SUBQ         $+4, R13
+	JGE          block19
+
+skip18:
+	TESTQ   $+2, R13
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y4
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y3
+	VMOVUPD 160(R14), Y5
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y4, Y4
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y3, Y3
+	VADDPD  160(R15), Y5, Y5
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done28
+
+skip29:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link32:
+	VBROADCASTSD (R15)(R14*8), Y6
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y6, Y0
+	VFMADD231PD  32(BP), Y6, Y2
+	VFMADD231PD  64(BP), Y6, Y4
+	VFMADD231PD  96(BP), Y6, Y1
+	VFMADD231PD  128(BP), Y6, Y3
+	VFMADD231PD  160(BP), Y6, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link32
+
+done28:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y6
+	TESTQ        $+8, SI
+	JEQ          skip33
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip33:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+64, SI
+	JEQ          skip34
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (BP)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(BP)
+
+skip34:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 128(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y4, 64(R15)
+	VMOVUPD      Y5, 160(R15)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip27:
+	TESTQ   $+1, R13
+	JEQ     skip35
+	TESTQ   $+4, SI
+	JEQ     skip37
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	VMOVUPD 64(R13), Y2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip38
+
+link39:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link39
+
+skip38:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done36
+
+skip37:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link40:
+	VBROADCASTSD (R13)(R9*8), Y3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y3, Y0
+	VFMADD231PD  32(R14), Y3, Y1
+	VFMADD231PD  64(R14), Y3, Y2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link40
+
+done36:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y3
+	TESTQ        $+8, SI
+	JEQ          skip41
+	MOVQ         328(AX), R11
+	VMOVUPD      32(R11), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip41:
+	MOVQ         584(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         328(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+64, SI
+	JEQ          skip42
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R11)
+
+skip42:
+	MOVQ         584(AX), R9
+	VMOVUPD      32(R9), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y2, 64(R10)
+	VBROADCASTSD 488(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+96, R12
+
+skip35:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000020, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip43
+
+forward44:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features45:
+	VMOVUPD     (R10), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VFMADD231PD 32(R8), Y8, Y1
+	VFMADD231PD 64(R8), Y8, Y2
+	VFMADD231PD 96(R8), Y8, Y3
+	VFMADD231PD 128(R8), Y8, Y4
+	VFMADD231PD 160(R8), Y8, Y5
+	VFMADD231PD 192(R8), Y8, Y6
+	VFMADD231PD 224(R8), Y8, Y7
+	ADDQ        $+32, R10
+	ADDQ        $+256, R8
+	DECQ        R11
+	JNE         features45
+	VUNPCKLPD   Y1, Y0, Y8
+	VUNPCKHPD   Y1, Y0, Y0
+	VADDPD      Y8, Y0, Y0
+	VUNPCKLPD   Y3, Y2, Y8
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y8, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y8
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y8, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VUNPCKLPD   Y7, Y6, Y0
+	VUNPCKHPD   Y7, Y6, Y6
+	VADDPD      Y0, Y6, Y6
+	VPERM2F128  $0x20, Y6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VMOVUPD     Y4, 32(DI)
+	ADDQ        $+64, DI
+	SUBQ        $+8, R9
+	JGE         forward44
+
+skip43:
+	TESTQ  $+4, R9
+	JEQ    skip46
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R9
+	MOVQ   BX, R10
+
+features47:
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (R8), Y4, Y0
+	VFMADD231PD 32(R8), Y4, Y1
+	VFMADD231PD 64(R8), Y4, Y2
+	VFMADD231PD 96(R8), Y4, Y3
+	ADDQ        $+32, R9
+	ADDQ        $+128, R8
+	DECQ        R10
+	JNE         features47
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VUNPCKLPD   Y3, Y2, Y4
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y4, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	ADDQ        $+32, DI
+
+skip46:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip48
+	CMPQ CX, 80(SP)
+	JNE  agent12
+
+skip48:
+	TESTQ $+16, SI
+	JEQ   skip49
+	MOVQ  560(AX), R8
+
+sigmoids50:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids50
+
+skip49:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent51:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000020, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip52
+
+backward53:
+	VBROADCASTSD (DI), Y0
+	VBROADCASTSD 8(DI), Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	VBROADCASTSD 32(DI), Y4
+	VBROADCASTSD 40(DI), Y5
+	VBROADCASTSD 48(DI), Y6
+	VBROADCASTSD 56(DI), Y7
+	MOVQ         536(AX), R10
+	MOVQ         BX, R11
+
+features54:
+	VMOVUPD     (R10), Y8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (R8), Y0, Y8
+	VFMADD231PD 32(R8), Y1, Y9
+	VFMADD231PD 64(R8), Y2, Y8
+	VFMADD231PD 96(R8), Y3, Y9
+	VFMADD231PD 128(R8), Y4, Y8
+	VFMADD231PD 160(R8), Y5, Y9
+	VFMADD231PD 192(R8), Y6, Y8
+	VFMADD231PD 224(R8), Y7, Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, (R10)
+	ADDQ        $+32, R10
+	ADDQ        $+256, R8
+	DECQ        R11
+	JNE         features54
+	ADDQ        $+64, DI
+	SUBQ        $+8, R9
+	JGE         backward53
+
+skip52:
+	TESTQ        $+4, R9
+	JEQ          skip55
+	VBROADCASTSD (DI), Y0
+	VBROADCASTSD 8(DI), Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	MOVQ         536(AX), R9
+	MOVQ         BX, R10
+
+features56:
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (R8), Y0, Y4
+	VFMADD231PD 32(R8), Y1, Y4
+	VFMADD231PD 64(R8), Y2, Y4
+	VFMADD231PD 96(R8), Y3, Y4
+	VMOVUPD     Y4, (R9)
+	ADDQ        $+32, R9
+	ADDQ        $+128, R8
+	DECQ        R10
+	JNE         features56
+	ADDQ        $+32, DI
+
+skip55:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000060, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip57
+
+finish58:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 64(R9), Y1, Y3
+	VMOVUPD     Y3, 64(R9)
+	ADDQ        $+96, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish58
+
+skip57:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent51
+	CMPQ     CX, 80(SP)
+	JNE      strip11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R9
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R9
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R9
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R9
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R9
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R9
+
+skip10:
+	MOVQ 560(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), R10
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Y0
+	MOVQ    328(AX), R11
+	VMOVUPD 32(R11), Y1
+	MOVQ    584(AX), R11
+	VMOVUPD (R11), Y2
+	MOVQ    584(AX), R11
+	VMOVUPD 32(R11), Y3
+
+agent12:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip13
+	MOVQ   24(SP), R13
+	VXORPD X4, X4, X4
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link14:
+	VMOVSD      (R15)(R14*8), X5
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X4, (R13)
+	VMOVSD      X5, 8(R13)
+
+skip13:
+	TESTQ $+2, R9
+	JEQ   skip15
+	MOVQ  R11, R13
+
+prefetch16:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000060, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip17:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q  $0x00000060, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip19
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y4
+	VMOVUPD 32(R14), Y5
+	VMOVUPD 64(R14), Y6
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip20
+
+link21:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000060, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y4, Y4
+	VADDPD  32(R14), Y5, Y5
+	VADDPD  64(R14), Y6, Y6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y7
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+	JMP          done18
+
+skip19:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Y7
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000060, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y7, Y4
+	VFMADD231PD  32(R15), Y7, Y5
+	VFMADD231PD  64(R15), Y7, Y6
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link22
+
+done18:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y7
+	TESTQ        $+8, R9
+	JEQ          skip23
+	VSUBPD       Y5, Y4, Y8
+	VFMADD231PD  Y8, Y1, Y5
+
+skip23:
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	TESTQ        $+64, R9
+	JEQ          skip24
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y7, Y4, Y8
+	VMOVUPD      Y8, (R13)
+
+skip24:
+	VSUBPD       Y4, Y5, Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VMOVUPD      Y5, 32(R12)
+	VMOVUPD      Y4, (R12)
+	VMOVUPD      Y6, 64(R12)
+	VBROADCASTSD 488(AX), Y5
+	VMULPD       Y5, Y7, Y7
+	VMULPD       Y7, Y4, Y4
+	MOVQ         440(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	MOVQ         512(AX), R13
+	VMOVUPD      Y4, (R13)
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y6
+	VBROADCASTSD 16(R13), Y7
+	VBROADCASTSD 24(R13), Y8
+	LEAQ         (R10)(R12*8), R12
+
+panels25:
+	VMULPD      (R11), Y5, Y9
+	VFMADD231PD 32(R11), Y6, Y9
+	VFMADD231PD 64(R11), Y7, Y9
+	VFMADD231PD 96(R11), Y8, Y9
+	VMOVUPD     Y9, (R10)
+	ADDQ        $+128, R11
+	ADDQ        $+32, R10
+	CMPQ        R10, R12
+	JLT         panels25
+	ADDQ        72(SP), CX
+	CMPQ        R10, 104(SP)
+	JGE         skip26
+	CMPQ        CX, 80(SP)
+	JNE         agent12
+
+skip26:
+	TESTQ $+16, R9
+	JEQ   skip27
+	MOVQ  560(AX), R11
+
+sigmoids28:
+	VMOVUPD     (R11), Y0
+	VMOVUPD     32(R11), Y1
+	VMOVUPD     64(R11), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R11)
+	VMOVUPD     Y1, 32(R11)
+	VMOVUPD     Y2, 64(R11)
+	ADDQ        $+96, R11
+	CMPQ        R11, R10
+	JLT         sigmoids28
+
+skip27:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), R10
+
+agent29:
+	MOVQ   440(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	LEAQ   (R10)(R12*8), R12
+
+panels30:
+	VMOVUPD      (R10), Y4
+	VFMADD231PD  (R11), Y4, Y0
+	VFMADD231PD  32(R11), Y4, Y1
+	VFMADD231PD  64(R11), Y4, Y2
+	VFMADD231PD  96(R11), Y4, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+32, R10
+	CMPQ         R10, R12
+	JLT          panels30
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	VUNPCKLPD    Y3, Y2, Y4
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VPERM2F128   $0x20, Y2, Y0, Y4
+	VPERM2F128   $0x31, Y2, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	IMUL3Q       $0x00000060, CX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 496(AX), Y1
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         SI, R12
+	VBROADCASTSD 8(R12), Y2
+	VMULPD       Y2, Y1, Y1
+	IMUL3Q       $0x00000020, CX, R12
+	ADDQ         88(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y2
+	VFMADD231PD  (R11), Y1, Y0
+	VSUBPD       (R12), Y0, Y3
+	VMOVUPD      Y0, (R12)
+	VFMADD213PD  64(R11), Y2, Y3
+	VMOVUPD      Y3, 64(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent29
+	CMPQ         CX, 80(SP)
+	JNE          strip11
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedSparseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), DI
+
+agent12:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip13
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link14:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip13:
+	TESTQ $+2, SI
+	JEQ   skip15
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch16:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000060, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip17:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q $0x00000060, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip18
+
+block19:
+	TESTQ   $+4, SI
+	JEQ     skip21
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip22
+
+link23:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y8, Y8
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y5, Y5
+	VADDPD  160(R15), Y9, Y9
+	VADDPD  192(R15), Y2, Y2
+	VADDPD  224(R15), Y6, Y6
+	VADDPD  256(R15), Y10, Y10
+	VADDPD  288(R15), Y3, Y3
+	VADDPD  320(R15), Y7, Y7
+	VADDPD  352(R15), Y11, Y11
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done20
+
+skip21:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link24:
+	VBROADCASTSD (R15)(R14*8), Y12
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y12, Y0
+	VFMADD231PD  32(BP), Y12, Y4
+	VFMADD231PD  64(BP), Y12, Y8
+	VFMADD231PD  96(BP), Y12, Y1
+	VFMADD231PD  128(BP), Y12, Y5
+	VFMADD231PD  160(BP), Y12, Y9
+	VFMADD231PD  192(BP), Y12, Y2
+	VFMADD231PD  224(BP), Y12, Y6
+	VFMADD231PD  256(BP), Y12, Y10
+	VFMADD231PD  288(BP), Y12, Y3
+	VFMADD231PD  320(BP), Y12, Y7
+	VFMADD231PD  352(BP), Y12, Y11
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link24
+
+done20:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y12
+	TESTQ        $+8, SI
+	JEQ          skip25
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip25:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+64, SI
+	JEQ          skip26
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (BP)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(BP)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(BP)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(BP)
+
+skip26:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 128(R15)
+	VMOVUPD      Y6, 224(R15)
+	VMOVUPD      Y7, 320(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y2, 192(R15)
+	VMOVUPD      Y3, 288(R15)
+	VMOVUPD      Y8, 64(R15)
+	VMOVUPD      Y9, 160(R15)
+	VMOVUPD      Y10, 256(R15)
+	VMOVUPD      Y11, 352(R15)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+	SUBQ         $+4, R13
+	JGE          block19
+
+skip18:
+	TESTQ   $+2, R13
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y4
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y3
+	VMOVUPD 160(R14), Y5
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y4, Y4
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y3, Y3
+	VADDPD  160(R15), Y5, Y5
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done28
+
+skip29:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link32:
+	VBROADCASTSD (R15)(R14*8), Y6
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y6, Y0
+	VFMADD231PD  32(BP), Y6, Y2
+	VFMADD231PD  64(BP), Y6, Y4
+	VFMADD231PD  96(BP), Y6, Y1
+	VFMADD231PD  128(BP), Y6, Y3
+	VFMADD231PD  160(BP), Y6, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link32
+
+done28:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y6
+	TESTQ        $+8, SI
+	JEQ          skip33
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip33:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+64, SI
+	JEQ          skip34
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (BP)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(BP)
+
+skip34:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 128(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y4, 64(R15)
+	VMOVUPD      Y5, 160(R15)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip27:
+	TESTQ   $+1, R13
+	JEQ     skip35
+	TESTQ   $+4, SI
+	JEQ     skip37
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	VMOVUPD 64(R13), Y2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip38
+
+link39:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link39
+
+skip38:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done36
+
+skip37:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link40:
+	VBROADCASTSD (R13)(R9*8), Y3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y3, Y0
+	VFMADD231PD  32(R14), Y3, Y1
+	VFMADD231PD  64(R14), Y3, Y2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link40
+
+done36:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y3
+	TESTQ        $+8, SI
+	JEQ          skip41
+	MOVQ         328(AX), R11
+	VMOVUPD      32(R11), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip41:
+	MOVQ         584(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         328(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+64, SI
+	JEQ          skip42
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R11)
+
+skip42:
+	MOVQ         584(AX), R9
+	VMOVUPD      32(R9), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y2, 64(R10)
+	VBROADCASTSD 488(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+96, R12
+
+skip35:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
+
+rows43:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R14, R13
+	JGE     skip44
+
+entries45:
+	MOVLQZX      (R11)(R14*4), R15
+	VBROADCASTSD (R10)(R14*8), Y2
+	VFMADD231PD  (R12)(R15*1), Y2, Y0
+	MOVLQZX      4(R11)(R14*4), R15
+	VBROADCASTSD 8(R10)(R14*8), Y2
+	VFMADD231PD  (R12)(R15*1), Y2, Y1
+	ADDQ         $+2, R14
+	CMPQ         R14, R13
+	JLT          entries45
+
+skip44:
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DI)
+	ADDQ    $+32, DI
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     rows43
+	ADDQ    72(SP), CX
+	CMPQ    DI, 104(SP)
+	JGE     skip46
+	CMPQ    CX, 80(SP)
+	JNE     agent12
+
+skip46:
+	TESTQ $+16, SI
+	JEQ   skip47
+	MOVQ  560(AX), R8
+
+sigmoids48:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids48
+
+skip47:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent49:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
+
+rows50:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VMOVUPD (DI), Y0
+	CMPQ    R14, R13
+	JGE     skip51
+
+entries52:
+	MOVLQZX      (R11)(R14*4), R15
+	VMOVUPD      (R12)(R15*1), Y1
+	VBROADCASTSD (R10)(R14*8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R12)(R15*1)
+	MOVLQZX      4(R11)(R14*4), R15
+	VMOVUPD      (R12)(R15*1), Y1
+	VBROADCASTSD 8(R10)(R14*8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R12)(R15*1)
+	ADDQ         $+2, R14
+	CMPQ         R14, R13
+	JLT          entries52
+
+skip51:
+	ADDQ         $+32, DI
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          rows50
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000060, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip53
+
+finish54:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 64(R9), Y1, Y3
+	VMOVUPD     Y3, 64(R9)
+	ADDQ        $+96, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish54
+
+skip53:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent49
+	CMPQ     CX, 80(SP)
+	JNE      strip11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseSoloAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedSparseSoloAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), DI
+
+agent12:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip13
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link14:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip13:
+	TESTQ $+2, SI
+	JEQ   skip15
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch16:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000060, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip17:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q $0x00000060, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip18
+
+block19:
+	TESTQ   $+4, SI
+	JEQ     skip21
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip22
+
+link23:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y8, Y8
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y5, Y5
+	VADDPD  160(R15), Y9, Y9
+	VADDPD  192(R15), Y2, Y2
+	VADDPD  224(R15), Y6, Y6
+	VADDPD  256(R15), Y10, Y10
+	VADDPD  288(R15), Y3, Y3
+	VADDPD  320(R15), Y7, Y7
+	VADDPD  352(R15), Y11, Y11
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done20
+
+skip21:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link24:
+	VBROADCASTSD (R15)(R14*8), Y12
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y12, Y0
+	VFMADD231PD  32(BP), Y12, Y4
+	VFMADD231PD  64(BP), Y12, Y8
+	VFMADD231PD  96(BP), Y12, Y1
+	VFMADD231PD  128(BP), Y12, Y5
+	VFMADD231PD  160(BP), Y12, Y9
+	VFMADD231PD  192(BP), Y12, Y2
+	VFMADD231PD  224(BP), Y12, Y6
+	VFMADD231PD  256(BP), Y12, Y10
+	VFMADD231PD  288(BP), Y12, Y3
+	VFMADD231PD  320(BP), Y12, Y7
+	VFMADD231PD  352(BP), Y12, Y11
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link24
+
+done20:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y12
+	TESTQ        $+8, SI
+	JEQ          skip25
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip25:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+64, SI
+	JEQ          skip26
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (BP)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(BP)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(BP)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(BP)
+
+skip26:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 128(R15)
+	VMOVUPD      Y6, 224(R15)
+	VMOVUPD      Y7, 320(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y2, 192(R15)
+	VMOVUPD      Y3, 288(R15)
+	VMOVUPD      Y8, 64(R15)
+	VMOVUPD      Y9, 160(R15)
+	VMOVUPD      Y10, 256(R15)
+	VMOVUPD      Y11, 352(R15)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+	SUBQ         $+4, R13
+	JGE          block19
+
+skip18:
+	TESTQ   $+2, R13
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y4
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y3
+	VMOVUPD 160(R14), Y5
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y4, Y4
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y3, Y3
+	VADDPD  160(R15), Y5, Y5
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done28
+
+skip29:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link32:
+	VBROADCASTSD (R15)(R14*8), Y6
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y6, Y0
+	VFMADD231PD  32(BP), Y6, Y2
+	VFMADD231PD  64(BP), Y6, Y4
+	VFMADD231PD  96(BP), Y6, Y1
+	VFMADD231PD  128(BP), Y6, Y3
+	VFMADD231PD  160(BP), Y6, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link32
+
+done28:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y6
+	TESTQ        $+8, SI
+	JEQ          skip33
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip33:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+64, SI
+	JEQ          skip34
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (BP)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(BP)
+
+skip34:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 128(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y4, 64(R15)
+	VMOVUPD      Y5, 160(R15)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip27:
+	TESTQ   $+1, R13
+	JEQ     skip35
+	TESTQ   $+4, SI
+	JEQ     skip37
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	VMOVUPD 64(R13), Y2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip38
+
+link39:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link39
+
+skip38:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done36
+
+skip37:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link40:
+	VBROADCASTSD (R13)(R9*8), Y3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y3, Y0
+	VFMADD231PD  32(R14), Y3, Y1
+	VFMADD231PD  64(R14), Y3, Y2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link40
+
+done36:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y3
+	TESTQ        $+8, SI
+	JEQ          skip41
+	MOVQ         328(AX), R11
+	VMOVUPD      32(R11), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip41:
+	MOVQ         584(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         328(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+64, SI
+	JEQ          skip42
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R11)
+
+skip42:
+	MOVQ         584(AX), R9
+	VMOVUPD      32(R9), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y2, 64(R10)
+	VBROADCASTSD 488(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+96, R12
+
+skip35:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
+
+rows43:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R14, R13
+	JGE     skip44
+
+entries45:
+	MOVLQZX     (R11)(R14*4), R15
+	VMOVSD      (R10)(R14*8), X2
+	VMOVSD      (R12)(R15*1), X3
+	VFMADD231SD X3, X2, X0
+	MOVLQZX     4(R11)(R14*4), R15
+	VMOVSD      8(R10)(R14*8), X2
+	VMOVSD      (R12)(R15*1), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+2, R14
+	CMPQ        R14, R13
+	JLT         entries45
+
+skip44:
+	VADDPD X1, X0, X0
+	VMOVSD X0, (DI)
+	ADDQ   $+8, DI
+	ADDQ   $+1, R8
+	CMPQ   R8, R9
+	JLT    rows43
+	ADDQ   72(SP), CX
+	CMPQ   DI, 104(SP)
+	JGE    skip46
+	CMPQ   CX, 80(SP)
+	JNE    agent12
+
+skip46:
+	TESTQ $+16, SI
+	JEQ   skip47
+	MOVQ  560(AX), R8
+
+sigmoids48:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids48
+
+skip47:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent49:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
+
+rows50:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VMOVSD  (DI), X0
+	CMPQ    R14, R13
+	JGE     skip51
+
+entries52:
+	MOVLQZX     (R11)(R14*4), R15
+	VMOVSD      (R12)(R15*1), X1
+	VMOVSD      (R10)(R14*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R12)(R15*1)
+	MOVLQZX     4(R11)(R14*4), R15
+	VMOVSD      (R12)(R15*1), X1
+	VMOVSD      8(R10)(R14*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R12)(R15*1)
+	ADDQ        $+2, R14
+	CMPQ        R14, R13
+	JLT         entries52
+
+skip51:
+	ADDQ         $+8, DI
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          rows50
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000060, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip53
+
+finish54:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 64(R9), Y1, Y3
+	VMOVUPD     Y3, 64(R9)
+	ADDQ        $+96, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish54
+
+skip53:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent49
+	CMPQ     CX, 80(SP)
+	JNE      strip11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·trackingGramAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+agent11:
+	MOVQ   512(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R10
+	VXORPD X0, X0, X0
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link13:
+	VMOVSD      (R12)(R11*8), X1
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X0, (R10)
+	VMOVSD      X1, 8(R10)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch15:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000040, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip16:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x00000040, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y4
+	VMOVUPD 64(R13), Y1
+	VMOVUPD 96(R13), Y5
+	VMOVUPD 128(R13), Y2
+	VMOVUPD 160(R13), Y6
+	VMOVUPD 192(R13), Y3
+	VMOVUPD 224(R13), Y7
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y2, Y2
+	VADDPD  160(R14), Y6, Y6
+	VADDPD  192(R14), Y3, Y3
+	VADDPD  224(R14), Y7, Y7
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R13*8), Y8
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y8, Y0
+	VFMADD231PD  32(R15), Y8, Y4
+	VFMADD231PD  64(R15), Y8, Y1
+	VFMADD231PD  96(R15), Y8, Y5
+	VFMADD231PD  128(R15), Y8, Y2
+	VFMADD231PD  160(R15), Y8, Y6
+	VFMADD231PD  192(R15), Y8, Y3
+	VFMADD231PD  224(R15), Y8, Y7
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link23
+
+done19:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y8
+	MOVQ         328(AX), R15
+	VMOVUPD      (R15), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+64, SI
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R15)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R15)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R15)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R15)
+
+skip24:
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      Y3, 192(R14)
+	VMOVUPD      Y4, 32(R14)
+	VMOVUPD      Y5, 96(R14)
+	VMOVUPD      Y6, 160(R14)
+	VMOVUPD      Y7, 224(R14)
+	TESTQ        $+1, SI
+	JEQ          skip26
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	VMULPD       (R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       64(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	VMULPD       128(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y2, Y2
+	VMULPD       192(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y3, Y3
+	JMP          done25
+
+skip26:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 64(R11)(R10*1), Y1, Y1
+	VSUBPD 128(R11)(R10*1), Y2, Y2
+	VSUBPD 192(R11)(R10*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+
+done25:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+256, R11
+	SUBQ    $+4, R12
+	JGE     block18
+
+skip17:
+	TESTQ   $+2, R12
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y2
+	VMOVUPD 64(R13), Y1
+	VMOVUPD 96(R13), Y3
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y2, Y2
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y3, Y3
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done28
+
+skip29:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link32:
+	VBROADCASTSD (R14)(R13*8), Y4
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y4, Y0
+	VFMADD231PD  32(R15), Y4, Y2
+	VFMADD231PD  64(R15), Y4, Y1
+	VFMADD231PD  96(R15), Y4, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link32
+
+done28:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y4
+	MOVQ         328(AX), R15
+	VMOVUPD      (R15), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	TESTQ        $+64, SI
+	JEQ          skip33
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R15)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R15)
+
+skip33:
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y3, 96(R14)
+	TESTQ        $+1, SI
+	JEQ          skip35
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y2
+	VMULPD       (R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y0, Y0
+	VMULPD       64(R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y1, Y1
+	JMP          done34
+
+skip35:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 64(R11)(R10*1), Y1, Y1
+	VMULPD Y4, Y0, Y0
+	VMULPD Y4, Y1, Y1
+
+done34:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $+64, DI
+	ADDQ    $+128, R11
+
+skip27:
+	TESTQ   $+1, R12
+	JEQ     skip36
+	TESTQ   $+4, SI
+	JEQ     skip38
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Y0
+	VMOVUPD 32(R12), Y1
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip39
+
+link40:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link40
+
+skip39:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done37
+
+skip38:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   40(SP), R12
+
+link41:
+	VBROADCASTSD (R12)(R8*8), Y2
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link41
+
+done37:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y2
+	MOVQ         328(AX), R12
+	VMOVUPD      (R12), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	TESTQ        $+64, SI
+	JEQ          skip42
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R8, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R12)
+
+skip42:
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	TESTQ        $+1, SI
+	JEQ          skip44
+	VMULPD       Y2, Y0, Y0
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Y1
+	VMULPD       (R11)(R10*1), Y1, Y3
+	VSUBPD       Y3, Y0, Y0
+	JMP          done43
+
+skip44:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VMULPD Y2, Y0, Y0
+
+done43:
+	VMOVUPD Y0, (DI)
+	ADDQ    $+32, DI
+	ADDQ    $+64, R11
+
+skip36:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000008, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   368(AX), DI
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip45
+
+finish46:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features47:
+	VMOVUPD      (R10), Y8
+	VBROADCASTSD (DI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(DI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(DI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(DI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(DI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(DI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(DI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(DI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R10
+	ADDQ         $+64, DI
+	DECQ         R11
+	JNE          features47
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	VADDPD       160(R8), Y2, Y2
+	VMOVUPD      Y2, 160(R8)
+	VADDPD       224(R8), Y3, Y3
+	VMOVUPD      Y3, 224(R8)
+	VADDPD       288(R8), Y4, Y4
+	VMOVUPD      Y4, 288(R8)
+	VADDPD       352(R8), Y5, Y5
+	VMOVUPD      Y5, 352(R8)
+	VADDPD       416(R8), Y6, Y6
+	VMOVUPD      Y6, 416(R8)
+	VADDPD       480(R8), Y7, Y7
+	VMOVUPD      Y7, 480(R8)
+	ADDQ         $+512, R8
+	SUBQ         $+8, R9
+	JGE          finish46
+
+skip45:
+	TESTQ  $+4, R9
+	JEQ    skip48
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features49:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (DI), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(DI), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(DI), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(DI), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R10
+	ADDQ         $+32, DI
+	DECQ         R11
+	JNE          features49
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	VADDPD       160(R8), Y2, Y2
+	VMOVUPD      Y2, 160(R8)
+	VADDPD       224(R8), Y3, Y3
+	VMOVUPD      Y3, 224(R8)
+	ADDQ         $+256, R8
+
+skip48:
+	TESTQ  $+2, R9
+	JEQ    skip50
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features51:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (DI), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(DI), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, R10
+	ADDQ         $+16, DI
+	DECQ         R11
+	JNE          features51
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	ADDQ         $+128, R8
+
+skip50:
+	TESTQ  $+1, R9
+	JEQ    skip52
+	VXORPD X0, X0, X0
+	MOVQ   512(AX), R9
+	MOVQ   32(AX), R10
+
+features53:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (DI), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, R9
+	ADDQ         $+8, DI
+	DECQ         R10
+	JNE          features53
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	ADDQ         $+64, R8
+
+skip52:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramNarrowAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·trackingGramNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 368(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R10
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R10
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R10
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R10
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R10
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R10
+
+skip10:
+agent11:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip12
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link13:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip12:
+	TESTQ $+2, R10
+	JEQ   skip14
+	MOVQ  R11, R13
+
+prefetch15:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000100, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	TESTQ      $+1, R10
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip16:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q  $0x00000100, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip18
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y5
+	VMOVUPD 128(R14), Y2
+	VMOVUPD 160(R14), Y6
+	VMOVUPD 192(R14), Y3
+	VMOVUPD 224(R14), Y7
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip19
+
+link20:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000100, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y2, Y2
+	VADDPD  160(R14), Y6, Y6
+	VADDPD  192(R14), Y3, Y3
+	VADDPD  224(R14), Y7, Y7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link20
+
+skip19:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done17
+
+skip18:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   40(SP), R14
+
+link21:
+	VBROADCASTSD (R14)(R11*8), Y8
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000100, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y8, Y0
+	VFMADD231PD  32(R15), Y8, Y4
+	VFMADD231PD  64(R15), Y8, Y1
+	VFMADD231PD  96(R15), Y8, Y5
+	VFMADD231PD  128(R15), Y8, Y2
+	VFMADD231PD  160(R15), Y8, Y6
+	VFMADD231PD  192(R15), Y8, Y3
+	VFMADD231PD  224(R15), Y8, Y7
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link21
+
+done17:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y8
+	MOVQ         328(AX), R14
+	VMOVUPD      (R14), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+64, R10
+	JEQ          skip22
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R14)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R14)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R14)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R14)
+
+skip22:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 128(R12)
+	VMOVUPD      Y3, 192(R12)
+	TESTQ        $+1, R10
+	JEQ          skip24
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y9
+	VMULPD       (DX)(R13*1), Y9, Y10
+	VSUBPD       Y10, Y0, Y0
+	VMULPD       64(DX)(R13*1), Y9, Y10
+	VSUBPD       Y10, Y1, Y1
+	VMULPD       128(DX)(R13*1), Y9, Y10
+	VSUBPD       Y10, Y2, Y2
+	VMULPD       192(DX)(R13*1), Y9, Y10
+	VSUBPD       Y10, Y3, Y3
+	JMP          done23
+
+skip24:
+	VSUBPD (DX)(R13*1), Y0, Y0
+	VSUBPD 64(DX)(R13*1), Y1, Y1
+	VSUBPD 128(DX)(R13*1), Y2, Y2
+	VSUBPD 192(DX)(R13*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+
+done23:
+	IMUL3Q       $0x00000080, CX, R11
+	ADDQ         R9, R11
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 40(R11), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 120(R11), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	VBROADCASTSD 8(R11), Y8
+	VFMADD231PD  Y1, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y5
+	VBROADCASTSD 88(R11), Y8
+	VFMADD231PD  Y3, Y8, Y6
+	VFMADD231PD  Y2, Y8, Y7
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y2, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y6
+	VBROADCASTSD 56(R11), Y8
+	VFMADD231PD  Y3, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y7
+	VBROADCASTSD 24(R11), Y8
+	VFMADD231PD  Y3, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y7
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y2, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y6
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 96(R12)
+	VMOVUPD      Y6, 160(R12)
+	VMOVUPD      Y7, 224(R12)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent11
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·trackingGramSoloAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+agent11:
+	MOVQ   512(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R10
+	VXORPD X0, X0, X0
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link13:
+	VMOVSD      (R12)(R11*8), X1
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X0, (R10)
+	VMOVSD      X1, 8(R10)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch15:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000040, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip16:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x00000040, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y4
+	VMOVUPD 64(R13), Y1
+	VMOVUPD 96(R13), Y5
+	VMOVUPD 128(R13), Y2
+	VMOVUPD 160(R13), Y6
+	VMOVUPD 192(R13), Y3
+	VMOVUPD 224(R13), Y7
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y2, Y2
+	VADDPD  160(R14), Y6, Y6
+	VADDPD  192(R14), Y3, Y3
+	VADDPD  224(R14), Y7, Y7
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R13*8), Y8
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y8, Y0
+	VFMADD231PD  32(R15), Y8, Y4
+	VFMADD231PD  64(R15), Y8, Y1
+	VFMADD231PD  96(R15), Y8, Y5
+	VFMADD231PD  128(R15), Y8, Y2
+	VFMADD231PD  160(R15), Y8, Y6
+	VFMADD231PD  192(R15), Y8, Y3
+	VFMADD231PD  224(R15), Y8, Y7
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link23
+
+done19:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y8
+	MOVQ         328(AX), R15
+	VMOVUPD      (R15), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+64, SI
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R15)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R15)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R15)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R15)
+
+skip24:
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      Y3, 192(R14)
+	VMOVUPD      Y4, 32(R14)
+	VMOVUPD      Y5, 96(R14)
+	VMOVUPD      Y6, 160(R14)
+	VMOVUPD      Y7, 224(R14)
+	TESTQ        $+1, SI
+	JEQ          skip26
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	VMULPD       (R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       64(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	VMULPD       128(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y2, Y2
+	VMULPD       192(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y3, Y3
+	JMP          done25
+
+skip26:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 64(R11)(R10*1), Y1, Y1
+	VSUBPD 128(R11)(R10*1), Y2, Y2
+	VSUBPD 192(R11)(R10*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+
+done25:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+256, R11
+	SUBQ    $+4, R12
+	JGE     block18
+
+skip17:
+	TESTQ   $+2, R12
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y2
+	VMOVUPD 64(R13), Y1
+	VMOVUPD 96(R13), Y3
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y2, Y2
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y3, Y3
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done28
+
+skip29:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link32:
+	VBROADCASTSD (R14)(R13*8), Y4
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y4, Y0
+	VFMADD231PD  32(R15), Y4, Y2
+	VFMADD231PD  64(R15), Y4, Y1
+	VFMADD231PD  96(R15), Y4, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link32
+
+done28:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y4
+	MOVQ         328(AX), R15
+	VMOVUPD      (R15), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	TESTQ        $+64, SI
+	JEQ          skip33
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R15)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R15)
+
+skip33:
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y3, 96(R14)
+	TESTQ        $+1, SI
+	JEQ          skip35
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y2
+	VMULPD       (R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y0, Y0
+	VMULPD       64(R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y1, Y1
+	JMP          done34
+
+skip35:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 64(R11)(R10*1), Y1, Y1
+	VMULPD Y4, Y0, Y0
+	VMULPD Y4, Y1, Y1
+
+done34:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $+64, DI
+	ADDQ    $+128, R11
+
+skip27:
+	TESTQ   $+1, R12
+	JEQ     skip36
+	TESTQ   $+4, SI
+	JEQ     skip38
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Y0
+	VMOVUPD 32(R12), Y1
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip39
+
+link40:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link40
+
+skip39:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done37
+
+skip38:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   40(SP), R12
+
+link41:
+	VBROADCASTSD (R12)(R8*8), Y2
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link41
+
+done37:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y2
+	MOVQ         328(AX), R12
+	VMOVUPD      (R12), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	TESTQ        $+64, SI
+	JEQ          skip42
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R8, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R12)
+
+skip42:
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	TESTQ        $+1, SI
+	JEQ          skip44
+	VMULPD       Y2, Y0, Y0
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Y1
+	VMULPD       (R11)(R10*1), Y1, Y3
+	VSUBPD       Y3, Y0, Y0
+	JMP          done43
+
+skip44:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VMULPD Y2, Y0, Y0
+
+done43:
+	VMOVUPD Y0, (DI)
+	ADDQ    $+32, DI
+	ADDQ    $+64, R11
+
+skip36:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000020, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   368(AX), DI
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip45
+
+finish46:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features47:
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  (DI), Y8, Y0
+	VFMADD231PD  32(DI), Y8, Y1
+	VFMADD231PD  64(DI), Y8, Y2
+	VFMADD231PD  96(DI), Y8, Y3
+	VFMADD231PD  128(DI), Y8, Y4
+	VFMADD231PD  160(DI), Y8, Y5
+	VFMADD231PD  192(DI), Y8, Y6
+	VFMADD231PD  224(DI), Y8, Y7
+	ADDQ         $+8, R10
+	ADDQ         $+256, DI
+	DECQ         R11
+	JNE          features47
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	VADDPD       160(R8), Y2, Y2
+	VMOVUPD      Y2, 160(R8)
+	VADDPD       224(R8), Y3, Y3
+	VMOVUPD      Y3, 224(R8)
+	VADDPD       288(R8), Y4, Y4
+	VMOVUPD      Y4, 288(R8)
+	VADDPD       352(R8), Y5, Y5
+	VMOVUPD      Y5, 352(R8)
+	VADDPD       416(R8), Y6, Y6
+	VMOVUPD      Y6, 416(R8)
+	VADDPD       480(R8), Y7, Y7
+	VMOVUPD      Y7, 480(R8)
+	ADDQ         $+512, R8
+	SUBQ         $+8, R9
+	JGE          finish46
+
+skip45:
+	TESTQ  $+4, R9
+	JEQ    skip48
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features49:
+	VBROADCASTSD (R10), Y4
+	VFMADD231PD  (DI), Y4, Y0
+	VFMADD231PD  32(DI), Y4, Y1
+	VFMADD231PD  64(DI), Y4, Y2
+	VFMADD231PD  96(DI), Y4, Y3
+	ADDQ         $+8, R10
+	ADDQ         $+128, DI
+	DECQ         R11
+	JNE          features49
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	VADDPD       160(R8), Y2, Y2
+	VMOVUPD      Y2, 160(R8)
+	VADDPD       224(R8), Y3, Y3
+	VMOVUPD      Y3, 224(R8)
+	ADDQ         $+256, R8
+
+skip48:
+	TESTQ  $+2, R9
+	JEQ    skip50
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features51:
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  (DI), Y2, Y0
+	VFMADD231PD  32(DI), Y2, Y1
+	ADDQ         $+8, R10
+	ADDQ         $+64, DI
+	DECQ         R11
+	JNE          features51
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	ADDQ         $+128, R8
+
+skip50:
+	TESTQ  $+1, R9
+	JEQ    skip52
+	VXORPD X0, X0, X0
+	MOVQ   512(AX), R9
+	MOVQ   32(AX), R10
+
+features53:
+	VBROADCASTSD (R9), Y1
+	VFMADD231PD  (DI), Y1, Y0
+	ADDQ         $+8, R9
+	ADDQ         $+32, DI
+	DECQ         R10
+	JNE          features53
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	ADDQ         $+64, R8
+
+skip52:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 368(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R10
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R10
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R10
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R10
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R10
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R10
+
+skip10:
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Y0
+
+agent11:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip12
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link13:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip12:
+	TESTQ $+2, R10
+	JEQ   skip14
+	MOVQ  R11, R13
+
+prefetch15:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000040, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R10
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip16:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q  $0x00000040, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip18
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y2
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip19
+
+link20:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y2, Y2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link20
+
+skip19:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done17
+
+skip18:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link21:
+	VBROADCASTSD (R14)(R11*8), Y3
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y3, Y1
+	VFMADD231PD  32(R15), Y3, Y2
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link21
+
+done17:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	TESTQ        $+64, R10
+	JEQ          skip22
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R14)
+
+skip22:
+	VMOVUPD      Y1, (R12)
+	TESTQ        $+1, R10
+	JEQ          skip24
+	VMULPD       Y3, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y4
+	VMULPD       (DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	JMP          done23
+
+skip24:
+	VSUBPD (DX)(R13*1), Y1, Y1
+	VMULPD Y3, Y1, Y1
+
+done23:
+	IMUL3Q      $0x00000080, CX, R11
+	ADDQ        R9, R11
+	VPERMPD     $0x00, Y1, Y3
+	VFMADD231PD (R11), Y3, Y2
+	VPERMPD     $0x55, Y1, Y3
+	VFMADD231PD 32(R11), Y3, Y2
+	VPERMPD     $0xaa, Y1, Y3
+	VFMADD231PD 64(R11), Y3, Y2
+	VPERMPD     $0xff, Y1, Y3
+	VFMADD231PD 96(R11), Y3, Y2
+	VMOVUPD     Y2, 32(R12)
+	ADDQ        72(SP), CX
+	CMPQ        CX, 80(SP)
+	JNE         agent11
+	MOVQ        8(SP), CX
+	MOVQ        16(SP), DX
+	MOVQ        CX, 16(SP)
+	MOVQ        DX, 8(SP)
+	MOVQ        24(SP), CX
+	MOVQ        32(SP), DX
+	MOVQ        CX, 32(SP)
+	MOVQ        DX, 24(SP)
+	MOVQ        240(AX), CX
+	IMUL3Q      $0x00000008, CX, CX
+	ADDQ        40(SP), CX
+	MOVQ        CX, 40(SP)
+	DECQ        64(SP)
+	JNE         step1
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseAVX2(a *byte)
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+
+TEXT ·trackingDenseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), DI
+
+agent12:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip13
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link14:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip13:
+	TESTQ $+2, SI
+	JEQ   skip15
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch16:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000040, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip17:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q $0x00000040, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip18
+
+block19:
+	TESTQ   $+4, SI
+	JEQ     skip21
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y5
+	VMOVUPD 128(R14), Y2
+	VMOVUPD 160(R14), Y6
+	VMOVUPD 192(R14), Y3
+	VMOVUPD 224(R14), Y7
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip22
+
+link23:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000040, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y1, Y1
+	VADDPD  96(R15), Y5, Y5
+	VADDPD  128(R15), Y2, Y2
+	VADDPD  160(R15), Y6, Y6
+	VADDPD  192(R15), Y3, Y3
+	VADDPD  224(R15), Y7, Y7
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done20
+
+skip21:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link24:
+	VBROADCASTSD (R15)(R14*8), Y8
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000040, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y8, Y0
+	VFMADD231PD  32(BP), Y8, Y4
+	VFMADD231PD  64(BP), Y8, Y1
+	VFMADD231PD  96(BP), Y8, Y5
+	VFMADD231PD  128(BP), Y8, Y2
+	VFMADD231PD  160(BP), Y8, Y6
+	VFMADD231PD  192(BP), Y8, Y3
+	VFMADD231PD  224(BP), Y8, Y7
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link24
+
+done20:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y8
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+64, SI
+	JEQ          skip25
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (BP)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(BP)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(BP)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(BP)
+
+skip25:
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 64(R15)
+	VMOVUPD      Y2, 128(R15)
+	VMOVUPD      Y3, 192(R15)
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 96(R15)
+	VMOVUPD      Y6, 160(R15)
+	VMOVUPD      Y7, 224(R15)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+256, R12
+	SUBQ         $+4, R13
+	JGE          block19
+
+skip18:
+	TESTQ   $+2, R13
+	JEQ     skip26
+	TESTQ   $+4, SI
+	JEQ     skip28
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y3
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip29
+
+link30:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000040, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y1, Y1
+	VADDPD  96(R15), Y3, Y3
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link30
+
+skip29:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done27
+
+skip28:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link31:
+	VBROADCASTSD (R15)(R14*8), Y4
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000040, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y4, Y0
+	VFMADD231PD  32(BP), Y4, Y2
+	VFMADD231PD  64(BP), Y4, Y1
+	VFMADD231PD  96(BP), Y4, Y3
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link31
+
+done27:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y4
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	TESTQ        $+64, SI
+	JEQ          skip32
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (BP)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(BP)
+
+skip32:
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 64(R15)
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 96(R15)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+128, R12
+
+skip26:
+	TESTQ   $+1, R13
+	JEQ     skip33
+	TESTQ   $+4, SI
+	JEQ     skip35
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip36
+
+link37:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link37
+
+skip36:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done34
+
+skip35:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   40(SP), R13
+
+link38:
+	VBROADCASTSD (R13)(R9*8), Y2
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link38
+
+done34:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y2
+	MOVQ         328(AX), R11
+	VMOVUPD      (R11), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	TESTQ        $+64, SI
+	JEQ          skip39
+	MOVQ         $0x0000000000000001, R11
+	IMULQ        R9, R11
+	SHRQ         $0x01, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R11)
+
+skip39:
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y1, 32(R10)
+	VBROADCASTSD 488(AX), Y1
+	VMULPD       Y1, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+64, R12
+
+skip33:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip40
+
+forward41:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	TESTQ   $+32, SI
+	JEQ     skip43
+	CMPQ    R10, $+8
+	JGE     skip44
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX (R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    512(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features45:
+	PREFETCHT1   (R12)(R11*1)
+	VMOVUPD      (R12), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(R8), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(R8), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(R8), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(R8), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(R8), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(R8), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(R8), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R12
+	ADDQ         $+64, R8
+	DECQ         R13
+	JNE          features45
+	JMP          done42
+
+skip44:
+skip43:
+	MOVQ 512(AX), R11
+	MOVQ BX, R12
+
+features46:
+	VMOVUPD      (R11), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(R8), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(R8), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(R8), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(R8), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(R8), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(R8), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(R8), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R11
+	ADDQ         $+64, R8
+	DECQ         R12
+	JNE          features46
+
+done42:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	VMOVUPD Y4, 128(DI)
+	VMOVUPD Y5, 160(DI)
+	VMOVUPD Y6, 192(DI)
+	VMOVUPD Y7, 224(DI)
+	ADDQ    $+256, DI
+	SUBQ    $+8, R9
+	JGE     forward41
+
+skip40:
+	TESTQ  $+4, R9
+	JEQ    skip47
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features48:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R8), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R8), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R8), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R10
+	ADDQ         $+32, R8
+	DECQ         R11
+	JNE          features48
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	ADDQ         $+128, DI
+
+skip47:
+	TESTQ  $+2, R9
+	JEQ    skip49
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features50:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(R8), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, R10
+	ADDQ         $+16, R8
+	DECQ         R11
+	JNE          features50
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         $+64, DI
+
+skip49:
+	TESTQ  $+1, R9
+	JEQ    skip51
+	VXORPD X0, X0, X0
+	MOVQ   512(AX), R9
+	MOVQ   BX, R10
+
+features52:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, R9
+	ADDQ         $+8, R8
+	DECQ         R10
+	JNE          features52
+	VMOVUPD      Y0, (DI)
+	ADDQ         $+32, DI
+
+skip51:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip53
+	CMPQ CX, 80(SP)
+	JNE  agent12
+
+skip53:
+	TESTQ $+16, SI
+	JEQ   skip54
+	MOVQ  560(AX), R8
+
+sigmoids55:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids55
+
+skip54:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent56:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip57
+
+backward58:
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	VMOVUPD 128(DI), Y4
+	VMOVUPD 160(DI), Y5
+	VMOVUPD 192(DI), Y6
+	VMOVUPD 224(DI), Y7
+	TESTQ   $+32, SI
+	JEQ     skip60
+	CMPQ    R10, $+8
+	JGE     skip61
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX 32(R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    536(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features62:
+	PREFETCHT1   (R12)(R11*1)
+	VMOVUPD      (R12), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(R8), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(R8), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(R8), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(R8), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(R8), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(R8), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(R8), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (R12)
+	ADDQ         $+32, R12
+	ADDQ         $+64, R8
+	DECQ         R13
+	JNE          features62
+	JMP          done59
+
+skip61:
+skip60:
+	MOVQ 536(AX), R11
+	MOVQ BX, R12
+
+features63:
+	VMOVUPD      (R11), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(R8), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(R8), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(R8), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(R8), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(R8), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(R8), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(R8), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (R11)
+	ADDQ         $+32, R11
+	ADDQ         $+64, R8
+	DECQ         R12
+	JNE          features63
+
+done59:
+	ADDQ $+256, DI
+	SUBQ $+8, R9
+	JGE  backward58
+
+skip57:
+	TESTQ   $+4, R9
+	JEQ     skip64
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features65:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(R8), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(R8), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(R8), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      Y4, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+32, R8
+	DECQ         R11
+	JNE          features65
+	ADDQ         $+128, DI
+
+skip64:
+	TESTQ   $+2, R9
+	JEQ     skip66
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features67:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y3, Y0, Y2
+	VBROADCASTSD 8(R8), Y3
+	VFMADD231PD  Y3, Y1, Y2
+	VMOVUPD      Y2, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+16, R8
+	DECQ         R11
+	JNE          features67
+	ADDQ         $+64, DI
+
+skip66:
+	TESTQ   $+1, R9
+	JEQ     skip68
+	VMOVUPD (DI), Y0
+	MOVQ    536(AX), R9
+	MOVQ    BX, R10
+
+features69:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R9)
+	ADDQ         $+32, R9
+	ADDQ         $+8, R8
+	DECQ         R10
+	JNE          features69
+	ADDQ         $+32, DI
+
+skip68:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000040, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip70
+
+finish71:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 32(R9), Y1, Y3
+	VMOVUPD     Y3, 32(R9)
+	ADDQ        $+64, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish71
+
+skip70:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent56
+	CMPQ     CX, 80(SP)
+	JNE      strip11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingDenseNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R9
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R9
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R9
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R9
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R9
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R9
+
+skip10:
+	MOVQ 560(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), R10
+
+agent12:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip13
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link14:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip13:
+	TESTQ $+2, R9
+	JEQ   skip15
+	MOVQ  R11, R13
+
+prefetch16:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000100, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	TESTQ      $+1, R9
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip17:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q  $0x00000100, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip19
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y5
+	VMOVUPD 128(R14), Y2
+	VMOVUPD 160(R14), Y6
+	VMOVUPD 192(R14), Y3
+	VMOVUPD 224(R14), Y7
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip20
+
+link21:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000100, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y2, Y2
+	VADDPD  160(R14), Y6, Y6
+	VADDPD  192(R14), Y3, Y3
+	VADDPD  224(R14), Y7, Y7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done18
+
+skip19:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Y8
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000100, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y8, Y0
+	VFMADD231PD  32(R15), Y8, Y4
+	VFMADD231PD  64(R15), Y8, Y1
+	VFMADD231PD  96(R15), Y8, Y5
+	VFMADD231PD  128(R15), Y8, Y2
+	VFMADD231PD  160(R15), Y8, Y6
+	VFMADD231PD  192(R15), Y8, Y3
+	VFMADD231PD  224(R15), Y8, Y7
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link22
+
+done18:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y8
+	MOVQ         328(AX), R13
+	VMOVUPD      (R13), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+64, R9
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R13)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R13)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R13)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R13)
+
+skip23:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 128(R12)
+	VMOVUPD      Y3, 192(R12)
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 96(R12)
+	VMOVUPD      Y6, 160(R12)
+	VMOVUPD      Y7, 224(R12)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -6072,15 +13135,15 @@ skip28:
 	CMPQ R10, 104(SP)
 	JGE  skip29
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent12
 
 skip29:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
 agent30:
-	MOVQ   416(AX), R11
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -6693,9 +13756,9 @@ skip41:
 
 skip42:
 done31:
-	IMUL3Q       $0x00000180, CX, R11
+	IMUL3Q       $0x00000100, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y4
+	VBROADCASTSD 496(AX), Y4
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y5
@@ -6707,28 +13770,28 @@ done31:
 	VFMADD231PD  (R11), Y4, Y0
 	VSUBPD       (R12), Y0, Y6
 	VMOVUPD      Y0, (R12)
-	VFMADD213PD  64(R11), Y5, Y6
-	VMOVUPD      Y6, 64(R11)
-	VFMADD231PD  96(R11), Y4, Y1
+	VFMADD213PD  32(R11), Y5, Y6
+	VMOVUPD      Y6, 32(R11)
+	VFMADD231PD  64(R11), Y4, Y1
 	VSUBPD       32(R12), Y1, Y0
 	VMOVUPD      Y1, 32(R12)
-	VFMADD213PD  160(R11), Y5, Y0
-	VMOVUPD      Y0, 160(R11)
-	VFMADD231PD  192(R11), Y4, Y2
+	VFMADD213PD  96(R11), Y5, Y0
+	VMOVUPD      Y0, 96(R11)
+	VFMADD231PD  128(R11), Y4, Y2
 	VSUBPD       64(R12), Y2, Y0
 	VMOVUPD      Y2, 64(R12)
-	VFMADD213PD  256(R11), Y5, Y0
-	VMOVUPD      Y0, 256(R11)
-	VFMADD231PD  288(R11), Y4, Y3
+	VFMADD213PD  160(R11), Y5, Y0
+	VMOVUPD      Y0, 160(R11)
+	VFMADD231PD  192(R11), Y4, Y3
 	VSUBPD       96(R12), Y3, Y0
 	VMOVUPD      Y3, 96(R12)
-	VFMADD213PD  352(R11), Y5, Y0
-	VMOVUPD      Y0, 352(R11)
+	VFMADD213PD  224(R11), Y5, Y0
+	VMOVUPD      Y0, 224(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
 	JNE          agent30
 	CMPQ         CX, 80(SP)
-	JNE          strip10
+	JNE          strip11
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -6747,9 +13810,9 @@ done31:
 	VZEROUPPER
 	RET
 
-// func acceleratedDenseSoloAVX2(a *byte)
+// func trackingDenseSoloAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedDenseSoloAVX2(SB), NOSPLIT, $112-8
+TEXT ·trackingDenseSoloAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -6766,7 +13829,7 @@ TEXT ·acceleratedDenseSoloAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -6783,21 +13846,6 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
 	MOVQ         16(AX), CX
@@ -6831,43 +13879,48 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -6875,7 +13928,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -6883,137 +13936,117 @@ link13:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000060, R13, R14
+	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
 	ADDQ       R12, R14
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
-	IMUL3Q $0x00000060, CX, R11
+skip15:
+	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
 	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y5
+	VMOVUPD 128(R14), Y2
+	VMOVUPD 160(R14), Y6
+	VMOVUPD 192(R14), Y3
+	VMOVUPD 224(R14), Y7
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
+	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
 	ADDQ    R12, R15
 	VADDPD  (R15), Y0, Y0
 	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y8, Y8
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y5, Y5
-	VADDPD  160(R15), Y9, Y9
-	VADDPD  192(R15), Y2, Y2
-	VADDPD  224(R15), Y6, Y6
-	VADDPD  256(R15), Y10, Y10
-	VADDPD  288(R15), Y3, Y3
-	VADDPD  320(R15), Y7, Y7
-	VADDPD  352(R15), Y11, Y11
+	VADDPD  64(R15), Y1, Y1
+	VADDPD  96(R15), Y5, Y5
+	VADDPD  128(R15), Y2, Y2
+	VADDPD  160(R15), Y6, Y6
+	VADDPD  192(R15), Y3, Y3
+	VADDPD  224(R15), Y7, Y7
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done20
 
 skip21:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done19
-
-skip20:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
 	VXORPD X1, X1, X1
 	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
 	VXORPD X2, X2, X2
 	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
 	VXORPD X3, X3, X3
 	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
-	VBROADCASTSD (R15)(R14*8), Y12
+link24:
+	VBROADCASTSD (R15)(R14*8), Y8
 	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
+	IMUL3Q       $0x00000040, BP, BP
 	IMULQ        BX, BP
 	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y12, Y0
-	VFMADD231PD  32(BP), Y12, Y4
-	VFMADD231PD  64(BP), Y12, Y8
-	VFMADD231PD  96(BP), Y12, Y1
-	VFMADD231PD  128(BP), Y12, Y5
-	VFMADD231PD  160(BP), Y12, Y9
-	VFMADD231PD  192(BP), Y12, Y2
-	VFMADD231PD  224(BP), Y12, Y6
-	VFMADD231PD  256(BP), Y12, Y10
-	VFMADD231PD  288(BP), Y12, Y3
-	VFMADD231PD  320(BP), Y12, Y7
-	VFMADD231PD  352(BP), Y12, Y11
+	VFMADD231PD  (BP), Y8, Y0
+	VFMADD231PD  32(BP), Y8, Y4
+	VFMADD231PD  64(BP), Y8, Y1
+	VFMADD231PD  96(BP), Y8, Y5
+	VFMADD231PD  128(BP), Y8, Y2
+	VFMADD231PD  160(BP), Y8, Y6
+	VFMADD231PD  192(BP), Y8, Y3
+	VFMADD231PD  224(BP), Y8, Y7
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -7021,86 +14054,53 @@ done19:
 	ADDQ         R14, R15
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y12
-	TESTQ        $+8, SI
-	JEQ          skip24
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip24:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, SI
+	VBROADCASTSD 8(BP), Y8
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+64, SI
 	JEQ          skip25
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
+	SHRQ         $0x01, BP
 	ADDQ         56(SP), BP
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (BP)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(BP)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(BP)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(BP)
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (BP)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(BP)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(BP)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(BP)
 
 skip25:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 128(R15)
-	VMOVUPD      Y6, 224(R15)
-	VMOVUPD      Y7, 320(R15)
 	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y2, 192(R15)
-	VMOVUPD      Y3, 288(R15)
-	VMOVUPD      Y8, 64(R15)
-	VMOVUPD      Y9, 160(R15)
-	VMOVUPD      Y10, 256(R15)
-	VMOVUPD      Y11, 352(R15)
-	VBROADCASTSD 464(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y1, 64(R15)
+	VMOVUPD      Y2, 128(R15)
+	VMOVUPD      Y3, 192(R15)
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 96(R15)
+	VMOVUPD      Y6, 160(R15)
+	VMOVUPD      Y7, 224(R15)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
 	VMOVUPD      Y2, 64(R8)
 	VMOVUPD      Y3, 96(R8)
 	ADDQ         $+128, R8
-	ADDQ         $+384, R12
+	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
 	JEQ     skip26
 	TESTQ   $+4, SI
@@ -7109,10 +14109,8 @@ skip17:
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
 	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y4
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y3
-	VMOVUPD 160(R14), Y5
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y3
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
@@ -7120,52 +14118,44 @@ skip17:
 
 link30:
 	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
+	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
 	ADDQ    R12, R15
 	VADDPD  (R15), Y0, Y0
 	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y4, Y4
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y3, Y3
-	VADDPD  160(R15), Y5, Y5
+	VADDPD  64(R15), Y1, Y1
+	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
 	JLT     link30
 
 skip29:
 	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
+	VBROADCASTSD (R14)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
 	JMP          done27
 
 skip28:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
 link31:
-	VBROADCASTSD (R15)(R14*8), Y6
+	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
+	IMUL3Q       $0x00000040, BP, BP
 	IMULQ        BX, BP
 	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y6, Y0
-	VFMADD231PD  32(BP), Y6, Y2
-	VFMADD231PD  64(BP), Y6, Y4
-	VFMADD231PD  96(BP), Y6, Y1
-	VFMADD231PD  128(BP), Y6, Y3
-	VFMADD231PD  160(BP), Y6, Y5
+	VFMADD231PD  (BP), Y4, Y0
+	VFMADD231PD  32(BP), Y4, Y2
+	VFMADD231PD  64(BP), Y4, Y1
+	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
 	JLT          link31
@@ -7178,111 +14168,85 @@ done27:
 	ADDQ         R14, R15
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y6
-	TESTQ        $+8, SI
+	VBROADCASTSD 8(BP), Y4
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	TESTQ        $+64, SI
 	JEQ          skip32
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (BP)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(BP)
 
 skip32:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, SI
-	JEQ          skip33
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (BP)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(BP)
-
-skip33:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 128(R15)
 	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y4, 64(R15)
-	VMOVUPD      Y5, 160(R15)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y1, 64(R15)
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 96(R15)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
 	ADDQ         $+64, R8
-	ADDQ         $+192, R12
+	ADDQ         $+128, R12
 
 skip26:
 	TESTQ   $+1, R13
-	JEQ     skip34
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip36
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	VMOVUPD 32(R13), Y1
-	VMOVUPD 64(R13), Y2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip37
+	JGE     skip36
 
-link38:
+link37:
 	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000060, R13, R13
+	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
 	ADDQ    R12, R13
 	VADDPD  (R13), Y0, Y0
 	VADDPD  32(R13), Y1, Y1
-	VADDPD  64(R13), Y2, Y2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link38
-
-skip37:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done35
+	JLT     link37
 
 skip36:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done34
+
+skip35:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link39:
-	VBROADCASTSD (R13)(R9*8), Y3
+link38:
+	VBROADCASTSD (R13)(R9*8), Y2
 	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000060, R14, R14
+	IMUL3Q       $0x00000040, R14, R14
 	IMULQ        BX, R14
 	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y3, Y0
-	VFMADD231PD  32(R14), Y3, Y1
-	VFMADD231PD  64(R14), Y3, Y2
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link39
+	JLT          link38
 
-done35:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -7290,57 +14254,42 @@ done35:
 	ADDQ         R9, R10
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y3
-	TESTQ        $+8, SI
-	JEQ          skip40
-	MOVQ         304(AX), R11
-	VMOVUPD      32(R11), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip40:
-	MOVQ         560(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         304(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, SI
-	JEQ          skip41
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	VBROADCASTSD 8(R11), Y2
+	MOVQ         328(AX), R11
+	VMOVUPD      (R11), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	TESTQ        $+64, SI
+	JEQ          skip39
+	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
+	SHRQ         $0x01, R11
 	ADDQ         56(SP), R11
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R11)
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R11)
 
-skip41:
-	MOVQ         560(AX), R9
-	VMOVUPD      32(R9), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R10)
+skip39:
 	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y2, 64(R10)
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y1, 32(R10)
+	VBROADCASTSD 488(AX), Y1
+	VMULPD       Y1, Y2, Y2
+	VMULPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
-	ADDQ         $+96, R12
+	ADDQ         $+64, R12
 
-skip34:
-	MOVQ   416(AX), R8
+skip33:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000020, R8, R8
 	IMULQ  BX, R8
-	ADDQ   344(AX), R8
+	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip42
+	JLT    skip40
 
-forward43:
+forward41:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -7349,10 +14298,10 @@ forward43:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features44:
+features42:
 	VMOVUPD     (R10), Y8
 	VFMADD231PD (R8), Y8, Y0
 	VFMADD231PD 32(R8), Y8, Y1
@@ -7365,7 +14314,7 @@ features44:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features44
+	JNE         features42
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -7388,19 +14337,19 @@ features44:
 	VMOVUPD     Y4, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward43
+	JGE         forward41
 
-skip42:
+skip40:
 	TESTQ  $+4, R9
-	JEQ    skip45
+	JEQ    skip43
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R9
+	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features46:
+features44:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y4, Y0
 	VFMADD231PD 32(R8), Y4, Y1
@@ -7409,7 +14358,7 @@ features46:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features46
+	JNE         features44
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -7422,19 +14371,19 @@ features46:
 	VMOVUPD     Y0, (DI)
 	ADDQ        $+32, DI
 
-skip45:
+skip43:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip47
+	JGE  skip45
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent12
 
-skip47:
+skip45:
 	TESTQ $+16, SI
-	JEQ   skip48
-	MOVQ  536(AX), R8
+	JEQ   skip46
+	MOVQ  560(AX), R8
 
-sigmoids49:
+sigmoids47:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -7497,26 +14446,26 @@ sigmoids49:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids49
+	JLT         sigmoids47
 
-skip48:
+skip46:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent50:
-	MOVQ   416(AX), R8
+agent48:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000020, R8, R8
 	IMULQ  BX, R8
-	ADDQ   344(AX), R8
+	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip51
+	JLT    skip49
 
-backward52:
+backward50:
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -7525,10 +14474,10 @@ backward52:
 	VBROADCASTSD 40(DI), Y5
 	VBROADCASTSD 48(DI), Y6
 	VBROADCASTSD 56(DI), Y7
-	MOVQ         512(AX), R10
+	MOVQ         536(AX), R10
 	MOVQ         BX, R11
 
-features53:
+features51:
 	VMOVUPD     (R10), Y8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Y0, Y8
@@ -7544,22 +14493,22 @@ features53:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features53
+	JNE         features51
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward52
+	JGE         backward50
 
-skip51:
+skip49:
 	TESTQ        $+4, R9
-	JEQ          skip54
+	JEQ          skip52
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
 	VBROADCASTSD 24(DI), Y3
-	MOVQ         512(AX), R9
+	MOVQ         536(AX), R9
 	MOVQ         BX, R10
 
-features55:
+features53:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y0, Y4
 	VFMADD231PD 32(R8), Y1, Y4
@@ -7569,15 +14518,15 @@ features55:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features55
+	JNE         features53
 	ADDQ        $+32, DI
 
-skip54:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000060, CX, R9
+skip52:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
+	VBROADCASTSD 496(AX), Y0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
@@ -7589,9 +14538,9 @@ skip54:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip56
+	JLT          skip54
 
-finish57:
+finish55:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -7599,19 +14548,19 @@ finish57:
 	VFMADD231PD (R9), Y0, Y2
 	VSUBPD      (R10), Y2, Y3
 	VMOVUPD     Y2, (R10)
-	VFMADD213PD 64(R9), Y1, Y3
-	VMOVUPD     Y3, 64(R9)
-	ADDQ        $+96, R9
+	VFMADD213PD 32(R9), Y1, Y3
+	VMOVUPD     Y3, 32(R9)
+	ADDQ        $+64, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish57
+	JGE         finish55
 
-skip56:
+skip54:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent50
+	JNE      agent48
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -7630,9 +14579,9 @@ skip56:
 	VZEROUPPER
 	RET
 
-// func acceleratedDenseSoloNarrowAVX2(a *byte)
+// func trackingDenseSoloNarrowAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
+TEXT ·trackingDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -7649,7 +14598,7 @@ TEXT ·acceleratedDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -7666,21 +14615,6 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
 	MOVQ         16(AX), CX
@@ -7700,7 +14634,7 @@ skip3:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
+	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
 	JEQ  skip4
@@ -7717,190 +14651,175 @@ skip5:
 	ORQ  $+4, R9
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, R9
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, R9
 
 skip9:
-	MOVQ 536(AX), R10
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R9
+
+skip10:
+	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), R10
-	MOVQ    304(AX), R11
+	MOVQ    560(AX), R10
+	MOVQ    328(AX), R11
 	VMOVUPD (R11), Y0
-	MOVQ    304(AX), R11
-	VMOVUPD 32(R11), Y1
-	MOVQ    560(AX), R11
-	VMOVUPD (R11), Y2
-	MOVQ    560(AX), R11
-	VMOVUPD 32(R11), Y3
 
-agent11:
+agent12:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R13
-	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
-	VMOVSD      (R15)(R14*8), X5
+link14:
+	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X6
-	VFMADD231SD X6, X5, X4
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X5
-	VDIVSD      X4, X5, X5
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X2
+	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
 	ADDQ        SI, R13
-	VMOVSD      X4, (R13)
-	VMOVSD      X5, 8(R13)
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
 
-skip12:
+skip13:
 	TESTQ $+2, R9
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R11, R13
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000060, R14, R15
+	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip17:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
-	IMUL3Q  $0x00000060, CX, R13
+skip15:
+	IMUL3Q  $0x00000040, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
-	VMOVUPD (R14), Y4
-	VMOVUPD 32(R14), Y5
-	VMOVUPD 64(R14), Y6
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y2
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
-
-link20:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000060, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y4, Y4
-	VADDPD  32(R14), Y5, Y5
-	VADDPD  64(R14), Y6, Y6
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y7
-	VMULPD       Y7, Y4, Y4
-	VMULPD       Y7, Y5, Y5
-	VMULPD       Y7, Y6, Y6
-	JMP          done17
-
-skip18:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R14
+	JGE     skip20
 
 link21:
-	VBROADCASTSD (R14)(R11*8), Y7
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y2, Y2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done18
+
+skip19:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000060, R15, R15
+	IMUL3Q       $0x00000040, R15, R15
 	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y7, Y4
-	VFMADD231PD  32(R15), Y7, Y5
-	VFMADD231PD  64(R15), Y7, Y6
+	VFMADD231PD  (R15), Y3, Y1
+	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y7
-	TESTQ        $+8, R9
-	JEQ          skip22
-	VSUBPD       Y5, Y4, Y8
-	VFMADD231PD  Y8, Y1, Y5
-
-skip22:
-	VFNMADD231PD Y6, Y2, Y5
-	VFNMADD231PD Y6, Y0, Y4
-	TESTQ        $+32, R9
+	VBROADCASTSD 8(R13), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	TESTQ        $+64, R9
 	JEQ          skip23
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
+	SHRQ         $0x01, R13
 	ADDQ         56(SP), R13
-	VMULPD       Y7, Y4, Y8
-	VMOVUPD      Y8, (R13)
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R13)
 
 skip23:
-	VSUBPD       Y4, Y5, Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VMOVUPD      Y5, 32(R12)
-	VMOVUPD      Y4, (R12)
-	VMOVUPD      Y6, 64(R12)
-	VBROADCASTSD 464(AX), Y5
-	VMULPD       Y5, Y7, Y7
-	VMULPD       Y7, Y4, Y4
-	MOVQ         416(AX), R11
+	VMOVUPD      Y1, (R12)
+	VMOVUPD      Y2, 32(R12)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y3, Y3
+	VMULPD       Y3, Y1, Y1
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
-	MOVQ         488(AX), R13
-	VMOVUPD      Y4, (R13)
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y6
-	VBROADCASTSD 16(R13), Y7
-	VBROADCASTSD 24(R13), Y8
+	MOVQ         512(AX), R13
+	VMOVUPD      Y1, (R13)
+	VBROADCASTSD (R13), Y2
+	VBROADCASTSD 8(R13), Y3
+	VBROADCASTSD 16(R13), Y4
+	VBROADCASTSD 24(R13), Y5
 	LEAQ         (R10)(R12*8), R12
 
 panels24:
-	VMULPD      (R11), Y5, Y9
-	VFMADD231PD 32(R11), Y6, Y9
-	VFMADD231PD 64(R11), Y7, Y9
-	VFMADD231PD 96(R11), Y8, Y9
-	VMOVUPD     Y9, (R10)
+	VMULPD      (R11), Y2, Y6
+	VFMADD231PD 32(R11), Y3, Y6
+	VFMADD231PD 64(R11), Y4, Y6
+	VFMADD231PD 96(R11), Y5, Y6
+	VMOVUPD     Y6, (R10)
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
@@ -7909,12 +14828,12 @@ panels24:
 	CMPQ        R10, 104(SP)
 	JGE         skip25
 	CMPQ        CX, 80(SP)
-	JNE         agent11
+	JNE         agent12
 
 skip25:
 	TESTQ $+16, R9
 	JEQ   skip26
-	MOVQ  536(AX), R11
+	MOVQ  560(AX), R11
 
 sigmoids27:
 	VMOVUPD     (R11), Y0
@@ -7984,10 +14903,10 @@ sigmoids27:
 skip26:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
 agent28:
-	MOVQ   416(AX), R11
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -8019,6640 +14938,9 @@ panels29:
 	VPERM2F128   $0x20, Y2, Y0, Y4
 	VPERM2F128   $0x31, Y2, Y0, Y0
 	VADDPD       Y4, Y0, Y0
-	IMUL3Q       $0x00000060, CX, R11
-	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y1
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         SI, R12
-	VBROADCASTSD 8(R12), Y2
-	VMULPD       Y2, Y1, Y1
-	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         88(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y2
-	VFMADD231PD  (R11), Y1, Y0
-	VSUBPD       (R12), Y0, Y3
-	VMOVUPD      Y0, (R12)
-	VFMADD213PD  64(R11), Y2, Y3
-	VMOVUPD      Y3, 64(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 96(SP)
-	JNE          agent28
-	CMPQ         CX, 80(SP)
-	JNE          strip10
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedSparseAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
-
-agent11:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link13:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch15:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000060, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip16:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000060, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y8, Y8
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y5, Y5
-	VADDPD  160(R15), Y9, Y9
-	VADDPD  192(R15), Y2, Y2
-	VADDPD  224(R15), Y6, Y6
-	VADDPD  256(R15), Y10, Y10
-	VADDPD  288(R15), Y3, Y3
-	VADDPD  320(R15), Y7, Y7
-	VADDPD  352(R15), Y11, Y11
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done19
-
-skip20:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link23:
-	VBROADCASTSD (R15)(R14*8), Y12
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y12, Y0
-	VFMADD231PD  32(BP), Y12, Y4
-	VFMADD231PD  64(BP), Y12, Y8
-	VFMADD231PD  96(BP), Y12, Y1
-	VFMADD231PD  128(BP), Y12, Y5
-	VFMADD231PD  160(BP), Y12, Y9
-	VFMADD231PD  192(BP), Y12, Y2
-	VFMADD231PD  224(BP), Y12, Y6
-	VFMADD231PD  256(BP), Y12, Y10
-	VFMADD231PD  288(BP), Y12, Y3
-	VFMADD231PD  320(BP), Y12, Y7
-	VFMADD231PD  352(BP), Y12, Y11
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link23
-
-done19:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y12
-	TESTQ        $+8, SI
-	JEQ          skip24
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip24:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, SI
-	JEQ          skip25
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (BP)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(BP)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(BP)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(BP)
-
-skip25:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 128(R15)
-	VMOVUPD      Y6, 224(R15)
-	VMOVUPD      Y7, 320(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y2, 192(R15)
-	VMOVUPD      Y3, 288(R15)
-	VMOVUPD      Y8, 64(R15)
-	VMOVUPD      Y9, 160(R15)
-	VMOVUPD      Y10, 256(R15)
-	VMOVUPD      Y11, 352(R15)
-	VBROADCASTSD 464(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-	SUBQ         $+4, R13
-	JGE          block18
-
-skip17:
-	TESTQ   $+2, R13
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y4
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y3
-	VMOVUPD 160(R14), Y5
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y4, Y4
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y3, Y3
-	VADDPD  160(R15), Y5, Y5
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
-	JMP          done27
-
-skip28:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link31:
-	VBROADCASTSD (R15)(R14*8), Y6
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y6, Y0
-	VFMADD231PD  32(BP), Y6, Y2
-	VFMADD231PD  64(BP), Y6, Y4
-	VFMADD231PD  96(BP), Y6, Y1
-	VFMADD231PD  128(BP), Y6, Y3
-	VFMADD231PD  160(BP), Y6, Y5
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link31
-
-done27:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y6
-	TESTQ        $+8, SI
-	JEQ          skip32
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip32:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, SI
-	JEQ          skip33
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (BP)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(BP)
-
-skip33:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 128(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y4, 64(R15)
-	VMOVUPD      Y5, 160(R15)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip26:
-	TESTQ   $+1, R13
-	JEQ     skip34
-	TESTQ   $+4, SI
-	JEQ     skip36
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	VMOVUPD 64(R13), Y2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip37
-
-link38:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000060, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	VADDPD  64(R13), Y2, Y2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link38
-
-skip37:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done35
-
-skip36:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link39:
-	VBROADCASTSD (R13)(R9*8), Y3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y3, Y0
-	VFMADD231PD  32(R14), Y3, Y1
-	VFMADD231PD  64(R14), Y3, Y2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link39
-
-done35:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y3
-	TESTQ        $+8, SI
-	JEQ          skip40
-	MOVQ         304(AX), R11
-	VMOVUPD      32(R11), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip40:
-	MOVQ         560(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         304(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, SI
-	JEQ          skip41
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R11)
-
-skip41:
-	MOVQ         560(AX), R9
-	VMOVUPD      32(R9), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R10)
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y2, 64(R10)
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+96, R12
-
-skip34:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
-
-rows42:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R14, R13
-	JGE     skip43
-
-entries44:
-	MOVLQZX      (R11)(R14*4), R15
-	VBROADCASTSD (R10)(R14*8), Y2
-	VFMADD231PD  (R12)(R15*1), Y2, Y0
-	MOVLQZX      4(R11)(R14*4), R15
-	VBROADCASTSD 8(R10)(R14*8), Y2
-	VFMADD231PD  (R12)(R15*1), Y2, Y1
-	ADDQ         $+2, R14
-	CMPQ         R14, R13
-	JLT          entries44
-
-skip43:
-	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     rows42
-	ADDQ    72(SP), CX
-	CMPQ    DI, 104(SP)
-	JGE     skip45
-	CMPQ    CX, 80(SP)
-	JNE     agent11
-
-skip45:
-	TESTQ $+16, SI
-	JEQ   skip46
-	MOVQ  536(AX), R8
-
-sigmoids47:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids47
-
-skip46:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent48:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
-
-rows49:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVUPD (DI), Y0
-	CMPQ    R14, R13
-	JGE     skip50
-
-entries51:
-	MOVLQZX      (R11)(R14*4), R15
-	VMOVUPD      (R12)(R15*1), Y1
-	VBROADCASTSD (R10)(R14*8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R12)(R15*1)
-	MOVLQZX      4(R11)(R14*4), R15
-	VMOVUPD      (R12)(R15*1), Y1
-	VBROADCASTSD 8(R10)(R14*8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R12)(R15*1)
-	ADDQ         $+2, R14
-	CMPQ         R14, R13
-	JLT          entries51
-
-skip50:
-	ADDQ         $+32, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows49
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000060, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip52
-
-finish53:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 64(R9), Y1, Y3
-	VMOVUPD     Y3, 64(R9)
-	ADDQ        $+96, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish53
-
-skip52:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent48
-	CMPQ     CX, 80(SP)
-	JNE      strip10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedSparseSoloAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
-
-agent11:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link13:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch15:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000060, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip16:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000060, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y8, Y8
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y5, Y5
-	VADDPD  160(R15), Y9, Y9
-	VADDPD  192(R15), Y2, Y2
-	VADDPD  224(R15), Y6, Y6
-	VADDPD  256(R15), Y10, Y10
-	VADDPD  288(R15), Y3, Y3
-	VADDPD  320(R15), Y7, Y7
-	VADDPD  352(R15), Y11, Y11
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done19
-
-skip20:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link23:
-	VBROADCASTSD (R15)(R14*8), Y12
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y12, Y0
-	VFMADD231PD  32(BP), Y12, Y4
-	VFMADD231PD  64(BP), Y12, Y8
-	VFMADD231PD  96(BP), Y12, Y1
-	VFMADD231PD  128(BP), Y12, Y5
-	VFMADD231PD  160(BP), Y12, Y9
-	VFMADD231PD  192(BP), Y12, Y2
-	VFMADD231PD  224(BP), Y12, Y6
-	VFMADD231PD  256(BP), Y12, Y10
-	VFMADD231PD  288(BP), Y12, Y3
-	VFMADD231PD  320(BP), Y12, Y7
-	VFMADD231PD  352(BP), Y12, Y11
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link23
-
-done19:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y12
-	TESTQ        $+8, SI
-	JEQ          skip24
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip24:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, SI
-	JEQ          skip25
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (BP)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(BP)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(BP)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(BP)
-
-skip25:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 128(R15)
-	VMOVUPD      Y6, 224(R15)
-	VMOVUPD      Y7, 320(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y2, 192(R15)
-	VMOVUPD      Y3, 288(R15)
-	VMOVUPD      Y8, 64(R15)
-	VMOVUPD      Y9, 160(R15)
-	VMOVUPD      Y10, 256(R15)
-	VMOVUPD      Y11, 352(R15)
-	VBROADCASTSD 464(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-	SUBQ         $+4, R13
-	JGE          block18
-
-skip17:
-	TESTQ   $+2, R13
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y4
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y3
-	VMOVUPD 160(R14), Y5
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y4, Y4
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y3, Y3
-	VADDPD  160(R15), Y5, Y5
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
-	JMP          done27
-
-skip28:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link31:
-	VBROADCASTSD (R15)(R14*8), Y6
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y6, Y0
-	VFMADD231PD  32(BP), Y6, Y2
-	VFMADD231PD  64(BP), Y6, Y4
-	VFMADD231PD  96(BP), Y6, Y1
-	VFMADD231PD  128(BP), Y6, Y3
-	VFMADD231PD  160(BP), Y6, Y5
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link31
-
-done27:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y6
-	TESTQ        $+8, SI
-	JEQ          skip32
-	MOVQ         304(AX), BP
-	VMOVUPD      32(BP), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip32:
-	MOVQ         560(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, SI
-	JEQ          skip33
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (BP)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(BP)
-
-skip33:
-	MOVQ         560(AX), R14
-	VMOVUPD      32(R14), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 128(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y4, 64(R15)
-	VMOVUPD      Y5, 160(R15)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip26:
-	TESTQ   $+1, R13
-	JEQ     skip34
-	TESTQ   $+4, SI
-	JEQ     skip36
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	VMOVUPD 64(R13), Y2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip37
-
-link38:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000060, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	VADDPD  64(R13), Y2, Y2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link38
-
-skip37:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done35
-
-skip36:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link39:
-	VBROADCASTSD (R13)(R9*8), Y3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y3, Y0
-	VFMADD231PD  32(R14), Y3, Y1
-	VFMADD231PD  64(R14), Y3, Y2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link39
-
-done35:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y3
-	TESTQ        $+8, SI
-	JEQ          skip40
-	MOVQ         304(AX), R11
-	VMOVUPD      32(R11), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip40:
-	MOVQ         560(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         304(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, SI
-	JEQ          skip41
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R11)
-
-skip41:
-	MOVQ         560(AX), R9
-	VMOVUPD      32(R9), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R10)
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y2, 64(R10)
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+96, R12
-
-skip34:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
-
-rows42:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R14, R13
-	JGE     skip43
-
-entries44:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R10)(R14*8), X2
-	VMOVSD      (R12)(R15*1), X3
-	VFMADD231SD X3, X2, X0
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      8(R10)(R14*8), X2
-	VMOVSD      (R12)(R15*1), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries44
-
-skip43:
-	VADDPD X1, X0, X0
-	VMOVSD X0, (DI)
-	ADDQ   $+8, DI
-	ADDQ   $+1, R8
-	CMPQ   R8, R9
-	JLT    rows42
-	ADDQ   72(SP), CX
-	CMPQ   DI, 104(SP)
-	JGE    skip45
-	CMPQ   CX, 80(SP)
-	JNE    agent11
-
-skip45:
-	TESTQ $+16, SI
-	JEQ   skip46
-	MOVQ  536(AX), R8
-
-sigmoids47:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids47
-
-skip46:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent48:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
-
-rows49:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVSD  (DI), X0
-	CMPQ    R14, R13
-	JGE     skip50
-
-entries51:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      (R10)(R14*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      8(R10)(R14*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries51
-
-skip50:
-	ADDQ         $+8, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows49
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000060, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip52
-
-finish53:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 64(R9), Y1, Y3
-	VMOVUPD     Y3, 64(R9)
-	ADDQ        $+96, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish53
-
-skip52:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent48
-	CMPQ     CX, 80(SP)
-	JNE      strip10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramAVX2(a *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·trackingGramAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-agent10:
-	MOVQ   488(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R10
-	VXORPD X0, X0, X0
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link12:
-	VMOVSD      (R12)(R11*8), X1
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X0, (R10)
-	VMOVSD      X1, 8(R10)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch14:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000040, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip15:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x00000040, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y4
-	VMOVUPD 64(R13), Y1
-	VMOVUPD 96(R13), Y5
-	VMOVUPD 128(R13), Y2
-	VMOVUPD 160(R13), Y6
-	VMOVUPD 192(R13), Y3
-	VMOVUPD 224(R13), Y7
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y5, Y5
-	VADDPD  128(R14), Y2, Y2
-	VADDPD  160(R14), Y6, Y6
-	VADDPD  192(R14), Y3, Y3
-	VADDPD  224(R14), Y7, Y7
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done18
-
-skip19:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link22:
-	VBROADCASTSD (R14)(R13*8), Y8
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y8, Y0
-	VFMADD231PD  32(R15), Y8, Y4
-	VFMADD231PD  64(R15), Y8, Y1
-	VFMADD231PD  96(R15), Y8, Y5
-	VFMADD231PD  128(R15), Y8, Y2
-	VFMADD231PD  160(R15), Y8, Y6
-	VFMADD231PD  192(R15), Y8, Y3
-	VFMADD231PD  224(R15), Y8, Y7
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link22
-
-done18:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y8
-	MOVQ         304(AX), R15
-	VMOVUPD      (R15), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, SI
-	JEQ          skip23
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R15)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R15)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R15)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R15)
-
-skip23:
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 64(R14)
-	VMOVUPD      Y2, 128(R14)
-	VMOVUPD      Y3, 192(R14)
-	VMOVUPD      Y4, 32(R14)
-	VMOVUPD      Y5, 96(R14)
-	VMOVUPD      Y6, 160(R14)
-	VMOVUPD      Y7, 224(R14)
-	TESTQ        $+1, SI
-	JEQ          skip25
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	VMULPD       (R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y0, Y0
-	VMULPD       64(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       128(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMULPD       192(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y3, Y3
-	JMP          done24
-
-skip25:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 64(R11)(R10*1), Y1, Y1
-	VSUBPD 128(R11)(R10*1), Y2, Y2
-	VSUBPD 192(R11)(R10*1), Y3, Y3
-	VMULPD Y8, Y0, Y0
-	VMULPD Y8, Y1, Y1
-	VMULPD Y8, Y2, Y2
-	VMULPD Y8, Y3, Y3
-
-done24:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+256, R11
-	SUBQ    $+4, R12
-	JGE     block17
-
-skip16:
-	TESTQ   $+2, R12
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y2
-	VMOVUPD 64(R13), Y1
-	VMOVUPD 96(R13), Y3
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y2, Y2
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y3, Y3
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y3, Y3
-	JMP          done27
-
-skip28:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link31:
-	VBROADCASTSD (R14)(R13*8), Y4
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y4, Y0
-	VFMADD231PD  32(R15), Y4, Y2
-	VFMADD231PD  64(R15), Y4, Y1
-	VFMADD231PD  96(R15), Y4, Y3
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link31
-
-done27:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y4
-	MOVQ         304(AX), R15
-	VMOVUPD      (R15), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, SI
-	JEQ          skip32
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R15)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R15)
-
-skip32:
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 64(R14)
-	VMOVUPD      Y2, 32(R14)
-	VMOVUPD      Y3, 96(R14)
-	TESTQ        $+1, SI
-	JEQ          skip34
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y2
-	VMULPD       (R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y0, Y0
-	VMULPD       64(R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y1, Y1
-	JMP          done33
-
-skip34:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 64(R11)(R10*1), Y1, Y1
-	VMULPD Y4, Y0, Y0
-	VMULPD Y4, Y1, Y1
-
-done33:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	ADDQ    $+64, DI
-	ADDQ    $+128, R11
-
-skip26:
-	TESTQ   $+1, R12
-	JEQ     skip35
-	TESTQ   $+4, SI
-	JEQ     skip37
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Y0
-	VMOVUPD 32(R12), Y1
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip38
-
-link39:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000040, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Y0, Y0
-	VADDPD  32(R12), Y1, Y1
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link39
-
-skip38:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done36
-
-skip37:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   40(SP), R12
-
-link40:
-	VBROADCASTSD (R12)(R8*8), Y2
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link40
-
-done36:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y2
-	MOVQ         304(AX), R12
-	VMOVUPD      (R12), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, SI
-	JEQ          skip41
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R8, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R12)
-
-skip41:
-	VMOVUPD      Y0, (R9)
-	VMOVUPD      Y1, 32(R9)
-	TESTQ        $+1, SI
-	JEQ          skip43
-	VMULPD       Y2, Y0, Y0
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Y1
-	VMULPD       (R11)(R10*1), Y1, Y3
-	VSUBPD       Y3, Y0, Y0
-	JMP          done42
-
-skip43:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VMULPD Y2, Y0, Y0
-
-done42:
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+64, R11
-
-skip35:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000008, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip44
-
-finish45:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features46:
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (DI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(DI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(DI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(DI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(DI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(DI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(DI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(DI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, R10
-	ADDQ         $+64, DI
-	DECQ         R11
-	JNE          features46
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	VADDPD       160(R8), Y2, Y2
-	VMOVUPD      Y2, 160(R8)
-	VADDPD       224(R8), Y3, Y3
-	VMOVUPD      Y3, 224(R8)
-	VADDPD       288(R8), Y4, Y4
-	VMOVUPD      Y4, 288(R8)
-	VADDPD       352(R8), Y5, Y5
-	VMOVUPD      Y5, 352(R8)
-	VADDPD       416(R8), Y6, Y6
-	VMOVUPD      Y6, 416(R8)
-	VADDPD       480(R8), Y7, Y7
-	VMOVUPD      Y7, 480(R8)
-	ADDQ         $+512, R8
-	SUBQ         $+8, R9
-	JGE          finish45
-
-skip44:
-	TESTQ  $+4, R9
-	JEQ    skip47
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features48:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (DI), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(DI), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(DI), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(DI), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R10
-	ADDQ         $+32, DI
-	DECQ         R11
-	JNE          features48
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	VADDPD       160(R8), Y2, Y2
-	VMOVUPD      Y2, 160(R8)
-	VADDPD       224(R8), Y3, Y3
-	VMOVUPD      Y3, 224(R8)
-	ADDQ         $+256, R8
-
-skip47:
-	TESTQ  $+2, R9
-	JEQ    skip49
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features50:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (DI), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(DI), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, R10
-	ADDQ         $+16, DI
-	DECQ         R11
-	JNE          features50
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	ADDQ         $+128, R8
-
-skip49:
-	TESTQ  $+1, R9
-	JEQ    skip51
-	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
-	MOVQ   32(AX), R10
-
-features52:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (DI), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, R9
-	ADDQ         $+8, DI
-	DECQ         R10
-	JNE          features52
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	ADDQ         $+64, R8
-
-skip51:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramNarrowAVX2(a *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·trackingGramNarrowAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, R10
-
-skip9:
-agent10:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip11
-	MOVQ   24(SP), R13
-	VXORPD X0, X0, X0
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link12:
-	VMOVSD      (R15)(R14*8), X1
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X0, (R13)
-	VMOVSD      X1, 8(R13)
-
-skip11:
-	TESTQ $+2, R10
-	JEQ   skip13
-	MOVQ  R11, R13
-
-prefetch14:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000100, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	TESTQ      $+1, R10
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip15:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q  $0x00000100, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip17
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y5
-	VMOVUPD 128(R14), Y2
-	VMOVUPD 160(R14), Y6
-	VMOVUPD 192(R14), Y3
-	VMOVUPD 224(R14), Y7
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip18
-
-link19:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000100, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y5, Y5
-	VADDPD  128(R14), Y2, Y2
-	VADDPD  160(R14), Y6, Y6
-	VADDPD  192(R14), Y3, Y3
-	VADDPD  224(R14), Y7, Y7
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link19
-
-skip18:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done16
-
-skip17:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   40(SP), R14
-
-link20:
-	VBROADCASTSD (R14)(R11*8), Y8
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000100, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y8, Y0
-	VFMADD231PD  32(R15), Y8, Y4
-	VFMADD231PD  64(R15), Y8, Y1
-	VFMADD231PD  96(R15), Y8, Y5
-	VFMADD231PD  128(R15), Y8, Y2
-	VFMADD231PD  160(R15), Y8, Y6
-	VFMADD231PD  192(R15), Y8, Y3
-	VFMADD231PD  224(R15), Y8, Y7
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link20
-
-done16:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y8
-	MOVQ         304(AX), R14
-	VMOVUPD      (R14), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, R10
-	JEQ          skip21
-	MOVQ         $0x0000000000000001, R14
-	IMULQ        R11, R14
-	SHRQ         $0x01, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R14)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R14)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R14)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R14)
-
-skip21:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 128(R12)
-	VMOVUPD      Y3, 192(R12)
-	TESTQ        $+1, R10
-	JEQ          skip23
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y9
-	VMULPD       (DX)(R13*1), Y9, Y10
-	VSUBPD       Y10, Y0, Y0
-	VMULPD       64(DX)(R13*1), Y9, Y10
-	VSUBPD       Y10, Y1, Y1
-	VMULPD       128(DX)(R13*1), Y9, Y10
-	VSUBPD       Y10, Y2, Y2
-	VMULPD       192(DX)(R13*1), Y9, Y10
-	VSUBPD       Y10, Y3, Y3
-	JMP          done22
-
-skip23:
-	VSUBPD (DX)(R13*1), Y0, Y0
-	VSUBPD 64(DX)(R13*1), Y1, Y1
-	VSUBPD 128(DX)(R13*1), Y2, Y2
-	VSUBPD 192(DX)(R13*1), Y3, Y3
-	VMULPD Y8, Y0, Y0
-	VMULPD Y8, Y1, Y1
-	VMULPD Y8, Y2, Y2
-	VMULPD Y8, Y3, Y3
-
-done22:
-	IMUL3Q       $0x00000080, CX, R11
-	ADDQ         R9, R11
-	VBROADCASTSD (R11), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 40(R11), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 80(R11), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 120(R11), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	VBROADCASTSD 8(R11), Y8
-	VFMADD231PD  Y1, Y8, Y4
-	VFMADD231PD  Y0, Y8, Y5
-	VBROADCASTSD 88(R11), Y8
-	VFMADD231PD  Y3, Y8, Y6
-	VFMADD231PD  Y2, Y8, Y7
-	VBROADCASTSD 16(R11), Y8
-	VFMADD231PD  Y2, Y8, Y4
-	VFMADD231PD  Y0, Y8, Y6
-	VBROADCASTSD 56(R11), Y8
-	VFMADD231PD  Y3, Y8, Y5
-	VFMADD231PD  Y1, Y8, Y7
-	VBROADCASTSD 24(R11), Y8
-	VFMADD231PD  Y3, Y8, Y4
-	VFMADD231PD  Y0, Y8, Y7
-	VBROADCASTSD 48(R11), Y8
-	VFMADD231PD  Y2, Y8, Y5
-	VFMADD231PD  Y1, Y8, Y6
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 96(R12)
-	VMOVUPD      Y6, 160(R12)
-	VMOVUPD      Y7, 224(R12)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 80(SP)
-	JNE          agent10
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloAVX2(a *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·trackingGramSoloAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-agent10:
-	MOVQ   488(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R10
-	VXORPD X0, X0, X0
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link12:
-	VMOVSD      (R12)(R11*8), X1
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X0, (R10)
-	VMOVSD      X1, 8(R10)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch14:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000040, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip15:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x00000040, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y4
-	VMOVUPD 64(R13), Y1
-	VMOVUPD 96(R13), Y5
-	VMOVUPD 128(R13), Y2
-	VMOVUPD 160(R13), Y6
-	VMOVUPD 192(R13), Y3
-	VMOVUPD 224(R13), Y7
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y5, Y5
-	VADDPD  128(R14), Y2, Y2
-	VADDPD  160(R14), Y6, Y6
-	VADDPD  192(R14), Y3, Y3
-	VADDPD  224(R14), Y7, Y7
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done18
-
-skip19:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link22:
-	VBROADCASTSD (R14)(R13*8), Y8
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y8, Y0
-	VFMADD231PD  32(R15), Y8, Y4
-	VFMADD231PD  64(R15), Y8, Y1
-	VFMADD231PD  96(R15), Y8, Y5
-	VFMADD231PD  128(R15), Y8, Y2
-	VFMADD231PD  160(R15), Y8, Y6
-	VFMADD231PD  192(R15), Y8, Y3
-	VFMADD231PD  224(R15), Y8, Y7
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link22
-
-done18:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y8
-	MOVQ         304(AX), R15
-	VMOVUPD      (R15), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, SI
-	JEQ          skip23
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R15)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R15)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R15)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R15)
-
-skip23:
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 64(R14)
-	VMOVUPD      Y2, 128(R14)
-	VMOVUPD      Y3, 192(R14)
-	VMOVUPD      Y4, 32(R14)
-	VMOVUPD      Y5, 96(R14)
-	VMOVUPD      Y6, 160(R14)
-	VMOVUPD      Y7, 224(R14)
-	TESTQ        $+1, SI
-	JEQ          skip25
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	VMULPD       (R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y0, Y0
-	VMULPD       64(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       128(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMULPD       192(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y3, Y3
-	JMP          done24
-
-skip25:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 64(R11)(R10*1), Y1, Y1
-	VSUBPD 128(R11)(R10*1), Y2, Y2
-	VSUBPD 192(R11)(R10*1), Y3, Y3
-	VMULPD Y8, Y0, Y0
-	VMULPD Y8, Y1, Y1
-	VMULPD Y8, Y2, Y2
-	VMULPD Y8, Y3, Y3
-
-done24:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+256, R11
-	SUBQ    $+4, R12
-	JGE     block17
-
-skip16:
-	TESTQ   $+2, R12
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y2
-	VMOVUPD 64(R13), Y1
-	VMOVUPD 96(R13), Y3
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y2, Y2
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y3, Y3
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y3, Y3
-	JMP          done27
-
-skip28:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link31:
-	VBROADCASTSD (R14)(R13*8), Y4
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y4, Y0
-	VFMADD231PD  32(R15), Y4, Y2
-	VFMADD231PD  64(R15), Y4, Y1
-	VFMADD231PD  96(R15), Y4, Y3
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link31
-
-done27:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y4
-	MOVQ         304(AX), R15
-	VMOVUPD      (R15), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, SI
-	JEQ          skip32
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R15)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R15)
-
-skip32:
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 64(R14)
-	VMOVUPD      Y2, 32(R14)
-	VMOVUPD      Y3, 96(R14)
-	TESTQ        $+1, SI
-	JEQ          skip34
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y2
-	VMULPD       (R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y0, Y0
-	VMULPD       64(R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y1, Y1
-	JMP          done33
-
-skip34:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 64(R11)(R10*1), Y1, Y1
-	VMULPD Y4, Y0, Y0
-	VMULPD Y4, Y1, Y1
-
-done33:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	ADDQ    $+64, DI
-	ADDQ    $+128, R11
-
-skip26:
-	TESTQ   $+1, R12
-	JEQ     skip35
-	TESTQ   $+4, SI
-	JEQ     skip37
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Y0
-	VMOVUPD 32(R12), Y1
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip38
-
-link39:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000040, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Y0, Y0
-	VADDPD  32(R12), Y1, Y1
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link39
-
-skip38:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done36
-
-skip37:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   40(SP), R12
-
-link40:
-	VBROADCASTSD (R12)(R8*8), Y2
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link40
-
-done36:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y2
-	MOVQ         304(AX), R12
-	VMOVUPD      (R12), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, SI
-	JEQ          skip41
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R8, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R12)
-
-skip41:
-	VMOVUPD      Y0, (R9)
-	VMOVUPD      Y1, 32(R9)
-	TESTQ        $+1, SI
-	JEQ          skip43
-	VMULPD       Y2, Y0, Y0
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Y1
-	VMULPD       (R11)(R10*1), Y1, Y3
-	VSUBPD       Y3, Y0, Y0
-	JMP          done42
-
-skip43:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VMULPD Y2, Y0, Y0
-
-done42:
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+64, R11
-
-skip35:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000020, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip44
-
-finish45:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features46:
-	VBROADCASTSD (R10), Y8
-	VFMADD231PD  (DI), Y8, Y0
-	VFMADD231PD  32(DI), Y8, Y1
-	VFMADD231PD  64(DI), Y8, Y2
-	VFMADD231PD  96(DI), Y8, Y3
-	VFMADD231PD  128(DI), Y8, Y4
-	VFMADD231PD  160(DI), Y8, Y5
-	VFMADD231PD  192(DI), Y8, Y6
-	VFMADD231PD  224(DI), Y8, Y7
-	ADDQ         $+8, R10
-	ADDQ         $+256, DI
-	DECQ         R11
-	JNE          features46
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	VADDPD       160(R8), Y2, Y2
-	VMOVUPD      Y2, 160(R8)
-	VADDPD       224(R8), Y3, Y3
-	VMOVUPD      Y3, 224(R8)
-	VADDPD       288(R8), Y4, Y4
-	VMOVUPD      Y4, 288(R8)
-	VADDPD       352(R8), Y5, Y5
-	VMOVUPD      Y5, 352(R8)
-	VADDPD       416(R8), Y6, Y6
-	VMOVUPD      Y6, 416(R8)
-	VADDPD       480(R8), Y7, Y7
-	VMOVUPD      Y7, 480(R8)
-	ADDQ         $+512, R8
-	SUBQ         $+8, R9
-	JGE          finish45
-
-skip44:
-	TESTQ  $+4, R9
-	JEQ    skip47
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features48:
-	VBROADCASTSD (R10), Y4
-	VFMADD231PD  (DI), Y4, Y0
-	VFMADD231PD  32(DI), Y4, Y1
-	VFMADD231PD  64(DI), Y4, Y2
-	VFMADD231PD  96(DI), Y4, Y3
-	ADDQ         $+8, R10
-	ADDQ         $+128, DI
-	DECQ         R11
-	JNE          features48
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	VADDPD       160(R8), Y2, Y2
-	VMOVUPD      Y2, 160(R8)
-	VADDPD       224(R8), Y3, Y3
-	VMOVUPD      Y3, 224(R8)
-	ADDQ         $+256, R8
-
-skip47:
-	TESTQ  $+2, R9
-	JEQ    skip49
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features50:
-	VBROADCASTSD (R10), Y2
-	VFMADD231PD  (DI), Y2, Y0
-	VFMADD231PD  32(DI), Y2, Y1
-	ADDQ         $+8, R10
-	ADDQ         $+64, DI
-	DECQ         R11
-	JNE          features50
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	ADDQ         $+128, R8
-
-skip49:
-	TESTQ  $+1, R9
-	JEQ    skip51
-	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
-	MOVQ   32(AX), R10
-
-features52:
-	VBROADCASTSD (R9), Y1
-	VFMADD231PD  (DI), Y1, Y0
-	ADDQ         $+8, R9
-	ADDQ         $+32, DI
-	DECQ         R10
-	JNE          features52
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	ADDQ         $+64, R8
-
-skip51:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, R10
-
-skip9:
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Y0
-
-agent10:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip11
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link12:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip11:
-	TESTQ $+2, R10
-	JEQ   skip13
-	MOVQ  R11, R13
-
-prefetch14:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000040, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R10
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip15:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q  $0x00000040, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip17
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y1
-	VMOVUPD 32(R14), Y2
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip18
-
-link19:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y1, Y1
-	VADDPD  32(R14), Y2, Y2
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link19
-
-skip18:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y3
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done16
-
-skip17:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R14
-
-link20:
-	VBROADCASTSD (R14)(R11*8), Y3
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y3, Y1
-	VFMADD231PD  32(R15), Y3, Y2
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link20
-
-done16:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+32, R10
-	JEQ          skip21
-	MOVQ         $0x0000000000000001, R14
-	IMULQ        R11, R14
-	SHRQ         $0x01, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R14)
-
-skip21:
-	VMOVUPD      Y1, (R12)
-	TESTQ        $+1, R10
-	JEQ          skip23
-	VMULPD       Y3, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y4
-	VMULPD       (DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	JMP          done22
-
-skip23:
-	VSUBPD (DX)(R13*1), Y1, Y1
-	VMULPD Y3, Y1, Y1
-
-done22:
-	IMUL3Q      $0x00000080, CX, R11
-	ADDQ        R9, R11
-	VPERMPD     $0x00, Y1, Y3
-	VFMADD231PD (R11), Y3, Y2
-	VPERMPD     $0x55, Y1, Y3
-	VFMADD231PD 32(R11), Y3, Y2
-	VPERMPD     $0xaa, Y1, Y3
-	VFMADD231PD 64(R11), Y3, Y2
-	VPERMPD     $0xff, Y1, Y3
-	VFMADD231PD 96(R11), Y3, Y2
-	VMOVUPD     Y2, 32(R12)
-	ADDQ        72(SP), CX
-	CMPQ        CX, 80(SP)
-	JNE         agent10
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        240(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingDenseAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
-
-agent11:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link13:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch15:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000040, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip16:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000040, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y5
-	VMOVUPD 128(R14), Y2
-	VMOVUPD 160(R14), Y6
-	VMOVUPD 192(R14), Y3
-	VMOVUPD 224(R14), Y7
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000040, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y1, Y1
-	VADDPD  96(R15), Y5, Y5
-	VADDPD  128(R15), Y2, Y2
-	VADDPD  160(R15), Y6, Y6
-	VADDPD  192(R15), Y3, Y3
-	VADDPD  224(R15), Y7, Y7
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done19
-
-skip20:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link23:
-	VBROADCASTSD (R15)(R14*8), Y8
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000040, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y8, Y0
-	VFMADD231PD  32(BP), Y8, Y4
-	VFMADD231PD  64(BP), Y8, Y1
-	VFMADD231PD  96(BP), Y8, Y5
-	VFMADD231PD  128(BP), Y8, Y2
-	VFMADD231PD  160(BP), Y8, Y6
-	VFMADD231PD  192(BP), Y8, Y3
-	VFMADD231PD  224(BP), Y8, Y7
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link23
-
-done19:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y8
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, SI
-	JEQ          skip24
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (BP)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(BP)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(BP)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(BP)
-
-skip24:
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 64(R15)
-	VMOVUPD      Y2, 128(R15)
-	VMOVUPD      Y3, 192(R15)
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 96(R15)
-	VMOVUPD      Y6, 160(R15)
-	VMOVUPD      Y7, 224(R15)
-	VBROADCASTSD 464(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+256, R12
-	SUBQ         $+4, R13
-	JGE          block18
-
-skip17:
-	TESTQ   $+2, R13
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y3
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000040, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y1, Y1
-	VADDPD  96(R15), Y3, Y3
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y3, Y3
-	JMP          done26
-
-skip27:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link30:
-	VBROADCASTSD (R15)(R14*8), Y4
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000040, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y4, Y0
-	VFMADD231PD  32(BP), Y4, Y2
-	VFMADD231PD  64(BP), Y4, Y1
-	VFMADD231PD  96(BP), Y4, Y3
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link30
-
-done26:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y4
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, SI
-	JEQ          skip31
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (BP)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(BP)
-
-skip31:
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 64(R15)
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 96(R15)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+128, R12
-
-skip25:
-	TESTQ   $+1, R13
-	JEQ     skip32
-	TESTQ   $+4, SI
-	JEQ     skip34
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip35
-
-link36:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000040, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link36
-
-skip35:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done33
-
-skip34:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   40(SP), R13
-
-link37:
-	VBROADCASTSD (R13)(R9*8), Y2
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y2, Y0
-	VFMADD231PD  32(R14), Y2, Y1
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link37
-
-done33:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y2
-	MOVQ         304(AX), R11
-	VMOVUPD      (R11), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, SI
-	JEQ          skip38
-	MOVQ         $0x0000000000000001, R11
-	IMULQ        R9, R11
-	SHRQ         $0x01, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R11)
-
-skip38:
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y1, 32(R10)
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+64, R12
-
-skip32:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip39
-
-forward40:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features41:
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R8), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R8), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R8), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R8), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(R8), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R8), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(R8), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R8), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, R10
-	ADDQ         $+64, R8
-	DECQ         R11
-	JNE          features41
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	VMOVUPD      Y4, 128(DI)
-	VMOVUPD      Y5, 160(DI)
-	VMOVUPD      Y6, 192(DI)
-	VMOVUPD      Y7, 224(DI)
-	ADDQ         $+256, DI
-	SUBQ         $+8, R9
-	JGE          forward40
-
-skip39:
-	TESTQ  $+4, R9
-	JEQ    skip42
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features43:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R8), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R8), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R8), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features43
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	ADDQ         $+128, DI
-
-skip42:
-	TESTQ  $+2, R9
-	JEQ    skip44
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features45:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features45
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	ADDQ         $+64, DI
-
-skip44:
-	TESTQ  $+1, R9
-	JEQ    skip46
-	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
-	MOVQ   BX, R10
-
-features47:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features47
-	VMOVUPD      Y0, (DI)
-	ADDQ         $+32, DI
-
-skip46:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip48
-	CMPQ CX, 80(SP)
-	JNE  agent11
-
-skip48:
-	TESTQ $+16, SI
-	JEQ   skip49
-	MOVQ  536(AX), R8
-
-sigmoids50:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids50
-
-skip49:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent51:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip52
-
-backward53:
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	VMOVUPD 128(DI), Y4
-	VMOVUPD 160(DI), Y5
-	VMOVUPD 192(DI), Y6
-	VMOVUPD 224(DI), Y7
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features54:
-	VMOVUPD      (R10), Y8
-	VXORPD       X9, X9, X9
-	VBROADCASTSD (R8), Y10
-	VFMADD231PD  Y10, Y0, Y8
-	VBROADCASTSD 8(R8), Y10
-	VFMADD231PD  Y10, Y1, Y9
-	VBROADCASTSD 16(R8), Y10
-	VFMADD231PD  Y10, Y2, Y8
-	VBROADCASTSD 24(R8), Y10
-	VFMADD231PD  Y10, Y3, Y9
-	VBROADCASTSD 32(R8), Y10
-	VFMADD231PD  Y10, Y4, Y8
-	VBROADCASTSD 40(R8), Y10
-	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD 48(R8), Y10
-	VFMADD231PD  Y10, Y6, Y8
-	VBROADCASTSD 56(R8), Y10
-	VFMADD231PD  Y10, Y7, Y9
-	VADDPD       Y9, Y8, Y8
-	VMOVUPD      Y8, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+64, R8
-	DECQ         R11
-	JNE          features54
-	ADDQ         $+256, DI
-	SUBQ         $+8, R9
-	JGE          backward53
-
-skip52:
-	TESTQ   $+4, R9
-	JEQ     skip55
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features56:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(R8), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(R8), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(R8), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      Y4, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features56
-	ADDQ         $+128, DI
-
-skip55:
-	TESTQ   $+2, R9
-	JEQ     skip57
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features58:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y1, Y2
-	VMOVUPD      Y2, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features58
-	ADDQ         $+64, DI
-
-skip57:
-	TESTQ   $+1, R9
-	JEQ     skip59
-	VMOVUPD (DI), Y0
-	MOVQ    512(AX), R9
-	MOVQ    BX, R10
-
-features60:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features60
-	ADDQ         $+32, DI
-
-skip59:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000040, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip61
-
-finish62:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 32(R9), Y1, Y3
-	VMOVUPD     Y3, 32(R9)
-	ADDQ        $+64, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish62
-
-skip61:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent51
-	CMPQ     CX, 80(SP)
-	JNE      strip10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingDenseNarrowAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, R9
-
-skip9:
-	MOVQ 536(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), R10
-
-agent11:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
-	JEQ    skip12
-	MOVQ   24(SP), R13
-	VXORPD X0, X0, X0
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link13:
-	VMOVSD      (R15)(R14*8), X1
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X0, (R13)
-	VMOVSD      X1, 8(R13)
-
-skip12:
-	TESTQ $+2, R9
-	JEQ   skip14
-	MOVQ  R11, R13
-
-prefetch15:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000100, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	TESTQ      $+1, R9
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip16:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q  $0x00000100, CX, R13
-	TESTQ   $+4, R9
-	JEQ     skip18
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y5
-	VMOVUPD 128(R14), Y2
-	VMOVUPD 160(R14), Y6
-	VMOVUPD 192(R14), Y3
-	VMOVUPD 224(R14), Y7
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip19
-
-link20:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000100, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y5, Y5
-	VADDPD  128(R14), Y2, Y2
-	VADDPD  160(R14), Y6, Y6
-	VADDPD  192(R14), Y3, Y3
-	VADDPD  224(R14), Y7, Y7
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done17
-
-skip18:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R11*8), Y8
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000100, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y8, Y0
-	VFMADD231PD  32(R15), Y8, Y4
-	VFMADD231PD  64(R15), Y8, Y1
-	VFMADD231PD  96(R15), Y8, Y5
-	VFMADD231PD  128(R15), Y8, Y2
-	VFMADD231PD  160(R15), Y8, Y6
-	VFMADD231PD  192(R15), Y8, Y3
-	VFMADD231PD  224(R15), Y8, Y7
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link21
-
-done17:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y8
-	MOVQ         304(AX), R13
-	VMOVUPD      (R13), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, R9
-	JEQ          skip22
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R13)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R13)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R13)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R13)
-
-skip22:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 128(R12)
-	VMOVUPD      Y3, 192(R12)
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 96(R12)
-	VMOVUPD      Y6, 160(R12)
-	VMOVUPD      Y7, 224(R12)
-	VBROADCASTSD 464(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	MOVQ         416(AX), R11
-	MOVQ         (R11)(CX*4), R12
-	MOVL         R12, R11
-	SHRQ         $0x20, R12
-	SUBQ         R11, R12
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	SUBQ         $+8, R12
-	JLT          skip23
-
-forward24:
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VXORPD       X8, X8, X8
-	VXORPD       X9, X9, X9
-	VXORPD       X10, X10, X10
-	VXORPD       X11, X11, X11
-	VBROADCASTSD (R11), Y12
-	VFMADD231PD  Y12, Y0, Y4
-	VBROADCASTSD 8(R11), Y12
-	VFMADD231PD  Y12, Y0, Y5
-	VBROADCASTSD 16(R11), Y12
-	VFMADD231PD  Y12, Y0, Y6
-	VBROADCASTSD 24(R11), Y12
-	VFMADD231PD  Y12, Y0, Y7
-	VBROADCASTSD 32(R11), Y12
-	VFMADD231PD  Y12, Y0, Y8
-	VBROADCASTSD 40(R11), Y12
-	VFMADD231PD  Y12, Y0, Y9
-	VBROADCASTSD 48(R11), Y12
-	VFMADD231PD  Y12, Y0, Y10
-	VBROADCASTSD 56(R11), Y12
-	VFMADD231PD  Y12, Y0, Y11
-	VBROADCASTSD 64(R11), Y12
-	VFMADD231PD  Y12, Y1, Y4
-	VBROADCASTSD 72(R11), Y12
-	VFMADD231PD  Y12, Y1, Y5
-	VBROADCASTSD 80(R11), Y12
-	VFMADD231PD  Y12, Y1, Y6
-	VBROADCASTSD 88(R11), Y12
-	VFMADD231PD  Y12, Y1, Y7
-	VBROADCASTSD 96(R11), Y12
-	VFMADD231PD  Y12, Y1, Y8
-	VBROADCASTSD 104(R11), Y12
-	VFMADD231PD  Y12, Y1, Y9
-	VBROADCASTSD 112(R11), Y12
-	VFMADD231PD  Y12, Y1, Y10
-	VBROADCASTSD 120(R11), Y12
-	VFMADD231PD  Y12, Y1, Y11
-	VBROADCASTSD 128(R11), Y12
-	VFMADD231PD  Y12, Y2, Y4
-	VBROADCASTSD 136(R11), Y12
-	VFMADD231PD  Y12, Y2, Y5
-	VBROADCASTSD 144(R11), Y12
-	VFMADD231PD  Y12, Y2, Y6
-	VBROADCASTSD 152(R11), Y12
-	VFMADD231PD  Y12, Y2, Y7
-	VBROADCASTSD 160(R11), Y12
-	VFMADD231PD  Y12, Y2, Y8
-	VBROADCASTSD 168(R11), Y12
-	VFMADD231PD  Y12, Y2, Y9
-	VBROADCASTSD 176(R11), Y12
-	VFMADD231PD  Y12, Y2, Y10
-	VBROADCASTSD 184(R11), Y12
-	VFMADD231PD  Y12, Y2, Y11
-	VBROADCASTSD 192(R11), Y12
-	VFMADD231PD  Y12, Y3, Y4
-	VBROADCASTSD 200(R11), Y12
-	VFMADD231PD  Y12, Y3, Y5
-	VBROADCASTSD 208(R11), Y12
-	VFMADD231PD  Y12, Y3, Y6
-	VBROADCASTSD 216(R11), Y12
-	VFMADD231PD  Y12, Y3, Y7
-	VBROADCASTSD 224(R11), Y12
-	VFMADD231PD  Y12, Y3, Y8
-	VBROADCASTSD 232(R11), Y12
-	VFMADD231PD  Y12, Y3, Y9
-	VBROADCASTSD 240(R11), Y12
-	VFMADD231PD  Y12, Y3, Y10
-	VBROADCASTSD 248(R11), Y12
-	VFMADD231PD  Y12, Y3, Y11
-	ADDQ         $+256, R11
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	VMOVUPD      Y6, 64(R10)
-	VMOVUPD      Y7, 96(R10)
-	VMOVUPD      Y8, 128(R10)
-	VMOVUPD      Y9, 160(R10)
-	VMOVUPD      Y10, 192(R10)
-	VMOVUPD      Y11, 224(R10)
-	ADDQ         $+256, R10
-	SUBQ         $+8, R12
-	JGE          forward24
-
-skip23:
-	TESTQ        $+4, R12
-	JEQ          skip25
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VBROADCASTSD (R11), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 8(R11), Y8
-	VFMADD231PD  Y8, Y0, Y5
-	VBROADCASTSD 16(R11), Y8
-	VFMADD231PD  Y8, Y0, Y6
-	VBROADCASTSD 24(R11), Y8
-	VFMADD231PD  Y8, Y0, Y7
-	VBROADCASTSD 32(R11), Y8
-	VFMADD231PD  Y8, Y1, Y4
-	VBROADCASTSD 40(R11), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 48(R11), Y8
-	VFMADD231PD  Y8, Y1, Y6
-	VBROADCASTSD 56(R11), Y8
-	VFMADD231PD  Y8, Y1, Y7
-	VBROADCASTSD 64(R11), Y8
-	VFMADD231PD  Y8, Y2, Y4
-	VBROADCASTSD 72(R11), Y8
-	VFMADD231PD  Y8, Y2, Y5
-	VBROADCASTSD 80(R11), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 88(R11), Y8
-	VFMADD231PD  Y8, Y2, Y7
-	VBROADCASTSD 96(R11), Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VBROADCASTSD 104(R11), Y8
-	VFMADD231PD  Y8, Y3, Y5
-	VBROADCASTSD 112(R11), Y8
-	VFMADD231PD  Y8, Y3, Y6
-	VBROADCASTSD 120(R11), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	ADDQ         $+128, R11
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	VMOVUPD      Y6, 64(R10)
-	VMOVUPD      Y7, 96(R10)
-	ADDQ         $+128, R10
-
-skip25:
-	TESTQ        $+2, R12
-	JEQ          skip26
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y0, Y4
-	VBROADCASTSD 8(R11), Y6
-	VFMADD231PD  Y6, Y0, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y1, Y4
-	VBROADCASTSD 24(R11), Y6
-	VFMADD231PD  Y6, Y1, Y5
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y2, Y4
-	VBROADCASTSD 40(R11), Y6
-	VFMADD231PD  Y6, Y2, Y5
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y3, Y4
-	VBROADCASTSD 56(R11), Y6
-	VFMADD231PD  Y6, Y3, Y5
-	ADDQ         $+64, R11
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	ADDQ         $+64, R10
-
-skip26:
-	TESTQ        $+1, R12
-	JEQ          skip27
-	VXORPD       X4, X4, X4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	ADDQ         $+32, R11
-	VMOVUPD      Y4, (R10)
-	ADDQ         $+32, R10
-
-skip27:
-	ADDQ 72(SP), CX
-	CMPQ R10, 104(SP)
-	JGE  skip28
-	CMPQ CX, 80(SP)
-	JNE  agent11
-
-skip28:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
-
-agent29:
-	MOVQ   416(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	SUBQ   R11, R12
-	IMUL3Q $0x00000020, R11, R11
-	ADDQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	TESTQ  $+16, R9
-	JEQ    skip31
-	SUBQ   $+8, R12
-	JLT    skip32
-
-backward33:
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 128(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 192(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 136(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 200(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 144(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 208(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 152(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 216(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      128(R10), Y4
-	VMOVUPD      160(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 160(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 224(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 168(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 232(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      192(R10), Y4
-	VMOVUPD      224(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 176(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 240(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 184(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 248(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+256, R11
-	ADDQ         $+256, R10
-	SUBQ         $+8, R12
-	JGE          backward33
-
-skip32:
-	TESTQ        $+4, R12
-	JEQ          skip34
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+128, R11
-	ADDQ         $+128, R10
-
-skip34:
-	TESTQ        $+2, R12
-	JEQ          skip35
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+64, R11
-	ADDQ         $+64, R10
-
-skip35:
-	TESTQ        $+1, R12
-	JEQ          skip36
-	VMOVUPD      (R10), Y4
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y4, Y5
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       Y8, Y4, Y4
-	VPSLLQ       $0x34, Y5, Y5
-	VMULPD       Y4, Y4, Y8
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VMULPD       Y4, Y7, Y7
-	VADDPD       Y7, Y6, Y4
-	VSUBPD       Y7, Y6, Y6
-	VPADDQ       Y5, Y4, Y4
-	VADDPD       Y6, Y4, Y4
-	VDIVPD       Y4, Y6, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R11
-	ADDQ         $+32, R10
-
-skip36:
-	JMP done30
-
-skip31:
-	SUBQ $+8, R12
-	JLT  skip37
-
-backward38:
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 128(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 192(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 136(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 200(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 144(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 208(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 152(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 216(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      128(R10), Y4
-	VMOVUPD      160(R10), Y5
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 160(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 224(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 168(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 232(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      192(R10), Y4
-	VMOVUPD      224(R10), Y5
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 176(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 240(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 184(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 248(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+256, R11
-	ADDQ         $+256, R10
-	SUBQ         $+8, R12
-	JGE          backward38
-
-skip37:
-	TESTQ        $+4, R12
-	JEQ          skip39
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+128, R11
-	ADDQ         $+128, R10
-
-skip39:
-	TESTQ        $+2, R12
-	JEQ          skip40
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+64, R11
-	ADDQ         $+64, R10
-
-skip40:
-	TESTQ        $+1, R12
-	JEQ          skip41
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R11
-	ADDQ         $+32, R10
-
-skip41:
-done30:
-	IMUL3Q       $0x00000100, CX, R11
-	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y4
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         SI, R12
-	VBROADCASTSD 8(R12), Y5
-	VMULPD       Y5, Y4, Y4
-	IMUL3Q       $0x00000080, CX, R12
-	ADDQ         88(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y5
-	VFMADD231PD  (R11), Y4, Y0
-	VSUBPD       (R12), Y0, Y6
-	VMOVUPD      Y0, (R12)
-	VFMADD213PD  32(R11), Y5, Y6
-	VMOVUPD      Y6, 32(R11)
-	VFMADD231PD  64(R11), Y4, Y1
-	VSUBPD       32(R12), Y1, Y0
-	VMOVUPD      Y1, 32(R12)
-	VFMADD213PD  96(R11), Y5, Y0
-	VMOVUPD      Y0, 96(R11)
-	VFMADD231PD  128(R11), Y4, Y2
-	VSUBPD       64(R12), Y2, Y0
-	VMOVUPD      Y2, 64(R12)
-	VFMADD213PD  160(R11), Y5, Y0
-	VMOVUPD      Y0, 160(R11)
-	VFMADD231PD  192(R11), Y4, Y3
-	VSUBPD       96(R12), Y3, Y0
-	VMOVUPD      Y3, 96(R12)
-	VFMADD213PD  224(R11), Y5, Y0
-	VMOVUPD      Y0, 224(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 96(SP)
-	JNE          agent29
-	CMPQ         CX, 80(SP)
-	JNE          strip10
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingDenseSoloAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
-
-agent11:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link13:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch15:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000040, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip16:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000040, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y5
-	VMOVUPD 128(R14), Y2
-	VMOVUPD 160(R14), Y6
-	VMOVUPD 192(R14), Y3
-	VMOVUPD 224(R14), Y7
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000040, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y1, Y1
-	VADDPD  96(R15), Y5, Y5
-	VADDPD  128(R15), Y2, Y2
-	VADDPD  160(R15), Y6, Y6
-	VADDPD  192(R15), Y3, Y3
-	VADDPD  224(R15), Y7, Y7
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done19
-
-skip20:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link23:
-	VBROADCASTSD (R15)(R14*8), Y8
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000040, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y8, Y0
-	VFMADD231PD  32(BP), Y8, Y4
-	VFMADD231PD  64(BP), Y8, Y1
-	VFMADD231PD  96(BP), Y8, Y5
-	VFMADD231PD  128(BP), Y8, Y2
-	VFMADD231PD  160(BP), Y8, Y6
-	VFMADD231PD  192(BP), Y8, Y3
-	VFMADD231PD  224(BP), Y8, Y7
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link23
-
-done19:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y8
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, SI
-	JEQ          skip24
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (BP)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(BP)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(BP)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(BP)
-
-skip24:
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 64(R15)
-	VMOVUPD      Y2, 128(R15)
-	VMOVUPD      Y3, 192(R15)
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 96(R15)
-	VMOVUPD      Y6, 160(R15)
-	VMOVUPD      Y7, 224(R15)
-	VBROADCASTSD 464(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+256, R12
-	SUBQ         $+4, R13
-	JGE          block18
-
-skip17:
-	TESTQ   $+2, R13
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y3
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000040, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y1, Y1
-	VADDPD  96(R15), Y3, Y3
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y3, Y3
-	JMP          done26
-
-skip27:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link30:
-	VBROADCASTSD (R15)(R14*8), Y4
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000040, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y4, Y0
-	VFMADD231PD  32(BP), Y4, Y2
-	VFMADD231PD  64(BP), Y4, Y1
-	VFMADD231PD  96(BP), Y4, Y3
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link30
-
-done26:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y4
-	MOVQ         304(AX), BP
-	VMOVUPD      (BP), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, SI
-	JEQ          skip31
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (BP)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(BP)
-
-skip31:
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 64(R15)
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 96(R15)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+128, R12
-
-skip25:
-	TESTQ   $+1, R13
-	JEQ     skip32
-	TESTQ   $+4, SI
-	JEQ     skip34
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip35
-
-link36:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000040, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link36
-
-skip35:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done33
-
-skip34:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   40(SP), R13
-
-link37:
-	VBROADCASTSD (R13)(R9*8), Y2
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y2, Y0
-	VFMADD231PD  32(R14), Y2, Y1
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link37
-
-done33:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y2
-	MOVQ         304(AX), R11
-	VMOVUPD      (R11), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, SI
-	JEQ          skip38
-	MOVQ         $0x0000000000000001, R11
-	IMULQ        R9, R11
-	SHRQ         $0x01, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R11)
-
-skip38:
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y1, 32(R10)
-	VBROADCASTSD 464(AX), Y1
-	VMULPD       Y1, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+64, R12
-
-skip32:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000020, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip39
-
-forward40:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features41:
-	VMOVUPD     (R10), Y8
-	VFMADD231PD (R8), Y8, Y0
-	VFMADD231PD 32(R8), Y8, Y1
-	VFMADD231PD 64(R8), Y8, Y2
-	VFMADD231PD 96(R8), Y8, Y3
-	VFMADD231PD 128(R8), Y8, Y4
-	VFMADD231PD 160(R8), Y8, Y5
-	VFMADD231PD 192(R8), Y8, Y6
-	VFMADD231PD 224(R8), Y8, Y7
-	ADDQ        $+32, R10
-	ADDQ        $+256, R8
-	DECQ        R11
-	JNE         features41
-	VUNPCKLPD   Y1, Y0, Y8
-	VUNPCKHPD   Y1, Y0, Y0
-	VADDPD      Y8, Y0, Y0
-	VUNPCKLPD   Y3, Y2, Y8
-	VUNPCKHPD   Y3, Y2, Y2
-	VADDPD      Y8, Y2, Y2
-	VPERM2F128  $0x20, Y2, Y0, Y8
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y8, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	VUNPCKLPD   Y5, Y4, Y0
-	VUNPCKHPD   Y5, Y4, Y4
-	VADDPD      Y0, Y4, Y4
-	VUNPCKLPD   Y7, Y6, Y0
-	VUNPCKHPD   Y7, Y6, Y6
-	VADDPD      Y0, Y6, Y6
-	VPERM2F128  $0x20, Y6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y4
-	VADDPD      Y0, Y4, Y4
-	VMOVUPD     Y4, 32(DI)
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         forward40
-
-skip39:
-	TESTQ  $+4, R9
-	JEQ    skip42
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   488(AX), R9
-	MOVQ   BX, R10
-
-features43:
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (R8), Y4, Y0
-	VFMADD231PD 32(R8), Y4, Y1
-	VFMADD231PD 64(R8), Y4, Y2
-	VFMADD231PD 96(R8), Y4, Y3
-	ADDQ        $+32, R9
-	ADDQ        $+128, R8
-	DECQ        R10
-	JNE         features43
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VUNPCKLPD   Y3, Y2, Y4
-	VUNPCKHPD   Y3, Y2, Y2
-	VADDPD      Y4, Y2, Y2
-	VPERM2F128  $0x20, Y2, Y0, Y4
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	ADDQ        $+32, DI
-
-skip42:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip44
-	CMPQ CX, 80(SP)
-	JNE  agent11
-
-skip44:
-	TESTQ $+16, SI
-	JEQ   skip45
-	MOVQ  536(AX), R8
-
-sigmoids46:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids46
-
-skip45:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent47:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000020, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip48
-
-backward49:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	VBROADCASTSD 32(DI), Y4
-	VBROADCASTSD 40(DI), Y5
-	VBROADCASTSD 48(DI), Y6
-	VBROADCASTSD 56(DI), Y7
-	MOVQ         512(AX), R10
-	MOVQ         BX, R11
-
-features50:
-	VMOVUPD     (R10), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (R8), Y0, Y8
-	VFMADD231PD 32(R8), Y1, Y9
-	VFMADD231PD 64(R8), Y2, Y8
-	VFMADD231PD 96(R8), Y3, Y9
-	VFMADD231PD 128(R8), Y4, Y8
-	VFMADD231PD 160(R8), Y5, Y9
-	VFMADD231PD 192(R8), Y6, Y8
-	VFMADD231PD 224(R8), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (R10)
-	ADDQ        $+32, R10
-	ADDQ        $+256, R8
-	DECQ        R11
-	JNE         features50
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         backward49
-
-skip48:
-	TESTQ        $+4, R9
-	JEQ          skip51
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	MOVQ         512(AX), R9
-	MOVQ         BX, R10
-
-features52:
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (R8), Y0, Y4
-	VFMADD231PD 32(R8), Y1, Y4
-	VFMADD231PD 64(R8), Y2, Y4
-	VFMADD231PD 96(R8), Y3, Y4
-	VMOVUPD     Y4, (R9)
-	ADDQ        $+32, R9
-	ADDQ        $+128, R8
-	DECQ        R10
-	JNE         features52
-	ADDQ        $+32, DI
-
-skip51:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000040, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip53
-
-finish54:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 32(R9), Y1, Y3
-	VMOVUPD     Y3, 32(R9)
-	ADDQ        $+64, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish54
-
-skip53:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent47
-	CMPQ     CX, 80(SP)
-	JNE      strip10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, R9
-
-skip9:
-	MOVQ 536(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), R10
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Y0
-
-agent11:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
-	JEQ    skip12
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link13:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip12:
-	TESTQ $+2, R9
-	JEQ   skip14
-	MOVQ  R11, R13
-
-prefetch15:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000040, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R9
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip16:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q  $0x00000040, CX, R13
-	TESTQ   $+4, R9
-	JEQ     skip18
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y1
-	VMOVUPD 32(R14), Y2
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip19
-
-link20:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y1, Y1
-	VADDPD  32(R14), Y2, Y2
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y3
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done17
-
-skip18:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R11*8), Y3
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y3, Y1
-	VFMADD231PD  32(R15), Y3, Y2
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link21
-
-done17:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+32, R9
-	JEQ          skip22
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R13)
-
-skip22:
-	VMOVUPD      Y1, (R12)
-	VMOVUPD      Y2, 32(R12)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y3, Y3
-	VMULPD       Y3, Y1, Y1
-	MOVQ         416(AX), R11
-	MOVQ         (R11)(CX*4), R12
-	MOVL         R12, R11
-	SHRQ         $0x20, R12
-	SUBQ         R11, R12
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	MOVQ         488(AX), R13
-	VMOVUPD      Y1, (R13)
-	VBROADCASTSD (R13), Y2
-	VBROADCASTSD 8(R13), Y3
-	VBROADCASTSD 16(R13), Y4
-	VBROADCASTSD 24(R13), Y5
-	LEAQ         (R10)(R12*8), R12
-
-panels23:
-	VMULPD      (R11), Y2, Y6
-	VFMADD231PD 32(R11), Y3, Y6
-	VFMADD231PD 64(R11), Y4, Y6
-	VFMADD231PD 96(R11), Y5, Y6
-	VMOVUPD     Y6, (R10)
-	ADDQ        $+128, R11
-	ADDQ        $+32, R10
-	CMPQ        R10, R12
-	JLT         panels23
-	ADDQ        72(SP), CX
-	CMPQ        R10, 104(SP)
-	JGE         skip24
-	CMPQ        CX, 80(SP)
-	JNE         agent11
-
-skip24:
-	TESTQ $+16, R9
-	JEQ   skip25
-	MOVQ  536(AX), R11
-
-sigmoids26:
-	VMOVUPD     (R11), Y0
-	VMOVUPD     32(R11), Y1
-	VMOVUPD     64(R11), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R11)
-	VMOVUPD     Y1, 32(R11)
-	VMOVUPD     Y2, 64(R11)
-	ADDQ        $+96, R11
-	CMPQ        R11, R10
-	JLT         sigmoids26
-
-skip25:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
-
-agent27:
-	MOVQ   416(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	SUBQ   R11, R12
-	IMUL3Q $0x00000020, R11, R11
-	ADDQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	LEAQ   (R10)(R12*8), R12
-
-panels28:
-	VMOVUPD      (R10), Y4
-	VFMADD231PD  (R11), Y4, Y0
-	VFMADD231PD  32(R11), Y4, Y1
-	VFMADD231PD  64(R11), Y4, Y2
-	VFMADD231PD  96(R11), Y4, Y3
-	ADDQ         $+128, R11
-	ADDQ         $+32, R10
-	CMPQ         R10, R12
-	JLT          panels28
-	VUNPCKLPD    Y1, Y0, Y4
-	VUNPCKHPD    Y1, Y0, Y0
-	VADDPD       Y4, Y0, Y0
-	VUNPCKLPD    Y3, Y2, Y4
-	VUNPCKHPD    Y3, Y2, Y2
-	VADDPD       Y4, Y2, Y2
-	VPERM2F128   $0x20, Y2, Y0, Y4
-	VPERM2F128   $0x31, Y2, Y0, Y0
-	VADDPD       Y4, Y0, Y0
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y1
+	VBROADCASTSD 496(AX), Y1
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y2
@@ -14668,9 +14956,9 @@ panels28:
 	VMOVUPD      Y3, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent27
+	JNE          agent28
 	CMPQ         CX, 80(SP)
-	JNE          strip10
+	JNE          strip11
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -14708,7 +14996,7 @@ TEXT ·trackingSparseAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -14758,43 +15046,48 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -14802,7 +15095,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -14810,13 +15103,13 @@ link13:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -14824,27 +15117,27 @@ prefetch15:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -14858,9 +15151,9 @@ block18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -14875,9 +15168,9 @@ link22:
 	VADDPD  224(R15), Y7, Y7
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -14888,9 +15181,9 @@ skip21:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X1, X1, X1
@@ -14902,7 +15195,7 @@ skip20:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
+link24:
 	VBROADCASTSD (R15)(R14*8), Y8
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -14918,9 +15211,9 @@ link23:
 	VFMADD231PD  224(BP), Y8, Y7
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -14929,14 +15222,14 @@ done19:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y8
-	MOVQ         304(AX), BP
+	MOVQ         328(AX), BP
 	VMOVUPD      (BP), Y9
 	VFNMADD231PD Y4, Y9, Y0
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -14950,7 +15243,7 @@ done19:
 	VMULPD       Y8, Y3, Y9
 	VMOVUPD      Y9, 96(BP)
 
-skip24:
+skip25:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 128(R15)
@@ -14959,7 +15252,7 @@ skip24:
 	VMOVUPD      Y5, 96(R15)
 	VMOVUPD      Y6, 160(R15)
 	VMOVUPD      Y7, 224(R15)
-	VBROADCASTSD 464(AX), Y4
+	VBROADCASTSD 488(AX), Y4
 	VMULPD       Y4, Y8, Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -14972,13 +15265,13 @@ skip24:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -14988,9 +15281,9 @@ skip17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -15001,18 +15294,18 @@ link29:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
 	VXORPD X1, X1, X1
@@ -15020,7 +15313,7 @@ skip27:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -15032,9 +15325,9 @@ link30:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -15043,12 +15336,12 @@ done26:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	MOVQ         304(AX), BP
+	MOVQ         328(AX), BP
 	VMOVUPD      (BP), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, SI
-	JEQ          skip31
+	TESTQ        $+64, SI
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -15058,12 +15351,12 @@ done26:
 	VMULPD       Y4, Y1, Y5
 	VMOVUPD      Y5, 32(BP)
 
-skip31:
+skip32:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 32(R15)
 	VMOVUPD      Y3, 96(R15)
-	VBROADCASTSD 464(AX), Y2
+	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -15072,20 +15365,20 @@ skip31:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	VMOVUPD 32(R13), Y1
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -15094,21 +15387,21 @@ link36:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R13
 
-link37:
+link38:
 	VBROADCASTSD (R13)(R9*8), Y2
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -15118,9 +15411,9 @@ link37:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -15129,11 +15422,11 @@ done33:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y2
-	MOVQ         304(AX), R11
+	MOVQ         328(AX), R11
 	VMOVUPD      (R11), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, SI
-	JEQ          skip38
+	TESTQ        $+64, SI
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -15141,35 +15434,35 @@ done33:
 	VMULPD       Y2, Y0, Y3
 	VMOVUPD      Y3, (R11)
 
-skip38:
+skip39:
 	VMOVUPD      Y0, (R10)
 	VMOVUPD      Y1, 32(R10)
-	VBROADCASTSD 464(AX), Y1
+	VBROADCASTSD 488(AX), Y1
 	VMULPD       Y1, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+64, R12
 
-skip32:
-	MOVQ 416(AX), R8
+skip33:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
 
-rows39:
-	MOVQ    368(AX), R13
+rows40:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip40
+	JGE     skip41
 
-entries41:
+entries42:
 	MOVLQZX      (R11)(R14*4), R15
 	VBROADCASTSD (R10)(R14*8), Y2
 	VFMADD231PD  (R12)(R15*1), Y2, Y0
@@ -15178,27 +15471,27 @@ entries41:
 	VFMADD231PD  (R12)(R15*1), Y2, Y1
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries41
+	JLT          entries42
 
-skip40:
+skip41:
 	VADDPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     rows39
+	JLT     rows40
 	ADDQ    72(SP), CX
 	CMPQ    DI, 104(SP)
-	JGE     skip42
+	JGE     skip43
 	CMPQ    CX, 80(SP)
-	JNE     agent11
+	JNE     agent12
 
-skip42:
+skip43:
 	TESTQ $+16, SI
-	JEQ   skip43
-	MOVQ  536(AX), R8
+	JEQ   skip44
+	MOVQ  560(AX), R8
 
-sigmoids44:
+sigmoids45:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -15261,31 +15554,31 @@ sigmoids44:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids44
+	JLT         sigmoids45
 
-skip43:
+skip44:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent45:
-	MOVQ 416(AX), R8
+agent46:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
 
-rows46:
-	MOVQ    368(AX), R13
+rows47:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVUPD (DI), Y0
 	CMPQ    R14, R13
-	JGE     skip47
+	JGE     skip48
 
-entries48:
+entries49:
 	MOVLQZX      (R11)(R14*4), R15
 	VMOVUPD      (R12)(R15*1), Y1
 	VBROADCASTSD (R10)(R14*8), Y2
@@ -15298,18 +15591,18 @@ entries48:
 	VMOVUPD      Y1, (R12)(R15*1)
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries48
+	JLT          entries49
 
-skip47:
+skip48:
 	ADDQ         $+32, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows46
-	MOVQ         512(AX), R8
+	JLT          rows47
+	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
+	VBROADCASTSD 496(AX), Y0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
@@ -15321,9 +15614,9 @@ skip47:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip49
+	JLT          skip50
 
-finish50:
+finish51:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -15336,14 +15629,14 @@ finish50:
 	ADDQ        $+64, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish50
+	JGE         finish51
 
-skip49:
+skip50:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent45
+	JNE      agent46
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -15381,7 +15674,7 @@ TEXT ·trackingSparseSoloAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -15431,43 +15724,48 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -15475,7 +15773,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -15483,13 +15781,13 @@ link13:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -15497,27 +15795,27 @@ prefetch15:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -15531,9 +15829,9 @@ block18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -15548,9 +15846,9 @@ link22:
 	VADDPD  224(R15), Y7, Y7
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -15561,9 +15859,9 @@ skip21:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X1, X1, X1
@@ -15575,7 +15873,7 @@ skip20:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
+link24:
 	VBROADCASTSD (R15)(R14*8), Y8
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -15591,9 +15889,9 @@ link23:
 	VFMADD231PD  224(BP), Y8, Y7
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -15602,14 +15900,14 @@ done19:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y8
-	MOVQ         304(AX), BP
+	MOVQ         328(AX), BP
 	VMOVUPD      (BP), Y9
 	VFNMADD231PD Y4, Y9, Y0
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -15623,7 +15921,7 @@ done19:
 	VMULPD       Y8, Y3, Y9
 	VMOVUPD      Y9, 96(BP)
 
-skip24:
+skip25:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 128(R15)
@@ -15632,7 +15930,7 @@ skip24:
 	VMOVUPD      Y5, 96(R15)
 	VMOVUPD      Y6, 160(R15)
 	VMOVUPD      Y7, 224(R15)
-	VBROADCASTSD 464(AX), Y4
+	VBROADCASTSD 488(AX), Y4
 	VMULPD       Y4, Y8, Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -15645,13 +15943,13 @@ skip24:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -15661,9 +15959,9 @@ skip17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -15674,18 +15972,18 @@ link29:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
 	VXORPD X1, X1, X1
@@ -15693,7 +15991,7 @@ skip27:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -15705,9 +16003,9 @@ link30:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -15716,12 +16014,12 @@ done26:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	MOVQ         304(AX), BP
+	MOVQ         328(AX), BP
 	VMOVUPD      (BP), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, SI
-	JEQ          skip31
+	TESTQ        $+64, SI
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -15731,12 +16029,12 @@ done26:
 	VMULPD       Y4, Y1, Y5
 	VMOVUPD      Y5, 32(BP)
 
-skip31:
+skip32:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 32(R15)
 	VMOVUPD      Y3, 96(R15)
-	VBROADCASTSD 464(AX), Y2
+	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -15745,20 +16043,20 @@ skip31:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	VMOVUPD 32(R13), Y1
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -15767,21 +16065,21 @@ link36:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R13
 
-link37:
+link38:
 	VBROADCASTSD (R13)(R9*8), Y2
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -15791,9 +16089,9 @@ link37:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -15802,11 +16100,11 @@ done33:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y2
-	MOVQ         304(AX), R11
+	MOVQ         328(AX), R11
 	VMOVUPD      (R11), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, SI
-	JEQ          skip38
+	TESTQ        $+64, SI
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -15814,35 +16112,35 @@ done33:
 	VMULPD       Y2, Y0, Y3
 	VMOVUPD      Y3, (R11)
 
-skip38:
+skip39:
 	VMOVUPD      Y0, (R10)
 	VMOVUPD      Y1, 32(R10)
-	VBROADCASTSD 464(AX), Y1
+	VBROADCASTSD 488(AX), Y1
 	VMULPD       Y1, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+64, R12
 
-skip32:
-	MOVQ 416(AX), R8
+skip33:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
 
-rows39:
-	MOVQ    368(AX), R13
+rows40:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip40
+	JGE     skip41
 
-entries41:
+entries42:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R10)(R14*8), X2
 	VMOVSD      (R12)(R15*1), X3
@@ -15853,27 +16151,27 @@ entries41:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries41
+	JLT         entries42
 
-skip40:
+skip41:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (DI)
 	ADDQ   $+8, DI
 	ADDQ   $+1, R8
 	CMPQ   R8, R9
-	JLT    rows39
+	JLT    rows40
 	ADDQ   72(SP), CX
 	CMPQ   DI, 104(SP)
-	JGE    skip42
+	JGE    skip43
 	CMPQ   CX, 80(SP)
-	JNE    agent11
+	JNE    agent12
 
-skip42:
+skip43:
 	TESTQ $+16, SI
-	JEQ   skip43
-	MOVQ  536(AX), R8
+	JEQ   skip44
+	MOVQ  560(AX), R8
 
-sigmoids44:
+sigmoids45:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -15936,31 +16234,31 @@ sigmoids44:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids44
+	JLT         sigmoids45
 
-skip43:
+skip44:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent45:
-	MOVQ 416(AX), R8
+agent46:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
 
-rows46:
-	MOVQ    368(AX), R13
+rows47:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVSD  (DI), X0
 	CMPQ    R14, R13
-	JGE     skip47
+	JGE     skip48
 
-entries48:
+entries49:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R12)(R15*1), X1
 	VMOVSD      (R10)(R14*8), X2
@@ -15973,18 +16271,18 @@ entries48:
 	VMOVSD      X1, (R12)(R15*1)
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries48
+	JLT         entries49
 
-skip47:
+skip48:
 	ADDQ         $+8, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows46
-	MOVQ         512(AX), R8
+	JLT          rows47
+	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
+	VBROADCASTSD 496(AX), Y0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
@@ -15996,9 +16294,9 @@ skip47:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip49
+	JLT          skip50
 
-finish50:
+finish51:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -16011,14 +16309,14 @@ finish50:
 	ADDQ        $+64, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish50
+	JGE         finish51
 
-skip49:
+skip50:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent45
+	JNE      agent46
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -16056,7 +16354,7 @@ TEXT ·subgradientGramAVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -16073,11 +16371,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -16112,35 +16410,40 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-agent10:
-	MOVQ   488(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+agent11:
+	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link12:
+link13:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -16148,7 +16451,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -16156,13 +16459,13 @@ link12:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000020, R12, R13
 	IMULQ      BX, R13
@@ -16170,27 +16473,27 @@ prefetch14:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip15:
+skip16:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -16200,9 +16503,9 @@ block17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -16213,18 +16516,18 @@ link21:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -16232,7 +16535,7 @@ skip19:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link22:
+link23:
 	VBROADCASTSD (R14)(R13*8), Y4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -16244,9 +16547,9 @@ link22:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16255,8 +16558,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y4
-	TESTQ        $+32, SI
-	JEQ          skip23
+	TESTQ        $+64, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16269,7 +16572,7 @@ done18:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(R15)
 
-skip23:
+skip24:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMOVUPD Y2, 64(R14)
@@ -16285,13 +16588,13 @@ skip23:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 	SUBQ    $+4, R12
-	JGE     block17
+	JGE     block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R12
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -16299,9 +16602,9 @@ skip16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -16310,22 +16613,22 @@ link28:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link29:
+link30:
 	VBROADCASTSD (R14)(R13*8), Y2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -16335,9 +16638,9 @@ link29:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16346,8 +16649,8 @@ done25:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y2
-	TESTQ        $+32, SI
-	JEQ          skip30
+	TESTQ        $+64, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16356,7 +16659,7 @@ done25:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(R15)
 
-skip30:
+skip31:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMULPD  Y2, Y0, Y0
@@ -16366,19 +16669,19 @@ skip30:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip24:
+skip25:
 	TESTQ   $+1, R12
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Y0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000020, R12, R12
 	IMULQ   BX, R12
@@ -16386,19 +16689,19 @@ link35:
 	VADDPD  (R12), Y0, Y0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link36:
+link37:
 	VBROADCASTSD (R12)(R8*8), Y1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000020, R13, R13
@@ -16407,9 +16710,9 @@ link36:
 	VFMADD231PD  (R13), Y1, Y0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -16418,42 +16721,42 @@ done32:
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
-	TESTQ        $+32, SI
-	JEQ          skip37
+	TESTQ        $+64, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R10
 	IMULQ        R8, R10
 	ADDQ         56(SP), R10
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R10)
 
-skip37:
+skip38:
 	VMOVUPD Y0, (R9)
 	VMULPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+32, R11
 
-skip31:
+skip32:
 	IMUL3Q       $0x00000001, CX, DI
 	IMULQ        BX, DI
 	IMUL3Q       $0x00000008, DI, DI
 	IMULQ        32(AX), DI
-	ADDQ         344(AX), DI
+	ADDQ         368(AX), DI
 	IMUL3Q       $0x00000020, CX, R8
 	IMULQ        BX, R8
 	ADDQ         16(SP), R8
 	IMUL3Q       $0x00000008, CX, R9
 	IMULQ        BX, R9
-	ADDQ         440(AX), R9
+	ADDQ         464(AX), R9
 	MOVQ         216(AX), R10
 	VBROADCASTSD (R10)(CX*8), Y0
-	MOVQ         560(AX), R10
+	MOVQ         584(AX), R10
 	VMULPD       (R10), Y0, Y0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip38
+	JLT          skip39
 
-finish39:
+finish40:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -16462,10 +16765,10 @@ finish39:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features40:
+features41:
 	VMOVUPD      (R11), Y9
 	VBROADCASTSD (DI), Y10
 	VFMADD231PD  Y10, Y9, Y1
@@ -16486,7 +16789,7 @@ features40:
 	ADDQ         $+32, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features40
+	JNE          features41
 	VBROADCASTSD (R9), Y9
 	VADDPD       Y9, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -16522,19 +16825,19 @@ features40:
 	ADDQ         $+256, R8
 	ADDQ         $+64, R9
 	SUBQ         $+8, R10
-	JGE          finish39
+	JGE          finish40
 
-skip38:
+skip39:
 	TESTQ  $+4, R10
-	JEQ    skip41
+	JEQ    skip42
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features42:
+features43:
 	VMOVUPD      (R11), Y5
 	VBROADCASTSD (DI), Y6
 	VFMADD231PD  Y6, Y5, Y1
@@ -16547,7 +16850,7 @@ features42:
 	ADDQ         $+32, R11
 	ADDQ         $+32, DI
 	DECQ         R12
-	JNE          features42
+	JNE          features43
 	VBROADCASTSD (R9), Y5
 	VADDPD       Y5, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -16567,15 +16870,15 @@ features42:
 	ADDQ         $+128, R8
 	ADDQ         $+32, R9
 
-skip41:
+skip42:
 	TESTQ  $+2, R10
-	JEQ    skip43
+	JEQ    skip44
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features44:
+features45:
 	VMOVUPD      (R11), Y3
 	VBROADCASTSD (DI), Y4
 	VFMADD231PD  Y4, Y3, Y1
@@ -16584,7 +16887,7 @@ features44:
 	ADDQ         $+32, R11
 	ADDQ         $+16, DI
 	DECQ         R12
-	JNE          features44
+	JNE          features45
 	VBROADCASTSD (R9), Y3
 	VADDPD       Y3, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -16596,21 +16899,21 @@ features44:
 	ADDQ         $+64, R8
 	ADDQ         $+16, R9
 
-skip43:
+skip44:
 	TESTQ  $+1, R10
-	JEQ    skip45
+	JEQ    skip46
 	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features46:
+features47:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y1
 	ADDQ         $+32, R10
 	ADDQ         $+8, DI
 	DECQ         R11
-	JNE          features46
+	JNE          features47
 	VBROADCASTSD (R9), Y2
 	VADDPD       Y2, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -16618,10 +16921,10 @@ features46:
 	ADDQ         $+32, R8
 	ADDQ         $+8, R9
 
-skip45:
+skip46:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent10
+	JNE      agent11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -16659,7 +16962,7 @@ TEXT ·subgradientGramNarrowAVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -16676,11 +16979,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -16702,7 +17005,7 @@ skip3:
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
+	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
 	JEQ  skip4
@@ -16719,1955 +17022,31 @@ skip5:
 	ORQ  $+4, R10
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, R10
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, R10
 
 skip9:
-agent10:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R10
+
+skip10:
+agent11:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip11
-	MOVQ   24(SP), R13
-	VXORPD X0, X0, X0
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link12:
-	VMOVSD      (R15)(R14*8), X1
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X0, (R13)
-	VMOVSD      X1, 8(R13)
-
-skip11:
-	TESTQ $+2, R10
-	JEQ   skip13
-	MOVQ  R11, R13
-
-prefetch14:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000080, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R10
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip15:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q  $0x00000080, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip17
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y1
-	VMOVUPD 64(R14), Y2
-	VMOVUPD 96(R14), Y3
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip18
-
-link19:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y1, Y1
-	VADDPD  64(R14), Y2, Y2
-	VADDPD  96(R14), Y3, Y3
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link19
-
-skip18:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	JMP          done16
-
-skip17:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   40(SP), R14
-
-link20:
-	VBROADCASTSD (R14)(R11*8), Y4
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y4, Y0
-	VFMADD231PD  32(R15), Y4, Y1
-	VFMADD231PD  64(R15), Y4, Y2
-	VFMADD231PD  96(R15), Y4, Y3
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link20
-
-done16:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y4
-	TESTQ        $+32, R10
-	JEQ          skip21
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R13)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R13)
-	VMULPD       Y4, Y2, Y5
-	VMOVUPD      Y5, 64(R13)
-	VMULPD       Y4, Y3, Y5
-	VMOVUPD      Y5, 96(R13)
-
-skip21:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 32(R12)
-	VMOVUPD      Y2, 64(R12)
-	VMOVUPD      Y3, 96(R12)
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	IMUL3Q       $0x00000080, CX, R11
-	ADDQ         R9, R11
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VBROADCASTSD (R11), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 40(R11), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 80(R11), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 120(R11), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	VBROADCASTSD 8(R11), Y8
-	VFMADD231PD  Y1, Y8, Y4
-	VFMADD231PD  Y0, Y8, Y5
-	VBROADCASTSD 88(R11), Y8
-	VFMADD231PD  Y3, Y8, Y6
-	VFMADD231PD  Y2, Y8, Y7
-	VBROADCASTSD 16(R11), Y8
-	VFMADD231PD  Y2, Y8, Y4
-	VFMADD231PD  Y0, Y8, Y6
-	VBROADCASTSD 56(R11), Y8
-	VFMADD231PD  Y3, Y8, Y5
-	VFMADD231PD  Y1, Y8, Y7
-	VBROADCASTSD 24(R11), Y8
-	VFMADD231PD  Y3, Y8, Y4
-	VFMADD231PD  Y0, Y8, Y7
-	VBROADCASTSD 48(R11), Y8
-	VFMADD231PD  Y2, Y8, Y5
-	VFMADD231PD  Y1, Y8, Y6
-	IMUL3Q       $0x00000080, CX, R11
-	ADDQ         BX, R11
-	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         440(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y8
-	MOVQ         560(AX), R13
-	VMULPD       (R13), Y8, Y8
-	VBROADCASTSD (R12), Y9
-	VADDPD       Y9, Y4, Y4
-	VFNMADD213PD (R11), Y8, Y4
-	VMOVUPD      Y4, (R11)
-	VBROADCASTSD 8(R12), Y4
-	VADDPD       Y4, Y5, Y5
-	VFNMADD213PD 32(R11), Y8, Y5
-	VMOVUPD      Y5, 32(R11)
-	VBROADCASTSD 16(R12), Y4
-	VADDPD       Y4, Y6, Y6
-	VFNMADD213PD 64(R11), Y8, Y6
-	VMOVUPD      Y6, 64(R11)
-	VBROADCASTSD 24(R12), Y4
-	VADDPD       Y4, Y7, Y7
-	VFNMADD213PD 96(R11), Y8, Y7
-	VMOVUPD      Y7, 96(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 80(SP)
-	JNE          agent10
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientGramSoloAVX2(a *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·subgradientGramSoloAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-agent10:
-	MOVQ   488(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R10
-	VXORPD X0, X0, X0
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link12:
-	VMOVSD      (R12)(R11*8), X1
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X0, (R10)
-	VMOVSD      X1, 8(R10)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch14:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000020, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip15:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x00000020, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	VMOVUPD 64(R13), Y2
-	VMOVUPD 96(R13), Y3
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000020, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y1, Y1
-	VADDPD  64(R14), Y2, Y2
-	VADDPD  96(R14), Y3, Y3
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	JMP          done18
-
-skip19:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link22:
-	VBROADCASTSD (R14)(R13*8), Y4
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000020, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y4, Y0
-	VFMADD231PD  32(R15), Y4, Y1
-	VFMADD231PD  64(R15), Y4, Y2
-	VFMADD231PD  96(R15), Y4, Y3
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link22
-
-done18:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y4
-	TESTQ        $+32, SI
-	JEQ          skip23
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R15)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R15)
-	VMULPD       Y4, Y2, Y5
-	VMOVUPD      Y5, 64(R15)
-	VMULPD       Y4, Y3, Y5
-	VMOVUPD      Y5, 96(R15)
-
-skip23:
-	VMOVUPD Y0, (R14)
-	VMOVUPD Y1, 32(R14)
-	VMOVUPD Y2, 64(R14)
-	VMOVUPD Y3, 96(R14)
-	VMULPD  Y4, Y0, Y0
-	VMULPD  Y4, Y1, Y1
-	VMULPD  Y4, Y2, Y2
-	VMULPD  Y4, Y3, Y3
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+128, R11
-	SUBQ    $+4, R12
-	JGE     block17
-
-skip16:
-	TESTQ   $+2, R12
-	JEQ     skip24
-	TESTQ   $+4, SI
-	JEQ     skip26
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip27
-
-link28:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000020, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y1, Y1
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link28
-
-skip27:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done25
-
-skip26:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link29:
-	VBROADCASTSD (R14)(R13*8), Y2
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000020, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y2, Y0
-	VFMADD231PD  32(R15), Y2, Y1
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link29
-
-done25:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y2
-	TESTQ        $+32, SI
-	JEQ          skip30
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R15)
-	VMULPD       Y2, Y1, Y3
-	VMOVUPD      Y3, 32(R15)
-
-skip30:
-	VMOVUPD Y0, (R14)
-	VMOVUPD Y1, 32(R14)
-	VMULPD  Y2, Y0, Y0
-	VMULPD  Y2, Y1, Y1
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	ADDQ    $+64, DI
-	ADDQ    $+64, R11
-
-skip24:
-	TESTQ   $+1, R12
-	JEQ     skip31
-	TESTQ   $+4, SI
-	JEQ     skip33
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Y0
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip34
-
-link35:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000020, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Y0, Y0
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link35
-
-skip34:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Y1
-	VMULPD       Y1, Y0, Y0
-	JMP          done32
-
-skip33:
-	VXORPD X0, X0, X0
-	MOVQ   40(SP), R12
-
-link36:
-	VBROADCASTSD (R12)(R8*8), Y1
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000020, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Y1, Y0
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link36
-
-done32:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	TESTQ        $+32, SI
-	JEQ          skip37
-	MOVQ         $0x0000000000000001, R10
-	IMULQ        R8, R10
-	ADDQ         56(SP), R10
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (R10)
-
-skip37:
-	VMOVUPD Y0, (R9)
-	VMULPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+32, R11
-
-skip31:
-	IMUL3Q       $0x00000001, CX, DI
-	IMULQ        BX, DI
-	IMUL3Q       $0x00000020, DI, DI
-	IMULQ        32(AX), DI
-	ADDQ         344(AX), DI
-	IMUL3Q       $0x00000020, CX, R8
-	IMULQ        BX, R8
-	ADDQ         16(SP), R8
-	IMUL3Q       $0x00000020, CX, R9
-	IMULQ        BX, R9
-	ADDQ         440(AX), R9
-	MOVQ         216(AX), R10
-	VBROADCASTSD (R10)(CX*8), Y0
-	MOVQ         560(AX), R10
-	VMULPD       (R10), Y0, Y0
-	MOVQ         BX, R10
-	SUBQ         $+8, R10
-	JLT          skip38
-
-finish39:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   488(AX), R11
-	MOVQ   32(AX), R12
-
-features40:
-	VBROADCASTSD (R11), Y9
-	VFMADD231PD  (DI), Y9, Y1
-	VFMADD231PD  32(DI), Y9, Y2
-	VFMADD231PD  64(DI), Y9, Y3
-	VFMADD231PD  96(DI), Y9, Y4
-	VFMADD231PD  128(DI), Y9, Y5
-	VFMADD231PD  160(DI), Y9, Y6
-	VFMADD231PD  192(DI), Y9, Y7
-	VFMADD231PD  224(DI), Y9, Y8
-	ADDQ         $+8, R11
-	ADDQ         $+256, DI
-	DECQ         R12
-	JNE          features40
-	VADDPD       (R9), Y1, Y1
-	VFNMADD213PD (R8), Y0, Y1
-	VMOVUPD      Y1, (R8)
-	VADDPD       32(R9), Y2, Y2
-	VFNMADD213PD 32(R8), Y0, Y2
-	VMOVUPD      Y2, 32(R8)
-	VADDPD       64(R9), Y3, Y3
-	VFNMADD213PD 64(R8), Y0, Y3
-	VMOVUPD      Y3, 64(R8)
-	VADDPD       96(R9), Y4, Y4
-	VFNMADD213PD 96(R8), Y0, Y4
-	VMOVUPD      Y4, 96(R8)
-	VADDPD       128(R9), Y5, Y5
-	VFNMADD213PD 128(R8), Y0, Y5
-	VMOVUPD      Y5, 128(R8)
-	VADDPD       160(R9), Y6, Y6
-	VFNMADD213PD 160(R8), Y0, Y6
-	VMOVUPD      Y6, 160(R8)
-	VADDPD       192(R9), Y7, Y7
-	VFNMADD213PD 192(R8), Y0, Y7
-	VMOVUPD      Y7, 192(R8)
-	VADDPD       224(R9), Y8, Y8
-	VFNMADD213PD 224(R8), Y0, Y8
-	VMOVUPD      Y8, 224(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+256, R9
-	SUBQ         $+8, R10
-	JGE          finish39
-
-skip38:
-	TESTQ  $+4, R10
-	JEQ    skip41
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   488(AX), R11
-	MOVQ   32(AX), R12
-
-features42:
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  (DI), Y5, Y1
-	VFMADD231PD  32(DI), Y5, Y2
-	VFMADD231PD  64(DI), Y5, Y3
-	VFMADD231PD  96(DI), Y5, Y4
-	ADDQ         $+8, R11
-	ADDQ         $+128, DI
-	DECQ         R12
-	JNE          features42
-	VADDPD       (R9), Y1, Y1
-	VFNMADD213PD (R8), Y0, Y1
-	VMOVUPD      Y1, (R8)
-	VADDPD       32(R9), Y2, Y2
-	VFNMADD213PD 32(R8), Y0, Y2
-	VMOVUPD      Y2, 32(R8)
-	VADDPD       64(R9), Y3, Y3
-	VFNMADD213PD 64(R8), Y0, Y3
-	VMOVUPD      Y3, 64(R8)
-	VADDPD       96(R9), Y4, Y4
-	VFNMADD213PD 96(R8), Y0, Y4
-	VMOVUPD      Y4, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+128, R9
-
-skip41:
-	TESTQ  $+2, R10
-	JEQ    skip43
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   488(AX), R11
-	MOVQ   32(AX), R12
-
-features44:
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  (DI), Y3, Y1
-	VFMADD231PD  32(DI), Y3, Y2
-	ADDQ         $+8, R11
-	ADDQ         $+64, DI
-	DECQ         R12
-	JNE          features44
-	VADDPD       (R9), Y1, Y1
-	VFNMADD213PD (R8), Y0, Y1
-	VMOVUPD      Y1, (R8)
-	VADDPD       32(R9), Y2, Y2
-	VFNMADD213PD 32(R8), Y0, Y2
-	VMOVUPD      Y2, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+64, R9
-
-skip43:
-	TESTQ  $+1, R10
-	JEQ    skip45
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features46:
-	VBROADCASTSD (R10), Y2
-	VFMADD231PD  (DI), Y2, Y1
-	ADDQ         $+8, R10
-	ADDQ         $+32, DI
-	DECQ         R11
-	JNE          features46
-	VADDPD       (R9), Y1, Y1
-	VFNMADD213PD (R8), Y0, Y1
-	VMOVUPD      Y1, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+32, R9
-
-skip45:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientGramSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·subgradientGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, R10
-
-skip9:
-agent10:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip11
-	MOVQ   24(SP), R13
-	VXORPD X0, X0, X0
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link12:
-	VMOVSD      (R15)(R14*8), X1
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link12
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X0, (R13)
-	VMOVSD      X1, 8(R13)
-
-skip11:
-	TESTQ $+2, R10
-	JEQ   skip13
-	MOVQ  R11, R13
-
-prefetch14:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000020, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R10
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip15:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q  $0x00000020, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip17
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y0
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip18
-
-link19:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000020, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y0, Y0
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link19
-
-skip18:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	VMULPD       Y1, Y0, Y0
-	JMP          done16
-
-skip17:
-	VXORPD X0, X0, X0
-	MOVQ   40(SP), R14
-
-link20:
-	VBROADCASTSD (R14)(R11*8), Y1
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000020, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y1, Y0
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link20
-
-done16:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+32, R10
-	JEQ          skip21
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (R13)
-
-skip21:
-	VMOVUPD      Y0, (R12)
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000080, CX, R11
-	ADDQ         R9, R11
-	VXORPD       X1, X1, X1
-	VPERMPD      $0x00, Y0, Y2
-	VFMADD231PD  (R11), Y2, Y1
-	VPERMPD      $0x55, Y0, Y2
-	VFMADD231PD  32(R11), Y2, Y1
-	VPERMPD      $0xaa, Y0, Y2
-	VFMADD231PD  64(R11), Y2, Y1
-	VPERMPD      $0xff, Y0, Y2
-	VFMADD231PD  96(R11), Y2, Y1
-	IMUL3Q       $0x00000020, CX, R11
-	ADDQ         BX, R11
-	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         440(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y2
-	MOVQ         560(AX), R13
-	VMULPD       (R13), Y2, Y2
-	VADDPD       (R12), Y1, Y1
-	VFNMADD213PD (R11), Y2, Y1
-	VMOVUPD      Y1, (R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 80(SP)
-	JNE          agent10
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientDenseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·subgradientDenseAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
-
-agent11:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link13:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch15:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000020, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip16:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000020, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y1
-	VMOVUPD 64(R14), Y2
-	VMOVUPD 96(R14), Y3
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000020, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y1, Y1
-	VADDPD  64(R15), Y2, Y2
-	VADDPD  96(R15), Y3, Y3
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	JMP          done19
-
-skip20:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link23:
-	VBROADCASTSD (R15)(R14*8), Y4
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000020, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y4, Y0
-	VFMADD231PD  32(BP), Y4, Y1
-	VFMADD231PD  64(BP), Y4, Y2
-	VFMADD231PD  96(BP), Y4, Y3
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link23
-
-done19:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y4
-	TESTQ        $+32, SI
-	JEQ          skip24
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (BP)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(BP)
-	VMULPD       Y4, Y2, Y5
-	VMOVUPD      Y5, 64(BP)
-	VMULPD       Y4, Y3, Y5
-	VMOVUPD      Y5, 96(BP)
-
-skip24:
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 32(R15)
-	VMOVUPD      Y2, 64(R15)
-	VMOVUPD      Y3, 96(R15)
-	VBROADCASTSD 464(AX), Y5
-	VMULPD       Y5, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+128, R12
-	SUBQ         $+4, R13
-	JGE          block18
-
-skip17:
-	TESTQ   $+2, R13
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y1
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000020, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y1, Y1
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done26
-
-skip27:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link30:
-	VBROADCASTSD (R15)(R14*8), Y2
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000020, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y2, Y0
-	VFMADD231PD  32(BP), Y2, Y1
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link30
-
-done26:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y2
-	TESTQ        $+32, SI
-	JEQ          skip31
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (BP)
-	VMULPD       Y2, Y1, Y3
-	VMOVUPD      Y3, 32(BP)
-
-skip31:
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 32(R15)
-	VBROADCASTSD 464(AX), Y3
-	VMULPD       Y3, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+64, R12
-
-skip25:
-	TESTQ   $+1, R13
-	JEQ     skip32
-	TESTQ   $+4, SI
-	JEQ     skip34
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip35
-
-link36:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000020, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link36
-
-skip35:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y1
-	VMULPD       Y1, Y0, Y0
-	JMP          done33
-
-skip34:
-	VXORPD X0, X0, X0
-	MOVQ   40(SP), R13
-
-link37:
-	VBROADCASTSD (R13)(R9*8), Y1
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000020, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y1, Y0
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link37
-
-done33:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y1
-	TESTQ        $+32, SI
-	JEQ          skip38
-	MOVQ         $0x0000000000000001, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y1, Y0, Y2
-	VMOVUPD      Y2, (R11)
-
-skip38:
-	VMOVUPD      Y0, (R10)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y1, Y1
-	VMULPD       Y1, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+32, R12
-
-skip32:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip39
-
-forward40:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features41:
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (R8), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R8), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R8), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R8), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(R8), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R8), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(R8), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R8), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, R10
-	ADDQ         $+64, R8
-	DECQ         R11
-	JNE          features41
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	VMOVUPD      Y4, 128(DI)
-	VMOVUPD      Y5, 160(DI)
-	VMOVUPD      Y6, 192(DI)
-	VMOVUPD      Y7, 224(DI)
-	ADDQ         $+256, DI
-	SUBQ         $+8, R9
-	JGE          forward40
-
-skip39:
-	TESTQ  $+4, R9
-	JEQ    skip42
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features43:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R8), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R8), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R8), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features43
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	ADDQ         $+128, DI
-
-skip42:
-	TESTQ  $+2, R9
-	JEQ    skip44
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features45:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features45
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	ADDQ         $+64, DI
-
-skip44:
-	TESTQ  $+1, R9
-	JEQ    skip46
-	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
-	MOVQ   BX, R10
-
-features47:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features47
-	VMOVUPD      Y0, (DI)
-	ADDQ         $+32, DI
-
-skip46:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip48
-	CMPQ CX, 80(SP)
-	JNE  agent11
-
-skip48:
-	TESTQ $+16, SI
-	JEQ   skip49
-	MOVQ  536(AX), R8
-
-sigmoids50:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids50
-
-skip49:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent51:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip52
-
-backward53:
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	VMOVUPD 128(DI), Y4
-	VMOVUPD 160(DI), Y5
-	VMOVUPD 192(DI), Y6
-	VMOVUPD 224(DI), Y7
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features54:
-	VMOVUPD      (R10), Y8
-	VXORPD       X9, X9, X9
-	VBROADCASTSD (R8), Y10
-	VFMADD231PD  Y10, Y0, Y8
-	VBROADCASTSD 8(R8), Y10
-	VFMADD231PD  Y10, Y1, Y9
-	VBROADCASTSD 16(R8), Y10
-	VFMADD231PD  Y10, Y2, Y8
-	VBROADCASTSD 24(R8), Y10
-	VFMADD231PD  Y10, Y3, Y9
-	VBROADCASTSD 32(R8), Y10
-	VFMADD231PD  Y10, Y4, Y8
-	VBROADCASTSD 40(R8), Y10
-	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD 48(R8), Y10
-	VFMADD231PD  Y10, Y6, Y8
-	VBROADCASTSD 56(R8), Y10
-	VFMADD231PD  Y10, Y7, Y9
-	VADDPD       Y9, Y8, Y8
-	VMOVUPD      Y8, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+64, R8
-	DECQ         R11
-	JNE          features54
-	ADDQ         $+256, DI
-	SUBQ         $+8, R9
-	JGE          backward53
-
-skip52:
-	TESTQ   $+4, R9
-	JEQ     skip55
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features56:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(R8), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(R8), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(R8), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      Y4, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features56
-	ADDQ         $+128, DI
-
-skip55:
-	TESTQ   $+2, R9
-	JEQ     skip57
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features58:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y1, Y2
-	VMOVUPD      Y2, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features58
-	ADDQ         $+64, DI
-
-skip57:
-	TESTQ   $+1, R9
-	JEQ     skip59
-	VMOVUPD (DI), Y0
-	MOVQ    512(AX), R9
-	MOVQ    BX, R10
-
-features60:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features60
-	ADDQ         $+32, DI
-
-skip59:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000020, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000008, CX, R10
-	IMULQ        BX, R10
-	ADDQ         440(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         560(AX), R11
-	VMULPD       (R11), Y1, Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip61
-
-finish62:
-	VMOVUPD      (R8), Y2
-	VXORPD       X3, X3, X3
-	VMOVUPD      Y3, (R8)
-	ADDQ         $+32, R8
-	VFMADD231PD  (R9), Y0, Y2
-	VBROADCASTSD (R10), Y3
-	VADDPD       Y3, Y2, Y2
-	VFNMADD213PD (R9), Y1, Y2
-	VMOVUPD      Y2, (R9)
-	ADDQ         $+32, R9
-	ADDQ         $+8, R10
-	SUBQ         $+1, R11
-	JGE          finish62
-
-skip61:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent51
-	CMPQ     CX, 80(SP)
-	JNE      strip10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func subgradientDenseNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·subgradientDenseNarrowAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      (CX), Y2
-	VSQRTPD      Y1, Y1
-	VDIVPD       Y1, Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, R9
-
-skip9:
-	MOVQ 536(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ CX, 88(SP)
-	MOVQ 536(AX), R10
-
-agent11:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
 	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
@@ -18691,7 +17070,7 @@ link13:
 	VMOVSD      X1, 8(R13)
 
 skip12:
-	TESTQ $+2, R9
+	TESTQ $+2, R10
 	JEQ   skip14
 	MOVQ  R11, R13
 
@@ -18701,7 +17080,7 @@ prefetch15:
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
-	TESTQ      $+1, R9
+	TESTQ      $+1, R10
 	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
@@ -18714,7 +17093,7 @@ skip16:
 
 skip14:
 	IMUL3Q  $0x00000080, CX, R13
-	TESTQ   $+4, R9
+	TESTQ   $+4, R10
 	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
@@ -18774,7 +17153,7 @@ done17:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y4
-	TESTQ        $+32, R9
+	TESTQ        $+64, R10
 	JEQ          skip22
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
@@ -18793,13 +17172,2061 @@ skip22:
 	VMOVUPD      Y1, 32(R12)
 	VMOVUPD      Y2, 64(R12)
 	VMOVUPD      Y3, 96(R12)
-	VBROADCASTSD 464(AX), Y5
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	IMUL3Q       $0x00000080, CX, R11
+	ADDQ         R9, R11
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 40(R11), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 120(R11), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	VBROADCASTSD 8(R11), Y8
+	VFMADD231PD  Y1, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y5
+	VBROADCASTSD 88(R11), Y8
+	VFMADD231PD  Y3, Y8, Y6
+	VFMADD231PD  Y2, Y8, Y7
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y2, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y6
+	VBROADCASTSD 56(R11), Y8
+	VFMADD231PD  Y3, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y7
+	VBROADCASTSD 24(R11), Y8
+	VFMADD231PD  Y3, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y7
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y2, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y6
+	IMUL3Q       $0x00000080, CX, R11
+	ADDQ         BX, R11
+	IMUL3Q       $0x00000020, CX, R12
+	ADDQ         464(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y8
+	MOVQ         584(AX), R13
+	VMULPD       (R13), Y8, Y8
+	VBROADCASTSD (R12), Y9
+	VADDPD       Y9, Y4, Y4
+	VFNMADD213PD (R11), Y8, Y4
+	VMOVUPD      Y4, (R11)
+	VBROADCASTSD 8(R12), Y4
+	VADDPD       Y4, Y5, Y5
+	VFNMADD213PD 32(R11), Y8, Y5
+	VMOVUPD      Y5, 32(R11)
+	VBROADCASTSD 16(R12), Y4
+	VADDPD       Y4, Y6, Y6
+	VFNMADD213PD 64(R11), Y8, Y6
+	VMOVUPD      Y6, 64(R11)
+	VBROADCASTSD 24(R12), Y4
+	VADDPD       Y4, Y7, Y7
+	VFNMADD213PD 96(R11), Y8, Y7
+	VMOVUPD      Y7, 96(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent11
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientGramSoloAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·subgradientGramSoloAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+agent11:
+	MOVQ   512(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R10
+	VXORPD X0, X0, X0
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link13:
+	VMOVSD      (R12)(R11*8), X1
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X0, (R10)
+	VMOVSD      X1, 8(R10)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch15:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000020, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip16:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x00000020, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	VMOVUPD 64(R13), Y2
+	VMOVUPD 96(R13), Y3
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000020, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y1, Y1
+	VADDPD  64(R14), Y2, Y2
+	VADDPD  96(R14), Y3, Y3
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R13*8), Y4
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000020, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y4, Y0
+	VFMADD231PD  32(R15), Y4, Y1
+	VFMADD231PD  64(R15), Y4, Y2
+	VFMADD231PD  96(R15), Y4, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link23
+
+done19:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y4
+	TESTQ        $+64, SI
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R15)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R15)
+	VMULPD       Y4, Y2, Y5
+	VMOVUPD      Y5, 64(R15)
+	VMULPD       Y4, Y3, Y5
+	VMOVUPD      Y5, 96(R15)
+
+skip24:
+	VMOVUPD Y0, (R14)
+	VMOVUPD Y1, 32(R14)
+	VMOVUPD Y2, 64(R14)
+	VMOVUPD Y3, 96(R14)
+	VMULPD  Y4, Y0, Y0
+	VMULPD  Y4, Y1, Y1
+	VMULPD  Y4, Y2, Y2
+	VMULPD  Y4, Y3, Y3
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+128, R11
+	SUBQ    $+4, R12
+	JGE     block18
+
+skip17:
+	TESTQ   $+2, R12
+	JEQ     skip25
+	TESTQ   $+4, SI
+	JEQ     skip27
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip28
+
+link29:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000020, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y1, Y1
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link29
+
+skip28:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done26
+
+skip27:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link30:
+	VBROADCASTSD (R14)(R13*8), Y2
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000020, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y2, Y0
+	VFMADD231PD  32(R15), Y2, Y1
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link30
+
+done26:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y2
+	TESTQ        $+64, SI
+	JEQ          skip31
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R15)
+	VMULPD       Y2, Y1, Y3
+	VMOVUPD      Y3, 32(R15)
+
+skip31:
+	VMOVUPD Y0, (R14)
+	VMOVUPD Y1, 32(R14)
+	VMULPD  Y2, Y0, Y0
+	VMULPD  Y2, Y1, Y1
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $+64, DI
+	ADDQ    $+64, R11
+
+skip25:
+	TESTQ   $+1, R12
+	JEQ     skip32
+	TESTQ   $+4, SI
+	JEQ     skip34
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Y0
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip35
+
+link36:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000020, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Y0, Y0
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link36
+
+skip35:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done33
+
+skip34:
+	VXORPD X0, X0, X0
+	MOVQ   40(SP), R12
+
+link37:
+	VBROADCASTSD (R12)(R8*8), Y1
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000020, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Y1, Y0
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link37
+
+done33:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	TESTQ        $+64, SI
+	JEQ          skip38
+	MOVQ         $0x0000000000000001, R10
+	IMULQ        R8, R10
+	ADDQ         56(SP), R10
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (R10)
+
+skip38:
+	VMOVUPD Y0, (R9)
+	VMULPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DI)
+	ADDQ    $+32, DI
+	ADDQ    $+32, R11
+
+skip32:
+	IMUL3Q       $0x00000001, CX, DI
+	IMULQ        BX, DI
+	IMUL3Q       $0x00000020, DI, DI
+	IMULQ        32(AX), DI
+	ADDQ         368(AX), DI
+	IMUL3Q       $0x00000020, CX, R8
+	IMULQ        BX, R8
+	ADDQ         16(SP), R8
+	IMUL3Q       $0x00000020, CX, R9
+	IMULQ        BX, R9
+	ADDQ         464(AX), R9
+	MOVQ         216(AX), R10
+	VBROADCASTSD (R10)(CX*8), Y0
+	MOVQ         584(AX), R10
+	VMULPD       (R10), Y0, Y0
+	MOVQ         BX, R10
+	SUBQ         $+8, R10
+	JLT          skip39
+
+finish40:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   512(AX), R11
+	MOVQ   32(AX), R12
+
+features41:
+	VBROADCASTSD (R11), Y9
+	VFMADD231PD  (DI), Y9, Y1
+	VFMADD231PD  32(DI), Y9, Y2
+	VFMADD231PD  64(DI), Y9, Y3
+	VFMADD231PD  96(DI), Y9, Y4
+	VFMADD231PD  128(DI), Y9, Y5
+	VFMADD231PD  160(DI), Y9, Y6
+	VFMADD231PD  192(DI), Y9, Y7
+	VFMADD231PD  224(DI), Y9, Y8
+	ADDQ         $+8, R11
+	ADDQ         $+256, DI
+	DECQ         R12
+	JNE          features41
+	VADDPD       (R9), Y1, Y1
+	VFNMADD213PD (R8), Y0, Y1
+	VMOVUPD      Y1, (R8)
+	VADDPD       32(R9), Y2, Y2
+	VFNMADD213PD 32(R8), Y0, Y2
+	VMOVUPD      Y2, 32(R8)
+	VADDPD       64(R9), Y3, Y3
+	VFNMADD213PD 64(R8), Y0, Y3
+	VMOVUPD      Y3, 64(R8)
+	VADDPD       96(R9), Y4, Y4
+	VFNMADD213PD 96(R8), Y0, Y4
+	VMOVUPD      Y4, 96(R8)
+	VADDPD       128(R9), Y5, Y5
+	VFNMADD213PD 128(R8), Y0, Y5
+	VMOVUPD      Y5, 128(R8)
+	VADDPD       160(R9), Y6, Y6
+	VFNMADD213PD 160(R8), Y0, Y6
+	VMOVUPD      Y6, 160(R8)
+	VADDPD       192(R9), Y7, Y7
+	VFNMADD213PD 192(R8), Y0, Y7
+	VMOVUPD      Y7, 192(R8)
+	VADDPD       224(R9), Y8, Y8
+	VFNMADD213PD 224(R8), Y0, Y8
+	VMOVUPD      Y8, 224(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+256, R9
+	SUBQ         $+8, R10
+	JGE          finish40
+
+skip39:
+	TESTQ  $+4, R10
+	JEQ    skip42
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   512(AX), R11
+	MOVQ   32(AX), R12
+
+features43:
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  (DI), Y5, Y1
+	VFMADD231PD  32(DI), Y5, Y2
+	VFMADD231PD  64(DI), Y5, Y3
+	VFMADD231PD  96(DI), Y5, Y4
+	ADDQ         $+8, R11
+	ADDQ         $+128, DI
+	DECQ         R12
+	JNE          features43
+	VADDPD       (R9), Y1, Y1
+	VFNMADD213PD (R8), Y0, Y1
+	VMOVUPD      Y1, (R8)
+	VADDPD       32(R9), Y2, Y2
+	VFNMADD213PD 32(R8), Y0, Y2
+	VMOVUPD      Y2, 32(R8)
+	VADDPD       64(R9), Y3, Y3
+	VFNMADD213PD 64(R8), Y0, Y3
+	VMOVUPD      Y3, 64(R8)
+	VADDPD       96(R9), Y4, Y4
+	VFNMADD213PD 96(R8), Y0, Y4
+	VMOVUPD      Y4, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+128, R9
+
+skip42:
+	TESTQ  $+2, R10
+	JEQ    skip44
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   512(AX), R11
+	MOVQ   32(AX), R12
+
+features45:
+	VBROADCASTSD (R11), Y3
+	VFMADD231PD  (DI), Y3, Y1
+	VFMADD231PD  32(DI), Y3, Y2
+	ADDQ         $+8, R11
+	ADDQ         $+64, DI
+	DECQ         R12
+	JNE          features45
+	VADDPD       (R9), Y1, Y1
+	VFNMADD213PD (R8), Y0, Y1
+	VMOVUPD      Y1, (R8)
+	VADDPD       32(R9), Y2, Y2
+	VFNMADD213PD 32(R8), Y0, Y2
+	VMOVUPD      Y2, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+64, R9
+
+skip44:
+	TESTQ  $+1, R10
+	JEQ    skip46
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features47:
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  (DI), Y2, Y1
+	ADDQ         $+8, R10
+	ADDQ         $+32, DI
+	DECQ         R11
+	JNE          features47
+	VADDPD       (R9), Y1, Y1
+	VFNMADD213PD (R8), Y0, Y1
+	VMOVUPD      Y1, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+32, R9
+
+skip46:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientGramSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·subgradientGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 368(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R10
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R10
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R10
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R10
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R10
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R10
+
+skip10:
+agent11:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip12
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link13:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link13
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip12:
+	TESTQ $+2, R10
+	JEQ   skip14
+	MOVQ  R11, R13
+
+prefetch15:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000020, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R10
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip16:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q  $0x00000020, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip18
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y0
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip19
+
+link20:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000020, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y0, Y0
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link20
+
+skip19:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done17
+
+skip18:
+	VXORPD X0, X0, X0
+	MOVQ   40(SP), R14
+
+link21:
+	VBROADCASTSD (R14)(R11*8), Y1
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000020, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y1, Y0
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link21
+
+done17:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y1
+	TESTQ        $+64, R10
+	JEQ          skip22
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (R13)
+
+skip22:
+	VMOVUPD      Y0, (R12)
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000080, CX, R11
+	ADDQ         R9, R11
+	VXORPD       X1, X1, X1
+	VPERMPD      $0x00, Y0, Y2
+	VFMADD231PD  (R11), Y2, Y1
+	VPERMPD      $0x55, Y0, Y2
+	VFMADD231PD  32(R11), Y2, Y1
+	VPERMPD      $0xaa, Y0, Y2
+	VFMADD231PD  64(R11), Y2, Y1
+	VPERMPD      $0xff, Y0, Y2
+	VFMADD231PD  96(R11), Y2, Y1
+	IMUL3Q       $0x00000020, CX, R11
+	ADDQ         BX, R11
+	IMUL3Q       $0x00000020, CX, R12
+	ADDQ         464(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y2
+	MOVQ         584(AX), R13
+	VMULPD       (R13), Y2, Y2
+	VADDPD       (R12), Y1, Y1
+	VFNMADD213PD (R11), Y2, Y1
+	VMOVUPD      Y1, (R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent11
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientDenseAVX2(a *byte)
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+
+TEXT ·subgradientDenseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), DI
+
+agent12:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip13
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link14:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip13:
+	TESTQ $+2, SI
+	JEQ   skip15
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch16:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000020, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip17:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q $0x00000020, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip18
+
+block19:
+	TESTQ   $+4, SI
+	JEQ     skip21
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y1
+	VMOVUPD 64(R14), Y2
+	VMOVUPD 96(R14), Y3
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip22
+
+link23:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000020, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y1, Y1
+	VADDPD  64(R15), Y2, Y2
+	VADDPD  96(R15), Y3, Y3
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	JMP          done20
+
+skip21:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link24:
+	VBROADCASTSD (R15)(R14*8), Y4
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000020, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y4, Y0
+	VFMADD231PD  32(BP), Y4, Y1
+	VFMADD231PD  64(BP), Y4, Y2
+	VFMADD231PD  96(BP), Y4, Y3
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link24
+
+done20:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y4
+	TESTQ        $+64, SI
+	JEQ          skip25
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (BP)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(BP)
+	VMULPD       Y4, Y2, Y5
+	VMOVUPD      Y5, 64(BP)
+	VMULPD       Y4, Y3, Y5
+	VMOVUPD      Y5, 96(BP)
+
+skip25:
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 32(R15)
+	VMOVUPD      Y2, 64(R15)
+	VMOVUPD      Y3, 96(R15)
+	VBROADCASTSD 488(AX), Y5
 	VMULPD       Y5, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	MOVQ         416(AX), R11
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+128, R12
+	SUBQ         $+4, R13
+	JGE          block19
+
+skip18:
+	TESTQ   $+2, R13
+	JEQ     skip26
+	TESTQ   $+4, SI
+	JEQ     skip28
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y1
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip29
+
+link30:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000020, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y1, Y1
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link30
+
+skip29:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done27
+
+skip28:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link31:
+	VBROADCASTSD (R15)(R14*8), Y2
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000020, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y2, Y0
+	VFMADD231PD  32(BP), Y2, Y1
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link31
+
+done27:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y2
+	TESTQ        $+64, SI
+	JEQ          skip32
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (BP)
+	VMULPD       Y2, Y1, Y3
+	VMOVUPD      Y3, 32(BP)
+
+skip32:
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 32(R15)
+	VBROADCASTSD 488(AX), Y3
+	VMULPD       Y3, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+64, R12
+
+skip26:
+	TESTQ   $+1, R13
+	JEQ     skip33
+	TESTQ   $+4, SI
+	JEQ     skip35
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip36
+
+link37:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000020, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link37
+
+skip36:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done34
+
+skip35:
+	VXORPD X0, X0, X0
+	MOVQ   40(SP), R13
+
+link38:
+	VBROADCASTSD (R13)(R9*8), Y1
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000020, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y1, Y0
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link38
+
+done34:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y1
+	TESTQ        $+64, SI
+	JEQ          skip39
+	MOVQ         $0x0000000000000001, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (R11)
+
+skip39:
+	VMOVUPD      Y0, (R10)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y1, Y1
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+32, R12
+
+skip33:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip40
+
+forward41:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	TESTQ   $+32, SI
+	JEQ     skip43
+	CMPQ    R10, $+8
+	JGE     skip44
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX (R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    512(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features45:
+	PREFETCHT1   (R12)(R11*1)
+	VMOVUPD      (R12), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(R8), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(R8), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(R8), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(R8), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(R8), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(R8), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(R8), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R12
+	ADDQ         $+64, R8
+	DECQ         R13
+	JNE          features45
+	JMP          done42
+
+skip44:
+skip43:
+	MOVQ 512(AX), R11
+	MOVQ BX, R12
+
+features46:
+	VMOVUPD      (R11), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(R8), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(R8), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(R8), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(R8), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(R8), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(R8), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(R8), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R11
+	ADDQ         $+64, R8
+	DECQ         R12
+	JNE          features46
+
+done42:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	VMOVUPD Y4, 128(DI)
+	VMOVUPD Y5, 160(DI)
+	VMOVUPD Y6, 192(DI)
+	VMOVUPD Y7, 224(DI)
+	ADDQ    $+256, DI
+	SUBQ    $+8, R9
+	JGE     forward41
+
+skip40:
+	TESTQ  $+4, R9
+	JEQ    skip47
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features48:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R8), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R8), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R8), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R10
+	ADDQ         $+32, R8
+	DECQ         R11
+	JNE          features48
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	ADDQ         $+128, DI
+
+skip47:
+	TESTQ  $+2, R9
+	JEQ    skip49
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features50:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(R8), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, R10
+	ADDQ         $+16, R8
+	DECQ         R11
+	JNE          features50
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         $+64, DI
+
+skip49:
+	TESTQ  $+1, R9
+	JEQ    skip51
+	VXORPD X0, X0, X0
+	MOVQ   512(AX), R9
+	MOVQ   BX, R10
+
+features52:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, R9
+	ADDQ         $+8, R8
+	DECQ         R10
+	JNE          features52
+	VMOVUPD      Y0, (DI)
+	ADDQ         $+32, DI
+
+skip51:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip53
+	CMPQ CX, 80(SP)
+	JNE  agent12
+
+skip53:
+	TESTQ $+16, SI
+	JEQ   skip54
+	MOVQ  560(AX), R8
+
+sigmoids55:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids55
+
+skip54:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent56:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip57
+
+backward58:
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	VMOVUPD 128(DI), Y4
+	VMOVUPD 160(DI), Y5
+	VMOVUPD 192(DI), Y6
+	VMOVUPD 224(DI), Y7
+	TESTQ   $+32, SI
+	JEQ     skip60
+	CMPQ    R10, $+8
+	JGE     skip61
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX 32(R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    536(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features62:
+	PREFETCHT1   (R12)(R11*1)
+	VMOVUPD      (R12), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(R8), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(R8), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(R8), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(R8), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(R8), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(R8), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(R8), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (R12)
+	ADDQ         $+32, R12
+	ADDQ         $+64, R8
+	DECQ         R13
+	JNE          features62
+	JMP          done59
+
+skip61:
+skip60:
+	MOVQ 536(AX), R11
+	MOVQ BX, R12
+
+features63:
+	VMOVUPD      (R11), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(R8), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(R8), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(R8), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(R8), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(R8), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(R8), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(R8), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (R11)
+	ADDQ         $+32, R11
+	ADDQ         $+64, R8
+	DECQ         R12
+	JNE          features63
+
+done59:
+	ADDQ $+256, DI
+	SUBQ $+8, R9
+	JGE  backward58
+
+skip57:
+	TESTQ   $+4, R9
+	JEQ     skip64
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features65:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(R8), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(R8), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(R8), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      Y4, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+32, R8
+	DECQ         R11
+	JNE          features65
+	ADDQ         $+128, DI
+
+skip64:
+	TESTQ   $+2, R9
+	JEQ     skip66
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features67:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y3, Y0, Y2
+	VBROADCASTSD 8(R8), Y3
+	VFMADD231PD  Y3, Y1, Y2
+	VMOVUPD      Y2, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+16, R8
+	DECQ         R11
+	JNE          features67
+	ADDQ         $+64, DI
+
+skip66:
+	TESTQ   $+1, R9
+	JEQ     skip68
+	VMOVUPD (DI), Y0
+	MOVQ    536(AX), R9
+	MOVQ    BX, R10
+
+features69:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R9)
+	ADDQ         $+32, R9
+	ADDQ         $+8, R8
+	DECQ         R10
+	JNE          features69
+	ADDQ         $+32, DI
+
+skip68:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000020, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000008, CX, R10
+	IMULQ        BX, R10
+	ADDQ         464(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         584(AX), R11
+	VMULPD       (R11), Y1, Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip70
+
+finish71:
+	VMOVUPD      (R8), Y2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Y3, (R8)
+	ADDQ         $+32, R8
+	VFMADD231PD  (R9), Y0, Y2
+	VBROADCASTSD (R10), Y3
+	VADDPD       Y3, Y2, Y2
+	VFNMADD213PD (R9), Y1, Y2
+	VMOVUPD      Y2, (R9)
+	ADDQ         $+32, R9
+	ADDQ         $+8, R10
+	SUBQ         $+1, R11
+	JGE          finish71
+
+skip70:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent56
+	CMPQ     CX, 80(SP)
+	JNE      strip11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func subgradientDenseNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·subgradientDenseNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      (CX), Y2
+	VSQRTPD      Y1, Y1
+	VDIVPD       Y1, Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R9
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R9
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R9
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R9
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R9
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R9
+
+skip10:
+	MOVQ 560(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), R10
+
+agent12:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip13
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link14:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip13:
+	TESTQ $+2, R9
+	JEQ   skip15
+	MOVQ  R11, R13
+
+prefetch16:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000080, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip17:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q  $0x00000080, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip19
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y1
+	VMOVUPD 64(R14), Y2
+	VMOVUPD 96(R14), Y3
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip20
+
+link21:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y1, Y1
+	VADDPD  64(R14), Y2, Y2
+	VADDPD  96(R14), Y3, Y3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	JMP          done18
+
+skip19:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Y4
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y4, Y0
+	VFMADD231PD  32(R15), Y4, Y1
+	VFMADD231PD  64(R15), Y4, Y2
+	VFMADD231PD  96(R15), Y4, Y3
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link22
+
+done18:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y4
+	TESTQ        $+64, R9
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R13)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R13)
+	VMULPD       Y4, Y2, Y5
+	VMOVUPD      Y5, 64(R13)
+	VMULPD       Y4, Y3, Y5
+	VMOVUPD      Y5, 96(R13)
+
+skip23:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VMOVUPD      Y2, 64(R12)
+	VMOVUPD      Y3, 96(R12)
+	VBROADCASTSD 488(AX), Y5
+	VMULPD       Y5, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -18807,9 +19234,9 @@ skip22:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
 	SUBQ         $+8, R12
-	JLT          skip23
+	JLT          skip24
 
-forward24:
+forward25:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -18893,11 +19320,11 @@ forward24:
 	VMOVUPD      Y11, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward24
+	JGE          forward25
 
-skip23:
+skip24:
 	TESTQ        $+4, R12
-	JEQ          skip25
+	JEQ          skip26
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -18941,9 +19368,9 @@ skip23:
 	VMOVUPD      Y7, 96(R10)
 	ADDQ         $+128, R10
 
-skip25:
+skip26:
 	TESTQ        $+2, R12
-	JEQ          skip26
+	JEQ          skip27
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VBROADCASTSD (R11), Y6
@@ -18967,9 +19394,9 @@ skip25:
 	VMOVUPD      Y5, 32(R10)
 	ADDQ         $+64, R10
 
-skip26:
+skip27:
 	TESTQ        $+1, R12
-	JEQ          skip27
+	JEQ          skip28
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -18983,20 +19410,20 @@ skip26:
 	VMOVUPD      Y4, (R10)
 	ADDQ         $+32, R10
 
-skip27:
+skip28:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip28
+	JGE  skip29
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent12
 
-skip28:
+skip29:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent29:
-	MOVQ   416(AX), R11
+agent30:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -19008,11 +19435,11 @@ agent29:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip31
+	JEQ    skip32
 	SUBQ   $+8, R12
-	JLT    skip32
+	JLT    skip33
 
-backward33:
+backward34:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -19232,124 +19659,10 @@ backward33:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward33
+	JGE          backward34
 
-skip32:
+skip33:
 	TESTQ        $+4, R12
-	JEQ          skip34
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+128, R11
-	ADDQ         $+128, R10
-
-skip34:
-	TESTQ        $+2, R12
 	JEQ          skip35
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
@@ -19391,6 +19704,120 @@ skip34:
 	VDIVPD       Y5, Y11, Y5
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+128, R10
+
+skip35:
+	TESTQ        $+2, R12
+	JEQ          skip36
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
 	VBROADCASTSD 16(R11), Y6
 	VFMADD231PD  Y6, Y4, Y1
 	VBROADCASTSD 32(R11), Y6
@@ -19408,9 +19835,9 @@ skip34:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip35:
+skip36:
 	TESTQ        $+1, R12
-	JEQ          skip36
+	JEQ          skip37
 	VMOVUPD      (R10), Y4
 	VMINPD       constants<>+768(SB), Y4, Y4
 	VMAXPD       constants<>+0(SB), Y4, Y4
@@ -19441,14 +19868,14 @@ skip35:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip36:
-	JMP done30
+skip37:
+	JMP done31
 
-skip31:
+skip32:
 	SUBQ $+8, R12
-	JLT  skip37
+	JLT  skip38
 
-backward38:
+backward39:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -19524,11 +19951,11 @@ backward38:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward38
+	JGE          backward39
 
-skip37:
+skip38:
 	TESTQ        $+4, R12
-	JEQ          skip39
+	JEQ          skip40
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -19568,9 +19995,9 @@ skip37:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip39:
+skip40:
 	TESTQ        $+2, R12
-	JEQ          skip40
+	JEQ          skip41
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -19592,9 +20019,9 @@ skip39:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip40:
+skip41:
 	TESTQ        $+1, R12
-	JEQ          skip41
+	JEQ          skip42
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -19607,20 +20034,20 @@ skip40:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip41:
-done30:
+skip42:
+done31:
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y4
+	VBROADCASTSD 496(AX), Y4
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y5
 	VMULPD       Y5, Y4, Y4
 	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y5
-	MOVQ         560(AX), R13
+	MOVQ         584(AX), R13
 	VMULPD       (R13), Y5, Y5
 	VFMADD231PD  (R11), Y4, Y0
 	VBROADCASTSD (R12), Y6
@@ -19644,9 +20071,9 @@ done30:
 	VMOVUPD      Y3, 96(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent29
+	JNE          agent30
 	CMPQ         CX, 80(SP)
-	JNE          strip10
+	JNE          strip11
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -19684,7 +20111,7 @@ TEXT ·subgradientDenseSoloAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -19701,11 +20128,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -19740,43 +20167,48 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -19784,7 +20216,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -19792,13 +20224,13 @@ link13:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -19806,27 +20238,27 @@ prefetch15:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -19836,9 +20268,9 @@ block18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -19849,18 +20281,18 @@ link22:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -19868,7 +20300,7 @@ skip20:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
+link24:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -19880,9 +20312,9 @@ link23:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -19891,8 +20323,8 @@ done19:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -19905,12 +20337,12 @@ done19:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(BP)
 
-skip24:
+skip25:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VMOVUPD      Y2, 64(R15)
 	VMOVUPD      Y3, 96(R15)
-	VBROADCASTSD 464(AX), Y5
+	VBROADCASTSD 488(AX), Y5
 	VMULPD       Y5, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -19923,13 +20355,13 @@ skip24:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -19937,9 +20369,9 @@ skip17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -19948,22 +20380,22 @@ link29:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -19973,9 +20405,9 @@ link30:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -19984,8 +20416,8 @@ done26:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
-	TESTQ        $+32, SI
-	JEQ          skip31
+	TESTQ        $+64, SI
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -19994,10 +20426,10 @@ done26:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(BP)
 
-skip31:
+skip32:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
-	VBROADCASTSD 464(AX), Y3
+	VBROADCASTSD 488(AX), Y3
 	VMULPD       Y3, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
@@ -20006,19 +20438,19 @@ skip31:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -20026,19 +20458,19 @@ link36:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link37:
+link38:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -20047,9 +20479,9 @@ link37:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -20058,36 +20490,36 @@ done33:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
-	TESTQ        $+32, SI
-	JEQ          skip38
+	TESTQ        $+64, SI
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R11)
 
-skip38:
+skip39:
 	VMOVUPD      Y0, (R10)
-	VBROADCASTSD 464(AX), Y2
+	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip32:
-	MOVQ   416(AX), R8
+skip33:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000020, R8, R8
 	IMULQ  BX, R8
-	ADDQ   344(AX), R8
+	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip39
+	JLT    skip40
 
-forward40:
+forward41:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20096,10 +20528,10 @@ forward40:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features41:
+features42:
 	VMOVUPD     (R10), Y8
 	VFMADD231PD (R8), Y8, Y0
 	VFMADD231PD 32(R8), Y8, Y1
@@ -20112,7 +20544,7 @@ features41:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features41
+	JNE         features42
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -20135,19 +20567,19 @@ features41:
 	VMOVUPD     Y4, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward40
+	JGE         forward41
 
-skip39:
+skip40:
 	TESTQ  $+4, R9
-	JEQ    skip42
+	JEQ    skip43
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R9
+	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features43:
+features44:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y4, Y0
 	VFMADD231PD 32(R8), Y4, Y1
@@ -20156,7 +20588,7 @@ features43:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features43
+	JNE         features44
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -20169,19 +20601,19 @@ features43:
 	VMOVUPD     Y0, (DI)
 	ADDQ        $+32, DI
 
-skip42:
+skip43:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip44
+	JGE  skip45
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent12
 
-skip44:
+skip45:
 	TESTQ $+16, SI
-	JEQ   skip45
-	MOVQ  536(AX), R8
+	JEQ   skip46
+	MOVQ  560(AX), R8
 
-sigmoids46:
+sigmoids47:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -20244,26 +20676,26 @@ sigmoids46:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids46
+	JLT         sigmoids47
 
-skip45:
+skip46:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent47:
-	MOVQ   416(AX), R8
+agent48:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000020, R8, R8
 	IMULQ  BX, R8
-	ADDQ   344(AX), R8
+	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip48
+	JLT    skip49
 
-backward49:
+backward50:
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -20272,10 +20704,10 @@ backward49:
 	VBROADCASTSD 40(DI), Y5
 	VBROADCASTSD 48(DI), Y6
 	VBROADCASTSD 56(DI), Y7
-	MOVQ         512(AX), R10
+	MOVQ         536(AX), R10
 	MOVQ         BX, R11
 
-features50:
+features51:
 	VMOVUPD     (R10), Y8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Y0, Y8
@@ -20291,22 +20723,22 @@ features50:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features50
+	JNE         features51
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward49
+	JGE         backward50
 
-skip48:
+skip49:
 	TESTQ        $+4, R9
-	JEQ          skip51
+	JEQ          skip52
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
 	VBROADCASTSD 24(DI), Y3
-	MOVQ         512(AX), R9
+	MOVQ         536(AX), R9
 	MOVQ         BX, R10
 
-features52:
+features53:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y0, Y4
 	VFMADD231PD 32(R8), Y1, Y4
@@ -20316,31 +20748,31 @@ features52:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features52
+	JNE         features53
 	ADDQ        $+32, DI
 
-skip51:
-	MOVQ         512(AX), R8
+skip52:
+	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
+	VBROADCASTSD 496(AX), Y0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        BX, R10
-	ADDQ         440(AX), R10
+	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         560(AX), R11
+	MOVQ         584(AX), R11
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip53
+	JLT          skip54
 
-finish54:
+finish55:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -20352,14 +20784,14 @@ finish54:
 	ADDQ         $+32, R9
 	ADDQ         $+32, R10
 	SUBQ         $+1, R11
-	JGE          finish54
+	JGE          finish55
 
-skip53:
+skip54:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent47
+	JNE      agent48
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -20397,7 +20829,7 @@ TEXT ·subgradientDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -20414,11 +20846,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -20439,7 +20871,7 @@ skip3:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
+	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
 	JEQ  skip4
@@ -20456,42 +20888,47 @@ skip5:
 	ORQ  $+4, R9
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, R9
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, R9
 
 skip9:
-	MOVQ 536(AX), R10
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R9
+
+skip10:
+	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent11:
+agent12:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link14:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -20499,7 +20936,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -20507,59 +20944,59 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip13:
 	TESTQ $+2, R9
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R11, R13
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip17:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q  $0x00000020, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -20567,36 +21004,36 @@ link21:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+32, R9
-	JEQ          skip22
+	TESTQ        $+64, R9
+	JEQ          skip23
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R13)
 
-skip22:
+skip23:
 	VMOVUPD      Y0, (R12)
-	VBROADCASTSD 464(AX), Y2
+	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
-	MOVQ         416(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
-	MOVQ         488(AX), R13
+	MOVQ         512(AX), R13
 	VMOVUPD      Y0, (R13)
 	VBROADCASTSD (R13), Y1
 	VBROADCASTSD 8(R13), Y2
@@ -20604,7 +21041,7 @@ skip22:
 	VBROADCASTSD 24(R13), Y4
 	LEAQ         (R10)(R12*8), R12
 
-panels23:
+panels24:
 	VMULPD      (R11), Y1, Y5
 	VFMADD231PD 32(R11), Y2, Y5
 	VFMADD231PD 64(R11), Y3, Y5
@@ -20613,19 +21050,19 @@ panels23:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels23
+	JLT         panels24
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip24
+	JGE         skip25
 	CMPQ        CX, 80(SP)
-	JNE         agent11
+	JNE         agent12
 
-skip24:
+skip25:
 	TESTQ $+16, R9
-	JEQ   skip25
-	MOVQ  536(AX), R11
+	JEQ   skip26
+	MOVQ  560(AX), R11
 
-sigmoids26:
+sigmoids27:
 	VMOVUPD     (R11), Y0
 	VMOVUPD     32(R11), Y1
 	VMOVUPD     64(R11), Y2
@@ -20688,15 +21125,15 @@ sigmoids26:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
-	JLT         sigmoids26
+	JLT         sigmoids27
 
-skip25:
+skip26:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent27:
-	MOVQ   416(AX), R11
+agent28:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -20709,7 +21146,7 @@ agent27:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels28:
+panels29:
 	VMOVUPD      (R10), Y4
 	VFMADD231PD  (R11), Y4, Y0
 	VFMADD231PD  32(R11), Y4, Y1
@@ -20718,7 +21155,7 @@ panels28:
 	ADDQ         $+128, R11
 	ADDQ         $+32, R10
 	CMPQ         R10, R12
-	JLT          panels28
+	JLT          panels29
 	VUNPCKLPD    Y1, Y0, Y4
 	VUNPCKHPD    Y1, Y0, Y0
 	VADDPD       Y4, Y0, Y0
@@ -20730,16 +21167,16 @@ panels28:
 	VADDPD       Y4, Y0, Y0
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y1
+	VBROADCASTSD 496(AX), Y1
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y2
 	VMULPD       Y2, Y1, Y1
 	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
-	MOVQ         560(AX), R13
+	MOVQ         584(AX), R13
 	VMULPD       (R13), Y2, Y2
 	VFMADD231PD  (R11), Y1, Y0
 	VADDPD       (R12), Y0, Y0
@@ -20747,9 +21184,9 @@ panels28:
 	VMOVUPD      Y0, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent27
+	JNE          agent28
 	CMPQ         CX, 80(SP)
-	JNE          strip10
+	JNE          strip11
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -20787,7 +21224,7 @@ TEXT ·subgradientSparseAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -20804,11 +21241,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -20843,43 +21280,48 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -20887,7 +21329,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -20895,13 +21337,13 @@ link13:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -20909,27 +21351,27 @@ prefetch15:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -20939,9 +21381,9 @@ block18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -20952,18 +21394,18 @@ link22:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20971,7 +21413,7 @@ skip20:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
+link24:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -20983,9 +21425,9 @@ link23:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -20994,8 +21436,8 @@ done19:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -21008,12 +21450,12 @@ done19:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(BP)
 
-skip24:
+skip25:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VMOVUPD      Y2, 64(R15)
 	VMOVUPD      Y3, 96(R15)
-	VBROADCASTSD 464(AX), Y5
+	VBROADCASTSD 488(AX), Y5
 	VMULPD       Y5, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -21026,13 +21468,13 @@ skip24:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -21040,9 +21482,9 @@ skip17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -21051,22 +21493,22 @@ link29:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -21076,9 +21518,9 @@ link30:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -21087,8 +21529,8 @@ done26:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
-	TESTQ        $+32, SI
-	JEQ          skip31
+	TESTQ        $+64, SI
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -21097,10 +21539,10 @@ done26:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(BP)
 
-skip31:
+skip32:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
-	VBROADCASTSD 464(AX), Y3
+	VBROADCASTSD 488(AX), Y3
 	VMULPD       Y3, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
@@ -21109,19 +21551,19 @@ skip31:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -21129,19 +21571,19 @@ link36:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link37:
+link38:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -21150,9 +21592,9 @@ link37:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -21161,42 +21603,42 @@ done33:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
-	TESTQ        $+32, SI
-	JEQ          skip38
+	TESTQ        $+64, SI
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R11)
 
-skip38:
+skip39:
 	VMOVUPD      Y0, (R10)
-	VBROADCASTSD 464(AX), Y2
+	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip32:
-	MOVQ 416(AX), R8
+skip33:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
 
-rows39:
-	MOVQ    368(AX), R13
+rows40:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip40
+	JGE     skip41
 
-entries41:
+entries42:
 	MOVLQZX      (R11)(R14*4), R15
 	VBROADCASTSD (R10)(R14*8), Y2
 	VFMADD231PD  (R12)(R15*1), Y2, Y0
@@ -21205,27 +21647,27 @@ entries41:
 	VFMADD231PD  (R12)(R15*1), Y2, Y1
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries41
+	JLT          entries42
 
-skip40:
+skip41:
 	VADDPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     rows39
+	JLT     rows40
 	ADDQ    72(SP), CX
 	CMPQ    DI, 104(SP)
-	JGE     skip42
+	JGE     skip43
 	CMPQ    CX, 80(SP)
-	JNE     agent11
+	JNE     agent12
 
-skip42:
+skip43:
 	TESTQ $+16, SI
-	JEQ   skip43
-	MOVQ  536(AX), R8
+	JEQ   skip44
+	MOVQ  560(AX), R8
 
-sigmoids44:
+sigmoids45:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -21288,31 +21730,31 @@ sigmoids44:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids44
+	JLT         sigmoids45
 
-skip43:
+skip44:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent45:
-	MOVQ 416(AX), R8
+agent46:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
 
-rows46:
-	MOVQ    368(AX), R13
+rows47:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVUPD (DI), Y0
 	CMPQ    R14, R13
-	JGE     skip47
+	JGE     skip48
 
-entries48:
+entries49:
 	MOVLQZX      (R11)(R14*4), R15
 	VMOVUPD      (R12)(R15*1), Y1
 	VBROADCASTSD (R10)(R14*8), Y2
@@ -21325,34 +21767,34 @@ entries48:
 	VMOVUPD      Y1, (R12)(R15*1)
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries48
+	JLT          entries49
 
-skip47:
+skip48:
 	ADDQ         $+32, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows46
-	MOVQ         512(AX), R8
+	JLT          rows47
+	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
+	VBROADCASTSD 496(AX), Y0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000008, CX, R10
 	IMULQ        BX, R10
-	ADDQ         440(AX), R10
+	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         560(AX), R11
+	MOVQ         584(AX), R11
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip49
+	JLT          skip50
 
-finish50:
+finish51:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -21365,14 +21807,14 @@ finish50:
 	ADDQ         $+32, R9
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JGE          finish50
+	JGE          finish51
 
-skip49:
+skip50:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent45
+	JNE      agent46
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -21410,7 +21852,7 @@ TEXT ·subgradientSparseSoloAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -21427,11 +21869,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -21466,43 +21908,48 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -21510,7 +21957,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -21518,13 +21965,13 @@ link13:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -21532,27 +21979,27 @@ prefetch15:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -21562,9 +22009,9 @@ block18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -21575,18 +22022,18 @@ link22:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -21594,7 +22041,7 @@ skip20:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
+link24:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -21606,9 +22053,9 @@ link23:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -21617,8 +22064,8 @@ done19:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -21631,12 +22078,12 @@ done19:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(BP)
 
-skip24:
+skip25:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VMOVUPD      Y2, 64(R15)
 	VMOVUPD      Y3, 96(R15)
-	VBROADCASTSD 464(AX), Y5
+	VBROADCASTSD 488(AX), Y5
 	VMULPD       Y5, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -21649,13 +22096,13 @@ skip24:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -21663,9 +22110,9 @@ skip17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -21674,22 +22121,22 @@ link29:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -21699,9 +22146,9 @@ link30:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -21710,8 +22157,8 @@ done26:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
-	TESTQ        $+32, SI
-	JEQ          skip31
+	TESTQ        $+64, SI
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -21720,10 +22167,10 @@ done26:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(BP)
 
-skip31:
+skip32:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
-	VBROADCASTSD 464(AX), Y3
+	VBROADCASTSD 488(AX), Y3
 	VMULPD       Y3, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
@@ -21732,19 +22179,19 @@ skip31:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -21752,19 +22199,19 @@ link36:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link37:
+link38:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -21773,9 +22220,9 @@ link37:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -21784,42 +22231,42 @@ done33:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
-	TESTQ        $+32, SI
-	JEQ          skip38
+	TESTQ        $+64, SI
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R11)
 
-skip38:
+skip39:
 	VMOVUPD      Y0, (R10)
-	VBROADCASTSD 464(AX), Y2
+	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip32:
-	MOVQ 416(AX), R8
+skip33:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
 
-rows39:
-	MOVQ    368(AX), R13
+rows40:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip40
+	JGE     skip41
 
-entries41:
+entries42:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R10)(R14*8), X2
 	VMOVSD      (R12)(R15*1), X3
@@ -21830,27 +22277,27 @@ entries41:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries41
+	JLT         entries42
 
-skip40:
+skip41:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (DI)
 	ADDQ   $+8, DI
 	ADDQ   $+1, R8
 	CMPQ   R8, R9
-	JLT    rows39
+	JLT    rows40
 	ADDQ   72(SP), CX
 	CMPQ   DI, 104(SP)
-	JGE    skip42
+	JGE    skip43
 	CMPQ   CX, 80(SP)
-	JNE    agent11
+	JNE    agent12
 
-skip42:
+skip43:
 	TESTQ $+16, SI
-	JEQ   skip43
-	MOVQ  536(AX), R8
+	JEQ   skip44
+	MOVQ  560(AX), R8
 
-sigmoids44:
+sigmoids45:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -21913,31 +22360,31 @@ sigmoids44:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids44
+	JLT         sigmoids45
 
-skip43:
+skip44:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent45:
-	MOVQ 416(AX), R8
+agent46:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
 
-rows46:
-	MOVQ    368(AX), R13
+rows47:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVSD  (DI), X0
 	CMPQ    R14, R13
-	JGE     skip47
+	JGE     skip48
 
-entries48:
+entries49:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R12)(R15*1), X1
 	VMOVSD      (R10)(R14*8), X2
@@ -21950,34 +22397,34 @@ entries48:
 	VMOVSD      X1, (R12)(R15*1)
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries48
+	JLT         entries49
 
-skip47:
+skip48:
 	ADDQ         $+8, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows46
-	MOVQ         512(AX), R8
+	JLT          rows47
+	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Y0
+	VBROADCASTSD 496(AX), Y0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        BX, R10
-	ADDQ         440(AX), R10
+	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         560(AX), R11
+	MOVQ         584(AX), R11
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip49
+	JLT          skip50
 
-finish50:
+finish51:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -21989,14 +22436,14 @@ finish50:
 	ADDQ         $+32, R9
 	ADDQ         $+32, R10
 	SUBQ         $+1, R11
-	JGE          finish50
+	JGE          finish51
 
-skip49:
+skip50:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent45
+	JNE      agent46
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -22029,7 +22476,7 @@ TEXT ·gradientGramAVX2(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -22058,26 +22505,31 @@ skip3:
 	ORQ  $+4, DI
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, DI
 
 skip6:
-agent7:
-	MOVQ   488(AX), DI
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, DI
+
+skip7:
+agent8:
+	MOVQ   512(AX), DI
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
 	MOVQ   SI, R10
 	SUBQ   $+4, R10
-	JLT    skip8
+	JLT    skip9
 
-block9:
+block10:
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD 32(R9)(R8*1), Y1
 	VMOVUPD 64(R9)(R8*1), Y2
@@ -22089,11 +22541,11 @@ block9:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R9
 	SUBQ    $+4, R10
-	JGE     block9
+	JGE     block10
 
-skip8:
+skip9:
 	TESTQ   $+2, R10
-	JEQ     skip10
+	JEQ     skip11
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD 32(R9)(R8*1), Y1
 	VMOVUPD Y0, (DI)
@@ -22101,31 +22553,31 @@ skip8:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R9
 
-skip10:
+skip11:
 	TESTQ   $+1, R10
-	JEQ     skip11
+	JEQ     skip12
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+32, R9
 
-skip11:
+skip12:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  SI, DI
 	IMUL3Q $0x00000008, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
+	ADDQ   368(AX), DI
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  SI, R8
 	ADDQ   BX, R8
 	IMUL3Q $0x00000008, CX, R9
 	IMULQ  SI, R9
-	ADDQ   440(AX), R9
+	ADDQ   464(AX), R9
 	MOVQ   SI, R10
 	SUBQ   $+8, R10
-	JLT    skip12
+	JLT    skip13
 
-finish13:
+finish14:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -22134,10 +22586,10 @@ finish13:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features14:
+features15:
 	VMOVUPD      (R11), Y8
 	VBROADCASTSD (DI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -22158,7 +22610,7 @@ features14:
 	ADDQ         $+32, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features14
+	JNE          features15
 	VBROADCASTSD (R9), Y8
 	VADDPD       Y8, Y0, Y0
 	VMOVUPD      Y0, (R8)
@@ -22186,19 +22638,19 @@ features14:
 	ADDQ         $+256, R8
 	ADDQ         $+64, R9
 	SUBQ         $+8, R10
-	JGE          finish13
+	JGE          finish14
 
-skip12:
+skip13:
 	TESTQ  $+4, R10
-	JEQ    skip15
+	JEQ    skip16
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features16:
+features17:
 	VMOVUPD      (R11), Y4
 	VBROADCASTSD (DI), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -22211,7 +22663,7 @@ features16:
 	ADDQ         $+32, R11
 	ADDQ         $+32, DI
 	DECQ         R12
-	JNE          features16
+	JNE          features17
 	VBROADCASTSD (R9), Y4
 	VADDPD       Y4, Y0, Y0
 	VMOVUPD      Y0, (R8)
@@ -22227,15 +22679,15 @@ features16:
 	ADDQ         $+128, R8
 	ADDQ         $+32, R9
 
-skip15:
+skip16:
 	TESTQ  $+2, R10
-	JEQ    skip17
+	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features18:
+features19:
 	VMOVUPD      (R11), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -22244,7 +22696,7 @@ features18:
 	ADDQ         $+32, R11
 	ADDQ         $+16, DI
 	DECQ         R12
-	JNE          features18
+	JNE          features19
 	VBROADCASTSD (R9), Y2
 	VADDPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (R8)
@@ -22254,31 +22706,31 @@ features18:
 	ADDQ         $+64, R8
 	ADDQ         $+16, R9
 
-skip17:
+skip18:
 	TESTQ  $+1, R10
-	JEQ    skip19
+	JEQ    skip20
 	VXORPD X0, X0, X0
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features20:
+features21:
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (DI), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R10
 	ADDQ         $+8, DI
 	DECQ         R11
-	JNE          features20
+	JNE          features21
 	VBROADCASTSD (R9), Y1
 	VADDPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+8, R9
 
-skip19:
+skip20:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent7
+	JNE      agent8
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -22297,7 +22749,7 @@ TEXT ·gradientGramNarrowAVX2(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -22309,8 +22761,8 @@ TEXT ·gradientGramNarrowAVX2(SB), NOSPLIT, $24-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 344(AX), SI
-	MOVQ 440(AX), DI
+	MOVQ 368(AX), SI
+	MOVQ 464(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R10
@@ -22329,17 +22781,22 @@ skip3:
 	ORQ  $+4, R10
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, R10
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, R10
 
 skip6:
-agent7:
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, R10
+
+skip7:
+agent8:
 	IMUL3Q       $0x00000080, CX, AX
 	VMOVUPD      (DX)(AX*1), Y0
 	VMOVUPD      32(DX)(AX*1), Y1
@@ -22395,7 +22852,7 @@ agent7:
 	VMOVUPD      Y7, 96(AX)
 	ADDQ         R8, CX
 	CMPQ         CX, R9
-	JNE          agent7
+	JNE          agent8
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -22414,7 +22871,7 @@ TEXT ·gradientGramSoloAVX2(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -22443,26 +22900,31 @@ skip3:
 	ORQ  $+4, DI
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, DI
 
 skip6:
-agent7:
-	MOVQ   488(AX), DI
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, DI
+
+skip7:
+agent8:
+	MOVQ   512(AX), DI
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
 	MOVQ   SI, R10
 	SUBQ   $+4, R10
-	JLT    skip8
+	JLT    skip9
 
-block9:
+block10:
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD 32(R9)(R8*1), Y1
 	VMOVUPD 64(R9)(R8*1), Y2
@@ -22474,11 +22936,11 @@ block9:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R9
 	SUBQ    $+4, R10
-	JGE     block9
+	JGE     block10
 
-skip8:
+skip9:
 	TESTQ   $+2, R10
-	JEQ     skip10
+	JEQ     skip11
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD 32(R9)(R8*1), Y1
 	VMOVUPD Y0, (DI)
@@ -22486,31 +22948,31 @@ skip8:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R9
 
-skip10:
+skip11:
 	TESTQ   $+1, R10
-	JEQ     skip11
+	JEQ     skip12
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+32, R9
 
-skip11:
+skip12:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  SI, DI
 	IMUL3Q $0x00000020, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
+	ADDQ   368(AX), DI
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  SI, R8
 	ADDQ   BX, R8
 	IMUL3Q $0x00000020, CX, R9
 	IMULQ  SI, R9
-	ADDQ   440(AX), R9
+	ADDQ   464(AX), R9
 	MOVQ   SI, R10
 	SUBQ   $+8, R10
-	JLT    skip12
+	JLT    skip13
 
-finish13:
+finish14:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -22519,10 +22981,10 @@ finish13:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features14:
+features15:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (DI), Y8, Y0
 	VFMADD231PD  32(DI), Y8, Y1
@@ -22535,7 +22997,7 @@ features14:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features14
+	JNE          features15
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R8)
 	VADDPD       32(R9), Y1, Y1
@@ -22555,19 +23017,19 @@ features14:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 	SUBQ         $+8, R10
-	JGE          finish13
+	JGE          finish14
 
-skip12:
+skip13:
 	TESTQ  $+4, R10
-	JEQ    skip15
+	JEQ    skip16
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features16:
+features17:
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  (DI), Y4, Y0
 	VFMADD231PD  32(DI), Y4, Y1
@@ -22576,7 +23038,7 @@ features16:
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features16
+	JNE          features17
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R8)
 	VADDPD       32(R9), Y1, Y1
@@ -22588,22 +23050,22 @@ features16:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip15:
+skip16:
 	TESTQ  $+2, R10
-	JEQ    skip17
+	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features18:
+features19:
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  (DI), Y2, Y0
 	VFMADD231PD  32(DI), Y2, Y1
 	ADDQ         $+8, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features18
+	JNE          features19
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R8)
 	VADDPD       32(R9), Y1, Y1
@@ -22611,29 +23073,29 @@ features18:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip17:
+skip18:
 	TESTQ  $+1, R10
-	JEQ    skip19
+	JEQ    skip20
 	VXORPD X0, X0, X0
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features20:
+features21:
 	VBROADCASTSD (R10), Y1
 	VFMADD231PD  (DI), Y1, Y0
 	ADDQ         $+8, R10
 	ADDQ         $+32, DI
 	DECQ         R11
-	JNE          features20
+	JNE          features21
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+32, R9
 
-skip19:
+skip20:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent7
+	JNE      agent8
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -22652,7 +23114,7 @@ TEXT ·gradientGramSoloNarrowAVX2(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -22664,8 +23126,8 @@ TEXT ·gradientGramSoloNarrowAVX2(SB), NOSPLIT, $24-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 344(AX), SI
-	MOVQ 440(AX), DI
+	MOVQ 368(AX), SI
+	MOVQ 464(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R10
@@ -22684,17 +23146,22 @@ skip3:
 	ORQ  $+4, R10
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, R10
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, R10
 
 skip6:
-agent7:
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, R10
+
+skip7:
+agent8:
 	IMUL3Q      $0x00000020, CX, AX
 	VMOVUPD     (DX)(AX*1), Y0
 	IMUL3Q      $0x00000080, CX, AX
@@ -22716,7 +23183,7 @@ agent7:
 	VMOVUPD     Y1, (AX)
 	ADDQ        R8, CX
 	CMPQ        CX, R9
-	JNE         agent7
+	JNE         agent8
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -22735,7 +23202,7 @@ TEXT ·gradientDenseAVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -22764,39 +23231,44 @@ skip3:
 	ORQ  $+4, DI
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, DI
 
 skip6:
-	MOVQ 536(AX), R8
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, DI
+
+skip7:
+	MOVQ 560(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent8:
-	MOVQ   488(AX), R9
+agent9:
+	MOVQ   512(AX), R9
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
 	MOVQ   SI, R12
 	SUBQ   $+4, R12
-	JLT    skip9
+	JLT    skip10
 
-block10:
+block11:
 	VMOVUPD      (R11)(R10*1), Y0
 	VMOVUPD      32(R11)(R10*1), Y1
 	VMOVUPD      64(R11)(R10*1), Y2
 	VMOVUPD      96(R11)(R10*1), Y3
-	VBROADCASTSD 464(AX), Y4
+	VBROADCASTSD 488(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
@@ -22808,14 +23280,14 @@ block10:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R11
 	SUBQ         $+4, R12
-	JGE          block10
+	JGE          block11
 
-skip9:
+skip10:
 	TESTQ        $+2, R12
-	JEQ          skip11
+	JEQ          skip12
 	VMOVUPD      (R11)(R10*1), Y0
 	VMOVUPD      32(R11)(R10*1), Y1
-	VBROADCASTSD 464(AX), Y2
+	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	VMOVUPD      Y0, (R9)
@@ -22823,29 +23295,29 @@ skip9:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 
-skip11:
+skip12:
 	TESTQ        $+1, R12
-	JEQ          skip12
+	JEQ          skip13
 	VMOVUPD      (R11)(R10*1), Y0
-	VBROADCASTSD 464(AX), Y1
+	VBROADCASTSD 488(AX), Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R9)
 	ADDQ         $+32, R9
 	ADDQ         $+32, R11
 
-skip12:
-	MOVQ   416(AX), R9
+skip13:
+	MOVQ   440(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	SUBQ   R9, R10
 	IMUL3Q $0x00000008, R9, R9
 	IMULQ  SI, R9
-	ADDQ   344(AX), R9
+	ADDQ   368(AX), R9
 	SUBQ   $+8, R10
-	JLT    skip13
+	JLT    skip14
 
-forward14:
+forward15:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -22854,10 +23326,10 @@ forward14:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   SI, R12
 
-features15:
+features16:
 	VMOVUPD      (R11), Y8
 	VBROADCASTSD (R9), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -22878,7 +23350,7 @@ features15:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R9
 	DECQ         R12
-	JNE          features15
+	JNE          features16
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
 	VMOVUPD      Y2, 64(R8)
@@ -22889,19 +23361,19 @@ features15:
 	VMOVUPD      Y7, 224(R8)
 	ADDQ         $+256, R8
 	SUBQ         $+8, R10
-	JGE          forward14
+	JGE          forward15
 
-skip13:
+skip14:
 	TESTQ  $+4, R10
-	JEQ    skip16
+	JEQ    skip17
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   SI, R12
 
-features17:
+features18:
 	VMOVUPD      (R11), Y4
 	VBROADCASTSD (R9), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -22914,22 +23386,22 @@ features17:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R9
 	DECQ         R12
-	JNE          features17
+	JNE          features18
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
 	VMOVUPD      Y2, 64(R8)
 	VMOVUPD      Y3, 96(R8)
 	ADDQ         $+128, R8
 
-skip16:
+skip17:
 	TESTQ  $+2, R10
-	JEQ    skip18
+	JEQ    skip19
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   SI, R12
 
-features19:
+features20:
 	VMOVUPD      (R11), Y2
 	VBROADCASTSD (R9), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -22938,42 +23410,42 @@ features19:
 	ADDQ         $+32, R11
 	ADDQ         $+16, R9
 	DECQ         R12
-	JNE          features19
+	JNE          features20
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
 	ADDQ         $+64, R8
 
-skip18:
+skip19:
 	TESTQ  $+1, R10
-	JEQ    skip20
+	JEQ    skip21
 	VXORPD X0, X0, X0
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   SI, R11
 
-features21:
+features22:
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (R9), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R10
 	ADDQ         $+8, R9
 	DECQ         R11
-	JNE          features21
+	JNE          features22
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 
-skip20:
+skip21:
 	ADDQ 8(SP), CX
 	CMPQ R8, 40(SP)
-	JGE  skip22
+	JGE  skip23
 	CMPQ CX, 16(SP)
-	JNE  agent8
+	JNE  agent9
 
-skip22:
+skip23:
 	TESTQ $+16, DI
-	JEQ   skip23
-	MOVQ  536(AX), R9
+	JEQ   skip24
+	MOVQ  560(AX), R9
 
-sigmoids24:
+sigmoids25:
 	VMOVUPD     (R9), Y0
 	VMOVUPD     32(R9), Y1
 	VMOVUPD     64(R9), Y2
@@ -23036,26 +23508,26 @@ sigmoids24:
 	VMOVUPD     Y2, 64(R9)
 	ADDQ        $+96, R9
 	CMPQ        R9, R8
-	JLT         sigmoids24
+	JLT         sigmoids25
 
-skip23:
+skip24:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent25:
-	MOVQ   416(AX), R9
+agent26:
+	MOVQ   440(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	SUBQ   R9, R10
 	IMUL3Q $0x00000008, R9, R9
 	IMULQ  SI, R9
-	ADDQ   344(AX), R9
+	ADDQ   368(AX), R9
 	SUBQ   $+8, R10
-	JLT    skip26
+	JLT    skip27
 
-backward27:
+backward28:
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 	VMOVUPD 64(R8), Y2
@@ -23064,10 +23536,10 @@ backward27:
 	VMOVUPD 160(R8), Y5
 	VMOVUPD 192(R8), Y6
 	VMOVUPD 224(R8), Y7
-	MOVQ    512(AX), R11
+	MOVQ    536(AX), R11
 	MOVQ    SI, R12
 
-features28:
+features29:
 	VMOVUPD      (R11), Y8
 	VXORPD       X9, X9, X9
 	VBROADCASTSD (R9), Y10
@@ -23091,22 +23563,22 @@ features28:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R9
 	DECQ         R12
-	JNE          features28
+	JNE          features29
 	ADDQ         $+256, R8
 	SUBQ         $+8, R10
-	JGE          backward27
+	JGE          backward28
 
-skip26:
+skip27:
 	TESTQ   $+4, R10
-	JEQ     skip29
+	JEQ     skip30
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 	VMOVUPD 64(R8), Y2
 	VMOVUPD 96(R8), Y3
-	MOVQ    512(AX), R11
+	MOVQ    536(AX), R11
 	MOVQ    SI, R12
 
-features30:
+features31:
 	VMOVUPD      (R11), Y4
 	VBROADCASTSD (R9), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -23120,18 +23592,18 @@ features30:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R9
 	DECQ         R12
-	JNE          features30
+	JNE          features31
 	ADDQ         $+128, R8
 
-skip29:
+skip30:
 	TESTQ   $+2, R10
-	JEQ     skip31
+	JEQ     skip32
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
-	MOVQ    512(AX), R11
+	MOVQ    536(AX), R11
 	MOVQ    SI, R12
 
-features32:
+features33:
 	VMOVUPD      (R11), Y2
 	VBROADCASTSD (R9), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -23141,17 +23613,17 @@ features32:
 	ADDQ         $+32, R11
 	ADDQ         $+16, R9
 	DECQ         R12
-	JNE          features32
+	JNE          features33
 	ADDQ         $+64, R8
 
-skip31:
+skip32:
 	TESTQ   $+1, R10
-	JEQ     skip33
+	JEQ     skip34
 	VMOVUPD (R8), Y0
-	MOVQ    512(AX), R10
+	MOVQ    536(AX), R10
 	MOVQ    SI, R11
 
-features34:
+features35:
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (R9), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -23159,26 +23631,26 @@ features34:
 	ADDQ         $+32, R10
 	ADDQ         $+8, R9
 	DECQ         R11
-	JNE          features34
+	JNE          features35
 	ADDQ         $+32, R8
 
-skip33:
-	MOVQ         512(AX), R9
+skip34:
+	MOVQ         536(AX), R9
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
-	VBROADCASTSD 472(AX), Y0
+	VBROADCASTSD 496(AX), Y0
 	IMUL3Q       $0x00000020, CX, R11
 	IMULQ        SI, R11
 	ADDQ         DX, R11
 	IMUL3Q       $0x00000008, CX, R12
 	IMULQ        SI, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         SI, R13
 	SUBQ         $+1, R13
-	JLT          skip35
+	JLT          skip36
 
-finish36:
+finish37:
 	VMOVUPD      (R9), Y1
 	VXORPD       X2, X2, X2
 	VMOVUPD      Y2, (R9)
@@ -23191,14 +23663,14 @@ finish36:
 	ADDQ         $+32, R11
 	ADDQ         $+8, R12
 	SUBQ         $+1, R13
-	JGE          finish36
+	JGE          finish37
 
-skip35:
+skip36:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent25
+	JNE      agent26
 	CMPQ     CX, 16(SP)
-	JNE      strip7
+	JNE      strip8
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -23217,7 +23689,7 @@ TEXT ·gradientDenseNarrowAVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -23229,8 +23701,8 @@ TEXT ·gradientDenseNarrowAVX2(SB), NOSPLIT, $48-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 344(AX), SI
-	MOVQ 440(AX), DI
+	MOVQ 368(AX), SI
+	MOVQ 464(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R9
@@ -23249,36 +23721,41 @@ skip3:
 	ORQ  $+4, R9
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, R9
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, R9
 
 skip6:
-	MOVQ 536(AX), R10
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, R9
+
+skip7:
+	MOVQ 560(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent8:
+agent9:
 	IMUL3Q       $0x00000080, CX, R11
 	VMOVUPD      (DX)(R11*1), Y0
 	VMOVUPD      32(DX)(R11*1), Y1
 	VMOVUPD      64(DX)(R11*1), Y2
 	VMOVUPD      96(DX)(R11*1), Y3
-	VBROADCASTSD 464(AX), Y4
+	VBROADCASTSD 488(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	MOVQ         416(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -23286,9 +23763,9 @@ agent8:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         SI, R11
 	SUBQ         $+8, R12
-	JLT          skip9
+	JLT          skip10
 
-forward10:
+forward11:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -23372,11 +23849,11 @@ forward10:
 	VMOVUPD      Y11, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward10
+	JGE          forward11
 
-skip9:
+skip10:
 	TESTQ        $+4, R12
-	JEQ          skip11
+	JEQ          skip12
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -23420,9 +23897,9 @@ skip9:
 	VMOVUPD      Y7, 96(R10)
 	ADDQ         $+128, R10
 
-skip11:
+skip12:
 	TESTQ        $+2, R12
-	JEQ          skip12
+	JEQ          skip13
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VBROADCASTSD (R11), Y6
@@ -23446,9 +23923,9 @@ skip11:
 	VMOVUPD      Y5, 32(R10)
 	ADDQ         $+64, R10
 
-skip12:
+skip13:
 	TESTQ        $+1, R12
-	JEQ          skip13
+	JEQ          skip14
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -23462,20 +23939,20 @@ skip12:
 	VMOVUPD      Y4, (R10)
 	ADDQ         $+32, R10
 
-skip13:
+skip14:
 	ADDQ R8, CX
 	CMPQ R10, 40(SP)
-	JGE  skip14
+	JGE  skip15
 	CMPQ CX, 16(SP)
-	JNE  agent8
+	JNE  agent9
 
-skip14:
+skip15:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent15:
-	MOVQ   416(AX), R11
+agent16:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -23487,11 +23964,11 @@ agent15:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip17
+	JEQ    skip18
 	SUBQ   $+8, R12
-	JLT    skip18
+	JLT    skip19
 
-backward19:
+backward20:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -23711,124 +24188,10 @@ backward19:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward19
+	JGE          backward20
 
-skip18:
+skip19:
 	TESTQ        $+4, R12
-	JEQ          skip20
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+128, R11
-	ADDQ         $+128, R10
-
-skip20:
-	TESTQ        $+2, R12
 	JEQ          skip21
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
@@ -23870,6 +24233,120 @@ skip20:
 	VDIVPD       Y5, Y11, Y5
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+128, R10
+
+skip21:
+	TESTQ        $+2, R12
+	JEQ          skip22
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
 	VBROADCASTSD 16(R11), Y6
 	VFMADD231PD  Y6, Y4, Y1
 	VBROADCASTSD 32(R11), Y6
@@ -23887,9 +24364,9 @@ skip20:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip21:
+skip22:
 	TESTQ        $+1, R12
-	JEQ          skip22
+	JEQ          skip23
 	VMOVUPD      (R10), Y4
 	VMINPD       constants<>+768(SB), Y4, Y4
 	VMAXPD       constants<>+0(SB), Y4, Y4
@@ -23920,14 +24397,14 @@ skip21:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip22:
-	JMP done16
+skip23:
+	JMP done17
 
-skip17:
+skip18:
 	SUBQ $+8, R12
-	JLT  skip23
+	JLT  skip24
 
-backward24:
+backward25:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -24003,11 +24480,11 @@ backward24:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward24
+	JGE          backward25
 
-skip23:
+skip24:
 	TESTQ        $+4, R12
-	JEQ          skip25
+	JEQ          skip26
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -24047,9 +24524,9 @@ skip23:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip25:
+skip26:
 	TESTQ        $+2, R12
-	JEQ          skip26
+	JEQ          skip27
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -24071,9 +24548,9 @@ skip25:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip26:
+skip27:
 	TESTQ        $+1, R12
-	JEQ          skip27
+	JEQ          skip28
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -24086,11 +24563,11 @@ skip26:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip27:
-done16:
+skip28:
+done17:
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y4
+	VBROADCASTSD 496(AX), Y4
 	IMUL3Q       $0x00000080, CX, R12
 	ADDQ         DX, R12
 	IMUL3Q       $0x00000020, CX, R13
@@ -24113,9 +24590,9 @@ done16:
 	VMOVUPD      Y3, 96(R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent15
+	JNE          agent16
 	CMPQ         CX, 16(SP)
-	JNE          strip7
+	JNE          strip8
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -24134,7 +24611,7 @@ TEXT ·gradientDenseSoloAVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -24163,39 +24640,44 @@ skip3:
 	ORQ  $+4, DI
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, DI
 
 skip6:
-	MOVQ 536(AX), R8
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, DI
+
+skip7:
+	MOVQ 560(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent8:
-	MOVQ   488(AX), R9
+agent9:
+	MOVQ   512(AX), R9
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
 	MOVQ   SI, R12
 	SUBQ   $+4, R12
-	JLT    skip9
+	JLT    skip10
 
-block10:
+block11:
 	VMOVUPD      (R11)(R10*1), Y0
 	VMOVUPD      32(R11)(R10*1), Y1
 	VMOVUPD      64(R11)(R10*1), Y2
 	VMOVUPD      96(R11)(R10*1), Y3
-	VBROADCASTSD 464(AX), Y4
+	VBROADCASTSD 488(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
@@ -24207,14 +24689,14 @@ block10:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R11
 	SUBQ         $+4, R12
-	JGE          block10
+	JGE          block11
 
-skip9:
+skip10:
 	TESTQ        $+2, R12
-	JEQ          skip11
+	JEQ          skip12
 	VMOVUPD      (R11)(R10*1), Y0
 	VMOVUPD      32(R11)(R10*1), Y1
-	VBROADCASTSD 464(AX), Y2
+	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	VMOVUPD      Y0, (R9)
@@ -24222,29 +24704,29 @@ skip9:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 
-skip11:
+skip12:
 	TESTQ        $+1, R12
-	JEQ          skip12
+	JEQ          skip13
 	VMOVUPD      (R11)(R10*1), Y0
-	VBROADCASTSD 464(AX), Y1
+	VBROADCASTSD 488(AX), Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R9)
 	ADDQ         $+32, R9
 	ADDQ         $+32, R11
 
-skip12:
-	MOVQ   416(AX), R9
+skip13:
+	MOVQ   440(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	SUBQ   R9, R10
 	IMUL3Q $0x00000020, R9, R9
 	IMULQ  SI, R9
-	ADDQ   344(AX), R9
+	ADDQ   368(AX), R9
 	SUBQ   $+8, R10
-	JLT    skip13
+	JLT    skip14
 
-forward14:
+forward15:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -24253,10 +24735,10 @@ forward14:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   SI, R12
 
-features15:
+features16:
 	VMOVUPD     (R11), Y8
 	VFMADD231PD (R9), Y8, Y0
 	VFMADD231PD 32(R9), Y8, Y1
@@ -24269,7 +24751,7 @@ features15:
 	ADDQ        $+32, R11
 	ADDQ        $+256, R9
 	DECQ        R12
-	JNE         features15
+	JNE         features16
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -24292,19 +24774,19 @@ features15:
 	VMOVUPD     Y4, 32(R8)
 	ADDQ        $+64, R8
 	SUBQ        $+8, R10
-	JGE         forward14
+	JGE         forward15
 
-skip13:
+skip14:
 	TESTQ  $+4, R10
-	JEQ    skip16
+	JEQ    skip17
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   SI, R11
 
-features17:
+features18:
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R9), Y4, Y0
 	VFMADD231PD 32(R9), Y4, Y1
@@ -24313,7 +24795,7 @@ features17:
 	ADDQ        $+32, R10
 	ADDQ        $+128, R9
 	DECQ        R11
-	JNE         features17
+	JNE         features18
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -24326,19 +24808,19 @@ features17:
 	VMOVUPD     Y0, (R8)
 	ADDQ        $+32, R8
 
-skip16:
+skip17:
 	ADDQ 8(SP), CX
 	CMPQ R8, 40(SP)
-	JGE  skip18
+	JGE  skip19
 	CMPQ CX, 16(SP)
-	JNE  agent8
+	JNE  agent9
 
-skip18:
+skip19:
 	TESTQ $+16, DI
-	JEQ   skip19
-	MOVQ  536(AX), R9
+	JEQ   skip20
+	MOVQ  560(AX), R9
 
-sigmoids20:
+sigmoids21:
 	VMOVUPD     (R9), Y0
 	VMOVUPD     32(R9), Y1
 	VMOVUPD     64(R9), Y2
@@ -24401,26 +24883,26 @@ sigmoids20:
 	VMOVUPD     Y2, 64(R9)
 	ADDQ        $+96, R9
 	CMPQ        R9, R8
-	JLT         sigmoids20
+	JLT         sigmoids21
 
-skip19:
+skip20:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent21:
-	MOVQ   416(AX), R9
+agent22:
+	MOVQ   440(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	SUBQ   R9, R10
 	IMUL3Q $0x00000020, R9, R9
 	IMULQ  SI, R9
-	ADDQ   344(AX), R9
+	ADDQ   368(AX), R9
 	SUBQ   $+8, R10
-	JLT    skip22
+	JLT    skip23
 
-backward23:
+backward24:
 	VBROADCASTSD (R8), Y0
 	VBROADCASTSD 8(R8), Y1
 	VBROADCASTSD 16(R8), Y2
@@ -24429,10 +24911,10 @@ backward23:
 	VBROADCASTSD 40(R8), Y5
 	VBROADCASTSD 48(R8), Y6
 	VBROADCASTSD 56(R8), Y7
-	MOVQ         512(AX), R11
+	MOVQ         536(AX), R11
 	MOVQ         SI, R12
 
-features24:
+features25:
 	VMOVUPD     (R11), Y8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R9), Y0, Y8
@@ -24448,22 +24930,22 @@ features24:
 	ADDQ        $+32, R11
 	ADDQ        $+256, R9
 	DECQ        R12
-	JNE         features24
+	JNE         features25
 	ADDQ        $+64, R8
 	SUBQ        $+8, R10
-	JGE         backward23
+	JGE         backward24
 
-skip22:
+skip23:
 	TESTQ        $+4, R10
-	JEQ          skip25
+	JEQ          skip26
 	VBROADCASTSD (R8), Y0
 	VBROADCASTSD 8(R8), Y1
 	VBROADCASTSD 16(R8), Y2
 	VBROADCASTSD 24(R8), Y3
-	MOVQ         512(AX), R10
+	MOVQ         536(AX), R10
 	MOVQ         SI, R11
 
-features26:
+features27:
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R9), Y0, Y4
 	VFMADD231PD 32(R9), Y1, Y4
@@ -24473,26 +24955,26 @@ features26:
 	ADDQ        $+32, R10
 	ADDQ        $+128, R9
 	DECQ        R11
-	JNE         features26
+	JNE         features27
 	ADDQ        $+32, R8
 
-skip25:
-	MOVQ         512(AX), R9
+skip26:
+	MOVQ         536(AX), R9
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
-	VBROADCASTSD 472(AX), Y0
+	VBROADCASTSD 496(AX), Y0
 	IMUL3Q       $0x00000020, CX, R11
 	IMULQ        SI, R11
 	ADDQ         DX, R11
 	IMUL3Q       $0x00000020, CX, R12
 	IMULQ        SI, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         SI, R13
 	SUBQ         $+1, R13
-	JLT          skip27
+	JLT          skip28
 
-finish28:
+finish29:
 	VMOVUPD     (R9), Y1
 	VXORPD      X2, X2, X2
 	VMOVUPD     Y2, (R9)
@@ -24504,14 +24986,14 @@ finish28:
 	ADDQ        $+32, R11
 	ADDQ        $+32, R12
 	SUBQ        $+1, R13
-	JGE         finish28
+	JGE         finish29
 
-skip27:
+skip28:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent21
+	JNE      agent22
 	CMPQ     CX, 16(SP)
-	JNE      strip7
+	JNE      strip8
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -24530,7 +25012,7 @@ TEXT ·gradientDenseSoloNarrowAVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -24542,8 +25024,8 @@ TEXT ·gradientDenseSoloNarrowAVX2(SB), NOSPLIT, $48-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 344(AX), SI
-	MOVQ 440(AX), DI
+	MOVQ 368(AX), SI
+	MOVQ 464(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R9
@@ -24562,37 +25044,42 @@ skip3:
 	ORQ  $+4, R9
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, R9
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, R9
 
 skip6:
-	MOVQ 536(AX), R10
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, R9
+
+skip7:
+	MOVQ 560(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent8:
+agent9:
 	IMUL3Q       $0x00000020, CX, R11
 	VMOVUPD      (DX)(R11*1), Y0
-	VBROADCASTSD 464(AX), Y1
+	VBROADCASTSD 488(AX), Y1
 	VMULPD       Y1, Y0, Y0
-	MOVQ         416(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         SI, R11
-	MOVQ         488(AX), R13
+	MOVQ         512(AX), R13
 	VMOVUPD      Y0, (R13)
 	VBROADCASTSD (R13), Y1
 	VBROADCASTSD 8(R13), Y2
@@ -24600,7 +25087,7 @@ agent8:
 	VBROADCASTSD 24(R13), Y4
 	LEAQ         (R10)(R12*8), R12
 
-panels9:
+panels10:
 	VMULPD      (R11), Y1, Y5
 	VFMADD231PD 32(R11), Y2, Y5
 	VFMADD231PD 64(R11), Y3, Y5
@@ -24609,19 +25096,19 @@ panels9:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels9
+	JLT         panels10
 	ADDQ        R8, CX
 	CMPQ        R10, 40(SP)
-	JGE         skip10
+	JGE         skip11
 	CMPQ        CX, 16(SP)
-	JNE         agent8
+	JNE         agent9
 
-skip10:
+skip11:
 	TESTQ $+16, R9
-	JEQ   skip11
-	MOVQ  536(AX), R11
+	JEQ   skip12
+	MOVQ  560(AX), R11
 
-sigmoids12:
+sigmoids13:
 	VMOVUPD     (R11), Y0
 	VMOVUPD     32(R11), Y1
 	VMOVUPD     64(R11), Y2
@@ -24684,15 +25171,15 @@ sigmoids12:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
-	JLT         sigmoids12
+	JLT         sigmoids13
 
-skip11:
+skip12:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent13:
-	MOVQ   416(AX), R11
+agent14:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -24705,7 +25192,7 @@ agent13:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels14:
+panels15:
 	VMOVUPD      (R10), Y4
 	VFMADD231PD  (R11), Y4, Y0
 	VFMADD231PD  32(R11), Y4, Y1
@@ -24714,7 +25201,7 @@ panels14:
 	ADDQ         $+128, R11
 	ADDQ         $+32, R10
 	CMPQ         R10, R12
-	JLT          panels14
+	JLT          panels15
 	VUNPCKLPD    Y1, Y0, Y4
 	VUNPCKHPD    Y1, Y0, Y0
 	VADDPD       Y4, Y0, Y0
@@ -24726,7 +25213,7 @@ panels14:
 	VADDPD       Y4, Y0, Y0
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y1
+	VBROADCASTSD 496(AX), Y1
 	IMUL3Q       $0x00000020, CX, R12
 	ADDQ         DX, R12
 	IMUL3Q       $0x00000020, CX, R13
@@ -24736,9 +25223,9 @@ panels14:
 	VMOVUPD      Y0, (R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent13
+	JNE          agent14
 	CMPQ         CX, 16(SP)
-	JNE          strip7
+	JNE          strip8
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -24757,7 +25244,7 @@ TEXT ·gradientSparseAVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -24786,39 +25273,44 @@ skip3:
 	ORQ  $+4, DI
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, DI
 
 skip6:
-	MOVQ 536(AX), R8
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, DI
+
+skip7:
+	MOVQ 560(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent8:
-	MOVQ   488(AX), R9
+agent9:
+	MOVQ   512(AX), R9
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
 	MOVQ   SI, R12
 	SUBQ   $+4, R12
-	JLT    skip9
+	JLT    skip10
 
-block10:
+block11:
 	VMOVUPD      (R11)(R10*1), Y0
 	VMOVUPD      32(R11)(R10*1), Y1
 	VMOVUPD      64(R11)(R10*1), Y2
 	VMOVUPD      96(R11)(R10*1), Y3
-	VBROADCASTSD 464(AX), Y4
+	VBROADCASTSD 488(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
@@ -24830,14 +25322,14 @@ block10:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R11
 	SUBQ         $+4, R12
-	JGE          block10
+	JGE          block11
 
-skip9:
+skip10:
 	TESTQ        $+2, R12
-	JEQ          skip11
+	JEQ          skip12
 	VMOVUPD      (R11)(R10*1), Y0
 	VMOVUPD      32(R11)(R10*1), Y1
-	VBROADCASTSD 464(AX), Y2
+	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	VMOVUPD      Y0, (R9)
@@ -24845,35 +25337,35 @@ skip9:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 
-skip11:
+skip12:
 	TESTQ        $+1, R12
-	JEQ          skip12
+	JEQ          skip13
 	VMOVUPD      (R11)(R10*1), Y0
-	VBROADCASTSD 464(AX), Y1
+	VBROADCASTSD 488(AX), Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R9)
 	ADDQ         $+32, R9
 	ADDQ         $+32, R11
 
-skip12:
-	MOVQ 416(AX), R9
+skip13:
+	MOVQ 440(AX), R9
 	MOVQ (R9)(CX*4), R10
 	MOVL R10, R9
 	SHRQ $0x20, R10
-	MOVQ 344(AX), R11
-	MOVQ 392(AX), R12
-	MOVQ 488(AX), R13
+	MOVQ 368(AX), R11
+	MOVQ 416(AX), R12
+	MOVQ 512(AX), R13
 
-rows13:
-	MOVQ    368(AX), R14
+rows14:
+	MOVQ    392(AX), R14
 	MOVLQZX (R14)(R9*4), R15
 	MOVLQZX 4(R14)(R9*4), R14
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R15, R14
-	JGE     skip14
+	JGE     skip15
 
-entries15:
+entries16:
 	MOVLQZX      (R12)(R15*4), BP
 	VBROADCASTSD (R11)(R15*8), Y2
 	VFMADD231PD  (R13)(BP*1), Y2, Y0
@@ -24882,27 +25374,27 @@ entries15:
 	VFMADD231PD  (R13)(BP*1), Y2, Y1
 	ADDQ         $+2, R15
 	CMPQ         R15, R14
-	JLT          entries15
+	JLT          entries16
 
-skip14:
+skip15:
 	VADDPD  Y1, Y0, Y0
 	VMOVUPD Y0, (R8)
 	ADDQ    $+32, R8
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     rows13
+	JLT     rows14
 	ADDQ    8(SP), CX
 	CMPQ    R8, 40(SP)
-	JGE     skip16
+	JGE     skip17
 	CMPQ    CX, 16(SP)
-	JNE     agent8
+	JNE     agent9
 
-skip16:
+skip17:
 	TESTQ $+16, DI
-	JEQ   skip17
-	MOVQ  536(AX), R9
+	JEQ   skip18
+	MOVQ  560(AX), R9
 
-sigmoids18:
+sigmoids19:
 	VMOVUPD     (R9), Y0
 	VMOVUPD     32(R9), Y1
 	VMOVUPD     64(R9), Y2
@@ -24965,31 +25457,31 @@ sigmoids18:
 	VMOVUPD     Y2, 64(R9)
 	ADDQ        $+96, R9
 	CMPQ        R9, R8
-	JLT         sigmoids18
+	JLT         sigmoids19
 
-skip17:
+skip18:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent19:
-	MOVQ 416(AX), R9
+agent20:
+	MOVQ 440(AX), R9
 	MOVQ (R9)(CX*4), R10
 	MOVL R10, R9
 	SHRQ $0x20, R10
-	MOVQ 344(AX), R11
-	MOVQ 392(AX), R12
-	MOVQ 512(AX), R13
+	MOVQ 368(AX), R11
+	MOVQ 416(AX), R12
+	MOVQ 536(AX), R13
 
-rows20:
-	MOVQ    368(AX), R14
+rows21:
+	MOVQ    392(AX), R14
 	MOVLQZX (R14)(R9*4), R15
 	MOVLQZX 4(R14)(R9*4), R14
 	VMOVUPD (R8), Y0
 	CMPQ    R15, R14
-	JGE     skip21
+	JGE     skip22
 
-entries22:
+entries23:
 	MOVLQZX      (R12)(R15*4), BP
 	VMOVUPD      (R13)(BP*1), Y1
 	VBROADCASTSD (R11)(R15*8), Y2
@@ -25002,29 +25494,29 @@ entries22:
 	VMOVUPD      Y1, (R13)(BP*1)
 	ADDQ         $+2, R15
 	CMPQ         R15, R14
-	JLT          entries22
+	JLT          entries23
 
-skip21:
+skip22:
 	ADDQ         $+32, R8
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          rows20
-	MOVQ         512(AX), R9
+	JLT          rows21
+	MOVQ         536(AX), R9
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
-	VBROADCASTSD 472(AX), Y0
+	VBROADCASTSD 496(AX), Y0
 	IMUL3Q       $0x00000020, CX, R11
 	IMULQ        SI, R11
 	ADDQ         DX, R11
 	IMUL3Q       $0x00000008, CX, R12
 	IMULQ        SI, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         SI, R13
 	SUBQ         $+1, R13
-	JLT          skip23
+	JLT          skip24
 
-finish24:
+finish25:
 	VMOVUPD      (R9), Y1
 	VXORPD       X2, X2, X2
 	VMOVUPD      Y2, (R9)
@@ -25037,14 +25529,14 @@ finish24:
 	ADDQ         $+32, R11
 	ADDQ         $+8, R12
 	SUBQ         $+1, R13
-	JGE          finish24
+	JGE          finish25
 
-skip23:
+skip24:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent19
+	JNE      agent20
 	CMPQ     CX, 16(SP)
-	JNE      strip7
+	JNE      strip8
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -25063,7 +25555,7 @@ TEXT ·gradientSparseSoloAVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -25092,39 +25584,44 @@ skip3:
 	ORQ  $+4, DI
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, DI
 
 skip6:
-	MOVQ 536(AX), R8
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, DI
+
+skip7:
+	MOVQ 560(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent8:
-	MOVQ   488(AX), R9
+agent9:
+	MOVQ   512(AX), R9
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
 	MOVQ   SI, R12
 	SUBQ   $+4, R12
-	JLT    skip9
+	JLT    skip10
 
-block10:
+block11:
 	VMOVUPD      (R11)(R10*1), Y0
 	VMOVUPD      32(R11)(R10*1), Y1
 	VMOVUPD      64(R11)(R10*1), Y2
 	VMOVUPD      96(R11)(R10*1), Y3
-	VBROADCASTSD 464(AX), Y4
+	VBROADCASTSD 488(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
@@ -25136,14 +25633,14 @@ block10:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R11
 	SUBQ         $+4, R12
-	JGE          block10
+	JGE          block11
 
-skip9:
+skip10:
 	TESTQ        $+2, R12
-	JEQ          skip11
+	JEQ          skip12
 	VMOVUPD      (R11)(R10*1), Y0
 	VMOVUPD      32(R11)(R10*1), Y1
-	VBROADCASTSD 464(AX), Y2
+	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	VMOVUPD      Y0, (R9)
@@ -25151,35 +25648,35 @@ skip9:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 
-skip11:
+skip12:
 	TESTQ        $+1, R12
-	JEQ          skip12
+	JEQ          skip13
 	VMOVUPD      (R11)(R10*1), Y0
-	VBROADCASTSD 464(AX), Y1
+	VBROADCASTSD 488(AX), Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R9)
 	ADDQ         $+32, R9
 	ADDQ         $+32, R11
 
-skip12:
-	MOVQ 416(AX), R9
+skip13:
+	MOVQ 440(AX), R9
 	MOVQ (R9)(CX*4), R10
 	MOVL R10, R9
 	SHRQ $0x20, R10
-	MOVQ 344(AX), R11
-	MOVQ 392(AX), R12
-	MOVQ 488(AX), R13
+	MOVQ 368(AX), R11
+	MOVQ 416(AX), R12
+	MOVQ 512(AX), R13
 
-rows13:
-	MOVQ    368(AX), R14
+rows14:
+	MOVQ    392(AX), R14
 	MOVLQZX (R14)(R9*4), R15
 	MOVLQZX 4(R14)(R9*4), R14
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R15, R14
-	JGE     skip14
+	JGE     skip15
 
-entries15:
+entries16:
 	MOVLQZX     (R12)(R15*4), BP
 	VMOVSD      (R11)(R15*8), X2
 	VMOVSD      (R13)(BP*1), X3
@@ -25190,27 +25687,27 @@ entries15:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R15
 	CMPQ        R15, R14
-	JLT         entries15
+	JLT         entries16
 
-skip14:
+skip15:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (R8)
 	ADDQ   $+8, R8
 	ADDQ   $+1, R9
 	CMPQ   R9, R10
-	JLT    rows13
+	JLT    rows14
 	ADDQ   8(SP), CX
 	CMPQ   R8, 40(SP)
-	JGE    skip16
+	JGE    skip17
 	CMPQ   CX, 16(SP)
-	JNE    agent8
+	JNE    agent9
 
-skip16:
+skip17:
 	TESTQ $+16, DI
-	JEQ   skip17
-	MOVQ  536(AX), R9
+	JEQ   skip18
+	MOVQ  560(AX), R9
 
-sigmoids18:
+sigmoids19:
 	VMOVUPD     (R9), Y0
 	VMOVUPD     32(R9), Y1
 	VMOVUPD     64(R9), Y2
@@ -25273,31 +25770,31 @@ sigmoids18:
 	VMOVUPD     Y2, 64(R9)
 	ADDQ        $+96, R9
 	CMPQ        R9, R8
-	JLT         sigmoids18
+	JLT         sigmoids19
 
-skip17:
+skip18:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent19:
-	MOVQ 416(AX), R9
+agent20:
+	MOVQ 440(AX), R9
 	MOVQ (R9)(CX*4), R10
 	MOVL R10, R9
 	SHRQ $0x20, R10
-	MOVQ 344(AX), R11
-	MOVQ 392(AX), R12
-	MOVQ 512(AX), R13
+	MOVQ 368(AX), R11
+	MOVQ 416(AX), R12
+	MOVQ 536(AX), R13
 
-rows20:
-	MOVQ    368(AX), R14
+rows21:
+	MOVQ    392(AX), R14
 	MOVLQZX (R14)(R9*4), R15
 	MOVLQZX 4(R14)(R9*4), R14
 	VMOVSD  (R8), X0
 	CMPQ    R15, R14
-	JGE     skip21
+	JGE     skip22
 
-entries22:
+entries23:
 	MOVLQZX     (R12)(R15*4), BP
 	VMOVSD      (R13)(BP*1), X1
 	VMOVSD      (R11)(R15*8), X2
@@ -25310,29 +25807,29 @@ entries22:
 	VMOVSD      X1, (R13)(BP*1)
 	ADDQ        $+2, R15
 	CMPQ        R15, R14
-	JLT         entries22
+	JLT         entries23
 
-skip21:
+skip22:
 	ADDQ         $+8, R8
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          rows20
-	MOVQ         512(AX), R9
+	JLT          rows21
+	MOVQ         536(AX), R9
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
-	VBROADCASTSD 472(AX), Y0
+	VBROADCASTSD 496(AX), Y0
 	IMUL3Q       $0x00000020, CX, R11
 	IMULQ        SI, R11
 	ADDQ         DX, R11
 	IMUL3Q       $0x00000020, CX, R12
 	IMULQ        SI, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         SI, R13
 	SUBQ         $+1, R13
-	JLT          skip23
+	JLT          skip24
 
-finish24:
+finish25:
 	VMOVUPD     (R9), Y1
 	VXORPD      X2, X2, X2
 	VMOVUPD     Y2, (R9)
@@ -25344,14 +25841,14 @@ finish24:
 	ADDQ        $+32, R11
 	ADDQ        $+32, R12
 	SUBQ        $+1, R13
-	JGE         finish24
+	JGE         finish25
 
-skip23:
+skip24:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent19
+	JNE      agent20
 	CMPQ     CX, 16(SP)
-	JNE      strip7
+	JNE      strip8
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET

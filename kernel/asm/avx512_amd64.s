@@ -2103,7 +2103,7 @@ TEXT ·acceleratedGramAVX512(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -2120,19 +2120,19 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      192(CX), Z2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      256(CX), Z3
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      128(CX), Z4
 	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VFMADD132PD  320(CX), Z2, Z3
 	VDIVPD       Z3, Z4, Z4
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
@@ -2168,44 +2168,49 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ    304(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ    328(AX), DI
 	VMOVUPD (DI), Z0
-	MOVQ    304(AX), DI
+	MOVQ    328(AX), DI
 	VMOVUPD 64(DI), Z1
-	MOVQ    560(AX), DI
+	MOVQ    584(AX), DI
 	VMOVUPD (DI), Z2
-	MOVQ    560(AX), DI
+	MOVQ    584(AX), DI
 	VMOVUPD 64(DI), Z3
 
-agent10:
-	MOVQ   488(AX), DI
+agent11:
+	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R10
 	VXORPD X4, X4, X4
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link12:
+link13:
 	VMOVSD      (R12)(R11*8), X5
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -2213,7 +2218,7 @@ link12:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R10
@@ -2221,13 +2226,13 @@ link12:
 	VMOVSD      X4, (R10)
 	VMOVSD      X5, 8(R10)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x000000c0, R12, R13
 	IMULQ      BX, R13
@@ -2235,27 +2240,27 @@ prefetch14:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip15:
+skip16:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x000000c0, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z4
@@ -2273,9 +2278,9 @@ block17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -2294,9 +2299,9 @@ link21:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -2311,9 +2316,9 @@ skip20:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -2329,7 +2334,7 @@ skip19:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link22:
+link23:
 	VBROADCASTSD (R14)(R13*8), Z16
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -2349,9 +2354,9 @@ link22:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -2361,7 +2366,7 @@ done18:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z16
 	TESTQ        $+8, SI
-	JEQ          skip23
+	JEQ          skip24
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -2371,7 +2376,7 @@ done18:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip23:
+skip24:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -2380,8 +2385,8 @@ skip23:
 	VFNMADD231PD Z13, Z0, Z5
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -2394,7 +2399,7 @@ skip23:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R15)
 
-skip24:
+skip25:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -2416,7 +2421,7 @@ skip24:
 	VMOVUPD      Z14, 512(R14)
 	VMOVUPD      Z15, 704(R14)
 	TESTQ        $+1, SI
-	JEQ          skip26
+	JEQ          skip27
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -2432,9 +2437,9 @@ skip24:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(R11)(R10*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VSUBPD 384(R11)(R10*1), Z6, Z6
@@ -2444,7 +2449,7 @@ skip26:
 	VMULPD Z16, Z6, Z6
 	VMULPD Z16, Z7, Z7
 
-done25:
+done26:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	VMOVUPD Z6, 128(DI)
@@ -2452,13 +2457,13 @@ done25:
 	ADDQ    $+256, DI
 	ADDQ    $+768, R11
 	SUBQ    $+4, R12
-	JGE     block17
+	JGE     block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R12
-	JEQ     skip27
+	JEQ     skip28
 	TESTQ   $+4, SI
-	JEQ     skip29
+	JEQ     skip30
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z4
@@ -2470,9 +2475,9 @@ skip16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip30
+	JGE     skip31
 
-link31:
+link32:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -2485,9 +2490,9 @@ link31:
 	VADDPD  320(R14), Z9, Z9
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link31
+	JLT     link32
 
-skip30:
+skip31:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -2496,9 +2501,9 @@ skip30:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done28
+	JMP          done29
 
-skip29:
+skip30:
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
 	VXORPD X8, X8, X8
@@ -2508,7 +2513,7 @@ skip29:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link32:
+link33:
 	VBROADCASTSD (R14)(R13*8), Z10
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -2522,9 +2527,9 @@ link32:
 	VFMADD231PD  320(R15), Z10, Z9
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link32
+	JLT          link33
 
-done28:
+done29:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -2534,19 +2539,19 @@ done28:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z10
 	TESTQ        $+8, SI
-	JEQ          skip33
+	JEQ          skip34
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip33:
+skip34:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+32, SI
-	JEQ          skip34
+	TESTQ        $+64, SI
+	JEQ          skip35
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -2555,7 +2560,7 @@ skip33:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(R15)
 
-skip34:
+skip35:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -2567,7 +2572,7 @@ skip34:
 	VMOVUPD      Z8, 128(R14)
 	VMOVUPD      Z9, 320(R14)
 	TESTQ        $+1, SI
-	JEQ          skip36
+	JEQ          skip37
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
 	IMUL3Q       $0x00000010, CX, R13
@@ -2577,25 +2582,25 @@ skip34:
 	VSUBPD       Z7, Z4, Z4
 	VMULPD       192(R11)(R10*1), Z6, Z7
 	VSUBPD       Z7, Z5, Z5
-	JMP          done35
+	JMP          done36
 
-skip36:
+skip37:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VMULPD Z10, Z4, Z4
 	VMULPD Z10, Z5, Z5
 
-done35:
+done36:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 
-skip27:
+skip28:
 	TESTQ   $+1, R12
-	JEQ     skip37
+	JEQ     skip38
 	TESTQ   $+4, SI
-	JEQ     skip39
+	JEQ     skip40
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Z4
@@ -2603,9 +2608,9 @@ skip27:
 	VMOVUPD 128(R12), Z6
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip40
+	JGE     skip41
 
-link41:
+link42:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x000000c0, R12, R12
 	IMULQ   BX, R12
@@ -2615,23 +2620,23 @@ link41:
 	VADDPD  128(R12), Z6, Z6
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link41
+	JLT     link42
 
-skip40:
+skip41:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done38
+	JMP          done39
 
-skip39:
+skip40:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R12
 
-link42:
+link43:
 	VBROADCASTSD (R12)(R8*8), Z7
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x000000c0, R13, R13
@@ -2642,9 +2647,9 @@ link42:
 	VFMADD231PD  128(R13), Z7, Z6
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link42
+	JLT          link43
 
-done38:
+done39:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -2654,60 +2659,60 @@ done38:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Z7
 	TESTQ        $+8, SI
-	JEQ          skip43
+	JEQ          skip44
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip43:
+skip44:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+32, SI
-	JEQ          skip44
+	TESTQ        $+64, SI
+	JEQ          skip45
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R8, R12
 	ADDQ         56(SP), R12
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R12)
 
-skip44:
+skip45:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(R9)
 	VMOVUPD      Z4, (R9)
 	VMOVUPD      Z6, 128(R9)
 	TESTQ        $+1, SI
-	JEQ          skip46
+	JEQ          skip47
 	VMULPD       Z7, Z4, Z4
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Z5
 	VMULPD       (R11)(R10*1), Z5, Z6
 	VSUBPD       Z6, Z4, Z4
-	JMP          done45
+	JMP          done46
 
-skip46:
+skip47:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VMULPD Z7, Z4, Z4
 
-done45:
+done46:
 	VMOVUPD Z4, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip37:
+skip38:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000008, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
+	ADDQ   368(AX), DI
 	IMUL3Q $0x000000c0, CX, R8
 	IMULQ  BX, R8
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip47
+	JLT    skip48
 
-finish48:
+finish49:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -2716,10 +2721,10 @@ finish48:
 	VXORPD X9, X9, X9
 	VXORPD X10, X10, X10
 	VXORPD X11, X11, X11
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features49:
+features50:
 	VMOVUPD          (R10), Z12
 	VFMADD231PD.BCST (DI), Z12, Z4
 	VFMADD231PD.BCST 8(DI), Z12, Z5
@@ -2732,7 +2737,7 @@ features49:
 	ADDQ             $+64, R10
 	ADDQ             $+64, DI
 	DECQ             R11
-	JNE              features49
+	JNE              features50
 	VADDPD           128(R8), Z4, Z4
 	VMOVUPD          Z4, 128(R8)
 	VADDPD           320(R8), Z5, Z5
@@ -2751,19 +2756,19 @@ features49:
 	VMOVUPD          Z11, 1472(R8)
 	ADDQ             $+1536, R8
 	SUBQ             $+8, R9
-	JGE              finish48
+	JGE              finish49
 
-skip47:
+skip48:
 	TESTQ  $+4, R9
-	JEQ    skip50
+	JEQ    skip51
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features51:
+features52:
 	VMOVUPD          (R10), Z8
 	VFMADD231PD.BCST (DI), Z8, Z4
 	VFMADD231PD.BCST 8(DI), Z8, Z5
@@ -2772,7 +2777,7 @@ features51:
 	ADDQ             $+64, R10
 	ADDQ             $+32, DI
 	DECQ             R11
-	JNE              features51
+	JNE              features52
 	VADDPD           128(R8), Z4, Z4
 	VMOVUPD          Z4, 128(R8)
 	VADDPD           320(R8), Z5, Z5
@@ -2783,50 +2788,50 @@ features51:
 	VMOVUPD          Z7, 704(R8)
 	ADDQ             $+768, R8
 
-skip50:
+skip51:
 	TESTQ  $+2, R9
-	JEQ    skip52
+	JEQ    skip53
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features53:
+features54:
 	VMOVUPD          (R10), Z6
 	VFMADD231PD.BCST (DI), Z6, Z4
 	VFMADD231PD.BCST 8(DI), Z6, Z5
 	ADDQ             $+64, R10
 	ADDQ             $+16, DI
 	DECQ             R11
-	JNE              features53
+	JNE              features54
 	VADDPD           128(R8), Z4, Z4
 	VMOVUPD          Z4, 128(R8)
 	VADDPD           320(R8), Z5, Z5
 	VMOVUPD          Z5, 320(R8)
 	ADDQ             $+384, R8
 
-skip52:
+skip53:
 	TESTQ  $+1, R9
-	JEQ    skip54
+	JEQ    skip55
 	VXORPD X4, X4, X4
-	MOVQ   488(AX), R9
+	MOVQ   512(AX), R9
 	MOVQ   32(AX), R10
 
-features55:
+features56:
 	VMOVUPD          (R9), Z5
 	VFMADD231PD.BCST (DI), Z5, Z4
 	ADDQ             $+64, R9
 	ADDQ             $+8, DI
 	DECQ             R10
-	JNE              features55
+	JNE              features56
 	VADDPD           128(R8), Z4, Z4
 	VMOVUPD          Z4, 128(R8)
 	ADDQ             $+192, R8
 
-skip54:
+skip55:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent10
+	JNE      agent11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -2864,7 +2869,7 @@ TEXT ·acceleratedGramNarrowAVX512(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -2881,19 +2886,19 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      192(CX), Z2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      256(CX), Z3
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      128(CX), Z4
 	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VFMADD132PD  320(CX), Z2, Z3
 	VDIVPD       Z3, Z4, Z4
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
@@ -2916,7 +2921,7 @@ skip3:
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
+	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
 	JEQ  skip4
@@ -2933,42 +2938,47 @@ skip5:
 	ORQ  $+4, R10
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, R10
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, R10
 
 skip9:
-	MOVQ    304(AX), R11
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R10
+
+skip10:
+	MOVQ    328(AX), R11
 	VMOVUPD (R11), Z0
-	MOVQ    304(AX), R11
+	MOVQ    328(AX), R11
 	VMOVUPD 64(R11), Z1
-	MOVQ    560(AX), R11
+	MOVQ    584(AX), R11
 	VMOVUPD (R11), Z2
-	MOVQ    560(AX), R11
+	MOVQ    584(AX), R11
 	VMOVUPD 64(R11), Z3
 
-agent10:
+agent11:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link12:
+link13:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -2976,7 +2986,7 @@ link12:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -2984,12 +2994,12 @@ link12:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip11:
+skip12:
 	TESTQ $+2, R10
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R11, R13
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000300, R14, R15
 	ADDQ       DX, R15
@@ -3006,20 +3016,20 @@ prefetch14:
 	PREFETCHT0 640(R15)
 	PREFETCHT0 704(R15)
 	TESTQ      $+1, R10
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip15:
+skip16:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q  $0x00000300, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip17
+	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z4
@@ -3036,9 +3046,9 @@ skip13:
 	VMOVUPD 704(R14), Z15
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip18
+	JGE     skip19
 
-link19:
+link20:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000300, R14, R14
 	ADDQ    DX, R14
@@ -3056,9 +3066,9 @@ link19:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link19
+	JLT     link20
 
-skip18:
+skip19:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -3073,9 +3083,9 @@ skip18:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done16
+	JMP          done17
 
-skip17:
+skip18:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -3090,7 +3100,7 @@ skip17:
 	VXORPD X15, X15, X15
 	MOVQ   40(SP), R14
 
-link20:
+link21:
 	VBROADCASTSD (R14)(R11*8), Z16
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000300, R15, R15
@@ -3109,9 +3119,9 @@ link20:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link20
+	JLT          link21
 
-done16:
+done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -3119,7 +3129,7 @@ done16:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Z16
 	TESTQ        $+8, R10
-	JEQ          skip21
+	JEQ          skip22
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -3129,7 +3139,7 @@ done16:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip21:
+skip22:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -3138,8 +3148,8 @@ skip21:
 	VFNMADD231PD Z13, Z0, Z5
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+32, R10
-	JEQ          skip22
+	TESTQ        $+64, R10
+	JEQ          skip23
 	MOVQ         $0xaaaaaaaaaaaaaaab, R14
 	IMULQ        R11, R14
 	ADDQ         56(SP), R14
@@ -3152,7 +3162,7 @@ skip21:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R14)
 
-skip22:
+skip23:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -3170,7 +3180,7 @@ skip22:
 	VMOVUPD      Z6, 384(R12)
 	VMOVUPD      Z7, 576(R12)
 	TESTQ        $+1, R10
-	JEQ          skip24
+	JEQ          skip25
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -3186,9 +3196,9 @@ skip22:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(DX)(R13*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	JMP          done23
+	JMP          done24
 
-skip24:
+skip25:
 	VSUBPD (DX)(R13*1), Z4, Z4
 	VSUBPD 192(DX)(R13*1), Z5, Z5
 	VSUBPD 384(DX)(R13*1), Z6, Z6
@@ -3198,7 +3208,7 @@ skip24:
 	VMULPD Z16, Z6, Z6
 	VMULPD Z16, Z7, Z7
 
-done23:
+done24:
 	IMUL3Q           $0x00000080, CX, R11
 	ADDQ             R9, R11
 	VFMADD231PD.BCST (R11), Z4, Z12
@@ -3229,7 +3239,7 @@ done23:
 	VMOVUPD          Z15, 704(R12)
 	ADDQ             72(SP), CX
 	CMPQ             CX, 80(SP)
-	JNE              agent10
+	JNE              agent11
 	MOVQ             8(SP), CX
 	MOVQ             16(SP), DX
 	MOVQ             CX, 16(SP)
@@ -3267,7 +3277,7 @@ TEXT ·acceleratedGramSoloAVX512(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -3284,19 +3294,19 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      192(CX), Z2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      256(CX), Z3
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      128(CX), Z4
 	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VFMADD132PD  320(CX), Z2, Z3
 	VDIVPD       Z3, Z4, Z4
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
@@ -3332,44 +3342,49 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ    304(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ    328(AX), DI
 	VMOVUPD (DI), Z0
-	MOVQ    304(AX), DI
+	MOVQ    328(AX), DI
 	VMOVUPD 64(DI), Z1
-	MOVQ    560(AX), DI
+	MOVQ    584(AX), DI
 	VMOVUPD (DI), Z2
-	MOVQ    560(AX), DI
+	MOVQ    584(AX), DI
 	VMOVUPD 64(DI), Z3
 
-agent10:
-	MOVQ   488(AX), DI
+agent11:
+	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R10
 	VXORPD X4, X4, X4
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link12:
+link13:
 	VMOVSD      (R12)(R11*8), X5
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -3377,7 +3392,7 @@ link12:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R10
@@ -3385,13 +3400,13 @@ link12:
 	VMOVSD      X4, (R10)
 	VMOVSD      X5, 8(R10)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x000000c0, R12, R13
 	IMULQ      BX, R13
@@ -3399,27 +3414,27 @@ prefetch14:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip15:
+skip16:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x000000c0, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z4
@@ -3437,9 +3452,9 @@ block17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -3458,9 +3473,9 @@ link21:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -3475,9 +3490,9 @@ skip20:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -3493,7 +3508,7 @@ skip19:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link22:
+link23:
 	VBROADCASTSD (R14)(R13*8), Z16
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -3513,9 +3528,9 @@ link22:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -3525,7 +3540,7 @@ done18:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z16
 	TESTQ        $+8, SI
-	JEQ          skip23
+	JEQ          skip24
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -3535,7 +3550,7 @@ done18:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip23:
+skip24:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -3544,8 +3559,8 @@ skip23:
 	VFNMADD231PD Z13, Z0, Z5
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -3558,7 +3573,7 @@ skip23:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R15)
 
-skip24:
+skip25:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -3580,7 +3595,7 @@ skip24:
 	VMOVUPD      Z14, 512(R14)
 	VMOVUPD      Z15, 704(R14)
 	TESTQ        $+1, SI
-	JEQ          skip26
+	JEQ          skip27
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -3596,9 +3611,9 @@ skip24:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(R11)(R10*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VSUBPD 384(R11)(R10*1), Z6, Z6
@@ -3608,7 +3623,7 @@ skip26:
 	VMULPD Z16, Z6, Z6
 	VMULPD Z16, Z7, Z7
 
-done25:
+done26:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	VMOVUPD Z6, 128(DI)
@@ -3616,13 +3631,13 @@ done25:
 	ADDQ    $+256, DI
 	ADDQ    $+768, R11
 	SUBQ    $+4, R12
-	JGE     block17
+	JGE     block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R12
-	JEQ     skip27
+	JEQ     skip28
 	TESTQ   $+4, SI
-	JEQ     skip29
+	JEQ     skip30
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z4
@@ -3634,9 +3649,9 @@ skip16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip30
+	JGE     skip31
 
-link31:
+link32:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -3649,9 +3664,9 @@ link31:
 	VADDPD  320(R14), Z9, Z9
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link31
+	JLT     link32
 
-skip30:
+skip31:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -3660,9 +3675,9 @@ skip30:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done28
+	JMP          done29
 
-skip29:
+skip30:
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
 	VXORPD X8, X8, X8
@@ -3672,7 +3687,7 @@ skip29:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link32:
+link33:
 	VBROADCASTSD (R14)(R13*8), Z10
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -3686,9 +3701,9 @@ link32:
 	VFMADD231PD  320(R15), Z10, Z9
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link32
+	JLT          link33
 
-done28:
+done29:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -3698,19 +3713,19 @@ done28:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z10
 	TESTQ        $+8, SI
-	JEQ          skip33
+	JEQ          skip34
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip33:
+skip34:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+32, SI
-	JEQ          skip34
+	TESTQ        $+64, SI
+	JEQ          skip35
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -3719,7 +3734,7 @@ skip33:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(R15)
 
-skip34:
+skip35:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -3731,7 +3746,7 @@ skip34:
 	VMOVUPD      Z8, 128(R14)
 	VMOVUPD      Z9, 320(R14)
 	TESTQ        $+1, SI
-	JEQ          skip36
+	JEQ          skip37
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
 	IMUL3Q       $0x00000010, CX, R13
@@ -3741,25 +3756,25 @@ skip34:
 	VSUBPD       Z7, Z4, Z4
 	VMULPD       192(R11)(R10*1), Z6, Z7
 	VSUBPD       Z7, Z5, Z5
-	JMP          done35
+	JMP          done36
 
-skip36:
+skip37:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VMULPD Z10, Z4, Z4
 	VMULPD Z10, Z5, Z5
 
-done35:
+done36:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 
-skip27:
+skip28:
 	TESTQ   $+1, R12
-	JEQ     skip37
+	JEQ     skip38
 	TESTQ   $+4, SI
-	JEQ     skip39
+	JEQ     skip40
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Z4
@@ -3767,9 +3782,9 @@ skip27:
 	VMOVUPD 128(R12), Z6
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip40
+	JGE     skip41
 
-link41:
+link42:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x000000c0, R12, R12
 	IMULQ   BX, R12
@@ -3779,23 +3794,23 @@ link41:
 	VADDPD  128(R12), Z6, Z6
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link41
+	JLT     link42
 
-skip40:
+skip41:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done38
+	JMP          done39
 
-skip39:
+skip40:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R12
 
-link42:
+link43:
 	VBROADCASTSD (R12)(R8*8), Z7
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x000000c0, R13, R13
@@ -3806,9 +3821,9 @@ link42:
 	VFMADD231PD  128(R13), Z7, Z6
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link42
+	JLT          link43
 
-done38:
+done39:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -3818,60 +3833,60 @@ done38:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Z7
 	TESTQ        $+8, SI
-	JEQ          skip43
+	JEQ          skip44
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip43:
+skip44:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+32, SI
-	JEQ          skip44
+	TESTQ        $+64, SI
+	JEQ          skip45
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R8, R12
 	ADDQ         56(SP), R12
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R12)
 
-skip44:
+skip45:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(R9)
 	VMOVUPD      Z4, (R9)
 	VMOVUPD      Z6, 128(R9)
 	TESTQ        $+1, SI
-	JEQ          skip46
+	JEQ          skip47
 	VMULPD       Z7, Z4, Z4
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Z5
 	VMULPD       (R11)(R10*1), Z5, Z6
 	VSUBPD       Z6, Z4, Z4
-	JMP          done45
+	JMP          done46
 
-skip46:
+skip47:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VMULPD Z7, Z4, Z4
 
-done45:
+done46:
 	VMOVUPD Z4, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip37:
+skip38:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000040, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
+	ADDQ   368(AX), DI
 	IMUL3Q $0x000000c0, CX, R8
 	IMULQ  BX, R8
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip47
+	JLT    skip48
 
-finish48:
+finish49:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -3880,10 +3895,10 @@ finish48:
 	VXORPD X9, X9, X9
 	VXORPD X10, X10, X10
 	VXORPD X11, X11, X11
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features49:
+features50:
 	VBROADCASTSD (R10), Z12
 	VFMADD231PD  (DI), Z12, Z4
 	VFMADD231PD  64(DI), Z12, Z5
@@ -3896,7 +3911,7 @@ features49:
 	ADDQ         $+8, R10
 	ADDQ         $+512, DI
 	DECQ         R11
-	JNE          features49
+	JNE          features50
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	VADDPD       320(R8), Z5, Z5
@@ -3915,19 +3930,19 @@ features49:
 	VMOVUPD      Z11, 1472(R8)
 	ADDQ         $+1536, R8
 	SUBQ         $+8, R9
-	JGE          finish48
+	JGE          finish49
 
-skip47:
+skip48:
 	TESTQ  $+4, R9
-	JEQ    skip50
+	JEQ    skip51
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features51:
+features52:
 	VBROADCASTSD (R10), Z8
 	VFMADD231PD  (DI), Z8, Z4
 	VFMADD231PD  64(DI), Z8, Z5
@@ -3936,7 +3951,7 @@ features51:
 	ADDQ         $+8, R10
 	ADDQ         $+256, DI
 	DECQ         R11
-	JNE          features51
+	JNE          features52
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	VADDPD       320(R8), Z5, Z5
@@ -3947,50 +3962,50 @@ features51:
 	VMOVUPD      Z7, 704(R8)
 	ADDQ         $+768, R8
 
-skip50:
+skip51:
 	TESTQ  $+2, R9
-	JEQ    skip52
+	JEQ    skip53
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features53:
+features54:
 	VBROADCASTSD (R10), Z6
 	VFMADD231PD  (DI), Z6, Z4
 	VFMADD231PD  64(DI), Z6, Z5
 	ADDQ         $+8, R10
 	ADDQ         $+128, DI
 	DECQ         R11
-	JNE          features53
+	JNE          features54
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	VADDPD       320(R8), Z5, Z5
 	VMOVUPD      Z5, 320(R8)
 	ADDQ         $+384, R8
 
-skip52:
+skip53:
 	TESTQ  $+1, R9
-	JEQ    skip54
+	JEQ    skip55
 	VXORPD X4, X4, X4
-	MOVQ   488(AX), R9
+	MOVQ   512(AX), R9
 	MOVQ   32(AX), R10
 
-features55:
+features56:
 	VBROADCASTSD (R9), Z5
 	VFMADD231PD  (DI), Z5, Z4
 	ADDQ         $+8, R9
 	ADDQ         $+64, DI
 	DECQ         R10
-	JNE          features55
+	JNE          features56
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	ADDQ         $+192, R8
 
-skip54:
+skip55:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent10
+	JNE      agent11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -4028,7 +4043,7 @@ TEXT ·acceleratedGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -4045,19 +4060,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+384(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -4080,7 +4095,7 @@ skip3:
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
+	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
 	JEQ  skip4
@@ -4097,42 +4112,47 @@ skip5:
 	ORQ  $+4, R10
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, R10
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, R10
 
 skip9:
-	MOVQ    304(AX), R11
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R10
+
+skip10:
+	MOVQ    328(AX), R11
 	VMOVUPD (R11), Y0
-	MOVQ    304(AX), R11
+	MOVQ    328(AX), R11
 	VMOVUPD 32(R11), Y1
-	MOVQ    560(AX), R11
+	MOVQ    584(AX), R11
 	VMOVUPD (R11), Y2
-	MOVQ    560(AX), R11
+	MOVQ    584(AX), R11
 	VMOVUPD 32(R11), Y3
 
-agent10:
+agent11:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link12:
+link13:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -4140,7 +4160,7 @@ link12:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -4148,32 +4168,32 @@ link12:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip11:
+skip12:
 	TESTQ $+2, R10
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R11, R13
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip15:
+skip16:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q  $0x00000060, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip17
+	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y4
@@ -4181,9 +4201,9 @@ skip13:
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip18
+	JGE     skip19
 
-link19:
+link20:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -4192,23 +4212,23 @@ link19:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link19
+	JLT     link20
 
-skip18:
+skip19:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done16
+	JMP          done17
 
-skip17:
+skip18:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link20:
+link21:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -4218,9 +4238,9 @@ link20:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link20
+	JLT          link21
 
-done16:
+done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -4228,41 +4248,41 @@ done16:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y7
 	TESTQ        $+8, R10
-	JEQ          skip21
+	JEQ          skip22
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip21:
+skip22:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
-	TESTQ        $+32, R10
-	JEQ          skip22
+	TESTQ        $+64, R10
+	JEQ          skip23
 	MOVQ         $0xaaaaaaaaaaaaaaab, R14
 	IMULQ        R11, R14
 	ADDQ         56(SP), R14
 	VMULPD       Y7, Y4, Y8
 	VMOVUPD      Y8, (R14)
 
-skip22:
+skip23:
 	VSUBPD       Y4, Y5, Y8
 	VFMADD231PD  Y8, Y3, Y4
 	VMOVUPD      Y5, 32(R12)
 	VMOVUPD      Y4, (R12)
 	TESTQ        $+1, R10
-	JEQ          skip24
+	JEQ          skip25
 	VMULPD       Y7, Y4, Y4
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y5
 	VMULPD       (DX)(R13*1), Y5, Y8
 	VSUBPD       Y8, Y4, Y4
-	JMP          done23
+	JMP          done24
 
-skip24:
+skip25:
 	VSUBPD (DX)(R13*1), Y4, Y4
 	VMULPD Y7, Y4, Y4
 
-done23:
+done24:
 	IMUL3Q      $0x00000080, CX, R11
 	ADDQ        R9, R11
 	VPERMPD     $0x00, Y4, Y5
@@ -4276,7 +4296,7 @@ done23:
 	VMOVUPD     Y6, 64(R12)
 	ADDQ        72(SP), CX
 	CMPQ        CX, 80(SP)
-	JNE         agent10
+	JNE         agent11
 	MOVQ        8(SP), CX
 	MOVQ        16(SP), DX
 	MOVQ        CX, 16(SP)
@@ -4296,7 +4316,7 @@ done23:
 	RET
 
 // func acceleratedDenseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
+// Requires: AVX, AVX512F, CMOV, FMA3, MMX+
 TEXT ·acceleratedDenseAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
@@ -4314,7 +4334,7 @@ TEXT ·acceleratedDenseAVX512(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -4331,19 +4351,19 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      192(CX), Z2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      256(CX), Z3
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      128(CX), Z4
 	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VFMADD132PD  320(CX), Z2, Z3
 	VDIVPD       Z3, Z4, Z4
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
@@ -4379,51 +4399,56 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), DI
-	MOVQ    304(AX), R8
+	MOVQ    560(AX), DI
+	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
-	MOVQ    304(AX), R8
+	MOVQ    328(AX), R8
 	VMOVUPD 64(R8), Z1
-	MOVQ    560(AX), R8
+	MOVQ    584(AX), R8
 	VMOVUPD (R8), Z2
-	MOVQ    560(AX), R8
+	MOVQ    584(AX), R8
 	VMOVUPD 64(R8), Z3
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X4, X4, X4
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X5
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -4431,7 +4456,7 @@ link13:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R11
@@ -4439,13 +4464,13 @@ link13:
 	VMOVSD      X4, (R11)
 	VMOVSD      X5, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x000000c0, R13, R14
 	IMULQ      BX, R14
@@ -4453,27 +4478,27 @@ prefetch15:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x000000c0, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z4
@@ -4491,9 +4516,9 @@ block18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x000000c0, R15, R15
 	IMULQ   BX, R15
@@ -4512,9 +4537,9 @@ link22:
 	VADDPD  704(R15), Z15, Z15
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -4529,9 +4554,9 @@ skip21:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -4547,7 +4572,7 @@ skip20:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
+link24:
 	VBROADCASTSD (R15)(R14*8), Z16
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x000000c0, BP, BP
@@ -4567,9 +4592,9 @@ link23:
 	VFMADD231PD  704(BP), Z16, Z15
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -4579,7 +4604,7 @@ done19:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z16
 	TESTQ        $+8, SI
-	JEQ          skip24
+	JEQ          skip25
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -4589,7 +4614,7 @@ done19:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip24:
+skip25:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -4598,8 +4623,8 @@ skip24:
 	VFNMADD231PD Z13, Z0, Z5
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+32, SI
-	JEQ          skip25
+	TESTQ        $+64, SI
+	JEQ          skip26
 	MOVQ         $0xaaaaaaaaaaaaaaab, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -4612,7 +4637,7 @@ skip24:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(BP)
 
-skip25:
+skip26:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -4633,7 +4658,7 @@ skip25:
 	VMOVUPD      Z13, 320(R15)
 	VMOVUPD      Z14, 512(R15)
 	VMOVUPD      Z15, 704(R15)
-	VBROADCASTSD 464(AX), Z8
+	VBROADCASTSD 488(AX), Z8
 	VMULPD       Z8, Z16, Z16
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
@@ -4646,13 +4671,13 @@ skip25:
 	ADDQ         $+256, R8
 	ADDQ         $+768, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z4
@@ -4664,9 +4689,9 @@ skip17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x000000c0, R15, R15
 	IMULQ   BX, R15
@@ -4679,9 +4704,9 @@ link30:
 	VADDPD  320(R15), Z9, Z9
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -4690,9 +4715,9 @@ skip29:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
 	VXORPD X8, X8, X8
@@ -4702,7 +4727,7 @@ skip28:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Z10
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x000000c0, BP, BP
@@ -4716,9 +4741,9 @@ link31:
 	VFMADD231PD  320(BP), Z10, Z9
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -4728,19 +4753,19 @@ done27:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z10
 	TESTQ        $+8, SI
-	JEQ          skip32
+	JEQ          skip33
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip32:
+skip33:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+32, SI
-	JEQ          skip33
+	TESTQ        $+64, SI
+	JEQ          skip34
 	MOVQ         $0xaaaaaaaaaaaaaaab, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -4749,7 +4774,7 @@ skip32:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(BP)
 
-skip33:
+skip34:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -4760,7 +4785,7 @@ skip33:
 	VMOVUPD      Z5, 192(R15)
 	VMOVUPD      Z8, 128(R15)
 	VMOVUPD      Z9, 320(R15)
-	VBROADCASTSD 464(AX), Z6
+	VBROADCASTSD 488(AX), Z6
 	VMULPD       Z6, Z10, Z10
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
@@ -4769,11 +4794,11 @@ skip33:
 	ADDQ         $+128, R8
 	ADDQ         $+384, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip34
+	JEQ     skip35
 	TESTQ   $+4, SI
-	JEQ     skip36
+	JEQ     skip37
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z4
@@ -4781,9 +4806,9 @@ skip26:
 	VMOVUPD 128(R13), Z6
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip37
+	JGE     skip38
 
-link38:
+link39:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x000000c0, R13, R13
 	IMULQ   BX, R13
@@ -4793,23 +4818,23 @@ link38:
 	VADDPD  128(R13), Z6, Z6
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link38
+	JLT     link39
 
-skip37:
+skip38:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done35
+	JMP          done36
 
-skip36:
+skip37:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R13
 
-link39:
+link40:
 	VBROADCASTSD (R13)(R9*8), Z7
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x000000c0, R14, R14
@@ -4820,9 +4845,9 @@ link39:
 	VFMADD231PD  128(R14), Z7, Z6
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link39
+	JLT          link40
 
-done35:
+done36:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -4832,60 +4857,77 @@ done35:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z7
 	TESTQ        $+8, SI
-	JEQ          skip40
+	JEQ          skip41
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip40:
+skip41:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+32, SI
-	JEQ          skip41
+	TESTQ        $+64, SI
+	JEQ          skip42
 	MOVQ         $0xaaaaaaaaaaaaaaab, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R11)
 
-skip41:
+skip42:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(R10)
 	VMOVUPD      Z4, (R10)
 	VMOVUPD      Z6, 128(R10)
-	VBROADCASTSD 464(AX), Z5
+	VBROADCASTSD 488(AX), Z5
 	VMULPD       Z5, Z7, Z7
 	VMULPD       Z7, Z4, Z4
 	VMOVUPD      Z4, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+192, R12
 
-skip34:
-	MOVQ   416(AX), R8
+skip35:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000008, R8, R8
 	IMULQ  BX, R8
-	ADDQ   344(AX), R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
 	SUBQ   $+8, R9
-	JLT    skip42
+	JLT    skip43
 
-forward43:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
+forward44:
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	TESTQ   $+32, SI
+	JEQ     skip46
+	CMPQ    R10, $+8
+	JGE     skip47
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX (R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    512(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
 
-features44:
-	VMOVUPD          (R10), Z12
+features48:
+	PREFETCHT1       (R12)(R11*1)
+	VMOVUPD          (R12), Z12
 	VFMADD231PD.BCST (R8), Z12, Z4
 	VFMADD231PD.BCST 8(R8), Z12, Z5
 	VFMADD231PD.BCST 16(R8), Z12, Z6
@@ -4894,33 +4936,56 @@ features44:
 	VFMADD231PD.BCST 40(R8), Z12, Z9
 	VFMADD231PD.BCST 48(R8), Z12, Z10
 	VFMADD231PD.BCST 56(R8), Z12, Z11
-	ADDQ             $+64, R10
+	ADDQ             $+64, R12
 	ADDQ             $+64, R8
-	DECQ             R11
-	JNE              features44
-	VMOVUPD          Z4, (DI)
-	VMOVUPD          Z5, 64(DI)
-	VMOVUPD          Z6, 128(DI)
-	VMOVUPD          Z7, 192(DI)
-	VMOVUPD          Z8, 256(DI)
-	VMOVUPD          Z9, 320(DI)
-	VMOVUPD          Z10, 384(DI)
-	VMOVUPD          Z11, 448(DI)
-	ADDQ             $+512, DI
-	SUBQ             $+8, R9
-	JGE              forward43
+	DECQ             R13
+	JNE              features48
+	JMP              done45
 
-skip42:
+skip47:
+skip46:
+	MOVQ 512(AX), R11
+	MOVQ BX, R12
+
+features49:
+	VMOVUPD          (R11), Z12
+	VFMADD231PD.BCST (R8), Z12, Z4
+	VFMADD231PD.BCST 8(R8), Z12, Z5
+	VFMADD231PD.BCST 16(R8), Z12, Z6
+	VFMADD231PD.BCST 24(R8), Z12, Z7
+	VFMADD231PD.BCST 32(R8), Z12, Z8
+	VFMADD231PD.BCST 40(R8), Z12, Z9
+	VFMADD231PD.BCST 48(R8), Z12, Z10
+	VFMADD231PD.BCST 56(R8), Z12, Z11
+	ADDQ             $+64, R11
+	ADDQ             $+64, R8
+	DECQ             R12
+	JNE              features49
+
+done45:
+	VMOVUPD Z4, (DI)
+	VMOVUPD Z5, 64(DI)
+	VMOVUPD Z6, 128(DI)
+	VMOVUPD Z7, 192(DI)
+	VMOVUPD Z8, 256(DI)
+	VMOVUPD Z9, 320(DI)
+	VMOVUPD Z10, 384(DI)
+	VMOVUPD Z11, 448(DI)
+	ADDQ    $+512, DI
+	SUBQ    $+8, R9
+	JGE     forward44
+
+skip43:
 	TESTQ  $+4, R9
-	JEQ    skip45
+	JEQ    skip50
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features46:
+features51:
 	VMOVUPD          (R10), Z8
 	VFMADD231PD.BCST (R8), Z8, Z4
 	VFMADD231PD.BCST 8(R8), Z8, Z5
@@ -4929,63 +4994,63 @@ features46:
 	ADDQ             $+64, R10
 	ADDQ             $+32, R8
 	DECQ             R11
-	JNE              features46
+	JNE              features51
 	VMOVUPD          Z4, (DI)
 	VMOVUPD          Z5, 64(DI)
 	VMOVUPD          Z6, 128(DI)
 	VMOVUPD          Z7, 192(DI)
 	ADDQ             $+256, DI
 
-skip45:
+skip50:
 	TESTQ  $+2, R9
-	JEQ    skip47
+	JEQ    skip52
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features48:
+features53:
 	VMOVUPD          (R10), Z6
 	VFMADD231PD.BCST (R8), Z6, Z4
 	VFMADD231PD.BCST 8(R8), Z6, Z5
 	ADDQ             $+64, R10
 	ADDQ             $+16, R8
 	DECQ             R11
-	JNE              features48
+	JNE              features53
 	VMOVUPD          Z4, (DI)
 	VMOVUPD          Z5, 64(DI)
 	ADDQ             $+128, DI
 
-skip47:
+skip52:
 	TESTQ  $+1, R9
-	JEQ    skip49
+	JEQ    skip54
 	VXORPD X4, X4, X4
-	MOVQ   488(AX), R9
+	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features50:
+features55:
 	VMOVUPD          (R9), Z5
 	VFMADD231PD.BCST (R8), Z5, Z4
 	ADDQ             $+64, R9
 	ADDQ             $+8, R8
 	DECQ             R10
-	JNE              features50
+	JNE              features55
 	VMOVUPD          Z4, (DI)
 	ADDQ             $+64, DI
 
-skip49:
+skip54:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip51
+	JGE  skip56
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent12
 
-skip51:
+skip56:
 	TESTQ $+16, SI
-	JEQ   skip52
-	MOVQ  536(AX), R8
+	JEQ   skip57
+	MOVQ  560(AX), R8
 
-sigmoids53:
+sigmoids58:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -5084,26 +5149,27 @@ sigmoids53:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids53
+	JLT         sigmoids58
 
-skip52:
+skip57:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent54:
-	MOVQ   416(AX), R8
+agent59:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000008, R8, R8
 	IMULQ  BX, R8
-	ADDQ   344(AX), R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
 	SUBQ   $+8, R9
-	JLT    skip55
+	JLT    skip60
 
-backward56:
+backward61:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -5112,11 +5178,27 @@ backward56:
 	VMOVUPD 320(DI), Z5
 	VMOVUPD 384(DI), Z6
 	VMOVUPD 448(DI), Z7
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
+	TESTQ   $+32, SI
+	JEQ     skip63
+	CMPQ    R10, $+8
+	JGE     skip64
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX 32(R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    536(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
 
-features57:
-	VMOVUPD          (R10), Z8
+features65:
+	PREFETCHT1       (R12)(R11*1)
+	VMOVUPD          (R12), Z8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (R8), Z0, Z8
 	VFMADD231PD.BCST 8(R8), Z1, Z9
@@ -5127,26 +5209,52 @@ features57:
 	VFMADD231PD.BCST 48(R8), Z6, Z8
 	VFMADD231PD.BCST 56(R8), Z7, Z9
 	VADDPD           Z9, Z8, Z8
-	VMOVUPD          Z8, (R10)
-	ADDQ             $+64, R10
+	VMOVUPD          Z8, (R12)
+	ADDQ             $+64, R12
 	ADDQ             $+64, R8
-	DECQ             R11
-	JNE              features57
-	ADDQ             $+512, DI
-	SUBQ             $+8, R9
-	JGE              backward56
+	DECQ             R13
+	JNE              features65
+	JMP              done62
 
-skip55:
+skip64:
+skip63:
+	MOVQ 536(AX), R11
+	MOVQ BX, R12
+
+features66:
+	VMOVUPD          (R11), Z8
+	VXORPD           X9, X9, X9
+	VFMADD231PD.BCST (R8), Z0, Z8
+	VFMADD231PD.BCST 8(R8), Z1, Z9
+	VFMADD231PD.BCST 16(R8), Z2, Z8
+	VFMADD231PD.BCST 24(R8), Z3, Z9
+	VFMADD231PD.BCST 32(R8), Z4, Z8
+	VFMADD231PD.BCST 40(R8), Z5, Z9
+	VFMADD231PD.BCST 48(R8), Z6, Z8
+	VFMADD231PD.BCST 56(R8), Z7, Z9
+	VADDPD           Z9, Z8, Z8
+	VMOVUPD          Z8, (R11)
+	ADDQ             $+64, R11
+	ADDQ             $+64, R8
+	DECQ             R12
+	JNE              features66
+
+done62:
+	ADDQ $+512, DI
+	SUBQ $+8, R9
+	JGE  backward61
+
+skip60:
 	TESTQ   $+4, R9
-	JEQ     skip58
+	JEQ     skip67
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
 	VMOVUPD 192(DI), Z3
-	MOVQ    512(AX), R10
+	MOVQ    536(AX), R10
 	MOVQ    BX, R11
 
-features59:
+features68:
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R8), Z0, Z4
 	VFMADD231PD.BCST 8(R8), Z1, Z4
@@ -5156,18 +5264,18 @@ features59:
 	ADDQ             $+64, R10
 	ADDQ             $+32, R8
 	DECQ             R11
-	JNE              features59
+	JNE              features68
 	ADDQ             $+256, DI
 
-skip58:
+skip67:
 	TESTQ   $+2, R9
-	JEQ     skip60
+	JEQ     skip69
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
-	MOVQ    512(AX), R10
+	MOVQ    536(AX), R10
 	MOVQ    BX, R11
 
-features61:
+features70:
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (R8), Z0, Z2
 	VFMADD231PD.BCST 8(R8), Z1, Z2
@@ -5175,32 +5283,32 @@ features61:
 	ADDQ             $+64, R10
 	ADDQ             $+16, R8
 	DECQ             R11
-	JNE              features61
+	JNE              features70
 	ADDQ             $+128, DI
 
-skip60:
+skip69:
 	TESTQ   $+1, R9
-	JEQ     skip62
+	JEQ     skip71
 	VMOVUPD (DI), Z0
-	MOVQ    512(AX), R9
+	MOVQ    536(AX), R9
 	MOVQ    BX, R10
 
-features63:
+features72:
 	VMOVUPD          (R9), Z1
 	VFMADD231PD.BCST (R8), Z0, Z1
 	VMOVUPD          Z1, (R9)
 	ADDQ             $+64, R9
 	ADDQ             $+8, R8
 	DECQ             R10
-	JNE              features63
+	JNE              features72
 	ADDQ             $+64, DI
 
-skip62:
-	MOVQ         512(AX), R8
+skip71:
+	MOVQ         536(AX), R8
 	IMUL3Q       $0x000000c0, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
+	VBROADCASTSD 496(AX), Z0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
@@ -5212,9 +5320,9 @@ skip62:
 	VBROADCASTSD (R11)(CX*8), Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip64
+	JLT          skip73
 
-finish65:
+finish74:
 	VMOVUPD     (R8), Z2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Z3, (R8)
@@ -5227,14 +5335,14 @@ finish65:
 	ADDQ        $+192, R9
 	ADDQ        $+64, R10
 	SUBQ        $+1, R11
-	JGE         finish65
+	JGE         finish74
 
-skip64:
+skip73:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent54
+	JNE      agent59
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -5272,7 +5380,7 @@ TEXT ·acceleratedDenseNarrowAVX512(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -5289,19 +5397,19 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      192(CX), Z2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      256(CX), Z3
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      128(CX), Z4
 	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VFMADD132PD  320(CX), Z2, Z3
 	VDIVPD       Z3, Z4, Z4
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
@@ -5323,7 +5431,7 @@ skip3:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
+	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
 	JEQ  skip4
@@ -5340,50 +5448,55 @@ skip5:
 	ORQ  $+4, R9
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, R9
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, R9
 
 skip9:
-	MOVQ 536(AX), R10
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R9
+
+skip10:
+	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), R10
-	MOVQ    304(AX), R11
+	MOVQ    560(AX), R10
+	MOVQ    328(AX), R11
 	VMOVUPD (R11), Z0
-	MOVQ    304(AX), R11
+	MOVQ    328(AX), R11
 	VMOVUPD 64(R11), Z1
-	MOVQ    560(AX), R11
+	MOVQ    584(AX), R11
 	VMOVUPD (R11), Z2
-	MOVQ    560(AX), R11
+	MOVQ    584(AX), R11
 	VMOVUPD 64(R11), Z3
 
-agent11:
+agent12:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link14:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -5391,7 +5504,7 @@ link13:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -5399,12 +5512,12 @@ link13:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip12:
+skip13:
 	TESTQ $+2, R9
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R11, R13
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000300, R14, R15
 	ADDQ       DX, R15
@@ -5421,20 +5534,20 @@ prefetch15:
 	PREFETCHT0 640(R15)
 	PREFETCHT0 704(R15)
 	TESTQ      $+1, R9
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip17:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q  $0x00000300, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z4
@@ -5451,9 +5564,9 @@ skip14:
 	VMOVUPD 704(R14), Z15
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000300, R14, R14
 	ADDQ    DX, R14
@@ -5471,9 +5584,9 @@ link20:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -5488,9 +5601,9 @@ skip19:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -5505,7 +5618,7 @@ skip18:
 	VXORPD X15, X15, X15
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R11*8), Z16
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000300, R15, R15
@@ -5524,9 +5637,9 @@ link21:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -5534,7 +5647,7 @@ done17:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z16
 	TESTQ        $+8, R9
-	JEQ          skip22
+	JEQ          skip23
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -5544,7 +5657,7 @@ done17:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip22:
+skip23:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -5553,8 +5666,8 @@ skip22:
 	VFNMADD231PD Z13, Z0, Z5
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip24
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -5567,7 +5680,7 @@ skip22:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R13)
 
-skip23:
+skip24:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -5588,13 +5701,13 @@ skip23:
 	VMOVUPD      Z13, 320(R12)
 	VMOVUPD      Z14, 512(R12)
 	VMOVUPD      Z15, 704(R12)
-	VBROADCASTSD 464(AX), Z8
+	VBROADCASTSD 488(AX), Z8
 	VMULPD       Z8, Z16, Z16
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
 	VMULPD       Z16, Z7, Z7
-	MOVQ         416(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -5602,9 +5715,9 @@ skip23:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
 	SUBQ         $+8, R12
-	JLT          skip24
+	JLT          skip25
 
-forward25:
+forward26:
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VXORPD           X10, X10, X10
@@ -5656,11 +5769,11 @@ forward25:
 	VMOVUPD          Z15, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward25
+	JGE              forward26
 
-skip24:
+skip25:
 	TESTQ            $+4, R12
-	JEQ              skip26
+	JEQ              skip27
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VXORPD           X10, X10, X10
@@ -5688,9 +5801,9 @@ skip24:
 	VMOVUPD          Z11, 192(R10)
 	ADDQ             $+256, R10
 
-skip26:
+skip27:
 	TESTQ            $+2, R12
-	JEQ              skip27
+	JEQ              skip28
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (R11), Z4, Z8
@@ -5706,9 +5819,9 @@ skip26:
 	VMOVUPD          Z9, 64(R10)
 	ADDQ             $+128, R10
 
-skip27:
+skip28:
 	TESTQ            $+1, R12
-	JEQ              skip28
+	JEQ              skip29
 	VXORPD           X8, X8, X8
 	VFMADD231PD.BCST (R11), Z4, Z8
 	VFMADD231PD.BCST 8(R11), Z5, Z8
@@ -5718,20 +5831,6790 @@ skip27:
 	VMOVUPD          Z8, (R10)
 	ADDQ             $+64, R10
 
+skip29:
+	ADDQ 72(SP), CX
+	CMPQ R10, 104(SP)
+	JGE  skip30
+	CMPQ CX, 80(SP)
+	JNE  agent12
+
+skip30:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), R10
+
+agent31:
+	MOVQ   440(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	TESTQ  $+16, R9
+	JEQ    skip33
+	SUBQ   $+8, R12
+	JLT    skip34
+
+backward35:
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 64(R11), Z4, Z1
+	VFMADD231PD.BCST 128(R11), Z4, Z2
+	VFMADD231PD.BCST 192(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 72(R11), Z5, Z1
+	VFMADD231PD.BCST 136(R11), Z5, Z2
+	VFMADD231PD.BCST 200(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 80(R11), Z6, Z1
+	VFMADD231PD.BCST 144(R11), Z6, Z2
+	VFMADD231PD.BCST 208(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 88(R11), Z7, Z1
+	VFMADD231PD.BCST 152(R11), Z7, Z2
+	VFMADD231PD.BCST 216(R11), Z7, Z3
+	VMOVUPD          256(R10), Z4
+	VMOVUPD          320(R10), Z5
+	VMOVUPD          384(R10), Z6
+	VMOVUPD          448(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST 32(R11), Z4, Z0
+	VFMADD231PD.BCST 96(R11), Z4, Z1
+	VFMADD231PD.BCST 160(R11), Z4, Z2
+	VFMADD231PD.BCST 224(R11), Z4, Z3
+	VFMADD231PD.BCST 40(R11), Z5, Z0
+	VFMADD231PD.BCST 104(R11), Z5, Z1
+	VFMADD231PD.BCST 168(R11), Z5, Z2
+	VFMADD231PD.BCST 232(R11), Z5, Z3
+	VFMADD231PD.BCST 48(R11), Z6, Z0
+	VFMADD231PD.BCST 112(R11), Z6, Z1
+	VFMADD231PD.BCST 176(R11), Z6, Z2
+	VFMADD231PD.BCST 240(R11), Z6, Z3
+	VFMADD231PD.BCST 56(R11), Z7, Z0
+	VFMADD231PD.BCST 120(R11), Z7, Z1
+	VFMADD231PD.BCST 184(R11), Z7, Z2
+	VFMADD231PD.BCST 248(R11), Z7, Z3
+	ADDQ             $+256, R11
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              backward35
+
+skip34:
+	TESTQ            $+4, R12
+	JEQ              skip36
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 32(R11), Z4, Z1
+	VFMADD231PD.BCST 64(R11), Z4, Z2
+	VFMADD231PD.BCST 96(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 40(R11), Z5, Z1
+	VFMADD231PD.BCST 72(R11), Z5, Z2
+	VFMADD231PD.BCST 104(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 48(R11), Z6, Z1
+	VFMADD231PD.BCST 80(R11), Z6, Z2
+	VFMADD231PD.BCST 112(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 56(R11), Z7, Z1
+	VFMADD231PD.BCST 88(R11), Z7, Z2
+	VFMADD231PD.BCST 120(R11), Z7, Z3
+	ADDQ             $+128, R11
+	ADDQ             $+256, R10
+
+skip36:
+	TESTQ            $+2, R12
+	JEQ              skip37
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VRNDSCALEPD      $0x08, Z4, Z6
+	VRNDSCALEPD      $0x08, Z5, Z10
+	VSUBPD           Z6, Z4, Z4
+	VSUBPD           Z10, Z5, Z5
+	VMULPD           Z4, Z4, Z9
+	VMULPD           Z5, Z5, Z13
+	VADDPD           constants<>+64(SB), Z9, Z8
+	VMOVUPD          constants<>+128(SB), Z7
+	VFMADD213PD      constants<>+192(SB), Z9, Z7
+	VADDPD           constants<>+64(SB), Z13, Z12
+	VMOVUPD          constants<>+128(SB), Z11
+	VFMADD213PD      constants<>+192(SB), Z13, Z11
+	VFMADD213PD      constants<>+256(SB), Z9, Z8
+	VFMADD213PD      constants<>+320(SB), Z9, Z7
+	VFMADD213PD      constants<>+256(SB), Z13, Z12
+	VFMADD213PD      constants<>+320(SB), Z13, Z11
+	VMULPD           Z4, Z8, Z8
+	VMULPD           Z5, Z12, Z12
+	VADDPD           Z8, Z7, Z4
+	VSUBPD           Z8, Z7, Z7
+	VADDPD           Z12, Z11, Z5
+	VSUBPD           Z12, Z11, Z11
+	VSCALEFPD        Z6, Z4, Z4
+	VADDPD           Z7, Z4, Z4
+	VSCALEFPD        Z10, Z5, Z5
+	VADDPD           Z11, Z5, Z5
+	VDIVPD           Z4, Z7, Z4
+	VDIVPD           Z5, Z11, Z5
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 16(R11), Z4, Z1
+	VFMADD231PD.BCST 32(R11), Z4, Z2
+	VFMADD231PD.BCST 48(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 24(R11), Z5, Z1
+	VFMADD231PD.BCST 40(R11), Z5, Z2
+	VFMADD231PD.BCST 56(R11), Z5, Z3
+	ADDQ             $+64, R11
+	ADDQ             $+128, R10
+
+skip37:
+	TESTQ            $+1, R12
+	JEQ              skip38
+	VMOVUPD          (R10), Z4
+	VRNDSCALEPD      $0x08, Z4, Z5
+	VSUBPD           Z5, Z4, Z4
+	VMULPD           Z4, Z4, Z8
+	VADDPD           constants<>+64(SB), Z8, Z7
+	VMOVUPD          constants<>+128(SB), Z6
+	VFMADD213PD      constants<>+192(SB), Z8, Z6
+	VFMADD213PD      constants<>+256(SB), Z8, Z7
+	VFMADD213PD      constants<>+320(SB), Z8, Z6
+	VMULPD           Z4, Z7, Z7
+	VADDPD           Z7, Z6, Z4
+	VSUBPD           Z7, Z6, Z6
+	VSCALEFPD        Z5, Z4, Z4
+	VADDPD           Z6, Z4, Z4
+	VDIVPD           Z4, Z6, Z4
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 8(R11), Z4, Z1
+	VFMADD231PD.BCST 16(R11), Z4, Z2
+	VFMADD231PD.BCST 24(R11), Z4, Z3
+	ADDQ             $+32, R11
+	ADDQ             $+64, R10
+
+skip38:
+	JMP done32
+
+skip33:
+	SUBQ $+8, R12
+	JLT  skip39
+
+backward40:
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 64(R11), Z4, Z1
+	VFMADD231PD.BCST 128(R11), Z4, Z2
+	VFMADD231PD.BCST 192(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 72(R11), Z5, Z1
+	VFMADD231PD.BCST 136(R11), Z5, Z2
+	VFMADD231PD.BCST 200(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 80(R11), Z6, Z1
+	VFMADD231PD.BCST 144(R11), Z6, Z2
+	VFMADD231PD.BCST 208(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 88(R11), Z7, Z1
+	VFMADD231PD.BCST 152(R11), Z7, Z2
+	VFMADD231PD.BCST 216(R11), Z7, Z3
+	VMOVUPD          256(R10), Z4
+	VMOVUPD          320(R10), Z5
+	VMOVUPD          384(R10), Z6
+	VMOVUPD          448(R10), Z7
+	VFMADD231PD.BCST 32(R11), Z4, Z0
+	VFMADD231PD.BCST 96(R11), Z4, Z1
+	VFMADD231PD.BCST 160(R11), Z4, Z2
+	VFMADD231PD.BCST 224(R11), Z4, Z3
+	VFMADD231PD.BCST 40(R11), Z5, Z0
+	VFMADD231PD.BCST 104(R11), Z5, Z1
+	VFMADD231PD.BCST 168(R11), Z5, Z2
+	VFMADD231PD.BCST 232(R11), Z5, Z3
+	VFMADD231PD.BCST 48(R11), Z6, Z0
+	VFMADD231PD.BCST 112(R11), Z6, Z1
+	VFMADD231PD.BCST 176(R11), Z6, Z2
+	VFMADD231PD.BCST 240(R11), Z6, Z3
+	VFMADD231PD.BCST 56(R11), Z7, Z0
+	VFMADD231PD.BCST 120(R11), Z7, Z1
+	VFMADD231PD.BCST 184(R11), Z7, Z2
+	VFMADD231PD.BCST 248(R11), Z7, Z3
+	ADDQ             $+256, R11
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              backward40
+
+skip39:
+	TESTQ            $+4, R12
+	JEQ              skip41
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 32(R11), Z4, Z1
+	VFMADD231PD.BCST 64(R11), Z4, Z2
+	VFMADD231PD.BCST 96(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 40(R11), Z5, Z1
+	VFMADD231PD.BCST 72(R11), Z5, Z2
+	VFMADD231PD.BCST 104(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 48(R11), Z6, Z1
+	VFMADD231PD.BCST 80(R11), Z6, Z2
+	VFMADD231PD.BCST 112(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 56(R11), Z7, Z1
+	VFMADD231PD.BCST 88(R11), Z7, Z2
+	VFMADD231PD.BCST 120(R11), Z7, Z3
+	ADDQ             $+128, R11
+	ADDQ             $+256, R10
+
+skip41:
+	TESTQ            $+2, R12
+	JEQ              skip42
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 16(R11), Z4, Z1
+	VFMADD231PD.BCST 32(R11), Z4, Z2
+	VFMADD231PD.BCST 48(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 24(R11), Z5, Z1
+	VFMADD231PD.BCST 40(R11), Z5, Z2
+	VFMADD231PD.BCST 56(R11), Z5, Z3
+	ADDQ             $+64, R11
+	ADDQ             $+128, R10
+
+skip42:
+	TESTQ            $+1, R12
+	JEQ              skip43
+	VMOVUPD          (R10), Z4
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 8(R11), Z4, Z1
+	VFMADD231PD.BCST 16(R11), Z4, Z2
+	VFMADD231PD.BCST 24(R11), Z4, Z3
+	ADDQ             $+32, R11
+	ADDQ             $+64, R10
+
+skip43:
+done32:
+	IMUL3Q       $0x00000300, CX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 496(AX), Z4
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         SI, R12
+	VBROADCASTSD 8(R12), Z5
+	VMULPD       Z5, Z4, Z4
+	IMUL3Q       $0x00000100, CX, R12
+	ADDQ         88(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z5
+	VFMADD231PD  (R11), Z4, Z0
+	VSUBPD       (R12), Z0, Z6
+	VMOVUPD      Z0, (R12)
+	VFMADD213PD  128(R11), Z5, Z6
+	VMOVUPD      Z6, 128(R11)
+	VFMADD231PD  192(R11), Z4, Z1
+	VSUBPD       64(R12), Z1, Z0
+	VMOVUPD      Z1, 64(R12)
+	VFMADD213PD  320(R11), Z5, Z0
+	VMOVUPD      Z0, 320(R11)
+	VFMADD231PD  384(R11), Z4, Z2
+	VSUBPD       128(R12), Z2, Z0
+	VMOVUPD      Z2, 128(R12)
+	VFMADD213PD  512(R11), Z5, Z0
+	VMOVUPD      Z0, 512(R11)
+	VFMADD231PD  576(R11), Z4, Z3
+	VSUBPD       192(R12), Z3, Z0
+	VMOVUPD      Z3, 192(R12)
+	VFMADD213PD  704(R11), Z5, Z0
+	VMOVUPD      Z0, 704(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent31
+	CMPQ         CX, 80(SP)
+	JNE          strip11
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedDenseSoloAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      192(CX), Z2
+	MOVQ         328(AX), CX
+	VMOVUPD      256(CX), Z3
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Z4
+	VFMADD231PD  Z0, Z3, Z2
+	MOVQ         328(AX), CX
+	VFMADD132PD  320(CX), Z2, Z3
+	VDIVPD       Z3, Z4, Z4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Z2, Z2
+	MOVQ         584(AX), CX
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), DI
+	MOVQ    328(AX), R8
+	VMOVUPD (R8), Z0
+	MOVQ    328(AX), R8
+	VMOVUPD 64(R8), Z1
+	MOVQ    584(AX), R8
+	VMOVUPD (R8), Z2
+	MOVQ    584(AX), R8
+	VMOVUPD 64(R8), Z3
+
+agent12:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip13
+	MOVQ   24(SP), R11
+	VXORPD X4, X4, X4
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link14:
+	VMOVSD      (R13)(R12*8), X5
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link14
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X4, (R11)
+	VMOVSD      X5, 8(R11)
+
+skip13:
+	TESTQ $+2, SI
+	JEQ   skip15
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch16:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x000000c0, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip17:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q $0x000000c0, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip18
+
+block19:
+	TESTQ   $+4, SI
+	JEQ     skip21
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z8
+	VMOVUPD 128(R14), Z12
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z9
+	VMOVUPD 320(R14), Z13
+	VMOVUPD 384(R14), Z6
+	VMOVUPD 448(R14), Z10
+	VMOVUPD 512(R14), Z14
+	VMOVUPD 576(R14), Z7
+	VMOVUPD 640(R14), Z11
+	VMOVUPD 704(R14), Z15
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip22
+
+link23:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z8, Z8
+	VADDPD  128(R15), Z12, Z12
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z9, Z9
+	VADDPD  320(R15), Z13, Z13
+	VADDPD  384(R15), Z6, Z6
+	VADDPD  448(R15), Z10, Z10
+	VADDPD  512(R15), Z14, Z14
+	VADDPD  576(R15), Z7, Z7
+	VADDPD  640(R15), Z11, Z11
+	VADDPD  704(R15), Z15, Z15
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done20
+
+skip21:
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	VXORPD X15, X15, X15
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link24:
+	VBROADCASTSD (R15)(R14*8), Z16
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z16, Z4
+	VFMADD231PD  64(BP), Z16, Z8
+	VFMADD231PD  128(BP), Z16, Z12
+	VFMADD231PD  192(BP), Z16, Z5
+	VFMADD231PD  256(BP), Z16, Z9
+	VFMADD231PD  320(BP), Z16, Z13
+	VFMADD231PD  384(BP), Z16, Z6
+	VFMADD231PD  448(BP), Z16, Z10
+	VFMADD231PD  512(BP), Z16, Z14
+	VFMADD231PD  576(BP), Z16, Z7
+	VFMADD231PD  640(BP), Z16, Z11
+	VFMADD231PD  704(BP), Z16, Z15
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link24
+
+done20:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z16
+	TESTQ        $+8, SI
+	JEQ          skip25
+	VSUBPD       Z8, Z4, Z17
+	VFMADD231PD  Z17, Z1, Z8
+	VSUBPD       Z9, Z5, Z17
+	VFMADD231PD  Z17, Z1, Z9
+	VSUBPD       Z10, Z6, Z17
+	VFMADD231PD  Z17, Z1, Z10
+	VSUBPD       Z11, Z7, Z17
+	VFMADD231PD  Z17, Z1, Z11
+
+skip25:
+	VFNMADD231PD Z12, Z2, Z8
+	VFNMADD231PD Z13, Z2, Z9
+	VFNMADD231PD Z14, Z2, Z10
+	VFNMADD231PD Z15, Z2, Z11
+	VFNMADD231PD Z12, Z0, Z4
+	VFNMADD231PD Z13, Z0, Z5
+	VFNMADD231PD Z14, Z0, Z6
+	VFNMADD231PD Z15, Z0, Z7
+	TESTQ        $+64, SI
+	JEQ          skip26
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z16, Z4, Z17
+	VMOVUPD      Z17, (BP)
+	VMULPD       Z16, Z5, Z17
+	VMOVUPD      Z17, 64(BP)
+	VMULPD       Z16, Z6, Z17
+	VMOVUPD      Z17, 128(BP)
+	VMULPD       Z16, Z7, Z17
+	VMOVUPD      Z17, 192(BP)
+
+skip26:
+	VSUBPD       Z4, Z8, Z17
+	VFMADD231PD  Z17, Z3, Z4
+	VSUBPD       Z5, Z9, Z17
+	VFMADD231PD  Z17, Z3, Z5
+	VSUBPD       Z6, Z10, Z17
+	VFMADD231PD  Z17, Z3, Z6
+	VSUBPD       Z7, Z11, Z17
+	VFMADD231PD  Z17, Z3, Z7
+	VMOVUPD      Z8, 64(R15)
+	VMOVUPD      Z9, 256(R15)
+	VMOVUPD      Z10, 448(R15)
+	VMOVUPD      Z11, 640(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z6, 384(R15)
+	VMOVUPD      Z7, 576(R15)
+	VMOVUPD      Z12, 128(R15)
+	VMOVUPD      Z13, 320(R15)
+	VMOVUPD      Z14, 512(R15)
+	VMOVUPD      Z15, 704(R15)
+	VBROADCASTSD 488(AX), Z8
+	VMULPD       Z8, Z16, Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	VMOVUPD      Z6, 128(R8)
+	VMOVUPD      Z7, 192(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+768, R12
+	SUBQ         $+4, R13
+	JGE          block19
+
+skip18:
+	TESTQ   $+2, R13
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z6
+	VMOVUPD 128(R14), Z8
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z7
+	VMOVUPD 320(R14), Z9
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z6, Z6
+	VADDPD  128(R15), Z8, Z8
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z7, Z7
+	VADDPD  320(R15), Z9, Z9
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done28
+
+skip29:
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
+	VXORPD X9, X9, X9
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link32:
+	VBROADCASTSD (R15)(R14*8), Z10
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z10, Z4
+	VFMADD231PD  64(BP), Z10, Z6
+	VFMADD231PD  128(BP), Z10, Z8
+	VFMADD231PD  192(BP), Z10, Z5
+	VFMADD231PD  256(BP), Z10, Z7
+	VFMADD231PD  320(BP), Z10, Z9
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link32
+
+done28:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z10
+	TESTQ        $+8, SI
+	JEQ          skip33
+	VSUBPD       Z6, Z4, Z11
+	VFMADD231PD  Z11, Z1, Z6
+	VSUBPD       Z7, Z5, Z11
+	VFMADD231PD  Z11, Z1, Z7
+
+skip33:
+	VFNMADD231PD Z8, Z2, Z6
+	VFNMADD231PD Z9, Z2, Z7
+	VFNMADD231PD Z8, Z0, Z4
+	VFNMADD231PD Z9, Z0, Z5
+	TESTQ        $+64, SI
+	JEQ          skip34
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z10, Z4, Z11
+	VMOVUPD      Z11, (BP)
+	VMULPD       Z10, Z5, Z11
+	VMOVUPD      Z11, 64(BP)
+
+skip34:
+	VSUBPD       Z4, Z6, Z11
+	VFMADD231PD  Z11, Z3, Z4
+	VSUBPD       Z5, Z7, Z11
+	VFMADD231PD  Z11, Z3, Z5
+	VMOVUPD      Z6, 64(R15)
+	VMOVUPD      Z7, 256(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z8, 128(R15)
+	VMOVUPD      Z9, 320(R15)
+	VBROADCASTSD 488(AX), Z6
+	VMULPD       Z6, Z10, Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z5, Z5
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+
+skip27:
+	TESTQ   $+1, R13
+	JEQ     skip35
+	TESTQ   $+4, SI
+	JEQ     skip37
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z4
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z6
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip38
+
+link39:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z5, Z5
+	VADDPD  128(R13), Z6, Z6
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link39
+
+skip38:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done36
+
+skip37:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R13
+
+link40:
+	VBROADCASTSD (R13)(R9*8), Z7
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x000000c0, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Z7, Z4
+	VFMADD231PD  64(R14), Z7, Z5
+	VFMADD231PD  128(R14), Z7, Z6
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link40
+
+done36:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Z7
+	TESTQ        $+8, SI
+	JEQ          skip41
+	VSUBPD       Z5, Z4, Z8
+	VFMADD231PD  Z8, Z1, Z5
+
+skip41:
+	VFNMADD231PD Z6, Z2, Z5
+	VFNMADD231PD Z6, Z0, Z4
+	TESTQ        $+64, SI
+	JEQ          skip42
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Z7, Z4, Z8
+	VMOVUPD      Z8, (R11)
+
+skip42:
+	VSUBPD       Z4, Z5, Z8
+	VFMADD231PD  Z8, Z3, Z4
+	VMOVUPD      Z5, 64(R10)
+	VMOVUPD      Z4, (R10)
+	VMOVUPD      Z6, 128(R10)
+	VBROADCASTSD 488(AX), Z5
+	VMULPD       Z5, Z7, Z7
+	VMULPD       Z7, Z4, Z4
+	VMOVUPD      Z4, (R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip35:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000040, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip43
+
+forward44:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features45:
+	VMOVUPD     (R10), Z12
+	VFMADD231PD (R8), Z12, Z4
+	VFMADD231PD 64(R8), Z12, Z5
+	VFMADD231PD 128(R8), Z12, Z6
+	VFMADD231PD 192(R8), Z12, Z7
+	VFMADD231PD 256(R8), Z12, Z8
+	VFMADD231PD 320(R8), Z12, Z9
+	VFMADD231PD 384(R8), Z12, Z10
+	VFMADD231PD 448(R8), Z12, Z11
+	ADDQ        $+64, R10
+	ADDQ        $+512, R8
+	DECQ        R11
+	JNE         features45
+	VUNPCKLPD   Z5, Z4, Z12
+	VUNPCKHPD   Z5, Z4, Z4
+	VADDPD      Z12, Z4, Z4
+	VUNPCKLPD   Z7, Z6, Z12
+	VUNPCKHPD   Z7, Z6, Z6
+	VADDPD      Z12, Z6, Z6
+	VSHUFF64X2  $0x88, Z6, Z4, Z12
+	VSHUFF64X2  $0xdd, Z6, Z4, Z4
+	VADDPD      Z12, Z4, Z4
+	VSHUFF64X2  $0x88, Z4, Z4, Z12
+	VSHUFF64X2  $0xdd, Z4, Z4, Z4
+	VADDPD      Z12, Z4, Z4
+	VMOVUPD     Y4, (DI)
+	VUNPCKLPD   Z9, Z8, Z4
+	VUNPCKHPD   Z9, Z8, Z8
+	VADDPD      Z4, Z8, Z8
+	VUNPCKLPD   Z11, Z10, Z4
+	VUNPCKHPD   Z11, Z10, Z10
+	VADDPD      Z4, Z10, Z10
+	VSHUFF64X2  $0x88, Z10, Z8, Z4
+	VSHUFF64X2  $0xdd, Z10, Z8, Z8
+	VADDPD      Z4, Z8, Z8
+	VSHUFF64X2  $0x88, Z8, Z8, Z4
+	VSHUFF64X2  $0xdd, Z8, Z8, Z8
+	VADDPD      Z4, Z8, Z8
+	VMOVUPD     Y8, 32(DI)
+	ADDQ        $+64, DI
+	SUBQ        $+8, R9
+	JGE         forward44
+
+skip43:
+	TESTQ  $+4, R9
+	JEQ    skip46
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   512(AX), R9
+	MOVQ   BX, R10
+
+features47:
+	VMOVUPD     (R9), Z8
+	VFMADD231PD (R8), Z8, Z4
+	VFMADD231PD 64(R8), Z8, Z5
+	VFMADD231PD 128(R8), Z8, Z6
+	VFMADD231PD 192(R8), Z8, Z7
+	ADDQ        $+64, R9
+	ADDQ        $+256, R8
+	DECQ        R10
+	JNE         features47
+	VUNPCKLPD   Z5, Z4, Z8
+	VUNPCKHPD   Z5, Z4, Z4
+	VADDPD      Z8, Z4, Z4
+	VUNPCKLPD   Z7, Z6, Z8
+	VUNPCKHPD   Z7, Z6, Z6
+	VADDPD      Z8, Z6, Z6
+	VSHUFF64X2  $0x88, Z6, Z4, Z8
+	VSHUFF64X2  $0xdd, Z6, Z4, Z4
+	VADDPD      Z8, Z4, Z4
+	VSHUFF64X2  $0x88, Z4, Z4, Z8
+	VSHUFF64X2  $0xdd, Z4, Z4, Z4
+	VADDPD      Z8, Z4, Z4
+	VMOVUPD     Y4, (DI)
+	ADDQ        $+32, DI
+
+skip46:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip48
+	CMPQ CX, 80(SP)
+	JNE  agent12
+
+skip48:
+	TESTQ $+16, SI
+	JEQ   skip49
+	MOVQ  560(AX), R8
+
+sigmoids50:
+	VMOVUPD     (R8), Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     320(R8), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	VMOVUPD     Z2, 128(R8)
+	VMOVUPD     Z3, 192(R8)
+	VMOVUPD     Z4, 256(R8)
+	VMOVUPD     Z5, 320(R8)
+	ADDQ        $+384, R8
+	CMPQ        R8, DI
+	JLT         sigmoids50
+
+skip49:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent51:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000040, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip52
+
+backward53:
+	VBROADCASTSD (DI), Z0
+	VBROADCASTSD 8(DI), Z1
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
+	VBROADCASTSD 32(DI), Z4
+	VBROADCASTSD 40(DI), Z5
+	VBROADCASTSD 48(DI), Z6
+	VBROADCASTSD 56(DI), Z7
+	MOVQ         536(AX), R10
+	MOVQ         BX, R11
+
+features54:
+	VMOVUPD     (R10), Z8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (R8), Z0, Z8
+	VFMADD231PD 64(R8), Z1, Z9
+	VFMADD231PD 128(R8), Z2, Z8
+	VFMADD231PD 192(R8), Z3, Z9
+	VFMADD231PD 256(R8), Z4, Z8
+	VFMADD231PD 320(R8), Z5, Z9
+	VFMADD231PD 384(R8), Z6, Z8
+	VFMADD231PD 448(R8), Z7, Z9
+	VADDPD      Z9, Z8, Z8
+	VMOVUPD     Z8, (R10)
+	ADDQ        $+64, R10
+	ADDQ        $+512, R8
+	DECQ        R11
+	JNE         features54
+	ADDQ        $+64, DI
+	SUBQ        $+8, R9
+	JGE         backward53
+
+skip52:
+	TESTQ        $+4, R9
+	JEQ          skip55
+	VBROADCASTSD (DI), Z0
+	VBROADCASTSD 8(DI), Z1
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
+	MOVQ         536(AX), R9
+	MOVQ         BX, R10
+
+features56:
+	VMOVUPD     (R9), Z4
+	VFMADD231PD (R8), Z0, Z4
+	VFMADD231PD 64(R8), Z1, Z4
+	VFMADD231PD 128(R8), Z2, Z4
+	VFMADD231PD 192(R8), Z3, Z4
+	VMOVUPD     Z4, (R9)
+	ADDQ        $+64, R9
+	ADDQ        $+256, R8
+	DECQ        R10
+	JNE         features56
+	ADDQ        $+32, DI
+
+skip55:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x000000c0, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Z0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip57
+
+finish58:
+	VMOVUPD     (R8), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (R8)
+	ADDQ        $+64, R8
+	VFMADD231PD (R9), Z0, Z2
+	VSUBPD      (R10), Z2, Z3
+	VMOVUPD     Z2, (R10)
+	VFMADD213PD 128(R9), Z1, Z3
+	VMOVUPD     Z3, 128(R9)
+	ADDQ        $+192, R9
+	ADDQ        $+64, R10
+	SUBQ        $+1, R11
+	JGE         finish58
+
+skip57:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent51
+	CMPQ     CX, 80(SP)
+	JNE      strip11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseSoloNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+384(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R9
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R9
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R9
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R9
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R9
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R9
+
+skip10:
+	MOVQ 560(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), R10
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Y0
+	MOVQ    328(AX), R11
+	VMOVUPD 32(R11), Y1
+	MOVQ    584(AX), R11
+	VMOVUPD (R11), Y2
+	MOVQ    584(AX), R11
+	VMOVUPD 32(R11), Y3
+
+agent12:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip13
+	MOVQ   24(SP), R13
+	VXORPD X4, X4, X4
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link14:
+	VMOVSD      (R15)(R14*8), X5
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link14
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X4, (R13)
+	VMOVSD      X5, 8(R13)
+
+skip13:
+	TESTQ $+2, R9
+	JEQ   skip15
+	MOVQ  R11, R13
+
+prefetch16:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000060, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip17:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q  $0x00000060, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip19
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y4
+	VMOVUPD 32(R14), Y5
+	VMOVUPD 64(R14), Y6
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip20
+
+link21:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000060, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y4, Y4
+	VADDPD  32(R14), Y5, Y5
+	VADDPD  64(R14), Y6, Y6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y7
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+	JMP          done18
+
+skip19:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Y7
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000060, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y7, Y4
+	VFMADD231PD  32(R15), Y7, Y5
+	VFMADD231PD  64(R15), Y7, Y6
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link22
+
+done18:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y7
+	TESTQ        $+8, R9
+	JEQ          skip23
+	VSUBPD       Y5, Y4, Y8
+	VFMADD231PD  Y8, Y1, Y5
+
+skip23:
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	TESTQ        $+64, R9
+	JEQ          skip24
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y7, Y4, Y8
+	VMOVUPD      Y8, (R13)
+
+skip24:
+	VSUBPD       Y4, Y5, Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VMOVUPD      Y5, 32(R12)
+	VMOVUPD      Y4, (R12)
+	VMOVUPD      Y6, 64(R12)
+	VBROADCASTSD 488(AX), Y5
+	VMULPD       Y5, Y7, Y7
+	VMULPD       Y7, Y4, Y4
+	MOVQ         440(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	MOVQ         512(AX), R13
+	VMOVUPD      Y4, (R13)
+	VBROADCASTSD (R13), Z5
+	VBROADCASTSD 8(R13), Z6
+	VBROADCASTSD 16(R13), Z7
+	VBROADCASTSD 24(R13), Z8
+	LEAQ         (R10)(R12*8), R12
+
+panels25:
+	VMULPD      (R11), Z5, Z9
+	VFMADD231PD 64(R11), Z6, Z9
+	VFMADD231PD 128(R11), Z7, Z9
+	VFMADD231PD 192(R11), Z8, Z9
+	VMOVUPD     Z9, (R10)
+	ADDQ        $+256, R11
+	ADDQ        $+64, R10
+	CMPQ        R10, R12
+	JLT         panels25
+	ADDQ        72(SP), CX
+	CMPQ        R10, 104(SP)
+	JGE         skip26
+	CMPQ        CX, 80(SP)
+	JNE         agent12
+
+skip26:
+	TESTQ $+16, R9
+	JEQ   skip27
+	MOVQ  560(AX), R11
+
+sigmoids28:
+	VMOVUPD     (R11), Z0
+	VMOVUPD     64(R11), Z1
+	VMOVUPD     128(R11), Z2
+	VMOVUPD     192(R11), Z3
+	VMOVUPD     256(R11), Z4
+	VMOVUPD     320(R11), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R11)
+	VMOVUPD     Z1, 64(R11)
+	VMOVUPD     Z2, 128(R11)
+	VMOVUPD     Z3, 192(R11)
+	VMOVUPD     Z4, 256(R11)
+	VMOVUPD     Z5, 320(R11)
+	ADDQ        $+384, R11
+	CMPQ        R11, R10
+	JLT         sigmoids28
+
+skip27:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), R10
+
+agent29:
+	MOVQ   440(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	LEAQ   (R10)(R12*8), R12
+
+panels30:
+	VMOVUPD      (R10), Z4
+	VFMADD231PD  (R11), Z4, Z0
+	VFMADD231PD  64(R11), Z4, Z1
+	VFMADD231PD  128(R11), Z4, Z2
+	VFMADD231PD  192(R11), Z4, Z3
+	ADDQ         $+256, R11
+	ADDQ         $+64, R10
+	CMPQ         R10, R12
+	JLT          panels30
+	VUNPCKLPD    Z1, Z0, Z4
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VUNPCKLPD    Z3, Z2, Z4
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VSHUFF64X2   $0x88, Z2, Z0, Z4
+	VSHUFF64X2   $0xdd, Z2, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VSHUFF64X2   $0x88, Z0, Z0, Z4
+	VSHUFF64X2   $0xdd, Z0, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	IMUL3Q       $0x00000060, CX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 496(AX), Y1
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         SI, R12
+	VBROADCASTSD 8(R12), Y2
+	VMULPD       Y2, Y1, Y1
+	IMUL3Q       $0x00000020, CX, R12
+	ADDQ         88(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y2
+	VFMADD231PD  (R11), Y1, Y0
+	VSUBPD       (R12), Y0, Y3
+	VMOVUPD      Y0, (R12)
+	VFMADD213PD  64(R11), Y2, Y3
+	VMOVUPD      Y3, 64(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent29
+	CMPQ         CX, 80(SP)
+	JNE          strip11
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedSparseAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      192(CX), Z2
+	MOVQ         328(AX), CX
+	VMOVUPD      256(CX), Z3
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Z4
+	VFMADD231PD  Z0, Z3, Z2
+	MOVQ         328(AX), CX
+	VFMADD132PD  320(CX), Z2, Z3
+	VDIVPD       Z3, Z4, Z4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Z2, Z2
+	MOVQ         584(AX), CX
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), DI
+	MOVQ    328(AX), R8
+	VMOVUPD (R8), Z0
+	MOVQ    328(AX), R8
+	VMOVUPD 64(R8), Z1
+	MOVQ    584(AX), R8
+	VMOVUPD (R8), Z2
+	MOVQ    584(AX), R8
+	VMOVUPD 64(R8), Z3
+
+agent12:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip13
+	MOVQ   24(SP), R11
+	VXORPD X4, X4, X4
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link14:
+	VMOVSD      (R13)(R12*8), X5
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link14
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X4, (R11)
+	VMOVSD      X5, 8(R11)
+
+skip13:
+	TESTQ $+2, SI
+	JEQ   skip15
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch16:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x000000c0, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip17:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q $0x000000c0, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip18
+
+block19:
+	TESTQ   $+4, SI
+	JEQ     skip21
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z8
+	VMOVUPD 128(R14), Z12
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z9
+	VMOVUPD 320(R14), Z13
+	VMOVUPD 384(R14), Z6
+	VMOVUPD 448(R14), Z10
+	VMOVUPD 512(R14), Z14
+	VMOVUPD 576(R14), Z7
+	VMOVUPD 640(R14), Z11
+	VMOVUPD 704(R14), Z15
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip22
+
+link23:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z8, Z8
+	VADDPD  128(R15), Z12, Z12
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z9, Z9
+	VADDPD  320(R15), Z13, Z13
+	VADDPD  384(R15), Z6, Z6
+	VADDPD  448(R15), Z10, Z10
+	VADDPD  512(R15), Z14, Z14
+	VADDPD  576(R15), Z7, Z7
+	VADDPD  640(R15), Z11, Z11
+	VADDPD  704(R15), Z15, Z15
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done20
+
+skip21:
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	VXORPD X15, X15, X15
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link24:
+	VBROADCASTSD (R15)(R14*8), Z16
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z16, Z4
+	VFMADD231PD  64(BP), Z16, Z8
+	VFMADD231PD  128(BP), Z16, Z12
+	VFMADD231PD  192(BP), Z16, Z5
+	VFMADD231PD  256(BP), Z16, Z9
+	VFMADD231PD  320(BP), Z16, Z13
+	VFMADD231PD  384(BP), Z16, Z6
+	VFMADD231PD  448(BP), Z16, Z10
+	VFMADD231PD  512(BP), Z16, Z14
+	VFMADD231PD  576(BP), Z16, Z7
+	VFMADD231PD  640(BP), Z16, Z11
+	VFMADD231PD  704(BP), Z16, Z15
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link24
+
+done20:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z16
+	TESTQ        $+8, SI
+	JEQ          skip25
+	VSUBPD       Z8, Z4, Z17
+	VFMADD231PD  Z17, Z1, Z8
+	VSUBPD       Z9, Z5, Z17
+	VFMADD231PD  Z17, Z1, Z9
+	VSUBPD       Z10, Z6, Z17
+	VFMADD231PD  Z17, Z1, Z10
+	VSUBPD       Z11, Z7, Z17
+	VFMADD231PD  Z17, Z1, Z11
+
+skip25:
+	VFNMADD231PD Z12, Z2, Z8
+	VFNMADD231PD Z13, Z2, Z9
+	VFNMADD231PD Z14, Z2, Z10
+	VFNMADD231PD Z15, Z2, Z11
+	VFNMADD231PD Z12, Z0, Z4
+	VFNMADD231PD Z13, Z0, Z5
+	VFNMADD231PD Z14, Z0, Z6
+	VFNMADD231PD Z15, Z0, Z7
+	TESTQ        $+64, SI
+	JEQ          skip26
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z16, Z4, Z17
+	VMOVUPD      Z17, (BP)
+	VMULPD       Z16, Z5, Z17
+	VMOVUPD      Z17, 64(BP)
+	VMULPD       Z16, Z6, Z17
+	VMOVUPD      Z17, 128(BP)
+	VMULPD       Z16, Z7, Z17
+	VMOVUPD      Z17, 192(BP)
+
+skip26:
+	VSUBPD       Z4, Z8, Z17
+	VFMADD231PD  Z17, Z3, Z4
+	VSUBPD       Z5, Z9, Z17
+	VFMADD231PD  Z17, Z3, Z5
+	VSUBPD       Z6, Z10, Z17
+	VFMADD231PD  Z17, Z3, Z6
+	VSUBPD       Z7, Z11, Z17
+	VFMADD231PD  Z17, Z3, Z7
+	VMOVUPD      Z8, 64(R15)
+	VMOVUPD      Z9, 256(R15)
+	VMOVUPD      Z10, 448(R15)
+	VMOVUPD      Z11, 640(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z6, 384(R15)
+	VMOVUPD      Z7, 576(R15)
+	VMOVUPD      Z12, 128(R15)
+	VMOVUPD      Z13, 320(R15)
+	VMOVUPD      Z14, 512(R15)
+	VMOVUPD      Z15, 704(R15)
+	VBROADCASTSD 488(AX), Z8
+	VMULPD       Z8, Z16, Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	VMOVUPD      Z6, 128(R8)
+	VMOVUPD      Z7, 192(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+768, R12
+	SUBQ         $+4, R13
+	JGE          block19
+
+skip18:
+	TESTQ   $+2, R13
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z6
+	VMOVUPD 128(R14), Z8
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z7
+	VMOVUPD 320(R14), Z9
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z6, Z6
+	VADDPD  128(R15), Z8, Z8
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z7, Z7
+	VADDPD  320(R15), Z9, Z9
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done28
+
+skip29:
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
+	VXORPD X9, X9, X9
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link32:
+	VBROADCASTSD (R15)(R14*8), Z10
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z10, Z4
+	VFMADD231PD  64(BP), Z10, Z6
+	VFMADD231PD  128(BP), Z10, Z8
+	VFMADD231PD  192(BP), Z10, Z5
+	VFMADD231PD  256(BP), Z10, Z7
+	VFMADD231PD  320(BP), Z10, Z9
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link32
+
+done28:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z10
+	TESTQ        $+8, SI
+	JEQ          skip33
+	VSUBPD       Z6, Z4, Z11
+	VFMADD231PD  Z11, Z1, Z6
+	VSUBPD       Z7, Z5, Z11
+	VFMADD231PD  Z11, Z1, Z7
+
+skip33:
+	VFNMADD231PD Z8, Z2, Z6
+	VFNMADD231PD Z9, Z2, Z7
+	VFNMADD231PD Z8, Z0, Z4
+	VFNMADD231PD Z9, Z0, Z5
+	TESTQ        $+64, SI
+	JEQ          skip34
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z10, Z4, Z11
+	VMOVUPD      Z11, (BP)
+	VMULPD       Z10, Z5, Z11
+	VMOVUPD      Z11, 64(BP)
+
+skip34:
+	VSUBPD       Z4, Z6, Z11
+	VFMADD231PD  Z11, Z3, Z4
+	VSUBPD       Z5, Z7, Z11
+	VFMADD231PD  Z11, Z3, Z5
+	VMOVUPD      Z6, 64(R15)
+	VMOVUPD      Z7, 256(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z8, 128(R15)
+	VMOVUPD      Z9, 320(R15)
+	VBROADCASTSD 488(AX), Z6
+	VMULPD       Z6, Z10, Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z5, Z5
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+
+skip27:
+	TESTQ   $+1, R13
+	JEQ     skip35
+	TESTQ   $+4, SI
+	JEQ     skip37
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z4
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z6
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip38
+
+link39:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z5, Z5
+	VADDPD  128(R13), Z6, Z6
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link39
+
+skip38:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done36
+
+skip37:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R13
+
+link40:
+	VBROADCASTSD (R13)(R9*8), Z7
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x000000c0, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Z7, Z4
+	VFMADD231PD  64(R14), Z7, Z5
+	VFMADD231PD  128(R14), Z7, Z6
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link40
+
+done36:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Z7
+	TESTQ        $+8, SI
+	JEQ          skip41
+	VSUBPD       Z5, Z4, Z8
+	VFMADD231PD  Z8, Z1, Z5
+
+skip41:
+	VFNMADD231PD Z6, Z2, Z5
+	VFNMADD231PD Z6, Z0, Z4
+	TESTQ        $+64, SI
+	JEQ          skip42
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Z7, Z4, Z8
+	VMOVUPD      Z8, (R11)
+
+skip42:
+	VSUBPD       Z4, Z5, Z8
+	VFMADD231PD  Z8, Z3, Z4
+	VMOVUPD      Z5, 64(R10)
+	VMOVUPD      Z4, (R10)
+	VMOVUPD      Z6, 128(R10)
+	VBROADCASTSD 488(AX), Z5
+	VMULPD       Z5, Z7, Z7
+	VMULPD       Z7, Z4, Z4
+	VMOVUPD      Z4, (R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip35:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
+
+rows43:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	CMPQ    R14, R13
+	JGE     skip44
+
+entries45:
+	MOVLQZX      (R11)(R14*4), R15
+	VBROADCASTSD (R10)(R14*8), Z6
+	VFMADD231PD  (R12)(R15*1), Z6, Z4
+	MOVLQZX      4(R11)(R14*4), R15
+	VBROADCASTSD 8(R10)(R14*8), Z6
+	VFMADD231PD  (R12)(R15*1), Z6, Z5
+	ADDQ         $+2, R14
+	CMPQ         R14, R13
+	JLT          entries45
+
+skip44:
+	VADDPD  Z5, Z4, Z4
+	VMOVUPD Z4, (DI)
+	ADDQ    $+64, DI
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     rows43
+	ADDQ    72(SP), CX
+	CMPQ    DI, 104(SP)
+	JGE     skip46
+	CMPQ    CX, 80(SP)
+	JNE     agent12
+
+skip46:
+	TESTQ $+16, SI
+	JEQ   skip47
+	MOVQ  560(AX), R8
+
+sigmoids48:
+	VMOVUPD     (R8), Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     320(R8), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	VMOVUPD     Z2, 128(R8)
+	VMOVUPD     Z3, 192(R8)
+	VMOVUPD     Z4, 256(R8)
+	VMOVUPD     Z5, 320(R8)
+	ADDQ        $+384, R8
+	CMPQ        R8, DI
+	JLT         sigmoids48
+
+skip47:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent49:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
+
+rows50:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VMOVUPD (DI), Z0
+	CMPQ    R14, R13
+	JGE     skip51
+
+entries52:
+	MOVLQZX          (R11)(R14*4), R15
+	VMOVUPD          (R12)(R15*1), Z1
+	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
+	VMOVUPD          Z1, (R12)(R15*1)
+	MOVLQZX          4(R11)(R14*4), R15
+	VMOVUPD          (R12)(R15*1), Z1
+	VFMADD231PD.BCST 8(R10)(R14*8), Z0, Z1
+	VMOVUPD          Z1, (R12)(R15*1)
+	ADDQ             $+2, R14
+	CMPQ             R14, R13
+	JLT              entries52
+
+skip51:
+	ADDQ         $+64, DI
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          rows50
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x000000c0, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Z0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip53
+
+finish54:
+	VMOVUPD     (R8), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (R8)
+	ADDQ        $+64, R8
+	VFMADD231PD (R9), Z0, Z2
+	VSUBPD      (R10), Z2, Z3
+	VMOVUPD     Z2, (R10)
+	VFMADD213PD 128(R9), Z1, Z3
+	VMOVUPD     Z3, 128(R9)
+	ADDQ        $+192, R9
+	ADDQ        $+64, R10
+	SUBQ        $+1, R11
+	JGE         finish54
+
+skip53:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent49
+	CMPQ     CX, 80(SP)
+	JNE      strip11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedSparseSoloAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      192(CX), Z2
+	MOVQ         328(AX), CX
+	VMOVUPD      256(CX), Z3
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Z4
+	VFMADD231PD  Z0, Z3, Z2
+	MOVQ         328(AX), CX
+	VFMADD132PD  320(CX), Z2, Z3
+	VDIVPD       Z3, Z4, Z4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Z2, Z2
+	MOVQ         584(AX), CX
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), DI
+	MOVQ    328(AX), R8
+	VMOVUPD (R8), Z0
+	MOVQ    328(AX), R8
+	VMOVUPD 64(R8), Z1
+	MOVQ    584(AX), R8
+	VMOVUPD (R8), Z2
+	MOVQ    584(AX), R8
+	VMOVUPD 64(R8), Z3
+
+agent12:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip13
+	MOVQ   24(SP), R11
+	VXORPD X4, X4, X4
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link14:
+	VMOVSD      (R13)(R12*8), X5
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link14
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X4, (R11)
+	VMOVSD      X5, 8(R11)
+
+skip13:
+	TESTQ $+2, SI
+	JEQ   skip15
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch16:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x000000c0, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip17:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q $0x000000c0, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip18
+
+block19:
+	TESTQ   $+4, SI
+	JEQ     skip21
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z8
+	VMOVUPD 128(R14), Z12
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z9
+	VMOVUPD 320(R14), Z13
+	VMOVUPD 384(R14), Z6
+	VMOVUPD 448(R14), Z10
+	VMOVUPD 512(R14), Z14
+	VMOVUPD 576(R14), Z7
+	VMOVUPD 640(R14), Z11
+	VMOVUPD 704(R14), Z15
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip22
+
+link23:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z8, Z8
+	VADDPD  128(R15), Z12, Z12
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z9, Z9
+	VADDPD  320(R15), Z13, Z13
+	VADDPD  384(R15), Z6, Z6
+	VADDPD  448(R15), Z10, Z10
+	VADDPD  512(R15), Z14, Z14
+	VADDPD  576(R15), Z7, Z7
+	VADDPD  640(R15), Z11, Z11
+	VADDPD  704(R15), Z15, Z15
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done20
+
+skip21:
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	VXORPD X15, X15, X15
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link24:
+	VBROADCASTSD (R15)(R14*8), Z16
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z16, Z4
+	VFMADD231PD  64(BP), Z16, Z8
+	VFMADD231PD  128(BP), Z16, Z12
+	VFMADD231PD  192(BP), Z16, Z5
+	VFMADD231PD  256(BP), Z16, Z9
+	VFMADD231PD  320(BP), Z16, Z13
+	VFMADD231PD  384(BP), Z16, Z6
+	VFMADD231PD  448(BP), Z16, Z10
+	VFMADD231PD  512(BP), Z16, Z14
+	VFMADD231PD  576(BP), Z16, Z7
+	VFMADD231PD  640(BP), Z16, Z11
+	VFMADD231PD  704(BP), Z16, Z15
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link24
+
+done20:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z16
+	TESTQ        $+8, SI
+	JEQ          skip25
+	VSUBPD       Z8, Z4, Z17
+	VFMADD231PD  Z17, Z1, Z8
+	VSUBPD       Z9, Z5, Z17
+	VFMADD231PD  Z17, Z1, Z9
+	VSUBPD       Z10, Z6, Z17
+	VFMADD231PD  Z17, Z1, Z10
+	VSUBPD       Z11, Z7, Z17
+	VFMADD231PD  Z17, Z1, Z11
+
+skip25:
+	VFNMADD231PD Z12, Z2, Z8
+	VFNMADD231PD Z13, Z2, Z9
+	VFNMADD231PD Z14, Z2, Z10
+	VFNMADD231PD Z15, Z2, Z11
+	VFNMADD231PD Z12, Z0, Z4
+	VFNMADD231PD Z13, Z0, Z5
+	VFNMADD231PD Z14, Z0, Z6
+	VFNMADD231PD Z15, Z0, Z7
+	TESTQ        $+64, SI
+	JEQ          skip26
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z16, Z4, Z17
+	VMOVUPD      Z17, (BP)
+	VMULPD       Z16, Z5, Z17
+	VMOVUPD      Z17, 64(BP)
+	VMULPD       Z16, Z6, Z17
+	VMOVUPD      Z17, 128(BP)
+	VMULPD       Z16, Z7, Z17
+	VMOVUPD      Z17, 192(BP)
+
+skip26:
+	VSUBPD       Z4, Z8, Z17
+	VFMADD231PD  Z17, Z3, Z4
+	VSUBPD       Z5, Z9, Z17
+	VFMADD231PD  Z17, Z3, Z5
+	VSUBPD       Z6, Z10, Z17
+	VFMADD231PD  Z17, Z3, Z6
+	VSUBPD       Z7, Z11, Z17
+	VFMADD231PD  Z17, Z3, Z7
+	VMOVUPD      Z8, 64(R15)
+	VMOVUPD      Z9, 256(R15)
+	VMOVUPD      Z10, 448(R15)
+	VMOVUPD      Z11, 640(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z6, 384(R15)
+	VMOVUPD      Z7, 576(R15)
+	VMOVUPD      Z12, 128(R15)
+	VMOVUPD      Z13, 320(R15)
+	VMOVUPD      Z14, 512(R15)
+	VMOVUPD      Z15, 704(R15)
+	VBROADCASTSD 488(AX), Z8
+	VMULPD       Z8, Z16, Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	VMOVUPD      Z6, 128(R8)
+	VMOVUPD      Z7, 192(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+768, R12
+	SUBQ         $+4, R13
+	JGE          block19
+
+skip18:
+	TESTQ   $+2, R13
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z6
+	VMOVUPD 128(R14), Z8
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z7
+	VMOVUPD 320(R14), Z9
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z6, Z6
+	VADDPD  128(R15), Z8, Z8
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z7, Z7
+	VADDPD  320(R15), Z9, Z9
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done28
+
+skip29:
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
+	VXORPD X9, X9, X9
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link32:
+	VBROADCASTSD (R15)(R14*8), Z10
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z10, Z4
+	VFMADD231PD  64(BP), Z10, Z6
+	VFMADD231PD  128(BP), Z10, Z8
+	VFMADD231PD  192(BP), Z10, Z5
+	VFMADD231PD  256(BP), Z10, Z7
+	VFMADD231PD  320(BP), Z10, Z9
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link32
+
+done28:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z10
+	TESTQ        $+8, SI
+	JEQ          skip33
+	VSUBPD       Z6, Z4, Z11
+	VFMADD231PD  Z11, Z1, Z6
+	VSUBPD       Z7, Z5, Z11
+	VFMADD231PD  Z11, Z1, Z7
+
+skip33:
+	VFNMADD231PD Z8, Z2, Z6
+	VFNMADD231PD Z9, Z2, Z7
+	VFNMADD231PD Z8, Z0, Z4
+	VFNMADD231PD Z9, Z0, Z5
+	TESTQ        $+64, SI
+	JEQ          skip34
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z10, Z4, Z11
+	VMOVUPD      Z11, (BP)
+	VMULPD       Z10, Z5, Z11
+	VMOVUPD      Z11, 64(BP)
+
+skip34:
+	VSUBPD       Z4, Z6, Z11
+	VFMADD231PD  Z11, Z3, Z4
+	VSUBPD       Z5, Z7, Z11
+	VFMADD231PD  Z11, Z3, Z5
+	VMOVUPD      Z6, 64(R15)
+	VMOVUPD      Z7, 256(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z8, 128(R15)
+	VMOVUPD      Z9, 320(R15)
+	VBROADCASTSD 488(AX), Z6
+	VMULPD       Z6, Z10, Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z5, Z5
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+
+skip27:
+	TESTQ   $+1, R13
+	JEQ     skip35
+	TESTQ   $+4, SI
+	JEQ     skip37
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z4
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z6
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip38
+
+link39:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z5, Z5
+	VADDPD  128(R13), Z6, Z6
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link39
+
+skip38:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done36
+
+skip37:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R13
+
+link40:
+	VBROADCASTSD (R13)(R9*8), Z7
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x000000c0, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Z7, Z4
+	VFMADD231PD  64(R14), Z7, Z5
+	VFMADD231PD  128(R14), Z7, Z6
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link40
+
+done36:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Z7
+	TESTQ        $+8, SI
+	JEQ          skip41
+	VSUBPD       Z5, Z4, Z8
+	VFMADD231PD  Z8, Z1, Z5
+
+skip41:
+	VFNMADD231PD Z6, Z2, Z5
+	VFNMADD231PD Z6, Z0, Z4
+	TESTQ        $+64, SI
+	JEQ          skip42
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Z7, Z4, Z8
+	VMOVUPD      Z8, (R11)
+
+skip42:
+	VSUBPD       Z4, Z5, Z8
+	VFMADD231PD  Z8, Z3, Z4
+	VMOVUPD      Z5, 64(R10)
+	VMOVUPD      Z4, (R10)
+	VMOVUPD      Z6, 128(R10)
+	VBROADCASTSD 488(AX), Z5
+	VMULPD       Z5, Z7, Z7
+	VMULPD       Z7, Z4, Z4
+	VMOVUPD      Z4, (R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip35:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
+
+rows43:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	CMPQ    R14, R13
+	JGE     skip44
+
+entries45:
+	MOVLQZX     (R11)(R14*4), R15
+	VMOVSD      (R10)(R14*8), X6
+	VMOVSD      (R12)(R15*1), X7
+	VFMADD231SD X7, X6, X4
+	MOVLQZX     4(R11)(R14*4), R15
+	VMOVSD      8(R10)(R14*8), X6
+	VMOVSD      (R12)(R15*1), X7
+	VFMADD231SD X7, X6, X5
+	ADDQ        $+2, R14
+	CMPQ        R14, R13
+	JLT         entries45
+
+skip44:
+	VADDPD X5, X4, X4
+	VMOVSD X4, (DI)
+	ADDQ   $+8, DI
+	ADDQ   $+1, R8
+	CMPQ   R8, R9
+	JLT    rows43
+	ADDQ   72(SP), CX
+	CMPQ   DI, 104(SP)
+	JGE    skip46
+	CMPQ   CX, 80(SP)
+	JNE    agent12
+
+skip46:
+	TESTQ $+16, SI
+	JEQ   skip47
+	MOVQ  560(AX), R8
+
+sigmoids48:
+	VMOVUPD     (R8), Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     320(R8), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	VMOVUPD     Z2, 128(R8)
+	VMOVUPD     Z3, 192(R8)
+	VMOVUPD     Z4, 256(R8)
+	VMOVUPD     Z5, 320(R8)
+	ADDQ        $+384, R8
+	CMPQ        R8, DI
+	JLT         sigmoids48
+
+skip47:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent49:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
+
+rows50:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VMOVSD  (DI), X0
+	CMPQ    R14, R13
+	JGE     skip51
+
+entries52:
+	MOVLQZX     (R11)(R14*4), R15
+	VMOVSD      (R12)(R15*1), X1
+	VMOVSD      (R10)(R14*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R12)(R15*1)
+	MOVLQZX     4(R11)(R14*4), R15
+	VMOVSD      (R12)(R15*1), X1
+	VMOVSD      8(R10)(R14*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R12)(R15*1)
+	ADDQ        $+2, R14
+	CMPQ        R14, R13
+	JLT         entries52
+
+skip51:
+	ADDQ         $+8, DI
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          rows50
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x000000c0, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Z0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip53
+
+finish54:
+	VMOVUPD     (R8), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (R8)
+	ADDQ        $+64, R8
+	VFMADD231PD (R9), Z0, Z2
+	VSUBPD      (R10), Z2, Z3
+	VMOVUPD     Z2, (R10)
+	VFMADD213PD 128(R9), Z1, Z3
+	VMOVUPD     Z3, 128(R9)
+	ADDQ        $+192, R9
+	ADDQ        $+64, R10
+	SUBQ        $+1, R11
+	JGE         finish54
+
+skip53:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent49
+	CMPQ     CX, 80(SP)
+	JNE      strip11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingGramAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ    328(AX), DI
+	VMOVUPD (DI), Z0
+
+agent11:
+	MOVQ   512(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R10
+	VXORPD X1, X1, X1
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link13:
+	VMOVSD      (R12)(R11*8), X2
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link13
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X1, (R10)
+	VMOVSD      X2, 8(R10)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch15:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000080, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip16:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x00000080, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z2
+	VMOVUPD 192(R13), Z6
+	VMOVUPD 256(R13), Z3
+	VMOVUPD 320(R13), Z7
+	VMOVUPD 384(R13), Z4
+	VMOVUPD 448(R13), Z8
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z6, Z6
+	VADDPD  256(R14), Z3, Z3
+	VADDPD  320(R14), Z7, Z7
+	VADDPD  384(R14), Z4, Z4
+	VADDPD  448(R14), Z8, Z8
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R13*8), Z9
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Z9, Z1
+	VFMADD231PD  64(R15), Z9, Z5
+	VFMADD231PD  128(R15), Z9, Z2
+	VFMADD231PD  192(R15), Z9, Z6
+	VFMADD231PD  256(R15), Z9, Z3
+	VFMADD231PD  320(R15), Z9, Z7
+	VFMADD231PD  384(R15), Z9, Z4
+	VFMADD231PD  448(R15), Z9, Z8
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link23
+
+done19:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+64, SI
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R15)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R15)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R15)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R15)
+
+skip24:
+	VMOVUPD      Z1, (R14)
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      Z3, 256(R14)
+	VMOVUPD      Z4, 384(R14)
+	VMOVUPD      Z5, 64(R14)
+	VMOVUPD      Z6, 192(R14)
+	VMOVUPD      Z7, 320(R14)
+	VMOVUPD      Z8, 448(R14)
+	TESTQ        $+1, SI
+	JEQ          skip26
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Z5
+	VMULPD       (R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z1, Z1
+	VMULPD       128(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z2, Z2
+	VMULPD       256(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z3, Z3
+	VMULPD       384(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z4, Z4
+	JMP          done25
+
+skip26:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VSUBPD 128(R11)(R10*1), Z2, Z2
+	VSUBPD 256(R11)(R10*1), Z3, Z3
+	VSUBPD 384(R11)(R10*1), Z4, Z4
+	VMULPD Z9, Z1, Z1
+	VMULPD Z9, Z2, Z2
+	VMULPD Z9, Z3, Z3
+	VMULPD Z9, Z4, Z4
+
+done25:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	VMOVUPD Z3, 128(DI)
+	VMOVUPD Z4, 192(DI)
+	ADDQ    $+256, DI
+	ADDQ    $+512, R11
+	SUBQ    $+4, R12
+	JGE     block18
+
+skip17:
+	TESTQ   $+2, R12
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z3
+	VMOVUPD 128(R13), Z2
+	VMOVUPD 192(R13), Z4
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z3, Z3
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z4, Z4
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done28
+
+skip29:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link32:
+	VBROADCASTSD (R14)(R13*8), Z5
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Z5, Z1
+	VFMADD231PD  64(R15), Z5, Z3
+	VFMADD231PD  128(R15), Z5, Z2
+	VFMADD231PD  192(R15), Z5, Z4
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link32
+
+done28:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+64, SI
+	JEQ          skip33
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R15)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R15)
+
+skip33:
+	VMOVUPD      Z1, (R14)
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      Z3, 64(R14)
+	VMOVUPD      Z4, 192(R14)
+	TESTQ        $+1, SI
+	JEQ          skip35
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Z3
+	VMULPD       (R11)(R10*1), Z3, Z4
+	VSUBPD       Z4, Z1, Z1
+	VMULPD       128(R11)(R10*1), Z3, Z4
+	VSUBPD       Z4, Z2, Z2
+	JMP          done34
+
+skip35:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VSUBPD 128(R11)(R10*1), Z2, Z2
+	VMULPD Z5, Z1, Z1
+	VMULPD Z5, Z2, Z2
+
+done34:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+256, R11
+
+skip27:
+	TESTQ   $+1, R12
+	JEQ     skip36
+	TESTQ   $+4, SI
+	JEQ     skip38
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Z1
+	VMOVUPD 64(R12), Z2
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip39
+
+link40:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z2, Z2
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link40
+
+skip39:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done37
+
+skip38:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R12
+
+link41:
+	VBROADCASTSD (R12)(R8*8), Z3
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000080, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Z3, Z1
+	VFMADD231PD  64(R13), Z3, Z2
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link41
+
+done37:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	TESTQ        $+64, SI
+	JEQ          skip42
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R8, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R12)
+
+skip42:
+	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z2, 64(R9)
+	TESTQ        $+1, SI
+	JEQ          skip44
+	VMULPD       Z3, Z1, Z1
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Z2
+	VMULPD       (R11)(R10*1), Z2, Z4
+	VSUBPD       Z4, Z1, Z1
+	JMP          done43
+
+skip44:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VMULPD Z3, Z1, Z1
+
+done43:
+	VMOVUPD Z1, (DI)
+	ADDQ    $+64, DI
+	ADDQ    $+128, R11
+
+skip36:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000008, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   368(AX), DI
+	IMUL3Q $0x00000080, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip45
+
+finish46:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features47:
+	VMOVUPD          (R10), Z9
+	VFMADD231PD.BCST (DI), Z9, Z1
+	VFMADD231PD.BCST 8(DI), Z9, Z2
+	VFMADD231PD.BCST 16(DI), Z9, Z3
+	VFMADD231PD.BCST 24(DI), Z9, Z4
+	VFMADD231PD.BCST 32(DI), Z9, Z5
+	VFMADD231PD.BCST 40(DI), Z9, Z6
+	VFMADD231PD.BCST 48(DI), Z9, Z7
+	VFMADD231PD.BCST 56(DI), Z9, Z8
+	ADDQ             $+64, R10
+	ADDQ             $+64, DI
+	DECQ             R11
+	JNE              features47
+	VADDPD           64(R8), Z1, Z1
+	VMOVUPD          Z1, 64(R8)
+	VADDPD           192(R8), Z2, Z2
+	VMOVUPD          Z2, 192(R8)
+	VADDPD           320(R8), Z3, Z3
+	VMOVUPD          Z3, 320(R8)
+	VADDPD           448(R8), Z4, Z4
+	VMOVUPD          Z4, 448(R8)
+	VADDPD           576(R8), Z5, Z5
+	VMOVUPD          Z5, 576(R8)
+	VADDPD           704(R8), Z6, Z6
+	VMOVUPD          Z6, 704(R8)
+	VADDPD           832(R8), Z7, Z7
+	VMOVUPD          Z7, 832(R8)
+	VADDPD           960(R8), Z8, Z8
+	VMOVUPD          Z8, 960(R8)
+	ADDQ             $+1024, R8
+	SUBQ             $+8, R9
+	JGE              finish46
+
+skip45:
+	TESTQ  $+4, R9
+	JEQ    skip48
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features49:
+	VMOVUPD          (R10), Z5
+	VFMADD231PD.BCST (DI), Z5, Z1
+	VFMADD231PD.BCST 8(DI), Z5, Z2
+	VFMADD231PD.BCST 16(DI), Z5, Z3
+	VFMADD231PD.BCST 24(DI), Z5, Z4
+	ADDQ             $+64, R10
+	ADDQ             $+32, DI
+	DECQ             R11
+	JNE              features49
+	VADDPD           64(R8), Z1, Z1
+	VMOVUPD          Z1, 64(R8)
+	VADDPD           192(R8), Z2, Z2
+	VMOVUPD          Z2, 192(R8)
+	VADDPD           320(R8), Z3, Z3
+	VMOVUPD          Z3, 320(R8)
+	VADDPD           448(R8), Z4, Z4
+	VMOVUPD          Z4, 448(R8)
+	ADDQ             $+512, R8
+
+skip48:
+	TESTQ  $+2, R9
+	JEQ    skip50
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features51:
+	VMOVUPD          (R10), Z3
+	VFMADD231PD.BCST (DI), Z3, Z1
+	VFMADD231PD.BCST 8(DI), Z3, Z2
+	ADDQ             $+64, R10
+	ADDQ             $+16, DI
+	DECQ             R11
+	JNE              features51
+	VADDPD           64(R8), Z1, Z1
+	VMOVUPD          Z1, 64(R8)
+	VADDPD           192(R8), Z2, Z2
+	VMOVUPD          Z2, 192(R8)
+	ADDQ             $+256, R8
+
+skip50:
+	TESTQ  $+1, R9
+	JEQ    skip52
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R9
+	MOVQ   32(AX), R10
+
+features53:
+	VMOVUPD          (R9), Z2
+	VFMADD231PD.BCST (DI), Z2, Z1
+	ADDQ             $+64, R9
+	ADDQ             $+8, DI
+	DECQ             R10
+	JNE              features53
+	VADDPD           64(R8), Z1, Z1
+	VMOVUPD          Z1, 64(R8)
+	ADDQ             $+128, R8
+
+skip52:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingGramNarrowAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 368(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R10
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R10
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R10
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R10
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R10
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R10
+
+skip10:
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Z0
+
+agent11:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip12
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link13:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link13
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip12:
+	TESTQ $+2, R10
+	JEQ   skip14
+	MOVQ  R11, R13
+
+prefetch15:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000200, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	PREFETCHT0 256(R15)
+	PREFETCHT0 320(R15)
+	PREFETCHT0 384(R15)
+	PREFETCHT0 448(R15)
+	TESTQ      $+1, R10
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip16:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q  $0x00000200, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip18
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z6
+	VMOVUPD 256(R14), Z3
+	VMOVUPD 320(R14), Z7
+	VMOVUPD 384(R14), Z4
+	VMOVUPD 448(R14), Z8
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip19
+
+link20:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000200, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z6, Z6
+	VADDPD  256(R14), Z3, Z3
+	VADDPD  320(R14), Z7, Z7
+	VADDPD  384(R14), Z4, Z4
+	VADDPD  448(R14), Z8, Z8
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link20
+
+skip19:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done17
+
+skip18:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   40(SP), R14
+
+link21:
+	VBROADCASTSD (R14)(R11*8), Z9
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000200, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Z9, Z1
+	VFMADD231PD  64(R15), Z9, Z5
+	VFMADD231PD  128(R15), Z9, Z2
+	VFMADD231PD  192(R15), Z9, Z6
+	VFMADD231PD  256(R15), Z9, Z3
+	VFMADD231PD  320(R15), Z9, Z7
+	VFMADD231PD  384(R15), Z9, Z4
+	VFMADD231PD  448(R15), Z9, Z8
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link21
+
+done17:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+64, R10
+	JEQ          skip22
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R14)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R14)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R14)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R14)
+
+skip22:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 256(R12)
+	VMOVUPD      Z4, 384(R12)
+	TESTQ        $+1, R10
+	JEQ          skip24
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Z10
+	VMULPD       (DX)(R13*1), Z10, Z11
+	VSUBPD       Z11, Z1, Z1
+	VMULPD       128(DX)(R13*1), Z10, Z11
+	VSUBPD       Z11, Z2, Z2
+	VMULPD       256(DX)(R13*1), Z10, Z11
+	VSUBPD       Z11, Z3, Z3
+	VMULPD       384(DX)(R13*1), Z10, Z11
+	VSUBPD       Z11, Z4, Z4
+	JMP          done23
+
+skip24:
+	VSUBPD (DX)(R13*1), Z1, Z1
+	VSUBPD 128(DX)(R13*1), Z2, Z2
+	VSUBPD 256(DX)(R13*1), Z3, Z3
+	VSUBPD 384(DX)(R13*1), Z4, Z4
+	VMULPD Z9, Z1, Z1
+	VMULPD Z9, Z2, Z2
+	VMULPD Z9, Z3, Z3
+	VMULPD Z9, Z4, Z4
+
+done23:
+	IMUL3Q           $0x00000080, CX, R11
+	ADDQ             R9, R11
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 40(R11), Z2, Z6
+	VFMADD231PD.BCST 80(R11), Z3, Z7
+	VFMADD231PD.BCST 120(R11), Z4, Z8
+	VBROADCASTSD     8(R11), Z9
+	VFMADD231PD      Z2, Z9, Z5
+	VFMADD231PD      Z1, Z9, Z6
+	VBROADCASTSD     88(R11), Z9
+	VFMADD231PD      Z4, Z9, Z7
+	VFMADD231PD      Z3, Z9, Z8
+	VBROADCASTSD     16(R11), Z9
+	VFMADD231PD      Z3, Z9, Z5
+	VFMADD231PD      Z1, Z9, Z7
+	VBROADCASTSD     56(R11), Z9
+	VFMADD231PD      Z4, Z9, Z6
+	VFMADD231PD      Z2, Z9, Z8
+	VBROADCASTSD     24(R11), Z9
+	VFMADD231PD      Z4, Z9, Z5
+	VFMADD231PD      Z1, Z9, Z8
+	VBROADCASTSD     48(R11), Z9
+	VFMADD231PD      Z3, Z9, Z6
+	VFMADD231PD      Z2, Z9, Z7
+	VMOVUPD          Z5, 64(R12)
+	VMOVUPD          Z6, 192(R12)
+	VMOVUPD          Z7, 320(R12)
+	VMOVUPD          Z8, 448(R12)
+	ADDQ             72(SP), CX
+	CMPQ             CX, 80(SP)
+	JNE              agent11
+	MOVQ             8(SP), CX
+	MOVQ             16(SP), DX
+	MOVQ             CX, 16(SP)
+	MOVQ             DX, 8(SP)
+	MOVQ             24(SP), CX
+	MOVQ             32(SP), DX
+	MOVQ             CX, 32(SP)
+	MOVQ             DX, 24(SP)
+	MOVQ             240(AX), CX
+	IMUL3Q           $0x00000008, CX, CX
+	ADDQ             40(SP), CX
+	MOVQ             CX, 40(SP)
+	DECQ             64(SP)
+	JNE              step1
+	VLDMXCSR         (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingGramSoloAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ    328(AX), DI
+	VMOVUPD (DI), Z0
+
+agent11:
+	MOVQ   512(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip12
+	MOVQ   24(SP), R10
+	VXORPD X1, X1, X1
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link13:
+	VMOVSD      (R12)(R11*8), X2
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link13
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X1, (R10)
+	VMOVSD      X2, 8(R10)
+
+skip12:
+	TESTQ $+2, SI
+	JEQ   skip14
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch15:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000080, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip16:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q $0x00000080, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip17
+
+block18:
+	TESTQ   $+4, SI
+	JEQ     skip20
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z2
+	VMOVUPD 192(R13), Z6
+	VMOVUPD 256(R13), Z3
+	VMOVUPD 320(R13), Z7
+	VMOVUPD 384(R13), Z4
+	VMOVUPD 448(R13), Z8
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip21
+
+link22:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z6, Z6
+	VADDPD  256(R14), Z3, Z3
+	VADDPD  320(R14), Z7, Z7
+	VADDPD  384(R14), Z4, Z4
+	VADDPD  448(R14), Z8, Z8
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R13*8), Z9
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Z9, Z1
+	VFMADD231PD  64(R15), Z9, Z5
+	VFMADD231PD  128(R15), Z9, Z2
+	VFMADD231PD  192(R15), Z9, Z6
+	VFMADD231PD  256(R15), Z9, Z3
+	VFMADD231PD  320(R15), Z9, Z7
+	VFMADD231PD  384(R15), Z9, Z4
+	VFMADD231PD  448(R15), Z9, Z8
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link23
+
+done19:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+64, SI
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R15)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R15)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R15)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R15)
+
+skip24:
+	VMOVUPD      Z1, (R14)
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      Z3, 256(R14)
+	VMOVUPD      Z4, 384(R14)
+	VMOVUPD      Z5, 64(R14)
+	VMOVUPD      Z6, 192(R14)
+	VMOVUPD      Z7, 320(R14)
+	VMOVUPD      Z8, 448(R14)
+	TESTQ        $+1, SI
+	JEQ          skip26
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Z5
+	VMULPD       (R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z1, Z1
+	VMULPD       128(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z2, Z2
+	VMULPD       256(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z3, Z3
+	VMULPD       384(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z4, Z4
+	JMP          done25
+
+skip26:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VSUBPD 128(R11)(R10*1), Z2, Z2
+	VSUBPD 256(R11)(R10*1), Z3, Z3
+	VSUBPD 384(R11)(R10*1), Z4, Z4
+	VMULPD Z9, Z1, Z1
+	VMULPD Z9, Z2, Z2
+	VMULPD Z9, Z3, Z3
+	VMULPD Z9, Z4, Z4
+
+done25:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	VMOVUPD Z3, 128(DI)
+	VMOVUPD Z4, 192(DI)
+	ADDQ    $+256, DI
+	ADDQ    $+512, R11
+	SUBQ    $+4, R12
+	JGE     block18
+
+skip17:
+	TESTQ   $+2, R12
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z3
+	VMOVUPD 128(R13), Z2
+	VMOVUPD 192(R13), Z4
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z3, Z3
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z4, Z4
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done28
+
+skip29:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link32:
+	VBROADCASTSD (R14)(R13*8), Z5
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Z5, Z1
+	VFMADD231PD  64(R15), Z5, Z3
+	VFMADD231PD  128(R15), Z5, Z2
+	VFMADD231PD  192(R15), Z5, Z4
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link32
+
+done28:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+64, SI
+	JEQ          skip33
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R15)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R15)
+
+skip33:
+	VMOVUPD      Z1, (R14)
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      Z3, 64(R14)
+	VMOVUPD      Z4, 192(R14)
+	TESTQ        $+1, SI
+	JEQ          skip35
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Z3
+	VMULPD       (R11)(R10*1), Z3, Z4
+	VSUBPD       Z4, Z1, Z1
+	VMULPD       128(R11)(R10*1), Z3, Z4
+	VSUBPD       Z4, Z2, Z2
+	JMP          done34
+
+skip35:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VSUBPD 128(R11)(R10*1), Z2, Z2
+	VMULPD Z5, Z1, Z1
+	VMULPD Z5, Z2, Z2
+
+done34:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+256, R11
+
+skip27:
+	TESTQ   $+1, R12
+	JEQ     skip36
+	TESTQ   $+4, SI
+	JEQ     skip38
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Z1
+	VMOVUPD 64(R12), Z2
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip39
+
+link40:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z2, Z2
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link40
+
+skip39:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done37
+
+skip38:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R12
+
+link41:
+	VBROADCASTSD (R12)(R8*8), Z3
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000080, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Z3, Z1
+	VFMADD231PD  64(R13), Z3, Z2
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link41
+
+done37:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	TESTQ        $+64, SI
+	JEQ          skip42
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R8, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R12)
+
+skip42:
+	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z2, 64(R9)
+	TESTQ        $+1, SI
+	JEQ          skip44
+	VMULPD       Z3, Z1, Z1
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Z2
+	VMULPD       (R11)(R10*1), Z2, Z4
+	VSUBPD       Z4, Z1, Z1
+	JMP          done43
+
+skip44:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VMULPD Z3, Z1, Z1
+
+done43:
+	VMOVUPD Z1, (DI)
+	ADDQ    $+64, DI
+	ADDQ    $+128, R11
+
+skip36:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000040, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   368(AX), DI
+	IMUL3Q $0x00000080, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip45
+
+finish46:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features47:
+	VBROADCASTSD (R10), Z9
+	VFMADD231PD  (DI), Z9, Z1
+	VFMADD231PD  64(DI), Z9, Z2
+	VFMADD231PD  128(DI), Z9, Z3
+	VFMADD231PD  192(DI), Z9, Z4
+	VFMADD231PD  256(DI), Z9, Z5
+	VFMADD231PD  320(DI), Z9, Z6
+	VFMADD231PD  384(DI), Z9, Z7
+	VFMADD231PD  448(DI), Z9, Z8
+	ADDQ         $+8, R10
+	ADDQ         $+512, DI
+	DECQ         R11
+	JNE          features47
+	VADDPD       64(R8), Z1, Z1
+	VMOVUPD      Z1, 64(R8)
+	VADDPD       192(R8), Z2, Z2
+	VMOVUPD      Z2, 192(R8)
+	VADDPD       320(R8), Z3, Z3
+	VMOVUPD      Z3, 320(R8)
+	VADDPD       448(R8), Z4, Z4
+	VMOVUPD      Z4, 448(R8)
+	VADDPD       576(R8), Z5, Z5
+	VMOVUPD      Z5, 576(R8)
+	VADDPD       704(R8), Z6, Z6
+	VMOVUPD      Z6, 704(R8)
+	VADDPD       832(R8), Z7, Z7
+	VMOVUPD      Z7, 832(R8)
+	VADDPD       960(R8), Z8, Z8
+	VMOVUPD      Z8, 960(R8)
+	ADDQ         $+1024, R8
+	SUBQ         $+8, R9
+	JGE          finish46
+
+skip45:
+	TESTQ  $+4, R9
+	JEQ    skip48
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features49:
+	VBROADCASTSD (R10), Z5
+	VFMADD231PD  (DI), Z5, Z1
+	VFMADD231PD  64(DI), Z5, Z2
+	VFMADD231PD  128(DI), Z5, Z3
+	VFMADD231PD  192(DI), Z5, Z4
+	ADDQ         $+8, R10
+	ADDQ         $+256, DI
+	DECQ         R11
+	JNE          features49
+	VADDPD       64(R8), Z1, Z1
+	VMOVUPD      Z1, 64(R8)
+	VADDPD       192(R8), Z2, Z2
+	VMOVUPD      Z2, 192(R8)
+	VADDPD       320(R8), Z3, Z3
+	VMOVUPD      Z3, 320(R8)
+	VADDPD       448(R8), Z4, Z4
+	VMOVUPD      Z4, 448(R8)
+	ADDQ         $+512, R8
+
+skip48:
+	TESTQ  $+2, R9
+	JEQ    skip50
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features51:
+	VBROADCASTSD (R10), Z3
+	VFMADD231PD  (DI), Z3, Z1
+	VFMADD231PD  64(DI), Z3, Z2
+	ADDQ         $+8, R10
+	ADDQ         $+128, DI
+	DECQ         R11
+	JNE          features51
+	VADDPD       64(R8), Z1, Z1
+	VMOVUPD      Z1, 64(R8)
+	VADDPD       192(R8), Z2, Z2
+	VMOVUPD      Z2, 192(R8)
+	ADDQ         $+256, R8
+
+skip50:
+	TESTQ  $+1, R9
+	JEQ    skip52
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R9
+	MOVQ   32(AX), R10
+
+features53:
+	VBROADCASTSD (R9), Z2
+	VFMADD231PD  (DI), Z2, Z1
+	ADDQ         $+8, R9
+	ADDQ         $+64, DI
+	DECQ         R10
+	JNE          features53
+	VADDPD       64(R8), Z1, Z1
+	VMOVUPD      Z1, 64(R8)
+	ADDQ         $+128, R8
+
+skip52:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloNarrowAVX512(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+384(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 368(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R10
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R10
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R10
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R10
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R10
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, R10
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R10
+
+skip10:
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Y0
+
+agent11:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip12
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link13:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link13
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip12:
+	TESTQ $+2, R10
+	JEQ   skip14
+	MOVQ  R11, R13
+
+prefetch15:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000040, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R10
+	JEQ        skip16
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip16:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch15
+
+skip14:
+	IMUL3Q  $0x00000040, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip18
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y2
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip19
+
+link20:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y2, Y2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link20
+
+skip19:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done17
+
+skip18:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link21:
+	VBROADCASTSD (R14)(R11*8), Y3
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y3, Y1
+	VFMADD231PD  32(R15), Y3, Y2
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link21
+
+done17:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	TESTQ        $+64, R10
+	JEQ          skip22
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R14)
+
+skip22:
+	VMOVUPD      Y1, (R12)
+	TESTQ        $+1, R10
+	JEQ          skip24
+	VMULPD       Y3, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y4
+	VMULPD       (DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	JMP          done23
+
+skip24:
+	VSUBPD (DX)(R13*1), Y1, Y1
+	VMULPD Y3, Y1, Y1
+
+done23:
+	IMUL3Q      $0x00000080, CX, R11
+	ADDQ        R9, R11
+	VPERMPD     $0x00, Y1, Y3
+	VFMADD231PD (R11), Y3, Y2
+	VPERMPD     $0x55, Y1, Y3
+	VFMADD231PD 32(R11), Y3, Y2
+	VPERMPD     $0xaa, Y1, Y3
+	VFMADD231PD 64(R11), Y3, Y2
+	VPERMPD     $0xff, Y1, Y3
+	VFMADD231PD 96(R11), Y3, Y2
+	VMOVUPD     Y2, 32(R12)
+	ADDQ        72(SP), CX
+	CMPQ        CX, 80(SP)
+	JNE         agent11
+	MOVQ        8(SP), CX
+	MOVQ        16(SP), DX
+	MOVQ        CX, 16(SP)
+	MOVQ        DX, 8(SP)
+	MOVQ        24(SP), CX
+	MOVQ        32(SP), DX
+	MOVQ        CX, 32(SP)
+	MOVQ        DX, 24(SP)
+	MOVQ        240(AX), CX
+	IMUL3Q      $0x00000008, CX, CX
+	ADDQ        40(SP), CX
+	MOVQ        CX, 40(SP)
+	DECQ        64(SP)
+	JNE         step1
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseAVX512(a *byte)
+// Requires: AVX, AVX512F, CMOV, FMA3, MMX+
+TEXT ·trackingDenseAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, SI
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, SI
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, SI
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, SI
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, SI
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, SI
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), DI
+	MOVQ    328(AX), R8
+	VMOVUPD (R8), Z0
+
+agent12:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip13
+	MOVQ   24(SP), R11
+	VXORPD X1, X1, X1
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link14:
+	VMOVSD      (R13)(R12*8), X2
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link14
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X1, (R11)
+	VMOVSD      X2, 8(R11)
+
+skip13:
+	TESTQ $+2, SI
+	JEQ   skip15
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch16:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000080, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip17:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q $0x00000080, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip18
+
+block19:
+	TESTQ   $+4, SI
+	JEQ     skip21
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z6
+	VMOVUPD 256(R14), Z3
+	VMOVUPD 320(R14), Z7
+	VMOVUPD 384(R14), Z4
+	VMOVUPD 448(R14), Z8
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip22
+
+link23:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000080, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z1, Z1
+	VADDPD  64(R15), Z5, Z5
+	VADDPD  128(R15), Z2, Z2
+	VADDPD  192(R15), Z6, Z6
+	VADDPD  256(R15), Z3, Z3
+	VADDPD  320(R15), Z7, Z7
+	VADDPD  384(R15), Z4, Z4
+	VADDPD  448(R15), Z8, Z8
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done20
+
+skip21:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link24:
+	VBROADCASTSD (R15)(R14*8), Z9
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000080, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z9, Z1
+	VFMADD231PD  64(BP), Z9, Z5
+	VFMADD231PD  128(BP), Z9, Z2
+	VFMADD231PD  192(BP), Z9, Z6
+	VFMADD231PD  256(BP), Z9, Z3
+	VFMADD231PD  320(BP), Z9, Z7
+	VFMADD231PD  384(BP), Z9, Z4
+	VFMADD231PD  448(BP), Z9, Z8
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link24
+
+done20:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+64, SI
+	JEQ          skip25
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (BP)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(BP)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(BP)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(BP)
+
+skip25:
+	VMOVUPD      Z1, (R15)
+	VMOVUPD      Z2, 128(R15)
+	VMOVUPD      Z3, 256(R15)
+	VMOVUPD      Z4, 384(R15)
+	VMOVUPD      Z5, 64(R15)
+	VMOVUPD      Z6, 192(R15)
+	VMOVUPD      Z7, 320(R15)
+	VMOVUPD      Z8, 448(R15)
+	VBROADCASTSD 488(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	VMOVUPD      Z1, (R8)
+	VMOVUPD      Z2, 64(R8)
+	VMOVUPD      Z3, 128(R8)
+	VMOVUPD      Z4, 192(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+512, R12
+	SUBQ         $+4, R13
+	JGE          block19
+
+skip18:
+	TESTQ   $+2, R13
+	JEQ     skip26
+	TESTQ   $+4, SI
+	JEQ     skip28
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z3
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z4
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip29
+
+link30:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000080, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z1, Z1
+	VADDPD  64(R15), Z3, Z3
+	VADDPD  128(R15), Z2, Z2
+	VADDPD  192(R15), Z4, Z4
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link30
+
+skip29:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done27
+
+skip28:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link31:
+	VBROADCASTSD (R15)(R14*8), Z5
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000080, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z5, Z1
+	VFMADD231PD  64(BP), Z5, Z3
+	VFMADD231PD  128(BP), Z5, Z2
+	VFMADD231PD  192(BP), Z5, Z4
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link31
+
+done27:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+64, SI
+	JEQ          skip32
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (BP)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(BP)
+
+skip32:
+	VMOVUPD      Z1, (R15)
+	VMOVUPD      Z2, 128(R15)
+	VMOVUPD      Z3, 64(R15)
+	VMOVUPD      Z4, 192(R15)
+	VBROADCASTSD 488(AX), Z3
+	VMULPD       Z3, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	VMOVUPD      Z1, (R8)
+	VMOVUPD      Z2, 64(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+256, R12
+
+skip26:
+	TESTQ   $+1, R13
+	JEQ     skip33
+	TESTQ   $+4, SI
+	JEQ     skip35
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip36
+
+link37:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000080, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z2, Z2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link37
+
+skip36:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done34
+
+skip35:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link38:
+	VBROADCASTSD (R13)(R9*8), Z3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000080, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Z3, Z1
+	VFMADD231PD  64(R14), Z3, Z2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link38
+
+done34:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	TESTQ        $+64, SI
+	JEQ          skip39
+	MOVQ         $0x0000000000000001, R11
+	IMULQ        R9, R11
+	SHRQ         $0x01, R11
+	ADDQ         56(SP), R11
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R11)
+
+skip39:
+	VMOVUPD      Z1, (R10)
+	VMOVUPD      Z2, 64(R10)
+	VBROADCASTSD 488(AX), Z2
+	VMULPD       Z2, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VMOVUPD      Z1, (R8)
+	ADDQ         $+64, R8
+	ADDQ         $+128, R12
+
+skip33:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip40
+
+forward41:
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	TESTQ   $+32, SI
+	JEQ     skip43
+	CMPQ    R10, $+8
+	JGE     skip44
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX (R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    512(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features45:
+	PREFETCHT1       (R12)(R11*1)
+	VMOVUPD          (R12), Z9
+	VFMADD231PD.BCST (R8), Z9, Z1
+	VFMADD231PD.BCST 8(R8), Z9, Z2
+	VFMADD231PD.BCST 16(R8), Z9, Z3
+	VFMADD231PD.BCST 24(R8), Z9, Z4
+	VFMADD231PD.BCST 32(R8), Z9, Z5
+	VFMADD231PD.BCST 40(R8), Z9, Z6
+	VFMADD231PD.BCST 48(R8), Z9, Z7
+	VFMADD231PD.BCST 56(R8), Z9, Z8
+	ADDQ             $+64, R12
+	ADDQ             $+64, R8
+	DECQ             R13
+	JNE              features45
+	JMP              done42
+
+skip44:
+skip43:
+	MOVQ 512(AX), R11
+	MOVQ BX, R12
+
+features46:
+	VMOVUPD          (R11), Z9
+	VFMADD231PD.BCST (R8), Z9, Z1
+	VFMADD231PD.BCST 8(R8), Z9, Z2
+	VFMADD231PD.BCST 16(R8), Z9, Z3
+	VFMADD231PD.BCST 24(R8), Z9, Z4
+	VFMADD231PD.BCST 32(R8), Z9, Z5
+	VFMADD231PD.BCST 40(R8), Z9, Z6
+	VFMADD231PD.BCST 48(R8), Z9, Z7
+	VFMADD231PD.BCST 56(R8), Z9, Z8
+	ADDQ             $+64, R11
+	ADDQ             $+64, R8
+	DECQ             R12
+	JNE              features46
+
+done42:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	VMOVUPD Z3, 128(DI)
+	VMOVUPD Z4, 192(DI)
+	VMOVUPD Z5, 256(DI)
+	VMOVUPD Z6, 320(DI)
+	VMOVUPD Z7, 384(DI)
+	VMOVUPD Z8, 448(DI)
+	ADDQ    $+512, DI
+	SUBQ    $+8, R9
+	JGE     forward41
+
+skip40:
+	TESTQ  $+4, R9
+	JEQ    skip47
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features48:
+	VMOVUPD          (R10), Z5
+	VFMADD231PD.BCST (R8), Z5, Z1
+	VFMADD231PD.BCST 8(R8), Z5, Z2
+	VFMADD231PD.BCST 16(R8), Z5, Z3
+	VFMADD231PD.BCST 24(R8), Z5, Z4
+	ADDQ             $+64, R10
+	ADDQ             $+32, R8
+	DECQ             R11
+	JNE              features48
+	VMOVUPD          Z1, (DI)
+	VMOVUPD          Z2, 64(DI)
+	VMOVUPD          Z3, 128(DI)
+	VMOVUPD          Z4, 192(DI)
+	ADDQ             $+256, DI
+
+skip47:
+	TESTQ  $+2, R9
+	JEQ    skip49
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features50:
+	VMOVUPD          (R10), Z3
+	VFMADD231PD.BCST (R8), Z3, Z1
+	VFMADD231PD.BCST 8(R8), Z3, Z2
+	ADDQ             $+64, R10
+	ADDQ             $+16, R8
+	DECQ             R11
+	JNE              features50
+	VMOVUPD          Z1, (DI)
+	VMOVUPD          Z2, 64(DI)
+	ADDQ             $+128, DI
+
+skip49:
+	TESTQ  $+1, R9
+	JEQ    skip51
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R9
+	MOVQ   BX, R10
+
+features52:
+	VMOVUPD          (R9), Z2
+	VFMADD231PD.BCST (R8), Z2, Z1
+	ADDQ             $+64, R9
+	ADDQ             $+8, R8
+	DECQ             R10
+	JNE              features52
+	VMOVUPD          Z1, (DI)
+	ADDQ             $+64, DI
+
+skip51:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip53
+	CMPQ CX, 80(SP)
+	JNE  agent12
+
+skip53:
+	TESTQ $+16, SI
+	JEQ   skip54
+	MOVQ  560(AX), R8
+
+sigmoids55:
+	VMOVUPD     (R8), Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     320(R8), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	VMOVUPD     Z2, 128(R8)
+	VMOVUPD     Z3, 192(R8)
+	VMOVUPD     Z4, 256(R8)
+	VMOVUPD     Z5, 320(R8)
+	ADDQ        $+384, R8
+	CMPQ        R8, DI
+	JLT         sigmoids55
+
+skip54:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent56:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip57
+
+backward58:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	VMOVUPD 192(DI), Z3
+	VMOVUPD 256(DI), Z4
+	VMOVUPD 320(DI), Z5
+	VMOVUPD 384(DI), Z6
+	VMOVUPD 448(DI), Z7
+	TESTQ   $+32, SI
+	JEQ     skip60
+	CMPQ    R10, $+8
+	JGE     skip61
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX 32(R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    536(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features62:
+	PREFETCHT1       (R12)(R11*1)
+	VMOVUPD          (R12), Z8
+	VXORPD           X9, X9, X9
+	VFMADD231PD.BCST (R8), Z0, Z8
+	VFMADD231PD.BCST 8(R8), Z1, Z9
+	VFMADD231PD.BCST 16(R8), Z2, Z8
+	VFMADD231PD.BCST 24(R8), Z3, Z9
+	VFMADD231PD.BCST 32(R8), Z4, Z8
+	VFMADD231PD.BCST 40(R8), Z5, Z9
+	VFMADD231PD.BCST 48(R8), Z6, Z8
+	VFMADD231PD.BCST 56(R8), Z7, Z9
+	VADDPD           Z9, Z8, Z8
+	VMOVUPD          Z8, (R12)
+	ADDQ             $+64, R12
+	ADDQ             $+64, R8
+	DECQ             R13
+	JNE              features62
+	JMP              done59
+
+skip61:
+skip60:
+	MOVQ 536(AX), R11
+	MOVQ BX, R12
+
+features63:
+	VMOVUPD          (R11), Z8
+	VXORPD           X9, X9, X9
+	VFMADD231PD.BCST (R8), Z0, Z8
+	VFMADD231PD.BCST 8(R8), Z1, Z9
+	VFMADD231PD.BCST 16(R8), Z2, Z8
+	VFMADD231PD.BCST 24(R8), Z3, Z9
+	VFMADD231PD.BCST 32(R8), Z4, Z8
+	VFMADD231PD.BCST 40(R8), Z5, Z9
+	VFMADD231PD.BCST 48(R8), Z6, Z8
+	VFMADD231PD.BCST 56(R8), Z7, Z9
+	VADDPD           Z9, Z8, Z8
+	VMOVUPD          Z8, (R11)
+	ADDQ             $+64, R11
+	ADDQ             $+64, R8
+	DECQ             R12
+	JNE              features63
+
+done59:
+	ADDQ $+512, DI
+	SUBQ $+8, R9
+	JGE  backward58
+
+skip57:
+	TESTQ   $+4, R9
+	JEQ     skip64
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	VMOVUPD 192(DI), Z3
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features65:
+	VMOVUPD          (R10), Z4
+	VFMADD231PD.BCST (R8), Z0, Z4
+	VFMADD231PD.BCST 8(R8), Z1, Z4
+	VFMADD231PD.BCST 16(R8), Z2, Z4
+	VFMADD231PD.BCST 24(R8), Z3, Z4
+	VMOVUPD          Z4, (R10)
+	ADDQ             $+64, R10
+	ADDQ             $+32, R8
+	DECQ             R11
+	JNE              features65
+	ADDQ             $+256, DI
+
+skip64:
+	TESTQ   $+2, R9
+	JEQ     skip66
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features67:
+	VMOVUPD          (R10), Z2
+	VFMADD231PD.BCST (R8), Z0, Z2
+	VFMADD231PD.BCST 8(R8), Z1, Z2
+	VMOVUPD          Z2, (R10)
+	ADDQ             $+64, R10
+	ADDQ             $+16, R8
+	DECQ             R11
+	JNE              features67
+	ADDQ             $+128, DI
+
+skip66:
+	TESTQ   $+1, R9
+	JEQ     skip68
+	VMOVUPD (DI), Z0
+	MOVQ    536(AX), R9
+	MOVQ    BX, R10
+
+features69:
+	VMOVUPD          (R9), Z1
+	VFMADD231PD.BCST (R8), Z0, Z1
+	VMOVUPD          Z1, (R9)
+	ADDQ             $+64, R9
+	ADDQ             $+8, R8
+	DECQ             R10
+	JNE              features69
+	ADDQ             $+64, DI
+
+skip68:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000080, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Z0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip70
+
+finish71:
+	VMOVUPD     (R8), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (R8)
+	ADDQ        $+64, R8
+	VFMADD231PD (R9), Z0, Z2
+	VSUBPD      (R10), Z2, Z3
+	VMOVUPD     Z2, (R10)
+	VFMADD213PD 64(R9), Z1, Z3
+	VMOVUPD     Z3, 64(R9)
+	ADDQ        $+128, R9
+	ADDQ        $+64, R10
+	SUBQ        $+1, R11
+	JGE         finish71
+
+skip70:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent56
+	CMPQ     CX, 80(SP)
+	JNE      strip11
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingDenseNarrowAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip3
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip3:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip4
+	ORQ  $+1, R9
+
+skip4:
+	CMPB 298(AX), $0x00
+	JEQ  skip5
+	ORQ  $+2, R9
+
+skip5:
+	CMPB 208(AX), $0x00
+	JEQ  skip6
+	ORQ  $+4, R9
+
+skip6:
+	CMPB 352(AX), $0x00
+	JEQ  skip7
+	ORQ  $+8, R9
+
+skip7:
+	CMPB 504(AX), $0x00
+	JEQ  skip8
+	ORQ  $+16, R9
+
+skip8:
+	CMPB 299(AX), $0x00
+	JEQ  skip9
+	ORQ  $+32, R9
+
+skip9:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R9
+
+skip10:
+	MOVQ 560(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip11:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), R10
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Z0
+
+agent12:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip13
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link14:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link14
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip13:
+	TESTQ $+2, R9
+	JEQ   skip15
+	MOVQ  R11, R13
+
+prefetch16:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000200, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	PREFETCHT0 256(R15)
+	PREFETCHT0 320(R15)
+	PREFETCHT0 384(R15)
+	PREFETCHT0 448(R15)
+	TESTQ      $+1, R9
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip17:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q  $0x00000200, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip19
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z6
+	VMOVUPD 256(R14), Z3
+	VMOVUPD 320(R14), Z7
+	VMOVUPD 384(R14), Z4
+	VMOVUPD 448(R14), Z8
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip20
+
+link21:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000200, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z6, Z6
+	VADDPD  256(R14), Z3, Z3
+	VADDPD  320(R14), Z7, Z7
+	VADDPD  384(R14), Z4, Z4
+	VADDPD  448(R14), Z8, Z8
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done18
+
+skip19:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Z9
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000200, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Z9, Z1
+	VFMADD231PD  64(R15), Z9, Z5
+	VFMADD231PD  128(R15), Z9, Z2
+	VFMADD231PD  192(R15), Z9, Z6
+	VFMADD231PD  256(R15), Z9, Z3
+	VFMADD231PD  320(R15), Z9, Z7
+	VFMADD231PD  384(R15), Z9, Z4
+	VFMADD231PD  448(R15), Z9, Z8
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link22
+
+done18:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+64, R9
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R13)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R13)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R13)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R13)
+
+skip23:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 256(R12)
+	VMOVUPD      Z4, 384(R12)
+	VMOVUPD      Z5, 64(R12)
+	VMOVUPD      Z6, 192(R12)
+	VMOVUPD      Z7, 320(R12)
+	VMOVUPD      Z8, 448(R12)
+	VBROADCASTSD 488(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	MOVQ         440(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	SUBQ         $+8, R12
+	JLT          skip24
+
+forward25:
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VXORPD           X8, X8, X8
+	VXORPD           X9, X9, X9
+	VXORPD           X10, X10, X10
+	VXORPD           X11, X11, X11
+	VXORPD           X12, X12, X12
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 8(R11), Z1, Z6
+	VFMADD231PD.BCST 16(R11), Z1, Z7
+	VFMADD231PD.BCST 24(R11), Z1, Z8
+	VFMADD231PD.BCST 32(R11), Z1, Z9
+	VFMADD231PD.BCST 40(R11), Z1, Z10
+	VFMADD231PD.BCST 48(R11), Z1, Z11
+	VFMADD231PD.BCST 56(R11), Z1, Z12
+	VFMADD231PD.BCST 64(R11), Z2, Z5
+	VFMADD231PD.BCST 72(R11), Z2, Z6
+	VFMADD231PD.BCST 80(R11), Z2, Z7
+	VFMADD231PD.BCST 88(R11), Z2, Z8
+	VFMADD231PD.BCST 96(R11), Z2, Z9
+	VFMADD231PD.BCST 104(R11), Z2, Z10
+	VFMADD231PD.BCST 112(R11), Z2, Z11
+	VFMADD231PD.BCST 120(R11), Z2, Z12
+	VFMADD231PD.BCST 128(R11), Z3, Z5
+	VFMADD231PD.BCST 136(R11), Z3, Z6
+	VFMADD231PD.BCST 144(R11), Z3, Z7
+	VFMADD231PD.BCST 152(R11), Z3, Z8
+	VFMADD231PD.BCST 160(R11), Z3, Z9
+	VFMADD231PD.BCST 168(R11), Z3, Z10
+	VFMADD231PD.BCST 176(R11), Z3, Z11
+	VFMADD231PD.BCST 184(R11), Z3, Z12
+	VFMADD231PD.BCST 192(R11), Z4, Z5
+	VFMADD231PD.BCST 200(R11), Z4, Z6
+	VFMADD231PD.BCST 208(R11), Z4, Z7
+	VFMADD231PD.BCST 216(R11), Z4, Z8
+	VFMADD231PD.BCST 224(R11), Z4, Z9
+	VFMADD231PD.BCST 232(R11), Z4, Z10
+	VFMADD231PD.BCST 240(R11), Z4, Z11
+	VFMADD231PD.BCST 248(R11), Z4, Z12
+	ADDQ             $+256, R11
+	VMOVUPD          Z5, (R10)
+	VMOVUPD          Z6, 64(R10)
+	VMOVUPD          Z7, 128(R10)
+	VMOVUPD          Z8, 192(R10)
+	VMOVUPD          Z9, 256(R10)
+	VMOVUPD          Z10, 320(R10)
+	VMOVUPD          Z11, 384(R10)
+	VMOVUPD          Z12, 448(R10)
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              forward25
+
+skip24:
+	TESTQ            $+4, R12
+	JEQ              skip26
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VXORPD           X8, X8, X8
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 8(R11), Z1, Z6
+	VFMADD231PD.BCST 16(R11), Z1, Z7
+	VFMADD231PD.BCST 24(R11), Z1, Z8
+	VFMADD231PD.BCST 32(R11), Z2, Z5
+	VFMADD231PD.BCST 40(R11), Z2, Z6
+	VFMADD231PD.BCST 48(R11), Z2, Z7
+	VFMADD231PD.BCST 56(R11), Z2, Z8
+	VFMADD231PD.BCST 64(R11), Z3, Z5
+	VFMADD231PD.BCST 72(R11), Z3, Z6
+	VFMADD231PD.BCST 80(R11), Z3, Z7
+	VFMADD231PD.BCST 88(R11), Z3, Z8
+	VFMADD231PD.BCST 96(R11), Z4, Z5
+	VFMADD231PD.BCST 104(R11), Z4, Z6
+	VFMADD231PD.BCST 112(R11), Z4, Z7
+	VFMADD231PD.BCST 120(R11), Z4, Z8
+	ADDQ             $+128, R11
+	VMOVUPD          Z5, (R10)
+	VMOVUPD          Z6, 64(R10)
+	VMOVUPD          Z7, 128(R10)
+	VMOVUPD          Z8, 192(R10)
+	ADDQ             $+256, R10
+
+skip26:
+	TESTQ            $+2, R12
+	JEQ              skip27
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 8(R11), Z1, Z6
+	VFMADD231PD.BCST 16(R11), Z2, Z5
+	VFMADD231PD.BCST 24(R11), Z2, Z6
+	VFMADD231PD.BCST 32(R11), Z3, Z5
+	VFMADD231PD.BCST 40(R11), Z3, Z6
+	VFMADD231PD.BCST 48(R11), Z4, Z5
+	VFMADD231PD.BCST 56(R11), Z4, Z6
+	ADDQ             $+64, R11
+	VMOVUPD          Z5, (R10)
+	VMOVUPD          Z6, 64(R10)
+	ADDQ             $+128, R10
+
+skip27:
+	TESTQ            $+1, R12
+	JEQ              skip28
+	VXORPD           X5, X5, X5
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 8(R11), Z2, Z5
+	VFMADD231PD.BCST 16(R11), Z3, Z5
+	VFMADD231PD.BCST 24(R11), Z4, Z5
+	ADDQ             $+32, R11
+	VMOVUPD          Z5, (R10)
+	ADDQ             $+64, R10
+
 skip28:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
 	JGE  skip29
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent12
 
 skip29:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
 agent30:
-	MOVQ   416(AX), R11
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -6164,9 +13047,9 @@ skip41:
 
 skip42:
 done31:
-	IMUL3Q       $0x00000300, CX, R11
+	IMUL3Q       $0x00000200, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Z4
+	VBROADCASTSD 496(AX), Z4
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Z5
@@ -6178,28 +13061,28 @@ done31:
 	VFMADD231PD  (R11), Z4, Z0
 	VSUBPD       (R12), Z0, Z6
 	VMOVUPD      Z0, (R12)
-	VFMADD213PD  128(R11), Z5, Z6
-	VMOVUPD      Z6, 128(R11)
-	VFMADD231PD  192(R11), Z4, Z1
+	VFMADD213PD  64(R11), Z5, Z6
+	VMOVUPD      Z6, 64(R11)
+	VFMADD231PD  128(R11), Z4, Z1
 	VSUBPD       64(R12), Z1, Z0
 	VMOVUPD      Z1, 64(R12)
-	VFMADD213PD  320(R11), Z5, Z0
-	VMOVUPD      Z0, 320(R11)
-	VFMADD231PD  384(R11), Z4, Z2
+	VFMADD213PD  192(R11), Z5, Z0
+	VMOVUPD      Z0, 192(R11)
+	VFMADD231PD  256(R11), Z4, Z2
 	VSUBPD       128(R12), Z2, Z0
 	VMOVUPD      Z2, 128(R12)
-	VFMADD213PD  512(R11), Z5, Z0
-	VMOVUPD      Z0, 512(R11)
-	VFMADD231PD  576(R11), Z4, Z3
+	VFMADD213PD  320(R11), Z5, Z0
+	VMOVUPD      Z0, 320(R11)
+	VFMADD231PD  384(R11), Z4, Z3
 	VSUBPD       192(R12), Z3, Z0
 	VMOVUPD      Z3, 192(R12)
-	VFMADD213PD  704(R11), Z5, Z0
-	VMOVUPD      Z0, 704(R11)
+	VFMADD213PD  448(R11), Z5, Z0
+	VMOVUPD      Z0, 448(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
 	JNE          agent30
 	CMPQ         CX, 80(SP)
-	JNE          strip10
+	JNE          strip11
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -6218,9 +13101,9 @@ done31:
 	VZEROUPPER
 	RET
 
-// func acceleratedDenseSoloAVX512(a *byte)
+// func trackingDenseSoloAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedDenseSoloAVX512(SB), NOSPLIT, $112-8
+TEXT ·trackingDenseSoloAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -6237,7 +13120,7 @@ TEXT ·acceleratedDenseSoloAVX512(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -6254,21 +13137,6 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      192(CX), Z2
-	MOVQ         304(AX), CX
-	VMOVUPD      256(CX), Z3
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Z4
-	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         304(AX), CX
-	VFMADD132PD  320(CX), Z2, Z3
-	VDIVPD       Z3, Z4, Z4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Z2, Z2
-	MOVQ         560(AX), CX
-	VMOVUPD      Z2, (CX)
-	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
 	MOVQ         16(AX), CX
@@ -6302,197 +13170,176 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), DI
-	MOVQ    304(AX), R8
+	MOVQ    560(AX), DI
+	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
-	MOVQ    304(AX), R8
-	VMOVUPD 64(R8), Z1
-	MOVQ    560(AX), R8
-	VMOVUPD (R8), Z2
-	MOVQ    560(AX), R8
-	VMOVUPD 64(R8), Z3
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
-	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
-	VMOVSD      (R13)(R12*8), X5
+link14:
+	VMOVSD      (R13)(R12*8), X2
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X6
-	VFMADD231SD X6, X5, X4
+	VMOVSD      (R11)(R14*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
-	VMOVSD      constants<>+384(SB), X5
-	VDIVSD      X4, X5, X5
+	JLT         link14
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R11
 	ADDQ        32(SP), R11
-	VMOVSD      X4, (R11)
-	VMOVSD      X5, 8(R11)
+	VMOVSD      X1, (R11)
+	VMOVSD      X2, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x000000c0, R13, R14
+	IMUL3Q     $0x00000080, R13, R14
 	IMULQ      BX, R14
 	ADDQ       R12, R14
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
-	IMUL3Q $0x000000c0, CX, R11
+skip15:
+	IMUL3Q $0x00000080, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z8
-	VMOVUPD 128(R14), Z12
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z9
-	VMOVUPD 320(R14), Z13
-	VMOVUPD 384(R14), Z6
-	VMOVUPD 448(R14), Z10
-	VMOVUPD 512(R14), Z14
-	VMOVUPD 576(R14), Z7
-	VMOVUPD 640(R14), Z11
-	VMOVUPD 704(R14), Z15
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z6
+	VMOVUPD 256(R14), Z3
+	VMOVUPD 320(R14), Z7
+	VMOVUPD 384(R14), Z4
+	VMOVUPD 448(R14), Z8
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
+	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
 	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z8, Z8
-	VADDPD  128(R15), Z12, Z12
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z9, Z9
-	VADDPD  320(R15), Z13, Z13
-	VADDPD  384(R15), Z6, Z6
-	VADDPD  448(R15), Z10, Z10
-	VADDPD  512(R15), Z14, Z14
-	VADDPD  576(R15), Z7, Z7
-	VADDPD  640(R15), Z11, Z11
-	VADDPD  704(R15), Z15, Z15
+	VADDPD  (R15), Z1, Z1
+	VADDPD  64(R15), Z5, Z5
+	VADDPD  128(R15), Z2, Z2
+	VADDPD  192(R15), Z6, Z6
+	VADDPD  256(R15), Z3, Z3
+	VADDPD  320(R15), Z7, Z7
+	VADDPD  384(R15), Z4, Z4
+	VADDPD  448(R15), Z8, Z8
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done20
 
 skip21:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z8, Z8
-	VMULPD       Z16, Z12, Z12
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z9, Z9
-	VMULPD       Z16, Z13, Z13
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z10, Z10
-	VMULPD       Z16, Z14, Z14
-	VMULPD       Z16, Z7, Z7
-	VMULPD       Z16, Z11, Z11
-	VMULPD       Z16, Z15, Z15
-	JMP          done19
-
-skip20:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
-	VXORPD X12, X12, X12
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X13, X13, X13
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X14, X14, X14
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	VXORPD X15, X15, X15
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
-	VBROADCASTSD (R15)(R14*8), Z16
+link24:
+	VBROADCASTSD (R15)(R14*8), Z9
 	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
+	IMUL3Q       $0x00000080, BP, BP
 	IMULQ        BX, BP
 	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z16, Z4
-	VFMADD231PD  64(BP), Z16, Z8
-	VFMADD231PD  128(BP), Z16, Z12
-	VFMADD231PD  192(BP), Z16, Z5
-	VFMADD231PD  256(BP), Z16, Z9
-	VFMADD231PD  320(BP), Z16, Z13
-	VFMADD231PD  384(BP), Z16, Z6
-	VFMADD231PD  448(BP), Z16, Z10
-	VFMADD231PD  512(BP), Z16, Z14
-	VFMADD231PD  576(BP), Z16, Z7
-	VFMADD231PD  640(BP), Z16, Z11
-	VFMADD231PD  704(BP), Z16, Z15
+	VFMADD231PD  (BP), Z9, Z1
+	VFMADD231PD  64(BP), Z9, Z5
+	VFMADD231PD  128(BP), Z9, Z2
+	VFMADD231PD  192(BP), Z9, Z6
+	VFMADD231PD  256(BP), Z9, Z3
+	VFMADD231PD  320(BP), Z9, Z7
+	VFMADD231PD  384(BP), Z9, Z4
+	VFMADD231PD  448(BP), Z9, Z8
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -6500,90 +13347,61 @@ done19:
 	ADDQ         R14, R15
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z16
-	TESTQ        $+8, SI
-	JEQ          skip24
-	VSUBPD       Z8, Z4, Z17
-	VFMADD231PD  Z17, Z1, Z8
-	VSUBPD       Z9, Z5, Z17
-	VFMADD231PD  Z17, Z1, Z9
-	VSUBPD       Z10, Z6, Z17
-	VFMADD231PD  Z17, Z1, Z10
-	VSUBPD       Z11, Z7, Z17
-	VFMADD231PD  Z17, Z1, Z11
-
-skip24:
-	VFNMADD231PD Z12, Z2, Z8
-	VFNMADD231PD Z13, Z2, Z9
-	VFNMADD231PD Z14, Z2, Z10
-	VFNMADD231PD Z15, Z2, Z11
-	VFNMADD231PD Z12, Z0, Z4
-	VFNMADD231PD Z13, Z0, Z5
-	VFNMADD231PD Z14, Z0, Z6
-	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+32, SI
+	VBROADCASTSD 8(BP), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+64, SI
 	JEQ          skip25
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
+	SHRQ         $0x01, BP
 	ADDQ         56(SP), BP
-	VMULPD       Z16, Z4, Z17
-	VMOVUPD      Z17, (BP)
-	VMULPD       Z16, Z5, Z17
-	VMOVUPD      Z17, 64(BP)
-	VMULPD       Z16, Z6, Z17
-	VMOVUPD      Z17, 128(BP)
-	VMULPD       Z16, Z7, Z17
-	VMOVUPD      Z17, 192(BP)
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (BP)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(BP)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(BP)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(BP)
 
 skip25:
-	VSUBPD       Z4, Z8, Z17
-	VFMADD231PD  Z17, Z3, Z4
-	VSUBPD       Z5, Z9, Z17
-	VFMADD231PD  Z17, Z3, Z5
-	VSUBPD       Z6, Z10, Z17
-	VFMADD231PD  Z17, Z3, Z6
-	VSUBPD       Z7, Z11, Z17
-	VFMADD231PD  Z17, Z3, Z7
-	VMOVUPD      Z8, 64(R15)
-	VMOVUPD      Z9, 256(R15)
-	VMOVUPD      Z10, 448(R15)
-	VMOVUPD      Z11, 640(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z6, 384(R15)
-	VMOVUPD      Z7, 576(R15)
-	VMOVUPD      Z12, 128(R15)
-	VMOVUPD      Z13, 320(R15)
-	VMOVUPD      Z14, 512(R15)
-	VMOVUPD      Z15, 704(R15)
-	VBROADCASTSD 464(AX), Z8
-	VMULPD       Z8, Z16, Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z7, Z7
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	VMOVUPD      Z6, 128(R8)
-	VMOVUPD      Z7, 192(R8)
+	VMOVUPD      Z1, (R15)
+	VMOVUPD      Z2, 128(R15)
+	VMOVUPD      Z3, 256(R15)
+	VMOVUPD      Z4, 384(R15)
+	VMOVUPD      Z5, 64(R15)
+	VMOVUPD      Z6, 192(R15)
+	VMOVUPD      Z7, 320(R15)
+	VMOVUPD      Z8, 448(R15)
+	VBROADCASTSD 488(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	VMOVUPD      Z1, (R8)
+	VMOVUPD      Z2, 64(R8)
+	VMOVUPD      Z3, 128(R8)
+	VMOVUPD      Z4, 192(R8)
 	ADDQ         $+256, R8
-	ADDQ         $+768, R12
+	ADDQ         $+512, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
 	JEQ     skip26
 	TESTQ   $+4, SI
 	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z6
-	VMOVUPD 128(R14), Z8
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z7
-	VMOVUPD 320(R14), Z9
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z3
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z4
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
@@ -6591,52 +13409,44 @@ skip17:
 
 link30:
 	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
+	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
 	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z6, Z6
-	VADDPD  128(R15), Z8, Z8
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z7, Z7
-	VADDPD  320(R15), Z9, Z9
+	VADDPD  (R15), Z1, Z1
+	VADDPD  64(R15), Z3, Z3
+	VADDPD  128(R15), Z2, Z2
+	VADDPD  192(R15), Z4, Z4
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
 	JLT     link30
 
 skip29:
 	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z6, Z6
-	VMULPD       Z10, Z8, Z8
-	VMULPD       Z10, Z5, Z5
-	VMULPD       Z10, Z7, Z7
-	VMULPD       Z10, Z9, Z9
+	VBROADCASTSD (R14)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
 	JMP          done27
 
 skip28:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
 	VXORPD X4, X4, X4
-	VXORPD X6, X6, X6
-	VXORPD X8, X8, X8
-	VXORPD X5, X5, X5
-	VXORPD X7, X7, X7
-	VXORPD X9, X9, X9
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
 link31:
-	VBROADCASTSD (R15)(R14*8), Z10
+	VBROADCASTSD (R15)(R14*8), Z5
 	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
+	IMUL3Q       $0x00000080, BP, BP
 	IMULQ        BX, BP
 	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z10, Z4
-	VFMADD231PD  64(BP), Z10, Z6
-	VFMADD231PD  128(BP), Z10, Z8
-	VFMADD231PD  192(BP), Z10, Z5
-	VFMADD231PD  256(BP), Z10, Z7
-	VFMADD231PD  320(BP), Z10, Z9
+	VFMADD231PD  (BP), Z5, Z1
+	VFMADD231PD  64(BP), Z5, Z3
+	VFMADD231PD  128(BP), Z5, Z2
+	VFMADD231PD  192(BP), Z5, Z4
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
 	JLT          link31
@@ -6649,103 +13459,83 @@ done27:
 	ADDQ         R14, R15
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z10
-	TESTQ        $+8, SI
+	VBROADCASTSD 8(BP), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+64, SI
 	JEQ          skip32
-	VSUBPD       Z6, Z4, Z11
-	VFMADD231PD  Z11, Z1, Z6
-	VSUBPD       Z7, Z5, Z11
-	VFMADD231PD  Z11, Z1, Z7
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (BP)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(BP)
 
 skip32:
-	VFNMADD231PD Z8, Z2, Z6
-	VFNMADD231PD Z9, Z2, Z7
-	VFNMADD231PD Z8, Z0, Z4
-	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+32, SI
-	JEQ          skip33
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z10, Z4, Z11
-	VMOVUPD      Z11, (BP)
-	VMULPD       Z10, Z5, Z11
-	VMOVUPD      Z11, 64(BP)
-
-skip33:
-	VSUBPD       Z4, Z6, Z11
-	VFMADD231PD  Z11, Z3, Z4
-	VSUBPD       Z5, Z7, Z11
-	VFMADD231PD  Z11, Z3, Z5
-	VMOVUPD      Z6, 64(R15)
-	VMOVUPD      Z7, 256(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z8, 128(R15)
-	VMOVUPD      Z9, 320(R15)
-	VBROADCASTSD 464(AX), Z6
-	VMULPD       Z6, Z10, Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z5, Z5
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
+	VMOVUPD      Z1, (R15)
+	VMOVUPD      Z2, 128(R15)
+	VMOVUPD      Z3, 64(R15)
+	VMOVUPD      Z4, 192(R15)
+	VBROADCASTSD 488(AX), Z3
+	VMULPD       Z3, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	VMOVUPD      Z1, (R8)
+	VMOVUPD      Z2, 64(R8)
 	ADDQ         $+128, R8
-	ADDQ         $+384, R12
+	ADDQ         $+256, R12
 
 skip26:
 	TESTQ   $+1, R13
-	JEQ     skip34
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip36
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
-	VMOVUPD (R13), Z4
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z6
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip37
+	JGE     skip36
 
-link38:
+link37:
 	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x000000c0, R13, R13
+	IMUL3Q  $0x00000080, R13, R13
 	IMULQ   BX, R13
 	ADDQ    R12, R13
-	VADDPD  (R13), Z4, Z4
-	VADDPD  64(R13), Z5, Z5
-	VADDPD  128(R13), Z6, Z6
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z2, Z2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link38
-
-skip37:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z7
-	VMULPD       Z7, Z4, Z4
-	VMULPD       Z7, Z5, Z5
-	VMULPD       Z7, Z6, Z6
-	JMP          done35
+	JLT     link37
 
 skip36:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done34
+
+skip35:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link39:
-	VBROADCASTSD (R13)(R9*8), Z7
+link38:
+	VBROADCASTSD (R13)(R9*8), Z3
 	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x000000c0, R14, R14
+	IMUL3Q       $0x00000080, R14, R14
 	IMULQ        BX, R14
 	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z7, Z4
-	VFMADD231PD  64(R14), Z7, Z5
-	VFMADD231PD  128(R14), Z7, Z6
+	VFMADD231PD  (R14), Z3, Z1
+	VFMADD231PD  64(R14), Z3, Z2
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link39
+	JLT          link38
 
-done35:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -6753,152 +13543,143 @@ done35:
 	ADDQ         R9, R10
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z7
-	TESTQ        $+8, SI
-	JEQ          skip40
-	VSUBPD       Z5, Z4, Z8
-	VFMADD231PD  Z8, Z1, Z5
-
-skip40:
-	VFNMADD231PD Z6, Z2, Z5
-	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+32, SI
-	JEQ          skip41
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	VBROADCASTSD 8(R11), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	TESTQ        $+64, SI
+	JEQ          skip39
+	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
+	SHRQ         $0x01, R11
 	ADDQ         56(SP), R11
-	VMULPD       Z7, Z4, Z8
-	VMOVUPD      Z8, (R11)
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R11)
 
-skip41:
-	VSUBPD       Z4, Z5, Z8
-	VFMADD231PD  Z8, Z3, Z4
-	VMOVUPD      Z5, 64(R10)
-	VMOVUPD      Z4, (R10)
-	VMOVUPD      Z6, 128(R10)
-	VBROADCASTSD 464(AX), Z5
-	VMULPD       Z5, Z7, Z7
-	VMULPD       Z7, Z4, Z4
-	VMOVUPD      Z4, (R8)
+skip39:
+	VMOVUPD      Z1, (R10)
+	VMOVUPD      Z2, 64(R10)
+	VBROADCASTSD 488(AX), Z2
+	VMULPD       Z2, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VMOVUPD      Z1, (R8)
 	ADDQ         $+64, R8
-	ADDQ         $+192, R12
+	ADDQ         $+128, R12
 
-skip34:
-	MOVQ   416(AX), R8
+skip33:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000040, R8, R8
 	IMULQ  BX, R8
-	ADDQ   344(AX), R8
+	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip42
+	JLT    skip40
 
-forward43:
+forward41:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features44:
-	VMOVUPD     (R10), Z12
-	VFMADD231PD (R8), Z12, Z4
-	VFMADD231PD 64(R8), Z12, Z5
-	VFMADD231PD 128(R8), Z12, Z6
-	VFMADD231PD 192(R8), Z12, Z7
-	VFMADD231PD 256(R8), Z12, Z8
-	VFMADD231PD 320(R8), Z12, Z9
-	VFMADD231PD 384(R8), Z12, Z10
-	VFMADD231PD 448(R8), Z12, Z11
+features42:
+	VMOVUPD     (R10), Z9
+	VFMADD231PD (R8), Z9, Z1
+	VFMADD231PD 64(R8), Z9, Z2
+	VFMADD231PD 128(R8), Z9, Z3
+	VFMADD231PD 192(R8), Z9, Z4
+	VFMADD231PD 256(R8), Z9, Z5
+	VFMADD231PD 320(R8), Z9, Z6
+	VFMADD231PD 384(R8), Z9, Z7
+	VFMADD231PD 448(R8), Z9, Z8
 	ADDQ        $+64, R10
 	ADDQ        $+512, R8
 	DECQ        R11
-	JNE         features44
-	VUNPCKLPD   Z5, Z4, Z12
-	VUNPCKHPD   Z5, Z4, Z4
-	VADDPD      Z12, Z4, Z4
-	VUNPCKLPD   Z7, Z6, Z12
-	VUNPCKHPD   Z7, Z6, Z6
-	VADDPD      Z12, Z6, Z6
-	VSHUFF64X2  $0x88, Z6, Z4, Z12
-	VSHUFF64X2  $0xdd, Z6, Z4, Z4
-	VADDPD      Z12, Z4, Z4
-	VSHUFF64X2  $0x88, Z4, Z4, Z12
-	VSHUFF64X2  $0xdd, Z4, Z4, Z4
-	VADDPD      Z12, Z4, Z4
-	VMOVUPD     Y4, (DI)
-	VUNPCKLPD   Z9, Z8, Z4
-	VUNPCKHPD   Z9, Z8, Z8
-	VADDPD      Z4, Z8, Z8
-	VUNPCKLPD   Z11, Z10, Z4
-	VUNPCKHPD   Z11, Z10, Z10
-	VADDPD      Z4, Z10, Z10
-	VSHUFF64X2  $0x88, Z10, Z8, Z4
-	VSHUFF64X2  $0xdd, Z10, Z8, Z8
-	VADDPD      Z4, Z8, Z8
-	VSHUFF64X2  $0x88, Z8, Z8, Z4
-	VSHUFF64X2  $0xdd, Z8, Z8, Z8
-	VADDPD      Z4, Z8, Z8
-	VMOVUPD     Y8, 32(DI)
+	JNE         features42
+	VUNPCKLPD   Z2, Z1, Z9
+	VUNPCKHPD   Z2, Z1, Z1
+	VADDPD      Z9, Z1, Z1
+	VUNPCKLPD   Z4, Z3, Z9
+	VUNPCKHPD   Z4, Z3, Z3
+	VADDPD      Z9, Z3, Z3
+	VSHUFF64X2  $0x88, Z3, Z1, Z9
+	VSHUFF64X2  $0xdd, Z3, Z1, Z1
+	VADDPD      Z9, Z1, Z1
+	VSHUFF64X2  $0x88, Z1, Z1, Z9
+	VSHUFF64X2  $0xdd, Z1, Z1, Z1
+	VADDPD      Z9, Z1, Z1
+	VMOVUPD     Y1, (DI)
+	VUNPCKLPD   Z6, Z5, Z1
+	VUNPCKHPD   Z6, Z5, Z5
+	VADDPD      Z1, Z5, Z5
+	VUNPCKLPD   Z8, Z7, Z1
+	VUNPCKHPD   Z8, Z7, Z7
+	VADDPD      Z1, Z7, Z7
+	VSHUFF64X2  $0x88, Z7, Z5, Z1
+	VSHUFF64X2  $0xdd, Z7, Z5, Z5
+	VADDPD      Z1, Z5, Z5
+	VSHUFF64X2  $0x88, Z5, Z5, Z1
+	VSHUFF64X2  $0xdd, Z5, Z5, Z5
+	VADDPD      Z1, Z5, Z5
+	VMOVUPD     Y5, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward43
+	JGE         forward41
 
-skip42:
+skip40:
 	TESTQ  $+4, R9
-	JEQ    skip45
+	JEQ    skip43
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R9
+	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features46:
-	VMOVUPD     (R9), Z8
-	VFMADD231PD (R8), Z8, Z4
-	VFMADD231PD 64(R8), Z8, Z5
-	VFMADD231PD 128(R8), Z8, Z6
-	VFMADD231PD 192(R8), Z8, Z7
+features44:
+	VMOVUPD     (R9), Z5
+	VFMADD231PD (R8), Z5, Z1
+	VFMADD231PD 64(R8), Z5, Z2
+	VFMADD231PD 128(R8), Z5, Z3
+	VFMADD231PD 192(R8), Z5, Z4
 	ADDQ        $+64, R9
 	ADDQ        $+256, R8
 	DECQ        R10
-	JNE         features46
-	VUNPCKLPD   Z5, Z4, Z8
-	VUNPCKHPD   Z5, Z4, Z4
-	VADDPD      Z8, Z4, Z4
-	VUNPCKLPD   Z7, Z6, Z8
-	VUNPCKHPD   Z7, Z6, Z6
-	VADDPD      Z8, Z6, Z6
-	VSHUFF64X2  $0x88, Z6, Z4, Z8
-	VSHUFF64X2  $0xdd, Z6, Z4, Z4
-	VADDPD      Z8, Z4, Z4
-	VSHUFF64X2  $0x88, Z4, Z4, Z8
-	VSHUFF64X2  $0xdd, Z4, Z4, Z4
-	VADDPD      Z8, Z4, Z4
-	VMOVUPD     Y4, (DI)
+	JNE         features44
+	VUNPCKLPD   Z2, Z1, Z5
+	VUNPCKHPD   Z2, Z1, Z1
+	VADDPD      Z5, Z1, Z1
+	VUNPCKLPD   Z4, Z3, Z5
+	VUNPCKHPD   Z4, Z3, Z3
+	VADDPD      Z5, Z3, Z3
+	VSHUFF64X2  $0x88, Z3, Z1, Z5
+	VSHUFF64X2  $0xdd, Z3, Z1, Z1
+	VADDPD      Z5, Z1, Z1
+	VSHUFF64X2  $0x88, Z1, Z1, Z5
+	VSHUFF64X2  $0xdd, Z1, Z1, Z1
+	VADDPD      Z5, Z1, Z1
+	VMOVUPD     Y1, (DI)
 	ADDQ        $+32, DI
 
-skip45:
+skip43:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip47
+	JGE  skip45
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent12
 
-skip47:
+skip45:
 	TESTQ $+16, SI
-	JEQ   skip48
-	MOVQ  536(AX), R8
+	JEQ   skip46
+	MOVQ  560(AX), R8
 
-sigmoids49:
+sigmoids47:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -6997,26 +13778,26 @@ sigmoids49:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids49
+	JLT         sigmoids47
 
-skip48:
+skip46:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent50:
-	MOVQ   416(AX), R8
+agent48:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000040, R8, R8
 	IMULQ  BX, R8
-	ADDQ   344(AX), R8
+	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip51
+	JLT    skip49
 
-backward52:
+backward50:
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
@@ -7025,10 +13806,10 @@ backward52:
 	VBROADCASTSD 40(DI), Z5
 	VBROADCASTSD 48(DI), Z6
 	VBROADCASTSD 56(DI), Z7
-	MOVQ         512(AX), R10
+	MOVQ         536(AX), R10
 	MOVQ         BX, R11
 
-features53:
+features51:
 	VMOVUPD     (R10), Z8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Z0, Z8
@@ -7044,22 +13825,22 @@ features53:
 	ADDQ        $+64, R10
 	ADDQ        $+512, R8
 	DECQ        R11
-	JNE         features53
+	JNE         features51
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward52
+	JGE         backward50
 
-skip51:
+skip49:
 	TESTQ        $+4, R9
-	JEQ          skip54
+	JEQ          skip52
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
 	VBROADCASTSD 24(DI), Z3
-	MOVQ         512(AX), R9
+	MOVQ         536(AX), R9
 	MOVQ         BX, R10
 
-features55:
+features53:
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z0, Z4
 	VFMADD231PD 64(R8), Z1, Z4
@@ -7069,15 +13850,15 @@ features55:
 	ADDQ        $+64, R9
 	ADDQ        $+256, R8
 	DECQ        R10
-	JNE         features55
+	JNE         features53
 	ADDQ        $+32, DI
 
-skip54:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x000000c0, CX, R9
+skip52:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000080, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
+	VBROADCASTSD 496(AX), Z0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
@@ -7089,9 +13870,9 @@ skip54:
 	VBROADCASTSD (R11)(CX*8), Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip56
+	JLT          skip54
 
-finish57:
+finish55:
 	VMOVUPD     (R8), Z2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Z3, (R8)
@@ -7099,19 +13880,19 @@ finish57:
 	VFMADD231PD (R9), Z0, Z2
 	VSUBPD      (R10), Z2, Z3
 	VMOVUPD     Z2, (R10)
-	VFMADD213PD 128(R9), Z1, Z3
-	VMOVUPD     Z3, 128(R9)
-	ADDQ        $+192, R9
+	VFMADD213PD 64(R9), Z1, Z3
+	VMOVUPD     Z3, 64(R9)
+	ADDQ        $+128, R9
 	ADDQ        $+64, R10
 	SUBQ        $+1, R11
-	JGE         finish57
+	JGE         finish55
 
-skip56:
+skip54:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent50
+	JNE      agent48
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -7130,9 +13911,9 @@ skip56:
 	VZEROUPPER
 	RET
 
-// func acceleratedDenseSoloNarrowAVX512(a *byte)
+// func trackingDenseSoloNarrowAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
+TEXT ·trackingDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -7149,7 +13930,7 @@ TEXT ·acceleratedDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -7166,21 +13947,6 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+384(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         304(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         304(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         560(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
 	MOVQ         16(AX), CX
@@ -7200,7 +13966,7 @@ skip3:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
+	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
 	JEQ  skip4
@@ -7217,190 +13983,175 @@ skip5:
 	ORQ  $+4, R9
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, R9
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, R9
 
 skip9:
-	MOVQ 536(AX), R10
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R9
+
+skip10:
+	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), R10
-	MOVQ    304(AX), R11
+	MOVQ    560(AX), R10
+	MOVQ    328(AX), R11
 	VMOVUPD (R11), Y0
-	MOVQ    304(AX), R11
-	VMOVUPD 32(R11), Y1
-	MOVQ    560(AX), R11
-	VMOVUPD (R11), Y2
-	MOVQ    560(AX), R11
-	VMOVUPD 32(R11), Y3
 
-agent11:
+agent12:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R13
-	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
-	VMOVSD      (R15)(R14*8), X5
+link14:
+	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X6
-	VFMADD231SD X6, X5, X4
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
-	VMOVSD      constants<>+384(SB), X5
-	VDIVSD      X4, X5, X5
+	JLT         link14
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
 	ADDQ        SI, R13
-	VMOVSD      X4, (R13)
-	VMOVSD      X5, 8(R13)
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
 
-skip12:
+skip13:
 	TESTQ $+2, R9
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R11, R13
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000060, R14, R15
+	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip17:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
-	IMUL3Q  $0x00000060, CX, R13
+skip15:
+	IMUL3Q  $0x00000040, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
-	VMOVUPD (R14), Y4
-	VMOVUPD 32(R14), Y5
-	VMOVUPD 64(R14), Y6
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y2
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
-
-link20:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000060, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y4, Y4
-	VADDPD  32(R14), Y5, Y5
-	VADDPD  64(R14), Y6, Y6
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y7
-	VMULPD       Y7, Y4, Y4
-	VMULPD       Y7, Y5, Y5
-	VMULPD       Y7, Y6, Y6
-	JMP          done17
-
-skip18:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R14
+	JGE     skip20
 
 link21:
-	VBROADCASTSD (R14)(R11*8), Y7
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y2, Y2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done18
+
+skip19:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000060, R15, R15
+	IMUL3Q       $0x00000040, R15, R15
 	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y7, Y4
-	VFMADD231PD  32(R15), Y7, Y5
-	VFMADD231PD  64(R15), Y7, Y6
+	VFMADD231PD  (R15), Y3, Y1
+	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y7
-	TESTQ        $+8, R9
-	JEQ          skip22
-	VSUBPD       Y5, Y4, Y8
-	VFMADD231PD  Y8, Y1, Y5
-
-skip22:
-	VFNMADD231PD Y6, Y2, Y5
-	VFNMADD231PD Y6, Y0, Y4
-	TESTQ        $+32, R9
+	VBROADCASTSD 8(R13), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	TESTQ        $+64, R9
 	JEQ          skip23
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
+	SHRQ         $0x01, R13
 	ADDQ         56(SP), R13
-	VMULPD       Y7, Y4, Y8
-	VMOVUPD      Y8, (R13)
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R13)
 
 skip23:
-	VSUBPD       Y4, Y5, Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VMOVUPD      Y5, 32(R12)
-	VMOVUPD      Y4, (R12)
-	VMOVUPD      Y6, 64(R12)
-	VBROADCASTSD 464(AX), Y5
-	VMULPD       Y5, Y7, Y7
-	VMULPD       Y7, Y4, Y4
-	MOVQ         416(AX), R11
+	VMOVUPD      Y1, (R12)
+	VMOVUPD      Y2, 32(R12)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y3, Y3
+	VMULPD       Y3, Y1, Y1
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
-	MOVQ         488(AX), R13
-	VMOVUPD      Y4, (R13)
-	VBROADCASTSD (R13), Z5
-	VBROADCASTSD 8(R13), Z6
-	VBROADCASTSD 16(R13), Z7
-	VBROADCASTSD 24(R13), Z8
+	MOVQ         512(AX), R13
+	VMOVUPD      Y1, (R13)
+	VBROADCASTSD (R13), Z2
+	VBROADCASTSD 8(R13), Z3
+	VBROADCASTSD 16(R13), Z4
+	VBROADCASTSD 24(R13), Z5
 	LEAQ         (R10)(R12*8), R12
 
 panels24:
-	VMULPD      (R11), Z5, Z9
-	VFMADD231PD 64(R11), Z6, Z9
-	VFMADD231PD 128(R11), Z7, Z9
-	VFMADD231PD 192(R11), Z8, Z9
-	VMOVUPD     Z9, (R10)
+	VMULPD      (R11), Z2, Z6
+	VFMADD231PD 64(R11), Z3, Z6
+	VFMADD231PD 128(R11), Z4, Z6
+	VFMADD231PD 192(R11), Z5, Z6
+	VMOVUPD     Z6, (R10)
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
@@ -7409,12 +14160,12 @@ panels24:
 	CMPQ        R10, 104(SP)
 	JGE         skip25
 	CMPQ        CX, 80(SP)
-	JNE         agent11
+	JNE         agent12
 
 skip25:
 	TESTQ $+16, R9
 	JEQ   skip26
-	MOVQ  536(AX), R11
+	MOVQ  560(AX), R11
 
 sigmoids27:
 	VMOVUPD     (R11), Z0
@@ -7520,10 +14271,10 @@ sigmoids27:
 skip26:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
 agent28:
-	MOVQ   416(AX), R11
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -7558,6504 +14309,9 @@ panels29:
 	VSHUFF64X2   $0x88, Z0, Z0, Z4
 	VSHUFF64X2   $0xdd, Z0, Z0, Z0
 	VADDPD       Z4, Z0, Z0
-	IMUL3Q       $0x00000060, CX, R11
-	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y1
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         SI, R12
-	VBROADCASTSD 8(R12), Y2
-	VMULPD       Y2, Y1, Y1
-	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         88(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y2
-	VFMADD231PD  (R11), Y1, Y0
-	VSUBPD       (R12), Y0, Y3
-	VMOVUPD      Y0, (R12)
-	VFMADD213PD  64(R11), Y2, Y3
-	VMOVUPD      Y3, 64(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 96(SP)
-	JNE          agent28
-	CMPQ         CX, 80(SP)
-	JNE          strip10
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedSparseAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      192(CX), Z2
-	MOVQ         304(AX), CX
-	VMOVUPD      256(CX), Z3
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Z4
-	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         304(AX), CX
-	VFMADD132PD  320(CX), Z2, Z3
-	VDIVPD       Z3, Z4, Z4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Z2, Z2
-	MOVQ         560(AX), CX
-	VMOVUPD      Z2, (CX)
-	VMOVUPD      Z4, 64(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), DI
-	MOVQ    304(AX), R8
-	VMOVUPD (R8), Z0
-	MOVQ    304(AX), R8
-	VMOVUPD 64(R8), Z1
-	MOVQ    560(AX), R8
-	VMOVUPD (R8), Z2
-	MOVQ    560(AX), R8
-	VMOVUPD 64(R8), Z3
-
-agent11:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R11
-	VXORPD X4, X4, X4
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link13:
-	VMOVSD      (R13)(R12*8), X5
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X6
-	VFMADD231SD X6, X5, X4
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link13
-	VMOVSD      constants<>+384(SB), X5
-	VDIVSD      X4, X5, X5
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X4, (R11)
-	VMOVSD      X5, 8(R11)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch15:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x000000c0, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip16:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x000000c0, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z8
-	VMOVUPD 128(R14), Z12
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z9
-	VMOVUPD 320(R14), Z13
-	VMOVUPD 384(R14), Z6
-	VMOVUPD 448(R14), Z10
-	VMOVUPD 512(R14), Z14
-	VMOVUPD 576(R14), Z7
-	VMOVUPD 640(R14), Z11
-	VMOVUPD 704(R14), Z15
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z8, Z8
-	VADDPD  128(R15), Z12, Z12
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z9, Z9
-	VADDPD  320(R15), Z13, Z13
-	VADDPD  384(R15), Z6, Z6
-	VADDPD  448(R15), Z10, Z10
-	VADDPD  512(R15), Z14, Z14
-	VADDPD  576(R15), Z7, Z7
-	VADDPD  640(R15), Z11, Z11
-	VADDPD  704(R15), Z15, Z15
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z8, Z8
-	VMULPD       Z16, Z12, Z12
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z9, Z9
-	VMULPD       Z16, Z13, Z13
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z10, Z10
-	VMULPD       Z16, Z14, Z14
-	VMULPD       Z16, Z7, Z7
-	VMULPD       Z16, Z11, Z11
-	VMULPD       Z16, Z15, Z15
-	JMP          done19
-
-skip20:
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X12, X12, X12
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X13, X13, X13
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X14, X14, X14
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	VXORPD X15, X15, X15
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link23:
-	VBROADCASTSD (R15)(R14*8), Z16
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z16, Z4
-	VFMADD231PD  64(BP), Z16, Z8
-	VFMADD231PD  128(BP), Z16, Z12
-	VFMADD231PD  192(BP), Z16, Z5
-	VFMADD231PD  256(BP), Z16, Z9
-	VFMADD231PD  320(BP), Z16, Z13
-	VFMADD231PD  384(BP), Z16, Z6
-	VFMADD231PD  448(BP), Z16, Z10
-	VFMADD231PD  512(BP), Z16, Z14
-	VFMADD231PD  576(BP), Z16, Z7
-	VFMADD231PD  640(BP), Z16, Z11
-	VFMADD231PD  704(BP), Z16, Z15
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link23
-
-done19:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z16
-	TESTQ        $+8, SI
-	JEQ          skip24
-	VSUBPD       Z8, Z4, Z17
-	VFMADD231PD  Z17, Z1, Z8
-	VSUBPD       Z9, Z5, Z17
-	VFMADD231PD  Z17, Z1, Z9
-	VSUBPD       Z10, Z6, Z17
-	VFMADD231PD  Z17, Z1, Z10
-	VSUBPD       Z11, Z7, Z17
-	VFMADD231PD  Z17, Z1, Z11
-
-skip24:
-	VFNMADD231PD Z12, Z2, Z8
-	VFNMADD231PD Z13, Z2, Z9
-	VFNMADD231PD Z14, Z2, Z10
-	VFNMADD231PD Z15, Z2, Z11
-	VFNMADD231PD Z12, Z0, Z4
-	VFNMADD231PD Z13, Z0, Z5
-	VFNMADD231PD Z14, Z0, Z6
-	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+32, SI
-	JEQ          skip25
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z16, Z4, Z17
-	VMOVUPD      Z17, (BP)
-	VMULPD       Z16, Z5, Z17
-	VMOVUPD      Z17, 64(BP)
-	VMULPD       Z16, Z6, Z17
-	VMOVUPD      Z17, 128(BP)
-	VMULPD       Z16, Z7, Z17
-	VMOVUPD      Z17, 192(BP)
-
-skip25:
-	VSUBPD       Z4, Z8, Z17
-	VFMADD231PD  Z17, Z3, Z4
-	VSUBPD       Z5, Z9, Z17
-	VFMADD231PD  Z17, Z3, Z5
-	VSUBPD       Z6, Z10, Z17
-	VFMADD231PD  Z17, Z3, Z6
-	VSUBPD       Z7, Z11, Z17
-	VFMADD231PD  Z17, Z3, Z7
-	VMOVUPD      Z8, 64(R15)
-	VMOVUPD      Z9, 256(R15)
-	VMOVUPD      Z10, 448(R15)
-	VMOVUPD      Z11, 640(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z6, 384(R15)
-	VMOVUPD      Z7, 576(R15)
-	VMOVUPD      Z12, 128(R15)
-	VMOVUPD      Z13, 320(R15)
-	VMOVUPD      Z14, 512(R15)
-	VMOVUPD      Z15, 704(R15)
-	VBROADCASTSD 464(AX), Z8
-	VMULPD       Z8, Z16, Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z7, Z7
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	VMOVUPD      Z6, 128(R8)
-	VMOVUPD      Z7, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+768, R12
-	SUBQ         $+4, R13
-	JGE          block18
-
-skip17:
-	TESTQ   $+2, R13
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z6
-	VMOVUPD 128(R14), Z8
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z7
-	VMOVUPD 320(R14), Z9
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z6, Z6
-	VADDPD  128(R15), Z8, Z8
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z7, Z7
-	VADDPD  320(R15), Z9, Z9
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z6, Z6
-	VMULPD       Z10, Z8, Z8
-	VMULPD       Z10, Z5, Z5
-	VMULPD       Z10, Z7, Z7
-	VMULPD       Z10, Z9, Z9
-	JMP          done27
-
-skip28:
-	VXORPD X4, X4, X4
-	VXORPD X6, X6, X6
-	VXORPD X8, X8, X8
-	VXORPD X5, X5, X5
-	VXORPD X7, X7, X7
-	VXORPD X9, X9, X9
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link31:
-	VBROADCASTSD (R15)(R14*8), Z10
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z10, Z4
-	VFMADD231PD  64(BP), Z10, Z6
-	VFMADD231PD  128(BP), Z10, Z8
-	VFMADD231PD  192(BP), Z10, Z5
-	VFMADD231PD  256(BP), Z10, Z7
-	VFMADD231PD  320(BP), Z10, Z9
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link31
-
-done27:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z10
-	TESTQ        $+8, SI
-	JEQ          skip32
-	VSUBPD       Z6, Z4, Z11
-	VFMADD231PD  Z11, Z1, Z6
-	VSUBPD       Z7, Z5, Z11
-	VFMADD231PD  Z11, Z1, Z7
-
-skip32:
-	VFNMADD231PD Z8, Z2, Z6
-	VFNMADD231PD Z9, Z2, Z7
-	VFNMADD231PD Z8, Z0, Z4
-	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+32, SI
-	JEQ          skip33
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z10, Z4, Z11
-	VMOVUPD      Z11, (BP)
-	VMULPD       Z10, Z5, Z11
-	VMOVUPD      Z11, 64(BP)
-
-skip33:
-	VSUBPD       Z4, Z6, Z11
-	VFMADD231PD  Z11, Z3, Z4
-	VSUBPD       Z5, Z7, Z11
-	VFMADD231PD  Z11, Z3, Z5
-	VMOVUPD      Z6, 64(R15)
-	VMOVUPD      Z7, 256(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z8, 128(R15)
-	VMOVUPD      Z9, 320(R15)
-	VBROADCASTSD 464(AX), Z6
-	VMULPD       Z6, Z10, Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z5, Z5
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-
-skip26:
-	TESTQ   $+1, R13
-	JEQ     skip34
-	TESTQ   $+4, SI
-	JEQ     skip36
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Z4
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z6
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip37
-
-link38:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x000000c0, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Z4, Z4
-	VADDPD  64(R13), Z5, Z5
-	VADDPD  128(R13), Z6, Z6
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link38
-
-skip37:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z7
-	VMULPD       Z7, Z4, Z4
-	VMULPD       Z7, Z5, Z5
-	VMULPD       Z7, Z6, Z6
-	JMP          done35
-
-skip36:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R13
-
-link39:
-	VBROADCASTSD (R13)(R9*8), Z7
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x000000c0, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z7, Z4
-	VFMADD231PD  64(R14), Z7, Z5
-	VFMADD231PD  128(R14), Z7, Z6
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link39
-
-done35:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z7
-	TESTQ        $+8, SI
-	JEQ          skip40
-	VSUBPD       Z5, Z4, Z8
-	VFMADD231PD  Z8, Z1, Z5
-
-skip40:
-	VFNMADD231PD Z6, Z2, Z5
-	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+32, SI
-	JEQ          skip41
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Z7, Z4, Z8
-	VMOVUPD      Z8, (R11)
-
-skip41:
-	VSUBPD       Z4, Z5, Z8
-	VFMADD231PD  Z8, Z3, Z4
-	VMOVUPD      Z5, 64(R10)
-	VMOVUPD      Z4, (R10)
-	VMOVUPD      Z6, 128(R10)
-	VBROADCASTSD 464(AX), Z5
-	VMULPD       Z5, Z7, Z7
-	VMULPD       Z7, Z4, Z4
-	VMOVUPD      Z4, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip34:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
-
-rows42:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	CMPQ    R14, R13
-	JGE     skip43
-
-entries44:
-	MOVLQZX      (R11)(R14*4), R15
-	VBROADCASTSD (R10)(R14*8), Z6
-	VFMADD231PD  (R12)(R15*1), Z6, Z4
-	MOVLQZX      4(R11)(R14*4), R15
-	VBROADCASTSD 8(R10)(R14*8), Z6
-	VFMADD231PD  (R12)(R15*1), Z6, Z5
-	ADDQ         $+2, R14
-	CMPQ         R14, R13
-	JLT          entries44
-
-skip43:
-	VADDPD  Z5, Z4, Z4
-	VMOVUPD Z4, (DI)
-	ADDQ    $+64, DI
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     rows42
-	ADDQ    72(SP), CX
-	CMPQ    DI, 104(SP)
-	JGE     skip45
-	CMPQ    CX, 80(SP)
-	JNE     agent11
-
-skip45:
-	TESTQ $+16, SI
-	JEQ   skip46
-	MOVQ  536(AX), R8
-
-sigmoids47:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids47
-
-skip46:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent48:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
-
-rows49:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVUPD (DI), Z0
-	CMPQ    R14, R13
-	JGE     skip50
-
-entries51:
-	MOVLQZX          (R11)(R14*4), R15
-	VMOVUPD          (R12)(R15*1), Z1
-	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
-	VMOVUPD          Z1, (R12)(R15*1)
-	MOVLQZX          4(R11)(R14*4), R15
-	VMOVUPD          (R12)(R15*1), Z1
-	VFMADD231PD.BCST 8(R10)(R14*8), Z0, Z1
-	VMOVUPD          Z1, (R12)(R15*1)
-	ADDQ             $+2, R14
-	CMPQ             R14, R13
-	JLT              entries51
-
-skip50:
-	ADDQ         $+64, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows49
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x000000c0, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip52
-
-finish53:
-	VMOVUPD     (R8), Z2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Z3, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R9), Z0, Z2
-	VSUBPD      (R10), Z2, Z3
-	VMOVUPD     Z2, (R10)
-	VFMADD213PD 128(R9), Z1, Z3
-	VMOVUPD     Z3, 128(R9)
-	ADDQ        $+192, R9
-	ADDQ        $+64, R10
-	SUBQ        $+1, R11
-	JGE         finish53
-
-skip52:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent48
-	CMPQ     CX, 80(SP)
-	JNE      strip10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedSparseSoloAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
-	VMOVUPD      192(CX), Z2
-	MOVQ         304(AX), CX
-	VMOVUPD      256(CX), Z3
-	MOVQ         304(AX), CX
-	VMOVUPD      128(CX), Z4
-	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         304(AX), CX
-	VFMADD132PD  320(CX), Z2, Z3
-	VDIVPD       Z3, Z4, Z4
-	MOVQ         304(AX), CX
-	VMULPD       (CX), Z2, Z2
-	MOVQ         560(AX), CX
-	VMOVUPD      Z2, (CX)
-	VMOVUPD      Z4, 64(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), DI
-	MOVQ    304(AX), R8
-	VMOVUPD (R8), Z0
-	MOVQ    304(AX), R8
-	VMOVUPD 64(R8), Z1
-	MOVQ    560(AX), R8
-	VMOVUPD (R8), Z2
-	MOVQ    560(AX), R8
-	VMOVUPD 64(R8), Z3
-
-agent11:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R11
-	VXORPD X4, X4, X4
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link13:
-	VMOVSD      (R13)(R12*8), X5
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X6
-	VFMADD231SD X6, X5, X4
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link13
-	VMOVSD      constants<>+384(SB), X5
-	VDIVSD      X4, X5, X5
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X4, (R11)
-	VMOVSD      X5, 8(R11)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch15:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x000000c0, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip16:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x000000c0, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z8
-	VMOVUPD 128(R14), Z12
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z9
-	VMOVUPD 320(R14), Z13
-	VMOVUPD 384(R14), Z6
-	VMOVUPD 448(R14), Z10
-	VMOVUPD 512(R14), Z14
-	VMOVUPD 576(R14), Z7
-	VMOVUPD 640(R14), Z11
-	VMOVUPD 704(R14), Z15
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z8, Z8
-	VADDPD  128(R15), Z12, Z12
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z9, Z9
-	VADDPD  320(R15), Z13, Z13
-	VADDPD  384(R15), Z6, Z6
-	VADDPD  448(R15), Z10, Z10
-	VADDPD  512(R15), Z14, Z14
-	VADDPD  576(R15), Z7, Z7
-	VADDPD  640(R15), Z11, Z11
-	VADDPD  704(R15), Z15, Z15
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z8, Z8
-	VMULPD       Z16, Z12, Z12
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z9, Z9
-	VMULPD       Z16, Z13, Z13
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z10, Z10
-	VMULPD       Z16, Z14, Z14
-	VMULPD       Z16, Z7, Z7
-	VMULPD       Z16, Z11, Z11
-	VMULPD       Z16, Z15, Z15
-	JMP          done19
-
-skip20:
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X12, X12, X12
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X13, X13, X13
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X14, X14, X14
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	VXORPD X15, X15, X15
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link23:
-	VBROADCASTSD (R15)(R14*8), Z16
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z16, Z4
-	VFMADD231PD  64(BP), Z16, Z8
-	VFMADD231PD  128(BP), Z16, Z12
-	VFMADD231PD  192(BP), Z16, Z5
-	VFMADD231PD  256(BP), Z16, Z9
-	VFMADD231PD  320(BP), Z16, Z13
-	VFMADD231PD  384(BP), Z16, Z6
-	VFMADD231PD  448(BP), Z16, Z10
-	VFMADD231PD  512(BP), Z16, Z14
-	VFMADD231PD  576(BP), Z16, Z7
-	VFMADD231PD  640(BP), Z16, Z11
-	VFMADD231PD  704(BP), Z16, Z15
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link23
-
-done19:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z16
-	TESTQ        $+8, SI
-	JEQ          skip24
-	VSUBPD       Z8, Z4, Z17
-	VFMADD231PD  Z17, Z1, Z8
-	VSUBPD       Z9, Z5, Z17
-	VFMADD231PD  Z17, Z1, Z9
-	VSUBPD       Z10, Z6, Z17
-	VFMADD231PD  Z17, Z1, Z10
-	VSUBPD       Z11, Z7, Z17
-	VFMADD231PD  Z17, Z1, Z11
-
-skip24:
-	VFNMADD231PD Z12, Z2, Z8
-	VFNMADD231PD Z13, Z2, Z9
-	VFNMADD231PD Z14, Z2, Z10
-	VFNMADD231PD Z15, Z2, Z11
-	VFNMADD231PD Z12, Z0, Z4
-	VFNMADD231PD Z13, Z0, Z5
-	VFNMADD231PD Z14, Z0, Z6
-	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+32, SI
-	JEQ          skip25
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z16, Z4, Z17
-	VMOVUPD      Z17, (BP)
-	VMULPD       Z16, Z5, Z17
-	VMOVUPD      Z17, 64(BP)
-	VMULPD       Z16, Z6, Z17
-	VMOVUPD      Z17, 128(BP)
-	VMULPD       Z16, Z7, Z17
-	VMOVUPD      Z17, 192(BP)
-
-skip25:
-	VSUBPD       Z4, Z8, Z17
-	VFMADD231PD  Z17, Z3, Z4
-	VSUBPD       Z5, Z9, Z17
-	VFMADD231PD  Z17, Z3, Z5
-	VSUBPD       Z6, Z10, Z17
-	VFMADD231PD  Z17, Z3, Z6
-	VSUBPD       Z7, Z11, Z17
-	VFMADD231PD  Z17, Z3, Z7
-	VMOVUPD      Z8, 64(R15)
-	VMOVUPD      Z9, 256(R15)
-	VMOVUPD      Z10, 448(R15)
-	VMOVUPD      Z11, 640(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z6, 384(R15)
-	VMOVUPD      Z7, 576(R15)
-	VMOVUPD      Z12, 128(R15)
-	VMOVUPD      Z13, 320(R15)
-	VMOVUPD      Z14, 512(R15)
-	VMOVUPD      Z15, 704(R15)
-	VBROADCASTSD 464(AX), Z8
-	VMULPD       Z8, Z16, Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z7, Z7
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	VMOVUPD      Z6, 128(R8)
-	VMOVUPD      Z7, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+768, R12
-	SUBQ         $+4, R13
-	JGE          block18
-
-skip17:
-	TESTQ   $+2, R13
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z6
-	VMOVUPD 128(R14), Z8
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z7
-	VMOVUPD 320(R14), Z9
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z6, Z6
-	VADDPD  128(R15), Z8, Z8
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z7, Z7
-	VADDPD  320(R15), Z9, Z9
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z6, Z6
-	VMULPD       Z10, Z8, Z8
-	VMULPD       Z10, Z5, Z5
-	VMULPD       Z10, Z7, Z7
-	VMULPD       Z10, Z9, Z9
-	JMP          done27
-
-skip28:
-	VXORPD X4, X4, X4
-	VXORPD X6, X6, X6
-	VXORPD X8, X8, X8
-	VXORPD X5, X5, X5
-	VXORPD X7, X7, X7
-	VXORPD X9, X9, X9
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link31:
-	VBROADCASTSD (R15)(R14*8), Z10
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z10, Z4
-	VFMADD231PD  64(BP), Z10, Z6
-	VFMADD231PD  128(BP), Z10, Z8
-	VFMADD231PD  192(BP), Z10, Z5
-	VFMADD231PD  256(BP), Z10, Z7
-	VFMADD231PD  320(BP), Z10, Z9
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link31
-
-done27:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z10
-	TESTQ        $+8, SI
-	JEQ          skip32
-	VSUBPD       Z6, Z4, Z11
-	VFMADD231PD  Z11, Z1, Z6
-	VSUBPD       Z7, Z5, Z11
-	VFMADD231PD  Z11, Z1, Z7
-
-skip32:
-	VFNMADD231PD Z8, Z2, Z6
-	VFNMADD231PD Z9, Z2, Z7
-	VFNMADD231PD Z8, Z0, Z4
-	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+32, SI
-	JEQ          skip33
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z10, Z4, Z11
-	VMOVUPD      Z11, (BP)
-	VMULPD       Z10, Z5, Z11
-	VMOVUPD      Z11, 64(BP)
-
-skip33:
-	VSUBPD       Z4, Z6, Z11
-	VFMADD231PD  Z11, Z3, Z4
-	VSUBPD       Z5, Z7, Z11
-	VFMADD231PD  Z11, Z3, Z5
-	VMOVUPD      Z6, 64(R15)
-	VMOVUPD      Z7, 256(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z8, 128(R15)
-	VMOVUPD      Z9, 320(R15)
-	VBROADCASTSD 464(AX), Z6
-	VMULPD       Z6, Z10, Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z5, Z5
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-
-skip26:
-	TESTQ   $+1, R13
-	JEQ     skip34
-	TESTQ   $+4, SI
-	JEQ     skip36
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Z4
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z6
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip37
-
-link38:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x000000c0, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Z4, Z4
-	VADDPD  64(R13), Z5, Z5
-	VADDPD  128(R13), Z6, Z6
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link38
-
-skip37:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z7
-	VMULPD       Z7, Z4, Z4
-	VMULPD       Z7, Z5, Z5
-	VMULPD       Z7, Z6, Z6
-	JMP          done35
-
-skip36:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R13
-
-link39:
-	VBROADCASTSD (R13)(R9*8), Z7
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x000000c0, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z7, Z4
-	VFMADD231PD  64(R14), Z7, Z5
-	VFMADD231PD  128(R14), Z7, Z6
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link39
-
-done35:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z7
-	TESTQ        $+8, SI
-	JEQ          skip40
-	VSUBPD       Z5, Z4, Z8
-	VFMADD231PD  Z8, Z1, Z5
-
-skip40:
-	VFNMADD231PD Z6, Z2, Z5
-	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+32, SI
-	JEQ          skip41
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Z7, Z4, Z8
-	VMOVUPD      Z8, (R11)
-
-skip41:
-	VSUBPD       Z4, Z5, Z8
-	VFMADD231PD  Z8, Z3, Z4
-	VMOVUPD      Z5, 64(R10)
-	VMOVUPD      Z4, (R10)
-	VMOVUPD      Z6, 128(R10)
-	VBROADCASTSD 464(AX), Z5
-	VMULPD       Z5, Z7, Z7
-	VMULPD       Z7, Z4, Z4
-	VMOVUPD      Z4, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip34:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
-
-rows42:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	CMPQ    R14, R13
-	JGE     skip43
-
-entries44:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R10)(R14*8), X6
-	VMOVSD      (R12)(R15*1), X7
-	VFMADD231SD X7, X6, X4
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      8(R10)(R14*8), X6
-	VMOVSD      (R12)(R15*1), X7
-	VFMADD231SD X7, X6, X5
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries44
-
-skip43:
-	VADDPD X5, X4, X4
-	VMOVSD X4, (DI)
-	ADDQ   $+8, DI
-	ADDQ   $+1, R8
-	CMPQ   R8, R9
-	JLT    rows42
-	ADDQ   72(SP), CX
-	CMPQ   DI, 104(SP)
-	JGE    skip45
-	CMPQ   CX, 80(SP)
-	JNE    agent11
-
-skip45:
-	TESTQ $+16, SI
-	JEQ   skip46
-	MOVQ  536(AX), R8
-
-sigmoids47:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids47
-
-skip46:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent48:
-	MOVQ 416(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
-
-rows49:
-	MOVQ    368(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVSD  (DI), X0
-	CMPQ    R14, R13
-	JGE     skip50
-
-entries51:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      (R10)(R14*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      8(R10)(R14*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries51
-
-skip50:
-	ADDQ         $+8, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows49
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x000000c0, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip52
-
-finish53:
-	VMOVUPD     (R8), Z2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Z3, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R9), Z0, Z2
-	VSUBPD      (R10), Z2, Z3
-	VMOVUPD     Z2, (R10)
-	VFMADD213PD 128(R9), Z1, Z3
-	VMOVUPD     Z3, 128(R9)
-	ADDQ        $+192, R9
-	ADDQ        $+64, R10
-	SUBQ        $+1, R11
-	JGE         finish53
-
-skip52:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent48
-	CMPQ     CX, 80(SP)
-	JNE      strip10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingGramAVX512(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	MOVQ    304(AX), DI
-	VMOVUPD (DI), Z0
-
-agent10:
-	MOVQ   488(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R10
-	VXORPD X1, X1, X1
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link12:
-	VMOVSD      (R12)(R11*8), X2
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link12
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X1, (R10)
-	VMOVSD      X2, 8(R10)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch14:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000080, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip15:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x00000080, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z2
-	VMOVUPD 192(R13), Z6
-	VMOVUPD 256(R13), Z3
-	VMOVUPD 320(R13), Z7
-	VMOVUPD 384(R13), Z4
-	VMOVUPD 448(R13), Z8
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z6, Z6
-	VADDPD  256(R14), Z3, Z3
-	VADDPD  320(R14), Z7, Z7
-	VADDPD  384(R14), Z4, Z4
-	VADDPD  448(R14), Z8, Z8
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done18
-
-skip19:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link22:
-	VBROADCASTSD (R14)(R13*8), Z9
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Z9, Z1
-	VFMADD231PD  64(R15), Z9, Z5
-	VFMADD231PD  128(R15), Z9, Z2
-	VFMADD231PD  192(R15), Z9, Z6
-	VFMADD231PD  256(R15), Z9, Z3
-	VFMADD231PD  320(R15), Z9, Z7
-	VFMADD231PD  384(R15), Z9, Z4
-	VFMADD231PD  448(R15), Z9, Z8
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link22
-
-done18:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+32, SI
-	JEQ          skip23
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R15)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R15)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R15)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R15)
-
-skip23:
-	VMOVUPD      Z1, (R14)
-	VMOVUPD      Z2, 128(R14)
-	VMOVUPD      Z3, 256(R14)
-	VMOVUPD      Z4, 384(R14)
-	VMOVUPD      Z5, 64(R14)
-	VMOVUPD      Z6, 192(R14)
-	VMOVUPD      Z7, 320(R14)
-	VMOVUPD      Z8, 448(R14)
-	TESTQ        $+1, SI
-	JEQ          skip25
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Z5
-	VMULPD       (R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z1, Z1
-	VMULPD       128(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z2, Z2
-	VMULPD       256(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z3, Z3
-	VMULPD       384(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z4, Z4
-	JMP          done24
-
-skip25:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VSUBPD 128(R11)(R10*1), Z2, Z2
-	VSUBPD 256(R11)(R10*1), Z3, Z3
-	VSUBPD 384(R11)(R10*1), Z4, Z4
-	VMULPD Z9, Z1, Z1
-	VMULPD Z9, Z2, Z2
-	VMULPD Z9, Z3, Z3
-	VMULPD Z9, Z4, Z4
-
-done24:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	VMOVUPD Z3, 128(DI)
-	VMOVUPD Z4, 192(DI)
-	ADDQ    $+256, DI
-	ADDQ    $+512, R11
-	SUBQ    $+4, R12
-	JGE     block17
-
-skip16:
-	TESTQ   $+2, R12
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z3
-	VMOVUPD 128(R13), Z2
-	VMOVUPD 192(R13), Z4
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z3, Z3
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z4, Z4
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z4, Z4
-	JMP          done27
-
-skip28:
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link31:
-	VBROADCASTSD (R14)(R13*8), Z5
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Z5, Z1
-	VFMADD231PD  64(R15), Z5, Z3
-	VFMADD231PD  128(R15), Z5, Z2
-	VFMADD231PD  192(R15), Z5, Z4
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link31
-
-done27:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+32, SI
-	JEQ          skip32
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (R15)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(R15)
-
-skip32:
-	VMOVUPD      Z1, (R14)
-	VMOVUPD      Z2, 128(R14)
-	VMOVUPD      Z3, 64(R14)
-	VMOVUPD      Z4, 192(R14)
-	TESTQ        $+1, SI
-	JEQ          skip34
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Z3
-	VMULPD       (R11)(R10*1), Z3, Z4
-	VSUBPD       Z4, Z1, Z1
-	VMULPD       128(R11)(R10*1), Z3, Z4
-	VSUBPD       Z4, Z2, Z2
-	JMP          done33
-
-skip34:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VSUBPD 128(R11)(R10*1), Z2, Z2
-	VMULPD Z5, Z1, Z1
-	VMULPD Z5, Z2, Z2
-
-done33:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+256, R11
-
-skip26:
-	TESTQ   $+1, R12
-	JEQ     skip35
-	TESTQ   $+4, SI
-	JEQ     skip37
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Z1
-	VMOVUPD 64(R12), Z2
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip38
-
-link39:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000080, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Z1, Z1
-	VADDPD  64(R12), Z2, Z2
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link39
-
-skip38:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Z3
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	JMP          done36
-
-skip37:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R12
-
-link40:
-	VBROADCASTSD (R12)(R8*8), Z3
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000080, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Z3, Z1
-	VFMADD231PD  64(R13), Z3, Z2
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link40
-
-done36:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+32, SI
-	JEQ          skip41
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R8, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R12)
-
-skip41:
-	VMOVUPD      Z1, (R9)
-	VMOVUPD      Z2, 64(R9)
-	TESTQ        $+1, SI
-	JEQ          skip43
-	VMULPD       Z3, Z1, Z1
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Z2
-	VMULPD       (R11)(R10*1), Z2, Z4
-	VSUBPD       Z4, Z1, Z1
-	JMP          done42
-
-skip43:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VMULPD Z3, Z1, Z1
-
-done42:
-	VMOVUPD Z1, (DI)
-	ADDQ    $+64, DI
-	ADDQ    $+128, R11
-
-skip35:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000008, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
-	IMUL3Q $0x00000080, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip44
-
-finish45:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features46:
-	VMOVUPD          (R10), Z9
-	VFMADD231PD.BCST (DI), Z9, Z1
-	VFMADD231PD.BCST 8(DI), Z9, Z2
-	VFMADD231PD.BCST 16(DI), Z9, Z3
-	VFMADD231PD.BCST 24(DI), Z9, Z4
-	VFMADD231PD.BCST 32(DI), Z9, Z5
-	VFMADD231PD.BCST 40(DI), Z9, Z6
-	VFMADD231PD.BCST 48(DI), Z9, Z7
-	VFMADD231PD.BCST 56(DI), Z9, Z8
-	ADDQ             $+64, R10
-	ADDQ             $+64, DI
-	DECQ             R11
-	JNE              features46
-	VADDPD           64(R8), Z1, Z1
-	VMOVUPD          Z1, 64(R8)
-	VADDPD           192(R8), Z2, Z2
-	VMOVUPD          Z2, 192(R8)
-	VADDPD           320(R8), Z3, Z3
-	VMOVUPD          Z3, 320(R8)
-	VADDPD           448(R8), Z4, Z4
-	VMOVUPD          Z4, 448(R8)
-	VADDPD           576(R8), Z5, Z5
-	VMOVUPD          Z5, 576(R8)
-	VADDPD           704(R8), Z6, Z6
-	VMOVUPD          Z6, 704(R8)
-	VADDPD           832(R8), Z7, Z7
-	VMOVUPD          Z7, 832(R8)
-	VADDPD           960(R8), Z8, Z8
-	VMOVUPD          Z8, 960(R8)
-	ADDQ             $+1024, R8
-	SUBQ             $+8, R9
-	JGE              finish45
-
-skip44:
-	TESTQ  $+4, R9
-	JEQ    skip47
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features48:
-	VMOVUPD          (R10), Z5
-	VFMADD231PD.BCST (DI), Z5, Z1
-	VFMADD231PD.BCST 8(DI), Z5, Z2
-	VFMADD231PD.BCST 16(DI), Z5, Z3
-	VFMADD231PD.BCST 24(DI), Z5, Z4
-	ADDQ             $+64, R10
-	ADDQ             $+32, DI
-	DECQ             R11
-	JNE              features48
-	VADDPD           64(R8), Z1, Z1
-	VMOVUPD          Z1, 64(R8)
-	VADDPD           192(R8), Z2, Z2
-	VMOVUPD          Z2, 192(R8)
-	VADDPD           320(R8), Z3, Z3
-	VMOVUPD          Z3, 320(R8)
-	VADDPD           448(R8), Z4, Z4
-	VMOVUPD          Z4, 448(R8)
-	ADDQ             $+512, R8
-
-skip47:
-	TESTQ  $+2, R9
-	JEQ    skip49
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features50:
-	VMOVUPD          (R10), Z3
-	VFMADD231PD.BCST (DI), Z3, Z1
-	VFMADD231PD.BCST 8(DI), Z3, Z2
-	ADDQ             $+64, R10
-	ADDQ             $+16, DI
-	DECQ             R11
-	JNE              features50
-	VADDPD           64(R8), Z1, Z1
-	VMOVUPD          Z1, 64(R8)
-	VADDPD           192(R8), Z2, Z2
-	VMOVUPD          Z2, 192(R8)
-	ADDQ             $+256, R8
-
-skip49:
-	TESTQ  $+1, R9
-	JEQ    skip51
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R9
-	MOVQ   32(AX), R10
-
-features52:
-	VMOVUPD          (R9), Z2
-	VFMADD231PD.BCST (DI), Z2, Z1
-	ADDQ             $+64, R9
-	ADDQ             $+8, DI
-	DECQ             R10
-	JNE              features52
-	VADDPD           64(R8), Z1, Z1
-	VMOVUPD          Z1, 64(R8)
-	ADDQ             $+128, R8
-
-skip51:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingGramNarrowAVX512(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, R10
-
-skip9:
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Z0
-
-agent10:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip11
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link12:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link12
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip11:
-	TESTQ $+2, R10
-	JEQ   skip13
-	MOVQ  R11, R13
-
-prefetch14:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000200, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	PREFETCHT0 256(R15)
-	PREFETCHT0 320(R15)
-	PREFETCHT0 384(R15)
-	PREFETCHT0 448(R15)
-	TESTQ      $+1, R10
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip15:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q  $0x00000200, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip17
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z5
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z6
-	VMOVUPD 256(R14), Z3
-	VMOVUPD 320(R14), Z7
-	VMOVUPD 384(R14), Z4
-	VMOVUPD 448(R14), Z8
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip18
-
-link19:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000200, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z6, Z6
-	VADDPD  256(R14), Z3, Z3
-	VADDPD  320(R14), Z7, Z7
-	VADDPD  384(R14), Z4, Z4
-	VADDPD  448(R14), Z8, Z8
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link19
-
-skip18:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done16
-
-skip17:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   40(SP), R14
-
-link20:
-	VBROADCASTSD (R14)(R11*8), Z9
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000200, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Z9, Z1
-	VFMADD231PD  64(R15), Z9, Z5
-	VFMADD231PD  128(R15), Z9, Z2
-	VFMADD231PD  192(R15), Z9, Z6
-	VFMADD231PD  256(R15), Z9, Z3
-	VFMADD231PD  320(R15), Z9, Z7
-	VFMADD231PD  384(R15), Z9, Z4
-	VFMADD231PD  448(R15), Z9, Z8
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link20
-
-done16:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+32, R10
-	JEQ          skip21
-	MOVQ         $0x0000000000000001, R14
-	IMULQ        R11, R14
-	SHRQ         $0x01, R14
-	ADDQ         56(SP), R14
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R14)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R14)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R14)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R14)
-
-skip21:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 256(R12)
-	VMOVUPD      Z4, 384(R12)
-	TESTQ        $+1, R10
-	JEQ          skip23
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Z10
-	VMULPD       (DX)(R13*1), Z10, Z11
-	VSUBPD       Z11, Z1, Z1
-	VMULPD       128(DX)(R13*1), Z10, Z11
-	VSUBPD       Z11, Z2, Z2
-	VMULPD       256(DX)(R13*1), Z10, Z11
-	VSUBPD       Z11, Z3, Z3
-	VMULPD       384(DX)(R13*1), Z10, Z11
-	VSUBPD       Z11, Z4, Z4
-	JMP          done22
-
-skip23:
-	VSUBPD (DX)(R13*1), Z1, Z1
-	VSUBPD 128(DX)(R13*1), Z2, Z2
-	VSUBPD 256(DX)(R13*1), Z3, Z3
-	VSUBPD 384(DX)(R13*1), Z4, Z4
-	VMULPD Z9, Z1, Z1
-	VMULPD Z9, Z2, Z2
-	VMULPD Z9, Z3, Z3
-	VMULPD Z9, Z4, Z4
-
-done22:
-	IMUL3Q           $0x00000080, CX, R11
-	ADDQ             R9, R11
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 40(R11), Z2, Z6
-	VFMADD231PD.BCST 80(R11), Z3, Z7
-	VFMADD231PD.BCST 120(R11), Z4, Z8
-	VBROADCASTSD     8(R11), Z9
-	VFMADD231PD      Z2, Z9, Z5
-	VFMADD231PD      Z1, Z9, Z6
-	VBROADCASTSD     88(R11), Z9
-	VFMADD231PD      Z4, Z9, Z7
-	VFMADD231PD      Z3, Z9, Z8
-	VBROADCASTSD     16(R11), Z9
-	VFMADD231PD      Z3, Z9, Z5
-	VFMADD231PD      Z1, Z9, Z7
-	VBROADCASTSD     56(R11), Z9
-	VFMADD231PD      Z4, Z9, Z6
-	VFMADD231PD      Z2, Z9, Z8
-	VBROADCASTSD     24(R11), Z9
-	VFMADD231PD      Z4, Z9, Z5
-	VFMADD231PD      Z1, Z9, Z8
-	VBROADCASTSD     48(R11), Z9
-	VFMADD231PD      Z3, Z9, Z6
-	VFMADD231PD      Z2, Z9, Z7
-	VMOVUPD          Z5, 64(R12)
-	VMOVUPD          Z6, 192(R12)
-	VMOVUPD          Z7, 320(R12)
-	VMOVUPD          Z8, 448(R12)
-	ADDQ             72(SP), CX
-	CMPQ             CX, 80(SP)
-	JNE              agent10
-	MOVQ             8(SP), CX
-	MOVQ             16(SP), DX
-	MOVQ             CX, 16(SP)
-	MOVQ             DX, 8(SP)
-	MOVQ             24(SP), CX
-	MOVQ             32(SP), DX
-	MOVQ             CX, 32(SP)
-	MOVQ             DX, 24(SP)
-	MOVQ             240(AX), CX
-	IMUL3Q           $0x00000008, CX, CX
-	ADDQ             40(SP), CX
-	MOVQ             CX, 40(SP)
-	DECQ             64(SP)
-	JNE              step1
-	VLDMXCSR         (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingGramSoloAVX512(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	MOVQ    304(AX), DI
-	VMOVUPD (DI), Z0
-
-agent10:
-	MOVQ   488(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip11
-	MOVQ   24(SP), R10
-	VXORPD X1, X1, X1
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link12:
-	VMOVSD      (R12)(R11*8), X2
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link12
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X1, (R10)
-	VMOVSD      X2, 8(R10)
-
-skip11:
-	TESTQ $+2, SI
-	JEQ   skip13
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch14:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000080, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip15:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q $0x00000080, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip16
-
-block17:
-	TESTQ   $+4, SI
-	JEQ     skip19
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z2
-	VMOVUPD 192(R13), Z6
-	VMOVUPD 256(R13), Z3
-	VMOVUPD 320(R13), Z7
-	VMOVUPD 384(R13), Z4
-	VMOVUPD 448(R13), Z8
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip20
-
-link21:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z6, Z6
-	VADDPD  256(R14), Z3, Z3
-	VADDPD  320(R14), Z7, Z7
-	VADDPD  384(R14), Z4, Z4
-	VADDPD  448(R14), Z8, Z8
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done18
-
-skip19:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link22:
-	VBROADCASTSD (R14)(R13*8), Z9
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Z9, Z1
-	VFMADD231PD  64(R15), Z9, Z5
-	VFMADD231PD  128(R15), Z9, Z2
-	VFMADD231PD  192(R15), Z9, Z6
-	VFMADD231PD  256(R15), Z9, Z3
-	VFMADD231PD  320(R15), Z9, Z7
-	VFMADD231PD  384(R15), Z9, Z4
-	VFMADD231PD  448(R15), Z9, Z8
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link22
-
-done18:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+32, SI
-	JEQ          skip23
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R15)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R15)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R15)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R15)
-
-skip23:
-	VMOVUPD      Z1, (R14)
-	VMOVUPD      Z2, 128(R14)
-	VMOVUPD      Z3, 256(R14)
-	VMOVUPD      Z4, 384(R14)
-	VMOVUPD      Z5, 64(R14)
-	VMOVUPD      Z6, 192(R14)
-	VMOVUPD      Z7, 320(R14)
-	VMOVUPD      Z8, 448(R14)
-	TESTQ        $+1, SI
-	JEQ          skip25
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Z5
-	VMULPD       (R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z1, Z1
-	VMULPD       128(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z2, Z2
-	VMULPD       256(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z3, Z3
-	VMULPD       384(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z4, Z4
-	JMP          done24
-
-skip25:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VSUBPD 128(R11)(R10*1), Z2, Z2
-	VSUBPD 256(R11)(R10*1), Z3, Z3
-	VSUBPD 384(R11)(R10*1), Z4, Z4
-	VMULPD Z9, Z1, Z1
-	VMULPD Z9, Z2, Z2
-	VMULPD Z9, Z3, Z3
-	VMULPD Z9, Z4, Z4
-
-done24:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	VMOVUPD Z3, 128(DI)
-	VMOVUPD Z4, 192(DI)
-	ADDQ    $+256, DI
-	ADDQ    $+512, R11
-	SUBQ    $+4, R12
-	JGE     block17
-
-skip16:
-	TESTQ   $+2, R12
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z3
-	VMOVUPD 128(R13), Z2
-	VMOVUPD 192(R13), Z4
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z3, Z3
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z4, Z4
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z4, Z4
-	JMP          done27
-
-skip28:
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link31:
-	VBROADCASTSD (R14)(R13*8), Z5
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Z5, Z1
-	VFMADD231PD  64(R15), Z5, Z3
-	VFMADD231PD  128(R15), Z5, Z2
-	VFMADD231PD  192(R15), Z5, Z4
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link31
-
-done27:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+32, SI
-	JEQ          skip32
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (R15)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(R15)
-
-skip32:
-	VMOVUPD      Z1, (R14)
-	VMOVUPD      Z2, 128(R14)
-	VMOVUPD      Z3, 64(R14)
-	VMOVUPD      Z4, 192(R14)
-	TESTQ        $+1, SI
-	JEQ          skip34
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Z3
-	VMULPD       (R11)(R10*1), Z3, Z4
-	VSUBPD       Z4, Z1, Z1
-	VMULPD       128(R11)(R10*1), Z3, Z4
-	VSUBPD       Z4, Z2, Z2
-	JMP          done33
-
-skip34:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VSUBPD 128(R11)(R10*1), Z2, Z2
-	VMULPD Z5, Z1, Z1
-	VMULPD Z5, Z2, Z2
-
-done33:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+256, R11
-
-skip26:
-	TESTQ   $+1, R12
-	JEQ     skip35
-	TESTQ   $+4, SI
-	JEQ     skip37
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Z1
-	VMOVUPD 64(R12), Z2
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip38
-
-link39:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000080, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Z1, Z1
-	VADDPD  64(R12), Z2, Z2
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link39
-
-skip38:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Z3
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	JMP          done36
-
-skip37:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R12
-
-link40:
-	VBROADCASTSD (R12)(R8*8), Z3
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000080, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Z3, Z1
-	VFMADD231PD  64(R13), Z3, Z2
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link40
-
-done36:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+32, SI
-	JEQ          skip41
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R8, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R12)
-
-skip41:
-	VMOVUPD      Z1, (R9)
-	VMOVUPD      Z2, 64(R9)
-	TESTQ        $+1, SI
-	JEQ          skip43
-	VMULPD       Z3, Z1, Z1
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Z2
-	VMULPD       (R11)(R10*1), Z2, Z4
-	VSUBPD       Z4, Z1, Z1
-	JMP          done42
-
-skip43:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VMULPD Z3, Z1, Z1
-
-done42:
-	VMOVUPD Z1, (DI)
-	ADDQ    $+64, DI
-	ADDQ    $+128, R11
-
-skip35:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000040, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
-	IMUL3Q $0x00000080, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip44
-
-finish45:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features46:
-	VBROADCASTSD (R10), Z9
-	VFMADD231PD  (DI), Z9, Z1
-	VFMADD231PD  64(DI), Z9, Z2
-	VFMADD231PD  128(DI), Z9, Z3
-	VFMADD231PD  192(DI), Z9, Z4
-	VFMADD231PD  256(DI), Z9, Z5
-	VFMADD231PD  320(DI), Z9, Z6
-	VFMADD231PD  384(DI), Z9, Z7
-	VFMADD231PD  448(DI), Z9, Z8
-	ADDQ         $+8, R10
-	ADDQ         $+512, DI
-	DECQ         R11
-	JNE          features46
-	VADDPD       64(R8), Z1, Z1
-	VMOVUPD      Z1, 64(R8)
-	VADDPD       192(R8), Z2, Z2
-	VMOVUPD      Z2, 192(R8)
-	VADDPD       320(R8), Z3, Z3
-	VMOVUPD      Z3, 320(R8)
-	VADDPD       448(R8), Z4, Z4
-	VMOVUPD      Z4, 448(R8)
-	VADDPD       576(R8), Z5, Z5
-	VMOVUPD      Z5, 576(R8)
-	VADDPD       704(R8), Z6, Z6
-	VMOVUPD      Z6, 704(R8)
-	VADDPD       832(R8), Z7, Z7
-	VMOVUPD      Z7, 832(R8)
-	VADDPD       960(R8), Z8, Z8
-	VMOVUPD      Z8, 960(R8)
-	ADDQ         $+1024, R8
-	SUBQ         $+8, R9
-	JGE          finish45
-
-skip44:
-	TESTQ  $+4, R9
-	JEQ    skip47
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features48:
-	VBROADCASTSD (R10), Z5
-	VFMADD231PD  (DI), Z5, Z1
-	VFMADD231PD  64(DI), Z5, Z2
-	VFMADD231PD  128(DI), Z5, Z3
-	VFMADD231PD  192(DI), Z5, Z4
-	ADDQ         $+8, R10
-	ADDQ         $+256, DI
-	DECQ         R11
-	JNE          features48
-	VADDPD       64(R8), Z1, Z1
-	VMOVUPD      Z1, 64(R8)
-	VADDPD       192(R8), Z2, Z2
-	VMOVUPD      Z2, 192(R8)
-	VADDPD       320(R8), Z3, Z3
-	VMOVUPD      Z3, 320(R8)
-	VADDPD       448(R8), Z4, Z4
-	VMOVUPD      Z4, 448(R8)
-	ADDQ         $+512, R8
-
-skip47:
-	TESTQ  $+2, R9
-	JEQ    skip49
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   488(AX), R10
-	MOVQ   32(AX), R11
-
-features50:
-	VBROADCASTSD (R10), Z3
-	VFMADD231PD  (DI), Z3, Z1
-	VFMADD231PD  64(DI), Z3, Z2
-	ADDQ         $+8, R10
-	ADDQ         $+128, DI
-	DECQ         R11
-	JNE          features50
-	VADDPD       64(R8), Z1, Z1
-	VMOVUPD      Z1, 64(R8)
-	VADDPD       192(R8), Z2, Z2
-	VMOVUPD      Z2, 192(R8)
-	ADDQ         $+256, R8
-
-skip49:
-	TESTQ  $+1, R9
-	JEQ    skip51
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R9
-	MOVQ   32(AX), R10
-
-features52:
-	VBROADCASTSD (R9), Z2
-	VFMADD231PD  (DI), Z2, Z1
-	ADDQ         $+8, R9
-	ADDQ         $+64, DI
-	DECQ         R10
-	JNE          features52
-	VADDPD       64(R8), Z1, Z1
-	VMOVUPD      Z1, 64(R8)
-	ADDQ         $+128, R8
-
-skip51:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+384(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, R10
-
-skip9:
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Y0
-
-agent10:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip11
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link12:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link12
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip11:
-	TESTQ $+2, R10
-	JEQ   skip13
-	MOVQ  R11, R13
-
-prefetch14:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000040, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R10
-	JEQ        skip15
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip15:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch14
-
-skip13:
-	IMUL3Q  $0x00000040, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip17
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y1
-	VMOVUPD 32(R14), Y2
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip18
-
-link19:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y1, Y1
-	VADDPD  32(R14), Y2, Y2
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link19
-
-skip18:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y3
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done16
-
-skip17:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R14
-
-link20:
-	VBROADCASTSD (R14)(R11*8), Y3
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y3, Y1
-	VFMADD231PD  32(R15), Y3, Y2
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link20
-
-done16:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+32, R10
-	JEQ          skip21
-	MOVQ         $0x0000000000000001, R14
-	IMULQ        R11, R14
-	SHRQ         $0x01, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R14)
-
-skip21:
-	VMOVUPD      Y1, (R12)
-	TESTQ        $+1, R10
-	JEQ          skip23
-	VMULPD       Y3, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y4
-	VMULPD       (DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	JMP          done22
-
-skip23:
-	VSUBPD (DX)(R13*1), Y1, Y1
-	VMULPD Y3, Y1, Y1
-
-done22:
-	IMUL3Q      $0x00000080, CX, R11
-	ADDQ        R9, R11
-	VPERMPD     $0x00, Y1, Y3
-	VFMADD231PD (R11), Y3, Y2
-	VPERMPD     $0x55, Y1, Y3
-	VFMADD231PD 32(R11), Y3, Y2
-	VPERMPD     $0xaa, Y1, Y3
-	VFMADD231PD 64(R11), Y3, Y2
-	VPERMPD     $0xff, Y1, Y3
-	VFMADD231PD 96(R11), Y3, Y2
-	VMOVUPD     Y2, 32(R12)
-	ADDQ        72(SP), CX
-	CMPQ        CX, 80(SP)
-	JNE         agent10
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        240(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), DI
-	MOVQ    304(AX), R8
-	VMOVUPD (R8), Z0
-
-agent11:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R11
-	VXORPD X1, X1, X1
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link13:
-	VMOVSD      (R13)(R12*8), X2
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link13
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X1, (R11)
-	VMOVSD      X2, 8(R11)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch15:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000080, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip16:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000080, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z5
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z6
-	VMOVUPD 256(R14), Z3
-	VMOVUPD 320(R14), Z7
-	VMOVUPD 384(R14), Z4
-	VMOVUPD 448(R14), Z8
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000080, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z1, Z1
-	VADDPD  64(R15), Z5, Z5
-	VADDPD  128(R15), Z2, Z2
-	VADDPD  192(R15), Z6, Z6
-	VADDPD  256(R15), Z3, Z3
-	VADDPD  320(R15), Z7, Z7
-	VADDPD  384(R15), Z4, Z4
-	VADDPD  448(R15), Z8, Z8
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done19
-
-skip20:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link23:
-	VBROADCASTSD (R15)(R14*8), Z9
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000080, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z9, Z1
-	VFMADD231PD  64(BP), Z9, Z5
-	VFMADD231PD  128(BP), Z9, Z2
-	VFMADD231PD  192(BP), Z9, Z6
-	VFMADD231PD  256(BP), Z9, Z3
-	VFMADD231PD  320(BP), Z9, Z7
-	VFMADD231PD  384(BP), Z9, Z4
-	VFMADD231PD  448(BP), Z9, Z8
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link23
-
-done19:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+32, SI
-	JEQ          skip24
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (BP)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(BP)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(BP)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(BP)
-
-skip24:
-	VMOVUPD      Z1, (R15)
-	VMOVUPD      Z2, 128(R15)
-	VMOVUPD      Z3, 256(R15)
-	VMOVUPD      Z4, 384(R15)
-	VMOVUPD      Z5, 64(R15)
-	VMOVUPD      Z6, 192(R15)
-	VMOVUPD      Z7, 320(R15)
-	VMOVUPD      Z8, 448(R15)
-	VBROADCASTSD 464(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	VMOVUPD      Z1, (R8)
-	VMOVUPD      Z2, 64(R8)
-	VMOVUPD      Z3, 128(R8)
-	VMOVUPD      Z4, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+512, R12
-	SUBQ         $+4, R13
-	JGE          block18
-
-skip17:
-	TESTQ   $+2, R13
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z3
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z4
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000080, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z1, Z1
-	VADDPD  64(R15), Z3, Z3
-	VADDPD  128(R15), Z2, Z2
-	VADDPD  192(R15), Z4, Z4
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z4, Z4
-	JMP          done26
-
-skip27:
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link30:
-	VBROADCASTSD (R15)(R14*8), Z5
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000080, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z5, Z1
-	VFMADD231PD  64(BP), Z5, Z3
-	VFMADD231PD  128(BP), Z5, Z2
-	VFMADD231PD  192(BP), Z5, Z4
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link30
-
-done26:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+32, SI
-	JEQ          skip31
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (BP)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(BP)
-
-skip31:
-	VMOVUPD      Z1, (R15)
-	VMOVUPD      Z2, 128(R15)
-	VMOVUPD      Z3, 64(R15)
-	VMOVUPD      Z4, 192(R15)
-	VBROADCASTSD 464(AX), Z3
-	VMULPD       Z3, Z5, Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	VMOVUPD      Z1, (R8)
-	VMOVUPD      Z2, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+256, R12
-
-skip25:
-	TESTQ   $+1, R13
-	JEQ     skip32
-	TESTQ   $+4, SI
-	JEQ     skip34
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip35
-
-link36:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000080, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Z1, Z1
-	VADDPD  64(R13), Z2, Z2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link36
-
-skip35:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z3
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	JMP          done33
-
-skip34:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link37:
-	VBROADCASTSD (R13)(R9*8), Z3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z3, Z1
-	VFMADD231PD  64(R14), Z3, Z2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link37
-
-done33:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+32, SI
-	JEQ          skip38
-	MOVQ         $0x0000000000000001, R11
-	IMULQ        R9, R11
-	SHRQ         $0x01, R11
-	ADDQ         56(SP), R11
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R11)
-
-skip38:
-	VMOVUPD      Z1, (R10)
-	VMOVUPD      Z2, 64(R10)
-	VBROADCASTSD 464(AX), Z2
-	VMULPD       Z2, Z3, Z3
-	VMULPD       Z3, Z1, Z1
-	VMOVUPD      Z1, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+128, R12
-
-skip32:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip39
-
-forward40:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features41:
-	VMOVUPD          (R10), Z9
-	VFMADD231PD.BCST (R8), Z9, Z1
-	VFMADD231PD.BCST 8(R8), Z9, Z2
-	VFMADD231PD.BCST 16(R8), Z9, Z3
-	VFMADD231PD.BCST 24(R8), Z9, Z4
-	VFMADD231PD.BCST 32(R8), Z9, Z5
-	VFMADD231PD.BCST 40(R8), Z9, Z6
-	VFMADD231PD.BCST 48(R8), Z9, Z7
-	VFMADD231PD.BCST 56(R8), Z9, Z8
-	ADDQ             $+64, R10
-	ADDQ             $+64, R8
-	DECQ             R11
-	JNE              features41
-	VMOVUPD          Z1, (DI)
-	VMOVUPD          Z2, 64(DI)
-	VMOVUPD          Z3, 128(DI)
-	VMOVUPD          Z4, 192(DI)
-	VMOVUPD          Z5, 256(DI)
-	VMOVUPD          Z6, 320(DI)
-	VMOVUPD          Z7, 384(DI)
-	VMOVUPD          Z8, 448(DI)
-	ADDQ             $+512, DI
-	SUBQ             $+8, R9
-	JGE              forward40
-
-skip39:
-	TESTQ  $+4, R9
-	JEQ    skip42
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features43:
-	VMOVUPD          (R10), Z5
-	VFMADD231PD.BCST (R8), Z5, Z1
-	VFMADD231PD.BCST 8(R8), Z5, Z2
-	VFMADD231PD.BCST 16(R8), Z5, Z3
-	VFMADD231PD.BCST 24(R8), Z5, Z4
-	ADDQ             $+64, R10
-	ADDQ             $+32, R8
-	DECQ             R11
-	JNE              features43
-	VMOVUPD          Z1, (DI)
-	VMOVUPD          Z2, 64(DI)
-	VMOVUPD          Z3, 128(DI)
-	VMOVUPD          Z4, 192(DI)
-	ADDQ             $+256, DI
-
-skip42:
-	TESTQ  $+2, R9
-	JEQ    skip44
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features45:
-	VMOVUPD          (R10), Z3
-	VFMADD231PD.BCST (R8), Z3, Z1
-	VFMADD231PD.BCST 8(R8), Z3, Z2
-	ADDQ             $+64, R10
-	ADDQ             $+16, R8
-	DECQ             R11
-	JNE              features45
-	VMOVUPD          Z1, (DI)
-	VMOVUPD          Z2, 64(DI)
-	ADDQ             $+128, DI
-
-skip44:
-	TESTQ  $+1, R9
-	JEQ    skip46
-	VXORPD X1, X1, X1
-	MOVQ   488(AX), R9
-	MOVQ   BX, R10
-
-features47:
-	VMOVUPD          (R9), Z2
-	VFMADD231PD.BCST (R8), Z2, Z1
-	ADDQ             $+64, R9
-	ADDQ             $+8, R8
-	DECQ             R10
-	JNE              features47
-	VMOVUPD          Z1, (DI)
-	ADDQ             $+64, DI
-
-skip46:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip48
-	CMPQ CX, 80(SP)
-	JNE  agent11
-
-skip48:
-	TESTQ $+16, SI
-	JEQ   skip49
-	MOVQ  536(AX), R8
-
-sigmoids50:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids50
-
-skip49:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent51:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip52
-
-backward53:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD 128(DI), Z2
-	VMOVUPD 192(DI), Z3
-	VMOVUPD 256(DI), Z4
-	VMOVUPD 320(DI), Z5
-	VMOVUPD 384(DI), Z6
-	VMOVUPD 448(DI), Z7
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features54:
-	VMOVUPD          (R10), Z8
-	VXORPD           X9, X9, X9
-	VFMADD231PD.BCST (R8), Z0, Z8
-	VFMADD231PD.BCST 8(R8), Z1, Z9
-	VFMADD231PD.BCST 16(R8), Z2, Z8
-	VFMADD231PD.BCST 24(R8), Z3, Z9
-	VFMADD231PD.BCST 32(R8), Z4, Z8
-	VFMADD231PD.BCST 40(R8), Z5, Z9
-	VFMADD231PD.BCST 48(R8), Z6, Z8
-	VFMADD231PD.BCST 56(R8), Z7, Z9
-	VADDPD           Z9, Z8, Z8
-	VMOVUPD          Z8, (R10)
-	ADDQ             $+64, R10
-	ADDQ             $+64, R8
-	DECQ             R11
-	JNE              features54
-	ADDQ             $+512, DI
-	SUBQ             $+8, R9
-	JGE              backward53
-
-skip52:
-	TESTQ   $+4, R9
-	JEQ     skip55
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD 128(DI), Z2
-	VMOVUPD 192(DI), Z3
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features56:
-	VMOVUPD          (R10), Z4
-	VFMADD231PD.BCST (R8), Z0, Z4
-	VFMADD231PD.BCST 8(R8), Z1, Z4
-	VFMADD231PD.BCST 16(R8), Z2, Z4
-	VFMADD231PD.BCST 24(R8), Z3, Z4
-	VMOVUPD          Z4, (R10)
-	ADDQ             $+64, R10
-	ADDQ             $+32, R8
-	DECQ             R11
-	JNE              features56
-	ADDQ             $+256, DI
-
-skip55:
-	TESTQ   $+2, R9
-	JEQ     skip57
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
-
-features58:
-	VMOVUPD          (R10), Z2
-	VFMADD231PD.BCST (R8), Z0, Z2
-	VFMADD231PD.BCST 8(R8), Z1, Z2
-	VMOVUPD          Z2, (R10)
-	ADDQ             $+64, R10
-	ADDQ             $+16, R8
-	DECQ             R11
-	JNE              features58
-	ADDQ             $+128, DI
-
-skip57:
-	TESTQ   $+1, R9
-	JEQ     skip59
-	VMOVUPD (DI), Z0
-	MOVQ    512(AX), R9
-	MOVQ    BX, R10
-
-features60:
-	VMOVUPD          (R9), Z1
-	VFMADD231PD.BCST (R8), Z0, Z1
-	VMOVUPD          Z1, (R9)
-	ADDQ             $+64, R9
-	ADDQ             $+8, R8
-	DECQ             R10
-	JNE              features60
-	ADDQ             $+64, DI
-
-skip59:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000080, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip61
-
-finish62:
-	VMOVUPD     (R8), Z2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Z3, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R9), Z0, Z2
-	VSUBPD      (R10), Z2, Z3
-	VMOVUPD     Z2, (R10)
-	VFMADD213PD 64(R9), Z1, Z3
-	VMOVUPD     Z3, 64(R9)
-	ADDQ        $+128, R9
-	ADDQ        $+64, R10
-	SUBQ        $+1, R11
-	JGE         finish62
-
-skip61:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent51
-	CMPQ     CX, 80(SP)
-	JNE      strip10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseNarrowAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, R9
-
-skip9:
-	MOVQ 536(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), R10
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Z0
-
-agent11:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
-	JEQ    skip12
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link13:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link13
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip12:
-	TESTQ $+2, R9
-	JEQ   skip14
-	MOVQ  R11, R13
-
-prefetch15:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000200, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	PREFETCHT0 256(R15)
-	PREFETCHT0 320(R15)
-	PREFETCHT0 384(R15)
-	PREFETCHT0 448(R15)
-	TESTQ      $+1, R9
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip16:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q  $0x00000200, CX, R13
-	TESTQ   $+4, R9
-	JEQ     skip18
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z5
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z6
-	VMOVUPD 256(R14), Z3
-	VMOVUPD 320(R14), Z7
-	VMOVUPD 384(R14), Z4
-	VMOVUPD 448(R14), Z8
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip19
-
-link20:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000200, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z6, Z6
-	VADDPD  256(R14), Z3, Z3
-	VADDPD  320(R14), Z7, Z7
-	VADDPD  384(R14), Z4, Z4
-	VADDPD  448(R14), Z8, Z8
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done17
-
-skip18:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R11*8), Z9
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000200, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Z9, Z1
-	VFMADD231PD  64(R15), Z9, Z5
-	VFMADD231PD  128(R15), Z9, Z2
-	VFMADD231PD  192(R15), Z9, Z6
-	VFMADD231PD  256(R15), Z9, Z3
-	VFMADD231PD  320(R15), Z9, Z7
-	VFMADD231PD  384(R15), Z9, Z4
-	VFMADD231PD  448(R15), Z9, Z8
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link21
-
-done17:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+32, R9
-	JEQ          skip22
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R13)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R13)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R13)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R13)
-
-skip22:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 256(R12)
-	VMOVUPD      Z4, 384(R12)
-	VMOVUPD      Z5, 64(R12)
-	VMOVUPD      Z6, 192(R12)
-	VMOVUPD      Z7, 320(R12)
-	VMOVUPD      Z8, 448(R12)
-	VBROADCASTSD 464(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	MOVQ         416(AX), R11
-	MOVQ         (R11)(CX*4), R12
-	MOVL         R12, R11
-	SHRQ         $0x20, R12
-	SUBQ         R11, R12
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	SUBQ         $+8, R12
-	JLT          skip23
-
-forward24:
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VXORPD           X8, X8, X8
-	VXORPD           X9, X9, X9
-	VXORPD           X10, X10, X10
-	VXORPD           X11, X11, X11
-	VXORPD           X12, X12, X12
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 8(R11), Z1, Z6
-	VFMADD231PD.BCST 16(R11), Z1, Z7
-	VFMADD231PD.BCST 24(R11), Z1, Z8
-	VFMADD231PD.BCST 32(R11), Z1, Z9
-	VFMADD231PD.BCST 40(R11), Z1, Z10
-	VFMADD231PD.BCST 48(R11), Z1, Z11
-	VFMADD231PD.BCST 56(R11), Z1, Z12
-	VFMADD231PD.BCST 64(R11), Z2, Z5
-	VFMADD231PD.BCST 72(R11), Z2, Z6
-	VFMADD231PD.BCST 80(R11), Z2, Z7
-	VFMADD231PD.BCST 88(R11), Z2, Z8
-	VFMADD231PD.BCST 96(R11), Z2, Z9
-	VFMADD231PD.BCST 104(R11), Z2, Z10
-	VFMADD231PD.BCST 112(R11), Z2, Z11
-	VFMADD231PD.BCST 120(R11), Z2, Z12
-	VFMADD231PD.BCST 128(R11), Z3, Z5
-	VFMADD231PD.BCST 136(R11), Z3, Z6
-	VFMADD231PD.BCST 144(R11), Z3, Z7
-	VFMADD231PD.BCST 152(R11), Z3, Z8
-	VFMADD231PD.BCST 160(R11), Z3, Z9
-	VFMADD231PD.BCST 168(R11), Z3, Z10
-	VFMADD231PD.BCST 176(R11), Z3, Z11
-	VFMADD231PD.BCST 184(R11), Z3, Z12
-	VFMADD231PD.BCST 192(R11), Z4, Z5
-	VFMADD231PD.BCST 200(R11), Z4, Z6
-	VFMADD231PD.BCST 208(R11), Z4, Z7
-	VFMADD231PD.BCST 216(R11), Z4, Z8
-	VFMADD231PD.BCST 224(R11), Z4, Z9
-	VFMADD231PD.BCST 232(R11), Z4, Z10
-	VFMADD231PD.BCST 240(R11), Z4, Z11
-	VFMADD231PD.BCST 248(R11), Z4, Z12
-	ADDQ             $+256, R11
-	VMOVUPD          Z5, (R10)
-	VMOVUPD          Z6, 64(R10)
-	VMOVUPD          Z7, 128(R10)
-	VMOVUPD          Z8, 192(R10)
-	VMOVUPD          Z9, 256(R10)
-	VMOVUPD          Z10, 320(R10)
-	VMOVUPD          Z11, 384(R10)
-	VMOVUPD          Z12, 448(R10)
-	ADDQ             $+512, R10
-	SUBQ             $+8, R12
-	JGE              forward24
-
-skip23:
-	TESTQ            $+4, R12
-	JEQ              skip25
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VXORPD           X8, X8, X8
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 8(R11), Z1, Z6
-	VFMADD231PD.BCST 16(R11), Z1, Z7
-	VFMADD231PD.BCST 24(R11), Z1, Z8
-	VFMADD231PD.BCST 32(R11), Z2, Z5
-	VFMADD231PD.BCST 40(R11), Z2, Z6
-	VFMADD231PD.BCST 48(R11), Z2, Z7
-	VFMADD231PD.BCST 56(R11), Z2, Z8
-	VFMADD231PD.BCST 64(R11), Z3, Z5
-	VFMADD231PD.BCST 72(R11), Z3, Z6
-	VFMADD231PD.BCST 80(R11), Z3, Z7
-	VFMADD231PD.BCST 88(R11), Z3, Z8
-	VFMADD231PD.BCST 96(R11), Z4, Z5
-	VFMADD231PD.BCST 104(R11), Z4, Z6
-	VFMADD231PD.BCST 112(R11), Z4, Z7
-	VFMADD231PD.BCST 120(R11), Z4, Z8
-	ADDQ             $+128, R11
-	VMOVUPD          Z5, (R10)
-	VMOVUPD          Z6, 64(R10)
-	VMOVUPD          Z7, 128(R10)
-	VMOVUPD          Z8, 192(R10)
-	ADDQ             $+256, R10
-
-skip25:
-	TESTQ            $+2, R12
-	JEQ              skip26
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 8(R11), Z1, Z6
-	VFMADD231PD.BCST 16(R11), Z2, Z5
-	VFMADD231PD.BCST 24(R11), Z2, Z6
-	VFMADD231PD.BCST 32(R11), Z3, Z5
-	VFMADD231PD.BCST 40(R11), Z3, Z6
-	VFMADD231PD.BCST 48(R11), Z4, Z5
-	VFMADD231PD.BCST 56(R11), Z4, Z6
-	ADDQ             $+64, R11
-	VMOVUPD          Z5, (R10)
-	VMOVUPD          Z6, 64(R10)
-	ADDQ             $+128, R10
-
-skip26:
-	TESTQ            $+1, R12
-	JEQ              skip27
-	VXORPD           X5, X5, X5
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 8(R11), Z2, Z5
-	VFMADD231PD.BCST 16(R11), Z3, Z5
-	VFMADD231PD.BCST 24(R11), Z4, Z5
-	ADDQ             $+32, R11
-	VMOVUPD          Z5, (R10)
-	ADDQ             $+64, R10
-
-skip27:
-	ADDQ 72(SP), CX
-	CMPQ R10, 104(SP)
-	JGE  skip28
-	CMPQ CX, 80(SP)
-	JNE  agent11
-
-skip28:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
-
-agent29:
-	MOVQ   416(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	SUBQ   R11, R12
-	IMUL3Q $0x00000020, R11, R11
-	ADDQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	TESTQ  $+16, R9
-	JEQ    skip31
-	SUBQ   $+8, R12
-	JLT    skip32
-
-backward33:
-	VMOVUPD          (R10), Z4
-	VMOVUPD          64(R10), Z5
-	VMOVUPD          128(R10), Z6
-	VMOVUPD          192(R10), Z7
-	VRNDSCALEPD      $0x08, Z4, Z8
-	VRNDSCALEPD      $0x08, Z5, Z12
-	VRNDSCALEPD      $0x08, Z6, Z16
-	VRNDSCALEPD      $0x08, Z7, Z20
-	VSUBPD           Z8, Z4, Z4
-	VSUBPD           Z12, Z5, Z5
-	VSUBPD           Z16, Z6, Z6
-	VSUBPD           Z20, Z7, Z7
-	VMULPD           Z4, Z4, Z11
-	VMULPD           Z5, Z5, Z15
-	VMULPD           Z6, Z6, Z19
-	VMULPD           Z7, Z7, Z23
-	VADDPD           constants<>+64(SB), Z11, Z10
-	VMOVUPD          constants<>+128(SB), Z9
-	VFMADD213PD      constants<>+192(SB), Z11, Z9
-	VADDPD           constants<>+64(SB), Z15, Z14
-	VMOVUPD          constants<>+128(SB), Z13
-	VFMADD213PD      constants<>+192(SB), Z15, Z13
-	VADDPD           constants<>+64(SB), Z19, Z18
-	VMOVUPD          constants<>+128(SB), Z17
-	VFMADD213PD      constants<>+192(SB), Z19, Z17
-	VADDPD           constants<>+64(SB), Z23, Z22
-	VMOVUPD          constants<>+128(SB), Z21
-	VFMADD213PD      constants<>+192(SB), Z23, Z21
-	VFMADD213PD      constants<>+256(SB), Z11, Z10
-	VFMADD213PD      constants<>+320(SB), Z11, Z9
-	VFMADD213PD      constants<>+256(SB), Z15, Z14
-	VFMADD213PD      constants<>+320(SB), Z15, Z13
-	VFMADD213PD      constants<>+256(SB), Z19, Z18
-	VFMADD213PD      constants<>+320(SB), Z19, Z17
-	VFMADD213PD      constants<>+256(SB), Z23, Z22
-	VFMADD213PD      constants<>+320(SB), Z23, Z21
-	VMULPD           Z4, Z10, Z10
-	VMULPD           Z5, Z14, Z14
-	VMULPD           Z6, Z18, Z18
-	VMULPD           Z7, Z22, Z22
-	VADDPD           Z10, Z9, Z4
-	VSUBPD           Z10, Z9, Z9
-	VADDPD           Z14, Z13, Z5
-	VSUBPD           Z14, Z13, Z13
-	VADDPD           Z18, Z17, Z6
-	VSUBPD           Z18, Z17, Z17
-	VADDPD           Z22, Z21, Z7
-	VSUBPD           Z22, Z21, Z21
-	VSCALEFPD        Z8, Z4, Z4
-	VADDPD           Z9, Z4, Z4
-	VSCALEFPD        Z12, Z5, Z5
-	VADDPD           Z13, Z5, Z5
-	VSCALEFPD        Z16, Z6, Z6
-	VADDPD           Z17, Z6, Z6
-	VSCALEFPD        Z20, Z7, Z7
-	VADDPD           Z21, Z7, Z7
-	VDIVPD           Z4, Z9, Z4
-	VDIVPD           Z5, Z13, Z5
-	VDIVPD           Z6, Z17, Z6
-	VDIVPD           Z7, Z21, Z7
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 64(R11), Z4, Z1
-	VFMADD231PD.BCST 128(R11), Z4, Z2
-	VFMADD231PD.BCST 192(R11), Z4, Z3
-	VFMADD231PD.BCST 8(R11), Z5, Z0
-	VFMADD231PD.BCST 72(R11), Z5, Z1
-	VFMADD231PD.BCST 136(R11), Z5, Z2
-	VFMADD231PD.BCST 200(R11), Z5, Z3
-	VFMADD231PD.BCST 16(R11), Z6, Z0
-	VFMADD231PD.BCST 80(R11), Z6, Z1
-	VFMADD231PD.BCST 144(R11), Z6, Z2
-	VFMADD231PD.BCST 208(R11), Z6, Z3
-	VFMADD231PD.BCST 24(R11), Z7, Z0
-	VFMADD231PD.BCST 88(R11), Z7, Z1
-	VFMADD231PD.BCST 152(R11), Z7, Z2
-	VFMADD231PD.BCST 216(R11), Z7, Z3
-	VMOVUPD          256(R10), Z4
-	VMOVUPD          320(R10), Z5
-	VMOVUPD          384(R10), Z6
-	VMOVUPD          448(R10), Z7
-	VRNDSCALEPD      $0x08, Z4, Z8
-	VRNDSCALEPD      $0x08, Z5, Z12
-	VRNDSCALEPD      $0x08, Z6, Z16
-	VRNDSCALEPD      $0x08, Z7, Z20
-	VSUBPD           Z8, Z4, Z4
-	VSUBPD           Z12, Z5, Z5
-	VSUBPD           Z16, Z6, Z6
-	VSUBPD           Z20, Z7, Z7
-	VMULPD           Z4, Z4, Z11
-	VMULPD           Z5, Z5, Z15
-	VMULPD           Z6, Z6, Z19
-	VMULPD           Z7, Z7, Z23
-	VADDPD           constants<>+64(SB), Z11, Z10
-	VMOVUPD          constants<>+128(SB), Z9
-	VFMADD213PD      constants<>+192(SB), Z11, Z9
-	VADDPD           constants<>+64(SB), Z15, Z14
-	VMOVUPD          constants<>+128(SB), Z13
-	VFMADD213PD      constants<>+192(SB), Z15, Z13
-	VADDPD           constants<>+64(SB), Z19, Z18
-	VMOVUPD          constants<>+128(SB), Z17
-	VFMADD213PD      constants<>+192(SB), Z19, Z17
-	VADDPD           constants<>+64(SB), Z23, Z22
-	VMOVUPD          constants<>+128(SB), Z21
-	VFMADD213PD      constants<>+192(SB), Z23, Z21
-	VFMADD213PD      constants<>+256(SB), Z11, Z10
-	VFMADD213PD      constants<>+320(SB), Z11, Z9
-	VFMADD213PD      constants<>+256(SB), Z15, Z14
-	VFMADD213PD      constants<>+320(SB), Z15, Z13
-	VFMADD213PD      constants<>+256(SB), Z19, Z18
-	VFMADD213PD      constants<>+320(SB), Z19, Z17
-	VFMADD213PD      constants<>+256(SB), Z23, Z22
-	VFMADD213PD      constants<>+320(SB), Z23, Z21
-	VMULPD           Z4, Z10, Z10
-	VMULPD           Z5, Z14, Z14
-	VMULPD           Z6, Z18, Z18
-	VMULPD           Z7, Z22, Z22
-	VADDPD           Z10, Z9, Z4
-	VSUBPD           Z10, Z9, Z9
-	VADDPD           Z14, Z13, Z5
-	VSUBPD           Z14, Z13, Z13
-	VADDPD           Z18, Z17, Z6
-	VSUBPD           Z18, Z17, Z17
-	VADDPD           Z22, Z21, Z7
-	VSUBPD           Z22, Z21, Z21
-	VSCALEFPD        Z8, Z4, Z4
-	VADDPD           Z9, Z4, Z4
-	VSCALEFPD        Z12, Z5, Z5
-	VADDPD           Z13, Z5, Z5
-	VSCALEFPD        Z16, Z6, Z6
-	VADDPD           Z17, Z6, Z6
-	VSCALEFPD        Z20, Z7, Z7
-	VADDPD           Z21, Z7, Z7
-	VDIVPD           Z4, Z9, Z4
-	VDIVPD           Z5, Z13, Z5
-	VDIVPD           Z6, Z17, Z6
-	VDIVPD           Z7, Z21, Z7
-	VFMADD231PD.BCST 32(R11), Z4, Z0
-	VFMADD231PD.BCST 96(R11), Z4, Z1
-	VFMADD231PD.BCST 160(R11), Z4, Z2
-	VFMADD231PD.BCST 224(R11), Z4, Z3
-	VFMADD231PD.BCST 40(R11), Z5, Z0
-	VFMADD231PD.BCST 104(R11), Z5, Z1
-	VFMADD231PD.BCST 168(R11), Z5, Z2
-	VFMADD231PD.BCST 232(R11), Z5, Z3
-	VFMADD231PD.BCST 48(R11), Z6, Z0
-	VFMADD231PD.BCST 112(R11), Z6, Z1
-	VFMADD231PD.BCST 176(R11), Z6, Z2
-	VFMADD231PD.BCST 240(R11), Z6, Z3
-	VFMADD231PD.BCST 56(R11), Z7, Z0
-	VFMADD231PD.BCST 120(R11), Z7, Z1
-	VFMADD231PD.BCST 184(R11), Z7, Z2
-	VFMADD231PD.BCST 248(R11), Z7, Z3
-	ADDQ             $+256, R11
-	ADDQ             $+512, R10
-	SUBQ             $+8, R12
-	JGE              backward33
-
-skip32:
-	TESTQ            $+4, R12
-	JEQ              skip34
-	VMOVUPD          (R10), Z4
-	VMOVUPD          64(R10), Z5
-	VMOVUPD          128(R10), Z6
-	VMOVUPD          192(R10), Z7
-	VRNDSCALEPD      $0x08, Z4, Z8
-	VRNDSCALEPD      $0x08, Z5, Z12
-	VRNDSCALEPD      $0x08, Z6, Z16
-	VRNDSCALEPD      $0x08, Z7, Z20
-	VSUBPD           Z8, Z4, Z4
-	VSUBPD           Z12, Z5, Z5
-	VSUBPD           Z16, Z6, Z6
-	VSUBPD           Z20, Z7, Z7
-	VMULPD           Z4, Z4, Z11
-	VMULPD           Z5, Z5, Z15
-	VMULPD           Z6, Z6, Z19
-	VMULPD           Z7, Z7, Z23
-	VADDPD           constants<>+64(SB), Z11, Z10
-	VMOVUPD          constants<>+128(SB), Z9
-	VFMADD213PD      constants<>+192(SB), Z11, Z9
-	VADDPD           constants<>+64(SB), Z15, Z14
-	VMOVUPD          constants<>+128(SB), Z13
-	VFMADD213PD      constants<>+192(SB), Z15, Z13
-	VADDPD           constants<>+64(SB), Z19, Z18
-	VMOVUPD          constants<>+128(SB), Z17
-	VFMADD213PD      constants<>+192(SB), Z19, Z17
-	VADDPD           constants<>+64(SB), Z23, Z22
-	VMOVUPD          constants<>+128(SB), Z21
-	VFMADD213PD      constants<>+192(SB), Z23, Z21
-	VFMADD213PD      constants<>+256(SB), Z11, Z10
-	VFMADD213PD      constants<>+320(SB), Z11, Z9
-	VFMADD213PD      constants<>+256(SB), Z15, Z14
-	VFMADD213PD      constants<>+320(SB), Z15, Z13
-	VFMADD213PD      constants<>+256(SB), Z19, Z18
-	VFMADD213PD      constants<>+320(SB), Z19, Z17
-	VFMADD213PD      constants<>+256(SB), Z23, Z22
-	VFMADD213PD      constants<>+320(SB), Z23, Z21
-	VMULPD           Z4, Z10, Z10
-	VMULPD           Z5, Z14, Z14
-	VMULPD           Z6, Z18, Z18
-	VMULPD           Z7, Z22, Z22
-	VADDPD           Z10, Z9, Z4
-	VSUBPD           Z10, Z9, Z9
-	VADDPD           Z14, Z13, Z5
-	VSUBPD           Z14, Z13, Z13
-	VADDPD           Z18, Z17, Z6
-	VSUBPD           Z18, Z17, Z17
-	VADDPD           Z22, Z21, Z7
-	VSUBPD           Z22, Z21, Z21
-	VSCALEFPD        Z8, Z4, Z4
-	VADDPD           Z9, Z4, Z4
-	VSCALEFPD        Z12, Z5, Z5
-	VADDPD           Z13, Z5, Z5
-	VSCALEFPD        Z16, Z6, Z6
-	VADDPD           Z17, Z6, Z6
-	VSCALEFPD        Z20, Z7, Z7
-	VADDPD           Z21, Z7, Z7
-	VDIVPD           Z4, Z9, Z4
-	VDIVPD           Z5, Z13, Z5
-	VDIVPD           Z6, Z17, Z6
-	VDIVPD           Z7, Z21, Z7
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 32(R11), Z4, Z1
-	VFMADD231PD.BCST 64(R11), Z4, Z2
-	VFMADD231PD.BCST 96(R11), Z4, Z3
-	VFMADD231PD.BCST 8(R11), Z5, Z0
-	VFMADD231PD.BCST 40(R11), Z5, Z1
-	VFMADD231PD.BCST 72(R11), Z5, Z2
-	VFMADD231PD.BCST 104(R11), Z5, Z3
-	VFMADD231PD.BCST 16(R11), Z6, Z0
-	VFMADD231PD.BCST 48(R11), Z6, Z1
-	VFMADD231PD.BCST 80(R11), Z6, Z2
-	VFMADD231PD.BCST 112(R11), Z6, Z3
-	VFMADD231PD.BCST 24(R11), Z7, Z0
-	VFMADD231PD.BCST 56(R11), Z7, Z1
-	VFMADD231PD.BCST 88(R11), Z7, Z2
-	VFMADD231PD.BCST 120(R11), Z7, Z3
-	ADDQ             $+128, R11
-	ADDQ             $+256, R10
-
-skip34:
-	TESTQ            $+2, R12
-	JEQ              skip35
-	VMOVUPD          (R10), Z4
-	VMOVUPD          64(R10), Z5
-	VRNDSCALEPD      $0x08, Z4, Z6
-	VRNDSCALEPD      $0x08, Z5, Z10
-	VSUBPD           Z6, Z4, Z4
-	VSUBPD           Z10, Z5, Z5
-	VMULPD           Z4, Z4, Z9
-	VMULPD           Z5, Z5, Z13
-	VADDPD           constants<>+64(SB), Z9, Z8
-	VMOVUPD          constants<>+128(SB), Z7
-	VFMADD213PD      constants<>+192(SB), Z9, Z7
-	VADDPD           constants<>+64(SB), Z13, Z12
-	VMOVUPD          constants<>+128(SB), Z11
-	VFMADD213PD      constants<>+192(SB), Z13, Z11
-	VFMADD213PD      constants<>+256(SB), Z9, Z8
-	VFMADD213PD      constants<>+320(SB), Z9, Z7
-	VFMADD213PD      constants<>+256(SB), Z13, Z12
-	VFMADD213PD      constants<>+320(SB), Z13, Z11
-	VMULPD           Z4, Z8, Z8
-	VMULPD           Z5, Z12, Z12
-	VADDPD           Z8, Z7, Z4
-	VSUBPD           Z8, Z7, Z7
-	VADDPD           Z12, Z11, Z5
-	VSUBPD           Z12, Z11, Z11
-	VSCALEFPD        Z6, Z4, Z4
-	VADDPD           Z7, Z4, Z4
-	VSCALEFPD        Z10, Z5, Z5
-	VADDPD           Z11, Z5, Z5
-	VDIVPD           Z4, Z7, Z4
-	VDIVPD           Z5, Z11, Z5
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 16(R11), Z4, Z1
-	VFMADD231PD.BCST 32(R11), Z4, Z2
-	VFMADD231PD.BCST 48(R11), Z4, Z3
-	VFMADD231PD.BCST 8(R11), Z5, Z0
-	VFMADD231PD.BCST 24(R11), Z5, Z1
-	VFMADD231PD.BCST 40(R11), Z5, Z2
-	VFMADD231PD.BCST 56(R11), Z5, Z3
-	ADDQ             $+64, R11
-	ADDQ             $+128, R10
-
-skip35:
-	TESTQ            $+1, R12
-	JEQ              skip36
-	VMOVUPD          (R10), Z4
-	VRNDSCALEPD      $0x08, Z4, Z5
-	VSUBPD           Z5, Z4, Z4
-	VMULPD           Z4, Z4, Z8
-	VADDPD           constants<>+64(SB), Z8, Z7
-	VMOVUPD          constants<>+128(SB), Z6
-	VFMADD213PD      constants<>+192(SB), Z8, Z6
-	VFMADD213PD      constants<>+256(SB), Z8, Z7
-	VFMADD213PD      constants<>+320(SB), Z8, Z6
-	VMULPD           Z4, Z7, Z7
-	VADDPD           Z7, Z6, Z4
-	VSUBPD           Z7, Z6, Z6
-	VSCALEFPD        Z5, Z4, Z4
-	VADDPD           Z6, Z4, Z4
-	VDIVPD           Z4, Z6, Z4
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 8(R11), Z4, Z1
-	VFMADD231PD.BCST 16(R11), Z4, Z2
-	VFMADD231PD.BCST 24(R11), Z4, Z3
-	ADDQ             $+32, R11
-	ADDQ             $+64, R10
-
-skip36:
-	JMP done30
-
-skip31:
-	SUBQ $+8, R12
-	JLT  skip37
-
-backward38:
-	VMOVUPD          (R10), Z4
-	VMOVUPD          64(R10), Z5
-	VMOVUPD          128(R10), Z6
-	VMOVUPD          192(R10), Z7
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 64(R11), Z4, Z1
-	VFMADD231PD.BCST 128(R11), Z4, Z2
-	VFMADD231PD.BCST 192(R11), Z4, Z3
-	VFMADD231PD.BCST 8(R11), Z5, Z0
-	VFMADD231PD.BCST 72(R11), Z5, Z1
-	VFMADD231PD.BCST 136(R11), Z5, Z2
-	VFMADD231PD.BCST 200(R11), Z5, Z3
-	VFMADD231PD.BCST 16(R11), Z6, Z0
-	VFMADD231PD.BCST 80(R11), Z6, Z1
-	VFMADD231PD.BCST 144(R11), Z6, Z2
-	VFMADD231PD.BCST 208(R11), Z6, Z3
-	VFMADD231PD.BCST 24(R11), Z7, Z0
-	VFMADD231PD.BCST 88(R11), Z7, Z1
-	VFMADD231PD.BCST 152(R11), Z7, Z2
-	VFMADD231PD.BCST 216(R11), Z7, Z3
-	VMOVUPD          256(R10), Z4
-	VMOVUPD          320(R10), Z5
-	VMOVUPD          384(R10), Z6
-	VMOVUPD          448(R10), Z7
-	VFMADD231PD.BCST 32(R11), Z4, Z0
-	VFMADD231PD.BCST 96(R11), Z4, Z1
-	VFMADD231PD.BCST 160(R11), Z4, Z2
-	VFMADD231PD.BCST 224(R11), Z4, Z3
-	VFMADD231PD.BCST 40(R11), Z5, Z0
-	VFMADD231PD.BCST 104(R11), Z5, Z1
-	VFMADD231PD.BCST 168(R11), Z5, Z2
-	VFMADD231PD.BCST 232(R11), Z5, Z3
-	VFMADD231PD.BCST 48(R11), Z6, Z0
-	VFMADD231PD.BCST 112(R11), Z6, Z1
-	VFMADD231PD.BCST 176(R11), Z6, Z2
-	VFMADD231PD.BCST 240(R11), Z6, Z3
-	VFMADD231PD.BCST 56(R11), Z7, Z0
-	VFMADD231PD.BCST 120(R11), Z7, Z1
-	VFMADD231PD.BCST 184(R11), Z7, Z2
-	VFMADD231PD.BCST 248(R11), Z7, Z3
-	ADDQ             $+256, R11
-	ADDQ             $+512, R10
-	SUBQ             $+8, R12
-	JGE              backward38
-
-skip37:
-	TESTQ            $+4, R12
-	JEQ              skip39
-	VMOVUPD          (R10), Z4
-	VMOVUPD          64(R10), Z5
-	VMOVUPD          128(R10), Z6
-	VMOVUPD          192(R10), Z7
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 32(R11), Z4, Z1
-	VFMADD231PD.BCST 64(R11), Z4, Z2
-	VFMADD231PD.BCST 96(R11), Z4, Z3
-	VFMADD231PD.BCST 8(R11), Z5, Z0
-	VFMADD231PD.BCST 40(R11), Z5, Z1
-	VFMADD231PD.BCST 72(R11), Z5, Z2
-	VFMADD231PD.BCST 104(R11), Z5, Z3
-	VFMADD231PD.BCST 16(R11), Z6, Z0
-	VFMADD231PD.BCST 48(R11), Z6, Z1
-	VFMADD231PD.BCST 80(R11), Z6, Z2
-	VFMADD231PD.BCST 112(R11), Z6, Z3
-	VFMADD231PD.BCST 24(R11), Z7, Z0
-	VFMADD231PD.BCST 56(R11), Z7, Z1
-	VFMADD231PD.BCST 88(R11), Z7, Z2
-	VFMADD231PD.BCST 120(R11), Z7, Z3
-	ADDQ             $+128, R11
-	ADDQ             $+256, R10
-
-skip39:
-	TESTQ            $+2, R12
-	JEQ              skip40
-	VMOVUPD          (R10), Z4
-	VMOVUPD          64(R10), Z5
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 16(R11), Z4, Z1
-	VFMADD231PD.BCST 32(R11), Z4, Z2
-	VFMADD231PD.BCST 48(R11), Z4, Z3
-	VFMADD231PD.BCST 8(R11), Z5, Z0
-	VFMADD231PD.BCST 24(R11), Z5, Z1
-	VFMADD231PD.BCST 40(R11), Z5, Z2
-	VFMADD231PD.BCST 56(R11), Z5, Z3
-	ADDQ             $+64, R11
-	ADDQ             $+128, R10
-
-skip40:
-	TESTQ            $+1, R12
-	JEQ              skip41
-	VMOVUPD          (R10), Z4
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 8(R11), Z4, Z1
-	VFMADD231PD.BCST 16(R11), Z4, Z2
-	VFMADD231PD.BCST 24(R11), Z4, Z3
-	ADDQ             $+32, R11
-	ADDQ             $+64, R10
-
-skip41:
-done30:
-	IMUL3Q       $0x00000200, CX, R11
-	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Z4
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         SI, R12
-	VBROADCASTSD 8(R12), Z5
-	VMULPD       Z5, Z4, Z4
-	IMUL3Q       $0x00000100, CX, R12
-	ADDQ         88(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z5
-	VFMADD231PD  (R11), Z4, Z0
-	VSUBPD       (R12), Z0, Z6
-	VMOVUPD      Z0, (R12)
-	VFMADD213PD  64(R11), Z5, Z6
-	VMOVUPD      Z6, 64(R11)
-	VFMADD231PD  128(R11), Z4, Z1
-	VSUBPD       64(R12), Z1, Z0
-	VMOVUPD      Z1, 64(R12)
-	VFMADD213PD  192(R11), Z5, Z0
-	VMOVUPD      Z0, 192(R11)
-	VFMADD231PD  256(R11), Z4, Z2
-	VSUBPD       128(R12), Z2, Z0
-	VMOVUPD      Z2, 128(R12)
-	VFMADD213PD  320(R11), Z5, Z0
-	VMOVUPD      Z0, 320(R11)
-	VFMADD231PD  384(R11), Z4, Z3
-	VSUBPD       192(R12), Z3, Z0
-	VMOVUPD      Z3, 192(R12)
-	VFMADD213PD  448(R11), Z5, Z0
-	VMOVUPD      Z0, 448(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 96(SP)
-	JNE          agent29
-	CMPQ         CX, 80(SP)
-	JNE          strip10
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseSoloAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	MOVQ 536(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), DI
-	MOVQ    304(AX), R8
-	VMOVUPD (R8), Z0
-
-agent11:
-	MOVQ   488(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R11
-	VXORPD X1, X1, X1
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link13:
-	VMOVSD      (R13)(R12*8), X2
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link13
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X1, (R11)
-	VMOVSD      X2, 8(R11)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch15:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000080, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip16:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000080, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z5
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z6
-	VMOVUPD 256(R14), Z3
-	VMOVUPD 320(R14), Z7
-	VMOVUPD 384(R14), Z4
-	VMOVUPD 448(R14), Z8
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000080, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z1, Z1
-	VADDPD  64(R15), Z5, Z5
-	VADDPD  128(R15), Z2, Z2
-	VADDPD  192(R15), Z6, Z6
-	VADDPD  256(R15), Z3, Z3
-	VADDPD  320(R15), Z7, Z7
-	VADDPD  384(R15), Z4, Z4
-	VADDPD  448(R15), Z8, Z8
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done19
-
-skip20:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link23:
-	VBROADCASTSD (R15)(R14*8), Z9
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000080, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z9, Z1
-	VFMADD231PD  64(BP), Z9, Z5
-	VFMADD231PD  128(BP), Z9, Z2
-	VFMADD231PD  192(BP), Z9, Z6
-	VFMADD231PD  256(BP), Z9, Z3
-	VFMADD231PD  320(BP), Z9, Z7
-	VFMADD231PD  384(BP), Z9, Z4
-	VFMADD231PD  448(BP), Z9, Z8
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link23
-
-done19:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+32, SI
-	JEQ          skip24
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (BP)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(BP)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(BP)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(BP)
-
-skip24:
-	VMOVUPD      Z1, (R15)
-	VMOVUPD      Z2, 128(R15)
-	VMOVUPD      Z3, 256(R15)
-	VMOVUPD      Z4, 384(R15)
-	VMOVUPD      Z5, 64(R15)
-	VMOVUPD      Z6, 192(R15)
-	VMOVUPD      Z7, 320(R15)
-	VMOVUPD      Z8, 448(R15)
-	VBROADCASTSD 464(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	VMOVUPD      Z1, (R8)
-	VMOVUPD      Z2, 64(R8)
-	VMOVUPD      Z3, 128(R8)
-	VMOVUPD      Z4, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+512, R12
-	SUBQ         $+4, R13
-	JGE          block18
-
-skip17:
-	TESTQ   $+2, R13
-	JEQ     skip25
-	TESTQ   $+4, SI
-	JEQ     skip27
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z3
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z4
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip28
-
-link29:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000080, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z1, Z1
-	VADDPD  64(R15), Z3, Z3
-	VADDPD  128(R15), Z2, Z2
-	VADDPD  192(R15), Z4, Z4
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link29
-
-skip28:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z4, Z4
-	JMP          done26
-
-skip27:
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link30:
-	VBROADCASTSD (R15)(R14*8), Z5
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000080, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z5, Z1
-	VFMADD231PD  64(BP), Z5, Z3
-	VFMADD231PD  128(BP), Z5, Z2
-	VFMADD231PD  192(BP), Z5, Z4
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link30
-
-done26:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+32, SI
-	JEQ          skip31
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (BP)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(BP)
-
-skip31:
-	VMOVUPD      Z1, (R15)
-	VMOVUPD      Z2, 128(R15)
-	VMOVUPD      Z3, 64(R15)
-	VMOVUPD      Z4, 192(R15)
-	VBROADCASTSD 464(AX), Z3
-	VMULPD       Z3, Z5, Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	VMOVUPD      Z1, (R8)
-	VMOVUPD      Z2, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+256, R12
-
-skip25:
-	TESTQ   $+1, R13
-	JEQ     skip32
-	TESTQ   $+4, SI
-	JEQ     skip34
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip35
-
-link36:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000080, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Z1, Z1
-	VADDPD  64(R13), Z2, Z2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link36
-
-skip35:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z3
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	JMP          done33
-
-skip34:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link37:
-	VBROADCASTSD (R13)(R9*8), Z3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z3, Z1
-	VFMADD231PD  64(R14), Z3, Z2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link37
-
-done33:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+32, SI
-	JEQ          skip38
-	MOVQ         $0x0000000000000001, R11
-	IMULQ        R9, R11
-	SHRQ         $0x01, R11
-	ADDQ         56(SP), R11
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R11)
-
-skip38:
-	VMOVUPD      Z1, (R10)
-	VMOVUPD      Z2, 64(R10)
-	VBROADCASTSD 464(AX), Z2
-	VMULPD       Z2, Z3, Z3
-	VMULPD       Z3, Z1, Z1
-	VMOVUPD      Z1, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+128, R12
-
-skip32:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000040, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip39
-
-forward40:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
-
-features41:
-	VMOVUPD     (R10), Z9
-	VFMADD231PD (R8), Z9, Z1
-	VFMADD231PD 64(R8), Z9, Z2
-	VFMADD231PD 128(R8), Z9, Z3
-	VFMADD231PD 192(R8), Z9, Z4
-	VFMADD231PD 256(R8), Z9, Z5
-	VFMADD231PD 320(R8), Z9, Z6
-	VFMADD231PD 384(R8), Z9, Z7
-	VFMADD231PD 448(R8), Z9, Z8
-	ADDQ        $+64, R10
-	ADDQ        $+512, R8
-	DECQ        R11
-	JNE         features41
-	VUNPCKLPD   Z2, Z1, Z9
-	VUNPCKHPD   Z2, Z1, Z1
-	VADDPD      Z9, Z1, Z1
-	VUNPCKLPD   Z4, Z3, Z9
-	VUNPCKHPD   Z4, Z3, Z3
-	VADDPD      Z9, Z3, Z3
-	VSHUFF64X2  $0x88, Z3, Z1, Z9
-	VSHUFF64X2  $0xdd, Z3, Z1, Z1
-	VADDPD      Z9, Z1, Z1
-	VSHUFF64X2  $0x88, Z1, Z1, Z9
-	VSHUFF64X2  $0xdd, Z1, Z1, Z1
-	VADDPD      Z9, Z1, Z1
-	VMOVUPD     Y1, (DI)
-	VUNPCKLPD   Z6, Z5, Z1
-	VUNPCKHPD   Z6, Z5, Z5
-	VADDPD      Z1, Z5, Z5
-	VUNPCKLPD   Z8, Z7, Z1
-	VUNPCKHPD   Z8, Z7, Z7
-	VADDPD      Z1, Z7, Z7
-	VSHUFF64X2  $0x88, Z7, Z5, Z1
-	VSHUFF64X2  $0xdd, Z7, Z5, Z5
-	VADDPD      Z1, Z5, Z5
-	VSHUFF64X2  $0x88, Z5, Z5, Z1
-	VSHUFF64X2  $0xdd, Z5, Z5, Z5
-	VADDPD      Z1, Z5, Z5
-	VMOVUPD     Y5, 32(DI)
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         forward40
-
-skip39:
-	TESTQ  $+4, R9
-	JEQ    skip42
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   488(AX), R9
-	MOVQ   BX, R10
-
-features43:
-	VMOVUPD     (R9), Z5
-	VFMADD231PD (R8), Z5, Z1
-	VFMADD231PD 64(R8), Z5, Z2
-	VFMADD231PD 128(R8), Z5, Z3
-	VFMADD231PD 192(R8), Z5, Z4
-	ADDQ        $+64, R9
-	ADDQ        $+256, R8
-	DECQ        R10
-	JNE         features43
-	VUNPCKLPD   Z2, Z1, Z5
-	VUNPCKHPD   Z2, Z1, Z1
-	VADDPD      Z5, Z1, Z1
-	VUNPCKLPD   Z4, Z3, Z5
-	VUNPCKHPD   Z4, Z3, Z3
-	VADDPD      Z5, Z3, Z3
-	VSHUFF64X2  $0x88, Z3, Z1, Z5
-	VSHUFF64X2  $0xdd, Z3, Z1, Z1
-	VADDPD      Z5, Z1, Z1
-	VSHUFF64X2  $0x88, Z1, Z1, Z5
-	VSHUFF64X2  $0xdd, Z1, Z1, Z1
-	VADDPD      Z5, Z1, Z1
-	VMOVUPD     Y1, (DI)
-	ADDQ        $+32, DI
-
-skip42:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip44
-	CMPQ CX, 80(SP)
-	JNE  agent11
-
-skip44:
-	TESTQ $+16, SI
-	JEQ   skip45
-	MOVQ  536(AX), R8
-
-sigmoids46:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids46
-
-skip45:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
-
-agent47:
-	MOVQ   416(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000040, R8, R8
-	IMULQ  BX, R8
-	ADDQ   344(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip48
-
-backward49:
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
-	VBROADCASTSD 32(DI), Z4
-	VBROADCASTSD 40(DI), Z5
-	VBROADCASTSD 48(DI), Z6
-	VBROADCASTSD 56(DI), Z7
-	MOVQ         512(AX), R10
-	MOVQ         BX, R11
-
-features50:
-	VMOVUPD     (R10), Z8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (R8), Z0, Z8
-	VFMADD231PD 64(R8), Z1, Z9
-	VFMADD231PD 128(R8), Z2, Z8
-	VFMADD231PD 192(R8), Z3, Z9
-	VFMADD231PD 256(R8), Z4, Z8
-	VFMADD231PD 320(R8), Z5, Z9
-	VFMADD231PD 384(R8), Z6, Z8
-	VFMADD231PD 448(R8), Z7, Z9
-	VADDPD      Z9, Z8, Z8
-	VMOVUPD     Z8, (R10)
-	ADDQ        $+64, R10
-	ADDQ        $+512, R8
-	DECQ        R11
-	JNE         features50
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         backward49
-
-skip48:
-	TESTQ        $+4, R9
-	JEQ          skip51
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
-	MOVQ         512(AX), R9
-	MOVQ         BX, R10
-
-features52:
-	VMOVUPD     (R9), Z4
-	VFMADD231PD (R8), Z0, Z4
-	VFMADD231PD 64(R8), Z1, Z4
-	VFMADD231PD 128(R8), Z2, Z4
-	VFMADD231PD 192(R8), Z3, Z4
-	VMOVUPD     Z4, (R9)
-	ADDQ        $+64, R9
-	ADDQ        $+256, R8
-	DECQ        R10
-	JNE         features52
-	ADDQ        $+32, DI
-
-skip51:
-	MOVQ         512(AX), R8
-	IMUL3Q       $0x00000080, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip53
-
-finish54:
-	VMOVUPD     (R8), Z2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Z3, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R9), Z0, Z2
-	VSUBPD      (R10), Z2, Z3
-	VMOVUPD     Z2, (R10)
-	VFMADD213PD 64(R9), Z1, Z3
-	VMOVUPD     Z3, 64(R9)
-	ADDQ        $+128, R9
-	ADDQ        $+64, R10
-	SUBQ        $+1, R11
-	JGE         finish54
-
-skip53:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent47
-	CMPQ     CX, 80(SP)
-	JNE      strip10
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+384(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 328(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPB 480(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	CMPQ 56(SP), $+0
-	JEQ  skip9
-	ORQ  $+32, R9
-
-skip9:
-	MOVQ 536(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip10:
-	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), R10
-	MOVQ    304(AX), R11
-	VMOVUPD (R11), Y0
-
-agent11:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
-	JEQ    skip12
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link13:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link13
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip12:
-	TESTQ $+2, R9
-	JEQ   skip14
-	MOVQ  R11, R13
-
-prefetch15:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000040, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R9
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip16:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q  $0x00000040, CX, R13
-	TESTQ   $+4, R9
-	JEQ     skip18
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y1
-	VMOVUPD 32(R14), Y2
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip19
-
-link20:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y1, Y1
-	VADDPD  32(R14), Y2, Y2
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y3
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done17
-
-skip18:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R11*8), Y3
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y3, Y1
-	VFMADD231PD  32(R15), Y3, Y2
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link21
-
-done17:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+32, R9
-	JEQ          skip22
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R13)
-
-skip22:
-	VMOVUPD      Y1, (R12)
-	VMOVUPD      Y2, 32(R12)
-	VBROADCASTSD 464(AX), Y2
-	VMULPD       Y2, Y3, Y3
-	VMULPD       Y3, Y1, Y1
-	MOVQ         416(AX), R11
-	MOVQ         (R11)(CX*4), R12
-	MOVL         R12, R11
-	SHRQ         $0x20, R12
-	SUBQ         R11, R12
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	MOVQ         488(AX), R13
-	VMOVUPD      Y1, (R13)
-	VBROADCASTSD (R13), Z2
-	VBROADCASTSD 8(R13), Z3
-	VBROADCASTSD 16(R13), Z4
-	VBROADCASTSD 24(R13), Z5
-	LEAQ         (R10)(R12*8), R12
-
-panels23:
-	VMULPD      (R11), Z2, Z6
-	VFMADD231PD 64(R11), Z3, Z6
-	VFMADD231PD 128(R11), Z4, Z6
-	VFMADD231PD 192(R11), Z5, Z6
-	VMOVUPD     Z6, (R10)
-	ADDQ        $+256, R11
-	ADDQ        $+64, R10
-	CMPQ        R10, R12
-	JLT         panels23
-	ADDQ        72(SP), CX
-	CMPQ        R10, 104(SP)
-	JGE         skip24
-	CMPQ        CX, 80(SP)
-	JNE         agent11
-
-skip24:
-	TESTQ $+16, R9
-	JEQ   skip25
-	MOVQ  536(AX), R11
-
-sigmoids26:
-	VMOVUPD     (R11), Z0
-	VMOVUPD     64(R11), Z1
-	VMOVUPD     128(R11), Z2
-	VMOVUPD     192(R11), Z3
-	VMOVUPD     256(R11), Z4
-	VMOVUPD     320(R11), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R11)
-	VMOVUPD     Z1, 64(R11)
-	VMOVUPD     Z2, 128(R11)
-	VMOVUPD     Z3, 192(R11)
-	VMOVUPD     Z4, 256(R11)
-	VMOVUPD     Z5, 320(R11)
-	ADDQ        $+384, R11
-	CMPQ        R11, R10
-	JLT         sigmoids26
-
-skip25:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
-
-agent27:
-	MOVQ   416(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	SUBQ   R11, R12
-	IMUL3Q $0x00000020, R11, R11
-	ADDQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	LEAQ   (R10)(R12*8), R12
-
-panels28:
-	VMOVUPD      (R10), Z4
-	VFMADD231PD  (R11), Z4, Z0
-	VFMADD231PD  64(R11), Z4, Z1
-	VFMADD231PD  128(R11), Z4, Z2
-	VFMADD231PD  192(R11), Z4, Z3
-	ADDQ         $+256, R11
-	ADDQ         $+64, R10
-	CMPQ         R10, R12
-	JLT          panels28
-	VUNPCKLPD    Z1, Z0, Z4
-	VUNPCKHPD    Z1, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VUNPCKLPD    Z3, Z2, Z4
-	VUNPCKHPD    Z3, Z2, Z2
-	VADDPD       Z4, Z2, Z2
-	VSHUFF64X2   $0x88, Z2, Z0, Z4
-	VSHUFF64X2   $0xdd, Z2, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z4
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z4, Z0, Z0
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y1
+	VBROADCASTSD 496(AX), Y1
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y2
@@ -14071,9 +14327,9 @@ panels28:
 	VMOVUPD      Y3, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent27
+	JNE          agent28
 	CMPQ         CX, 80(SP)
-	JNE          strip10
+	JNE          strip11
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -14111,7 +14367,7 @@ TEXT ·trackingSparseAVX512(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -14161,45 +14417,50 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), DI
-	MOVQ    304(AX), R8
+	MOVQ    560(AX), DI
+	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X1, X1, X1
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X2
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -14207,7 +14468,7 @@ link13:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R11
@@ -14215,13 +14476,13 @@ link13:
 	VMOVSD      X1, (R11)
 	VMOVSD      X2, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000080, R13, R14
 	IMULQ      BX, R14
@@ -14229,27 +14490,27 @@ prefetch15:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000080, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z1
@@ -14263,9 +14524,9 @@ block18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
@@ -14280,9 +14541,9 @@ link22:
 	VADDPD  448(R15), Z8, Z8
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z9
 	VMULPD       Z9, Z1, Z1
@@ -14293,9 +14554,9 @@ skip21:
 	VMULPD       Z9, Z7, Z7
 	VMULPD       Z9, Z4, Z4
 	VMULPD       Z9, Z8, Z8
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X1, X1, X1
 	VXORPD X5, X5, X5
 	VXORPD X2, X2, X2
@@ -14307,7 +14568,7 @@ skip20:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
+link24:
 	VBROADCASTSD (R15)(R14*8), Z9
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000080, BP, BP
@@ -14323,9 +14584,9 @@ link23:
 	VFMADD231PD  448(BP), Z9, Z8
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -14338,8 +14599,8 @@ done19:
 	VFNMADD231PD Z6, Z0, Z2
 	VFNMADD231PD Z7, Z0, Z3
 	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -14353,7 +14614,7 @@ done19:
 	VMULPD       Z9, Z4, Z10
 	VMOVUPD      Z10, 192(BP)
 
-skip24:
+skip25:
 	VMOVUPD      Z1, (R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 256(R15)
@@ -14362,7 +14623,7 @@ skip24:
 	VMOVUPD      Z6, 192(R15)
 	VMOVUPD      Z7, 320(R15)
 	VMOVUPD      Z8, 448(R15)
-	VBROADCASTSD 464(AX), Z5
+	VBROADCASTSD 488(AX), Z5
 	VMULPD       Z5, Z9, Z9
 	VMULPD       Z9, Z1, Z1
 	VMULPD       Z9, Z2, Z2
@@ -14375,13 +14636,13 @@ skip24:
 	ADDQ         $+256, R8
 	ADDQ         $+512, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z1
@@ -14391,9 +14652,9 @@ skip17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
@@ -14404,18 +14665,18 @@ link29:
 	VADDPD  192(R15), Z4, Z4
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z5
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z2, Z2
 	VMULPD       Z5, Z4, Z4
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
 	VXORPD X2, X2, X2
@@ -14423,7 +14684,7 @@ skip27:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Z5
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000080, BP, BP
@@ -14435,9 +14696,9 @@ link30:
 	VFMADD231PD  192(BP), Z5, Z4
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -14448,8 +14709,8 @@ done26:
 	VBROADCASTSD 8(BP), Z5
 	VFNMADD231PD Z3, Z0, Z1
 	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+32, SI
-	JEQ          skip31
+	TESTQ        $+64, SI
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -14459,12 +14720,12 @@ done26:
 	VMULPD       Z5, Z2, Z6
 	VMOVUPD      Z6, 64(BP)
 
-skip31:
+skip32:
 	VMOVUPD      Z1, (R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 64(R15)
 	VMOVUPD      Z4, 192(R15)
-	VBROADCASTSD 464(AX), Z3
+	VBROADCASTSD 488(AX), Z3
 	VMULPD       Z3, Z5, Z5
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z2, Z2
@@ -14473,20 +14734,20 @@ skip31:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z1
 	VMOVUPD 64(R13), Z2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000080, R13, R13
 	IMULQ   BX, R13
@@ -14495,21 +14756,21 @@ link36:
 	VADDPD  64(R13), Z2, Z2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z3
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link37:
+link38:
 	VBROADCASTSD (R13)(R9*8), Z3
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000080, R14, R14
@@ -14519,9 +14780,9 @@ link37:
 	VFMADD231PD  64(R14), Z3, Z2
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -14531,8 +14792,8 @@ done33:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z3
 	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+32, SI
-	JEQ          skip38
+	TESTQ        $+64, SI
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -14540,35 +14801,35 @@ done33:
 	VMULPD       Z3, Z1, Z4
 	VMOVUPD      Z4, (R11)
 
-skip38:
+skip39:
 	VMOVUPD      Z1, (R10)
 	VMOVUPD      Z2, 64(R10)
-	VBROADCASTSD 464(AX), Z2
+	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z3, Z3
 	VMULPD       Z3, Z1, Z1
 	VMOVUPD      Z1, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip32:
-	MOVQ 416(AX), R8
+skip33:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
 
-rows39:
-	MOVQ    368(AX), R13
+rows40:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
 	CMPQ    R14, R13
-	JGE     skip40
+	JGE     skip41
 
-entries41:
+entries42:
 	MOVLQZX      (R11)(R14*4), R15
 	VBROADCASTSD (R10)(R14*8), Z3
 	VFMADD231PD  (R12)(R15*1), Z3, Z1
@@ -14577,27 +14838,27 @@ entries41:
 	VFMADD231PD  (R12)(R15*1), Z3, Z2
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries41
+	JLT          entries42
 
-skip40:
+skip41:
 	VADDPD  Z2, Z1, Z1
 	VMOVUPD Z1, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     rows39
+	JLT     rows40
 	ADDQ    72(SP), CX
 	CMPQ    DI, 104(SP)
-	JGE     skip42
+	JGE     skip43
 	CMPQ    CX, 80(SP)
-	JNE     agent11
+	JNE     agent12
 
-skip42:
+skip43:
 	TESTQ $+16, SI
-	JEQ   skip43
-	MOVQ  536(AX), R8
+	JEQ   skip44
+	MOVQ  560(AX), R8
 
-sigmoids44:
+sigmoids45:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -14696,31 +14957,31 @@ sigmoids44:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids44
+	JLT         sigmoids45
 
-skip43:
+skip44:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent45:
-	MOVQ 416(AX), R8
+agent46:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
 
-rows46:
-	MOVQ    368(AX), R13
+rows47:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVUPD (DI), Z0
 	CMPQ    R14, R13
-	JGE     skip47
+	JGE     skip48
 
-entries48:
+entries49:
 	MOVLQZX          (R11)(R14*4), R15
 	VMOVUPD          (R12)(R15*1), Z1
 	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
@@ -14731,18 +14992,18 @@ entries48:
 	VMOVUPD          Z1, (R12)(R15*1)
 	ADDQ             $+2, R14
 	CMPQ             R14, R13
-	JLT              entries48
+	JLT              entries49
 
-skip47:
+skip48:
 	ADDQ         $+64, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows46
-	MOVQ         512(AX), R8
+	JLT          rows47
+	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000080, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
+	VBROADCASTSD 496(AX), Z0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
@@ -14754,9 +15015,9 @@ skip47:
 	VBROADCASTSD (R11)(CX*8), Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip49
+	JLT          skip50
 
-finish50:
+finish51:
 	VMOVUPD     (R8), Z2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Z3, (R8)
@@ -14769,14 +15030,14 @@ finish50:
 	ADDQ        $+128, R9
 	ADDQ        $+64, R10
 	SUBQ        $+1, R11
-	JGE         finish50
+	JGE         finish51
 
-skip49:
+skip50:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent45
+	JNE      agent46
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -14814,7 +15075,7 @@ TEXT ·trackingSparseSoloAVX512(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -14864,45 +15125,50 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ    CX, 88(SP)
-	MOVQ    536(AX), DI
-	MOVQ    304(AX), R8
+	MOVQ    560(AX), DI
+	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X1, X1, X1
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X2
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -14910,7 +15176,7 @@ link13:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R11
@@ -14918,13 +15184,13 @@ link13:
 	VMOVSD      X1, (R11)
 	VMOVSD      X2, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000080, R13, R14
 	IMULQ      BX, R14
@@ -14932,27 +15198,27 @@ prefetch15:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000080, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z1
@@ -14966,9 +15232,9 @@ block18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
@@ -14983,9 +15249,9 @@ link22:
 	VADDPD  448(R15), Z8, Z8
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z9
 	VMULPD       Z9, Z1, Z1
@@ -14996,9 +15262,9 @@ skip21:
 	VMULPD       Z9, Z7, Z7
 	VMULPD       Z9, Z4, Z4
 	VMULPD       Z9, Z8, Z8
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X1, X1, X1
 	VXORPD X5, X5, X5
 	VXORPD X2, X2, X2
@@ -15010,7 +15276,7 @@ skip20:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
+link24:
 	VBROADCASTSD (R15)(R14*8), Z9
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000080, BP, BP
@@ -15026,9 +15292,9 @@ link23:
 	VFMADD231PD  448(BP), Z9, Z8
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -15041,8 +15307,8 @@ done19:
 	VFNMADD231PD Z6, Z0, Z2
 	VFNMADD231PD Z7, Z0, Z3
 	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -15056,7 +15322,7 @@ done19:
 	VMULPD       Z9, Z4, Z10
 	VMOVUPD      Z10, 192(BP)
 
-skip24:
+skip25:
 	VMOVUPD      Z1, (R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 256(R15)
@@ -15065,7 +15331,7 @@ skip24:
 	VMOVUPD      Z6, 192(R15)
 	VMOVUPD      Z7, 320(R15)
 	VMOVUPD      Z8, 448(R15)
-	VBROADCASTSD 464(AX), Z5
+	VBROADCASTSD 488(AX), Z5
 	VMULPD       Z5, Z9, Z9
 	VMULPD       Z9, Z1, Z1
 	VMULPD       Z9, Z2, Z2
@@ -15078,13 +15344,13 @@ skip24:
 	ADDQ         $+256, R8
 	ADDQ         $+512, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z1
@@ -15094,9 +15360,9 @@ skip17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
@@ -15107,18 +15373,18 @@ link29:
 	VADDPD  192(R15), Z4, Z4
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z5
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z2, Z2
 	VMULPD       Z5, Z4, Z4
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
 	VXORPD X2, X2, X2
@@ -15126,7 +15392,7 @@ skip27:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Z5
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000080, BP, BP
@@ -15138,9 +15404,9 @@ link30:
 	VFMADD231PD  192(BP), Z5, Z4
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -15151,8 +15417,8 @@ done26:
 	VBROADCASTSD 8(BP), Z5
 	VFNMADD231PD Z3, Z0, Z1
 	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+32, SI
-	JEQ          skip31
+	TESTQ        $+64, SI
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -15162,12 +15428,12 @@ done26:
 	VMULPD       Z5, Z2, Z6
 	VMOVUPD      Z6, 64(BP)
 
-skip31:
+skip32:
 	VMOVUPD      Z1, (R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 64(R15)
 	VMOVUPD      Z4, 192(R15)
-	VBROADCASTSD 464(AX), Z3
+	VBROADCASTSD 488(AX), Z3
 	VMULPD       Z3, Z5, Z5
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z2, Z2
@@ -15176,20 +15442,20 @@ skip31:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z1
 	VMOVUPD 64(R13), Z2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000080, R13, R13
 	IMULQ   BX, R13
@@ -15198,21 +15464,21 @@ link36:
 	VADDPD  64(R13), Z2, Z2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z3
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link37:
+link38:
 	VBROADCASTSD (R13)(R9*8), Z3
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000080, R14, R14
@@ -15222,9 +15488,9 @@ link37:
 	VFMADD231PD  64(R14), Z3, Z2
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -15234,8 +15500,8 @@ done33:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z3
 	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+32, SI
-	JEQ          skip38
+	TESTQ        $+64, SI
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -15243,35 +15509,35 @@ done33:
 	VMULPD       Z3, Z1, Z4
 	VMOVUPD      Z4, (R11)
 
-skip38:
+skip39:
 	VMOVUPD      Z1, (R10)
 	VMOVUPD      Z2, 64(R10)
-	VBROADCASTSD 464(AX), Z2
+	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z3, Z3
 	VMULPD       Z3, Z1, Z1
 	VMOVUPD      Z1, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip32:
-	MOVQ 416(AX), R8
+skip33:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
 
-rows39:
-	MOVQ    368(AX), R13
+rows40:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
 	CMPQ    R14, R13
-	JGE     skip40
+	JGE     skip41
 
-entries41:
+entries42:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R10)(R14*8), X3
 	VMOVSD      (R12)(R15*1), X4
@@ -15282,27 +15548,27 @@ entries41:
 	VFMADD231SD X4, X3, X2
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries41
+	JLT         entries42
 
-skip40:
+skip41:
 	VADDPD X2, X1, X1
 	VMOVSD X1, (DI)
 	ADDQ   $+8, DI
 	ADDQ   $+1, R8
 	CMPQ   R8, R9
-	JLT    rows39
+	JLT    rows40
 	ADDQ   72(SP), CX
 	CMPQ   DI, 104(SP)
-	JGE    skip42
+	JGE    skip43
 	CMPQ   CX, 80(SP)
-	JNE    agent11
+	JNE    agent12
 
-skip42:
+skip43:
 	TESTQ $+16, SI
-	JEQ   skip43
-	MOVQ  536(AX), R8
+	JEQ   skip44
+	MOVQ  560(AX), R8
 
-sigmoids44:
+sigmoids45:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -15401,31 +15667,31 @@ sigmoids44:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids44
+	JLT         sigmoids45
 
-skip43:
+skip44:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent45:
-	MOVQ 416(AX), R8
+agent46:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
 
-rows46:
-	MOVQ    368(AX), R13
+rows47:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVSD  (DI), X0
 	CMPQ    R14, R13
-	JGE     skip47
+	JGE     skip48
 
-entries48:
+entries49:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R12)(R15*1), X1
 	VMOVSD      (R10)(R14*8), X2
@@ -15438,18 +15704,18 @@ entries48:
 	VMOVSD      X1, (R12)(R15*1)
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries48
+	JLT         entries49
 
-skip47:
+skip48:
 	ADDQ         $+8, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows46
-	MOVQ         512(AX), R8
+	JLT          rows47
+	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000080, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
+	VBROADCASTSD 496(AX), Z0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
@@ -15461,9 +15727,9 @@ skip47:
 	VBROADCASTSD (R11)(CX*8), Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip49
+	JLT          skip50
 
-finish50:
+finish51:
 	VMOVUPD     (R8), Z2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Z3, (R8)
@@ -15476,14 +15742,14 @@ finish50:
 	ADDQ        $+128, R9
 	ADDQ        $+64, R10
 	SUBQ        $+1, R11
-	JGE         finish50
+	JGE         finish51
 
-skip49:
+skip50:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent45
+	JNE      agent46
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -15521,7 +15787,7 @@ TEXT ·subgradientGramAVX512(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -15538,11 +15804,11 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -15577,35 +15843,40 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-agent10:
-	MOVQ   488(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+agent11:
+	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link12:
+link13:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -15613,7 +15884,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -15621,13 +15892,13 @@ link12:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000040, R12, R13
 	IMULQ      BX, R13
@@ -15635,27 +15906,27 @@ prefetch14:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip15:
+skip16:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z0
@@ -15665,9 +15936,9 @@ block17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -15678,18 +15949,18 @@ link21:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -15697,7 +15968,7 @@ skip19:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link22:
+link23:
 	VBROADCASTSD (R14)(R13*8), Z4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -15709,9 +15980,9 @@ link22:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -15720,8 +15991,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z4
-	TESTQ        $+32, SI
-	JEQ          skip23
+	TESTQ        $+64, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -15734,7 +16005,7 @@ done18:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(R15)
 
-skip23:
+skip24:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMOVUPD Z2, 128(R14)
@@ -15750,13 +16021,13 @@ skip23:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R11
 	SUBQ    $+4, R12
-	JGE     block17
+	JGE     block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R12
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z0
@@ -15764,9 +16035,9 @@ skip16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -15775,22 +16046,22 @@ link28:
 	VADDPD  64(R14), Z1, Z1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link29:
+link30:
 	VBROADCASTSD (R14)(R13*8), Z2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -15800,9 +16071,9 @@ link29:
 	VFMADD231PD  64(R15), Z2, Z1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -15811,8 +16082,8 @@ done25:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z2
-	TESTQ        $+32, SI
-	JEQ          skip30
+	TESTQ        $+64, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -15821,7 +16092,7 @@ done25:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(R15)
 
-skip30:
+skip31:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMULPD  Z2, Z0, Z0
@@ -15831,19 +16102,19 @@ skip30:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 
-skip24:
+skip25:
 	TESTQ   $+1, R12
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Z0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000040, R12, R12
 	IMULQ   BX, R12
@@ -15851,19 +16122,19 @@ link35:
 	VADDPD  (R12), Z0, Z0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link36:
+link37:
 	VBROADCASTSD (R12)(R8*8), Z1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000040, R13, R13
@@ -15872,9 +16143,9 @@ link36:
 	VFMADD231PD  (R13), Z1, Z0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -15883,42 +16154,42 @@ done32:
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
-	TESTQ        $+32, SI
-	JEQ          skip37
+	TESTQ        $+64, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R10
 	IMULQ        R8, R10
 	ADDQ         56(SP), R10
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R10)
 
-skip37:
+skip38:
 	VMOVUPD Z0, (R9)
 	VMULPD  Z1, Z0, Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip31:
+skip32:
 	IMUL3Q       $0x00000001, CX, DI
 	IMULQ        BX, DI
 	IMUL3Q       $0x00000008, DI, DI
 	IMULQ        32(AX), DI
-	ADDQ         344(AX), DI
+	ADDQ         368(AX), DI
 	IMUL3Q       $0x00000040, CX, R8
 	IMULQ        BX, R8
 	ADDQ         16(SP), R8
 	IMUL3Q       $0x00000008, CX, R9
 	IMULQ        BX, R9
-	ADDQ         440(AX), R9
+	ADDQ         464(AX), R9
 	MOVQ         216(AX), R10
 	VBROADCASTSD (R10)(CX*8), Z0
-	MOVQ         560(AX), R10
+	MOVQ         584(AX), R10
 	VMULPD       (R10), Z0, Z0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip38
+	JLT          skip39
 
-finish39:
+finish40:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -15927,10 +16198,10 @@ finish39:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features40:
+features41:
 	VMOVUPD          (R11), Z9
 	VFMADD231PD.BCST (DI), Z9, Z1
 	VFMADD231PD.BCST 8(DI), Z9, Z2
@@ -15943,7 +16214,7 @@ features40:
 	ADDQ             $+64, R11
 	ADDQ             $+64, DI
 	DECQ             R12
-	JNE              features40
+	JNE              features41
 	VBROADCASTSD     (R9), Z9
 	VADDPD           Z9, Z1, Z1
 	VFNMADD213PD     (R8), Z0, Z1
@@ -15979,19 +16250,19 @@ features40:
 	ADDQ             $+512, R8
 	ADDQ             $+64, R9
 	SUBQ             $+8, R10
-	JGE              finish39
+	JGE              finish40
 
-skip38:
+skip39:
 	TESTQ  $+4, R10
-	JEQ    skip41
+	JEQ    skip42
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features42:
+features43:
 	VMOVUPD          (R11), Z5
 	VFMADD231PD.BCST (DI), Z5, Z1
 	VFMADD231PD.BCST 8(DI), Z5, Z2
@@ -16000,7 +16271,7 @@ features42:
 	ADDQ             $+64, R11
 	ADDQ             $+32, DI
 	DECQ             R12
-	JNE              features42
+	JNE              features43
 	VBROADCASTSD     (R9), Z5
 	VADDPD           Z5, Z1, Z1
 	VFNMADD213PD     (R8), Z0, Z1
@@ -16020,22 +16291,22 @@ features42:
 	ADDQ             $+256, R8
 	ADDQ             $+32, R9
 
-skip41:
+skip42:
 	TESTQ  $+2, R10
-	JEQ    skip43
+	JEQ    skip44
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features44:
+features45:
 	VMOVUPD          (R11), Z3
 	VFMADD231PD.BCST (DI), Z3, Z1
 	VFMADD231PD.BCST 8(DI), Z3, Z2
 	ADDQ             $+64, R11
 	ADDQ             $+16, DI
 	DECQ             R12
-	JNE              features44
+	JNE              features45
 	VBROADCASTSD     (R9), Z3
 	VADDPD           Z3, Z1, Z1
 	VFNMADD213PD     (R8), Z0, Z1
@@ -16047,20 +16318,20 @@ features44:
 	ADDQ             $+128, R8
 	ADDQ             $+16, R9
 
-skip43:
+skip44:
 	TESTQ  $+1, R10
-	JEQ    skip45
+	JEQ    skip46
 	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features46:
+features47:
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (DI), Z2, Z1
 	ADDQ             $+64, R10
 	ADDQ             $+8, DI
 	DECQ             R11
-	JNE              features46
+	JNE              features47
 	VBROADCASTSD     (R9), Z2
 	VADDPD           Z2, Z1, Z1
 	VFNMADD213PD     (R8), Z0, Z1
@@ -16068,10 +16339,10 @@ features46:
 	ADDQ             $+64, R8
 	ADDQ             $+8, R9
 
-skip45:
+skip46:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent10
+	JNE      agent11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -16109,7 +16380,7 @@ TEXT ·subgradientGramNarrowAVX512(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -16126,11 +16397,11 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -16152,7 +16423,7 @@ skip3:
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
+	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
 	JEQ  skip4
@@ -16169,33 +16440,38 @@ skip5:
 	ORQ  $+4, R10
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, R10
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, R10
 
 skip9:
-agent10:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R10
+
+skip10:
+agent11:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link12:
+link13:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -16203,7 +16479,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -16211,12 +16487,12 @@ link12:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip11:
+skip12:
 	TESTQ $+2, R10
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R11, R13
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -16225,20 +16501,20 @@ prefetch14:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R10
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip15:
+skip16:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q  $0x00000100, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip17
+	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z0
@@ -16247,9 +16523,9 @@ skip13:
 	VMOVUPD 192(R14), Z3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip18
+	JGE     skip19
 
-link19:
+link20:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -16259,25 +16535,25 @@ link19:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link19
+	JLT     link20
 
-skip18:
+skip19:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done16
+	JMP          done17
 
-skip17:
+skip18:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link20:
+link21:
 	VBROADCASTSD (R14)(R11*8), Z4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -16288,17 +16564,17 @@ link20:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link20
+	JLT          link21
 
-done16:
+done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z4
-	TESTQ        $+32, R10
-	JEQ          skip21
+	TESTQ        $+64, R10
+	JEQ          skip22
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -16311,7 +16587,7 @@ done16:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(R13)
 
-skip21:
+skip22:
 	VMOVUPD          Z0, (R12)
 	VMOVUPD          Z1, 64(R12)
 	VMOVUPD          Z2, 128(R12)
@@ -16351,10 +16627,10 @@ skip21:
 	IMUL3Q           $0x00000100, CX, R11
 	ADDQ             BX, R11
 	IMUL3Q           $0x00000020, CX, R12
-	ADDQ             440(AX), R12
+	ADDQ             464(AX), R12
 	MOVQ             216(AX), R13
 	VBROADCASTSD     (R13)(CX*8), Z8
-	MOVQ             560(AX), R13
+	MOVQ             584(AX), R13
 	VMULPD           (R13), Z8, Z8
 	VBROADCASTSD     (R12), Z9
 	VADDPD           Z9, Z4, Z4
@@ -16374,7 +16650,7 @@ skip21:
 	VMOVUPD          Z7, 192(R11)
 	ADDQ             72(SP), CX
 	CMPQ             CX, 80(SP)
-	JNE              agent10
+	JNE              agent11
 	MOVQ             8(SP), CX
 	MOVQ             16(SP), DX
 	MOVQ             CX, 16(SP)
@@ -16412,7 +16688,7 @@ TEXT ·subgradientGramSoloAVX512(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -16429,11 +16705,11 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -16468,35 +16744,40 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-agent10:
-	MOVQ   488(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+agent11:
+	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link12:
+link13:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -16504,7 +16785,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -16512,13 +16793,13 @@ link12:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip11:
+skip12:
 	TESTQ $+2, SI
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000040, R12, R13
 	IMULQ      BX, R13
@@ -16526,27 +16807,27 @@ prefetch14:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip15:
+skip16:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip16
+	JLT    skip17
 
-block17:
+block18:
 	TESTQ   $+4, SI
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z0
@@ -16556,9 +16837,9 @@ block17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -16569,18 +16850,18 @@ link21:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -16588,7 +16869,7 @@ skip19:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link22:
+link23:
 	VBROADCASTSD (R14)(R13*8), Z4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -16600,9 +16881,9 @@ link22:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16611,8 +16892,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z4
-	TESTQ        $+32, SI
-	JEQ          skip23
+	TESTQ        $+64, SI
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16625,7 +16906,7 @@ done18:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(R15)
 
-skip23:
+skip24:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMOVUPD Z2, 128(R14)
@@ -16641,13 +16922,13 @@ skip23:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R11
 	SUBQ    $+4, R12
-	JGE     block17
+	JGE     block18
 
-skip16:
+skip17:
 	TESTQ   $+2, R12
-	JEQ     skip24
+	JEQ     skip25
 	TESTQ   $+4, SI
-	JEQ     skip26
+	JEQ     skip27
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z0
@@ -16655,9 +16936,9 @@ skip16:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip27
+	JGE     skip28
 
-link28:
+link29:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -16666,22 +16947,22 @@ link28:
 	VADDPD  64(R14), Z1, Z1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link28
+	JLT     link29
 
-skip27:
+skip28:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done25
+	JMP          done26
 
-skip26:
+skip27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link29:
+link30:
 	VBROADCASTSD (R14)(R13*8), Z2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -16691,9 +16972,9 @@ link29:
 	VFMADD231PD  64(R15), Z2, Z1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link29
+	JLT          link30
 
-done25:
+done26:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16702,8 +16983,8 @@ done25:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z2
-	TESTQ        $+32, SI
-	JEQ          skip30
+	TESTQ        $+64, SI
+	JEQ          skip31
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16712,7 +16993,7 @@ done25:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(R15)
 
-skip30:
+skip31:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMULPD  Z2, Z0, Z0
@@ -16722,19 +17003,19 @@ skip30:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 
-skip24:
+skip25:
 	TESTQ   $+1, R12
-	JEQ     skip31
+	JEQ     skip32
 	TESTQ   $+4, SI
-	JEQ     skip33
+	JEQ     skip34
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Z0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip34
+	JGE     skip35
 
-link35:
+link36:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000040, R12, R12
 	IMULQ   BX, R12
@@ -16742,19 +17023,19 @@ link35:
 	VADDPD  (R12), Z0, Z0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link35
+	JLT     link36
 
-skip34:
+skip35:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done32
+	JMP          done33
 
-skip33:
+skip34:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link36:
+link37:
 	VBROADCASTSD (R12)(R8*8), Z1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000040, R13, R13
@@ -16763,9 +17044,9 @@ link36:
 	VFMADD231PD  (R13), Z1, Z0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link36
+	JLT          link37
 
-done32:
+done33:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -16774,42 +17055,42 @@ done32:
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
-	TESTQ        $+32, SI
-	JEQ          skip37
+	TESTQ        $+64, SI
+	JEQ          skip38
 	MOVQ         $0x0000000000000001, R10
 	IMULQ        R8, R10
 	ADDQ         56(SP), R10
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R10)
 
-skip37:
+skip38:
 	VMOVUPD Z0, (R9)
 	VMULPD  Z1, Z0, Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip31:
+skip32:
 	IMUL3Q       $0x00000001, CX, DI
 	IMULQ        BX, DI
 	IMUL3Q       $0x00000040, DI, DI
 	IMULQ        32(AX), DI
-	ADDQ         344(AX), DI
+	ADDQ         368(AX), DI
 	IMUL3Q       $0x00000040, CX, R8
 	IMULQ        BX, R8
 	ADDQ         16(SP), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
-	ADDQ         440(AX), R9
+	ADDQ         464(AX), R9
 	MOVQ         216(AX), R10
 	VBROADCASTSD (R10)(CX*8), Z0
-	MOVQ         560(AX), R10
+	MOVQ         584(AX), R10
 	VMULPD       (R10), Z0, Z0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip38
+	JLT          skip39
 
-finish39:
+finish40:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -16818,10 +17099,10 @@ finish39:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features40:
+features41:
 	VBROADCASTSD (R11), Z9
 	VFMADD231PD  (DI), Z9, Z1
 	VFMADD231PD  64(DI), Z9, Z2
@@ -16834,7 +17115,7 @@ features40:
 	ADDQ         $+8, R11
 	ADDQ         $+512, DI
 	DECQ         R12
-	JNE          features40
+	JNE          features41
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
@@ -16862,19 +17143,19 @@ features40:
 	ADDQ         $+512, R8
 	ADDQ         $+512, R9
 	SUBQ         $+8, R10
-	JGE          finish39
+	JGE          finish40
 
-skip38:
+skip39:
 	TESTQ  $+4, R10
-	JEQ    skip41
+	JEQ    skip42
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features42:
+features43:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (DI), Z5, Z1
 	VFMADD231PD  64(DI), Z5, Z2
@@ -16883,7 +17164,7 @@ features42:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features42
+	JNE          features43
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
@@ -16899,22 +17180,22 @@ features42:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 
-skip41:
+skip42:
 	TESTQ  $+2, R10
-	JEQ    skip43
+	JEQ    skip44
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features44:
+features45:
 	VBROADCASTSD (R11), Z3
 	VFMADD231PD  (DI), Z3, Z1
 	VFMADD231PD  64(DI), Z3, Z2
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features44
+	JNE          features45
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
@@ -16924,30 +17205,30 @@ features44:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip43:
+skip44:
 	TESTQ  $+1, R10
-	JEQ    skip45
+	JEQ    skip46
 	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features46:
+features47:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (DI), Z2, Z1
 	ADDQ         $+8, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features46
+	JNE          features47
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip45:
+skip46:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent10
+	JNE      agent11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -16985,7 +17266,7 @@ TEXT ·subgradientGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -17002,11 +17283,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+384(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -17028,7 +17309,7 @@ skip3:
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 344(AX), R9
+	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
 	JEQ  skip4
@@ -17045,33 +17326,38 @@ skip5:
 	ORQ  $+4, R10
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, R10
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R10
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, R10
 
 skip9:
-agent10:
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R10
+
+skip10:
+agent11:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip11
+	JEQ    skip12
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link12:
+link13:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -17079,7 +17365,7 @@ link12:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link12
+	JLT         link13
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -17087,59 +17373,59 @@ link12:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip11:
+skip12:
 	TESTQ $+2, R10
-	JEQ   skip13
+	JEQ   skip14
 	MOVQ  R11, R13
 
-prefetch14:
+prefetch15:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip15
+	JEQ        skip16
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip15:
+skip16:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch14
+	JLT  prefetch15
 
-skip13:
+skip14:
 	IMUL3Q  $0x00000020, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip17
+	JEQ     skip18
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip18
+	JGE     skip19
 
-link19:
+link20:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link19
+	JLT     link20
 
-skip18:
+skip19:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done16
+	JMP          done17
 
-skip17:
+skip18:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link20:
+link21:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -17147,24 +17433,24 @@ link20:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link20
+	JLT          link21
 
-done16:
+done17:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+32, R10
-	JEQ          skip21
+	TESTQ        $+64, R10
+	JEQ          skip22
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R13)
 
-skip21:
+skip22:
 	VMOVUPD      Y0, (R12)
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000080, CX, R11
@@ -17181,17 +17467,17 @@ skip21:
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
 	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
-	MOVQ         560(AX), R13
+	MOVQ         584(AX), R13
 	VMULPD       (R13), Y2, Y2
 	VADDPD       (R12), Y1, Y1
 	VFNMADD213PD (R11), Y2, Y1
 	VMOVUPD      Y1, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent10
+	JNE          agent11
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -17211,7 +17497,7 @@ skip21:
 	RET
 
 // func subgradientDenseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
+// Requires: AVX, AVX512F, CMOV, FMA3, MMX+
 TEXT ·subgradientDenseAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
@@ -17229,7 +17515,7 @@ TEXT ·subgradientDenseAVX512(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -17246,11 +17532,11 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -17285,43 +17571,48 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -17329,7 +17620,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -17337,13 +17628,13 @@ link13:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -17351,27 +17642,27 @@ prefetch15:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -17381,9 +17672,9 @@ block18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -17394,18 +17685,18 @@ link22:
 	VADDPD  192(R15), Z3, Z3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -17413,7 +17704,7 @@ skip20:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
+link24:
 	VBROADCASTSD (R15)(R14*8), Z4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -17425,9 +17716,9 @@ link23:
 	VFMADD231PD  192(BP), Z4, Z3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -17436,8 +17727,8 @@ done19:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z4
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -17450,12 +17741,12 @@ done19:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(BP)
 
-skip24:
+skip25:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 192(R15)
-	VBROADCASTSD 464(AX), Z5
+	VBROADCASTSD 488(AX), Z5
 	VMULPD       Z5, Z4, Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
@@ -17468,13 +17759,13 @@ skip24:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -17482,9 +17773,9 @@ skip17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -17493,22 +17784,22 @@ link29:
 	VADDPD  64(R15), Z1, Z1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Z2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -17518,9 +17809,9 @@ link30:
 	VFMADD231PD  64(BP), Z2, Z1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -17529,8 +17820,8 @@ done26:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z2
-	TESTQ        $+32, SI
-	JEQ          skip31
+	TESTQ        $+64, SI
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -17539,10 +17830,10 @@ done26:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(BP)
 
-skip31:
+skip32:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
-	VBROADCASTSD 464(AX), Z3
+	VBROADCASTSD 488(AX), Z3
 	VMULPD       Z3, Z2, Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
@@ -17551,19 +17842,19 @@ skip31:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -17571,19 +17862,19 @@ link36:
 	VADDPD  (R13), Z0, Z0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link37:
+link38:
 	VBROADCASTSD (R13)(R9*8), Z1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -17592,9 +17883,9 @@ link37:
 	VFMADD231PD  (R14), Z1, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -17603,49 +17894,66 @@ done33:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z1
-	TESTQ        $+32, SI
-	JEQ          skip38
+	TESTQ        $+64, SI
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R11)
 
-skip38:
+skip39:
 	VMOVUPD      Z0, (R10)
-	VBROADCASTSD 464(AX), Z2
+	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z1, Z1
 	VMULPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip32:
-	MOVQ   416(AX), R8
+skip33:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000008, R8, R8
 	IMULQ  BX, R8
-	ADDQ   344(AX), R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
 	SUBQ   $+8, R9
-	JLT    skip39
+	JLT    skip40
 
-forward40:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
-	MOVQ   BX, R11
+forward41:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	TESTQ   $+32, SI
+	JEQ     skip43
+	CMPQ    R10, $+8
+	JGE     skip44
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX (R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    512(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
 
-features41:
-	VMOVUPD          (R10), Z8
+features45:
+	PREFETCHT1       (R12)(R11*1)
+	VMOVUPD          (R12), Z8
 	VFMADD231PD.BCST (R8), Z8, Z0
 	VFMADD231PD.BCST 8(R8), Z8, Z1
 	VFMADD231PD.BCST 16(R8), Z8, Z2
@@ -17654,33 +17962,56 @@ features41:
 	VFMADD231PD.BCST 40(R8), Z8, Z5
 	VFMADD231PD.BCST 48(R8), Z8, Z6
 	VFMADD231PD.BCST 56(R8), Z8, Z7
-	ADDQ             $+64, R10
+	ADDQ             $+64, R12
 	ADDQ             $+64, R8
-	DECQ             R11
-	JNE              features41
-	VMOVUPD          Z0, (DI)
-	VMOVUPD          Z1, 64(DI)
-	VMOVUPD          Z2, 128(DI)
-	VMOVUPD          Z3, 192(DI)
-	VMOVUPD          Z4, 256(DI)
-	VMOVUPD          Z5, 320(DI)
-	VMOVUPD          Z6, 384(DI)
-	VMOVUPD          Z7, 448(DI)
-	ADDQ             $+512, DI
-	SUBQ             $+8, R9
-	JGE              forward40
+	DECQ             R13
+	JNE              features45
+	JMP              done42
 
-skip39:
+skip44:
+skip43:
+	MOVQ 512(AX), R11
+	MOVQ BX, R12
+
+features46:
+	VMOVUPD          (R11), Z8
+	VFMADD231PD.BCST (R8), Z8, Z0
+	VFMADD231PD.BCST 8(R8), Z8, Z1
+	VFMADD231PD.BCST 16(R8), Z8, Z2
+	VFMADD231PD.BCST 24(R8), Z8, Z3
+	VFMADD231PD.BCST 32(R8), Z8, Z4
+	VFMADD231PD.BCST 40(R8), Z8, Z5
+	VFMADD231PD.BCST 48(R8), Z8, Z6
+	VFMADD231PD.BCST 56(R8), Z8, Z7
+	ADDQ             $+64, R11
+	ADDQ             $+64, R8
+	DECQ             R12
+	JNE              features46
+
+done42:
+	VMOVUPD Z0, (DI)
+	VMOVUPD Z1, 64(DI)
+	VMOVUPD Z2, 128(DI)
+	VMOVUPD Z3, 192(DI)
+	VMOVUPD Z4, 256(DI)
+	VMOVUPD Z5, 320(DI)
+	VMOVUPD Z6, 384(DI)
+	VMOVUPD Z7, 448(DI)
+	ADDQ    $+512, DI
+	SUBQ    $+8, R9
+	JGE     forward41
+
+skip40:
 	TESTQ  $+4, R9
-	JEQ    skip42
+	JEQ    skip47
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features43:
+features48:
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R8), Z4, Z0
 	VFMADD231PD.BCST 8(R8), Z4, Z1
@@ -17689,63 +18020,63 @@ features43:
 	ADDQ             $+64, R10
 	ADDQ             $+32, R8
 	DECQ             R11
-	JNE              features43
+	JNE              features48
 	VMOVUPD          Z0, (DI)
 	VMOVUPD          Z1, 64(DI)
 	VMOVUPD          Z2, 128(DI)
 	VMOVUPD          Z3, 192(DI)
 	ADDQ             $+256, DI
 
-skip42:
+skip47:
 	TESTQ  $+2, R9
-	JEQ    skip44
+	JEQ    skip49
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features45:
+features50:
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (R8), Z2, Z0
 	VFMADD231PD.BCST 8(R8), Z2, Z1
 	ADDQ             $+64, R10
 	ADDQ             $+16, R8
 	DECQ             R11
-	JNE              features45
+	JNE              features50
 	VMOVUPD          Z0, (DI)
 	VMOVUPD          Z1, 64(DI)
 	ADDQ             $+128, DI
 
-skip44:
+skip49:
 	TESTQ  $+1, R9
-	JEQ    skip46
+	JEQ    skip51
 	VXORPD X0, X0, X0
-	MOVQ   488(AX), R9
+	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features47:
+features52:
 	VMOVUPD          (R9), Z1
 	VFMADD231PD.BCST (R8), Z1, Z0
 	ADDQ             $+64, R9
 	ADDQ             $+8, R8
 	DECQ             R10
-	JNE              features47
+	JNE              features52
 	VMOVUPD          Z0, (DI)
 	ADDQ             $+64, DI
 
-skip46:
+skip51:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip48
+	JGE  skip53
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent12
 
-skip48:
+skip53:
 	TESTQ $+16, SI
-	JEQ   skip49
-	MOVQ  536(AX), R8
+	JEQ   skip54
+	MOVQ  560(AX), R8
 
-sigmoids50:
+sigmoids55:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -17844,26 +18175,27 @@ sigmoids50:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids50
+	JLT         sigmoids55
 
-skip49:
+skip54:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent51:
-	MOVQ   416(AX), R8
+agent56:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000008, R8, R8
 	IMULQ  BX, R8
-	ADDQ   344(AX), R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
 	SUBQ   $+8, R9
-	JLT    skip52
+	JLT    skip57
 
-backward53:
+backward58:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -17872,11 +18204,27 @@ backward53:
 	VMOVUPD 320(DI), Z5
 	VMOVUPD 384(DI), Z6
 	VMOVUPD 448(DI), Z7
-	MOVQ    512(AX), R10
-	MOVQ    BX, R11
+	TESTQ   $+32, SI
+	JEQ     skip60
+	CMPQ    R10, $+8
+	JGE     skip61
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX 32(R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    536(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
 
-features54:
-	VMOVUPD          (R10), Z8
+features62:
+	PREFETCHT1       (R12)(R11*1)
+	VMOVUPD          (R12), Z8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (R8), Z0, Z8
 	VFMADD231PD.BCST 8(R8), Z1, Z9
@@ -17887,26 +18235,52 @@ features54:
 	VFMADD231PD.BCST 48(R8), Z6, Z8
 	VFMADD231PD.BCST 56(R8), Z7, Z9
 	VADDPD           Z9, Z8, Z8
-	VMOVUPD          Z8, (R10)
-	ADDQ             $+64, R10
+	VMOVUPD          Z8, (R12)
+	ADDQ             $+64, R12
 	ADDQ             $+64, R8
-	DECQ             R11
-	JNE              features54
-	ADDQ             $+512, DI
-	SUBQ             $+8, R9
-	JGE              backward53
+	DECQ             R13
+	JNE              features62
+	JMP              done59
 
-skip52:
+skip61:
+skip60:
+	MOVQ 536(AX), R11
+	MOVQ BX, R12
+
+features63:
+	VMOVUPD          (R11), Z8
+	VXORPD           X9, X9, X9
+	VFMADD231PD.BCST (R8), Z0, Z8
+	VFMADD231PD.BCST 8(R8), Z1, Z9
+	VFMADD231PD.BCST 16(R8), Z2, Z8
+	VFMADD231PD.BCST 24(R8), Z3, Z9
+	VFMADD231PD.BCST 32(R8), Z4, Z8
+	VFMADD231PD.BCST 40(R8), Z5, Z9
+	VFMADD231PD.BCST 48(R8), Z6, Z8
+	VFMADD231PD.BCST 56(R8), Z7, Z9
+	VADDPD           Z9, Z8, Z8
+	VMOVUPD          Z8, (R11)
+	ADDQ             $+64, R11
+	ADDQ             $+64, R8
+	DECQ             R12
+	JNE              features63
+
+done59:
+	ADDQ $+512, DI
+	SUBQ $+8, R9
+	JGE  backward58
+
+skip57:
 	TESTQ   $+4, R9
-	JEQ     skip55
+	JEQ     skip64
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
 	VMOVUPD 192(DI), Z3
-	MOVQ    512(AX), R10
+	MOVQ    536(AX), R10
 	MOVQ    BX, R11
 
-features56:
+features65:
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R8), Z0, Z4
 	VFMADD231PD.BCST 8(R8), Z1, Z4
@@ -17916,18 +18290,18 @@ features56:
 	ADDQ             $+64, R10
 	ADDQ             $+32, R8
 	DECQ             R11
-	JNE              features56
+	JNE              features65
 	ADDQ             $+256, DI
 
-skip55:
+skip64:
 	TESTQ   $+2, R9
-	JEQ     skip57
+	JEQ     skip66
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
-	MOVQ    512(AX), R10
+	MOVQ    536(AX), R10
 	MOVQ    BX, R11
 
-features58:
+features67:
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (R8), Z0, Z2
 	VFMADD231PD.BCST 8(R8), Z1, Z2
@@ -17935,48 +18309,48 @@ features58:
 	ADDQ             $+64, R10
 	ADDQ             $+16, R8
 	DECQ             R11
-	JNE              features58
+	JNE              features67
 	ADDQ             $+128, DI
 
-skip57:
+skip66:
 	TESTQ   $+1, R9
-	JEQ     skip59
+	JEQ     skip68
 	VMOVUPD (DI), Z0
-	MOVQ    512(AX), R9
+	MOVQ    536(AX), R9
 	MOVQ    BX, R10
 
-features60:
+features69:
 	VMOVUPD          (R9), Z1
 	VFMADD231PD.BCST (R8), Z0, Z1
 	VMOVUPD          Z1, (R9)
 	ADDQ             $+64, R9
 	ADDQ             $+8, R8
 	DECQ             R10
-	JNE              features60
+	JNE              features69
 	ADDQ             $+64, DI
 
-skip59:
-	MOVQ         512(AX), R8
+skip68:
+	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
+	VBROADCASTSD 496(AX), Z0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
 	VMULPD       Z1, Z0, Z0
 	IMUL3Q       $0x00000008, CX, R10
 	IMULQ        BX, R10
-	ADDQ         440(AX), R10
+	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         560(AX), R11
+	MOVQ         584(AX), R11
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip61
+	JLT          skip70
 
-finish62:
+finish71:
 	VMOVUPD      (R8), Z2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Z3, (R8)
@@ -17989,14 +18363,14 @@ finish62:
 	ADDQ         $+64, R9
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JGE          finish62
+	JGE          finish71
 
-skip61:
+skip70:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent51
+	JNE      agent56
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -18034,7 +18408,7 @@ TEXT ·subgradientDenseNarrowAVX512(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -18051,11 +18425,11 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -18076,7 +18450,7 @@ skip3:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
+	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
 	JEQ  skip4
@@ -18093,42 +18467,47 @@ skip5:
 	ORQ  $+4, R9
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, R9
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, R9
 
 skip9:
-	MOVQ 536(AX), R10
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R9
+
+skip10:
+	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent11:
+agent12:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link14:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -18136,7 +18515,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -18144,12 +18523,12 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip13:
 	TESTQ $+2, R9
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R11, R13
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -18158,20 +18537,20 @@ prefetch15:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R9
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip17:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q  $0x00000100, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z0
@@ -18180,9 +18559,9 @@ skip14:
 	VMOVUPD 192(R14), Z3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -18192,25 +18571,25 @@ link20:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R11*8), Z4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -18221,17 +18600,17 @@ link21:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z4
-	TESTQ        $+32, R9
-	JEQ          skip22
+	TESTQ        $+64, R9
+	JEQ          skip23
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -18244,18 +18623,18 @@ done17:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(R13)
 
-skip22:
+skip23:
 	VMOVUPD      Z0, (R12)
 	VMOVUPD      Z1, 64(R12)
 	VMOVUPD      Z2, 128(R12)
 	VMOVUPD      Z3, 192(R12)
-	VBROADCASTSD 464(AX), Z5
+	VBROADCASTSD 488(AX), Z5
 	VMULPD       Z5, Z4, Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	MOVQ         416(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -18263,9 +18642,9 @@ skip22:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
 	SUBQ         $+8, R12
-	JLT          skip23
+	JLT          skip24
 
-forward24:
+forward25:
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -18317,11 +18696,11 @@ forward24:
 	VMOVUPD          Z11, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward24
+	JGE              forward25
 
-skip23:
+skip24:
 	TESTQ            $+4, R12
-	JEQ              skip25
+	JEQ              skip26
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -18349,9 +18728,9 @@ skip23:
 	VMOVUPD          Z7, 192(R10)
 	ADDQ             $+256, R10
 
-skip25:
+skip26:
 	TESTQ            $+2, R12
-	JEQ              skip26
+	JEQ              skip27
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VFMADD231PD.BCST (R11), Z0, Z4
@@ -18367,9 +18746,9 @@ skip25:
 	VMOVUPD          Z5, 64(R10)
 	ADDQ             $+128, R10
 
-skip26:
+skip27:
 	TESTQ            $+1, R12
-	JEQ              skip27
+	JEQ              skip28
 	VXORPD           X4, X4, X4
 	VFMADD231PD.BCST (R11), Z0, Z4
 	VFMADD231PD.BCST 8(R11), Z1, Z4
@@ -18379,20 +18758,20 @@ skip26:
 	VMOVUPD          Z4, (R10)
 	ADDQ             $+64, R10
 
-skip27:
+skip28:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip28
+	JGE  skip29
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent12
 
-skip28:
+skip29:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent29:
-	MOVQ   416(AX), R11
+agent30:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -18404,11 +18783,11 @@ agent29:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip31
+	JEQ    skip32
 	SUBQ   $+8, R12
-	JLT    skip32
+	JLT    skip33
 
-backward33:
+backward34:
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -18564,11 +18943,11 @@ backward33:
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward33
+	JGE              backward34
 
-skip32:
+skip33:
 	TESTQ            $+4, R12
-	JEQ              skip34
+	JEQ              skip35
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -18648,9 +19027,9 @@ skip32:
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip34:
+skip35:
 	TESTQ            $+2, R12
-	JEQ              skip35
+	JEQ              skip36
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VRNDSCALEPD      $0x08, Z4, Z6
@@ -18692,9 +19071,9 @@ skip34:
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip35:
+skip36:
 	TESTQ            $+1, R12
-	JEQ              skip36
+	JEQ              skip37
 	VMOVUPD          (R10), Z4
 	VRNDSCALEPD      $0x08, Z4, Z5
 	VSUBPD           Z5, Z4, Z4
@@ -18717,14 +19096,14 @@ skip35:
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip36:
-	JMP done30
+skip37:
+	JMP done31
 
-skip31:
+skip32:
 	SUBQ $+8, R12
-	JLT  skip37
+	JLT  skip38
 
-backward38:
+backward39:
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -18768,11 +19147,11 @@ backward38:
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward38
+	JGE              backward39
 
-skip37:
+skip38:
 	TESTQ            $+4, R12
-	JEQ              skip39
+	JEQ              skip40
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -18796,9 +19175,9 @@ skip37:
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip39:
+skip40:
 	TESTQ            $+2, R12
-	JEQ              skip40
+	JEQ              skip41
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VFMADD231PD.BCST (R11), Z4, Z0
@@ -18812,9 +19191,9 @@ skip39:
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip40:
+skip41:
 	TESTQ            $+1, R12
-	JEQ              skip41
+	JEQ              skip42
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R11), Z4, Z0
 	VFMADD231PD.BCST 8(R11), Z4, Z1
@@ -18823,20 +19202,20 @@ skip40:
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip41:
-done30:
+skip42:
+done31:
 	IMUL3Q       $0x00000100, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Z4
+	VBROADCASTSD 496(AX), Z4
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Z5
 	VMULPD       Z5, Z4, Z4
 	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z5
-	MOVQ         560(AX), R13
+	MOVQ         584(AX), R13
 	VMULPD       (R13), Z5, Z5
 	VFMADD231PD  (R11), Z4, Z0
 	VBROADCASTSD (R12), Z6
@@ -18860,9 +19239,9 @@ done30:
 	VMOVUPD      Z3, 192(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent29
+	JNE          agent30
 	CMPQ         CX, 80(SP)
-	JNE          strip10
+	JNE          strip11
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -18900,7 +19279,7 @@ TEXT ·subgradientDenseSoloAVX512(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -18917,11 +19296,11 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -18956,43 +19335,48 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -19000,7 +19384,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -19008,13 +19392,13 @@ link13:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -19022,27 +19406,27 @@ prefetch15:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -19052,9 +19436,9 @@ block18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -19065,18 +19449,18 @@ link22:
 	VADDPD  192(R15), Z3, Z3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -19084,7 +19468,7 @@ skip20:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
+link24:
 	VBROADCASTSD (R15)(R14*8), Z4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -19096,9 +19480,9 @@ link23:
 	VFMADD231PD  192(BP), Z4, Z3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -19107,8 +19491,8 @@ done19:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z4
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -19121,12 +19505,12 @@ done19:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(BP)
 
-skip24:
+skip25:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 192(R15)
-	VBROADCASTSD 464(AX), Z5
+	VBROADCASTSD 488(AX), Z5
 	VMULPD       Z5, Z4, Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
@@ -19139,13 +19523,13 @@ skip24:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -19153,9 +19537,9 @@ skip17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -19164,22 +19548,22 @@ link29:
 	VADDPD  64(R15), Z1, Z1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Z2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -19189,9 +19573,9 @@ link30:
 	VFMADD231PD  64(BP), Z2, Z1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -19200,8 +19584,8 @@ done26:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z2
-	TESTQ        $+32, SI
-	JEQ          skip31
+	TESTQ        $+64, SI
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -19210,10 +19594,10 @@ done26:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(BP)
 
-skip31:
+skip32:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
-	VBROADCASTSD 464(AX), Z3
+	VBROADCASTSD 488(AX), Z3
 	VMULPD       Z3, Z2, Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
@@ -19222,19 +19606,19 @@ skip31:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -19242,19 +19626,19 @@ link36:
 	VADDPD  (R13), Z0, Z0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link37:
+link38:
 	VBROADCASTSD (R13)(R9*8), Z1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -19263,9 +19647,9 @@ link37:
 	VFMADD231PD  (R14), Z1, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -19274,36 +19658,36 @@ done33:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z1
-	TESTQ        $+32, SI
-	JEQ          skip38
+	TESTQ        $+64, SI
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R11)
 
-skip38:
+skip39:
 	VMOVUPD      Z0, (R10)
-	VBROADCASTSD 464(AX), Z2
+	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z1, Z1
 	VMULPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip32:
-	MOVQ   416(AX), R8
+skip33:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000040, R8, R8
 	IMULQ  BX, R8
-	ADDQ   344(AX), R8
+	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip39
+	JLT    skip40
 
-forward40:
+forward41:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -19312,10 +19696,10 @@ forward40:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features41:
+features42:
 	VMOVUPD     (R10), Z8
 	VFMADD231PD (R8), Z8, Z0
 	VFMADD231PD 64(R8), Z8, Z1
@@ -19328,7 +19712,7 @@ features41:
 	ADDQ        $+64, R10
 	ADDQ        $+512, R8
 	DECQ        R11
-	JNE         features41
+	JNE         features42
 	VUNPCKLPD   Z1, Z0, Z8
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -19357,19 +19741,19 @@ features41:
 	VMOVUPD     Y4, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward40
+	JGE         forward41
 
-skip39:
+skip40:
 	TESTQ  $+4, R9
-	JEQ    skip42
+	JEQ    skip43
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R9
+	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features43:
+features44:
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z4, Z0
 	VFMADD231PD 64(R8), Z4, Z1
@@ -19378,7 +19762,7 @@ features43:
 	ADDQ        $+64, R9
 	ADDQ        $+256, R8
 	DECQ        R10
-	JNE         features43
+	JNE         features44
 	VUNPCKLPD   Z1, Z0, Z4
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z4, Z0, Z0
@@ -19394,19 +19778,19 @@ features43:
 	VMOVUPD     Y0, (DI)
 	ADDQ        $+32, DI
 
-skip42:
+skip43:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip44
+	JGE  skip45
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent12
 
-skip44:
+skip45:
 	TESTQ $+16, SI
-	JEQ   skip45
-	MOVQ  536(AX), R8
+	JEQ   skip46
+	MOVQ  560(AX), R8
 
-sigmoids46:
+sigmoids47:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -19505,26 +19889,26 @@ sigmoids46:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids46
+	JLT         sigmoids47
 
-skip45:
+skip46:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent47:
-	MOVQ   416(AX), R8
+agent48:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000040, R8, R8
 	IMULQ  BX, R8
-	ADDQ   344(AX), R8
+	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip48
+	JLT    skip49
 
-backward49:
+backward50:
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
@@ -19533,10 +19917,10 @@ backward49:
 	VBROADCASTSD 40(DI), Z5
 	VBROADCASTSD 48(DI), Z6
 	VBROADCASTSD 56(DI), Z7
-	MOVQ         512(AX), R10
+	MOVQ         536(AX), R10
 	MOVQ         BX, R11
 
-features50:
+features51:
 	VMOVUPD     (R10), Z8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Z0, Z8
@@ -19552,22 +19936,22 @@ features50:
 	ADDQ        $+64, R10
 	ADDQ        $+512, R8
 	DECQ        R11
-	JNE         features50
+	JNE         features51
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward49
+	JGE         backward50
 
-skip48:
+skip49:
 	TESTQ        $+4, R9
-	JEQ          skip51
+	JEQ          skip52
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
 	VBROADCASTSD 24(DI), Z3
-	MOVQ         512(AX), R9
+	MOVQ         536(AX), R9
 	MOVQ         BX, R10
 
-features52:
+features53:
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z0, Z4
 	VFMADD231PD 64(R8), Z1, Z4
@@ -19577,31 +19961,31 @@ features52:
 	ADDQ        $+64, R9
 	ADDQ        $+256, R8
 	DECQ        R10
-	JNE         features52
+	JNE         features53
 	ADDQ        $+32, DI
 
-skip51:
-	MOVQ         512(AX), R8
+skip52:
+	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
+	VBROADCASTSD 496(AX), Z0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
 	VMULPD       Z1, Z0, Z0
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        BX, R10
-	ADDQ         440(AX), R10
+	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         560(AX), R11
+	MOVQ         584(AX), R11
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip53
+	JLT          skip54
 
-finish54:
+finish55:
 	VMOVUPD      (R8), Z2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Z3, (R8)
@@ -19613,14 +19997,14 @@ finish54:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R10
 	SUBQ         $+1, R11
-	JGE          finish54
+	JGE          finish55
 
-skip53:
+skip54:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent47
+	JNE      agent48
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -19658,7 +20042,7 @@ TEXT ·subgradientDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -19675,11 +20059,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+384(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -19700,7 +20084,7 @@ skip3:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 344(AX), R8
+	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
 	JEQ  skip4
@@ -19717,42 +20101,47 @@ skip5:
 	ORQ  $+4, R9
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, R9
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, R9
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, R9
 
 skip9:
-	MOVQ 536(AX), R10
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, R9
+
+skip10:
+	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent11:
+agent12:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link14:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -19760,7 +20149,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -19768,59 +20157,59 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip13:
 	TESTQ $+2, R9
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R11, R13
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip17:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q  $0x00000020, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -19828,36 +20217,36 @@ link21:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+32, R9
-	JEQ          skip22
+	TESTQ        $+64, R9
+	JEQ          skip23
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R13)
 
-skip22:
+skip23:
 	VMOVUPD      Y0, (R12)
-	VBROADCASTSD 464(AX), Y2
+	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
-	MOVQ         416(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
-	MOVQ         488(AX), R13
+	MOVQ         512(AX), R13
 	VMOVUPD      Y0, (R13)
 	VBROADCASTSD (R13), Z1
 	VBROADCASTSD 8(R13), Z2
@@ -19865,7 +20254,7 @@ skip22:
 	VBROADCASTSD 24(R13), Z4
 	LEAQ         (R10)(R12*8), R12
 
-panels23:
+panels24:
 	VMULPD      (R11), Z1, Z5
 	VFMADD231PD 64(R11), Z2, Z5
 	VFMADD231PD 128(R11), Z3, Z5
@@ -19874,19 +20263,19 @@ panels23:
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
-	JLT         panels23
+	JLT         panels24
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip24
+	JGE         skip25
 	CMPQ        CX, 80(SP)
-	JNE         agent11
+	JNE         agent12
 
-skip24:
+skip25:
 	TESTQ $+16, R9
-	JEQ   skip25
-	MOVQ  536(AX), R11
+	JEQ   skip26
+	MOVQ  560(AX), R11
 
-sigmoids26:
+sigmoids27:
 	VMOVUPD     (R11), Z0
 	VMOVUPD     64(R11), Z1
 	VMOVUPD     128(R11), Z2
@@ -19985,15 +20374,15 @@ sigmoids26:
 	VMOVUPD     Z5, 320(R11)
 	ADDQ        $+384, R11
 	CMPQ        R11, R10
-	JLT         sigmoids26
+	JLT         sigmoids27
 
-skip25:
+skip26:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent27:
-	MOVQ   416(AX), R11
+agent28:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -20006,7 +20395,7 @@ agent27:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels28:
+panels29:
 	VMOVUPD      (R10), Z4
 	VFMADD231PD  (R11), Z4, Z0
 	VFMADD231PD  64(R11), Z4, Z1
@@ -20015,7 +20404,7 @@ panels28:
 	ADDQ         $+256, R11
 	ADDQ         $+64, R10
 	CMPQ         R10, R12
-	JLT          panels28
+	JLT          panels29
 	VUNPCKLPD    Z1, Z0, Z4
 	VUNPCKHPD    Z1, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -20030,16 +20419,16 @@ panels28:
 	VADDPD       Z4, Z0, Z0
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y1
+	VBROADCASTSD 496(AX), Y1
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y2
 	VMULPD       Y2, Y1, Y1
 	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
-	MOVQ         560(AX), R13
+	MOVQ         584(AX), R13
 	VMULPD       (R13), Y2, Y2
 	VFMADD231PD  (R11), Y1, Y0
 	VADDPD       (R12), Y0, Y0
@@ -20047,9 +20436,9 @@ panels28:
 	VMOVUPD      Y0, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent27
+	JNE          agent28
 	CMPQ         CX, 80(SP)
-	JNE          strip10
+	JNE          strip11
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -20087,7 +20476,7 @@ TEXT ·subgradientSparseAVX512(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -20104,11 +20493,11 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -20143,43 +20532,48 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -20187,7 +20581,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -20195,13 +20589,13 @@ link13:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -20209,27 +20603,27 @@ prefetch15:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -20239,9 +20633,9 @@ block18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -20252,18 +20646,18 @@ link22:
 	VADDPD  192(R15), Z3, Z3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20271,7 +20665,7 @@ skip20:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
+link24:
 	VBROADCASTSD (R15)(R14*8), Z4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -20283,9 +20677,9 @@ link23:
 	VFMADD231PD  192(BP), Z4, Z3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -20294,8 +20688,8 @@ done19:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z4
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -20308,12 +20702,12 @@ done19:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(BP)
 
-skip24:
+skip25:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 192(R15)
-	VBROADCASTSD 464(AX), Z5
+	VBROADCASTSD 488(AX), Z5
 	VMULPD       Z5, Z4, Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
@@ -20326,13 +20720,13 @@ skip24:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -20340,9 +20734,9 @@ skip17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -20351,22 +20745,22 @@ link29:
 	VADDPD  64(R15), Z1, Z1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Z2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -20376,9 +20770,9 @@ link30:
 	VFMADD231PD  64(BP), Z2, Z1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -20387,8 +20781,8 @@ done26:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z2
-	TESTQ        $+32, SI
-	JEQ          skip31
+	TESTQ        $+64, SI
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -20397,10 +20791,10 @@ done26:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(BP)
 
-skip31:
+skip32:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
-	VBROADCASTSD 464(AX), Z3
+	VBROADCASTSD 488(AX), Z3
 	VMULPD       Z3, Z2, Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
@@ -20409,19 +20803,19 @@ skip31:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -20429,19 +20823,19 @@ link36:
 	VADDPD  (R13), Z0, Z0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link37:
+link38:
 	VBROADCASTSD (R13)(R9*8), Z1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -20450,9 +20844,9 @@ link37:
 	VFMADD231PD  (R14), Z1, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -20461,42 +20855,42 @@ done33:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z1
-	TESTQ        $+32, SI
-	JEQ          skip38
+	TESTQ        $+64, SI
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R11)
 
-skip38:
+skip39:
 	VMOVUPD      Z0, (R10)
-	VBROADCASTSD 464(AX), Z2
+	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z1, Z1
 	VMULPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip32:
-	MOVQ 416(AX), R8
+skip33:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
 
-rows39:
-	MOVQ    368(AX), R13
+rows40:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip40
+	JGE     skip41
 
-entries41:
+entries42:
 	MOVLQZX      (R11)(R14*4), R15
 	VBROADCASTSD (R10)(R14*8), Z2
 	VFMADD231PD  (R12)(R15*1), Z2, Z0
@@ -20505,27 +20899,27 @@ entries41:
 	VFMADD231PD  (R12)(R15*1), Z2, Z1
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries41
+	JLT          entries42
 
-skip40:
+skip41:
 	VADDPD  Z1, Z0, Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     rows39
+	JLT     rows40
 	ADDQ    72(SP), CX
 	CMPQ    DI, 104(SP)
-	JGE     skip42
+	JGE     skip43
 	CMPQ    CX, 80(SP)
-	JNE     agent11
+	JNE     agent12
 
-skip42:
+skip43:
 	TESTQ $+16, SI
-	JEQ   skip43
-	MOVQ  536(AX), R8
+	JEQ   skip44
+	MOVQ  560(AX), R8
 
-sigmoids44:
+sigmoids45:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -20624,31 +21018,31 @@ sigmoids44:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids44
+	JLT         sigmoids45
 
-skip43:
+skip44:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent45:
-	MOVQ 416(AX), R8
+agent46:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
 
-rows46:
-	MOVQ    368(AX), R13
+rows47:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVUPD (DI), Z0
 	CMPQ    R14, R13
-	JGE     skip47
+	JGE     skip48
 
-entries48:
+entries49:
 	MOVLQZX          (R11)(R14*4), R15
 	VMOVUPD          (R12)(R15*1), Z1
 	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
@@ -20659,34 +21053,34 @@ entries48:
 	VMOVUPD          Z1, (R12)(R15*1)
 	ADDQ             $+2, R14
 	CMPQ             R14, R13
-	JLT              entries48
+	JLT              entries49
 
-skip47:
+skip48:
 	ADDQ         $+64, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows46
-	MOVQ         512(AX), R8
+	JLT          rows47
+	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
+	VBROADCASTSD 496(AX), Z0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
 	VMULPD       Z1, Z0, Z0
 	IMUL3Q       $0x00000008, CX, R10
 	IMULQ        BX, R10
-	ADDQ         440(AX), R10
+	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         560(AX), R11
+	MOVQ         584(AX), R11
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip49
+	JLT          skip50
 
-finish50:
+finish51:
 	VMOVUPD      (R8), Z2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Z3, (R8)
@@ -20699,14 +21093,14 @@ finish50:
 	ADDQ         $+64, R9
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JGE          finish50
+	JGE          finish51
 
-skip49:
+skip50:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent45
+	JNE      agent46
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -20744,7 +21138,7 @@ TEXT ·subgradientSparseSoloAVX512(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     336(AX), CX
+	MOVQ     360(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -20761,11 +21155,11 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         304(AX), CX
+	MOVQ         328(AX), CX
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         560(AX), CX
+	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -20800,43 +21194,48 @@ skip5:
 	ORQ  $+4, SI
 
 skip6:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip7
 	ORQ  $+8, SI
 
 skip7:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip8
 	ORQ  $+16, SI
 
 skip8:
-	CMPQ 56(SP), $+0
+	CMPB 299(AX), $0x00
 	JEQ  skip9
 	ORQ  $+32, SI
 
 skip9:
-	MOVQ 536(AX), DI
+	CMPQ 56(SP), $+0
+	JEQ  skip10
+	ORQ  $+64, SI
+
+skip10:
+	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip10:
+strip11:
 	MOVQ CX, 88(SP)
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent11:
-	MOVQ   488(AX), R8
+agent12:
+	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link13:
+link14:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -20844,7 +21243,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -20852,13 +21251,13 @@ link13:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -20866,27 +21265,27 @@ prefetch15:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip16:
+skip17:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -20896,9 +21295,9 @@ block18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -20909,18 +21308,18 @@ link22:
 	VADDPD  192(R15), Z3, Z3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20928,7 +21327,7 @@ skip20:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link23:
+link24:
 	VBROADCASTSD (R15)(R14*8), Z4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -20940,9 +21339,9 @@ link23:
 	VFMADD231PD  192(BP), Z4, Z3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -20951,8 +21350,8 @@ done19:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z4
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -20965,12 +21364,12 @@ done19:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(BP)
 
-skip24:
+skip25:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 192(R15)
-	VBROADCASTSD 464(AX), Z5
+	VBROADCASTSD 488(AX), Z5
 	VMULPD       Z5, Z4, Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
@@ -20983,13 +21382,13 @@ skip24:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block18
+	JGE          block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R13
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -20997,9 +21396,9 @@ skip17:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -21008,22 +21407,22 @@ link29:
 	VADDPD  64(R15), Z1, Z1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link30:
+link31:
 	VBROADCASTSD (R15)(R14*8), Z2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -21033,9 +21432,9 @@ link30:
 	VFMADD231PD  64(BP), Z2, Z1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -21044,8 +21443,8 @@ done26:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z2
-	TESTQ        $+32, SI
-	JEQ          skip31
+	TESTQ        $+64, SI
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -21054,10 +21453,10 @@ done26:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(BP)
 
-skip31:
+skip32:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
-	VBROADCASTSD 464(AX), Z3
+	VBROADCASTSD 488(AX), Z3
 	VMULPD       Z3, Z2, Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
@@ -21066,19 +21465,19 @@ skip31:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 
-skip25:
+skip26:
 	TESTQ   $+1, R13
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -21086,19 +21485,19 @@ link36:
 	VADDPD  (R13), Z0, Z0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link37:
+link38:
 	VBROADCASTSD (R13)(R9*8), Z1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -21107,9 +21506,9 @@ link37:
 	VFMADD231PD  (R14), Z1, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -21118,42 +21517,42 @@ done33:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z1
-	TESTQ        $+32, SI
-	JEQ          skip38
+	TESTQ        $+64, SI
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R11)
 
-skip38:
+skip39:
 	VMOVUPD      Z0, (R10)
-	VBROADCASTSD 464(AX), Z2
+	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z1, Z1
 	VMULPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip32:
-	MOVQ 416(AX), R8
+skip33:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 488(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
 
-rows39:
-	MOVQ    368(AX), R13
+rows40:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip40
+	JGE     skip41
 
-entries41:
+entries42:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R10)(R14*8), X2
 	VMOVSD      (R12)(R15*1), X3
@@ -21164,27 +21563,27 @@ entries41:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries41
+	JLT         entries42
 
-skip40:
+skip41:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (DI)
 	ADDQ   $+8, DI
 	ADDQ   $+1, R8
 	CMPQ   R8, R9
-	JLT    rows39
+	JLT    rows40
 	ADDQ   72(SP), CX
 	CMPQ   DI, 104(SP)
-	JGE    skip42
+	JGE    skip43
 	CMPQ   CX, 80(SP)
-	JNE    agent11
+	JNE    agent12
 
-skip42:
+skip43:
 	TESTQ $+16, SI
-	JEQ   skip43
-	MOVQ  536(AX), R8
+	JEQ   skip44
+	MOVQ  560(AX), R8
 
-sigmoids44:
+sigmoids45:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -21283,31 +21682,31 @@ sigmoids44:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids44
+	JLT         sigmoids45
 
-skip43:
+skip44:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 536(AX), DI
+	MOVQ 560(AX), DI
 
-agent45:
-	MOVQ 416(AX), R8
+agent46:
+	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
 	SHRQ $0x20, R9
-	MOVQ 344(AX), R10
-	MOVQ 392(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
 
-rows46:
-	MOVQ    368(AX), R13
+rows47:
+	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVSD  (DI), X0
 	CMPQ    R14, R13
-	JGE     skip47
+	JGE     skip48
 
-entries48:
+entries49:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R12)(R15*1), X1
 	VMOVSD      (R10)(R14*8), X2
@@ -21320,34 +21719,34 @@ entries48:
 	VMOVSD      X1, (R12)(R15*1)
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries48
+	JLT         entries49
 
-skip47:
+skip48:
 	ADDQ         $+8, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows46
-	MOVQ         512(AX), R8
+	JLT          rows47
+	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 472(AX), Z0
+	VBROADCASTSD 496(AX), Z0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
 	VMULPD       Z1, Z0, Z0
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        BX, R10
-	ADDQ         440(AX), R10
+	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         560(AX), R11
+	MOVQ         584(AX), R11
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip49
+	JLT          skip50
 
-finish50:
+finish51:
 	VMOVUPD      (R8), Z2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Z3, (R8)
@@ -21359,14 +21758,14 @@ finish50:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R10
 	SUBQ         $+1, R11
-	JGE          finish50
+	JGE          finish51
 
-skip49:
+skip50:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent45
+	JNE      agent46
 	CMPQ     CX, 80(SP)
-	JNE      strip10
+	JNE      strip11
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -21399,7 +21798,7 @@ TEXT ·gradientGramAVX512(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -21428,26 +21827,31 @@ skip3:
 	ORQ  $+4, DI
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, DI
 
 skip6:
-agent7:
-	MOVQ   488(AX), DI
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, DI
+
+skip7:
+agent8:
+	MOVQ   512(AX), DI
 	IMUL3Q $0x00000040, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
 	MOVQ   SI, R10
 	SUBQ   $+4, R10
-	JLT    skip8
+	JLT    skip9
 
-block9:
+block10:
 	VMOVUPD (R9)(R8*1), Z0
 	VMOVUPD 64(R9)(R8*1), Z1
 	VMOVUPD 128(R9)(R8*1), Z2
@@ -21459,11 +21863,11 @@ block9:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R9
 	SUBQ    $+4, R10
-	JGE     block9
+	JGE     block10
 
-skip8:
+skip9:
 	TESTQ   $+2, R10
-	JEQ     skip10
+	JEQ     skip11
 	VMOVUPD (R9)(R8*1), Z0
 	VMOVUPD 64(R9)(R8*1), Z1
 	VMOVUPD Z0, (DI)
@@ -21471,31 +21875,31 @@ skip8:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R9
 
-skip10:
+skip11:
 	TESTQ   $+1, R10
-	JEQ     skip11
+	JEQ     skip12
 	VMOVUPD (R9)(R8*1), Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+64, R9
 
-skip11:
+skip12:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  SI, DI
 	IMUL3Q $0x00000008, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
+	ADDQ   368(AX), DI
 	IMUL3Q $0x00000040, CX, R8
 	IMULQ  SI, R8
 	ADDQ   BX, R8
 	IMUL3Q $0x00000008, CX, R9
 	IMULQ  SI, R9
-	ADDQ   440(AX), R9
+	ADDQ   464(AX), R9
 	MOVQ   SI, R10
 	SUBQ   $+8, R10
-	JLT    skip12
+	JLT    skip13
 
-finish13:
+finish14:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -21504,10 +21908,10 @@ finish13:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features14:
+features15:
 	VMOVUPD          (R11), Z8
 	VFMADD231PD.BCST (DI), Z8, Z0
 	VFMADD231PD.BCST 8(DI), Z8, Z1
@@ -21520,7 +21924,7 @@ features14:
 	ADDQ             $+64, R11
 	ADDQ             $+64, DI
 	DECQ             R12
-	JNE              features14
+	JNE              features15
 	VBROADCASTSD     (R9), Z8
 	VADDPD           Z8, Z0, Z0
 	VMOVUPD          Z0, (R8)
@@ -21548,19 +21952,19 @@ features14:
 	ADDQ             $+512, R8
 	ADDQ             $+64, R9
 	SUBQ             $+8, R10
-	JGE              finish13
+	JGE              finish14
 
-skip12:
+skip13:
 	TESTQ  $+4, R10
-	JEQ    skip15
+	JEQ    skip16
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features16:
+features17:
 	VMOVUPD          (R11), Z4
 	VFMADD231PD.BCST (DI), Z4, Z0
 	VFMADD231PD.BCST 8(DI), Z4, Z1
@@ -21569,7 +21973,7 @@ features16:
 	ADDQ             $+64, R11
 	ADDQ             $+32, DI
 	DECQ             R12
-	JNE              features16
+	JNE              features17
 	VBROADCASTSD     (R9), Z4
 	VADDPD           Z4, Z0, Z0
 	VMOVUPD          Z0, (R8)
@@ -21585,22 +21989,22 @@ features16:
 	ADDQ             $+256, R8
 	ADDQ             $+32, R9
 
-skip15:
+skip16:
 	TESTQ  $+2, R10
-	JEQ    skip17
+	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features18:
+features19:
 	VMOVUPD          (R11), Z2
 	VFMADD231PD.BCST (DI), Z2, Z0
 	VFMADD231PD.BCST 8(DI), Z2, Z1
 	ADDQ             $+64, R11
 	ADDQ             $+16, DI
 	DECQ             R12
-	JNE              features18
+	JNE              features19
 	VBROADCASTSD     (R9), Z2
 	VADDPD           Z2, Z0, Z0
 	VMOVUPD          Z0, (R8)
@@ -21610,30 +22014,30 @@ features18:
 	ADDQ             $+128, R8
 	ADDQ             $+16, R9
 
-skip17:
+skip18:
 	TESTQ  $+1, R10
-	JEQ    skip19
+	JEQ    skip20
 	VXORPD X0, X0, X0
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features20:
+features21:
 	VMOVUPD          (R10), Z1
 	VFMADD231PD.BCST (DI), Z1, Z0
 	ADDQ             $+64, R10
 	ADDQ             $+8, DI
 	DECQ             R11
-	JNE              features20
+	JNE              features21
 	VBROADCASTSD     (R9), Z1
 	VADDPD           Z1, Z0, Z0
 	VMOVUPD          Z0, (R8)
 	ADDQ             $+64, R8
 	ADDQ             $+8, R9
 
-skip19:
+skip20:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent7
+	JNE      agent8
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -21652,7 +22056,7 @@ TEXT ·gradientGramNarrowAVX512(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -21664,8 +22068,8 @@ TEXT ·gradientGramNarrowAVX512(SB), NOSPLIT, $24-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 344(AX), SI
-	MOVQ 440(AX), DI
+	MOVQ 368(AX), SI
+	MOVQ 464(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R10
@@ -21684,17 +22088,22 @@ skip3:
 	ORQ  $+4, R10
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, R10
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, R10
 
 skip6:
-agent7:
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, R10
+
+skip7:
+agent8:
 	IMUL3Q           $0x00000100, CX, AX
 	VMOVUPD          (DX)(AX*1), Z0
 	VMOVUPD          64(DX)(AX*1), Z1
@@ -21746,7 +22155,7 @@ agent7:
 	VMOVUPD          Z7, 192(AX)
 	ADDQ             R8, CX
 	CMPQ             CX, R9
-	JNE              agent7
+	JNE              agent8
 	VLDMXCSR         (SP)
 	VZEROUPPER
 	RET
@@ -21765,7 +22174,7 @@ TEXT ·gradientGramSoloAVX512(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -21794,26 +22203,31 @@ skip3:
 	ORQ  $+4, DI
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, DI
 
 skip6:
-agent7:
-	MOVQ   488(AX), DI
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, DI
+
+skip7:
+agent8:
+	MOVQ   512(AX), DI
 	IMUL3Q $0x00000040, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
 	MOVQ   SI, R10
 	SUBQ   $+4, R10
-	JLT    skip8
+	JLT    skip9
 
-block9:
+block10:
 	VMOVUPD (R9)(R8*1), Z0
 	VMOVUPD 64(R9)(R8*1), Z1
 	VMOVUPD 128(R9)(R8*1), Z2
@@ -21825,11 +22239,11 @@ block9:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R9
 	SUBQ    $+4, R10
-	JGE     block9
+	JGE     block10
 
-skip8:
+skip9:
 	TESTQ   $+2, R10
-	JEQ     skip10
+	JEQ     skip11
 	VMOVUPD (R9)(R8*1), Z0
 	VMOVUPD 64(R9)(R8*1), Z1
 	VMOVUPD Z0, (DI)
@@ -21837,31 +22251,31 @@ skip8:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R9
 
-skip10:
+skip11:
 	TESTQ   $+1, R10
-	JEQ     skip11
+	JEQ     skip12
 	VMOVUPD (R9)(R8*1), Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+64, R9
 
-skip11:
+skip12:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  SI, DI
 	IMUL3Q $0x00000040, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   344(AX), DI
+	ADDQ   368(AX), DI
 	IMUL3Q $0x00000040, CX, R8
 	IMULQ  SI, R8
 	ADDQ   BX, R8
 	IMUL3Q $0x00000040, CX, R9
 	IMULQ  SI, R9
-	ADDQ   440(AX), R9
+	ADDQ   464(AX), R9
 	MOVQ   SI, R10
 	SUBQ   $+8, R10
-	JLT    skip12
+	JLT    skip13
 
-finish13:
+finish14:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -21870,10 +22284,10 @@ finish13:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features14:
+features15:
 	VBROADCASTSD (R11), Z8
 	VFMADD231PD  (DI), Z8, Z0
 	VFMADD231PD  64(DI), Z8, Z1
@@ -21886,7 +22300,7 @@ features14:
 	ADDQ         $+8, R11
 	ADDQ         $+512, DI
 	DECQ         R12
-	JNE          features14
+	JNE          features15
 	VADDPD       (R9), Z0, Z0
 	VMOVUPD      Z0, (R8)
 	VADDPD       64(R9), Z1, Z1
@@ -21906,19 +22320,19 @@ features14:
 	ADDQ         $+512, R8
 	ADDQ         $+512, R9
 	SUBQ         $+8, R10
-	JGE          finish13
+	JGE          finish14
 
-skip12:
+skip13:
 	TESTQ  $+4, R10
-	JEQ    skip15
+	JEQ    skip16
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features16:
+features17:
 	VBROADCASTSD (R11), Z4
 	VFMADD231PD  (DI), Z4, Z0
 	VFMADD231PD  64(DI), Z4, Z1
@@ -21927,7 +22341,7 @@ features16:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features16
+	JNE          features17
 	VADDPD       (R9), Z0, Z0
 	VMOVUPD      Z0, (R8)
 	VADDPD       64(R9), Z1, Z1
@@ -21939,22 +22353,22 @@ features16:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 
-skip15:
+skip16:
 	TESTQ  $+2, R10
-	JEQ    skip17
+	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features18:
+features19:
 	VBROADCASTSD (R11), Z2
 	VFMADD231PD  (DI), Z2, Z0
 	VFMADD231PD  64(DI), Z2, Z1
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features18
+	JNE          features19
 	VADDPD       (R9), Z0, Z0
 	VMOVUPD      Z0, (R8)
 	VADDPD       64(R9), Z1, Z1
@@ -21962,29 +22376,29 @@ features18:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip17:
+skip18:
 	TESTQ  $+1, R10
-	JEQ    skip19
+	JEQ    skip20
 	VXORPD X0, X0, X0
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features20:
+features21:
 	VBROADCASTSD (R10), Z1
 	VFMADD231PD  (DI), Z1, Z0
 	ADDQ         $+8, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features20
+	JNE          features21
 	VADDPD       (R9), Z0, Z0
 	VMOVUPD      Z0, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip19:
+skip20:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent7
+	JNE      agent8
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -22003,7 +22417,7 @@ TEXT ·gradientGramSoloNarrowAVX512(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -22015,8 +22429,8 @@ TEXT ·gradientGramSoloNarrowAVX512(SB), NOSPLIT, $24-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 344(AX), SI
-	MOVQ 440(AX), DI
+	MOVQ 368(AX), SI
+	MOVQ 464(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R10
@@ -22035,17 +22449,22 @@ skip3:
 	ORQ  $+4, R10
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, R10
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, R10
 
 skip6:
-agent7:
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, R10
+
+skip7:
+agent8:
 	IMUL3Q      $0x00000020, CX, AX
 	VMOVUPD     (DX)(AX*1), Y0
 	IMUL3Q      $0x00000080, CX, AX
@@ -22067,7 +22486,7 @@ agent7:
 	VMOVUPD     Y1, (AX)
 	ADDQ        R8, CX
 	CMPQ        CX, R9
-	JNE         agent7
+	JNE         agent8
 	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
@@ -22086,7 +22505,7 @@ TEXT ·gradientDenseAVX512(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -22115,39 +22534,44 @@ skip3:
 	ORQ  $+4, DI
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, DI
 
 skip6:
-	MOVQ 536(AX), R8
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, DI
+
+skip7:
+	MOVQ 560(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent8:
-	MOVQ   488(AX), R9
+agent9:
+	MOVQ   512(AX), R9
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
 	MOVQ   SI, R12
 	SUBQ   $+4, R12
-	JLT    skip9
+	JLT    skip10
 
-block10:
+block11:
 	VMOVUPD      (R11)(R10*1), Z0
 	VMOVUPD      64(R11)(R10*1), Z1
 	VMOVUPD      128(R11)(R10*1), Z2
 	VMOVUPD      192(R11)(R10*1), Z3
-	VBROADCASTSD 464(AX), Z4
+	VBROADCASTSD 488(AX), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
@@ -22159,14 +22583,14 @@ block10:
 	ADDQ         $+256, R9
 	ADDQ         $+256, R11
 	SUBQ         $+4, R12
-	JGE          block10
+	JGE          block11
 
-skip9:
+skip10:
 	TESTQ        $+2, R12
-	JEQ          skip11
+	JEQ          skip12
 	VMOVUPD      (R11)(R10*1), Z0
 	VMOVUPD      64(R11)(R10*1), Z1
-	VBROADCASTSD 464(AX), Z2
+	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
 	VMOVUPD      Z0, (R9)
@@ -22174,29 +22598,29 @@ skip9:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R11
 
-skip11:
+skip12:
 	TESTQ        $+1, R12
-	JEQ          skip12
+	JEQ          skip13
 	VMOVUPD      (R11)(R10*1), Z0
-	VBROADCASTSD 464(AX), Z1
+	VBROADCASTSD 488(AX), Z1
 	VMULPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (R9)
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 
-skip12:
-	MOVQ   416(AX), R9
+skip13:
+	MOVQ   440(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	SUBQ   R9, R10
 	IMUL3Q $0x00000008, R9, R9
 	IMULQ  SI, R9
-	ADDQ   344(AX), R9
+	ADDQ   368(AX), R9
 	SUBQ   $+8, R10
-	JLT    skip13
+	JLT    skip14
 
-forward14:
+forward15:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -22205,10 +22629,10 @@ forward14:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   SI, R12
 
-features15:
+features16:
 	VMOVUPD          (R11), Z8
 	VFMADD231PD.BCST (R9), Z8, Z0
 	VFMADD231PD.BCST 8(R9), Z8, Z1
@@ -22221,7 +22645,7 @@ features15:
 	ADDQ             $+64, R11
 	ADDQ             $+64, R9
 	DECQ             R12
-	JNE              features15
+	JNE              features16
 	VMOVUPD          Z0, (R8)
 	VMOVUPD          Z1, 64(R8)
 	VMOVUPD          Z2, 128(R8)
@@ -22232,19 +22656,19 @@ features15:
 	VMOVUPD          Z7, 448(R8)
 	ADDQ             $+512, R8
 	SUBQ             $+8, R10
-	JGE              forward14
+	JGE              forward15
 
-skip13:
+skip14:
 	TESTQ  $+4, R10
-	JEQ    skip16
+	JEQ    skip17
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   SI, R12
 
-features17:
+features18:
 	VMOVUPD          (R11), Z4
 	VFMADD231PD.BCST (R9), Z4, Z0
 	VFMADD231PD.BCST 8(R9), Z4, Z1
@@ -22253,63 +22677,63 @@ features17:
 	ADDQ             $+64, R11
 	ADDQ             $+32, R9
 	DECQ             R12
-	JNE              features17
+	JNE              features18
 	VMOVUPD          Z0, (R8)
 	VMOVUPD          Z1, 64(R8)
 	VMOVUPD          Z2, 128(R8)
 	VMOVUPD          Z3, 192(R8)
 	ADDQ             $+256, R8
 
-skip16:
+skip17:
 	TESTQ  $+2, R10
-	JEQ    skip18
+	JEQ    skip19
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   SI, R12
 
-features19:
+features20:
 	VMOVUPD          (R11), Z2
 	VFMADD231PD.BCST (R9), Z2, Z0
 	VFMADD231PD.BCST 8(R9), Z2, Z1
 	ADDQ             $+64, R11
 	ADDQ             $+16, R9
 	DECQ             R12
-	JNE              features19
+	JNE              features20
 	VMOVUPD          Z0, (R8)
 	VMOVUPD          Z1, 64(R8)
 	ADDQ             $+128, R8
 
-skip18:
+skip19:
 	TESTQ  $+1, R10
-	JEQ    skip20
+	JEQ    skip21
 	VXORPD X0, X0, X0
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   SI, R11
 
-features21:
+features22:
 	VMOVUPD          (R10), Z1
 	VFMADD231PD.BCST (R9), Z1, Z0
 	ADDQ             $+64, R10
 	ADDQ             $+8, R9
 	DECQ             R11
-	JNE              features21
+	JNE              features22
 	VMOVUPD          Z0, (R8)
 	ADDQ             $+64, R8
 
-skip20:
+skip21:
 	ADDQ 8(SP), CX
 	CMPQ R8, 40(SP)
-	JGE  skip22
+	JGE  skip23
 	CMPQ CX, 16(SP)
-	JNE  agent8
+	JNE  agent9
 
-skip22:
+skip23:
 	TESTQ $+16, DI
-	JEQ   skip23
-	MOVQ  536(AX), R9
+	JEQ   skip24
+	MOVQ  560(AX), R9
 
-sigmoids24:
+sigmoids25:
 	VMOVUPD     (R9), Z0
 	VMOVUPD     64(R9), Z1
 	VMOVUPD     128(R9), Z2
@@ -22408,26 +22832,26 @@ sigmoids24:
 	VMOVUPD     Z5, 320(R9)
 	ADDQ        $+384, R9
 	CMPQ        R9, R8
-	JLT         sigmoids24
+	JLT         sigmoids25
 
-skip23:
+skip24:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent25:
-	MOVQ   416(AX), R9
+agent26:
+	MOVQ   440(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	SUBQ   R9, R10
 	IMUL3Q $0x00000008, R9, R9
 	IMULQ  SI, R9
-	ADDQ   344(AX), R9
+	ADDQ   368(AX), R9
 	SUBQ   $+8, R10
-	JLT    skip26
+	JLT    skip27
 
-backward27:
+backward28:
 	VMOVUPD (R8), Z0
 	VMOVUPD 64(R8), Z1
 	VMOVUPD 128(R8), Z2
@@ -22436,10 +22860,10 @@ backward27:
 	VMOVUPD 320(R8), Z5
 	VMOVUPD 384(R8), Z6
 	VMOVUPD 448(R8), Z7
-	MOVQ    512(AX), R11
+	MOVQ    536(AX), R11
 	MOVQ    SI, R12
 
-features28:
+features29:
 	VMOVUPD          (R11), Z8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (R9), Z0, Z8
@@ -22455,22 +22879,22 @@ features28:
 	ADDQ             $+64, R11
 	ADDQ             $+64, R9
 	DECQ             R12
-	JNE              features28
+	JNE              features29
 	ADDQ             $+512, R8
 	SUBQ             $+8, R10
-	JGE              backward27
+	JGE              backward28
 
-skip26:
+skip27:
 	TESTQ   $+4, R10
-	JEQ     skip29
+	JEQ     skip30
 	VMOVUPD (R8), Z0
 	VMOVUPD 64(R8), Z1
 	VMOVUPD 128(R8), Z2
 	VMOVUPD 192(R8), Z3
-	MOVQ    512(AX), R11
+	MOVQ    536(AX), R11
 	MOVQ    SI, R12
 
-features30:
+features31:
 	VMOVUPD          (R11), Z4
 	VFMADD231PD.BCST (R9), Z0, Z4
 	VFMADD231PD.BCST 8(R9), Z1, Z4
@@ -22480,18 +22904,18 @@ features30:
 	ADDQ             $+64, R11
 	ADDQ             $+32, R9
 	DECQ             R12
-	JNE              features30
+	JNE              features31
 	ADDQ             $+256, R8
 
-skip29:
+skip30:
 	TESTQ   $+2, R10
-	JEQ     skip31
+	JEQ     skip32
 	VMOVUPD (R8), Z0
 	VMOVUPD 64(R8), Z1
-	MOVQ    512(AX), R11
+	MOVQ    536(AX), R11
 	MOVQ    SI, R12
 
-features32:
+features33:
 	VMOVUPD          (R11), Z2
 	VFMADD231PD.BCST (R9), Z0, Z2
 	VFMADD231PD.BCST 8(R9), Z1, Z2
@@ -22499,43 +22923,43 @@ features32:
 	ADDQ             $+64, R11
 	ADDQ             $+16, R9
 	DECQ             R12
-	JNE              features32
+	JNE              features33
 	ADDQ             $+128, R8
 
-skip31:
+skip32:
 	TESTQ   $+1, R10
-	JEQ     skip33
+	JEQ     skip34
 	VMOVUPD (R8), Z0
-	MOVQ    512(AX), R10
+	MOVQ    536(AX), R10
 	MOVQ    SI, R11
 
-features34:
+features35:
 	VMOVUPD          (R10), Z1
 	VFMADD231PD.BCST (R9), Z0, Z1
 	VMOVUPD          Z1, (R10)
 	ADDQ             $+64, R10
 	ADDQ             $+8, R9
 	DECQ             R11
-	JNE              features34
+	JNE              features35
 	ADDQ             $+64, R8
 
-skip33:
-	MOVQ         512(AX), R9
+skip34:
+	MOVQ         536(AX), R9
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
-	VBROADCASTSD 472(AX), Z0
+	VBROADCASTSD 496(AX), Z0
 	IMUL3Q       $0x00000040, CX, R11
 	IMULQ        SI, R11
 	ADDQ         DX, R11
 	IMUL3Q       $0x00000008, CX, R12
 	IMULQ        SI, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         SI, R13
 	SUBQ         $+1, R13
-	JLT          skip35
+	JLT          skip36
 
-finish36:
+finish37:
 	VMOVUPD      (R9), Z1
 	VXORPD       X2, X2, X2
 	VMOVUPD      Z2, (R9)
@@ -22548,14 +22972,14 @@ finish36:
 	ADDQ         $+64, R11
 	ADDQ         $+8, R12
 	SUBQ         $+1, R13
-	JGE          finish36
+	JGE          finish37
 
-skip35:
+skip36:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent25
+	JNE      agent26
 	CMPQ     CX, 16(SP)
-	JNE      strip7
+	JNE      strip8
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -22574,7 +22998,7 @@ TEXT ·gradientDenseNarrowAVX512(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -22586,8 +23010,8 @@ TEXT ·gradientDenseNarrowAVX512(SB), NOSPLIT, $48-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 344(AX), SI
-	MOVQ 440(AX), DI
+	MOVQ 368(AX), SI
+	MOVQ 464(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R9
@@ -22606,36 +23030,41 @@ skip3:
 	ORQ  $+4, R9
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, R9
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, R9
 
 skip6:
-	MOVQ 536(AX), R10
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, R9
+
+skip7:
+	MOVQ 560(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent8:
+agent9:
 	IMUL3Q       $0x00000100, CX, R11
 	VMOVUPD      (DX)(R11*1), Z0
 	VMOVUPD      64(DX)(R11*1), Z1
 	VMOVUPD      128(DX)(R11*1), Z2
 	VMOVUPD      192(DX)(R11*1), Z3
-	VBROADCASTSD 464(AX), Z4
+	VBROADCASTSD 488(AX), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	MOVQ         416(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -22643,9 +23072,9 @@ agent8:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         SI, R11
 	SUBQ         $+8, R12
-	JLT          skip9
+	JLT          skip10
 
-forward10:
+forward11:
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -22697,11 +23126,11 @@ forward10:
 	VMOVUPD          Z11, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward10
+	JGE              forward11
 
-skip9:
+skip10:
 	TESTQ            $+4, R12
-	JEQ              skip11
+	JEQ              skip12
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -22729,9 +23158,9 @@ skip9:
 	VMOVUPD          Z7, 192(R10)
 	ADDQ             $+256, R10
 
-skip11:
+skip12:
 	TESTQ            $+2, R12
-	JEQ              skip12
+	JEQ              skip13
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VFMADD231PD.BCST (R11), Z0, Z4
@@ -22747,9 +23176,9 @@ skip11:
 	VMOVUPD          Z5, 64(R10)
 	ADDQ             $+128, R10
 
-skip12:
+skip13:
 	TESTQ            $+1, R12
-	JEQ              skip13
+	JEQ              skip14
 	VXORPD           X4, X4, X4
 	VFMADD231PD.BCST (R11), Z0, Z4
 	VFMADD231PD.BCST 8(R11), Z1, Z4
@@ -22759,20 +23188,20 @@ skip12:
 	VMOVUPD          Z4, (R10)
 	ADDQ             $+64, R10
 
-skip13:
+skip14:
 	ADDQ R8, CX
 	CMPQ R10, 40(SP)
-	JGE  skip14
+	JGE  skip15
 	CMPQ CX, 16(SP)
-	JNE  agent8
+	JNE  agent9
 
-skip14:
+skip15:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent15:
-	MOVQ   416(AX), R11
+agent16:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -22784,11 +23213,11 @@ agent15:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip17
+	JEQ    skip18
 	SUBQ   $+8, R12
-	JLT    skip18
+	JLT    skip19
 
-backward19:
+backward20:
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -22944,11 +23373,11 @@ backward19:
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward19
+	JGE              backward20
 
-skip18:
+skip19:
 	TESTQ            $+4, R12
-	JEQ              skip20
+	JEQ              skip21
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -23028,9 +23457,9 @@ skip18:
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip20:
+skip21:
 	TESTQ            $+2, R12
-	JEQ              skip21
+	JEQ              skip22
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VRNDSCALEPD      $0x08, Z4, Z6
@@ -23072,9 +23501,9 @@ skip20:
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip21:
+skip22:
 	TESTQ            $+1, R12
-	JEQ              skip22
+	JEQ              skip23
 	VMOVUPD          (R10), Z4
 	VRNDSCALEPD      $0x08, Z4, Z5
 	VSUBPD           Z5, Z4, Z4
@@ -23097,14 +23526,14 @@ skip21:
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip22:
-	JMP done16
+skip23:
+	JMP done17
 
-skip17:
+skip18:
 	SUBQ $+8, R12
-	JLT  skip23
+	JLT  skip24
 
-backward24:
+backward25:
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -23148,11 +23577,11 @@ backward24:
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward24
+	JGE              backward25
 
-skip23:
+skip24:
 	TESTQ            $+4, R12
-	JEQ              skip25
+	JEQ              skip26
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -23176,9 +23605,9 @@ skip23:
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip25:
+skip26:
 	TESTQ            $+2, R12
-	JEQ              skip26
+	JEQ              skip27
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VFMADD231PD.BCST (R11), Z4, Z0
@@ -23192,9 +23621,9 @@ skip25:
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip26:
+skip27:
 	TESTQ            $+1, R12
-	JEQ              skip27
+	JEQ              skip28
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R11), Z4, Z0
 	VFMADD231PD.BCST 8(R11), Z4, Z1
@@ -23203,11 +23632,11 @@ skip26:
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip27:
-done16:
+skip28:
+done17:
 	IMUL3Q       $0x00000100, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Z4
+	VBROADCASTSD 496(AX), Z4
 	IMUL3Q       $0x00000100, CX, R12
 	ADDQ         DX, R12
 	IMUL3Q       $0x00000020, CX, R13
@@ -23230,9 +23659,9 @@ done16:
 	VMOVUPD      Z3, 192(R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent15
+	JNE          agent16
 	CMPQ         CX, 16(SP)
-	JNE          strip7
+	JNE          strip8
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -23251,7 +23680,7 @@ TEXT ·gradientDenseSoloAVX512(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -23280,39 +23709,44 @@ skip3:
 	ORQ  $+4, DI
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, DI
 
 skip6:
-	MOVQ 536(AX), R8
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, DI
+
+skip7:
+	MOVQ 560(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent8:
-	MOVQ   488(AX), R9
+agent9:
+	MOVQ   512(AX), R9
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
 	MOVQ   SI, R12
 	SUBQ   $+4, R12
-	JLT    skip9
+	JLT    skip10
 
-block10:
+block11:
 	VMOVUPD      (R11)(R10*1), Z0
 	VMOVUPD      64(R11)(R10*1), Z1
 	VMOVUPD      128(R11)(R10*1), Z2
 	VMOVUPD      192(R11)(R10*1), Z3
-	VBROADCASTSD 464(AX), Z4
+	VBROADCASTSD 488(AX), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
@@ -23324,14 +23758,14 @@ block10:
 	ADDQ         $+256, R9
 	ADDQ         $+256, R11
 	SUBQ         $+4, R12
-	JGE          block10
+	JGE          block11
 
-skip9:
+skip10:
 	TESTQ        $+2, R12
-	JEQ          skip11
+	JEQ          skip12
 	VMOVUPD      (R11)(R10*1), Z0
 	VMOVUPD      64(R11)(R10*1), Z1
-	VBROADCASTSD 464(AX), Z2
+	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
 	VMOVUPD      Z0, (R9)
@@ -23339,29 +23773,29 @@ skip9:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R11
 
-skip11:
+skip12:
 	TESTQ        $+1, R12
-	JEQ          skip12
+	JEQ          skip13
 	VMOVUPD      (R11)(R10*1), Z0
-	VBROADCASTSD 464(AX), Z1
+	VBROADCASTSD 488(AX), Z1
 	VMULPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (R9)
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 
-skip12:
-	MOVQ   416(AX), R9
+skip13:
+	MOVQ   440(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	SUBQ   R9, R10
 	IMUL3Q $0x00000040, R9, R9
 	IMULQ  SI, R9
-	ADDQ   344(AX), R9
+	ADDQ   368(AX), R9
 	SUBQ   $+8, R10
-	JLT    skip13
+	JLT    skip14
 
-forward14:
+forward15:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -23370,10 +23804,10 @@ forward14:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   488(AX), R11
+	MOVQ   512(AX), R11
 	MOVQ   SI, R12
 
-features15:
+features16:
 	VMOVUPD     (R11), Z8
 	VFMADD231PD (R9), Z8, Z0
 	VFMADD231PD 64(R9), Z8, Z1
@@ -23386,7 +23820,7 @@ features15:
 	ADDQ        $+64, R11
 	ADDQ        $+512, R9
 	DECQ        R12
-	JNE         features15
+	JNE         features16
 	VUNPCKLPD   Z1, Z0, Z8
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -23415,19 +23849,19 @@ features15:
 	VMOVUPD     Y4, 32(R8)
 	ADDQ        $+64, R8
 	SUBQ        $+8, R10
-	JGE         forward14
+	JGE         forward15
 
-skip13:
+skip14:
 	TESTQ  $+4, R10
-	JEQ    skip16
+	JEQ    skip17
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   488(AX), R10
+	MOVQ   512(AX), R10
 	MOVQ   SI, R11
 
-features17:
+features18:
 	VMOVUPD     (R10), Z4
 	VFMADD231PD (R9), Z4, Z0
 	VFMADD231PD 64(R9), Z4, Z1
@@ -23436,7 +23870,7 @@ features17:
 	ADDQ        $+64, R10
 	ADDQ        $+256, R9
 	DECQ        R11
-	JNE         features17
+	JNE         features18
 	VUNPCKLPD   Z1, Z0, Z4
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z4, Z0, Z0
@@ -23452,19 +23886,19 @@ features17:
 	VMOVUPD     Y0, (R8)
 	ADDQ        $+32, R8
 
-skip16:
+skip17:
 	ADDQ 8(SP), CX
 	CMPQ R8, 40(SP)
-	JGE  skip18
+	JGE  skip19
 	CMPQ CX, 16(SP)
-	JNE  agent8
+	JNE  agent9
 
-skip18:
+skip19:
 	TESTQ $+16, DI
-	JEQ   skip19
-	MOVQ  536(AX), R9
+	JEQ   skip20
+	MOVQ  560(AX), R9
 
-sigmoids20:
+sigmoids21:
 	VMOVUPD     (R9), Z0
 	VMOVUPD     64(R9), Z1
 	VMOVUPD     128(R9), Z2
@@ -23563,26 +23997,26 @@ sigmoids20:
 	VMOVUPD     Z5, 320(R9)
 	ADDQ        $+384, R9
 	CMPQ        R9, R8
-	JLT         sigmoids20
+	JLT         sigmoids21
 
-skip19:
+skip20:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent21:
-	MOVQ   416(AX), R9
+agent22:
+	MOVQ   440(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	SUBQ   R9, R10
 	IMUL3Q $0x00000040, R9, R9
 	IMULQ  SI, R9
-	ADDQ   344(AX), R9
+	ADDQ   368(AX), R9
 	SUBQ   $+8, R10
-	JLT    skip22
+	JLT    skip23
 
-backward23:
+backward24:
 	VBROADCASTSD (R8), Z0
 	VBROADCASTSD 8(R8), Z1
 	VBROADCASTSD 16(R8), Z2
@@ -23591,10 +24025,10 @@ backward23:
 	VBROADCASTSD 40(R8), Z5
 	VBROADCASTSD 48(R8), Z6
 	VBROADCASTSD 56(R8), Z7
-	MOVQ         512(AX), R11
+	MOVQ         536(AX), R11
 	MOVQ         SI, R12
 
-features24:
+features25:
 	VMOVUPD     (R11), Z8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R9), Z0, Z8
@@ -23610,22 +24044,22 @@ features24:
 	ADDQ        $+64, R11
 	ADDQ        $+512, R9
 	DECQ        R12
-	JNE         features24
+	JNE         features25
 	ADDQ        $+64, R8
 	SUBQ        $+8, R10
-	JGE         backward23
+	JGE         backward24
 
-skip22:
+skip23:
 	TESTQ        $+4, R10
-	JEQ          skip25
+	JEQ          skip26
 	VBROADCASTSD (R8), Z0
 	VBROADCASTSD 8(R8), Z1
 	VBROADCASTSD 16(R8), Z2
 	VBROADCASTSD 24(R8), Z3
-	MOVQ         512(AX), R10
+	MOVQ         536(AX), R10
 	MOVQ         SI, R11
 
-features26:
+features27:
 	VMOVUPD     (R10), Z4
 	VFMADD231PD (R9), Z0, Z4
 	VFMADD231PD 64(R9), Z1, Z4
@@ -23635,26 +24069,26 @@ features26:
 	ADDQ        $+64, R10
 	ADDQ        $+256, R9
 	DECQ        R11
-	JNE         features26
+	JNE         features27
 	ADDQ        $+32, R8
 
-skip25:
-	MOVQ         512(AX), R9
+skip26:
+	MOVQ         536(AX), R9
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
-	VBROADCASTSD 472(AX), Z0
+	VBROADCASTSD 496(AX), Z0
 	IMUL3Q       $0x00000040, CX, R11
 	IMULQ        SI, R11
 	ADDQ         DX, R11
 	IMUL3Q       $0x00000040, CX, R12
 	IMULQ        SI, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         SI, R13
 	SUBQ         $+1, R13
-	JLT          skip27
+	JLT          skip28
 
-finish28:
+finish29:
 	VMOVUPD     (R9), Z1
 	VXORPD      X2, X2, X2
 	VMOVUPD     Z2, (R9)
@@ -23666,14 +24100,14 @@ finish28:
 	ADDQ        $+64, R11
 	ADDQ        $+64, R12
 	SUBQ        $+1, R13
-	JGE         finish28
+	JGE         finish29
 
-skip27:
+skip28:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent21
+	JNE      agent22
 	CMPQ     CX, 16(SP)
-	JNE      strip7
+	JNE      strip8
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -23692,7 +24126,7 @@ TEXT ·gradientDenseSoloNarrowAVX512(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -23704,8 +24138,8 @@ TEXT ·gradientDenseSoloNarrowAVX512(SB), NOSPLIT, $48-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 344(AX), SI
-	MOVQ 440(AX), DI
+	MOVQ 368(AX), SI
+	MOVQ 464(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R9
@@ -23724,37 +24158,42 @@ skip3:
 	ORQ  $+4, R9
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, R9
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, R9
 
 skip6:
-	MOVQ 536(AX), R10
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, R9
+
+skip7:
+	MOVQ 560(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent8:
+agent9:
 	IMUL3Q       $0x00000020, CX, R11
 	VMOVUPD      (DX)(R11*1), Y0
-	VBROADCASTSD 464(AX), Y1
+	VBROADCASTSD 488(AX), Y1
 	VMULPD       Y1, Y0, Y0
-	MOVQ         416(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         SI, R11
-	MOVQ         488(AX), R13
+	MOVQ         512(AX), R13
 	VMOVUPD      Y0, (R13)
 	VBROADCASTSD (R13), Z1
 	VBROADCASTSD 8(R13), Z2
@@ -23762,7 +24201,7 @@ agent8:
 	VBROADCASTSD 24(R13), Z4
 	LEAQ         (R10)(R12*8), R12
 
-panels9:
+panels10:
 	VMULPD      (R11), Z1, Z5
 	VFMADD231PD 64(R11), Z2, Z5
 	VFMADD231PD 128(R11), Z3, Z5
@@ -23771,19 +24210,19 @@ panels9:
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
-	JLT         panels9
+	JLT         panels10
 	ADDQ        R8, CX
 	CMPQ        R10, 40(SP)
-	JGE         skip10
+	JGE         skip11
 	CMPQ        CX, 16(SP)
-	JNE         agent8
+	JNE         agent9
 
-skip10:
+skip11:
 	TESTQ $+16, R9
-	JEQ   skip11
-	MOVQ  536(AX), R11
+	JEQ   skip12
+	MOVQ  560(AX), R11
 
-sigmoids12:
+sigmoids13:
 	VMOVUPD     (R11), Z0
 	VMOVUPD     64(R11), Z1
 	VMOVUPD     128(R11), Z2
@@ -23882,15 +24321,15 @@ sigmoids12:
 	VMOVUPD     Z5, 320(R11)
 	ADDQ        $+384, R11
 	CMPQ        R11, R10
-	JLT         sigmoids12
+	JLT         sigmoids13
 
-skip11:
+skip12:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R10
+	MOVQ 560(AX), R10
 
-agent13:
-	MOVQ   416(AX), R11
+agent14:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -23903,7 +24342,7 @@ agent13:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels14:
+panels15:
 	VMOVUPD      (R10), Z4
 	VFMADD231PD  (R11), Z4, Z0
 	VFMADD231PD  64(R11), Z4, Z1
@@ -23912,7 +24351,7 @@ panels14:
 	ADDQ         $+256, R11
 	ADDQ         $+64, R10
 	CMPQ         R10, R12
-	JLT          panels14
+	JLT          panels15
 	VUNPCKLPD    Z1, Z0, Z4
 	VUNPCKHPD    Z1, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -23927,7 +24366,7 @@ panels14:
 	VADDPD       Z4, Z0, Z0
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 472(AX), Y1
+	VBROADCASTSD 496(AX), Y1
 	IMUL3Q       $0x00000020, CX, R12
 	ADDQ         DX, R12
 	IMUL3Q       $0x00000020, CX, R13
@@ -23937,9 +24376,9 @@ panels14:
 	VMOVUPD      Y0, (R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent13
+	JNE          agent14
 	CMPQ         CX, 16(SP)
-	JNE          strip7
+	JNE          strip8
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -23958,7 +24397,7 @@ TEXT ·gradientSparseAVX512(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -23987,39 +24426,44 @@ skip3:
 	ORQ  $+4, DI
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, DI
 
 skip6:
-	MOVQ 536(AX), R8
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, DI
+
+skip7:
+	MOVQ 560(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent8:
-	MOVQ   488(AX), R9
+agent9:
+	MOVQ   512(AX), R9
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
 	MOVQ   SI, R12
 	SUBQ   $+4, R12
-	JLT    skip9
+	JLT    skip10
 
-block10:
+block11:
 	VMOVUPD      (R11)(R10*1), Z0
 	VMOVUPD      64(R11)(R10*1), Z1
 	VMOVUPD      128(R11)(R10*1), Z2
 	VMOVUPD      192(R11)(R10*1), Z3
-	VBROADCASTSD 464(AX), Z4
+	VBROADCASTSD 488(AX), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
@@ -24031,14 +24475,14 @@ block10:
 	ADDQ         $+256, R9
 	ADDQ         $+256, R11
 	SUBQ         $+4, R12
-	JGE          block10
+	JGE          block11
 
-skip9:
+skip10:
 	TESTQ        $+2, R12
-	JEQ          skip11
+	JEQ          skip12
 	VMOVUPD      (R11)(R10*1), Z0
 	VMOVUPD      64(R11)(R10*1), Z1
-	VBROADCASTSD 464(AX), Z2
+	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
 	VMOVUPD      Z0, (R9)
@@ -24046,35 +24490,35 @@ skip9:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R11
 
-skip11:
+skip12:
 	TESTQ        $+1, R12
-	JEQ          skip12
+	JEQ          skip13
 	VMOVUPD      (R11)(R10*1), Z0
-	VBROADCASTSD 464(AX), Z1
+	VBROADCASTSD 488(AX), Z1
 	VMULPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (R9)
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 
-skip12:
-	MOVQ 416(AX), R9
+skip13:
+	MOVQ 440(AX), R9
 	MOVQ (R9)(CX*4), R10
 	MOVL R10, R9
 	SHRQ $0x20, R10
-	MOVQ 344(AX), R11
-	MOVQ 392(AX), R12
-	MOVQ 488(AX), R13
+	MOVQ 368(AX), R11
+	MOVQ 416(AX), R12
+	MOVQ 512(AX), R13
 
-rows13:
-	MOVQ    368(AX), R14
+rows14:
+	MOVQ    392(AX), R14
 	MOVLQZX (R14)(R9*4), R15
 	MOVLQZX 4(R14)(R9*4), R14
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R15, R14
-	JGE     skip14
+	JGE     skip15
 
-entries15:
+entries16:
 	MOVLQZX      (R12)(R15*4), BP
 	VBROADCASTSD (R11)(R15*8), Z2
 	VFMADD231PD  (R13)(BP*1), Z2, Z0
@@ -24083,27 +24527,27 @@ entries15:
 	VFMADD231PD  (R13)(BP*1), Z2, Z1
 	ADDQ         $+2, R15
 	CMPQ         R15, R14
-	JLT          entries15
+	JLT          entries16
 
-skip14:
+skip15:
 	VADDPD  Z1, Z0, Z0
 	VMOVUPD Z0, (R8)
 	ADDQ    $+64, R8
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     rows13
+	JLT     rows14
 	ADDQ    8(SP), CX
 	CMPQ    R8, 40(SP)
-	JGE     skip16
+	JGE     skip17
 	CMPQ    CX, 16(SP)
-	JNE     agent8
+	JNE     agent9
 
-skip16:
+skip17:
 	TESTQ $+16, DI
-	JEQ   skip17
-	MOVQ  536(AX), R9
+	JEQ   skip18
+	MOVQ  560(AX), R9
 
-sigmoids18:
+sigmoids19:
 	VMOVUPD     (R9), Z0
 	VMOVUPD     64(R9), Z1
 	VMOVUPD     128(R9), Z2
@@ -24202,31 +24646,31 @@ sigmoids18:
 	VMOVUPD     Z5, 320(R9)
 	ADDQ        $+384, R9
 	CMPQ        R9, R8
-	JLT         sigmoids18
+	JLT         sigmoids19
 
-skip17:
+skip18:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent19:
-	MOVQ 416(AX), R9
+agent20:
+	MOVQ 440(AX), R9
 	MOVQ (R9)(CX*4), R10
 	MOVL R10, R9
 	SHRQ $0x20, R10
-	MOVQ 344(AX), R11
-	MOVQ 392(AX), R12
-	MOVQ 512(AX), R13
+	MOVQ 368(AX), R11
+	MOVQ 416(AX), R12
+	MOVQ 536(AX), R13
 
-rows20:
-	MOVQ    368(AX), R14
+rows21:
+	MOVQ    392(AX), R14
 	MOVLQZX (R14)(R9*4), R15
 	MOVLQZX 4(R14)(R9*4), R14
 	VMOVUPD (R8), Z0
 	CMPQ    R15, R14
-	JGE     skip21
+	JGE     skip22
 
-entries22:
+entries23:
 	MOVLQZX          (R12)(R15*4), BP
 	VMOVUPD          (R13)(BP*1), Z1
 	VFMADD231PD.BCST (R11)(R15*8), Z0, Z1
@@ -24237,29 +24681,29 @@ entries22:
 	VMOVUPD          Z1, (R13)(BP*1)
 	ADDQ             $+2, R15
 	CMPQ             R15, R14
-	JLT              entries22
+	JLT              entries23
 
-skip21:
+skip22:
 	ADDQ         $+64, R8
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          rows20
-	MOVQ         512(AX), R9
+	JLT          rows21
+	MOVQ         536(AX), R9
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
-	VBROADCASTSD 472(AX), Z0
+	VBROADCASTSD 496(AX), Z0
 	IMUL3Q       $0x00000040, CX, R11
 	IMULQ        SI, R11
 	ADDQ         DX, R11
 	IMUL3Q       $0x00000008, CX, R12
 	IMULQ        SI, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         SI, R13
 	SUBQ         $+1, R13
-	JLT          skip23
+	JLT          skip24
 
-finish24:
+finish25:
 	VMOVUPD      (R9), Z1
 	VXORPD       X2, X2, X2
 	VMOVUPD      Z2, (R9)
@@ -24272,14 +24716,14 @@ finish24:
 	ADDQ         $+64, R11
 	ADDQ         $+8, R12
 	SUBQ         $+1, R13
-	JGE          finish24
+	JGE          finish25
 
-skip23:
+skip24:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent19
+	JNE      agent20
 	CMPQ     CX, 16(SP)
-	JNE      strip7
+	JNE      strip8
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -24298,7 +24742,7 @@ TEXT ·gradientSparseSoloAVX512(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 336(AX), DX
+	VCVTTSD2SIQ 360(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -24327,39 +24771,44 @@ skip3:
 	ORQ  $+4, DI
 
 skip4:
-	CMPB 328(AX), $0x00
+	CMPB 352(AX), $0x00
 	JEQ  skip5
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 480(AX), $0x00
+	CMPB 504(AX), $0x00
 	JEQ  skip6
 	ORQ  $+16, DI
 
 skip6:
-	MOVQ 536(AX), R8
+	CMPB 299(AX), $0x00
+	JEQ  skip7
+	ORQ  $+32, DI
+
+skip7:
+	MOVQ 560(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent8:
-	MOVQ   488(AX), R9
+agent9:
+	MOVQ   512(AX), R9
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
 	MOVQ   SI, R12
 	SUBQ   $+4, R12
-	JLT    skip9
+	JLT    skip10
 
-block10:
+block11:
 	VMOVUPD      (R11)(R10*1), Z0
 	VMOVUPD      64(R11)(R10*1), Z1
 	VMOVUPD      128(R11)(R10*1), Z2
 	VMOVUPD      192(R11)(R10*1), Z3
-	VBROADCASTSD 464(AX), Z4
+	VBROADCASTSD 488(AX), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
@@ -24371,14 +24820,14 @@ block10:
 	ADDQ         $+256, R9
 	ADDQ         $+256, R11
 	SUBQ         $+4, R12
-	JGE          block10
+	JGE          block11
 
-skip9:
+skip10:
 	TESTQ        $+2, R12
-	JEQ          skip11
+	JEQ          skip12
 	VMOVUPD      (R11)(R10*1), Z0
 	VMOVUPD      64(R11)(R10*1), Z1
-	VBROADCASTSD 464(AX), Z2
+	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
 	VMOVUPD      Z0, (R9)
@@ -24386,35 +24835,35 @@ skip9:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R11
 
-skip11:
+skip12:
 	TESTQ        $+1, R12
-	JEQ          skip12
+	JEQ          skip13
 	VMOVUPD      (R11)(R10*1), Z0
-	VBROADCASTSD 464(AX), Z1
+	VBROADCASTSD 488(AX), Z1
 	VMULPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (R9)
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 
-skip12:
-	MOVQ 416(AX), R9
+skip13:
+	MOVQ 440(AX), R9
 	MOVQ (R9)(CX*4), R10
 	MOVL R10, R9
 	SHRQ $0x20, R10
-	MOVQ 344(AX), R11
-	MOVQ 392(AX), R12
-	MOVQ 488(AX), R13
+	MOVQ 368(AX), R11
+	MOVQ 416(AX), R12
+	MOVQ 512(AX), R13
 
-rows13:
-	MOVQ    368(AX), R14
+rows14:
+	MOVQ    392(AX), R14
 	MOVLQZX (R14)(R9*4), R15
 	MOVLQZX 4(R14)(R9*4), R14
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R15, R14
-	JGE     skip14
+	JGE     skip15
 
-entries15:
+entries16:
 	MOVLQZX     (R12)(R15*4), BP
 	VMOVSD      (R11)(R15*8), X2
 	VMOVSD      (R13)(BP*1), X3
@@ -24425,27 +24874,27 @@ entries15:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R15
 	CMPQ        R15, R14
-	JLT         entries15
+	JLT         entries16
 
-skip14:
+skip15:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (R8)
 	ADDQ   $+8, R8
 	ADDQ   $+1, R9
 	CMPQ   R9, R10
-	JLT    rows13
+	JLT    rows14
 	ADDQ   8(SP), CX
 	CMPQ   R8, 40(SP)
-	JGE    skip16
+	JGE    skip17
 	CMPQ   CX, 16(SP)
-	JNE    agent8
+	JNE    agent9
 
-skip16:
+skip17:
 	TESTQ $+16, DI
-	JEQ   skip17
-	MOVQ  536(AX), R9
+	JEQ   skip18
+	MOVQ  560(AX), R9
 
-sigmoids18:
+sigmoids19:
 	VMOVUPD     (R9), Z0
 	VMOVUPD     64(R9), Z1
 	VMOVUPD     128(R9), Z2
@@ -24544,31 +24993,31 @@ sigmoids18:
 	VMOVUPD     Z5, 320(R9)
 	ADDQ        $+384, R9
 	CMPQ        R9, R8
-	JLT         sigmoids18
+	JLT         sigmoids19
 
-skip17:
+skip18:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 536(AX), R8
+	MOVQ 560(AX), R8
 
-agent19:
-	MOVQ 416(AX), R9
+agent20:
+	MOVQ 440(AX), R9
 	MOVQ (R9)(CX*4), R10
 	MOVL R10, R9
 	SHRQ $0x20, R10
-	MOVQ 344(AX), R11
-	MOVQ 392(AX), R12
-	MOVQ 512(AX), R13
+	MOVQ 368(AX), R11
+	MOVQ 416(AX), R12
+	MOVQ 536(AX), R13
 
-rows20:
-	MOVQ    368(AX), R14
+rows21:
+	MOVQ    392(AX), R14
 	MOVLQZX (R14)(R9*4), R15
 	MOVLQZX 4(R14)(R9*4), R14
 	VMOVSD  (R8), X0
 	CMPQ    R15, R14
-	JGE     skip21
+	JGE     skip22
 
-entries22:
+entries23:
 	MOVLQZX     (R12)(R15*4), BP
 	VMOVSD      (R13)(BP*1), X1
 	VMOVSD      (R11)(R15*8), X2
@@ -24581,29 +25030,29 @@ entries22:
 	VMOVSD      X1, (R13)(BP*1)
 	ADDQ        $+2, R15
 	CMPQ        R15, R14
-	JLT         entries22
+	JLT         entries23
 
-skip21:
+skip22:
 	ADDQ         $+8, R8
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          rows20
-	MOVQ         512(AX), R9
+	JLT          rows21
+	MOVQ         536(AX), R9
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
-	VBROADCASTSD 472(AX), Z0
+	VBROADCASTSD 496(AX), Z0
 	IMUL3Q       $0x00000040, CX, R11
 	IMULQ        SI, R11
 	ADDQ         DX, R11
 	IMUL3Q       $0x00000040, CX, R12
 	IMULQ        SI, R12
-	ADDQ         440(AX), R12
+	ADDQ         464(AX), R12
 	MOVQ         SI, R13
 	SUBQ         $+1, R13
-	JLT          skip23
+	JLT          skip24
 
-finish24:
+finish25:
 	VMOVUPD     (R9), Z1
 	VXORPD      X2, X2, X2
 	VMOVUPD     Z2, (R9)
@@ -24615,14 +25064,14 @@ finish24:
 	ADDQ        $+64, R11
 	ADDQ        $+64, R12
 	SUBQ        $+1, R13
-	JGE         finish24
+	JGE         finish25
 
-skip23:
+skip24:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent19
+	JNE      agent20
 	CMPQ     CX, 16(SP)
-	JNE      strip7
+	JNE      strip8
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET

@@ -5,7 +5,7 @@ import "math"
 // loss emits abi.Loss for one form of rows.
 func (u unit) loss(form string) string {
 	return u.function("loss"+form, "Loss", func() {
-		p := products{u, false, allHeights}
+		p := products{unit: u, heights: allHeights}
 		points, out := u.read(u.field("Points")), u.read(u.field("Out"))
 		u.repeat("point", u.field("Size"), func() {
 			sum := u.load(at(out, 0))

@@ -8,6 +8,32 @@ type products struct {
 	unit
 	solo    bool
 	heights []int // of the panels
+	// wish, if set, starts a full panel's loop, with or without an address to prefetch from.
+	wish func(loop func(target gp))
+}
+
+// eachVector runs body for each vector of the named scratch array, and moves
+// data on over a panel.
+func (p products) eachVector(scratch string, data gp, height int, body func(vector mem)) {
+	loop := func(target gp) {
+		next := p.read(p.field(scratch))
+		if target != nil {
+			p.SUBQ(next, target)
+		}
+		p.repeat("features", p.field("Vectors"), func() {
+			if target != nil {
+				p.PREFETCHT1(indexed(next, target, 1))
+			}
+			body(at(next, 0))
+			p.ADDQ(imm(p.bytes()), next)
+			p.ADDQ(imm(height*p.elementBytes()), data)
+		})
+	}
+	if p.wish != nil && height == p.heights[0] {
+		p.wish(loop)
+	} else {
+		loop(nil)
+	}
 }
 
 var allHeights = []int{8, 4, 2, 1}
@@ -54,13 +80,10 @@ func (p products) forward(point []vec, data, out gp, rows op) {
 			p.panel(sums, point, data)
 			p.ADDQ(imm(height*len(point)*p.elementBytes()), data)
 		} else {
-			next := p.read(p.field("Scratch.Point"))
-			p.repeat("features", p.field("Vectors"), func() {
-				x := p.load(at(next, 0))
+			p.eachVector("Scratch.Point", data, height, func(vector mem) {
+				x := p.load(vector)
 				p.panel(sums, []vec{x}, data)
 				p.release(x)
-				p.ADDQ(imm(p.bytes()), next)
-				p.ADDQ(imm(height*p.elementBytes()), data)
 			})
 		}
 		if p.solo {
@@ -89,16 +112,13 @@ func (p products) backward(data, in gp, rows op) {
 		for j := range slopes {
 			slopes[j] = p.margin(in, j)
 		}
-		next := p.read(p.field("Scratch.Sum"))
-		p.repeat("features", p.field("Vectors"), func() {
+		p.eachVector("Scratch.Sum", data, height, func(vector mem) {
 			// Tall panels get a second, shorter chain.
-			sums := append([]vec{p.load(at(next, 0))}, p.zeros(height/8)...)
+			sums := append([]vec{p.load(vector)}, p.zeros(height/8)...)
 			for j, s := range slopes {
 				p.fmaElement(sums[j%len(sums)], s, data, j)
 			}
-			p.put(at(next, 0), p.fold(sums, 1)...)
-			p.ADDQ(imm(p.bytes()), next)
-			p.ADDQ(imm(height*p.elementBytes()), data)
+			p.put(vector, p.fold(sums, 1)...)
 		})
 		p.release(slopes...)
 		p.ADDQ(imm(height*p.marginBytes()), in)

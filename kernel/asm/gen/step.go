@@ -18,7 +18,7 @@ type stepper struct {
 
 func (e *emitter) step(v variant) string {
 	return e.function(v.symbol(), "Step", func() {
-		s := &stepper{products: products{e.full(), v.solo, allHeights}, variant: v, agent: e.GP64()}
+		s := &stepper{products: products{unit: e.full(), solo: v.solo, heights: allHeights}, variant: v, agent: e.GP64()}
 		s.vectors = count{op: e.field("Vectors")}
 		switch features := e.abi.constant("NarrowFeatures"); {
 		case v.narrow && v.solo:
@@ -130,7 +130,7 @@ func (s *stepper) pass() {
 		s.DECQ(s.agent)
 		s.NEGQ(s.direction)
 	})
-	s.holding(s.mostRead(), []string{"Pushing", "Far", "Level", "Strong", "Logistic"}, func() {
+	s.holding(s.mostRead(), []string{"Pushing", "Far", "Level", "Strong", "Logistic", "Wishing"}, func() {
 		if s.mixes() {
 			s.flagBits["Estimating"] = 1 << len(s.flagBits)
 			s.CMPQ(s.estimate, imm(0))
@@ -234,6 +234,36 @@ func (s *stepper) panels() (data, rows gp) {
 	return s.locate(s.field("Rows.Values"), first, s.vectors, s.elementBytes()), rows
 }
 
+// wishing gives products that prefetch one half of the agent's wishes.
+func (s *stepper) wishing(half int) products {
+	p, panels := s.products, s.abi.constant("WishPanels")
+	if s.variant.solo || !s.mixes() {
+		return p
+	}
+	panel := s.read(imm(0))
+	p.wish = func(loop func(target gp)) {
+		done := s.label("done")
+		s.when("Wishing", func() {
+			s.CMPQ(panel, imm(panels))
+			s.unless(s.JGE, func() {
+				wishes := s.locate(s.field("Wishes"), s.agent, count{fixed: 2 * panels}, 4)
+				wish, array := s.entry(wishes, panel, half*panels), s.read(s.cur)
+				s.TESTQ(imm(s.abi.constant("WishNext")), wish)
+				s.CMOVQNE(s.next, array)
+				s.TESTQ(imm(s.abi.constant("WishPrevious")), wish)
+				s.CMOVQNE(s.field("Previous"), array)
+				s.ADDQ(array, wish)
+				s.INCQ(panel)
+				loop(wish)
+				s.JMP(done)
+			})
+		})
+		loop(nil)
+		s.Label(string(done))
+	}
+	return p
+}
+
 func (s *stepper) toMargins(out gp) {
 	switch {
 	case s.narrow:
@@ -252,7 +282,7 @@ func (s *stepper) toMargins(out gp) {
 	default:
 		s.advanceToScratch()
 		data, rows := s.panels()
-		s.forward(nil, data, out, rows)
+		s.wishing(0).forward(nil, data, out, rows)
 	}
 }
 
@@ -270,7 +300,7 @@ func (s *stepper) fromMargins(in gp) {
 	case s.narrow:
 		s.finishWith(s.backwardNarrow(s.vectors.fixed, data, in, rows))
 	default:
-		s.backward(data, in, rows)
+		s.wishing(1).backward(data, in, rows)
 		s.finishFromScratch()
 	}
 }
