@@ -197,6 +197,27 @@ func TestACrewGivesTheSameBits(t *testing.T) {
 	})
 }
 
+// Rows out of cache are prefetched, on paths that small shapes never take.
+func TestPrefetchingChangesNothing(t *testing.T) {
+	defer func(plain func(int) []float64) { aligned = plain }(aligned)
+	aligned = func(n int) []float64 { return testenv.Guarded[float64](t, n, true) }
+	apd := must(method.Lookup("apd"))
+	for _, r := range []recipe{{Agents: 60, Features: 100, MostSamples: 90, Logistic: true, Mu: 1}, {Agents: 90_000, Features: 4, MostSamples: 1}} {
+		in := r.build(t, rand.New(rand.NewPCG(7, 8)))
+		runs := settingsFor(in, apd, 1)
+		want := finish(t, New(Config{Layout: Layout{kernel.Generic, 1}, Instance: in, Method: asFormulas(apd), Runs: runs}), 3)[0]
+		for _, layout := range layouts() {
+			b := New(Config{Layout: layout, Instance: in, Method: apd, Runs: runs})
+			if a := b.parts[0].step; layout.Lanes > 1 && !a.Far && !a.Wishing {
+				t.Errorf("%+v on %v is not prefetched", r, layout)
+			}
+			if got := finish(t, b, 3)[0]; !floats.EqualApprox(got.Estimates, want.Estimates, 1e-12) {
+				t.Errorf("%+v on %v: loss %v, want %v", r, layout, got.Loss, want.Loss)
+			}
+		}
+	}
+}
+
 func TestIteratingAllocatesNothing(t *testing.T) {
 	eachKind(t, 7, func(t *testing.T, c Config) {
 		b, ctx := New(c), t.Context()

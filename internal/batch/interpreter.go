@@ -155,6 +155,10 @@ func (in *interpreter) runScalar(op *formula.Op) {
 		for i := range dst {
 			dst[i] = a[i] * b[i]
 		}
+	case formula.Div:
+		for i := range dst {
+			dst[i] = a[i] / b[i]
+		}
 	default:
 		for lane := range in.Lanes {
 			in.fill(dst, lane, op.Scalar(a[lane], b[lane]))

@@ -1,6 +1,10 @@
 package main
 
-import "github.com/mmcloughlin/avo/operand"
+import (
+	"slices"
+
+	"github.com/mmcloughlin/avo/operand"
+)
 
 // products emits A·u and Aᵀ·s for the argument's Rows. With runs in the lanes
 // an element of A is one number; solo, it is a vector of features.
@@ -267,15 +271,27 @@ func (p products) gramPanel(vectors int, data gp) []vec {
 // gramNarrow adds A·u to sums, with u in registers.
 func (p products) gramNarrow(sums, point []vec, data gp) {
 	if !p.solo {
-		// A is symmetric, so one load serves two entries.
-		for c, x := range point {
-			p.fmaElement(sums[c], x, data, c*len(point)+c)
+		// With registers to spare, half the terms go to sums of their own, which shortens the chains.
+		others := sums
+		if p.avx512() {
+			others = p.takeMany(len(sums))
 		}
-		for _, e := range [][2]int{{0, 1}, {2, 3}, {0, 2}, {1, 3}, {0, 3}, {1, 2}} {
-			entry := p.splat(at(data, 8*(e[0]*len(point)+e[1])))
-			p.fma(sums[e[0]], entry, point[e[1]])
-			p.fma(sums[e[1]], entry, point[e[0]])
+		for c, x := range point {
+			if diagonal := at(data, 8*(c*len(point)+c)); p.avx512() {
+				p.VMULPD_BCST(diagonal, x, others[c])
+			} else {
+				p.fmaSplat(sums[c], x, diagonal)
+			}
+		}
+		// A is symmetric, so one load serves two entries.
+		for n, e := range [][2]int{{0, 1}, {2, 3}, {0, 2}, {1, 3}, {0, 3}, {1, 2}} {
+			entry, to := p.splat(at(data, 8*(e[0]*len(point)+e[1]))), [][]vec{sums, others}[n/4]
+			p.fma(to[e[0]], entry, point[e[1]])
+			p.fma(to[e[1]], entry, point[e[0]])
 			p.release(entry)
+		}
+		if p.avx512() {
+			p.fold(slices.Concat(sums, others), len(sums))
 		}
 		return
 	}
