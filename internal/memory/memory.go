@@ -4,7 +4,9 @@
 package memory
 
 import (
+	"os"
 	"runtime"
+	"runtime/debug"
 	"unsafe"
 )
 
@@ -27,19 +29,26 @@ func Bytes(numbers []float64) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(numbers))), 8*len(numbers))
 }
 
-// WarmHeap has the first part of Go's heap put on huge pages as it is used.
+// ballast is never touched, so it takes no memory. It fills the end of the heap
+// that was mapped at start-up, and puts off a short sweep's first collection.
+var ballast []byte
+
+// WarmHeap has the next part of Go's heap put on huge pages as it is used.
 // The runtime offers no way to ask, so this advises a block and frees it
 // untouched. Call it first, and only in a process of one's own.
 func WarmHeap() {
-	if hasHugePages {
-		advise(make([]byte, 96<<20))
-		runtime.GC()
+	if !hasHugePages || ballast != nil {
+		return
 	}
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	ballast = make([]byte, 8<<20)
+	advise(ballast[len(ballast)-2*hugePage:])
+	advise(make([]byte, 96<<20))
+	runtime.GC()
 }
 
 func advise(bytes []byte) {
 	if len(bytes) >= 2*hugePage {
-		bytes = bytes[-uintptr(unsafe.Pointer(&bytes[0]))%hugePage:]
-		preferHugePages(bytes[:len(bytes)/hugePage*hugePage])
+		preferHugePages(bytes[-uintptr(unsafe.Pointer(&bytes[0]))%uintptr(os.Getpagesize()):])
 	}
 }
