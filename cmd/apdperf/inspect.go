@@ -71,7 +71,10 @@ func (f *inspectFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	report, err := sweep.Await(ctx, func() (*inspect.Report, error) { return inspect.Describe(ctx, builder, s.Case(0), options) })
 	if err != nil {
-		return s.Place(err)
+		if len(args) > 0 {
+			err = s.Place(err)
+		}
+		return err
 	}
 	if err := f.print(cmd, report); err != nil || f.save == "" {
 		return err
