@@ -166,15 +166,16 @@ func sweepAndRank(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.Op
 		return err
 	}
 	if ranking != nil {
-		brief, err := sweep.Await(cmd.Context(), func() (string, error) {
+		brief, err := sweep.Await(cmd.Context(), func() (closingRanking, error) {
 			return briefRanking(cmd.Context(), ranking, dir, summary.Stored > 0)
 		})
 		if err != nil {
 			return explainInterruption(err, " while ranking; the sweep itself is finished")
 		}
-		if _, err := io.WriteString(cmd.OutOrStdout(), brief); err != nil {
+		if _, err := io.WriteString(cmd.OutOrStdout(), brief.table); err != nil {
 			return err
 		}
+		printRankNotes(cmd.ErrOrStderr(), brief.notes)
 	}
 	word := shellWord(dir)
 	if options.Shard.Whole() {
@@ -185,19 +186,25 @@ func sweepAndRank(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.Op
 	return nil
 }
 
-func briefRanking(ctx context.Context, ranking *rank.Ranking, dir string, readBack bool) (string, error) {
+type closingRanking struct {
+	table string
+	notes []string
+}
+
+func briefRanking(ctx context.Context, ranking *rank.Ranking, dir string, readBack bool) (closingRanking, error) {
 	if readBack {
 		folder, err := store.Reopen(dir, ranking.Spec)
 		if err != nil {
-			return "", err
+			return closingRanking{}, err
 		}
 		if ranking, err = rank.Read(ctx, folder, rank.Options{}); err != nil {
-			return "", err
+			return closingRanking{}, err
 		}
 	}
+	const mostNotes = 5
 	var text strings.Builder
 	err := ranking.Brief(&text)
-	return text.String(), err
+	return closingRanking{text.String(), ranking.GridNotes(mostNotes)}, err
 }
 
 // shellWord quotes a path for pasting into a shell, if it needs that.

@@ -47,11 +47,23 @@ func (r *Ranking) GroupNotes(g *Group) []string {
 	} else if gap := coarseness(g); g.Traced() && gap > 0 {
 		add("Costs are read off the traces, which are coarse: a run may have reached %s up to %.0f%% sooner. For exact costs, sweep with tolerance = %[1]s.", level, math.Ceil(100*gap))
 	}
+	return append(notes, r.gridNotes(g)...)
+}
+
+// gridNotes says where the settings tried fall short, and what to try in their place.
+func (r *Ranking) gridNotes(g *Group) []string {
+	var notes []string
+	add := func(format string, args ...any) { notes = append(notes, fmt.Sprintf(format, args...)) }
 	for _, e := range g.Entries {
 		label := Plain.Text(e.Label)
 		if !slices.ContainsFunc(e.Tried, func(c Candidate) bool { return c.Failed() < 0.5 }) {
-			add("%s diverges or is unstable at every setting tried, on half the seeds or more: try smaller steps.", label)
+			add("%s diverges or is unstable at every setting tried, on half the seeds or more: try smaller steps, such as %s, or let 'apdperf tune' find one. "+
+				"Large and unbalanced graphs need small steps.", label, e.smallerSteps())
 			continue
+		}
+		if safe, ok := e.safest(); ok && e.Failed() > 0 {
+			add("%s diverges or is unstable on %d of %s at its best settings. The best that never fail, %s, take %s %s.", label, e.Diverged+e.Unstable, Plural(e.Seeds, "seed"),
+				Plain.Fields(e.Distinctive(r.Spec.Setting(safe.Setting))), Plain.Count(safe.Cost.Median), r.By)
 		}
 		for _, edge := range e.Edges {
 			end, beyond := "smallest", "downwards"
@@ -62,6 +74,25 @@ func (r *Ranking) GroupNotes(g *Group) []string {
 		}
 	}
 	return notes
+}
+
+// smallerSteps is a range, as a spec has it, over the three decades below the steps tried.
+func (c *Contender) smallerSteps() string {
+	key := "eta_l"
+	if c.spans[key] == nil {
+		key = "eta"
+	}
+	low := c.spans[key].low
+	return fmt.Sprintf("%s = { from = %s, to = %s, count = 8 }", key, Plain.Real(low/2000, 2), Plain.Real(low/2, 2))
+}
+
+// safest is the best setting that reaches the level and fails on none of the entry's seeds.
+func (e *Entry) safest() (Candidate, bool) {
+	safe := slices.DeleteFunc(slices.Clone(e.Tried), func(c Candidate) bool { return c.Failed() > 0 || !c.Finite() || c.Seeds < e.Seeds })
+	if len(safe) == 0 {
+		return Candidate{}, false
+	}
+	return Best(safe), true
 }
 
 // ReachableLevel is the lowest power of ten at or above the final loss of the
@@ -98,6 +129,13 @@ func coarseness(g *Group) float64 {
 // Notes returns the sweep's notes and up to most of the groups', each said once
 // with the groups that it concerns.
 func (r *Ranking) Notes(most int) []string {
+	return append(r.SweepNotes(), r.gather(most, r.GroupNotes)...)
+}
+
+// GridNotes returns up to most of the Notes that call for other settings in the spec.
+func (r *Ranking) GridNotes(most int) []string { return r.gather(most, r.gridNotes) }
+
+func (r *Ranking) gather(most int, notesOf func(*Group) []string) []string {
 	type sighting struct {
 		note, first string
 		groups      int
@@ -106,7 +144,7 @@ func (r *Ranking) Notes(most int) []string {
 	groups, unsaid := 0, 0
 	for g := range r.Groups() {
 		groups++
-		for _, note := range r.GroupNotes(g) {
+		for _, note := range notesOf(g) {
 			if i := slices.IndexFunc(seen, func(s sighting) bool { return s.note == note }); i >= 0 {
 				seen[i].groups++
 			} else if len(seen) < most {
@@ -116,7 +154,7 @@ func (r *Ranking) Notes(most int) []string {
 			}
 		}
 	}
-	notes := r.SweepNotes()
+	var notes []string
 	for _, s := range seen {
 		switch s.groups {
 		case groups:

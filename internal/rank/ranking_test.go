@@ -173,6 +173,18 @@ func TestNoSeedReachesTheLevel(t *testing.T) {
 	wantAll(t, notes(r), "try --tolerance 0.01", "Runs were stopped at a loss of 1e-10", "gd diverges or is unstable at every setting")
 }
 
+func TestNotesNameTheStepsToTry(t *testing.T) {
+	r := ranked(t, contest, Options{}, func(c spec.Case, s spec.Setting) *store.Record {
+		if s.Label != "apd" || s.Eta == 2 && c.Seed == 0 {
+			return ended(store.Diverged, math.NaN())
+		}
+		return contestRun(c, s)
+	})
+	wantAll(t, strings.Join(r.GridNotes(5), "\n"),
+		"apd diverges or is unstable on 1 of 6 seeds at its best settings. The best that never fail, eta=1, take 2,500 iterations.",
+		"such as eta = { from = 5e-4, to = 0.5, count = 8 }", "such as eta_l = { from = 2.5e-5, to = 0.025, count = 8 }")
+}
+
 func TestPartialSweepIsNotWonOnALuckySeed(t *testing.T) {
 	r := ranked(t, contest, Options{}, func(c spec.Case, s spec.Setting) *store.Record {
 		if s.Eta == 3 && c.Seed > 0 || s.Label == "gd" || c.Seed == 5 {
