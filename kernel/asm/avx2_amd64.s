@@ -2385,66 +2385,66 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
-agent11:
+skip11:
+agent12:
 	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link13:
+link14:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -2452,7 +2452,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -2460,13 +2460,13 @@ link13:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000060, R12, R13
 	IMULQ      BX, R13
@@ -2474,27 +2474,27 @@ prefetch15:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip16:
+skip17:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000060, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -2512,9 +2512,9 @@ block18:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -2533,9 +2533,9 @@ link22:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -2550,9 +2550,9 @@ skip21:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
@@ -2568,7 +2568,7 @@ skip20:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link23:
+link24:
 	VBROADCASTSD (R14)(R13*8), Y12
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -2588,9 +2588,9 @@ link23:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -2600,7 +2600,7 @@ done19:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y12
 	TESTQ        $+8, SI
-	JEQ          skip24
+	JEQ          skip25
 	MOVQ         328(AX), R15
 	VMOVUPD      32(R15), Y13
 	VSUBPD       Y4, Y0, Y14
@@ -2612,7 +2612,7 @@ done19:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip24:
+skip25:
 	MOVQ         584(AX), R15
 	VMOVUPD      (R15), Y13
 	VFNMADD231PD Y8, Y13, Y4
@@ -2626,7 +2626,7 @@ skip24:
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -2639,7 +2639,7 @@ skip24:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R15)
 
-skip25:
+skip26:
 	MOVQ         584(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y0, Y4, Y14
@@ -2663,7 +2663,7 @@ skip25:
 	VMOVUPD      Y10, 256(R14)
 	VMOVUPD      Y11, 352(R14)
 	TESTQ        $+1, SI
-	JEQ          skip27
+	JEQ          skip28
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -2679,9 +2679,9 @@ skip25:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(R11)(R10*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VSUBPD 192(R11)(R10*1), Y2, Y2
@@ -2691,7 +2691,7 @@ skip27:
 	VMULPD Y12, Y2, Y2
 	VMULPD Y12, Y3, Y3
 
-done26:
+done27:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -2699,13 +2699,13 @@ done26:
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 	SUBQ    $+4, R12
-	JGE     block18
+	JGE     block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R12
-	JEQ     skip28
+	JEQ     skip29
 	TESTQ   $+4, SI
-	JEQ     skip30
+	JEQ     skip31
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -2717,9 +2717,9 @@ skip17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip31
+	JGE     skip32
 
-link32:
+link33:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -2732,9 +2732,9 @@ link32:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link32
+	JLT     link33
 
-skip31:
+skip32:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -2743,9 +2743,9 @@ skip31:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done29
+	JMP          done30
 
-skip30:
+skip31:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
 	VXORPD X4, X4, X4
@@ -2755,7 +2755,7 @@ skip30:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link33:
+link34:
 	VBROADCASTSD (R14)(R13*8), Y6
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -2769,9 +2769,9 @@ link33:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link33
+	JLT          link34
 
-done29:
+done30:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -2781,7 +2781,7 @@ done29:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y6
 	TESTQ        $+8, SI
-	JEQ          skip34
+	JEQ          skip35
 	MOVQ         328(AX), R15
 	VMOVUPD      32(R15), Y7
 	VSUBPD       Y2, Y0, Y8
@@ -2789,7 +2789,7 @@ done29:
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip34:
+skip35:
 	MOVQ         584(AX), R15
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y2
@@ -2799,7 +2799,7 @@ skip34:
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
 	TESTQ        $+64, SI
-	JEQ          skip35
+	JEQ          skip36
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -2808,7 +2808,7 @@ skip34:
 	VMULPD       Y6, Y1, Y7
 	VMOVUPD      Y7, 32(R15)
 
-skip35:
+skip36:
 	MOVQ         584(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y0, Y2, Y8
@@ -2822,7 +2822,7 @@ skip35:
 	VMOVUPD      Y4, 64(R14)
 	VMOVUPD      Y5, 160(R14)
 	TESTQ        $+1, SI
-	JEQ          skip37
+	JEQ          skip38
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R13
@@ -2832,25 +2832,25 @@ skip35:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       96(R11)(R10*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	JMP          done36
+	JMP          done37
 
-skip37:
+skip38:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VMULPD Y6, Y0, Y0
 	VMULPD Y6, Y1, Y1
 
-done36:
+done37:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip28:
+skip29:
 	TESTQ   $+1, R12
-	JEQ     skip38
+	JEQ     skip39
 	TESTQ   $+4, SI
-	JEQ     skip40
+	JEQ     skip41
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Y0
@@ -2858,9 +2858,9 @@ skip28:
 	VMOVUPD 64(R12), Y2
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip41
+	JGE     skip42
 
-link42:
+link43:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000060, R12, R12
 	IMULQ   BX, R12
@@ -2870,23 +2870,23 @@ link42:
 	VADDPD  64(R12), Y2, Y2
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link42
+	JLT     link43
 
-skip41:
+skip42:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done39
+	JMP          done40
 
-skip40:
+skip41:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R12
 
-link43:
+link44:
 	VBROADCASTSD (R12)(R8*8), Y3
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000060, R13, R13
@@ -2897,9 +2897,9 @@ link43:
 	VFMADD231PD  64(R13), Y3, Y2
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link43
+	JLT          link44
 
-done39:
+done40:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -2909,13 +2909,13 @@ done39:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y3
 	TESTQ        $+8, SI
-	JEQ          skip44
+	JEQ          skip45
 	MOVQ         328(AX), R12
 	VMOVUPD      32(R12), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip44:
+skip45:
 	MOVQ         584(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y1
@@ -2923,14 +2923,14 @@ skip44:
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y0
 	TESTQ        $+64, SI
-	JEQ          skip45
+	JEQ          skip46
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R8, R12
 	ADDQ         56(SP), R12
 	VMULPD       Y3, Y0, Y4
 	VMOVUPD      Y4, (R12)
 
-skip45:
+skip46:
 	MOVQ         584(AX), R8
 	VMOVUPD      32(R8), Y4
 	VSUBPD       Y0, Y1, Y5
@@ -2939,25 +2939,25 @@ skip45:
 	VMOVUPD      Y0, (R9)
 	VMOVUPD      Y2, 64(R9)
 	TESTQ        $+1, SI
-	JEQ          skip47
+	JEQ          skip48
 	VMULPD       Y3, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Y1
 	VMULPD       (R11)(R10*1), Y1, Y2
 	VSUBPD       Y2, Y0, Y0
-	JMP          done46
+	JMP          done47
 
-skip47:
+skip48:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VMULPD Y3, Y0, Y0
 
-done46:
+done47:
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+96, R11
 
-skip38:
+skip39:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000008, DI, DI
@@ -2968,9 +2968,9 @@ skip38:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip48
+	JLT    skip49
 
-finish49:
+finish50:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -2982,7 +2982,7 @@ finish49:
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features50:
+features51:
 	VMOVUPD      (R10), Y8
 	VBROADCASTSD (DI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -3003,7 +3003,7 @@ features50:
 	ADDQ         $+32, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features50
+	JNE          features51
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -3022,11 +3022,11 @@ features50:
 	VMOVUPD      Y7, 736(R8)
 	ADDQ         $+768, R8
 	SUBQ         $+8, R9
-	JGE          finish49
+	JGE          finish50
 
-skip48:
+skip49:
 	TESTQ  $+4, R9
-	JEQ    skip51
+	JEQ    skip52
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -3034,7 +3034,7 @@ skip48:
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features52:
+features53:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (DI), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -3047,7 +3047,7 @@ features52:
 	ADDQ         $+32, R10
 	ADDQ         $+32, DI
 	DECQ         R11
-	JNE          features52
+	JNE          features53
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -3058,15 +3058,15 @@ features52:
 	VMOVUPD      Y3, 352(R8)
 	ADDQ         $+384, R8
 
-skip51:
+skip52:
 	TESTQ  $+2, R9
-	JEQ    skip53
+	JEQ    skip54
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features54:
+features55:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -3075,36 +3075,36 @@ features54:
 	ADDQ         $+32, R10
 	ADDQ         $+16, DI
 	DECQ         R11
-	JNE          features54
+	JNE          features55
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
 	VMOVUPD      Y1, 160(R8)
 	ADDQ         $+192, R8
 
-skip53:
+skip54:
 	TESTQ  $+1, R9
-	JEQ    skip55
+	JEQ    skip56
 	VXORPD X0, X0, X0
 	MOVQ   512(AX), R9
 	MOVQ   32(AX), R10
 
-features56:
+features57:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (DI), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R9
 	ADDQ         $+8, DI
 	DECQ         R10
-	JNE          features56
+	JNE          features57
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	ADDQ         $+96, R8
 
-skip55:
+skip56:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent11
+	JNE      agent12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -3181,14 +3181,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -3197,2602 +3197,45 @@ skip3:
 	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R10
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R10
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R10
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R10
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R10
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R10
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R10
 
-skip10:
-agent11:
+skip11:
+agent12:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip12
-	MOVQ   24(SP), R13
-	VXORPD X0, X0, X0
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link13:
-	VMOVSD      (R15)(R14*8), X1
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X0, (R13)
-	VMOVSD      X1, 8(R13)
-
-skip12:
-	TESTQ $+2, R10
-	JEQ   skip14
-	MOVQ  R11, R13
-
-prefetch15:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000180, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	PREFETCHT0 256(R15)
-	PREFETCHT0 320(R15)
-	TESTQ      $+1, R10
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip16:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q  $0x00000180, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip18
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip19
-
-link20:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000180, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y8, Y8
-	VADDPD  96(R14), Y1, Y1
-	VADDPD  128(R14), Y5, Y5
-	VADDPD  160(R14), Y9, Y9
-	VADDPD  192(R14), Y2, Y2
-	VADDPD  224(R14), Y6, Y6
-	VADDPD  256(R14), Y10, Y10
-	VADDPD  288(R14), Y3, Y3
-	VADDPD  320(R14), Y7, Y7
-	VADDPD  352(R14), Y11, Y11
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done17
-
-skip18:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R11*8), Y12
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000180, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y12, Y0
-	VFMADD231PD  32(R15), Y12, Y4
-	VFMADD231PD  64(R15), Y12, Y8
-	VFMADD231PD  96(R15), Y12, Y1
-	VFMADD231PD  128(R15), Y12, Y5
-	VFMADD231PD  160(R15), Y12, Y9
-	VFMADD231PD  192(R15), Y12, Y2
-	VFMADD231PD  224(R15), Y12, Y6
-	VFMADD231PD  256(R15), Y12, Y10
-	VFMADD231PD  288(R15), Y12, Y3
-	VFMADD231PD  320(R15), Y12, Y7
-	VFMADD231PD  352(R15), Y12, Y11
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link21
-
-done17:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y12
-	TESTQ        $+8, R10
-	JEQ          skip22
-	MOVQ         328(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip22:
-	MOVQ         584(AX), R14
-	VMOVUPD      (R14), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         328(AX), R14
-	VMOVUPD      (R14), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+64, R10
-	JEQ          skip23
-	MOVQ         $0xaaaaaaaaaaaaaaab, R14
-	IMULQ        R11, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (R14)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(R14)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(R14)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(R14)
-
-skip23:
-	MOVQ         584(AX), R11
-	VMOVUPD      32(R11), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 128(R12)
-	VMOVUPD      Y6, 224(R12)
-	VMOVUPD      Y7, 320(R12)
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 96(R12)
-	VMOVUPD      Y2, 192(R12)
-	VMOVUPD      Y3, 288(R12)
-	TESTQ        $+1, R10
-	JEQ          skip25
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y4
-	VMULPD       (DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y0, Y0
-	VMULPD       96(DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       192(DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMULPD       288(DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y3, Y3
-	JMP          done24
-
-skip25:
-	VSUBPD (DX)(R13*1), Y0, Y0
-	VSUBPD 96(DX)(R13*1), Y1, Y1
-	VSUBPD 192(DX)(R13*1), Y2, Y2
-	VSUBPD 288(DX)(R13*1), Y3, Y3
-	VMULPD Y12, Y0, Y0
-	VMULPD Y12, Y1, Y1
-	VMULPD Y12, Y2, Y2
-	VMULPD Y12, Y3, Y3
-
-done24:
-	IMUL3Q       $0x00000080, CX, R11
-	ADDQ         R9, R11
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y0, Y8
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y1, Y9
-	VBROADCASTSD 80(R11), Y4
-	VFMADD231PD  Y4, Y2, Y10
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y3, Y11
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y1, Y4, Y8
-	VFMADD231PD  Y0, Y4, Y9
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y3, Y4, Y10
-	VFMADD231PD  Y2, Y4, Y11
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y2, Y4, Y8
-	VFMADD231PD  Y0, Y4, Y10
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y3, Y4, Y9
-	VFMADD231PD  Y1, Y4, Y11
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y3, Y4, Y8
-	VFMADD231PD  Y0, Y4, Y11
-	VBROADCASTSD 48(R11), Y4
-	VFMADD231PD  Y2, Y4, Y9
-	VFMADD231PD  Y1, Y4, Y10
-	VMOVUPD      Y8, 64(R12)
-	VMOVUPD      Y9, 160(R12)
-	VMOVUPD      Y10, 256(R12)
-	VMOVUPD      Y11, 352(R12)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 80(SP)
-	JNE          agent11
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedGramSoloAVX2(a *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·acceleratedGramSoloAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         328(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         328(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         328(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         328(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         328(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-agent11:
-	MOVQ   512(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R10
-	VXORPD X0, X0, X0
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link13:
-	VMOVSD      (R12)(R11*8), X1
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X0, (R10)
-	VMOVSD      X1, 8(R10)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch15:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000060, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip16:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000060, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y4
-	VMOVUPD 64(R13), Y8
-	VMOVUPD 96(R13), Y1
-	VMOVUPD 128(R13), Y5
-	VMOVUPD 160(R13), Y9
-	VMOVUPD 192(R13), Y2
-	VMOVUPD 224(R13), Y6
-	VMOVUPD 256(R13), Y10
-	VMOVUPD 288(R13), Y3
-	VMOVUPD 320(R13), Y7
-	VMOVUPD 352(R13), Y11
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000060, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y8, Y8
-	VADDPD  96(R14), Y1, Y1
-	VADDPD  128(R14), Y5, Y5
-	VADDPD  160(R14), Y9, Y9
-	VADDPD  192(R14), Y2, Y2
-	VADDPD  224(R14), Y6, Y6
-	VADDPD  256(R14), Y10, Y10
-	VADDPD  288(R14), Y3, Y3
-	VADDPD  320(R14), Y7, Y7
-	VADDPD  352(R14), Y11, Y11
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done19
-
-skip20:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link23:
-	VBROADCASTSD (R14)(R13*8), Y12
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000060, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y12, Y0
-	VFMADD231PD  32(R15), Y12, Y4
-	VFMADD231PD  64(R15), Y12, Y8
-	VFMADD231PD  96(R15), Y12, Y1
-	VFMADD231PD  128(R15), Y12, Y5
-	VFMADD231PD  160(R15), Y12, Y9
-	VFMADD231PD  192(R15), Y12, Y2
-	VFMADD231PD  224(R15), Y12, Y6
-	VFMADD231PD  256(R15), Y12, Y10
-	VFMADD231PD  288(R15), Y12, Y3
-	VFMADD231PD  320(R15), Y12, Y7
-	VFMADD231PD  352(R15), Y12, Y11
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link23
-
-done19:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y12
-	TESTQ        $+8, SI
-	JEQ          skip24
-	MOVQ         328(AX), R15
-	VMOVUPD      32(R15), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip24:
-	MOVQ         584(AX), R15
-	VMOVUPD      (R15), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         328(AX), R15
-	VMOVUPD      (R15), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+64, SI
-	JEQ          skip25
-	MOVQ         $0xaaaaaaaaaaaaaaab, R15
-	IMULQ        R13, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (R15)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(R15)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(R15)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(R15)
-
-skip25:
-	MOVQ         584(AX), R13
-	VMOVUPD      32(R13), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R14)
-	VMOVUPD      Y5, 128(R14)
-	VMOVUPD      Y6, 224(R14)
-	VMOVUPD      Y7, 320(R14)
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 96(R14)
-	VMOVUPD      Y2, 192(R14)
-	VMOVUPD      Y3, 288(R14)
-	VMOVUPD      Y8, 64(R14)
-	VMOVUPD      Y9, 160(R14)
-	VMOVUPD      Y10, 256(R14)
-	VMOVUPD      Y11, 352(R14)
-	TESTQ        $+1, SI
-	JEQ          skip27
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	VMULPD       (R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y0, Y0
-	VMULPD       96(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       192(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMULPD       288(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y3, Y3
-	JMP          done26
-
-skip27:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 96(R11)(R10*1), Y1, Y1
-	VSUBPD 192(R11)(R10*1), Y2, Y2
-	VSUBPD 288(R11)(R10*1), Y3, Y3
-	VMULPD Y12, Y0, Y0
-	VMULPD Y12, Y1, Y1
-	VMULPD Y12, Y2, Y2
-	VMULPD Y12, Y3, Y3
-
-done26:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+384, R11
-	SUBQ    $+4, R12
-	JGE     block18
-
-skip17:
-	TESTQ   $+2, R12
-	JEQ     skip28
-	TESTQ   $+4, SI
-	JEQ     skip30
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y2
-	VMOVUPD 64(R13), Y4
-	VMOVUPD 96(R13), Y1
-	VMOVUPD 128(R13), Y3
-	VMOVUPD 160(R13), Y5
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip31
-
-link32:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000060, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y2, Y2
-	VADDPD  64(R14), Y4, Y4
-	VADDPD  96(R14), Y1, Y1
-	VADDPD  128(R14), Y3, Y3
-	VADDPD  160(R14), Y5, Y5
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link32
-
-skip31:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
-	JMP          done29
-
-skip30:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link33:
-	VBROADCASTSD (R14)(R13*8), Y6
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000060, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y6, Y0
-	VFMADD231PD  32(R15), Y6, Y2
-	VFMADD231PD  64(R15), Y6, Y4
-	VFMADD231PD  96(R15), Y6, Y1
-	VFMADD231PD  128(R15), Y6, Y3
-	VFMADD231PD  160(R15), Y6, Y5
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link33
-
-done29:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y6
-	TESTQ        $+8, SI
-	JEQ          skip34
-	MOVQ         328(AX), R15
-	VMOVUPD      32(R15), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip34:
-	MOVQ         584(AX), R15
-	VMOVUPD      (R15), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         328(AX), R15
-	VMOVUPD      (R15), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+64, SI
-	JEQ          skip35
-	MOVQ         $0xaaaaaaaaaaaaaaab, R15
-	IMULQ        R13, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (R15)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(R15)
-
-skip35:
-	MOVQ         584(AX), R13
-	VMOVUPD      32(R13), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R14)
-	VMOVUPD      Y3, 128(R14)
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 96(R14)
-	VMOVUPD      Y4, 64(R14)
-	VMOVUPD      Y5, 160(R14)
-	TESTQ        $+1, SI
-	JEQ          skip37
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y2
-	VMULPD       (R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y0, Y0
-	VMULPD       96(R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y1, Y1
-	JMP          done36
-
-skip37:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 96(R11)(R10*1), Y1, Y1
-	VMULPD Y6, Y0, Y0
-	VMULPD Y6, Y1, Y1
-
-done36:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	ADDQ    $+64, DI
-	ADDQ    $+192, R11
-
-skip28:
-	TESTQ   $+1, R12
-	JEQ     skip38
-	TESTQ   $+4, SI
-	JEQ     skip40
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Y0
-	VMOVUPD 32(R12), Y1
-	VMOVUPD 64(R12), Y2
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip41
-
-link42:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000060, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Y0, Y0
-	VADDPD  32(R12), Y1, Y1
-	VADDPD  64(R12), Y2, Y2
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link42
-
-skip41:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done39
-
-skip40:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R12
-
-link43:
-	VBROADCASTSD (R12)(R8*8), Y3
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000060, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Y3, Y0
-	VFMADD231PD  32(R13), Y3, Y1
-	VFMADD231PD  64(R13), Y3, Y2
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link43
-
-done39:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y3
-	TESTQ        $+8, SI
-	JEQ          skip44
-	MOVQ         328(AX), R12
-	VMOVUPD      32(R12), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip44:
-	MOVQ         584(AX), R12
-	VMOVUPD      (R12), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         328(AX), R12
-	VMOVUPD      (R12), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+64, SI
-	JEQ          skip45
-	MOVQ         $0xaaaaaaaaaaaaaaab, R12
-	IMULQ        R8, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R12)
-
-skip45:
-	MOVQ         584(AX), R8
-	VMOVUPD      32(R8), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R9)
-	VMOVUPD      Y0, (R9)
-	VMOVUPD      Y2, 64(R9)
-	TESTQ        $+1, SI
-	JEQ          skip47
-	VMULPD       Y3, Y0, Y0
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Y1
-	VMULPD       (R11)(R10*1), Y1, Y2
-	VSUBPD       Y2, Y0, Y0
-	JMP          done46
-
-skip47:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VMULPD Y3, Y0, Y0
-
-done46:
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+96, R11
-
-skip38:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000020, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   368(AX), DI
-	IMUL3Q $0x00000060, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip48
-
-finish49:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features50:
-	VBROADCASTSD (R10), Y8
-	VFMADD231PD  (DI), Y8, Y0
-	VFMADD231PD  32(DI), Y8, Y1
-	VFMADD231PD  64(DI), Y8, Y2
-	VFMADD231PD  96(DI), Y8, Y3
-	VFMADD231PD  128(DI), Y8, Y4
-	VFMADD231PD  160(DI), Y8, Y5
-	VFMADD231PD  192(DI), Y8, Y6
-	VFMADD231PD  224(DI), Y8, Y7
-	ADDQ         $+8, R10
-	ADDQ         $+256, DI
-	DECQ         R11
-	JNE          features50
-	VADDPD       64(R8), Y0, Y0
-	VMOVUPD      Y0, 64(R8)
-	VADDPD       160(R8), Y1, Y1
-	VMOVUPD      Y1, 160(R8)
-	VADDPD       256(R8), Y2, Y2
-	VMOVUPD      Y2, 256(R8)
-	VADDPD       352(R8), Y3, Y3
-	VMOVUPD      Y3, 352(R8)
-	VADDPD       448(R8), Y4, Y4
-	VMOVUPD      Y4, 448(R8)
-	VADDPD       544(R8), Y5, Y5
-	VMOVUPD      Y5, 544(R8)
-	VADDPD       640(R8), Y6, Y6
-	VMOVUPD      Y6, 640(R8)
-	VADDPD       736(R8), Y7, Y7
-	VMOVUPD      Y7, 736(R8)
-	ADDQ         $+768, R8
-	SUBQ         $+8, R9
-	JGE          finish49
-
-skip48:
-	TESTQ  $+4, R9
-	JEQ    skip51
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features52:
-	VBROADCASTSD (R10), Y4
-	VFMADD231PD  (DI), Y4, Y0
-	VFMADD231PD  32(DI), Y4, Y1
-	VFMADD231PD  64(DI), Y4, Y2
-	VFMADD231PD  96(DI), Y4, Y3
-	ADDQ         $+8, R10
-	ADDQ         $+128, DI
-	DECQ         R11
-	JNE          features52
-	VADDPD       64(R8), Y0, Y0
-	VMOVUPD      Y0, 64(R8)
-	VADDPD       160(R8), Y1, Y1
-	VMOVUPD      Y1, 160(R8)
-	VADDPD       256(R8), Y2, Y2
-	VMOVUPD      Y2, 256(R8)
-	VADDPD       352(R8), Y3, Y3
-	VMOVUPD      Y3, 352(R8)
-	ADDQ         $+384, R8
-
-skip51:
-	TESTQ  $+2, R9
-	JEQ    skip53
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features54:
-	VBROADCASTSD (R10), Y2
-	VFMADD231PD  (DI), Y2, Y0
-	VFMADD231PD  32(DI), Y2, Y1
-	ADDQ         $+8, R10
-	ADDQ         $+64, DI
-	DECQ         R11
-	JNE          features54
-	VADDPD       64(R8), Y0, Y0
-	VMOVUPD      Y0, 64(R8)
-	VADDPD       160(R8), Y1, Y1
-	VMOVUPD      Y1, 160(R8)
-	ADDQ         $+192, R8
-
-skip53:
-	TESTQ  $+1, R9
-	JEQ    skip55
-	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
-	MOVQ   32(AX), R10
-
-features56:
-	VBROADCASTSD (R9), Y1
-	VFMADD231PD  (DI), Y1, Y0
-	ADDQ         $+8, R9
-	ADDQ         $+32, DI
-	DECQ         R10
-	JNE          features56
-	VADDPD       64(R8), Y0, Y0
-	VMOVUPD      Y0, 64(R8)
-	ADDQ         $+96, R8
-
-skip55:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedGramSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         328(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         328(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         328(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         328(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         328(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 368(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, R10
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, R10
-
-skip10:
-	MOVQ    328(AX), R11
-	VMOVUPD (R11), Y0
-	MOVQ    328(AX), R11
-	VMOVUPD 32(R11), Y1
-	MOVQ    584(AX), R11
-	VMOVUPD (R11), Y2
-	MOVQ    584(AX), R11
-	VMOVUPD 32(R11), Y3
-
-agent11:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip12
-	MOVQ   24(SP), R13
-	VXORPD X4, X4, X4
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link13:
-	VMOVSD      (R15)(R14*8), X5
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X6
-	VFMADD231SD X6, X5, X4
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X5
-	VDIVSD      X4, X5, X5
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X4, (R13)
-	VMOVSD      X5, 8(R13)
-
-skip12:
-	TESTQ $+2, R10
-	JEQ   skip14
-	MOVQ  R11, R13
-
-prefetch15:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000060, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R10
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip16:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q  $0x00000060, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip18
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y4
-	VMOVUPD 32(R14), Y5
-	VMOVUPD 64(R14), Y6
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip19
-
-link20:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000060, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y4, Y4
-	VADDPD  32(R14), Y5, Y5
-	VADDPD  64(R14), Y6, Y6
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y7
-	VMULPD       Y7, Y4, Y4
-	VMULPD       Y7, Y5, Y5
-	VMULPD       Y7, Y6, Y6
-	JMP          done17
-
-skip18:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R11*8), Y7
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000060, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y7, Y4
-	VFMADD231PD  32(R15), Y7, Y5
-	VFMADD231PD  64(R15), Y7, Y6
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link21
-
-done17:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y7
-	TESTQ        $+8, R10
-	JEQ          skip22
-	VSUBPD       Y5, Y4, Y8
-	VFMADD231PD  Y8, Y1, Y5
-
-skip22:
-	VFNMADD231PD Y6, Y2, Y5
-	VFNMADD231PD Y6, Y0, Y4
-	TESTQ        $+64, R10
-	JEQ          skip23
-	MOVQ         $0xaaaaaaaaaaaaaaab, R14
-	IMULQ        R11, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y7, Y4, Y8
-	VMOVUPD      Y8, (R14)
-
-skip23:
-	VSUBPD       Y4, Y5, Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VMOVUPD      Y5, 32(R12)
-	VMOVUPD      Y4, (R12)
-	TESTQ        $+1, R10
-	JEQ          skip25
-	VMULPD       Y7, Y4, Y4
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y5
-	VMULPD       (DX)(R13*1), Y5, Y8
-	VSUBPD       Y8, Y4, Y4
-	JMP          done24
-
-skip25:
-	VSUBPD (DX)(R13*1), Y4, Y4
-	VMULPD Y7, Y4, Y4
-
-done24:
-	IMUL3Q      $0x00000080, CX, R11
-	ADDQ        R9, R11
-	VPERMPD     $0x00, Y4, Y5
-	VFMADD231PD (R11), Y5, Y6
-	VPERMPD     $0x55, Y4, Y5
-	VFMADD231PD 32(R11), Y5, Y6
-	VPERMPD     $0xaa, Y4, Y5
-	VFMADD231PD 64(R11), Y5, Y6
-	VPERMPD     $0xff, Y4, Y5
-	VFMADD231PD 96(R11), Y5, Y6
-	VMOVUPD     Y6, 64(R12)
-	ADDQ        72(SP), CX
-	CMPQ        CX, 80(SP)
-	JNE         agent11
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        240(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedDenseAVX2(a *byte)
-// Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·acceleratedDenseAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         328(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         328(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         328(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         328(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         328(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-	MOVQ 560(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
-
-agent12:
-	MOVQ   512(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip13
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link14:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link14
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip13:
-	TESTQ $+2, SI
-	JEQ   skip15
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch16:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000060, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip17:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q $0x00000060, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip18
-
-block19:
-	TESTQ   $+4, SI
-	JEQ     skip21
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip22
-
-link23:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y8, Y8
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y5, Y5
-	VADDPD  160(R15), Y9, Y9
-	VADDPD  192(R15), Y2, Y2
-	VADDPD  224(R15), Y6, Y6
-	VADDPD  256(R15), Y10, Y10
-	VADDPD  288(R15), Y3, Y3
-	VADDPD  320(R15), Y7, Y7
-	VADDPD  352(R15), Y11, Y11
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link23
-
-skip22:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done20
-
-skip21:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link24:
-	VBROADCASTSD (R15)(R14*8), Y12
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y12, Y0
-	VFMADD231PD  32(BP), Y12, Y4
-	VFMADD231PD  64(BP), Y12, Y8
-	VFMADD231PD  96(BP), Y12, Y1
-	VFMADD231PD  128(BP), Y12, Y5
-	VFMADD231PD  160(BP), Y12, Y9
-	VFMADD231PD  192(BP), Y12, Y2
-	VFMADD231PD  224(BP), Y12, Y6
-	VFMADD231PD  256(BP), Y12, Y10
-	VFMADD231PD  288(BP), Y12, Y3
-	VFMADD231PD  320(BP), Y12, Y7
-	VFMADD231PD  352(BP), Y12, Y11
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link24
-
-done20:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y12
-	TESTQ        $+8, SI
-	JEQ          skip25
-	MOVQ         328(AX), BP
-	VMOVUPD      32(BP), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip25:
-	MOVQ         584(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         328(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+64, SI
-	JEQ          skip26
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (BP)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(BP)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(BP)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(BP)
-
-skip26:
-	MOVQ         584(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 128(R15)
-	VMOVUPD      Y6, 224(R15)
-	VMOVUPD      Y7, 320(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y2, 192(R15)
-	VMOVUPD      Y3, 288(R15)
-	VMOVUPD      Y8, 64(R15)
-	VMOVUPD      Y9, 160(R15)
-	VMOVUPD      Y10, 256(R15)
-	VMOVUPD      Y11, 352(R15)
-	VBROADCASTSD 488(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-	SUBQ         $+4, R13
-	JGE          block19
-
-skip18:
-	TESTQ   $+2, R13
-	JEQ     skip27
-	TESTQ   $+4, SI
-	JEQ     skip29
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y4
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y3
-	VMOVUPD 160(R14), Y5
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip30
-
-link31:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y4, Y4
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y3, Y3
-	VADDPD  160(R15), Y5, Y5
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link31
-
-skip30:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
-	JMP          done28
-
-skip29:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link32:
-	VBROADCASTSD (R15)(R14*8), Y6
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y6, Y0
-	VFMADD231PD  32(BP), Y6, Y2
-	VFMADD231PD  64(BP), Y6, Y4
-	VFMADD231PD  96(BP), Y6, Y1
-	VFMADD231PD  128(BP), Y6, Y3
-	VFMADD231PD  160(BP), Y6, Y5
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link32
-
-done28:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y6
-	TESTQ        $+8, SI
-	JEQ          skip33
-	MOVQ         328(AX), BP
-	VMOVUPD      32(BP), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip33:
-	MOVQ         584(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         328(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+64, SI
-	JEQ          skip34
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (BP)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(BP)
-
-skip34:
-	MOVQ         584(AX), R14
-	VMOVUPD      32(R14), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 128(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y4, 64(R15)
-	VMOVUPD      Y5, 160(R15)
-	VBROADCASTSD 488(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip27:
-	TESTQ   $+1, R13
-	JEQ     skip35
-	TESTQ   $+4, SI
-	JEQ     skip37
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	VMOVUPD 64(R13), Y2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip38
-
-link39:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000060, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	VADDPD  64(R13), Y2, Y2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link39
-
-skip38:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done36
-
-skip37:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link40:
-	VBROADCASTSD (R13)(R9*8), Y3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y3, Y0
-	VFMADD231PD  32(R14), Y3, Y1
-	VFMADD231PD  64(R14), Y3, Y2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link40
-
-done36:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y3
-	TESTQ        $+8, SI
-	JEQ          skip41
-	MOVQ         328(AX), R11
-	VMOVUPD      32(R11), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip41:
-	MOVQ         584(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         328(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+64, SI
-	JEQ          skip42
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R11)
-
-skip42:
-	MOVQ         584(AX), R9
-	VMOVUPD      32(R9), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R10)
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y2, 64(R10)
-	VBROADCASTSD 488(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+96, R12
-
-skip35:
-	MOVQ   440(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   368(AX), R8
-	MOVQ   $+0, R10
-	SUBQ   $+8, R9
-	JLT    skip43
-
-forward44:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	TESTQ   $+32, SI
-	JEQ     skip46
-	CMPQ    R10, $+8
-	JGE     skip47
-	IMUL3Q  $0x00000040, CX, R11
-	ADDQ    304(AX), R11
-	MOVLQZX (R11)(R10*4), R11
-	MOVQ    8(SP), R12
-	TESTQ   $+1, R11
-	CMOVQNE 16(SP), R12
-	TESTQ   $+2, R11
-	CMOVQNE 88(AX), R12
-	ADDQ    R12, R11
-	INCQ    R10
-	MOVQ    512(AX), R12
-	SUBQ    R12, R11
-	MOVQ    BX, R13
-
-features48:
-	PREFETCHT1   (R12)(R11*1)
-	VMOVUPD      (R12), Y8
-	VBROADCASTSD (R8), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R8), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R8), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R8), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(R8), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R8), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(R8), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R8), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, R12
-	ADDQ         $+64, R8
-	DECQ         R13
-	JNE          features48
-	JMP          done45
-
-skip47:
-skip46:
-	MOVQ 512(AX), R11
-	MOVQ BX, R12
-
-features49:
-	VMOVUPD      (R11), Y8
-	VBROADCASTSD (R8), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R8), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R8), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R8), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(R8), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R8), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(R8), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R8), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, R11
-	ADDQ         $+64, R8
-	DECQ         R12
-	JNE          features49
-
-done45:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	VMOVUPD Y4, 128(DI)
-	VMOVUPD Y5, 160(DI)
-	VMOVUPD Y6, 192(DI)
-	VMOVUPD Y7, 224(DI)
-	ADDQ    $+256, DI
-	SUBQ    $+8, R9
-	JGE     forward44
-
-skip43:
-	TESTQ  $+4, R9
-	JEQ    skip50
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
-	MOVQ   BX, R11
-
-features51:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R8), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R8), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R8), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features51
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	ADDQ         $+128, DI
-
-skip50:
-	TESTQ  $+2, R9
-	JEQ    skip52
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
-	MOVQ   BX, R11
-
-features53:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features53
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	ADDQ         $+64, DI
-
-skip52:
-	TESTQ  $+1, R9
-	JEQ    skip54
-	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
-	MOVQ   BX, R10
-
-features55:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features55
-	VMOVUPD      Y0, (DI)
-	ADDQ         $+32, DI
-
-skip54:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip56
-	CMPQ CX, 80(SP)
-	JNE  agent12
-
-skip56:
-	TESTQ $+16, SI
-	JEQ   skip57
-	MOVQ  560(AX), R8
-
-sigmoids58:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids58
-
-skip57:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
-
-agent59:
-	MOVQ   440(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   368(AX), R8
-	MOVQ   $+0, R10
-	SUBQ   $+8, R9
-	JLT    skip60
-
-backward61:
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	VMOVUPD 128(DI), Y4
-	VMOVUPD 160(DI), Y5
-	VMOVUPD 192(DI), Y6
-	VMOVUPD 224(DI), Y7
-	TESTQ   $+32, SI
-	JEQ     skip63
-	CMPQ    R10, $+8
-	JGE     skip64
-	IMUL3Q  $0x00000040, CX, R11
-	ADDQ    304(AX), R11
-	MOVLQZX 32(R11)(R10*4), R11
-	MOVQ    8(SP), R12
-	TESTQ   $+1, R11
-	CMOVQNE 16(SP), R12
-	TESTQ   $+2, R11
-	CMOVQNE 88(AX), R12
-	ADDQ    R12, R11
-	INCQ    R10
-	MOVQ    536(AX), R12
-	SUBQ    R12, R11
-	MOVQ    BX, R13
-
-features65:
-	PREFETCHT1   (R12)(R11*1)
-	VMOVUPD      (R12), Y8
-	VXORPD       X9, X9, X9
-	VBROADCASTSD (R8), Y10
-	VFMADD231PD  Y10, Y0, Y8
-	VBROADCASTSD 8(R8), Y10
-	VFMADD231PD  Y10, Y1, Y9
-	VBROADCASTSD 16(R8), Y10
-	VFMADD231PD  Y10, Y2, Y8
-	VBROADCASTSD 24(R8), Y10
-	VFMADD231PD  Y10, Y3, Y9
-	VBROADCASTSD 32(R8), Y10
-	VFMADD231PD  Y10, Y4, Y8
-	VBROADCASTSD 40(R8), Y10
-	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD 48(R8), Y10
-	VFMADD231PD  Y10, Y6, Y8
-	VBROADCASTSD 56(R8), Y10
-	VFMADD231PD  Y10, Y7, Y9
-	VADDPD       Y9, Y8, Y8
-	VMOVUPD      Y8, (R12)
-	ADDQ         $+32, R12
-	ADDQ         $+64, R8
-	DECQ         R13
-	JNE          features65
-	JMP          done62
-
-skip64:
-skip63:
-	MOVQ 536(AX), R11
-	MOVQ BX, R12
-
-features66:
-	VMOVUPD      (R11), Y8
-	VXORPD       X9, X9, X9
-	VBROADCASTSD (R8), Y10
-	VFMADD231PD  Y10, Y0, Y8
-	VBROADCASTSD 8(R8), Y10
-	VFMADD231PD  Y10, Y1, Y9
-	VBROADCASTSD 16(R8), Y10
-	VFMADD231PD  Y10, Y2, Y8
-	VBROADCASTSD 24(R8), Y10
-	VFMADD231PD  Y10, Y3, Y9
-	VBROADCASTSD 32(R8), Y10
-	VFMADD231PD  Y10, Y4, Y8
-	VBROADCASTSD 40(R8), Y10
-	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD 48(R8), Y10
-	VFMADD231PD  Y10, Y6, Y8
-	VBROADCASTSD 56(R8), Y10
-	VFMADD231PD  Y10, Y7, Y9
-	VADDPD       Y9, Y8, Y8
-	VMOVUPD      Y8, (R11)
-	ADDQ         $+32, R11
-	ADDQ         $+64, R8
-	DECQ         R12
-	JNE          features66
-
-done62:
-	ADDQ $+256, DI
-	SUBQ $+8, R9
-	JGE  backward61
-
-skip60:
-	TESTQ   $+4, R9
-	JEQ     skip67
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	MOVQ    536(AX), R10
-	MOVQ    BX, R11
-
-features68:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(R8), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(R8), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(R8), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      Y4, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features68
-	ADDQ         $+128, DI
-
-skip67:
-	TESTQ   $+2, R9
-	JEQ     skip69
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	MOVQ    536(AX), R10
-	MOVQ    BX, R11
-
-features70:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y1, Y2
-	VMOVUPD      Y2, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features70
-	ADDQ         $+64, DI
-
-skip69:
-	TESTQ   $+1, R9
-	JEQ     skip71
-	VMOVUPD (DI), Y0
-	MOVQ    536(AX), R9
-	MOVQ    BX, R10
-
-features72:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features72
-	ADDQ         $+32, DI
-
-skip71:
-	MOVQ         536(AX), R8
-	IMUL3Q       $0x00000060, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 496(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip73
-
-finish74:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 64(R9), Y1, Y3
-	VMOVUPD     Y3, 64(R9)
-	ADDQ        $+96, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish74
-
-skip73:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent59
-	CMPQ     CX, 80(SP)
-	JNE      strip11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedDenseNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedDenseNarrowAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         328(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         328(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         328(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         328(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         328(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 368(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, R9
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, R9
-
-skip10:
-	MOVQ 560(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ CX, 88(SP)
-	MOVQ 560(AX), R10
-
-agent12:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
 	JEQ    skip13
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
@@ -5816,7 +3259,7 @@ link14:
 	VMOVSD      X1, 8(R13)
 
 skip13:
-	TESTQ $+2, R9
+	TESTQ $+2, R10
 	JEQ   skip15
 	MOVQ  R11, R13
 
@@ -5830,7 +3273,7 @@ prefetch16:
 	PREFETCHT0 192(R15)
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
-	TESTQ      $+1, R9
+	TESTQ      $+1, R10
 	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
@@ -5843,7 +3286,7 @@ skip17:
 
 skip15:
 	IMUL3Q  $0x00000180, CX, R13
-	TESTQ   $+4, R9
+	TESTQ   $+4, R10
 	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
@@ -5940,11 +3383,3085 @@ done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y12
+	TESTQ        $+8, R10
+	JEQ          skip23
+	MOVQ         328(AX), R14
+	VMOVUPD      32(R14), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip23:
+	MOVQ         584(AX), R14
+	VMOVUPD      (R14), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         328(AX), R14
+	VMOVUPD      (R14), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+64, R10
+	JEQ          skip24
+	MOVQ         $0xaaaaaaaaaaaaaaab, R14
+	IMULQ        R11, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (R14)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(R14)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(R14)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(R14)
+
+skip24:
+	MOVQ         584(AX), R11
+	VMOVUPD      32(R11), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 128(R12)
+	VMOVUPD      Y6, 224(R12)
+	VMOVUPD      Y7, 320(R12)
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 96(R12)
+	VMOVUPD      Y2, 192(R12)
+	VMOVUPD      Y3, 288(R12)
+	TESTQ        $+1, R10
+	JEQ          skip26
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y4
+	VMULPD       (DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       96(DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	VMULPD       192(DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y2, Y2
+	VMULPD       288(DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y3, Y3
+	JMP          done25
+
+skip26:
+	VSUBPD (DX)(R13*1), Y0, Y0
+	VSUBPD 96(DX)(R13*1), Y1, Y1
+	VSUBPD 192(DX)(R13*1), Y2, Y2
+	VSUBPD 288(DX)(R13*1), Y3, Y3
+	VMULPD Y12, Y0, Y0
+	VMULPD Y12, Y1, Y1
+	VMULPD Y12, Y2, Y2
+	VMULPD Y12, Y3, Y3
+
+done25:
+	IMUL3Q       $0x00000080, CX, R11
+	ADDQ         R9, R11
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y4, Y0, Y8
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y1, Y9
+	VBROADCASTSD 80(R11), Y4
+	VFMADD231PD  Y4, Y2, Y10
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y3, Y11
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y1, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y9
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y3, Y4, Y10
+	VFMADD231PD  Y2, Y4, Y11
+	VBROADCASTSD 16(R11), Y4
+	VFMADD231PD  Y2, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y10
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y3, Y4, Y9
+	VFMADD231PD  Y1, Y4, Y11
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y3, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y11
+	VBROADCASTSD 48(R11), Y4
+	VFMADD231PD  Y2, Y4, Y9
+	VFMADD231PD  Y1, Y4, Y10
+	VMOVUPD      Y8, 64(R12)
+	VMOVUPD      Y9, 160(R12)
+	VMOVUPD      Y10, 256(R12)
+	VMOVUPD      Y11, 352(R12)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent12
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedGramSoloAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·acceleratedGramSoloAVX2(SB), NOSPLIT, $120-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	CMPQ         24(AX), $+1
+	JNE          skip4
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip5
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip5:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip6
+	ORQ  $+1, R9
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	ORQ  $+2, R9
+
+skip7:
+	CMPB 208(AX), $0x00
+	JEQ  skip8
+	ORQ  $+4, R9
+
+skip8:
+	CMPB 352(AX), $0x00
+	JEQ  skip9
+	ORQ  $+8, R9
+
+skip9:
+	CMPB 504(AX), $0x00
+	JEQ  skip10
+	ORQ  $+16, R9
+
+skip10:
+	CMPB 299(AX), $0x00
+	JEQ  skip11
+	ORQ  $+32, R9
+
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ    328(AX), R10
+	VMOVUPD (R10), Y0
+	MOVQ    328(AX), R10
+	VMOVUPD 32(R10), Y1
+	MOVQ    584(AX), R10
+	VMOVUPD (R10), Y2
+	MOVQ    584(AX), R10
+	VMOVUPD 32(R10), Y3
+
+agent13:
+	MOVQ   512(AX), R10
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip14
+	MOVQ   24(SP), R13
+	VXORPD X4, X4, X4
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link15:
+	VMOVSD      (R15)(R14*8), X5
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link15
+	VMOVSD      constants<>+224(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X4, (R13)
+	VMOVSD      X5, 8(R13)
+
+skip14:
+	TESTQ $+2, R9
+	JEQ   skip16
+	MOVQ  R11, R13
+
+prefetch17:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000060, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip18:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q  $0x00000060, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip20
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y4
+	VMOVUPD 32(R14), Y5
+	VMOVUPD 64(R14), Y6
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip21
+
+link22:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000060, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y4, Y4
+	VADDPD  32(R14), Y5, Y5
+	VADDPD  64(R14), Y6, Y6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y7
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+	JMP          done19
+
+skip20:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Y7
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000060, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y7, Y4
+	VFMADD231PD  32(R15), Y7, Y5
+	VFMADD231PD  64(R15), Y7, Y6
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link23
+
+done19:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y7
+	TESTQ        $+8, R9
+	JEQ          skip24
+	VSUBPD       Y5, Y4, Y8
+	VFMADD231PD  Y8, Y1, Y5
+
+skip24:
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	TESTQ        $+64, R9
+	JEQ          skip25
+	MOVQ         $0xaaaaaaaaaaaaaaab, R14
+	IMULQ        R11, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y7, Y4, Y8
+	VMOVUPD      Y8, (R14)
+
+skip25:
+	VSUBPD       Y4, Y5, Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VMOVUPD      Y5, 32(R12)
+	VMOVUPD      Y4, (R12)
+	VMOVUPD      Y6, 64(R12)
+	TESTQ        $+1, R9
+	JEQ          skip27
+	VMULPD       Y7, Y4, Y4
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y5
+	VMULPD       (DX)(R13*1), Y5, Y6
+	VSUBPD       Y6, Y4, Y4
+	JMP          done26
+
+skip27:
+	VSUBPD (DX)(R13*1), Y4, Y4
+	VMULPD Y7, Y4, Y4
+
+done26:
+	VMOVUPD Y4, (R10)
+	ADDQ    $+32, R10
+	IMUL3Q  $0x00000001, CX, R10
+	IMUL3Q  $0x00000020, R10, R10
+	IMULQ   32(AX), R10
+	ADDQ    R8, R10
+	IMUL3Q  $0x00000060, CX, R11
+	ADDQ    BX, R11
+	VXORPD  X4, X4, X4
+	MOVQ    512(AX), R12
+	MOVQ    32(AX), R13
+
+features28:
+	VBROADCASTSD (R12), Y5
+	VFMADD231PD  (R10), Y5, Y4
+	ADDQ         $+8, R12
+	ADDQ         $+32, R10
+	DECQ         R13
+	JNE          features28
+	VADDPD       64(R11), Y4, Y4
+	VMOVUPD      Y4, 64(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent13
+	JMP          done3
+
+skip4:
+	CMPQ        24(AX), $+2
+	JNE         skip29
+	MOVQ        $+1, CX
+	MOVQ        CX, 88(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 96(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 48(SP), DX
+	ANDB        297(AX), DL
+	JEQ         skip30
+	DECQ        CX
+	MOVQ        CX, 96(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        88(SP)
+
+skip30:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip31
+	ORQ  $+1, R9
+
+skip31:
+	CMPB 298(AX), $0x00
+	JEQ  skip32
+	ORQ  $+2, R9
+
+skip32:
+	CMPB 208(AX), $0x00
+	JEQ  skip33
+	ORQ  $+4, R9
+
+skip33:
+	CMPB 352(AX), $0x00
+	JEQ  skip34
+	ORQ  $+8, R9
+
+skip34:
+	CMPB 504(AX), $0x00
+	JEQ  skip35
+	ORQ  $+16, R9
+
+skip35:
+	CMPB 299(AX), $0x00
+	JEQ  skip36
+	ORQ  $+32, R9
+
+skip36:
+	CMPQ 56(SP), $+0
+	JEQ  skip37
+	ORQ  $+64, R9
+
+skip37:
+	MOVQ    328(AX), R10
+	VMOVUPD (R10), Y0
+	MOVQ    328(AX), R10
+	VMOVUPD 32(R10), Y1
+	MOVQ    584(AX), R10
+	VMOVUPD (R10), Y2
+	MOVQ    584(AX), R10
+	VMOVUPD 32(R10), Y3
+
+agent38:
+	MOVQ   512(AX), R10
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip39
+	MOVQ   24(SP), R13
+	VXORPD X4, X4, X4
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link40:
+	VMOVSD      (R15)(R14*8), X5
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link40
+	VMOVSD      constants<>+224(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X4, (R13)
+	VMOVSD      X5, 8(R13)
+
+skip39:
+	TESTQ $+2, R9
+	JEQ   skip41
+	MOVQ  R11, R13
+
+prefetch42:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x000000c0, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	TESTQ      $+1, R9
+	JEQ        skip43
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip43:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch42
+
+skip41:
+	IMUL3Q  $0x000000c0, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip45
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y4
+	VMOVUPD 32(R14), Y6
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y5
+	VMOVUPD 128(R14), Y7
+	VMOVUPD 160(R14), Y9
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip46
+
+link47:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x000000c0, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y4, Y4
+	VADDPD  32(R14), Y6, Y6
+	VADDPD  64(R14), Y8, Y8
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y7, Y7
+	VADDPD  160(R14), Y9, Y9
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link47
+
+skip46:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y10
+	VMULPD       Y10, Y4, Y4
+	VMULPD       Y10, Y6, Y6
+	VMULPD       Y10, Y8, Y8
+	VMULPD       Y10, Y5, Y5
+	VMULPD       Y10, Y7, Y7
+	VMULPD       Y10, Y9, Y9
+	JMP          done44
+
+skip45:
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
+	VXORPD X9, X9, X9
+	MOVQ   40(SP), R14
+
+link48:
+	VBROADCASTSD (R14)(R11*8), Y10
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x000000c0, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y10, Y4
+	VFMADD231PD  32(R15), Y10, Y6
+	VFMADD231PD  64(R15), Y10, Y8
+	VFMADD231PD  96(R15), Y10, Y5
+	VFMADD231PD  128(R15), Y10, Y7
+	VFMADD231PD  160(R15), Y10, Y9
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link48
+
+done44:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y10
+	TESTQ        $+8, R9
+	JEQ          skip49
+	VSUBPD       Y6, Y4, Y11
+	VFMADD231PD  Y11, Y1, Y6
+	VSUBPD       Y7, Y5, Y11
+	VFMADD231PD  Y11, Y1, Y7
+
+skip49:
+	VFNMADD231PD Y8, Y2, Y6
+	VFNMADD231PD Y9, Y2, Y7
+	VFNMADD231PD Y8, Y0, Y4
+	VFNMADD231PD Y9, Y0, Y5
+	TESTQ        $+64, R9
+	JEQ          skip50
+	MOVQ         $0xaaaaaaaaaaaaaaab, R14
+	IMULQ        R11, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y10, Y4, Y11
+	VMOVUPD      Y11, (R14)
+	VMULPD       Y10, Y5, Y11
+	VMOVUPD      Y11, 32(R14)
+
+skip50:
+	VSUBPD       Y4, Y6, Y11
+	VFMADD231PD  Y11, Y3, Y4
+	VSUBPD       Y5, Y7, Y11
+	VFMADD231PD  Y11, Y3, Y5
+	VMOVUPD      Y6, 32(R12)
+	VMOVUPD      Y7, 128(R12)
+	VMOVUPD      Y4, (R12)
+	VMOVUPD      Y5, 96(R12)
+	VMOVUPD      Y8, 64(R12)
+	VMOVUPD      Y9, 160(R12)
+	TESTQ        $+1, R9
+	JEQ          skip52
+	VMULPD       Y10, Y4, Y4
+	VMULPD       Y10, Y5, Y5
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y6
+	VMULPD       (DX)(R13*1), Y6, Y7
+	VSUBPD       Y7, Y4, Y4
+	VMULPD       96(DX)(R13*1), Y6, Y7
+	VSUBPD       Y7, Y5, Y5
+	JMP          done51
+
+skip52:
+	VSUBPD (DX)(R13*1), Y4, Y4
+	VSUBPD 96(DX)(R13*1), Y5, Y5
+	VMULPD Y10, Y4, Y4
+	VMULPD Y10, Y5, Y5
+
+done51:
+	VMOVUPD Y4, (R10)
+	VMOVUPD Y5, 32(R10)
+	ADDQ    $+64, R10
+	IMUL3Q  $0x00000002, CX, R10
+	IMUL3Q  $0x00000020, R10, R10
+	IMULQ   32(AX), R10
+	ADDQ    R8, R10
+	IMUL3Q  $0x000000c0, CX, R11
+	ADDQ    BX, R11
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	MOVQ    512(AX), R12
+	MOVQ    32(AX), R13
+
+features53:
+	VBROADCASTSD (R12), Y6
+	VFMADD231PD  (R10), Y6, Y4
+	VFMADD231PD  32(R10), Y6, Y5
+	ADDQ         $+8, R12
+	ADDQ         $+64, R10
+	DECQ         R13
+	JNE          features53
+	VADDPD       64(R11), Y4, Y4
+	VMOVUPD      Y4, 64(R11)
+	VADDPD       160(R11), Y5, Y5
+	VMOVUPD      Y5, 160(R11)
+	ADDQ         88(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent38
+	JMP          done3
+
+skip29:
+	MOVQ        $+1, CX
+	MOVQ        CX, 104(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 112(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 48(SP), DX
+	ANDB        297(AX), DL
+	JEQ         skip54
+	DECQ        CX
+	MOVQ        CX, 112(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        104(SP)
+
+skip54:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip55
+	ORQ  $+1, SI
+
+skip55:
+	CMPB 298(AX), $0x00
+	JEQ  skip56
+	ORQ  $+2, SI
+
+skip56:
+	CMPB 208(AX), $0x00
+	JEQ  skip57
+	ORQ  $+4, SI
+
+skip57:
+	CMPB 352(AX), $0x00
+	JEQ  skip58
+	ORQ  $+8, SI
+
+skip58:
+	CMPB 504(AX), $0x00
+	JEQ  skip59
+	ORQ  $+16, SI
+
+skip59:
+	CMPB 299(AX), $0x00
+	JEQ  skip60
+	ORQ  $+32, SI
+
+skip60:
+	CMPQ 56(SP), $+0
+	JEQ  skip61
+	ORQ  $+64, SI
+
+skip61:
+agent62:
+	MOVQ   512(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip63
+	MOVQ   24(SP), R10
+	VXORPD X0, X0, X0
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link64:
+	VMOVSD      (R12)(R11*8), X1
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link64
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X0, (R10)
+	VMOVSD      X1, 8(R10)
+
+skip63:
+	TESTQ $+2, SI
+	JEQ   skip65
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch66:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000060, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip67
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip67:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch66
+
+skip65:
+	IMUL3Q $0x00000060, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip68
+
+block69:
+	TESTQ   $+4, SI
+	JEQ     skip71
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y4
+	VMOVUPD 64(R13), Y8
+	VMOVUPD 96(R13), Y1
+	VMOVUPD 128(R13), Y5
+	VMOVUPD 160(R13), Y9
+	VMOVUPD 192(R13), Y2
+	VMOVUPD 224(R13), Y6
+	VMOVUPD 256(R13), Y10
+	VMOVUPD 288(R13), Y3
+	VMOVUPD 320(R13), Y7
+	VMOVUPD 352(R13), Y11
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip72
+
+link73:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000060, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y8, Y8
+	VADDPD  96(R14), Y1, Y1
+	VADDPD  128(R14), Y5, Y5
+	VADDPD  160(R14), Y9, Y9
+	VADDPD  192(R14), Y2, Y2
+	VADDPD  224(R14), Y6, Y6
+	VADDPD  256(R14), Y10, Y10
+	VADDPD  288(R14), Y3, Y3
+	VADDPD  320(R14), Y7, Y7
+	VADDPD  352(R14), Y11, Y11
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link73
+
+skip72:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done70
+
+skip71:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link74:
+	VBROADCASTSD (R14)(R13*8), Y12
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000060, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y12, Y0
+	VFMADD231PD  32(R15), Y12, Y4
+	VFMADD231PD  64(R15), Y12, Y8
+	VFMADD231PD  96(R15), Y12, Y1
+	VFMADD231PD  128(R15), Y12, Y5
+	VFMADD231PD  160(R15), Y12, Y9
+	VFMADD231PD  192(R15), Y12, Y2
+	VFMADD231PD  224(R15), Y12, Y6
+	VFMADD231PD  256(R15), Y12, Y10
+	VFMADD231PD  288(R15), Y12, Y3
+	VFMADD231PD  320(R15), Y12, Y7
+	VFMADD231PD  352(R15), Y12, Y11
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link74
+
+done70:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y12
+	TESTQ        $+8, SI
+	JEQ          skip75
+	MOVQ         328(AX), R15
+	VMOVUPD      32(R15), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip75:
+	MOVQ         584(AX), R15
+	VMOVUPD      (R15), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         328(AX), R15
+	VMOVUPD      (R15), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+64, SI
+	JEQ          skip76
+	MOVQ         $0xaaaaaaaaaaaaaaab, R15
+	IMULQ        R13, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (R15)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(R15)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(R15)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(R15)
+
+skip76:
+	MOVQ         584(AX), R13
+	VMOVUPD      32(R13), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R14)
+	VMOVUPD      Y5, 128(R14)
+	VMOVUPD      Y6, 224(R14)
+	VMOVUPD      Y7, 320(R14)
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 96(R14)
+	VMOVUPD      Y2, 192(R14)
+	VMOVUPD      Y3, 288(R14)
+	VMOVUPD      Y8, 64(R14)
+	VMOVUPD      Y9, 160(R14)
+	VMOVUPD      Y10, 256(R14)
+	VMOVUPD      Y11, 352(R14)
+	TESTQ        $+1, SI
+	JEQ          skip78
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	VMULPD       (R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       96(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	VMULPD       192(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y2, Y2
+	VMULPD       288(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y3, Y3
+	JMP          done77
+
+skip78:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 96(R11)(R10*1), Y1, Y1
+	VSUBPD 192(R11)(R10*1), Y2, Y2
+	VSUBPD 288(R11)(R10*1), Y3, Y3
+	VMULPD Y12, Y0, Y0
+	VMULPD Y12, Y1, Y1
+	VMULPD Y12, Y2, Y2
+	VMULPD Y12, Y3, Y3
+
+done77:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+384, R11
+	SUBQ    $+4, R12
+	JGE     block69
+
+skip68:
+	TESTQ   $+2, R12
+	JEQ     skip79
+	TESTQ   $+4, SI
+	JEQ     skip81
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y2
+	VMOVUPD 64(R13), Y4
+	VMOVUPD 96(R13), Y1
+	VMOVUPD 128(R13), Y3
+	VMOVUPD 160(R13), Y5
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip82
+
+link83:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000060, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y2, Y2
+	VADDPD  64(R14), Y4, Y4
+	VADDPD  96(R14), Y1, Y1
+	VADDPD  128(R14), Y3, Y3
+	VADDPD  160(R14), Y5, Y5
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link83
+
+skip82:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done80
+
+skip81:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link84:
+	VBROADCASTSD (R14)(R13*8), Y6
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000060, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y6, Y0
+	VFMADD231PD  32(R15), Y6, Y2
+	VFMADD231PD  64(R15), Y6, Y4
+	VFMADD231PD  96(R15), Y6, Y1
+	VFMADD231PD  128(R15), Y6, Y3
+	VFMADD231PD  160(R15), Y6, Y5
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link84
+
+done80:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y6
+	TESTQ        $+8, SI
+	JEQ          skip85
+	MOVQ         328(AX), R15
+	VMOVUPD      32(R15), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip85:
+	MOVQ         584(AX), R15
+	VMOVUPD      (R15), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         328(AX), R15
+	VMOVUPD      (R15), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+64, SI
+	JEQ          skip86
+	MOVQ         $0xaaaaaaaaaaaaaaab, R15
+	IMULQ        R13, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (R15)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(R15)
+
+skip86:
+	MOVQ         584(AX), R13
+	VMOVUPD      32(R13), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y3, 128(R14)
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 96(R14)
+	VMOVUPD      Y4, 64(R14)
+	VMOVUPD      Y5, 160(R14)
+	TESTQ        $+1, SI
+	JEQ          skip88
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y2
+	VMULPD       (R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y0, Y0
+	VMULPD       96(R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y1, Y1
+	JMP          done87
+
+skip88:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 96(R11)(R10*1), Y1, Y1
+	VMULPD Y6, Y0, Y0
+	VMULPD Y6, Y1, Y1
+
+done87:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $+64, DI
+	ADDQ    $+192, R11
+
+skip79:
+	TESTQ   $+1, R12
+	JEQ     skip89
+	TESTQ   $+4, SI
+	JEQ     skip91
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Y0
+	VMOVUPD 32(R12), Y1
+	VMOVUPD 64(R12), Y2
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip92
+
+link93:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000060, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	VADDPD  64(R12), Y2, Y2
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link93
+
+skip92:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done90
+
+skip91:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R12
+
+link94:
+	VBROADCASTSD (R12)(R8*8), Y3
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000060, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Y3, Y0
+	VFMADD231PD  32(R13), Y3, Y1
+	VFMADD231PD  64(R13), Y3, Y2
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link94
+
+done90:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y3
+	TESTQ        $+8, SI
+	JEQ          skip95
+	MOVQ         328(AX), R12
+	VMOVUPD      32(R12), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip95:
+	MOVQ         584(AX), R12
+	VMOVUPD      (R12), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         328(AX), R12
+	VMOVUPD      (R12), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+64, SI
+	JEQ          skip96
+	MOVQ         $0xaaaaaaaaaaaaaaab, R12
+	IMULQ        R8, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R12)
+
+skip96:
+	MOVQ         584(AX), R8
+	VMOVUPD      32(R8), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R9)
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y2, 64(R9)
+	TESTQ        $+1, SI
+	JEQ          skip98
+	VMULPD       Y3, Y0, Y0
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Y1
+	VMULPD       (R11)(R10*1), Y1, Y2
+	VSUBPD       Y2, Y0, Y0
+	JMP          done97
+
+skip98:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VMULPD Y3, Y0, Y0
+
+done97:
+	VMOVUPD Y0, (DI)
+	ADDQ    $+32, DI
+	ADDQ    $+96, R11
+
+skip89:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000020, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   368(AX), DI
+	IMUL3Q $0x00000060, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip99
+
+finish100:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features101:
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  (DI), Y8, Y0
+	VFMADD231PD  32(DI), Y8, Y1
+	VFMADD231PD  64(DI), Y8, Y2
+	VFMADD231PD  96(DI), Y8, Y3
+	VFMADD231PD  128(DI), Y8, Y4
+	VFMADD231PD  160(DI), Y8, Y5
+	VFMADD231PD  192(DI), Y8, Y6
+	VFMADD231PD  224(DI), Y8, Y7
+	ADDQ         $+8, R10
+	ADDQ         $+256, DI
+	DECQ         R11
+	JNE          features101
+	VADDPD       64(R8), Y0, Y0
+	VMOVUPD      Y0, 64(R8)
+	VADDPD       160(R8), Y1, Y1
+	VMOVUPD      Y1, 160(R8)
+	VADDPD       256(R8), Y2, Y2
+	VMOVUPD      Y2, 256(R8)
+	VADDPD       352(R8), Y3, Y3
+	VMOVUPD      Y3, 352(R8)
+	VADDPD       448(R8), Y4, Y4
+	VMOVUPD      Y4, 448(R8)
+	VADDPD       544(R8), Y5, Y5
+	VMOVUPD      Y5, 544(R8)
+	VADDPD       640(R8), Y6, Y6
+	VMOVUPD      Y6, 640(R8)
+	VADDPD       736(R8), Y7, Y7
+	VMOVUPD      Y7, 736(R8)
+	ADDQ         $+768, R8
+	SUBQ         $+8, R9
+	JGE          finish100
+
+skip99:
+	TESTQ  $+4, R9
+	JEQ    skip102
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features103:
+	VBROADCASTSD (R10), Y4
+	VFMADD231PD  (DI), Y4, Y0
+	VFMADD231PD  32(DI), Y4, Y1
+	VFMADD231PD  64(DI), Y4, Y2
+	VFMADD231PD  96(DI), Y4, Y3
+	ADDQ         $+8, R10
+	ADDQ         $+128, DI
+	DECQ         R11
+	JNE          features103
+	VADDPD       64(R8), Y0, Y0
+	VMOVUPD      Y0, 64(R8)
+	VADDPD       160(R8), Y1, Y1
+	VMOVUPD      Y1, 160(R8)
+	VADDPD       256(R8), Y2, Y2
+	VMOVUPD      Y2, 256(R8)
+	VADDPD       352(R8), Y3, Y3
+	VMOVUPD      Y3, 352(R8)
+	ADDQ         $+384, R8
+
+skip102:
+	TESTQ  $+2, R9
+	JEQ    skip104
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features105:
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  (DI), Y2, Y0
+	VFMADD231PD  32(DI), Y2, Y1
+	ADDQ         $+8, R10
+	ADDQ         $+64, DI
+	DECQ         R11
+	JNE          features105
+	VADDPD       64(R8), Y0, Y0
+	VMOVUPD      Y0, 64(R8)
+	VADDPD       160(R8), Y1, Y1
+	VMOVUPD      Y1, 160(R8)
+	ADDQ         $+192, R8
+
+skip104:
+	TESTQ  $+1, R9
+	JEQ    skip106
+	VXORPD X0, X0, X0
+	MOVQ   512(AX), R9
+	MOVQ   32(AX), R10
+
+features107:
+	VBROADCASTSD (R9), Y1
+	VFMADD231PD  (DI), Y1, Y0
+	ADDQ         $+8, R9
+	ADDQ         $+32, DI
+	DECQ         R10
+	JNE          features107
+	VADDPD       64(R8), Y0, Y0
+	VMOVUPD      Y0, 64(R8)
+	ADDQ         $+96, R8
+
+skip106:
+	ADDQ 104(SP), CX
+	CMPQ CX, 112(SP)
+	JNE  agent62
+
+done3:
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedGramSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 368(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, R10
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, R10
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, R10
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, R10
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, R10
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, R10
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, R10
+
+skip11:
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Y0
+	MOVQ    328(AX), R11
+	VMOVUPD 32(R11), Y1
+	MOVQ    584(AX), R11
+	VMOVUPD (R11), Y2
+	MOVQ    584(AX), R11
+	VMOVUPD 32(R11), Y3
+
+agent12:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip13
+	MOVQ   24(SP), R13
+	VXORPD X4, X4, X4
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link14:
+	VMOVSD      (R15)(R14*8), X5
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X4, (R13)
+	VMOVSD      X5, 8(R13)
+
+skip13:
+	TESTQ $+2, R10
+	JEQ   skip15
+	MOVQ  R11, R13
+
+prefetch16:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000060, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R10
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip17:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q  $0x00000060, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip19
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y4
+	VMOVUPD 32(R14), Y5
+	VMOVUPD 64(R14), Y6
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip20
+
+link21:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000060, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y4, Y4
+	VADDPD  32(R14), Y5, Y5
+	VADDPD  64(R14), Y6, Y6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y7
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+	JMP          done18
+
+skip19:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Y7
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000060, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y7, Y4
+	VFMADD231PD  32(R15), Y7, Y5
+	VFMADD231PD  64(R15), Y7, Y6
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link22
+
+done18:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y7
+	TESTQ        $+8, R10
+	JEQ          skip23
+	VSUBPD       Y5, Y4, Y8
+	VFMADD231PD  Y8, Y1, Y5
+
+skip23:
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	TESTQ        $+64, R10
+	JEQ          skip24
+	MOVQ         $0xaaaaaaaaaaaaaaab, R14
+	IMULQ        R11, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y7, Y4, Y8
+	VMOVUPD      Y8, (R14)
+
+skip24:
+	VSUBPD       Y4, Y5, Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VMOVUPD      Y5, 32(R12)
+	VMOVUPD      Y4, (R12)
+	TESTQ        $+1, R10
+	JEQ          skip26
+	VMULPD       Y7, Y4, Y4
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y5
+	VMULPD       (DX)(R13*1), Y5, Y8
+	VSUBPD       Y8, Y4, Y4
+	JMP          done25
+
+skip26:
+	VSUBPD (DX)(R13*1), Y4, Y4
+	VMULPD Y7, Y4, Y4
+
+done25:
+	IMUL3Q      $0x00000080, CX, R11
+	ADDQ        R9, R11
+	VPERMPD     $0x00, Y4, Y5
+	VFMADD231PD (R11), Y5, Y6
+	VPERMPD     $0x55, Y4, Y5
+	VFMADD231PD 32(R11), Y5, Y6
+	VPERMPD     $0xaa, Y4, Y5
+	VFMADD231PD 64(R11), Y5, Y6
+	VPERMPD     $0xff, Y4, Y5
+	VFMADD231PD 96(R11), Y5, Y6
+	VMOVUPD     Y6, 64(R12)
+	ADDQ        72(SP), CX
+	CMPQ        CX, 80(SP)
+	JNE         agent12
+	MOVQ        8(SP), CX
+	MOVQ        16(SP), DX
+	MOVQ        CX, 16(SP)
+	MOVQ        DX, 8(SP)
+	MOVQ        24(SP), CX
+	MOVQ        32(SP), DX
+	MOVQ        CX, 32(SP)
+	MOVQ        DX, 24(SP)
+	MOVQ        240(AX), CX
+	IMUL3Q      $0x00000008, CX, CX
+	ADDQ        40(SP), CX
+	MOVQ        CX, 40(SP)
+	DECQ        64(SP)
+	JNE         step1
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseAVX2(a *byte)
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+
+TEXT ·acceleratedDenseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, SI
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, SI
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, SI
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, SI
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, SI
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, SI
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, SI
+
+skip11:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), DI
+
+agent13:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip14
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link15:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link15
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip14:
+	TESTQ $+2, SI
+	JEQ   skip16
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch17:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000060, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip18:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q $0x00000060, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip19
+
+block20:
+	TESTQ   $+4, SI
+	JEQ     skip22
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip23
+
+link24:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y8, Y8
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y5, Y5
+	VADDPD  160(R15), Y9, Y9
+	VADDPD  192(R15), Y2, Y2
+	VADDPD  224(R15), Y6, Y6
+	VADDPD  256(R15), Y10, Y10
+	VADDPD  288(R15), Y3, Y3
+	VADDPD  320(R15), Y7, Y7
+	VADDPD  352(R15), Y11, Y11
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link24
+
+skip23:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done21
+
+skip22:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link25:
+	VBROADCASTSD (R15)(R14*8), Y12
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y12, Y0
+	VFMADD231PD  32(BP), Y12, Y4
+	VFMADD231PD  64(BP), Y12, Y8
+	VFMADD231PD  96(BP), Y12, Y1
+	VFMADD231PD  128(BP), Y12, Y5
+	VFMADD231PD  160(BP), Y12, Y9
+	VFMADD231PD  192(BP), Y12, Y2
+	VFMADD231PD  224(BP), Y12, Y6
+	VFMADD231PD  256(BP), Y12, Y10
+	VFMADD231PD  288(BP), Y12, Y3
+	VFMADD231PD  320(BP), Y12, Y7
+	VFMADD231PD  352(BP), Y12, Y11
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link25
+
+done21:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y12
+	TESTQ        $+8, SI
+	JEQ          skip26
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip26:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+64, SI
+	JEQ          skip27
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (BP)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(BP)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(BP)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(BP)
+
+skip27:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 128(R15)
+	VMOVUPD      Y6, 224(R15)
+	VMOVUPD      Y7, 320(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y2, 192(R15)
+	VMOVUPD      Y3, 288(R15)
+	VMOVUPD      Y8, 64(R15)
+	VMOVUPD      Y9, 160(R15)
+	VMOVUPD      Y10, 256(R15)
+	VMOVUPD      Y11, 352(R15)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+	SUBQ         $+4, R13
+	JGE          block20
+
+skip19:
+	TESTQ   $+2, R13
+	JEQ     skip28
+	TESTQ   $+4, SI
+	JEQ     skip30
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y4
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y3
+	VMOVUPD 160(R14), Y5
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip31
+
+link32:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y4, Y4
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y3, Y3
+	VADDPD  160(R15), Y5, Y5
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link32
+
+skip31:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done29
+
+skip30:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link33:
+	VBROADCASTSD (R15)(R14*8), Y6
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y6, Y0
+	VFMADD231PD  32(BP), Y6, Y2
+	VFMADD231PD  64(BP), Y6, Y4
+	VFMADD231PD  96(BP), Y6, Y1
+	VFMADD231PD  128(BP), Y6, Y3
+	VFMADD231PD  160(BP), Y6, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link33
+
+done29:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y6
+	TESTQ        $+8, SI
+	JEQ          skip34
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip34:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+64, SI
+	JEQ          skip35
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (BP)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(BP)
+
+skip35:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 128(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y4, 64(R15)
+	VMOVUPD      Y5, 160(R15)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip28:
+	TESTQ   $+1, R13
+	JEQ     skip36
+	TESTQ   $+4, SI
+	JEQ     skip38
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	VMOVUPD 64(R13), Y2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip39
+
+link40:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link40
+
+skip39:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done37
+
+skip38:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link41:
+	VBROADCASTSD (R13)(R9*8), Y3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y3, Y0
+	VFMADD231PD  32(R14), Y3, Y1
+	VFMADD231PD  64(R14), Y3, Y2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link41
+
+done37:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y3
+	TESTQ        $+8, SI
+	JEQ          skip42
+	MOVQ         328(AX), R11
+	VMOVUPD      32(R11), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip42:
+	MOVQ         584(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         328(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+64, SI
+	JEQ          skip43
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R11)
+
+skip43:
+	MOVQ         584(AX), R9
+	VMOVUPD      32(R9), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y2, 64(R10)
+	VBROADCASTSD 488(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+96, R12
+
+skip36:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip44
+
+forward45:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	TESTQ   $+32, SI
+	JEQ     skip47
+	CMPQ    R10, $+8
+	JGE     skip48
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX (R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    512(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features49:
+	PREFETCHT1   (R12)(R11*1)
+	VMOVUPD      (R12), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(R8), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(R8), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(R8), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(R8), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(R8), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(R8), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(R8), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R12
+	ADDQ         $+64, R8
+	DECQ         R13
+	JNE          features49
+	JMP          done46
+
+skip48:
+skip47:
+	MOVQ 512(AX), R11
+	MOVQ BX, R12
+
+features50:
+	VMOVUPD      (R11), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(R8), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(R8), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(R8), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(R8), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(R8), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(R8), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(R8), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R11
+	ADDQ         $+64, R8
+	DECQ         R12
+	JNE          features50
+
+done46:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	VMOVUPD Y4, 128(DI)
+	VMOVUPD Y5, 160(DI)
+	VMOVUPD Y6, 192(DI)
+	VMOVUPD Y7, 224(DI)
+	ADDQ    $+256, DI
+	SUBQ    $+8, R9
+	JGE     forward45
+
+skip44:
+	TESTQ  $+4, R9
+	JEQ    skip51
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features52:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R8), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R8), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R8), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R10
+	ADDQ         $+32, R8
+	DECQ         R11
+	JNE          features52
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	ADDQ         $+128, DI
+
+skip51:
+	TESTQ  $+2, R9
+	JEQ    skip53
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features54:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(R8), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, R10
+	ADDQ         $+16, R8
+	DECQ         R11
+	JNE          features54
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         $+64, DI
+
+skip53:
+	TESTQ  $+1, R9
+	JEQ    skip55
+	VXORPD X0, X0, X0
+	MOVQ   512(AX), R9
+	MOVQ   BX, R10
+
+features56:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, R9
+	ADDQ         $+8, R8
+	DECQ         R10
+	JNE          features56
+	VMOVUPD      Y0, (DI)
+	ADDQ         $+32, DI
+
+skip55:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip57
+	CMPQ CX, 80(SP)
+	JNE  agent13
+
+skip57:
+	TESTQ $+16, SI
+	JEQ   skip58
+	MOVQ  560(AX), R8
+
+sigmoids59:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids59
+
+skip58:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent60:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip61
+
+backward62:
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	VMOVUPD 128(DI), Y4
+	VMOVUPD 160(DI), Y5
+	VMOVUPD 192(DI), Y6
+	VMOVUPD 224(DI), Y7
+	TESTQ   $+32, SI
+	JEQ     skip64
+	CMPQ    R10, $+8
+	JGE     skip65
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX 32(R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    536(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features66:
+	PREFETCHT1   (R12)(R11*1)
+	VMOVUPD      (R12), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(R8), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(R8), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(R8), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(R8), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(R8), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(R8), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(R8), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (R12)
+	ADDQ         $+32, R12
+	ADDQ         $+64, R8
+	DECQ         R13
+	JNE          features66
+	JMP          done63
+
+skip65:
+skip64:
+	MOVQ 536(AX), R11
+	MOVQ BX, R12
+
+features67:
+	VMOVUPD      (R11), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(R8), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(R8), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(R8), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(R8), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(R8), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(R8), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(R8), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (R11)
+	ADDQ         $+32, R11
+	ADDQ         $+64, R8
+	DECQ         R12
+	JNE          features67
+
+done63:
+	ADDQ $+256, DI
+	SUBQ $+8, R9
+	JGE  backward62
+
+skip61:
+	TESTQ   $+4, R9
+	JEQ     skip68
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features69:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(R8), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(R8), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(R8), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      Y4, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+32, R8
+	DECQ         R11
+	JNE          features69
+	ADDQ         $+128, DI
+
+skip68:
+	TESTQ   $+2, R9
+	JEQ     skip70
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features71:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y3, Y0, Y2
+	VBROADCASTSD 8(R8), Y3
+	VFMADD231PD  Y3, Y1, Y2
+	VMOVUPD      Y2, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+16, R8
+	DECQ         R11
+	JNE          features71
+	ADDQ         $+64, DI
+
+skip70:
+	TESTQ   $+1, R9
+	JEQ     skip72
+	VMOVUPD (DI), Y0
+	MOVQ    536(AX), R9
+	MOVQ    BX, R10
+
+features73:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R9)
+	ADDQ         $+32, R9
+	ADDQ         $+8, R8
+	DECQ         R10
+	JNE          features73
+	ADDQ         $+32, DI
+
+skip72:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000060, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip74
+
+finish75:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 64(R9), Y1, Y3
+	VMOVUPD     Y3, 64(R9)
+	ADDQ        $+96, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish75
+
+skip74:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent60
+	CMPQ     CX, 80(SP)
+	JNE      strip12
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedDenseNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, R9
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, R9
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, R9
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, R9
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, R9
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, R9
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, R9
+
+skip11:
+	MOVQ 560(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), R10
+
+agent13:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip14
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link15:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link15
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip14:
+	TESTQ $+2, R9
+	JEQ   skip16
+	MOVQ  R11, R13
+
+prefetch17:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000180, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	PREFETCHT0 256(R15)
+	PREFETCHT0 320(R15)
+	TESTQ      $+1, R9
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip18:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q  $0x00000180, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip20
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip21
+
+link22:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000180, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y8, Y8
+	VADDPD  96(R14), Y1, Y1
+	VADDPD  128(R14), Y5, Y5
+	VADDPD  160(R14), Y9, Y9
+	VADDPD  192(R14), Y2, Y2
+	VADDPD  224(R14), Y6, Y6
+	VADDPD  256(R14), Y10, Y10
+	VADDPD  288(R14), Y3, Y3
+	VADDPD  320(R14), Y7, Y7
+	VADDPD  352(R14), Y11, Y11
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Y12
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000180, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y12, Y0
+	VFMADD231PD  32(R15), Y12, Y4
+	VFMADD231PD  64(R15), Y12, Y8
+	VFMADD231PD  96(R15), Y12, Y1
+	VFMADD231PD  128(R15), Y12, Y5
+	VFMADD231PD  160(R15), Y12, Y9
+	VFMADD231PD  192(R15), Y12, Y2
+	VFMADD231PD  224(R15), Y12, Y6
+	VFMADD231PD  256(R15), Y12, Y10
+	VFMADD231PD  288(R15), Y12, Y3
+	VFMADD231PD  320(R15), Y12, Y7
+	VFMADD231PD  352(R15), Y12, Y11
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link23
+
+done19:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y12
 	TESTQ        $+8, R9
-	JEQ          skip23
+	JEQ          skip24
 	MOVQ         328(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y4, Y0, Y14
@@ -5956,7 +6473,7 @@ done18:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip23:
+skip24:
 	MOVQ         584(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y4
@@ -5970,7 +6487,7 @@ skip23:
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
 	TESTQ        $+64, R9
-	JEQ          skip24
+	JEQ          skip25
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -5983,7 +6500,7 @@ skip23:
 	VMULPD       Y12, Y3, Y13
 	VMOVUPD      Y13, 96(R13)
 
-skip24:
+skip25:
 	MOVQ         584(AX), R11
 	VMOVUPD      32(R11), Y13
 	VSUBPD       Y0, Y4, Y14
@@ -6012,6 +6529,7405 @@ skip24:
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
 	VMULPD       Y12, Y3, Y3
+	MOVQ         440(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	SUBQ         $+8, R12
+	JLT          skip26
+
+forward27:
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VXORPD       X8, X8, X8
+	VXORPD       X9, X9, X9
+	VXORPD       X10, X10, X10
+	VXORPD       X11, X11, X11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y12, Y0, Y4
+	VBROADCASTSD 8(R11), Y12
+	VFMADD231PD  Y12, Y0, Y5
+	VBROADCASTSD 16(R11), Y12
+	VFMADD231PD  Y12, Y0, Y6
+	VBROADCASTSD 24(R11), Y12
+	VFMADD231PD  Y12, Y0, Y7
+	VBROADCASTSD 32(R11), Y12
+	VFMADD231PD  Y12, Y0, Y8
+	VBROADCASTSD 40(R11), Y12
+	VFMADD231PD  Y12, Y0, Y9
+	VBROADCASTSD 48(R11), Y12
+	VFMADD231PD  Y12, Y0, Y10
+	VBROADCASTSD 56(R11), Y12
+	VFMADD231PD  Y12, Y0, Y11
+	VBROADCASTSD 64(R11), Y12
+	VFMADD231PD  Y12, Y1, Y4
+	VBROADCASTSD 72(R11), Y12
+	VFMADD231PD  Y12, Y1, Y5
+	VBROADCASTSD 80(R11), Y12
+	VFMADD231PD  Y12, Y1, Y6
+	VBROADCASTSD 88(R11), Y12
+	VFMADD231PD  Y12, Y1, Y7
+	VBROADCASTSD 96(R11), Y12
+	VFMADD231PD  Y12, Y1, Y8
+	VBROADCASTSD 104(R11), Y12
+	VFMADD231PD  Y12, Y1, Y9
+	VBROADCASTSD 112(R11), Y12
+	VFMADD231PD  Y12, Y1, Y10
+	VBROADCASTSD 120(R11), Y12
+	VFMADD231PD  Y12, Y1, Y11
+	VBROADCASTSD 128(R11), Y12
+	VFMADD231PD  Y12, Y2, Y4
+	VBROADCASTSD 136(R11), Y12
+	VFMADD231PD  Y12, Y2, Y5
+	VBROADCASTSD 144(R11), Y12
+	VFMADD231PD  Y12, Y2, Y6
+	VBROADCASTSD 152(R11), Y12
+	VFMADD231PD  Y12, Y2, Y7
+	VBROADCASTSD 160(R11), Y12
+	VFMADD231PD  Y12, Y2, Y8
+	VBROADCASTSD 168(R11), Y12
+	VFMADD231PD  Y12, Y2, Y9
+	VBROADCASTSD 176(R11), Y12
+	VFMADD231PD  Y12, Y2, Y10
+	VBROADCASTSD 184(R11), Y12
+	VFMADD231PD  Y12, Y2, Y11
+	VBROADCASTSD 192(R11), Y12
+	VFMADD231PD  Y12, Y3, Y4
+	VBROADCASTSD 200(R11), Y12
+	VFMADD231PD  Y12, Y3, Y5
+	VBROADCASTSD 208(R11), Y12
+	VFMADD231PD  Y12, Y3, Y6
+	VBROADCASTSD 216(R11), Y12
+	VFMADD231PD  Y12, Y3, Y7
+	VBROADCASTSD 224(R11), Y12
+	VFMADD231PD  Y12, Y3, Y8
+	VBROADCASTSD 232(R11), Y12
+	VFMADD231PD  Y12, Y3, Y9
+	VBROADCASTSD 240(R11), Y12
+	VFMADD231PD  Y12, Y3, Y10
+	VBROADCASTSD 248(R11), Y12
+	VFMADD231PD  Y12, Y3, Y11
+	ADDQ         $+256, R11
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	VMOVUPD      Y6, 64(R10)
+	VMOVUPD      Y7, 96(R10)
+	VMOVUPD      Y8, 128(R10)
+	VMOVUPD      Y9, 160(R10)
+	VMOVUPD      Y10, 192(R10)
+	VMOVUPD      Y11, 224(R10)
+	ADDQ         $+256, R10
+	SUBQ         $+8, R12
+	JGE          forward27
+
+skip26:
+	TESTQ        $+4, R12
+	JEQ          skip28
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VXORPD       X6, X6, X6
+	VXORPD       X7, X7, X7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 8(R11), Y8
+	VFMADD231PD  Y8, Y0, Y5
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y0, Y6
+	VBROADCASTSD 24(R11), Y8
+	VFMADD231PD  Y8, Y0, Y7
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y1, Y4
+	VBROADCASTSD 40(R11), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y1, Y6
+	VBROADCASTSD 56(R11), Y8
+	VFMADD231PD  Y8, Y1, Y7
+	VBROADCASTSD 64(R11), Y8
+	VFMADD231PD  Y8, Y2, Y4
+	VBROADCASTSD 72(R11), Y8
+	VFMADD231PD  Y8, Y2, Y5
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 88(R11), Y8
+	VFMADD231PD  Y8, Y2, Y7
+	VBROADCASTSD 96(R11), Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VBROADCASTSD 104(R11), Y8
+	VFMADD231PD  Y8, Y3, Y5
+	VBROADCASTSD 112(R11), Y8
+	VFMADD231PD  Y8, Y3, Y6
+	VBROADCASTSD 120(R11), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	ADDQ         $+128, R11
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	VMOVUPD      Y6, 64(R10)
+	VMOVUPD      Y7, 96(R10)
+	ADDQ         $+128, R10
+
+skip28:
+	TESTQ        $+2, R12
+	JEQ          skip29
+	VXORPD       X4, X4, X4
+	VXORPD       X5, X5, X5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y0, Y4
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y0, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y1, Y4
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y1, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y2, Y4
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y3, Y4
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y3, Y5
+	ADDQ         $+64, R11
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	ADDQ         $+64, R10
+
+skip29:
+	TESTQ        $+1, R12
+	JEQ          skip30
+	VXORPD       X4, X4, X4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	ADDQ         $+32, R11
+	VMOVUPD      Y4, (R10)
+	ADDQ         $+32, R10
+
+skip30:
+	ADDQ 72(SP), CX
+	CMPQ R10, 104(SP)
+	JGE  skip31
+	CMPQ CX, 80(SP)
+	JNE  agent13
+
+skip31:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), R10
+
+agent32:
+	MOVQ   440(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	TESTQ  $+16, R9
+	JEQ    skip34
+	SUBQ   $+8, R12
+	JLT    skip35
+
+backward36:
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 128(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 192(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 136(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 200(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 144(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 208(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 152(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 216(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 160(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 224(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 168(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 232(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 176(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 240(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 184(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 248(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+256, R11
+	ADDQ         $+256, R10
+	SUBQ         $+8, R12
+	JGE          backward36
+
+skip35:
+	TESTQ        $+4, R12
+	JEQ          skip37
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+128, R10
+
+skip37:
+	TESTQ        $+2, R12
+	JEQ          skip38
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+64, R11
+	ADDQ         $+64, R10
+
+skip38:
+	TESTQ        $+1, R12
+	JEQ          skip39
+	VMOVUPD      (R10), Y4
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       constants<>+32(SB), Y4, Y5
+	VSUBPD       constants<>+32(SB), Y5, Y8
+	VSUBPD       Y8, Y4, Y4
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y4, Y4, Y8
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      constants<>+96(SB), Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VMULPD       Y4, Y7, Y7
+	VADDPD       Y7, Y6, Y4
+	VSUBPD       Y7, Y6, Y6
+	VPADDQ       Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R11
+	ADDQ         $+32, R10
+
+skip39:
+	JMP done33
+
+skip34:
+	SUBQ $+8, R12
+	JLT  skip40
+
+backward41:
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 128(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 192(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 136(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 200(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 144(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 208(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 152(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 216(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 160(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 224(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 168(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 232(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 176(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 240(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 184(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 248(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+256, R11
+	ADDQ         $+256, R10
+	SUBQ         $+8, R12
+	JGE          backward41
+
+skip40:
+	TESTQ        $+4, R12
+	JEQ          skip42
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+128, R10
+
+skip42:
+	TESTQ        $+2, R12
+	JEQ          skip43
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+64, R11
+	ADDQ         $+64, R10
+
+skip43:
+	TESTQ        $+1, R12
+	JEQ          skip44
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R11
+	ADDQ         $+32, R10
+
+skip44:
+done33:
+	IMUL3Q       $0x00000180, CX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 496(AX), Y4
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         SI, R12
+	VBROADCASTSD 8(R12), Y5
+	VMULPD       Y5, Y4, Y4
+	IMUL3Q       $0x00000080, CX, R12
+	ADDQ         88(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y5
+	VFMADD231PD  (R11), Y4, Y0
+	VSUBPD       (R12), Y0, Y6
+	VMOVUPD      Y0, (R12)
+	VFMADD213PD  64(R11), Y5, Y6
+	VMOVUPD      Y6, 64(R11)
+	VFMADD231PD  96(R11), Y4, Y1
+	VSUBPD       32(R12), Y1, Y0
+	VMOVUPD      Y1, 32(R12)
+	VFMADD213PD  160(R11), Y5, Y0
+	VMOVUPD      Y0, 160(R11)
+	VFMADD231PD  192(R11), Y4, Y2
+	VSUBPD       64(R12), Y2, Y0
+	VMOVUPD      Y2, 64(R12)
+	VFMADD213PD  256(R11), Y5, Y0
+	VMOVUPD      Y0, 256(R11)
+	VFMADD231PD  288(R11), Y4, Y3
+	VSUBPD       96(R12), Y3, Y0
+	VMOVUPD      Y3, 96(R12)
+	VFMADD213PD  352(R11), Y5, Y0
+	VMOVUPD      Y0, 352(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent32
+	CMPQ         CX, 80(SP)
+	JNE          strip12
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseSoloAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedDenseSoloAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, SI
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, SI
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, SI
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, SI
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, SI
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, SI
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, SI
+
+skip11:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), DI
+
+agent13:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip14
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link15:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link15
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip14:
+	TESTQ $+2, SI
+	JEQ   skip16
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch17:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000060, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip18:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q $0x00000060, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip19
+
+block20:
+	TESTQ   $+4, SI
+	JEQ     skip22
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip23
+
+link24:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y8, Y8
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y5, Y5
+	VADDPD  160(R15), Y9, Y9
+	VADDPD  192(R15), Y2, Y2
+	VADDPD  224(R15), Y6, Y6
+	VADDPD  256(R15), Y10, Y10
+	VADDPD  288(R15), Y3, Y3
+	VADDPD  320(R15), Y7, Y7
+	VADDPD  352(R15), Y11, Y11
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link24
+
+skip23:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done21
+
+skip22:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link25:
+	VBROADCASTSD (R15)(R14*8), Y12
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y12, Y0
+	VFMADD231PD  32(BP), Y12, Y4
+	VFMADD231PD  64(BP), Y12, Y8
+	VFMADD231PD  96(BP), Y12, Y1
+	VFMADD231PD  128(BP), Y12, Y5
+	VFMADD231PD  160(BP), Y12, Y9
+	VFMADD231PD  192(BP), Y12, Y2
+	VFMADD231PD  224(BP), Y12, Y6
+	VFMADD231PD  256(BP), Y12, Y10
+	VFMADD231PD  288(BP), Y12, Y3
+	VFMADD231PD  320(BP), Y12, Y7
+	VFMADD231PD  352(BP), Y12, Y11
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link25
+
+done21:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y12
+	TESTQ        $+8, SI
+	JEQ          skip26
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip26:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+64, SI
+	JEQ          skip27
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (BP)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(BP)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(BP)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(BP)
+
+skip27:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 128(R15)
+	VMOVUPD      Y6, 224(R15)
+	VMOVUPD      Y7, 320(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y2, 192(R15)
+	VMOVUPD      Y3, 288(R15)
+	VMOVUPD      Y8, 64(R15)
+	VMOVUPD      Y9, 160(R15)
+	VMOVUPD      Y10, 256(R15)
+	VMOVUPD      Y11, 352(R15)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+	SUBQ         $+4, R13
+	JGE          block20
+
+skip19:
+	TESTQ   $+2, R13
+	JEQ     skip28
+	TESTQ   $+4, SI
+	JEQ     skip30
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y4
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y3
+	VMOVUPD 160(R14), Y5
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip31
+
+link32:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y4, Y4
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y3, Y3
+	VADDPD  160(R15), Y5, Y5
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link32
+
+skip31:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done29
+
+skip30:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link33:
+	VBROADCASTSD (R15)(R14*8), Y6
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y6, Y0
+	VFMADD231PD  32(BP), Y6, Y2
+	VFMADD231PD  64(BP), Y6, Y4
+	VFMADD231PD  96(BP), Y6, Y1
+	VFMADD231PD  128(BP), Y6, Y3
+	VFMADD231PD  160(BP), Y6, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link33
+
+done29:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y6
+	TESTQ        $+8, SI
+	JEQ          skip34
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip34:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+64, SI
+	JEQ          skip35
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (BP)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(BP)
+
+skip35:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 128(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y4, 64(R15)
+	VMOVUPD      Y5, 160(R15)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip28:
+	TESTQ   $+1, R13
+	JEQ     skip36
+	TESTQ   $+4, SI
+	JEQ     skip38
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	VMOVUPD 64(R13), Y2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip39
+
+link40:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link40
+
+skip39:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done37
+
+skip38:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link41:
+	VBROADCASTSD (R13)(R9*8), Y3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y3, Y0
+	VFMADD231PD  32(R14), Y3, Y1
+	VFMADD231PD  64(R14), Y3, Y2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link41
+
+done37:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y3
+	TESTQ        $+8, SI
+	JEQ          skip42
+	MOVQ         328(AX), R11
+	VMOVUPD      32(R11), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip42:
+	MOVQ         584(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         328(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+64, SI
+	JEQ          skip43
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R11)
+
+skip43:
+	MOVQ         584(AX), R9
+	VMOVUPD      32(R9), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y2, 64(R10)
+	VBROADCASTSD 488(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+96, R12
+
+skip36:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000020, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip44
+
+forward45:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features46:
+	VMOVUPD     (R10), Y8
+	VFMADD231PD (R8), Y8, Y0
+	VFMADD231PD 32(R8), Y8, Y1
+	VFMADD231PD 64(R8), Y8, Y2
+	VFMADD231PD 96(R8), Y8, Y3
+	VFMADD231PD 128(R8), Y8, Y4
+	VFMADD231PD 160(R8), Y8, Y5
+	VFMADD231PD 192(R8), Y8, Y6
+	VFMADD231PD 224(R8), Y8, Y7
+	ADDQ        $+32, R10
+	ADDQ        $+256, R8
+	DECQ        R11
+	JNE         features46
+	VUNPCKLPD   Y1, Y0, Y8
+	VUNPCKHPD   Y1, Y0, Y0
+	VADDPD      Y8, Y0, Y0
+	VUNPCKLPD   Y3, Y2, Y8
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y8, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y8
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y8, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	VUNPCKLPD   Y5, Y4, Y0
+	VUNPCKHPD   Y5, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VUNPCKLPD   Y7, Y6, Y0
+	VUNPCKHPD   Y7, Y6, Y6
+	VADDPD      Y0, Y6, Y6
+	VPERM2F128  $0x20, Y6, Y4, Y0
+	VPERM2F128  $0x31, Y6, Y4, Y4
+	VADDPD      Y0, Y4, Y4
+	VMOVUPD     Y4, 32(DI)
+	ADDQ        $+64, DI
+	SUBQ        $+8, R9
+	JGE         forward45
+
+skip44:
+	TESTQ  $+4, R9
+	JEQ    skip47
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R9
+	MOVQ   BX, R10
+
+features48:
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (R8), Y4, Y0
+	VFMADD231PD 32(R8), Y4, Y1
+	VFMADD231PD 64(R8), Y4, Y2
+	VFMADD231PD 96(R8), Y4, Y3
+	ADDQ        $+32, R9
+	ADDQ        $+128, R8
+	DECQ        R10
+	JNE         features48
+	VUNPCKLPD   Y1, Y0, Y4
+	VUNPCKHPD   Y1, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VUNPCKLPD   Y3, Y2, Y4
+	VUNPCKHPD   Y3, Y2, Y2
+	VADDPD      Y4, Y2, Y2
+	VPERM2F128  $0x20, Y2, Y0, Y4
+	VPERM2F128  $0x31, Y2, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	ADDQ        $+32, DI
+
+skip47:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip49
+	CMPQ CX, 80(SP)
+	JNE  agent13
+
+skip49:
+	TESTQ $+16, SI
+	JEQ   skip50
+	MOVQ  560(AX), R8
+
+sigmoids51:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids51
+
+skip50:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent52:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000020, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip53
+
+backward54:
+	VBROADCASTSD (DI), Y0
+	VBROADCASTSD 8(DI), Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	VBROADCASTSD 32(DI), Y4
+	VBROADCASTSD 40(DI), Y5
+	VBROADCASTSD 48(DI), Y6
+	VBROADCASTSD 56(DI), Y7
+	MOVQ         536(AX), R10
+	MOVQ         BX, R11
+
+features55:
+	VMOVUPD     (R10), Y8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (R8), Y0, Y8
+	VFMADD231PD 32(R8), Y1, Y9
+	VFMADD231PD 64(R8), Y2, Y8
+	VFMADD231PD 96(R8), Y3, Y9
+	VFMADD231PD 128(R8), Y4, Y8
+	VFMADD231PD 160(R8), Y5, Y9
+	VFMADD231PD 192(R8), Y6, Y8
+	VFMADD231PD 224(R8), Y7, Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, (R10)
+	ADDQ        $+32, R10
+	ADDQ        $+256, R8
+	DECQ        R11
+	JNE         features55
+	ADDQ        $+64, DI
+	SUBQ        $+8, R9
+	JGE         backward54
+
+skip53:
+	TESTQ        $+4, R9
+	JEQ          skip56
+	VBROADCASTSD (DI), Y0
+	VBROADCASTSD 8(DI), Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	MOVQ         536(AX), R9
+	MOVQ         BX, R10
+
+features57:
+	VMOVUPD     (R9), Y4
+	VFMADD231PD (R8), Y0, Y4
+	VFMADD231PD 32(R8), Y1, Y4
+	VFMADD231PD 64(R8), Y2, Y4
+	VFMADD231PD 96(R8), Y3, Y4
+	VMOVUPD     Y4, (R9)
+	ADDQ        $+32, R9
+	ADDQ        $+128, R8
+	DECQ        R10
+	JNE         features57
+	ADDQ        $+32, DI
+
+skip56:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000060, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip58
+
+finish59:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 64(R9), Y1, Y3
+	VMOVUPD     Y3, 64(R9)
+	ADDQ        $+96, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish59
+
+skip58:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent52
+	CMPQ     CX, 80(SP)
+	JNE      strip12
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, R9
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, R9
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, R9
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, R9
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, R9
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, R9
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, R9
+
+skip11:
+	MOVQ 560(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), R10
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Y0
+	MOVQ    328(AX), R11
+	VMOVUPD 32(R11), Y1
+	MOVQ    584(AX), R11
+	VMOVUPD (R11), Y2
+	MOVQ    584(AX), R11
+	VMOVUPD 32(R11), Y3
+
+agent13:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip14
+	MOVQ   24(SP), R13
+	VXORPD X4, X4, X4
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link15:
+	VMOVSD      (R15)(R14*8), X5
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link15
+	VMOVSD      constants<>+224(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X4, (R13)
+	VMOVSD      X5, 8(R13)
+
+skip14:
+	TESTQ $+2, R9
+	JEQ   skip16
+	MOVQ  R11, R13
+
+prefetch17:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000060, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip18:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q  $0x00000060, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip20
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y4
+	VMOVUPD 32(R14), Y5
+	VMOVUPD 64(R14), Y6
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip21
+
+link22:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000060, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y4, Y4
+	VADDPD  32(R14), Y5, Y5
+	VADDPD  64(R14), Y6, Y6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y7
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+	JMP          done19
+
+skip20:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Y7
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000060, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y7, Y4
+	VFMADD231PD  32(R15), Y7, Y5
+	VFMADD231PD  64(R15), Y7, Y6
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link23
+
+done19:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y7
+	TESTQ        $+8, R9
+	JEQ          skip24
+	VSUBPD       Y5, Y4, Y8
+	VFMADD231PD  Y8, Y1, Y5
+
+skip24:
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	TESTQ        $+64, R9
+	JEQ          skip25
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y7, Y4, Y8
+	VMOVUPD      Y8, (R13)
+
+skip25:
+	VSUBPD       Y4, Y5, Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VMOVUPD      Y5, 32(R12)
+	VMOVUPD      Y4, (R12)
+	VMOVUPD      Y6, 64(R12)
+	VBROADCASTSD 488(AX), Y5
+	VMULPD       Y5, Y7, Y7
+	VMULPD       Y7, Y4, Y4
+	MOVQ         440(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	MOVQ         512(AX), R13
+	VMOVUPD      Y4, (R13)
+	VBROADCASTSD (R13), Y5
+	VBROADCASTSD 8(R13), Y6
+	VBROADCASTSD 16(R13), Y7
+	VBROADCASTSD 24(R13), Y8
+	LEAQ         (R10)(R12*8), R12
+
+panels26:
+	VMULPD      (R11), Y5, Y9
+	VFMADD231PD 32(R11), Y6, Y9
+	VFMADD231PD 64(R11), Y7, Y9
+	VFMADD231PD 96(R11), Y8, Y9
+	VMOVUPD     Y9, (R10)
+	ADDQ        $+128, R11
+	ADDQ        $+32, R10
+	CMPQ        R10, R12
+	JLT         panels26
+	ADDQ        72(SP), CX
+	CMPQ        R10, 104(SP)
+	JGE         skip27
+	CMPQ        CX, 80(SP)
+	JNE         agent13
+
+skip27:
+	TESTQ $+16, R9
+	JEQ   skip28
+	MOVQ  560(AX), R11
+
+sigmoids29:
+	VMOVUPD     (R11), Y0
+	VMOVUPD     32(R11), Y1
+	VMOVUPD     64(R11), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R11)
+	VMOVUPD     Y1, 32(R11)
+	VMOVUPD     Y2, 64(R11)
+	ADDQ        $+96, R11
+	CMPQ        R11, R10
+	JLT         sigmoids29
+
+skip28:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), R10
+
+agent30:
+	MOVQ   440(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	LEAQ   (R10)(R12*8), R12
+
+panels31:
+	VMOVUPD      (R10), Y4
+	VFMADD231PD  (R11), Y4, Y0
+	VFMADD231PD  32(R11), Y4, Y1
+	VFMADD231PD  64(R11), Y4, Y2
+	VFMADD231PD  96(R11), Y4, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+32, R10
+	CMPQ         R10, R12
+	JLT          panels31
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	VUNPCKLPD    Y3, Y2, Y4
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y4, Y2, Y2
+	VPERM2F128   $0x20, Y2, Y0, Y4
+	VPERM2F128   $0x31, Y2, Y0, Y0
+	VADDPD       Y4, Y0, Y0
+	IMUL3Q       $0x00000060, CX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 496(AX), Y1
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         SI, R12
+	VBROADCASTSD 8(R12), Y2
+	VMULPD       Y2, Y1, Y1
+	IMUL3Q       $0x00000020, CX, R12
+	ADDQ         88(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y2
+	VFMADD231PD  (R11), Y1, Y0
+	VSUBPD       (R12), Y0, Y3
+	VMOVUPD      Y0, (R12)
+	VFMADD213PD  64(R11), Y2, Y3
+	VMOVUPD      Y3, 64(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent30
+	CMPQ         CX, 80(SP)
+	JNE          strip12
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedSparseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, SI
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, SI
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, SI
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, SI
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, SI
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, SI
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, SI
+
+skip11:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), DI
+
+agent13:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip14
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link15:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link15
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip14:
+	TESTQ $+2, SI
+	JEQ   skip16
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch17:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000060, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip18:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q $0x00000060, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip19
+
+block20:
+	TESTQ   $+4, SI
+	JEQ     skip22
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip23
+
+link24:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y8, Y8
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y5, Y5
+	VADDPD  160(R15), Y9, Y9
+	VADDPD  192(R15), Y2, Y2
+	VADDPD  224(R15), Y6, Y6
+	VADDPD  256(R15), Y10, Y10
+	VADDPD  288(R15), Y3, Y3
+	VADDPD  320(R15), Y7, Y7
+	VADDPD  352(R15), Y11, Y11
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link24
+
+skip23:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done21
+
+skip22:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link25:
+	VBROADCASTSD (R15)(R14*8), Y12
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y12, Y0
+	VFMADD231PD  32(BP), Y12, Y4
+	VFMADD231PD  64(BP), Y12, Y8
+	VFMADD231PD  96(BP), Y12, Y1
+	VFMADD231PD  128(BP), Y12, Y5
+	VFMADD231PD  160(BP), Y12, Y9
+	VFMADD231PD  192(BP), Y12, Y2
+	VFMADD231PD  224(BP), Y12, Y6
+	VFMADD231PD  256(BP), Y12, Y10
+	VFMADD231PD  288(BP), Y12, Y3
+	VFMADD231PD  320(BP), Y12, Y7
+	VFMADD231PD  352(BP), Y12, Y11
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link25
+
+done21:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y12
+	TESTQ        $+8, SI
+	JEQ          skip26
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip26:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+64, SI
+	JEQ          skip27
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (BP)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(BP)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(BP)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(BP)
+
+skip27:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 128(R15)
+	VMOVUPD      Y6, 224(R15)
+	VMOVUPD      Y7, 320(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y2, 192(R15)
+	VMOVUPD      Y3, 288(R15)
+	VMOVUPD      Y8, 64(R15)
+	VMOVUPD      Y9, 160(R15)
+	VMOVUPD      Y10, 256(R15)
+	VMOVUPD      Y11, 352(R15)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+	SUBQ         $+4, R13
+	JGE          block20
+
+skip19:
+	TESTQ   $+2, R13
+	JEQ     skip28
+	TESTQ   $+4, SI
+	JEQ     skip30
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y4
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y3
+	VMOVUPD 160(R14), Y5
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip31
+
+link32:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y4, Y4
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y3, Y3
+	VADDPD  160(R15), Y5, Y5
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link32
+
+skip31:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done29
+
+skip30:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link33:
+	VBROADCASTSD (R15)(R14*8), Y6
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y6, Y0
+	VFMADD231PD  32(BP), Y6, Y2
+	VFMADD231PD  64(BP), Y6, Y4
+	VFMADD231PD  96(BP), Y6, Y1
+	VFMADD231PD  128(BP), Y6, Y3
+	VFMADD231PD  160(BP), Y6, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link33
+
+done29:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y6
+	TESTQ        $+8, SI
+	JEQ          skip34
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip34:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+64, SI
+	JEQ          skip35
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (BP)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(BP)
+
+skip35:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 128(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y4, 64(R15)
+	VMOVUPD      Y5, 160(R15)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip28:
+	TESTQ   $+1, R13
+	JEQ     skip36
+	TESTQ   $+4, SI
+	JEQ     skip38
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	VMOVUPD 64(R13), Y2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip39
+
+link40:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link40
+
+skip39:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done37
+
+skip38:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link41:
+	VBROADCASTSD (R13)(R9*8), Y3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y3, Y0
+	VFMADD231PD  32(R14), Y3, Y1
+	VFMADD231PD  64(R14), Y3, Y2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link41
+
+done37:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y3
+	TESTQ        $+8, SI
+	JEQ          skip42
+	MOVQ         328(AX), R11
+	VMOVUPD      32(R11), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip42:
+	MOVQ         584(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         328(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+64, SI
+	JEQ          skip43
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R11)
+
+skip43:
+	MOVQ         584(AX), R9
+	VMOVUPD      32(R9), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y2, 64(R10)
+	VBROADCASTSD 488(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+96, R12
+
+skip36:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
+
+rows44:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R14, R13
+	JGE     skip45
+
+entries46:
+	MOVLQZX      (R11)(R14*4), R15
+	VBROADCASTSD (R10)(R14*8), Y2
+	VFMADD231PD  (R12)(R15*1), Y2, Y0
+	MOVLQZX      4(R11)(R14*4), R15
+	VBROADCASTSD 8(R10)(R14*8), Y2
+	VFMADD231PD  (R12)(R15*1), Y2, Y1
+	ADDQ         $+2, R14
+	CMPQ         R14, R13
+	JLT          entries46
+
+skip45:
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y0, (DI)
+	ADDQ    $+32, DI
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     rows44
+	ADDQ    72(SP), CX
+	CMPQ    DI, 104(SP)
+	JGE     skip47
+	CMPQ    CX, 80(SP)
+	JNE     agent13
+
+skip47:
+	TESTQ $+16, SI
+	JEQ   skip48
+	MOVQ  560(AX), R8
+
+sigmoids49:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids49
+
+skip48:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent50:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
+
+rows51:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VMOVUPD (DI), Y0
+	CMPQ    R14, R13
+	JGE     skip52
+
+entries53:
+	MOVLQZX      (R11)(R14*4), R15
+	VMOVUPD      (R12)(R15*1), Y1
+	VBROADCASTSD (R10)(R14*8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R12)(R15*1)
+	MOVLQZX      4(R11)(R14*4), R15
+	VMOVUPD      (R12)(R15*1), Y1
+	VBROADCASTSD 8(R10)(R14*8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R12)(R15*1)
+	ADDQ         $+2, R14
+	CMPQ         R14, R13
+	JLT          entries53
+
+skip52:
+	ADDQ         $+32, DI
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          rows51
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000060, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip54
+
+finish55:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 64(R9), Y1, Y3
+	VMOVUPD     Y3, 64(R9)
+	ADDQ        $+96, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish55
+
+skip54:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent50
+	CMPQ     CX, 80(SP)
+	JNE      strip12
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseSoloAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·acceleratedSparseSoloAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, SI
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, SI
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, SI
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, SI
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, SI
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, SI
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, SI
+
+skip11:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), DI
+
+agent13:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip14
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link15:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link15
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip14:
+	TESTQ $+2, SI
+	JEQ   skip16
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch17:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000060, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip18:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q $0x00000060, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip19
+
+block20:
+	TESTQ   $+4, SI
+	JEQ     skip22
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y8
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y5
+	VMOVUPD 160(R14), Y9
+	VMOVUPD 192(R14), Y2
+	VMOVUPD 224(R14), Y6
+	VMOVUPD 256(R14), Y10
+	VMOVUPD 288(R14), Y3
+	VMOVUPD 320(R14), Y7
+	VMOVUPD 352(R14), Y11
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip23
+
+link24:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y8, Y8
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y5, Y5
+	VADDPD  160(R15), Y9, Y9
+	VADDPD  192(R15), Y2, Y2
+	VADDPD  224(R15), Y6, Y6
+	VADDPD  256(R15), Y10, Y10
+	VADDPD  288(R15), Y3, Y3
+	VADDPD  320(R15), Y7, Y7
+	VADDPD  352(R15), Y11, Y11
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link24
+
+skip23:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+	JMP          done21
+
+skip22:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link25:
+	VBROADCASTSD (R15)(R14*8), Y12
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y12, Y0
+	VFMADD231PD  32(BP), Y12, Y4
+	VFMADD231PD  64(BP), Y12, Y8
+	VFMADD231PD  96(BP), Y12, Y1
+	VFMADD231PD  128(BP), Y12, Y5
+	VFMADD231PD  160(BP), Y12, Y9
+	VFMADD231PD  192(BP), Y12, Y2
+	VFMADD231PD  224(BP), Y12, Y6
+	VFMADD231PD  256(BP), Y12, Y10
+	VFMADD231PD  288(BP), Y12, Y3
+	VFMADD231PD  320(BP), Y12, Y7
+	VFMADD231PD  352(BP), Y12, Y11
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link25
+
+done21:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y12
+	TESTQ        $+8, SI
+	JEQ          skip26
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+
+skip26:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	TESTQ        $+64, SI
+	JEQ          skip27
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y12, Y0, Y13
+	VMOVUPD      Y13, (BP)
+	VMULPD       Y12, Y1, Y13
+	VMOVUPD      Y13, 32(BP)
+	VMULPD       Y12, Y2, Y13
+	VMOVUPD      Y13, 64(BP)
+	VMULPD       Y12, Y3, Y13
+	VMOVUPD      Y13, 96(BP)
+
+skip27:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 128(R15)
+	VMOVUPD      Y6, 224(R15)
+	VMOVUPD      Y7, 320(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y2, 192(R15)
+	VMOVUPD      Y3, 288(R15)
+	VMOVUPD      Y8, 64(R15)
+	VMOVUPD      Y9, 160(R15)
+	VMOVUPD      Y10, 256(R15)
+	VMOVUPD      Y11, 352(R15)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y12, Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+	SUBQ         $+4, R13
+	JGE          block20
+
+skip19:
+	TESTQ   $+2, R13
+	JEQ     skip28
+	TESTQ   $+4, SI
+	JEQ     skip30
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y4
+	VMOVUPD 96(R14), Y1
+	VMOVUPD 128(R14), Y3
+	VMOVUPD 160(R14), Y5
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip31
+
+link32:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000060, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y4, Y4
+	VADDPD  96(R15), Y1, Y1
+	VADDPD  128(R15), Y3, Y3
+	VADDPD  160(R15), Y5, Y5
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link32
+
+skip31:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y5, Y5
+	JMP          done29
+
+skip30:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X5, X5, X5
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link33:
+	VBROADCASTSD (R15)(R14*8), Y6
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000060, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y6, Y0
+	VFMADD231PD  32(BP), Y6, Y2
+	VFMADD231PD  64(BP), Y6, Y4
+	VFMADD231PD  96(BP), Y6, Y1
+	VFMADD231PD  128(BP), Y6, Y3
+	VFMADD231PD  160(BP), Y6, Y5
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link33
+
+done29:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y6
+	TESTQ        $+8, SI
+	JEQ          skip34
+	MOVQ         328(AX), BP
+	VMOVUPD      32(BP), Y7
+	VSUBPD       Y2, Y0, Y8
+	VFMADD231PD  Y8, Y7, Y2
+	VSUBPD       Y3, Y1, Y8
+	VFMADD231PD  Y8, Y7, Y3
+
+skip34:
+	MOVQ         584(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y2
+	VFNMADD231PD Y5, Y7, Y3
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y7
+	VFNMADD231PD Y4, Y7, Y0
+	VFNMADD231PD Y5, Y7, Y1
+	TESTQ        $+64, SI
+	JEQ          skip35
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y6, Y0, Y7
+	VMOVUPD      Y7, (BP)
+	VMULPD       Y6, Y1, Y7
+	VMOVUPD      Y7, 32(BP)
+
+skip35:
+	MOVQ         584(AX), R14
+	VMOVUPD      32(R14), Y7
+	VSUBPD       Y0, Y2, Y8
+	VFMADD231PD  Y8, Y7, Y0
+	VSUBPD       Y1, Y3, Y8
+	VFMADD231PD  Y8, Y7, Y1
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 128(R15)
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 96(R15)
+	VMOVUPD      Y4, 64(R15)
+	VMOVUPD      Y5, 160(R15)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y6, Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip28:
+	TESTQ   $+1, R13
+	JEQ     skip36
+	TESTQ   $+4, SI
+	JEQ     skip38
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	VMOVUPD 64(R13), Y2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip39
+
+link40:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000060, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	VADDPD  64(R13), Y2, Y2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link40
+
+skip39:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done37
+
+skip38:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link41:
+	VBROADCASTSD (R13)(R9*8), Y3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000060, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y3, Y0
+	VFMADD231PD  32(R14), Y3, Y1
+	VFMADD231PD  64(R14), Y3, Y2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link41
+
+done37:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y3
+	TESTQ        $+8, SI
+	JEQ          skip42
+	MOVQ         328(AX), R11
+	VMOVUPD      32(R11), Y4
+	VSUBPD       Y1, Y0, Y5
+	VFMADD231PD  Y5, Y4, Y1
+
+skip42:
+	MOVQ         584(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y1
+	MOVQ         328(AX), R11
+	VMOVUPD      (R11), Y4
+	VFNMADD231PD Y2, Y4, Y0
+	TESTQ        $+64, SI
+	JEQ          skip43
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y3, Y0, Y4
+	VMOVUPD      Y4, (R11)
+
+skip43:
+	MOVQ         584(AX), R9
+	VMOVUPD      32(R9), Y4
+	VSUBPD       Y0, Y1, Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y2, 64(R10)
+	VBROADCASTSD 488(AX), Y1
+	VMULPD       Y1, Y3, Y3
+	VMULPD       Y3, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+96, R12
+
+skip36:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
+
+rows44:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    R14, R13
+	JGE     skip45
+
+entries46:
+	MOVLQZX     (R11)(R14*4), R15
+	VMOVSD      (R10)(R14*8), X2
+	VMOVSD      (R12)(R15*1), X3
+	VFMADD231SD X3, X2, X0
+	MOVLQZX     4(R11)(R14*4), R15
+	VMOVSD      8(R10)(R14*8), X2
+	VMOVSD      (R12)(R15*1), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+2, R14
+	CMPQ        R14, R13
+	JLT         entries46
+
+skip45:
+	VADDPD X1, X0, X0
+	VMOVSD X0, (DI)
+	ADDQ   $+8, DI
+	ADDQ   $+1, R8
+	CMPQ   R8, R9
+	JLT    rows44
+	ADDQ   72(SP), CX
+	CMPQ   DI, 104(SP)
+	JGE    skip47
+	CMPQ   CX, 80(SP)
+	JNE    agent13
+
+skip47:
+	TESTQ $+16, SI
+	JEQ   skip48
+	MOVQ  560(AX), R8
+
+sigmoids49:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids49
+
+skip48:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent50:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
+
+rows51:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VMOVSD  (DI), X0
+	CMPQ    R14, R13
+	JGE     skip52
+
+entries53:
+	MOVLQZX     (R11)(R14*4), R15
+	VMOVSD      (R12)(R15*1), X1
+	VMOVSD      (R10)(R14*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R12)(R15*1)
+	MOVLQZX     4(R11)(R14*4), R15
+	VMOVSD      (R12)(R15*1), X1
+	VMOVSD      8(R10)(R14*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R12)(R15*1)
+	ADDQ        $+2, R14
+	CMPQ        R14, R13
+	JLT         entries53
+
+skip52:
+	ADDQ         $+8, DI
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          rows51
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000060, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip54
+
+finish55:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 64(R9), Y1, Y3
+	VMOVUPD     Y3, 64(R9)
+	ADDQ        $+96, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish55
+
+skip54:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent50
+	CMPQ     CX, 80(SP)
+	JNE      strip12
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·trackingGramAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, SI
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, SI
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, SI
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, SI
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, SI
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, SI
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, SI
+
+skip11:
+agent12:
+	MOVQ   512(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip13
+	MOVQ   24(SP), R10
+	VXORPD X0, X0, X0
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link14:
+	VMOVSD      (R12)(R11*8), X1
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X0, (R10)
+	VMOVSD      X1, 8(R10)
+
+skip13:
+	TESTQ $+2, SI
+	JEQ   skip15
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch16:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000040, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip17:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q $0x00000040, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip18
+
+block19:
+	TESTQ   $+4, SI
+	JEQ     skip21
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y4
+	VMOVUPD 64(R13), Y1
+	VMOVUPD 96(R13), Y5
+	VMOVUPD 128(R13), Y2
+	VMOVUPD 160(R13), Y6
+	VMOVUPD 192(R13), Y3
+	VMOVUPD 224(R13), Y7
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip22
+
+link23:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y2, Y2
+	VADDPD  160(R14), Y6, Y6
+	VADDPD  192(R14), Y3, Y3
+	VADDPD  224(R14), Y7, Y7
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done20
+
+skip21:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link24:
+	VBROADCASTSD (R14)(R13*8), Y8
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y8, Y0
+	VFMADD231PD  32(R15), Y8, Y4
+	VFMADD231PD  64(R15), Y8, Y1
+	VFMADD231PD  96(R15), Y8, Y5
+	VFMADD231PD  128(R15), Y8, Y2
+	VFMADD231PD  160(R15), Y8, Y6
+	VFMADD231PD  192(R15), Y8, Y3
+	VFMADD231PD  224(R15), Y8, Y7
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link24
+
+done20:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y8
+	MOVQ         328(AX), R15
+	VMOVUPD      (R15), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+64, SI
+	JEQ          skip25
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R15)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R15)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R15)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R15)
+
+skip25:
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      Y3, 192(R14)
+	VMOVUPD      Y4, 32(R14)
+	VMOVUPD      Y5, 96(R14)
+	VMOVUPD      Y6, 160(R14)
+	VMOVUPD      Y7, 224(R14)
+	TESTQ        $+1, SI
+	JEQ          skip27
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	VMULPD       (R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       64(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	VMULPD       128(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y2, Y2
+	VMULPD       192(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y3, Y3
+	JMP          done26
+
+skip27:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 64(R11)(R10*1), Y1, Y1
+	VSUBPD 128(R11)(R10*1), Y2, Y2
+	VSUBPD 192(R11)(R10*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+
+done26:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+256, R11
+	SUBQ    $+4, R12
+	JGE     block19
+
+skip18:
+	TESTQ   $+2, R12
+	JEQ     skip28
+	TESTQ   $+4, SI
+	JEQ     skip30
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y2
+	VMOVUPD 64(R13), Y1
+	VMOVUPD 96(R13), Y3
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip31
+
+link32:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y2, Y2
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y3, Y3
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link32
+
+skip31:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done29
+
+skip30:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link33:
+	VBROADCASTSD (R14)(R13*8), Y4
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y4, Y0
+	VFMADD231PD  32(R15), Y4, Y2
+	VFMADD231PD  64(R15), Y4, Y1
+	VFMADD231PD  96(R15), Y4, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link33
+
+done29:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y4
+	MOVQ         328(AX), R15
+	VMOVUPD      (R15), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	TESTQ        $+64, SI
+	JEQ          skip34
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R15)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R15)
+
+skip34:
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y3, 96(R14)
+	TESTQ        $+1, SI
+	JEQ          skip36
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y2
+	VMULPD       (R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y0, Y0
+	VMULPD       64(R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y1, Y1
+	JMP          done35
+
+skip36:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 64(R11)(R10*1), Y1, Y1
+	VMULPD Y4, Y0, Y0
+	VMULPD Y4, Y1, Y1
+
+done35:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $+64, DI
+	ADDQ    $+128, R11
+
+skip28:
+	TESTQ   $+1, R12
+	JEQ     skip37
+	TESTQ   $+4, SI
+	JEQ     skip39
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Y0
+	VMOVUPD 32(R12), Y1
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip40
+
+link41:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link41
+
+skip40:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done38
+
+skip39:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   40(SP), R12
+
+link42:
+	VBROADCASTSD (R12)(R8*8), Y2
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link42
+
+done38:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y2
+	MOVQ         328(AX), R12
+	VMOVUPD      (R12), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	TESTQ        $+64, SI
+	JEQ          skip43
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R8, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R12)
+
+skip43:
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	TESTQ        $+1, SI
+	JEQ          skip45
+	VMULPD       Y2, Y0, Y0
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Y1
+	VMULPD       (R11)(R10*1), Y1, Y3
+	VSUBPD       Y3, Y0, Y0
+	JMP          done44
+
+skip45:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VMULPD Y2, Y0, Y0
+
+done44:
+	VMOVUPD Y0, (DI)
+	ADDQ    $+32, DI
+	ADDQ    $+64, R11
+
+skip37:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000008, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   368(AX), DI
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip46
+
+finish47:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features48:
+	VMOVUPD      (R10), Y8
+	VBROADCASTSD (DI), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(DI), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(DI), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(DI), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(DI), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(DI), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(DI), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(DI), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R10
+	ADDQ         $+64, DI
+	DECQ         R11
+	JNE          features48
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	VADDPD       160(R8), Y2, Y2
+	VMOVUPD      Y2, 160(R8)
+	VADDPD       224(R8), Y3, Y3
+	VMOVUPD      Y3, 224(R8)
+	VADDPD       288(R8), Y4, Y4
+	VMOVUPD      Y4, 288(R8)
+	VADDPD       352(R8), Y5, Y5
+	VMOVUPD      Y5, 352(R8)
+	VADDPD       416(R8), Y6, Y6
+	VMOVUPD      Y6, 416(R8)
+	VADDPD       480(R8), Y7, Y7
+	VMOVUPD      Y7, 480(R8)
+	ADDQ         $+512, R8
+	SUBQ         $+8, R9
+	JGE          finish47
+
+skip46:
+	TESTQ  $+4, R9
+	JEQ    skip49
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features50:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (DI), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(DI), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(DI), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(DI), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R10
+	ADDQ         $+32, DI
+	DECQ         R11
+	JNE          features50
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	VADDPD       160(R8), Y2, Y2
+	VMOVUPD      Y2, 160(R8)
+	VADDPD       224(R8), Y3, Y3
+	VMOVUPD      Y3, 224(R8)
+	ADDQ         $+256, R8
+
+skip49:
+	TESTQ  $+2, R9
+	JEQ    skip51
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features52:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (DI), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(DI), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, R10
+	ADDQ         $+16, DI
+	DECQ         R11
+	JNE          features52
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	ADDQ         $+128, R8
+
+skip51:
+	TESTQ  $+1, R9
+	JEQ    skip53
+	VXORPD X0, X0, X0
+	MOVQ   512(AX), R9
+	MOVQ   32(AX), R10
+
+features54:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (DI), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, R9
+	ADDQ         $+8, DI
+	DECQ         R10
+	JNE          features54
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	ADDQ         $+64, R8
+
+skip53:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent12
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramNarrowAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·trackingGramNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 368(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, R10
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, R10
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, R10
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, R10
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, R10
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, R10
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, R10
+
+skip11:
+agent12:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip13
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link14:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip13:
+	TESTQ $+2, R10
+	JEQ   skip15
+	MOVQ  R11, R13
+
+prefetch16:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000100, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	TESTQ      $+1, R10
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip17:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q  $0x00000100, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip19
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y5
+	VMOVUPD 128(R14), Y2
+	VMOVUPD 160(R14), Y6
+	VMOVUPD 192(R14), Y3
+	VMOVUPD 224(R14), Y7
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip20
+
+link21:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000100, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y2, Y2
+	VADDPD  160(R14), Y6, Y6
+	VADDPD  192(R14), Y3, Y3
+	VADDPD  224(R14), Y7, Y7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done18
+
+skip19:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Y8
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000100, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y8, Y0
+	VFMADD231PD  32(R15), Y8, Y4
+	VFMADD231PD  64(R15), Y8, Y1
+	VFMADD231PD  96(R15), Y8, Y5
+	VFMADD231PD  128(R15), Y8, Y2
+	VFMADD231PD  160(R15), Y8, Y6
+	VFMADD231PD  192(R15), Y8, Y3
+	VFMADD231PD  224(R15), Y8, Y7
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link22
+
+done18:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y8
+	MOVQ         328(AX), R14
+	VMOVUPD      (R14), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+64, R10
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R14)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R14)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R14)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R14)
+
+skip23:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 128(R12)
+	VMOVUPD      Y3, 192(R12)
+	TESTQ        $+1, R10
+	JEQ          skip25
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y9
+	VMULPD       (DX)(R13*1), Y9, Y10
+	VSUBPD       Y10, Y0, Y0
+	VMULPD       64(DX)(R13*1), Y9, Y10
+	VSUBPD       Y10, Y1, Y1
+	VMULPD       128(DX)(R13*1), Y9, Y10
+	VSUBPD       Y10, Y2, Y2
+	VMULPD       192(DX)(R13*1), Y9, Y10
+	VSUBPD       Y10, Y3, Y3
+	JMP          done24
+
+skip25:
+	VSUBPD (DX)(R13*1), Y0, Y0
+	VSUBPD 64(DX)(R13*1), Y1, Y1
+	VSUBPD 128(DX)(R13*1), Y2, Y2
+	VSUBPD 192(DX)(R13*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+
+done24:
+	IMUL3Q       $0x00000080, CX, R11
+	ADDQ         R9, R11
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 40(R11), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 120(R11), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	VBROADCASTSD 8(R11), Y8
+	VFMADD231PD  Y1, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y5
+	VBROADCASTSD 88(R11), Y8
+	VFMADD231PD  Y3, Y8, Y6
+	VFMADD231PD  Y2, Y8, Y7
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y2, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y6
+	VBROADCASTSD 56(R11), Y8
+	VFMADD231PD  Y3, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y7
+	VBROADCASTSD 24(R11), Y8
+	VFMADD231PD  Y3, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y7
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y2, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y6
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 96(R12)
+	VMOVUPD      Y6, 160(R12)
+	VMOVUPD      Y7, 224(R12)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent12
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloAVX2(a *byte)
+// Requires: AVX, FMA3, MMX+
+TEXT ·trackingGramSoloAVX2(SB), NOSPLIT, $120-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	CMPQ         24(AX), $+1
+	JNE          skip4
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip5
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip5:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip6
+	ORQ  $+1, R9
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	ORQ  $+2, R9
+
+skip7:
+	CMPB 208(AX), $0x00
+	JEQ  skip8
+	ORQ  $+4, R9
+
+skip8:
+	CMPB 352(AX), $0x00
+	JEQ  skip9
+	ORQ  $+8, R9
+
+skip9:
+	CMPB 504(AX), $0x00
+	JEQ  skip10
+	ORQ  $+16, R9
+
+skip10:
+	CMPB 299(AX), $0x00
+	JEQ  skip11
+	ORQ  $+32, R9
+
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ    328(AX), R10
+	VMOVUPD (R10), Y0
+
+agent13:
+	MOVQ   512(AX), R10
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip14
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link15:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link15
+	VMOVSD      constants<>+224(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip14:
+	TESTQ $+2, R9
+	JEQ   skip16
+	MOVQ  R11, R13
+
+prefetch17:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000040, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip18:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q  $0x00000040, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip20
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y2
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip21
+
+link22:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y2, Y2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Y3
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y3, Y1
+	VFMADD231PD  32(R15), Y3, Y2
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link23
+
+done19:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	TESTQ        $+64, R9
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R14)
+
+skip24:
+	VMOVUPD      Y1, (R12)
+	VMOVUPD      Y2, 32(R12)
+	TESTQ        $+1, R9
+	JEQ          skip26
+	VMULPD       Y3, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y2
+	VMULPD       (DX)(R13*1), Y2, Y4
+	VSUBPD       Y4, Y1, Y1
+	JMP          done25
+
+skip26:
+	VSUBPD (DX)(R13*1), Y1, Y1
+	VMULPD Y3, Y1, Y1
+
+done25:
+	VMOVUPD Y1, (R10)
+	ADDQ    $+32, R10
+	IMUL3Q  $0x00000001, CX, R10
+	IMUL3Q  $0x00000020, R10, R10
+	IMULQ   32(AX), R10
+	ADDQ    R8, R10
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    BX, R11
+	VXORPD  X1, X1, X1
+	MOVQ    512(AX), R12
+	MOVQ    32(AX), R13
+
+features27:
+	VBROADCASTSD (R12), Y2
+	VFMADD231PD  (R10), Y2, Y1
+	ADDQ         $+8, R12
+	ADDQ         $+32, R10
+	DECQ         R13
+	JNE          features27
+	VADDPD       32(R11), Y1, Y1
+	VMOVUPD      Y1, 32(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent13
+	JMP          done3
+
+skip4:
+	CMPQ        24(AX), $+2
+	JNE         skip28
+	MOVQ        $+1, CX
+	MOVQ        CX, 88(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 96(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 48(SP), DX
+	ANDB        297(AX), DL
+	JEQ         skip29
+	DECQ        CX
+	MOVQ        CX, 96(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        88(SP)
+
+skip29:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip30
+	ORQ  $+1, R9
+
+skip30:
+	CMPB 298(AX), $0x00
+	JEQ  skip31
+	ORQ  $+2, R9
+
+skip31:
+	CMPB 208(AX), $0x00
+	JEQ  skip32
+	ORQ  $+4, R9
+
+skip32:
+	CMPB 352(AX), $0x00
+	JEQ  skip33
+	ORQ  $+8, R9
+
+skip33:
+	CMPB 504(AX), $0x00
+	JEQ  skip34
+	ORQ  $+16, R9
+
+skip34:
+	CMPB 299(AX), $0x00
+	JEQ  skip35
+	ORQ  $+32, R9
+
+skip35:
+	CMPQ 56(SP), $+0
+	JEQ  skip36
+	ORQ  $+64, R9
+
+skip36:
+	MOVQ    328(AX), R10
+	VMOVUPD (R10), Y0
+
+agent37:
+	MOVQ   512(AX), R10
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip38
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link39:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link39
+	VMOVSD      constants<>+224(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip38:
+	TESTQ $+2, R9
+	JEQ   skip40
+	MOVQ  R11, R13
+
+prefetch41:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000080, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip42
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip42:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch41
+
+skip40:
+	IMUL3Q  $0x00000080, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip44
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y3
+	VMOVUPD 64(R14), Y2
+	VMOVUPD 96(R14), Y4
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip45
+
+link46:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y3, Y3
+	VADDPD  64(R14), Y2, Y2
+	VADDPD  96(R14), Y4, Y4
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link46
+
+skip45:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y5
+	VMULPD       Y5, Y1, Y1
+	VMULPD       Y5, Y3, Y3
+	VMULPD       Y5, Y2, Y2
+	VMULPD       Y5, Y4, Y4
+	JMP          done43
+
+skip44:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   40(SP), R14
+
+link47:
+	VBROADCASTSD (R14)(R11*8), Y5
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y5, Y1
+	VFMADD231PD  32(R15), Y5, Y3
+	VFMADD231PD  64(R15), Y5, Y2
+	VFMADD231PD  96(R15), Y5, Y4
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link47
+
+done43:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y5
+	VFNMADD231PD Y3, Y0, Y1
+	VFNMADD231PD Y4, Y0, Y2
+	TESTQ        $+64, R9
+	JEQ          skip48
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y5, Y1, Y6
+	VMOVUPD      Y6, (R14)
+	VMULPD       Y5, Y2, Y6
+	VMOVUPD      Y6, 32(R14)
+
+skip48:
+	VMOVUPD      Y1, (R12)
+	VMOVUPD      Y2, 64(R12)
+	VMOVUPD      Y3, 32(R12)
+	VMOVUPD      Y4, 96(R12)
+	TESTQ        $+1, R9
+	JEQ          skip50
+	VMULPD       Y5, Y1, Y1
+	VMULPD       Y5, Y2, Y2
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y3
+	VMULPD       (DX)(R13*1), Y3, Y4
+	VSUBPD       Y4, Y1, Y1
+	VMULPD       64(DX)(R13*1), Y3, Y4
+	VSUBPD       Y4, Y2, Y2
+	JMP          done49
+
+skip50:
+	VSUBPD (DX)(R13*1), Y1, Y1
+	VSUBPD 64(DX)(R13*1), Y2, Y2
+	VMULPD Y5, Y1, Y1
+	VMULPD Y5, Y2, Y2
+
+done49:
+	VMOVUPD Y1, (R10)
+	VMOVUPD Y2, 32(R10)
+	ADDQ    $+64, R10
+	IMUL3Q  $0x00000002, CX, R10
+	IMUL3Q  $0x00000020, R10, R10
+	IMULQ   32(AX), R10
+	ADDQ    R8, R10
+	IMUL3Q  $0x00000080, CX, R11
+	ADDQ    BX, R11
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	MOVQ    512(AX), R12
+	MOVQ    32(AX), R13
+
+features51:
+	VBROADCASTSD (R12), Y3
+	VFMADD231PD  (R10), Y3, Y1
+	VFMADD231PD  32(R10), Y3, Y2
+	ADDQ         $+8, R12
+	ADDQ         $+64, R10
+	DECQ         R13
+	JNE          features51
+	VADDPD       32(R11), Y1, Y1
+	VMOVUPD      Y1, 32(R11)
+	VADDPD       96(R11), Y2, Y2
+	VMOVUPD      Y2, 96(R11)
+	ADDQ         88(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent37
+	JMP          done3
+
+skip28:
+	MOVQ        $+1, CX
+	MOVQ        CX, 104(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 112(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 48(SP), DX
+	ANDB        297(AX), DL
+	JEQ         skip52
+	DECQ        CX
+	MOVQ        CX, 112(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        104(SP)
+
+skip52:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip53
+	ORQ  $+1, SI
+
+skip53:
+	CMPB 298(AX), $0x00
+	JEQ  skip54
+	ORQ  $+2, SI
+
+skip54:
+	CMPB 208(AX), $0x00
+	JEQ  skip55
+	ORQ  $+4, SI
+
+skip55:
+	CMPB 352(AX), $0x00
+	JEQ  skip56
+	ORQ  $+8, SI
+
+skip56:
+	CMPB 504(AX), $0x00
+	JEQ  skip57
+	ORQ  $+16, SI
+
+skip57:
+	CMPB 299(AX), $0x00
+	JEQ  skip58
+	ORQ  $+32, SI
+
+skip58:
+	CMPQ 56(SP), $+0
+	JEQ  skip59
+	ORQ  $+64, SI
+
+skip59:
+agent60:
+	MOVQ   512(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip61
+	MOVQ   24(SP), R10
+	VXORPD X0, X0, X0
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link62:
+	VMOVSD      (R12)(R11*8), X1
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link62
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X0, (R10)
+	VMOVSD      X1, 8(R10)
+
+skip61:
+	TESTQ $+2, SI
+	JEQ   skip63
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch64:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000040, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip65
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip65:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch64
+
+skip63:
+	IMUL3Q $0x00000040, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip66
+
+block67:
+	TESTQ   $+4, SI
+	JEQ     skip69
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y4
+	VMOVUPD 64(R13), Y1
+	VMOVUPD 96(R13), Y5
+	VMOVUPD 128(R13), Y2
+	VMOVUPD 160(R13), Y6
+	VMOVUPD 192(R13), Y3
+	VMOVUPD 224(R13), Y7
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip70
+
+link71:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y2, Y2
+	VADDPD  160(R14), Y6, Y6
+	VADDPD  192(R14), Y3, Y3
+	VADDPD  224(R14), Y7, Y7
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link71
+
+skip70:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done68
+
+skip69:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link72:
+	VBROADCASTSD (R14)(R13*8), Y8
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y8, Y0
+	VFMADD231PD  32(R15), Y8, Y4
+	VFMADD231PD  64(R15), Y8, Y1
+	VFMADD231PD  96(R15), Y8, Y5
+	VFMADD231PD  128(R15), Y8, Y2
+	VFMADD231PD  160(R15), Y8, Y6
+	VFMADD231PD  192(R15), Y8, Y3
+	VFMADD231PD  224(R15), Y8, Y7
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link72
+
+done68:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y8
+	MOVQ         328(AX), R15
+	VMOVUPD      (R15), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+64, SI
+	JEQ          skip73
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R15)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R15)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R15)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R15)
+
+skip73:
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      Y3, 192(R14)
+	VMOVUPD      Y4, 32(R14)
+	VMOVUPD      Y5, 96(R14)
+	VMOVUPD      Y6, 160(R14)
+	VMOVUPD      Y7, 224(R14)
+	TESTQ        $+1, SI
+	JEQ          skip75
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y4
+	VMULPD       (R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       64(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	VMULPD       128(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y2, Y2
+	VMULPD       192(R11)(R10*1), Y4, Y5
+	VSUBPD       Y5, Y3, Y3
+	JMP          done74
+
+skip75:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 64(R11)(R10*1), Y1, Y1
+	VSUBPD 128(R11)(R10*1), Y2, Y2
+	VSUBPD 192(R11)(R10*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+
+done74:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+256, R11
+	SUBQ    $+4, R12
+	JGE     block67
+
+skip66:
+	TESTQ   $+2, R12
+	JEQ     skip76
+	TESTQ   $+4, SI
+	JEQ     skip78
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y2
+	VMOVUPD 64(R13), Y1
+	VMOVUPD 96(R13), Y3
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip79
+
+link80:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y2, Y2
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y3, Y3
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link80
+
+skip79:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done77
+
+skip78:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link81:
+	VBROADCASTSD (R14)(R13*8), Y4
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Y4, Y0
+	VFMADD231PD  32(R15), Y4, Y2
+	VFMADD231PD  64(R15), Y4, Y1
+	VFMADD231PD  96(R15), Y4, Y3
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link81
+
+done77:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Y4
+	MOVQ         328(AX), R15
+	VMOVUPD      (R15), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	TESTQ        $+64, SI
+	JEQ          skip82
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (R15)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(R15)
+
+skip82:
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y3, 96(R14)
+	TESTQ        $+1, SI
+	JEQ          skip84
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Y2
+	VMULPD       (R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y0, Y0
+	VMULPD       64(R11)(R10*1), Y2, Y3
+	VSUBPD       Y3, Y1, Y1
+	JMP          done83
+
+skip84:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VSUBPD 64(R11)(R10*1), Y1, Y1
+	VMULPD Y4, Y0, Y0
+	VMULPD Y4, Y1, Y1
+
+done83:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $+64, DI
+	ADDQ    $+128, R11
+
+skip76:
+	TESTQ   $+1, R12
+	JEQ     skip85
+	TESTQ   $+4, SI
+	JEQ     skip87
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Y0
+	VMOVUPD 32(R12), Y1
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip88
+
+link89:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000040, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Y0, Y0
+	VADDPD  32(R12), Y1, Y1
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link89
+
+skip88:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done86
+
+skip87:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   40(SP), R12
+
+link90:
+	VBROADCASTSD (R12)(R8*8), Y2
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000040, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link90
+
+done86:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Y2
+	MOVQ         328(AX), R12
+	VMOVUPD      (R12), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	TESTQ        $+64, SI
+	JEQ          skip91
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R8, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R12)
+
+skip91:
+	VMOVUPD      Y0, (R9)
+	VMOVUPD      Y1, 32(R9)
+	TESTQ        $+1, SI
+	JEQ          skip93
+	VMULPD       Y2, Y0, Y0
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Y1
+	VMULPD       (R11)(R10*1), Y1, Y3
+	VSUBPD       Y3, Y0, Y0
+	JMP          done92
+
+skip93:
+	VSUBPD (R11)(R10*1), Y0, Y0
+	VMULPD Y2, Y0, Y0
+
+done92:
+	VMOVUPD Y0, (DI)
+	ADDQ    $+32, DI
+	ADDQ    $+64, R11
+
+skip85:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000020, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   368(AX), DI
+	IMUL3Q $0x00000040, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip94
+
+finish95:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features96:
+	VBROADCASTSD (R10), Y8
+	VFMADD231PD  (DI), Y8, Y0
+	VFMADD231PD  32(DI), Y8, Y1
+	VFMADD231PD  64(DI), Y8, Y2
+	VFMADD231PD  96(DI), Y8, Y3
+	VFMADD231PD  128(DI), Y8, Y4
+	VFMADD231PD  160(DI), Y8, Y5
+	VFMADD231PD  192(DI), Y8, Y6
+	VFMADD231PD  224(DI), Y8, Y7
+	ADDQ         $+8, R10
+	ADDQ         $+256, DI
+	DECQ         R11
+	JNE          features96
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	VADDPD       160(R8), Y2, Y2
+	VMOVUPD      Y2, 160(R8)
+	VADDPD       224(R8), Y3, Y3
+	VMOVUPD      Y3, 224(R8)
+	VADDPD       288(R8), Y4, Y4
+	VMOVUPD      Y4, 288(R8)
+	VADDPD       352(R8), Y5, Y5
+	VMOVUPD      Y5, 352(R8)
+	VADDPD       416(R8), Y6, Y6
+	VMOVUPD      Y6, 416(R8)
+	VADDPD       480(R8), Y7, Y7
+	VMOVUPD      Y7, 480(R8)
+	ADDQ         $+512, R8
+	SUBQ         $+8, R9
+	JGE          finish95
+
+skip94:
+	TESTQ  $+4, R9
+	JEQ    skip97
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features98:
+	VBROADCASTSD (R10), Y4
+	VFMADD231PD  (DI), Y4, Y0
+	VFMADD231PD  32(DI), Y4, Y1
+	VFMADD231PD  64(DI), Y4, Y2
+	VFMADD231PD  96(DI), Y4, Y3
+	ADDQ         $+8, R10
+	ADDQ         $+128, DI
+	DECQ         R11
+	JNE          features98
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	VADDPD       160(R8), Y2, Y2
+	VMOVUPD      Y2, 160(R8)
+	VADDPD       224(R8), Y3, Y3
+	VMOVUPD      Y3, 224(R8)
+	ADDQ         $+256, R8
+
+skip97:
+	TESTQ  $+2, R9
+	JEQ    skip99
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features100:
+	VBROADCASTSD (R10), Y2
+	VFMADD231PD  (DI), Y2, Y0
+	VFMADD231PD  32(DI), Y2, Y1
+	ADDQ         $+8, R10
+	ADDQ         $+64, DI
+	DECQ         R11
+	JNE          features100
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	VADDPD       96(R8), Y1, Y1
+	VMOVUPD      Y1, 96(R8)
+	ADDQ         $+128, R8
+
+skip99:
+	TESTQ  $+1, R9
+	JEQ    skip101
+	VXORPD X0, X0, X0
+	MOVQ   512(AX), R9
+	MOVQ   32(AX), R10
+
+features102:
+	VBROADCASTSD (R9), Y1
+	VFMADD231PD  (DI), Y1, Y0
+	ADDQ         $+8, R9
+	ADDQ         $+32, DI
+	DECQ         R10
+	JNE          features102
+	VADDPD       32(R8), Y0, Y0
+	VMOVUPD      Y0, 32(R8)
+	ADDQ         $+64, R8
+
+skip101:
+	ADDQ 104(SP), CX
+	CMPQ CX, 112(SP)
+	JNE  agent60
+
+done3:
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 368(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, R10
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, R10
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, R10
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, R10
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, R10
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, R10
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, R10
+
+skip11:
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Y0
+
+agent12:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip13
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link14:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link14
+	VMOVSD      constants<>+224(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip13:
+	TESTQ $+2, R10
+	JEQ   skip15
+	MOVQ  R11, R13
+
+prefetch16:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000040, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R10
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip17:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q  $0x00000040, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip19
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y2
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip20
+
+link21:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y2, Y2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done18
+
+skip19:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Y3
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y3, Y1
+	VFMADD231PD  32(R15), Y3, Y2
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link22
+
+done18:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	TESTQ        $+64, R10
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R14)
+
+skip23:
+	VMOVUPD      Y1, (R12)
+	TESTQ        $+1, R10
+	JEQ          skip25
+	VMULPD       Y3, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y4
+	VMULPD       (DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	JMP          done24
+
+skip25:
+	VSUBPD (DX)(R13*1), Y1, Y1
+	VMULPD Y3, Y1, Y1
+
+done24:
+	IMUL3Q      $0x00000080, CX, R11
+	ADDQ        R9, R11
+	VPERMPD     $0x00, Y1, Y3
+	VFMADD231PD (R11), Y3, Y2
+	VPERMPD     $0x55, Y1, Y3
+	VFMADD231PD 32(R11), Y3, Y2
+	VPERMPD     $0xaa, Y1, Y3
+	VFMADD231PD 64(R11), Y3, Y2
+	VPERMPD     $0xff, Y1, Y3
+	VFMADD231PD 96(R11), Y3, Y2
+	VMOVUPD     Y2, 32(R12)
+	ADDQ        72(SP), CX
+	CMPQ        CX, 80(SP)
+	JNE         agent12
+	MOVQ        8(SP), CX
+	MOVQ        16(SP), DX
+	MOVQ        CX, 16(SP)
+	MOVQ        DX, 8(SP)
+	MOVQ        24(SP), CX
+	MOVQ        32(SP), DX
+	MOVQ        CX, 32(SP)
+	MOVQ        DX, 24(SP)
+	MOVQ        240(AX), CX
+	IMUL3Q      $0x00000008, CX, CX
+	ADDQ        40(SP), CX
+	MOVQ        CX, 40(SP)
+	DECQ        64(SP)
+	JNE         step1
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseAVX2(a *byte)
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+
+TEXT ·trackingDenseAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, SI
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, SI
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, SI
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, SI
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, SI
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, SI
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, SI
+
+skip11:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), DI
+
+agent13:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip14
+	MOVQ   24(SP), R11
+	VXORPD X0, X0, X0
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link15:
+	VMOVSD      (R13)(R12*8), X1
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link15
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X0, (R11)
+	VMOVSD      X1, 8(R11)
+
+skip14:
+	TESTQ $+2, SI
+	JEQ   skip16
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch17:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000040, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip18:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q $0x00000040, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip19
+
+block20:
+	TESTQ   $+4, SI
+	JEQ     skip22
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y5
+	VMOVUPD 128(R14), Y2
+	VMOVUPD 160(R14), Y6
+	VMOVUPD 192(R14), Y3
+	VMOVUPD 224(R14), Y7
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip23
+
+link24:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000040, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y4, Y4
+	VADDPD  64(R15), Y1, Y1
+	VADDPD  96(R15), Y5, Y5
+	VADDPD  128(R15), Y2, Y2
+	VADDPD  160(R15), Y6, Y6
+	VADDPD  192(R15), Y3, Y3
+	VADDPD  224(R15), Y7, Y7
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link24
+
+skip23:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done21
+
+skip22:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link25:
+	VBROADCASTSD (R15)(R14*8), Y8
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000040, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y8, Y0
+	VFMADD231PD  32(BP), Y8, Y4
+	VFMADD231PD  64(BP), Y8, Y1
+	VFMADD231PD  96(BP), Y8, Y5
+	VFMADD231PD  128(BP), Y8, Y2
+	VFMADD231PD  160(BP), Y8, Y6
+	VFMADD231PD  192(BP), Y8, Y3
+	VFMADD231PD  224(BP), Y8, Y7
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link25
+
+done21:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y8
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+64, SI
+	JEQ          skip26
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (BP)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(BP)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(BP)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(BP)
+
+skip26:
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 64(R15)
+	VMOVUPD      Y2, 128(R15)
+	VMOVUPD      Y3, 192(R15)
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 96(R15)
+	VMOVUPD      Y6, 160(R15)
+	VMOVUPD      Y7, 224(R15)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y3, 96(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+256, R12
+	SUBQ         $+4, R13
+	JGE          block20
+
+skip19:
+	TESTQ   $+2, R13
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y2
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y3
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000040, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Y0, Y0
+	VADDPD  32(R15), Y2, Y2
+	VADDPD  64(R15), Y1, Y1
+	VADDPD  96(R15), Y3, Y3
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
+	JMP          done28
+
+skip29:
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link32:
+	VBROADCASTSD (R15)(R14*8), Y4
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000040, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Y4, Y0
+	VFMADD231PD  32(BP), Y4, Y2
+	VFMADD231PD  64(BP), Y4, Y1
+	VFMADD231PD  96(BP), Y4, Y3
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link32
+
+done28:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Y4
+	MOVQ         328(AX), BP
+	VMOVUPD      (BP), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	TESTQ        $+64, SI
+	JEQ          skip33
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (BP)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(BP)
+
+skip33:
+	VMOVUPD      Y0, (R15)
+	VMOVUPD      Y1, 64(R15)
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 96(R15)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	ADDQ         $+64, R8
+	ADDQ         $+128, R12
+
+skip27:
+	TESTQ   $+1, R13
+	JEQ     skip34
+	TESTQ   $+4, SI
+	JEQ     skip36
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Y0
+	VMOVUPD 32(R13), Y1
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip37
+
+link38:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000040, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Y0, Y0
+	VADDPD  32(R13), Y1, Y1
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link38
+
+skip37:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done35
+
+skip36:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   40(SP), R13
+
+link39:
+	VBROADCASTSD (R13)(R9*8), Y2
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000040, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link39
+
+done35:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Y2
+	MOVQ         328(AX), R11
+	VMOVUPD      (R11), Y3
+	VFNMADD231PD Y1, Y3, Y0
+	TESTQ        $+64, SI
+	JEQ          skip40
+	MOVQ         $0x0000000000000001, R11
+	IMULQ        R9, R11
+	SHRQ         $0x01, R11
+	ADDQ         56(SP), R11
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R11)
+
+skip40:
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y1, 32(R10)
+	VBROADCASTSD 488(AX), Y1
+	VMULPD       Y1, Y2, Y2
+	VMULPD       Y2, Y0, Y0
+	VMOVUPD      Y0, (R8)
+	ADDQ         $+32, R8
+	ADDQ         $+64, R12
+
+skip34:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip41
+
+forward42:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	TESTQ   $+32, SI
+	JEQ     skip44
+	CMPQ    R10, $+8
+	JGE     skip45
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX (R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    512(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features46:
+	PREFETCHT1   (R12)(R11*1)
+	VMOVUPD      (R12), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(R8), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(R8), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(R8), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(R8), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(R8), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(R8), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(R8), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R12
+	ADDQ         $+64, R8
+	DECQ         R13
+	JNE          features46
+	JMP          done43
+
+skip45:
+skip44:
+	MOVQ 512(AX), R11
+	MOVQ BX, R12
+
+features47:
+	VMOVUPD      (R11), Y8
+	VBROADCASTSD (R8), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VBROADCASTSD 8(R8), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VBROADCASTSD 16(R8), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VBROADCASTSD 24(R8), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	VBROADCASTSD 32(R8), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VBROADCASTSD 40(R8), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	VBROADCASTSD 48(R8), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VBROADCASTSD 56(R8), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         $+32, R11
+	ADDQ         $+64, R8
+	DECQ         R12
+	JNE          features47
+
+done43:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	VMOVUPD Y4, 128(DI)
+	VMOVUPD Y5, 160(DI)
+	VMOVUPD Y6, 192(DI)
+	VMOVUPD Y7, 224(DI)
+	ADDQ    $+256, DI
+	SUBQ    $+8, R9
+	JGE     forward42
+
+skip41:
+	TESTQ  $+4, R9
+	JEQ    skip48
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features49:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R8), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD 16(R8), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD 24(R8), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         $+32, R10
+	ADDQ         $+32, R8
+	DECQ         R11
+	JNE          features49
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	ADDQ         $+128, DI
+
+skip48:
+	TESTQ  $+2, R9
+	JEQ    skip50
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features51:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD 8(R8), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         $+32, R10
+	ADDQ         $+16, R8
+	DECQ         R11
+	JNE          features51
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         $+64, DI
+
+skip50:
+	TESTQ  $+1, R9
+	JEQ    skip52
+	VXORPD X0, X0, X0
+	MOVQ   512(AX), R9
+	MOVQ   BX, R10
+
+features53:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         $+32, R9
+	ADDQ         $+8, R8
+	DECQ         R10
+	JNE          features53
+	VMOVUPD      Y0, (DI)
+	ADDQ         $+32, DI
+
+skip52:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip54
+	CMPQ CX, 80(SP)
+	JNE  agent13
+
+skip54:
+	TESTQ $+16, SI
+	JEQ   skip55
+	MOVQ  560(AX), R8
+
+sigmoids56:
+	VMOVUPD     (R8), Y0
+	VMOVUPD     32(R8), Y1
+	VMOVUPD     64(R8), Y2
+	VMINPD      constants<>+768(SB), Y0, Y0
+	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMINPD      constants<>+768(SB), Y1, Y1
+	VMAXPD      constants<>+0(SB), Y1, Y1
+	VMINPD      constants<>+768(SB), Y2, Y2
+	VMAXPD      constants<>+0(SB), Y2, Y2
+	VADDPD      constants<>+32(SB), Y0, Y3
+	VADDPD      constants<>+32(SB), Y1, Y7
+	VADDPD      constants<>+32(SB), Y2, Y11
+	VSUBPD      constants<>+32(SB), Y3, Y6
+	VSUBPD      constants<>+32(SB), Y7, Y10
+	VSUBPD      constants<>+32(SB), Y11, Y14
+	VSUBPD      Y6, Y0, Y0
+	VPSLLQ      $0x34, Y3, Y3
+	VSUBPD      Y10, Y1, Y1
+	VPSLLQ      $0x34, Y7, Y7
+	VSUBPD      Y14, Y2, Y2
+	VPSLLQ      $0x34, Y11, Y11
+	VMULPD      Y0, Y0, Y6
+	VMULPD      Y1, Y1, Y10
+	VMULPD      Y2, Y2, Y14
+	VADDPD      constants<>+64(SB), Y6, Y5
+	VMOVUPD     constants<>+96(SB), Y4
+	VFMADD213PD constants<>+128(SB), Y6, Y4
+	VADDPD      constants<>+64(SB), Y10, Y9
+	VMOVUPD     constants<>+96(SB), Y8
+	VFMADD213PD constants<>+128(SB), Y10, Y8
+	VADDPD      constants<>+64(SB), Y14, Y13
+	VMOVUPD     constants<>+96(SB), Y12
+	VFMADD213PD constants<>+128(SB), Y14, Y12
+	VFMADD213PD constants<>+160(SB), Y6, Y5
+	VFMADD213PD constants<>+192(SB), Y6, Y4
+	VFMADD213PD constants<>+160(SB), Y10, Y9
+	VFMADD213PD constants<>+192(SB), Y10, Y8
+	VFMADD213PD constants<>+160(SB), Y14, Y13
+	VFMADD213PD constants<>+192(SB), Y14, Y12
+	VMULPD      Y0, Y5, Y5
+	VMULPD      Y1, Y9, Y9
+	VMULPD      Y2, Y13, Y13
+	VADDPD      Y5, Y4, Y0
+	VSUBPD      Y5, Y4, Y4
+	VADDPD      Y9, Y8, Y1
+	VSUBPD      Y9, Y8, Y8
+	VADDPD      Y13, Y12, Y2
+	VSUBPD      Y13, Y12, Y12
+	VPADDQ      Y3, Y0, Y0
+	VADDPD      Y4, Y0, Y0
+	VPADDQ      Y7, Y1, Y1
+	VADDPD      Y8, Y1, Y1
+	VPADDQ      Y11, Y2, Y2
+	VADDPD      Y12, Y2, Y2
+	VDIVPD      Y0, Y4, Y0
+	VDIVPD      Y1, Y8, Y1
+	VDIVPD      Y2, Y12, Y2
+	VMOVUPD     Y0, (R8)
+	VMOVUPD     Y1, 32(R8)
+	VMOVUPD     Y2, 64(R8)
+	ADDQ        $+96, R8
+	CMPQ        R8, DI
+	JLT         sigmoids56
+
+skip55:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent57:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip58
+
+backward59:
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	VMOVUPD 128(DI), Y4
+	VMOVUPD 160(DI), Y5
+	VMOVUPD 192(DI), Y6
+	VMOVUPD 224(DI), Y7
+	TESTQ   $+32, SI
+	JEQ     skip61
+	CMPQ    R10, $+8
+	JGE     skip62
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX 32(R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    536(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features63:
+	PREFETCHT1   (R12)(R11*1)
+	VMOVUPD      (R12), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(R8), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(R8), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(R8), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(R8), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(R8), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(R8), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(R8), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (R12)
+	ADDQ         $+32, R12
+	ADDQ         $+64, R8
+	DECQ         R13
+	JNE          features63
+	JMP          done60
+
+skip62:
+skip61:
+	MOVQ 536(AX), R11
+	MOVQ BX, R12
+
+features64:
+	VMOVUPD      (R11), Y8
+	VXORPD       X9, X9, X9
+	VBROADCASTSD (R8), Y10
+	VFMADD231PD  Y10, Y0, Y8
+	VBROADCASTSD 8(R8), Y10
+	VFMADD231PD  Y10, Y1, Y9
+	VBROADCASTSD 16(R8), Y10
+	VFMADD231PD  Y10, Y2, Y8
+	VBROADCASTSD 24(R8), Y10
+	VFMADD231PD  Y10, Y3, Y9
+	VBROADCASTSD 32(R8), Y10
+	VFMADD231PD  Y10, Y4, Y8
+	VBROADCASTSD 40(R8), Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VBROADCASTSD 48(R8), Y10
+	VFMADD231PD  Y10, Y6, Y8
+	VBROADCASTSD 56(R8), Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VADDPD       Y9, Y8, Y8
+	VMOVUPD      Y8, (R11)
+	ADDQ         $+32, R11
+	ADDQ         $+64, R8
+	DECQ         R12
+	JNE          features64
+
+done60:
+	ADDQ $+256, DI
+	SUBQ $+8, R9
+	JGE  backward59
+
+skip58:
+	TESTQ   $+4, R9
+	JEQ     skip65
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features66:
+	VMOVUPD      (R10), Y4
+	VBROADCASTSD (R8), Y5
+	VFMADD231PD  Y5, Y0, Y4
+	VBROADCASTSD 8(R8), Y5
+	VFMADD231PD  Y5, Y1, Y4
+	VBROADCASTSD 16(R8), Y5
+	VFMADD231PD  Y5, Y2, Y4
+	VBROADCASTSD 24(R8), Y5
+	VFMADD231PD  Y5, Y3, Y4
+	VMOVUPD      Y4, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+32, R8
+	DECQ         R11
+	JNE          features66
+	ADDQ         $+128, DI
+
+skip65:
+	TESTQ   $+2, R9
+	JEQ     skip67
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features68:
+	VMOVUPD      (R10), Y2
+	VBROADCASTSD (R8), Y3
+	VFMADD231PD  Y3, Y0, Y2
+	VBROADCASTSD 8(R8), Y3
+	VFMADD231PD  Y3, Y1, Y2
+	VMOVUPD      Y2, (R10)
+	ADDQ         $+32, R10
+	ADDQ         $+16, R8
+	DECQ         R11
+	JNE          features68
+	ADDQ         $+64, DI
+
+skip67:
+	TESTQ   $+1, R9
+	JEQ     skip69
+	VMOVUPD (DI), Y0
+	MOVQ    536(AX), R9
+	MOVQ    BX, R10
+
+features70:
+	VMOVUPD      (R9), Y1
+	VBROADCASTSD (R8), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, (R9)
+	ADDQ         $+32, R9
+	ADDQ         $+8, R8
+	DECQ         R10
+	JNE          features70
+	ADDQ         $+32, DI
+
+skip69:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000040, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Y0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Y1
+	VMULPD       Y1, Y0, Y0
+	IMUL3Q       $0x00000020, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip71
+
+finish72:
+	VMOVUPD     (R8), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (R8)
+	ADDQ        $+32, R8
+	VFMADD231PD (R9), Y0, Y2
+	VSUBPD      (R10), Y2, Y3
+	VMOVUPD     Y2, (R10)
+	VFMADD213PD 32(R9), Y1, Y3
+	VMOVUPD     Y3, 32(R9)
+	ADDQ        $+64, R9
+	ADDQ        $+32, R10
+	SUBQ        $+1, R11
+	JGE         finish72
+
+skip71:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent57
+	CMPQ     CX, 80(SP)
+	JNE      strip12
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseNarrowAVX2(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingDenseNarrowAVX2(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+224(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, R9
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, R9
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, R9
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, R9
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, R9
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, R9
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, R9
+
+skip11:
+	MOVQ 560(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ CX, 88(SP)
+	MOVQ 560(AX), R10
+
+agent13:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip14
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link15:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link15
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip14:
+	TESTQ $+2, R9
+	JEQ   skip16
+	MOVQ  R11, R13
+
+prefetch17:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000100, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	TESTQ      $+1, R9
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip18:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q  $0x00000100, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip20
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y4
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y5
+	VMOVUPD 128(R14), Y2
+	VMOVUPD 160(R14), Y6
+	VMOVUPD 192(R14), Y3
+	VMOVUPD 224(R14), Y7
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip21
+
+link22:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000100, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y4, Y4
+	VADDPD  64(R14), Y1, Y1
+	VADDPD  96(R14), Y5, Y5
+	VADDPD  128(R14), Y2, Y2
+	VADDPD  160(R14), Y6, Y6
+	VADDPD  192(R14), Y3, Y3
+	VADDPD  224(R14), Y7, Y7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Y8
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000100, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y8, Y0
+	VFMADD231PD  32(R15), Y8, Y4
+	VFMADD231PD  64(R15), Y8, Y1
+	VFMADD231PD  96(R15), Y8, Y5
+	VFMADD231PD  128(R15), Y8, Y2
+	VFMADD231PD  160(R15), Y8, Y6
+	VFMADD231PD  192(R15), Y8, Y3
+	VFMADD231PD  224(R15), Y8, Y7
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link23
+
+done19:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y8
+	MOVQ         328(AX), R13
+	VMOVUPD      (R13), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	TESTQ        $+64, R9
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (R13)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(R13)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(R13)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(R13)
+
+skip24:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 64(R12)
+	VMOVUPD      Y2, 128(R12)
+	VMOVUPD      Y3, 192(R12)
+	VMOVUPD      Y4, 32(R12)
+	VMOVUPD      Y5, 96(R12)
+	VMOVUPD      Y6, 160(R12)
+	VMOVUPD      Y7, 224(R12)
+	VBROADCASTSD 488(AX), Y4
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
 	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
@@ -6201,7 +14117,7 @@ skip29:
 	CMPQ R10, 104(SP)
 	JGE  skip30
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent13
 
 skip30:
 	MOVQ CX, 96(SP)
@@ -6822,7 +14738,7 @@ skip42:
 
 skip43:
 done32:
-	IMUL3Q       $0x00000180, CX, R11
+	IMUL3Q       $0x00000100, CX, R11
 	ADDQ         BX, R11
 	VBROADCASTSD 496(AX), Y4
 	IMUL3Q       $0x00000010, CX, R12
@@ -6836,28 +14752,28 @@ done32:
 	VFMADD231PD  (R11), Y4, Y0
 	VSUBPD       (R12), Y0, Y6
 	VMOVUPD      Y0, (R12)
-	VFMADD213PD  64(R11), Y5, Y6
-	VMOVUPD      Y6, 64(R11)
-	VFMADD231PD  96(R11), Y4, Y1
+	VFMADD213PD  32(R11), Y5, Y6
+	VMOVUPD      Y6, 32(R11)
+	VFMADD231PD  64(R11), Y4, Y1
 	VSUBPD       32(R12), Y1, Y0
 	VMOVUPD      Y1, 32(R12)
-	VFMADD213PD  160(R11), Y5, Y0
-	VMOVUPD      Y0, 160(R11)
-	VFMADD231PD  192(R11), Y4, Y2
+	VFMADD213PD  96(R11), Y5, Y0
+	VMOVUPD      Y0, 96(R11)
+	VFMADD231PD  128(R11), Y4, Y2
 	VSUBPD       64(R12), Y2, Y0
 	VMOVUPD      Y2, 64(R12)
-	VFMADD213PD  256(R11), Y5, Y0
-	VMOVUPD      Y0, 256(R11)
-	VFMADD231PD  288(R11), Y4, Y3
+	VFMADD213PD  160(R11), Y5, Y0
+	VMOVUPD      Y0, 160(R11)
+	VFMADD231PD  192(R11), Y4, Y3
 	VSUBPD       96(R12), Y3, Y0
 	VMOVUPD      Y3, 96(R12)
-	VFMADD213PD  352(R11), Y5, Y0
-	VMOVUPD      Y0, 352(R11)
+	VFMADD213PD  224(R11), Y5, Y0
+	VMOVUPD      Y0, 224(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
 	JNE          agent31
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -6876,9 +14792,9 @@ done32:
 	VZEROUPPER
 	RET
 
-// func acceleratedDenseSoloAVX2(a *byte)
+// func trackingDenseSoloAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedDenseSoloAVX2(SB), NOSPLIT, $112-8
+TEXT ·trackingDenseSoloAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -6912,21 +14828,6 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         328(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         328(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         328(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         328(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         328(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
 	MOVQ         16(AX), CX
@@ -6934,74 +14835,74 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), DI
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -7009,7 +14910,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -7017,137 +14918,117 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000060, R13, R14
+	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
 	ADDQ       R12, R14
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
-	IMUL3Q $0x00000060, CX, R11
+skip16:
+	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
 	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y5
+	VMOVUPD 128(R14), Y2
+	VMOVUPD 160(R14), Y6
+	VMOVUPD 192(R14), Y3
+	VMOVUPD 224(R14), Y7
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
+	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
 	ADDQ    R12, R15
 	VADDPD  (R15), Y0, Y0
 	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y8, Y8
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y5, Y5
-	VADDPD  160(R15), Y9, Y9
-	VADDPD  192(R15), Y2, Y2
-	VADDPD  224(R15), Y6, Y6
-	VADDPD  256(R15), Y10, Y10
-	VADDPD  288(R15), Y3, Y3
-	VADDPD  320(R15), Y7, Y7
-	VADDPD  352(R15), Y11, Y11
+	VADDPD  64(R15), Y1, Y1
+	VADDPD  96(R15), Y5, Y5
+	VADDPD  128(R15), Y2, Y2
+	VADDPD  160(R15), Y6, Y6
+	VADDPD  192(R15), Y3, Y3
+	VADDPD  224(R15), Y7, Y7
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
+
+skip23:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+	JMP          done21
 
 skip22:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done20
-
-skip21:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
 	VXORPD X1, X1, X1
 	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
 	VXORPD X2, X2, X2
 	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
 	VXORPD X3, X3, X3
 	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
-	VBROADCASTSD (R15)(R14*8), Y12
+link25:
+	VBROADCASTSD (R15)(R14*8), Y8
 	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
+	IMUL3Q       $0x00000040, BP, BP
 	IMULQ        BX, BP
 	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y12, Y0
-	VFMADD231PD  32(BP), Y12, Y4
-	VFMADD231PD  64(BP), Y12, Y8
-	VFMADD231PD  96(BP), Y12, Y1
-	VFMADD231PD  128(BP), Y12, Y5
-	VFMADD231PD  160(BP), Y12, Y9
-	VFMADD231PD  192(BP), Y12, Y2
-	VFMADD231PD  224(BP), Y12, Y6
-	VFMADD231PD  256(BP), Y12, Y10
-	VFMADD231PD  288(BP), Y12, Y3
-	VFMADD231PD  320(BP), Y12, Y7
-	VFMADD231PD  352(BP), Y12, Y11
+	VFMADD231PD  (BP), Y8, Y0
+	VFMADD231PD  32(BP), Y8, Y4
+	VFMADD231PD  64(BP), Y8, Y1
+	VFMADD231PD  96(BP), Y8, Y5
+	VFMADD231PD  128(BP), Y8, Y2
+	VFMADD231PD  160(BP), Y8, Y6
+	VFMADD231PD  192(BP), Y8, Y3
+	VFMADD231PD  224(BP), Y8, Y7
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -7155,86 +15036,53 @@ done20:
 	ADDQ         R14, R15
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y12
-	TESTQ        $+8, SI
-	JEQ          skip25
+	VBROADCASTSD 8(BP), Y8
 	MOVQ         328(AX), BP
-	VMOVUPD      32(BP), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip25:
-	MOVQ         584(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         328(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
+	VMOVUPD      (BP), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
 	TESTQ        $+64, SI
 	JEQ          skip26
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
+	SHRQ         $0x01, BP
 	ADDQ         56(SP), BP
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (BP)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(BP)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(BP)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(BP)
+	VMULPD       Y8, Y0, Y9
+	VMOVUPD      Y9, (BP)
+	VMULPD       Y8, Y1, Y9
+	VMOVUPD      Y9, 32(BP)
+	VMULPD       Y8, Y2, Y9
+	VMOVUPD      Y9, 64(BP)
+	VMULPD       Y8, Y3, Y9
+	VMOVUPD      Y9, 96(BP)
 
 skip26:
-	MOVQ         584(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 128(R15)
-	VMOVUPD      Y6, 224(R15)
-	VMOVUPD      Y7, 320(R15)
 	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y2, 192(R15)
-	VMOVUPD      Y3, 288(R15)
-	VMOVUPD      Y8, 64(R15)
-	VMOVUPD      Y9, 160(R15)
-	VMOVUPD      Y10, 256(R15)
-	VMOVUPD      Y11, 352(R15)
+	VMOVUPD      Y1, 64(R15)
+	VMOVUPD      Y2, 128(R15)
+	VMOVUPD      Y3, 192(R15)
+	VMOVUPD      Y4, 32(R15)
+	VMOVUPD      Y5, 96(R15)
+	VMOVUPD      Y6, 160(R15)
+	VMOVUPD      Y7, 224(R15)
 	VBROADCASTSD 488(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
 	VMOVUPD      Y2, 64(R8)
 	VMOVUPD      Y3, 96(R8)
 	ADDQ         $+128, R8
-	ADDQ         $+384, R12
+	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
 	JEQ     skip27
 	TESTQ   $+4, SI
@@ -7243,10 +15091,8 @@ skip18:
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
 	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y4
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y3
-	VMOVUPD 160(R14), Y5
+	VMOVUPD 64(R14), Y1
+	VMOVUPD 96(R14), Y3
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
@@ -7254,52 +15100,44 @@ skip18:
 
 link31:
 	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
+	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
 	ADDQ    R12, R15
 	VADDPD  (R15), Y0, Y0
 	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y4, Y4
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y3, Y3
-	VADDPD  160(R15), Y5, Y5
+	VADDPD  64(R15), Y1, Y1
+	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
 	JLT     link31
 
 skip30:
 	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
+	VBROADCASTSD (R14)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y3, Y3
 	JMP          done28
 
 skip29:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
 link32:
-	VBROADCASTSD (R15)(R14*8), Y6
+	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
+	IMUL3Q       $0x00000040, BP, BP
 	IMULQ        BX, BP
 	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y6, Y0
-	VFMADD231PD  32(BP), Y6, Y2
-	VFMADD231PD  64(BP), Y6, Y4
-	VFMADD231PD  96(BP), Y6, Y1
-	VFMADD231PD  128(BP), Y6, Y3
-	VFMADD231PD  160(BP), Y6, Y5
+	VFMADD231PD  (BP), Y4, Y0
+	VFMADD231PD  32(BP), Y4, Y2
+	VFMADD231PD  64(BP), Y4, Y1
+	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
 	JLT          link32
@@ -7312,111 +15150,85 @@ done28:
 	ADDQ         R14, R15
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y6
-	TESTQ        $+8, SI
-	JEQ          skip33
+	VBROADCASTSD 8(BP), Y4
 	MOVQ         328(AX), BP
-	VMOVUPD      32(BP), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
+	VMOVUPD      (BP), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	VFNMADD231PD Y3, Y5, Y1
+	TESTQ        $+64, SI
+	JEQ          skip33
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Y4, Y0, Y5
+	VMOVUPD      Y5, (BP)
+	VMULPD       Y4, Y1, Y5
+	VMOVUPD      Y5, 32(BP)
 
 skip33:
-	MOVQ         584(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         328(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+64, SI
-	JEQ          skip34
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (BP)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(BP)
-
-skip34:
-	MOVQ         584(AX), R14
-	VMOVUPD      32(R14), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 128(R15)
 	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y4, 64(R15)
-	VMOVUPD      Y5, 160(R15)
+	VMOVUPD      Y1, 64(R15)
+	VMOVUPD      Y2, 32(R15)
+	VMOVUPD      Y3, 96(R15)
 	VBROADCASTSD 488(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
+	VMULPD       Y2, Y4, Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
 	ADDQ         $+64, R8
-	ADDQ         $+192, R12
+	ADDQ         $+128, R12
 
 skip27:
 	TESTQ   $+1, R13
-	JEQ     skip35
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip37
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	VMOVUPD 32(R13), Y1
-	VMOVUPD 64(R13), Y2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip38
+	JGE     skip37
 
-link39:
+link38:
 	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000060, R13, R13
+	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
 	ADDQ    R12, R13
 	VADDPD  (R13), Y0, Y0
 	VADDPD  32(R13), Y1, Y1
-	VADDPD  64(R13), Y2, Y2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link39
-
-skip38:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done36
+	JLT     link38
 
 skip37:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done35
+
+skip36:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link40:
-	VBROADCASTSD (R13)(R9*8), Y3
+link39:
+	VBROADCASTSD (R13)(R9*8), Y2
 	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000060, R14, R14
+	IMUL3Q       $0x00000040, R14, R14
 	IMULQ        BX, R14
 	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y3, Y0
-	VFMADD231PD  32(R14), Y3, Y1
-	VFMADD231PD  64(R14), Y3, Y2
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link40
+	JLT          link39
 
-done36:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -7424,45 +15236,30 @@ done36:
 	ADDQ         R9, R10
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y3
-	TESTQ        $+8, SI
-	JEQ          skip41
+	VBROADCASTSD 8(R11), Y2
 	MOVQ         328(AX), R11
-	VMOVUPD      32(R11), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip41:
-	MOVQ         584(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         328(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y0
+	VMOVUPD      (R11), Y3
+	VFNMADD231PD Y1, Y3, Y0
 	TESTQ        $+64, SI
-	JEQ          skip42
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	JEQ          skip40
+	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
+	SHRQ         $0x01, R11
 	ADDQ         56(SP), R11
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R11)
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R11)
 
-skip42:
-	MOVQ         584(AX), R9
-	VMOVUPD      32(R9), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R10)
+skip40:
 	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y2, 64(R10)
+	VMOVUPD      Y1, 32(R10)
 	VBROADCASTSD 488(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
+	VMULPD       Y1, Y2, Y2
+	VMULPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
-	ADDQ         $+96, R12
+	ADDQ         $+64, R12
 
-skip35:
+skip34:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -7472,9 +15269,9 @@ skip35:
 	IMULQ  BX, R8
 	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip43
+	JLT    skip41
 
-forward44:
+forward42:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -7486,7 +15283,7 @@ forward44:
 	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features45:
+features43:
 	VMOVUPD     (R10), Y8
 	VFMADD231PD (R8), Y8, Y0
 	VFMADD231PD 32(R8), Y8, Y1
@@ -7499,7 +15296,7 @@ features45:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features45
+	JNE         features43
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -7522,11 +15319,11 @@ features45:
 	VMOVUPD     Y4, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward44
+	JGE         forward42
 
-skip43:
+skip41:
 	TESTQ  $+4, R9
-	JEQ    skip46
+	JEQ    skip44
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -7534,7 +15331,7 @@ skip43:
 	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features47:
+features45:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y4, Y0
 	VFMADD231PD 32(R8), Y4, Y1
@@ -7543,7 +15340,7 @@ features47:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features47
+	JNE         features45
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -7556,19 +15353,19 @@ features47:
 	VMOVUPD     Y0, (DI)
 	ADDQ        $+32, DI
 
-skip46:
+skip44:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip48
+	JGE  skip46
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent13
 
-skip48:
+skip46:
 	TESTQ $+16, SI
-	JEQ   skip49
+	JEQ   skip47
 	MOVQ  560(AX), R8
 
-sigmoids50:
+sigmoids48:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -7631,14 +15428,14 @@ sigmoids50:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids50
+	JLT         sigmoids48
 
-skip49:
+skip47:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent51:
+agent49:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -7648,9 +15445,9 @@ agent51:
 	IMULQ  BX, R8
 	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip52
+	JLT    skip50
 
-backward53:
+backward51:
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -7662,7 +15459,7 @@ backward53:
 	MOVQ         536(AX), R10
 	MOVQ         BX, R11
 
-features54:
+features52:
 	VMOVUPD     (R10), Y8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Y0, Y8
@@ -7678,14 +15475,14 @@ features54:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features54
+	JNE         features52
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward53
+	JGE         backward51
 
-skip52:
+skip50:
 	TESTQ        $+4, R9
-	JEQ          skip55
+	JEQ          skip53
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -7693,7 +15490,7 @@ skip52:
 	MOVQ         536(AX), R9
 	MOVQ         BX, R10
 
-features56:
+features54:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y0, Y4
 	VFMADD231PD 32(R8), Y1, Y4
@@ -7703,12 +15500,12 @@ features56:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features56
+	JNE         features54
 	ADDQ        $+32, DI
 
-skip55:
+skip53:
 	MOVQ         536(AX), R8
-	IMUL3Q       $0x00000060, CX, R9
+	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
 	VBROADCASTSD 496(AX), Y0
@@ -7723,9 +15520,9 @@ skip55:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip57
+	JLT          skip55
 
-finish58:
+finish56:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -7733,19 +15530,19 @@ finish58:
 	VFMADD231PD (R9), Y0, Y2
 	VSUBPD      (R10), Y2, Y3
 	VMOVUPD     Y2, (R10)
-	VFMADD213PD 64(R9), Y1, Y3
-	VMOVUPD     Y3, 64(R9)
-	ADDQ        $+96, R9
+	VFMADD213PD 32(R9), Y1, Y3
+	VMOVUPD     Y3, 32(R9)
+	ADDQ        $+64, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish58
+	JGE         finish56
 
-skip57:
+skip55:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent51
+	JNE      agent49
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -7764,9 +15561,9 @@ skip57:
 	VZEROUPPER
 	RET
 
-// func acceleratedDenseSoloNarrowAVX2(a *byte)
+// func trackingDenseSoloNarrowAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
+TEXT ·trackingDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -7800,21 +15597,6 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         328(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         328(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         328(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         328(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         328(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
 	MOVQ         16(AX), CX
@@ -7822,14 +15604,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -7837,188 +15619,168 @@ skip3:
 	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R9
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R9
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R9
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R9
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R9
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R9
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R9
 
-skip10:
+skip11:
 	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ    CX, 88(SP)
 	MOVQ    560(AX), R10
 	MOVQ    328(AX), R11
 	VMOVUPD (R11), Y0
-	MOVQ    328(AX), R11
-	VMOVUPD 32(R11), Y1
-	MOVQ    584(AX), R11
-	VMOVUPD (R11), Y2
-	MOVQ    584(AX), R11
-	VMOVUPD 32(R11), Y3
 
-agent12:
+agent13:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R13
-	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
-	VMOVSD      (R15)(R14*8), X5
+link15:
+	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X6
-	VFMADD231SD X6, X5, X4
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
-	VMOVSD      constants<>+224(SB), X5
-	VDIVSD      X4, X5, X5
+	JLT         link15
+	VMOVSD      constants<>+224(SB), X2
+	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
 	ADDQ        SI, R13
-	VMOVSD      X4, (R13)
-	VMOVSD      X5, 8(R13)
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
 
-skip13:
+skip14:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R11, R13
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000060, R14, R15
+	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip18:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
-	IMUL3Q  $0x00000060, CX, R13
+skip16:
+	IMUL3Q  $0x00000040, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    DX, R14
 	ADDQ    R13, R14
-	VMOVUPD (R14), Y4
-	VMOVUPD 32(R14), Y5
-	VMOVUPD 64(R14), Y6
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y2
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
-
-link21:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000060, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y4, Y4
-	VADDPD  32(R14), Y5, Y5
-	VADDPD  64(R14), Y6, Y6
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y7
-	VMULPD       Y7, Y4, Y4
-	VMULPD       Y7, Y5, Y5
-	VMULPD       Y7, Y6, Y6
-	JMP          done18
-
-skip19:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R14
+	JGE     skip21
 
 link22:
-	VBROADCASTSD (R14)(R11*8), Y7
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y2, Y2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000060, R15, R15
+	IMUL3Q       $0x00000040, R15, R15
 	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y7, Y4
-	VFMADD231PD  32(R15), Y7, Y5
-	VFMADD231PD  64(R15), Y7, Y6
+	VFMADD231PD  (R15), Y3, Y1
+	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y7
-	TESTQ        $+8, R9
-	JEQ          skip23
-	VSUBPD       Y5, Y4, Y8
-	VFMADD231PD  Y8, Y1, Y5
-
-skip23:
-	VFNMADD231PD Y6, Y2, Y5
-	VFNMADD231PD Y6, Y0, Y4
+	VBROADCASTSD 8(R13), Y3
+	VFNMADD231PD Y2, Y0, Y1
 	TESTQ        $+64, R9
 	JEQ          skip24
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
+	SHRQ         $0x01, R13
 	ADDQ         56(SP), R13
-	VMULPD       Y7, Y4, Y8
-	VMOVUPD      Y8, (R13)
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R13)
 
 skip24:
-	VSUBPD       Y4, Y5, Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VMOVUPD      Y5, 32(R12)
-	VMOVUPD      Y4, (R12)
-	VMOVUPD      Y6, 64(R12)
-	VBROADCASTSD 488(AX), Y5
-	VMULPD       Y5, Y7, Y7
-	VMULPD       Y7, Y4, Y4
+	VMOVUPD      Y1, (R12)
+	VMOVUPD      Y2, 32(R12)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y3, Y3
+	VMULPD       Y3, Y1, Y1
 	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
@@ -8027,19 +15789,19 @@ skip24:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
 	MOVQ         512(AX), R13
-	VMOVUPD      Y4, (R13)
-	VBROADCASTSD (R13), Y5
-	VBROADCASTSD 8(R13), Y6
-	VBROADCASTSD 16(R13), Y7
-	VBROADCASTSD 24(R13), Y8
+	VMOVUPD      Y1, (R13)
+	VBROADCASTSD (R13), Y2
+	VBROADCASTSD 8(R13), Y3
+	VBROADCASTSD 16(R13), Y4
+	VBROADCASTSD 24(R13), Y5
 	LEAQ         (R10)(R12*8), R12
 
 panels25:
-	VMULPD      (R11), Y5, Y9
-	VFMADD231PD 32(R11), Y6, Y9
-	VFMADD231PD 64(R11), Y7, Y9
-	VFMADD231PD 96(R11), Y8, Y9
-	VMOVUPD     Y9, (R10)
+	VMULPD      (R11), Y2, Y6
+	VFMADD231PD 32(R11), Y3, Y6
+	VFMADD231PD 64(R11), Y4, Y6
+	VFMADD231PD 96(R11), Y5, Y6
+	VMOVUPD     Y6, (R10)
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
@@ -8048,7 +15810,7 @@ panels25:
 	CMPQ        R10, 104(SP)
 	JGE         skip26
 	CMPQ        CX, 80(SP)
-	JNE         agent12
+	JNE         agent13
 
 skip26:
 	TESTQ $+16, R9
@@ -8158,6786 +15920,6 @@ panels30:
 	VPERM2F128   $0x20, Y2, Y0, Y4
 	VPERM2F128   $0x31, Y2, Y0, Y0
 	VADDPD       Y4, Y0, Y0
-	IMUL3Q       $0x00000060, CX, R11
-	ADDQ         BX, R11
-	VBROADCASTSD 496(AX), Y1
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         SI, R12
-	VBROADCASTSD 8(R12), Y2
-	VMULPD       Y2, Y1, Y1
-	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         88(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y2
-	VFMADD231PD  (R11), Y1, Y0
-	VSUBPD       (R12), Y0, Y3
-	VMOVUPD      Y0, (R12)
-	VFMADD213PD  64(R11), Y2, Y3
-	VMOVUPD      Y3, 64(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 96(SP)
-	JNE          agent29
-	CMPQ         CX, 80(SP)
-	JNE          strip11
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedSparseAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         328(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         328(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         328(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         328(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         328(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-	MOVQ 560(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
-
-agent12:
-	MOVQ   512(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip13
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link14:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link14
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip13:
-	TESTQ $+2, SI
-	JEQ   skip15
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch16:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000060, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip17:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q $0x00000060, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip18
-
-block19:
-	TESTQ   $+4, SI
-	JEQ     skip21
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip22
-
-link23:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y8, Y8
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y5, Y5
-	VADDPD  160(R15), Y9, Y9
-	VADDPD  192(R15), Y2, Y2
-	VADDPD  224(R15), Y6, Y6
-	VADDPD  256(R15), Y10, Y10
-	VADDPD  288(R15), Y3, Y3
-	VADDPD  320(R15), Y7, Y7
-	VADDPD  352(R15), Y11, Y11
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link23
-
-skip22:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done20
-
-skip21:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link24:
-	VBROADCASTSD (R15)(R14*8), Y12
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y12, Y0
-	VFMADD231PD  32(BP), Y12, Y4
-	VFMADD231PD  64(BP), Y12, Y8
-	VFMADD231PD  96(BP), Y12, Y1
-	VFMADD231PD  128(BP), Y12, Y5
-	VFMADD231PD  160(BP), Y12, Y9
-	VFMADD231PD  192(BP), Y12, Y2
-	VFMADD231PD  224(BP), Y12, Y6
-	VFMADD231PD  256(BP), Y12, Y10
-	VFMADD231PD  288(BP), Y12, Y3
-	VFMADD231PD  320(BP), Y12, Y7
-	VFMADD231PD  352(BP), Y12, Y11
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link24
-
-done20:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y12
-	TESTQ        $+8, SI
-	JEQ          skip25
-	MOVQ         328(AX), BP
-	VMOVUPD      32(BP), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip25:
-	MOVQ         584(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         328(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+64, SI
-	JEQ          skip26
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (BP)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(BP)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(BP)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(BP)
-
-skip26:
-	MOVQ         584(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 128(R15)
-	VMOVUPD      Y6, 224(R15)
-	VMOVUPD      Y7, 320(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y2, 192(R15)
-	VMOVUPD      Y3, 288(R15)
-	VMOVUPD      Y8, 64(R15)
-	VMOVUPD      Y9, 160(R15)
-	VMOVUPD      Y10, 256(R15)
-	VMOVUPD      Y11, 352(R15)
-	VBROADCASTSD 488(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-	SUBQ         $+4, R13
-	JGE          block19
-
-skip18:
-	TESTQ   $+2, R13
-	JEQ     skip27
-	TESTQ   $+4, SI
-	JEQ     skip29
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y4
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y3
-	VMOVUPD 160(R14), Y5
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip30
-
-link31:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y4, Y4
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y3, Y3
-	VADDPD  160(R15), Y5, Y5
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link31
-
-skip30:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
-	JMP          done28
-
-skip29:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link32:
-	VBROADCASTSD (R15)(R14*8), Y6
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y6, Y0
-	VFMADD231PD  32(BP), Y6, Y2
-	VFMADD231PD  64(BP), Y6, Y4
-	VFMADD231PD  96(BP), Y6, Y1
-	VFMADD231PD  128(BP), Y6, Y3
-	VFMADD231PD  160(BP), Y6, Y5
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link32
-
-done28:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y6
-	TESTQ        $+8, SI
-	JEQ          skip33
-	MOVQ         328(AX), BP
-	VMOVUPD      32(BP), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip33:
-	MOVQ         584(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         328(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+64, SI
-	JEQ          skip34
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (BP)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(BP)
-
-skip34:
-	MOVQ         584(AX), R14
-	VMOVUPD      32(R14), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 128(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y4, 64(R15)
-	VMOVUPD      Y5, 160(R15)
-	VBROADCASTSD 488(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip27:
-	TESTQ   $+1, R13
-	JEQ     skip35
-	TESTQ   $+4, SI
-	JEQ     skip37
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	VMOVUPD 64(R13), Y2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip38
-
-link39:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000060, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	VADDPD  64(R13), Y2, Y2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link39
-
-skip38:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done36
-
-skip37:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link40:
-	VBROADCASTSD (R13)(R9*8), Y3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y3, Y0
-	VFMADD231PD  32(R14), Y3, Y1
-	VFMADD231PD  64(R14), Y3, Y2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link40
-
-done36:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y3
-	TESTQ        $+8, SI
-	JEQ          skip41
-	MOVQ         328(AX), R11
-	VMOVUPD      32(R11), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip41:
-	MOVQ         584(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         328(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+64, SI
-	JEQ          skip42
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R11)
-
-skip42:
-	MOVQ         584(AX), R9
-	VMOVUPD      32(R9), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R10)
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y2, 64(R10)
-	VBROADCASTSD 488(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+96, R12
-
-skip35:
-	MOVQ 440(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 368(AX), R10
-	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
-
-rows43:
-	MOVQ    392(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R14, R13
-	JGE     skip44
-
-entries45:
-	MOVLQZX      (R11)(R14*4), R15
-	VBROADCASTSD (R10)(R14*8), Y2
-	VFMADD231PD  (R12)(R15*1), Y2, Y0
-	MOVLQZX      4(R11)(R14*4), R15
-	VBROADCASTSD 8(R10)(R14*8), Y2
-	VFMADD231PD  (R12)(R15*1), Y2, Y1
-	ADDQ         $+2, R14
-	CMPQ         R14, R13
-	JLT          entries45
-
-skip44:
-	VADDPD  Y1, Y0, Y0
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     rows43
-	ADDQ    72(SP), CX
-	CMPQ    DI, 104(SP)
-	JGE     skip46
-	CMPQ    CX, 80(SP)
-	JNE     agent12
-
-skip46:
-	TESTQ $+16, SI
-	JEQ   skip47
-	MOVQ  560(AX), R8
-
-sigmoids48:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids48
-
-skip47:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
-
-agent49:
-	MOVQ 440(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 368(AX), R10
-	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
-
-rows50:
-	MOVQ    392(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVUPD (DI), Y0
-	CMPQ    R14, R13
-	JGE     skip51
-
-entries52:
-	MOVLQZX      (R11)(R14*4), R15
-	VMOVUPD      (R12)(R15*1), Y1
-	VBROADCASTSD (R10)(R14*8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R12)(R15*1)
-	MOVLQZX      4(R11)(R14*4), R15
-	VMOVUPD      (R12)(R15*1), Y1
-	VBROADCASTSD 8(R10)(R14*8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R12)(R15*1)
-	ADDQ         $+2, R14
-	CMPQ         R14, R13
-	JLT          entries52
-
-skip51:
-	ADDQ         $+32, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows50
-	MOVQ         536(AX), R8
-	IMUL3Q       $0x00000060, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 496(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip53
-
-finish54:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 64(R9), Y1, Y3
-	VMOVUPD     Y3, 64(R9)
-	ADDQ        $+96, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish54
-
-skip53:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent49
-	CMPQ     CX, 80(SP)
-	JNE      strip11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedSparseSoloAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         328(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         328(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         328(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         328(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         328(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-	MOVQ 560(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
-
-agent12:
-	MOVQ   512(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip13
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link14:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link14
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip13:
-	TESTQ $+2, SI
-	JEQ   skip15
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch16:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000060, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip17:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q $0x00000060, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip18
-
-block19:
-	TESTQ   $+4, SI
-	JEQ     skip21
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y8
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y5
-	VMOVUPD 160(R14), Y9
-	VMOVUPD 192(R14), Y2
-	VMOVUPD 224(R14), Y6
-	VMOVUPD 256(R14), Y10
-	VMOVUPD 288(R14), Y3
-	VMOVUPD 320(R14), Y7
-	VMOVUPD 352(R14), Y11
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip22
-
-link23:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y8, Y8
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y5, Y5
-	VADDPD  160(R15), Y9, Y9
-	VADDPD  192(R15), Y2, Y2
-	VADDPD  224(R15), Y6, Y6
-	VADDPD  256(R15), Y10, Y10
-	VADDPD  288(R15), Y3, Y3
-	VADDPD  320(R15), Y7, Y7
-	VADDPD  352(R15), Y11, Y11
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link23
-
-skip22:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y4, Y4
-	VMULPD       Y12, Y8, Y8
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y5, Y5
-	VMULPD       Y12, Y9, Y9
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y6, Y6
-	VMULPD       Y12, Y10, Y10
-	VMULPD       Y12, Y3, Y3
-	VMULPD       Y12, Y7, Y7
-	VMULPD       Y12, Y11, Y11
-	JMP          done20
-
-skip21:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link24:
-	VBROADCASTSD (R15)(R14*8), Y12
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y12, Y0
-	VFMADD231PD  32(BP), Y12, Y4
-	VFMADD231PD  64(BP), Y12, Y8
-	VFMADD231PD  96(BP), Y12, Y1
-	VFMADD231PD  128(BP), Y12, Y5
-	VFMADD231PD  160(BP), Y12, Y9
-	VFMADD231PD  192(BP), Y12, Y2
-	VFMADD231PD  224(BP), Y12, Y6
-	VFMADD231PD  256(BP), Y12, Y10
-	VFMADD231PD  288(BP), Y12, Y3
-	VFMADD231PD  320(BP), Y12, Y7
-	VFMADD231PD  352(BP), Y12, Y11
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link24
-
-done20:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y12
-	TESTQ        $+8, SI
-	JEQ          skip25
-	MOVQ         328(AX), BP
-	VMOVUPD      32(BP), Y13
-	VSUBPD       Y4, Y0, Y14
-	VFMADD231PD  Y14, Y13, Y4
-	VSUBPD       Y5, Y1, Y14
-	VFMADD231PD  Y14, Y13, Y5
-	VSUBPD       Y6, Y2, Y14
-	VFMADD231PD  Y14, Y13, Y6
-	VSUBPD       Y7, Y3, Y14
-	VFMADD231PD  Y14, Y13, Y7
-
-skip25:
-	MOVQ         584(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y4
-	VFNMADD231PD Y9, Y13, Y5
-	VFNMADD231PD Y10, Y13, Y6
-	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         328(AX), BP
-	VMOVUPD      (BP), Y13
-	VFNMADD231PD Y8, Y13, Y0
-	VFNMADD231PD Y9, Y13, Y1
-	VFNMADD231PD Y10, Y13, Y2
-	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+64, SI
-	JEQ          skip26
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y12, Y0, Y13
-	VMOVUPD      Y13, (BP)
-	VMULPD       Y12, Y1, Y13
-	VMOVUPD      Y13, 32(BP)
-	VMULPD       Y12, Y2, Y13
-	VMOVUPD      Y13, 64(BP)
-	VMULPD       Y12, Y3, Y13
-	VMOVUPD      Y13, 96(BP)
-
-skip26:
-	MOVQ         584(AX), R14
-	VMOVUPD      32(R14), Y13
-	VSUBPD       Y0, Y4, Y14
-	VFMADD231PD  Y14, Y13, Y0
-	VSUBPD       Y1, Y5, Y14
-	VFMADD231PD  Y14, Y13, Y1
-	VSUBPD       Y2, Y6, Y14
-	VFMADD231PD  Y14, Y13, Y2
-	VSUBPD       Y3, Y7, Y14
-	VFMADD231PD  Y14, Y13, Y3
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 128(R15)
-	VMOVUPD      Y6, 224(R15)
-	VMOVUPD      Y7, 320(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y2, 192(R15)
-	VMOVUPD      Y3, 288(R15)
-	VMOVUPD      Y8, 64(R15)
-	VMOVUPD      Y9, 160(R15)
-	VMOVUPD      Y10, 256(R15)
-	VMOVUPD      Y11, 352(R15)
-	VBROADCASTSD 488(AX), Y4
-	VMULPD       Y4, Y12, Y12
-	VMULPD       Y12, Y0, Y0
-	VMULPD       Y12, Y1, Y1
-	VMULPD       Y12, Y2, Y2
-	VMULPD       Y12, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-	SUBQ         $+4, R13
-	JGE          block19
-
-skip18:
-	TESTQ   $+2, R13
-	JEQ     skip27
-	TESTQ   $+4, SI
-	JEQ     skip29
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y4
-	VMOVUPD 96(R14), Y1
-	VMOVUPD 128(R14), Y3
-	VMOVUPD 160(R14), Y5
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip30
-
-link31:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000060, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y4, Y4
-	VADDPD  96(R15), Y1, Y1
-	VADDPD  128(R15), Y3, Y3
-	VADDPD  160(R15), Y5, Y5
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link31
-
-skip30:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y2, Y2
-	VMULPD       Y6, Y4, Y4
-	VMULPD       Y6, Y1, Y1
-	VMULPD       Y6, Y3, Y3
-	VMULPD       Y6, Y5, Y5
-	JMP          done28
-
-skip29:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X5, X5, X5
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link32:
-	VBROADCASTSD (R15)(R14*8), Y6
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000060, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y6, Y0
-	VFMADD231PD  32(BP), Y6, Y2
-	VFMADD231PD  64(BP), Y6, Y4
-	VFMADD231PD  96(BP), Y6, Y1
-	VFMADD231PD  128(BP), Y6, Y3
-	VFMADD231PD  160(BP), Y6, Y5
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link32
-
-done28:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y6
-	TESTQ        $+8, SI
-	JEQ          skip33
-	MOVQ         328(AX), BP
-	VMOVUPD      32(BP), Y7
-	VSUBPD       Y2, Y0, Y8
-	VFMADD231PD  Y8, Y7, Y2
-	VSUBPD       Y3, Y1, Y8
-	VFMADD231PD  Y8, Y7, Y3
-
-skip33:
-	MOVQ         584(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y2
-	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         328(AX), BP
-	VMOVUPD      (BP), Y7
-	VFNMADD231PD Y4, Y7, Y0
-	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+64, SI
-	JEQ          skip34
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y6, Y0, Y7
-	VMOVUPD      Y7, (BP)
-	VMULPD       Y6, Y1, Y7
-	VMOVUPD      Y7, 32(BP)
-
-skip34:
-	MOVQ         584(AX), R14
-	VMOVUPD      32(R14), Y7
-	VSUBPD       Y0, Y2, Y8
-	VFMADD231PD  Y8, Y7, Y0
-	VSUBPD       Y1, Y3, Y8
-	VFMADD231PD  Y8, Y7, Y1
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 128(R15)
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 96(R15)
-	VMOVUPD      Y4, 64(R15)
-	VMOVUPD      Y5, 160(R15)
-	VBROADCASTSD 488(AX), Y2
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y6, Y0, Y0
-	VMULPD       Y6, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip27:
-	TESTQ   $+1, R13
-	JEQ     skip35
-	TESTQ   $+4, SI
-	JEQ     skip37
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	VMOVUPD 64(R13), Y2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip38
-
-link39:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000060, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	VADDPD  64(R13), Y2, Y2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link39
-
-skip38:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y3
-	VMULPD       Y3, Y0, Y0
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done36
-
-skip37:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link40:
-	VBROADCASTSD (R13)(R9*8), Y3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000060, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y3, Y0
-	VFMADD231PD  32(R14), Y3, Y1
-	VFMADD231PD  64(R14), Y3, Y2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link40
-
-done36:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y3
-	TESTQ        $+8, SI
-	JEQ          skip41
-	MOVQ         328(AX), R11
-	VMOVUPD      32(R11), Y4
-	VSUBPD       Y1, Y0, Y5
-	VFMADD231PD  Y5, Y4, Y1
-
-skip41:
-	MOVQ         584(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         328(AX), R11
-	VMOVUPD      (R11), Y4
-	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+64, SI
-	JEQ          skip42
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y3, Y0, Y4
-	VMOVUPD      Y4, (R11)
-
-skip42:
-	MOVQ         584(AX), R9
-	VMOVUPD      32(R9), Y4
-	VSUBPD       Y0, Y1, Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VMOVUPD      Y1, 32(R10)
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y2, 64(R10)
-	VBROADCASTSD 488(AX), Y1
-	VMULPD       Y1, Y3, Y3
-	VMULPD       Y3, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+96, R12
-
-skip35:
-	MOVQ 440(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 368(AX), R10
-	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
-
-rows43:
-	MOVQ    392(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    R14, R13
-	JGE     skip44
-
-entries45:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R10)(R14*8), X2
-	VMOVSD      (R12)(R15*1), X3
-	VFMADD231SD X3, X2, X0
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      8(R10)(R14*8), X2
-	VMOVSD      (R12)(R15*1), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries45
-
-skip44:
-	VADDPD X1, X0, X0
-	VMOVSD X0, (DI)
-	ADDQ   $+8, DI
-	ADDQ   $+1, R8
-	CMPQ   R8, R9
-	JLT    rows43
-	ADDQ   72(SP), CX
-	CMPQ   DI, 104(SP)
-	JGE    skip46
-	CMPQ   CX, 80(SP)
-	JNE    agent12
-
-skip46:
-	TESTQ $+16, SI
-	JEQ   skip47
-	MOVQ  560(AX), R8
-
-sigmoids48:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids48
-
-skip47:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
-
-agent49:
-	MOVQ 440(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 368(AX), R10
-	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
-
-rows50:
-	MOVQ    392(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVSD  (DI), X0
-	CMPQ    R14, R13
-	JGE     skip51
-
-entries52:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      (R10)(R14*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      8(R10)(R14*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries52
-
-skip51:
-	ADDQ         $+8, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows50
-	MOVQ         536(AX), R8
-	IMUL3Q       $0x00000060, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 496(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip53
-
-finish54:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 64(R9), Y1, Y3
-	VMOVUPD     Y3, 64(R9)
-	ADDQ        $+96, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish54
-
-skip53:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent49
-	CMPQ     CX, 80(SP)
-	JNE      strip11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramAVX2(a *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·trackingGramAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-agent11:
-	MOVQ   512(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R10
-	VXORPD X0, X0, X0
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link13:
-	VMOVSD      (R12)(R11*8), X1
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X0, (R10)
-	VMOVSD      X1, 8(R10)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch15:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000040, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip16:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000040, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y4
-	VMOVUPD 64(R13), Y1
-	VMOVUPD 96(R13), Y5
-	VMOVUPD 128(R13), Y2
-	VMOVUPD 160(R13), Y6
-	VMOVUPD 192(R13), Y3
-	VMOVUPD 224(R13), Y7
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y5, Y5
-	VADDPD  128(R14), Y2, Y2
-	VADDPD  160(R14), Y6, Y6
-	VADDPD  192(R14), Y3, Y3
-	VADDPD  224(R14), Y7, Y7
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done19
-
-skip20:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link23:
-	VBROADCASTSD (R14)(R13*8), Y8
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y8, Y0
-	VFMADD231PD  32(R15), Y8, Y4
-	VFMADD231PD  64(R15), Y8, Y1
-	VFMADD231PD  96(R15), Y8, Y5
-	VFMADD231PD  128(R15), Y8, Y2
-	VFMADD231PD  160(R15), Y8, Y6
-	VFMADD231PD  192(R15), Y8, Y3
-	VFMADD231PD  224(R15), Y8, Y7
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link23
-
-done19:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y8
-	MOVQ         328(AX), R15
-	VMOVUPD      (R15), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+64, SI
-	JEQ          skip24
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R15)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R15)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R15)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R15)
-
-skip24:
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 64(R14)
-	VMOVUPD      Y2, 128(R14)
-	VMOVUPD      Y3, 192(R14)
-	VMOVUPD      Y4, 32(R14)
-	VMOVUPD      Y5, 96(R14)
-	VMOVUPD      Y6, 160(R14)
-	VMOVUPD      Y7, 224(R14)
-	TESTQ        $+1, SI
-	JEQ          skip26
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	VMULPD       (R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y0, Y0
-	VMULPD       64(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       128(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMULPD       192(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y3, Y3
-	JMP          done25
-
-skip26:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 64(R11)(R10*1), Y1, Y1
-	VSUBPD 128(R11)(R10*1), Y2, Y2
-	VSUBPD 192(R11)(R10*1), Y3, Y3
-	VMULPD Y8, Y0, Y0
-	VMULPD Y8, Y1, Y1
-	VMULPD Y8, Y2, Y2
-	VMULPD Y8, Y3, Y3
-
-done25:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+256, R11
-	SUBQ    $+4, R12
-	JGE     block18
-
-skip17:
-	TESTQ   $+2, R12
-	JEQ     skip27
-	TESTQ   $+4, SI
-	JEQ     skip29
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y2
-	VMOVUPD 64(R13), Y1
-	VMOVUPD 96(R13), Y3
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip30
-
-link31:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y2, Y2
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y3, Y3
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link31
-
-skip30:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y3, Y3
-	JMP          done28
-
-skip29:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link32:
-	VBROADCASTSD (R14)(R13*8), Y4
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y4, Y0
-	VFMADD231PD  32(R15), Y4, Y2
-	VFMADD231PD  64(R15), Y4, Y1
-	VFMADD231PD  96(R15), Y4, Y3
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link32
-
-done28:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y4
-	MOVQ         328(AX), R15
-	VMOVUPD      (R15), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+64, SI
-	JEQ          skip33
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R15)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R15)
-
-skip33:
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 64(R14)
-	VMOVUPD      Y2, 32(R14)
-	VMOVUPD      Y3, 96(R14)
-	TESTQ        $+1, SI
-	JEQ          skip35
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y2
-	VMULPD       (R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y0, Y0
-	VMULPD       64(R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y1, Y1
-	JMP          done34
-
-skip35:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 64(R11)(R10*1), Y1, Y1
-	VMULPD Y4, Y0, Y0
-	VMULPD Y4, Y1, Y1
-
-done34:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	ADDQ    $+64, DI
-	ADDQ    $+128, R11
-
-skip27:
-	TESTQ   $+1, R12
-	JEQ     skip36
-	TESTQ   $+4, SI
-	JEQ     skip38
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Y0
-	VMOVUPD 32(R12), Y1
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip39
-
-link40:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000040, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Y0, Y0
-	VADDPD  32(R12), Y1, Y1
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link40
-
-skip39:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done37
-
-skip38:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   40(SP), R12
-
-link41:
-	VBROADCASTSD (R12)(R8*8), Y2
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link41
-
-done37:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y2
-	MOVQ         328(AX), R12
-	VMOVUPD      (R12), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+64, SI
-	JEQ          skip42
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R8, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R12)
-
-skip42:
-	VMOVUPD      Y0, (R9)
-	VMOVUPD      Y1, 32(R9)
-	TESTQ        $+1, SI
-	JEQ          skip44
-	VMULPD       Y2, Y0, Y0
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Y1
-	VMULPD       (R11)(R10*1), Y1, Y3
-	VSUBPD       Y3, Y0, Y0
-	JMP          done43
-
-skip44:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VMULPD Y2, Y0, Y0
-
-done43:
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+64, R11
-
-skip36:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000008, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   368(AX), DI
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip45
-
-finish46:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features47:
-	VMOVUPD      (R10), Y8
-	VBROADCASTSD (DI), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(DI), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(DI), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(DI), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(DI), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(DI), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(DI), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(DI), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, R10
-	ADDQ         $+64, DI
-	DECQ         R11
-	JNE          features47
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	VADDPD       160(R8), Y2, Y2
-	VMOVUPD      Y2, 160(R8)
-	VADDPD       224(R8), Y3, Y3
-	VMOVUPD      Y3, 224(R8)
-	VADDPD       288(R8), Y4, Y4
-	VMOVUPD      Y4, 288(R8)
-	VADDPD       352(R8), Y5, Y5
-	VMOVUPD      Y5, 352(R8)
-	VADDPD       416(R8), Y6, Y6
-	VMOVUPD      Y6, 416(R8)
-	VADDPD       480(R8), Y7, Y7
-	VMOVUPD      Y7, 480(R8)
-	ADDQ         $+512, R8
-	SUBQ         $+8, R9
-	JGE          finish46
-
-skip45:
-	TESTQ  $+4, R9
-	JEQ    skip48
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features49:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (DI), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(DI), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(DI), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(DI), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R10
-	ADDQ         $+32, DI
-	DECQ         R11
-	JNE          features49
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	VADDPD       160(R8), Y2, Y2
-	VMOVUPD      Y2, 160(R8)
-	VADDPD       224(R8), Y3, Y3
-	VMOVUPD      Y3, 224(R8)
-	ADDQ         $+256, R8
-
-skip48:
-	TESTQ  $+2, R9
-	JEQ    skip50
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features51:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (DI), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(DI), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, R10
-	ADDQ         $+16, DI
-	DECQ         R11
-	JNE          features51
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	ADDQ         $+128, R8
-
-skip50:
-	TESTQ  $+1, R9
-	JEQ    skip52
-	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
-	MOVQ   32(AX), R10
-
-features53:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (DI), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, R9
-	ADDQ         $+8, DI
-	DECQ         R10
-	JNE          features53
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	ADDQ         $+64, R8
-
-skip52:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramNarrowAVX2(a *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·trackingGramNarrowAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 368(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, R10
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, R10
-
-skip10:
-agent11:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip12
-	MOVQ   24(SP), R13
-	VXORPD X0, X0, X0
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link13:
-	VMOVSD      (R15)(R14*8), X1
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X0, (R13)
-	VMOVSD      X1, 8(R13)
-
-skip12:
-	TESTQ $+2, R10
-	JEQ   skip14
-	MOVQ  R11, R13
-
-prefetch15:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000100, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	TESTQ      $+1, R10
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip16:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q  $0x00000100, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip18
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y5
-	VMOVUPD 128(R14), Y2
-	VMOVUPD 160(R14), Y6
-	VMOVUPD 192(R14), Y3
-	VMOVUPD 224(R14), Y7
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip19
-
-link20:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000100, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y5, Y5
-	VADDPD  128(R14), Y2, Y2
-	VADDPD  160(R14), Y6, Y6
-	VADDPD  192(R14), Y3, Y3
-	VADDPD  224(R14), Y7, Y7
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done17
-
-skip18:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R11*8), Y8
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000100, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y8, Y0
-	VFMADD231PD  32(R15), Y8, Y4
-	VFMADD231PD  64(R15), Y8, Y1
-	VFMADD231PD  96(R15), Y8, Y5
-	VFMADD231PD  128(R15), Y8, Y2
-	VFMADD231PD  160(R15), Y8, Y6
-	VFMADD231PD  192(R15), Y8, Y3
-	VFMADD231PD  224(R15), Y8, Y7
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link21
-
-done17:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y8
-	MOVQ         328(AX), R14
-	VMOVUPD      (R14), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+64, R10
-	JEQ          skip22
-	MOVQ         $0x0000000000000001, R14
-	IMULQ        R11, R14
-	SHRQ         $0x01, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R14)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R14)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R14)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R14)
-
-skip22:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 128(R12)
-	VMOVUPD      Y3, 192(R12)
-	TESTQ        $+1, R10
-	JEQ          skip24
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y9
-	VMULPD       (DX)(R13*1), Y9, Y10
-	VSUBPD       Y10, Y0, Y0
-	VMULPD       64(DX)(R13*1), Y9, Y10
-	VSUBPD       Y10, Y1, Y1
-	VMULPD       128(DX)(R13*1), Y9, Y10
-	VSUBPD       Y10, Y2, Y2
-	VMULPD       192(DX)(R13*1), Y9, Y10
-	VSUBPD       Y10, Y3, Y3
-	JMP          done23
-
-skip24:
-	VSUBPD (DX)(R13*1), Y0, Y0
-	VSUBPD 64(DX)(R13*1), Y1, Y1
-	VSUBPD 128(DX)(R13*1), Y2, Y2
-	VSUBPD 192(DX)(R13*1), Y3, Y3
-	VMULPD Y8, Y0, Y0
-	VMULPD Y8, Y1, Y1
-	VMULPD Y8, Y2, Y2
-	VMULPD Y8, Y3, Y3
-
-done23:
-	IMUL3Q       $0x00000080, CX, R11
-	ADDQ         R9, R11
-	VBROADCASTSD (R11), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 40(R11), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 80(R11), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 120(R11), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	VBROADCASTSD 8(R11), Y8
-	VFMADD231PD  Y1, Y8, Y4
-	VFMADD231PD  Y0, Y8, Y5
-	VBROADCASTSD 88(R11), Y8
-	VFMADD231PD  Y3, Y8, Y6
-	VFMADD231PD  Y2, Y8, Y7
-	VBROADCASTSD 16(R11), Y8
-	VFMADD231PD  Y2, Y8, Y4
-	VFMADD231PD  Y0, Y8, Y6
-	VBROADCASTSD 56(R11), Y8
-	VFMADD231PD  Y3, Y8, Y5
-	VFMADD231PD  Y1, Y8, Y7
-	VBROADCASTSD 24(R11), Y8
-	VFMADD231PD  Y3, Y8, Y4
-	VFMADD231PD  Y0, Y8, Y7
-	VBROADCASTSD 48(R11), Y8
-	VFMADD231PD  Y2, Y8, Y5
-	VFMADD231PD  Y1, Y8, Y6
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 96(R12)
-	VMOVUPD      Y6, 160(R12)
-	VMOVUPD      Y7, 224(R12)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 80(SP)
-	JNE          agent11
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloAVX2(a *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·trackingGramSoloAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-agent11:
-	MOVQ   512(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R10
-	VXORPD X0, X0, X0
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link13:
-	VMOVSD      (R12)(R11*8), X1
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X0, (R10)
-	VMOVSD      X1, 8(R10)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch15:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000040, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip16:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000040, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y4
-	VMOVUPD 64(R13), Y1
-	VMOVUPD 96(R13), Y5
-	VMOVUPD 128(R13), Y2
-	VMOVUPD 160(R13), Y6
-	VMOVUPD 192(R13), Y3
-	VMOVUPD 224(R13), Y7
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y5, Y5
-	VADDPD  128(R14), Y2, Y2
-	VADDPD  160(R14), Y6, Y6
-	VADDPD  192(R14), Y3, Y3
-	VADDPD  224(R14), Y7, Y7
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done19
-
-skip20:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link23:
-	VBROADCASTSD (R14)(R13*8), Y8
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y8, Y0
-	VFMADD231PD  32(R15), Y8, Y4
-	VFMADD231PD  64(R15), Y8, Y1
-	VFMADD231PD  96(R15), Y8, Y5
-	VFMADD231PD  128(R15), Y8, Y2
-	VFMADD231PD  160(R15), Y8, Y6
-	VFMADD231PD  192(R15), Y8, Y3
-	VFMADD231PD  224(R15), Y8, Y7
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link23
-
-done19:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y8
-	MOVQ         328(AX), R15
-	VMOVUPD      (R15), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+64, SI
-	JEQ          skip24
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R15)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R15)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R15)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R15)
-
-skip24:
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 64(R14)
-	VMOVUPD      Y2, 128(R14)
-	VMOVUPD      Y3, 192(R14)
-	VMOVUPD      Y4, 32(R14)
-	VMOVUPD      Y5, 96(R14)
-	VMOVUPD      Y6, 160(R14)
-	VMOVUPD      Y7, 224(R14)
-	TESTQ        $+1, SI
-	JEQ          skip26
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y4
-	VMULPD       (R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y0, Y0
-	VMULPD       64(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       128(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y2, Y2
-	VMULPD       192(R11)(R10*1), Y4, Y5
-	VSUBPD       Y5, Y3, Y3
-	JMP          done25
-
-skip26:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 64(R11)(R10*1), Y1, Y1
-	VSUBPD 128(R11)(R10*1), Y2, Y2
-	VSUBPD 192(R11)(R10*1), Y3, Y3
-	VMULPD Y8, Y0, Y0
-	VMULPD Y8, Y1, Y1
-	VMULPD Y8, Y2, Y2
-	VMULPD Y8, Y3, Y3
-
-done25:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+256, R11
-	SUBQ    $+4, R12
-	JGE     block18
-
-skip17:
-	TESTQ   $+2, R12
-	JEQ     skip27
-	TESTQ   $+4, SI
-	JEQ     skip29
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y2
-	VMOVUPD 64(R13), Y1
-	VMOVUPD 96(R13), Y3
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip30
-
-link31:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y2, Y2
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y3, Y3
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link31
-
-skip30:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y3, Y3
-	JMP          done28
-
-skip29:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link32:
-	VBROADCASTSD (R14)(R13*8), Y4
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Y4, Y0
-	VFMADD231PD  32(R15), Y4, Y2
-	VFMADD231PD  64(R15), Y4, Y1
-	VFMADD231PD  96(R15), Y4, Y3
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link32
-
-done28:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Y4
-	MOVQ         328(AX), R15
-	VMOVUPD      (R15), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+64, SI
-	JEQ          skip33
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (R15)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(R15)
-
-skip33:
-	VMOVUPD      Y0, (R14)
-	VMOVUPD      Y1, 64(R14)
-	VMOVUPD      Y2, 32(R14)
-	VMOVUPD      Y3, 96(R14)
-	TESTQ        $+1, SI
-	JEQ          skip35
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Y2
-	VMULPD       (R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y0, Y0
-	VMULPD       64(R11)(R10*1), Y2, Y3
-	VSUBPD       Y3, Y1, Y1
-	JMP          done34
-
-skip35:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VSUBPD 64(R11)(R10*1), Y1, Y1
-	VMULPD Y4, Y0, Y0
-	VMULPD Y4, Y1, Y1
-
-done34:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	ADDQ    $+64, DI
-	ADDQ    $+128, R11
-
-skip27:
-	TESTQ   $+1, R12
-	JEQ     skip36
-	TESTQ   $+4, SI
-	JEQ     skip38
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Y0
-	VMOVUPD 32(R12), Y1
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip39
-
-link40:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000040, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Y0, Y0
-	VADDPD  32(R12), Y1, Y1
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link40
-
-skip39:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done37
-
-skip38:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   40(SP), R12
-
-link41:
-	VBROADCASTSD (R12)(R8*8), Y2
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000040, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link41
-
-done37:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Y2
-	MOVQ         328(AX), R12
-	VMOVUPD      (R12), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+64, SI
-	JEQ          skip42
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R8, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R12)
-
-skip42:
-	VMOVUPD      Y0, (R9)
-	VMOVUPD      Y1, 32(R9)
-	TESTQ        $+1, SI
-	JEQ          skip44
-	VMULPD       Y2, Y0, Y0
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Y1
-	VMULPD       (R11)(R10*1), Y1, Y3
-	VSUBPD       Y3, Y0, Y0
-	JMP          done43
-
-skip44:
-	VSUBPD (R11)(R10*1), Y0, Y0
-	VMULPD Y2, Y0, Y0
-
-done43:
-	VMOVUPD Y0, (DI)
-	ADDQ    $+32, DI
-	ADDQ    $+64, R11
-
-skip36:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000020, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   368(AX), DI
-	IMUL3Q $0x00000040, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip45
-
-finish46:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features47:
-	VBROADCASTSD (R10), Y8
-	VFMADD231PD  (DI), Y8, Y0
-	VFMADD231PD  32(DI), Y8, Y1
-	VFMADD231PD  64(DI), Y8, Y2
-	VFMADD231PD  96(DI), Y8, Y3
-	VFMADD231PD  128(DI), Y8, Y4
-	VFMADD231PD  160(DI), Y8, Y5
-	VFMADD231PD  192(DI), Y8, Y6
-	VFMADD231PD  224(DI), Y8, Y7
-	ADDQ         $+8, R10
-	ADDQ         $+256, DI
-	DECQ         R11
-	JNE          features47
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	VADDPD       160(R8), Y2, Y2
-	VMOVUPD      Y2, 160(R8)
-	VADDPD       224(R8), Y3, Y3
-	VMOVUPD      Y3, 224(R8)
-	VADDPD       288(R8), Y4, Y4
-	VMOVUPD      Y4, 288(R8)
-	VADDPD       352(R8), Y5, Y5
-	VMOVUPD      Y5, 352(R8)
-	VADDPD       416(R8), Y6, Y6
-	VMOVUPD      Y6, 416(R8)
-	VADDPD       480(R8), Y7, Y7
-	VMOVUPD      Y7, 480(R8)
-	ADDQ         $+512, R8
-	SUBQ         $+8, R9
-	JGE          finish46
-
-skip45:
-	TESTQ  $+4, R9
-	JEQ    skip48
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features49:
-	VBROADCASTSD (R10), Y4
-	VFMADD231PD  (DI), Y4, Y0
-	VFMADD231PD  32(DI), Y4, Y1
-	VFMADD231PD  64(DI), Y4, Y2
-	VFMADD231PD  96(DI), Y4, Y3
-	ADDQ         $+8, R10
-	ADDQ         $+128, DI
-	DECQ         R11
-	JNE          features49
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	VADDPD       160(R8), Y2, Y2
-	VMOVUPD      Y2, 160(R8)
-	VADDPD       224(R8), Y3, Y3
-	VMOVUPD      Y3, 224(R8)
-	ADDQ         $+256, R8
-
-skip48:
-	TESTQ  $+2, R9
-	JEQ    skip50
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features51:
-	VBROADCASTSD (R10), Y2
-	VFMADD231PD  (DI), Y2, Y0
-	VFMADD231PD  32(DI), Y2, Y1
-	ADDQ         $+8, R10
-	ADDQ         $+64, DI
-	DECQ         R11
-	JNE          features51
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	VADDPD       96(R8), Y1, Y1
-	VMOVUPD      Y1, 96(R8)
-	ADDQ         $+128, R8
-
-skip50:
-	TESTQ  $+1, R9
-	JEQ    skip52
-	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
-	MOVQ   32(AX), R10
-
-features53:
-	VBROADCASTSD (R9), Y1
-	VFMADD231PD  (DI), Y1, Y0
-	ADDQ         $+8, R9
-	ADDQ         $+32, DI
-	DECQ         R10
-	JNE          features53
-	VADDPD       32(R8), Y0, Y0
-	VMOVUPD      Y0, 32(R8)
-	ADDQ         $+64, R8
-
-skip52:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 368(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, R10
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, R10
-
-skip10:
-	MOVQ    328(AX), R11
-	VMOVUPD (R11), Y0
-
-agent11:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip12
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link13:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link13
-	VMOVSD      constants<>+224(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip12:
-	TESTQ $+2, R10
-	JEQ   skip14
-	MOVQ  R11, R13
-
-prefetch15:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000040, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R10
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip16:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q  $0x00000040, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip18
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y1
-	VMOVUPD 32(R14), Y2
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip19
-
-link20:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y1, Y1
-	VADDPD  32(R14), Y2, Y2
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y3
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done17
-
-skip18:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R11*8), Y3
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y3, Y1
-	VFMADD231PD  32(R15), Y3, Y2
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link21
-
-done17:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+64, R10
-	JEQ          skip22
-	MOVQ         $0x0000000000000001, R14
-	IMULQ        R11, R14
-	SHRQ         $0x01, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R14)
-
-skip22:
-	VMOVUPD      Y1, (R12)
-	TESTQ        $+1, R10
-	JEQ          skip24
-	VMULPD       Y3, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y4
-	VMULPD       (DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	JMP          done23
-
-skip24:
-	VSUBPD (DX)(R13*1), Y1, Y1
-	VMULPD Y3, Y1, Y1
-
-done23:
-	IMUL3Q      $0x00000080, CX, R11
-	ADDQ        R9, R11
-	VPERMPD     $0x00, Y1, Y3
-	VFMADD231PD (R11), Y3, Y2
-	VPERMPD     $0x55, Y1, Y3
-	VFMADD231PD 32(R11), Y3, Y2
-	VPERMPD     $0xaa, Y1, Y3
-	VFMADD231PD 64(R11), Y3, Y2
-	VPERMPD     $0xff, Y1, Y3
-	VFMADD231PD 96(R11), Y3, Y2
-	VMOVUPD     Y2, 32(R12)
-	ADDQ        72(SP), CX
-	CMPQ        CX, 80(SP)
-	JNE         agent11
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        240(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseAVX2(a *byte)
-// Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·trackingDenseAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-	MOVQ 560(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
-
-agent12:
-	MOVQ   512(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip13
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link14:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link14
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip13:
-	TESTQ $+2, SI
-	JEQ   skip15
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch16:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000040, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip17:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q $0x00000040, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip18
-
-block19:
-	TESTQ   $+4, SI
-	JEQ     skip21
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y5
-	VMOVUPD 128(R14), Y2
-	VMOVUPD 160(R14), Y6
-	VMOVUPD 192(R14), Y3
-	VMOVUPD 224(R14), Y7
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip22
-
-link23:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000040, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y1, Y1
-	VADDPD  96(R15), Y5, Y5
-	VADDPD  128(R15), Y2, Y2
-	VADDPD  160(R15), Y6, Y6
-	VADDPD  192(R15), Y3, Y3
-	VADDPD  224(R15), Y7, Y7
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link23
-
-skip22:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done20
-
-skip21:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link24:
-	VBROADCASTSD (R15)(R14*8), Y8
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000040, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y8, Y0
-	VFMADD231PD  32(BP), Y8, Y4
-	VFMADD231PD  64(BP), Y8, Y1
-	VFMADD231PD  96(BP), Y8, Y5
-	VFMADD231PD  128(BP), Y8, Y2
-	VFMADD231PD  160(BP), Y8, Y6
-	VFMADD231PD  192(BP), Y8, Y3
-	VFMADD231PD  224(BP), Y8, Y7
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link24
-
-done20:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y8
-	MOVQ         328(AX), BP
-	VMOVUPD      (BP), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+64, SI
-	JEQ          skip25
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (BP)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(BP)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(BP)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(BP)
-
-skip25:
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 64(R15)
-	VMOVUPD      Y2, 128(R15)
-	VMOVUPD      Y3, 192(R15)
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 96(R15)
-	VMOVUPD      Y6, 160(R15)
-	VMOVUPD      Y7, 224(R15)
-	VBROADCASTSD 488(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+256, R12
-	SUBQ         $+4, R13
-	JGE          block19
-
-skip18:
-	TESTQ   $+2, R13
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y3
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000040, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y1, Y1
-	VADDPD  96(R15), Y3, Y3
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y3, Y3
-	JMP          done27
-
-skip28:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link31:
-	VBROADCASTSD (R15)(R14*8), Y4
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000040, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y4, Y0
-	VFMADD231PD  32(BP), Y4, Y2
-	VFMADD231PD  64(BP), Y4, Y1
-	VFMADD231PD  96(BP), Y4, Y3
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link31
-
-done27:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y4
-	MOVQ         328(AX), BP
-	VMOVUPD      (BP), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+64, SI
-	JEQ          skip32
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (BP)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(BP)
-
-skip32:
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 64(R15)
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 96(R15)
-	VBROADCASTSD 488(AX), Y2
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+128, R12
-
-skip26:
-	TESTQ   $+1, R13
-	JEQ     skip33
-	TESTQ   $+4, SI
-	JEQ     skip35
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip36
-
-link37:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000040, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link37
-
-skip36:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done34
-
-skip35:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   40(SP), R13
-
-link38:
-	VBROADCASTSD (R13)(R9*8), Y2
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y2, Y0
-	VFMADD231PD  32(R14), Y2, Y1
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link38
-
-done34:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y2
-	MOVQ         328(AX), R11
-	VMOVUPD      (R11), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+64, SI
-	JEQ          skip39
-	MOVQ         $0x0000000000000001, R11
-	IMULQ        R9, R11
-	SHRQ         $0x01, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R11)
-
-skip39:
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y1, 32(R10)
-	VBROADCASTSD 488(AX), Y1
-	VMULPD       Y1, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+64, R12
-
-skip33:
-	MOVQ   440(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   368(AX), R8
-	MOVQ   $+0, R10
-	SUBQ   $+8, R9
-	JLT    skip40
-
-forward41:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	TESTQ   $+32, SI
-	JEQ     skip43
-	CMPQ    R10, $+8
-	JGE     skip44
-	IMUL3Q  $0x00000040, CX, R11
-	ADDQ    304(AX), R11
-	MOVLQZX (R11)(R10*4), R11
-	MOVQ    8(SP), R12
-	TESTQ   $+1, R11
-	CMOVQNE 16(SP), R12
-	TESTQ   $+2, R11
-	CMOVQNE 88(AX), R12
-	ADDQ    R12, R11
-	INCQ    R10
-	MOVQ    512(AX), R12
-	SUBQ    R12, R11
-	MOVQ    BX, R13
-
-features45:
-	PREFETCHT1   (R12)(R11*1)
-	VMOVUPD      (R12), Y8
-	VBROADCASTSD (R8), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R8), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R8), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R8), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(R8), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R8), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(R8), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R8), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, R12
-	ADDQ         $+64, R8
-	DECQ         R13
-	JNE          features45
-	JMP          done42
-
-skip44:
-skip43:
-	MOVQ 512(AX), R11
-	MOVQ BX, R12
-
-features46:
-	VMOVUPD      (R11), Y8
-	VBROADCASTSD (R8), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VBROADCASTSD 8(R8), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VBROADCASTSD 16(R8), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VBROADCASTSD 24(R8), Y9
-	VFMADD231PD  Y9, Y8, Y3
-	VBROADCASTSD 32(R8), Y9
-	VFMADD231PD  Y9, Y8, Y4
-	VBROADCASTSD 40(R8), Y9
-	VFMADD231PD  Y9, Y8, Y5
-	VBROADCASTSD 48(R8), Y9
-	VFMADD231PD  Y9, Y8, Y6
-	VBROADCASTSD 56(R8), Y9
-	VFMADD231PD  Y9, Y8, Y7
-	ADDQ         $+32, R11
-	ADDQ         $+64, R8
-	DECQ         R12
-	JNE          features46
-
-done42:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	VMOVUPD Y4, 128(DI)
-	VMOVUPD Y5, 160(DI)
-	VMOVUPD Y6, 192(DI)
-	VMOVUPD Y7, 224(DI)
-	ADDQ    $+256, DI
-	SUBQ    $+8, R9
-	JGE     forward41
-
-skip40:
-	TESTQ  $+4, R9
-	JEQ    skip47
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
-	MOVQ   BX, R11
-
-features48:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R8), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R8), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R8), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features48
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	ADDQ         $+128, DI
-
-skip47:
-	TESTQ  $+2, R9
-	JEQ    skip49
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
-	MOVQ   BX, R11
-
-features50:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y2, Y1
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features50
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	ADDQ         $+64, DI
-
-skip49:
-	TESTQ  $+1, R9
-	JEQ    skip51
-	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
-	MOVQ   BX, R10
-
-features52:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
-	VFMADD231PD  Y2, Y1, Y0
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features52
-	VMOVUPD      Y0, (DI)
-	ADDQ         $+32, DI
-
-skip51:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip53
-	CMPQ CX, 80(SP)
-	JNE  agent12
-
-skip53:
-	TESTQ $+16, SI
-	JEQ   skip54
-	MOVQ  560(AX), R8
-
-sigmoids55:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids55
-
-skip54:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
-
-agent56:
-	MOVQ   440(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   368(AX), R8
-	MOVQ   $+0, R10
-	SUBQ   $+8, R9
-	JLT    skip57
-
-backward58:
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	VMOVUPD 128(DI), Y4
-	VMOVUPD 160(DI), Y5
-	VMOVUPD 192(DI), Y6
-	VMOVUPD 224(DI), Y7
-	TESTQ   $+32, SI
-	JEQ     skip60
-	CMPQ    R10, $+8
-	JGE     skip61
-	IMUL3Q  $0x00000040, CX, R11
-	ADDQ    304(AX), R11
-	MOVLQZX 32(R11)(R10*4), R11
-	MOVQ    8(SP), R12
-	TESTQ   $+1, R11
-	CMOVQNE 16(SP), R12
-	TESTQ   $+2, R11
-	CMOVQNE 88(AX), R12
-	ADDQ    R12, R11
-	INCQ    R10
-	MOVQ    536(AX), R12
-	SUBQ    R12, R11
-	MOVQ    BX, R13
-
-features62:
-	PREFETCHT1   (R12)(R11*1)
-	VMOVUPD      (R12), Y8
-	VXORPD       X9, X9, X9
-	VBROADCASTSD (R8), Y10
-	VFMADD231PD  Y10, Y0, Y8
-	VBROADCASTSD 8(R8), Y10
-	VFMADD231PD  Y10, Y1, Y9
-	VBROADCASTSD 16(R8), Y10
-	VFMADD231PD  Y10, Y2, Y8
-	VBROADCASTSD 24(R8), Y10
-	VFMADD231PD  Y10, Y3, Y9
-	VBROADCASTSD 32(R8), Y10
-	VFMADD231PD  Y10, Y4, Y8
-	VBROADCASTSD 40(R8), Y10
-	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD 48(R8), Y10
-	VFMADD231PD  Y10, Y6, Y8
-	VBROADCASTSD 56(R8), Y10
-	VFMADD231PD  Y10, Y7, Y9
-	VADDPD       Y9, Y8, Y8
-	VMOVUPD      Y8, (R12)
-	ADDQ         $+32, R12
-	ADDQ         $+64, R8
-	DECQ         R13
-	JNE          features62
-	JMP          done59
-
-skip61:
-skip60:
-	MOVQ 536(AX), R11
-	MOVQ BX, R12
-
-features63:
-	VMOVUPD      (R11), Y8
-	VXORPD       X9, X9, X9
-	VBROADCASTSD (R8), Y10
-	VFMADD231PD  Y10, Y0, Y8
-	VBROADCASTSD 8(R8), Y10
-	VFMADD231PD  Y10, Y1, Y9
-	VBROADCASTSD 16(R8), Y10
-	VFMADD231PD  Y10, Y2, Y8
-	VBROADCASTSD 24(R8), Y10
-	VFMADD231PD  Y10, Y3, Y9
-	VBROADCASTSD 32(R8), Y10
-	VFMADD231PD  Y10, Y4, Y8
-	VBROADCASTSD 40(R8), Y10
-	VFMADD231PD  Y10, Y5, Y9
-	VBROADCASTSD 48(R8), Y10
-	VFMADD231PD  Y10, Y6, Y8
-	VBROADCASTSD 56(R8), Y10
-	VFMADD231PD  Y10, Y7, Y9
-	VADDPD       Y9, Y8, Y8
-	VMOVUPD      Y8, (R11)
-	ADDQ         $+32, R11
-	ADDQ         $+64, R8
-	DECQ         R12
-	JNE          features63
-
-done59:
-	ADDQ $+256, DI
-	SUBQ $+8, R9
-	JGE  backward58
-
-skip57:
-	TESTQ   $+4, R9
-	JEQ     skip64
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	VMOVUPD 64(DI), Y2
-	VMOVUPD 96(DI), Y3
-	MOVQ    536(AX), R10
-	MOVQ    BX, R11
-
-features65:
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R8), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(R8), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(R8), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(R8), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	VMOVUPD      Y4, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+32, R8
-	DECQ         R11
-	JNE          features65
-	ADDQ         $+128, DI
-
-skip64:
-	TESTQ   $+2, R9
-	JEQ     skip66
-	VMOVUPD (DI), Y0
-	VMOVUPD 32(DI), Y1
-	MOVQ    536(AX), R10
-	MOVQ    BX, R11
-
-features67:
-	VMOVUPD      (R10), Y2
-	VBROADCASTSD (R8), Y3
-	VFMADD231PD  Y3, Y0, Y2
-	VBROADCASTSD 8(R8), Y3
-	VFMADD231PD  Y3, Y1, Y2
-	VMOVUPD      Y2, (R10)
-	ADDQ         $+32, R10
-	ADDQ         $+16, R8
-	DECQ         R11
-	JNE          features67
-	ADDQ         $+64, DI
-
-skip66:
-	TESTQ   $+1, R9
-	JEQ     skip68
-	VMOVUPD (DI), Y0
-	MOVQ    536(AX), R9
-	MOVQ    BX, R10
-
-features69:
-	VMOVUPD      (R9), Y1
-	VBROADCASTSD (R8), Y2
-	VFMADD231PD  Y2, Y0, Y1
-	VMOVUPD      Y1, (R9)
-	ADDQ         $+32, R9
-	ADDQ         $+8, R8
-	DECQ         R10
-	JNE          features69
-	ADDQ         $+32, DI
-
-skip68:
-	MOVQ         536(AX), R8
-	IMUL3Q       $0x00000040, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 496(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip70
-
-finish71:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 32(R9), Y1, Y3
-	VMOVUPD     Y3, 32(R9)
-	ADDQ        $+64, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish71
-
-skip70:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent56
-	CMPQ     CX, 80(SP)
-	JNE      strip11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingDenseNarrowAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 368(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, R9
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, R9
-
-skip10:
-	MOVQ 560(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ CX, 88(SP)
-	MOVQ 560(AX), R10
-
-agent12:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
-	JEQ    skip13
-	MOVQ   24(SP), R13
-	VXORPD X0, X0, X0
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link14:
-	VMOVSD      (R15)(R14*8), X1
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link14
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X0, (R13)
-	VMOVSD      X1, 8(R13)
-
-skip13:
-	TESTQ $+2, R9
-	JEQ   skip15
-	MOVQ  R11, R13
-
-prefetch16:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000100, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	TESTQ      $+1, R9
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip17:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q  $0x00000100, CX, R13
-	TESTQ   $+4, R9
-	JEQ     skip19
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y5
-	VMOVUPD 128(R14), Y2
-	VMOVUPD 160(R14), Y6
-	VMOVUPD 192(R14), Y3
-	VMOVUPD 224(R14), Y7
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip20
-
-link21:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000100, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y0, Y0
-	VADDPD  32(R14), Y4, Y4
-	VADDPD  64(R14), Y1, Y1
-	VADDPD  96(R14), Y5, Y5
-	VADDPD  128(R14), Y2, Y2
-	VADDPD  160(R14), Y6, Y6
-	VADDPD  192(R14), Y3, Y3
-	VADDPD  224(R14), Y7, Y7
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done18
-
-skip19:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   40(SP), R14
-
-link22:
-	VBROADCASTSD (R14)(R11*8), Y8
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000100, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y8, Y0
-	VFMADD231PD  32(R15), Y8, Y4
-	VFMADD231PD  64(R15), Y8, Y1
-	VFMADD231PD  96(R15), Y8, Y5
-	VFMADD231PD  128(R15), Y8, Y2
-	VFMADD231PD  160(R15), Y8, Y6
-	VFMADD231PD  192(R15), Y8, Y3
-	VFMADD231PD  224(R15), Y8, Y7
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link22
-
-done18:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y8
-	MOVQ         328(AX), R13
-	VMOVUPD      (R13), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+64, R9
-	JEQ          skip23
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (R13)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(R13)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(R13)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(R13)
-
-skip23:
-	VMOVUPD      Y0, (R12)
-	VMOVUPD      Y1, 64(R12)
-	VMOVUPD      Y2, 128(R12)
-	VMOVUPD      Y3, 192(R12)
-	VMOVUPD      Y4, 32(R12)
-	VMOVUPD      Y5, 96(R12)
-	VMOVUPD      Y6, 160(R12)
-	VMOVUPD      Y7, 224(R12)
-	VBROADCASTSD 488(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	MOVQ         440(AX), R11
-	MOVQ         (R11)(CX*4), R12
-	MOVL         R12, R11
-	SHRQ         $0x20, R12
-	SUBQ         R11, R12
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	SUBQ         $+8, R12
-	JLT          skip24
-
-forward25:
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VXORPD       X8, X8, X8
-	VXORPD       X9, X9, X9
-	VXORPD       X10, X10, X10
-	VXORPD       X11, X11, X11
-	VBROADCASTSD (R11), Y12
-	VFMADD231PD  Y12, Y0, Y4
-	VBROADCASTSD 8(R11), Y12
-	VFMADD231PD  Y12, Y0, Y5
-	VBROADCASTSD 16(R11), Y12
-	VFMADD231PD  Y12, Y0, Y6
-	VBROADCASTSD 24(R11), Y12
-	VFMADD231PD  Y12, Y0, Y7
-	VBROADCASTSD 32(R11), Y12
-	VFMADD231PD  Y12, Y0, Y8
-	VBROADCASTSD 40(R11), Y12
-	VFMADD231PD  Y12, Y0, Y9
-	VBROADCASTSD 48(R11), Y12
-	VFMADD231PD  Y12, Y0, Y10
-	VBROADCASTSD 56(R11), Y12
-	VFMADD231PD  Y12, Y0, Y11
-	VBROADCASTSD 64(R11), Y12
-	VFMADD231PD  Y12, Y1, Y4
-	VBROADCASTSD 72(R11), Y12
-	VFMADD231PD  Y12, Y1, Y5
-	VBROADCASTSD 80(R11), Y12
-	VFMADD231PD  Y12, Y1, Y6
-	VBROADCASTSD 88(R11), Y12
-	VFMADD231PD  Y12, Y1, Y7
-	VBROADCASTSD 96(R11), Y12
-	VFMADD231PD  Y12, Y1, Y8
-	VBROADCASTSD 104(R11), Y12
-	VFMADD231PD  Y12, Y1, Y9
-	VBROADCASTSD 112(R11), Y12
-	VFMADD231PD  Y12, Y1, Y10
-	VBROADCASTSD 120(R11), Y12
-	VFMADD231PD  Y12, Y1, Y11
-	VBROADCASTSD 128(R11), Y12
-	VFMADD231PD  Y12, Y2, Y4
-	VBROADCASTSD 136(R11), Y12
-	VFMADD231PD  Y12, Y2, Y5
-	VBROADCASTSD 144(R11), Y12
-	VFMADD231PD  Y12, Y2, Y6
-	VBROADCASTSD 152(R11), Y12
-	VFMADD231PD  Y12, Y2, Y7
-	VBROADCASTSD 160(R11), Y12
-	VFMADD231PD  Y12, Y2, Y8
-	VBROADCASTSD 168(R11), Y12
-	VFMADD231PD  Y12, Y2, Y9
-	VBROADCASTSD 176(R11), Y12
-	VFMADD231PD  Y12, Y2, Y10
-	VBROADCASTSD 184(R11), Y12
-	VFMADD231PD  Y12, Y2, Y11
-	VBROADCASTSD 192(R11), Y12
-	VFMADD231PD  Y12, Y3, Y4
-	VBROADCASTSD 200(R11), Y12
-	VFMADD231PD  Y12, Y3, Y5
-	VBROADCASTSD 208(R11), Y12
-	VFMADD231PD  Y12, Y3, Y6
-	VBROADCASTSD 216(R11), Y12
-	VFMADD231PD  Y12, Y3, Y7
-	VBROADCASTSD 224(R11), Y12
-	VFMADD231PD  Y12, Y3, Y8
-	VBROADCASTSD 232(R11), Y12
-	VFMADD231PD  Y12, Y3, Y9
-	VBROADCASTSD 240(R11), Y12
-	VFMADD231PD  Y12, Y3, Y10
-	VBROADCASTSD 248(R11), Y12
-	VFMADD231PD  Y12, Y3, Y11
-	ADDQ         $+256, R11
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	VMOVUPD      Y6, 64(R10)
-	VMOVUPD      Y7, 96(R10)
-	VMOVUPD      Y8, 128(R10)
-	VMOVUPD      Y9, 160(R10)
-	VMOVUPD      Y10, 192(R10)
-	VMOVUPD      Y11, 224(R10)
-	ADDQ         $+256, R10
-	SUBQ         $+8, R12
-	JGE          forward25
-
-skip24:
-	TESTQ        $+4, R12
-	JEQ          skip26
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VXORPD       X6, X6, X6
-	VXORPD       X7, X7, X7
-	VBROADCASTSD (R11), Y8
-	VFMADD231PD  Y8, Y0, Y4
-	VBROADCASTSD 8(R11), Y8
-	VFMADD231PD  Y8, Y0, Y5
-	VBROADCASTSD 16(R11), Y8
-	VFMADD231PD  Y8, Y0, Y6
-	VBROADCASTSD 24(R11), Y8
-	VFMADD231PD  Y8, Y0, Y7
-	VBROADCASTSD 32(R11), Y8
-	VFMADD231PD  Y8, Y1, Y4
-	VBROADCASTSD 40(R11), Y8
-	VFMADD231PD  Y8, Y1, Y5
-	VBROADCASTSD 48(R11), Y8
-	VFMADD231PD  Y8, Y1, Y6
-	VBROADCASTSD 56(R11), Y8
-	VFMADD231PD  Y8, Y1, Y7
-	VBROADCASTSD 64(R11), Y8
-	VFMADD231PD  Y8, Y2, Y4
-	VBROADCASTSD 72(R11), Y8
-	VFMADD231PD  Y8, Y2, Y5
-	VBROADCASTSD 80(R11), Y8
-	VFMADD231PD  Y8, Y2, Y6
-	VBROADCASTSD 88(R11), Y8
-	VFMADD231PD  Y8, Y2, Y7
-	VBROADCASTSD 96(R11), Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VBROADCASTSD 104(R11), Y8
-	VFMADD231PD  Y8, Y3, Y5
-	VBROADCASTSD 112(R11), Y8
-	VFMADD231PD  Y8, Y3, Y6
-	VBROADCASTSD 120(R11), Y8
-	VFMADD231PD  Y8, Y3, Y7
-	ADDQ         $+128, R11
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	VMOVUPD      Y6, 64(R10)
-	VMOVUPD      Y7, 96(R10)
-	ADDQ         $+128, R10
-
-skip26:
-	TESTQ        $+2, R12
-	JEQ          skip27
-	VXORPD       X4, X4, X4
-	VXORPD       X5, X5, X5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y0, Y4
-	VBROADCASTSD 8(R11), Y6
-	VFMADD231PD  Y6, Y0, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y1, Y4
-	VBROADCASTSD 24(R11), Y6
-	VFMADD231PD  Y6, Y1, Y5
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y2, Y4
-	VBROADCASTSD 40(R11), Y6
-	VFMADD231PD  Y6, Y2, Y5
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y3, Y4
-	VBROADCASTSD 56(R11), Y6
-	VFMADD231PD  Y6, Y3, Y5
-	ADDQ         $+64, R11
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	ADDQ         $+64, R10
-
-skip27:
-	TESTQ        $+1, R12
-	JEQ          skip28
-	VXORPD       X4, X4, X4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y0, Y4
-	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  Y5, Y1, Y4
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y2, Y4
-	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  Y5, Y3, Y4
-	ADDQ         $+32, R11
-	VMOVUPD      Y4, (R10)
-	ADDQ         $+32, R10
-
-skip28:
-	ADDQ 72(SP), CX
-	CMPQ R10, 104(SP)
-	JGE  skip29
-	CMPQ CX, 80(SP)
-	JNE  agent12
-
-skip29:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
-
-agent30:
-	MOVQ   440(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	SUBQ   R11, R12
-	IMUL3Q $0x00000020, R11, R11
-	ADDQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	TESTQ  $+16, R9
-	JEQ    skip32
-	SUBQ   $+8, R12
-	JLT    skip33
-
-backward34:
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 128(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 192(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 136(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 200(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 144(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 208(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 152(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 216(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      128(R10), Y4
-	VMOVUPD      160(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 160(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 224(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 168(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 232(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      192(R10), Y4
-	VMOVUPD      224(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 176(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 240(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 184(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 248(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+256, R11
-	ADDQ         $+256, R10
-	SUBQ         $+8, R12
-	JGE          backward34
-
-skip33:
-	TESTQ        $+4, R12
-	JEQ          skip35
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+128, R11
-	ADDQ         $+128, R10
-
-skip35:
-	TESTQ        $+2, R12
-	JEQ          skip36
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+64, R11
-	ADDQ         $+64, R10
-
-skip36:
-	TESTQ        $+1, R12
-	JEQ          skip37
-	VMOVUPD      (R10), Y4
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y4, Y5
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       Y8, Y4, Y4
-	VPSLLQ       $0x34, Y5, Y5
-	VMULPD       Y4, Y4, Y8
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VMULPD       Y4, Y7, Y7
-	VADDPD       Y7, Y6, Y4
-	VSUBPD       Y7, Y6, Y6
-	VPADDQ       Y5, Y4, Y4
-	VADDPD       Y6, Y4, Y4
-	VDIVPD       Y4, Y6, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R11
-	ADDQ         $+32, R10
-
-skip37:
-	JMP done31
-
-skip32:
-	SUBQ $+8, R12
-	JLT  skip38
-
-backward39:
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 128(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 192(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 136(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 200(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 144(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 208(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 152(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 216(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      128(R10), Y4
-	VMOVUPD      160(R10), Y5
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 160(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 224(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 168(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 232(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      192(R10), Y4
-	VMOVUPD      224(R10), Y5
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 176(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 240(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 184(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 248(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+256, R11
-	ADDQ         $+256, R10
-	SUBQ         $+8, R12
-	JGE          backward39
-
-skip38:
-	TESTQ        $+4, R12
-	JEQ          skip40
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+128, R11
-	ADDQ         $+128, R10
-
-skip40:
-	TESTQ        $+2, R12
-	JEQ          skip41
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+64, R11
-	ADDQ         $+64, R10
-
-skip41:
-	TESTQ        $+1, R12
-	JEQ          skip42
-	VMOVUPD      (R10), Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  Y5, Y4, Y3
-	ADDQ         $+32, R11
-	ADDQ         $+32, R10
-
-skip42:
-done31:
-	IMUL3Q       $0x00000100, CX, R11
-	ADDQ         BX, R11
-	VBROADCASTSD 496(AX), Y4
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         SI, R12
-	VBROADCASTSD 8(R12), Y5
-	VMULPD       Y5, Y4, Y4
-	IMUL3Q       $0x00000080, CX, R12
-	ADDQ         88(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y5
-	VFMADD231PD  (R11), Y4, Y0
-	VSUBPD       (R12), Y0, Y6
-	VMOVUPD      Y0, (R12)
-	VFMADD213PD  32(R11), Y5, Y6
-	VMOVUPD      Y6, 32(R11)
-	VFMADD231PD  64(R11), Y4, Y1
-	VSUBPD       32(R12), Y1, Y0
-	VMOVUPD      Y1, 32(R12)
-	VFMADD213PD  96(R11), Y5, Y0
-	VMOVUPD      Y0, 96(R11)
-	VFMADD231PD  128(R11), Y4, Y2
-	VSUBPD       64(R12), Y2, Y0
-	VMOVUPD      Y2, 64(R12)
-	VFMADD213PD  160(R11), Y5, Y0
-	VMOVUPD      Y0, 160(R11)
-	VFMADD231PD  192(R11), Y4, Y3
-	VSUBPD       96(R12), Y3, Y0
-	VMOVUPD      Y3, 96(R12)
-	VFMADD213PD  224(R11), Y5, Y0
-	VMOVUPD      Y0, 224(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 96(SP)
-	JNE          agent30
-	CMPQ         CX, 80(SP)
-	JNE          strip11
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingDenseSoloAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-	MOVQ 560(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
-
-agent12:
-	MOVQ   512(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip13
-	MOVQ   24(SP), R11
-	VXORPD X0, X0, X0
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link14:
-	VMOVSD      (R13)(R12*8), X1
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link14
-	VMOVSD      constants<>+224(SB), X1
-	VDIVSD      X0, X1, X1
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X0, (R11)
-	VMOVSD      X1, 8(R11)
-
-skip13:
-	TESTQ $+2, SI
-	JEQ   skip15
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch16:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000040, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip17:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q $0x00000040, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip18
-
-block19:
-	TESTQ   $+4, SI
-	JEQ     skip21
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y4
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y5
-	VMOVUPD 128(R14), Y2
-	VMOVUPD 160(R14), Y6
-	VMOVUPD 192(R14), Y3
-	VMOVUPD 224(R14), Y7
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip22
-
-link23:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000040, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y4, Y4
-	VADDPD  64(R15), Y1, Y1
-	VADDPD  96(R15), Y5, Y5
-	VADDPD  128(R15), Y2, Y2
-	VADDPD  160(R15), Y6, Y6
-	VADDPD  192(R15), Y3, Y3
-	VADDPD  224(R15), Y7, Y7
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link23
-
-skip22:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y4, Y4
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y5, Y5
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y6, Y6
-	VMULPD       Y8, Y3, Y3
-	VMULPD       Y8, Y7, Y7
-	JMP          done20
-
-skip21:
-	VXORPD X0, X0, X0
-	VXORPD X4, X4, X4
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link24:
-	VBROADCASTSD (R15)(R14*8), Y8
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000040, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y8, Y0
-	VFMADD231PD  32(BP), Y8, Y4
-	VFMADD231PD  64(BP), Y8, Y1
-	VFMADD231PD  96(BP), Y8, Y5
-	VFMADD231PD  128(BP), Y8, Y2
-	VFMADD231PD  160(BP), Y8, Y6
-	VFMADD231PD  192(BP), Y8, Y3
-	VFMADD231PD  224(BP), Y8, Y7
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link24
-
-done20:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y8
-	MOVQ         328(AX), BP
-	VMOVUPD      (BP), Y9
-	VFNMADD231PD Y4, Y9, Y0
-	VFNMADD231PD Y5, Y9, Y1
-	VFNMADD231PD Y6, Y9, Y2
-	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+64, SI
-	JEQ          skip25
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y8, Y0, Y9
-	VMOVUPD      Y9, (BP)
-	VMULPD       Y8, Y1, Y9
-	VMOVUPD      Y9, 32(BP)
-	VMULPD       Y8, Y2, Y9
-	VMOVUPD      Y9, 64(BP)
-	VMULPD       Y8, Y3, Y9
-	VMOVUPD      Y9, 96(BP)
-
-skip25:
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 64(R15)
-	VMOVUPD      Y2, 128(R15)
-	VMOVUPD      Y3, 192(R15)
-	VMOVUPD      Y4, 32(R15)
-	VMOVUPD      Y5, 96(R15)
-	VMOVUPD      Y6, 160(R15)
-	VMOVUPD      Y7, 224(R15)
-	VBROADCASTSD 488(AX), Y4
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y8, Y1, Y1
-	VMULPD       Y8, Y2, Y2
-	VMULPD       Y8, Y3, Y3
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+256, R12
-	SUBQ         $+4, R13
-	JGE          block19
-
-skip18:
-	TESTQ   $+2, R13
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Y0
-	VMOVUPD 32(R14), Y2
-	VMOVUPD 64(R14), Y1
-	VMOVUPD 96(R14), Y3
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000040, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Y0, Y0
-	VADDPD  32(R15), Y2, Y2
-	VADDPD  64(R15), Y1, Y1
-	VADDPD  96(R15), Y3, Y3
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y2, Y2
-	VMULPD       Y4, Y1, Y1
-	VMULPD       Y4, Y3, Y3
-	JMP          done27
-
-skip28:
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link31:
-	VBROADCASTSD (R15)(R14*8), Y4
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000040, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Y4, Y0
-	VFMADD231PD  32(BP), Y4, Y2
-	VFMADD231PD  64(BP), Y4, Y1
-	VFMADD231PD  96(BP), Y4, Y3
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link31
-
-done27:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Y4
-	MOVQ         328(AX), BP
-	VMOVUPD      (BP), Y5
-	VFNMADD231PD Y2, Y5, Y0
-	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+64, SI
-	JEQ          skip32
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Y4, Y0, Y5
-	VMOVUPD      Y5, (BP)
-	VMULPD       Y4, Y1, Y5
-	VMOVUPD      Y5, 32(BP)
-
-skip32:
-	VMOVUPD      Y0, (R15)
-	VMOVUPD      Y1, 64(R15)
-	VMOVUPD      Y2, 32(R15)
-	VMOVUPD      Y3, 96(R15)
-	VBROADCASTSD 488(AX), Y2
-	VMULPD       Y2, Y4, Y4
-	VMULPD       Y4, Y0, Y0
-	VMULPD       Y4, Y1, Y1
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	ADDQ         $+64, R8
-	ADDQ         $+128, R12
-
-skip26:
-	TESTQ   $+1, R13
-	JEQ     skip33
-	TESTQ   $+4, SI
-	JEQ     skip35
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Y0
-	VMOVUPD 32(R13), Y1
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip36
-
-link37:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000040, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Y0, Y0
-	VADDPD  32(R13), Y1, Y1
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link37
-
-skip36:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Y2
-	VMULPD       Y2, Y0, Y0
-	VMULPD       Y2, Y1, Y1
-	JMP          done34
-
-skip35:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   40(SP), R13
-
-link38:
-	VBROADCASTSD (R13)(R9*8), Y2
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000040, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Y2, Y0
-	VFMADD231PD  32(R14), Y2, Y1
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link38
-
-done34:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Y2
-	MOVQ         328(AX), R11
-	VMOVUPD      (R11), Y3
-	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+64, SI
-	JEQ          skip39
-	MOVQ         $0x0000000000000001, R11
-	IMULQ        R9, R11
-	SHRQ         $0x01, R11
-	ADDQ         56(SP), R11
-	VMULPD       Y2, Y0, Y3
-	VMOVUPD      Y3, (R11)
-
-skip39:
-	VMOVUPD      Y0, (R10)
-	VMOVUPD      Y1, 32(R10)
-	VBROADCASTSD 488(AX), Y1
-	VMULPD       Y1, Y2, Y2
-	VMULPD       Y2, Y0, Y0
-	VMOVUPD      Y0, (R8)
-	ADDQ         $+32, R8
-	ADDQ         $+64, R12
-
-skip33:
-	MOVQ   440(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000020, R8, R8
-	IMULQ  BX, R8
-	ADDQ   368(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip40
-
-forward41:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
-	MOVQ   BX, R11
-
-features42:
-	VMOVUPD     (R10), Y8
-	VFMADD231PD (R8), Y8, Y0
-	VFMADD231PD 32(R8), Y8, Y1
-	VFMADD231PD 64(R8), Y8, Y2
-	VFMADD231PD 96(R8), Y8, Y3
-	VFMADD231PD 128(R8), Y8, Y4
-	VFMADD231PD 160(R8), Y8, Y5
-	VFMADD231PD 192(R8), Y8, Y6
-	VFMADD231PD 224(R8), Y8, Y7
-	ADDQ        $+32, R10
-	ADDQ        $+256, R8
-	DECQ        R11
-	JNE         features42
-	VUNPCKLPD   Y1, Y0, Y8
-	VUNPCKHPD   Y1, Y0, Y0
-	VADDPD      Y8, Y0, Y0
-	VUNPCKLPD   Y3, Y2, Y8
-	VUNPCKHPD   Y3, Y2, Y2
-	VADDPD      Y8, Y2, Y2
-	VPERM2F128  $0x20, Y2, Y0, Y8
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y8, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	VUNPCKLPD   Y5, Y4, Y0
-	VUNPCKHPD   Y5, Y4, Y4
-	VADDPD      Y0, Y4, Y4
-	VUNPCKLPD   Y7, Y6, Y0
-	VUNPCKHPD   Y7, Y6, Y6
-	VADDPD      Y0, Y6, Y6
-	VPERM2F128  $0x20, Y6, Y4, Y0
-	VPERM2F128  $0x31, Y6, Y4, Y4
-	VADDPD      Y0, Y4, Y4
-	VMOVUPD     Y4, 32(DI)
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         forward41
-
-skip40:
-	TESTQ  $+4, R9
-	JEQ    skip43
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   512(AX), R9
-	MOVQ   BX, R10
-
-features44:
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (R8), Y4, Y0
-	VFMADD231PD 32(R8), Y4, Y1
-	VFMADD231PD 64(R8), Y4, Y2
-	VFMADD231PD 96(R8), Y4, Y3
-	ADDQ        $+32, R9
-	ADDQ        $+128, R8
-	DECQ        R10
-	JNE         features44
-	VUNPCKLPD   Y1, Y0, Y4
-	VUNPCKHPD   Y1, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VUNPCKLPD   Y3, Y2, Y4
-	VUNPCKHPD   Y3, Y2, Y2
-	VADDPD      Y4, Y2, Y2
-	VPERM2F128  $0x20, Y2, Y0, Y4
-	VPERM2F128  $0x31, Y2, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	ADDQ        $+32, DI
-
-skip43:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip45
-	CMPQ CX, 80(SP)
-	JNE  agent12
-
-skip45:
-	TESTQ $+16, SI
-	JEQ   skip46
-	MOVQ  560(AX), R8
-
-sigmoids47:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
-	ADDQ        $+96, R8
-	CMPQ        R8, DI
-	JLT         sigmoids47
-
-skip46:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
-
-agent48:
-	MOVQ   440(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000020, R8, R8
-	IMULQ  BX, R8
-	ADDQ   368(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip49
-
-backward50:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	VBROADCASTSD 32(DI), Y4
-	VBROADCASTSD 40(DI), Y5
-	VBROADCASTSD 48(DI), Y6
-	VBROADCASTSD 56(DI), Y7
-	MOVQ         536(AX), R10
-	MOVQ         BX, R11
-
-features51:
-	VMOVUPD     (R10), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (R8), Y0, Y8
-	VFMADD231PD 32(R8), Y1, Y9
-	VFMADD231PD 64(R8), Y2, Y8
-	VFMADD231PD 96(R8), Y3, Y9
-	VFMADD231PD 128(R8), Y4, Y8
-	VFMADD231PD 160(R8), Y5, Y9
-	VFMADD231PD 192(R8), Y6, Y8
-	VFMADD231PD 224(R8), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (R10)
-	ADDQ        $+32, R10
-	ADDQ        $+256, R8
-	DECQ        R11
-	JNE         features51
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         backward50
-
-skip49:
-	TESTQ        $+4, R9
-	JEQ          skip52
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	MOVQ         536(AX), R9
-	MOVQ         BX, R10
-
-features53:
-	VMOVUPD     (R9), Y4
-	VFMADD231PD (R8), Y0, Y4
-	VFMADD231PD 32(R8), Y1, Y4
-	VFMADD231PD 64(R8), Y2, Y4
-	VFMADD231PD 96(R8), Y3, Y4
-	VMOVUPD     Y4, (R9)
-	ADDQ        $+32, R9
-	ADDQ        $+128, R8
-	DECQ        R10
-	JNE         features53
-	ADDQ        $+32, DI
-
-skip52:
-	MOVQ         536(AX), R8
-	IMUL3Q       $0x00000040, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 496(AX), Y0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Y1
-	VMULPD       Y1, Y0, Y0
-	IMUL3Q       $0x00000020, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip54
-
-finish55:
-	VMOVUPD     (R8), Y2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Y3, (R8)
-	ADDQ        $+32, R8
-	VFMADD231PD (R9), Y0, Y2
-	VSUBPD      (R10), Y2, Y3
-	VMOVUPD     Y2, (R10)
-	VFMADD213PD 32(R9), Y1, Y3
-	VMOVUPD     Y3, 32(R9)
-	ADDQ        $+64, R9
-	ADDQ        $+32, R10
-	SUBQ        $+1, R11
-	JGE         finish55
-
-skip54:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent48
-	CMPQ     CX, 80(SP)
-	JNE      strip11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloNarrowAVX2(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+224(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 368(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, R9
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, R9
-
-skip10:
-	MOVQ 560(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), R10
-	MOVQ    328(AX), R11
-	VMOVUPD (R11), Y0
-
-agent12:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
-	JEQ    skip13
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link14:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link14
-	VMOVSD      constants<>+224(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip13:
-	TESTQ $+2, R9
-	JEQ   skip15
-	MOVQ  R11, R13
-
-prefetch16:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000040, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R9
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip17:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q  $0x00000040, CX, R13
-	TESTQ   $+4, R9
-	JEQ     skip19
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y1
-	VMOVUPD 32(R14), Y2
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip20
-
-link21:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y1, Y1
-	VADDPD  32(R14), Y2, Y2
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y3
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done18
-
-skip19:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R14
-
-link22:
-	VBROADCASTSD (R14)(R11*8), Y3
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y3, Y1
-	VFMADD231PD  32(R15), Y3, Y2
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link22
-
-done18:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+64, R9
-	JEQ          skip23
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R13)
-
-skip23:
-	VMOVUPD      Y1, (R12)
-	VMOVUPD      Y2, 32(R12)
-	VBROADCASTSD 488(AX), Y2
-	VMULPD       Y2, Y3, Y3
-	VMULPD       Y3, Y1, Y1
-	MOVQ         440(AX), R11
-	MOVQ         (R11)(CX*4), R12
-	MOVL         R12, R11
-	SHRQ         $0x20, R12
-	SUBQ         R11, R12
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	MOVQ         512(AX), R13
-	VMOVUPD      Y1, (R13)
-	VBROADCASTSD (R13), Y2
-	VBROADCASTSD 8(R13), Y3
-	VBROADCASTSD 16(R13), Y4
-	VBROADCASTSD 24(R13), Y5
-	LEAQ         (R10)(R12*8), R12
-
-panels24:
-	VMULPD      (R11), Y2, Y6
-	VFMADD231PD 32(R11), Y3, Y6
-	VFMADD231PD 64(R11), Y4, Y6
-	VFMADD231PD 96(R11), Y5, Y6
-	VMOVUPD     Y6, (R10)
-	ADDQ        $+128, R11
-	ADDQ        $+32, R10
-	CMPQ        R10, R12
-	JLT         panels24
-	ADDQ        72(SP), CX
-	CMPQ        R10, 104(SP)
-	JGE         skip25
-	CMPQ        CX, 80(SP)
-	JNE         agent12
-
-skip25:
-	TESTQ $+16, R9
-	JEQ   skip26
-	MOVQ  560(AX), R11
-
-sigmoids27:
-	VMOVUPD     (R11), Y0
-	VMOVUPD     32(R11), Y1
-	VMOVUPD     64(R11), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
-	VMINPD      constants<>+768(SB), Y1, Y1
-	VMAXPD      constants<>+0(SB), Y1, Y1
-	VMINPD      constants<>+768(SB), Y2, Y2
-	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R11)
-	VMOVUPD     Y1, 32(R11)
-	VMOVUPD     Y2, 64(R11)
-	ADDQ        $+96, R11
-	CMPQ        R11, R10
-	JLT         sigmoids27
-
-skip26:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
-
-agent28:
-	MOVQ   440(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	SUBQ   R11, R12
-	IMUL3Q $0x00000020, R11, R11
-	ADDQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	LEAQ   (R10)(R12*8), R12
-
-panels29:
-	VMOVUPD      (R10), Y4
-	VFMADD231PD  (R11), Y4, Y0
-	VFMADD231PD  32(R11), Y4, Y1
-	VFMADD231PD  64(R11), Y4, Y2
-	VFMADD231PD  96(R11), Y4, Y3
-	ADDQ         $+128, R11
-	ADDQ         $+32, R10
-	CMPQ         R10, R12
-	JLT          panels29
-	VUNPCKLPD    Y1, Y0, Y4
-	VUNPCKHPD    Y1, Y0, Y0
-	VADDPD       Y4, Y0, Y0
-	VUNPCKLPD    Y3, Y2, Y4
-	VUNPCKHPD    Y3, Y2, Y2
-	VADDPD       Y4, Y2, Y2
-	VPERM2F128   $0x20, Y2, Y0, Y4
-	VPERM2F128   $0x31, Y2, Y0, Y0
-	VADDPD       Y4, Y0, Y0
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
 	VBROADCASTSD 496(AX), Y1
@@ -14956,9 +15938,9 @@ panels29:
 	VMOVUPD      Y3, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent28
+	JNE          agent29
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -15020,74 +16002,74 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), DI
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -15095,7 +16077,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -15103,13 +16085,13 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -15117,27 +16099,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -15151,9 +16133,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -15168,9 +16150,9 @@ link23:
 	VADDPD  224(R15), Y7, Y7
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -15181,9 +16163,9 @@ skip22:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X1, X1, X1
@@ -15195,7 +16177,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Y8
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -15211,9 +16193,9 @@ link24:
 	VFMADD231PD  224(BP), Y8, Y7
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -15229,7 +16211,7 @@ done20:
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -15243,7 +16225,7 @@ done20:
 	VMULPD       Y8, Y3, Y9
 	VMOVUPD      Y9, 96(BP)
 
-skip25:
+skip26:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 128(R15)
@@ -15265,13 +16247,13 @@ skip25:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -15281,9 +16263,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -15294,18 +16276,18 @@ link30:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
 	VXORPD X1, X1, X1
@@ -15313,7 +16295,7 @@ skip28:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -15325,9 +16307,9 @@ link31:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -15341,7 +16323,7 @@ done27:
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
 	TESTQ        $+64, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -15351,7 +16333,7 @@ done27:
 	VMULPD       Y4, Y1, Y5
 	VMOVUPD      Y5, 32(BP)
 
-skip32:
+skip33:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 32(R15)
@@ -15365,20 +16347,20 @@ skip32:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	VMOVUPD 32(R13), Y1
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -15387,21 +16369,21 @@ link37:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Y2
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -15411,9 +16393,9 @@ link38:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -15426,7 +16408,7 @@ done34:
 	VMOVUPD      (R11), Y3
 	VFNMADD231PD Y1, Y3, Y0
 	TESTQ        $+64, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -15434,7 +16416,7 @@ done34:
 	VMULPD       Y2, Y0, Y3
 	VMOVUPD      Y3, (R11)
 
-skip39:
+skip40:
 	VMOVUPD      Y0, (R10)
 	VMOVUPD      Y1, 32(R10)
 	VBROADCASTSD 488(AX), Y1
@@ -15444,7 +16426,7 @@ skip39:
 	ADDQ         $+32, R8
 	ADDQ         $+64, R12
 
-skip33:
+skip34:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -15453,16 +16435,16 @@ skip33:
 	MOVQ 416(AX), R11
 	MOVQ 512(AX), R12
 
-rows40:
+rows41:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip41
+	JGE     skip42
 
-entries42:
+entries43:
 	MOVLQZX      (R11)(R14*4), R15
 	VBROADCASTSD (R10)(R14*8), Y2
 	VFMADD231PD  (R12)(R15*1), Y2, Y0
@@ -15471,27 +16453,27 @@ entries42:
 	VFMADD231PD  (R12)(R15*1), Y2, Y1
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries42
+	JLT          entries43
 
-skip41:
+skip42:
 	VADDPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     rows40
+	JLT     rows41
 	ADDQ    72(SP), CX
 	CMPQ    DI, 104(SP)
-	JGE     skip43
+	JGE     skip44
 	CMPQ    CX, 80(SP)
-	JNE     agent12
+	JNE     agent13
 
-skip43:
+skip44:
 	TESTQ $+16, SI
-	JEQ   skip44
+	JEQ   skip45
 	MOVQ  560(AX), R8
 
-sigmoids45:
+sigmoids46:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -15554,14 +16536,14 @@ sigmoids45:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids45
+	JLT         sigmoids46
 
-skip44:
+skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent46:
+agent47:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -15570,15 +16552,15 @@ agent46:
 	MOVQ 416(AX), R11
 	MOVQ 536(AX), R12
 
-rows47:
+rows48:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVUPD (DI), Y0
 	CMPQ    R14, R13
-	JGE     skip48
+	JGE     skip49
 
-entries49:
+entries50:
 	MOVLQZX      (R11)(R14*4), R15
 	VMOVUPD      (R12)(R15*1), Y1
 	VBROADCASTSD (R10)(R14*8), Y2
@@ -15591,13 +16573,13 @@ entries49:
 	VMOVUPD      Y1, (R12)(R15*1)
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries49
+	JLT          entries50
 
-skip48:
+skip49:
 	ADDQ         $+32, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows47
+	JLT          rows48
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -15614,9 +16596,9 @@ skip48:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip50
+	JLT          skip51
 
-finish51:
+finish52:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -15629,14 +16611,14 @@ finish51:
 	ADDQ        $+64, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish51
+	JGE         finish52
 
-skip50:
+skip51:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent46
+	JNE      agent47
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -15698,74 +16680,74 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), DI
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -15773,7 +16755,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -15781,13 +16763,13 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -15795,27 +16777,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -15829,9 +16811,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -15846,9 +16828,9 @@ link23:
 	VADDPD  224(R15), Y7, Y7
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -15859,9 +16841,9 @@ skip22:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
 	VXORPD X1, X1, X1
@@ -15873,7 +16855,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Y8
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -15889,9 +16871,9 @@ link24:
 	VFMADD231PD  224(BP), Y8, Y7
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -15907,7 +16889,7 @@ done20:
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -15921,7 +16903,7 @@ done20:
 	VMULPD       Y8, Y3, Y9
 	VMOVUPD      Y9, 96(BP)
 
-skip25:
+skip26:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 128(R15)
@@ -15943,13 +16925,13 @@ skip25:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -15959,9 +16941,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -15972,18 +16954,18 @@ link30:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
 	VXORPD X1, X1, X1
@@ -15991,7 +16973,7 @@ skip28:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -16003,9 +16985,9 @@ link31:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -16019,7 +17001,7 @@ done27:
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
 	TESTQ        $+64, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -16029,7 +17011,7 @@ done27:
 	VMULPD       Y4, Y1, Y5
 	VMOVUPD      Y5, 32(BP)
 
-skip32:
+skip33:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 64(R15)
 	VMOVUPD      Y2, 32(R15)
@@ -16043,20 +17025,20 @@ skip32:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	VMOVUPD 32(R13), Y1
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -16065,21 +17047,21 @@ link37:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Y2
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -16089,9 +17071,9 @@ link38:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -16104,7 +17086,7 @@ done34:
 	VMOVUPD      (R11), Y3
 	VFNMADD231PD Y1, Y3, Y0
 	TESTQ        $+64, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -16112,7 +17094,7 @@ done34:
 	VMULPD       Y2, Y0, Y3
 	VMOVUPD      Y3, (R11)
 
-skip39:
+skip40:
 	VMOVUPD      Y0, (R10)
 	VMOVUPD      Y1, 32(R10)
 	VBROADCASTSD 488(AX), Y1
@@ -16122,7 +17104,7 @@ skip39:
 	ADDQ         $+32, R8
 	ADDQ         $+64, R12
 
-skip33:
+skip34:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -16131,16 +17113,16 @@ skip33:
 	MOVQ 416(AX), R11
 	MOVQ 512(AX), R12
 
-rows40:
+rows41:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip41
+	JGE     skip42
 
-entries42:
+entries43:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R10)(R14*8), X2
 	VMOVSD      (R12)(R15*1), X3
@@ -16151,27 +17133,27 @@ entries42:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries42
+	JLT         entries43
 
-skip41:
+skip42:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (DI)
 	ADDQ   $+8, DI
 	ADDQ   $+1, R8
 	CMPQ   R8, R9
-	JLT    rows40
+	JLT    rows41
 	ADDQ   72(SP), CX
 	CMPQ   DI, 104(SP)
-	JGE    skip43
+	JGE    skip44
 	CMPQ   CX, 80(SP)
-	JNE    agent12
+	JNE    agent13
 
-skip43:
+skip44:
 	TESTQ $+16, SI
-	JEQ   skip44
+	JEQ   skip45
 	MOVQ  560(AX), R8
 
-sigmoids45:
+sigmoids46:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -16234,14 +17216,14 @@ sigmoids45:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids45
+	JLT         sigmoids46
 
-skip44:
+skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent46:
+agent47:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -16250,15 +17232,15 @@ agent46:
 	MOVQ 416(AX), R11
 	MOVQ 536(AX), R12
 
-rows47:
+rows48:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVSD  (DI), X0
 	CMPQ    R14, R13
-	JGE     skip48
+	JGE     skip49
 
-entries49:
+entries50:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R12)(R15*1), X1
 	VMOVSD      (R10)(R14*8), X2
@@ -16271,13 +17253,13 @@ entries49:
 	VMOVSD      X1, (R12)(R15*1)
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries49
+	JLT         entries50
 
-skip48:
+skip49:
 	ADDQ         $+8, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows47
+	JLT          rows48
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -16294,9 +17276,9 @@ skip48:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip50
+	JLT          skip51
 
-finish51:
+finish52:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -16309,14 +17291,14 @@ finish51:
 	ADDQ        $+64, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish51
+	JGE         finish52
 
-skip50:
+skip51:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent46
+	JNE      agent47
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -16384,66 +17366,66 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
-agent11:
+skip11:
+agent12:
 	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link13:
+link14:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -16451,7 +17433,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -16459,13 +17441,13 @@ link13:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000020, R12, R13
 	IMULQ      BX, R13
@@ -16473,27 +17455,27 @@ prefetch15:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip16:
+skip17:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -16503,9 +17485,9 @@ block18:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -16516,18 +17498,18 @@ link22:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -16535,7 +17517,7 @@ skip20:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link23:
+link24:
 	VBROADCASTSD (R14)(R13*8), Y4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -16547,9 +17529,9 @@ link23:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16559,7 +17541,7 @@ done19:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y4
 	TESTQ        $+64, SI
-	JEQ          skip24
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16572,7 +17554,7 @@ done19:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(R15)
 
-skip24:
+skip25:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMOVUPD Y2, 64(R14)
@@ -16588,13 +17570,13 @@ skip24:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 	SUBQ    $+4, R12
-	JGE     block18
+	JGE     block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R12
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -16602,9 +17584,9 @@ skip17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -16613,22 +17595,22 @@ link29:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link30:
+link31:
 	VBROADCASTSD (R14)(R13*8), Y2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -16638,9 +17620,9 @@ link30:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16650,7 +17632,7 @@ done26:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y2
 	TESTQ        $+64, SI
-	JEQ          skip31
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16659,7 +17641,7 @@ done26:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(R15)
 
-skip31:
+skip32:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMULPD  Y2, Y0, Y0
@@ -16669,19 +17651,19 @@ skip31:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip25:
+skip26:
 	TESTQ   $+1, R12
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Y0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000020, R12, R12
 	IMULQ   BX, R12
@@ -16689,19 +17671,19 @@ link36:
 	VADDPD  (R12), Y0, Y0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link37:
+link38:
 	VBROADCASTSD (R12)(R8*8), Y1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000020, R13, R13
@@ -16710,9 +17692,9 @@ link37:
 	VFMADD231PD  (R13), Y1, Y0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -16722,21 +17704,21 @@ done33:
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
 	TESTQ        $+64, SI
-	JEQ          skip38
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R10
 	IMULQ        R8, R10
 	ADDQ         56(SP), R10
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R10)
 
-skip38:
+skip39:
 	VMOVUPD Y0, (R9)
 	VMULPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+32, R11
 
-skip32:
+skip33:
 	IMUL3Q       $0x00000001, CX, DI
 	IMULQ        BX, DI
 	IMUL3Q       $0x00000008, DI, DI
@@ -16754,9 +17736,9 @@ skip32:
 	VMULPD       (R10), Y0, Y0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip39
+	JLT          skip40
 
-finish40:
+finish41:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -16768,7 +17750,7 @@ finish40:
 	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features41:
+features42:
 	VMOVUPD      (R11), Y9
 	VBROADCASTSD (DI), Y10
 	VFMADD231PD  Y10, Y9, Y1
@@ -16789,7 +17771,7 @@ features41:
 	ADDQ         $+32, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features41
+	JNE          features42
 	VBROADCASTSD (R9), Y9
 	VADDPD       Y9, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -16825,11 +17807,11 @@ features41:
 	ADDQ         $+256, R8
 	ADDQ         $+64, R9
 	SUBQ         $+8, R10
-	JGE          finish40
+	JGE          finish41
 
-skip39:
+skip40:
 	TESTQ  $+4, R10
-	JEQ    skip42
+	JEQ    skip43
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -16837,7 +17819,7 @@ skip39:
 	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features43:
+features44:
 	VMOVUPD      (R11), Y5
 	VBROADCASTSD (DI), Y6
 	VFMADD231PD  Y6, Y5, Y1
@@ -16850,7 +17832,7 @@ features43:
 	ADDQ         $+32, R11
 	ADDQ         $+32, DI
 	DECQ         R12
-	JNE          features43
+	JNE          features44
 	VBROADCASTSD (R9), Y5
 	VADDPD       Y5, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -16870,15 +17852,15 @@ features43:
 	ADDQ         $+128, R8
 	ADDQ         $+32, R9
 
-skip42:
+skip43:
 	TESTQ  $+2, R10
-	JEQ    skip44
+	JEQ    skip45
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features45:
+features46:
 	VMOVUPD      (R11), Y3
 	VBROADCASTSD (DI), Y4
 	VFMADD231PD  Y4, Y3, Y1
@@ -16887,7 +17869,7 @@ features45:
 	ADDQ         $+32, R11
 	ADDQ         $+16, DI
 	DECQ         R12
-	JNE          features45
+	JNE          features46
 	VBROADCASTSD (R9), Y3
 	VADDPD       Y3, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -16899,21 +17881,21 @@ features45:
 	ADDQ         $+64, R8
 	ADDQ         $+16, R9
 
-skip44:
+skip45:
 	TESTQ  $+1, R10
-	JEQ    skip46
+	JEQ    skip47
 	VXORPD X1, X1, X1
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features47:
+features48:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y1
 	ADDQ         $+32, R10
 	ADDQ         $+8, DI
 	DECQ         R11
-	JNE          features47
+	JNE          features48
 	VBROADCASTSD (R9), Y2
 	VADDPD       Y2, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -16921,10 +17903,10 @@ features47:
 	ADDQ         $+32, R8
 	ADDQ         $+8, R9
 
-skip46:
+skip47:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent11
+	JNE      agent12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -16992,14 +17974,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -17008,52 +17990,52 @@ skip3:
 	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R10
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R10
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R10
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R10
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R10
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R10
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R10
 
-skip10:
-agent11:
+skip11:
+agent12:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link14:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -17061,7 +18043,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -17069,32 +18051,32 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip13:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R11, R13
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip17:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q  $0x00000080, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
@@ -17103,9 +18085,9 @@ skip14:
 	VMOVUPD 96(R14), Y3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -17115,25 +18097,25 @@ link20:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R11*8), Y4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -17144,9 +18126,9 @@ link21:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -17154,7 +18136,7 @@ done17:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y4
 	TESTQ        $+64, R10
-	JEQ          skip22
+	JEQ          skip23
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -17167,7 +18149,7 @@ done17:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(R13)
 
-skip22:
+skip23:
 	VMOVUPD      Y0, (R12)
 	VMOVUPD      Y1, 32(R12)
 	VMOVUPD      Y2, 64(R12)
@@ -17234,7 +18216,7 @@ skip22:
 	VMOVUPD      Y7, 96(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -17255,7 +18237,7 @@ skip22:
 
 // func subgradientGramSoloAVX2(a *byte)
 // Requires: AVX, FMA3, MMX+
-TEXT ·subgradientGramSoloAVX2(SB), NOSPLIT, $88-8
+TEXT ·subgradientGramSoloAVX2(SB), NOSPLIT, $120-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -17295,6 +18277,8 @@ skip2:
 	VDIVPD       Y1, Y2, Y2
 	MOVQ         584(AX), CX
 	VMOVUPD      Y2, (CX)
+	CMPQ         24(AX), $+1
+	JNE          skip4
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
 	MOVQ         16(AX), CX
@@ -17302,66 +18286,481 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip5
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip5:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip6
+	ORQ  $+1, R9
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	ORQ  $+2, R9
+
+skip7:
+	CMPB 208(AX), $0x00
+	JEQ  skip8
+	ORQ  $+4, R9
+
+skip8:
+	CMPB 352(AX), $0x00
+	JEQ  skip9
+	ORQ  $+8, R9
+
+skip9:
+	CMPB 504(AX), $0x00
+	JEQ  skip10
+	ORQ  $+16, R9
+
+skip10:
+	CMPB 299(AX), $0x00
+	JEQ  skip11
+	ORQ  $+32, R9
+
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+agent13:
+	MOVQ   512(AX), R10
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip14
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link15:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link15
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip14:
+	TESTQ $+2, R9
+	JEQ   skip16
+	MOVQ  R11, R13
+
+prefetch17:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000020, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip18:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q  $0x00000020, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip20
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y0
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip21
+
+link22:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000020, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y0, Y0
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y1
+	VMULPD       Y1, Y0, Y0
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Y1
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000020, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y1, Y0
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link23
+
+done19:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y1
+	TESTQ        $+64, R9
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y1, Y0, Y2
+	VMOVUPD      Y2, (R13)
+
+skip24:
+	VMOVUPD      Y0, (R12)
+	VMULPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (R10)
+	ADDQ         $+32, R10
+	IMUL3Q       $0x00000001, CX, R10
+	IMUL3Q       $0x00000020, R10, R10
+	IMULQ        32(AX), R10
+	ADDQ         R8, R10
+	IMUL3Q       $0x00000020, CX, R11
+	ADDQ         BX, R11
+	IMUL3Q       $0x00000020, CX, R12
+	ADDQ         464(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y0
+	MOVQ         584(AX), R13
+	VMULPD       (R13), Y0, Y0
+	VXORPD       X1, X1, X1
+	MOVQ         512(AX), R13
+	MOVQ         32(AX), R14
+
+features25:
+	VBROADCASTSD (R13), Y2
+	VFMADD231PD  (R10), Y2, Y1
+	ADDQ         $+8, R13
+	ADDQ         $+32, R10
+	DECQ         R14
+	JNE          features25
+	VADDPD       (R12), Y1, Y1
+	VFNMADD213PD (R11), Y0, Y1
+	VMOVUPD      Y1, (R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent13
+	JMP          done3
+
+skip4:
+	CMPQ        24(AX), $+2
+	JNE         skip26
+	MOVQ        $+1, CX
+	MOVQ        CX, 88(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 96(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 48(SP), DX
+	ANDB        297(AX), DL
+	JEQ         skip27
+	DECQ        CX
+	MOVQ        CX, 96(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        88(SP)
+
+skip27:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip28
+	ORQ  $+1, R9
+
+skip28:
+	CMPB 298(AX), $0x00
+	JEQ  skip29
+	ORQ  $+2, R9
+
+skip29:
+	CMPB 208(AX), $0x00
+	JEQ  skip30
+	ORQ  $+4, R9
+
+skip30:
+	CMPB 352(AX), $0x00
+	JEQ  skip31
+	ORQ  $+8, R9
+
+skip31:
+	CMPB 504(AX), $0x00
+	JEQ  skip32
+	ORQ  $+16, R9
+
+skip32:
+	CMPB 299(AX), $0x00
+	JEQ  skip33
+	ORQ  $+32, R9
+
+skip33:
+	CMPQ 56(SP), $+0
+	JEQ  skip34
+	ORQ  $+64, R9
+
+skip34:
+agent35:
+	MOVQ   512(AX), R10
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip36
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link37:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link37
+	VMOVSD      constants<>+224(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip36:
+	TESTQ $+2, R9
+	JEQ   skip38
+	MOVQ  R11, R13
+
+prefetch39:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000040, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip40
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip40:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch39
+
+skip38:
+	IMUL3Q  $0x00000040, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip42
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y0
+	VMOVUPD 32(R14), Y1
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip43
+
+link44:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y0, Y0
+	VADDPD  32(R14), Y1, Y1
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link44
+
+skip43:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	JMP          done41
+
+skip42:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   40(SP), R14
+
+link45:
+	VBROADCASTSD (R14)(R11*8), Y2
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y2, Y0
+	VFMADD231PD  32(R15), Y2, Y1
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link45
+
+done41:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y2
+	TESTQ        $+64, R9
+	JEQ          skip46
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y2, Y0, Y3
+	VMOVUPD      Y3, (R13)
+	VMULPD       Y2, Y1, Y3
+	VMOVUPD      Y3, 32(R13)
+
+skip46:
+	VMOVUPD      Y0, (R12)
+	VMOVUPD      Y1, 32(R12)
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y1, 32(R10)
+	ADDQ         $+64, R10
+	IMUL3Q       $0x00000002, CX, R10
+	IMUL3Q       $0x00000020, R10, R10
+	IMULQ        32(AX), R10
+	ADDQ         R8, R10
+	IMUL3Q       $0x00000040, CX, R11
+	ADDQ         BX, R11
+	IMUL3Q       $0x00000040, CX, R12
+	ADDQ         464(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y0
+	MOVQ         584(AX), R13
+	VMULPD       (R13), Y0, Y0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	MOVQ         512(AX), R13
+	MOVQ         32(AX), R14
+
+features47:
+	VBROADCASTSD (R13), Y3
+	VFMADD231PD  (R10), Y3, Y1
+	VFMADD231PD  32(R10), Y3, Y2
+	ADDQ         $+8, R13
+	ADDQ         $+64, R10
+	DECQ         R14
+	JNE          features47
+	VADDPD       (R12), Y1, Y1
+	VFNMADD213PD (R11), Y0, Y1
+	VMOVUPD      Y1, (R11)
+	VADDPD       32(R12), Y2, Y2
+	VFNMADD213PD 32(R11), Y0, Y2
+	VMOVUPD      Y2, 32(R11)
+	ADDQ         88(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent35
+	JMP          done3
+
+skip26:
+	MOVQ        $+1, CX
+	MOVQ        CX, 104(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 112(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 48(SP), DX
+	ANDB        297(AX), DL
+	JEQ         skip48
+	DECQ        CX
+	MOVQ        CX, 112(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        104(SP)
+
+skip48:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip49
 	ORQ  $+1, SI
 
-skip4:
+skip49:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip50
 	ORQ  $+2, SI
 
-skip5:
+skip50:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip51
 	ORQ  $+4, SI
 
-skip6:
+skip51:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip52
 	ORQ  $+8, SI
 
-skip7:
+skip52:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip53
 	ORQ  $+16, SI
 
-skip8:
+skip53:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip54
 	ORQ  $+32, SI
 
-skip9:
+skip54:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip55
 	ORQ  $+64, SI
 
-skip10:
-agent11:
+skip55:
+agent56:
 	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip57
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link13:
+link58:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -17369,7 +18768,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link13
+	JLT         link58
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -17377,13 +18776,13 @@ link13:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip12:
+skip57:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip59
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch15:
+prefetch60:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000020, R12, R13
 	IMULQ      BX, R13
@@ -17391,27 +18790,27 @@ prefetch15:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip61
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip16:
+skip61:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch15
+	JLT  prefetch60
 
-skip14:
+skip59:
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip17
+	JLT    skip62
 
-block18:
+block63:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip65
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -17421,9 +18820,9 @@ block18:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip21
+	JGE     skip66
 
-link22:
+link67:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -17434,18 +18833,18 @@ link22:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link22
+	JLT     link67
 
-skip21:
+skip66:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done19
+	JMP          done64
 
-skip20:
+skip65:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -17453,7 +18852,7 @@ skip20:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link23:
+link68:
 	VBROADCASTSD (R14)(R13*8), Y4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -17465,9 +18864,9 @@ link23:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link23
+	JLT          link68
 
-done19:
+done64:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -17477,7 +18876,7 @@ done19:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y4
 	TESTQ        $+64, SI
-	JEQ          skip24
+	JEQ          skip69
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -17490,7 +18889,7 @@ done19:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(R15)
 
-skip24:
+skip69:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMOVUPD Y2, 64(R14)
@@ -17506,13 +18905,13 @@ skip24:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 	SUBQ    $+4, R12
-	JGE     block18
+	JGE     block63
 
-skip17:
+skip62:
 	TESTQ   $+2, R12
-	JEQ     skip25
+	JEQ     skip70
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip72
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Y0
@@ -17520,9 +18919,9 @@ skip17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip28
+	JGE     skip73
 
-link29:
+link74:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -17531,22 +18930,22 @@ link29:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link29
+	JLT     link74
 
-skip28:
+skip73:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done26
+	JMP          done71
 
-skip27:
+skip72:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link30:
+link75:
 	VBROADCASTSD (R14)(R13*8), Y2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -17556,9 +18955,9 @@ link30:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link30
+	JLT          link75
 
-done26:
+done71:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -17568,7 +18967,7 @@ done26:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y2
 	TESTQ        $+64, SI
-	JEQ          skip31
+	JEQ          skip76
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -17577,7 +18976,7 @@ done26:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(R15)
 
-skip31:
+skip76:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMULPD  Y2, Y0, Y0
@@ -17587,19 +18986,19 @@ skip31:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip25:
+skip70:
 	TESTQ   $+1, R12
-	JEQ     skip32
+	JEQ     skip77
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip79
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Y0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip35
+	JGE     skip80
 
-link36:
+link81:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000020, R12, R12
 	IMULQ   BX, R12
@@ -17607,19 +19006,19 @@ link36:
 	VADDPD  (R12), Y0, Y0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link36
+	JLT     link81
 
-skip35:
+skip80:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done33
+	JMP          done78
 
-skip34:
+skip79:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link37:
+link82:
 	VBROADCASTSD (R12)(R8*8), Y1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000020, R13, R13
@@ -17628,9 +19027,9 @@ link37:
 	VFMADD231PD  (R13), Y1, Y0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link37
+	JLT          link82
 
-done33:
+done78:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -17640,21 +19039,21 @@ done33:
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
 	TESTQ        $+64, SI
-	JEQ          skip38
+	JEQ          skip83
 	MOVQ         $0x0000000000000001, R10
 	IMULQ        R8, R10
 	ADDQ         56(SP), R10
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R10)
 
-skip38:
+skip83:
 	VMOVUPD Y0, (R9)
 	VMULPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+32, R11
 
-skip32:
+skip77:
 	IMUL3Q       $0x00000001, CX, DI
 	IMULQ        BX, DI
 	IMUL3Q       $0x00000020, DI, DI
@@ -17672,9 +19071,9 @@ skip32:
 	VMULPD       (R10), Y0, Y0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip39
+	JLT          skip84
 
-finish40:
+finish85:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -17686,7 +19085,7 @@ finish40:
 	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features41:
+features86:
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (DI), Y9, Y1
 	VFMADD231PD  32(DI), Y9, Y2
@@ -17699,7 +19098,7 @@ features41:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features41
+	JNE          features86
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
@@ -17727,11 +19126,11 @@ features41:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 	SUBQ         $+8, R10
-	JGE          finish40
+	JGE          finish85
 
-skip39:
+skip84:
 	TESTQ  $+4, R10
-	JEQ    skip42
+	JEQ    skip87
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -17739,7 +19138,7 @@ skip39:
 	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features43:
+features88:
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  (DI), Y5, Y1
 	VFMADD231PD  32(DI), Y5, Y2
@@ -17748,7 +19147,7 @@ features43:
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features43
+	JNE          features88
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
@@ -17764,22 +19163,22 @@ features43:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip42:
+skip87:
 	TESTQ  $+2, R10
-	JEQ    skip44
+	JEQ    skip89
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features45:
+features90:
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  (DI), Y3, Y1
 	VFMADD231PD  32(DI), Y3, Y2
 	ADDQ         $+8, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features45
+	JNE          features90
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
@@ -17789,30 +19188,32 @@ features45:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip44:
+skip89:
 	TESTQ  $+1, R10
-	JEQ    skip46
+	JEQ    skip91
 	VXORPD X1, X1, X1
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features47:
+features92:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DI), Y2, Y1
 	ADDQ         $+8, R10
 	ADDQ         $+32, DI
 	DECQ         R11
-	JNE          features47
+	JNE          features92
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+32, R9
 
-skip46:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent11
+skip91:
+	ADDQ 104(SP), CX
+	CMPQ CX, 112(SP)
+	JNE  agent56
+
+done3:
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -17880,14 +19281,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -17896,52 +19297,52 @@ skip3:
 	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R10
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R10
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R10
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R10
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R10
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R10
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R10
 
-skip10:
-agent11:
+skip11:
+agent12:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link14:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -17949,7 +19350,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -17957,59 +19358,59 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip13:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R11, R13
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip17:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q  $0x00000020, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -18017,9 +19418,9 @@ link21:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -18027,14 +19428,14 @@ done17:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
 	TESTQ        $+64, R10
-	JEQ          skip22
+	JEQ          skip23
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R13)
 
-skip22:
+skip23:
 	VMOVUPD      Y0, (R12)
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000080, CX, R11
@@ -18061,7 +19462,7 @@ skip22:
 	VMOVUPD      Y1, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -18129,74 +19530,74 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), DI
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -18204,7 +19605,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -18212,13 +19613,13 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -18226,27 +19627,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -18256,9 +19657,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -18269,18 +19670,18 @@ link23:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -18288,7 +19689,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -18300,9 +19701,9 @@ link24:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -18312,7 +19713,7 @@ done20:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -18325,7 +19726,7 @@ done20:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(BP)
 
-skip25:
+skip26:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VMOVUPD      Y2, 64(R15)
@@ -18343,13 +19744,13 @@ skip25:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -18357,9 +19758,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -18368,22 +19769,22 @@ link30:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -18393,9 +19794,9 @@ link31:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -18405,7 +19806,7 @@ done27:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
 	TESTQ        $+64, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -18414,7 +19815,7 @@ done27:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(BP)
 
-skip32:
+skip33:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VBROADCASTSD 488(AX), Y3
@@ -18426,19 +19827,19 @@ skip32:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -18446,19 +19847,19 @@ link37:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -18467,9 +19868,9 @@ link38:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -18479,14 +19880,14 @@ done34:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
 	TESTQ        $+64, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R11)
 
-skip39:
+skip40:
 	VMOVUPD      Y0, (R10)
 	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y1, Y1
@@ -18495,7 +19896,7 @@ skip39:
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip33:
+skip34:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -18506,9 +19907,9 @@ skip33:
 	ADDQ   368(AX), R8
 	MOVQ   $+0, R10
 	SUBQ   $+8, R9
-	JLT    skip40
+	JLT    skip41
 
-forward41:
+forward42:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -18518,9 +19919,9 @@ forward41:
 	VXORPD  X6, X6, X6
 	VXORPD  X7, X7, X7
 	TESTQ   $+32, SI
-	JEQ     skip43
+	JEQ     skip44
 	CMPQ    R10, $+8
-	JGE     skip44
+	JGE     skip45
 	IMUL3Q  $0x00000040, CX, R11
 	ADDQ    304(AX), R11
 	MOVLQZX (R11)(R10*4), R11
@@ -18535,7 +19936,7 @@ forward41:
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
-features45:
+features46:
 	PREFETCHT1   (R12)(R11*1)
 	VMOVUPD      (R12), Y8
 	VBROADCASTSD (R8), Y9
@@ -18557,15 +19958,15 @@ features45:
 	ADDQ         $+32, R12
 	ADDQ         $+64, R8
 	DECQ         R13
-	JNE          features45
-	JMP          done42
+	JNE          features46
+	JMP          done43
 
+skip45:
 skip44:
-skip43:
 	MOVQ 512(AX), R11
 	MOVQ BX, R12
 
-features46:
+features47:
 	VMOVUPD      (R11), Y8
 	VBROADCASTSD (R8), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -18586,9 +19987,9 @@ features46:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R8
 	DECQ         R12
-	JNE          features46
+	JNE          features47
 
-done42:
+done43:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -18599,11 +20000,11 @@ done42:
 	VMOVUPD Y7, 224(DI)
 	ADDQ    $+256, DI
 	SUBQ    $+8, R9
-	JGE     forward41
+	JGE     forward42
 
-skip40:
+skip41:
 	TESTQ  $+4, R9
-	JEQ    skip47
+	JEQ    skip48
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -18611,7 +20012,7 @@ skip40:
 	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features48:
+features49:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -18624,22 +20025,22 @@ features48:
 	ADDQ         $+32, R10
 	ADDQ         $+32, R8
 	DECQ         R11
-	JNE          features48
+	JNE          features49
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
 	VMOVUPD      Y3, 96(DI)
 	ADDQ         $+128, DI
 
-skip47:
+skip48:
 	TESTQ  $+2, R9
-	JEQ    skip49
+	JEQ    skip50
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features50:
+features51:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -18648,42 +20049,42 @@ features50:
 	ADDQ         $+32, R10
 	ADDQ         $+16, R8
 	DECQ         R11
-	JNE          features50
+	JNE          features51
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	ADDQ         $+64, DI
 
-skip49:
+skip50:
 	TESTQ  $+1, R9
-	JEQ    skip51
+	JEQ    skip52
 	VXORPD X0, X0, X0
 	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features52:
+features53:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R9
 	ADDQ         $+8, R8
 	DECQ         R10
-	JNE          features52
+	JNE          features53
 	VMOVUPD      Y0, (DI)
 	ADDQ         $+32, DI
 
-skip51:
+skip52:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip53
+	JGE  skip54
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent13
 
-skip53:
+skip54:
 	TESTQ $+16, SI
-	JEQ   skip54
+	JEQ   skip55
 	MOVQ  560(AX), R8
 
-sigmoids55:
+sigmoids56:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -18746,14 +20147,14 @@ sigmoids55:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids55
+	JLT         sigmoids56
 
-skip54:
+skip55:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent56:
+agent57:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -18764,9 +20165,9 @@ agent56:
 	ADDQ   368(AX), R8
 	MOVQ   $+0, R10
 	SUBQ   $+8, R9
-	JLT    skip57
+	JLT    skip58
 
-backward58:
+backward59:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -18776,9 +20177,9 @@ backward58:
 	VMOVUPD 192(DI), Y6
 	VMOVUPD 224(DI), Y7
 	TESTQ   $+32, SI
-	JEQ     skip60
+	JEQ     skip61
 	CMPQ    R10, $+8
-	JGE     skip61
+	JGE     skip62
 	IMUL3Q  $0x00000040, CX, R11
 	ADDQ    304(AX), R11
 	MOVLQZX 32(R11)(R10*4), R11
@@ -18793,7 +20194,7 @@ backward58:
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
-features62:
+features63:
 	PREFETCHT1   (R12)(R11*1)
 	VMOVUPD      (R12), Y8
 	VXORPD       X9, X9, X9
@@ -18818,15 +20219,15 @@ features62:
 	ADDQ         $+32, R12
 	ADDQ         $+64, R8
 	DECQ         R13
-	JNE          features62
-	JMP          done59
+	JNE          features63
+	JMP          done60
 
+skip62:
 skip61:
-skip60:
 	MOVQ 536(AX), R11
 	MOVQ BX, R12
 
-features63:
+features64:
 	VMOVUPD      (R11), Y8
 	VXORPD       X9, X9, X9
 	VBROADCASTSD (R8), Y10
@@ -18850,16 +20251,16 @@ features63:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R8
 	DECQ         R12
-	JNE          features63
+	JNE          features64
 
-done59:
+done60:
 	ADDQ $+256, DI
 	SUBQ $+8, R9
-	JGE  backward58
+	JGE  backward59
 
-skip57:
+skip58:
 	TESTQ   $+4, R9
-	JEQ     skip64
+	JEQ     skip65
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -18867,7 +20268,7 @@ skip57:
 	MOVQ    536(AX), R10
 	MOVQ    BX, R11
 
-features65:
+features66:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -18881,18 +20282,18 @@ features65:
 	ADDQ         $+32, R10
 	ADDQ         $+32, R8
 	DECQ         R11
-	JNE          features65
+	JNE          features66
 	ADDQ         $+128, DI
 
-skip64:
+skip65:
 	TESTQ   $+2, R9
-	JEQ     skip66
+	JEQ     skip67
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	MOVQ    536(AX), R10
 	MOVQ    BX, R11
 
-features67:
+features68:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -18902,17 +20303,17 @@ features67:
 	ADDQ         $+32, R10
 	ADDQ         $+16, R8
 	DECQ         R11
-	JNE          features67
+	JNE          features68
 	ADDQ         $+64, DI
 
-skip66:
+skip67:
 	TESTQ   $+1, R9
-	JEQ     skip68
+	JEQ     skip69
 	VMOVUPD (DI), Y0
 	MOVQ    536(AX), R9
 	MOVQ    BX, R10
 
-features69:
+features70:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -18920,10 +20321,10 @@ features69:
 	ADDQ         $+32, R9
 	ADDQ         $+8, R8
 	DECQ         R10
-	JNE          features69
+	JNE          features70
 	ADDQ         $+32, DI
 
-skip68:
+skip69:
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
@@ -18942,9 +20343,9 @@ skip68:
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip70
+	JLT          skip71
 
-finish71:
+finish72:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -18957,14 +20358,14 @@ finish71:
 	ADDQ         $+32, R9
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JGE          finish71
+	JGE          finish72
 
-skip70:
+skip71:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent56
+	JNE      agent57
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -19032,14 +20433,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -19047,61 +20448,61 @@ skip3:
 	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R9
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R9
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R9
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R9
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R9
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R9
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R9
 
-skip10:
+skip11:
 	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), R10
 
-agent12:
+agent13:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link15:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -19109,7 +20510,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -19117,32 +20518,32 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip14:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R11, R13
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip18:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q  $0x00000080, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
@@ -19151,9 +20552,9 @@ skip15:
 	VMOVUPD 96(R14), Y3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -19163,25 +20564,25 @@ link21:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link22:
+link23:
 	VBROADCASTSD (R14)(R11*8), Y4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -19192,9 +20593,9 @@ link22:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -19202,7 +20603,7 @@ done18:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y4
 	TESTQ        $+64, R9
-	JEQ          skip23
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -19215,7 +20616,7 @@ done18:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(R13)
 
-skip23:
+skip24:
 	VMOVUPD      Y0, (R12)
 	VMOVUPD      Y1, 32(R12)
 	VMOVUPD      Y2, 64(R12)
@@ -19234,9 +20635,9 @@ skip23:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
 	SUBQ         $+8, R12
-	JLT          skip24
+	JLT          skip25
 
-forward25:
+forward26:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -19320,11 +20721,11 @@ forward25:
 	VMOVUPD      Y11, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward25
+	JGE          forward26
 
-skip24:
+skip25:
 	TESTQ        $+4, R12
-	JEQ          skip26
+	JEQ          skip27
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -19368,9 +20769,9 @@ skip24:
 	VMOVUPD      Y7, 96(R10)
 	ADDQ         $+128, R10
 
-skip26:
+skip27:
 	TESTQ        $+2, R12
-	JEQ          skip27
+	JEQ          skip28
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VBROADCASTSD (R11), Y6
@@ -19394,9 +20795,9 @@ skip26:
 	VMOVUPD      Y5, 32(R10)
 	ADDQ         $+64, R10
 
-skip27:
+skip28:
 	TESTQ        $+1, R12
-	JEQ          skip28
+	JEQ          skip29
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -19410,19 +20811,19 @@ skip27:
 	VMOVUPD      Y4, (R10)
 	ADDQ         $+32, R10
 
-skip28:
+skip29:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip29
+	JGE  skip30
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent13
 
-skip29:
+skip30:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), R10
 
-agent30:
+agent31:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -19435,11 +20836,11 @@ agent30:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip32
+	JEQ    skip33
 	SUBQ   $+8, R12
-	JLT    skip33
+	JLT    skip34
 
-backward34:
+backward35:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -19659,124 +21060,10 @@ backward34:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward34
+	JGE          backward35
 
-skip33:
+skip34:
 	TESTQ        $+4, R12
-	JEQ          skip35
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	ADDQ         $+128, R11
-	ADDQ         $+128, R10
-
-skip35:
-	TESTQ        $+2, R12
 	JEQ          skip36
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
@@ -19818,6 +21105,120 @@ skip35:
 	VDIVPD       Y5, Y11, Y5
 	VBROADCASTSD (R11), Y6
 	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y3
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         $+128, R11
+	ADDQ         $+128, R10
+
+skip36:
+	TESTQ        $+2, R12
+	JEQ          skip37
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       constants<>+32(SB), Y4, Y6
+	VADDPD       constants<>+32(SB), Y5, Y10
+	VSUBPD       constants<>+32(SB), Y6, Y9
+	VSUBPD       constants<>+32(SB), Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      constants<>+96(SB), Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      constants<>+96(SB), Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
 	VBROADCASTSD 16(R11), Y6
 	VFMADD231PD  Y6, Y4, Y1
 	VBROADCASTSD 32(R11), Y6
@@ -19835,9 +21236,9 @@ skip35:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip36:
+skip37:
 	TESTQ        $+1, R12
-	JEQ          skip37
+	JEQ          skip38
 	VMOVUPD      (R10), Y4
 	VMINPD       constants<>+768(SB), Y4, Y4
 	VMAXPD       constants<>+0(SB), Y4, Y4
@@ -19868,14 +21269,14 @@ skip36:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip37:
-	JMP done31
+skip38:
+	JMP done32
 
-skip32:
+skip33:
 	SUBQ $+8, R12
-	JLT  skip38
+	JLT  skip39
 
-backward39:
+backward40:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -19951,11 +21352,11 @@ backward39:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward39
+	JGE          backward40
 
-skip38:
+skip39:
 	TESTQ        $+4, R12
-	JEQ          skip40
+	JEQ          skip41
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -19995,9 +21396,9 @@ skip38:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip40:
+skip41:
 	TESTQ        $+2, R12
-	JEQ          skip41
+	JEQ          skip42
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -20019,9 +21420,9 @@ skip40:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip41:
+skip42:
 	TESTQ        $+1, R12
-	JEQ          skip42
+	JEQ          skip43
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -20034,8 +21435,8 @@ skip41:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip42:
-done31:
+skip43:
+done32:
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         BX, R11
 	VBROADCASTSD 496(AX), Y4
@@ -20071,9 +21472,9 @@ done31:
 	VMOVUPD      Y3, 96(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent31
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -20141,74 +21542,74 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), DI
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -20216,7 +21617,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -20224,13 +21625,13 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -20238,27 +21639,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -20268,9 +21669,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -20281,18 +21682,18 @@ link23:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20300,7 +21701,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -20312,9 +21713,9 @@ link24:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -20324,7 +21725,7 @@ done20:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -20337,7 +21738,7 @@ done20:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(BP)
 
-skip25:
+skip26:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VMOVUPD      Y2, 64(R15)
@@ -20355,13 +21756,13 @@ skip25:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -20369,9 +21770,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -20380,22 +21781,22 @@ link30:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -20405,9 +21806,9 @@ link31:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -20417,7 +21818,7 @@ done27:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
 	TESTQ        $+64, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -20426,7 +21827,7 @@ done27:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(BP)
 
-skip32:
+skip33:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VBROADCASTSD 488(AX), Y3
@@ -20438,19 +21839,19 @@ skip32:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -20458,19 +21859,19 @@ link37:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -20479,9 +21880,9 @@ link38:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -20491,14 +21892,14 @@ done34:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
 	TESTQ        $+64, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R11)
 
-skip39:
+skip40:
 	VMOVUPD      Y0, (R10)
 	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y1, Y1
@@ -20507,7 +21908,7 @@ skip39:
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip33:
+skip34:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -20517,9 +21918,9 @@ skip33:
 	IMULQ  BX, R8
 	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip40
+	JLT    skip41
 
-forward41:
+forward42:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20531,7 +21932,7 @@ forward41:
 	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features42:
+features43:
 	VMOVUPD     (R10), Y8
 	VFMADD231PD (R8), Y8, Y0
 	VFMADD231PD 32(R8), Y8, Y1
@@ -20544,7 +21945,7 @@ features42:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features42
+	JNE         features43
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -20567,11 +21968,11 @@ features42:
 	VMOVUPD     Y4, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward41
+	JGE         forward42
 
-skip40:
+skip41:
 	TESTQ  $+4, R9
-	JEQ    skip43
+	JEQ    skip44
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20579,7 +21980,7 @@ skip40:
 	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features44:
+features45:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y4, Y0
 	VFMADD231PD 32(R8), Y4, Y1
@@ -20588,7 +21989,7 @@ features44:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features44
+	JNE         features45
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -20601,19 +22002,19 @@ features44:
 	VMOVUPD     Y0, (DI)
 	ADDQ        $+32, DI
 
-skip43:
+skip44:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip45
+	JGE  skip46
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent13
 
-skip45:
+skip46:
 	TESTQ $+16, SI
-	JEQ   skip46
+	JEQ   skip47
 	MOVQ  560(AX), R8
 
-sigmoids47:
+sigmoids48:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -20676,14 +22077,14 @@ sigmoids47:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids47
+	JLT         sigmoids48
 
-skip46:
+skip47:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent48:
+agent49:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -20693,9 +22094,9 @@ agent48:
 	IMULQ  BX, R8
 	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip49
+	JLT    skip50
 
-backward50:
+backward51:
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -20707,7 +22108,7 @@ backward50:
 	MOVQ         536(AX), R10
 	MOVQ         BX, R11
 
-features51:
+features52:
 	VMOVUPD     (R10), Y8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Y0, Y8
@@ -20723,14 +22124,14 @@ features51:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features51
+	JNE         features52
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward50
+	JGE         backward51
 
-skip49:
+skip50:
 	TESTQ        $+4, R9
-	JEQ          skip52
+	JEQ          skip53
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -20738,7 +22139,7 @@ skip49:
 	MOVQ         536(AX), R9
 	MOVQ         BX, R10
 
-features53:
+features54:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y0, Y4
 	VFMADD231PD 32(R8), Y1, Y4
@@ -20748,10 +22149,10 @@ features53:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features53
+	JNE         features54
 	ADDQ        $+32, DI
 
-skip52:
+skip53:
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
@@ -20770,9 +22171,9 @@ skip52:
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip54
+	JLT          skip55
 
-finish55:
+finish56:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -20784,14 +22185,14 @@ finish55:
 	ADDQ         $+32, R9
 	ADDQ         $+32, R10
 	SUBQ         $+1, R11
-	JGE          finish55
+	JGE          finish56
 
-skip54:
+skip55:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent48
+	JNE      agent49
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -20859,14 +22260,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -20874,61 +22275,61 @@ skip3:
 	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R9
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R9
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R9
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R9
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R9
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R9
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R9
 
-skip10:
+skip11:
 	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), R10
 
-agent12:
+agent13:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link15:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -20936,7 +22337,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -20944,59 +22345,59 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip14:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R11, R13
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip18:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q  $0x00000020, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link22:
+link23:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -21004,9 +22405,9 @@ link22:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -21014,14 +22415,14 @@ done18:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
 	TESTQ        $+64, R9
-	JEQ          skip23
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R13)
 
-skip23:
+skip24:
 	VMOVUPD      Y0, (R12)
 	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y1, Y1
@@ -21041,7 +22442,7 @@ skip23:
 	VBROADCASTSD 24(R13), Y4
 	LEAQ         (R10)(R12*8), R12
 
-panels24:
+panels25:
 	VMULPD      (R11), Y1, Y5
 	VFMADD231PD 32(R11), Y2, Y5
 	VFMADD231PD 64(R11), Y3, Y5
@@ -21050,19 +22451,19 @@ panels24:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels24
+	JLT         panels25
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip25
+	JGE         skip26
 	CMPQ        CX, 80(SP)
-	JNE         agent12
+	JNE         agent13
 
-skip25:
+skip26:
 	TESTQ $+16, R9
-	JEQ   skip26
+	JEQ   skip27
 	MOVQ  560(AX), R11
 
-sigmoids27:
+sigmoids28:
 	VMOVUPD     (R11), Y0
 	VMOVUPD     32(R11), Y1
 	VMOVUPD     64(R11), Y2
@@ -21125,14 +22526,14 @@ sigmoids27:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
-	JLT         sigmoids27
+	JLT         sigmoids28
 
-skip26:
+skip27:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), R10
 
-agent28:
+agent29:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -21146,7 +22547,7 @@ agent28:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels29:
+panels30:
 	VMOVUPD      (R10), Y4
 	VFMADD231PD  (R11), Y4, Y0
 	VFMADD231PD  32(R11), Y4, Y1
@@ -21155,7 +22556,7 @@ panels29:
 	ADDQ         $+128, R11
 	ADDQ         $+32, R10
 	CMPQ         R10, R12
-	JLT          panels29
+	JLT          panels30
 	VUNPCKLPD    Y1, Y0, Y4
 	VUNPCKHPD    Y1, Y0, Y0
 	VADDPD       Y4, Y0, Y0
@@ -21184,9 +22585,9 @@ panels29:
 	VMOVUPD      Y0, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent28
+	JNE          agent29
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -21254,74 +22655,74 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), DI
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -21329,7 +22730,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -21337,13 +22738,13 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -21351,27 +22752,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -21381,9 +22782,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -21394,18 +22795,18 @@ link23:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -21413,7 +22814,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -21425,9 +22826,9 @@ link24:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -21437,7 +22838,7 @@ done20:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -21450,7 +22851,7 @@ done20:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(BP)
 
-skip25:
+skip26:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VMOVUPD      Y2, 64(R15)
@@ -21468,13 +22869,13 @@ skip25:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -21482,9 +22883,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -21493,22 +22894,22 @@ link30:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -21518,9 +22919,9 @@ link31:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -21530,7 +22931,7 @@ done27:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
 	TESTQ        $+64, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -21539,7 +22940,7 @@ done27:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(BP)
 
-skip32:
+skip33:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VBROADCASTSD 488(AX), Y3
@@ -21551,19 +22952,19 @@ skip32:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -21571,19 +22972,19 @@ link37:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -21592,9 +22993,9 @@ link38:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -21604,14 +23005,14 @@ done34:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
 	TESTQ        $+64, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R11)
 
-skip39:
+skip40:
 	VMOVUPD      Y0, (R10)
 	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y1, Y1
@@ -21620,7 +23021,7 @@ skip39:
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip33:
+skip34:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -21629,16 +23030,16 @@ skip33:
 	MOVQ 416(AX), R11
 	MOVQ 512(AX), R12
 
-rows40:
+rows41:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip41
+	JGE     skip42
 
-entries42:
+entries43:
 	MOVLQZX      (R11)(R14*4), R15
 	VBROADCASTSD (R10)(R14*8), Y2
 	VFMADD231PD  (R12)(R15*1), Y2, Y0
@@ -21647,27 +23048,27 @@ entries42:
 	VFMADD231PD  (R12)(R15*1), Y2, Y1
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries42
+	JLT          entries43
 
-skip41:
+skip42:
 	VADDPD  Y1, Y0, Y0
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     rows40
+	JLT     rows41
 	ADDQ    72(SP), CX
 	CMPQ    DI, 104(SP)
-	JGE     skip43
+	JGE     skip44
 	CMPQ    CX, 80(SP)
-	JNE     agent12
+	JNE     agent13
 
-skip43:
+skip44:
 	TESTQ $+16, SI
-	JEQ   skip44
+	JEQ   skip45
 	MOVQ  560(AX), R8
 
-sigmoids45:
+sigmoids46:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -21730,14 +23131,14 @@ sigmoids45:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids45
+	JLT         sigmoids46
 
-skip44:
+skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent46:
+agent47:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -21746,15 +23147,15 @@ agent46:
 	MOVQ 416(AX), R11
 	MOVQ 536(AX), R12
 
-rows47:
+rows48:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVUPD (DI), Y0
 	CMPQ    R14, R13
-	JGE     skip48
+	JGE     skip49
 
-entries49:
+entries50:
 	MOVLQZX      (R11)(R14*4), R15
 	VMOVUPD      (R12)(R15*1), Y1
 	VBROADCASTSD (R10)(R14*8), Y2
@@ -21767,13 +23168,13 @@ entries49:
 	VMOVUPD      Y1, (R12)(R15*1)
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries49
+	JLT          entries50
 
-skip48:
+skip49:
 	ADDQ         $+32, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows47
+	JLT          rows48
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
@@ -21792,9 +23193,9 @@ skip48:
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip50
+	JLT          skip51
 
-finish51:
+finish52:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -21807,14 +23208,14 @@ finish51:
 	ADDQ         $+32, R9
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JGE          finish51
+	JGE          finish52
 
-skip50:
+skip51:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent46
+	JNE      agent47
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -21882,74 +23283,74 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), DI
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -21957,7 +23358,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -21965,13 +23366,13 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -21979,27 +23380,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -22009,9 +23410,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -22022,18 +23423,18 @@ link23:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -22041,7 +23442,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -22053,9 +23454,9 @@ link24:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -22065,7 +23466,7 @@ done20:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -22078,7 +23479,7 @@ done20:
 	VMULPD       Y4, Y3, Y5
 	VMOVUPD      Y5, 96(BP)
 
-skip25:
+skip26:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VMOVUPD      Y2, 64(R15)
@@ -22096,13 +23497,13 @@ skip25:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Y0
@@ -22110,9 +23511,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -22121,22 +23522,22 @@ link30:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -22146,9 +23547,9 @@ link31:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -22158,7 +23559,7 @@ done27:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
 	TESTQ        $+64, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -22167,7 +23568,7 @@ done27:
 	VMULPD       Y2, Y1, Y3
 	VMOVUPD      Y3, 32(BP)
 
-skip32:
+skip33:
 	VMOVUPD      Y0, (R15)
 	VMOVUPD      Y1, 32(R15)
 	VBROADCASTSD 488(AX), Y3
@@ -22179,19 +23580,19 @@ skip32:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -22199,19 +23600,19 @@ link37:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -22220,9 +23621,9 @@ link38:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -22232,14 +23633,14 @@ done34:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
 	TESTQ        $+64, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R11)
 
-skip39:
+skip40:
 	VMOVUPD      Y0, (R10)
 	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y1, Y1
@@ -22248,7 +23649,7 @@ skip39:
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip33:
+skip34:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -22257,16 +23658,16 @@ skip33:
 	MOVQ 416(AX), R11
 	MOVQ 512(AX), R12
 
-rows40:
+rows41:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip41
+	JGE     skip42
 
-entries42:
+entries43:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R10)(R14*8), X2
 	VMOVSD      (R12)(R15*1), X3
@@ -22277,27 +23678,27 @@ entries42:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries42
+	JLT         entries43
 
-skip41:
+skip42:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (DI)
 	ADDQ   $+8, DI
 	ADDQ   $+1, R8
 	CMPQ   R8, R9
-	JLT    rows40
+	JLT    rows41
 	ADDQ   72(SP), CX
 	CMPQ   DI, 104(SP)
-	JGE    skip43
+	JGE    skip44
 	CMPQ   CX, 80(SP)
-	JNE    agent12
+	JNE    agent13
 
-skip43:
+skip44:
 	TESTQ $+16, SI
-	JEQ   skip44
+	JEQ   skip45
 	MOVQ  560(AX), R8
 
-sigmoids45:
+sigmoids46:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -22360,14 +23761,14 @@ sigmoids45:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids45
+	JLT         sigmoids46
 
-skip44:
+skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent46:
+agent47:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -22376,15 +23777,15 @@ agent46:
 	MOVQ 416(AX), R11
 	MOVQ 536(AX), R12
 
-rows47:
+rows48:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVSD  (DI), X0
 	CMPQ    R14, R13
-	JGE     skip48
+	JGE     skip49
 
-entries49:
+entries50:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R12)(R15*1), X1
 	VMOVSD      (R10)(R14*8), X2
@@ -22397,13 +23798,13 @@ entries49:
 	VMOVSD      X1, (R12)(R15*1)
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries49
+	JLT         entries50
 
-skip48:
+skip49:
 	ADDQ         $+8, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows47
+	JLT          rows48
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
@@ -22422,9 +23823,9 @@ skip48:
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip50
+	JLT          skip51
 
-finish51:
+finish52:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -22436,14 +23837,14 @@ finish51:
 	ADDQ         $+32, R9
 	ADDQ         $+32, R10
 	SUBQ         $+1, R11
-	JGE          finish51
+	JGE          finish52
 
-skip50:
+skip51:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent46
+	JNE      agent47
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)

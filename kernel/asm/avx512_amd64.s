@@ -2142,52 +2142,52 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ    328(AX), DI
 	VMOVUPD (DI), Z0
 	MOVQ    328(AX), DI
@@ -2197,20 +2197,20 @@ skip10:
 	MOVQ    584(AX), DI
 	VMOVUPD 64(DI), Z3
 
-agent11:
+agent12:
 	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R10
 	VXORPD X4, X4, X4
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link13:
+link14:
 	VMOVSD      (R12)(R11*8), X5
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -2218,7 +2218,7 @@ link13:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R10
@@ -2226,13 +2226,13 @@ link13:
 	VMOVSD      X4, (R10)
 	VMOVSD      X5, 8(R10)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x000000c0, R12, R13
 	IMULQ      BX, R13
@@ -2240,27 +2240,27 @@ prefetch15:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip16:
+skip17:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x000000c0, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z4
@@ -2278,9 +2278,9 @@ block18:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -2299,9 +2299,9 @@ link22:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -2316,9 +2316,9 @@ skip21:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -2334,7 +2334,7 @@ skip20:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link23:
+link24:
 	VBROADCASTSD (R14)(R13*8), Z16
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -2354,9 +2354,9 @@ link23:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -2366,7 +2366,7 @@ done19:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z16
 	TESTQ        $+8, SI
-	JEQ          skip24
+	JEQ          skip25
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -2376,7 +2376,7 @@ done19:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip24:
+skip25:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -2386,7 +2386,7 @@ skip24:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -2399,7 +2399,7 @@ skip24:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R15)
 
-skip25:
+skip26:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -2421,7 +2421,7 @@ skip25:
 	VMOVUPD      Z14, 512(R14)
 	VMOVUPD      Z15, 704(R14)
 	TESTQ        $+1, SI
-	JEQ          skip27
+	JEQ          skip28
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -2437,9 +2437,9 @@ skip25:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(R11)(R10*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VSUBPD 384(R11)(R10*1), Z6, Z6
@@ -2449,7 +2449,7 @@ skip27:
 	VMULPD Z16, Z6, Z6
 	VMULPD Z16, Z7, Z7
 
-done26:
+done27:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	VMOVUPD Z6, 128(DI)
@@ -2457,13 +2457,13 @@ done26:
 	ADDQ    $+256, DI
 	ADDQ    $+768, R11
 	SUBQ    $+4, R12
-	JGE     block18
+	JGE     block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R12
-	JEQ     skip28
+	JEQ     skip29
 	TESTQ   $+4, SI
-	JEQ     skip30
+	JEQ     skip31
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z4
@@ -2475,9 +2475,9 @@ skip17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip31
+	JGE     skip32
 
-link32:
+link33:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -2490,9 +2490,9 @@ link32:
 	VADDPD  320(R14), Z9, Z9
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link32
+	JLT     link33
 
-skip31:
+skip32:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -2501,9 +2501,9 @@ skip31:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done29
+	JMP          done30
 
-skip30:
+skip31:
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
 	VXORPD X8, X8, X8
@@ -2513,7 +2513,7 @@ skip30:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link33:
+link34:
 	VBROADCASTSD (R14)(R13*8), Z10
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -2527,9 +2527,9 @@ link33:
 	VFMADD231PD  320(R15), Z10, Z9
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link33
+	JLT          link34
 
-done29:
+done30:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -2539,19 +2539,19 @@ done29:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z10
 	TESTQ        $+8, SI
-	JEQ          skip34
+	JEQ          skip35
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip34:
+skip35:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
 	TESTQ        $+64, SI
-	JEQ          skip35
+	JEQ          skip36
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -2560,7 +2560,7 @@ skip34:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(R15)
 
-skip35:
+skip36:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -2572,7 +2572,7 @@ skip35:
 	VMOVUPD      Z8, 128(R14)
 	VMOVUPD      Z9, 320(R14)
 	TESTQ        $+1, SI
-	JEQ          skip37
+	JEQ          skip38
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
 	IMUL3Q       $0x00000010, CX, R13
@@ -2582,25 +2582,25 @@ skip35:
 	VSUBPD       Z7, Z4, Z4
 	VMULPD       192(R11)(R10*1), Z6, Z7
 	VSUBPD       Z7, Z5, Z5
-	JMP          done36
+	JMP          done37
 
-skip37:
+skip38:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VMULPD Z10, Z4, Z4
 	VMULPD Z10, Z5, Z5
 
-done36:
+done37:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 
-skip28:
+skip29:
 	TESTQ   $+1, R12
-	JEQ     skip38
+	JEQ     skip39
 	TESTQ   $+4, SI
-	JEQ     skip40
+	JEQ     skip41
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Z4
@@ -2608,9 +2608,9 @@ skip28:
 	VMOVUPD 128(R12), Z6
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip41
+	JGE     skip42
 
-link42:
+link43:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x000000c0, R12, R12
 	IMULQ   BX, R12
@@ -2620,23 +2620,23 @@ link42:
 	VADDPD  128(R12), Z6, Z6
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link42
+	JLT     link43
 
-skip41:
+skip42:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done39
+	JMP          done40
 
-skip40:
+skip41:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R12
 
-link43:
+link44:
 	VBROADCASTSD (R12)(R8*8), Z7
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x000000c0, R13, R13
@@ -2647,9 +2647,9 @@ link43:
 	VFMADD231PD  128(R13), Z7, Z6
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link43
+	JLT          link44
 
-done39:
+done40:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -2659,47 +2659,47 @@ done39:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Z7
 	TESTQ        $+8, SI
-	JEQ          skip44
+	JEQ          skip45
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip44:
+skip45:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
 	TESTQ        $+64, SI
-	JEQ          skip45
+	JEQ          skip46
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R8, R12
 	ADDQ         56(SP), R12
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R12)
 
-skip45:
+skip46:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(R9)
 	VMOVUPD      Z4, (R9)
 	VMOVUPD      Z6, 128(R9)
 	TESTQ        $+1, SI
-	JEQ          skip47
+	JEQ          skip48
 	VMULPD       Z7, Z4, Z4
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Z5
 	VMULPD       (R11)(R10*1), Z5, Z6
 	VSUBPD       Z6, Z4, Z4
-	JMP          done46
+	JMP          done47
 
-skip47:
+skip48:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VMULPD Z7, Z4, Z4
 
-done46:
+done47:
 	VMOVUPD Z4, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip38:
+skip39:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000008, DI, DI
@@ -2710,9 +2710,9 @@ skip38:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip48
+	JLT    skip49
 
-finish49:
+finish50:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -2724,7 +2724,7 @@ finish49:
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features50:
+features51:
 	VMOVUPD          (R10), Z12
 	VFMADD231PD.BCST (DI), Z12, Z4
 	VFMADD231PD.BCST 8(DI), Z12, Z5
@@ -2737,7 +2737,7 @@ features50:
 	ADDQ             $+64, R10
 	ADDQ             $+64, DI
 	DECQ             R11
-	JNE              features50
+	JNE              features51
 	VADDPD           128(R8), Z4, Z4
 	VMOVUPD          Z4, 128(R8)
 	VADDPD           320(R8), Z5, Z5
@@ -2756,11 +2756,11 @@ features50:
 	VMOVUPD          Z11, 1472(R8)
 	ADDQ             $+1536, R8
 	SUBQ             $+8, R9
-	JGE              finish49
+	JGE              finish50
 
-skip48:
+skip49:
 	TESTQ  $+4, R9
-	JEQ    skip51
+	JEQ    skip52
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -2768,7 +2768,7 @@ skip48:
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features52:
+features53:
 	VMOVUPD          (R10), Z8
 	VFMADD231PD.BCST (DI), Z8, Z4
 	VFMADD231PD.BCST 8(DI), Z8, Z5
@@ -2777,7 +2777,7 @@ features52:
 	ADDQ             $+64, R10
 	ADDQ             $+32, DI
 	DECQ             R11
-	JNE              features52
+	JNE              features53
 	VADDPD           128(R8), Z4, Z4
 	VMOVUPD          Z4, 128(R8)
 	VADDPD           320(R8), Z5, Z5
@@ -2788,50 +2788,50 @@ features52:
 	VMOVUPD          Z7, 704(R8)
 	ADDQ             $+768, R8
 
-skip51:
+skip52:
 	TESTQ  $+2, R9
-	JEQ    skip53
+	JEQ    skip54
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features54:
+features55:
 	VMOVUPD          (R10), Z6
 	VFMADD231PD.BCST (DI), Z6, Z4
 	VFMADD231PD.BCST 8(DI), Z6, Z5
 	ADDQ             $+64, R10
 	ADDQ             $+16, DI
 	DECQ             R11
-	JNE              features54
+	JNE              features55
 	VADDPD           128(R8), Z4, Z4
 	VMOVUPD          Z4, 128(R8)
 	VADDPD           320(R8), Z5, Z5
 	VMOVUPD          Z5, 320(R8)
 	ADDQ             $+384, R8
 
-skip53:
+skip54:
 	TESTQ  $+1, R9
-	JEQ    skip55
+	JEQ    skip56
 	VXORPD X4, X4, X4
 	MOVQ   512(AX), R9
 	MOVQ   32(AX), R10
 
-features56:
+features57:
 	VMOVUPD          (R9), Z5
 	VFMADD231PD.BCST (DI), Z5, Z4
 	ADDQ             $+64, R9
 	ADDQ             $+8, DI
 	DECQ             R10
-	JNE              features56
+	JNE              features57
 	VADDPD           128(R8), Z4, Z4
 	VMOVUPD          Z4, 128(R8)
 	ADDQ             $+192, R8
 
-skip55:
+skip56:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent11
+	JNE      agent12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -2908,14 +2908,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -2924,40 +2924,40 @@ skip3:
 	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R10
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R10
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R10
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R10
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R10
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R10
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R10
 
-skip10:
+skip11:
 	MOVQ    328(AX), R11
 	VMOVUPD (R11), Z0
 	MOVQ    328(AX), R11
@@ -2967,18 +2967,18 @@ skip10:
 	MOVQ    584(AX), R11
 	VMOVUPD 64(R11), Z3
 
-agent11:
+agent12:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link14:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -2986,7 +2986,7 @@ link13:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -2994,12 +2994,12 @@ link13:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip12:
+skip13:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R11, R13
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000300, R14, R15
 	ADDQ       DX, R15
@@ -3016,20 +3016,20 @@ prefetch15:
 	PREFETCHT0 640(R15)
 	PREFETCHT0 704(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip17:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q  $0x00000300, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z4
@@ -3046,9 +3046,9 @@ skip14:
 	VMOVUPD 704(R14), Z15
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000300, R14, R14
 	ADDQ    DX, R14
@@ -3066,9 +3066,9 @@ link20:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -3083,9 +3083,9 @@ skip19:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -3100,7 +3100,7 @@ skip18:
 	VXORPD X15, X15, X15
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R11*8), Z16
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000300, R15, R15
@@ -3119,9 +3119,9 @@ link21:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -3129,7 +3129,7 @@ done17:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Z16
 	TESTQ        $+8, R10
-	JEQ          skip22
+	JEQ          skip23
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -3139,7 +3139,7 @@ done17:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip22:
+skip23:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -3149,7 +3149,7 @@ skip22:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	TESTQ        $+64, R10
-	JEQ          skip23
+	JEQ          skip24
 	MOVQ         $0xaaaaaaaaaaaaaaab, R14
 	IMULQ        R11, R14
 	ADDQ         56(SP), R14
@@ -3162,7 +3162,7 @@ skip22:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R14)
 
-skip23:
+skip24:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -3180,7 +3180,7 @@ skip23:
 	VMOVUPD      Z6, 384(R12)
 	VMOVUPD      Z7, 576(R12)
 	TESTQ        $+1, R10
-	JEQ          skip25
+	JEQ          skip26
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -3196,9 +3196,9 @@ skip23:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(DX)(R13*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	JMP          done24
+	JMP          done25
 
-skip25:
+skip26:
 	VSUBPD (DX)(R13*1), Z4, Z4
 	VSUBPD 192(DX)(R13*1), Z5, Z5
 	VSUBPD 384(DX)(R13*1), Z6, Z6
@@ -3208,7 +3208,7 @@ skip25:
 	VMULPD Z16, Z6, Z6
 	VMULPD Z16, Z7, Z7
 
-done24:
+done25:
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         R9, R11
 	VMULPD.BCST  (R11), Z4, Z8
@@ -3243,7 +3243,7 @@ done24:
 	VMOVUPD      Z15, 704(R12)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -3264,7 +3264,7 @@ done24:
 
 // func acceleratedGramSoloAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedGramSoloAVX512(SB), NOSPLIT, $88-8
+TEXT ·acceleratedGramSoloAVX512(SB), NOSPLIT, $120-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -3313,6 +3313,8 @@ skip2:
 	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
+	CMPQ         24(AX), $+1
+	JNE          skip4
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
 	MOVQ         16(AX), CX
@@ -3320,52 +3322,569 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip5
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip5:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip6
+	ORQ  $+1, R9
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	ORQ  $+2, R9
+
+skip7:
+	CMPB 208(AX), $0x00
+	JEQ  skip8
+	ORQ  $+4, R9
+
+skip8:
+	CMPB 352(AX), $0x00
+	JEQ  skip9
+	ORQ  $+8, R9
+
+skip9:
+	CMPB 504(AX), $0x00
+	JEQ  skip10
+	ORQ  $+16, R9
+
+skip10:
+	CMPB 299(AX), $0x00
+	JEQ  skip11
+	ORQ  $+32, R9
+
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ    328(AX), R10
+	VMOVUPD (R10), Z0
+	MOVQ    328(AX), R10
+	VMOVUPD 64(R10), Z1
+	MOVQ    584(AX), R10
+	VMOVUPD (R10), Z2
+	MOVQ    584(AX), R10
+	VMOVUPD 64(R10), Z3
+
+agent13:
+	MOVQ   512(AX), R10
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip14
+	MOVQ   24(SP), R13
+	VXORPD X4, X4, X4
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link15:
+	VMOVSD      (R15)(R14*8), X5
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link15
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X4, (R13)
+	VMOVSD      X5, 8(R13)
+
+skip14:
+	TESTQ $+2, R9
+	JEQ   skip16
+	MOVQ  R11, R13
+
+prefetch17:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x000000c0, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	TESTQ      $+1, R9
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip18:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q  $0x000000c0, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip20
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z6
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip21
+
+link22:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x000000c0, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Z4, Z4
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z6, Z6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done19
+
+skip20:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Z7
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x000000c0, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Z7, Z4
+	VFMADD231PD  64(R15), Z7, Z5
+	VFMADD231PD  128(R15), Z7, Z6
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link23
+
+done19:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Z7
+	TESTQ        $+8, R9
+	JEQ          skip24
+	VSUBPD       Z5, Z4, Z8
+	VFMADD231PD  Z8, Z1, Z5
+
+skip24:
+	VFNMADD231PD Z6, Z2, Z5
+	VFNMADD231PD Z6, Z0, Z4
+	TESTQ        $+64, R9
+	JEQ          skip25
+	MOVQ         $0xaaaaaaaaaaaaaaab, R14
+	IMULQ        R11, R14
+	ADDQ         56(SP), R14
+	VMULPD       Z7, Z4, Z8
+	VMOVUPD      Z8, (R14)
+
+skip25:
+	VSUBPD       Z4, Z5, Z8
+	VFMADD231PD  Z8, Z3, Z4
+	VMOVUPD      Z5, 64(R12)
+	VMOVUPD      Z4, (R12)
+	VMOVUPD      Z6, 128(R12)
+	TESTQ        $+1, R9
+	JEQ          skip27
+	VMULPD       Z7, Z4, Z4
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Z5
+	VMULPD       (DX)(R13*1), Z5, Z6
+	VSUBPD       Z6, Z4, Z4
+	JMP          done26
+
+skip27:
+	VSUBPD (DX)(R13*1), Z4, Z4
+	VMULPD Z7, Z4, Z4
+
+done26:
+	VMOVUPD Z4, (R10)
+	ADDQ    $+64, R10
+	IMUL3Q  $0x00000001, CX, R10
+	IMUL3Q  $0x00000040, R10, R10
+	IMULQ   32(AX), R10
+	ADDQ    R8, R10
+	IMUL3Q  $0x000000c0, CX, R11
+	ADDQ    BX, R11
+	VXORPD  X4, X4, X4
+	MOVQ    512(AX), R12
+	MOVQ    32(AX), R13
+
+features28:
+	VBROADCASTSD (R12), Z5
+	VFMADD231PD  (R10), Z5, Z4
+	ADDQ         $+8, R12
+	ADDQ         $+64, R10
+	DECQ         R13
+	JNE          features28
+	VADDPD       128(R11), Z4, Z4
+	VMOVUPD      Z4, 128(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent13
+	JMP          done3
+
+skip4:
+	CMPQ        24(AX), $+2
+	JNE         skip29
+	MOVQ        $+1, CX
+	MOVQ        CX, 88(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 96(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 48(SP), DX
+	ANDB        297(AX), DL
+	JEQ         skip30
+	DECQ        CX
+	MOVQ        CX, 96(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        88(SP)
+
+skip30:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip31
+	ORQ  $+1, R9
+
+skip31:
+	CMPB 298(AX), $0x00
+	JEQ  skip32
+	ORQ  $+2, R9
+
+skip32:
+	CMPB 208(AX), $0x00
+	JEQ  skip33
+	ORQ  $+4, R9
+
+skip33:
+	CMPB 352(AX), $0x00
+	JEQ  skip34
+	ORQ  $+8, R9
+
+skip34:
+	CMPB 504(AX), $0x00
+	JEQ  skip35
+	ORQ  $+16, R9
+
+skip35:
+	CMPB 299(AX), $0x00
+	JEQ  skip36
+	ORQ  $+32, R9
+
+skip36:
+	CMPQ 56(SP), $+0
+	JEQ  skip37
+	ORQ  $+64, R9
+
+skip37:
+	MOVQ    328(AX), R10
+	VMOVUPD (R10), Z0
+	MOVQ    328(AX), R10
+	VMOVUPD 64(R10), Z1
+	MOVQ    584(AX), R10
+	VMOVUPD (R10), Z2
+	MOVQ    584(AX), R10
+	VMOVUPD 64(R10), Z3
+
+agent38:
+	MOVQ   512(AX), R10
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip39
+	MOVQ   24(SP), R13
+	VXORPD X4, X4, X4
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link40:
+	VMOVSD      (R15)(R14*8), X5
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link40
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X4, (R13)
+	VMOVSD      X5, 8(R13)
+
+skip39:
+	TESTQ $+2, R9
+	JEQ   skip41
+	MOVQ  R11, R13
+
+prefetch42:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000180, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	PREFETCHT0 256(R15)
+	PREFETCHT0 320(R15)
+	TESTQ      $+1, R9
+	JEQ        skip43
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip43:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch42
+
+skip41:
+	IMUL3Q  $0x00000180, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip45
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z6
+	VMOVUPD 128(R14), Z8
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z7
+	VMOVUPD 320(R14), Z9
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip46
+
+link47:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000180, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Z4, Z4
+	VADDPD  64(R14), Z6, Z6
+	VADDPD  128(R14), Z8, Z8
+	VADDPD  192(R14), Z5, Z5
+	VADDPD  256(R14), Z7, Z7
+	VADDPD  320(R14), Z9, Z9
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link47
+
+skip46:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done44
+
+skip45:
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
+	VXORPD X9, X9, X9
+	MOVQ   40(SP), R14
+
+link48:
+	VBROADCASTSD (R14)(R11*8), Z10
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000180, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Z10, Z4
+	VFMADD231PD  64(R15), Z10, Z6
+	VFMADD231PD  128(R15), Z10, Z8
+	VFMADD231PD  192(R15), Z10, Z5
+	VFMADD231PD  256(R15), Z10, Z7
+	VFMADD231PD  320(R15), Z10, Z9
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link48
+
+done44:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Z10
+	TESTQ        $+8, R9
+	JEQ          skip49
+	VSUBPD       Z6, Z4, Z11
+	VFMADD231PD  Z11, Z1, Z6
+	VSUBPD       Z7, Z5, Z11
+	VFMADD231PD  Z11, Z1, Z7
+
+skip49:
+	VFNMADD231PD Z8, Z2, Z6
+	VFNMADD231PD Z9, Z2, Z7
+	VFNMADD231PD Z8, Z0, Z4
+	VFNMADD231PD Z9, Z0, Z5
+	TESTQ        $+64, R9
+	JEQ          skip50
+	MOVQ         $0xaaaaaaaaaaaaaaab, R14
+	IMULQ        R11, R14
+	ADDQ         56(SP), R14
+	VMULPD       Z10, Z4, Z11
+	VMOVUPD      Z11, (R14)
+	VMULPD       Z10, Z5, Z11
+	VMOVUPD      Z11, 64(R14)
+
+skip50:
+	VSUBPD       Z4, Z6, Z11
+	VFMADD231PD  Z11, Z3, Z4
+	VSUBPD       Z5, Z7, Z11
+	VFMADD231PD  Z11, Z3, Z5
+	VMOVUPD      Z6, 64(R12)
+	VMOVUPD      Z7, 256(R12)
+	VMOVUPD      Z4, (R12)
+	VMOVUPD      Z5, 192(R12)
+	VMOVUPD      Z8, 128(R12)
+	VMOVUPD      Z9, 320(R12)
+	TESTQ        $+1, R9
+	JEQ          skip52
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z5, Z5
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Z6
+	VMULPD       (DX)(R13*1), Z6, Z7
+	VSUBPD       Z7, Z4, Z4
+	VMULPD       192(DX)(R13*1), Z6, Z7
+	VSUBPD       Z7, Z5, Z5
+	JMP          done51
+
+skip52:
+	VSUBPD (DX)(R13*1), Z4, Z4
+	VSUBPD 192(DX)(R13*1), Z5, Z5
+	VMULPD Z10, Z4, Z4
+	VMULPD Z10, Z5, Z5
+
+done51:
+	VMOVUPD Z4, (R10)
+	VMOVUPD Z5, 64(R10)
+	ADDQ    $+128, R10
+	IMUL3Q  $0x00000002, CX, R10
+	IMUL3Q  $0x00000040, R10, R10
+	IMULQ   32(AX), R10
+	ADDQ    R8, R10
+	IMUL3Q  $0x00000180, CX, R11
+	ADDQ    BX, R11
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	MOVQ    512(AX), R12
+	MOVQ    32(AX), R13
+
+features53:
+	VBROADCASTSD (R12), Z6
+	VFMADD231PD  (R10), Z6, Z4
+	VFMADD231PD  64(R10), Z6, Z5
+	ADDQ         $+8, R12
+	ADDQ         $+128, R10
+	DECQ         R13
+	JNE          features53
+	VADDPD       128(R11), Z4, Z4
+	VMOVUPD      Z4, 128(R11)
+	VADDPD       320(R11), Z5, Z5
+	VMOVUPD      Z5, 320(R11)
+	ADDQ         88(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent38
+	JMP          done3
+
+skip29:
+	MOVQ        $+1, CX
+	MOVQ        CX, 104(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 112(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 48(SP), DX
+	ANDB        297(AX), DL
+	JEQ         skip54
+	DECQ        CX
+	MOVQ        CX, 112(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        104(SP)
+
+skip54:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip55
 	ORQ  $+1, SI
 
-skip4:
+skip55:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip56
 	ORQ  $+2, SI
 
-skip5:
+skip56:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip57
 	ORQ  $+4, SI
 
-skip6:
+skip57:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip58
 	ORQ  $+8, SI
 
-skip7:
+skip58:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip59
 	ORQ  $+16, SI
 
-skip8:
+skip59:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip60
 	ORQ  $+32, SI
 
-skip9:
+skip60:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip61
 	ORQ  $+64, SI
 
-skip10:
+skip61:
 	MOVQ    328(AX), DI
 	VMOVUPD (DI), Z0
 	MOVQ    328(AX), DI
@@ -3375,20 +3894,20 @@ skip10:
 	MOVQ    584(AX), DI
 	VMOVUPD 64(DI), Z3
 
-agent11:
+agent62:
 	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip63
 	MOVQ   24(SP), R10
 	VXORPD X4, X4, X4
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link13:
+link64:
 	VMOVSD      (R12)(R11*8), X5
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -3396,7 +3915,7 @@ link13:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link13
+	JLT         link64
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R10
@@ -3404,13 +3923,13 @@ link13:
 	VMOVSD      X4, (R10)
 	VMOVSD      X5, 8(R10)
 
-skip12:
+skip63:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip65
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch15:
+prefetch66:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x000000c0, R12, R13
 	IMULQ      BX, R13
@@ -3418,27 +3937,27 @@ prefetch15:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip67
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip16:
+skip67:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch15
+	JLT  prefetch66
 
-skip14:
+skip65:
 	IMUL3Q $0x000000c0, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip17
+	JLT    skip68
 
-block18:
+block69:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip71
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z4
@@ -3456,9 +3975,9 @@ block18:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip21
+	JGE     skip72
 
-link22:
+link73:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -3477,9 +3996,9 @@ link22:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link22
+	JLT     link73
 
-skip21:
+skip72:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -3494,9 +4013,9 @@ skip21:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done19
+	JMP          done70
 
-skip20:
+skip71:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -3512,7 +4031,7 @@ skip20:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link23:
+link74:
 	VBROADCASTSD (R14)(R13*8), Z16
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -3532,9 +4051,9 @@ link23:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link23
+	JLT          link74
 
-done19:
+done70:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -3544,7 +4063,7 @@ done19:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z16
 	TESTQ        $+8, SI
-	JEQ          skip24
+	JEQ          skip75
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -3554,7 +4073,7 @@ done19:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip24:
+skip75:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -3564,7 +4083,7 @@ skip24:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip76
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -3577,7 +4096,7 @@ skip24:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R15)
 
-skip25:
+skip76:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -3599,7 +4118,7 @@ skip25:
 	VMOVUPD      Z14, 512(R14)
 	VMOVUPD      Z15, 704(R14)
 	TESTQ        $+1, SI
-	JEQ          skip27
+	JEQ          skip78
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -3615,9 +4134,9 @@ skip25:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(R11)(R10*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	JMP          done26
+	JMP          done77
 
-skip27:
+skip78:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VSUBPD 384(R11)(R10*1), Z6, Z6
@@ -3627,7 +4146,7 @@ skip27:
 	VMULPD Z16, Z6, Z6
 	VMULPD Z16, Z7, Z7
 
-done26:
+done77:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	VMOVUPD Z6, 128(DI)
@@ -3635,13 +4154,13 @@ done26:
 	ADDQ    $+256, DI
 	ADDQ    $+768, R11
 	SUBQ    $+4, R12
-	JGE     block18
+	JGE     block69
 
-skip17:
+skip68:
 	TESTQ   $+2, R12
-	JEQ     skip28
+	JEQ     skip79
 	TESTQ   $+4, SI
-	JEQ     skip30
+	JEQ     skip81
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z4
@@ -3653,9 +4172,9 @@ skip17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip31
+	JGE     skip82
 
-link32:
+link83:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -3668,9 +4187,9 @@ link32:
 	VADDPD  320(R14), Z9, Z9
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link32
+	JLT     link83
 
-skip31:
+skip82:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -3679,9 +4198,9 @@ skip31:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done29
+	JMP          done80
 
-skip30:
+skip81:
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
 	VXORPD X8, X8, X8
@@ -3691,7 +4210,7 @@ skip30:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link33:
+link84:
 	VBROADCASTSD (R14)(R13*8), Z10
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -3705,9 +4224,9 @@ link33:
 	VFMADD231PD  320(R15), Z10, Z9
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link33
+	JLT          link84
 
-done29:
+done80:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -3717,19 +4236,19 @@ done29:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z10
 	TESTQ        $+8, SI
-	JEQ          skip34
+	JEQ          skip85
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip34:
+skip85:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
 	TESTQ        $+64, SI
-	JEQ          skip35
+	JEQ          skip86
 	MOVQ         $0xaaaaaaaaaaaaaaab, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -3738,7 +4257,7 @@ skip34:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(R15)
 
-skip35:
+skip86:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -3750,7 +4269,7 @@ skip35:
 	VMOVUPD      Z8, 128(R14)
 	VMOVUPD      Z9, 320(R14)
 	TESTQ        $+1, SI
-	JEQ          skip37
+	JEQ          skip88
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
 	IMUL3Q       $0x00000010, CX, R13
@@ -3760,25 +4279,25 @@ skip35:
 	VSUBPD       Z7, Z4, Z4
 	VMULPD       192(R11)(R10*1), Z6, Z7
 	VSUBPD       Z7, Z5, Z5
-	JMP          done36
+	JMP          done87
 
-skip37:
+skip88:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VMULPD Z10, Z4, Z4
 	VMULPD Z10, Z5, Z5
 
-done36:
+done87:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 
-skip28:
+skip79:
 	TESTQ   $+1, R12
-	JEQ     skip38
+	JEQ     skip89
 	TESTQ   $+4, SI
-	JEQ     skip40
+	JEQ     skip91
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Z4
@@ -3786,9 +4305,9 @@ skip28:
 	VMOVUPD 128(R12), Z6
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip41
+	JGE     skip92
 
-link42:
+link93:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x000000c0, R12, R12
 	IMULQ   BX, R12
@@ -3798,23 +4317,23 @@ link42:
 	VADDPD  128(R12), Z6, Z6
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link42
+	JLT     link93
 
-skip41:
+skip92:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done39
+	JMP          done90
 
-skip40:
+skip91:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R12
 
-link43:
+link94:
 	VBROADCASTSD (R12)(R8*8), Z7
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x000000c0, R13, R13
@@ -3825,9 +4344,9 @@ link43:
 	VFMADD231PD  128(R13), Z7, Z6
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link43
+	JLT          link94
 
-done39:
+done90:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -3837,47 +4356,47 @@ done39:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Z7
 	TESTQ        $+8, SI
-	JEQ          skip44
+	JEQ          skip95
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip44:
+skip95:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
 	TESTQ        $+64, SI
-	JEQ          skip45
+	JEQ          skip96
 	MOVQ         $0xaaaaaaaaaaaaaaab, R12
 	IMULQ        R8, R12
 	ADDQ         56(SP), R12
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R12)
 
-skip45:
+skip96:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(R9)
 	VMOVUPD      Z4, (R9)
 	VMOVUPD      Z6, 128(R9)
 	TESTQ        $+1, SI
-	JEQ          skip47
+	JEQ          skip98
 	VMULPD       Z7, Z4, Z4
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Z5
 	VMULPD       (R11)(R10*1), Z5, Z6
 	VSUBPD       Z6, Z4, Z4
-	JMP          done46
+	JMP          done97
 
-skip47:
+skip98:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VMULPD Z7, Z4, Z4
 
-done46:
+done97:
 	VMOVUPD Z4, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip38:
+skip89:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000040, DI, DI
@@ -3888,9 +4407,9 @@ skip38:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip48
+	JLT    skip99
 
-finish49:
+finish100:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -3902,7 +4421,7 @@ finish49:
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features50:
+features101:
 	VBROADCASTSD (R10), Z12
 	VFMADD231PD  (DI), Z12, Z4
 	VFMADD231PD  64(DI), Z12, Z5
@@ -3915,7 +4434,7 @@ features50:
 	ADDQ         $+8, R10
 	ADDQ         $+512, DI
 	DECQ         R11
-	JNE          features50
+	JNE          features101
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	VADDPD       320(R8), Z5, Z5
@@ -3934,11 +4453,11 @@ features50:
 	VMOVUPD      Z11, 1472(R8)
 	ADDQ         $+1536, R8
 	SUBQ         $+8, R9
-	JGE          finish49
+	JGE          finish100
 
-skip48:
+skip99:
 	TESTQ  $+4, R9
-	JEQ    skip51
+	JEQ    skip102
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -3946,7 +4465,7 @@ skip48:
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features52:
+features103:
 	VBROADCASTSD (R10), Z8
 	VFMADD231PD  (DI), Z8, Z4
 	VFMADD231PD  64(DI), Z8, Z5
@@ -3955,7 +4474,7 @@ features52:
 	ADDQ         $+8, R10
 	ADDQ         $+256, DI
 	DECQ         R11
-	JNE          features52
+	JNE          features103
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	VADDPD       320(R8), Z5, Z5
@@ -3966,50 +4485,52 @@ features52:
 	VMOVUPD      Z7, 704(R8)
 	ADDQ         $+768, R8
 
-skip51:
+skip102:
 	TESTQ  $+2, R9
-	JEQ    skip53
+	JEQ    skip104
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features54:
+features105:
 	VBROADCASTSD (R10), Z6
 	VFMADD231PD  (DI), Z6, Z4
 	VFMADD231PD  64(DI), Z6, Z5
 	ADDQ         $+8, R10
 	ADDQ         $+128, DI
 	DECQ         R11
-	JNE          features54
+	JNE          features105
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	VADDPD       320(R8), Z5, Z5
 	VMOVUPD      Z5, 320(R8)
 	ADDQ         $+384, R8
 
-skip53:
+skip104:
 	TESTQ  $+1, R9
-	JEQ    skip55
+	JEQ    skip106
 	VXORPD X4, X4, X4
 	MOVQ   512(AX), R9
 	MOVQ   32(AX), R10
 
-features56:
+features107:
 	VBROADCASTSD (R9), Z5
 	VFMADD231PD  (DI), Z5, Z4
 	ADDQ         $+8, R9
 	ADDQ         $+64, DI
 	DECQ         R10
-	JNE          features56
+	JNE          features107
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	ADDQ         $+192, R8
 
-skip55:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent11
+skip106:
+	ADDQ 104(SP), CX
+	CMPQ CX, 112(SP)
+	JNE  agent62
+
+done3:
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -4086,14 +4607,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -4102,40 +4623,40 @@ skip3:
 	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R10
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R10
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R10
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R10
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R10
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R10
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R10
 
-skip10:
+skip11:
 	MOVQ    328(AX), R11
 	VMOVUPD (R11), Y0
 	MOVQ    328(AX), R11
@@ -4145,18 +4666,18 @@ skip10:
 	MOVQ    584(AX), R11
 	VMOVUPD 32(R11), Y3
 
-agent11:
+agent12:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link14:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -4164,7 +4685,7 @@ link13:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -4172,32 +4693,32 @@ link13:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip12:
+skip13:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R11, R13
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip17:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q  $0x00000060, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y4
@@ -4205,9 +4726,9 @@ skip14:
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -4216,23 +4737,23 @@ link20:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -4242,9 +4763,9 @@ link21:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -4252,41 +4773,41 @@ done17:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y7
 	TESTQ        $+8, R10
-	JEQ          skip22
+	JEQ          skip23
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip22:
+skip23:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
 	TESTQ        $+64, R10
-	JEQ          skip23
+	JEQ          skip24
 	MOVQ         $0xaaaaaaaaaaaaaaab, R14
 	IMULQ        R11, R14
 	ADDQ         56(SP), R14
 	VMULPD       Y7, Y4, Y8
 	VMOVUPD      Y8, (R14)
 
-skip23:
+skip24:
 	VSUBPD       Y4, Y5, Y8
 	VFMADD231PD  Y8, Y3, Y4
 	VMOVUPD      Y5, 32(R12)
 	VMOVUPD      Y4, (R12)
 	TESTQ        $+1, R10
-	JEQ          skip25
+	JEQ          skip26
 	VMULPD       Y7, Y4, Y4
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y5
 	VMULPD       (DX)(R13*1), Y5, Y8
 	VSUBPD       Y8, Y4, Y4
-	JMP          done24
+	JMP          done25
 
-skip25:
+skip26:
 	VSUBPD (DX)(R13*1), Y4, Y4
 	VMULPD Y7, Y4, Y4
 
-done24:
+done25:
 	IMUL3Q      $0x00000080, CX, R11
 	ADDQ        R9, R11
 	VPERMPD     $0x00, Y4, Y5
@@ -4300,7 +4821,7 @@ done24:
 	VMOVUPD     Y6, 64(R12)
 	ADDQ        72(SP), CX
 	CMPQ        CX, 80(SP)
-	JNE         agent11
+	JNE         agent12
 	MOVQ        8(SP), CX
 	MOVQ        16(SP), DX
 	MOVQ        CX, 16(SP)
@@ -4377,57 +4898,57 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ    CX, 88(SP)
 	MOVQ    560(AX), DI
 	MOVQ    328(AX), R8
@@ -4439,20 +4960,20 @@ strip11:
 	MOVQ    584(AX), R8
 	VMOVUPD 64(R8), Z3
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X4, X4, X4
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X5
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -4460,7 +4981,7 @@ link14:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R11
@@ -4468,13 +4989,13 @@ link14:
 	VMOVSD      X4, (R11)
 	VMOVSD      X5, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x000000c0, R13, R14
 	IMULQ      BX, R14
@@ -4482,27 +5003,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x000000c0, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z4
@@ -4520,9 +5041,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x000000c0, R15, R15
 	IMULQ   BX, R15
@@ -4541,9 +5062,9 @@ link23:
 	VADDPD  704(R15), Z15, Z15
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -4558,9 +5079,9 @@ skip22:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -4576,7 +5097,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Z16
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x000000c0, BP, BP
@@ -4596,9 +5117,9 @@ link24:
 	VFMADD231PD  704(BP), Z16, Z15
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -4608,7 +5129,7 @@ done20:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z16
 	TESTQ        $+8, SI
-	JEQ          skip25
+	JEQ          skip26
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -4618,7 +5139,7 @@ done20:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip25:
+skip26:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -4628,7 +5149,7 @@ skip25:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	TESTQ        $+64, SI
-	JEQ          skip26
+	JEQ          skip27
 	MOVQ         $0xaaaaaaaaaaaaaaab, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -4641,7 +5162,7 @@ skip25:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(BP)
 
-skip26:
+skip27:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -4675,13 +5196,13 @@ skip26:
 	ADDQ         $+256, R8
 	ADDQ         $+768, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip27
+	JEQ     skip28
 	TESTQ   $+4, SI
-	JEQ     skip29
+	JEQ     skip30
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z4
@@ -4693,9 +5214,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip30
+	JGE     skip31
 
-link31:
+link32:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x000000c0, R15, R15
 	IMULQ   BX, R15
@@ -4708,9 +5229,9 @@ link31:
 	VADDPD  320(R15), Z9, Z9
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link31
+	JLT     link32
 
-skip30:
+skip31:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -4719,9 +5240,9 @@ skip30:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done28
+	JMP          done29
 
-skip29:
+skip30:
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
 	VXORPD X8, X8, X8
@@ -4731,7 +5252,7 @@ skip29:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link32:
+link33:
 	VBROADCASTSD (R15)(R14*8), Z10
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x000000c0, BP, BP
@@ -4745,9 +5266,9 @@ link32:
 	VFMADD231PD  320(BP), Z10, Z9
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link32
+	JLT          link33
 
-done28:
+done29:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -4757,19 +5278,19 @@ done28:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z10
 	TESTQ        $+8, SI
-	JEQ          skip33
+	JEQ          skip34
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip33:
+skip34:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
 	TESTQ        $+64, SI
-	JEQ          skip34
+	JEQ          skip35
 	MOVQ         $0xaaaaaaaaaaaaaaab, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -4778,7 +5299,7 @@ skip33:
 	VMULPD       Z10, Z5, Z11
 	VMOVUPD      Z11, 64(BP)
 
-skip34:
+skip35:
 	VSUBPD       Z4, Z6, Z11
 	VFMADD231PD  Z11, Z3, Z4
 	VSUBPD       Z5, Z7, Z11
@@ -4798,11 +5319,11 @@ skip34:
 	ADDQ         $+128, R8
 	ADDQ         $+384, R12
 
-skip27:
+skip28:
 	TESTQ   $+1, R13
-	JEQ     skip35
+	JEQ     skip36
 	TESTQ   $+4, SI
-	JEQ     skip37
+	JEQ     skip38
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z4
@@ -4810,9 +5331,9 @@ skip27:
 	VMOVUPD 128(R13), Z6
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip38
+	JGE     skip39
 
-link39:
+link40:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x000000c0, R13, R13
 	IMULQ   BX, R13
@@ -4822,23 +5343,23 @@ link39:
 	VADDPD  128(R13), Z6, Z6
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link39
+	JLT     link40
 
-skip38:
+skip39:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done36
+	JMP          done37
 
-skip37:
+skip38:
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R13
 
-link40:
+link41:
 	VBROADCASTSD (R13)(R9*8), Z7
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x000000c0, R14, R14
@@ -4849,9 +5370,9 @@ link40:
 	VFMADD231PD  128(R14), Z7, Z6
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link40
+	JLT          link41
 
-done36:
+done37:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -4861,22 +5382,22 @@ done36:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z7
 	TESTQ        $+8, SI
-	JEQ          skip41
+	JEQ          skip42
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip41:
+skip42:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
 	TESTQ        $+64, SI
-	JEQ          skip42
+	JEQ          skip43
 	MOVQ         $0xaaaaaaaaaaaaaaab, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z7, Z4, Z8
 	VMOVUPD      Z8, (R11)
 
-skip42:
+skip43:
 	VSUBPD       Z4, Z5, Z8
 	VFMADD231PD  Z8, Z3, Z4
 	VMOVUPD      Z5, 64(R10)
@@ -4889,7 +5410,7 @@ skip42:
 	ADDQ         $+64, R8
 	ADDQ         $+192, R12
 
-skip35:
+skip36:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -4900,9 +5421,9 @@ skip35:
 	ADDQ   368(AX), R8
 	MOVQ   $+0, R10
 	SUBQ   $+8, R9
-	JLT    skip43
+	JLT    skip44
 
-forward44:
+forward45:
 	VXORPD  X4, X4, X4
 	VXORPD  X5, X5, X5
 	VXORPD  X6, X6, X6
@@ -4912,9 +5433,9 @@ forward44:
 	VXORPD  X10, X10, X10
 	VXORPD  X11, X11, X11
 	TESTQ   $+32, SI
-	JEQ     skip46
+	JEQ     skip47
 	CMPQ    R10, $+8
-	JGE     skip47
+	JGE     skip48
 	IMUL3Q  $0x00000040, CX, R11
 	ADDQ    304(AX), R11
 	MOVLQZX (R11)(R10*4), R11
@@ -4929,7 +5450,7 @@ forward44:
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
-features48:
+features49:
 	PREFETCHT1       (R12)(R11*1)
 	VMOVUPD          (R12), Z12
 	VFMADD231PD.BCST (R8), Z12, Z4
@@ -4943,15 +5464,15 @@ features48:
 	ADDQ             $+64, R12
 	ADDQ             $+64, R8
 	DECQ             R13
-	JNE              features48
-	JMP              done45
+	JNE              features49
+	JMP              done46
 
+skip48:
 skip47:
-skip46:
 	MOVQ 512(AX), R11
 	MOVQ BX, R12
 
-features49:
+features50:
 	VMOVUPD          (R11), Z12
 	VFMADD231PD.BCST (R8), Z12, Z4
 	VFMADD231PD.BCST 8(R8), Z12, Z5
@@ -4964,9 +5485,9 @@ features49:
 	ADDQ             $+64, R11
 	ADDQ             $+64, R8
 	DECQ             R12
-	JNE              features49
+	JNE              features50
 
-done45:
+done46:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	VMOVUPD Z6, 128(DI)
@@ -4977,11 +5498,11 @@ done45:
 	VMOVUPD Z11, 448(DI)
 	ADDQ    $+512, DI
 	SUBQ    $+8, R9
-	JGE     forward44
+	JGE     forward45
 
-skip43:
+skip44:
 	TESTQ  $+4, R9
-	JEQ    skip50
+	JEQ    skip51
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
@@ -4989,7 +5510,7 @@ skip43:
 	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features51:
+features52:
 	VMOVUPD          (R10), Z8
 	VFMADD231PD.BCST (R8), Z8, Z4
 	VFMADD231PD.BCST 8(R8), Z8, Z5
@@ -4998,63 +5519,63 @@ features51:
 	ADDQ             $+64, R10
 	ADDQ             $+32, R8
 	DECQ             R11
-	JNE              features51
+	JNE              features52
 	VMOVUPD          Z4, (DI)
 	VMOVUPD          Z5, 64(DI)
 	VMOVUPD          Z6, 128(DI)
 	VMOVUPD          Z7, 192(DI)
 	ADDQ             $+256, DI
 
-skip50:
+skip51:
 	TESTQ  $+2, R9
-	JEQ    skip52
+	JEQ    skip53
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features53:
+features54:
 	VMOVUPD          (R10), Z6
 	VFMADD231PD.BCST (R8), Z6, Z4
 	VFMADD231PD.BCST 8(R8), Z6, Z5
 	ADDQ             $+64, R10
 	ADDQ             $+16, R8
 	DECQ             R11
-	JNE              features53
+	JNE              features54
 	VMOVUPD          Z4, (DI)
 	VMOVUPD          Z5, 64(DI)
 	ADDQ             $+128, DI
 
-skip52:
+skip53:
 	TESTQ  $+1, R9
-	JEQ    skip54
+	JEQ    skip55
 	VXORPD X4, X4, X4
 	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features55:
+features56:
 	VMOVUPD          (R9), Z5
 	VFMADD231PD.BCST (R8), Z5, Z4
 	ADDQ             $+64, R9
 	ADDQ             $+8, R8
 	DECQ             R10
-	JNE              features55
+	JNE              features56
 	VMOVUPD          Z4, (DI)
 	ADDQ             $+64, DI
 
-skip54:
+skip55:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip56
+	JGE  skip57
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent13
 
-skip56:
+skip57:
 	TESTQ $+16, SI
-	JEQ   skip57
+	JEQ   skip58
 	MOVQ  560(AX), R8
 
-sigmoids58:
+sigmoids59:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -5153,14 +5674,14 @@ sigmoids58:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids58
+	JLT         sigmoids59
 
-skip57:
+skip58:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent59:
+agent60:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -5171,9 +5692,9 @@ agent59:
 	ADDQ   368(AX), R8
 	MOVQ   $+0, R10
 	SUBQ   $+8, R9
-	JLT    skip60
+	JLT    skip61
 
-backward61:
+backward62:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -5183,9 +5704,9 @@ backward61:
 	VMOVUPD 384(DI), Z6
 	VMOVUPD 448(DI), Z7
 	TESTQ   $+32, SI
-	JEQ     skip63
+	JEQ     skip64
 	CMPQ    R10, $+8
-	JGE     skip64
+	JGE     skip65
 	IMUL3Q  $0x00000040, CX, R11
 	ADDQ    304(AX), R11
 	MOVLQZX 32(R11)(R10*4), R11
@@ -5200,7 +5721,7 @@ backward61:
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
-features65:
+features66:
 	PREFETCHT1       (R12)(R11*1)
 	VMOVUPD          (R12), Z8
 	VXORPD           X9, X9, X9
@@ -5217,15 +5738,15 @@ features65:
 	ADDQ             $+64, R12
 	ADDQ             $+64, R8
 	DECQ             R13
-	JNE              features65
-	JMP              done62
+	JNE              features66
+	JMP              done63
 
+skip65:
 skip64:
-skip63:
 	MOVQ 536(AX), R11
 	MOVQ BX, R12
 
-features66:
+features67:
 	VMOVUPD          (R11), Z8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (R8), Z0, Z8
@@ -5241,16 +5762,16 @@ features66:
 	ADDQ             $+64, R11
 	ADDQ             $+64, R8
 	DECQ             R12
-	JNE              features66
+	JNE              features67
 
-done62:
+done63:
 	ADDQ $+512, DI
 	SUBQ $+8, R9
-	JGE  backward61
+	JGE  backward62
 
-skip60:
+skip61:
 	TESTQ   $+4, R9
-	JEQ     skip67
+	JEQ     skip68
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -5258,7 +5779,7 @@ skip60:
 	MOVQ    536(AX), R10
 	MOVQ    BX, R11
 
-features68:
+features69:
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R8), Z0, Z4
 	VFMADD231PD.BCST 8(R8), Z1, Z4
@@ -5268,18 +5789,18 @@ features68:
 	ADDQ             $+64, R10
 	ADDQ             $+32, R8
 	DECQ             R11
-	JNE              features68
+	JNE              features69
 	ADDQ             $+256, DI
 
-skip67:
+skip68:
 	TESTQ   $+2, R9
-	JEQ     skip69
+	JEQ     skip70
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	MOVQ    536(AX), R10
 	MOVQ    BX, R11
 
-features70:
+features71:
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (R8), Z0, Z2
 	VFMADD231PD.BCST 8(R8), Z1, Z2
@@ -5287,27 +5808,27 @@ features70:
 	ADDQ             $+64, R10
 	ADDQ             $+16, R8
 	DECQ             R11
-	JNE              features70
+	JNE              features71
 	ADDQ             $+128, DI
 
-skip69:
+skip70:
 	TESTQ   $+1, R9
-	JEQ     skip71
+	JEQ     skip72
 	VMOVUPD (DI), Z0
 	MOVQ    536(AX), R9
 	MOVQ    BX, R10
 
-features72:
+features73:
 	VMOVUPD          (R9), Z1
 	VFMADD231PD.BCST (R8), Z0, Z1
 	VMOVUPD          Z1, (R9)
 	ADDQ             $+64, R9
 	ADDQ             $+8, R8
 	DECQ             R10
-	JNE              features72
+	JNE              features73
 	ADDQ             $+64, DI
 
-skip71:
+skip72:
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x000000c0, CX, R9
 	IMULQ        BX, R9
@@ -5324,9 +5845,9 @@ skip71:
 	VBROADCASTSD (R11)(CX*8), Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip73
+	JLT          skip74
 
-finish74:
+finish75:
 	VMOVUPD     (R8), Z2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Z3, (R8)
@@ -5339,14 +5860,14 @@ finish74:
 	ADDQ        $+192, R9
 	ADDQ        $+64, R10
 	SUBQ        $+1, R11
-	JGE         finish74
+	JGE         finish75
 
-skip73:
+skip74:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent59
+	JNE      agent60
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -5423,14 +5944,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -5438,45 +5959,45 @@ skip3:
 	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R9
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R9
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R9
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R9
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R9
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R9
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R9
 
-skip10:
+skip11:
 	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ    CX, 88(SP)
 	MOVQ    560(AX), R10
 	MOVQ    328(AX), R11
@@ -5488,19 +6009,19 @@ strip11:
 	MOVQ    584(AX), R11
 	VMOVUPD 64(R11), Z3
 
-agent12:
+agent13:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link15:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -5508,7 +6029,7 @@ link14:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -5516,12 +6037,12 @@ link14:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip13:
+skip14:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R11, R13
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000300, R14, R15
 	ADDQ       DX, R15
@@ -5538,20 +6059,20 @@ prefetch16:
 	PREFETCHT0 640(R15)
 	PREFETCHT0 704(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip18:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q  $0x00000300, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z4
@@ -5568,9 +6089,9 @@ skip15:
 	VMOVUPD 704(R14), Z15
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000300, R14, R14
 	ADDQ    DX, R14
@@ -5588,9 +6109,9 @@ link21:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -5605,9 +6126,9 @@ skip20:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
 	VXORPD X12, X12, X12
@@ -5622,7 +6143,7 @@ skip19:
 	VXORPD X15, X15, X15
 	MOVQ   40(SP), R14
 
-link22:
+link23:
 	VBROADCASTSD (R14)(R11*8), Z16
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000300, R15, R15
@@ -5641,9 +6162,9 @@ link22:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -5651,7 +6172,7 @@ done18:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z16
 	TESTQ        $+8, R9
-	JEQ          skip23
+	JEQ          skip24
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -5661,7 +6182,7 @@ done18:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip23:
+skip24:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -5671,7 +6192,7 @@ skip23:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	TESTQ        $+64, R9
-	JEQ          skip24
+	JEQ          skip25
 	MOVQ         $0xaaaaaaaaaaaaaaab, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -5684,7 +6205,7 @@ skip23:
 	VMULPD       Z16, Z7, Z17
 	VMOVUPD      Z17, 192(R13)
 
-skip24:
+skip25:
 	VSUBPD       Z4, Z8, Z17
 	VFMADD231PD  Z17, Z3, Z4
 	VSUBPD       Z5, Z9, Z17
@@ -5719,9 +6240,9 @@ skip24:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
 	SUBQ         $+8, R12
-	JLT          skip25
+	JLT          skip26
 
-forward26:
+forward27:
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VXORPD           X10, X10, X10
@@ -5773,11 +6294,11 @@ forward26:
 	VMOVUPD          Z15, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward26
+	JGE              forward27
 
-skip25:
+skip26:
 	TESTQ            $+4, R12
-	JEQ              skip27
+	JEQ              skip28
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VXORPD           X10, X10, X10
@@ -5805,9 +6326,9 @@ skip25:
 	VMOVUPD          Z11, 192(R10)
 	ADDQ             $+256, R10
 
-skip27:
+skip28:
 	TESTQ            $+2, R12
-	JEQ              skip28
+	JEQ              skip29
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (R11), Z4, Z8
@@ -5823,9 +6344,9 @@ skip27:
 	VMOVUPD          Z9, 64(R10)
 	ADDQ             $+128, R10
 
-skip28:
+skip29:
 	TESTQ            $+1, R12
-	JEQ              skip29
+	JEQ              skip30
 	VXORPD           X8, X8, X8
 	VFMADD231PD.BCST (R11), Z4, Z8
 	VFMADD231PD.BCST 8(R11), Z5, Z8
@@ -5835,12 +6356,7253 @@ skip28:
 	VMOVUPD          Z8, (R10)
 	ADDQ             $+64, R10
 
+skip30:
+	ADDQ 72(SP), CX
+	CMPQ R10, 104(SP)
+	JGE  skip31
+	CMPQ CX, 80(SP)
+	JNE  agent13
+
+skip31:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), R10
+
+agent32:
+	MOVQ   440(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	TESTQ  $+16, R9
+	JEQ    skip34
+	SUBQ   $+8, R12
+	JLT    skip35
+
+backward36:
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 64(R11), Z4, Z1
+	VFMADD231PD.BCST 128(R11), Z4, Z2
+	VFMADD231PD.BCST 192(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 72(R11), Z5, Z1
+	VFMADD231PD.BCST 136(R11), Z5, Z2
+	VFMADD231PD.BCST 200(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 80(R11), Z6, Z1
+	VFMADD231PD.BCST 144(R11), Z6, Z2
+	VFMADD231PD.BCST 208(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 88(R11), Z7, Z1
+	VFMADD231PD.BCST 152(R11), Z7, Z2
+	VFMADD231PD.BCST 216(R11), Z7, Z3
+	VMOVUPD          256(R10), Z4
+	VMOVUPD          320(R10), Z5
+	VMOVUPD          384(R10), Z6
+	VMOVUPD          448(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST 32(R11), Z4, Z0
+	VFMADD231PD.BCST 96(R11), Z4, Z1
+	VFMADD231PD.BCST 160(R11), Z4, Z2
+	VFMADD231PD.BCST 224(R11), Z4, Z3
+	VFMADD231PD.BCST 40(R11), Z5, Z0
+	VFMADD231PD.BCST 104(R11), Z5, Z1
+	VFMADD231PD.BCST 168(R11), Z5, Z2
+	VFMADD231PD.BCST 232(R11), Z5, Z3
+	VFMADD231PD.BCST 48(R11), Z6, Z0
+	VFMADD231PD.BCST 112(R11), Z6, Z1
+	VFMADD231PD.BCST 176(R11), Z6, Z2
+	VFMADD231PD.BCST 240(R11), Z6, Z3
+	VFMADD231PD.BCST 56(R11), Z7, Z0
+	VFMADD231PD.BCST 120(R11), Z7, Z1
+	VFMADD231PD.BCST 184(R11), Z7, Z2
+	VFMADD231PD.BCST 248(R11), Z7, Z3
+	ADDQ             $+256, R11
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              backward36
+
+skip35:
+	TESTQ            $+4, R12
+	JEQ              skip37
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VRNDSCALEPD      $0x08, Z4, Z8
+	VRNDSCALEPD      $0x08, Z5, Z12
+	VRNDSCALEPD      $0x08, Z6, Z16
+	VRNDSCALEPD      $0x08, Z7, Z20
+	VSUBPD           Z8, Z4, Z4
+	VSUBPD           Z12, Z5, Z5
+	VSUBPD           Z16, Z6, Z6
+	VSUBPD           Z20, Z7, Z7
+	VMULPD           Z4, Z4, Z11
+	VMULPD           Z5, Z5, Z15
+	VMULPD           Z6, Z6, Z19
+	VMULPD           Z7, Z7, Z23
+	VADDPD           constants<>+64(SB), Z11, Z10
+	VMOVUPD          constants<>+128(SB), Z9
+	VFMADD213PD      constants<>+192(SB), Z11, Z9
+	VADDPD           constants<>+64(SB), Z15, Z14
+	VMOVUPD          constants<>+128(SB), Z13
+	VFMADD213PD      constants<>+192(SB), Z15, Z13
+	VADDPD           constants<>+64(SB), Z19, Z18
+	VMOVUPD          constants<>+128(SB), Z17
+	VFMADD213PD      constants<>+192(SB), Z19, Z17
+	VADDPD           constants<>+64(SB), Z23, Z22
+	VMOVUPD          constants<>+128(SB), Z21
+	VFMADD213PD      constants<>+192(SB), Z23, Z21
+	VFMADD213PD      constants<>+256(SB), Z11, Z10
+	VFMADD213PD      constants<>+320(SB), Z11, Z9
+	VFMADD213PD      constants<>+256(SB), Z15, Z14
+	VFMADD213PD      constants<>+320(SB), Z15, Z13
+	VFMADD213PD      constants<>+256(SB), Z19, Z18
+	VFMADD213PD      constants<>+320(SB), Z19, Z17
+	VFMADD213PD      constants<>+256(SB), Z23, Z22
+	VFMADD213PD      constants<>+320(SB), Z23, Z21
+	VMULPD           Z4, Z10, Z10
+	VMULPD           Z5, Z14, Z14
+	VMULPD           Z6, Z18, Z18
+	VMULPD           Z7, Z22, Z22
+	VADDPD           Z10, Z9, Z4
+	VSUBPD           Z10, Z9, Z9
+	VADDPD           Z14, Z13, Z5
+	VSUBPD           Z14, Z13, Z13
+	VADDPD           Z18, Z17, Z6
+	VSUBPD           Z18, Z17, Z17
+	VADDPD           Z22, Z21, Z7
+	VSUBPD           Z22, Z21, Z21
+	VSCALEFPD        Z8, Z4, Z4
+	VADDPD           Z9, Z4, Z4
+	VSCALEFPD        Z12, Z5, Z5
+	VADDPD           Z13, Z5, Z5
+	VSCALEFPD        Z16, Z6, Z6
+	VADDPD           Z17, Z6, Z6
+	VSCALEFPD        Z20, Z7, Z7
+	VADDPD           Z21, Z7, Z7
+	VDIVPD           Z4, Z9, Z4
+	VDIVPD           Z5, Z13, Z5
+	VDIVPD           Z6, Z17, Z6
+	VDIVPD           Z7, Z21, Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 32(R11), Z4, Z1
+	VFMADD231PD.BCST 64(R11), Z4, Z2
+	VFMADD231PD.BCST 96(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 40(R11), Z5, Z1
+	VFMADD231PD.BCST 72(R11), Z5, Z2
+	VFMADD231PD.BCST 104(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 48(R11), Z6, Z1
+	VFMADD231PD.BCST 80(R11), Z6, Z2
+	VFMADD231PD.BCST 112(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 56(R11), Z7, Z1
+	VFMADD231PD.BCST 88(R11), Z7, Z2
+	VFMADD231PD.BCST 120(R11), Z7, Z3
+	ADDQ             $+128, R11
+	ADDQ             $+256, R10
+
+skip37:
+	TESTQ            $+2, R12
+	JEQ              skip38
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VRNDSCALEPD      $0x08, Z4, Z6
+	VRNDSCALEPD      $0x08, Z5, Z10
+	VSUBPD           Z6, Z4, Z4
+	VSUBPD           Z10, Z5, Z5
+	VMULPD           Z4, Z4, Z9
+	VMULPD           Z5, Z5, Z13
+	VADDPD           constants<>+64(SB), Z9, Z8
+	VMOVUPD          constants<>+128(SB), Z7
+	VFMADD213PD      constants<>+192(SB), Z9, Z7
+	VADDPD           constants<>+64(SB), Z13, Z12
+	VMOVUPD          constants<>+128(SB), Z11
+	VFMADD213PD      constants<>+192(SB), Z13, Z11
+	VFMADD213PD      constants<>+256(SB), Z9, Z8
+	VFMADD213PD      constants<>+320(SB), Z9, Z7
+	VFMADD213PD      constants<>+256(SB), Z13, Z12
+	VFMADD213PD      constants<>+320(SB), Z13, Z11
+	VMULPD           Z4, Z8, Z8
+	VMULPD           Z5, Z12, Z12
+	VADDPD           Z8, Z7, Z4
+	VSUBPD           Z8, Z7, Z7
+	VADDPD           Z12, Z11, Z5
+	VSUBPD           Z12, Z11, Z11
+	VSCALEFPD        Z6, Z4, Z4
+	VADDPD           Z7, Z4, Z4
+	VSCALEFPD        Z10, Z5, Z5
+	VADDPD           Z11, Z5, Z5
+	VDIVPD           Z4, Z7, Z4
+	VDIVPD           Z5, Z11, Z5
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 16(R11), Z4, Z1
+	VFMADD231PD.BCST 32(R11), Z4, Z2
+	VFMADD231PD.BCST 48(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 24(R11), Z5, Z1
+	VFMADD231PD.BCST 40(R11), Z5, Z2
+	VFMADD231PD.BCST 56(R11), Z5, Z3
+	ADDQ             $+64, R11
+	ADDQ             $+128, R10
+
+skip38:
+	TESTQ            $+1, R12
+	JEQ              skip39
+	VMOVUPD          (R10), Z4
+	VRNDSCALEPD      $0x08, Z4, Z5
+	VSUBPD           Z5, Z4, Z4
+	VMULPD           Z4, Z4, Z8
+	VADDPD           constants<>+64(SB), Z8, Z7
+	VMOVUPD          constants<>+128(SB), Z6
+	VFMADD213PD      constants<>+192(SB), Z8, Z6
+	VFMADD213PD      constants<>+256(SB), Z8, Z7
+	VFMADD213PD      constants<>+320(SB), Z8, Z6
+	VMULPD           Z4, Z7, Z7
+	VADDPD           Z7, Z6, Z4
+	VSUBPD           Z7, Z6, Z6
+	VSCALEFPD        Z5, Z4, Z4
+	VADDPD           Z6, Z4, Z4
+	VDIVPD           Z4, Z6, Z4
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 8(R11), Z4, Z1
+	VFMADD231PD.BCST 16(R11), Z4, Z2
+	VFMADD231PD.BCST 24(R11), Z4, Z3
+	ADDQ             $+32, R11
+	ADDQ             $+64, R10
+
+skip39:
+	JMP done33
+
+skip34:
+	SUBQ $+8, R12
+	JLT  skip40
+
+backward41:
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 64(R11), Z4, Z1
+	VFMADD231PD.BCST 128(R11), Z4, Z2
+	VFMADD231PD.BCST 192(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 72(R11), Z5, Z1
+	VFMADD231PD.BCST 136(R11), Z5, Z2
+	VFMADD231PD.BCST 200(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 80(R11), Z6, Z1
+	VFMADD231PD.BCST 144(R11), Z6, Z2
+	VFMADD231PD.BCST 208(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 88(R11), Z7, Z1
+	VFMADD231PD.BCST 152(R11), Z7, Z2
+	VFMADD231PD.BCST 216(R11), Z7, Z3
+	VMOVUPD          256(R10), Z4
+	VMOVUPD          320(R10), Z5
+	VMOVUPD          384(R10), Z6
+	VMOVUPD          448(R10), Z7
+	VFMADD231PD.BCST 32(R11), Z4, Z0
+	VFMADD231PD.BCST 96(R11), Z4, Z1
+	VFMADD231PD.BCST 160(R11), Z4, Z2
+	VFMADD231PD.BCST 224(R11), Z4, Z3
+	VFMADD231PD.BCST 40(R11), Z5, Z0
+	VFMADD231PD.BCST 104(R11), Z5, Z1
+	VFMADD231PD.BCST 168(R11), Z5, Z2
+	VFMADD231PD.BCST 232(R11), Z5, Z3
+	VFMADD231PD.BCST 48(R11), Z6, Z0
+	VFMADD231PD.BCST 112(R11), Z6, Z1
+	VFMADD231PD.BCST 176(R11), Z6, Z2
+	VFMADD231PD.BCST 240(R11), Z6, Z3
+	VFMADD231PD.BCST 56(R11), Z7, Z0
+	VFMADD231PD.BCST 120(R11), Z7, Z1
+	VFMADD231PD.BCST 184(R11), Z7, Z2
+	VFMADD231PD.BCST 248(R11), Z7, Z3
+	ADDQ             $+256, R11
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              backward41
+
+skip40:
+	TESTQ            $+4, R12
+	JEQ              skip42
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VMOVUPD          128(R10), Z6
+	VMOVUPD          192(R10), Z7
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 32(R11), Z4, Z1
+	VFMADD231PD.BCST 64(R11), Z4, Z2
+	VFMADD231PD.BCST 96(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 40(R11), Z5, Z1
+	VFMADD231PD.BCST 72(R11), Z5, Z2
+	VFMADD231PD.BCST 104(R11), Z5, Z3
+	VFMADD231PD.BCST 16(R11), Z6, Z0
+	VFMADD231PD.BCST 48(R11), Z6, Z1
+	VFMADD231PD.BCST 80(R11), Z6, Z2
+	VFMADD231PD.BCST 112(R11), Z6, Z3
+	VFMADD231PD.BCST 24(R11), Z7, Z0
+	VFMADD231PD.BCST 56(R11), Z7, Z1
+	VFMADD231PD.BCST 88(R11), Z7, Z2
+	VFMADD231PD.BCST 120(R11), Z7, Z3
+	ADDQ             $+128, R11
+	ADDQ             $+256, R10
+
+skip42:
+	TESTQ            $+2, R12
+	JEQ              skip43
+	VMOVUPD          (R10), Z4
+	VMOVUPD          64(R10), Z5
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 16(R11), Z4, Z1
+	VFMADD231PD.BCST 32(R11), Z4, Z2
+	VFMADD231PD.BCST 48(R11), Z4, Z3
+	VFMADD231PD.BCST 8(R11), Z5, Z0
+	VFMADD231PD.BCST 24(R11), Z5, Z1
+	VFMADD231PD.BCST 40(R11), Z5, Z2
+	VFMADD231PD.BCST 56(R11), Z5, Z3
+	ADDQ             $+64, R11
+	ADDQ             $+128, R10
+
+skip43:
+	TESTQ            $+1, R12
+	JEQ              skip44
+	VMOVUPD          (R10), Z4
+	VFMADD231PD.BCST (R11), Z4, Z0
+	VFMADD231PD.BCST 8(R11), Z4, Z1
+	VFMADD231PD.BCST 16(R11), Z4, Z2
+	VFMADD231PD.BCST 24(R11), Z4, Z3
+	ADDQ             $+32, R11
+	ADDQ             $+64, R10
+
+skip44:
+done33:
+	IMUL3Q       $0x00000300, CX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 496(AX), Z4
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         SI, R12
+	VBROADCASTSD 8(R12), Z5
+	VMULPD       Z5, Z4, Z4
+	IMUL3Q       $0x00000100, CX, R12
+	ADDQ         88(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z5
+	VFMADD231PD  (R11), Z4, Z0
+	VSUBPD       (R12), Z0, Z6
+	VMOVUPD      Z0, (R12)
+	VFMADD213PD  128(R11), Z5, Z6
+	VMOVUPD      Z6, 128(R11)
+	VFMADD231PD  192(R11), Z4, Z1
+	VSUBPD       64(R12), Z1, Z0
+	VMOVUPD      Z1, 64(R12)
+	VFMADD213PD  320(R11), Z5, Z0
+	VMOVUPD      Z0, 320(R11)
+	VFMADD231PD  384(R11), Z4, Z2
+	VSUBPD       128(R12), Z2, Z0
+	VMOVUPD      Z2, 128(R12)
+	VFMADD213PD  512(R11), Z5, Z0
+	VMOVUPD      Z0, 512(R11)
+	VFMADD231PD  576(R11), Z4, Z3
+	VSUBPD       192(R12), Z3, Z0
+	VMOVUPD      Z3, 192(R12)
+	VFMADD213PD  704(R11), Z5, Z0
+	VMOVUPD      Z0, 704(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent32
+	CMPQ         CX, 80(SP)
+	JNE          strip12
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedDenseSoloAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      192(CX), Z2
+	MOVQ         328(AX), CX
+	VMOVUPD      256(CX), Z3
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Z4
+	VFMADD231PD  Z0, Z3, Z2
+	MOVQ         328(AX), CX
+	VFMADD132PD  320(CX), Z2, Z3
+	VDIVPD       Z3, Z4, Z4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Z2, Z2
+	MOVQ         584(AX), CX
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, SI
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, SI
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, SI
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, SI
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, SI
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, SI
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, SI
+
+skip11:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), DI
+	MOVQ    328(AX), R8
+	VMOVUPD (R8), Z0
+	MOVQ    328(AX), R8
+	VMOVUPD 64(R8), Z1
+	MOVQ    584(AX), R8
+	VMOVUPD (R8), Z2
+	MOVQ    584(AX), R8
+	VMOVUPD 64(R8), Z3
+
+agent13:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip14
+	MOVQ   24(SP), R11
+	VXORPD X4, X4, X4
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link15:
+	VMOVSD      (R13)(R12*8), X5
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link15
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X4, (R11)
+	VMOVSD      X5, 8(R11)
+
+skip14:
+	TESTQ $+2, SI
+	JEQ   skip16
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch17:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x000000c0, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip18:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q $0x000000c0, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip19
+
+block20:
+	TESTQ   $+4, SI
+	JEQ     skip22
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z8
+	VMOVUPD 128(R14), Z12
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z9
+	VMOVUPD 320(R14), Z13
+	VMOVUPD 384(R14), Z6
+	VMOVUPD 448(R14), Z10
+	VMOVUPD 512(R14), Z14
+	VMOVUPD 576(R14), Z7
+	VMOVUPD 640(R14), Z11
+	VMOVUPD 704(R14), Z15
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip23
+
+link24:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z8, Z8
+	VADDPD  128(R15), Z12, Z12
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z9, Z9
+	VADDPD  320(R15), Z13, Z13
+	VADDPD  384(R15), Z6, Z6
+	VADDPD  448(R15), Z10, Z10
+	VADDPD  512(R15), Z14, Z14
+	VADDPD  576(R15), Z7, Z7
+	VADDPD  640(R15), Z11, Z11
+	VADDPD  704(R15), Z15, Z15
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link24
+
+skip23:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done21
+
+skip22:
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	VXORPD X15, X15, X15
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link25:
+	VBROADCASTSD (R15)(R14*8), Z16
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z16, Z4
+	VFMADD231PD  64(BP), Z16, Z8
+	VFMADD231PD  128(BP), Z16, Z12
+	VFMADD231PD  192(BP), Z16, Z5
+	VFMADD231PD  256(BP), Z16, Z9
+	VFMADD231PD  320(BP), Z16, Z13
+	VFMADD231PD  384(BP), Z16, Z6
+	VFMADD231PD  448(BP), Z16, Z10
+	VFMADD231PD  512(BP), Z16, Z14
+	VFMADD231PD  576(BP), Z16, Z7
+	VFMADD231PD  640(BP), Z16, Z11
+	VFMADD231PD  704(BP), Z16, Z15
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link25
+
+done21:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z16
+	TESTQ        $+8, SI
+	JEQ          skip26
+	VSUBPD       Z8, Z4, Z17
+	VFMADD231PD  Z17, Z1, Z8
+	VSUBPD       Z9, Z5, Z17
+	VFMADD231PD  Z17, Z1, Z9
+	VSUBPD       Z10, Z6, Z17
+	VFMADD231PD  Z17, Z1, Z10
+	VSUBPD       Z11, Z7, Z17
+	VFMADD231PD  Z17, Z1, Z11
+
+skip26:
+	VFNMADD231PD Z12, Z2, Z8
+	VFNMADD231PD Z13, Z2, Z9
+	VFNMADD231PD Z14, Z2, Z10
+	VFNMADD231PD Z15, Z2, Z11
+	VFNMADD231PD Z12, Z0, Z4
+	VFNMADD231PD Z13, Z0, Z5
+	VFNMADD231PD Z14, Z0, Z6
+	VFNMADD231PD Z15, Z0, Z7
+	TESTQ        $+64, SI
+	JEQ          skip27
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z16, Z4, Z17
+	VMOVUPD      Z17, (BP)
+	VMULPD       Z16, Z5, Z17
+	VMOVUPD      Z17, 64(BP)
+	VMULPD       Z16, Z6, Z17
+	VMOVUPD      Z17, 128(BP)
+	VMULPD       Z16, Z7, Z17
+	VMOVUPD      Z17, 192(BP)
+
+skip27:
+	VSUBPD       Z4, Z8, Z17
+	VFMADD231PD  Z17, Z3, Z4
+	VSUBPD       Z5, Z9, Z17
+	VFMADD231PD  Z17, Z3, Z5
+	VSUBPD       Z6, Z10, Z17
+	VFMADD231PD  Z17, Z3, Z6
+	VSUBPD       Z7, Z11, Z17
+	VFMADD231PD  Z17, Z3, Z7
+	VMOVUPD      Z8, 64(R15)
+	VMOVUPD      Z9, 256(R15)
+	VMOVUPD      Z10, 448(R15)
+	VMOVUPD      Z11, 640(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z6, 384(R15)
+	VMOVUPD      Z7, 576(R15)
+	VMOVUPD      Z12, 128(R15)
+	VMOVUPD      Z13, 320(R15)
+	VMOVUPD      Z14, 512(R15)
+	VMOVUPD      Z15, 704(R15)
+	VBROADCASTSD 488(AX), Z8
+	VMULPD       Z8, Z16, Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	VMOVUPD      Z6, 128(R8)
+	VMOVUPD      Z7, 192(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+768, R12
+	SUBQ         $+4, R13
+	JGE          block20
+
+skip19:
+	TESTQ   $+2, R13
+	JEQ     skip28
+	TESTQ   $+4, SI
+	JEQ     skip30
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z6
+	VMOVUPD 128(R14), Z8
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z7
+	VMOVUPD 320(R14), Z9
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip31
+
+link32:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z6, Z6
+	VADDPD  128(R15), Z8, Z8
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z7, Z7
+	VADDPD  320(R15), Z9, Z9
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link32
+
+skip31:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done29
+
+skip30:
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
+	VXORPD X9, X9, X9
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link33:
+	VBROADCASTSD (R15)(R14*8), Z10
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z10, Z4
+	VFMADD231PD  64(BP), Z10, Z6
+	VFMADD231PD  128(BP), Z10, Z8
+	VFMADD231PD  192(BP), Z10, Z5
+	VFMADD231PD  256(BP), Z10, Z7
+	VFMADD231PD  320(BP), Z10, Z9
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link33
+
+done29:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z10
+	TESTQ        $+8, SI
+	JEQ          skip34
+	VSUBPD       Z6, Z4, Z11
+	VFMADD231PD  Z11, Z1, Z6
+	VSUBPD       Z7, Z5, Z11
+	VFMADD231PD  Z11, Z1, Z7
+
+skip34:
+	VFNMADD231PD Z8, Z2, Z6
+	VFNMADD231PD Z9, Z2, Z7
+	VFNMADD231PD Z8, Z0, Z4
+	VFNMADD231PD Z9, Z0, Z5
+	TESTQ        $+64, SI
+	JEQ          skip35
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z10, Z4, Z11
+	VMOVUPD      Z11, (BP)
+	VMULPD       Z10, Z5, Z11
+	VMOVUPD      Z11, 64(BP)
+
+skip35:
+	VSUBPD       Z4, Z6, Z11
+	VFMADD231PD  Z11, Z3, Z4
+	VSUBPD       Z5, Z7, Z11
+	VFMADD231PD  Z11, Z3, Z5
+	VMOVUPD      Z6, 64(R15)
+	VMOVUPD      Z7, 256(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z8, 128(R15)
+	VMOVUPD      Z9, 320(R15)
+	VBROADCASTSD 488(AX), Z6
+	VMULPD       Z6, Z10, Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z5, Z5
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+
+skip28:
+	TESTQ   $+1, R13
+	JEQ     skip36
+	TESTQ   $+4, SI
+	JEQ     skip38
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z4
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z6
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip39
+
+link40:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z5, Z5
+	VADDPD  128(R13), Z6, Z6
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link40
+
+skip39:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done37
+
+skip38:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R13
+
+link41:
+	VBROADCASTSD (R13)(R9*8), Z7
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x000000c0, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Z7, Z4
+	VFMADD231PD  64(R14), Z7, Z5
+	VFMADD231PD  128(R14), Z7, Z6
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link41
+
+done37:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Z7
+	TESTQ        $+8, SI
+	JEQ          skip42
+	VSUBPD       Z5, Z4, Z8
+	VFMADD231PD  Z8, Z1, Z5
+
+skip42:
+	VFNMADD231PD Z6, Z2, Z5
+	VFNMADD231PD Z6, Z0, Z4
+	TESTQ        $+64, SI
+	JEQ          skip43
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Z7, Z4, Z8
+	VMOVUPD      Z8, (R11)
+
+skip43:
+	VSUBPD       Z4, Z5, Z8
+	VFMADD231PD  Z8, Z3, Z4
+	VMOVUPD      Z5, 64(R10)
+	VMOVUPD      Z4, (R10)
+	VMOVUPD      Z6, 128(R10)
+	VBROADCASTSD 488(AX), Z5
+	VMULPD       Z5, Z7, Z7
+	VMULPD       Z7, Z4, Z4
+	VMOVUPD      Z4, (R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip36:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000040, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip44
+
+forward45:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features46:
+	VMOVUPD     (R10), Z12
+	VFMADD231PD (R8), Z12, Z4
+	VFMADD231PD 64(R8), Z12, Z5
+	VFMADD231PD 128(R8), Z12, Z6
+	VFMADD231PD 192(R8), Z12, Z7
+	VFMADD231PD 256(R8), Z12, Z8
+	VFMADD231PD 320(R8), Z12, Z9
+	VFMADD231PD 384(R8), Z12, Z10
+	VFMADD231PD 448(R8), Z12, Z11
+	ADDQ        $+64, R10
+	ADDQ        $+512, R8
+	DECQ        R11
+	JNE         features46
+	VUNPCKLPD   Z5, Z4, Z12
+	VUNPCKHPD   Z5, Z4, Z4
+	VADDPD      Z12, Z4, Z4
+	VUNPCKLPD   Z7, Z6, Z12
+	VUNPCKHPD   Z7, Z6, Z6
+	VADDPD      Z12, Z6, Z6
+	VSHUFF64X2  $0x88, Z6, Z4, Z12
+	VSHUFF64X2  $0xdd, Z6, Z4, Z4
+	VADDPD      Z12, Z4, Z4
+	VSHUFF64X2  $0x88, Z4, Z4, Z12
+	VSHUFF64X2  $0xdd, Z4, Z4, Z4
+	VADDPD      Z12, Z4, Z4
+	VMOVUPD     Y4, (DI)
+	VUNPCKLPD   Z9, Z8, Z4
+	VUNPCKHPD   Z9, Z8, Z8
+	VADDPD      Z4, Z8, Z8
+	VUNPCKLPD   Z11, Z10, Z4
+	VUNPCKHPD   Z11, Z10, Z10
+	VADDPD      Z4, Z10, Z10
+	VSHUFF64X2  $0x88, Z10, Z8, Z4
+	VSHUFF64X2  $0xdd, Z10, Z8, Z8
+	VADDPD      Z4, Z8, Z8
+	VSHUFF64X2  $0x88, Z8, Z8, Z4
+	VSHUFF64X2  $0xdd, Z8, Z8, Z8
+	VADDPD      Z4, Z8, Z8
+	VMOVUPD     Y8, 32(DI)
+	ADDQ        $+64, DI
+	SUBQ        $+8, R9
+	JGE         forward45
+
+skip44:
+	TESTQ  $+4, R9
+	JEQ    skip47
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   512(AX), R9
+	MOVQ   BX, R10
+
+features48:
+	VMOVUPD     (R9), Z8
+	VFMADD231PD (R8), Z8, Z4
+	VFMADD231PD 64(R8), Z8, Z5
+	VFMADD231PD 128(R8), Z8, Z6
+	VFMADD231PD 192(R8), Z8, Z7
+	ADDQ        $+64, R9
+	ADDQ        $+256, R8
+	DECQ        R10
+	JNE         features48
+	VUNPCKLPD   Z5, Z4, Z8
+	VUNPCKHPD   Z5, Z4, Z4
+	VADDPD      Z8, Z4, Z4
+	VUNPCKLPD   Z7, Z6, Z8
+	VUNPCKHPD   Z7, Z6, Z6
+	VADDPD      Z8, Z6, Z6
+	VSHUFF64X2  $0x88, Z6, Z4, Z8
+	VSHUFF64X2  $0xdd, Z6, Z4, Z4
+	VADDPD      Z8, Z4, Z4
+	VSHUFF64X2  $0x88, Z4, Z4, Z8
+	VSHUFF64X2  $0xdd, Z4, Z4, Z4
+	VADDPD      Z8, Z4, Z4
+	VMOVUPD     Y4, (DI)
+	ADDQ        $+32, DI
+
+skip47:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip49
+	CMPQ CX, 80(SP)
+	JNE  agent13
+
+skip49:
+	TESTQ $+16, SI
+	JEQ   skip50
+	MOVQ  560(AX), R8
+
+sigmoids51:
+	VMOVUPD     (R8), Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     320(R8), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	VMOVUPD     Z2, 128(R8)
+	VMOVUPD     Z3, 192(R8)
+	VMOVUPD     Z4, 256(R8)
+	VMOVUPD     Z5, 320(R8)
+	ADDQ        $+384, R8
+	CMPQ        R8, DI
+	JLT         sigmoids51
+
+skip50:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent52:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000040, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	SUBQ   $+8, R9
+	JLT    skip53
+
+backward54:
+	VBROADCASTSD (DI), Z0
+	VBROADCASTSD 8(DI), Z1
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
+	VBROADCASTSD 32(DI), Z4
+	VBROADCASTSD 40(DI), Z5
+	VBROADCASTSD 48(DI), Z6
+	VBROADCASTSD 56(DI), Z7
+	MOVQ         536(AX), R10
+	MOVQ         BX, R11
+
+features55:
+	VMOVUPD     (R10), Z8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (R8), Z0, Z8
+	VFMADD231PD 64(R8), Z1, Z9
+	VFMADD231PD 128(R8), Z2, Z8
+	VFMADD231PD 192(R8), Z3, Z9
+	VFMADD231PD 256(R8), Z4, Z8
+	VFMADD231PD 320(R8), Z5, Z9
+	VFMADD231PD 384(R8), Z6, Z8
+	VFMADD231PD 448(R8), Z7, Z9
+	VADDPD      Z9, Z8, Z8
+	VMOVUPD     Z8, (R10)
+	ADDQ        $+64, R10
+	ADDQ        $+512, R8
+	DECQ        R11
+	JNE         features55
+	ADDQ        $+64, DI
+	SUBQ        $+8, R9
+	JGE         backward54
+
+skip53:
+	TESTQ        $+4, R9
+	JEQ          skip56
+	VBROADCASTSD (DI), Z0
+	VBROADCASTSD 8(DI), Z1
+	VBROADCASTSD 16(DI), Z2
+	VBROADCASTSD 24(DI), Z3
+	MOVQ         536(AX), R9
+	MOVQ         BX, R10
+
+features57:
+	VMOVUPD     (R9), Z4
+	VFMADD231PD (R8), Z0, Z4
+	VFMADD231PD 64(R8), Z1, Z4
+	VFMADD231PD 128(R8), Z2, Z4
+	VFMADD231PD 192(R8), Z3, Z4
+	VMOVUPD     Z4, (R9)
+	ADDQ        $+64, R9
+	ADDQ        $+256, R8
+	DECQ        R10
+	JNE         features57
+	ADDQ        $+32, DI
+
+skip56:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x000000c0, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Z0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip58
+
+finish59:
+	VMOVUPD     (R8), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (R8)
+	ADDQ        $+64, R8
+	VFMADD231PD (R9), Z0, Z2
+	VSUBPD      (R10), Z2, Z3
+	VMOVUPD     Z2, (R10)
+	VFMADD213PD 128(R9), Z1, Z3
+	VMOVUPD     Z3, 128(R9)
+	ADDQ        $+192, R9
+	ADDQ        $+64, R10
+	SUBQ        $+1, R11
+	JGE         finish59
+
+skip58:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent52
+	CMPQ     CX, 80(SP)
+	JNE      strip12
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedDenseSoloNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+384(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      96(CX), Y2
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Y3
+	MOVQ         328(AX), CX
+	VMOVUPD      64(CX), Y4
+	VFMADD231PD  Y0, Y3, Y2
+	MOVQ         328(AX), CX
+	VFMADD132PD  160(CX), Y2, Y3
+	VDIVPD       Y3, Y4, Y4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Y2, Y2
+	MOVQ         584(AX), CX
+	VMOVUPD      Y2, (CX)
+	VMOVUPD      Y4, 32(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, R9
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, R9
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, R9
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, R9
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, R9
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, R9
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, R9
+
+skip11:
+	MOVQ 560(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), R10
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Y0
+	MOVQ    328(AX), R11
+	VMOVUPD 32(R11), Y1
+	MOVQ    584(AX), R11
+	VMOVUPD (R11), Y2
+	MOVQ    584(AX), R11
+	VMOVUPD 32(R11), Y3
+
+agent13:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip14
+	MOVQ   24(SP), R13
+	VXORPD X4, X4, X4
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link15:
+	VMOVSD      (R15)(R14*8), X5
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link15
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X4, (R13)
+	VMOVSD      X5, 8(R13)
+
+skip14:
+	TESTQ $+2, R9
+	JEQ   skip16
+	MOVQ  R11, R13
+
+prefetch17:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000060, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip18:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q  $0x00000060, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip20
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y4
+	VMOVUPD 32(R14), Y5
+	VMOVUPD 64(R14), Y6
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip21
+
+link22:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000060, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y4, Y4
+	VADDPD  32(R14), Y5, Y5
+	VADDPD  64(R14), Y6, Y6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y7
+	VMULPD       Y7, Y4, Y4
+	VMULPD       Y7, Y5, Y5
+	VMULPD       Y7, Y6, Y6
+	JMP          done19
+
+skip20:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Y7
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000060, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y7, Y4
+	VFMADD231PD  32(R15), Y7, Y5
+	VFMADD231PD  64(R15), Y7, Y6
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link23
+
+done19:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y7
+	TESTQ        $+8, R9
+	JEQ          skip24
+	VSUBPD       Y5, Y4, Y8
+	VFMADD231PD  Y8, Y1, Y5
+
+skip24:
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	TESTQ        $+64, R9
+	JEQ          skip25
+	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Y7, Y4, Y8
+	VMOVUPD      Y8, (R13)
+
+skip25:
+	VSUBPD       Y4, Y5, Y8
+	VFMADD231PD  Y8, Y3, Y4
+	VMOVUPD      Y5, 32(R12)
+	VMOVUPD      Y4, (R12)
+	VMOVUPD      Y6, 64(R12)
+	VBROADCASTSD 488(AX), Y5
+	VMULPD       Y5, Y7, Y7
+	VMULPD       Y7, Y4, Y4
+	MOVQ         440(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	MOVQ         512(AX), R13
+	VMOVUPD      Y4, (R13)
+	VBROADCASTSD (R13), Z5
+	VBROADCASTSD 8(R13), Z6
+	VBROADCASTSD 16(R13), Z7
+	VBROADCASTSD 24(R13), Z8
+	LEAQ         (R10)(R12*8), R12
+
+panels26:
+	VMULPD      (R11), Z5, Z9
+	VFMADD231PD 64(R11), Z6, Z9
+	VFMADD231PD 128(R11), Z7, Z9
+	VFMADD231PD 192(R11), Z8, Z9
+	VMOVUPD     Z9, (R10)
+	ADDQ        $+256, R11
+	ADDQ        $+64, R10
+	CMPQ        R10, R12
+	JLT         panels26
+	ADDQ        72(SP), CX
+	CMPQ        R10, 104(SP)
+	JGE         skip27
+	CMPQ        CX, 80(SP)
+	JNE         agent13
+
+skip27:
+	TESTQ $+16, R9
+	JEQ   skip28
+	MOVQ  560(AX), R11
+
+sigmoids29:
+	VMOVUPD     (R11), Z0
+	VMOVUPD     64(R11), Z1
+	VMOVUPD     128(R11), Z2
+	VMOVUPD     192(R11), Z3
+	VMOVUPD     256(R11), Z4
+	VMOVUPD     320(R11), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R11)
+	VMOVUPD     Z1, 64(R11)
+	VMOVUPD     Z2, 128(R11)
+	VMOVUPD     Z3, 192(R11)
+	VMOVUPD     Z4, 256(R11)
+	VMOVUPD     Z5, 320(R11)
+	ADDQ        $+384, R11
+	CMPQ        R11, R10
+	JLT         sigmoids29
+
+skip28:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), R10
+
+agent30:
+	MOVQ   440(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	SUBQ   R11, R12
+	IMUL3Q $0x00000020, R11, R11
+	ADDQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	LEAQ   (R10)(R12*8), R12
+
+panels31:
+	VMOVUPD      (R10), Z4
+	VFMADD231PD  (R11), Z4, Z0
+	VFMADD231PD  64(R11), Z4, Z1
+	VFMADD231PD  128(R11), Z4, Z2
+	VFMADD231PD  192(R11), Z4, Z3
+	ADDQ         $+256, R11
+	ADDQ         $+64, R10
+	CMPQ         R10, R12
+	JLT          panels31
+	VUNPCKLPD    Z1, Z0, Z4
+	VUNPCKHPD    Z1, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VUNPCKLPD    Z3, Z2, Z4
+	VUNPCKHPD    Z3, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VSHUFF64X2   $0x88, Z2, Z0, Z4
+	VSHUFF64X2   $0xdd, Z2, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	VSHUFF64X2   $0x88, Z0, Z0, Z4
+	VSHUFF64X2   $0xdd, Z0, Z0, Z0
+	VADDPD       Z4, Z0, Z0
+	IMUL3Q       $0x00000060, CX, R11
+	ADDQ         BX, R11
+	VBROADCASTSD 496(AX), Y1
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         SI, R12
+	VBROADCASTSD 8(R12), Y2
+	VMULPD       Y2, Y1, Y1
+	IMUL3Q       $0x00000020, CX, R12
+	ADDQ         88(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Y2
+	VFMADD231PD  (R11), Y1, Y0
+	VSUBPD       (R12), Y0, Y3
+	VMOVUPD      Y0, (R12)
+	VFMADD213PD  64(R11), Y2, Y3
+	VMOVUPD      Y3, 64(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent30
+	CMPQ         CX, 80(SP)
+	JNE          strip12
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedSparseAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      192(CX), Z2
+	MOVQ         328(AX), CX
+	VMOVUPD      256(CX), Z3
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Z4
+	VFMADD231PD  Z0, Z3, Z2
+	MOVQ         328(AX), CX
+	VFMADD132PD  320(CX), Z2, Z3
+	VDIVPD       Z3, Z4, Z4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Z2, Z2
+	MOVQ         584(AX), CX
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, SI
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, SI
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, SI
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, SI
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, SI
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, SI
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, SI
+
+skip11:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), DI
+	MOVQ    328(AX), R8
+	VMOVUPD (R8), Z0
+	MOVQ    328(AX), R8
+	VMOVUPD 64(R8), Z1
+	MOVQ    584(AX), R8
+	VMOVUPD (R8), Z2
+	MOVQ    584(AX), R8
+	VMOVUPD 64(R8), Z3
+
+agent13:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip14
+	MOVQ   24(SP), R11
+	VXORPD X4, X4, X4
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link15:
+	VMOVSD      (R13)(R12*8), X5
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link15
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X4, (R11)
+	VMOVSD      X5, 8(R11)
+
+skip14:
+	TESTQ $+2, SI
+	JEQ   skip16
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch17:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x000000c0, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip18:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q $0x000000c0, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip19
+
+block20:
+	TESTQ   $+4, SI
+	JEQ     skip22
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z8
+	VMOVUPD 128(R14), Z12
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z9
+	VMOVUPD 320(R14), Z13
+	VMOVUPD 384(R14), Z6
+	VMOVUPD 448(R14), Z10
+	VMOVUPD 512(R14), Z14
+	VMOVUPD 576(R14), Z7
+	VMOVUPD 640(R14), Z11
+	VMOVUPD 704(R14), Z15
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip23
+
+link24:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z8, Z8
+	VADDPD  128(R15), Z12, Z12
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z9, Z9
+	VADDPD  320(R15), Z13, Z13
+	VADDPD  384(R15), Z6, Z6
+	VADDPD  448(R15), Z10, Z10
+	VADDPD  512(R15), Z14, Z14
+	VADDPD  576(R15), Z7, Z7
+	VADDPD  640(R15), Z11, Z11
+	VADDPD  704(R15), Z15, Z15
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link24
+
+skip23:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done21
+
+skip22:
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	VXORPD X15, X15, X15
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link25:
+	VBROADCASTSD (R15)(R14*8), Z16
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z16, Z4
+	VFMADD231PD  64(BP), Z16, Z8
+	VFMADD231PD  128(BP), Z16, Z12
+	VFMADD231PD  192(BP), Z16, Z5
+	VFMADD231PD  256(BP), Z16, Z9
+	VFMADD231PD  320(BP), Z16, Z13
+	VFMADD231PD  384(BP), Z16, Z6
+	VFMADD231PD  448(BP), Z16, Z10
+	VFMADD231PD  512(BP), Z16, Z14
+	VFMADD231PD  576(BP), Z16, Z7
+	VFMADD231PD  640(BP), Z16, Z11
+	VFMADD231PD  704(BP), Z16, Z15
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link25
+
+done21:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z16
+	TESTQ        $+8, SI
+	JEQ          skip26
+	VSUBPD       Z8, Z4, Z17
+	VFMADD231PD  Z17, Z1, Z8
+	VSUBPD       Z9, Z5, Z17
+	VFMADD231PD  Z17, Z1, Z9
+	VSUBPD       Z10, Z6, Z17
+	VFMADD231PD  Z17, Z1, Z10
+	VSUBPD       Z11, Z7, Z17
+	VFMADD231PD  Z17, Z1, Z11
+
+skip26:
+	VFNMADD231PD Z12, Z2, Z8
+	VFNMADD231PD Z13, Z2, Z9
+	VFNMADD231PD Z14, Z2, Z10
+	VFNMADD231PD Z15, Z2, Z11
+	VFNMADD231PD Z12, Z0, Z4
+	VFNMADD231PD Z13, Z0, Z5
+	VFNMADD231PD Z14, Z0, Z6
+	VFNMADD231PD Z15, Z0, Z7
+	TESTQ        $+64, SI
+	JEQ          skip27
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z16, Z4, Z17
+	VMOVUPD      Z17, (BP)
+	VMULPD       Z16, Z5, Z17
+	VMOVUPD      Z17, 64(BP)
+	VMULPD       Z16, Z6, Z17
+	VMOVUPD      Z17, 128(BP)
+	VMULPD       Z16, Z7, Z17
+	VMOVUPD      Z17, 192(BP)
+
+skip27:
+	VSUBPD       Z4, Z8, Z17
+	VFMADD231PD  Z17, Z3, Z4
+	VSUBPD       Z5, Z9, Z17
+	VFMADD231PD  Z17, Z3, Z5
+	VSUBPD       Z6, Z10, Z17
+	VFMADD231PD  Z17, Z3, Z6
+	VSUBPD       Z7, Z11, Z17
+	VFMADD231PD  Z17, Z3, Z7
+	VMOVUPD      Z8, 64(R15)
+	VMOVUPD      Z9, 256(R15)
+	VMOVUPD      Z10, 448(R15)
+	VMOVUPD      Z11, 640(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z6, 384(R15)
+	VMOVUPD      Z7, 576(R15)
+	VMOVUPD      Z12, 128(R15)
+	VMOVUPD      Z13, 320(R15)
+	VMOVUPD      Z14, 512(R15)
+	VMOVUPD      Z15, 704(R15)
+	VBROADCASTSD 488(AX), Z8
+	VMULPD       Z8, Z16, Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	VMOVUPD      Z6, 128(R8)
+	VMOVUPD      Z7, 192(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+768, R12
+	SUBQ         $+4, R13
+	JGE          block20
+
+skip19:
+	TESTQ   $+2, R13
+	JEQ     skip28
+	TESTQ   $+4, SI
+	JEQ     skip30
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z6
+	VMOVUPD 128(R14), Z8
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z7
+	VMOVUPD 320(R14), Z9
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip31
+
+link32:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z6, Z6
+	VADDPD  128(R15), Z8, Z8
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z7, Z7
+	VADDPD  320(R15), Z9, Z9
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link32
+
+skip31:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done29
+
+skip30:
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
+	VXORPD X9, X9, X9
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link33:
+	VBROADCASTSD (R15)(R14*8), Z10
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z10, Z4
+	VFMADD231PD  64(BP), Z10, Z6
+	VFMADD231PD  128(BP), Z10, Z8
+	VFMADD231PD  192(BP), Z10, Z5
+	VFMADD231PD  256(BP), Z10, Z7
+	VFMADD231PD  320(BP), Z10, Z9
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link33
+
+done29:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z10
+	TESTQ        $+8, SI
+	JEQ          skip34
+	VSUBPD       Z6, Z4, Z11
+	VFMADD231PD  Z11, Z1, Z6
+	VSUBPD       Z7, Z5, Z11
+	VFMADD231PD  Z11, Z1, Z7
+
+skip34:
+	VFNMADD231PD Z8, Z2, Z6
+	VFNMADD231PD Z9, Z2, Z7
+	VFNMADD231PD Z8, Z0, Z4
+	VFNMADD231PD Z9, Z0, Z5
+	TESTQ        $+64, SI
+	JEQ          skip35
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z10, Z4, Z11
+	VMOVUPD      Z11, (BP)
+	VMULPD       Z10, Z5, Z11
+	VMOVUPD      Z11, 64(BP)
+
+skip35:
+	VSUBPD       Z4, Z6, Z11
+	VFMADD231PD  Z11, Z3, Z4
+	VSUBPD       Z5, Z7, Z11
+	VFMADD231PD  Z11, Z3, Z5
+	VMOVUPD      Z6, 64(R15)
+	VMOVUPD      Z7, 256(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z8, 128(R15)
+	VMOVUPD      Z9, 320(R15)
+	VBROADCASTSD 488(AX), Z6
+	VMULPD       Z6, Z10, Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z5, Z5
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+
+skip28:
+	TESTQ   $+1, R13
+	JEQ     skip36
+	TESTQ   $+4, SI
+	JEQ     skip38
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z4
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z6
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip39
+
+link40:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z5, Z5
+	VADDPD  128(R13), Z6, Z6
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link40
+
+skip39:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done37
+
+skip38:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R13
+
+link41:
+	VBROADCASTSD (R13)(R9*8), Z7
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x000000c0, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Z7, Z4
+	VFMADD231PD  64(R14), Z7, Z5
+	VFMADD231PD  128(R14), Z7, Z6
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link41
+
+done37:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Z7
+	TESTQ        $+8, SI
+	JEQ          skip42
+	VSUBPD       Z5, Z4, Z8
+	VFMADD231PD  Z8, Z1, Z5
+
+skip42:
+	VFNMADD231PD Z6, Z2, Z5
+	VFNMADD231PD Z6, Z0, Z4
+	TESTQ        $+64, SI
+	JEQ          skip43
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Z7, Z4, Z8
+	VMOVUPD      Z8, (R11)
+
+skip43:
+	VSUBPD       Z4, Z5, Z8
+	VFMADD231PD  Z8, Z3, Z4
+	VMOVUPD      Z5, 64(R10)
+	VMOVUPD      Z4, (R10)
+	VMOVUPD      Z6, 128(R10)
+	VBROADCASTSD 488(AX), Z5
+	VMULPD       Z5, Z7, Z7
+	VMULPD       Z7, Z4, Z4
+	VMOVUPD      Z4, (R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip36:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
+
+rows44:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	CMPQ    R14, R13
+	JGE     skip45
+
+entries46:
+	MOVLQZX      (R11)(R14*4), R15
+	VBROADCASTSD (R10)(R14*8), Z6
+	VFMADD231PD  (R12)(R15*1), Z6, Z4
+	MOVLQZX      4(R11)(R14*4), R15
+	VBROADCASTSD 8(R10)(R14*8), Z6
+	VFMADD231PD  (R12)(R15*1), Z6, Z5
+	ADDQ         $+2, R14
+	CMPQ         R14, R13
+	JLT          entries46
+
+skip45:
+	VADDPD  Z5, Z4, Z4
+	VMOVUPD Z4, (DI)
+	ADDQ    $+64, DI
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     rows44
+	ADDQ    72(SP), CX
+	CMPQ    DI, 104(SP)
+	JGE     skip47
+	CMPQ    CX, 80(SP)
+	JNE     agent13
+
+skip47:
+	TESTQ $+16, SI
+	JEQ   skip48
+	MOVQ  560(AX), R8
+
+sigmoids49:
+	VMOVUPD     (R8), Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     320(R8), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	VMOVUPD     Z2, 128(R8)
+	VMOVUPD     Z3, 192(R8)
+	VMOVUPD     Z4, 256(R8)
+	VMOVUPD     Z5, 320(R8)
+	ADDQ        $+384, R8
+	CMPQ        R8, DI
+	JLT         sigmoids49
+
+skip48:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent50:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
+
+rows51:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VMOVUPD (DI), Z0
+	CMPQ    R14, R13
+	JGE     skip52
+
+entries53:
+	MOVLQZX          (R11)(R14*4), R15
+	VMOVUPD          (R12)(R15*1), Z1
+	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
+	VMOVUPD          Z1, (R12)(R15*1)
+	MOVLQZX          4(R11)(R14*4), R15
+	VMOVUPD          (R12)(R15*1), Z1
+	VFMADD231PD.BCST 8(R10)(R14*8), Z0, Z1
+	VMOVUPD          Z1, (R12)(R15*1)
+	ADDQ             $+2, R14
+	CMPQ             R14, R13
+	JLT              entries53
+
+skip52:
+	ADDQ         $+64, DI
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          rows51
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x000000c0, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Z0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip54
+
+finish55:
+	VMOVUPD     (R8), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (R8)
+	ADDQ        $+64, R8
+	VFMADD231PD (R9), Z0, Z2
+	VSUBPD      (R10), Z2, Z3
+	VMOVUPD     Z2, (R10)
+	VFMADD213PD 128(R9), Z1, Z3
+	VMOVUPD     Z3, 128(R9)
+	ADDQ        $+192, R9
+	ADDQ        $+64, R10
+	SUBQ        $+1, R11
+	JGE         finish55
+
+skip54:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent50
+	CMPQ     CX, 80(SP)
+	JNE      strip12
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func acceleratedSparseSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·acceleratedSparseSoloAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         328(AX), CX
+	VMOVUPD      192(CX), Z2
+	MOVQ         328(AX), CX
+	VMOVUPD      256(CX), Z3
+	MOVQ         328(AX), CX
+	VMOVUPD      128(CX), Z4
+	VFMADD231PD  Z0, Z3, Z2
+	MOVQ         328(AX), CX
+	VFMADD132PD  320(CX), Z2, Z3
+	VDIVPD       Z3, Z4, Z4
+	MOVQ         328(AX), CX
+	VMULPD       (CX), Z2, Z2
+	MOVQ         584(AX), CX
+	VMOVUPD      Z2, (CX)
+	VMOVUPD      Z4, 64(CX)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, SI
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, SI
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, SI
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, SI
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, SI
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, SI
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, SI
+
+skip11:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), DI
+	MOVQ    328(AX), R8
+	VMOVUPD (R8), Z0
+	MOVQ    328(AX), R8
+	VMOVUPD 64(R8), Z1
+	MOVQ    584(AX), R8
+	VMOVUPD (R8), Z2
+	MOVQ    584(AX), R8
+	VMOVUPD 64(R8), Z3
+
+agent13:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip14
+	MOVQ   24(SP), R11
+	VXORPD X4, X4, X4
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link15:
+	VMOVSD      (R13)(R12*8), X5
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X6
+	VFMADD231SD X6, X5, X4
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link15
+	VMOVSD      constants<>+384(SB), X5
+	VDIVSD      X4, X5, X5
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X4, (R11)
+	VMOVSD      X5, 8(R11)
+
+skip14:
+	TESTQ $+2, SI
+	JEQ   skip16
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch17:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x000000c0, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip18:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q $0x000000c0, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip19
+
+block20:
+	TESTQ   $+4, SI
+	JEQ     skip22
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z8
+	VMOVUPD 128(R14), Z12
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z9
+	VMOVUPD 320(R14), Z13
+	VMOVUPD 384(R14), Z6
+	VMOVUPD 448(R14), Z10
+	VMOVUPD 512(R14), Z14
+	VMOVUPD 576(R14), Z7
+	VMOVUPD 640(R14), Z11
+	VMOVUPD 704(R14), Z15
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip23
+
+link24:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z8, Z8
+	VADDPD  128(R15), Z12, Z12
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z9, Z9
+	VADDPD  320(R15), Z13, Z13
+	VADDPD  384(R15), Z6, Z6
+	VADDPD  448(R15), Z10, Z10
+	VADDPD  512(R15), Z14, Z14
+	VADDPD  576(R15), Z7, Z7
+	VADDPD  640(R15), Z11, Z11
+	VADDPD  704(R15), Z15, Z15
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link24
+
+skip23:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z8, Z8
+	VMULPD       Z16, Z12, Z12
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z9, Z9
+	VMULPD       Z16, Z13, Z13
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z10, Z10
+	VMULPD       Z16, Z14, Z14
+	VMULPD       Z16, Z7, Z7
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z16, Z15, Z15
+	JMP          done21
+
+skip22:
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	VXORPD X12, X12, X12
+	VXORPD X5, X5, X5
+	VXORPD X9, X9, X9
+	VXORPD X13, X13, X13
+	VXORPD X6, X6, X6
+	VXORPD X10, X10, X10
+	VXORPD X14, X14, X14
+	VXORPD X7, X7, X7
+	VXORPD X11, X11, X11
+	VXORPD X15, X15, X15
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link25:
+	VBROADCASTSD (R15)(R14*8), Z16
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z16, Z4
+	VFMADD231PD  64(BP), Z16, Z8
+	VFMADD231PD  128(BP), Z16, Z12
+	VFMADD231PD  192(BP), Z16, Z5
+	VFMADD231PD  256(BP), Z16, Z9
+	VFMADD231PD  320(BP), Z16, Z13
+	VFMADD231PD  384(BP), Z16, Z6
+	VFMADD231PD  448(BP), Z16, Z10
+	VFMADD231PD  512(BP), Z16, Z14
+	VFMADD231PD  576(BP), Z16, Z7
+	VFMADD231PD  640(BP), Z16, Z11
+	VFMADD231PD  704(BP), Z16, Z15
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link25
+
+done21:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z16
+	TESTQ        $+8, SI
+	JEQ          skip26
+	VSUBPD       Z8, Z4, Z17
+	VFMADD231PD  Z17, Z1, Z8
+	VSUBPD       Z9, Z5, Z17
+	VFMADD231PD  Z17, Z1, Z9
+	VSUBPD       Z10, Z6, Z17
+	VFMADD231PD  Z17, Z1, Z10
+	VSUBPD       Z11, Z7, Z17
+	VFMADD231PD  Z17, Z1, Z11
+
+skip26:
+	VFNMADD231PD Z12, Z2, Z8
+	VFNMADD231PD Z13, Z2, Z9
+	VFNMADD231PD Z14, Z2, Z10
+	VFNMADD231PD Z15, Z2, Z11
+	VFNMADD231PD Z12, Z0, Z4
+	VFNMADD231PD Z13, Z0, Z5
+	VFNMADD231PD Z14, Z0, Z6
+	VFNMADD231PD Z15, Z0, Z7
+	TESTQ        $+64, SI
+	JEQ          skip27
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z16, Z4, Z17
+	VMOVUPD      Z17, (BP)
+	VMULPD       Z16, Z5, Z17
+	VMOVUPD      Z17, 64(BP)
+	VMULPD       Z16, Z6, Z17
+	VMOVUPD      Z17, 128(BP)
+	VMULPD       Z16, Z7, Z17
+	VMOVUPD      Z17, 192(BP)
+
+skip27:
+	VSUBPD       Z4, Z8, Z17
+	VFMADD231PD  Z17, Z3, Z4
+	VSUBPD       Z5, Z9, Z17
+	VFMADD231PD  Z17, Z3, Z5
+	VSUBPD       Z6, Z10, Z17
+	VFMADD231PD  Z17, Z3, Z6
+	VSUBPD       Z7, Z11, Z17
+	VFMADD231PD  Z17, Z3, Z7
+	VMOVUPD      Z8, 64(R15)
+	VMOVUPD      Z9, 256(R15)
+	VMOVUPD      Z10, 448(R15)
+	VMOVUPD      Z11, 640(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z6, 384(R15)
+	VMOVUPD      Z7, 576(R15)
+	VMOVUPD      Z12, 128(R15)
+	VMOVUPD      Z13, 320(R15)
+	VMOVUPD      Z14, 512(R15)
+	VMOVUPD      Z15, 704(R15)
+	VBROADCASTSD 488(AX), Z8
+	VMULPD       Z8, Z16, Z16
+	VMULPD       Z16, Z4, Z4
+	VMULPD       Z16, Z5, Z5
+	VMULPD       Z16, Z6, Z6
+	VMULPD       Z16, Z7, Z7
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	VMOVUPD      Z6, 128(R8)
+	VMOVUPD      Z7, 192(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+768, R12
+	SUBQ         $+4, R13
+	JGE          block20
+
+skip19:
+	TESTQ   $+2, R13
+	JEQ     skip28
+	TESTQ   $+4, SI
+	JEQ     skip30
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z4
+	VMOVUPD 64(R14), Z6
+	VMOVUPD 128(R14), Z8
+	VMOVUPD 192(R14), Z5
+	VMOVUPD 256(R14), Z7
+	VMOVUPD 320(R14), Z9
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip31
+
+link32:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x000000c0, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z4, Z4
+	VADDPD  64(R15), Z6, Z6
+	VADDPD  128(R15), Z8, Z8
+	VADDPD  192(R15), Z5, Z5
+	VADDPD  256(R15), Z7, Z7
+	VADDPD  320(R15), Z9, Z9
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link32
+
+skip31:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z6, Z6
+	VMULPD       Z10, Z8, Z8
+	VMULPD       Z10, Z5, Z5
+	VMULPD       Z10, Z7, Z7
+	VMULPD       Z10, Z9, Z9
+	JMP          done29
+
+skip30:
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	VXORPD X8, X8, X8
+	VXORPD X5, X5, X5
+	VXORPD X7, X7, X7
+	VXORPD X9, X9, X9
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link33:
+	VBROADCASTSD (R15)(R14*8), Z10
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x000000c0, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z10, Z4
+	VFMADD231PD  64(BP), Z10, Z6
+	VFMADD231PD  128(BP), Z10, Z8
+	VFMADD231PD  192(BP), Z10, Z5
+	VFMADD231PD  256(BP), Z10, Z7
+	VFMADD231PD  320(BP), Z10, Z9
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link33
+
+done29:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z10
+	TESTQ        $+8, SI
+	JEQ          skip34
+	VSUBPD       Z6, Z4, Z11
+	VFMADD231PD  Z11, Z1, Z6
+	VSUBPD       Z7, Z5, Z11
+	VFMADD231PD  Z11, Z1, Z7
+
+skip34:
+	VFNMADD231PD Z8, Z2, Z6
+	VFNMADD231PD Z9, Z2, Z7
+	VFNMADD231PD Z8, Z0, Z4
+	VFNMADD231PD Z9, Z0, Z5
+	TESTQ        $+64, SI
+	JEQ          skip35
+	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	IMULQ        R14, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z10, Z4, Z11
+	VMOVUPD      Z11, (BP)
+	VMULPD       Z10, Z5, Z11
+	VMOVUPD      Z11, 64(BP)
+
+skip35:
+	VSUBPD       Z4, Z6, Z11
+	VFMADD231PD  Z11, Z3, Z4
+	VSUBPD       Z5, Z7, Z11
+	VFMADD231PD  Z11, Z3, Z5
+	VMOVUPD      Z6, 64(R15)
+	VMOVUPD      Z7, 256(R15)
+	VMOVUPD      Z4, (R15)
+	VMOVUPD      Z5, 192(R15)
+	VMOVUPD      Z8, 128(R15)
+	VMOVUPD      Z9, 320(R15)
+	VBROADCASTSD 488(AX), Z6
+	VMULPD       Z6, Z10, Z10
+	VMULPD       Z10, Z4, Z4
+	VMULPD       Z10, Z5, Z5
+	VMOVUPD      Z4, (R8)
+	VMOVUPD      Z5, 64(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+384, R12
+
+skip28:
+	TESTQ   $+1, R13
+	JEQ     skip36
+	TESTQ   $+4, SI
+	JEQ     skip38
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z4
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z6
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip39
+
+link40:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x000000c0, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Z4, Z4
+	VADDPD  64(R13), Z5, Z5
+	VADDPD  128(R13), Z6, Z6
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link40
+
+skip39:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z7
+	VMULPD       Z7, Z4, Z4
+	VMULPD       Z7, Z5, Z5
+	VMULPD       Z7, Z6, Z6
+	JMP          done37
+
+skip38:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   40(SP), R13
+
+link41:
+	VBROADCASTSD (R13)(R9*8), Z7
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x000000c0, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Z7, Z4
+	VFMADD231PD  64(R14), Z7, Z5
+	VFMADD231PD  128(R14), Z7, Z6
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link41
+
+done37:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Z7
+	TESTQ        $+8, SI
+	JEQ          skip42
+	VSUBPD       Z5, Z4, Z8
+	VFMADD231PD  Z8, Z1, Z5
+
+skip42:
+	VFNMADD231PD Z6, Z2, Z5
+	VFNMADD231PD Z6, Z0, Z4
+	TESTQ        $+64, SI
+	JEQ          skip43
+	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	IMULQ        R9, R11
+	ADDQ         56(SP), R11
+	VMULPD       Z7, Z4, Z8
+	VMOVUPD      Z8, (R11)
+
+skip43:
+	VSUBPD       Z4, Z5, Z8
+	VFMADD231PD  Z8, Z3, Z4
+	VMOVUPD      Z5, 64(R10)
+	VMOVUPD      Z4, (R10)
+	VMOVUPD      Z6, 128(R10)
+	VBROADCASTSD 488(AX), Z5
+	VMULPD       Z5, Z7, Z7
+	VMULPD       Z7, Z4, Z4
+	VMOVUPD      Z4, (R8)
+	ADDQ         $+64, R8
+	ADDQ         $+192, R12
+
+skip36:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 512(AX), R12
+
+rows44:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	CMPQ    R14, R13
+	JGE     skip45
+
+entries46:
+	MOVLQZX     (R11)(R14*4), R15
+	VMOVSD      (R10)(R14*8), X6
+	VMOVSD      (R12)(R15*1), X7
+	VFMADD231SD X7, X6, X4
+	MOVLQZX     4(R11)(R14*4), R15
+	VMOVSD      8(R10)(R14*8), X6
+	VMOVSD      (R12)(R15*1), X7
+	VFMADD231SD X7, X6, X5
+	ADDQ        $+2, R14
+	CMPQ        R14, R13
+	JLT         entries46
+
+skip45:
+	VADDPD X5, X4, X4
+	VMOVSD X4, (DI)
+	ADDQ   $+8, DI
+	ADDQ   $+1, R8
+	CMPQ   R8, R9
+	JLT    rows44
+	ADDQ   72(SP), CX
+	CMPQ   DI, 104(SP)
+	JGE    skip47
+	CMPQ   CX, 80(SP)
+	JNE    agent13
+
+skip47:
+	TESTQ $+16, SI
+	JEQ   skip48
+	MOVQ  560(AX), R8
+
+sigmoids49:
+	VMOVUPD     (R8), Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     320(R8), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	VMOVUPD     Z2, 128(R8)
+	VMOVUPD     Z3, 192(R8)
+	VMOVUPD     Z4, 256(R8)
+	VMOVUPD     Z5, 320(R8)
+	ADDQ        $+384, R8
+	CMPQ        R8, DI
+	JLT         sigmoids49
+
+skip48:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent50:
+	MOVQ 440(AX), R8
+	MOVQ (R8)(CX*4), R9
+	MOVL R9, R8
+	SHRQ $0x20, R9
+	MOVQ 368(AX), R10
+	MOVQ 416(AX), R11
+	MOVQ 536(AX), R12
+
+rows51:
+	MOVQ    392(AX), R13
+	MOVLQZX (R13)(R8*4), R14
+	MOVLQZX 4(R13)(R8*4), R13
+	VMOVSD  (DI), X0
+	CMPQ    R14, R13
+	JGE     skip52
+
+entries53:
+	MOVLQZX     (R11)(R14*4), R15
+	VMOVSD      (R12)(R15*1), X1
+	VMOVSD      (R10)(R14*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R12)(R15*1)
+	MOVLQZX     4(R11)(R14*4), R15
+	VMOVSD      (R12)(R15*1), X1
+	VMOVSD      8(R10)(R14*8), X2
+	VFMADD231SD X2, X0, X1
+	VMOVSD      X1, (R12)(R15*1)
+	ADDQ        $+2, R14
+	CMPQ        R14, R13
+	JLT         entries53
+
+skip52:
+	ADDQ         $+8, DI
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          rows51
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x000000c0, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Z0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip54
+
+finish55:
+	VMOVUPD     (R8), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (R8)
+	ADDQ        $+64, R8
+	VFMADD231PD (R9), Z0, Z2
+	VSUBPD      (R10), Z2, Z3
+	VMOVUPD     Z2, (R10)
+	VFMADD213PD 128(R9), Z1, Z3
+	VMOVUPD     Z3, 128(R9)
+	ADDQ        $+192, R9
+	ADDQ        $+64, R10
+	SUBQ        $+1, R11
+	JGE         finish55
+
+skip54:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent50
+	CMPQ     CX, 80(SP)
+	JNE      strip12
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingGramAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, SI
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, SI
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, SI
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, SI
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, SI
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, SI
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, SI
+
+skip11:
+	MOVQ    328(AX), DI
+	VMOVUPD (DI), Z0
+
+agent12:
+	MOVQ   512(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip13
+	MOVQ   24(SP), R10
+	VXORPD X1, X1, X1
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link14:
+	VMOVSD      (R12)(R11*8), X2
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link14
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X1, (R10)
+	VMOVSD      X2, 8(R10)
+
+skip13:
+	TESTQ $+2, SI
+	JEQ   skip15
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch16:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000080, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip17:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q $0x00000080, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip18
+
+block19:
+	TESTQ   $+4, SI
+	JEQ     skip21
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z2
+	VMOVUPD 192(R13), Z6
+	VMOVUPD 256(R13), Z3
+	VMOVUPD 320(R13), Z7
+	VMOVUPD 384(R13), Z4
+	VMOVUPD 448(R13), Z8
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip22
+
+link23:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z6, Z6
+	VADDPD  256(R14), Z3, Z3
+	VADDPD  320(R14), Z7, Z7
+	VADDPD  384(R14), Z4, Z4
+	VADDPD  448(R14), Z8, Z8
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link23
+
+skip22:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done20
+
+skip21:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link24:
+	VBROADCASTSD (R14)(R13*8), Z9
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Z9, Z1
+	VFMADD231PD  64(R15), Z9, Z5
+	VFMADD231PD  128(R15), Z9, Z2
+	VFMADD231PD  192(R15), Z9, Z6
+	VFMADD231PD  256(R15), Z9, Z3
+	VFMADD231PD  320(R15), Z9, Z7
+	VFMADD231PD  384(R15), Z9, Z4
+	VFMADD231PD  448(R15), Z9, Z8
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link24
+
+done20:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+64, SI
+	JEQ          skip25
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R15)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R15)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R15)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R15)
+
+skip25:
+	VMOVUPD      Z1, (R14)
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      Z3, 256(R14)
+	VMOVUPD      Z4, 384(R14)
+	VMOVUPD      Z5, 64(R14)
+	VMOVUPD      Z6, 192(R14)
+	VMOVUPD      Z7, 320(R14)
+	VMOVUPD      Z8, 448(R14)
+	TESTQ        $+1, SI
+	JEQ          skip27
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Z5
+	VMULPD       (R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z1, Z1
+	VMULPD       128(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z2, Z2
+	VMULPD       256(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z3, Z3
+	VMULPD       384(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z4, Z4
+	JMP          done26
+
+skip27:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VSUBPD 128(R11)(R10*1), Z2, Z2
+	VSUBPD 256(R11)(R10*1), Z3, Z3
+	VSUBPD 384(R11)(R10*1), Z4, Z4
+	VMULPD Z9, Z1, Z1
+	VMULPD Z9, Z2, Z2
+	VMULPD Z9, Z3, Z3
+	VMULPD Z9, Z4, Z4
+
+done26:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	VMOVUPD Z3, 128(DI)
+	VMOVUPD Z4, 192(DI)
+	ADDQ    $+256, DI
+	ADDQ    $+512, R11
+	SUBQ    $+4, R12
+	JGE     block19
+
+skip18:
+	TESTQ   $+2, R12
+	JEQ     skip28
+	TESTQ   $+4, SI
+	JEQ     skip30
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z3
+	VMOVUPD 128(R13), Z2
+	VMOVUPD 192(R13), Z4
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip31
+
+link32:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z3, Z3
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z4, Z4
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link32
+
+skip31:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done29
+
+skip30:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link33:
+	VBROADCASTSD (R14)(R13*8), Z5
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Z5, Z1
+	VFMADD231PD  64(R15), Z5, Z3
+	VFMADD231PD  128(R15), Z5, Z2
+	VFMADD231PD  192(R15), Z5, Z4
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link33
+
+done29:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+64, SI
+	JEQ          skip34
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R15)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R15)
+
+skip34:
+	VMOVUPD      Z1, (R14)
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      Z3, 64(R14)
+	VMOVUPD      Z4, 192(R14)
+	TESTQ        $+1, SI
+	JEQ          skip36
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Z3
+	VMULPD       (R11)(R10*1), Z3, Z4
+	VSUBPD       Z4, Z1, Z1
+	VMULPD       128(R11)(R10*1), Z3, Z4
+	VSUBPD       Z4, Z2, Z2
+	JMP          done35
+
+skip36:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VSUBPD 128(R11)(R10*1), Z2, Z2
+	VMULPD Z5, Z1, Z1
+	VMULPD Z5, Z2, Z2
+
+done35:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+256, R11
+
+skip28:
+	TESTQ   $+1, R12
+	JEQ     skip37
+	TESTQ   $+4, SI
+	JEQ     skip39
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Z1
+	VMOVUPD 64(R12), Z2
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip40
+
+link41:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z2, Z2
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link41
+
+skip40:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done38
+
+skip39:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R12
+
+link42:
+	VBROADCASTSD (R12)(R8*8), Z3
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000080, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Z3, Z1
+	VFMADD231PD  64(R13), Z3, Z2
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link42
+
+done38:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	TESTQ        $+64, SI
+	JEQ          skip43
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R8, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R12)
+
+skip43:
+	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z2, 64(R9)
+	TESTQ        $+1, SI
+	JEQ          skip45
+	VMULPD       Z3, Z1, Z1
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Z2
+	VMULPD       (R11)(R10*1), Z2, Z4
+	VSUBPD       Z4, Z1, Z1
+	JMP          done44
+
+skip45:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VMULPD Z3, Z1, Z1
+
+done44:
+	VMOVUPD Z1, (DI)
+	ADDQ    $+64, DI
+	ADDQ    $+128, R11
+
+skip37:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000008, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   368(AX), DI
+	IMUL3Q $0x00000080, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip46
+
+finish47:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features48:
+	VMOVUPD          (R10), Z9
+	VFMADD231PD.BCST (DI), Z9, Z1
+	VFMADD231PD.BCST 8(DI), Z9, Z2
+	VFMADD231PD.BCST 16(DI), Z9, Z3
+	VFMADD231PD.BCST 24(DI), Z9, Z4
+	VFMADD231PD.BCST 32(DI), Z9, Z5
+	VFMADD231PD.BCST 40(DI), Z9, Z6
+	VFMADD231PD.BCST 48(DI), Z9, Z7
+	VFMADD231PD.BCST 56(DI), Z9, Z8
+	ADDQ             $+64, R10
+	ADDQ             $+64, DI
+	DECQ             R11
+	JNE              features48
+	VADDPD           64(R8), Z1, Z1
+	VMOVUPD          Z1, 64(R8)
+	VADDPD           192(R8), Z2, Z2
+	VMOVUPD          Z2, 192(R8)
+	VADDPD           320(R8), Z3, Z3
+	VMOVUPD          Z3, 320(R8)
+	VADDPD           448(R8), Z4, Z4
+	VMOVUPD          Z4, 448(R8)
+	VADDPD           576(R8), Z5, Z5
+	VMOVUPD          Z5, 576(R8)
+	VADDPD           704(R8), Z6, Z6
+	VMOVUPD          Z6, 704(R8)
+	VADDPD           832(R8), Z7, Z7
+	VMOVUPD          Z7, 832(R8)
+	VADDPD           960(R8), Z8, Z8
+	VMOVUPD          Z8, 960(R8)
+	ADDQ             $+1024, R8
+	SUBQ             $+8, R9
+	JGE              finish47
+
+skip46:
+	TESTQ  $+4, R9
+	JEQ    skip49
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features50:
+	VMOVUPD          (R10), Z5
+	VFMADD231PD.BCST (DI), Z5, Z1
+	VFMADD231PD.BCST 8(DI), Z5, Z2
+	VFMADD231PD.BCST 16(DI), Z5, Z3
+	VFMADD231PD.BCST 24(DI), Z5, Z4
+	ADDQ             $+64, R10
+	ADDQ             $+32, DI
+	DECQ             R11
+	JNE              features50
+	VADDPD           64(R8), Z1, Z1
+	VMOVUPD          Z1, 64(R8)
+	VADDPD           192(R8), Z2, Z2
+	VMOVUPD          Z2, 192(R8)
+	VADDPD           320(R8), Z3, Z3
+	VMOVUPD          Z3, 320(R8)
+	VADDPD           448(R8), Z4, Z4
+	VMOVUPD          Z4, 448(R8)
+	ADDQ             $+512, R8
+
+skip49:
+	TESTQ  $+2, R9
+	JEQ    skip51
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features52:
+	VMOVUPD          (R10), Z3
+	VFMADD231PD.BCST (DI), Z3, Z1
+	VFMADD231PD.BCST 8(DI), Z3, Z2
+	ADDQ             $+64, R10
+	ADDQ             $+16, DI
+	DECQ             R11
+	JNE              features52
+	VADDPD           64(R8), Z1, Z1
+	VMOVUPD          Z1, 64(R8)
+	VADDPD           192(R8), Z2, Z2
+	VMOVUPD          Z2, 192(R8)
+	ADDQ             $+256, R8
+
+skip51:
+	TESTQ  $+1, R9
+	JEQ    skip53
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R9
+	MOVQ   32(AX), R10
+
+features54:
+	VMOVUPD          (R9), Z2
+	VFMADD231PD.BCST (DI), Z2, Z1
+	ADDQ             $+64, R9
+	ADDQ             $+8, DI
+	DECQ             R10
+	JNE              features54
+	VADDPD           64(R8), Z1, Z1
+	VMOVUPD          Z1, 64(R8)
+	ADDQ             $+128, R8
+
+skip53:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 80(SP)
+	JNE      agent12
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingGramNarrowAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 368(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, R10
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, R10
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, R10
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, R10
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, R10
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, R10
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, R10
+
+skip11:
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Z0
+
+agent12:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip13
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link14:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link14
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip13:
+	TESTQ $+2, R10
+	JEQ   skip15
+	MOVQ  R11, R13
+
+prefetch16:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000200, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	PREFETCHT0 256(R15)
+	PREFETCHT0 320(R15)
+	PREFETCHT0 384(R15)
+	PREFETCHT0 448(R15)
+	TESTQ      $+1, R10
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip17:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q  $0x00000200, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip19
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z6
+	VMOVUPD 256(R14), Z3
+	VMOVUPD 320(R14), Z7
+	VMOVUPD 384(R14), Z4
+	VMOVUPD 448(R14), Z8
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip20
+
+link21:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000200, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z6, Z6
+	VADDPD  256(R14), Z3, Z3
+	VADDPD  320(R14), Z7, Z7
+	VADDPD  384(R14), Z4, Z4
+	VADDPD  448(R14), Z8, Z8
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done18
+
+skip19:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Z9
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000200, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Z9, Z1
+	VFMADD231PD  64(R15), Z9, Z5
+	VFMADD231PD  128(R15), Z9, Z2
+	VFMADD231PD  192(R15), Z9, Z6
+	VFMADD231PD  256(R15), Z9, Z3
+	VFMADD231PD  320(R15), Z9, Z7
+	VFMADD231PD  384(R15), Z9, Z4
+	VFMADD231PD  448(R15), Z9, Z8
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link22
+
+done18:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+64, R10
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R14)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R14)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R14)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R14)
+
+skip23:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 256(R12)
+	VMOVUPD      Z4, 384(R12)
+	TESTQ        $+1, R10
+	JEQ          skip25
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Z10
+	VMULPD       (DX)(R13*1), Z10, Z11
+	VSUBPD       Z11, Z1, Z1
+	VMULPD       128(DX)(R13*1), Z10, Z11
+	VSUBPD       Z11, Z2, Z2
+	VMULPD       256(DX)(R13*1), Z10, Z11
+	VSUBPD       Z11, Z3, Z3
+	VMULPD       384(DX)(R13*1), Z10, Z11
+	VSUBPD       Z11, Z4, Z4
+	JMP          done24
+
+skip25:
+	VSUBPD (DX)(R13*1), Z1, Z1
+	VSUBPD 128(DX)(R13*1), Z2, Z2
+	VSUBPD 256(DX)(R13*1), Z3, Z3
+	VSUBPD 384(DX)(R13*1), Z4, Z4
+	VMULPD Z9, Z1, Z1
+	VMULPD Z9, Z2, Z2
+	VMULPD Z9, Z3, Z3
+	VMULPD Z9, Z4, Z4
+
+done24:
+	IMUL3Q       $0x00000080, CX, R11
+	ADDQ         R9, R11
+	VMULPD.BCST  (R11), Z1, Z9
+	VMULPD.BCST  40(R11), Z2, Z10
+	VMULPD.BCST  80(R11), Z3, Z11
+	VMULPD.BCST  120(R11), Z4, Z12
+	VBROADCASTSD 8(R11), Z13
+	VFMADD231PD  Z2, Z13, Z5
+	VFMADD231PD  Z1, Z13, Z6
+	VBROADCASTSD 88(R11), Z13
+	VFMADD231PD  Z4, Z13, Z7
+	VFMADD231PD  Z3, Z13, Z8
+	VBROADCASTSD 16(R11), Z13
+	VFMADD231PD  Z3, Z13, Z5
+	VFMADD231PD  Z1, Z13, Z7
+	VBROADCASTSD 56(R11), Z13
+	VFMADD231PD  Z4, Z13, Z6
+	VFMADD231PD  Z2, Z13, Z8
+	VBROADCASTSD 24(R11), Z13
+	VFMADD231PD  Z4, Z13, Z9
+	VFMADD231PD  Z1, Z13, Z12
+	VBROADCASTSD 48(R11), Z13
+	VFMADD231PD  Z3, Z13, Z10
+	VFMADD231PD  Z2, Z13, Z11
+	VADDPD       Z9, Z5, Z5
+	VADDPD       Z10, Z6, Z6
+	VADDPD       Z11, Z7, Z7
+	VADDPD       Z12, Z8, Z8
+	VMOVUPD      Z5, 64(R12)
+	VMOVUPD      Z6, 192(R12)
+	VMOVUPD      Z7, 320(R12)
+	VMOVUPD      Z8, 448(R12)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent12
+	MOVQ         8(SP), CX
+	MOVQ         16(SP), DX
+	MOVQ         CX, 16(SP)
+	MOVQ         DX, 8(SP)
+	MOVQ         24(SP), CX
+	MOVQ         32(SP), DX
+	MOVQ         CX, 32(SP)
+	MOVQ         DX, 24(SP)
+	MOVQ         240(AX), CX
+	IMUL3Q       $0x00000008, CX, CX
+	ADDQ         40(SP), CX
+	MOVQ         CX, 40(SP)
+	DECQ         64(SP)
+	JNE          step1
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingGramSoloAVX512(SB), NOSPLIT, $120-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	CMPQ         24(AX), $+1
+	JNE          skip4
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip5
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip5:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip6
+	ORQ  $+1, R9
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	ORQ  $+2, R9
+
+skip7:
+	CMPB 208(AX), $0x00
+	JEQ  skip8
+	ORQ  $+4, R9
+
+skip8:
+	CMPB 352(AX), $0x00
+	JEQ  skip9
+	ORQ  $+8, R9
+
+skip9:
+	CMPB 504(AX), $0x00
+	JEQ  skip10
+	ORQ  $+16, R9
+
+skip10:
+	CMPB 299(AX), $0x00
+	JEQ  skip11
+	ORQ  $+32, R9
+
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ    328(AX), R10
+	VMOVUPD (R10), Z0
+
+agent13:
+	MOVQ   512(AX), R10
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip14
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link15:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link15
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip14:
+	TESTQ $+2, R9
+	JEQ   skip16
+	MOVQ  R11, R13
+
+prefetch17:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000080, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip18:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q  $0x00000080, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip20
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z2
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip21
+
+link22:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z2, Z2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Z3
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Z3, Z1
+	VFMADD231PD  64(R15), Z3, Z2
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link23
+
+done19:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	TESTQ        $+64, R9
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R14)
+
+skip24:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 64(R12)
+	TESTQ        $+1, R9
+	JEQ          skip26
+	VMULPD       Z3, Z1, Z1
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Z2
+	VMULPD       (DX)(R13*1), Z2, Z4
+	VSUBPD       Z4, Z1, Z1
+	JMP          done25
+
+skip26:
+	VSUBPD (DX)(R13*1), Z1, Z1
+	VMULPD Z3, Z1, Z1
+
+done25:
+	VMOVUPD Z1, (R10)
+	ADDQ    $+64, R10
+	IMUL3Q  $0x00000001, CX, R10
+	IMUL3Q  $0x00000040, R10, R10
+	IMULQ   32(AX), R10
+	ADDQ    R8, R10
+	IMUL3Q  $0x00000080, CX, R11
+	ADDQ    BX, R11
+	VXORPD  X1, X1, X1
+	MOVQ    512(AX), R12
+	MOVQ    32(AX), R13
+
+features27:
+	VBROADCASTSD (R12), Z2
+	VFMADD231PD  (R10), Z2, Z1
+	ADDQ         $+8, R12
+	ADDQ         $+64, R10
+	DECQ         R13
+	JNE          features27
+	VADDPD       64(R11), Z1, Z1
+	VMOVUPD      Z1, 64(R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent13
+	JMP          done3
+
+skip4:
+	CMPQ        24(AX), $+2
+	JNE         skip28
+	MOVQ        $+1, CX
+	MOVQ        CX, 88(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 96(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 48(SP), DX
+	ANDB        297(AX), DL
+	JEQ         skip29
+	DECQ        CX
+	MOVQ        CX, 96(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        88(SP)
+
+skip29:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip30
+	ORQ  $+1, R9
+
+skip30:
+	CMPB 298(AX), $0x00
+	JEQ  skip31
+	ORQ  $+2, R9
+
+skip31:
+	CMPB 208(AX), $0x00
+	JEQ  skip32
+	ORQ  $+4, R9
+
+skip32:
+	CMPB 352(AX), $0x00
+	JEQ  skip33
+	ORQ  $+8, R9
+
+skip33:
+	CMPB 504(AX), $0x00
+	JEQ  skip34
+	ORQ  $+16, R9
+
+skip34:
+	CMPB 299(AX), $0x00
+	JEQ  skip35
+	ORQ  $+32, R9
+
+skip35:
+	CMPQ 56(SP), $+0
+	JEQ  skip36
+	ORQ  $+64, R9
+
+skip36:
+	MOVQ    328(AX), R10
+	VMOVUPD (R10), Z0
+
+agent37:
+	MOVQ   512(AX), R10
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip38
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link39:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link39
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip38:
+	TESTQ $+2, R9
+	JEQ   skip40
+	MOVQ  R11, R13
+
+prefetch41:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000100, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	TESTQ      $+1, R9
+	JEQ        skip42
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip42:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch41
+
+skip40:
+	IMUL3Q  $0x00000100, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip44
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z3
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z4
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip45
+
+link46:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000100, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z3, Z3
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z4, Z4
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link46
+
+skip45:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done43
+
+skip44:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   40(SP), R14
+
+link47:
+	VBROADCASTSD (R14)(R11*8), Z5
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000100, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Z5, Z1
+	VFMADD231PD  64(R15), Z5, Z3
+	VFMADD231PD  128(R15), Z5, Z2
+	VFMADD231PD  192(R15), Z5, Z4
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link47
+
+done43:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+64, R9
+	JEQ          skip48
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R14)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R14)
+
+skip48:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 64(R12)
+	VMOVUPD      Z4, 192(R12)
+	TESTQ        $+1, R9
+	JEQ          skip50
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Z3
+	VMULPD       (DX)(R13*1), Z3, Z4
+	VSUBPD       Z4, Z1, Z1
+	VMULPD       128(DX)(R13*1), Z3, Z4
+	VSUBPD       Z4, Z2, Z2
+	JMP          done49
+
+skip50:
+	VSUBPD (DX)(R13*1), Z1, Z1
+	VSUBPD 128(DX)(R13*1), Z2, Z2
+	VMULPD Z5, Z1, Z1
+	VMULPD Z5, Z2, Z2
+
+done49:
+	VMOVUPD Z1, (R10)
+	VMOVUPD Z2, 64(R10)
+	ADDQ    $+128, R10
+	IMUL3Q  $0x00000002, CX, R10
+	IMUL3Q  $0x00000040, R10, R10
+	IMULQ   32(AX), R10
+	ADDQ    R8, R10
+	IMUL3Q  $0x00000100, CX, R11
+	ADDQ    BX, R11
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	MOVQ    512(AX), R12
+	MOVQ    32(AX), R13
+
+features51:
+	VBROADCASTSD (R12), Z3
+	VFMADD231PD  (R10), Z3, Z1
+	VFMADD231PD  64(R10), Z3, Z2
+	ADDQ         $+8, R12
+	ADDQ         $+128, R10
+	DECQ         R13
+	JNE          features51
+	VADDPD       64(R11), Z1, Z1
+	VMOVUPD      Z1, 64(R11)
+	VADDPD       192(R11), Z2, Z2
+	VMOVUPD      Z2, 192(R11)
+	ADDQ         88(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent37
+	JMP          done3
+
+skip28:
+	MOVQ        $+1, CX
+	MOVQ        CX, 104(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 112(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 48(SP), DX
+	ANDB        297(AX), DL
+	JEQ         skip52
+	DECQ        CX
+	MOVQ        CX, 112(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        104(SP)
+
+skip52:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip53
+	ORQ  $+1, SI
+
+skip53:
+	CMPB 298(AX), $0x00
+	JEQ  skip54
+	ORQ  $+2, SI
+
+skip54:
+	CMPB 208(AX), $0x00
+	JEQ  skip55
+	ORQ  $+4, SI
+
+skip55:
+	CMPB 352(AX), $0x00
+	JEQ  skip56
+	ORQ  $+8, SI
+
+skip56:
+	CMPB 504(AX), $0x00
+	JEQ  skip57
+	ORQ  $+16, SI
+
+skip57:
+	CMPB 299(AX), $0x00
+	JEQ  skip58
+	ORQ  $+32, SI
+
+skip58:
+	CMPQ 56(SP), $+0
+	JEQ  skip59
+	ORQ  $+64, SI
+
+skip59:
+	MOVQ    328(AX), DI
+	VMOVUPD (DI), Z0
+
+agent60:
+	MOVQ   512(AX), DI
+	MOVQ   136(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	TESTQ  $+1, SI
+	JEQ    skip61
+	MOVQ   24(SP), R10
+	VXORPD X1, X1, X1
+	MOVQ   R8, R11
+	MOVQ   40(SP), R12
+
+link62:
+	VMOVSD      (R12)(R11*8), X2
+	MOVLQZX     (DX)(R11*4), R13
+	ADDQ        R13, R13
+	VMOVSD      (R10)(R13*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R11
+	CMPQ        R11, R9
+	JLT         link62
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R10
+	ADDQ        32(SP), R10
+	VMOVSD      X1, (R10)
+	VMOVSD      X2, 8(R10)
+
+skip61:
+	TESTQ $+2, SI
+	JEQ   skip63
+	MOVQ  R8, R10
+	MOVQ  8(SP), R11
+
+prefetch64:
+	MOVLQZX    384(DX)(R10*4), R12
+	IMUL3Q     $0x00000080, R12, R13
+	IMULQ      BX, R13
+	ADDQ       R11, R13
+	PREFETCHT0 (R13)
+	PREFETCHT0 64(R13)
+	TESTQ      $+1, SI
+	JEQ        skip65
+	IMUL3Q     $0x00000010, R12, R12
+	ADDQ       24(SP), R12
+	PREFETCHT0 (R12)
+
+skip65:
+	ADDQ $+1, R10
+	CMPQ R10, R9
+	JLT  prefetch64
+
+skip63:
+	IMUL3Q $0x00000080, CX, R10
+	IMULQ  BX, R10
+	MOVQ   8(SP), R11
+	MOVQ   BX, R12
+	SUBQ   $+4, R12
+	JLT    skip66
+
+block67:
+	TESTQ   $+4, SI
+	JEQ     skip69
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z5
+	VMOVUPD 128(R13), Z2
+	VMOVUPD 192(R13), Z6
+	VMOVUPD 256(R13), Z3
+	VMOVUPD 320(R13), Z7
+	VMOVUPD 384(R13), Z4
+	VMOVUPD 448(R13), Z8
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip70
+
+link71:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z6, Z6
+	VADDPD  256(R14), Z3, Z3
+	VADDPD  320(R14), Z7, Z7
+	VADDPD  384(R14), Z4, Z4
+	VADDPD  448(R14), Z8, Z8
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link71
+
+skip70:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done68
+
+skip69:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link72:
+	VBROADCASTSD (R14)(R13*8), Z9
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Z9, Z1
+	VFMADD231PD  64(R15), Z9, Z5
+	VFMADD231PD  128(R15), Z9, Z2
+	VFMADD231PD  192(R15), Z9, Z6
+	VFMADD231PD  256(R15), Z9, Z3
+	VFMADD231PD  320(R15), Z9, Z7
+	VFMADD231PD  384(R15), Z9, Z4
+	VFMADD231PD  448(R15), Z9, Z8
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link72
+
+done68:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+64, SI
+	JEQ          skip73
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R15)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R15)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R15)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R15)
+
+skip73:
+	VMOVUPD      Z1, (R14)
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      Z3, 256(R14)
+	VMOVUPD      Z4, 384(R14)
+	VMOVUPD      Z5, 64(R14)
+	VMOVUPD      Z6, 192(R14)
+	VMOVUPD      Z7, 320(R14)
+	VMOVUPD      Z8, 448(R14)
+	TESTQ        $+1, SI
+	JEQ          skip75
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Z5
+	VMULPD       (R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z1, Z1
+	VMULPD       128(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z2, Z2
+	VMULPD       256(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z3, Z3
+	VMULPD       384(R11)(R10*1), Z5, Z6
+	VSUBPD       Z6, Z4, Z4
+	JMP          done74
+
+skip75:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VSUBPD 128(R11)(R10*1), Z2, Z2
+	VSUBPD 256(R11)(R10*1), Z3, Z3
+	VSUBPD 384(R11)(R10*1), Z4, Z4
+	VMULPD Z9, Z1, Z1
+	VMULPD Z9, Z2, Z2
+	VMULPD Z9, Z3, Z3
+	VMULPD Z9, Z4, Z4
+
+done74:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	VMOVUPD Z3, 128(DI)
+	VMOVUPD Z4, 192(DI)
+	ADDQ    $+256, DI
+	ADDQ    $+512, R11
+	SUBQ    $+4, R12
+	JGE     block67
+
+skip66:
+	TESTQ   $+2, R12
+	JEQ     skip76
+	TESTQ   $+4, SI
+	JEQ     skip78
+	MOVQ    R11, R13
+	ADDQ    R10, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z3
+	VMOVUPD 128(R13), Z2
+	VMOVUPD 192(R13), Z4
+	MOVQ    R8, R13
+	INCQ    R13
+	CMPQ    R13, R9
+	JGE     skip79
+
+link80:
+	MOVLQZX (DX)(R13*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	IMULQ   BX, R14
+	ADDQ    R11, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z3, Z3
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z4, Z4
+	ADDQ    $+1, R13
+	CMPQ    R13, R9
+	JLT     link80
+
+skip79:
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done77
+
+skip78:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   R8, R13
+	MOVQ   40(SP), R14
+
+link81:
+	VBROADCASTSD (R14)(R13*8), Z5
+	MOVLQZX      (DX)(R13*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	IMULQ        BX, R15
+	ADDQ         R11, R15
+	VFMADD231PD  (R15), Z5, Z1
+	VFMADD231PD  64(R15), Z5, Z3
+	VFMADD231PD  128(R15), Z5, Z2
+	VFMADD231PD  192(R15), Z5, Z4
+	ADDQ         $+1, R13
+	CMPQ         R13, R9
+	JLT          link81
+
+done77:
+	MOVQ         R10, R13
+	ADDQ         R11, R13
+	SUBQ         8(SP), R13
+	MOVQ         16(SP), R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R15
+	ADDQ         32(SP), R15
+	VBROADCASTSD 8(R15), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+64, SI
+	JEQ          skip82
+	MOVQ         $0x0000000000000001, R15
+	IMULQ        R13, R15
+	SHRQ         $0x01, R15
+	ADDQ         56(SP), R15
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (R15)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(R15)
+
+skip82:
+	VMOVUPD      Z1, (R14)
+	VMOVUPD      Z2, 128(R14)
+	VMOVUPD      Z3, 64(R14)
+	VMOVUPD      Z4, 192(R14)
+	TESTQ        $+1, SI
+	JEQ          skip84
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         24(SP), R13
+	VBROADCASTSD 8(R13), Z3
+	VMULPD       (R11)(R10*1), Z3, Z4
+	VSUBPD       Z4, Z1, Z1
+	VMULPD       128(R11)(R10*1), Z3, Z4
+	VSUBPD       Z4, Z2, Z2
+	JMP          done83
+
+skip84:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VSUBPD 128(R11)(R10*1), Z2, Z2
+	VMULPD Z5, Z1, Z1
+	VMULPD Z5, Z2, Z2
+
+done83:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	ADDQ    $+128, DI
+	ADDQ    $+256, R11
+
+skip76:
+	TESTQ   $+1, R12
+	JEQ     skip85
+	TESTQ   $+4, SI
+	JEQ     skip87
+	MOVQ    R11, R12
+	ADDQ    R10, R12
+	VMOVUPD (R12), Z1
+	VMOVUPD 64(R12), Z2
+	INCQ    R8
+	CMPQ    R8, R9
+	JGE     skip88
+
+link89:
+	MOVLQZX (DX)(R8*4), R12
+	IMUL3Q  $0x00000080, R12, R12
+	IMULQ   BX, R12
+	ADDQ    R11, R12
+	VADDPD  (R12), Z1, Z1
+	VADDPD  64(R12), Z2, Z2
+	ADDQ    $+1, R8
+	CMPQ    R8, R9
+	JLT     link89
+
+skip88:
+	MOVQ         216(AX), R8
+	VBROADCASTSD (R8)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done86
+
+skip87:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R12
+
+link90:
+	VBROADCASTSD (R12)(R8*8), Z3
+	MOVLQZX      (DX)(R8*4), R13
+	IMUL3Q       $0x00000080, R13, R13
+	IMULQ        BX, R13
+	ADDQ         R11, R13
+	VFMADD231PD  (R13), Z3, Z1
+	VFMADD231PD  64(R13), Z3, Z2
+	ADDQ         $+1, R8
+	CMPQ         R8, R9
+	JLT          link90
+
+done86:
+	MOVQ         R10, R8
+	ADDQ         R11, R8
+	SUBQ         8(SP), R8
+	MOVQ         16(SP), R9
+	ADDQ         R8, R9
+	IMUL3Q       $0x00000010, CX, R12
+	ADDQ         32(SP), R12
+	VBROADCASTSD 8(R12), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	TESTQ        $+64, SI
+	JEQ          skip91
+	MOVQ         $0x0000000000000001, R12
+	IMULQ        R8, R12
+	SHRQ         $0x01, R12
+	ADDQ         56(SP), R12
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R12)
+
+skip91:
+	VMOVUPD      Z1, (R9)
+	VMOVUPD      Z2, 64(R9)
+	TESTQ        $+1, SI
+	JEQ          skip93
+	VMULPD       Z3, Z1, Z1
+	IMUL3Q       $0x00000010, CX, R8
+	ADDQ         24(SP), R8
+	VBROADCASTSD 8(R8), Z2
+	VMULPD       (R11)(R10*1), Z2, Z4
+	VSUBPD       Z4, Z1, Z1
+	JMP          done92
+
+skip93:
+	VSUBPD (R11)(R10*1), Z1, Z1
+	VMULPD Z3, Z1, Z1
+
+done92:
+	VMOVUPD Z1, (DI)
+	ADDQ    $+64, DI
+	ADDQ    $+128, R11
+
+skip85:
+	IMUL3Q $0x00000001, CX, DI
+	IMULQ  BX, DI
+	IMUL3Q $0x00000040, DI, DI
+	IMULQ  32(AX), DI
+	ADDQ   368(AX), DI
+	IMUL3Q $0x00000080, CX, R8
+	IMULQ  BX, R8
+	ADDQ   16(SP), R8
+	MOVQ   BX, R9
+	SUBQ   $+8, R9
+	JLT    skip94
+
+finish95:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features96:
+	VBROADCASTSD (R10), Z9
+	VFMADD231PD  (DI), Z9, Z1
+	VFMADD231PD  64(DI), Z9, Z2
+	VFMADD231PD  128(DI), Z9, Z3
+	VFMADD231PD  192(DI), Z9, Z4
+	VFMADD231PD  256(DI), Z9, Z5
+	VFMADD231PD  320(DI), Z9, Z6
+	VFMADD231PD  384(DI), Z9, Z7
+	VFMADD231PD  448(DI), Z9, Z8
+	ADDQ         $+8, R10
+	ADDQ         $+512, DI
+	DECQ         R11
+	JNE          features96
+	VADDPD       64(R8), Z1, Z1
+	VMOVUPD      Z1, 64(R8)
+	VADDPD       192(R8), Z2, Z2
+	VMOVUPD      Z2, 192(R8)
+	VADDPD       320(R8), Z3, Z3
+	VMOVUPD      Z3, 320(R8)
+	VADDPD       448(R8), Z4, Z4
+	VMOVUPD      Z4, 448(R8)
+	VADDPD       576(R8), Z5, Z5
+	VMOVUPD      Z5, 576(R8)
+	VADDPD       704(R8), Z6, Z6
+	VMOVUPD      Z6, 704(R8)
+	VADDPD       832(R8), Z7, Z7
+	VMOVUPD      Z7, 832(R8)
+	VADDPD       960(R8), Z8, Z8
+	VMOVUPD      Z8, 960(R8)
+	ADDQ         $+1024, R8
+	SUBQ         $+8, R9
+	JGE          finish95
+
+skip94:
+	TESTQ  $+4, R9
+	JEQ    skip97
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features98:
+	VBROADCASTSD (R10), Z5
+	VFMADD231PD  (DI), Z5, Z1
+	VFMADD231PD  64(DI), Z5, Z2
+	VFMADD231PD  128(DI), Z5, Z3
+	VFMADD231PD  192(DI), Z5, Z4
+	ADDQ         $+8, R10
+	ADDQ         $+256, DI
+	DECQ         R11
+	JNE          features98
+	VADDPD       64(R8), Z1, Z1
+	VMOVUPD      Z1, 64(R8)
+	VADDPD       192(R8), Z2, Z2
+	VMOVUPD      Z2, 192(R8)
+	VADDPD       320(R8), Z3, Z3
+	VMOVUPD      Z3, 320(R8)
+	VADDPD       448(R8), Z4, Z4
+	VMOVUPD      Z4, 448(R8)
+	ADDQ         $+512, R8
+
+skip97:
+	TESTQ  $+2, R9
+	JEQ    skip99
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   512(AX), R10
+	MOVQ   32(AX), R11
+
+features100:
+	VBROADCASTSD (R10), Z3
+	VFMADD231PD  (DI), Z3, Z1
+	VFMADD231PD  64(DI), Z3, Z2
+	ADDQ         $+8, R10
+	ADDQ         $+128, DI
+	DECQ         R11
+	JNE          features100
+	VADDPD       64(R8), Z1, Z1
+	VMOVUPD      Z1, 64(R8)
+	VADDPD       192(R8), Z2, Z2
+	VMOVUPD      Z2, 192(R8)
+	ADDQ         $+256, R8
+
+skip99:
+	TESTQ  $+1, R9
+	JEQ    skip101
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R9
+	MOVQ   32(AX), R10
+
+features102:
+	VBROADCASTSD (R9), Z2
+	VFMADD231PD  (DI), Z2, Z1
+	ADDQ         $+8, R9
+	ADDQ         $+64, DI
+	DECQ         R10
+	JNE          features102
+	VADDPD       64(R8), Z1, Z1
+	VMOVUPD      Z1, 64(R8)
+	ADDQ         $+128, R8
+
+skip101:
+	ADDQ 104(SP), CX
+	CMPQ CX, 112(SP)
+	JNE  agent60
+
+done3:
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingGramSoloNarrowAVX512(a *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·trackingGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Y0
+	VADDPD       constants<>+384(SB), Y0, Y1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 368(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, R10
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, R10
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, R10
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, R10
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, R10
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, R10
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, R10
+
+skip11:
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Y0
+
+agent12:
+	MOVQ   (R8)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R10
+	JEQ    skip13
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link14:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link14
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip13:
+	TESTQ $+2, R10
+	JEQ   skip15
+	MOVQ  R11, R13
+
+prefetch16:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000040, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R10
+	JEQ        skip17
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip17:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch16
+
+skip15:
+	IMUL3Q  $0x00000040, CX, R13
+	TESTQ   $+4, R10
+	JEQ     skip19
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y2
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip20
+
+link21:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y2, Y2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link21
+
+skip20:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done18
+
+skip19:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link22:
+	VBROADCASTSD (R14)(R11*8), Y3
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Y3, Y1
+	VFMADD231PD  32(R15), Y3, Y2
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link22
+
+done18:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         SI, R14
+	VBROADCASTSD 8(R14), Y3
+	VFNMADD231PD Y2, Y0, Y1
+	TESTQ        $+64, R10
+	JEQ          skip23
+	MOVQ         $0x0000000000000001, R14
+	IMULQ        R11, R14
+	SHRQ         $0x01, R14
+	ADDQ         56(SP), R14
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R14)
+
+skip23:
+	VMOVUPD      Y1, (R12)
+	TESTQ        $+1, R10
+	JEQ          skip25
+	VMULPD       Y3, Y1, Y1
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         24(SP), R11
+	VBROADCASTSD 8(R11), Y4
+	VMULPD       (DX)(R13*1), Y4, Y5
+	VSUBPD       Y5, Y1, Y1
+	JMP          done24
+
+skip25:
+	VSUBPD (DX)(R13*1), Y1, Y1
+	VMULPD Y3, Y1, Y1
+
+done24:
+	IMUL3Q      $0x00000080, CX, R11
+	ADDQ        R9, R11
+	VPERMPD     $0x00, Y1, Y3
+	VFMADD231PD (R11), Y3, Y2
+	VPERMPD     $0x55, Y1, Y3
+	VFMADD231PD 32(R11), Y3, Y2
+	VPERMPD     $0xaa, Y1, Y3
+	VFMADD231PD 64(R11), Y3, Y2
+	VPERMPD     $0xff, Y1, Y3
+	VFMADD231PD 96(R11), Y3, Y2
+	VMOVUPD     Y2, 32(R12)
+	ADDQ        72(SP), CX
+	CMPQ        CX, 80(SP)
+	JNE         agent12
+	MOVQ        8(SP), CX
+	MOVQ        16(SP), DX
+	MOVQ        CX, 16(SP)
+	MOVQ        DX, 8(SP)
+	MOVQ        24(SP), CX
+	MOVQ        32(SP), DX
+	MOVQ        CX, 32(SP)
+	MOVQ        DX, 24(SP)
+	MOVQ        240(AX), CX
+	IMUL3Q      $0x00000008, CX, CX
+	ADDQ        40(SP), CX
+	MOVQ        CX, 40(SP)
+	DECQ        64(SP)
+	JNE         step1
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseAVX512(a *byte)
+// Requires: AVX, AVX512F, CMOV, FMA3, MMX+
+TEXT ·trackingDenseAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 160(AX), DX
+	MOVQ 24(AX), BX
+	MOVQ $+0, SI
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, SI
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, SI
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, SI
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, SI
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, SI
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, SI
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, SI
+
+skip11:
+	MOVQ 560(AX), DI
+	MOVQ DI, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), DI
+	MOVQ    328(AX), R8
+	VMOVUPD (R8), Z0
+
+agent13:
+	MOVQ   512(AX), R8
+	MOVQ   136(AX), R9
+	MOVQ   (R9)(CX*4), R10
+	MOVL   R10, R9
+	SHRQ   $0x20, R10
+	TESTQ  $+1, SI
+	JEQ    skip14
+	MOVQ   24(SP), R11
+	VXORPD X1, X1, X1
+	MOVQ   R9, R12
+	MOVQ   40(SP), R13
+
+link15:
+	VMOVSD      (R13)(R12*8), X2
+	MOVLQZX     (DX)(R12*4), R14
+	ADDQ        R14, R14
+	VMOVSD      (R11)(R14*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R12
+	CMPQ        R12, R10
+	JLT         link15
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R11
+	ADDQ        32(SP), R11
+	VMOVSD      X1, (R11)
+	VMOVSD      X2, 8(R11)
+
+skip14:
+	TESTQ $+2, SI
+	JEQ   skip16
+	MOVQ  R9, R11
+	MOVQ  8(SP), R12
+
+prefetch17:
+	MOVLQZX    384(DX)(R11*4), R13
+	IMUL3Q     $0x00000080, R13, R14
+	IMULQ      BX, R14
+	ADDQ       R12, R14
+	PREFETCHT0 (R14)
+	PREFETCHT0 64(R14)
+	TESTQ      $+1, SI
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R13, R13
+	ADDQ       24(SP), R13
+	PREFETCHT0 (R13)
+
+skip18:
+	ADDQ $+1, R11
+	CMPQ R11, R10
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q $0x00000080, CX, R11
+	IMULQ  BX, R11
+	MOVQ   8(SP), R12
+	MOVQ   BX, R13
+	SUBQ   $+4, R13
+	JLT    skip19
+
+block20:
+	TESTQ   $+4, SI
+	JEQ     skip22
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z6
+	VMOVUPD 256(R14), Z3
+	VMOVUPD 320(R14), Z7
+	VMOVUPD 384(R14), Z4
+	VMOVUPD 448(R14), Z8
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip23
+
+link24:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000080, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z1, Z1
+	VADDPD  64(R15), Z5, Z5
+	VADDPD  128(R15), Z2, Z2
+	VADDPD  192(R15), Z6, Z6
+	VADDPD  256(R15), Z3, Z3
+	VADDPD  320(R15), Z7, Z7
+	VADDPD  384(R15), Z4, Z4
+	VADDPD  448(R15), Z8, Z8
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link24
+
+skip23:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done21
+
+skip22:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link25:
+	VBROADCASTSD (R15)(R14*8), Z9
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000080, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z9, Z1
+	VFMADD231PD  64(BP), Z9, Z5
+	VFMADD231PD  128(BP), Z9, Z2
+	VFMADD231PD  192(BP), Z9, Z6
+	VFMADD231PD  256(BP), Z9, Z3
+	VFMADD231PD  320(BP), Z9, Z7
+	VFMADD231PD  384(BP), Z9, Z4
+	VFMADD231PD  448(BP), Z9, Z8
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link25
+
+done21:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+64, SI
+	JEQ          skip26
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (BP)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(BP)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(BP)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(BP)
+
+skip26:
+	VMOVUPD      Z1, (R15)
+	VMOVUPD      Z2, 128(R15)
+	VMOVUPD      Z3, 256(R15)
+	VMOVUPD      Z4, 384(R15)
+	VMOVUPD      Z5, 64(R15)
+	VMOVUPD      Z6, 192(R15)
+	VMOVUPD      Z7, 320(R15)
+	VMOVUPD      Z8, 448(R15)
+	VBROADCASTSD 488(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	VMOVUPD      Z1, (R8)
+	VMOVUPD      Z2, 64(R8)
+	VMOVUPD      Z3, 128(R8)
+	VMOVUPD      Z4, 192(R8)
+	ADDQ         $+256, R8
+	ADDQ         $+512, R12
+	SUBQ         $+4, R13
+	JGE          block20
+
+skip19:
+	TESTQ   $+2, R13
+	JEQ     skip27
+	TESTQ   $+4, SI
+	JEQ     skip29
+	MOVQ    R12, R14
+	ADDQ    R11, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z3
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z4
+	MOVQ    R9, R14
+	INCQ    R14
+	CMPQ    R14, R10
+	JGE     skip30
+
+link31:
+	MOVLQZX (DX)(R14*4), R15
+	IMUL3Q  $0x00000080, R15, R15
+	IMULQ   BX, R15
+	ADDQ    R12, R15
+	VADDPD  (R15), Z1, Z1
+	VADDPD  64(R15), Z3, Z3
+	VADDPD  128(R15), Z2, Z2
+	VADDPD  192(R15), Z4, Z4
+	ADDQ    $+1, R14
+	CMPQ    R14, R10
+	JLT     link31
+
+skip30:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
+	JMP          done28
+
+skip29:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   R9, R14
+	MOVQ   40(SP), R15
+
+link32:
+	VBROADCASTSD (R15)(R14*8), Z5
+	MOVLQZX      (DX)(R14*4), BP
+	IMUL3Q       $0x00000080, BP, BP
+	IMULQ        BX, BP
+	ADDQ         R12, BP
+	VFMADD231PD  (BP), Z5, Z1
+	VFMADD231PD  64(BP), Z5, Z3
+	VFMADD231PD  128(BP), Z5, Z2
+	VFMADD231PD  192(BP), Z5, Z4
+	ADDQ         $+1, R14
+	CMPQ         R14, R10
+	JLT          link32
+
+done28:
+	MOVQ         R11, R14
+	ADDQ         R12, R14
+	SUBQ         8(SP), R14
+	MOVQ         16(SP), R15
+	ADDQ         R14, R15
+	IMUL3Q       $0x00000010, CX, BP
+	ADDQ         32(SP), BP
+	VBROADCASTSD 8(BP), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+64, SI
+	JEQ          skip33
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (BP)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(BP)
+
+skip33:
+	VMOVUPD      Z1, (R15)
+	VMOVUPD      Z2, 128(R15)
+	VMOVUPD      Z3, 64(R15)
+	VMOVUPD      Z4, 192(R15)
+	VBROADCASTSD 488(AX), Z3
+	VMULPD       Z3, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	VMOVUPD      Z1, (R8)
+	VMOVUPD      Z2, 64(R8)
+	ADDQ         $+128, R8
+	ADDQ         $+256, R12
+
+skip27:
+	TESTQ   $+1, R13
+	JEQ     skip34
+	TESTQ   $+4, SI
+	JEQ     skip36
+	MOVQ    R12, R13
+	ADDQ    R11, R13
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z2
+	INCQ    R9
+	CMPQ    R9, R10
+	JGE     skip37
+
+link38:
+	MOVLQZX (DX)(R9*4), R13
+	IMUL3Q  $0x00000080, R13, R13
+	IMULQ   BX, R13
+	ADDQ    R12, R13
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z2, Z2
+	ADDQ    $+1, R9
+	CMPQ    R9, R10
+	JLT     link38
+
+skip37:
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done35
+
+skip36:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R13
+
+link39:
+	VBROADCASTSD (R13)(R9*8), Z3
+	MOVLQZX      (DX)(R9*4), R14
+	IMUL3Q       $0x00000080, R14, R14
+	IMULQ        BX, R14
+	ADDQ         R12, R14
+	VFMADD231PD  (R14), Z3, Z1
+	VFMADD231PD  64(R14), Z3, Z2
+	ADDQ         $+1, R9
+	CMPQ         R9, R10
+	JLT          link39
+
+done35:
+	MOVQ         R11, R9
+	ADDQ         R12, R9
+	SUBQ         8(SP), R9
+	MOVQ         16(SP), R10
+	ADDQ         R9, R10
+	IMUL3Q       $0x00000010, CX, R11
+	ADDQ         32(SP), R11
+	VBROADCASTSD 8(R11), Z3
+	VFNMADD231PD Z2, Z0, Z1
+	TESTQ        $+64, SI
+	JEQ          skip40
+	MOVQ         $0x0000000000000001, R11
+	IMULQ        R9, R11
+	SHRQ         $0x01, R11
+	ADDQ         56(SP), R11
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R11)
+
+skip40:
+	VMOVUPD      Z1, (R10)
+	VMOVUPD      Z2, 64(R10)
+	VBROADCASTSD 488(AX), Z2
+	VMULPD       Z2, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VMOVUPD      Z1, (R8)
+	ADDQ         $+64, R8
+	ADDQ         $+128, R12
+
+skip34:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip41
+
+forward42:
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	TESTQ   $+32, SI
+	JEQ     skip44
+	CMPQ    R10, $+8
+	JGE     skip45
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX (R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    512(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features46:
+	PREFETCHT1       (R12)(R11*1)
+	VMOVUPD          (R12), Z9
+	VFMADD231PD.BCST (R8), Z9, Z1
+	VFMADD231PD.BCST 8(R8), Z9, Z2
+	VFMADD231PD.BCST 16(R8), Z9, Z3
+	VFMADD231PD.BCST 24(R8), Z9, Z4
+	VFMADD231PD.BCST 32(R8), Z9, Z5
+	VFMADD231PD.BCST 40(R8), Z9, Z6
+	VFMADD231PD.BCST 48(R8), Z9, Z7
+	VFMADD231PD.BCST 56(R8), Z9, Z8
+	ADDQ             $+64, R12
+	ADDQ             $+64, R8
+	DECQ             R13
+	JNE              features46
+	JMP              done43
+
+skip45:
+skip44:
+	MOVQ 512(AX), R11
+	MOVQ BX, R12
+
+features47:
+	VMOVUPD          (R11), Z9
+	VFMADD231PD.BCST (R8), Z9, Z1
+	VFMADD231PD.BCST 8(R8), Z9, Z2
+	VFMADD231PD.BCST 16(R8), Z9, Z3
+	VFMADD231PD.BCST 24(R8), Z9, Z4
+	VFMADD231PD.BCST 32(R8), Z9, Z5
+	VFMADD231PD.BCST 40(R8), Z9, Z6
+	VFMADD231PD.BCST 48(R8), Z9, Z7
+	VFMADD231PD.BCST 56(R8), Z9, Z8
+	ADDQ             $+64, R11
+	ADDQ             $+64, R8
+	DECQ             R12
+	JNE              features47
+
+done43:
+	VMOVUPD Z1, (DI)
+	VMOVUPD Z2, 64(DI)
+	VMOVUPD Z3, 128(DI)
+	VMOVUPD Z4, 192(DI)
+	VMOVUPD Z5, 256(DI)
+	VMOVUPD Z6, 320(DI)
+	VMOVUPD Z7, 384(DI)
+	VMOVUPD Z8, 448(DI)
+	ADDQ    $+512, DI
+	SUBQ    $+8, R9
+	JGE     forward42
+
+skip41:
+	TESTQ  $+4, R9
+	JEQ    skip48
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features49:
+	VMOVUPD          (R10), Z5
+	VFMADD231PD.BCST (R8), Z5, Z1
+	VFMADD231PD.BCST 8(R8), Z5, Z2
+	VFMADD231PD.BCST 16(R8), Z5, Z3
+	VFMADD231PD.BCST 24(R8), Z5, Z4
+	ADDQ             $+64, R10
+	ADDQ             $+32, R8
+	DECQ             R11
+	JNE              features49
+	VMOVUPD          Z1, (DI)
+	VMOVUPD          Z2, 64(DI)
+	VMOVUPD          Z3, 128(DI)
+	VMOVUPD          Z4, 192(DI)
+	ADDQ             $+256, DI
+
+skip48:
+	TESTQ  $+2, R9
+	JEQ    skip50
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   512(AX), R10
+	MOVQ   BX, R11
+
+features51:
+	VMOVUPD          (R10), Z3
+	VFMADD231PD.BCST (R8), Z3, Z1
+	VFMADD231PD.BCST 8(R8), Z3, Z2
+	ADDQ             $+64, R10
+	ADDQ             $+16, R8
+	DECQ             R11
+	JNE              features51
+	VMOVUPD          Z1, (DI)
+	VMOVUPD          Z2, 64(DI)
+	ADDQ             $+128, DI
+
+skip50:
+	TESTQ  $+1, R9
+	JEQ    skip52
+	VXORPD X1, X1, X1
+	MOVQ   512(AX), R9
+	MOVQ   BX, R10
+
+features53:
+	VMOVUPD          (R9), Z2
+	VFMADD231PD.BCST (R8), Z2, Z1
+	ADDQ             $+64, R9
+	ADDQ             $+8, R8
+	DECQ             R10
+	JNE              features53
+	VMOVUPD          Z1, (DI)
+	ADDQ             $+64, DI
+
+skip52:
+	ADDQ 72(SP), CX
+	CMPQ DI, 104(SP)
+	JGE  skip54
+	CMPQ CX, 80(SP)
+	JNE  agent13
+
+skip54:
+	TESTQ $+16, SI
+	JEQ   skip55
+	MOVQ  560(AX), R8
+
+sigmoids56:
+	VMOVUPD     (R8), Z0
+	VMOVUPD     64(R8), Z1
+	VMOVUPD     128(R8), Z2
+	VMOVUPD     192(R8), Z3
+	VMOVUPD     256(R8), Z4
+	VMOVUPD     320(R8), Z5
+	VRNDSCALEPD $0x08, Z0, Z6
+	VRNDSCALEPD $0x08, Z1, Z10
+	VRNDSCALEPD $0x08, Z2, Z14
+	VRNDSCALEPD $0x08, Z3, Z18
+	VRNDSCALEPD $0x08, Z4, Z22
+	VRNDSCALEPD $0x08, Z5, Z26
+	VSUBPD      Z6, Z0, Z0
+	VSUBPD      Z10, Z1, Z1
+	VSUBPD      Z14, Z2, Z2
+	VSUBPD      Z18, Z3, Z3
+	VSUBPD      Z22, Z4, Z4
+	VSUBPD      Z26, Z5, Z5
+	VMULPD      Z0, Z0, Z9
+	VMULPD      Z1, Z1, Z13
+	VMULPD      Z2, Z2, Z17
+	VMULPD      Z3, Z3, Z21
+	VMULPD      Z4, Z4, Z25
+	VMULPD      Z5, Z5, Z29
+	VADDPD      constants<>+64(SB), Z9, Z8
+	VMOVUPD     constants<>+128(SB), Z7
+	VFMADD213PD constants<>+192(SB), Z9, Z7
+	VADDPD      constants<>+64(SB), Z13, Z12
+	VMOVUPD     constants<>+128(SB), Z11
+	VFMADD213PD constants<>+192(SB), Z13, Z11
+	VADDPD      constants<>+64(SB), Z17, Z16
+	VMOVUPD     constants<>+128(SB), Z15
+	VFMADD213PD constants<>+192(SB), Z17, Z15
+	VADDPD      constants<>+64(SB), Z21, Z20
+	VMOVUPD     constants<>+128(SB), Z19
+	VFMADD213PD constants<>+192(SB), Z21, Z19
+	VADDPD      constants<>+64(SB), Z25, Z24
+	VMOVUPD     constants<>+128(SB), Z23
+	VFMADD213PD constants<>+192(SB), Z25, Z23
+	VADDPD      constants<>+64(SB), Z29, Z28
+	VMOVUPD     constants<>+128(SB), Z27
+	VFMADD213PD constants<>+192(SB), Z29, Z27
+	VFMADD213PD constants<>+256(SB), Z9, Z8
+	VFMADD213PD constants<>+320(SB), Z9, Z7
+	VFMADD213PD constants<>+256(SB), Z13, Z12
+	VFMADD213PD constants<>+320(SB), Z13, Z11
+	VFMADD213PD constants<>+256(SB), Z17, Z16
+	VFMADD213PD constants<>+320(SB), Z17, Z15
+	VFMADD213PD constants<>+256(SB), Z21, Z20
+	VFMADD213PD constants<>+320(SB), Z21, Z19
+	VFMADD213PD constants<>+256(SB), Z25, Z24
+	VFMADD213PD constants<>+320(SB), Z25, Z23
+	VFMADD213PD constants<>+256(SB), Z29, Z28
+	VFMADD213PD constants<>+320(SB), Z29, Z27
+	VMULPD      Z0, Z8, Z8
+	VMULPD      Z1, Z12, Z12
+	VMULPD      Z2, Z16, Z16
+	VMULPD      Z3, Z20, Z20
+	VMULPD      Z4, Z24, Z24
+	VMULPD      Z5, Z28, Z28
+	VADDPD      Z8, Z7, Z0
+	VSUBPD      Z8, Z7, Z7
+	VADDPD      Z12, Z11, Z1
+	VSUBPD      Z12, Z11, Z11
+	VADDPD      Z16, Z15, Z2
+	VSUBPD      Z16, Z15, Z15
+	VADDPD      Z20, Z19, Z3
+	VSUBPD      Z20, Z19, Z19
+	VADDPD      Z24, Z23, Z4
+	VSUBPD      Z24, Z23, Z23
+	VADDPD      Z28, Z27, Z5
+	VSUBPD      Z28, Z27, Z27
+	VSCALEFPD   Z6, Z0, Z0
+	VADDPD      Z7, Z0, Z0
+	VSCALEFPD   Z10, Z1, Z1
+	VADDPD      Z11, Z1, Z1
+	VSCALEFPD   Z14, Z2, Z2
+	VADDPD      Z15, Z2, Z2
+	VSCALEFPD   Z18, Z3, Z3
+	VADDPD      Z19, Z3, Z3
+	VSCALEFPD   Z22, Z4, Z4
+	VADDPD      Z23, Z4, Z4
+	VSCALEFPD   Z26, Z5, Z5
+	VADDPD      Z27, Z5, Z5
+	VDIVPD      Z0, Z7, Z0
+	VDIVPD      Z1, Z11, Z1
+	VDIVPD      Z2, Z15, Z2
+	VDIVPD      Z3, Z19, Z3
+	VDIVPD      Z4, Z23, Z4
+	VDIVPD      Z5, Z27, Z5
+	VMOVUPD     Z0, (R8)
+	VMOVUPD     Z1, 64(R8)
+	VMOVUPD     Z2, 128(R8)
+	VMOVUPD     Z3, 192(R8)
+	VMOVUPD     Z4, 256(R8)
+	VMOVUPD     Z5, 320(R8)
+	ADDQ        $+384, R8
+	CMPQ        R8, DI
+	JLT         sigmoids56
+
+skip55:
+	MOVQ CX, 96(SP)
+	MOVQ 88(SP), CX
+	MOVQ 560(AX), DI
+
+agent57:
+	MOVQ   440(AX), R8
+	MOVQ   (R8)(CX*4), R9
+	MOVL   R9, R8
+	SHRQ   $0x20, R9
+	SUBQ   R8, R9
+	IMUL3Q $0x00000008, R8, R8
+	IMULQ  BX, R8
+	ADDQ   368(AX), R8
+	MOVQ   $+0, R10
+	SUBQ   $+8, R9
+	JLT    skip58
+
+backward59:
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	VMOVUPD 192(DI), Z3
+	VMOVUPD 256(DI), Z4
+	VMOVUPD 320(DI), Z5
+	VMOVUPD 384(DI), Z6
+	VMOVUPD 448(DI), Z7
+	TESTQ   $+32, SI
+	JEQ     skip61
+	CMPQ    R10, $+8
+	JGE     skip62
+	IMUL3Q  $0x00000040, CX, R11
+	ADDQ    304(AX), R11
+	MOVLQZX 32(R11)(R10*4), R11
+	MOVQ    8(SP), R12
+	TESTQ   $+1, R11
+	CMOVQNE 16(SP), R12
+	TESTQ   $+2, R11
+	CMOVQNE 88(AX), R12
+	ADDQ    R12, R11
+	INCQ    R10
+	MOVQ    536(AX), R12
+	SUBQ    R12, R11
+	MOVQ    BX, R13
+
+features63:
+	PREFETCHT1       (R12)(R11*1)
+	VMOVUPD          (R12), Z8
+	VXORPD           X9, X9, X9
+	VFMADD231PD.BCST (R8), Z0, Z8
+	VFMADD231PD.BCST 8(R8), Z1, Z9
+	VFMADD231PD.BCST 16(R8), Z2, Z8
+	VFMADD231PD.BCST 24(R8), Z3, Z9
+	VFMADD231PD.BCST 32(R8), Z4, Z8
+	VFMADD231PD.BCST 40(R8), Z5, Z9
+	VFMADD231PD.BCST 48(R8), Z6, Z8
+	VFMADD231PD.BCST 56(R8), Z7, Z9
+	VADDPD           Z9, Z8, Z8
+	VMOVUPD          Z8, (R12)
+	ADDQ             $+64, R12
+	ADDQ             $+64, R8
+	DECQ             R13
+	JNE              features63
+	JMP              done60
+
+skip62:
+skip61:
+	MOVQ 536(AX), R11
+	MOVQ BX, R12
+
+features64:
+	VMOVUPD          (R11), Z8
+	VXORPD           X9, X9, X9
+	VFMADD231PD.BCST (R8), Z0, Z8
+	VFMADD231PD.BCST 8(R8), Z1, Z9
+	VFMADD231PD.BCST 16(R8), Z2, Z8
+	VFMADD231PD.BCST 24(R8), Z3, Z9
+	VFMADD231PD.BCST 32(R8), Z4, Z8
+	VFMADD231PD.BCST 40(R8), Z5, Z9
+	VFMADD231PD.BCST 48(R8), Z6, Z8
+	VFMADD231PD.BCST 56(R8), Z7, Z9
+	VADDPD           Z9, Z8, Z8
+	VMOVUPD          Z8, (R11)
+	ADDQ             $+64, R11
+	ADDQ             $+64, R8
+	DECQ             R12
+	JNE              features64
+
+done60:
+	ADDQ $+512, DI
+	SUBQ $+8, R9
+	JGE  backward59
+
+skip58:
+	TESTQ   $+4, R9
+	JEQ     skip65
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	VMOVUPD 128(DI), Z2
+	VMOVUPD 192(DI), Z3
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features66:
+	VMOVUPD          (R10), Z4
+	VFMADD231PD.BCST (R8), Z0, Z4
+	VFMADD231PD.BCST 8(R8), Z1, Z4
+	VFMADD231PD.BCST 16(R8), Z2, Z4
+	VFMADD231PD.BCST 24(R8), Z3, Z4
+	VMOVUPD          Z4, (R10)
+	ADDQ             $+64, R10
+	ADDQ             $+32, R8
+	DECQ             R11
+	JNE              features66
+	ADDQ             $+256, DI
+
+skip65:
+	TESTQ   $+2, R9
+	JEQ     skip67
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	MOVQ    536(AX), R10
+	MOVQ    BX, R11
+
+features68:
+	VMOVUPD          (R10), Z2
+	VFMADD231PD.BCST (R8), Z0, Z2
+	VFMADD231PD.BCST 8(R8), Z1, Z2
+	VMOVUPD          Z2, (R10)
+	ADDQ             $+64, R10
+	ADDQ             $+16, R8
+	DECQ             R11
+	JNE              features68
+	ADDQ             $+128, DI
+
+skip67:
+	TESTQ   $+1, R9
+	JEQ     skip69
+	VMOVUPD (DI), Z0
+	MOVQ    536(AX), R9
+	MOVQ    BX, R10
+
+features70:
+	VMOVUPD          (R9), Z1
+	VFMADD231PD.BCST (R8), Z0, Z1
+	VMOVUPD          Z1, (R9)
+	ADDQ             $+64, R9
+	ADDQ             $+8, R8
+	DECQ             R10
+	JNE              features70
+	ADDQ             $+64, DI
+
+skip69:
+	MOVQ         536(AX), R8
+	IMUL3Q       $0x00000080, CX, R9
+	IMULQ        BX, R9
+	ADDQ         16(SP), R9
+	VBROADCASTSD 496(AX), Z0
+	IMUL3Q       $0x00000010, CX, R10
+	ADDQ         32(SP), R10
+	VBROADCASTSD 8(R10), Z1
+	VMULPD       Z1, Z0, Z0
+	IMUL3Q       $0x00000040, CX, R10
+	IMULQ        BX, R10
+	ADDQ         88(AX), R10
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	MOVQ         BX, R11
+	SUBQ         $+1, R11
+	JLT          skip71
+
+finish72:
+	VMOVUPD     (R8), Z2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Z3, (R8)
+	ADDQ        $+64, R8
+	VFMADD231PD (R9), Z0, Z2
+	VSUBPD      (R10), Z2, Z3
+	VMOVUPD     Z2, (R10)
+	VFMADD213PD 64(R9), Z1, Z3
+	VMOVUPD     Z3, 64(R9)
+	ADDQ        $+128, R9
+	ADDQ        $+64, R10
+	SUBQ        $+1, R11
+	JGE         finish72
+
+skip71:
+	ADDQ     72(SP), CX
+	CMPQ     CX, 96(SP)
+	JNE      agent57
+	CMPQ     CX, 80(SP)
+	JNE      strip12
+	MOVQ     8(SP), CX
+	MOVQ     16(SP), DX
+	MOVQ     CX, 16(SP)
+	MOVQ     DX, 8(SP)
+	MOVQ     24(SP), CX
+	MOVQ     32(SP), DX
+	MOVQ     CX, 32(SP)
+	MOVQ     DX, 24(SP)
+	MOVQ     240(AX), CX
+	IMUL3Q   $0x00000008, CX, CX
+	ADDQ     40(SP), CX
+	MOVQ     CX, 40(SP)
+	DECQ     64(SP)
+	JNE      step1
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func trackingDenseNarrowAVX512(a *byte)
+// Requires: AVX, AVX512F, FMA3, MMX+
+TEXT ·trackingDenseNarrowAVX512(SB), NOSPLIT, $112-8
+	MOVQ     a+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     40(AX), CX
+	MOVQ     CX, 8(SP)
+	MOVQ     64(AX), CX
+	MOVQ     CX, 16(SP)
+	MOVQ     248(AX), CX
+	MOVQ     CX, 24(SP)
+	MOVQ     272(AX), CX
+	MOVQ     CX, 32(SP)
+	MOVQ     184(AX), CX
+	MOVQ     CX, 40(SP)
+	MOVQ     360(AX), CX
+	MOVQ     CX, 48(SP)
+	MOVQ     $+0, CX
+	MOVQ     CX, 56(SP)
+	MOVQ     (AX), CX
+	MOVQ     CX, 64(SP)
+
+step1:
+	CMPQ 64(SP), $+1
+	JNE  skip2
+	MOVQ 112(AX), CX
+	MOVQ CX, 56(SP)
+
+skip2:
+	VBROADCASTSD 48(SP), Z0
+	VADDPD       constants<>+384(SB), Z0, Z1
+	VMOVSD       X1, 48(SP)
+	MOVQ         $+1, CX
+	MOVQ         CX, 72(SP)
+	MOVQ         16(AX), CX
+	MOVQ         CX, 80(SP)
+	MOVQ         8(AX), CX
+	VCVTTSD2SIQ  48(SP), DX
+	ANDB         297(AX), DL
+	JEQ          skip4
+	DECQ         CX
+	MOVQ         CX, 80(SP)
+	MOVQ         16(AX), CX
+	DECQ         CX
+	NEGQ         72(SP)
+
+skip4:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip5
+	ORQ  $+1, R9
+
+skip5:
+	CMPB 298(AX), $0x00
+	JEQ  skip6
+	ORQ  $+2, R9
+
+skip6:
+	CMPB 208(AX), $0x00
+	JEQ  skip7
+	ORQ  $+4, R9
+
+skip7:
+	CMPB 352(AX), $0x00
+	JEQ  skip8
+	ORQ  $+8, R9
+
+skip8:
+	CMPB 504(AX), $0x00
+	JEQ  skip9
+	ORQ  $+16, R9
+
+skip9:
+	CMPB 299(AX), $0x00
+	JEQ  skip10
+	ORQ  $+32, R9
+
+skip10:
+	CMPQ 56(SP), $+0
+	JEQ  skip11
+	ORQ  $+64, R9
+
+skip11:
+	MOVQ 560(AX), R10
+	MOVQ R10, 104(SP)
+	ADDQ $+4096, 104(SP)
+
+strip12:
+	MOVQ    CX, 88(SP)
+	MOVQ    560(AX), R10
+	MOVQ    328(AX), R11
+	VMOVUPD (R11), Z0
+
+agent13:
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip14
+	MOVQ   24(SP), R13
+	VXORPD X1, X1, X1
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link15:
+	VMOVSD      (R15)(R14*8), X2
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link15
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
+
+skip14:
+	TESTQ $+2, R9
+	JEQ   skip16
+	MOVQ  R11, R13
+
+prefetch17:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000200, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	PREFETCHT0 128(R15)
+	PREFETCHT0 192(R15)
+	PREFETCHT0 256(R15)
+	PREFETCHT0 320(R15)
+	PREFETCHT0 384(R15)
+	PREFETCHT0 448(R15)
+	TESTQ      $+1, R9
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip18:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q  $0x00000200, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip20
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z6
+	VMOVUPD 256(R14), Z3
+	VMOVUPD 320(R14), Z7
+	VMOVUPD 384(R14), Z4
+	VMOVUPD 448(R14), Z8
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip21
+
+link22:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000200, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Z1, Z1
+	VADDPD  64(R14), Z5, Z5
+	VADDPD  128(R14), Z2, Z2
+	VADDPD  192(R14), Z6, Z6
+	VADDPD  256(R14), Z3, Z3
+	VADDPD  320(R14), Z7, Z7
+	VADDPD  384(R14), Z4, Z4
+	VADDPD  448(R14), Z8, Z8
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
+	VXORPD X4, X4, X4
+	VXORPD X8, X8, X8
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Z9
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000200, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Z9, Z1
+	VFMADD231PD  64(R15), Z9, Z5
+	VFMADD231PD  128(R15), Z9, Z2
+	VFMADD231PD  192(R15), Z9, Z6
+	VFMADD231PD  256(R15), Z9, Z3
+	VFMADD231PD  320(R15), Z9, Z7
+	VFMADD231PD  384(R15), Z9, Z4
+	VFMADD231PD  448(R15), Z9, Z8
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link23
+
+done19:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
+	TESTQ        $+64, R9
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	SHRQ         $0x01, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (R13)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(R13)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(R13)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(R13)
+
+skip24:
+	VMOVUPD      Z1, (R12)
+	VMOVUPD      Z2, 128(R12)
+	VMOVUPD      Z3, 256(R12)
+	VMOVUPD      Z4, 384(R12)
+	VMOVUPD      Z5, 64(R12)
+	VMOVUPD      Z6, 192(R12)
+	VMOVUPD      Z7, 320(R12)
+	VMOVUPD      Z8, 448(R12)
+	VBROADCASTSD 488(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	MOVQ         440(AX), R11
+	MOVQ         (R11)(CX*4), R12
+	MOVL         R12, R11
+	SHRQ         $0x20, R12
+	SUBQ         R11, R12
+	IMUL3Q       $0x00000020, R11, R11
+	ADDQ         R8, R11
+	SUBQ         $+8, R12
+	JLT          skip25
+
+forward26:
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VXORPD           X8, X8, X8
+	VXORPD           X9, X9, X9
+	VXORPD           X10, X10, X10
+	VXORPD           X11, X11, X11
+	VXORPD           X12, X12, X12
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 8(R11), Z1, Z6
+	VFMADD231PD.BCST 16(R11), Z1, Z7
+	VFMADD231PD.BCST 24(R11), Z1, Z8
+	VFMADD231PD.BCST 32(R11), Z1, Z9
+	VFMADD231PD.BCST 40(R11), Z1, Z10
+	VFMADD231PD.BCST 48(R11), Z1, Z11
+	VFMADD231PD.BCST 56(R11), Z1, Z12
+	VFMADD231PD.BCST 64(R11), Z2, Z5
+	VFMADD231PD.BCST 72(R11), Z2, Z6
+	VFMADD231PD.BCST 80(R11), Z2, Z7
+	VFMADD231PD.BCST 88(R11), Z2, Z8
+	VFMADD231PD.BCST 96(R11), Z2, Z9
+	VFMADD231PD.BCST 104(R11), Z2, Z10
+	VFMADD231PD.BCST 112(R11), Z2, Z11
+	VFMADD231PD.BCST 120(R11), Z2, Z12
+	VFMADD231PD.BCST 128(R11), Z3, Z5
+	VFMADD231PD.BCST 136(R11), Z3, Z6
+	VFMADD231PD.BCST 144(R11), Z3, Z7
+	VFMADD231PD.BCST 152(R11), Z3, Z8
+	VFMADD231PD.BCST 160(R11), Z3, Z9
+	VFMADD231PD.BCST 168(R11), Z3, Z10
+	VFMADD231PD.BCST 176(R11), Z3, Z11
+	VFMADD231PD.BCST 184(R11), Z3, Z12
+	VFMADD231PD.BCST 192(R11), Z4, Z5
+	VFMADD231PD.BCST 200(R11), Z4, Z6
+	VFMADD231PD.BCST 208(R11), Z4, Z7
+	VFMADD231PD.BCST 216(R11), Z4, Z8
+	VFMADD231PD.BCST 224(R11), Z4, Z9
+	VFMADD231PD.BCST 232(R11), Z4, Z10
+	VFMADD231PD.BCST 240(R11), Z4, Z11
+	VFMADD231PD.BCST 248(R11), Z4, Z12
+	ADDQ             $+256, R11
+	VMOVUPD          Z5, (R10)
+	VMOVUPD          Z6, 64(R10)
+	VMOVUPD          Z7, 128(R10)
+	VMOVUPD          Z8, 192(R10)
+	VMOVUPD          Z9, 256(R10)
+	VMOVUPD          Z10, 320(R10)
+	VMOVUPD          Z11, 384(R10)
+	VMOVUPD          Z12, 448(R10)
+	ADDQ             $+512, R10
+	SUBQ             $+8, R12
+	JGE              forward26
+
+skip25:
+	TESTQ            $+4, R12
+	JEQ              skip27
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VXORPD           X7, X7, X7
+	VXORPD           X8, X8, X8
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 8(R11), Z1, Z6
+	VFMADD231PD.BCST 16(R11), Z1, Z7
+	VFMADD231PD.BCST 24(R11), Z1, Z8
+	VFMADD231PD.BCST 32(R11), Z2, Z5
+	VFMADD231PD.BCST 40(R11), Z2, Z6
+	VFMADD231PD.BCST 48(R11), Z2, Z7
+	VFMADD231PD.BCST 56(R11), Z2, Z8
+	VFMADD231PD.BCST 64(R11), Z3, Z5
+	VFMADD231PD.BCST 72(R11), Z3, Z6
+	VFMADD231PD.BCST 80(R11), Z3, Z7
+	VFMADD231PD.BCST 88(R11), Z3, Z8
+	VFMADD231PD.BCST 96(R11), Z4, Z5
+	VFMADD231PD.BCST 104(R11), Z4, Z6
+	VFMADD231PD.BCST 112(R11), Z4, Z7
+	VFMADD231PD.BCST 120(R11), Z4, Z8
+	ADDQ             $+128, R11
+	VMOVUPD          Z5, (R10)
+	VMOVUPD          Z6, 64(R10)
+	VMOVUPD          Z7, 128(R10)
+	VMOVUPD          Z8, 192(R10)
+	ADDQ             $+256, R10
+
+skip27:
+	TESTQ            $+2, R12
+	JEQ              skip28
+	VXORPD           X5, X5, X5
+	VXORPD           X6, X6, X6
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 8(R11), Z1, Z6
+	VFMADD231PD.BCST 16(R11), Z2, Z5
+	VFMADD231PD.BCST 24(R11), Z2, Z6
+	VFMADD231PD.BCST 32(R11), Z3, Z5
+	VFMADD231PD.BCST 40(R11), Z3, Z6
+	VFMADD231PD.BCST 48(R11), Z4, Z5
+	VFMADD231PD.BCST 56(R11), Z4, Z6
+	ADDQ             $+64, R11
+	VMOVUPD          Z5, (R10)
+	VMOVUPD          Z6, 64(R10)
+	ADDQ             $+128, R10
+
+skip28:
+	TESTQ            $+1, R12
+	JEQ              skip29
+	VXORPD           X5, X5, X5
+	VFMADD231PD.BCST (R11), Z1, Z5
+	VFMADD231PD.BCST 8(R11), Z2, Z5
+	VFMADD231PD.BCST 16(R11), Z3, Z5
+	VFMADD231PD.BCST 24(R11), Z4, Z5
+	ADDQ             $+32, R11
+	VMOVUPD          Z5, (R10)
+	ADDQ             $+64, R10
+
 skip29:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
 	JGE  skip30
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent13
 
 skip30:
 	MOVQ CX, 96(SP)
@@ -6281,7 +14043,7 @@ skip42:
 
 skip43:
 done32:
-	IMUL3Q       $0x00000300, CX, R11
+	IMUL3Q       $0x00000200, CX, R11
 	ADDQ         BX, R11
 	VBROADCASTSD 496(AX), Z4
 	IMUL3Q       $0x00000010, CX, R12
@@ -6295,28 +14057,28 @@ done32:
 	VFMADD231PD  (R11), Z4, Z0
 	VSUBPD       (R12), Z0, Z6
 	VMOVUPD      Z0, (R12)
-	VFMADD213PD  128(R11), Z5, Z6
-	VMOVUPD      Z6, 128(R11)
-	VFMADD231PD  192(R11), Z4, Z1
+	VFMADD213PD  64(R11), Z5, Z6
+	VMOVUPD      Z6, 64(R11)
+	VFMADD231PD  128(R11), Z4, Z1
 	VSUBPD       64(R12), Z1, Z0
 	VMOVUPD      Z1, 64(R12)
-	VFMADD213PD  320(R11), Z5, Z0
-	VMOVUPD      Z0, 320(R11)
-	VFMADD231PD  384(R11), Z4, Z2
+	VFMADD213PD  192(R11), Z5, Z0
+	VMOVUPD      Z0, 192(R11)
+	VFMADD231PD  256(R11), Z4, Z2
 	VSUBPD       128(R12), Z2, Z0
 	VMOVUPD      Z2, 128(R12)
-	VFMADD213PD  512(R11), Z5, Z0
-	VMOVUPD      Z0, 512(R11)
-	VFMADD231PD  576(R11), Z4, Z3
+	VFMADD213PD  320(R11), Z5, Z0
+	VMOVUPD      Z0, 320(R11)
+	VFMADD231PD  384(R11), Z4, Z3
 	VSUBPD       192(R12), Z3, Z0
 	VMOVUPD      Z3, 192(R12)
-	VFMADD213PD  704(R11), Z5, Z0
-	VMOVUPD      Z0, 704(R11)
+	VFMADD213PD  448(R11), Z5, Z0
+	VMOVUPD      Z0, 448(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
 	JNE          agent31
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -6335,9 +14097,9 @@ done32:
 	VZEROUPPER
 	RET
 
-// func acceleratedDenseSoloAVX512(a *byte)
+// func trackingDenseSoloAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedDenseSoloAVX512(SB), NOSPLIT, $112-8
+TEXT ·trackingDenseSoloAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -6371,21 +14133,6 @@ skip2:
 	VBROADCASTSD 48(SP), Z0
 	VADDPD       constants<>+384(SB), Z0, Z1
 	VMOVSD       X1, 48(SP)
-	MOVQ         328(AX), CX
-	VMOVUPD      192(CX), Z2
-	MOVQ         328(AX), CX
-	VMOVUPD      256(CX), Z3
-	MOVQ         328(AX), CX
-	VMOVUPD      128(CX), Z4
-	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         328(AX), CX
-	VFMADD132PD  320(CX), Z2, Z3
-	VDIVPD       Z3, Z4, Z4
-	MOVQ         328(AX), CX
-	VMULPD       (CX), Z2, Z2
-	MOVQ         584(AX), CX
-	VMOVUPD      Z2, (CX)
-	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
 	MOVQ         16(AX), CX
@@ -6393,228 +14140,202 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ    CX, 88(SP)
 	MOVQ    560(AX), DI
 	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
-	MOVQ    328(AX), R8
-	VMOVUPD 64(R8), Z1
-	MOVQ    584(AX), R8
-	VMOVUPD (R8), Z2
-	MOVQ    584(AX), R8
-	VMOVUPD 64(R8), Z3
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
-	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
-	VMOVSD      (R13)(R12*8), X5
+link15:
+	VMOVSD      (R13)(R12*8), X2
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X6
-	VFMADD231SD X6, X5, X4
+	VMOVSD      (R11)(R14*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
-	VMOVSD      constants<>+384(SB), X5
-	VDIVSD      X4, X5, X5
+	JLT         link15
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R11
 	ADDQ        32(SP), R11
-	VMOVSD      X4, (R11)
-	VMOVSD      X5, 8(R11)
+	VMOVSD      X1, (R11)
+	VMOVSD      X2, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x000000c0, R13, R14
+	IMUL3Q     $0x00000080, R13, R14
 	IMULQ      BX, R14
 	ADDQ       R12, R14
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
-	IMUL3Q $0x000000c0, CX, R11
+skip16:
+	IMUL3Q $0x00000080, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z8
-	VMOVUPD 128(R14), Z12
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z9
-	VMOVUPD 320(R14), Z13
-	VMOVUPD 384(R14), Z6
-	VMOVUPD 448(R14), Z10
-	VMOVUPD 512(R14), Z14
-	VMOVUPD 576(R14), Z7
-	VMOVUPD 640(R14), Z11
-	VMOVUPD 704(R14), Z15
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z5
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z6
+	VMOVUPD 256(R14), Z3
+	VMOVUPD 320(R14), Z7
+	VMOVUPD 384(R14), Z4
+	VMOVUPD 448(R14), Z8
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
+	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
 	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z8, Z8
-	VADDPD  128(R15), Z12, Z12
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z9, Z9
-	VADDPD  320(R15), Z13, Z13
-	VADDPD  384(R15), Z6, Z6
-	VADDPD  448(R15), Z10, Z10
-	VADDPD  512(R15), Z14, Z14
-	VADDPD  576(R15), Z7, Z7
-	VADDPD  640(R15), Z11, Z11
-	VADDPD  704(R15), Z15, Z15
+	VADDPD  (R15), Z1, Z1
+	VADDPD  64(R15), Z5, Z5
+	VADDPD  128(R15), Z2, Z2
+	VADDPD  192(R15), Z6, Z6
+	VADDPD  256(R15), Z3, Z3
+	VADDPD  320(R15), Z7, Z7
+	VADDPD  384(R15), Z4, Z4
+	VADDPD  448(R15), Z8, Z8
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
+
+skip23:
+	MOVQ         216(AX), R14
+	VBROADCASTSD (R14)(CX*8), Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z5, Z5
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z6, Z6
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z7, Z7
+	VMULPD       Z9, Z4, Z4
+	VMULPD       Z9, Z8, Z8
+	JMP          done21
 
 skip22:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z8, Z8
-	VMULPD       Z16, Z12, Z12
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z9, Z9
-	VMULPD       Z16, Z13, Z13
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z10, Z10
-	VMULPD       Z16, Z14, Z14
-	VMULPD       Z16, Z7, Z7
-	VMULPD       Z16, Z11, Z11
-	VMULPD       Z16, Z15, Z15
-	JMP          done20
-
-skip21:
+	VXORPD X1, X1, X1
+	VXORPD X5, X5, X5
+	VXORPD X2, X2, X2
+	VXORPD X6, X6, X6
+	VXORPD X3, X3, X3
+	VXORPD X7, X7, X7
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
-	VXORPD X12, X12, X12
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X13, X13, X13
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X14, X14, X14
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	VXORPD X15, X15, X15
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
-	VBROADCASTSD (R15)(R14*8), Z16
+link25:
+	VBROADCASTSD (R15)(R14*8), Z9
 	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
+	IMUL3Q       $0x00000080, BP, BP
 	IMULQ        BX, BP
 	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z16, Z4
-	VFMADD231PD  64(BP), Z16, Z8
-	VFMADD231PD  128(BP), Z16, Z12
-	VFMADD231PD  192(BP), Z16, Z5
-	VFMADD231PD  256(BP), Z16, Z9
-	VFMADD231PD  320(BP), Z16, Z13
-	VFMADD231PD  384(BP), Z16, Z6
-	VFMADD231PD  448(BP), Z16, Z10
-	VFMADD231PD  512(BP), Z16, Z14
-	VFMADD231PD  576(BP), Z16, Z7
-	VFMADD231PD  640(BP), Z16, Z11
-	VFMADD231PD  704(BP), Z16, Z15
+	VFMADD231PD  (BP), Z9, Z1
+	VFMADD231PD  64(BP), Z9, Z5
+	VFMADD231PD  128(BP), Z9, Z2
+	VFMADD231PD  192(BP), Z9, Z6
+	VFMADD231PD  256(BP), Z9, Z3
+	VFMADD231PD  320(BP), Z9, Z7
+	VFMADD231PD  384(BP), Z9, Z4
+	VFMADD231PD  448(BP), Z9, Z8
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -6622,90 +14343,61 @@ done20:
 	ADDQ         R14, R15
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z16
-	TESTQ        $+8, SI
-	JEQ          skip25
-	VSUBPD       Z8, Z4, Z17
-	VFMADD231PD  Z17, Z1, Z8
-	VSUBPD       Z9, Z5, Z17
-	VFMADD231PD  Z17, Z1, Z9
-	VSUBPD       Z10, Z6, Z17
-	VFMADD231PD  Z17, Z1, Z10
-	VSUBPD       Z11, Z7, Z17
-	VFMADD231PD  Z17, Z1, Z11
-
-skip25:
-	VFNMADD231PD Z12, Z2, Z8
-	VFNMADD231PD Z13, Z2, Z9
-	VFNMADD231PD Z14, Z2, Z10
-	VFNMADD231PD Z15, Z2, Z11
-	VFNMADD231PD Z12, Z0, Z4
-	VFNMADD231PD Z13, Z0, Z5
-	VFNMADD231PD Z14, Z0, Z6
-	VFNMADD231PD Z15, Z0, Z7
+	VBROADCASTSD 8(BP), Z9
+	VFNMADD231PD Z5, Z0, Z1
+	VFNMADD231PD Z6, Z0, Z2
+	VFNMADD231PD Z7, Z0, Z3
+	VFNMADD231PD Z8, Z0, Z4
 	TESTQ        $+64, SI
 	JEQ          skip26
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
+	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
+	SHRQ         $0x01, BP
 	ADDQ         56(SP), BP
-	VMULPD       Z16, Z4, Z17
-	VMOVUPD      Z17, (BP)
-	VMULPD       Z16, Z5, Z17
-	VMOVUPD      Z17, 64(BP)
-	VMULPD       Z16, Z6, Z17
-	VMOVUPD      Z17, 128(BP)
-	VMULPD       Z16, Z7, Z17
-	VMOVUPD      Z17, 192(BP)
+	VMULPD       Z9, Z1, Z10
+	VMOVUPD      Z10, (BP)
+	VMULPD       Z9, Z2, Z10
+	VMOVUPD      Z10, 64(BP)
+	VMULPD       Z9, Z3, Z10
+	VMOVUPD      Z10, 128(BP)
+	VMULPD       Z9, Z4, Z10
+	VMOVUPD      Z10, 192(BP)
 
 skip26:
-	VSUBPD       Z4, Z8, Z17
-	VFMADD231PD  Z17, Z3, Z4
-	VSUBPD       Z5, Z9, Z17
-	VFMADD231PD  Z17, Z3, Z5
-	VSUBPD       Z6, Z10, Z17
-	VFMADD231PD  Z17, Z3, Z6
-	VSUBPD       Z7, Z11, Z17
-	VFMADD231PD  Z17, Z3, Z7
-	VMOVUPD      Z8, 64(R15)
-	VMOVUPD      Z9, 256(R15)
-	VMOVUPD      Z10, 448(R15)
-	VMOVUPD      Z11, 640(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z6, 384(R15)
-	VMOVUPD      Z7, 576(R15)
-	VMOVUPD      Z12, 128(R15)
-	VMOVUPD      Z13, 320(R15)
-	VMOVUPD      Z14, 512(R15)
-	VMOVUPD      Z15, 704(R15)
-	VBROADCASTSD 488(AX), Z8
-	VMULPD       Z8, Z16, Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z7, Z7
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	VMOVUPD      Z6, 128(R8)
-	VMOVUPD      Z7, 192(R8)
+	VMOVUPD      Z1, (R15)
+	VMOVUPD      Z2, 128(R15)
+	VMOVUPD      Z3, 256(R15)
+	VMOVUPD      Z4, 384(R15)
+	VMOVUPD      Z5, 64(R15)
+	VMOVUPD      Z6, 192(R15)
+	VMOVUPD      Z7, 320(R15)
+	VMOVUPD      Z8, 448(R15)
+	VBROADCASTSD 488(AX), Z5
+	VMULPD       Z5, Z9, Z9
+	VMULPD       Z9, Z1, Z1
+	VMULPD       Z9, Z2, Z2
+	VMULPD       Z9, Z3, Z3
+	VMULPD       Z9, Z4, Z4
+	VMOVUPD      Z1, (R8)
+	VMOVUPD      Z2, 64(R8)
+	VMOVUPD      Z3, 128(R8)
+	VMOVUPD      Z4, 192(R8)
 	ADDQ         $+256, R8
-	ADDQ         $+768, R12
+	ADDQ         $+512, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
 	JEQ     skip27
 	TESTQ   $+4, SI
 	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z6
-	VMOVUPD 128(R14), Z8
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z7
-	VMOVUPD 320(R14), Z9
+	VMOVUPD (R14), Z1
+	VMOVUPD 64(R14), Z3
+	VMOVUPD 128(R14), Z2
+	VMOVUPD 192(R14), Z4
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
@@ -6713,52 +14405,44 @@ skip18:
 
 link31:
 	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
+	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
 	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z6, Z6
-	VADDPD  128(R15), Z8, Z8
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z7, Z7
-	VADDPD  320(R15), Z9, Z9
+	VADDPD  (R15), Z1, Z1
+	VADDPD  64(R15), Z3, Z3
+	VADDPD  128(R15), Z2, Z2
+	VADDPD  192(R15), Z4, Z4
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
 	JLT     link31
 
 skip30:
 	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z6, Z6
-	VMULPD       Z10, Z8, Z8
-	VMULPD       Z10, Z5, Z5
-	VMULPD       Z10, Z7, Z7
-	VMULPD       Z10, Z9, Z9
+	VBROADCASTSD (R14)(CX*8), Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z3, Z3
+	VMULPD       Z5, Z2, Z2
+	VMULPD       Z5, Z4, Z4
 	JMP          done28
 
 skip29:
+	VXORPD X1, X1, X1
+	VXORPD X3, X3, X3
+	VXORPD X2, X2, X2
 	VXORPD X4, X4, X4
-	VXORPD X6, X6, X6
-	VXORPD X8, X8, X8
-	VXORPD X5, X5, X5
-	VXORPD X7, X7, X7
-	VXORPD X9, X9, X9
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
 link32:
-	VBROADCASTSD (R15)(R14*8), Z10
+	VBROADCASTSD (R15)(R14*8), Z5
 	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
+	IMUL3Q       $0x00000080, BP, BP
 	IMULQ        BX, BP
 	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z10, Z4
-	VFMADD231PD  64(BP), Z10, Z6
-	VFMADD231PD  128(BP), Z10, Z8
-	VFMADD231PD  192(BP), Z10, Z5
-	VFMADD231PD  256(BP), Z10, Z7
-	VFMADD231PD  320(BP), Z10, Z9
+	VFMADD231PD  (BP), Z5, Z1
+	VFMADD231PD  64(BP), Z5, Z3
+	VFMADD231PD  128(BP), Z5, Z2
+	VFMADD231PD  192(BP), Z5, Z4
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
 	JLT          link32
@@ -6771,103 +14455,83 @@ done28:
 	ADDQ         R14, R15
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z10
-	TESTQ        $+8, SI
+	VBROADCASTSD 8(BP), Z5
+	VFNMADD231PD Z3, Z0, Z1
+	VFNMADD231PD Z4, Z0, Z2
+	TESTQ        $+64, SI
 	JEQ          skip33
-	VSUBPD       Z6, Z4, Z11
-	VFMADD231PD  Z11, Z1, Z6
-	VSUBPD       Z7, Z5, Z11
-	VFMADD231PD  Z11, Z1, Z7
+	MOVQ         $0x0000000000000001, BP
+	IMULQ        R14, BP
+	SHRQ         $0x01, BP
+	ADDQ         56(SP), BP
+	VMULPD       Z5, Z1, Z6
+	VMOVUPD      Z6, (BP)
+	VMULPD       Z5, Z2, Z6
+	VMOVUPD      Z6, 64(BP)
 
 skip33:
-	VFNMADD231PD Z8, Z2, Z6
-	VFNMADD231PD Z9, Z2, Z7
-	VFNMADD231PD Z8, Z0, Z4
-	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+64, SI
-	JEQ          skip34
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z10, Z4, Z11
-	VMOVUPD      Z11, (BP)
-	VMULPD       Z10, Z5, Z11
-	VMOVUPD      Z11, 64(BP)
-
-skip34:
-	VSUBPD       Z4, Z6, Z11
-	VFMADD231PD  Z11, Z3, Z4
-	VSUBPD       Z5, Z7, Z11
-	VFMADD231PD  Z11, Z3, Z5
-	VMOVUPD      Z6, 64(R15)
-	VMOVUPD      Z7, 256(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z8, 128(R15)
-	VMOVUPD      Z9, 320(R15)
-	VBROADCASTSD 488(AX), Z6
-	VMULPD       Z6, Z10, Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z5, Z5
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
+	VMOVUPD      Z1, (R15)
+	VMOVUPD      Z2, 128(R15)
+	VMOVUPD      Z3, 64(R15)
+	VMOVUPD      Z4, 192(R15)
+	VBROADCASTSD 488(AX), Z3
+	VMULPD       Z3, Z5, Z5
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z5, Z2, Z2
+	VMOVUPD      Z1, (R8)
+	VMOVUPD      Z2, 64(R8)
 	ADDQ         $+128, R8
-	ADDQ         $+384, R12
+	ADDQ         $+256, R12
 
 skip27:
 	TESTQ   $+1, R13
-	JEQ     skip35
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip37
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
-	VMOVUPD (R13), Z4
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z6
+	VMOVUPD (R13), Z1
+	VMOVUPD 64(R13), Z2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip38
+	JGE     skip37
 
-link39:
+link38:
 	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x000000c0, R13, R13
+	IMUL3Q  $0x00000080, R13, R13
 	IMULQ   BX, R13
 	ADDQ    R12, R13
-	VADDPD  (R13), Z4, Z4
-	VADDPD  64(R13), Z5, Z5
-	VADDPD  128(R13), Z6, Z6
+	VADDPD  (R13), Z1, Z1
+	VADDPD  64(R13), Z2, Z2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link39
-
-skip38:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z7
-	VMULPD       Z7, Z4, Z4
-	VMULPD       Z7, Z5, Z5
-	VMULPD       Z7, Z6, Z6
-	JMP          done36
+	JLT     link38
 
 skip37:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
+	MOVQ         216(AX), R9
+	VBROADCASTSD (R9)(CX*8), Z3
+	VMULPD       Z3, Z1, Z1
+	VMULPD       Z3, Z2, Z2
+	JMP          done35
+
+skip36:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link40:
-	VBROADCASTSD (R13)(R9*8), Z7
+link39:
+	VBROADCASTSD (R13)(R9*8), Z3
 	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x000000c0, R14, R14
+	IMUL3Q       $0x00000080, R14, R14
 	IMULQ        BX, R14
 	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z7, Z4
-	VFMADD231PD  64(R14), Z7, Z5
-	VFMADD231PD  128(R14), Z7, Z6
+	VFMADD231PD  (R14), Z3, Z1
+	VFMADD231PD  64(R14), Z3, Z2
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link40
+	JLT          link39
 
-done36:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -6875,37 +14539,28 @@ done36:
 	ADDQ         R9, R10
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z7
-	TESTQ        $+8, SI
-	JEQ          skip41
-	VSUBPD       Z5, Z4, Z8
-	VFMADD231PD  Z8, Z1, Z5
-
-skip41:
-	VFNMADD231PD Z6, Z2, Z5
-	VFNMADD231PD Z6, Z0, Z4
+	VBROADCASTSD 8(R11), Z3
+	VFNMADD231PD Z2, Z0, Z1
 	TESTQ        $+64, SI
-	JEQ          skip42
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
+	JEQ          skip40
+	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
+	SHRQ         $0x01, R11
 	ADDQ         56(SP), R11
-	VMULPD       Z7, Z4, Z8
-	VMOVUPD      Z8, (R11)
+	VMULPD       Z3, Z1, Z4
+	VMOVUPD      Z4, (R11)
 
-skip42:
-	VSUBPD       Z4, Z5, Z8
-	VFMADD231PD  Z8, Z3, Z4
-	VMOVUPD      Z5, 64(R10)
-	VMOVUPD      Z4, (R10)
-	VMOVUPD      Z6, 128(R10)
-	VBROADCASTSD 488(AX), Z5
-	VMULPD       Z5, Z7, Z7
-	VMULPD       Z7, Z4, Z4
-	VMOVUPD      Z4, (R8)
+skip40:
+	VMOVUPD      Z1, (R10)
+	VMOVUPD      Z2, 64(R10)
+	VBROADCASTSD 488(AX), Z2
+	VMULPD       Z2, Z3, Z3
+	VMULPD       Z3, Z1, Z1
+	VMOVUPD      Z1, (R8)
 	ADDQ         $+64, R8
-	ADDQ         $+192, R12
+	ADDQ         $+128, R12
 
-skip35:
+skip34:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -6915,112 +14570,112 @@ skip35:
 	IMULQ  BX, R8
 	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip43
+	JLT    skip41
 
-forward44:
+forward42:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
 	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features45:
-	VMOVUPD     (R10), Z12
-	VFMADD231PD (R8), Z12, Z4
-	VFMADD231PD 64(R8), Z12, Z5
-	VFMADD231PD 128(R8), Z12, Z6
-	VFMADD231PD 192(R8), Z12, Z7
-	VFMADD231PD 256(R8), Z12, Z8
-	VFMADD231PD 320(R8), Z12, Z9
-	VFMADD231PD 384(R8), Z12, Z10
-	VFMADD231PD 448(R8), Z12, Z11
+features43:
+	VMOVUPD     (R10), Z9
+	VFMADD231PD (R8), Z9, Z1
+	VFMADD231PD 64(R8), Z9, Z2
+	VFMADD231PD 128(R8), Z9, Z3
+	VFMADD231PD 192(R8), Z9, Z4
+	VFMADD231PD 256(R8), Z9, Z5
+	VFMADD231PD 320(R8), Z9, Z6
+	VFMADD231PD 384(R8), Z9, Z7
+	VFMADD231PD 448(R8), Z9, Z8
 	ADDQ        $+64, R10
 	ADDQ        $+512, R8
 	DECQ        R11
-	JNE         features45
-	VUNPCKLPD   Z5, Z4, Z12
-	VUNPCKHPD   Z5, Z4, Z4
-	VADDPD      Z12, Z4, Z4
-	VUNPCKLPD   Z7, Z6, Z12
-	VUNPCKHPD   Z7, Z6, Z6
-	VADDPD      Z12, Z6, Z6
-	VSHUFF64X2  $0x88, Z6, Z4, Z12
-	VSHUFF64X2  $0xdd, Z6, Z4, Z4
-	VADDPD      Z12, Z4, Z4
-	VSHUFF64X2  $0x88, Z4, Z4, Z12
-	VSHUFF64X2  $0xdd, Z4, Z4, Z4
-	VADDPD      Z12, Z4, Z4
-	VMOVUPD     Y4, (DI)
-	VUNPCKLPD   Z9, Z8, Z4
-	VUNPCKHPD   Z9, Z8, Z8
-	VADDPD      Z4, Z8, Z8
-	VUNPCKLPD   Z11, Z10, Z4
-	VUNPCKHPD   Z11, Z10, Z10
-	VADDPD      Z4, Z10, Z10
-	VSHUFF64X2  $0x88, Z10, Z8, Z4
-	VSHUFF64X2  $0xdd, Z10, Z8, Z8
-	VADDPD      Z4, Z8, Z8
-	VSHUFF64X2  $0x88, Z8, Z8, Z4
-	VSHUFF64X2  $0xdd, Z8, Z8, Z8
-	VADDPD      Z4, Z8, Z8
-	VMOVUPD     Y8, 32(DI)
+	JNE         features43
+	VUNPCKLPD   Z2, Z1, Z9
+	VUNPCKHPD   Z2, Z1, Z1
+	VADDPD      Z9, Z1, Z1
+	VUNPCKLPD   Z4, Z3, Z9
+	VUNPCKHPD   Z4, Z3, Z3
+	VADDPD      Z9, Z3, Z3
+	VSHUFF64X2  $0x88, Z3, Z1, Z9
+	VSHUFF64X2  $0xdd, Z3, Z1, Z1
+	VADDPD      Z9, Z1, Z1
+	VSHUFF64X2  $0x88, Z1, Z1, Z9
+	VSHUFF64X2  $0xdd, Z1, Z1, Z1
+	VADDPD      Z9, Z1, Z1
+	VMOVUPD     Y1, (DI)
+	VUNPCKLPD   Z6, Z5, Z1
+	VUNPCKHPD   Z6, Z5, Z5
+	VADDPD      Z1, Z5, Z5
+	VUNPCKLPD   Z8, Z7, Z1
+	VUNPCKHPD   Z8, Z7, Z7
+	VADDPD      Z1, Z7, Z7
+	VSHUFF64X2  $0x88, Z7, Z5, Z1
+	VSHUFF64X2  $0xdd, Z7, Z5, Z5
+	VADDPD      Z1, Z5, Z5
+	VSHUFF64X2  $0x88, Z5, Z5, Z1
+	VSHUFF64X2  $0xdd, Z5, Z5, Z5
+	VADDPD      Z1, Z5, Z5
+	VMOVUPD     Y5, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward44
+	JGE         forward42
 
-skip43:
+skip41:
 	TESTQ  $+4, R9
-	JEQ    skip46
+	JEQ    skip44
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
 	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features47:
-	VMOVUPD     (R9), Z8
-	VFMADD231PD (R8), Z8, Z4
-	VFMADD231PD 64(R8), Z8, Z5
-	VFMADD231PD 128(R8), Z8, Z6
-	VFMADD231PD 192(R8), Z8, Z7
+features45:
+	VMOVUPD     (R9), Z5
+	VFMADD231PD (R8), Z5, Z1
+	VFMADD231PD 64(R8), Z5, Z2
+	VFMADD231PD 128(R8), Z5, Z3
+	VFMADD231PD 192(R8), Z5, Z4
 	ADDQ        $+64, R9
 	ADDQ        $+256, R8
 	DECQ        R10
-	JNE         features47
-	VUNPCKLPD   Z5, Z4, Z8
-	VUNPCKHPD   Z5, Z4, Z4
-	VADDPD      Z8, Z4, Z4
-	VUNPCKLPD   Z7, Z6, Z8
-	VUNPCKHPD   Z7, Z6, Z6
-	VADDPD      Z8, Z6, Z6
-	VSHUFF64X2  $0x88, Z6, Z4, Z8
-	VSHUFF64X2  $0xdd, Z6, Z4, Z4
-	VADDPD      Z8, Z4, Z4
-	VSHUFF64X2  $0x88, Z4, Z4, Z8
-	VSHUFF64X2  $0xdd, Z4, Z4, Z4
-	VADDPD      Z8, Z4, Z4
-	VMOVUPD     Y4, (DI)
+	JNE         features45
+	VUNPCKLPD   Z2, Z1, Z5
+	VUNPCKHPD   Z2, Z1, Z1
+	VADDPD      Z5, Z1, Z1
+	VUNPCKLPD   Z4, Z3, Z5
+	VUNPCKHPD   Z4, Z3, Z3
+	VADDPD      Z5, Z3, Z3
+	VSHUFF64X2  $0x88, Z3, Z1, Z5
+	VSHUFF64X2  $0xdd, Z3, Z1, Z1
+	VADDPD      Z5, Z1, Z1
+	VSHUFF64X2  $0x88, Z1, Z1, Z5
+	VSHUFF64X2  $0xdd, Z1, Z1, Z1
+	VADDPD      Z5, Z1, Z1
+	VMOVUPD     Y1, (DI)
 	ADDQ        $+32, DI
 
-skip46:
+skip44:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip48
+	JGE  skip46
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent13
 
-skip48:
+skip46:
 	TESTQ $+16, SI
-	JEQ   skip49
+	JEQ   skip47
 	MOVQ  560(AX), R8
 
-sigmoids50:
+sigmoids48:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -7119,14 +14774,14 @@ sigmoids50:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids50
+	JLT         sigmoids48
 
-skip49:
+skip47:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent51:
+agent49:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -7136,9 +14791,9 @@ agent51:
 	IMULQ  BX, R8
 	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip52
+	JLT    skip50
 
-backward53:
+backward51:
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
@@ -7150,7 +14805,7 @@ backward53:
 	MOVQ         536(AX), R10
 	MOVQ         BX, R11
 
-features54:
+features52:
 	VMOVUPD     (R10), Z8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Z0, Z8
@@ -7166,14 +14821,14 @@ features54:
 	ADDQ        $+64, R10
 	ADDQ        $+512, R8
 	DECQ        R11
-	JNE         features54
+	JNE         features52
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward53
+	JGE         backward51
 
-skip52:
+skip50:
 	TESTQ        $+4, R9
-	JEQ          skip55
+	JEQ          skip53
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
@@ -7181,7 +14836,7 @@ skip52:
 	MOVQ         536(AX), R9
 	MOVQ         BX, R10
 
-features56:
+features54:
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z0, Z4
 	VFMADD231PD 64(R8), Z1, Z4
@@ -7191,12 +14846,12 @@ features56:
 	ADDQ        $+64, R9
 	ADDQ        $+256, R8
 	DECQ        R10
-	JNE         features56
+	JNE         features54
 	ADDQ        $+32, DI
 
-skip55:
+skip53:
 	MOVQ         536(AX), R8
-	IMUL3Q       $0x000000c0, CX, R9
+	IMUL3Q       $0x00000080, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
 	VBROADCASTSD 496(AX), Z0
@@ -7211,9 +14866,9 @@ skip55:
 	VBROADCASTSD (R11)(CX*8), Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip57
+	JLT          skip55
 
-finish58:
+finish56:
 	VMOVUPD     (R8), Z2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Z3, (R8)
@@ -7221,19 +14876,19 @@ finish58:
 	VFMADD231PD (R9), Z0, Z2
 	VSUBPD      (R10), Z2, Z3
 	VMOVUPD     Z2, (R10)
-	VFMADD213PD 128(R9), Z1, Z3
-	VMOVUPD     Z3, 128(R9)
-	ADDQ        $+192, R9
+	VFMADD213PD 64(R9), Z1, Z3
+	VMOVUPD     Z3, 64(R9)
+	ADDQ        $+128, R9
 	ADDQ        $+64, R10
 	SUBQ        $+1, R11
-	JGE         finish58
+	JGE         finish56
 
-skip57:
+skip55:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent51
+	JNE      agent49
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -7252,9 +14907,9 @@ skip57:
 	VZEROUPPER
 	RET
 
-// func acceleratedDenseSoloNarrowAVX512(a *byte)
+// func trackingDenseSoloNarrowAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
+TEXT ·trackingDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -7288,21 +14943,6 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+384(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         328(AX), CX
-	VMOVUPD      96(CX), Y2
-	MOVQ         328(AX), CX
-	VMOVUPD      128(CX), Y3
-	MOVQ         328(AX), CX
-	VMOVUPD      64(CX), Y4
-	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         328(AX), CX
-	VFMADD132PD  160(CX), Y2, Y3
-	VDIVPD       Y3, Y4, Y4
-	MOVQ         328(AX), CX
-	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
-	VMOVUPD      Y2, (CX)
-	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
 	MOVQ         16(AX), CX
@@ -7310,14 +14950,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -7325,188 +14965,168 @@ skip3:
 	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R9
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R9
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R9
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R9
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R9
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R9
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R9
 
-skip10:
+skip11:
 	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ    CX, 88(SP)
 	MOVQ    560(AX), R10
 	MOVQ    328(AX), R11
 	VMOVUPD (R11), Y0
-	MOVQ    328(AX), R11
-	VMOVUPD 32(R11), Y1
-	MOVQ    584(AX), R11
-	VMOVUPD (R11), Y2
-	MOVQ    584(AX), R11
-	VMOVUPD 32(R11), Y3
 
-agent12:
+agent13:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R13
-	VXORPD X4, X4, X4
+	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
-	VMOVSD      (R15)(R14*8), X5
+link15:
+	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X6
-	VFMADD231SD X6, X5, X4
+	VMOVSD      (R13)(BP*8), X3
+	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
-	VMOVSD      constants<>+384(SB), X5
-	VDIVSD      X4, X5, X5
+	JLT         link15
+	VMOVSD      constants<>+384(SB), X2
+	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
 	ADDQ        SI, R13
-	VMOVSD      X4, (R13)
-	VMOVSD      X5, 8(R13)
+	VMOVSD      X1, (R13)
+	VMOVSD      X2, 8(R13)
 
-skip13:
+skip14:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R11, R13
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000060, R14, R15
+	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip18:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
-	IMUL3Q  $0x00000060, CX, R13
+skip16:
+	IMUL3Q  $0x00000040, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    DX, R14
 	ADDQ    R13, R14
-	VMOVUPD (R14), Y4
-	VMOVUPD 32(R14), Y5
-	VMOVUPD 64(R14), Y6
+	VMOVUPD (R14), Y1
+	VMOVUPD 32(R14), Y2
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
-
-link21:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000060, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y4, Y4
-	VADDPD  32(R14), Y5, Y5
-	VADDPD  64(R14), Y6, Y6
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y7
-	VMULPD       Y7, Y4, Y4
-	VMULPD       Y7, Y5, Y5
-	VMULPD       Y7, Y6, Y6
-	JMP          done18
-
-skip19:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R14
+	JGE     skip21
 
 link22:
-	VBROADCASTSD (R14)(R11*8), Y7
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Y1, Y1
+	VADDPD  32(R14), Y2, Y2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	JMP          done19
+
+skip20:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000060, R15, R15
+	IMUL3Q       $0x00000040, R15, R15
 	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y7, Y4
-	VFMADD231PD  32(R15), Y7, Y5
-	VFMADD231PD  64(R15), Y7, Y6
+	VFMADD231PD  (R15), Y3, Y1
+	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y7
-	TESTQ        $+8, R9
-	JEQ          skip23
-	VSUBPD       Y5, Y4, Y8
-	VFMADD231PD  Y8, Y1, Y5
-
-skip23:
-	VFNMADD231PD Y6, Y2, Y5
-	VFNMADD231PD Y6, Y0, Y4
+	VBROADCASTSD 8(R13), Y3
+	VFNMADD231PD Y2, Y0, Y1
 	TESTQ        $+64, R9
 	JEQ          skip24
-	MOVQ         $0xaaaaaaaaaaaaaaab, R13
+	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
+	SHRQ         $0x01, R13
 	ADDQ         56(SP), R13
-	VMULPD       Y7, Y4, Y8
-	VMOVUPD      Y8, (R13)
+	VMULPD       Y3, Y1, Y4
+	VMOVUPD      Y4, (R13)
 
 skip24:
-	VSUBPD       Y4, Y5, Y8
-	VFMADD231PD  Y8, Y3, Y4
-	VMOVUPD      Y5, 32(R12)
-	VMOVUPD      Y4, (R12)
-	VMOVUPD      Y6, 64(R12)
-	VBROADCASTSD 488(AX), Y5
-	VMULPD       Y5, Y7, Y7
-	VMULPD       Y7, Y4, Y4
+	VMOVUPD      Y1, (R12)
+	VMOVUPD      Y2, 32(R12)
+	VBROADCASTSD 488(AX), Y2
+	VMULPD       Y2, Y3, Y3
+	VMULPD       Y3, Y1, Y1
 	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
@@ -7515,19 +15135,19 @@ skip24:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
 	MOVQ         512(AX), R13
-	VMOVUPD      Y4, (R13)
-	VBROADCASTSD (R13), Z5
-	VBROADCASTSD 8(R13), Z6
-	VBROADCASTSD 16(R13), Z7
-	VBROADCASTSD 24(R13), Z8
+	VMOVUPD      Y1, (R13)
+	VBROADCASTSD (R13), Z2
+	VBROADCASTSD 8(R13), Z3
+	VBROADCASTSD 16(R13), Z4
+	VBROADCASTSD 24(R13), Z5
 	LEAQ         (R10)(R12*8), R12
 
 panels25:
-	VMULPD      (R11), Z5, Z9
-	VFMADD231PD 64(R11), Z6, Z9
-	VFMADD231PD 128(R11), Z7, Z9
-	VFMADD231PD 192(R11), Z8, Z9
-	VMOVUPD     Z9, (R10)
+	VMULPD      (R11), Z2, Z6
+	VFMADD231PD 64(R11), Z3, Z6
+	VFMADD231PD 128(R11), Z4, Z6
+	VFMADD231PD 192(R11), Z5, Z6
+	VMOVUPD     Z6, (R10)
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
@@ -7536,7 +15156,7 @@ panels25:
 	CMPQ        R10, 104(SP)
 	JGE         skip26
 	CMPQ        CX, 80(SP)
-	JNE         agent12
+	JNE         agent13
 
 skip26:
 	TESTQ $+16, R9
@@ -7685,6638 +15305,6 @@ panels30:
 	VSHUFF64X2   $0x88, Z0, Z0, Z4
 	VSHUFF64X2   $0xdd, Z0, Z0, Z0
 	VADDPD       Z4, Z0, Z0
-	IMUL3Q       $0x00000060, CX, R11
-	ADDQ         BX, R11
-	VBROADCASTSD 496(AX), Y1
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         SI, R12
-	VBROADCASTSD 8(R12), Y2
-	VMULPD       Y2, Y1, Y1
-	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         88(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Y2
-	VFMADD231PD  (R11), Y1, Y0
-	VSUBPD       (R12), Y0, Y3
-	VMOVUPD      Y0, (R12)
-	VFMADD213PD  64(R11), Y2, Y3
-	VMOVUPD      Y3, 64(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 96(SP)
-	JNE          agent29
-	CMPQ         CX, 80(SP)
-	JNE          strip11
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedSparseAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         328(AX), CX
-	VMOVUPD      192(CX), Z2
-	MOVQ         328(AX), CX
-	VMOVUPD      256(CX), Z3
-	MOVQ         328(AX), CX
-	VMOVUPD      128(CX), Z4
-	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         328(AX), CX
-	VFMADD132PD  320(CX), Z2, Z3
-	VDIVPD       Z3, Z4, Z4
-	MOVQ         328(AX), CX
-	VMULPD       (CX), Z2, Z2
-	MOVQ         584(AX), CX
-	VMOVUPD      Z2, (CX)
-	VMOVUPD      Z4, 64(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-	MOVQ 560(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), DI
-	MOVQ    328(AX), R8
-	VMOVUPD (R8), Z0
-	MOVQ    328(AX), R8
-	VMOVUPD 64(R8), Z1
-	MOVQ    584(AX), R8
-	VMOVUPD (R8), Z2
-	MOVQ    584(AX), R8
-	VMOVUPD 64(R8), Z3
-
-agent12:
-	MOVQ   512(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip13
-	MOVQ   24(SP), R11
-	VXORPD X4, X4, X4
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link14:
-	VMOVSD      (R13)(R12*8), X5
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X6
-	VFMADD231SD X6, X5, X4
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link14
-	VMOVSD      constants<>+384(SB), X5
-	VDIVSD      X4, X5, X5
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X4, (R11)
-	VMOVSD      X5, 8(R11)
-
-skip13:
-	TESTQ $+2, SI
-	JEQ   skip15
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch16:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x000000c0, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip17:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q $0x000000c0, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip18
-
-block19:
-	TESTQ   $+4, SI
-	JEQ     skip21
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z8
-	VMOVUPD 128(R14), Z12
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z9
-	VMOVUPD 320(R14), Z13
-	VMOVUPD 384(R14), Z6
-	VMOVUPD 448(R14), Z10
-	VMOVUPD 512(R14), Z14
-	VMOVUPD 576(R14), Z7
-	VMOVUPD 640(R14), Z11
-	VMOVUPD 704(R14), Z15
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip22
-
-link23:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z8, Z8
-	VADDPD  128(R15), Z12, Z12
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z9, Z9
-	VADDPD  320(R15), Z13, Z13
-	VADDPD  384(R15), Z6, Z6
-	VADDPD  448(R15), Z10, Z10
-	VADDPD  512(R15), Z14, Z14
-	VADDPD  576(R15), Z7, Z7
-	VADDPD  640(R15), Z11, Z11
-	VADDPD  704(R15), Z15, Z15
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link23
-
-skip22:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z8, Z8
-	VMULPD       Z16, Z12, Z12
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z9, Z9
-	VMULPD       Z16, Z13, Z13
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z10, Z10
-	VMULPD       Z16, Z14, Z14
-	VMULPD       Z16, Z7, Z7
-	VMULPD       Z16, Z11, Z11
-	VMULPD       Z16, Z15, Z15
-	JMP          done20
-
-skip21:
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X12, X12, X12
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X13, X13, X13
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X14, X14, X14
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	VXORPD X15, X15, X15
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link24:
-	VBROADCASTSD (R15)(R14*8), Z16
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z16, Z4
-	VFMADD231PD  64(BP), Z16, Z8
-	VFMADD231PD  128(BP), Z16, Z12
-	VFMADD231PD  192(BP), Z16, Z5
-	VFMADD231PD  256(BP), Z16, Z9
-	VFMADD231PD  320(BP), Z16, Z13
-	VFMADD231PD  384(BP), Z16, Z6
-	VFMADD231PD  448(BP), Z16, Z10
-	VFMADD231PD  512(BP), Z16, Z14
-	VFMADD231PD  576(BP), Z16, Z7
-	VFMADD231PD  640(BP), Z16, Z11
-	VFMADD231PD  704(BP), Z16, Z15
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link24
-
-done20:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z16
-	TESTQ        $+8, SI
-	JEQ          skip25
-	VSUBPD       Z8, Z4, Z17
-	VFMADD231PD  Z17, Z1, Z8
-	VSUBPD       Z9, Z5, Z17
-	VFMADD231PD  Z17, Z1, Z9
-	VSUBPD       Z10, Z6, Z17
-	VFMADD231PD  Z17, Z1, Z10
-	VSUBPD       Z11, Z7, Z17
-	VFMADD231PD  Z17, Z1, Z11
-
-skip25:
-	VFNMADD231PD Z12, Z2, Z8
-	VFNMADD231PD Z13, Z2, Z9
-	VFNMADD231PD Z14, Z2, Z10
-	VFNMADD231PD Z15, Z2, Z11
-	VFNMADD231PD Z12, Z0, Z4
-	VFNMADD231PD Z13, Z0, Z5
-	VFNMADD231PD Z14, Z0, Z6
-	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+64, SI
-	JEQ          skip26
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z16, Z4, Z17
-	VMOVUPD      Z17, (BP)
-	VMULPD       Z16, Z5, Z17
-	VMOVUPD      Z17, 64(BP)
-	VMULPD       Z16, Z6, Z17
-	VMOVUPD      Z17, 128(BP)
-	VMULPD       Z16, Z7, Z17
-	VMOVUPD      Z17, 192(BP)
-
-skip26:
-	VSUBPD       Z4, Z8, Z17
-	VFMADD231PD  Z17, Z3, Z4
-	VSUBPD       Z5, Z9, Z17
-	VFMADD231PD  Z17, Z3, Z5
-	VSUBPD       Z6, Z10, Z17
-	VFMADD231PD  Z17, Z3, Z6
-	VSUBPD       Z7, Z11, Z17
-	VFMADD231PD  Z17, Z3, Z7
-	VMOVUPD      Z8, 64(R15)
-	VMOVUPD      Z9, 256(R15)
-	VMOVUPD      Z10, 448(R15)
-	VMOVUPD      Z11, 640(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z6, 384(R15)
-	VMOVUPD      Z7, 576(R15)
-	VMOVUPD      Z12, 128(R15)
-	VMOVUPD      Z13, 320(R15)
-	VMOVUPD      Z14, 512(R15)
-	VMOVUPD      Z15, 704(R15)
-	VBROADCASTSD 488(AX), Z8
-	VMULPD       Z8, Z16, Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z7, Z7
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	VMOVUPD      Z6, 128(R8)
-	VMOVUPD      Z7, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+768, R12
-	SUBQ         $+4, R13
-	JGE          block19
-
-skip18:
-	TESTQ   $+2, R13
-	JEQ     skip27
-	TESTQ   $+4, SI
-	JEQ     skip29
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z6
-	VMOVUPD 128(R14), Z8
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z7
-	VMOVUPD 320(R14), Z9
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip30
-
-link31:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z6, Z6
-	VADDPD  128(R15), Z8, Z8
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z7, Z7
-	VADDPD  320(R15), Z9, Z9
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link31
-
-skip30:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z6, Z6
-	VMULPD       Z10, Z8, Z8
-	VMULPD       Z10, Z5, Z5
-	VMULPD       Z10, Z7, Z7
-	VMULPD       Z10, Z9, Z9
-	JMP          done28
-
-skip29:
-	VXORPD X4, X4, X4
-	VXORPD X6, X6, X6
-	VXORPD X8, X8, X8
-	VXORPD X5, X5, X5
-	VXORPD X7, X7, X7
-	VXORPD X9, X9, X9
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link32:
-	VBROADCASTSD (R15)(R14*8), Z10
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z10, Z4
-	VFMADD231PD  64(BP), Z10, Z6
-	VFMADD231PD  128(BP), Z10, Z8
-	VFMADD231PD  192(BP), Z10, Z5
-	VFMADD231PD  256(BP), Z10, Z7
-	VFMADD231PD  320(BP), Z10, Z9
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link32
-
-done28:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z10
-	TESTQ        $+8, SI
-	JEQ          skip33
-	VSUBPD       Z6, Z4, Z11
-	VFMADD231PD  Z11, Z1, Z6
-	VSUBPD       Z7, Z5, Z11
-	VFMADD231PD  Z11, Z1, Z7
-
-skip33:
-	VFNMADD231PD Z8, Z2, Z6
-	VFNMADD231PD Z9, Z2, Z7
-	VFNMADD231PD Z8, Z0, Z4
-	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+64, SI
-	JEQ          skip34
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z10, Z4, Z11
-	VMOVUPD      Z11, (BP)
-	VMULPD       Z10, Z5, Z11
-	VMOVUPD      Z11, 64(BP)
-
-skip34:
-	VSUBPD       Z4, Z6, Z11
-	VFMADD231PD  Z11, Z3, Z4
-	VSUBPD       Z5, Z7, Z11
-	VFMADD231PD  Z11, Z3, Z5
-	VMOVUPD      Z6, 64(R15)
-	VMOVUPD      Z7, 256(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z8, 128(R15)
-	VMOVUPD      Z9, 320(R15)
-	VBROADCASTSD 488(AX), Z6
-	VMULPD       Z6, Z10, Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z5, Z5
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-
-skip27:
-	TESTQ   $+1, R13
-	JEQ     skip35
-	TESTQ   $+4, SI
-	JEQ     skip37
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Z4
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z6
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip38
-
-link39:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x000000c0, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Z4, Z4
-	VADDPD  64(R13), Z5, Z5
-	VADDPD  128(R13), Z6, Z6
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link39
-
-skip38:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z7
-	VMULPD       Z7, Z4, Z4
-	VMULPD       Z7, Z5, Z5
-	VMULPD       Z7, Z6, Z6
-	JMP          done36
-
-skip37:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R13
-
-link40:
-	VBROADCASTSD (R13)(R9*8), Z7
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x000000c0, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z7, Z4
-	VFMADD231PD  64(R14), Z7, Z5
-	VFMADD231PD  128(R14), Z7, Z6
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link40
-
-done36:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z7
-	TESTQ        $+8, SI
-	JEQ          skip41
-	VSUBPD       Z5, Z4, Z8
-	VFMADD231PD  Z8, Z1, Z5
-
-skip41:
-	VFNMADD231PD Z6, Z2, Z5
-	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+64, SI
-	JEQ          skip42
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Z7, Z4, Z8
-	VMOVUPD      Z8, (R11)
-
-skip42:
-	VSUBPD       Z4, Z5, Z8
-	VFMADD231PD  Z8, Z3, Z4
-	VMOVUPD      Z5, 64(R10)
-	VMOVUPD      Z4, (R10)
-	VMOVUPD      Z6, 128(R10)
-	VBROADCASTSD 488(AX), Z5
-	VMULPD       Z5, Z7, Z7
-	VMULPD       Z7, Z4, Z4
-	VMOVUPD      Z4, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip35:
-	MOVQ 440(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 368(AX), R10
-	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
-
-rows43:
-	MOVQ    392(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	CMPQ    R14, R13
-	JGE     skip44
-
-entries45:
-	MOVLQZX      (R11)(R14*4), R15
-	VBROADCASTSD (R10)(R14*8), Z6
-	VFMADD231PD  (R12)(R15*1), Z6, Z4
-	MOVLQZX      4(R11)(R14*4), R15
-	VBROADCASTSD 8(R10)(R14*8), Z6
-	VFMADD231PD  (R12)(R15*1), Z6, Z5
-	ADDQ         $+2, R14
-	CMPQ         R14, R13
-	JLT          entries45
-
-skip44:
-	VADDPD  Z5, Z4, Z4
-	VMOVUPD Z4, (DI)
-	ADDQ    $+64, DI
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     rows43
-	ADDQ    72(SP), CX
-	CMPQ    DI, 104(SP)
-	JGE     skip46
-	CMPQ    CX, 80(SP)
-	JNE     agent12
-
-skip46:
-	TESTQ $+16, SI
-	JEQ   skip47
-	MOVQ  560(AX), R8
-
-sigmoids48:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids48
-
-skip47:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
-
-agent49:
-	MOVQ 440(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 368(AX), R10
-	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
-
-rows50:
-	MOVQ    392(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVUPD (DI), Z0
-	CMPQ    R14, R13
-	JGE     skip51
-
-entries52:
-	MOVLQZX          (R11)(R14*4), R15
-	VMOVUPD          (R12)(R15*1), Z1
-	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
-	VMOVUPD          Z1, (R12)(R15*1)
-	MOVLQZX          4(R11)(R14*4), R15
-	VMOVUPD          (R12)(R15*1), Z1
-	VFMADD231PD.BCST 8(R10)(R14*8), Z0, Z1
-	VMOVUPD          Z1, (R12)(R15*1)
-	ADDQ             $+2, R14
-	CMPQ             R14, R13
-	JLT              entries52
-
-skip51:
-	ADDQ         $+64, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows50
-	MOVQ         536(AX), R8
-	IMUL3Q       $0x000000c0, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 496(AX), Z0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip53
-
-finish54:
-	VMOVUPD     (R8), Z2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Z3, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R9), Z0, Z2
-	VSUBPD      (R10), Z2, Z3
-	VMOVUPD     Z2, (R10)
-	VFMADD213PD 128(R9), Z1, Z3
-	VMOVUPD     Z3, 128(R9)
-	ADDQ        $+192, R9
-	ADDQ        $+64, R10
-	SUBQ        $+1, R11
-	JGE         finish54
-
-skip53:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent49
-	CMPQ     CX, 80(SP)
-	JNE      strip11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func acceleratedSparseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedSparseSoloAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         328(AX), CX
-	VMOVUPD      192(CX), Z2
-	MOVQ         328(AX), CX
-	VMOVUPD      256(CX), Z3
-	MOVQ         328(AX), CX
-	VMOVUPD      128(CX), Z4
-	VFMADD231PD  Z0, Z3, Z2
-	MOVQ         328(AX), CX
-	VFMADD132PD  320(CX), Z2, Z3
-	VDIVPD       Z3, Z4, Z4
-	MOVQ         328(AX), CX
-	VMULPD       (CX), Z2, Z2
-	MOVQ         584(AX), CX
-	VMOVUPD      Z2, (CX)
-	VMOVUPD      Z4, 64(CX)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-	MOVQ 560(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), DI
-	MOVQ    328(AX), R8
-	VMOVUPD (R8), Z0
-	MOVQ    328(AX), R8
-	VMOVUPD 64(R8), Z1
-	MOVQ    584(AX), R8
-	VMOVUPD (R8), Z2
-	MOVQ    584(AX), R8
-	VMOVUPD 64(R8), Z3
-
-agent12:
-	MOVQ   512(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip13
-	MOVQ   24(SP), R11
-	VXORPD X4, X4, X4
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link14:
-	VMOVSD      (R13)(R12*8), X5
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X6
-	VFMADD231SD X6, X5, X4
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link14
-	VMOVSD      constants<>+384(SB), X5
-	VDIVSD      X4, X5, X5
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X4, (R11)
-	VMOVSD      X5, 8(R11)
-
-skip13:
-	TESTQ $+2, SI
-	JEQ   skip15
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch16:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x000000c0, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip17:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q $0x000000c0, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip18
-
-block19:
-	TESTQ   $+4, SI
-	JEQ     skip21
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z8
-	VMOVUPD 128(R14), Z12
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z9
-	VMOVUPD 320(R14), Z13
-	VMOVUPD 384(R14), Z6
-	VMOVUPD 448(R14), Z10
-	VMOVUPD 512(R14), Z14
-	VMOVUPD 576(R14), Z7
-	VMOVUPD 640(R14), Z11
-	VMOVUPD 704(R14), Z15
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip22
-
-link23:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z8, Z8
-	VADDPD  128(R15), Z12, Z12
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z9, Z9
-	VADDPD  320(R15), Z13, Z13
-	VADDPD  384(R15), Z6, Z6
-	VADDPD  448(R15), Z10, Z10
-	VADDPD  512(R15), Z14, Z14
-	VADDPD  576(R15), Z7, Z7
-	VADDPD  640(R15), Z11, Z11
-	VADDPD  704(R15), Z15, Z15
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link23
-
-skip22:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z8, Z8
-	VMULPD       Z16, Z12, Z12
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z9, Z9
-	VMULPD       Z16, Z13, Z13
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z10, Z10
-	VMULPD       Z16, Z14, Z14
-	VMULPD       Z16, Z7, Z7
-	VMULPD       Z16, Z11, Z11
-	VMULPD       Z16, Z15, Z15
-	JMP          done20
-
-skip21:
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	VXORPD X12, X12, X12
-	VXORPD X5, X5, X5
-	VXORPD X9, X9, X9
-	VXORPD X13, X13, X13
-	VXORPD X6, X6, X6
-	VXORPD X10, X10, X10
-	VXORPD X14, X14, X14
-	VXORPD X7, X7, X7
-	VXORPD X11, X11, X11
-	VXORPD X15, X15, X15
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link24:
-	VBROADCASTSD (R15)(R14*8), Z16
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z16, Z4
-	VFMADD231PD  64(BP), Z16, Z8
-	VFMADD231PD  128(BP), Z16, Z12
-	VFMADD231PD  192(BP), Z16, Z5
-	VFMADD231PD  256(BP), Z16, Z9
-	VFMADD231PD  320(BP), Z16, Z13
-	VFMADD231PD  384(BP), Z16, Z6
-	VFMADD231PD  448(BP), Z16, Z10
-	VFMADD231PD  512(BP), Z16, Z14
-	VFMADD231PD  576(BP), Z16, Z7
-	VFMADD231PD  640(BP), Z16, Z11
-	VFMADD231PD  704(BP), Z16, Z15
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link24
-
-done20:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z16
-	TESTQ        $+8, SI
-	JEQ          skip25
-	VSUBPD       Z8, Z4, Z17
-	VFMADD231PD  Z17, Z1, Z8
-	VSUBPD       Z9, Z5, Z17
-	VFMADD231PD  Z17, Z1, Z9
-	VSUBPD       Z10, Z6, Z17
-	VFMADD231PD  Z17, Z1, Z10
-	VSUBPD       Z11, Z7, Z17
-	VFMADD231PD  Z17, Z1, Z11
-
-skip25:
-	VFNMADD231PD Z12, Z2, Z8
-	VFNMADD231PD Z13, Z2, Z9
-	VFNMADD231PD Z14, Z2, Z10
-	VFNMADD231PD Z15, Z2, Z11
-	VFNMADD231PD Z12, Z0, Z4
-	VFNMADD231PD Z13, Z0, Z5
-	VFNMADD231PD Z14, Z0, Z6
-	VFNMADD231PD Z15, Z0, Z7
-	TESTQ        $+64, SI
-	JEQ          skip26
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z16, Z4, Z17
-	VMOVUPD      Z17, (BP)
-	VMULPD       Z16, Z5, Z17
-	VMOVUPD      Z17, 64(BP)
-	VMULPD       Z16, Z6, Z17
-	VMOVUPD      Z17, 128(BP)
-	VMULPD       Z16, Z7, Z17
-	VMOVUPD      Z17, 192(BP)
-
-skip26:
-	VSUBPD       Z4, Z8, Z17
-	VFMADD231PD  Z17, Z3, Z4
-	VSUBPD       Z5, Z9, Z17
-	VFMADD231PD  Z17, Z3, Z5
-	VSUBPD       Z6, Z10, Z17
-	VFMADD231PD  Z17, Z3, Z6
-	VSUBPD       Z7, Z11, Z17
-	VFMADD231PD  Z17, Z3, Z7
-	VMOVUPD      Z8, 64(R15)
-	VMOVUPD      Z9, 256(R15)
-	VMOVUPD      Z10, 448(R15)
-	VMOVUPD      Z11, 640(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z6, 384(R15)
-	VMOVUPD      Z7, 576(R15)
-	VMOVUPD      Z12, 128(R15)
-	VMOVUPD      Z13, 320(R15)
-	VMOVUPD      Z14, 512(R15)
-	VMOVUPD      Z15, 704(R15)
-	VBROADCASTSD 488(AX), Z8
-	VMULPD       Z8, Z16, Z16
-	VMULPD       Z16, Z4, Z4
-	VMULPD       Z16, Z5, Z5
-	VMULPD       Z16, Z6, Z6
-	VMULPD       Z16, Z7, Z7
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	VMOVUPD      Z6, 128(R8)
-	VMOVUPD      Z7, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+768, R12
-	SUBQ         $+4, R13
-	JGE          block19
-
-skip18:
-	TESTQ   $+2, R13
-	JEQ     skip27
-	TESTQ   $+4, SI
-	JEQ     skip29
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z4
-	VMOVUPD 64(R14), Z6
-	VMOVUPD 128(R14), Z8
-	VMOVUPD 192(R14), Z5
-	VMOVUPD 256(R14), Z7
-	VMOVUPD 320(R14), Z9
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip30
-
-link31:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x000000c0, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z4, Z4
-	VADDPD  64(R15), Z6, Z6
-	VADDPD  128(R15), Z8, Z8
-	VADDPD  192(R15), Z5, Z5
-	VADDPD  256(R15), Z7, Z7
-	VADDPD  320(R15), Z9, Z9
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link31
-
-skip30:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z6, Z6
-	VMULPD       Z10, Z8, Z8
-	VMULPD       Z10, Z5, Z5
-	VMULPD       Z10, Z7, Z7
-	VMULPD       Z10, Z9, Z9
-	JMP          done28
-
-skip29:
-	VXORPD X4, X4, X4
-	VXORPD X6, X6, X6
-	VXORPD X8, X8, X8
-	VXORPD X5, X5, X5
-	VXORPD X7, X7, X7
-	VXORPD X9, X9, X9
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link32:
-	VBROADCASTSD (R15)(R14*8), Z10
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x000000c0, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z10, Z4
-	VFMADD231PD  64(BP), Z10, Z6
-	VFMADD231PD  128(BP), Z10, Z8
-	VFMADD231PD  192(BP), Z10, Z5
-	VFMADD231PD  256(BP), Z10, Z7
-	VFMADD231PD  320(BP), Z10, Z9
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link32
-
-done28:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z10
-	TESTQ        $+8, SI
-	JEQ          skip33
-	VSUBPD       Z6, Z4, Z11
-	VFMADD231PD  Z11, Z1, Z6
-	VSUBPD       Z7, Z5, Z11
-	VFMADD231PD  Z11, Z1, Z7
-
-skip33:
-	VFNMADD231PD Z8, Z2, Z6
-	VFNMADD231PD Z9, Z2, Z7
-	VFNMADD231PD Z8, Z0, Z4
-	VFNMADD231PD Z9, Z0, Z5
-	TESTQ        $+64, SI
-	JEQ          skip34
-	MOVQ         $0xaaaaaaaaaaaaaaab, BP
-	IMULQ        R14, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z10, Z4, Z11
-	VMOVUPD      Z11, (BP)
-	VMULPD       Z10, Z5, Z11
-	VMOVUPD      Z11, 64(BP)
-
-skip34:
-	VSUBPD       Z4, Z6, Z11
-	VFMADD231PD  Z11, Z3, Z4
-	VSUBPD       Z5, Z7, Z11
-	VFMADD231PD  Z11, Z3, Z5
-	VMOVUPD      Z6, 64(R15)
-	VMOVUPD      Z7, 256(R15)
-	VMOVUPD      Z4, (R15)
-	VMOVUPD      Z5, 192(R15)
-	VMOVUPD      Z8, 128(R15)
-	VMOVUPD      Z9, 320(R15)
-	VBROADCASTSD 488(AX), Z6
-	VMULPD       Z6, Z10, Z10
-	VMULPD       Z10, Z4, Z4
-	VMULPD       Z10, Z5, Z5
-	VMOVUPD      Z4, (R8)
-	VMOVUPD      Z5, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+384, R12
-
-skip27:
-	TESTQ   $+1, R13
-	JEQ     skip35
-	TESTQ   $+4, SI
-	JEQ     skip37
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Z4
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z6
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip38
-
-link39:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x000000c0, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Z4, Z4
-	VADDPD  64(R13), Z5, Z5
-	VADDPD  128(R13), Z6, Z6
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link39
-
-skip38:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z7
-	VMULPD       Z7, Z4, Z4
-	VMULPD       Z7, Z5, Z5
-	VMULPD       Z7, Z6, Z6
-	JMP          done36
-
-skip37:
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	MOVQ   40(SP), R13
-
-link40:
-	VBROADCASTSD (R13)(R9*8), Z7
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x000000c0, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z7, Z4
-	VFMADD231PD  64(R14), Z7, Z5
-	VFMADD231PD  128(R14), Z7, Z6
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link40
-
-done36:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z7
-	TESTQ        $+8, SI
-	JEQ          skip41
-	VSUBPD       Z5, Z4, Z8
-	VFMADD231PD  Z8, Z1, Z5
-
-skip41:
-	VFNMADD231PD Z6, Z2, Z5
-	VFNMADD231PD Z6, Z0, Z4
-	TESTQ        $+64, SI
-	JEQ          skip42
-	MOVQ         $0xaaaaaaaaaaaaaaab, R11
-	IMULQ        R9, R11
-	ADDQ         56(SP), R11
-	VMULPD       Z7, Z4, Z8
-	VMOVUPD      Z8, (R11)
-
-skip42:
-	VSUBPD       Z4, Z5, Z8
-	VFMADD231PD  Z8, Z3, Z4
-	VMOVUPD      Z5, 64(R10)
-	VMOVUPD      Z4, (R10)
-	VMOVUPD      Z6, 128(R10)
-	VBROADCASTSD 488(AX), Z5
-	VMULPD       Z5, Z7, Z7
-	VMULPD       Z7, Z4, Z4
-	VMOVUPD      Z4, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+192, R12
-
-skip35:
-	MOVQ 440(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 368(AX), R10
-	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
-
-rows43:
-	MOVQ    392(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	CMPQ    R14, R13
-	JGE     skip44
-
-entries45:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R10)(R14*8), X6
-	VMOVSD      (R12)(R15*1), X7
-	VFMADD231SD X7, X6, X4
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      8(R10)(R14*8), X6
-	VMOVSD      (R12)(R15*1), X7
-	VFMADD231SD X7, X6, X5
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries45
-
-skip44:
-	VADDPD X5, X4, X4
-	VMOVSD X4, (DI)
-	ADDQ   $+8, DI
-	ADDQ   $+1, R8
-	CMPQ   R8, R9
-	JLT    rows43
-	ADDQ   72(SP), CX
-	CMPQ   DI, 104(SP)
-	JGE    skip46
-	CMPQ   CX, 80(SP)
-	JNE    agent12
-
-skip46:
-	TESTQ $+16, SI
-	JEQ   skip47
-	MOVQ  560(AX), R8
-
-sigmoids48:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids48
-
-skip47:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
-
-agent49:
-	MOVQ 440(AX), R8
-	MOVQ (R8)(CX*4), R9
-	MOVL R9, R8
-	SHRQ $0x20, R9
-	MOVQ 368(AX), R10
-	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
-
-rows50:
-	MOVQ    392(AX), R13
-	MOVLQZX (R13)(R8*4), R14
-	MOVLQZX 4(R13)(R8*4), R13
-	VMOVSD  (DI), X0
-	CMPQ    R14, R13
-	JGE     skip51
-
-entries52:
-	MOVLQZX     (R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      (R10)(R14*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	MOVLQZX     4(R11)(R14*4), R15
-	VMOVSD      (R12)(R15*1), X1
-	VMOVSD      8(R10)(R14*8), X2
-	VFMADD231SD X2, X0, X1
-	VMOVSD      X1, (R12)(R15*1)
-	ADDQ        $+2, R14
-	CMPQ        R14, R13
-	JLT         entries52
-
-skip51:
-	ADDQ         $+8, DI
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          rows50
-	MOVQ         536(AX), R8
-	IMUL3Q       $0x000000c0, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 496(AX), Z0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip53
-
-finish54:
-	VMOVUPD     (R8), Z2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Z3, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R9), Z0, Z2
-	VSUBPD      (R10), Z2, Z3
-	VMOVUPD     Z2, (R10)
-	VFMADD213PD 128(R9), Z1, Z3
-	VMOVUPD     Z3, 128(R9)
-	ADDQ        $+192, R9
-	ADDQ        $+64, R10
-	SUBQ        $+1, R11
-	JGE         finish54
-
-skip53:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent49
-	CMPQ     CX, 80(SP)
-	JNE      strip11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingGramAVX512(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-	MOVQ    328(AX), DI
-	VMOVUPD (DI), Z0
-
-agent11:
-	MOVQ   512(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R10
-	VXORPD X1, X1, X1
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link13:
-	VMOVSD      (R12)(R11*8), X2
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link13
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X1, (R10)
-	VMOVSD      X2, 8(R10)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch15:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000080, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip16:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000080, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z2
-	VMOVUPD 192(R13), Z6
-	VMOVUPD 256(R13), Z3
-	VMOVUPD 320(R13), Z7
-	VMOVUPD 384(R13), Z4
-	VMOVUPD 448(R13), Z8
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z6, Z6
-	VADDPD  256(R14), Z3, Z3
-	VADDPD  320(R14), Z7, Z7
-	VADDPD  384(R14), Z4, Z4
-	VADDPD  448(R14), Z8, Z8
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done19
-
-skip20:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link23:
-	VBROADCASTSD (R14)(R13*8), Z9
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Z9, Z1
-	VFMADD231PD  64(R15), Z9, Z5
-	VFMADD231PD  128(R15), Z9, Z2
-	VFMADD231PD  192(R15), Z9, Z6
-	VFMADD231PD  256(R15), Z9, Z3
-	VFMADD231PD  320(R15), Z9, Z7
-	VFMADD231PD  384(R15), Z9, Z4
-	VFMADD231PD  448(R15), Z9, Z8
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link23
-
-done19:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+64, SI
-	JEQ          skip24
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R15)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R15)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R15)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R15)
-
-skip24:
-	VMOVUPD      Z1, (R14)
-	VMOVUPD      Z2, 128(R14)
-	VMOVUPD      Z3, 256(R14)
-	VMOVUPD      Z4, 384(R14)
-	VMOVUPD      Z5, 64(R14)
-	VMOVUPD      Z6, 192(R14)
-	VMOVUPD      Z7, 320(R14)
-	VMOVUPD      Z8, 448(R14)
-	TESTQ        $+1, SI
-	JEQ          skip26
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Z5
-	VMULPD       (R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z1, Z1
-	VMULPD       128(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z2, Z2
-	VMULPD       256(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z3, Z3
-	VMULPD       384(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z4, Z4
-	JMP          done25
-
-skip26:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VSUBPD 128(R11)(R10*1), Z2, Z2
-	VSUBPD 256(R11)(R10*1), Z3, Z3
-	VSUBPD 384(R11)(R10*1), Z4, Z4
-	VMULPD Z9, Z1, Z1
-	VMULPD Z9, Z2, Z2
-	VMULPD Z9, Z3, Z3
-	VMULPD Z9, Z4, Z4
-
-done25:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	VMOVUPD Z3, 128(DI)
-	VMOVUPD Z4, 192(DI)
-	ADDQ    $+256, DI
-	ADDQ    $+512, R11
-	SUBQ    $+4, R12
-	JGE     block18
-
-skip17:
-	TESTQ   $+2, R12
-	JEQ     skip27
-	TESTQ   $+4, SI
-	JEQ     skip29
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z3
-	VMOVUPD 128(R13), Z2
-	VMOVUPD 192(R13), Z4
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip30
-
-link31:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z3, Z3
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z4, Z4
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link31
-
-skip30:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z4, Z4
-	JMP          done28
-
-skip29:
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link32:
-	VBROADCASTSD (R14)(R13*8), Z5
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Z5, Z1
-	VFMADD231PD  64(R15), Z5, Z3
-	VFMADD231PD  128(R15), Z5, Z2
-	VFMADD231PD  192(R15), Z5, Z4
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link32
-
-done28:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+64, SI
-	JEQ          skip33
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (R15)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(R15)
-
-skip33:
-	VMOVUPD      Z1, (R14)
-	VMOVUPD      Z2, 128(R14)
-	VMOVUPD      Z3, 64(R14)
-	VMOVUPD      Z4, 192(R14)
-	TESTQ        $+1, SI
-	JEQ          skip35
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Z3
-	VMULPD       (R11)(R10*1), Z3, Z4
-	VSUBPD       Z4, Z1, Z1
-	VMULPD       128(R11)(R10*1), Z3, Z4
-	VSUBPD       Z4, Z2, Z2
-	JMP          done34
-
-skip35:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VSUBPD 128(R11)(R10*1), Z2, Z2
-	VMULPD Z5, Z1, Z1
-	VMULPD Z5, Z2, Z2
-
-done34:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+256, R11
-
-skip27:
-	TESTQ   $+1, R12
-	JEQ     skip36
-	TESTQ   $+4, SI
-	JEQ     skip38
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Z1
-	VMOVUPD 64(R12), Z2
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip39
-
-link40:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000080, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Z1, Z1
-	VADDPD  64(R12), Z2, Z2
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link40
-
-skip39:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Z3
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	JMP          done37
-
-skip38:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R12
-
-link41:
-	VBROADCASTSD (R12)(R8*8), Z3
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000080, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Z3, Z1
-	VFMADD231PD  64(R13), Z3, Z2
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link41
-
-done37:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+64, SI
-	JEQ          skip42
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R8, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R12)
-
-skip42:
-	VMOVUPD      Z1, (R9)
-	VMOVUPD      Z2, 64(R9)
-	TESTQ        $+1, SI
-	JEQ          skip44
-	VMULPD       Z3, Z1, Z1
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Z2
-	VMULPD       (R11)(R10*1), Z2, Z4
-	VSUBPD       Z4, Z1, Z1
-	JMP          done43
-
-skip44:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VMULPD Z3, Z1, Z1
-
-done43:
-	VMOVUPD Z1, (DI)
-	ADDQ    $+64, DI
-	ADDQ    $+128, R11
-
-skip36:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000008, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   368(AX), DI
-	IMUL3Q $0x00000080, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip45
-
-finish46:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features47:
-	VMOVUPD          (R10), Z9
-	VFMADD231PD.BCST (DI), Z9, Z1
-	VFMADD231PD.BCST 8(DI), Z9, Z2
-	VFMADD231PD.BCST 16(DI), Z9, Z3
-	VFMADD231PD.BCST 24(DI), Z9, Z4
-	VFMADD231PD.BCST 32(DI), Z9, Z5
-	VFMADD231PD.BCST 40(DI), Z9, Z6
-	VFMADD231PD.BCST 48(DI), Z9, Z7
-	VFMADD231PD.BCST 56(DI), Z9, Z8
-	ADDQ             $+64, R10
-	ADDQ             $+64, DI
-	DECQ             R11
-	JNE              features47
-	VADDPD           64(R8), Z1, Z1
-	VMOVUPD          Z1, 64(R8)
-	VADDPD           192(R8), Z2, Z2
-	VMOVUPD          Z2, 192(R8)
-	VADDPD           320(R8), Z3, Z3
-	VMOVUPD          Z3, 320(R8)
-	VADDPD           448(R8), Z4, Z4
-	VMOVUPD          Z4, 448(R8)
-	VADDPD           576(R8), Z5, Z5
-	VMOVUPD          Z5, 576(R8)
-	VADDPD           704(R8), Z6, Z6
-	VMOVUPD          Z6, 704(R8)
-	VADDPD           832(R8), Z7, Z7
-	VMOVUPD          Z7, 832(R8)
-	VADDPD           960(R8), Z8, Z8
-	VMOVUPD          Z8, 960(R8)
-	ADDQ             $+1024, R8
-	SUBQ             $+8, R9
-	JGE              finish46
-
-skip45:
-	TESTQ  $+4, R9
-	JEQ    skip48
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features49:
-	VMOVUPD          (R10), Z5
-	VFMADD231PD.BCST (DI), Z5, Z1
-	VFMADD231PD.BCST 8(DI), Z5, Z2
-	VFMADD231PD.BCST 16(DI), Z5, Z3
-	VFMADD231PD.BCST 24(DI), Z5, Z4
-	ADDQ             $+64, R10
-	ADDQ             $+32, DI
-	DECQ             R11
-	JNE              features49
-	VADDPD           64(R8), Z1, Z1
-	VMOVUPD          Z1, 64(R8)
-	VADDPD           192(R8), Z2, Z2
-	VMOVUPD          Z2, 192(R8)
-	VADDPD           320(R8), Z3, Z3
-	VMOVUPD          Z3, 320(R8)
-	VADDPD           448(R8), Z4, Z4
-	VMOVUPD          Z4, 448(R8)
-	ADDQ             $+512, R8
-
-skip48:
-	TESTQ  $+2, R9
-	JEQ    skip50
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features51:
-	VMOVUPD          (R10), Z3
-	VFMADD231PD.BCST (DI), Z3, Z1
-	VFMADD231PD.BCST 8(DI), Z3, Z2
-	ADDQ             $+64, R10
-	ADDQ             $+16, DI
-	DECQ             R11
-	JNE              features51
-	VADDPD           64(R8), Z1, Z1
-	VMOVUPD          Z1, 64(R8)
-	VADDPD           192(R8), Z2, Z2
-	VMOVUPD          Z2, 192(R8)
-	ADDQ             $+256, R8
-
-skip50:
-	TESTQ  $+1, R9
-	JEQ    skip52
-	VXORPD X1, X1, X1
-	MOVQ   512(AX), R9
-	MOVQ   32(AX), R10
-
-features53:
-	VMOVUPD          (R9), Z2
-	VFMADD231PD.BCST (DI), Z2, Z1
-	ADDQ             $+64, R9
-	ADDQ             $+8, DI
-	DECQ             R10
-	JNE              features53
-	VADDPD           64(R8), Z1, Z1
-	VMOVUPD          Z1, 64(R8)
-	ADDQ             $+128, R8
-
-skip52:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingGramNarrowAVX512(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 368(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, R10
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, R10
-
-skip10:
-	MOVQ    328(AX), R11
-	VMOVUPD (R11), Z0
-
-agent11:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip12
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link13:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link13
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip12:
-	TESTQ $+2, R10
-	JEQ   skip14
-	MOVQ  R11, R13
-
-prefetch15:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000200, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	PREFETCHT0 256(R15)
-	PREFETCHT0 320(R15)
-	PREFETCHT0 384(R15)
-	PREFETCHT0 448(R15)
-	TESTQ      $+1, R10
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip16:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q  $0x00000200, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip18
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z5
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z6
-	VMOVUPD 256(R14), Z3
-	VMOVUPD 320(R14), Z7
-	VMOVUPD 384(R14), Z4
-	VMOVUPD 448(R14), Z8
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip19
-
-link20:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000200, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z6, Z6
-	VADDPD  256(R14), Z3, Z3
-	VADDPD  320(R14), Z7, Z7
-	VADDPD  384(R14), Z4, Z4
-	VADDPD  448(R14), Z8, Z8
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done17
-
-skip18:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R11*8), Z9
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000200, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Z9, Z1
-	VFMADD231PD  64(R15), Z9, Z5
-	VFMADD231PD  128(R15), Z9, Z2
-	VFMADD231PD  192(R15), Z9, Z6
-	VFMADD231PD  256(R15), Z9, Z3
-	VFMADD231PD  320(R15), Z9, Z7
-	VFMADD231PD  384(R15), Z9, Z4
-	VFMADD231PD  448(R15), Z9, Z8
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link21
-
-done17:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+64, R10
-	JEQ          skip22
-	MOVQ         $0x0000000000000001, R14
-	IMULQ        R11, R14
-	SHRQ         $0x01, R14
-	ADDQ         56(SP), R14
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R14)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R14)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R14)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R14)
-
-skip22:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 256(R12)
-	VMOVUPD      Z4, 384(R12)
-	TESTQ        $+1, R10
-	JEQ          skip24
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Z10
-	VMULPD       (DX)(R13*1), Z10, Z11
-	VSUBPD       Z11, Z1, Z1
-	VMULPD       128(DX)(R13*1), Z10, Z11
-	VSUBPD       Z11, Z2, Z2
-	VMULPD       256(DX)(R13*1), Z10, Z11
-	VSUBPD       Z11, Z3, Z3
-	VMULPD       384(DX)(R13*1), Z10, Z11
-	VSUBPD       Z11, Z4, Z4
-	JMP          done23
-
-skip24:
-	VSUBPD (DX)(R13*1), Z1, Z1
-	VSUBPD 128(DX)(R13*1), Z2, Z2
-	VSUBPD 256(DX)(R13*1), Z3, Z3
-	VSUBPD 384(DX)(R13*1), Z4, Z4
-	VMULPD Z9, Z1, Z1
-	VMULPD Z9, Z2, Z2
-	VMULPD Z9, Z3, Z3
-	VMULPD Z9, Z4, Z4
-
-done23:
-	IMUL3Q       $0x00000080, CX, R11
-	ADDQ         R9, R11
-	VMULPD.BCST  (R11), Z1, Z9
-	VMULPD.BCST  40(R11), Z2, Z10
-	VMULPD.BCST  80(R11), Z3, Z11
-	VMULPD.BCST  120(R11), Z4, Z12
-	VBROADCASTSD 8(R11), Z13
-	VFMADD231PD  Z2, Z13, Z5
-	VFMADD231PD  Z1, Z13, Z6
-	VBROADCASTSD 88(R11), Z13
-	VFMADD231PD  Z4, Z13, Z7
-	VFMADD231PD  Z3, Z13, Z8
-	VBROADCASTSD 16(R11), Z13
-	VFMADD231PD  Z3, Z13, Z5
-	VFMADD231PD  Z1, Z13, Z7
-	VBROADCASTSD 56(R11), Z13
-	VFMADD231PD  Z4, Z13, Z6
-	VFMADD231PD  Z2, Z13, Z8
-	VBROADCASTSD 24(R11), Z13
-	VFMADD231PD  Z4, Z13, Z9
-	VFMADD231PD  Z1, Z13, Z12
-	VBROADCASTSD 48(R11), Z13
-	VFMADD231PD  Z3, Z13, Z10
-	VFMADD231PD  Z2, Z13, Z11
-	VADDPD       Z9, Z5, Z5
-	VADDPD       Z10, Z6, Z6
-	VADDPD       Z11, Z7, Z7
-	VADDPD       Z12, Z8, Z8
-	VMOVUPD      Z5, 64(R12)
-	VMOVUPD      Z6, 192(R12)
-	VMOVUPD      Z7, 320(R12)
-	VMOVUPD      Z8, 448(R12)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 80(SP)
-	JNE          agent11
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingGramSoloAVX512(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-	MOVQ    328(AX), DI
-	VMOVUPD (DI), Z0
-
-agent11:
-	MOVQ   512(AX), DI
-	MOVQ   136(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	TESTQ  $+1, SI
-	JEQ    skip12
-	MOVQ   24(SP), R10
-	VXORPD X1, X1, X1
-	MOVQ   R8, R11
-	MOVQ   40(SP), R12
-
-link13:
-	VMOVSD      (R12)(R11*8), X2
-	MOVLQZX     (DX)(R11*4), R13
-	ADDQ        R13, R13
-	VMOVSD      (R10)(R13*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R11
-	CMPQ        R11, R9
-	JLT         link13
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R10
-	ADDQ        32(SP), R10
-	VMOVSD      X1, (R10)
-	VMOVSD      X2, 8(R10)
-
-skip12:
-	TESTQ $+2, SI
-	JEQ   skip14
-	MOVQ  R8, R10
-	MOVQ  8(SP), R11
-
-prefetch15:
-	MOVLQZX    384(DX)(R10*4), R12
-	IMUL3Q     $0x00000080, R12, R13
-	IMULQ      BX, R13
-	ADDQ       R11, R13
-	PREFETCHT0 (R13)
-	PREFETCHT0 64(R13)
-	TESTQ      $+1, SI
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R12, R12
-	ADDQ       24(SP), R12
-	PREFETCHT0 (R12)
-
-skip16:
-	ADDQ $+1, R10
-	CMPQ R10, R9
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q $0x00000080, CX, R10
-	IMULQ  BX, R10
-	MOVQ   8(SP), R11
-	MOVQ   BX, R12
-	SUBQ   $+4, R12
-	JLT    skip17
-
-block18:
-	TESTQ   $+4, SI
-	JEQ     skip20
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z5
-	VMOVUPD 128(R13), Z2
-	VMOVUPD 192(R13), Z6
-	VMOVUPD 256(R13), Z3
-	VMOVUPD 320(R13), Z7
-	VMOVUPD 384(R13), Z4
-	VMOVUPD 448(R13), Z8
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip21
-
-link22:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z6, Z6
-	VADDPD  256(R14), Z3, Z3
-	VADDPD  320(R14), Z7, Z7
-	VADDPD  384(R14), Z4, Z4
-	VADDPD  448(R14), Z8, Z8
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link22
-
-skip21:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done19
-
-skip20:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link23:
-	VBROADCASTSD (R14)(R13*8), Z9
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Z9, Z1
-	VFMADD231PD  64(R15), Z9, Z5
-	VFMADD231PD  128(R15), Z9, Z2
-	VFMADD231PD  192(R15), Z9, Z6
-	VFMADD231PD  256(R15), Z9, Z3
-	VFMADD231PD  320(R15), Z9, Z7
-	VFMADD231PD  384(R15), Z9, Z4
-	VFMADD231PD  448(R15), Z9, Z8
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link23
-
-done19:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+64, SI
-	JEQ          skip24
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R15)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R15)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R15)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R15)
-
-skip24:
-	VMOVUPD      Z1, (R14)
-	VMOVUPD      Z2, 128(R14)
-	VMOVUPD      Z3, 256(R14)
-	VMOVUPD      Z4, 384(R14)
-	VMOVUPD      Z5, 64(R14)
-	VMOVUPD      Z6, 192(R14)
-	VMOVUPD      Z7, 320(R14)
-	VMOVUPD      Z8, 448(R14)
-	TESTQ        $+1, SI
-	JEQ          skip26
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Z5
-	VMULPD       (R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z1, Z1
-	VMULPD       128(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z2, Z2
-	VMULPD       256(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z3, Z3
-	VMULPD       384(R11)(R10*1), Z5, Z6
-	VSUBPD       Z6, Z4, Z4
-	JMP          done25
-
-skip26:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VSUBPD 128(R11)(R10*1), Z2, Z2
-	VSUBPD 256(R11)(R10*1), Z3, Z3
-	VSUBPD 384(R11)(R10*1), Z4, Z4
-	VMULPD Z9, Z1, Z1
-	VMULPD Z9, Z2, Z2
-	VMULPD Z9, Z3, Z3
-	VMULPD Z9, Z4, Z4
-
-done25:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	VMOVUPD Z3, 128(DI)
-	VMOVUPD Z4, 192(DI)
-	ADDQ    $+256, DI
-	ADDQ    $+512, R11
-	SUBQ    $+4, R12
-	JGE     block18
-
-skip17:
-	TESTQ   $+2, R12
-	JEQ     skip27
-	TESTQ   $+4, SI
-	JEQ     skip29
-	MOVQ    R11, R13
-	ADDQ    R10, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z3
-	VMOVUPD 128(R13), Z2
-	VMOVUPD 192(R13), Z4
-	MOVQ    R8, R13
-	INCQ    R13
-	CMPQ    R13, R9
-	JGE     skip30
-
-link31:
-	MOVLQZX (DX)(R13*4), R14
-	IMUL3Q  $0x00000080, R14, R14
-	IMULQ   BX, R14
-	ADDQ    R11, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z3, Z3
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z4, Z4
-	ADDQ    $+1, R13
-	CMPQ    R13, R9
-	JLT     link31
-
-skip30:
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z4, Z4
-	JMP          done28
-
-skip29:
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   R8, R13
-	MOVQ   40(SP), R14
-
-link32:
-	VBROADCASTSD (R14)(R13*8), Z5
-	MOVLQZX      (DX)(R13*4), R15
-	IMUL3Q       $0x00000080, R15, R15
-	IMULQ        BX, R15
-	ADDQ         R11, R15
-	VFMADD231PD  (R15), Z5, Z1
-	VFMADD231PD  64(R15), Z5, Z3
-	VFMADD231PD  128(R15), Z5, Z2
-	VFMADD231PD  192(R15), Z5, Z4
-	ADDQ         $+1, R13
-	CMPQ         R13, R9
-	JLT          link32
-
-done28:
-	MOVQ         R10, R13
-	ADDQ         R11, R13
-	SUBQ         8(SP), R13
-	MOVQ         16(SP), R14
-	ADDQ         R13, R14
-	IMUL3Q       $0x00000010, CX, R15
-	ADDQ         32(SP), R15
-	VBROADCASTSD 8(R15), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+64, SI
-	JEQ          skip33
-	MOVQ         $0x0000000000000001, R15
-	IMULQ        R13, R15
-	SHRQ         $0x01, R15
-	ADDQ         56(SP), R15
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (R15)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(R15)
-
-skip33:
-	VMOVUPD      Z1, (R14)
-	VMOVUPD      Z2, 128(R14)
-	VMOVUPD      Z3, 64(R14)
-	VMOVUPD      Z4, 192(R14)
-	TESTQ        $+1, SI
-	JEQ          skip35
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         24(SP), R13
-	VBROADCASTSD 8(R13), Z3
-	VMULPD       (R11)(R10*1), Z3, Z4
-	VSUBPD       Z4, Z1, Z1
-	VMULPD       128(R11)(R10*1), Z3, Z4
-	VSUBPD       Z4, Z2, Z2
-	JMP          done34
-
-skip35:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VSUBPD 128(R11)(R10*1), Z2, Z2
-	VMULPD Z5, Z1, Z1
-	VMULPD Z5, Z2, Z2
-
-done34:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	ADDQ    $+128, DI
-	ADDQ    $+256, R11
-
-skip27:
-	TESTQ   $+1, R12
-	JEQ     skip36
-	TESTQ   $+4, SI
-	JEQ     skip38
-	MOVQ    R11, R12
-	ADDQ    R10, R12
-	VMOVUPD (R12), Z1
-	VMOVUPD 64(R12), Z2
-	INCQ    R8
-	CMPQ    R8, R9
-	JGE     skip39
-
-link40:
-	MOVLQZX (DX)(R8*4), R12
-	IMUL3Q  $0x00000080, R12, R12
-	IMULQ   BX, R12
-	ADDQ    R11, R12
-	VADDPD  (R12), Z1, Z1
-	VADDPD  64(R12), Z2, Z2
-	ADDQ    $+1, R8
-	CMPQ    R8, R9
-	JLT     link40
-
-skip39:
-	MOVQ         216(AX), R8
-	VBROADCASTSD (R8)(CX*8), Z3
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	JMP          done37
-
-skip38:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R12
-
-link41:
-	VBROADCASTSD (R12)(R8*8), Z3
-	MOVLQZX      (DX)(R8*4), R13
-	IMUL3Q       $0x00000080, R13, R13
-	IMULQ        BX, R13
-	ADDQ         R11, R13
-	VFMADD231PD  (R13), Z3, Z1
-	VFMADD231PD  64(R13), Z3, Z2
-	ADDQ         $+1, R8
-	CMPQ         R8, R9
-	JLT          link41
-
-done37:
-	MOVQ         R10, R8
-	ADDQ         R11, R8
-	SUBQ         8(SP), R8
-	MOVQ         16(SP), R9
-	ADDQ         R8, R9
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         32(SP), R12
-	VBROADCASTSD 8(R12), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+64, SI
-	JEQ          skip42
-	MOVQ         $0x0000000000000001, R12
-	IMULQ        R8, R12
-	SHRQ         $0x01, R12
-	ADDQ         56(SP), R12
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R12)
-
-skip42:
-	VMOVUPD      Z1, (R9)
-	VMOVUPD      Z2, 64(R9)
-	TESTQ        $+1, SI
-	JEQ          skip44
-	VMULPD       Z3, Z1, Z1
-	IMUL3Q       $0x00000010, CX, R8
-	ADDQ         24(SP), R8
-	VBROADCASTSD 8(R8), Z2
-	VMULPD       (R11)(R10*1), Z2, Z4
-	VSUBPD       Z4, Z1, Z1
-	JMP          done43
-
-skip44:
-	VSUBPD (R11)(R10*1), Z1, Z1
-	VMULPD Z3, Z1, Z1
-
-done43:
-	VMOVUPD Z1, (DI)
-	ADDQ    $+64, DI
-	ADDQ    $+128, R11
-
-skip36:
-	IMUL3Q $0x00000001, CX, DI
-	IMULQ  BX, DI
-	IMUL3Q $0x00000040, DI, DI
-	IMULQ  32(AX), DI
-	ADDQ   368(AX), DI
-	IMUL3Q $0x00000080, CX, R8
-	IMULQ  BX, R8
-	ADDQ   16(SP), R8
-	MOVQ   BX, R9
-	SUBQ   $+8, R9
-	JLT    skip45
-
-finish46:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features47:
-	VBROADCASTSD (R10), Z9
-	VFMADD231PD  (DI), Z9, Z1
-	VFMADD231PD  64(DI), Z9, Z2
-	VFMADD231PD  128(DI), Z9, Z3
-	VFMADD231PD  192(DI), Z9, Z4
-	VFMADD231PD  256(DI), Z9, Z5
-	VFMADD231PD  320(DI), Z9, Z6
-	VFMADD231PD  384(DI), Z9, Z7
-	VFMADD231PD  448(DI), Z9, Z8
-	ADDQ         $+8, R10
-	ADDQ         $+512, DI
-	DECQ         R11
-	JNE          features47
-	VADDPD       64(R8), Z1, Z1
-	VMOVUPD      Z1, 64(R8)
-	VADDPD       192(R8), Z2, Z2
-	VMOVUPD      Z2, 192(R8)
-	VADDPD       320(R8), Z3, Z3
-	VMOVUPD      Z3, 320(R8)
-	VADDPD       448(R8), Z4, Z4
-	VMOVUPD      Z4, 448(R8)
-	VADDPD       576(R8), Z5, Z5
-	VMOVUPD      Z5, 576(R8)
-	VADDPD       704(R8), Z6, Z6
-	VMOVUPD      Z6, 704(R8)
-	VADDPD       832(R8), Z7, Z7
-	VMOVUPD      Z7, 832(R8)
-	VADDPD       960(R8), Z8, Z8
-	VMOVUPD      Z8, 960(R8)
-	ADDQ         $+1024, R8
-	SUBQ         $+8, R9
-	JGE          finish46
-
-skip45:
-	TESTQ  $+4, R9
-	JEQ    skip48
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features49:
-	VBROADCASTSD (R10), Z5
-	VFMADD231PD  (DI), Z5, Z1
-	VFMADD231PD  64(DI), Z5, Z2
-	VFMADD231PD  128(DI), Z5, Z3
-	VFMADD231PD  192(DI), Z5, Z4
-	ADDQ         $+8, R10
-	ADDQ         $+256, DI
-	DECQ         R11
-	JNE          features49
-	VADDPD       64(R8), Z1, Z1
-	VMOVUPD      Z1, 64(R8)
-	VADDPD       192(R8), Z2, Z2
-	VMOVUPD      Z2, 192(R8)
-	VADDPD       320(R8), Z3, Z3
-	VMOVUPD      Z3, 320(R8)
-	VADDPD       448(R8), Z4, Z4
-	VMOVUPD      Z4, 448(R8)
-	ADDQ         $+512, R8
-
-skip48:
-	TESTQ  $+2, R9
-	JEQ    skip50
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   512(AX), R10
-	MOVQ   32(AX), R11
-
-features51:
-	VBROADCASTSD (R10), Z3
-	VFMADD231PD  (DI), Z3, Z1
-	VFMADD231PD  64(DI), Z3, Z2
-	ADDQ         $+8, R10
-	ADDQ         $+128, DI
-	DECQ         R11
-	JNE          features51
-	VADDPD       64(R8), Z1, Z1
-	VMOVUPD      Z1, 64(R8)
-	VADDPD       192(R8), Z2, Z2
-	VMOVUPD      Z2, 192(R8)
-	ADDQ         $+256, R8
-
-skip50:
-	TESTQ  $+1, R9
-	JEQ    skip52
-	VXORPD X1, X1, X1
-	MOVQ   512(AX), R9
-	MOVQ   32(AX), R10
-
-features53:
-	VBROADCASTSD (R9), Z2
-	VFMADD231PD  (DI), Z2, Z1
-	ADDQ         $+8, R9
-	ADDQ         $+64, DI
-	DECQ         R10
-	JNE          features53
-	VADDPD       64(R8), Z1, Z1
-	VMOVUPD      Z1, 64(R8)
-	ADDQ         $+128, R8
-
-skip52:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingGramSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+384(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 136(AX), R8
-	MOVQ 368(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R10
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R10
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R10
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R10
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R10
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, R10
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, R10
-
-skip10:
-	MOVQ    328(AX), R11
-	VMOVUPD (R11), Y0
-
-agent11:
-	MOVQ   (R8)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R10
-	JEQ    skip12
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link13:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link13
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip12:
-	TESTQ $+2, R10
-	JEQ   skip14
-	MOVQ  R11, R13
-
-prefetch15:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000040, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R10
-	JEQ        skip16
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip16:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch15
-
-skip14:
-	IMUL3Q  $0x00000040, CX, R13
-	TESTQ   $+4, R10
-	JEQ     skip18
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y1
-	VMOVUPD 32(R14), Y2
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip19
-
-link20:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y1, Y1
-	VADDPD  32(R14), Y2, Y2
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link20
-
-skip19:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y3
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done17
-
-skip18:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R14
-
-link21:
-	VBROADCASTSD (R14)(R11*8), Y3
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y3, Y1
-	VFMADD231PD  32(R15), Y3, Y2
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link21
-
-done17:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R14
-	ADDQ         SI, R14
-	VBROADCASTSD 8(R14), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+64, R10
-	JEQ          skip22
-	MOVQ         $0x0000000000000001, R14
-	IMULQ        R11, R14
-	SHRQ         $0x01, R14
-	ADDQ         56(SP), R14
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R14)
-
-skip22:
-	VMOVUPD      Y1, (R12)
-	TESTQ        $+1, R10
-	JEQ          skip24
-	VMULPD       Y3, Y1, Y1
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         24(SP), R11
-	VBROADCASTSD 8(R11), Y4
-	VMULPD       (DX)(R13*1), Y4, Y5
-	VSUBPD       Y5, Y1, Y1
-	JMP          done23
-
-skip24:
-	VSUBPD (DX)(R13*1), Y1, Y1
-	VMULPD Y3, Y1, Y1
-
-done23:
-	IMUL3Q      $0x00000080, CX, R11
-	ADDQ        R9, R11
-	VPERMPD     $0x00, Y1, Y3
-	VFMADD231PD (R11), Y3, Y2
-	VPERMPD     $0x55, Y1, Y3
-	VFMADD231PD 32(R11), Y3, Y2
-	VPERMPD     $0xaa, Y1, Y3
-	VFMADD231PD 64(R11), Y3, Y2
-	VPERMPD     $0xff, Y1, Y3
-	VFMADD231PD 96(R11), Y3, Y2
-	VMOVUPD     Y2, 32(R12)
-	ADDQ        72(SP), CX
-	CMPQ        CX, 80(SP)
-	JNE         agent11
-	MOVQ        8(SP), CX
-	MOVQ        16(SP), DX
-	MOVQ        CX, 16(SP)
-	MOVQ        DX, 8(SP)
-	MOVQ        24(SP), CX
-	MOVQ        32(SP), DX
-	MOVQ        CX, 32(SP)
-	MOVQ        DX, 24(SP)
-	MOVQ        240(AX), CX
-	IMUL3Q      $0x00000008, CX, CX
-	ADDQ        40(SP), CX
-	MOVQ        CX, 40(SP)
-	DECQ        64(SP)
-	JNE         step1
-	VLDMXCSR    (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseAVX512(a *byte)
-// Requires: AVX, AVX512F, CMOV, FMA3, MMX+
-TEXT ·trackingDenseAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-	MOVQ 560(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), DI
-	MOVQ    328(AX), R8
-	VMOVUPD (R8), Z0
-
-agent12:
-	MOVQ   512(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip13
-	MOVQ   24(SP), R11
-	VXORPD X1, X1, X1
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link14:
-	VMOVSD      (R13)(R12*8), X2
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link14
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X1, (R11)
-	VMOVSD      X2, 8(R11)
-
-skip13:
-	TESTQ $+2, SI
-	JEQ   skip15
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch16:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000080, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip17:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q $0x00000080, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip18
-
-block19:
-	TESTQ   $+4, SI
-	JEQ     skip21
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z5
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z6
-	VMOVUPD 256(R14), Z3
-	VMOVUPD 320(R14), Z7
-	VMOVUPD 384(R14), Z4
-	VMOVUPD 448(R14), Z8
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip22
-
-link23:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000080, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z1, Z1
-	VADDPD  64(R15), Z5, Z5
-	VADDPD  128(R15), Z2, Z2
-	VADDPD  192(R15), Z6, Z6
-	VADDPD  256(R15), Z3, Z3
-	VADDPD  320(R15), Z7, Z7
-	VADDPD  384(R15), Z4, Z4
-	VADDPD  448(R15), Z8, Z8
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link23
-
-skip22:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done20
-
-skip21:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link24:
-	VBROADCASTSD (R15)(R14*8), Z9
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000080, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z9, Z1
-	VFMADD231PD  64(BP), Z9, Z5
-	VFMADD231PD  128(BP), Z9, Z2
-	VFMADD231PD  192(BP), Z9, Z6
-	VFMADD231PD  256(BP), Z9, Z3
-	VFMADD231PD  320(BP), Z9, Z7
-	VFMADD231PD  384(BP), Z9, Z4
-	VFMADD231PD  448(BP), Z9, Z8
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link24
-
-done20:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+64, SI
-	JEQ          skip25
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (BP)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(BP)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(BP)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(BP)
-
-skip25:
-	VMOVUPD      Z1, (R15)
-	VMOVUPD      Z2, 128(R15)
-	VMOVUPD      Z3, 256(R15)
-	VMOVUPD      Z4, 384(R15)
-	VMOVUPD      Z5, 64(R15)
-	VMOVUPD      Z6, 192(R15)
-	VMOVUPD      Z7, 320(R15)
-	VMOVUPD      Z8, 448(R15)
-	VBROADCASTSD 488(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	VMOVUPD      Z1, (R8)
-	VMOVUPD      Z2, 64(R8)
-	VMOVUPD      Z3, 128(R8)
-	VMOVUPD      Z4, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+512, R12
-	SUBQ         $+4, R13
-	JGE          block19
-
-skip18:
-	TESTQ   $+2, R13
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z3
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z4
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000080, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z1, Z1
-	VADDPD  64(R15), Z3, Z3
-	VADDPD  128(R15), Z2, Z2
-	VADDPD  192(R15), Z4, Z4
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z4, Z4
-	JMP          done27
-
-skip28:
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link31:
-	VBROADCASTSD (R15)(R14*8), Z5
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000080, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z5, Z1
-	VFMADD231PD  64(BP), Z5, Z3
-	VFMADD231PD  128(BP), Z5, Z2
-	VFMADD231PD  192(BP), Z5, Z4
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link31
-
-done27:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+64, SI
-	JEQ          skip32
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (BP)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(BP)
-
-skip32:
-	VMOVUPD      Z1, (R15)
-	VMOVUPD      Z2, 128(R15)
-	VMOVUPD      Z3, 64(R15)
-	VMOVUPD      Z4, 192(R15)
-	VBROADCASTSD 488(AX), Z3
-	VMULPD       Z3, Z5, Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	VMOVUPD      Z1, (R8)
-	VMOVUPD      Z2, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+256, R12
-
-skip26:
-	TESTQ   $+1, R13
-	JEQ     skip33
-	TESTQ   $+4, SI
-	JEQ     skip35
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip36
-
-link37:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000080, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Z1, Z1
-	VADDPD  64(R13), Z2, Z2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link37
-
-skip36:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z3
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	JMP          done34
-
-skip35:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link38:
-	VBROADCASTSD (R13)(R9*8), Z3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z3, Z1
-	VFMADD231PD  64(R14), Z3, Z2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link38
-
-done34:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+64, SI
-	JEQ          skip39
-	MOVQ         $0x0000000000000001, R11
-	IMULQ        R9, R11
-	SHRQ         $0x01, R11
-	ADDQ         56(SP), R11
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R11)
-
-skip39:
-	VMOVUPD      Z1, (R10)
-	VMOVUPD      Z2, 64(R10)
-	VBROADCASTSD 488(AX), Z2
-	VMULPD       Z2, Z3, Z3
-	VMULPD       Z3, Z1, Z1
-	VMOVUPD      Z1, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+128, R12
-
-skip33:
-	MOVQ   440(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   368(AX), R8
-	MOVQ   $+0, R10
-	SUBQ   $+8, R9
-	JLT    skip40
-
-forward41:
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	VXORPD  X8, X8, X8
-	TESTQ   $+32, SI
-	JEQ     skip43
-	CMPQ    R10, $+8
-	JGE     skip44
-	IMUL3Q  $0x00000040, CX, R11
-	ADDQ    304(AX), R11
-	MOVLQZX (R11)(R10*4), R11
-	MOVQ    8(SP), R12
-	TESTQ   $+1, R11
-	CMOVQNE 16(SP), R12
-	TESTQ   $+2, R11
-	CMOVQNE 88(AX), R12
-	ADDQ    R12, R11
-	INCQ    R10
-	MOVQ    512(AX), R12
-	SUBQ    R12, R11
-	MOVQ    BX, R13
-
-features45:
-	PREFETCHT1       (R12)(R11*1)
-	VMOVUPD          (R12), Z9
-	VFMADD231PD.BCST (R8), Z9, Z1
-	VFMADD231PD.BCST 8(R8), Z9, Z2
-	VFMADD231PD.BCST 16(R8), Z9, Z3
-	VFMADD231PD.BCST 24(R8), Z9, Z4
-	VFMADD231PD.BCST 32(R8), Z9, Z5
-	VFMADD231PD.BCST 40(R8), Z9, Z6
-	VFMADD231PD.BCST 48(R8), Z9, Z7
-	VFMADD231PD.BCST 56(R8), Z9, Z8
-	ADDQ             $+64, R12
-	ADDQ             $+64, R8
-	DECQ             R13
-	JNE              features45
-	JMP              done42
-
-skip44:
-skip43:
-	MOVQ 512(AX), R11
-	MOVQ BX, R12
-
-features46:
-	VMOVUPD          (R11), Z9
-	VFMADD231PD.BCST (R8), Z9, Z1
-	VFMADD231PD.BCST 8(R8), Z9, Z2
-	VFMADD231PD.BCST 16(R8), Z9, Z3
-	VFMADD231PD.BCST 24(R8), Z9, Z4
-	VFMADD231PD.BCST 32(R8), Z9, Z5
-	VFMADD231PD.BCST 40(R8), Z9, Z6
-	VFMADD231PD.BCST 48(R8), Z9, Z7
-	VFMADD231PD.BCST 56(R8), Z9, Z8
-	ADDQ             $+64, R11
-	ADDQ             $+64, R8
-	DECQ             R12
-	JNE              features46
-
-done42:
-	VMOVUPD Z1, (DI)
-	VMOVUPD Z2, 64(DI)
-	VMOVUPD Z3, 128(DI)
-	VMOVUPD Z4, 192(DI)
-	VMOVUPD Z5, 256(DI)
-	VMOVUPD Z6, 320(DI)
-	VMOVUPD Z7, 384(DI)
-	VMOVUPD Z8, 448(DI)
-	ADDQ    $+512, DI
-	SUBQ    $+8, R9
-	JGE     forward41
-
-skip40:
-	TESTQ  $+4, R9
-	JEQ    skip47
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   512(AX), R10
-	MOVQ   BX, R11
-
-features48:
-	VMOVUPD          (R10), Z5
-	VFMADD231PD.BCST (R8), Z5, Z1
-	VFMADD231PD.BCST 8(R8), Z5, Z2
-	VFMADD231PD.BCST 16(R8), Z5, Z3
-	VFMADD231PD.BCST 24(R8), Z5, Z4
-	ADDQ             $+64, R10
-	ADDQ             $+32, R8
-	DECQ             R11
-	JNE              features48
-	VMOVUPD          Z1, (DI)
-	VMOVUPD          Z2, 64(DI)
-	VMOVUPD          Z3, 128(DI)
-	VMOVUPD          Z4, 192(DI)
-	ADDQ             $+256, DI
-
-skip47:
-	TESTQ  $+2, R9
-	JEQ    skip49
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   512(AX), R10
-	MOVQ   BX, R11
-
-features50:
-	VMOVUPD          (R10), Z3
-	VFMADD231PD.BCST (R8), Z3, Z1
-	VFMADD231PD.BCST 8(R8), Z3, Z2
-	ADDQ             $+64, R10
-	ADDQ             $+16, R8
-	DECQ             R11
-	JNE              features50
-	VMOVUPD          Z1, (DI)
-	VMOVUPD          Z2, 64(DI)
-	ADDQ             $+128, DI
-
-skip49:
-	TESTQ  $+1, R9
-	JEQ    skip51
-	VXORPD X1, X1, X1
-	MOVQ   512(AX), R9
-	MOVQ   BX, R10
-
-features52:
-	VMOVUPD          (R9), Z2
-	VFMADD231PD.BCST (R8), Z2, Z1
-	ADDQ             $+64, R9
-	ADDQ             $+8, R8
-	DECQ             R10
-	JNE              features52
-	VMOVUPD          Z1, (DI)
-	ADDQ             $+64, DI
-
-skip51:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip53
-	CMPQ CX, 80(SP)
-	JNE  agent12
-
-skip53:
-	TESTQ $+16, SI
-	JEQ   skip54
-	MOVQ  560(AX), R8
-
-sigmoids55:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids55
-
-skip54:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
-
-agent56:
-	MOVQ   440(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000008, R8, R8
-	IMULQ  BX, R8
-	ADDQ   368(AX), R8
-	MOVQ   $+0, R10
-	SUBQ   $+8, R9
-	JLT    skip57
-
-backward58:
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD 128(DI), Z2
-	VMOVUPD 192(DI), Z3
-	VMOVUPD 256(DI), Z4
-	VMOVUPD 320(DI), Z5
-	VMOVUPD 384(DI), Z6
-	VMOVUPD 448(DI), Z7
-	TESTQ   $+32, SI
-	JEQ     skip60
-	CMPQ    R10, $+8
-	JGE     skip61
-	IMUL3Q  $0x00000040, CX, R11
-	ADDQ    304(AX), R11
-	MOVLQZX 32(R11)(R10*4), R11
-	MOVQ    8(SP), R12
-	TESTQ   $+1, R11
-	CMOVQNE 16(SP), R12
-	TESTQ   $+2, R11
-	CMOVQNE 88(AX), R12
-	ADDQ    R12, R11
-	INCQ    R10
-	MOVQ    536(AX), R12
-	SUBQ    R12, R11
-	MOVQ    BX, R13
-
-features62:
-	PREFETCHT1       (R12)(R11*1)
-	VMOVUPD          (R12), Z8
-	VXORPD           X9, X9, X9
-	VFMADD231PD.BCST (R8), Z0, Z8
-	VFMADD231PD.BCST 8(R8), Z1, Z9
-	VFMADD231PD.BCST 16(R8), Z2, Z8
-	VFMADD231PD.BCST 24(R8), Z3, Z9
-	VFMADD231PD.BCST 32(R8), Z4, Z8
-	VFMADD231PD.BCST 40(R8), Z5, Z9
-	VFMADD231PD.BCST 48(R8), Z6, Z8
-	VFMADD231PD.BCST 56(R8), Z7, Z9
-	VADDPD           Z9, Z8, Z8
-	VMOVUPD          Z8, (R12)
-	ADDQ             $+64, R12
-	ADDQ             $+64, R8
-	DECQ             R13
-	JNE              features62
-	JMP              done59
-
-skip61:
-skip60:
-	MOVQ 536(AX), R11
-	MOVQ BX, R12
-
-features63:
-	VMOVUPD          (R11), Z8
-	VXORPD           X9, X9, X9
-	VFMADD231PD.BCST (R8), Z0, Z8
-	VFMADD231PD.BCST 8(R8), Z1, Z9
-	VFMADD231PD.BCST 16(R8), Z2, Z8
-	VFMADD231PD.BCST 24(R8), Z3, Z9
-	VFMADD231PD.BCST 32(R8), Z4, Z8
-	VFMADD231PD.BCST 40(R8), Z5, Z9
-	VFMADD231PD.BCST 48(R8), Z6, Z8
-	VFMADD231PD.BCST 56(R8), Z7, Z9
-	VADDPD           Z9, Z8, Z8
-	VMOVUPD          Z8, (R11)
-	ADDQ             $+64, R11
-	ADDQ             $+64, R8
-	DECQ             R12
-	JNE              features63
-
-done59:
-	ADDQ $+512, DI
-	SUBQ $+8, R9
-	JGE  backward58
-
-skip57:
-	TESTQ   $+4, R9
-	JEQ     skip64
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	VMOVUPD 128(DI), Z2
-	VMOVUPD 192(DI), Z3
-	MOVQ    536(AX), R10
-	MOVQ    BX, R11
-
-features65:
-	VMOVUPD          (R10), Z4
-	VFMADD231PD.BCST (R8), Z0, Z4
-	VFMADD231PD.BCST 8(R8), Z1, Z4
-	VFMADD231PD.BCST 16(R8), Z2, Z4
-	VFMADD231PD.BCST 24(R8), Z3, Z4
-	VMOVUPD          Z4, (R10)
-	ADDQ             $+64, R10
-	ADDQ             $+32, R8
-	DECQ             R11
-	JNE              features65
-	ADDQ             $+256, DI
-
-skip64:
-	TESTQ   $+2, R9
-	JEQ     skip66
-	VMOVUPD (DI), Z0
-	VMOVUPD 64(DI), Z1
-	MOVQ    536(AX), R10
-	MOVQ    BX, R11
-
-features67:
-	VMOVUPD          (R10), Z2
-	VFMADD231PD.BCST (R8), Z0, Z2
-	VFMADD231PD.BCST 8(R8), Z1, Z2
-	VMOVUPD          Z2, (R10)
-	ADDQ             $+64, R10
-	ADDQ             $+16, R8
-	DECQ             R11
-	JNE              features67
-	ADDQ             $+128, DI
-
-skip66:
-	TESTQ   $+1, R9
-	JEQ     skip68
-	VMOVUPD (DI), Z0
-	MOVQ    536(AX), R9
-	MOVQ    BX, R10
-
-features69:
-	VMOVUPD          (R9), Z1
-	VFMADD231PD.BCST (R8), Z0, Z1
-	VMOVUPD          Z1, (R9)
-	ADDQ             $+64, R9
-	ADDQ             $+8, R8
-	DECQ             R10
-	JNE              features69
-	ADDQ             $+64, DI
-
-skip68:
-	MOVQ         536(AX), R8
-	IMUL3Q       $0x00000080, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 496(AX), Z0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip70
-
-finish71:
-	VMOVUPD     (R8), Z2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Z3, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R9), Z0, Z2
-	VSUBPD      (R10), Z2, Z3
-	VMOVUPD     Z2, (R10)
-	VFMADD213PD 64(R9), Z1, Z3
-	VMOVUPD     Z3, 64(R9)
-	ADDQ        $+128, R9
-	ADDQ        $+64, R10
-	SUBQ        $+1, R11
-	JGE         finish71
-
-skip70:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent56
-	CMPQ     CX, 80(SP)
-	JNE      strip11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseNarrowAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 368(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, R9
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, R9
-
-skip10:
-	MOVQ 560(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), R10
-	MOVQ    328(AX), R11
-	VMOVUPD (R11), Z0
-
-agent12:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
-	JEQ    skip13
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link14:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link14
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip13:
-	TESTQ $+2, R9
-	JEQ   skip15
-	MOVQ  R11, R13
-
-prefetch16:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000200, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	PREFETCHT0 128(R15)
-	PREFETCHT0 192(R15)
-	PREFETCHT0 256(R15)
-	PREFETCHT0 320(R15)
-	PREFETCHT0 384(R15)
-	PREFETCHT0 448(R15)
-	TESTQ      $+1, R9
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip17:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q  $0x00000200, CX, R13
-	TESTQ   $+4, R9
-	JEQ     skip19
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z5
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z6
-	VMOVUPD 256(R14), Z3
-	VMOVUPD 320(R14), Z7
-	VMOVUPD 384(R14), Z4
-	VMOVUPD 448(R14), Z8
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip20
-
-link21:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000200, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Z1, Z1
-	VADDPD  64(R14), Z5, Z5
-	VADDPD  128(R14), Z2, Z2
-	VADDPD  192(R14), Z6, Z6
-	VADDPD  256(R14), Z3, Z3
-	VADDPD  320(R14), Z7, Z7
-	VADDPD  384(R14), Z4, Z4
-	VADDPD  448(R14), Z8, Z8
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done18
-
-skip19:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   40(SP), R14
-
-link22:
-	VBROADCASTSD (R14)(R11*8), Z9
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000200, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Z9, Z1
-	VFMADD231PD  64(R15), Z9, Z5
-	VFMADD231PD  128(R15), Z9, Z2
-	VFMADD231PD  192(R15), Z9, Z6
-	VFMADD231PD  256(R15), Z9, Z3
-	VFMADD231PD  320(R15), Z9, Z7
-	VFMADD231PD  384(R15), Z9, Z4
-	VFMADD231PD  448(R15), Z9, Z8
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link22
-
-done18:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+64, R9
-	JEQ          skip23
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (R13)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(R13)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(R13)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(R13)
-
-skip23:
-	VMOVUPD      Z1, (R12)
-	VMOVUPD      Z2, 128(R12)
-	VMOVUPD      Z3, 256(R12)
-	VMOVUPD      Z4, 384(R12)
-	VMOVUPD      Z5, 64(R12)
-	VMOVUPD      Z6, 192(R12)
-	VMOVUPD      Z7, 320(R12)
-	VMOVUPD      Z8, 448(R12)
-	VBROADCASTSD 488(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	MOVQ         440(AX), R11
-	MOVQ         (R11)(CX*4), R12
-	MOVL         R12, R11
-	SHRQ         $0x20, R12
-	SUBQ         R11, R12
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	SUBQ         $+8, R12
-	JLT          skip24
-
-forward25:
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VXORPD           X8, X8, X8
-	VXORPD           X9, X9, X9
-	VXORPD           X10, X10, X10
-	VXORPD           X11, X11, X11
-	VXORPD           X12, X12, X12
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 8(R11), Z1, Z6
-	VFMADD231PD.BCST 16(R11), Z1, Z7
-	VFMADD231PD.BCST 24(R11), Z1, Z8
-	VFMADD231PD.BCST 32(R11), Z1, Z9
-	VFMADD231PD.BCST 40(R11), Z1, Z10
-	VFMADD231PD.BCST 48(R11), Z1, Z11
-	VFMADD231PD.BCST 56(R11), Z1, Z12
-	VFMADD231PD.BCST 64(R11), Z2, Z5
-	VFMADD231PD.BCST 72(R11), Z2, Z6
-	VFMADD231PD.BCST 80(R11), Z2, Z7
-	VFMADD231PD.BCST 88(R11), Z2, Z8
-	VFMADD231PD.BCST 96(R11), Z2, Z9
-	VFMADD231PD.BCST 104(R11), Z2, Z10
-	VFMADD231PD.BCST 112(R11), Z2, Z11
-	VFMADD231PD.BCST 120(R11), Z2, Z12
-	VFMADD231PD.BCST 128(R11), Z3, Z5
-	VFMADD231PD.BCST 136(R11), Z3, Z6
-	VFMADD231PD.BCST 144(R11), Z3, Z7
-	VFMADD231PD.BCST 152(R11), Z3, Z8
-	VFMADD231PD.BCST 160(R11), Z3, Z9
-	VFMADD231PD.BCST 168(R11), Z3, Z10
-	VFMADD231PD.BCST 176(R11), Z3, Z11
-	VFMADD231PD.BCST 184(R11), Z3, Z12
-	VFMADD231PD.BCST 192(R11), Z4, Z5
-	VFMADD231PD.BCST 200(R11), Z4, Z6
-	VFMADD231PD.BCST 208(R11), Z4, Z7
-	VFMADD231PD.BCST 216(R11), Z4, Z8
-	VFMADD231PD.BCST 224(R11), Z4, Z9
-	VFMADD231PD.BCST 232(R11), Z4, Z10
-	VFMADD231PD.BCST 240(R11), Z4, Z11
-	VFMADD231PD.BCST 248(R11), Z4, Z12
-	ADDQ             $+256, R11
-	VMOVUPD          Z5, (R10)
-	VMOVUPD          Z6, 64(R10)
-	VMOVUPD          Z7, 128(R10)
-	VMOVUPD          Z8, 192(R10)
-	VMOVUPD          Z9, 256(R10)
-	VMOVUPD          Z10, 320(R10)
-	VMOVUPD          Z11, 384(R10)
-	VMOVUPD          Z12, 448(R10)
-	ADDQ             $+512, R10
-	SUBQ             $+8, R12
-	JGE              forward25
-
-skip24:
-	TESTQ            $+4, R12
-	JEQ              skip26
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VXORPD           X7, X7, X7
-	VXORPD           X8, X8, X8
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 8(R11), Z1, Z6
-	VFMADD231PD.BCST 16(R11), Z1, Z7
-	VFMADD231PD.BCST 24(R11), Z1, Z8
-	VFMADD231PD.BCST 32(R11), Z2, Z5
-	VFMADD231PD.BCST 40(R11), Z2, Z6
-	VFMADD231PD.BCST 48(R11), Z2, Z7
-	VFMADD231PD.BCST 56(R11), Z2, Z8
-	VFMADD231PD.BCST 64(R11), Z3, Z5
-	VFMADD231PD.BCST 72(R11), Z3, Z6
-	VFMADD231PD.BCST 80(R11), Z3, Z7
-	VFMADD231PD.BCST 88(R11), Z3, Z8
-	VFMADD231PD.BCST 96(R11), Z4, Z5
-	VFMADD231PD.BCST 104(R11), Z4, Z6
-	VFMADD231PD.BCST 112(R11), Z4, Z7
-	VFMADD231PD.BCST 120(R11), Z4, Z8
-	ADDQ             $+128, R11
-	VMOVUPD          Z5, (R10)
-	VMOVUPD          Z6, 64(R10)
-	VMOVUPD          Z7, 128(R10)
-	VMOVUPD          Z8, 192(R10)
-	ADDQ             $+256, R10
-
-skip26:
-	TESTQ            $+2, R12
-	JEQ              skip27
-	VXORPD           X5, X5, X5
-	VXORPD           X6, X6, X6
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 8(R11), Z1, Z6
-	VFMADD231PD.BCST 16(R11), Z2, Z5
-	VFMADD231PD.BCST 24(R11), Z2, Z6
-	VFMADD231PD.BCST 32(R11), Z3, Z5
-	VFMADD231PD.BCST 40(R11), Z3, Z6
-	VFMADD231PD.BCST 48(R11), Z4, Z5
-	VFMADD231PD.BCST 56(R11), Z4, Z6
-	ADDQ             $+64, R11
-	VMOVUPD          Z5, (R10)
-	VMOVUPD          Z6, 64(R10)
-	ADDQ             $+128, R10
-
-skip27:
-	TESTQ            $+1, R12
-	JEQ              skip28
-	VXORPD           X5, X5, X5
-	VFMADD231PD.BCST (R11), Z1, Z5
-	VFMADD231PD.BCST 8(R11), Z2, Z5
-	VFMADD231PD.BCST 16(R11), Z3, Z5
-	VFMADD231PD.BCST 24(R11), Z4, Z5
-	ADDQ             $+32, R11
-	VMOVUPD          Z5, (R10)
-	ADDQ             $+64, R10
-
-skip28:
-	ADDQ 72(SP), CX
-	CMPQ R10, 104(SP)
-	JGE  skip29
-	CMPQ CX, 80(SP)
-	JNE  agent12
-
-skip29:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
-
-agent30:
-	MOVQ   440(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	SUBQ   R11, R12
-	IMUL3Q $0x00000020, R11, R11
-	ADDQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	TESTQ  $+16, R9
-	JEQ    skip32
-	SUBQ   $+8, R12
-	JLT    skip33
-
-backward34:
-	VMOVUPD          (R10), Z4
-	VMOVUPD          64(R10), Z5
-	VMOVUPD          128(R10), Z6
-	VMOVUPD          192(R10), Z7
-	VRNDSCALEPD      $0x08, Z4, Z8
-	VRNDSCALEPD      $0x08, Z5, Z12
-	VRNDSCALEPD      $0x08, Z6, Z16
-	VRNDSCALEPD      $0x08, Z7, Z20
-	VSUBPD           Z8, Z4, Z4
-	VSUBPD           Z12, Z5, Z5
-	VSUBPD           Z16, Z6, Z6
-	VSUBPD           Z20, Z7, Z7
-	VMULPD           Z4, Z4, Z11
-	VMULPD           Z5, Z5, Z15
-	VMULPD           Z6, Z6, Z19
-	VMULPD           Z7, Z7, Z23
-	VADDPD           constants<>+64(SB), Z11, Z10
-	VMOVUPD          constants<>+128(SB), Z9
-	VFMADD213PD      constants<>+192(SB), Z11, Z9
-	VADDPD           constants<>+64(SB), Z15, Z14
-	VMOVUPD          constants<>+128(SB), Z13
-	VFMADD213PD      constants<>+192(SB), Z15, Z13
-	VADDPD           constants<>+64(SB), Z19, Z18
-	VMOVUPD          constants<>+128(SB), Z17
-	VFMADD213PD      constants<>+192(SB), Z19, Z17
-	VADDPD           constants<>+64(SB), Z23, Z22
-	VMOVUPD          constants<>+128(SB), Z21
-	VFMADD213PD      constants<>+192(SB), Z23, Z21
-	VFMADD213PD      constants<>+256(SB), Z11, Z10
-	VFMADD213PD      constants<>+320(SB), Z11, Z9
-	VFMADD213PD      constants<>+256(SB), Z15, Z14
-	VFMADD213PD      constants<>+320(SB), Z15, Z13
-	VFMADD213PD      constants<>+256(SB), Z19, Z18
-	VFMADD213PD      constants<>+320(SB), Z19, Z17
-	VFMADD213PD      constants<>+256(SB), Z23, Z22
-	VFMADD213PD      constants<>+320(SB), Z23, Z21
-	VMULPD           Z4, Z10, Z10
-	VMULPD           Z5, Z14, Z14
-	VMULPD           Z6, Z18, Z18
-	VMULPD           Z7, Z22, Z22
-	VADDPD           Z10, Z9, Z4
-	VSUBPD           Z10, Z9, Z9
-	VADDPD           Z14, Z13, Z5
-	VSUBPD           Z14, Z13, Z13
-	VADDPD           Z18, Z17, Z6
-	VSUBPD           Z18, Z17, Z17
-	VADDPD           Z22, Z21, Z7
-	VSUBPD           Z22, Z21, Z21
-	VSCALEFPD        Z8, Z4, Z4
-	VADDPD           Z9, Z4, Z4
-	VSCALEFPD        Z12, Z5, Z5
-	VADDPD           Z13, Z5, Z5
-	VSCALEFPD        Z16, Z6, Z6
-	VADDPD           Z17, Z6, Z6
-	VSCALEFPD        Z20, Z7, Z7
-	VADDPD           Z21, Z7, Z7
-	VDIVPD           Z4, Z9, Z4
-	VDIVPD           Z5, Z13, Z5
-	VDIVPD           Z6, Z17, Z6
-	VDIVPD           Z7, Z21, Z7
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 64(R11), Z4, Z1
-	VFMADD231PD.BCST 128(R11), Z4, Z2
-	VFMADD231PD.BCST 192(R11), Z4, Z3
-	VFMADD231PD.BCST 8(R11), Z5, Z0
-	VFMADD231PD.BCST 72(R11), Z5, Z1
-	VFMADD231PD.BCST 136(R11), Z5, Z2
-	VFMADD231PD.BCST 200(R11), Z5, Z3
-	VFMADD231PD.BCST 16(R11), Z6, Z0
-	VFMADD231PD.BCST 80(R11), Z6, Z1
-	VFMADD231PD.BCST 144(R11), Z6, Z2
-	VFMADD231PD.BCST 208(R11), Z6, Z3
-	VFMADD231PD.BCST 24(R11), Z7, Z0
-	VFMADD231PD.BCST 88(R11), Z7, Z1
-	VFMADD231PD.BCST 152(R11), Z7, Z2
-	VFMADD231PD.BCST 216(R11), Z7, Z3
-	VMOVUPD          256(R10), Z4
-	VMOVUPD          320(R10), Z5
-	VMOVUPD          384(R10), Z6
-	VMOVUPD          448(R10), Z7
-	VRNDSCALEPD      $0x08, Z4, Z8
-	VRNDSCALEPD      $0x08, Z5, Z12
-	VRNDSCALEPD      $0x08, Z6, Z16
-	VRNDSCALEPD      $0x08, Z7, Z20
-	VSUBPD           Z8, Z4, Z4
-	VSUBPD           Z12, Z5, Z5
-	VSUBPD           Z16, Z6, Z6
-	VSUBPD           Z20, Z7, Z7
-	VMULPD           Z4, Z4, Z11
-	VMULPD           Z5, Z5, Z15
-	VMULPD           Z6, Z6, Z19
-	VMULPD           Z7, Z7, Z23
-	VADDPD           constants<>+64(SB), Z11, Z10
-	VMOVUPD          constants<>+128(SB), Z9
-	VFMADD213PD      constants<>+192(SB), Z11, Z9
-	VADDPD           constants<>+64(SB), Z15, Z14
-	VMOVUPD          constants<>+128(SB), Z13
-	VFMADD213PD      constants<>+192(SB), Z15, Z13
-	VADDPD           constants<>+64(SB), Z19, Z18
-	VMOVUPD          constants<>+128(SB), Z17
-	VFMADD213PD      constants<>+192(SB), Z19, Z17
-	VADDPD           constants<>+64(SB), Z23, Z22
-	VMOVUPD          constants<>+128(SB), Z21
-	VFMADD213PD      constants<>+192(SB), Z23, Z21
-	VFMADD213PD      constants<>+256(SB), Z11, Z10
-	VFMADD213PD      constants<>+320(SB), Z11, Z9
-	VFMADD213PD      constants<>+256(SB), Z15, Z14
-	VFMADD213PD      constants<>+320(SB), Z15, Z13
-	VFMADD213PD      constants<>+256(SB), Z19, Z18
-	VFMADD213PD      constants<>+320(SB), Z19, Z17
-	VFMADD213PD      constants<>+256(SB), Z23, Z22
-	VFMADD213PD      constants<>+320(SB), Z23, Z21
-	VMULPD           Z4, Z10, Z10
-	VMULPD           Z5, Z14, Z14
-	VMULPD           Z6, Z18, Z18
-	VMULPD           Z7, Z22, Z22
-	VADDPD           Z10, Z9, Z4
-	VSUBPD           Z10, Z9, Z9
-	VADDPD           Z14, Z13, Z5
-	VSUBPD           Z14, Z13, Z13
-	VADDPD           Z18, Z17, Z6
-	VSUBPD           Z18, Z17, Z17
-	VADDPD           Z22, Z21, Z7
-	VSUBPD           Z22, Z21, Z21
-	VSCALEFPD        Z8, Z4, Z4
-	VADDPD           Z9, Z4, Z4
-	VSCALEFPD        Z12, Z5, Z5
-	VADDPD           Z13, Z5, Z5
-	VSCALEFPD        Z16, Z6, Z6
-	VADDPD           Z17, Z6, Z6
-	VSCALEFPD        Z20, Z7, Z7
-	VADDPD           Z21, Z7, Z7
-	VDIVPD           Z4, Z9, Z4
-	VDIVPD           Z5, Z13, Z5
-	VDIVPD           Z6, Z17, Z6
-	VDIVPD           Z7, Z21, Z7
-	VFMADD231PD.BCST 32(R11), Z4, Z0
-	VFMADD231PD.BCST 96(R11), Z4, Z1
-	VFMADD231PD.BCST 160(R11), Z4, Z2
-	VFMADD231PD.BCST 224(R11), Z4, Z3
-	VFMADD231PD.BCST 40(R11), Z5, Z0
-	VFMADD231PD.BCST 104(R11), Z5, Z1
-	VFMADD231PD.BCST 168(R11), Z5, Z2
-	VFMADD231PD.BCST 232(R11), Z5, Z3
-	VFMADD231PD.BCST 48(R11), Z6, Z0
-	VFMADD231PD.BCST 112(R11), Z6, Z1
-	VFMADD231PD.BCST 176(R11), Z6, Z2
-	VFMADD231PD.BCST 240(R11), Z6, Z3
-	VFMADD231PD.BCST 56(R11), Z7, Z0
-	VFMADD231PD.BCST 120(R11), Z7, Z1
-	VFMADD231PD.BCST 184(R11), Z7, Z2
-	VFMADD231PD.BCST 248(R11), Z7, Z3
-	ADDQ             $+256, R11
-	ADDQ             $+512, R10
-	SUBQ             $+8, R12
-	JGE              backward34
-
-skip33:
-	TESTQ            $+4, R12
-	JEQ              skip35
-	VMOVUPD          (R10), Z4
-	VMOVUPD          64(R10), Z5
-	VMOVUPD          128(R10), Z6
-	VMOVUPD          192(R10), Z7
-	VRNDSCALEPD      $0x08, Z4, Z8
-	VRNDSCALEPD      $0x08, Z5, Z12
-	VRNDSCALEPD      $0x08, Z6, Z16
-	VRNDSCALEPD      $0x08, Z7, Z20
-	VSUBPD           Z8, Z4, Z4
-	VSUBPD           Z12, Z5, Z5
-	VSUBPD           Z16, Z6, Z6
-	VSUBPD           Z20, Z7, Z7
-	VMULPD           Z4, Z4, Z11
-	VMULPD           Z5, Z5, Z15
-	VMULPD           Z6, Z6, Z19
-	VMULPD           Z7, Z7, Z23
-	VADDPD           constants<>+64(SB), Z11, Z10
-	VMOVUPD          constants<>+128(SB), Z9
-	VFMADD213PD      constants<>+192(SB), Z11, Z9
-	VADDPD           constants<>+64(SB), Z15, Z14
-	VMOVUPD          constants<>+128(SB), Z13
-	VFMADD213PD      constants<>+192(SB), Z15, Z13
-	VADDPD           constants<>+64(SB), Z19, Z18
-	VMOVUPD          constants<>+128(SB), Z17
-	VFMADD213PD      constants<>+192(SB), Z19, Z17
-	VADDPD           constants<>+64(SB), Z23, Z22
-	VMOVUPD          constants<>+128(SB), Z21
-	VFMADD213PD      constants<>+192(SB), Z23, Z21
-	VFMADD213PD      constants<>+256(SB), Z11, Z10
-	VFMADD213PD      constants<>+320(SB), Z11, Z9
-	VFMADD213PD      constants<>+256(SB), Z15, Z14
-	VFMADD213PD      constants<>+320(SB), Z15, Z13
-	VFMADD213PD      constants<>+256(SB), Z19, Z18
-	VFMADD213PD      constants<>+320(SB), Z19, Z17
-	VFMADD213PD      constants<>+256(SB), Z23, Z22
-	VFMADD213PD      constants<>+320(SB), Z23, Z21
-	VMULPD           Z4, Z10, Z10
-	VMULPD           Z5, Z14, Z14
-	VMULPD           Z6, Z18, Z18
-	VMULPD           Z7, Z22, Z22
-	VADDPD           Z10, Z9, Z4
-	VSUBPD           Z10, Z9, Z9
-	VADDPD           Z14, Z13, Z5
-	VSUBPD           Z14, Z13, Z13
-	VADDPD           Z18, Z17, Z6
-	VSUBPD           Z18, Z17, Z17
-	VADDPD           Z22, Z21, Z7
-	VSUBPD           Z22, Z21, Z21
-	VSCALEFPD        Z8, Z4, Z4
-	VADDPD           Z9, Z4, Z4
-	VSCALEFPD        Z12, Z5, Z5
-	VADDPD           Z13, Z5, Z5
-	VSCALEFPD        Z16, Z6, Z6
-	VADDPD           Z17, Z6, Z6
-	VSCALEFPD        Z20, Z7, Z7
-	VADDPD           Z21, Z7, Z7
-	VDIVPD           Z4, Z9, Z4
-	VDIVPD           Z5, Z13, Z5
-	VDIVPD           Z6, Z17, Z6
-	VDIVPD           Z7, Z21, Z7
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 32(R11), Z4, Z1
-	VFMADD231PD.BCST 64(R11), Z4, Z2
-	VFMADD231PD.BCST 96(R11), Z4, Z3
-	VFMADD231PD.BCST 8(R11), Z5, Z0
-	VFMADD231PD.BCST 40(R11), Z5, Z1
-	VFMADD231PD.BCST 72(R11), Z5, Z2
-	VFMADD231PD.BCST 104(R11), Z5, Z3
-	VFMADD231PD.BCST 16(R11), Z6, Z0
-	VFMADD231PD.BCST 48(R11), Z6, Z1
-	VFMADD231PD.BCST 80(R11), Z6, Z2
-	VFMADD231PD.BCST 112(R11), Z6, Z3
-	VFMADD231PD.BCST 24(R11), Z7, Z0
-	VFMADD231PD.BCST 56(R11), Z7, Z1
-	VFMADD231PD.BCST 88(R11), Z7, Z2
-	VFMADD231PD.BCST 120(R11), Z7, Z3
-	ADDQ             $+128, R11
-	ADDQ             $+256, R10
-
-skip35:
-	TESTQ            $+2, R12
-	JEQ              skip36
-	VMOVUPD          (R10), Z4
-	VMOVUPD          64(R10), Z5
-	VRNDSCALEPD      $0x08, Z4, Z6
-	VRNDSCALEPD      $0x08, Z5, Z10
-	VSUBPD           Z6, Z4, Z4
-	VSUBPD           Z10, Z5, Z5
-	VMULPD           Z4, Z4, Z9
-	VMULPD           Z5, Z5, Z13
-	VADDPD           constants<>+64(SB), Z9, Z8
-	VMOVUPD          constants<>+128(SB), Z7
-	VFMADD213PD      constants<>+192(SB), Z9, Z7
-	VADDPD           constants<>+64(SB), Z13, Z12
-	VMOVUPD          constants<>+128(SB), Z11
-	VFMADD213PD      constants<>+192(SB), Z13, Z11
-	VFMADD213PD      constants<>+256(SB), Z9, Z8
-	VFMADD213PD      constants<>+320(SB), Z9, Z7
-	VFMADD213PD      constants<>+256(SB), Z13, Z12
-	VFMADD213PD      constants<>+320(SB), Z13, Z11
-	VMULPD           Z4, Z8, Z8
-	VMULPD           Z5, Z12, Z12
-	VADDPD           Z8, Z7, Z4
-	VSUBPD           Z8, Z7, Z7
-	VADDPD           Z12, Z11, Z5
-	VSUBPD           Z12, Z11, Z11
-	VSCALEFPD        Z6, Z4, Z4
-	VADDPD           Z7, Z4, Z4
-	VSCALEFPD        Z10, Z5, Z5
-	VADDPD           Z11, Z5, Z5
-	VDIVPD           Z4, Z7, Z4
-	VDIVPD           Z5, Z11, Z5
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 16(R11), Z4, Z1
-	VFMADD231PD.BCST 32(R11), Z4, Z2
-	VFMADD231PD.BCST 48(R11), Z4, Z3
-	VFMADD231PD.BCST 8(R11), Z5, Z0
-	VFMADD231PD.BCST 24(R11), Z5, Z1
-	VFMADD231PD.BCST 40(R11), Z5, Z2
-	VFMADD231PD.BCST 56(R11), Z5, Z3
-	ADDQ             $+64, R11
-	ADDQ             $+128, R10
-
-skip36:
-	TESTQ            $+1, R12
-	JEQ              skip37
-	VMOVUPD          (R10), Z4
-	VRNDSCALEPD      $0x08, Z4, Z5
-	VSUBPD           Z5, Z4, Z4
-	VMULPD           Z4, Z4, Z8
-	VADDPD           constants<>+64(SB), Z8, Z7
-	VMOVUPD          constants<>+128(SB), Z6
-	VFMADD213PD      constants<>+192(SB), Z8, Z6
-	VFMADD213PD      constants<>+256(SB), Z8, Z7
-	VFMADD213PD      constants<>+320(SB), Z8, Z6
-	VMULPD           Z4, Z7, Z7
-	VADDPD           Z7, Z6, Z4
-	VSUBPD           Z7, Z6, Z6
-	VSCALEFPD        Z5, Z4, Z4
-	VADDPD           Z6, Z4, Z4
-	VDIVPD           Z4, Z6, Z4
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 8(R11), Z4, Z1
-	VFMADD231PD.BCST 16(R11), Z4, Z2
-	VFMADD231PD.BCST 24(R11), Z4, Z3
-	ADDQ             $+32, R11
-	ADDQ             $+64, R10
-
-skip37:
-	JMP done31
-
-skip32:
-	SUBQ $+8, R12
-	JLT  skip38
-
-backward39:
-	VMOVUPD          (R10), Z4
-	VMOVUPD          64(R10), Z5
-	VMOVUPD          128(R10), Z6
-	VMOVUPD          192(R10), Z7
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 64(R11), Z4, Z1
-	VFMADD231PD.BCST 128(R11), Z4, Z2
-	VFMADD231PD.BCST 192(R11), Z4, Z3
-	VFMADD231PD.BCST 8(R11), Z5, Z0
-	VFMADD231PD.BCST 72(R11), Z5, Z1
-	VFMADD231PD.BCST 136(R11), Z5, Z2
-	VFMADD231PD.BCST 200(R11), Z5, Z3
-	VFMADD231PD.BCST 16(R11), Z6, Z0
-	VFMADD231PD.BCST 80(R11), Z6, Z1
-	VFMADD231PD.BCST 144(R11), Z6, Z2
-	VFMADD231PD.BCST 208(R11), Z6, Z3
-	VFMADD231PD.BCST 24(R11), Z7, Z0
-	VFMADD231PD.BCST 88(R11), Z7, Z1
-	VFMADD231PD.BCST 152(R11), Z7, Z2
-	VFMADD231PD.BCST 216(R11), Z7, Z3
-	VMOVUPD          256(R10), Z4
-	VMOVUPD          320(R10), Z5
-	VMOVUPD          384(R10), Z6
-	VMOVUPD          448(R10), Z7
-	VFMADD231PD.BCST 32(R11), Z4, Z0
-	VFMADD231PD.BCST 96(R11), Z4, Z1
-	VFMADD231PD.BCST 160(R11), Z4, Z2
-	VFMADD231PD.BCST 224(R11), Z4, Z3
-	VFMADD231PD.BCST 40(R11), Z5, Z0
-	VFMADD231PD.BCST 104(R11), Z5, Z1
-	VFMADD231PD.BCST 168(R11), Z5, Z2
-	VFMADD231PD.BCST 232(R11), Z5, Z3
-	VFMADD231PD.BCST 48(R11), Z6, Z0
-	VFMADD231PD.BCST 112(R11), Z6, Z1
-	VFMADD231PD.BCST 176(R11), Z6, Z2
-	VFMADD231PD.BCST 240(R11), Z6, Z3
-	VFMADD231PD.BCST 56(R11), Z7, Z0
-	VFMADD231PD.BCST 120(R11), Z7, Z1
-	VFMADD231PD.BCST 184(R11), Z7, Z2
-	VFMADD231PD.BCST 248(R11), Z7, Z3
-	ADDQ             $+256, R11
-	ADDQ             $+512, R10
-	SUBQ             $+8, R12
-	JGE              backward39
-
-skip38:
-	TESTQ            $+4, R12
-	JEQ              skip40
-	VMOVUPD          (R10), Z4
-	VMOVUPD          64(R10), Z5
-	VMOVUPD          128(R10), Z6
-	VMOVUPD          192(R10), Z7
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 32(R11), Z4, Z1
-	VFMADD231PD.BCST 64(R11), Z4, Z2
-	VFMADD231PD.BCST 96(R11), Z4, Z3
-	VFMADD231PD.BCST 8(R11), Z5, Z0
-	VFMADD231PD.BCST 40(R11), Z5, Z1
-	VFMADD231PD.BCST 72(R11), Z5, Z2
-	VFMADD231PD.BCST 104(R11), Z5, Z3
-	VFMADD231PD.BCST 16(R11), Z6, Z0
-	VFMADD231PD.BCST 48(R11), Z6, Z1
-	VFMADD231PD.BCST 80(R11), Z6, Z2
-	VFMADD231PD.BCST 112(R11), Z6, Z3
-	VFMADD231PD.BCST 24(R11), Z7, Z0
-	VFMADD231PD.BCST 56(R11), Z7, Z1
-	VFMADD231PD.BCST 88(R11), Z7, Z2
-	VFMADD231PD.BCST 120(R11), Z7, Z3
-	ADDQ             $+128, R11
-	ADDQ             $+256, R10
-
-skip40:
-	TESTQ            $+2, R12
-	JEQ              skip41
-	VMOVUPD          (R10), Z4
-	VMOVUPD          64(R10), Z5
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 16(R11), Z4, Z1
-	VFMADD231PD.BCST 32(R11), Z4, Z2
-	VFMADD231PD.BCST 48(R11), Z4, Z3
-	VFMADD231PD.BCST 8(R11), Z5, Z0
-	VFMADD231PD.BCST 24(R11), Z5, Z1
-	VFMADD231PD.BCST 40(R11), Z5, Z2
-	VFMADD231PD.BCST 56(R11), Z5, Z3
-	ADDQ             $+64, R11
-	ADDQ             $+128, R10
-
-skip41:
-	TESTQ            $+1, R12
-	JEQ              skip42
-	VMOVUPD          (R10), Z4
-	VFMADD231PD.BCST (R11), Z4, Z0
-	VFMADD231PD.BCST 8(R11), Z4, Z1
-	VFMADD231PD.BCST 16(R11), Z4, Z2
-	VFMADD231PD.BCST 24(R11), Z4, Z3
-	ADDQ             $+32, R11
-	ADDQ             $+64, R10
-
-skip42:
-done31:
-	IMUL3Q       $0x00000200, CX, R11
-	ADDQ         BX, R11
-	VBROADCASTSD 496(AX), Z4
-	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         SI, R12
-	VBROADCASTSD 8(R12), Z5
-	VMULPD       Z5, Z4, Z4
-	IMUL3Q       $0x00000100, CX, R12
-	ADDQ         88(AX), R12
-	MOVQ         216(AX), R13
-	VBROADCASTSD (R13)(CX*8), Z5
-	VFMADD231PD  (R11), Z4, Z0
-	VSUBPD       (R12), Z0, Z6
-	VMOVUPD      Z0, (R12)
-	VFMADD213PD  64(R11), Z5, Z6
-	VMOVUPD      Z6, 64(R11)
-	VFMADD231PD  128(R11), Z4, Z1
-	VSUBPD       64(R12), Z1, Z0
-	VMOVUPD      Z1, 64(R12)
-	VFMADD213PD  192(R11), Z5, Z0
-	VMOVUPD      Z0, 192(R11)
-	VFMADD231PD  256(R11), Z4, Z2
-	VSUBPD       128(R12), Z2, Z0
-	VMOVUPD      Z2, 128(R12)
-	VFMADD213PD  320(R11), Z5, Z0
-	VMOVUPD      Z0, 320(R11)
-	VFMADD231PD  384(R11), Z4, Z3
-	VSUBPD       192(R12), Z3, Z0
-	VMOVUPD      Z3, 192(R12)
-	VFMADD213PD  448(R11), Z5, Z0
-	VMOVUPD      Z0, 448(R11)
-	ADDQ         72(SP), CX
-	CMPQ         CX, 96(SP)
-	JNE          agent30
-	CMPQ         CX, 80(SP)
-	JNE          strip11
-	MOVQ         8(SP), CX
-	MOVQ         16(SP), DX
-	MOVQ         CX, 16(SP)
-	MOVQ         DX, 8(SP)
-	MOVQ         24(SP), CX
-	MOVQ         32(SP), DX
-	MOVQ         CX, 32(SP)
-	MOVQ         DX, 24(SP)
-	MOVQ         240(AX), CX
-	IMUL3Q       $0x00000008, CX, CX
-	ADDQ         40(SP), CX
-	MOVQ         CX, 40(SP)
-	DECQ         64(SP)
-	JNE          step1
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseSoloAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Z0
-	VADDPD       constants<>+384(SB), Z0, Z1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 160(AX), DX
-	MOVQ 24(AX), BX
-	MOVQ $+0, SI
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, SI
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, SI
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, SI
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, SI
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, SI
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, SI
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, SI
-
-skip10:
-	MOVQ 560(AX), DI
-	MOVQ DI, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), DI
-	MOVQ    328(AX), R8
-	VMOVUPD (R8), Z0
-
-agent12:
-	MOVQ   512(AX), R8
-	MOVQ   136(AX), R9
-	MOVQ   (R9)(CX*4), R10
-	MOVL   R10, R9
-	SHRQ   $0x20, R10
-	TESTQ  $+1, SI
-	JEQ    skip13
-	MOVQ   24(SP), R11
-	VXORPD X1, X1, X1
-	MOVQ   R9, R12
-	MOVQ   40(SP), R13
-
-link14:
-	VMOVSD      (R13)(R12*8), X2
-	MOVLQZX     (DX)(R12*4), R14
-	ADDQ        R14, R14
-	VMOVSD      (R11)(R14*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R12
-	CMPQ        R12, R10
-	JLT         link14
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R11
-	ADDQ        32(SP), R11
-	VMOVSD      X1, (R11)
-	VMOVSD      X2, 8(R11)
-
-skip13:
-	TESTQ $+2, SI
-	JEQ   skip15
-	MOVQ  R9, R11
-	MOVQ  8(SP), R12
-
-prefetch16:
-	MOVLQZX    384(DX)(R11*4), R13
-	IMUL3Q     $0x00000080, R13, R14
-	IMULQ      BX, R14
-	ADDQ       R12, R14
-	PREFETCHT0 (R14)
-	PREFETCHT0 64(R14)
-	TESTQ      $+1, SI
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R13, R13
-	ADDQ       24(SP), R13
-	PREFETCHT0 (R13)
-
-skip17:
-	ADDQ $+1, R11
-	CMPQ R11, R10
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q $0x00000080, CX, R11
-	IMULQ  BX, R11
-	MOVQ   8(SP), R12
-	MOVQ   BX, R13
-	SUBQ   $+4, R13
-	JLT    skip18
-
-block19:
-	TESTQ   $+4, SI
-	JEQ     skip21
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z5
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z6
-	VMOVUPD 256(R14), Z3
-	VMOVUPD 320(R14), Z7
-	VMOVUPD 384(R14), Z4
-	VMOVUPD 448(R14), Z8
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip22
-
-link23:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000080, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z1, Z1
-	VADDPD  64(R15), Z5, Z5
-	VADDPD  128(R15), Z2, Z2
-	VADDPD  192(R15), Z6, Z6
-	VADDPD  256(R15), Z3, Z3
-	VADDPD  320(R15), Z7, Z7
-	VADDPD  384(R15), Z4, Z4
-	VADDPD  448(R15), Z8, Z8
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link23
-
-skip22:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z5, Z5
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z6, Z6
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z7, Z7
-	VMULPD       Z9, Z4, Z4
-	VMULPD       Z9, Z8, Z8
-	JMP          done20
-
-skip21:
-	VXORPD X1, X1, X1
-	VXORPD X5, X5, X5
-	VXORPD X2, X2, X2
-	VXORPD X6, X6, X6
-	VXORPD X3, X3, X3
-	VXORPD X7, X7, X7
-	VXORPD X4, X4, X4
-	VXORPD X8, X8, X8
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link24:
-	VBROADCASTSD (R15)(R14*8), Z9
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000080, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z9, Z1
-	VFMADD231PD  64(BP), Z9, Z5
-	VFMADD231PD  128(BP), Z9, Z2
-	VFMADD231PD  192(BP), Z9, Z6
-	VFMADD231PD  256(BP), Z9, Z3
-	VFMADD231PD  320(BP), Z9, Z7
-	VFMADD231PD  384(BP), Z9, Z4
-	VFMADD231PD  448(BP), Z9, Z8
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link24
-
-done20:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z9
-	VFNMADD231PD Z5, Z0, Z1
-	VFNMADD231PD Z6, Z0, Z2
-	VFNMADD231PD Z7, Z0, Z3
-	VFNMADD231PD Z8, Z0, Z4
-	TESTQ        $+64, SI
-	JEQ          skip25
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z9, Z1, Z10
-	VMOVUPD      Z10, (BP)
-	VMULPD       Z9, Z2, Z10
-	VMOVUPD      Z10, 64(BP)
-	VMULPD       Z9, Z3, Z10
-	VMOVUPD      Z10, 128(BP)
-	VMULPD       Z9, Z4, Z10
-	VMOVUPD      Z10, 192(BP)
-
-skip25:
-	VMOVUPD      Z1, (R15)
-	VMOVUPD      Z2, 128(R15)
-	VMOVUPD      Z3, 256(R15)
-	VMOVUPD      Z4, 384(R15)
-	VMOVUPD      Z5, 64(R15)
-	VMOVUPD      Z6, 192(R15)
-	VMOVUPD      Z7, 320(R15)
-	VMOVUPD      Z8, 448(R15)
-	VBROADCASTSD 488(AX), Z5
-	VMULPD       Z5, Z9, Z9
-	VMULPD       Z9, Z1, Z1
-	VMULPD       Z9, Z2, Z2
-	VMULPD       Z9, Z3, Z3
-	VMULPD       Z9, Z4, Z4
-	VMOVUPD      Z1, (R8)
-	VMOVUPD      Z2, 64(R8)
-	VMOVUPD      Z3, 128(R8)
-	VMOVUPD      Z4, 192(R8)
-	ADDQ         $+256, R8
-	ADDQ         $+512, R12
-	SUBQ         $+4, R13
-	JGE          block19
-
-skip18:
-	TESTQ   $+2, R13
-	JEQ     skip26
-	TESTQ   $+4, SI
-	JEQ     skip28
-	MOVQ    R12, R14
-	ADDQ    R11, R14
-	VMOVUPD (R14), Z1
-	VMOVUPD 64(R14), Z3
-	VMOVUPD 128(R14), Z2
-	VMOVUPD 192(R14), Z4
-	MOVQ    R9, R14
-	INCQ    R14
-	CMPQ    R14, R10
-	JGE     skip29
-
-link30:
-	MOVLQZX (DX)(R14*4), R15
-	IMUL3Q  $0x00000080, R15, R15
-	IMULQ   BX, R15
-	ADDQ    R12, R15
-	VADDPD  (R15), Z1, Z1
-	VADDPD  64(R15), Z3, Z3
-	VADDPD  128(R15), Z2, Z2
-	VADDPD  192(R15), Z4, Z4
-	ADDQ    $+1, R14
-	CMPQ    R14, R10
-	JLT     link30
-
-skip29:
-	MOVQ         216(AX), R14
-	VBROADCASTSD (R14)(CX*8), Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z3, Z3
-	VMULPD       Z5, Z2, Z2
-	VMULPD       Z5, Z4, Z4
-	JMP          done27
-
-skip28:
-	VXORPD X1, X1, X1
-	VXORPD X3, X3, X3
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   R9, R14
-	MOVQ   40(SP), R15
-
-link31:
-	VBROADCASTSD (R15)(R14*8), Z5
-	MOVLQZX      (DX)(R14*4), BP
-	IMUL3Q       $0x00000080, BP, BP
-	IMULQ        BX, BP
-	ADDQ         R12, BP
-	VFMADD231PD  (BP), Z5, Z1
-	VFMADD231PD  64(BP), Z5, Z3
-	VFMADD231PD  128(BP), Z5, Z2
-	VFMADD231PD  192(BP), Z5, Z4
-	ADDQ         $+1, R14
-	CMPQ         R14, R10
-	JLT          link31
-
-done27:
-	MOVQ         R11, R14
-	ADDQ         R12, R14
-	SUBQ         8(SP), R14
-	MOVQ         16(SP), R15
-	ADDQ         R14, R15
-	IMUL3Q       $0x00000010, CX, BP
-	ADDQ         32(SP), BP
-	VBROADCASTSD 8(BP), Z5
-	VFNMADD231PD Z3, Z0, Z1
-	VFNMADD231PD Z4, Z0, Z2
-	TESTQ        $+64, SI
-	JEQ          skip32
-	MOVQ         $0x0000000000000001, BP
-	IMULQ        R14, BP
-	SHRQ         $0x01, BP
-	ADDQ         56(SP), BP
-	VMULPD       Z5, Z1, Z6
-	VMOVUPD      Z6, (BP)
-	VMULPD       Z5, Z2, Z6
-	VMOVUPD      Z6, 64(BP)
-
-skip32:
-	VMOVUPD      Z1, (R15)
-	VMOVUPD      Z2, 128(R15)
-	VMOVUPD      Z3, 64(R15)
-	VMOVUPD      Z4, 192(R15)
-	VBROADCASTSD 488(AX), Z3
-	VMULPD       Z3, Z5, Z5
-	VMULPD       Z5, Z1, Z1
-	VMULPD       Z5, Z2, Z2
-	VMOVUPD      Z1, (R8)
-	VMOVUPD      Z2, 64(R8)
-	ADDQ         $+128, R8
-	ADDQ         $+256, R12
-
-skip26:
-	TESTQ   $+1, R13
-	JEQ     skip33
-	TESTQ   $+4, SI
-	JEQ     skip35
-	MOVQ    R12, R13
-	ADDQ    R11, R13
-	VMOVUPD (R13), Z1
-	VMOVUPD 64(R13), Z2
-	INCQ    R9
-	CMPQ    R9, R10
-	JGE     skip36
-
-link37:
-	MOVLQZX (DX)(R9*4), R13
-	IMUL3Q  $0x00000080, R13, R13
-	IMULQ   BX, R13
-	ADDQ    R12, R13
-	VADDPD  (R13), Z1, Z1
-	VADDPD  64(R13), Z2, Z2
-	ADDQ    $+1, R9
-	CMPQ    R9, R10
-	JLT     link37
-
-skip36:
-	MOVQ         216(AX), R9
-	VBROADCASTSD (R9)(CX*8), Z3
-	VMULPD       Z3, Z1, Z1
-	VMULPD       Z3, Z2, Z2
-	JMP          done34
-
-skip35:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R13
-
-link38:
-	VBROADCASTSD (R13)(R9*8), Z3
-	MOVLQZX      (DX)(R9*4), R14
-	IMUL3Q       $0x00000080, R14, R14
-	IMULQ        BX, R14
-	ADDQ         R12, R14
-	VFMADD231PD  (R14), Z3, Z1
-	VFMADD231PD  64(R14), Z3, Z2
-	ADDQ         $+1, R9
-	CMPQ         R9, R10
-	JLT          link38
-
-done34:
-	MOVQ         R11, R9
-	ADDQ         R12, R9
-	SUBQ         8(SP), R9
-	MOVQ         16(SP), R10
-	ADDQ         R9, R10
-	IMUL3Q       $0x00000010, CX, R11
-	ADDQ         32(SP), R11
-	VBROADCASTSD 8(R11), Z3
-	VFNMADD231PD Z2, Z0, Z1
-	TESTQ        $+64, SI
-	JEQ          skip39
-	MOVQ         $0x0000000000000001, R11
-	IMULQ        R9, R11
-	SHRQ         $0x01, R11
-	ADDQ         56(SP), R11
-	VMULPD       Z3, Z1, Z4
-	VMOVUPD      Z4, (R11)
-
-skip39:
-	VMOVUPD      Z1, (R10)
-	VMOVUPD      Z2, 64(R10)
-	VBROADCASTSD 488(AX), Z2
-	VMULPD       Z2, Z3, Z3
-	VMULPD       Z3, Z1, Z1
-	VMOVUPD      Z1, (R8)
-	ADDQ         $+64, R8
-	ADDQ         $+128, R12
-
-skip33:
-	MOVQ   440(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000040, R8, R8
-	IMULQ  BX, R8
-	ADDQ   368(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip40
-
-forward41:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	MOVQ   512(AX), R10
-	MOVQ   BX, R11
-
-features42:
-	VMOVUPD     (R10), Z9
-	VFMADD231PD (R8), Z9, Z1
-	VFMADD231PD 64(R8), Z9, Z2
-	VFMADD231PD 128(R8), Z9, Z3
-	VFMADD231PD 192(R8), Z9, Z4
-	VFMADD231PD 256(R8), Z9, Z5
-	VFMADD231PD 320(R8), Z9, Z6
-	VFMADD231PD 384(R8), Z9, Z7
-	VFMADD231PD 448(R8), Z9, Z8
-	ADDQ        $+64, R10
-	ADDQ        $+512, R8
-	DECQ        R11
-	JNE         features42
-	VUNPCKLPD   Z2, Z1, Z9
-	VUNPCKHPD   Z2, Z1, Z1
-	VADDPD      Z9, Z1, Z1
-	VUNPCKLPD   Z4, Z3, Z9
-	VUNPCKHPD   Z4, Z3, Z3
-	VADDPD      Z9, Z3, Z3
-	VSHUFF64X2  $0x88, Z3, Z1, Z9
-	VSHUFF64X2  $0xdd, Z3, Z1, Z1
-	VADDPD      Z9, Z1, Z1
-	VSHUFF64X2  $0x88, Z1, Z1, Z9
-	VSHUFF64X2  $0xdd, Z1, Z1, Z1
-	VADDPD      Z9, Z1, Z1
-	VMOVUPD     Y1, (DI)
-	VUNPCKLPD   Z6, Z5, Z1
-	VUNPCKHPD   Z6, Z5, Z5
-	VADDPD      Z1, Z5, Z5
-	VUNPCKLPD   Z8, Z7, Z1
-	VUNPCKHPD   Z8, Z7, Z7
-	VADDPD      Z1, Z7, Z7
-	VSHUFF64X2  $0x88, Z7, Z5, Z1
-	VSHUFF64X2  $0xdd, Z7, Z5, Z5
-	VADDPD      Z1, Z5, Z5
-	VSHUFF64X2  $0x88, Z5, Z5, Z1
-	VSHUFF64X2  $0xdd, Z5, Z5, Z5
-	VADDPD      Z1, Z5, Z5
-	VMOVUPD     Y5, 32(DI)
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         forward41
-
-skip40:
-	TESTQ  $+4, R9
-	JEQ    skip43
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	MOVQ   512(AX), R9
-	MOVQ   BX, R10
-
-features44:
-	VMOVUPD     (R9), Z5
-	VFMADD231PD (R8), Z5, Z1
-	VFMADD231PD 64(R8), Z5, Z2
-	VFMADD231PD 128(R8), Z5, Z3
-	VFMADD231PD 192(R8), Z5, Z4
-	ADDQ        $+64, R9
-	ADDQ        $+256, R8
-	DECQ        R10
-	JNE         features44
-	VUNPCKLPD   Z2, Z1, Z5
-	VUNPCKHPD   Z2, Z1, Z1
-	VADDPD      Z5, Z1, Z1
-	VUNPCKLPD   Z4, Z3, Z5
-	VUNPCKHPD   Z4, Z3, Z3
-	VADDPD      Z5, Z3, Z3
-	VSHUFF64X2  $0x88, Z3, Z1, Z5
-	VSHUFF64X2  $0xdd, Z3, Z1, Z1
-	VADDPD      Z5, Z1, Z1
-	VSHUFF64X2  $0x88, Z1, Z1, Z5
-	VSHUFF64X2  $0xdd, Z1, Z1, Z1
-	VADDPD      Z5, Z1, Z1
-	VMOVUPD     Y1, (DI)
-	ADDQ        $+32, DI
-
-skip43:
-	ADDQ 72(SP), CX
-	CMPQ DI, 104(SP)
-	JGE  skip45
-	CMPQ CX, 80(SP)
-	JNE  agent12
-
-skip45:
-	TESTQ $+16, SI
-	JEQ   skip46
-	MOVQ  560(AX), R8
-
-sigmoids47:
-	VMOVUPD     (R8), Z0
-	VMOVUPD     64(R8), Z1
-	VMOVUPD     128(R8), Z2
-	VMOVUPD     192(R8), Z3
-	VMOVUPD     256(R8), Z4
-	VMOVUPD     320(R8), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R8)
-	VMOVUPD     Z1, 64(R8)
-	VMOVUPD     Z2, 128(R8)
-	VMOVUPD     Z3, 192(R8)
-	VMOVUPD     Z4, 256(R8)
-	VMOVUPD     Z5, 320(R8)
-	ADDQ        $+384, R8
-	CMPQ        R8, DI
-	JLT         sigmoids47
-
-skip46:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
-
-agent48:
-	MOVQ   440(AX), R8
-	MOVQ   (R8)(CX*4), R9
-	MOVL   R9, R8
-	SHRQ   $0x20, R9
-	SUBQ   R8, R9
-	IMUL3Q $0x00000040, R8, R8
-	IMULQ  BX, R8
-	ADDQ   368(AX), R8
-	SUBQ   $+8, R9
-	JLT    skip49
-
-backward50:
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
-	VBROADCASTSD 32(DI), Z4
-	VBROADCASTSD 40(DI), Z5
-	VBROADCASTSD 48(DI), Z6
-	VBROADCASTSD 56(DI), Z7
-	MOVQ         536(AX), R10
-	MOVQ         BX, R11
-
-features51:
-	VMOVUPD     (R10), Z8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (R8), Z0, Z8
-	VFMADD231PD 64(R8), Z1, Z9
-	VFMADD231PD 128(R8), Z2, Z8
-	VFMADD231PD 192(R8), Z3, Z9
-	VFMADD231PD 256(R8), Z4, Z8
-	VFMADD231PD 320(R8), Z5, Z9
-	VFMADD231PD 384(R8), Z6, Z8
-	VFMADD231PD 448(R8), Z7, Z9
-	VADDPD      Z9, Z8, Z8
-	VMOVUPD     Z8, (R10)
-	ADDQ        $+64, R10
-	ADDQ        $+512, R8
-	DECQ        R11
-	JNE         features51
-	ADDQ        $+64, DI
-	SUBQ        $+8, R9
-	JGE         backward50
-
-skip49:
-	TESTQ        $+4, R9
-	JEQ          skip52
-	VBROADCASTSD (DI), Z0
-	VBROADCASTSD 8(DI), Z1
-	VBROADCASTSD 16(DI), Z2
-	VBROADCASTSD 24(DI), Z3
-	MOVQ         536(AX), R9
-	MOVQ         BX, R10
-
-features53:
-	VMOVUPD     (R9), Z4
-	VFMADD231PD (R8), Z0, Z4
-	VFMADD231PD 64(R8), Z1, Z4
-	VFMADD231PD 128(R8), Z2, Z4
-	VFMADD231PD 192(R8), Z3, Z4
-	VMOVUPD     Z4, (R9)
-	ADDQ        $+64, R9
-	ADDQ        $+256, R8
-	DECQ        R10
-	JNE         features53
-	ADDQ        $+32, DI
-
-skip52:
-	MOVQ         536(AX), R8
-	IMUL3Q       $0x00000080, CX, R9
-	IMULQ        BX, R9
-	ADDQ         16(SP), R9
-	VBROADCASTSD 496(AX), Z0
-	IMUL3Q       $0x00000010, CX, R10
-	ADDQ         32(SP), R10
-	VBROADCASTSD 8(R10), Z1
-	VMULPD       Z1, Z0, Z0
-	IMUL3Q       $0x00000040, CX, R10
-	IMULQ        BX, R10
-	ADDQ         88(AX), R10
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         BX, R11
-	SUBQ         $+1, R11
-	JLT          skip54
-
-finish55:
-	VMOVUPD     (R8), Z2
-	VXORPD      X3, X3, X3
-	VMOVUPD     Z3, (R8)
-	ADDQ        $+64, R8
-	VFMADD231PD (R9), Z0, Z2
-	VSUBPD      (R10), Z2, Z3
-	VMOVUPD     Z2, (R10)
-	VFMADD213PD 64(R9), Z1, Z3
-	VMOVUPD     Z3, 64(R9)
-	ADDQ        $+128, R9
-	ADDQ        $+64, R10
-	SUBQ        $+1, R11
-	JGE         finish55
-
-skip54:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 96(SP)
-	JNE      agent48
-	CMPQ     CX, 80(SP)
-	JNE      strip11
-	MOVQ     8(SP), CX
-	MOVQ     16(SP), DX
-	MOVQ     CX, 16(SP)
-	MOVQ     DX, 8(SP)
-	MOVQ     24(SP), CX
-	MOVQ     32(SP), DX
-	MOVQ     CX, 32(SP)
-	MOVQ     DX, 24(SP)
-	MOVQ     240(AX), CX
-	IMUL3Q   $0x00000008, CX, CX
-	ADDQ     40(SP), CX
-	MOVQ     CX, 40(SP)
-	DECQ     64(SP)
-	JNE      step1
-	VLDMXCSR (SP)
-	VZEROUPPER
-	RET
-
-// func trackingDenseSoloNarrowAVX512(a *byte)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
-	MOVQ     a+0(FP), AX
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     40(AX), CX
-	MOVQ     CX, 8(SP)
-	MOVQ     64(AX), CX
-	MOVQ     CX, 16(SP)
-	MOVQ     248(AX), CX
-	MOVQ     CX, 24(SP)
-	MOVQ     272(AX), CX
-	MOVQ     CX, 32(SP)
-	MOVQ     184(AX), CX
-	MOVQ     CX, 40(SP)
-	MOVQ     360(AX), CX
-	MOVQ     CX, 48(SP)
-	MOVQ     $+0, CX
-	MOVQ     CX, 56(SP)
-	MOVQ     (AX), CX
-	MOVQ     CX, 64(SP)
-
-step1:
-	CMPQ 64(SP), $+1
-	JNE  skip2
-	MOVQ 112(AX), CX
-	MOVQ CX, 56(SP)
-
-skip2:
-	VBROADCASTSD 48(SP), Y0
-	VADDPD       constants<>+384(SB), Y0, Y1
-	VMOVSD       X1, 48(SP)
-	MOVQ         $+1, CX
-	MOVQ         CX, 72(SP)
-	MOVQ         16(AX), CX
-	MOVQ         CX, 80(SP)
-	MOVQ         8(AX), CX
-	VCVTTSD2SIQ  48(SP), DX
-	ANDB         297(AX), DL
-	JEQ          skip3
-	DECQ         CX
-	MOVQ         CX, 80(SP)
-	MOVQ         16(AX), CX
-	DECQ         CX
-	NEGQ         72(SP)
-
-skip3:
-	MOVQ 8(SP), DX
-	MOVQ 16(SP), BX
-	MOVQ 32(SP), SI
-	MOVQ 160(AX), DI
-	MOVQ 368(AX), R8
-	MOVQ $+0, R9
-	CMPB 296(AX), $0x00
-	JEQ  skip4
-	ORQ  $+1, R9
-
-skip4:
-	CMPB 298(AX), $0x00
-	JEQ  skip5
-	ORQ  $+2, R9
-
-skip5:
-	CMPB 208(AX), $0x00
-	JEQ  skip6
-	ORQ  $+4, R9
-
-skip6:
-	CMPB 352(AX), $0x00
-	JEQ  skip7
-	ORQ  $+8, R9
-
-skip7:
-	CMPB 504(AX), $0x00
-	JEQ  skip8
-	ORQ  $+16, R9
-
-skip8:
-	CMPB 299(AX), $0x00
-	JEQ  skip9
-	ORQ  $+32, R9
-
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+64, R9
-
-skip10:
-	MOVQ 560(AX), R10
-	MOVQ R10, 104(SP)
-	ADDQ $+4096, 104(SP)
-
-strip11:
-	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), R10
-	MOVQ    328(AX), R11
-	VMOVUPD (R11), Y0
-
-agent12:
-	MOVQ   136(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	TESTQ  $+1, R9
-	JEQ    skip13
-	MOVQ   24(SP), R13
-	VXORPD X1, X1, X1
-	MOVQ   R11, R14
-	MOVQ   40(SP), R15
-
-link14:
-	VMOVSD      (R15)(R14*8), X2
-	MOVLQZX     (DI)(R14*4), BP
-	ADDQ        BP, BP
-	VMOVSD      (R13)(BP*8), X3
-	VFMADD231SD X3, X2, X1
-	ADDQ        $+1, R14
-	CMPQ        R14, R12
-	JLT         link14
-	VMOVSD      constants<>+384(SB), X2
-	VDIVSD      X1, X2, X2
-	IMUL3Q      $0x00000010, CX, R13
-	ADDQ        SI, R13
-	VMOVSD      X1, (R13)
-	VMOVSD      X2, 8(R13)
-
-skip13:
-	TESTQ $+2, R9
-	JEQ   skip15
-	MOVQ  R11, R13
-
-prefetch16:
-	MOVLQZX    384(DI)(R13*4), R14
-	IMUL3Q     $0x00000040, R14, R15
-	ADDQ       DX, R15
-	PREFETCHT0 (R15)
-	PREFETCHT0 64(R15)
-	TESTQ      $+1, R9
-	JEQ        skip17
-	IMUL3Q     $0x00000010, R14, R14
-	ADDQ       24(SP), R14
-	PREFETCHT0 (R14)
-
-skip17:
-	ADDQ $+1, R13
-	CMPQ R13, R12
-	JLT  prefetch16
-
-skip15:
-	IMUL3Q  $0x00000040, CX, R13
-	TESTQ   $+4, R9
-	JEQ     skip19
-	MOVQ    DX, R14
-	ADDQ    R13, R14
-	VMOVUPD (R14), Y1
-	VMOVUPD 32(R14), Y2
-	INCQ    R11
-	CMPQ    R11, R12
-	JGE     skip20
-
-link21:
-	MOVLQZX (DI)(R11*4), R14
-	IMUL3Q  $0x00000040, R14, R14
-	ADDQ    DX, R14
-	VADDPD  (R14), Y1, Y1
-	VADDPD  32(R14), Y2, Y2
-	ADDQ    $+1, R11
-	CMPQ    R11, R12
-	JLT     link21
-
-skip20:
-	MOVQ         216(AX), R11
-	VBROADCASTSD (R11)(CX*8), Y3
-	VMULPD       Y3, Y1, Y1
-	VMULPD       Y3, Y2, Y2
-	JMP          done18
-
-skip19:
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	MOVQ   40(SP), R14
-
-link22:
-	VBROADCASTSD (R14)(R11*8), Y3
-	MOVLQZX      (DI)(R11*4), R15
-	IMUL3Q       $0x00000040, R15, R15
-	ADDQ         DX, R15
-	VFMADD231PD  (R15), Y3, Y1
-	VFMADD231PD  32(R15), Y3, Y2
-	ADDQ         $+1, R11
-	CMPQ         R11, R12
-	JLT          link22
-
-done18:
-	MOVQ         R13, R11
-	MOVQ         BX, R12
-	ADDQ         R11, R12
-	IMUL3Q       $0x00000010, CX, R13
-	ADDQ         SI, R13
-	VBROADCASTSD 8(R13), Y3
-	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+64, R9
-	JEQ          skip23
-	MOVQ         $0x0000000000000001, R13
-	IMULQ        R11, R13
-	SHRQ         $0x01, R13
-	ADDQ         56(SP), R13
-	VMULPD       Y3, Y1, Y4
-	VMOVUPD      Y4, (R13)
-
-skip23:
-	VMOVUPD      Y1, (R12)
-	VMOVUPD      Y2, 32(R12)
-	VBROADCASTSD 488(AX), Y2
-	VMULPD       Y2, Y3, Y3
-	VMULPD       Y3, Y1, Y1
-	MOVQ         440(AX), R11
-	MOVQ         (R11)(CX*4), R12
-	MOVL         R12, R11
-	SHRQ         $0x20, R12
-	SUBQ         R11, R12
-	IMUL3Q       $0x00000020, R11, R11
-	ADDQ         R8, R11
-	MOVQ         512(AX), R13
-	VMOVUPD      Y1, (R13)
-	VBROADCASTSD (R13), Z2
-	VBROADCASTSD 8(R13), Z3
-	VBROADCASTSD 16(R13), Z4
-	VBROADCASTSD 24(R13), Z5
-	LEAQ         (R10)(R12*8), R12
-
-panels24:
-	VMULPD      (R11), Z2, Z6
-	VFMADD231PD 64(R11), Z3, Z6
-	VFMADD231PD 128(R11), Z4, Z6
-	VFMADD231PD 192(R11), Z5, Z6
-	VMOVUPD     Z6, (R10)
-	ADDQ        $+256, R11
-	ADDQ        $+64, R10
-	CMPQ        R10, R12
-	JLT         panels24
-	ADDQ        72(SP), CX
-	CMPQ        R10, 104(SP)
-	JGE         skip25
-	CMPQ        CX, 80(SP)
-	JNE         agent12
-
-skip25:
-	TESTQ $+16, R9
-	JEQ   skip26
-	MOVQ  560(AX), R11
-
-sigmoids27:
-	VMOVUPD     (R11), Z0
-	VMOVUPD     64(R11), Z1
-	VMOVUPD     128(R11), Z2
-	VMOVUPD     192(R11), Z3
-	VMOVUPD     256(R11), Z4
-	VMOVUPD     320(R11), Z5
-	VRNDSCALEPD $0x08, Z0, Z6
-	VRNDSCALEPD $0x08, Z1, Z10
-	VRNDSCALEPD $0x08, Z2, Z14
-	VRNDSCALEPD $0x08, Z3, Z18
-	VRNDSCALEPD $0x08, Z4, Z22
-	VRNDSCALEPD $0x08, Z5, Z26
-	VSUBPD      Z6, Z0, Z0
-	VSUBPD      Z10, Z1, Z1
-	VSUBPD      Z14, Z2, Z2
-	VSUBPD      Z18, Z3, Z3
-	VSUBPD      Z22, Z4, Z4
-	VSUBPD      Z26, Z5, Z5
-	VMULPD      Z0, Z0, Z9
-	VMULPD      Z1, Z1, Z13
-	VMULPD      Z2, Z2, Z17
-	VMULPD      Z3, Z3, Z21
-	VMULPD      Z4, Z4, Z25
-	VMULPD      Z5, Z5, Z29
-	VADDPD      constants<>+64(SB), Z9, Z8
-	VMOVUPD     constants<>+128(SB), Z7
-	VFMADD213PD constants<>+192(SB), Z9, Z7
-	VADDPD      constants<>+64(SB), Z13, Z12
-	VMOVUPD     constants<>+128(SB), Z11
-	VFMADD213PD constants<>+192(SB), Z13, Z11
-	VADDPD      constants<>+64(SB), Z17, Z16
-	VMOVUPD     constants<>+128(SB), Z15
-	VFMADD213PD constants<>+192(SB), Z17, Z15
-	VADDPD      constants<>+64(SB), Z21, Z20
-	VMOVUPD     constants<>+128(SB), Z19
-	VFMADD213PD constants<>+192(SB), Z21, Z19
-	VADDPD      constants<>+64(SB), Z25, Z24
-	VMOVUPD     constants<>+128(SB), Z23
-	VFMADD213PD constants<>+192(SB), Z25, Z23
-	VADDPD      constants<>+64(SB), Z29, Z28
-	VMOVUPD     constants<>+128(SB), Z27
-	VFMADD213PD constants<>+192(SB), Z29, Z27
-	VFMADD213PD constants<>+256(SB), Z9, Z8
-	VFMADD213PD constants<>+320(SB), Z9, Z7
-	VFMADD213PD constants<>+256(SB), Z13, Z12
-	VFMADD213PD constants<>+320(SB), Z13, Z11
-	VFMADD213PD constants<>+256(SB), Z17, Z16
-	VFMADD213PD constants<>+320(SB), Z17, Z15
-	VFMADD213PD constants<>+256(SB), Z21, Z20
-	VFMADD213PD constants<>+320(SB), Z21, Z19
-	VFMADD213PD constants<>+256(SB), Z25, Z24
-	VFMADD213PD constants<>+320(SB), Z25, Z23
-	VFMADD213PD constants<>+256(SB), Z29, Z28
-	VFMADD213PD constants<>+320(SB), Z29, Z27
-	VMULPD      Z0, Z8, Z8
-	VMULPD      Z1, Z12, Z12
-	VMULPD      Z2, Z16, Z16
-	VMULPD      Z3, Z20, Z20
-	VMULPD      Z4, Z24, Z24
-	VMULPD      Z5, Z28, Z28
-	VADDPD      Z8, Z7, Z0
-	VSUBPD      Z8, Z7, Z7
-	VADDPD      Z12, Z11, Z1
-	VSUBPD      Z12, Z11, Z11
-	VADDPD      Z16, Z15, Z2
-	VSUBPD      Z16, Z15, Z15
-	VADDPD      Z20, Z19, Z3
-	VSUBPD      Z20, Z19, Z19
-	VADDPD      Z24, Z23, Z4
-	VSUBPD      Z24, Z23, Z23
-	VADDPD      Z28, Z27, Z5
-	VSUBPD      Z28, Z27, Z27
-	VSCALEFPD   Z6, Z0, Z0
-	VADDPD      Z7, Z0, Z0
-	VSCALEFPD   Z10, Z1, Z1
-	VADDPD      Z11, Z1, Z1
-	VSCALEFPD   Z14, Z2, Z2
-	VADDPD      Z15, Z2, Z2
-	VSCALEFPD   Z18, Z3, Z3
-	VADDPD      Z19, Z3, Z3
-	VSCALEFPD   Z22, Z4, Z4
-	VADDPD      Z23, Z4, Z4
-	VSCALEFPD   Z26, Z5, Z5
-	VADDPD      Z27, Z5, Z5
-	VDIVPD      Z0, Z7, Z0
-	VDIVPD      Z1, Z11, Z1
-	VDIVPD      Z2, Z15, Z2
-	VDIVPD      Z3, Z19, Z3
-	VDIVPD      Z4, Z23, Z4
-	VDIVPD      Z5, Z27, Z5
-	VMOVUPD     Z0, (R11)
-	VMOVUPD     Z1, 64(R11)
-	VMOVUPD     Z2, 128(R11)
-	VMOVUPD     Z3, 192(R11)
-	VMOVUPD     Z4, 256(R11)
-	VMOVUPD     Z5, 320(R11)
-	ADDQ        $+384, R11
-	CMPQ        R11, R10
-	JLT         sigmoids27
-
-skip26:
-	MOVQ CX, 96(SP)
-	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
-
-agent28:
-	MOVQ   440(AX), R11
-	MOVQ   (R11)(CX*4), R12
-	MOVL   R12, R11
-	SHRQ   $0x20, R12
-	SUBQ   R11, R12
-	IMUL3Q $0x00000020, R11, R11
-	ADDQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	LEAQ   (R10)(R12*8), R12
-
-panels29:
-	VMOVUPD      (R10), Z4
-	VFMADD231PD  (R11), Z4, Z0
-	VFMADD231PD  64(R11), Z4, Z1
-	VFMADD231PD  128(R11), Z4, Z2
-	VFMADD231PD  192(R11), Z4, Z3
-	ADDQ         $+256, R11
-	ADDQ         $+64, R10
-	CMPQ         R10, R12
-	JLT          panels29
-	VUNPCKLPD    Z1, Z0, Z4
-	VUNPCKHPD    Z1, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VUNPCKLPD    Z3, Z2, Z4
-	VUNPCKHPD    Z3, Z2, Z2
-	VADDPD       Z4, Z2, Z2
-	VSHUFF64X2   $0x88, Z2, Z0, Z4
-	VSHUFF64X2   $0xdd, Z2, Z0, Z0
-	VADDPD       Z4, Z0, Z0
-	VSHUFF64X2   $0x88, Z0, Z0, Z4
-	VSHUFF64X2   $0xdd, Z0, Z0, Z0
-	VADDPD       Z4, Z0, Z0
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
 	VBROADCASTSD 496(AX), Y1
@@ -14335,9 +15323,9 @@ panels29:
 	VMOVUPD      Y3, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent28
+	JNE          agent29
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -14399,76 +15387,76 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ    CX, 88(SP)
 	MOVQ    560(AX), DI
 	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X1, X1, X1
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X2
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -14476,7 +15464,7 @@ link14:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R11
@@ -14484,13 +15472,13 @@ link14:
 	VMOVSD      X1, (R11)
 	VMOVSD      X2, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000080, R13, R14
 	IMULQ      BX, R14
@@ -14498,27 +15486,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x00000080, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z1
@@ -14532,9 +15520,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
@@ -14549,9 +15537,9 @@ link23:
 	VADDPD  448(R15), Z8, Z8
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z9
 	VMULPD       Z9, Z1, Z1
@@ -14562,9 +15550,9 @@ skip22:
 	VMULPD       Z9, Z7, Z7
 	VMULPD       Z9, Z4, Z4
 	VMULPD       Z9, Z8, Z8
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X1, X1, X1
 	VXORPD X5, X5, X5
 	VXORPD X2, X2, X2
@@ -14576,7 +15564,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Z9
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000080, BP, BP
@@ -14592,9 +15580,9 @@ link24:
 	VFMADD231PD  448(BP), Z9, Z8
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -14608,7 +15596,7 @@ done20:
 	VFNMADD231PD Z7, Z0, Z3
 	VFNMADD231PD Z8, Z0, Z4
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -14622,7 +15610,7 @@ done20:
 	VMULPD       Z9, Z4, Z10
 	VMOVUPD      Z10, 192(BP)
 
-skip25:
+skip26:
 	VMOVUPD      Z1, (R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 256(R15)
@@ -14644,13 +15632,13 @@ skip25:
 	ADDQ         $+256, R8
 	ADDQ         $+512, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z1
@@ -14660,9 +15648,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
@@ -14673,18 +15661,18 @@ link30:
 	VADDPD  192(R15), Z4, Z4
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z5
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z2, Z2
 	VMULPD       Z5, Z4, Z4
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
 	VXORPD X2, X2, X2
@@ -14692,7 +15680,7 @@ skip28:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Z5
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000080, BP, BP
@@ -14704,9 +15692,9 @@ link31:
 	VFMADD231PD  192(BP), Z5, Z4
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -14718,7 +15706,7 @@ done27:
 	VFNMADD231PD Z3, Z0, Z1
 	VFNMADD231PD Z4, Z0, Z2
 	TESTQ        $+64, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -14728,7 +15716,7 @@ done27:
 	VMULPD       Z5, Z2, Z6
 	VMOVUPD      Z6, 64(BP)
 
-skip32:
+skip33:
 	VMOVUPD      Z1, (R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 64(R15)
@@ -14742,20 +15730,20 @@ skip32:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z1
 	VMOVUPD 64(R13), Z2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000080, R13, R13
 	IMULQ   BX, R13
@@ -14764,21 +15752,21 @@ link37:
 	VADDPD  64(R13), Z2, Z2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z3
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Z3
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000080, R14, R14
@@ -14788,9 +15776,9 @@ link38:
 	VFMADD231PD  64(R14), Z3, Z2
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -14801,7 +15789,7 @@ done34:
 	VBROADCASTSD 8(R11), Z3
 	VFNMADD231PD Z2, Z0, Z1
 	TESTQ        $+64, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -14809,7 +15797,7 @@ done34:
 	VMULPD       Z3, Z1, Z4
 	VMOVUPD      Z4, (R11)
 
-skip39:
+skip40:
 	VMOVUPD      Z1, (R10)
 	VMOVUPD      Z2, 64(R10)
 	VBROADCASTSD 488(AX), Z2
@@ -14819,7 +15807,7 @@ skip39:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip33:
+skip34:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -14828,16 +15816,16 @@ skip33:
 	MOVQ 416(AX), R11
 	MOVQ 512(AX), R12
 
-rows40:
+rows41:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
 	CMPQ    R14, R13
-	JGE     skip41
+	JGE     skip42
 
-entries42:
+entries43:
 	MOVLQZX      (R11)(R14*4), R15
 	VBROADCASTSD (R10)(R14*8), Z3
 	VFMADD231PD  (R12)(R15*1), Z3, Z1
@@ -14846,27 +15834,27 @@ entries42:
 	VFMADD231PD  (R12)(R15*1), Z3, Z2
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries42
+	JLT          entries43
 
-skip41:
+skip42:
 	VADDPD  Z2, Z1, Z1
 	VMOVUPD Z1, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     rows40
+	JLT     rows41
 	ADDQ    72(SP), CX
 	CMPQ    DI, 104(SP)
-	JGE     skip43
+	JGE     skip44
 	CMPQ    CX, 80(SP)
-	JNE     agent12
+	JNE     agent13
 
-skip43:
+skip44:
 	TESTQ $+16, SI
-	JEQ   skip44
+	JEQ   skip45
 	MOVQ  560(AX), R8
 
-sigmoids45:
+sigmoids46:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -14965,14 +15953,14 @@ sigmoids45:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids45
+	JLT         sigmoids46
 
-skip44:
+skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent46:
+agent47:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -14981,15 +15969,15 @@ agent46:
 	MOVQ 416(AX), R11
 	MOVQ 536(AX), R12
 
-rows47:
+rows48:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVUPD (DI), Z0
 	CMPQ    R14, R13
-	JGE     skip48
+	JGE     skip49
 
-entries49:
+entries50:
 	MOVLQZX          (R11)(R14*4), R15
 	VMOVUPD          (R12)(R15*1), Z1
 	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
@@ -15000,13 +15988,13 @@ entries49:
 	VMOVUPD          Z1, (R12)(R15*1)
 	ADDQ             $+2, R14
 	CMPQ             R14, R13
-	JLT              entries49
+	JLT              entries50
 
-skip48:
+skip49:
 	ADDQ         $+64, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows47
+	JLT          rows48
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000080, CX, R9
 	IMULQ        BX, R9
@@ -15023,9 +16011,9 @@ skip48:
 	VBROADCASTSD (R11)(CX*8), Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip50
+	JLT          skip51
 
-finish51:
+finish52:
 	VMOVUPD     (R8), Z2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Z3, (R8)
@@ -15038,14 +16026,14 @@ finish51:
 	ADDQ        $+128, R9
 	ADDQ        $+64, R10
 	SUBQ        $+1, R11
-	JGE         finish51
+	JGE         finish52
 
-skip50:
+skip51:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent46
+	JNE      agent47
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -15107,76 +16095,76 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ    CX, 88(SP)
 	MOVQ    560(AX), DI
 	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X1, X1, X1
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X2
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -15184,7 +16172,7 @@ link14:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R11
@@ -15192,13 +16180,13 @@ link14:
 	VMOVSD      X1, (R11)
 	VMOVSD      X2, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000080, R13, R14
 	IMULQ      BX, R14
@@ -15206,27 +16194,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x00000080, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z1
@@ -15240,9 +16228,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
@@ -15257,9 +16245,9 @@ link23:
 	VADDPD  448(R15), Z8, Z8
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z9
 	VMULPD       Z9, Z1, Z1
@@ -15270,9 +16258,9 @@ skip22:
 	VMULPD       Z9, Z7, Z7
 	VMULPD       Z9, Z4, Z4
 	VMULPD       Z9, Z8, Z8
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X1, X1, X1
 	VXORPD X5, X5, X5
 	VXORPD X2, X2, X2
@@ -15284,7 +16272,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Z9
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000080, BP, BP
@@ -15300,9 +16288,9 @@ link24:
 	VFMADD231PD  448(BP), Z9, Z8
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -15316,7 +16304,7 @@ done20:
 	VFNMADD231PD Z7, Z0, Z3
 	VFNMADD231PD Z8, Z0, Z4
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -15330,7 +16318,7 @@ done20:
 	VMULPD       Z9, Z4, Z10
 	VMOVUPD      Z10, 192(BP)
 
-skip25:
+skip26:
 	VMOVUPD      Z1, (R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 256(R15)
@@ -15352,13 +16340,13 @@ skip25:
 	ADDQ         $+256, R8
 	ADDQ         $+512, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z1
@@ -15368,9 +16356,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000080, R15, R15
 	IMULQ   BX, R15
@@ -15381,18 +16369,18 @@ link30:
 	VADDPD  192(R15), Z4, Z4
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z5
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z2, Z2
 	VMULPD       Z5, Z4, Z4
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
 	VXORPD X2, X2, X2
@@ -15400,7 +16388,7 @@ skip28:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Z5
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000080, BP, BP
@@ -15412,9 +16400,9 @@ link31:
 	VFMADD231PD  192(BP), Z5, Z4
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -15426,7 +16414,7 @@ done27:
 	VFNMADD231PD Z3, Z0, Z1
 	VFNMADD231PD Z4, Z0, Z2
 	TESTQ        $+64, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	SHRQ         $0x01, BP
@@ -15436,7 +16424,7 @@ done27:
 	VMULPD       Z5, Z2, Z6
 	VMOVUPD      Z6, 64(BP)
 
-skip32:
+skip33:
 	VMOVUPD      Z1, (R15)
 	VMOVUPD      Z2, 128(R15)
 	VMOVUPD      Z3, 64(R15)
@@ -15450,20 +16438,20 @@ skip32:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z1
 	VMOVUPD 64(R13), Z2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000080, R13, R13
 	IMULQ   BX, R13
@@ -15472,21 +16460,21 @@ link37:
 	VADDPD  64(R13), Z2, Z2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z3
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Z3
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000080, R14, R14
@@ -15496,9 +16484,9 @@ link38:
 	VFMADD231PD  64(R14), Z3, Z2
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -15509,7 +16497,7 @@ done34:
 	VBROADCASTSD 8(R11), Z3
 	VFNMADD231PD Z2, Z0, Z1
 	TESTQ        $+64, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	SHRQ         $0x01, R11
@@ -15517,7 +16505,7 @@ done34:
 	VMULPD       Z3, Z1, Z4
 	VMOVUPD      Z4, (R11)
 
-skip39:
+skip40:
 	VMOVUPD      Z1, (R10)
 	VMOVUPD      Z2, 64(R10)
 	VBROADCASTSD 488(AX), Z2
@@ -15527,7 +16515,7 @@ skip39:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip33:
+skip34:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -15536,16 +16524,16 @@ skip33:
 	MOVQ 416(AX), R11
 	MOVQ 512(AX), R12
 
-rows40:
+rows41:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
 	CMPQ    R14, R13
-	JGE     skip41
+	JGE     skip42
 
-entries42:
+entries43:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R10)(R14*8), X3
 	VMOVSD      (R12)(R15*1), X4
@@ -15556,27 +16544,27 @@ entries42:
 	VFMADD231SD X4, X3, X2
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries42
+	JLT         entries43
 
-skip41:
+skip42:
 	VADDPD X2, X1, X1
 	VMOVSD X1, (DI)
 	ADDQ   $+8, DI
 	ADDQ   $+1, R8
 	CMPQ   R8, R9
-	JLT    rows40
+	JLT    rows41
 	ADDQ   72(SP), CX
 	CMPQ   DI, 104(SP)
-	JGE    skip43
+	JGE    skip44
 	CMPQ   CX, 80(SP)
-	JNE    agent12
+	JNE    agent13
 
-skip43:
+skip44:
 	TESTQ $+16, SI
-	JEQ   skip44
+	JEQ   skip45
 	MOVQ  560(AX), R8
 
-sigmoids45:
+sigmoids46:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -15675,14 +16663,14 @@ sigmoids45:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids45
+	JLT         sigmoids46
 
-skip44:
+skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent46:
+agent47:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -15691,15 +16679,15 @@ agent46:
 	MOVQ 416(AX), R11
 	MOVQ 536(AX), R12
 
-rows47:
+rows48:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVSD  (DI), X0
 	CMPQ    R14, R13
-	JGE     skip48
+	JGE     skip49
 
-entries49:
+entries50:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R12)(R15*1), X1
 	VMOVSD      (R10)(R14*8), X2
@@ -15712,13 +16700,13 @@ entries49:
 	VMOVSD      X1, (R12)(R15*1)
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries49
+	JLT         entries50
 
-skip48:
+skip49:
 	ADDQ         $+8, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows47
+	JLT          rows48
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000080, CX, R9
 	IMULQ        BX, R9
@@ -15735,9 +16723,9 @@ skip48:
 	VBROADCASTSD (R11)(CX*8), Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip50
+	JLT          skip51
 
-finish51:
+finish52:
 	VMOVUPD     (R8), Z2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Z3, (R8)
@@ -15750,14 +16738,14 @@ finish51:
 	ADDQ        $+128, R9
 	ADDQ        $+64, R10
 	SUBQ        $+1, R11
-	JGE         finish51
+	JGE         finish52
 
-skip50:
+skip51:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent46
+	JNE      agent47
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -15825,66 +16813,66 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
-agent11:
+skip11:
+agent12:
 	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link13:
+link14:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -15892,7 +16880,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -15900,13 +16888,13 @@ link13:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip12:
+skip13:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000040, R12, R13
 	IMULQ      BX, R13
@@ -15914,27 +16902,27 @@ prefetch15:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip16:
+skip17:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip17
+	JLT    skip18
 
-block18:
+block19:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip21
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z0
@@ -15944,9 +16932,9 @@ block18:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip21
+	JGE     skip22
 
-link22:
+link23:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -15957,18 +16945,18 @@ link22:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link22
+	JLT     link23
 
-skip21:
+skip22:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done19
+	JMP          done20
 
-skip20:
+skip21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -15976,7 +16964,7 @@ skip20:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link23:
+link24:
 	VBROADCASTSD (R14)(R13*8), Z4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -15988,9 +16976,9 @@ link23:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link23
+	JLT          link24
 
-done19:
+done20:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16000,7 +16988,7 @@ done19:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z4
 	TESTQ        $+64, SI
-	JEQ          skip24
+	JEQ          skip25
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16013,7 +17001,7 @@ done19:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(R15)
 
-skip24:
+skip25:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMOVUPD Z2, 128(R14)
@@ -16029,13 +17017,13 @@ skip24:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R11
 	SUBQ    $+4, R12
-	JGE     block18
+	JGE     block19
 
-skip17:
+skip18:
 	TESTQ   $+2, R12
-	JEQ     skip25
+	JEQ     skip26
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip28
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z0
@@ -16043,9 +17031,9 @@ skip17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip28
+	JGE     skip29
 
-link29:
+link30:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -16054,22 +17042,22 @@ link29:
 	VADDPD  64(R14), Z1, Z1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link29
+	JLT     link30
 
-skip28:
+skip29:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done26
+	JMP          done27
 
-skip27:
+skip28:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link30:
+link31:
 	VBROADCASTSD (R14)(R13*8), Z2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -16079,9 +17067,9 @@ link30:
 	VFMADD231PD  64(R15), Z2, Z1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link30
+	JLT          link31
 
-done26:
+done27:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16091,7 +17079,7 @@ done26:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z2
 	TESTQ        $+64, SI
-	JEQ          skip31
+	JEQ          skip32
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16100,7 +17088,7 @@ done26:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(R15)
 
-skip31:
+skip32:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMULPD  Z2, Z0, Z0
@@ -16110,19 +17098,19 @@ skip31:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 
-skip25:
+skip26:
 	TESTQ   $+1, R12
-	JEQ     skip32
+	JEQ     skip33
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip35
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Z0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip35
+	JGE     skip36
 
-link36:
+link37:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000040, R12, R12
 	IMULQ   BX, R12
@@ -16130,19 +17118,19 @@ link36:
 	VADDPD  (R12), Z0, Z0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link36
+	JLT     link37
 
-skip35:
+skip36:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done33
+	JMP          done34
 
-skip34:
+skip35:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link37:
+link38:
 	VBROADCASTSD (R12)(R8*8), Z1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000040, R13, R13
@@ -16151,9 +17139,9 @@ link37:
 	VFMADD231PD  (R13), Z1, Z0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link37
+	JLT          link38
 
-done33:
+done34:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -16163,21 +17151,21 @@ done33:
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
 	TESTQ        $+64, SI
-	JEQ          skip38
+	JEQ          skip39
 	MOVQ         $0x0000000000000001, R10
 	IMULQ        R8, R10
 	ADDQ         56(SP), R10
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R10)
 
-skip38:
+skip39:
 	VMOVUPD Z0, (R9)
 	VMULPD  Z1, Z0, Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip32:
+skip33:
 	IMUL3Q       $0x00000001, CX, DI
 	IMULQ        BX, DI
 	IMUL3Q       $0x00000008, DI, DI
@@ -16195,9 +17183,9 @@ skip32:
 	VMULPD       (R10), Z0, Z0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip39
+	JLT          skip40
 
-finish40:
+finish41:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -16209,7 +17197,7 @@ finish40:
 	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features41:
+features42:
 	VMOVUPD          (R11), Z9
 	VFMADD231PD.BCST (DI), Z9, Z1
 	VFMADD231PD.BCST 8(DI), Z9, Z2
@@ -16222,7 +17210,7 @@ features41:
 	ADDQ             $+64, R11
 	ADDQ             $+64, DI
 	DECQ             R12
-	JNE              features41
+	JNE              features42
 	VBROADCASTSD     (R9), Z9
 	VADDPD           Z9, Z1, Z1
 	VFNMADD213PD     (R8), Z0, Z1
@@ -16258,11 +17246,11 @@ features41:
 	ADDQ             $+512, R8
 	ADDQ             $+64, R9
 	SUBQ             $+8, R10
-	JGE              finish40
+	JGE              finish41
 
-skip39:
+skip40:
 	TESTQ  $+4, R10
-	JEQ    skip42
+	JEQ    skip43
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -16270,7 +17258,7 @@ skip39:
 	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features43:
+features44:
 	VMOVUPD          (R11), Z5
 	VFMADD231PD.BCST (DI), Z5, Z1
 	VFMADD231PD.BCST 8(DI), Z5, Z2
@@ -16279,7 +17267,7 @@ features43:
 	ADDQ             $+64, R11
 	ADDQ             $+32, DI
 	DECQ             R12
-	JNE              features43
+	JNE              features44
 	VBROADCASTSD     (R9), Z5
 	VADDPD           Z5, Z1, Z1
 	VFNMADD213PD     (R8), Z0, Z1
@@ -16299,22 +17287,22 @@ features43:
 	ADDQ             $+256, R8
 	ADDQ             $+32, R9
 
-skip42:
+skip43:
 	TESTQ  $+2, R10
-	JEQ    skip44
+	JEQ    skip45
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features45:
+features46:
 	VMOVUPD          (R11), Z3
 	VFMADD231PD.BCST (DI), Z3, Z1
 	VFMADD231PD.BCST 8(DI), Z3, Z2
 	ADDQ             $+64, R11
 	ADDQ             $+16, DI
 	DECQ             R12
-	JNE              features45
+	JNE              features46
 	VBROADCASTSD     (R9), Z3
 	VADDPD           Z3, Z1, Z1
 	VFNMADD213PD     (R8), Z0, Z1
@@ -16326,20 +17314,20 @@ features45:
 	ADDQ             $+128, R8
 	ADDQ             $+16, R9
 
-skip44:
+skip45:
 	TESTQ  $+1, R10
-	JEQ    skip46
+	JEQ    skip47
 	VXORPD X1, X1, X1
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features47:
+features48:
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (DI), Z2, Z1
 	ADDQ             $+64, R10
 	ADDQ             $+8, DI
 	DECQ             R11
-	JNE              features47
+	JNE              features48
 	VBROADCASTSD     (R9), Z2
 	VADDPD           Z2, Z1, Z1
 	VFNMADD213PD     (R8), Z0, Z1
@@ -16347,10 +17335,10 @@ features47:
 	ADDQ             $+64, R8
 	ADDQ             $+8, R9
 
-skip46:
+skip47:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 80(SP)
-	JNE      agent11
+	JNE      agent12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -16418,14 +17406,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -16434,52 +17422,52 @@ skip3:
 	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R10
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R10
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R10
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R10
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R10
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R10
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R10
 
-skip10:
-agent11:
+skip11:
+agent12:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link14:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -16487,7 +17475,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -16495,12 +17483,12 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip13:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R11, R13
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -16509,20 +17497,20 @@ prefetch15:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip17:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q  $0x00000100, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z0
@@ -16531,9 +17519,9 @@ skip14:
 	VMOVUPD 192(R14), Z3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -16543,25 +17531,25 @@ link20:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R11*8), Z4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -16572,9 +17560,9 @@ link21:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -16582,7 +17570,7 @@ done17:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z4
 	TESTQ        $+64, R10
-	JEQ          skip22
+	JEQ          skip23
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -16595,7 +17583,7 @@ done17:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(R13)
 
-skip22:
+skip23:
 	VMOVUPD      Z0, (R12)
 	VMOVUPD      Z1, 64(R12)
 	VMOVUPD      Z2, 128(R12)
@@ -16662,7 +17650,7 @@ skip22:
 	VMOVUPD      Z7, 192(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -16683,7 +17671,7 @@ skip22:
 
 // func subgradientGramSoloAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·subgradientGramSoloAVX512(SB), NOSPLIT, $88-8
+TEXT ·subgradientGramSoloAVX512(SB), NOSPLIT, $120-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -16723,6 +17711,8 @@ skip2:
 	VDIVPD       Z1, Z2, Z2
 	MOVQ         584(AX), CX
 	VMOVUPD      Z2, (CX)
+	CMPQ         24(AX), $+1
+	JNE          skip4
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
 	MOVQ         16(AX), CX
@@ -16730,66 +17720,481 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip5
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip5:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip6
+	ORQ  $+1, R9
+
+skip6:
+	CMPB 298(AX), $0x00
+	JEQ  skip7
+	ORQ  $+2, R9
+
+skip7:
+	CMPB 208(AX), $0x00
+	JEQ  skip8
+	ORQ  $+4, R9
+
+skip8:
+	CMPB 352(AX), $0x00
+	JEQ  skip9
+	ORQ  $+8, R9
+
+skip9:
+	CMPB 504(AX), $0x00
+	JEQ  skip10
+	ORQ  $+16, R9
+
+skip10:
+	CMPB 299(AX), $0x00
+	JEQ  skip11
+	ORQ  $+32, R9
+
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+agent13:
+	MOVQ   512(AX), R10
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip14
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link15:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link15
+	VMOVSD      constants<>+384(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip14:
+	TESTQ $+2, R9
+	JEQ   skip16
+	MOVQ  R11, R13
+
+prefetch17:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000040, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip18
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip18:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch17
+
+skip16:
+	IMUL3Q  $0x00000040, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip20
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Z0
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip21
+
+link22:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000040, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Z0, Z0
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link22
+
+skip21:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z1
+	VMULPD       Z1, Z0, Z0
+	JMP          done19
+
+skip20:
+	VXORPD X0, X0, X0
+	MOVQ   40(SP), R14
+
+link23:
+	VBROADCASTSD (R14)(R11*8), Z1
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000040, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Z1, Z0
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link23
+
+done19:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Z1
+	TESTQ        $+64, R9
+	JEQ          skip24
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z1, Z0, Z2
+	VMOVUPD      Z2, (R13)
+
+skip24:
+	VMOVUPD      Z0, (R12)
+	VMULPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (R10)
+	ADDQ         $+64, R10
+	IMUL3Q       $0x00000001, CX, R10
+	IMUL3Q       $0x00000040, R10, R10
+	IMULQ        32(AX), R10
+	ADDQ         R8, R10
+	IMUL3Q       $0x00000040, CX, R11
+	ADDQ         BX, R11
+	IMUL3Q       $0x00000040, CX, R12
+	ADDQ         464(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z0
+	MOVQ         584(AX), R13
+	VMULPD       (R13), Z0, Z0
+	VXORPD       X1, X1, X1
+	MOVQ         512(AX), R13
+	MOVQ         32(AX), R14
+
+features25:
+	VBROADCASTSD (R13), Z2
+	VFMADD231PD  (R10), Z2, Z1
+	ADDQ         $+8, R13
+	ADDQ         $+64, R10
+	DECQ         R14
+	JNE          features25
+	VADDPD       (R12), Z1, Z1
+	VFNMADD213PD (R11), Z0, Z1
+	VMOVUPD      Z1, (R11)
+	ADDQ         72(SP), CX
+	CMPQ         CX, 80(SP)
+	JNE          agent13
+	JMP          done3
+
+skip4:
+	CMPQ        24(AX), $+2
+	JNE         skip26
+	MOVQ        $+1, CX
+	MOVQ        CX, 88(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 96(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 48(SP), DX
+	ANDB        297(AX), DL
+	JEQ         skip27
+	DECQ        CX
+	MOVQ        CX, 96(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        88(SP)
+
+skip27:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 368(AX), R8
+	MOVQ $+0, R9
+	CMPB 296(AX), $0x00
+	JEQ  skip28
+	ORQ  $+1, R9
+
+skip28:
+	CMPB 298(AX), $0x00
+	JEQ  skip29
+	ORQ  $+2, R9
+
+skip29:
+	CMPB 208(AX), $0x00
+	JEQ  skip30
+	ORQ  $+4, R9
+
+skip30:
+	CMPB 352(AX), $0x00
+	JEQ  skip31
+	ORQ  $+8, R9
+
+skip31:
+	CMPB 504(AX), $0x00
+	JEQ  skip32
+	ORQ  $+16, R9
+
+skip32:
+	CMPB 299(AX), $0x00
+	JEQ  skip33
+	ORQ  $+32, R9
+
+skip33:
+	CMPQ 56(SP), $+0
+	JEQ  skip34
+	ORQ  $+64, R9
+
+skip34:
+agent35:
+	MOVQ   512(AX), R10
+	MOVQ   136(AX), R11
+	MOVQ   (R11)(CX*4), R12
+	MOVL   R12, R11
+	SHRQ   $0x20, R12
+	TESTQ  $+1, R9
+	JEQ    skip36
+	MOVQ   24(SP), R13
+	VXORPD X0, X0, X0
+	MOVQ   R11, R14
+	MOVQ   40(SP), R15
+
+link37:
+	VMOVSD      (R15)(R14*8), X1
+	MOVLQZX     (DI)(R14*4), BP
+	ADDQ        BP, BP
+	VMOVSD      (R13)(BP*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R14
+	CMPQ        R14, R12
+	JLT         link37
+	VMOVSD      constants<>+384(SB), X1
+	VDIVSD      X0, X1, X1
+	IMUL3Q      $0x00000010, CX, R13
+	ADDQ        SI, R13
+	VMOVSD      X0, (R13)
+	VMOVSD      X1, 8(R13)
+
+skip36:
+	TESTQ $+2, R9
+	JEQ   skip38
+	MOVQ  R11, R13
+
+prefetch39:
+	MOVLQZX    384(DI)(R13*4), R14
+	IMUL3Q     $0x00000080, R14, R15
+	ADDQ       DX, R15
+	PREFETCHT0 (R15)
+	PREFETCHT0 64(R15)
+	TESTQ      $+1, R9
+	JEQ        skip40
+	IMUL3Q     $0x00000010, R14, R14
+	ADDQ       24(SP), R14
+	PREFETCHT0 (R14)
+
+skip40:
+	ADDQ $+1, R13
+	CMPQ R13, R12
+	JLT  prefetch39
+
+skip38:
+	IMUL3Q  $0x00000080, CX, R13
+	TESTQ   $+4, R9
+	JEQ     skip42
+	MOVQ    DX, R14
+	ADDQ    R13, R14
+	VMOVUPD (R14), Z0
+	VMOVUPD 64(R14), Z1
+	INCQ    R11
+	CMPQ    R11, R12
+	JGE     skip43
+
+link44:
+	MOVLQZX (DI)(R11*4), R14
+	IMUL3Q  $0x00000080, R14, R14
+	ADDQ    DX, R14
+	VADDPD  (R14), Z0, Z0
+	VADDPD  64(R14), Z1, Z1
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link44
+
+skip43:
+	MOVQ         216(AX), R11
+	VBROADCASTSD (R11)(CX*8), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	JMP          done41
+
+skip42:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   40(SP), R14
+
+link45:
+	VBROADCASTSD (R14)(R11*8), Z2
+	MOVLQZX      (DI)(R11*4), R15
+	IMUL3Q       $0x00000080, R15, R15
+	ADDQ         DX, R15
+	VFMADD231PD  (R15), Z2, Z0
+	VFMADD231PD  64(R15), Z2, Z1
+	ADDQ         $+1, R11
+	CMPQ         R11, R12
+	JLT          link45
+
+done41:
+	MOVQ         R13, R11
+	MOVQ         BX, R12
+	ADDQ         R11, R12
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Z2
+	TESTQ        $+64, R9
+	JEQ          skip46
+	MOVQ         $0x0000000000000001, R13
+	IMULQ        R11, R13
+	ADDQ         56(SP), R13
+	VMULPD       Z2, Z0, Z3
+	VMOVUPD      Z3, (R13)
+	VMULPD       Z2, Z1, Z3
+	VMOVUPD      Z3, 64(R13)
+
+skip46:
+	VMOVUPD      Z0, (R12)
+	VMOVUPD      Z1, 64(R12)
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z2, Z1, Z1
+	VMOVUPD      Z0, (R10)
+	VMOVUPD      Z1, 64(R10)
+	ADDQ         $+128, R10
+	IMUL3Q       $0x00000002, CX, R10
+	IMUL3Q       $0x00000040, R10, R10
+	IMULQ        32(AX), R10
+	ADDQ         R8, R10
+	IMUL3Q       $0x00000080, CX, R11
+	ADDQ         BX, R11
+	IMUL3Q       $0x00000080, CX, R12
+	ADDQ         464(AX), R12
+	MOVQ         216(AX), R13
+	VBROADCASTSD (R13)(CX*8), Z0
+	MOVQ         584(AX), R13
+	VMULPD       (R13), Z0, Z0
+	VXORPD       X1, X1, X1
+	VXORPD       X2, X2, X2
+	MOVQ         512(AX), R13
+	MOVQ         32(AX), R14
+
+features47:
+	VBROADCASTSD (R13), Z3
+	VFMADD231PD  (R10), Z3, Z1
+	VFMADD231PD  64(R10), Z3, Z2
+	ADDQ         $+8, R13
+	ADDQ         $+128, R10
+	DECQ         R14
+	JNE          features47
+	VADDPD       (R12), Z1, Z1
+	VFNMADD213PD (R11), Z0, Z1
+	VMOVUPD      Z1, (R11)
+	VADDPD       64(R12), Z2, Z2
+	VFNMADD213PD 64(R11), Z0, Z2
+	VMOVUPD      Z2, 64(R11)
+	ADDQ         88(SP), CX
+	CMPQ         CX, 96(SP)
+	JNE          agent35
+	JMP          done3
+
+skip26:
+	MOVQ        $+1, CX
+	MOVQ        CX, 104(SP)
+	MOVQ        16(AX), CX
+	MOVQ        CX, 112(SP)
+	MOVQ        8(AX), CX
+	VCVTTSD2SIQ 48(SP), DX
+	ANDB        297(AX), DL
+	JEQ         skip48
+	DECQ        CX
+	MOVQ        CX, 112(SP)
+	MOVQ        16(AX), CX
+	DECQ        CX
+	NEGQ        104(SP)
+
+skip48:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip49
 	ORQ  $+1, SI
 
-skip4:
+skip49:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip50
 	ORQ  $+2, SI
 
-skip5:
+skip50:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip51
 	ORQ  $+4, SI
 
-skip6:
+skip51:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip52
 	ORQ  $+8, SI
 
-skip7:
+skip52:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip53
 	ORQ  $+16, SI
 
-skip8:
+skip53:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip54
 	ORQ  $+32, SI
 
-skip9:
+skip54:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip55
 	ORQ  $+64, SI
 
-skip10:
-agent11:
+skip55:
+agent56:
 	MOVQ   512(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	TESTQ  $+1, SI
-	JEQ    skip12
+	JEQ    skip57
 	MOVQ   24(SP), R10
 	VXORPD X0, X0, X0
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link13:
+link58:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -16797,7 +18202,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link13
+	JLT         link58
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -16805,13 +18210,13 @@ link13:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip12:
+skip57:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip59
 	MOVQ  R8, R10
 	MOVQ  8(SP), R11
 
-prefetch15:
+prefetch60:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000040, R12, R13
 	IMULQ      BX, R13
@@ -16819,27 +18224,27 @@ prefetch15:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip61
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip16:
+skip61:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch15
+	JLT  prefetch60
 
-skip14:
+skip59:
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip17
+	JLT    skip62
 
-block18:
+block63:
 	TESTQ   $+4, SI
-	JEQ     skip20
+	JEQ     skip65
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z0
@@ -16849,9 +18254,9 @@ block18:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip21
+	JGE     skip66
 
-link22:
+link67:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -16862,18 +18267,18 @@ link22:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link22
+	JLT     link67
 
-skip21:
+skip66:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done19
+	JMP          done64
 
-skip20:
+skip65:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -16881,7 +18286,7 @@ skip20:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link23:
+link68:
 	VBROADCASTSD (R14)(R13*8), Z4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -16893,9 +18298,9 @@ link23:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link23
+	JLT          link68
 
-done19:
+done64:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16905,7 +18310,7 @@ done19:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z4
 	TESTQ        $+64, SI
-	JEQ          skip24
+	JEQ          skip69
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -16918,7 +18323,7 @@ done19:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(R15)
 
-skip24:
+skip69:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMOVUPD Z2, 128(R14)
@@ -16934,13 +18339,13 @@ skip24:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R11
 	SUBQ    $+4, R12
-	JGE     block18
+	JGE     block63
 
-skip17:
+skip62:
 	TESTQ   $+2, R12
-	JEQ     skip25
+	JEQ     skip70
 	TESTQ   $+4, SI
-	JEQ     skip27
+	JEQ     skip72
 	MOVQ    R11, R13
 	ADDQ    R10, R13
 	VMOVUPD (R13), Z0
@@ -16948,9 +18353,9 @@ skip17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip28
+	JGE     skip73
 
-link29:
+link74:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -16959,22 +18364,22 @@ link29:
 	VADDPD  64(R14), Z1, Z1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link29
+	JLT     link74
 
-skip28:
+skip73:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done26
+	JMP          done71
 
-skip27:
+skip72:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link30:
+link75:
 	VBROADCASTSD (R14)(R13*8), Z2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -16984,9 +18389,9 @@ link30:
 	VFMADD231PD  64(R15), Z2, Z1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link30
+	JLT          link75
 
-done26:
+done71:
 	MOVQ         R10, R13
 	ADDQ         R11, R13
 	SUBQ         8(SP), R13
@@ -16996,7 +18401,7 @@ done26:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z2
 	TESTQ        $+64, SI
-	JEQ          skip31
+	JEQ          skip76
 	MOVQ         $0x0000000000000001, R15
 	IMULQ        R13, R15
 	ADDQ         56(SP), R15
@@ -17005,7 +18410,7 @@ done26:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(R15)
 
-skip31:
+skip76:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMULPD  Z2, Z0, Z0
@@ -17015,19 +18420,19 @@ skip31:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 
-skip25:
+skip70:
 	TESTQ   $+1, R12
-	JEQ     skip32
+	JEQ     skip77
 	TESTQ   $+4, SI
-	JEQ     skip34
+	JEQ     skip79
 	MOVQ    R11, R12
 	ADDQ    R10, R12
 	VMOVUPD (R12), Z0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip35
+	JGE     skip80
 
-link36:
+link81:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000040, R12, R12
 	IMULQ   BX, R12
@@ -17035,19 +18440,19 @@ link36:
 	VADDPD  (R12), Z0, Z0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link36
+	JLT     link81
 
-skip35:
+skip80:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done33
+	JMP          done78
 
-skip34:
+skip79:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link37:
+link82:
 	VBROADCASTSD (R12)(R8*8), Z1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000040, R13, R13
@@ -17056,9 +18461,9 @@ link37:
 	VFMADD231PD  (R13), Z1, Z0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link37
+	JLT          link82
 
-done33:
+done78:
 	MOVQ         R10, R8
 	ADDQ         R11, R8
 	SUBQ         8(SP), R8
@@ -17068,21 +18473,21 @@ done33:
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
 	TESTQ        $+64, SI
-	JEQ          skip38
+	JEQ          skip83
 	MOVQ         $0x0000000000000001, R10
 	IMULQ        R8, R10
 	ADDQ         56(SP), R10
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R10)
 
-skip38:
+skip83:
 	VMOVUPD Z0, (R9)
 	VMULPD  Z1, Z0, Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip32:
+skip77:
 	IMUL3Q       $0x00000001, CX, DI
 	IMULQ        BX, DI
 	IMUL3Q       $0x00000040, DI, DI
@@ -17100,9 +18505,9 @@ skip32:
 	VMULPD       (R10), Z0, Z0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip39
+	JLT          skip84
 
-finish40:
+finish85:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -17114,7 +18519,7 @@ finish40:
 	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features41:
+features86:
 	VBROADCASTSD (R11), Z9
 	VFMADD231PD  (DI), Z9, Z1
 	VFMADD231PD  64(DI), Z9, Z2
@@ -17127,7 +18532,7 @@ features41:
 	ADDQ         $+8, R11
 	ADDQ         $+512, DI
 	DECQ         R12
-	JNE          features41
+	JNE          features86
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
@@ -17155,11 +18560,11 @@ features41:
 	ADDQ         $+512, R8
 	ADDQ         $+512, R9
 	SUBQ         $+8, R10
-	JGE          finish40
+	JGE          finish85
 
-skip39:
+skip84:
 	TESTQ  $+4, R10
-	JEQ    skip42
+	JEQ    skip87
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
@@ -17167,7 +18572,7 @@ skip39:
 	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features43:
+features88:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (DI), Z5, Z1
 	VFMADD231PD  64(DI), Z5, Z2
@@ -17176,7 +18581,7 @@ features43:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features43
+	JNE          features88
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
@@ -17192,22 +18597,22 @@ features43:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 
-skip42:
+skip87:
 	TESTQ  $+2, R10
-	JEQ    skip44
+	JEQ    skip89
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   512(AX), R11
 	MOVQ   32(AX), R12
 
-features45:
+features90:
 	VBROADCASTSD (R11), Z3
 	VFMADD231PD  (DI), Z3, Z1
 	VFMADD231PD  64(DI), Z3, Z2
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features45
+	JNE          features90
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
@@ -17217,30 +18622,32 @@ features45:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip44:
+skip89:
 	TESTQ  $+1, R10
-	JEQ    skip46
+	JEQ    skip91
 	VXORPD X1, X1, X1
 	MOVQ   512(AX), R10
 	MOVQ   32(AX), R11
 
-features47:
+features92:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (DI), Z2, Z1
 	ADDQ         $+8, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features47
+	JNE          features92
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip46:
-	ADDQ     72(SP), CX
-	CMPQ     CX, 80(SP)
-	JNE      agent11
+skip91:
+	ADDQ 104(SP), CX
+	CMPQ CX, 112(SP)
+	JNE  agent56
+
+done3:
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -17308,14 +18715,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -17324,52 +18731,52 @@ skip3:
 	MOVQ 368(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R10
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R10
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R10
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R10
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R10
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R10
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R10
 
-skip10:
-agent11:
+skip11:
+agent12:
 	MOVQ   (R8)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R10
-	JEQ    skip12
+	JEQ    skip13
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link14:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -17377,7 +18784,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link14
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -17385,59 +18792,59 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip13:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip15
 	MOVQ  R11, R13
 
-prefetch15:
+prefetch16:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip17
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip17:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch16
 
-skip14:
+skip15:
 	IMUL3Q  $0x00000020, CX, R13
 	TESTQ   $+4, R10
-	JEQ     skip18
+	JEQ     skip19
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip20
 
-link20:
+link21:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link21
 
-skip19:
+skip20:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done17
+	JMP          done18
 
-skip18:
+skip19:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link21:
+link22:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -17445,9 +18852,9 @@ link21:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link22
 
-done17:
+done18:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -17455,14 +18862,14 @@ done17:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
 	TESTQ        $+64, R10
-	JEQ          skip22
+	JEQ          skip23
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R13)
 
-skip22:
+skip23:
 	VMOVUPD      Y0, (R12)
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000080, CX, R11
@@ -17489,7 +18896,7 @@ skip22:
 	VMOVUPD      Y1, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -17557,74 +18964,74 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), DI
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -17632,7 +19039,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -17640,13 +19047,13 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -17654,27 +19061,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -17684,9 +19091,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -17697,18 +19104,18 @@ link23:
 	VADDPD  192(R15), Z3, Z3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -17716,7 +19123,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Z4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -17728,9 +19135,9 @@ link24:
 	VFMADD231PD  192(BP), Z4, Z3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -17740,7 +19147,7 @@ done20:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z4
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -17753,7 +19160,7 @@ done20:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(BP)
 
-skip25:
+skip26:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VMOVUPD      Z2, 128(R15)
@@ -17771,13 +19178,13 @@ skip25:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -17785,9 +19192,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -17796,22 +19203,22 @@ link30:
 	VADDPD  64(R15), Z1, Z1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Z2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -17821,9 +19228,9 @@ link31:
 	VFMADD231PD  64(BP), Z2, Z1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -17833,7 +19240,7 @@ done27:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z2
 	TESTQ        $+64, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -17842,7 +19249,7 @@ done27:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(BP)
 
-skip32:
+skip33:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VBROADCASTSD 488(AX), Z3
@@ -17854,19 +19261,19 @@ skip32:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -17874,19 +19281,19 @@ link37:
 	VADDPD  (R13), Z0, Z0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Z1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -17895,9 +19302,9 @@ link38:
 	VFMADD231PD  (R14), Z1, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -17907,14 +19314,14 @@ done34:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z1
 	TESTQ        $+64, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R11)
 
-skip39:
+skip40:
 	VMOVUPD      Z0, (R10)
 	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z1, Z1
@@ -17923,7 +19330,7 @@ skip39:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip33:
+skip34:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -17934,9 +19341,9 @@ skip33:
 	ADDQ   368(AX), R8
 	MOVQ   $+0, R10
 	SUBQ   $+8, R9
-	JLT    skip40
+	JLT    skip41
 
-forward41:
+forward42:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -17946,9 +19353,9 @@ forward41:
 	VXORPD  X6, X6, X6
 	VXORPD  X7, X7, X7
 	TESTQ   $+32, SI
-	JEQ     skip43
+	JEQ     skip44
 	CMPQ    R10, $+8
-	JGE     skip44
+	JGE     skip45
 	IMUL3Q  $0x00000040, CX, R11
 	ADDQ    304(AX), R11
 	MOVLQZX (R11)(R10*4), R11
@@ -17963,7 +19370,7 @@ forward41:
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
-features45:
+features46:
 	PREFETCHT1       (R12)(R11*1)
 	VMOVUPD          (R12), Z8
 	VFMADD231PD.BCST (R8), Z8, Z0
@@ -17977,15 +19384,15 @@ features45:
 	ADDQ             $+64, R12
 	ADDQ             $+64, R8
 	DECQ             R13
-	JNE              features45
-	JMP              done42
+	JNE              features46
+	JMP              done43
 
+skip45:
 skip44:
-skip43:
 	MOVQ 512(AX), R11
 	MOVQ BX, R12
 
-features46:
+features47:
 	VMOVUPD          (R11), Z8
 	VFMADD231PD.BCST (R8), Z8, Z0
 	VFMADD231PD.BCST 8(R8), Z8, Z1
@@ -17998,9 +19405,9 @@ features46:
 	ADDQ             $+64, R11
 	ADDQ             $+64, R8
 	DECQ             R12
-	JNE              features46
+	JNE              features47
 
-done42:
+done43:
 	VMOVUPD Z0, (DI)
 	VMOVUPD Z1, 64(DI)
 	VMOVUPD Z2, 128(DI)
@@ -18011,11 +19418,11 @@ done42:
 	VMOVUPD Z7, 448(DI)
 	ADDQ    $+512, DI
 	SUBQ    $+8, R9
-	JGE     forward41
+	JGE     forward42
 
-skip40:
+skip41:
 	TESTQ  $+4, R9
-	JEQ    skip47
+	JEQ    skip48
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -18023,7 +19430,7 @@ skip40:
 	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features48:
+features49:
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R8), Z4, Z0
 	VFMADD231PD.BCST 8(R8), Z4, Z1
@@ -18032,63 +19439,63 @@ features48:
 	ADDQ             $+64, R10
 	ADDQ             $+32, R8
 	DECQ             R11
-	JNE              features48
+	JNE              features49
 	VMOVUPD          Z0, (DI)
 	VMOVUPD          Z1, 64(DI)
 	VMOVUPD          Z2, 128(DI)
 	VMOVUPD          Z3, 192(DI)
 	ADDQ             $+256, DI
 
-skip47:
+skip48:
 	TESTQ  $+2, R9
-	JEQ    skip49
+	JEQ    skip50
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features50:
+features51:
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (R8), Z2, Z0
 	VFMADD231PD.BCST 8(R8), Z2, Z1
 	ADDQ             $+64, R10
 	ADDQ             $+16, R8
 	DECQ             R11
-	JNE              features50
+	JNE              features51
 	VMOVUPD          Z0, (DI)
 	VMOVUPD          Z1, 64(DI)
 	ADDQ             $+128, DI
 
-skip49:
+skip50:
 	TESTQ  $+1, R9
-	JEQ    skip51
+	JEQ    skip52
 	VXORPD X0, X0, X0
 	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features52:
+features53:
 	VMOVUPD          (R9), Z1
 	VFMADD231PD.BCST (R8), Z1, Z0
 	ADDQ             $+64, R9
 	ADDQ             $+8, R8
 	DECQ             R10
-	JNE              features52
+	JNE              features53
 	VMOVUPD          Z0, (DI)
 	ADDQ             $+64, DI
 
-skip51:
+skip52:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip53
+	JGE  skip54
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent13
 
-skip53:
+skip54:
 	TESTQ $+16, SI
-	JEQ   skip54
+	JEQ   skip55
 	MOVQ  560(AX), R8
 
-sigmoids55:
+sigmoids56:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -18187,14 +19594,14 @@ sigmoids55:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids55
+	JLT         sigmoids56
 
-skip54:
+skip55:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent56:
+agent57:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -18205,9 +19612,9 @@ agent56:
 	ADDQ   368(AX), R8
 	MOVQ   $+0, R10
 	SUBQ   $+8, R9
-	JLT    skip57
+	JLT    skip58
 
-backward58:
+backward59:
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -18217,9 +19624,9 @@ backward58:
 	VMOVUPD 384(DI), Z6
 	VMOVUPD 448(DI), Z7
 	TESTQ   $+32, SI
-	JEQ     skip60
+	JEQ     skip61
 	CMPQ    R10, $+8
-	JGE     skip61
+	JGE     skip62
 	IMUL3Q  $0x00000040, CX, R11
 	ADDQ    304(AX), R11
 	MOVLQZX 32(R11)(R10*4), R11
@@ -18234,7 +19641,7 @@ backward58:
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
-features62:
+features63:
 	PREFETCHT1       (R12)(R11*1)
 	VMOVUPD          (R12), Z8
 	VXORPD           X9, X9, X9
@@ -18251,15 +19658,15 @@ features62:
 	ADDQ             $+64, R12
 	ADDQ             $+64, R8
 	DECQ             R13
-	JNE              features62
-	JMP              done59
+	JNE              features63
+	JMP              done60
 
+skip62:
 skip61:
-skip60:
 	MOVQ 536(AX), R11
 	MOVQ BX, R12
 
-features63:
+features64:
 	VMOVUPD          (R11), Z8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (R8), Z0, Z8
@@ -18275,16 +19682,16 @@ features63:
 	ADDQ             $+64, R11
 	ADDQ             $+64, R8
 	DECQ             R12
-	JNE              features63
+	JNE              features64
 
-done59:
+done60:
 	ADDQ $+512, DI
 	SUBQ $+8, R9
-	JGE  backward58
+	JGE  backward59
 
-skip57:
+skip58:
 	TESTQ   $+4, R9
-	JEQ     skip64
+	JEQ     skip65
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
@@ -18292,7 +19699,7 @@ skip57:
 	MOVQ    536(AX), R10
 	MOVQ    BX, R11
 
-features65:
+features66:
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R8), Z0, Z4
 	VFMADD231PD.BCST 8(R8), Z1, Z4
@@ -18302,18 +19709,18 @@ features65:
 	ADDQ             $+64, R10
 	ADDQ             $+32, R8
 	DECQ             R11
-	JNE              features65
+	JNE              features66
 	ADDQ             $+256, DI
 
-skip64:
+skip65:
 	TESTQ   $+2, R9
-	JEQ     skip66
+	JEQ     skip67
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
 	MOVQ    536(AX), R10
 	MOVQ    BX, R11
 
-features67:
+features68:
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (R8), Z0, Z2
 	VFMADD231PD.BCST 8(R8), Z1, Z2
@@ -18321,27 +19728,27 @@ features67:
 	ADDQ             $+64, R10
 	ADDQ             $+16, R8
 	DECQ             R11
-	JNE              features67
+	JNE              features68
 	ADDQ             $+128, DI
 
-skip66:
+skip67:
 	TESTQ   $+1, R9
-	JEQ     skip68
+	JEQ     skip69
 	VMOVUPD (DI), Z0
 	MOVQ    536(AX), R9
 	MOVQ    BX, R10
 
-features69:
+features70:
 	VMOVUPD          (R9), Z1
 	VFMADD231PD.BCST (R8), Z0, Z1
 	VMOVUPD          Z1, (R9)
 	ADDQ             $+64, R9
 	ADDQ             $+8, R8
 	DECQ             R10
-	JNE              features69
+	JNE              features70
 	ADDQ             $+64, DI
 
-skip68:
+skip69:
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -18360,9 +19767,9 @@ skip68:
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip70
+	JLT          skip71
 
-finish71:
+finish72:
 	VMOVUPD      (R8), Z2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Z3, (R8)
@@ -18375,14 +19782,14 @@ finish71:
 	ADDQ         $+64, R9
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JGE          finish71
+	JGE          finish72
 
-skip70:
+skip71:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent56
+	JNE      agent57
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -18450,14 +19857,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -18465,61 +19872,61 @@ skip3:
 	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R9
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R9
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R9
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R9
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R9
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R9
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R9
 
-skip10:
+skip11:
 	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), R10
 
-agent12:
+agent13:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link15:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -18527,7 +19934,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -18535,12 +19942,12 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip14:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R11, R13
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -18549,20 +19956,20 @@ prefetch16:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip18:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q  $0x00000100, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z0
@@ -18571,9 +19978,9 @@ skip15:
 	VMOVUPD 192(R14), Z3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -18583,25 +19990,25 @@ link21:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link22:
+link23:
 	VBROADCASTSD (R14)(R11*8), Z4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -18612,9 +20019,9 @@ link22:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -18622,7 +20029,7 @@ done18:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z4
 	TESTQ        $+64, R9
-	JEQ          skip23
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
@@ -18635,7 +20042,7 @@ done18:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(R13)
 
-skip23:
+skip24:
 	VMOVUPD      Z0, (R12)
 	VMOVUPD      Z1, 64(R12)
 	VMOVUPD      Z2, 128(R12)
@@ -18654,9 +20061,9 @@ skip23:
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
 	SUBQ         $+8, R12
-	JLT          skip24
+	JLT          skip25
 
-forward25:
+forward26:
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -18708,11 +20115,11 @@ forward25:
 	VMOVUPD          Z11, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward25
+	JGE              forward26
 
-skip24:
+skip25:
 	TESTQ            $+4, R12
-	JEQ              skip26
+	JEQ              skip27
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -18740,9 +20147,9 @@ skip24:
 	VMOVUPD          Z7, 192(R10)
 	ADDQ             $+256, R10
 
-skip26:
+skip27:
 	TESTQ            $+2, R12
-	JEQ              skip27
+	JEQ              skip28
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VFMADD231PD.BCST (R11), Z0, Z4
@@ -18758,9 +20165,9 @@ skip26:
 	VMOVUPD          Z5, 64(R10)
 	ADDQ             $+128, R10
 
-skip27:
+skip28:
 	TESTQ            $+1, R12
-	JEQ              skip28
+	JEQ              skip29
 	VXORPD           X4, X4, X4
 	VFMADD231PD.BCST (R11), Z0, Z4
 	VFMADD231PD.BCST 8(R11), Z1, Z4
@@ -18770,19 +20177,19 @@ skip27:
 	VMOVUPD          Z4, (R10)
 	ADDQ             $+64, R10
 
-skip28:
+skip29:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip29
+	JGE  skip30
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent13
 
-skip29:
+skip30:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), R10
 
-agent30:
+agent31:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -18795,11 +20202,11 @@ agent30:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip32
+	JEQ    skip33
 	SUBQ   $+8, R12
-	JLT    skip33
+	JLT    skip34
 
-backward34:
+backward35:
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -18955,11 +20362,11 @@ backward34:
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward34
+	JGE              backward35
 
-skip33:
+skip34:
 	TESTQ            $+4, R12
-	JEQ              skip35
+	JEQ              skip36
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -19039,9 +20446,9 @@ skip33:
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip35:
+skip36:
 	TESTQ            $+2, R12
-	JEQ              skip36
+	JEQ              skip37
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VRNDSCALEPD      $0x08, Z4, Z6
@@ -19083,9 +20490,9 @@ skip35:
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip36:
+skip37:
 	TESTQ            $+1, R12
-	JEQ              skip37
+	JEQ              skip38
 	VMOVUPD          (R10), Z4
 	VRNDSCALEPD      $0x08, Z4, Z5
 	VSUBPD           Z5, Z4, Z4
@@ -19108,14 +20515,14 @@ skip36:
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip37:
-	JMP done31
+skip38:
+	JMP done32
 
-skip32:
+skip33:
 	SUBQ $+8, R12
-	JLT  skip38
+	JLT  skip39
 
-backward39:
+backward40:
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -19159,11 +20566,11 @@ backward39:
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward39
+	JGE              backward40
 
-skip38:
+skip39:
 	TESTQ            $+4, R12
-	JEQ              skip40
+	JEQ              skip41
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -19187,9 +20594,9 @@ skip38:
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip40:
+skip41:
 	TESTQ            $+2, R12
-	JEQ              skip41
+	JEQ              skip42
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VFMADD231PD.BCST (R11), Z4, Z0
@@ -19203,9 +20610,9 @@ skip40:
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip41:
+skip42:
 	TESTQ            $+1, R12
-	JEQ              skip42
+	JEQ              skip43
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R11), Z4, Z0
 	VFMADD231PD.BCST 8(R11), Z4, Z1
@@ -19214,8 +20621,8 @@ skip41:
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip42:
-done31:
+skip43:
+done32:
 	IMUL3Q       $0x00000100, CX, R11
 	ADDQ         BX, R11
 	VBROADCASTSD 496(AX), Z4
@@ -19251,9 +20658,9 @@ done31:
 	VMOVUPD      Z3, 192(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent31
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -19321,74 +20728,74 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), DI
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -19396,7 +20803,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -19404,13 +20811,13 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -19418,27 +20825,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -19448,9 +20855,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -19461,18 +20868,18 @@ link23:
 	VADDPD  192(R15), Z3, Z3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -19480,7 +20887,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Z4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -19492,9 +20899,9 @@ link24:
 	VFMADD231PD  192(BP), Z4, Z3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -19504,7 +20911,7 @@ done20:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z4
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -19517,7 +20924,7 @@ done20:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(BP)
 
-skip25:
+skip26:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VMOVUPD      Z2, 128(R15)
@@ -19535,13 +20942,13 @@ skip25:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -19549,9 +20956,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -19560,22 +20967,22 @@ link30:
 	VADDPD  64(R15), Z1, Z1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Z2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -19585,9 +20992,9 @@ link31:
 	VFMADD231PD  64(BP), Z2, Z1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -19597,7 +21004,7 @@ done27:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z2
 	TESTQ        $+64, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -19606,7 +21013,7 @@ done27:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(BP)
 
-skip32:
+skip33:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VBROADCASTSD 488(AX), Z3
@@ -19618,19 +21025,19 @@ skip32:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -19638,19 +21045,19 @@ link37:
 	VADDPD  (R13), Z0, Z0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Z1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -19659,9 +21066,9 @@ link38:
 	VFMADD231PD  (R14), Z1, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -19671,14 +21078,14 @@ done34:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z1
 	TESTQ        $+64, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R11)
 
-skip39:
+skip40:
 	VMOVUPD      Z0, (R10)
 	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z1, Z1
@@ -19687,7 +21094,7 @@ skip39:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip33:
+skip34:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -19697,9 +21104,9 @@ skip33:
 	IMULQ  BX, R8
 	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip40
+	JLT    skip41
 
-forward41:
+forward42:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -19711,7 +21118,7 @@ forward41:
 	MOVQ   512(AX), R10
 	MOVQ   BX, R11
 
-features42:
+features43:
 	VMOVUPD     (R10), Z8
 	VFMADD231PD (R8), Z8, Z0
 	VFMADD231PD 64(R8), Z8, Z1
@@ -19724,7 +21131,7 @@ features42:
 	ADDQ        $+64, R10
 	ADDQ        $+512, R8
 	DECQ        R11
-	JNE         features42
+	JNE         features43
 	VUNPCKLPD   Z1, Z0, Z8
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z8, Z0, Z0
@@ -19753,11 +21160,11 @@ features42:
 	VMOVUPD     Y4, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward41
+	JGE         forward42
 
-skip40:
+skip41:
 	TESTQ  $+4, R9
-	JEQ    skip43
+	JEQ    skip44
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -19765,7 +21172,7 @@ skip40:
 	MOVQ   512(AX), R9
 	MOVQ   BX, R10
 
-features44:
+features45:
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z4, Z0
 	VFMADD231PD 64(R8), Z4, Z1
@@ -19774,7 +21181,7 @@ features44:
 	ADDQ        $+64, R9
 	ADDQ        $+256, R8
 	DECQ        R10
-	JNE         features44
+	JNE         features45
 	VUNPCKLPD   Z1, Z0, Z4
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z4, Z0, Z0
@@ -19790,19 +21197,19 @@ features44:
 	VMOVUPD     Y0, (DI)
 	ADDQ        $+32, DI
 
-skip43:
+skip44:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip45
+	JGE  skip46
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent13
 
-skip45:
+skip46:
 	TESTQ $+16, SI
-	JEQ   skip46
+	JEQ   skip47
 	MOVQ  560(AX), R8
 
-sigmoids47:
+sigmoids48:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -19901,14 +21308,14 @@ sigmoids47:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids47
+	JLT         sigmoids48
 
-skip46:
+skip47:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent48:
+agent49:
 	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -19918,9 +21325,9 @@ agent48:
 	IMULQ  BX, R8
 	ADDQ   368(AX), R8
 	SUBQ   $+8, R9
-	JLT    skip49
+	JLT    skip50
 
-backward50:
+backward51:
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
@@ -19932,7 +21339,7 @@ backward50:
 	MOVQ         536(AX), R10
 	MOVQ         BX, R11
 
-features51:
+features52:
 	VMOVUPD     (R10), Z8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Z0, Z8
@@ -19948,14 +21355,14 @@ features51:
 	ADDQ        $+64, R10
 	ADDQ        $+512, R8
 	DECQ        R11
-	JNE         features51
+	JNE         features52
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward50
+	JGE         backward51
 
-skip49:
+skip50:
 	TESTQ        $+4, R9
-	JEQ          skip52
+	JEQ          skip53
 	VBROADCASTSD (DI), Z0
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
@@ -19963,7 +21370,7 @@ skip49:
 	MOVQ         536(AX), R9
 	MOVQ         BX, R10
 
-features53:
+features54:
 	VMOVUPD     (R9), Z4
 	VFMADD231PD (R8), Z0, Z4
 	VFMADD231PD 64(R8), Z1, Z4
@@ -19973,10 +21380,10 @@ features53:
 	ADDQ        $+64, R9
 	ADDQ        $+256, R8
 	DECQ        R10
-	JNE         features53
+	JNE         features54
 	ADDQ        $+32, DI
 
-skip52:
+skip53:
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -19995,9 +21402,9 @@ skip52:
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip54
+	JLT          skip55
 
-finish55:
+finish56:
 	VMOVUPD      (R8), Z2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Z3, (R8)
@@ -20009,14 +21416,14 @@ finish55:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R10
 	SUBQ         $+1, R11
-	JGE          finish55
+	JGE          finish56
 
-skip54:
+skip55:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent48
+	JNE      agent49
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -20084,14 +21491,14 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -20099,61 +21506,61 @@ skip3:
 	MOVQ 368(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, R9
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, R9
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, R9
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, R9
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, R9
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, R9
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, R9
 
-skip10:
+skip11:
 	MOVQ 560(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), R10
 
-agent12:
+agent13:
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
 	TESTQ  $+1, R9
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link15:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -20161,7 +21568,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -20169,59 +21576,59 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip14:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R11, R13
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip18:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q  $0x00000020, CX, R13
 	TESTQ   $+4, R9
-	JEQ     skip19
+	JEQ     skip20
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip21
 
-link21:
+link22:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link22
 
-skip20:
+skip21:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done18
+	JMP          done19
 
-skip19:
+skip20:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link22:
+link23:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -20229,9 +21636,9 @@ link22:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link23
 
-done18:
+done19:
 	MOVQ         R13, R11
 	MOVQ         BX, R12
 	ADDQ         R11, R12
@@ -20239,14 +21646,14 @@ done18:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
 	TESTQ        $+64, R9
-	JEQ          skip23
+	JEQ          skip24
 	MOVQ         $0x0000000000000001, R13
 	IMULQ        R11, R13
 	ADDQ         56(SP), R13
 	VMULPD       Y1, Y0, Y2
 	VMOVUPD      Y2, (R13)
 
-skip23:
+skip24:
 	VMOVUPD      Y0, (R12)
 	VBROADCASTSD 488(AX), Y2
 	VMULPD       Y2, Y1, Y1
@@ -20266,7 +21673,7 @@ skip23:
 	VBROADCASTSD 24(R13), Z4
 	LEAQ         (R10)(R12*8), R12
 
-panels24:
+panels25:
 	VMULPD      (R11), Z1, Z5
 	VFMADD231PD 64(R11), Z2, Z5
 	VFMADD231PD 128(R11), Z3, Z5
@@ -20275,19 +21682,19 @@ panels24:
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
-	JLT         panels24
+	JLT         panels25
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip25
+	JGE         skip26
 	CMPQ        CX, 80(SP)
-	JNE         agent12
+	JNE         agent13
 
-skip25:
+skip26:
 	TESTQ $+16, R9
-	JEQ   skip26
+	JEQ   skip27
 	MOVQ  560(AX), R11
 
-sigmoids27:
+sigmoids28:
 	VMOVUPD     (R11), Z0
 	VMOVUPD     64(R11), Z1
 	VMOVUPD     128(R11), Z2
@@ -20386,14 +21793,14 @@ sigmoids27:
 	VMOVUPD     Z5, 320(R11)
 	ADDQ        $+384, R11
 	CMPQ        R11, R10
-	JLT         sigmoids27
+	JLT         sigmoids28
 
-skip26:
+skip27:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), R10
 
-agent28:
+agent29:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -20407,7 +21814,7 @@ agent28:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels29:
+panels30:
 	VMOVUPD      (R10), Z4
 	VFMADD231PD  (R11), Z4, Z0
 	VFMADD231PD  64(R11), Z4, Z1
@@ -20416,7 +21823,7 @@ panels29:
 	ADDQ         $+256, R11
 	ADDQ         $+64, R10
 	CMPQ         R10, R12
-	JLT          panels29
+	JLT          panels30
 	VUNPCKLPD    Z1, Z0, Z4
 	VUNPCKHPD    Z1, Z0, Z0
 	VADDPD       Z4, Z0, Z0
@@ -20448,9 +21855,9 @@ panels29:
 	VMOVUPD      Y0, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent28
+	JNE          agent29
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip12
 	MOVQ         8(SP), CX
 	MOVQ         16(SP), DX
 	MOVQ         CX, 16(SP)
@@ -20518,74 +21925,74 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), DI
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -20593,7 +22000,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -20601,13 +22008,13 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -20615,27 +22022,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -20645,9 +22052,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -20658,18 +22065,18 @@ link23:
 	VADDPD  192(R15), Z3, Z3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -20677,7 +22084,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Z4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -20689,9 +22096,9 @@ link24:
 	VFMADD231PD  192(BP), Z4, Z3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -20701,7 +22108,7 @@ done20:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z4
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -20714,7 +22121,7 @@ done20:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(BP)
 
-skip25:
+skip26:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VMOVUPD      Z2, 128(R15)
@@ -20732,13 +22139,13 @@ skip25:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -20746,9 +22153,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -20757,22 +22164,22 @@ link30:
 	VADDPD  64(R15), Z1, Z1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Z2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -20782,9 +22189,9 @@ link31:
 	VFMADD231PD  64(BP), Z2, Z1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -20794,7 +22201,7 @@ done27:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z2
 	TESTQ        $+64, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -20803,7 +22210,7 @@ done27:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(BP)
 
-skip32:
+skip33:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VBROADCASTSD 488(AX), Z3
@@ -20815,19 +22222,19 @@ skip32:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -20835,19 +22242,19 @@ link37:
 	VADDPD  (R13), Z0, Z0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Z1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -20856,9 +22263,9 @@ link38:
 	VFMADD231PD  (R14), Z1, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -20868,14 +22275,14 @@ done34:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z1
 	TESTQ        $+64, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R11)
 
-skip39:
+skip40:
 	VMOVUPD      Z0, (R10)
 	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z1, Z1
@@ -20884,7 +22291,7 @@ skip39:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip33:
+skip34:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -20893,16 +22300,16 @@ skip33:
 	MOVQ 416(AX), R11
 	MOVQ 512(AX), R12
 
-rows40:
+rows41:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip41
+	JGE     skip42
 
-entries42:
+entries43:
 	MOVLQZX      (R11)(R14*4), R15
 	VBROADCASTSD (R10)(R14*8), Z2
 	VFMADD231PD  (R12)(R15*1), Z2, Z0
@@ -20911,27 +22318,27 @@ entries42:
 	VFMADD231PD  (R12)(R15*1), Z2, Z1
 	ADDQ         $+2, R14
 	CMPQ         R14, R13
-	JLT          entries42
+	JLT          entries43
 
-skip41:
+skip42:
 	VADDPD  Z1, Z0, Z0
 	VMOVUPD Z0, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     rows40
+	JLT     rows41
 	ADDQ    72(SP), CX
 	CMPQ    DI, 104(SP)
-	JGE     skip43
+	JGE     skip44
 	CMPQ    CX, 80(SP)
-	JNE     agent12
+	JNE     agent13
 
-skip43:
+skip44:
 	TESTQ $+16, SI
-	JEQ   skip44
+	JEQ   skip45
 	MOVQ  560(AX), R8
 
-sigmoids45:
+sigmoids46:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -21030,14 +22437,14 @@ sigmoids45:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids45
+	JLT         sigmoids46
 
-skip44:
+skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent46:
+agent47:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -21046,15 +22453,15 @@ agent46:
 	MOVQ 416(AX), R11
 	MOVQ 536(AX), R12
 
-rows47:
+rows48:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVUPD (DI), Z0
 	CMPQ    R14, R13
-	JGE     skip48
+	JGE     skip49
 
-entries49:
+entries50:
 	MOVLQZX          (R11)(R14*4), R15
 	VMOVUPD          (R12)(R15*1), Z1
 	VFMADD231PD.BCST (R10)(R14*8), Z0, Z1
@@ -21065,13 +22472,13 @@ entries49:
 	VMOVUPD          Z1, (R12)(R15*1)
 	ADDQ             $+2, R14
 	CMPQ             R14, R13
-	JLT              entries49
+	JLT              entries50
 
-skip48:
+skip49:
 	ADDQ         $+64, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows47
+	JLT          rows48
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -21090,9 +22497,9 @@ skip48:
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip50
+	JLT          skip51
 
-finish51:
+finish52:
 	VMOVUPD      (R8), Z2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Z3, (R8)
@@ -21105,14 +22512,14 @@ finish51:
 	ADDQ         $+64, R9
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JGE          finish51
+	JGE          finish52
 
-skip50:
+skip51:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent46
+	JNE      agent47
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)
@@ -21180,74 +22587,74 @@ skip2:
 	MOVQ         8(AX), CX
 	VCVTTSD2SIQ  48(SP), DX
 	ANDB         297(AX), DL
-	JEQ          skip3
+	JEQ          skip4
 	DECQ         CX
 	MOVQ         CX, 80(SP)
 	MOVQ         16(AX), CX
 	DECQ         CX
 	NEGQ         72(SP)
 
-skip3:
+skip4:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+1, SI
 
-skip4:
+skip5:
 	CMPB 298(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+2, SI
 
-skip5:
+skip6:
 	CMPB 208(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+4, SI
 
-skip6:
+skip7:
 	CMPB 352(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+8, SI
 
-skip7:
+skip8:
 	CMPB 504(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+16, SI
 
-skip8:
+skip9:
 	CMPB 299(AX), $0x00
-	JEQ  skip9
+	JEQ  skip10
 	ORQ  $+32, SI
 
-skip9:
+skip10:
 	CMPQ 56(SP), $+0
-	JEQ  skip10
+	JEQ  skip11
 	ORQ  $+64, SI
 
-skip10:
+skip11:
 	MOVQ 560(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip12:
 	MOVQ CX, 88(SP)
 	MOVQ 560(AX), DI
 
-agent12:
+agent13:
 	MOVQ   512(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	TESTQ  $+1, SI
-	JEQ    skip13
+	JEQ    skip14
 	MOVQ   24(SP), R11
 	VXORPD X0, X0, X0
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link15:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -21255,7 +22662,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link15
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -21263,13 +22670,13 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip16
 	MOVQ  R9, R11
 	MOVQ  8(SP), R12
 
-prefetch16:
+prefetch17:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -21277,27 +22684,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip18:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch17
 
-skip15:
+skip16:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip19
 
-block19:
+block20:
 	TESTQ   $+4, SI
-	JEQ     skip21
+	JEQ     skip22
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -21307,9 +22714,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip23
 
-link23:
+link24:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -21320,18 +22727,18 @@ link23:
 	VADDPD  192(R15), Z3, Z3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link24
 
-skip22:
+skip23:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done20
+	JMP          done21
 
-skip21:
+skip22:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -21339,7 +22746,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link25:
 	VBROADCASTSD (R15)(R14*8), Z4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -21351,9 +22758,9 @@ link24:
 	VFMADD231PD  192(BP), Z4, Z3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link25
 
-done20:
+done21:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -21363,7 +22770,7 @@ done20:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z4
 	TESTQ        $+64, SI
-	JEQ          skip25
+	JEQ          skip26
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -21376,7 +22783,7 @@ done20:
 	VMULPD       Z4, Z3, Z5
 	VMOVUPD      Z5, 192(BP)
 
-skip25:
+skip26:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VMOVUPD      Z2, 128(R15)
@@ -21394,13 +22801,13 @@ skip25:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block20
 
-skip18:
+skip19:
 	TESTQ   $+2, R13
-	JEQ     skip26
+	JEQ     skip27
 	TESTQ   $+4, SI
-	JEQ     skip28
+	JEQ     skip29
 	MOVQ    R12, R14
 	ADDQ    R11, R14
 	VMOVUPD (R14), Z0
@@ -21408,9 +22815,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip30
 
-link30:
+link31:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -21419,22 +22826,22 @@ link30:
 	VADDPD  64(R15), Z1, Z1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link31
 
-skip29:
+skip30:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done27
+	JMP          done28
 
-skip28:
+skip29:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link32:
 	VBROADCASTSD (R15)(R14*8), Z2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -21444,9 +22851,9 @@ link31:
 	VFMADD231PD  64(BP), Z2, Z1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link32
 
-done27:
+done28:
 	MOVQ         R11, R14
 	ADDQ         R12, R14
 	SUBQ         8(SP), R14
@@ -21456,7 +22863,7 @@ done27:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Z2
 	TESTQ        $+64, SI
-	JEQ          skip32
+	JEQ          skip33
 	MOVQ         $0x0000000000000001, BP
 	IMULQ        R14, BP
 	ADDQ         56(SP), BP
@@ -21465,7 +22872,7 @@ done27:
 	VMULPD       Z2, Z1, Z3
 	VMOVUPD      Z3, 64(BP)
 
-skip32:
+skip33:
 	VMOVUPD      Z0, (R15)
 	VMOVUPD      Z1, 64(R15)
 	VBROADCASTSD 488(AX), Z3
@@ -21477,19 +22884,19 @@ skip32:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 
-skip26:
+skip27:
 	TESTQ   $+1, R13
-	JEQ     skip33
+	JEQ     skip34
 	TESTQ   $+4, SI
-	JEQ     skip35
+	JEQ     skip36
 	MOVQ    R12, R13
 	ADDQ    R11, R13
 	VMOVUPD (R13), Z0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip37
 
-link37:
+link38:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -21497,19 +22904,19 @@ link37:
 	VADDPD  (R13), Z0, Z0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link38
 
-skip36:
+skip37:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done34
+	JMP          done35
 
-skip35:
+skip36:
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link38:
+link39:
 	VBROADCASTSD (R13)(R9*8), Z1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -21518,9 +22925,9 @@ link38:
 	VFMADD231PD  (R14), Z1, Z0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link39
 
-done34:
+done35:
 	MOVQ         R11, R9
 	ADDQ         R12, R9
 	SUBQ         8(SP), R9
@@ -21530,14 +22937,14 @@ done34:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Z1
 	TESTQ        $+64, SI
-	JEQ          skip39
+	JEQ          skip40
 	MOVQ         $0x0000000000000001, R11
 	IMULQ        R9, R11
 	ADDQ         56(SP), R11
 	VMULPD       Z1, Z0, Z2
 	VMOVUPD      Z2, (R11)
 
-skip39:
+skip40:
 	VMOVUPD      Z0, (R10)
 	VBROADCASTSD 488(AX), Z2
 	VMULPD       Z2, Z1, Z1
@@ -21546,7 +22953,7 @@ skip39:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip33:
+skip34:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -21555,16 +22962,16 @@ skip33:
 	MOVQ 416(AX), R11
 	MOVQ 512(AX), R12
 
-rows40:
+rows41:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	CMPQ    R14, R13
-	JGE     skip41
+	JGE     skip42
 
-entries42:
+entries43:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R10)(R14*8), X2
 	VMOVSD      (R12)(R15*1), X3
@@ -21575,27 +22982,27 @@ entries42:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries42
+	JLT         entries43
 
-skip41:
+skip42:
 	VADDPD X1, X0, X0
 	VMOVSD X0, (DI)
 	ADDQ   $+8, DI
 	ADDQ   $+1, R8
 	CMPQ   R8, R9
-	JLT    rows40
+	JLT    rows41
 	ADDQ   72(SP), CX
 	CMPQ   DI, 104(SP)
-	JGE    skip43
+	JGE    skip44
 	CMPQ   CX, 80(SP)
-	JNE    agent12
+	JNE    agent13
 
-skip43:
+skip44:
 	TESTQ $+16, SI
-	JEQ   skip44
+	JEQ   skip45
 	MOVQ  560(AX), R8
 
-sigmoids45:
+sigmoids46:
 	VMOVUPD     (R8), Z0
 	VMOVUPD     64(R8), Z1
 	VMOVUPD     128(R8), Z2
@@ -21694,14 +23101,14 @@ sigmoids45:
 	VMOVUPD     Z5, 320(R8)
 	ADDQ        $+384, R8
 	CMPQ        R8, DI
-	JLT         sigmoids45
+	JLT         sigmoids46
 
-skip44:
+skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 560(AX), DI
 
-agent46:
+agent47:
 	MOVQ 440(AX), R8
 	MOVQ (R8)(CX*4), R9
 	MOVL R9, R8
@@ -21710,15 +23117,15 @@ agent46:
 	MOVQ 416(AX), R11
 	MOVQ 536(AX), R12
 
-rows47:
+rows48:
 	MOVQ    392(AX), R13
 	MOVLQZX (R13)(R8*4), R14
 	MOVLQZX 4(R13)(R8*4), R13
 	VMOVSD  (DI), X0
 	CMPQ    R14, R13
-	JGE     skip48
+	JGE     skip49
 
-entries49:
+entries50:
 	MOVLQZX     (R11)(R14*4), R15
 	VMOVSD      (R12)(R15*1), X1
 	VMOVSD      (R10)(R14*8), X2
@@ -21731,13 +23138,13 @@ entries49:
 	VMOVSD      X1, (R12)(R15*1)
 	ADDQ        $+2, R14
 	CMPQ        R14, R13
-	JLT         entries49
+	JLT         entries50
 
-skip48:
+skip49:
 	ADDQ         $+8, DI
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          rows47
+	JLT          rows48
 	MOVQ         536(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
@@ -21756,9 +23163,9 @@ skip48:
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip50
+	JLT          skip51
 
-finish51:
+finish52:
 	VMOVUPD      (R8), Z2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Z3, (R8)
@@ -21770,14 +23177,14 @@ finish51:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R10
 	SUBQ         $+1, R11
-	JGE          finish51
+	JGE          finish52
 
-skip50:
+skip51:
 	ADDQ     72(SP), CX
 	CMPQ     CX, 96(SP)
-	JNE      agent46
+	JNE      agent47
 	CMPQ     CX, 80(SP)
-	JNE      strip11
+	JNE      strip12
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
 	MOVQ     CX, 16(SP)

@@ -152,13 +152,6 @@ type count struct {
 	op    op
 }
 
-func (c count) operand() op {
-	if c.op == nil {
-		return imm(c.fixed)
-	}
-	return c.op
-}
-
 // times returns index·c·scale in a new register.
 func (e *emitter) times(index gp, c count, scale int) gp {
 	r := e.GP64()

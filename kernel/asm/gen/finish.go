@@ -54,7 +54,7 @@ func (s *stepper) finishRow(sizes []int, produce func(size int) []vec) {
 		for i, gradient := range produce(size) {
 			f.finish(i, gradient)
 		}
-		if !s.narrow {
+		if s.vectors.fixed == 0 {
 			for _, advance := range advances {
 				advance(size)
 			}

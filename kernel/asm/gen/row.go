@@ -72,7 +72,7 @@ func (s *stepper) advanceRow(use func(r row, point, trackers []vec)) {
 	}
 	r := row{offset: s.times(s.agent, s.vectors, s.stride())}
 	block := s.base(s.cur)
-	if !s.narrow {
+	if s.vectors.fixed == 0 {
 		block = s.read(block)
 	}
 	s.blocks("block", s.vectors, []int{4, 2, 1}, func(size int) {
@@ -84,7 +84,7 @@ func (s *stepper) advanceRow(use func(r row, point, trackers []vec)) {
 		}
 		use(r, point, trackers)
 		s.release(point...)
-		if !s.narrow {
+		if s.vectors.fixed == 0 {
 			s.ADDQ(imm(size*s.stride()), block)
 		}
 	})
@@ -163,7 +163,7 @@ func (s *stepper) updateBlock(r *row, l links, block gp, size int) (point, track
 	mixed := s.mixBlock(r, l, block, size)
 	x, g := mixed[0], mixed[len(mixed)-1]
 	place := s.read(r.offset)
-	if !s.narrow {
+	if s.vectors.fixed == 0 {
 		s.ADDQ(block, place)
 		s.SUBQ(s.cur, place)
 	}

@@ -48,7 +48,7 @@ func (s *stepper) steps() {
 	s.CMPQ(left, imm(1))
 	s.unless(s.JNE, func() { s.MOVQ(s.read(s.field("Estimate")), s.estimate) })
 	s.rates()
-	s.pass()
+	s.passBySize()
 	for _, pair := range [][2]mem{{s.cur, s.next}, {s.v, s.nextV}} {
 		a, b := s.read(pair[0]), s.read(pair[1])
 		s.MOVQ(a, pair[1])
@@ -104,7 +104,7 @@ func (s *stepper) with(name string, body func(coefficient vec)) {
 
 // pinning keeps the coefficients in registers during body, if there is room.
 func (s *stepper) pinning(body func()) {
-	if s.avx512() || s.vectors.fixed == 1 {
+	if s.avx512() || s.variant.solo && s.vectors.fixed > 0 {
 		s.pinned = map[string]vec{}
 		names := map[string][]string{accelerated: {"Eta", "Beta", "Rate", "Tau"}, tracking: {"Eta"}}
 		for _, name := range names[s.update] {
@@ -114,6 +114,24 @@ func (s *stepper) pinning(body func()) {
 	}
 	body()
 	s.pinned = nil
+}
+
+// passBySize unrolls the shortest rows of a solo Gram kernel, where the loops
+// would cost more than the arithmetic.
+func (s *stepper) passBySize() {
+	done, anySize := s.label("done"), s.vectors
+	if s.variant.solo && s.form == gram && !s.narrow {
+		for _, s.vectors = range []count{{fixed: 1}, {fixed: 2}} {
+			s.CMPQ(anySize.op, imm(s.vectors.fixed))
+			s.unless(s.JNE, func() {
+				s.pass()
+				s.JMP(done)
+			})
+		}
+	}
+	s.vectors = anySize
+	s.pass()
+	s.Label(string(done))
 }
 
 // pass is one iteration.
@@ -152,9 +170,9 @@ func (s *stepper) mostRead() []mem {
 		return []mem{s.cur, s.next, values, s.field("Linear"), s.direction, s.end}
 	case !s.mixes():
 		return []mem{s.cur, s.next, s.field("Vectors")}
-	case !s.narrow:
+	case s.vectors.fixed == 0:
 		return []mem{from, s.field("Vectors")}
-	case s.form == gram:
+	case s.form == gram && s.narrow:
 		return []mem{s.cur, s.next, s.nextV, from, s.field("Graph.Start"), values}
 	}
 	return []mem{s.cur, s.next, s.nextV, from, values}
