@@ -11,6 +11,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/rank"
+	"github.com/apdperf/apdperf/internal/shell"
 	"github.com/apdperf/apdperf/internal/slurm"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/sweep"
@@ -66,7 +67,7 @@ shards that lack runs and are not in the queue already.`,
 			case wait:
 				return awaitJobs(cmd, dir)
 			}
-			fmt.Fprintln(cmd.ErrOrStderr(), "Next: apdperf status", shellWord(dir))
+			fmt.Fprintln(cmd.ErrOrStderr(), "Next: apdperf status", shell.Word(dir))
 			return nil
 		},
 	}
@@ -120,7 +121,7 @@ func awaitJobs(cmd *cobra.Command, dir string) error {
 		fmt.Fprintf(cmd.ErrOrStderr(), "Waiting for %s.\n", rank.Plural(active, "task"))
 	})
 	if err != nil {
-		return explainInterruption(err, "; the tasks go on: 'apdperf status "+shellWord(dir)+"' follows them, and scancel stops them")
+		return explainInterruption(err, "; the tasks go on: 'apdperf status "+shell.Word(dir)+"' follows them, and scancel stops them")
 	}
 	progress, err := printStatus(cmd, dir)
 	if err == nil && progress.Partial() {

@@ -17,6 +17,7 @@ import (
 	"github.com/apdperf/apdperf/internal/memory"
 	"github.com/apdperf/apdperf/internal/plan"
 	"github.com/apdperf/apdperf/internal/rank"
+	"github.com/apdperf/apdperf/internal/shell"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
@@ -177,7 +178,7 @@ func sweepAndRank(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.Op
 		}
 		printRankNotes(cmd.ErrOrStderr(), brief.notes)
 	}
-	word := shellWord(dir)
+	word := shell.Word(dir)
 	if options.Shard.Whole() {
 		fmt.Fprintf(cmd.ErrOrStderr(), "Next: apdperf best %s, or apdperf report %[1]s\n", word)
 	} else {
@@ -205,14 +206,6 @@ func briefRanking(ctx context.Context, ranking *rank.Ranking, dir string, readBa
 	var text strings.Builder
 	err := ranking.Brief(&text)
 	return closingRanking{text.String(), ranking.GridNotes(mostNotes)}, err
-}
-
-// shellWord quotes a path for pasting into a shell, if it needs that.
-func shellWord(path string) string {
-	if !strings.ContainsAny(filepath.ToSlash(path), " \t\n'\"\\$`&|;<>()*?[]{}#~!") {
-		return path
-	}
-	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 }
 
 // describeSweep is --dry-run.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/page"
 	"github.com/apdperf/apdperf/internal/rank"
+	"github.com/apdperf/apdperf/internal/shell"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 )
@@ -72,18 +73,10 @@ func InputFacts(s *spec.Spec) []page.Fact {
 	return facts
 }
 
-// shellWord quotes s for a POSIX shell, if it needs that.
-func shellWord(s string) string {
-	if s != "" && strings.Trim(s, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_./=+-") == "" {
-		return s
-	}
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
-}
-
 func (w *writer) repeatSection(o rank.Options) page.Section {
 	sweep, report := "apdperf sweep spec.toml --out again", "apdperf report again"
 	if len(w.origin.isas) == 1 {
-		sweep += " --isa " + shellWord(w.origin.isas[0])
+		sweep += " --isa " + shell.Word(w.origin.isas[0])
 	}
 	if o.By != rank.Iterations {
 		report += " --by " + o.By.String()
@@ -92,7 +85,7 @@ func (w *writer) repeatSection(o rank.Options) page.Section {
 		report += " --tolerance " + spec.Format(o.Tolerance)
 	}
 	for _, condition := range o.Where {
-		report += " --where " + shellWord(condition)
+		report += " --where " + shell.Word(condition)
 	}
 	text := w.ranking.Spec.TOML()
 	const longest = 200_000

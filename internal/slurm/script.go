@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/shell"
 )
 
 // Options say how to submit a sweep.
@@ -102,15 +103,15 @@ func (j *Job) Script() string {
 	}
 	text := "#!/bin/sh\nshard=$((${1:-0} + SLURM_ARRAY_TASK_ID))\n"
 	if !patternable(j.folder) {
-		text += fmt.Sprintf(`exec >>%s"${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.log" 2>&1`+"\n", quote(j.folder+"/"))
+		text += fmt.Sprintf(`exec >>%s"${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.log" 2>&1`+"\n", shell.Word(j.folder+"/"))
 	}
 	isa := ""
 	if j.options.ISA != "" && j.options.ISA != "auto" {
-		isa = " --isa " + quote(j.options.ISA)
+		isa = " --isa " + shell.Word(j.options.ISA)
 	}
 	// Slurm signals the script's own process, which exec makes the sweep.
 	return text + fmt.Sprintf("exec %s sweep %s \\\n  --out %s \\\n  --shard \"$shard/%d\" --workers \"%s\" --frozen%s\n",
-		quote(j.options.Program), quote(j.specPath()), quote(j.dir), j.options.Shards, workers, isa)
+		shell.Word(j.options.Program), shell.Word(j.specPath()), shell.Word(j.dir), j.options.Shards, workers, isa)
 }
 
 // patternable reports whether sbatch's --output can name files in a folder: a
@@ -141,16 +142,7 @@ func (j *Job) arguments(a Array) []string {
 func (j *Job) Command(a Array) string {
 	line := "sbatch"
 	for _, arg := range j.arguments(a) {
-		line += " " + quote(arg)
+		line += " " + shell.Word(arg)
 	}
 	return line
-}
-
-// quote makes text one word of a POSIX shell.
-func quote(text string) string {
-	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_=+.,/:@%"
-	if text != "" && strings.Trim(text, plain) == "" {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }

@@ -3,11 +3,8 @@ package slurm
 import (
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"testing"
-
-	"github.com/apdperf/apdperf/internal/testenv"
 )
 
 func TestArraysKeepWithinTheClustersLimits(t *testing.T) {
@@ -45,15 +42,6 @@ func TestTimes(t *testing.T) {
 	} {
 		if got := o.warning(); got != want {
 			t.Errorf("%+v warns %d s ahead, want %d", o, got, want)
-		}
-	}
-}
-
-func TestQuotedTextReachesAProgramAsItIs(t *testing.T) {
-	shell := testenv.Program(t, "sh")
-	for _, text := range []string{"", "a b", "it's", `"$HOME" \ ` + "`id`", "a\nb", "~", "*", "a;b", "50%"} {
-		if out, err := exec.Command(shell, "-c", "printf '<%s>' "+quote(text)).Output(); err != nil || string(out) != "<"+text+">" {
-			t.Errorf("%q came out as %q, %v", text, out, err)
 		}
 	}
 }
