@@ -12,9 +12,9 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"strconv"
 	"sync"
 
+	"github.com/apdperf/apdperf/internal/atomicfile"
 	"github.com/apdperf/apdperf/internal/export"
 	"github.com/apdperf/apdperf/internal/figure"
 	"github.com/apdperf/apdperf/internal/rank"
@@ -126,20 +126,7 @@ func (p *Page) Publish(ctx context.Context, dir string) (string, error) {
 		return "", err
 	}
 	path := filepath.Join(dir, FileName)
-	return path, replace(path, html)
-}
-
-// replace never leaves half a file under the final name.
-func replace(path string, content []byte) error {
-	draft := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+"."+strconv.Itoa(os.Getpid()))
-	err := os.WriteFile(draft, content, 0o666)
-	if err == nil {
-		err = os.Rename(draft, path)
-	}
-	if err != nil {
-		_ = os.Remove(draft)
-	}
-	return err
+	return path, atomicfile.Write(path, html)
 }
 
 func saveFigures(ctx context.Context, dir string, figures []Figure) error {
@@ -192,5 +179,5 @@ func renewIndex(dir string, figures []Figure) error {
 	if err := csv.NewWriter(&index).WriteAll(rows); err != nil {
 		return err
 	}
-	return replace(path, index.Bytes())
+	return atomicfile.Write(path, index.Bytes())
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/apdperf/apdperf/internal/atomicfile"
 	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
@@ -82,11 +83,7 @@ func (s *submission) save() error {
 	if err != nil {
 		return err
 	}
-	path := filepath.Join(s.folder, recordName)
-	if err := os.WriteFile(path+".tmp", append(text, '\n'), 0o666); err != nil {
-		return err
-	}
-	return os.Rename(path+".tmp", path)
+	return atomicfile.Write(filepath.Join(s.folder, recordName), append(text, '\n'))
 }
 
 func markPath(folder string, shard int) string {
