@@ -13,7 +13,7 @@ func (s *Syntax) Compile(params []string) (*Program, error) {
 		return nil, err
 	}
 	state := f.state()
-	p := &Program{Scalars: FirstParam + len(params), Matrices: 1, SharedColumns: true}
+	p := &Program{Scalars: FirstParam + len(params), Matrices: 1}
 	e := &emitter{program: p, fixed: map[*node]int{}, homes: map[string]int{}}
 	for _, name := range state {
 		e.settle(name, f.afterInit[name].kind)

@@ -174,7 +174,7 @@ func passes(p *Program) (codes []Code) {
 func TestAlgorithm1IsLean(t *testing.T) {
 	p := mustCompile(t, algorithm1)
 	want := []Code{Combine, MixC, Combine, MixC, Combine, DivRows, Grad, MixC, Combine}
-	if !slices.Equal(passes(p), want) || p.Matrices != 7 || len(p.State[Matrix]) != 5 || !p.SharedColumns || p.UsesR || p.Central {
+	if !slices.Equal(passes(p), want) || p.Matrices != 7 || len(p.State[Matrix]) != 5 || p.UsesR || p.Central {
 		t.Errorf("%d matrices:\n%v", p.Matrices, p)
 	}
 }
@@ -236,11 +236,5 @@ func TestCosts(t *testing.T) {
 	}
 	if p := mustCompile(t, algorithm1); p.InitCost != (Cost{Gradients: 1}) || p.StepCost.Floats(4) != 13 {
 		t.Errorf("init costs %+v, and a step %d floats", p.InitCost, p.StepCost.Floats(4))
-	}
-}
-
-func TestColumnsThatDependOnTheRunAreNotShared(t *testing.T) {
-	if mustCompile(t, Source{"v = ones", "v = v + a*C*v", "X/v"}).SharedColumns {
-		t.Error("v depends on a parameter")
 	}
 }

@@ -164,14 +164,11 @@ func (s *section) combine(n *node) {
 	var partial []Term
 	for rest := n.terms; len(rest) > 0; {
 		terms, inPlace := partial, len(partial) > 0
-		for ; len(rest) > 0 && len(terms) < MaxTerms; rest = rest[1:] {
+		for ; len(rest) > 0 && len(terms) < maxTerms; rest = rest[1:] {
 			t := rest[0]
 			terms = append(terms, Term{s.at[t.coef], s.at[t.src]})
 			s.consume(t.src)
 			inPlace = inPlace || s.reads[t.src] == 0
-			if n.kind == Column && t.coef.code != Const {
-				s.program.SharedColumns = false
-			}
 		}
 		if len(partial) == 0 {
 			s.place(n, inPlace)

@@ -27,7 +27,7 @@ func reachable(roots []*node) ([]*node, map[*node]int) {
 }
 
 // longestMerge keeps merging linear in the length of the text. It is a whole number of passes.
-const longestMerge = 1 + 5*(MaxTerms-1)
+const longestMerge = 1 + 5*(maxTerms-1)
 
 // mergeSums absorbs each sum that is read once into the sum that reads it, so
 // that both take one pass.

@@ -46,8 +46,8 @@ const (
 	Swap                          // r[Dst] and r[A] exchange their buffers
 )
 
-// MaxTerms is the most terms in one Combine.
-const MaxTerms = 4
+// maxTerms is the most terms in one Combine.
+const maxTerms = 4
 
 // Term is a scalar register times a column or matrix register.
 type Term struct{ Coef, Src int }
@@ -93,12 +93,9 @@ type Program struct {
 
 	// State lists, by Kind, the registers that carry over from one step to the
 	// next. With Setup's and the given ones, they are all that a run needs to go on.
-	State [3][]int
-	// SharedColumns says that no column depends on eta or a parameter, so runs
-	// on one instance have the same columns.
-	SharedColumns bool
-	UsesR         bool // some Op is MixR
-	Central       bool // some Op is Mean
+	State   [3][]int
+	UsesR   bool // some Op is MixR
+	Central bool // some Op is Mean
 
 	InitCost, StepCost Cost // an estimate is an observation, and costs nothing
 }

@@ -120,7 +120,7 @@ func (m *machine) run(ops []Op) {
 	for _, op := range ops {
 		r := m.registers[op.Kind]
 		mayAlias := op.Code <= Combine || op.Code == MulRows || op.Code == DivRows
-		if isGiven(op.Kind, op.Dst) || !mayAlias && op.Dst == op.A || len(op.Terms) > MaxTerms ||
+		if isGiven(op.Kind, op.Dst) || !mayAlias && op.Dst == op.A || len(op.Terms) > maxTerms ||
 			op.Code == Swap && isGiven(op.Kind, op.A) || (op.Kind == Scalar) != (op.Code < Combine) {
 			panic("illegal op " + op.String())
 		}

@@ -70,11 +70,11 @@ func Read(path, format string) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Parse(raw, path, format)
+	return parse(raw, path, format)
 }
 
-// Parse is Read on a file's unpacked bytes.
-func Parse(raw []byte, path, format string) (*Graph, error) {
+// parse is Read on a file's unpacked bytes.
+func parse(raw []byte, path, format string) (*Graph, error) {
 	b := &builder{Graph: Graph{Summary: Summary{Path: path, Format: format}}}
 	if err := b.parse(raw); err != nil {
 		return nil, err

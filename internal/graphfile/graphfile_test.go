@@ -130,7 +130,7 @@ var readable = []struct{ name, format, text, want string }{
 
 func TestReadable(t *testing.T) {
 	for _, c := range readable {
-		g, err := Parse([]byte(c.text), "g", c.format)
+		g, err := parse([]byte(c.text), "g", c.format)
 		if err != nil {
 			t.Errorf("%s: %v", c.name, err)
 		} else if got := spell(g); got != c.want {
@@ -195,7 +195,7 @@ var refused = []struct{ text, want string }{
 
 func TestRefused(t *testing.T) {
 	for _, c := range refused {
-		g, err := Parse([]byte(c.text), "g", "")
+		g, err := parse([]byte(c.text), "g", "")
 		if err == nil {
 			t.Errorf("%q was read as %s", c.text, spell(g))
 		} else if !fault.IsInput(err) || !strings.Contains(err.Error(), c.want) {
@@ -212,7 +212,7 @@ func TestNotes(t *testing.T) {
 		market + "coordinate real general\n2 2 1\n1 2 0\n": "stored as zero",
 		"digraph { a -> b [dir=both] }":                    "dir attributes",
 	} {
-		if g, err := Parse([]byte(text), "g", ""); err != nil || len(g.Notes) != 1 || !strings.Contains(g.Notes[0], want) {
+		if g, err := parse([]byte(text), "g", ""); err != nil || len(g.Notes) != 1 || !strings.Contains(g.Notes[0], want) {
 			t.Errorf("%q: got %+v, %v; want a note with %s", text, g, err, want)
 		}
 	}
@@ -223,7 +223,7 @@ func TestSubgraphsCannotExpandWithoutBound(t *testing.T) {
 	for i := range 10_000 {
 		_, _ = fmt.Fprintf(&nodes, "%d ", i)
 	}
-	_, err := Parse([]byte("digraph { {"+nodes.String()+"} -> {"+nodes.String()+"} }"), "g", "")
+	_, err := parse([]byte("digraph { {"+nodes.String()+"} -> {"+nodes.String()+"} }"), "g", "")
 	if err == nil || !strings.Contains(err.Error(), "expand") {
 		t.Fatalf("got %v", err)
 	}
@@ -266,7 +266,7 @@ func wantGraphOrMessage(t *testing.T, text []byte, format string) {
 			t.Fatalf("%q as %q: %v\n%s", text, format, cause, debug.Stack())
 		}
 	}()
-	g, err := Parse(text, "g", format)
+	g, err := parse(text, "g", format)
 	if err != nil {
 		if !fault.IsInput(err) {
 			t.Fatalf("not marked as bad input: %v", err)
@@ -290,7 +290,7 @@ func BenchmarkEdgeList(b *testing.B) {
 	}
 	b.SetBytes(int64(len(text)))
 	for b.Loop() {
-		if _, err := Parse(text, "g", ""); err != nil {
+		if _, err := parse(text, "g", ""); err != nil {
 			b.Fatal(err)
 		}
 	}

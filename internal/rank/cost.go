@@ -54,8 +54,8 @@ func convergedAt(r *store.Record) store.Point {
 	return store.Point{Iteration: r.ConvergedAt, Cost: r.ConvergedCost}
 }
 
-// Recorded is a run's outcome at the tolerance that it ran with.
-func (by By) Recorded(r *store.Record) Outcome {
+// recorded is a run's outcome at the tolerance that it ran with.
+func (by By) recorded(r *store.Record) Outcome {
 	o := missed(r)
 	if r.Status == store.Converged {
 		o.Cost = by.At(convergedAt(r))
@@ -66,9 +66,9 @@ func (by By) Recorded(r *store.Record) Outcome {
 	return o
 }
 
-// Traced is the outcome, at another level, of a run that had the given tolerance:
+// traced is the outcome, at another level, of a run that had the given tolerance:
 // its cost at the first trace point from which its loss stays at or below the level.
-func (by By) Traced(r *store.Record, level, tolerance float64) Outcome {
+func (by By) traced(r *store.Record, level, tolerance float64) Outcome {
 	o := missed(r)
 	if o.Diverged {
 		return o

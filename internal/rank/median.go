@@ -15,8 +15,8 @@ type Estimate struct {
 	Median, Low, High float64
 }
 
-// HasInterval reports whether the sample was large enough for an interval.
-func (e Estimate) HasInterval() bool { return !math.IsNaN(e.Low) }
+// hasInterval reports whether the sample was large enough for an interval.
+func (e Estimate) hasInterval() bool { return !math.IsNaN(e.Low) }
 
 // Median sorts values, none of them NaN, and estimates their median.
 func Median(values []float64) Estimate {

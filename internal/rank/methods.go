@@ -88,8 +88,8 @@ func (r *Ranking) contenderOf(setting int) *Contender {
 // IsStep reports whether a key of a setting gives its step.
 func IsStep(key string) bool { return key == "eta" || key == "eta_l" }
 
-// Distinctive returns a setting's step and the values that set it apart from the contender's others.
-func (c *Contender) Distinctive(s spec.Setting) []spec.Field {
+// distinctive returns a setting's step and the values that set it apart from the contender's others.
+func (c *Contender) distinctive(s spec.Setting) []spec.Field {
 	return slices.DeleteFunc(s.Fields(), func(f spec.Field) bool { return !IsStep(f.Key) && !slices.Contains(c.Axes, f.Key) })
 }
 

@@ -143,7 +143,7 @@ func (n Notation) Fields(fields []spec.Field) string {
 }
 
 func (n Notation) interval(e Estimate, write func(float64) string) string {
-	if !e.HasInterval() || math.IsInf(e.Low, 1) {
+	if !e.hasInterval() || math.IsInf(e.Low, 1) {
 		return n.none()
 	}
 	return write(e.Low) + n.none() + write(e.High)
@@ -166,7 +166,7 @@ func (n Notation) Speedup(s Speedup) string {
 		return n.pick("≥ ", `$\geq$ `) + n.factor(math.Floor(100*s.AtLeast)/100) + times
 	case math.IsInf(s.Median, 1) || s.Median == 0:
 		return n.Real(s.Median, 1)
-	case s.HasInterval():
+	case s.hasInterval():
 		return n.factor(s.Median) + times + " (" + n.interval(s.Estimate, n.factor) + ")"
 	}
 	return n.factor(s.Median) + times

@@ -39,12 +39,12 @@ func (r *Ranking) GroupNotes(g *Group) []string {
 			Plain.Real(g.Case.Tolerance, 4), level)
 	}
 	if !slices.ContainsFunc(g.Entries, func(e Entry) bool { return e.Finite() }) {
-		if within, ok := g.ReachableLevel(); ok {
+		if within, ok := g.reachableLevel(); ok {
 			add("No method reaches %s on most seeds, so they are ranked by final loss. To compare costs, try --tolerance %s; or sweep with more iterations.", level, Plain.Real(within, 1))
 		} else {
 			add("No method reaches %s on most seeds, so they are ranked by final loss.", level)
 		}
-	} else if gap := coarseness(g); g.Traced() && gap > 0 {
+	} else if gap := coarseness(g); g.traced() && gap > 0 {
 		add("Costs are read off the traces, which are coarse: a run may have reached %s up to %.0f%% sooner. For exact costs, sweep with tolerance = %[1]s.", level, math.Ceil(100*gap))
 	}
 	return append(notes, r.gridNotes(g)...)
@@ -63,7 +63,7 @@ func (r *Ranking) gridNotes(g *Group) []string {
 		}
 		if safe, ok := e.safest(); ok && e.Failed() > 0 {
 			add("%s diverges or is unstable on %d of %s at its best settings. The best that never fail, %s, take %s %s.", label, e.Diverged+e.Unstable, Plural(e.Seeds, "seed"),
-				Plain.Fields(e.Distinctive(r.Spec.Setting(safe.Setting))), Plain.Count(safe.Cost.Median), r.By)
+				Plain.Fields(e.distinctive(r.Spec.Setting(safe.Setting))), Plain.Count(safe.Cost.Median), r.By)
 		}
 		for _, edge := range e.Edges {
 			end, beyond := "smallest", "downwards"
@@ -95,9 +95,9 @@ func (e *Entry) safest() (Candidate, bool) {
 	return Best(safe), true
 }
 
-// ReachableLevel is the lowest power of ten at or above the final loss of the
+// reachableLevel is the lowest power of ten at or above the final loss of the
 // two best methods, or of the best if no other makes progress.
-func (g *Group) ReachableLevel() (float64, bool) {
+func (g *Group) reachableLevel() (float64, bool) {
 	var losses []float64
 	for _, e := range g.Entries {
 		if e.Failed() < 0.5 && !math.IsInf(e.Loss, 1) && (!e.Central || g.Leader().Central) {

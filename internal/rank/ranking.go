@@ -103,18 +103,15 @@ func (r *Ranking) Add(caseIndex, setting int, record *store.Record) {
 	if !group.wanted || r.By.Communication() && r.contenderOf(setting).Central {
 		return
 	}
-	outcome := r.By.Recorded(record)
+	outcome := r.By.recorded(record)
 	if level := r.level(group.tolerance); level != group.tolerance {
-		outcome = r.By.Traced(record, level, group.tolerance)
+		outcome = r.By.traced(record, level, group.tolerance)
 	}
 	r.rows, r.sorted = append(r.rows, row{int32(group.index), int32(setting), outcome}), false
 }
 
 // Added counts the runs given to Add. It is below Spec.Runs for a partial sweep.
 func (r *Ranking) Added() int { return r.added }
-
-// Empty reports whether there is no run to rank.
-func (r *Ranking) Empty() bool { return len(r.rows) == 0 }
 
 // Group is the ranking on one problem and graph setting.
 type Group struct {
@@ -128,8 +125,8 @@ type Group struct {
 	Entries []Entry
 }
 
-// Traced reports whether costs were read off the traces.
-func (g *Group) Traced() bool { return g.Level != g.Case.Tolerance }
+// traced reports whether costs were read off the traces.
+func (g *Group) traced() bool { return g.Level != g.Case.Tolerance }
 
 // Leader is the best entry that is not central, or failing that the best.
 func (g *Group) Leader() *Entry {

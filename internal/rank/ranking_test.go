@@ -147,7 +147,7 @@ func TestLevelsReadOffTraces(t *testing.T) {
 		"but not for a lower level":    {stopped, 2e-9, 80, 40},
 		"a diverged run never reaches": {diverged, 1, inf, inf},
 	} {
-		if o := Iterations.Traced(c.record, c.level, 1e-8); o.Cost != c.cost || o.Least != c.least {
+		if o := Iterations.traced(c.record, c.level, 1e-8); o.Cost != c.cost || o.Least != c.least {
 			t.Errorf("%s: got %+v", name, o)
 		}
 	}

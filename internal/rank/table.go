@@ -58,7 +58,7 @@ func (r *Ranking) Table(g *Group, n Notation) Table {
 	for i := range g.Entries {
 		e := &g.Entries[i]
 		row := []string{
-			n.Text(e.Name()), n.Fields(e.Distinctive(e.Best)), n.Count(e.Cost.Median), n.interval(e.Cost, n.Count),
+			n.Text(e.Name()), n.Fields(e.distinctive(e.Best)), n.Count(e.Cost.Median), n.interval(e.Cost, n.Count),
 			fmt.Sprintf("%d/%d", e.Reached, e.Seeds), strconv.Itoa(e.Diverged), strconv.Itoa(e.Unstable), n.Real(e.Loss, 2), "",
 		}
 		if e != leader {

@@ -15,8 +15,8 @@ const (
 	groupNotes = 12
 )
 
-// RankingTable is a group's table, each method marked with its line style.
-func RankingTable(r *rank.Ranking, g *rank.Group) page.Table {
+// rankingTable is a group's table, each method marked with its line style.
+func rankingTable(r *rank.Ranking, g *rank.Group) page.Table {
 	t := page.Table{Table: r.Table(g, rank.Plain)}
 	if len(t.Rows) > groupRows {
 		t.Caption += fmt.Sprintf("; the best %d of %d methods", groupRows, len(t.Rows))
@@ -66,7 +66,7 @@ func runnerUp(g *rank.Group) *rank.Entry {
 
 func (w *writer) groupSection(g *rank.Group) page.Section {
 	r := w.ranking
-	section := page.Section{Heading: "Ranking and convergence", Paragraphs: []string{finding(r, g)}, Tables: []page.Table{RankingTable(r, g)}, Notes: r.GroupNotes(g)}
+	section := page.Section{Heading: "Ranking and convergence", Paragraphs: []string{finding(r, g)}, Tables: []page.Table{rankingTable(r, g)}, Notes: r.GroupNotes(g)}
 	prefix := ""
 	if len(g.Fields) > 0 {
 		section.Heading, prefix = rank.Plain.Fields(g.Fields), fmt.Sprintf("setting%d-", g.Index+1)

@@ -59,10 +59,10 @@ func (s *Source) tail() float64 {
 	}
 }
 
-// Gamma returns a gamma number of the given positive shape and of scale 1, by
+// gamma returns a gamma number of the given positive shape and of scale 1, by
 // the squeeze-free form of Marsaglia and Tsang's method. Shapes below about
 // 0.01 can underflow to 0: use LogGamma there.
-func (s *Source) Gamma(shape float64) float64 {
+func (s *Source) gamma(shape float64) float64 {
 	if shape < 1 {
 		return Exp(s.LogGamma(shape))
 	}
@@ -81,7 +81,7 @@ func (s *Source) Gamma(shape float64) float64 {
 // LogGamma returns the logarithm of a gamma number.
 func (s *Source) LogGamma(shape float64) float64 {
 	if shape >= 1 {
-		return Log(s.Gamma(shape))
+		return Log(s.gamma(shape))
 	}
-	return Log(s.Gamma(shape+1)) + Log(s.positive())/shape
+	return Log(s.gamma(shape+1)) + Log(s.positive())/shape
 }

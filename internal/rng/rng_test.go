@@ -30,7 +30,7 @@ func TestDrawsNeverChange(t *testing.T) {
 		{"Normal", (*Source).Normal, 0xa94c5470656411c2},
 		{"IntN", func(s *Source) float64 { return float64(s.IntN(1000003)) }, 0x859bb83e387cbcd},
 		{"Perm", func(s *Source) float64 { return float64(s.Perm(5)[2]) }, 0xa3e2ea9e1e57742c},
-		{"Gamma", func(s *Source) float64 { return s.Gamma(0.3) + s.Gamma(4) }, 0x193862741520d8fa},
+		{"Gamma", func(s *Source) float64 { return s.gamma(0.3) + s.gamma(4) }, 0x193862741520d8fa},
 		{"Log and Exp", func(s *Source) float64 { return Log(s.Float64()) + Log1p(-s.Float64()) + Exp(s.Normal()) }, 0x9be686871143879f},
 	} {
 		s, digest := New(7, Data), uint64(0)
@@ -63,8 +63,8 @@ func TestLaws(t *testing.T) {
 	}{
 		"uniform":    {(*Source).Float64, distuv.UnitUniform.CDF},
 		"normal":     {(*Source).Normal, distuv.UnitNormal.CDF},
-		"gamma 0.05": {func(s *Source) float64 { return s.Gamma(0.05) }, distuv.Gamma{Alpha: 0.05, Beta: 1}.CDF},
-		"gamma 2.5":  {func(s *Source) float64 { return s.Gamma(2.5) }, distuv.Gamma{Alpha: 2.5, Beta: 1}.CDF},
+		"gamma 0.05": {func(s *Source) float64 { return s.gamma(0.05) }, distuv.Gamma{Alpha: 0.05, Beta: 1}.CDF},
+		"gamma 2.5":  {func(s *Source) float64 { return s.gamma(2.5) }, distuv.Gamma{Alpha: 2.5, Beta: 1}.CDF},
 		"tail": {(*Source).tail, func(x float64) float64 {
 			return 1 - distuv.UnitNormal.Survival(x)/distuv.UnitNormal.Survival(tailStart)
 		}},
