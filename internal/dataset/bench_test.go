@@ -57,16 +57,3 @@ func BenchmarkLoad(b *testing.B) {
 		}
 	}
 }
-
-func BenchmarkSynthetic(b *testing.B) {
-	for _, agents := range []int{50, 1_000_000} {
-		b.Run(fmt.Sprintf("agents=%d", agents), func(b *testing.B) {
-			b.ReportAllocs()
-			for b.Loop() {
-				if _, err := Synthetic(Defaults(), agents, true, 0); err != nil {
-					b.Fatal(err)
-				}
-			}
-		})
-	}
-}

@@ -171,10 +171,3 @@ func TestPublicData(t *testing.T) {
 		})
 	}
 }
-
-func BenchmarkBuild(b *testing.B) {
-	var builder Builder
-	for c := caseOf(b); b.Loop(); c.Seed++ {
-		built(b, &builder, c)
-	}
-}

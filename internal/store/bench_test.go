@@ -2,8 +2,6 @@ package store_test
 
 import (
 	"fmt"
-	"path/filepath"
-	"strconv"
 	"testing"
 
 	"github.com/apdperf/apdperf/internal/store"
@@ -17,27 +15,6 @@ func eachSize(b *testing.B, run func(b *testing.B, text string)) {
 			run(b, fmt.Sprintf("seeds = %d\ntrace.points = %d\n[[method]]\nname = 'apd'", size[0], size[1]))
 		})
 	}
-}
-
-// BenchmarkWrite times a new folder from Create to Close.
-func BenchmarkWrite(b *testing.B) {
-	eachSize(b, func(b *testing.B, text string) {
-		s, parent := storetest.Spec(b, text), b.TempDir()
-		records := make([]*store.Record, s.Runs())
-		for n := range records {
-			records[n] = nth(s, n)
-		}
-		for n := 0; b.Loop(); n++ {
-			w, err := store.Create(filepath.Join(parent, strconv.Itoa(n)), s)
-			must(b, err)
-			for _, r := range records {
-				if err := w.Append(r); err != nil {
-					b.Fatal(err)
-				}
-			}
-			must(b, w.Close())
-		}
-	})
 }
 
 func BenchmarkRead(b *testing.B) {
