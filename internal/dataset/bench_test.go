@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/apdperf/apdperf/internal/rng"
+	"github.com/apdperf/apdperf/internal/testenv"
 )
 
 // numericCSV takes about 20 bytes for each feature of each row.
@@ -46,7 +47,7 @@ func BenchmarkLoad(b *testing.B) {
 				} else {
 					text = sparseText(megabytes * 1e6)
 				}
-				o := Options{File: writeFile(b, string(text))}
+				o := Options{File: testenv.File(b, string(text))}
 				b.SetBytes(int64(len(text)))
 				b.ReportAllocs()
 				for b.Loop() {

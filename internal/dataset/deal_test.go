@@ -10,6 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/apdperf/apdperf/internal/testenv"
 )
 
 // numbered makes a table whose one feature is the row's number from 1.
@@ -74,9 +76,9 @@ func TestOrderedSplitSharesTheTablesMemory(t *testing.T) {
 func TestTooFewRows(t *testing.T) {
 	table := numbered(t, "%d,%d", 20, 2)
 	_, err := table.Deal(Options{}, 21, 0)
-	wantRefusal(t, err, "20 rows cannot give each of 21 agents")
+	testenv.WantRefusal(t, err, "20 rows cannot give each of 21 agents")
 	_, err = table.Deal(Options{SamplesPerAgent: 5}, 6, 0)
-	wantRefusal(t, err, "need 30 rows")
+	testenv.WantRefusal(t, err, "need 30 rows")
 }
 
 // With two even classes an agent's share of one is Beta(alpha, alpha), whose
@@ -145,7 +147,7 @@ func TestSyntheticTakesOptions(t *testing.T) {
 	}
 	o.SamplesPerAgent = 1e9
 	_, err := Synthetic(o, 5e7, false, 0)
-	wantRefusal(t, err, "pass the limit")
+	testenv.WantRefusal(t, err, "pass the limit")
 }
 
 // A change here changes users' results: seeds are a promise across releases and platforms.

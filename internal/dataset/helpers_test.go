@@ -1,23 +1,12 @@
 package dataset
 
 import (
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/testenv"
 )
-
-func writeFile(t testing.TB, content string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "data")
-	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return path
-}
 
 func load(t testing.TB, content string, o Options) *Table {
 	t.Helper()
@@ -56,19 +45,12 @@ func wantNote(t testing.TB, got *Table, part string) {
 	}
 }
 
-func wantRefusal(t testing.TB, err error, part string) {
-	t.Helper()
-	if !fault.IsInput(err) || !strings.Contains(err.Error(), part) {
-		t.Errorf("got error %v, want bad input with %q", err, part)
-	}
-}
-
 func refuse(t testing.TB, content string, o Options, logistic bool, part string) {
 	t.Helper()
-	o.File = writeFile(t, content)
+	o.File = testenv.File(t, content)
 	_, err := Load(o, logistic)
-	wantRefusal(t, err, part)
-	wantRefusal(t, err, o.File)
+	testenv.WantRefusal(t, err, part)
+	testenv.WantRefusal(t, err, o.File)
 }
 
 func byNumber(numbers ...int) Columns {

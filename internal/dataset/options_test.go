@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/apdperf/apdperf/internal/testenv"
 )
 
 func TestLabelAndDrop(t *testing.T) {
@@ -89,7 +91,7 @@ func TestValidate(t *testing.T) {
 	} {
 		o := Defaults()
 		change(&o)
-		wantRefusal(t, o.Validate(), part)
+		testenv.WantRefusal(t, o.Validate(), part)
 	}
 }
 
@@ -102,15 +104,15 @@ func TestColumnsKeepAnyName(t *testing.T) {
 
 func TestStartFile(t *testing.T) {
 	for _, text := range []string{"1.5,-2\n0.25,4000\n-3.75,6.5\n", ",0,1\n0,1.5,-2\n1,0.25,4000\n2,-3.75,6.5\n", "x1;x2\n1,5;-2\n0,25;4000\n-3,75;6,5\n"} {
-		if got, err := ReadStart(writeFile(t, text), 3, 2); err != nil || !slices.Equal(got, sampleValues) {
+		if got, err := ReadStart(testenv.File(t, text), 3, 2); err != nil || !slices.Equal(got, sampleValues) {
 			t.Errorf("%q: got %v, %v", text, got, err)
 		}
 	}
-	if got, err := ReadStart(writeFile(t, "0\n1\n"), 2, 1); err != nil || !slices.Equal(got, []float64{0, 1}) {
+	if got, err := ReadStart(testenv.File(t, "0\n1\n"), 2, 1); err != nil || !slices.Equal(got, []float64{0, 1}) {
 		t.Errorf("one column: got %v, %v", got, err)
 	}
-	_, err := ReadStart(writeFile(t, plainRows), 4, 3)
-	wantRefusal(t, err, "3 rows of 3 numbers, but needs a row for each of 4 agents")
-	_, err = ReadStart(writeFile(t, "1,2\n3,nan\n"), 2, 2)
-	wantRefusal(t, err, "line 2: column 2 has no value")
+	_, err := ReadStart(testenv.File(t, plainRows), 4, 3)
+	testenv.WantRefusal(t, err, "3 rows of 3 numbers, but needs a row for each of 4 agents")
+	_, err = ReadStart(testenv.File(t, "1,2\n3,nan\n"), 2, 2)
+	testenv.WantRefusal(t, err, "line 2: column 2 has no value")
 }

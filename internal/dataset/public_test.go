@@ -76,7 +76,7 @@ func TestPublicBadFilesNameTheCause(t *testing.T) {
 		"csv/winequality-red.csv":           "data.positive",
 	} {
 		_, err := Load(Options{File: testenv.Data(t, name)}, true)
-		wantRefusal(t, err, part)
+		testenv.WantRefusal(t, err, part)
 	}
 }
 
@@ -84,7 +84,7 @@ func TestNamedData(t *testing.T) {
 	t.Setenv("XDG_CACHE_HOME", t.TempDir())
 	o := Options{Name: "banknote"}
 	_, err := Load(o, true)
-	wantRefusal(t, err, "apdperf data get banknote")
+	testenv.WantRefusal(t, err, "apdperf data get banknote")
 
 	entry, err := catalog.Lookup(o.Name)
 	must(t, err)
@@ -97,5 +97,5 @@ func TestNamedData(t *testing.T) {
 
 	must(t, os.WriteFile(table.Path, []byte(plainRows), 0o600))
 	_, err = Load(o, true)
-	wantRefusal(t, err, "damaged")
+	testenv.WantRefusal(t, err, "damaged")
 }

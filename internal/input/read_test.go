@@ -6,15 +6,14 @@ import (
 	"bytes"
 	"compress/gzip"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/ulikunitz/xz"
 
-	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/limits"
+	"github.com/apdperf/apdperf/internal/testenv"
 )
 
 const content = "1,2\n3,4\n"
@@ -24,12 +23,6 @@ func must(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-}
-
-func writeFile(t testing.TB, raw []byte) string {
-	path := filepath.Join(t.TempDir(), "file")
-	must(t, os.WriteFile(path, raw, 0o600))
-	return path
 }
 
 func writeAndClose(t testing.TB, w io.WriteCloser, raw []byte) {
@@ -77,25 +70,18 @@ func packedForms(t testing.TB) map[string][]byte {
 	}
 }
 
-func wantRefusal(t *testing.T, err error, part string) {
-	t.Helper()
-	if !fault.IsInput(err) || !strings.Contains(err.Error(), part) {
-		t.Errorf("got error %v, want bad input with %q", err, part)
-	}
-}
-
 func TestReadUnpacksByContent(t *testing.T) {
 	for name, raw := range packedForms(t) {
 		t.Run(name, func(t *testing.T) {
-			if got, err := Read(writeFile(t, raw)); err != nil || string(got) != content {
+			if got, err := Read(testenv.File(t, raw)); err != nil || string(got) != content {
 				t.Errorf("got %q, %v", got, err)
 			}
-			_, err := Read(writeFile(t, raw[:len(raw)-5]))
-			wantRefusal(t, err, "damaged or cut short")
+			_, err := Read(testenv.File(t, raw[:len(raw)-5]))
+			testenv.WantRefusal(t, err, "damaged or cut short")
 		})
 	}
 	workbook := zipped(t, "xl/workbook.xml", "xl/styles.xml")
-	if got, err := Read(writeFile(t, workbook)); err != nil || !bytes.Equal(got, workbook) {
+	if got, err := Read(testenv.File(t, workbook)); err != nil || !bytes.Equal(got, workbook) {
 		t.Errorf("a workbook was not left as it is: %v", err)
 	}
 }
@@ -109,13 +95,13 @@ func TestReadRefuses(t *testing.T) {
 	for part, path := range map[string]string{
 		"no such file":                  filepath.Join(t.TempDir(), "absent"),
 		"is a folder":                   t.TempDir(),
-		`2 files, such as "a" "b"`:      writeFile(t, zipped(t, "a", "b")),
-		"holds no file":                 writeFile(t, zipped(t)),
-		"times over":                    writeFile(t, nested),
-		"that stops decompression bomb": writeFile(t, bomb),
+		`2 files, such as "a" "b"`:      testenv.File(t, zipped(t, "a", "b")),
+		"holds no file":                 testenv.File(t, zipped(t)),
+		"times over":                    testenv.File(t, nested),
+		"that stops decompression bomb": testenv.File(t, bomb),
 	} {
 		_, err := Read(path)
-		wantRefusal(t, err, part)
+		testenv.WantRefusal(t, err, part)
 	}
 	if err := CheckUnpacked(uint64(limits.UnpackedBytes)+1, limits.FileBytes); err == nil {
 		t.Error("content past the limit was let through")
@@ -124,7 +110,7 @@ func TestReadRefuses(t *testing.T) {
 
 func TestHashIsOfTheStoredBytes(t *testing.T) {
 	const want = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
-	if got, err := Hash(writeFile(t, []byte("abc"))); err != nil || got != want {
+	if got, err := Hash(testenv.File(t, []byte("abc"))); err != nil || got != want {
 		t.Errorf("got %s, %v", got, err)
 	}
 }

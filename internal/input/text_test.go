@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf8"
+
+	"github.com/apdperf/apdperf/internal/testenv"
 )
 
 func TestTextDecodes(t *testing.T) {
@@ -37,7 +39,7 @@ func TestTextDecodes(t *testing.T) {
 		"version https://git-lfs.github.com/spec/v1\n": "git lfs pull",
 	} {
 		_, err := Text([]byte(raw))
-		wantRefusal(t, err, part)
+		testenv.WantRefusal(t, err, part)
 	}
 }
 

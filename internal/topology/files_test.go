@@ -12,7 +12,7 @@ import (
 )
 
 func TestDirection(t *testing.T) {
-	list, matrix := write(t, "0 1\n1 2\n2 0\n0 1\n1 1\n"), write(t, "0 1 0\n0 0 1\n1 0 0\n")
+	list, matrix := testenv.File(t, "0 1\n1 2\n2 0\n0 1\n1 1\n"), testenv.File(t, "0 1 0\n0 0 1\n1 0 0\n")
 	for _, file := range []string{list, matrix} {
 		for want, o := range map[string]Options{
 			"0>1 1>2 2>0": {}, "0>2 1>0 2>1": {Transpose: true}, "0>1 0>2 1>0 1>2 2>0 2>1": {Undirected: true},
@@ -26,17 +26,17 @@ func TestDirection(t *testing.T) {
 }
 
 func TestUniformAndMetropolisWeights(t *testing.T) {
-	n := build(t, Options{File: write(t, "0 1\n0 2\n1 2\n2 0\n")}, 0)
+	n := build(t, Options{File: testenv.File(t, "0 1\n0 2\n1 2\n2 0\n")}, 0)
 	wantMatrix(t, n.C, 1./3, 0, 0.5, 1./3, 0.5, 0, 1./3, 0.5, 0.5)
 	wantMatrix(t, n.R(), 0.5, 0, 0.5, 0.5, 0.5, 0, 1./3, 1./3, 1./3)
-	n = build(t, Options{File: write(t, "graph { 0 -- 1 -- 2 }"), Weights: Metropolis}, 0)
+	n = build(t, Options{File: testenv.File(t, "graph { 0 -- 1 -- 2 }"), Weights: Metropolis}, 0)
 	wantMatrix(t, n.R(), 2./3, 1./3, 0, 1./3, 1./3, 1./3, 0, 1./3, 2./3)
 }
 
 func TestWeightsFromAFile(t *testing.T) {
-	byColumns, byRows := write(t, "0.5 0 0.25\n0.5 0.1 0\n0 0.9 0.75\n"), write(t, "0.5 0.5 0\n0 0.1 0.9\n0.25 0 0.75\n")
-	list := write(t, "0 0 0.5\n0 1 0.5\n1 1 0.1\n1 2 0.9\n2 0 0.25\n2 2 0.75\n")
-	market := write(t, "%%MatrixMarket matrix array real general\n3 3\n.5\n.5\n0\n0\n.1\n.9\n.25\n0\n.75\n")
+	byColumns, byRows := testenv.File(t, "0.5 0 0.25\n0.5 0.1 0\n0 0.9 0.75\n"), testenv.File(t, "0.5 0.5 0\n0 0.1 0.9\n0.25 0 0.75\n")
+	list := testenv.File(t, "0 0 0.5\n0 1 0.5\n1 1 0.1\n1 2 0.9\n2 0 0.25\n2 2 0.75\n")
+	market := testenv.File(t, "%%MatrixMarket matrix array real general\n3 3\n.5\n.5\n0\n0\n.1\n.9\n.25\n0\n.75\n")
 	for _, o := range []Options{{File: byColumns}, {File: byRows, Transpose: true}, {File: list}, {File: market}} {
 		o.Weights = FromFile
 		n := build(t, o, 0)
@@ -46,10 +46,10 @@ func TestWeightsFromAFile(t *testing.T) {
 	for want, o := range map[string]Options{
 		"set graph.transpose = true": {File: byRows},
 		"leave graph.transpose out":  {File: byColumns, Transpose: true},
-		"agent 1's sums to 0.99":     {File: write(t, "0.5 0.33\n0.5 0.66\n")},
-		"is negative":                {File: write(t, "1.5 0.5\n-0.5 0.5\n")},
-		"gives no weights":           {File: write(t, "a b\nb a\n")},
-		"is missing":                 {File: write(t, "a b {'weight': 1}\nb a {}\n")},
+		"agent 1's sums to 0.99":     {File: testenv.File(t, "0.5 0.33\n0.5 0.66\n")},
+		"is negative":                {File: testenv.File(t, "1.5 0.5\n-0.5 0.5\n")},
+		"gives no weights":           {File: testenv.File(t, "a b\nb a\n")},
+		"is missing":                 {File: testenv.File(t, "a b {'weight': 1}\nb a {}\n")},
 	} {
 		o.Weights = FromFile
 		wantRefusal(t, o, want)
@@ -60,7 +60,7 @@ func TestWeightsFromAFile(t *testing.T) {
 }
 
 func TestRoundedWeightsAreMendedAndStaySymmetric(t *testing.T) {
-	o := Options{File: write(t, "%%MatrixMarket matrix array real symmetric\n3 3\n.6667\n.3333\n0\n.3333\n.3333\n.6667\n"), Weights: FromFile}
+	o := Options{File: testenv.File(t, "%%MatrixMarket matrix array real symmetric\n3 3\n.6667\n.3333\n0\n.3333\n.3333\n.6667\n"), Weights: FromFile}
 	n := build(t, o, 0)
 	wantMatrix(t, n.C, 0.6667, 0.3333, 0, 0.3333, 0.3334, 0.3333, 0, 0.3333, 0.6667)
 	if notes := load(t, o).Notes; !n.Symmetric() || len(notes) != 1 || !strings.Contains(notes[0], "adjusted") {
@@ -69,7 +69,7 @@ func TestRoundedWeightsAreMendedAndStaySymmetric(t *testing.T) {
 }
 
 func TestNotStronglyConnected(t *testing.T) {
-	o := Options{File: write(t, "x a\na b\nb c\nc a\nc y\n")}
+	o := Options{File: testenv.File(t, "x a\na b\nb c\nc a\nc y\n")}
 	wantRefusal(t, o, "agent x cannot be reached from agent a", "3 components have sizes 3, 1, 1", `graph.component = "largest"`)
 	s := load(t, o)
 	if n, err := s.Describe(0); err != nil || n.Agents != 5 || !slices.Equal(s.Components, []int{3, 1, 1}) {
@@ -79,16 +79,16 @@ func TestNotStronglyConnected(t *testing.T) {
 	if got := strings.Join(linksOf(build(t, o, 0)), " "); got != "a>b b>c c>a" {
 		t.Errorf("the largest component is %s", got)
 	}
-	wantRefusal(t, Options{File: write(t, "a b\nb c\n"), Component: Largest}, "single agent", "graph.undirected")
-	wantRefusal(t, Options{File: write(t, "")}, "holds no agents")
+	wantRefusal(t, Options{File: testenv.File(t, "a b\nb c\n"), Component: Largest}, "single agent", "graph.undirected")
+	wantRefusal(t, Options{File: testenv.File(t, "")}, "holds no agents")
 
-	leaky := Options{File: write(t, "0.5 0.5 0\n0.25 0.5 0\n0.25 0 1\n"), Weights: FromFile, Component: Largest}
+	leaky := Options{File: testenv.File(t, "0.5 0.5 0\n0.25 0.5 0\n0.25 0 1\n"), Weights: FromFile, Component: Largest}
 	wantMatrix(t, build(t, leaky, 0).C, 0.75, 0.5, 0.25, 0.5)
 }
 
 func TestLoaderReadsAFileOnce(t *testing.T) {
 	var l Loader
-	path := write(t, "0 1\n1 2\n2 0\n")
+	path := testenv.File(t, "0 1\n1 2\n2 0\n")
 	first, err := l.Load(Options{File: path})
 	if err != nil || os.Remove(path) != nil {
 		t.Fatal(err)

@@ -3,15 +3,12 @@ package topology
 import (
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/testenv"
 )
 
 func load(t testing.TB, o Options) *Source {
@@ -32,15 +29,6 @@ func build(t testing.TB, o Options, seed uint64) *Network {
 	return n
 }
 
-func write(t *testing.T, text string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "graph")
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return path
-}
-
 func wantRefusal(t *testing.T, o Options, parts ...string) {
 	t.Helper()
 	s, err := Load(o)
@@ -48,9 +36,7 @@ func wantRefusal(t *testing.T, o Options, parts ...string) {
 		_, err = s.Build(0)
 	}
 	for _, part := range parts {
-		if !fault.IsInput(err) || !strings.Contains(err.Error(), part) {
-			t.Errorf("got %v, want bad input with %q", err, part)
-		}
+		testenv.WantRefusal(t, err, part)
 	}
 }
 

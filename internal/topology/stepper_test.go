@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/apdperf/apdperf/internal/testenv"
 )
 
 func weightsAt(n *Network, s *Stepper, step int) (c, r *mat.Dense, live int) {
@@ -46,7 +48,7 @@ func eachWeighting(t *testing.T) []Options {
 	return []Options{
 		{Agents: 12},
 		{Kind: "geometric", Agents: 12, Weights: Metropolis},
-		{File: write(t, "0.1 0.3 0.6\n0.2 0.7 0\n0.7 0 0.4\n"), Weights: FromFile},
+		{File: testenv.File(t, "0.1 0.3 0.6\n0.2 0.7 0\n0.7 0 0.4\n"), Weights: FromFile},
 	}
 }
 
@@ -102,7 +104,7 @@ func TestFailuresDependOnSeedAndStepAlone(t *testing.T) {
 }
 
 func TestSequence(t *testing.T) {
-	n := build(t, Options{Sequence: []string{write(t, "30 10\n"), write(t, "# none\n"), write(t, "10 20\n20 30\n10 30\n")}}, 0)
+	n := build(t, Options{Sequence: []string{testenv.File(t, "30 10\n"), testenv.File(t, "# none\n"), testenv.File(t, "10 20\n20 30\n10 30\n")}}, 0)
 	if n.Agents != 3 || n.Links != 4 || !n.Varies() || n.Period() != 3 || n.Name(0) != "10" {
 		t.Fatalf("got %d agents and links %v", n.Agents, linksOf(n))
 	}
@@ -115,17 +117,17 @@ func TestSequence(t *testing.T) {
 	if live != 1 {
 		t.Errorf("%d links are up, want 1", live)
 	}
-	wantRefusal(t, Options{Sequence: []string{write(t, "0 1\n"), write(t, "1 2\n")}}, "the union of graph.sequence is not strongly connected")
+	wantRefusal(t, Options{Sequence: []string{testenv.File(t, "0 1\n"), testenv.File(t, "1 2\n")}}, "the union of graph.sequence is not strongly connected")
 }
 
 func TestSequenceOfMatchingsIsSymmetric(t *testing.T) {
-	files := []string{write(t, "a b\nc d\n"), write(t, "b c\n")}
+	files := []string{testenv.File(t, "a b\nc d\n"), testenv.File(t, "b c\n")}
 	for _, weights := range []string{Uniform, Metropolis} {
 		if !build(t, Options{Sequence: files, Undirected: true, Weights: weights}, 0).Symmetric() {
 			t.Errorf("%s weights on matchings are not symmetric", weights)
 		}
 	}
-	turns := []string{write(t, "0 1\n"), write(t, "1 0\n")}
+	turns := []string{testenv.File(t, "0 1\n"), testenv.File(t, "1 0\n")}
 	if build(t, Options{Sequence: turns}, 0).Symmetric() {
 		t.Error("only the union is symmetric")
 	}
@@ -133,7 +135,7 @@ func TestSequenceOfMatchingsIsSymmetric(t *testing.T) {
 }
 
 func TestSequenceOfWeights(t *testing.T) {
-	files := []string{write(t, ",a,b\na,0.75,0.5\nb,0.25,0.5\n"), write(t, ",b,c\nb,0.9,0.2\nc,0.1,0.8\n")}
+	files := []string{testenv.File(t, ",a,b\na,0.75,0.5\nb,0.25,0.5\n"), testenv.File(t, ",b,c\nb,0.9,0.2\nc,0.1,0.8\n")}
 	s := build(t, Options{Sequence: files, Weights: FromFile}, 0).Stepper()
 	wantMatrix(t, s.Matrix(0), 0.75, 0.5, 0, 0.25, 0.5, 0, 0, 0, 1)
 	wantMatrix(t, s.Matrix(1), 1, 0, 0, 0, 0.9, 0.2, 0, 0.1, 0.8)
