@@ -216,7 +216,7 @@ func (r *Ranking) rank(rows []row, axes []spec.Axis) *Group {
 			g.Entries = append(g.Entries, e)
 		}
 	}
-	slices.SortStableFunc(g.Entries, func(a, b Entry) int { return Compare(a.Summary, b.Summary) })
+	slices.SortStableFunc(g.Entries, func(a, b Entry) int { return compareMethods(a.Summary, b.Summary) })
 	return g
 }
 

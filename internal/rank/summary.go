@@ -67,6 +67,17 @@ func Compare(a, b Summary) int {
 	return cmp.Or(cmp.Compare(a.Cost.Median, b.Cost.Median), cmp.Compare(a.Loss, b.Loss), cmp.Compare(a.Failed(), b.Failed()))
 }
 
+// compareMethods is Compare on the first six digits or so of the losses, so that
+// two forms of one method stay in the spec's order however the CPU rounds.
+func compareMethods(a, b Summary) int {
+	coarse := func(x float64) float64 {
+		fraction, exponent := math.Frexp(x)
+		return math.Ldexp(math.Round(fraction*0x1p20), exponent-20)
+	}
+	a.Loss, b.Loss = coarse(a.Loss), coarse(b.Loss)
+	return Compare(a, b)
+}
+
 // Speedup is the median over shared seeds of a rival's cost divided by ours.
 type Speedup struct {
 	// Estimate is all NaN where half the seeds or more were missed by both.
