@@ -93,6 +93,10 @@ func TestEveryKernelAgreesWithDenseBLAS(t *testing.T) {
 			for _, name := range fusedNames {
 				m, steps := must(method.Lookup(name)), 1+random.IntN(6)
 				runs := settingsFor(in, m, 1+random.IntN(10))
+				if testenv.EmulatedCPU() != "" {
+					// Emulation is slow, and one short run reaches the same variants.
+					steps, runs = min(steps, 2), runs[:1]
+				}
 				want := make([][]float64, len(runs))
 				for i, s := range runs {
 					want[i] = oracle(in, m, s, steps)
