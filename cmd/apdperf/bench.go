@@ -25,7 +25,7 @@ func newBenchCommand() *cobra.Command {
 this machine's FMA peak and memory bandwidth, and gives each kernel's share of the one
 that bounds it. Compare two of its outputs with "apdperf compare" or benchstat.`,
 		Example: "  apdperf bench --filter 'Machine|Step/.*method=apd/' --count 10 > new.txt\n  apdperf bench --list",
-		Args:    cobra.NoArgs,
+		Args:    takes(0, 0, "only flags"),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			pattern, err := regexp.Compile(filter)
 			if err != nil {

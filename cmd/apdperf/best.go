@@ -55,7 +55,7 @@ ratios taken seed by seed. Warnings go to stderr.`,
 		Example: `  apdperf best results/study
   apdperf best results/study --by floats --tolerance 1e-6
   apdperf best results/study --where problem.mu=0.05 --format latex`,
-		Args: cobra.ExactArgs(1),
+		Args: oneFolder,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options, err := flags.read(cmd)
 			if err != nil {

@@ -29,7 +29,7 @@ Too few samples, or nothing in common, is exit 2 and never a pass.`,
 		Example: "  apdperf bench --count 10 > old.txt      # and after the change, > new.txt\n" +
 			"  apdperf compare old.txt new.txt --threshold 5\n" +
 			"  apdperf compare results/laptop results/cluster",
-		Args: cobra.ExactArgs(2),
+		Args: takes(2, 2, "two files of timings, the old and the new"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var isFolder [2]bool
 			for i, path := range args {

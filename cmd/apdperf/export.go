@@ -22,7 +22,7 @@ a row per run, with a column for every setting.`,
 		Example: `  apdperf export results/study > runs.csv
   apdperf export results/study --traces > traces.csv
   apdperf export results/study --format bench | benchstat -col /method -`,
-		Args: cobra.ExactArgs(1),
+		Args: oneFolder,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			switch {
 			case format != "csv" && format != "bench":

@@ -21,7 +21,7 @@ func newInitCommand() *cobra.Command {
 		Long: "Write a commented spec that runs as it is, on synthetic data, to FILE (default sweep.toml).\n" +
 			"With - for FILE it goes to standard output. An existing file is never overwritten.",
 		Example: "  apdperf init study.toml\n  apdperf sweep study.toml",
-		Args:    cobra.MaximumNArgs(1),
+		Args:    takes(0, 1, "at most one file name"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			path := "sweep.toml"
 			if len(args) == 1 && args[0] == "-" {

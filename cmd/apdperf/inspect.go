@@ -34,7 +34,7 @@ func newInspectCommand() *cobra.Command {
 			"  apdperf inspect --graph net.edges --set graph.component=largest\n" +
 			"  apdperf inspect study.toml --seed 3 --json\n" +
 			"  apdperf inspect --problem logistic --mu 0.05 --save instance",
-		Args: cobra.MaximumNArgs(1),
+		Args: takes(0, 1, "at most one spec (other files go after --data and --graph)"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return explainInterruption(f.run(cmd, args), "")
 		},

@@ -58,6 +58,23 @@ func newRootCommand() *cobra.Command {
 	return root
 }
 
+// takes checks the number of a command's arguments, and says what they should be.
+func takes(least, most int, what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		switch {
+		case len(args) >= least && len(args) <= most:
+			return nil
+		case len(args) == 0:
+			return fmt.Errorf("%s takes %s", cmd.Name(), what)
+		}
+		return fmt.Errorf("%s takes %s, but was given %q", cmd.Name(), what, args)
+	}
+}
+
+func oneFolder(cmd *cobra.Command, args []string) error {
+	return takes(1, 1, "one folder that 'apdperf sweep' wrote, such as results/study")(cmd, args)
+}
+
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root := newRootCommand()
 	root.SetArgs(args)

@@ -23,7 +23,7 @@ number of features) and their settings other than the step size.
 With a name, print that method as a [[method]] block: its source, settings and
 formulas. Paste the block into a spec and edit it to make a method of your own.`,
 		Example:   "  apdperf methods\n  apdperf methods push-diging >> study.toml",
-		Args:      cobra.MaximumNArgs(1),
+		Args:      takes(0, 1, "at most one method's name"),
 		ValidArgs: method.Names(),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 0 {

@@ -24,7 +24,7 @@ results. Runs that the folder holds are not done again.`,
 		Example: `  apdperf data get banknote && apdperf paper
   apdperf paper --data data_banknote_authentication.txt --tuned
   apdperf paper --synthetic --seeds 8`,
-		Args: cobra.NoArgs,
+		Args: takes(0, 0, "only flags"),
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
 			if options.Sweep, err = machine.options(); err != nil {
 				return err

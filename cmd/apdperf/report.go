@@ -23,7 +23,7 @@ column, with its data as CSV. Methods are shown at their best settings, as
 'apdperf best' finds them.`,
 		Example: `  apdperf report results/study
   apdperf report results/study --by floats --where graph.extra_links=100`,
-		Args: cobra.ExactArgs(1),
+		Args: oneFolder,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options, err := flags.read(cmd)
 			if err != nil {

@@ -27,7 +27,7 @@ func newStatusCommand() *cobra.Command {
 		Long: `Count a folder's done, missing and diverged runs, and name the CPUs that did them.
 After 'apdperf submit', also show the tasks' states, and the logs of those that failed.`,
 		Example: "  apdperf status results/study",
-		Args:    cobra.ExactArgs(1),
+		Args:    oneFolder,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			_, err := printStatus(cmd, args[0])
 			return err

@@ -96,6 +96,9 @@ func (d *document) set(name, value string, at place) error {
 	if section, _, _ := strings.Cut(name, "."); slices.Contains(sections, section) {
 		return at.errorf("%s", unknownKey(name))
 	}
+	if owners := methodsWith(key); owners != nil {
+		return at.errorf("%s is a setting of %s, and no method that it is given to here has it; 'apdperf methods' lists each one's settings", key, strings.Join(owners, ", "))
+	}
 	var known []string
 	for _, m := range d.methods {
 		for _, key := range m.knownKeys() {
@@ -108,6 +111,17 @@ func (d *document) set(name, value string, at place) error {
 		return at.errorf("no method in the spec has that key (method.KEY sets it in every block, method.LABEL.KEY in one): %s", fault.Suggest(name, known))
 	}
 	return at.errorf("unknown key %q: %s", name, suggestKey(name, known))
+}
+
+// methodsWith names the built-in methods that have a parameter.
+func methodsWith(param string) []string {
+	var names []string
+	for _, name := range method.Names() {
+		if m, err := method.Lookup(name); err == nil && m.Index(param) >= 0 {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 // addressed returns the blocks that a key speaks of, and the key within them:
