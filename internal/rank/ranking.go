@@ -110,9 +110,6 @@ func (r *Ranking) Add(caseIndex, setting int, record *store.Record) {
 	r.rows, r.sorted = append(r.rows, row{int32(group.index), int32(setting), outcome}), false
 }
 
-// Added counts the runs given to Add. It is below Spec.Runs for a partial sweep.
-func (r *Ranking) Added() int { return r.added }
-
 // Group is the ranking on one problem and graph setting.
 type Group struct {
 	// Index times Spec.Seeds is the index of Case, the group's first.
