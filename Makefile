@@ -59,7 +59,7 @@ gate: ## time the main kernels against the baseline's commit, as CI does
 baseline: build ## renew results/baseline.txt from the last commit [COUNT=6]
 	@git diff --quiet HEAD -- '*.go' '*.s' go.mod || { echo "commit your changes first: a baseline names the commit that it measured"; exit 1; }
 	mkdir -p results
-	{ echo "commit: $$(git rev-parse HEAD)" && $(APDPERF) bench --count $(or $(COUNT),6); } > bin/baseline.txt
+	{ echo "commit: $$(git rev-parse HEAD)" && $(APDPERF) bench --count $(or $(COUNT),6) --time 25ms; } > bin/baseline.txt
 	mv bin/baseline.txt results/baseline.txt
 
 peers: build ## time apdperf beside C, Numba and NumPy [ISAS="avx512 avx2" PEERS="--c-only grid-ls"]
