@@ -5,8 +5,8 @@ import (
 )
 
 // Kernels returns the kernels of an available ISA, and panics for any other.
-// It serves the rest of this module: the result's type is internal, and its
-// methods may change in any release.
+// It serves the rest of this module: the result's type is internal, and so
+// are the arguments of its methods, which no outside program can make.
 func Kernels(isa ISA) abi.Kernels {
 	if isa == Auto {
 		isa = best
