@@ -35,6 +35,7 @@ lint: ## check the Go and the Python
 	go vet ./...
 	go -C kernel/asm/gen vet ./...
 	go tool -modfile=tools/go.mod golangci-lint run
+	lint=$$(go tool -modfile=tools/go.mod -n golangci-lint) && cd kernel/asm/gen && "$$lint" run
 	flake8
 	mypy $$(git ls-files '*.py')
 
