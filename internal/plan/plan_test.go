@@ -114,7 +114,7 @@ func TestShardsAreBalanced(t *testing.T) {
 func TestShardsDoNotDependOnTheISA(t *testing.T) {
 	s := parse(t, uneven(3, 37))
 	want, _ := walk(t, planOf(t, s, kernel.Generic, Shard{2, 5}))
-	for _, isa := range []kernel.ISA{kernel.AVX2, kernel.AVX512} {
+	for _, isa := range kernel.Available() {
 		if got, _ := walk(t, planOf(t, s, isa, Shard{2, 5})); !slices.Equal(got, want) {
 			t.Errorf("%v gives other runs than generic", isa)
 		}
