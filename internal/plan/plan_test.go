@@ -173,7 +173,7 @@ func TestSymmetricMethodIsRefusedOnAnyDirectedGraph(t *testing.T) {
 
 func TestLongTracesShortenJobsAndCountAsMemory(t *testing.T) {
 	const text = "iterations = 100000\ntrace = { points = %d, spacing = 'linear' }\n[[method]]\nname = 'apd'\neta = { from = 1e-6, to = 1e-3, count = 64 }"
-	short, long := planOf(t, parse(t, fmt.Sprintf(text, 10)), kernel.AVX2, Shard{}), planOf(t, parse(t, fmt.Sprintf(text, 100_000)), kernel.AVX2, Shard{})
+	short, long := planOf(t, parse(t, fmt.Sprintf(text, 10)), kernel.Generic, Shard{}), planOf(t, parse(t, fmt.Sprintf(text, 100_000)), kernel.Generic, Shard{})
 	if runs := long.Largest.Layouts[0].JobRuns; runs >= short.Largest.Layouts[0].JobRuns || long.Bytes < int64(runs)*100_000*pointBytes {
 		t.Errorf("jobs of %d runs take %d bytes", runs, long.Bytes)
 	}
