@@ -170,7 +170,7 @@ func (u unit) fold(sums []vec, n int) []vec {
 func (p products) sparseRows(first gp, end op, margins gp, scratch string, body func(u unit, entries func(visit func(i int, value, feature mem)))) {
 	u := p.unit
 	if p.solo {
-		// Gathers and scatters are no faster than scalar code.
+		// Vector code would need a scatter, which AVX2 lacks.
 		u.width = 1
 	}
 	values, offsets, base := p.read(p.field("Rows.Values")), p.read(p.field("Rows.Offset")), p.read(p.field(scratch))
