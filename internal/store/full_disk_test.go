@@ -3,7 +3,10 @@
 package store_test
 
 import (
+	"bytes"
 	"errors"
+	"os"
+	"os/exec"
 	"syscall"
 	"testing"
 	"time"
@@ -12,6 +15,17 @@ import (
 )
 
 func TestFailedWriteStopsTheSweepAndKeepsWhatFitted(t *testing.T) {
+	// The limit holds for a whole process, and would also cut short the log
+	// that go test keeps of this one. A child has no such log.
+	const child = "APDPERF_TEST_CHILD"
+	if os.Getenv(child) == "" {
+		cmd := exec.Command(os.Args[0], "-test.v", "-test.run", "^"+t.Name()+"$")
+		cmd.Env = append(os.Environ(), child+"=1")
+		if out, err := cmd.CombinedOutput(); err != nil || !bytes.Contains(out, []byte("--- PASS: "+t.Name())) {
+			t.Fatalf("%v\n%s", err, out)
+		}
+		return
+	}
 	s := storetest.Spec(t, small)
 	dir := t.TempDir()
 	w := create(t, dir, s)
