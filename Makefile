@@ -12,6 +12,8 @@ DIST_FLAGS ?= -trimpath
 PYTHON ?= /usr/bin/python3
 ISAS ?= $(shell grep -qs avx512dq /proc/cpuinfo && echo avx512) avx2
 BENCH ?= .
+# Much quicker to compile, for code that is not going to run.
+UNOPTIMISED = -gcflags='all=-N -l -dwarf=false'
 # Not every shell expands the tilde in PREFIX=~/.local.
 ROOT = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
 
@@ -43,9 +45,9 @@ generate: ## write the assembly again
 	go -C kernel/asm/gen run .
 
 cross: ## compile for the other systems
-	GOOS=linux GOARCH=arm64 go build ./...
-	GOOS=darwin GOARCH=arm64 go build ./...
-	GOOS=windows GOARCH=amd64 go build ./...
+	GOOS=linux GOARCH=arm64 go build $(UNOPTIMISED) ./...
+	GOOS=darwin GOARCH=arm64 go build $(UNOPTIMISED) ./...
+	GOOS=windows GOARCH=amd64 go build $(UNOPTIMISED) ./...
 
 bench: ## run the benchmarks [BENCH=regexp COUNT=1]
 	go test -run '^$$' -bench '$(value BENCH)' -count $(or $(COUNT),1) -timeout 0 ./bench
