@@ -3,7 +3,7 @@
 export CGO_ENABLED := 0
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
-STAMP = -X github.com/apdperf/apdperf/internal/version.stamp=$(VERSION)
+STAMP = -X github.com/apdperf/apdperf/internal/base/version.stamp=$(VERSION)
 APDPERF = bin/apdperf$(shell go env GOEXE)
 
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
@@ -82,7 +82,7 @@ else
 endif
 
 dist: ## write archives and their checksums into dist/ [PLATFORMS=linux/amd64]
-	go run ./internal/dist -version '$(VERSION)' -flags '$(DIST_FLAGS)' -ldflags '$(STAMP)' $(PLATFORMS)
+	go run ./internal/dev/dist -version '$(VERSION)' -flags '$(DIST_FLAGS)' -ldflags '$(STAMP)' $(PLATFORMS)
 
 clean: ## remove what was built
 	rm -rf bin dist

@@ -5,7 +5,7 @@ package kernel
 import (
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
 )
 
 // ISA is an instruction set that the kernels are written for.

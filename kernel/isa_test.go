@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/apdperf/apdperf/internal/abi"
-	"github.com/apdperf/apdperf/internal/fault"
-	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
 func TestDispatch(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 	"github.com/apdperf/apdperf/internal/suite"
-	"github.com/apdperf/apdperf/internal/testenv"
 	"github.com/apdperf/apdperf/kernel"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/catalog"
-	"github.com/apdperf/apdperf/internal/fault"
 )
 
 func newDataCommand() *cobra.Command {

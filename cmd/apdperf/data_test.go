@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
 func TestDataGetDownloadsOnce(t *testing.T) {

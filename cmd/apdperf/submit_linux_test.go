@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
 // A cluster is a real one-node Slurm on loopback, and a folder to work in.

@@ -13,11 +13,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/apdperf/apdperf/internal/base/alloc"
+	"github.com/apdperf/apdperf/internal/base/shell"
 	"github.com/apdperf/apdperf/internal/input"
-	"github.com/apdperf/apdperf/internal/memory"
 	"github.com/apdperf/apdperf/internal/plan"
 	"github.com/apdperf/apdperf/internal/rank"
-	"github.com/apdperf/apdperf/internal/shell"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
@@ -69,7 +69,7 @@ func newSweepCommand() *cobra.Command {
 		},
 		ValidArgsFunction: cobra.FixedCompletions([]string{"toml"}, cobra.ShellCompDirectiveFilterFileExt),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			memory.WarmHeap()
+			alloc.WarmHeap()
 			options, err := machine.options()
 			if err != nil {
 				return err

@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 	"github.com/apdperf/apdperf/internal/spec"
-	"github.com/apdperf/apdperf/internal/testenv"
 	"github.com/apdperf/apdperf/kernel"
 )
 

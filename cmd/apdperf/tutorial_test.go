@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
 // rankedCosts reads the rows of a ranking of the tutorial's three methods, in order.

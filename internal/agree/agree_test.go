@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/apdperf/apdperf/internal/agree"
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/store/storetest"
 )

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/apdperf/apdperf/internal/abi"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 	"github.com/apdperf/apdperf/internal/method"
-	"github.com/apdperf/apdperf/internal/testenv"
 	"github.com/apdperf/apdperf/kernel"
 )
 

@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/memory"
+	"github.com/apdperf/apdperf/internal/base/alloc"
 )
 
 // header starts a saved batch. The shared arrays follow it, and then each run's.
@@ -47,7 +47,7 @@ func (b *Batch) Save(w io.Writer, runs []int) error {
 			for i := range numbers {
 				numbers[i] = piece[i*lanes+lane]
 			}
-			_, err := w.Write(memory.Bytes(numbers))
+			_, err := w.Write(alloc.Bytes(numbers))
 			return err
 		})
 	}
@@ -74,7 +74,7 @@ func (b *Batch) Restore(r io.Reader, saved []int) error {
 	load := func(arrays [][]float64, lane, lanes int) error {
 		return inPieces(arrays, lanes, func(piece []float64) error {
 			numbers := buffer[:len(piece)/lanes]
-			_, err := io.ReadFull(r, memory.Bytes(numbers))
+			_, err := io.ReadFull(r, alloc.Bytes(numbers))
 			for i, x := range numbers {
 				piece[i*lanes+lane] = x
 			}

@@ -1,9 +1,9 @@
 package batch
 
-import "github.com/apdperf/apdperf/internal/memory"
+import "github.com/apdperf/apdperf/internal/base/alloc"
 
 // aligned allocates all that the kernels compute in. Tests replace it to set guard pages.
-var aligned = memory.Aligned
+var aligned = alloc.Aligned
 
 func alignedCopy(numbers []float64) []float64 {
 	duplicate := aligned(len(numbers))

@@ -2,7 +2,7 @@ package batch
 
 import (
 	"github.com/apdperf/apdperf/internal/abi"
-	"github.com/apdperf/apdperf/internal/memory"
+	"github.com/apdperf/apdperf/internal/base/alloc"
 )
 
 // Crew runs task(0) to task(n-1) on several workers, and returns when all are done.
@@ -34,11 +34,11 @@ func (d *design) cut(problem *abi.Step, work float64) []part {
 			margins = abi.StripBytes/8 + int(most)*d.Margin + abi.StripSlack
 		}
 		p.step.First, p.step.Last = p.first, p.end
-		row := roundUp(d.Row(), memory.Line)
-		scratch := aligned(2*memory.Line + 2*row + roundUp(margins, memory.Line))
+		row := roundUp(d.Row(), alloc.Line)
+		scratch := aligned(2*alloc.Line + 2*row + roundUp(margins, alloc.Line))
 		p.step.Scratch = abi.Scratch{
-			Rates: scratch[:2*memory.Line], Point: scratch[2*memory.Line:][:row],
-			Sum: scratch[2*memory.Line+row:][:row], Margin: scratch[2*memory.Line+2*row:],
+			Rates: scratch[:2*alloc.Line], Point: scratch[2*alloc.Line:][:row],
+			Sum: scratch[2*alloc.Line+row:][:row], Margin: scratch[2*alloc.Line+2*row:],
 		}
 		parts = append(parts, p)
 	}

@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
 )
 
 const content = "1,0\n2,1\n"

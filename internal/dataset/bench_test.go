@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/apdperf/apdperf/internal/rng"
-	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/internal/base/rng"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
 // numericCSV takes about 20 bytes for each feature of each row.

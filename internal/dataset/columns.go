@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
 )
 
 // gridTable reads a table of cells, and gives each column its role.

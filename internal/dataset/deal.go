@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/fault"
-	"github.com/apdperf/apdperf/internal/rng"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/sparse"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/rng"
+	"github.com/apdperf/apdperf/internal/base/rng"
 )
 
 // pools sorts rows, which are in random order, into classes. Labels that are

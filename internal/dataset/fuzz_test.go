@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/apdperf/apdperf/internal/rng"
+	"github.com/apdperf/apdperf/internal/base/rng"
 )
 
 // checkSound parses with the options that choice encodes. Whatever is accepted

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/input"
-	"github.com/apdperf/apdperf/internal/limits"
 )
 
 // looksLikeLIBSVM reports whether most of the first lines go on from their label with index:value.

@@ -5,8 +5,8 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/catalog"
-	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/input"
 )
 

@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/catalog"
-	"github.com/apdperf/apdperf/internal/fault"
-	"github.com/apdperf/apdperf/internal/limits"
 )
 
 // The values that the keys of these names take. The first is the default.

@@ -3,9 +3,9 @@ package dataset
 import (
 	"cmp"
 
-	"github.com/apdperf/apdperf/internal/fault"
-	"github.com/apdperf/apdperf/internal/memory"
-	"github.com/apdperf/apdperf/internal/rng"
+	"github.com/apdperf/apdperf/internal/base/alloc"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/rng"
 )
 
 // SyntheticShape returns the size of what Synthetic draws, or why it cannot.
@@ -32,7 +32,7 @@ func Synthetic(o Options, agents int, logistic bool, seed uint64) (*Shares, erro
 	}
 	t := &Table{
 		Rows: samples, Features: o.Features,
-		dense: memory.Aligned(samples * features)[:samples*o.Features], labels: memory.Aligned(samples),
+		dense: alloc.Aligned(samples * features)[:samples*o.Features], labels: alloc.Aligned(samples),
 	}
 	t.draw(o, samples/agents, rng.New(seed, rng.Data))
 	if logistic {

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/input"
 )
 

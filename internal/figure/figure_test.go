@@ -16,7 +16,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
 const hostile = `=<script>alert("η")</script> & 字😀`

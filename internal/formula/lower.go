@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
 )
 
 // value is what a formula stands for: a scalar (coef alone), a column or matrix

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
 )
 
 // Scalar is the result of a scalar Op whose registers A and B hold a and b.

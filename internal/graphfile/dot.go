@@ -3,8 +3,8 @@ package graphfile
 import (
 	"slices"
 
+	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/input"
-	"github.com/apdperf/apdperf/internal/limits"
 )
 
 const deepestSubgraph = 100

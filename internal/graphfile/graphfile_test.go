@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
 )
 
 // spell writes a graph as "format: agents; links", with the links in the file's order.

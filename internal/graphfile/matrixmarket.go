@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/input"
-	"github.com/apdperf/apdperf/internal/limits"
 )
 
 type marketReader struct {

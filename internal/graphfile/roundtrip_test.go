@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/apdperf/apdperf/internal/fault"
-	"github.com/apdperf/apdperf/internal/rng"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/rng"
 )
 
 // tables writes a graph in the forms that only their shape tells apart.

@@ -11,8 +11,8 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/apdperf/apdperf/internal/fault"
-	"github.com/apdperf/apdperf/internal/limits"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/limits"
 )
 
 // Read returns a file's content, unpacked if it is gzip, bzip2, xz or a zip

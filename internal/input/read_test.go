@@ -12,8 +12,8 @@ import (
 
 	"github.com/ulikunitz/xz"
 
-	"github.com/apdperf/apdperf/internal/limits"
-	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/internal/base/limits"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
 const content = "1,2\n3,4\n"

@@ -3,7 +3,7 @@ package input
 import (
 	"bytes"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
 )
 
 // Blanks is the delimiter that stands for any run of spaces and tabs.

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
 func TestTextDecodes(t *testing.T) {

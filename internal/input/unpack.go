@@ -14,7 +14,7 @@ import (
 
 	"github.com/ulikunitz/xz"
 
-	"github.com/apdperf/apdperf/internal/limits"
+	"github.com/apdperf/apdperf/internal/base/limits"
 )
 
 const (

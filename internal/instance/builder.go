@@ -6,11 +6,11 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/limits"
+	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/internal/dataset"
-	"github.com/apdperf/apdperf/internal/fault"
-	"github.com/apdperf/apdperf/internal/limits"
 	"github.com/apdperf/apdperf/internal/objective"
-	"github.com/apdperf/apdperf/internal/rng"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/topology"
 )

@@ -10,9 +10,9 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 	"github.com/apdperf/apdperf/internal/spec"
-	"github.com/apdperf/apdperf/internal/testenv"
 )
 
 func caseOf(t testing.TB, sets ...string) spec.Case {

@@ -8,7 +8,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/formula"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/dataset"
-	"github.com/apdperf/apdperf/internal/fault"
 )
 
 // epsilon is the spacing of float64 at 1.

@@ -14,9 +14,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/internal/dataset"
-	"github.com/apdperf/apdperf/internal/fault"
-	"github.com/apdperf/apdperf/internal/rng"
 	"github.com/apdperf/apdperf/sparse"
 )
 

@@ -14,7 +14,7 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/apdperf/apdperf/internal/atomicfile"
+	"github.com/apdperf/apdperf/internal/base/atomicfile"
 	"github.com/apdperf/apdperf/internal/export"
 	"github.com/apdperf/apdperf/internal/figure"
 	"github.com/apdperf/apdperf/internal/rank"

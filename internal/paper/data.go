@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/dataset"
-	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 

@@ -7,12 +7,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/version"
 	"github.com/apdperf/apdperf/internal/figure"
 	"github.com/apdperf/apdperf/internal/page"
 	"github.com/apdperf/apdperf/internal/rank"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/tune"
-	"github.com/apdperf/apdperf/internal/version"
 )
 
 // nearBest is how much tuning may gain on a step that was said to be the best.

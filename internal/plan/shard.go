@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/fault"
-	"github.com/apdperf/apdperf/internal/limits"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/limits"
 )
 
 const (

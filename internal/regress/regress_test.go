@@ -9,8 +9,8 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"github.com/apdperf/apdperf/internal/fault"
-	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
 // lines is n samples of a benchmark, spread by 0.1% each.

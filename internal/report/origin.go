@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/shell"
 	"github.com/apdperf/apdperf/internal/page"
 	"github.com/apdperf/apdperf/internal/rank"
-	"github.com/apdperf/apdperf/internal/shell"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 )

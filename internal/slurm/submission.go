@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/apdperf/apdperf/internal/atomicfile"
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/atomicfile"
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 )

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/formula"
-	"github.com/apdperf/apdperf/internal/limits"
 	"github.com/apdperf/apdperf/internal/method"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
 )
 
 // maxSectionPoints bounds the combinations within [data] or [graph], each of

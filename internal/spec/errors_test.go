@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
 )
 
 const customBlock = "[[method]]\nname = 'custom'\nestimate = 'X'\n"

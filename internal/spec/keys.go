@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/dataset"
-	"github.com/apdperf/apdperf/internal/limits"
 	"github.com/apdperf/apdperf/internal/topology"
 )
 

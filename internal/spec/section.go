@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/input"
-	"github.com/apdperf/apdperf/internal/limits"
 )
 
 // A factor is the points of one section. Keys such as graph.kind select which

@@ -14,10 +14,10 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/limits"
+	"github.com/apdperf/apdperf/internal/base/version"
 	"github.com/apdperf/apdperf/internal/input"
-	"github.com/apdperf/apdperf/internal/limits"
-	"github.com/apdperf/apdperf/internal/version"
 )
 
 // maxBytes bounds a spec's text. A list of a million steps fits.

@@ -12,9 +12,9 @@ import (
 	"testing"
 	"unicode/utf16"
 
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/dataset"
-	"github.com/apdperf/apdperf/internal/fault"
-	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
 const apd = "\n[[method]]\nname = \"apd\"\n"

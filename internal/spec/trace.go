@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/rng"
+	"github.com/apdperf/apdperf/internal/base/rng"
 )
 
 // maxTracePoints bounds a run's trace, which is one row of the results.

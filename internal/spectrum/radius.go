@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/apdperf/apdperf/internal/rng"
+	"github.com/apdperf/apdperf/internal/base/rng"
 )
 
 var errEigenvalues = errors.New("the eigenvalue solver did not converge")

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/store/storetest"
-	"github.com/apdperf/apdperf/internal/testenv"
 )
 
 // duckDB returns the rows of each query, with cells parted by spaces and rows by semicolons.

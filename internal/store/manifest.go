@@ -14,9 +14,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/version"
 	"github.com/apdperf/apdperf/internal/spec"
-	"github.com/apdperf/apdperf/internal/version"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 
 	"github.com/klauspost/cpuid/v2"
 
-	"github.com/apdperf/apdperf/internal/version"
+	"github.com/apdperf/apdperf/internal/base/version"
 )
 
 // A kernel that moves more than cachedBytes an operation is bound by memory,

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/engine"
-	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/instance"
 	"github.com/apdperf/apdperf/internal/plan"
 	"github.com/apdperf/apdperf/internal/spec"

@@ -10,10 +10,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/apdperf/apdperf/internal/base/version"
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
-	"github.com/apdperf/apdperf/internal/version"
 )
 
 // retireAfter is how long a checkpoint outlives its use: ample time for the

@@ -10,10 +10,10 @@ import (
 
 	"github.com/klauspost/cpuid/v2"
 
+	"github.com/apdperf/apdperf/internal/base/version"
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
-	"github.com/apdperf/apdperf/internal/version"
 )
 
 // maxFamilies bounds the families whose settings the recorder keeps spelt out.

@@ -7,8 +7,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/engine"
-	"github.com/apdperf/apdperf/internal/fault"
 	"github.com/apdperf/apdperf/internal/input"
 	"github.com/apdperf/apdperf/internal/instance"
 	"github.com/apdperf/apdperf/internal/plan"

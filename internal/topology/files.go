@@ -6,9 +6,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/graphfile"
-	"github.com/apdperf/apdperf/internal/limits"
 )
 
 // A sheet is one file's links, numbered over all the files and turned the way

@@ -4,10 +4,10 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/limits"
+	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/internal/graphfile"
-	"github.com/apdperf/apdperf/internal/limits"
-	"github.com/apdperf/apdperf/internal/rng"
 )
 
 type link = graphfile.Link

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/fault"
-	"github.com/apdperf/apdperf/internal/rng"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/rng"
 )
 
 // freePairs counts the one-way links that a two-way cycle lacks.

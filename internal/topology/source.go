@@ -4,10 +4,10 @@ import (
 	"math"
 	"sync"
 
-	"github.com/apdperf/apdperf/internal/fault"
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/internal/graphfile"
 	"github.com/apdperf/apdperf/internal/input"
-	"github.com/apdperf/apdperf/internal/rng"
 )
 
 // Source builds the Network of each seed for one set of Options. It is safe

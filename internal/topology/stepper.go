@@ -3,7 +3,7 @@ package topology
 import (
 	"math"
 
-	"github.com/apdperf/apdperf/internal/rng"
+	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/sparse"
 )
 

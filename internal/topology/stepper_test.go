@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
 func weightsAt(n *Network, s *Stepper, step int) (c, r *mat.Dense, live int) {

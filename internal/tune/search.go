@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/rng"
+	"github.com/apdperf/apdperf/internal/base/rng"
 )
 
 // Candidates come in multiples of 8, which fill the vectors of every ISA.

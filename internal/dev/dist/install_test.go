@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/apdperf/apdperf/internal/testenv"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
 func run(t *testing.T, dir string, words ...string) string {
@@ -54,7 +54,7 @@ func TestInstalling(t *testing.T) {
 	for _, name := range []string{"git", "make", "tar", "bash"} {
 		testenv.Program(t, name)
 	}
-	root, err := filepath.Abs("../..")
+	root, err := filepath.Abs("../../..")
 	if err == nil {
 		_, err = os.Stat(filepath.Join(root, ".git"))
 	}

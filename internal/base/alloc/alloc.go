@@ -1,7 +1,7 @@
-// Package memory gets aligned memory on huge pages. They spare a large graph a
+// Package alloc gets aligned memory on huge pages. They spare a large graph a
 // TLB miss on each link, and a short sweep thousands of page faults, which in
 // a virtual machine can take longer than its runs.
-package memory
+package alloc
 
 import (
 	"os"

@@ -1,4 +1,4 @@
-package memory
+package alloc
 
 import "golang.org/x/sys/unix"
 
