@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/catalog"
+	"github.com/apdperf/apdperf/internal/problem/dataset/catalog"
 )
 
 func newDataCommand() *cobra.Command {

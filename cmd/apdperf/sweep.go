@@ -15,8 +15,8 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/alloc"
 	"github.com/apdperf/apdperf/internal/base/shell"
-	"github.com/apdperf/apdperf/internal/input"
 	"github.com/apdperf/apdperf/internal/plan"
+	"github.com/apdperf/apdperf/internal/problem/textfile"
 	"github.com/apdperf/apdperf/internal/rank"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
@@ -240,7 +240,7 @@ func describeSweep(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.O
 		fmt.Fprintf(out, "shard\t%v: %s\n", options.Shard, rank.Plural(w.Plan.Runs, "run"))
 	}
 	fmt.Fprintf(out, "work\t%.2g floating-point operations, if no run stops early\n", w.Plan.Cost)
-	fmt.Fprintf(out, "machine\t%s, %v, about %s of memory\n", rank.Plural(w.Workers, "worker"), w.ISA, input.Size(w.Bytes()))
+	fmt.Fprintf(out, "machine\t%s, %v, about %s of memory\n", rank.Plural(w.Workers, "worker"), w.ISA, textfile.Size(w.Bytes()))
 	fmt.Fprintf(out, "results\t%s: %s done, %s to do\n", dir, rank.Plain.Count(float64(w.Plan.Runs-missing)), rank.Plain.Count(float64(missing)))
 	return out.Flush()
 }

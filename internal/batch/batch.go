@@ -5,8 +5,8 @@ package batch
 import (
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/instance"
 	"github.com/apdperf/apdperf/internal/method"
+	"github.com/apdperf/apdperf/internal/problem/instance"
 )
 
 // MaxLanes is the most runs in a tile.

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/apdperf/apdperf/internal/abi"
-	"github.com/apdperf/apdperf/internal/objective"
+	"github.com/apdperf/apdperf/internal/problem/objective"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/apdperf/apdperf/internal/abi"
-	"github.com/apdperf/apdperf/internal/formula"
+	"github.com/apdperf/apdperf/internal/method/formula"
 )
 
 // interpreter runs a compiled formula, one vector kernel for each operation.

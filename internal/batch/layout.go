@@ -2,8 +2,8 @@ package batch
 
 import (
 	"github.com/apdperf/apdperf/internal/abi"
-	"github.com/apdperf/apdperf/internal/instance"
 	"github.com/apdperf/apdperf/internal/method"
+	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/kernel"
 )
 

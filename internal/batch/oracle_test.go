@@ -11,11 +11,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/apdperf/apdperf/internal/dataset"
-	"github.com/apdperf/apdperf/internal/instance"
 	"github.com/apdperf/apdperf/internal/method"
-	"github.com/apdperf/apdperf/internal/objective"
-	"github.com/apdperf/apdperf/internal/topology"
+	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/problem/objective"
+	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/sparse"
 )
 

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/apdperf/apdperf/internal/abi"
-	"github.com/apdperf/apdperf/internal/dataset"
-	"github.com/apdperf/apdperf/internal/objective"
+	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/objective"
 )
 
 // samples reads the rows of either kind of Shares.

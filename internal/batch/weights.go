@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/apdperf/apdperf/internal/abi"
-	"github.com/apdperf/apdperf/internal/topology"
+	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/sparse"
 )
 

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/apdperf/apdperf/internal/batch"
-	"github.com/apdperf/apdperf/internal/instance"
 	"github.com/apdperf/apdperf/internal/method"
+	"github.com/apdperf/apdperf/internal/problem/instance"
 )
 
 // Settings are one run's own numbers.

@@ -2,8 +2,8 @@ package engine
 
 import (
 	"github.com/apdperf/apdperf/internal/batch"
-	"github.com/apdperf/apdperf/internal/instance"
 	"github.com/apdperf/apdperf/internal/method"
+	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/kernel"
 )
 

@@ -7,11 +7,11 @@ import (
 	"strings"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/instance"
-	"github.com/apdperf/apdperf/internal/objective"
+	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/problem/objective"
+	"github.com/apdperf/apdperf/internal/problem/spectrum"
+	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/internal/spec"
-	"github.com/apdperf/apdperf/internal/spectrum"
-	"github.com/apdperf/apdperf/internal/topology"
 )
 
 // Scope is how much of a case to describe.

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/apdperf/apdperf/internal/dev/testenv"
-	"github.com/apdperf/apdperf/internal/instance"
+	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 

@@ -13,10 +13,10 @@ import (
 	"strconv"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/dataset"
-	"github.com/apdperf/apdperf/internal/instance"
+	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/internal/spec"
-	"github.com/apdperf/apdperf/internal/topology"
 )
 
 // The files of a saved instance.

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/apdperf/apdperf/internal/spectrum"
+	"github.com/apdperf/apdperf/internal/problem/spectrum"
 )
 
 // largestCPlus is the largest c₊ that Theorem 1 admits, and the methods' default.

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/apdperf/apdperf/internal/engine"
-	"github.com/apdperf/apdperf/internal/instance"
+	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/problem/spectrum"
 	"github.com/apdperf/apdperf/internal/spec"
-	"github.com/apdperf/apdperf/internal/spectrum"
 	"github.com/apdperf/apdperf/internal/sweep"
 	"github.com/apdperf/apdperf/kernel"
 )

@@ -8,8 +8,8 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/internal/engine"
-	"github.com/apdperf/apdperf/internal/instance"
 	"github.com/apdperf/apdperf/internal/method"
+	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/sweep"
 	"github.com/apdperf/apdperf/kernel"

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/formula"
+	"github.com/apdperf/apdperf/internal/method/formula"
 )
 
 // TOML is the value as a spec writes it.

@@ -11,7 +11,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/formula"
+	"github.com/apdperf/apdperf/internal/method/formula"
 )
 
 //go:embed builtin/*.toml

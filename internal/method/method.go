@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/formula"
+	"github.com/apdperf/apdperf/internal/method/formula"
 )
 
 // Kernel says which code runs a method.

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/formula"
+	"github.com/apdperf/apdperf/internal/method/formula"
 )
 
 func lookup(t testing.TB, name string) *Method {

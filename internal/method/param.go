@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/formula"
+	"github.com/apdperf/apdperf/internal/method/formula"
 )
 
 // maxParams lets a set of parameters be one word of bits.

@@ -16,7 +16,7 @@ import (
 	"golang.org/x/perf/benchunit"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/input"
+	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
 // Results holds the samples of one file.
@@ -55,10 +55,10 @@ func Load(path, filter string) (*Results, error) {
 	defer func() { _ = file.Close() }()
 	raw, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
 	if err == nil && len(raw) > maxBytes {
-		err = fmt.Errorf("it passes the limit of %s on a benchmark file", input.Size(maxBytes))
+		err = fmt.Errorf("it passes the limit of %s on a benchmark file", textfile.Size(maxBytes))
 	}
 	if err == nil {
-		raw, err = input.Unpack(raw)
+		raw, err = textfile.Unpack(raw)
 	}
 	if err != nil {
 		return nil, fault.Input("%s: %w", path, err)
@@ -81,7 +81,7 @@ func Read(name string, raw []byte, filter string) (*Results, error) {
 	if err != nil {
 		return nil, err
 	}
-	text, err := input.Text(raw)
+	text, err := textfile.Text(raw)
 	if err != nil {
 		return nil, fault.Input("%s: %w", name, err)
 	}

@@ -4,10 +4,10 @@ import (
 	"fmt"
 
 	"github.com/apdperf/apdperf/internal/figure"
-	"github.com/apdperf/apdperf/internal/input"
+	"github.com/apdperf/apdperf/internal/problem/textfile"
+	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/internal/rank"
 	"github.com/apdperf/apdperf/internal/spec"
-	"github.com/apdperf/apdperf/internal/topology"
 )
 
 // builtLinks bounds the graphs that are built again just to be looked at.
@@ -23,7 +23,7 @@ func (w *writer) network(c spec.Case) (caption string, chart figure.Figure, err 
 	}
 	w.graphs[c.Graph.Key()] = true
 	for _, path := range c.Graph.Files() {
-		if hash, err := input.Hash(path); err != nil {
+		if hash, err := textfile.Hash(path); err != nil {
 			return "", nil, fmt.Errorf("%s can no longer be read", path)
 		} else if hash != w.ranking.Spec.Hash(path) {
 			return "", nil, fmt.Errorf("%s has changed since the sweep", path)

@@ -10,8 +10,8 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/limits"
-	"github.com/apdperf/apdperf/internal/formula"
 	"github.com/apdperf/apdperf/internal/method"
+	"github.com/apdperf/apdperf/internal/method/formula"
 )
 
 const (

@@ -3,8 +3,8 @@ package spec
 import (
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/dataset"
-	"github.com/apdperf/apdperf/internal/topology"
+	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/topology"
 )
 
 // The values of problem.kind.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/catalog"
+	"github.com/apdperf/apdperf/internal/problem/dataset/catalog"
 )
 
 // A Digest is a hash of all that a case, a setting or a run computes from.

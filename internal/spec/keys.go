@@ -7,8 +7,8 @@ import (
 	"sync"
 
 	"github.com/apdperf/apdperf/internal/base/limits"
-	"github.com/apdperf/apdperf/internal/dataset"
-	"github.com/apdperf/apdperf/internal/topology"
+	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/topology"
 )
 
 // keys lists every key outside [[method]], section by section. Defaults come

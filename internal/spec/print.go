@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/formula"
+	"github.com/apdperf/apdperf/internal/method/formula"
 )
 
 // TOML is a spec, with defaults resolved and absolute paths, that repeats the

@@ -17,7 +17,7 @@ import (
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/base/version"
-	"github.com/apdperf/apdperf/internal/input"
+	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
 // maxBytes bounds a spec's text. A list of a million steps fits.
@@ -75,9 +75,9 @@ func Parse(text []byte, dir, name string, sets []string) (*Spec, error) {
 
 func decode(raw []byte, dir, name string) (*document, error) {
 	if len(raw) > maxBytes {
-		return nil, fault.Input("%s: passes the limit of %s on a spec; if it is data, name it in a spec as data.file", name, input.Size(maxBytes))
+		return nil, fault.Input("%s: passes the limit of %s on a spec; if it is data, name it in a spec as data.file", name, textfile.Size(maxBytes))
 	}
-	text, err := input.Text(raw)
+	text, err := textfile.Text(raw)
 	if err != nil {
 		return nil, fault.Input("%s: %w", name, err)
 	}

@@ -13,8 +13,8 @@ import (
 	"unicode/utf16"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/dataset"
 	"github.com/apdperf/apdperf/internal/dev/testenv"
+	"github.com/apdperf/apdperf/internal/problem/dataset"
 )
 
 const apd = "\n[[method]]\nname = \"apd\"\n"

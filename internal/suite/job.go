@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/apdperf/apdperf/internal/engine"
-	"github.com/apdperf/apdperf/internal/instance"
+	"github.com/apdperf/apdperf/internal/problem/instance"
 )
 
 // jobs times a grid from start to stop, plain and then with one thing added.

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/apdperf/apdperf/internal/topology"
+	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/kernel"
 	"github.com/apdperf/apdperf/sparse"
 )

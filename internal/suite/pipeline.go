@@ -7,12 +7,12 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/apdperf/apdperf/internal/dataset"
-	"github.com/apdperf/apdperf/internal/instance"
-	"github.com/apdperf/apdperf/internal/objective"
+	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/problem/objective"
+	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
-	"github.com/apdperf/apdperf/internal/topology"
 	"github.com/apdperf/apdperf/kernel"
 )
 

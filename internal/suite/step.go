@@ -6,8 +6,8 @@ import (
 
 	"github.com/apdperf/apdperf/internal/batch"
 	"github.com/apdperf/apdperf/internal/engine"
-	"github.com/apdperf/apdperf/internal/instance"
-	"github.com/apdperf/apdperf/internal/objective"
+	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/problem/objective"
 	"github.com/apdperf/apdperf/kernel"
 	"github.com/apdperf/apdperf/sparse"
 )

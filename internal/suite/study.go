@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/apdperf/apdperf/internal/engine"
-	"github.com/apdperf/apdperf/internal/instance"
 	"github.com/apdperf/apdperf/internal/method"
+	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/kernel"
 )

@@ -9,9 +9,9 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/engine"
-	"github.com/apdperf/apdperf/internal/input"
-	"github.com/apdperf/apdperf/internal/instance"
 	"github.com/apdperf/apdperf/internal/plan"
+	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/problem/textfile"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/kernel"
@@ -92,7 +92,7 @@ func Prepare(ctx context.Context, s *spec.Spec, o Options) (*Sweep, error) {
 	if err != nil {
 		return nil, err
 	}
-	return w, w.chooseWorkers(input.Memory())
+	return w, w.chooseWorkers(textfile.Memory())
 }
 
 // Each does a sweep in memory. It calls visit for every run under each of its

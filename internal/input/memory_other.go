@@ -1,5 +1,0 @@
-//go:build !linux && !darwin && !windows
-
-package input
-
-func askSystem() int64 { return assumedMemory }

@@ -1,0 +1,51 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/problem/textfile"
+)
+
+// ReadStart reads a starting point with a row per agent, and returns it row-major.
+func ReadStart(path string, agents, features int) ([]float64, error) {
+	raw, err := textfile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	start, err := parseStart(raw, agents, features)
+	if err != nil {
+		return nil, fault.Input("start.file %s: %w", path, err)
+	}
+	return start, nil
+}
+
+func parseStart(raw []byte, agents, features int) ([]float64, error) {
+	format, content, err := identify(raw, Options{})
+	if err != nil {
+		return nil, err
+	}
+	if format == "libsvm" {
+		return nil, errors.New("it is LIBSVM data; give a plain table with a row per agent")
+	}
+	g, err := readGrid(format, content, Options{})
+	if err != nil {
+		return nil, err
+	}
+	columns := g.dataColumns()
+	if g.rows() != agents || len(columns) != features {
+		return nil, fmt.Errorf("it has %s of %s, but needs a row for each of %s and a number for each of %s",
+			count(g.rows(), "row"), count(len(columns), "number"), count(agents, "agent"), count(features, "feature"))
+	}
+	for i := range agents {
+		for _, j := range columns {
+			if x := g.at(i, j); isMissing(x) {
+				return nil, fmt.Errorf("%s: %s has no value; fill it in", g.place(i), g.title(j))
+			} else if isWord(x) {
+				return nil, fmt.Errorf("%s: %s in %s is not a finite number; mend it", g.place(i), g.show(x), g.title(j))
+			}
+		}
+	}
+	return g.pack(columns), nil
+}

@@ -1,0 +1,242 @@
+package instance
+
+import (
+	"context"
+	"math"
+	"strings"
+	"sync"
+
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/limits"
+	"github.com/apdperf/apdperf/internal/base/rng"
+	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/objective"
+	"github.com/apdperf/apdperf/internal/problem/topology"
+	"github.com/apdperf/apdperf/internal/spec"
+)
+
+// keptFiles bounds the parsed data and start files that a Builder holds.
+const keptFiles = 8
+
+// Builder makes the instances of a sweep. It reads each file once, and lets
+// neighbouring cases share a network or a solved problem where they can. The
+// zero value is ready, and safe for concurrent use.
+type Builder struct {
+	// Note, if set, receives what the user should know of the input: each thing
+	// once however many cases it applies to, and one call at a time.
+	Note func(text string)
+
+	graphs   topology.Loader
+	tables   cache[tableKey, dataset.Table]
+	starts   cache[startKey, []float64]
+	networks cache[networkKey, topology.Network]
+	problems cache[problemKey, objective.Problem]
+
+	mu    sync.Mutex
+	noted map[string]bool
+}
+
+type tableKey struct {
+	options  dataset.Options
+	logistic bool
+}
+
+type startKey struct {
+	path             string
+	agents, features int
+}
+
+type networkKey struct {
+	options string
+	seed    uint64
+}
+
+type problemKey struct {
+	data     dataset.Options
+	agents   int
+	seed     uint64
+	logistic bool
+	mu       float64
+	fStar    float64 // +Inf if not given
+}
+
+// Shape returns the size of a case's instance. It reads the files but draws
+// and solves nothing, and reports every fault that it can find without that.
+func (b *Builder) Shape(c spec.Case) (Shape, error) {
+	graph, err := b.connectedGraph(c)
+	if err != nil {
+		return Shape{}, err
+	}
+	s, err := b.dataShape(c, graph.Agents)
+	if err != nil {
+		return Shape{}, err
+	}
+	s.Links, s.Varies, s.Symmetric = graph.Links, graph.Varies(), graph.Symmetric()
+	if c.StartFile != "" {
+		_, err = b.Start(c, s.Agents, s.Features)
+	}
+	return s, err
+}
+
+func (b *Builder) dataShape(c spec.Case, agents int) (s Shape, err error) {
+	s.Agents, s.Logistic = agents, c.Logistic
+	if c.Data.IsSynthetic() {
+		s.Samples, s.Features, err = dataset.SyntheticShape(c.Data, agents)
+		s.Nonzeros = s.Samples * s.Features
+	} else {
+		var table *dataset.Table
+		if table, err = b.Table(c); err != nil {
+			return s, err
+		}
+		s.Samples, err = table.Samples(c.Data, agents)
+		s.Features, s.Sparse = table.Features, table.IsSparse()
+		s.Nonzeros = int(math.Round(float64(table.Nonzeros) / float64(table.Rows) * float64(s.Samples)))
+	}
+	if err != nil {
+		return s, err
+	}
+	return s, checkState(agents, s.Features)
+}
+
+// checkState refuses a start that could never be held: sparse data may be small where it is not.
+func checkState(agents, features int) error {
+	if float64(agents)*float64(features) > limits.Entries {
+		return fault.Input("%d agents with %d features each hold more than the limit of %d numbers; use fewer agents or features",
+			agents, features, limits.Entries)
+	}
+	return nil
+}
+
+// Build makes a case's instance. Its bits depend on the case alone.
+func (b *Builder) Build(ctx context.Context, c spec.Case) (*Instance, error) {
+	graph, err := b.connectedGraph(c)
+	if err != nil {
+		return nil, err
+	}
+	key := networkKey{options: graph.Options.Key()}
+	if graph.Seeded() {
+		key.seed = c.Seed
+	}
+	network, err := b.networks.get(key, 1, func() (*topology.Network, error) { return graph.Build(c.Seed) })
+	if err != nil {
+		return nil, err
+	}
+	problem, err := b.Problem(ctx, c, network.Agents)
+	if err != nil {
+		return nil, err
+	}
+	x0, err := b.Start(c, network.Agents, problem.Data.Features)
+	if err != nil {
+		return nil, err
+	}
+	return &Instance{Network: network, Problem: problem, X0: x0}, nil
+}
+
+// Graph reads the case's graph, which need not be strongly connected.
+func (b *Builder) Graph(c spec.Case) (*topology.Source, error) {
+	graph, err := b.graphs.Load(c.Graph)
+	if err != nil {
+		return nil, err
+	}
+	for _, text := range graph.Notes {
+		b.note(text, text)
+	}
+	return graph, nil
+}
+
+func (b *Builder) connectedGraph(c spec.Case) (*topology.Source, error) {
+	graph, err := b.Graph(c)
+	if err != nil {
+		return nil, err
+	}
+	return graph, graph.Check()
+}
+
+// Table reads the case's data file. The data must not be synthetic.
+func (b *Builder) Table(c spec.Case) (*dataset.Table, error) {
+	key := tableKey{c.Data.ForLoad(), c.Logistic}
+	return b.tables.get(key, keptFiles, func() (*dataset.Table, error) {
+		table, err := dataset.Load(c.Data, c.Logistic)
+		if err != nil {
+			return nil, err
+		}
+		for _, text := range table.Notes {
+			if warning, ok := strings.CutPrefix(text, "warning: "); ok {
+				text = "warning: " + table.Path + ": " + warning
+			} else {
+				text = table.Path + ": " + text
+			}
+			b.note(text, text)
+		}
+		return table, nil
+	})
+}
+
+// Problem deals the case's data out to so many agents, and solves the result.
+func (b *Builder) Problem(ctx context.Context, c spec.Case, agents int) (*objective.Problem, error) {
+	key := problemKey{data: c.Data, agents: agents, logistic: c.Logistic, mu: c.Mu, fStar: math.Inf(1)}
+	if c.Data.Seeded() {
+		key.seed = c.Seed
+	}
+	if c.FStar != nil {
+		key.fStar = *c.FStar
+	}
+	return b.problems.get(key, 1, func() (*objective.Problem, error) {
+		shares, err := b.shares(c, agents)
+		if err != nil {
+			return nil, err
+		}
+		problem, err := objective.New(ctx, shares, objective.Options{Logistic: c.Logistic, Mu: c.Mu, FStar: c.FStar})
+		if err != nil {
+			return nil, err
+		}
+		for _, n := range problem.Notes {
+			b.note(c.Problem()+c.Data.File+n.Topic, n.Text)
+		}
+		return problem, nil
+	})
+}
+
+func (b *Builder) shares(c spec.Case, agents int) (*dataset.Shares, error) {
+	if c.Data.IsSynthetic() {
+		return dataset.Synthetic(c.Data, agents, c.Logistic, c.Seed)
+	}
+	table, err := b.Table(c)
+	if err != nil {
+		return nil, err
+	}
+	return table.Deal(c.Data, agents, c.Seed)
+}
+
+// Start returns the case's X₀, from its file or else standard normal.
+func (b *Builder) Start(c spec.Case, agents, features int) ([]float64, error) {
+	if err := checkState(agents, features); err != nil {
+		return nil, err
+	}
+	if c.StartFile == "" {
+		x0 := make([]float64, agents*features)
+		rng.New(c.Seed, rng.Start).Normals(x0)
+		return x0, nil
+	}
+	x0, err := b.starts.get(startKey{c.StartFile, agents, features}, keptFiles, func() (*[]float64, error) {
+		x0, err := dataset.ReadStart(c.StartFile, agents, features)
+		return &x0, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return *x0, nil
+}
+
+func (b *Builder) note(topic, text string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.Note == nil || b.noted[topic] {
+		return
+	}
+	if b.noted == nil {
+		b.noted = map[string]bool{}
+	}
+	b.noted[topic] = true
+	b.Note(text)
+}

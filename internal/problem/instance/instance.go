@@ -1,0 +1,44 @@
+// Package instance turns one case of a spec into what a run needs: a network,
+// a solved problem and a start.
+package instance
+
+import (
+	"github.com/apdperf/apdperf/internal/problem/objective"
+	"github.com/apdperf/apdperf/internal/problem/topology"
+)
+
+// Instance is what all the runs of one case share. Its parts may be shared
+// with other instances too, so nothing may write to them.
+type Instance struct {
+	Network *topology.Network
+	Problem *objective.Problem
+	X0      []float64 // agents × features, row-major
+}
+
+// Shape is the size of a case's instance. It does not depend on the seed, so
+// for a random graph or a random choice of sparse rows it holds typical counts.
+type Shape struct {
+	Agents   int
+	Links    int // one-way, without self-loops
+	Features int
+	Samples  int // over all agents
+	Nonzeros int // stored numbers: Samples × Features unless Sparse
+	Logistic bool
+
+	Sparse    bool // the rows are stored sparse
+	Varies    bool // the graph changes from step to step
+	Symmetric bool // the weights are symmetric and doubly stochastic at every step
+}
+
+// Shape measures the instance. It leaves Symmetric unset, which is costly to find.
+func (in *Instance) Shape() Shape {
+	data := in.Problem.Data
+	shape := Shape{
+		Agents: in.Network.Agents, Links: in.Network.Links, Features: data.Features, Samples: data.Rows(),
+		Nonzeros: len(data.Dense), Logistic: in.Problem.Logistic, Sparse: data.Sparse != nil, Varies: in.Network.Varies(),
+	}
+	if shape.Sparse {
+		shape.Nonzeros = data.Sparse.NNZ()
+	}
+	return shape
+}

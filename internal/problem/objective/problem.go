@@ -1,0 +1,127 @@
+// Package objective defines the function that the agents minimise, and finds
+// its constants and its minimiser without any of the methods under test.
+package objective
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/problem/dataset"
+)
+
+// epsilon is the spacing of float64 at 1.
+const epsilon = 0x1p-52
+
+// Options choose the objective.
+type Options struct {
+	Logistic bool
+	Mu       float64
+	FStar    *float64 // the user's own optimal value, if any
+}
+
+// Problem is f = mean of f_i, where f_i sums agent i's sample losses and adds
+// Mu/2 |x|². It never changes, so goroutines may share it.
+type Problem struct {
+	Logistic bool
+	Mu       float64
+	Data     *dataset.Shares
+	L        float64 // the largest Lipschitz constant among the local gradients
+
+	FStar      float64 // the minimum or infimum of f
+	FStarError float64 // an estimate of FStar's absolute error; NaN for a user's value that was not checked
+
+	XStar  []float64 // the minimiser of least norm; nil if none is known
+	Unique bool      // XStar is the only minimiser, so distances to it mean something
+	Direct bool      // the loss is max(0, f - FStar), not a divergence from XStar
+
+	// Factor gives a least-squares loss as |Factor (x - XStar)|² + Mu/2 |x - XStar|².
+	// It is nil for logistic problems, and where it would be too large.
+	Factor *mat.Dense
+
+	Notes []Note
+}
+
+// A Note tells the user something about a problem. Its Topic is the same for
+// every seed, while its Text may quote one seed's numbers.
+type Note struct{ Topic, Text string }
+
+// New computes a problem's constants and solves it.
+func New(ctx context.Context, data *dataset.Shares, o Options) (*Problem, error) {
+	p := &Problem{Logistic: o.Logistic, Mu: o.Mu, Data: data}
+	var err error
+	if p.L, err = p.smoothness(ctx); err != nil {
+		return nil, err
+	}
+	if err := p.checkScale(); err != nil {
+		return nil, err
+	}
+	switch factorable := p.samples().factorable(); {
+	case o.FStar != nil && !factorable:
+		// The user's value spares the one solve that can be slow.
+		p.FStar, p.FStarError = *o.FStar, math.NaN()
+	case factorable && !p.Logistic:
+		err = p.solveSquares(ctx)
+	case factorable:
+		err = p.solveLogistic(ctx)
+	default:
+		err = p.solveLarge(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if o.FStar != nil {
+		p.adopt(*o.FStar)
+	}
+	return p, nil
+}
+
+// checkScale refuses data whose squares leave float64 too little room.
+func (p *Problem) checkScale() error {
+	const largest, smallest = 1e200, 1e-200
+	for _, label := range p.Data.Labels {
+		if !(label*label < largest) {
+			return fault.Input("data: a target of %g is too large to square and sum; rescale the targets", label)
+		}
+	}
+	switch {
+	case !(p.L < largest):
+		return fault.Input(`data, problem.mu: L is %g, too large to compute with; set data.scale = "standard", or lower mu`, p.L)
+	case p.L < smallest:
+		return fault.Input("data: every feature is zero or nearly so, which leaves nothing to minimise; check data.label, data.drop and data.scale")
+	}
+	return nil
+}
+
+// adopt puts the user's optimal value in the place of the solver's.
+func (p *Problem) adopt(given float64) {
+	gap := math.Abs(given - p.FStar)
+	p.note("f_star given", "problem.f_star is given, so the loss is max(0, mean f(x_i) - %v), which rounding blurs below about %.0e",
+		given, epsilon*math.Abs(given))
+	if gap > p.FStarError+1e-9*math.Abs(p.FStar) {
+		p.note("f_star differs", "problem.f_star is %v, but the solver finds %v; f is the mean over agents of each one's sum over its samples. "+
+			"Correct the value or leave it out", given, p.FStar)
+	}
+	p.FStar, p.FStarError, p.Direct = given, p.FStarError+gap, true
+}
+
+func (p *Problem) note(topic, format string, args ...any) {
+	p.Notes = append(p.Notes, Note{topic, fmt.Sprintf(format, args...)})
+}
+
+// Agents returns the number of local objectives.
+func (p *Problem) Agents() int { return len(p.Data.Start) - 1 }
+
+// ridge is the penalty's weight in n·f, the plain sum that the solvers work on.
+func (p *Problem) ridge() float64 { return p.Mu * float64(p.Agents()) }
+
+// curvatureBound is the largest second derivative of one sample's loss.
+func (p *Problem) curvatureBound() float64 {
+	if p.Logistic {
+		return 0.25
+	}
+	return 2
+}

@@ -1,0 +1,11 @@
+package textfile
+
+import "golang.org/x/sys/unix"
+
+func askSystem() int64 {
+	memory, err := unix.SysctlUint64("hw.memsize")
+	if err != nil {
+		return assumedMemory
+	}
+	return int64(memory)
+}

@@ -1,0 +1,5 @@
+//go:build !linux && !darwin && !windows
+
+package textfile
+
+func askSystem() int64 { return assumedMemory }

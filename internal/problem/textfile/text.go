@@ -1,0 +1,145 @@
+package textfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/apdperf/apdperf/internal/base/fault"
+)
+
+const byteOrderMark = "\xef\xbb\xbf"
+
+// Text returns raw as UTF-8 with \n line ends and no byte-order mark. It
+// decodes UTF-16, UTF-32 and Windows-1252, and refuses what is not text. It
+// leaves raw unchanged, and may return it. Its errors do not name the file.
+func Text(raw []byte) ([]byte, error) {
+	if err := checkSignature(raw); err != nil {
+		return nil, fault.Input("%w", err)
+	}
+	text := raw
+	from, unit := wideEncoding(raw)
+	if len(raw)%unit != 0 {
+		return nil, fault.Input("this UTF-%d text ends in the middle of a character; download or copy it again", 8*unit)
+	}
+	if from == nil && !utf8.Valid(raw) {
+		text = mendLegacy(raw)
+	}
+	if from != nil {
+		var err error
+		if text, err = from.NewDecoder().Bytes(text); err != nil {
+			return nil, fault.Input("its text cannot be decoded (%w); save it as UTF-8", err)
+		}
+	}
+	if at := bytes.IndexByte(text, 0); at >= 0 {
+		return nil, fault.Input("it is binary or damaged, not text (a zero byte on line %d); save it as text", 1+bytes.Count(text[:at], []byte{'\n'}))
+	}
+	text = bytes.TrimPrefix(text, []byte(byteOrderMark))
+	// Joined files keep their marks, and DOS ends a file with Ctrl-Z.
+	if bytes.Contains(text, []byte(byteOrderMark)) {
+		text = bytes.ReplaceAll(text, []byte(byteOrderMark), nil)
+	}
+	text = bytes.TrimSuffix(text, []byte{0x1a})
+	if bytes.HasPrefix(text, []byte("version https://git-lfs")) {
+		return nil, fault.Input("it is a Git LFS pointer, not the file itself; run git lfs pull")
+	}
+	return unixLineEnds(text), nil
+}
+
+// mendLegacy reads the bytes that are not UTF-8 as Windows-1252. Text in that
+// code page hardly ever forms valid UTF-8, so a file that mixes the two keeps both.
+func mendLegacy(raw []byte) []byte {
+	text := make([]byte, 0, len(raw)+len(raw)/16)
+	for len(raw) > 0 {
+		r, size := utf8.DecodeRune(raw)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(raw[0])
+		}
+		text, raw = utf8.AppendRune(text, r), raw[size:]
+	}
+	return text
+}
+
+// wideEncoding recognises UTF-16 and UTF-32, and gives the bytes of a code unit.
+func wideEncoding(raw []byte) (encoding.Encoding, int) {
+	head := raw[:min(len(raw), 512)]
+	var zeros [2]int
+	for i, c := range head {
+		if c == 0 {
+			zeros[i%2]++
+		}
+	}
+	mostly := func(side int) bool { return zeros[side] > len(head)/4 && zeros[1-side] <= len(head)/64 }
+	switch {
+	case bytes.HasPrefix(raw, []byte("\xff\xfe\x00\x00")):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), 4
+	case bytes.HasPrefix(raw, []byte("\x00\x00\xfe\xff")):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), 4
+	case bytes.HasPrefix(raw, []byte("\xff\xfe")), mostly(1):
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), 2
+	case bytes.HasPrefix(raw, []byte("\xfe\xff")), mostly(0):
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), 2
+	}
+	return nil, 1
+}
+
+// checkSignature names the binary formats that people are likely to try.
+func checkSignature(raw []byte) error {
+	for _, known := range [...]struct{ signature, what, remedy string }{
+		{"\xd0\xcf\x11\xe0", "an old Excel file (xls) or a workbook with a password", "save it as xlsx or CSV"},
+		{"PAR1\x15", "a Parquet file", "save it as CSV"},
+		{"ARROW1\x00", "an Arrow file", "save it as CSV"},
+		{"\x89HDF", "an HDF5 file", "save it as CSV"},
+		{"MATLAB 5.0 MAT", "a MATLAB file", "save it with writematrix"},
+		{"MATLAB 7.3 MAT", "a MATLAB file", "save it with writematrix"},
+		{"SQLite format 3\x00", "an SQLite database", "save the table as CSV"},
+		{"\x80\x04\x95", "a Python pickle", "save it as CSV"},
+		{"\x80\x05\x95", "a Python pickle", "save it as CSV"},
+		{"\x28\xb5\x2f\xfd", "packed with zstd", "unpack it first"},
+		{"7z\xbc\xaf", "packed with 7-Zip", "unpack it first"},
+		{"Rar!\x1a", "packed with RAR", "unpack it first"},
+		{"\x1f\x9d", "packed with compress (.Z)", "unpack it first"},
+		{"%PDF-", "a PDF document", "save the numbers as CSV"},
+		{"\x93NUMPY", "a NumPy array", "save it with numpy.savetxt"},
+		{"PK\x03\x04", "a workbook or a zip file", "save it as CSV"},
+	} {
+		if bytes.HasPrefix(raw, []byte(known.signature)) {
+			return fmt.Errorf("it is %s, not text; %s", known.what, known.remedy)
+		}
+	}
+	controls := 0
+	head := raw[:min(len(raw), 1024)]
+	for _, c := range head {
+		if c > 0 && c < '\t' || c > '\r' && c < 0x1a {
+			controls++
+		}
+	}
+	if wide, _ := wideEncoding(raw); wide == nil && controls > len(head)/32 {
+		return errors.New("it is binary, not text; save it as text")
+	}
+	return nil
+}
+
+func unixLineEnds(text []byte) []byte {
+	at := bytes.IndexByte(text, '\r')
+	if at < 0 {
+		return text
+	}
+	unix := make([]byte, 0, len(text))
+	for ; at >= 0; at = bytes.IndexByte(text, '\r') {
+		unix = append(append(unix, text[:at]...), '\n')
+		text = text[at+1:]
+		// Python's csv module on Windows writes \r\r\n unless told not to.
+		if bytes.HasPrefix(text, []byte("\r\n")) {
+			text = text[1:]
+		}
+		text = bytes.TrimPrefix(text, []byte{'\n'})
+	}
+	return append(unix, text...)
+}

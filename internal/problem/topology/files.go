@@ -1,0 +1,210 @@
+package topology
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/limits"
+	"github.com/apdperf/apdperf/internal/problem/topology/graphfile"
+)
+
+// A sheet is one file's links, numbered over all the files and turned the way
+// that the options ask.
+type sheet struct {
+	path    string
+	links   []link
+	weights []float64 // under graph.weights = "file"
+}
+
+func fromFiles(o Options, graphs []*graphfile.Graph) (*Source, error) {
+	s := &Source{}
+	names, numbers := graphfile.Union(graphs)
+	sheets, total := make([]sheet, len(graphs)), 0
+	for i, g := range graphs {
+		var err error
+		if sheets[i], err = s.orient(o, g, numbers[i]); err != nil {
+			return nil, err
+		}
+		total += len(sheets[i].links)
+	}
+	place := o.File
+	if place == "" {
+		place = "the union of graph.sequence"
+	}
+	switch {
+	case names.Len() == 0:
+		return nil, fault.Input("%s holds no agents; give a link a line, as in \"0 1\"", place)
+	case total > limits.Links || names.Len() > limits.Agents:
+		return nil, fault.Input("%s has %d agents and %d links, above the limits of %d and %d; use a smaller graph",
+			place, names.Len(), total, limits.Agents, limits.Links)
+	}
+
+	whole := union(names.Len(), sheets)
+	parts := whole.components()
+	s.Components = slices.Clone(parts.sizes)
+	slices.SortFunc(s.Components, func(a, b int) int { return b - a })
+	switch {
+	case len(parts.sizes) == 1:
+	case o.Component == Largest && s.Components[0] > 1:
+		s.note("%s: kept the largest strongly connected component, %d of the %d agents", place, s.Components[0], names.Len())
+		names = keepLargest(parts, names, sheets)
+		whole = union(names.Len(), sheets)
+	default:
+		s.refusal = notConnected(place, whole, parts, s.Components, names)
+	}
+
+	w := &wiring{pattern: whole, names: names, weights: o.Weights}
+	for _, sh := range sheets {
+		part := whole
+		if len(sheets) > 1 {
+			part = newPattern(whole.agents(), sh.links)
+		}
+		if o.Weights == Metropolis {
+			if l, found := part.oneWayLink(); found {
+				return nil, fault.Input(`%s: graph.weights = "metropolis" needs two-way links, but %s → %s has no reverse; set graph.undirected = true`,
+					sh.path, names.At(int(l.From)), names.At(int(l.To)))
+			}
+		}
+		if o.Weights == FromFile {
+			w.turns = append(w.turns, s.weighTurn(w, part, sh))
+		} else if len(sheets) > 1 {
+			w.turns = append(w.turns, turn{wires: w.wiresOf(part)})
+		}
+	}
+	s.read = newNetwork(w)
+	s.Agents, s.Links = s.read.Agents, s.read.Links
+	return s, nil
+}
+
+func (s *Source) note(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(s.Notes, text) {
+		s.Notes = append(s.Notes, text)
+	}
+}
+
+// orient makes a file's sheet. number gives each of its agents' place in the union.
+func (s *Source) orient(o Options, g *graphfile.Graph, number []int32) (sheet, error) {
+	s.Files = append(s.Files, g.Summary)
+	for _, text := range g.Notes {
+		s.note("%s: %s", g.Path, text)
+	}
+	if len(g.Links) == 0 {
+		s.note("%s holds no links", g.Path)
+	}
+	sh := sheet{path: g.Path, links: make([]link, len(g.Links))}
+	// As C itself, a matrix has its senders in the columns.
+	reversed := o.Transpose != (o.Weights == FromFile && g.Matrix)
+	for i, l := range g.Links {
+		if reversed {
+			l.From, l.To = l.To, l.From
+		}
+		sh.links[i] = link{From: number[l.From], To: number[l.To]}
+	}
+	if o.Weights == FromFile {
+		if err := checkWeights(o, g, reversed); err != nil {
+			return sh, err
+		}
+		sh.weights = slices.Clone(g.Weights)
+	} else if g.Weighted {
+		s.note(`%s: its weights are ignored, and the links get %s weights; graph.weights = "file" takes them as C`, g.Path, o.Weights)
+	}
+	if mirrored(o, g) {
+		for i, weight := range sh.weights {
+			if sh.links[i].From != sh.links[i].To {
+				sh.weights = append(sh.weights, weight)
+			}
+		}
+		sh.links = appendReverses(sh.links)
+	}
+	return sh, nil
+}
+
+// mirrored reports whether each link stands for its reverse too. A matrix that
+// is C itself has every weight in its place already.
+func mirrored(o Options, g *graphfile.Graph) bool {
+	return g.Undirected || o.Undirected && (o.Weights != FromFile || !g.Matrix)
+}
+
+func union(agents int, sheets []sheet) pattern {
+	lists := make([][]link, len(sheets))
+	for i, sh := range sheets {
+		lists[i] = sh.links
+	}
+	return newPattern(agents, lists...)
+}
+
+// keepLargest cuts the sheets down to the largest component, and returns its
+// names. The weight of a link that leaves it returns to the sender.
+func keepLargest(parts components, names *graphfile.Names, sheets []sheet) *graphfile.Names {
+	largest := parts.of[parts.largest()]
+	number := slices.Repeat([]int32{-1}, len(parts.of))
+	var kept []int32
+	for agent, id := range parts.of {
+		if id == largest {
+			number[agent] = int32(len(kept))
+			kept = append(kept, int32(agent))
+		}
+	}
+	for i, sh := range sheets {
+		cut := sheet{path: sh.path, links: sh.links[:0], weights: sh.weights[:0]}
+		for e, l := range sh.links {
+			from, to := number[l.From], number[l.To]
+			if from < 0 {
+				continue
+			}
+			if to < 0 {
+				to = from
+			}
+			cut.links = append(cut.links, link{From: from, To: to})
+			if sh.weights != nil {
+				cut.weights = append(cut.weights, sh.weights[e])
+			}
+		}
+		sheets[i] = cut
+	}
+	return names.Select(kept)
+}
+
+func notConnected(place string, whole pattern, parts components, sizes []int, names *graphfile.Names) error {
+	var remedies []string
+	if sizes[0] > 1 {
+		remedies = append(remedies, fmt.Sprintf(`set graph.component = "largest" to keep the %d`, sizes[0]))
+	}
+	if _, found := whole.oneWayLink(); found {
+		remedies = append(remedies, "set graph.undirected = true if each link runs both ways")
+	}
+	if remedies == nil {
+		remedies = []string{"add links"}
+	}
+	if sizes[0] == 1 {
+		remedies[0] += ` (graph.component = "largest" would keep a single agent)`
+	}
+	from, to := parts.cutOff()
+	return fault.Input("%s is not strongly connected: agent %s cannot be reached from agent %s, and its %d components have sizes %s; %s",
+		place, names.At(to), names.At(from), len(sizes), listSizes(sizes), strings.Join(remedies, ", or "))
+}
+
+// listSizes writes falling sizes briefly: "1300, 2, 2, 1 (5815 times)".
+func listSizes(sizes []int) string {
+	var items []string
+	for len(sizes) > 0 && len(items) < 8 {
+		same := 1
+		for same < len(sizes) && sizes[same] == sizes[0] {
+			same++
+		}
+		item := strconv.Itoa(sizes[0])
+		if same > 3 {
+			item += fmt.Sprintf(" (%d times)", same)
+		} else {
+			same = 1
+		}
+		items, sizes = append(items, item), sizes[same:]
+	}
+	if len(sizes) > 0 {
+		items = append(items, "…")
+	}
+	return strings.Join(items, ", ")
+}

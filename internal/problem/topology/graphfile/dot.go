@@ -1,0 +1,235 @@
+package graphfile
+
+import (
+	"slices"
+
+	"github.com/apdperf/apdperf/internal/base/limits"
+	"github.com/apdperf/apdperf/internal/problem/textfile"
+)
+
+const deepestSubgraph = 100
+
+type dotReader struct {
+	*builder
+	scanner
+	ahead token
+	// mentions lists every use of a node, so that a subgraph is a stretch of it.
+	mentions []int32
+	named    map[string][]stretch
+	// room is how many more agents and links subgraphs may expand to.
+	room   int64
+	sawDir bool
+}
+
+type stretch struct{ from, to int }
+
+func (b *builder) readDOT(text []byte) error {
+	r := &dotReader{builder: b, scanner: scanner{text: text, line: 1, escapes: true}, named: map[string][]stretch{}}
+	r.room = min(limits.Links, textfile.Memory()/bytesPerLink, 1<<24+16*int64(len(text)))
+	r.take()
+	if r.ahead.is("strict") {
+		r.take()
+	}
+	if !r.ahead.is("graph") && !r.ahead.is("digraph") {
+		return r.unexpected(`"graph" or "digraph"`)
+	}
+	b.Undirected = r.take().is("graph")
+	if r.ahead.isValue() {
+		r.take()
+	}
+	if err := r.block(0, noWeight()); err != nil {
+		return err
+	}
+	if r.accept(';'); r.ahead.kind != end {
+		return b.fail(r.ahead.line, "%v follows the graph's closing brace; keep one graph to a file", r.ahead)
+	}
+	if r.sawDir {
+		b.note("dir attributes only draw arrowheads, and are ignored: each link runs as its -> or -- says")
+	}
+	return nil
+}
+
+func (r *dotReader) take() token {
+	taken := r.ahead
+	r.ahead = r.next()
+	return taken
+}
+
+func (r *dotReader) accept(kind byte) bool {
+	if r.ahead.kind != kind {
+		return false
+	}
+	r.take()
+	return true
+}
+
+func (r *dotReader) unexpected(want string) error {
+	return r.fail(r.ahead.line, "DOT needs %s here, but there is %v; mend it, and quote names that hold punctuation", want, r.ahead)
+}
+
+// id reads a name, joining "strings" + "like these".
+func (r *dotReader) id() (string, error) {
+	if !r.ahead.isValue() {
+		return "", r.unexpected("a name")
+	}
+	first := r.take()
+	if r.ahead.kind != '+' {
+		return first.text, nil
+	}
+	text := []byte(first.text)
+	for r.accept('+') {
+		if r.ahead.kind != quoted {
+			return "", r.unexpected("a string")
+		}
+		text = append(text, r.take().text...)
+	}
+	return string(text), nil
+}
+
+// block reads statements in braces. weight is the default for their links.
+func (r *dotReader) block(depth int, weight float64) (err error) {
+	if depth > deepestSubgraph {
+		return r.fail(r.ahead.line, "subgraphs nest deeper than the limit of %d; flatten them", deepestSubgraph)
+	}
+	if !r.accept('{') {
+		return r.unexpected("{")
+	}
+	for err == nil && !r.accept('}') {
+		switch {
+		case r.accept(';') || r.accept(','):
+		case r.ahead.is("edge"):
+			r.take()
+			weight, err = r.attributes(weight)
+		case r.ahead.is("node") || r.ahead.is("graph"):
+			r.take()
+			_, err = r.attributes(0)
+		case r.ahead.kind == end:
+			return r.unexpected("}")
+		default:
+			err = r.statement(depth, weight)
+		}
+	}
+	return err
+}
+
+// statement reads a node, a subgraph, a chain of links between such, or a setting.
+func (r *dotReader) statement(depth int, weight float64) error {
+	var chain [][]stretch
+	for {
+		nodes, err := r.operand(depth, weight)
+		if err != nil {
+			return err
+		}
+		if chain = append(chain, nodes); r.ahead.kind != arrow {
+			break
+		}
+		if (r.ahead.text == "--") != r.Undirected {
+			return r.fail(r.ahead.line, `%v does not fit this graph; write "->" in a digraph and "--" in a graph`, r.ahead)
+		}
+		r.take()
+	}
+	line := r.ahead.line
+	weight, err := r.attributes(weight)
+	if err != nil || len(chain) == 1 {
+		return err
+	}
+	senders := r.members(chain[0])
+	for _, nodes := range chain[1:] {
+		receivers := r.members(nodes)
+		if r.room -= int64(len(senders)) * int64(len(receivers)); r.room < 0 {
+			return r.fail(line, "links between subgraphs expand to far more than the file holds; save the graph as an edge list")
+		}
+		for _, from := range senders {
+			for _, to := range receivers {
+				r.link(from, to, weight)
+			}
+		}
+		senders = receivers
+	}
+	return nil
+}
+
+func (r *dotReader) members(stretches []stretch) []int32 {
+	var agents []int32
+	for _, s := range stretches {
+		if r.room -= int64(1 + s.to - s.from); r.room < 0 {
+			return nil
+		}
+		agents = append(agents, r.mentions[s.from:s.to]...)
+	}
+	slices.Sort(agents)
+	return slices.Compact(agents)
+}
+
+// operand reads a subgraph, or nodes parted by commas.
+func (r *dotReader) operand(depth int, weight float64) ([]stretch, error) {
+	if r.ahead.kind == '{' || r.ahead.is("subgraph") {
+		return r.subgraph(depth, weight)
+	}
+	first := len(r.mentions)
+	for more := true; more; more = r.accept(',') {
+		line := r.ahead.line
+		name, err := r.id()
+		if err != nil {
+			return nil, err
+		}
+		if r.accept('=') { // a setting of the graph
+			_, err = r.id()
+			return nil, err
+		}
+		if name == "" {
+			return nil, r.fail(line, "a node's name is empty; give it one")
+		}
+		r.mentions = append(r.mentions, r.roll.text(name))
+		for r.accept(':') { // a port
+			if _, err := r.id(); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return []stretch{{first, len(r.mentions)}}, nil
+}
+
+// subgraph returns a subgraph's nodes: with those of earlier ones of its name.
+func (r *dotReader) subgraph(depth int, weight float64) ([]stretch, error) {
+	name, first := "", len(r.mentions)
+	if r.ahead.kind != '{' {
+		if r.take(); r.ahead.isValue() {
+			name = r.take().text
+		}
+	}
+	if name == "" || r.ahead.kind == '{' {
+		if err := r.block(depth+1, weight); err != nil {
+			return nil, err
+		}
+	}
+	nodes := append(r.named[name], stretch{first, len(r.mentions)})
+	if name != "" {
+		r.named[name] = nodes
+	}
+	return nodes, nil
+}
+
+// attributes reads any lists in brackets, and returns the weight that they set.
+func (r *dotReader) attributes(weight float64) (float64, error) {
+	for r.accept('[') {
+		for !r.accept(']') {
+			if r.accept(',') || r.accept(';') {
+				continue
+			}
+			key, err := r.id()
+			value := ""
+			if err == nil && r.accept('=') {
+				value, err = r.id()
+			}
+			if err != nil {
+				return 0, err
+			}
+			if key == "weight" {
+				weight = weightOf(value)
+			}
+			r.sawDir = r.sawDir || key == "dir"
+		}
+	}
+	return weight, nil
+}

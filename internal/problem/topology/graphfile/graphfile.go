@@ -1,0 +1,185 @@
+// Package graphfile reads the files that graphs come in. It reports what a
+// file says, and refuses one that could be read in two ways.
+package graphfile
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/limits"
+	"github.com/apdperf/apdperf/internal/problem/textfile"
+)
+
+// The values of graph.format.
+const (
+	EdgeList      = "edge-list"
+	Matrix        = "matrix"
+	AdjacencyList = "adjacency-list"
+	MatrixMarket  = "matrix-market"
+	GraphML       = "graphml"
+	GML           = "gml"
+	DOT           = "dot"
+)
+
+// Memory that an agent and a link take, from the file to the network.
+const bytesPerAgent, bytesPerLink = 100, 64
+
+// Formats lists the formats.
+func Formats() []string {
+	return []string{EdgeList, Matrix, AdjacencyList, MatrixMarket, GraphML, GML, DOT}
+}
+
+// Link runs from a sender to a receiver. In a matrix they are the row and the column.
+type Link struct{ From, To int32 }
+
+// Summary says what a file held.
+type Summary struct {
+	Path   string
+	Format string
+	// Header is the row of column names, if one was found.
+	Header []string
+	// Undirected says that the file makes each of its links two-way.
+	Undirected bool
+	// Weighted says that some weight is given and is not 1.
+	Weighted bool
+	Agents   int
+	// Entries counts the links as listed, with the self-loops and the repeats.
+	Entries, SelfLoops, Repeats int
+}
+
+// Graph is a file's content.
+type Graph struct {
+	Summary
+	Names *Names
+	Links []Link
+	// Weights is nil, or has a weight for each link, NaN where none is given.
+	Weights []float64
+	// Matrix says that the links are the entries of a matrix.
+	Matrix bool
+	// Notes tell of what was passed over or assumed.
+	Notes []string
+}
+
+// Read reads a file in one of Formats, or in the format that its content shows
+// if format is empty.
+func Read(path, format string) (*Graph, error) {
+	raw, err := textfile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return parse(raw, path, format)
+}
+
+// parse is Read on a file's unpacked bytes.
+func parse(raw []byte, path, format string) (*Graph, error) {
+	b := &builder{Graph: Graph{Summary: Summary{Path: path, Format: format}}}
+	if err := b.parse(raw); err != nil {
+		return nil, err
+	}
+	return b.finish()
+}
+
+// A builder gathers what a reader finds.
+type builder struct {
+	Graph
+	roll roll
+}
+
+// fail blames a line, or the whole file if line is 0.
+func (b *builder) fail(line int, format string, args ...any) error {
+	if line == 0 {
+		return fault.Input("%s: %s", b.Path, fmt.Sprintf(format, args...))
+	}
+	return fault.Input("%s, line %d: %s", b.Path, line, fmt.Sprintf(format, args...))
+}
+
+func (b *builder) note(format string, args ...any) {
+	b.Notes = append(b.Notes, fmt.Sprintf(format, args...))
+}
+
+// excerpt quotes the start of a piece of the file for a message.
+func excerpt(text string) string {
+	if len(text) > 40 {
+		text = strings.ToValidUTF8(text[:40], "") + "…"
+	}
+	return fmt.Sprintf("%q", text)
+}
+
+// noWeight stands for a weight that is not given.
+func noWeight() float64 { return math.NaN() }
+
+func (b *builder) link(from, to int32, weight float64) {
+	if b.Weights == nil && !math.IsNaN(weight) {
+		b.Weights = append(make([]float64, 0, cap(b.Links)), slices.Repeat([]float64{noWeight()}, len(b.Links))...)
+	}
+	if b.Weights != nil {
+		b.Weights = append(b.Weights, weight)
+	}
+	b.Links = append(b.Links, Link{from, to})
+}
+
+// mirror adds the reverses of the listed links, for files that mix one-way and
+// two-way links.
+func (b *builder) mirror(twoWay []int) {
+	if len(twoWay) > 0 && len(twoWay) == len(b.Links) {
+		b.Undirected = true
+		return
+	}
+	for _, i := range twoWay {
+		weight := noWeight()
+		if b.Weights != nil {
+			weight = b.Weights[i]
+		}
+		if l := b.Links[i]; l.From != l.To {
+			b.link(l.To, l.From, weight)
+		}
+	}
+}
+
+func (b *builder) finish() (*Graph, error) {
+	if b.Names == nil {
+		var number []int32
+		b.Names, number = b.roll.settle()
+		for i, l := range b.Links {
+			b.Links[i] = Link{number[l.From], number[l.To]}
+		}
+	}
+	b.Agents, b.Entries = b.Names.Len(), len(b.Links)
+	if b.Agents > limits.Agents || b.Entries > limits.Links {
+		return nil, b.fail(0, "%d agents and %d links are above the limits of %d and %d; use a smaller graph",
+			b.Agents, b.Entries, limits.Agents, limits.Links)
+	}
+	b.Weighted = slices.ContainsFunc(b.Weights, func(w float64) bool { return w != 1 && !math.IsNaN(w) })
+	b.SelfLoops, b.Repeats = tally(b.Agents, b.Links, b.Undirected)
+	return new(b.Graph), nil
+}
+
+// tally counts the self-loops, and the links that were listed before.
+func tally(agents int, links []Link, undirected bool) (selfLoops, repeats int) {
+	// The links of each sender are chained through previous, from its latest.
+	latest, previous := make([]int32, agents), make([]int32, len(links))
+	for i, l := range links {
+		if undirected {
+			l.From = min(l.From, l.To)
+		}
+		previous[i], latest[l.From] = latest[l.From], int32(i+1)
+	}
+	heardFrom := make([]int32, agents)
+	for from, i := range latest {
+		for ; i > 0; i = previous[i-1] {
+			l := links[i-1]
+			to := l.From + l.To - int32(from)
+			if l.From == l.To {
+				selfLoops++
+			}
+			if heardFrom[to] == int32(from+1) {
+				repeats++
+			}
+			heardFrom[to] = int32(from + 1)
+		}
+	}
+	return selfLoops, repeats
+}
