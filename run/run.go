@@ -11,10 +11,10 @@ import (
 	"maps"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/plan"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
+	"github.com/apdperf/apdperf/internal/sweep/plan"
 	"github.com/apdperf/apdperf/kernel"
 )
 

@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/pool"
 	"github.com/apdperf/apdperf/internal/regress"
+	"github.com/apdperf/apdperf/internal/sweep/pool"
 )
 
 var errRegression = errors.New("slower in both rounds")

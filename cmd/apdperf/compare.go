@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/apdperf/apdperf/internal/agree"
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/regress"
+	"github.com/apdperf/apdperf/internal/store/diff"
 )
 
 func newCompareCommand() *cobra.Command {
@@ -77,7 +77,7 @@ func compareBenchmarks(cmd *cobra.Command, paths []string, filter string, thresh
 }
 
 func compareFolders(cmd *cobra.Command, before, after string) error {
-	report, err := agree.Folders(cmd.Context(), before, after)
+	report, err := diff.Folders(cmd.Context(), before, after)
 	if err != nil {
 		return err
 	}

@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/export"
 	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/internal/store/export"
 	"github.com/apdperf/apdperf/internal/sweep"
 )
 

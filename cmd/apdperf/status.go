@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/apdperf/apdperf/internal/rank"
-	"github.com/apdperf/apdperf/internal/slurm"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
+	"github.com/apdperf/apdperf/internal/sweep/slurm"
 )
 
 const (

@@ -12,9 +12,9 @@ import (
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/shell"
 	"github.com/apdperf/apdperf/internal/rank"
-	"github.com/apdperf/apdperf/internal/slurm"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/sweep"
+	"github.com/apdperf/apdperf/internal/sweep/slurm"
 )
 
 func newSubmitCommand() *cobra.Command {

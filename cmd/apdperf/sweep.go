@@ -15,12 +15,12 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/alloc"
 	"github.com/apdperf/apdperf/internal/base/shell"
-	"github.com/apdperf/apdperf/internal/plan"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 	"github.com/apdperf/apdperf/internal/rank"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
+	"github.com/apdperf/apdperf/internal/sweep/plan"
 	"github.com/apdperf/apdperf/kernel"
 )
 

@@ -6,7 +6,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/apdperf/apdperf/internal/batch"
+	"github.com/apdperf/apdperf/internal/engine/batch"
 	"github.com/apdperf/apdperf/internal/method"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 )

@@ -1,7 +1,7 @@
 package engine
 
 import (
-	"github.com/apdperf/apdperf/internal/batch"
+	"github.com/apdperf/apdperf/internal/engine/batch"
 	"github.com/apdperf/apdperf/internal/method"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/kernel"

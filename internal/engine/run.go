@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/apdperf/apdperf/internal/batch"
+	"github.com/apdperf/apdperf/internal/engine/batch"
 	"github.com/apdperf/apdperf/internal/method"
 )
 

@@ -21,7 +21,7 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/apdperf/apdperf/internal/export"
+	"github.com/apdperf/apdperf/internal/store/export"
 )
 
 // Lengths are in points.

@@ -15,9 +15,9 @@ import (
 	"sync"
 
 	"github.com/apdperf/apdperf/internal/base/atomicfile"
-	"github.com/apdperf/apdperf/internal/export"
 	"github.com/apdperf/apdperf/internal/figure"
 	"github.com/apdperf/apdperf/internal/rank"
+	"github.com/apdperf/apdperf/internal/store/export"
 )
 
 // What Publish makes in a folder.

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/export"
 	"github.com/apdperf/apdperf/internal/spec"
+	"github.com/apdperf/apdperf/internal/store/export"
 )
 
 // cells spells values so that pandas reads the same ones back.

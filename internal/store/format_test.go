@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/apdperf/apdperf/internal/export"
 	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/internal/store/export"
 	"github.com/apdperf/apdperf/internal/store/storetest"
 )
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/batch"
 	"github.com/apdperf/apdperf/internal/engine"
+	"github.com/apdperf/apdperf/internal/engine/batch"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/problem/objective"
 	"github.com/apdperf/apdperf/kernel"

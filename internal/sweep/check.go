@@ -7,9 +7,9 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/engine"
-	"github.com/apdperf/apdperf/internal/plan"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/spec"
+	"github.com/apdperf/apdperf/internal/sweep/plan"
 )
 
 // maxCheckedSettings bounds, for each method, the settings that Check tries.

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/apdperf/apdperf/internal/engine"
-	"github.com/apdperf/apdperf/internal/pool"
 	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/sweep/pool"
 )
 
 // grace is how long a cancelled sweep waits for its workers. One that is

@@ -7,8 +7,8 @@ import (
 	"runtime/debug"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/pool"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
+	"github.com/apdperf/apdperf/internal/sweep/pool"
 )
 
 const (

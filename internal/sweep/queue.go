@@ -6,10 +6,10 @@ import (
 	"sync"
 
 	"github.com/apdperf/apdperf/internal/engine"
-	"github.com/apdperf/apdperf/internal/plan"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/internal/sweep/plan"
 )
 
 // queue hands out a shard's cases and cuts them into jobs. Each worker has a

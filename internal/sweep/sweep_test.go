@@ -15,10 +15,10 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/engine"
-	"github.com/apdperf/apdperf/internal/plan"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/internal/sweep/plan"
 )
 
 // mixed has runs that converge, diverge and complete, on both layouts and on formulas.

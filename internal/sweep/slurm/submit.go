@@ -13,11 +13,11 @@ import (
 	"strings"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/plan"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
+	"github.com/apdperf/apdperf/internal/sweep/plan"
 	"github.com/apdperf/apdperf/kernel"
 )
 

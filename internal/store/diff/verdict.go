@@ -1,6 +1,6 @@
-// Package agree checks that two results folders hold the same science: that
+// Package diff checks that two results folders hold the same science: that
 // runs with the same settings gave the same numbers, up to rounding.
-package agree
+package diff
 
 import (
 	"fmt"

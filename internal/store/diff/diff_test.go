@@ -1,4 +1,4 @@
-package agree_test
+package diff_test
 
 import (
 	"math"
@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/apdperf/apdperf/internal/agree"
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/internal/store/diff"
 	"github.com/apdperf/apdperf/internal/store/storetest"
 )
 
@@ -29,9 +29,9 @@ func (o outcome) edit(_, _ int, r *store.Record) bool {
 	return true
 }
 
-func compare(t *testing.T, old, now string) *agree.Report {
+func compare(t *testing.T, old, now string) *diff.Report {
 	t.Helper()
-	report, err := agree.Folders(t.Context(), old, now)
+	report, err := diff.Folders(t.Context(), old, now)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -93,7 +93,7 @@ eta = [0.02, 0.01]
 	if r := compare(t, old, now); r.Identical != 8 || r.OnlyOld != 4 || r.OnlyNew != 10 || r.Err() != nil {
 		t.Errorf("got %+v", r)
 	}
-	if _, err := agree.Folders(t.Context(), old, storetest.New(t, storetest.Spec(t, oneRun), nil)); !fault.IsInput(err) {
+	if _, err := diff.Folders(t.Context(), old, storetest.New(t, storetest.Spec(t, oneRun), nil)); !fault.IsInput(err) {
 		t.Errorf("with nothing in common, got %v", err)
 	}
 }

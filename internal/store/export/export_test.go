@@ -11,8 +11,8 @@ import (
 
 	"golang.org/x/perf/benchfmt"
 
-	"github.com/apdperf/apdperf/internal/export"
 	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/internal/store/export"
 	"github.com/apdperf/apdperf/internal/store/storetest"
 )
 
