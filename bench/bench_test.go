@@ -1,4 +1,4 @@
-// Package bench runs the benchmarks of internal/suite under "go test -bench".
+// Package bench runs the benchmarks of internal/perf/benchmarks under "go test -bench".
 // With -short it leaves out the few that are slow to set up.
 package bench
 
@@ -9,12 +9,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/apdperf/apdperf/internal/suite"
+	"github.com/apdperf/apdperf/internal/perf/benchmarks"
 )
 
 func TestMain(m *testing.M) {
 	if flag.Parse(); flag.Lookup("test.bench").Value.String() != "" {
-		fmt.Printf("%s", suite.Units)
+		fmt.Printf("%s", benchmarks.Units)
 	}
 	os.Exit(m.Run())
 }
@@ -34,13 +34,13 @@ func BenchmarkWrite(b *testing.B)    { family(b) }
 
 func family(b *testing.B) {
 	prefix := strings.TrimPrefix(b.Name(), "Benchmark") + "/"
-	for _, benchmark := range suite.All() {
+	for _, benchmark := range benchmarks.All() {
 		keys, ok := strings.CutPrefix(benchmark.Name, prefix)
 		if !ok || benchmark.Slow && testing.Short() {
 			continue
 		}
 		// b.Run calls its function several times, which share one workload.
-		var w *suite.Workload
+		var w *benchmarks.Workload
 		ctx := b.Context()
 		b.Run(keys, func(b *testing.B) {
 			var err error
@@ -73,7 +73,7 @@ func TestEveryFamilyHasAFunction(t *testing.T) {
 		t.Fatal(err)
 	}
 	seen := map[string]bool{}
-	for _, benchmark := range suite.All() {
+	for _, benchmark := range benchmarks.All() {
 		family, _, _ := strings.Cut(benchmark.Name, "/")
 		if seen[benchmark.Name] || !strings.Contains(string(source), "func Benchmark"+family+"(") {
 			t.Errorf("%s is defined twice, or go test cannot run it", benchmark.Name)

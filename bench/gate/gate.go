@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/regress"
+	"github.com/apdperf/apdperf/internal/perf/benchcmp"
 	"github.com/apdperf/apdperf/internal/sweep/pool"
 )
 
@@ -66,7 +66,7 @@ func (s side) list(pattern string) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	results, err := regress.Read("the benchmarks", out, judged)
+	results, err := benchcmp.Read("the benchmarks", out, judged)
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +113,7 @@ func (t trial) run(stdout io.Writer) error {
 		return err
 	}
 	var confirmed strings.Builder
-	for _, c := range second.report.With(regress.Regressed) {
+	for _, c := range second.report.With(benchcmp.Regressed) {
 		if slices.Contains(suspects, c.Name) {
 			fmt.Fprintf(&confirmed, "\n  %s: %s (%s)", c.Name, c.Delta(), c.Test)
 		}
@@ -131,9 +131,9 @@ func (t trial) pass(obstacle error, stdout io.Writer) error {
 	return obstacle
 }
 
-func regressed(report *regress.Report) []string {
+func regressed(report *benchcmp.Report) []string {
 	var names []string
-	for _, c := range report.With(regress.Regressed) {
+	for _, c := range report.With(benchcmp.Regressed) {
 		names = append(names, c.Name)
 	}
 	return names
@@ -142,7 +142,7 @@ func regressed(report *regress.Report) []string {
 type round struct {
 	files  [2]string // names for the samples: the base's, then the head's
 	output [2][]byte
-	report *regress.Report
+	report *benchcmp.Report
 }
 
 // round takes samples in the order base, head, head, base, so that a drift in
@@ -157,14 +157,14 @@ func (t trial) round(suffix, pattern string) (*round, error) {
 		}
 		r.output[i] = append(r.output[i], out...)
 	}
-	var results [2]*regress.Results
+	var results [2]*benchcmp.Results
 	var err error
 	for i := range results {
-		if results[i], err = regress.Read(r.files[i], r.output[i], judged); err != nil {
+		if results[i], err = benchcmp.Read(r.files[i], r.output[i], judged); err != nil {
 			return nil, err
 		}
 	}
-	if r.report, err = regress.Compare(results[0], results[1], t.threshold); err != nil {
+	if r.report, err = benchcmp.Compare(results[0], results[1], t.threshold); err != nil {
 		return nil, err
 	}
 	return r, t.show(r)

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/apdperf/apdperf/internal/dev/testenv"
-	"github.com/apdperf/apdperf/internal/suite"
+	"github.com/apdperf/apdperf/internal/perf/benchmarks"
 	"github.com/apdperf/apdperf/kernel"
 )
 
@@ -57,7 +57,7 @@ func TestARegressionMustRepeat(t *testing.T) {
 
 func TestTheGatedBenchmarksExist(t *testing.T) {
 	for _, name := range runnable(gated, kernel.Available()) {
-		if !slices.ContainsFunc(suite.All(), func(b suite.Benchmark) bool { return strings.HasPrefix(b.Name+"/", name+"/") }) {
+		if !slices.ContainsFunc(benchmarks.All(), func(b benchmarks.Benchmark) bool { return strings.HasPrefix(b.Name+"/", name+"/") }) {
 			t.Errorf("there is no benchmark %s", name)
 		}
 	}

@@ -20,7 +20,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/apdperf/apdperf/internal/regress"
+	"github.com/apdperf/apdperf/internal/perf/benchcmp"
 	"github.com/apdperf/apdperf/kernel"
 )
 
@@ -42,7 +42,7 @@ func main() {
 	flag.StringVar(&o.bench, "bench", "", "the benchmarks, as a `regexp` for go test (default: the gate's short list)")
 	flag.IntVar(&o.count, "count", 10, "samples a side")
 	flag.DurationVar(&o.time, "time", 100*time.Millisecond, "the length of a sample")
-	flag.Float64Var(&o.threshold, "threshold", regress.DefaultThreshold, "the slowdown to tolerate, in `percent`")
+	flag.Float64Var(&o.threshold, "threshold", benchcmp.DefaultThreshold, "the slowdown to tolerate, in `percent`")
 	flag.BoolVar(&o.benchstat, "benchstat", false, "print benchstat's table in place of the gate's own")
 	flag.StringVar(&o.out, "out", "", "a `folder` in which to keep the samples, as base.txt and head.txt")
 	flag.Parse()

@@ -9,12 +9,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/suite"
+	"github.com/apdperf/apdperf/internal/perf/benchmarks"
 )
 
 func newBenchCommand() *cobra.Command {
 	var (
-		runner suite.Runner
+		runner benchmarks.Runner
 		filter string
 		list   bool
 	)
@@ -34,7 +34,7 @@ that bounds it. Compare two of its outputs with "apdperf compare" or benchstat.`
 			if runner.Rounds < 1 || runner.Time <= 0 {
 				return fault.Input("--count and --time must be above 0")
 			}
-			chosen := slices.DeleteFunc(suite.All(), func(b suite.Benchmark) bool { return !pattern.MatchString(b.Name) })
+			chosen := slices.DeleteFunc(benchmarks.All(), func(b benchmarks.Benchmark) bool { return !pattern.MatchString(b.Name) })
 			if len(chosen) == 0 {
 				return fault.Input("--filter: no benchmark's name matches %q; --list shows them all", filter)
 			}

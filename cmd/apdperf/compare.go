@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/regress"
+	"github.com/apdperf/apdperf/internal/perf/benchcmp"
 	"github.com/apdperf/apdperf/internal/store/diff"
 )
 
@@ -50,20 +50,20 @@ Too few samples, or nothing in common, is exit 2 and never a pass.`,
 			return compareFolders(cmd, args[0], args[1])
 		},
 	}
-	cmd.Flags().Float64Var(&threshold, "threshold", regress.DefaultThreshold, "the change for the worse to tolerate, in `percent`")
+	cmd.Flags().Float64Var(&threshold, "threshold", benchcmp.DefaultThreshold, "the change for the worse to tolerate, in `percent`")
 	cmd.Flags().StringVar(&filter, "filter", "*", "compare only what matches a benchstat `query`, such as '/isa:avx2 .unit:sec/op'")
 	return cmd
 }
 
 func compareBenchmarks(cmd *cobra.Command, paths []string, filter string, threshold float64) error {
-	var sides [2]*regress.Results
+	var sides [2]*benchcmp.Results
 	for i, path := range paths {
 		var err error
-		if sides[i], err = regress.Load(path, filter); err != nil {
+		if sides[i], err = benchcmp.Load(path, filter); err != nil {
 			return err
 		}
 	}
-	report, err := regress.Compare(sides[0], sides[1], threshold)
+	report, err := benchcmp.Compare(sides[0], sides[1], threshold)
 	if err != nil {
 		return err
 	}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/apdperf/apdperf/internal/paper"
-	"github.com/apdperf/apdperf/internal/rank"
+	"github.com/apdperf/apdperf/internal/analysis/paper"
+	"github.com/apdperf/apdperf/internal/analysis/rank"
 )
 
 func newPaperCommand() *cobra.Command {

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/apdperf/apdperf/internal/page"
-	"github.com/apdperf/apdperf/internal/rank"
-	"github.com/apdperf/apdperf/internal/report"
+	"github.com/apdperf/apdperf/internal/analysis/rank"
+	"github.com/apdperf/apdperf/internal/analysis/report"
+	"github.com/apdperf/apdperf/internal/analysis/report/page"
 	"github.com/apdperf/apdperf/internal/store"
 )
 

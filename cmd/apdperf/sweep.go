@@ -13,10 +13,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/alloc"
 	"github.com/apdperf/apdperf/internal/base/shell"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
-	"github.com/apdperf/apdperf/internal/rank"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"

@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/apdperf/apdperf/internal/rank"
+	"github.com/apdperf/apdperf/internal/analysis/rank"
 )
 
 // runningSweep is a sweep in a process of its own.

@@ -1,0 +1,52 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/apdperf/apdperf/internal/analysis/rank"
+	"github.com/apdperf/apdperf/internal/analysis/report/figure"
+	"github.com/apdperf/apdperf/internal/problem/textfile"
+	"github.com/apdperf/apdperf/internal/problem/topology"
+	"github.com/apdperf/apdperf/internal/spec"
+)
+
+// builtLinks bounds the graphs that are built again just to be looked at.
+const builtLinks = 10_000_000
+
+// graphs remembers which graphs the page has, by their options.
+type graphs map[string]bool
+
+// network draws a case's graph, unless an earlier section has done so.
+func (w *writer) network(c spec.Case) (caption string, chart figure.Figure, err error) {
+	if w.graphs[c.Graph.Key()] {
+		return "", nil, nil
+	}
+	w.graphs[c.Graph.Key()] = true
+	for _, path := range c.Graph.Files() {
+		if hash, err := textfile.Hash(path); err != nil {
+			return "", nil, fmt.Errorf("%s can no longer be read", path)
+		} else if hash != w.ranking.Spec.Hash(path) {
+			return "", nil, fmt.Errorf("%s has changed since the sweep", path)
+		}
+	}
+	source, err := topology.Load(c.Graph)
+	if err != nil {
+		return "", nil, err
+	}
+	if source.Links > builtLinks {
+		return "", nil, fmt.Errorf("it has %s and %s", rank.Plural(source.Agents, "agent"), rank.Plural(source.Links, "link"))
+	}
+	network, err := source.Describe(c.Seed)
+	if err != nil {
+		return "", nil, err
+	}
+	caption = "The graph"
+	if source.Seeded() {
+		caption += fmt.Sprintf(" of seed %d", c.Seed)
+	}
+	caption += fmt.Sprintf(": %s and %s, counting each direction.", rank.Plural(network.Agents, "agent"), rank.Plural(network.Links, "link"))
+	if network.Varies() {
+		caption += " It changes from step to step; these are all the links that are ever up."
+	}
+	return caption, figure.Graph("", network.Agents, network.Name, network.All()), nil
+}

@@ -1,0 +1,175 @@
+// Package report turns a folder of results into a page with its figures.
+package report
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/apdperf/apdperf/internal/analysis/rank"
+	"github.com/apdperf/apdperf/internal/analysis/report/page"
+	"github.com/apdperf/apdperf/internal/spec"
+	"github.com/apdperf/apdperf/internal/store"
+)
+
+const (
+	// Only so many groups get a section of their own, and only while their figures fit.
+	detailedGroups = 8
+	figureBytes    = 3_000_000
+
+	rankingFile = page.FiguresDir + "/ranking.csv"
+	specFile    = page.FiguresDir + "/spec.toml"
+)
+
+// Result says what Write made.
+type Result struct {
+	Path    string
+	Figures int
+	// Notes are those at the head of the page.
+	Notes []string
+}
+
+type writer struct {
+	folder  *store.Folder
+	ranking *rank.Ranking
+	bundles map[Pick]Bundle
+	origin  Origin
+	graphs  graphs
+}
+
+// Write writes the report of a folder's latest spec into that folder.
+func Write(ctx context.Context, f *store.Folder, o rank.Options) (Result, error) {
+	w, p, err := compose(ctx, f, o)
+	if err != nil {
+		return Result{}, err
+	}
+	result := Result{Notes: p.Notes}
+	for _, section := range p.Sections {
+		result.Figures += len(section.Figures)
+	}
+	if result.Path, err = p.Publish(ctx, f.Dir()); err != nil {
+		return Result{}, err
+	}
+	return result, w.writeAttachments()
+}
+
+func compose(ctx context.Context, f *store.Folder, o rank.Options) (*writer, *page.Page, error) {
+	r, err := rank.New(f.Spec(), o)
+	if err != nil {
+		return nil, nil, err
+	}
+	w := &writer{folder: f, ranking: r, graphs: graphs{}}
+	if err := f.Each(ctx, store.Query{Traces: r.NeedsTraces()}, func(run *store.Run) error {
+		r.Add(run.Case, run.Setting, &run.Record)
+		w.origin.Add(&run.Record)
+		return nil
+	}); err != nil {
+		return nil, nil, err
+	}
+	p := &page.Page{Title: f.Spec().Name(), Summary: []string{w.size(), w.shape()}, Notes: append(f.Damage(), r.SweepNotes()...)}
+	if err := w.addResults(ctx, p); err != nil {
+		return nil, nil, err
+	}
+	p.Sections = append(p.Sections, w.repeatSection(o))
+	return w, p, nil
+}
+
+func (w *writer) size() string {
+	s := w.ranking.Spec
+	text := fmt.Sprintf("%s: %s at %s in all, on %s", rank.Plural(s.Runs(), "run"), rank.Plural(len(w.ranking.Contenders), "method"),
+		rank.Plural(s.Settings(), "setting"), rank.Plural(s.Seeds(), "seed"))
+	if groups := s.Cases() / s.Seeds(); groups > 1 {
+		text += " of " + rank.Plural(groups, "problem and graph setting")
+	}
+	return text + "."
+}
+
+// shape describes the problem and the graph, as far as all runs share them.
+func (w *writer) shape() string {
+	s := w.ranking.Spec
+	telling := []string{"problem.kind", "problem.mu", "data.name", "data.file", "data.features", "graph.kind", "graph.file", "graph.agents", "graph.extra_links", "graph.link_failure", "iterations"}
+	var fields []spec.Field
+	for _, key := range telling {
+		value := s.Case(0).Value(key)
+		if value == nil || value != s.Case(s.Cases()-1).Value(key) || key == "graph.link_failure" && value == 0.0 {
+			continue
+		}
+		if path, ok := value.(string); ok {
+			value = filepath.Base(path)
+		}
+		if !slices.ContainsFunc(s.CaseAxes(), func(a spec.Axis) bool { return a.Key == key }) {
+			fields = append(fields, spec.Field{Key: key, Value: value})
+		}
+	}
+	return rank.Plain.Fields(fields)
+}
+
+func (w *writer) addResults(ctx context.Context, p *page.Page) error {
+	summary := newOverview(w.ranking)
+	for g := range w.ranking.Groups() {
+		summary.add(g)
+	}
+	if summary.groups == 0 {
+		p.Notes = append(p.Notes, "There is no run to show.")
+		return nil
+	}
+	used := 0
+	include := func(section page.Section) bool {
+		for _, f := range section.Figures {
+			used += f.Bytes()
+		}
+		p.Sections = append(p.Sections, section)
+		return used < figureBytes
+	}
+	if summary.groups > 1 {
+		include(summary.section())
+	}
+	var err error
+	groups, picks := w.detailed(summary.groups)
+	if w.bundles, err = ReadBundles(ctx, w.folder, picks); err != nil {
+		return err
+	}
+	for i, g := range groups {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if !include(w.groupSection(g)) {
+			groups = groups[:i+1]
+			break
+		}
+	}
+	if len(groups) < summary.groups {
+		p.Notes = append(p.Notes, fmt.Sprintf("%d of the %s problem and graph settings are shown in detail. %s ranks them all, and 'apdperf report --where key=value' draws any other.",
+			len(groups), rank.Plain.Count(float64(summary.groups)), rankingFile))
+	}
+	return nil
+}
+
+// detailed chooses groups evenly from the first to the last, and their curves.
+func (w *writer) detailed(total int) (groups []*rank.Group, picks []Pick) {
+	wanted, seen := min(total, detailedGroups), 0
+	for g := range w.ranking.Groups() {
+		if seen == len(groups)*(total-1)/max(wanted-1, 1) {
+			groups = append(groups, g)
+			for _, e := range shown(g) {
+				picks = append(picks, Pick{g.Index, e.Setting})
+			}
+		}
+		seen++
+	}
+	return groups, picks
+}
+
+func (w *writer) writeAttachments() error {
+	if err := os.WriteFile(filepath.Join(w.folder.Dir(), specFile), []byte(w.ranking.Spec.TOML()), 0o666); err != nil {
+		return err
+	}
+	file, err := os.Create(filepath.Join(w.folder.Dir(), rankingFile))
+	if err != nil {
+		return err
+	}
+	return errors.Join(w.ranking.Write(file, "csv", false), file.Close())
+}
