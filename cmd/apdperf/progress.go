@@ -10,7 +10,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/apdperf/apdperf/internal/analysis/rank"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/sweep"
 )
 
@@ -58,7 +58,7 @@ func (v *progressView) show(p sweep.Progress) {
 	if p.Done == p.Runs {
 		return
 	}
-	text := fmt.Sprintf("%s of %s", rank.Plain.Count(float64(p.Done)), rank.Plural(p.Runs, "run"))
+	text := fmt.Sprintf("%s of %s", format.Plain.Count(float64(p.Done)), format.Plural(p.Runs, "run"))
 	if p.Left > 0 {
 		text += ", " + spellDuration(max(p.Left.Round(time.Second), time.Second)) + " left"
 	}

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report"
 	"github.com/apdperf/apdperf/internal/analysis/report/page"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/store"
 )
 
@@ -38,7 +38,7 @@ column, with its data as CSV. Methods are shown at their best settings, as
 				return err
 			}
 			printRankNotes(cmd.ErrOrStderr(), result.Notes)
-			fmt.Fprintf(cmd.ErrOrStderr(), "%s in %s\n", rank.Plural(result.Figures, "figure"), filepath.Join(args[0], page.FiguresDir))
+			fmt.Fprintf(cmd.ErrOrStderr(), "%s in %s\n", format.Plural(result.Figures, "figure"), filepath.Join(args[0], page.FiguresDir))
 			_, err = fmt.Fprintln(cmd.OutOrStdout(), result.Path)
 			return err
 		},

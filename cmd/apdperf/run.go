@@ -15,8 +15,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
 	"github.com/apdperf/apdperf/internal/problem/topology"
@@ -77,7 +77,7 @@ func specOfOneRun(cmd *cobra.Command, sets []string) (*spec.Spec, error) {
 		return spec.Parse(nil, ".", "the flags", append(fromFlags, sets...))
 	})
 	if err == nil && s.Runs() > 1 {
-		return nil, fault.Input("the flags make %s, and run does one; give each key a single value (and --seed for a seed), or use 'apdperf sweep'", rank.Plural(s.Runs(), "run"))
+		return nil, fault.Input("the flags make %s, and run does one; give each key a single value (and --seed for a seed), or use 'apdperf sweep'", format.Plural(s.Runs(), "run"))
 	}
 	return s, err
 }
@@ -207,11 +207,11 @@ func printTrace(w io.Writer, trace []engine.Point) error {
 
 func verdictOf(run sweep.Run) string {
 	l := run.Instance.Problem.L
-	subject := fmt.Sprintf("%s with eta = %.4g (eta_l = %.4g)", rank.Plain.Text(run.Setting.Label), run.Eta, run.Eta*l)
-	iterations := rank.Plural(run.Final.Iteration, "iteration")
+	subject := fmt.Sprintf("%s with eta = %.4g (eta_l = %.4g)", format.Plain.Text(run.Setting.Label), run.Eta, run.Eta*l)
+	iterations := format.Plural(run.Final.Iteration, "iteration")
 	switch run.Status {
 	case engine.Converged:
-		return fmt.Sprintf("%s converged at iteration %s: the loss stays at or below %g.", subject, rank.Plain.Count(float64(run.ConvergedAt)), run.Case.Tolerance)
+		return fmt.Sprintf("%s converged at iteration %s: the loss stays at or below %g.", subject, format.Plain.Count(float64(run.ConvergedAt)), run.Case.Tolerance)
 	case engine.Diverged:
 		return fmt.Sprintf("%s diverged after %s; try a smaller step.", subject, iterations)
 	case engine.Unstable:

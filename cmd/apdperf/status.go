@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/apdperf/apdperf/internal/analysis/rank"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
 	"github.com/apdperf/apdperf/internal/sweep/slurm"
@@ -77,13 +77,13 @@ func printStatus(cmd *cobra.Command, dir string) (store.Progress, error) {
 }
 
 func printRunCounts(w io.Writer, dir string, progress store.Progress, tally store.Tally) {
-	count := func(n int) string { return rank.Plain.Count(float64(n)) }
+	count := func(n int) string { return format.Plain.Count(float64(n)) }
 	state := "complete"
 	if progress.Partial() {
 		state = "partial"
 	}
 	fmt.Fprintf(w, "%s is %s: %s of %s done, %s missing, %s diverged\n", dir, state,
-		count(progress.Done), rank.Plural(progress.Total, "run"), count(progress.Missing()), count(tally.ByStatus[store.Diverged]))
+		count(progress.Done), format.Plural(progress.Total, "run"), count(progress.Missing()), count(tally.ByStatus[store.Diverged]))
 	if progress.Done == 0 {
 		return
 	}

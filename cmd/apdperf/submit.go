@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/base/shell"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/sweep"
@@ -90,10 +90,10 @@ func printJob(out, notes io.Writer, job *slurm.Job, dir string, dryRun bool) {
 		fmt.Fprintln(notes, "note:", note)
 	}
 	if !job.Progress.Partial() {
-		fmt.Fprintf(notes, "Nothing to submit: %s already holds the %s.\n", dir, rank.Plural(job.Progress.Total, "run"))
+		fmt.Fprintf(notes, "Nothing to submit: %s already holds the %s.\n", dir, format.Plural(job.Progress.Total, "run"))
 		return
 	}
-	fmt.Fprintf(notes, "%s lacks %s of %s.\n", dir, rank.Plain.Count(float64(job.Progress.Missing())), rank.Plural(job.Progress.Total, "run"))
+	fmt.Fprintf(notes, "%s lacks %s of %s.\n", dir, format.Plain.Count(float64(job.Progress.Missing())), format.Plural(job.Progress.Total, "run"))
 	if len(job.Queued) > 0 {
 		fmt.Fprintf(notes, "Already queued or running, and not submitted again: %s.\n", spellShards(job.Queued))
 	}
@@ -118,14 +118,14 @@ func spellShards(shards []int) string {
 
 func awaitJobs(cmd *cobra.Command, dir string) error {
 	err := slurm.Wait(cmd.Context(), dir, func(active int) {
-		fmt.Fprintf(cmd.ErrOrStderr(), "Waiting for %s.\n", rank.Plural(active, "task"))
+		fmt.Fprintf(cmd.ErrOrStderr(), "Waiting for %s.\n", format.Plural(active, "task"))
 	})
 	if err != nil {
 		return explainInterruption(err, "; the tasks go on: 'apdperf status "+shell.Word(dir)+"' follows them, and scancel stops them")
 	}
 	progress, err := printStatus(cmd, dir)
 	if err == nil && progress.Partial() {
-		return fmt.Errorf("the tasks have ended with %s missing; their logs say why", rank.Plural(progress.Missing(), "run"))
+		return fmt.Errorf("the tasks have ended with %s missing; their logs say why", format.Plural(progress.Missing(), "run"))
 	}
 	return err
 }
@@ -133,7 +133,7 @@ func awaitJobs(cmd *cobra.Command, dir string) error {
 // sweepAsTask is the sweep that a job's script runs, on the spec frozen at path.
 func sweepAsTask(cmd *cobra.Command, path string, s *spec.Spec, dir string, options sweep.Options) error {
 	host, _ := os.Hostname() // only for the log
-	fmt.Fprintf(cmd.ErrOrStderr(), "Shard %v on %s: %s, %v.\n", options.Shard, host, rank.Plural(options.Workers, "worker"), options.ISA)
+	fmt.Fprintf(cmd.ErrOrStderr(), "Shard %v on %s: %s, %v.\n", options.Shard, host, format.Plural(options.Workers, "worker"), options.ISA)
 	if err := slurm.CheckFrozen(path, s); err != nil {
 		return err
 	}

@@ -15,8 +15,8 @@ import (
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/alloc"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/base/shell"
-	"github.com/apdperf/apdperf/internal/problem/textfile"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
@@ -122,14 +122,14 @@ func sweepInto(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.Optio
 	view := newProgressView(cmd.ErrOrStderr())
 	summary, err := sweep.Into(cmd.Context(), s, dir, view.attach(options))
 	view.clear()
-	runs := rank.Plural(summary.Runs, "run")
+	runs := format.Plural(summary.Runs, "run")
 	if !options.Shard.Whole() {
 		runs += " of shard " + options.Shard.String()
 	}
 	if err != nil {
 		kept := ""
 		if done := summary.Stored + summary.Finished; done > 0 {
-			kept = fmt.Sprintf(" with %s of %s finished and kept in %s", rank.Plain.Count(float64(done)), runs, dir)
+			kept = fmt.Sprintf(" with %s of %s finished and kept in %s", format.Plain.Count(float64(done)), runs, dir)
 		}
 		return summary, explainInterruption(err, kept+"; run the same command again to go on")
 	}
@@ -144,11 +144,11 @@ func closingLine(summary sweep.Summary, runs, dir string) string {
 	case summary.Finished == 0:
 		return fmt.Sprintf("Nothing to do: %s already holds the %s.", dir, runs)
 	case summary.Stored > 0:
-		runs = fmt.Sprintf("the missing %s of %s", rank.Plain.Count(float64(summary.Finished)), runs)
+		runs = fmt.Sprintf("the missing %s of %s", format.Plain.Count(float64(summary.Finished)), runs)
 	}
 	diverged := ""
 	if summary.Diverged > 0 {
-		diverged = fmt.Sprintf(" (%s diverged)", rank.Plain.Count(float64(summary.Diverged)))
+		diverged = fmt.Sprintf(" (%s diverged)", format.Plain.Count(float64(summary.Diverged)))
 	}
 	return fmt.Sprintf("Finished %s in %s%s. Results are in %s.", runs, spellDuration(summary.Elapsed), diverged, dir)
 }
@@ -225,23 +225,23 @@ func describeSweep(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.O
 		return err
 	}
 	out := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-	fmt.Fprintf(out, "runs\t%s: %s x %s", rank.Plain.Count(float64(s.Runs())), rank.Plural(s.Cases(), "instance"), rank.Plural(s.Settings(), "setting"))
+	fmt.Fprintf(out, "runs\t%s: %s x %s", format.Plain.Count(float64(s.Runs())), format.Plural(s.Cases(), "instance"), format.Plural(s.Settings(), "setting"))
 	if shared := s.Runs() - w.Plan.AllRuns; shared > 0 {
-		fmt.Fprintf(out, ", of which %s only repeat another label's", rank.Plain.Count(float64(shared)))
+		fmt.Fprintf(out, ", of which %s only repeat another label's", format.Plain.Count(float64(shared)))
 	}
-	fmt.Fprintf(out, "\ninstances\t%s%s\n", rank.Plural(s.Seeds(), "seed"), spellAxes(s.CaseAxes(), " x "))
+	fmt.Fprintf(out, "\ninstances\t%s%s\n", format.Plural(s.Seeds(), "seed"), spellAxes(s.CaseAxes(), " x "))
 	for _, block := range s.Blocks() {
-		fmt.Fprintf(out, "method\t%s: %s%s\n", rank.Plain.Text(block.Label), rank.Plural(block.Settings, "setting"), spellAxes(block.Axes, ", from "))
+		fmt.Fprintf(out, "method\t%s: %s%s\n", format.Plain.Text(block.Label), format.Plural(block.Settings, "setting"), spellAxes(block.Axes, ", from "))
 	}
 	shape := w.Plan.Largest.Shape
-	fmt.Fprintf(out, "largest\t%s, %s, %s, %s\n", rank.Plural(shape.Agents, "agent"), rank.Plural(shape.Links, "link"),
-		rank.Plural(shape.Features, "feature"), rank.Plural(shape.Samples, "sample"))
+	fmt.Fprintf(out, "largest\t%s, %s, %s, %s\n", format.Plural(shape.Agents, "agent"), format.Plural(shape.Links, "link"),
+		format.Plural(shape.Features, "feature"), format.Plural(shape.Samples, "sample"))
 	if !options.Shard.Whole() {
-		fmt.Fprintf(out, "shard\t%v: %s\n", options.Shard, rank.Plural(w.Plan.Runs, "run"))
+		fmt.Fprintf(out, "shard\t%v: %s\n", options.Shard, format.Plural(w.Plan.Runs, "run"))
 	}
 	fmt.Fprintf(out, "work\t%.2g floating-point operations, if no run stops early\n", w.Plan.Cost)
-	fmt.Fprintf(out, "machine\t%s, %v, about %s of memory\n", rank.Plural(w.Workers, "worker"), w.ISA, textfile.Size(w.Bytes()))
-	fmt.Fprintf(out, "results\t%s: %s done, %s to do\n", dir, rank.Plain.Count(float64(w.Plan.Runs-missing)), rank.Plain.Count(float64(missing)))
+	fmt.Fprintf(out, "machine\t%s, %v, about %s of memory\n", format.Plural(w.Workers, "worker"), w.ISA, format.Size(w.Bytes()))
+	fmt.Fprintf(out, "results\t%s: %s done, %s to do\n", dir, format.Plain.Count(float64(w.Plan.Runs-missing)), format.Plain.Count(float64(missing)))
 	return out.Flush()
 }
 
@@ -250,7 +250,7 @@ func spellAxes(axes []spec.Axis, leadIn string) string {
 	var text strings.Builder
 	for _, axis := range axes {
 		if axis.Len() > 1 {
-			fmt.Fprintf(&text, "%s%s %s", leadIn, rank.Plain.Count(float64(axis.Len())), axis.Key)
+			fmt.Fprintf(&text, "%s%s %s", leadIn, format.Plain.Count(float64(axis.Len())), axis.Key)
 			leadIn = " x "
 		}
 	}

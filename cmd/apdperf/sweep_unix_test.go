@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/apdperf/apdperf/internal/analysis/rank"
+	"github.com/apdperf/apdperf/internal/base/format"
 )
 
 // runningSweep is a sweep in a process of its own.
@@ -135,7 +135,7 @@ func TestInterruptedSweepsEndWithTheSameBits(t *testing.T) {
 			r.mustStopCleanly(t, signal, "run the same command again")
 			before := stored
 			stored = storedRuns(t, dir)
-			if said := "with " + rank.Plain.Count(float64(stored)) + " of"; stored <= before || !strings.Contains(r.stderr.String(), said) {
+			if said := "with " + format.Plain.Count(float64(stored)) + " of"; stored <= before || !strings.Contains(r.stderr.String(), said) {
 				t.Errorf("the folder went from %d runs to %d, and the sweep said:\n%s", before, stored, &r.stderr)
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/tune"
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/sweep"
 )
@@ -82,7 +83,7 @@ func tuneAndPrint(cmd *cobra.Command, s *spec.Spec, options tune.Options, by ran
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(stderr, "Tuned with %s in %s.\n", rank.Plural(result.Runs, "run"), spellDuration(time.Since(began)))
+	fmt.Fprintf(stderr, "Tuned with %s in %s.\n", format.Plural(result.Runs, "run"), spellDuration(time.Since(began)))
 	_, err = io.WriteString(cmd.OutOrStdout(), text)
 	return err
 }

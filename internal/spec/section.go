@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/limits"
-	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
 // A factor is the points of one section. Keys such as graph.kind select which
@@ -251,7 +251,7 @@ func (s *Spec) hashInputs(known map[string]string) error {
 			hash := known[path]
 			if hash == "" {
 				var err error
-				if hash, err = textfile.Hash(path); err != nil {
+				if hash, err = host.Hash(path); err != nil {
 					return fmt.Errorf("%s: %s: %w", e.place, k.name, err)
 				}
 			}

@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/base/version"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
@@ -75,7 +76,7 @@ func Parse(text []byte, dir, name string, sets []string) (*Spec, error) {
 
 func decode(raw []byte, dir, name string) (*document, error) {
 	if len(raw) > maxBytes {
-		return nil, fault.Input("%s: passes the limit of %s on a spec; if it is data, name it in a spec as data.file", name, textfile.Size(maxBytes))
+		return nil, fault.Input("%s: passes the limit of %s on a spec; if it is data, name it in a spec as data.file", name, format.Size(maxBytes))
 	}
 	text, err := textfile.Text(raw)
 	if err != nil {

@@ -7,7 +7,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/problem/textfile"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
@@ -113,7 +113,7 @@ func (f *Folder) ChangedInputs() []string {
 	var notes []string
 	inputs := f.spec.Resolved().Inputs
 	for _, path := range slices.Sorted(maps.Keys(inputs)) {
-		if hash, err := textfile.Hash(path); err == nil && hash != inputs[path] {
+		if hash, err := host.Hash(path); err == nil && hash != inputs[path] {
 			notes = append(notes, fmt.Sprintf("%s has changed since the sweep read it: the results are those of its old contents until the sweep is run again", path))
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"runtime/debug"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/problem/textfile"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/sweep/pool"
 )
 
@@ -29,11 +29,11 @@ func (w *Sweep) chooseWorkers(memory int64) error {
 	if fit < 1 {
 		shape := w.Plan.Largest.Shape
 		return fault.Input("a run with %d agents, %d links, %d features and %d samples needs about %s of memory, but only %s is available; make the problem smaller, or use a larger machine",
-			shape.Agents, shape.Links, shape.Features, shape.Samples, textfile.Size(job+ownBytes), textfile.Size(memory))
+			shape.Agents, shape.Links, shape.Features, shape.Samples, format.Size(job+ownBytes), format.Size(memory))
 	}
 	if fit < int64(w.Leaders) {
 		w.notes.add(fmt.Sprintf("a job needs about %s of the %s of memory available, so jobs run %d at a time and not %d",
-			textfile.Size(job), textfile.Size(memory), fit, w.Leaders))
+			format.Size(job), format.Size(memory), fit, w.Leaders))
 		w.Leaders = int(fit)
 	}
 	if !w.Plan.SpreadsRows {

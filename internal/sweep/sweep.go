@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/problem/instance"
-	"github.com/apdperf/apdperf/internal/problem/textfile"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep/plan"
@@ -92,7 +92,7 @@ func Prepare(ctx context.Context, s *spec.Spec, o Options) (*Sweep, error) {
 	if err != nil {
 		return nil, err
 	}
-	return w, w.chooseWorkers(textfile.Memory())
+	return w, w.chooseWorkers(host.Memory())
 }
 
 // Each does a sweep in memory. It calls visit for every run under each of its

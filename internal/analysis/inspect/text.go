@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/analysis/rank"
+	"github.com/apdperf/apdperf/internal/base/format"
 )
 
 // page builds the report's text: sections of labelled lines.
@@ -39,7 +39,7 @@ func (r *Report) Warnings() []string {
 	var warnings []string
 	for _, note := range r.Data.Notes {
 		if text, ok := strings.CutPrefix(note, warningPrefix); ok {
-			warnings = append(warnings, rank.Plain.Text(warningPrefix+string(r.Data.Source)+": "+text))
+			warnings = append(warnings, format.Plain.Text(warningPrefix+string(r.Data.Source)+": "+text))
 		}
 	}
 	return warnings
@@ -138,10 +138,12 @@ func (p *page) heading(title, subject string) {
 	if p.Len() > 0 {
 		p.WriteByte('\n')
 	}
-	fmt.Fprintf(p, "%s: %s\n", title, rank.Plain.Text(subject))
+	fmt.Fprintf(p, "%s: %s\n", title, format.Plain.Text(subject))
 }
 
-func (p *page) line(label, text string) { fmt.Fprintf(p, "  %-19s %s\n", label, rank.Plain.Text(text)) }
+func (p *page) line(label, text string) {
+	fmt.Fprintf(p, "  %-19s %s\n", label, format.Plain.Text(text))
+}
 
 func (p *page) constant(label, key string, n Number) {
 	if n.Known {
@@ -154,7 +156,7 @@ func (p *page) constant(label, key string, n Number) {
 func (p *page) notes(notes Notes) {
 	for _, note := range notes {
 		if !strings.HasPrefix(note, warningPrefix) {
-			fmt.Fprintf(p, "  - %s\n", rank.Plain.Text(note))
+			fmt.Fprintf(p, "  - %s\n", format.Plain.Text(note))
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
+	"github.com/apdperf/apdperf/internal/base/format"
 )
 
 // Check is one claim on one panel.
@@ -50,7 +51,7 @@ func faster(claim, panel string, ours, rival rank.Candidate) Check {
 	if s := rank.Pair(ours.Outcomes, rival.Outcomes); ours.Finite() || rival.Finite() {
 		c.Evidence = rank.Plain.Speedup(s)
 	} else {
-		c.Evidence = fmt.Sprintf("loss %s vs %s", rank.Plain.Real(ours.Loss, 2), rank.Plain.Real(rival.Loss, 2))
+		c.Evidence = fmt.Sprintf("loss %s vs %s", format.Plain.Real(ours.Loss, 2), format.Plain.Real(rival.Loss, 2))
 	}
 	return c
 }

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report/figure"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
@@ -119,7 +119,7 @@ func (e experiment) block(data source, method contender, eta float64) string {
 		if e.problem == spec.Logistic {
 			eta /= 8
 		}
-		step = "eta_l = " + rank.Plain.Real(eta*banknoteL, 3)
+		step = "eta_l = " + format.Plain.Real(eta*banknoteL, 3)
 	}
 	return fmt.Sprintf("\n[[method]]\nname = %q\nlabel = %q\n%s\n", method.name, method.label, step)
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/apdperf/apdperf/internal/analysis/report"
 	"github.com/apdperf/apdperf/internal/analysis/report/page"
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
@@ -111,11 +112,11 @@ func Run(ctx context.Context, o Options) (*Result, error) {
 		return nil, err
 	}
 	result := &Result{
-		Heading: fmt.Sprintf("The experiments of Song, Shi, Pu and Yan on %s, over %s", s.data.title, rank.Plural(o.Seeds, "seed")),
+		Heading: fmt.Sprintf("The experiments of Song, Shi, Pu and Yan on %s, over %s", s.data.title, format.Plural(o.Seeds, "seed")),
 		Notes:   s.data.notes, Checks: checkClaims(s.runs),
 	}
 	if o.Seeds < rank.FewestSeeds {
-		result.Notes = append(result.Notes, fmt.Sprintf("With %s the verdicts are anecdotes: a 95%% interval takes --seeds %d or more.", rank.Plural(o.Seeds, "seed"), rank.FewestSeeds))
+		result.Notes = append(result.Notes, fmt.Sprintf("With %s the verdicts are anecdotes: a 95%% interval takes --seeds %d or more.", format.Plural(o.Seeds, "seed"), rank.FewestSeeds))
 	}
 	result.Tables = []rank.Table{resultsTable(s.runs), claimsTable("The paper's claims, seed by seed", result.Checks)}
 	if o.Tuned {

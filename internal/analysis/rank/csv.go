@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/spec"
-	"github.com/apdperf/apdperf/internal/store/export"
 )
 
 // cells spells values so that pandas reads the same ones back.
@@ -19,7 +19,7 @@ func cells(values ...any) []string {
 		switch v := value.(type) {
 		case nil:
 		case string:
-			out[i] = export.SafeText(v)
+			out[i] = format.SafeText(v)
 		case int:
 			out[i] = strconv.Itoa(v)
 		case float64:

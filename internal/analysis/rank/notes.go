@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/apdperf/apdperf/internal/base/format"
 )
 
 // SweepNotes returns what a reader should know of the whole ranking.
@@ -12,10 +14,10 @@ func (r *Ranking) SweepNotes() []string {
 	var notes []string
 	if r.added < r.Spec.Runs() {
 		notes = append(notes, fmt.Sprintf("The sweep is partial: %s of %s are done, so the ranking may change. Run the sweep again to finish it.",
-			Plain.Count(float64(r.added)), Plural(r.Spec.Runs(), "run")))
+			Plain.Count(float64(r.added)), format.Plural(r.Spec.Runs(), "run")))
 	}
 	if seeds := r.Spec.Seeds(); seeds < FewestSeeds {
-		notes = append(notes, fmt.Sprintf("With %s there is no 95%% interval, which takes %d or more: raise seeds in the spec.", Plural(seeds, "seed"), FewestSeeds))
+		notes = append(notes, fmt.Sprintf("With %s there is no 95%% interval, which takes %d or more: raise seeds in the spec.", format.Plural(seeds, "seed"), FewestSeeds))
 	}
 	var central []string
 	for _, c := range r.Contenders {
@@ -62,7 +64,7 @@ func (r *Ranking) gridNotes(g *Group) []string {
 			continue
 		}
 		if safe, ok := e.safest(); ok && e.Failed() > 0 {
-			add("%s diverges or is unstable on %d of %s at its best settings. The best that never fail, %s, take %s %s.", label, e.Diverged+e.Unstable, Plural(e.Seeds, "seed"),
+			add("%s diverges or is unstable on %d of %s at its best settings. The best that never fail, %s, take %s %s.", label, e.Diverged+e.Unstable, format.Plural(e.Seeds, "seed"),
 				Plain.Fields(e.distinctive(r.Spec.Setting(safe.Setting))), Plain.Count(safe.Cost.Median), r.By)
 		}
 		for _, edge := range e.Edges {

@@ -11,6 +11,7 @@ import (
 	"github.com/rivo/uniseg"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/format"
 )
 
 // Table is a group's ranking in words and numbers, already in some notation.
@@ -32,7 +33,7 @@ func (e *Entry) Name() string {
 }
 
 func (r *Ranking) caption(g *Group, n Notation) string {
-	seeds := "median of " + Plural(r.Spec.Seeds(), "seed")
+	seeds := "median of " + format.Plural(r.Spec.Seeds(), "seed")
 	if slices.ContainsFunc(g.Entries, func(e Entry) bool { return e.Seeds < r.Spec.Seeds() }) {
 		seeds = "median of the seeds done so far (partial)"
 	} else if r.Spec.Seeds() == 1 {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report/figure"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
@@ -103,7 +104,7 @@ func stepKey(e *rank.Entry) string { return e.Best.Fields()[0].Key }
 // stepChart shows how the entries whose step is given as key depend on it, or is nil if none varies it.
 func stepChart(r *rank.Ranking, g *rank.Group, key string) (*figure.Lines, measure) {
 	entries := slices.DeleteFunc(shown(g), func(e rank.Entry) bool { return stepKey(&e) != key })
-	m := measureOf(r.By, rank.Plain.Real(g.Level, 4), slices.ContainsFunc(entries, func(e rank.Entry) bool { return e.Finite() }))
+	m := measureOf(r.By, format.Plain.Real(g.Level, 4), slices.ContainsFunc(entries, func(e rank.Entry) bool { return e.Finite() }))
 	if !slices.ContainsFunc(entries, func(e rank.Entry) bool { return slices.Contains(e.Axes, key) }) {
 		return nil, m
 	}

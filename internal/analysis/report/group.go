@@ -7,6 +7,7 @@ import (
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report/figure"
 	"github.com/apdperf/apdperf/internal/analysis/report/page"
+	"github.com/apdperf/apdperf/internal/base/format"
 )
 
 const (
@@ -47,7 +48,7 @@ func finding(r *rank.Ranking, g *rank.Group) string {
 		return text + "; no other decentralized method reaches it on most seeds."
 	}
 	s := rank.Pair(leader.Outcomes, rival.Outcomes)
-	text += fmt.Sprintf(", against %s for %s, and is ahead on %d of %s.", n.Count(rival.Cost.Median), rival.Label, s.Wins, rank.Plural(s.Seeds, "seed"))
+	text += fmt.Sprintf(", against %s for %s, and is ahead on %d of %s.", n.Count(rival.Cost.Median), rival.Label, s.Wins, format.Plural(s.Seeds, "seed"))
 	if !(s.Low > 1) {
 		text += " These seeds do not tell the two apart with 95% confidence."
 	}
@@ -155,7 +156,7 @@ func (w *writer) addSensitivity(g *rank.Group, add addFigure) {
 		if !ok || maps == groupMaps {
 			continue
 		}
-		if chart, m := heatMap(e.Name(), x, y, slice(w.ranking.Spec, &e, x, y), w.ranking.By, rank.Plain.Real(g.Level, 4)); chart != nil {
+		if chart, m := heatMap(e.Name(), x, y, slice(w.ranking.Spec, &e, x, y), w.ranking.By, format.Plain.Real(g.Level, 4)); chart != nil {
 			caption := fmt.Sprintf("%s for %s over %s and %s", m.caption(), e.Label, x, y)
 			if len(e.Axes) > 2 {
 				caption += ", other settings held at their best"

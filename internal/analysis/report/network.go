@@ -3,9 +3,9 @@ package report
 import (
 	"fmt"
 
-	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report/figure"
-	"github.com/apdperf/apdperf/internal/problem/textfile"
+	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/internal/spec"
 )
@@ -23,7 +23,7 @@ func (w *writer) network(c spec.Case) (caption string, chart figure.Figure, err 
 	}
 	w.graphs[c.Graph.Key()] = true
 	for _, path := range c.Graph.Files() {
-		if hash, err := textfile.Hash(path); err != nil {
+		if hash, err := host.Hash(path); err != nil {
 			return "", nil, fmt.Errorf("%s can no longer be read", path)
 		} else if hash != w.ranking.Spec.Hash(path) {
 			return "", nil, fmt.Errorf("%s has changed since the sweep", path)
@@ -34,7 +34,7 @@ func (w *writer) network(c spec.Case) (caption string, chart figure.Figure, err 
 		return "", nil, err
 	}
 	if source.Links > builtLinks {
-		return "", nil, fmt.Errorf("it has %s and %s", rank.Plural(source.Agents, "agent"), rank.Plural(source.Links, "link"))
+		return "", nil, fmt.Errorf("it has %s and %s", format.Plural(source.Agents, "agent"), format.Plural(source.Links, "link"))
 	}
 	network, err := source.Describe(c.Seed)
 	if err != nil {
@@ -44,7 +44,7 @@ func (w *writer) network(c spec.Case) (caption string, chart figure.Figure, err 
 	if source.Seeded() {
 		caption += fmt.Sprintf(" of seed %d", c.Seed)
 	}
-	caption += fmt.Sprintf(": %s and %s, counting each direction.", rank.Plural(network.Agents, "agent"), rank.Plural(network.Links, "link"))
+	caption += fmt.Sprintf(": %s and %s, counting each direction.", format.Plural(network.Agents, "agent"), format.Plural(network.Links, "link"))
 	if network.Varies() {
 		caption += " It changes from step to step; these are all the links that are ever up."
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report/page"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/base/shell"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
@@ -45,7 +46,7 @@ func (o *Origin) Facts() []page.Fact {
 	var counts []string
 	for _, status := range []string{store.Converged, store.Completed, store.Unstable, store.Diverged} {
 		if n := o.statuses[status]; n > 0 {
-			counts = append(counts, rank.Plain.Count(float64(n))+" "+status)
+			counts = append(counts, format.Plain.Count(float64(n))+" "+status)
 		}
 	}
 	facts := []page.Fact{

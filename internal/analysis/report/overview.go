@@ -8,6 +8,7 @@ import (
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report/figure"
 	"github.com/apdperf/apdperf/internal/analysis/report/page"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
@@ -68,9 +69,9 @@ func (o *overview) section() page.Section {
 		}
 		return a.Index - b.Index
 	})
-	text := fmt.Sprintf("Of %s problem and graph settings, %s leads in %s", rank.Plain.Count(float64(o.groups)), leaders[0].Label, rank.Plain.Count(float64(o.leads[leaders[0]])))
+	text := fmt.Sprintf("Of %s problem and graph settings, %s leads in %s", format.Plain.Count(float64(o.groups)), leaders[0].Label, format.Plain.Count(float64(o.leads[leaders[0]])))
 	for _, c := range leaders[1:min(len(leaders), legendEntries)] {
-		text += fmt.Sprintf(", %s in %s", c.Label, rank.Plain.Count(float64(o.leads[c])))
+		text += fmt.Sprintf(", %s in %s", c.Label, format.Plain.Count(float64(o.leads[c])))
 	}
 	table := page.Table{Folded: len(o.rows) > openRows, Table: rank.Table{
 		Title: "The leader of each setting", Caption: "The leader of each setting, and its paired speed-up over the next (95% interval)",
@@ -90,7 +91,7 @@ func (o *overview) figures() (figures []page.Figure) {
 			continue
 		}
 		trends++
-		held, level := "", rank.Plain.Real(o.first.Level, 4)
+		held, level := "", format.Plain.Real(o.first.Level, 4)
 		if others := slices.DeleteFunc(slices.Clone(o.first.Fields), func(f spec.Field) bool { return f.Key == axis.Key }); len(others) > 0 {
 			held = " (" + rank.Plain.Fields(others) + ")"
 		}

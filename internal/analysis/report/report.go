@@ -11,6 +11,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report/page"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 )
@@ -79,10 +80,10 @@ func compose(ctx context.Context, f *store.Folder, o rank.Options) (*writer, *pa
 
 func (w *writer) size() string {
 	s := w.ranking.Spec
-	text := fmt.Sprintf("%s: %s at %s in all, on %s", rank.Plural(s.Runs(), "run"), rank.Plural(len(w.ranking.Contenders), "method"),
-		rank.Plural(s.Settings(), "setting"), rank.Plural(s.Seeds(), "seed"))
+	text := fmt.Sprintf("%s: %s at %s in all, on %s", format.Plural(s.Runs(), "run"), format.Plural(len(w.ranking.Contenders), "method"),
+		format.Plural(s.Settings(), "setting"), format.Plural(s.Seeds(), "seed"))
 	if groups := s.Cases() / s.Seeds(); groups > 1 {
-		text += " of " + rank.Plural(groups, "problem and graph setting")
+		text += " of " + format.Plural(groups, "problem and graph setting")
 	}
 	return text + "."
 }
@@ -143,7 +144,7 @@ func (w *writer) addResults(ctx context.Context, p *page.Page) error {
 	}
 	if len(groups) < summary.groups {
 		p.Notes = append(p.Notes, fmt.Sprintf("%d of the %s problem and graph settings are shown in detail. %s ranks them all, and 'apdperf report --where key=value' draws any other.",
-			len(groups), rank.Plain.Count(float64(summary.groups)), rankingFile))
+			len(groups), format.Plain.Count(float64(summary.groups)), rankingFile))
 	}
 	return nil
 }

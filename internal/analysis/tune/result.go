@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
@@ -82,7 +83,7 @@ func (g *Group) rescue(ctx context.Context, b *bench, j int, sp *space, found tr
 	}
 	step := g.Settings[j].Fields()[:1]
 	note = fmt.Sprintf("%s%s: the tuned %s failed on %d of the %s reported", g.prefix(), g.Settings[j].Label,
-		rank.Plain.Fields(step), missed, rank.Plural(g.Spec.Seeds(), "seed"))
+		rank.Plain.Fields(step), missed, format.Plural(g.Spec.Seeds(), "seed"))
 	i := slices.IndexFunc(scores, func(s score) bool { return s.reaches })
 	if i < 0 {
 		return note + ", and a shorter step did not help; raise seeds or iterations", nil
@@ -148,7 +149,7 @@ func (r *Result) TOML(by rank.By) (string, error) {
 	}
 	var head, text strings.Builder
 	fmt.Fprintf(&head, "Tuned on %s from %d up, and measured on the seeds below.\n",
-		rank.Plural(len(r.TuningSeeds), "seed"), r.TuningSeeds[0])
+		format.Plural(len(r.TuningSeeds), "seed"), r.TuningSeeds[0])
 	for _, caveat := range r.Caveats {
 		fmt.Fprintf(&head, "%s.\n", caveat)
 	}

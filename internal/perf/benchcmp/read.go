@@ -16,6 +16,7 @@ import (
 	"golang.org/x/perf/benchunit"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
@@ -55,7 +56,7 @@ func Load(path, filter string) (*Results, error) {
 	defer func() { _ = file.Close() }()
 	raw, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
 	if err == nil && len(raw) > maxBytes {
-		err = fmt.Errorf("it passes the limit of %s on a benchmark file", textfile.Size(maxBytes))
+		err = fmt.Errorf("it passes the limit of %s on a benchmark file", format.Size(maxBytes))
 	}
 	if err == nil {
 		raw, err = textfile.Unpack(raw)

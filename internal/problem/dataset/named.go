@@ -6,8 +6,8 @@ import (
 	"os"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/problem/dataset/catalog"
-	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
 // Path returns the file to read: File, or the checked copy of the data set
@@ -27,7 +27,7 @@ func (o Options) Path() (string, error) {
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
 		return "", fault.Input("data.name: %s is not installed; run 'apdperf data get %[1]s' (offline, add --from FILE)", o.Name)
 	}
-	if hash, err := textfile.Hash(path); err != nil || hash != entry.SHA256 {
+	if hash, err := host.Hash(path); err != nil || hash != entry.SHA256 {
 		return "", fault.Input("data.name: %s is damaged or unreadable; run 'apdperf data get %s' again", path, o.Name)
 	}
 	return path, nil

@@ -6,6 +6,8 @@ import (
 	"fmt"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 	"github.com/apdperf/apdperf/sparse"
@@ -145,8 +147,8 @@ func checkSize(rows, columns int) error {
 
 // checkMemory leaves as much again for the file's text or the agents' shares.
 func checkMemory(bytes int64) error {
-	if bytes > 32<<20 && bytes > textfile.Memory()/2 {
-		return fmt.Errorf("the data take %s, over half of the %s of memory here; use less data, or a larger machine", textfile.Size(bytes), textfile.Size(textfile.Memory()))
+	if bytes > 32<<20 && bytes > host.Memory()/2 {
+		return fmt.Errorf("the data take %s, over half of the %s of memory here; use less data, or a larger machine", format.Size(bytes), format.Size(host.Memory()))
 	}
 	return nil
 }

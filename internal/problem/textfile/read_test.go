@@ -108,13 +108,6 @@ func TestReadRefuses(t *testing.T) {
 	}
 }
 
-func TestHashIsOfTheStoredBytes(t *testing.T) {
-	const want = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
-	if got, err := Hash(testenv.File(t, []byte("abc"))); err != nil || got != want {
-		t.Errorf("got %s, %v", got, err)
-	}
-}
-
 func FuzzUnpack(f *testing.F) {
 	for _, raw := range packedForms(f) {
 		f.Add(raw)

@@ -14,6 +14,8 @@ import (
 
 	"github.com/ulikunitz/xz"
 
+	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/limits"
 )
 
@@ -106,11 +108,11 @@ func CheckUnpacked(unpacked uint64, packed int64) error {
 	case unpacked <= smallBytes:
 		return nil
 	case unpacked > uint64(limits.UnpackedBytes):
-		return refusal{fmt.Errorf("it unpacks to more than the limit of %s; use part of it", Size(limits.UnpackedBytes))}
+		return refusal{fmt.Errorf("it unpacks to more than the limit of %s; use part of it", format.Size(limits.UnpackedBytes))}
 	case unpacked > bombBytes && unpacked/bombRatio > uint64(packed):
-		return refusal{fmt.Errorf("it unpacks to more than %s and %d times its size, the limit that stops decompression bombs; if it is real data, unpack it yourself", Size(bombBytes), bombRatio)}
-	case unpacked > uint64(Memory()/3):
-		return refusal{fmt.Errorf("it unpacks to more than %s, too much for the %s of memory here; use part of it, or a larger machine", Size(Memory()/3), Size(Memory()))}
+		return refusal{fmt.Errorf("it unpacks to more than %s and %d times its size, the limit that stops decompression bombs; if it is real data, unpack it yourself", format.Size(bombBytes), bombRatio)}
+	case unpacked > uint64(host.Memory()/3):
+		return refusal{fmt.Errorf("it unpacks to more than %s, too much for the %s of memory here; use part of it, or a larger machine", format.Size(host.Memory()/3), format.Size(host.Memory()))}
 	}
 	return nil
 }

@@ -5,8 +5,9 @@ import (
 	"sync"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/rng"
-	"github.com/apdperf/apdperf/internal/problem/textfile"
 	"github.com/apdperf/apdperf/internal/problem/topology/graphfile"
 )
 
@@ -83,9 +84,9 @@ func (l *Loader) Load(o Options) (*Source, error) {
 // requireMemory refuses a graph that could not even be drawn here.
 func requireMemory(o Options, links int) error {
 	const bytesPerEntry, surelyFits = 36, 64 << 20
-	if need := bytesPerEntry * int64(links+o.Agents); need > surelyFits && need > textfile.Memory() {
+	if need := bytesPerEntry * int64(links+o.Agents); need > surelyFits && need > host.Memory() {
 		return fault.Input("graph: %s on %d agents needs about %s of memory, but there is %s; use fewer agents or links",
-			o.Kind, o.Agents, textfile.Size(need), textfile.Size(textfile.Memory()))
+			o.Kind, o.Agents, format.Size(need), format.Size(host.Memory()))
 	}
 	return nil
 }

@@ -128,19 +128,6 @@ func TestAllAddsEarlierSpecsWithTheirColumns(t *testing.T) {
 	expectCells(t, all[24], map[string]any{"method": "custom", "seed": 3, "params.gamma": "-0.5", "tolerance": 1e-8, "trace.at": "[0, 10, 10000]"})
 }
 
-func TestSafeText(t *testing.T) {
-	for _, text := range []string{"=1+1", "+A1", "-A1", "-1+1", "@SUM(A1)", "  =1", "\t=1", "＝1", "-inf", "-"} {
-		if got := export.SafeText(text); got != "'"+text {
-			t.Errorf("%q became %q", text, got)
-		}
-	}
-	for _, text := range []string{"", " ", "APD", "a=b", "-0.5", "-1e-05", "+3", "β", "\xff"} {
-		if got := export.SafeText(text); got != text {
-			t.Errorf("%q became %q", text, got)
-		}
-	}
-}
-
 func TestBenchHasASamplePerSeed(t *testing.T) {
 	s := storetest.Spec(t, study)
 	var out bytes.Buffer

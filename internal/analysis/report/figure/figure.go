@@ -21,7 +21,7 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/apdperf/apdperf/internal/store/export"
+	"github.com/apdperf/apdperf/internal/base/format"
 )
 
 // Lengths are in points.
@@ -58,7 +58,7 @@ func Save(f Figure, stem string) error {
 	rows := f.data()
 	for _, row := range rows {
 		for i := range row {
-			row[i] = export.SafeText(row[i])
+			row[i] = format.SafeText(row[i])
 		}
 	}
 	var table bytes.Buffer

@@ -17,7 +17,7 @@ import (
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report/figure"
 	"github.com/apdperf/apdperf/internal/base/atomicfile"
-	"github.com/apdperf/apdperf/internal/store/export"
+	"github.com/apdperf/apdperf/internal/base/format"
 )
 
 // What Publish makes in a folder.
@@ -161,7 +161,7 @@ func saveFigures(ctx context.Context, dir string, figures []Figure) error {
 func renewIndex(dir string, figures []Figure) error {
 	rows, current := [][]string{{"figure", "caption"}}, map[string]bool{}
 	for _, f := range figures {
-		rows, current[f.Stem] = append(rows, []string{f.Stem, export.SafeText(f.Caption)}), true
+		rows, current[f.Stem] = append(rows, []string{f.Stem, format.SafeText(f.Caption)}), true
 	}
 	path := filepath.Join(dir, indexName)
 	text, _ := os.ReadFile(path) // Without an index there is nothing to remove.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/atomicfile"
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
@@ -72,7 +73,7 @@ func (e Entry) Installed() bool {
 	if err != nil {
 		return false
 	}
-	hash, err := textfile.Hash(path)
+	hash, err := host.Hash(path)
 	return err == nil && hash == e.SHA256
 }
 

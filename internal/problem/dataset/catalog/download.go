@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"time"
 
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
@@ -65,7 +66,7 @@ func fetch(ctx context.Context, address string, timeout time.Duration) (content 
 		return nil, err
 	}
 	if len(content) > mostBytes {
-		return nil, fmt.Errorf("the reply is longer than %s", textfile.Size(mostBytes))
+		return nil, fmt.Errorf("the reply is longer than %s", format.Size(mostBytes))
 	}
 	return textfile.Unpack(content)
 }

@@ -3,8 +3,8 @@ package graphfile
 import (
 	"slices"
 
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/limits"
-	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
 const deepestSubgraph = 100
@@ -25,7 +25,7 @@ type stretch struct{ from, to int }
 
 func (b *builder) readDOT(text []byte) error {
 	r := &dotReader{builder: b, scanner: scanner{text: text, line: 1, escapes: true}, named: map[string][]stretch{}}
-	r.room = min(limits.Links, textfile.Memory()/bytesPerLink, 1<<24+16*int64(len(text)))
+	r.room = min(limits.Links, host.Memory()/bytesPerLink, 1<<24+16*int64(len(text)))
 	r.take()
 	if r.ahead.is("strict") {
 		r.take()

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
@@ -107,9 +109,9 @@ func (r *marketReader) sizeLine() error {
 	case n > limits.Agents || entries > limits.Links:
 		return r.fail(r.rows.Line, "the size line claims %.15g agents and %.15g entries, but the limits are %d and %d; mend it, or use a smaller graph",
 			n, entries, limits.Agents, limits.Links)
-	case n*bytesPerAgent > float64(textfile.Memory()):
+	case n*bytesPerAgent > float64(host.Memory()):
 		return r.fail(r.rows.Line, "%.0f agents need about %s of memory, more than there is; mend the size line, or use a smaller graph",
-			n, textfile.Size(int64(n*bytesPerAgent)))
+			n, format.Size(int64(n*bytesPerAgent)))
 	}
 	r.size, r.entries = int(n), int(entries)
 	return nil

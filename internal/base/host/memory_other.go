@@ -1,5 +1,5 @@
 //go:build !linux && !darwin && !windows
 
-package textfile
+package host
 
 func askSystem() int64 { return assumedMemory }

@@ -1,4 +1,4 @@
-package textfile
+package host
 
 import (
 	"testing"
