@@ -52,12 +52,12 @@ func Save(ctx context.Context, builder *instance.Builder, s *spec.Spec, dir stri
 	}
 	// The title goes first, so that an interrupted save may be replaced.
 	f.write(specFile, func(w *bufio.Writer) { _, _ = w.WriteString(savedSpecTitle) })
-	shares := in.Problem.Data
-	c.Data = f.saveData(c, shares)
+	partition := in.Problem.Data
+	c.Data = f.saveData(c, partition)
 	c.Graph = f.saveGraph(c.Graph, in.Network)
-	c.StartFile = f.write(startFile, func(w *bufio.Writer) { writeRows(w, in.X0, shares.Features) })
+	c.StartFile = f.write(startFile, func(w *bufio.Writer) { writeRows(w, in.X0, partition.Features) })
 	if in.Problem.XStar != nil {
-		f.write(minimiserFile, func(w *bufio.Writer) { writeRows(w, in.Problem.XStar, shares.Features) })
+		f.write(minimiserFile, func(w *bufio.Writer) { writeRows(w, in.Problem.XStar, partition.Features) })
 	} else {
 		f.notes = append(f.notes, "no minimiser is known, so there is no "+minimiserFile)
 	}
@@ -125,25 +125,25 @@ func (f *folder) write(name string, fill func(*bufio.Writer)) string {
 	return path
 }
 
-// saveData writes the rows in the agents' order, and returns options that give these shares.
-func (f *folder) saveData(c spec.Case, shares *dataset.Shares) dataset.Options {
+// saveData writes the rows in the agents' order, and returns options that give this partition.
+func (f *folder) saveData(c spec.Case, partition *dataset.Partition) dataset.Options {
 	o := dataset.Defaults()
 	o.Split = "ordered"
-	if shares.Sparse != nil && shares.Rows()*shares.Features > mostCells {
-		o.File, o.Format = f.write(sparseFile, func(w *bufio.Writer) { writeSparse(w, shares) }), "libsvm"
+	if partition.Sparse != nil && partition.Rows()*partition.Features > mostCells {
+		o.File, o.Format = f.write(sparseFile, func(w *bufio.Writer) { writeSparse(w, partition) }), "libsvm"
 	} else {
-		o.File = f.write(denseFile, func(w *bufio.Writer) { writeDense(w, shares) })
-		o.Header, o.Label = "false", dataset.Column{Number: shares.Features + 1}
+		o.File = f.write(denseFile, func(w *bufio.Writer) { writeDense(w, partition) })
+		o.Header, o.Label = "false", dataset.Column{Number: partition.Features + 1}
 	}
 	f.write(sizesFile, func(w *bufio.Writer) {
-		for i := range shares.Agents() {
-			fmt.Fprintln(w, shares.Start[i+1]-shares.Start[i])
+		for i := range partition.Agents() {
+			fmt.Fprintln(w, partition.Start[i+1]-partition.Start[i])
 		}
 	})
 	// Rows that happen to hold one class, or two targets, do not read back as they are.
 	if table, err := dataset.Load(o, c.Logistic); err == nil {
-		again, err := table.Deal(o, shares.Agents(), c.Seed)
-		if err == nil && again.Features == shares.Features && slices.Equal(again.Start, shares.Start) && slices.Equal(again.Labels, shares.Labels) {
+		again, err := table.Deal(o, partition.Agents(), c.Seed)
+		if err == nil && again.Features == partition.Features && slices.Equal(again.Start, partition.Start) && slices.Equal(again.Labels, partition.Labels) {
 			return o
 		}
 	}
@@ -192,15 +192,15 @@ func writeRows(w *bufio.Writer, values []float64, width int) {
 	}
 }
 
-func writeDense(w *bufio.Writer, shares *dataset.Shares) {
-	p := shares.Features
+func writeDense(w *bufio.Writer, partition *dataset.Partition) {
+	p := partition.Features
 	row := make([]float64, p+1)
-	for j, label := range shares.Labels {
-		if shares.Sparse == nil {
-			copy(row, shares.Dense[j*p:(j+1)*p])
+	for j, label := range partition.Labels {
+		if partition.Sparse == nil {
+			copy(row, partition.Dense[j*p:(j+1)*p])
 		} else {
 			clear(row)
-			for k, value := range shares.Sparse.Row(j) {
+			for k, value := range partition.Sparse.Row(j) {
 				row[k] = value
 			}
 		}
@@ -209,16 +209,16 @@ func writeDense(w *bufio.Writer, shares *dataset.Shares) {
 	}
 }
 
-func writeSparse(w *bufio.Writer, shares *dataset.Shares) {
-	for j, label := range shares.Labels {
+func writeSparse(w *bufio.Writer, partition *dataset.Partition) {
+	for j, label := range partition.Labels {
 		fmt.Fprint(w, label)
 		last := -1
-		for k, value := range shares.Sparse.Row(j) {
+		for k, value := range partition.Sparse.Row(j) {
 			fmt.Fprintf(w, " %d:%v", k+1, value)
 			last = k
 		}
-		if j == 0 && last < shares.Features-1 {
-			fmt.Fprintf(w, " %d:0", shares.Features) // fixes the number of features
+		if j == 0 && last < partition.Features-1 {
+			fmt.Fprintf(w, " %d:0", partition.Features) // fixes the number of features
 		}
 		fmt.Fprintln(w)
 	}

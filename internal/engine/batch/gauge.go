@@ -43,7 +43,7 @@ type chunk struct {
 // newGauge measures from x* where there is one, as a divergence in which
 // nothing cancels, and otherwise from 0. Points have so many features, padded.
 func newGauge(kernels abi.Kernels, problem *objective.Problem, features int) *gauge {
-	data, width := &samples{Shares: problem.Data}, kernels.Width()
+	data, width := &samples{Partition: problem.Data}, kernels.Width()
 	g := &gauge{kernels: kernels, form: abi.Dense, linear: make([]float64, features), zeros: make([]float64, features)}
 	g.args = abi.Loss{Vectors: features, Centre: make([]float64, features), Logistic: problem.Logistic}
 	copy(g.args.Centre, problem.XStar)
@@ -73,7 +73,7 @@ func newGauge(kernels abi.Kernels, problem *objective.Problem, features int) *ga
 	var rows abi.Rows
 	span := max(abi.LossGroup, min(chunkRows, chunkNumbers/features)/abi.LossGroup*abi.LossGroup)
 	if data.Sparse != nil && !g.everyAgent && 3*data.Sparse.NNZ() < count*features {
-		g.form, rows = abi.Sparse, packSparse(data.Shares, padded, width, factor)
+		g.form, rows = abi.Sparse, packSparse(data.Partition, padded, width, factor)
 		// Each chunk makes δ again, which must stay a small part of its work.
 		span = roundUp(max(chunkRows, 8*features*count/max(1, len(rows.Values))), abi.LossGroup)
 	} else {

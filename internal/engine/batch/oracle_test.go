@@ -35,7 +35,7 @@ func must[T any](v T, err error) T {
 }
 
 func (r recipe) build(t testing.TB, random *rand.Rand) *instance.Instance {
-	data := &dataset.Shares{Features: r.Features, Start: []int{0}}
+	data := &dataset.Partition{Features: r.Features, Start: []int{0}}
 	for range r.Agents {
 		data.Start = append(data.Start, data.Start[len(data.Start)-1]+1+random.IntN(r.MostSamples))
 	}

@@ -11,9 +11,9 @@ import (
 	"github.com/apdperf/apdperf/internal/problem/objective"
 )
 
-// samples reads the rows of either kind of Shares.
+// samples reads the rows of either kind of Partition.
 type samples struct {
-	*dataset.Shares
+	*dataset.Partition
 	buffer []float64
 }
 
@@ -80,7 +80,7 @@ func packPanels(dst []float64, g *abi.Geometry, count int, source func(j int) (r
 
 // packSparse lays out factor(j)·row j, then empty rows up to count. A feature
 // takes up so many lanes of the point.
-func packSparse(data *dataset.Shares, count, lanes int, factor func(j int) float64) abi.Rows {
+func packSparse(data *dataset.Partition, count, lanes int, factor func(j int) float64) abi.Rows {
 	room := data.Sparse.NNZ() + data.Rows()
 	r := abi.Rows{Values: make([]float64, 0, room), Offset: make([]int32, 0, room), Start: make([]int32, count+1)}
 	for j := range count {
@@ -100,7 +100,7 @@ func packSparse(data *dataset.Shares, count, lanes int, factor func(j int) float
 
 // packProblem fills in the arguments that describe the gradients.
 func (d *design) packProblem(problem *objective.Problem) abi.Step {
-	data := &samples{Shares: problem.Data}
+	data := &samples{Partition: problem.Data}
 	a := abi.Step{
 		Features: data.Features, Vectors: d.Vectors, Linear: aligned(d.shape.Agents * d.DataRow()),
 		Mu: problem.Mu, Scale: 2, Logistic: problem.Logistic,
@@ -125,7 +125,7 @@ func (d *design) packProblem(problem *objective.Problem) abi.Step {
 		a.Samples[i+1] = a.Samples[i] + int32(roundUp(data.Start[i+1]-data.Start[i], d.Heights[len(d.Heights)-1]))
 	}
 	if d.Form == abi.Sparse {
-		a.Rows = packSparse(data.Shares, data.Rows(), d.Lanes, factor)
+		a.Rows = packSparse(data.Partition, data.Rows(), d.Lanes, factor)
 		return a
 	}
 	g := d.Geometry

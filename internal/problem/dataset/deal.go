@@ -24,7 +24,7 @@ func (t *Table) Samples(o Options, agents int) (int, error) {
 }
 
 // Deal gives each agent its share of the rows, by o's split and samples per agent.
-func (t *Table) Deal(o Options, agents int, seed uint64) (*Shares, error) {
+func (t *Table) Deal(o Options, agents int, seed uint64) (*Partition, error) {
 	samples, err := t.Samples(o, agents)
 	if err != nil {
 		return nil, err
@@ -83,31 +83,31 @@ func (t *Table) sortByLabel(order []int32) {
 	})
 }
 
-// head shares out the first rows, without a copy where it can.
-func (t *Table) head(start []int) (*Shares, error) {
+// head deals out the first rows, without a copy where it can.
+func (t *Table) head(start []int) (*Partition, error) {
 	samples := start[len(start)-1]
 	if t.sparse != nil && samples < t.Rows {
 		return t.gather(firstRows(samples), start)
 	}
-	shares := &Shares{Features: t.Features, Start: start, Sparse: t.sparse, Labels: t.labels[:samples:samples]}
+	partition := &Partition{Features: t.Features, Start: start, Sparse: t.sparse, Labels: t.labels[:samples:samples]}
 	if n := samples * t.Features; t.sparse == nil {
-		shares.Dense = t.dense[:n:n]
+		partition.Dense = t.dense[:n:n]
 	}
-	return shares, nil
+	return partition, nil
 }
 
-func (t *Table) gather(order []int32, start []int) (*Shares, error) {
+func (t *Table) gather(order []int32, start []int) (*Partition, error) {
 	p := t.Features
-	shares := &Shares{Features: p, Start: start, Labels: make([]float64, len(order))}
+	partition := &Partition{Features: p, Start: start, Labels: make([]float64, len(order))}
 	for k, i := range order {
-		shares.Labels[k] = t.labels[i]
+		partition.Labels[k] = t.labels[i]
 	}
 	if t.sparse == nil {
-		shares.Dense = make([]float64, len(order)*p)
+		partition.Dense = make([]float64, len(order)*p)
 		for k, i := range order {
-			copy(shares.Dense[k*p:(k+1)*p], t.dense[int(i)*p:])
+			copy(partition.Dense[k*p:(k+1)*p], t.dense[int(i)*p:])
 		}
-		return shares, nil
+		return partition, nil
 	}
 	expected := min(t.sparse.NNZ(), (t.sparse.NNZ()/t.Rows+1)*len(order))
 	rowStart, columns, values := make([]int32, 1, len(order)+1), make([]int32, 0, expected), make([]float64, 0, expected)
@@ -118,6 +118,6 @@ func (t *Table) gather(order []int32, start []int) (*Shares, error) {
 		rowStart = append(rowStart, int32(len(values)))
 	}
 	var err error
-	shares.Sparse, err = sparse.New(len(order), p, rowStart, columns, values)
-	return shares, err
+	partition.Sparse, err = sparse.New(len(order), p, rowStart, columns, values)
+	return partition, err
 }

@@ -19,7 +19,7 @@ func numbered(t testing.TB, form string, rows, classes int) *Table {
 	return load(t, rowsOf(rows, func(i int) string { return fmt.Sprintf(form, i+1, i*7%classes) }), Options{})
 }
 
-func deal(t testing.TB, table *Table, o Options, agents int, seed uint64) *Shares {
+func deal(t testing.TB, table *Table, o Options, agents int, seed uint64) *Partition {
 	t.Helper()
 	shares, err := table.Deal(o, agents, seed)
 	if err != nil {
@@ -98,7 +98,7 @@ func TestDirichletHasTheRightSpread(t *testing.T) {
 	}
 }
 
-func synthetic(t testing.TB, o Options, agents int, logistic bool) *Shares {
+func synthetic(t testing.TB, o Options, agents int, logistic bool) *Partition {
 	t.Helper()
 	shares, err := Synthetic(o, agents, logistic, 7)
 	if err != nil {
@@ -156,7 +156,7 @@ func TestDrawsNeverChange(t *testing.T) {
 	scaled := Defaults()
 	scaled.Scale = "standard"
 	sum := sha256.New()
-	for _, s := range []*Shares{
+	for _, s := range []*Partition{
 		synthetic(t, Defaults(), 50, false),
 		synthetic(t, scaled, 5, true),
 		deal(t, table, Options{Split: "random", SamplesPerAgent: 9}, 7, 1),

@@ -25,7 +25,7 @@ func SyntheticShape(o Options, agents int) (samples, features int, err error) {
 
 // Synthetic draws each agent's samples from a linear model of its own. The
 // splits by-label and dirichlet pool those samples and deal them again.
-func Synthetic(o Options, agents int, logistic bool, seed uint64) (*Shares, error) {
+func Synthetic(o Options, agents int, logistic bool, seed uint64) (*Partition, error) {
 	samples, features, err := SyntheticShape(o, agents)
 	if err != nil {
 		return nil, err

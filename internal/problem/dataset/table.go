@@ -24,13 +24,16 @@ type Table struct {
 	// Notes say what was understood, without naming the file. Those that ask
 	// for a second look start with "warning: ".
 	Notes []string
+	// Revised says that the first release accepted this file with these options
+	// and read other numbers from it, so its runs need new ids.
+	Revised bool
 
 	dense  []float64
 	sparse *sparse.CSR
 	labels []float64
 }
 
-// IsSparse reports whether the table's shares come in Shares.Sparse.
+// IsSparse reports whether the table's rows come in Partition.Sparse.
 func (t *Table) IsSparse() bool { return t.sparse != nil }
 
 // Load reads the file that o gives or names. Logistic demands two classes.

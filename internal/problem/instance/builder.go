@@ -182,11 +182,11 @@ func (b *Builder) Problem(ctx context.Context, c spec.Case, agents int) (*object
 		key.fStar = *c.FStar
 	}
 	return b.problems.get(key, 1, func() (*objective.Problem, error) {
-		shares, err := b.shares(c, agents)
+		partition, err := b.partition(c, agents)
 		if err != nil {
 			return nil, err
 		}
-		problem, err := objective.New(ctx, shares, objective.Options{Logistic: c.Logistic, Mu: c.Mu, FStar: c.FStar})
+		problem, err := objective.New(ctx, partition, objective.Options{Logistic: c.Logistic, Mu: c.Mu, FStar: c.FStar})
 		if err != nil {
 			return nil, err
 		}
@@ -197,7 +197,7 @@ func (b *Builder) Problem(ctx context.Context, c spec.Case, agents int) (*object
 	})
 }
 
-func (b *Builder) shares(c spec.Case, agents int) (*dataset.Shares, error) {
+func (b *Builder) partition(c spec.Case, agents int) (*dataset.Partition, error) {
 	if c.Data.IsSynthetic() {
 		return dataset.Synthetic(c.Data, agents, c.Logistic, c.Seed)
 	}

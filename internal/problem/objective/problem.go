@@ -28,7 +28,7 @@ type Options struct {
 type Problem struct {
 	Logistic bool
 	Mu       float64
-	Data     *dataset.Shares
+	Data     *dataset.Partition
 	L        float64 // the largest Lipschitz constant among the local gradients
 
 	FStar      float64 // the minimum or infimum of f
@@ -50,7 +50,7 @@ type Problem struct {
 type Note struct{ Topic, Text string }
 
 // New computes a problem's constants and solves it.
-func New(ctx context.Context, data *dataset.Shares, o Options) (*Problem, error) {
+func New(ctx context.Context, data *dataset.Partition, o Options) (*Problem, error) {
 	p := &Problem{Logistic: o.Logistic, Mu: o.Mu, Data: data}
 	var err error
 	if p.L, err = p.smoothness(ctx); err != nil {

@@ -21,9 +21,9 @@ import (
 )
 
 // noisy returns normal features with labels ±1 that no plane separates, if rows are plenty.
-func noisy(seed uint64, agents, each, features int) *dataset.Shares {
+func noisy(seed uint64, agents, each, features int) *dataset.Partition {
 	source := rng.New(seed, rng.Data)
-	d := &dataset.Shares{Features: features, Dense: make([]float64, agents*each*features)}
+	d := &dataset.Partition{Features: features, Dense: make([]float64, agents*each*features)}
 	for i := range d.Dense {
 		d.Dense[i] = source.Normal()
 	}
@@ -37,14 +37,14 @@ func noisy(seed uint64, agents, each, features int) *dataset.Shares {
 }
 
 // edited applies a change to every row.
-func edited(d *dataset.Shares, change func(j int, row []float64)) *dataset.Shares {
+func edited(d *dataset.Partition, change func(j int, row []float64)) *dataset.Partition {
 	for j := range d.Labels {
 		change(j, d.Dense[j*d.Features:][:d.Features])
 	}
 	return d
 }
 
-func asSparse(t testing.TB, d *dataset.Shares) *dataset.Shares {
+func asSparse(t testing.TB, d *dataset.Partition) *dataset.Partition {
 	start, columns, values := []int32{0}, []int32{}, []float64{}
 	edited(d, func(_ int, row []float64) {
 		for k, value := range row {
@@ -58,10 +58,10 @@ func asSparse(t testing.TB, d *dataset.Shares) *dataset.Shares {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &dataset.Shares{Features: d.Features, Start: d.Start, Sparse: z, Labels: d.Labels}
+	return &dataset.Partition{Features: d.Features, Start: d.Start, Sparse: z, Labels: d.Labels}
 }
 
-func solved(t testing.TB, d *dataset.Shares, o Options) *Problem {
+func solved(t testing.TB, d *dataset.Partition, o Options) *Problem {
 	t.Helper()
 	p, err := New(t.Context(), d, o)
 	if err != nil {
@@ -91,7 +91,7 @@ func TestSmoothnessIsTheLargestSingularValue(t *testing.T) {
 			svd.Factorize(mat.NewDense(each, features, d.Dense[i*each*features:][:each*features]), mat.SVDNone)
 			want = max(want, 2*math.Pow(svd.Values(nil)[0], 2)+0.5)
 		}
-		for _, data := range []*dataset.Shares{d, asSparse(t, d)} {
+		for _, data := range []*dataset.Partition{d, asSparse(t, d)} {
 			got, _ := (&Problem{Mu: 0.5, Data: data}).smoothness(t.Context())
 			near(t, fmt.Sprint("L of ", shape), got, want, 1e-13)
 		}
@@ -99,7 +99,7 @@ func TestSmoothnessIsTheLargestSingularValue(t *testing.T) {
 }
 
 // exactLeastSquares solves the normal equations in 400 bits.
-func exactLeastSquares(d *dataset.Shares, mu float64) []float64 {
+func exactLeastSquares(d *dataset.Partition, mu float64) []float64 {
 	number := func(x float64) *big.Float { return new(big.Float).SetPrec(400).SetFloat64(x) }
 	p := d.Features
 	system := make([][]*big.Float, p)
@@ -156,7 +156,7 @@ func TestOrdinaryHardProblems(t *testing.T) {
 	collinear := func(_ int, row []float64) { row[1], row[2], row[3], row[4] = 0.1*row[0]+0.7*row[5], 0, 1, 3 }
 	cases := []struct {
 		name                string
-		data                *dataset.Shares
+		data                *dataset.Partition
 		fullRank, separable bool
 	}{
 		{"plain", noisy(3, 10, 30, 7), true, false},
@@ -167,7 +167,7 @@ func TestOrdinaryHardProblems(t *testing.T) {
 	}
 	for _, c := range cases {
 		for _, o := range []Options{{}, {Mu: 0.05}, {Logistic: true}, {Logistic: true, Mu: 0.05}, {Logistic: true, Mu: 1e-9}} {
-			for _, d := range []*dataset.Shares{c.data, asSparse(t, c.data)} {
+			for _, d := range []*dataset.Partition{c.data, asSparse(t, c.data)} {
 				t.Run(fmt.Sprintf("%s/logistic=%v/mu=%g/sparse=%v", c.name, o.Logistic, o.Mu, d.Sparse != nil), func(t *testing.T) {
 					p := solved(t, d, o)
 					if c.separable && o.Logistic && o.Mu == 0 {
@@ -224,7 +224,7 @@ func checkLeastNorm(t *testing.T, x []float64, z *mat.Dense) {
 // The solver for large problems must agree with the factored ones where both apply.
 func TestLargeSolverAgrees(t *testing.T) {
 	repeat := func(_ int, row []float64) { row[3] = 2 * row[8] }
-	for _, d := range []*dataset.Shares{noisy(7, 10, 40, 30), edited(noisy(7, 10, 40, 30), repeat)} {
+	for _, d := range []*dataset.Partition{noisy(7, 10, 40, 30), edited(noisy(7, 10, 40, 30), repeat)} {
 		for _, o := range []Options{{}, {Mu: 0.05}, {Logistic: true}, {Logistic: true, Mu: 0.05}} {
 			want, got := solved(t, d, o), &Problem{Logistic: o.Logistic, Mu: o.Mu, Data: d}
 			if err := got.solveLarge(t.Context()); err != nil || got.Direct || got.Unique != want.Unique {
@@ -248,7 +248,7 @@ func TestPartlySeparableDataGiveTheInfimum(t *testing.T) {
 				row[5] += d.Labels[j] * float64(1+j*int(seed))
 			}
 		})
-		rest := &dataset.Shares{Features: 6, Start: []int{0, 200 - told}, Dense: d.Dense[told*6:], Labels: d.Labels[told:]}
+		rest := &dataset.Partition{Features: 6, Start: []int{0, 200 - told}, Dense: d.Dense[told*6:], Labels: d.Labels[told:]}
 		want := solved(t, rest, Options{Logistic: true}).FStar / 10
 
 		large := &Problem{Logistic: true, Data: d}
@@ -277,7 +277,7 @@ func TestFarSamplesDoNotHideTheMinimiser(t *testing.T) {
 func TestManySparseFeaturesNeedNoSquareMatrix(t *testing.T) {
 	const rows, features, each = 1000, 50_000, 25
 	source := rng.New(9, rng.Data)
-	d := &dataset.Shares{Features: features, Start: []int{0, 300, rows}}
+	d := &dataset.Partition{Features: features, Start: []int{0, 300, rows}}
 	start, columns, values := []int32{0}, []int32{}, []float64{}
 	for range rows {
 		for e := range each {
@@ -342,7 +342,7 @@ func TestGivenOptimalValue(t *testing.T) {
 
 func TestCondition(t *testing.T) {
 	// f = ((3a - 1)² + (b/2 - 1)²)/2 has the Hessian diag(9, 1/4), and L = 18.
-	d := &dataset.Shares{Features: 2, Start: []int{0, 1, 2}, Dense: []float64{3, 0, 0, 0.5}, Labels: []float64{1, 1}}
+	d := &dataset.Partition{Features: 2, Start: []int{0, 1, 2}, Dense: []float64{3, 0, 0, 0.5}, Labels: []float64{1, 1}}
 	got, _ := solved(t, d, Options{}).Condition(t.Context())
 	near(t, "condition", got, 72, 1e-15)
 	d.Dense[3] = 0

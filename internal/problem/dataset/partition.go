@@ -2,9 +2,9 @@ package dataset
 
 import "github.com/apdperf/apdperf/sparse"
 
-// Shares holds every agent's samples. It may share memory with its Table and
-// with other Shares, so nothing may write to it.
-type Shares struct {
+// Partition holds every agent's samples. It may share memory with its Table and
+// with other partitions, so nothing may write to it.
+type Partition struct {
 	Features int
 	// Agent i owns rows Start[i] up to Start[i+1], at least one.
 	Start []int
@@ -15,7 +15,7 @@ type Shares struct {
 }
 
 // Agents returns the number of shares.
-func (s *Shares) Agents() int { return len(s.Start) - 1 }
+func (p *Partition) Agents() int { return len(p.Start) - 1 }
 
 // Rows returns the number of samples over all agents.
-func (s *Shares) Rows() int { return len(s.Labels) }
+func (p *Partition) Rows() int { return len(p.Labels) }
