@@ -97,30 +97,30 @@ const (
 	maxWholeRange = 10_000_000
 )
 
-type span struct {
+type valueRange struct {
 	from, to float64
 	count    int
 	log      bool
 }
 
-func readSpan(fields map[string]any) (span, error) {
+func readRange(fields map[string]any) (valueRange, error) {
 	checks := map[string]check{"from": finite, "to": finite, "count": whole(1, limits.Runs), "scale": oneOf("log", "linear")}
 	got := map[string]any{"scale": "log"}
 	for _, key := range slices.Sorted(maps.Keys(fields)) {
 		if checks[key] == nil {
-			return span{}, fmt.Errorf("unknown key %q in a range: %s", key, fault.Suggest(key, rangeKeys))
+			return valueRange{}, fmt.Errorf("unknown key %q in a range: %s", key, fault.Suggest(key, rangeKeys))
 		}
 		var err error
 		if got[key], err = checks[key](fields[key]); err != nil {
-			return span{}, fmt.Errorf("the range's %s = %s %w", key, shorten(Format(fields[key])), err)
+			return valueRange{}, fmt.Errorf("the range's %s = %s %w", key, shorten(Format(fields[key])), err)
 		}
 	}
 	for _, key := range rangeKeys {
 		if got[key] == nil {
-			return span{}, fmt.Errorf("the range lacks %q: write it like %s", key, rangeExample)
+			return valueRange{}, fmt.Errorf("the range lacks %q: write it like %s", key, rangeExample)
 		}
 	}
-	s := span{got["from"].(float64), got["to"].(float64), int(got["count"].(int64)), got["scale"] == "log"}
+	s := valueRange{got["from"].(float64), got["to"].(float64), int(got["count"].(int64)), got["scale"] == "log"}
 	if (s.count == 1) != (s.from == s.to) {
 		return s, errors.New("a range takes both of its ends, so they must differ and count must be 2 or more; or give a single value")
 	}
@@ -129,7 +129,7 @@ func readSpan(fields map[string]any) (span, error) {
 
 // at is value i before rounding. The conversions keep products from fusing
 // with sums, which only some CPUs would do.
-func (s span) at(i int) float64 {
+func (s valueRange) at(i int) float64 {
 	t := float64(i) / float64(s.count-1)
 	if s.log {
 		return rng.Exp(float64((1-t)*rng.Log(s.from)) + float64(t*rng.Log(s.to)))
@@ -141,7 +141,7 @@ func (s span) at(i int) float64 {
 	return x
 }
 
-func (s span) value(i int) float64 {
+func (s valueRange) value(i int) float64 {
 	switch i {
 	case 0:
 		return s.from
@@ -152,7 +152,7 @@ func (s span) value(i int) float64 {
 }
 
 // tooFine reports whether rounding could make two neighbours equal.
-func (s span) tooFine() bool {
+func (s valueRange) tooFine() bool {
 	gap := math.Abs(s.to-s.from) / max(math.Abs(s.from), math.Abs(s.to))
 	if s.log {
 		gap = math.Abs(rng.Log(s.to) - rng.Log(s.from))
@@ -161,7 +161,7 @@ func (s span) tooFine() bool {
 }
 
 func rangeAxis(key string, fields map[string]any, valid check) (Axis, error) {
-	s, err := readSpan(fields)
+	s, err := readRange(fields)
 	if err != nil {
 		return Axis{}, err
 	}

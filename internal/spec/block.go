@@ -111,13 +111,13 @@ func readBlock(m methodTable) (*block, error) {
 	for _, p := range b.Method.Params {
 		a, given := axes[b.Method.Key(p.Name)]
 		if !given && m.restored {
-			continue // a parameter from a later release is no part of the stored ids
+			continue // a parameter from a later release is not in the stored ids
 		}
 		if !given {
-			a = listAxis(p.Name, plain(p.Default))
+			a = listAxis(p.Name, fieldValue(p.Default))
 			b.formulas[p.Default.String()] = p.Default
 		}
-		for _, v := range b.samples(a) {
+		for _, v := range b.valuesToCheck(a) {
 			if err := b.Method.CheckValue(p.Name, v); err != nil {
 				return nil, m.placeError(err)
 			}
@@ -188,7 +188,7 @@ func (m methodTable) checkKeys() error {
 			return e.errorf("label must be one line of 1 to %d characters; a backslash needs single quotes, as in '$\\beta$'", maxLabel)
 		}
 	}
-	return m.refuseRivals()
+	return m.checkExclusiveKeys()
 }
 
 func (m methodTable) remedyFor(key string) string {
@@ -204,8 +204,8 @@ func (m methodTable) remedyFor(key string) string {
 		return `the step size is "eta", or "eta_l" for eta times L`
 	case findKey(key) != nil:
 		return "it holds for all methods, so move it to the top of the spec, above every [section]"
-	case qualified(key) != "" && m.text("name") != custom:
-		return fmt.Sprintf("did you mean %q? It goes in that section, and holds for all methods", qualified(key))
+	case withSection(key) != "" && m.text("name") != custom:
+		return fmt.Sprintf("did you mean %q? It goes in that section, and holds for all methods", withSection(key))
 	case m.text("name") == custom && !strings.HasPrefix(nearest, "did"):
 		return fmt.Sprintf("a parameter goes in params, as in params = { %s = 0.5 }", key)
 	default:
@@ -225,12 +225,12 @@ func (b *block) readParam(key string, e entry) (Axis, error) {
 			return nil, fmt.Errorf("is not a formula: %s", err.Error())
 		}
 		b.formulas[v.String()] = v
-		return plain(v), nil
+		return fieldValue(v), nil
 	})
 }
 
-// samples returns the values to check: all, or those at the ends of a range.
-func (b *block) samples(a Axis) []method.Value {
+// valuesToCheck returns a parameter's values: all, or those at the ends of a range.
+func (b *block) valuesToCheck(a Axis) []method.Value {
 	var values []method.Value
 	_, isRange := a.written.(map[string]any)
 	for i := 0; i < a.n; i++ {
@@ -253,7 +253,7 @@ func (b *block) findMethod(m methodTable, axes map[string]Axis) (err error) {
 	}
 	for key, a := range axes {
 		if name, ok := strings.CutPrefix(key, paramPrefix); ok {
-			d.Params[name] = b.samples(a)
+			d.Params[name] = b.valuesToCheck(a)
 		}
 	}
 	b.Method, err = method.Custom(d)

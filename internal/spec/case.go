@@ -45,8 +45,8 @@ func (c *Case) resolve() error {
 	return c.Data.Validate()
 }
 
-// blankCase holds the defaults that depend on no other key.
-func blankCase() Case {
+// defaultCase holds the defaults that depend on no other key.
+func defaultCase() Case {
 	return Case{
 		Iterations: 10_000, Data: dataset.Defaults(),
 		TraceAgents: 256, trace: trace{points: 100, spacing: "log"},
@@ -65,7 +65,7 @@ func (c Case) Problem() string {
 // order: "iterations", "problem.kind", "graph.agents" and so on. It leaves out
 // the seed, and optional keys that are unset.
 func (c Case) Fields() []Field {
-	blank := blankCase()
+	blank := defaultCase()
 	fields := make([]Field, 0, 24)
 	for _, k := range keys() {
 		if !k.applies(&c) {
@@ -110,7 +110,7 @@ func (s *Spec) Seed(i int) uint64 { return uint64(s.seeds.at(i % s.seeds.n).(int
 
 // Case returns case i.
 func (s *Spec) Case(i int) Case {
-	c := s.unseeded(i / s.seeds.n).Case
+	c := s.family(i / s.seeds.n).Case
 	c.Seed = s.Seed(i)
 	return c
 }
@@ -126,26 +126,26 @@ func (s *Spec) CaseAxes() []Axis {
 	return axes
 }
 
-// unseeded is what the cases that differ only in their seed share.
-type unseeded struct {
+// A family is the cases that differ only in their seed.
+type family struct {
 	Case
 	index  int
 	digest Digest
 }
 
-// unseeded remembers its last answer, since callers mostly walk the cases in order.
-func (s *Spec) unseeded(index int) *unseeded {
-	if u := s.recent.Load(); u != nil && u.index == index {
-		return u
+// family remembers its last answer, since callers mostly walk the cases in order.
+func (s *Spec) family(index int) *family {
+	if f := s.lastFamily.Load(); f != nil && f.index == index {
+		return f
 	}
-	u := &unseeded{Case: blankCase(), index: index}
-	for _, f := range slices.Backward(s.factors) {
-		size := int(f.size())
-		f.set(&u.Case, index%size)
+	f := &family{Case: defaultCase(), index: index}
+	for _, g := range slices.Backward(s.sectionGrids) {
+		size := int(g.size())
+		g.set(&f.Case, index%size)
 		index /= size
 	}
-	_ = u.resolve() // checkCases has passed it
-	u.digest = s.digestCase(u.Case)
-	s.recent.Store(u)
-	return u
+	_ = f.resolve() // checkCases has passed it
+	f.digest = s.digestCase(f.Case)
+	s.lastFamily.Store(f)
+	return f
 }

@@ -16,13 +16,13 @@ const maxSectionPoints = 1_000_000
 // extra links than fit among the agents.
 func (s *Spec) checkCases() error {
 	for _, section := range []string{"data", "graph"} {
-		f := s.factor(section)
-		if f.size() > maxSectionPoints {
+		g := s.sectionGrid(section)
+		if g.size() > maxSectionPoints {
 			return fault.Input("%s: the axes under [%s] multiply to %.0f combinations, past the limit of %d; shorten some",
-				s.source.name, section, f.size(), maxSectionPoints)
+				s.source.name, section, g.size(), maxSectionPoints)
 		}
-		for i := range int(f.size()) {
-			if _, err := f.resolved(i); err != nil {
+		for i := range int(g.size()) {
+			if _, err := g.resolved(i); err != nil {
 				return s.Place(err)
 			}
 		}
@@ -31,13 +31,15 @@ func (s *Spec) checkCases() error {
 }
 
 // resolved is the case that has the section's point i, and defaults elsewhere.
-func (f factor) resolved(i int) (*Case, error) {
-	c := blankCase()
-	f.set(&c, i)
+func (g sectionGrid) resolved(i int) (*Case, error) {
+	c := defaultCase()
+	g.set(&c, i)
 	return &c, c.resolve()
 }
 
-func (s *Spec) factor(section string) factor { return s.factors[1+slices.Index(sections, section)] }
+func (s *Spec) sectionGrid(section string) sectionGrid {
+	return s.sectionGrids[1+slices.Index(sections, section)]
+}
 
 // Place starts an error with the file and line of the first key that it names.
 func (s *Spec) Place(err error) error {

@@ -152,7 +152,7 @@ func (d *document) addMethods(value any, places placeIndex) error {
 	return nil
 }
 
-// syntaxError words a TOML error, with a remedy for the slips that people make.
+// syntaxError explains a TOML error, with a remedy for the common mistakes.
 func syntaxError(text []byte, name string, err error) error {
 	cause := strings.TrimPrefix(err.Error(), "toml: ")
 	if i := strings.Index(cause, "U+00"); i >= 0 && strings.ContainsFunc(cause, func(r rune) bool { return r > '~' }) {
@@ -221,7 +221,7 @@ func (x placeIndex) of(path string) place {
 	}
 }
 
-// locate indexes valid TOML.
+// locate finds the line of every key in valid TOML.
 func locate(text []byte, file place) placeIndex {
 	l := locator{text: text, file: file, index: placeIndex{"": file}, lineStarts: []int{0}}
 	for i, c := range text {
@@ -268,9 +268,9 @@ func (l *locator) at(offset uint32) place {
 // key records a node's dotted key and its parents, and returns its path.
 func (l *locator) key(path string, node *unstable.Node) (string, place) {
 	var at place
-	for parts := node.Key(); parts.Next(); {
-		path = strings.TrimPrefix(path+"."+string(parts.Node().Data), ".")
-		at = l.at(parts.Node().Raw.Offset)
+	for words := node.Key(); words.Next(); {
+		path = strings.TrimPrefix(path+"."+string(words.Node().Data), ".")
+		at = l.at(words.Node().Raw.Offset)
 		if _, seen := l.index[path]; !seen {
 			l.index[path] = at
 		}
@@ -302,8 +302,8 @@ func (l *locator) value(path string, node *unstable.Node) {
 	}
 }
 
-// within places a line and column of a string's value, both from 1, in the
-// source. With escapes the two differ, and the place is the string's start.
+// within turns a line and column of a string's value, both from 1, into a place
+// in the spec. Escapes shift the columns, so with them it names the string's start.
 func (p place) within(line, column int) string {
 	quotes := 1
 	if strings.HasPrefix(p.quoted, `"""`) || strings.HasPrefix(p.quoted, `'''`) {
@@ -320,8 +320,8 @@ func (p place) within(line, column int) string {
 	return fmt.Sprintf("%s:%d:%d", p.source, p.line+line-1, column)
 }
 
-// settle makes earlier flags count as part of the file, for later flags to override.
-func (d *document) settle() {
+// forgetOverrides treats the keys that flags gave as the file's own, so that later flags override them too.
+func (d *document) forgetOverrides() {
 	tables := []table{d.top}
 	for _, m := range d.methods {
 		tables = append(tables, m.table)

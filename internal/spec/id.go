@@ -10,7 +10,7 @@ import (
 	"github.com/apdperf/apdperf/internal/problem/dataset/catalog"
 )
 
-// A Digest is a hash of all that a case, a setting or a run computes from.
+// A Digest is a hash of everything that decides the numbers of a case, a setting or a run.
 type Digest = [16]byte
 
 // RunID is the id of a case run with a setting, from their digests.
@@ -27,7 +27,7 @@ func (s *Spec) RunID(i, j int) Digest { return RunID(s.CaseDigest(i), s.SettingD
 // CaseDigest is the digest of case i.
 func (s *Spec) CaseDigest(i int) Digest {
 	var text [32]byte
-	copy(text[:], s.unseeded(i / s.seeds.n).digest[:])
+	copy(text[:], s.family(i / s.seeds.n).digest[:])
 	binary.LittleEndian.PutUint64(text[16:], s.Seed(i))
 	binary.LittleEndian.PutUint64(text[24:], uint64(s.numerics))
 	return sum(text[:])

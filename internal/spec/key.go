@@ -18,13 +18,14 @@ type key struct {
 	accessor
 
 	optional bool      // absent from results and ids while at its default
-	only     condition // where it applies; zero: everywhere
-	selects  bool      // conditions read it
+	only     condition // the cases to which it applies; if zero, all
+	selects  bool      // it decides which other keys apply, as graph.kind does
 	path     bool      // it names an input file
 	list     bool      // a list is one value, and no axis
 }
 
-// A condition reads only keys of its own section that have selects set.
+// A condition says for which cases a key applies. It may read only the keys of
+// that key's section that have selects set.
 type condition struct {
 	name  string // completes "applies only to"
 	holds func(*Case) bool
@@ -52,7 +53,7 @@ func integer(field func(*Case) *int) accessor {
 	return converted(field, func(v any) int { return int(v.(int64)) }, func(n int) any { return int64(n) })
 }
 
-func each[T any](list []any) []T {
+func assertEach[T any](list []any) []T {
 	typed := make([]T, len(list))
 	for i, item := range list {
 		typed[i] = item.(T)
@@ -96,8 +97,8 @@ func sectionKeys(section string) []string {
 	return names
 }
 
-// qualified returns the full name of a key written without its section, or "".
-func qualified(bare string) string {
+// withSection returns the full name of a key written without its section, or "".
+func withSection(bare string) string {
 	for _, k := range keys() {
 		if k.name == k.section()+"."+bare {
 			return k.name
@@ -113,7 +114,7 @@ func unknownKey(name string) string {
 		section, bare = "", name
 	}
 	remedy := fault.Suggest(bare, sectionKeys(section))
-	switch home := qualified(bare); {
+	switch home := withSection(bare); {
 	case findKey(bare) != nil:
 		remedy = fmt.Sprintf("%s is in no section, so move it to the top of the spec, above every [section]", bare)
 	case slices.Contains(commonKeys, bare) && (home == "" || section == ""):
@@ -126,15 +127,15 @@ func unknownKey(name string) string {
 
 // suggestKey is the remedy for an unknown key in a flag.
 func suggestKey(name string, methodKeys []string) string {
-	if home := qualified(name); home != "" {
+	if home := withSection(name); home != "" {
 		return fmt.Sprintf("did you mean %q?", home)
 	}
 	all := slices.Clone(methodKeys)
 	for _, k := range keys() {
 		all = append(all, k.name)
 	}
-	for _, spelling := range []string{name, "method." + name} {
-		if remedy := fault.Suggest(spelling, all); strings.HasPrefix(remedy, "did") {
+	for _, candidate := range []string{name, "method." + name} {
+		if remedy := fault.Suggest(candidate, all); strings.HasPrefix(remedy, "did") {
 			return remedy
 		}
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 // keys lists every key outside [[method]], section by section. Defaults come
-// from blankCase. A new key must be optional, or it would change every run's id.
+// from defaultCase. A new key must be optional, or it would change every run's id.
 var keys = sync.OnceValue(func() []*key {
 	return slices.Concat(generalKeys(), problemKeys(), dataKeys(), graphKeys(), startAndTraceKeys())
 })
@@ -48,33 +48,33 @@ func dataKeys() []*key {
 	fromFile := condition{"data read from a file (data.file or data.name)", func(c *Case) bool { return !c.Data.IsSynthetic() }}
 	synthetic := condition{"synthetic data (no data.file or data.name)", func(c *Case) bool { return c.Data.IsSynthetic() }}
 	dirichlet := condition{`data.split = "dirichlet"`, func(c *Case) bool { return c.Data.Split == "dirichlet" }}
-	reading := func(name string, valid check, field func(*Case) *string) *key {
+	fileKey := func(name string, valid check, field func(*Case) *string) *key {
 		return &key{name: name, check: valid, optional: true, only: fromFile, accessor: direct(field)}
 	}
-	drawing := func(name string, valid check, field func(*Case) *float64) *key {
+	syntheticKey := func(name string, valid check, field func(*Case) *float64) *key {
 		return &key{name: name, check: valid, only: synthetic, accessor: direct(field)}
 	}
 	column := orText(whole(1, limits.Features+1))
 	return []*key{
 		{name: "data.file", check: text, path: true, optional: true, selects: true, accessor: direct(func(c *Case) *string { return &c.Data.File })},
 		{name: "data.name", check: oneOf(dataset.Names...), optional: true, selects: true, accessor: direct(func(c *Case) *string { return &c.Data.Name })},
-		reading("data.format", oneOf(dataset.Formats...), func(c *Case) *string { return &c.Data.Format }),
-		reading("data.header", spelt(oneOf(dataset.Headers...)), func(c *Case) *string { return &c.Data.Header }),
-		reading("data.delimiter", spelt(oneOf(dataset.Delimiters...)), func(c *Case) *string { return &c.Data.Delimiter }),
-		reading("data.decimal", oneOf(dataset.Decimals...), func(c *Case) *string { return &c.Data.Decimal }),
-		reading("data.sheet", spelt(text), func(c *Case) *string { return &c.Data.Sheet }),
+		fileKey("data.format", oneOf(dataset.Formats...), func(c *Case) *string { return &c.Data.Format }),
+		fileKey("data.header", coerceToText(oneOf(dataset.Headers...)), func(c *Case) *string { return &c.Data.Header }),
+		fileKey("data.delimiter", coerceToText(oneOf(dataset.Delimiters...)), func(c *Case) *string { return &c.Data.Delimiter }),
+		fileKey("data.decimal", oneOf(dataset.Decimals...), func(c *Case) *string { return &c.Data.Decimal }),
+		fileKey("data.sheet", coerceToText(text), func(c *Case) *string { return &c.Data.Sheet }),
 		{name: "data.label", check: column, optional: true, only: fromFile,
 			accessor: converted(func(c *Case) *dataset.Column { return &c.Data.Label }, toColumn, fromColumn)},
-		reading("data.positive", spelt(text), func(c *Case) *string { return &c.Data.Positive }),
+		fileKey("data.positive", coerceToText(text), func(c *Case) *string { return &c.Data.Positive }),
 		{name: "data.drop", check: column, list: true, optional: true, only: fromFile, accessor: converted(
 			func(c *Case) *dataset.Columns { return &c.Data.Drop },
 			func(v any) dataset.Columns { return dataset.NewColumns(mapped(v.([]any), toColumn)...) },
 			func(c dataset.Columns) any { return mapped(c.List(), fromColumn) })},
 		{name: "data.missing", check: oneOf(dataset.Missings...), only: fromFile, accessor: direct(func(c *Case) *string { return &c.Data.Missing })},
 		{name: "data.features", check: whole(1, limits.Features), only: synthetic, accessor: integer(func(c *Case) *int { return &c.Data.Features })},
-		drawing("data.condition", number("1 or more", func(x float64) bool { return x >= 1 }), func(c *Case) *float64 { return &c.Data.Condition }),
-		drawing("data.noise", nonNegative, func(c *Case) *float64 { return &c.Data.Noise }),
-		drawing("data.heterogeneity", nonNegative, func(c *Case) *float64 { return &c.Data.Heterogeneity }),
+		syntheticKey("data.condition", number("1 or more", func(x float64) bool { return x >= 1 }), func(c *Case) *float64 { return &c.Data.Condition }),
+		syntheticKey("data.noise", nonNegative, func(c *Case) *float64 { return &c.Data.Noise }),
+		syntheticKey("data.heterogeneity", nonNegative, func(c *Case) *float64 { return &c.Data.Heterogeneity }),
 		{name: "data.scale", check: oneOf(dataset.Scales...), accessor: direct(func(c *Case) *string { return &c.Data.Scale })},
 		{name: "data.intercept", check: boolean, accessor: direct(func(c *Case) *bool { return &c.Data.Intercept })},
 		{name: "data.samples_per_agent", check: whole(1, limits.Entries), optional: true,
@@ -114,8 +114,8 @@ func graphKeys() []*key {
 	})
 }
 
-// spelt lets a key that holds text take a bare number, true or false, or a tab.
-func spelt(valid check) check {
+// coerceToText turns a bare number, true, false, a tab or a space into the text that the key takes.
+func coerceToText(valid check) check {
 	return func(value any) (any, error) {
 		switch v := value.(type) {
 		case int64, bool:

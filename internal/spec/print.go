@@ -19,13 +19,13 @@ func (s *Spec) TOML() string {
 	return text
 }
 
-// CasesTOML is the part of [Spec.TOML] before the first [[method]].
+// CasesTOML is the text of [Spec.TOML] before the first [[method]].
 func (s *Spec) CasesTOML() string { return casesTOML(s.caseFields()) }
 
-// TOML is the part of a spec before [[method]] that gives just this case.
+// TOML is the text before [[method]] of a spec that has just this case.
 // Paths under dir are written relative to it; dir may be "".
 func (c Case) TOML(dir string) string {
-	fields := slices.Insert(c.Fields(), 1, Field{"seeds", []any{c.Seed}})
+	fields := c.specFields()
 	for i, f := range fields {
 		if dir == "" || !findKey(f.Key).path {
 			continue
@@ -40,11 +40,20 @@ func (c Case) TOML(dir string) string {
 	return casesTOML(fields)
 }
 
+// specFields lists the keys of a spec that has just this case.
+func (c Case) specFields() []Field {
+	if c.trace.at != nil {
+		c.trace.at = c.TracePoints() // trace.at may reach further, for a longer case of the same spec
+	}
+	return slices.Insert(c.Fields(), 1, Field{"seeds", []any{int64(c.Seed)}})
+}
+
 // TOML is a [[method]] block that gives just this setting. The setting may be
 // one that the caller has made or changed.
-func (s Setting) TOML() string {
-	b := Block{Label: s.Label, Method: s.Method}
-	return blockTOML(b.describe(s.Fields()))
+func (s Setting) TOML() string { return blockTOML(s.blockFields()) }
+
+func (s Setting) blockFields() []Field {
+	return Block{Label: s.Label, Method: s.Method}.describe(s.Fields())
 }
 
 // TOML is the block as a spec gives it, with defaults resolved.
@@ -68,8 +77,8 @@ func (s *Spec) caseFields() []Field {
 // commonDefault is the value of a key that was left out, if it has the same one
 // wherever it applies. In a huge section it does not look.
 func (s *Spec) commonDefault(k *key) any {
-	f := s.factor(k.section())
-	points := int(f.size())
+	g := s.sectionGrid(k.section())
+	points := int(g.size())
 	if section := k.section(); section != "data" && section != "graph" {
 		points = 1 // only these two have defaults that depend on axes
 	} else if points > 1000 {
@@ -77,7 +86,7 @@ func (s *Spec) commonDefault(k *key) any {
 	}
 	var common any
 	for i := range points {
-		c, _ := f.resolved(i) // checkCases has passed it
+		c, _ := g.resolved(i) // checkCases has passed it
 		if !k.applies(c) {
 			continue
 		}
@@ -86,7 +95,7 @@ func (s *Spec) commonDefault(k *key) any {
 		}
 		common = k.get(c)
 	}
-	if blank := blankCase(); k.optional && equal(common, k.get(&blank)) {
+	if blank := defaultCase(); k.optional && equal(common, k.get(&blank)) {
 		return nil
 	}
 	return common

@@ -33,11 +33,11 @@ func (v *Values) UnmarshalJSON(data []byte) error {
 	if err := decoder.Decode((*map[string]any)(v)); err != nil {
 		return err
 	}
-	typed(map[string]any(*v))
+	convertNumbers(map[string]any(*v))
 	return nil
 }
 
-func typed(value any) any {
+func convertNumbers(value any) any {
 	switch v := value.(type) {
 	case json.Number:
 		if n, err := v.Int64(); err == nil {
@@ -47,10 +47,10 @@ func typed(value any) any {
 			return x
 		}
 	case []any:
-		return mapValues(v, typed)
+		return mapValues(v, convertNumbers)
 	case map[string]any:
 		for key, item := range v {
-			v[key] = typed(item)
+			v[key] = convertNumbers(item)
 		}
 	}
 	return value
@@ -102,6 +102,6 @@ func Restore(r Resolved) (*Spec, error) {
 	for i, b := range s.blocks {
 		b.identity = r.Methods[i].Identity
 	}
-	s.dropRepeatedSettings()
+	s.numberSettings()
 	return s, nil
 }

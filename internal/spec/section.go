@@ -13,27 +13,28 @@ import (
 	"github.com/apdperf/apdperf/internal/base/limits"
 )
 
-// A factor is the points of one section. Keys such as graph.kind select which
-// other keys apply, so it has a branch for each choice of them: a graph of two
-// kinds is not repeated for the values of a key that only one of them takes.
-type factor []branch
+// A sectionGrid is the combinations of one section's values. Keys such as
+// graph.kind select which other keys apply, so it has a branch for each choice
+// of them. Thus a ring is not repeated for each value of graph.extra_links,
+// which only another kind takes.
+type sectionGrid []branch
 
 type branch struct {
 	grid grid
 	keys []*key // of the grid's axes
 }
 
-func (f factor) size() float64 {
+func (g sectionGrid) size() float64 {
 	size := 0.0
-	for _, b := range f {
+	for _, b := range g {
 		size += b.grid.size()
 	}
 	return size
 }
 
 // set gives a case the section's values at point i.
-func (f factor) set(c *Case, i int) {
-	for _, b := range f {
+func (g sectionGrid) set(c *Case, i int) {
+	for _, b := range g {
 		if size := int(b.grid.size()); i >= size {
 			i -= size
 			continue
@@ -61,15 +62,15 @@ func (s *Spec) readCases() error {
 			return err
 		}
 	}
-	if err := top.refuseRivals(); err != nil {
+	if err := top.checkExclusiveKeys(); err != nil {
 		return err
 	}
 	for _, section := range append([]string{""}, sections...) {
-		f, err := s.readSection(section)
+		g, err := s.readSection(section)
 		if err != nil {
 			return err
 		}
-		s.factors = append(s.factors, f)
+		s.sectionGrids = append(s.sectionGrids, g)
 	}
 	return s.checkTrace()
 }
@@ -138,7 +139,7 @@ func absolute(value any, dir string) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Join cancels ".." against the folder's name, which is wrong for a linked folder.
+	// filepath.Join removes ".." textually, which is wrong if dir is a symbolic link.
 	if target, err := filepath.EvalSymlinks(dir); err == nil && strings.Contains(path, "..") {
 		dir = target
 	}
@@ -149,8 +150,8 @@ func absolute(value any, dir string) (any, error) {
 	return filepath.Join(dir, path), nil
 }
 
-func (t table) refuseRivals() error {
-	for _, group := range rivals {
+func (t table) checkExclusiveKeys() error {
+	for _, group := range exclusiveKeys {
 		given := slices.DeleteFunc(t.keys(), func(key string) bool { return !slices.Contains(group, key) })
 		if len(given) > 1 {
 			return t[given[1]].errorf("%s and %s are both given, and each rules out the other: keep one", given[0], given[1])
@@ -159,7 +160,7 @@ func (t table) refuseRivals() error {
 	return nil
 }
 
-func (s *Spec) readSection(section string) (factor, error) {
+func (s *Spec) readSection(section string) (sectionGrid, error) {
 	var selectors, others []*key
 	var choices grid
 	for _, k := range keys() {
@@ -171,10 +172,10 @@ func (s *Spec) readSection(section string) (factor, error) {
 			others = append(others, k)
 		}
 	}
-	f := make(factor, int(choices.size()))
+	g := make(sectionGrid, int(choices.size()))
 	used := map[*key]bool{}
-	for i := range f {
-		c := blankCase()
+	for i := range g {
+		c := defaultCase()
 		b := branch{grid: make(grid, len(selectors)), keys: slices.Clone(selectors)}
 		choices.point(i, func(axis int, value any) {
 			selectors[axis].set(&c, value)
@@ -185,9 +186,9 @@ func (s *Spec) readSection(section string) (factor, error) {
 				b.grid, b.keys, used[k] = append(b.grid, a), append(b.keys, k), true
 			}
 		}
-		f[i] = b
+		g[i] = b
 	}
-	// A flag that picks another kind takes the file's keys for the old kind with it.
+	// When a flag picks another kind, the file's keys for the old kind are dropped, and are no error.
 	overridden := slices.ContainsFunc(selectors, func(k *key) bool { return s.source.top[k.name].flag })
 	for _, k := range others {
 		e, given := s.source.top[k.name]
@@ -200,7 +201,7 @@ func (s *Spec) readSection(section string) (factor, error) {
 		delete(s.given, k.name)
 		delete(s.source.top, k.name)
 	}
-	return f, nil
+	return g, nil
 }
 
 // checkTrace refuses trace points that no run reaches, unless a flag has
@@ -210,7 +211,7 @@ func (s *Spec) checkTrace() error {
 	if !given {
 		return nil
 	}
-	longest := int64(blankCase().Iterations)
+	longest := int64(defaultCase().Iterations)
 	if a, given := s.given["iterations"]; given {
 		longest = slices.MaxFunc(a.Values(), compareWhole).(int64)
 	}
@@ -240,7 +241,7 @@ func (s *Spec) paths(k *key) []string {
 	if k.list {
 		values = values[0].([]any)
 	}
-	return each[string](values)
+	return assertEach[string](values)
 }
 
 // hashInputs hashes every input file, which also finds the missing ones.

@@ -12,13 +12,13 @@ import (
 	"github.com/apdperf/apdperf/internal/method"
 )
 
-// Set spells a key and a value (a number, text, or a slice of either) as an
+// Set formats a key and a value (a number, text, or a slice of either) as an
 // argument of --set, quoted so that any text survives.
 func Set(key string, value any) string { return key + "=" + Format(value) }
 
-// rivals lists the keys that say one thing in different ways. Setting one on
-// the command line replaces the others in the file.
-var rivals = [][]string{
+// exclusiveKeys lists groups of keys of which a spec may give only one. Giving one
+// on the command line removes the others from the file.
+var exclusiveKeys = [][]string{
 	{"eta", "eta_l"},
 	{"data.file", "data.name"},
 	{"graph.kind", "graph.file", "graph.sequence"},
@@ -42,7 +42,7 @@ func (d *document) apply(sets []string) error {
 			if commaInNumber(name, strings.TrimSpace(value)) {
 				return at.errorf("the comma could belong to a number or to a list: write a decimal point, as in 0.5, or put the list in brackets, as in [0,5]")
 			}
-			if err := d.set(name, strings.TrimSpace(value), at); err != nil {
+			if err := d.set(name, flagReader(strings.TrimSpace(value)), at); err != nil {
 				return err
 			}
 		}
@@ -74,19 +74,32 @@ func takesFractions(valid check) bool {
 	})
 }
 
-func (d *document) set(name, value string, at place) error {
+// A valueReader gives a key's new value, or nil to remove the key. It is told
+// whether the key takes only text, which decides how a flag such as 1e3 is read.
+type valueReader func(textual bool) any
+
+func flagReader(text string) valueReader {
+	return func(textual bool) any {
+		if text == "" {
+			return nil
+		}
+		return flagValue(text, textual)
+	}
+}
+
+func (d *document) set(name string, value valueReader, at place) error {
 	if k := findKey(name); k != nil {
-		d.top.put(name, value, k.path, at)
+		d.top.put(name, value(k.path), at)
 		return nil
 	}
 	if name == "method.name" && len(d.methods) == 0 {
 		d.methods = []methodTable{{table{}, at}}
 	}
-	blocks, key := d.addressed(name)
+	blocks, key := d.blocksNamedBy(name)
 	taken := false
 	for _, m := range blocks {
 		if key, ok := m.takes(key, len(blocks) == 1); ok {
-			m.put(key, value, slices.Contains(textKeys, key), at)
+			m.put(key, value(slices.Contains(textKeys, key)), at)
 			taken = true
 		}
 	}
@@ -124,9 +137,9 @@ func methodsWith(param string) []string {
 	return names
 }
 
-// addressed returns the blocks that a key speaks of, and the key within them:
+// blocksNamedBy returns the blocks that a key speaks of, and the key within them:
 // all for "method.eta" or plain "eta", and those so labelled for "method.APD.eta".
-func (d *document) addressed(name string) ([]methodTable, string) {
+func (d *document) blocksNamedBy(name string) ([]methodTable, string) {
 	name = strings.TrimPrefix(name, "method.")
 	var blocks []methodTable
 	key := name
@@ -171,13 +184,13 @@ func (m methodTable) knownKeys() []string {
 	return keys
 }
 
-// takes returns the block's own spelling of a key, if it has that key. A
-// custom block that is addressed alone can also be given a new parameter.
+// takes returns the block's own name for a key, if it has that key. A
+// custom block that is named alone can also be given a new parameter.
 func (m methodTable) takes(key string, alone bool) (string, bool) {
 	known := m.knownKeys()
-	for _, spelling := range []string{key, paramPrefix + key} {
-		if slices.Contains(known, spelling) {
-			return spelling, true
+	for _, candidate := range []string{key, paramPrefix + key} {
+		if slices.Contains(known, candidate) {
+			return candidate, true
 		}
 	}
 	if m.text("name") != custom {
@@ -187,22 +200,22 @@ func (m methodTable) takes(key string, alone bool) (string, bool) {
 	return key, alone && strings.HasPrefix(key, paramPrefix)
 }
 
-// put sets a key from a flag; an empty value removes it.
-func (t table) put(key, value string, textual bool, at place) {
-	if value == "" {
+// put overrides a key, and removes the file's keys that it excludes. A nil value removes the key.
+func (t table) put(key string, value any, at place) {
+	if value == nil {
 		delete(t, key)
 		return
 	}
-	for _, group := range rivals {
+	for _, group := range exclusiveKeys {
 		if slices.Contains(group, key) {
 			maps.DeleteFunc(t, func(k string, e entry) bool { return !e.flag && slices.Contains(group, k) })
 		}
 	}
-	t[key] = entry{flagValue(value, textual), at}
+	t[key] = entry{value, at}
 }
 
-// flagValue reads TOML, or else what a shell leaves of it: text without
-// quotes, and lists without quotes or brackets. A textual value, such as a
+// flagValue reads a TOML value. Since a shell strips quotes, it also takes text
+// without quotes, and lists without quotes or brackets. A textual value, such as a
 // path, is never taken for a number, and only brackets make it a list.
 func flagValue(value string, textual bool) any {
 	var parsed struct{ V any }

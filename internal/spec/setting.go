@@ -35,7 +35,7 @@ func (s Setting) Fields() []Field {
 	}
 	for _, p := range s.Method.Params {
 		if v, ok := s.Params[p.Name]; ok {
-			fields = append(fields, Field{s.Method.Key(p.Name), plain(v)})
+			fields = append(fields, Field{s.Method.Key(p.Name), fieldValue(v)})
 		}
 	}
 	return fields
@@ -44,7 +44,7 @@ func (s Setting) Fields() []Field {
 // Value returns the value of one of the setting's Fields, or nil.
 func (s Setting) Value(key string) any { return valueOf(s.Fields(), key) }
 
-func plain(v method.Value) any {
+func fieldValue(v method.Value) any {
 	if v.Formula != nil {
 		return v.String()
 	}
@@ -124,9 +124,9 @@ func (b *block) digest(s Setting) Digest {
 	return sum(appendFields(appendValue(make([]byte, 0, 256), b.identity), s.Fields()))
 }
 
-// dropRepeatedSettings numbers the settings. Blocks may share a label, say a
+// numberSettings numbers the settings. Blocks may share a label, say a
 // coarse grid and a fine one; a setting that both have then counts once.
-func (s *Spec) dropRepeatedSettings() {
+func (s *Spec) numberSettings() {
 	seen := map[string]map[Digest]bool{}
 	s.settings = 0
 	for index, b := range s.blocks {

@@ -1,8 +1,15 @@
-// Package spec reads the TOML that describes a sweep; docs/spec.md is its manual.
+// Package spec turns the TOML that describes a sweep into a checked [Spec],
+// which lists the sweep's runs and gives each an id. docs/spec.md is the manual.
 //
-// A sweep is the product of its cases, which are the points of all axes outside
-// [[method]], and its settings, which are the points of each block's axes. Both
-// are computed from their index, so a Spec stays small however many runs it has.
+// A run is a [Case] with a [Setting]. The cases are the combinations of all axes
+// outside [[method]]; the settings are the combinations of each block's own axes.
+// Both are computed from their index, so a Spec stays small however many runs it has.
+//
+// Start at [Load] in spec.go. The text becomes a document (document.go), which
+// --set arguments edit (set.go). Its keys are checked against the table in
+// keys.go, and become cases (section.go, case.go) and settings (block.go,
+// setting.go). id.go hashes those into run ids. A Spec leaves again as TOML
+// (print.go), as a manifest's JSON (resolved.go), or as another Spec (derive.go).
 package spec
 
 import (
@@ -29,17 +36,17 @@ type Spec struct {
 	source *document
 	name   string
 
-	given   map[string]Axis // by key, without seeds
-	factors []factor        // one for each section
-	seeds   Axis
-	cases   int
+	given        map[string]Axis // by key, without seeds
+	sectionGrids []sectionGrid   // the top level, then one for each section
+	seeds        Axis
+	cases        int
 
 	blocks   []*block
 	settings int
 
-	hashes   map[string]string // SHA-256 by absolute path
-	numerics int
-	recent   atomic.Pointer[unseeded]
+	hashes     map[string]string // SHA-256 by absolute path
+	numerics   int
+	lastFamily atomic.Pointer[family]
 }
 
 // Load reads a spec file and applies --set arguments ("key=value") to it.
@@ -85,41 +92,6 @@ func decode(raw []byte, dir, name string) (*document, error) {
 	return readDocument(text, dir, name)
 }
 
-// With derives a spec by further --set arguments; see [Set].
-func (s *Spec) With(sets ...string) (*Spec, error) {
-	d := s.source.clone()
-	d.settle()
-	if err := d.apply(sets); err != nil {
-		return nil, err
-	}
-	return s.derive(d)
-}
-
-// WithMethods derives a spec with the same cases and other [[method]] blocks,
-// given in TOML; see [Setting.TOML].
-func (s *Spec) WithMethods(blocks string) (*Spec, error) {
-	other, err := readDocument([]byte(blocks), "", "derived methods")
-	if err != nil {
-		return nil, err
-	}
-	d := s.source.clone()
-	d.methods = other.methods
-	if err := d.expandNames(); err != nil {
-		return nil, err
-	}
-	return s.derive(d)
-}
-
-// derive builds a changed copy of the spec's document, without hashing its files again.
-func (s *Spec) derive(d *document) (*Spec, error) {
-	derived, err := build(d, s.hashes)
-	if err != nil {
-		return nil, err
-	}
-	derived.name = s.name
-	return derived, nil
-}
-
 // build checks a document, and hashes its input files but for those in known.
 func build(d *document, known map[string]string) (*Spec, error) {
 	s, err := read(d)
@@ -132,7 +104,7 @@ func build(d *document, known map[string]string) (*Spec, error) {
 	if err := s.checkCases(); err != nil {
 		return nil, err
 	}
-	s.dropRepeatedSettings()
+	s.numberSettings()
 	return s, nil
 }
 
@@ -149,8 +121,8 @@ func read(d *document) (*Spec, error) {
 
 func (s *Spec) count() error {
 	cases, settings := float64(s.seeds.n), 0.0
-	for _, f := range s.factors {
-		cases *= f.size()
+	for _, g := range s.sectionGrids {
+		cases *= g.size()
 	}
 	for _, b := range s.blocks {
 		settings += b.grid.size()

@@ -58,7 +58,7 @@ func want(t *testing.T, what string, got, expected any) {
 	}
 }
 
-func spell(fields []Field) string {
+func formatFields(fields []Field) string {
 	return strings.Join(mapped(fields, func(f Field) string { return Set(f.Key, f.Value) }), " ")
 }
 
@@ -75,7 +75,7 @@ func ids(s *Spec) []Digest {
 func TestDefaults(t *testing.T) {
 	s := parse(t, apd)
 	want(t, "runs", s.Runs(), 1)
-	want(t, "the case", spell(s.Case(0).Fields()), `iterations=10000 problem.kind="least-squares" problem.mu=0 `+
+	want(t, "the case", formatFields(s.Case(0).Fields()), `iterations=10000 problem.kind="least-squares" problem.mu=0 `+
 		`data.features=4 data.condition=100 data.noise=1 data.heterogeneity=0.5 data.scale="none" data.intercept=false `+
 		`data.samples_per_agent=20 data.split="random" graph.kind="cycle-plus" graph.agents=50 graph.extra_links=50 `+
 		`graph.undirected=false graph.weights="uniform" graph.link_failure=0 trace.points=100 trace.spacing="log" trace.agents=256`)
