@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/apdperf/apdperf/internal/abi"
@@ -23,7 +24,7 @@ type interpreter struct {
 	registers [formula.Matrix + 1][][]float64
 
 	op     *formula.Op // being run
-	slot   int         // of its weights
+	slot   int         // which of the prepared steps it mixes with
 	opPart func(int)
 }
 
@@ -32,7 +33,7 @@ var vectorKinds = [...]formula.Kind{formula.Column, formula.Matrix}
 func newInterpreter(b *Batch, program *formula.Program) *interpreter {
 	in := &interpreter{Batch: b, program: program, rows: b.rowKernels(), agents: roundUp(b.shape.Agents, abi.CombineBlock)}
 	in.opPart, in.x0 = in.runPart, b.spread(b.instance.X0, in.agents)
-	if program.Central {
+	if program.Uses(formula.Mean) {
 		in.mean = averaging(b.shape.Agents, b.shape.Agents)
 	}
 	in.registers[formula.Column], in.registers[formula.Matrix] = make([][]float64, program.Columns), make([][]float64, program.Matrices)
@@ -116,24 +117,37 @@ func (in *interpreter) setK(k int) {
 	}
 }
 
+// An evaluator carries out one operation on columns or matrices: either at
+// once, or a range of agents at a time, so that workers can share it.
+type evaluator struct {
+	whole  func(*interpreter, *formula.Op)
+	ranged func(*interpreter, *formula.Op, *part)
+}
+
+var evaluators = [formula.NumCodes]evaluator{
+	formula.Combine: {ranged: (*interpreter).evalCombine},
+	formula.MixC:    {ranged: func(in *interpreter, op *formula.Op, p *part) { in.evalMix(op, p, in.weights.c) }},
+	formula.MixR:    {ranged: func(in *interpreter, op *formula.Op, p *part) { in.evalMix(op, p, in.weights.r) }},
+	formula.MulRows: {ranged: (*interpreter).evalScaleRows},
+	formula.DivRows: {ranged: (*interpreter).evalScaleRows},
+	formula.Grad:    {ranged: (*interpreter).evalGrad},
+	formula.Copy:    {ranged: (*interpreter).evalCopy},
+	formula.Mean:    {whole: (*interpreter).evalMean},
+	formula.Swap:    {whole: (*interpreter).evalSwap},
+}
+
 func (in *interpreter) run(ops []formula.Op) {
 	for i := range ops {
-		op := &ops[i]
-		r := in.registers[op.Kind]
-		switch {
+		switch op := &ops[i]; {
 		case op.Kind == formula.Scalar:
 			in.runScalar(op)
-		case op.Code == formula.Swap:
-			r[op.Dst], r[op.A] = r[op.A], r[op.Dst]
-		case op.Code == formula.Mean:
-			dst, length := r[op.Dst], in.length(op.Kind)
-			mixRows(in.rows, &in.parts[0].mix, in.mean, 0, 1, dst, r[op.A], length)
-			for filled := length; filled < len(dst); filled *= 2 {
-				copy(dst[filled:], dst[:filled])
-			}
-		default:
+		case evaluators[op.Code].ranged != nil:
 			in.op = op
 			in.eachPart(in.opPart)
+		case evaluators[op.Code].whole != nil:
+			evaluators[op.Code].whole(in, op)
+		default:
+			panic(fmt.Sprintf("batch: no evaluator for %v", op))
 		}
 	}
 }
@@ -141,7 +155,7 @@ func (in *interpreter) run(ops []formula.Op) {
 func (in *interpreter) runScalar(op *formula.Op) {
 	dst := in.scalar(op.Dst)
 	a, b := in.scalar(op.A)[:len(dst)], in.scalar(op.B)[:len(dst)]
-	// The common operations skip the choice among them in every lane.
+	// The commonest operations have loops of their own, to save a call in each lane.
 	switch op.Code {
 	case formula.Add:
 		for i := range dst {
@@ -166,32 +180,59 @@ func (in *interpreter) runScalar(op *formula.Op) {
 	}
 }
 
-func (in *interpreter) runPart(i int) {
-	p, op := &in.parts[i], in.op
-	r, length := in.registers[op.Kind], in.length(op.Kind)
-	first, end := p.first*length, roundUp(p.end, abi.CombineBlock)*length
-	switch op.Code {
-	case formula.Combine:
-		a := &p.combine
-		a.Dst, a.Terms = r[op.Dst][first:end], len(op.Terms)
-		for t, term := range op.Terms {
-			a.Src[t], a.Coefficient[t] = r[term.Src][first:end], in.scalar(term.Coef)
-		}
-		in.rows.Combine(a)
-	case formula.MixC:
-		mixRows(in.rows, &p.mix, in.weights.graph(in.weights.c, in.slot), p.first, p.end, r[op.Dst], r[op.A], length)
-	case formula.MixR:
-		mixRows(in.rows, &p.mix, in.weights.graph(in.weights.r, in.slot), p.first, p.end, r[op.Dst], r[op.A], length)
-	case formula.MulRows, formula.DivRows:
-		a := &p.scale
-		a.Dst, a.Src, a.Column = r[op.Dst][first:], r[op.A][first:], in.registers[formula.Column][op.B][p.first*in.Width:]
-		a.Agents, a.Vectors, a.Divide = p.end-p.first, length/in.Width, op.Code == formula.DivRows
-		in.rows.Scale(a)
-	case formula.Grad:
-		in.gradient(p, r[op.Dst], r[op.A])
-	case formula.Copy:
-		copy(r[op.Dst][first:end], r[op.A][first:end])
+func (in *interpreter) runPart(i int) { evaluators[in.op.Code].ranged(in, in.op, &in.parts[i]) }
+
+// bounds gives where p's agents lie in a register, padded to whole blocks of Combine.
+func (in *interpreter) bounds(kind formula.Kind, p *part) (first, end int) {
+	return p.first * in.length(kind), roundUp(p.end, abi.CombineBlock) * in.length(kind)
+}
+
+func (in *interpreter) evalCombine(op *formula.Op, p *part) {
+	r, a := in.registers[op.Kind], &p.combine
+	first, end := in.bounds(op.Kind, p)
+	a.Dst, a.Terms = r[op.Dst][first:end], len(op.Terms)
+	for t, term := range op.Terms {
+		a.Src[t], a.Coefficient[t] = r[term.Src][first:end], in.scalar(term.Coef)
 	}
+	in.rows.Combine(a)
+}
+
+func (in *interpreter) evalMix(op *formula.Op, p *part, weights []float64) {
+	r := in.registers[op.Kind]
+	mixRows(in.rows, &p.mix, in.weights.graph(weights, in.slot), p.first, p.end, r[op.Dst], r[op.A], in.length(op.Kind))
+}
+
+func (in *interpreter) evalScaleRows(op *formula.Op, p *part) {
+	r, a, length := in.registers[op.Kind], &p.scale, in.length(op.Kind)
+	a.Dst, a.Src, a.Column = r[op.Dst][p.first*length:], r[op.A][p.first*length:], in.registers[formula.Column][op.B][p.first*in.Width:]
+	a.Agents, a.Vectors, a.Divide = p.end-p.first, length/in.Width, op.Code == formula.DivRows
+	in.rows.Scale(a)
+}
+
+func (in *interpreter) evalGrad(op *formula.Op, p *part) {
+	r := in.registers[op.Kind]
+	in.gradient(p, r[op.Dst], r[op.A])
+}
+
+func (in *interpreter) evalCopy(op *formula.Op, p *part) {
+	r := in.registers[op.Kind]
+	first, end := in.bounds(op.Kind, p)
+	copy(r[op.Dst][first:end], r[op.A][first:end])
+}
+
+// evalMean computes the first row, and copies it to the others in doubling runs.
+func (in *interpreter) evalMean(op *formula.Op) {
+	r, length := in.registers[op.Kind], in.length(op.Kind)
+	dst := r[op.Dst]
+	mixRows(in.rows, &in.parts[0].mix, in.mean, 0, 1, dst, r[op.A], length)
+	for filled := length; filled < len(dst); filled *= 2 {
+		copy(dst[filled:], dst[:filled])
+	}
+}
+
+func (in *interpreter) evalSwap(op *formula.Op) {
+	r := in.registers[op.Kind]
+	r[op.Dst], r[op.A] = r[op.A], r[op.Dst]
 }
 
 func mixRows(k abi.Kernels, a *abi.Mix, g abi.Graph, first, end int, dst, src []float64, columns int) {

@@ -16,7 +16,7 @@ func (s *Syntax) Compile(params []string) (*Program, error) {
 	p := &Program{Scalars: FirstParam + len(params), Matrices: 1}
 	e := &emitter{program: p, fixed: map[*node]int{}, homes: map[string]int{}}
 	for _, name := range state {
-		e.settle(name, f.afterInit[name].kind)
+		e.assignHome(name, f.afterInit[name].kind)
 	}
 	section := func(values map[string]*node) ([]Op, Cost) {
 		roots := make([]*node, len(state))
@@ -24,23 +24,24 @@ func (s *Syntax) Compile(params []string) (*Program, error) {
 			roots[i] = values[name]
 		}
 		f.mergeSums(roots)
-		return e.update(state, roots), cost(roots)
+		return e.emitUpdate(state, roots), costOf(roots)
 	}
 	p.Init, p.InitCost = section(f.afterInit)
 	p.Step, p.StepCost = section(f.afterStep)
 	f.mergeSums([]*node{f.estimate})
-	p.Estimate, p.Result = e.observe(f.estimate)
+	p.Estimate, p.Result = e.emitEstimate(f.estimate)
+	p.UsesR, p.Central = p.Uses(MixR), p.Uses(Mean)
 	return p, nil
 }
 
-// flow is a method's data-flow graph. The three sections share only scalars.
-type flow struct {
+// dataFlow is a method's data-flow graph. The three sections share only scalars.
+type dataFlow struct {
 	*graph
 	afterInit, afterStep map[string]*node // the variables that init sets
 	estimate             *node
 }
 
-func (s *Syntax) lower(params []string) (*flow, error) {
+func (s *Syntax) lower(params []string) (*dataFlow, error) {
 	g := &graph{known: map[signature]*node{}}
 	inStep := map[string]bool{}
 	for _, st := range s.step {
@@ -48,28 +49,28 @@ func (s *Syntax) lower(params []string) (*flow, error) {
 	}
 	scalars := map[string]value{}
 	for register, name := range slices.Concat(givenScalars, params) {
-		scalars[name] = scalarValue(g.fresh(node{code: given, register: register, fixed: register != K}))
+		scalars[name] = scalarValue(g.newNode(node{code: input, register: register, fixed: register != K}))
 	}
 	// open starts a section that finds the given variables in their registers.
 	open := func(before map[string]*node) *scope {
 		sc := &scope{graph: g, constants: maps.Clone(scalars), variables: map[string]value{}, inStep: inStep}
-		sc.ones = g.fresh(node{code: given, kind: Column, register: Ones})
-		sc.constants["ones"] = value{term: g.whole(sc.ones)}
-		sc.constants["C"] = value{apply: func(t term) term { return g.linear(MixC, t) }}
-		sc.constants["R"] = value{apply: func(t term) term { return g.linear(MixR, t) }}
+		sc.ones = g.newNode(node{code: input, kind: Column, register: Ones})
+		sc.constants["ones"] = value{term: g.unscaled(sc.ones)}
+		sc.constants["C"] = value{mix: func(t term) term { return g.apply(MixC, t, term{}) }}
+		sc.constants["R"] = value{mix: func(t term) term { return g.apply(MixR, t, term{}) }}
 		for _, name := range slices.Sorted(maps.Keys(before)) {
 			n := before[name]
 			if !n.fixed || inStep[name] {
-				n = g.fresh(node{code: held, kind: n.kind, name: name})
+				n = g.newNode(node{code: carried, kind: n.kind, name: name})
 			}
 			sc.variables[name] = g.valueOf(n)
 		}
 		return sc
 	}
 
-	f := &flow{graph: g}
+	f := &dataFlow{graph: g}
 	first := open(nil)
-	first.variables["X"] = g.valueOf(g.fresh(node{code: given, kind: Matrix, register: X}))
+	first.variables["X"] = g.valueOf(g.newNode(node{code: input, kind: Matrix, register: X}))
 	if err := first.run(s.init); err != nil {
 		return nil, err
 	}
@@ -94,7 +95,7 @@ func (s *Syntax) lower(params []string) (*flow, error) {
 	if !v.is(Matrix) {
 		return nil, s.estimate.errorf("the estimate must be a matrix, such as X or X/v, not a %v", v)
 	}
-	f.estimate = g.stored(v.term)
+	f.estimate = g.materialize(v.term)
 	return f, nil
 }
 
@@ -102,31 +103,27 @@ func (g *graph) valueOf(n *node) value {
 	if n.kind == Scalar {
 		return scalarValue(n)
 	}
-	return value{term: g.whole(n)}
+	return value{term: g.unscaled(n)}
 }
 
 // results returns each variable's node at the end of the section.
 func (s *scope) results() map[string]*node {
 	nodes := map[string]*node{}
 	for _, name := range slices.Sorted(maps.Keys(s.variables)) {
-		if v := s.variables[name]; v.isScalar() {
-			nodes[name] = v.coef
-		} else {
-			nodes[name] = s.stored(v.term)
-		}
+		nodes[name] = s.materialize(s.variables[name].term)
 	}
 	return nodes
 }
 
 // state lists the variables that must outlive a step: those that the estimate
 // reads, and those from which a step computes them. The rest is dead or scratch.
-func (f *flow) state() []string {
+func (f *dataFlow) state() []string {
 	var names []string
 	for roots := []*node{f.estimate}; len(roots) > 0; {
 		nodes, _ := reachable(roots)
 		roots = nil
 		for _, n := range nodes {
-			if n.code == held && !slices.Contains(names, n.name) {
+			if n.code == carried && !slices.Contains(names, n.name) {
 				names = append(names, n.name)
 				roots = append(roots, f.afterStep[n.name])
 			}
@@ -137,26 +134,4 @@ func (f *flow) state() []string {
 		names[0], names[i] = names[i], names[0]
 	}
 	return names
-}
-
-func cost(roots []*node) (c Cost) {
-	nodes, _ := reachable(roots)
-	rounds := map[*node]int{}
-	for _, n := range nodes {
-		for _, operand := range n.operands() {
-			rounds[n] = max(rounds[n], rounds[operand])
-		}
-		switch mixes := n.code == MixC || n.code == MixR; {
-		case mixes && n.kind == Matrix:
-			rounds[n]++
-			c.Matrices++
-		case mixes:
-			rounds[n]++
-			c.Columns++
-		case n.code == Grad:
-			c.Gradients++
-		}
-		c.Messages = max(c.Messages, rounds[n])
-	}
-	return c
 }

@@ -20,7 +20,8 @@ func (e *emitter) newRegister(kind Kind) int {
 	return *count - 1
 }
 
-func (e *emitter) settle(name string, kind Kind) {
+// assignHome gives a state variable the register that holds it between sections.
+func (e *emitter) assignHome(name string, kind Kind) {
 	home := X
 	if kind != Matrix || len(e.program.State[Matrix]) > 0 {
 		home = e.newRegister(kind)
@@ -29,9 +30,9 @@ func (e *emitter) settle(name string, kind Kind) {
 	e.program.State[kind] = append(e.program.State[kind], home)
 }
 
-// update writes a section after which variable names[i] holds values[i].
-func (e *emitter) update(names []string, values []*node) []Op {
-	s := e.open(values, [3][]int{})
+// emitUpdate writes a section after which variable names[i] holds values[i].
+func (e *emitter) emitUpdate(names []string, values []*node) []Op {
+	s := e.newSection(values, [3][]int{})
 	for i, name := range names {
 		s.wanted[values[i]] = e.homes[name]
 	}
@@ -41,9 +42,9 @@ func (e *emitter) update(names []string, values []*node) []Op {
 	return s.ops
 }
 
-// observe writes a section that computes a value and spares the state.
-func (e *emitter) observe(result *node) ([]Op, int) {
-	s := e.open([]*node{result}, e.program.State)
+// emitEstimate writes a section that computes a value and leaves the state as it is.
+func (e *emitter) emitEstimate(result *node) ([]Op, int) {
+	s := e.newSection([]*node{result}, e.program.State)
 	s.compute()
 	return s.ops, s.at[result]
 }
@@ -54,14 +55,14 @@ type section struct {
 	*emitter
 	ops    []Op
 	nodes  []*node
-	reads  map[*node]int // those still to come
-	at     map[*node]int
+	reads  map[*node]int // how often each node has yet to be read
+	at     map[*node]int // the register that holds each node
 	wanted map[*node]int // where a value must end up
-	pinned [3][]int
-	free   [3][]int // the most recently freed, likeliest to be in cache, is last
+	pinned [3][]int      // by Kind, the registers that must not be overwritten
+	free   [3][]int      // the most recently freed, likeliest to be in cache, is last
 }
 
-func (e *emitter) open(roots []*node, pinned [3][]int) *section {
+func (e *emitter) newSection(roots []*node, pinned [3][]int) *section {
 	s := &section{emitter: e, at: map[*node]int{}, wanted: map[*node]int{}, pinned: pinned}
 	s.nodes, s.reads = reachable(roots)
 	s.pinned[Column] = append(slices.Clone(pinned[Column]), Ones)
@@ -74,7 +75,7 @@ func (e *emitter) open(roots []*node, pinned [3][]int) *section {
 		if !n.isLeaf() {
 			continue
 		}
-		if s.at[n] = n.register; n.code == held {
+		if s.at[n] = n.register; n.code == carried {
 			s.at[n] = e.homes[n.name]
 		}
 		if n.kind == Column {
@@ -107,9 +108,9 @@ func (s *section) consume(operand *node) {
 	}
 }
 
-// place finds n a register. Where the op may work in place, the operands were
-// just released, so the last free register is one of theirs if any died.
-func (s *section) place(n *node, inPlace bool) int {
+// allocate finds n a register. To work in place it takes the one freed last,
+// which is that of an operand that nothing else will read.
+func (s *section) allocate(n *node, inPlace bool) int {
 	home, isWanted := s.wanted[n]
 	free := s.free[n.kind]
 	switch {
@@ -131,17 +132,29 @@ func (s *section) compute() {
 			s.scalar(n)
 		case n.code == Combine:
 			s.combine(n)
-		case n.code == MulRows || n.code == DivRows:
-			s.consume(n.b)
-			s.consume(n.a)
-			s.ops = append(s.ops, Op{Code: n.code, Kind: n.kind, Dst: s.place(n, s.reads[n.a] == 0), A: s.at[n.a], B: s.at[n.b]})
 		default:
-			s.ops = append(s.ops, Op{Code: n.code, Kind: n.kind, Dst: s.place(n, false), A: s.at[n.a]})
-			s.consume(n.a)
-			s.program.UsesR = s.program.UsesR || n.code == MixR
-			s.program.Central = s.program.Central || n.code == Mean
+			s.array(n)
 		}
 	}
+}
+
+// array writes an operation on columns or matrices. Its operands are released
+// before its result gets a register only if it may overwrite them.
+func (s *section) array(n *node) {
+	consumeOperands := func() {
+		for _, operand := range slices.Backward(n.operands()) {
+			s.consume(operand)
+		}
+	}
+	op := Op{Code: n.code, Kind: n.kind, A: s.at[n.a], B: s.at[n.b]}
+	if n.code.operation().inPlace {
+		consumeOperands()
+		op.Dst = s.allocate(n, s.reads[n.a] == 0)
+	} else {
+		op.Dst = s.allocate(n, false)
+		consumeOperands()
+	}
+	s.ops = append(s.ops, op)
 }
 
 func (s *section) scalar(n *node) {
@@ -171,7 +184,7 @@ func (s *section) combine(n *node) {
 			inPlace = inPlace || s.reads[t.src] == 0
 		}
 		if len(partial) == 0 {
-			s.place(n, inPlace)
+			s.allocate(n, inPlace)
 		}
 		s.ops = append(s.ops, Op{Code: Combine, Kind: n.kind, Dst: s.at[n], Terms: terms})
 		if len(rest) > 0 {
@@ -197,7 +210,7 @@ func (s *section) storeScalars(names []string, values []*node) {
 		if n.kind != Scalar || home == from {
 			continue
 		}
-		if n.code == held { // its own home may be written first
+		if n.code == carried { // an earlier store may overwrite it, as when two variables trade values
 			from = s.newRegister(Scalar)
 			s.ops = append(s.ops, Op{Code: Move, Dst: from, A: s.at[n]})
 		}
@@ -206,8 +219,8 @@ func (s *section) storeScalars(names []string, values []*node) {
 	s.ops = append(s.ops, stores...)
 }
 
-// storeArrays brings values home by swapping buffers. Only ones, and a value
-// that two variables share, need a copy.
+// storeArrays moves each value to its variable's register by swapping buffers.
+// Only the column of ones, and a value that two variables share, need a copy.
 func (s *section) storeArrays(names []string, values []*node) {
 	var copies []int
 	settled := map[*node]bool{}

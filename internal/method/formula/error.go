@@ -19,12 +19,12 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s, line %d, column %d: %s", e.Section, e.Line, e.Column, e.Cause)
 }
 
-// place is where a piece of a formula stands.
-type place struct {
+// position is where a piece of a formula stands.
+type position struct {
 	section      string
 	line, column int
 }
 
-func (p place) errorf(format string, args ...any) error {
+func (p position) errorf(format string, args ...any) error {
 	return &Error{p.section, p.line, p.column, fmt.Sprintf(format, args...)}
 }

@@ -4,8 +4,8 @@ import "math"
 
 // Codes of the nodes that no Op computes.
 const (
-	given Code = Swap + 1 + iota // a register that the caller fills
-	held                         // a variable as the section before left it
+	input   Code = NumCodes + iota // a register that the caller fills
+	carried                        // a variable as the section before left it
 )
 
 // node is a value in the data-flow graph. Equal computations share a node, and
@@ -17,13 +17,14 @@ type node struct {
 	a, b     *node
 	terms    []term  // of a Combine
 	number   float64 // of a Const
-	register int     // of a given
-	name     string  // of a held variable
+	register int     // of an input
+	name     string  // of a carried variable
 	fixed    bool    // a scalar that is the same throughout a run
 	gradient bool    // a gradient, or a variable that keeps one for the next step
 }
 
 // term is a column or matrix with a scalar factor that is yet to be applied.
+// Without src, it is just that scalar.
 type term struct{ coef, src *node }
 
 // operands lists what n reads, with repeats.
@@ -40,7 +41,7 @@ func (n *node) operands() []*node {
 	return all
 }
 
-func (n *node) isLeaf() bool { return n.code == given || n.code == held }
+func (n *node) isLeaf() bool { return n.code == input || n.code == carried }
 
 func (n *node) is(x float64) bool { return n.code == Const && n.number == x }
 
@@ -50,6 +51,7 @@ type graph struct {
 	known map[signature]*node
 }
 
+// signature is what makes two nodes the same computation.
 type signature struct {
 	code   Code
 	a, b   *node
@@ -57,26 +59,27 @@ type signature struct {
 	number uint64
 }
 
-func (g *graph) fresh(n node) *node {
+func (g *graph) newNode(n node) *node {
 	n.id = g.count
 	g.count++
 	return &n
 }
 
-// shared returns the one node that computes n, which has at most two terms.
-func (g *graph) shared(n node) *node {
+// intern returns the one node that computes n, which has at most two terms.
+func (g *graph) intern(n node) *node {
 	key := signature{code: n.code, a: n.a, b: n.b, number: math.Float64bits(n.number)}
 	copy(key.terms[:], n.terms)
 	if g.known[key] == nil {
-		g.known[key] = g.fresh(n)
+		g.known[key] = g.newNode(n)
 	}
 	return g.known[key]
 }
 
-func (g *graph) constant(x float64) *node { return g.shared(node{code: Const, number: x, fixed: true}) }
+func (g *graph) constant(x float64) *node { return g.intern(node{code: Const, number: x, fixed: true}) }
 
-// scalar applies a scalar operation; b is nil for Neg and Sqrt. Its rewrites
-// change no result. They move signs outward, so that opposite can see them.
+// scalar applies a scalar operation; b is nil if it has one operand. It rewrites
+// only where no bit of the result changes, and turns (-a)*b into -(a*b) so that
+// a difference can be recognised by its factors.
 func (g *graph) scalar(code Code, a, b *node) *node {
 	product := code == Mul || code == Div
 	switch {
@@ -97,53 +100,59 @@ func (g *graph) scalar(code Code, a, b *node) *node {
 	case (code == Mul || code == Add) && a.id > b.id:
 		a, b = b, a
 	}
-	return g.shared(node{code: code, a: a, b: b, fixed: a.fixed && (b == nil || b.fixed)})
+	return g.intern(node{code: code, a: a, b: b, fixed: a.fixed && (b == nil || b.fixed)})
 }
 
 func (n *node) isNegative() bool { return n.code == Neg || n.code == Const && n.number < 0 }
 
 func (g *graph) negate(a *node) *node { return g.scalar(Neg, a, nil) }
 
+// opposite reports whether a is known to be -b.
 func opposite(a, b *node) bool {
 	return a.code == Const && b.is(-a.number) || a.code == Neg && a.a == b || b.code == Neg && b.a == a
 }
 
-func (g *graph) whole(src *node) term { return term{g.constant(1), src} }
+// unscaled is src with the factor 1.
+func (g *graph) unscaled(src *node) term { return term{g.constant(1), src} }
 
-// stored applies the term's factor.
-func (g *graph) stored(t term) *node {
+// materialize returns the node that holds the term's value, with its factor applied.
+func (g *graph) materialize(t term) *node {
+	if t.src == nil {
+		return t.coef
+	}
 	if t.coef.is(1) {
 		return t.src
 	}
-	return g.shared(node{code: Combine, kind: t.src.kind, terms: []term{t}})
+	return g.intern(node{code: Combine, kind: t.src.kind, terms: []term{t}})
 }
 
 func (g *graph) sum(a, b term) term {
 	if a.src == b.src {
 		return term{g.scalar(Add, a.coef, b.coef), a.src}
 	}
-	return g.whole(g.shared(node{code: Combine, kind: a.src.kind, terms: []term{a, b}}))
+	return g.unscaled(g.intern(node{code: Combine, kind: a.src.kind, terms: []term{a, b}}))
 }
 
-// linear applies MixC, MixR or Mean. The factor stays outside, where a later
-// sum takes it up for nothing.
-func (g *graph) linear(code Code, t term) term {
-	return term{t.coef, g.shared(node{code: code, kind: t.src.kind, a: t.src})}
+// apply makes the node of a function or of mixing. With one operand, b is empty.
+func (g *graph) apply(code Code, a, b term) term {
+	switch {
+	case a.src == nil:
+		return term{coef: g.scalar(code, a.coef, b.coef)}
+	case code.operation().linear:
+		return term{a.coef, g.intern(node{code: code, kind: a.src.kind, a: a.src})}
+	}
+	return g.unscaled(g.intern(node{code: code, kind: a.src.kind, a: g.materialize(a), b: g.materialize(b), gradient: code == Grad}))
 }
 
-// rows multiplies (Mul) or divides (Div) by a column.
-func (g *graph) rows(code Code, t, column term) term {
+// scaleRows multiplies (Mul) or divides (Div) by a column.
+func (g *graph) scaleRows(code Code, t, column term) term {
 	coef := g.scalar(code, t.coef, column.coef)
-	if column.src.code == given { // ones
+	if column.src.code == input { // ones
 		return term{coef, t.src}
 	}
 	rowCode := MulRows
 	if code == Div {
 		rowCode = DivRows
 	}
-	return term{coef, g.shared(node{code: rowCode, kind: t.src.kind, a: t.src, b: column.src})}
-}
-
-func (g *graph) grad(t term) term {
-	return g.whole(g.shared(node{code: Grad, kind: Matrix, a: g.stored(t), gradient: true}))
+	return term{coef, g.intern(node{code: rowCode, kind: t.src.kind, a: t.src, b: column.src})}
 }

@@ -12,16 +12,18 @@ import (
 // (coef times src), or a mixing operator that awaits its operand.
 type value struct {
 	term
-	apply func(term) term
+	mix func(term) term
 }
 
-func (v value) isScalar() bool { return v.src == nil && v.apply == nil }
+func (v value) isScalar() bool { return v.src == nil && v.mix == nil }
 
-func (v value) is(kind Kind) bool { return v.src != nil && v.src.kind == kind }
+func (v value) is(kind Kind) bool {
+	return kind == Scalar && v.isScalar() || v.src != nil && v.src.kind == kind
+}
 
 func (v value) String() string {
 	switch {
-	case v.apply != nil:
+	case v.mix != nil:
 		return "mixing operator"
 	case v.isScalar():
 		return Scalar.String()
@@ -42,14 +44,14 @@ type scope struct {
 
 func (s *scope) run(statements []statement) error {
 	for _, st := range statements {
-		if _, taken := s.constants[st.name]; taken || slices.Contains(functionNames, st.name) {
+		if _, taken := s.constants[st.name]; taken || isFunction(st.name) {
 			return st.errorf("%s is given, and cannot be set; choose another name", st.name)
 		}
 		v, err := s.lower(st.value)
 		if err != nil {
 			return err
 		}
-		if v.apply != nil {
+		if v.mix != nil {
 			return st.errorf("%s would be a mixing operator, which has no value; apply it, as in C*X", st.name)
 		}
 		if old, ok := s.variables[st.name]; ok && old.String() != v.String() {
@@ -97,13 +99,13 @@ func (s *scope) lower(e *expr) (value, error) {
 func (s *scope) read(e *expr) (value, error) {
 	v, ok := s.lookup(e.name)
 	switch {
-	case ok && v.apply != nil && e.section == "estimate":
+	case ok && v.mix != nil && e.section == "estimate":
 		return v, e.errorf("the estimate may not mix; mix in the step, and name the result here")
 	case ok:
 		return v, nil
 	case s.inStep[e.name]:
 		return v, e.errorf("%s is read before it is set; give it a first value in init", e.name)
-	case slices.Contains(functionNames, e.name):
+	case isFunction(e.name):
 		return v, e.errorf("%s is a function; write %s(...)", e.name, e.name)
 	case e.name == "I":
 		return v, e.errorf("there is no identity I; for (I + C)*X write X + C*X")
@@ -115,9 +117,9 @@ func (s *scope) read(e *expr) (value, error) {
 	return v, e.errorf("%s is not set before this point or under params; %s", e.name, fault.Suggest(e.name, names))
 }
 
+// operate applies an operator or a function to its lowered arguments.
 func (s *scope) operate(e *expr, args []value) (value, error) {
-	a := args[0]
-	switch code := e.code(); code {
+	switch a := args[0]; e.code() {
 	case Neg:
 		return s.scale(Mul, a, s.constant(-1)), nil
 	case Add, Sub:
@@ -126,43 +128,41 @@ func (s *scope) operate(e *expr, args []value) (value, error) {
 		return s.multiply(e, a, args[1])
 	case Div:
 		return s.divide(e, a, args[1])
-	case Grad:
-		if !a.is(Matrix) {
-			return a, e.errorf("grad takes a matrix, not a %v", a)
-		}
-		return value{term: s.grad(a.term)}, nil
-	case Mean:
-		if a.src == nil {
-			return a, e.errorf("mean takes a matrix or a column, not a %v", a)
-		}
-		return value{term: s.linear(Mean, a.term)}, nil
 	default:
-		for _, arg := range args {
-			if !arg.isScalar() {
-				return a, e.errorf("%s takes scalars, not a %v", e.name, arg)
-			}
-		}
-		if code == Sqrt {
-			a.coef = s.scalar(Sqrt, a.coef, nil)
-		}
-		for _, arg := range args[1:] {
-			a.coef = s.scalar(code, a.coef, arg.coef)
-		}
-		return a, nil
+		return s.call(e, args)
 	}
+}
+
+// call applies a function as its row in the table of operations says.
+func (s *scope) call(e *expr, args []value) (value, error) {
+	code := e.code()
+	o := code.operation()
+	for i, arg := range args {
+		if allowed := o.takes[min(i, len(o.takes)-1)]; !slices.ContainsFunc(allowed, arg.is) {
+			return arg, e.errorf("%s takes %v, not a %v", e.name, allowed, arg)
+		}
+	}
+	result := args[0].term
+	if len(args) == 1 {
+		result = s.apply(code, result, term{})
+	}
+	for _, arg := range args[1:] {
+		result = s.apply(code, result, arg.term)
+	}
+	return value{term: result}, nil
 }
 
 // scale multiplies or divides any value by a scalar.
 func (s *scope) scale(code Code, v value, by *node) value {
-	if v.apply == nil {
+	if v.mix == nil {
 		return value{term: term{s.scalar(code, v.coef, by), v.src}}
 	}
-	return value{apply: func(t term) term { return s.scale(code, value{term: v.apply(t)}, by).term }}
+	return value{mix: func(t term) term { return s.scale(code, value{term: v.mix(t)}, by).term }}
 }
 
 func (s *scope) add(e *expr, a, b value) (value, error) {
 	switch {
-	case a.apply != nil || b.apply != nil:
+	case a.mix != nil || b.mix != nil:
 		return a, e.errorf("a mixing operator cannot be in a sum; apply it first, as in X + C*X")
 	case a.isScalar() && b.isScalar():
 		return scalarValue(s.scalar(e.code(), a.coef, b.coef)), nil
@@ -180,18 +180,18 @@ func (s *scope) multiply(e *expr, a, b value) (value, error) {
 		return s.scale(Mul, a, b.coef), nil
 	case a.isScalar():
 		return s.scale(Mul, b, a.coef), nil
-	case a.apply != nil && b.apply != nil:
-		return value{apply: func(t term) term { return a.apply(b.apply(t)) }}, nil
-	case a.apply != nil:
-		return value{term: a.apply(b.term)}, nil
-	case a.is(Column) && b.apply != nil:
-		return value{apply: func(t term) term { return s.rows(Mul, b.apply(t), a.term) }}, nil
-	case b.apply != nil:
+	case a.mix != nil && b.mix != nil:
+		return value{mix: func(t term) term { return a.mix(b.mix(t)) }}, nil
+	case a.mix != nil:
+		return value{term: a.mix(b.term)}, nil
+	case a.is(Column) && b.mix != nil:
+		return value{mix: func(t term) term { return s.scaleRows(Mul, b.mix(t), a.term) }}, nil
+	case b.mix != nil:
 		return a, e.errorf("a mixing operator goes on the left of its matrix, as in C*X")
 	case b.is(Column):
-		return value{term: s.rows(Mul, a.term, b.term)}, nil
+		return value{term: s.scaleRows(Mul, a.term, b.term)}, nil
 	case a.is(Column):
-		return value{term: s.rows(Mul, b.term, a.term)}, nil
+		return value{term: s.scaleRows(Mul, b.term, a.term)}, nil
 	}
 	return a, e.errorf("a matrix cannot be multiplied by a matrix; only by a scalar, a column, C or R")
 }
@@ -204,10 +204,10 @@ func (s *scope) divide(e *expr, a, b value) (value, error) {
 		return s.scale(Div, a, b.coef), nil
 	case !b.is(Column):
 		return a, e.errorf("nothing can be divided by a %v; only by a scalar or a column", b)
-	case a.apply != nil:
+	case a.mix != nil:
 		return a, e.errorf("a mixing operator cannot be divided by a column; write C*(X/v) or (C*X)/v")
 	case a.isScalar():
 		a.src = s.ones
 	}
-	return value{term: s.rows(Div, a.term, b.term)}, nil
+	return value{term: s.scaleRows(Div, a.term, b.term)}, nil
 }

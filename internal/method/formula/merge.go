@@ -19,14 +19,15 @@ func reachable(roots []*node) ([]*node, map[*node]int) {
 			pending = append(pending, n.operands()...)
 		}
 	}
-	// A merged sum may have coefficients that are younger than it is, so scalars go first.
+	// Merging makes coefficients after the sum that reads them, so ids alone are not in order: scalars go first.
 	slices.SortFunc(nodes, func(a, b *node) int {
 		return cmp.Or(cmp.Compare(min(a.kind, Column), min(b.kind, Column)), cmp.Compare(a.id, b.id))
 	})
 	return nodes, reads
 }
 
-// longestMerge keeps merging linear in the length of the text. It is a whole number of passes.
+// longestMerge is the most terms that a sum may have and still be merged into
+// another. Without it, compiling would take time quadratic in the text. It fills five passes exactly.
 const longestMerge = 1 + 5*(maxTerms-1)
 
 // mergeSums absorbs each sum that is read once into the sum that reads it, so
@@ -86,7 +87,7 @@ func gradientsFirst(terms []term) []term {
 		}
 		for j := i + 1; j < len(terms); j++ {
 			b := terms[j]
-			// Another difference in the lead keeps its place, unless the pair takes half of it.
+			// If the sum opens with another difference, that stays first, unless a is one of its two terms.
 			if b.src.gradient && opposite(a.coef, b.coef) && (i < 2 || !leadsWithDifference(terms)) {
 				return slices.Concat([]term{a, b}, terms[:i], terms[i+1:j], terms[j+1:])
 			}

@@ -20,9 +20,9 @@ const (
 	maxNesting        = 32
 )
 
-// expr is a syntax tree. Brackets leave no trace but the tree's shape.
+// expr is a syntax tree. It has no node for brackets.
 type expr struct {
-	place
+	position
 	form   form
 	name   string // of a variable or function, or an operator's symbol
 	number float64
@@ -40,20 +40,20 @@ const (
 )
 
 type statement struct {
-	place
+	position
 	name  string
 	value *expr
 }
 
 // fragment is the text of one statement, or of part of one.
 type fragment struct {
-	place
+	position
 	text string
 }
 
 // at returns the place of a byte of the text.
-func (f fragment) at(offset int) place {
-	p := f.place
+func (f fragment) at(offset int) position {
+	p := f.position
 	p.column += utf8.RuneCountInString(f.text[:min(max(offset, 0), len(f.text))])
 	return p
 }
@@ -69,12 +69,12 @@ func (f fragment) trimmed() fragment {
 // split cuts a section into statements, without comments.
 func split(section, text string) ([]fragment, error) {
 	if len(text) > maxSectionBytes {
-		return nil, place{section, 1, 1}.errorf("the text is longer than the limit of %d bytes", maxSectionBytes)
+		return nil, position{section, 1, 1}.errorf("the text is longer than the limit of %d bytes", maxSectionBytes)
 	}
 	var fragments []fragment
 	for i, line := range strings.Split(text, "\n") {
 		line, _, _ = strings.Cut(line, "#")
-		at := place{section, i + 1, 1}
+		at := position{section, i + 1, 1}
 		for piece := range strings.SplitSeq(line, ";") {
 			f := fragment{at, piece}.trimmed()
 			at.column += utf8.RuneCountInString(piece) + 1
@@ -114,7 +114,7 @@ func parseStatements(section, text string) ([]statement, error) {
 		if err != nil {
 			return nil, err
 		}
-		statements[i] = statement{f.place, name, value}
+		statements[i] = statement{f.position, name, value}
 	}
 	return statements, nil
 }
@@ -126,7 +126,7 @@ func parseSingle(section, text string) (*expr, error) {
 	case err != nil:
 		return nil, err
 	case len(fragments) == 0:
-		return parseFormula(fragment{place: place{section, 1, 1}})
+		return parseFormula(fragment{position: position{section, 1, 1}})
 	case len(fragments) > 1:
 		return nil, fragments[1].errorf("only one formula may stand here")
 	}
@@ -154,7 +154,8 @@ func parseFormula(f fragment) (*expr, error) {
 	return convert(f, tree)
 }
 
-// checkCharacters refuses all of Go's syntax that is not ours, and unbalanced brackets.
+// checkCharacters refuses unbalanced brackets, and whatever Go's parser would
+// accept but formulas do not have.
 func checkCharacters(f fragment) error {
 	var open []int
 	for i, r := range f.text {
@@ -218,11 +219,11 @@ func syntaxError(f fragment, offset int) error {
 	return f.at(offset).errorf("%q is not expected here", rest[:1])
 }
 
-// offset is a position's place in the only file of a new FileSet.
+// offset turns a position from Go's parser, which counts from 1, into an index.
 func offset(p token.Pos) int { return int(p) - 1 }
 
 func convert(f fragment, tree ast.Expr) (*expr, error) {
-	e := &expr{place: f.at(offset(tree.Pos()))}
+	e := &expr{position: f.at(offset(tree.Pos()))}
 	var operands []ast.Expr
 	switch t := tree.(type) {
 	case *ast.ParenExpr:
@@ -240,7 +241,7 @@ func convert(f fragment, tree ast.Expr) (*expr, error) {
 		}
 		e.form, operands = negation, []ast.Expr{t.X}
 	case *ast.BinaryExpr:
-		e.place = f.at(offset(t.OpPos))
+		e.position = f.at(offset(t.OpPos))
 		e.form, e.name, operands = binary, t.Op.String(), []ast.Expr{t.X, t.Y}
 	case *ast.CallExpr:
 		name, ok := t.Fun.(*ast.Ident)

@@ -1,6 +1,6 @@
-// Package formula compiles a method typed as formulas into a short register
-// program over mixing, linear combination, row scaling and the gradient.
 package formula
+
+import "slices"
 
 // Kind is the shape of a value. Each kind has registers of its own.
 type Kind uint8
@@ -13,38 +13,6 @@ const (
 )
 
 func (k Kind) String() string { return [...]string{"scalar", "column", "matrix"}[k] }
-
-// Code says what an Op does. Below, s is the scalar registers, c the columns,
-// and r the registers of the Op's Kind.
-type Code uint8
-
-// The scalar operations, which Op.Scalar evaluates.
-const (
-	Const Code = iota // s[Dst] = Value
-	Move              // s[Dst] = s[A]
-	Neg               // s[Dst] = -s[A]
-	Sqrt              // s[Dst] = √s[A]
-	Add               // s[Dst] = s[A] + s[B]
-	Sub               // s[Dst] = s[A] - s[B]
-	Mul               // s[Dst] = s[A] * s[B]
-	Div               // s[Dst] = s[A] / s[B]
-	Pow               // s[Dst] = pow(s[A], s[B])
-	Min               // s[Dst] = min(s[A], s[B])
-	Max               // s[Dst] = max(s[A], s[B])
-)
-
-// The operations on columns and matrices.
-const (
-	Combine Code = Max + 1 + iota // r[Dst] = Σ s[Coef]·r[Src] over Terms, added from first to last; Dst may be a source
-	MixC                          // r[Dst] = C·r[A]; Dst ≠ A
-	MixR                          // r[Dst] = R·r[A]; Dst ≠ A
-	MulRows                       // row i of r[Dst] = row i of r[A] times c[B][i]; Dst may be a source
-	DivRows                       // row i of r[Dst] = row i of r[A] over c[B][i]; Dst may be a source
-	Grad                          // r[Dst] = ∇F(r[A]), matrices only; Dst ≠ A
-	Mean                          // every row of r[Dst] = the mean row of r[A]; Dst ≠ A
-	Copy                          // r[Dst] = r[A]; Dst ≠ A
-	Swap                          // r[Dst] and r[A] exchange their buffers
-)
 
 // maxTerms is the most terms in one Combine.
 const maxTerms = 4
@@ -100,13 +68,11 @@ type Program struct {
 	InitCost, StepCost Cost // an estimate is an observation, and costs nothing
 }
 
-// Cost is what one section of a Program costs.
-type Cost struct {
-	Messages  int // per live link: rounds of mixing, each depending on the one before
-	Matrices  int // matrices mixed: p floats each per live link
-	Columns   int // columns mixed: 1 float each per live link
-	Gradients int // per agent
+// Uses reports whether any section has an Op with the code.
+func (p *Program) Uses(code Code) bool {
+	return uses(slices.Concat(p.Setup, p.Init, p.Step, p.Estimate), code)
 }
 
-// Floats is the number of floats sent over each live link, with p features.
-func (c Cost) Floats(p int) int64 { return int64(c.Matrices)*int64(p) + int64(c.Columns) }
+func uses(ops []Op, code Code) bool {
+	return slices.ContainsFunc(ops, func(op Op) bool { return op.Code == code })
+}

@@ -24,10 +24,10 @@ func Parse(src Source) (*Syntax, error) {
 		return nil, err
 	}
 	if len(s.step) == 0 {
-		return nil, place{"step", 1, 1}.errorf("a method needs a step, such as \"X = C*X - eta*grad(X)\"")
+		return nil, position{"step", 1, 1}.errorf("a method needs a step, such as \"X = C*X - eta*grad(X)\"")
 	}
 	if strings.TrimSpace(src.Estimate) == "" {
-		return nil, place{"estimate", 1, 1}.errorf("a method needs an estimate, such as \"X\", or \"X/v\" under push-sum")
+		return nil, position{"estimate", 1, 1}.errorf("a method needs an estimate, such as \"X\", or \"X/v\" under push-sum")
 	}
 	if s.estimate, err = parseSingle("estimate", src.Estimate); err != nil {
 		return nil, err
