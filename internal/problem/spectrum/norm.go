@@ -11,10 +11,10 @@ import (
 
 var errIllConditioned = errors.New("it is too large to compute in double precision")
 
-// findNorm builds a norm ‖x‖_C² = xᵀPx in which M = C - p1ᵀ/n shrinks by 1 - θ
+// buildNorm builds a norm ‖x‖_C² = xᵀPx in which M = C - p1ᵀ/n shrinks by 1 - θ
 // and Π = I - p1ᵀ/n has norm 1: P is ΠᵀQΠ + (pᵀp/n²)11ᵀ over its largest
 // eigenvalue, where Q = I + AᵀQA and A = M/(1 - θ).
-func (k *Constants) findNorm(op *operator) error {
+func (k *Constants) buildNorm(op *operator) error {
 	if op.n > denseAgents {
 		return fmt.Errorf("too costly: it needs dense n × n algebra, which is kept to %d agents", denseAgents)
 	}

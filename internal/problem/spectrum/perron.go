@@ -10,14 +10,14 @@ import (
 // accuracy is the relative error allowed in each entry of an iterated vector.
 const accuracy = 1e-10
 
-// perron returns the Perron vector, and the least entry of any Cᵏ1 if it came
-// upon that on the way, or else 0.
+// perron returns the Perron vector, and the least entry of any Cᵏ1 if power
+// iteration found that too, or else 0.
 func (op *operator) perron() (p []float64, least float64, err error) {
-	if p = op.guessPerron(); p == nil && op.n <= eliminationAgents {
-		p = op.eliminate()
+	if p = op.closedFormPerron(); p == nil && op.n <= eliminationAgents {
+		p = op.perronByElimination()
 	}
 	if p == nil {
-		if p, least, err = op.iterate(); err != nil {
+		if p, least, err = op.perronByIteration(); err != nil {
 			return nil, 0, err
 		}
 	}
@@ -28,15 +28,15 @@ func (op *operator) perron() (p []float64, least float64, err error) {
 	return p, least, nil
 }
 
-// guessPerron tries the vectors of a doubly stochastic matrix, and of uniform
+// closedFormPerron tries the vectors of a doubly stochastic matrix, and of uniform
 // weights where every agent hears as many as it sends to. Such graphs (rings,
 // grids) are the ones on which iteration is slowest.
-func (op *operator) guessPerron() []float64 {
-	listeners, image := make([]float64, op.n), make([]float64, op.n)
+func (op *operator) closedFormPerron() []float64 {
+	outDegree, image := make([]float64, op.n), make([]float64, op.n)
 	for _, j := range op.column {
-		listeners[j]++
+		outDegree[j]++
 	}
-	for _, p := range [][]float64{ones(op.n), listeners} {
+	for _, p := range [][]float64{ones(op.n), outDegree} {
 		if op.apply(image, p); largestChange(image, p) < 1e-13 {
 			return p
 		}
@@ -56,9 +56,9 @@ func largestChange(next, last []float64) float64 {
 	return largest
 }
 
-// eliminate is the elimination of Grassmann, Taksar and Heyman. It never
+// perronByElimination is the elimination of Grassmann, Taksar and Heyman. It never
 // subtracts, so the smallest entries are as accurate as the largest.
-func (op *operator) eliminate() []float64 {
+func (op *operator) perronByElimination() []float64 {
 	c := op.dense()
 	for k := op.n - 1; k > 0; k-- {
 		leaving := 0.0
@@ -80,9 +80,9 @@ func (op *operator) eliminate() []float64 {
 	return p
 }
 
-// iterate follows v = Cᵏ1 until the changes still to come, taken as a
+// perronByIteration follows v = Cᵏ1 until the changes still to come, taken as a
 // geometric series, are within the accuracy.
-func (op *operator) iterate() (v []float64, least float64, err error) {
+func (op *operator) perronByIteration() (v []float64, least float64, err error) {
 	const window = 20
 	v, next, products := ones(op.n), make([]float64, op.n), budget/op.cost()
 	least, earlier := 1.0, 0.0
@@ -101,12 +101,12 @@ func (op *operator) iterate() (v []float64, least float64, err error) {
 		}
 		earlier = change
 	}
-	return nil, 0, tooSlow(products)
+	return nil, 0, overBudget(products)
 }
 
-// leastWeight returns the least entry of any v = Cᵏ1. Each step averages the
+// leastPushSumWeight returns the least entry of any v = Cᵏ1. Each step averages the
 // ratios v_i/p_i, so no later entry falls below their least times p's least.
-func (op *operator) leastWeight(p []float64) (float64, error) {
+func (op *operator) leastPushSumWeight(p []float64) (float64, error) {
 	v, next, products := ones(op.n), make([]float64, op.n), budget/op.cost()
 	limit := slices.Min(p)
 	least := min(1, limit)
@@ -121,5 +121,5 @@ func (op *operator) leastWeight(p []float64) (float64, error) {
 		op.apply(next, v)
 		v, next = next, v
 	}
-	return 0, tooSlow(products)
+	return 0, overBudget(products)
 }

@@ -65,7 +65,7 @@ func (op *operator) sparseRadius() (float64, error) {
 	a := &arnoldi{operator: op, power: 1, scale: 1, spare: make([]float64, op.n)}
 	products := budget / op.cost()
 	if products < 2*warmUp {
-		return 0, tooSlow(products)
+		return 0, overBudget(products)
 	}
 	x := make([]float64, op.n)
 	rng.New(0, rng.Probe).Normals(x)
@@ -87,7 +87,7 @@ func (op *operator) sparseRadius() (float64, error) {
 	// Dense passes run about four times as fast as sparse ones.
 	cycles := budget / ((basisSize - keptSize) * (a.power*op.cost() + basisSize*op.n))
 	if cycles < 2 {
-		return 0, tooSlow(products)
+		return 0, overBudget(products)
 	}
 	a.basis, a.h = mat.NewDense(basisSize+1, op.n, nil), mat.NewDense(basisSize+1, basisSize, nil)
 	a.basis.SetRow(0, x)
@@ -102,7 +102,7 @@ func (op *operator) sparseRadius() (float64, error) {
 		}
 		size = a.restart(leading)
 	}
-	return 0, tooSlow(products)
+	return 0, overBudget(products)
 }
 
 // advance sets x = Bx.
@@ -122,11 +122,11 @@ func (a *arnoldi) extend(size int) int {
 		copy(w, a.basis.RawRowView(j))
 		a.advance(w)
 		before := floats.Norm(w, 2)
-		for range 2 { // once leaves rounding's share of the basis in w
+		for range 2 { // one pass of Gram-Schmidt leaves w short of orthogonal
 			for i := range j + 1 {
-				part := floats.Dot(w, a.basis.RawRowView(i))
-				floats.AddScaled(w, -part, a.basis.RawRowView(i))
-				a.h.Set(i, j, a.h.At(i, j)+part)
+				overlap := floats.Dot(w, a.basis.RawRowView(i))
+				floats.AddScaled(w, -overlap, a.basis.RawRowView(i))
+				a.h.Set(i, j, a.h.At(i, j)+overlap)
 			}
 		}
 		length := floats.Norm(w, 2)

@@ -1,7 +1,12 @@
 // Package spectrum computes the constants of a mixing matrix that the theorem
-// of Song, Shi, Pu and Yan uses. Small graphs get dense algebra and large ones
-// iterative methods under a budget of work, which is counted and not timed, so
-// that every machine leaves out the same constants.
+// of Song, Shi, Pu and Yan uses.
+//
+// In comes a column-stochastic sparse matrix C. Out go its [Constants]: the
+// mixing rate, the Perron vector and the rest. Start at [Of].
+//
+// Small graphs get dense algebra. Large ones get iterative methods under a
+// budget of work, which is counted and not timed, so that every machine leaves
+// out the same constants.
 package spectrum
 
 import (
@@ -22,7 +27,7 @@ const (
 	eliminationAgents = 2000
 	// budget bounds the multiply-adds of one iterative method.
 	budget = 2_000_000_000
-	// leastGap is the smallest 1 - ρ that rounding leaves a few digits of.
+	// leastGap is the smallest 1 - ρ that still has a few correct digits.
 	leastGap = 1e-12
 )
 
@@ -58,26 +63,27 @@ func Of(c *sparse.CSR) *Constants {
 	op, nan := newOperator(c), math.NaN()
 	k := &Constants{Rho: nan, Theta: nan, VMinus: nan, PerronMin: nan, PerronMax: nan, DeltaC: nan}
 
-	if rho, err := op.radius(); k.keep(err, "rho", "theta") {
+	if rho, err := op.radius(); k.record(err, "rho", "theta") {
 		k.Rho, k.Theta = rho, (1-rho)/2
 	}
 	p, least, err := op.perron()
-	if !k.keep(err, "perron_min", "perron_max", "v_minus", "delta_c") {
+	if !k.record(err, "perron_min", "perron_max", "v_minus", "delta_c") {
 		return k
 	}
 	k.Perron, k.PerronMin, k.PerronMax = p, slices.Min(p), slices.Max(p)
 	if least == 0 {
-		least, err = op.leastWeight(p)
+		least, err = op.leastPushSumWeight(p)
 	}
-	if k.keep(err, "v_minus") {
+	if k.record(err, "v_minus") {
 		k.VMinus = 1 / least
 	}
-	k.keep(k.findNorm(op), "delta_c")
+	k.record(k.buildNorm(op), "delta_c")
 	return k
 }
 
-// keep reports whether err is nil, and otherwise records it against the names.
-func (k *Constants) keep(err error, names ...string) bool {
+// record keeps err, if any, as the reason why the named constants are
+// left out. It reports whether they were computed.
+func (k *Constants) record(err error, names ...string) bool {
 	if err != nil {
 		k.Omitted = append(k.Omitted, Omission{names, err.Error()})
 	}
@@ -94,7 +100,7 @@ func (k *Constants) Reason(name string) string {
 	return ""
 }
 
-func tooSlow(products int) error {
+func overBudget(products int) error {
 	return fmt.Errorf("too costly: it did not settle within the %d products with C allowed at this size", products)
 }
 

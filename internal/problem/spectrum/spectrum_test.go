@@ -90,13 +90,13 @@ func TestIterativeMethodsMatchDenseOnes(t *testing.T) {
 		if got, err := op.sparseRadius(); err != nil || math.Abs(got-want) > 1e-8 {
 			t.Errorf("%s: rho is %.12g, %v; want %.12g", kind, got, err, want)
 		}
-		p := op.eliminate()
+		p := op.perronByElimination()
 		floats.Scale(120/floats.Sum(p), p)
-		v, least, err := op.iterate()
+		v, least, err := op.perronByIteration()
 		if err != nil || largestChange(v, p) > 1e-9 {
 			t.Fatalf("%s: the Perron vectors differ: %v", kind, err)
 		}
-		wantLeast, _ := op.leastWeight(p)
+		wantLeast, _ := op.leastPushSumWeight(p)
 		near(t, kind+" least weight", least, wantLeast, 1e-9)
 	}
 }

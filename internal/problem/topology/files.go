@@ -11,9 +11,9 @@ import (
 	"github.com/apdperf/apdperf/internal/problem/topology/graphfile"
 )
 
-// A sheet is one file's links, numbered over all the files and turned the way
-// that the options ask.
-type sheet struct {
+// fileLinks holds one file's links, with the agents numbered over all the files,
+// after graph.transpose and graph.undirected.
+type fileLinks struct {
 	path    string
 	links   []link
 	weights []float64 // under graph.weights = "file"
@@ -22,13 +22,13 @@ type sheet struct {
 func fromFiles(o Options, graphs []*graphfile.Graph) (*Source, error) {
 	s := &Source{}
 	names, numbers := graphfile.Union(graphs)
-	sheets, total := make([]sheet, len(graphs)), 0
+	files, total := make([]fileLinks, len(graphs)), 0
 	for i, g := range graphs {
 		var err error
-		if sheets[i], err = s.orient(o, g, numbers[i]); err != nil {
+		if files[i], err = s.orient(o, g, numbers[i]); err != nil {
 			return nil, err
 		}
-		total += len(sheets[i].links)
+		total += len(files[i].links)
 	}
 	place := o.File
 	if place == "" {
@@ -42,40 +42,40 @@ func fromFiles(o Options, graphs []*graphfile.Graph) (*Source, error) {
 			place, names.Len(), total, limits.Agents, limits.Links)
 	}
 
-	whole := union(names.Len(), sheets)
-	parts := whole.components()
-	s.Components = slices.Clone(parts.sizes)
+	whole := union(names.Len(), files)
+	groups := whole.components()
+	s.Components = slices.Clone(groups.sizes)
 	slices.SortFunc(s.Components, func(a, b int) int { return b - a })
 	switch {
-	case len(parts.sizes) == 1:
+	case len(groups.sizes) == 1:
 	case o.Component == Largest && s.Components[0] > 1:
 		s.note("%s: kept the largest strongly connected component, %d of the %d agents", place, s.Components[0], names.Len())
-		names = keepLargest(parts, names, sheets)
-		whole = union(names.Len(), sheets)
+		names = keepLargest(groups, names, files)
+		whole = union(names.Len(), files)
 	default:
-		s.refusal = notConnected(place, whole, parts, s.Components, names)
+		s.disconnected = notConnected(place, whole, groups, s.Components, names)
 	}
 
-	w := &wiring{pattern: whole, names: names, weights: o.Weights}
-	for _, sh := range sheets {
-		part := whole
-		if len(sheets) > 1 {
-			part = newPattern(whole.agents(), sh.links)
+	w := &structure{pattern: whole, names: names, weights: o.Weights}
+	for _, file := range files {
+		subgraph := whole
+		if len(files) > 1 {
+			subgraph = newPattern(whole.agents(), file.links)
 		}
 		if o.Weights == Metropolis {
-			if l, found := part.oneWayLink(); found {
+			if l, found := subgraph.oneWayLink(); found {
 				return nil, fault.Input(`%s: graph.weights = "metropolis" needs two-way links, but %s → %s has no reverse; set graph.undirected = true`,
-					sh.path, names.At(int(l.From)), names.At(int(l.To)))
+					file.path, names.At(int(l.From)), names.At(int(l.To)))
 			}
 		}
 		if o.Weights == FromFile {
-			w.turns = append(w.turns, s.weighTurn(w, part, sh))
-		} else if len(sheets) > 1 {
-			w.turns = append(w.turns, turn{wires: w.wiresOf(part)})
+			w.phases = append(w.phases, s.weighPhase(w, subgraph, file))
+		} else if len(files) > 1 {
+			w.phases = append(w.phases, phase{links: w.placeLinks(subgraph)})
 		}
 	}
-	s.read = newNetwork(w)
-	s.Agents, s.Links = s.read.Agents, s.read.Links
+	s.network = newNetwork(w)
+	s.Agents, s.Links = s.network.Agents, s.network.Links
 	return s, nil
 }
 
@@ -85,8 +85,9 @@ func (s *Source) note(format string, args ...any) {
 	}
 }
 
-// orient makes a file's sheet. number gives each of its agents' place in the union.
-func (s *Source) orient(o Options, g *graphfile.Graph, number []int32) (sheet, error) {
+// orient applies the options to a file's links. number maps the file's agents to
+// their numbers over all the files.
+func (s *Source) orient(o Options, g *graphfile.Graph, number []int32) (fileLinks, error) {
 	s.Files = append(s.Files, g.Summary)
 	for _, text := range g.Notes {
 		s.note("%s: %s", g.Path, text)
@@ -94,32 +95,32 @@ func (s *Source) orient(o Options, g *graphfile.Graph, number []int32) (sheet, e
 	if len(g.Links) == 0 {
 		s.note("%s holds no links", g.Path)
 	}
-	sh := sheet{path: g.Path, links: make([]link, len(g.Links))}
-	// As C itself, a matrix has its senders in the columns.
+	file := fileLinks{path: g.Path, links: make([]link, len(g.Links))}
+	// A matrix that is taken as C has its senders in the columns.
 	reversed := o.Transpose != (o.Weights == FromFile && g.Matrix)
 	for i, l := range g.Links {
 		if reversed {
 			l.From, l.To = l.To, l.From
 		}
-		sh.links[i] = link{From: number[l.From], To: number[l.To]}
+		file.links[i] = link{From: number[l.From], To: number[l.To]}
 	}
 	if o.Weights == FromFile {
 		if err := checkWeights(o, g, reversed); err != nil {
-			return sh, err
+			return file, err
 		}
-		sh.weights = slices.Clone(g.Weights)
+		file.weights = slices.Clone(g.Weights)
 	} else if g.Weighted {
 		s.note(`%s: its weights are ignored, and the links get %s weights; graph.weights = "file" takes them as C`, g.Path, o.Weights)
 	}
 	if mirrored(o, g) {
-		for i, weight := range sh.weights {
-			if sh.links[i].From != sh.links[i].To {
-				sh.weights = append(sh.weights, weight)
+		for i, weight := range file.weights {
+			if file.links[i].From != file.links[i].To {
+				file.weights = append(file.weights, weight)
 			}
 		}
-		sh.links = appendReverses(sh.links)
+		file.links = appendReverses(file.links)
 	}
-	return sh, nil
+	return file, nil
 }
 
 // mirrored reports whether each link stands for its reverse too. A matrix that
@@ -128,29 +129,29 @@ func mirrored(o Options, g *graphfile.Graph) bool {
 	return g.Undirected || o.Undirected && (o.Weights != FromFile || !g.Matrix)
 }
 
-func union(agents int, sheets []sheet) pattern {
-	lists := make([][]link, len(sheets))
-	for i, sh := range sheets {
-		lists[i] = sh.links
+func union(agents int, files []fileLinks) pattern {
+	lists := make([][]link, len(files))
+	for i, file := range files {
+		lists[i] = file.links
 	}
 	return newPattern(agents, lists...)
 }
 
-// keepLargest cuts the sheets down to the largest component, and returns its
+// keepLargest cuts the files down to the largest component, and returns its
 // names. The weight of a link that leaves it returns to the sender.
-func keepLargest(parts components, names *graphfile.Names, sheets []sheet) *graphfile.Names {
-	largest := parts.of[parts.largest()]
-	number := slices.Repeat([]int32{-1}, len(parts.of))
+func keepLargest(groups components, names *graphfile.Names, files []fileLinks) *graphfile.Names {
+	largest := groups.of[groups.largest()]
+	number := slices.Repeat([]int32{-1}, len(groups.of))
 	var kept []int32
-	for agent, id := range parts.of {
+	for agent, id := range groups.of {
 		if id == largest {
 			number[agent] = int32(len(kept))
 			kept = append(kept, int32(agent))
 		}
 	}
-	for i, sh := range sheets {
-		cut := sheet{path: sh.path, links: sh.links[:0], weights: sh.weights[:0]}
-		for e, l := range sh.links {
+	for i, file := range files {
+		cut := fileLinks{path: file.path, links: file.links[:0], weights: file.weights[:0]}
+		for e, l := range file.links {
 			from, to := number[l.From], number[l.To]
 			if from < 0 {
 				continue
@@ -159,16 +160,16 @@ func keepLargest(parts components, names *graphfile.Names, sheets []sheet) *grap
 				to = from
 			}
 			cut.links = append(cut.links, link{From: from, To: to})
-			if sh.weights != nil {
-				cut.weights = append(cut.weights, sh.weights[e])
+			if file.weights != nil {
+				cut.weights = append(cut.weights, file.weights[e])
 			}
 		}
-		sheets[i] = cut
+		files[i] = cut
 	}
 	return names.Select(kept)
 }
 
-func notConnected(place string, whole pattern, parts components, sizes []int, names *graphfile.Names) error {
+func notConnected(place string, whole pattern, groups components, sizes []int, names *graphfile.Names) error {
 	var remedies []string
 	if sizes[0] > 1 {
 		remedies = append(remedies, fmt.Sprintf(`set graph.component = "largest" to keep the %d`, sizes[0]))
@@ -182,12 +183,12 @@ func notConnected(place string, whole pattern, parts components, sizes []int, na
 	if sizes[0] == 1 {
 		remedies[0] += ` (graph.component = "largest" would keep a single agent)`
 	}
-	from, to := parts.cutOff()
+	from, to := groups.unreachablePair()
 	return fault.Input("%s is not strongly connected: agent %s cannot be reached from agent %s, and its %d components have sizes %s; %s",
 		place, names.At(to), names.At(from), len(sizes), listSizes(sizes), strings.Join(remedies, ", or "))
 }
 
-// listSizes writes falling sizes briefly: "1300, 2, 2, 1 (5815 times)".
+// listSizes abbreviates sizes that are in falling order: "1300, 2, 2, 1 (5815 times)".
 func listSizes(sizes []int) string {
 	var items []string
 	for len(sizes) > 0 && len(items) < 8 {

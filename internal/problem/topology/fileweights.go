@@ -12,9 +12,9 @@ import (
 const (
 	// roundoff is the error that weights written in full may carry.
 	roundoff = 1e-14
-	// fewDigits is the error in a column's sum that is put down to weights
+	// roundedSumTolerance is the error in a column's sum that is put down to weights
 	// written with few digits, and mended.
-	fewDigits = 5e-4
+	roundedSumTolerance = 5e-4
 )
 
 // checkWeights demands that a file's weights make a column-stochastic C.
@@ -44,7 +44,7 @@ func checkWeights(o Options, g *graphfile.Graph, reversed bool) error {
 	if reversed {
 		sent, heard = heard, sent
 	}
-	notOne := func(sum float64) bool { return !(math.Abs(sum-1) <= fewDigits) }
+	notOne := func(sum float64) bool { return !(math.Abs(sum-1) <= roundedSumTolerance) }
 	agent := slices.IndexFunc(sent, notOne)
 	if agent < 0 {
 		return nil
@@ -62,21 +62,21 @@ func checkWeights(o Options, g *graphfile.Graph, reversed bool) error {
 		"mend the weights and write them in full, or leave graph.weights out to use only the links", g.Path, name, sum)
 }
 
-// weighTurn lays a sheet's checked weights on its links. Columns must then sum
-// to 1 within roundoff, or the methods would settle beside the minimiser.
-func (s *Source) weighTurn(w *wiring, part pattern, sh sheet) turn {
-	t := turn{wires: w.wiresOf(part), own: make([]float64, w.agents())}
-	t.weight = make([]float64, len(t.wires))
+// weighPhase puts a file's checked weights on its links, and makes the columns
+// sum to 1 within roundoff. Otherwise the methods would miss the minimiser.
+func (s *Source) weighPhase(w *structure, subgraph pattern, file fileLinks) phase {
+	t := phase{links: w.placeLinks(subgraph), selfWeight: make([]float64, w.agents())}
+	t.weight = make([]float64, len(t.links))
 	sums := make([]float64, w.agents())
-	for i, l := range sh.links {
-		sums[l.From] += sh.weights[i]
+	for i, l := range file.links {
+		sums[l.From] += file.weights[i]
 		if l.From == l.To {
-			t.own[l.From] += sh.weights[i]
+			t.selfWeight[l.From] += file.weights[i]
 			continue
 		}
 		entry, _ := w.find(l.From, l.To)
-		place, _ := slices.BinarySearchFunc(t.wires, entry, func(l wire, e int32) int { return cmp.Compare(l.entry, e) })
-		t.weight[place] += sh.weights[i]
+		place, _ := slices.BinarySearchFunc(t.links, entry, func(l placedLink, e int32) int { return cmp.Compare(l.entry, e) })
+		t.weight[place] += file.weights[i]
 	}
 
 	// Mending the diagonal keeps a symmetric matrix symmetric. A column with
@@ -85,22 +85,22 @@ func (s *Source) weighTurn(w *wiring, part pattern, sh sheet) turn {
 	for j, sum := range sums {
 		switch off := math.Abs(sum - 1); {
 		case sum == 0: // an agent that this file of a sequence leaves out
-			t.own[j] = 1
+			t.selfWeight[j] = 1
 		case off <= roundoff:
-		case t.own[j] > off:
-			t.own[j], worst = t.own[j]+(1-sum), max(worst, off)
+		case t.selfWeight[j] > off:
+			t.selfWeight[j], worst = t.selfWeight[j]+(1-sum), max(worst, off)
 		default:
-			t.own[j], divisor[j], worst = t.own[j]/sum, sum, max(worst, off)
+			t.selfWeight[j], divisor[j], worst = t.selfWeight[j]/sum, sum, max(worst, off)
 		}
 	}
-	for i, l := range t.wires {
+	for i, l := range t.links {
 		t.weight[i] /= divisor[l.from]
 	}
 	if worst > 1e-12 {
-		s.note("%s: columns summed to 1 only within %.1g, and were adjusted to sum to 1", sh.path, worst)
+		s.note("%s: columns summed to 1 only within %.1g, and were adjusted to sum to 1", file.path, worst)
 	}
-	if slices.Max(t.own) == 0 {
-		s.note("%s: the diagonal of C is zero, so the graph may be periodic and never mix; see whether rho is below 1", sh.path)
+	if slices.Max(t.selfWeight) == 0 {
+		s.note("%s: the diagonal of C is zero, so the graph may be periodic and never mix; see whether rho is below 1", file.path)
 	}
 	return t
 }

@@ -25,9 +25,9 @@ type generator struct {
 	oneWay func(o Options) bool
 	// seeded, if set, reports whether draw uses its random numbers.
 	seeded func(o Options) bool
-	// raise is the key that makes a draw likelier to be strongly connected,
+	// densityKey is the key that makes a draw likelier to be strongly connected,
 	// for the kinds that are not so by construction.
-	raise string
+	densityKey string
 	// draw appends the links. Self-loops and repeats do no harm.
 	draw func(links []link, o Options, random *rng.Source) []link
 }
@@ -44,9 +44,9 @@ var generators = []generator{
 	{kind: "star", count: countStar, draw: drawStar},
 	{kind: "complete", count: countComplete, draw: drawComplete},
 	{kind: "erdos-renyi", keys: []string{"probability"}, resolve: resolveErdosRenyi, count: countErdosRenyi,
-		oneWay: moreAgentsThan(2), seeded: moreAgentsThan(2), raise: "probability", draw: drawErdosRenyi},
+		oneWay: moreAgentsThan(2), seeded: moreAgentsThan(2), densityKey: "probability", draw: drawErdosRenyi},
 	{kind: "geometric", keys: []string{"radius"}, resolve: resolveGeometric, count: countGeometric,
-		seeded: moreAgentsThan(2), raise: "radius", draw: drawGeometric},
+		seeded: moreAgentsThan(2), densityKey: "radius", draw: drawGeometric},
 	{kind: "unbalanced", keys: []string{"imbalance"}, resolve: resolveUnbalanced, count: countUnbalanced,
 		oneWay: moreAgentsThan(2), draw: drawUnbalanced},
 }
@@ -71,7 +71,7 @@ func generatorOf(kind string) *generator {
 
 // expectedLinks allows for graph.undirected, as if no link had a reverse yet.
 func (g *generator) expectedLinks(o Options) float64 {
-	if o.Undirected && g.oneWay != nil && g.oneWay(o) && g.raise == "" {
+	if o.Undirected && g.oneWay != nil && g.oneWay(o) && g.densityKey == "" {
 		return min(2*g.count(o), countComplete(o))
 	}
 	return g.count(o)

@@ -23,7 +23,7 @@ func TestEveryKindAtEverySmallSize(t *testing.T) {
 			if again, _ := s.Options.Resolve(); !reflect.DeepEqual(again, s.Options) {
 				t.Errorf("%s, %d: resolving again gives %+v", kind, agents, again)
 			}
-			if n.Agents != agents || len(n.components().sizes) != 1 || s.generator.raise == "" && n.Links != s.Links {
+			if n.Agents != agents || len(n.components().sizes) != 1 || s.generator.densityKey == "" && n.Links != s.Links {
 				t.Errorf("%s, %d: %d agents, %d links of the %d foreseen", kind, agents, n.Agents, n.Links, s.Links)
 			}
 			c, r := mat.DenseCopyOf(n.C.T()), mat.DenseCopyOf(n.R())
@@ -165,7 +165,7 @@ func TestComponentsMatchGonum(t *testing.T) {
 			}
 		}
 		if len(got.sizes) > 1 {
-			if from, to := got.cutOff(); topo.PathExistsIn(oracle, simple.Node(from), simple.Node(to)) {
+			if from, to := got.unreachablePair(); topo.PathExistsIn(oracle, simple.Node(from), simple.Node(to)) {
 				t.Fatalf("links %v do lead from %d to %d", links, from, to)
 			}
 		}

@@ -29,14 +29,14 @@ func build(t testing.TB, o Options, seed uint64) *Network {
 	return n
 }
 
-func wantRefusal(t *testing.T, o Options, parts ...string) {
+func wantRefusal(t *testing.T, o Options, groups ...string) {
 	t.Helper()
 	s, err := Load(o)
 	if err == nil {
 		_, err = s.Build(0)
 	}
-	for _, part := range parts {
-		testenv.WantRefusal(t, err, part)
+	for _, subgraph := range groups {
+		testenv.WantRefusal(t, err, subgraph)
 	}
 }
 

@@ -21,40 +21,40 @@ type Network struct {
 	// of the steps' links, and a Stepper gives each step's weights.
 	C *sparse.CSR
 
-	*wiring
+	*structure
 	linkFailure float64
 	failureKey  uint64
 }
 
-// wiring is the part of a Network that the failures leave alone, which the
-// seeds of a graph file share.
-type wiring struct {
+// structure is what link failures do not change in a Network. The Networks that
+// one graph file gives for different seeds share it.
+type structure struct {
 	pattern
 	names   *graphfile.Names // nil for a generated graph
 	weights string
-	// turns are the files of a sequence, or the one file that gives weights.
-	// Otherwise they are nil, and there is one turn with every link.
-	turns []turn
+	// phases has an item for each file of a sequence, or for the one file that
+	// gives weights. Otherwise it is nil, and every step uses every link.
+	phases []phase
 
 	rowOnce, symmetricOnce sync.Once
 	rowStochastic          *sparse.CSR
 	symmetric              bool
 }
 
-// A turn holds the links of the steps that use one file.
-type turn struct {
-	wires []wire
-	// Under weights from a file: each wire's weight, and each agent's own.
-	weight, own []float64
+// A phase holds the links of the steps that use one file.
+type phase struct {
+	links []placedLink
+	// Under weights from a file: each link's weight, and the diagonal of C.
+	weight, selfWeight []float64
 }
 
-// A wire is a link with its place among C's entries. Under Metropolis weights
-// it stands for both directions, and extra is the reverse link's place; under
-// weights from a file, extra is its own place in the turn.
-type wire struct{ from, to, entry, extra int32 }
+// A placedLink is a link with the index of its entry in C. Under Metropolis
+// weights it stands for both directions, and extra is the reverse link's entry.
+// Under weights from a file, extra is the link's index in its phase.
+type placedLink struct{ from, to, entry, extra int32 }
 
-func newNetwork(w *wiring) *Network {
-	n := &Network{Agents: w.agents(), Links: w.links(), wiring: w}
+func newNetwork(w *structure) *Network {
+	n := &Network{Agents: w.agents(), Links: w.links(), structure: w}
 	values := make([]float64, len(w.sender))
 	switch w.weights {
 	case Uniform:
@@ -62,22 +62,22 @@ func newNetwork(w *wiring) *Network {
 		for _, j := range w.sender {
 			share[j]++
 		}
-		for j, listeners := range share {
-			share[j] = 1 / listeners
+		for j, outDegree := range share {
+			share[j] = 1 / outDegree
 		}
 		for e, j := range w.sender {
 			values[e] = share[j]
 		}
 	case Metropolis:
-		newScales(w).metropolis(w.wiresOf(w.pattern), values)
+		newWeigher(w).metropolis(w.placeLinks(w.pattern), values)
 	case FromFile:
-		diagonal, steps := w.diagonal(), float64(len(w.turns))
-		for _, t := range w.turns {
-			for i, l := range t.wires {
+		diagonal, steps := w.diagonal(), float64(len(w.phases))
+		for _, t := range w.phases {
+			for i, l := range t.links {
 				values[l.entry] += t.weight[i] / steps
 			}
 			for i, e := range diagonal {
-				values[e] += t.own[i] / steps
+				values[e] += t.selfWeight[i] / steps
 			}
 		}
 	}
@@ -101,23 +101,23 @@ func (p pattern) diagonal() []int32 {
 	return entries
 }
 
-// wiresOf places the links of a part of the graph among the whole's entries.
-func (w *wiring) wiresOf(part pattern) []wire {
-	wires := make([]wire, 0, part.links())
-	for to := range int32(part.agents()) {
-		for _, from := range part.row(to) {
+// placeLinks finds the entry of C for each link of a subgraph.
+func (w *structure) placeLinks(subgraph pattern) []placedLink {
+	links := make([]placedLink, 0, subgraph.links())
+	for to := range int32(subgraph.agents()) {
+		for _, from := range subgraph.row(to) {
 			if from == to || from > to && w.weights == Metropolis {
 				continue
 			}
-			l := wire{from: from, to: to, extra: int32(len(wires))}
+			l := placedLink{from: from, to: to, extra: int32(len(links))}
 			l.entry, _ = w.find(from, to)
 			if w.weights == Metropolis {
 				l.extra, _ = w.find(to, from)
 			}
-			wires = append(wires, l)
+			links = append(links, l)
 		}
 	}
-	return wires
+	return links
 }
 
 // R returns the row-stochastic weights, which have C's pattern.
@@ -143,10 +143,10 @@ func (n *Network) R() *sparse.CSR {
 func (n *Network) Pattern() (start, columns []int32) { return n.start, n.sender }
 
 // Varies reports whether the weights change from step to step.
-func (n *Network) Varies() bool { return n.linkFailure > 0 || len(n.turns) > 1 }
+func (n *Network) Varies() bool { return n.linkFailure > 0 || len(n.phases) > 1 }
 
 // Period is the number of files in the sequence: 1 for any other graph.
-func (n *Network) Period() int { return max(len(n.turns), 1) }
+func (n *Network) Period() int { return max(len(n.phases), 1) }
 
 // Symmetric reports whether C is symmetric, and so doubly stochastic, at every step.
 func (n *Network) Symmetric() bool {
@@ -156,11 +156,11 @@ func (n *Network) Symmetric() bool {
 	if n.linkFailure > 0 {
 		return false
 	}
-	n.symmetricOnce.Do(func() { n.symmetric = n.everyTurnSymmetric() })
+	n.symmetricOnce.Do(func() { n.symmetric = n.everyPhaseSymmetric() })
 	return n.symmetric
 }
 
-func (n *Network) everyTurnSymmetric() bool {
+func (n *Network) everyPhaseSymmetric() bool {
 	if _, found := n.oneWayLink(); found {
 		return false
 	}

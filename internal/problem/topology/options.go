@@ -1,5 +1,3 @@
-// Package topology makes the network of an instance: its links, from a
-// generator or from files, and the mixing weights on them at every step.
 package topology
 
 import (
@@ -29,7 +27,7 @@ const (
 
 const (
 	defaultAgents = 50
-	detect        = "auto"
+	detectFormat  = "auto"
 )
 
 // Options holds every [graph] key at one value. A zero field is a key left
@@ -96,7 +94,7 @@ func (o Options) Resolve() (Options, error) {
 	}
 	resolved.Weights = cmp.Or(resolved.Weights, Uniform)
 	if o.Kind == "" {
-		resolved.Format, resolved.Component = cmp.Or(o.Format, detect), cmp.Or(o.Component, Whole)
+		resolved.Format, resolved.Component = cmp.Or(o.Format, detectFormat), cmp.Or(o.Component, Whole)
 		return resolved, nil
 	}
 	err := resolved.resolveGenerator()
@@ -151,8 +149,8 @@ func (o Options) Uses(key string) bool {
 	return !fromFiles && g != nil && slices.Contains(g.keys, key)
 }
 
-// UsedBy names the graphs that use a key, for the message about one that is
-// given in vain: `graph.kind = "grid" or "torus"`.
+// UsedBy names the graphs that use a key, for the message about a key that has
+// no effect: `graph.kind = "grid" or "torus"`.
 func UsedBy(key string) string {
 	var kinds []string
 	for _, g := range generators {
@@ -259,7 +257,7 @@ func asChoice(key string, value any) (string, error) {
 	case "kind":
 		choices = Kinds()
 	case "format":
-		choices = append([]string{detect}, graphfile.Formats()...)
+		choices = append([]string{detectFormat}, graphfile.Formats()...)
 	case "component":
 		choices = []string{Whole, Largest}
 	case "weights":

@@ -147,9 +147,9 @@ func (c components) largest() int {
 	return slices.IndexFunc(c.of, func(id int32) bool { return c.sizes[id] == most })
 }
 
-// cutOff returns two agents with no path from the first to the second, one of
+// unreachablePair returns two agents with no path from the first to the second, one of
 // them in the largest component. There must be several components.
-func (c components) cutOff() (from, to int) {
+func (c components) unreachablePair() (from, to int) {
 	inside := c.largest()
 	outside := slices.IndexFunc(c.of, func(id int32) bool { return id < c.of[inside] })
 	if outside >= 0 {

@@ -79,8 +79,8 @@ func requireFewIsolated(o *Options, key string, value, enough, isolated float64)
 		key, value, o.Agents, isolated, enough)
 }
 
-// unheard is the chance that an agent hears none of the others.
-func unheard(agents int, chanceEach float64) float64 {
+// chanceOfIsolation is the chance that an agent hears none of the others.
+func chanceOfIsolation(agents int, chanceEach float64) float64 {
 	if chanceEach >= 1 {
 		return 0
 	}
@@ -92,24 +92,24 @@ func resolveErdosRenyi(o *Options) error {
 	if o.Probability == 0 {
 		o.Probability = enough
 	}
-	return requireFewIsolated(o, "probability", o.Probability, enough, float64(o.Agents)*unheard(o.Agents, o.Probability))
+	return requireFewIsolated(o, "probability", o.Probability, enough, float64(o.Agents)*chanceOfIsolation(o.Agents, o.Probability))
 }
 
 func countErdosRenyi(o Options) float64 { return o.Probability * countComplete(o) }
 
-// drawErdosRenyi leaps from each link to the next by a geometric number of
-// pairs, so that its time follows the links and not the pairs.
+// drawErdosRenyi skips a geometrically distributed number of pairs between
+// links, so that its time is proportional to the links and not to the pairs.
 func drawErdosRenyi(links []link, o Options, random *rng.Source) []link {
 	if o.Probability == 1 {
 		return drawComplete(links, o, nil)
 	}
 	n, logAbsent := o.Agents, rng.Log1p(-o.Probability)
 	for pair := 0; ; pair++ {
-		leap := math.Floor(rng.Log(1-random.Float64()) / logAbsent)
-		if !(leap < float64(n*n-pair)) {
+		skip := math.Floor(rng.Log(1-random.Float64()) / logAbsent)
+		if !(skip < float64(n*n-pair)) {
 			return links
 		}
-		pair += int(leap)
+		pair += int(skip)
 		// An undirected graph draws each pair once; its reverse is added later.
 		if from, to := pair/n, pair%n; from < to || !o.Undirected {
 			links = append(links, oneWay(from, to))
@@ -124,8 +124,8 @@ func resolveGeometric(o *Options) error {
 	}
 	// Agents near a side or a corner of the square reach less of their disc.
 	disc, inner := math.Pi*o.Radius*o.Radius, max(1-2*o.Radius, 0)
-	isolated := float64(o.Agents) * (inner*inner*unheard(o.Agents, disc) +
-		2*inner*(1-inner)*unheard(o.Agents, 0.75*disc) + (1-inner)*(1-inner)*unheard(o.Agents, 0.55*disc))
+	isolated := float64(o.Agents) * (inner*inner*chanceOfIsolation(o.Agents, disc) +
+		2*inner*(1-inner)*chanceOfIsolation(o.Agents, 0.75*disc) + (1-inner)*(1-inner)*chanceOfIsolation(o.Agents, 0.55*disc))
 	return requireFewIsolated(o, "radius", o.Radius, enough, rng.Round(isolated))
 }
 
@@ -185,10 +185,10 @@ func (g *generator) drawConnected(o Options, seed uint64) (pattern, error) {
 		if o.Undirected {
 			links = appendReverses(links)
 		}
-		if p := newPattern(o.Agents, links); g.raise == "" || len(p.components().sizes) == 1 {
+		if p := newPattern(o.Agents, links); g.densityKey == "" || len(p.components().sizes) == 1 {
 			return p, nil
 		}
 	}
 	return pattern{}, fault.Input("graph.%s = %v is too small to connect %d agents: none of seed %d's %d draws was strongly connected; raise it",
-		g.raise, o.Get(g.raise), o.Agents, seed, tries)
+		g.densityKey, o.Get(g.densityKey), o.Agents, seed, tries)
 }

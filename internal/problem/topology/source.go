@@ -26,10 +26,13 @@ type Source struct {
 	// Components holds the sizes of the strongly connected components before
 	// graph.component, largest first.
 	Components []int
+	// Revised says that release 6f58730 accepted these files and options but
+	// built another Network from them, so that their runs need new ids.
+	Revised bool
 
-	generator *generator
-	read      *Network // for files
-	refusal   error
+	generator    *generator
+	network      *Network // of a graph that is read from files
+	disconnected error    // nil if the graph is strongly connected
 }
 
 // Loader reads each graph file once, however many Options name it. The zero
@@ -64,15 +67,15 @@ func (l *Loader) Load(o Options) (*Source, error) {
 	if l.sources == nil {
 		l.files, l.sources = map[[2]string]*graphfile.Graph{}, map[string]*Source{}
 	}
-	steady := o
-	steady.LinkFailure = 0
-	key := steady.Key()
+	withoutFailures := o
+	withoutFailures.LinkFailure = 0
+	key := withoutFailures.Key()
 	if l.sources[key] == nil {
 		graphs, err := l.readAll(o)
 		if err != nil {
 			return nil, err
 		}
-		if l.sources[key], err = fromFiles(steady, graphs); err != nil {
+		if l.sources[key], err = fromFiles(withoutFailures, graphs); err != nil {
 			return nil, err
 		}
 	}
@@ -93,7 +96,7 @@ func requireMemory(o Options, links int) error {
 
 func (l *Loader) readAll(o Options) ([]*graphfile.Graph, error) {
 	format := o.Format
-	if format == detect {
+	if format == detectFormat {
 		format = ""
 	}
 	var graphs []*graphfile.Graph
@@ -112,7 +115,7 @@ func (l *Loader) readAll(o Options) ([]*graphfile.Graph, error) {
 }
 
 // Check refuses a graph that is not strongly connected.
-func (s *Source) Check() error { return s.refusal }
+func (s *Source) Check() error { return s.disconnected }
 
 // Seeded reports whether the Network depends on the seed.
 func (s *Source) Seeded() bool {
@@ -136,8 +139,8 @@ func (s *Source) Symmetric() bool {
 
 // Build returns the Network of a seed, unless Check refuses it.
 func (s *Source) Build(seed uint64) (*Network, error) {
-	if s.refusal != nil {
-		return nil, s.refusal
+	if s.disconnected != nil {
+		return nil, s.disconnected
 	}
 	return s.Describe(seed)
 }
@@ -146,13 +149,13 @@ func (s *Source) Build(seed uint64) (*Network, error) {
 func (s *Source) Describe(seed uint64) (*Network, error) {
 	var n *Network
 	if s.generator == nil {
-		n = new(*s.read)
+		n = new(*s.network)
 	} else {
 		p, err := s.generator.drawConnected(s.Options, seed)
 		if err != nil {
 			return nil, err
 		}
-		n = newNetwork(&wiring{pattern: p, weights: s.Options.Weights})
+		n = newNetwork(&structure{pattern: p, weights: s.Options.Weights})
 	}
 	n.linkFailure, n.failureKey = s.Options.LinkFailure, rng.Key(seed, rng.Failures)
 	return n, nil

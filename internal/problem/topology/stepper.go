@@ -10,21 +10,21 @@ import (
 // Stepper gives the weights of each step. It is not safe for concurrent use.
 type Stepper struct {
 	network *Network
-	turns   []turn
+	phases  []phase
 	// A link is down when its 32-bit draw is below downBelow.
 	downBelow uint64
-	up        []wire
-	scales
+	up        []placedLink
+	weigher
 }
 
 // Stepper returns a new Stepper.
 func (n *Network) Stepper() *Stepper {
-	s := &Stepper{network: n, turns: n.turns, downBelow: uint64(n.linkFailure * (1 << 32)), scales: newScales(n.wiring)}
-	if s.turns == nil {
-		s.turns = []turn{{wires: n.wiresOf(n.pattern)}}
+	s := &Stepper{network: n, phases: n.phases, downBelow: uint64(n.linkFailure * (1 << 32)), weigher: newWeigher(n.structure)}
+	if s.phases == nil {
+		s.phases = []phase{{links: n.placeLinks(n.pattern)}}
 	}
 	if s.downBelow > 0 {
-		s.up = make([]wire, n.Links)
+		s.up = make([]placedLink, n.Links)
 	}
 	return s
 }
@@ -34,13 +34,13 @@ func (n *Network) Stepper() *Stepper {
 // down. Either may be nil. It returns the number of one-way links that are up.
 // The result depends only on the seed and the step, and nothing is allocated.
 func (s *Stepper) Weights(step int, c, r []float64) (liveLinks int) {
-	t := &s.turns[0]
-	if len(s.turns) > 1 {
-		t = &s.turns[step%len(s.turns)]
+	t := &s.phases[0]
+	if len(s.phases) > 1 {
+		t = &s.phases[step%len(s.phases)]
 	}
-	up := t.wires
+	up := t.links
 	if s.downBelow > 0 {
-		up = survivors(s.up, up, rng.At(s.network.failureKey, uint64(step)), s.downBelow)
+		up = copyLinksUp(s.up, up, rng.At(s.network.failureKey, uint64(step)), s.downBelow)
 	}
 	if s.network.weights == Metropolis {
 		if c == nil {
@@ -55,12 +55,12 @@ func (s *Stepper) Weights(step int, c, r []float64) (liveLinks int) {
 	switch {
 	case c == nil:
 	case s.network.weights == FromFile:
-		s.given(t, up, c)
+		s.fromFile(t, up, c)
 	default:
-		s.bySender(up, c)
+		s.uniformColumns(up, c)
 	}
 	if r != nil {
-		s.byReceiver(up, r)
+		s.uniformRows(up, r)
 	}
 	return len(up)
 }
@@ -72,39 +72,39 @@ func (s *Stepper) Matrix(step int) *sparse.CSR {
 	return s.network.matrix(c)
 }
 
-// survivors copies to dst the wires that are up. Every wire is written and the
-// place moves on only past those that stay: a branch could not be predicted.
-// Each draw serves two wires.
-func survivors(dst, wires []wire, key, downBelow uint64) []wire {
+// copyLinksUp copies to dst the links that are up. Every link is written, and
+// the index advances only for those that are up, because a branch on a random
+// draw cannot be predicted. Each 64-bit draw serves two links.
+func copyLinksUp(dst, links []placedLink, key, downBelow uint64) []placedLink {
 	kept := uint64(0)
-	for i := 1; i < len(wires); i += 2 {
+	for i := 1; i < len(links); i += 2 {
 		draw := rng.At(key, uint64(i))
-		dst[kept] = wires[i-1]
+		dst[kept] = links[i-1]
 		kept += (downBelow - 1 - draw>>32) >> 63
-		dst[kept] = wires[i]
+		dst[kept] = links[i]
 		kept += (downBelow - 1 - draw&math.MaxUint32) >> 63
 	}
-	if n := len(wires); n%2 == 1 {
-		dst[kept] = wires[n-1]
+	if n := len(links); n%2 == 1 {
+		dst[kept] = links[n-1]
 		kept += (downBelow - 1 - rng.At(key, uint64(n))>>32) >> 63
 	}
 	return dst[:kept]
 }
 
-// scales turn the links that are up into weights.
-type scales struct {
+// A weigher computes the weights of the links that are up, in buffers that it reuses.
+type weigher struct {
 	diagonal []int32
 	degree   []int32   // all zero between calls
 	share    []float64 // 1/(1 + degree), by agent
 }
 
-func newScales(w *wiring) scales {
-	return scales{w.diagonal(), make([]int32, w.agents()), make([]float64, w.agents())}
+func newWeigher(w *structure) weigher {
+	return weigher{w.diagonal(), make([]int32, w.agents()), make([]float64, w.agents())}
 }
 
-// takeShares turns the degrees into shares, and leaves only them in values, on
-// the diagonal.
-func (s scales) takeShares(values []float64) {
+// startFromDegrees computes each agent's share from its degree, puts the shares
+// on the diagonal of values, and zeroes the other entries and the degrees.
+func (s weigher) startFromDegrees(values []float64) {
 	clear(values)
 	degree, share := s.degree[:len(s.diagonal)], s.share[:len(s.diagonal)]
 	for i, e := range s.diagonal {
@@ -113,34 +113,34 @@ func (s scales) takeShares(values []float64) {
 	}
 }
 
-func (s scales) bySender(up []wire, c []float64) {
+func (s weigher) uniformColumns(up []placedLink, c []float64) {
 	for i := range up {
 		s.degree[up[i].from]++
 	}
-	s.takeShares(c)
+	s.startFromDegrees(c)
 	for i := range up {
 		c[up[i].entry] = s.share[up[i].from]
 	}
 }
 
-func (s scales) byReceiver(up []wire, r []float64) {
+func (s weigher) uniformRows(up []placedLink, r []float64) {
 	for i := range up {
 		s.degree[up[i].to]++
 	}
-	s.takeShares(r)
+	s.startFromDegrees(r)
 	for i := range up {
 		r[up[i].entry] = s.share[up[i].to]
 	}
 }
 
-// metropolis gives each end of a link the part of its share that the link does
-// not use, so that the diagonal is a sum of positive terms.
-func (s scales) metropolis(up []wire, c []float64) {
+// metropolis weighs a link by the smaller share of its two ends. The diagonal
+// collects what the links leave over, which avoids cancellation in 1 minus a sum.
+func (s weigher) metropolis(up []placedLink, c []float64) {
 	for i := range up {
 		s.degree[up[i].from]++
 		s.degree[up[i].to]++
 	}
-	s.takeShares(c)
+	s.startFromDegrees(c)
 	for _, l := range up {
 		from, to := s.share[l.from], s.share[l.to]
 		weight := min(from, to)
@@ -150,16 +150,16 @@ func (s scales) metropolis(up []wire, c []float64) {
 	}
 }
 
-// given returns the weight of each link that is down to its sender.
-func (s scales) given(t *turn, up []wire, c []float64) {
+// fromFile sets the file's weights. That of a link that is down goes back to its sender.
+func (s weigher) fromFile(t *phase, up []placedLink, c []float64) {
 	clear(c)
 	for i, e := range s.diagonal {
-		c[e] = t.own[i]
+		c[e] = t.selfWeight[i]
 	}
 	for _, l := range up {
 		c[l.entry] = t.weight[l.extra]
 	}
-	for i, l := range t.wires {
+	for i, l := range t.links {
 		c[s.diagonal[l.from]] += t.weight[i] - c[l.entry]
 	}
 }

@@ -127,11 +127,11 @@ func TestSequenceOfMatchingsIsSymmetric(t *testing.T) {
 			t.Errorf("%s weights on matchings are not symmetric", weights)
 		}
 	}
-	turns := []string{testenv.File(t, "0 1\n"), testenv.File(t, "1 0\n")}
-	if build(t, Options{Sequence: turns}, 0).Symmetric() {
+	phases := []string{testenv.File(t, "0 1\n"), testenv.File(t, "1 0\n")}
+	if build(t, Options{Sequence: phases}, 0).Symmetric() {
 		t.Error("only the union is symmetric")
 	}
-	wantRefusal(t, Options{Sequence: turns, Weights: Metropolis}, "0 → 1 has no reverse")
+	wantRefusal(t, Options{Sequence: phases, Weights: Metropolis}, "0 → 1 has no reverse")
 }
 
 func TestSequenceOfWeights(t *testing.T) {

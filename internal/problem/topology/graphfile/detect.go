@@ -8,36 +8,33 @@ import (
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
-const convert = "save the graph as an edge list, a CSV matrix, Matrix Market, GraphML, GML or DOT"
-
-func (b *builder) parse(raw []byte) error {
-	if kind := binaryKind(raw); kind != "" {
-		return b.fail(0, "%s is not a graph format that apdperf reads; %s", kind, convert)
-	}
-	text, err := textfile.Text(raw)
-	if err != nil {
-		return b.fail(0, "%v", err)
-	}
-	if b.Format == "" {
-		var foreign string
-		if b.Format, foreign = sniff(text); foreign != "" {
-			return b.fail(0, "%s is not a graph format that apdperf reads; %s", foreign, convert)
-		}
-	}
-	switch b.Format {
-	case MatrixMarket:
-		return b.readMatrixMarket(text)
-	case GraphML:
-		return b.readGraphML(text)
-	case GML:
-		return b.readGML(text)
-	case DOT:
-		return b.readDOT(text)
-	}
-	return b.readTable(text)
+// opening returns a scanner over the start of a text, past blanks and comments.
+func opening(text []byte) *scanner {
+	s := &scanner{text: text[:min(len(text), 1<<16)], line: 1}
+	s.skipSpace()
+	return s
 }
 
-func binaryKind(raw []byte) string {
+func isMatrixMarket(text []byte) bool {
+	for _, line := range comments(text) {
+		if strings.HasPrefix(line, "matrixmarket") {
+			return true
+		}
+	}
+	return false
+}
+
+func isGraphML(text []byte) bool {
+	start := opening(text).rest()
+	return bytes.HasPrefix(start, []byte("<")) && (bytes.Contains(start, []byte("<graphml")) || bytes.Contains(start, []byte(":graphml")))
+}
+
+func isGML(text []byte) bool { return bracketAfterGraph(opening(text)) == '[' }
+
+func isDOT(text []byte) bool { return bracketAfterGraph(opening(text)) == '{' }
+
+// unreadBinaryFormat names a binary format that is recognised only to be refused.
+func unreadBinaryFormat(raw []byte) string {
 	switch {
 	case textfile.IsWorkbook(raw):
 		return "an Excel workbook"
@@ -49,38 +46,28 @@ func binaryKind(raw []byte) string {
 	return ""
 }
 
-// sniff names the format that a text declares, or one that is not read. Both
-// are empty for a table, which only its shape can tell.
-func sniff(text []byte) (format, foreign string) {
-	for _, line := range comments(text) {
-		if strings.HasPrefix(line, "matrixmarket") {
-			return MatrixMarket, ""
-		}
-	}
-	head := &scanner{text: text[:min(len(text), 1<<16)], line: 1}
-	head.skipSpace()
-	start := head.text[head.at:]
+// unreadTextFormat names a text format that is recognised only to be refused.
+func unreadTextFormat(text []byte) string {
+	start := opening(text).rest()
 	words := strings.Fields(strings.ToLower(string(start[:min(len(start), 200)])))
 	if len(words) == 0 {
-		return "", ""
+		return ""
 	}
 	switch first := words[0]; {
-	case first[0] == '<' && bytes.Contains(start, []byte("<graphml")), first[0] == '<' && bytes.Contains(start, []byte(":graphml")):
-		return GraphML, ""
 	case first[0] == '<' && bytes.Contains(start, []byte("<gexf")):
-		return "", "GEXF"
+		return "GEXF"
 	case first == "<?xml" || first == "<!doctype" || strings.HasPrefix(first, "<html"):
-		return "", "a web page, or XML other than GraphML,"
+		return "a web page, or XML other than GraphML,"
 	case first[0] == '{' || first[0] == '[':
-		return "", "JSON, or a list in brackets,"
+		return "JSON, or a list in brackets,"
 	case first == "*vertices" || first == "*network":
-		return "", "Pajek"
+		return "Pajek"
 	case first == "version" && bytes.Contains(start, []byte("git-lfs")):
-		return "", "a Git LFS pointer, which stands in for a file that was not downloaded,"
+		return "a Git LFS pointer, which stands in for a file that was not downloaded,"
 	case (first == "c" || first == "p") && isDIMACS(start):
-		return "", "DIMACS"
+		return "DIMACS"
 	}
-	return sniffLanguage(head), ""
+	return ""
 }
 
 func isDIMACS(text []byte) bool {
@@ -92,26 +79,27 @@ func isDIMACS(text []byte) bool {
 	return false
 }
 
-// sniffLanguage tells GML and DOT by what follows the word "graph".
-func sniffLanguage(s *scanner) string {
+// bracketAfterGraph returns the bracket that follows the word "graph" near the
+// start: [ in GML, { in DOT, or else 0.
+func bracketAfterGraph(s *scanner) byte {
 	for range 12 {
 		word := s.next()
 		switch {
 		case word.is("graph") || word.is("digraph"):
 			after := s.next()
 			if after.kind == '[' {
-				return GML
+				return '['
 			}
 			if after.kind == '{' || s.next().kind == '{' {
-				return DOT
+				return '{'
 			}
-			return ""
+			return 0
 		case word.is("strict"):
 		default:
 			s.next() // the value of a GML key such as Creator
 		}
 	}
-	return ""
+	return 0
 }
 
 // comments yields the comment lines at the top of a file, in lower case and

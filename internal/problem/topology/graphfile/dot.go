@@ -13,19 +13,19 @@ type dotReader struct {
 	*builder
 	scanner
 	ahead token
-	// mentions lists every use of a node, so that a subgraph is a stretch of it.
+	// mentions lists every use of a node, so that a subgraph is a range of it.
 	mentions []int32
-	named    map[string][]stretch
-	// room is how many more agents and links subgraphs may expand to.
-	room   int64
-	sawDir bool
+	named    map[string][]mentionRange
+	// expansionLeft is how many more agents and links subgraphs may expand to.
+	expansionLeft int64
+	sawDir        bool
 }
 
-type stretch struct{ from, to int }
+type mentionRange struct{ from, to int }
 
 func (b *builder) readDOT(text []byte) error {
-	r := &dotReader{builder: b, scanner: scanner{text: text, line: 1, escapes: true}, named: map[string][]stretch{}}
-	r.room = min(limits.Links, host.Memory()/bytesPerLink, 1<<24+16*int64(len(text)))
+	r := &dotReader{builder: b, scanner: scanner{text: text, line: 1, escapes: true}, named: map[string][]mentionRange{}}
+	r.expansionLeft = min(limits.Links, host.Memory()/bytesPerLink, 1<<24+16*int64(len(text)))
 	r.take()
 	if r.ahead.is("strict") {
 		r.take()
@@ -114,7 +114,7 @@ func (r *dotReader) block(depth int, weight float64) (err error) {
 
 // statement reads a node, a subgraph, a chain of links between such, or a setting.
 func (r *dotReader) statement(depth int, weight float64) error {
-	var chain [][]stretch
+	var chain [][]mentionRange
 	for {
 		nodes, err := r.operand(depth, weight)
 		if err != nil {
@@ -136,7 +136,7 @@ func (r *dotReader) statement(depth int, weight float64) error {
 	senders := r.members(chain[0])
 	for _, nodes := range chain[1:] {
 		receivers := r.members(nodes)
-		if r.room -= int64(len(senders)) * int64(len(receivers)); r.room < 0 {
+		if r.expansionLeft -= int64(len(senders)) * int64(len(receivers)); r.expansionLeft < 0 {
 			return r.fail(line, "links between subgraphs expand to far more than the file holds; save the graph as an edge list")
 		}
 		for _, from := range senders {
@@ -149,10 +149,10 @@ func (r *dotReader) statement(depth int, weight float64) error {
 	return nil
 }
 
-func (r *dotReader) members(stretches []stretch) []int32 {
+func (r *dotReader) members(ranges []mentionRange) []int32 {
 	var agents []int32
-	for _, s := range stretches {
-		if r.room -= int64(1 + s.to - s.from); r.room < 0 {
+	for _, s := range ranges {
+		if r.expansionLeft -= int64(1 + s.to - s.from); r.expansionLeft < 0 {
 			return nil
 		}
 		agents = append(agents, r.mentions[s.from:s.to]...)
@@ -162,7 +162,7 @@ func (r *dotReader) members(stretches []stretch) []int32 {
 }
 
 // operand reads a subgraph, or nodes parted by commas.
-func (r *dotReader) operand(depth int, weight float64) ([]stretch, error) {
+func (r *dotReader) operand(depth int, weight float64) ([]mentionRange, error) {
 	if r.ahead.kind == '{' || r.ahead.is("subgraph") {
 		return r.subgraph(depth, weight)
 	}
@@ -180,18 +180,18 @@ func (r *dotReader) operand(depth int, weight float64) ([]stretch, error) {
 		if name == "" {
 			return nil, r.fail(line, "a node's name is empty; give it one")
 		}
-		r.mentions = append(r.mentions, r.roll.text(name))
+		r.mentions = append(r.mentions, r.ids.text(name))
 		for r.accept(':') { // a port
 			if _, err := r.id(); err != nil {
 				return nil, err
 			}
 		}
 	}
-	return []stretch{{first, len(r.mentions)}}, nil
+	return []mentionRange{{first, len(r.mentions)}}, nil
 }
 
 // subgraph returns a subgraph's nodes: with those of earlier ones of its name.
-func (r *dotReader) subgraph(depth int, weight float64) ([]stretch, error) {
+func (r *dotReader) subgraph(depth int, weight float64) ([]mentionRange, error) {
 	name, first := "", len(r.mentions)
 	if r.ahead.kind != '{' {
 		if r.take(); r.ahead.isValue() {
@@ -203,7 +203,7 @@ func (r *dotReader) subgraph(depth int, weight float64) ([]stretch, error) {
 			return nil, err
 		}
 	}
-	nodes := append(r.named[name], stretch{first, len(r.mentions)})
+	nodes := append(r.named[name], mentionRange{first, len(r.mentions)})
 	if name != "" {
 		r.named[name] = nodes
 	}

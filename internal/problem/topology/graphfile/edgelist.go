@@ -8,7 +8,7 @@ import (
 
 // columns say where an edge list keeps things; -1 is nowhere.
 type columns struct {
-	first                  int // the row of head with the first link
+	first                  int // the row of preview with the first link
 	header                 []string
 	from, to, weight, kind int
 	named                  bool // the header names the sender and the receiver
@@ -53,9 +53,9 @@ func findColumn(header, names []string) int {
 
 // namedColumns finds a header that names the sender and the receiver.
 func (t *table) namedColumns() *columns {
-	for i, row := range t.head {
+	for i, row := range t.preview {
 		c := &columns{first: i + 1, header: row.cells, named: true, from: findColumn(row.cells, senderNames), to: findColumn(row.cells, receiverNames)}
-		if c.from >= 0 && c.to >= 0 && !t.namesAgents(i, row.cells[c.from], row.cells[c.to]) {
+		if c.from >= 0 && c.to >= 0 && !t.isFalseHeader(i, row.cells[c.from], row.cells[c.to]) {
 			c.weight, c.kind = findColumn(row.cells, weightNames), findColumn(row.cells, []string{"type"})
 			return c
 		}
@@ -66,56 +66,56 @@ func (t *table) namedColumns() *columns {
 	return nil
 }
 
-// namesAgents reports whether what looks like a header in head[row] is not one:
+// isFalseHeader reports whether what looks like a header in preview[row] is not one:
 // u and v may be agents, and V1, V2, V3 head any table from R.
-func (t *table) namesAgents(row int, sender, receiver string) bool {
-	cells := t.head[row].cells
+func (t *table) isFalseHeader(row int, sender, receiver string) bool {
+	cells := t.preview[row].cells
 	switch {
-	case t.recurs(row, sender) || t.recurs(row, receiver):
+	case t.reappearsAsID(row, sender) || t.reappearsAsID(row, receiver):
 		return true
 	case len(sender) > 2:
 		return false
 	case len(cells) > 2 && (isNumbered(cells) || len(cells) > 3 && isNumbered(cells[1:]) || isNumber(cells[2])):
 		return true
 	}
-	return row > 0 && !t.integerBody() || len(t.head) == 1
+	return row > 0 && !t.integerBody() || len(t.preview) == 1
 }
 
-// recurs reports whether a cell of head[row] is an id further down the head.
-func (t *table) recurs(row int, cell string) bool {
-	return slices.ContainsFunc(t.head[row+1:], func(below headRow) bool {
+// reappearsAsID reports whether a cell of preview[row] is an id further down the preview.
+func (t *table) reappearsAsID(row int, cell string) bool {
+	return slices.ContainsFunc(t.preview[row+1:], func(below previewRow) bool {
 		return slices.Contains(below.cells[:min(2, len(below.cells))], cell)
 	})
 }
 
-// integerBody reports whether the later half of the head has integer ids.
+// integerBody reports whether the later half of the preview has integer ids.
 func (t *table) integerBody() bool {
-	return !slices.ContainsFunc(t.head[len(t.head)/2:], func(row headRow) bool {
+	return !slices.ContainsFunc(t.preview[len(t.preview)/2:], func(row previewRow) bool {
 		return len(row.cells) < 2 || !isWhole(row.cells[0]) || !isWhole(row.cells[1])
 	})
 }
 
-// isHeading reports whether head[i] is a title or a header, and not a link.
+// isHeading reports whether preview[i] is a title or a header, and not a link.
 func (t *table) isHeading(i int) bool {
-	cells, last := t.head[i].cells, t.head[len(t.head)-1].cells
-	wordy := func(cells []string) bool {
+	cells, last := t.preview[i].cells, t.preview[len(t.preview)-1].cells
+	hasWord := func(cells []string) bool {
 		return slices.ContainsFunc(cells, func(c string) bool { return !isNumber(c) })
 	}
 	switch {
-	case i == len(t.head)-1:
+	case i == len(t.preview)-1:
 		return false
 	case cells[0] == "": // the corner above an index
 		return len(cells) > 2 && (!isNumber(cells[1]) || cells[1] == "0" && cells[2] == "1" && i == 0)
-	case isNumber(cells[0]) || t.recurs(i, cells[0]):
+	case isNumber(cells[0]) || t.reappearsAsID(i, cells[0]):
 		return false
 	case len(cells) == 1:
 		return t.width > 1
 	case len(cells) > 2 && len(cells) != t.width:
-		return wordy(cells[2:])
+		return hasWord(cells[2:])
 	case len(cells) > 2 && len(last) > 2 && isNumber(last[2]) && !isNumber(cells[2]):
 		return true
 	}
-	return len(last) > 1 && isWhole(last[0]) && isWhole(last[1]) && !isNumber(cells[1]) && (t.integerBody() || len(t.head) < 4)
+	return len(last) > 1 && isWhole(last[0]) && isWhole(last[1]) && !isNumber(cells[1]) && (t.integerBody() || len(t.preview) < 4)
 }
 
 func (t *table) findColumns() (*columns, error) {
@@ -125,8 +125,8 @@ func (t *table) findColumns() (*columns, error) {
 		for t.isHeading(c.first) {
 			c.first++
 		}
-		if c.first > 0 && (len(t.head[c.first-1].cells) == t.width || t.head[c.first-1].cells[0] == "") {
-			c.header = t.head[c.first-1].cells
+		if c.first > 0 && (len(t.preview[c.first-1].cells) == t.width || t.preview[c.first-1].cells[0] == "") {
+			c.header = t.preview[c.first-1].cells
 		}
 	}
 	if c.header == nil {
@@ -135,14 +135,14 @@ func (t *table) findColumns() (*columns, error) {
 	}
 	t.Header = c.header
 	t.noteTitles(c.first - 1)
-	line, corner := t.head[c.first-1].line, columnName(c.header[0])
+	line, corner := t.preview[c.first-1].line, columnName(c.header[0])
 	switch {
 	case len(c.header) < t.width:
 		return nil, t.fail(line, "the header has %d names, but the rows have %d cells; name every column", len(c.header), t.width)
 	case c.named || t.width < 3:
 	case corner == "" || corner == "unnamed0" || corner == "index":
 		c.from, c.to, c.weight = 1, 2, 3
-	case !t.told && (corner == "id" || corner == "edge" || corner == "link" || corner == "no"):
+	case !t.formatKnown && (corner == "id" || corner == "edge" || corner == "link" || corner == "no"):
 		return nil, t.fail(line, `the column %s may number the links or name their senders; head the right two columns "source" and "target"`, excerpt(c.header[0]))
 	}
 	return c, nil
@@ -153,17 +153,17 @@ func (t *table) readEdgeList() error {
 	if err != nil {
 		return err
 	}
-	if c.first == len(t.head) {
+	if c.first == len(t.preview) {
 		return nil // a header over no links
 	}
-	ragged := t.told || t.annotated || c.header != nil
-	if !t.told && !c.named && t.width > 4 {
-		return t.fail(t.head[c.first].line, `%d columns are too many for an edge list, and the table is not a square matrix; `+
+	ragged := t.formatKnown || t.hasAttributes || c.header != nil
+	if !t.formatKnown && !c.named && t.width > 4 {
+		return t.fail(t.preview[c.first].line, `%d columns are too many for an edge list, and the table is not a square matrix; `+
 			`mend the matrix, or set graph.format = "edge-list" (which reads the first two columns) or "adjacency-list"`, t.width)
 	}
 	// A first row of another width can only be a line of counts.
-	top, counted := t.head[c.first], false
-	if c.header == nil && len(top.cells) != t.width && len(t.head) > c.first+1 && isCounts(top.cells) && (!ragged || len(top.cells) == 1) {
+	top, counted := t.preview[c.first], false
+	if c.header == nil && len(top.cells) != t.width && len(t.preview) > c.first+1 && isCounts(top.cells) && (!ragged || len(top.cells) == 1) {
 		c.first, counted = c.first+1, true
 	}
 
@@ -181,18 +181,18 @@ func (t *table) readEdgeList() error {
 		return err
 	}
 	if counted {
-		if !slices.ContainsFunc(top.cells, func(cell string) bool { return isCount(cell, len(t.Links)) || isCount(cell, t.roll.Len()) }) {
+		if !slices.ContainsFunc(top.cells, func(cell string) bool { return isCount(cell, len(t.Links)) || isCount(cell, t.ids.Len()) }) {
 			return t.wrongWidth(c, len(top.cells), top.line)
 		}
 		t.note("line %d is taken as the counts of agents or links", top.line)
 	}
-	if !t.told {
-		if err := t.doubtEdgeList(top); err != nil {
+	if !t.formatKnown {
+		if err := t.rejectAmbiguousEdgeList(top); err != nil {
 			return err
 		}
 	}
-	t.mirror(twoWay)
-	return t.doubtIDs()
+	t.addReverses(twoWay)
+	return t.rejectDamagedIDs()
 }
 
 func (t *table) readLink(c *columns, cells [][]byte, line int) error {

@@ -36,7 +36,7 @@ func (b *builder) readGML(text []byte) error {
 	}
 	for agent, declared := range r.declared {
 		if !declared {
-			return b.fail(r.usedAt[agent], "an edge names node %s, but no node has that id; add the node or mend the edge", excerpt(b.roll.At(agent)))
+			return b.fail(r.usedAt[agent], "an edge names node %s, but no node has that id; add the node or mend the edge", excerpt(b.ids.At(agent)))
 		}
 	}
 	return nil
@@ -128,7 +128,7 @@ func (r *gmlReader) graphItem(key, value token) error {
 }
 
 func (r *gmlReader) agent(id string, line int) int32 {
-	agent := r.roll.text(id)
+	agent := r.ids.text(id)
 	if int(agent) == len(r.declared) {
 		r.declared, r.usedAt = append(r.declared, false), append(r.usedAt, line)
 	}

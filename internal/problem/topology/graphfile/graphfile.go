@@ -1,5 +1,10 @@
-// Package graphfile reads the files that graphs come in. It reports what a
-// file says, and refuses one that could be read in two ways.
+// Package graphfile parses the files that graphs come in.
+//
+// In comes a path, and perhaps a format. Out goes a [Graph]: the agents' ids,
+// the links and the weights, as the file gives them. A file that could be read
+// in two ways is refused. Start at [Read].
+//
+// Each format is a row of formats, in formats.go, and has a file of its own.
 package graphfile
 
 import (
@@ -13,24 +18,8 @@ import (
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
-// The values of graph.format.
-const (
-	EdgeList      = "edge-list"
-	Matrix        = "matrix"
-	AdjacencyList = "adjacency-list"
-	MatrixMarket  = "matrix-market"
-	GraphML       = "graphml"
-	GML           = "gml"
-	DOT           = "dot"
-)
-
 // Memory that an agent and a link take, from the file to the network.
 const bytesPerAgent, bytesPerLink = 100, 64
-
-// Formats lists the formats.
-func Formats() []string {
-	return []string{EdgeList, Matrix, AdjacencyList, MatrixMarket, GraphML, GML, DOT}
-}
 
 // Link runs from a sender to a receiver. In a matrix they are the row and the column.
 type Link struct{ From, To int32 }
@@ -85,7 +74,7 @@ func parse(raw []byte, path, format string) (*Graph, error) {
 // A builder gathers what a reader finds.
 type builder struct {
 	Graph
-	roll roll
+	ids idTable
 }
 
 // fail blames a line, or the whole file if line is 0.
@@ -123,7 +112,7 @@ func (b *builder) link(from, to int32, weight float64) {
 
 // mirror adds the reverses of the listed links, for files that mix one-way and
 // two-way links.
-func (b *builder) mirror(twoWay []int) {
+func (b *builder) addReverses(twoWay []int) {
 	if len(twoWay) > 0 && len(twoWay) == len(b.Links) {
 		b.Undirected = true
 		return
@@ -142,7 +131,7 @@ func (b *builder) mirror(twoWay []int) {
 func (b *builder) finish() (*Graph, error) {
 	if b.Names == nil {
 		var number []int32
-		b.Names, number = b.roll.settle()
+		b.Names, number = b.ids.finalOrder()
 		for i, l := range b.Links {
 			b.Links[i] = Link{number[l.From], number[l.To]}
 		}
@@ -153,12 +142,12 @@ func (b *builder) finish() (*Graph, error) {
 			b.Agents, b.Entries, limits.Agents, limits.Links)
 	}
 	b.Weighted = slices.ContainsFunc(b.Weights, func(w float64) bool { return w != 1 && !math.IsNaN(w) })
-	b.SelfLoops, b.Repeats = tally(b.Agents, b.Links, b.Undirected)
+	b.SelfLoops, b.Repeats = countLoopsAndRepeats(b.Agents, b.Links, b.Undirected)
 	return new(b.Graph), nil
 }
 
-// tally counts the self-loops, and the links that were listed before.
-func tally(agents int, links []Link, undirected bool) (selfLoops, repeats int) {
+// countLoopsAndRepeats counts the self-loops, and the links that were listed before.
+func countLoopsAndRepeats(agents int, links []Link, undirected bool) (selfLoops, repeats int) {
 	// The links of each sender are chained through previous, from its latest.
 	latest, previous := make([]int32, agents), make([]int32, len(links))
 	for i, l := range links {

@@ -16,14 +16,14 @@ import (
 )
 
 // spell writes a graph as "format: agents; links", with the links in the file's order.
-func spell(g *Graph) string {
+func formatGraph(g *Graph) string {
 	var agents, links []string
 	for i := range g.Agents {
 		agents = append(agents, g.Names.At(i))
 	}
-	joint := map[bool]string{false: ">", true: "~"}[g.Undirected]
+	connector := map[bool]string{false: ">", true: "~"}[g.Undirected]
 	for i, l := range g.Links {
-		text := agents[l.From] + joint + agents[l.To]
+		text := agents[l.From] + connector + agents[l.To]
 		if g.Weighted && !math.IsNaN(g.Weights[i]) {
 			text += fmt.Sprintf("=%g", g.Weights[i])
 		}
@@ -133,7 +133,7 @@ func TestReadable(t *testing.T) {
 		g, err := parse([]byte(c.text), "g", c.format)
 		if err != nil {
 			t.Errorf("%s: %v", c.name, err)
-		} else if got := spell(g); got != c.want {
+		} else if got := formatGraph(g); got != c.want {
 			t.Errorf("%s:\n got %s\nwant %s", c.name, got, c.want)
 		}
 	}
@@ -197,7 +197,7 @@ func TestRefused(t *testing.T) {
 	for _, c := range refused {
 		g, err := parse([]byte(c.text), "g", "")
 		if err == nil {
-			t.Errorf("%q was read as %s", c.text, spell(g))
+			t.Errorf("%q was read as %s", c.text, formatGraph(g))
 		} else if !fault.IsInput(err) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q:\n got %v\nwant %s", c.text, err, c.want)
 		}

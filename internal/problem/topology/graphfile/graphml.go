@@ -44,7 +44,7 @@ func (b *builder) readGraphML(text []byte) error {
 		case errors.Is(err, io.EOF) && r.graphs == 0:
 			return b.fail(0, "there is no <graph>, so this is not GraphML; check graph.format")
 		case errors.Is(err, io.EOF):
-			b.mirror(r.twoWay)
+			b.addReverses(r.twoWay)
 			return nil
 		default:
 			line, _ := r.decoder.InputPos()
@@ -71,7 +71,7 @@ func (r *graphMLReader) open(element xml.StartElement) error {
 		if id == "" {
 			return errors.New("this node has no id; give it one")
 		}
-		r.roll.text(id)
+		r.ids.text(id)
 	case "edge":
 		return r.edge(element)
 	case "hyperedge":
@@ -129,7 +129,7 @@ func (r *graphMLReader) edge(element xml.StartElement) error {
 		r.twoWay = append(r.twoWay, len(r.Links))
 	}
 	weight, err := r.edgeWeight(element)
-	r.link(r.roll.text(source), r.roll.text(target), weight)
+	r.link(r.ids.text(source), r.ids.text(target), weight)
 	return err
 }
 

@@ -8,7 +8,7 @@ import (
 
 // A layout says how a square matrix sits in a table.
 type layout struct {
-	first     int // the row of head with the first entries
+	first     int // the row of preview with the first entries
 	size      int
 	header    []string // the columns' labels, or nil
 	rowLabels bool
@@ -48,34 +48,34 @@ func isNumbered(labels []string) bool {
 
 // matrixLayout returns nil if the table is no matrix, unless it was said to be one.
 func (t *table) matrixLayout() (*layout, error) {
-	first := slices.IndexFunc(t.head, func(row headRow) bool {
+	first := slices.IndexFunc(t.preview, func(row previewRow) bool {
 		return all(row.cells[1:], isEntry) && (len(row.cells) > 1 || t.width == 1 && isEntry(row.cells[0]))
 	})
 	if first < 0 {
-		if t.told {
+		if t.formatKnown {
 			return nil, t.fail(0, "no row holds only numbers, so this is not a matrix; check graph.format")
 		}
 		return nil, nil
 	}
 	// A row that a header labels belongs to the matrix, even if it is damaged.
-	for first > 1 && slices.ContainsFunc(t.head[:first-1], func(header headRow) bool {
-		return len(header.cells) > 2 && slices.Contains(header.cells, t.head[first-1].cells[0]) && slices.Contains(header.cells, t.head[first].cells[0])
+	for first > 1 && slices.ContainsFunc(t.preview[:first-1], func(header previewRow) bool {
+		return len(header.cells) > 2 && slices.Contains(header.cells, t.preview[first-1].cells[0]) && slices.Contains(header.cells, t.preview[first].cells[0])
 	}) {
 		first--
 	}
 	width, rows := 0, 0
-	for _, row := range t.head[first:] {
+	for _, row := range t.preview[first:] {
 		width = max(width, len(row.cells))
 	}
 	var above []string
 	if first > 0 {
-		above = t.head[first-1].cells
+		above = t.preview[first-1].cells
 	}
-	for counter := t.head[first].from; (rows < max(width, len(above))+2 || t.told) && counter.Next(); {
+	for counter := t.preview[first].from; (rows < max(width, len(above))+2 || t.formatKnown) && counter.Next(); {
 		rows++
 	}
 
-	top, last := t.head[first].cells, t.head[len(t.head)-1].cells
+	top, last := t.preview[first].cells, t.preview[len(t.preview)-1].cells
 	hasCorner := len(top) == width-1 || len(top) == width && (top[0] == "" || !isEntry(top[0]))
 	var l *layout
 	switch labelled := !isEntry(last[0]); {
@@ -83,7 +83,7 @@ func (t *table) matrixLayout() (*layout, error) {
 		l = &layout{first + 1, rows - 1, top[len(top)-width+1:], true} // labels that are numbers
 	case (len(above) == rows || len(above) == rows+1) && (width == rows+1 || labelled && width <= rows) && t.labelsMatch(above[len(above)-rows:], first):
 		l = &layout{first, rows, above[len(above)-rows:], true}
-	case labelled && rows == width-1 && len(above) < rows && (rows > 2 || t.told):
+	case labelled && rows == width-1 && len(above) < rows && (rows > 2 || t.formatKnown):
 		l = &layout{first, rows, nil, true}
 	case labelled:
 	case rows == width+1 && len(top) == width && isNumbered(top) && width > 1:
@@ -94,30 +94,30 @@ func (t *table) matrixLayout() (*layout, error) {
 		l = &layout{first, rows, nil, false}
 	}
 	switch {
-	case l == nil && (t.told || width > 4 && rows == width-1 && len(above) >= rows || width > 3 && slices.Contains(above, top[0])):
-		return nil, t.fail(t.head[first].line, "the table has %d rows and %d columns, but a graph's matrix must be square, "+
+	case l == nil && (t.formatKnown || width > 4 && rows == width-1 && len(above) >= rows || width > 3 && slices.Contains(above, top[0])):
+		return nil, t.fail(t.preview[first].line, "the table has %d rows and %d columns, but a graph's matrix must be square, "+
 			"with the same labels, if any, on its rows and its columns; mend it, or check graph.format", rows, width)
-	case l == nil || t.told || l.rowLabels:
+	case l == nil || t.formatKnown || l.rowLabels:
 		return l, nil
 	}
-	return t.doubtMatrix(l)
+	return t.rejectAmbiguousMatrix(l)
 }
 
 // labelsMatch reports whether the columns' labels go with the first cells of
-// the rows from head[first] on.
+// the rows from preview[first] on.
 func (t *table) labelsMatch(labels []string, first int) bool {
-	rows := t.head[first:]
+	rows := t.preview[first:]
 	if len(rows) == 0 {
 		return false
 	}
-	if all(rows, func(row headRow) bool { return slices.Contains(labels, row.cells[0]) }) {
+	if all(rows, func(row previewRow) bool { return slices.Contains(labels, row.cells[0]) }) {
 		return len(rows) > 1 && rows[0].cells[0] != rows[1].cells[0]
 	}
 	// R heads the columns V1, V2, … and the rows 1, 2, …
 	return len(labels) > 2 && !isNumber(labels[0]) && isNumbered(labels) && rows[0].cells[0] == "1" && isNumbered(firstCells(rows))
 }
 
-func firstCells(rows []headRow) []string {
+func firstCells(rows []previewRow) []string {
 	cells := make([]string, len(rows))
 	for i, row := range rows {
 		cells[i] = row.cells[0]
@@ -125,10 +125,11 @@ func firstCells(rows []headRow) []string {
 	return cells
 }
 
-// doubtMatrix weighs a square table of numbers against an edge list that has as
-// many links as columns. It returns nil if the table is the edge list.
-func (t *table) doubtMatrix(l *layout) (*layout, error) {
-	rows := t.head[l.first:]
+// rejectAmbiguousMatrix decides whether a square table of numbers is a matrix or
+// an edge list with as many links as columns. It returns l for the matrix, nil
+// for the edge list, and an error if it could be either.
+func (t *table) rejectAmbiguousMatrix(l *layout) (*layout, error) {
+	rows := t.preview[l.first:]
 	if len(rows) == 0 {
 		return nil, nil
 	}
@@ -140,7 +141,7 @@ func (t *table) doubtMatrix(l *layout) (*layout, error) {
 		return l, nil
 	}
 	var entries [4][4]float64
-	binary, ids := true, true
+	binary, wholeIDs := true, true
 	for i, row := range rows {
 		if len(row.cells) != l.size || !all(row.cells, isEntry) || l.size == 2 && row.cells[0] == "" {
 			return nil, nil
@@ -148,7 +149,7 @@ func (t *table) doubtMatrix(l *layout) (*layout, error) {
 		for j, cell := range row.cells {
 			entries[i][j], _ = entryOf([]byte(cell))
 			binary = binary && (entries[i][j] == 0 || entries[i][j] == 1)
-			ids = ids && (j > 1 || isWhole(cell))
+			wholeIDs = wholeIDs && (j > 1 || isWhole(cell))
 		}
 	}
 	undirected := true
@@ -159,7 +160,7 @@ func (t *table) doubtMatrix(l *layout) (*layout, error) {
 	}
 	numberedHeader := l.header != nil && isNumber(l.header[0])
 	switch {
-	case !ids:
+	case !wholeIDs:
 		return l, nil
 	case l.size == 2:
 		if selfLoop := entries[0][0] == entries[0][1] || entries[1][0] == entries[1][1]; binary && selfLoop && !numberedHeader {
@@ -176,10 +177,10 @@ func (t *table) doubtMatrix(l *layout) (*layout, error) {
 
 // hasIDsAndWeights reports whether two columns of integers, not all 0 or 1,
 // stand before one with decimals, as no program writes a matrix.
-func hasIDsAndWeights(rows []headRow) bool {
-	return all(rows, func(row headRow) bool { return allDigits(row.cells[0] + row.cells[1]) }) &&
-		slices.ContainsFunc(rows, func(row headRow) bool { return max(row.cells[0], row.cells[1]) > "1" }) &&
-		slices.ContainsFunc(rows, func(row headRow) bool { return strings.ContainsAny(row.cells[2], ".,") })
+func hasIDsAndWeights(rows []previewRow) bool {
+	return all(rows, func(row previewRow) bool { return allDigits(row.cells[0] + row.cells[1]) }) &&
+		slices.ContainsFunc(rows, func(row previewRow) bool { return max(row.cells[0], row.cells[1]) > "1" }) &&
+		slices.ContainsFunc(rows, func(row previewRow) bool { return strings.ContainsAny(row.cells[2], ".,") })
 }
 
 func (t *table) readMatrix(l *layout) error {
@@ -191,16 +192,16 @@ func (t *table) readMatrix(l *layout) error {
 	t.noteTitles(titles)
 
 	// Rows are matched to columns by label where they share labels, else by place.
-	byLabel := l.rowLabels && l.header != nil && slices.Contains(l.header, t.head[l.first].cells[0])
+	byLabel := l.rowLabels && l.header != nil && slices.Contains(l.header, t.preview[l.first].cells[0])
 	if l.header != nil && (byLabel || !l.rowLabels) {
 		for _, label := range l.header {
-			if err := t.newLabel([]byte(label), t.head[titles].line); err != nil {
+			if err := t.newLabel([]byte(label), t.preview[titles].line); err != nil {
 				return err
 			}
 		}
 	}
 	// Where empty cells stand for no link, a short row is not a damaged one.
-	sparse := slices.ContainsFunc(t.head[l.first:], func(row headRow) bool { return slices.Contains(row.cells, "") })
+	sparse := slices.ContainsFunc(t.preview[l.first:], func(row previewRow) bool { return slices.Contains(row.cells, "") })
 	row, blanks, filled := int32(-1), 0, make([]bool, l.size)
 	err := t.eachRow(l.first, func(cells [][]byte, line int) (err error) {
 		row++
@@ -237,8 +238,8 @@ func (t *table) readMatrix(l *layout) error {
 	if blanks > 0 {
 		t.note("empty cells are taken as no link; there are %d", blanks)
 	}
-	if t.roll.Len() == 0 {
-		t.Names = countingNames(0, l.size)
+	if t.ids.Len() == 0 {
+		t.Names = consecutiveNames(0, l.size)
 	}
 	return err
 }
@@ -247,11 +248,11 @@ func (t *table) label(cell []byte, line int) (int32, error) {
 	if isEmpty(cell) {
 		return 0, t.fail(line, "a label is empty; fill it in")
 	}
-	return t.roll.text(string(cell)), nil
+	return t.ids.text(string(cell)), nil
 }
 
 func (t *table) newLabel(cell []byte, line int) error {
-	known := t.roll.Len()
+	known := t.ids.Len()
 	agent, err := t.label(cell, line)
 	if err == nil && int(agent) < known {
 		return t.fail(line, "the label %s is used twice; give each agent its own", excerpt(string(cell)))

@@ -50,7 +50,7 @@ func (b *builder) readMatrixMarket(text []byte) error {
 	if r.zeros > 0 && r.layout == "coordinate" {
 		b.note("entries stored as zero are not links; there are %d", r.zeros)
 	}
-	b.Names = countingNames(1, r.size)
+	b.Names = consecutiveNames(1, r.size)
 	return nil
 }
 

@@ -41,7 +41,7 @@ func (n *Names) Select(agents []int32) *Names {
 	return chosen
 }
 
-func countingNames(first, count int) *Names {
+func consecutiveNames(first, count int) *Names {
 	names := &Names{numbers: make([]int64, count)}
 	for i := range names.numbers {
 		names.numbers[i] = int64(first + i)
@@ -49,8 +49,8 @@ func countingNames(first, count int) *Names {
 	return names
 }
 
-// A roll numbers ids as they first appear.
-type roll struct {
+// An idTable numbers ids as they first appear.
+type idTable struct {
 	Names
 	small  []int32 // by id: the agent's number plus 1, or 0
 	large  map[int64]int32
@@ -60,7 +60,7 @@ type roll struct {
 // smallIDs bounds the ids that are looked up in a table, and so the table.
 const smallIDs = 1 << 24
 
-func (r *roll) add(number int64, text string) int32 {
+func (r *idTable) add(number int64, text string) int32 {
 	if text != "" && r.texts == nil {
 		r.texts = make([]string, len(r.numbers))
 	}
@@ -71,7 +71,7 @@ func (r *roll) add(number int64, text string) int32 {
 	return int32(len(r.numbers) - 1)
 }
 
-func (r *roll) integer(id int64) int32 {
+func (r *idTable) integer(id int64) int32 {
 	if id < 0 || id >= smallIDs {
 		agent, known := r.large[id]
 		if !known {
@@ -93,7 +93,7 @@ func (r *roll) integer(id int64) int32 {
 }
 
 // text takes an id, which must not be empty, letter for letter.
-func (r *roll) text(id string) int32 {
+func (r *idTable) text(id string) int32 {
 	if number, ok := plainInteger(id); ok {
 		return r.integer(number)
 	}
@@ -130,9 +130,9 @@ func plainInteger(id string) (int64, bool) {
 
 func allDigits(text string) bool { return strings.Trim(text, "0123456789") == "" }
 
-// settle gives the final numbering: rising if every id is an integer, and else
-// in the order of appearance. number maps the roll's numbers to the final ones.
-func (r *roll) settle() (names *Names, number []int32) {
+// finalOrder gives the final numbering: rising if every id is an integer, and else
+// in the order of appearance. number maps the table's numbers to the final ones.
+func (r *idTable) finalOrder() (names *Names, number []int32) {
 	order := make([]int32, r.Len())
 	for i := range order {
 		order[i] = int32(i)
@@ -157,7 +157,7 @@ func (r *roll) settle() (names *Names, number []int32) {
 // Union numbers the agents of several graphs together, matching them by id.
 // numbers[g][i] is the place in the union of graph g's agent i.
 func Union(graphs []*Graph) (names *Names, numbers [][]int32) {
-	var all roll
+	var all idTable
 	numbers = make([][]int32, len(graphs))
 	for g, graph := range graphs {
 		numbers[g] = make([]int32, graph.Names.Len())
@@ -175,7 +175,7 @@ func Union(graphs []*Graph) (names *Names, numbers [][]int32) {
 	if len(graphs) == 1 {
 		return graphs[0].Names, numbers
 	}
-	names, final := all.settle()
+	names, final := all.finalOrder()
 	for _, number := range numbers {
 		for i := range number {
 			number[i] = final[number[i]]

@@ -42,6 +42,8 @@ type scanner struct {
 	escapes bool
 }
 
+func (s *scanner) rest() []byte { return s.text[s.at:] }
+
 func (s *scanner) advance(length int) []byte {
 	passed := s.text[s.at : s.at+length]
 	s.at, s.line = s.at+length, s.line+bytes.Count(passed, []byte{'\n'})
@@ -51,7 +53,7 @@ func (s *scanner) advance(length int) []byte {
 // skipSpace passes blanks and comments.
 func (s *scanner) skipSpace() {
 	for s.at < len(s.text) {
-		rest := s.text[s.at:]
+		rest := s.rest()
 		switch {
 		case rest[0] == '\n':
 			s.at, s.line = s.at+1, s.line+1
@@ -76,7 +78,7 @@ func (s *scanner) skipSpace() {
 
 func (s *scanner) next() token {
 	s.skipSpace()
-	t, rest := token{line: s.line}, s.text[s.at:]
+	t, rest := token{line: s.line}, s.rest()
 	length := 1
 	switch {
 	case len(rest) == 0:

@@ -10,51 +10,52 @@ import (
 )
 
 // A table is delimited text: an edge list, a matrix or an adjacency list. Its
-// first rows are looked over before it is read.
+// first rows, the preview, decide which it is and where its data start.
 type table struct {
 	*builder
-	// told says that graph.format was given, which settles every doubt.
-	told bool
-	// annotated says that the rows had NetworkX's attributes, so that they are
+	// formatKnown says that graph.format or an opening comment gave the format,
+	// so that the table is not checked for the marks of another.
+	formatKnown bool
+	// hasAttributes says that the rows had NetworkX's attributes, so that they are
 	// links, whether or not each has a weight.
-	annotated bool
+	hasAttributes bool
 	// margin counts the empty columns on the left.
-	margin int
-	head   []headRow
-	// width is the commonest in head.
+	margin  int
+	preview []previewRow
+	// width is the commonest in preview.
 	width int
 }
 
-const headRows = 48
+const previewRows = 48
 
-type headRow struct {
+type previewRow struct {
 	cells []string // without the margin, and without empty cells at the end
 	line  int
 	from  textfile.Rows // reads this row next
 }
 
 func (b *builder) readTable(text []byte) error {
-	t := &table{builder: b, told: b.Format != ""}
-	if err := t.heedComments(text); err != nil {
+	t := &table{builder: b, formatKnown: b.Format != ""}
+	if err := t.readDeclarations(text); err != nil {
 		return err
 	}
 	if b.Format != Matrix {
-		text = t.simplify(text)
+		text = t.toPlainCells(text)
 	}
-	if t.annotated && !t.told {
+	if t.hasAttributes && !t.formatKnown {
 		b.Format = EdgeList
 	}
-	if err := t.lookOver(text); err != nil {
+	if err := t.readPreview(text); err != nil {
 		return err
 	}
-	if len(t.head) == 0 { // a step of a sequence may have no links
+	if len(t.preview) == 0 { // a step of a sequence may have no links
 		b.Format = EdgeList
 		return nil
 	}
 	if b.Format == AdjacencyList {
 		return t.readAdjacencyList()
 	}
-	if b.Format == Matrix || b.Format == "" && !t.headsLinks() {
+	if b.Format == Matrix || b.Format == "" && !t.hasEdgeListHeader() {
 		layout, err := t.matrixLayout()
 		switch {
 		case err != nil:
@@ -68,15 +69,16 @@ func (b *builder) readTable(text []byte) error {
 	return t.readEdgeList()
 }
 
-// headsLinks reports whether a header rules out a matrix. Among many labels, a
+// hasEdgeListHeader reports whether a header rules out a matrix. Among many labels, a
 // "u" and a "v" do not.
-func (t *table) headsLinks() bool {
+func (t *table) hasEdgeListHeader() bool {
 	c := t.namedColumns()
 	return c != nil && (len(c.header) <= 4 || len(c.header[c.from]) > 2)
 }
 
-// heedComments takes what KONECT, SNAP and NetworkX declare in their opening comments.
-func (t *table) heedComments(text []byte) error {
+// readDeclarations takes the format and the direction of the links from the
+// opening comments of KONECT, SNAP and NetworkX.
+func (t *table) readDeclarations(text []byte) error {
 	first := true
 	for line, comment := range comments(text) {
 		kind, rest, _ := strings.Cut(strings.Join(strings.Fields(comment), " "), " ")
@@ -95,16 +97,16 @@ func (t *table) heedComments(text []byte) error {
 			declared = AdjacencyList
 		}
 		if t.Format == "" && declared != "" {
-			t.Format, t.told = declared, true
+			t.Format, t.formatKnown = declared, true
 		}
 		first = false
 	}
 	return nil
 }
 
-// simplify rewrites the forms that are not plain cells: "a b {'weight': 3}",
+// toPlainCells rewrites the forms that are not plain cells: "a b {'weight': 3}",
 // "(0, 1) (0, 2)", "a -> b" and a closing ";". Lines keep their numbers.
-func (t *table) simplify(text []byte) []byte {
+func (t *table) toPlainCells(text []byte) []byte {
 	if !slices.ContainsFunc([]string{"{", "(", "->", ";\n", "\u00a0"}, func(mark string) bool { return bytes.Contains(text, []byte(mark)) }) {
 		return text
 	}
@@ -116,7 +118,7 @@ func (t *table) simplify(text []byte) []byte {
 		}
 		line := strings.TrimRight(strings.ReplaceAll(string(raw), "\u00a0", " "), "; \t\n")
 		if open := strings.IndexByte(line, '{'); open > 1 && strings.HasSuffix(strings.TrimSuffix(line, `"`), "}") && strings.Contains(" \t,;|\"", line[open-1:open]) {
-			line, t.annotated = strings.TrimSuffix(line[:open], `"`)+weightAttribute(line[open:]), true
+			line, t.hasAttributes = strings.TrimSuffix(line[:open], `"`)+weightAttribute(line[open:]), true
 		}
 		if strings.HasPrefix(line, "(") && strings.Contains(line, ") (") && strings.Count(line, "(") == 2 {
 			line = strings.ReplaceAll(line, ") ", ")\t")
@@ -144,25 +146,25 @@ func weightAttribute(dictionary string) string {
 	return ""
 }
 
-func (t *table) lookOver(text []byte) error {
+func (t *table) readPreview(text []byte) error {
 	rows := textfile.NewRows(text, delimiterOf(text))
 	t.margin = math.MaxInt
-	for before := *rows; len(t.head) < headRows && rows.Next(); before = *rows {
+	for before := *rows; len(t.preview) < previewRows && rows.Next(); before = *rows {
 		before.Cells = nil
-		row := headRow{line: rows.Line, from: before}
+		row := previewRow{line: rows.Line, from: before}
 		for _, cell := range withoutEmptyEnd(rows.Cells) {
 			row.cells = append(row.cells, string(cell))
 		}
 		t.margin = min(t.margin, slices.IndexFunc(row.cells, func(cell string) bool { return cell != "" }))
-		t.head = append(t.head, row)
+		t.preview = append(t.preview, row)
 	}
 	if err := rows.Err(); err != nil {
 		return t.fail(0, "%v", err)
 	}
 	votes := map[int]int{}
-	for i := range t.head {
-		t.head[i].cells = t.head[i].cells[t.margin:]
-		width := len(t.head[i].cells)
+	for i := range t.preview {
+		t.preview[i].cells = t.preview[i].cells[t.margin:]
+		width := len(t.preview[i].cells)
 		if votes[width]++; votes[width] >= votes[t.width] {
 			t.width = width
 		}
@@ -170,14 +172,15 @@ func (t *table) lookOver(text []byte) error {
 	return nil
 }
 
-// delimiterOf takes tabs as any blanks where they only align the columns.
+// delimiterOf finds the delimiter. Runs of tabs that only align two columns
+// count as blanks, and not as empty cells.
 func delimiterOf(text []byte) byte {
 	delimiter := textfile.Delimiter(text)
 	if delimiter != '\t' {
 		return delimiter
 	}
 	rows, gaps, seen := textfile.NewRows(text, '\t'), 0, 0
-	for ; seen < headRows && rows.Next(); seen++ {
+	for ; seen < previewRows && rows.Next(); seen++ {
 		cells := withoutEmptyEnd(rows.Cells)
 		if len(cells) > 1 && len(cells[1]) == 0 && len(slices.DeleteFunc(cells, isEmpty)) == 2 {
 			gaps++
@@ -198,12 +201,12 @@ func withoutEmptyEnd(cells [][]byte) [][]byte {
 	return cells
 }
 
-// eachRow visits the rows from head[first] on.
+// eachRow visits the rows from preview[first] on.
 func (t *table) eachRow(first int, visit func(cells [][]byte, line int) error) error {
-	if first >= len(t.head) {
+	if first >= len(t.preview) {
 		return nil
 	}
-	rows := t.head[first].from
+	rows := t.preview[first].from
 	for rows.Next() {
 		cells := withoutEmptyEnd(rows.Cells)
 		if t.margin > 0 && slices.ContainsFunc(cells[:min(t.margin, len(cells))], func(cell []byte) bool { return !isEmpty(cell) }) {
@@ -219,9 +222,9 @@ func (t *table) eachRow(first int, visit func(cells [][]byte, line int) error) e
 	return nil
 }
 
-// noteTitles tells of the rows above head[first], which are passed over.
+// noteTitles tells of the rows above preview[first], which are passed over.
 func (t *table) noteTitles(first int) {
-	for _, row := range t.head[:first] {
+	for _, row := range t.preview[:first] {
 		t.note("line %d, %s, is taken as a title", row.line, excerpt(strings.Join(row.cells, " ")))
 	}
 }
@@ -251,28 +254,28 @@ func isWhole(cell string) bool {
 	return ok || cell != "" && allDigits(cell)
 }
 
-// agent numbers an id of a table.
+// agent returns the number of the agent that a cell names.
 func (t *table) agent(cell []byte, line int) (int32, error) {
 	if id, ok := wholeNumber(cell); ok {
-		return t.roll.integer(id), nil
+		return t.ids.integer(id), nil
 	}
-	if agent, known := t.roll.byText[string(cell)]; known {
+	if agent, known := t.ids.byText[string(cell)]; known {
 		return agent, nil
 	}
 	id := string(cell)
 	switch {
 	case id == "":
 		return 0, t.fail(line, "an id is empty; fill it in or remove the row")
-	case t.told || allDigits(id):
+	case t.formatKnown || allDigits(id):
 	case isNumber(id):
 		return 0, t.fail(line, `the id %s is not a whole number, and the table is not a square matrix; mend it, or set graph.format = "edge-list" if such are the ids`, excerpt(id))
 	}
-	return t.roll.text(id), nil
+	return t.ids.text(id), nil
 }
 
 func (t *table) readAdjacencyList() error {
-	if t.annotated {
-		return t.fail(0, "this is a multiline adjacency list, which is not read; %s", convert)
+	if t.hasAttributes {
+		return t.fail(0, "this is a multiline adjacency list, which is not read; %s", conversionAdvice)
 	}
 	return t.eachRow(0, func(cells [][]byte, line int) error {
 		from, err := t.agent(bytes.TrimSuffix(cells[0], []byte(":")), line)
