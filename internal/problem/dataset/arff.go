@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
@@ -31,7 +32,7 @@ type arffReader struct {
 }
 
 // readARFF reads Weka's format, with dense or sparse rows.
-func readARFF(text []byte) (*grid, error) {
+func readARFF(text []byte, _ Options) (*grid, error) {
 	r := &arffReader{grid: newGrid(0, "line")}
 	number, inData := 0, false
 	for line := range bytes.Lines(text) {
@@ -59,7 +60,7 @@ func readARFF(text []byte) (*grid, error) {
 	if r.rows() == 0 {
 		return nil, errNoRows
 	}
-	r.add("ARFF with %s", count(r.width, "attribute"))
+	r.add("ARFF with %s", format.Plural(r.width, "attribute"))
 	return r.grid, nil
 }
 
@@ -177,7 +178,7 @@ func (r *arffReader) readRow(line []byte) error {
 		line = bytes.TrimPrefix(rest, []byte{','})
 	}
 	if values != r.width {
-		return fmt.Errorf("it has %s for %s; mend it, or write ? for a missing value", count(values, "value"), count(r.width, "attribute"))
+		return fmt.Errorf("it has %s for %s; mend it, or write ? for a missing value", format.Plural(values, "value"), format.Plural(r.width, "attribute"))
 	}
 	return nil
 }

@@ -7,35 +7,32 @@ import (
 	"strings"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/format"
 )
 
-// gridTable reads a table of cells, and gives each column its role.
-func gridTable(format string, content []byte, o Options, logistic bool) (*Table, error) {
-	g, err := readGrid(format, content, o)
-	if err != nil {
-		return nil, err
-	}
-	features, label, err := g.assignRoles(o, logistic)
+// table gives each column its role, and applies the options.
+func (g *grid) table(o Options, twoClasses bool) (*Table, error) {
+	features, label, err := g.assignRoles(o, twoClasses)
 	if err != nil {
 		return nil, err
 	}
 	if err := g.requireNumbers(features, o.Label == Column{}); err != nil {
 		return nil, err
 	}
-	if err := g.settleMissing(features, label, o.Missing); err != nil {
+	if err := g.handleMissing(features, label, o.Missing); err != nil {
 		return nil, err
 	}
-	labels, err := g.labels(label, g.title(label), o.Positive, logistic)
+	labels, err := g.labels(label, g.title(label), o.Positive, twoClasses)
 	if err != nil {
 		return nil, err
 	}
-	g.remarkOn(features)
+	g.noteOddFeatures(features)
 	t := &Table{Rows: g.rows(), Features: len(features), Notes: g.notes, dense: g.pack(features), labels: labels}
 	t.transformDense(o)
 	return t, nil
 }
 
-func (g *grid) assignRoles(o Options, logistic bool) (features []int, label int, err error) {
+func (g *grid) assignRoles(o Options, twoClasses bool) (features []int, label int, err error) {
 	dropped := map[int]bool{}
 	for _, c := range o.Drop.List() {
 		j, err := g.find("data.drop", c)
@@ -57,7 +54,7 @@ func (g *grid) assignRoles(o Options, logistic bool) (features []int, label int,
 		}
 		g.add("the label is %s, as data.label says", g.title(label))
 	case len(features) > 0:
-		label = g.guessLabel(features, o.Positive, logistic)
+		label = g.guessLabel(features, o.Positive, twoClasses)
 		if next := label + 1; label == features[len(features)-1] && !dropped[next] && g.isNamed(next) && labelRank(g.names[label]) == 0 {
 			return nil, 0, fmt.Errorf("%s would be the label, but it is empty; use a file with labels, or set data.label", g.title(next))
 		}
@@ -149,8 +146,8 @@ func (g *grid) notANumber(i, j int, title string) error {
 	return fmt.Errorf("%s: %s in %s is not a finite number; %s", g.place(i), quote(word), title, remedy)
 }
 
-// settleMissing applies data.missing. A label is never made up: its row goes.
-func (g *grid) settleMissing(features []int, label int, policy string) error {
+// handleMissing applies data.missing. A label is never made up: its row goes.
+func (g *grid) handleMissing(features []int, label int, policy string) error {
 	if g.numeric {
 		return nil
 	}
@@ -177,10 +174,10 @@ func (g *grid) settleMissing(features []int, label int, policy string) error {
 		return nil
 	case policy == "drop":
 		g.keepRows(func(i int) bool { n, _ := lacking(i); return n == 0 })
-		g.add("dropped %s with %s", count(rows, "row"), count(cells, "missing value"))
+		g.add("dropped %s with %s", format.Plural(rows, "row"), format.Plural(cells, "missing value"))
 	case policy == "mean":
 		if n := g.keepRows(func(i int) bool { return !isMissing(g.at(i, label)) }); n > 0 {
-			g.add("dropped %s with no label", count(n, "row"))
+			g.add("dropped %s with no label", format.Plural(n, "row"))
 		}
 		g.fillWithMeans(features)
 	default:
@@ -195,7 +192,7 @@ func (g *grid) settleMissing(features []int, label int, policy string) error {
 var errAllMissing = errors.New("every row lacks a value, so none is left; leave the worst columns out with data.drop, or check data.label")
 
 func missingError(place string, cells, rows, of int) error {
-	return fmt.Errorf(`%s has no value (%s in %d of %d rows); set data.missing = "drop" or "mean"`, place, count(cells, "missing value"), rows, of)
+	return fmt.Errorf(`%s has no value (%s in %d of %d rows); set data.missing = "drop" or "mean"`, place, format.Plural(cells, "missing value"), rows, of)
 }
 
 // headroom scales the terms of a sum, exactly, so that it cannot overflow.
@@ -220,11 +217,11 @@ func (g *grid) fillWithMeans(features []int) {
 			}
 		}
 	}
-	g.add("filled %s with the column's mean", count(filled, "missing value"))
+	g.add("filled %s with the column's mean", format.Plural(filled, "missing value"))
 }
 
-// remarkOn points out features that are probably not meant as such.
-func (g *grid) remarkOn(features []int) {
+// noteOddFeatures points out features that are probably not meant as such.
+func (g *grid) noteOddFeatures(features []int) {
 	var constant, ids []int
 	for k, j := range features {
 		first := g.at(0, j)

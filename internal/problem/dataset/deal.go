@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/sparse"
 )
@@ -13,7 +14,7 @@ import (
 func (t *Table) Samples(o Options, agents int) (int, error) {
 	switch {
 	case agents < 1 || agents > t.Rows:
-		return 0, fault.Input("%s: %s cannot give each of %d agents a sample; use %d agents or fewer, or more data", t.Path, count(t.Rows, "row"), agents, t.Rows)
+		return 0, fault.Input("%s: %s cannot give each of %d agents a sample; use %d agents or fewer, or more data", t.Path, format.Plural(t.Rows, "row"), agents, t.Rows)
 	case o.SamplesPerAgent > t.Rows/agents:
 		return 0, fault.Input("data.samples_per_agent: %d agents with %d samples each need %d rows, but %s has %d; give %d or fewer, or leave it out to use all rows",
 			agents, o.SamplesPerAgent, agents*o.SamplesPerAgent, t.Path, t.Rows, t.Rows/agents)
@@ -42,7 +43,7 @@ func (t *Table) Deal(o Options, agents int, seed uint64) (*Partition, error) {
 		}
 		t.sortByLabel(order)
 	case "dirichlet":
-		order = dealByDirichlet(source, t.pools(drawRows(source, t.Rows, samples)), start, o.Alpha)
+		order = dealByDirichlet(source, t.rowsByClass(drawRows(source, t.Rows, samples)), start, o.Alpha)
 	default:
 		order = drawRows(source, t.Rows, samples)
 	}

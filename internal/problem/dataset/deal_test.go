@@ -98,9 +98,9 @@ func TestDirichletHasTheRightSpread(t *testing.T) {
 	}
 }
 
-func synthetic(t testing.TB, o Options, agents int, logistic bool) *Partition {
+func synthetic(t testing.TB, o Options, agents int, twoClasses bool) *Partition {
 	t.Helper()
-	shares, err := Synthetic(o, agents, logistic, 7)
+	shares, err := Synthetic(o, agents, twoClasses, 7)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
@@ -17,8 +18,8 @@ type delimitedReader struct {
 	source    *textfile.Rows
 	delimiter byte
 	numbers   numberStyle
-	// A row may stop after shortest cells, where the rest of the columns are
-	// only the work of trailing delimiters.
+	// shortest is the fewest cells that a row may have. It is less than the
+	// width when lines end in spare delimiters, which some rows may omit.
 	shortest int
 }
 
@@ -80,8 +81,8 @@ func readRows(text []byte, delimiter byte, numbers numberStyle, header, unit str
 	if r.numbers.grouped != "" {
 		r.add("digits are grouped in thousands, as in %s", quote(r.numbers.grouped))
 	}
-	if numbers.doubtful != "" {
-		r.warn(`%s is read with a decimal point; if the point marks thousands, set data.decimal = ","`, quote(numbers.doubtful))
+	if numbers.ambiguous != "" {
+		r.warn(`%s is read with a decimal point; if the point marks thousands, set data.decimal = ","`, quote(numbers.ambiguous))
 	}
 	r.findHeader(text, sample, above, header)
 	if r.rows() == 0 {
@@ -104,7 +105,7 @@ func (r *delimitedReader) readBody() error {
 	}
 }
 
-// readPlainRow is the hot path: a line of nothing but numbers and delimiters.
+// readPlainRow is the fast path: a line of nothing but numbers and delimiters.
 // At anything else it leaves the line unread.
 func (r *delimitedReader) readPlainRow() bool {
 	text, n := r.source.Rest(), len(r.cells)
@@ -136,7 +137,7 @@ func (r *delimitedReader) readPlainRow() bool {
 func (r *delimitedReader) appendRow(cells [][]byte) error {
 	if len(cells) < r.shortest || filledWidth(cells) > r.width {
 		return fmt.Errorf("%s %d has %s where other rows have %d (parted by %s); mend it, put # before it, or set data.delimiter",
-			r.unit, r.source.Line, count(len(cells), "cell"), r.width, delimiterName(r.delimiter))
+			r.unit, r.source.Line, format.Plural(len(cells), "cell"), r.width, delimiterName(r.delimiter))
 	}
 	for j := range r.width {
 		var cell []byte
@@ -199,7 +200,7 @@ func sampleOf(text []byte, delimiter byte, numbers numberStyle) ([]sampledRow, e
 }
 
 // commonWidth finds the usual number of cells in a row, and how many of them
-// are ever filled. Rows of numbers outvote titles, however many those are.
+// are ever filled. A row of numbers counts for more than any number of titles.
 func commonWidth(sample []sampledRow) (width, shortest int) {
 	votes := map[int]int{}
 	for _, row := range sample {

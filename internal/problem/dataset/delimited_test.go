@@ -141,9 +141,9 @@ func rowsOf(n int, row func(i int) string) string {
 func TestLabelIsGuessedOnClearEvidenceOnly(t *testing.T) {
 	classFirst := rowsOf(30, func(i int) string { return fmt.Sprintf("%d,%d.5,%d.25", i%2, i, i) })
 	for _, c := range []struct {
-		text     string
-		logistic bool
-		note     string
+		text       string
+		twoClasses bool
+		note       string
 	}{
 		{classFirst, false, "label is column 1, the only one with two values"},
 		{"V1,V2,V3\n" + classFirst, false, "label is column 1"},
@@ -159,7 +159,7 @@ func TestLabelIsGuessedOnClearEvidenceOnly(t *testing.T) {
 		{rowsOf(30, func(i int) string { return fmt.Sprintf("%d,%d.5,%d", 977*i, i, i%2) }), true, "warning: column 1 looks like an id"},
 		{"a,user_id,c\n" + plainRows, true, "data.drop = [2]"},
 	} {
-		table, err := parse([]byte(c.text), Options{}, c.logistic)
+		table, err := parse([]byte(c.text), Options{}, c.twoClasses)
 		if err != nil {
 			t.Fatal(err)
 		}

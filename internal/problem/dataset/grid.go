@@ -21,7 +21,7 @@ type grid struct {
 	names []string // nil without a header
 	// index is the number of leading columns that only name the rows.
 	index int
-	// numeric says that every cell is a number, which saves looking.
+	// numeric says that every cell is a number, so that searches for words and gaps can be skipped.
 	numeric bool
 	words   []string
 	codes   map[string]float64
@@ -72,7 +72,7 @@ func meansMissing(text []byte) bool {
 	return bytes.EqualFold(bytes.TrimPrefix(text, []byte("-")), []byte("nan")) || text[0] == '#' && textfile.IsSpreadsheetError(text)
 }
 
-// text spells a number or a word.
+// text writes a cell that is a number or a word.
 func (g *grid) text(x float64) string {
 	if isWord(x) {
 		return g.words[math.Float64bits(x)&^quietNaN-1]
@@ -80,7 +80,7 @@ func (g *grid) text(x float64) string {
 	return strconv.FormatFloat(x, 'g', -1, 64)
 }
 
-// show spells a cell for a message.
+// show writes a cell for a message, a word in quotes.
 func (g *grid) show(x float64) string {
 	if isWord(x) {
 		return quote(g.text(x))
@@ -173,7 +173,8 @@ func (g *grid) titles(columns []int) string {
 	return listSome(len(columns), func(k int) string { return g.title(columns[k]) })
 }
 
-// pack moves the given columns, which rise, together in place. It spends the grid.
+// pack returns the given columns, which are in rising order, as a row-major
+// matrix. It works in place, so the grid is unusable afterwards.
 func (g *grid) pack(columns []int) []float64 {
 	n := len(columns)
 	adjacent := columns[n-1]-columns[0] == n-1

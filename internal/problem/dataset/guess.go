@@ -3,16 +3,18 @@ package dataset
 import (
 	"slices"
 	"strings"
+
+	"github.com/apdperf/apdperf/internal/base/format"
 )
 
 // guessLabel picks the label among the columns, and says which and why. The
 // last column gives way only to clear evidence.
-func (g *grid) guessLabel(columns []int, positive string, logistic bool) int {
-	label, reason, doubt := g.weighLabels(columns, positive, logistic)
+func (g *grid) guessLabel(columns []int, positive string, twoClasses bool) int {
+	label, reason, rival := g.likeliestLabel(columns, positive, twoClasses)
 	g.add("the label is %s, %s; data.label picks another", g.title(label), reason)
-	if doubt >= 0 {
+	if rival >= 0 {
 		g.warn("%s has only %s and may be the label; to settle it, set data.label = %d or %d",
-			g.title(doubt), count(g.distinct(doubt, fewClasses), "value"), doubt+1, label+1)
+			g.title(rival), format.Plural(g.distinct(rival, fewClasses), "value"), rival+1, label+1)
 	}
 	return label
 }
@@ -20,8 +22,8 @@ func (g *grid) guessLabel(columns []int, positive string, logistic bool) int {
 // fewClasses is the most values that a column of classes is taken to have.
 const fewClasses = 10
 
-// weighLabels also returns a column that may be the label instead, or -1.
-func (g *grid) weighLabels(columns []int, positive string, logistic bool) (label int, reason string, doubt int) {
+// likeliestLabel also returns a rival: a column that may be the label instead, or -1.
+func (g *grid) likeliestLabel(columns []int, positive string, twoClasses bool) (label int, reason string, rival int) {
 	last, others := columns[len(columns)-1], columns[:len(columns)-1]
 	if j := g.namedLabel(columns); j >= 0 {
 		return j, "by its name", -1
@@ -50,17 +52,17 @@ func (g *grid) weighLabels(columns []int, positive string, logistic bool) (label
 	plausible := lastValues > 1 && lastValues < 2*fewClasses && g.all(last, isInteger)
 	alone := values == 2 && !slices.ContainsFunc(others, func(j int) bool { return j != leading && g.distinct(j, 3) == 2 })
 	switch {
-	case alone && !plausible && (logistic || !g.hasTellingNames()):
+	case alone && !plausible && (twoClasses || !g.hasDescriptiveNames()):
 		return leading, "the only one with two values", -1
-	case !plausible && g.all(leading, isInteger) && (alone || !g.hasTellingNames()):
+	case !plausible && g.all(leading, isInteger) && (alone || !g.hasDescriptiveNames()):
 		return last, theLast, leading
 	}
 	return last, theLast, -1
 }
 
-// hasTellingNames is false without a header, and for one like V1, V2, V3. A
+// hasDescriptiveNames is false without a header, and for one like V1, V2, V3. A
 // header that names real quantities makes a two-valued feature likely enough.
-func (g *grid) hasTellingNames() bool {
+func (g *grid) hasDescriptiveNames() bool {
 	stem := func(name string) string { return strings.TrimRight(name, "0123456789") }
 	return g.names != nil && stem(g.names[g.width-1]) == g.names[g.width-1] && len(g.names[g.width-1]) > 1
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
@@ -87,15 +88,15 @@ func (r *delimitedReader) findHeader(text []byte, sample []sampledRow, above int
 		return
 	}
 	r.add("header on %s %d", r.unit, line)
-	// pandas writes its index under no name, and renames it on each later trip.
-	for r.index < r.width-1 && (r.names[r.index] == "" || strings.HasPrefix(r.names[r.index], "Unnamed: 0")) && r.namesRows(r.index) {
+	// pandas writes its index under no name, and renames it each time it is read and saved again.
+	for r.index < r.width-1 && (r.names[r.index] == "" || strings.HasPrefix(r.names[r.index], "Unnamed: 0")) && r.couldBeIndex(r.index) {
 		r.index++
 	}
 }
 
-// namesRows reports whether column j could be an index: it holds no
+// couldBeIndex reports whether column j could be an index: it holds no
 // fractions, and is not a handful of classes.
-func (g *grid) namesRows(j int) bool {
+func (g *grid) couldBeIndex(j int) bool {
 	enough := min(g.rows()/2+1, 12)
 	return g.all(j, func(x float64) bool { return isWord(x) || isInteger(x) }) && g.distinct(j, enough) == enough
 }
@@ -111,7 +112,7 @@ func (g *grid) setNames(cells [][]byte) {
 // R writes it, and pandas between spaces.
 func (r *delimitedReader) isHeaderWithoutIndex(row sampledRow) bool {
 	return r.width > 2 && len(row.cells) == r.width-1 && (row.numbers == 0 && !isProse(row.cells) || countsFromZero(row.cells)) &&
-		r.namesRows(0) && r.distinct(0, r.rows()) == r.rows()
+		r.couldBeIndex(0) && r.distinct(0, r.rows()) == r.rows()
 }
 
 // namesFromComment reads a header as numpy.savetxt writes it, and returns its line.
@@ -130,8 +131,8 @@ func (r *delimitedReader) namesFromComment(text []byte, firstLine int) int {
 	return firstLine - 1
 }
 
-// firstRowIsHeader must not take a sample with a slip in it for a header:
-// that row stays, and the slip is reported.
+// firstRowIsHeader must not take a sample with a typo in it for a header:
+// that row stays, and the typo is reported.
 func (r *delimitedReader) firstRowIsHeader(first sampledRow) bool {
 	if r.rows() == 1 {
 		return first.numbers == 0
@@ -141,7 +142,7 @@ func (r *delimitedReader) firstRowIsHeader(first sampledRow) bool {
 	for j, x := range r.row(0) {
 		if isNumber(x) {
 			numbers = append(numbers, x)
-		} else if isWord(x) && r.standsApart(j) && (first.numbers == 0 || !resemblesNumber(r.text(x))) {
+		} else if isWord(x) && r.wordDiffersFromColumn(j) && (first.numbers == 0 || !resemblesNumber(r.text(x))) {
 			names++
 			overNumbers = overNumbers || isNumber(r.at(1, j))
 		}
@@ -159,13 +160,13 @@ func (r *delimitedReader) firstRowIsHeader(first sampledRow) bool {
 	switch {
 	case names < first.words || len(numbers) == 0:
 		return false
-	case len(first.cells[0]) == 0 && (fromZero || names > 0) && r.namesRows(0):
+	case len(first.cells[0]) == 0 && (fromZero || names > 0) && r.couldBeIndex(0):
 		return true
-	case names > 0 && r.numbersStandApart() && (fromZero || counting && len(numbers) >= 3 || rising && len(numbers) >= 8):
+	case names > 0 && r.numbersDifferFromColumns() && (fromZero || counting && len(numbers) >= 3 || rising && len(numbers) >= 8):
 		return true
 	case !counting || len(numbers) < 2 || numbers[0] != 0 && numbers[0] != 1 || bytes.ContainsAny(bytes.Join(first.cells, nil), ".,eE"):
 		return false
-	case r.numbersStandApart() && (len(numbers) >= 4 || fromZero && len(numbers) == 3):
+	case r.numbersDifferFromColumns() && (len(numbers) >= 4 || fromZero && len(numbers) == 3):
 		return true
 	}
 	if len(numbers) >= 3 || fromZero && !isInteger(r.at(1, 0)) {
@@ -185,9 +186,9 @@ func isInfinity(word string) bool {
 	return strings.EqualFold(word, "inf") || strings.EqualFold(word, "infinity")
 }
 
-// standsApart reports whether the word at the top of column j is unlike the
+// wordDiffersFromColumn reports whether the word at the top of column j is unlike the
 // cells below: they are numbers, or other words.
-func (g *grid) standsApart(j int) bool {
+func (g *grid) wordDiffersFromColumn(j int) bool {
 	numbers, repeats := 0, 0
 	for i := 1; i < g.rows(); i++ {
 		if x := g.at(i, j); isNumber(x) {
@@ -201,9 +202,9 @@ func (g *grid) standsApart(j int) bool {
 	return repeats == 0 || numbers >= repeats
 }
 
-// numbersStandApart reports whether the first row's numbers are unlike the
+// numbersDifferFromColumns reports whether the first row's numbers are unlike the
 // cells below: whole numbers over fractions, or far too many to count up by chance.
-func (g *grid) numbersStandApart() bool {
+func (g *grid) numbersDifferFromColumns() bool {
 	numbers, overFractions, inOrder := 0, 0, 0
 	for j, x := range g.row(0) {
 		if !isNumber(x) {
@@ -242,6 +243,6 @@ func (g *grid) removeHeader() {
 		return !slices.EqualFunc(g.row(i), header, func(a, b float64) bool { return cellKey(a) == cellKey(b) })
 	})
 	if repeats > 0 {
-		g.add("skipped %s of the header", count(repeats, "repeat"))
+		g.add("skipped %s of the header", format.Plural(repeats, "repeat"))
 	}
 }

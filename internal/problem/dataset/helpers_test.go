@@ -45,10 +45,10 @@ func wantNote(t testing.TB, got *Table, part string) {
 	}
 }
 
-func refuse(t testing.TB, content string, o Options, logistic bool, part string) {
+func refuse(t testing.TB, content string, o Options, twoClasses bool, part string) {
 	t.Helper()
 	o.File = testenv.File(t, content)
-	_, err := Load(o, logistic)
+	_, err := Load(o, twoClasses)
 	testenv.WantRefusal(t, err, part)
 	testenv.WantRefusal(t, err, o.File)
 }
@@ -61,7 +61,7 @@ func byNumber(numbers ...int) Columns {
 	return NewColumns(columns...)
 }
 
-// The table that most tests spell in one way or another.
+// The table that most tests write in one way or another.
 var (
 	sampleValues = []float64{1.5, -2, 0.25, 4000, -3.75, 6.5}
 	sampleLabels = []float64{-1, 1, 1}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
@@ -45,13 +46,13 @@ func (g *grid) showClasses(classes []class) string {
 	if classes == nil {
 		return fmt.Sprintf("over %d values", manyClasses)
 	}
-	return count(len(classes), "value") + ": " + listSome(len(classes), func(k int) string {
-		return fmt.Sprintf("%s (%s)", g.show(classes[k].value), count(classes[k].rows, "row"))
+	return format.Plural(len(classes), "value") + ": " + listSome(len(classes), func(k int) string {
+		return fmt.Sprintf("%s (%s)", g.show(classes[k].value), format.Plural(classes[k].rows, "row"))
 	})
 }
 
 // labels turns column j, in which nothing is missing, into targets or into -1 and +1.
-func (g *grid) labels(j int, title, positive string, logistic bool) ([]float64, error) {
+func (g *grid) labels(j int, title, positive string, twoClasses bool) ([]float64, error) {
 	labels := make([]float64, g.rows())
 	words, firstWord := 0, 0
 	for i, x := range g.column(j) {
@@ -61,7 +62,7 @@ func (g *grid) labels(j int, title, positive string, logistic bool) ([]float64, 
 			}
 		}
 	}
-	// Among numbers, a word is a slip unless it is as common as a class.
+	// Among numbers, a word is a typo unless it is as common as a class.
 	if words > 0 && words < len(labels) && (words == 1 || words*20 < len(labels)) {
 		return nil, g.notANumber(firstWord, j, title)
 	}
@@ -73,21 +74,21 @@ func (g *grid) labels(j int, title, positive string, logistic bool) ([]float64, 
 		if chosen, others = g.findClass(labels, positive); others == len(labels) {
 			return nil, fmt.Errorf("data.positive: no row has the label %s; %s has %s", quote(positive), title, g.showClasses(classes))
 		}
-		g.add("labels: the rest → -1 (%s), %s → +1 (%s)", count(others, "row"), g.show(chosen), count(len(labels)-others, "row"))
+		g.add("labels: the rest → -1 (%s), %s → +1 (%s)", format.Plural(others, "row"), g.show(chosen), format.Plural(len(labels)-others, "row"))
 		for _, c := range classes {
 			if isWord(c.value) && cellKey(c.value) != cellKey(chosen) && strings.EqualFold(strings.Trim(g.text(c.value), "."), strings.Trim(positive, ".")) {
-				g.warn("%s (%s) is among the rest, though it is nearly data.positive; if it is the same class, mend its spelling", g.show(c.value), count(c.rows, "row"))
+				g.warn("%s (%s) is among the rest, though it is nearly data.positive; if it is the same class, mend its spelling", g.show(c.value), format.Plural(c.rows, "row"))
 			}
 		}
 	case len(classes) == 2:
 		chosen = classes[1].value
-		g.add("labels: %s → -1 (%s), %s → +1 (%s)", g.show(classes[0].value), count(classes[0].rows, "row"), g.show(chosen), count(classes[1].rows, "row"))
-	case len(classes) == 1 && words == 0 && (!logistic || labels[0] == 1 || labels[0] == -1):
+		g.add("labels: %s → -1 (%s), %s → +1 (%s)", g.show(classes[0].value), format.Plural(classes[0].rows, "row"), g.show(chosen), format.Plural(classes[1].rows, "row"))
+	case len(classes) == 1 && words == 0 && (!twoClasses || labels[0] == 1 || labels[0] == -1):
 		g.warn("every label is %s; check data.label", g.show(labels[0]))
 		return labels, nil
 	case len(classes) == 1:
 		return nil, fmt.Errorf("every label in %s is %s, but two classes are needed; check data.label, or use a file with both", title, g.show(labels[0]))
-	case logistic:
+	case twoClasses:
 		return nil, fmt.Errorf("logistic needs two classes, but %s has %s; set data.positive to pick one against the rest, check data.label, or use least-squares", title, g.showClasses(classes))
 	case words > 0:
 		return nil, fmt.Errorf("a label must be numbers or two classes, but %s has %s; set data.positive to pick one against the rest, or check data.label", title, g.showClasses(classes))
@@ -107,7 +108,7 @@ func (g *grid) labels(j int, title, positive string, logistic bool) ([]float64, 
 	return labels, nil
 }
 
-// findClass returns the cell that spells a class, and the number of labels that differ from it.
+// findClass returns the cell that a class's name stands for, and the number of labels that differ from it.
 func (g *grid) findClass(labels []float64, name string) (value float64, others int) {
 	value, ok := textfile.Number([]byte(name))
 	if !ok {

@@ -10,7 +10,7 @@ import (
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
-// looksLikeLIBSVM reports whether most of the first lines go on from their label with index:value.
+// looksLikeLIBSVM reports whether most of the first lines have index:value after the label.
 func looksLikeLIBSVM(text []byte) bool {
 	with, without := 0, 0
 	for line := range bytes.Lines(text) {
@@ -54,28 +54,10 @@ func nextField(line []byte) (field, rest []byte) {
 	return line[start:end], line[end:]
 }
 
-func libsvmTable(text []byte, o Options, logistic bool) (*Table, error) {
+func readLIBSVM(text []byte, o Options) (*sparseRows, error) {
 	if o.Label != (Column{}) {
 		return nil, errors.New("data.label is set, but in a LIBSVM file the label always opens the line; leave it out")
 	}
-	s, err := readLIBSVM(text)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.drop(o.Drop.List()); err != nil {
-		return nil, err
-	}
-	if err := s.settleMissing(o.Missing); err != nil {
-		return nil, err
-	}
-	labels, err := s.labels.labels(0, "the first field", o.Positive, logistic)
-	if err != nil {
-		return nil, err
-	}
-	return s.table(labels, o)
-}
-
-func readLIBSVM(text []byte) (*sparseRows, error) {
 	entries, rows := bytes.Count(text, []byte{':'}), min(bytes.Count(text, []byte{'\n'}), len(text)/2)+1
 	if entries+rows > limits.Entries {
 		return nil, fmt.Errorf("its %d values pass the limit of %d; use fewer rows", entries+rows, limits.Entries)
@@ -84,7 +66,7 @@ func readLIBSVM(text []byte) (*sparseRows, error) {
 		return nil, err
 	}
 	s := &sparseRows{
-		labels: newGrid(1, "line"), start: make([]int32, 1, rows+1),
+		labels: newGrid(1, "line"), labelTitle: "the first field", start: make([]int32, 1, rows+1),
 		columns: make([]int32, 0, entries), values: make([]float64, 0, entries),
 	}
 	s.labels.cells, s.labels.lines = make([]float64, 0, rows), make([]int32, 0, rows)

@@ -9,9 +9,9 @@ import (
 // notes collects what a reader understood.
 type notes []string
 
-func (n *notes) add(format string, args ...any) { *n = append(*n, fmt.Sprintf(format, args...)) }
+func (n *notes) add(text string, args ...any) { *n = append(*n, fmt.Sprintf(text, args...)) }
 
-func (n *notes) warn(format string, args ...any) { n.add("warning: "+format, args...) }
+func (n *notes) warn(text string, args ...any) { n.add("warning: "+text, args...) }
 
 // quote makes a user's text short and safe for a terminal.
 func quote[T string | []byte](text T) string {
@@ -22,14 +22,7 @@ func quote[T string | []byte](text T) string {
 	return strconv.Quote(string(text))
 }
 
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
-// listSome spells the first few of n items.
+// listSome joins the first few of n items.
 func listSome(n int, item func(int) string) string {
 	const most = 8
 	var shown []string

@@ -15,7 +15,7 @@ var errNPYHeader = errors.New("it has no valid NumPy header; save it again with 
 
 // readNPY reads an array of one or two dimensions. It checks the header's
 // claims against the file's length before it allocates.
-func readNPY(raw []byte) (*grid, error) {
+func readNPY(raw []byte, _ Options) (*grid, error) {
 	header, body, err := splitNPY(raw)
 	if err != nil {
 		return nil, err

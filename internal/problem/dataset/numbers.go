@@ -8,15 +8,15 @@ import (
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
-// numberStyle is how a file spells its numbers.
+// numberStyle is how a file writes its numbers.
 type numberStyle struct {
 	mark byte
 	// plain forbids thousands separators, where nothing says which mark is which.
 	plain bool
 	// grouped is the first cell that was read with thousands separators.
 	grouped string
-	// doubtful is a cell whose point may mark thousands, if nothing settled it.
-	doubtful string
+	// ambiguous is a cell whose point may mark thousands, if nothing settled it.
+	ambiguous string
 }
 
 // numberStyleOf finds the decimal mark from cells that can be read in one way only.
@@ -58,7 +58,7 @@ func numberStyleOf(text []byte, delimiter byte, option string) (numberStyle, err
 	case points == 0 && eitherComma != "":
 		return numberStyle{}, fmt.Errorf(`line %d: the comma in %s may mark decimals or thousands; set data.decimal = "," for decimals, or "." for thousands`, commaLine, quote(eitherComma))
 	case points == 0 && delimiter == ';':
-		return numberStyle{mark: '.', doubtful: eitherPoint}, nil
+		return numberStyle{mark: '.', ambiguous: eitherPoint}, nil
 	}
 	return numberStyle{mark: '.'}, nil
 }

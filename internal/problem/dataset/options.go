@@ -1,4 +1,3 @@
-// Package dataset reads or draws samples, and deals them out to agents.
 package dataset
 
 import (
@@ -12,10 +11,10 @@ import (
 	"github.com/apdperf/apdperf/internal/problem/dataset/catalog"
 )
 
-// The values that the keys of these names take. The first is the default.
+// The choices for data.name, data.format and so on. Except in Names, the first is the default.
 var (
 	Names      = catalog.Names()
-	Formats    = []string{"auto", "csv", "libsvm", "arff", "xlsx", "npy"}
+	Formats    = formatNames()
 	Headers    = []string{"auto", "true", "false"}
 	Delimiters = []string{"auto", ",", ";", "|", "tab", "space"}
 	Decimals   = []string{"auto", ".", ","}
@@ -68,6 +67,8 @@ func Defaults() Options {
 	}
 }
 
+func isAuto(option string) bool { return option == "" || option == "auto" }
+
 // IsSynthetic reports whether the data are drawn and not read.
 func (o Options) IsSynthetic() bool { return o.File == "" && o.Name == "" }
 
@@ -78,7 +79,7 @@ func (o Options) ForLoad() Options {
 	return o
 }
 
-// Seeded reports whether the shares depend on the seed.
+// Seeded reports whether the Partition depends on the seed.
 func (o Options) Seeded() bool {
 	return o.IsSynthetic() || o.Split != "ordered" && (o.Split != "by-label" || o.SamplesPerAgent > 0)
 }
@@ -125,7 +126,7 @@ type Column struct {
 	Name   string
 }
 
-// String spells the column as a spec does.
+// String writes the column as a spec does.
 func (c Column) String() string {
 	if c.Name != "" {
 		return strconv.Quote(c.Name)

@@ -14,7 +14,7 @@ type Partition struct {
 	Labels []float64
 }
 
-// Agents returns the number of shares.
+// Agents returns the number of agents.
 func (p *Partition) Agents() int { return len(p.Start) - 1 }
 
 // Rows returns the number of samples over all agents.

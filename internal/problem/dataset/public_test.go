@@ -30,9 +30,9 @@ func TestPublicFilesGiveTheirFacts(t *testing.T) {
 	}{
 		{banknote, Options{}, 1372, 4, []string{"0 → -1 (762 rows), 1 → +1 (610 rows)"}},
 		{"libsvm/heart_scale", Options{}, 270, 13, []string{"3378 entries", "(150 rows), 1 → +1 (120 rows)"}},
-		{"libsvm/a1a", Options{}, 1605, 119, []string{"22249 entries", "(1210 rows), 1 → +1 (395 rows)"}},
-		{"libsvm/a9a", Options{}, 32561, 123, []string{"451592 entries", "(24720 rows), 1 → +1 (7841 rows)"}},
-		{"libsvm/mushrooms", Options{}, 8124, 112, []string{"170604 entries", "1 → -1 (3916 rows), 2 → +1 (4208 rows)"}},
+		{"libsvm/a1a", Options{}, 1605, 119, []string{"22249 entries", "(1,210 rows), 1 → +1 (395 rows)"}},
+		{"libsvm/a9a", Options{}, 32561, 123, []string{"451592 entries", "(24,720 rows), 1 → +1 (7,841 rows)"}},
+		{"libsvm/mushrooms", Options{}, 8124, 112, []string{"170604 entries", "1 → -1 (3,916 rows), 2 → +1 (4,208 rows)"}},
 		{"libsvm/housing_scale", Options{}, 506, 13, []string{"6578 entries", "229 values from 5 to 50"}},
 		{"libsvm/svmlight_classification.txt", Options{}, 6, 21, []string{"8 entries with indices 2 to 21", "1 (2 rows), 2 (2 rows), 3 (1 row), 4 (1 row)"}},
 		{"libsvm/zero_based_iris.libsvm", Options{}, 30, 4, []string{"from 0: 120 entries", "0 (11 rows), 1 (13 rows), 2 (6 rows)"}},

@@ -5,23 +5,40 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/sparse"
 )
 
 // sparseRows is a sparse file's samples while the options are applied to them.
 type sparseRows struct {
-	labels  *grid // one column; it also keeps the lines and the notes
-	width   int
-	base    int32 // the file's index of the first feature
-	start   []int32
-	columns []int32
-	values  []float64
-	// dropped lists, in rising order, the features that are to be numbered out.
+	labels     *grid  // one column; it also keeps the lines and the notes
+	labelTitle string // names the labels in messages
+	width      int
+	base       int32 // the file's index of the first feature
+	start      []int32
+	columns    []int32
+	values     []float64
+	// dropped lists, in rising order, the features that data.drop names. The
+	// others keep their numbers until the end, so that messages match the file.
 	dropped []int32
 }
 
 func (s *sparseRows) rows() int           { return len(s.start) - 1 }
 func (s *sparseRows) row(i int) []float64 { return s.values[s.start[i]:s.start[i+1]] }
+
+func (s *sparseRows) table(o Options, twoClasses bool) (*Table, error) {
+	if err := s.drop(o.Drop.List()); err != nil {
+		return nil, err
+	}
+	if err := s.handleMissing(o.Missing); err != nil {
+		return nil, err
+	}
+	labels, err := s.labels.labels(0, s.labelTitle, o.Positive, twoClasses)
+	if err != nil {
+		return nil, err
+	}
+	return s.scaledTable(labels, o)
+}
 
 // filter keeps the rows and, within them, the features that pass the tests.
 func (s *sparseRows) filter(keepRow func(i int) bool, keepFeature func(j int32) bool) {
@@ -63,7 +80,7 @@ func (s *sparseRows) drop(columns []Column) error {
 	return nil
 }
 
-func (s *sparseRows) settleMissing(policy string) error {
+func (s *sparseRows) handleMissing(policy string) error {
 	var cells, rows int
 	var place string
 	for i := range s.rows() {
@@ -83,10 +100,10 @@ func (s *sparseRows) settleMissing(policy string) error {
 		return errAllMissing
 	case policy == "drop":
 		s.filter(func(i int) bool { return !slices.ContainsFunc(s.row(i), isMissing) }, func(int32) bool { return true })
-		s.labels.add("dropped %s with %s", count(rows, "row"), count(cells, "missing value"))
+		s.labels.add("dropped %s with %s", format.Plural(rows, "row"), format.Plural(cells, "missing value"))
 	case policy == "mean":
 		s.fillWithMeans()
-		s.labels.add("filled %s with the column's mean", count(cells, "missing value"))
+		s.labels.add("filled %s with the column's mean", format.Plural(cells, "missing value"))
 	default:
 		return missingError(place, cells, rows, s.rows())
 	}
@@ -109,8 +126,8 @@ func (s *sparseRows) fillWithMeans() {
 	}
 }
 
-// table applies the scale and the intercept, and stays sparse if zeros stay zero.
-func (s *sparseRows) table(labels []float64, o Options) (*Table, error) {
+// scaledTable applies the scale and the intercept, and stays sparse if zeros stay zero.
+func (s *sparseRows) scaledTable(labels []float64, o Options) (*Table, error) {
 	if len(s.dropped) > 0 {
 		for e, j := range s.columns {
 			before, _ := slices.BinarySearch(s.dropped, j)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
@@ -22,21 +23,22 @@ func ReadStart(path string, agents, features int) ([]float64, error) {
 }
 
 func parseStart(raw []byte, agents, features int) ([]float64, error) {
-	format, content, err := identify(raw, Options{})
+	f, content, err := identify(raw, Options{})
 	if err != nil {
 		return nil, err
 	}
-	if format == "libsvm" {
-		return nil, errors.New("it is LIBSVM data; give a plain table with a row per agent")
-	}
-	g, err := readGrid(format, content, Options{})
+	s, err := f.read(content, Options{})
 	if err != nil {
 		return nil, err
+	}
+	g, dense := s.(*grid)
+	if !dense {
+		return nil, errors.New("it is sparse data, such as LIBSVM; give a plain table with a row per agent")
 	}
 	columns := g.dataColumns()
 	if g.rows() != agents || len(columns) != features {
 		return nil, fmt.Errorf("it has %s of %s, but needs a row for each of %s and a number for each of %s",
-			count(g.rows(), "row"), count(len(columns), "number"), count(agents, "agent"), count(features, "feature"))
+			format.Plural(g.rows(), "row"), format.Plural(len(columns), "number"), format.Plural(agents, "agent"), format.Plural(features, "feature"))
 	}
 	for i := range agents {
 		for _, j := range columns {

@@ -24,8 +24,9 @@ func SyntheticShape(o Options, agents int) (samples, features int, err error) {
 }
 
 // Synthetic draws each agent's samples from a linear model of its own. The
-// splits by-label and dirichlet pool those samples and deal them again.
-func Synthetic(o Options, agents int, logistic bool, seed uint64) (*Partition, error) {
+// splits by-label and dirichlet pool those samples and deal them again. With
+// twoClasses, a label is the sign of its target.
+func Synthetic(o Options, agents int, twoClasses bool, seed uint64) (*Partition, error) {
 	samples, features, err := SyntheticShape(o, agents)
 	if err != nil {
 		return nil, err
@@ -35,7 +36,7 @@ func Synthetic(o Options, agents int, logistic bool, seed uint64) (*Partition, e
 		dense: alloc.Aligned(samples * features)[:samples*o.Features], labels: alloc.Aligned(samples),
 	}
 	t.draw(o, samples/agents, rng.New(seed, rng.Data))
-	if logistic {
+	if twoClasses {
 		for i, y := range t.labels {
 			sign := 1
 			if y < 0 {

@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 
@@ -36,8 +35,9 @@ type Table struct {
 // IsSparse reports whether the table's rows come in Partition.Sparse.
 func (t *Table) IsSparse() bool { return t.sparse != nil }
 
-// Load reads the file that o gives or names. Logistic demands two classes.
-func Load(o Options, logistic bool) (*Table, error) {
+// Load reads the file that o gives or names. With twoClasses the labels must
+// be two classes, which become -1 and +1; without it they may be any numbers.
+func Load(o Options, twoClasses bool) (*Table, error) {
 	if err := o.Validate(); err != nil {
 		return nil, err
 	}
@@ -45,11 +45,12 @@ func Load(o Options, logistic bool) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	o.File = path
 	raw, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
 	}
-	t, err := parse(raw, o, logistic)
+	t, err := parse(raw, o, twoClasses)
 	if err != nil {
 		return nil, fault.Input("%s: %w", path, err)
 	}
@@ -57,82 +58,28 @@ func Load(o Options, logistic bool) (*Table, error) {
 	return t, nil
 }
 
-func parse(raw []byte, o Options, logistic bool) (*Table, error) {
-	format, content, err := identify(raw, o)
+func parse(raw []byte, o Options, twoClasses bool) (*Table, error) {
+	f, content, err := identify(raw, o)
 	if err != nil {
 		return nil, err
 	}
-	var t *Table
-	if format == "libsvm" {
-		t, err = libsvmTable(content, o, logistic)
-	} else {
-		t, err = gridTable(format, content, o, logistic)
-	}
+	return f.table(content, o, twoClasses)
+}
+
+func (f fileFormat) table(content []byte, o Options, twoClasses bool) (*Table, error) {
+	s, err := f.read(content, o)
 	if err != nil {
 		return nil, err
 	}
-	t.Format, t.Nonzeros = format, len(t.dense)
+	t, err := s.table(o, twoClasses)
+	if err != nil {
+		return nil, err
+	}
+	t.Format, t.Nonzeros = f.name, len(t.dense)
 	if t.sparse != nil {
 		t.Nonzeros = t.sparse.NNZ()
 	}
 	return t, nil
-}
-
-// identify finds the format by content, and decodes a format that is text.
-func identify(raw []byte, o Options) (format string, content []byte, err error) {
-	switch {
-	case !isAuto(o.Format):
-		format = o.Format
-	case bytes.HasPrefix(raw, []byte(npySignature)):
-		format = "npy"
-	case textfile.IsWorkbook(raw):
-		format = "xlsx"
-	}
-	if o.Sheet != "" && format != "xlsx" {
-		return "", nil, errors.New("data.sheet is set, but this is not an xlsx workbook; leave it out")
-	}
-	if format == "npy" || format == "xlsx" {
-		return format, raw, nil
-	}
-	if content, err = textfile.Text(raw); err != nil || format != "" {
-		return format, content, err
-	}
-	switch start := bytes.ToLower(bytes.TrimSpace(content[:min(len(content), 256)])); {
-	case hasPrefix(start, "<!doctype", "<html", "<?xml", "<table"):
-		return "", nil, errors.New("it is a web page or XML, not a table; download the raw file, or save the table as CSV")
-	case hasPrefix(start, "{", "[{", "[[", "[\n"):
-		return "", nil, errors.New("it looks like JSON, not a table; save it as CSV")
-	case hasPrefix(start, "%%matrixmarket"):
-		return "", nil, errors.New("it is a Matrix Market file, which is read only as a graph; save samples as LIBSVM or CSV")
-	case looksLikeARFF(content):
-		return "arff", content, nil
-	case looksLikeLIBSVM(content):
-		return "libsvm", content, nil
-	}
-	return "csv", content, nil
-}
-
-func readGrid(format string, content []byte, o Options) (*grid, error) {
-	switch format {
-	case "npy":
-		return readNPY(content)
-	case "xlsx":
-		return readXLSX(content, o)
-	case "arff":
-		return readARFF(content)
-	}
-	return readDelimited(content, o)
-}
-
-func isAuto(option string) bool { return option == "" || option == "auto" }
-
-func hasPrefix(text []byte, prefixes ...string) bool {
-	for _, prefix := range prefixes {
-		if bytes.HasPrefix(text, []byte(prefix)) {
-			return true
-		}
-	}
-	return false
 }
 
 var errNoRows = errors.New("it has no rows of data; check that it was saved or downloaded in full")
@@ -148,7 +95,8 @@ func checkSize(rows, columns int) error {
 	return checkMemory(8 * int64(rows) * int64(columns))
 }
 
-// checkMemory leaves as much again for the file's text or the agents' shares.
+// checkMemory allows half of the memory, since the file's text or a Partition
+// is held at the same time.
 func checkMemory(bytes int64) error {
 	if bytes > 32<<20 && bytes > host.Memory()/2 {
 		return fmt.Errorf("the data take %s, over half of the %s of memory here; use less data, or a larger machine", format.Size(bytes), format.Size(host.Memory()))

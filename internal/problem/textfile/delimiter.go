@@ -2,7 +2,7 @@ package textfile
 
 import "bytes"
 
-// Delimiter guesses what parts the cells of text: a tab, a semicolon, a bar,
+// Delimiter guesses what separates the cells of text: a tab, a semicolon, a bar,
 // a comma or Blanks. It takes the one that splits the first rows most evenly,
 // and into the most numbers. For a single column it returns a comma.
 func Delimiter(text []byte) byte {

@@ -76,7 +76,7 @@ func ScanNumber(text []byte, mark byte) (x float64, length int) {
 		exponent, i = exponent+power, i+n
 	}
 	if digits > 19 || exponent <= -len(powersOfFive) || exponent >= len(powersOfFive) {
-		return scanSlowly(text[:i], mark)
+		return scanWithStrconv(text[:i], mark)
 	}
 	return math.Float64frombits(math.Float64bits(scaleByTen(mantissa, exponent)) | sign<<63), i
 }
@@ -125,15 +125,15 @@ func scaleByTen(mantissa uint64, exponent int) float64 {
 	return float64(int64(top>>1|sticky)) * math.Float64frombits(uint64(1023+exponent)<<52)
 }
 
-func scanSlowly(number []byte, mark byte) (float64, int) {
+func scanWithStrconv(number []byte, mark byte) (float64, int) {
 	var room [32]byte
-	spelt := append(room[:0], number...)
-	for i, c := range spelt {
+	withPoint := append(room[:0], number...)
+	for i, c := range withPoint {
 		if c == mark {
-			spelt[i] = '.'
+			withPoint[i] = '.'
 		}
 	}
-	x, err := strconv.ParseFloat(string(spelt), 64)
+	x, err := strconv.ParseFloat(string(withPoint), 64)
 	if err != nil {
 		return 0, 0
 	}

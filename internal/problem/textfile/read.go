@@ -1,5 +1,3 @@
-// Package textfile reads users' files as they were downloaded or saved: it
-// unpacks them, decodes their text, and splits it into cells and numbers.
 package textfile
 
 import (

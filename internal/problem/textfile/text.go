@@ -29,7 +29,7 @@ func Text(raw []byte) ([]byte, error) {
 		return nil, fault.Input("this UTF-%d text ends in the middle of a character; download or copy it again", 8*unit)
 	}
 	if from == nil && !utf8.Valid(raw) {
-		text = mendLegacy(raw)
+		text = decodeWindows1252(raw)
 	}
 	if from != nil {
 		var err error
@@ -52,9 +52,9 @@ func Text(raw []byte) ([]byte, error) {
 	return unixLineEnds(text), nil
 }
 
-// mendLegacy reads the bytes that are not UTF-8 as Windows-1252. Text in that
+// decodeWindows1252 reads the bytes that are not UTF-8 as Windows-1252. Text in that
 // code page hardly ever forms valid UTF-8, so a file that mixes the two keeps both.
-func mendLegacy(raw []byte) []byte {
+func decodeWindows1252(raw []byte) []byte {
 	text := make([]byte, 0, len(raw)+len(raw)/16)
 	for len(raw) > 0 {
 		r, size := utf8.DecodeRune(raw)

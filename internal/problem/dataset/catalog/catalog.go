@@ -1,5 +1,8 @@
 // Package catalog knows public data sets by name, and installs checked copies
 // of them in the user's cache folder. Nothing else in apdperf uses the network.
+//
+// A name comes in and a file's path goes out. Start at [Lookup]; the [Entry]
+// that it returns downloads or installs the file, and says where it is.
 package catalog
 
 import (
@@ -67,7 +70,7 @@ func (e Entry) Path() (string, error) {
 	return filepath.Join(cache, "apdperf", e.Name+".txt"), nil
 }
 
-// Installed reports whether a sound copy is in place.
+// Installed reports whether a copy with the right hash is in place.
 func (e Entry) Installed() bool {
 	path, err := e.Path()
 	if err != nil {

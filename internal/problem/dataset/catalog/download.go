@@ -13,8 +13,8 @@ import (
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
-// mostBytes is far above any entry's size, and stops a reply that never ends.
-const mostBytes = 16 << 20
+// maxReplyBytes is far above any entry's size, and stops a reply that never ends.
+const maxReplyBytes = 16 << 20
 
 // Download installs the data set from the first address that gives the right
 // file within the timeout. It honours HTTPS_PROXY, HTTP_PROXY and NO_PROXY.
@@ -62,11 +62,11 @@ func fetch(ctx context.Context, address string, timeout time.Duration) (content 
 	if response.StatusCode != http.StatusOK {
 		return nil, fmt.Errorf("the server answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
 	}
-	if content, err = io.ReadAll(io.LimitReader(response.Body, mostBytes+1)); err != nil {
+	if content, err = io.ReadAll(io.LimitReader(response.Body, maxReplyBytes+1)); err != nil {
 		return nil, err
 	}
-	if len(content) > mostBytes {
-		return nil, fmt.Errorf("the reply is longer than %s", format.Size(mostBytes))
+	if len(content) > maxReplyBytes {
+		return nil, fmt.Errorf("the reply is longer than %s", format.Size(maxReplyBytes))
 	}
 	return textfile.Unpack(content)
 }
