@@ -27,7 +27,7 @@ func (g *grid) table(o Options, twoClasses bool) (*Table, error) {
 		return nil, err
 	}
 	g.noteOddFeatures(features)
-	t := &Table{Rows: g.rows(), Features: len(features), Notes: g.notes, dense: g.pack(features), labels: labels}
+	t := &Table{Rows: g.rows(), Features: len(features), Notes: g.notes, Revised: g.revised, dense: g.pack(features), labels: labels}
 	t.transformDense(o)
 	return t, nil
 }
@@ -53,6 +53,9 @@ func (g *grid) assignRoles(o Options, twoClasses bool) (features []int, label in
 			return nil, 0, fmt.Errorf("%s is both data.label and in data.drop; take it out of one", g.title(label))
 		}
 		g.add("the label is %s, as data.label says", g.title(label))
+	case g.label >= 0 && !dropped[g.label]:
+		label = g.label
+		g.add("the label is %s, %s", g.title(label), g.labelReason)
 	case len(features) > 0:
 		label = g.guessLabel(features, o.Positive, twoClasses)
 		if next := label + 1; label == features[len(features)-1] && !dropped[next] && g.isNamed(next) && labelRank(g.names[label]) == 0 {

@@ -14,8 +14,10 @@ type fileFormat struct {
 	name string
 	// binary formats are given the file's bytes, and the others its decoded text.
 	binary bool
-	detect func(content []byte) bool
-	read   reader
+	// released formats could be read by the first release; see release.go.
+	released bool
+	detect   func(content []byte) bool
+	read     reader
 }
 
 // A reader parses a file's content. Its errors do not name the file.
@@ -31,11 +33,11 @@ type samples interface {
 // and then the others.
 func fileFormats() []fileFormat {
 	return []fileFormat{
-		{name: "xlsx", binary: true, detect: textfile.IsWorkbook, read: asReader(readXLSX)},
-		{name: "npy", binary: true, detect: startsWith(npySignature), read: asReader(readNPY)},
-		{name: "arff", detect: looksLikeARFF, read: asReader(readARFF)},
-		{name: "libsvm", detect: looksLikeLIBSVM, read: asReader(readLIBSVM)},
-		{name: "csv", detect: func([]byte) bool { return true }, read: asReader(readDelimited)},
+		{name: "xlsx", binary: true, released: true, detect: textfile.IsWorkbook, read: asReader(readXLSX)},
+		{name: "npy", binary: true, released: true, detect: startsWith(npySignature), read: asReader(readNPY)},
+		{name: "arff", released: true, detect: looksLikeARFF, read: asReader(readARFF)},
+		{name: "libsvm", released: true, detect: looksLikeLIBSVM, read: asReader(readLIBSVM)},
+		{name: "csv", released: true, detect: func([]byte) bool { return true }, read: asReader(readDelimited)},
 	}
 }
 

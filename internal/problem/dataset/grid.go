@@ -25,6 +25,12 @@ type grid struct {
 	numeric bool
 	words   []string
 	codes   map[string]float64
+	// label is the column that the file itself gives as the label, or -1, and
+	// labelReason completes "the label is column 3, ". data.label overrules it.
+	label       int
+	labelReason string
+	// revised says that a rule newer than the first release applied.
+	revised bool
 	notes
 }
 
@@ -45,7 +51,7 @@ func cellKey(x float64) uint64 {
 }
 
 func newGrid(width int, unit string) *grid {
-	return &grid{width: width, unit: unit, numeric: true, codes: map[string]float64{}}
+	return &grid{width: width, unit: unit, numeric: true, label: -1, codes: map[string]float64{}}
 }
 
 // textCell returns the cell for text that is not a number.

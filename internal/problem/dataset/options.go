@@ -53,6 +53,9 @@ type Options struct {
 	Condition     float64
 	Noise         float64
 	Heterogeneity float64
+
+	// asFirstRelease asks for the old rules; see release.go.
+	asFirstRelease bool
 }
 
 // DefaultSamplesPerAgent is the size of an agent's share of synthetic data.

@@ -135,7 +135,7 @@ func (s *sparseRows) scaledTable(labels []float64, o Options) (*Table, error) {
 		}
 		s.width -= len(s.dropped)
 	}
-	t := &Table{Rows: s.rows(), Features: s.width, Notes: s.labels.notes, labels: labels}
+	t := &Table{Rows: s.rows(), Features: s.width, Notes: s.labels.notes, Revised: s.labels.revised, labels: labels}
 	if o.Scale == "standard" || o.Scale == "minmax" && !s.scaleFromZero() {
 		if err := checkSize(t.Rows, t.Features+1); err != nil {
 			return nil, fmt.Errorf(`data.scale = %q fills in the zeros, where "unit-rows" would not: %w`, o.Scale, err)

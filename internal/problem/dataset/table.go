@@ -63,7 +63,13 @@ func parse(raw []byte, o Options, twoClasses bool) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return f.table(content, o, twoClasses)
+	t, err := f.table(content, o, twoClasses)
+	if err != nil {
+		return nil, err
+	}
+	// So far Revised only says that a newer rule applied.
+	t.Revised = t.Revised && f.released && !o.usesNewerKeys() && t.differsFromFirstRelease(f, content, o, twoClasses)
+	return t, nil
 }
 
 func (f fileFormat) table(content []byte, o Options, twoClasses bool) (*Table, error) {
