@@ -56,7 +56,7 @@ func faster(claim, panel string, ours, rival rank.Candidate) Check {
 	return c
 }
 
-func checkClaims(runs []*run) (checks []Check) {
+func checkClaims(swept []*sweptExperiment) (checks []Check) {
 	for _, claim := range []struct {
 		text        string
 		ours, rival int
@@ -65,16 +65,16 @@ func checkClaims(runs []*run) (checks []Check) {
 		{"APD(-SC) is faster than Subgradient-Push", accelerated, subgradientPush},
 		{"Push-DIGing is faster than Subgradient-Push", pushDIGing, subgradientPush},
 	} {
-		for _, r := range runs {
+		for _, r := range swept {
 			if !r.repeats() && claim.rival < len(r.steps) {
 				checks = append(checks, faster(claim.text, r.name(), r.entry(claim.ours).Candidate, r.entry(claim.rival).Candidate))
 			}
 		}
 	}
 	for method, name := range []string{accelerated: "APD(-SC)", pushDIGing: "Push-DIGing"} {
-		for i, r := range runs {
+		for i, r := range swept {
 			if r.variesDensity() && !r.repeats() {
-				sparser := runs[i-1]
+				sparser := swept[i-1]
 				where := fmt.Sprintf("%s, %d vs %d", r.panel, r.links, sparser.links)
 				checks = append(checks, faster(name+" is faster on a denser graph", where, r.entry(method).Candidate, sparser.entry(method).Candidate))
 			}
@@ -103,7 +103,7 @@ func Verdicts(checks []Check) string {
 	return fmt.Sprintf("Of the %d checks at the paper's settings, %d hold on every seed, %d on most, and %d on half or fewer.\n%s", len(checks), counts["holds"], counts["mostly"], counts["fails"], meaningOfFaster)
 }
 
-// outcome gives the median cost with the range of the seeds that arrived, or else the final loss likewise.
+// outcome gives the median cost with the range of the seeds that reached the tolerance, or else the final loss likewise.
 func outcome(c rank.Candidate) string {
 	n := rank.Plain
 	var values []float64
@@ -134,13 +134,13 @@ func outcome(c rank.Candidate) string {
 	return text
 }
 
-func resultsTable(runs []*run) rank.Table {
+func resultsTable(swept []*sweptExperiment) rank.Table {
 	t := rank.Table{
 		Caption: "Iterations to a loss of 1e-10, or else the loss after 6,000: median (range). Failed seeds diverged or were unstable",
 		Header:  []string{"panel", "problem", "APD(-SC)", "Push-DIGing", "Subgradient-Push"}, Words: 2,
 	}
-	for _, r := range runs {
-		row := []string{r.name(), r.setting(), "", "", ""}
+	for _, r := range swept {
+		row := []string{r.name(), r.problemName(), "", "", ""}
 		for method := range r.steps {
 			row[2+method] = outcome(r.entry(method).Candidate)
 		}

@@ -12,7 +12,7 @@ import (
 
 const curveCaption = "Median loss over the seeds, with a band from the 10th to the 90th percentile of those that do not diverge."
 
-func (r *run) series(by rank.By, method int, style figure.Style) figure.Series {
+func (r *sweptExperiment) series(by rank.By, method int, style figure.Style) figure.Series {
 	e := r.entry(method)
 	return r.bundles[report.Pick{Setting: e.Setting}].Series(e.Label, style, by, report.Loss)
 }
@@ -26,11 +26,11 @@ func (s *study) chart(title string, by rank.By, series []figure.Series) *figure.
 	return chart
 }
 
-// panelChart draws the runs of one panel.
+// panelChart draws the experiments of one panel.
 func (s *study) panelChart(panel string) *figure.Lines {
-	runs := slices.DeleteFunc(slices.Clone(s.runs), func(r *run) bool { return r.panel != panel })
+	swept := slices.DeleteFunc(slices.Clone(s.original), func(r *sweptExperiment) bool { return r.panel != panel })
 	var series []figure.Series
-	for _, r := range runs {
+	for _, r := range swept {
 		for method := range r.steps {
 			curve := r.series(rank.Iterations, method, r.style(method))
 			if r.variesDensity() {
@@ -40,7 +40,7 @@ func (s *study) panelChart(panel string) *figure.Lines {
 			series = append(series, curve)
 		}
 	}
-	return s.chart(fmt.Sprintf("(%s) %s", panel, runs[0].setting()), rank.Iterations, series)
+	return s.chart(fmt.Sprintf("(%s) %s", panel, swept[0].problemName()), rank.Iterations, series)
 }
 
 func (s *study) panelsSection(results rank.Table) page.Section {
@@ -52,11 +52,11 @@ func (s *study) panelsSection(results rank.Table) page.Section {
 		Tables: []page.Table{{Table: results}},
 	}
 	var charts []*figure.Lines
-	for _, r := range s.runs {
+	for _, r := range s.original {
 		if r.links != 50 {
 			continue
 		}
-		caption := fmt.Sprintf("Panel %s: %s", r.panel, r.setting())
+		caption := fmt.Sprintf("Panel %s: %s", r.panel, r.problemName())
 		if r.variesDensity() {
 			caption += ", with 50, 100 and 150 extra links"
 		}
@@ -89,9 +89,9 @@ func (s *study) page(result *Result) *page.Page {
 			"Each experiment is an ordinary spec in the folder specs, and its results are in a folder of the same name beside this page, ready for apdperf best, report and export.",
 			"The paper is Z. Song, L. Shi, S. Pu and M. Yan, Provably Accelerated Decentralized Gradient Methods Over Unbalanced Directed Graphs, SIAM J. Optim. 34(1):1131–1156, 2024.",
 		},
-		Facts: append(s.origin.Facts(), report.InputFacts(s.runs[0].folder.Spec())...),
+		Facts: append(s.origin.Facts(), report.InputFacts(s.original[0].folder.Spec())...),
 	}
-	for _, r := range s.runs {
+	for _, r := range s.original {
 		repeat.Listings = append(repeat.Listings, page.Listing{Title: specsDir + "/" + r.name() + ".toml", Text: r.text, Folded: true})
 	}
 	for _, r := range s.tuned {

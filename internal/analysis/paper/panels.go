@@ -60,21 +60,21 @@ func (e experiment) name() string {
 	return e.panel
 }
 
-func (e experiment) setting() string {
+func (e experiment) problemName() string {
 	return fmt.Sprintf("%s, μ = %g", strings.ReplaceAll(e.problem, "-", " "), e.mu)
 }
 
-// contender is a method as the specs name it.
-type contender struct{ name, label string }
+// namedMethod is a method as the specs name it.
+type namedMethod struct{ name, label string }
 
 // methods lists the paper's three, and then the other methods for directed graphs.
-func (e experiment) methods() []contender {
-	methods := []contender{
+func (e experiment) methods() []namedMethod {
+	methods := []namedMethod{
 		{"apd", "APD"}, {"push-diging", "Push-DIGing"}, {"subgradient-push", "Subgradient-Push"},
 		{"add-opt", "ADD-OPT"}, {"extra-push", "ExtraPush"}, {"push-pull", "Push-Pull"}, {"ab", "AB"},
 	}
 	if e.mu > 0 {
-		methods[accelerated] = contender{"apd-sc", "APD-SC"}
+		methods[accelerated] = namedMethod{"apd-sc", "APD-SC"}
 	}
 	return methods
 }
@@ -113,7 +113,7 @@ spacing = "linear"
 }
 
 // block gives a method the paper's step eta, or on synthetic data the same step in units of 1/L.
-func (e experiment) block(data source, method contender, eta float64) string {
+func (e experiment) block(data source, method namedMethod, eta float64) string {
 	step := "eta = " + spec.Format(eta)
 	if data.synthetic {
 		if e.problem == spec.Logistic {
@@ -125,7 +125,7 @@ func (e experiment) block(data source, method contender, eta float64) string {
 }
 
 func (e experiment) header() string {
-	return fmt.Sprintf("# Panel %s of Song, Shi, Pu and Yan (2024): %s, %d extra links.\n", e.panel, e.setting(), e.links) + rewritten
+	return fmt.Sprintf("# Panel %s of Song, Shi, Pu and Yan (2024): %s, %d extra links.\n", e.panel, e.problemName(), e.links) + rewriteNotice
 }
 
 func (e experiment) toml(data source, seeds int) string {
@@ -136,7 +136,7 @@ func (e experiment) toml(data source, seeds int) string {
 	return text
 }
 
-const rewritten = "# 'apdperf paper' writes this file anew each time: edit a copy.\n\n"
+const rewriteNotice = "# 'apdperf paper' writes this file anew each time: edit a copy.\n\n"
 
 // style keeps a method's colour through all the panels. Where density varies, dashes tell the graphs apart.
 func (e experiment) style(method int) figure.Style {

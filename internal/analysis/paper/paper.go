@@ -1,6 +1,11 @@
 // Package paper repeats the experiments of Song, Shi, Pu and Yan, "Provably
 // Accelerated Decentralized Gradient Methods Over Unbalanced Directed Graphs"
 // (SIAM J. Optim. 34(1), 2024), and checks the paper's claims against the runs.
+//
+// The Banknote data come in. A folder goes out, with a spec and results for each
+// experiment, figures and a report, and so do the tables that the command prints.
+// Start at Run. panels.go lists the experiments, claims.go checks them, and
+// tuned.go repeats them with every method tuned.
 package paper
 
 import (
@@ -23,7 +28,7 @@ import (
 
 const (
 	specsDir = "specs"
-	// mostSeeds keeps every seed in the figures.
+	// mostSeeds is as many seeds as a figure's median is taken over.
 	mostSeeds   = 2000
 	tuningSeeds = 64
 )
@@ -54,8 +59,8 @@ type Result struct {
 	Report string
 }
 
-// run is an experiment with its results.
-type run struct {
+// sweptExperiment is an experiment with its results.
+type sweptExperiment struct {
 	experiment
 	text    string
 	folder  *store.Folder
@@ -64,19 +69,20 @@ type run struct {
 	bundles map[report.Pick]report.Bundle
 }
 
-// entry returns the method that is so far down the spec.
-func (r *run) entry(method int) *rank.Entry { return entryOf(r.group, method) }
+// entry returns the ranking's entry for a method, given its place in the spec.
+func (r *sweptExperiment) entry(method int) *rank.Entry { return entryOf(r.group, method) }
 
 func entryOf(g *rank.Group, method int) *rank.Entry {
 	return &g.Entries[slices.IndexFunc(g.Entries, func(e rank.Entry) bool { return e.Index == method })]
 }
 
+// study is one call of Run, with its results so far.
 type study struct {
 	Options
 	data        source
 	origin      report.Origin
-	runs        []*run
-	tuned       []*run
+	original    []*sweptExperiment // at the paper's settings
+	tuned       []*sweptExperiment
 	tuningSeeds int
 	caveats     []string // the tuner's
 }
@@ -95,12 +101,12 @@ func newStudy(ctx context.Context, o Options) (*study, error) {
 		return nil, err
 	}
 	for _, e := range experiments() {
-		s.Step(fmt.Sprintf("panel %s: %s", e.name(), e.setting()))
+		s.Step(fmt.Sprintf("panel %s: %s", e.name(), e.problemName()))
 		r, err := s.sweep(ctx, e, e.name(), e.toml(s.data, o.Seeds))
 		if err != nil {
 			return nil, err
 		}
-		s.runs = append(s.runs, r)
+		s.original = append(s.original, r)
 	}
 	return s, nil
 }
@@ -113,12 +119,12 @@ func Run(ctx context.Context, o Options) (*Result, error) {
 	}
 	result := &Result{
 		Heading: fmt.Sprintf("The experiments of Song, Shi, Pu and Yan on %s, over %s", s.data.title, format.Plural(o.Seeds, "seed")),
-		Notes:   s.data.notes, Checks: checkClaims(s.runs),
+		Notes:   s.data.notes, Checks: checkClaims(s.original),
 	}
 	if o.Seeds < rank.FewestSeeds {
 		result.Notes = append(result.Notes, fmt.Sprintf("With %s the verdicts are anecdotes: a 95%% interval takes --seeds %d or more.", format.Plural(o.Seeds, "seed"), rank.FewestSeeds))
 	}
-	result.Tables = []rank.Table{resultsTable(s.runs), claimsTable("The paper's claims, seed by seed", result.Checks)}
+	result.Tables = []rank.Table{resultsTable(s.original), claimsTable("The paper's claims, seed by seed", result.Checks)}
 	if o.Tuned {
 		if err := s.tune(ctx); err != nil {
 			return nil, err
@@ -140,7 +146,7 @@ func prepareFolder(dir string) error {
 	taken := slices.ContainsFunc(entries, func(e os.DirEntry) bool { return e.Name() == page.FileName || e.Name() == page.FiguresDir })
 	for _, e := range experiments() {
 		if text, err := os.ReadFile(filepath.Join(dir, specsDir, e.name()+".toml")); err == nil {
-			if taken = !strings.Contains(string(text), rewritten); taken {
+			if taken = !strings.Contains(string(text), rewriteNotice); taken {
 				break
 			}
 		}
@@ -154,7 +160,7 @@ func prepareFolder(dir string) error {
 func (s *study) specPath(name string) string { return filepath.Join(s.Out, specsDir, name+".toml") }
 
 // sweep saves a spec under a name, sweeps it into a folder of that name, and reads the results.
-func (s *study) sweep(ctx context.Context, e experiment, name, text string) (*run, error) {
+func (s *study) sweep(ctx context.Context, e experiment, name, text string) (*sweptExperiment, error) {
 	path, dir := s.specPath(name), filepath.Join(s.Out, name)
 	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
 		return nil, err
@@ -166,7 +172,7 @@ func (s *study) sweep(ctx context.Context, e experiment, name, text string) (*ru
 	if _, err := sweep.Into(ctx, parsed, dir, s.Sweep); err != nil {
 		return nil, err
 	}
-	r := &run{experiment: e, text: text}
+	r := &sweptExperiment{experiment: e, text: text}
 	if r.folder, err = store.OpenFor(dir, parsed); err != nil {
 		return nil, err
 	}

@@ -33,9 +33,9 @@ func TestBanknoteAgreesWithTheReference(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	runs := map[string]*run{}
-	for _, r := range s.runs {
-		runs[r.name()] = r
+	swept := map[string]*sweptExperiment{}
+	for _, r := range s.original {
+		swept[r.name()] = r
 	}
 	for _, want := range []struct {
 		run       string
@@ -48,7 +48,7 @@ func TestBanknoteAgreesWithTheReference(t *testing.T) {
 		{"2b", accelerated, 5e-10, 9e-9}, {"2b", pushDIGing, 7e-5, 2e-4}, {"2b", subgradientPush, 0.4, 0.4},
 		{"3a-150", accelerated, 300, 400}, {"3a-150", pushDIGing, 400, 550},
 	} {
-		e := runs[want.run].entry(want.method)
+		e := swept[want.run].entry(want.method)
 		got, slack := e.Loss, 2.5
 		if want.low > 10 {
 			got, slack = e.Cost.Median, 1.1
@@ -57,7 +57,7 @@ func TestBanknoteAgreesWithTheReference(t *testing.T) {
 			t.Errorf("panel %s, %s: %g, where the reference has %g to %g", want.run, e.Label, got, want.low, want.high)
 		}
 	}
-	for _, c := range checkClaims(s.runs) {
+	for _, c := range checkClaims(s.original) {
 		if c.Verdict() == "fails" || strings.HasPrefix(c.Claim, "APD") && c.Verdict() != "holds" {
 			t.Errorf("%+v", c)
 		}
@@ -76,21 +76,21 @@ func TestTunedStudy(t *testing.T) {
 		t.Fatal(err)
 	}
 	e := experiments()[9] // the quickest
-	printed, err := s.sweep(t.Context(), e, e.name(), e.toml(s.data, o.Seeds))
+	original, err := s.sweep(t.Context(), e, e.name(), e.toml(s.data, o.Seeds))
 	if err != nil {
 		t.Fatal(err)
 	}
-	s.runs = []*run{printed}
-	if err := s.tuneRun(t.Context(), printed, 3); err != nil {
+	s.original = []*sweptExperiment{original}
+	if err := s.tuneExperiment(t.Context(), original, 3); err != nil {
 		t.Fatal(err)
 	}
 	s.Step = func(step string) { t.Errorf("the same search was made again: %s", step) }
-	if err := s.tuneRun(t.Context(), printed, 3); err != nil || s.tuned[1].text != s.tuned[0].text {
+	if err := s.tuneExperiment(t.Context(), original, 3); err != nil || s.tuned[1].text != s.tuned[0].text {
 		t.Fatalf("the saved settings were not kept: %v", err)
 	}
 	s.tuned = s.tuned[:1]
 	tuned := s.tuned[0]
-	if got, was := tuned.entry(accelerated).Cost.Median, printed.entry(accelerated).Cost.Median; !(got < was) {
+	if got, was := tuned.entry(accelerated).Cost.Median, original.entry(accelerated).Cost.Median; !(got < was) {
 		t.Errorf("tuned APD-SC takes %g iterations, and %g at the paper's settings", got, was)
 	}
 	// Over each of 250 links APD sends three vectors of four and a weight, and Push-DIGing two.
@@ -132,7 +132,7 @@ func TestVerdicts(t *testing.T) {
 			t.Errorf("got %+v (%s), want %d wins", got, got.Verdict(), c.wins)
 		}
 	}
-	if got := wasBest("", candidate(at(105), at(120), diverged, short(1)), candidate(at(100), at(100), at(100), short(2))); got.Wins != 2 {
+	if got := checkStepWasBest("", candidate(at(105), at(120), diverged, short(1)), candidate(at(100), at(100), at(100), short(2))); got.Wins != 2 {
 		t.Errorf("within 10%%: %+v", got)
 	}
 }

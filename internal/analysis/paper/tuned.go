@@ -23,9 +23,9 @@ const caveatMark = "# Caveat: "
 
 // tune takes each problem on the sparsest graph, and least squares on the densest too.
 func (s *study) tune(ctx context.Context) error {
-	for _, r := range s.runs {
+	for _, r := range s.original {
 		if !r.variesDensity() || r.links == 150 {
-			if err := s.tuneRun(ctx, r, len(r.methods())); err != nil {
+			if err := s.tuneExperiment(ctx, r, len(r.methods())); err != nil {
 				return err
 			}
 		}
@@ -33,9 +33,9 @@ func (s *study) tune(ctx context.Context) error {
 	return nil
 }
 
-// tuneRun sweeps an experiment's first methods at their best settings, on the seeds
+// tuneExperiment sweeps an experiment's first methods at their best settings, on the seeds
 // that the paper's settings had. It keeps the settings of an earlier, equal search.
-func (s *study) tuneRun(ctx context.Context, r *run, methods int) error {
+func (s *study) tuneExperiment(ctx context.Context, r *sweptExperiment, methods int) error {
 	name := "tuned-" + r.name()
 	head := fmt.Sprintf("# Panel %s with each method at its best settings, tuned by apdperf %s on %d other seeds.\n# Remove this file to have 'apdperf paper --tuned' search again.\n\n",
 		r.name(), version.String(), s.tuningSeeds) + r.casesTOML(s.data, s.Seeds)
@@ -64,7 +64,7 @@ func (s *study) tuneRun(ctx context.Context, r *run, methods int) error {
 	return err
 }
 
-// startingBlocks gives the methods that the paper lacks its step for Push-DIGing.
+// startingBlocks writes the blocks that tuning starts from. A method that the paper lacks gets Push-DIGing's step.
 func (e experiment) startingBlocks(data source, methods int) (text string) {
 	for i, method := range e.methods()[:methods] {
 		step := e.steps[pushDIGing]
@@ -76,7 +76,7 @@ func (e experiment) startingBlocks(data source, methods int) (text string) {
 	return text
 }
 
-func (s *study) search(ctx context.Context, r *run, start *spec.Spec) (blocks string, err error) {
+func (s *study) search(ctx context.Context, r *sweptExperiment, start *spec.Spec) (blocks string, err error) {
 	found, err := tune.Run(ctx, start, tune.Options{Seeds: s.tuningSeeds, Sweep: s.Sweep, Progress: func(done, total int, label string) {
 		if done < total {
 			s.Step(fmt.Sprintf("panel %s: tuning %s", r.name(), label))
@@ -94,17 +94,17 @@ func (s *study) search(ctx context.Context, r *run, start *spec.Spec) (blocks st
 	return blocks, nil
 }
 
-// asPrinted is the run of the same experiment at the paper's settings.
-func (s *study) asPrinted(tuned *run) *run {
-	return s.runs[slices.IndexFunc(s.runs, func(r *run) bool { return r.name() == tuned.name() })]
+// originalOf returns the same experiment at the paper's settings.
+func (s *study) originalOf(tuned *sweptExperiment) *sweptExperiment {
+	return s.original[slices.IndexFunc(s.original, func(r *sweptExperiment) bool { return r.name() == tuned.name() })]
 }
 
-// wasBest checks that tuning gains little on the paper's step: in iterations,
+// checkStepWasBest checks that tuning gains little on the paper's step: in iterations,
 // or where both miss the level, in final loss.
-func wasBest(panel string, printed, tuned rank.Candidate) Check {
-	c := faster("The paper's Push-DIGing step is within 10% of its best", panel, tuned, printed)
+func checkStepWasBest(panel string, original, tuned rank.Candidate) Check {
+	c := faster("The paper's Push-DIGing step is within 10% of its best", panel, tuned, original)
 	c.Wins = 0
-	for i, p := range printed.Outcomes {
+	for i, p := range original.Outcomes {
 		if t := tuned.Outcomes[i]; reached(p) && p.Cost <= nearBest*t.Cost || !reached(p) && !reached(t) && finalLoss(p) <= nearBest*finalLoss(t) {
 			c.Wins++
 		}
@@ -115,20 +115,20 @@ func wasBest(panel string, printed, tuned rank.Candidate) Check {
 func (s *study) tunedChecks() []Check {
 	var gains, optimal, byIterations, byFloats []Check
 	for _, r := range s.tuned {
-		printed, panel := s.asPrinted(r), r.name()
-		gains = append(gains, faster("Tuning makes APD(-SC) faster", panel, r.entry(accelerated).Candidate, printed.entry(accelerated).Candidate))
-		optimal = append(optimal, wasBest(panel, printed.entry(pushDIGing).Candidate, r.entry(pushDIGing).Candidate))
+		original, panel := s.originalOf(r), r.name()
+		gains = append(gains, faster("Tuning makes APD(-SC) faster", panel, r.entry(accelerated).Candidate, original.entry(accelerated).Candidate))
+		optimal = append(optimal, checkStepWasBest(panel, original.entry(pushDIGing).Candidate, r.entry(pushDIGing).Candidate))
 		byIterations = append(byIterations, faster("Both tuned, APD(-SC) beats Push-DIGing in iterations", panel, r.entry(accelerated).Candidate, r.entry(pushDIGing).Candidate))
 		byFloats = append(byFloats, faster("Both tuned, APD(-SC) beats Push-DIGing in floats sent", panel, entryOf(r.floats, accelerated).Candidate, entryOf(r.floats, pushDIGing).Candidate))
 	}
 	return slices.Concat(gains, optimal, byIterations, byFloats)
 }
 
-func (r *run) tunedTable() rank.Table {
+func (r *sweptExperiment) tunedTable() rank.Table {
 	n, ours := rank.Plain, r.entry(accelerated)
 	t := rank.Table{
 		Title:   fmt.Sprintf("Panel %s, tuned", r.name()),
-		Caption: fmt.Sprintf("Median cost to 1e-10 on %s, with %d extra links, and %s's speed-up by each cost", r.setting(), r.links, ours.Label),
+		Caption: fmt.Sprintf("Median cost to 1e-10 on %s, with %d extra links, and %s's speed-up by each cost", r.problemName(), r.links, ours.Label),
 		Header:  []string{"method", "settings", "reached", "iterations", "floats", "by iterations", "by floats"}, Words: 2,
 	}
 	for _, e := range r.group.Entries {
@@ -182,8 +182,8 @@ func (s *study) tunedSections(tables []rank.Table) []page.Section {
 			for method := range r.group.Entries {
 				series = append(series, r.series(by, method, figure.Style(method)))
 			}
-			chart := s.chart(fmt.Sprintf("(%s) %s, tuned", r.name(), r.setting()), by, series)
-			trimToArrivals(chart)
+			chart := s.chart(fmt.Sprintf("(%s) %s, tuned", r.name(), r.problemName()), by, series)
+			trimAfterLastConverged(chart)
 			section.Figures = append(section.Figures, page.NewFigure(fmt.Sprintf("tuned-%s-%s", r.name(), by), fmt.Sprintf("Panel %s, tuned, against %s. %s", r.name(), by, curveCaption), chart))
 		}
 		sections = append(sections, section)
@@ -191,9 +191,9 @@ func (s *study) tunedSections(tables []rank.Table) []page.Section {
 	return sections
 }
 
-// trimToArrivals ends a chart soon after the last curve to reach the level,
+// trimAfterLastConverged ends a chart soon after the last curve to reach the level,
 // since one that never does would leave the others no room.
-func trimToArrivals(chart *figure.Lines) {
+func trimAfterLastConverged(chart *figure.Lines) {
 	end := 0.0
 	for _, s := range chart.Series {
 		if last := s.Points[len(s.Points)-1]; last.Median <= chart.Level {

@@ -47,8 +47,8 @@ func (g *Group) prefix() string {
 }
 
 // measure runs the tuned settings on the reporting seeds.
-func (g *Group) measure(ctx context.Context, b *bench, seeds []uint64, o sweep.Options) (err error) {
-	if g.Spec, err = b.derive(g.Settings, setSeeds(seeds)); err != nil {
+func (g *Group) measure(ctx context.Context, e *evaluator, seeds []uint64, o sweep.Options) (err error) {
+	if g.Spec, err = e.derive(g.Settings, setSeeds(seeds)); err != nil {
 		return err
 	}
 	g.records = nil
@@ -61,10 +61,10 @@ func (g *Group) measure(ctx context.Context, b *bench, seeds []uint64, o sweep.O
 	})
 }
 
-// rescue shortens the step of setting j if it fails on half the reporting
+// shortenIfFailing shortens the step of setting j if it fails on half the reporting
 // seeds, by as little as gives a finite median. That is the only use that tuning
 // makes of those seeds, so it returns a note for the user whenever it does so.
-func (g *Group) rescue(ctx context.Context, b *bench, j int, sp *space, found trial) (note string, err error) {
+func (g *Group) shortenIfFailing(ctx context.Context, e *evaluator, j int, sp *space, found trial) (note string, err error) {
 	missed := 0
 	for _, record := range g.records[j] {
 		if record.Status != store.Converged {
@@ -74,10 +74,10 @@ func (g *Group) rescue(ctx context.Context, b *bench, j int, sp *space, found tr
 	if !found.score.reaches || 2*missed < g.Spec.Seeds() {
 		return "", nil
 	}
-	reporting := *b
+	reporting := *e
 	reporting.seeds = seedsOf(g.Spec)
 	shorter := sp.settings(ladder(found.point, 0.96, 0.5, ladderSteps))
-	scores, err := reporting.try(ctx, shorter, g.Spec.Seeds(), b.Iterations)
+	scores, err := reporting.try(ctx, shorter, g.Spec.Seeds(), e.Iterations)
 	if err != nil {
 		return "", err
 	}

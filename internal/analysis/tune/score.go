@@ -26,23 +26,23 @@ type score struct {
 	slow            float64 // the iterations that all but the slowest converging seeds needed
 }
 
-// jury scores candidates for a given number of tuning and reporting seeds.
-type jury struct {
+// scorer scores candidates for a given number of tuning and reporting seeds.
+type scorer struct {
 	// Among the tuning seeds in order from slow to fast, the reporting seeds' median
 	// falls at a quantile with about this mean and standard deviation.
 	centre, spread float64
 }
 
-func newJury(tuning, reporting int) jury {
+func newScorer(tuning, reporting int) scorer {
 	reporting = max(reporting, reportSeeds) // guarding against a smaller sample's luck would cost a third of the speed
-	j := jury{centre: 0.5, spread: math.Sqrt(1/float64(tuning)+1/float64(reporting)) / 2}
+	sc := scorer{centre: 0.5, spread: math.Sqrt(1/float64(tuning)+1/float64(reporting)) / 2}
 	if reporting%2 == 0 { // the slower of the two middle seeds can make the median infinite
-		j.centre -= 0.5 / float64(reporting+1)
+		sc.centre -= 0.5 / float64(reporting+1)
 	}
-	return j
+	return sc
 }
 
-func (j jury) judge(outcomes []outcome) score {
+func (sc scorer) score(outcomes []outcome) score {
 	speeds, progress := make([]float64, len(outcomes)), make([]float64, len(outcomes))
 	s := score{seeds: len(outcomes)}
 	for i, o := range outcomes {
@@ -54,9 +54,9 @@ func (j jury) judge(outcomes []outcome) score {
 	// An infinite median tells the user nothing, so its risk counts again. And of two
 	// settings with nearly one median, that which fails less often is better.
 	failed := float64(s.missed) / float64(s.seeds)
-	finite := 1 - math.Erfc((j.centre-failed)/j.spread/math.Sqrt2)/2
-	s.speed = j.likelyMedian(speeds) * finite * math.Sqrt(1-failed)
-	s.progress = j.likelyMedian(progress)
+	finite := 1 - math.Erfc((sc.centre-failed)/sc.spread/math.Sqrt2)/2
+	s.speed = sc.likelyMedian(speeds) * finite * math.Sqrt(1-failed)
+	s.progress = sc.likelyMedian(progress)
 	if s.reaches = failed < 0.5; s.reaches {
 		s.slow = 1 / speeds[s.missed+(s.seeds-s.missed)/5]
 	}
@@ -64,19 +64,19 @@ func (j jury) judge(outcomes []outcome) score {
 }
 
 // likelyMedian sorts the values, and averages them with most weight in the middle.
-func (j jury) likelyMedian(values []float64) float64 {
+func (sc scorer) likelyMedian(values []float64) float64 {
 	slices.Sort(values)
 	var sum, total float64
 	for i, x := range values {
-		z := ((float64(i)+0.5)/float64(len(values)) - j.centre) / j.spread
+		z := ((float64(i)+0.5)/float64(len(values)) - sc.centre) / sc.spread
 		weight := math.Exp(-z * z / 2)
 		sum, total = sum+weight*x, total+weight
 	}
 	return sum / total
 }
 
-// hopeless says that the loss rose or stood still on nearly all seeds.
-func (s score) hopeless() bool { return !s.reaches && s.progress < 1e-3 }
+// noProgress says that the loss rose or stood still on nearly all seeds.
+func (s score) noProgress() bool { return !s.reaches && s.progress < 1e-3 }
 
 // compare puts the better score first.
 func (s score) compare(other score) int {

@@ -28,17 +28,17 @@ type trial struct {
 	score score
 }
 
-// search tunes one method on one bench, in rounds. A round is one sweep.
+// search tunes one method on one evaluator, in rounds. A round is one sweep.
 type search struct {
-	bench  *bench
-	space  *space
-	random *rng.Source
+	evaluator *evaluator
+	space     *space
+	random    *rng.Source
 	// horizon is where a round's runs are cut off: a little past where the leader converges.
 	horizon int
 }
 
-func newSearch(b *bench, sp *space) *search {
-	return &search{bench: b, space: sp, random: rng.New(firstSeed, rng.Start)}
+func newSearch(e *evaluator, sp *space) *search {
+	return &search{evaluator: e, space: sp, random: rng.New(firstSeed, rng.Start)}
 }
 
 // run finds the step's magnitude, then the parameters with the step, and last
@@ -65,7 +65,7 @@ func (s *search) run(ctx context.Context) (trial, error) {
 
 // polish chooses among the finalists and their steps.
 func (s *search) polish(ctx context.Context, finalists []trial) (trial, error) {
-	seeds := len(s.bench.seeds)
+	seeds := len(s.evaluator.seeds)
 	if !finalists[0].score.reaches { // every run goes to the end
 		seeds = someSeeds
 	}
@@ -95,8 +95,8 @@ func ladder(p point, from, to float64, count int) []point {
 // round runs the points and returns them best first. While none reaches the
 // tolerance, it drops the worse half and gives the rest four times as long.
 func (s *search) round(ctx context.Context, points []point, seeds int) ([]trial, error) {
-	for limit := s.bench.Iterations; ; {
-		scores, err := s.bench.try(ctx, s.space.settings(points), seeds, s.horizon)
+	for limit := s.evaluator.Iterations; ; {
+		scores, err := s.evaluator.try(ctx, s.space.settings(points), seeds, s.horizon)
 		if err != nil {
 			return nil, err
 		}
@@ -107,14 +107,14 @@ func (s *search) round(ctx context.Context, points []point, seeds int) ([]trial,
 		slices.SortStableFunc(trials, func(a, b trial) int { return a.score.compare(b.score) })
 		// A leader that only just made it says that the horizon cut off some of its seeds.
 		best := trials[0].score
-		if cramped := !best.reaches || 1.25*best.slow > float64(s.horizon); !cramped || s.horizon == limit {
+		if cutShort := !best.reaches || 1.25*best.slow > float64(s.horizon); !cutShort || s.horizon == limit {
 			if best.reaches {
 				s.horizon = int(min(1.75*best.slow+50, float64(limit)))
 			}
 			return trials, nil
 		}
 		s.horizon = int(min(4*float64(s.horizon), float64(limit)))
-		if !best.hopeless() { // or else nothing tells them apart yet
+		if !best.noProgress() { // or else nothing tells them apart yet
 			points = pointsOf(trials[:min(len(trials), max(len(trials)/2, ladderSteps))])
 		}
 	}
@@ -134,9 +134,9 @@ func (s *search) scan(ctx context.Context) (trial, error) {
 	const steps, moves = 24, 3
 	top := point{step: 256}
 	if s.space.base.Eta != 0 {
-		top.step /= slices.Max(s.bench.smoothness)
+		top.step /= slices.Max(s.evaluator.smoothness)
 	}
-	s.horizon = min(firstHorizon, s.bench.Iterations)
+	s.horizon = min(firstHorizon, s.evaluator.Iterations)
 	for move := 0; ; move++ {
 		points := ladder(top, math.Exp2(1-steps), 1, steps)
 		trials, err := s.round(ctx, points, fewSeeds)

@@ -171,7 +171,7 @@ func (sp *space) heldNote() string {
 // warnings says why the best setting found may not be the method's best.
 func (sp *space) warnings(best trial, c spec.Case) (notes []string) {
 	switch {
-	case best.score.hopeless():
+	case best.score.noProgress():
 		return []string{"no setting that was tried lowers the loss on most seeds"}
 	case !best.score.reaches:
 		notes = append(notes, fmt.Sprintf("no setting reached a loss of %g in %d iterations, so the lowest final loss decided; raise iterations or the tolerance",

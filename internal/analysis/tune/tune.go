@@ -1,5 +1,9 @@
 // Package tune finds each method's best step and parameters on seeds of its own,
 // and measures them on the spec's. docs/tuning.md describes the search.
+//
+// A spec comes in, and a Result goes out: the tuned settings, as a spec, with
+// their ranking. Start at Run. A space says what may vary, a search proposes
+// candidates in it, an evaluator runs them and a scorer compares them.
 package tune
 
 import (
@@ -64,7 +68,7 @@ func Run(ctx context.Context, s *spec.Spec, o Options) (*Result, error) {
 
 func (r *Result) tuneGroup(ctx context.Context, s *spec.Spec, index int, spaces []*space, o Options) error {
 	g := Group{Fields: distinctiveFields(s, index)}
-	b, err := newBench(ctx, s.Case(index*s.Seeds()), r.TuningSeeds, s.Seeds(), o.quiet())
+	e, err := newEvaluator(ctx, s.Case(index*s.Seeds()), r.TuningSeeds, s.Seeds(), o.quiet())
 	if err != nil {
 		return err
 	}
@@ -72,20 +76,20 @@ func (r *Result) tuneGroup(ctx context.Context, s *spec.Spec, index int, spaces 
 	for i, sp := range spaces {
 		name := g.prefix() + sp.base.Label
 		o.Progress(index*len(spaces)+i, s.Cases()/s.Seeds()*len(spaces), name)
-		if found[i], err = newSearch(b, sp).run(ctx); err != nil {
+		if found[i], err = newSearch(e, sp).run(ctx); err != nil {
 			return fmt.Errorf("tuning %s: %w", name, err)
 		}
 		g.Settings = append(g.Settings, sp.setting(found[i].point))
-		for _, note := range sp.warnings(found[i], b.Case) {
+		for _, note := range sp.warnings(found[i], e.Case) {
 			o.Sweep.Note(name + ": " + note)
 		}
 	}
-	if err := g.measure(ctx, b, seedsOf(s), o.Sweep); err != nil {
+	if err := g.measure(ctx, e, seedsOf(s), o.Sweep); err != nil {
 		return err
 	}
 	known := len(r.Caveats)
 	for i, sp := range spaces {
-		note, err := g.rescue(ctx, b, i, sp, found[i])
+		note, err := g.shortenIfFailing(ctx, e, i, sp, found[i])
 		if err != nil {
 			return err
 		}
@@ -95,11 +99,11 @@ func (r *Result) tuneGroup(ctx context.Context, s *spec.Spec, index int, spaces 
 		}
 	}
 	if len(r.Caveats) > known {
-		if err := g.measure(ctx, b, seedsOf(s), o.Sweep); err != nil {
+		if err := g.measure(ctx, e, seedsOf(s), o.Sweep); err != nil {
 			return err
 		}
 	}
-	r.Groups, r.Runs = append(r.Groups, g), r.Runs+b.runs
+	r.Groups, r.Runs = append(r.Groups, g), r.Runs+e.runs
 	return nil
 }
 

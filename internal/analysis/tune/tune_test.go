@@ -194,7 +194,7 @@ func TestAStepIsChargedForItsRisk(t *testing.T) {
 	sample := func(iterations float64, diverged int) score {
 		outcomes := slices.Repeat([]outcome{{speed: 1 / iterations, progress: 20}}, 32)
 		clear(outcomes[:diverged])
-		return newJury(32, 16).judge(outcomes)
+		return newScorer(32, 16).score(outcomes)
 	}
 	safe := sample(100, 0)
 	if sample(90, 14).compare(safe) < 0 || sample(90, 2).compare(safe) > 0 || sample(1, 16).reaches {
