@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"strconv"
-	"strings"
 
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/spec"
@@ -25,13 +24,13 @@ type evaluator struct {
 }
 
 // newEvaluator makes each seed's instance once, to learn its L.
-func newEvaluator(ctx context.Context, c spec.Case, seeds []uint64, reporting int, o sweep.Options) (*evaluator, error) {
-	alone, err := spec.Parse([]byte(c.TOML("")+"[[method]]\nname = \"gd\"\n"), "", "the tuned spec", nil)
+func newEvaluator(ctx context.Context, s *spec.Spec, c spec.Case, seeds []uint64, o sweep.Options) (*evaluator, error) {
+	alone, err := s.Derive(spec.OnlyCase(c), spec.UseMethod("gd"))
 	if err != nil {
 		return nil, err
 	}
-	e := &evaluator{Case: c, spec: alone, seeds: seeds, scorer: newScorer(len(seeds), reporting), options: o, smoothness: make([]float64, len(seeds))}
-	probe, err := alone.With(setSeeds(seeds), "iterations=1", "trace.at=[0]")
+	e := &evaluator{Case: c, spec: alone, seeds: seeds, scorer: newScorer(len(seeds), s.Seeds()), options: o, smoothness: make([]float64, len(seeds))}
+	probe, err := alone.Derive(spec.UseSeeds(seeds), spec.UseValue("iterations", 1), spec.UseValue("trace.at", []int{0}))
 	if err != nil {
 		return nil, err
 	}
@@ -39,27 +38,6 @@ func newEvaluator(ctx context.Context, c spec.Case, seeds []uint64, reporting in
 		e.agents, e.smoothness[run.CaseIndex] = run.Instance.Network.Agents, run.Instance.Problem.L
 		return nil
 	})
-}
-
-func setSeeds(seeds []uint64) string {
-	list := make([]any, len(seeds))
-	for i, seed := range seeds {
-		list[i] = seed
-	}
-	return spec.Set("seeds", list)
-}
-
-// derive is the evaluator's case with the given settings, and changed by sets.
-func (e *evaluator) derive(settings []spec.Setting, sets ...string) (*spec.Spec, error) {
-	var blocks strings.Builder
-	for _, s := range settings {
-		blocks.WriteString(s.TOML())
-	}
-	s, err := e.spec.With(sets...)
-	if err != nil {
-		return nil, err
-	}
-	return s.WithMethods(blocks.String())
 }
 
 // checkParams fails if a parameter's formula leaves its range at this step, as sqrt(1 - eta*L) may.
@@ -89,7 +67,7 @@ func (e *evaluator) try(ctx context.Context, settings []spec.Setting, seeds, ite
 	if valid == nil {
 		return nil, refusal
 	}
-	s, err := e.derive(valid, setSeeds(e.seeds[:seeds]), "iterations="+strconv.Itoa(iterations), "trace.at=[0]")
+	s, err := e.spec.Derive(spec.UseSettings(valid), spec.UseSeeds(e.seeds[:seeds]), spec.UseValue("iterations", iterations), spec.UseValue("trace.at", []int{0}))
 	if err != nil {
 		return nil, err
 	}

@@ -48,7 +48,7 @@ func (g *Group) prefix() string {
 
 // measure runs the tuned settings on the reporting seeds.
 func (g *Group) measure(ctx context.Context, e *evaluator, seeds []uint64, o sweep.Options) (err error) {
-	if g.Spec, err = e.derive(g.Settings, setSeeds(seeds)); err != nil {
+	if g.Spec, err = e.spec.Derive(spec.UseSettings(g.Settings), spec.UseSeeds(seeds)); err != nil {
 		return err
 	}
 	g.records = nil
@@ -97,7 +97,11 @@ func (r *Result) assemble(s *spec.Spec, spaces []*space) (err error) {
 	for _, sp := range spaces {
 		r.searched[sp.base.Label] = sp.keys()
 	}
-	r.Spec, err = s.WithMethods(r.blocks())
+	var settings []spec.Setting
+	for _, g := range r.Groups {
+		settings = append(settings, g.Settings...)
+	}
+	r.Spec, err = s.Derive(spec.UseSettings(settings))
 	return err
 }
 

@@ -68,7 +68,7 @@ func Run(ctx context.Context, s *spec.Spec, o Options) (*Result, error) {
 
 func (r *Result) tuneGroup(ctx context.Context, s *spec.Spec, index int, spaces []*space, o Options) error {
 	g := Group{Fields: distinctiveFields(s, index)}
-	e, err := newEvaluator(ctx, s.Case(index*s.Seeds()), r.TuningSeeds, s.Seeds(), o.quiet())
+	e, err := newEvaluator(ctx, s, s.Case(index*s.Seeds()), r.TuningSeeds, o.quiet())
 	if err != nil {
 		return err
 	}
