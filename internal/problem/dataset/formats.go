@@ -34,7 +34,7 @@ type samples interface {
 func fileFormats() []fileFormat {
 	return []fileFormat{
 		{name: "xlsx", binary: true, released: true, detect: textfile.IsWorkbook, read: asReader(readXLSX)},
-		{name: "npy", binary: true, released: true, detect: startsWith(npySignature), read: asReader(readNPY)},
+		{name: "npy", binary: true, released: true, detect: isNumPy, read: asReader(readNPY)},
 		{name: "arff", released: true, detect: looksLikeARFF, read: asReader(readARFF)},
 		{name: "libsvm", released: true, detect: looksLikeLIBSVM, read: asReader(readLIBSVM)},
 		{name: "csv", released: true, detect: func([]byte) bool { return true }, read: asReader(readDelimited)},

@@ -10,7 +10,7 @@ import (
 )
 
 // Read returns a file's content, unpacked if it is gzip, bzip2, xz or a zip
-// of one file. A workbook is left as it is. Its errors name the file.
+// of one file. A workbook or an .npz is left as it is. Its errors name the file.
 func Read(path string) ([]byte, error) {
 	file, size, err := host.Open(path)
 	if err != nil {

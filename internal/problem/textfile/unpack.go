@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/ulikunitz/xz"
@@ -50,7 +51,7 @@ func Unpack(raw []byte) ([]byte, error) {
 		case bytes.HasPrefix(raw, []byte("\xfd7zXZ\x00")):
 			kind = "xz"
 			content, err = xz.NewReader(source)
-		case isZip(raw) && !IsWorkbook(raw):
+		case isZip(raw) && !IsWorkbook(raw) && !IsNPZ(raw):
 			kind, used = "zip", func() int64 { return packed }
 			content, err = onlyFileOfZip(raw)
 		case len(raw) > 512 && (string(raw[257:263]) == "ustar\x00" || string(raw[257:265]) == "ustar  \x00"):
@@ -87,19 +88,27 @@ func isBzip2(raw []byte) bool {
 
 // IsWorkbook reports whether raw is an Excel workbook (xlsx).
 func IsWorkbook(raw []byte) bool {
+	return slices.ContainsFunc(zipEntries(raw), func(file *zip.File) bool { return strings.EqualFold(file.Name, "xl/workbook.xml") })
+}
+
+// IsNPZ reports whether raw is NumPy's .npz: a zip of nothing but .npy files.
+func IsNPZ(raw []byte) bool {
+	entries := zipEntries(raw)
+	return len(entries) > 0 && !slices.ContainsFunc(entries, func(file *zip.File) bool {
+		return !strings.HasSuffix(file.Name, ".npy") || isClutter(file.Name)
+	})
+}
+
+// zipEntries is empty unless raw is a sound zip file.
+func zipEntries(raw []byte) []*zip.File {
 	if !isZip(raw) {
-		return false
+		return nil
 	}
 	archive, err := zip.NewReader(bytes.NewReader(raw), int64(len(raw)))
 	if err != nil {
-		return false
+		return nil
 	}
-	for _, file := range archive.File {
-		if strings.EqualFold(file.Name, "xl/workbook.xml") {
-			return true
-		}
-	}
-	return false
+	return archive.File
 }
 
 // CheckUnpacked refuses content that has grown too large from its packed size.
