@@ -1,4 +1,7 @@
 // Command apdperf benchmarks decentralized optimization methods over directed graphs.
+//
+// Each subcommand has a file here, which reads its flags, calls a package under
+// internal/ and prints the result. Start at execute, which turns errors into exit statuses.
 package main
 
 import (

@@ -40,7 +40,7 @@ func onTerminal(w io.Writer) bool {
 	return ok && term.IsTerminal(int(file.Fd()))
 }
 
-// attach makes a sweep speak through the view.
+// attach sends a sweep's notes and progress to the view.
 func (v *progressView) attach(o sweep.Options) sweep.Options {
 	o.Note, o.Progress, o.OwnsProcess = v.note, v.show, true
 	return o
@@ -60,7 +60,7 @@ func (v *progressView) show(p sweep.Progress) {
 	}
 	text := fmt.Sprintf("%s of %s", format.Plain.Count(float64(p.Done)), format.Plural(p.Runs, "run"))
 	if p.Left > 0 {
-		text += ", " + spellDuration(max(p.Left.Round(time.Second), time.Second)) + " left"
+		text += ", " + formatDuration(max(p.Left.Round(time.Second), time.Second)) + " left"
 	}
 	if v.terminal {
 		v.draw(min(int(p.Fraction*barSteps), barSteps-1), text)
@@ -91,7 +91,7 @@ func (v *progressView) clear() {
 	}
 }
 
-func spellDuration(d time.Duration) string {
+func formatDuration(d time.Duration) string {
 	const day = 24 * time.Hour
 	switch seconds := d.Seconds(); {
 	case d >= 2*day:

@@ -101,7 +101,7 @@ func printRunCounts(w io.Writer, dir string, progress store.Progress, tally stor
 	_ = table.Flush() // into memory
 }
 
-// printTasks gives a line to each state of each job, leaving out ended tasks that were submitted again.
+// printTasks gives a line to each state of each Slurm job, leaving out ended tasks that were submitted again.
 func printTasks(w io.Writer, tasks []slurm.Task) {
 	type line struct{ job, state string }
 	var lines []line
@@ -110,7 +110,7 @@ func printTasks(w io.Writer, tasks []slurm.Task) {
 		if t.Superseded && !t.Active() {
 			continue
 		}
-		l := line{t.Job, t.State}
+		l := line{t.JobID, t.State}
 		if t.Reason != "" {
 			l.state += " (" + t.Reason + ")"
 		}

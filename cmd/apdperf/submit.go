@@ -21,7 +21,7 @@ func newSubmitCommand() *cobra.Command {
 	var (
 		options      slurm.Options
 		dir          string
-		sets         []string
+		overrides    []string
 		wait, dryRun bool
 	)
 	cmd := &cobra.Command{
@@ -43,7 +43,7 @@ shards that lack runs and are not in the queue already.`,
 			if cmd.Flags().Changed("cpus") && (options.CPUs < 1 || options.CPUs > sweep.MaxWorkers) {
 				return fault.Input("--cpus %d is out of range: give each task 1 to %d", options.CPUs, sweep.MaxWorkers)
 			}
-			s, err := sweep.Await(cmd.Context(), func() (*spec.Spec, error) { return spec.Load(args[0], sets) })
+			s, err := sweep.Await(cmd.Context(), func() (*spec.Spec, error) { return spec.Load(args[0], overrides) })
 			if err != nil {
 				return err
 			}
@@ -54,18 +54,18 @@ shards that lack runs and are not in the queue already.`,
 			if options.Program, err = os.Executable(); err != nil {
 				return err
 			}
-			job, err := slurm.Prepare(cmd.Context(), s, dir, options)
+			submission, err := slurm.Prepare(cmd.Context(), s, dir, options)
 			if err == nil && !dryRun {
-				err = job.Submit(cmd.Context())
+				err = submission.Submit(cmd.Context())
 			}
-			if job != nil {
-				printJob(cmd.OutOrStdout(), cmd.ErrOrStderr(), job, dir, dryRun)
+			if submission != nil {
+				printSubmission(cmd.OutOrStdout(), cmd.ErrOrStderr(), submission, dir, dryRun)
 			}
 			switch {
-			case err != nil || dryRun || len(job.Arrays)+len(job.Queued) == 0:
+			case err != nil || dryRun || len(submission.Arrays)+len(submission.Queued) == 0:
 				return explainInterruption(err, "; the same command submits what is left")
 			case wait:
-				return awaitJobs(cmd, dir)
+				return awaitTasks(cmd, dir)
 			}
 			fmt.Fprintln(cmd.ErrOrStderr(), "Next: apdperf status", shell.Word(dir))
 			return nil
@@ -77,7 +77,7 @@ shards that lack runs and are not in the queue already.`,
 	flags.IntVar(&options.CPUs, "cpus", 0, "ask for `N` CPUs for each task (default the cluster's, usually 1)")
 	flags.StringVar(&options.Time, "time", "", "each task's time `LIMIT`, as 90, 1:30:00 or 2-0 (default the partition's)")
 	flags.StringVar(&options.ISA, "isa", "auto", "one instruction `SET` for all nodes: avx512, avx2 or generic")
-	flags.StringArrayVar(&sets, "set", nil, "override a `key=value` of the spec; may be repeated")
+	flags.StringArrayVar(&overrides, "set", nil, "override a `key=value` of the spec; may be repeated")
 	flags.BoolVar(&wait, "wait", false, "wait for the tasks, show the status, and fail if runs are missing")
 	flags.BoolVar(&dryRun, "dry-run", false, "print the script and the sbatch commands, writing nothing")
 	_ = cmd.MarkFlagRequired("shards")
@@ -85,38 +85,38 @@ shards that lack runs and are not in the queue already.`,
 	return cmd
 }
 
-func printJob(out, notes io.Writer, job *slurm.Job, dir string, dryRun bool) {
-	for _, note := range job.Notes {
+func printSubmission(out, notes io.Writer, submission *slurm.Submission, dir string, dryRun bool) {
+	for _, note := range submission.Notes {
 		fmt.Fprintln(notes, "note:", note)
 	}
-	if !job.Progress.Partial() {
-		fmt.Fprintf(notes, "Nothing to submit: %s already holds the %s.\n", dir, format.Plural(job.Progress.Total, "run"))
+	if !submission.Progress.Partial() {
+		fmt.Fprintf(notes, "Nothing to submit: %s already holds the %s.\n", dir, format.Plural(submission.Progress.Total, "run"))
 		return
 	}
-	fmt.Fprintf(notes, "%s lacks %s of %s.\n", dir, format.Plain.Count(float64(job.Progress.Missing())), format.Plural(job.Progress.Total, "run"))
-	if len(job.Queued) > 0 {
-		fmt.Fprintf(notes, "Already queued or running, and not submitted again: %s.\n", spellShards(job.Queued))
+	fmt.Fprintf(notes, "%s lacks %s of %s.\n", dir, format.Plain.Count(float64(submission.Progress.Missing())), format.Plural(submission.Progress.Total, "run"))
+	if len(submission.Queued) > 0 {
+		fmt.Fprintf(notes, "Already queued or running, and not submitted again: %s.\n", formatShards(submission.Queued))
 	}
-	if dryRun && len(job.Arrays) > 0 {
-		fmt.Fprintln(out, job.Script())
+	if dryRun && len(submission.Arrays) > 0 {
+		fmt.Fprintln(out, submission.Script())
 	}
-	for _, a := range job.Arrays {
+	for _, a := range submission.Arrays {
 		if dryRun {
-			fmt.Fprintln(out, "#", job.Command(a))
-		} else if a.Job != "" {
-			fmt.Fprintf(out, "Submitted job %s: %s\n", a.Job, spellShards(a.Shards()))
+			fmt.Fprintln(out, "#", submission.Command(a))
+		} else if a.JobID != "" {
+			fmt.Fprintf(out, "Submitted job %s: %s\n", a.JobID, formatShards(a.Shards()))
 		}
 	}
 }
 
-func spellShards(shards []int) string {
+func formatShards(shards []int) string {
 	if len(shards) == 1 {
 		return fmt.Sprint("shard ", shards[0])
 	}
 	return "shards " + slurm.Ranges(shards)
 }
 
-func awaitJobs(cmd *cobra.Command, dir string) error {
+func awaitTasks(cmd *cobra.Command, dir string) error {
 	err := slurm.Wait(cmd.Context(), dir, func(active int) {
 		fmt.Fprintf(cmd.ErrOrStderr(), "Waiting for %s.\n", format.Plural(active, "task"))
 	})
@@ -130,14 +130,14 @@ func awaitJobs(cmd *cobra.Command, dir string) error {
 	return err
 }
 
-// sweepAsTask is the sweep that a job's script runs, on the spec frozen at path.
+// sweepAsTask is the sweep that a Slurm job's script runs, on the spec frozen at path.
 func sweepAsTask(cmd *cobra.Command, path string, s *spec.Spec, dir string, options sweep.Options) error {
 	host, _ := os.Hostname() // only for the log
 	fmt.Fprintf(cmd.ErrOrStderr(), "Shard %v on %s: %s, %v.\n", options.Shard, host, format.Plural(options.Workers, "worker"), options.ISA)
 	if err := slurm.CheckFrozen(path, s); err != nil {
 		return err
 	}
-	options.Queued = true
+	options.ClusterTask = true
 	if _, err := sweepInto(cmd, s, dir, options); err != nil {
 		return err
 	}

@@ -10,9 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
-	"time"
 
 	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
@@ -112,13 +110,11 @@ func (c cluster) mustMatch(a, b string) {
 
 const clusterStudy = "seeds = 10\niterations = 50\ntrace.points = 4\n[[method]]\nname = 'apd'\neta_l = [0.05, 1e4]\n"
 
-// childrenTime is the CPU time of ended child processes, which a busy machine does not stretch.
-func childrenTime(t *testing.T) time.Duration {
-	var usage syscall.Rusage
-	if err := syscall.Getrusage(syscall.RUSAGE_CHILDREN, &usage); err != nil {
-		t.Fatal(err)
+func seedsFrom(first, end int) (list string) {
+	for seed := first; seed < end; seed++ {
+		list += fmt.Sprint(seed, ",")
 	}
-	return time.Duration(usage.Utime.Nano())
+	return list
 }
 
 func TestSlurm(t *testing.T) {
@@ -159,17 +155,11 @@ func TestSlurm(t *testing.T) {
 
 	t.Run("stopped tasks are submitted again", func(t *testing.T) {
 		c := slurm.in(t, "plain")
-		// Each of three shards must outlast the moment at which it is stopped.
-		for iterations := 4000; ; iterations *= 2 {
-			c.write("study.toml", fmt.Sprintf("seeds = 90\niterations = %d\ntrace.points = 4\n[[method]]\nname = 'apd'", iterations))
-			before := childrenTime(t)
-			c.run(0, "apdperf sweep study.toml --out probe --shard 0/3 --workers 1")
-			if childrenTime(t)-before > 900*time.Millisecond {
-				break
-			}
-		}
+		c.write("study.toml", "seeds = 90\niterations = 50\ntrace.points = 4\n[[method]]\nname = 'apd'")
 		const submit = "apdperf submit study.toml --out out --shards 3 --cpus 1"
-		job := strings.TrimSuffix(strings.Fields(c.run(0, submit+" -- --hold 2>/dev/null"))[2], ":")
+		// Shard 2 lacks too few runs to pause, and the others wait to be stopped.
+		c.run(0, "apdperf sweep study.toml --out out --set 'seeds=["+seedsFrom(60, 85)+"]'")
+		job := strings.TrimSuffix(strings.Fields(c.run(0, "APDPERF_TEST_PAUSE_AFTER=10 "+submit+" -- --hold 2>/dev/null"))[2], ":")
 		// The second is what Slurm sends before the time limit.
 		for task, stop := range []string{"scancel", "scancel --batch --signal=TERM"} {
 			c.run(0, fmt.Sprintf("scontrol release %s_%d", job, task))

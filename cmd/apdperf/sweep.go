@@ -48,7 +48,7 @@ func newSweepCommand() *cobra.Command {
 	var (
 		machine    machineFlags
 		dir, shard string
-		sets       []string
+		overrides  []string
 		dryRun     bool
 		frozen     bool
 	)
@@ -77,7 +77,7 @@ func newSweepCommand() *cobra.Command {
 			if options.Shard, err = plan.ParseShard(shard); err != nil {
 				return err
 			}
-			s, err := sweep.Await(cmd.Context(), func() (*spec.Spec, error) { return spec.Load(args[0], sets) })
+			s, err := sweep.Await(cmd.Context(), func() (*spec.Spec, error) { return spec.Load(args[0], overrides) })
 			if err != nil {
 				return explainInterruption(err, "")
 			}
@@ -95,8 +95,8 @@ func newSweepCommand() *cobra.Command {
 	}
 	machine.register(cmd)
 	cmd.Flags().StringVar(&dir, "out", "", "store the results in `DIR` (default results/<spec name>)")
-	cmd.Flags().StringVar(&shard, "shard", "", "do only part `I/N` of the sweep, with I from 0")
-	cmd.Flags().StringArrayVar(&sets, "set", nil, "override a `key=value` of the spec; may be repeated")
+	cmd.Flags().StringVar(&shard, "shard", "", "do only shard `I/N` of the sweep, with I from 0")
+	cmd.Flags().StringArrayVar(&overrides, "set", nil, "override a `key=value` of the spec; may be repeated")
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "check the spec and say what would be done, writing nothing")
 	cmd.Flags().BoolVar(&frozen, "frozen", false, "be a task of 'apdperf submit', which froze the spec")
 	_ = cmd.Flags().MarkHidden("frozen")
@@ -150,7 +150,7 @@ func closingLine(summary sweep.Summary, runs, dir string) string {
 	if summary.Diverged > 0 {
 		diverged = fmt.Sprintf(" (%s diverged)", format.Plain.Count(float64(summary.Diverged)))
 	}
-	return fmt.Sprintf("Finished %s in %s%s. Results are in %s.", runs, spellDuration(summary.Elapsed), diverged, dir)
+	return fmt.Sprintf("Finished %s in %s%s. Results are in %s.", runs, formatDuration(summary.Elapsed), diverged, dir)
 }
 
 func sweepAndRank(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.Options) error {
@@ -160,7 +160,7 @@ func sweepAndRank(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.Op
 		if ranking, err = rank.New(s, rank.Options{}); err != nil {
 			return err
 		}
-		options.Stored = ranking.Add // spares a new sweep the reading back
+		options.Stored = ranking.Add // so that a new sweep need not be read back
 	}
 	summary, err := sweepInto(cmd, s, dir, options)
 	if err != nil {
@@ -229,9 +229,9 @@ func describeSweep(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.O
 	if shared := s.Runs() - w.Plan.AllRuns; shared > 0 {
 		fmt.Fprintf(out, ", of which %s only repeat another label's", format.Plain.Count(float64(shared)))
 	}
-	fmt.Fprintf(out, "\ninstances\t%s%s\n", format.Plural(s.Seeds(), "seed"), spellAxes(s.CaseAxes(), " x "))
+	fmt.Fprintf(out, "\ninstances\t%s%s\n", format.Plural(s.Seeds(), "seed"), formatAxes(s.CaseAxes(), " x "))
 	for _, block := range s.Blocks() {
-		fmt.Fprintf(out, "method\t%s: %s%s\n", format.Plain.Text(block.Label), format.Plural(block.Settings, "setting"), spellAxes(block.Axes, ", from "))
+		fmt.Fprintf(out, "method\t%s: %s%s\n", format.Plain.Text(block.Label), format.Plural(block.Settings, "setting"), formatAxes(block.Axes, ", from "))
 	}
 	shape := w.Plan.Largest.Shape
 	fmt.Fprintf(out, "largest\t%s, %s, %s, %s\n", format.Plural(shape.Agents, "agent"), format.Plural(shape.Links, "link"),
@@ -245,8 +245,8 @@ func describeSweep(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.O
 	return out.Flush()
 }
 
-// spellAxes writes the axes that have several values as a product, after a lead-in.
-func spellAxes(axes []spec.Axis, leadIn string) string {
+// formatAxes writes the axes that have several values as a product, after a lead-in.
+func formatAxes(axes []spec.Axis, leadIn string) string {
 	var text strings.Builder
 	for _, axis := range axes {
 		if axis.Len() > 1 {

@@ -245,12 +245,12 @@ func TestEstimatesAreAStartWithTheFinalLoss(t *testing.T) {
 	}
 }
 
-func TestSpellDuration(t *testing.T) {
+func TestFormatDuration(t *testing.T) {
 	for d, want := range map[time.Duration]string{
 		time.Microsecond: "1 ms", 1250 * time.Millisecond: "1.2 s", 3 * time.Second: "3 s", 65 * time.Second: "1 min 05 s",
 		47 * time.Hour: "47 h 00 min", 75 * time.Hour: "3 days 3 h",
 	} {
-		if got := spellDuration(d); got != want {
+		if got := formatDuration(d); got != want {
 			t.Errorf("%v: got %q, want %q", d, got, want)
 		}
 	}

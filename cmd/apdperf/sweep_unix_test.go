@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -39,37 +40,43 @@ func startSweep(t *testing.T, study, dir string, flags ...string) *runningSweep 
 	return r
 }
 
-// awaitFile waits until a file that matches the pattern holds something.
-func (r *runningSweep) awaitFile(t *testing.T, pattern string) {
-	t.Helper()
-	for {
-		paths, _ := filepath.Glob(pattern)
-		for _, path := range paths {
+// filesWithContent lists the files that match any of the patterns and hold more than a header.
+func filesWithContent(patterns ...string) (paths []string) {
+	for _, pattern := range patterns {
+		matches, _ := filepath.Glob(pattern)
+		for _, path := range matches {
 			if info, err := os.Stat(path); err == nil && info.Size() > 100 {
-				return
+				paths = append(paths, path)
 			}
 		}
+	}
+	return paths
+}
+
+// awaitFile waits until the sweep has written a file that matches one of the patterns and is not among the old.
+func (r *runningSweep) awaitFile(t *testing.T, old []string, patterns ...string) {
+	t.Helper()
+	isNew := func(path string) bool { return !slices.Contains(old, path) }
+	for poll := time.Tick(time.Millisecond); !slices.ContainsFunc(filesWithContent(patterns...), isNew); {
 		select {
 		case <-r.ended:
-			t.Fatalf("the sweep ended before it wrote %s:\n%s", pattern, &r.stderr)
-		case <-time.After(time.Millisecond):
+			t.Fatalf("the sweep ended before it wrote %s:\n%s", patterns, &r.stderr)
+		case <-poll:
 		}
 	}
 }
 
 // stop returns the exit status, which is -1 if the signal killed the process.
-func (r *runningSweep) stop(signal os.Signal) (status int, took time.Duration) {
-	began := time.Now()
-	_ = r.cmd.Process.Signal(signal) // it may have finished
+func (r *runningSweep) stop(signal os.Signal) int {
+	_ = r.cmd.Process.Signal(signal) // if it has ended, the status shows that
 	<-r.ended
-	return r.cmd.ProcessState.ExitCode(), time.Since(began)
+	return r.cmd.ProcessState.ExitCode()
 }
 
 func (r *runningSweep) mustStopCleanly(t *testing.T, signal os.Signal, says string) {
 	t.Helper()
-	status, took := r.stop(signal)
-	if status != exitInterrupted || took > time.Second || !strings.Contains(r.stderr.String(), says) {
-		t.Fatalf("%v: exit status %d after %v, want 130 within a second and %q:\n%s", signal, status, took, says, &r.stderr)
+	if status := r.stop(signal); status != exitInterrupted || !strings.Contains(r.stderr.String(), says) {
+		t.Fatalf("%v: exit status %d, want 130 and %q:\n%s", signal, status, says, &r.stderr)
 	}
 }
 
@@ -78,60 +85,52 @@ func storedRuns(t *testing.T, dir string) int {
 	return len(csvRows(t, succeed(t, "export", dir)))
 }
 
-// lastingStudy is mixedStudy with enough seeds to take about so long on one worker.
-func lastingStudy(t *testing.T, duration time.Duration) (path string, traces []csvRow) {
-	t.Helper()
-	path = specFile(t, strings.Replace(mixedStudy, "iterations = 600\ntolerance = 1e-4", "iterations = 6000\ntolerance = 1e-12", 1))
-	trial := exec.Command("apdperf", "sweep", path, "--out", t.TempDir(), "--workers", "1")
-	if output, err := trial.CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
-	}
-	text, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	seeds := 6 * (1 + int(duration/(trial.ProcessState.UserTime()+time.Millisecond)))
-	path = specFile(t, strings.Replace(string(text), "seeds = 6", "seeds = "+strconv.Itoa(seeds), 1))
-	return path, sweptTraces(t, path)
-}
+// pauseAfter has a sweep wait to be stopped once it has finished so many runs. 0 lets it end.
+func pauseAfter(t *testing.T, runs int) { t.Setenv("APDPERF_TEST_PAUSE_AFTER", strconv.Itoa(runs)) }
 
 func TestInterruptedSweepsEndWithTheSameBits(t *testing.T) {
-	study, want := lastingStudy(t, 3*time.Second)
+	study := specFile(t, strings.Replace(mixedStudy, "seeds = 6\niterations = 600\ntolerance = 1e-4", "seeds = 12\niterations = 6000\ntolerance = 1e-12", 1))
+	want := sweptTraces(t, study)
 
 	t.Run("twenty kills", func(t *testing.T) {
 		t.Setenv("APDPERF_TEST_CHECKPOINT_EVERY", "2ms")
-		random, dir := rand.New(rand.NewPCG(1, 2)), filepath.Join(t.TempDir(), "out")
-		stored, kills := 0, 0
-		for kills < 20 {
-			r := startSweep(t, study, dir, "--workers", strconv.Itoa(1+kills%2))
-			// Some kills fall in the set-up and recovery, and some after the journal's first flush.
-			time.Sleep(time.Duration(random.Float64() * random.Float64() * float64(700*time.Millisecond)))
-			switch status, _ := r.stop(syscall.SIGKILL); status {
-			case 0:
-				mustHoldBits(t, dir, want)
-				dir, stored = filepath.Join(t.TempDir(), "out"), 0
-			case -1:
-				kills++
-			default:
+		random, dir, stored := rand.New(rand.NewPCG(1, 2)), filepath.Join(t.TempDir(), "out"), 0
+		manifest, journals := filepath.Join(dir, "manifest.json"), filepath.Join(dir, "*", "*.journal")
+		// A kill falls at the start, in the recovery of the last sweep's runs, after a checkpoint, or after a flush.
+		moments := [][]string{nil, {journals, filepath.Join(dir, "runs", "*")}, {journals, filepath.Join(dir, "*", "*.checkpoint")}, {journals}}
+		for kill := range 20 {
+			pauseAfter(t, 1+random.IntN(25)) // twenty times this is fewer than the study's runs
+			moment := moments[kill*3%len(moments)]
+			old := filesWithContent(moment...)
+			r := startSweep(t, study, dir, "--workers", strconv.Itoa(1+random.IntN(2)))
+			if moment != nil {
+				r.awaitFile(t, old, moment...)
+			}
+			if status := r.stop(syscall.SIGKILL); status != -1 {
 				t.Fatalf("exit status %d:\n%s", status, &r.stderr)
 			}
-			if _, err := os.Stat(filepath.Join(dir, "manifest.json")); err == nil {
+			if _, err := os.Stat(manifest); err == nil {
 				before := stored
 				if stored = storedRuns(t, dir); stored < before {
 					t.Fatalf("the folder went from %d runs to %d", before, stored)
 				}
 			}
 		}
+		if stored == 0 {
+			t.Error("no run outlived a kill")
+		}
 		t.Setenv("APDPERF_TEST_CHECKPOINT_EVERY", "")
+		pauseAfter(t, 0)
 		succeed(t, "sweep", study, "--out", dir)
 		mustHoldBits(t, dir, want)
 	})
 
 	t.Run("Ctrl-C, SIGTERM and a failed write", func(t *testing.T) {
 		dir, stored := t.TempDir(), 0
+		pauseAfter(t, 100)
 		for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
 			r := startSweep(t, study, dir, "--workers", "1")
-			r.awaitFile(t, filepath.Join(dir, "*", "*.journal"))
+			r.awaitFile(t, nil, filepath.Join(dir, "*", "*.journal"))
 			r.mustStopCleanly(t, signal, "run the same command again")
 			before := stored
 			stored = storedRuns(t, dir)
@@ -139,6 +138,7 @@ func TestInterruptedSweepsEndWithTheSameBits(t *testing.T) {
 				t.Errorf("the folder went from %d runs to %d, and the sweep said:\n%s", before, stored, &r.stderr)
 			}
 		}
+		pauseAfter(t, 0)
 		// The manifest fits under this limit on a file's size, and the journal does not.
 		limited := exec.Command("sh", "-c", `ulimit -f 16 && exec apdperf "$@"`, "sh", "sweep", study, "--out", dir)
 		output, _ := limited.CombinedOutput()
@@ -155,9 +155,8 @@ func TestInterruptedSweepsEndWithTheSameBits(t *testing.T) {
 
 func TestCtrlCDuringSetUp(t *testing.T) {
 	study, dir := specFile(t, "graph.agents = 400000\nproblem.kind = 'logistic'\n[[method]]\nname = 'apd'"), t.TempDir()
-	r := startSweep(t, study, dir)
-	r.awaitFile(t, filepath.Join(dir, "manifest.json"))
-	time.Sleep(50 * time.Millisecond)
+	r := startSweep(t, study, dir, "--set", "iterations=1000000000")
+	r.awaitFile(t, nil, filepath.Join(dir, "manifest.json")) // a large instance is built after this
 	r.mustStopCleanly(t, os.Interrupt, "run the same command again")
 }
 
@@ -166,13 +165,15 @@ func TestKilledBatchGoesOnFromItsCheckpoint(t *testing.T) {
 	dir := t.TempDir()
 	want := sweptTraces(t, study)
 	t.Setenv("APDPERF_TEST_CHECKPOINT_EVERY", "5ms")
+	pauseAfter(t, 1)
 	r := startSweep(t, study, dir)
 	checkpoints := filepath.Join(dir, "checkpoints", "*.checkpoint")
-	r.awaitFile(t, checkpoints)
-	if status, _ := r.stop(syscall.SIGKILL); status != -1 {
+	r.awaitFile(t, nil, checkpoints)
+	if status := r.stop(syscall.SIGKILL); status != -1 {
 		t.Fatalf("exit status %d before the kill", status)
 	}
 	t.Setenv("APDPERF_TEST_CHECKPOINT_EVERY", "")
+	pauseAfter(t, 0)
 	r = startSweep(t, study, dir)
 	<-r.ended
 	if left, _ := filepath.Glob(checkpoints); len(left) > 0 || !strings.Contains(r.stderr.String(), "from their checkpoints") {

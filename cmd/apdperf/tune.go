@@ -83,7 +83,7 @@ func tuneAndPrint(cmd *cobra.Command, s *spec.Spec, options tune.Options, by ran
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(stderr, "Tuned with %s in %s.\n", format.Plural(result.Runs, "run"), spellDuration(time.Since(began)))
+	fmt.Fprintf(stderr, "Tuned with %s in %s.\n", format.Plural(result.Runs, "run"), formatDuration(time.Since(began)))
 	_, err = io.WriteString(cmd.OutOrStdout(), text)
 	return err
 }

@@ -15,8 +15,8 @@ import (
 // maxCheckedSettings bounds, for each method, the settings that Check tries.
 const maxCheckedSettings = 1 << 14
 
-// built is the instance of one case.
-type built struct {
+// builtInstance is the instance of one case.
+type builtInstance struct {
 	caseIndex int
 	instance  *instance.Instance
 }
@@ -28,12 +28,12 @@ func (w *Sweep) Large() bool { return w.Plan.Bytes >= largeJobBytes }
 // parameter's formula that leaves its range. It makes the shard's first
 // instance, which the sweep then uses.
 func (w *Sweep) Check(ctx context.Context) error {
-	first, err := Await(ctx, func() (*built, error) {
-		portion, err := w.Plan.Cursor().Next()
-		if portion == nil {
+	first, err := Await(ctx, func() (*builtInstance, error) {
+		caseRuns, err := w.Plan.Cursor().Next()
+		if caseRuns == nil {
 			return nil, err
 		}
-		c := w.spec.Case(portion.CaseIndex)
+		c := w.spec.Case(caseRuns.CaseIndex)
 		in, err := w.build(ctx, &c)
 		if err == nil {
 			err = w.checkSettings(in)
@@ -41,7 +41,7 @@ func (w *Sweep) Check(ctx context.Context) error {
 		if err != nil && !fault.IsInput(err) {
 			return nil, ctx.Err() // the worker that meets it again reports it, and the other cases go on
 		}
-		return &built{portion.CaseIndex, in}, w.inCase(&c, err)
+		return &builtInstance{caseRuns.CaseIndex, in}, w.inCase(&c, err)
 	})
 	w.first = first
 	return err

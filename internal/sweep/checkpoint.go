@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"sync"
 	"time"
@@ -16,17 +15,9 @@ import (
 	"github.com/apdperf/apdperf/internal/store"
 )
 
-// retireAfter is how long a checkpoint outlives its use: ample time for the
-// runs that it held to reach the journal.
-const retireAfter = 10 * time.Second
-
-// checkpointEvery is a minute, unless a test that drives the program shortens it.
-func checkpointEvery() time.Duration {
-	if every, err := time.ParseDuration(os.Getenv("APDPERF_TEST_CHECKPOINT_EVERY")); err == nil && every > 0 {
-		return every
-	}
-	return time.Minute
-}
+// removalDelay is how long a checkpoint is kept after its runs have finished or
+// been saved again, so that they reach the disk before it goes.
+const removalDelay = 10 * time.Second
 
 // checkpoints finds saved runs by their ids, so a sweep resumes whatever its
 // workers and shards were before.
@@ -35,8 +26,8 @@ type checkpoints struct {
 	every  time.Duration
 	found  map[savedKey]savedRun // missing runs only, as the folder was opened
 
-	mu      sync.Mutex
-	retired []retiredCheckpoint
+	mu    sync.Mutex
+	spent []spentCheckpoint
 }
 
 type savedKey struct {
@@ -49,13 +40,13 @@ type savedRun struct {
 	place int
 }
 
-type retiredCheckpoint struct {
+type spentCheckpoint struct {
 	*store.Checkpoint
 	since time.Time
 }
 
-// tag names all that the layout of a saved state depends on.
-func tag(layout engine.Plan) string {
+// layoutTag names all that the layout of a saved state depends on. A state with another tag cannot be resumed.
+func layoutTag(layout engine.Plan) string {
 	return fmt.Sprintf("%s %v %d", version.String(), layout.ISA, layout.Lanes)
 }
 
@@ -81,7 +72,7 @@ func (c *checkpoints) find(id spec.Digest, layout engine.Plan) (savedRun, bool) 
 	if len(c.found) == 0 {
 		return savedRun{}, false
 	}
-	saved, ok := c.found[savedKey{id, tag(layout)}]
+	saved, ok := c.found[savedKey{id, layoutTag(layout)}]
 	return saved, ok
 }
 
@@ -92,7 +83,7 @@ func (c *checkpoints) holds(id spec.Digest, layout engine.Plan) bool {
 
 // run is engine.Run, resuming from the job's checkpoint and saving new ones.
 func (c *checkpoints) run(ctx context.Context, e *execution, j *job, work engine.Job) error {
-	var latest *store.Checkpoint // that no other job needs
+	var latest *store.Checkpoint // the job's newest checkpoint, if no other job needs it
 	if j.checkpoint != nil {
 		state, err := c.writer.OpenCheckpoint(j.checkpoint)
 		switch {
@@ -116,13 +107,13 @@ func (c *checkpoints) run(ctx context.Context, e *execution, j *job, work engine
 		for i, run := range runs {
 			ids[i] = j.runs[run].id
 		}
-		return e.pass(func() error {
-			saved, err := c.writer.SaveCheckpoint(tag(j.layout), ids, write)
+		return e.unlessClosed(func() error {
+			saved, err := c.writer.SaveCheckpoint(layoutTag(j.layout), ids, write)
 			if err != nil {
 				return err
 			}
 			if latest != nil && !slices.Equal(latest.Runs, ids) { // otherwise the file has been replaced
-				c.retire(latest)
+				c.removeLater(latest)
 			}
 			latest = saved
 			return nil
@@ -135,7 +126,7 @@ func (c *checkpoints) run(ctx context.Context, e *execution, j *job, work engine
 		err = engine.Run(ctx, work)
 	}
 	if err == nil && latest != nil {
-		c.retire(latest)
+		c.removeLater(latest)
 	}
 	return err
 }
@@ -149,18 +140,18 @@ func (c *checkpoints) neededFor(checkpoint *store.Checkpoint) (runs int) {
 	return runs
 }
 
-func (c *checkpoints) retire(checkpoint *store.Checkpoint) {
-	c.removeRetired(retireAfter)
+func (c *checkpoints) removeLater(checkpoint *store.Checkpoint) {
+	c.removeSpent(removalDelay)
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.retired = append(c.retired, retiredCheckpoint{checkpoint, time.Now()})
+	c.spent = append(c.spent, spentCheckpoint{checkpoint, time.Now()})
 }
 
-func (c *checkpoints) removeRetired(age time.Duration) {
+func (c *checkpoints) removeSpent(age time.Duration) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for len(c.retired) > 0 && time.Since(c.retired[0].since) >= age {
-		_ = c.retired[0].Remove() // a later sweep removes any whose runs are all done
-		c.retired = c.retired[1:]
+	for len(c.spent) > 0 && time.Since(c.spent[0].since) >= age {
+		_ = c.spent[0].Remove() // a later sweep removes any whose runs are all done
+		c.spent = c.spent[1:]
 	}
 }

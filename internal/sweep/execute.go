@@ -13,9 +13,9 @@ import (
 	"github.com/apdperf/apdperf/internal/sweep/pool"
 )
 
-// grace is how long a cancelled sweep waits for its workers. One that is
+// stopTimeout is how long a cancelled sweep waits for its workers. One that is
 // making an instance may not stop soon, and has nothing to lose.
-const grace = 300 * time.Millisecond
+const stopTimeout = 300 * time.Millisecond
 
 // execution is a sweep under way.
 type execution struct {
@@ -25,11 +25,13 @@ type execution struct {
 	deliver func(run Run, repeats []int) error
 	abort   context.CancelCauseFunc
 
-	// Workers hold the gate for reading while they deliver a run or save a checkpoint.
-	gate   sync.RWMutex
-	closed bool
+	// Workers hold closing for reading while they deliver a run or save a checkpoint,
+	// so that neither happens once closed is set.
+	closing sync.RWMutex
+	closed  bool
 
-	failures failures
+	failures   failures
+	pauseAfter int
 }
 
 // failures are the runs that could not be done. The sweep goes on without
@@ -41,11 +43,11 @@ type failures struct {
 	firstCase int
 }
 
-// newExecution readies the missing runs, of the given number and cost.
+// newExecution takes the number and the estimated cost of the missing runs, and where to send each when it finishes.
 func (w *Sweep) newExecution(runs int, cost float64, deliver func(Run, []int) error) *execution {
 	return &execution{
-		Sweep: w, deliver: deliver,
-		queue: queue{sweep: w, cursor: w.Plan.Cursor(), uncutFor: cost},
+		Sweep: w, deliver: deliver, pauseAfter: pauseAfter(),
+		queue: queue{sweep: w, cursor: w.Plan.Cursor(), unassignedCost: cost},
 		meter: meter{runs: w.Plan.Runs, stored: w.Plan.Runs - runs, cost: w.Plan.Cost, left: cost, leftAtStart: cost},
 	}
 }
@@ -58,12 +60,12 @@ func (e *execution) run(ctx context.Context) error {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		pool.Run(e.Workers, e.Leaders, func(p *pool.Pool) { e.work(working, p) })
+		pool.Run(e.Workers, e.ParallelJobs, func(p *pool.Pool) { e.work(working, p) })
 	}()
 	e.watch(working, done)
-	e.gate.Lock()
+	e.closing.Lock()
 	e.closed = true
-	e.gate.Unlock()
+	e.closing.Unlock()
 
 	summary := e.meter.summary()
 	switch {
@@ -88,7 +90,7 @@ func (e *execution) watch(ctx context.Context, done <-chan struct{}) {
 		case <-ctx.Done():
 			select {
 			case <-done:
-			case <-time.After(grace):
+			case <-time.After(stopTimeout):
 			}
 			return
 		}
@@ -116,39 +118,39 @@ func (e *execution) work(ctx context.Context, p *pool.Pool) {
 
 // workOnCase does jobs of one case until it has no more, and returns the memory of the largest.
 func (e *execution) workOnCase(ctx context.Context, p *pool.Pool) (bytes int64, entered bool) {
-	c, err := e.queue.enter(ctx)
+	c, err := e.queue.nextCase(ctx)
 	if err != nil {
 		e.abort(err)
 	}
 	if c == nil {
 		return 0, false
 	}
-	defer e.queue.leave(c)
-	for j := e.queue.cut(ctx, c); j != nil && ctx.Err() == nil; j = e.queue.cut(ctx, c) {
+	defer e.queue.closeCase(c)
+	for j := e.queue.nextJob(ctx, c); j != nil && ctx.Err() == nil; j = e.queue.nextJob(ctx, c) {
 		e.collectIfLarge(bytes) // of the job before
 		bytes = max(bytes, j.layout.Bytes)
-		e.do(ctx, p, c, j)
+		e.runJob(ctx, p, c, j)
 	}
 	return bytes, true
 }
 
-// do runs a job, and accounts for all its runs however it ends.
-func (e *execution) do(ctx context.Context, p *pool.Pool, c *openCase, j *job) {
-	a := &attempt{execution: e, openCase: c, job: j, unfinished: len(j.runs), unspent: float64(len(j.runs)) * j.runCost}
+// runJob runs a job, and accounts for all its runs however it ends.
+func (e *execution) runJob(ctx context.Context, p *pool.Pool, c *openCase, j *job) {
+	a := &runningJob{execution: e, openCase: c, job: j, unfinished: len(j.runs), costLeft: float64(len(j.runs)) * j.runCost}
 	err := a.run(ctx, p)
 	if ctx.Err() != nil {
 		return
 	}
-	e.meter.spend(a.unspent)
+	e.meter.spend(a.costLeft)
 	if err != nil {
 		e.failures.add(c.index, a.unfinished, e.inCase(&c.Case, err))
 	}
 }
 
-// pass does something that must not happen once the sweep has returned. Its failure stops the sweep.
-func (e *execution) pass(act func() error) error {
-	e.gate.RLock()
-	defer e.gate.RUnlock()
+// unlessClosed does something that must not happen once the sweep has returned. Its failure stops the sweep.
+func (e *execution) unlessClosed(act func() error) error {
+	e.closing.RLock()
+	defer e.closing.RUnlock()
 	if e.closed {
 		return context.Canceled
 	}
@@ -159,16 +161,16 @@ func (e *execution) pass(act func() error) error {
 	return err
 }
 
-// attempt is a job on a worker.
-type attempt struct {
+// runningJob is a job that a worker has taken.
+type runningJob struct {
 	execution  *execution
 	openCase   *openCase
 	job        *job
-	unfinished int
-	unspent    float64
+	unfinished int     // runs
+	costLeft   float64 // what the progress meter has not been told of
 }
 
-func (a *attempt) run(ctx context.Context, p *pool.Pool) (err error) {
+func (a *runningJob) run(ctx context.Context, p *pool.Pool) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("a fault in apdperf, which should be reported with the spec: %v\n%s", cause, debug.Stack())
@@ -191,11 +193,11 @@ func (a *attempt) run(ctx context.Context, p *pool.Pool) (err error) {
 		Warn:      e.notes.addOn,
 		Finish: func(i int, result *engine.Result) error {
 			run := j.runs[i]
-			return a.finish(Run{run.id, c.index, run.setting.Index, &c.Case, run.setting.Setting, settings[i].Eta, in, result}, run.setting.Repeats)
+			return a.finish(ctx, Run{run.id, c.index, run.setting.Index, &c.Case, run.setting.Setting, settings[i].Eta, in, result}, run.setting.Repeats)
 		},
 	}
 	if j.layout.SpreadsRows && e.Workers > 1 {
-		work.Crew = p.Spread
+		work.Crew = p.ParallelFor
 	}
 	if f := e.queue.folder; f != nil {
 		err = f.checkpoints.run(ctx, e, j, work)
@@ -209,7 +211,7 @@ func (a *attempt) run(ctx context.Context, p *pool.Pool) (err error) {
 }
 
 // resolveRuns works out each run's numbers. It drops from the job those that have none, and gives the first's reason.
-func (a *attempt) resolveRuns(in *instance.Instance) (settings []engine.Settings, first error) {
+func (a *runningJob) resolveRuns(in *instance.Instance) (settings []engine.Settings, first error) {
 	settings = make([]engine.Settings, 0, len(a.job.runs))
 	kept := a.job.runs[:0]
 	for _, run := range a.job.runs {
@@ -223,15 +225,19 @@ func (a *attempt) resolveRuns(in *instance.Instance) (settings []engine.Settings
 	return settings, first
 }
 
-func (a *attempt) progress(runIterations int64) {
-	cost := min(float64(runIterations)*a.job.runCost/float64(a.openCase.Iterations+1), a.unspent)
-	a.unspent -= cost
+func (a *runningJob) progress(runIterations int64) {
+	cost := min(float64(runIterations)*a.job.runCost/float64(a.openCase.Iterations+1), a.costLeft)
+	a.costLeft -= cost
 	a.execution.meter.spend(cost)
 }
 
-func (a *attempt) finish(run Run, repeats []int) error {
+func (a *runningJob) finish(ctx context.Context, run Run, repeats []int) error {
 	e := a.execution
-	return e.pass(func() error {
+	if e.pauseAfter > 0 && e.meter.summary().Finished >= e.pauseAfter {
+		<-ctx.Done()
+		return ctx.Err()
+	}
+	return e.unlessClosed(func() error {
 		if err := e.deliver(run, repeats); err != nil {
 			return err
 		}

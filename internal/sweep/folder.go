@@ -22,7 +22,7 @@ type folder struct {
 func (w *Sweep) Into(ctx context.Context, dir string) (Summary, error) {
 	began := time.Now()
 	defer w.notes.close()
-	defer w.paceCollector()()
+	defer w.tuneCollector()()
 	// A large instance is not made just to find that its runs are done.
 	if _, err := os.Stat(dir); !w.Large() || errors.Is(err, fs.ErrNotExist) {
 		if err := w.Check(ctx); err != nil {
@@ -35,19 +35,19 @@ func (w *Sweep) Into(ctx context.Context, dir string) (Summary, error) {
 	}
 	w.notes.add(writer.Notes()...)
 	f := &folder{writer: writer}
-	summary, err := w.fill(ctx, f)
+	summary, err := w.runMissing(ctx, f)
 	// A failure to write outranks an interruption, and Append may have told of it already.
 	if closeErr := writer.Close(); closeErr != nil {
 		err = closeErr
 	} else if f.checkpoints != nil {
-		f.checkpoints.removeRetired(0)
+		f.checkpoints.removeSpent(0)
 	}
 	w.notes.add(writer.Notes()...)
 	summary.Elapsed = time.Since(began)
 	return summary, err
 }
 
-// openWriter answers ctx while a large folder is read, and closes the writer that then comes too late.
+// openWriter returns as soon as ctx is done, though a large folder is still being read. The writer is then closed unused.
 func (w *Sweep) openWriter(ctx context.Context, dir string) (*store.Writer, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -57,7 +57,7 @@ func (w *Sweep) openWriter(ctx context.Context, dir string) (*store.Writer, erro
 		err    error
 	}
 	open := store.Create
-	if w.options.Queued {
+	if w.options.ClusterTask {
 		open = store.Join
 	}
 	handOver := make(chan opened)
@@ -79,7 +79,7 @@ func (w *Sweep) openWriter(ctx context.Context, dir string) (*store.Writer, erro
 	}
 }
 
-func (w *Sweep) fill(ctx context.Context, f *folder) (Summary, error) {
+func (w *Sweep) runMissing(ctx context.Context, f *folder) (Summary, error) {
 	var err error
 	if f.checkpoints, err = findCheckpoints(f.writer); err != nil {
 		return Summary{}, err
@@ -102,19 +102,19 @@ func (w *Sweep) fill(ctx context.Context, f *folder) (Summary, error) {
 // Missing counts the shard's runs that are not done, and their estimated cost.
 func (w *Sweep) Missing(ctx context.Context, done func(spec.Digest) bool) (runs int, cost float64, err error) {
 	for cursor := w.Plan.Cursor(); ; {
-		portion, err := cursor.Next()
-		if portion == nil {
+		caseRuns, err := cursor.Next()
+		if caseRuns == nil {
 			return runs, cost, err
 		}
-		digest := w.spec.CaseDigest(portion.CaseIndex)
-		for _, part := range portion.Parts {
-			for k := part.From; k < part.To; k++ {
+		digest := w.spec.CaseDigest(caseRuns.CaseIndex)
+		for _, r := range caseRuns.Ranges {
+			for k := r.From; k < r.To; k++ {
 				if err := ctx.Err(); err != nil {
 					return 0, 0, err
 				}
-				if !done(spec.RunID(digest, w.Plan.Groups[part.Group].Setting(k).Digest)) {
+				if !done(spec.RunID(digest, w.Plan.Groups[r.Group].Setting(k).Digest)) {
 					runs++
-					cost += portion.Family.RunCosts[part.Group]
+					cost += caseRuns.Family.RunCosts[r.Group]
 				}
 			}
 		}

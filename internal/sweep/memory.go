@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// ownBytes is what the process takes beside its jobs: code, journal and the part being written.
-	ownBytes = 96 << 20
+	// processBytes is what the process takes beside its jobs: code, the journal and the Parquet file being written.
+	processBytes = 96 << 20
 	// largeJobBytes is the size from which a job's garbage is collected as soon as it is made.
 	largeJobBytes = 128 << 20
 )
@@ -23,38 +23,38 @@ func (w *Sweep) chooseWorkers(memory int64) error {
 	if w.Workers == 0 {
 		w.Workers = pool.DefaultWorkers()
 	}
-	w.Leaders = max(1, min(w.Workers, w.Plan.Runs))
+	w.ParallelJobs = max(1, min(w.Workers, w.Plan.Runs))
 	job := w.Plan.Bytes + w.Plan.Bytes/8 // with the collector's headroom
-	fit := (memory - ownBytes) / max(job, 1)
+	fit := (memory - processBytes) / max(job, 1)
 	if fit < 1 {
 		shape := w.Plan.Largest.Shape
 		return fault.Input("a run with %d agents, %d links, %d features and %d samples needs about %s of memory, but only %s is available; make the problem smaller, or use a larger machine",
-			shape.Agents, shape.Links, shape.Features, shape.Samples, format.Size(job+ownBytes), format.Size(memory))
+			shape.Agents, shape.Links, shape.Features, shape.Samples, format.Size(job+processBytes), format.Size(memory))
 	}
-	if fit < int64(w.Leaders) {
+	if fit < int64(w.ParallelJobs) {
 		w.notes.add(fmt.Sprintf("a job needs about %s of the %s of memory available, so jobs run %d at a time and not %d",
-			format.Size(job), format.Size(memory), fit, w.Leaders))
-		w.Leaders = int(fit)
+			format.Size(job), format.Size(memory), fit, w.ParallelJobs))
+		w.ParallelJobs = int(fit)
 	}
 	if !w.Plan.SpreadsRows {
-		w.Workers = w.Leaders
+		w.Workers = w.ParallelJobs
 	}
 	return nil
 }
 
 // Bytes estimates the sweep's peak memory.
-func (w *Sweep) Bytes() int64 { return ownBytes + int64(w.Leaders)*w.Plan.Bytes }
+func (w *Sweep) Bytes() int64 { return processBytes + int64(w.ParallelJobs)*w.Plan.Bytes }
 
-// paceCollector replaces Go's default, a heap of twice the live data. That is
+// tuneCollector replaces Go's default, a heap of twice the live data. That is
 // too much beside gigabytes of samples, which hold no pointers and so cost
 // nothing to collect often; and too little beside small instances, which would
 // start a collection every few jobs.
-func (w *Sweep) paceCollector() (restore func()) {
+func (w *Sweep) tuneCollector() (restore func()) {
 	if !w.options.OwnsProcess || os.Getenv("GOGC") != "" {
 		return func() {}
 	}
 	const bytesPerRun = 64 // in the folder's index
-	live := int64(w.Leaders)*w.Plan.Bytes + int64(w.Plan.AllRuns)*bytesPerRun
+	live := int64(w.ParallelJobs)*w.Plan.Bytes + int64(w.Plan.AllRuns)*bytesPerRun
 	const headroom = 64 << 20
 	before := debug.SetGCPercent(int(min(max(100*headroom/max(live, 1), 8), 300)))
 	return func() { debug.SetGCPercent(before) }

@@ -2,39 +2,39 @@ package sweep
 
 import "sync"
 
-// notes lets one caller at a time speak to the user, and only while the sweep lasts.
+// notes serialises calls of the user's callbacks, drops repeated notes, and drops all once the sweep has returned.
 type notes struct {
-	say func(string) // may be nil
+	show func(string) // may be nil
 
 	mu     sync.Mutex
-	said   map[string]bool
+	seen   map[string]bool
 	closed bool
 }
 
-// add says each of the texts that has not been said.
+// add prints each of the texts that is new.
 func (n *notes) add(texts ...string) {
 	for _, text := range texts {
 		n.addOn(text, text)
 	}
 }
 
-// addOn says the text, unless another has been said on its topic.
+// addOn prints the text, unless a note on its topic has been printed.
 func (n *notes) addOn(topic, text string) {
 	n.exclusively(func() {
-		if n.say != nil && !n.said[topic] {
-			n.said[topic] = true
-			n.say(text)
+		if n.show != nil && !n.seen[topic] {
+			n.seen[topic] = true
+			n.show(text)
 		}
 	})
 }
 
-func (n *notes) exclusively(speak func()) {
+func (n *notes) exclusively(call func()) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if !n.closed {
-		speak()
+		call()
 	}
 }
 
-// close silences workers that an interruption has left behind.
+// close drops the notes of workers that outlive an interrupted sweep.
 func (n *notes) close() { n.exclusively(func() { n.closed = true }) }

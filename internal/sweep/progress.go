@@ -7,7 +7,7 @@ import (
 
 const (
 	progressEvery = 200 * time.Millisecond
-	// settleTime is how long the pace is watched before it is believed.
+	// settleTime is how long progress is measured before the time left is estimated.
 	settleTime = 500 * time.Millisecond
 )
 
@@ -15,7 +15,7 @@ const (
 type Progress struct {
 	Done, Runs int
 	Fraction   float64       // of the estimated cost
-	Left       time.Duration // 0 until it can be told
+	Left       time.Duration // 0 until there is an estimate
 }
 
 // meter counts runs and their estimated cost as workers get through them.
@@ -24,8 +24,8 @@ type meter struct {
 	runs, stored, finished, diverged int
 	cost, left                       float64
 
-	// The pace is taken from the first progress seen, to leave out the set-up
-	// and the leap of a resumed checkpoint.
+	// The rate is measured from the first progress seen. That leaves out the
+	// set-up, and the iterations that a checkpoint restores all at once.
 	leftAtStart float64
 	start       time.Time
 }

@@ -12,20 +12,20 @@ import (
 	"github.com/apdperf/apdperf/internal/sweep/plan"
 )
 
-// queue hands out a shard's cases and cuts them into jobs. Each worker has a
-// case to itself, so that none waits for another's instance, until no new case
-// is left; then it joins one that is under way.
+// queue hands a shard's cases to workers, and groups each case's runs into jobs.
+// A worker gets a case to itself, so that none waits while another builds an
+// instance. When no new case is left, it joins one that is under way.
 type queue struct {
 	sweep  *Sweep
-	folder *folder // nil in memory
+	folder *folder // nil if the runs are not stored
 
-	mu       sync.Mutex
-	cursor   *plan.Cursor
-	open     []*openCase
-	uncutFor float64 // the cost of the missing runs that no job holds yet
+	mu             sync.Mutex
+	cursor         *plan.Cursor
+	open           []*openCase
+	unassignedCost float64 // the cost of the missing runs that no job holds yet
 }
 
-// openCase is a case that workers are on. Its instance goes when they have all left.
+// openCase is a case that is being worked on. Its instance is freed when the last worker leaves it.
 type openCase struct {
 	spec.Case
 	index    int
@@ -36,11 +36,11 @@ type openCase struct {
 	workers  int // under queue.mu
 
 	mu      sync.Mutex
-	parts   []plan.Part // not yet cut
-	resumed []*job      // waiting for a worker; nil until the first cut
+	ranges  []plan.SettingRange // the settings that are in no job yet
+	resumed []*job              // jobs that go on from a checkpoint; nil until they have been looked for
 }
 
-// job is runs of one group on one case.
+// job is up to 64 runs of one method on one case, which one worker takes.
 type job struct {
 	group      *plan.Group
 	layout     engine.Plan
@@ -55,18 +55,18 @@ type jobRun struct {
 	saved   int // its place in the job's checkpoint
 }
 
-// enter gives a worker its next case, or nil when there is nothing to start or join.
-func (q *queue) enter(ctx context.Context) (*openCase, error) {
+// nextCase gives a worker its next case, or nil when there is nothing to start or join.
+func (q *queue) nextCase(ctx context.Context) (*openCase, error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	portion, err := q.cursor.Next()
+	caseRuns, err := q.cursor.Next()
 	if err != nil {
 		return nil, err
 	}
 	var c *openCase
 	switch {
-	case portion != nil:
-		c = q.openPortion(ctx, portion)
+	case caseRuns != nil:
+		c = q.openCase(ctx, caseRuns)
 		q.open = append(q.open, c)
 	case len(q.open) > 0:
 		c = slices.MinFunc(q.open, func(a, b *openCase) int { return a.workers - b.workers })
@@ -77,11 +77,11 @@ func (q *queue) enter(ctx context.Context) (*openCase, error) {
 	return c, nil
 }
 
-func (q *queue) openPortion(ctx context.Context, portion *plan.Portion) *openCase {
+func (q *queue) openCase(ctx context.Context, caseRuns *plan.CaseRuns) *openCase {
 	w := q.sweep
 	c := &openCase{
-		Case: w.spec.Case(portion.CaseIndex), index: portion.CaseIndex, digest: w.spec.CaseDigest(portion.CaseIndex),
-		family: portion.Family, parts: portion.Parts,
+		Case: w.spec.Case(caseRuns.CaseIndex), index: caseRuns.CaseIndex, digest: w.spec.CaseDigest(caseRuns.CaseIndex),
+		family: caseRuns.Family, ranges: caseRuns.Ranges,
 	}
 	first := w.first
 	w.first = nil
@@ -95,15 +95,15 @@ func (q *queue) openPortion(ctx context.Context, portion *plan.Portion) *openCas
 	return c
 }
 
-// leave closes a case that has no job left to give.
-func (q *queue) leave(c *openCase) {
+// closeCase stops workers from joining a case that has no job left.
+func (q *queue) closeCase(c *openCase) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.open = slices.DeleteFunc(q.open, func(other *openCase) bool { return other == c })
 }
 
-// cut returns a case's next job, or nil.
-func (q *queue) cut(ctx context.Context, c *openCase) *job {
+// nextJob returns a case's next job, or nil.
+func (q *queue) nextJob(ctx context.Context, c *openCase) *job {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.resumed == nil {
@@ -113,15 +113,15 @@ func (q *queue) cut(ctx context.Context, c *openCase) *job {
 	if len(c.resumed) > 0 {
 		j, c.resumed = c.resumed[0], c.resumed[1:]
 	}
-	for j == nil && len(c.parts) > 0 && ctx.Err() == nil {
-		j = q.cutPart(c, &c.parts[0])
-		if c.parts[0].From == c.parts[0].To {
-			c.parts = c.parts[1:]
+	for j == nil && len(c.ranges) > 0 && ctx.Err() == nil {
+		j = q.takeJob(c, &c.ranges[0])
+		if c.ranges[0].From == c.ranges[0].To {
+			c.ranges = c.ranges[1:]
 		}
 	}
 	if j != nil {
 		q.mu.Lock()
-		q.uncutFor -= float64(len(j.runs)) * j.runCost
+		q.unassignedCost -= float64(len(j.runs)) * j.runCost
 		q.mu.Unlock()
 	}
 	return j
@@ -131,20 +131,20 @@ func (q *queue) newJob(c *openCase, group int) *job {
 	return &job{group: q.sweep.Plan.Groups[group], layout: c.family.Layouts[group], runCost: c.family.RunCosts[group]}
 }
 
-// cutPart makes a job of the first runs of a part that start from nothing, or returns nil if there are none.
-func (q *queue) cutPart(c *openCase, part *plan.Part) *job {
-	j := q.newJob(c, part.Group)
+// takeJob takes from a range the first runs that are neither stored nor checkpointed, or returns nil if there are none.
+func (q *queue) takeJob(c *openCase, r *plan.SettingRange) *job {
+	j := q.newJob(c, r.Group)
 	q.mu.Lock()
-	size := jobSize(j.layout, q.uncutFor/j.runCost, q.sweep.Leaders)
+	size := jobSize(j.layout, q.unassignedCost/j.runCost, q.sweep.ParallelJobs)
 	q.mu.Unlock()
-	for ; part.From < part.To && len(j.runs) < size; part.From++ {
-		setting := j.group.Setting(part.From)
+	for ; r.From < r.To && len(j.runs) < size; r.From++ {
+		setting := j.group.Setting(r.From)
 		id := spec.RunID(c.digest, setting.Digest)
 		if q.folder != nil && (q.folder.writer.Done(id) || q.folder.checkpoints.holds(id, j.layout)) {
 			continue
 		}
 		if j.runs == nil {
-			j.runs = make([]jobRun, 0, min(size, part.To-part.From))
+			j.runs = make([]jobRun, 0, min(size, r.To-r.From))
 		}
 		j.runs = append(j.runs, jobRun{id: id, setting: setting})
 	}
@@ -157,11 +157,11 @@ func (q *queue) cutPart(c *openCase, part *plan.Part) *job {
 // jobSize is half a worker's share of what is left, in whole vectors. Jobs
 // shrink towards the end of a sweep, so the workers finish together even though
 // no one can tell which runs will stop early.
-func jobSize(layout engine.Plan, runsLeft float64, leaders int) int {
-	if leaders == 1 {
+func jobSize(layout engine.Plan, runsLeft float64, parallelJobs int) int {
+	if parallelJobs == 1 {
 		return layout.JobRuns
 	}
-	share := int(min(runsLeft/float64(2*leaders), float64(layout.JobRuns)))
+	share := int(min(runsLeft/float64(2*parallelJobs), float64(layout.JobRuns)))
 	return min(max(share/layout.Lanes, 1)*layout.Lanes, layout.JobRuns)
 }
 
@@ -172,17 +172,17 @@ func (q *queue) resumedJobs(c *openCase) []*job {
 		return jobs
 	}
 	byCheckpoint := map[*store.Checkpoint]*job{}
-	for _, part := range c.parts {
-		for k := part.From; k < part.To; k++ {
-			setting := q.sweep.Plan.Groups[part.Group].Setting(k)
+	for _, r := range c.ranges {
+		for k := r.From; k < r.To; k++ {
+			setting := q.sweep.Plan.Groups[r.Group].Setting(k)
 			id := spec.RunID(c.digest, setting.Digest)
-			saved, ok := q.folder.checkpoints.find(id, c.family.Layouts[part.Group])
+			saved, ok := q.folder.checkpoints.find(id, c.family.Layouts[r.Group])
 			if !ok {
 				continue
 			}
 			j := byCheckpoint[saved.in]
 			if j == nil {
-				j = q.newJob(c, part.Group)
+				j = q.newJob(c, r.Group)
 				j.checkpoint, byCheckpoint[saved.in], jobs = saved.in, j, append(jobs, j)
 			}
 			j.runs = append(j.runs, jobRun{id, setting, saved.place})

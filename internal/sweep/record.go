@@ -16,7 +16,7 @@ import (
 	"github.com/apdperf/apdperf/internal/store"
 )
 
-// maxFamilies bounds the families whose settings the recorder keeps spelt out.
+// maxFamilies bounds the families whose JSON the recorder caches.
 const maxFamilies = 2 * MaxWorkers
 
 // recorder turns finished runs into a folder's records.

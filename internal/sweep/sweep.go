@@ -1,5 +1,9 @@
-// Package sweep does the runs of a spec on the pinned pool, into a folder or
-// into memory. docs/sweeps.md says what users see of it.
+// Package sweep does the runs of a spec on all cores. A spec.Spec comes in, and
+// finished runs go out: into a results folder (Into) or to a callback (Each).
+//
+// Start at Prepare, which plans the sweep and fits it to the memory. queue.go
+// then groups the missing runs into jobs, execute.go gives each job to the
+// engine, and record.go stores what finishes. docs/sweeps.md is the users' view.
 package sweep
 
 import (
@@ -26,12 +30,12 @@ type Options struct {
 	ISA     kernel.ISA
 	Shard   plan.Shard
 
-	Builder   *instance.Builder // lets sweeps share parsed files, and has its own Note; may be nil
+	Builder   *instance.Builder // lets sweeps share parsed files; its notes go to its own Note; may be nil
 	Estimates bool              // keep each run's final x_i
-	// OwnsProcess lets the sweep set the garbage collector's pace while it runs.
+	// OwnsProcess lets the sweep tune the garbage collector while it runs.
 	OwnsProcess bool
-	// Queued marks a cluster's task, which joins its folder as store.Join does.
-	Queued bool
+	// ClusterTask opens the folder with store.Join, which leaves a newer spec there in place.
+	ClusterTask bool
 
 	// Note and Progress may be nil. They are called one at a time, and never after the sweep has returned.
 	Note     func(text string)
@@ -45,14 +49,14 @@ type Sweep struct {
 	Plan    *plan.Plan
 	ISA     kernel.ISA
 	Workers int
-	// Leaders is how many workers take jobs. The rest, for which memory is short, share the rows of those jobs.
-	Leaders int
+	// ParallelJobs is how many jobs run at a time. Any further workers help with the agents of those jobs.
+	ParallelJobs int
 
 	spec    *spec.Spec
 	options Options
 	builder *instance.Builder
 	notes   *notes
-	first   *built // the instance that Check made, until a worker takes it
+	first   *builtInstance // the instance that Check made, until a worker takes it
 }
 
 // A Run is a finished run. What it points to is shared, and must not be changed.
@@ -66,7 +70,7 @@ type Run struct {
 	*engine.Result
 }
 
-// Summary counts the runs of a shard, those that two labels share once.
+// Summary counts the runs of a shard. A run that two labels share counts once.
 type Summary struct {
 	Runs     int // in all
 	Stored   int // in the folder beforehand
@@ -84,7 +88,7 @@ func Prepare(ctx context.Context, s *spec.Spec, o Options) (*Sweep, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Sweep{ISA: isa, spec: s, options: o, builder: o.Builder, notes: &notes{say: o.Note, said: map[string]bool{}}}
+	w := &Sweep{ISA: isa, spec: s, options: o, builder: o.Builder, notes: &notes{show: o.Note, seen: map[string]bool{}}}
 	if w.builder == nil {
 		w.builder = &instance.Builder{Note: func(text string) { w.notes.add(text) }}
 	}
@@ -103,7 +107,7 @@ func Each(ctx context.Context, s *spec.Spec, o Options, visit func(Run) error) e
 		return err
 	}
 	defer w.notes.close()
-	defer w.paceCollector()()
+	defer w.tuneCollector()()
 	var (
 		turn   sync.Mutex
 		failed error // once set, another worker's run must not reach visit
@@ -132,8 +136,8 @@ func Into(ctx context.Context, s *spec.Spec, dir string, o Options) (Summary, er
 	return w.Into(ctx, dir)
 }
 
-// Await makes work that cannot be interrupted, such as parsing a large file,
-// answer ctx at once. The work is left to end by itself.
+// Await returns the result of work, or ctx's error as soon as ctx is done. It is
+// for work that cannot be interrupted, which is then left to end by itself.
 func Await[T any](ctx context.Context, work func() (T, error)) (T, error) {
 	type outcome struct {
 		value T

@@ -139,8 +139,8 @@ func TestWorkersAndShardsChangeNoBit(t *testing.T) {
 func TestOneLargeRunIsSpreadWithTheSameBits(t *testing.T) {
 	s := parse(t, "iterations = 12\ngraph.agents = 150000\ndata.samples_per_agent = 2\n[[method]]\nname = 'apd'")
 	w, err := Prepare(t.Context(), s, Options{Workers: 3})
-	if err != nil || w.Workers != 3 || w.Leaders != 1 {
-		t.Fatalf("got %+v, %v; want one leader and two helpers", w, err)
+	if err != nil || w.Workers != 3 || w.ParallelJobs != 1 {
+		t.Fatalf("got %+v, %v; want one job at a time on three workers", w, err)
 	}
 	inMemory(t, s, Options{Workers: 3}).mustEqual(t, inMemory(t, s, Options{Workers: 1}))
 }
@@ -227,6 +227,7 @@ func TestVisitorStopsTheSweep(t *testing.T) {
 
 func TestCheckpointsResumeUnderOtherWorkersAndShards(t *testing.T) {
 	t.Setenv("APDPERF_TEST_CHECKPOINT_EVERY", "1ms")
+	t.Setenv("APDPERF_TEST_PAUSE_AFTER", "15") // in the middle of the first job
 	s, dir := parse(t, mixed, "seeds=1", "problem.kind=logistic", "iterations=6000", "tolerance=1e-9"), t.TempDir()
 	checkpoints := func() int {
 		files, _ := filepath.Glob(filepath.Join(dir, "*", "*.checkpoint"))
@@ -234,16 +235,16 @@ func TestCheckpointsResumeUnderOtherWorkersAndShards(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	go func() {
-		for ctx.Err() == nil && checkpoints() == 0 {
-			time.Sleep(time.Millisecond)
+	cancelOncePaused := func(p Progress) {
+		if p.Done == 15 {
+			cancel()
 		}
-		cancel()
-	}()
-	if _, err := Into(ctx, s, dir, Options{Workers: 1}); !errors.Is(err, context.Canceled) || checkpoints() == 0 {
+	}
+	if _, err := Into(ctx, s, dir, Options{Workers: 1, Progress: cancelOncePaused}); !errors.Is(err, context.Canceled) || checkpoints() == 0 {
 		t.Fatalf("got %v and %d checkpoints", err, checkpoints())
 	}
 	t.Setenv("APDPERF_TEST_CHECKPOINT_EVERY", "")
+	t.Setenv("APDPERF_TEST_PAUSE_AFTER", "")
 	var notes string
 	for index := range 3 {
 		mustSweep(t, s, dir, Options{Workers: 2, Shard: plan.Shard{Index: index, Count: 3}, Note: func(text string) { notes += text }})
@@ -254,25 +255,41 @@ func TestCheckpointsResumeUnderOtherWorkersAndShards(t *testing.T) {
 	inFolder(t, dir).mustEqual(t, inMemory(t, s, Options{}))
 }
 
+func TestInterruptionDoesNotWaitForWorkThatCannotStop(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	stuck := make(chan struct{})
+	defer close(stuck)
+	_, err := Await(ctx, func() (int, error) {
+		cancel()
+		<-stuck
+		return 0, nil
+	})
+	if !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	// The test hangs if this waits for the workers.
+	(&execution{Sweep: new(Sweep)}).watch(ctx, stuck)
+}
+
 func TestShortMemoryMeansFewerJobsOrRefusal(t *testing.T) {
 	var notes string
 	w, err := Prepare(t.Context(), parse(t, mixed, "graph.agents=5000"), Options{Workers: 8, Note: func(text string) { notes += text }})
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := w.chooseWorkers(ownBytes + 4*w.Plan.Bytes); err != nil || w.Leaders != 3 || !strings.Contains(notes, "3 at a time") {
-		t.Errorf("got %d leaders, %v and notes %q", w.Leaders, err, notes)
+	if err := w.chooseWorkers(processBytes + 4*w.Plan.Bytes); err != nil || w.ParallelJobs != 3 || !strings.Contains(notes, "3 at a time") {
+		t.Errorf("got %d parallel jobs, %v and notes %q", w.ParallelJobs, err, notes)
 	}
-	if err := w.chooseWorkers(ownBytes + w.Plan.Bytes); !fault.IsInput(err) || !strings.Contains(err.Error(), "5000 agents") {
+	if err := w.chooseWorkers(processBytes + w.Plan.Bytes); !fault.IsInput(err) || !strings.Contains(err.Error(), "5000 agents") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestJobSize(t *testing.T) {
 	layout := engine.Plan{Lanes: 8, JobRuns: 128}
-	for _, c := range []struct{ left, leaders, want int }{{16, 1, 128}, {16, 2, 8}, {3, 2, 8}, {200, 2, 48}, {1e9, 2, 128}} {
-		if got := jobSize(layout, float64(c.left), c.leaders); got != c.want {
-			t.Errorf("%d runs for %d workers: %d, want %d", c.left, c.leaders, got, c.want)
+	for _, c := range []struct{ left, parallelJobs, want int }{{16, 1, 128}, {16, 2, 8}, {3, 2, 8}, {200, 2, 48}, {1e9, 2, 128}} {
+		if got := jobSize(layout, float64(c.left), c.parallelJobs); got != c.want {
+			t.Errorf("%d runs for %d workers: %d, want %d", c.left, c.parallelJobs, got, c.want)
 		}
 	}
 }

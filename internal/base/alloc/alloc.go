@@ -1,6 +1,7 @@
-// Package alloc gets aligned memory on huge pages. They spare a large graph a
-// TLB miss on each link, and a short sweep thousands of page faults, which in
-// a virtual machine can take longer than its runs.
+// Package alloc allocates arrays of numbers that start on a cache line (Aligned),
+// and asks Linux to put them, and the heap (WarmHeap), on huge pages. Those save
+// a large graph a TLB miss on each link, and a short sweep thousands of page
+// faults, which in a virtual machine can take longer than its runs.
 package alloc
 
 import (

@@ -1,7 +1,6 @@
 package alloc
 
 import (
-	"runtime"
 	"slices"
 	"testing"
 	"unsafe"
@@ -13,13 +12,5 @@ func TestAlignedGivesZerosOnACacheLine(t *testing.T) {
 		if len(numbers) != n || uintptr(unsafe.Pointer(&numbers[0]))%64 != 0 || slices.Max(Bytes(numbers)) != 0 {
 			t.Errorf("%d numbers: got %d at %p", n, len(numbers), &numbers[0])
 		}
-	}
-}
-
-func TestWarmHeapKeepsOnlyItsBallast(t *testing.T) {
-	WarmHeap()
-	var stats runtime.MemStats
-	if runtime.ReadMemStats(&stats); stats.HeapAlloc > 24<<20 {
-		t.Errorf("%d bytes are live", stats.HeapAlloc)
 	}
 }

@@ -1,5 +1,6 @@
-// Package limits holds the sizes past which input is refused at once. They lie
-// well above real use, and catch corrupt headers and mistyped specs.
+// Package limits holds the sizes past which input is refused at once, as constants
+// for the readers to check. They lie well above real use, and catch corrupt
+// headers and mistyped specs. The memory at hand is the concern of package host.
 package limits
 
 const (

@@ -1,7 +1,9 @@
-// Package rng draws the random parts of an instance. A seed gives the same
-// bits on every platform and in every release, so nothing here calls math.Exp
-// or math.Log, and each product that feeds a sum is wrapped in float64(...),
-// which forbids the compiler to fuse the two.
+// Package rng draws the random parts of an instance. Start at New, which turns a
+// seed and a Stream into a Source of numbers.
+//
+// A seed gives the same bits on every platform and in every release, so nothing
+// here calls math.Exp or math.Log, and each product that feeds a sum is wrapped
+// in float64(...), which forbids the compiler to fuse the two.
 package rng
 
 import "math/bits"

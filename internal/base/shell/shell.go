@@ -1,4 +1,4 @@
-// Package shell quotes words for scripts, and for commands that a user may paste.
+// Package shell quotes text (Word) for scripts, and for commands that a user may paste.
 package shell
 
 import (

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// maxRemembered bounds the settings of a group that are kept between cases.
-	maxRemembered = 1 << 15
+	// maxCached bounds the settings of a group that are kept between cases.
+	maxCached = 1 << 15
 	// maxCompared bounds the search for settings that two labels share. Past it
 	// such a run is done twice, to the same bits, and readers drop the duplicate.
 	maxCompared = 1 << 18
@@ -24,11 +24,11 @@ type Group struct {
 	Blocks []spec.Block
 	Runs   int
 
-	spec       *spec.Spec
-	starts     []int         // how many of the group's settings come before each block's
-	distinct   []int         // the settings that repeat no earlier one; nil: all
-	repeats    map[int][]int // by the setting that they repeat
-	remembered []atomic.Pointer[Setting]
+	spec     *spec.Spec
+	starts   []int         // how many of the group's settings come before each block's
+	distinct []int         // the settings that repeat no earlier one; nil: all
+	repeats  map[int][]int // by the setting that they repeat
+	cache    []atomic.Pointer[Setting]
 }
 
 // A Setting is one of a spec's settings, with its index there and its digest.
@@ -58,8 +58,8 @@ func formGroups(s *spec.Spec) []*Group {
 		if len(g.Blocks) > 1 && g.Runs <= maxCompared {
 			g.dropRepeats()
 		}
-		if g.Runs <= maxRemembered {
-			g.remembered = make([]atomic.Pointer[Setting], g.Runs)
+		if g.Runs <= maxCached {
+			g.cache = make([]atomic.Pointer[Setting], g.Runs)
 		}
 	}
 	return groups
@@ -83,15 +83,15 @@ func (g *Group) dropRepeats() {
 
 // Setting returns the group's setting k, which the caller must not change.
 func (g *Group) Setting(k int) *Setting {
-	if g.remembered != nil {
-		if known := g.remembered[k].Load(); known != nil {
+	if g.cache != nil {
+		if known := g.cache[k].Load(); known != nil {
 			return known
 		}
 	}
 	index := g.index(k)
 	setting := &Setting{g.spec.Setting(index), index, g.spec.SettingDigest(index), g.repeats[index]}
-	if g.remembered != nil {
-		g.remembered[k].Store(setting)
+	if g.cache != nil {
+		g.cache[k].Store(setting)
 	}
 	return setting
 }

@@ -1,6 +1,10 @@
-// Package plan lays a spec's runs out in a line, by case, then method, then
-// setting, and finds the stretches of it that are one shard's. It never lists
-// the runs: its time and memory follow the spec's axes other than the seed.
+// Package plan orders a sweep's runs and divides them between shards. A spec
+// and a Shard come in; a Plan goes out, with the shard's size, estimated cost
+// and memory. Start at New, then walk through the cases with Plan.Cursor.
+//
+// Runs are numbered by case, then method, then setting, and a shard is a few
+// ranges of those numbers. The runs are never listed, so planning takes no
+// longer for more seeds.
 package plan
 
 import (
@@ -33,18 +37,18 @@ type Plan struct {
 	// Largest is the family with the job that takes most memory, and Bytes is that memory.
 	Largest *Family
 	Bytes   int64
-	// SpreadsRows is whether some job can use more than one worker.
+	// SpreadsRows is whether some job is large enough to divide its agents between workers.
 	SpreadsRows bool
 
-	spec       *spec.Spec
-	builder    *instance.Builder
-	isa        kernel.ISA
-	perCase    int       // runs
-	costBefore []float64 // each family, and last the cost of all
-	spans      []span
+	spec        *spec.Spec
+	builder     *instance.Builder
+	isa         kernel.ISA
+	runsPerCase int
+	costBefore  []float64 // the cost of the families before each one; last, of all
+	spans       []span
 }
 
-// span is a stretch of the line of runs.
+// span is the runs numbered from to to-1.
 type span struct{ from, to int }
 
 // A Family is the cases that differ only in their seed.
@@ -67,9 +71,9 @@ func New(ctx context.Context, s *spec.Spec, builder *instance.Builder, isa kerne
 	}
 	p := &Plan{Groups: formGroups(s), spec: s, builder: builder, isa: isa, costBefore: []float64{0}}
 	for _, g := range p.Groups {
-		p.perCase += g.Runs
+		p.runsPerCase += g.Runs
 	}
-	p.AllRuns = s.Cases() * p.perCase
+	p.AllRuns = s.Cases() * p.runsPerCase
 	for index := range s.Cases() / s.Seeds() {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -78,7 +82,7 @@ func New(ctx context.Context, s *spec.Spec, builder *instance.Builder, isa kerne
 		if err != nil {
 			return nil, err
 		}
-		p.costBefore = append(p.costBefore, p.costBefore[index]+times(s.Seeds(), f.caseCost))
+		p.costBefore = append(p.costBefore, p.costBefore[index]+product(s.Seeds(), f.caseCost))
 		for _, layout := range f.Layouts {
 			p.SpreadsRows = p.SpreadsRows || layout.SpreadsRows
 			if p.Largest == nil || layout.Bytes > p.Bytes {
@@ -86,12 +90,12 @@ func New(ctx context.Context, s *spec.Spec, builder *instance.Builder, isa kerne
 			}
 		}
 	}
-	return p, p.take(shard)
+	return p, p.selectShard(shard)
 }
 
-// times rounds a product before it is added to, so that no platform fuses the
+// product rounds a product before it is added to, so that no platform fuses the
 // two and all agree on where the shards meet.
-func times(count int, cost float64) float64 { return float64(float64(count) * cost) }
+func product(count int, cost float64) float64 { return float64(float64(count) * cost) }
 
 func (p *Plan) family(index int) (*Family, error) {
 	f := &Family{Case: p.spec.Case(index * p.spec.Seeds()), index: index}
@@ -106,15 +110,15 @@ func (p *Plan) family(index int) (*Family, error) {
 				return nil, fault.Input(`method %q needs symmetric, doubly stochastic weights, and the graph's are not; use an undirected graph with graph.weights = "metropolis", or leave the method out`, block.Label)
 			}
 		}
-		cost := times(f.Case.Iterations+1, max(1, math.Round(engine.Work(f.Shape, g.Method))))
+		cost := product(f.Case.Iterations+1, max(1, math.Round(engine.Work(f.Shape, g.Method))))
 		f.Layouts = append(f.Layouts, withTraces(engine.Choose(p.isa, f.Shape, g.Method, g.Runs), traceBytes))
 		f.RunCosts = append(f.RunCosts, cost)
-		f.caseCost += times(g.Runs, cost)
+		f.caseCost += product(g.Runs, cost)
 	}
 	return f, nil
 }
 
-// withTraces counts the runs' traces in a job's memory, and shortens a job that they would swell.
+// withTraces counts the runs' traces in a job's memory, and puts fewer runs in a job if their traces are long.
 func withTraces(layout engine.Plan, traceBytes int64) engine.Plan {
 	vectors := max(jobTraceBytes/max(traceBytes, 1)/int64(layout.Lanes), 1)
 	layout.JobRuns = min(layout.JobRuns, int(vectors)*layout.Lanes)
@@ -122,17 +126,17 @@ func withTraces(layout engine.Plan, traceBytes int64) engine.Plan {
 	return layout
 }
 
-func (p *Plan) take(shard Shard) error {
+func (p *Plan) selectShard(shard Shard) error {
 	if shard.Whole() {
 		p.spans, p.Runs, p.Cost = []span{{0, p.AllRuns}}, p.AllRuns, p.costBefore[len(p.costBefore)-1]
 		return nil
 	}
-	for cuts := shard.cuts(p.AllRuns); len(cuts) > 0; cuts = cuts[2:] {
-		from, costFrom, err := p.locate(cuts[0], shard)
+	for bounds := shard.stripeBounds(p.AllRuns); len(bounds) > 0; bounds = bounds[2:] {
+		from, costFrom, err := p.locate(bounds[0], shard)
 		if err != nil {
 			return err
 		}
-		to, costTo, err := p.locate(cuts[1], shard)
+		to, costTo, err := p.locate(bounds[1], shard)
 		if err != nil {
 			return err
 		}
@@ -145,9 +149,9 @@ func (p *Plan) take(shard Shard) error {
 	return nil
 }
 
-// locate finds the place on the line where a fraction of the cost lies behind,
-// and the exact cost behind it. Places never fall as the fraction rises.
-func (p *Plan) locate(fraction float64, shard Shard) (place int, behind float64, err error) {
+// locate finds the run before which a fraction of the sweep's cost lies, and the
+// exact cost before it. A larger fraction never gives an earlier run.
+func (p *Plan) locate(fraction float64, shard Shard) (place int, costBefore float64, err error) {
 	families := len(p.costBefore) - 1
 	total := p.costBefore[families]
 	target := float64(fraction * total)
@@ -160,18 +164,18 @@ func (p *Plan) locate(fraction float64, shard Shard) (place int, behind float64,
 		return 0, 0, err
 	}
 	seed := min(int((target-p.costBefore[index])/f.caseCost), p.spec.Seeds()-1)
-	place, behind = (index*p.spec.Seeds()+seed)*p.perCase, p.costBefore[index]+times(seed, f.caseCost)
+	place, costBefore = (index*p.spec.Seeds()+seed)*p.runsPerCase, p.costBefore[index]+product(seed, f.caseCost)
 	for i, g := range p.Groups {
-		runs := max(0, (target-behind)/f.RunCosts[i])
+		runs := max(0, (target-costBefore)/f.RunCosts[i])
 		step := 1
-		if times(2*cutRuns, f.RunCosts[i]) <= total/float64(shard.Count) {
-			step = cutRuns
+		if product(2*boundaryStep, f.RunCosts[i]) <= total/float64(shard.Count) {
+			step = boundaryStep
 		}
 		if runs < float64(g.Runs) {
 			taken := min(int(math.Round(runs/float64(step)))*step, g.Runs)
-			return place + taken, behind + times(taken, f.RunCosts[i]), nil
+			return place + taken, costBefore + product(taken, f.RunCosts[i]), nil
 		}
-		place, behind = place+g.Runs, behind+times(g.Runs, f.RunCosts[i])
+		place, costBefore = place+g.Runs, costBefore+product(g.Runs, f.RunCosts[i])
 	}
-	return place, behind, nil
+	return place, costBefore, nil
 }

@@ -35,17 +35,17 @@ func planOf(t testing.TB, s *spec.Spec, isa kernel.ISA, shard Shard) *Plan {
 func walk(t *testing.T, p *Plan) (runs []int, cost float64) {
 	t.Helper()
 	for cursor := p.Cursor(); ; {
-		portion, err := cursor.Next()
+		caseRuns, err := cursor.Next()
 		if err != nil {
 			t.Fatal(err)
 		}
-		if portion == nil {
+		if caseRuns == nil {
 			return runs, cost
 		}
-		for _, part := range portion.Parts {
-			for k := part.From; k < part.To; k++ {
-				runs = append(runs, portion.CaseIndex*p.spec.Settings()+p.Groups[part.Group].index(k))
-				cost += portion.Family.RunCosts[part.Group]
+		for _, r := range caseRuns.Ranges {
+			for k := r.From; k < r.To; k++ {
+				runs = append(runs, caseRuns.CaseIndex*p.spec.Settings()+p.Groups[r.Group].index(k))
+				cost += caseRuns.Family.RunCosts[r.Group]
 			}
 		}
 	}

@@ -10,18 +10,18 @@ import (
 )
 
 const (
-	// A shard takes several stripes from all over the sweep, because estimates
+	// A shard takes several stripes (ranges of runs) from all over the sweep, because estimates
 	// cannot tell which regions will converge or diverge early. Each stripe is
 	// long enough to repay building its first instance.
 	maxStripes    = 64
 	minStripeRuns = 4096
 
-	// cutRuns is a multiple of every ISA's lanes, so that shards cut at its
+	// boundaryStep is a multiple of every ISA's lanes, so that shards cut at its
 	// multiples fill their vectors on any machine.
-	cutRuns = 8
+	boundaryStep = 8
 )
 
-// Shard is part Index, from 0, of Count. The zero value is the whole sweep.
+// Shard is number Index, from 0, of Count shares of a sweep. The zero value is the whole sweep.
 type Shard struct{ Index, Count int }
 
 // ParseShard reads "I/N", and takes the empty string for the whole sweep.
@@ -56,16 +56,16 @@ func (s Shard) Whole() bool { return s.Count <= 1 }
 
 func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
 
-// cuts gives the start and the end of each of the shard's stripes, rising, as
+// stripeBounds gives the start and the end of each of the shard's stripes, rising, as
 // fractions of the cost of a sweep of so many runs.
-func (s Shard) cuts(runs int) []float64 {
+func (s Shard) stripeBounds(runs int) []float64 {
 	stripes := min(max(runs/s.Count/minStripeRuns, 1), maxStripes)
 	all := float64(stripes) * float64(s.Count)
-	var cuts []float64
+	var bounds []float64
 	for round := range stripes {
 		// Rotating keeps a shard from meeting the same settings in every round.
 		stripe := round*s.Count + (s.Index+round*max(s.Count/stripes, 1))%s.Count
-		cuts = append(cuts, float64(stripe)/all, float64(stripe+1)/all)
+		bounds = append(bounds, float64(stripe)/all, float64(stripe+1)/all)
 	}
-	return cuts
+	return bounds
 }

@@ -85,7 +85,10 @@ func currentCPU() int {
 	return int(cpu)
 }
 
-func sysfsFolder(cpu int) string { return "/sys/devices/system/cpu/cpu" + strconv.Itoa(cpu) }
+// cpuFolders is a variable for the tests.
+var cpuFolders = "/sys/devices/system/cpu"
+
+func sysfsFolder(cpu int) string { return cpuFolders + "/cpu" + strconv.Itoa(cpu) }
 
 var firstSiblings sync.Map
 

@@ -1,6 +1,7 @@
 package pool
 
 import (
+	"os"
 	"slices"
 	"sync"
 	"testing"
@@ -16,11 +17,36 @@ func affinity(t *testing.T) []int {
 	return members(&set)
 }
 
+// ownCPUFolders keeps the test's claims apart from those of any sweep that is running.
+func ownCPUFolders(t *testing.T) {
+	usual := cpuFolders
+	t.Cleanup(func() { cpuFolders = usual })
+	cpuFolders = t.TempDir()
+	for _, cpu := range affinity(t) {
+		if err := os.Mkdir(sysfsFolder(cpu), 0o777); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func TestRunPinsItsWorkers(t *testing.T) {
+	if len(affinity(t)) < 2 {
+		t.Skip("one CPU leaves nothing to choose")
+	}
+	ownCPUFolders(t)
+	Run(2, 2, func(*Pool) {
+		if got := affinity(t); len(got) != 1 {
+			t.Errorf("a worker may run on CPUs %v", got)
+		}
+	})
+}
+
 func TestPinGivesDistinctCPUsAndRestores(t *testing.T) {
 	allowed := affinity(t)
 	if len(allowed) < 2 {
 		t.Skip("one CPU leaves nothing to choose")
 	}
+	ownCPUFolders(t)
 	cpus := make([]int, len(allowed)+1)
 	var pinned, finished sync.WaitGroup
 	pinned.Add(len(cpus))
@@ -41,21 +67,22 @@ func TestPinGivesDistinctCPUsAndRestores(t *testing.T) {
 	}
 	finished.Wait()
 	held := slices.DeleteFunc(slices.Sorted(slices.Values(cpus)), func(cpu int) bool { return cpu == Unpinned })
-	if len(slices.Compact(slices.Clone(held))) != len(held) {
-		t.Errorf("a CPU was given twice: %v", cpus)
+	if !slices.Equal(held, allowed) {
+		t.Errorf("got CPUs %v, want each of %v once, and one caller unpinned", cpus, allowed)
 	}
 }
 
 func TestClaimYieldsToAnotherProcess(t *testing.T) {
+	ownCPUFolders(t)
 	cpu := affinity(t)[0]
 	folder, err := unix.Open(sysfsFolder(cpu), unix.O_RDONLY, 0)
 	if err != nil {
-		t.Skipf("no sysfs: %v", err)
+		t.Fatal(err)
 	}
 	defer func() { _ = unix.Close(folder) }()
 	// A lock through another descriptor stands for another process's.
 	if err := unix.Flock(folder, unix.LOCK_EX|unix.LOCK_NB); err != nil {
-		t.Skipf("a running sweep holds the CPU: %v", err)
+		t.Fatal(err)
 	}
 	if giveUp, ok := claim(cpu); ok {
 		giveUp()

@@ -1,5 +1,6 @@
-// Package pool runs work on goroutines pinned one to a core. A worker with
-// nothing of its own to do lends itself to the others.
+// Package pool runs work on goroutines that are pinned one to a core. Start at
+// Run, which calls a function on some of the workers. That function may call
+// Pool.ParallelFor to divide a loop between itself and the idle workers.
 package pool
 
 import (
@@ -10,8 +11,8 @@ import (
 	"time"
 )
 
-// spinTime is how long a waiting worker keeps its core awake. A huge run asks
-// for help several times an iteration, and waking a thread costs about this much.
+// spinTime is how long a waiting worker spins before it sleeps. A huge run calls
+// ParallelFor several times an iteration, and waking a thread costs about this much.
 const spinTime = 100 * time.Microsecond
 
 // Unpinned is what Pin gives for a CPU when it leaves the choice to the system.
@@ -24,61 +25,60 @@ func DefaultWorkers() int { return min(runtime.GOMAXPROCS(0), runtime.NumCPU()) 
 // Pool is the set of workers of one call to Run.
 type Pool struct {
 	spins   bool
-	news    atomic.Uint64 // rises whenever a helper has reason to look again
+	changes atomic.Uint64 // counts changes to the fields below, so that a spinning worker needs no lock
 	mu      sync.Mutex
 	wake    sync.Cond
-	leaders int      // those still in their body
-	rounds  []*round // those that may have tasks left
+	busy    int     // workers that are still in the body given to Run
+	loops   []*loop // those that may have tasks left
 }
 
-// round is one call to Spread.
-type round struct {
+// loop is one call to ParallelFor.
+type loop struct {
 	task          func(int)
 	tasks         int64
 	next, pending atomic.Int64
 	done          chan struct{}
 }
 
-// Run starts pinned workers, the first leaders of which call body, and returns
-// when all those calls have. The other workers, and leaders that have
-// finished, serve Spread.
-func Run(workers, leaders int, body func(*Pool)) {
-	p := &Pool{leaders: min(leaders, workers), spins: workers <= DefaultWorkers()}
+// Run starts pinned workers, calls body on as many of them as callers says, and
+// returns when those calls have. A worker that is not in body serves ParallelFor.
+func Run(workers, callers int, body func(*Pool)) {
+	p := &Pool{busy: min(callers, workers), spins: workers <= DefaultWorkers()}
 	p.wake.L = &p.mu
 	var group sync.WaitGroup
 	for worker := range workers {
 		group.Go(func() {
 			_, release := Pin()
 			defer release()
-			if worker < leaders {
+			if worker < callers {
 				body(p)
-				p.announce(func() { p.leaders-- })
+				p.update(func() { p.busy-- })
 			}
-			p.help()
+			p.serveLoops()
 		})
 	}
 	group.Wait()
 }
 
-// Spread runs task(0) to task(n-1) on the calling worker and on any that are
+// ParallelFor runs task(0) to task(n-1) on the calling worker and on any that are
 // idle, and returns when all are done.
-func (p *Pool) Spread(n int, task func(i int)) {
+func (p *Pool) ParallelFor(n int, task func(i int)) {
 	if n <= 0 {
 		return
 	}
-	r := &round{task: task, tasks: int64(n), done: make(chan struct{})}
+	r := &loop{task: task, tasks: int64(n), done: make(chan struct{})}
 	r.pending.Store(r.tasks)
-	p.announce(func() { p.rounds = append(p.rounds, r) })
+	p.update(func() { p.loops = append(p.loops, r) })
 	r.work()
 	p.mu.Lock()
-	p.rounds = slices.DeleteFunc(p.rounds, func(other *round) bool { return other == r })
+	p.loops = slices.DeleteFunc(p.loops, func(other *loop) bool { return other == r })
 	p.mu.Unlock()
 	if !p.spinUntil(func() bool { return r.pending.Load() == 0 }) {
 		<-r.done
 	}
 }
 
-func (r *round) work() {
+func (r *loop) work() {
 	for i := r.next.Add(1) - 1; i < r.tasks; i = r.next.Add(1) - 1 {
 		r.task(int(i))
 		if r.pending.Add(-1) == 0 {
@@ -87,21 +87,21 @@ func (r *round) work() {
 	}
 }
 
-func (p *Pool) announce(change func()) {
+func (p *Pool) update(change func()) {
 	p.mu.Lock()
 	change()
-	p.news.Add(1)
+	p.changes.Add(1)
 	p.mu.Unlock()
 	p.wake.Broadcast()
 }
 
-// help serves rounds until no leader is left.
-func (p *Pool) help() {
+// serveLoops takes tasks from the open loops until every call of the body has returned.
+func (p *Pool) serveLoops() {
 	for {
 		p.mu.Lock()
-		seen, over := p.news.Load(), p.leaders == 0
-		var open *round
-		for _, r := range p.rounds {
+		seen, over := p.changes.Load(), p.busy == 0
+		var open *loop
+		for _, r := range p.loops {
 			if r.next.Load() < r.tasks {
 				open = r
 				break
@@ -114,17 +114,17 @@ func (p *Pool) help() {
 		case open != nil:
 			open.work()
 		default:
-			p.awaitNews(seen)
+			p.awaitChange(seen)
 		}
 	}
 }
 
-func (p *Pool) awaitNews(seen uint64) {
-	if p.spinUntil(func() bool { return p.news.Load() != seen }) {
+func (p *Pool) awaitChange(seen uint64) {
+	if p.spinUntil(func() bool { return p.changes.Load() != seen }) {
 		return
 	}
 	p.mu.Lock()
-	for p.news.Load() == seen {
+	for p.changes.Load() == seen {
 		p.wake.Wait()
 	}
 	p.mu.Unlock()

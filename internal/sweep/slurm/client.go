@@ -1,4 +1,7 @@
-// Package slurm runs the shards of a sweep as Slurm job arrays, and follows them.
+// Package slurm runs the shards of a sweep as Slurm job arrays. A spec and
+// Options come in; sbatch calls and a record in the results folder go out.
+// Start at Prepare, then Submission.Submit. Tasks and Wait follow what was
+// submitted, by asking squeue and reading that record.
 package slurm
 
 import (
@@ -14,22 +17,22 @@ import (
 	"time"
 )
 
-// patience bounds one call of a Slurm command, which retries by itself while the controller is down.
-const patience = 2 * time.Minute
+// commandTimeout bounds one call of a Slurm command, which retries by itself while the controller is down.
+const commandTimeout = 2 * time.Minute
 
 // errNoSlurm means that Slurm's commands are not installed.
 var errNoSlurm = errors.New("the commands of Slurm are not on the PATH")
 
-// call runs one of Slurm's commands and returns what it printed.
-func call(ctx context.Context, name string, args ...string) (string, error) {
-	limited, cancel := context.WithTimeout(ctx, patience)
+// runCommand runs one of Slurm's commands and returns what it printed.
+func runCommand(ctx context.Context, name string, args ...string) (string, error) {
+	limited, cancel := context.WithTimeout(ctx, commandTimeout)
 	defer cancel()
 	cmd := exec.CommandContext(limited, name, args...)
 	// A user's SQUEUE_PARTITION and the like would hide jobs.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "SQUEUE_") })
 	cmd.WaitDelay = time.Second
-	var complaint bytes.Buffer
-	cmd.Stderr = &complaint
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
 	out, err := cmd.Output()
 	switch {
 	case err == nil:
@@ -38,8 +41,8 @@ func call(ctx context.Context, name string, args ...string) (string, error) {
 		return "", ctx.Err()
 	case errors.Is(err, exec.ErrNotFound):
 		return "", errNoSlurm
-	case complaint.Len() > 0:
-		return "", errors.New(strings.TrimSpace(complaint.String()))
+	case stderr.Len() > 0:
+		return "", errors.New(strings.TrimSpace(stderr.String()))
 	}
 	return "", fmt.Errorf("%s: %w", name, err)
 }
@@ -80,7 +83,7 @@ func parseLimits(config string) arrayLimits {
 // An Array is one call of sbatch. Its task i does shard Offset + i, so that a
 // sweep may have more shards than the cluster has array indices.
 type Array struct {
-	Job     string `json:"job"`
+	JobID   string `json:"job"`
 	Cluster string `json:"cluster,omitempty"`
 	Offset  int    `json:"offset"`
 	Tasks   []int  `json:"tasks"`
@@ -109,28 +112,28 @@ func split(shards []int, limits arrayLimits) []Array {
 	return arrays
 }
 
-// Ranges spells rising numbers as --array takes them: "0-3,7".
+// Ranges formats rising numbers as --array takes them: "0-3,7".
 func Ranges(numbers []int) string {
-	var parts []string
+	var items []string
 	for i := 0; i < len(numbers); i++ {
-		part := strconv.Itoa(numbers[i])
+		item := strconv.Itoa(numbers[i])
 		first := i
 		for i+1 < len(numbers) && numbers[i+1] == numbers[i]+1 {
 			i++
 		}
 		if i > first {
-			part += "-" + strconv.Itoa(numbers[i])
+			item += "-" + strconv.Itoa(numbers[i])
 		}
-		parts = append(parts, part)
+		items = append(items, item)
 	}
-	return strings.Join(parts, ",")
+	return strings.Join(items, ",")
 }
 
 // inRanges reports whether an expression such as "0-8:2,11%4" holds n.
 func inRanges(expression string, n int) bool {
 	expression, _, _ = strings.Cut(expression, "%")
-	for part := range strings.SplitSeq(expression, ",") {
-		span, stride, _ := strings.Cut(part, ":")
+	for item := range strings.SplitSeq(expression, ",") {
+		span, stride, _ := strings.Cut(item, ":")
 		from, to, isRange := strings.Cut(span, "-")
 		if !isRange {
 			to = from

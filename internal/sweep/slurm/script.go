@@ -75,9 +75,9 @@ func parseTime(text string) (seconds int, ok bool) {
 	return seconds, true
 }
 
-// warning is how many seconds before its limit a task is told to stop. Slurm
+// warningSeconds is how many seconds before its limit a task is told to stop. Slurm
 // may signal up to a minute sooner still, so a short task gets a short warning.
-func (o Options) warning() int {
+func (o Options) warningSeconds() int {
 	limit := o.Time
 	for i, arg := range o.Sbatch {
 		if (arg == "-t" || arg == "--time") && i+1 < len(o.Sbatch) {
@@ -95,53 +95,53 @@ func (o Options) warning() int {
 }
 
 // Script is what each task runs, given its array's offset.
-func (j *Job) Script() string {
+func (sub *Submission) Script() string {
 	// SLURM_CPUS_PER_TASK is set only on request, and may otherwise be inherited from another job.
 	workers := "${SLURM_CPUS_ON_NODE:-1}"
-	if j.options.CPUs > 0 {
+	if sub.options.CPUs > 0 {
 		workers = "${SLURM_CPUS_PER_TASK:-" + workers + "}"
 	}
 	text := "#!/bin/sh\nshard=$((${1:-0} + SLURM_ARRAY_TASK_ID))\n"
-	if !patternable(j.folder) {
-		text += fmt.Sprintf(`exec >>%s"${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.log" 2>&1`+"\n", shell.Word(j.folder+"/"))
+	if !fitsLogPattern(sub.folder) {
+		text += fmt.Sprintf(`exec >>%s"${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.log" 2>&1`+"\n", shell.Word(sub.folder+"/"))
 	}
 	isa := ""
-	if j.options.ISA != "" && j.options.ISA != "auto" {
-		isa = " --isa " + shell.Word(j.options.ISA)
+	if sub.options.ISA != "" && sub.options.ISA != "auto" {
+		isa = " --isa " + shell.Word(sub.options.ISA)
 	}
 	// Slurm signals the script's own process, which exec makes the sweep.
 	return text + fmt.Sprintf("exec %s sweep %s \\\n  --out %s \\\n  --shard \"$shard/%d\" --workers \"%s\" --frozen%s\n",
-		shell.Word(j.options.Program), shell.Word(j.specPath()), shell.Word(j.dir), j.options.Shards, workers, isa)
+		shell.Word(sub.options.Program), shell.Word(sub.specPath()), shell.Word(sub.dir), sub.options.Shards, workers, isa)
 }
 
-// patternable reports whether sbatch's --output can name files in a folder: a
+// fitsLogPattern reports whether sbatch's --output can name files in a folder: a
 // backslash turns its patterns off.
-func patternable(folder string) bool { return !strings.Contains(folder, `\`) }
+func fitsLogPattern(folder string) bool { return !strings.Contains(folder, `\`) }
 
 // arguments are sbatch's for one array. They go on its command line, since
 // #SBATCH lines have a quoting of their own and yield to the environment.
-func (j *Job) arguments(a Array) []string {
+func (sub *Submission) arguments(a Array) []string {
 	log := "/dev/null"
-	if patternable(j.folder) {
-		log = filepath.Join(strings.ReplaceAll(j.folder, "%", "%%"), "%A_%a.log")
+	if fitsLogPattern(sub.folder) {
+		log = filepath.Join(strings.ReplaceAll(sub.folder, "%", "%%"), "%A_%a.log")
 	}
 	args := []string{
-		"--parsable", "--job-name=apdperf-" + j.spec.Name(), "--array=" + Ranges(a.Tasks), "--nodes=1", "--ntasks=1",
-		fmt.Sprintf("--signal=B:TERM@%d", j.options.warning()), "--output=" + log, "--open-mode=append",
+		"--parsable", "--job-name=apdperf-" + sub.spec.Name(), "--array=" + Ranges(a.Tasks), "--nodes=1", "--ntasks=1",
+		fmt.Sprintf("--signal=B:TERM@%d", sub.options.warningSeconds()), "--output=" + log, "--open-mode=append",
 	}
-	if j.options.CPUs > 0 {
-		args = append(args, fmt.Sprintf("--cpus-per-task=%d", j.options.CPUs))
+	if sub.options.CPUs > 0 {
+		args = append(args, fmt.Sprintf("--cpus-per-task=%d", sub.options.CPUs))
 	}
-	if j.options.Time != "" {
-		args = append(args, "--time="+j.options.Time)
+	if sub.options.Time != "" {
+		args = append(args, "--time="+sub.options.Time)
 	}
-	return append(append(args, j.options.Sbatch...), filepath.Join(j.folder, scriptName), strconv.Itoa(a.Offset))
+	return append(append(args, sub.options.Sbatch...), filepath.Join(sub.folder, scriptName), strconv.Itoa(a.Offset))
 }
 
-// Command spells the call of sbatch for one array, for a shell.
-func (j *Job) Command(a Array) string {
+// Command is the call of sbatch for one array, quoted for a shell.
+func (sub *Submission) Command(a Array) string {
 	line := "sbatch"
-	for _, arg := range j.arguments(a) {
+	for _, arg := range sub.arguments(a) {
 		line += " " + shell.Word(arg)
 	}
 	return line

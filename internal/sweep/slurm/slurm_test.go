@@ -40,7 +40,7 @@ func TestTimes(t *testing.T) {
 		60: {}, 5: {Time: "1"}, 120: {Time: "2-0"},
 		20: {Time: "2-0", Sbatch: []string{"-t", "10"}}, 30: {Sbatch: []string{"--time=15", "--time-min=1"}}, 40: {Sbatch: []string{"-t20"}},
 	} {
-		if got := o.warning(); got != want {
+		if got := o.warningSeconds(); got != want {
 			t.Errorf("%+v warns %d s ahead, want %d", o, got, want)
 		}
 	}
@@ -61,15 +61,15 @@ func TestListing(t *testing.T) {
 }
 
 func TestTasksThatSlurmHasForgotten(t *testing.T) {
-	s := &submission{folder: t.TempDir()}
+	s := &record{folder: t.TempDir()}
 	log := filepath.Join(s.folder, "7_1.log")
 	for _, path := range []string{log, markPath(s.folder, 0)} {
 		if err := os.WriteFile(path, []byte("one\ntwo\nthree\n"), 0o666); err != nil {
 			t.Fatal(err)
 		}
 	}
-	got := fmt.Sprintln(s.guess(Task{Shard: 0}, false), s.guess(Task{Shard: 1, Log: log}, true), s.guess(Task{Shard: 1, Log: log}, false),
-		s.guess(Task{Shard: 2}, true), Task{Log: log}.LogTail(2))
+	got := fmt.Sprintln(s.stateFromFiles(Task{Shard: 0}, false), s.stateFromFiles(Task{Shard: 1, Log: log}, true), s.stateFromFiles(Task{Shard: 1, Log: log}, false),
+		s.stateFromFiles(Task{Shard: 2}, true), Task{Log: log}.LogTail(2))
 	if want := "COMPLETED STOPPED UNKNOWN NOT_STARTED [two three]\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}

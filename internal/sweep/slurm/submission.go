@@ -24,7 +24,8 @@ const (
 	scriptName = "job.sh"
 )
 
-type submission struct {
+// record is the content of submission.json.
+type record struct {
 	Sweep  string            `json:"sweep"` // a hash of the spec and its inputs
 	Shards int               `json:"shards"`
 	Inputs map[string]string `json:"inputs"`
@@ -38,8 +39,8 @@ func submissionFolder(dir string, number int) string {
 	return filepath.Join(dir, store.JobsDir, strconv.Itoa(number))
 }
 
-// readSubmissions returns a folder's submissions, oldest first, and the next one's number.
-func readSubmissions(dir string) (list []*submission, next int, err error) {
+// readRecords returns a folder's submissions, oldest first, and the next one's number.
+func readRecords(dir string) (list []*record, next int, err error) {
 	entries, err := os.ReadDir(filepath.Join(dir, store.JobsDir))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, 0, err
@@ -51,7 +52,7 @@ func readSubmissions(dir string) (list []*submission, next int, err error) {
 			continue
 		}
 		next = max(next, number+1)
-		s, err := readSubmission(submissionFolder(dir, number))
+		s, err := readRecord(submissionFolder(dir, number))
 		if errors.Is(err, fs.ErrNotExist) {
 			continue
 		} else if err != nil {
@@ -60,17 +61,17 @@ func readSubmissions(dir string) (list []*submission, next int, err error) {
 		s.number = number
 		list = append(list, s)
 	}
-	slices.SortFunc(list, func(a, b *submission) int { return a.number - b.number })
+	slices.SortFunc(list, func(a, b *record) int { return a.number - b.number })
 	return list, next, nil
 }
 
-func readSubmission(folder string) (*submission, error) {
+func readRecord(folder string) (*record, error) {
 	path := filepath.Join(folder, recordName)
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	s := &submission{folder: folder}
+	s := &record{folder: folder}
 	if err := json.Unmarshal(text, s); err != nil {
 		return nil, fault.Input("%s cannot be read (%v): remove %s once its jobs have ended; no results are in it", path, err, folder)
 	}
@@ -78,7 +79,7 @@ func readSubmission(folder string) (*submission, error) {
 }
 
 // save replaces the record whole, since tasks read it while later arrays are added.
-func (s *submission) save() error {
+func (s *record) save() error {
 	text, err := json.Marshal(s)
 	if err != nil {
 		return err
@@ -93,7 +94,7 @@ func markPath(folder string, shard int) string {
 // CheckFrozen refuses a task whose input files are not those that were
 // submitted. s was loaded from path, a submission's frozen spec.
 func CheckFrozen(path string, s *spec.Spec) error {
-	submitted, err := readSubmission(filepath.Dir(path))
+	submitted, err := readRecord(filepath.Dir(path))
 	if errors.Is(err, fs.ErrNotExist) {
 		return fault.Input("%s is not a spec that 'apdperf submit' froze: leave out --frozen", path)
 	} else if err != nil {

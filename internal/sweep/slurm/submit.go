@@ -21,10 +21,10 @@ import (
 	"github.com/apdperf/apdperf/kernel"
 )
 
-// A Job is what a sweep still needs of the cluster.
-type Job struct {
-	Arrays   []Array // with their Job ids once submitted
-	Queued   []int   // the unfinished shards that an earlier submission is seeing to
+// A Submission is the job arrays that would do the runs which a folder lacks.
+type Submission struct {
+	Arrays   []Array // with their job ids once submitted
+	Queued   []int   // the unfinished shards that an earlier submission has in the queue
 	Progress store.Progress
 	Notes    []string
 
@@ -35,7 +35,7 @@ type Job struct {
 }
 
 // Prepare checks a sweep and finds the shards to submit. It writes nothing.
-func Prepare(ctx context.Context, s *spec.Spec, dir string, o Options) (*Job, error) {
+func Prepare(ctx context.Context, s *spec.Spec, dir string, o Options) (*Submission, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
@@ -47,30 +47,30 @@ func Prepare(ctx context.Context, s *spec.Spec, dir string, o Options) (*Job, er
 	if err != nil {
 		return nil, err
 	}
-	j := &Job{Progress: results.Progress(), spec: s, options: o, sweep: fmt.Sprintf("%x", sha256.Sum256(resolved))}
-	if j.dir, err = filepath.Abs(dir); err != nil {
+	sub := &Submission{Progress: results.Progress(), spec: s, options: o, sweep: fmt.Sprintf("%x", sha256.Sum256(resolved))}
+	if sub.dir, err = filepath.Abs(dir); err != nil {
 		return nil, err
 	}
 	shards, err := unfinishedShards(ctx, results, o.Shards)
 	if err != nil || len(shards) == 0 {
-		return j, err
+		return sub, err
 	}
-	if shards, err = j.leaveQueued(ctx, shards); err != nil {
+	if shards, err = sub.skipQueued(ctx, shards); err != nil {
 		return nil, err
 	}
 	limits := defaultLimits
-	if config, err := call(ctx, "scontrol", "show", "config"); err == nil {
+	if config, err := runCommand(ctx, "scontrol", "show", "config"); err == nil {
 		limits = parseLimits(config)
 	} else if ctx.Err() != nil {
 		return nil, ctx.Err()
 	} else if o.Shards > limits.indices {
-		j.Notes = append(j.Notes, fmt.Sprintf("the cluster's largest array is unknown (%v): taking Slurm's default, %d", err, limits.indices))
+		sub.Notes = append(sub.Notes, fmt.Sprintf("the cluster's largest array is unknown (%v): taking Slurm's default, %d", err, limits.indices))
 	}
 	if limits.indices == 0 {
 		return nil, errors.New("this cluster allows no job arrays (MaxArraySize is 0): submit 'apdperf sweep --shard I/N' as N jobs of your own")
 	}
-	j.Arrays = split(shards, limits)
-	return j, nil
+	sub.Arrays = split(shards, limits)
+	return sub, nil
 }
 
 // unfinishedShards also finds bad input now, and not after a wait in the queue.
@@ -111,14 +111,14 @@ func unfinishedShards(ctx context.Context, results *store.Folder, count int) ([]
 
 func missesRuns(p *plan.Plan, results *store.Folder) (bool, error) {
 	for cursor := p.Cursor(); ; {
-		portion, err := cursor.Next()
-		if portion == nil {
+		caseRuns, err := cursor.Next()
+		if caseRuns == nil {
 			return false, err
 		}
-		digest := results.Spec().CaseDigest(portion.CaseIndex)
-		for _, part := range portion.Parts {
-			for k := part.From; k < part.To; k++ {
-				if !results.Done(spec.RunID(digest, p.Groups[part.Group].Setting(k).Digest)) {
+		digest := results.Spec().CaseDigest(caseRuns.CaseIndex)
+		for _, r := range caseRuns.Ranges {
+			for k := r.From; k < r.To; k++ {
+				if !results.Done(spec.RunID(digest, p.Groups[r.Group].Setting(k).Digest)) {
 					return true, nil
 				}
 			}
@@ -126,14 +126,14 @@ func missesRuns(p *plan.Plan, results *store.Folder) (bool, error) {
 	}
 }
 
-// leaveQueued drops the shards that are already waiting or running, and numbers the submission.
-func (j *Job) leaveQueued(ctx context.Context, shards []int) ([]int, error) {
-	earlier, next, err := readSubmissions(j.dir)
+// skipQueued drops the shards that are already waiting or running, and numbers the submission.
+func (sub *Submission) skipQueued(ctx context.Context, shards []int) ([]int, error) {
+	earlier, next, err := readRecords(sub.dir)
 	if err != nil {
 		return nil, err
 	}
-	j.folder = submissionFolder(j.dir, next)
-	tasks, err := follow(ctx, slices.DeleteFunc(earlier, func(s *submission) bool { return s.Sweep != j.sweep }))
+	sub.folder = submissionFolder(sub.dir, next)
+	tasks, err := tasksOf(ctx, slices.DeleteFunc(earlier, func(s *record) bool { return s.Sweep != sub.sweep }))
 	if err != nil && !errors.Is(err, errNoSlurm) {
 		return nil, fmt.Errorf("cannot tell which tasks are still queued: %w", err)
 	}
@@ -142,76 +142,76 @@ func (j *Job) leaveQueued(ctx context.Context, shards []int) ([]int, error) {
 		if !t.Active() || t.State == "COMPLETING" { // by then its process has been told to end
 			continue
 		}
-		if t.Shards != j.options.Shards {
-			return nil, fault.Input("job %s is still at work on this sweep in %d shards: give --shards %d, or first run 'scancel %s'", t.Job, t.Shards, t.Shards, t.Job)
+		if t.Shards != sub.options.Shards {
+			return nil, fault.Input("job %s is still at work on this sweep in %d shards: give --shards %d, or first run 'scancel %s'", t.JobID, t.Shards, t.Shards, t.JobID)
 		}
 		queued[t.Shard] = true
 	}
 	return slices.DeleteFunc(shards, func(shard int) bool {
 		if queued[shard] {
-			j.Queued = append(j.Queued, shard)
+			sub.Queued = append(sub.Queued, shard)
 		}
 		return queued[shard]
 	}), nil
 }
 
-func (j *Job) specPath() string { return filepath.Join(j.folder, j.spec.Name()+".toml") }
+func (sub *Submission) specPath() string { return filepath.Join(sub.folder, sub.spec.Name()+".toml") }
 
 // Submit makes the spec the folder's latest, freezes it, and hands the arrays to sbatch.
-func (j *Job) Submit(ctx context.Context) error {
-	if _, err := exec.LookPath("sbatch"); err != nil && len(j.Arrays) > 0 {
+func (sub *Submission) Submit(ctx context.Context) error {
+	if _, err := exec.LookPath("sbatch"); err != nil && len(sub.Arrays) > 0 {
 		return errors.New("sbatch is not on the PATH: submit from a Slurm cluster's login node, or run 'apdperf sweep' here")
 	}
-	writer, err := store.Create(j.dir, j.spec)
+	writer, err := store.Create(sub.dir, sub.spec)
 	if err != nil {
 		return err
 	}
 	err = writer.Close()
-	if j.Notes = append(j.Notes, writer.Notes()...); err != nil || len(j.Arrays) == 0 {
+	if sub.Notes = append(sub.Notes, writer.Notes()...); err != nil || len(sub.Arrays) == 0 {
 		return err
 	}
-	record, err := j.freeze()
+	saved, err := sub.freeze()
 	if err != nil {
 		return err
 	}
-	for i := range j.Arrays {
-		a := &j.Arrays[i]
+	for i := range sub.Arrays {
+		a := &sub.Arrays[i]
 		// Killing sbatch could leave a job in the queue that nothing records.
-		out, err := call(context.WithoutCancel(ctx), "sbatch", j.arguments(*a)...)
+		out, err := runCommand(context.WithoutCancel(ctx), "sbatch", sub.arguments(*a)...)
 		if err != nil && i == 0 {
-			return errors.Join(fmt.Errorf("nothing was submitted: %w", err), os.RemoveAll(j.folder))
+			return errors.Join(fmt.Errorf("nothing was submitted: %w", err), os.RemoveAll(sub.folder))
 		} else if err != nil {
-			return fmt.Errorf("only %d of %d arrays were submitted, and the same command submits the rest: %w", i, len(j.Arrays), err)
+			return fmt.Errorf("only %d of %d arrays were submitted, and the same command submits the rest: %w", i, len(sub.Arrays), err)
 		}
-		if a.Job, a.Cluster, err = parseJob(out); err != nil {
+		if a.JobID, a.Cluster, err = parseJobID(out); err != nil {
 			return err
 		}
-		record.Arrays = j.Arrays[:i+1]
-		if err := errors.Join(record.save(), ctx.Err()); err != nil {
+		saved.Arrays = sub.Arrays[:i+1]
+		if err := errors.Join(saved.save(), ctx.Err()); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (j *Job) freeze() (*submission, error) {
-	if err := os.MkdirAll(filepath.Dir(j.folder), 0o777); err != nil {
+func (sub *Submission) freeze() (*record, error) {
+	if err := os.MkdirAll(filepath.Dir(sub.folder), 0o777); err != nil {
 		return nil, err
 	}
-	if err := os.Mkdir(j.folder, 0o777); errors.Is(err, os.ErrExist) {
-		return nil, fmt.Errorf("another submission into %s has just been made: see 'apdperf status', and submit again if need be", j.dir)
+	if err := os.Mkdir(sub.folder, 0o777); errors.Is(err, os.ErrExist) {
+		return nil, fmt.Errorf("another submission into %s has just been made: see 'apdperf status', and submit again if need be", sub.dir)
 	} else if err != nil {
 		return nil, err
 	}
-	record := &submission{Sweep: j.sweep, Shards: j.options.Shards, Inputs: j.spec.Resolved().Inputs, folder: j.folder}
-	return record, errors.Join(
-		os.WriteFile(j.specPath(), []byte(j.spec.TOML()), 0o666),
-		os.WriteFile(filepath.Join(j.folder, scriptName), []byte(j.Script()), 0o777),
-		record.save())
+	saved := &record{Sweep: sub.sweep, Shards: sub.options.Shards, Inputs: sub.spec.Resolved().Inputs, folder: sub.folder}
+	return saved, errors.Join(
+		os.WriteFile(sub.specPath(), []byte(sub.spec.TOML()), 0o666),
+		os.WriteFile(filepath.Join(sub.folder, scriptName), []byte(sub.Script()), 0o777),
+		saved.save())
 }
 
-// parseJob reads --parsable's "id" or "id;cluster", which a site's own notices may surround.
-func parseJob(out string) (job, cluster string, err error) {
+// parseJobID reads --parsable's "id" or "id;cluster", which a site's own notices may surround.
+func parseJobID(out string) (job, cluster string, err error) {
 	for line := range strings.Lines(out) {
 		job, cluster, _ = strings.Cut(strings.TrimPrefix(strings.TrimSpace(line), "Submitted batch job "), ";")
 		if job != "" && strings.Trim(job, "0123456789") == "" {

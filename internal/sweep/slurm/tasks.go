@@ -29,7 +29,7 @@ var ended = []string{
 
 // A Task is one shard of a submission.
 type Task struct {
-	Job           string
+	JobID         string
 	Index         int
 	Shard, Shards int
 	State         string
@@ -61,28 +61,28 @@ func (t Task) LogTail(lines int) []string {
 // Tasks lists the tasks that were submitted into a folder, oldest first. If
 // Slurm cannot be asked, it returns that error with what the folder itself shows.
 func Tasks(ctx context.Context, dir string) ([]Task, error) {
-	submissions, _, err := readSubmissions(dir)
+	submissions, _, err := readRecords(dir)
 	if err != nil {
 		return nil, err
 	}
-	return follow(ctx, submissions)
+	return tasksOf(ctx, submissions)
 }
 
-func follow(ctx context.Context, submissions []*submission) (tasks []Task, err error) {
-	var latest *submission
+func tasksOf(ctx context.Context, submissions []*record) (tasks []Task, err error) {
+	var latest *record
 	again := map[int]bool{}
 	for _, s := range slices.Backward(submissions) {
 		latest = cmp.Or(latest, s)
 		for _, a := range slices.Backward(s.Arrays) {
 			var listed listing
 			if err == nil {
-				listed, err = ask(ctx, s, a)
+				listed, err = askSqueue(ctx, s, a)
 			}
 			for _, index := range slices.Backward(a.Tasks) {
-				t := Task{Job: a.Job, Index: index, Shard: a.Offset + index, Shards: s.Shards}
-				t.Log = filepath.Join(s.folder, fmt.Sprintf("%s_%d.log", a.Job, index))
+				t := Task{JobID: a.JobID, Index: index, Shard: a.Offset + index, Shards: s.Shards}
+				t.Log = filepath.Join(s.folder, fmt.Sprintf("%s_%d.log", a.JobID, index))
 				if t.State, t.Reason = listed.of(index); t.State == "" {
-					t.State = s.guess(t, err == nil)
+					t.State = s.stateFromFiles(t, err == nil)
 				}
 				t.Superseded = again[t.Shard] || s.Sweep != latest.Sweep || s.Shards != latest.Shards
 				tasks, again[t.Shard] = append(tasks, t), true
@@ -93,8 +93,8 @@ func follow(ctx context.Context, submissions []*submission) (tasks []Task, err e
 	return tasks, err
 }
 
-// guess stands in for Slurm, which forgets a job minutes after it ends.
-func (s *submission) guess(t Task, asked bool) string {
+// stateFromFiles tells a task's state once Slurm has forgotten it, minutes after it ends.
+func (s *record) stateFromFiles(t Task, asked bool) string {
 	if _, err := os.Stat(markPath(s.folder, t.Shard)); err == nil {
 		return completed
 	} else if !asked {
@@ -120,12 +120,12 @@ func (l listing) of(index int) (state, reason string) {
 	return "", ""
 }
 
-func ask(ctx context.Context, s *submission, a Array) (listing, error) {
-	args := []string{"--noheader", "--array", "--states=all", "--jobs=" + a.Job, "--format=%K|%T|%r|%o"}
+func askSqueue(ctx context.Context, s *record, a Array) (listing, error) {
+	args := []string{"--noheader", "--array", "--states=all", "--jobs=" + a.JobID, "--format=%K|%T|%r|%o"}
 	if a.Cluster != "" {
 		args = append(args, "--clusters="+a.Cluster)
 	}
-	out, err := call(ctx, "squeue", args...)
+	out, err := runCommand(ctx, "squeue", args...)
 	if err != nil && !strings.Contains(err.Error(), "Invalid job id") {
 		return listing{}, err
 	}
