@@ -11,6 +11,7 @@ import (
 	"maps"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
@@ -129,7 +130,7 @@ func Each(ctx context.Context, s *Spec, o Options, visit func(Result) error) err
 		result := Result{
 			ID: store.Hex(record.ID), Label: record.Label, Method: record.Method, Problem: record.Problem,
 			Mu: record.Mu, Eta: record.Eta, EtaL: record.EtaL, Seed: record.Seed, Agents: record.Agents,
-			Settings: map[string]any{}, Status: record.Status, ConvergedAt: record.ConvergedAt,
+			Settings: map[string]any{}, Status: string(record.Status), ConvergedAt: record.ConvergedAt,
 			Final: point(record.Final), Trace: make([]Point, len(record.Trace)),
 		}
 		for i, p := range record.Trace {
@@ -143,6 +144,10 @@ func Each(ctx context.Context, s *Spec, o Options, visit func(Result) error) err
 	})
 }
 
-func point(p store.Point) Point {
-	return Point{p.Iteration, p.Loss, p.Consensus, p.Distance, p.Cost.Messages, p.Cost.Floats, p.Cost.Gradients}
+func point(p measure.Point) Point {
+	return Point{
+		Iteration: p.Iteration,
+		Loss:      p.Loss(), Consensus: p.Metrics[measure.Consensus], Distance: p.Metrics[measure.Distance],
+		Messages: p.Cost[measure.Messages], Floats: p.Cost[measure.Floats], Gradients: p.Cost[measure.Gradients],
+	}
 }

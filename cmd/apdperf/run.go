@@ -17,7 +17,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/format"
-	"github.com/apdperf/apdperf/internal/engine"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
 	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/internal/spec"
@@ -177,7 +177,7 @@ func checkEstimatesPath(s *spec.Spec, path string) error {
 	return nil
 }
 
-func printTrace(w io.Writer, trace []engine.Point) error {
+func printTrace(w io.Writer, trace []measure.Point) error {
 	var out interface {
 		io.Writer
 		Flush() error
@@ -197,10 +197,23 @@ func printTrace(w io.Writer, trace []engine.Point) error {
 		return strconv.FormatFloat(x, format, digits, 64)
 	}
 	row := func(cells ...string) { fmt.Fprint(out, strings.Join(cells, separator), end) }
-	row("iteration", "loss", "consensus", "distance", "messages", "floats", "gradients")
+	header := []string{"iteration"}
+	for _, m := range measure.Metrics {
+		header = append(header, m.Name)
+	}
+	for _, c := range measure.Costs {
+		header = append(header, c.Name)
+	}
+	row(header...)
 	for _, p := range trace {
-		row(strconv.Itoa(p.Iteration), metric(p.Loss), metric(p.Consensus), metric(p.Distance),
-			strconv.FormatInt(p.Cost.Messages, 10), strconv.FormatInt(p.Cost.Floats, 10), strconv.FormatInt(p.Cost.Gradients, 10))
+		cells := []string{strconv.Itoa(p.Iteration)}
+		for _, value := range p.Metrics {
+			cells = append(cells, metric(value))
+		}
+		for _, total := range p.Cost {
+			cells = append(cells, strconv.FormatInt(total, 10))
+		}
+		row(cells...)
 	}
 	return out.Flush()
 }
@@ -210,14 +223,14 @@ func verdictOf(run sweep.Run) string {
 	subject := fmt.Sprintf("%s with eta = %.4g (eta_l = %.4g)", format.Plain.Text(run.Setting.Label), run.Eta, run.Eta*l)
 	iterations := format.Plural(run.Final.Iteration, "iteration")
 	switch run.Status {
-	case engine.Converged:
+	case measure.Converged:
 		return fmt.Sprintf("%s converged at iteration %s: the loss stays at or below %g.", subject, format.Plain.Count(float64(run.ConvergedAt)), run.Case.Tolerance)
-	case engine.Diverged:
+	case measure.Diverged:
 		return fmt.Sprintf("%s diverged after %s; try a smaller step.", subject, iterations)
-	case engine.Unstable:
-		return fmt.Sprintf("%s is unstable: after %s the loss, %.3g, is above its start; try a smaller step.", subject, iterations, run.Final.Loss)
+	case measure.Unstable:
+		return fmt.Sprintf("%s is unstable: after %s the loss, %.3g, is above its start; try a smaller step.", subject, iterations, run.Final.Loss())
 	}
-	return fmt.Sprintf("%s completed %s with a loss of %.3g.", subject, iterations, run.Final.Loss)
+	return fmt.Sprintf("%s completed %s with a loss of %.3g.", subject, iterations, run.Final.Loss())
 }
 
 // writeEstimates writes what start.file reads.

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
 	"github.com/apdperf/apdperf/internal/sweep/slurm"
@@ -83,13 +84,13 @@ func printRunCounts(w io.Writer, dir string, progress store.Progress, tally stor
 		state = "partial"
 	}
 	fmt.Fprintf(w, "%s is %s: %s of %s done, %s missing, %s diverged\n", dir, state,
-		count(progress.Done), format.Plural(progress.Total, "run"), count(progress.Missing()), count(tally.ByStatus[store.Diverged]))
+		count(progress.Done), format.Plural(progress.Total, "run"), count(progress.Missing()), count(tally.ByStatus[measure.Diverged]))
 	if progress.Done == 0 {
 		return
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "\nstatus\truns")
-	for _, status := range []string{store.Converged, store.Completed, store.Unstable, store.Diverged} {
+	for _, status := range measure.Statuses {
 		if n := tally.ByStatus[status]; n > 0 {
 			fmt.Fprintf(table, "%s\t%s\n", status, count(n))
 		}

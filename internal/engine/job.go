@@ -6,6 +6,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/engine/batch"
 	"github.com/apdperf/apdperf/internal/method"
 	"github.com/apdperf/apdperf/internal/problem/instance"
@@ -49,34 +50,13 @@ type Job struct {
 	Saved  []int
 }
 
-// Status says why a run stopped.
-type Status string
-
-// The statuses, as stored.
-const (
-	Converged Status = "converged"
-	Diverged  Status = "diverged"
-	Unstable  Status = "unstable"
-	Completed Status = "completed"
-)
-
-// Point is a run's state after some iterations.
-type Point struct {
-	Iteration                 int
-	Loss, Consensus, Distance float64 // Distance is NaN where x* is not unique; a diverged run may hold +Inf
-	Cost                      Cost
-}
-
-// Cost is a total over the network since the start.
-type Cost struct{ Messages, Floats, Gradients int64 }
-
 // Result is a finished run.
 type Result struct {
-	Status        Status
-	ConvergedAt   int  // if Status is Converged
-	ConvergedCost Cost // likewise
-	Final         Point
-	Trace         []Point
+	Status        measure.Status
+	ConvergedAt   int            // if Status is Converged
+	ConvergedCost measure.Totals // likewise
+	Final         measure.Point
+	Trace         []measure.Point
 	LossAgents    int     // how many agents the loss averages over
 	Seconds       float64 // the run's share of its job's time
 	Estimates     []float64

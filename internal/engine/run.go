@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/engine/batch"
-	"github.com/apdperf/apdperf/internal/method"
 )
 
 const (
@@ -26,8 +26,8 @@ type history struct {
 	// The loss has been within the tolerance at every test since Since, if Below.
 	Below     bool
 	Since     int
-	SinceCost Cost
-	Trace     []Point
+	SinceCost measure.Totals
+	Trace     []measure.Point
 	Seconds   float64 // spent before this job
 }
 
@@ -64,7 +64,7 @@ func Run(ctx context.Context, job Job) error {
 		}
 	} else {
 		for i := range r.histories {
-			r.histories[i] = &history{Trace: make([]Point, 0, len(job.Trace)+1)}
+			r.histories[i] = &history{Trace: make([]measure.Point, 0, len(job.Trace)+1)}
 		}
 		if err := r.advance(0, visit); err != nil {
 			return err
@@ -161,21 +161,18 @@ func (r *runner) visit(v *batch.View) error {
 		return nil
 	}
 
-	loss, err := r.loss(v, measured)
+	metrics, err := r.measure(v, measured)
 	if err != nil {
 		return err
 	}
-	consensus, distance, cost := v.Consensus(), v.Distance(), r.cost()
+	cost := r.cost()
 	for lane, run := range v.Runs() {
 		if !measured.Has(lane) {
 			continue
 		}
-		h, point := r.histories[run], Point{k, loss[lane], consensus[lane], distance[lane], cost}
-		if !r.Instance.Problem.Unique {
-			point.Distance = math.NaN()
-		}
+		h, point := r.histories[run], metrics.point(lane, k, cost)
 		if k == 0 {
-			h.FirstLoss = point.Loss
+			h.FirstLoss = point.Loss()
 		}
 		if r.tracing() || stopping.Has(lane) && k < r.Iterations {
 			h.Trace = append(h.Trace, point)
@@ -183,15 +180,15 @@ func (r *runner) visit(v *batch.View) error {
 		if !stopping.Has(lane) {
 			continue
 		}
-		result := &Result{Status: Completed, Final: point, Trace: h.Trace, LossAgents: v.LossAgents(), Seconds: h.Seconds + r.seconds()}
+		result := &Result{Status: measure.Completed, Final: point, Trace: h.Trace, LossAgents: v.LossAgents(), Seconds: h.Seconds + r.seconds()}
 		switch {
 		case diverged.Has(lane):
-			result.Status = Diverged
+			result.Status = measure.Diverged
 			r.blameGraph()
 		case converged.Has(lane):
-			result.Status, result.ConvergedAt, result.ConvergedCost = Converged, h.Since, h.SinceCost
-		case point.Loss > h.FirstLoss:
-			result.Status = Unstable
+			result.Status, result.ConvergedAt, result.ConvergedCost = measure.Converged, h.Since, h.SinceCost
+		case point.Loss() > h.FirstLoss:
+			result.Status = measure.Unstable
 		}
 		if r.Estimates {
 			result.Estimates = v.Estimates(lane)
@@ -203,22 +200,6 @@ func (r *runner) visit(v *batch.View) error {
 		}
 	}
 	return nil
-}
-
-// loss measures the lanes. The fused methods all start from X₀, so there one
-// run's loss serves for all.
-func (r *runner) loss(v *batch.View, lanes batch.Lanes) (loss batch.ByLane, err error) {
-	if r.batch.Iteration() > 0 || r.Method.Kernel == method.Formulas {
-		return v.Loss(r.ctx, lanes)
-	}
-	if v.Runs()[0] == 0 {
-		loss, err = v.Loss(r.ctx, 1)
-		r.firstLoss = loss[0]
-	}
-	for lane := range loss {
-		loss[lane] = r.firstLoss
-	}
-	return loss, err
 }
 
 // judge applies the tests that are due.
@@ -259,14 +240,4 @@ func (r *runner) judge(v *batch.View, live batch.Lanes) (diverged, converged bat
 		}
 	}
 	return diverged, converged, err
-}
-
-func (r *runner) cost() Cost {
-	first, used := r.batch.Links()
-	init, step, p := r.Method.InitCost, r.Method.StepCost, r.Instance.Problem.Data.Features
-	return Cost{
-		Messages:  int64(first)*int64(init.Messages) + used*int64(step.Messages),
-		Floats:    int64(first)*init.Floats(p) + used*step.Floats(p),
-		Gradients: int64(r.Instance.Network.Agents) * (int64(init.Gradients) + int64(r.batch.Iteration())*int64(step.Gradients)),
-	}
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/spec"
@@ -54,7 +55,7 @@ func TestStatuses(t *testing.T) {
 	job.Progress = func(done int64) { progress += done }
 	job.Warn = func(_, text string) { t.Error(text) }
 	results := must(resultsOf(t.Context(), job))
-	for run, want := range []engine.Status{engine.Completed, engine.Converged, engine.Diverged} {
+	for run, want := range []measure.Status{measure.Completed, measure.Converged, measure.Diverged} {
 		r := results[run]
 		if r.Status != want || r.Trace[len(r.Trace)-1] != r.Final || (r.Final.Iteration == 3000) != (run == 0) {
 			t.Errorf("run %d is %s at %+v, want %s", run, r.Status, r.Final, want)
@@ -64,11 +65,11 @@ func TestStatuses(t *testing.T) {
 		t.Errorf("progress adds up to %d", progress)
 	}
 	const links, features, agents = 150, 4, 50
-	if got, want := results[0].Final.Cost, (engine.Cost{Messages: 3000 * links, Floats: 3000 * links * (3*features + 1), Gradients: 3001 * agents}); got != want {
+	if got, want := results[0].Final.Cost, (measure.Totals{measure.Messages: 3000 * links, measure.Floats: 3000 * links * (3*features + 1), measure.Gradients: 3001 * agents}); got != want {
 		t.Errorf("cost %+v, want %+v", got, want)
 	}
 	bounded := jobOf(t, "iterations = 500\nproblem.kind = 'logistic'\n[[method]]\nname = 'push-diging'\neta_l = 300")
-	if r := must(resultsOf(t.Context(), bounded))[0]; r.Status != engine.Unstable {
+	if r := must(resultsOf(t.Context(), bounded))[0]; r.Status != measure.Unstable {
 		t.Errorf("logistic with a huge step is %s", r.Status)
 	}
 }
@@ -84,13 +85,13 @@ func TestADipIsNotConvergence(t *testing.T) {
 		}
 		trace := must(resultsOf(t.Context(), job))[0].Trace
 		job.Trace = nil
-		for job.Tolerance = trace[0].Loss; job.Tolerance > trace[len(trace)-1].Loss/10; job.Tolerance /= 3 {
+		for job.Tolerance = trace[0].Loss(); job.Tolerance > trace[len(trace)-1].Loss()/10; job.Tolerance /= 3 {
 			since, stop := -1, -1
 			for k := 0; k <= job.Iterations && stop < 0; k += max(5, k/100) {
 				switch {
-				case trace[k].Loss > job.Tolerance && since >= 0:
+				case trace[k].Loss() > job.Tolerance && since >= 0:
 					since, dips = -1, dips+1
-				case trace[k].Loss <= job.Tolerance && since < 0:
+				case trace[k].Loss() <= job.Tolerance && since < 0:
 					since = k
 				}
 				if since >= 0 && k >= int(math.Ceil(float64(11*since)/10)) {
@@ -98,7 +99,7 @@ func TestADipIsNotConvergence(t *testing.T) {
 				}
 			}
 			r := must(resultsOf(t.Context(), job))[0]
-			if (r.Status == engine.Converged) != (stop >= 0) || stop >= 0 && (r.ConvergedAt != since || r.Final != trace[stop] || r.ConvergedCost != trace[since].Cost) {
+			if (r.Status == measure.Converged) != (stop >= 0) || stop >= 0 && (r.ConvergedAt != since || r.Final != trace[stop] || r.ConvergedCost != trace[since].Cost) {
 				t.Errorf("%s, tolerance %g: %s at %d, stopped at %d; want %d and %d", kind, job.Tolerance, r.Status, r.ConvergedAt, r.Final.Iteration, since, stop)
 			}
 		}
@@ -148,7 +149,7 @@ func TestResumingGivesTheSameResults(t *testing.T) {
 func TestAnUnbalancedGraphIsBlamed(t *testing.T) {
 	job, warning := jobOf(t, "[graph]\nkind = 'unbalanced'\nagents = 200\nimbalance = 1e30\n[[method]]\nname = 'apd'\neta_l = 1e-12"), ""
 	job.Warn = func(_, text string) { warning = text }
-	if r := must(resultsOf(t.Context(), job))[0]; r.Status != engine.Diverged || !strings.Contains(warning, "the graph is to blame") {
+	if r := must(resultsOf(t.Context(), job))[0]; r.Status != measure.Diverged || !strings.Contains(warning, "the graph is to blame") {
 		t.Errorf("the run is %s, with the warning %q", r.Status, warning)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/method"
 	"github.com/apdperf/apdperf/internal/spec"
@@ -55,11 +56,11 @@ func named(m *method.Method) string { return "[[method]]\nname = \"" + m.Name + 
 func sameTraces(t *testing.T, name string, got, want *engine.Result) {
 	t.Helper()
 	near := func(a, b float64) bool { return math.Abs(math.Sqrt(a)-math.Sqrt(b)) <= 1e-9*math.Sqrt(b)+1e-11 }
-	if len(got.Trace) != len(want.Trace) || got.Status != engine.Completed {
+	if len(got.Trace) != len(want.Trace) || got.Status != measure.Completed {
 		t.Fatalf("%s: %s with %d points, want %d", name, got.Status, len(got.Trace), len(want.Trace))
 	}
 	for i, p := range got.Trace {
-		if q := want.Trace[i]; !near(p.Loss, q.Loss) || !near(p.Consensus, q.Consensus) || p.Cost != q.Cost {
+		if q := want.Trace[i]; !near(p.Loss(), q.Loss()) || !near(p.Metrics[measure.Consensus], q.Metrics[measure.Consensus]) || p.Cost != q.Cost {
 			t.Fatalf("%s: %+v, want %+v", name, p, q)
 		}
 	}
@@ -123,8 +124,8 @@ func TestMethodsReachTheMinimiserAndStayThere(t *testing.T) {
 			bound = 1e-19 // these add up the rounding of each step's mixing
 		}
 		for _, r := range mustRun(t, graphFor(m)+named(m), sets...)[0] {
-			if !(r.Final.Distance < bound) {
-				t.Errorf("%s ends %s at a squared distance of %g from x*", m.Name, r.Status, r.Final.Distance)
+			if !(r.Final.Metrics[measure.Distance] < bound) {
+				t.Errorf("%s ends %s at a squared distance of %g from x*", m.Name, r.Status, r.Final.Metrics[measure.Distance])
 			}
 		}
 	}

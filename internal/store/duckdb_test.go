@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/dev/testenv"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/store/storetest"
@@ -55,12 +56,12 @@ estimate = "X"
 	for n := range s.Runs() {
 		r := nth(s, n)
 		switch r.Status {
-		case store.Converged:
+		case measure.Converged:
 			converged++
-		case store.Diverged:
+		case measure.Diverged:
 			diverged++
 		}
-		if !math.IsNaN(r.Final.Distance) {
+		if !math.IsNaN(r.Final.Metrics[measure.Distance]) {
 			distances++
 		}
 	}
@@ -74,7 +75,7 @@ estimate = "X"
 		{`SELECT label, settings->>'params.gamma' AS gamma, count(*)` + from + " GROUP BY ALL ORDER BY ALL",
 			"apd <nil> 36; push-diging <nil> 12; β's own 0.25 6; β's own 0.5 6"},
 		{"SELECT seed, trace_iteration[3], trace_loss[3], trace_floats[3], len(trace_distance)" + from + " WHERE run_id = '" + store.Hex(last.ID) + "'",
-			fmt.Sprint(2, point.Iteration, point.Loss, point.Cost.Floats, len(last.Trace))},
+			fmt.Sprint(2, point.Iteration, point.Loss(), point.Cost[measure.Floats], len(last.Trace))},
 	}
 	var queries []string
 	for _, c := range cases {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/apdperf/apdperf/internal/base/host"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
@@ -124,7 +125,7 @@ func (f *Folder) ChangedInputs() []string {
 type Query struct {
 	Traces bool
 	// Only, if set, is all that is needed of each trace point. The rest may hold anything.
-	Only Measures
+	Only measure.Fields
 	// Keep, if set, picks among the latest spec's runs.
 	Keep func(caseIndex, setting int) bool
 	// All adds the runs of earlier specs, after the others.
@@ -143,7 +144,7 @@ type Run struct {
 func (f *Folder) Each(ctx context.Context, q Query, visit func(*Run) error) error {
 	w := window{folder: f, index: f.index, ctx: ctx, visit: visit}
 	if q.Traces {
-		w.traces = cmp.Or(q.Only, allMeasures)
+		w.traces = cmp.Or(q.Only, measure.AllFields)
 	}
 	var err error
 	f.eachStored(q.Keep, func(i, j, entry int) bool {
@@ -174,7 +175,7 @@ func (f *Folder) id(i, j int) ID { return spec.RunID(f.spec.CaseDigest(i), f.set
 
 // Pick is Each, with traces, for the given pairs of a case and a setting in their order.
 func (f *Folder) Pick(ctx context.Context, pairs [][2]int, visit func(*Run) error) error {
-	w := window{folder: f, index: f.index, traces: allMeasures, ctx: ctx, visit: visit}
+	w := window{folder: f, index: f.index, traces: measure.AllFields, ctx: ctx, visit: visit}
 	for _, pair := range pairs {
 		if entry, ok := f.index.find(f.id(pair[0], pair[1])); ok {
 			if err := w.add(pair[0], pair[1], entry); err != nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/store/storetest"
 )
@@ -221,18 +222,17 @@ func TestEachMeasureCanBeReadAlone(t *testing.T) {
 	s := storetest.Spec(t, small)
 	f, err := store.Reopen(storetest.New(t, s, nil), s)
 	must(t, err)
-	for measure, of := range map[store.Measures]func(store.Point) any{
-		store.Iteration: func(p store.Point) any { return p.Iteration },
-		store.Loss:      func(p store.Point) any { return p.Loss },
-		store.Consensus: func(p store.Point) any { return p.Consensus },
-		store.Distance:  func(p store.Point) any { return fmt.Sprint(p.Distance) },
-		store.Messages:  func(p store.Point) any { return p.Cost.Messages },
-		store.Floats:    func(p store.Point) any { return p.Cost.Floats },
-		store.Gradients: func(p store.Point) any { return p.Cost.Gradients },
-	} {
-		must(t, f.Each(t.Context(), store.Query{Traces: true, Only: measure}, func(r *store.Run) error {
-			if !slices.EqualFunc(r.Trace, storetest.Record(s, r.Case, r.Setting).Trace, func(a, b store.Point) bool { return of(a) == of(b) }) {
-				t.Fatalf("measure %d of the trace is wrong in %+v", measure, r)
+	fields := map[measure.Fields]func(measure.Point) any{measure.IterationField: func(p measure.Point) any { return p.Iteration }}
+	for m := range measure.NumMetrics {
+		fields[m.Field()] = func(p measure.Point) any { return fmt.Sprint(p.Metrics[m]) }
+	}
+	for c := range measure.NumCosts {
+		fields[c.Field()] = func(p measure.Point) any { return p.Cost[c] }
+	}
+	for field, of := range fields {
+		must(t, f.Each(t.Context(), store.Query{Traces: true, Only: field}, func(r *store.Run) error {
+			if !slices.EqualFunc(r.Trace, storetest.Record(s, r.Case, r.Setting).Trace, func(a, b measure.Point) bool { return of(a) == of(b) }) {
+				t.Fatalf("field %b of the trace is wrong in %+v", field, r)
 			}
 			return nil
 		}))

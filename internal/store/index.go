@@ -12,6 +12,8 @@ import (
 	"sort"
 	"sync"
 	"sync/atomic"
+
+	"github.com/apdperf/apdperf/internal/base/measure"
 )
 
 // A source is a part or a journal.
@@ -35,7 +37,7 @@ type chunk struct {
 }
 
 type chunkReader interface {
-	read(c *chunk, wants []want, traces Measures) error
+	read(c *chunk, wants []want, traces measure.Fields) error
 	close()
 }
 
@@ -229,7 +231,7 @@ func newIndex(found []scanned) *index {
 
 // fetch fills records by their IDs, decoding each chunk that holds some of
 // them once. It leaves a record that it lacks with no Status.
-func (x *index) fetch(records []*Record, traces Measures) error {
+func (x *index) fetch(records []*Record, traces measure.Fields) error {
 	wants := make([]want, 0, len(records))
 	for _, r := range records {
 		if i, ok := x.find(r.ID); ok {
@@ -249,7 +251,7 @@ func (x *index) fetch(records []*Record, traces Measures) error {
 }
 
 // fetchSource serves the wants that lie in the first one's source, and returns the rest.
-func (x *index) fetchSource(wants []want, traces Measures) ([]want, error) {
+func (x *index) fetchSource(wants []want, traces measure.Fields) ([]want, error) {
 	s := x.chunkOf(uint32(wants[0].row)).source
 	reader, err := s.open()
 	if err != nil {

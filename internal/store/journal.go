@@ -5,6 +5,8 @@ import (
 	"io"
 	"os"
 	"time"
+
+	"github.com/apdperf/apdperf/internal/base/measure"
 )
 
 const (
@@ -117,7 +119,7 @@ type journalReader struct{ file *os.File }
 
 func (j journalReader) close() { closeQuietly(j.file) }
 
-func (j journalReader) read(c *chunk, wants []want, traces Measures) error {
+func (j journalReader) read(c *chunk, wants []want, traces measure.Fields) error {
 	rest := make([]byte, c.length)
 	if _, err := j.file.ReadAt(rest, c.offset); errors.Is(err, io.EOF) {
 		return damage{errFrame}

@@ -9,11 +9,14 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding"
+
+	"github.com/apdperf/apdperf/internal/base/measure"
 )
 
 // damage is a fault in a file's contents, as opposed to a failure to read them.
@@ -166,7 +169,7 @@ type want struct {
 }
 
 // read fills wants, which rise by row, from one row group.
-func (p *partReader) read(c *chunk, wants []want, traces Measures) (err error) {
+func (p *partReader) read(c *chunk, wants []want, traces measure.Fields) (err error) {
 	defer blameContents(&err)
 	for _, column := range textColumns {
 		if err := p.load(c.group, column.name); err != nil {
@@ -198,7 +201,50 @@ func (p *partReader) read(c *chunk, wants []want, traces Measures) (err error) {
 			*column.field(w.into) = values[w.row]
 		}
 	}
+	if err := p.readMeasures(c, wants); err != nil {
+		return err
+	}
 	return p.readTraces(c, wants, traces)
+}
+
+// loadMeasure is load for a column of a metric or a cost. If that is nullable,
+// the part may be older than the column, and then it is not found.
+func (p *partReader) loadMeasure(group int, nullable bool, path ...string) (found bool, err error) {
+	if _, ok := p.table.Schema().Lookup(path...); !ok && nullable {
+		return false, nil
+	}
+	return true, p.load(group, path...)
+}
+
+// readMeasures reads the final metrics and costs, and the costs at convergence.
+func (p *partReader) readMeasures(c *chunk, wants []want) error {
+	for m, info := range measure.Metrics {
+		found, err := p.loadMeasure(c.group, info.Nullable, info.Name)
+		if err != nil {
+			return err
+		}
+		values := spread(p.floats, p.defined, math.NaN())
+		for _, w := range wants {
+			if w.into.Final.Metrics[m] = math.NaN(); found {
+				w.into.Final.Metrics[m] = values[w.row]
+			}
+		}
+	}
+	for _, totals := range totalsColumns {
+		for cost, info := range measure.Costs {
+			found, err := p.loadMeasure(c.group, info.Nullable, totals.prefix+info.Name)
+			if err != nil {
+				return err
+			}
+			values := spread(p.ints, p.defined, totals.null)
+			for _, w := range wants {
+				if totals.field(w.into)[cost] = measure.Unknown; found {
+					totals.field(w.into)[cost] = values[w.row]
+				}
+			}
+		}
+	}
+	return nil
 }
 
 // spread gives a nullable column a value for every row.
@@ -215,13 +261,19 @@ func spread[T any](values []T, defined []byte, null T) []T {
 	return all
 }
 
-func (p *partReader) readTraces(c *chunk, wants []want, traces Measures) error {
+func (p *partReader) readTraces(c *chunk, wants []want, traces measure.Fields) error {
 	var starts []int // of each row's points; all the lists have the same lengths
-	for i, column := range traceColumns {
-		if traces&(1<<i) == 0 {
+	for _, column := range traceColumns {
+		if traces&column.field == 0 {
 			continue
 		}
-		if err := p.load(c.group, column.name, "list", "element"); err != nil {
+		found, err := p.loadMeasure(c.group, column.nullable, tracePrefix+column.name, "list", "element")
+		if err == nil && !found { // the iterations give the lists' lengths
+			err = p.load(c.group, tracePrefix+"iteration", "list", "element")
+			p.floats = append(p.floats, slices.Repeat([]float64{math.NaN()}, len(p.ints))...)
+			p.ints = slices.Repeat([]int64{measure.Unknown}, len(p.ints))
+		}
+		if err != nil {
 			return err
 		}
 		if starts == nil {
@@ -256,7 +308,7 @@ var textColumns = [...]struct {
 	{"label", func(r *Record) *string { return &r.Label }},
 	{"method", func(r *Record) *string { return &r.Method }},
 	{"problem", func(r *Record) *string { return &r.Problem }},
-	{"status", func(r *Record) *string { return &r.Status }},
+	{"status", func(r *Record) *string { return (*string)(&r.Status) }},
 	{"isa", func(r *Record) *string { return &r.ISA }},
 	{"cpu", func(r *Record) *string { return &r.CPU }},
 	{"version", func(r *Record) *string { return &r.Version }},
@@ -271,13 +323,7 @@ var intColumns = [...]struct {
 	{"agents", func(r *Record, v int64) { r.Agents = int(v) }},
 	{"loss_agents", func(r *Record, v int64) { r.LossAgents = int(v) }},
 	{"iterations_done", func(r *Record, v int64) { r.Final.Iteration = int(v) }},
-	{"messages", func(r *Record, v int64) { r.Final.Cost.Messages = v }},
-	{"floats", func(r *Record, v int64) { r.Final.Cost.Floats = v }},
-	{"gradients", func(r *Record, v int64) { r.Final.Cost.Gradients = v }},
 	{"converged_at", func(r *Record, v int64) { r.ConvergedAt = int(v) }},
-	{"converged_messages", func(r *Record, v int64) { r.ConvergedCost.Messages = v }},
-	{"converged_floats", func(r *Record, v int64) { r.ConvergedCost.Floats = v }},
-	{"converged_gradients", func(r *Record, v int64) { r.ConvergedCost.Gradients = v }},
 }
 
 var floatColumns = [...]struct {
@@ -287,53 +333,48 @@ var floatColumns = [...]struct {
 	{"mu", func(r *Record) *float64 { return &r.Mu }},
 	{"eta", func(r *Record) *float64 { return &r.Eta }},
 	{"eta_l", func(r *Record) *float64 { return &r.EtaL }},
-	{"loss", func(r *Record) *float64 { return &r.Final.Loss }},
-	{"consensus", func(r *Record) *float64 { return &r.Final.Consensus }},
-	{"distance", func(r *Record) *float64 { return &r.Final.Distance }},
 	{"seconds", func(r *Record) *float64 { return &r.Seconds }},
 	{"L", func(r *Record) *float64 { return &r.L }},
 	{"f_star", func(r *Record) *float64 { return &r.FStar }},
 	{"f_star_error", func(r *Record) *float64 { return &r.FStarError }},
 }
 
-// Each column has its own loop, which spares a call per point.
-var traceColumns = [...]struct {
-	name string
-	fill func(trace []Point, p *partReader, start int)
+var totalsColumns = [...]struct {
+	prefix string
+	null   int64
+	field  func(*Record) *measure.Totals
 }{
-	{"trace_iteration", func(t []Point, p *partReader, start int) {
+	{"", measure.Unknown, func(r *Record) *measure.Totals { return &r.Final.Cost }},
+	{convergedPrefix, 0, func(r *Record) *measure.Totals { return &r.ConvergedCost }},
+}
+
+// A traceColumn copies a whole list at a time, which spares a call per point.
+type traceColumn struct {
+	name     string
+	field    measure.Fields
+	nullable bool
+	fill     func(trace []measure.Point, p *partReader, start int)
+}
+
+var traceColumns = func() []traceColumn {
+	columns := []traceColumn{{"iteration", measure.IterationField, false, func(t []measure.Point, p *partReader, start int) {
 		for i := range t {
 			t[i].Iteration = int(p.ints[start+i])
 		}
-	}},
-	{"trace_loss", func(t []Point, p *partReader, start int) {
-		for i := range t {
-			t[i].Loss = p.floats[start+i]
-		}
-	}},
-	{"trace_consensus", func(t []Point, p *partReader, start int) {
-		for i := range t {
-			t[i].Consensus = p.floats[start+i]
-		}
-	}},
-	{"trace_distance", func(t []Point, p *partReader, start int) {
-		for i := range t {
-			t[i].Distance = p.floats[start+i]
-		}
-	}},
-	{"trace_messages", func(t []Point, p *partReader, start int) {
-		for i := range t {
-			t[i].Cost.Messages = p.ints[start+i]
-		}
-	}},
-	{"trace_floats", func(t []Point, p *partReader, start int) {
-		for i := range t {
-			t[i].Cost.Floats = p.ints[start+i]
-		}
-	}},
-	{"trace_gradients", func(t []Point, p *partReader, start int) {
-		for i := range t {
-			t[i].Cost.Gradients = p.ints[start+i]
-		}
-	}},
-}
+	}}}
+	for m := range measure.NumMetrics {
+		columns = append(columns, traceColumn{m.String(), m.Field(), measure.Metrics[m].Nullable, func(t []measure.Point, p *partReader, start int) {
+			for i := range t {
+				t[i].Metrics[m] = p.floats[start+i]
+			}
+		}})
+	}
+	for c := range measure.NumCosts {
+		columns = append(columns, traceColumn{c.String(), c.Field(), measure.Costs[c].Nullable, func(t []measure.Point, p *partReader, start int) {
+			for i := range t {
+				t[i].Cost[c] = p.ints[start+i]
+			}
+		}})
+	}
+	return columns
+}()

@@ -5,11 +5,13 @@ import (
 	"context"
 	"maps"
 	"slices"
+
+	"github.com/apdperf/apdperf/internal/base/measure"
 )
 
 // A Tally counts the latest spec's finished runs.
 type Tally struct {
-	ByStatus map[string]int
+	ByStatus map[measure.Status]int
 	Machines []MachineRuns // most runs first
 	Seconds  float64
 }
@@ -25,7 +27,7 @@ type MachineRuns struct {
 
 // Tally reads the runs without their traces, and counts them.
 func (f *Folder) Tally(ctx context.Context) (Tally, error) {
-	t, machines := Tally{ByStatus: map[string]int{}}, map[Machine]int{}
+	t, machines := Tally{ByStatus: map[measure.Status]int{}}, map[Machine]int{}
 	err := f.Each(ctx, Query{}, func(r *Run) error {
 		t.ByStatus[r.Status]++
 		t.Seconds += r.Seconds

@@ -6,6 +6,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+
+	"github.com/apdperf/apdperf/internal/base/measure"
 )
 
 const (
@@ -169,7 +171,7 @@ func copyRuns(found []scanned, add func(*Record) error) error {
 				}
 			}
 			ids = ids[c.rows:]
-			if err := x.fetch(records, allMeasures); err != nil {
+			if err := x.fetch(records, measure.AllFields); err != nil {
 				return err
 			}
 			for _, r := range records {

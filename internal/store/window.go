@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"unsafe"
+
+	"github.com/apdperf/apdperf/internal/base/measure"
 )
 
 // windowBytes bounds the records that a reader holds at once. Runs are stored
@@ -14,7 +16,7 @@ var windowBytes = 48 << 20
 type window struct {
 	folder *Folder
 	index  *index // the folder's, until a live sweep moves its files
-	traces Measures
+	traces measure.Fields
 	ctx    context.Context
 	visit  func(*Run) error
 
@@ -34,7 +36,7 @@ func (w *window) add(i, j, entry int) error {
 	w.bytes += int(unsafe.Sizeof(*r)) + text
 	if w.traces != 0 {
 		c := w.folder.index.chunkOf(e.row)
-		w.bytes += c.points / c.rows * int(unsafe.Sizeof(Point{}))
+		w.bytes += c.points / c.rows * int(unsafe.Sizeof(measure.Point{}))
 	}
 	if w.bytes < windowBytes {
 		return nil

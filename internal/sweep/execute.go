@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/sweep/pool"
@@ -242,7 +243,7 @@ func (a *runningJob) finish(ctx context.Context, run Run, repeats []int) error {
 			return err
 		}
 		a.unfinished--
-		e.meter.finish(run.Status == engine.Diverged)
+		e.meter.finish(run.Status == measure.Diverged)
 		return nil
 	})
 }

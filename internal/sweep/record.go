@@ -11,7 +11,6 @@ import (
 	"github.com/klauspost/cpuid/v2"
 
 	"github.com/apdperf/apdperf/internal/base/version"
-	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 )
@@ -67,23 +66,16 @@ func (r *recorder) store(run Run, repeats []int) error {
 // Fill overwrites a record with the run, all but the settings' JSON and the
 // machine. It reuses the memory of the record's trace.
 func (run Run) Fill(r *store.Record) {
-	problem, trace := run.Instance.Problem, r.Trace[:0]
-	for _, p := range run.Trace {
-		trace = append(trace, storedPoint(p))
-	}
+	problem := run.Instance.Problem
 	*r = store.Record{
 		ID: run.ID, Label: run.Setting.Label, Method: run.Setting.Method.Name, Problem: run.Case.Problem(),
 		Mu: run.Case.Mu, Eta: run.Eta, EtaL: cmp.Or(run.Setting.EtaL, run.Eta*problem.L),
 		Seed: run.Case.Seed, Agents: run.Instance.Network.Agents,
-		Status: string(run.Status), ConvergedAt: run.ConvergedAt, ConvergedCost: store.Cost(run.ConvergedCost),
-		Final: storedPoint(run.Final), Trace: trace,
+		Status: run.Status, ConvergedAt: run.ConvergedAt, ConvergedCost: run.ConvergedCost,
+		Final: run.Final, Trace: append(r.Trace[:0], run.Trace...),
 		L: problem.L, FStar: problem.FStar, FStarError: problem.FStarError, LossAgents: run.LossAgents,
 		Seconds: run.Seconds,
 	}
-}
-
-func storedPoint(p engine.Point) store.Point {
-	return store.Point{Iteration: p.Iteration, Loss: p.Loss, Consensus: p.Consensus, Distance: p.Distance, Cost: store.Cost(p.Cost)}
 }
 
 func (r *recorder) caseMembers(run Run) []byte {

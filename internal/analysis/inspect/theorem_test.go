@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/apdperf/apdperf/internal/engine"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/problem/spectrum"
 	"github.com/apdperf/apdperf/internal/spec"
@@ -71,14 +71,14 @@ func TestTheoremBoundHolds(t *testing.T) {
 			var closest, bound float64
 			for _, point := range run.Trace[1:] {
 				bound = 2 * scale / (3 * math.Pow(1+w1*float64(point.Iteration-1), 2))
-				closest = max(closest, (point.Loss+in.Problem.L*point.Consensus)/bound)
+				closest = max(closest, (point.Loss()+in.Problem.L*point.Metrics[measure.Consensus])/bound)
 			}
 			t.Logf("%s: at most %.3g of the bound, which ends at %.3g", kind, closest, bound)
 			if len(run.Trace) != iterations+1 || !(closest <= 1) {
 				t.Errorf("%s: %d points reach %g times the bound", kind, len(run.Trace), closest)
 			}
-			if bound > run.Trace[0].Loss/10 {
-				t.Errorf("%s: a bound of %g says nothing of a loss that starts at %g", kind, bound, run.Trace[0].Loss)
+			if bound > run.Trace[0].Loss()/10 {
+				t.Errorf("%s: a bound of %g says nothing of a loss that starts at %g", kind, bound, run.Trace[0].Loss())
 			}
 		}
 	}
@@ -105,7 +105,7 @@ func TestSublinearRates(t *testing.T) {
 		for _, run := range runs(t, "method.name="+name, "eta_l=0.1", "iterations=100000", "seeds=8", "graph.agents=5",
 			"data.features=24", "data.condition=1e12", "data.noise=0", "data.heterogeneity=0") {
 			for _, point := range run.Trace {
-				loss[float64(point.Iteration)] += point.Loss
+				loss[float64(point.Iteration)] += point.Loss()
 			}
 		}
 		var x, y []float64
@@ -140,7 +140,7 @@ func TestIterationsAgainstCondition(t *testing.T) {
 			}
 			best := math.Inf(1)
 			for _, run := range runs(t, sets...) {
-				if run.Status == engine.Converged {
+				if run.Status == measure.Converged {
 					best = min(best, float64(run.ConvergedAt))
 				}
 			}

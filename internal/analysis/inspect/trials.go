@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/method"
@@ -109,12 +110,12 @@ func (in *inspection) runBatch(ctx context.Context, name string, iterations int,
 	}
 	var trials []trial
 	err = sweep.Each(ctx, s, sweep.Options{ISA: isa, Builder: in.builder}, func(run sweep.Run) error {
-		if run.Status == engine.Completed {
+		if run.Status == measure.Completed {
 			var worst float64
 			for _, point := range run.Trace[1:] {
-				worst = max(worst, point.Loss)
+				worst = max(worst, point.Loss())
 			}
-			trials = append(trials, trial{run.Setting.EtaL, worst / run.Trace[0].Loss})
+			trials = append(trials, trial{run.Setting.EtaL, worst / run.Trace[0].Loss()})
 		}
 		return nil
 	})

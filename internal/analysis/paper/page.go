@@ -8,13 +8,14 @@ import (
 	"github.com/apdperf/apdperf/internal/analysis/report"
 	"github.com/apdperf/apdperf/internal/analysis/report/figure"
 	"github.com/apdperf/apdperf/internal/analysis/report/page"
+	"github.com/apdperf/apdperf/internal/base/measure"
 )
 
 const curveCaption = "Median loss over the seeds, with a band from the 10th to the 90th percentile of those that do not diverge."
 
 func (r *sweptExperiment) series(by rank.By, method int, style figure.Style) figure.Series {
 	e := r.entry(method)
-	return r.bundles[report.Pick{Setting: e.Setting}].Series(e.Label, style, by, report.Loss)
+	return r.bundles[report.Pick{Setting: e.Setting}].Series(e.Label, style, by, measure.Loss)
 }
 
 func (s *study) chart(title string, by rank.By, series []figure.Series) *figure.Lines {

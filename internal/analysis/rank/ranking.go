@@ -71,8 +71,7 @@ func Read(ctx context.Context, f *store.Folder, o Options) (*Ranking, error) {
 	if err != nil {
 		return nil, err
 	}
-	cost := [...]store.Measures{store.Iteration, store.Messages, store.Floats, store.Gradients}[o.By]
-	return r, f.Each(ctx, store.Query{Traces: r.NeedsTraces(), Only: store.Iteration | store.Loss | cost}, func(run *store.Run) error {
+	return r, f.Each(ctx, store.Query{Traces: r.NeedsTraces(), Only: o.By.fields()}, func(run *store.Run) error {
 		r.Add(run.Case, run.Setting, &run.Record)
 		return nil
 	})

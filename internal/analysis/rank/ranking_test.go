@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 )
@@ -22,16 +23,16 @@ func parse(t testing.TB, text string) *spec.Spec {
 	return s
 }
 
-func point(iteration int, loss float64, floats int64) store.Point {
+func point(iteration int, loss float64, floats int64) measure.Point {
 	k := int64(iteration)
-	return store.Point{Iteration: iteration, Loss: loss, Cost: store.Cost{Messages: 10 * k, Floats: floats * k, Gradients: 5 * k}}
+	return measure.Point{Iteration: iteration, Metrics: [measure.NumMetrics]float64{measure.Loss: loss}, Cost: measure.Totals{measure.Messages: 10 * k, measure.Floats: floats * k, measure.Gradients: 5 * k}}
 }
 
 func converged(at int, floats int64) *store.Record {
-	return &store.Record{Status: store.Converged, ConvergedAt: at, ConvergedCost: point(at, 0, floats).Cost, Final: point(at*11/10, 1e-11, floats)}
+	return &store.Record{Status: measure.Converged, ConvergedAt: at, ConvergedCost: point(at, 0, floats).Cost, Final: point(at*11/10, 1e-11, floats)}
 }
 
-func ended(status string, loss float64) *store.Record {
+func ended(status measure.Status, loss float64) *store.Record {
 	return &store.Record{Status: status, Final: point(1100, loss, 1)}
 }
 
@@ -96,7 +97,7 @@ func contestRun(c spec.Case, s spec.Setting) *store.Record {
 	case s.Label == "push-diging":
 		return converged(240*scale/int(s.Eta), 8)
 	case s.Eta == 3 && c.Seed >= 3:
-		return ended(store.Diverged, math.NaN())
+		return ended(measure.Diverged, math.NaN())
 	}
 	return converged(200*scale/int(s.Eta), 13)
 }
@@ -132,10 +133,10 @@ func TestCommunicationChangesTheWinnerAndLeavesOutCentralMethods(t *testing.T) {
 }
 
 func TestLevelsReadOffTraces(t *testing.T) {
-	trace := []store.Point{point(0, 10, 1), point(10, 1e-7, 1), point(20, 1e-3, 1), point(40, 1e-6, 1), point(80, 1e-9, 1)}
-	done := &store.Record{Status: store.Completed, Trace: trace, Final: trace[4]}
-	stopped := &store.Record{Status: store.Converged, ConvergedAt: 70, Trace: trace, Final: trace[4]}
-	diverged := &store.Record{Status: store.Diverged, Trace: trace, Final: trace[4]}
+	trace := []measure.Point{point(0, 10, 1), point(10, 1e-7, 1), point(20, 1e-3, 1), point(40, 1e-6, 1), point(80, 1e-9, 1)}
+	done := &store.Record{Status: measure.Completed, Trace: trace, Final: trace[4]}
+	stopped := &store.Record{Status: measure.Converged, ConvergedAt: 70, Trace: trace, Final: trace[4]}
+	diverged := &store.Record{Status: measure.Diverged, Trace: trace, Final: trace[4]}
 	for name, c := range map[string]struct {
 		record             *store.Record
 		level, cost, least float64
@@ -161,9 +162,9 @@ func TestLevelsReadOffTraces(t *testing.T) {
 func TestNoSeedReachesTheLevel(t *testing.T) {
 	r := ranked(t, contest, Options{Tolerance: 1e-12}, func(_ spec.Case, s spec.Setting) *store.Record {
 		if s.Label == "gd" {
-			return ended(store.Unstable, 50)
+			return ended(measure.Unstable, 50)
 		}
-		return ended(store.Completed, map[string]float64{"apd": 4e-3, "push-diging": 4e-6}[s.Label]/s.Eta)
+		return ended(measure.Completed, map[string]float64{"apd": 4e-3, "push-diging": 4e-6}[s.Label]/s.Eta)
 	})
 	for g := range r.Groups() {
 		if g.Entries[0].Label != "push-diging" || g.Entries[1].Best.Eta != 3 {
@@ -176,7 +177,7 @@ func TestNoSeedReachesTheLevel(t *testing.T) {
 func TestNotesNameTheStepsToTry(t *testing.T) {
 	r := ranked(t, contest, Options{}, func(c spec.Case, s spec.Setting) *store.Record {
 		if s.Label != "apd" || s.Eta == 2 && c.Seed == 0 {
-			return ended(store.Diverged, math.NaN())
+			return ended(measure.Diverged, math.NaN())
 		}
 		return contestRun(c, s)
 	})
@@ -230,7 +231,7 @@ func TestLabelsStayText(t *testing.T) {
 	wantAll(t, written(t, r, "csv"), `,'=<b>`, ",inf,")
 }
 
-func stalled(spec.Case, spec.Setting) *store.Record { return ended(store.Completed, 1) }
+func stalled(spec.Case, spec.Setting) *store.Record { return ended(measure.Completed, 1) }
 
 func TestNumbers(t *testing.T) {
 	for got, want := range map[string]string{

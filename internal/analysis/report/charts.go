@@ -36,22 +36,22 @@ func keyAxis(key string) figure.Axis {
 	return figure.Axis{Label: key, Column: key}
 }
 
-// measure is what a chart of settings shows: the cost, or the final loss where nothing reaches the level.
-type measure struct {
+// plotted is what a chart of settings shows: the cost, or the final loss where nothing reaches the level.
+type plotted struct {
 	axis figure.Axis
 	loss bool
 }
 
-func measureOf(by rank.By, level string, reached bool) measure {
+func plottedOf(by rank.By, level string, reached bool) plotted {
 	if !reached {
-		return measure{figure.Axis{Label: "final loss", Column: "loss", Log: true}, true}
+		return plotted{figure.Axis{Label: "final loss", Column: "loss", Log: true}, true}
 	}
 	axis := costAxis(by)
 	axis.Label, axis.Log = fmt.Sprintf("%s to %s", axis.Label, level), true
-	return measure{axis, false}
+	return plotted{axis, false}
 }
 
-func (m measure) point(x float64, s rank.Summary) figure.Point {
+func (m plotted) point(x float64, s rank.Summary) figure.Point {
 	p := figure.Point{X: x, Median: s.Cost.Median, Low: s.Cost.Low, High: s.Cost.High, Failed: s.Failed()}
 	if m.loss {
 		p.Median, p.Low, p.High = s.Loss, math.NaN(), math.NaN()
@@ -59,7 +59,7 @@ func (m measure) point(x float64, s rank.Summary) figure.Point {
 	return p
 }
 
-func (m measure) caption() string {
+func (m plotted) caption() string {
 	if m.loss {
 		return "Median final loss, as no setting reaches the level,"
 	}
@@ -102,9 +102,9 @@ func byX(a, b figure.Point) int { return compareValues(a.X, b.X) }
 func stepKey(e *rank.Entry) string { return e.Best.Fields()[0].Key }
 
 // stepChart shows how the entries whose step is given as key depend on it, or is nil if none varies it.
-func stepChart(r *rank.Ranking, g *rank.Group, key string) (*figure.Lines, measure) {
+func stepChart(r *rank.Ranking, g *rank.Group, key string) (*figure.Lines, plotted) {
 	entries := slices.DeleteFunc(shown(g), func(e rank.Entry) bool { return stepKey(&e) != key })
-	m := measureOf(r.By, format.Plain.Real(g.Level, 4), slices.ContainsFunc(entries, func(e rank.Entry) bool { return e.Finite() }))
+	m := plottedOf(r.By, format.Plain.Real(g.Level, 4), slices.ContainsFunc(entries, func(e rank.Entry) bool { return e.Finite() }))
 	if !slices.ContainsFunc(entries, func(e rank.Entry) bool { return slices.Contains(e.Axes, key) }) {
 		return nil, m
 	}
@@ -152,9 +152,9 @@ func distinct(samples []sample, value func(sample) any, best sample, most int) (
 }
 
 // heatMap is nil unless the samples vary in both keys.
-func heatMap(title, xKey, yKey string, samples []sample, by rank.By, level string) (*figure.Heat, measure) {
+func heatMap(title, xKey, yKey string, samples []sample, by rank.By, level string) (*figure.Heat, plotted) {
 	if len(samples) == 0 {
-		return nil, measure{}
+		return nil, plotted{}
 	}
 	candidates := make([]rank.Candidate, len(samples))
 	for i, s := range samples {
@@ -162,7 +162,7 @@ func heatMap(title, xKey, yKey string, samples []sample, by rank.By, level strin
 	}
 	winner := rank.Best(candidates)
 	best := samples[slices.IndexFunc(samples, func(s sample) bool { return s.Setting == winner.Setting && s.Outcomes[0] == winner.Outcomes[0] })]
-	m := measureOf(by, level, best.Finite())
+	m := plottedOf(by, level, best.Finite())
 	xs, xNames := distinct(samples, func(s sample) any { return s.x }, best, mapColumns)
 	ys, yNames := distinct(samples, func(s sample) any { return s.y }, best, mapRows)
 	if len(xs) < 2 || len(ys) < 2 {

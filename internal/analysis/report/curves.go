@@ -9,6 +9,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report/figure"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/store"
 )
 
@@ -30,11 +31,11 @@ type Pick struct{ Group, Setting int }
 type Bundle []trace
 
 type trace struct {
-	points   []store.Point
+	points   []measure.Point
 	diverged bool
 }
 
-func (t trace) last() store.Point { return t.points[len(t.points)-1] }
+func (t trace) last() measure.Point { return t.points[len(t.points)-1] }
 
 func curveSeeds(picks int) int { return max(fewestCurveSeeds, heldRuns/max(picks, 1)) }
 
@@ -58,7 +59,7 @@ func ReadBundles(ctx context.Context, f *store.Folder, picks []Pick) (map[Pick]B
 }
 
 func thinTrace(r *store.Record) trace {
-	t := trace{diverged: r.Status == store.Diverged}
+	t := trace{diverged: r.Status == measure.Diverged}
 	stride := max(1, (len(r.Trace)+curvePoints-1)/curvePoints)
 	for i := 0; i < len(r.Trace) && r.Trace[i].Iteration < r.Final.Iteration; i += stride {
 		t.points = append(t.points, r.Trace[i])
@@ -67,23 +68,15 @@ func thinTrace(r *store.Record) trace {
 	return t
 }
 
-// Metric reads one quantity from a point of a trace.
-type Metric func(store.Point) float64
-
-// Loss is the paper's y axis.
-func Loss(p store.Point) float64 { return p.Loss }
-
-func consensus(p store.Point) float64 { return p.Consensus }
-
 // at interpolates a metric on a log scale. A run that has stopped keeps its
 // last value if it converged, and is infinite if it diverged.
-func (t trace) at(iteration int, metric Metric) float64 {
+func (t trace) at(iteration int, metric measure.Metric) float64 {
 	if t.diverged && iteration >= t.last().Iteration {
 		return math.Inf(1)
 	}
 	before, after, part := t.around(iteration)
-	value := metric(after)
-	if a := metric(before); part < 1 && a > 0 && value > 0 {
+	value := after.Metrics[metric]
+	if a := before.Metrics[metric]; part < 1 && a > 0 && value > 0 {
 		value = math.Exp((1-part)*math.Log(a) + part*math.Log(value))
 	}
 	if math.IsNaN(value) {
@@ -93,8 +86,8 @@ func (t trace) at(iteration int, metric Metric) float64 {
 }
 
 // around returns the points at either side of an iteration, and how far it lies from the first to the second.
-func (t trace) around(iteration int) (before, after store.Point, part float64) {
-	i, exact := slices.BinarySearchFunc(t.points, iteration, func(p store.Point, k int) int { return p.Iteration - k })
+func (t trace) around(iteration int) (before, after measure.Point, part float64) {
+	i, exact := slices.BinarySearchFunc(t.points, iteration, func(p measure.Point, k int) int { return p.Iteration - k })
 	if exact || i == 0 || i == len(t.points) {
 		p := t.points[min(i, len(t.points)-1)]
 		return p, p, 1
@@ -114,7 +107,7 @@ func (b Bundle) pacer() trace {
 }
 
 // Series is the bundle's curve, with a remark on the seeds that diverged.
-func (b Bundle) Series(label string, style figure.Style, by rank.By, metric Metric) figure.Series {
+func (b Bundle) Series(label string, style figure.Style, by rank.By, metric measure.Metric) figure.Series {
 	s := figure.Series{Label: label, Style: style, Points: b.curve(by, metric)}
 	if diverged := len(b.diverged()); diverged > 0 {
 		s.Remark = fmt.Sprintf("%d/%d diverged", diverged, len(b))
@@ -127,7 +120,7 @@ func (b Bundle) diverged() Bundle {
 }
 
 // curve is the median of a metric over all seeds, with its band, against the median cost.
-func (b Bundle) curve(by rank.By, metric Metric) []figure.Point {
+func (b Bundle) curve(by rank.By, metric measure.Metric) []figure.Point {
 	if len(b) == 0 {
 		return nil
 	}
@@ -157,8 +150,7 @@ func (b Bundle) curve(by rank.By, metric Metric) []figure.Point {
 }
 
 func costAxis(by rank.By) figure.Axis {
-	labels := [...]string{"iterations", "messages sent", "floats sent", "gradients computed"}
-	return figure.Axis{Label: labels[by], Column: by.String()}
+	return figure.Axis{Label: by.Info().Axis, Column: by.String()}
 }
 
 // CurveChart sets curves of a quantity such as "loss" against a cost.

@@ -8,6 +8,7 @@ import (
 	"github.com/apdperf/apdperf/internal/analysis/report/figure"
 	"github.com/apdperf/apdperf/internal/analysis/report/page"
 	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/base/measure"
 )
 
 const (
@@ -101,16 +102,16 @@ func (w *writer) groupSection(g *rank.Group) page.Section {
 type addFigure func(stem, caption string, chart figure.Figure)
 
 func (w *writer) addCurves(g *rank.Group, add addFigure) {
-	chart := func(by rank.By, quantity string, metric Metric) *figure.Lines {
+	chart := func(by rank.By, metric measure.Metric) *figure.Lines {
 		var series []figure.Series
 		for _, e := range shown(g) {
 			// Central methods send nothing, and always agree.
-			if !e.Central || quantity == "loss" && !by.Communication() {
+			if !e.Central || !measure.Metrics[metric].ZeroIfCentral && !by.Communication() {
 				series = append(series, w.bundles[Pick{g.Index, e.Setting}].Series(e.Name(), figure.Style(e.Index), by, metric))
 			}
 		}
-		c := CurveChart("", by, quantity, series)
-		if quantity == "loss" {
+		c := CurveChart("", by, metric.String(), series)
+		if metric == measure.Loss {
 			// Below the tolerance some runs have stopped, so their losses are not known.
 			c.Level, c.Y.Min = g.Level, g.Case.Tolerance
 		}
@@ -122,20 +123,23 @@ func (w *writer) addCurves(g *rank.Group, add addFigure) {
 	} else if most := curveSeeds(len(w.bundles)); seeds > most {
 		spread += fmt.Sprintf(" (the first %d seeds)", most)
 	}
-	add("loss", "Loss, the mean of f(xᵢ) − f*, for each method at its best settings: "+spread+". A curve ends where the median run stops.",
-		chart(rank.Iterations, "loss", Loss))
-	if w.ranking.By == rank.Gradients {
-		add("gradients", "Loss against the gradients that all agents have computed.", chart(rank.Gradients, "loss", Loss))
-	}
-	if g.Leader().Central {
-		return
-	}
+	add("loss", measure.Metrics[measure.Loss].Caption+", for each method at its best settings: "+spread+". A curve ends where the median run stops.",
+		chart(rank.Iterations, measure.Loss))
 	sent := rank.Floats
-	if w.ranking.By == rank.Messages {
-		sent = rank.Messages
+	if by := w.ranking.By; by.Communication() {
+		sent = by
+	} else if by != rank.Iterations {
+		add(by.String(), fmt.Sprintf("Loss against the %s that all agents have computed.", by), chart(by, measure.Loss))
 	}
-	add("communication", fmt.Sprintf("Loss against the %s sent over all links, for the same runs.", sent), chart(sent, "loss", Loss))
-	add("consensus", "Consensus error, the mean of ‖xᵢ − x̄‖², for the same runs.", chart(rank.Iterations, "consensus", consensus))
+	central := g.Leader().Central
+	if !central {
+		add("communication", fmt.Sprintf("Loss against the %s sent over all links, for the same runs.", sent), chart(sent, measure.Loss))
+	}
+	for m := range measure.NumMetrics {
+		if info := measure.Metrics[m]; m != measure.Loss && info.Charted && (!central || !info.ZeroIfCentral) {
+			add(info.Name, info.Caption+", for the same runs.", chart(rank.Iterations, m))
+		}
+	}
 }
 
 func (w *writer) addSensitivity(g *rank.Group, add addFigure) {

@@ -9,6 +9,7 @@ import (
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report/page"
 	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/base/shell"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
@@ -17,7 +18,7 @@ import (
 // Origin gathers what computed some runs.
 type Origin struct {
 	versions, isas, cpus []string
-	statuses             map[string]int
+	statuses             map[measure.Status]int
 	// fewestAgents is the least that a loss averages over, where that is not all.
 	fewestAgents int
 }
@@ -33,7 +34,7 @@ func note(seen []string, value string) []string {
 func (o *Origin) Add(r *store.Record) {
 	o.versions, o.isas, o.cpus = note(o.versions, r.Version), note(o.isas, r.ISA), note(o.cpus, r.CPU)
 	if o.statuses == nil {
-		o.statuses = map[string]int{}
+		o.statuses = map[measure.Status]int{}
 	}
 	o.statuses[r.Status]++
 	if r.LossAgents < r.Agents && (o.fewestAgents == 0 || r.LossAgents < o.fewestAgents) {
@@ -44,9 +45,9 @@ func (o *Origin) Add(r *store.Record) {
 // Facts lists what was gathered.
 func (o *Origin) Facts() []page.Fact {
 	var counts []string
-	for _, status := range []string{store.Converged, store.Completed, store.Unstable, store.Diverged} {
+	for _, status := range measure.Statuses {
 		if n := o.statuses[status]; n > 0 {
-			counts = append(counts, format.Plain.Count(float64(n))+" "+status)
+			counts = append(counts, format.Plain.Count(float64(n))+" "+string(status))
 		}
 	}
 	facts := []page.Fact{

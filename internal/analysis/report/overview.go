@@ -121,8 +121,8 @@ func entryOf(g *rank.Group, c *rank.Contender) *rank.Entry {
 	return nil
 }
 
-func (o *overview) trend(key string, groups []*rank.Group, level string) (*figure.Lines, measure) {
-	m := measureOf(o.ranking.By, level, slices.ContainsFunc(groups, func(g *rank.Group) bool { return g.Entries[0].Finite() }))
+func (o *overview) trend(key string, groups []*rank.Group, level string) (*figure.Lines, plotted) {
+	m := plottedOf(o.ranking.By, level, slices.ContainsFunc(groups, func(g *rank.Group) bool { return g.Entries[0].Finite() }))
 	chart := &figure.Lines{X: keyAxis(key), Y: m.axis, Separate: true}
 	for _, first := range shown(o.first) {
 		var points []figure.Point
@@ -140,7 +140,7 @@ func (o *overview) trend(key string, groups []*rank.Group, level string) (*figur
 	return chart, m
 }
 
-func (o *overview) stepMap(first *rank.Entry, key string, groups []*rank.Group, level string) (*figure.Heat, measure) {
+func (o *overview) stepMap(first *rank.Entry, key string, groups []*rank.Group, level string) (*figure.Heat, plotted) {
 	var samples []sample
 	for _, g := range groups {
 		if e := entryOf(g, first.Contender); e != nil && stepKey(e) == stepKey(first) {

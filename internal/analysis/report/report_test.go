@@ -10,6 +10,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report/page"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 )
@@ -27,15 +28,15 @@ func linear(c spec.Case, s spec.Setting, k int) float64 {
 }
 
 func record(c spec.Case, s spec.Setting, loss model) *store.Record {
-	r := &store.Record{Label: s.Label, Method: s.Method.Name, Seed: c.Seed, Settings: "{}", Status: store.Completed, ISA: "avx2", Version: "test"}
+	r := &store.Record{Label: s.Label, Method: s.Method.Name, Seed: c.Seed, Settings: "{}", Status: measure.Completed, ISA: "avx2", Version: "test"}
 	for _, k := range c.TracePoints() {
-		r.Final = store.Point{Iteration: k, Loss: loss(c, s, k), Consensus: loss(c, s, k) / 50, Cost: store.Cost{Messages: int64(k), Floats: int64(9 * k)}}
+		r.Final = measure.Point{Iteration: k, Metrics: [measure.NumMetrics]float64{measure.Loss: loss(c, s, k), measure.Consensus: loss(c, s, k) / 50}, Cost: measure.Totals{measure.Messages: int64(k), measure.Floats: int64(9 * k)}}
 		r.Trace = append(r.Trace, r.Final)
-		if r.Final.Loss > 1e14 {
-			r.Status = store.Diverged
+		if r.Final.Loss() > 1e14 {
+			r.Status = measure.Diverged
 			break
-		} else if r.Final.Loss <= c.Tolerance && c.Tolerance > 0 {
-			r.Status, r.ConvergedAt, r.ConvergedCost = store.Converged, k, r.Final.Cost
+		} else if r.Final.Loss() <= c.Tolerance && c.Tolerance > 0 {
+			r.Status, r.ConvergedAt, r.ConvergedCost = measure.Converged, k, r.Final.Cost
 			break
 		}
 	}
@@ -187,7 +188,7 @@ func TestCurveKeepsSeedsThatStopped(t *testing.T) {
 	run := func(diverged bool, losses ...float64) trace {
 		tr := trace{diverged: diverged}
 		for i, loss := range losses {
-			tr.points = append(tr.points, store.Point{Iteration: 10 * i, Loss: loss, Cost: store.Cost{Floats: int64(70 * i)}})
+			tr.points = append(tr.points, measure.Point{Iteration: 10 * i, Metrics: [measure.NumMetrics]float64{measure.Loss: loss}, Cost: measure.Totals{measure.Floats: int64(70 * i)}})
 		}
 		return tr
 	}
@@ -201,7 +202,7 @@ func TestCurveKeepsSeedsThatStopped(t *testing.T) {
 		"most diverge":                         {Bundle{run(true, 1, 1e14), run(true, 2, 50, 1e14), run(false, 3, 1, 1, 1)}, []float64{2, 50, inf}},
 	} {
 		var medians []float64
-		for i, p := range c.bundle.curve(rank.Floats, Loss) {
+		for i, p := range c.bundle.curve(rank.Floats, measure.Loss) {
 			if medians = append(medians, p.Median); p.X != float64(70*i) || p.Low > p.High || p.High > 3 {
 				t.Errorf("%s: point %+v", name, p)
 			}
@@ -210,7 +211,7 @@ func TestCurveKeepsSeedsThatStopped(t *testing.T) {
 			t.Errorf("%s: medians %v, want %v", name, medians, c.want)
 		}
 	}
-	if got := run(false, 1, 1e-4).at(5, Loss); math.Abs(got-1e-2) > 1e-15 {
+	if got := run(false, 1, 1e-4).at(5, measure.Loss); math.Abs(got-1e-2) > 1e-15 {
 		t.Errorf("halfway on a log scale: %g", got)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/sweep"
@@ -84,10 +85,10 @@ func (e *evaluator) try(ctx context.Context, settings []spec.Setting, seeds, ite
 }
 
 func (e *evaluator) outcome(r *engine.Result) (o outcome) {
-	if r.Status == engine.Converged {
+	if r.Status == measure.Converged {
 		o.speed = 1 / float64(1+r.ConvergedAt)
 	}
-	if fall := math.Log(r.Trace[0].Loss / max(r.Final.Loss, e.Tolerance)); r.Status != engine.Diverged && fall > 0 {
+	if fall := math.Log(r.Trace[0].Loss() / max(r.Final.Loss(), e.Tolerance)); r.Status != measure.Diverged && fall > 0 {
 		o.progress = fall
 	}
 	return o

@@ -8,6 +8,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
@@ -67,7 +68,7 @@ func (g *Group) measure(ctx context.Context, e *evaluator, seeds []uint64, o swe
 func (g *Group) shortenIfFailing(ctx context.Context, e *evaluator, j int, sp *space, found trial) (note string, err error) {
 	missed := 0
 	for _, record := range g.records[j] {
-		if record.Status != store.Converged {
+		if record.Status != measure.Converged {
 			missed++
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/engine"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/sweep"
 )
@@ -61,7 +61,7 @@ func sweepMedians(t *testing.T, s *spec.Spec) map[string]float64 {
 	costs := make([][]float64, s.Settings())
 	err := sweep.Each(t.Context(), s, sweep.Options{}, func(run sweep.Run) error {
 		cost := math.Inf(1)
-		if run.Status == engine.Converged {
+		if run.Status == measure.Converged {
 			cost = float64(run.ConvergedAt)
 		}
 		costs[run.SettingIndex] = append(costs[run.SettingIndex], cost)

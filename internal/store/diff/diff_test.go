@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/store/diff"
 	"github.com/apdperf/apdperf/internal/store/storetest"
@@ -16,14 +17,14 @@ import (
 const oneRun = "iterations = 4\ntolerance = 1e-10\ntrace.at = [0, 1, 2, 3, 4]\n[[method]]\nname = 'apd'\n"
 
 type outcome struct {
-	status string
+	status measure.Status
 	losses []float64
 }
 
 func (o outcome) edit(_, _ int, r *store.Record) bool {
 	r.Status, r.ConvergedAt, r.Trace = o.status, 0, nil
 	for k, loss := range o.losses {
-		r.Final = store.Point{Iteration: k, Loss: loss, Consensus: 1}
+		r.Final = measure.Point{Iteration: k, Metrics: [measure.NumMetrics]float64{measure.Loss: loss, measure.Consensus: 1}}
 		r.Trace = append(r.Trace, r.Final)
 	}
 	return true
@@ -39,7 +40,7 @@ func compare(t *testing.T, old, now string) *diff.Report {
 }
 
 func TestVerdicts(t *testing.T) {
-	completed := func(losses ...float64) outcome { return outcome{store.Completed, losses} }
+	completed := func(losses ...float64) outcome { return outcome{measure.Completed, losses} }
 	calm := completed(1, 0.5, 0.1, 0.01, 1e-4)
 	s := storetest.Spec(t, oneRun)
 	for _, c := range []struct {
@@ -53,13 +54,13 @@ func TestVerdicts(t *testing.T) {
 		{"only midway", calm, completed(1, 0.5, 0.11, 0.01, 1e-4), "1 disagree"},
 		{"rounding noise", completed(1, 1e-9, 1e-28, 1e-30), completed(1, 1e-9, 3e-29, 0), "1 agree"},
 		{"now not a number", calm, completed(1, 0.5, 0.1, 0.01, math.NaN()), "1 disagree"},
-		{"now diverges", calm, outcome{store.Diverged, []float64{1, 0.5, 1e9, math.Inf(1)}}, "1 disagree"},
-		{"now stops early", calm, outcome{store.Converged, calm.losses[:4]}, "1 disagree"},
+		{"now diverges", calm, outcome{measure.Diverged, []float64{1, 0.5, 1e9, math.Inf(1)}}, "1 disagree"},
+		{"now stops early", calm, outcome{measure.Converged, calm.losses[:4]}, "1 disagree"},
 		{"small oscillations", completed(1, 1e-6, 1e-5, 1e-7), completed(1, 1e-6, 1e-5, 2e-7), "1 disagree"},
 		{"bouncing", completed(1, 0.2, 0.9, 0.3, 0.7), completed(1, 0.2, 0.9, 0.8, 0.1), "1 chaotic"},
 		{"bouncing, but wrong at once", completed(1, 2, 0.9, 0.3), completed(1, 3, 0.9, 0.3), "1 disagree"},
-		{"unstable", outcome{store.Unstable, []float64{1, 5, 9}}, outcome{store.Unstable, []float64{1, 7, 3}}, "1 chaotic"},
-		{"overflowing alike", outcome{store.Diverged, []float64{1, math.Inf(1)}}, outcome{store.Diverged, []float64{1, math.Inf(1)}}, "1 identical"},
+		{"unstable", outcome{measure.Unstable, []float64{1, 5, 9}}, outcome{measure.Unstable, []float64{1, 7, 3}}, "1 chaotic"},
+		{"overflowing alike", outcome{measure.Diverged, []float64{1, math.Inf(1)}}, outcome{measure.Diverged, []float64{1, math.Inf(1)}}, "1 identical"},
 	} {
 		report := compare(t, storetest.New(t, s, c.old.edit), storetest.New(t, s, c.now.edit))
 		var text strings.Builder
@@ -75,7 +76,7 @@ func TestVerdicts(t *testing.T) {
 func TestRunsAreMatchedBySettings(t *testing.T) {
 	// The numbers follow from the settings alone, and tell every run apart.
 	bySettings := func(_, _ int, r *store.Record) bool {
-		return outcome{store.Completed, []float64{100, float64(r.Seed) + r.Mu + r.Eta}}.edit(0, 0, r)
+		return outcome{measure.Completed, []float64{100, float64(r.Seed) + r.Mu + r.Eta}}.edit(0, 0, r)
 	}
 	old := storetest.New(t, storetest.Spec(t, "seeds = 3\nproblem.mu = [0, 0.5]\n[[method]]\nname = 'apd'\neta = [0.01, 0.02]"), bySettings)
 	now := storetest.New(t, storetest.Spec(t, `
@@ -105,7 +106,7 @@ func TestFilesAreMatchedByContentsAndThenByName(t *testing.T) {
 			t.Fatal(err)
 		}
 		return storetest.New(t, storetest.Spec(t, "data.file = '"+path+"'\n"+oneRun), func(_, _ int, r *store.Record) bool {
-			return outcome{store.Completed, []float64{100, float64(len(contents))}}.edit(0, 0, r)
+			return outcome{measure.Completed, []float64{100, float64(len(contents))}}.edit(0, 0, r)
 		})
 	}
 	old := folder("a.csv", "1,2")

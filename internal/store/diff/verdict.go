@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/store"
 )
 
@@ -39,7 +40,7 @@ func agrees(old, now float64) bool {
 }
 
 // points is a run's trace, ending with its last state.
-func points(r *store.Record) []store.Point {
+func points(r *store.Record) []measure.Point {
 	if n := len(r.Trace); n > 0 && r.Trace[n-1].Iteration == r.Final.Iteration {
 		return r.Trace
 	}
@@ -73,7 +74,7 @@ func judge(old, now *store.Record, tolerance float64) (verdict, string) {
 	return different, g.what
 }
 
-func firstGap(old, now []store.Point) (g gap, sameBits bool) {
+func firstGap(old, now []measure.Point) (g gap, sameBits bool) {
 	sameBits = true
 	for len(old) > 0 && len(now) > 0 {
 		a, b := old[0], now[0]
@@ -87,29 +88,32 @@ func firstGap(old, now []store.Point) (g gap, sameBits bool) {
 			continue
 		}
 		g.iteration = a.Iteration
-		switch {
-		case !agrees(a.Loss, b.Loss):
-			g.what = fmt.Sprintf("loss at iteration %d was %.10g, and is %.10g", a.Iteration, a.Loss, b.Loss)
-		case !agrees(a.Consensus, b.Consensus):
-			g.what = fmt.Sprintf("consensus at iteration %d was %.10g, and is %.10g", a.Iteration, a.Consensus, b.Consensus)
-		}
-		if g.what != "" {
-			return g, false
+		for m, info := range measure.Metrics {
+			if !info.Compared {
+				continue
+			}
+			was, is := a.Metrics[m], b.Metrics[m]
+			if !agrees(was, is) {
+				g.what = fmt.Sprintf("%s at iteration %d was %.10g, and is %.10g", info.Name, a.Iteration, was, is)
+				return g, false
+			}
+			sameBits = sameBits && math.Float64bits(was) == math.Float64bits(is)
 		}
 		g.grew = a.Iteration > 0
-		sameBits = sameBits && math.Float64bits(a.Loss) == math.Float64bits(b.Loss) && math.Float64bits(a.Consensus) == math.Float64bits(b.Consensus)
 	}
 	return g, sameBits
 }
 
-func settled(r *store.Record) bool { return r.Status == store.Converged || r.Status == store.Completed }
+func settled(r *store.Record) bool {
+	return r.Status == measure.Converged || r.Status == measure.Completed
+}
 
 // bounces reports whether the loss has risen, at a high level, by an iteration.
 // Too large a step does that while it magnifies rounding errors, and may still
 // end below its start, or even converge once a shrinking step is small enough.
-func bounces(trace []store.Point, by int) bool {
+func bounces(trace []measure.Point, by int) bool {
 	for i := 1; i < len(trace) && trace[i].Iteration <= by; i++ {
-		if !(trace[i].Loss <= trace[i-1].Loss) && !(trace[i].Loss < bounceLevel*trace[0].Loss) {
+		if !(trace[i].Loss() <= trace[i-1].Loss()) && !(trace[i].Loss() < bounceLevel*trace[0].Loss()) {
 			return true
 		}
 	}
@@ -118,11 +122,11 @@ func bounces(trace []store.Point, by int) bool {
 
 func stop(r *store.Record) string {
 	switch r.Status {
-	case store.Converged:
+	case measure.Converged:
 		return fmt.Sprintf("converged at %d", r.ConvergedAt)
-	case store.Diverged:
+	case measure.Diverged:
 		return fmt.Sprintf("diverged at %d", r.Final.Iteration)
-	case store.Unstable:
+	case measure.Unstable:
 		return "ended unstable"
 	}
 	return fmt.Sprintf("completed %d iterations", r.Final.Iteration)

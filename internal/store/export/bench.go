@@ -12,6 +12,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 )
@@ -40,7 +41,7 @@ func Bench(ctx context.Context, w io.Writer, folder *store.Folder) (notes []stri
 			// Leaving out a seed that missed would flatter its method, and benchstat has no
 			// median of infinities. The whole budget ranks it last, which is all that its test uses.
 			iterations, converged := r.ConvergedAt, 1.0
-			if r.Status != store.Converged {
+			if r.Status != measure.Converged {
 				iterations, converged = c.Iterations, 0
 				missed++
 			}
@@ -48,7 +49,7 @@ func Bench(ctx context.Context, w io.Writer, folder *store.Folder) (notes []stri
 		} else {
 			untested++
 		}
-		line = appendMeasure(appendMeasure(line, r.Final.Loss, "loss"), r.Seconds, "sec/op")
+		line = appendMeasure(appendMeasure(line, r.Final.Loss(), "loss"), r.Seconds, "sec/op")
 		line = append(line, '\n')
 		_, err := out.Write(line)
 		return err

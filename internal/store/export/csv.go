@@ -7,6 +7,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/store"
 )
 
@@ -19,11 +20,25 @@ type Options struct {
 // A row is a head, a point's metrics, a middle, the point's cost, and a tail.
 const (
 	headColumns   = "run_id,label,method,problem,mu,eta,eta_l,seed,agents,status,converged_at,iterations_done,"
-	metricColumns = "loss,consensus,distance,"
 	middleColumns = "seconds,isa,cpu,version,"
-	costColumns   = "messages,floats,gradients,"
-	tailColumns   = "converged_messages,converged_floats,converged_gradients,L,f_star,f_star_error,loss_agents"
+	tailColumns   = "L,f_star,f_star_error,loss_agents"
 )
+
+func appendHeader(line cells, traces bool) cells {
+	if line = append(line, headColumns...); traces {
+		line = line.text("iteration")
+	}
+	for _, metric := range measure.Metrics {
+		line = line.text(metric.Name)
+	}
+	line = append(line, middleColumns...)
+	for _, prefix := range []string{"", "converged_"} {
+		for _, cost := range measure.Costs {
+			line = line.text(prefix + cost.Name)
+		}
+	}
+	return append(line, tailColumns...)
+}
 
 // CSV writes the folder's finished runs in the spec's order, with a column for each setting.
 func CSV(ctx context.Context, w io.Writer, folder *store.Folder, o Options) error {
@@ -32,37 +47,32 @@ func CSV(ctx context.Context, w io.Writer, folder *store.Folder, o Options) erro
 		return err
 	}
 	out := bufio.NewWriterSize(w, 64<<10)
-	line := []byte(headColumns)
-	if o.Traces {
-		line = append(line, "iteration,"...)
-	}
-	line = append(line, metricColumns+middleColumns+costColumns+tailColumns...)
+	line := appendHeader(nil, o.Traces)
 	if _, err := out.Write(append(settings.appendHeader(line), '\n')); err != nil {
 		return err
 	}
 	var head, middle, tail cells
 	err = folder.Each(ctx, store.Query{Traces: o.Traces, All: o.All}, func(r *store.Run) (err error) {
-		converged := r.Status == store.Converged
+		converged := r.Status == measure.Converged
 		head = head[:0].text(store.Hex(r.ID)).text(r.Label).text(r.Method).text(r.Problem).
 			float(r.Mu).float(r.Eta).float(r.EtaL).int(int64(r.Seed)).int(int64(r.Agents)).
-			text(r.Status).intIf(converged, int64(r.ConvergedAt)).int(int64(r.Final.Iteration))
+			text(string(r.Status)).intIf(converged, int64(r.ConvergedAt)).int(int64(r.Final.Iteration))
 		middle = middle[:0].float(r.Seconds).text(r.ISA).text(r.CPU).text(r.Version)
-		tail = tail[:0].intIf(converged, r.ConvergedCost.Messages).intIf(converged, r.ConvergedCost.Floats).
-			intIf(converged, r.ConvergedCost.Gradients).float(r.L).float(r.FStar).float(r.FStarError).int(int64(r.LossAgents))
+		tail = tail[:0].totalsIf(converged, &r.ConvergedCost).float(r.L).float(r.FStar).float(r.FStarError).int(int64(r.LossAgents))
 		if tail, err = settings.appendCells(tail[:len(tail)-1], r); err != nil {
 			return err
 		}
 		points := r.Trace
 		if !o.Traces {
-			points = []store.Point{r.Final}
+			points = []measure.Point{r.Final}
 		}
 		for _, p := range points {
 			row := append(cells(line[:0]), head...)
 			if o.Traces {
 				row = row.int(int64(p.Iteration))
 			}
-			row = append(row.float(p.Loss).float(p.Consensus).float(p.Distance), middle...)
-			row = append(row.int(p.Cost.Messages).int(p.Cost.Floats).int(p.Cost.Gradients), tail...)
+			row = append(row.metrics(&p), middle...)
+			row = append(row.totalsIf(true, &p.Cost), tail...)
 			line = append(row, '\n')
 			if _, err := out.Write(line); err != nil {
 				return err
@@ -88,6 +98,20 @@ func (c cells) intIf(known bool, n int64) cells {
 		return c.int(n)
 	}
 	return append(c, ',')
+}
+
+func (c cells) metrics(p *measure.Point) cells {
+	for _, value := range p.Metrics {
+		c = c.float(value)
+	}
+	return c
+}
+
+func (c cells) totalsIf(known bool, totals *measure.Totals) cells {
+	for _, total := range totals {
+		c = c.intIf(known && total != measure.Unknown, total)
+	}
+	return c
 }
 
 func (c cells) float(x float64) cells { return append(appendFloat(c, x), ',') }

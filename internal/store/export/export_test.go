@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/perf/benchfmt"
 
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/store/export"
 	"github.com/apdperf/apdperf/internal/store/storetest"
@@ -82,8 +83,8 @@ func TestCSVHasARowPerRunWithItsSettings(t *testing.T) {
 		r := storetest.Record(s, n/3, n%3)
 		want := map[string]any{
 			"run_id": store.Hex(r.ID), "label": "'=1+1", "method": "apd", "problem": "least-squares", "mu": 0, "eta": r.Eta, "eta_l": r.EtaL,
-			"seed": n / 3 % 4, "agents": 50, "status": r.Status, "converged_at": "", "converged_floats": "", "iterations_done": 10000,
-			"loss": r.Final.Loss, "consensus": r.Final.Consensus, "distance": r.Final.Distance, "seconds": r.Seconds,
+			"seed": n / 3 % 4, "agents": 50, "status": string(r.Status), "converged_at": "", "converged_floats": "", "iterations_done": 10000,
+			"loss": r.Final.Loss(), "consensus": r.Final.Metrics[measure.Consensus], "distance": r.Final.Metrics[measure.Distance], "seconds": r.Seconds,
 			"isa": "avx2", "cpu": "Test CPU", "version": "v1", "messages": 1000000, "floats": 13000000, "gradients": 500050,
 			"L": 8, "f_star": r.FStar, "loss_agents": 50,
 			"graph.extra_links": 50 + n/12*50, "tolerance": 1e-8, "trace.at": "[0, 10, 10000]", "params.gamma": "",
@@ -91,8 +92,8 @@ func TestCSVHasARowPerRunWithItsSettings(t *testing.T) {
 		if n%3 == 2 {
 			want["label"], want["method"], want["params.gamma"], want["w1"] = `a "b", c/d`, "custom", "-0.5", ""
 		}
-		if r.Status == store.Converged {
-			want["converged_at"], want["converged_floats"] = r.ConvergedAt, int(r.ConvergedCost.Floats)
+		if r.Status == measure.Converged {
+			want["converged_at"], want["converged_floats"] = r.ConvergedAt, int(r.ConvergedCost[measure.Floats])
 		}
 		expectCells(t, row, want)
 	}
@@ -108,8 +109,8 @@ func TestTracesGiveTheMetricsAtEachPoint(t *testing.T) {
 		r := storetest.Record(s, n/9, n/3%3)
 		p := r.Trace[n%3]
 		expectCells(t, row, map[string]any{
-			"run_id": store.Hex(r.ID), "iteration": p.Iteration, "iterations_done": 10000, "loss": p.Loss,
-			"consensus": p.Consensus, "distance": p.Distance, "floats": int(p.Cost.Floats),
+			"run_id": store.Hex(r.ID), "iteration": p.Iteration, "iterations_done": 10000, "loss": p.Loss(),
+			"consensus": p.Metrics[measure.Consensus], "distance": p.Metrics[measure.Distance], "floats": int(p.Cost[measure.Floats]),
 		})
 	}
 }
@@ -144,10 +145,10 @@ func TestBenchHasASamplePerSeed(t *testing.T) {
 			n++
 			samples[result.Name.String()]++
 			iterations, converged := 10000.0, 0.0
-			if r.Status == store.Converged {
+			if r.Status == measure.Converged {
 				iterations, converged = float64(r.ConvergedAt), 1
 			}
-			for unit, want := range map[string]float64{"iterations": iterations, "converged": converged, "loss": r.Final.Loss, "sec/op": r.Seconds} {
+			for unit, want := range map[string]float64{"iterations": iterations, "converged": converged, "loss": r.Final.Loss(), "sec/op": r.Seconds} {
 				if got, _ := result.Value(unit); got != want {
 					t.Errorf("%s has %v %s, want %v", result.Name, got, unit, want)
 				}

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 )
@@ -36,24 +37,25 @@ func Record(s *spec.Spec, i, j int) *store.Record {
 	r := &store.Record{
 		ID: id, Label: setting.Label, Method: setting.Method.Name, Problem: c.Problem(), Mu: c.Mu,
 		Eta: setting.Step(8), EtaL: 8 * setting.Step(8), Seed: c.Seed, Agents: c.Graph.Agents, Settings: string(settings),
-		Status: store.Completed, L: 8, FStar: random.Float64(), FStarError: 1e-16, LossAgents: c.Graph.Agents,
+		Status: measure.Completed, L: 8, FStar: random.Float64(), FStarError: 1e-16, LossAgents: c.Graph.Agents,
 		Seconds: random.Float64(), ISA: "avx2", CPU: "Test CPU", Version: "v1",
 	}
 	loss, unique := 1.0, random.IntN(3) > 0
 	for _, k := range c.TracePoints() {
 		loss *= 0.5 + 0.4*random.Float64()
-		r.Final = store.Point{Iteration: k, Loss: loss, Consensus: loss / 3, Distance: math.NaN()}
-		r.Final.Cost = store.Cost{Messages: 100 * int64(k), Floats: 1300 * int64(k), Gradients: 50 * int64(k+1)}
+		r.Final = measure.Blank(k)
+		r.Final.Metrics[measure.Loss], r.Final.Metrics[measure.Consensus] = loss, loss/3
+		r.Final.Cost = measure.Totals{measure.Messages: 100 * int64(k), measure.Floats: 1300 * int64(k), measure.Gradients: 50 * int64(k+1)}
 		if unique {
-			r.Final.Distance = loss / 7
+			r.Final.Metrics[measure.Distance] = loss / 7
 		}
 		r.Trace = append(r.Trace, r.Final)
 	}
 	switch random.IntN(4) {
 	case 0:
-		r.Status, r.ConvergedAt, r.ConvergedCost = store.Converged, r.Final.Iteration/2, r.Trace[len(r.Trace)/2].Cost
+		r.Status, r.ConvergedAt, r.ConvergedCost = measure.Converged, r.Final.Iteration/2, r.Trace[len(r.Trace)/2].Cost
 	case 1:
-		r.Status, r.Final.Loss = store.Diverged, math.Inf(1)
+		r.Status, r.Final.Metrics[measure.Loss] = measure.Diverged, math.Inf(1)
 		r.Trace[len(r.Trace)-1] = r.Final
 	}
 	return r

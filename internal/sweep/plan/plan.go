@@ -14,6 +14,7 @@ import (
 	"unsafe"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/spec"
@@ -21,7 +22,7 @@ import (
 )
 
 const (
-	pointBytes    = int64(unsafe.Sizeof(engine.Point{}))
+	pointBytes    = int64(unsafe.Sizeof(measure.Point{}))
 	jobTraceBytes = 64 << 20
 	// storingCopies is how many copies of a trace exist while its run is stored.
 	storingCopies = 4
