@@ -69,7 +69,7 @@ func (f *inspectFlags) run(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		options.Scope = f.scope(cmd)
 	}
-	report, err := sweep.Await(ctx, func() (*inspect.Report, error) { return inspect.Describe(ctx, builder, s.Case(0), options) })
+	report, err := sweep.Await(ctx, func() (*inspect.Report, error) { return inspect.Describe(ctx, builder, s, options) })
 	if err != nil {
 		if len(args) > 0 {
 			err = s.Place(err)

@@ -31,7 +31,7 @@ func Floats(c formula.Cost) string {
 }
 
 // Block writes a built-in method as a custom [[method]] block that computes
-// the same iterates, with its source and settings in comments.
+// the same iterates, with its source and parameters in comments.
 func (m *Method) Block() string {
 	var b strings.Builder
 	comment := func(format string, args ...any) { b.WriteString(wrap(fmt.Sprintf(format, args...))) }

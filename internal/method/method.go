@@ -1,5 +1,9 @@
-// Package method defines the optimization methods: the built-in ones, a file
-// each under builtin/, and those that a spec types as formulas.
+// Package method defines the optimization methods: the built-in ones, a TOML
+// file each under builtin/, and those that a spec types as formulas.
+//
+// In comes a name, to [Lookup], or a [Definition], to [Custom]. Out goes a
+// [Method]: its parameters, its compiled formulas and what a step costs.
+// [Method.Resolve] then gives the parameters' numbers for one run.
 package method
 
 import (
@@ -15,7 +19,8 @@ import (
 // Kernel says which code runs a method.
 type Kernel uint8
 
-// Every kernel but Formulas is fused by hand.
+// Formulas runs the compiled Program. Each of the others is a whole step of
+// one built-in method, written by hand as a single pass over the agents.
 const (
 	Formulas Kernel = iota
 	Accelerated

@@ -11,7 +11,7 @@ import (
 	"github.com/apdperf/apdperf/internal/method/formula"
 )
 
-// maxParams lets a set of parameters be one word of bits.
+// maxParams is the most that a method may have, so that a set of them fits the bits of a uint64.
 const maxParams = 64
 
 // Value is a parameter's value: Formula if that is set, and otherwise Number.
@@ -45,7 +45,7 @@ func (v Value) reads() []string {
 	return v.Formula.Names()
 }
 
-// Param is a setting of a method, other than the step.
+// Param is a number that a method takes, other than the step size.
 type Param struct {
 	Name    string
 	About   string
@@ -138,7 +138,8 @@ func (m *Method) CheckValue(name string, v Value) error {
 	return nil
 }
 
-// ErrCircular marks the one fault in Resolve that no instance can mend.
+// ErrCircular marks parameters whose formulas read each other. It is the only
+// error from Resolve that does not depend on the instance.
 var ErrCircular = errors.New("depends on itself")
 
 func (m *Method) circular(name string) error {
@@ -172,7 +173,7 @@ type resolver struct {
 	given         map[string]Value
 	eta, mu, l, n float64
 	values        []float64
-	begun, done   uint64
+	begun, done   uint64 // sets of parameters; one that is begun and not done is being evaluated
 	err           error
 }
 

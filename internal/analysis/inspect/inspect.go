@@ -30,17 +30,19 @@ type Options struct {
 	Trials Trials
 }
 
-// inspection is a Report in the making.
+// inspection fills in a Report.
 type inspection struct {
 	*Report
+	spec      *spec.Spec
 	c         spec.Case
 	builder   *instance.Builder
 	constants *spectrum.Constants // nil if the graph has none
 }
 
-// Describe reports on a case. A graph that is not strongly connected is described, not refused.
-func Describe(ctx context.Context, builder *instance.Builder, c spec.Case, o Options) (*Report, error) {
-	in := &inspection{Report: &Report{Seed: c.Seed, LeftOut: map[string]string{}}, c: c, builder: builder}
+// Describe reports on the spec's first case. A graph that is not strongly connected is described, not refused.
+func Describe(ctx context.Context, builder *instance.Builder, s *spec.Spec, o Options) (*Report, error) {
+	c := s.Case(0)
+	in := &inspection{Report: &Report{Seed: c.Seed, LeftOut: map[string]string{}}, spec: s, c: c, builder: builder}
 	var err error
 	switch o.Scope {
 	case GraphOnly:
@@ -65,7 +67,7 @@ var (
 const notConnected = "the graph is not strongly connected"
 
 // agentsFor returns how many agents to assume for data that came without a
-// graph: the case's own number, or fewer if the rows do not go round.
+// graph: the case's own number, or fewer if there are too few rows for them.
 func agentsFor(builder *instance.Builder, c spec.Case) (int, error) {
 	if c.Data.IsSynthetic() {
 		return c.Graph.Agents, nil
@@ -99,7 +101,7 @@ func (in *inspection) describeWhole(ctx context.Context, trials Trials) error {
 	if graph.Check() != nil {
 		return in.describeUnconnected(ctx, graph.Agents)
 	}
-	// Bad input comes out before any costly work.
+	// Shape is cheap, and finds bad input before any costly work.
 	shape, err := in.builder.Shape(in.c)
 	if err != nil {
 		return err
@@ -114,7 +116,8 @@ func (in *inspection) describeWhole(ctx context.Context, trials Trials) error {
 	return in.trySteps(ctx, shape, trials)
 }
 
-// describeUnconnected refuses no number of agents: keeping one component will change it.
+// describeUnconnected leaves the problem out, and does not fail, if the data do
+// not suit this many agents: the user will keep one component, which has fewer.
 func (in *inspection) describeUnconnected(ctx context.Context, agents int) error {
 	if err := in.describeProblem(ctx, agents); fault.IsInput(err) {
 		in.leaveOut(err.Error(), "problem")
@@ -146,7 +149,7 @@ func (in *inspection) describeProblem(ctx context.Context, agents int) error {
 	if err != nil {
 		return err
 	}
-	d, sizes := &in.Data, shareSizes(p)
+	d, sizes := &in.Data, rowsPerAgent(p)
 	d.Samples, d.ShareMin, d.ShareMax = number(p.Data.Rows()), number(slices.Min(sizes)), number(slices.Max(sizes))
 	if in.c.Data.IsSynthetic() {
 		d.Rows, d.Features, d.Stored = d.Samples, number(p.Data.Features), number(len(p.Data.Dense))
@@ -174,7 +177,7 @@ func (in *inspection) describeProblem(ctx context.Context, agents int) error {
 	return ctx.Err()
 }
 
-func shareSizes(p *objective.Problem) []int {
+func rowsPerAgent(p *objective.Problem) []int {
 	sizes := make([]int, p.Agents())
 	for i := range sizes {
 		sizes[i] = p.Data.Start[i+1] - p.Data.Start[i]

@@ -38,7 +38,7 @@ func goldenSets(dir string, more ...string) []string {
 
 func described(t *testing.T, o Options, sets ...string) *Report {
 	t.Helper()
-	r, err := Describe(t.Context(), new(instance.Builder), parsed(t, sets...).Case(0), o)
+	r, err := Describe(t.Context(), new(instance.Builder), parsed(t, sets...), o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -206,7 +206,7 @@ func TestSparseRowsTooManyForATableAreSavedSparse(t *testing.T) {
 		t.Fatal(err)
 	}
 	shares, _ := table.Deal(c.Data, 2, 0)
-	f := &folder{dir: dir}
+	f := &saver{dir: dir}
 	if o := f.saveData(c, shares); o.File != filepath.Join(dir, sparseFile) || f.err != nil {
 		t.Errorf("saved as %s: %v, %v", o.File, f.notes, f.err)
 	}

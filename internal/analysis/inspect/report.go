@@ -1,5 +1,9 @@
-// Package inspect describes one instance: what was read, its constants, and
-// the steps that theory and practice allow on it.
+// Package inspect is 'apdperf inspect': it describes one case of a spec.
+//
+// In comes the case. Out goes a [Report], as text or JSON: how the data and
+// the graph were read, their constants, and the largest steps that the theorem
+// (theorem.go) and trial runs (trials.go) allow. Start at [Describe]. [Save]
+// writes the case's instance as plain files.
 package inspect
 
 import (

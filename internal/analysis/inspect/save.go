@@ -43,7 +43,7 @@ func Save(ctx context.Context, builder *instance.Builder, s *spec.Spec, dir stri
 	if err != nil {
 		return nil, nil, err
 	}
-	f := &folder{}
+	f := &saver{}
 	if f.dir, err = filepath.Abs(dir); err != nil {
 		return nil, nil, err
 	}
@@ -70,15 +70,15 @@ func Save(ctx context.Context, builder *instance.Builder, s *spec.Spec, dir stri
 	return f.files[1:], f.notes, f.err
 }
 
-// folder writes files until one fails. A bufio.Writer keeps its first error for Flush.
-type folder struct {
+// saver writes files until one fails. A bufio.Writer keeps its first error for Flush.
+type saver struct {
 	dir          string
 	files, notes []string
 	err          error
 }
 
 // prepare clears away an earlier save, and refuses to touch anything else.
-func (f *folder) prepare(s *spec.Spec) error {
+func (f *saver) prepare(s *spec.Spec) error {
 	if info, err := os.Stat(f.dir); err == nil && !info.IsDir() {
 		return fault.Input("--save %s: is a file; name a folder", f.dir)
 	}
@@ -109,7 +109,7 @@ func (f *folder) prepare(s *spec.Spec) error {
 }
 
 // write returns the file's path.
-func (f *folder) write(name string, fill func(*bufio.Writer)) string {
+func (f *saver) write(name string, fill func(*bufio.Writer)) string {
 	path := filepath.Join(f.dir, name)
 	f.files = append(f.files, name)
 	if f.err != nil {
@@ -126,7 +126,7 @@ func (f *folder) write(name string, fill func(*bufio.Writer)) string {
 }
 
 // saveData writes the rows in the agents' order, and returns options that give this partition.
-func (f *folder) saveData(c spec.Case, partition *dataset.Partition) dataset.Options {
+func (f *saver) saveData(c spec.Case, partition *dataset.Partition) dataset.Options {
 	o := dataset.Defaults()
 	o.Split = "ordered"
 	if partition.Sparse != nil && partition.Rows()*partition.Features > mostCells {
@@ -152,7 +152,7 @@ func (f *folder) saveData(c spec.Case, partition *dataset.Partition) dataset.Opt
 }
 
 // saveGraph writes the links, and returns options that give this network.
-func (f *folder) saveGraph(given topology.Options, network *topology.Network) topology.Options {
+func (f *saver) saveGraph(given topology.Options, network *topology.Network) topology.Options {
 	o := topology.Options{Weights: given.Weights, LinkFailure: given.LinkFailure}
 	o.File = f.write(edgesFile, func(w *bufio.Writer) {
 		if network.Links == 0 {

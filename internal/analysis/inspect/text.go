@@ -8,15 +8,15 @@ import (
 	"github.com/apdperf/apdperf/internal/base/format"
 )
 
-// page builds the report's text: sections of labelled lines.
-type page struct {
+// textWriter builds the report's text: sections of labelled lines.
+type textWriter struct {
 	strings.Builder
 	*Report
 }
 
 // String lays the report out for a reader. It leaves warnings to the caller.
 func (r *Report) String() string {
-	p := &page{Report: r}
+	p := &textWriter{Report: r}
 	if r.Data.Source != "" {
 		p.data()
 	}
@@ -47,7 +47,7 @@ func (r *Report) Warnings() []string {
 
 const warningPrefix = "warning: "
 
-func (p *page) data() {
+func (p *textWriter) data() {
 	d := p.Data
 	p.heading("Data", string(d.Source))
 	if d.Format != "" {
@@ -66,7 +66,7 @@ func (p *page) data() {
 	p.notes(d.Notes)
 }
 
-func (p *page) graph() {
+func (p *textWriter) graph() {
 	g := p.Graph
 	p.heading("Graph", string(g.Source))
 	if g.Format != "" {
@@ -99,7 +99,7 @@ func (p *page) graph() {
 	p.notes(g.Notes)
 }
 
-func (p *page) problem() {
+func (p *textWriter) problem() {
 	q := p.Problem
 	p.heading("Problem", fmt.Sprintf("%s, seed %d", q.Kind, p.Seed))
 	p.line("mu", digits(q.Mu))
@@ -114,7 +114,7 @@ func (p *page) problem() {
 	p.notes(q.Notes)
 }
 
-func (p *page) steps() {
+func (p *textWriter) steps() {
 	q := p.Problem
 	p.heading("Largest steps", "by Theorem 1, and in trial runs")
 	p.step("apd, theorem", theoremKeys[0], q.TheoremEta)
@@ -126,7 +126,7 @@ func (p *page) steps() {
 	}
 }
 
-func (p *page) step(label, key string, eta Number) {
+func (p *textWriter) step(label, key string, eta Number) {
 	if !eta.Known {
 		p.constant(label, key, eta)
 		return
@@ -134,18 +134,18 @@ func (p *page) step(label, key string, eta Number) {
 	p.line(label, fmt.Sprintf("eta = %.2e   eta_l = %.3g", eta.Value, eta.Value*p.Problem.L.Value))
 }
 
-func (p *page) heading(title, subject string) {
+func (p *textWriter) heading(title, subject string) {
 	if p.Len() > 0 {
 		p.WriteByte('\n')
 	}
 	fmt.Fprintf(p, "%s: %s\n", title, format.Plain.Text(subject))
 }
 
-func (p *page) line(label, text string) {
+func (p *textWriter) line(label, text string) {
 	fmt.Fprintf(p, "  %-19s %s\n", label, format.Plain.Text(text))
 }
 
-func (p *page) constant(label, key string, n Number) {
+func (p *textWriter) constant(label, key string, n Number) {
 	if n.Known {
 		p.line(label, digits(n))
 	} else {
@@ -153,7 +153,7 @@ func (p *page) constant(label, key string, n Number) {
 	}
 }
 
-func (p *page) notes(notes Notes) {
+func (p *textWriter) notes(notes Notes) {
 	for _, note := range notes {
 		if !strings.HasPrefix(note, warningPrefix) {
 			fmt.Fprintf(p, "  - %s\n", format.Plain.Text(note))

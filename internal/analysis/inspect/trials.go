@@ -27,11 +27,11 @@ const (
 )
 
 const (
-	// Each method gets two batches: η·L falling from topEtaL by coarseRatio, and
-	// then the gap above the largest of those that worked.
-	batchRuns   = 16
-	topEtaL     = 64
-	coarseRatio = 4
+	// Each method gets two rounds. In the first, η·L falls from topEtaL by factors
+	// of coarseRatio. The second fills the gap above the largest step that worked.
+	stepsPerRound = 16
+	topEtaL       = 64
+	coarseRatio   = 4
 	// Unless asked, the trials cost at most so many flops, shortening the runs to no less than fewestIterations.
 	trialBudget      = 5e10
 	fewestIterations = 1000
@@ -47,7 +47,7 @@ func (in *inspection) trySteps(ctx context.Context, shape instance.Shape, trials
 		return err
 	}
 	iterations := max(1, in.c.Iterations)
-	switch affordable := trialBudget / (4 * batchRuns * engine.Work(shape, apd)); {
+	switch affordable := trialBudget / (4 * stepsPerRound * engine.Work(shape, apd)); {
 	case trials == TrialsNever:
 		in.leaveOut("--trials never", practicalKeys...)
 		return nil
@@ -67,7 +67,7 @@ func (in *inspection) trySteps(ctx context.Context, shape instance.Shape, trials
 		case err != nil: // The description is most wanted when runs fail, as when v underflows.
 			in.leaveOut(err.Error(), practicalKeys[i])
 		case etaL == 0:
-			in.leaveOut(fmt.Sprintf("no step down to %.0e/L lowers the loss", topEtaL*math.Pow(coarseRatio, 1-batchRuns)), practicalKeys[i])
+			in.leaveOut(fmt.Sprintf("no step down to %.0e/L lowers the loss", topEtaL*math.Pow(coarseRatio, 1-stepsPerRound)), practicalKeys[i])
 		default:
 			*step = number(etaL / in.Problem.L.Value)
 		}
@@ -77,19 +77,19 @@ func (in *inspection) trySteps(ctx context.Context, shape instance.Shape, trials
 
 // largestWorkingStep returns the largest η·L that works for a method, or 0.
 func (in *inspection) largestWorkingStep(ctx context.Context, name string, iterations int) (float64, error) {
-	coarse, err := in.runBatch(ctx, name, iterations, topEtaL, coarseRatio)
+	coarse, err := in.runSteps(ctx, name, iterations, topEtaL, coarseRatio)
 	found := largestWorking(coarse)
 	if err != nil || found == 0 {
 		return 0, err
 	}
-	ratio := math.Pow(coarseRatio, 1.0/(batchRuns+1))
-	fine, err := in.runBatch(ctx, name, iterations, found*coarseRatio/ratio, ratio)
+	ratio := math.Pow(coarseRatio, 1.0/(stepsPerRound+1))
+	fine, err := in.runSteps(ctx, name, iterations, found*coarseRatio/ratio, ratio)
 	return largestWorking(append(coarse, fine...)), err
 }
 
-// runBatch tries steps that fall from top by a ratio. Losses are shares of the first.
-func (in *inspection) runBatch(ctx context.Context, name string, iterations int, top, ratio float64) ([]trial, error) {
-	steps := make([]float64, batchRuns)
+// runSteps tries steps that fall from top by a ratio. Each loss is divided by its run's first.
+func (in *inspection) runSteps(ctx context.Context, name string, iterations int, top, ratio float64) ([]trial, error) {
+	steps := make([]float64, stepsPerRound)
 	for i := range steps {
 		steps[i] = rng.Round(top / math.Pow(ratio, float64(i)))
 	}
@@ -97,10 +97,8 @@ func (in *inspection) runBatch(ctx context.Context, name string, iterations int,
 	for i := range 8 {
 		at = append(at, iterations-(7-i)*iterations/35)
 	}
-	s, err := spec.Parse([]byte(in.c.TOML("")), ".", "the trials", []string{
-		spec.Set("method.name", name), spec.Set("method.eta_l", steps),
-		spec.Set("iterations", iterations), spec.Set("trace.at", slices.Compact(at)), "tolerance=",
-	})
+	s, err := in.spec.Derive(spec.OnlyCase(in.c), spec.UseMethod(name), spec.UseValue("method.eta_l", steps),
+		spec.UseValue("iterations", iterations), spec.UseValue("trace.at", slices.Compact(at)), spec.UseValue("tolerance", nil))
 	if err != nil {
 		return nil, err
 	}

@@ -1,5 +1,8 @@
 // Package fault marks the errors that the user's input caused, which exit
 // with status 2 where other failures exit with 1.
+//
+// Make such an error with [Input], and test for one with [IsInput]. [Suggest]
+// words the remedy for a misspelt name.
 package fault
 
 import (

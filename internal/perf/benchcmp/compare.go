@@ -60,14 +60,14 @@ type Report struct {
 	threshold     float64
 }
 
-// cells holds a file's samples by benchmark and unit.
-type cells struct {
+// sampleTable holds a file's samples by benchmark and unit.
+type sampleTable struct {
 	labels, units []string // in the order first seen
 	values        map[string]map[string][]float64
 }
 
-func (r *Results) cells(keys []string) cells {
-	c := cells{values: map[string]map[string][]float64{}}
+func (r *Results) sampleTable(keys []string) sampleTable {
+	c := sampleTable{values: map[string]map[string][]float64{}}
 	seen := map[string]bool{}
 	for _, s := range r.series {
 		label := s.label(keys)
@@ -91,7 +91,7 @@ func Compare(before, after *Results, threshold float64) (*Report, error) {
 		return nil, fault.Input("--threshold is %v; give a percentage of 0 or more", threshold)
 	}
 	r := &Report{before: before.name, after: after.name, threshold: threshold, Warnings: slices.Concat(before.warnings, after.warnings)}
-	keys := slices.Concat(before.separators(), after.separators())
+	keys := slices.Concat(before.distinguishingKeys(), after.distinguishingKeys())
 	if differs(before, after, "pkg") && !shareAny(before.values("pkg"), after.values("pkg")) {
 		keys = append(keys, "pkg")
 	}
@@ -106,7 +106,7 @@ func Compare(before, after *Results, threshold float64) (*Report, error) {
 	units := benchfmt.UnitMetadataMap{}
 	maps.Copy(units, before.units)
 	maps.Copy(units, after.units)
-	r.match(before.cells(keys), after.cells(keys), units)
+	r.match(before.sampleTable(keys), after.sampleTable(keys), units)
 	if len(r.Changes) == 0 {
 		return nil, nothingInCommon(before, after, r)
 	}
@@ -122,7 +122,7 @@ func shareAny(a, b []string) bool {
 	return slices.ContainsFunc(a, func(s string) bool { return slices.Contains(b, s) })
 }
 
-func (r *Report) match(before, after cells, units benchfmt.UnitMetadataMap) {
+func (r *Report) match(before, after sampleTable, units benchfmt.UnitMetadataMap) {
 	r.Vanished = slices.DeleteFunc(slices.Clone(before.labels), func(label string) bool { return after.values[label] != nil })
 	r.Added = slices.DeleteFunc(slices.Clone(after.labels), func(label string) bool { return before.values[label] != nil })
 	for _, unit := range before.units {

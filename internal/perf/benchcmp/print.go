@@ -52,7 +52,7 @@ func (r *Report) Summary() string {
 		len(r.With(Improved)), len(r.With(Unchanged)), len(r.With(Tolerated)), r.threshold)
 }
 
-// scaled spells both sides with one prefix, such as µ or Mi.
+// scaled writes both sides with one prefix, such as µ or Mi.
 func (c Change) scaled() (before, after string) {
 	var finite []float64
 	for _, x := range []float64{c.Before.Center, c.After.Center} {
@@ -61,7 +61,7 @@ func (c Change) scaled() (before, after string) {
 		}
 	}
 	scale := benchunit.CommonScale(finite, benchunit.ClassOf(c.Unit))
-	spell := func(s benchmath.Summary) string {
+	formatSide := func(s benchmath.Summary) string {
 		if math.IsInf(s.Center, 0) {
 			return fmt.Sprint(s.Center)
 		}
@@ -71,5 +71,5 @@ func (c Change) scaled() (before, after string) {
 		}
 		return center + " ± " + s.PctRangeString()
 	}
-	return spell(c.Before), spell(c.After)
+	return formatSide(c.Before), formatSide(c.After)
 }

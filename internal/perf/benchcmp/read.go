@@ -1,5 +1,8 @@
 // Package benchcmp compares two sets of results in Go's benchmark format with
 // benchstat's statistics, and adds what benchstat leaves out: a verdict.
+//
+// In come two files, through [Load] or [Read]. Out of [Compare] goes a [Report],
+// whose String is the table and whose Err is nil for a pass.
 package benchcmp
 
 import (
@@ -168,9 +171,9 @@ func (r *Results) values(key string) []string {
 	return slices.DeleteFunc(slices.Compact(values), func(v string) bool { return v == "" })
 }
 
-// separators lists the configuration keys that tell apart benchmarks of one
+// distinguishingKeys lists the configuration keys that tell apart benchmarks of one
 // name within the file, whose samples must not be pooled.
-func (r *Results) separators() []string {
+func (r *Results) distinguishingKeys() []string {
 	byName := map[string][]benchproc.Key{}
 	for _, s := range r.series {
 		byName[s.name] = append(byName[s.name], s.config)
