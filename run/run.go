@@ -47,6 +47,15 @@ func (s *Spec) Runs() int {
 	return s.spec.Runs()
 }
 
+// Warnings lists the likely slips in a spec that runs all the same, such as a
+// name that a method's formulas set and never read.
+func (s *Spec) Warnings() []string {
+	if s.spec == nil {
+		return nil
+	}
+	return s.spec.Warnings()
+}
+
 // Options say how to do a sweep. The zero value does all of it, on every core, with the best ISA.
 type Options struct {
 	Workers int

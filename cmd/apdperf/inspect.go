@@ -62,7 +62,7 @@ func (f *inspectFlags) run(cmd *cobra.Command, args []string) error {
 		return fault.Input("--save is empty; name a folder")
 	}
 	ctx, builder := cmd.Context(), new(instance.Builder)
-	s, err := sweep.Await(ctx, func() (*spec.Spec, error) { return f.spec(cmd, args) })
+	s, err := readSpec(cmd, func() (*spec.Spec, error) { return f.spec(cmd, args) })
 	if err != nil {
 		return err
 	}

@@ -49,7 +49,7 @@ func newRunCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			s, err := sweep.Await(cmd.Context(), func() (*spec.Spec, error) { return specOfOneRun(cmd, sets) })
+			s, err := readSpec(cmd, func() (*spec.Spec, error) { return specOfOneRun(cmd, sets) })
 			if err == nil {
 				err = runOne(cmd, s, options, estimates)
 			}

@@ -43,7 +43,7 @@ shards that lack runs and are not in the queue already.`,
 			if cmd.Flags().Changed("cpus") && (options.CPUs < 1 || options.CPUs > sweep.MaxWorkers) {
 				return fault.Input("--cpus %d is out of range: give each task 1 to %d", options.CPUs, sweep.MaxWorkers)
 			}
-			s, err := sweep.Await(cmd.Context(), func() (*spec.Spec, error) { return spec.Load(args[0], overrides) })
+			s, err := readSpec(cmd, func() (*spec.Spec, error) { return spec.Load(args[0], overrides) })
 			if err != nil {
 				return err
 			}

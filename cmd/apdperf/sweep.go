@@ -77,7 +77,7 @@ func newSweepCommand() *cobra.Command {
 			if options.Shard, err = plan.ParseShard(shard); err != nil {
 				return err
 			}
-			s, err := sweep.Await(cmd.Context(), func() (*spec.Spec, error) { return spec.Load(args[0], overrides) })
+			s, err := readSpec(cmd, func() (*spec.Spec, error) { return spec.Load(args[0], overrides) })
 			if err != nil {
 				return explainInterruption(err, "")
 			}

@@ -12,7 +12,6 @@ import (
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/spec"
-	"github.com/apdperf/apdperf/internal/sweep"
 )
 
 func newTuneCommand() *cobra.Command {
@@ -50,7 +49,7 @@ func newTuneCommand() *cobra.Command {
 			if options.Sweep, err = machine.options(); err != nil {
 				return err
 			}
-			s, err := sweep.Await(cmd.Context(), func() (*spec.Spec, error) { return spec.Load(args[0], sets) })
+			s, err := readSpec(cmd, func() (*spec.Spec, error) { return spec.Load(args[0], sets) })
 			if err == nil {
 				err = tuneAndPrint(cmd, s, options, by)
 			}

@@ -38,7 +38,7 @@ func Lookup(name string) (*Method, error) {
 	}
 	text, err := files.ReadFile("builtin/" + name + ".toml")
 	if err != nil {
-		return nil, fault.Input("there is no method %q; %s", name, fault.Suggest(name, append(Names(), CustomName)))
+		return nil, fault.Input("there is no method %q; %s", name, Suggest(name))
 	}
 	m, err := decode(name, text)
 	if err != nil {
@@ -99,8 +99,7 @@ func decode(name string, text []byte) (*Method, error) {
 		}
 		m.Params = append(m.Params, p)
 	}
-	_, err := m.compile(f.Requires)
-	return m, err
+	return m, m.compile(f.Requires)
 }
 
 func (e paramEntry) param() (p Param, err error) {

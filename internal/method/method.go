@@ -45,10 +45,16 @@ type Method struct {
 	// Identity stands for the method in run ids: a built-in method's name, or a
 	// custom method's formulas without spacing and comments.
 	Identity          string
-	Central           bool // it uses the mean over all agents
+	Central           bool // its step uses the mean over all agents
 	RequiresSymmetric bool // it needs symmetric, doubly stochastic weights
 	// InitCost and StepCost are counted from the formulas.
 	InitCost, StepCost formula.Cost
+
+	// Warnings are the likely slips in a custom method, which runs all the same.
+	Warnings    []*KeyError
+	IgnoresStep bool // eta cannot affect the estimate
+
+	syntax *formula.Syntax
 }
 
 // Definition is a custom method as a spec gives it.
@@ -107,37 +113,36 @@ func Custom(d Definition) (*Method, error) {
 		}
 		m.Params = append(m.Params, Param{Name: name, Default: d.Params[name][0], Valid: anyNumber()})
 	}
-	syntax, err := m.compile(d.Requires)
-	if err != nil {
+	if err := m.compile(d.Requires); err != nil {
 		return nil, err
 	}
-	if err := m.checkUse(syntax, d.Params); err != nil {
+	if err := m.checkUse(d.Params); err != nil {
 		return nil, err
 	}
-	canonical := syntax.Canonical()
+	m.findWarnings(d.Params)
+	canonical := m.syntax.Canonical()
 	m.Identity = "init:\n" + canonical.Init + "step:\n" + canonical.Step + "estimate:\n" + canonical.Estimate
 	return m, nil
 }
 
 // compile fills in all that follows from the formulas.
-func (m *Method) compile(requires string) (*formula.Syntax, error) {
+func (m *Method) compile(requires string) (err error) {
 	if requires != "" && requires != "symmetric" {
-		return nil, keyErrorf("requires", `%q is not a requirement; write "symmetric", or leave the key out`, requires)
+		return keyErrorf("requires", `%q is not a requirement; write "symmetric", or leave the key out`, requires)
 	}
-	syntax, err := formula.Parse(m.Formulas)
-	if err != nil {
-		return nil, sectionError(err)
+	if m.syntax, err = formula.Parse(m.Formulas); err != nil {
+		return sectionError(err)
 	}
-	if m.Program, err = syntax.Compile(m.ParamNames()); err != nil {
-		return nil, sectionError(err)
+	if m.Program, err = m.syntax.Compile(m.ParamNames()); err != nil {
+		return sectionError(err)
 	}
 	m.RequiresSymmetric = requires != ""
 	m.Central, m.InitCost, m.StepCost = m.Program.Central, m.Program.InitCost, m.Program.StepCost
-	return syntax, nil
+	return nil
 }
 
 // checkUse refuses a parameter that nothing reads: sweeping it would repeat runs.
-func (m *Method) checkUse(syntax *formula.Syntax, values map[string][]Value) error {
+func (m *Method) checkUse(values map[string][]Value) error {
 	read := map[string]bool{}
 	for _, p := range m.Params {
 		for _, v := range values[p.Name] {
@@ -150,7 +155,7 @@ func (m *Method) checkUse(syntax *formula.Syntax, values map[string][]Value) err
 		}
 	}
 	for _, p := range m.Params {
-		if !read[p.Name] && !syntax.Reads(p.Name) {
+		if !read[p.Name] && !m.syntax.Reads(p.Name) {
 			return keyErrorf(m.Key(p.Name), "no formula uses the parameter %s; use it or remove it", p.Name)
 		}
 	}

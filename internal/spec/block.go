@@ -161,11 +161,7 @@ func (m methodTable) checkName() error {
 	} else if _, err := method.Lookup(name); err == nil {
 		return nil
 	}
-	var names []string
-	for _, builtin := range method.All() {
-		names = append(names, builtin.Name)
-	}
-	return e.errorf("unknown method %s: %s", shorten(Format(e.value)), fault.Suggest(fmt.Sprint(e.value), append(names, custom)))
+	return e.errorf("unknown method %s: %s", shorten(Format(e.value)), method.Suggest(fmt.Sprint(e.value)))
 }
 
 func (m methodTable) checkKeys() error {

@@ -20,6 +20,8 @@ type document struct {
 	name    string
 	top     table // the keys outside [[method]], dotted: "graph.agents"
 	methods []methodTable
+
+	warnings []string // about the text as a whole; see [Spec.Warnings]
 }
 
 type methodTable struct {
@@ -77,7 +79,7 @@ func (p place) order() int {
 }
 
 func (d *document) clone() *document {
-	c := &document{name: d.name, top: maps.Clone(d.top)}
+	c := &document{name: d.name, top: maps.Clone(d.top), warnings: d.warnings}
 	for _, m := range d.methods {
 		c.methods = append(c.methods, methodTable{maps.Clone(m.table), m.place})
 	}

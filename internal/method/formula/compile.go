@@ -10,7 +10,7 @@ import (
 func (s *Syntax) Compile(params []string) (*Program, error) {
 	f, err := s.lower(params)
 	if err != nil {
-		return nil, err
+		return nil, s.blameScalarStart(err, params)
 	}
 	state := f.state()
 	p := &Program{Scalars: FirstParam + len(params), Matrices: 1}
@@ -30,7 +30,7 @@ func (s *Syntax) Compile(params []string) (*Program, error) {
 	p.Step, p.StepCost = section(f.afterStep)
 	f.mergeSums([]*node{f.estimate})
 	p.Estimate, p.Result = e.emitEstimate(f.estimate)
-	p.UsesR, p.Central = p.Uses(MixR), p.Uses(Mean)
+	p.UsesR, p.Central = p.Uses(MixR), uses(p.Step, Mean)
 	return p, nil
 }
 

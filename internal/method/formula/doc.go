@@ -12,5 +12,7 @@
 //	emit.go    the graph to operations on registers
 //
 // Every function and operator is one row of the table in operations.go.
+// Advice to the user is in remedy.go (for errors), warnings.go (for formulas that
+// compile) and nonfinite.go (for a run that divided by zero).
 // [ParseScalar] reads the simpler formulas that parameters may have as values.
 package formula

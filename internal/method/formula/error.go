@@ -2,7 +2,7 @@ package formula
 
 import "fmt"
 
-// Error is a mistake in the formulas.
+// Error is a mistake in the formulas, or a warning of a likely one.
 type Error struct {
 	// Section is the key whose text holds the mistake: "init", "step" or
 	// "estimate". It is empty for a scalar formula on its own.
@@ -26,5 +26,7 @@ type position struct {
 }
 
 func (p position) errorf(format string, args ...any) error {
-	return &Error{p.section, p.line, p.column, fmt.Sprintf(format, args...)}
+	return p.newError(fmt.Sprintf(format, args...))
 }
+
+func (p position) newError(cause string) *Error { return &Error{p.section, p.line, p.column, cause} }

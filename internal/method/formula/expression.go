@@ -58,6 +58,9 @@ func (x *Expression) String() string { return x.text }
 // Names lists the names that the formula reads, other than eta, mu, L and n.
 func (x *Expression) Names() []string { return x.names }
 
+// Reads reports whether the formula reads the name.
+func (x *Expression) Reads(name string) bool { return slices.Contains(x.tree.names(), name) }
+
 // CheckNames returns an *Error if the formula reads a name that is not among params.
 func (x *Expression) CheckNames(params []string) (err error) {
 	x.tree.walk(func(e *expr) {

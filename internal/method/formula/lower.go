@@ -2,10 +2,7 @@ package formula
 
 import (
 	"maps"
-	"math"
 	"slices"
-
-	"github.com/apdperf/apdperf/internal/base/fault"
 )
 
 // value is what a formula stands for: a scalar (coef alone), a column or matrix
@@ -90,7 +87,7 @@ func (s *scope) lower(e *expr) (value, error) {
 		}
 	}
 	v, err := s.operate(e, args)
-	if c := v.coef; err == nil && c != nil && c.code == Const && (math.IsNaN(c.number) || math.IsInf(c.number, 0)) {
+	if c := v.coef; err == nil && c != nil && c.code == Const && !isFinite(c.number) {
 		err = e.errorf("this gives %v, which is not a finite number", c.number)
 	}
 	return v, err
@@ -110,11 +107,7 @@ func (s *scope) read(e *expr) (value, error) {
 	case e.name == "I":
 		return v, e.errorf("there is no identity I; for (I + C)*X write X + C*X")
 	}
-	names := slices.Concat(slices.Sorted(maps.Keys(s.variables)), slices.Sorted(maps.Keys(s.constants)))
-	if len(e.name) == 1 { // every short name is one edit from every other
-		return v, e.errorf("%s is not set; set it before this point or under params (capitals matter)", e.name)
-	}
-	return v, e.errorf("%s is not set before this point or under params; %s", e.name, fault.Suggest(e.name, names))
+	return v, unsetName(e, slices.Concat(slices.Sorted(maps.Keys(s.variables)), slices.Sorted(maps.Keys(s.constants))))
 }
 
 // operate applies an operator or a function to its lowered arguments.

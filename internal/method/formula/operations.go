@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-
-	"github.com/apdperf/apdperf/internal/base/fault"
 )
 
 // Code says what an Op does. Below, s is the scalar registers, c the columns,
@@ -147,12 +145,8 @@ func (e *expr) code() Code {
 
 // checkCall checks a function's name and its number of arguments.
 func checkCall(e *expr, isValue bool) error {
-	switch {
-	case isFunction(e.name):
-	case isValue:
-		return e.errorf("%s is not a function; for a product write %s*(...)", e.name, e.name)
-	default:
-		return e.errorf("there is no function %q; %s", e.name, fault.Suggest(e.name, functionNames))
+	if !isFunction(e.name) {
+		return unknownFunction(e, isValue)
 	}
 	o := e.code().operation()
 	if len(e.args) == len(o.takes) || o.variadic && len(e.args) > len(o.takes) {

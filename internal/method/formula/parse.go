@@ -6,6 +6,7 @@ import (
 	"go/parser"
 	"go/scanner"
 	"go/token"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -102,6 +103,8 @@ func parseStatements(section, text string) ([]statement, error) {
 		left, _, found := strings.Cut(f.text, "=")
 		name := strings.TrimSpace(left)
 		switch stem := strings.TrimSpace(strings.TrimRight(name, "+-*/")); {
+		case !found && strings.ContainsAny(left, "←⟵≔"), found && strings.HasSuffix(name, ":"):
+			return nil, f.errorf("a statement has the form name = formula, with a plain =")
 		case !found:
 			return nil, f.errorf("a statement has the form name = formula, on one line")
 		case stem != name && IsName(stem):
@@ -182,7 +185,7 @@ func checkCharacters(f fragment) error {
 		case r == '@' || r == '·' || r == '×' || r == '⋅':
 			return f.at(i).errorf("%q is not an operator; write * for every product", r)
 		case !isNameRune(r) && !strings.ContainsRune("+-*/,. \t", r):
-			return f.at(i).errorf("%q has no meaning here; formulas have names, numbers, + - * / and round brackets", r)
+			return f.at(i).errorf("%q has no meaning here; %s", r, symbolRemedy(r))
 		}
 	}
 	if len(open) > 0 {
@@ -315,6 +318,16 @@ func (e *expr) bracketed(least int) string {
 		return "(" + e.String() + ")"
 	}
 	return e.String()
+}
+
+// names lists the variables that e reads, each once.
+func (e *expr) names() (names []string) {
+	e.walk(func(part *expr) {
+		if part.form == variable && !slices.Contains(names, part.name) {
+			names = append(names, part.name)
+		}
+	})
+	return names
 }
 
 // walk visits e and all below it.

@@ -63,7 +63,7 @@ type Program struct {
 	// next. With Setup's and the given ones, they are all that a run needs to go on.
 	State   [3][]int
 	UsesR   bool // some Op is MixR
-	Central bool // some Op is Mean
+	Central bool // some Op of Step is Mean
 
 	InitCost, StepCost Cost // an estimate is an observation, and costs nothing
 }

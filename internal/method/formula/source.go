@@ -1,6 +1,9 @@
 package formula
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // Source is a method as the user typed it.
 type Source struct {
@@ -50,13 +53,6 @@ func (s *Syntax) Canonical() Source {
 
 // Reads reports whether any formula reads the name.
 func (s *Syntax) Reads(name string) bool {
-	found := false
-	visit := func(e *expr) { found = found || e.form == variable && e.name == name }
-	for _, statements := range [][]statement{s.init, s.step} {
-		for _, st := range statements {
-			st.value.walk(visit)
-		}
-	}
-	s.estimate.walk(visit)
-	return found
+	reads := func(st statement) bool { return slices.Contains(st.value.names(), name) }
+	return slices.ContainsFunc(s.init, reads) || slices.ContainsFunc(s.step, reads) || reads(statement{value: s.estimate})
 }
