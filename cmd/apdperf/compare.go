@@ -25,7 +25,7 @@ Exit 1 if one is significantly worse by more than the threshold.
 Given two results folders, match runs by their settings, and exit 1 if runs that settle disagree
 by more than rounding explains. Chaotic runs, whose step is too large, are only listed.
 
-Too few samples, or nothing in common, is exit 2 and never a pass.`,
+Too few samples, a result that cannot be read, or nothing in common, is exit 2 and never a pass.`,
 		Example: "  apdperf bench --count 10 > old.txt      # and after the change, > new.txt\n" +
 			"  apdperf compare old.txt new.txt --threshold 5\n" +
 			"  apdperf compare results/laptop results/cluster",

@@ -37,6 +37,15 @@ func compare(before, after string, threshold float64) (*Report, error) {
 func TestVerdicts(t *testing.T) {
 	base := lines("A", 10, 100, "ns/op")
 	slow := lines("A", 10, 130, "ns/op")
+	both := base + lines("B-2", 6, 100, "ns/op")
+	// printing has B nine times slower, and its own output mixed into its results.
+	printing := func(format string) string {
+		text := base
+		for i := range 6 {
+			text += fmt.Sprintf(format, 900+i)
+		}
+		return text
+	}
 	little := []byte{0xff, 0xfe}
 	for _, unit := range utf16.Encode([]rune(strings.ReplaceAll(slow, "\n", "\r\n"))) {
 		little = append(little, byte(unit), byte(unit>>8))
@@ -61,7 +70,23 @@ func TestVerdicts(t *testing.T) {
 		"at the threshold":     {"Unit text-bytes assume=exact\nBenchmarkA 1 100 text-bytes", "BenchmarkA 1 115 text-bytes", 0, "+15.00%"},
 		"first allocations":    {lines("A", 10, 0, "allocs/op"), lines("A", 10, 2, "allocs/op"), 1, "REGRESSION"},
 		"never converging":     {lines("A", 5, 9, "iterations"), strings.Repeat("BenchmarkA 1 +Inf iterations\n", 5), 1, "+Inf"},
-		"three samples":        {base, lines("A", 3, 100, "ns/op"), 2, "too few samples"},
+		"3 against 3":          {lines("A", 3, 100, "ns/op"), lines("A", 3, 200, "ns/op"), 2, "too few samples"},
+		"3 against 4":          {lines("A", 3, 100, "ns/op"), lines("A", 4, 200, "ns/op"), 2, "too few samples"},
+		"3 against 10":         {lines("A", 3, 100, "ns/op"), slow, 1, "p=0.007"},
+		"10 against 3":         {base, lines("A", 3, 100, "ns/op"), 0, "~"},
+		"2 against 8":          {lines("A", 2, 100, "ns/op"), lines("A", 8, 200, "ns/op"), 1, "p=0.044"},
+		"1 against 10":         {lines("A", 1, 100, "ns/op"), slow, 2, "too few samples"},
+		"a logged line":        {both, printing("BenchmarkB-2 \twarming up\n 10 %d ns/op\n"), 1, "B-2: +800.25%"},
+		"logs on both sides":   {printing("BenchmarkB-2 \tup\n 10 %d ns/op\n"), printing("BenchmarkB-2 \t\n\n 10\t%d ns/op\n"), 0, "2 unchanged"},
+		"no line end":          {both, printing("upBenchmarkB-2 \tup 5      10\t%d ns/op\t8 B/op\n"), 1, "B-2: +800.25%"},
+		"a log before and in":  {both, printing("upBenchmarkB-2 \tup\n 10\t%d ns/op\n"), 1, "B-2: +800.25%"},
+		"logs like keys":       {both, printing("BenchmarkB-2 \tup\nstep: %d\n 10 %[1]d ns/op\n"), 1, "B-2: +800.25%"},
+		"a very long log":      {both, printing("BenchmarkB-2 \tup\n" + strings.Repeat("x", 70_000) + "\n 10 %d ns/op\n"), 1, "B-2: +800.25%"},
+		"a log like a result":  {both, printing("BenchmarkB-2 \t3 5 items\n 10 %d ns/op\n"), 2, "new:12 has a result with no"},
+		"a crash":              {both, base + "BenchmarkB-2 \tpanic: no\n", 2, "new:11 names B-2"},
+		"a decimal comma":      {both, printing("BenchmarkB-2 10 %d,5 ns/op\n"), 2, "new:11 names B-2"},
+		"a failure":            {both, base + "--- FAIL: BenchmarkB\nFAIL\n", 2, "failed in new, which lacks B-2"},
+		"a comment":            {both, both + "# BenchmarkC-2 10 900 ns/op\n--- BENCH: BenchmarkC-2\n    a_test.go:9: BenchmarkC-2 is next\n", 0, "2 unchanged"},
 		"one thin benchmark":   {base + lines("B", 1, 5, "ns/op"), base + lines("B", 1, 5, "ns/op"), 2, "B has 1"},
 		"nothing in common":    {base, lines("A-8", 10, 100, "ns/op"), 2, "GOMAXPROCS"},
 		"another package":      {"pkg: a\n" + base, "pkg: b\n" + base, 2, "pkg: a"},

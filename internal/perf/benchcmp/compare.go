@@ -1,6 +1,7 @@
 package benchcmp
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -9,6 +10,7 @@ import (
 
 	"golang.org/x/perf/benchfmt"
 	"golang.org/x/perf/benchmath"
+	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 )
@@ -17,8 +19,6 @@ const (
 	// DefaultThreshold is the change for the worse, in percent, that is tolerated.
 	DefaultThreshold = 15
 	confidence       = 0.95
-	// minSamples is the fewest a side with which the U test can reach p < 0.05.
-	minSamples = 4
 )
 
 // A Verdict is the judgement of one benchmark in one unit.
@@ -58,6 +58,7 @@ type Report struct {
 
 	before, after string
 	threshold     float64
+	lost          string // why a result may be missing, which forbids a pass
 }
 
 // sampleTable holds a file's samples by benchmark and unit.
@@ -109,6 +110,9 @@ func Compare(before, after *Results, threshold float64) (*Report, error) {
 	r.match(before.sampleTable(keys), after.sampleTable(keys), units)
 	if len(r.Changes) == 0 {
 		return nil, nothingInCommon(before, after, r)
+	}
+	if r.lost = cmp.Or(after.lost, before.lost); r.lost == "" && after.failed && len(r.Vanished) > 0 {
+		r.lost = fmt.Sprintf("go test failed in %s, which lacks %s", r.after, r.Vanished[0])
 	}
 	return r, nil
 }
@@ -166,7 +170,7 @@ func (c Change) judge(better int, exact bool, threshold float64) Verdict {
 	switch {
 	case better == 0:
 		return Unjudged
-	case !exact && min(c.Test.N1, c.Test.N2) < minSamples:
+	case !exact && c.Test.P > c.Test.Alpha && leastP(c.Test.N1, c.Test.N2) > c.Test.Alpha:
 		return TooFewSamples
 	case c.Test.P > c.Test.Alpha || c.After.Center == c.Before.Center:
 		return Unchanged
@@ -176,6 +180,12 @@ func (c Change) judge(better int, exact bool, threshold float64) Verdict {
 		return Regressed
 	}
 	return Tolerated
+}
+
+// leastP is the U test's p-value when every sample of one side is below every
+// sample of the other: 2 in (n1+n2 choose n1). No data can give less.
+func leastP(n1, n2 int) float64 {
+	return 2 / combin.GeneralizedBinomial(float64(n1+n2), float64(n1))
 }
 
 // direction is +1 if more of a unit is better, -1 if less is, and 0 if that is
@@ -227,9 +237,12 @@ func (r *Report) Err() error {
 		}
 		return fmt.Errorf("regression beyond %g%%:%s", r.threshold, list.String())
 	}
+	if r.lost != "" {
+		return fault.Input("no verdict, since %s; measure again, or delete those lines to compare the rest", r.lost)
+	}
 	if few := r.With(TooFewSamples); len(few) > 0 {
-		return fault.Input("too few samples for a verdict: %s has %d in %s and %d in %s, and a change shows only with %d a side; measure again with --count 10",
-			few[0].Name, few[0].Test.N1, r.before, few[0].Test.N2, r.after, minSamples)
+		return fault.Input("too few samples for a verdict: %s has %d in %s and %d in %s, with which no change could be significant; measure again with --count 10, or export a sweep with more seeds",
+			few[0].Name, few[0].Test.N1, r.before, few[0].Test.N2, r.after)
 	}
 	if len(r.With(Unjudged)) == len(r.Changes) {
 		return fault.Input("no verdict, since it is unknown whether more %s is better; add the line 'Unit %[1]s better=higher' or 'better=lower' to either file", r.Changes[0].Unit)

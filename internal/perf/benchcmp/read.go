@@ -20,6 +20,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
@@ -29,12 +30,16 @@ type Results struct {
 	series   []*series // in the order first seen
 	units    benchfmt.UnitMetadataMap
 	warnings []string
+	// lost says where a benchmark ran and left no result that can be read. It may be the one that slowed down.
+	lost   string
+	failed bool // go test printed FAIL
 }
 
 // A series is the lines that share a name and a configuration.
 type series struct {
 	name    string
 	config  benchproc.Key
+	line    int // where it is first named
 	samples []sample
 }
 
@@ -50,6 +55,9 @@ const provenance = "commit,date,time,version,apdperf,note,branch"
 // maxBytes bounds a benchmark file. A million results fit.
 const maxBytes = 1 << 30
 
+// bytesPerByte is roughly the memory that reading takes, with its copies of the text and the samples.
+const bytesPerByte = 6
+
 // Load reads a file of benchmark results, which may be packed or a pipe; see [Read].
 func Load(path, filter string) (*Results, error) {
 	file, err := os.Open(path)
@@ -57,6 +65,11 @@ func Load(path, filter string) (*Results, error) {
 		return nil, fault.Input("%w", err)
 	}
 	defer func() { _ = file.Close() }()
+	if info, err := file.Stat(); err == nil {
+		if err := host.CheckRoom(bytesPerByte*min(info.Size(), maxBytes), path); err != nil {
+			return nil, err
+		}
+	}
 	raw, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
 	if err == nil && len(raw) > maxBytes {
 		err = fmt.Errorf("it passes the limit of %s on a benchmark file", format.Size(maxBytes))
@@ -95,7 +108,8 @@ func Read(name string, raw []byte, filter string) (*Results, error) {
 		config benchproc.Key
 	}
 	index := map[identity]*series{}
-	reader := benchfmt.NewReader(bytes.NewReader(text), name)
+	joined := rejoin(text)
+	reader := benchfmt.NewReader(bytes.NewReader(joined.text), name)
 	for reader.Scan() {
 		switch record := reader.Result().(type) {
 		case *benchfmt.SyntaxError:
@@ -105,21 +119,44 @@ func Read(name string, raw []byte, filter string) (*Results, error) {
 				continue
 			}
 			id := identity{record.Name.String(), config.Project(record)}
+			_, line := record.Pos()
 			if index[id] == nil {
-				index[id] = &series{name: id.name, config: id.config}
+				index[id] = &series{name: id.name, config: id.config, line: line}
 				r.series = append(r.series, index[id])
 			}
-			r.add(index[id], record)
+			if joined.unfinished[line] {
+				r.warn("%s:%d: %s has no result that can be read; the line is skipped", name, line, id.name)
+			} else {
+				r.add(index[id], record)
+			}
 		}
 	}
 	if err := reader.Err(); err != nil {
 		return nil, fault.Input("%w; give the output of 'apdperf bench' or 'go test -bench'", err)
 	}
 	r.units = reader.Units()
-	if bytes.Contains(text, []byte("\nFAIL")) {
+	if r.failed = bytes.Contains(text, []byte("\nFAIL")) || bytes.Contains(text, []byte("--- FAIL")); r.failed {
 		r.warn("%s: go test failed there, so results may be missing", name)
 	}
+	if joined.nameless > 0 {
+		r.lost = fmt.Sprintf("%s:%d has a result with no benchmark's name", name, joined.nameless)
+	}
+	r.dropEmptySeries()
 	return r, nil
+}
+
+// dropEmptySeries removes those without a sample, and notes a benchmark that is left with none.
+func (r *Results) dropEmptySeries() {
+	measured := map[string]bool{}
+	for _, s := range r.series {
+		measured[s.name] = measured[s.name] || s.samples != nil
+	}
+	r.series = slices.DeleteFunc(r.series, func(s *series) bool {
+		if !measured[s.name] && r.lost == "" {
+			r.lost = fmt.Sprintf("%s:%d names %s, but no result of it can be read", r.name, s.line, s.name)
+		}
+		return s.samples == nil
+	})
 }
 
 func (r *Results) add(s *series, record *benchfmt.Result) {
