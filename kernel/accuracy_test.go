@@ -44,7 +44,7 @@ func exactLog1p(q float64) *big.Float {
 func sigmoid(k abi.Kernels, t float64) float64 {
 	room := func() []float64 { return make([]float64, 1024) }
 	a := abi.Step{
-		Last: 1, Features: 1, Vectors: 1, Cur: slices.Repeat([]float64{t}, 8), Next: make([]float64, 8), Scale: 1, Logistic: true,
+		Last: 1, Features: 1, Vectors: 1, Cur: slices.Repeat([]float64{t}, 8), Next: make([]float64, 8), Scale: 1, Link: abi.SigmoidLink,
 		Rows: abi.Rows{Values: []float64{1}}, Samples: []int32{0, 1}, Linear: []float64{0},
 		Scratch: abi.Scratch{Point: room(), Sum: room(), Margin: room()},
 	}
@@ -56,7 +56,7 @@ func sigmoid(k abi.Kernels, t float64) float64 {
 func softplusChange(k abi.Kernels, d, limit, s float64) float64 {
 	a := abi.Loss{
 		Points: slices.Repeat([]float64{d}, 8), Out: make([]float64, 8), Size: 1, Vectors: 1, Centre: []float64{0}, Linear: []float64{0},
-		Rows: abi.Rows{Values: make([]float64, 8)}, Count: 8, Terms: make([]float64, 24), Logistic: true,
+		Rows: abi.Rows{Values: make([]float64, 8)}, Count: 8, Terms: make([]float64, 24), Link: abi.SigmoidLink,
 		Scratch: abi.Scratch{Point: make([]float64, 8), Margin: make([]float64, 64)},
 	}
 	a.Rows.Values[0], a.Terms[1], a.Terms[2] = 1, limit, s

@@ -5,23 +5,23 @@ import (
 )
 
 // Kernels returns the kernels of an available ISA, and panics for any other.
-// It serves the rest of this module: the result's type is internal, and so
-// are the arguments of its methods, which no outside program can make.
+//
+// It is unsupported outside this module. Other programs can reach it, but its
+// types are internal, and may change in any release.
 func Kernels(isa ISA) abi.Kernels {
 	if isa == Auto {
 		isa = best
 	}
-	require(isa >= Generic && isa <= best, "the instruction set is not available")
-	return &sets[isa]
+	require(isa.available(), "the instruction set is not available")
+	return tables[isa]
 }
 
-var sets = [...]checked{Generic: {&portable, 1}, AVX2: {avx2, 4}, AVX512: {avx512, 8}}
-
-// checked guards the leaves. Its methods are called through an interface, so
-// each call is also a point at which the runtime can preempt.
+// checked guards a table's kernels. Its methods are called through an interface,
+// so each call is also a point at which the runtime can preempt.
 type checked struct {
-	leaves *abi.Leaves
-	width  int
+	table    abi.KernelTable
+	width    int
+	narrower *checked // for rows shorter than a vector; may be nil
 }
 
 func require(ok bool, what string) {
@@ -38,17 +38,24 @@ var (
 
 func (k *checked) Width() int { return k.width }
 
+func (k *checked) Narrower(lanes int) abi.Kernels {
+	for k.width > lanes {
+		k = k.narrower
+	}
+	return k
+}
+
 func (k *checked) Geometry(v abi.Variant, features int) abi.Geometry {
 	g := abi.Geometry{Width: k.width, Vectors: features, Element: 1, Elements: features, Heights: anyRows, Margin: k.width}
 	switch {
 	case k.width == 1:
 		g.Heights = singleRows
-	case v.Solo && v.Narrow:
+	case v.FeaturesInLanes && v.Narrow:
 		g.Width, g.Vectors, g.Elements, g.Margin, g.Heights = abi.NarrowFeatures, 1, abi.NarrowFeatures, 1, fourRows[1:]
 		if v.Form == abi.Dense && k.width == 8 {
 			g.Heights = fourRows[:1]
 		}
-	case v.Solo:
+	case v.FeaturesInLanes:
 		g.Vectors = (features + k.width - 1) / k.width
 		g.Element, g.Elements, g.Margin = k.width, g.Vectors, 1
 		if v.Form == abi.Dense {
@@ -79,8 +86,8 @@ func (k *checked) Step(v abi.Variant, a *abi.Step) {
 		checkGraph(&a.Graph, a.Last, (a.Steps-1)*a.WeightStride)
 		require(len(a.Cur) >= agents*g.Row()*v.Update.Matrices() && min(len(a.V), len(a.NextV)) >= 2*agents, "short state")
 		require(len(a.Coefficients) >= abi.Coefficients*g.Width && len(a.Scratch.Rates) >= 2*g.Width, "short coefficients")
-		require(len(a.Factors) >= a.Last && (!a.Far || len(a.Graph.From) >= int(a.Graph.Start[a.Last])+abi.LinksAhead), "short graph")
-		require(!a.Wishing || len(a.Wishes) >= a.Last, "short Wishes")
+		require(len(a.Factors) >= a.Last && (!a.PrefetchNeighbours || len(a.Graph.From) >= int(a.Graph.Start[a.Last])+abi.LinksAhead), "short graph")
+		require(!a.PrefetchState || len(a.PrefetchOffsets) >= a.Last, "short PrefetchOffsets")
 		require(a.Estimate == nil || len(a.Estimate) >= state, "short Estimate")
 	}
 	if v.Form == abi.Gram {
@@ -88,9 +95,10 @@ func (k *checked) Step(v abi.Variant, a *abi.Step) {
 	} else {
 		checkRows(v.Form, &a.Rows, int(a.Samples[a.Last]), g.DataRow())
 		require(len(a.Scratch.Margin) >= abi.StripBytes/8+abi.StripSlack, "short scratch")
-		require(!tracks || len(a.Previous) >= state, "short Previous")
+		require(!tracks || len(a.PrevGradient) >= state, "short PrevGradient")
+		require(a.Link != abi.ScalarLink || k.width == 1, "the assembly cannot call Slope")
 	}
-	k.leaves.Step(v)(a)
+	k.table.Step(v)(a)
 }
 
 func checkGraph(g *abi.Graph, rows, weightsAhead int) {
@@ -111,9 +119,9 @@ func (k *checked) Loss(f abi.Form, a *abi.Loss) {
 	require(len(a.Points) >= a.Size*a.Vectors*k.width && len(a.Out) >= a.Size*k.width, "short points")
 	require(min(len(a.Centre), len(a.Linear)) >= a.Vectors, "short centre")
 	require(len(a.Scratch.Point) >= a.Vectors*k.width && len(a.Scratch.Margin) >= a.Count*k.width, "short scratch")
-	require(!a.Logistic || a.Count%abi.LossGroup == 0 && len(a.Terms) >= 3*a.Count, "short Terms")
+	require(a.Link != abi.SigmoidLink || a.Count%abi.LossGroup == 0 && len(a.Terms) >= 3*a.Count, "short Terms")
 	checkRows(f, &a.Rows, a.Count, a.Vectors)
-	k.leaves.Loss[f](a)
+	k.table.Loss[f](a)
 }
 
 func (k *checked) Mix(a *abi.Mix) {
@@ -121,21 +129,17 @@ func (k *checked) Mix(a *abi.Mix) {
 	require(len(a.Dst) >= (a.Last-1)*a.DstStride+a.Columns && len(a.Src) >= a.Columns, "short matrix")
 	checkGraph(&a.Graph, a.Last, 0)
 	a.Block, a.LastVector = 0, 0
-	leaves, width := k.leaves, k.width
-	if width == 1 {
-		leaves.MixColumn(a)
+	width := k.width
+	switch few := a.Columns - 1; {
+	case few < len(k.table.MixFew) && k.table.MixFew[few] != nil:
+		a.LastVector = max(0, a.Columns-2)
+		k.table.MixFew[few](a)
 		return
-	}
-	if a.Columns < width {
-		leaves, width = avx2, 4
-	}
-	switch a.Columns {
-	case 1:
-		leaves.MixColumn(a)
+	case a.Columns < width && k.narrower != nil:
+		k.narrower.Mix(a)
 		return
-	case 2, 3:
-		a.LastVector = a.Columns - 2
-		leaves.MixPair[a.LastVector](a)
+	case a.Columns < width || k.table.MixBlock[0] == nil:
+		k.table.Mix(a)
 		return
 	}
 	// Blocks of near-equal size keep enough sums in flight in each.
@@ -146,7 +150,7 @@ func (k *checked) Mix(a *abi.Mix) {
 			size /= blocks
 		}
 		a.LastVector = min(size*width, a.Columns-a.Block) - width
-		leaves.Mix[size-1](a)
+		k.table.MixBlock[size-1](a)
 		a.Block += size * width
 		vectors -= size
 	}
@@ -157,22 +161,22 @@ func (k *checked) Combine(a *abi.Combine) {
 	for t := range a.Terms {
 		require(len(a.Src[t]) >= len(a.Dst) && len(a.Coefficient[t]) >= k.width, "short term")
 	}
-	k.leaves.Combine[a.Terms-1](a)
+	k.table.Combine[a.Terms-1](a)
 }
 
 func (k *checked) Scale(a *abi.Scale) {
 	require(a.Agents > 0 && a.Vectors > 0, "empty matrix")
 	require(min(len(a.Dst), len(a.Src)) >= a.Agents*a.Vectors*k.width && len(a.Column) >= a.Agents*k.width, "short matrix")
-	k.leaves.Scale(a)
+	k.table.Scale(a)
 }
 
 func (k *checked) Deviation(a *abi.Deviation) {
 	require(a.Agents > 0 && a.Vectors > 0, "empty matrix")
 	require(len(a.Src) >= a.Agents*a.Vectors*k.width && len(a.Centre) >= a.Vectors*k.width && len(a.Out) >= k.width, "short matrix")
-	k.leaves.Deviation(a)
+	k.table.Deviation(a)
 }
 
 func (k *checked) Peak(a *abi.Peak) {
 	require(a.Rounds > 0, "no rounds")
-	k.leaves.Peak(a)
+	k.table.Peak(a)
 }

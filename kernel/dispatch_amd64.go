@@ -8,16 +8,10 @@ import (
 	"github.com/apdperf/apdperf/kernel/asm"
 )
 
-var best = detect()
+var hasAVX2 = cpuid.CPU.Supports(cpuid.AVX2, cpuid.FMA3)
 
-var avx2, avx512 = &asm.AVX2, &asm.AVX512
-
-func detect() ISA {
-	switch {
-	case !cpuid.CPU.Supports(cpuid.AVX2, cpuid.FMA3):
-		return Generic
-	case !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512VL):
-		return AVX2
-	}
-	return AVX512
+// native lists this architecture's instruction sets, slowest first.
+var native = []instructionSet{
+	{isa: AVX2, width: 4, kernels: &asm.AVX2, runsHere: hasAVX2},
+	{isa: AVX512, width: 8, kernels: &asm.AVX512, narrower: AVX2, runsHere: hasAVX2 && cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512VL)},
 }

@@ -2,8 +2,4 @@
 
 package kernel
 
-import "github.com/apdperf/apdperf/internal/abi"
-
-const best = Generic
-
-var avx2, avx512 *abi.Leaves
+var native []instructionSet

@@ -19,7 +19,7 @@ const (
 	AVX512      // AVX-512 F, DQ and VL
 )
 
-var isaNames = []string{Auto: "auto", Generic: "generic", AVX2: "avx2", AVX512: "avx512"}
+var isaNames = [...]string{Auto: "auto", Generic: "generic", AVX2: "avx2", AVX512: "avx512"}
 
 // String returns the name that ParseISA takes.
 func (isa ISA) String() string {
@@ -29,11 +29,15 @@ func (isa ISA) String() string {
 	return isaNames[isa]
 }
 
+func (isa ISA) available() bool { return isa >= 0 && int(isa) < len(tables) && tables[isa] != nil }
+
 // Available lists what this CPU and build can run, slowest first.
 func Available() []ISA {
 	var all []ISA
-	for isa := Generic; isa <= best; isa++ {
-		all = append(all, isa)
+	for _, set := range instructionSets {
+		if set.runsHere {
+			all = append(all, set.isa)
+		}
 	}
 	return all
 }
@@ -41,13 +45,13 @@ func Available() []ISA {
 // ParseISA reads "auto", "avx512", "avx2" or "generic". It turns "auto" into
 // the best available, and fails for an ISA that cannot run here.
 func ParseISA(name string) (ISA, error) {
-	isa := ISA(slices.Index(isaNames, name))
+	isa := ISA(slices.Index(isaNames[:], name))
 	switch {
 	case isa < 0:
-		return Auto, fault.Input("unknown instruction set %q: %s", name, fault.Suggest(name, isaNames))
+		return Auto, fault.Input("unknown instruction set %q: %s", name, fault.Suggest(name, isaNames[:]))
 	case isa == Auto:
 		return best, nil
-	case isa > best:
+	case !isa.available():
 		return Auto, fault.Input("this CPU or build cannot run %s: use auto, which picks %s here", isa, best)
 	}
 	return isa, nil

@@ -11,12 +11,12 @@ import (
 )
 
 func TestDispatch(t *testing.T) {
-	if want, ok := map[string]ISA{"Haswell": AVX2, "Nehalem": Generic}[testenv.EmulatedCPU()]; ok && avx2 != nil && best != want {
+	if want, ok := map[string]ISA{"Haswell": AVX2, "Nehalem": Generic}[testenv.EmulatedCPU()]; ok && len(native) > 0 && best != want {
 		t.Errorf("chose %v, want %v", best, want)
 	}
 	for _, isa := range []ISA{Generic, AVX2, AVX512} {
 		got, err := ParseISA(isa.String())
-		if slices.Contains(Available(), isa) && (got != isa || err != nil) || isa > best && !fault.IsInput(err) {
+		if slices.Contains(Available(), isa) && (got != isa || err != nil) || !slices.Contains(Available(), isa) && !fault.IsInput(err) {
 			t.Errorf("%v: got %v, %v", isa, got, err)
 		}
 	}
@@ -25,6 +25,35 @@ func TestDispatch(t *testing.T) {
 	}
 	if _, err := ParseISA("avx-512"); !fault.IsInput(err) || !strings.Contains(err.Error(), `"avx512"`) {
 		t.Errorf("got %v, want a suggestion", err)
+	}
+}
+
+// A new instruction set may bring some kernels only, and leave the rest to Go.
+func TestPortableKernelsServeAnyWidth(t *testing.T) {
+	for _, isa := range Available() {
+		own := Kernels(isa)
+		width := own.Width()
+		numbers := func(n int) (xs []float64) {
+			for i := range n * width {
+				xs = append(xs, float64(int(1)<<(i*i%7)))
+			}
+			return xs
+		}
+		results := func(k abi.Kernels) []float64 {
+			sum, scaled, mixed, squares := numbers(12), numbers(12), numbers(3), numbers(1)
+			k.Combine(&abi.Combine{Dst: sum, Src: [4][]float64{numbers(12), numbers(13)[1:]}, Coefficient: [4][]float64{numbers(1), numbers(2)[1:]}, Terms: 2})
+			k.Scale(&abi.Scale{Dst: scaled, Src: sum, Column: numbers(4), Agents: 4, Vectors: 3, Divide: true})
+			k.Mix(&abi.Mix{
+				Graph: abi.Graph{Start: []int32{0, 2}, From: []int32{1, 3}, Weight: []float64{2, 3}}, Last: 1,
+				Dst: mixed, Src: scaled, Columns: 3 * width, DstStride: 3 * width, SrcStride: 3 * width,
+			})
+			k.Deviation(&abi.Deviation{Out: squares, Src: sum, Centre: numbers(3), Agents: 4, Vectors: 3})
+			return slices.Concat(sum, scaled, mixed, squares)
+		}
+		bare := instructionSet{width: width, kernels: &abi.KernelTable{}}.build(nil)
+		if got, want := results(bare), results(own); !slices.Equal(got, want) {
+			t.Errorf("%d lanes: got %v, want %v", width, got, want)
+		}
 	}
 }
 

@@ -6,19 +6,23 @@ import (
 	"github.com/apdperf/apdperf/internal/abi"
 )
 
-// portable is every kernel in plain Go, for vectors of one lane. Rows and
-// panels are then row-major, so this is also what the assembly must equal.
-var portable = abi.Leaves{
-	Step: func(v abi.Variant) func(*abi.Step) { return portableSteps[v.Update][v.Form] },
-	Loss: [...]func(*abi.Loss){
-		abi.Dense:  func(a *abi.Loss) { loss(abi.Dense, a) },
-		abi.Sparse: func(a *abi.Loss) { loss(abi.Sparse, a) },
-	},
-	MixColumn: mix,
-	Combine:   [...]func(*abi.Combine){combine, combine, combine, combine},
-	Scale:     scale,
-	Deviation: deviation,
-	Peak:      peak,
+// portable gives every kernel in plain Go, which is also what the assembly must
+// equal. Step and Loss read rows and panels as one lane lays them out, so an
+// instruction set with wider vectors must replace those two.
+func portable(width int) abi.KernelTable {
+	sum := func(a *abi.Combine) { combine(width, a) }
+	return abi.KernelTable{
+		Step: func(v abi.Variant) func(*abi.Step) { return portableSteps[v.Update][v.Form] },
+		Loss: [...]func(*abi.Loss){
+			abi.Dense:  func(a *abi.Loss) { loss(abi.Dense, a) },
+			abi.Sparse: func(a *abi.Loss) { loss(abi.Sparse, a) },
+		},
+		Mix:       mix,
+		Combine:   [...]func(*abi.Combine){sum, sum, sum, sum},
+		Scale:     func(a *abi.Scale) { scale(width, a) },
+		Deviation: func(a *abi.Deviation) { deviation(width, a) },
+		Peak:      peak,
+	}
 }
 
 // dot is row j of the data times x.
@@ -58,7 +62,7 @@ func loss(f abi.Form, a *abi.Loss) {
 		}
 		for j := range a.Count {
 			d := dot(f, &a.Rows, j, delta)
-			if !a.Logistic {
+			if a.Link == abi.IdentityLink {
 				sum += d * d
 				continue
 			}
@@ -101,35 +105,43 @@ func flush(row []float64) {
 	}
 }
 
-func combine(a *abi.Combine) {
+func combine(width int, a *abi.Combine) {
 	for i := range a.Dst {
-		sum := a.Coefficient[0][0] * a.Src[0][i]
+		lane := i & (width - 1)
+		sum := a.Coefficient[0][lane] * a.Src[0][i]
 		for t := 1; t < a.Terms; t++ {
-			sum += a.Coefficient[t][0] * a.Src[t][i]
+			sum += a.Coefficient[t][lane] * a.Src[t][i]
 		}
 		a.Dst[i] = sum
 	}
 }
 
-func scale(a *abi.Scale) {
-	for i, factor := range a.Column[:a.Agents] {
+func scale(width int, a *abi.Scale) {
+	row := a.Vectors * width
+	for at, factor := range a.Column[:a.Agents*width] {
 		if a.Divide {
 			factor = 1 / factor
 		}
-		for c := i * a.Vectors; c < (i+1)*a.Vectors; c++ {
+		lane := at & (width - 1)
+		first := (at-lane)*a.Vectors + lane
+		for c := first; c < first+row; c += width {
 			a.Dst[c] = factor * a.Src[c]
 		}
 	}
 }
 
-func deviation(a *abi.Deviation) {
-	sum := 0.0
-	for i := range a.Agents {
-		for c, x := range a.Src[i*a.Vectors:][:a.Vectors] {
-			sum += (x - a.Centre[c]) * (x - a.Centre[c])
+func deviation(width int, a *abi.Deviation) {
+	row := a.Vectors * width
+	for lane := range width {
+		sum := 0.0
+		for i := range a.Agents {
+			x := a.Src[i*row:][:row]
+			for c := lane; c < row; c += width {
+				sum += (x[c] - a.Centre[c]) * (x[c] - a.Centre[c])
+			}
 		}
+		a.Out[lane] = sum
 	}
-	a.Out[0] = sum
 }
 
 func peak(a *abi.Peak) {

@@ -40,7 +40,7 @@ func updateRow(update abi.Update, form abi.Form, a *abi.Step, i int, estimate bo
 	row, point := a.Next[i*p*m:][:p*m], a.Scratch.Point[:p]
 	mixRow(&a.Graph, i, row, a.Cur, p*m)
 	flush(row)
-	if a.Pushing {
+	if a.UpdateV {
 		mixRow(&a.Graph, i, a.NextV[2*i:][:1], a.V, 2)
 		a.NextV[2*i+1] = 1 / a.NextV[2*i]
 	}
@@ -72,8 +72,8 @@ func updateRow(update abi.Update, form abi.Form, a *abi.Step, i int, estimate bo
 		case form == abi.Gram:
 			row[c*m+m-1] += f
 		default:
-			row[c*m+m-1] += a.Factors[i] * (f - a.Previous[i*p+c])
-			a.Previous[i*p+c] = f
+			row[c*m+m-1] += a.Factors[i] * (f - a.PrevGradient[i*p+c])
+			a.PrevGradient[i*p+c] = f
 		}
 	}
 }
@@ -92,8 +92,12 @@ func dataGradient(form abi.Form, a *abi.Step, i int, u []float64) []float64 {
 	}
 	for j := int(a.Samples[i]); j < int(a.Samples[i+1]); j++ {
 		t := a.Scale * dot(form, &a.Rows, j, u)
-		if a.Logistic {
+		switch a.Link {
+		case abi.SigmoidLink:
 			t = 1 / (1 + math.Exp(math.Ln2*max(-100, min(t, 900))))
+		case abi.ScalarLink:
+			t = a.Slope(j, t)
+		case abi.IdentityLink:
 		}
 		addRow(form, &a.Rows, j, t, sum)
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/apdperf/apdperf/internal/analysis/inspect"
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/sweep"
 )
@@ -42,7 +43,7 @@ func newInspectCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.String("data", "", "a data `FILE`, or banknote once installed (default synthetic)")
 	flags.String("graph", "", "a graph `FILE`, or a generator's name (default cycle-plus on 50 agents)")
-	flags.String("problem", spec.LeastSquares, "the `KIND` of problem: least-squares or logistic")
+	flags.String("problem", loss.All[0].Name, "the `KIND` of problem: "+strings.Join(loss.Names(), " or "))
 	flags.Float64("mu", 0, "the weight `MU` of the regularizer (default 0)")
 	flags.Int64("seed", 0, "the `SEED` of the graph, the data, the split and the start (default the spec's first, or 0)")
 	flags.StringArrayVar(&f.sets, "set", nil, "any `key=value` of a spec; may be repeated")

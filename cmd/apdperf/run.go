@@ -19,6 +19,7 @@ import (
 	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/sweep"
@@ -58,7 +59,7 @@ func newRunCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.String("method", "apd", "the method's `NAME`; 'apdperf methods' lists them")
-	flags.String("problem", spec.LeastSquares, "the `KIND` of problem: least-squares or logistic")
+	flags.String("problem", loss.All[0].Name, "the `KIND` of problem: "+strings.Join(loss.Names(), " or "))
 	flags.Float64("mu", 0, "the weight `MU` of the regularizer (default 0)")
 	flags.Float64("eta", 0, "the `STEP` (default 0.05/L; --set eta_l=0.1 gives 0.1/L)")
 	flags.Int64("iterations", 0, "stop after `N` iterations (default 10000)")

@@ -27,12 +27,22 @@ const (
 	Sparse             // its samples' nonzeros
 )
 
+// Link is how a kernel turns a sample's margin t into its slope.
+type Link uint8
+
+// The links. Each but the first has a bit of its own, for the assembly to test.
+const (
+	ScalarLink   Link = 0 // by calling Step.Slope, which only the portable kernels do
+	IdentityLink Link = 1 // t itself, for least squares
+	SigmoidLink  Link = 2 // 1/(1 + 2^t), for logistic regression
+)
+
 // Variant names one Step kernel.
 type Variant struct {
-	Update Update
-	Form   Form
-	Solo   bool // the lanes hold one run's features, not several runs
-	Narrow bool // unrolled for NarrowFeatures
+	Update          Update
+	Form            Form
+	FeaturesInLanes bool // the lanes hold one run's features, not several runs
+	Narrow          bool // unrolled for NarrowFeatures
 }
 
 const (
@@ -108,44 +118,45 @@ type Step struct {
 	Vectors     int // vectors that hold one agent's row of one matrix
 	Features    int
 
-	Cur, Next []float64 // [agent][vector][matrix][lane]
-	Previous  []float64 // the last gradient less Linear; a tracker over samples needs it
-	Estimate  []float64 // if not nil, receives the estimates after the last step
+	Cur, Next    []float64 // [agent][vector][matrix][lane]
+	PrevGradient []float64 // the last gradient less Linear; a tracker over samples needs it
+	Estimate     []float64 // if not nil, receives the estimates after the last step
 
 	Graph Graph
-	// Level says that row i's weights are all Factors[i] and that its own link comes
+	// UniformWeights says that row i's weights are all Factors[i] and that its own link comes
 	// first, so that mixing is a plain sum.
-	Level bool
+	UniformWeights bool
 	// Row i of the state, and v_i, are held times Factors[i]. So is a tracker's Gram matrix.
 	Factors      []float64
 	WeightStride int       // how far Graph.Weight moves each step, if the graph varies
 	V, NextV     []float64 // pairs v_i, 1/v_i
-	Pushing      bool      // v still changes; if not, V and NextV are one slice
+	UpdateV      bool      // v still changes; if not, V and NextV are one slice
 
-	// Turning makes odd steps go backwards, to start among the rows still in cache.
-	Turning bool
-	// Far says that the rows are out of cache, and worth prefetching. Graph.From
+	// AlternateDirection makes odd steps go backwards, to start among the rows still in cache.
+	AlternateDirection bool
+	// PrefetchNeighbours says that the rows are out of cache, and worth prefetching. Graph.From
 	// must then run LinksAhead past its end.
-	Far bool
+	PrefetchNeighbours bool
 
-	// Wishing has a wide agent's products, which would leave the memory idle,
-	// prefetch what comes next. Its first panels take one of its Wishes each:
+	// PrefetchState has a wide agent's products, which would leave the memory idle,
+	// prefetch what comes next. Its first panels take one of its PrefetchOffsets each:
 	// the byte offset of a stretch as long as its Vectors, plus WishCur, WishNext
 	// or WishPrevious.
-	Wishing bool
-	Wishes  [][2 * WishPanels]int32
+	PrefetchState   bool
+	PrefetchOffsets [][2 * WishPanels]int32
 
 	Coefficients []float64
-	Strong       bool    // some lane's β is not 0
+	HasBeta      bool    // some lane's β is not 0
 	K            float64 // the first step's number
 
-	// Over samples, ∇f_i(u) = Aᵀ link(Scale·A·u) + Mu·u + Linear_i, where the
-	// link is 1/(1 + 2^t) or t. In the form Gram it is A·u + Linear_i.
+	// Over samples, ∇f_i(u) = Aᵀ link(Scale·A·u) + Mu·u + Linear_i.
+	// In the form Gram it is A·u + Linear_i.
 	Rows      Rows
 	Samples   []int32 // each agent's first row
 	Linear    []float64
 	Scale, Mu float64
-	Logistic  bool
+	Link      Link
+	Slope     func(row int, t float64) float64
 
 	Scratch Scratch
 }
@@ -154,7 +165,7 @@ type Step struct {
 //
 //	Σ_c δ_c (Ridge·δ_c + Linear_c) + Σ_j φ_j(a_j·δ)
 //
-// over the Count rows a_j. φ is the square or, if Logistic, with row j's
+// over the Count rows a_j. φ is the square or, for SigmoidLink, with row j's
 // three Terms o, cap, s and with d = a_j·δ + o,
 //
 //	log(1 + s (2^min(d, cap) − 1)) + ln 2 · max(0, d − cap).
@@ -170,7 +181,7 @@ type Loss struct {
 	Rows           Rows
 	Count          int
 	Terms          []float64
-	Logistic       bool
+	Link           Link
 	Scratch        Scratch
 }
 
@@ -215,13 +226,14 @@ type Deviation struct {
 // Peak does Rounds times PeakChains vector FMAs and nothing else.
 type Peak struct{ Rounds int }
 
-// Leaves are the unchecked kernels of one instruction set.
-type Leaves struct {
+// KernelTable holds unchecked kernels. An instruction set's table starts as the
+// portable one, and each entry that is not nil here replaces the one there.
+type KernelTable struct {
 	Step      func(Variant) func(*Step)
 	Loss      [Sparse + 1]func(*Loss)
-	Mix       [MixVectors]func(*Mix) // by vectors in the block, less one
-	MixPair   [2]func(*Mix)          // two or three columns
-	MixColumn func(*Mix)
+	Mix       func(*Mix)             // any number of columns
+	MixBlock  [MixVectors]func(*Mix) // one block, by its vectors less one
+	MixFew    [3]func(*Mix)          // one, two or three columns
 	Combine   [CombineTerms]func(*Combine)
 	Scale     func(*Scale)
 	Deviation func(*Deviation)

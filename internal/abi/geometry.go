@@ -5,6 +5,8 @@ package abi
 type Kernels interface {
 	// Width is the number of lanes in a vector.
 	Width() int
+	// Narrower gives kernels whose vectors have at most so many lanes.
+	Narrower(lanes int) Kernels
 	// Geometry says how a variant wants its rows and data.
 	Geometry(v Variant, features int) Geometry
 	Step(v Variant, a *Step)

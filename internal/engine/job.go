@@ -15,21 +15,21 @@ import (
 // Settings are one run's own numbers.
 type Settings = batch.Settings
 
-// Crew runs task(0) to task(n-1) on several workers, and returns when all are done.
-type Crew = batch.Crew
+// ParallelFor runs task(0) to task(n-1) on several workers, and returns when all are done.
+type ParallelFor = batch.ParallelFor
 
 // Job is a set of runs that advance together.
 type Job struct {
-	Plan        Plan
+	Layout      Layout
 	Instance    *instance.Instance
 	Method      *method.Method
 	Runs        []Settings
 	Iterations  int
-	Tolerance   float64 // 0 for none
-	Trace       []int   // rising
-	TraceAgents int     // a logistic loss averages over at most so many agents
-	Estimates   bool    // keep the final x_i
-	Crew        Crew    // nil to work alone; the bits are the same
+	Tolerance   float64     // 0 for none
+	Trace       []int       // rising
+	TraceAgents int         // a logistic loss averages over at most so many agents
+	Estimates   bool        // keep the final x_i
+	ParallelFor ParallelFor // nil to work alone; the bits are the same
 
 	// Finish receives each run, by its index in Runs, as it stops.
 	Finish func(run int, r *Result) error
@@ -44,8 +44,8 @@ type Job struct {
 	// that long is cancelled. write streams the state of the listed runs.
 	Save      func(runs []int, write func(io.Writer) error) error
 	SaveEvery time.Duration
-	// Resume, if set, is what an earlier Save wrote under the same Plan.ISA and
-	// Plan.Lanes, and Saved[i] is the place of Runs[i] in that Save's list.
+	// Resume, if set, is what an earlier Save wrote under the same Layout.ISA and
+	// Layout.Lanes, and Saved[i] is the place of Runs[i] in that Save's list.
 	Resume io.Reader
 	Saved  []int
 }

@@ -53,8 +53,8 @@ func Run(ctx context.Context, job Job) error {
 	began := time.Now()
 	r := &runner{Job: &job, ctx: ctx, shared: began, reported: began, saved: began, histories: make([]*history, len(job.Runs))}
 	r.batch = batch.New(batch.Config{
-		Layout: batch.Layout{ISA: job.Plan.ISA, Lanes: job.Plan.Lanes}, Instance: job.Instance,
-		Method: job.Method, Runs: job.Runs, LossAgents: job.TraceAgents, Crew: job.Crew,
+		Layout: batch.Layout{ISA: job.Layout.ISA, Lanes: job.Layout.Lanes}, Instance: job.Instance,
+		Method: job.Method, Runs: job.Runs, LossAgents: job.TraceAgents, ParallelFor: job.ParallelFor,
 	})
 	defer r.report()
 	visit := r.visit

@@ -28,9 +28,9 @@ func must[T any](v T, err error) T {
 func jobOf(t *testing.T, text string) engine.Job {
 	s, builder := must(spec.Parse([]byte(text), ".", "test", nil)), new(instance.Builder)
 	c, m := s.Case(0), s.Setting(0).Method
-	in := must(builder.Build(t.Context(), c))
+	in := must(builder.Build(t.Context(), c.Recipe))
 	job := engine.Job{
-		Plan: engine.Choose(kernel.Auto, must(builder.Shape(c)), m, s.Settings()), Instance: in, Method: m,
+		Layout: engine.Choose(kernel.Auto, must(builder.Shape(c.Recipe)), m, s.Settings()), Instance: in, Method: m,
 		Iterations: c.Iterations, Tolerance: c.Tolerance, Trace: c.TracePoints(), TraceAgents: 256,
 	}
 	for j := range s.Settings() {

@@ -4,31 +4,18 @@ import (
 	"slices"
 
 	"github.com/apdperf/apdperf/internal/problem/dataset"
-	"github.com/apdperf/apdperf/internal/problem/topology"
-)
-
-// The values of problem.kind.
-const (
-	LeastSquares = "least-squares"
-	Logistic     = "logistic"
+	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/problem/loss"
 )
 
 // A Case is one point of all the axes outside [[method]]: an instance, and how
 // long to run on it. Its paths are absolute.
 type Case struct {
-	Seed       uint64
+	instance.Recipe
 	Iterations int
 	Tolerance  float64 // 0: none
 
-	Data      dataset.Options
-	Graph     topology.Options
-	StartFile string // "": standard normal
-
-	Logistic bool
-	Mu       float64
-	FStar    *float64 // nil unless the user gave it
-
-	TraceAgents int // a logistic loss averages over at most so many agents
+	TraceAgents int // a costly loss averages over at most so many agents
 	trace       trace
 }
 
@@ -48,18 +35,13 @@ func (c *Case) resolve() error {
 // defaultCase holds the defaults that depend on no other key.
 func defaultCase() Case {
 	return Case{
-		Iterations: 10_000, Data: dataset.Defaults(),
+		Recipe: instance.Recipe{Data: dataset.Defaults(), Loss: loss.All[0]}, Iterations: 10_000,
 		TraceAgents: 256, trace: trace{points: 100, spacing: "log"},
 	}
 }
 
 // Problem is the case's problem.kind.
-func (c Case) Problem() string {
-	if c.Logistic {
-		return Logistic
-	}
-	return LeastSquares
-}
+func (c Case) Problem() string { return c.Loss.Name }
 
 // Fields lists the keys that apply to the case, defaults resolved, in a fixed
 // order: "iterations", "problem.kind", "graph.agents" and so on. It leaves out

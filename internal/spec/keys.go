@@ -8,6 +8,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/problem/topology"
 )
 
@@ -27,9 +28,9 @@ func generalKeys() []*key {
 
 func problemKeys() []*key {
 	return []*key{
-		{name: "problem.kind", check: oneOf(LeastSquares, Logistic), accessor: accessor{
+		{name: "problem.kind", check: oneOf(loss.Names()...), accessor: accessor{
 			get: func(c *Case) any { return c.Problem() },
-			set: func(c *Case, v any) { c.Logistic = v == Logistic },
+			set: func(c *Case, v any) { c.Loss = loss.Named(v.(string)) },
 		}},
 		{name: "problem.mu", check: nonNegative, accessor: direct(func(c *Case) *float64 { return &c.Mu })},
 		{name: "problem.f_star", check: nonNegative, optional: true, accessor: accessor{

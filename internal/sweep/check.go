@@ -59,7 +59,7 @@ func (w *Sweep) checkSettings(in *instance.Instance) error {
 }
 
 func (w *Sweep) build(ctx context.Context, c *spec.Case) (*instance.Instance, error) {
-	in, err := w.builder.Build(ctx, *c)
+	in, err := w.builder.Build(ctx, c.Recipe)
 	if err != nil {
 		return nil, err
 	}

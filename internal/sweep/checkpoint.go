@@ -46,7 +46,7 @@ type spentCheckpoint struct {
 }
 
 // layoutTag names all that the layout of a saved state depends on. A state with another tag cannot be resumed.
-func layoutTag(layout engine.Plan) string {
+func layoutTag(layout engine.Layout) string {
 	return fmt.Sprintf("%s %v %d", version.String(), layout.ISA, layout.Lanes)
 }
 
@@ -68,7 +68,7 @@ func findCheckpoints(writer *store.Writer) (*checkpoints, error) {
 	return c, nil
 }
 
-func (c *checkpoints) find(id spec.Digest, layout engine.Plan) (savedRun, bool) {
+func (c *checkpoints) find(id spec.Digest, layout engine.Layout) (savedRun, bool) {
 	if len(c.found) == 0 {
 		return savedRun{}, false
 	}
@@ -76,7 +76,7 @@ func (c *checkpoints) find(id spec.Digest, layout engine.Plan) (savedRun, bool) 
 	return saved, ok
 }
 
-func (c *checkpoints) holds(id spec.Digest, layout engine.Plan) bool {
+func (c *checkpoints) holds(id spec.Digest, layout engine.Layout) bool {
 	_, ok := c.find(id, layout)
 	return ok
 }

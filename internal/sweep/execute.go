@@ -187,7 +187,7 @@ func (a *runningJob) run(ctx context.Context, p *pool.Pool) (err error) {
 		return unresolved
 	}
 	work := engine.Job{
-		Plan: j.layout, Instance: in, Method: j.group.Method, Runs: settings,
+		Layout: j.layout, Instance: in, Method: j.group.Method, Runs: settings,
 		Iterations: c.Iterations, Tolerance: c.Tolerance, Trace: c.trace(), TraceAgents: c.TraceAgents,
 		Estimates: e.options.Estimates,
 		Progress:  a.progress,
@@ -198,7 +198,7 @@ func (a *runningJob) run(ctx context.Context, p *pool.Pool) (err error) {
 		},
 	}
 	if j.layout.SpreadsRows && e.Workers > 1 {
-		work.Crew = p.ParallelFor
+		work.ParallelFor = p.ParallelFor
 	}
 	if f := e.queue.folder; f != nil {
 		err = f.checkpoints.run(ctx, e, j, work)

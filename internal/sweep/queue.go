@@ -43,7 +43,7 @@ type openCase struct {
 // job is up to 64 runs of one method on one case, which one worker takes.
 type job struct {
 	group      *plan.Group
-	layout     engine.Plan
+	layout     engine.Layout
 	runCost    float64
 	runs       []jobRun
 	checkpoint *store.Checkpoint // to resume from; may be nil
@@ -157,7 +157,7 @@ func (q *queue) takeJob(c *openCase, r *plan.SettingRange) *job {
 // jobSize is half a worker's share of what is left, in whole vectors. Jobs
 // shrink towards the end of a sweep, so the workers finish together even though
 // no one can tell which runs will stop early.
-func jobSize(layout engine.Plan, runsLeft float64, parallelJobs int) int {
+func jobSize(layout engine.Layout, runsLeft float64, parallelJobs int) int {
 	if parallelJobs == 1 {
 		return layout.JobRuns
 	}

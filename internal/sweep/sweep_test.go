@@ -188,7 +188,7 @@ func TestRunsThatFailCostNoOthers(t *testing.T) {
 	smoothness := map[uint64]float64{}
 	s := parse(t, failingBelow(0), "seeds=4")
 	for i := range s.Cases() {
-		in, err := new(instance.Builder).Build(t.Context(), s.Case(i))
+		in, err := new(instance.Builder).Build(t.Context(), s.Case(i).Recipe)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -286,7 +286,7 @@ func TestShortMemoryMeansFewerJobsOrRefusal(t *testing.T) {
 }
 
 func TestJobSize(t *testing.T) {
-	layout := engine.Plan{Lanes: 8, JobRuns: 128}
+	layout := engine.Layout{Lanes: 8, JobRuns: 128}
 	for _, c := range []struct{ left, parallelJobs, want int }{{16, 1, 128}, {16, 2, 8}, {3, 2, 8}, {200, 2, 48}, {1e9, 2, 128}} {
 		if got := jobSize(layout, float64(c.left), c.parallelJobs); got != c.want {
 			t.Errorf("%d runs for %d workers: %d, want %d", c.left, c.parallelJobs, got, c.want)

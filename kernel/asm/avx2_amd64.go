@@ -7,10 +7,10 @@ package asm
 import "github.com/apdperf/apdperf/internal/abi"
 
 // AVX2 holds the kernels for that instruction set.
-var AVX2 = abi.Leaves{
+var AVX2 = abi.KernelTable{
 	Step: stepAVX2,
 	Loss: [...]func(*abi.Loss){abi.Dense: lossDenseAVX2, abi.Sparse: lossSparseAVX2},
-	Mix: [...]func(*abi.Mix){
+	MixBlock: [...]func(*abi.Mix){
 		mix1x4AVX2,
 		mix2x4AVX2,
 		mix3x4AVX2,
@@ -33,95 +33,95 @@ var AVX2 = abi.Leaves{
 	Scale:     scaleAVX2,
 	Deviation: deviationAVX2,
 	Peak:      peakAVX2,
-	MixPair: [...]func(*abi.Mix){
+	MixFew: [...]func(*abi.Mix){
+		mix1x1AVX2,
 		mix1x2AVX2,
 		mix2x2AVX2,
 	},
-	MixColumn: mix1x1AVX2,
 }
 
 func stepAVX2(v abi.Variant) func(*abi.Step) {
 	switch v {
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
 		return acceleratedGramAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
 		return acceleratedGramNarrowAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, Solo: true, Narrow: false}:
-		return acceleratedGramSoloAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, Solo: true, Narrow: true}:
-		return acceleratedGramSoloNarrowAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
+		return acceleratedGramFeaturesInLanesAVX2
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
+		return acceleratedGramFeaturesInLanesNarrowAVX2
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
 		return acceleratedDenseAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
 		return acceleratedDenseNarrowAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, Solo: true, Narrow: false}:
-		return acceleratedDenseSoloAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, Solo: true, Narrow: true}:
-		return acceleratedDenseSoloNarrowAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Sparse, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
+		return acceleratedDenseFeaturesInLanesAVX2
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
+		return acceleratedDenseFeaturesInLanesNarrowAVX2
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
 		return acceleratedSparseAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Sparse, Solo: true, Narrow: false}:
-		return acceleratedSparseSoloAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
+		return acceleratedSparseFeaturesInLanesAVX2
+	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
 		return trackingGramAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
 		return trackingGramNarrowAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, Solo: true, Narrow: false}:
-		return trackingGramSoloAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, Solo: true, Narrow: true}:
-		return trackingGramSoloNarrowAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
+		return trackingGramFeaturesInLanesAVX2
+	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
+		return trackingGramFeaturesInLanesNarrowAVX2
+	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
 		return trackingDenseAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
 		return trackingDenseNarrowAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, Solo: true, Narrow: false}:
-		return trackingDenseSoloAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, Solo: true, Narrow: true}:
-		return trackingDenseSoloNarrowAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Sparse, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
+		return trackingDenseFeaturesInLanesAVX2
+	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
+		return trackingDenseFeaturesInLanesNarrowAVX2
+	case abi.Variant{Update: abi.Tracking, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
 		return trackingSparseAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Sparse, Solo: true, Narrow: false}:
-		return trackingSparseSoloAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Tracking, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
+		return trackingSparseFeaturesInLanesAVX2
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
 		return subgradientGramAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
 		return subgradientGramNarrowAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, Solo: true, Narrow: false}:
-		return subgradientGramSoloAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, Solo: true, Narrow: true}:
-		return subgradientGramSoloNarrowAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
+		return subgradientGramFeaturesInLanesAVX2
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
+		return subgradientGramFeaturesInLanesNarrowAVX2
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
 		return subgradientDenseAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
 		return subgradientDenseNarrowAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, Solo: true, Narrow: false}:
-		return subgradientDenseSoloAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, Solo: true, Narrow: true}:
-		return subgradientDenseSoloNarrowAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Sparse, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
+		return subgradientDenseFeaturesInLanesAVX2
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
+		return subgradientDenseFeaturesInLanesNarrowAVX2
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
 		return subgradientSparseAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Sparse, Solo: true, Narrow: false}:
-		return subgradientSparseSoloAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
+		return subgradientSparseFeaturesInLanesAVX2
+	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
 		return gradientGramAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
 		return gradientGramNarrowAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, Solo: true, Narrow: false}:
-		return gradientGramSoloAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, Solo: true, Narrow: true}:
-		return gradientGramSoloNarrowAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
+		return gradientGramFeaturesInLanesAVX2
+	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
+		return gradientGramFeaturesInLanesNarrowAVX2
+	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
 		return gradientDenseAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
 		return gradientDenseNarrowAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, Solo: true, Narrow: false}:
-		return gradientDenseSoloAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, Solo: true, Narrow: true}:
-		return gradientDenseSoloNarrowAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Sparse, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
+		return gradientDenseFeaturesInLanesAVX2
+	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
+		return gradientDenseFeaturesInLanesNarrowAVX2
+	case abi.Variant{Update: abi.Gradient, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
 		return gradientSparseAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Sparse, Solo: true, Narrow: false}:
-		return gradientSparseSoloAVX2
+	case abi.Variant{Update: abi.Gradient, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
+		return gradientSparseFeaturesInLanesAVX2
 	}
 	return nil
 }
@@ -190,13 +190,13 @@ func deviationAVX2(a *abi.Deviation)
 func peakAVX2(a *abi.Peak)
 
 //go:noescape
+func mix1x1AVX2(a *abi.Mix)
+
+//go:noescape
 func mix1x2AVX2(a *abi.Mix)
 
 //go:noescape
 func mix2x2AVX2(a *abi.Mix)
-
-//go:noescape
-func mix1x1AVX2(a *abi.Mix)
 
 //go:noescape
 func acceleratedGramAVX2(a *abi.Step)
@@ -205,10 +205,10 @@ func acceleratedGramAVX2(a *abi.Step)
 func acceleratedGramNarrowAVX2(a *abi.Step)
 
 //go:noescape
-func acceleratedGramSoloAVX2(a *abi.Step)
+func acceleratedGramFeaturesInLanesAVX2(a *abi.Step)
 
 //go:noescape
-func acceleratedGramSoloNarrowAVX2(a *abi.Step)
+func acceleratedGramFeaturesInLanesNarrowAVX2(a *abi.Step)
 
 //go:noescape
 func acceleratedDenseAVX2(a *abi.Step)
@@ -217,16 +217,16 @@ func acceleratedDenseAVX2(a *abi.Step)
 func acceleratedDenseNarrowAVX2(a *abi.Step)
 
 //go:noescape
-func acceleratedDenseSoloAVX2(a *abi.Step)
+func acceleratedDenseFeaturesInLanesAVX2(a *abi.Step)
 
 //go:noescape
-func acceleratedDenseSoloNarrowAVX2(a *abi.Step)
+func acceleratedDenseFeaturesInLanesNarrowAVX2(a *abi.Step)
 
 //go:noescape
 func acceleratedSparseAVX2(a *abi.Step)
 
 //go:noescape
-func acceleratedSparseSoloAVX2(a *abi.Step)
+func acceleratedSparseFeaturesInLanesAVX2(a *abi.Step)
 
 //go:noescape
 func trackingGramAVX2(a *abi.Step)
@@ -235,10 +235,10 @@ func trackingGramAVX2(a *abi.Step)
 func trackingGramNarrowAVX2(a *abi.Step)
 
 //go:noescape
-func trackingGramSoloAVX2(a *abi.Step)
+func trackingGramFeaturesInLanesAVX2(a *abi.Step)
 
 //go:noescape
-func trackingGramSoloNarrowAVX2(a *abi.Step)
+func trackingGramFeaturesInLanesNarrowAVX2(a *abi.Step)
 
 //go:noescape
 func trackingDenseAVX2(a *abi.Step)
@@ -247,16 +247,16 @@ func trackingDenseAVX2(a *abi.Step)
 func trackingDenseNarrowAVX2(a *abi.Step)
 
 //go:noescape
-func trackingDenseSoloAVX2(a *abi.Step)
+func trackingDenseFeaturesInLanesAVX2(a *abi.Step)
 
 //go:noescape
-func trackingDenseSoloNarrowAVX2(a *abi.Step)
+func trackingDenseFeaturesInLanesNarrowAVX2(a *abi.Step)
 
 //go:noescape
 func trackingSparseAVX2(a *abi.Step)
 
 //go:noescape
-func trackingSparseSoloAVX2(a *abi.Step)
+func trackingSparseFeaturesInLanesAVX2(a *abi.Step)
 
 //go:noescape
 func subgradientGramAVX2(a *abi.Step)
@@ -265,10 +265,10 @@ func subgradientGramAVX2(a *abi.Step)
 func subgradientGramNarrowAVX2(a *abi.Step)
 
 //go:noescape
-func subgradientGramSoloAVX2(a *abi.Step)
+func subgradientGramFeaturesInLanesAVX2(a *abi.Step)
 
 //go:noescape
-func subgradientGramSoloNarrowAVX2(a *abi.Step)
+func subgradientGramFeaturesInLanesNarrowAVX2(a *abi.Step)
 
 //go:noescape
 func subgradientDenseAVX2(a *abi.Step)
@@ -277,16 +277,16 @@ func subgradientDenseAVX2(a *abi.Step)
 func subgradientDenseNarrowAVX2(a *abi.Step)
 
 //go:noescape
-func subgradientDenseSoloAVX2(a *abi.Step)
+func subgradientDenseFeaturesInLanesAVX2(a *abi.Step)
 
 //go:noescape
-func subgradientDenseSoloNarrowAVX2(a *abi.Step)
+func subgradientDenseFeaturesInLanesNarrowAVX2(a *abi.Step)
 
 //go:noescape
 func subgradientSparseAVX2(a *abi.Step)
 
 //go:noescape
-func subgradientSparseSoloAVX2(a *abi.Step)
+func subgradientSparseFeaturesInLanesAVX2(a *abi.Step)
 
 //go:noescape
 func gradientGramAVX2(a *abi.Step)
@@ -295,10 +295,10 @@ func gradientGramAVX2(a *abi.Step)
 func gradientGramNarrowAVX2(a *abi.Step)
 
 //go:noescape
-func gradientGramSoloAVX2(a *abi.Step)
+func gradientGramFeaturesInLanesAVX2(a *abi.Step)
 
 //go:noescape
-func gradientGramSoloNarrowAVX2(a *abi.Step)
+func gradientGramFeaturesInLanesNarrowAVX2(a *abi.Step)
 
 //go:noescape
 func gradientDenseAVX2(a *abi.Step)
@@ -307,13 +307,13 @@ func gradientDenseAVX2(a *abi.Step)
 func gradientDenseNarrowAVX2(a *abi.Step)
 
 //go:noescape
-func gradientDenseSoloAVX2(a *abi.Step)
+func gradientDenseFeaturesInLanesAVX2(a *abi.Step)
 
 //go:noescape
-func gradientDenseSoloNarrowAVX2(a *abi.Step)
+func gradientDenseFeaturesInLanesNarrowAVX2(a *abi.Step)
 
 //go:noescape
 func gradientSparseAVX2(a *abi.Step)
 
 //go:noescape
-func gradientSparseSoloAVX2(a *abi.Step)
+func gradientSparseFeaturesInLanesAVX2(a *abi.Step)

@@ -162,7 +162,7 @@ features11:
 
 skip10:
 	MOVQ   280(AX), DI
-	CMPB   224(AX), $0x00
+	TESTB  $0x02, 224(AX)
 	JEQ    skip13
 	MOVQ   200(AX), R8
 	VXORPD X1, X1, X1
@@ -518,7 +518,7 @@ skip4:
 	CMPQ    DI, 192(AX)
 	JLT     rows3
 	MOVQ    280(AX), DI
-	CMPB    224(AX), $0x00
+	TESTB   $0x02, 224(AX)
 	JEQ     skip7
 	MOVQ    200(AX), R8
 	VXORPD  X1, X1, X1
@@ -2131,6 +2131,71 @@ round1:
 	VZEROUPPER
 	RET
 
+// func mix1x1AVX2(a *byte)
+// Requires: AVX, FMA3
+TEXT ·mix1x1AVX2(SB), NOSPLIT, $8-8
+	MOVQ     a+0(FP), AX
+	CMPB     160(AX), $0x00
+	JEQ      skip1
+	VSTMXCSR (SP)
+	MOVL     (SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 4(SP)
+	VLDMXCSR 4(SP)
+
+skip1:
+	MOVQ   72(AX), CX
+	MOVQ   168(AX), DX
+	MOVQ   176(AX), BX
+	IMUL3Q $0x00000008, DX, SI
+	ADDQ   112(AX), SI
+	IMUL3Q $0x00000008, DX, DX
+	ADDQ   88(AX), DX
+	IMUL3Q $0x00000008, CX, DI
+	IMULQ  136(AX), DI
+	ADDQ   DX, DI
+	MOVQ   144(AX), DX
+	IMUL3Q $0x00000008, DX, DX
+	MOVQ   136(AX), R8
+	IMUL3Q $0x00000008, R8, R8
+	MOVQ   (AX), R9
+	MOVQ   80(AX), R10
+	MOVQ   24(AX), R11
+	MOVQ   48(AX), R12
+
+row2:
+	VXORPD X0, X0, X0
+	MOVQ   (R9)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	CMPQ   R13, R14
+	JGE    skip3
+
+link4:
+	VMOVSD      (R12)(R13*8), X1
+	MOVLQZX     (R11)(R13*4), R15
+	IMULQ       DX, R15
+	ADDQ        SI, R15
+	VMOVSD      (R15)(BX*8), X2
+	VFMADD231SD X2, X1, X0
+	ADDQ        $+1, R13
+	CMPQ        R13, R14
+	JLT         link4
+
+skip3:
+	VMOVSD   X0, (DI)(BX*8)
+	ADDQ     R8, DI
+	ADDQ     $+1, CX
+	CMPQ     CX, R10
+	JLT      row2
+	CMPB     160(AX), $0x00
+	JEQ      skip5
+	VLDMXCSR (SP)
+
+skip5:
+	VZEROUPPER
+	RET
+
 // func mix1x2AVX2(a *byte)
 // Requires: AVX, FMA3
 TEXT ·mix1x2AVX2(SB), NOSPLIT, $8-8
@@ -2262,71 +2327,6 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func mix1x1AVX2(a *byte)
-// Requires: AVX, FMA3
-TEXT ·mix1x1AVX2(SB), NOSPLIT, $8-8
-	MOVQ     a+0(FP), AX
-	CMPB     160(AX), $0x00
-	JEQ      skip1
-	VSTMXCSR (SP)
-	MOVL     (SP), CX
-	ORL      $0x00008040, CX
-	MOVL     CX, 4(SP)
-	VLDMXCSR 4(SP)
-
-skip1:
-	MOVQ   72(AX), CX
-	MOVQ   168(AX), DX
-	MOVQ   176(AX), BX
-	IMUL3Q $0x00000008, DX, SI
-	ADDQ   112(AX), SI
-	IMUL3Q $0x00000008, DX, DX
-	ADDQ   88(AX), DX
-	IMUL3Q $0x00000008, CX, DI
-	IMULQ  136(AX), DI
-	ADDQ   DX, DI
-	MOVQ   144(AX), DX
-	IMUL3Q $0x00000008, DX, DX
-	MOVQ   136(AX), R8
-	IMUL3Q $0x00000008, R8, R8
-	MOVQ   (AX), R9
-	MOVQ   80(AX), R10
-	MOVQ   24(AX), R11
-	MOVQ   48(AX), R12
-
-row2:
-	VXORPD X0, X0, X0
-	MOVQ   (R9)(CX*4), R14
-	MOVL   R14, R13
-	SHRQ   $0x20, R14
-	CMPQ   R13, R14
-	JGE    skip3
-
-link4:
-	VMOVSD      (R12)(R13*8), X1
-	MOVLQZX     (R11)(R13*4), R15
-	IMULQ       DX, R15
-	ADDQ        SI, R15
-	VMOVSD      (R15)(BX*8), X2
-	VFMADD231SD X2, X1, X0
-	ADDQ        $+1, R13
-	CMPQ        R13, R14
-	JLT         link4
-
-skip3:
-	VMOVSD   X0, (DI)(BX*8)
-	ADDQ     R8, DI
-	ADDQ     $+1, CX
-	CMPQ     CX, R10
-	JLT      row2
-	CMPB     160(AX), $0x00
-	JEQ      skip5
-	VLDMXCSR (SP)
-
-skip5:
-	VZEROUPPER
-	RET
-
 // func acceleratedGramAVX2(a *byte)
 // Requires: AVX, FMA3, MMX+
 TEXT ·acceleratedGramAVX2(SB), NOSPLIT, $88-8
@@ -2375,7 +2375,7 @@ skip2:
 	VDIVPD       Y3, Y4, Y4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -2416,9 +2416,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -2432,7 +2432,7 @@ skip10:
 
 skip11:
 agent12:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -2613,7 +2613,7 @@ done20:
 	VFMADD231PD  Y14, Y13, Y7
 
 skip25:
-	MOVQ         584(AX), R15
+	MOVQ         592(AX), R15
 	VMOVUPD      (R15), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
@@ -2640,7 +2640,7 @@ skip25:
 	VMOVUPD      Y13, 96(R15)
 
 skip26:
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -2790,7 +2790,7 @@ done30:
 	VFMADD231PD  Y8, Y7, Y3
 
 skip35:
-	MOVQ         584(AX), R15
+	MOVQ         592(AX), R15
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
@@ -2809,7 +2809,7 @@ skip35:
 	VMOVUPD      Y7, 32(R15)
 
 skip36:
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y0, Y2, Y8
 	VFMADD231PD  Y8, Y7, Y0
@@ -2916,7 +2916,7 @@ done40:
 	VFMADD231PD  Y5, Y4, Y1
 
 skip45:
-	MOVQ         584(AX), R12
+	MOVQ         592(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y1
 	MOVQ         328(AX), R12
@@ -2931,7 +2931,7 @@ skip45:
 	VMOVUPD      Y4, (R12)
 
 skip46:
-	MOVQ         584(AX), R8
+	MOVQ         592(AX), R8
 	VMOVUPD      32(R8), Y4
 	VSUBPD       Y0, Y1, Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -2979,7 +2979,7 @@ finish50:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features51:
@@ -3031,7 +3031,7 @@ skip49:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features53:
@@ -3063,7 +3063,7 @@ skip52:
 	JEQ    skip54
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features55:
@@ -3086,7 +3086,7 @@ skip54:
 	TESTQ  $+1, R9
 	JEQ    skip56
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   32(AX), R10
 
 features57:
@@ -3171,7 +3171,7 @@ skip2:
 	VDIVPD       Y3, Y4, Y4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -3216,9 +3216,9 @@ skip7:
 	ORQ  $+8, R10
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R10
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -3400,7 +3400,7 @@ done18:
 	VFMADD231PD  Y14, Y13, Y7
 
 skip23:
-	MOVQ         584(AX), R14
+	MOVQ         592(AX), R14
 	VMOVUPD      (R14), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
@@ -3427,7 +3427,7 @@ skip23:
 	VMOVUPD      Y13, 96(R14)
 
 skip24:
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMOVUPD      32(R11), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -3528,9 +3528,9 @@ done25:
 	VZEROUPPER
 	RET
 
-// func acceleratedGramSoloAVX2(a *byte)
+// func acceleratedGramFeaturesInLanesAVX2(a *byte)
 // Requires: AVX, FMA3, MMX+
-TEXT ·acceleratedGramSoloAVX2(SB), NOSPLIT, $120-8
+TEXT ·acceleratedGramFeaturesInLanesAVX2(SB), NOSPLIT, $120-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -3576,7 +3576,7 @@ skip2:
 	VDIVPD       Y3, Y4, Y4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	CMPQ         24(AX), $+1
@@ -3622,9 +3622,9 @@ skip8:
 	ORQ  $+8, R9
 
 skip9:
-	CMPB 504(AX), $0x00
-	JEQ  skip10
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip10
+	ORQ   $+16, R9
 
 skip10:
 	CMPB 299(AX), $0x00
@@ -3641,13 +3641,13 @@ skip12:
 	VMOVUPD (R10), Y0
 	MOVQ    328(AX), R10
 	VMOVUPD 32(R10), Y1
-	MOVQ    584(AX), R10
+	MOVQ    592(AX), R10
 	VMOVUPD (R10), Y2
-	MOVQ    584(AX), R10
+	MOVQ    592(AX), R10
 	VMOVUPD 32(R10), Y3
 
 agent13:
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -3800,7 +3800,7 @@ done26:
 	IMUL3Q  $0x00000060, CX, R11
 	ADDQ    BX, R11
 	VXORPD  X4, X4, X4
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	MOVQ    32(AX), R13
 
 features28:
@@ -3861,9 +3861,9 @@ skip33:
 	ORQ  $+8, R9
 
 skip34:
-	CMPB 504(AX), $0x00
-	JEQ  skip35
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip35
+	ORQ   $+16, R9
 
 skip35:
 	CMPB 299(AX), $0x00
@@ -3880,13 +3880,13 @@ skip37:
 	VMOVUPD (R10), Y0
 	MOVQ    328(AX), R10
 	VMOVUPD 32(R10), Y1
-	MOVQ    584(AX), R10
+	MOVQ    592(AX), R10
 	VMOVUPD (R10), Y2
-	MOVQ    584(AX), R10
+	MOVQ    592(AX), R10
 	VMOVUPD 32(R10), Y3
 
 agent38:
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -4073,7 +4073,7 @@ done51:
 	ADDQ    BX, R11
 	VXORPD  X4, X4, X4
 	VXORPD  X5, X5, X5
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	MOVQ    32(AX), R13
 
 features53:
@@ -4132,9 +4132,9 @@ skip57:
 	ORQ  $+8, SI
 
 skip58:
-	CMPB 504(AX), $0x00
-	JEQ  skip59
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip59
+	ORQ   $+16, SI
 
 skip59:
 	CMPB 299(AX), $0x00
@@ -4148,7 +4148,7 @@ skip60:
 
 skip61:
 agent62:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -4329,7 +4329,7 @@ done70:
 	VFMADD231PD  Y14, Y13, Y7
 
 skip75:
-	MOVQ         584(AX), R15
+	MOVQ         592(AX), R15
 	VMOVUPD      (R15), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
@@ -4356,7 +4356,7 @@ skip75:
 	VMOVUPD      Y13, 96(R15)
 
 skip76:
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -4506,7 +4506,7 @@ done80:
 	VFMADD231PD  Y8, Y7, Y3
 
 skip85:
-	MOVQ         584(AX), R15
+	MOVQ         592(AX), R15
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
@@ -4525,7 +4525,7 @@ skip85:
 	VMOVUPD      Y7, 32(R15)
 
 skip86:
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y0, Y2, Y8
 	VFMADD231PD  Y8, Y7, Y0
@@ -4632,7 +4632,7 @@ done90:
 	VFMADD231PD  Y5, Y4, Y1
 
 skip95:
-	MOVQ         584(AX), R12
+	MOVQ         592(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y1
 	MOVQ         328(AX), R12
@@ -4647,7 +4647,7 @@ skip95:
 	VMOVUPD      Y4, (R12)
 
 skip96:
-	MOVQ         584(AX), R8
+	MOVQ         592(AX), R8
 	VMOVUPD      32(R8), Y4
 	VSUBPD       Y0, Y1, Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -4695,7 +4695,7 @@ finish100:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features101:
@@ -4739,7 +4739,7 @@ skip99:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features103:
@@ -4767,7 +4767,7 @@ skip102:
 	JEQ    skip104
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features105:
@@ -4788,7 +4788,7 @@ skip104:
 	TESTQ  $+1, R9
 	JEQ    skip106
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   32(AX), R10
 
 features107:
@@ -4826,9 +4826,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func acceleratedGramSoloNarrowAVX2(a *byte)
+// func acceleratedGramFeaturesInLanesNarrowAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
+TEXT ·acceleratedGramFeaturesInLanesNarrowAVX2(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -4874,7 +4874,7 @@ skip2:
 	VDIVPD       Y3, Y4, Y4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -4919,9 +4919,9 @@ skip7:
 	ORQ  $+8, R10
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R10
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -4938,9 +4938,9 @@ skip11:
 	VMOVUPD (R11), Y0
 	MOVQ    328(AX), R11
 	VMOVUPD 32(R11), Y1
-	MOVQ    584(AX), R11
+	MOVQ    592(AX), R11
 	VMOVUPD (R11), Y2
-	MOVQ    584(AX), R11
+	MOVQ    592(AX), R11
 	VMOVUPD 32(R11), Y3
 
 agent12:
@@ -5165,7 +5165,7 @@ skip2:
 	VDIVPD       Y3, Y4, Y4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -5206,9 +5206,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -5221,16 +5221,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -5411,7 +5411,7 @@ done21:
 	VFMADD231PD  Y14, Y13, Y7
 
 skip26:
-	MOVQ         584(AX), BP
+	MOVQ         592(AX), BP
 	VMOVUPD      (BP), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
@@ -5438,7 +5438,7 @@ skip26:
 	VMOVUPD      Y13, 96(BP)
 
 skip27:
-	MOVQ         584(AX), R14
+	MOVQ         592(AX), R14
 	VMOVUPD      32(R14), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -5564,7 +5564,7 @@ done29:
 	VFMADD231PD  Y8, Y7, Y3
 
 skip34:
-	MOVQ         584(AX), BP
+	MOVQ         592(AX), BP
 	VMOVUPD      (BP), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
@@ -5583,7 +5583,7 @@ skip34:
 	VMOVUPD      Y7, 32(BP)
 
 skip35:
-	MOVQ         584(AX), R14
+	MOVQ         592(AX), R14
 	VMOVUPD      32(R14), Y7
 	VSUBPD       Y0, Y2, Y8
 	VFMADD231PD  Y8, Y7, Y0
@@ -5674,7 +5674,7 @@ done37:
 	VFMADD231PD  Y5, Y4, Y1
 
 skip42:
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMOVUPD      (R11), Y4
 	VFNMADD231PD Y2, Y4, Y1
 	MOVQ         328(AX), R11
@@ -5689,7 +5689,7 @@ skip42:
 	VMOVUPD      Y4, (R11)
 
 skip43:
-	MOVQ         584(AX), R9
+	MOVQ         592(AX), R9
 	VMOVUPD      32(R9), Y4
 	VSUBPD       Y0, Y1, Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -5739,7 +5739,7 @@ forward45:
 	CMOVQNE 88(AX), R12
 	ADDQ    R12, R11
 	INCQ    R10
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
@@ -5770,7 +5770,7 @@ features49:
 
 skip48:
 skip47:
-	MOVQ 512(AX), R11
+	MOVQ 520(AX), R11
 	MOVQ BX, R12
 
 features50:
@@ -5816,7 +5816,7 @@ skip44:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features52:
@@ -5844,7 +5844,7 @@ skip51:
 	JEQ    skip53
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features54:
@@ -5865,7 +5865,7 @@ skip53:
 	TESTQ  $+1, R9
 	JEQ    skip55
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   BX, R10
 
 features56:
@@ -5889,7 +5889,7 @@ skip55:
 skip57:
 	TESTQ $+16, SI
 	JEQ   skip58
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids59:
 	VMOVUPD     (R8), Y0
@@ -5959,7 +5959,7 @@ sigmoids59:
 skip58:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent60:
 	MOVQ   440(AX), R8
@@ -5997,7 +5997,7 @@ backward62:
 	CMOVQNE 88(AX), R12
 	ADDQ    R12, R11
 	INCQ    R10
-	MOVQ    536(AX), R12
+	MOVQ    544(AX), R12
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
@@ -6031,7 +6031,7 @@ features66:
 
 skip65:
 skip64:
-	MOVQ 536(AX), R11
+	MOVQ 544(AX), R11
 	MOVQ BX, R12
 
 features67:
@@ -6072,7 +6072,7 @@ skip61:
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
 	VMOVUPD 96(DI), Y3
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    BX, R11
 
 features69:
@@ -6097,7 +6097,7 @@ skip68:
 	JEQ     skip70
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    BX, R11
 
 features71:
@@ -6117,7 +6117,7 @@ skip70:
 	TESTQ   $+1, R9
 	JEQ     skip72
 	VMOVUPD (DI), Y0
-	MOVQ    536(AX), R9
+	MOVQ    544(AX), R9
 	MOVQ    BX, R10
 
 features73:
@@ -6132,7 +6132,7 @@ features73:
 	ADDQ         $+32, DI
 
 skip72:
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000060, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -6237,7 +6237,7 @@ skip2:
 	VDIVPD       Y3, Y4, Y4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -6281,9 +6281,9 @@ skip7:
 	ORQ  $+8, R9
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R9
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -6296,13 +6296,13 @@ skip10:
 	ORQ  $+64, R9
 
 skip11:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent13:
 	MOVQ   136(AX), R11
@@ -6474,7 +6474,7 @@ done19:
 	VFMADD231PD  Y14, Y13, Y7
 
 skip24:
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
@@ -6501,7 +6501,7 @@ skip24:
 	VMOVUPD      Y13, 96(R13)
 
 skip25:
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMOVUPD      32(R11), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -6723,7 +6723,7 @@ skip30:
 skip31:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent32:
 	MOVQ   440(AX), R11
@@ -7393,9 +7393,9 @@ done33:
 	VZEROUPPER
 	RET
 
-// func acceleratedDenseSoloAVX2(a *byte)
+// func acceleratedDenseFeaturesInLanesAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedDenseSoloAVX2(SB), NOSPLIT, $112-8
+TEXT ·acceleratedDenseFeaturesInLanesAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -7441,7 +7441,7 @@ skip2:
 	VDIVPD       Y3, Y4, Y4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -7482,9 +7482,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -7497,16 +7497,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -7687,7 +7687,7 @@ done21:
 	VFMADD231PD  Y14, Y13, Y7
 
 skip26:
-	MOVQ         584(AX), BP
+	MOVQ         592(AX), BP
 	VMOVUPD      (BP), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
@@ -7714,7 +7714,7 @@ skip26:
 	VMOVUPD      Y13, 96(BP)
 
 skip27:
-	MOVQ         584(AX), R14
+	MOVQ         592(AX), R14
 	VMOVUPD      32(R14), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -7840,7 +7840,7 @@ done29:
 	VFMADD231PD  Y8, Y7, Y3
 
 skip34:
-	MOVQ         584(AX), BP
+	MOVQ         592(AX), BP
 	VMOVUPD      (BP), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
@@ -7859,7 +7859,7 @@ skip34:
 	VMOVUPD      Y7, 32(BP)
 
 skip35:
-	MOVQ         584(AX), R14
+	MOVQ         592(AX), R14
 	VMOVUPD      32(R14), Y7
 	VSUBPD       Y0, Y2, Y8
 	VFMADD231PD  Y8, Y7, Y0
@@ -7950,7 +7950,7 @@ done37:
 	VFMADD231PD  Y5, Y4, Y1
 
 skip42:
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMOVUPD      (R11), Y4
 	VFNMADD231PD Y2, Y4, Y1
 	MOVQ         328(AX), R11
@@ -7965,7 +7965,7 @@ skip42:
 	VMOVUPD      Y4, (R11)
 
 skip43:
-	MOVQ         584(AX), R9
+	MOVQ         592(AX), R9
 	VMOVUPD      32(R9), Y4
 	VSUBPD       Y0, Y1, Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -8000,7 +8000,7 @@ forward45:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features46:
@@ -8048,7 +8048,7 @@ skip44:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   BX, R10
 
 features48:
@@ -8083,7 +8083,7 @@ skip47:
 skip49:
 	TESTQ $+16, SI
 	JEQ   skip50
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids51:
 	VMOVUPD     (R8), Y0
@@ -8153,7 +8153,7 @@ sigmoids51:
 skip50:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent52:
 	MOVQ   440(AX), R8
@@ -8176,7 +8176,7 @@ backward54:
 	VBROADCASTSD 40(DI), Y5
 	VBROADCASTSD 48(DI), Y6
 	VBROADCASTSD 56(DI), Y7
-	MOVQ         536(AX), R10
+	MOVQ         544(AX), R10
 	MOVQ         BX, R11
 
 features55:
@@ -8207,7 +8207,7 @@ skip53:
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
 	VBROADCASTSD 24(DI), Y3
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	MOVQ         BX, R10
 
 features57:
@@ -8224,7 +8224,7 @@ features57:
 	ADDQ        $+32, DI
 
 skip56:
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000060, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -8281,9 +8281,9 @@ skip58:
 	VZEROUPPER
 	RET
 
-// func acceleratedDenseSoloNarrowAVX2(a *byte)
+// func acceleratedDenseFeaturesInLanesNarrowAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
+TEXT ·acceleratedDenseFeaturesInLanesNarrowAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -8329,7 +8329,7 @@ skip2:
 	VDIVPD       Y3, Y4, Y4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -8373,9 +8373,9 @@ skip7:
 	ORQ  $+8, R9
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R9
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -8388,20 +8388,20 @@ skip10:
 	ORQ  $+64, R9
 
 skip11:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), R10
+	MOVQ    568(AX), R10
 	MOVQ    328(AX), R11
 	VMOVUPD (R11), Y0
 	MOVQ    328(AX), R11
 	VMOVUPD 32(R11), Y1
-	MOVQ    584(AX), R11
+	MOVQ    592(AX), R11
 	VMOVUPD (R11), Y2
-	MOVQ    584(AX), R11
+	MOVQ    592(AX), R11
 	VMOVUPD 32(R11), Y3
 
 agent13:
@@ -8543,7 +8543,7 @@ skip25:
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
-	MOVQ         512(AX), R13
+	MOVQ         520(AX), R13
 	VMOVUPD      Y4, (R13)
 	VBROADCASTSD (R13), Y5
 	VBROADCASTSD 8(R13), Y6
@@ -8570,7 +8570,7 @@ panels26:
 skip27:
 	TESTQ $+16, R9
 	JEQ   skip28
-	MOVQ  560(AX), R11
+	MOVQ  568(AX), R11
 
 sigmoids29:
 	VMOVUPD     (R11), Y0
@@ -8640,7 +8640,7 @@ sigmoids29:
 skip28:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent30:
 	MOVQ   440(AX), R11
@@ -8762,7 +8762,7 @@ skip2:
 	VDIVPD       Y3, Y4, Y4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -8803,9 +8803,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -8818,16 +8818,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -9008,7 +9008,7 @@ done21:
 	VFMADD231PD  Y14, Y13, Y7
 
 skip26:
-	MOVQ         584(AX), BP
+	MOVQ         592(AX), BP
 	VMOVUPD      (BP), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
@@ -9035,7 +9035,7 @@ skip26:
 	VMOVUPD      Y13, 96(BP)
 
 skip27:
-	MOVQ         584(AX), R14
+	MOVQ         592(AX), R14
 	VMOVUPD      32(R14), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -9161,7 +9161,7 @@ done29:
 	VFMADD231PD  Y8, Y7, Y3
 
 skip34:
-	MOVQ         584(AX), BP
+	MOVQ         592(AX), BP
 	VMOVUPD      (BP), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
@@ -9180,7 +9180,7 @@ skip34:
 	VMOVUPD      Y7, 32(BP)
 
 skip35:
-	MOVQ         584(AX), R14
+	MOVQ         592(AX), R14
 	VMOVUPD      32(R14), Y7
 	VSUBPD       Y0, Y2, Y8
 	VFMADD231PD  Y8, Y7, Y0
@@ -9271,7 +9271,7 @@ done37:
 	VFMADD231PD  Y5, Y4, Y1
 
 skip42:
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMOVUPD      (R11), Y4
 	VFNMADD231PD Y2, Y4, Y1
 	MOVQ         328(AX), R11
@@ -9286,7 +9286,7 @@ skip42:
 	VMOVUPD      Y4, (R11)
 
 skip43:
-	MOVQ         584(AX), R9
+	MOVQ         592(AX), R9
 	VMOVUPD      32(R9), Y4
 	VSUBPD       Y0, Y1, Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -9307,7 +9307,7 @@ skip36:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 520(AX), R12
 
 rows44:
 	MOVQ    392(AX), R13
@@ -9345,7 +9345,7 @@ skip45:
 skip47:
 	TESTQ $+16, SI
 	JEQ   skip48
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids49:
 	VMOVUPD     (R8), Y0
@@ -9415,7 +9415,7 @@ sigmoids49:
 skip48:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent50:
 	MOVQ 440(AX), R8
@@ -9424,7 +9424,7 @@ agent50:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
+	MOVQ 544(AX), R12
 
 rows51:
 	MOVQ    392(AX), R13
@@ -9454,7 +9454,7 @@ skip52:
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
 	JLT          rows51
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000060, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -9511,9 +9511,9 @@ skip54:
 	VZEROUPPER
 	RET
 
-// func acceleratedSparseSoloAVX2(a *byte)
+// func acceleratedSparseFeaturesInLanesAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedSparseSoloAVX2(SB), NOSPLIT, $112-8
+TEXT ·acceleratedSparseFeaturesInLanesAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -9559,7 +9559,7 @@ skip2:
 	VDIVPD       Y3, Y4, Y4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -9600,9 +9600,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -9615,16 +9615,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -9805,7 +9805,7 @@ done21:
 	VFMADD231PD  Y14, Y13, Y7
 
 skip26:
-	MOVQ         584(AX), BP
+	MOVQ         592(AX), BP
 	VMOVUPD      (BP), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
@@ -9832,7 +9832,7 @@ skip26:
 	VMOVUPD      Y13, 96(BP)
 
 skip27:
-	MOVQ         584(AX), R14
+	MOVQ         592(AX), R14
 	VMOVUPD      32(R14), Y13
 	VSUBPD       Y0, Y4, Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -9958,7 +9958,7 @@ done29:
 	VFMADD231PD  Y8, Y7, Y3
 
 skip34:
-	MOVQ         584(AX), BP
+	MOVQ         592(AX), BP
 	VMOVUPD      (BP), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
@@ -9977,7 +9977,7 @@ skip34:
 	VMOVUPD      Y7, 32(BP)
 
 skip35:
-	MOVQ         584(AX), R14
+	MOVQ         592(AX), R14
 	VMOVUPD      32(R14), Y7
 	VSUBPD       Y0, Y2, Y8
 	VFMADD231PD  Y8, Y7, Y0
@@ -10068,7 +10068,7 @@ done37:
 	VFMADD231PD  Y5, Y4, Y1
 
 skip42:
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMOVUPD      (R11), Y4
 	VFNMADD231PD Y2, Y4, Y1
 	MOVQ         328(AX), R11
@@ -10083,7 +10083,7 @@ skip42:
 	VMOVUPD      Y4, (R11)
 
 skip43:
-	MOVQ         584(AX), R9
+	MOVQ         592(AX), R9
 	VMOVUPD      32(R9), Y4
 	VSUBPD       Y0, Y1, Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -10104,7 +10104,7 @@ skip36:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 520(AX), R12
 
 rows44:
 	MOVQ    392(AX), R13
@@ -10144,7 +10144,7 @@ skip45:
 skip47:
 	TESTQ $+16, SI
 	JEQ   skip48
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids49:
 	VMOVUPD     (R8), Y0
@@ -10214,7 +10214,7 @@ sigmoids49:
 skip48:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent50:
 	MOVQ 440(AX), R8
@@ -10223,7 +10223,7 @@ agent50:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
+	MOVQ 544(AX), R12
 
 rows51:
 	MOVQ    392(AX), R13
@@ -10253,7 +10253,7 @@ skip52:
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
 	JLT          rows51
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000060, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -10384,9 +10384,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -10400,7 +10400,7 @@ skip10:
 
 skip11:
 agent12:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -10843,7 +10843,7 @@ finish47:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features48:
@@ -10895,7 +10895,7 @@ skip46:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features50:
@@ -10927,7 +10927,7 @@ skip49:
 	JEQ    skip51
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features52:
@@ -10950,7 +10950,7 @@ skip51:
 	TESTQ  $+1, R9
 	JEQ    skip53
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   32(AX), R10
 
 features54:
@@ -11065,9 +11065,9 @@ skip7:
 	ORQ  $+8, R10
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R10
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -11322,9 +11322,9 @@ done24:
 	VZEROUPPER
 	RET
 
-// func trackingGramSoloAVX2(a *byte)
+// func trackingGramFeaturesInLanesAVX2(a *byte)
 // Requires: AVX, FMA3, MMX+
-TEXT ·trackingGramSoloAVX2(SB), NOSPLIT, $120-8
+TEXT ·trackingGramFeaturesInLanesAVX2(SB), NOSPLIT, $120-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -11401,9 +11401,9 @@ skip8:
 	ORQ  $+8, R9
 
 skip9:
-	CMPB 504(AX), $0x00
-	JEQ  skip10
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip10
+	ORQ   $+16, R9
 
 skip10:
 	CMPB 299(AX), $0x00
@@ -11420,7 +11420,7 @@ skip12:
 	VMOVUPD (R10), Y0
 
 agent13:
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -11559,7 +11559,7 @@ done25:
 	IMUL3Q  $0x00000040, CX, R11
 	ADDQ    BX, R11
 	VXORPD  X1, X1, X1
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	MOVQ    32(AX), R13
 
 features27:
@@ -11620,9 +11620,9 @@ skip32:
 	ORQ  $+8, R9
 
 skip33:
-	CMPB 504(AX), $0x00
-	JEQ  skip34
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip34
+	ORQ   $+16, R9
 
 skip34:
 	CMPB 299(AX), $0x00
@@ -11639,7 +11639,7 @@ skip36:
 	VMOVUPD (R10), Y0
 
 agent37:
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -11800,7 +11800,7 @@ done49:
 	ADDQ    BX, R11
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	MOVQ    32(AX), R13
 
 features51:
@@ -11859,9 +11859,9 @@ skip55:
 	ORQ  $+8, SI
 
 skip56:
-	CMPB 504(AX), $0x00
-	JEQ  skip57
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip57
+	ORQ   $+16, SI
 
 skip57:
 	CMPB 299(AX), $0x00
@@ -11875,7 +11875,7 @@ skip58:
 
 skip59:
 agent60:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -12318,7 +12318,7 @@ finish95:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features96:
@@ -12362,7 +12362,7 @@ skip94:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features98:
@@ -12390,7 +12390,7 @@ skip97:
 	JEQ    skip99
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features100:
@@ -12411,7 +12411,7 @@ skip99:
 	TESTQ  $+1, R9
 	JEQ    skip101
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   32(AX), R10
 
 features102:
@@ -12449,9 +12449,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func trackingGramSoloNarrowAVX2(a *byte)
+// func trackingGramFeaturesInLanesNarrowAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
+TEXT ·trackingGramFeaturesInLanesNarrowAVX2(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -12527,9 +12527,9 @@ skip7:
 	ORQ  $+8, R10
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R10
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -12779,9 +12779,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -12794,16 +12794,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -13208,7 +13208,7 @@ forward42:
 	CMOVQNE 88(AX), R12
 	ADDQ    R12, R11
 	INCQ    R10
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
@@ -13239,7 +13239,7 @@ features46:
 
 skip45:
 skip44:
-	MOVQ 512(AX), R11
+	MOVQ 520(AX), R11
 	MOVQ BX, R12
 
 features47:
@@ -13285,7 +13285,7 @@ skip41:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features49:
@@ -13313,7 +13313,7 @@ skip48:
 	JEQ    skip50
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features51:
@@ -13334,7 +13334,7 @@ skip50:
 	TESTQ  $+1, R9
 	JEQ    skip52
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   BX, R10
 
 features53:
@@ -13358,7 +13358,7 @@ skip52:
 skip54:
 	TESTQ $+16, SI
 	JEQ   skip55
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids56:
 	VMOVUPD     (R8), Y0
@@ -13428,7 +13428,7 @@ sigmoids56:
 skip55:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent57:
 	MOVQ   440(AX), R8
@@ -13466,7 +13466,7 @@ backward59:
 	CMOVQNE 88(AX), R12
 	ADDQ    R12, R11
 	INCQ    R10
-	MOVQ    536(AX), R12
+	MOVQ    544(AX), R12
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
@@ -13500,7 +13500,7 @@ features63:
 
 skip62:
 skip61:
-	MOVQ 536(AX), R11
+	MOVQ 544(AX), R11
 	MOVQ BX, R12
 
 features64:
@@ -13541,7 +13541,7 @@ skip58:
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
 	VMOVUPD 96(DI), Y3
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    BX, R11
 
 features66:
@@ -13566,7 +13566,7 @@ skip65:
 	JEQ     skip67
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    BX, R11
 
 features68:
@@ -13586,7 +13586,7 @@ skip67:
 	TESTQ   $+1, R9
 	JEQ     skip69
 	VMOVUPD (DI), Y0
-	MOVQ    536(AX), R9
+	MOVQ    544(AX), R9
 	MOVQ    BX, R10
 
 features70:
@@ -13601,7 +13601,7 @@ features70:
 	ADDQ         $+32, DI
 
 skip69:
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -13735,9 +13735,9 @@ skip7:
 	ORQ  $+8, R9
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R9
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -13750,13 +13750,13 @@ skip10:
 	ORQ  $+64, R9
 
 skip11:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent13:
 	MOVQ   136(AX), R11
@@ -14122,7 +14122,7 @@ skip29:
 skip30:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent31:
 	MOVQ   440(AX), R11
@@ -14792,9 +14792,9 @@ done32:
 	VZEROUPPER
 	RET
 
-// func trackingDenseSoloAVX2(a *byte)
+// func trackingDenseFeaturesInLanesAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingDenseSoloAVX2(SB), NOSPLIT, $112-8
+TEXT ·trackingDenseFeaturesInLanesAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -14866,9 +14866,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -14881,16 +14881,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -15280,7 +15280,7 @@ forward42:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features43:
@@ -15328,7 +15328,7 @@ skip41:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   BX, R10
 
 features45:
@@ -15363,7 +15363,7 @@ skip44:
 skip46:
 	TESTQ $+16, SI
 	JEQ   skip47
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids48:
 	VMOVUPD     (R8), Y0
@@ -15433,7 +15433,7 @@ sigmoids48:
 skip47:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent49:
 	MOVQ   440(AX), R8
@@ -15456,7 +15456,7 @@ backward51:
 	VBROADCASTSD 40(DI), Y5
 	VBROADCASTSD 48(DI), Y6
 	VBROADCASTSD 56(DI), Y7
-	MOVQ         536(AX), R10
+	MOVQ         544(AX), R10
 	MOVQ         BX, R11
 
 features52:
@@ -15487,7 +15487,7 @@ skip50:
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
 	VBROADCASTSD 24(DI), Y3
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	MOVQ         BX, R10
 
 features54:
@@ -15504,7 +15504,7 @@ features54:
 	ADDQ        $+32, DI
 
 skip53:
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -15561,9 +15561,9 @@ skip55:
 	VZEROUPPER
 	RET
 
-// func trackingDenseSoloNarrowAVX2(a *byte)
+// func trackingDenseFeaturesInLanesNarrowAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
+TEXT ·trackingDenseFeaturesInLanesNarrowAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -15638,9 +15638,9 @@ skip7:
 	ORQ  $+8, R9
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R9
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -15653,13 +15653,13 @@ skip10:
 	ORQ  $+64, R9
 
 skip11:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), R10
+	MOVQ    568(AX), R10
 	MOVQ    328(AX), R11
 	VMOVUPD (R11), Y0
 
@@ -15788,7 +15788,7 @@ skip24:
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
-	MOVQ         512(AX), R13
+	MOVQ         520(AX), R13
 	VMOVUPD      Y1, (R13)
 	VBROADCASTSD (R13), Y2
 	VBROADCASTSD 8(R13), Y3
@@ -15815,7 +15815,7 @@ panels25:
 skip26:
 	TESTQ $+16, R9
 	JEQ   skip27
-	MOVQ  560(AX), R11
+	MOVQ  568(AX), R11
 
 sigmoids28:
 	VMOVUPD     (R11), Y0
@@ -15885,7 +15885,7 @@ sigmoids28:
 skip27:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent29:
 	MOVQ   440(AX), R11
@@ -16033,9 +16033,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -16048,16 +16048,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -16433,7 +16433,7 @@ skip34:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 520(AX), R12
 
 rows41:
 	MOVQ    392(AX), R13
@@ -16471,7 +16471,7 @@ skip42:
 skip44:
 	TESTQ $+16, SI
 	JEQ   skip45
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids46:
 	VMOVUPD     (R8), Y0
@@ -16541,7 +16541,7 @@ sigmoids46:
 skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent47:
 	MOVQ 440(AX), R8
@@ -16550,7 +16550,7 @@ agent47:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
+	MOVQ 544(AX), R12
 
 rows48:
 	MOVQ    392(AX), R13
@@ -16580,7 +16580,7 @@ skip49:
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
 	JLT          rows48
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -16637,9 +16637,9 @@ skip51:
 	VZEROUPPER
 	RET
 
-// func trackingSparseSoloAVX2(a *byte)
+// func trackingSparseFeaturesInLanesAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingSparseSoloAVX2(SB), NOSPLIT, $112-8
+TEXT ·trackingSparseFeaturesInLanesAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -16711,9 +16711,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -16726,16 +16726,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -17111,7 +17111,7 @@ skip34:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 520(AX), R12
 
 rows41:
 	MOVQ    392(AX), R13
@@ -17151,7 +17151,7 @@ skip42:
 skip44:
 	TESTQ $+16, SI
 	JEQ   skip45
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids46:
 	VMOVUPD     (R8), Y0
@@ -17221,7 +17221,7 @@ sigmoids46:
 skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent47:
 	MOVQ 440(AX), R8
@@ -17230,7 +17230,7 @@ agent47:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
+	MOVQ 544(AX), R12
 
 rows48:
 	MOVQ    392(AX), R13
@@ -17260,7 +17260,7 @@ skip49:
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
 	JLT          rows48
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -17357,7 +17357,7 @@ skip2:
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -17397,9 +17397,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -17413,7 +17413,7 @@ skip10:
 
 skip11:
 agent12:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -17732,7 +17732,7 @@ skip33:
 	ADDQ         464(AX), R9
 	MOVQ         216(AX), R10
 	VBROADCASTSD (R10)(CX*8), Y0
-	MOVQ         584(AX), R10
+	MOVQ         592(AX), R10
 	VMULPD       (R10), Y0, Y0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
@@ -17747,7 +17747,7 @@ finish41:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features42:
@@ -17816,7 +17816,7 @@ skip40:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features44:
@@ -17857,7 +17857,7 @@ skip43:
 	JEQ    skip45
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features46:
@@ -17885,7 +17885,7 @@ skip45:
 	TESTQ  $+1, R10
 	JEQ    skip47
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features48:
@@ -17965,7 +17965,7 @@ skip2:
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -18009,9 +18009,9 @@ skip7:
 	ORQ  $+8, R10
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R10
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -18196,7 +18196,7 @@ skip23:
 	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y8
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMULPD       (R13), Y8, Y8
 	VBROADCASTSD (R12), Y9
 	VADDPD       Y9, Y4, Y4
@@ -18235,9 +18235,9 @@ skip23:
 	VZEROUPPER
 	RET
 
-// func subgradientGramSoloAVX2(a *byte)
+// func subgradientGramFeaturesInLanesAVX2(a *byte)
 // Requires: AVX, FMA3, MMX+
-TEXT ·subgradientGramSoloAVX2(SB), NOSPLIT, $120-8
+TEXT ·subgradientGramFeaturesInLanesAVX2(SB), NOSPLIT, $120-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -18275,7 +18275,7 @@ skip2:
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	CMPQ         24(AX), $+1
 	JNE          skip4
@@ -18320,9 +18320,9 @@ skip8:
 	ORQ  $+8, R9
 
 skip9:
-	CMPB 504(AX), $0x00
-	JEQ  skip10
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip10
+	ORQ   $+16, R9
 
 skip10:
 	CMPB 299(AX), $0x00
@@ -18336,7 +18336,7 @@ skip11:
 
 skip12:
 agent13:
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -18456,10 +18456,10 @@ skip24:
 	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y0
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMULPD       (R13), Y0, Y0
 	VXORPD       X1, X1, X1
-	MOVQ         512(AX), R13
+	MOVQ         520(AX), R13
 	MOVQ         32(AX), R14
 
 features25:
@@ -18521,9 +18521,9 @@ skip30:
 	ORQ  $+8, R9
 
 skip31:
-	CMPB 504(AX), $0x00
-	JEQ  skip32
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip32
+	ORQ   $+16, R9
 
 skip32:
 	CMPB 299(AX), $0x00
@@ -18537,7 +18537,7 @@ skip33:
 
 skip34:
 agent35:
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -18667,11 +18667,11 @@ skip46:
 	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y0
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMULPD       (R13), Y0, Y0
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
-	MOVQ         512(AX), R13
+	MOVQ         520(AX), R13
 	MOVQ         32(AX), R14
 
 features47:
@@ -18732,9 +18732,9 @@ skip51:
 	ORQ  $+8, SI
 
 skip52:
-	CMPB 504(AX), $0x00
-	JEQ  skip53
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip53
+	ORQ   $+16, SI
 
 skip53:
 	CMPB 299(AX), $0x00
@@ -18748,7 +18748,7 @@ skip54:
 
 skip55:
 agent56:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -19067,7 +19067,7 @@ skip77:
 	ADDQ         464(AX), R9
 	MOVQ         216(AX), R10
 	VBROADCASTSD (R10)(CX*8), Y0
-	MOVQ         584(AX), R10
+	MOVQ         592(AX), R10
 	VMULPD       (R10), Y0, Y0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
@@ -19082,7 +19082,7 @@ finish85:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features86:
@@ -19135,7 +19135,7 @@ skip84:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features88:
@@ -19168,7 +19168,7 @@ skip87:
 	JEQ    skip89
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features90:
@@ -19192,7 +19192,7 @@ skip89:
 	TESTQ  $+1, R10
 	JEQ    skip91
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features92:
@@ -19232,9 +19232,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func subgradientGramSoloNarrowAVX2(a *byte)
+// func subgradientGramFeaturesInLanesNarrowAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·subgradientGramSoloNarrowAVX2(SB), NOSPLIT, $88-8
+TEXT ·subgradientGramFeaturesInLanesNarrowAVX2(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -19272,7 +19272,7 @@ skip2:
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -19316,9 +19316,9 @@ skip7:
 	ORQ  $+8, R10
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R10
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -19455,7 +19455,7 @@ skip23:
 	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMULPD       (R13), Y2, Y2
 	VADDPD       (R12), Y1, Y1
 	VFNMADD213PD (R11), Y2, Y1
@@ -19521,7 +19521,7 @@ skip2:
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -19561,9 +19561,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -19576,16 +19576,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -19932,7 +19932,7 @@ forward42:
 	CMOVQNE 88(AX), R12
 	ADDQ    R12, R11
 	INCQ    R10
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
@@ -19963,7 +19963,7 @@ features46:
 
 skip45:
 skip44:
-	MOVQ 512(AX), R11
+	MOVQ 520(AX), R11
 	MOVQ BX, R12
 
 features47:
@@ -20009,7 +20009,7 @@ skip41:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features49:
@@ -20037,7 +20037,7 @@ skip48:
 	JEQ    skip50
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features51:
@@ -20058,7 +20058,7 @@ skip50:
 	TESTQ  $+1, R9
 	JEQ    skip52
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   BX, R10
 
 features53:
@@ -20082,7 +20082,7 @@ skip52:
 skip54:
 	TESTQ $+16, SI
 	JEQ   skip55
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids56:
 	VMOVUPD     (R8), Y0
@@ -20152,7 +20152,7 @@ sigmoids56:
 skip55:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent57:
 	MOVQ   440(AX), R8
@@ -20190,7 +20190,7 @@ backward59:
 	CMOVQNE 88(AX), R12
 	ADDQ    R12, R11
 	INCQ    R10
-	MOVQ    536(AX), R12
+	MOVQ    544(AX), R12
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
@@ -20224,7 +20224,7 @@ features63:
 
 skip62:
 skip61:
-	MOVQ 536(AX), R11
+	MOVQ 544(AX), R11
 	MOVQ BX, R12
 
 features64:
@@ -20265,7 +20265,7 @@ skip58:
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
 	VMOVUPD 96(DI), Y3
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    BX, R11
 
 features66:
@@ -20290,7 +20290,7 @@ skip65:
 	JEQ     skip67
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    BX, R11
 
 features68:
@@ -20310,7 +20310,7 @@ skip67:
 	TESTQ   $+1, R9
 	JEQ     skip69
 	VMOVUPD (DI), Y0
-	MOVQ    536(AX), R9
+	MOVQ    544(AX), R9
 	MOVQ    BX, R10
 
 features70:
@@ -20325,7 +20325,7 @@ features70:
 	ADDQ         $+32, DI
 
 skip69:
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -20339,7 +20339,7 @@ skip69:
 	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
@@ -20424,7 +20424,7 @@ skip2:
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -20467,9 +20467,9 @@ skip7:
 	ORQ  $+8, R9
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R9
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -20482,13 +20482,13 @@ skip10:
 	ORQ  $+64, R9
 
 skip11:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent13:
 	MOVQ   136(AX), R11
@@ -20821,7 +20821,7 @@ skip29:
 skip30:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent31:
 	MOVQ   440(AX), R11
@@ -21448,7 +21448,7 @@ done32:
 	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y5
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMULPD       (R13), Y5, Y5
 	VFMADD231PD  (R11), Y4, Y0
 	VBROADCASTSD (R12), Y6
@@ -21493,9 +21493,9 @@ done32:
 	VZEROUPPER
 	RET
 
-// func subgradientDenseSoloAVX2(a *byte)
+// func subgradientDenseFeaturesInLanesAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·subgradientDenseSoloAVX2(SB), NOSPLIT, $112-8
+TEXT ·subgradientDenseFeaturesInLanesAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -21533,7 +21533,7 @@ skip2:
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -21573,9 +21573,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -21588,16 +21588,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -21929,7 +21929,7 @@ forward42:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features43:
@@ -21977,7 +21977,7 @@ skip41:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   BX, R10
 
 features45:
@@ -22012,7 +22012,7 @@ skip44:
 skip46:
 	TESTQ $+16, SI
 	JEQ   skip47
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids48:
 	VMOVUPD     (R8), Y0
@@ -22082,7 +22082,7 @@ sigmoids48:
 skip47:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent49:
 	MOVQ   440(AX), R8
@@ -22105,7 +22105,7 @@ backward51:
 	VBROADCASTSD 40(DI), Y5
 	VBROADCASTSD 48(DI), Y6
 	VBROADCASTSD 56(DI), Y7
-	MOVQ         536(AX), R10
+	MOVQ         544(AX), R10
 	MOVQ         BX, R11
 
 features52:
@@ -22136,7 +22136,7 @@ skip50:
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
 	VBROADCASTSD 24(DI), Y3
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	MOVQ         BX, R10
 
 features54:
@@ -22153,7 +22153,7 @@ features54:
 	ADDQ        $+32, DI
 
 skip53:
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -22167,7 +22167,7 @@ skip53:
 	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
@@ -22211,9 +22211,9 @@ skip55:
 	VZEROUPPER
 	RET
 
-// func subgradientDenseSoloNarrowAVX2(a *byte)
+// func subgradientDenseFeaturesInLanesNarrowAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·subgradientDenseSoloNarrowAVX2(SB), NOSPLIT, $112-8
+TEXT ·subgradientDenseFeaturesInLanesNarrowAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -22251,7 +22251,7 @@ skip2:
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -22294,9 +22294,9 @@ skip7:
 	ORQ  $+8, R9
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R9
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -22309,13 +22309,13 @@ skip10:
 	ORQ  $+64, R9
 
 skip11:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent13:
 	MOVQ   136(AX), R11
@@ -22434,7 +22434,7 @@ skip24:
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
-	MOVQ         512(AX), R13
+	MOVQ         520(AX), R13
 	VMOVUPD      Y0, (R13)
 	VBROADCASTSD (R13), Y1
 	VBROADCASTSD 8(R13), Y2
@@ -22461,7 +22461,7 @@ panels25:
 skip26:
 	TESTQ $+16, R9
 	JEQ   skip27
-	MOVQ  560(AX), R11
+	MOVQ  568(AX), R11
 
 sigmoids28:
 	VMOVUPD     (R11), Y0
@@ -22531,7 +22531,7 @@ sigmoids28:
 skip27:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent29:
 	MOVQ   440(AX), R11
@@ -22577,7 +22577,7 @@ panels30:
 	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMULPD       (R13), Y2, Y2
 	VFMADD231PD  (R11), Y1, Y0
 	VADDPD       (R12), Y0, Y0
@@ -22646,7 +22646,7 @@ skip2:
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -22686,9 +22686,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -22701,16 +22701,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -23028,7 +23028,7 @@ skip34:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 520(AX), R12
 
 rows41:
 	MOVQ    392(AX), R13
@@ -23066,7 +23066,7 @@ skip42:
 skip44:
 	TESTQ $+16, SI
 	JEQ   skip45
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids46:
 	VMOVUPD     (R8), Y0
@@ -23136,7 +23136,7 @@ sigmoids46:
 skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent47:
 	MOVQ 440(AX), R8
@@ -23145,7 +23145,7 @@ agent47:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
+	MOVQ 544(AX), R12
 
 rows48:
 	MOVQ    392(AX), R13
@@ -23175,7 +23175,7 @@ skip49:
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
 	JLT          rows48
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -23189,7 +23189,7 @@ skip49:
 	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
@@ -23234,9 +23234,9 @@ skip51:
 	VZEROUPPER
 	RET
 
-// func subgradientSparseSoloAVX2(a *byte)
+// func subgradientSparseFeaturesInLanesAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·subgradientSparseSoloAVX2(SB), NOSPLIT, $112-8
+TEXT ·subgradientSparseFeaturesInLanesAVX2(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -23274,7 +23274,7 @@ skip2:
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -23314,9 +23314,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -23329,16 +23329,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -23656,7 +23656,7 @@ skip34:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 520(AX), R12
 
 rows41:
 	MOVQ    392(AX), R13
@@ -23696,7 +23696,7 @@ skip42:
 skip44:
 	TESTQ $+16, SI
 	JEQ   skip45
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids46:
 	VMOVUPD     (R8), Y0
@@ -23766,7 +23766,7 @@ sigmoids46:
 skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent47:
 	MOVQ 440(AX), R8
@@ -23775,7 +23775,7 @@ agent47:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
+	MOVQ 544(AX), R12
 
 rows48:
 	MOVQ    392(AX), R13
@@ -23805,7 +23805,7 @@ skip49:
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
 	JLT          rows48
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -23819,7 +23819,7 @@ skip49:
 	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
@@ -23911,9 +23911,9 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, DI
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, DI
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -23922,7 +23922,7 @@ skip6:
 
 skip7:
 agent8:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
@@ -23987,7 +23987,7 @@ finish14:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features15:
@@ -24048,7 +24048,7 @@ skip13:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features17:
@@ -24085,7 +24085,7 @@ skip16:
 	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features19:
@@ -24111,7 +24111,7 @@ skip18:
 	TESTQ  $+1, R10
 	JEQ    skip20
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features21:
@@ -24187,9 +24187,9 @@ skip4:
 	ORQ  $+8, R10
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, R10
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -24258,9 +24258,9 @@ agent8:
 	VZEROUPPER
 	RET
 
-// func gradientGramSoloAVX2(a *byte)
+// func gradientGramFeaturesInLanesAVX2(a *byte)
 // Requires: AVX, FMA3
-TEXT ·gradientGramSoloAVX2(SB), NOSPLIT, $24-8
+TEXT ·gradientGramFeaturesInLanesAVX2(SB), NOSPLIT, $24-8
 	MOVQ        a+0(FP), AX
 	VSTMXCSR    (SP)
 	MOVL        (SP), CX
@@ -24306,9 +24306,9 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, DI
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, DI
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -24317,7 +24317,7 @@ skip6:
 
 skip7:
 agent8:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
@@ -24382,7 +24382,7 @@ finish14:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features15:
@@ -24427,7 +24427,7 @@ skip13:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features17:
@@ -24456,7 +24456,7 @@ skip16:
 	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features19:
@@ -24478,7 +24478,7 @@ skip18:
 	TESTQ  $+1, R10
 	JEQ    skip20
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features21:
@@ -24501,9 +24501,9 @@ skip20:
 	VZEROUPPER
 	RET
 
-// func gradientGramSoloNarrowAVX2(a *byte)
+// func gradientGramFeaturesInLanesNarrowAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·gradientGramSoloNarrowAVX2(SB), NOSPLIT, $24-8
+TEXT ·gradientGramFeaturesInLanesNarrowAVX2(SB), NOSPLIT, $24-8
 	MOVQ        a+0(FP), AX
 	VSTMXCSR    (SP)
 	MOVL        (SP), CX
@@ -24552,9 +24552,9 @@ skip4:
 	ORQ  $+8, R10
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, R10
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -24637,9 +24637,9 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, DI
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, DI
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -24647,16 +24647,16 @@ skip6:
 	ORQ  $+32, DI
 
 skip7:
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
 strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent9:
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
@@ -24727,7 +24727,7 @@ forward15:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   SI, R12
 
 features16:
@@ -24771,7 +24771,7 @@ skip14:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   SI, R12
 
 features18:
@@ -24799,7 +24799,7 @@ skip17:
 	JEQ    skip19
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   SI, R12
 
 features20:
@@ -24820,7 +24820,7 @@ skip19:
 	TESTQ  $+1, R10
 	JEQ    skip21
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   SI, R11
 
 features22:
@@ -24844,7 +24844,7 @@ skip21:
 skip23:
 	TESTQ $+16, DI
 	JEQ   skip24
-	MOVQ  560(AX), R9
+	MOVQ  568(AX), R9
 
 sigmoids25:
 	VMOVUPD     (R9), Y0
@@ -24914,7 +24914,7 @@ sigmoids25:
 skip24:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent26:
 	MOVQ   440(AX), R9
@@ -24937,7 +24937,7 @@ backward28:
 	VMOVUPD 160(R8), Y5
 	VMOVUPD 192(R8), Y6
 	VMOVUPD 224(R8), Y7
-	MOVQ    536(AX), R11
+	MOVQ    544(AX), R11
 	MOVQ    SI, R12
 
 features29:
@@ -24976,7 +24976,7 @@ skip27:
 	VMOVUPD 32(R8), Y1
 	VMOVUPD 64(R8), Y2
 	VMOVUPD 96(R8), Y3
-	MOVQ    536(AX), R11
+	MOVQ    544(AX), R11
 	MOVQ    SI, R12
 
 features31:
@@ -25001,7 +25001,7 @@ skip30:
 	JEQ     skip32
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
-	MOVQ    536(AX), R11
+	MOVQ    544(AX), R11
 	MOVQ    SI, R12
 
 features33:
@@ -25021,7 +25021,7 @@ skip32:
 	TESTQ   $+1, R10
 	JEQ     skip34
 	VMOVUPD (R8), Y0
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    SI, R11
 
 features35:
@@ -25036,7 +25036,7 @@ features35:
 	ADDQ         $+32, R8
 
 skip34:
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
@@ -25127,9 +25127,9 @@ skip4:
 	ORQ  $+8, R9
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, R9
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -25137,13 +25137,13 @@ skip6:
 	ORQ  $+32, R9
 
 skip7:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
 strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent9:
 	IMUL3Q       $0x00000080, CX, R11
@@ -25350,7 +25350,7 @@ skip14:
 skip15:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent16:
 	MOVQ   440(AX), R11
@@ -25998,9 +25998,9 @@ done17:
 	VZEROUPPER
 	RET
 
-// func gradientDenseSoloAVX2(a *byte)
+// func gradientDenseFeaturesInLanesAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·gradientDenseSoloAVX2(SB), NOSPLIT, $48-8
+TEXT ·gradientDenseFeaturesInLanesAVX2(SB), NOSPLIT, $48-8
 	MOVQ        a+0(FP), AX
 	VSTMXCSR    (SP)
 	MOVL        (SP), CX
@@ -26046,9 +26046,9 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, DI
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, DI
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -26056,16 +26056,16 @@ skip6:
 	ORQ  $+32, DI
 
 skip7:
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
 strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent9:
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
@@ -26136,7 +26136,7 @@ forward15:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   SI, R12
 
 features16:
@@ -26184,7 +26184,7 @@ skip14:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   SI, R11
 
 features18:
@@ -26219,7 +26219,7 @@ skip17:
 skip19:
 	TESTQ $+16, DI
 	JEQ   skip20
-	MOVQ  560(AX), R9
+	MOVQ  568(AX), R9
 
 sigmoids21:
 	VMOVUPD     (R9), Y0
@@ -26289,7 +26289,7 @@ sigmoids21:
 skip20:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent22:
 	MOVQ   440(AX), R9
@@ -26312,7 +26312,7 @@ backward24:
 	VBROADCASTSD 40(R8), Y5
 	VBROADCASTSD 48(R8), Y6
 	VBROADCASTSD 56(R8), Y7
-	MOVQ         536(AX), R11
+	MOVQ         544(AX), R11
 	MOVQ         SI, R12
 
 features25:
@@ -26343,7 +26343,7 @@ skip23:
 	VBROADCASTSD 8(R8), Y1
 	VBROADCASTSD 16(R8), Y2
 	VBROADCASTSD 24(R8), Y3
-	MOVQ         536(AX), R10
+	MOVQ         544(AX), R10
 	MOVQ         SI, R11
 
 features27:
@@ -26360,7 +26360,7 @@ features27:
 	ADDQ        $+32, R8
 
 skip26:
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
@@ -26399,9 +26399,9 @@ skip28:
 	VZEROUPPER
 	RET
 
-// func gradientDenseSoloNarrowAVX2(a *byte)
+// func gradientDenseFeaturesInLanesNarrowAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·gradientDenseSoloNarrowAVX2(SB), NOSPLIT, $48-8
+TEXT ·gradientDenseFeaturesInLanesNarrowAVX2(SB), NOSPLIT, $48-8
 	MOVQ        a+0(FP), AX
 	VSTMXCSR    (SP)
 	MOVL        (SP), CX
@@ -26450,9 +26450,9 @@ skip4:
 	ORQ  $+8, R9
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, R9
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -26460,13 +26460,13 @@ skip6:
 	ORQ  $+32, R9
 
 skip7:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
 strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent9:
 	IMUL3Q       $0x00000020, CX, R11
@@ -26480,7 +26480,7 @@ agent9:
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         SI, R11
-	MOVQ         512(AX), R13
+	MOVQ         520(AX), R13
 	VMOVUPD      Y0, (R13)
 	VBROADCASTSD (R13), Y1
 	VBROADCASTSD 8(R13), Y2
@@ -26507,7 +26507,7 @@ panels10:
 skip11:
 	TESTQ $+16, R9
 	JEQ   skip12
-	MOVQ  560(AX), R11
+	MOVQ  568(AX), R11
 
 sigmoids13:
 	VMOVUPD     (R11), Y0
@@ -26577,7 +26577,7 @@ sigmoids13:
 skip12:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent14:
 	MOVQ   440(AX), R11
@@ -26679,9 +26679,9 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, DI
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, DI
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -26689,16 +26689,16 @@ skip6:
 	ORQ  $+32, DI
 
 skip7:
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
 strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent9:
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
@@ -26755,7 +26755,7 @@ skip13:
 	SHRQ $0x20, R10
 	MOVQ 368(AX), R11
 	MOVQ 416(AX), R12
-	MOVQ 512(AX), R13
+	MOVQ 520(AX), R13
 
 rows14:
 	MOVQ    392(AX), R14
@@ -26793,7 +26793,7 @@ skip15:
 skip17:
 	TESTQ $+16, DI
 	JEQ   skip18
-	MOVQ  560(AX), R9
+	MOVQ  568(AX), R9
 
 sigmoids19:
 	VMOVUPD     (R9), Y0
@@ -26863,7 +26863,7 @@ sigmoids19:
 skip18:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent20:
 	MOVQ 440(AX), R9
@@ -26872,7 +26872,7 @@ agent20:
 	SHRQ $0x20, R10
 	MOVQ 368(AX), R11
 	MOVQ 416(AX), R12
-	MOVQ 536(AX), R13
+	MOVQ 544(AX), R13
 
 rows21:
 	MOVQ    392(AX), R14
@@ -26902,7 +26902,7 @@ skip22:
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
 	JLT          rows21
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
@@ -26942,9 +26942,9 @@ skip24:
 	VZEROUPPER
 	RET
 
-// func gradientSparseSoloAVX2(a *byte)
+// func gradientSparseFeaturesInLanesAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·gradientSparseSoloAVX2(SB), NOSPLIT, $48-8
+TEXT ·gradientSparseFeaturesInLanesAVX2(SB), NOSPLIT, $48-8
 	MOVQ        a+0(FP), AX
 	VSTMXCSR    (SP)
 	MOVL        (SP), CX
@@ -26990,9 +26990,9 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, DI
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, DI
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -27000,16 +27000,16 @@ skip6:
 	ORQ  $+32, DI
 
 skip7:
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
 strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent9:
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
@@ -27066,7 +27066,7 @@ skip13:
 	SHRQ $0x20, R10
 	MOVQ 368(AX), R11
 	MOVQ 416(AX), R12
-	MOVQ 512(AX), R13
+	MOVQ 520(AX), R13
 
 rows14:
 	MOVQ    392(AX), R14
@@ -27106,7 +27106,7 @@ skip15:
 skip17:
 	TESTQ $+16, DI
 	JEQ   skip18
-	MOVQ  560(AX), R9
+	MOVQ  568(AX), R9
 
 sigmoids19:
 	VMOVUPD     (R9), Y0
@@ -27176,7 +27176,7 @@ sigmoids19:
 skip18:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent20:
 	MOVQ 440(AX), R9
@@ -27185,7 +27185,7 @@ agent20:
 	SHRQ $0x20, R10
 	MOVQ 368(AX), R11
 	MOVQ 416(AX), R12
-	MOVQ 536(AX), R13
+	MOVQ 544(AX), R13
 
 rows21:
 	MOVQ    392(AX), R14
@@ -27215,7 +27215,7 @@ skip22:
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
 	JLT          rows21
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10

@@ -7,10 +7,10 @@ package asm
 import "github.com/apdperf/apdperf/internal/abi"
 
 // AVX512 holds the kernels for that instruction set.
-var AVX512 = abi.Leaves{
+var AVX512 = abi.KernelTable{
 	Step: stepAVX512,
 	Loss: [...]func(*abi.Loss){abi.Dense: lossDenseAVX512, abi.Sparse: lossSparseAVX512},
-	Mix: [...]func(*abi.Mix){
+	MixBlock: [...]func(*abi.Mix){
 		mix1x8AVX512,
 		mix2x8AVX512,
 		mix3x8AVX512,
@@ -37,86 +37,86 @@ var AVX512 = abi.Leaves{
 
 func stepAVX512(v abi.Variant) func(*abi.Step) {
 	switch v {
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
 		return acceleratedGramAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
 		return acceleratedGramNarrowAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, Solo: true, Narrow: false}:
-		return acceleratedGramSoloAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, Solo: true, Narrow: true}:
-		return acceleratedGramSoloNarrowAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
+		return acceleratedGramFeaturesInLanesAVX512
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
+		return acceleratedGramFeaturesInLanesNarrowAVX512
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
 		return acceleratedDenseAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
 		return acceleratedDenseNarrowAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, Solo: true, Narrow: false}:
-		return acceleratedDenseSoloAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, Solo: true, Narrow: true}:
-		return acceleratedDenseSoloNarrowAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Sparse, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
+		return acceleratedDenseFeaturesInLanesAVX512
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
+		return acceleratedDenseFeaturesInLanesNarrowAVX512
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
 		return acceleratedSparseAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Sparse, Solo: true, Narrow: false}:
-		return acceleratedSparseSoloAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Accelerated, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
+		return acceleratedSparseFeaturesInLanesAVX512
+	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
 		return trackingGramAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
 		return trackingGramNarrowAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, Solo: true, Narrow: false}:
-		return trackingGramSoloAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, Solo: true, Narrow: true}:
-		return trackingGramSoloNarrowAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
+		return trackingGramFeaturesInLanesAVX512
+	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
+		return trackingGramFeaturesInLanesNarrowAVX512
+	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
 		return trackingDenseAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
 		return trackingDenseNarrowAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, Solo: true, Narrow: false}:
-		return trackingDenseSoloAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, Solo: true, Narrow: true}:
-		return trackingDenseSoloNarrowAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Sparse, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
+		return trackingDenseFeaturesInLanesAVX512
+	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
+		return trackingDenseFeaturesInLanesNarrowAVX512
+	case abi.Variant{Update: abi.Tracking, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
 		return trackingSparseAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Sparse, Solo: true, Narrow: false}:
-		return trackingSparseSoloAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Tracking, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
+		return trackingSparseFeaturesInLanesAVX512
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
 		return subgradientGramAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
 		return subgradientGramNarrowAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, Solo: true, Narrow: false}:
-		return subgradientGramSoloAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, Solo: true, Narrow: true}:
-		return subgradientGramSoloNarrowAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
+		return subgradientGramFeaturesInLanesAVX512
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
+		return subgradientGramFeaturesInLanesNarrowAVX512
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
 		return subgradientDenseAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
 		return subgradientDenseNarrowAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, Solo: true, Narrow: false}:
-		return subgradientDenseSoloAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, Solo: true, Narrow: true}:
-		return subgradientDenseSoloNarrowAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Sparse, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
+		return subgradientDenseFeaturesInLanesAVX512
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
+		return subgradientDenseFeaturesInLanesNarrowAVX512
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
 		return subgradientSparseAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Sparse, Solo: true, Narrow: false}:
-		return subgradientSparseSoloAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Subgradient, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
+		return subgradientSparseFeaturesInLanesAVX512
+	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
 		return gradientGramAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
 		return gradientGramNarrowAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, Solo: true, Narrow: false}:
-		return gradientGramSoloAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, Solo: true, Narrow: true}:
-		return gradientGramSoloNarrowAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
+		return gradientGramFeaturesInLanesAVX512
+	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
+		return gradientGramFeaturesInLanesNarrowAVX512
+	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
 		return gradientDenseAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, Solo: false, Narrow: true}:
+	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
 		return gradientDenseNarrowAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, Solo: true, Narrow: false}:
-		return gradientDenseSoloAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, Solo: true, Narrow: true}:
-		return gradientDenseSoloNarrowAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Sparse, Solo: false, Narrow: false}:
+	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
+		return gradientDenseFeaturesInLanesAVX512
+	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
+		return gradientDenseFeaturesInLanesNarrowAVX512
+	case abi.Variant{Update: abi.Gradient, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
 		return gradientSparseAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Sparse, Solo: true, Narrow: false}:
-		return gradientSparseSoloAVX512
+	case abi.Variant{Update: abi.Gradient, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
+		return gradientSparseFeaturesInLanesAVX512
 	}
 	return nil
 }
@@ -191,10 +191,10 @@ func acceleratedGramAVX512(a *abi.Step)
 func acceleratedGramNarrowAVX512(a *abi.Step)
 
 //go:noescape
-func acceleratedGramSoloAVX512(a *abi.Step)
+func acceleratedGramFeaturesInLanesAVX512(a *abi.Step)
 
 //go:noescape
-func acceleratedGramSoloNarrowAVX512(a *abi.Step)
+func acceleratedGramFeaturesInLanesNarrowAVX512(a *abi.Step)
 
 //go:noescape
 func acceleratedDenseAVX512(a *abi.Step)
@@ -203,16 +203,16 @@ func acceleratedDenseAVX512(a *abi.Step)
 func acceleratedDenseNarrowAVX512(a *abi.Step)
 
 //go:noescape
-func acceleratedDenseSoloAVX512(a *abi.Step)
+func acceleratedDenseFeaturesInLanesAVX512(a *abi.Step)
 
 //go:noescape
-func acceleratedDenseSoloNarrowAVX512(a *abi.Step)
+func acceleratedDenseFeaturesInLanesNarrowAVX512(a *abi.Step)
 
 //go:noescape
 func acceleratedSparseAVX512(a *abi.Step)
 
 //go:noescape
-func acceleratedSparseSoloAVX512(a *abi.Step)
+func acceleratedSparseFeaturesInLanesAVX512(a *abi.Step)
 
 //go:noescape
 func trackingGramAVX512(a *abi.Step)
@@ -221,10 +221,10 @@ func trackingGramAVX512(a *abi.Step)
 func trackingGramNarrowAVX512(a *abi.Step)
 
 //go:noescape
-func trackingGramSoloAVX512(a *abi.Step)
+func trackingGramFeaturesInLanesAVX512(a *abi.Step)
 
 //go:noescape
-func trackingGramSoloNarrowAVX512(a *abi.Step)
+func trackingGramFeaturesInLanesNarrowAVX512(a *abi.Step)
 
 //go:noescape
 func trackingDenseAVX512(a *abi.Step)
@@ -233,16 +233,16 @@ func trackingDenseAVX512(a *abi.Step)
 func trackingDenseNarrowAVX512(a *abi.Step)
 
 //go:noescape
-func trackingDenseSoloAVX512(a *abi.Step)
+func trackingDenseFeaturesInLanesAVX512(a *abi.Step)
 
 //go:noescape
-func trackingDenseSoloNarrowAVX512(a *abi.Step)
+func trackingDenseFeaturesInLanesNarrowAVX512(a *abi.Step)
 
 //go:noescape
 func trackingSparseAVX512(a *abi.Step)
 
 //go:noescape
-func trackingSparseSoloAVX512(a *abi.Step)
+func trackingSparseFeaturesInLanesAVX512(a *abi.Step)
 
 //go:noescape
 func subgradientGramAVX512(a *abi.Step)
@@ -251,10 +251,10 @@ func subgradientGramAVX512(a *abi.Step)
 func subgradientGramNarrowAVX512(a *abi.Step)
 
 //go:noescape
-func subgradientGramSoloAVX512(a *abi.Step)
+func subgradientGramFeaturesInLanesAVX512(a *abi.Step)
 
 //go:noescape
-func subgradientGramSoloNarrowAVX512(a *abi.Step)
+func subgradientGramFeaturesInLanesNarrowAVX512(a *abi.Step)
 
 //go:noescape
 func subgradientDenseAVX512(a *abi.Step)
@@ -263,16 +263,16 @@ func subgradientDenseAVX512(a *abi.Step)
 func subgradientDenseNarrowAVX512(a *abi.Step)
 
 //go:noescape
-func subgradientDenseSoloAVX512(a *abi.Step)
+func subgradientDenseFeaturesInLanesAVX512(a *abi.Step)
 
 //go:noescape
-func subgradientDenseSoloNarrowAVX512(a *abi.Step)
+func subgradientDenseFeaturesInLanesNarrowAVX512(a *abi.Step)
 
 //go:noescape
 func subgradientSparseAVX512(a *abi.Step)
 
 //go:noescape
-func subgradientSparseSoloAVX512(a *abi.Step)
+func subgradientSparseFeaturesInLanesAVX512(a *abi.Step)
 
 //go:noescape
 func gradientGramAVX512(a *abi.Step)
@@ -281,10 +281,10 @@ func gradientGramAVX512(a *abi.Step)
 func gradientGramNarrowAVX512(a *abi.Step)
 
 //go:noescape
-func gradientGramSoloAVX512(a *abi.Step)
+func gradientGramFeaturesInLanesAVX512(a *abi.Step)
 
 //go:noescape
-func gradientGramSoloNarrowAVX512(a *abi.Step)
+func gradientGramFeaturesInLanesNarrowAVX512(a *abi.Step)
 
 //go:noescape
 func gradientDenseAVX512(a *abi.Step)
@@ -293,13 +293,13 @@ func gradientDenseAVX512(a *abi.Step)
 func gradientDenseNarrowAVX512(a *abi.Step)
 
 //go:noescape
-func gradientDenseSoloAVX512(a *abi.Step)
+func gradientDenseFeaturesInLanesAVX512(a *abi.Step)
 
 //go:noescape
-func gradientDenseSoloNarrowAVX512(a *abi.Step)
+func gradientDenseFeaturesInLanesNarrowAVX512(a *abi.Step)
 
 //go:noescape
 func gradientSparseAVX512(a *abi.Step)
 
 //go:noescape
-func gradientSparseSoloAVX512(a *abi.Step)
+func gradientSparseFeaturesInLanesAVX512(a *abi.Step)

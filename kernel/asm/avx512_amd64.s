@@ -147,7 +147,7 @@ features11:
 
 skip10:
 	MOVQ   280(AX), DI
-	CMPB   224(AX), $0x00
+	TESTB  $0x02, 224(AX)
 	JEQ    skip13
 	MOVQ   200(AX), R8
 	VXORPD X1, X1, X1
@@ -487,7 +487,7 @@ skip4:
 	CMPQ    DI, 192(AX)
 	JLT     rows3
 	MOVQ    280(AX), DI
-	CMPB    224(AX), $0x00
+	TESTB   $0x02, 224(AX)
 	JEQ     skip7
 	MOVQ    200(AX), R8
 	VXORPD  X1, X1, X1
@@ -2132,7 +2132,7 @@ skip2:
 	VDIVPD       Z3, Z4, Z4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
@@ -2173,9 +2173,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -2192,13 +2192,13 @@ skip11:
 	VMOVUPD (DI), Z0
 	MOVQ    328(AX), DI
 	VMOVUPD 64(DI), Z1
-	MOVQ    584(AX), DI
+	MOVQ    592(AX), DI
 	VMOVUPD (DI), Z2
-	MOVQ    584(AX), DI
+	MOVQ    592(AX), DI
 	VMOVUPD 64(DI), Z3
 
 agent12:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -2721,7 +2721,7 @@ finish50:
 	VXORPD X9, X9, X9
 	VXORPD X10, X10, X10
 	VXORPD X11, X11, X11
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features51:
@@ -2765,7 +2765,7 @@ skip49:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features53:
@@ -2793,7 +2793,7 @@ skip52:
 	JEQ    skip54
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features55:
@@ -2814,7 +2814,7 @@ skip54:
 	TESTQ  $+1, R9
 	JEQ    skip56
 	VXORPD X4, X4, X4
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   32(AX), R10
 
 features57:
@@ -2898,7 +2898,7 @@ skip2:
 	VDIVPD       Z3, Z4, Z4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
@@ -2943,9 +2943,9 @@ skip7:
 	ORQ  $+8, R10
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R10
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -2962,9 +2962,9 @@ skip11:
 	VMOVUPD (R11), Z0
 	MOVQ    328(AX), R11
 	VMOVUPD 64(R11), Z1
-	MOVQ    584(AX), R11
+	MOVQ    592(AX), R11
 	VMOVUPD (R11), Z2
-	MOVQ    584(AX), R11
+	MOVQ    592(AX), R11
 	VMOVUPD 64(R11), Z3
 
 agent12:
@@ -3262,9 +3262,9 @@ done25:
 	VZEROUPPER
 	RET
 
-// func acceleratedGramSoloAVX512(a *byte)
+// func acceleratedGramFeaturesInLanesAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedGramSoloAVX512(SB), NOSPLIT, $120-8
+TEXT ·acceleratedGramFeaturesInLanesAVX512(SB), NOSPLIT, $120-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -3310,7 +3310,7 @@ skip2:
 	VDIVPD       Z3, Z4, Z4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	CMPQ         24(AX), $+1
@@ -3356,9 +3356,9 @@ skip8:
 	ORQ  $+8, R9
 
 skip9:
-	CMPB 504(AX), $0x00
-	JEQ  skip10
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip10
+	ORQ   $+16, R9
 
 skip10:
 	CMPB 299(AX), $0x00
@@ -3375,13 +3375,13 @@ skip12:
 	VMOVUPD (R10), Z0
 	MOVQ    328(AX), R10
 	VMOVUPD 64(R10), Z1
-	MOVQ    584(AX), R10
+	MOVQ    592(AX), R10
 	VMOVUPD (R10), Z2
-	MOVQ    584(AX), R10
+	MOVQ    592(AX), R10
 	VMOVUPD 64(R10), Z3
 
 agent13:
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -3535,7 +3535,7 @@ done26:
 	IMUL3Q  $0x000000c0, CX, R11
 	ADDQ    BX, R11
 	VXORPD  X4, X4, X4
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	MOVQ    32(AX), R13
 
 features28:
@@ -3596,9 +3596,9 @@ skip33:
 	ORQ  $+8, R9
 
 skip34:
-	CMPB 504(AX), $0x00
-	JEQ  skip35
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip35
+	ORQ   $+16, R9
 
 skip35:
 	CMPB 299(AX), $0x00
@@ -3615,13 +3615,13 @@ skip37:
 	VMOVUPD (R10), Z0
 	MOVQ    328(AX), R10
 	VMOVUPD 64(R10), Z1
-	MOVQ    584(AX), R10
+	MOVQ    592(AX), R10
 	VMOVUPD (R10), Z2
-	MOVQ    584(AX), R10
+	MOVQ    592(AX), R10
 	VMOVUPD 64(R10), Z3
 
 agent38:
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -3811,7 +3811,7 @@ done51:
 	ADDQ    BX, R11
 	VXORPD  X4, X4, X4
 	VXORPD  X5, X5, X5
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	MOVQ    32(AX), R13
 
 features53:
@@ -3870,9 +3870,9 @@ skip57:
 	ORQ  $+8, SI
 
 skip58:
-	CMPB 504(AX), $0x00
-	JEQ  skip59
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip59
+	ORQ   $+16, SI
 
 skip59:
 	CMPB 299(AX), $0x00
@@ -3889,13 +3889,13 @@ skip61:
 	VMOVUPD (DI), Z0
 	MOVQ    328(AX), DI
 	VMOVUPD 64(DI), Z1
-	MOVQ    584(AX), DI
+	MOVQ    592(AX), DI
 	VMOVUPD (DI), Z2
-	MOVQ    584(AX), DI
+	MOVQ    592(AX), DI
 	VMOVUPD 64(DI), Z3
 
 agent62:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -4418,7 +4418,7 @@ finish100:
 	VXORPD X9, X9, X9
 	VXORPD X10, X10, X10
 	VXORPD X11, X11, X11
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features101:
@@ -4462,7 +4462,7 @@ skip99:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features103:
@@ -4490,7 +4490,7 @@ skip102:
 	JEQ    skip104
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features105:
@@ -4511,7 +4511,7 @@ skip104:
 	TESTQ  $+1, R9
 	JEQ    skip106
 	VXORPD X4, X4, X4
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   32(AX), R10
 
 features107:
@@ -4549,9 +4549,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func acceleratedGramSoloNarrowAVX512(a *byte)
+// func acceleratedGramFeaturesInLanesNarrowAVX512(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·acceleratedGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
+TEXT ·acceleratedGramFeaturesInLanesNarrowAVX512(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -4597,7 +4597,7 @@ skip2:
 	VDIVPD       Y3, Y4, Y4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -4642,9 +4642,9 @@ skip7:
 	ORQ  $+8, R10
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R10
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -4661,9 +4661,9 @@ skip11:
 	VMOVUPD (R11), Y0
 	MOVQ    328(AX), R11
 	VMOVUPD 32(R11), Y1
-	MOVQ    584(AX), R11
+	MOVQ    592(AX), R11
 	VMOVUPD (R11), Y2
-	MOVQ    584(AX), R11
+	MOVQ    592(AX), R11
 	VMOVUPD 32(R11), Y3
 
 agent12:
@@ -4888,7 +4888,7 @@ skip2:
 	VDIVPD       Z3, Z4, Z4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
@@ -4929,9 +4929,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -4944,24 +4944,24 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), DI
+	MOVQ    568(AX), DI
 	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
 	MOVQ    328(AX), R8
 	VMOVUPD 64(R8), Z1
-	MOVQ    584(AX), R8
+	MOVQ    592(AX), R8
 	VMOVUPD (R8), Z2
-	MOVQ    584(AX), R8
+	MOVQ    592(AX), R8
 	VMOVUPD 64(R8), Z3
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -5446,7 +5446,7 @@ forward45:
 	CMOVQNE 88(AX), R12
 	ADDQ    R12, R11
 	INCQ    R10
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
@@ -5469,7 +5469,7 @@ features49:
 
 skip48:
 skip47:
-	MOVQ 512(AX), R11
+	MOVQ 520(AX), R11
 	MOVQ BX, R12
 
 features50:
@@ -5507,7 +5507,7 @@ skip44:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features52:
@@ -5531,7 +5531,7 @@ skip51:
 	JEQ    skip53
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features54:
@@ -5550,7 +5550,7 @@ skip53:
 	TESTQ  $+1, R9
 	JEQ    skip55
 	VXORPD X4, X4, X4
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   BX, R10
 
 features56:
@@ -5573,7 +5573,7 @@ skip55:
 skip57:
 	TESTQ $+16, SI
 	JEQ   skip58
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids59:
 	VMOVUPD     (R8), Z0
@@ -5679,7 +5679,7 @@ sigmoids59:
 skip58:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent60:
 	MOVQ   440(AX), R8
@@ -5717,7 +5717,7 @@ backward62:
 	CMOVQNE 88(AX), R12
 	ADDQ    R12, R11
 	INCQ    R10
-	MOVQ    536(AX), R12
+	MOVQ    544(AX), R12
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
@@ -5743,7 +5743,7 @@ features66:
 
 skip65:
 skip64:
-	MOVQ 536(AX), R11
+	MOVQ 544(AX), R11
 	MOVQ BX, R12
 
 features67:
@@ -5776,7 +5776,7 @@ skip61:
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
 	VMOVUPD 192(DI), Z3
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    BX, R11
 
 features69:
@@ -5797,7 +5797,7 @@ skip68:
 	JEQ     skip70
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    BX, R11
 
 features71:
@@ -5815,7 +5815,7 @@ skip70:
 	TESTQ   $+1, R9
 	JEQ     skip72
 	VMOVUPD (DI), Z0
-	MOVQ    536(AX), R9
+	MOVQ    544(AX), R9
 	MOVQ    BX, R10
 
 features73:
@@ -5829,7 +5829,7 @@ features73:
 	ADDQ             $+64, DI
 
 skip72:
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x000000c0, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -5934,7 +5934,7 @@ skip2:
 	VDIVPD       Z3, Z4, Z4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
@@ -5978,9 +5978,9 @@ skip7:
 	ORQ  $+8, R9
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R9
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -5993,20 +5993,20 @@ skip10:
 	ORQ  $+64, R9
 
 skip11:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), R10
+	MOVQ    568(AX), R10
 	MOVQ    328(AX), R11
 	VMOVUPD (R11), Z0
 	MOVQ    328(AX), R11
 	VMOVUPD 64(R11), Z1
-	MOVQ    584(AX), R11
+	MOVQ    592(AX), R11
 	VMOVUPD (R11), Z2
-	MOVQ    584(AX), R11
+	MOVQ    592(AX), R11
 	VMOVUPD 64(R11), Z3
 
 agent13:
@@ -6366,7 +6366,7 @@ skip30:
 skip31:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent32:
 	MOVQ   440(AX), R11
@@ -6856,9 +6856,9 @@ done33:
 	VZEROUPPER
 	RET
 
-// func acceleratedDenseSoloAVX512(a *byte)
+// func acceleratedDenseFeaturesInLanesAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedDenseSoloAVX512(SB), NOSPLIT, $112-8
+TEXT ·acceleratedDenseFeaturesInLanesAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -6904,7 +6904,7 @@ skip2:
 	VDIVPD       Z3, Z4, Z4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
@@ -6945,9 +6945,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -6960,24 +6960,24 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), DI
+	MOVQ    568(AX), DI
 	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
 	MOVQ    328(AX), R8
 	VMOVUPD 64(R8), Z1
-	MOVQ    584(AX), R8
+	MOVQ    592(AX), R8
 	VMOVUPD (R8), Z2
-	MOVQ    584(AX), R8
+	MOVQ    592(AX), R8
 	VMOVUPD 64(R8), Z3
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -7447,7 +7447,7 @@ forward45:
 	VXORPD X9, X9, X9
 	VXORPD X10, X10, X10
 	VXORPD X11, X11, X11
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features46:
@@ -7501,7 +7501,7 @@ skip44:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   BX, R10
 
 features48:
@@ -7539,7 +7539,7 @@ skip47:
 skip49:
 	TESTQ $+16, SI
 	JEQ   skip50
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids51:
 	VMOVUPD     (R8), Z0
@@ -7645,7 +7645,7 @@ sigmoids51:
 skip50:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent52:
 	MOVQ   440(AX), R8
@@ -7668,7 +7668,7 @@ backward54:
 	VBROADCASTSD 40(DI), Z5
 	VBROADCASTSD 48(DI), Z6
 	VBROADCASTSD 56(DI), Z7
-	MOVQ         536(AX), R10
+	MOVQ         544(AX), R10
 	MOVQ         BX, R11
 
 features55:
@@ -7699,7 +7699,7 @@ skip53:
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
 	VBROADCASTSD 24(DI), Z3
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	MOVQ         BX, R10
 
 features57:
@@ -7716,7 +7716,7 @@ features57:
 	ADDQ        $+32, DI
 
 skip56:
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x000000c0, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -7773,9 +7773,9 @@ skip58:
 	VZEROUPPER
 	RET
 
-// func acceleratedDenseSoloNarrowAVX512(a *byte)
+// func acceleratedDenseFeaturesInLanesNarrowAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
+TEXT ·acceleratedDenseFeaturesInLanesNarrowAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -7821,7 +7821,7 @@ skip2:
 	VDIVPD       Y3, Y4, Y4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	MOVQ         $+1, CX
@@ -7865,9 +7865,9 @@ skip7:
 	ORQ  $+8, R9
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R9
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -7880,20 +7880,20 @@ skip10:
 	ORQ  $+64, R9
 
 skip11:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), R10
+	MOVQ    568(AX), R10
 	MOVQ    328(AX), R11
 	VMOVUPD (R11), Y0
 	MOVQ    328(AX), R11
 	VMOVUPD 32(R11), Y1
-	MOVQ    584(AX), R11
+	MOVQ    592(AX), R11
 	VMOVUPD (R11), Y2
-	MOVQ    584(AX), R11
+	MOVQ    592(AX), R11
 	VMOVUPD 32(R11), Y3
 
 agent13:
@@ -8035,7 +8035,7 @@ skip25:
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
-	MOVQ         512(AX), R13
+	MOVQ         520(AX), R13
 	VMOVUPD      Y4, (R13)
 	VBROADCASTSD (R13), Z5
 	VBROADCASTSD 8(R13), Z6
@@ -8062,7 +8062,7 @@ panels26:
 skip27:
 	TESTQ $+16, R9
 	JEQ   skip28
-	MOVQ  560(AX), R11
+	MOVQ  568(AX), R11
 
 sigmoids29:
 	VMOVUPD     (R11), Z0
@@ -8168,7 +8168,7 @@ sigmoids29:
 skip28:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent30:
 	MOVQ   440(AX), R11
@@ -8293,7 +8293,7 @@ skip2:
 	VDIVPD       Z3, Z4, Z4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
@@ -8334,9 +8334,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -8349,24 +8349,24 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), DI
+	MOVQ    568(AX), DI
 	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
 	MOVQ    328(AX), R8
 	VMOVUPD 64(R8), Z1
-	MOVQ    584(AX), R8
+	MOVQ    592(AX), R8
 	VMOVUPD (R8), Z2
-	MOVQ    584(AX), R8
+	MOVQ    592(AX), R8
 	VMOVUPD 64(R8), Z3
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -8822,7 +8822,7 @@ skip36:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 520(AX), R12
 
 rows44:
 	MOVQ    392(AX), R13
@@ -8860,7 +8860,7 @@ skip45:
 skip47:
 	TESTQ $+16, SI
 	JEQ   skip48
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids49:
 	VMOVUPD     (R8), Z0
@@ -8966,7 +8966,7 @@ sigmoids49:
 skip48:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent50:
 	MOVQ 440(AX), R8
@@ -8975,7 +8975,7 @@ agent50:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
+	MOVQ 544(AX), R12
 
 rows51:
 	MOVQ    392(AX), R13
@@ -9003,7 +9003,7 @@ skip52:
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
 	JLT          rows51
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x000000c0, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -9060,9 +9060,9 @@ skip54:
 	VZEROUPPER
 	RET
 
-// func acceleratedSparseSoloAVX512(a *byte)
+// func acceleratedSparseFeaturesInLanesAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·acceleratedSparseSoloAVX512(SB), NOSPLIT, $112-8
+TEXT ·acceleratedSparseFeaturesInLanesAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -9108,7 +9108,7 @@ skip2:
 	VDIVPD       Z3, Z4, Z4
 	MOVQ         328(AX), CX
 	VMULPD       (CX), Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	VMOVUPD      Z4, 64(CX)
 	MOVQ         $+1, CX
@@ -9149,9 +9149,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -9164,24 +9164,24 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), DI
+	MOVQ    568(AX), DI
 	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
 	MOVQ    328(AX), R8
 	VMOVUPD 64(R8), Z1
-	MOVQ    584(AX), R8
+	MOVQ    592(AX), R8
 	VMOVUPD (R8), Z2
-	MOVQ    584(AX), R8
+	MOVQ    592(AX), R8
 	VMOVUPD 64(R8), Z3
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -9637,7 +9637,7 @@ skip36:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 520(AX), R12
 
 rows44:
 	MOVQ    392(AX), R13
@@ -9677,7 +9677,7 @@ skip45:
 skip47:
 	TESTQ $+16, SI
 	JEQ   skip48
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids49:
 	VMOVUPD     (R8), Z0
@@ -9783,7 +9783,7 @@ sigmoids49:
 skip48:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent50:
 	MOVQ 440(AX), R8
@@ -9792,7 +9792,7 @@ agent50:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
+	MOVQ 544(AX), R12
 
 rows51:
 	MOVQ    392(AX), R13
@@ -9822,7 +9822,7 @@ skip52:
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
 	JLT          rows51
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x000000c0, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -9953,9 +9953,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -9972,7 +9972,7 @@ skip11:
 	VMOVUPD (DI), Z0
 
 agent12:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -10409,7 +10409,7 @@ finish47:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features48:
@@ -10453,7 +10453,7 @@ skip46:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features50:
@@ -10481,7 +10481,7 @@ skip49:
 	JEQ    skip51
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features52:
@@ -10502,7 +10502,7 @@ skip51:
 	TESTQ  $+1, R9
 	JEQ    skip53
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   32(AX), R10
 
 features54:
@@ -10616,9 +10616,9 @@ skip7:
 	ORQ  $+8, R10
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R10
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -10878,9 +10878,9 @@ done24:
 	VZEROUPPER
 	RET
 
-// func trackingGramSoloAVX512(a *byte)
+// func trackingGramFeaturesInLanesAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingGramSoloAVX512(SB), NOSPLIT, $120-8
+TEXT ·trackingGramFeaturesInLanesAVX512(SB), NOSPLIT, $120-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -10957,9 +10957,9 @@ skip8:
 	ORQ  $+8, R9
 
 skip9:
-	CMPB 504(AX), $0x00
-	JEQ  skip10
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip10
+	ORQ   $+16, R9
 
 skip10:
 	CMPB 299(AX), $0x00
@@ -10976,7 +10976,7 @@ skip12:
 	VMOVUPD (R10), Z0
 
 agent13:
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -11115,7 +11115,7 @@ done25:
 	IMUL3Q  $0x00000080, CX, R11
 	ADDQ    BX, R11
 	VXORPD  X1, X1, X1
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	MOVQ    32(AX), R13
 
 features27:
@@ -11176,9 +11176,9 @@ skip32:
 	ORQ  $+8, R9
 
 skip33:
-	CMPB 504(AX), $0x00
-	JEQ  skip34
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip34
+	ORQ   $+16, R9
 
 skip34:
 	CMPB 299(AX), $0x00
@@ -11195,7 +11195,7 @@ skip36:
 	VMOVUPD (R10), Z0
 
 agent37:
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -11358,7 +11358,7 @@ done49:
 	ADDQ    BX, R11
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	MOVQ    32(AX), R13
 
 features51:
@@ -11417,9 +11417,9 @@ skip55:
 	ORQ  $+8, SI
 
 skip56:
-	CMPB 504(AX), $0x00
-	JEQ  skip57
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip57
+	ORQ   $+16, SI
 
 skip57:
 	CMPB 299(AX), $0x00
@@ -11436,7 +11436,7 @@ skip59:
 	VMOVUPD (DI), Z0
 
 agent60:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -11873,7 +11873,7 @@ finish95:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features96:
@@ -11917,7 +11917,7 @@ skip94:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features98:
@@ -11945,7 +11945,7 @@ skip97:
 	JEQ    skip99
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features100:
@@ -11966,7 +11966,7 @@ skip99:
 	TESTQ  $+1, R9
 	JEQ    skip101
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   32(AX), R10
 
 features102:
@@ -12004,9 +12004,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func trackingGramSoloNarrowAVX512(a *byte)
+// func trackingGramFeaturesInLanesNarrowAVX512(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·trackingGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
+TEXT ·trackingGramFeaturesInLanesNarrowAVX512(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -12082,9 +12082,9 @@ skip7:
 	ORQ  $+8, R10
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R10
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -12334,9 +12334,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -12349,18 +12349,18 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), DI
+	MOVQ    568(AX), DI
 	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -12759,7 +12759,7 @@ forward42:
 	CMOVQNE 88(AX), R12
 	ADDQ    R12, R11
 	INCQ    R10
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
@@ -12782,7 +12782,7 @@ features46:
 
 skip45:
 skip44:
-	MOVQ 512(AX), R11
+	MOVQ 520(AX), R11
 	MOVQ BX, R12
 
 features47:
@@ -12820,7 +12820,7 @@ skip41:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features49:
@@ -12844,7 +12844,7 @@ skip48:
 	JEQ    skip50
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features51:
@@ -12863,7 +12863,7 @@ skip50:
 	TESTQ  $+1, R9
 	JEQ    skip52
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   BX, R10
 
 features53:
@@ -12886,7 +12886,7 @@ skip52:
 skip54:
 	TESTQ $+16, SI
 	JEQ   skip55
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids56:
 	VMOVUPD     (R8), Z0
@@ -12992,7 +12992,7 @@ sigmoids56:
 skip55:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent57:
 	MOVQ   440(AX), R8
@@ -13030,7 +13030,7 @@ backward59:
 	CMOVQNE 88(AX), R12
 	ADDQ    R12, R11
 	INCQ    R10
-	MOVQ    536(AX), R12
+	MOVQ    544(AX), R12
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
@@ -13056,7 +13056,7 @@ features63:
 
 skip62:
 skip61:
-	MOVQ 536(AX), R11
+	MOVQ 544(AX), R11
 	MOVQ BX, R12
 
 features64:
@@ -13089,7 +13089,7 @@ skip58:
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
 	VMOVUPD 192(DI), Z3
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    BX, R11
 
 features66:
@@ -13110,7 +13110,7 @@ skip65:
 	JEQ     skip67
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    BX, R11
 
 features68:
@@ -13128,7 +13128,7 @@ skip67:
 	TESTQ   $+1, R9
 	JEQ     skip69
 	VMOVUPD (DI), Z0
-	MOVQ    536(AX), R9
+	MOVQ    544(AX), R9
 	MOVQ    BX, R10
 
 features70:
@@ -13142,7 +13142,7 @@ features70:
 	ADDQ             $+64, DI
 
 skip69:
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000080, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -13276,9 +13276,9 @@ skip7:
 	ORQ  $+8, R9
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R9
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -13291,13 +13291,13 @@ skip10:
 	ORQ  $+64, R9
 
 skip11:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), R10
+	MOVQ    568(AX), R10
 	MOVQ    328(AX), R11
 	VMOVUPD (R11), Z0
 
@@ -13607,7 +13607,7 @@ skip29:
 skip30:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent31:
 	MOVQ   440(AX), R11
@@ -14097,9 +14097,9 @@ done32:
 	VZEROUPPER
 	RET
 
-// func trackingDenseSoloAVX512(a *byte)
+// func trackingDenseFeaturesInLanesAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseSoloAVX512(SB), NOSPLIT, $112-8
+TEXT ·trackingDenseFeaturesInLanesAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -14171,9 +14171,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -14186,18 +14186,18 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), DI
+	MOVQ    568(AX), DI
 	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -14581,7 +14581,7 @@ forward42:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features43:
@@ -14635,7 +14635,7 @@ skip41:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   BX, R10
 
 features45:
@@ -14673,7 +14673,7 @@ skip44:
 skip46:
 	TESTQ $+16, SI
 	JEQ   skip47
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids48:
 	VMOVUPD     (R8), Z0
@@ -14779,7 +14779,7 @@ sigmoids48:
 skip47:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent49:
 	MOVQ   440(AX), R8
@@ -14802,7 +14802,7 @@ backward51:
 	VBROADCASTSD 40(DI), Z5
 	VBROADCASTSD 48(DI), Z6
 	VBROADCASTSD 56(DI), Z7
-	MOVQ         536(AX), R10
+	MOVQ         544(AX), R10
 	MOVQ         BX, R11
 
 features52:
@@ -14833,7 +14833,7 @@ skip50:
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
 	VBROADCASTSD 24(DI), Z3
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	MOVQ         BX, R10
 
 features54:
@@ -14850,7 +14850,7 @@ features54:
 	ADDQ        $+32, DI
 
 skip53:
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000080, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -14907,9 +14907,9 @@ skip55:
 	VZEROUPPER
 	RET
 
-// func trackingDenseSoloNarrowAVX512(a *byte)
+// func trackingDenseFeaturesInLanesNarrowAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
+TEXT ·trackingDenseFeaturesInLanesNarrowAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -14984,9 +14984,9 @@ skip7:
 	ORQ  $+8, R9
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R9
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -14999,13 +14999,13 @@ skip10:
 	ORQ  $+64, R9
 
 skip11:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), R10
+	MOVQ    568(AX), R10
 	MOVQ    328(AX), R11
 	VMOVUPD (R11), Y0
 
@@ -15134,7 +15134,7 @@ skip24:
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
-	MOVQ         512(AX), R13
+	MOVQ         520(AX), R13
 	VMOVUPD      Y1, (R13)
 	VBROADCASTSD (R13), Z2
 	VBROADCASTSD 8(R13), Z3
@@ -15161,7 +15161,7 @@ panels25:
 skip26:
 	TESTQ $+16, R9
 	JEQ   skip27
-	MOVQ  560(AX), R11
+	MOVQ  568(AX), R11
 
 sigmoids28:
 	VMOVUPD     (R11), Z0
@@ -15267,7 +15267,7 @@ sigmoids28:
 skip27:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent29:
 	MOVQ   440(AX), R11
@@ -15418,9 +15418,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -15433,18 +15433,18 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), DI
+	MOVQ    568(AX), DI
 	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -15814,7 +15814,7 @@ skip34:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 520(AX), R12
 
 rows41:
 	MOVQ    392(AX), R13
@@ -15852,7 +15852,7 @@ skip42:
 skip44:
 	TESTQ $+16, SI
 	JEQ   skip45
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids46:
 	VMOVUPD     (R8), Z0
@@ -15958,7 +15958,7 @@ sigmoids46:
 skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent47:
 	MOVQ 440(AX), R8
@@ -15967,7 +15967,7 @@ agent47:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
+	MOVQ 544(AX), R12
 
 rows48:
 	MOVQ    392(AX), R13
@@ -15995,7 +15995,7 @@ skip49:
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
 	JLT          rows48
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000080, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -16052,9 +16052,9 @@ skip51:
 	VZEROUPPER
 	RET
 
-// func trackingSparseSoloAVX512(a *byte)
+// func trackingSparseFeaturesInLanesAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·trackingSparseSoloAVX512(SB), NOSPLIT, $112-8
+TEXT ·trackingSparseFeaturesInLanesAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -16126,9 +16126,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -16141,18 +16141,18 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ    CX, 88(SP)
-	MOVQ    560(AX), DI
+	MOVQ    568(AX), DI
 	MOVQ    328(AX), R8
 	VMOVUPD (R8), Z0
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -16522,7 +16522,7 @@ skip34:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 520(AX), R12
 
 rows41:
 	MOVQ    392(AX), R13
@@ -16562,7 +16562,7 @@ skip42:
 skip44:
 	TESTQ $+16, SI
 	JEQ   skip45
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids46:
 	VMOVUPD     (R8), Z0
@@ -16668,7 +16668,7 @@ sigmoids46:
 skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent47:
 	MOVQ 440(AX), R8
@@ -16677,7 +16677,7 @@ agent47:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
+	MOVQ 544(AX), R12
 
 rows48:
 	MOVQ    392(AX), R13
@@ -16707,7 +16707,7 @@ skip49:
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
 	JLT          rows48
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000080, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -16804,7 +16804,7 @@ skip2:
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -16844,9 +16844,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -16860,7 +16860,7 @@ skip10:
 
 skip11:
 agent12:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -17179,7 +17179,7 @@ skip33:
 	ADDQ         464(AX), R9
 	MOVQ         216(AX), R10
 	VBROADCASTSD (R10)(CX*8), Z0
-	MOVQ         584(AX), R10
+	MOVQ         592(AX), R10
 	VMULPD       (R10), Z0, Z0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
@@ -17194,7 +17194,7 @@ finish41:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features42:
@@ -17255,7 +17255,7 @@ skip40:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features44:
@@ -17292,7 +17292,7 @@ skip43:
 	JEQ    skip45
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features46:
@@ -17318,7 +17318,7 @@ skip45:
 	TESTQ  $+1, R10
 	JEQ    skip47
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features48:
@@ -17397,7 +17397,7 @@ skip2:
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -17441,9 +17441,9 @@ skip7:
 	ORQ  $+8, R10
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R10
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -17630,7 +17630,7 @@ skip23:
 	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z8
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMULPD       (R13), Z8, Z8
 	VBROADCASTSD (R12), Z9
 	VADDPD       Z9, Z4, Z4
@@ -17669,9 +17669,9 @@ skip23:
 	VZEROUPPER
 	RET
 
-// func subgradientGramSoloAVX512(a *byte)
+// func subgradientGramFeaturesInLanesAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·subgradientGramSoloAVX512(SB), NOSPLIT, $120-8
+TEXT ·subgradientGramFeaturesInLanesAVX512(SB), NOSPLIT, $120-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -17709,7 +17709,7 @@ skip2:
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	CMPQ         24(AX), $+1
 	JNE          skip4
@@ -17754,9 +17754,9 @@ skip8:
 	ORQ  $+8, R9
 
 skip9:
-	CMPB 504(AX), $0x00
-	JEQ  skip10
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip10
+	ORQ   $+16, R9
 
 skip10:
 	CMPB 299(AX), $0x00
@@ -17770,7 +17770,7 @@ skip11:
 
 skip12:
 agent13:
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -17890,10 +17890,10 @@ skip24:
 	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z0
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMULPD       (R13), Z0, Z0
 	VXORPD       X1, X1, X1
-	MOVQ         512(AX), R13
+	MOVQ         520(AX), R13
 	MOVQ         32(AX), R14
 
 features25:
@@ -17955,9 +17955,9 @@ skip30:
 	ORQ  $+8, R9
 
 skip31:
-	CMPB 504(AX), $0x00
-	JEQ  skip32
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip32
+	ORQ   $+16, R9
 
 skip32:
 	CMPB 299(AX), $0x00
@@ -17971,7 +17971,7 @@ skip33:
 
 skip34:
 agent35:
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   136(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -18101,11 +18101,11 @@ skip46:
 	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z0
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMULPD       (R13), Z0, Z0
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
-	MOVQ         512(AX), R13
+	MOVQ         520(AX), R13
 	MOVQ         32(AX), R14
 
 features47:
@@ -18166,9 +18166,9 @@ skip51:
 	ORQ  $+8, SI
 
 skip52:
-	CMPB 504(AX), $0x00
-	JEQ  skip53
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip53
+	ORQ   $+16, SI
 
 skip53:
 	CMPB 299(AX), $0x00
@@ -18182,7 +18182,7 @@ skip54:
 
 skip55:
 agent56:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	MOVQ   136(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
@@ -18501,7 +18501,7 @@ skip77:
 	ADDQ         464(AX), R9
 	MOVQ         216(AX), R10
 	VBROADCASTSD (R10)(CX*8), Z0
-	MOVQ         584(AX), R10
+	MOVQ         592(AX), R10
 	VMULPD       (R10), Z0, Z0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
@@ -18516,7 +18516,7 @@ finish85:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features86:
@@ -18569,7 +18569,7 @@ skip84:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features88:
@@ -18602,7 +18602,7 @@ skip87:
 	JEQ    skip89
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features90:
@@ -18626,7 +18626,7 @@ skip89:
 	TESTQ  $+1, R10
 	JEQ    skip91
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features92:
@@ -18666,9 +18666,9 @@ done3:
 	VZEROUPPER
 	RET
 
-// func subgradientGramSoloNarrowAVX512(a *byte)
+// func subgradientGramFeaturesInLanesNarrowAVX512(a *byte)
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·subgradientGramSoloNarrowAVX512(SB), NOSPLIT, $88-8
+TEXT ·subgradientGramFeaturesInLanesNarrowAVX512(SB), NOSPLIT, $88-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -18706,7 +18706,7 @@ skip2:
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -18750,9 +18750,9 @@ skip7:
 	ORQ  $+8, R10
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R10
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -18889,7 +18889,7 @@ skip23:
 	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMULPD       (R13), Y2, Y2
 	VADDPD       (R12), Y1, Y1
 	VFNMADD213PD (R11), Y2, Y1
@@ -18955,7 +18955,7 @@ skip2:
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -18995,9 +18995,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -19010,16 +19010,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -19366,7 +19366,7 @@ forward42:
 	CMOVQNE 88(AX), R12
 	ADDQ    R12, R11
 	INCQ    R10
-	MOVQ    512(AX), R12
+	MOVQ    520(AX), R12
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
@@ -19389,7 +19389,7 @@ features46:
 
 skip45:
 skip44:
-	MOVQ 512(AX), R11
+	MOVQ 520(AX), R11
 	MOVQ BX, R12
 
 features47:
@@ -19427,7 +19427,7 @@ skip41:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features49:
@@ -19451,7 +19451,7 @@ skip48:
 	JEQ    skip50
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features51:
@@ -19470,7 +19470,7 @@ skip50:
 	TESTQ  $+1, R9
 	JEQ    skip52
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   BX, R10
 
 features53:
@@ -19493,7 +19493,7 @@ skip52:
 skip54:
 	TESTQ $+16, SI
 	JEQ   skip55
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids56:
 	VMOVUPD     (R8), Z0
@@ -19599,7 +19599,7 @@ sigmoids56:
 skip55:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent57:
 	MOVQ   440(AX), R8
@@ -19637,7 +19637,7 @@ backward59:
 	CMOVQNE 88(AX), R12
 	ADDQ    R12, R11
 	INCQ    R10
-	MOVQ    536(AX), R12
+	MOVQ    544(AX), R12
 	SUBQ    R12, R11
 	MOVQ    BX, R13
 
@@ -19663,7 +19663,7 @@ features63:
 
 skip62:
 skip61:
-	MOVQ 536(AX), R11
+	MOVQ 544(AX), R11
 	MOVQ BX, R12
 
 features64:
@@ -19696,7 +19696,7 @@ skip58:
 	VMOVUPD 64(DI), Z1
 	VMOVUPD 128(DI), Z2
 	VMOVUPD 192(DI), Z3
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    BX, R11
 
 features66:
@@ -19717,7 +19717,7 @@ skip65:
 	JEQ     skip67
 	VMOVUPD (DI), Z0
 	VMOVUPD 64(DI), Z1
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    BX, R11
 
 features68:
@@ -19735,7 +19735,7 @@ skip67:
 	TESTQ   $+1, R9
 	JEQ     skip69
 	VMOVUPD (DI), Z0
-	MOVQ    536(AX), R9
+	MOVQ    544(AX), R9
 	MOVQ    BX, R10
 
 features70:
@@ -19749,7 +19749,7 @@ features70:
 	ADDQ             $+64, DI
 
 skip69:
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -19763,7 +19763,7 @@ skip69:
 	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
@@ -19848,7 +19848,7 @@ skip2:
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -19891,9 +19891,9 @@ skip7:
 	ORQ  $+8, R9
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R9
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -19906,13 +19906,13 @@ skip10:
 	ORQ  $+64, R9
 
 skip11:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent13:
 	MOVQ   136(AX), R11
@@ -20187,7 +20187,7 @@ skip29:
 skip30:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent31:
 	MOVQ   440(AX), R11
@@ -20634,7 +20634,7 @@ done32:
 	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z5
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMULPD       (R13), Z5, Z5
 	VFMADD231PD  (R11), Z4, Z0
 	VBROADCASTSD (R12), Z6
@@ -20679,9 +20679,9 @@ done32:
 	VZEROUPPER
 	RET
 
-// func subgradientDenseSoloAVX512(a *byte)
+// func subgradientDenseFeaturesInLanesAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·subgradientDenseSoloAVX512(SB), NOSPLIT, $112-8
+TEXT ·subgradientDenseFeaturesInLanesAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -20719,7 +20719,7 @@ skip2:
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -20759,9 +20759,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -20774,16 +20774,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -21115,7 +21115,7 @@ forward42:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   BX, R11
 
 features43:
@@ -21169,7 +21169,7 @@ skip41:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	MOVQ   BX, R10
 
 features45:
@@ -21207,7 +21207,7 @@ skip44:
 skip46:
 	TESTQ $+16, SI
 	JEQ   skip47
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids48:
 	VMOVUPD     (R8), Z0
@@ -21313,7 +21313,7 @@ sigmoids48:
 skip47:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent49:
 	MOVQ   440(AX), R8
@@ -21336,7 +21336,7 @@ backward51:
 	VBROADCASTSD 40(DI), Z5
 	VBROADCASTSD 48(DI), Z6
 	VBROADCASTSD 56(DI), Z7
-	MOVQ         536(AX), R10
+	MOVQ         544(AX), R10
 	MOVQ         BX, R11
 
 features52:
@@ -21367,7 +21367,7 @@ skip50:
 	VBROADCASTSD 8(DI), Z1
 	VBROADCASTSD 16(DI), Z2
 	VBROADCASTSD 24(DI), Z3
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	MOVQ         BX, R10
 
 features54:
@@ -21384,7 +21384,7 @@ features54:
 	ADDQ        $+32, DI
 
 skip53:
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -21398,7 +21398,7 @@ skip53:
 	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
@@ -21442,9 +21442,9 @@ skip55:
 	VZEROUPPER
 	RET
 
-// func subgradientDenseSoloNarrowAVX512(a *byte)
+// func subgradientDenseFeaturesInLanesNarrowAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·subgradientDenseSoloNarrowAVX512(SB), NOSPLIT, $112-8
+TEXT ·subgradientDenseFeaturesInLanesNarrowAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -21482,7 +21482,7 @@ skip2:
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Y2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -21525,9 +21525,9 @@ skip7:
 	ORQ  $+8, R9
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, R9
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -21540,13 +21540,13 @@ skip10:
 	ORQ  $+64, R9
 
 skip11:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent13:
 	MOVQ   136(AX), R11
@@ -21665,7 +21665,7 @@ skip24:
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         R8, R11
-	MOVQ         512(AX), R13
+	MOVQ         520(AX), R13
 	VMOVUPD      Y0, (R13)
 	VBROADCASTSD (R13), Z1
 	VBROADCASTSD 8(R13), Z2
@@ -21692,7 +21692,7 @@ panels25:
 skip26:
 	TESTQ $+16, R9
 	JEQ   skip27
-	MOVQ  560(AX), R11
+	MOVQ  568(AX), R11
 
 sigmoids28:
 	VMOVUPD     (R11), Z0
@@ -21798,7 +21798,7 @@ sigmoids28:
 skip27:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent29:
 	MOVQ   440(AX), R11
@@ -21847,7 +21847,7 @@ panels30:
 	ADDQ         464(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
-	MOVQ         584(AX), R13
+	MOVQ         592(AX), R13
 	VMULPD       (R13), Y2, Y2
 	VFMADD231PD  (R11), Y1, Y0
 	VADDPD       (R12), Y0, Y0
@@ -21916,7 +21916,7 @@ skip2:
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -21956,9 +21956,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -21971,16 +21971,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -22298,7 +22298,7 @@ skip34:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 520(AX), R12
 
 rows41:
 	MOVQ    392(AX), R13
@@ -22336,7 +22336,7 @@ skip42:
 skip44:
 	TESTQ $+16, SI
 	JEQ   skip45
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids46:
 	VMOVUPD     (R8), Z0
@@ -22442,7 +22442,7 @@ sigmoids46:
 skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent47:
 	MOVQ 440(AX), R8
@@ -22451,7 +22451,7 @@ agent47:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
+	MOVQ 544(AX), R12
 
 rows48:
 	MOVQ    392(AX), R13
@@ -22479,7 +22479,7 @@ skip49:
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
 	JLT          rows48
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -22493,7 +22493,7 @@ skip49:
 	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
@@ -22538,9 +22538,9 @@ skip51:
 	VZEROUPPER
 	RET
 
-// func subgradientSparseSoloAVX512(a *byte)
+// func subgradientSparseFeaturesInLanesAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·subgradientSparseSoloAVX512(SB), NOSPLIT, $112-8
+TEXT ·subgradientSparseFeaturesInLanesAVX512(SB), NOSPLIT, $112-8
 	MOVQ     a+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     (SP), CX
@@ -22578,7 +22578,7 @@ skip2:
 	VMOVUPD      (CX), Z2
 	VSQRTPD      Z1, Z1
 	VDIVPD       Z1, Z2, Z2
-	MOVQ         584(AX), CX
+	MOVQ         592(AX), CX
 	VMOVUPD      Z2, (CX)
 	MOVQ         $+1, CX
 	MOVQ         CX, 72(SP)
@@ -22618,9 +22618,9 @@ skip7:
 	ORQ  $+8, SI
 
 skip8:
-	CMPB 504(AX), $0x00
-	JEQ  skip9
-	ORQ  $+16, SI
+	TESTB $0x02, 504(AX)
+	JEQ   skip9
+	ORQ   $+16, SI
 
 skip9:
 	CMPB 299(AX), $0x00
@@ -22633,16 +22633,16 @@ skip10:
 	ORQ  $+64, SI
 
 skip11:
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
 strip12:
 	MOVQ CX, 88(SP)
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent13:
-	MOVQ   512(AX), R8
+	MOVQ   520(AX), R8
 	MOVQ   136(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
@@ -22960,7 +22960,7 @@ skip34:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 512(AX), R12
+	MOVQ 520(AX), R12
 
 rows41:
 	MOVQ    392(AX), R13
@@ -23000,7 +23000,7 @@ skip42:
 skip44:
 	TESTQ $+16, SI
 	JEQ   skip45
-	MOVQ  560(AX), R8
+	MOVQ  568(AX), R8
 
 sigmoids46:
 	VMOVUPD     (R8), Z0
@@ -23106,7 +23106,7 @@ sigmoids46:
 skip45:
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 560(AX), DI
+	MOVQ 568(AX), DI
 
 agent47:
 	MOVQ 440(AX), R8
@@ -23115,7 +23115,7 @@ agent47:
 	SHRQ $0x20, R9
 	MOVQ 368(AX), R10
 	MOVQ 416(AX), R11
-	MOVQ 536(AX), R12
+	MOVQ 544(AX), R12
 
 rows48:
 	MOVQ    392(AX), R13
@@ -23145,7 +23145,7 @@ skip49:
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
 	JLT          rows48
-	MOVQ         536(AX), R8
+	MOVQ         544(AX), R8
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
@@ -23159,7 +23159,7 @@ skip49:
 	ADDQ         464(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z1
-	MOVQ         584(AX), R11
+	MOVQ         592(AX), R11
 	VMULPD       (R11), Z1, Z1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
@@ -23251,9 +23251,9 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, DI
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, DI
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -23262,7 +23262,7 @@ skip6:
 
 skip7:
 agent8:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	IMUL3Q $0x00000040, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
@@ -23327,7 +23327,7 @@ finish14:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features15:
@@ -23380,7 +23380,7 @@ skip13:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features17:
@@ -23413,7 +23413,7 @@ skip16:
 	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features19:
@@ -23437,7 +23437,7 @@ skip18:
 	TESTQ  $+1, R10
 	JEQ    skip20
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features21:
@@ -23512,9 +23512,9 @@ skip4:
 	ORQ  $+8, R10
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, R10
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -23583,9 +23583,9 @@ agent8:
 	VZEROUPPER
 	RET
 
-// func gradientGramSoloAVX512(a *byte)
+// func gradientGramFeaturesInLanesAVX512(a *byte)
 // Requires: AVX, AVX512F
-TEXT ·gradientGramSoloAVX512(SB), NOSPLIT, $24-8
+TEXT ·gradientGramFeaturesInLanesAVX512(SB), NOSPLIT, $24-8
 	MOVQ        a+0(FP), AX
 	VSTMXCSR    (SP)
 	MOVL        (SP), CX
@@ -23631,9 +23631,9 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, DI
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, DI
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -23642,7 +23642,7 @@ skip6:
 
 skip7:
 agent8:
-	MOVQ   512(AX), DI
+	MOVQ   520(AX), DI
 	IMUL3Q $0x00000040, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
@@ -23707,7 +23707,7 @@ finish14:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features15:
@@ -23752,7 +23752,7 @@ skip13:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features17:
@@ -23781,7 +23781,7 @@ skip16:
 	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   32(AX), R12
 
 features19:
@@ -23803,7 +23803,7 @@ skip18:
 	TESTQ  $+1, R10
 	JEQ    skip20
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   32(AX), R11
 
 features21:
@@ -23826,9 +23826,9 @@ skip20:
 	VZEROUPPER
 	RET
 
-// func gradientGramSoloNarrowAVX512(a *byte)
+// func gradientGramFeaturesInLanesNarrowAVX512(a *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·gradientGramSoloNarrowAVX512(SB), NOSPLIT, $24-8
+TEXT ·gradientGramFeaturesInLanesNarrowAVX512(SB), NOSPLIT, $24-8
 	MOVQ        a+0(FP), AX
 	VSTMXCSR    (SP)
 	MOVL        (SP), CX
@@ -23877,9 +23877,9 @@ skip4:
 	ORQ  $+8, R10
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, R10
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, R10
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -23962,9 +23962,9 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, DI
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, DI
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -23972,16 +23972,16 @@ skip6:
 	ORQ  $+32, DI
 
 skip7:
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
 strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent9:
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
@@ -24052,7 +24052,7 @@ forward15:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   SI, R12
 
 features16:
@@ -24088,7 +24088,7 @@ skip14:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   SI, R12
 
 features18:
@@ -24112,7 +24112,7 @@ skip17:
 	JEQ    skip19
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   SI, R12
 
 features20:
@@ -24131,7 +24131,7 @@ skip19:
 	TESTQ  $+1, R10
 	JEQ    skip21
 	VXORPD X0, X0, X0
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   SI, R11
 
 features22:
@@ -24154,7 +24154,7 @@ skip21:
 skip23:
 	TESTQ $+16, DI
 	JEQ   skip24
-	MOVQ  560(AX), R9
+	MOVQ  568(AX), R9
 
 sigmoids25:
 	VMOVUPD     (R9), Z0
@@ -24260,7 +24260,7 @@ sigmoids25:
 skip24:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent26:
 	MOVQ   440(AX), R9
@@ -24283,7 +24283,7 @@ backward28:
 	VMOVUPD 320(R8), Z5
 	VMOVUPD 384(R8), Z6
 	VMOVUPD 448(R8), Z7
-	MOVQ    536(AX), R11
+	MOVQ    544(AX), R11
 	MOVQ    SI, R12
 
 features29:
@@ -24314,7 +24314,7 @@ skip27:
 	VMOVUPD 64(R8), Z1
 	VMOVUPD 128(R8), Z2
 	VMOVUPD 192(R8), Z3
-	MOVQ    536(AX), R11
+	MOVQ    544(AX), R11
 	MOVQ    SI, R12
 
 features31:
@@ -24335,7 +24335,7 @@ skip30:
 	JEQ     skip32
 	VMOVUPD (R8), Z0
 	VMOVUPD 64(R8), Z1
-	MOVQ    536(AX), R11
+	MOVQ    544(AX), R11
 	MOVQ    SI, R12
 
 features33:
@@ -24353,7 +24353,7 @@ skip32:
 	TESTQ   $+1, R10
 	JEQ     skip34
 	VMOVUPD (R8), Z0
-	MOVQ    536(AX), R10
+	MOVQ    544(AX), R10
 	MOVQ    SI, R11
 
 features35:
@@ -24367,7 +24367,7 @@ features35:
 	ADDQ             $+64, R8
 
 skip34:
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
@@ -24458,9 +24458,9 @@ skip4:
 	ORQ  $+8, R9
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, R9
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -24468,13 +24468,13 @@ skip6:
 	ORQ  $+32, R9
 
 skip7:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
 strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent9:
 	IMUL3Q       $0x00000100, CX, R11
@@ -24621,7 +24621,7 @@ skip14:
 skip15:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent16:
 	MOVQ   440(AX), R11
@@ -25089,9 +25089,9 @@ done17:
 	VZEROUPPER
 	RET
 
-// func gradientDenseSoloAVX512(a *byte)
+// func gradientDenseFeaturesInLanesAVX512(a *byte)
 // Requires: AVX, AVX512F
-TEXT ·gradientDenseSoloAVX512(SB), NOSPLIT, $48-8
+TEXT ·gradientDenseFeaturesInLanesAVX512(SB), NOSPLIT, $48-8
 	MOVQ        a+0(FP), AX
 	VSTMXCSR    (SP)
 	MOVL        (SP), CX
@@ -25137,9 +25137,9 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, DI
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, DI
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -25147,16 +25147,16 @@ skip6:
 	ORQ  $+32, DI
 
 skip7:
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
 strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent9:
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
@@ -25227,7 +25227,7 @@ forward15:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   512(AX), R11
+	MOVQ   520(AX), R11
 	MOVQ   SI, R12
 
 features16:
@@ -25281,7 +25281,7 @@ skip14:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   512(AX), R10
+	MOVQ   520(AX), R10
 	MOVQ   SI, R11
 
 features18:
@@ -25319,7 +25319,7 @@ skip17:
 skip19:
 	TESTQ $+16, DI
 	JEQ   skip20
-	MOVQ  560(AX), R9
+	MOVQ  568(AX), R9
 
 sigmoids21:
 	VMOVUPD     (R9), Z0
@@ -25425,7 +25425,7 @@ sigmoids21:
 skip20:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent22:
 	MOVQ   440(AX), R9
@@ -25448,7 +25448,7 @@ backward24:
 	VBROADCASTSD 40(R8), Z5
 	VBROADCASTSD 48(R8), Z6
 	VBROADCASTSD 56(R8), Z7
-	MOVQ         536(AX), R11
+	MOVQ         544(AX), R11
 	MOVQ         SI, R12
 
 features25:
@@ -25479,7 +25479,7 @@ skip23:
 	VBROADCASTSD 8(R8), Z1
 	VBROADCASTSD 16(R8), Z2
 	VBROADCASTSD 24(R8), Z3
-	MOVQ         536(AX), R10
+	MOVQ         544(AX), R10
 	MOVQ         SI, R11
 
 features27:
@@ -25496,7 +25496,7 @@ features27:
 	ADDQ        $+32, R8
 
 skip26:
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
@@ -25535,9 +25535,9 @@ skip28:
 	VZEROUPPER
 	RET
 
-// func gradientDenseSoloNarrowAVX512(a *byte)
+// func gradientDenseFeaturesInLanesNarrowAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3
-TEXT ·gradientDenseSoloNarrowAVX512(SB), NOSPLIT, $48-8
+TEXT ·gradientDenseFeaturesInLanesNarrowAVX512(SB), NOSPLIT, $48-8
 	MOVQ        a+0(FP), AX
 	VSTMXCSR    (SP)
 	MOVL        (SP), CX
@@ -25586,9 +25586,9 @@ skip4:
 	ORQ  $+8, R9
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, R9
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, R9
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -25596,13 +25596,13 @@ skip6:
 	ORQ  $+32, R9
 
 skip7:
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
 strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent9:
 	IMUL3Q       $0x00000020, CX, R11
@@ -25616,7 +25616,7 @@ agent9:
 	SUBQ         R11, R12
 	IMUL3Q       $0x00000020, R11, R11
 	ADDQ         SI, R11
-	MOVQ         512(AX), R13
+	MOVQ         520(AX), R13
 	VMOVUPD      Y0, (R13)
 	VBROADCASTSD (R13), Z1
 	VBROADCASTSD 8(R13), Z2
@@ -25643,7 +25643,7 @@ panels10:
 skip11:
 	TESTQ $+16, R9
 	JEQ   skip12
-	MOVQ  560(AX), R11
+	MOVQ  568(AX), R11
 
 sigmoids13:
 	VMOVUPD     (R11), Z0
@@ -25749,7 +25749,7 @@ sigmoids13:
 skip12:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 560(AX), R10
+	MOVQ 568(AX), R10
 
 agent14:
 	MOVQ   440(AX), R11
@@ -25854,9 +25854,9 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, DI
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, DI
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -25864,16 +25864,16 @@ skip6:
 	ORQ  $+32, DI
 
 skip7:
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
 strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent9:
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
@@ -25930,7 +25930,7 @@ skip13:
 	SHRQ $0x20, R10
 	MOVQ 368(AX), R11
 	MOVQ 416(AX), R12
-	MOVQ 512(AX), R13
+	MOVQ 520(AX), R13
 
 rows14:
 	MOVQ    392(AX), R14
@@ -25968,7 +25968,7 @@ skip15:
 skip17:
 	TESTQ $+16, DI
 	JEQ   skip18
-	MOVQ  560(AX), R9
+	MOVQ  568(AX), R9
 
 sigmoids19:
 	VMOVUPD     (R9), Z0
@@ -26074,7 +26074,7 @@ sigmoids19:
 skip18:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent20:
 	MOVQ 440(AX), R9
@@ -26083,7 +26083,7 @@ agent20:
 	SHRQ $0x20, R10
 	MOVQ 368(AX), R11
 	MOVQ 416(AX), R12
-	MOVQ 536(AX), R13
+	MOVQ 544(AX), R13
 
 rows21:
 	MOVQ    392(AX), R14
@@ -26111,7 +26111,7 @@ skip22:
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
 	JLT          rows21
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
@@ -26151,9 +26151,9 @@ skip24:
 	VZEROUPPER
 	RET
 
-// func gradientSparseSoloAVX512(a *byte)
+// func gradientSparseFeaturesInLanesAVX512(a *byte)
 // Requires: AVX, AVX512F, FMA3
-TEXT ·gradientSparseSoloAVX512(SB), NOSPLIT, $48-8
+TEXT ·gradientSparseFeaturesInLanesAVX512(SB), NOSPLIT, $48-8
 	MOVQ        a+0(FP), AX
 	VSTMXCSR    (SP)
 	MOVL        (SP), CX
@@ -26199,9 +26199,9 @@ skip4:
 	ORQ  $+8, DI
 
 skip5:
-	CMPB 504(AX), $0x00
-	JEQ  skip6
-	ORQ  $+16, DI
+	TESTB $0x02, 504(AX)
+	JEQ   skip6
+	ORQ   $+16, DI
 
 skip6:
 	CMPB 299(AX), $0x00
@@ -26209,16 +26209,16 @@ skip6:
 	ORQ  $+32, DI
 
 skip7:
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
 strip8:
 	MOVQ CX, 24(SP)
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent9:
-	MOVQ   512(AX), R9
+	MOVQ   520(AX), R9
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
@@ -26275,7 +26275,7 @@ skip13:
 	SHRQ $0x20, R10
 	MOVQ 368(AX), R11
 	MOVQ 416(AX), R12
-	MOVQ 512(AX), R13
+	MOVQ 520(AX), R13
 
 rows14:
 	MOVQ    392(AX), R14
@@ -26315,7 +26315,7 @@ skip15:
 skip17:
 	TESTQ $+16, DI
 	JEQ   skip18
-	MOVQ  560(AX), R9
+	MOVQ  568(AX), R9
 
 sigmoids19:
 	VMOVUPD     (R9), Z0
@@ -26421,7 +26421,7 @@ sigmoids19:
 skip18:
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 560(AX), R8
+	MOVQ 568(AX), R8
 
 agent20:
 	MOVQ 440(AX), R9
@@ -26430,7 +26430,7 @@ agent20:
 	SHRQ $0x20, R10
 	MOVQ 368(AX), R11
 	MOVQ 416(AX), R12
-	MOVQ 536(AX), R13
+	MOVQ 544(AX), R13
 
 rows21:
 	MOVQ    392(AX), R14
@@ -26460,7 +26460,7 @@ skip22:
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
 	JLT          rows21
-	MOVQ         536(AX), R9
+	MOVQ         544(AX), R9
 	IMUL3Q       $0x00000040, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10

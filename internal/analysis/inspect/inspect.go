@@ -72,7 +72,7 @@ func agentsFor(builder *instance.Builder, c spec.Case) (int, error) {
 	if c.Data.IsSynthetic() {
 		return c.Graph.Agents, nil
 	}
-	table, err := builder.Table(c)
+	table, err := builder.Table(c.Recipe)
 	if err != nil {
 		return 0, err
 	}
@@ -94,7 +94,7 @@ func (in *inspection) describeWhole(ctx context.Context, trials Trials) error {
 	if err := in.describeFile(); err != nil {
 		return err
 	}
-	graph, err := in.builder.Graph(in.c)
+	graph, err := in.builder.Graph(in.c.Recipe)
 	if err != nil {
 		return err
 	}
@@ -102,7 +102,7 @@ func (in *inspection) describeWhole(ctx context.Context, trials Trials) error {
 		return in.describeUnconnected(ctx, graph.Agents)
 	}
 	// Shape is cheap, and finds bad input before any costly work.
-	shape, err := in.builder.Shape(in.c)
+	shape, err := in.builder.Shape(in.c.Recipe)
 	if err != nil {
 		return err
 	}
@@ -133,7 +133,7 @@ func (in *inspection) describeFile() error {
 		in.Data.Source = "synthetic"
 		return nil
 	}
-	table, err := in.builder.Table(in.c)
+	table, err := in.builder.Table(in.c.Recipe)
 	if err != nil {
 		return err
 	}
@@ -145,7 +145,7 @@ func (in *inspection) describeFile() error {
 }
 
 func (in *inspection) describeProblem(ctx context.Context, agents int) error {
-	p, err := in.builder.Problem(ctx, in.c, agents)
+	p, err := in.builder.Problem(ctx, in.c.Recipe, agents)
 	if err != nil {
 		return err
 	}
@@ -186,7 +186,7 @@ func rowsPerAgent(p *objective.Problem) []int {
 }
 
 func (in *inspection) describeGraph() error {
-	source, err := in.builder.Graph(in.c)
+	source, err := in.builder.Graph(in.c.Recipe)
 	if err != nil {
 		return err
 	}

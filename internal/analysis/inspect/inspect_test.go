@@ -47,7 +47,7 @@ func described(t *testing.T, o Options, sets ...string) *Report {
 
 func built(t *testing.T, s *spec.Spec) *instance.Instance {
 	t.Helper()
-	in, err := new(instance.Builder).Build(t.Context(), s.Case(0))
+	in, err := new(instance.Builder).Build(t.Context(), s.Case(0).Recipe)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -201,7 +201,7 @@ func TestSparseRowsTooManyForATableAreSavedSparse(t *testing.T) {
 		t.Fatal(err)
 	}
 	c := parsed(t, spec.Set("data.file", path)).Case(0)
-	table, err := new(instance.Builder).Table(c)
+	table, err := new(instance.Builder).Table(c.Recipe)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -39,7 +39,7 @@ const (
 // It returns the names of the files, and notes on what they cannot express.
 func Save(ctx context.Context, builder *instance.Builder, s *spec.Spec, dir string) (files, notes []string, err error) {
 	c := s.Case(0)
-	in, err := builder.Build(ctx, c)
+	in, err := builder.Build(ctx, c.Recipe)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -141,7 +141,7 @@ func (f *saver) saveData(c spec.Case, partition *dataset.Partition) dataset.Opti
 		}
 	})
 	// Rows that happen to hold one class, or two targets, do not read back as they are.
-	if table, err := dataset.Load(o, c.Logistic); err == nil {
+	if table, err := dataset.Load(o, c.Loss.TwoClasses); err == nil {
 		again, err := table.Deal(o, partition.Agents(), c.Seed)
 		if err == nil && again.Features == partition.Features && slices.Equal(again.Start, partition.Start) && slices.Equal(again.Labels, partition.Labels) {
 			return o

@@ -10,6 +10,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/problem/spectrum"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/sweep"
@@ -60,7 +61,7 @@ func boundScale(in *instance.Instance, k *spectrum.Constants, eta float64) float
 // error. The algorithm as printed (tau_shift = 0) is not quite the one proved (1).
 func TestTheoremBoundHolds(t *testing.T) {
 	const iterations, w1 = 100_000, largestCPlus / 5
-	for _, kind := range []string{spec.LeastSquares, spec.Logistic} {
+	for _, kind := range []string{loss.LeastSquares.Name, loss.Logistic.Name} {
 		sets := goldenSets(golden+"/tiny", "problem.kind="+kind)
 		in := built(t, parsed(t, sets...))
 		k := spectrum.Of(in.Network.C)

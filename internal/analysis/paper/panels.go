@@ -6,6 +6,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/analysis/report/figure"
 	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
@@ -33,7 +34,7 @@ type experiment struct {
 }
 
 func experiments() []experiment {
-	const squares, logistic = spec.LeastSquares, spec.Logistic
+	squares, logistic := loss.LeastSquares.Name, loss.Logistic.Name
 	return []experiment{
 		{"1a", squares, 0, 50, []float64{2e-5, 4e-5, 5e-5}},
 		{"1b", squares, 0.05, 50, []float64{2.5e-5, 5e-5, 1e-4}},
@@ -86,7 +87,7 @@ const banknoteL = 3500
 // casesTOML is the part of a spec before its methods.
 func (e experiment) casesTOML(data source, seeds int) string {
 	points := 601
-	if e.problem == spec.Logistic {
+	if e.problem == loss.Logistic.Name {
 		points = 151 // each costs as much as 50 iterations
 	}
 	return fmt.Sprintf(`iterations = %d
@@ -116,7 +117,7 @@ spacing = "linear"
 func (e experiment) block(data source, method namedMethod, eta float64) string {
 	step := "eta = " + spec.Format(eta)
 	if data.synthetic {
-		if e.problem == spec.Logistic {
+		if e.problem == loss.Logistic.Name {
 			eta /= 8
 		}
 		step = "eta_l = " + format.Plain.Real(eta*banknoteL, 3)

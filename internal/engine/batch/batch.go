@@ -20,12 +20,12 @@ type Settings struct {
 
 // Config describes a batch.
 type Config struct {
-	Layout     Layout
-	Instance   *instance.Instance
-	Method     *method.Method
-	Runs       []Settings
-	LossAgents int  // a costly loss averages over at most so many agents
-	Crew       Crew // nil to work alone
+	Layout      Layout
+	Instance    *instance.Instance
+	Method      *method.Method
+	Runs        []Settings
+	LossAgents  int         // a costly loss averages over at most so many agents
+	ParallelFor ParallelFor // nil to work alone
 }
 
 // tile is the runs that share vectors.
@@ -51,28 +51,28 @@ type stepper interface {
 
 // Batch is a set of runs at the same iteration. Once made, it allocates nothing.
 type Batch struct {
-	design
-	instance *instance.Instance
-	weights  *weights
-	parts    []part
-	crew     Crew
-	work     float64
-	stepper  stepper
-	tiles    []*tile
-	live, k  int
-	view     View
+	kernelConfig
+	instance    *instance.Instance
+	weights     *weights
+	ranges      []agentRange
+	parallelFor ParallelFor
+	work        float64
+	stepper     stepper
+	tiles       []*tile
+	live, k     int
+	view        View
 }
 
 // New lays out the runs at iteration 0.
 func New(c Config) *Batch {
 	shape := c.Instance.Shape()
 	b := &Batch{
-		design: c.Layout.design(shape, updateOf(c.Method)), instance: c.Instance, crew: c.Crew,
+		kernelConfig: c.Layout.kernelConfig(shape, updateOf(c.Method)), instance: c.Instance, parallelFor: c.ParallelFor,
 		work: c.Layout.Work(shape, c.Method), live: len(c.Runs),
 		weights: newWeights(c.Instance.Network, c.Method.Program.UsesR),
 	}
 	problem := b.packProblem(c.Instance.Problem)
-	b.parts = b.cut(&problem, b.work)
+	b.ranges = b.cut(&problem, b.work)
 	if c.Method.Kernel == method.Formulas {
 		b.stepper = newInterpreter(b, c.Method.Program)
 	} else {
@@ -108,7 +108,7 @@ func (b *Batch) Stride() int { return max(1, int(32*callWork/(b.work*float64(len
 
 // Traffic is the size in bytes of the arrays that one step reads or writes.
 func (b *Batch) Traffic() int {
-	data := &b.parts[0].step
+	data := &b.ranges[0].step
 	numbers := len(data.Rows.Values) + len(b.weights.from)*3/2 + len(data.Rows.Offset)/2
 	for _, array := range b.tiles[0].arrays {
 		numbers += 2 * len(array)

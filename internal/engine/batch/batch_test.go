@@ -14,6 +14,7 @@ import (
 	"github.com/apdperf/apdperf/internal/abi"
 	"github.com/apdperf/apdperf/internal/dev/testenv"
 	"github.com/apdperf/apdperf/internal/method"
+	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/kernel"
 )
 
@@ -82,7 +83,7 @@ func TestEveryKernelAgreesWithDenseBLAS(t *testing.T) {
 	defer func(plain func(int) []float64) { aligned = plain }(aligned)
 	sizes := []int{1, 2, 3, 4, 5, 8, 13, 19, 33, 70}
 	for trial := range 6 * len(sizes) {
-		r := recipe{
+		r := randomInstance{
 			Agents: 2 + random.IntN(9), Features: sizes[trial/6], MostSamples: []int{1, 40, 150, 3, 30, 2}[trial%6],
 			Logistic: trial%6 == 2 || trial%6 == 3 || trial%6 == 4 && trial > 30, Sparse: trial%6 >= 4,
 			Mu: 0.3, LinkFailure: 0.2 * float64(random.IntN(2)),
@@ -134,7 +135,7 @@ func TestEveryKernelAgreesWithDenseBLAS(t *testing.T) {
 // eachKind runs a test for every layout, on each way of stepping.
 func eachKind(t *testing.T, agents int, test func(t *testing.T, c Config)) {
 	apd := must(method.Lookup("apd"))
-	for _, r := range []recipe{{Features: 4, MostSamples: 9}, {Features: 5, MostSamples: 3, Logistic: true, Mu: 0.1, LinkFailure: 0.1}} {
+	for _, r := range []randomInstance{{Features: 4, MostSamples: 9}, {Features: 5, MostSamples: 3, Logistic: true, Mu: 0.1, LinkFailure: 0.1}} {
 		r.Agents = agents
 		in := r.build(t, rand.New(rand.NewPCG(3, 4)))
 		for _, layout := range layouts() {
@@ -181,12 +182,12 @@ func TestBitsDependOnNoNeighbourLaneOrPause(t *testing.T) {
 	})
 }
 
-func TestACrewGivesTheSameBits(t *testing.T) {
+func TestSeveralWorkersGiveTheSameBits(t *testing.T) {
 	eachKind(t, 36_001, func(t *testing.T, c Config) {
 		c.Runs = c.Runs[:2]
 		want := finish(t, New(c), 3)[1]
 		calls := 0
-		c.Crew = func(n int, task func(int)) {
+		c.ParallelFor = func(n int, task func(int)) {
 			calls++
 			var workers sync.WaitGroup
 			for i := range n {
@@ -196,7 +197,7 @@ func TestACrewGivesTheSameBits(t *testing.T) {
 		}
 		got := finish(t, New(c), 3)[1]
 		if calls == 0 || got.Loss != want.Loss || !slices.Equal(got.Estimates, want.Estimates) {
-			t.Errorf("after %d calls of the crew the loss is %v, want %v", calls, got.Loss, want.Loss)
+			t.Errorf("after %d calls of the parallelFor the loss is %v, want %v", calls, got.Loss, want.Loss)
 		}
 	})
 }
@@ -206,13 +207,13 @@ func TestPrefetchingChangesNothing(t *testing.T) {
 	defer func(plain func(int) []float64) { aligned = plain }(aligned)
 	aligned = func(n int) []float64 { return testenv.Guarded[float64](t, n, true) }
 	apd := must(method.Lookup("apd"))
-	for _, r := range []recipe{{Agents: 60, Features: 100, MostSamples: 90, Logistic: true, Mu: 1}, {Agents: 90_000, Features: 4, MostSamples: 1}} {
+	for _, r := range []randomInstance{{Agents: 60, Features: 100, MostSamples: 90, Logistic: true, Mu: 1}, {Agents: 90_000, Features: 4, MostSamples: 1}} {
 		in := r.build(t, rand.New(rand.NewPCG(7, 8)))
 		runs := settingsFor(in, apd, 1)
 		want := finish(t, New(Config{Layout: Layout{kernel.Generic, 1}, Instance: in, Method: asFormulas(apd), Runs: runs}), 3)[0]
 		for _, layout := range layouts() {
 			b := New(Config{Layout: layout, Instance: in, Method: apd, Runs: runs})
-			if a := b.parts[0].step; layout.Lanes > 1 && !a.Far && !a.Wishing {
+			if a := b.ranges[0].step; layout.Lanes > 1 && !a.PrefetchNeighbours && !a.PrefetchState {
 				t.Errorf("%+v on %v is not prefetched", r, layout)
 			}
 			if got := finish(t, b, 3)[0]; !floats.EqualApprox(got.Estimates, want.Estimates, 1e-12) {
@@ -258,7 +259,7 @@ func TestBoundsDecideAsTheLossDoes(t *testing.T) {
 func TestVSettles(t *testing.T) {
 	apd := must(method.Lookup("apd"))
 	for seed := range uint64(20) {
-		in := recipe{Agents: 50, Features: 1, MostSamples: 2}.build(t, rand.New(rand.NewPCG(seed, 0)))
+		in := randomInstance{Agents: 50, Features: 1, MostSamples: 2}.build(t, rand.New(rand.NewPCG(seed, 0)))
 		b := New(Config{Layout: Layout{kernel.Auto, 1}, Instance: in, Method: apd, Runs: settingsFor(in, apd, 1)})
 		must(0, b.Advance(1000, nil))
 		if b.stepper.(*fused).settling() {
@@ -269,7 +270,7 @@ func TestVSettles(t *testing.T) {
 
 func TestLossWithoutAMinimiserOrFromAGivenValue(t *testing.T) {
 	apd, given := must(method.Lookup("apd")), 0.125
-	for _, r := range []recipe{
+	for _, r := range []randomInstance{
 		{Agents: 3, Features: 19, MostSamples: 3, Logistic: true},
 		{Agents: 3, Features: 3, MostSamples: 30, Logistic: true, FStar: &given},
 		{Agents: 3, Features: 3, MostSamples: 30, FStar: &given},
@@ -285,6 +286,35 @@ func TestLossWithoutAMinimiserOrFromAGivenValue(t *testing.T) {
 					t.Errorf("%+v on %v: loss %v, want %v", r, layout, got, want)
 				}
 			}
+		}
+	}
+}
+
+func TestANewLossNeedsOnlyItsDefinition(t *testing.T) {
+	at := func(t, y float64) (value, slope, curvature float64) {
+		root := math.Hypot(1, t-y)
+		return root - 1, (t - y) / root, 1 / (root * root * root)
+	}
+	rise := func(t, d, y float64) float64 { return d * (2*(t-y) + d) / (math.Hypot(1, t+d-y) + math.Hypot(1, t-y)) }
+	pseudoHuber := &loss.Loss{Name: "pseudo-huber", At: at, Rise: rise, CurvatureBound: 1, Divergence: func(t, d, y float64) float64 {
+		_, slope, _ := at(t, y)
+		return rise(t, d, y) - slope*d
+	}}
+	apd := must(method.Lookup("apd"))
+	for _, sparse := range []bool{false, true} {
+		in := randomInstance{Agents: 5, Features: 30, MostSamples: 40, Sparse: sparse, Loss: pseudoHuber, Mu: 0.1}.build(t, rand.New(rand.NewPCG(9, 10)))
+		gradient := make([]float64, 30)
+		if in.Problem.Gradient(gradient, in.Problem.XStar); floats.Norm(gradient, 2) > 1e-12 {
+			t.Errorf("the gradient at x* is %v", gradient)
+		}
+		runs := settingsFor(in, apd, 9)
+		got := finish(t, New(Config{Layout: Choose(kernel.Auto, in.Shape(), apd, 9), Instance: in, Method: apd, Runs: runs}), 5)[8]
+		want, total := oracle(in, apd, runs[8], 5), 0.0
+		for x := range slices.Chunk(want, 30) {
+			total += in.Problem.Value(x) - in.Problem.FStar
+		}
+		if !floats.EqualApprox(append(got.Estimates, got.Loss), append(want, total/5), 1e-12) {
+			t.Errorf("sparse = %v: loss %v, want %v", sparse, got.Loss, total/5)
 		}
 	}
 }

@@ -21,7 +21,7 @@ const (
 const (
 	stateArray = iota
 	coefficientArray
-	previousArray
+	gradientArray
 )
 
 // fused runs a method whose iteration is one pass of the Step kernel.
@@ -30,7 +30,7 @@ type fused struct {
 	method *method.Method
 
 	// The first state, and ∇F less Linear there, until the last tile takes them.
-	firstState, firstPrevious []float64
+	firstState, firstGradient []float64
 	unstarted                 int
 
 	spare, estimates []float64
@@ -39,14 +39,14 @@ type fused struct {
 	earlierV        []float64
 	settled         []float64 // 1 or 0: an array, to be saved with the others
 
-	call     abi.Step // what varies between calls
-	stepPart func(int)
+	call      abi.Step // what varies between calls
+	stepRange func(int)
 }
 
 func newFused(b *Batch, m *method.Method, tiles int) *fused {
 	agents := b.shape.Agents
-	f := &fused{Batch: b, method: m, unstarted: tiles, estimates: b.spread(b.instance.X0, agents), settled: make([]float64, 1)}
-	f.stepPart = f.step
+	f := &fused{Batch: b, method: m, unstarted: tiles, estimates: b.broadcast(b.instance.X0, agents), settled: make([]float64, 1)}
+	f.stepRange = f.step
 	f.v, f.nextV, f.earlierV = aligned(2*agents), aligned(2*agents), make([]float64, agents)
 	factors := f.chooseMixing()
 	for i, factor := range factors {
@@ -59,7 +59,7 @@ func newFused(b *Batch, m *method.Method, tiles int) *fused {
 	matrices := b.Update.Matrices()
 	f.firstState, f.spare = aligned(matrices*len(f.estimates)), aligned(matrices*len(f.estimates))
 	gradients := f.spare[:len(f.estimates)]
-	b.eachPart(func(i int) { b.gradient(&b.parts[i], gradients, f.estimates) })
+	b.eachRange(func(i int) { b.gradient(&b.ranges[i], gradients, f.estimates) })
 	for at := 0; at < len(gradients); at += b.Width {
 		for m := range matrices {
 			from := f.estimates
@@ -69,17 +69,17 @@ func newFused(b *Batch, m *method.Method, tiles int) *fused {
 			floats.ScaleTo(f.firstState[at*matrices+m*b.Width:][:b.Width], factors[at/b.Row()], from[at:][:b.Width])
 		}
 	}
-	if gram := b.parts[0].step.Rows.Values; matrices > 1 && b.Form == abi.Gram {
+	if gram := b.ranges[0].step.Rows.Values; matrices > 1 && b.Form == abi.Gram {
 		size := len(gram) / agents
 		for i, factor := range factors {
 			floats.Scale(factor, gram[i*size:][:size])
 		}
 	}
 	if matrices > 1 && b.Form != abi.Gram {
-		f.firstPrevious = alignedCopy(gradients)
-		for i, linear := range b.parts[0].step.Linear {
+		f.firstGradient = alignedCopy(gradients)
+		for i, linear := range b.ranges[0].step.Linear {
 			for lane := range b.Lanes {
-				f.firstPrevious[b.place(i, lane)] -= linear
+				f.firstGradient[b.place(i, lane)] -= linear
 			}
 		}
 	}
@@ -89,9 +89,9 @@ func newFused(b *Batch, m *method.Method, tiles int) *fused {
 // chooseMixing tells the kernel how to go through the rows, and returns the
 // factors that they are held times.
 func (f *fused) chooseMixing() []float64 {
-	// A level-2 cache holds about nearBytes, and one core's share of the last farBytes.
+	// A uniform-2 cache holds about nearBytes, and one core's share of the last farBytes.
 	const nearBytes, farBytes, wideVectors = 1 << 20, 16 << 20, 16
-	factors, level := f.weights.level()
+	factors, uniform := f.weights.uniform()
 	stateBytes := 2 * 8 * len(f.estimates) * f.Update.Matrices()
 	if stateBytes > farBytes {
 		f.weights.from = append(slices.Clip(f.weights.from), make([]int32, abi.LinksAhead)...)
@@ -100,11 +100,11 @@ func (f *fused) chooseMixing() []float64 {
 	if stateBytes > nearBytes && f.Lanes > 1 && f.Form == abi.Dense && f.Vectors >= wideVectors {
 		wishes = f.wishes()
 	}
-	for i := range f.parts {
-		a := &f.parts[i].step
-		a.Wishes, a.Wishing = wishes, wishes != nil
-		a.Factors, a.Level, a.Turning, a.Far = factors, level, stateBytes <= nearBytes, stateBytes > farBytes
-		a.WeightStride, a.Strong = f.weights.stride, f.method.Kernel == method.AcceleratedSC
+	for i := range f.ranges {
+		a := &f.ranges[i].step
+		a.PrefetchOffsets, a.PrefetchState = wishes, wishes != nil
+		a.Factors, a.UniformWeights, a.AlternateDirection, a.PrefetchNeighbours = factors, uniform, stateBytes <= nearBytes, stateBytes > farBytes
+		a.WeightStride, a.HasBeta = f.weights.stride, f.method.Kernel == method.AcceleratedSC
 	}
 	return factors
 }
@@ -156,13 +156,13 @@ func (f *fused) start(settings []Settings) [][]float64 {
 			f.fill(coefficients[i*f.Width:], lane, x)
 		}
 	}
-	state, previous := f.firstState, f.firstPrevious
+	state, previous := f.firstState, f.firstGradient
 	if f.unstarted--; f.unstarted > 0 {
 		state, previous = alignedCopy(state), alignedCopy(previous)
 	} else {
-		f.firstState, f.firstPrevious = nil, nil
+		f.firstState, f.firstGradient = nil, nil
 	}
-	return [][]float64{stateArray: state, coefficientArray: coefficients, previousArray: previous}
+	return [][]float64{stateArray: state, coefficientArray: coefficients, gradientArray: previous}
 }
 
 func (f *fused) shared() [][]float64 { return [][]float64{f.v, f.earlierV, f.settled} }
@@ -178,16 +178,16 @@ func (f *fused) span(k int) int {
 
 func (f *fused) advance(t *tile, k, steps int, estimates, last bool) []float64 {
 	a := &f.call
-	a.Cur, a.Next, a.Previous, a.Coefficients = t.arrays[stateArray], f.spare, t.arrays[previousArray], t.arrays[coefficientArray]
-	a.V, a.NextV, a.Pushing = f.v, f.nextV, f.settled[0] == 0
-	if !a.Pushing {
+	a.Cur, a.Next, a.PrevGradient, a.Coefficients = t.arrays[stateArray], f.spare, t.arrays[gradientArray], t.arrays[coefficientArray]
+	a.V, a.NextV, a.UpdateV = f.v, f.nextV, f.settled[0] == 0
+	if !a.UpdateV {
 		a.NextV = f.v
 	} else if !last {
 		a.V = f.copyV
 		copy(a.V, f.v)
 	}
 	most := max(1, int(callWork/f.work))
-	if len(f.parts) > 1 {
+	if len(f.ranges) > 1 {
 		most = 1
 	}
 	for done := 0; done < steps; done += a.Steps {
@@ -195,13 +195,13 @@ func (f *fused) advance(t *tile, k, steps int, estimates, last bool) []float64 {
 		if estimates && done+a.Steps == steps {
 			a.Estimate = f.estimates
 		}
-		f.eachPart(f.stepPart)
+		f.eachRange(f.stepRange)
 		if a.Steps%2 == 1 {
 			a.Cur, a.Next, a.V, a.NextV = a.Next, a.Cur, a.NextV, a.V
 		}
 	}
 	t.arrays[stateArray], f.spare = a.Cur, a.Next
-	if last && a.Pushing {
+	if last && a.UpdateV {
 		f.v, f.nextV = a.V, a.NextV
 		if steps > 0 && (k+steps)%settleSteps == 0 && f.settling() {
 			f.testSettled()
@@ -211,9 +211,9 @@ func (f *fused) advance(t *tile, k, steps int, estimates, last bool) []float64 {
 }
 
 func (f *fused) step(i int) {
-	a, c := &f.parts[i].step, &f.call
-	a.Cur, a.Next, a.Previous, a.Estimate, a.Coefficients = c.Cur, c.Next, c.Previous, c.Estimate, c.Coefficients
-	a.Graph, a.V, a.NextV, a.Pushing, a.Steps, a.K = c.Graph, c.V, c.NextV, c.Pushing, c.Steps, c.K
+	a, c := &f.ranges[i].step, &f.call
+	a.Cur, a.Next, a.PrevGradient, a.Estimate, a.Coefficients = c.Cur, c.Next, c.PrevGradient, c.Estimate, c.Coefficients
+	a.Graph, a.V, a.NextV, a.UpdateV, a.Steps, a.K = c.Graph, c.V, c.NextV, c.UpdateV, c.Steps, c.K
 	f.kernels.Step(f.Variant, a)
 }
 

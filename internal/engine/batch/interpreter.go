@@ -23,16 +23,16 @@ type interpreter struct {
 	scalars   []float64
 	registers [formula.Matrix + 1][][]float64
 
-	op     *formula.Op // being run
-	slot   int         // which of the prepared steps it mixes with
-	opPart func(int)
+	op      *formula.Op // being run
+	slot    int         // which of the prepared steps it mixes with
+	opRange func(int)
 }
 
 var vectorKinds = [...]formula.Kind{formula.Column, formula.Matrix}
 
 func newInterpreter(b *Batch, program *formula.Program) *interpreter {
 	in := &interpreter{Batch: b, program: program, rows: b.rowKernels(), agents: roundUp(b.shape.Agents, abi.CombineBlock)}
-	in.opPart, in.x0 = in.runPart, b.spread(b.instance.X0, in.agents)
+	in.opRange, in.x0 = in.runRange, b.broadcast(b.instance.X0, in.agents)
 	if program.Uses(formula.Mean) {
 		in.mean = averaging(b.shape.Agents, b.shape.Agents)
 	}
@@ -121,13 +121,13 @@ func (in *interpreter) setK(k int) {
 // once, or a range of agents at a time, so that workers can share it.
 type evaluator struct {
 	whole  func(*interpreter, *formula.Op)
-	ranged func(*interpreter, *formula.Op, *part)
+	ranged func(*interpreter, *formula.Op, *agentRange)
 }
 
 var evaluators = [formula.NumCodes]evaluator{
 	formula.Combine: {ranged: (*interpreter).evalCombine},
-	formula.MixC:    {ranged: func(in *interpreter, op *formula.Op, p *part) { in.evalMix(op, p, in.weights.c) }},
-	formula.MixR:    {ranged: func(in *interpreter, op *formula.Op, p *part) { in.evalMix(op, p, in.weights.r) }},
+	formula.MixC:    {ranged: func(in *interpreter, op *formula.Op, p *agentRange) { in.evalMix(op, p, in.weights.c) }},
+	formula.MixR:    {ranged: func(in *interpreter, op *formula.Op, p *agentRange) { in.evalMix(op, p, in.weights.r) }},
 	formula.MulRows: {ranged: (*interpreter).evalScaleRows},
 	formula.DivRows: {ranged: (*interpreter).evalScaleRows},
 	formula.Grad:    {ranged: (*interpreter).evalGrad},
@@ -143,7 +143,7 @@ func (in *interpreter) run(ops []formula.Op) {
 			in.runScalar(op)
 		case evaluators[op.Code].ranged != nil:
 			in.op = op
-			in.eachPart(in.opPart)
+			in.eachRange(in.opRange)
 		case evaluators[op.Code].whole != nil:
 			evaluators[op.Code].whole(in, op)
 		default:
@@ -180,14 +180,14 @@ func (in *interpreter) runScalar(op *formula.Op) {
 	}
 }
 
-func (in *interpreter) runPart(i int) { evaluators[in.op.Code].ranged(in, in.op, &in.parts[i]) }
+func (in *interpreter) runRange(i int) { evaluators[in.op.Code].ranged(in, in.op, &in.ranges[i]) }
 
 // bounds gives where p's agents lie in a register, padded to whole blocks of Combine.
-func (in *interpreter) bounds(kind formula.Kind, p *part) (first, end int) {
+func (in *interpreter) bounds(kind formula.Kind, p *agentRange) (first, end int) {
 	return p.first * in.length(kind), roundUp(p.end, abi.CombineBlock) * in.length(kind)
 }
 
-func (in *interpreter) evalCombine(op *formula.Op, p *part) {
+func (in *interpreter) evalCombine(op *formula.Op, p *agentRange) {
 	r, a := in.registers[op.Kind], &p.combine
 	first, end := in.bounds(op.Kind, p)
 	a.Dst, a.Terms = r[op.Dst][first:end], len(op.Terms)
@@ -197,24 +197,24 @@ func (in *interpreter) evalCombine(op *formula.Op, p *part) {
 	in.rows.Combine(a)
 }
 
-func (in *interpreter) evalMix(op *formula.Op, p *part, weights []float64) {
+func (in *interpreter) evalMix(op *formula.Op, p *agentRange, weights []float64) {
 	r := in.registers[op.Kind]
 	mixRows(in.rows, &p.mix, in.weights.graph(weights, in.slot), p.first, p.end, r[op.Dst], r[op.A], in.length(op.Kind))
 }
 
-func (in *interpreter) evalScaleRows(op *formula.Op, p *part) {
+func (in *interpreter) evalScaleRows(op *formula.Op, p *agentRange) {
 	r, a, length := in.registers[op.Kind], &p.scale, in.length(op.Kind)
 	a.Dst, a.Src, a.Column = r[op.Dst][p.first*length:], r[op.A][p.first*length:], in.registers[formula.Column][op.B][p.first*in.Width:]
 	a.Agents, a.Vectors, a.Divide = p.end-p.first, length/in.Width, op.Code == formula.DivRows
 	in.rows.Scale(a)
 }
 
-func (in *interpreter) evalGrad(op *formula.Op, p *part) {
+func (in *interpreter) evalGrad(op *formula.Op, p *agentRange) {
 	r := in.registers[op.Kind]
 	in.gradient(p, r[op.Dst], r[op.A])
 }
 
-func (in *interpreter) evalCopy(op *formula.Op, p *part) {
+func (in *interpreter) evalCopy(op *formula.Op, p *agentRange) {
 	r := in.registers[op.Kind]
 	first, end := in.bounds(op.Kind, p)
 	copy(r[op.Dst][first:end], r[op.A][first:end])
@@ -224,7 +224,7 @@ func (in *interpreter) evalCopy(op *formula.Op, p *part) {
 func (in *interpreter) evalMean(op *formula.Op) {
 	r, length := in.registers[op.Kind], in.length(op.Kind)
 	dst := r[op.Dst]
-	mixRows(in.rows, &in.parts[0].mix, in.mean, 0, 1, dst, r[op.A], length)
+	mixRows(in.rows, &in.ranges[0].mix, in.mean, 0, 1, dst, r[op.A], length)
 	for filled := length; filled < len(dst); filled *= 2 {
 		copy(dst[filled:], dst[:filled])
 	}

@@ -23,18 +23,22 @@ type Layout struct {
 	Lanes int
 }
 
-// Choose picks the cheaper layout for so many runs on one instance.
+// Choose picks the cheaper layout for so many runs on one instance. A loss
+// without vector code gets the portable kernels.
 func Choose(isa kernel.ISA, shape instance.Shape, m *method.Method, runs int) Layout {
-	solo, shared := Layout{isa, 1}, Layout{isa, kernel.Kernels(isa).Width()}
+	if shape.Loss.Link == abi.ScalarLink {
+		isa = kernel.Generic
+	}
+	alone, shared := Layout{isa, 1}, Layout{isa, kernel.Kernels(isa).Width()}
 	tiles := (runs + shared.Lanes - 1) / shared.Lanes
-	if shared.TileBytes(shape, m) > tileBytes || float64(runs)*solo.Work(shape, m) <= float64(tiles)*shared.Work(shape, m) {
-		return solo
+	if shared.TileBytes(shape, m) > tileBytes || float64(runs)*alone.Work(shape, m) <= float64(tiles)*shared.Work(shape, m) {
+		return alone
 	}
 	return shared
 }
 
-// design is a layout applied to a shape.
-type design struct {
+// kernelConfig is a layout applied to a shape.
+type kernelConfig struct {
 	abi.Variant
 	abi.Geometry
 	Layout
@@ -42,29 +46,29 @@ type design struct {
 	kernels abi.Kernels
 }
 
-func (l Layout) design(shape instance.Shape, update abi.Update) design {
-	best := l.designAs(shape, update, abi.Dense)
+func (l Layout) kernelConfig(shape instance.Shape, update abi.Update) kernelConfig {
+	best := l.kernelConfigFor(shape, update, abi.Dense)
 	consider := func(form abi.Form) {
-		if d := l.designAs(shape, update, form); d.gradientWork() < best.gradientWork() {
+		if d := l.kernelConfigFor(shape, update, form); d.gradientWork() < best.gradientWork() {
 			best = d
 		}
 	}
 	if shape.Sparse {
 		consider(abi.Sparse)
 	}
-	if !shape.Logistic {
+	if shape.Loss.Link == abi.IdentityLink {
 		consider(abi.Gram)
 	}
 	return best
 }
 
-func (l Layout) designAs(shape instance.Shape, update abi.Update, form abi.Form) design {
-	d := design{Layout: l, shape: shape, kernels: kernel.Kernels(l.ISA)}
+func (l Layout) kernelConfigFor(shape instance.Shape, update abi.Update, form abi.Form) kernelConfig {
+	d := kernelConfig{Layout: l, shape: shape, kernels: kernel.Kernels(l.ISA)}
 	d.Variant = abi.Variant{Update: update, Form: form}
 	if d.kernels.Width() > 1 {
-		d.Solo = l.Lanes == 1
+		d.FeaturesInLanes = l.Lanes == 1
 		// Side by side, padding one or two features costs more than unrolling gains.
-		d.Narrow = form != abi.Sparse && shape.Features <= abi.NarrowFeatures && (d.Solo || shape.Features > 2)
+		d.Narrow = form != abi.Sparse && shape.Features <= abi.NarrowFeatures && (d.FeaturesInLanes || shape.Features > 2)
 	}
 	d.Geometry = d.kernels.Geometry(d.Variant, shape.Features)
 	return d
@@ -72,7 +76,7 @@ func (l Layout) designAs(shape instance.Shape, update abi.Update, form abi.Form)
 
 // gradientWork estimates one tile's gradients in vector operations, of which a
 // core does about two a cycle.
-func (d *design) gradientWork() float64 {
+func (d *kernelConfig) gradientWork() float64 {
 	const perSigmoid, perSparseEntry, perSparseRow, perLaneSum = 10, 5, 16, 3
 	agents, samples, width := float64(d.shape.Agents), float64(d.shape.Samples), float64(d.kernels.Width())
 	if d.Form == abi.Gram {
@@ -83,13 +87,13 @@ func (d *design) gradientWork() float64 {
 	switch {
 	case d.Form == abi.Sparse:
 		perSample = perSparseRow + perSparseEntry*float64(d.shape.Nonzeros)/samples
-	case d.Solo && d.Narrow:
+	case d.FeaturesInLanes && d.Narrow:
 		perSample = 2 * abi.NarrowFeatures / width
-	case d.Solo:
+	case d.FeaturesInLanes:
 		// Unshared, the data come from further out in the cache.
 		perSample = 1.5*perSample + perLaneSum
 	}
-	if d.shape.Logistic {
+	if d.shape.Loss.Link != abi.IdentityLink {
 		perSample += perSigmoid * float64(d.Margin) / width
 	}
 	return samples*perSample + 4*agents*float64(d.Vectors)
@@ -98,7 +102,7 @@ func (d *design) gradientWork() float64 {
 // Work estimates one tile's iteration in vector operations.
 func (l Layout) Work(shape instance.Shape, m *method.Method) float64 {
 	const perLink, perAgentVector = 2, 3
-	d := l.design(shape, updateOf(m))
+	d := l.kernelConfig(shape, updateOf(m))
 	entries, mixed := float64(shape.Links+shape.Agents), float64(m.StepCost.Matrices*d.Vectors)
 	updates := float64(shape.Agents*d.Vectors) * perAgentVector * float64(max(1, m.StepCost.Matrices))
 	if m.Kernel == method.Formulas {
@@ -114,7 +118,7 @@ func (l Layout) SpreadsRows(shape instance.Shape, m *method.Method) bool {
 
 // TileBytes bounds the memory of one tile's state.
 func (l Layout) TileBytes(shape instance.Shape, m *method.Method) int64 {
-	d := l.design(shape, updateOf(m))
+	d := l.kernelConfig(shape, updateOf(m))
 	numbers := d.Row() * d.Update.Matrices()
 	switch {
 	case m.Kernel == method.Formulas:
@@ -127,7 +131,7 @@ func (l Layout) TileBytes(shape instance.Shape, m *method.Method) int64 {
 
 // SharedBytes bounds the memory that a batch needs beside its tiles and its instance.
 func (l Layout) SharedBytes(shape instance.Shape, m *method.Method) int64 {
-	d := l.design(shape, updateOf(m))
+	d := l.kernelConfig(shape, updateOf(m))
 	agents, dataRow := int64(shape.Agents), int64(d.DataRow())
 	numbers := agents*int64(d.Row()+8) + agents*dataRow + 2*int64(shape.Links+shape.Agents)
 	switch d.Form {
@@ -157,17 +161,17 @@ func updateOf(m *method.Method) abi.Update {
 }
 
 // place is where a run keeps feature c in a row of one matrix.
-func (d *design) place(c, lane int) int { return c*d.Lanes + lane }
+func (d *kernelConfig) place(c, lane int) int { return c*d.Lanes + lane }
 
-// fill sets a run's share of one vector: its lane or, solo, every lane.
-func (d *design) fill(vector []float64, lane int, x float64) {
+// fill sets a run's share of one vector: its lane or, if it is alone in its tile, every lane.
+func (d *kernelConfig) fill(vector []float64, lane int, x float64) {
 	for ; lane < d.Width; lane += d.Lanes {
 		vector[lane] = x
 	}
 }
 
-// spread writes row-major rows into every lane of a new matrix of so many agents.
-func (d *design) spread(rows []float64, agents int) []float64 {
+// broadcast writes row-major rows into every lane of a new matrix of so many agents.
+func (d *kernelConfig) broadcast(rows []float64, agents int) []float64 {
 	matrix, p := aligned(agents*d.Row()), d.shape.Features
 	for i := range len(rows) / p {
 		row := matrix[i*d.Row():]
@@ -181,9 +185,4 @@ func (d *design) spread(rows []float64, agents int) []float64 {
 }
 
 // rowKernels are those whose vectors are as wide as a row's.
-func (d *design) rowKernels() abi.Kernels {
-	if d.Width < d.kernels.Width() {
-		return kernel.Kernels(kernel.AVX2)
-	}
-	return d.kernels
-}
+func (d *kernelConfig) rowKernels() abi.Kernels { return d.kernels.Narrower(d.Width) }

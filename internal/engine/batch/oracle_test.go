@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -14,17 +15,26 @@ import (
 	"github.com/apdperf/apdperf/internal/method"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
 	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/problem/objective"
 	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/sparse"
 )
 
-// recipe describes a random instance.
-type recipe struct {
+// randomInstance describes a random instance.
+type randomInstance struct {
 	Agents, Features, MostSamples int
 	Logistic, Sparse              bool
+	Loss                          *loss.Loss // if neither least squares nor logistic
 	Mu, LinkFailure               float64
 	FStar                         *float64
+}
+
+func (r randomInstance) loss() *loss.Loss {
+	if r.Logistic {
+		return loss.Logistic
+	}
+	return cmp.Or(r.Loss, loss.LeastSquares)
 }
 
 func must[T any](v T, err error) T {
@@ -34,7 +44,7 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func (r recipe) build(t testing.TB, random *rand.Rand) *instance.Instance {
+func (r randomInstance) build(t testing.TB, random *rand.Rand) *instance.Instance {
 	data := &dataset.Partition{Features: r.Features, Start: []int{0}}
 	for range r.Agents {
 		data.Start = append(data.Start, data.Start[len(data.Start)-1]+1+random.IntN(r.MostSamples))
@@ -54,7 +64,7 @@ func (r recipe) build(t testing.TB, random *rand.Rand) *instance.Instance {
 	source := must(topology.Load(topology.Options{Agents: r.Agents, LinkFailure: r.LinkFailure}))
 	in := &instance.Instance{
 		Network: must(source.Build(random.Uint64())),
-		Problem: must(objective.New(t.Context(), data, objective.Options{Logistic: r.Logistic, Mu: r.Mu, FStar: r.FStar})),
+		Problem: must(objective.New(t.Context(), data, objective.Options{Loss: r.loss(), Mu: r.Mu, FStar: r.FStar})),
 	}
 	for range r.Agents * r.Features {
 		in.X0 = append(in.X0, random.NormFloat64())

@@ -99,16 +99,22 @@ func packSparse(data *dataset.Partition, count, lanes int, factor func(j int) fl
 }
 
 // packProblem fills in the arguments that describe the gradients.
-func (d *design) packProblem(problem *objective.Problem) abi.Step {
+func (d *kernelConfig) packProblem(problem *objective.Problem) abi.Step {
 	data := &samples{Partition: problem.Data}
 	a := abi.Step{
 		Features: data.Features, Vectors: d.Vectors, Linear: aligned(d.shape.Agents * d.DataRow()),
-		Mu: problem.Mu, Scale: 2, Logistic: problem.Logistic,
+		Mu: problem.Mu, Scale: 2, Link: problem.SampleLoss.Link,
 	}
 	factor := func(int) float64 { return 1 }
-	if problem.Logistic {
+	switch a.Link {
+	case abi.ScalarLink:
+		a.Scale, a.Slope = 1, func(j int, t float64) float64 {
+			_, slope, _ := problem.SampleLoss.At(t, data.Labels[j])
+			return slope
+		}
+	case abi.SigmoidLink:
 		a.Scale, factor = -math.Log2E, func(j int) float64 { return -data.Labels[j] }
-	} else {
+	case abi.IdentityLink:
 		for i := range d.shape.Agents {
 			for j := data.Start[i]; j < data.Start[i+1]; j++ {
 				data.addRow(a.Linear[i*d.DataRow():], j, -2*data.Labels[j])
@@ -139,8 +145,8 @@ func (d *design) packProblem(problem *objective.Problem) abi.Step {
 }
 
 // packGram lays out each agent's Hessian, 2ZᵀZ + μI.
-func (d *design) packGram(data *samples, mu float64) []float64 {
-	// Rows are padded as a point is. Solo, a vector holds a stretch of one column.
+func (d *kernelConfig) packGram(data *samples, mu float64) []float64 {
+	// Rows are padded as a point is. With features in the lanes, a vector holds a stretch of one column.
 	p, rows, perVector := data.Features, d.Row()/d.Lanes, d.Width/d.Lanes
 	g := abi.Geometry{Element: 1, Elements: p, Heights: []int{8 * perVector, 4 * perVector, 2 * perVector, perVector}}
 	if d.Narrow {

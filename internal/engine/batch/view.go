@@ -25,7 +25,7 @@ type View struct {
 	estimates []float64
 
 	rows               abi.Kernels
-	gauge              *gauge
+	lossEvaluator      *lossEvaluator
 	everyone, counted  abi.Graph // the means over all agents, and over those in the loss
 	zero, xStar, mean  []float64 // one row each
 	points, sums, lane []float64
@@ -39,12 +39,12 @@ func newView(b *Batch, lossAgents int) View {
 	if b.Lanes > 1 {
 		features = b.Vectors
 	}
-	v := View{batch: b, rows: b.rowKernels(), gauge: newGauge(b.kernels, problem, features), everyone: averaging(agents, agents)}
-	if v.counted = v.everyone; !v.gauge.everyAgent && 0 < lossAgents && lossAgents < agents {
+	v := View{batch: b, rows: b.rowKernels(), lossEvaluator: newLossEvaluator(b.kernels, problem, features), everyone: averaging(agents, agents)}
+	if v.counted = v.everyone; !v.lossEvaluator.everyAgent && 0 < lossAgents && lossAgents < agents {
 		v.counted = averaging(lossAgents, agents)
 	}
-	v.zero, v.xStar, v.mean, v.lane = aligned(b.Row()), b.spread(problem.XStar, 1), aligned(b.Row()), aligned(MaxLanes)
-	points := min(v.gauge.block(), v.LossAgents()) * b.kernels.Width()
+	v.zero, v.xStar, v.mean, v.lane = aligned(b.Row()), b.broadcast(problem.XStar, 1), aligned(b.Row()), aligned(MaxLanes)
+	points := min(v.lossEvaluator.block(), v.LossAgents()) * b.kernels.Width()
 	v.points, v.sums, v.owners = aligned(points*features), aligned(points), make([]uint8, 0, points)
 	return v
 }
@@ -88,8 +88,8 @@ func (v *View) Consensus() ByLane {
 func (v *View) meanSquare(centre []float64, count int) (means ByLane) {
 	b, a := v.batch, &v.deviation
 	a.Out, a.Centre, a.Vectors = v.lane, centre, b.Vectors
-	for i := range b.parts {
-		p := &b.parts[i]
+	for i := range b.ranges {
+		p := &b.ranges[i]
 		a.Src, a.Agents = v.estimates[p.first*b.Row():], p.end-p.first
 		v.rows.Deviation(a)
 		for lane, sum := range v.lane[:b.Width] {
@@ -116,7 +116,7 @@ func (v *View) Loss(ctx context.Context, lanes Lanes) (ByLane, error) {
 // at most L/2 times the mean of ‖x_i − m‖².
 func (v *View) Below(ctx context.Context, lanes Lanes, tolerance float64) (below Lanes, err error) {
 	b := v.batch
-	if v.gauge.work*float64(v.LossAgents()) > b.work*float64(b.kernels.Width()/b.Lanes) {
+	if v.lossEvaluator.work*float64(v.LossAgents()) > b.work*float64(b.kernels.Width()/b.Lanes) {
 		mixRows(v.rows, &v.mix, v.counted, 0, 1, v.mean, v.estimates, len(v.mean))
 		least, err := v.lossOf(ctx, lanes, v.mean, v.counted.From[:1])
 		if lanes &= atMost(&least, tolerance); lanes == 0 || err != nil {
@@ -148,26 +148,39 @@ func atMost(values *ByLane, limit float64) (lanes Lanes) {
 // lossOf averages the loss over the listed rows of a matrix, which rise from 0.
 func (v *View) lossOf(ctx context.Context, lanes Lanes, matrix []float64, rows []int32) (loss ByLane, err error) {
 	b, wanted := v.batch, bits.OnesCount8(uint8(lanes))
+	if b.shape.Loss.Link == abi.ScalarLink {
+		return ByLane{v.lossByDefinition(matrix, rows)}, ctx.Err()
+	}
 	// Gathering spares the lanes that are not wanted, at the cost of a copy.
 	const gatherWork = 4
-	gathered := float64(wanted) * (v.gauge.work/float64(b.Lanes) + gatherWork*float64(b.shape.Features))
+	gathered := float64(wanted) * (v.lossEvaluator.work/float64(b.Lanes) + gatherWork*float64(b.shape.Features))
 	whole := int(rows[len(rows)-1]) == len(rows)-1
-	if whole && b.Lanes == b.kernels.Width() && (len(rows) == 1 || v.gauge.work <= gathered) {
+	if whole && b.Lanes == b.kernels.Width() && (len(rows) == 1 || v.lossEvaluator.work <= gathered) {
 		err = v.sumInPlace(ctx, &loss, matrix[:len(rows)*b.Row()])
 	} else {
 		err = v.sumGathered(ctx, &loss, lanes, matrix, rows)
 	}
 	for lane := range b.Lanes {
-		loss[lane] = v.gauge.mean(loss[lane], len(rows))
+		loss[lane] = v.lossEvaluator.mean(loss[lane], len(rows))
 	}
 	return loss, err
+}
+
+// lossByDefinition serves a loss without vector code, whose tiles hold one run.
+func (v *View) lossByDefinition(matrix []float64, rows []int32) float64 {
+	p := v.batch.shape.Features
+	points := make([]float64, 0, len(rows)*p)
+	for _, i := range rows {
+		points = append(points, matrix[int(i)*p:][:p]...)
+	}
+	return overflowed(v.batch.instance.Problem.Loss(points))
 }
 
 func (v *View) sumInPlace(ctx context.Context, totals *ByLane, matrix []float64) error {
 	b := v.batch
 	for points := range slices.Chunk(matrix, len(v.points)) {
 		sums := v.sums[:len(points)/b.Vectors]
-		if err := v.gauge.measure(ctx, sums, points); err != nil {
+		if err := v.lossEvaluator.measure(ctx, sums, points); err != nil {
 			return err
 		}
 		for ; len(sums) > 0; sums = sums[b.Lanes:] {
@@ -181,7 +194,7 @@ func (v *View) sumInPlace(ctx context.Context, totals *ByLane, matrix []float64)
 
 // sumGathered puts the agents of the wanted runs side by side instead.
 func (v *View) sumGathered(ctx context.Context, totals *ByLane, lanes Lanes, matrix []float64, rows []int32) error {
-	b, width, features := v.batch, v.batch.kernels.Width(), v.gauge.args.Vectors
+	b, width, features := v.batch, v.batch.kernels.Width(), v.lossEvaluator.args.Vectors
 	v.owners = v.owners[:0]
 	for lane := range b.Lanes {
 		if !lanes.Has(lane) {
@@ -207,7 +220,7 @@ func (v *View) flush(ctx context.Context, totals *ByLane) error {
 	if len(v.owners) == 0 {
 		return nil
 	}
-	err := v.gauge.measure(ctx, v.sums[:roundUp(len(v.owners), v.batch.kernels.Width())], v.points)
+	err := v.lossEvaluator.measure(ctx, v.sums[:roundUp(len(v.owners), v.batch.kernels.Width())], v.points)
 	for i, lane := range v.owners {
 		totals[lane] += v.sums[i]
 	}

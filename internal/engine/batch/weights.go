@@ -55,11 +55,11 @@ func valuesOf(m *sparse.CSR) []float64 {
 	return values
 }
 
-// level rewrites a fixed C whose columns each hold one value, as uniform weights
+// uniform rewrites a fixed C whose columns each hold one value, as uniform weights
 // do. Then C = AD with A of zeros and ones and D diagonal, and rows held as DX
 // mix by DA: a plain sum, times the receiver's factor. It returns D, which is
 // all ones for any other C.
-func (w *weights) level() (factors []float64, ok bool) {
+func (w *weights) uniform() (factors []float64, ok bool) {
 	factors, ok = make([]float64, len(w.start)-1), w.stepper == nil
 	for e, j := range w.from {
 		ok = ok && w.c[e] > 0 && (factors[j] == 0 || factors[j] == w.c[e])

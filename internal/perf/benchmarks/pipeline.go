@@ -30,7 +30,7 @@ func setups() (all []Benchmark) {
 	for _, s := range []study{paperShape(kernel.Auto, problems[0], 1), paperShape(kernel.Auto, problems[1], 1), wide} {
 		solve := s.withInstance(func(ctx context.Context, in *instance.Instance) (*Workload, error) {
 			return &Workload{Run: repeat(func() error {
-				_, err := objective.New(ctx, in.Problem.Data, objective.Options{Logistic: in.Problem.Logistic})
+				_, err := objective.New(ctx, in.Problem.Data, objective.Options{Loss: in.Problem.SampleLoss})
 				return err
 			})}, nil
 		})

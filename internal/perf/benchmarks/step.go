@@ -20,7 +20,7 @@ func (s study) step(family string, more ...any) Benchmark {
 		if err != nil {
 			return nil, err
 		}
-		layout := batch.Layout{ISA: s.isa, Lanes: job.Plan.Lanes}
+		layout := batch.Layout{ISA: s.isa, Lanes: job.Layout.Lanes}
 		b := batch.New(batch.Config{Layout: layout, Instance: job.Instance, Method: job.Method, Runs: job.Runs})
 		// Touch all the memory and, where that is quick, let v settle.
 		if err := b.Advance(max(2, min(512, b.Stride())), nil); err != nil {
@@ -107,7 +107,7 @@ func skew(ctx context.Context, in *instance.Instance) (err error) {
 	for i := 1; i < data.Agents(); i++ {
 		data.Start[i] = min(data.Start[i-1]+1+7*(i*i%11%6), data.Rows()-(data.Agents()-i))
 	}
-	in.Problem, err = objective.New(ctx, &data, objective.Options{Logistic: in.Problem.Logistic, Mu: in.Problem.Mu})
+	in.Problem, err = objective.New(ctx, &data, objective.Options{Loss: in.Problem.SampleLoss, Mu: in.Problem.Mu})
 	return err
 }
 
@@ -125,6 +125,6 @@ func thin(ctx context.Context, in *instance.Instance) (err error) {
 	if data.Sparse, err = sparse.New(data.Rows(), data.Features, start, columns, values); err != nil {
 		return err
 	}
-	in.Problem, err = objective.New(ctx, &data, objective.Options{Logistic: in.Problem.Logistic, Mu: in.Problem.Mu})
+	in.Problem, err = objective.New(ctx, &data, objective.Options{Loss: in.Problem.SampleLoss, Mu: in.Problem.Mu})
 	return err
 }

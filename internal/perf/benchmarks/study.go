@@ -57,7 +57,7 @@ func (s study) job(ctx context.Context) (job engine.Job, shape instance.Shape, e
 	if s.unfused {
 		m.Kernel = method.Formulas
 	}
-	in, err := new(instance.Builder).Build(ctx, c)
+	in, err := new(instance.Builder).Build(ctx, c.Recipe)
 	if err == nil && s.reshape != nil {
 		err = s.reshape(ctx, in)
 	}
@@ -65,7 +65,7 @@ func (s study) job(ctx context.Context) (job engine.Job, shape instance.Shape, e
 		return job, shape, err
 	}
 	job = engine.Job{
-		Plan: engine.Choose(s.isa, in.Shape(), &m, sp.Settings()), Instance: in, Method: &m,
+		Layout: engine.Choose(s.isa, in.Shape(), &m, sp.Settings()), Instance: in, Method: &m,
 		Iterations: c.Iterations, Tolerance: c.Tolerance, Trace: c.TracePoints(), TraceAgents: c.TraceAgents,
 		Finish: func(int, *engine.Result) error { return nil },
 	}

@@ -10,9 +10,9 @@ import (
 	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/problem/objective"
 	"github.com/apdperf/apdperf/internal/problem/topology"
-	"github.com/apdperf/apdperf/internal/spec"
 )
 
 // keptFiles bounds the parsed data and start files that a Builder holds.
@@ -37,8 +37,8 @@ type Builder struct {
 }
 
 type tableKey struct {
-	options  dataset.Options
-	logistic bool
+	options    dataset.Options
+	twoClasses bool
 }
 
 type startKey struct {
@@ -52,17 +52,17 @@ type networkKey struct {
 }
 
 type problemKey struct {
-	data     dataset.Options
-	agents   int
-	seed     uint64
-	logistic bool
-	mu       float64
-	fStar    float64 // +Inf if not given
+	data   dataset.Options
+	agents int
+	seed   uint64
+	loss   *loss.Loss
+	mu     float64
+	fStar  float64 // +Inf if not given
 }
 
 // Shape returns the size of a case's instance. It reads the files but draws
 // and solves nothing, and reports every fault that it can find without that.
-func (b *Builder) Shape(c spec.Case) (Shape, error) {
+func (b *Builder) Shape(c Recipe) (Shape, error) {
 	graph, err := b.connectedGraph(c)
 	if err != nil {
 		return Shape{}, err
@@ -78,8 +78,8 @@ func (b *Builder) Shape(c spec.Case) (Shape, error) {
 	return s, err
 }
 
-func (b *Builder) dataShape(c spec.Case, agents int) (s Shape, err error) {
-	s.Agents, s.Logistic = agents, c.Logistic
+func (b *Builder) dataShape(c Recipe, agents int) (s Shape, err error) {
+	s.Agents, s.Loss = agents, c.Loss
 	if c.Data.IsSynthetic() {
 		s.Samples, s.Features, err = dataset.SyntheticShape(c.Data, agents)
 		s.Nonzeros = s.Samples * s.Features
@@ -108,7 +108,7 @@ func checkState(agents, features int) error {
 }
 
 // Build makes a case's instance. Its bits depend on the case alone.
-func (b *Builder) Build(ctx context.Context, c spec.Case) (*Instance, error) {
+func (b *Builder) Build(ctx context.Context, c Recipe) (*Instance, error) {
 	graph, err := b.connectedGraph(c)
 	if err != nil {
 		return nil, err
@@ -133,7 +133,7 @@ func (b *Builder) Build(ctx context.Context, c spec.Case) (*Instance, error) {
 }
 
 // Graph reads the case's graph, which need not be strongly connected.
-func (b *Builder) Graph(c spec.Case) (*topology.Source, error) {
+func (b *Builder) Graph(c Recipe) (*topology.Source, error) {
 	graph, err := b.graphs.Load(c.Graph)
 	if err != nil {
 		return nil, err
@@ -144,7 +144,7 @@ func (b *Builder) Graph(c spec.Case) (*topology.Source, error) {
 	return graph, nil
 }
 
-func (b *Builder) connectedGraph(c spec.Case) (*topology.Source, error) {
+func (b *Builder) connectedGraph(c Recipe) (*topology.Source, error) {
 	graph, err := b.Graph(c)
 	if err != nil {
 		return nil, err
@@ -153,10 +153,10 @@ func (b *Builder) connectedGraph(c spec.Case) (*topology.Source, error) {
 }
 
 // Table reads the case's data file. The data must not be synthetic.
-func (b *Builder) Table(c spec.Case) (*dataset.Table, error) {
-	key := tableKey{c.Data.ForLoad(), c.Logistic}
+func (b *Builder) Table(c Recipe) (*dataset.Table, error) {
+	key := tableKey{c.Data.ForLoad(), c.Loss.TwoClasses}
 	return b.tables.get(key, keptFiles, func() (*dataset.Table, error) {
-		table, err := dataset.Load(c.Data, c.Logistic)
+		table, err := dataset.Load(c.Data, c.Loss.TwoClasses)
 		if err != nil {
 			return nil, err
 		}
@@ -173,8 +173,8 @@ func (b *Builder) Table(c spec.Case) (*dataset.Table, error) {
 }
 
 // Problem deals the case's data out to so many agents, and solves the result.
-func (b *Builder) Problem(ctx context.Context, c spec.Case, agents int) (*objective.Problem, error) {
-	key := problemKey{data: c.Data, agents: agents, logistic: c.Logistic, mu: c.Mu, fStar: math.Inf(1)}
+func (b *Builder) Problem(ctx context.Context, c Recipe, agents int) (*objective.Problem, error) {
+	key := problemKey{data: c.Data, agents: agents, loss: c.Loss, mu: c.Mu, fStar: math.Inf(1)}
 	if c.Data.Seeded() {
 		key.seed = c.Seed
 	}
@@ -186,20 +186,20 @@ func (b *Builder) Problem(ctx context.Context, c spec.Case, agents int) (*object
 		if err != nil {
 			return nil, err
 		}
-		problem, err := objective.New(ctx, partition, objective.Options{Logistic: c.Logistic, Mu: c.Mu, FStar: c.FStar})
+		problem, err := objective.New(ctx, partition, objective.Options{Loss: c.Loss, Mu: c.Mu, FStar: c.FStar})
 		if err != nil {
 			return nil, err
 		}
 		for _, n := range problem.Notes {
-			b.note(c.Problem()+c.Data.File+n.Topic, n.Text)
+			b.note(c.Loss.Name+c.Data.File+n.Topic, n.Text)
 		}
 		return problem, nil
 	})
 }
 
-func (b *Builder) partition(c spec.Case, agents int) (*dataset.Partition, error) {
+func (b *Builder) partition(c Recipe, agents int) (*dataset.Partition, error) {
 	if c.Data.IsSynthetic() {
-		return dataset.Synthetic(c.Data, agents, c.Logistic, c.Seed)
+		return dataset.Synthetic(c.Data, agents, c.Loss.TwoClasses, c.Seed)
 	}
 	table, err := b.Table(c)
 	if err != nil {
@@ -209,7 +209,7 @@ func (b *Builder) partition(c spec.Case, agents int) (*dataset.Partition, error)
 }
 
 // Start returns the case's X₀, from its file or else standard normal.
-func (b *Builder) Start(c spec.Case, agents, features int) ([]float64, error) {
+func (b *Builder) Start(c Recipe, agents, features int) ([]float64, error) {
 	if err := checkState(agents, features); err != nil {
 		return nil, err
 	}

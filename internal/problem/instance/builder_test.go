@@ -1,4 +1,4 @@
-package instance
+package instance_test
 
 import (
 	"context"
@@ -12,6 +12,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/dev/testenv"
+	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
@@ -24,9 +25,9 @@ func caseOf(t testing.TB, sets ...string) spec.Case {
 	return s.Case(0)
 }
 
-func built(t testing.TB, b *Builder, c spec.Case) *Instance {
+func built(t testing.TB, b *instance.Builder, c spec.Case) *instance.Instance {
 	t.Helper()
-	in, err := b.Build(t.Context(), c)
+	in, err := b.Build(t.Context(), c.Recipe)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -50,11 +51,11 @@ func TestShapeForetellsTheInstance(t *testing.T) {
 		caseOf(t, "graph.agents=7", "data.features=9", "data.samples_per_agent=3", "problem.kind=logistic"),
 		caseOf(t, "graph.agents=4", written(t, "data.file", separable)),
 	} {
-		var b Builder
-		got, err := b.Shape(c)
+		var b instance.Builder
+		got, err := b.Shape(c.Recipe)
 		in := built(t, &b, c)
 		d := in.Problem.Data
-		want := Shape{Agents: d.Agents(), Links: in.Network.Links, Features: d.Features, Samples: d.Rows(), Nonzeros: len(d.Dense), Logistic: c.Logistic}
+		want := instance.Shape{Agents: d.Agents(), Links: in.Network.Links, Features: d.Features, Samples: d.Rows(), Nonzeros: len(d.Dense), Loss: c.Loss}
 		if err != nil || got != want || len(in.X0) != got.Agents*got.Features {
 			t.Errorf("got %+v, %v; want %+v", got, err, want)
 		}
@@ -68,7 +69,7 @@ func TestShapeFindsBadInput(t *testing.T) {
 		"row":                    {written(t, "start.file", "1,2,3,4\n")},
 		"limit":                  {"graph.agents=1000", written(t, "data.file", strings.Repeat("1 4000000:1\n-1 7:1\n", 500))},
 	} {
-		if _, err := new(Builder).Shape(caseOf(t, sets...)); !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
+		if _, err := new(instance.Builder).Shape(caseOf(t, sets...).Recipe); !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("want an error about %q, got %v", want, err)
 		}
 	}
@@ -79,13 +80,13 @@ func TestInstancesDependOnTheCaseAlone(t *testing.T) {
 	for _, set := range []string{"seeds=[0]", "seeds=[1]", "problem.mu=0.5", "problem.kind=logistic", "problem.f_star=0", "graph.extra_links=9", "graph.agents=9"} {
 		cases = append(cases, caseOf(t), caseOf(t, set))
 	}
-	var shared Builder
+	var shared instance.Builder
 	var group sync.WaitGroup
 	for range 3 {
 		group.Go(func() {
 			for i, c := range cases {
-				got, err := shared.Build(t.Context(), c)
-				want, _ := new(Builder).Build(t.Context(), c)
+				got, err := shared.Build(t.Context(), c.Recipe)
+				want, _ := new(instance.Builder).Build(t.Context(), c.Recipe)
 				if err != nil || got.Problem.FStar != want.Problem.FStar || !slices.Equal(got.Problem.XStar, want.Problem.XStar) ||
 					!slices.Equal(got.X0, want.X0) || !slices.Equal(senders(got), senders(want)) {
 					t.Errorf("case %d depends on what was built before (error %v)", i, err)
@@ -96,13 +97,13 @@ func TestInstancesDependOnTheCaseAlone(t *testing.T) {
 	group.Wait()
 }
 
-func senders(in *Instance) []int32 {
+func senders(in *instance.Instance) []int32 {
 	_, columns := in.Network.Pattern()
 	return columns
 }
 
 func TestSeedsShareWhatTheyDoNotDraw(t *testing.T) {
-	var b Builder
+	var b instance.Builder
 	c := caseOf(t, "graph.kind=ring", "graph.agents=3", "data.split=ordered", written(t, "data.file", separable))
 	first := built(t, &b, c)
 	c.Seed++
@@ -113,7 +114,7 @@ func TestSeedsShareWhatTheyDoNotDraw(t *testing.T) {
 
 func TestNotesComeOnce(t *testing.T) {
 	var notes []string
-	b := Builder{Note: func(text string) { notes = append(notes, text) }}
+	b := instance.Builder{Note: func(text string) { notes = append(notes, text) }}
 	c := caseOf(t, "graph.agents=3", "problem.kind=logistic", written(t, "data.file", separable))
 	for c.Seed = range 4 {
 		built(t, &b, c)
@@ -125,10 +126,10 @@ func TestNotesComeOnce(t *testing.T) {
 }
 
 func TestACancelledBuildIsNotRemembered(t *testing.T) {
-	var b Builder
+	var b instance.Builder
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := b.Build(ctx, caseOf(t)); err == nil {
+	if _, err := b.Build(ctx, caseOf(t).Recipe); err == nil {
 		t.Error("a cancelled build succeeded")
 	}
 	built(t, &b, caseOf(t))
@@ -163,7 +164,7 @@ func TestPublicData(t *testing.T) {
 			if strings.Contains(c.file, "wdbc") {
 				sets = append(sets, "data.label=2", "data.drop=[1]")
 			}
-			p := built(t, new(Builder), caseOf(t, sets...)).Problem
+			p := built(t, new(instance.Builder), caseOf(t, sets...)).Problem
 			if tolerance := 2e-15*c.fStar + 1e-24; !(math.Abs(p.FStar-c.fStar) <= tolerance && p.FStarError <= tolerance) ||
 				p.Direct != c.direct || p.Unique != c.unique {
 				t.Errorf("f* = %v ± %.1g, want %v; direct %v, unique %v, notes %v", p.FStar, p.FStarError, c.fStar, p.Direct, p.Unique, p.Notes)

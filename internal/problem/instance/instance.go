@@ -1,13 +1,28 @@
-// Package instance turns one case of a spec into what a run needs: a network,
-// a solved problem and a start.
+// Package instance turns a Recipe, which is one case of a spec, into what a run
+// needs: a network, a solved problem and a start. Begin at Builder.Build.
 package instance
 
 import (
+	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/problem/objective"
 	"github.com/apdperf/apdperf/internal/problem/topology"
 )
 
-// Instance is what all the runs of one case share. Its parts may be shared
+// Recipe is all that decides an instance. Its paths are absolute.
+type Recipe struct {
+	Seed uint64
+
+	Data      dataset.Options
+	Graph     topology.Options
+	StartFile string // "": standard normal
+
+	Loss  *loss.Loss
+	Mu    float64
+	FStar *float64 // nil unless the user gave it
+}
+
+// Instance is what all the runs of one case share. Its fields may be shared
 // with other instances too, so nothing may write to them.
 type Instance struct {
 	Network *topology.Network
@@ -23,7 +38,7 @@ type Shape struct {
 	Features int
 	Samples  int // over all agents
 	Nonzeros int // stored numbers: Samples × Features unless Sparse
-	Logistic bool
+	Loss     *loss.Loss
 
 	Sparse    bool // the rows are stored sparse
 	Varies    bool // the graph changes from step to step
@@ -35,7 +50,7 @@ func (in *Instance) Shape() Shape {
 	data := in.Problem.Data
 	shape := Shape{
 		Agents: in.Network.Agents, Links: in.Network.Links, Features: data.Features, Samples: data.Rows(),
-		Nonzeros: len(data.Dense), Logistic: in.Problem.Logistic, Sparse: data.Sparse != nil, Varies: in.Network.Varies(),
+		Nonzeros: len(data.Dense), Loss: in.Problem.SampleLoss, Sparse: data.Sparse != nil, Varies: in.Network.Varies(),
 	}
 	if shape.Sparse {
 		shape.Nonzeros = data.Sparse.NNZ()

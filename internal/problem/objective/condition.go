@@ -24,7 +24,7 @@ func (p *Problem) Condition(ctx context.Context) (float64, error) {
 	}
 	curvature := make([]float64, z.rows)
 	for j, label := range p.Data.Labels {
-		_, _, curvature[j] = sampleLoss(p.Logistic, z.exactDot(j, p.XStar), label)
+		_, _, curvature[j] = sampleLoss(p.SampleLoss, z.exactDot(j, p.XStar), label)
 	}
 	t, err := z.qr(ctx, firstColumns(z.features), curvature, p.ridge())
 	if err != nil {

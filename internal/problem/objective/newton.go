@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/apdperf/apdperf/internal/problem/loss"
 )
 
 // outcome says how Newton's method ended.
@@ -26,23 +28,23 @@ const (
 // newton minimises the sum of the sample losses plus ridge/2 |x|², by damped
 // Newton steps that preconditioned conjugate gradients solve for.
 type newton struct {
-	z        samples
-	labels   []float64
-	counted  []float64 // by sample, 1 to count it and 0 to leave it out; nil counts all
-	logistic bool
-	ridge    float64
-	metric   preconditioner
-	budget   float64 // multiply-adds left; a count, not a time, so that results repeat
+	z       samples
+	labels  []float64
+	counted []float64 // by sample, 1 to count it and 0 to leave it out; nil counts all
+	loss    *loss.Loss
+	ridge   float64
+	metric  preconditioner
+	budget  float64 // multiply-adds left; a count, not a time, so that results repeat
 
 	x, gradient, step         []float64
 	scores, curvature, shifts []float64 // by sample: Zx, the loss's second derivative, Z·step
 	value, excess             float64   // the objective, and an estimate of its height above the infimum
 }
 
-func newNewton(z samples, labels []float64, logistic bool, ridge float64, metric preconditioner) *newton {
+func newNewton(z samples, labels []float64, l *loss.Loss, ridge float64, metric preconditioner) *newton {
 	p, m := z.features, z.rows
 	return &newton{
-		z: z, labels: labels, logistic: logistic, ridge: ridge, metric: metric,
+		z: z, labels: labels, loss: l, ridge: ridge, metric: metric,
 		budget: max(3e10, 2000*z.entries()),
 		x:      make([]float64, p), gradient: make([]float64, p), step: make([]float64, p),
 		scores: make([]float64, m), curvature: make([]float64, m), shifts: make([]float64, m),
@@ -52,7 +54,7 @@ func newNewton(z samples, labels []float64, logistic bool, ridge float64, metric
 // minimise improves x until nothing is left to gain.
 func (s *newton) minimise(ctx context.Context) (outcome, error) {
 	const mostSteps = 1000
-	mayRecede := s.logistic && s.ridge == 0
+	mayRecede := s.loss.TwoClasses && s.ridge == 0
 	share, previous, exact := 1.0, math.Inf(1), false
 	for steps := 0; steps < mostSteps && s.budget > 0; steps++ {
 		exact = exact || share <= exactBelow || steps > 30
@@ -103,7 +105,7 @@ func (s *newton) evaluate(exact bool) {
 		} else {
 			score.high = s.z.dot(j, s.x)
 		}
-		value, slope, curvature := sampleLoss(s.logistic, score, label)
+		value, slope, curvature := sampleLoss(s.loss, score, label)
 		if s.counted != nil && s.counted[j] == 0 {
 			value, slope, curvature = 0, 0, 0
 		}
@@ -184,8 +186,8 @@ func (s *newton) multiply(dst, v []float64) float64 {
 
 // search returns a length for the step that lowers the objective enough, and by how much.
 func (s *newton) search(decrement float64) (length, fall float64) {
-	// The logistic curvature changes by at most a factor e^shift, so the quadratic model holds.
-	if !s.logistic || floats.Norm(s.shifts, math.Inf(1)) < 0.1 {
+	// Over so short a step the quadratic model holds: the logistic curvature changes by at most a factor e^shift.
+	if s.loss.Quadratic || floats.Norm(s.shifts, math.Inf(1)) < 0.1 {
 		return 1, decrement / 2
 	}
 	if decrement <= exactBelow*s.value { // A long step with so little effect is mostly cancellation.
@@ -197,7 +199,7 @@ func (s *newton) search(decrement float64) (length, fall float64) {
 	for length = 1; length > 1e-12; length /= 2 {
 		fall = -s.ridge * length * (along + length*squared/2)
 		for j, label := range s.labels {
-			fall -= softplusRise(-label*s.scores[j], -label*length*s.shifts[j])
+			fall -= s.loss.Rise(s.scores[j], length*s.shifts[j], label)
 		}
 		if fall >= 1e-2*length*decrement {
 			return length, fall

@@ -1,5 +1,6 @@
 // Package objective defines the function that the agents minimise, and finds
-// its constants and its minimiser without any of the methods under test.
+// its constants and its minimiser without any of the methods under test. New
+// takes the agents' data and a loss, and returns the solved Problem.
 package objective
 
 import (
@@ -11,6 +12,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/loss"
 )
 
 // epsilon is the spacing of float64 at 1.
@@ -18,18 +20,18 @@ const epsilon = 0x1p-52
 
 // Options choose the objective.
 type Options struct {
-	Logistic bool
-	Mu       float64
-	FStar    *float64 // the user's own optimal value, if any
+	Loss  *loss.Loss
+	Mu    float64
+	FStar *float64 // the user's own optimal value, if any
 }
 
 // Problem is f = mean of f_i, where f_i sums agent i's sample losses and adds
 // Mu/2 |x|². It never changes, so goroutines may share it.
 type Problem struct {
-	Logistic bool
-	Mu       float64
-	Data     *dataset.Partition
-	L        float64 // the largest Lipschitz constant among the local gradients
+	SampleLoss *loss.Loss
+	Mu         float64
+	Data       *dataset.Partition
+	L          float64 // the largest Lipschitz constant among the local gradients
 
 	FStar      float64 // the minimum or infimum of f
 	FStarError float64 // an estimate of FStar's absolute error; NaN for a user's value that was not checked
@@ -39,7 +41,7 @@ type Problem struct {
 	Direct bool      // the loss is max(0, f - FStar), not a divergence from XStar
 
 	// Factor gives a least-squares loss as |Factor (x - XStar)|² + Mu/2 |x - XStar|².
-	// It is nil for logistic problems, and where it would be too large.
+	// It is nil for other losses, and where it would be too large.
 	Factor *mat.Dense
 
 	Notes []Note
@@ -51,7 +53,7 @@ type Note struct{ Topic, Text string }
 
 // New computes a problem's constants and solves it.
 func New(ctx context.Context, data *dataset.Partition, o Options) (*Problem, error) {
-	p := &Problem{Logistic: o.Logistic, Mu: o.Mu, Data: data}
+	p := &Problem{SampleLoss: o.Loss, Mu: o.Mu, Data: data}
 	var err error
 	if p.L, err = p.smoothness(ctx); err != nil {
 		return nil, err
@@ -63,10 +65,10 @@ func New(ctx context.Context, data *dataset.Partition, o Options) (*Problem, err
 	case o.FStar != nil && !factorable:
 		// The user's value spares the one solve that can be slow.
 		p.FStar, p.FStarError = *o.FStar, math.NaN()
-	case factorable && !p.Logistic:
+	case factorable && o.Loss == loss.LeastSquares:
 		err = p.solveSquares(ctx)
 	case factorable:
-		err = p.solveLogistic(ctx)
+		err = p.solveFactored(ctx)
 	default:
 		err = p.solveLarge(ctx)
 	}
@@ -117,11 +119,3 @@ func (p *Problem) Agents() int { return len(p.Data.Start) - 1 }
 
 // ridge is the penalty's weight in n·f, the plain sum that the solvers work on.
 func (p *Problem) ridge() float64 { return p.Mu * float64(p.Agents()) }
-
-// curvatureBound is the largest second derivative of one sample's loss.
-func (p *Problem) curvatureBound() float64 {
-	if p.Logistic {
-		return 0.25
-	}
-	return 2
-}

@@ -17,6 +17,7 @@ import (
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/sparse"
 )
 
@@ -92,7 +93,7 @@ func TestSmoothnessIsTheLargestSingularValue(t *testing.T) {
 			want = max(want, 2*math.Pow(svd.Values(nil)[0], 2)+0.5)
 		}
 		for _, data := range []*dataset.Partition{d, asSparse(t, d)} {
-			got, _ := (&Problem{Mu: 0.5, Data: data}).smoothness(t.Context())
+			got, _ := (&Problem{SampleLoss: loss.LeastSquares, Mu: 0.5, Data: data}).smoothness(t.Context())
 			near(t, fmt.Sprint("L of ", shape), got, want, 1e-13)
 		}
 	}
@@ -142,7 +143,7 @@ func TestLeastSquaresHasItsLastDigits(t *testing.T) {
 	for name, c := range cases {
 		for _, mu := range []float64{0, 0.05} {
 			d := edited(noisy(2, 30, 20, 5), c.change)
-			p, want := solved(t, d, Options{Mu: mu}), exactLeastSquares(d, mu)
+			p, want := solved(t, d, Options{Loss: loss.LeastSquares, Mu: mu}), exactLeastSquares(d, mu)
 			if gap := floats.Distance(p.XStar, want, 2); !p.Unique || !(gap <= c.tolerance*floats.Norm(want, 2)) {
 				t.Errorf("%s, mu = %g: x* = %v (unique: %v), want %v", name, mu, p.XStar, p.Unique, want)
 			}
@@ -166,11 +167,11 @@ func TestOrdinaryHardProblems(t *testing.T) {
 		{"too wide to factor", noisy(6, 4, 10, 1100), false, true},
 	}
 	for _, c := range cases {
-		for _, o := range []Options{{}, {Mu: 0.05}, {Logistic: true}, {Logistic: true, Mu: 0.05}, {Logistic: true, Mu: 1e-9}} {
+		for _, o := range []Options{{Loss: loss.LeastSquares}, {Loss: loss.LeastSquares, Mu: 0.05}, {Loss: loss.Logistic}, {Loss: loss.Logistic, Mu: 0.05}, {Loss: loss.Logistic, Mu: 1e-9}} {
 			for _, d := range []*dataset.Partition{c.data, asSparse(t, c.data)} {
-				t.Run(fmt.Sprintf("%s/logistic=%v/mu=%g/sparse=%v", c.name, o.Logistic, o.Mu, d.Sparse != nil), func(t *testing.T) {
+				t.Run(fmt.Sprintf("%s/%s/mu=%g/sparse=%v", c.name, o.Loss.Name, o.Mu, d.Sparse != nil), func(t *testing.T) {
 					p := solved(t, d, o)
-					if c.separable && o.Logistic && o.Mu == 0 {
+					if c.separable && o.Loss.TwoClasses && o.Mu == 0 {
 						if !p.Direct || p.XStar != nil || p.FStar != 0 || p.FStarError != 0 || !hasNote(p, "separable") {
 							t.Fatalf("separable data gave f* = %g, %v", p.FStar, p.Notes)
 						}
@@ -225,8 +226,8 @@ func checkLeastNorm(t *testing.T, x []float64, z *mat.Dense) {
 func TestLargeSolverAgrees(t *testing.T) {
 	repeat := func(_ int, row []float64) { row[3] = 2 * row[8] }
 	for _, d := range []*dataset.Partition{noisy(7, 10, 40, 30), edited(noisy(7, 10, 40, 30), repeat)} {
-		for _, o := range []Options{{}, {Mu: 0.05}, {Logistic: true}, {Logistic: true, Mu: 0.05}} {
-			want, got := solved(t, d, o), &Problem{Logistic: o.Logistic, Mu: o.Mu, Data: d}
+		for _, o := range []Options{{Loss: loss.LeastSquares}, {Loss: loss.LeastSquares, Mu: 0.05}, {Loss: loss.Logistic}, {Loss: loss.Logistic, Mu: 0.05}} {
+			want, got := solved(t, d, o), &Problem{SampleLoss: o.Loss, Mu: o.Mu, Data: d}
 			if err := got.solveLarge(t.Context()); err != nil || got.Direct || got.Unique != want.Unique {
 				t.Fatalf("%+v: error %v, unique %v, notes %v", o, err, got.Unique, got.Notes)
 			}
@@ -249,13 +250,13 @@ func TestPartlySeparableDataGiveTheInfimum(t *testing.T) {
 			}
 		})
 		rest := &dataset.Partition{Features: 6, Start: []int{0, 200 - told}, Dense: d.Dense[told*6:], Labels: d.Labels[told:]}
-		want := solved(t, rest, Options{Logistic: true}).FStar / 10
+		want := solved(t, rest, Options{Loss: loss.Logistic}).FStar / 10
 
-		large := &Problem{Logistic: true, Data: d}
+		large := &Problem{SampleLoss: loss.Logistic, Data: d}
 		if err := large.solveLarge(t.Context()); err != nil {
 			t.Fatal(err)
 		}
-		for _, p := range []*Problem{solved(t, d, Options{Logistic: true}), large} {
+		for _, p := range []*Problem{solved(t, d, Options{Loss: loss.Logistic}), large} {
 			if !p.Direct || p.XStar != nil || p.Unique || !hasNote(p, "partly separable") || p.FStarError > 1e-13 {
 				t.Errorf("seed %d: x* = %v, error %g, notes %v", seed, p.XStar, p.FStarError, p.Notes)
 			}
@@ -267,7 +268,7 @@ func TestPartlySeparableDataGiveTheInfimum(t *testing.T) {
 func TestFarSamplesDoNotHideTheMinimiser(t *testing.T) {
 	d := noisy(8, 10, 30, 4)
 	d.Dense[0] = d.Labels[0] * 1e5
-	p := solved(t, d, Options{Logistic: true})
+	p := solved(t, d, Options{Loss: loss.Logistic})
 	if !p.Unique {
 		t.Fatal(p.Notes)
 	}
@@ -288,7 +289,7 @@ func TestManySparseFeaturesNeedNoSquareMatrix(t *testing.T) {
 		start, d.Labels = append(start, int32(len(values))), append(d.Labels, math.Copysign(1, source.Normal()))
 	}
 	d.Sparse, _ = sparse.New(rows, features, start, columns, values)
-	for _, o := range []Options{{}, {Logistic: true, Mu: 0.01}} {
+	for _, o := range []Options{{Loss: loss.LeastSquares}, {Loss: loss.Logistic, Mu: 0.01}} {
 		p := solved(t, d, o)
 		if p.Factor != nil || p.Direct {
 			t.Fatalf("%+v: factor %v, notes %v", o, p.Factor != nil, p.Notes)
@@ -298,44 +299,41 @@ func TestManySparseFeaturesNeedNoSquareMatrix(t *testing.T) {
 }
 
 func TestLossKeepsItsDigitsNearTheMinimiser(t *testing.T) {
-	p := solved(t, noisy(10, 5, 40, 3), Options{Logistic: true})
+	p := solved(t, noisy(10, 5, 40, 3), Options{Loss: loss.Logistic})
 	clear(p.XStar) // Here x - x* is exact, and the curvature is 1/4.
 	x := []float64{1e-12, 0, 0}
 	var want float64
 	edited(p.Data, func(_ int, row []float64) { want += row[0] * row[0] * 1e-24 / 8 / 5 })
 	near(t, "loss", p.Loss(x), want, 1e-13)
-	for _, at := range []float64{-30, -2, 0.3, 30} {
-		near(t, "the series at its edge", softplusDivergence(at, 1e-3), softplusDivergence(at, math.Nextafter(1e-3, 1)), 1e-11)
-	}
 }
 
 func TestLocalGradientsAverageToTheDerivative(t *testing.T) {
-	for _, logistic := range []bool{false, true} {
-		p, x := solved(t, noisy(11, 3, 10, 4), Options{Logistic: logistic, Mu: 0.3}), probe(4)
+	for _, l := range loss.All {
+		p, x := solved(t, noisy(11, 3, 10, 4), Options{Loss: l, Mu: 0.3}), probe(4)
 		mean, local := make([]float64, 4), make([]float64, 4)
 		for i := range 3 {
 			p.LocalGradient(local, i, x)
 			floats.AddScaled(mean, 1.0/3, local)
 		}
 		if want := fd.Gradient(nil, p.Value, x, &fd.Settings{Formula: fd.Central}); !floats.EqualApprox(mean, want, 1e-8) {
-			t.Errorf("logistic %v: got %v, want %v", logistic, mean, want)
+			t.Errorf("%s: got %v, want %v", l.Name, mean, want)
 		}
 	}
 }
 
 func TestGivenOptimalValue(t *testing.T) {
 	d := noisy(12, 5, 20, 3)
-	right := solved(t, d, Options{}).FStar
-	if p := solved(t, d, Options{FStar: &right}); !p.Direct || !p.Unique || hasNote(p, "f_star differs") {
+	right := solved(t, d, Options{Loss: loss.LeastSquares}).FStar
+	if p := solved(t, d, Options{Loss: loss.LeastSquares, FStar: &right}); !p.Direct || !p.Unique || hasNote(p, "f_star differs") {
 		t.Errorf("the right value gave %+v", p)
 	}
 	high := right + 1
-	p := solved(t, d, Options{FStar: &high})
+	p := solved(t, d, Options{Loss: loss.LeastSquares, FStar: &high})
 	if p.FStar != high || p.Loss(p.XStar) != 0 || !hasNote(p, "f_star differs") {
 		t.Errorf("a wrong value gave %+v", p)
 	}
 	near(t, "its error", p.FStarError, 1, 1e-12)
-	if p := solved(t, noisy(12, 2, 2, 1200), Options{FStar: &high}); p.XStar != nil || !math.IsNaN(p.FStarError) || hasNote(p, "f_star differs") {
+	if p := solved(t, noisy(12, 2, 2, 1200), Options{Loss: loss.LeastSquares, FStar: &high}); p.XStar != nil || !math.IsNaN(p.FStarError) || hasNote(p, "f_star differs") {
 		t.Errorf("a large problem was solved in spite of a given value: %v", p.Notes)
 	}
 }
@@ -343,33 +341,33 @@ func TestGivenOptimalValue(t *testing.T) {
 func TestCondition(t *testing.T) {
 	// f = ((3a - 1)² + (b/2 - 1)²)/2 has the Hessian diag(9, 1/4), and L = 18.
 	d := &dataset.Partition{Features: 2, Start: []int{0, 1, 2}, Dense: []float64{3, 0, 0, 0.5}, Labels: []float64{1, 1}}
-	got, _ := solved(t, d, Options{}).Condition(t.Context())
+	got, _ := solved(t, d, Options{Loss: loss.LeastSquares}).Condition(t.Context())
 	near(t, "condition", got, 72, 1e-15)
 	d.Dense[3] = 0
-	if _, err := solved(t, d, Options{}).Condition(t.Context()); err == nil {
+	if _, err := solved(t, d, Options{Loss: loss.LeastSquares}).Condition(t.Context()); err == nil {
 		t.Error("a singular Hessian has a condition number")
 	}
-	got, _ = solved(t, d, Options{Mu: 2}).Condition(t.Context())
+	got, _ = solved(t, d, Options{Loss: loss.LeastSquares, Mu: 2}).Condition(t.Context())
 	near(t, "condition with a penalty", got, 10, 1e-15)
 }
 
 func TestUnusableScalesAreBadInput(t *testing.T) {
 	for _, scale := range []float64{0, 1e-160, 1e120, 1e200} {
 		d := edited(noisy(13, 2, 5, 3), func(_ int, row []float64) { floats.Scale(scale, row) })
-		if _, err := New(t.Context(), d, Options{}); !fault.IsInput(err) {
+		if _, err := New(t.Context(), d, Options{Loss: loss.LeastSquares}); !fault.IsInput(err) {
 			t.Errorf("scale %g: got %v", scale, err)
 		}
 	}
-	for _, logistic := range []bool{false, true} {
+	for _, l := range loss.All {
 		zeros := edited(noisy(13, 2, 5, 3), func(_ int, row []float64) { clear(row) })
-		checkMinimiser(t, solved(t, zeros, Options{Logistic: logistic, Mu: 1}))
+		checkMinimiser(t, solved(t, zeros, Options{Loss: l, Mu: 1}))
 	}
 }
 
 func TestCancelling(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := New(ctx, noisy(14, 2, 50, 3), Options{Logistic: true}); !errors.Is(err, context.Canceled) {
+	if _, err := New(ctx, noisy(14, 2, 50, 3), Options{Loss: loss.Logistic}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -377,9 +375,9 @@ func TestCancelling(t *testing.T) {
 func TestBitsDoNotDependOnThreads(t *testing.T) {
 	d := edited(noisy(15, 4, 120, 200), func(_ int, row []float64) { row[7] = row[3] })
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	one := solved(t, d, Options{})
+	one := solved(t, d, Options{Loss: loss.LeastSquares})
 	runtime.GOMAXPROCS(4)
-	four := solved(t, d, Options{})
+	four := solved(t, d, Options{Loss: loss.LeastSquares})
 	if one.L != four.L || one.FStar != four.FStar || !slices.Equal(one.XStar, four.XStar) || !mat.Equal(one.Factor, four.Factor) {
 		t.Error("one thread and four disagree")
 	}
@@ -391,7 +389,7 @@ func BenchmarkNew(b *testing.B) {
 		for _, problem := range []string{"least-squares", "logistic"} {
 			b.Run(fmt.Sprintf("problem=%s/n=%d/p=%d", problem, shape[0], shape[2]), func(b *testing.B) {
 				for b.Loop() {
-					solved(b, d, Options{Logistic: problem == "logistic"})
+					solved(b, d, Options{Loss: loss.Named(problem)})
 				}
 			})
 		}
@@ -409,7 +407,7 @@ func TestSolversAgreeOnSmallBinaryData(t *testing.T) {
 				}
 			}
 		})
-		want, got := solved(t, d, Options{Logistic: true}), &Problem{Logistic: true, Data: d}
+		want, got := solved(t, d, Options{Loss: loss.Logistic}), &Problem{SampleLoss: loss.Logistic, Data: d}
 		err := got.solveLarge(t.Context())
 		if err != nil || hasNote(want, "unsettled") || got.Direct != want.Direct || got.Unique != want.Unique ||
 			!(math.Abs(got.FStar-want.FStar) <= 2*(got.FStarError+want.FStarError)) {

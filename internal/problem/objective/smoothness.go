@@ -51,7 +51,7 @@ func (p *Problem) smoothness(ctx context.Context) (float64, error) {
 			best = max(best, topEigenvalue(gram, order))
 		}
 	}
-	return p.curvatureBound()*best + p.Mu, nil
+	return p.SampleLoss.CurvatureBound*best + p.Mu, nil
 }
 
 // topEigenvalue returns the largest eigenvalue of a symmetric matrix, which it may overwrite.

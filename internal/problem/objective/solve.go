@@ -6,13 +6,15 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/apdperf/apdperf/internal/problem/loss"
 )
 
-// solveLogistic solves a logistic problem whose Hessian can be factored.
-func (p *Problem) solveLogistic(ctx context.Context) error {
+// solveFactored solves a problem whose Hessian can be factored.
+func (p *Problem) solveFactored(ctx context.Context) error {
 	z := p.samples()
 	metric := &factored{triangle: triangle{columns: firstColumns(z.features)}}
-	s := newNewton(z, p.Data.Labels, true, p.ridge(), metric)
+	s := newNewton(z, p.Data.Labels, p.SampleLoss, p.ridge(), metric)
 	if p.Mu > 0 {
 		result, err := s.minimise(ctx)
 		p.conclude(s, result, true)
@@ -22,12 +24,12 @@ func (p *Problem) solveLogistic(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// At x = 0 the Hessian is ZᵀZ/4.
+	// The first preconditioner is the bound on the Hessian, which logistic regression attains at x = 0.
 	metric.triangle, metric.delicate = triangle{rows.columns, slices.Clone(rows.r)}, rows.delicate
-	floats.Scale(0.5, metric.r)
+	floats.Scale(math.Sqrt(p.SampleLoss.CurvatureBound), metric.r)
 	metric.adopt(s)
 	result, err := s.minimise(ctx)
-	if err == nil && result == attained {
+	if err == nil && result == attained && p.SampleLoss.TwoClasses {
 		result, err = s.confirmByRank(ctx, rows.rank())
 	}
 	if err == nil && result == attained && !rows.full() {
@@ -80,19 +82,19 @@ func (s *newton) confirmByProducts(ctx context.Context, result outcome) (outcome
 	}
 	for j, label := range s.labels {
 		if math.Abs(s.scores[j]-s.z.dot(j, pinned)) > 1e-3*max(1, math.Abs(s.scores[j])) {
-			left := softplus(-label * s.scores[j])
+			left, _, _ := s.loss.At(s.scores[j], label)
 			result, s.value, s.excess = receding, s.value-left, s.excess+left
 		}
 	}
 	return result, nil
 }
 
-// solveLarge solves either problem from products with Z alone.
+// solveLarge solves any problem from products with Z alone.
 func (p *Problem) solveLarge(ctx context.Context) error {
 	z := p.samples()
-	s := newNewton(z, p.Data.Labels, p.Logistic, p.ridge(), &scaling{})
+	s := newNewton(z, p.Data.Labels, p.SampleLoss, p.ridge(), &scaling{})
 	result, err := s.minimise(ctx)
-	if err == nil && (result == attained || result == receding) && p.Logistic && p.Mu == 0 {
+	if err == nil && (result == attained || result == receding) && p.SampleLoss.TwoClasses && p.Mu == 0 {
 		result, err = s.confirmByProducts(ctx, result)
 	}
 	unique := p.Mu > 0
@@ -127,7 +129,7 @@ func (z samples) preimage(ctx context.Context, u, counted []float64, metric *sca
 	for j := range image {
 		image[j] = z.dot(j, u)
 	}
-	s := newNewton(z, image, false, 0, metric)
+	s := newNewton(z, image, loss.LeastSquares, 0, metric)
 	s.counted, s.budget = counted, s.budget/4
 	if result, err := s.minimise(ctx); err != nil || result != attained {
 		return nil, err

@@ -57,7 +57,7 @@ type Family struct {
 	Case  spec.Case // the first
 	Shape instance.Shape
 	// Layouts and RunCosts have an entry for each group.
-	Layouts  []engine.Plan
+	Layouts  []engine.Layout
 	RunCosts []float64
 
 	index    int
@@ -101,7 +101,7 @@ func product(count int, cost float64) float64 { return float64(float64(count) * 
 func (p *Plan) family(index int) (*Family, error) {
 	f := &Family{Case: p.spec.Case(index * p.spec.Seeds()), index: index}
 	var err error
-	if f.Shape, err = p.builder.Shape(f.Case); err != nil {
+	if f.Shape, err = p.builder.Shape(f.Case.Recipe); err != nil {
 		return nil, err
 	}
 	traceBytes := pointBytes * int64(len(f.Case.TracePoints()))
@@ -120,7 +120,7 @@ func (p *Plan) family(index int) (*Family, error) {
 }
 
 // withTraces counts the runs' traces in a job's memory, and puts fewer runs in a job if their traces are long.
-func withTraces(layout engine.Plan, traceBytes int64) engine.Plan {
+func withTraces(layout engine.Layout, traceBytes int64) engine.Layout {
 	vectors := max(jobTraceBytes/max(traceBytes, 1)/int64(layout.Lanes), 1)
 	layout.JobRuns = min(layout.JobRuns, int(vectors)*layout.Lanes)
 	layout.Bytes += int64(layout.JobRuns+storingCopies) * traceBytes

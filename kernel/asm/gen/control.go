@@ -26,10 +26,12 @@ func (e *emitter) unless(jump func(op), body func()) {
 	e.Label(string(skip))
 }
 
-// when runs body if the named bool argument is true.
+// when runs body if the named bool argument is true. "Sigmoid" asks about Link.
 func (e *emitter) when(flag string, body func()) {
 	if bit, ok := e.flagBits[flag]; ok {
 		e.TESTQ(imm(bit), e.flags)
+	} else if flag == "Sigmoid" {
+		e.TESTB(operand.U8(e.abi.constant("SigmoidLink")), e.field("Link"))
 	} else {
 		e.CMPB(e.field(flag), operand.U8(0))
 	}

@@ -41,7 +41,7 @@ func (s *stepper) finishRow(sizes []int, produce func(size int) []vec) {
 	case !s.tracks():
 		f.linear = cursor(s.field("Linear"), s.elementBytes())
 	case s.form != gram:
-		f.previous = cursor(s.field("Previous"), s.bytes())
+		f.previous = cursor(s.field("PrevGradient"), s.bytes())
 	}
 	if s.update == subgradient || f.previous != nil {
 		f.factor = s.splat(indexed(s.read(s.field("Factors")), s.agent, 8))
@@ -85,7 +85,7 @@ func (f finisher) finish(i int, g vec) {
 		g = change
 	case f.tracks():
 		f.VADDPD(target, g, g)
-	case f.variant.solo:
+	case f.variant.featuresInLanes:
 		f.VADDPD(at(f.linear, i*f.bytes()), g, g)
 	default:
 		linear := f.splat(at(f.linear, 8*i))

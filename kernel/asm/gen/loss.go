@@ -17,7 +17,7 @@ func (u unit) loss(form string) string {
 				p.forward(nil, u.read(u.field("Rows.Values")), end, u.field("Count"))
 			}
 			next := u.read(u.field("Scratch.Margin"))
-			u.either("Logistic", func() { u.softplusChanges(sum, next, end) }, func() {
+			u.either("Sigmoid", func() { u.softplusChanges(sum, next, end) }, func() {
 				u.until("squares", next, u.bytes(), end, func() { u.addSquare(sum, u.load(at(next, 0))) })
 			})
 			u.put(at(out, 0), sum)

@@ -43,7 +43,7 @@ func generate(target isa, abi *abi) error {
 	e.ConstraintExpr("amd64,!purego")
 
 	var table bytes.Buffer
-	fmt.Fprintf(&table, "// %s holds the kernels for that instruction set.\nvar %[1]s = abi.Leaves{\nStep: step%[1]s,\n", target.name)
+	fmt.Fprintf(&table, "// %s holds the kernels for that instruction set.\nvar %[1]s = abi.KernelTable{\nStep: step%[1]s,\n", target.name)
 	for _, entry := range e.primitives() {
 		fmt.Fprintln(&table, entry+",")
 	}

@@ -8,7 +8,7 @@ import (
 // sliceBytes is the size of a Go slice header.
 const sliceBytes = 24
 
-// primitives emits all kernels but Step, and returns their entries in abi.Leaves.
+// primitives emits all kernels but Step, and returns their entries in abi.KernelTable.
 func (e *emitter) primitives() []string {
 	u := e.full()
 	family := func(field, argType string, n int, emit func(size int) string) string {
@@ -20,7 +20,7 @@ func (e *emitter) primitives() []string {
 	}
 	entries := []string{
 		fmt.Sprintf("Loss: [...]func(*abi.Loss){abi.Dense: %s, abi.Sparse: %s}", u.loss(dense), u.loss(sparse)),
-		family("Mix", "Mix", e.abi.constant("MixVectors"), u.mix),
+		family("MixBlock", "Mix", e.abi.constant("MixVectors"), u.mix),
 		family("Combine", "Combine", e.abi.constant("CombineTerms"), u.combine),
 		"Scale: " + u.scale(),
 		"Deviation: " + u.deviation(),
@@ -28,7 +28,9 @@ func (e *emitter) primitives() []string {
 	}
 	// Rows too short for an AVX-512 vector go to the AVX2 kernels.
 	if !e.avx512() {
-		entries = append(entries, family("MixPair", "Mix", 2, unit{e, 2}.mix), "MixColumn: "+unit{e, 1}.mix(1))
+		entries = append(entries, family("MixFew", "Mix", 3, func(columns int) string {
+			return unit{e, min(columns, 2)}.mix(max(1, columns-1))
+		}))
 	}
 	return entries
 }

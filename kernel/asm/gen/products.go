@@ -7,11 +7,11 @@ import (
 )
 
 // products emits A·u and Aᵀ·s for the argument's Rows. With runs in the lanes
-// an element of A is one number; solo, it is a vector of features.
+// an element of A is one number; featuresInLanes, it is a vector of features.
 type products struct {
 	unit
-	solo    bool
-	heights []int // of the panels
+	featuresInLanes bool
+	heights         []int // of the panels
 	// wish, if set, starts a full panel's loop, with or without an address to prefetch from.
 	wish func(loop func(target gp))
 }
@@ -43,7 +43,7 @@ func (p products) eachVector(scratch string, data gp, height int, body func(vect
 var allHeights = []int{8, 4, 2, 1}
 
 func (p products) elementBytes() int {
-	if p.solo {
+	if p.featuresInLanes {
 		return p.bytes()
 	}
 	return 8
@@ -51,7 +51,7 @@ func (p products) elementBytes() int {
 
 // marginBytes is the size of one row's result.
 func (p products) marginBytes() int {
-	if p.solo {
+	if p.featuresInLanes {
 		return 8
 	}
 	return p.bytes()
@@ -59,7 +59,7 @@ func (p products) marginBytes() int {
 
 // fmaElement is sum += x times element i of data.
 func (p products) fmaElement(sum, x vec, data gp, i int) {
-	if p.solo {
+	if p.featuresInLanes {
 		p.fma(sum, x, at(data, i*p.elementBytes()))
 	} else {
 		p.fmaSplat(sum, x, at(data, i*p.elementBytes()))
@@ -90,7 +90,7 @@ func (p products) forward(point []vec, data, out gp, rows op) {
 				p.release(x)
 			})
 		}
-		if p.solo {
+		if p.featuresInLanes {
 			for j := 0; j < height; j += 4 {
 				unit{p.emitter, 4}.put(at(out, 8*j), p.sumLanes(sums[j:]))
 			}
@@ -102,7 +102,7 @@ func (p products) forward(point []vec, data, out gp, rows op) {
 }
 
 func (p products) margin(in gp, j int) vec {
-	if p.solo {
+	if p.featuresInLanes {
 		return p.splat(at(in, j*p.marginBytes()))
 	}
 	return p.load(at(in, j*p.marginBytes()))
@@ -152,7 +152,7 @@ func (p products) backwardNarrow(vectors int, data, in gp, rows op) []vec {
 			p.ADDQ(imm(height*p.marginBytes()), in)
 		})
 	}
-	p.either("Logistic", func() { panels(p.sigmoids) }, func() { panels(func(t []vec) []vec { return t }) })
+	p.either("Sigmoid", func() { panels(p.sigmoids) }, func() { panels(func(t []vec) []vec { return t }) })
 	return sums
 }
 
@@ -169,7 +169,7 @@ func (u unit) fold(sums []vec, n int) []vec {
 // emits the loop over the row's entries, two at a time.
 func (p products) sparseRows(first gp, end op, margins gp, scratch string, body func(u unit, entries func(visit func(i int, value, feature mem)))) {
 	u := p.unit
-	if p.solo {
+	if p.featuresInLanes {
 		// Vector code would need a scatter, which AVX2 lacks.
 		u.width = 1
 	}
@@ -212,7 +212,7 @@ func (p products) backwardSparse(first gp, end op, in gp) {
 	})
 }
 
-// The tall products serve a solo run with few features, which would waste
+// The tall products serve a featuresInLanes run with few features, which would waste
 // most of a vector: they put samples in the lanes instead.
 
 func (p products) forwardTall(point vec, data, out gp, rows gp) {
@@ -270,7 +270,7 @@ func (p products) gramPanel(vectors int, data gp) []vec {
 
 // gramNarrow adds A·u to sums, with u in registers.
 func (p products) gramNarrow(sums, point []vec, data gp) {
-	if !p.solo {
+	if !p.featuresInLanes {
 		// With registers to spare, half the terms go to sums of their own, which shortens the chains.
 		others := sums
 		if p.avx512() {

@@ -67,8 +67,8 @@ func (s *stepper) advanceRow(use func(r row, point, trackers []vec)) {
 	if s.mixes() {
 		l.from, l.weight = s.field("Graph.From"), s.weight
 		l.first, l.end = s.span(s.base(s.field("Graph.Start")), s.agent)
-		s.when("Pushing", func() { s.push(l) })
-		s.when("Far", func() { s.prefetch(l) })
+		s.when("UpdateV", func() { s.push(l) })
+		s.when("PrefetchNeighbours", func() { s.prefetch(l) })
 	}
 	r := row{offset: s.times(s.agent, s.vectors, s.stride())}
 	block := s.base(s.cur)
@@ -119,7 +119,7 @@ func (s *stepper) prefetch(l links) {
 		for offset := 0; offset < max(s.vectors.fixed*s.stride(), 2*line); offset += line {
 			s.PREFETCHT0(at(theirs, offset))
 		}
-		s.when("Pushing", func() { s.PREFETCHT0(at(s.locate(s.v, sender, count{fixed: 1}, 16), 0)) })
+		s.when("UpdateV", func() { s.PREFETCHT0(at(s.locate(s.v, sender, count{fixed: 1}, 16), 0)) })
 	})
 }
 
@@ -137,7 +137,7 @@ func (s *stepper) mixBlock(r *row, l links, block gp, size int) [][]vec {
 		}
 	}
 	rowOf := func(sender gp) mem { return at(s.locate(block, sender, s.vectors, s.stride()), 0) }
-	s.either("Level", func() {
+	s.either("UniformWeights", func() {
 		own := s.read(block)
 		s.ADDQ(r.offset, own)
 		each(at(own, 0), func(sum vec, from mem) { s.move(from, sum) })
@@ -172,7 +172,7 @@ func (s *stepper) updateBlock(r *row, l links, block gp, size int) (point, track
 	inverse := s.splat(s.pair(s.nextV).Offset(8))
 
 	if s.update == accelerated {
-		s.when("Strong", func() { s.approach(mixed[1], x, "Beta") })
+		s.when("HasBeta", func() { s.approach(mixed[1], x, "Beta") })
 		s.descend(mixed[1], g, "Rate")
 	}
 	if s.tracks() {
@@ -248,7 +248,7 @@ func (s *stepper) toPoint(x []vec, inverse vec, before mem) {
 		s.multiply(x, inverse)
 		return
 	}
-	s.either("Pushing", func() {
+	s.either("UpdateV", func() {
 		// No FMA here: both quotients must round alike, or the tracker drifts.
 		s.multiply(x, inverse)
 		inverseBefore, t := s.splat(s.pair(s.v).Offset(8)), s.take()

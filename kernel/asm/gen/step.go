@@ -18,14 +18,14 @@ type stepper struct {
 
 func (e *emitter) step(v variant) string {
 	return e.function(v.symbol(), "Step", func() {
-		s := &stepper{products: products{unit: e.full(), solo: v.solo, heights: allHeights}, variant: v, agent: e.GP64()}
+		s := &stepper{products: products{unit: e.full(), featuresInLanes: v.featuresInLanes, heights: allHeights}, variant: v, agent: e.GP64()}
 		s.vectors = count{op: e.field("Vectors")}
 		switch features := e.abi.constant("NarrowFeatures"); {
-		case v.narrow && v.solo:
+		case v.narrow && v.featuresInLanes:
 			s.width, s.vectors = features, count{fixed: 1}
 		case v.narrow:
 			s.vectors = count{fixed: features}
-		case v.solo && v.form == dense:
+		case v.featuresInLanes && v.form == dense:
 			s.heights = []int{8, 4} // sumLanes takes four rows
 		}
 		if v.mixes() {
@@ -104,7 +104,7 @@ func (s *stepper) with(name string, body func(coefficient vec)) {
 
 // pinning keeps the coefficients in registers during body, if there is room.
 func (s *stepper) pinning(body func()) {
-	if s.avx512() || s.variant.solo && s.vectors.fixed > 0 {
+	if s.avx512() || s.variant.featuresInLanes && s.vectors.fixed > 0 {
 		s.pinned = map[string]vec{}
 		names := map[string][]string{accelerated: {"Eta", "Beta", "Rate", "Tau"}, tracking: {"Eta"}}
 		for _, name := range names[s.update] {
@@ -116,11 +116,11 @@ func (s *stepper) pinning(body func()) {
 	s.pinned = nil
 }
 
-// passBySize unrolls the shortest rows of a solo Gram kernel, where the loops
+// passBySize unrolls the shortest rows of a featuresInLanes Gram kernel, where the loops
 // would cost more than the arithmetic.
 func (s *stepper) passBySize() {
 	done, anySize := s.label("done"), s.vectors
-	if s.variant.solo && s.form == gram && !s.narrow {
+	if s.variant.featuresInLanes && s.form == gram && !s.narrow {
 		for _, s.vectors = range []count{{fixed: 1}, {fixed: 2}} {
 			s.CMPQ(anySize.op, imm(s.vectors.fixed))
 			s.unless(s.JNE, func() {
@@ -140,7 +140,7 @@ func (s *stepper) pass() {
 	s.MOVQ(s.field("First"), s.agent)
 	backwards := s.GP64()
 	s.VCVTTSD2SIQ(s.k, backwards)
-	s.ANDB(s.field("Turning"), backwards.As8())
+	s.ANDB(s.field("AlternateDirection"), backwards.As8())
 	s.unless(s.JEQ, func() {
 		s.DECQ(s.agent)
 		s.MOVQ(s.agent, s.end)
@@ -148,7 +148,7 @@ func (s *stepper) pass() {
 		s.DECQ(s.agent)
 		s.NEGQ(s.direction)
 	})
-	s.holding(s.mostRead(), []string{"Pushing", "Far", "Level", "Strong", "Logistic", "Wishing"}, func() {
+	s.holding(s.mostRead(), []string{"UpdateV", "PrefetchNeighbours", "UniformWeights", "HasBeta", "Sigmoid", "PrefetchState"}, func() {
 		if s.mixes() {
 			s.flagBits["Estimating"] = 1 << len(s.flagBits)
 			s.CMPQ(s.estimate, imm(0))
@@ -228,8 +228,8 @@ func (s *stepper) strips() {
 			s.JNE(agent)
 		})
 	})
-	if !s.narrow || s.variant.solo { // otherwise backwardNarrow takes them
-		s.when("Logistic", func() { s.full().sigmoidsInPlace(s.field("Scratch.Margin"), margins) })
+	if !s.narrow || s.variant.featuresInLanes { // otherwise backwardNarrow takes them
+		s.when("Sigmoid", func() { s.full().sigmoidsInPlace(s.field("Scratch.Margin"), margins) })
 	}
 
 	s.MOVQ(s.agent, end)
@@ -255,21 +255,21 @@ func (s *stepper) panels() (data, rows gp) {
 // wishing gives products that prefetch one half of the agent's wishes.
 func (s *stepper) wishing(half int) products {
 	p, panels := s.products, s.abi.constant("WishPanels")
-	if s.variant.solo || !s.mixes() {
+	if s.variant.featuresInLanes || !s.mixes() {
 		return p
 	}
 	panel := s.read(imm(0))
 	p.wish = func(loop func(target gp)) {
 		done := s.label("done")
-		s.when("Wishing", func() {
+		s.when("PrefetchState", func() {
 			s.CMPQ(panel, imm(panels))
 			s.unless(s.JGE, func() {
-				wishes := s.locate(s.field("Wishes"), s.agent, count{fixed: 2 * panels}, 4)
+				wishes := s.locate(s.field("PrefetchOffsets"), s.agent, count{fixed: 2 * panels}, 4)
 				wish, array := s.entry(wishes, panel, half*panels), s.read(s.cur)
 				s.TESTQ(imm(s.abi.constant("WishNext")), wish)
 				s.CMOVQNE(s.next, array)
 				s.TESTQ(imm(s.abi.constant("WishPrevious")), wish)
-				s.CMOVQNE(s.field("Previous"), array)
+				s.CMOVQNE(s.field("PrevGradient"), array)
 				s.ADDQ(array, wish)
 				s.INCQ(panel)
 				loop(wish)
@@ -287,7 +287,7 @@ func (s *stepper) toMargins(out gp) {
 	case s.narrow:
 		s.advanceRow(func(_ row, point, _ []vec) {
 			data, rows := s.panels()
-			if s.variant.solo {
+			if s.variant.featuresInLanes {
 				s.forwardTall(point[0], data, out, rows)
 			} else {
 				s.forward(point, data, out, rows)
@@ -313,7 +313,7 @@ func (s *stepper) fromMargins(in gp) {
 	}
 	data, rows := s.panels()
 	switch {
-	case s.narrow && s.variant.solo:
+	case s.narrow && s.variant.featuresInLanes:
 		s.finishWith([]vec{s.backwardTall(data, in, rows)})
 	case s.narrow:
 		s.finishWith(s.backwardNarrow(s.vectors.fixed, data, in, rows))

@@ -19,18 +19,18 @@ const (
 
 // variant mirrors abi.Variant.
 type variant struct {
-	update, form string
-	solo, narrow bool
+	update, form            string
+	featuresInLanes, narrow bool
 }
 
 func variants() []variant {
 	var all []variant
 	for _, update := range []string{accelerated, tracking, subgradient, gradient} {
 		for _, form := range []string{gram, dense, sparse} {
-			for _, solo := range []bool{false, true} {
-				all = append(all, variant{update, form, solo, false})
+			for _, featuresInLanes := range []bool{false, true} {
+				all = append(all, variant{update, form, featuresInLanes, false})
 				if form != sparse {
-					all = append(all, variant{update, form, solo, true})
+					all = append(all, variant{update, form, featuresInLanes, true})
 				}
 			}
 		}
@@ -40,8 +40,8 @@ func variants() []variant {
 
 func (v variant) symbol() string {
 	name := strings.ToLower(v.update) + v.form
-	if v.solo {
-		name += "Solo"
+	if v.featuresInLanes {
+		name += "FeaturesInLanes"
 	}
 	if v.narrow {
 		name += "Narrow"
@@ -50,7 +50,7 @@ func (v variant) symbol() string {
 }
 
 func (v variant) literal() string {
-	return fmt.Sprintf("abi.Variant{Update: abi.%s, Form: abi.%s, Solo: %t, Narrow: %t}", v.update, v.form, v.solo, v.narrow)
+	return fmt.Sprintf("abi.Variant{Update: abi.%s, Form: abi.%s, FeaturesInLanes: %t, Narrow: %t}", v.update, v.form, v.featuresInLanes, v.narrow)
 }
 
 // matrices is how many matrices a row interleaves. X comes first and G last.

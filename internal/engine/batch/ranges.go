@@ -5,12 +5,12 @@ import (
 	"github.com/apdperf/apdperf/internal/base/alloc"
 )
 
-// Crew runs task(0) to task(n-1) on several workers, and returns when all are done.
-type Crew func(n int, task func(i int))
+// ParallelFor runs task(0) to task(n-1) on several workers, and returns when all are done.
+type ParallelFor func(n int, task func(i int))
 
-// part is a range of agents that one call into assembly covers, with
-// arguments of its own so that parts can run at once.
-type part struct {
+// agentRange is a range of agents that one call into assembly covers, with
+// arguments of its own so that ranges can run at once.
+type agentRange struct {
 	first, end int
 	step       abi.Step
 	mix        abi.Mix
@@ -18,13 +18,13 @@ type part struct {
 	scale      abi.Scale
 }
 
-// cut divides the agents into parts of about callWork each.
-func (d *design) cut(problem *abi.Step, work float64) []part {
+// cut divides the agents into ranges of about callWork each.
+func (d *kernelConfig) cut(problem *abi.Step, work float64) []agentRange {
 	agents := d.shape.Agents
 	span := roundUp(int(float64(agents)/max(1, work/callWork))+1, abi.CombineBlock)
-	parts := make([]part, 0, agents/span+1)
+	ranges := make([]agentRange, 0, agents/span+1)
 	for first := 0; first < agents; first += span {
-		p := part{first: first, end: min(agents, first+span), step: *problem}
+		p := agentRange{first: first, end: min(agents, first+span), step: *problem}
 		margins := d.Row()
 		if d.Form != abi.Gram {
 			most := int32(0)
@@ -40,24 +40,24 @@ func (d *design) cut(problem *abi.Step, work float64) []part {
 			Rates: scratch[:2*alloc.Line], Point: scratch[2*alloc.Line:][:row],
 			Sum: scratch[2*alloc.Line+row:][:row], Margin: scratch[2*alloc.Line+2*row:],
 		}
-		parts = append(parts, p)
+		ranges = append(ranges, p)
 	}
-	return parts
+	return ranges
 }
 
-// eachPart runs task for every part, on the crew if there is one.
-func (b *Batch) eachPart(task func(i int)) {
-	if b.crew != nil && len(b.parts) > 1 {
-		b.crew(len(b.parts), task)
+// eachRange runs task for every agentRange, on the parallelFor if there is one.
+func (b *Batch) eachRange(task func(i int)) {
+	if b.parallelFor != nil && len(b.ranges) > 1 {
+		b.parallelFor(len(b.ranges), task)
 		return
 	}
-	for i := range b.parts {
+	for i := range b.ranges {
 		task(i)
 	}
 }
 
-// gradient sets the part's rows of dst to those of ∇F(src).
-func (b *Batch) gradient(p *part, dst, src []float64) {
+// gradient sets the agentRange's rows of dst to those of ∇F(src).
+func (b *Batch) gradient(p *agentRange, dst, src []float64) {
 	variant := b.Variant
 	variant.Update, p.step.Cur, p.step.Next = abi.Gradient, src, dst
 	b.kernels.Step(variant, &p.step)

@@ -18,8 +18,8 @@ const (
 	chunkRows, chunkNumbers = 256, 32 << 10
 )
 
-// gauge computes f(x) − f* for points that lie side by side in vectors.
-type gauge struct {
+// lossEvaluator computes f(x) − f* for points that lie side by side in vectors.
+type lossEvaluator struct {
 	kernels abi.Kernels
 	form    abi.Form
 	args    abi.Loss
@@ -40,12 +40,12 @@ type chunk struct {
 	terms []float64
 }
 
-// newGauge measures from x* where there is one, as a divergence in which
+// newLossEvaluator measures from x* where there is one, as a divergence in which
 // nothing cancels, and otherwise from 0. Points have so many features, padded.
-func newGauge(kernels abi.Kernels, problem *objective.Problem, features int) *gauge {
+func newLossEvaluator(kernels abi.Kernels, problem *objective.Problem, features int) *lossEvaluator {
 	data, width := &samples{Partition: problem.Data}, kernels.Width()
-	g := &gauge{kernels: kernels, form: abi.Dense, linear: make([]float64, features), zeros: make([]float64, features)}
-	g.args = abi.Loss{Vectors: features, Centre: make([]float64, features), Logistic: problem.Logistic}
+	g := &lossEvaluator{kernels: kernels, form: abi.Dense, linear: make([]float64, features), zeros: make([]float64, features)}
+	g.args = abi.Loss{Vectors: features, Centre: make([]float64, features), Link: problem.SampleLoss.Link}
 	copy(g.args.Centre, problem.XStar)
 	g.factor = 1 / float64(data.Agents())
 	if problem.Direct {
@@ -56,7 +56,7 @@ func newGauge(kernels abi.Kernels, problem *objective.Problem, features int) *ga
 	source := func(j int) ([]float64, float64) { return data.row(j), factor(j) }
 	var terms []float64
 	switch {
-	case problem.Logistic:
+	case problem.SampleLoss.Link == abi.SigmoidLink:
 		terms, factor = g.anchor(problem, data)
 	case problem.XStar == nil:
 		for j, label := range data.Labels {
@@ -74,7 +74,7 @@ func newGauge(kernels abi.Kernels, problem *objective.Problem, features int) *ga
 	span := max(abi.LossGroup, min(chunkRows, chunkNumbers/features)/abi.LossGroup*abi.LossGroup)
 	if data.Sparse != nil && !g.everyAgent && 3*data.Sparse.NNZ() < count*features {
 		g.form, rows = abi.Sparse, packSparse(data.Partition, padded, width, factor)
-		// Each chunk makes δ again, which must stay a small part of its work.
+		// Each chunk makes δ again, which must stay a small share of its work.
 		span = roundUp(max(chunkRows, 8*features*count/max(1, len(rows.Values))), abi.LossGroup)
 	} else {
 		geometry := kernels.Geometry(abi.Variant{Form: abi.Dense}, features)
@@ -103,7 +103,7 @@ func newGauge(kernels abi.Kernels, problem *objective.Problem, features int) *ga
 // anchor expands each sample's loss about a margin t ≤ 0 with slope s:
 // log(1 + eᵗ⁺ᵈ) − log(1 + eᵗ) = log(1 + s(eᵈ − 1)). It returns the kernel's
 // terms, and the factor that turns sample j into its row.
-func (g *gauge) anchor(problem *objective.Problem, data *samples) (terms []float64, factor func(j int) float64) {
+func (g *lossEvaluator) anchor(problem *objective.Problem, data *samples) (terms []float64, factor func(j int) float64) {
 	terms = make([]float64, 3*roundUp(data.Rows(), abi.LossGroup))
 	signs := make([]float64, data.Rows())
 	if problem.XStar == nil {
@@ -128,14 +128,14 @@ func (g *gauge) anchor(problem *objective.Problem, data *samples) (terms []float
 }
 
 // block is how many vectors of points to measure at once.
-func (g *gauge) block() int {
+func (g *lossEvaluator) block() int {
 	byCache := chunkNumbers / (g.args.Vectors * g.kernels.Width())
 	byTime := int(callWork * float64(len(g.chunks)) / g.work)
 	return max(1, min(64, byCache, byTime))
 }
 
 // measure sets out to the kernel's sums for the points.
-func (g *gauge) measure(ctx context.Context, out, points []float64) error {
+func (g *lossEvaluator) measure(ctx context.Context, out, points []float64) error {
 	a := &g.args
 	clear(out)
 	a.Points, a.Out, a.Size, a.Linear, a.Ridge = points, out, len(out)/g.kernels.Width(), g.linear, g.ridge
@@ -151,7 +151,7 @@ func (g *gauge) measure(ctx context.Context, out, points []float64) error {
 }
 
 // mean turns the total of so many points' sums into their mean loss.
-func (g *gauge) mean(total float64, points int) float64 {
+func (g *lossEvaluator) mean(total float64, points int) float64 {
 	return overflowed(max(0, total/float64(points)*g.factor+g.constant))
 }
 

@@ -14,23 +14,23 @@ const (
 	jobBytes = 64 << 20
 )
 
-// Plan says how runs of one method on one instance are computed.
-type Plan struct {
+// Layout says how runs of one method on one instance are computed.
+type Layout struct {
 	ISA         kernel.ISA
 	Lanes       int   // runs side by side in a vector, so cut jobs at multiples of it; 1 if each run has the vector to itself
 	JobRuns     int   // the most runs worth putting in one job
 	Bytes       int64 // memory of a job of JobRuns runs, the instance included
-	SpreadsRows bool  // one run is big enough to gain from Job.Crew
+	SpreadsRows bool  // one run is big enough to gain from Job.ParallelFor
 }
 
-// Choose plans so many runs of one method on one instance. Pass the count that
+// Choose lays out so many runs of one method on one instance. Pass the count that
 // the spec gives, not what is missing: a run's bits depend on its layout.
-func Choose(isa kernel.ISA, shape instance.Shape, m *method.Method, runs int) Plan {
+func Choose(isa kernel.ISA, shape instance.Shape, m *method.Method, runs int) Layout {
 	layout := batch.Choose(isa, shape, m, runs)
 	tileBytes := layout.TileBytes(shape, m)
 	tiles := max(1, min((min(runs, jobRuns)+layout.Lanes-1)/layout.Lanes, int(jobBytes/tileBytes)))
-	return Plan{
-		ISA: isa, Lanes: layout.Lanes, JobRuns: tiles * layout.Lanes, SpreadsRows: layout.SpreadsRows(shape, m),
+	return Layout{
+		ISA: layout.ISA, Lanes: layout.Lanes, JobRuns: tiles * layout.Lanes, SpreadsRows: layout.SpreadsRows(shape, m),
 		Bytes: instanceBytes(shape) + layout.SharedBytes(shape, m) + int64(tiles)*tileBytes,
 	}
 }
@@ -50,7 +50,7 @@ func Work(shape instance.Shape, m *method.Method) float64 {
 	const perSigmoid, perCoupledNumber = 20, 3
 	agents, p, cost := float64(shape.Agents), float64(shape.Features), m.StepCost
 	gradient := 4 * float64(shape.Nonzeros)
-	if shape.Logistic {
+	if !shape.Loss.Quadratic {
 		gradient += perSigmoid * float64(shape.Samples)
 	} else {
 		gradient = min(gradient, 2*agents*p*p)
