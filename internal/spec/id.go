@@ -39,9 +39,6 @@ func (s *Spec) SettingDigest(j int) Digest {
 	return s.blocks[setting.Block].digest(setting)
 }
 
-// Hash returns the SHA-256 of an input file, by its path in a Case.
-func (s *Spec) Hash(path string) string { return s.hashes[path] }
-
 // digestCase hashes files by their contents, and the trace by its points
 // however they were written. Unset optional keys are absent from Fields, so a
 // release may add one without changing any id.

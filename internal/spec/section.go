@@ -1,15 +1,10 @@
 package spec
 
 import (
-	"fmt"
 	"maps"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
-	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/limits"
 )
 
@@ -119,37 +114,6 @@ func (k *key) read(e entry) (Axis, error) {
 	return listAxis(k.name, list), err
 }
 
-func absolute(value any, dir string) (any, error) {
-	if _, err := text(value); err != nil {
-		return nil, err
-	}
-	path := value.(string)
-	if strings.ContainsAny(path, "\t\n\r\b\f") {
-		return nil, fmt.Errorf(`holds a control character: write a Windows path in single quotes, 'data\train.csv', or with forward slashes`)
-	}
-	if rest, ok := strings.CutPrefix(path, "~/"); ok {
-		if home, err := os.UserHomeDir(); err == nil {
-			path = filepath.Join(home, rest)
-		}
-	}
-	if filepath.IsAbs(path) {
-		return filepath.Clean(path), nil
-	}
-	dir, err := filepath.Abs(dir)
-	if err != nil {
-		return nil, err
-	}
-	// filepath.Join removes ".." textually, which is wrong if dir is a symbolic link.
-	if target, err := filepath.EvalSymlinks(dir); err == nil && strings.Contains(path, "..") {
-		dir = target
-	}
-	// A spec written on Windows should find its files elsewhere too.
-	if _, err := os.Stat(filepath.Join(dir, path)); err != nil {
-		path = strings.ReplaceAll(path, `\`, "/")
-	}
-	return filepath.Join(dir, path), nil
-}
-
 func (t table) checkExclusiveKeys() error {
 	for _, group := range exclusiveKeys {
 		given := slices.DeleteFunc(t.keys(), func(key string) bool { return !slices.Contains(group, key) })
@@ -230,37 +194,3 @@ func (s *Spec) checkTrace() error {
 }
 
 func compareWhole(a, b any) int { return int(a.(int64) - b.(int64)) }
-
-// paths lists the files that a key names.
-func (s *Spec) paths(k *key) []string {
-	a, given := s.given[k.name]
-	if !given || !k.path {
-		return nil
-	}
-	values := a.Values()
-	if k.list {
-		values = values[0].([]any)
-	}
-	return assertEach[string](values)
-}
-
-// hashInputs hashes every input file, which also finds the missing ones.
-func (s *Spec) hashInputs(known map[string]string) error {
-	for _, k := range keys() {
-		first, e := map[string]string{}, s.source.top[k.name]
-		for _, path := range s.paths(k) {
-			hash := known[path]
-			if hash == "" {
-				var err error
-				if hash, err = host.Hash(path); err != nil {
-					return fmt.Errorf("%s: %s: %w", e.place, k.name, err)
-				}
-			}
-			if twin, seen := first[hash]; seen && !k.list {
-				return e.errorf("%s: %s and %s have the same contents, which would count their runs twice: remove one", k.name, twin, path)
-			}
-			s.hashes[path], first[hash] = hash, path
-		}
-	}
-	return nil
-}

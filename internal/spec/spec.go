@@ -75,6 +75,7 @@ func Parse(text []byte, dir, name string, sets []string) (*Spec, error) {
 	if err != nil {
 		return nil, err
 	}
+	d.relocateInputs(dir)
 	if err := d.apply(sets); err != nil {
 		return nil, err
 	}
