@@ -68,7 +68,7 @@ ratios taken seed by seed. Warnings go to stderr.`,
 			if err != nil {
 				return err
 			}
-			printRankNotes(cmd.ErrOrStderr(), folder.Damage())
+			printRankNotes(cmd.ErrOrStderr(), folder.Warnings())
 			ranking, err := rank.Read(cmd.Context(), folder, options)
 			if err != nil {
 				return err

@@ -170,7 +170,7 @@ func checkEstimatesPath(s *spec.Spec, path string) error {
 	if target.IsDir() {
 		return fault.Input("--estimates %s: is a folder; name a file", path)
 	}
-	for source := range s.Resolved().Inputs {
+	for source := range s.Inputs() {
 		if info, err := os.Stat(source); err == nil && os.SameFile(info, target) {
 			return fault.Input("--estimates %s: the run reads that file; name another", path)
 		}

@@ -59,7 +59,7 @@ func printStatus(cmd *cobra.Command, dir string) (store.Progress, error) {
 		return progress, err
 	}
 
-	warnings := append(folder.Damage(), folder.ChangedInputs()...)
+	warnings := append(folder.Warnings(), folder.ChangedInputs()...)
 	if tally.MixesISAs() {
 		warnings = append(warnings, "the runs mix instruction sets, which agree up to rounding but not bit for bit; --isa chooses one for all")
 	}

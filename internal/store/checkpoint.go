@@ -19,7 +19,7 @@ const checkpointSuffix = ".checkpoint"
 // tag and the ids, each after a four-byte count, then the state, and last the
 // CRC-32 of all that.
 type Checkpoint struct {
-	// Tag is the saver's word on how the state is laid out, such as its ISA and lanes.
+	// Tag is the saver's description of the state's layout, such as its ISA and lanes.
 	Tag  string
 	Runs []ID
 
@@ -28,7 +28,7 @@ type Checkpoint struct {
 }
 
 // SaveCheckpoint streams a state to disk. It replaces, whole, an earlier
-// checkpoint with the same tag and runs.
+// checkpoint with the same tag and runs. It may call write more than once.
 func (w *Writer) SaveCheckpoint(tag string, runs []ID, write func(io.Writer) error) (*Checkpoint, error) {
 	header := binary.LittleEndian.AppendUint32(nil, uint32(len(tag)))
 	header = binary.LittleEndian.AppendUint32(append(header, tag...), uint32(len(runs)))
@@ -39,7 +39,7 @@ func (w *Writer) SaveCheckpoint(tag string, runs []ID, write func(io.Writer) err
 	folder := filepath.Join(w.dir, checkpointsDir)
 	c := &Checkpoint{tag, runs, filepath.Join(folder, Hex(ID(sum[:]))+checkpointSuffix), int64(len(header))}
 	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return nil, w.failure(err)
+		return nil, w.writeError(err)
 	}
 	err := publish(w.dir, func(out io.Writer) (string, error) {
 		check := crc32.NewIEEE()
@@ -54,7 +54,7 @@ func (w *Writer) SaveCheckpoint(tag string, runs []ID, write func(io.Writer) err
 		return c.path, err
 	})
 	if err != nil {
-		return nil, w.failure(err)
+		return nil, w.writeError(err)
 	}
 	return c, nil
 }
@@ -77,7 +77,7 @@ func (w *Writer) Checkpoints() ([]*Checkpoint, error) {
 		case isDamage(err):
 			err = w.setAsideCheckpoint(path, err)
 		}
-		if err != nil && !vanished(err) {
+		if err != nil && !isGone(err) {
 			return nil, err
 		}
 	}
@@ -144,25 +144,46 @@ var ErrNoCheckpoint = errors.New("the checkpoint is gone")
 func (w *Writer) OpenCheckpoint(c *Checkpoint) (io.ReadCloser, error) {
 	file, err := os.Open(c.path)
 	if err == nil {
-		var state io.Reader
+		var state *io.LimitedReader
 		if state, err = c.verify(file); err == nil {
+			reader := &closingReader{file, state}
 			return struct {
 				io.Reader
 				io.Closer
-			}{bufio.NewReaderSize(state, 64<<10), file}, nil
+			}{bufio.NewReaderSize(reader, 64<<10), reader}, nil
 		}
 		closeQuietly(file)
 	}
 	if isDamage(err) {
 		err = w.setAsideCheckpoint(c.path, err)
 	}
-	if err == nil || vanished(err) {
+	if err == nil || isGone(err) {
 		return nil, ErrNoCheckpoint
 	}
 	return nil, fmt.Errorf("reading a checkpoint: %w", err)
 }
 
-func (c *Checkpoint) verify(file *os.File) (io.Reader, error) {
+// A closingReader closes a checkpoint as soon as its state has been read. The
+// job goes on to replace that file, which Windows forbids while it is open.
+type closingReader struct {
+	file  *os.File
+	state *io.LimitedReader
+}
+
+func (r *closingReader) Read(b []byte) (int, error) {
+	n, err := r.state.Read(b)
+	if r.state.N == 0 {
+		closeQuietly(r.file)
+	}
+	return n, err
+}
+
+func (r *closingReader) Close() error {
+	closeQuietly(r.file) // Read may have done so
+	return nil
+}
+
+func (c *Checkpoint) verify(file *os.File) (*io.LimitedReader, error) {
 	info, err := file.Stat()
 	if err != nil {
 		return nil, err
@@ -181,13 +202,8 @@ func (c *Checkpoint) verify(file *os.File) (io.Reader, error) {
 	if !bytes.Equal(stored, check.Sum(nil)) {
 		return nil, damage{errors.New("it fails its checksum")}
 	}
-	return io.NewSectionReader(file, c.header, end-c.header), nil
+	return &io.LimitedReader{R: io.NewSectionReader(file, c.header, end-c.header), N: end - c.header}, nil
 }
 
 // Remove deletes the checkpoint, if it is still there.
-func (c *Checkpoint) Remove() error {
-	if err := os.Remove(c.path); err != nil && !vanished(err) {
-		return err
-	}
-	return nil
-}
+func (c *Checkpoint) Remove() error { return remove(c.path) }

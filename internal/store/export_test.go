@@ -5,9 +5,13 @@ import "testing"
 var (
 	AppendFrame = appendFrame
 	HostPrefix  = hostPrefix
+	WritePart   = writePart
 )
 
-const MergeCount = mergeCount
+const (
+	MergeCount = mergeCount
+	MaxDrafts  = maxDrafts
+)
 
 // SetWindowBytes changes how much a reader holds at once, for one test.
 func SetWindowBytes(t *testing.T, n int) {

@@ -22,10 +22,13 @@ func tryLock(file *os.File) lockResult {
 
 // renameAndClose keeps the file's lock until it has its new name.
 func renameAndClose(file *os.File, path string) error {
-	return errors.Join(os.Rename(file.Name(), path), file.Close())
+	return errors.Join(rename(file.Name(), path), file.Close())
 }
 
-// vanished reports whether another process removed the file.
-func vanished(err error) bool {
+// isGone reports whether another process removed the file.
+func isGone(err error) bool {
 	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, unix.ESTALE)
 }
+
+// touch sets a file's time by the file system's clock, which may not be this host's.
+func touch(path string) error { return unix.Utimes(path, nil) }

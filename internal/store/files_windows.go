@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"time"
 
 	"golang.org/x/sys/windows"
 )
@@ -26,8 +27,10 @@ func renameAndClose(file *os.File, path string) error {
 	if err := file.Close(); err != nil {
 		return err
 	}
-	return os.Rename(file.Name(), path)
+	return rename(file.Name(), path)
 }
 
-// vanished reports whether another process removed the file.
-func vanished(err error) bool { return errors.Is(err, fs.ErrNotExist) }
+// isGone reports whether another process removed the file.
+func isGone(err error) bool { return errors.Is(err, fs.ErrNotExist) }
+
+func touch(path string) error { return os.Chtimes(path, time.Now(), time.Now()) }

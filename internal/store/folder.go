@@ -24,10 +24,16 @@ type Folder struct {
 }
 
 // Progress counts the latest spec's runs, once for each label.
-type Progress struct{ Done, Total int }
+type Progress struct {
+	Done, Total int
+	Redo        int // of the done, those that the next sweep does again; see Record.Untested
+}
 
 // Missing is the number of runs still to do.
 func (p Progress) Missing() int { return p.Total - p.Done }
+
+// ForSweep is the progress as a sweep finds it, with the runs to redo among the missing.
+func (p Progress) ForSweep() Progress { return Progress{Done: p.Done - p.Redo, Total: p.Total} }
 
 // Partial reports whether any run is missing.
 func (p Progress) Partial() bool { return p.Done < p.Total }
@@ -49,23 +55,23 @@ func OpenFor(dir string, s *spec.Spec) (*Folder, error) { return open(dir, s, tr
 func Reopen(dir string, s *spec.Spec) (*Folder, error) { return open(dir, s, false) }
 
 func open(dir string, s *spec.Spec, verify bool) (*Folder, error) {
-	if _, err := checkOurs(dir); err != nil {
+	if _, err := checkIsResults(dir); err != nil {
 		return nil, err
 	}
 	x, err := scan(dir, verify)
 	if err != nil {
 		return nil, err
 	}
-	f := &Folder{dir: dir, spec: s, index: x, settings: make([]spec.Digest, s.Settings()), progress: Progress{Total: s.Runs()}}
-	for j := range f.settings {
-		f.settings[j] = s.SettingDigest(j)
-	}
+	f := &Folder{dir: dir, spec: s, index: x, settings: settingDigests(s), progress: Progress{Total: s.Runs()}}
 	for _, b := range s.Blocks() {
 		f.labels = append(f.labels, slices.Repeat([]string{b.Label}, b.Settings)...)
 	}
 	if len(x.entries) > 0 {
-		f.eachStored(nil, func(_, _, _ int) bool {
+		f.eachStored(nil, func(_, _, entry int) bool {
 			f.progress.Done++
+			if x.isUntested(entry) {
+				f.progress.Redo++
+			}
 			return true
 		})
 	}
@@ -81,29 +87,32 @@ func (f *Folder) Spec() *spec.Spec { return f.spec }
 // Progress says how far the sweep was when the folder was opened.
 func (f *Folder) Progress() Progress { return f.progress }
 
-// Done reports whether the folder holds a run.
+// Done reports whether a sweep into the folder would skip a run.
 func (f *Folder) Done(id ID) bool {
-	_, ok := f.index.find(id)
-	return ok
+	entry, ok := f.index.find(id)
+	return ok && !f.index.isUntested(entry)
 }
 
 // Notes returns what every command that reads the folder must tell the user:
-// which files are damaged, and whether it is partial.
+// its Warnings, and whether it is partial.
 func (f *Folder) Notes() []string {
-	notes := f.Damage()
+	notes := f.Warnings()
 	if p := f.progress; p.Partial() {
 		notes = append(notes, fmt.Sprintf("%s is partial: %d of %d runs are done; the same sweep command does the rest", f.dir, p.Done, p.Total))
 	}
 	return notes
 }
 
-// Damage returns a note for each damaged file.
-func (f *Folder) Damage() []string {
+// Warnings names the damaged files, and the runs that cannot be taken at face value.
+func (f *Folder) Warnings() []string {
 	var notes []string
 	for _, s := range f.index.sources {
 		if s.damage != nil {
 			notes = append(notes, fmt.Sprintf("%s is damaged (%v): its runs are left out; the next sweep sets it aside and does them again", s.path, s.damage))
 		}
+	}
+	if f.progress.Redo > 0 {
+		notes = append(notes, untestedWarning(f.dir, f.progress.Redo))
 	}
 	return notes
 }
@@ -112,7 +121,7 @@ func (f *Folder) Damage() []string {
 // longer holds what the runs read.
 func (f *Folder) ChangedInputs() []string {
 	var notes []string
-	inputs := f.spec.Resolved().Inputs
+	inputs := f.spec.Inputs()
 	for _, path := range slices.Sorted(maps.Keys(inputs)) {
 		if hash, err := host.Hash(path); err == nil && hash != inputs[path] {
 			notes = append(notes, fmt.Sprintf("%s has changed since the sweep read it: the results are those of its old contents until the sweep is run again", path))
@@ -169,7 +178,10 @@ func (f *Folder) Each(ctx context.Context, q Query, visit func(*Run) error) erro
 }
 
 // Has reports whether a run of the latest spec is finished.
-func (f *Folder) Has(caseIndex, setting int) bool { return f.Done(f.id(caseIndex, setting)) }
+func (f *Folder) Has(caseIndex, setting int) bool {
+	_, ok := f.index.find(f.id(caseIndex, setting))
+	return ok
+}
 
 func (f *Folder) id(i, j int) ID { return spec.RunID(f.spec.CaseDigest(i), f.settings[j]) }
 
@@ -188,17 +200,7 @@ func (f *Folder) Pick(ctx context.Context, pairs [][2]int, visit func(*Run) erro
 
 // eachStored walks the latest spec's finished runs, giving each one's entry in the index.
 func (f *Folder) eachStored(keep func(i, j int) bool, visit func(i, j, entry int) bool) {
-	for i := range f.spec.Cases() {
-		digest := f.spec.CaseDigest(i)
-		for j, setting := range f.settings {
-			if keep != nil && !keep(i, j) {
-				continue
-			}
-			if entry, ok := f.index.find(spec.RunID(digest, setting)); ok && !visit(i, j, entry) {
-				return
-			}
-		}
-	}
+	f.index.eachStored(f.spec, f.settings, keep, visit)
 }
 
 // earlier lists the entries that the latest spec lacks, in an order that does

@@ -3,17 +3,13 @@ package store
 import (
 	"cmp"
 	"encoding/binary"
-	"errors"
 	"math/bits"
 	"os"
-	"path/filepath"
-	"runtime"
 	"slices"
 	"sort"
-	"sync"
-	"sync/atomic"
 
 	"github.com/apdperf/apdperf/internal/base/measure"
+	"github.com/apdperf/apdperf/internal/spec"
 )
 
 // A source is a part or a journal.
@@ -23,6 +19,8 @@ type source struct {
 	size    int64
 	damage  error // a damaged part has no chunks; a journal, those before the fault
 	chunks  []chunk
+	// untested lists its rows for which Record.Untested holds, numbered from its own first.
+	untested []entry
 }
 
 // A chunk is a stretch of a source that is decoded as a whole.
@@ -53,7 +51,9 @@ func (s *source) open() (chunkReader, error) {
 type index struct {
 	sources []*source // parts by name, then journals
 	chunks  []*chunk
-	entries []entry // by id; of duplicates, the first source's
+	entries []entry // by id; of duplicates, the first that is not untested
+
+	untested map[uint32]ID // by row, duplicates included
 
 	// Ids are hashes, so their leading bits put a search within a few entries of its end.
 	buckets []uint32 // where each value of those bits starts in entries
@@ -100,106 +100,40 @@ func (x *index) chunkOf(row uint32) *chunk {
 	return x.chunks[sort.Search(len(x.chunks), func(i int) bool { return x.chunks[i].first > int(row) })-1]
 }
 
+func (x *index) isUntested(entry int) bool { return x.untestedRow(x.entries[entry].row) }
+
+func (x *index) untestedRow(row uint32) bool {
+	_, untested := x.untested[row]
+	return untested
+}
+
+// eachStored walks a spec's finished runs, giving each one's entry, until visit returns false.
+func (x *index) eachStored(s *spec.Spec, settings []spec.Digest, keep func(i, j int) bool, visit func(i, j, entry int) bool) {
+	for i := range s.Cases() {
+		digest := s.CaseDigest(i)
+		for j, setting := range settings {
+			if keep != nil && !keep(i, j) {
+				continue
+			}
+			if entry, ok := x.find(spec.RunID(digest, setting)); ok && !visit(i, j, entry) {
+				return
+			}
+		}
+	}
+}
+
+func settingDigests(s *spec.Spec) []spec.Digest {
+	digests := make([]spec.Digest, s.Settings())
+	for j := range digests {
+		digests[j] = s.SettingDigest(j)
+	}
+	return digests
+}
+
 // sealed reports whether a part holds the run.
 func (x *index) sealed(id ID) bool {
 	i, ok := x.find(id)
 	return ok && !x.chunkOf(x.entries[i].row).source.journal
-}
-
-// maxRescans bounds the attempts to read a folder whose files keep being
-// sealed or merged away.
-const maxRescans = 50
-
-// A scanner indexes a folder again and again, and reads each part only once.
-type scanner struct {
-	dir    string
-	verify bool
-	seen   map[string]scanned
-}
-
-type scanned struct {
-	source *source
-	ids    []ID
-}
-
-// scan indexes a folder without changing it. Unless verify is set, it does not hash the parts.
-func scan(dir string, verify bool) (*index, error) {
-	s := scanner{dir: dir, verify: verify, seen: map[string]scanned{}}
-	for attempt := 0; ; attempt++ {
-		found, err := s.pass()
-		if err == nil {
-			return newIndex(found), nil
-		} else if !vanished(err) || attempt == maxRescans {
-			return nil, err
-		}
-	}
-}
-
-func (s *scanner) pass() ([]scanned, error) {
-	// Journals come first: one that is sealed meanwhile then shows as a part.
-	journals, err := s.readAll(journalsDir, journalSuffix, scanJournal)
-	if err != nil {
-		return nil, err
-	}
-	parts, err := s.readAll(runsDir, partSuffix, func(path string) (scanned, error) { return scanPart(path, s.verify) })
-	return append(parts, journals...), err
-}
-
-func (s *scanner) readAll(folder, suffix string, read func(string) (scanned, error)) ([]scanned, error) {
-	paths, err := listFiles(filepath.Join(s.dir, folder), suffix)
-	if err != nil {
-		return nil, err
-	}
-	found, errs := make([]scanned, len(paths)), make([]error, len(paths))
-	var next atomic.Int64
-	var readers sync.WaitGroup
-	for range min(len(paths), runtime.GOMAXPROCS(0), 8) {
-		readers.Go(func() {
-			for i := int(next.Add(1) - 1); i < len(paths); i = int(next.Add(1) - 1) {
-				if found[i] = s.seen[paths[i]]; found[i].source == nil {
-					found[i], errs[i] = read(paths[i])
-				}
-			}
-		})
-	}
-	readers.Wait()
-	for i, f := range found {
-		if errs[i] == nil && f.source != nil && !f.source.journal {
-			s.seen[paths[i]] = f
-		}
-	}
-	return slices.DeleteFunc(found, func(f scanned) bool { return f.source == nil }), cmp.Or(errs...)
-}
-
-func scanJournal(path string) (scanned, error) {
-	frames, err := os.ReadFile(path)
-	if vanished(err) {
-		return scanned{}, nil
-	} else if err != nil {
-		return scanned{}, err
-	}
-	found := scanned{source: &source{path: path, journal: true, size: int64(len(frames))}}
-	found.source.chunks, found.ids, found.source.damage = indexJournal(frames)
-	return found, nil
-}
-
-func scanPart(path string, verify bool) (found scanned, err error) {
-	found.source = &source{path: path}
-	if verify {
-		err = verifyPart(path)
-	}
-	if err == nil {
-		var part *partReader
-		if part, err = openPart(path); err == nil {
-			found.source.size = part.table.Size()
-			found.source.chunks, found.ids, err = part.index()
-			part.close()
-		}
-	}
-	if d := (damage{}); errors.As(err, &d) {
-		found.source.damage, err = d, nil
-	}
-	return found, err
 }
 
 func newIndex(found []scanned) *index {
@@ -207,10 +141,13 @@ func newIndex(found []scanned) *index {
 	for _, f := range found {
 		rows += len(f.ids)
 	}
-	x := &index{entries: make([]entry, 0, rows)}
+	x := &index{entries: make([]entry, 0, rows), untested: map[uint32]ID{}}
 	for _, f := range found {
 		x.sources = append(x.sources, f.source)
 		first := len(x.entries)
+		for _, e := range f.source.untested {
+			x.untested[uint32(first)+e.row] = e.id
+		}
 		for i := range f.source.chunks {
 			c := &f.source.chunks[i]
 			c.source, c.first = f.source, first
@@ -222,7 +159,16 @@ func newIndex(found []scanned) *index {
 		}
 	}
 	slices.SortFunc(x.entries, func(a, b entry) int {
-		return cmp.Or(compareIDs(&a.id, &b.id), cmp.Compare(a.row, b.row))
+		if order := compareIDs(&a.id, &b.id); order != 0 {
+			return order
+		}
+		switch untested := x.untestedRow(a.row); {
+		case untested == x.untestedRow(b.row):
+			return cmp.Compare(a.row, b.row)
+		case untested:
+			return 1
+		}
+		return -1
 	})
 	x.entries = slices.CompactFunc(x.entries, func(a, b entry) bool { return a.id == b.id })
 	x.fillBuckets()

@@ -47,10 +47,10 @@ func (j *journal) flush() error {
 	j.written += n
 	if now := time.Now(); err == nil && now.Sub(j.synced) >= syncEvery {
 		j.synced = now
-		_ = os.Chtimes(j.file.Name(), now, now)
+		_ = touch(j.file.Name())
 		err = j.file.Sync()
 	}
-	if vanished(err) {
+	if isGone(err) {
 		return j.seal()
 	}
 	return err
@@ -97,19 +97,26 @@ func sealFrames(dir string, frames []byte, chosen func(ID) bool) error {
 }
 
 // indexJournal lists the runs before a journal's first bad frame, if it has one.
-func indexJournal(frames []byte) (chunks []chunk, ids []ID, err error) {
+func indexJournal(path string, frames []byte) scanned {
+	s := &source{path: path, journal: true, size: int64(len(frames))}
+	var ids []ID
+	var r Record
 	for rest := frames; ; {
 		payload, after, err := cutFrame(rest)
 		if err != nil {
-			return chunks, ids, damage{err}
-		} else if payload == nil {
-			return chunks, ids, nil
+			s.damage = damage{err}
 		}
-		if len(chunks) == 0 || chunks[len(chunks)-1].length >= journalChunk {
-			chunks = append(chunks, chunk{offset: int64(len(frames) - len(rest))})
+		if payload == nil {
+			return scanned{s, ids}
+		}
+		if len(s.chunks) == 0 || s.chunks[len(s.chunks)-1].length >= journalChunk {
+			s.chunks = append(s.chunks, chunk{offset: int64(len(frames) - len(rest))})
 		}
 		id, points := peekPayload(payload)
-		c := &chunks[len(chunks)-1]
+		if decodePayload(payload, &r, false) == nil && r.Untested() {
+			s.untested = append(s.untested, entry{id, uint32(len(ids))})
+		}
+		c := &s.chunks[len(s.chunks)-1]
 		c.rows, c.points, c.length = c.rows+1, c.points+points, c.length+len(rest)-len(after)
 		ids, rest = append(ids, id), after
 	}

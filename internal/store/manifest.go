@@ -14,16 +14,18 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rogpeppe/go-internal/robustio"
+
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/version"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
 const (
-	// format is the version of the folder's layout. Raise it when an older
+	// formatVersion is the version of the folder's layout. Raise it when an older
 	// release would misread a folder, or write parts that differ in their columns.
-	format      = 1
-	application = "apdperf"
+	formatVersion = 1
+	application   = "apdperf"
 )
 
 type manifest struct {
@@ -35,11 +37,8 @@ type manifest struct {
 	text []byte
 }
 
-// isRefusal tells a folder that must not be used from one that could not be.
-func isRefusal(err error) bool { return fault.IsInput(err) }
-
 func newerFormat(path string, version int) error {
-	return fault.Input("%s has results format %d, and this apdperf knows only up to %d: use a newer apdperf, or another folder", path, version, format)
+	return fault.Input("%s has results format %d, and this apdperf knows only up to %d: use a newer apdperf, or another folder", path, version, formatVersion)
 }
 
 // readManifest returns nil if there is none.
@@ -48,7 +47,7 @@ func readManifest(dir string) (*manifest, error) {
 		return nil, fault.Input("%s is a file, not a results folder: name a folder such as results/study", dir)
 	}
 	path := filepath.Join(dir, manifestName)
-	text, err := os.ReadFile(path)
+	text, err := robustio.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	} else if err != nil {
@@ -62,7 +61,7 @@ func readManifest(dir string) (*manifest, error) {
 	err = json.Unmarshal(text, &head)
 	m := &manifest{text: text}
 	switch {
-	case err == nil && head.Application == application && head.Format > format:
+	case err == nil && head.Application == application && head.Format > formatVersion:
 		return nil, newerFormat(dir, head.Format)
 	case err == nil && head.Application == application && head.Format > 0:
 		if err = json.Unmarshal(text, m); err == nil {
@@ -85,7 +84,7 @@ func readSpec(dir string) (*spec.Spec, error) {
 	case err != nil:
 		return nil, err
 	case m != nil:
-		s, err := spec.Restore(m.Spec)
+		s, err := spec.Restore(m.Spec.Relocate(dir))
 		if err != nil && m.WrittenBy != version.String() {
 			return nil, fault.Input("%s was written by apdperf %s, and this is %s (%v): read it with that version", dir, m.WrittenBy, version.String(), err)
 		} else if err != nil {
@@ -108,22 +107,22 @@ func readSpec(dir string) (*spec.Spec, error) {
 	return nil, fault.Input("%s is not an apdperf results folder, since it has no %s: %s", dir, manifestName, remedy)
 }
 
-// checkOurs returns the manifest, if there is one. It refuses a folder that
+// checkIsResults returns the manifest, if there is one. It refuses a folder that
 // holds something other than results.
-func checkOurs(dir string) (*manifest, error) {
+func checkIsResults(dir string) (*manifest, error) {
 	if m, err := readManifest(dir); m != nil || err != nil {
 		return m, err
 	}
-	stranger := firstStranger(dir)
-	// A sweep that started at the same moment writes its manifest before anything strange.
-	if m, err := readManifest(dir); m != nil || err != nil || stranger == "" {
+	foreign := firstForeignEntry(dir)
+	// A sweep that started at the same moment writes its manifest before any file that would look foreign.
+	if m, err := readManifest(dir); m != nil || err != nil || foreign == "" {
 		return m, err
 	}
-	return nil, fault.Input("%s is not an apdperf results folder: it has no %s, and holds %s; give --out a new or empty folder", dir, manifestName, stranger)
+	return nil, fault.Input("%s is not an apdperf results folder: it has no %s, and holds %s; give --out a new or empty folder", dir, manifestName, foreign)
 }
 
-// firstStranger names an entry that apdperf would not have made.
-func firstStranger(dir string) string {
+// firstForeignEntry names an entry that apdperf would not have made.
+func firstForeignEntry(dir string) string {
 	ours := []string{runsDir, journalsDir, checkpointsDir, damagedDir, JobsDir, "lost+found"}
 	entries, _ := os.ReadDir(dir)
 	parts, _ := os.ReadDir(filepath.Join(dir, runsDir))
@@ -145,7 +144,7 @@ func firstStranger(dir string) string {
 }
 
 func writeManifest(dir string, s *spec.Spec, previous *manifest) error {
-	text, err := json.MarshalIndent(manifest{Format: format, Application: application, WrittenBy: version.String(), Spec: s.Resolved()}, "", "  ")
+	text, err := json.MarshalIndent(manifest{Format: formatVersion, Application: application, WrittenBy: version.String(), Spec: s.Resolved()}, "", "  ")
 	if err != nil {
 		return err
 	}
@@ -186,9 +185,21 @@ func fillFolder(dir string, manifest []byte) error {
 	})
 }
 
-// changedInputs lists the files that s reads with other contents than m's spec did.
+// changedInputs lists the files that s reads with other contents than m's spec
+// did. A file that is no longer at its old path is known by its name.
 func (m *manifest) changedInputs(s *spec.Spec) []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(m.Spec.Inputs)), func(path string) bool {
-		return s.Hash(path) == "" || s.Hash(path) == m.Spec.Inputs[path]
+	before, inputs := m.Spec.Inputs, s.Inputs()
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(inputs)), func(path string) bool {
+		if hash, listed := before[path]; listed {
+			return hash == inputs[path]
+		}
+		changed := false
+		for old, hash := range before {
+			if hash == inputs[path] {
+				return true
+			}
+			changed = changed || filepath.Base(old) == filepath.Base(path) && !exists(old)
+		}
+		return !changed
 	})
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding"
 
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/measure"
 )
 
@@ -70,7 +71,7 @@ func openPart(path string) (*partReader, error) {
 func (p *partReader) close() { closeQuietly(p.file) }
 
 func (p *partReader) readFooter() (err error) {
-	defer blameContents(&err)
+	defer markAsDamage(&err)
 	info, err := p.file.Stat()
 	if err != nil {
 		return err
@@ -81,7 +82,7 @@ func (p *partReader) readFooter() (err error) {
 	}
 	value, _ := p.table.Lookup(formatKey)
 	switch version, _ := strconv.Atoi(value); {
-	case version > format:
+	case version > formatVersion:
 		return newerFormat(p.file.Name(), version)
 	case version < 1:
 		return errors.New("apdperf did not write it")
@@ -89,12 +90,12 @@ func (p *partReader) readFooter() (err error) {
 	return nil
 }
 
-// blameContents turns the Parquet library's errors and panics into damage.
-func blameContents(err *error) {
+// markAsDamage turns the Parquet library's errors and panics into damage.
+func markAsDamage(err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("%v", cause)
 	}
-	if *err != nil && !errors.As(*err, new(*os.PathError)) && !isRefusal(*err) {
+	if *err != nil && !errors.As(*err, new(*os.PathError)) && !fault.IsInput(*err) {
 		*err = damage{*err}
 	}
 }
@@ -107,7 +108,7 @@ func (p *partReader) leaf(group int, path ...string) parquet.ColumnChunk {
 	return p.table.RowGroups()[group].ColumnChunks()[leaf.ColumnIndex]
 }
 
-// load reads one column of a row group. It runs under blameContents.
+// load reads one column of a row group. It runs under markAsDamage.
 func (p *partReader) load(group int, path ...string) error {
 	p.defined, p.repeated, p.ints, p.floats = p.defined[:0], p.repeated[:0], p.ints[:0], p.floats[:0]
 	p.text, p.ends = p.text[:0], append(p.ends[:0], 0)
@@ -141,25 +142,53 @@ func (p *partReader) load(group int, path ...string) error {
 
 func (p *partReader) textAt(row int) []byte { return p.text[p.ends[row]:p.ends[row+1]] }
 
-// index lists the part's row groups and the ids of their runs.
-func (p *partReader) index() (chunks []chunk, ids []ID, err error) {
-	defer blameContents(&err)
+// index notes the part's row groups, the ids of their runs, and the untested ones.
+func (p *partReader) index(found *scanned) (err error) {
+	defer markAsDamage(&err)
 	for g, group := range p.table.RowGroups() {
 		if err := p.load(g, "run_id"); err != nil {
-			return nil, nil, err
+			return err
 		}
-		rows := int(group.NumRows())
+		first, rows := len(found.ids), int(group.NumRows())
 		for i := range rows {
 			var id ID
 			if _, err := hex.Decode(id[:], p.textAt(i)); err != nil {
-				return nil, nil, err
+				return err
 			}
-			ids = append(ids, id)
+			found.ids = append(found.ids, id)
+		}
+		untested, err := p.untestedRows(g)
+		if err != nil {
+			return err
+		}
+		for _, row := range untested {
+			found.source.untested = append(found.source.untested, entry{found.ids[first+row], uint32(first + row)})
 		}
 		points := p.leaf(g, "trace_iteration", "list", "element").NumValues()
-		chunks = append(chunks, chunk{group: g, rows: rows, points: int(points)})
+		found.source.chunks = append(found.source.chunks, chunk{group: g, rows: rows, points: int(points)})
 	}
-	return chunks, ids, nil
+	return nil
+}
+
+// untestedRows reads nothing if the group's statistics show that every run took a step, as is usual.
+func (p *partReader) untestedRows(group int) ([]int, error) {
+	if least, _, known := p.leaf(group, "iterations_done").(*parquet.FileColumnChunk).Bounds(); known && least.Int64() > 0 {
+		return nil, nil
+	}
+	if err := p.load(group, "iterations_done"); err != nil {
+		return nil, err
+	}
+	iterations := slices.Clone(p.ints)
+	if err := p.load(group, "status"); err != nil {
+		return nil, err
+	}
+	var rows []int
+	for row, k := range iterations {
+		if r := (Record{Status: measure.Status(p.textAt(row)), Final: measure.Point{Iteration: int(k)}}); r.Untested() {
+			rows = append(rows, row)
+		}
+	}
+	return rows, nil
 }
 
 // A want asks for one row of a chunk, to be put in a record whose ID is set.
@@ -170,7 +199,7 @@ type want struct {
 
 // read fills wants, which rise by row, from one row group.
 func (p *partReader) read(c *chunk, wants []want, traces measure.Fields) (err error) {
-	defer blameContents(&err)
+	defer markAsDamage(&err)
 	for _, column := range textColumns {
 		if err := p.load(c.group, column.name); err != nil {
 			return err
@@ -187,7 +216,7 @@ func (p *partReader) read(c *chunk, wants []want, traces measure.Fields) (err er
 		if err := p.load(c.group, column.name); err != nil {
 			return err
 		}
-		values := spread(p.ints, p.defined, 0)
+		values := fillNulls(p.ints, p.defined, 0)
 		for _, w := range wants {
 			column.set(w.into, values[w.row])
 		}
@@ -196,7 +225,7 @@ func (p *partReader) read(c *chunk, wants []want, traces measure.Fields) (err er
 		if err := p.load(c.group, column.name); err != nil {
 			return err
 		}
-		values := spread(p.floats, p.defined, math.NaN())
+		values := fillNulls(p.floats, p.defined, math.NaN())
 		for _, w := range wants {
 			*column.field(w.into) = values[w.row]
 		}
@@ -223,7 +252,7 @@ func (p *partReader) readMeasures(c *chunk, wants []want) error {
 		if err != nil {
 			return err
 		}
-		values := spread(p.floats, p.defined, math.NaN())
+		values := fillNulls(p.floats, p.defined, math.NaN())
 		for _, w := range wants {
 			if w.into.Final.Metrics[m] = math.NaN(); found {
 				w.into.Final.Metrics[m] = values[w.row]
@@ -236,7 +265,7 @@ func (p *partReader) readMeasures(c *chunk, wants []want) error {
 			if err != nil {
 				return err
 			}
-			values := spread(p.ints, p.defined, totals.null)
+			values := fillNulls(p.ints, p.defined, totals.null)
 			for _, w := range wants {
 				if totals.field(w.into)[cost] = measure.Unknown; found {
 					totals.field(w.into)[cost] = values[w.row]
@@ -247,8 +276,8 @@ func (p *partReader) readMeasures(c *chunk, wants []want) error {
 	return nil
 }
 
-// spread gives a nullable column a value for every row.
-func spread[T any](values []T, defined []byte, null T) []T {
+// fillNulls gives a nullable column a value for every row.
+func fillNulls[T any](values []T, defined []byte, null T) []T {
 	if len(values) >= len(defined) {
 		return values
 	}

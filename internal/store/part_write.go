@@ -31,10 +31,11 @@ func resize[T any](s []T, n int) []T {
 }
 
 // writePart stores the records that fill adds as one part. The note goes in
-// the file's metadata, and so changes its name.
+// the file's metadata, and so changes its name. fill may be called more than once.
 func writePart(dir, note string, fill func(add func(*Record) error) error) error {
-	hash := sha256.New()
+	var path string
 	err := publish(dir, func(out io.Writer) (string, error) {
+		hash := sha256.New()
 		p := newPartWriter(io.MultiWriter(out, hash), note)
 		if err := fill(p.add); err != nil {
 			return "", err
@@ -42,8 +43,12 @@ func writePart(dir, note string, fill func(add func(*Record) error) error) error
 		if err := p.close(); err != nil {
 			return "", err
 		}
-		return filepath.Join(dir, runsDir, partName(hash.Sum(nil))), nil
+		path = filepath.Join(dir, runsDir, partName(hash.Sum(nil)))
+		return path, nil
 	})
+	if err != nil && path != "" && verifyPart(path) == nil {
+		err = nil // the same part is there already, and Windows cannot replace it while a reader has it open
+	}
 	if err == nil { // the caller goes on to remove the runs' other copy
 		syncDir(filepath.Join(dir, runsDir))
 	}
@@ -52,7 +57,7 @@ func writePart(dir, note string, fill func(add func(*Record) error) error) error
 
 func partName(sum []byte) string { return hex.EncodeToString(sum[:16]) + partSuffix }
 
-// quickSnappy spares the search for matches that most of a trace does not have.
+// quickSnappy is Snappy with less effort spent on finding repeats, of which a trace has few.
 type quickSnappy struct{ compress.Codec }
 
 func (quickSnappy) Encode(dst, src []byte) ([]byte, error) {
@@ -60,6 +65,7 @@ func (quickSnappy) Encode(dst, src []byte) ([]byte, error) {
 }
 
 type partWriter struct {
+	out          *struct{ io.Writer } // where file writes, until close diverts it
 	file         *parquet.GenericWriter[row]
 	batch        [batchRows]row
 	fillers      [batchRows]rowFiller
@@ -75,13 +81,16 @@ func newPartWriter(out io.Writer, note string) *partWriter {
 		parquet.Compression(quickSnappy{&parquet.Snappy}),
 		parquet.PageBufferSize(64 << 10),
 		parquet.WriteBufferSize(0),
-		parquet.KeyValueMetadata(formatKey, strconv.Itoa(format)),
-		parquet.SkipPageBounds("settings"),
+		parquet.KeyValueMetadata(formatKey, strconv.Itoa(formatVersion)),
+		parquet.DataPageStatistics(false),
+		parquet.SkipPageBounds("settings"), // its values are long, and would be in the footer twice a row group
 	}
 	if note != "" {
 		options = append(options, parquet.KeyValueMetadata("apdperf.note", note))
 	}
-	return &partWriter{file: parquet.NewGenericWriter[row](out, options...)}
+	p := &partWriter{out: &struct{ io.Writer }{out}}
+	p.file = parquet.NewGenericWriter[row](p.out, options...)
+	return p
 }
 
 func (p *partWriter) add(r *Record) error {
@@ -116,5 +125,14 @@ func (p *partWriter) close() error {
 	if err := p.writeBatch(); err != nil {
 		return err
 	}
-	return p.file.Close()
+	if err := p.file.Flush(); err != nil {
+		return err
+	}
+	// Close completes the metadata. What it writes gives way to our own footer.
+	out := p.out.Writer
+	p.out.Writer = io.Discard
+	if err := p.file.Close(); err != nil {
+		return err
+	}
+	return writeFooter(out, p.file.File().Metadata())
 }

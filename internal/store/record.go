@@ -1,5 +1,3 @@
-// Package store keeps a sweep's results in a folder that survives kills, full
-// disks and other sweeps. docs/results.md describes the format.
 package store
 
 import (
@@ -11,7 +9,7 @@ import (
 // ID names a run by all that decides its numbers.
 type ID = [16]byte
 
-// Hex spells an id as the run_id column does.
+// Hex formats an id as the run_id column does.
 func Hex(id ID) string { return hex.EncodeToString(id[:]) }
 
 // Record is one finished run.

@@ -1,21 +1,12 @@
 package store
 
 import (
-	"crypto/sha256"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 
-	"github.com/apdperf/apdperf/internal/base/measure"
-)
-
-const (
-	// Parts under smallPart bytes are merged once there are mergeCount of them.
-	smallPart  = 1 << 20
-	mergeCount = 32
-	// mergeBytes bounds one merge, and so the wait for it.
-	mergeBytes = 16 << 20
+	"sync"
+	"time"
 )
 
 // setAsideDamagedParts moves what failed its checks out of runs/.
@@ -24,23 +15,30 @@ func (w *Writer) setAsideDamagedParts() error {
 		if s.damage == nil || s.journal {
 			continue
 		}
-		target, err := setAside(w.dir, s.path)
-		if err != nil {
+		if err := w.setAsidePart(s); err != nil {
 			return err
 		}
-		w.note("%s is damaged (%v): it is set aside as %s, and its runs are done again", s.path, s.damage, target)
 	}
 	return nil
 }
 
+func (w *Writer) setAsidePart(s *source) error {
+	target, err := setAside(w.dir, s.path)
+	if err == nil {
+		w.note("%s is damaged (%v): it is set aside as %s, and its runs are done again", s.path, s.damage, target)
+	}
+	return err
+}
+
 // adoptAbandoned seals the journals of processes that died, and clears their drafts.
 func (w *Writer) adoptAbandoned() error {
+	now := sync.OnceValue(func() time.Time { return fileSystemTime(w.dir) })
 	drafts, err := listFiles(filepath.Join(w.dir, journalsDir), draftSuffix)
 	if err != nil {
 		return err
 	}
 	for _, path := range drafts {
-		if file, ok := claim(path); ok {
+		if file, ok := claim(path, now); ok {
 			discard(file)
 		}
 	}
@@ -50,7 +48,7 @@ func (w *Writer) adoptAbandoned() error {
 	}
 	adopted := map[ID]bool{}
 	for _, path := range journals {
-		if file, ok := claim(path); ok {
+		if file, ok := claim(path, now); ok {
 			if err := w.adopt(file, adopted); err != nil {
 				return err
 			}
@@ -71,115 +69,20 @@ func (w *Writer) adopt(file *os.File, adopted map[ID]bool) error {
 	}
 	if err != nil {
 		closeQuietly(file)
-		if vanished(err) {
+		if isGone(err) {
 			return nil
 		}
 		return err
 	}
-	_, _, fault := indexJournal(frames)
-	if fault == nil {
+	damage := indexJournal(file.Name(), frames).source.damage
+	if damage == nil {
 		discard(file)
 		return nil
 	}
 	closeQuietly(file)
 	target, err := setAside(w.dir, file.Name())
 	if err == nil {
-		w.note("%s is damaged (%v): it is set aside as %s, and the runs after the fault are done again", file.Name(), fault, target)
+		w.note("%s is damaged (%v): it is set aside as %s, and the runs after the fault are done again", file.Name(), damage, target)
 	}
 	return err
-}
-
-// mergeSmallParts keeps many short sweeps, kills or shards from piling up
-// parts. The merged part is durable before its sources go, so a merge that dies,
-// or races another on a file system without locks, leaves only duplicate rows.
-func mergeSmallParts(dir string) error {
-	if paths, err := smallParts(dir); len(paths) == 0 {
-		return err
-	}
-	lock, err := os.OpenFile(filepath.Join(dir, journalsDir, "merge.lock"), os.O_RDWR|os.O_CREATE, 0o666)
-	if err != nil {
-		return err
-	}
-	defer closeQuietly(lock)
-	if tryLock(lock) == lockBusy {
-		return nil
-	}
-	paths, err := smallParts(dir)
-	if err != nil {
-		return err
-	}
-	var found []scanned
-	names := sha256.New()
-	for _, path := range paths {
-		f, err := scanPart(path, true)
-		if err != nil {
-			return err
-		}
-		if f.source.damage == nil {
-			found = append(found, f)
-			names.Write([]byte(filepath.Base(path)))
-		}
-	}
-	if len(found) < 2 {
-		return nil
-	}
-	// The note keeps the new part from having the name of one that is to go.
-	note := fmt.Sprintf("merged from %d parts, %x", len(found), names.Sum(nil)[:16])
-	if err := writePart(dir, note, func(add func(*Record) error) error { return copyRuns(found, add) }); err != nil {
-		return err
-	}
-	for _, f := range found {
-		if err := os.Remove(f.source.path); err != nil && !vanished(err) {
-			return err
-		}
-	}
-	return nil
-}
-
-// smallParts lists the parts to merge, or none if they are few.
-func smallParts(dir string) ([]string, error) {
-	paths, err := listFiles(filepath.Join(dir, runsDir), partSuffix)
-	if len(paths) < mergeCount {
-		return nil, err
-	}
-	var chosen []string
-	small, bytes := 0, int64(0)
-	for _, path := range paths {
-		if info, err := os.Stat(path); err == nil && info.Size() < smallPart {
-			small++
-			if bytes += info.Size(); bytes <= mergeBytes {
-				chosen = append(chosen, path)
-			}
-		}
-	}
-	if small < mergeCount {
-		return nil, nil
-	}
-	return chosen, nil
-}
-
-// copyRuns adds each run of the sources once, in their order.
-func copyRuns(found []scanned, add func(*Record) error) error {
-	x := newIndex(found)
-	for _, f := range found {
-		ids := f.ids
-		for _, c := range f.source.chunks {
-			var records []*Record
-			for row, id := range ids[:c.rows] {
-				if i, _ := x.find(id); int(x.entries[i].row) == c.first+row {
-					records = append(records, &Record{ID: id})
-				}
-			}
-			ids = ids[c.rows:]
-			if err := x.fetch(records, measure.AllFields); err != nil {
-				return err
-			}
-			for _, r := range records {
-				if err := add(r); err != nil {
-					return err
-				}
-			}
-		}
-	}
-	return nil
 }

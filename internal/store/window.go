@@ -55,7 +55,7 @@ func (w *window) flush() error {
 		records[i] = &r.Record
 	}
 	err := w.index.fetch(records, w.traces)
-	for attempt := 0; vanished(err) && attempt < maxRescans; attempt++ {
+	for attempt := 0; isGone(err) && attempt < maxRescans; attempt++ {
 		if w.index, err = scan(w.folder.dir, true); err == nil {
 			err = w.index.fetch(records, w.traces)
 		} else {

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
@@ -32,9 +33,9 @@ type Writer struct {
 	err     error
 	notes   []string
 
-	journal    journal // belongs to keepJournal until it has ended
+	journal    journal // belongs to writeLoop until it has ended
 	wake, stop chan struct{}
-	keeper     sync.WaitGroup
+	loop       sync.WaitGroup
 	close      func() error
 }
 
@@ -43,14 +44,14 @@ type Writer struct {
 // folder of a newer format, or of another program, is refused untouched.
 func Create(dir string, s *spec.Spec) (*Writer, error) { return newWriter(dir, s, true) }
 
-// Join is Create for a job that waited in a queue: it leaves the folder's latest
+// Join is Create for a Slurm job that waited in a queue: it leaves the folder's latest
 // spec, which may be newer than s, as it is. Nor does it check the parts against
 // their names, or each of a thousand jobs would read all the results; it takes
 // only ids from them, and every reader checks them.
 func Join(dir string, s *spec.Spec) (*Writer, error) { return newWriter(dir, s, false) }
 
 func newWriter(dir string, s *spec.Spec, latest bool) (*Writer, error) {
-	previous, err := checkOurs(dir)
+	previous, err := checkIsResults(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +66,7 @@ func newWriter(dir string, s *spec.Spec, latest bool) (*Writer, error) {
 		err = makeLayout(dir)
 	}
 	if err != nil {
-		return nil, w.failure(err)
+		return nil, w.writeError(err)
 	}
 	if latest && previous != nil && len(w.index.entries) > 0 {
 		for _, path := range previous.changedInputs(s) {
@@ -73,10 +74,13 @@ func newWriter(dir string, s *spec.Spec, latest bool) (*Writer, error) {
 		}
 	}
 	if err := errors.Join(w.setAsideDamagedParts(), w.adoptAbandoned()); err != nil {
-		return nil, w.failure(err)
+		return nil, w.writeError(err)
+	}
+	if err := w.dropUntested(s); err != nil {
+		return nil, w.writeError(err)
 	}
 	w.close = sync.OnceValue(w.finish)
-	w.keeper.Go(w.keepJournal)
+	w.loop.Go(w.writeLoop)
 	return w, nil
 }
 
@@ -124,8 +128,8 @@ func (w *Writer) Append(r *Record) error {
 	return nil
 }
 
-// keepJournal does the writing, so that workers seldom wait for the disk.
-func (w *Writer) keepJournal() {
+// writeLoop does the writing, so that workers seldom wait for the disk.
+func (w *Writer) writeLoop() {
 	tick := time.NewTicker(flushEvery)
 	defer tick.Stop()
 	for {
@@ -141,7 +145,7 @@ func (w *Writer) keepJournal() {
 			err = w.journal.seal()
 		}
 		if err != nil {
-			w.refuse(w.failure(err))
+			w.failAppends(w.writeError(err))
 			return
 		}
 	}
@@ -167,8 +171,8 @@ func reserve[T any](b []T, n int) []T {
 	return append(make([]T, 0, max(2*cap(b), len(b)+n)), b...)
 }
 
-// refuse makes Append fail from now on.
-func (w *Writer) refuse(err error) {
+// failAppends makes Append fail from now on.
+func (w *Writer) failAppends(err error) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if w.err == nil {
@@ -182,8 +186,8 @@ func (w *Writer) Close() error { return w.close() }
 
 func (w *Writer) finish() error {
 	close(w.stop)
-	w.keeper.Wait()
-	w.refuse(os.ErrClosed)
+	w.loop.Wait()
+	w.failAppends(os.ErrClosed)
 	w.takeBacklog()
 	if err := w.journal.seal(); err != nil {
 		// The journal may still have room for some runs, which the next sweep recovers.
@@ -191,17 +195,17 @@ func (w *Writer) finish() error {
 		if w.journal.file != nil {
 			closeQuietly(w.journal.file)
 		}
-		return w.failure(err)
+		return w.writeError(err)
 	}
 	// This sweep's runs are safe, and the next one tries again what fails here.
-	if err := errors.Join(w.adoptAbandoned(), mergeSmallParts(w.dir)); err != nil && !vanished(err) {
+	if err := errors.Join(w.adoptAbandoned(), mergeSmallParts(w.dir)); err != nil && !isGone(err) {
 		w.note("could not tidy %s: %v", w.dir, err)
 	}
 	return nil
 }
 
-func (w *Writer) failure(err error) error {
-	if isRefusal(err) {
+func (w *Writer) writeError(err error) error {
+	if fault.IsInput(err) {
 		return err
 	}
 	if cause := new(os.PathError); errors.As(err, &cause) {

@@ -90,7 +90,7 @@ func (f *saver) prepare(s *spec.Spec) error {
 		if err != nil {
 			continue
 		}
-		for input := range s.Resolved().Inputs {
+		for input := range s.Inputs() {
 			if source, err := os.Stat(input); err == nil && os.SameFile(source, info) {
 				return fault.Input("--save %s: would replace %s, which the instance is read from; name another folder", f.dir, name)
 			}

@@ -66,7 +66,7 @@ func (o *Origin) Facts() []page.Fact {
 func InputFacts(s *spec.Spec) []page.Fact {
 	const most = 40
 	var facts []page.Fact
-	for _, path := range slices.Sorted(maps.Keys(s.Resolved().Inputs)) {
+	for _, path := range slices.Sorted(maps.Keys(s.Inputs())) {
 		if len(facts) == most {
 			return append(facts, page.Fact{Name: "more inputs", Value: "see manifest.json"})
 		}

@@ -70,7 +70,7 @@ func compose(ctx context.Context, f *store.Folder, o rank.Options) (*writer, *pa
 	}); err != nil {
 		return nil, nil, err
 	}
-	p := &page.Page{Title: f.Spec().Name(), Summary: []string{w.size(), w.shape()}, Notes: append(f.Damage(), r.SweepNotes()...)}
+	p := &page.Page{Title: f.Spec().Name(), Summary: []string{w.size(), w.shape()}, Notes: append(f.Warnings(), r.SweepNotes()...)}
 	if err := w.addResults(ctx, p); err != nil {
 		return nil, nil, err
 	}

@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+
+	"github.com/rogpeppe/go-internal/robustio"
 )
 
 // Write is os.WriteFile, except that no reader ever finds half of the content.
@@ -19,7 +21,7 @@ func Write(path string, content []byte) error {
 	}
 	_, err = file.Write(content)
 	if err = errors.Join(err, file.Close()); err == nil {
-		err = os.Rename(draft, path)
+		err = robustio.Rename(draft, path) // on Windows, it waits for readers to close the old file
 	}
 	if err != nil {
 		_ = os.Remove(draft)

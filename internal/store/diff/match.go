@@ -24,7 +24,7 @@ type matching struct {
 
 func match(old, now *spec.Spec) *matching {
 	m := &matching{old: old, now: now}
-	oldFiles, newFiles := old.Resolved().Inputs, m.pairFiles()
+	oldFiles, newFiles := old.Inputs(), m.pairFiles()
 	m.groups = pair(old.Cases()/old.Seeds(), now.Cases()/now.Seeds(),
 		func(i int) digest { return caseKey(old.Case(i*old.Seeds()), oldFiles) },
 		func(i int) digest { return caseKey(now.Case(i*now.Seeds()), newFiles) })
@@ -38,7 +38,7 @@ func match(old, now *spec.Spec) *matching {
 // pairFiles gives each new input the hash of the old one that it stands for: the
 // one with its contents, or else with its name.
 func (m *matching) pairFiles() map[string]string {
-	old, now := m.old.Resolved().Inputs, m.now.Resolved().Inputs
+	old, now := m.old.Inputs(), m.now.Inputs()
 	oldHashes, newHashes := slices.Collect(maps.Values(old)), slices.Collect(maps.Values(now))
 	for _, path := range slices.Sorted(maps.Keys(now)) {
 		if slices.Contains(oldHashes, now[path]) {

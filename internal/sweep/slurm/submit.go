@@ -47,7 +47,7 @@ func Prepare(ctx context.Context, s *spec.Spec, dir string, o Options) (*Submiss
 	if err != nil {
 		return nil, err
 	}
-	sub := &Submission{Progress: results.Progress(), spec: s, options: o, sweep: fmt.Sprintf("%x", sha256.Sum256(resolved))}
+	sub := &Submission{Progress: results.Progress().ForSweep(), spec: s, options: o, sweep: fmt.Sprintf("%x", sha256.Sum256(resolved))}
 	if sub.dir, err = filepath.Abs(dir); err != nil {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ func unfinishedShards(ctx context.Context, results *store.Folder, count int) ([]
 		return sweep.Await(ctx, func() (*plan.Plan, error) { return plan.New(ctx, s, builder, kernel.Generic, shard) })
 	}
 	whole, err := planFor(plan.Shard{})
-	if err != nil || !results.Progress().Partial() {
+	if err != nil || !results.Progress().ForSweep().Partial() {
 		return nil, err
 	}
 	// A login node is no place to build a large instance.
@@ -203,7 +203,7 @@ func (sub *Submission) freeze() (*record, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	saved := &record{Sweep: sub.sweep, Shards: sub.options.Shards, Inputs: sub.spec.Resolved().Inputs, folder: sub.folder}
+	saved := &record{Sweep: sub.sweep, Shards: sub.options.Shards, Inputs: sub.spec.Inputs(), folder: sub.folder}
 	return saved, errors.Join(
 		os.WriteFile(sub.specPath(), []byte(sub.spec.TOML()), 0o666),
 		os.WriteFile(filepath.Join(sub.folder, scriptName), []byte(sub.Script()), 0o777),
