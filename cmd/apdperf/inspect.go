@@ -3,7 +3,6 @@ package main
 import (
 	"encoding/json"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -102,11 +101,7 @@ func (f *inspectFlags) spec(cmd *cobra.Command, args []string) (*spec.Spec, erro
 		if len(args) == 0 {
 			return spec.Parse(nil, ".", "the flags", append([]string{"method.name=apd"}, sets...))
 		}
-		s, err := spec.Load(args[0], sets)
-		if err != nil && filepath.Ext(args[0]) != ".toml" {
-			err = fmt.Errorf("%w\nIf it is not a spec, give it as --data %s or --graph %[2]s", err, args[0])
-		}
-		return s, err
+		return loadSpecOrHint(args[0], sets)
 	})
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -15,6 +16,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/apdperf/apdperf/internal/analysis/diagnose"
+	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/base/measure"
@@ -22,6 +25,7 @@ import (
 	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/internal/spec"
+	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
 )
 
@@ -32,25 +36,29 @@ func newRunCommand() *cobra.Command {
 		estimates string
 	)
 	cmd := &cobra.Command{
-		Use:   "run",
+		Use:   "run [SPEC]",
 		Short: "Run one configuration and print its trace",
 		Long: "Run one configuration and print its trace: a table on a terminal, and otherwise CSV\n" +
-			"with every digit. What the flags leave out has the default that it has in a spec.",
+			"with every digit. What the flags leave out has the default that it has in a spec.\n\n" +
+			"Given a spec, run does its one run, and stores nothing. The flags override the spec,\n" +
+			"and --method picks one of its methods by label.",
 		Example: "  apdperf run --method apd --iterations 2000\n" +
+			"  apdperf run study.toml --method mine --seed 3 --set eta_l=0.1\n" +
 			"  apdperf run --method push-diging --problem logistic --data my.csv --graph net.edges --eta 2e-3\n" +
 			"  apdperf run --set w1=0.05 --set tolerance=1e-10 --estimates x.csv > trace.csv",
-		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) > 0 {
-				return fmt.Errorf("run takes only flags, not %q; to run a spec, use 'apdperf sweep'", args[0])
-			}
-			return nil
-		},
-		RunE: func(cmd *cobra.Command, _ []string) error {
+		Args:              takes(0, 1, "at most one spec (other files go after --data and --graph)"),
+		ValidArgsFunction: cobra.FixedCompletions([]string{"toml"}, cobra.ShellCompDirectiveFilterFileExt),
+		RunE: func(cmd *cobra.Command, args []string) error {
 			options, err := machine.options()
 			if err != nil {
 				return err
 			}
-			s, err := readSpec(cmd, func() (*spec.Spec, error) { return specOfOneRun(cmd, sets) })
+			s, err := readSpec(cmd, func() (*spec.Spec, error) {
+				if len(args) == 1 {
+					return oneRunOfSpec(cmd, args[0], sets)
+				}
+				return oneRunOfFlags(cmd, sets)
+			})
 			if err == nil {
 				err = runOne(cmd, s, options, estimates)
 			}
@@ -72,9 +80,8 @@ func newRunCommand() *cobra.Command {
 	return cmd
 }
 
-func specOfOneRun(cmd *cobra.Command, sets []string) (*spec.Spec, error) {
-	names := []string{"method", "problem", "mu", "eta", "iterations", "data", "graph", "seed"}
-	s, err := specOfFlags(cmd, names, func(fromFlags []string) (*spec.Spec, error) {
+func oneRunOfFlags(cmd *cobra.Command, sets []string) (*spec.Spec, error) {
+	s, err := specOfFlags(cmd, append([]string{"method"}, overridingFlags...), func(fromFlags []string) (*spec.Spec, error) {
 		return spec.Parse(nil, ".", "the flags", append(fromFlags, sets...))
 	})
 	if err == nil && s.Runs() > 1 {
@@ -151,7 +158,12 @@ func runOne(cmd *cobra.Command, s *spec.Spec, options sweep.Options, estimates s
 	if err := printTrace(cmd.OutOrStdout(), run.Trace); err != nil {
 		return err
 	}
-	fmt.Fprintln(cmd.ErrOrStderr(), verdictOf(run))
+	if note := formulaFault(s, run); note != "" {
+		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s after %s, with a loss of %.3g.\nnote: %s\n",
+			format.Plain.Text(run.Setting.Label), run.Status, format.Plural(run.Final.Iteration, "iteration"), run.Final.Loss(), note)
+	} else {
+		fmt.Fprintln(cmd.ErrOrStderr(), verdictOf(run))
+	}
 	if !options.Estimates {
 		return nil
 	}
@@ -232,6 +244,16 @@ func verdictOf(run sweep.Run) string {
 		return fmt.Sprintf("%s is unstable: after %s the loss, %.3g, is above its start; try a smaller step.", subject, iterations, run.Final.Loss())
 	}
 	return fmt.Sprintf("%s completed %s with a loss of %.3g.", subject, iterations, run.Final.Loss())
+}
+
+// formulaFault returns the note that blames a typed method's formulas, or "". Advice on the step would then mislead.
+func formulaFault(s *spec.Spec, run sweep.Run) string {
+	if run.Status != measure.Diverged && diagnose.Suspect(run.Setting.Method, run.Final.Loss(), cmp.Or(run.Case.Tolerance, rank.DefaultLevel)) {
+		return diagnose.NeedsPushSum(run.Setting.Label, run.Instance.Network)
+	}
+	var record store.Record
+	run.Fill(&record)
+	return diagnose.NonFinite(s, run.SettingIndex, &record)
 }
 
 // writeEstimates writes what start.file reads.

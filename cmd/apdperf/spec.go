@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -20,4 +21,13 @@ func readSpec(cmd *cobra.Command, read func() (*spec.Spec, error)) (*spec.Spec, 
 		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
 	}
 	return s, nil
+}
+
+// loadSpecOrHint is spec.Load for the commands that also take --data and --graph.
+func loadSpecOrHint(path string, overrides []string) (*spec.Spec, error) {
+	s, err := spec.Load(path, overrides)
+	if err != nil && filepath.Ext(path) != ".toml" {
+		err = fmt.Errorf("%w\nIf it is not a spec, give it as --data %s or --graph %[2]s", err, path)
+	}
+	return s, err
 }

@@ -1,6 +1,9 @@
 package spec
 
-import "reflect"
+import (
+	"reflect"
+	"slices"
+)
 
 // A Change is one way in which a derived spec differs from its parent. See [Spec.Derive].
 type Change func(*document) error
@@ -50,6 +53,14 @@ func (s *Spec) WithMethods(blocks string) (*Spec, error) {
 func OnlyCase(c Case) Change {
 	return func(d *document) error {
 		d.top = tableOf(c.specFields(), place{source: derivedPlace.source})
+		return nil
+	}
+}
+
+// OnlyLabel drops the [[method]] blocks that have another label.
+func OnlyLabel(label string) Change {
+	return func(d *document) error {
+		d.methods = slices.DeleteFunc(d.methods, func(m methodTable) bool { return m.label() != label })
 		return nil
 	}
 }

@@ -11,7 +11,7 @@ import (
 
 // SweepNotes returns what a reader should know of the whole ranking.
 func (r *Ranking) SweepNotes() []string {
-	var notes []string
+	notes := r.Spec.Warnings()
 	if r.added < r.Spec.Runs() {
 		notes = append(notes, fmt.Sprintf("The sweep is partial: %s of %s are done, so the ranking may change. Run the sweep again to finish it.",
 			Plain.Count(float64(r.added)), format.Plural(r.Spec.Runs(), "run")))
@@ -41,7 +41,7 @@ func (r *Ranking) GroupNotes(g *Group) []string {
 			Plain.Real(g.Case.Tolerance, 4), level)
 	}
 	if !slices.ContainsFunc(g.Entries, func(e Entry) bool { return e.Finite() }) {
-		if within, ok := g.reachableLevel(); ok {
+		if within, ok := r.reachableLevel(g); ok {
 			add("No method reaches %s on most seeds, so they are ranked by final loss. To compare costs, try --tolerance %s; or sweep with more iterations.", level, Plain.Real(within, 1))
 		} else {
 			add("No method reaches %s on most seeds, so they are ranked by final loss.", level)
@@ -57,6 +57,11 @@ func (r *Ranking) gridNotes(g *Group) []string {
 	var notes []string
 	add := func(format string, args ...any) { notes = append(notes, fmt.Sprintf(format, args...)) }
 	for _, e := range g.Entries {
+		if note := r.formulaFault(g, &e); note != "" {
+			if notes = append(notes, note); !e.Finite() {
+				continue
+			}
+		}
 		label := Plain.Text(e.Label)
 		if !slices.ContainsFunc(e.Tried, func(c Candidate) bool { return c.Failed() < 0.5 }) {
 			add("%s diverges or is unstable at every setting tried, on half the seeds or more: try smaller steps, such as %s, or let 'apdperf tune' find one. "+
@@ -99,10 +104,10 @@ func (e *Entry) safest() (Candidate, bool) {
 
 // reachableLevel is the lowest power of ten at or above the final loss of the
 // two best methods, or of the best if no other makes progress.
-func (g *Group) reachableLevel() (float64, bool) {
+func (r *Ranking) reachableLevel(g *Group) (float64, bool) {
 	var losses []float64
 	for _, e := range g.Entries {
-		if e.Failed() < 0.5 && !math.IsInf(e.Loss, 1) && (!e.Central || g.Leader().Central) {
+		if e.Failed() < 0.5 && !math.IsInf(e.Loss, 1) && (!e.Central || g.Leader().Central) && r.formulaFault(g, &e) == "" {
 			losses = append(losses, e.Loss)
 		}
 	}

@@ -37,6 +37,7 @@ type Ranking struct {
 	added      int
 	rows       []row
 	sorted     bool
+	diagnoses  map[contenderInGroup]diagnosis
 	// What Add knows of the group of the last run.
 	current struct {
 		index     int
@@ -59,7 +60,7 @@ func New(s *spec.Spec, o Options) (*Ranking, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Ranking{Spec: s, By: o.By, tolerance: o.Tolerance, conditions: conditions}
+	r := &Ranking{Spec: s, By: o.By, tolerance: o.Tolerance, conditions: conditions, diagnoses: map[contenderInGroup]diagnosis{}}
 	r.current.index = -1
 	r.Contenders, r.blocks = readContenders(s)
 	return r, nil
@@ -102,6 +103,7 @@ func (r *Ranking) Add(caseIndex, setting int, record *store.Record) {
 	if !group.wanted || r.By.Communication() && r.contenderOf(setting).Central {
 		return
 	}
+	r.diagnoseRun(caseIndex, setting, record)
 	outcome := r.By.recorded(record)
 	if level := r.level(group.tolerance); level != group.tolerance {
 		outcome = r.By.traced(record, level, group.tolerance)
