@@ -111,8 +111,9 @@ func (s *Spec) CaseAxes() []Axis {
 // A family is the cases that differ only in their seed.
 type family struct {
 	Case
-	index  int
-	digest Digest
+	index    int
+	digest   Digest
+	readings []reading
 }
 
 // family remembers its last answer, since callers mostly walk the cases in order.
@@ -127,7 +128,7 @@ func (s *Spec) family(index int) *family {
 		index /= size
 	}
 	_ = f.resolve() // checkCases has passed it
-	f.digest = s.digestCase(f.Case)
+	f.digest, f.readings = s.digestCase(f.Case), s.readings(f.Case)
 	s.lastFamily.Store(f)
 	return f
 }

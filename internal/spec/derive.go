@@ -29,6 +29,9 @@ func (s *Spec) Derive(changes ...Change) (*Spec, error) {
 		return nil, err
 	}
 	derived.name = s.name
+	if !s.revisions.stored { // new runs read the files as this release does
+		derived.revisions = s.revisions
+	}
 	return derived, nil
 }
 

@@ -24,8 +24,19 @@ func RunID(caseDigest, settingDigest Digest) Digest {
 // RunID is the id of case i with setting j. For many runs, keep the digests and call [RunID].
 func (s *Spec) RunID(i, j int) Digest { return RunID(s.CaseDigest(i), s.SettingDigest(j)) }
 
-// CaseDigest is the digest of case i.
+// CaseDigest is the digest of case i. It may have to parse the input files, unless
+// the spec has been planned or comes from a manifest; see [Spec.LearnShape].
 func (s *Spec) CaseDigest(i int) Digest {
+	digest := s.UnrevisedCaseDigest(i)
+	if slices.ContainsFunc(s.family(i/s.seeds.n).readings, s.isRevised) {
+		return sum(append(digest[:], "revised"...))
+	}
+	return digest
+}
+
+// UnrevisedCaseDigest is the digest that the first release gave case i. It is
+// the CaseDigest unless one of the case's files is now read differently.
+func (s *Spec) UnrevisedCaseDigest(i int) Digest {
 	var text [32]byte
 	copy(text[:], s.family(i / s.seeds.n).digest[:])
 	binary.LittleEndian.PutUint64(text[16:], s.Seed(i))
@@ -46,19 +57,24 @@ func (s *Spec) digestCase(c Case) Digest {
 	fields := slices.DeleteFunc(c.Fields(), func(f Field) bool {
 		return f.Key == "trace.at" || f.Key == "trace.points" || f.Key == "trace.spacing"
 	})
-	for i, f := range fields {
-		if findKey(f.Key).path {
-			fields[i].Value = mapValues(f.Value, func(path any) any { return s.hashes[path.(string)] })
-		} else if f.Key == "data.name" {
-			entry, _ := catalog.Lookup(c.Data.Name) // the key takes only names that it knows
-			fields[i] = Field{"data.file", entry.SHA256}
-		}
-	}
-	text := appendFields(make([]byte, 0, 1024), fields)
+	text := appendFields(make([]byte, 0, 1024), s.hashFiles(fields))
 	for _, k := range c.TracePoints() {
 		text = binary.LittleEndian.AppendUint32(text, uint32(k))
 	}
 	return sum(text)
+}
+
+// hashFiles replaces, in place, each file among the fields with its hash.
+func (s *Spec) hashFiles(fields []Field) []Field {
+	for i, f := range fields {
+		if findKey(f.Key).path {
+			fields[i].Value = mapValues(f.Value, func(path any) any { return s.hashes[path.(string)] })
+		} else if f.Key == "data.name" {
+			entry, _ := catalog.Lookup(f.Value.(string)) // the key takes only names that it knows
+			fields[i] = Field{"data.file", entry.SHA256}
+		}
+	}
+	return fields
 }
 
 func sum(text []byte) Digest {

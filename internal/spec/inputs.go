@@ -29,7 +29,16 @@ func (s *Spec) StoredGraph(c Case) (*topology.Source, error) {
 			return nil, fmt.Errorf("%s has changed since the sweep", path)
 		}
 	}
-	return topology.Load(c.Graph)
+	source, err := topology.Load(c.Graph)
+	if err != nil {
+		return nil, err
+	}
+	for _, r := range s.readings(c) {
+		if r.section == "graph" && source.Revised && !s.isRevised(r) {
+			return nil, fmt.Errorf("an earlier apdperf did these runs, and read %s as another graph; sweep again to do them on the right one", strings.Join(r.files, " and "))
+		}
+	}
+	return source, nil
 }
 
 func exists(path string) bool {

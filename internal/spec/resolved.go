@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"slices"
 )
 
 // Resolved is a spec as a manifest stores it, in JSON. It holds all that the
@@ -15,6 +16,8 @@ type Resolved struct {
 	Cases    Values            `json:"cases"`
 	Methods  []ResolvedMethod  `json:"methods"`
 	Inputs   map[string]string `json:"inputs"` // SHA-256 by path
+	// Revised has a digest for each use of an input that the first release read differently.
+	Revised []string `json:"revised,omitempty"`
 }
 
 // ResolvedMethod is one [[method]] block.
@@ -56,9 +59,10 @@ func convertNumbers(value any) any {
 	return value
 }
 
-// Resolved returns the spec's stored form.
+// Resolved returns the spec's stored form. Like [Spec.CaseDigest], it may have to parse the input files.
 func (s *Spec) Resolved() Resolved {
 	r := Resolved{Name: s.name, Numerics: s.numerics, Cases: valuesOf(s.caseFields()), Inputs: maps.Clone(s.hashes)}
+	r.Revised = slices.Sorted(maps.Keys(s.revisedReadings()))
 	for _, b := range s.blocks {
 		r.Methods = append(r.Methods, ResolvedMethod{b.identity, valuesOf(b.fields())})
 	}
@@ -99,6 +103,7 @@ func Restore(r Resolved) (*Spec, error) {
 		}
 	}
 	s.name, s.numerics, s.hashes = r.Name, r.Numerics, maps.Clone(r.Inputs)
+	s.revisions = storedRevisions(r.Revised)
 	for i, b := range s.blocks {
 		b.identity = r.Methods[i].Identity
 	}

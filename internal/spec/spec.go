@@ -8,8 +8,9 @@
 // Start at [Load] in spec.go. The text becomes a document (document.go), which
 // --set arguments edit (set.go). Its keys are checked against the table in
 // keys.go, and become cases (section.go, case.go) and settings (block.go,
-// setting.go). id.go hashes those into run ids. A Spec leaves again as TOML
-// (print.go), as a manifest's JSON (resolved.go), or as another Spec (derive.go).
+// setting.go). id.go hashes those into run ids, with the contents of the input
+// files (inputs.go, revised.go). A Spec leaves again as TOML (print.go), as a
+// manifest's JSON (resolved.go, moved.go), or as another Spec (derive.go).
 package spec
 
 import (
@@ -19,6 +20,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
@@ -31,7 +33,7 @@ import (
 // maxBytes bounds a spec's text. A list of a million steps fits.
 const maxBytes = 64 << 20
 
-// A Spec is a checked sweep. It is immutable and safe for concurrent use.
+// A Spec is a checked sweep. It never changes, and is safe for concurrent use.
 type Spec struct {
 	source *document
 	name   string
@@ -46,6 +48,8 @@ type Spec struct {
 
 	hashes     map[string]string // SHA-256 by absolute path
 	numerics   int
+	revisions  *revisions
+	parseOnce  sync.Once
 	lastFamily atomic.Pointer[family]
 }
 
@@ -110,7 +114,7 @@ func build(d *document, known map[string]string) (*Spec, error) {
 }
 
 func read(d *document) (*Spec, error) {
-	s := &Spec{source: d, name: nameOf(d.name), hashes: map[string]string{}, numerics: version.Numerics}
+	s := &Spec{source: d, name: nameOf(d.name), hashes: map[string]string{}, numerics: version.Numerics, revisions: newRevisions()}
 	if err := s.readCases(); err != nil {
 		return nil, err
 	}

@@ -87,7 +87,7 @@ func TestDefaults(t *testing.T) {
 func TestEveryDataOptionHasAKey(t *testing.T) {
 	options := reflect.TypeFor[dataset.Options]()
 	for field := range options.Fields() {
-		if !slices.ContainsFunc(sectionKeys("data"), func(key string) bool { return strings.EqualFold(strings.ReplaceAll(key, "_", ""), field.Name) }) {
+		if field.IsExported() && !slices.ContainsFunc(sectionKeys("data"), func(key string) bool { return strings.EqualFold(strings.ReplaceAll(key, "_", ""), field.Name) }) {
 			t.Errorf("no key sets dataset.Options.%s", field.Name)
 		}
 	}

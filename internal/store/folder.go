@@ -114,6 +114,7 @@ func (f *Folder) Warnings() []string {
 	if f.progress.Redo > 0 {
 		notes = append(notes, untestedWarning(f.dir, f.progress.Redo))
 	}
+	notes = append(notes, f.index.supersededNotes(f.dir, f.spec)...)
 	return notes
 }
 

@@ -79,6 +79,7 @@ func newWriter(dir string, s *spec.Spec, latest bool) (*Writer, error) {
 	if err := w.dropUntested(s); err != nil {
 		return nil, w.writeError(err)
 	}
+	w.notes = append(w.notes, w.index.supersededNotes(dir, s)...)
 	w.close = sync.OnceValue(w.finish)
 	w.loop.Go(w.writeLoop)
 	return w, nil

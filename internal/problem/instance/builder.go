@@ -72,6 +72,7 @@ func (b *Builder) Shape(c Recipe) (Shape, error) {
 		return Shape{}, err
 	}
 	s.Links, s.Varies, s.Symmetric = graph.Links, graph.Varies(), graph.Symmetric()
+	s.RevisedGraph = graph.Revised
 	if c.StartFile != "" {
 		_, err = b.Start(c, s.Agents, s.Features)
 	}
@@ -89,7 +90,7 @@ func (b *Builder) dataShape(c Recipe, agents int) (s Shape, err error) {
 			return s, err
 		}
 		s.Samples, err = table.Samples(c.Data, agents)
-		s.Features, s.Sparse = table.Features, table.IsSparse()
+		s.Features, s.Sparse, s.RevisedData = table.Features, table.IsSparse(), table.Revised
 		s.Nonzeros = int(math.Round(float64(table.Nonzeros) / float64(table.Rows) * float64(s.Samples)))
 	}
 	if err != nil {

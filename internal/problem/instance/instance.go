@@ -43,6 +43,9 @@ type Shape struct {
 	Sparse    bool // the rows are stored sparse
 	Varies    bool // the graph changes from step to step
 	Symmetric bool // the weights are symmetric and doubly stochastic at every step
+
+	// The first release read the file differently, so the runs get new ids. Only Builder.Shape sets these.
+	RevisedData, RevisedGraph, RevisedStart bool
 }
 
 // Shape measures the instance. It leaves Symmetric unset, which is costly to find.

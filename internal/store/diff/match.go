@@ -32,6 +32,9 @@ func match(old, now *spec.Spec) *matching {
 	m.settings = pair(old.Settings(), now.Settings(),
 		func(j int) digest { return settingKey(old.Setting(j)) },
 		func(j int) digest { return settingKey(now.Setting(j)) })
+	if before, after := old.RevisedFiles(), now.RevisedFiles(); (before == nil) != (after == nil) {
+		m.notes = append(m.notes, fmt.Sprintf("the two versions of apdperf read %s differently, so those runs need not agree", strings.Join(append(before, after...), " and ")))
+	}
 	return m
 }
 

@@ -83,6 +83,7 @@ func New(ctx context.Context, s *spec.Spec, builder *instance.Builder, isa kerne
 		if err != nil {
 			return nil, err
 		}
+		s.LearnShape(f.Case, f.Shape)
 		p.costBefore = append(p.costBefore, p.costBefore[index]+product(s.Seeds(), f.caseCost))
 		for _, layout := range f.Layouts {
 			p.SpreadsRows = p.SpreadsRows || layout.SpreadsRows

@@ -39,6 +39,12 @@ func Prepare(ctx context.Context, s *spec.Spec, dir string, o Options) (*Submiss
 	if err := o.check(); err != nil {
 		return nil, err
 	}
+	// Planning comes first: it parses the input files, on which the run ids depend.
+	builder := new(instance.Builder)
+	whole, err := planShard(ctx, s, builder, plan.Shard{})
+	if err != nil {
+		return nil, err
+	}
 	results, err := sweep.Await(ctx, func() (*store.Folder, error) { return store.OpenFor(dir, s) })
 	if err != nil {
 		return nil, err
@@ -51,7 +57,7 @@ func Prepare(ctx context.Context, s *spec.Spec, dir string, o Options) (*Submiss
 	if sub.dir, err = filepath.Abs(dir); err != nil {
 		return nil, err
 	}
-	shards, err := unfinishedShards(ctx, results, o.Shards)
+	shards, err := unfinishedShards(ctx, results, whole, builder, o.Shards)
 	if err != nil || len(shards) == 0 {
 		return sub, err
 	}
@@ -73,16 +79,16 @@ func Prepare(ctx context.Context, s *spec.Spec, dir string, o Options) (*Submiss
 	return sub, nil
 }
 
+// planShard needs no ISA, which is the nodes' to choose: a shard's runs do not depend on it.
+func planShard(ctx context.Context, s *spec.Spec, builder *instance.Builder, shard plan.Shard) (*plan.Plan, error) {
+	return sweep.Await(ctx, func() (*plan.Plan, error) { return plan.New(ctx, s, builder, kernel.Generic, shard) })
+}
+
 // unfinishedShards also finds bad input now, and not after a wait in the queue.
-func unfinishedShards(ctx context.Context, results *store.Folder, count int) ([]int, error) {
-	s, builder := results.Spec(), new(instance.Builder)
-	// A shard's runs do not depend on the ISA, which is the nodes' to choose.
-	planFor := func(shard plan.Shard) (*plan.Plan, error) {
-		return sweep.Await(ctx, func() (*plan.Plan, error) { return plan.New(ctx, s, builder, kernel.Generic, shard) })
-	}
-	whole, err := planFor(plan.Shard{})
-	if err != nil || !results.Progress().ForSweep().Partial() {
-		return nil, err
+func unfinishedShards(ctx context.Context, results *store.Folder, whole *plan.Plan, builder *instance.Builder, count int) ([]int, error) {
+	s := results.Spec()
+	if !results.Progress().ForSweep().Partial() {
+		return nil, nil
 	}
 	// A login node is no place to build a large instance.
 	if probe := (sweep.Sweep{Plan: whole}); !probe.Large() {
@@ -96,7 +102,7 @@ func unfinishedShards(ctx context.Context, results *store.Folder, count int) ([]
 	}
 	var shards []int
 	for index := range count {
-		p, err := planFor(plan.Shard{Index: index, Count: count})
+		p, err := planShard(ctx, s, builder, plan.Shard{Index: index, Count: count})
 		if err != nil {
 			return nil, err
 		}
