@@ -1,5 +1,6 @@
-// Package host asks the machine how much memory the process may use (Memory), and
-// opens and hashes users' files (Open, Hash) without looking at their content.
+// Package host asks the machine how much memory the process may use (Memory) and
+// whether something more fits (CheckRoom). It also opens and hashes users' files
+// (Open, Hash) without looking at their content.
 package host
 
 import (

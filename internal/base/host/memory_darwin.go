@@ -2,7 +2,7 @@ package host
 
 import "golang.org/x/sys/unix"
 
-func askSystem() int64 {
+func machineMemory() int64 {
 	memory, err := unix.SysctlUint64("hw.memsize")
 	if err != nil {
 		return assumedMemory

@@ -2,4 +2,4 @@
 
 package host
 
-func askSystem() int64 { return assumedMemory }
+func machineMemory() int64 { return assumedMemory }

@@ -6,7 +6,7 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-func askSystem() int64 {
+func machineMemory() int64 {
 	installed := windows.NewLazySystemDLL("kernel32.dll").NewProc("GetPhysicallyInstalledSystemMemory")
 	var kibibytes uint64
 	if ok, _, _ := installed.Call(uintptr(unsafe.Pointer(&kibibytes))); ok == 0 {

@@ -22,8 +22,8 @@ func CheckRoom(bytes int64, what string) error {
 	if bytes <= room {
 		return nil
 	}
-	return fault.Input("%s needs about %s of memory, but only %s is left; make the problem smaller, or allow more memory",
-		what, format.Size(bytes), format.Size(room))
+	return fault.Input("%s needs about %s, but only %s is left of the %s; make the problem smaller, or allow more memory",
+		what, format.Size(bytes), format.Size(room), DescribeMemory())
 }
 
 // RoomFor returns how many more bytes the process may take. If that is fewer

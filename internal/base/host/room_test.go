@@ -1,0 +1,20 @@
+package host_test
+
+import (
+	"runtime"
+	"runtime/debug"
+	"testing"
+
+	"github.com/apdperf/apdperf/internal/base/host"
+	"github.com/apdperf/apdperf/internal/dev/testenv"
+)
+
+func TestRoomCountsWhatIsHeldButNotGarbage(t *testing.T) {
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(100 << 20))
+	first := make([]byte, 60<<20)
+	testenv.WantRefusal(t, host.CheckRoom(60<<20, "the table"), "the table needs about 60.0 MiB")
+	runtime.KeepAlive(first)
+	if err := host.CheckRoom(60<<20, "the table"); err != nil {
+		t.Errorf("once the first is garbage: %v", err)
+	}
+}
