@@ -5,7 +5,6 @@ import (
 	"io"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/base/host"
 )
 
@@ -16,16 +15,19 @@ func Read(path string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }()
-	if size > smallBytes && size > host.Memory()/2 {
-		return nil, fault.Input("%s: its %s do not fit in the %s of memory here; use part of it, or a larger machine", path, format.Size(size), format.Size(host.Memory()))
+	defer func() { _ = file.Close() }() // only read
+	content, packed, err := unpack(io.NewSectionReader(file, 0, size), size, 0)
+	if !packed {
+		err = host.CheckRoom(size, "reading it")
 	}
-	raw := make([]byte, size)
-	if _, err := io.ReadFull(file, raw); err != nil {
-		return nil, fmt.Errorf("reading %s: %w", path, err)
-	}
-	if raw, err = Unpack(raw); err != nil {
+	if err != nil {
 		return nil, fault.Input("%s: %w", path, err)
 	}
-	return raw, nil
+	if !packed {
+		content = make([]byte, size)
+		if _, err := io.ReadFull(file, content); err != nil {
+			return nil, fmt.Errorf("reading %s: %w", path, err)
+		}
+	}
+	return content, nil
 }

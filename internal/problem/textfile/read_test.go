@@ -52,21 +52,31 @@ func zipped(t testing.TB, names ...string) []byte {
 	return file.Bytes()
 }
 
+func tarred(t testing.TB, raw []byte, names ...string) []byte {
+	var file bytes.Buffer
+	archive := tar.NewWriter(&file)
+	for _, name := range names {
+		must(t, archive.WriteHeader(&tar.Header{Name: name, Size: int64(len(raw))}))
+		_, err := archive.Write(raw)
+		must(t, err)
+	}
+	must(t, archive.Close())
+	return file.Bytes()
+}
+
 func packedForms(t testing.TB) map[string][]byte {
-	var xzFile, tarFile bytes.Buffer
+	var xzFile bytes.Buffer
 	w, err := xz.NewWriter(&xzFile)
 	must(t, err)
 	writeAndClose(t, w, []byte(content))
-	archive := tar.NewWriter(&tarFile)
-	must(t, archive.WriteHeader(&tar.Header{Name: "a.csv", Size: int64(len(content))}))
-	writeAndClose(t, archive, []byte(content))
 	return map[string][]byte{
 		"gzip":         gzipped(t, []byte(content)),
 		"gzip, joined": append(gzipped(t, []byte(content[:4])), gzipped(t, []byte(content[4:]))...),
 		"bzip2":        []byte("\x42\x5a\x68\x39\x31\x41\x59\x26\x53\x59\x93\xb7\x0d\x0c\x00\x00\x02\x58\x00\x00\x10\x00\x04\x3c\x00\x20\x00\x30\xc0\x08\x69\xb2\x88\x23\x27\x8b\xb9\x22\x9c\x28\x48\x49\xdb\x86\x86\x00"),
 		"xz":           xzFile.Bytes(),
 		"zip":          zipped(t, "d/", "d/a.csv", "__MACOSX/d/._a.csv", "d/.DS_Store"),
-		"tar.gz":       gzipped(t, tarFile.Bytes()),
+		"tar.gz":       gzipped(t, tarred(t, []byte(content), "a.csv")),
+		"zip.gz":       gzipped(t, zipped(t, "a.csv")),
 	}
 }
 
@@ -91,11 +101,12 @@ func TestReadRefuses(t *testing.T) {
 	for range maxLayers + 1 {
 		nested = gzipped(t, nested)
 	}
-	bomb := bytes.Repeat(gzipped(t, make([]byte, 4<<20)), 2500)
+	bomb := bytes.Repeat(gzipped(t, bytes.Repeat([]byte("0\n"), 2<<20)), 2500)
 	for part, path := range map[string]string{
 		"no such file":                  filepath.Join(t.TempDir(), "absent"),
 		"is a folder":                   t.TempDir(),
 		`2 files, such as "a" "b"`:      testenv.File(t, zipped(t, "a", "b")),
+		`2 files, such as "c" "d"`:      testenv.File(t, gzipped(t, tarred(t, []byte(content), "c", "d"))),
 		"holds no file":                 testenv.File(t, zipped(t)),
 		"times over":                    testenv.File(t, nested),
 		"that stops decompression bomb": testenv.File(t, bomb),
