@@ -128,6 +128,9 @@ func (s *Spec) family(index int) *family {
 		index /= size
 	}
 	_ = f.resolve() // checkCases has passed it
+	if f.Data.LabelsFile == "" {
+		f.Data.LabelsFile = s.impliedLabels[f.Data.File]
+	}
 	f.digest, f.readings = s.digestCase(f.Case), s.readings(f.Case)
 	s.lastFamily.Store(f)
 	return f

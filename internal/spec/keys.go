@@ -64,6 +64,8 @@ func dataKeys() []*key {
 		fileKey("data.delimiter", coerceToText(oneOf(dataset.Delimiters...)), func(c *Case) *string { return &c.Data.Delimiter }),
 		fileKey("data.decimal", oneOf(dataset.Decimals...), func(c *Case) *string { return &c.Data.Decimal }),
 		fileKey("data.sheet", coerceToText(text), func(c *Case) *string { return &c.Data.Sheet }),
+		fileKey("data.variable", coerceToText(text), func(c *Case) *string { return &c.Data.Variable }),
+		{name: "data.labels_file", check: text, path: true, optional: true, only: fromFile, accessor: direct(func(c *Case) *string { return &c.Data.LabelsFile })},
 		{name: "data.label", check: column, optional: true, only: fromFile,
 			accessor: converted(func(c *Case) *dataset.Column { return &c.Data.Label }, toColumn, fromColumn)},
 		fileKey("data.positive", coerceToText(text), func(c *Case) *string { return &c.Data.Positive }),

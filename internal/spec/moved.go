@@ -27,6 +27,12 @@ func (r Resolved) Relocate(dir string) Resolved {
 	for name, value := range r.Cases {
 		moved.Cases[name] = mapPaths(name, value, func(path string) string { return now[path] })
 	}
+	if r.ImpliedLabels != nil {
+		moved.ImpliedLabels = map[string]string{}
+		for data, labels := range r.ImpliedLabels {
+			moved.ImpliedLabels[now[data]] = now[labels]
+		}
+	}
 	return moved
 }
 

@@ -18,6 +18,8 @@ type Resolved struct {
 	Inputs   map[string]string `json:"inputs"` // SHA-256 by path
 	// Revised has a digest for each use of an input that the first release read differently.
 	Revised []string `json:"revised,omitempty"`
+	// ImpliedLabels gives the labels that were found beside a data file, by its path.
+	ImpliedLabels map[string]string `json:"implied_labels,omitempty"`
 }
 
 // ResolvedMethod is one [[method]] block.
@@ -63,6 +65,7 @@ func convertNumbers(value any) any {
 func (s *Spec) Resolved() Resolved {
 	r := Resolved{Name: s.name, Numerics: s.numerics, Cases: valuesOf(s.caseFields()), Inputs: maps.Clone(s.hashes)}
 	r.Revised = slices.Sorted(maps.Keys(s.revisedReadings()))
+	r.ImpliedLabels = maps.Clone(s.impliedLabels)
 	for _, b := range s.blocks {
 		r.Methods = append(r.Methods, ResolvedMethod{b.identity, valuesOf(b.fields())})
 	}
@@ -104,6 +107,7 @@ func Restore(r Resolved) (*Spec, error) {
 	}
 	s.name, s.numerics, s.hashes = r.Name, r.Numerics, maps.Clone(r.Inputs)
 	s.revisions = storedRevisions(r.Revised)
+	s.impliedLabels = maps.Clone(r.ImpliedLabels)
 	for i, b := range s.blocks {
 		b.identity = r.Methods[i].Identity
 	}

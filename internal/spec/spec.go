@@ -51,6 +51,8 @@ type Spec struct {
 	revisions  *revisions
 	parseOnce  sync.Once
 	lastFamily atomic.Pointer[family]
+	// impliedLabels gives the labels that were found beside a data file, by its path.
+	impliedLabels map[string]string
 }
 
 // Load reads a spec file and applies --set arguments ("key=value") to it.
@@ -104,6 +106,9 @@ func build(d *document, known map[string]string) (*Spec, error) {
 		return nil, err
 	}
 	if err := s.hashInputs(known); err != nil {
+		return nil, err
+	}
+	if err := s.pairLabelsFiles(known); err != nil {
 		return nil, err
 	}
 	if err := s.checkCases(); err != nil {

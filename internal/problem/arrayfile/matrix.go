@@ -68,13 +68,19 @@ func checkSize(entries, each int) error {
 // denseMatrix lays out by rows the numbers of an array of the given shape.
 // columnMajor says that they are stored with the first index running fastest.
 func denseMatrix(stored numbers, shape []int, columnMajor bool) (*Matrix, error) {
-	if err := checkSize(stored.len(), 8); err != nil {
-		return nil, err
-	}
-	m := &Matrix{Rows: 1, Cols: 1, Values: make([]float64, stored.len())}
+	m := &Matrix{Rows: 1, Cols: 1}
 	if len(shape) > 0 {
 		m.Rows, m.Cols = shape[0], product(shape[1:])
 	}
+	// Room for one more column saves a large table a copy when it gets its labels.
+	spare := 0
+	if m.Cols >= 8 {
+		spare = m.Rows
+	}
+	if err := checkSize(stored.len()+spare, 8); err != nil {
+		return nil, err
+	}
+	m.Values = make([]float64, stored.len(), stored.len()+spare)
 	if !columnMajor || len(shape) < 2 {
 		for k := range m.Values {
 			m.Values[k] = stored.at(k)

@@ -19,7 +19,7 @@ func encodingOf(code string, order binary.ByteOrder) encoding {
 	case "f4":
 		return encoding{4, func(b []byte) float64 { return float64(math.Float32frombits(order.Uint32(b))) }}
 	case "f2":
-		return encoding{2, func(b []byte) float64 { return halfFloat(order.Uint16(b)) }}
+		return encoding{2, func(b []byte) float64 { return Float16(order.Uint16(b)) }}
 	case "i8":
 		return encoding{8, func(b []byte) float64 { return float64(int64(order.Uint64(b))) }}
 	case "i4":
@@ -42,8 +42,8 @@ func encodingOf(code string, order binary.ByteOrder) encoding {
 	return encoding{}
 }
 
-// halfFloat decodes a float16. npyio's own decoder gets the subnormal ones wrong.
-func halfFloat(bits uint16) float64 {
+// Float16 decodes a half-precision number. npyio's own decoder gets the subnormal ones wrong.
+func Float16(bits uint16) float64 {
 	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
 	switch {
 	case exponent == 0:

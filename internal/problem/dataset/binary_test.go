@@ -22,7 +22,7 @@ func must(t testing.TB, err error) {
 
 func npyFile(kind, fortran, shape string, order binary.ByteOrder, data any) string {
 	header := fmt.Sprintf("{'descr': %s, 'fortran_order': %s, 'shape': %s, }\n", kind, fortran, shape)
-	file := binary.LittleEndian.AppendUint16([]byte(npySignature+"\x01\x00"), uint16(len(header)))
+	file := binary.LittleEndian.AppendUint16([]byte("\x93NUMPY\x01\x00"), uint16(len(header)))
 	file, err := binary.Append(append(file, header...), order, data)
 	if err != nil {
 		panic(err)
@@ -87,7 +87,7 @@ func TestXLSX(t *testing.T) {
 	refuse(t, two, Options{Sheet: "Results"}, false, "no sheet")
 
 	day := time.Date(2024, 1, 2, 0, 0, 0, 0, time.UTC)
-	refuse(t, xlsxFile(t, "A", 1, [][]any{{"when", "c"}, {day, 0}, {day, 1}}), Options{Sheet: "S1"}, false, `row 2: column 1 ("when") holds text such as "date 45293"`)
+	refuse(t, xlsxFile(t, "A", 1, [][]any{{"when", "c"}, {day, 0}, {day, 1}}), Options{Sheet: "S1"}, false, `row 2: column 1 ("when") holds dates or times`)
 	refuse(t, xlsxFile(t, "A", 5, [][]any{{1, 2, 0}, {3, 4}, {5, 6, 1}}), Options{}, false, "row 6: column 3 has no value")
 	either := xlsxFile(t, "A", 1, [][]any{{2.125, 0}, {"1,250", 1}})
 	refuse(t, either, Options{}, false, "data.decimal")
@@ -97,7 +97,7 @@ func TestXLSX(t *testing.T) {
 
 func TestDateFormats(t *testing.T) {
 	for code, want := range map[string]bool{"yyyy-mm-dd": true, "[$-409]h:mm": true, `0.0 "days"`: false, `0.00;[Red]-0.00`: false, `0\h`: false, "0.0E+00": false, "General": false} {
-		if isDateFormat(code) != want {
+		if (dateKindOfCode(code) != notDate) != want {
 			t.Errorf("%s: want %v", code, want)
 		}
 	}

@@ -16,6 +16,9 @@ func (g *grid) table(o Options, twoClasses bool) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := g.rejectDates(features, o); err != nil {
+		return nil, err
+	}
 	if err := g.requireNumbers(features, o.Label == Column{}); err != nil {
 		return nil, err
 	}
@@ -33,13 +36,9 @@ func (g *grid) table(o Options, twoClasses bool) (*Table, error) {
 }
 
 func (g *grid) assignRoles(o Options, twoClasses bool) (features []int, label int, err error) {
-	dropped := map[int]bool{}
-	for _, c := range o.Drop.List() {
-		j, err := g.find("data.drop", c)
-		if err != nil {
-			return nil, 0, err
-		}
-		dropped[j] = true
+	dropped, err := g.findAll("data.drop", o.Drop)
+	if err != nil {
+		return nil, 0, err
 	}
 	features = slices.DeleteFunc(g.dataColumns(), func(j int) bool { return dropped[j] })
 	switch {

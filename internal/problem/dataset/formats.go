@@ -14,6 +14,8 @@ type fileFormat struct {
 	name string
 	// binary formats are given the file's bytes, and the others its decoded text.
 	binary bool
+	// arrays formats hold variables, which package arrayfile reads.
+	arrays bool
 	// released formats could be read by the first release; see release.go.
 	released bool
 	detect   func(content []byte) bool
@@ -27,6 +29,9 @@ type reader func(content []byte, o Options) (samples, error)
 type samples interface {
 	// table finds the labels and applies the options. It uses the samples up.
 	table(o Options, twoClasses bool) (*Table, error)
+	rows() int
+	// setLabels takes labels that come from outside the rows; see withLabels.
+	setLabels(labels *grid) error
 }
 
 // fileFormats lists the formats. The binary ones are tried first, in this order,
@@ -34,7 +39,8 @@ type samples interface {
 func fileFormats() []fileFormat {
 	return []fileFormat{
 		{name: "xlsx", binary: true, released: true, detect: textfile.IsWorkbook, read: asReader(readXLSX)},
-		{name: "npy", binary: true, released: true, detect: isNumPy, read: asReader(readNPY)},
+		{name: "parquet", binary: true, detect: isParquet, read: asReader(readParquet)},
+		arrayFormat("mat", false), arrayFormat("npy", true), arrayFormat("npz", true), arrayFormat("idx", false),
 		{name: "arff", released: true, detect: looksLikeARFF, read: asReader(readARFF)},
 		{name: "libsvm", released: true, detect: looksLikeLIBSVM, read: asReader(readLIBSVM)},
 		{name: "csv", released: true, detect: func([]byte) bool { return true }, read: asReader(readDelimited)},
@@ -43,10 +49,6 @@ func fileFormats() []fileFormat {
 
 func asReader[S samples](read func([]byte, Options) (S, error)) reader {
 	return func(content []byte, o Options) (samples, error) { return read(content, o) }
-}
-
-func startsWith(signature string) func([]byte) bool {
-	return func(content []byte) bool { return hasPrefix(content, signature) }
 }
 
 func formatNames() []string {
@@ -63,6 +65,9 @@ func identify(raw []byte, o Options) (f fileFormat, content []byte, err error) {
 	f, found := findFormat(raw, o, true)
 	if o.Sheet != "" && f.name != "xlsx" {
 		return f, nil, errors.New("data.sheet is set, but this is not an xlsx workbook; leave it out")
+	}
+	if o.Variable != "" && !f.arrays {
+		return f, nil, errors.New("data.variable is set, but this is not a MATLAB or .npz file; leave it out")
 	}
 	if found {
 		return f, raw, nil

@@ -29,6 +29,10 @@ type grid struct {
 	// labelReason completes "the label is column 3, ". data.label overrules it.
 	label       int
 	labelReason string
+	// labelTitle names that column in messages, if it came from outside the table.
+	labelTitle string
+	// dates holds the cellKeys of the words that stand for a sheet's dates.
+	dates map[uint64]bool
 	// revised says that a rule newer than the first release applied.
 	revised bool
 	notes
@@ -112,6 +116,9 @@ func (g *grid) column(j int) iter.Seq2[int, float64] {
 
 // title names column j for a message.
 func (g *grid) title(j int) string {
+	if j == g.label && g.labelTitle != "" {
+		return g.labelTitle
+	}
 	if g.names != nil && g.names[j] != "" {
 		return fmt.Sprintf("column %d (%s)", j+1, quote(g.names[j]))
 	}

@@ -31,15 +31,17 @@ type Options struct {
 	Name string
 
 	// These apply to a file only.
-	Format    string
-	Header    string // a spec gives true or false
-	Delimiter string
-	Decimal   string
-	Sheet     string // a name, or a number from 1
-	Label     Column
-	Positive  string // the class that becomes +1; a number is given in digits
-	Drop      Columns
-	Missing   string
+	Format     string
+	Header     string // a spec gives true or false
+	Delimiter  string
+	Decimal    string
+	Sheet      string // a name, or a number from 1
+	Variable   string // the matrix, in a file of several arrays
+	LabelsFile string // if set, Label picks within it
+	Label      Column
+	Positive   string // the class that becomes +1; a number is given in digits
+	Drop       Columns
+	Missing    string
 
 	Scale     string
 	Intercept bool

@@ -21,7 +21,7 @@ func (g *grid) revises(o Options) bool {
 
 // usesNewerKeys reports whether o sets a key that the first release refused.
 func (o Options) usesNewerKeys() bool {
-	return false
+	return o.Variable != "" || o.LabelsFile != ""
 }
 
 // differsFromFirstRelease reports whether that release accepted the content

@@ -7,19 +7,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/problem/textfile"
+	"github.com/apdperf/apdperf/internal/base/host"
 )
 
 // Excel's own bounds on a sheet.
 const sheetRows, sheetColumns = 1 << 20, 1 << 14
-
-type sheetCell struct {
-	Place  string   `xml:"r,attr"`
-	Type   string   `xml:"t,attr"`
-	Style  uint     `xml:"s,attr"`
-	Value  string   `xml:"v"`
-	Inline richText `xml:"is"`
-}
 
 // sheetText spells a sheet as CSV, a line for each row, so that titles,
 // headers and numbers stored as text are found as in any other table.
@@ -28,10 +20,14 @@ type sheetText struct {
 	// filled counts the cells of each line; column is where the next one falls by default.
 	filled        []int
 	column, width int
+	// size counts the bytes of lines, and checked is how many are known to fit.
+	size, checked int64
 }
 
-func (b *workbook) readSheet(part string, o Options) (*grid, error) {
+// readSheet reads one sheet. With amongOthers, one of remarks counts as having no rows.
+func (b *workbook) readSheet(part string, amongOthers bool, o Options) (*grid, error) {
 	var s sheetText
+	formulas, dates := formulaColumns{}, map[string]bool{}
 	err := b.walk(part, func(decoder *xml.Decoder, start *xml.StartElement) error {
 		switch start.Name.Local {
 		case "row":
@@ -41,18 +37,49 @@ func (b *workbook) readSheet(part string, o Options) (*grid, error) {
 			if err := decoder.DecodeElement(&cell, start); err != nil {
 				return err
 			}
-			text, err := b.spell(&cell, o.Decimal)
+			text, isDate, err := b.cellText(&cell, o)
 			if err != nil {
 				return err
 			}
-			return s.add(cell.Place, text)
+			if isDate {
+				dates[strings.Trim(text, `"`)] = true
+			}
+			if err := s.add(cell.Place, text); err != nil {
+				return err
+			}
+			if cell.Formula != nil && !o.asFirstRelease {
+				formulas.add(&cell, len(s.lines), s.column-1)
+			}
 		}
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	var text []byte
+	g, err := s.grid(o)
+	if err == nil && amongOthers && g.isRemarks() {
+		g, err = nil, errNoRows
+	}
+	if err := formulas.check(g, b.stale, o); err != nil {
+		return nil, err
+	}
+	if err != nil {
+		return nil, err
+	}
+	g.dates = map[uint64]bool{}
+	for text := range dates {
+		if code, held := g.codes[text]; held {
+			g.dates[cellKey(code)] = true
+		}
+	}
+	return g, nil
+}
+
+func (s *sheetText) grid(o Options) (*grid, error) {
+	if err := checkSize(len(s.lines), s.width); err != nil {
+		return nil, err
+	}
+	text := make([]byte, 0, int(s.size)+len(s.lines))
 	for i, line := range s.lines {
 		if text = append(text, line...); len(line) > 0 {
 			text = append(text, strings.Repeat(",", s.width-s.filled[i])...)
@@ -61,49 +88,6 @@ func (b *workbook) readSheet(part string, o Options) (*grid, error) {
 	}
 	// The sheet's own numbers have points, whatever the author's country.
 	return readRows(text, ',', numberStyle{mark: '.', plain: true}, o.Header, "row")
-}
-
-func (b *workbook) spell(cell *sheetCell, decimal string) (string, error) {
-	text := cell.Value
-	switch cell.Type {
-	case "s":
-		k, err := strconv.Atoi(cell.Value)
-		if err != nil || k < 0 || k >= len(b.strings) {
-			return "", fmt.Errorf("cell %s refers to a string that is absent", quote(cell.Place))
-		}
-		text = b.strings[k]
-	case "inlineStr":
-		text = cell.Inline.String()
-	case "b":
-		text = strconv.FormatBool(cell.Value == "1")
-	case "", "n":
-		if text != "" && cell.Style < uint(len(b.dates)) && b.dates[cell.Style] {
-			text = "date " + text
-		} else if _, numeric := textfile.Number([]byte(text)); numeric {
-			return text, nil
-		}
-	}
-	if text = strings.TrimSpace(text); text == "" {
-		return "", nil
-	}
-	if x, numeric := numberInText([]byte(text), decimal); numeric {
-		return strconv.FormatFloat(x, 'g', -1, 64), nil
-	}
-	return `"` + strings.ReplaceAll(strings.Join(strings.Fields(text), " "), `"`, `""`) + `"`, nil
-}
-
-// numberInText reads a number that was stored as text. Unless told the decimal
-// mark, it takes a comma for one only where that is the sole reading.
-func numberInText(text []byte, decimal string) (float64, bool) {
-	if !isAuto(decimal) {
-		return (&numberStyle{mark: decimal[0]}).parse(text)
-	}
-	x, withPoint := (&numberStyle{mark: '.'}).parse(text)
-	y, withComma := (&numberStyle{mark: ','}).parse(text)
-	if withPoint {
-		return x, !withComma || bytes.IndexByte(text, ',') < 0
-	}
-	return y, withComma
 }
 
 func (s *sheetText) startRow(attributes []xml.Attr) error {
@@ -139,7 +123,15 @@ func (s *sheetText) add(place, text string) error {
 		return nil
 	}
 	i := len(s.lines) - 1
-	s.lines[i] = append(append(s.lines[i], bytes.Repeat([]byte{','}, column-max(s.filled[i], 1))...), text...)
+	commas := column - max(s.filled[i], 1)
+	// Many cells can share one long string, so the file's size does not bound the text.
+	if s.size += int64(commas + len(text)); s.size > s.checked {
+		s.checked = s.size + s.size/2
+		if err := host.CheckRoom(3*s.size, "the sheet"); err != nil {
+			return err
+		}
+	}
+	s.lines[i] = append(append(s.lines[i], bytes.Repeat([]byte{','}, commas)...), text...)
 	s.filled[i], s.width = column, max(s.width, column)
-	return checkSize(len(s.lines), s.width)
+	return nil
 }

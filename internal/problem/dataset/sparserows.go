@@ -65,7 +65,7 @@ func (s *sparseRows) drop(columns []Column) error {
 	}
 	for _, c := range columns {
 		if c.Name != "" || c.Number < 1 || c.Number > s.width {
-			return fmt.Errorf("data.drop: there is no feature %s; in this LIBSVM file they count from 1 to %d", c, s.width)
+			return fmt.Errorf("data.drop: there is no feature %s; in this sparse file they count from 1 to %d", c, s.width)
 		}
 		s.dropped = append(s.dropped, int32(c.Number-1))
 	}

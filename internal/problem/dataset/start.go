@@ -27,7 +27,11 @@ func parseStart(raw []byte, agents, features int) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := f.read(content, Options{})
+	read := f.read
+	if f.arrays {
+		read = readOnlyArray
+	}
+	s, err := read(content, Options{})
 	if err != nil {
 		return nil, err
 	}

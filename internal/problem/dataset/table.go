@@ -45,7 +45,9 @@ func Load(o Options, twoClasses bool) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.File = path
+	if o.File = path; o.LabelsFile == "" {
+		o.LabelsFile = ImpliedLabelsFile(path, IsFile)
+	}
 	raw, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
@@ -73,7 +75,7 @@ func parse(raw []byte, o Options, twoClasses bool) (*Table, error) {
 }
 
 func (f fileFormat) table(content []byte, o Options, twoClasses bool) (*Table, error) {
-	s, err := f.read(content, o)
+	s, err := f.readSamples(content, o)
 	if err != nil {
 		return nil, err
 	}

@@ -13,16 +13,23 @@ import (
 	"strings"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
-// workbook reads the few parts of an xlsx file that hold values. The full
-// libraries build their tables when the program starts, which every command would pay for.
+// workbook streams the few parts of an xlsx file that hold values. excelize
+// cannot serve: its streaming reader gives no cell's type, format or formula,
+// and its other one fills every row out to its last cell, even an empty one, so
+// that a file of 18 kB can take 1.3 GB.
 type workbook struct {
 	parts   map[string]*zip.File
 	strings []string
 	// dates says which cell styles show their number as a date or a time.
-	dates []bool
+	dates []dateKind
+	// stale says that the workbook asks for its formulas to be calculated on opening.
+	stale bool
+	// revised says that a cell of some sheet was read by a rule newer than the first release.
+	revised bool
 }
 
 type sheet struct {
@@ -64,8 +71,8 @@ func readXLSX(raw []byte, o Options) (*grid, error) {
 		if s.State == "hidden" || s.State == "veryHidden" {
 			continue
 		}
-		g, err := book.readSheet(s.part, o)
-		if errors.Is(err, errNoRows) || err == nil && len(sheets) > 1 && g.isRemarks() {
+		g, err := book.readSheet(s.part, len(sheets) > 1, o)
+		if errors.Is(err, errNoRows) {
 			continue
 		}
 		others := ""
@@ -76,6 +83,7 @@ func readXLSX(raw []byte, o Options) (*grid, error) {
 			return nil, fmt.Errorf("sheet %s: %w%s", quote(s.Name), err, others)
 		}
 		g.notes = slices.Insert(g.notes, 0, "xlsx, sheet "+quote(s.Name)+others)
+		g.revised = g.revised || book.revised
 		return g, nil
 	}
 	if o.Sheet == "" && len(sheets) > 1 {
@@ -140,13 +148,30 @@ func openWorkbook(raw []byte) (*workbook, []sheet, error) {
 			sheets = append(sheets, *s)
 		})
 	}
-	if err == nil && book.parts[strings.ToLower(shared)] != nil {
+	if err == nil {
+		err = eachElement(book, "xl/workbook.xml", "calcPr", func(calculation *struct {
+			OnLoad    string `xml:"fullCalcOnLoad,attr"`
+			Completed string `xml:"calcCompleted,attr"`
+		}) {
+			book.stale = isTrue(calculation.OnLoad) || calculation.Completed != "" && !isTrue(calculation.Completed)
+		})
+	}
+	if part := book.parts[strings.ToLower(shared)]; err == nil && part != nil {
+		if err := host.CheckRoom(4*int64(part.UncompressedSize64), "the workbook's text"); err != nil {
+			return nil, nil, err
+		}
 		err = eachElement(book, shared, "si", func(t *richText) { book.strings = append(book.strings, t.String()) })
 	}
 	if err == nil && book.parts[strings.ToLower(styles)] != nil {
 		err = eachElement(book, styles, "styleSheet", book.findDates)
 	}
 	return book, sheets, err
+}
+
+// isTrue reads an XML Boolean, which has two spellings.
+func isTrue(text string) bool {
+	text = strings.TrimSpace(text)
+	return text == "1" || strings.EqualFold(text, "true")
 }
 
 // walk calls visit at the start of each element of a part.
@@ -168,6 +193,9 @@ func (b *workbook) walk(part string, visit func(*xml.Decoder, *xml.StartElement)
 		if start, ok := token.(xml.StartElement); ok {
 			err = visit(decoder, &start)
 		}
+		if fault.IsInput(err) {
+			return err
+		}
 		if err != nil {
 			return damagedWorkbook(err)
 		}
@@ -185,45 +213,4 @@ func eachElement[T any](b *workbook, part, name string, visit func(*T)) error {
 		visit(&element)
 		return err
 	})
-}
-
-type numberFormat struct {
-	ID   int    `xml:"numFmtId,attr"`
-	Code string `xml:"formatCode,attr"`
-}
-
-type styleSheet struct {
-	Formats []numberFormat `xml:"numFmts>numFmt"`
-	Styles  []numberFormat `xml:"cellXfs>xf"`
-}
-
-func (b *workbook) findDates(styles *styleSheet) {
-	custom := map[int]bool{}
-	for _, format := range styles.Formats {
-		custom[format.ID] = isDateFormat(format.Code)
-	}
-	for _, style := range styles.Styles {
-		date, defined := custom[style.ID]
-		if !defined {
-			date = style.ID >= 14 && style.ID <= 22 || style.ID >= 45 && style.ID <= 47
-		}
-		b.dates = append(b.dates, date)
-	}
-}
-
-// isDateFormat looks for a day, year or hour outside quotes, brackets and escapes.
-func isDateFormat(code string) bool {
-	for i := 0; i < len(code); i++ {
-		switch code[i] {
-		case '\\', '_', '*':
-			i++
-		case '"':
-			i += 1 + strings.IndexByte(code[i+1:], '"')
-		case '[':
-			i += 1 + strings.IndexByte(code[i+1:], ']')
-		case 'd', 'D', 'y', 'Y', 'h', 'H':
-			return true
-		}
-	}
-	return false
 }
