@@ -19,7 +19,7 @@ type snapshot struct {
 }
 
 func (r *runner) save() error {
-	s, seconds := snapshot{Test: r.test, Point: r.point}, r.seconds()
+	s, seconds := snapshot{Test: r.nextTest, Point: r.nextPoint}, r.seconds()
 	var runs []int
 	for run, h := range r.histories {
 		if h != nil {
@@ -47,7 +47,7 @@ func (r *runner) restore() error {
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrCheckpoint, err)
 	}
-	r.test, r.point = s.Test, s.Point
+	r.nextTest, r.nextPoint = s.Test, s.Point
 	for run, place := range r.Saved {
 		r.histories[run] = &s.Histories[place]
 	}

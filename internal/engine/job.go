@@ -1,5 +1,12 @@
-// Package engine takes runs that share an instance and a method from their
-// start to their stop: it tests, traces and gives each its status.
+// Package engine takes runs from their start to their stop.
+//
+// In comes a Job: up to 64 runs that share an instance and a method. Out goes a
+// Result for each run, with its trace and its status. Package batch does the
+// arithmetic; this package decides when to measure, when to stop, and when to
+// save a checkpoint.
+//
+// Start at Run in run.go. point.go computes the metrics and costs, and layout.go
+// chooses how a job's runs share vectors.
 package engine
 
 import (
@@ -33,11 +40,12 @@ type Job struct {
 
 	// Finish receives each run, by its index in Runs, as it stops.
 	Finish func(run int, r *Result) error
-	// Progress, if set, is told of run-iterations done or spared, a few times a second.
+	// Progress, if set, is called a few times a second with the iterations done since
+	// its last call, summed over runs. A run that stops early counts those that it skips.
 	Progress func(runIterations int64)
 
 	// Warn, if set, is told when the graph is to blame for a run that diverged.
-	// The topic is the same for every job, and the text is not.
+	// The text differs from job to job, so the topic is there to tell repeats by.
 	Warn func(topic, text string)
 
 	// Save, if set, is called every SaveEvery, and when a job that has run for

@@ -42,8 +42,8 @@ func (t *tileMetrics) point(lane, iteration int, cost measure.Totals) measure.Po
 	return p
 }
 
-// loss measures the lanes. The fused methods all start from X₀, so there one
-// run's loss serves for all.
+// loss computes the loss of the given lanes. Every run of a fused kernel starts
+// from the same estimates, so at iteration 0 the first run's loss serves for all.
 func (r *runner) loss(v *batch.View, lanes batch.Lanes) (loss batch.ByLane, err error) {
 	if r.batch.Iteration() > 0 || r.Method.Kernel == method.Formulas {
 		return v.Loss(r.ctx, lanes)

@@ -17,8 +17,8 @@ const (
 	progressEvery = 100 * time.Millisecond
 )
 
-// nextTest is the iteration of the test that follows one at k.
-func nextTest(k int) int { return k + max(5, k/100) }
+// testAfter is the iteration of the test that follows one at k.
+func testAfter(k int) int { return k + max(5, k/100) }
 
 // history is what the engine knows of a run. It is saved in checkpoints.
 type history struct {
@@ -36,28 +36,27 @@ type runner struct {
 	ctx       context.Context
 	batch     *batch.Batch
 	histories []*history // nil once a run has stopped
-	test      int        // the iteration of the next test
-	point     int        // the place in Trace of the next point
+	nextTest  int        // the iteration of the next test
+	nextPoint int        // the index in Trace of the next point to record
 
-	// share is the time that each live run has used, up to shared.
-	share                   float64
-	shared, reported, saved time.Time
-	unreported              int64
-	blamed                  bool
-	firstLoss               float64
+	runSeconds             float64 // each live run's share of the job's time, as of timed
+	timed, reported, saved time.Time
+	unreported             int64 // run-iterations that Progress has not been told of
+	checkedV               bool
+	firstLoss              float64
 }
 
 // Run does the job on the calling goroutine, and calls job.Finish as each run
 // stops. Its error is the context's, Finish's, Save's or Resume's.
 func Run(ctx context.Context, job Job) error {
 	began := time.Now()
-	r := &runner{Job: &job, ctx: ctx, shared: began, reported: began, saved: began, histories: make([]*history, len(job.Runs))}
+	r := &runner{Job: &job, ctx: ctx, timed: began, reported: began, saved: began, histories: make([]*history, len(job.Runs))}
 	r.batch = batch.New(batch.Config{
 		Layout: batch.Layout{ISA: job.Layout.ISA, Lanes: job.Layout.Lanes}, Instance: job.Instance,
 		Method: job.Method, Runs: job.Runs, LossAgents: job.TraceAgents, ParallelFor: job.ParallelFor,
 	})
-	defer r.report()
-	visit := r.visit
+	defer r.reportProgress()
+	visitTile := r.visitTile
 	if job.Resume != nil {
 		if err := r.restore(); err != nil {
 			return err
@@ -66,52 +65,53 @@ func Run(ctx context.Context, job Job) error {
 		for i := range r.histories {
 			r.histories[i] = &history{Trace: make([]measure.Point, 0, len(job.Trace)+1)}
 		}
-		if err := r.advance(0, visit); err != nil {
+		if err := r.advance(0, visitTile); err != nil {
 			return err
 		}
 	}
 	for r.batch.Live() > 0 {
-		if err := r.keepHouse(began); err != nil {
+		if err := r.pollAndCheckpoint(began); err != nil {
 			return err
 		}
-		event := min(r.test, job.Iterations)
-		if r.point < len(job.Trace) {
-			event = min(event, job.Trace[r.point])
+		event := min(r.nextTest, job.Iterations)
+		if r.nextPoint < len(job.Trace) {
+			event = min(event, job.Trace[r.nextPoint])
 		}
-		steps, look := event-r.batch.Iteration(), visit
+		steps, then := event-r.batch.Iteration(), visitTile
 		if stride := r.batch.Stride(); stride < steps {
-			steps, look = stride, nil
+			steps, then = stride, nil
 		}
-		if err := r.advance(steps, look); err != nil {
+		if err := r.advance(steps, then); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (r *runner) advance(steps int, visit func(*batch.View) error) error {
+func (r *runner) advance(steps int, visitTile func(*batch.View) error) error {
 	r.unreported += int64(steps) * int64(r.batch.Live())
-	err := r.batch.Advance(steps, visit)
+	err := r.batch.Advance(steps, visitTile)
 	if r.tracing() {
-		r.point++
+		r.nextPoint++
 	}
-	if r.batch.Iteration() == r.test {
-		r.test = nextTest(r.test)
+	if r.batch.Iteration() == r.nextTest {
+		r.nextTest = testAfter(r.nextTest)
 	}
 	return err
 }
 
 func (r *runner) tracing() bool {
-	return r.point < len(r.Trace) && r.Trace[r.point] == r.batch.Iteration()
+	return r.nextPoint < len(r.Trace) && r.Trace[r.nextPoint] == r.batch.Iteration()
 }
 
-// keepHouse reports progress, saves and answers the context, between steps.
-func (r *runner) keepHouse(began time.Time) error {
+// pollAndCheckpoint runs between steps. It reports progress and saves a
+// checkpoint when they are due, and returns the error of a cancelled context.
+func (r *runner) pollAndCheckpoint(began time.Time) error {
 	cancelled, age := r.ctx.Err(), time.Since(began)
 	now := began.Add(age)
 	if now.Sub(r.reported) >= progressEvery {
 		r.reported = now
-		r.report()
+		r.reportProgress()
 	}
 	if r.Save != nil && (now.Sub(r.saved) >= r.SaveEvery || cancelled != nil && age >= r.SaveEvery) {
 		if err := r.save(); err != nil {
@@ -122,7 +122,7 @@ func (r *runner) keepHouse(began time.Time) error {
 	return cancelled
 }
 
-func (r *runner) report() {
+func (r *runner) reportProgress() {
 	if r.Progress != nil && r.unreported > 0 {
 		r.Progress(r.unreported)
 	}
@@ -132,13 +132,13 @@ func (r *runner) report() {
 // seconds is the time that each live run has used in this job.
 func (r *runner) seconds() float64 {
 	now := time.Now()
-	r.share += now.Sub(r.shared).Seconds() / float64(r.batch.Live())
-	r.shared = now
-	return r.share
+	r.runSeconds += now.Sub(r.timed).Seconds() / float64(r.batch.Live())
+	r.timed = now
+	return r.runSeconds
 }
 
-// visit tests, traces and stops the runs of one tile.
-func (r *runner) visit(v *batch.View) error {
+// visitTile tests, traces and stops the runs of one tile.
+func (r *runner) visitTile(v *batch.View) error {
 	k := r.batch.Iteration()
 	var live batch.Lanes
 	for lane, run := range v.Runs() {
@@ -146,7 +146,7 @@ func (r *runner) visit(v *batch.View) error {
 			live |= 1 << lane
 		}
 	}
-	diverged, converged, err := r.judge(v, live)
+	diverged, converged, err := r.applyTests(v, live)
 	if err != nil {
 		return err
 	}
@@ -184,7 +184,7 @@ func (r *runner) visit(v *batch.View) error {
 		switch {
 		case diverged.Has(lane):
 			result.Status = measure.Diverged
-			r.blameGraph()
+			r.warnIfVUnderflows()
 		case converged.Has(lane):
 			result.Status, result.ConvergedAt, result.ConvergedCost = measure.Converged, h.Since, h.SinceCost
 		case point.Loss() > h.FirstLoss:
@@ -202,10 +202,10 @@ func (r *runner) visit(v *batch.View) error {
 	return nil
 }
 
-// judge applies the tests that are due.
-func (r *runner) judge(v *batch.View, live batch.Lanes) (diverged, converged batch.Lanes, err error) {
+// applyTests applies the tests that are due.
+func (r *runner) applyTests(v *batch.View, live batch.Lanes) (diverged, converged batch.Lanes, err error) {
 	k := r.batch.Iteration()
-	if k != r.test && k != r.Iterations {
+	if k != r.nextTest && k != r.Iterations {
 		return 0, 0, nil
 	}
 	norm := v.Norm()
@@ -222,7 +222,7 @@ func (r *runner) judge(v *batch.View, live batch.Lanes) (diverged, converged bat
 			diverged |= 1 << lane
 		}
 	}
-	if k != r.test || r.Tolerance == 0 || live == diverged {
+	if k != r.nextTest || r.Tolerance == 0 || live == diverged {
 		return diverged, 0, nil
 	}
 	below, err := v.Below(r.ctx, live&^diverged, r.Tolerance)

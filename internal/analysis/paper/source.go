@@ -36,7 +36,7 @@ func findData(o Options) (source, error) {
 	if o.Data == "" {
 		options.Name = "banknote"
 		if _, err := options.Path(); err != nil {
-			return s, fault.Input(`the paper's experiments need the Banknote Authentication data, and there is no sound copy here. Do one of:
+			return s, fault.Input(`the paper's experiments need the Banknote Authentication data, and there is no finite copy here. Do one of:
   apdperf data get banknote    download them once, and run this again
   apdperf paper --data FILE    use your copy of data_banknote_authentication.txt
   apdperf paper --synthetic    run on synthetic data instead`)

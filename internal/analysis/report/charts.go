@@ -36,22 +36,22 @@ func keyAxis(key string) figure.Axis {
 	return figure.Axis{Label: key, Column: key}
 }
 
-// plotted is what a chart of settings shows: the cost, or the final loss where nothing reaches the level.
-type plotted struct {
+// quantity is what a chart of settings shows: the cost, or the final loss where nothing reaches the level.
+type quantity struct {
 	axis figure.Axis
 	loss bool
 }
 
-func plottedOf(by rank.By, level string, reached bool) plotted {
+func chooseQuantity(by rank.By, level string, reached bool) quantity {
 	if !reached {
-		return plotted{figure.Axis{Label: "final loss", Column: "loss", Log: true}, true}
+		return quantity{figure.Axis{Label: "final loss", Column: "loss", Log: true}, true}
 	}
 	axis := costAxis(by)
 	axis.Label, axis.Log = fmt.Sprintf("%s to %s", axis.Label, level), true
-	return plotted{axis, false}
+	return quantity{axis, false}
 }
 
-func (m plotted) point(x float64, s rank.Summary) figure.Point {
+func (m quantity) point(x float64, s rank.Summary) figure.Point {
 	p := figure.Point{X: x, Median: s.Cost.Median, Low: s.Cost.Low, High: s.Cost.High, Failed: s.Failed()}
 	if m.loss {
 		p.Median, p.Low, p.High = s.Loss, math.NaN(), math.NaN()
@@ -59,7 +59,7 @@ func (m plotted) point(x float64, s rank.Summary) figure.Point {
 	return p
 }
 
-func (m plotted) caption() string {
+func (m quantity) caption() string {
 	if m.loss {
 		return "Median final loss, as no setting reaches the level,"
 	}
@@ -72,8 +72,8 @@ type sample struct {
 	x, y any
 }
 
-// slice returns the entry's candidates that differ from its best setting in no key but x and y.
-func slice(s *spec.Spec, e *rank.Entry, x, y string) []sample {
+// crossSection returns the entry's candidates that differ from its best setting in no key but x and y.
+func crossSection(s *spec.Spec, e *rank.Entry, x, y string) []sample {
 	best := e.Best.Fields()
 	var samples []sample
 	for _, c := range e.Tried {
@@ -102,9 +102,9 @@ func byX(a, b figure.Point) int { return compareValues(a.X, b.X) }
 func stepKey(e *rank.Entry) string { return e.Best.Fields()[0].Key }
 
 // stepChart shows how the entries whose step is given as key depend on it, or is nil if none varies it.
-func stepChart(r *rank.Ranking, g *rank.Group, key string) (*figure.Lines, plotted) {
+func stepChart(r *rank.Ranking, g *rank.Group, key string) (*figure.Lines, quantity) {
 	entries := slices.DeleteFunc(shown(g), func(e rank.Entry) bool { return stepKey(&e) != key })
-	m := plottedOf(r.By, format.Plain.Real(g.Level, 4), slices.ContainsFunc(entries, func(e rank.Entry) bool { return e.Finite() }))
+	m := chooseQuantity(r.By, format.Plain.Real(g.Level, 4), slices.ContainsFunc(entries, func(e rank.Entry) bool { return e.Finite() }))
 	if !slices.ContainsFunc(entries, func(e rank.Entry) bool { return slices.Contains(e.Axes, key) }) {
 		return nil, m
 	}
@@ -112,7 +112,7 @@ func stepChart(r *rank.Ranking, g *rank.Group, key string) (*figure.Lines, plott
 	chart.X.Log = true
 	for _, e := range entries {
 		var points []figure.Point
-		for _, s := range slice(r.Spec, &e, key, "") {
+		for _, s := range crossSection(r.Spec, &e, key, "") {
 			points = append(points, m.point(s.x.(float64), s.Summary))
 		}
 		slices.SortFunc(points, byX)
@@ -152,9 +152,9 @@ func distinct(samples []sample, value func(sample) any, best sample, most int) (
 }
 
 // heatMap is nil unless the samples vary in both keys.
-func heatMap(title, xKey, yKey string, samples []sample, by rank.By, level string) (*figure.Heat, plotted) {
+func heatMap(title, xKey, yKey string, samples []sample, by rank.By, level string) (*figure.Heat, quantity) {
 	if len(samples) == 0 {
-		return nil, plotted{}
+		return nil, quantity{}
 	}
 	candidates := make([]rank.Candidate, len(samples))
 	for i, s := range samples {
@@ -162,7 +162,7 @@ func heatMap(title, xKey, yKey string, samples []sample, by rank.By, level strin
 	}
 	winner := rank.Best(candidates)
 	best := samples[slices.IndexFunc(samples, func(s sample) bool { return s.Setting == winner.Setting && s.Outcomes[0] == winner.Outcomes[0] })]
-	m := plottedOf(by, level, best.Finite())
+	m := chooseQuantity(by, level, best.Finite())
 	xs, xNames := distinct(samples, func(s sample) any { return s.x }, best, mapColumns)
 	ys, yNames := distinct(samples, func(s sample) any { return s.y }, best, mapRows)
 	if len(xs) < 2 || len(ys) < 2 {

@@ -14,20 +14,20 @@ import (
 )
 
 const (
-	// curvePoints is more than a column's width can tell apart.
+	// curvePoints is the most points kept of a trace; a figure is too narrow to show more.
 	curvePoints = 160
 	// heldRuns bounds the traces in memory, but every curve gets fewestCurveSeeds.
 	heldRuns         = 20_000
 	fewestCurveSeeds = 200
-	// The band holds the seeds that do not diverge, but for this share at each side.
-	// With the others in it, one divergence would flood the chart.
+	// A curve's band leaves out this share of the seeds at each side. It also leaves
+	// out those that diverge, or one of them would fill the chart.
 	bandTail = 0.1
 )
 
 // Pick names one setting on one group's seeds.
 type Pick struct{ Group, Setting int }
 
-// Bundle is the traces of a pick, one for each seed.
+// Bundle holds the traces of one Pick, one for each seed.
 type Bundle []trace
 
 type trace struct {
@@ -96,9 +96,9 @@ func (t trace) around(iteration int) (before, after measure.Point, part float64)
 	return before, after, float64(iteration-before.Iteration) / float64(after.Iteration-before.Iteration)
 }
 
-// pacer is the run at whose end the median curve ends: the one whose divergence
+// medianRun is the run at whose end the median curve ends: the one whose divergence
 // makes the median infinite, or else the median run to stop.
-func (b Bundle) pacer() trace {
+func (b Bundle) medianRun() trace {
 	byEnd := slices.SortedFunc(slices.Values(b), func(s, t trace) int { return cmp.Compare(s.last().Iteration, t.last().Iteration) })
 	if diverged := Bundle(byEnd).diverged(); 2*len(diverged) >= len(b) {
 		return diverged[(len(b)-1)/2]
@@ -125,13 +125,13 @@ func (b Bundle) curve(by rank.By, metric measure.Metric) []figure.Point {
 		return nil
 	}
 	var curve []figure.Point
-	for _, p := range b.pacer().points {
-		var values, sound, costs []float64
+	for _, p := range b.medianRun().points {
+		var values, finite, costs []float64
 		failed := 0
 		for _, t := range b {
 			values = append(values, t.at(p.Iteration, metric))
 			if !t.diverged {
-				sound = append(sound, values[len(values)-1])
+				finite = append(finite, values[len(values)-1])
 			} else if p.Iteration >= t.last().Iteration {
 				failed++
 			}
@@ -140,10 +140,10 @@ func (b Bundle) curve(by rank.By, metric measure.Metric) []figure.Point {
 				costs = append(costs, math.Round((1-part)*by.At(before)+part*by.At(after)))
 			}
 		}
-		slices.Sort(sound)
+		slices.Sort(finite)
 		curve = append(curve, figure.Point{
 			X: rank.Median(costs).Median, Median: rank.Median(values).Median,
-			Low: rank.Quantile(sound, bandTail), High: rank.Quantile(sound, 1-bandTail), Failed: float64(failed) / float64(len(b)),
+			Low: rank.Quantile(finite, bandTail), High: rank.Quantile(finite, 1-bandTail), Failed: float64(failed) / float64(len(b)),
 		})
 	}
 	return curve
@@ -153,9 +153,9 @@ func costAxis(by rank.By) figure.Axis {
 	return figure.Axis{Label: by.Info().Axis, Column: by.String()}
 }
 
-// CurveChart sets curves of a quantity such as "loss" against a cost.
-func CurveChart(title string, by rank.By, quantity string, series []figure.Series) *figure.Lines {
-	chart := &figure.Lines{Title: title, X: costAxis(by), Y: figure.Axis{Label: quantity, Column: quantity, Log: true}, Series: series}
+// CurveChart draws curves of the named metric against a cost.
+func CurveChart(title string, by rank.By, name string, series []figure.Series) *figure.Lines {
+	chart := &figure.Lines{Title: title, X: costAxis(by), Y: figure.Axis{Label: name, Column: name, Log: true}, Series: series}
 	shortest, longest := math.Inf(1), 0.0
 	for _, s := range series {
 		if len(s.Points) == 0 || s.Points[len(s.Points)-1].Failed >= 0.5 {

@@ -30,8 +30,8 @@ func rankingTable(r *rank.Ranking, g *rank.Group) page.Table {
 	return t
 }
 
-// finding says in a sentence or two what a group's table shows.
-func finding(r *rank.Ranking, g *rank.Group) string {
+// summarySentence says in a sentence or two what a group's table shows.
+func summarySentence(r *rank.Ranking, g *rank.Group) string {
 	n, leader := rank.Plain, g.Leader()
 	level := n.Real(g.Level, 4)
 	switch {
@@ -68,7 +68,7 @@ func runnerUp(g *rank.Group) *rank.Entry {
 
 func (w *writer) groupSection(g *rank.Group) page.Section {
 	r := w.ranking
-	section := page.Section{Heading: "Ranking and convergence", Paragraphs: []string{finding(r, g)}, Tables: []page.Table{rankingTable(r, g)}, Notes: r.GroupNotes(g)}
+	section := page.Section{Heading: "Ranking and convergence", Paragraphs: []string{summarySentence(r, g)}, Tables: []page.Table{rankingTable(r, g)}, Notes: r.GroupNotes(g)}
 	prefix := ""
 	if len(g.Fields) > 0 {
 		section.Heading, prefix = rank.Plain.Fields(g.Fields), fmt.Sprintf("setting%d-", g.Index+1)
@@ -160,7 +160,7 @@ func (w *writer) addSensitivity(g *rank.Group, add addFigure) {
 		if !ok || maps == groupMaps {
 			continue
 		}
-		if chart, m := heatMap(e.Name(), x, y, slice(w.ranking.Spec, &e, x, y), w.ranking.By, format.Plain.Real(g.Level, 4)); chart != nil {
+		if chart, m := heatMap(e.Name(), x, y, crossSection(w.ranking.Spec, &e, x, y), w.ranking.By, format.Plain.Real(g.Level, 4)); chart != nil {
 			caption := fmt.Sprintf("%s for %s over %s and %s", m.caption(), e.Label, x, y)
 			if len(e.Axes) > 2 {
 				caption += ", other settings held at their best"

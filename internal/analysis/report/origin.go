@@ -23,7 +23,7 @@ type Origin struct {
 	fewestAgents int
 }
 
-func note(seen []string, value string) []string {
+func appendNew(seen []string, value string) []string {
 	if value == "" || slices.Contains(seen, value) {
 		return seen
 	}
@@ -32,7 +32,7 @@ func note(seen []string, value string) []string {
 
 // Add takes account of a run.
 func (o *Origin) Add(r *store.Record) {
-	o.versions, o.isas, o.cpus = note(o.versions, r.Version), note(o.isas, r.ISA), note(o.cpus, r.CPU)
+	o.versions, o.isas, o.cpus = appendNew(o.versions, r.Version), appendNew(o.isas, r.ISA), appendNew(o.cpus, r.CPU)
 	if o.statuses == nil {
 		o.statuses = map[measure.Status]int{}
 	}

@@ -121,8 +121,8 @@ func entryOf(g *rank.Group, c *rank.Contender) *rank.Entry {
 	return nil
 }
 
-func (o *overview) trend(key string, groups []*rank.Group, level string) (*figure.Lines, plotted) {
-	m := plottedOf(o.ranking.By, level, slices.ContainsFunc(groups, func(g *rank.Group) bool { return g.Entries[0].Finite() }))
+func (o *overview) trend(key string, groups []*rank.Group, level string) (*figure.Lines, quantity) {
+	m := chooseQuantity(o.ranking.By, level, slices.ContainsFunc(groups, func(g *rank.Group) bool { return g.Entries[0].Finite() }))
 	chart := &figure.Lines{X: keyAxis(key), Y: m.axis, Separate: true}
 	for _, first := range shown(o.first) {
 		var points []figure.Point
@@ -140,11 +140,11 @@ func (o *overview) trend(key string, groups []*rank.Group, level string) (*figur
 	return chart, m
 }
 
-func (o *overview) stepMap(first *rank.Entry, key string, groups []*rank.Group, level string) (*figure.Heat, plotted) {
+func (o *overview) stepMap(first *rank.Entry, key string, groups []*rank.Group, level string) (*figure.Heat, quantity) {
 	var samples []sample
 	for _, g := range groups {
 		if e := entryOf(g, first.Contender); e != nil && stepKey(e) == stepKey(first) {
-			for _, s := range slice(o.ranking.Spec, e, stepKey(e), "") {
+			for _, s := range crossSection(o.ranking.Spec, e, stepKey(e), "") {
 				samples = append(samples, sample{s.Candidate, s.x, g.Case.Value(key)})
 			}
 		}

@@ -1,4 +1,11 @@
-// Package report turns a folder of results into a page with its figures.
+// Package report turns a folder of results into an HTML page and figure files.
+//
+// Package rank supplies the tables and notes. This package chooses the figures
+// and their data, package figure draws them, and package page writes it all out.
+//
+// Start at Write in report.go. overview.go makes the section that spans all
+// cases, group.go the section of one case, and origin.go the closing section on
+// how to repeat the sweep.
 package report
 
 import (
@@ -70,7 +77,7 @@ func compose(ctx context.Context, f *store.Folder, o rank.Options) (*writer, *pa
 	}); err != nil {
 		return nil, nil, err
 	}
-	p := &page.Page{Title: f.Spec().Name(), Summary: []string{w.size(), w.shape()}, Notes: append(f.Warnings(), r.SweepNotes()...)}
+	p := &page.Page{Title: f.Spec().Name(), Summary: []string{w.describeSize(), w.describeCases()}, Notes: append(f.Warnings(), r.SweepNotes()...)}
 	if err := w.addResults(ctx, p); err != nil {
 		return nil, nil, err
 	}
@@ -78,7 +85,7 @@ func compose(ctx context.Context, f *store.Folder, o rank.Options) (*writer, *pa
 	return w, p, nil
 }
 
-func (w *writer) size() string {
+func (w *writer) describeSize() string {
 	s := w.ranking.Spec
 	text := fmt.Sprintf("%s: %s at %s in all, on %s", format.Plural(s.Runs(), "run"), format.Plural(len(w.ranking.Contenders), "method"),
 		format.Plural(s.Settings(), "setting"), format.Plural(s.Seeds(), "seed"))
@@ -88,12 +95,12 @@ func (w *writer) size() string {
 	return text + "."
 }
 
-// shape describes the problem and the graph, as far as all runs share them.
-func (w *writer) shape() string {
+// describeCases describes the problem and the graph, as far as all runs share them.
+func (w *writer) describeCases() string {
 	s := w.ranking.Spec
-	telling := []string{"problem.kind", "problem.mu", "data.name", "data.file", "data.features", "graph.kind", "graph.file", "graph.agents", "graph.extra_links", "graph.link_failure", "iterations"}
+	mainKeys := []string{"problem.kind", "problem.mu", "data.name", "data.file", "data.features", "graph.kind", "graph.file", "graph.agents", "graph.extra_links", "graph.link_failure", "iterations"}
 	var fields []spec.Field
-	for _, key := range telling {
+	for _, key := range mainKeys {
 		value := s.Case(0).Value(key)
 		if value == nil || value != s.Case(s.Cases()-1).Value(key) || key == "graph.link_failure" && value == 0.0 {
 			continue

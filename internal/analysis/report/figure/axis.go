@@ -27,7 +27,7 @@ type scale struct {
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
-// fit spans the values that the axis can show, with pad of that span to spare at each end.
+// fit returns a scale that covers the values, with a margin of pad times their range at each end.
 func (a Axis) fit(values []float64, pad float64) scale {
 	s := scale{log: a.Log, low: math.Inf(1), high: math.Inf(-1)}
 	for _, x := range values {
@@ -202,7 +202,7 @@ func drawBottomAxis(p pen, frame box, ticks []tick, label string) {
 			written = x + t.width()/2
 		}
 	}
-	p.text(fit(label, labelSize, frame.right-frame.left), point{(frame.left + frame.right) / 2, frame.bottom - 23}, labelSize, centre, ink)
+	p.text(shorten(label, labelSize, frame.right-frame.left), point{(frame.left + frame.right) / 2, frame.bottom - 23}, labelSize, centre, ink)
 }
 
 // leftEdge is where a frame starts that has these ticks and a label to its left.
@@ -214,7 +214,7 @@ func drawLeftAxis(p pen, frame box, ticks []tick, label string) {
 		p.line(ink, hairline, point{frame.left, y}, point{frame.left - t.length(), y})
 		t.draw(p, point{frame.left - 4.5, y - 0.35*tickSize}, right)
 	}
-	p.upright(fit(label, labelSize, frame.top-frame.bottom+20), point{margin + labelSize - 1, (frame.bottom + frame.top) / 2}, labelSize)
+	p.upright(shorten(label, labelSize, frame.top-frame.bottom+20), point{margin + labelSize - 1, (frame.bottom + frame.top) / 2}, labelSize)
 }
 
 func titleHeight(title string) float64 {
@@ -225,5 +225,5 @@ func titleHeight(title string) float64 {
 }
 
 func drawTitle(p pen, title string, height float64) {
-	p.text(fit(title, labelSize, columnWidth-2*margin), point{columnWidth / 2, height - margin - labelSize}, labelSize, centre, ink)
+	p.text(shorten(title, labelSize, columnWidth-2*margin), point{columnWidth / 2, height - margin - labelSize}, labelSize, centre, ink)
 }

@@ -1,5 +1,8 @@
 // Package figure draws charts for a journal column as SVG, PDF and PNG.
 //
+// A Figure is a Lines, a Heat, a Panels or what Graph returns. Save writes its
+// files, and SVG returns it for a page. All of them draw through pen.go.
+//
 // It draws on gonum/plot's canvases and lays out its own axes, because importing
 // gonum's package plot parses a dozen fonts at the start of every command.
 package figure

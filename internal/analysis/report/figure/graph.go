@@ -129,7 +129,7 @@ func (d *drawing) draw(p pen) {
 		}
 		p.polygon(disc, white)
 		p.outline(disc, ink, hairline)
-		p.text(fit(name, 5, 10), point{at(agent).x, at(agent).y - 1.75}, 5, centre, ink)
+		p.text(shorten(name, 5, 10), point{at(agent).x, at(agent).y - 1.75}, 5, centre, ink)
 	}
 	const y = margin + 2
 	p.line(muted, 0.9, point{52, y}, point{70, y})

@@ -37,7 +37,7 @@ func cellTicks(names []string, most int) []tick {
 		if x, err := strconv.ParseFloat(names[i], 64); err == nil && finite(x) {
 			ticks = append(ticks, number(at, x, 3, false))
 		} else {
-			ticks = append(ticks, tick{at: at, text: fit(names[i], tickSize, 50)})
+			ticks = append(ticks, tick{at: at, text: shorten(names[i], tickSize, 50)})
 		}
 	}
 	return ticks
@@ -71,7 +71,7 @@ func drawColourBar(p pen, x float64, ticks []tick, label string) {
 	bar := box{x, axisDepth, x + 7, axisDepth + plotHeight}
 	const steps = 48
 	for i := range steps {
-		// Each step runs to the top, so that no seam shows between them.
+		// Each band of colour is drawn up to the top, so that no hairline shows between two.
 		p.rectangle(box{bar.left, bar.bottom + plotHeight*float64(i)/steps, bar.right, bar.top}, shade((float64(i)+0.5)/steps))
 	}
 	p.outline(bar.corners(), ink, hairline)
@@ -80,7 +80,7 @@ func drawColourBar(p pen, x float64, ticks []tick, label string) {
 		p.line(ink, hairline, point{bar.right, y}, point{bar.right + t.length(), y})
 		t.draw(p, point{bar.right + 4.5, y - 0.35*tickSize}, left)
 	}
-	p.upright(fit(label, labelSize, plotHeight+20), point{bar.right + widest(ticks) + labelSize + 6, (bar.bottom + bar.top) / 2}, labelSize)
+	p.upright(shorten(label, labelSize, plotHeight+20), point{bar.right + widest(ticks) + labelSize + 6, (bar.bottom + bar.top) / 2}, labelSize)
 }
 
 func (h *Heat) drawCells(p pen, frame box, colours scale) {
@@ -101,7 +101,7 @@ func (h *Heat) drawCells(p pen, frame box, colours scale) {
 					mark = white
 				}
 			}
-			// Later cells cover the overlap, which hides the seams that smoothing leaves.
+			// Later cells cover the overlap, which hides the hairlines that anti-aliasing leaves.
 			p.rectangle(box{x, y, min(x+width+0.5, frame.right), min(y+height+0.5, frame.top)}, fill)
 			if middle := (point{x + width/2, y + height/2}); c.Failed >= 0.5 {
 				p.cross(middle, radius, mark)

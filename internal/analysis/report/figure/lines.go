@@ -52,7 +52,7 @@ func (c *Lines) legend() (labels []string, starts []float64) {
 		if s.Remark != "" {
 			s.Label += " (" + s.Remark + ")"
 		}
-		labels = append(labels, fit(s.Label, tickSize, room-beside))
+		labels = append(labels, shorten(s.Label, tickSize, room-beside))
 	}
 	for columns := min(max(len(labels), 1), 4); ; columns-- {
 		starts = make([]float64, columns+1)
@@ -91,17 +91,17 @@ func (c *Lines) size() (width, height float64) {
 	return columnWidth, axisDepth + plotHeight + c.stripHeight() + c.legendHeight() + titleHeight(c.Title) + margin + 1
 }
 
-// field places values in a frame.
-type field struct {
+// plotArea turns values into positions inside a chart's frame.
+type plotArea struct {
 	box
 	x, y scale
 }
 
-func (f field) place(x, y float64) point {
+func (f plotArea) place(x, y float64) point {
 	return point{f.left + f.x.at(x)*(f.right-f.left), f.bottom + f.y.at(y)*(f.top-f.bottom)}
 }
 
-func (f field) clamp(p point) point { return point{p.x, min(max(p.y, f.bottom), f.top)} }
+func (f plotArea) clamp(p point) point { return point{p.x, min(max(p.y, f.bottom), f.top)} }
 
 func (c *Lines) scales() (x, y scale) {
 	var xs, ys []float64
@@ -115,7 +115,7 @@ func (c *Lines) scales() (x, y scale) {
 			}
 		}
 	}
-	// A level far below every curve would only squeeze them.
+	// Stretching the axis to a level far below every curve would flatten the curves.
 	if slices.ContainsFunc(ys, func(y float64) bool { return y > 0 && y < 1e3*c.Level }) {
 		ys = append(ys, c.Level)
 	}
@@ -133,7 +133,7 @@ func (c *Lines) visible(s Series) []Point {
 
 func (c *Lines) draw(p pen) {
 	_, height := c.size()
-	var f field
+	var f plotArea
 	f.x, f.y = c.scales()
 	xTicks, yTicks := f.x.ticks(6), f.y.ticks(7)
 	f.box = box{leftEdge(yTicks), axisDepth, columnWidth - margin - 5, axisDepth + plotHeight}
@@ -166,7 +166,7 @@ func (c *Lines) draw(p pen) {
 }
 
 // remark explains what a log axis cannot show.
-func (c *Lines) remark(f field) string {
+func (c *Lines) remark(f plotArea) string {
 	for _, s := range c.Series {
 		if c.Y.Log && slices.ContainsFunc(c.visible(s), func(p Point) bool { return p.Median == 0 }) {
 			return "0 is drawn on the lower edge"
@@ -178,7 +178,7 @@ func (c *Lines) remark(f field) string {
 	return ""
 }
 
-func (c *Lines) drawBars(p pen, f field, s Series) {
+func (c *Lines) drawBars(p pen, f plotArea, s Series) {
 	tint := s.Style.colour()
 	tint.A = 90
 	var bars vg.Path
@@ -191,7 +191,7 @@ func (c *Lines) drawBars(p pen, f field, s Series) {
 }
 
 // drawBand shades each stretch over which the median is finite.
-func (c *Lines) drawBand(p pen, f field, s Series) {
+func (c *Lines) drawBand(p pen, f plotArea, s Series) {
 	tint := s.Style.colour()
 	tint.A = 46
 	if len(c.Series) > 6 {
@@ -213,7 +213,7 @@ func (c *Lines) drawBand(p pen, f field, s Series) {
 	}
 }
 
-func (c *Lines) drawMedian(p pen, f field, s Series) {
+func (c *Lines) drawMedian(p pen, f plotArea, s Series) {
 	var curve vg.Path
 	var marks []point
 	previous := point{y: math.Inf(1)}
@@ -249,7 +249,7 @@ func (c *Lines) drawMedian(p pen, f field, s Series) {
 func markerRadius(points int) float64 { return min(1.8, max(0.9, 60/float64(points))) }
 
 // clip returns the part of a segment that lies between the frame's bottom and top.
-func (f field) clip(a, b point) (from, to point, ok bool) {
+func (f plotArea) clip(a, b point) (from, to point, ok bool) {
 	if !finite(a.y) || !finite(b.y) || max(a.y, b.y) < f.bottom || min(a.y, b.y) > f.top {
 		return from, to, false
 	}
@@ -262,7 +262,7 @@ func (f field) clip(a, b point) (from, to point, ok bool) {
 	return within(a), within(b), true
 }
 
-func (c *Lines) drawStrip(p pen, f field) {
+func (c *Lines) drawStrip(p pen, f plotArea) {
 	rows := c.flagged()
 	if len(rows) == 0 {
 		return
@@ -289,7 +289,7 @@ func (c *Lines) drawStrip(p pen, f field) {
 	p.text("× diverged or unstable (small: under half the seeds); ○ not reached", point{f.right, strip.top + 3}, 6, right, muted)
 }
 
-func (c *Lines) drawLegend(p pen, f field, top float64) {
+func (c *Lines) drawLegend(p pen, f plotArea, top float64) {
 	labels, starts := c.legend()
 	columns := len(starts) - 1
 	width := starts[columns] - legendGap

@@ -47,9 +47,9 @@ func textWidth(s string, size float64) float64 {
 	return float64(f.Width(s))
 }
 
-// fit makes s one printable line no wider than width, cutting from its middle,
+// shorten makes s one printable line no wider than width, cutting from its middle,
 // since long labels tend to differ at their ends.
-func fit(s string, size, width float64) string {
+func shorten(s string, size, width float64) string {
 	runes := []rune(strings.Map(func(r rune) rune {
 		if !unicode.IsGraphic(r) {
 			return ' '

@@ -1,5 +1,8 @@
 // Package page writes a report as one HTML file that needs no network and no
 // script, and its figures as files beside it.
+//
+// The caller fills a Page with text, tables and figures, and calls Publish. The
+// layout is in page.html and page.css.
 package page
 
 import (
@@ -36,7 +39,7 @@ type Page struct {
 	Sections []Section
 }
 
-// Section shows its parts in the order of its fields.
+// Section is a heading and what follows it, shown in the order of the fields.
 type Section struct {
 	Heading    string
 	Paragraphs []string
@@ -157,7 +160,8 @@ func saveFigures(ctx context.Context, dir string, figures []Figure) error {
 	return nil
 }
 
-// renewIndex removes the figures that the index lists and the page lacks, and lists the page's.
+// renewIndex writes index.csv, which lists the page's figures, and removes the
+// files of those that only the previous index lists.
 func renewIndex(dir string, figures []Figure) error {
 	rows, current := [][]string{{"figure", "caption"}}, map[string]bool{}
 	for _, f := range figures {

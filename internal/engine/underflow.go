@@ -8,21 +8,22 @@ import (
 const (
 	// An agent's step is in effect η/v_i, so below vanishingV no useful η is stable.
 	vanishingV = 1e-8
-	// blameWork bounds the search, in multiplications.
-	blameWork = 1 << 27
+	// searchWork bounds the search, in multiplications.
+	searchWork = 1 << 27
 )
 
-// blameGraph warns, once a job, if v had all but vanished when a run diverged.
-func (r *runner) blameGraph() {
-	if r.Warn == nil || r.blamed || r.Method.StepCost.Columns == 0 {
+// warnIfVUnderflows is called when a run diverges. Once a job, it replays the
+// push-sum weights v, and warns if one of them had all but vanished by then.
+func (r *runner) warnIfVUnderflows() {
+	if r.Warn == nil || r.checkedV || r.Method.StepCost.Columns == 0 {
 		return
 	}
-	r.blamed = true
+	r.checkedV = true
 	network := r.Instance.Network
 	start, from := network.Pattern()
 	stepper, weights := network.Stepper(), make([]float64, len(from))
 	v, next := slices.Repeat([]float64{1}, network.Agents), make([]float64, network.Agents)
-	for k := range min(r.batch.Iteration(), blameWork/len(from)) {
+	for k := range min(r.batch.Iteration(), searchWork/len(from)) {
 		if k == 0 || network.Varies() {
 			stepper.Weights(k, weights, nil)
 		}
