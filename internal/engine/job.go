@@ -5,8 +5,8 @@
 // arithmetic; this package decides when to measure, when to stop, and when to
 // save a checkpoint.
 //
-// Start at Run in run.go. point.go computes the metrics and costs, and layout.go
-// chooses how a job's runs share vectors.
+// Start at Run in run.go. stop.go has the rules for stopping, point.go computes the metrics and costs,
+// and layout.go chooses how a job's runs share vectors.
 package engine
 
 import (
@@ -37,6 +37,9 @@ type Job struct {
 	TraceAgents int         // a logistic loss averages over at most so many agents
 	Estimates   bool        // keep the final x_i
 	ParallelFor ParallelFor // nil to work alone; the bits are the same
+	// StatusOnly spares computing any metric. A Result then has no Trace, its Final has
+	// only the iteration and the costs, and its Status is never Unstable.
+	StatusOnly bool
 
 	// Finish receives each run, by its index in Runs, as it stops.
 	Finish func(run int, r *Result) error
@@ -61,7 +64,7 @@ type Job struct {
 // Result is a finished run.
 type Result struct {
 	Status        measure.Status
-	ConvergedAt   int            // if Status is Converged
+	ConvergedAt   int            // if Reached
 	ConvergedCost measure.Totals // likewise
 	Final         measure.Point
 	Trace         []measure.Point
@@ -69,3 +72,6 @@ type Result struct {
 	Seconds       float64 // the run's share of its job's time
 	Estimates     []float64
 }
+
+// Reached reports whether the run ended within its tolerance, confirmed or not.
+func (r *Result) Reached() bool { return measure.Reached(r.Status, r.ConvergedAt) }

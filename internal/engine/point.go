@@ -16,6 +16,9 @@ func (r *runner) measure(v *batch.View, lanes batch.Lanes) (values tileMetrics, 
 	for m := range values {
 		values[m] = undefined
 	}
+	if r.StatusOnly {
+		return values, nil
+	}
 	if values[measure.Loss], err = r.loss(v, lanes); err != nil {
 		return values, err
 	}

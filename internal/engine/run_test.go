@@ -85,7 +85,7 @@ func TestADipIsNotConvergence(t *testing.T) {
 		}
 		trace := must(resultsOf(t.Context(), job))[0].Trace
 		job.Trace = nil
-		for job.Tolerance = trace[0].Loss(); job.Tolerance > trace[len(trace)-1].Loss()/10; job.Tolerance /= 3 {
+		for job.Tolerance = trace[0].Loss() / 3; job.Tolerance > trace[len(trace)-1].Loss()/10; job.Tolerance /= 3 {
 			since, stop := -1, -1
 			for k := 0; k <= job.Iterations && stop < 0; k += max(5, k/100) {
 				switch {

@@ -132,7 +132,7 @@ func (f *rowFiller) bind(w *row) {
 
 // fill overwrites the row with r, reusing the lists' memory.
 func (f *rowFiller) fill(r *Record) {
-	w, converged := f.row, r.Status == measure.Converged
+	w, converged := f.row, r.Reached()
 	w.RunID, w.Label, w.Method, w.Problem = Hex(r.ID), r.Label, r.Method, r.Problem
 	w.Mu, w.Eta, w.EtaL, w.Seed, w.Agents = r.Mu, r.Eta, r.EtaL, int64(r.Seed), int64(r.Agents)
 	w.Status, w.IterationsDone = string(r.Status), int64(r.Final.Iteration)

@@ -56,6 +56,7 @@ type gap struct {
 
 // judge compares two runs at the iterations that both traced.
 func judge(old, now *store.Record, tolerance float64) (verdict, string) {
+	old, now = underTodaysRules(old, tolerance), underTodaysRules(now, tolerance)
 	g, sameBits := firstGap(points(old), points(now))
 	sameStop := old.Status == now.Status && old.ConvergedAt == now.ConvergedAt && old.Final.Iteration == now.Final.Iteration
 	switch {
@@ -72,6 +73,15 @@ func judge(old, now *store.Record, tolerance float64) (verdict, string) {
 		return chaotic, g.what
 	}
 	return different, g.what
+}
+
+// underTodaysRules lets equal numbers agree whichever release gave them their status.
+func underTodaysRules(stored *store.Record, tolerance float64) *store.Record {
+	r := *stored
+	if r.Status, _ = r.Judge(tolerance); r.Status != measure.Converged {
+		r.ConvergedAt = 0 // the first release did not record an unconfirmed crossing
+	}
+	return &r
 }
 
 func firstGap(old, now []measure.Point) (g gap, sameBits bool) {

@@ -12,7 +12,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 )
@@ -41,7 +40,7 @@ func Bench(ctx context.Context, w io.Writer, folder *store.Folder) (notes []stri
 			// Leaving out a seed that missed would flatter its method, and benchstat has no
 			// median of infinities. The whole budget ranks it last, which is all that its test uses.
 			iterations, converged := r.ConvergedAt, 1.0
-			if r.Status != measure.Converged {
+			if !r.Reached() {
 				iterations, converged = c.Iterations, 0
 				missed++
 			}

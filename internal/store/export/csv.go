@@ -53,7 +53,7 @@ func CSV(ctx context.Context, w io.Writer, folder *store.Folder, o Options) erro
 	}
 	var head, middle, tail cells
 	err = folder.Each(ctx, store.Query{Traces: o.Traces, All: o.All}, func(r *store.Run) (err error) {
-		converged := r.Status == measure.Converged
+		converged := r.Reached()
 		head = head[:0].text(store.Hex(r.ID)).text(r.Label).text(r.Method).text(r.Problem).
 			float(r.Mu).float(r.Eta).float(r.EtaL).int(int64(r.Seed)).int(int64(r.Agents)).
 			text(string(r.Status)).intIf(converged, int64(r.ConvergedAt)).int(int64(r.Final.Iteration))
