@@ -1,9 +1,11 @@
 // Package run does apdperf's sweeps from a Go program.
 //
-// A [Spec] is the TOML that 'apdperf sweep' takes. [Sweep] does its runs into a
-// results folder, and [Each] hands them to a function. Either way the runs are
-// formed into batches that share an instance, on workers pinned one to a core,
-// and one spec on one ISA gives the same bits whatever the workers or shards.
+// Start with [Load] or [Parse], which read the TOML that 'apdperf sweep' takes
+// into a [Spec]. Then [Sweep] stores the spec's runs in a results folder, or [Each]
+// hands each one to a function as a [Result].
+//
+// Both use every core. On one instruction set, a spec gives the same bits
+// whatever the number of workers or shards.
 package run
 
 import (
@@ -60,7 +62,7 @@ func (s *Spec) Warnings() []string {
 type Options struct {
 	Workers int
 	ISA     kernel.ISA
-	// Shards, if above 1, splits the sweep by estimated cost, and only part Shard, from 0, is done.
+	// Shards, if above 1, splits the sweep by estimated cost, and only shard number Shard, from 0, is done.
 	Shard, Shards int
 
 	// Note is told what a user should know, such as how a data file was read.
@@ -148,7 +150,7 @@ func Each(ctx context.Context, s *Spec, o Options, visit func(Result) error) err
 		for _, f := range append(run.Case.Fields(), run.Setting.Fields()...) {
 			result.Settings[f.Key] = f.Value
 		}
-		maps.DeleteFunc(result.Settings, func(key string, _ any) bool { return sweep.HasColumn(key) })
+		maps.DeleteFunc(result.Settings, func(key string, _ any) bool { return store.HasColumn(key) })
 		return visit(result)
 	})
 }

@@ -18,7 +18,7 @@ func newExportCommand() *cobra.Command {
 		Use:   "export DIR",
 		Short: "Print a sweep's runs as CSV, or for benchstat",
 		Long: `Print the finished runs of a results folder, in the order of its latest spec:
-a row per run, with a column for every setting.`,
+a row per run, with a column for every key of the spec.`,
 		Example: `  apdperf export results/study > runs.csv
   apdperf export results/study --traces > traces.csv
   apdperf export results/study --format bench | benchstat -col /method -`,

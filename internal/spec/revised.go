@@ -51,12 +51,11 @@ func (s *Spec) LearnShape(c Case, shape instance.Shape) {
 	if s.revisions.stored {
 		return
 	}
-	bySection := map[string]bool{"data": shape.RevisedData, "graph": shape.RevisedGraph, "start": shape.RevisedStart}
 	readings := s.readings(c)
 	s.revisions.mu.Lock()
 	defer s.revisions.mu.Unlock()
 	for _, r := range readings {
-		s.revisions.revised[r.digest] = bySection[r.section]
+		s.revisions.revised[r.digest] = r.section == "data" && shape.RevisedData || r.section == "graph" && shape.RevisedGraph
 	}
 }
 
@@ -85,14 +84,15 @@ func (s *Spec) parseUnknownInputs() {
 	}
 }
 
-// readings lists a reading for each section of the case that names a file.
+// readings lists a reading for the data and for the graph, if they come from files.
+// Start files are read as they always were.
 func (s *Spec) readings(c Case) []reading {
 	if len(s.hashes) == 0 && c.Data.IsSynthetic() {
 		return nil
 	}
 	var list []reading
 	all := c.Fields()
-	for _, r := range []reading{{section: "data"}, {section: "graph"}, {section: "start"}} {
+	for _, r := range []reading{{section: "data"}, {section: "graph"}} {
 		fields := slices.DeleteFunc(slices.Clone(all), func(f Field) bool {
 			// The loss decides how labels are read.
 			return !strings.HasPrefix(f.Key, r.section+".") && (r.section != "data" || f.Key != "problem.kind")

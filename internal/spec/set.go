@@ -110,7 +110,7 @@ func (d *document) set(name string, value valueReader, at place) error {
 		return at.errorf("%s", unknownKey(name))
 	}
 	if owners := methodsWith(key); owners != nil {
-		return at.errorf("%s is a setting of %s, and no method that it is given to here has it; 'apdperf methods' lists each one's settings", key, strings.Join(owners, ", "))
+		return at.errorf("%s is a parameter of %s, and no method that it is given to here has it; 'apdperf methods' lists each one's parameters", key, strings.Join(owners, ", "))
 	}
 	var known []string
 	for _, m := range d.methods {

@@ -13,6 +13,11 @@ type ID = [16]byte
 // Hex formats an id as the run_id column does.
 func Hex(id ID) string { return hex.EncodeToString(id[:]) }
 
+// HasColumn reports whether a spec's key has a column of its own, and so is not in Record.Settings.
+func HasColumn(key string) bool {
+	return key == "problem.kind" || key == "problem.mu" || key == "eta" || key == "eta_l"
+}
+
 // Record is one finished run.
 type Record struct {
 	ID                     ID

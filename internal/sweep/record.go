@@ -93,15 +93,10 @@ func (r *recorder) caseMembers(run Run) []byte {
 	return members
 }
 
-// HasColumn reports whether a spec's key has a column in the results, and so is not among the settings.
-func HasColumn(key string) bool {
-	return key == "problem.kind" || key == "problem.mu" || key == "eta" || key == "eta_l"
-}
-
 // appendMembers adds to a JSON object the fields that have no column of their own.
 func appendMembers(text []byte, fields []spec.Field) []byte {
 	for _, f := range fields {
-		if HasColumn(f.Key) {
+		if store.HasColumn(f.Key) {
 			continue
 		}
 		if len(text) > 0 {

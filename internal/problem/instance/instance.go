@@ -45,7 +45,7 @@ type Shape struct {
 	Symmetric bool // the weights are symmetric and doubly stochastic at every step
 
 	// The first release read the file differently, so the runs get new ids. Only Builder.Shape sets these.
-	RevisedData, RevisedGraph, RevisedStart bool
+	RevisedData, RevisedGraph bool
 }
 
 // Shape measures the instance. It leaves Symmetric unset, which is costly to find.

@@ -1,3 +1,8 @@
+// Package diff checks that two results folders agree: that runs of the same case
+// and setting gave the same numbers, up to rounding.
+//
+// Start at [Folders], which takes two paths and returns a [Report]. match.go pairs
+// the runs, and verdict.go judges each pair.
 package diff
 
 import (
@@ -64,7 +69,7 @@ func Folders(ctx context.Context, oldDir, newDir string) (*Report, error) {
 	r := &c.report
 	r.OnlyOld, r.OnlyNew = old.Progress().Done-r.compared(), now.Progress().Done-r.compared()
 	if r.compared() == 0 {
-		return nil, fault.Input("%s and %s have no finished run with the same settings (they hold %d and %d): sweep one spec into both", oldDir, newDir, r.OnlyOld, r.OnlyNew)
+		return nil, fault.Input("%s and %s have no finished run with the same case and setting (they hold %d and %d): sweep one spec into both", oldDir, newDir, r.OnlyOld, r.OnlyNew)
 	}
 	return r, nil
 }

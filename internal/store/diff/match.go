@@ -12,11 +12,11 @@ import (
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
-// A matching pairs the runs of two specs by their settings. Run ids would not
+// A matching pairs the runs of two specs by their keys and values. Run ids would not
 // do: they change with the numerics version, and with the trace.
 type matching struct {
 	old, now *spec.Spec
-	groups   []int // for each old group of cases that differ only in their seed, the new one or -1
+	families []int // for each old family of cases that differ only in their seed, the new one or -1
 	seeds    []int
 	settings []int
 	notes    []string
@@ -25,7 +25,7 @@ type matching struct {
 func match(old, now *spec.Spec) *matching {
 	m := &matching{old: old, now: now}
 	oldFiles, newFiles := old.Inputs(), m.pairFiles()
-	m.groups = pair(old.Cases()/old.Seeds(), now.Cases()/now.Seeds(),
+	m.families = pair(old.Cases()/old.Seeds(), now.Cases()/now.Seeds(),
 		func(i int) digest { return caseKey(old.Case(i*old.Seeds()), oldFiles) },
 		func(i int) digest { return caseKey(now.Case(i*now.Seeds()), newFiles) })
 	m.seeds = pair(old.Seeds(), now.Seeds(), old.Seed, now.Seed)
@@ -60,8 +60,8 @@ func (m *matching) pairFiles() map[string]string {
 
 // of returns the new case and setting that go with old ones.
 func (m *matching) of(caseIndex, setting int) (pair [2]int, ok bool) {
-	group, seed, j := m.groups[caseIndex/m.old.Seeds()], m.seeds[caseIndex%m.old.Seeds()], m.settings[setting]
-	return [2]int{group*m.now.Seeds() + seed, j}, group >= 0 && seed >= 0 && j >= 0
+	family, seed, j := m.families[caseIndex/m.old.Seeds()], m.seeds[caseIndex%m.old.Seeds()], m.settings[setting]
+	return [2]int{family*m.now.Seeds() + seed, j}, family >= 0 && seed >= 0 && j >= 0
 }
 
 // pair maps each old index to a new one with the same key, or to -1. Indices

@@ -1,5 +1,3 @@
-// Package diff checks that two results folders hold the same science: that
-// runs with the same settings gave the same numbers, up to rounding.
 package diff
 
 import (
@@ -47,11 +45,11 @@ func points(r *store.Record) []measure.Point {
 	return append(r.Trace[:len(r.Trace):len(r.Trace)], r.Final)
 }
 
-// A gap is the first place where two runs part.
+// A gap is the first place where two runs disagree.
 type gap struct {
-	what      string
-	iteration int
-	grew      bool // they agreed at an earlier iteration past the start
+	what        string
+	iteration   int
+	agreedFirst bool // they agreed at an earlier iteration past the start
 }
 
 // judge compares two runs at the iterations that both traced.
@@ -65,11 +63,11 @@ func judge(old, now *store.Record, tolerance float64) (verdict, string) {
 	case g.what == "" && (sameStop || tolerance < noiseLevel && settled(old) && settled(now)):
 		return near, ""
 	case g.what == "":
-		g.what = fmt.Sprintf("it %s, and now %s", stop(old), stop(now))
+		g.what = fmt.Sprintf("it %s, and now %s", describeStop(old), describeStop(now))
 	case old.Status != now.Status:
-		g.what += fmt.Sprintf("; it %s, and now %s", stop(old), stop(now))
+		g.what += fmt.Sprintf("; it %s, and now %s", describeStop(old), describeStop(now))
 	}
-	if !settled(old) && !settled(now) || g.grew && bounces(points(old), g.iteration) && bounces(points(now), g.iteration) {
+	if !settled(old) && !settled(now) || g.agreedFirst && bounces(points(old), g.iteration) && bounces(points(now), g.iteration) {
 		return chaotic, g.what
 	}
 	return different, g.what
@@ -109,7 +107,7 @@ func firstGap(old, now []measure.Point) (g gap, sameBits bool) {
 			}
 			sameBits = sameBits && math.Float64bits(was) == math.Float64bits(is)
 		}
-		g.grew = a.Iteration > 0
+		g.agreedFirst = a.Iteration > 0
 	}
 	return g, sameBits
 }
@@ -130,7 +128,7 @@ func bounces(trace []measure.Point, by int) bool {
 	return false
 }
 
-func stop(r *store.Record) string {
+func describeStop(r *store.Record) string {
 	switch r.Status {
 	case measure.Converged:
 		return fmt.Sprintf("converged at %d", r.ConvergedAt)

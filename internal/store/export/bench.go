@@ -17,7 +17,7 @@ import (
 )
 
 // Bench writes the latest spec's runs in Go's benchmark format, where the seeds
-// of a configuration are the samples of one benchmark. It returns what the
+// of one case and setting are the samples of one benchmark. It returns what the
 // reader should know of the iterations.
 func Bench(ctx context.Context, w io.Writer, folder *store.Folder) (notes []string, err error) {
 	s := folder.Spec()
@@ -26,13 +26,13 @@ func Bench(ctx context.Context, w io.Writer, folder *store.Folder) (notes []stri
 		return nil, err
 	}
 	names := newBenchNames(s)
-	group, caseName := -1, ""
+	family, caseName := -1, ""
 	var c spec.Case
 	var line []byte
 	missed, untested := 0, 0
 	err = folder.Each(ctx, store.Query{}, func(r *store.Run) error {
-		if r.Case/s.Seeds() != group {
-			group, c = r.Case/s.Seeds(), s.Case(r.Case)
+		if r.Case/s.Seeds() != family {
+			family, c = r.Case/s.Seeds(), s.Case(r.Case)
 			caseName = names.ofCase(c)
 		}
 		line = append(append(append(append(line[:0], "BenchmarkSweep"...), names.ofSetting(r.Setting)...), caseName...), "\t1"...)
@@ -72,7 +72,7 @@ func appendMeasure(line []byte, x float64, unit string) []byte {
 	return append(append(strconv.AppendFloat(append(line, '\t'), x, 'g', -1, 64), ' '), unit...)
 }
 
-// benchNames spells only the keys that tell runs apart, so that methods with
+// benchNames names only the keys that tell runs apart, so that methods with
 // one setting each line up under benchstat's -col /method.
 type benchNames struct {
 	spec     *spec.Spec
@@ -86,7 +86,7 @@ type benchNames struct {
 func newBenchNames(s *spec.Spec) *benchNames {
 	n := &benchNames{spec: s, varied: map[string]map[string]bool{}, settings: map[int]string{}, words: map[string]string{}, taken: map[string]bool{}}
 	for _, a := range s.CaseAxes() {
-		if !slices.Contains(hasOwnColumn, a.Key) {
+		if !store.HasColumn(a.Key) {
 			n.caseKeys = append(n.caseKeys, a.Key)
 		}
 	}
@@ -148,7 +148,7 @@ func (n *benchNames) pair(key string, value any) string {
 	return "/" + key + "=" + spec.Format(value)
 }
 
-// word gives each text a spelling of its own without spaces or slashes.
+// word turns a text into a name without spaces or slashes, which no other text gets.
 func (n *benchNames) word(text string) string {
 	if word, ok := n.words[text]; ok {
 		return word

@@ -40,15 +40,15 @@ func appendHeader(line cells, traces bool) cells {
 	return append(line, tailColumns...)
 }
 
-// CSV writes the folder's finished runs in the spec's order, with a column for each setting.
+// CSV writes the folder's finished runs in the spec's order, with a column for each key.
 func CSV(ctx context.Context, w io.Writer, folder *store.Folder, o Options) error {
-	settings, err := newSettingColumns(ctx, folder, o.All)
+	keys, err := newKeyColumns(ctx, folder, o.All)
 	if err != nil {
 		return err
 	}
 	out := bufio.NewWriterSize(w, 64<<10)
 	line := appendHeader(nil, o.Traces)
-	if _, err := out.Write(append(settings.appendHeader(line), '\n')); err != nil {
+	if _, err := out.Write(append(keys.appendHeader(line), '\n')); err != nil {
 		return err
 	}
 	var head, middle, tail cells
@@ -59,7 +59,7 @@ func CSV(ctx context.Context, w io.Writer, folder *store.Folder, o Options) erro
 			text(string(r.Status)).intIf(converged, int64(r.ConvergedAt)).int(int64(r.Final.Iteration))
 		middle = middle[:0].float(r.Seconds).text(r.ISA).text(r.CPU).text(r.Version)
 		tail = tail[:0].totalsIf(converged, &r.ConvergedCost).float(r.L).float(r.FStar).float(r.FStarError).int(int64(r.LossAgents))
-		if tail, err = settings.appendCells(tail[:len(tail)-1], r); err != nil {
+		if tail, err = keys.appendCells(tail[:len(tail)-1], r); err != nil {
 			return err
 		}
 		points := r.Trace
@@ -86,7 +86,7 @@ func CSV(ctx context.Context, w io.Writer, folder *store.Folder, o Options) erro
 	return out.Flush()
 }
 
-// cells is part of a row, with a comma after each cell.
+// cells is a stretch of a row, with a comma after each cell.
 type cells []byte
 
 func (c cells) text(s string) cells { return append(appendText(c, s), ',') }

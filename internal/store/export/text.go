@@ -1,4 +1,3 @@
-// Package export writes a results folder as CSV or in Go's benchmark format.
 package export
 
 import (

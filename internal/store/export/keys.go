@@ -11,30 +11,27 @@ import (
 	"github.com/apdperf/apdperf/internal/store"
 )
 
-// hasOwnColumn lists the spec's keys that are among every part's columns.
-var hasOwnColumn = []string{"problem.kind", "problem.mu", "eta", "eta_l"}
-
 // maxCached bounds how many settings' cells are kept between cases.
 const maxCached = 1 << 18
 
-// settingColumns expands settings into columns: the keys of the latest spec's
-// cases, those of its methods, and those that only earlier specs had. The
-// latest spec's values come from it, since its files may have moved.
-type settingColumns struct {
+// keyColumns gives each key of a spec a column: first the keys of the latest
+// spec's cases, then those of its methods, then those that only earlier specs had.
+// The latest spec's values come from it and not from the rows, whose paths may be old.
+type keyColumns struct {
 	spec                          *spec.Spec
 	caseKeys, methodKeys, earlier []string
 
-	group       int // the cases that caseCells is for
+	family      int // caseCells is for these cases, which differ only in their seed
 	caseCells   []byte
 	methodCells map[int][]byte
 }
 
-func newSettingColumns(ctx context.Context, folder *store.Folder, all bool) (*settingColumns, error) {
+func newKeyColumns(ctx context.Context, folder *store.Folder, all bool) (*keyColumns, error) {
 	s := folder.Spec()
-	c := &settingColumns{spec: s, group: -1, methodCells: map[int][]byte{}}
+	c := &keyColumns{spec: s, family: -1, methodCells: map[int][]byte{}}
 	seen := map[string]bool{}
 	add := func(keys *[]string, key string) {
-		if !seen[key] && !slices.Contains(hasOwnColumn, key) {
+		if !seen[key] && !store.HasColumn(key) {
 			*keys, seen[key] = append(*keys, key), true
 		}
 	}
@@ -52,7 +49,7 @@ func newSettingColumns(ctx context.Context, folder *store.Folder, all bool) (*se
 		return c, nil
 	}
 	err := folder.Each(ctx, store.Query{All: true, Keep: func(_, _ int) bool { return false }}, func(r *store.Run) error {
-		values, err := storedSettings(r)
+		values, err := storedKeys(r)
 		for key := range maps.Keys(values) {
 			add(&c.earlier, key)
 		}
@@ -62,17 +59,17 @@ func newSettingColumns(ctx context.Context, folder *store.Folder, all bool) (*se
 	return c, err
 }
 
-func storedSettings(r *store.Run) (spec.Values, error) {
+func storedKeys(r *store.Run) (spec.Values, error) {
 	var values spec.Values
 	if err := json.Unmarshal([]byte(r.Settings), &values); err != nil {
-		return nil, fmt.Errorf("the settings of run %s: %w", store.Hex(r.ID), err)
+		return nil, fmt.Errorf("the settings column of run %s: %w", store.Hex(r.ID), err)
 	}
 	return values, nil
 }
 
-func (c *settingColumns) keys() []string { return slices.Concat(c.caseKeys, c.methodKeys, c.earlier) }
+func (c *keyColumns) keys() []string { return slices.Concat(c.caseKeys, c.methodKeys, c.earlier) }
 
-func (c *settingColumns) appendHeader(line []byte) []byte {
+func (c *keyColumns) appendHeader(line []byte) []byte {
 	for _, key := range c.keys() {
 		line = appendText(append(line, ','), key)
 	}
@@ -80,13 +77,13 @@ func (c *settingColumns) appendHeader(line []byte) []byte {
 }
 
 // appendCells adds a run's values, each after a comma.
-func (c *settingColumns) appendCells(line []byte, r *store.Run) ([]byte, error) {
+func (c *keyColumns) appendCells(line []byte, r *store.Run) ([]byte, error) {
 	if r.Case < 0 {
-		values, err := storedSettings(r)
+		values, err := storedKeys(r)
 		return appendValues(line, c.keys(), values), err
 	}
-	if group := r.Case / c.spec.Seeds(); group != c.group {
-		c.group, c.caseCells = group, appendValues(c.caseCells[:0], c.caseKeys, byKey(c.spec.Case(r.Case).Fields()))
+	if family := r.Case / c.spec.Seeds(); family != c.family {
+		c.family, c.caseCells = family, appendValues(c.caseCells[:0], c.caseKeys, byKey(c.spec.Case(r.Case).Fields()))
 	}
 	own, cached := c.methodCells[r.Setting]
 	if !cached {
