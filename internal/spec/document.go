@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -172,12 +173,15 @@ func syntaxError(text []byte, name string, err error) error {
 	return fault.Input("%s:%d:%d: not valid TOML: %s, in `%s`: %s", name, row, column, cause, shorten(line), syntaxRemedy(line, cause))
 }
 
+var greekKey = regexp.MustCompile(`(\w*[\p{Greek}\x{b5}][\w\p{Greek}]*)\s*=`)
+
 func syntaxRemedy(line, cause string) string {
 	_, value, assigns := strings.Cut(line, "=")
 	value, _, _ = strings.Cut(value, "#")
 	value = strings.TrimSpace(value)
 	word := strings.TrimLeft(value, "[ ")
 	_, numberErr := strconv.ParseFloat(strings.Replace(value, ",", ".", 1), 64)
+	greek := greekKey.FindStringSubmatch(line)
 	switch {
 	case strings.Contains(cause, "already"):
 		return "give each key and section once; a list makes an axis, and methods go in [[method]] blocks"
@@ -185,6 +189,8 @@ func syntaxRemedy(line, cause string) string {
 		return `use straight quotes (")`
 	case strings.ContainsAny(line, "\u00a0\u2212\u2013\u200b"):
 		return "retype the line: it holds a typographic space or dash"
+	case greek != nil && strings.Contains(cause, "key"):
+		return fmt.Sprintf("write %s for %s, since a key without quotes has only Latin letters", fault.Romanize(greek[1]), greek[1])
 	case strings.HasPrefix(line, "```"):
 		return "delete the lines of backticks, which came with the pasted text"
 	case strings.Contains(value, `\`):

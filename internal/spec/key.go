@@ -114,7 +114,7 @@ func unknownKey(name string) string {
 		section, bare = "", name
 	}
 	remedy := fault.Suggest(bare, sectionKeys(section))
-	switch home := withSection(bare); {
+	switch home := withSection(fault.Romanize(bare)); {
 	case findKey(bare) != nil:
 		remedy = fmt.Sprintf("%s is in no section, so move it to the top of the spec, above every [section]", bare)
 	case slices.Contains(commonKeys, bare) && (home == "" || section == ""):
@@ -127,7 +127,7 @@ func unknownKey(name string) string {
 
 // suggestKey is the remedy for an unknown key in a flag.
 func suggestKey(name string, methodKeys []string) string {
-	if home := withSection(name); home != "" {
+	if home := withSection(fault.Romanize(name)); home != "" {
 		return fmt.Sprintf("did you mean %q?", home)
 	}
 	all := slices.Clone(methodKeys)

@@ -122,7 +122,7 @@ func (p *textWriter) steps() {
 	p.step("apd-sc, theorem", theoremKeys[1], q.TheoremEtaSC)
 	p.step("apd-sc, practice", practicalKeys[1], q.PracticalEtaSC)
 	if q.TrialIterations.Known {
-		p.line("trials", counted(q.TrialIterations, "iteration")+" each, other settings at their defaults")
+		p.line("trials", counted(q.TrialIterations, "iteration")+" each, other parameters at their defaults")
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/analysis/diagnose"
 	"github.com/apdperf/apdperf/internal/base/host"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/internal/store"
 )
@@ -19,14 +20,28 @@ type contenderInGroup struct{ contender, group int }
 
 // diagnoseRun keeps the diagnosis of the first run that has one, whatever order the runs come in.
 func (r *Ranking) diagnoseRun(caseIndex, setting int, record *store.Record) {
-	note := diagnose.NonFinite(r.Spec, setting, record)
-	if note == "" {
+	if record.Status != measure.Diverged {
 		return
 	}
 	key := contenderInGroup{r.contenderOf(setting).Index, caseIndex / r.Spec.Seeds()}
-	if kept, ok := r.diagnoses[key]; !ok || cmp.Or(setting-kept.setting, caseIndex-kept.caseIndex) < 0 {
+	if kept, ok := r.diagnoses[key]; ok && cmp.Or(setting-kept.setting, caseIndex-kept.caseIndex) > 0 {
+		return
+	}
+	if note := diagnose.NonFinite(r.Spec, setting, record); note != "" {
 		r.diagnoses[key] = diagnosis{note, setting, caseIndex}
 	}
+}
+
+// FormulaNotes returns up to most of the Notes that blame a typed method's formulas.
+func (r *Ranking) FormulaNotes(most int) []string {
+	return r.gather(most, func(g *Group) (notes []string) {
+		for i := range g.Entries {
+			if note := r.formulaFault(g, &g.Entries[i]); note != "" {
+				notes = append(notes, note)
+			}
+		}
+		return notes
+	})
 }
 
 // formulaFault returns the note that blames an entry's formulas, or "". If the

@@ -158,6 +158,11 @@ func FuzzCompile(f *testing.F) {
 		}
 		checkCanonical(t, s, p)
 		checkAgainstSyntax(t, s, p)
+		for _, finding := range append(s.Warnings(), s.NonFinite(Inputs{Agents: agents}, 3)) {
+			if finding != nil && (finding.Line < 1 || finding.Column < 1) {
+				t.Fatalf("a finding with no place: %v", finding)
+			}
+		}
 	})
 }
 

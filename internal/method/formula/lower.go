@@ -100,6 +100,8 @@ func (s *scope) read(e *expr) (value, error) {
 		return v, e.errorf("the estimate may not mix; mix in the step, and name the result here")
 	case ok:
 		return v, nil
+	case s.inStep[e.name] && e.name == "x":
+		return v, e.errorf("x is read before it is set; the start is X, in capitals")
 	case s.inStep[e.name]:
 		return v, e.errorf("%s is read before it is set; give it a first value in init", e.name)
 	case isFunction(e.name):

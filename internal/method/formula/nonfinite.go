@@ -32,6 +32,9 @@ func (s *Syntax) NonFinite(in Inputs, steps int) *Error {
 		cause += ", where " + strings.Join(origin.operands, " and ")
 	}
 	remedy := origin.remedy
+	if slices.Contains(origin.operands, "mu = 0") {
+		remedy += "; problem.mu sets mu"
+	}
 	if origin.k == 0 && s.replay(in, 1, steps) == nil {
 		remedy = "k starts at 0, so write k + 1 for k"
 		if slices.Contains(origin.formula.names(), "k") {

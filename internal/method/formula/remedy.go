@@ -83,12 +83,15 @@ func unsetName(e *expr, known []string) error {
 	if same := fault.SameWord(e.name, known); same != "" {
 		remedy = fault.Suggest(same, known)
 	}
+	if remedy == "" && fault.Romanize(e.name) == "alpha" {
+		remedy = "set it there, or write eta if it is the step size"
+	}
 	if remedy = cmp.Or(remedy, productRemedy(e.name, known)); remedy != "" {
 		return e.errorf("%s is not set before this point or under params; %s", e.name, remedy)
 	}
 	// A letter is not a slip for another: beta is one edit from eta.
 	if len([]rune(e.name)) == 1 || fault.IsGreekLetter(e.name) {
-		return e.errorf("%s is not set; set it before this point or under params (the step size is eta)", e.name)
+		return e.errorf("%s is not set; set it before this point or under params", e.name)
 	}
 	return e.errorf("%s is not set before this point or under params; %s", e.name, fault.Suggest(e.name, known))
 }

@@ -14,6 +14,8 @@ func TestAdviceLeadsToFormulasThatCompile(t *testing.T) {
 		{"gamma = 2", "X = γ*X", `did you mean "gamma"?`, "γ", "gamma"},
 		{"", "X = β*X", "β is not set; set it", "X =", "β = 1; X ="},
 		{"", "X = beta*X", "beta is not set; set it", "X =", "beta = 1; X ="},
+		{"", "x = C*x", "the start is X", "x", "X"},
+		{"", "X = α*X", "write eta if it is the step size", "α", "eta"},
 		{"", "X = C*x", `did you mean "X"?`, "x", "X"},
 		{"", "X = \u0421*X", `did you mean "C"?`, "\u0421", "C"},
 		{"", "X = ∇F(X)", "the gradient is grad, as in grad(X)", "∇F", "grad"},

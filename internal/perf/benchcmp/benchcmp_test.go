@@ -90,6 +90,7 @@ func TestVerdicts(t *testing.T) {
 		"one thin benchmark":   {base + lines("B", 1, 5, "ns/op"), base + lines("B", 1, 5, "ns/op"), 2, "B has 1"},
 		"nothing in common":    {base, lines("A-8", 10, 100, "ns/op"), 2, "GOMAXPROCS"},
 		"another package":      {"pkg: a\n" + base, "pkg: b\n" + base, 2, "pkg: a"},
+		"trailing spaces":      {"pkg: a\n" + base, strings.ReplaceAll("pkg: a\n"+base, "\n", " \n"), 0, "~"},
 		"another unit":         {base, lines("A", 10, 100, "B/op"), 2, "same unit"},
 		"empty":                {"PASS\n", base, 2, "old: has no benchmark results"},
 		"vanished":             {base + lines("B", 10, 5, "ns/op"), base, 0, "Vanished, only in old: B"},

@@ -43,6 +43,7 @@ func rejoin(text []byte) rejoined {
 		}
 	}
 	for i, line := range lines {
+		lines[i] = bytes.TrimRight(line, " \t") // or "pkg: a " would be another package
 		switch {
 		case len(line) >= bufio.MaxScanTokenSize: // no result is so long, and the reader would stop
 			lines[i] = nil
