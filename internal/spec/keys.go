@@ -90,7 +90,7 @@ func dataKeys() []*key {
 // graphKeys wraps the table that package topology keeps.
 func graphKeys() []*key {
 	return mapped(topology.Keys(), func(name string) *key {
-		k := &key{name: "graph." + name, path: name == "file" || name == "sequence", list: name == "sequence"}
+		k := &key{name: "graph." + name, path: name == "file" || name == "sequence", list: name == "sequence", optional: name == "lazy"}
 		if k.selects = k.path || name == "kind"; !k.selects {
 			k.only = condition{topology.UsedBy(name), func(c *Case) bool { return c.Graph.Uses(name) }}
 		}

@@ -197,7 +197,7 @@ func (in *inspection) describeGraph() error {
 	inward, outward := network.Degrees()
 	g := &in.Graph
 	*g = Graph{
-		Source: Text(source.Options.Kind), Weights: Text(source.Options.Weights),
+		Source: Text(source.Options.Kind), Weights: Text(source.Options.Weights), Lazy: new(source.Options.Lazy),
 		Agents: number(network.Agents), Links: number(network.Links),
 		StronglyConnected: new(source.Check() == nil), Components: number(1), LargestComponent: number(source.Components[0]),
 		Symmetric: new(network.Symmetric()), Varies: new(network.Varies()),

@@ -40,6 +40,7 @@ type Graph struct {
 	Source            Text   `json:"source"` // paths, or a generator's name
 	Format            Text   `json:"format"`
 	Weights           Text   `json:"weights"`
+	Lazy              *bool  `json:"lazy"`
 	Agents            Number `json:"agents"`
 	Links             Number `json:"links"`
 	StronglyConnected *bool  `json:"strongly_connected"`

@@ -153,7 +153,7 @@ func (f *saver) saveData(c spec.Case, partition *dataset.Partition) dataset.Opti
 
 // saveGraph writes the links, and returns options that give this network.
 func (f *saver) saveGraph(given topology.Options, network *topology.Network) topology.Options {
-	o := topology.Options{Weights: given.Weights, LinkFailure: given.LinkFailure}
+	o := topology.Options{Weights: given.Weights, Lazy: given.Lazy, LinkFailure: given.LinkFailure}
 	o.File = f.write(edgesFile, func(w *bufio.Writer) {
 		if network.Links == 0 {
 			fmt.Fprintln(w, 0, 0) // names the only agent
@@ -175,6 +175,10 @@ func (f *saver) saveGraph(given topology.Options, network *topology.Network) top
 				}
 			}
 		})
+	}
+	if given.Lazy && given.Weights == topology.FromFile {
+		f.notes = append(f.notes, weightsFile+" holds the lazy C, and "+specFile+" keeps the original [graph]")
+		return given
 	}
 	resolved, err := o.Resolve()
 	f.err = errors.Join(f.err, err)

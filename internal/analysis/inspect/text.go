@@ -77,6 +77,9 @@ func (p *textWriter) graph() {
 	p.line("in-degree", span(g.InDegreeMin, g.InDegreeMax, count))
 	p.line("out-degree", span(g.OutDegreeMin, g.OutDegreeMax, count))
 	weights := string(g.Weights)
+	if *g.Lazy {
+		weights += ", lazy"
+	}
 	if *g.Symmetric {
 		weights += ", symmetric"
 	}

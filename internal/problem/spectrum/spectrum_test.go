@@ -142,3 +142,10 @@ func TestWikiVote(t *testing.T) {
 	near(t, "perron_min", k.PerronMin, 0.0021670130256364567, 1e-9)
 	near(t, "perron_max", k.PerronMax, 25.263025925203756, 1e-9)
 }
+
+func TestMixingMatrixFromMATLAB(t *testing.T) {
+	c := weights(t, topology.Options{File: testenv.Data(t, "matlab/network.mat"), Variable: "W", Weights: topology.FromFile})
+	if rho := Of(c).Rho; c.NNZ() != 10+52 || !mat.Equal(c, c.T()) || math.Abs(rho-0.6034993) > 5e-8 {
+		t.Errorf("got %d entries and rho %v, want a symmetric matrix with 52 links and rho 0.6034993", c.NNZ(), rho)
+	}
+}

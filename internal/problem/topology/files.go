@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/problem/topology/graphfile"
 )
@@ -19,13 +20,16 @@ type fileLinks struct {
 	weights []float64 // under graph.weights = "file"
 }
 
-func fromFiles(o Options, graphs []*graphfile.Graph) (*Source, error) {
-	s := &Source{}
-	names, numbers := graphfile.Union(graphs)
+func fromFiles(o Options, graphs []*graphfile.Graph, asReleased bool) (*Source, error) {
+	s := &Source{asReleased: asReleased}
+	names, numbers, err := graphfile.Union(graphs)
+	if err != nil {
+		return nil, err
+	}
+	s.noteMixedNumbering(graphs)
 	files, total := make([]fileLinks, len(graphs)), 0
 	for i, g := range graphs {
-		var err error
-		if files[i], err = s.orient(o, g, numbers[i]); err != nil {
+		if files[i], err = s.orient(o, g, names, numbers[i]); err != nil {
 			return nil, err
 		}
 		total += len(files[i].links)
@@ -42,6 +46,10 @@ func fromFiles(o Options, graphs []*graphfile.Graph) (*Source, error) {
 			place, names.Len(), total, limits.Agents, limits.Links)
 	}
 
+	const bytesPerEntry = 48 // in the pattern, the phases and C
+	if err := host.CheckRoom(bytesPerEntry*int64(total+names.Len()), place); err != nil && !asReleased {
+		return nil, err
+	}
 	whole := union(names.Len(), files)
 	groups := whole.components()
 	s.Components = slices.Clone(groups.sizes)
@@ -52,11 +60,13 @@ func fromFiles(o Options, graphs []*graphfile.Graph) (*Source, error) {
 		s.note("%s: kept the largest strongly connected component, %d of the %d agents", place, s.Components[0], names.Len())
 		names = keepLargest(groups, names, files)
 		whole = union(names.Len(), files)
+	case !asReleased && !slices.ContainsFunc(graphs, func(g *graphfile.Graph) bool { return g.PossibleHeader == nil }) && isLonePair(groups, files[0]):
+		return nil, graphs[0].PossibleHeader
 	default:
 		s.disconnected = notConnected(place, whole, groups, s.Components, names)
 	}
 
-	w := &structure{pattern: whole, names: names, weights: o.Weights}
+	w := &structure{pattern: whole, names: names, weights: o.Weights, lazy: o.Lazy}
 	for _, file := range files {
 		subgraph := whole
 		if len(files) > 1 {
@@ -79,6 +89,27 @@ func fromFiles(o Options, graphs []*graphfile.Graph) (*Source, error) {
 	return s, nil
 }
 
+// isLonePair reports whether the two ends of a file's first link are cut off from all other agents.
+func isLonePair(groups components, file fileLinks) bool {
+	l := file.links[0]
+	return groups.sizes[groups.of[l.From]] <= 2 && groups.sizes[groups.of[l.To]] <= 2
+}
+
+// noteMixedNumbering warns of a sequence whose formats number their agents from different starts.
+func (s *Source) noteMixedNumbering(graphs []*graphfile.Graph) {
+	var from [2]string
+	for _, g := range graphs {
+		if g.Format == graphfile.MatrixMarket || g.Format == graphfile.METIS {
+			from[1] = g.Path
+		} else if g.Matrix && g.Agents > 0 && g.Names.At(0) == "0" {
+			from[0] = g.Path
+		}
+	}
+	if from[0] != "" && from[1] != "" {
+		s.note("%s counts its agents from 0 and %s from 1, and they are matched by those numbers; save both in one format if their first agents are the same", from[0], from[1])
+	}
+}
+
 func (s *Source) note(format string, args ...any) {
 	if text := fmt.Sprintf(format, args...); !slices.Contains(s.Notes, text) {
 		s.Notes = append(s.Notes, text)
@@ -87,7 +118,7 @@ func (s *Source) note(format string, args ...any) {
 
 // orient applies the options to a file's links. number maps the file's agents to
 // their numbers over all the files.
-func (s *Source) orient(o Options, g *graphfile.Graph, number []int32) (fileLinks, error) {
+func (s *Source) orient(o Options, g *graphfile.Graph, names *graphfile.Names, number []int32) (fileLinks, error) {
 	s.Files = append(s.Files, g.Summary)
 	for _, text := range g.Notes {
 		s.note("%s: %s", g.Path, text)
@@ -105,12 +136,16 @@ func (s *Source) orient(o Options, g *graphfile.Graph, number []int32) (fileLink
 		file.links[i] = link{From: number[l.From], To: number[l.To]}
 	}
 	if o.Weights == FromFile {
-		if err := checkWeights(o, g, reversed); err != nil {
+		if err := checkWeights(o, g, reversed, func(agent int) string { return names.At(int(number[agent])) }); err != nil {
 			return file, err
 		}
 		file.weights = slices.Clone(g.Weights)
 	} else if g.Weighted {
-		s.note(`%s: its weights are ignored, and the links get %s weights; graph.weights = "file" takes them as C`, g.Path, o.Weights)
+		direction := ""
+		if g.Matrix && !g.Undirected {
+			direction = ", whose entry (i, j) is the link from j to i"
+		}
+		s.note(`%s: its weights are ignored, and the links get %s weights; graph.weights = "file" takes them as C%s`, g.Path, o.Weights, direction)
 	}
 	if mirrored(o, g) {
 		for i, weight := range file.weights {

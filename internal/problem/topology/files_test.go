@@ -1,11 +1,13 @@
 package topology
 
 import (
+	"math"
 	"os"
 	"slices"
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/apdperf/apdperf/internal/dev/testenv"
@@ -68,6 +70,59 @@ func TestRoundedWeightsAreMendedAndStaySymmetric(t *testing.T) {
 	}
 }
 
+const roundedStar = "0,0.33333333,0.33333333,0.33333333\n0.33333333,0.66666667,0,0\n0.33333333,0,0.66666667,0\n0.33333333,0,0,0.66666667\n"
+
+func TestRoundingKeepsSymmetryWithoutADiagonal(t *testing.T) {
+	for _, text := range []string{
+		roundedStar,
+		"0 .3334 .3334 .3334\n.3334 .6666 0 0\n.3334 0 .6666 0\n.3334 0 0 .6666\n", // too much
+		"% sym\na b .3333\na c .3333\na d .3333\nb b .6667\nc c .6667\nd d .6667\n",
+	} {
+		n := build(t, Options{File: testenv.File(t, text), Weights: FromFile}, 0)
+		if !n.Symmetric() || !mat.Equal(n.C, n.C.T()) || mat.Min(n.C) < 0 || math.Abs(n.C.At(0, 1)-1./3) > 1e-4 {
+			t.Errorf("%q gives\n%v", text, mat.Formatted(n.C))
+		}
+		for j := range n.Agents {
+			if sum := floats.Sum(mat.Col(nil, j, n.C)); math.Abs(sum-1) > 1e-15 {
+				t.Errorf("%q: column %d sums to %v", text, j, sum)
+			}
+		}
+	}
+}
+
+// Leaving the weights out turns a matrix round, so the advice must turn it back.
+func TestAdviceOnWeightsKeepsTheLinks(t *testing.T) {
+	matrix := testenv.File(t, ".5 0 .3\n.5 .5 0\n0 .5 .3\n")
+	wantRefusal(t, Options{File: matrix, Weights: FromFile}, "leave graph.weights out and set graph.transpose = true")
+	wantLinks(t, Options{File: matrix, Transpose: true}, "0>1 1>2 2>0")
+	wantRefusal(t, Options{File: matrix, Weights: FromFile, Transpose: true}, "leave graph.weights and graph.transpose out")
+	wantRefusal(t, Options{File: testenv.File(t, "a a .5\nb a .5\na b .1\nb b .9\n"), Weights: FromFile}, "as in R, so leave graph.weights out")
+}
+
+func TestZeroWeightsInASequence(t *testing.T) {
+	wantRefusal(t, Options{Sequence: []string{testenv.File(t, "a b\nb a\n"), testenv.File(t, "a b 0\n")}}, "all its links or none")
+}
+
+func TestArrays(t *testing.T) {
+	for _, file := range []string{"testdata/W.mat", "testdata/W.npy"} {
+		if s := load(t, Options{File: file}); s.Agents != 3 || s.Links != 6 {
+			t.Errorf("%s has %d agents and %d links, want 3 and 6", file, s.Agents, s.Links)
+		}
+	}
+	const several = "testdata/several.mat"
+	for _, o := range []Options{{File: "testdata/sparse.npz"}, {File: "testdata/one-matrix.npz"}, {File: several, Variable: "C"}} {
+		wantLinks(t, o, "0>2 1>0 2>1")
+		o.Weights = FromFile
+		wantMatrix(t, build(t, o, 0).C, 0.5, 0, 0.25, 0.5, 0.1, 0, 0, 0.9, 0.75)
+	}
+	wantLinks(t, Options{File: several, Variable: "A"}, "0>1 1>2 2>0")
+	wantRefusal(t, Options{File: several}, `"C" (3×3 double)`, "set graph.variable")
+	wantRefusal(t, Options{File: several, Variable: "W"}, "graph.variable", `"edges"`)
+	wantRefusal(t, Options{File: several, Variable: "edges"}, "not a square matrix")
+	wantRefusal(t, Options{File: several, Variable: "broken"}, "NaN in row 1, column 2")
+	wantRefusal(t, Options{File: "testdata/ring.gml", Variable: "C"}, "but this is text")
+}
+
 func TestNotStronglyConnected(t *testing.T) {
 	o := Options{File: testenv.File(t, "x a\na b\nb c\nc a\nc y\n")}
 	wantRefusal(t, o, "agent x cannot be reached from agent a", "3 components have sizes 3, 1, 1", `graph.component = "largest"`)
@@ -119,6 +174,7 @@ func TestPublicFiles(t *testing.T) {
 		"full_symmetric.mtx":   {"matrix-market", 4, 10, 4, 0, 12, 4},
 		"nx_weight.edgelist":   {"edge-list", 9, 15, 0, 0, 15, 1},
 		"nx_directed.graphml":  {"graphml", 5, 13, 1, 0, 12, 5},
+		"karate.graph":         {"metis", 34, 78, 0, 0, 156, 34},
 		"Abilene.gml":          {"gml", 11, 14, 0, 0, 28, 11},
 		"fsm.gv":               {"dot", 9, 14, 2, 0, 12, 4},
 		"adj_federated.csv":    {"matrix", 12, 76, 12, 0, 64, 12},

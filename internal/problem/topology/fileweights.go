@@ -18,10 +18,10 @@ const (
 )
 
 // checkWeights demands that a file's weights make a column-stochastic C.
-func checkWeights(o Options, g *graphfile.Graph, reversed bool) error {
+func checkWeights(o Options, g *graphfile.Graph, reversed bool, nameOf func(agent int) string) error {
 	if g.Weights == nil && len(g.Links) > 0 {
-		return fault.Input(`%s: graph.weights = "file", but this %s gives no weights; leave graph.weights out, or give C as a matrix`,
-			g.Path, g.Format)
+		return fault.Input(`%s: graph.weights = "file", but this %s gives no weights; give C as a matrix, or %s`,
+			g.Path, g.Format, linksOnly(o, g))
 	}
 	sent, heard := make([]float64, g.Names.Len()), make([]float64, g.Names.Len())
 	for i, l := range g.Links {
@@ -31,8 +31,8 @@ func checkWeights(o Options, g *graphfile.Graph, reversed bool) error {
 			if weight < 0 {
 				cause = "is negative"
 			}
-			return fault.Input(`%s: the weight at (%s, %s) %s, so the file cannot be C; mend it, or leave graph.weights out to use only the links`,
-				g.Path, g.Names.At(int(l.From)), g.Names.At(int(l.To)), cause)
+			return fault.Input(`%s: the weight at (%s, %s) %s, so the file cannot be C; mend it, or %s`,
+				g.Path, nameOf(int(l.From)), nameOf(int(l.To)), cause, linksOnly(o, g))
 		}
 		sent[l.From] += weight
 		heard[l.To] += weight
@@ -49,17 +49,35 @@ func checkWeights(o Options, g *graphfile.Graph, reversed bool) error {
 	if agent < 0 {
 		return nil
 	}
-	name, sum := g.Names.At(agent), sent[agent]
+	name, sum := nameOf(agent), sent[agent]
 	switch otherWay := !slices.ContainsFunc(heard, notOne); {
 	case otherWay && o.Transpose:
 		return fault.Input("%s: under graph.transpose, agent %s's column of C sums to %.6g, not 1, but the file is right as it stands; leave graph.transpose out",
 			g.Path, name, sum)
+	case otherWay && g.Matrix:
+		return fault.Input("%s: the columns of C must sum to 1, but agent %s's sums to %.6g; the rows sum to 1 instead, so set graph.transpose = true "+
+			"if row i holds what agent i sends; if it holds what agent i hears, the matrix is an R and no C, so %s", g.Path, name, sum, linksOnly(o, g))
 	case otherWay:
-		return fault.Input("%s: the columns of C must sum to 1, but agent %s's sums to %.6g; the rows sum to 1 instead, so set graph.transpose = true",
-			g.Path, name, sum)
+		return fault.Input("%s: the weights that an agent sends must sum to 1, but agent %s's sum to %.6g; those that it hears sum to 1 instead, as in R, so %s; "+
+			"only if each row names the receiver first, set graph.transpose = true", g.Path, name, sum, linksOnly(o, g))
+	case mirrored(o, g) && (g.Repeats > 0 || !g.Undirected):
+		return fault.Input("%s: the columns of C must sum to 1, but agent %s's sums to %.6g, the diagonal included; each entry counts in both directions here, "+
+			"so list each two-way link once and mend the weights, or %s", g.Path, name, sum, linksOnly(o, g))
 	}
 	return fault.Input("%s: the columns of C must sum to 1, but agent %s's sums to %.6g, the diagonal included; "+
-		"mend the weights and write them in full, or leave graph.weights out to use only the links", g.Path, name, sum)
+		"mend the weights and write them in full, or %s", g.Path, name, sum, linksOnly(o, g))
+}
+
+// linksOnly advises how to use a file's links without its weights. A matrix is
+// then read the other way round, so graph.transpose must change to keep the links.
+func linksOnly(o Options, g *graphfile.Graph) string {
+	switch {
+	case !g.Matrix || g.Undirected || o.Undirected:
+		return "leave graph.weights out to use only the links"
+	case o.Transpose:
+		return "leave graph.weights and graph.transpose out to use only the links"
+	}
+	return "leave graph.weights out and set graph.transpose = true to use only the links"
 }
 
 // weighPhase puts a file's checked weights on its links, and makes the columns
@@ -75,9 +93,11 @@ func (s *Source) weighPhase(w *structure, subgraph pattern, file fileLinks) phas
 			continue
 		}
 		entry, _ := w.find(l.From, l.To)
-		place, _ := slices.BinarySearchFunc(t.links, entry, func(l placedLink, e int32) int { return cmp.Compare(l.entry, e) })
+		place, _ := t.find(entry)
 		t.weight[place] += file.weights[i]
 	}
+
+	given := phase{t.links, slices.Clone(t.weight), slices.Clone(t.selfWeight)}
 
 	// Mending the diagonal keeps a symmetric matrix symmetric. A column with
 	// too little there is scaled instead.
@@ -96,11 +116,45 @@ func (s *Source) weighPhase(w *structure, subgraph pattern, file fileLinks) phas
 	for i, l := range t.links {
 		t.weight[i] /= divisor[l.from]
 	}
+	if !s.asReleased && !t.isSymmetric(w) && given.isSymmetric(w) {
+		t, s.corrected = given.mendSymmetrically(sums), true
+	}
 	if worst > 1e-12 {
 		s.note("%s: columns summed to 1 only within %.1g, and were adjusted to sum to 1", file.path, worst)
 	}
-	if slices.Max(t.selfWeight) == 0 {
-		s.note("%s: the diagonal of C is zero, so the graph may be periodic and never mix; see whether rho is below 1", file.path)
+	if slices.Max(t.selfWeight) <= worst && !w.lazy {
+		s.note("%s: the diagonal of C is zero or nearly so, so the graph may be periodic and never mix; see whether rho is below 1, or set graph.lazy = true", file.path)
 	}
 	return t
+}
+
+// find returns the index of the link that has an entry of C.
+func (p phase) find(entry int32) (int, bool) {
+	return slices.BinarySearchFunc(p.links, entry, func(l placedLink, e int32) int { return cmp.Compare(l.entry, e) })
+}
+
+func (p phase) isSymmetric(w *structure) bool {
+	for i, l := range p.links {
+		entry, inGraph := w.find(l.to, l.from)
+		reverse, inPhase := p.find(entry)
+		if !inGraph || !inPhase || math.Abs(p.weight[i]-p.weight[reverse]) > roundoff {
+			return false
+		}
+	}
+	return true
+}
+
+// mendSymmetrically makes the columns, which have the given sums, sum to 1. A
+// link's two directions shrink together, where either end sends more than 1 in
+// all, and the diagonal takes the rest. It overwrites p's weights.
+func (p phase) mendSymmetrically(sums []float64) phase {
+	divisor := make([]float64, len(sums))
+	for j, sum := range sums {
+		divisor[j], p.selfWeight[j] = max(sum-p.selfWeight[j], 1), 1
+	}
+	for i, l := range p.links {
+		p.weight[i] /= max(divisor[l.from], divisor[l.to])
+		p.selfWeight[l.from] = max(p.selfWeight[l.from]-p.weight[i], 0)
+	}
+	return p
 }

@@ -32,6 +32,7 @@ type structure struct {
 	pattern
 	names   *graphfile.Names // nil for a generated graph
 	weights string
+	lazy    bool
 	// phases has an item for each file of a sequence, or for the one file that
 	// gives weights. Otherwise it is nil, and every step uses every link.
 	phases []phase
@@ -81,8 +82,24 @@ func newNetwork(w *structure) *Network {
 			}
 		}
 	}
+	if w.lazy {
+		makeLazy(values, w.diagonal())
+	}
 	n.C = w.matrix(values)
 	return n
+}
+
+// makeLazy turns the values of a matrix M into those of (I + M)/2. They may be nil.
+func makeLazy(values []float64, diagonal []int32) {
+	if values == nil {
+		return
+	}
+	for _, e := range diagonal {
+		values[e]++
+	}
+	for e := range values {
+		values[e] /= 2
+	}
 }
 
 func (p pattern) matrix(values []float64) *sparse.CSR {
@@ -132,6 +149,9 @@ func (n *Network) R() *sparse.CSR {
 			for e := range row {
 				row[e] = 1 / float64(len(row))
 			}
+		}
+		if n.lazy {
+			makeLazy(values, n.diagonal())
 		}
 		n.rowStochastic = n.matrix(values)
 	})

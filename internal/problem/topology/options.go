@@ -45,11 +45,13 @@ type Options struct {
 	File      string
 	Sequence  []string
 	Format    string
+	Variable  string
 	Transpose bool
 	Component string
 
 	Undirected  bool
 	Weights     string
+	Lazy        bool
 	LinkFailure float64
 }
 
@@ -124,7 +126,7 @@ func (o *Options) resolveGenerator() error {
 
 var keys = []string{
 	"kind", "agents", "extra_links", "rows", "columns", "probability", "radius", "imbalance",
-	"file", "sequence", "format", "transpose", "component", "undirected", "weights", "link_failure",
+	"file", "sequence", "format", "variable", "transpose", "component", "undirected", "weights", "lazy", "link_failure",
 }
 
 // Keys lists the keys of [graph], in the order in which to print them.
@@ -134,13 +136,13 @@ func Keys() []string { return slices.Clone(keys) }
 func (o Options) Uses(key string) bool {
 	fromFiles := len(o.Files()) > 0
 	switch key {
-	case "undirected", "weights", "link_failure":
+	case "undirected", "weights", "lazy", "link_failure":
 		return true
 	case "file":
 		return o.File != ""
 	case "sequence":
 		return len(o.Sequence) > 0
-	case "format", "transpose", "component":
+	case "format", "variable", "transpose", "component":
 		return fromFiles
 	case "kind", "agents":
 		return !fromFiles
@@ -207,7 +209,7 @@ func (o *Options) field(key string) any {
 	if i := slices.Index(keys, key); i >= 0 {
 		return [...]any{
 			&o.Kind, &o.Agents, &o.ExtraLinks, &o.Rows, &o.Columns, &o.Probability, &o.Radius, &o.Imbalance,
-			&o.File, &o.Sequence, &o.Format, &o.Transpose, &o.Component, &o.Undirected, &o.Weights, &o.LinkFailure,
+			&o.File, &o.Sequence, &o.Format, &o.Variable, &o.Transpose, &o.Component, &o.Undirected, &o.Weights, &o.Lazy, &o.LinkFailure,
 		}[i]
 	}
 	return nil

@@ -1,11 +1,10 @@
 package topology
 
 import (
+	"fmt"
 	"math"
 	"sync"
 
-	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/internal/problem/topology/graphfile"
@@ -30,6 +29,10 @@ type Source struct {
 	// built another Network from them, so that their runs need new ids.
 	Revised bool
 
+	// asReleased switches off the corrections made since release 6f58730, and
+	// corrected says that one of this package's took effect.
+	asReleased, corrected bool
+
 	generator    *generator
 	network      *Network // of a graph that is read from files
 	disconnected error    // nil if the graph is strongly connected
@@ -39,8 +42,13 @@ type Source struct {
 // value is ready, and safe for concurrent use.
 type Loader struct {
 	mu      sync.Mutex
-	files   map[[2]string]*graphfile.Graph
+	files   map[fileKey]*graphfile.Graph
 	sources map[string]*Source
+}
+
+type fileKey struct {
+	path    string
+	options graphfile.Options
 }
 
 // Load is Loader.Load without a cache.
@@ -65,7 +73,7 @@ func (l *Loader) Load(o Options) (*Source, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.sources == nil {
-		l.files, l.sources = map[[2]string]*graphfile.Graph{}, map[string]*Source{}
+		l.files, l.sources = map[fileKey]*graphfile.Graph{}, map[string]*Source{}
 	}
 	withoutFailures := o
 	withoutFailures.LinkFailure = 0
@@ -75,9 +83,12 @@ func (l *Loader) Load(o Options) (*Source, error) {
 		if err != nil {
 			return nil, err
 		}
-		if l.sources[key], err = fromFiles(withoutFailures, graphs); err != nil {
+		source, err := fromFiles(withoutFailures, graphs, false)
+		if err != nil {
 			return nil, err
 		}
+		source.Revised = source.differsFromRelease(withoutFailures, graphs)
+		l.sources[key] = source
 	}
 	source := *l.sources[key]
 	source.Options = o
@@ -86,24 +97,20 @@ func (l *Loader) Load(o Options) (*Source, error) {
 
 // requireMemory refuses a graph that could not even be drawn here.
 func requireMemory(o Options, links int) error {
-	const bytesPerEntry, surelyFits = 36, 64 << 20
-	if need := bytesPerEntry * int64(links+o.Agents); need > surelyFits && need > host.Memory() {
-		return fault.Input("graph: %s on %d agents needs about %s of memory, but there is %s; use fewer agents or links",
-			o.Kind, o.Agents, format.Size(need), format.Size(host.Memory()))
-	}
-	return nil
+	const bytesPerEntry = 36
+	return host.CheckRoom(bytesPerEntry*int64(links+o.Agents), fmt.Sprintf("graph: %s on %d agents", o.Kind, o.Agents))
 }
 
 func (l *Loader) readAll(o Options) ([]*graphfile.Graph, error) {
-	format := o.Format
-	if format == detectFormat {
-		format = ""
+	reading := graphfile.Options{Format: o.Format, Variable: o.Variable}
+	if o.Format == detectFormat {
+		reading.Format = ""
 	}
 	var graphs []*graphfile.Graph
 	for _, path := range o.Files() {
-		key := [2]string{path, format}
+		key := fileKey{path, reading}
 		if l.files[key] == nil {
-			g, err := graphfile.Read(path, format)
+			g, err := graphfile.Read(path, reading)
 			if err != nil {
 				return nil, err
 			}
@@ -155,7 +162,7 @@ func (s *Source) Describe(seed uint64) (*Network, error) {
 		if err != nil {
 			return nil, err
 		}
-		n = newNetwork(&structure{pattern: p, weights: s.Options.Weights})
+		n = newNetwork(&structure{pattern: p, weights: s.Options.Weights, lazy: s.Options.Lazy})
 	}
 	n.linkFailure, n.failureKey = s.Options.LinkFailure, rng.Key(seed, rng.Failures)
 	return n, nil

@@ -34,6 +34,16 @@ func (n *Network) Stepper() *Stepper {
 // down. Either may be nil. It returns the number of one-way links that are up.
 // The result depends only on the seed and the step, and nothing is allocated.
 func (s *Stepper) Weights(step int, c, r []float64) (liveLinks int) {
+	liveLinks = s.plainWeights(step, c, r)
+	if s.network.lazy {
+		makeLazy(c, s.diagonal)
+		makeLazy(r, s.diagonal)
+	}
+	return liveLinks
+}
+
+// plainWeights is Weights before graph.lazy.
+func (s *Stepper) plainWeights(step int, c, r []float64) (liveLinks int) {
 	t := &s.phases[0]
 	if len(s.phases) > 1 {
 		t = &s.phases[step%len(s.phases)]

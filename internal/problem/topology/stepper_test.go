@@ -90,6 +90,32 @@ func TestNoFailureIsTheFixedGraph(t *testing.T) {
 	}
 }
 
+func TestLazyWeightsAreHalfwayToTheIdentity(t *testing.T) {
+	sequence := Options{Sequence: []string{testenv.File(t, "0 1\n1 2\n"), testenv.File(t, "2 0\n")}}
+	for _, o := range append(eachWeighting(t), sequence) {
+		for _, o.LinkFailure = range []float64{0, 0.3} {
+			lazyOptions := o
+			lazyOptions.Lazy = true
+			plain, lazy := build(t, o, 4), build(t, lazyOptions, 4)
+			pairs := [][2]mat.Matrix{{plain.C, lazy.C}, {plain.R(), lazy.R()}}
+			for step := range 3 {
+				c, r, live := weightsAt(plain, plain.Stepper(), step)
+				lazyC, lazyR, lazyLive := weightsAt(lazy, lazy.Stepper(), step)
+				if pairs = append(pairs, [2]mat.Matrix{c, lazyC}, [2]mat.Matrix{r, lazyR}); live != lazyLive {
+					t.Errorf("%+v: %d links are up, want %d", lazyOptions, lazyLive, live)
+				}
+			}
+			for i, pair := range pairs {
+				var want mat.Dense
+				want.Add(pair[0], mat.NewDiagDense(plain.Agents, slices.Repeat([]float64{1}, plain.Agents)))
+				if want.Scale(0.5, &want); !mat.Equal(pair[1], &want) {
+					t.Errorf("%+v: matrix %d is\n%v", lazyOptions, i, mat.Formatted(pair[1]))
+				}
+			}
+		}
+	}
+}
+
 func TestFailuresDependOnSeedAndStepAlone(t *testing.T) {
 	o := Options{Kind: "ring", LinkFailure: 0.3}
 	used := build(t, o, 1).Stepper()

@@ -1,42 +1,129 @@
 package graphfile
 
 import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
 // rejectAmbiguousEdgeList refuses a table that reads as an edge list but has the marks of
-// another format.
-func (t *table) rejectAmbiguousEdgeList(top previewRow) error {
+// something else.
+func (t *table) rejectAmbiguousEdgeList(c *columns, top previewRow) error {
+	if !t.asReleased {
+		if err := cmp.Or(t.rejectConnectors(), t.rejectExtraWords(c)); err != nil {
+			return err
+		}
+	}
 	agents, links := t.ids.Len(), len(t.Links)
+	unheaded := t.Header == nil && !t.hasAttributes && t.width > 2 && links > 3
 	switch {
-	case t.width > 2 && agents <= 2 && links > 2 && !t.hasRealWeights():
-		return t.fail(top.line, `this looks like a matrix of %d rows and %d columns, but a graph's must be square; mend it, or set graph.format = "edge-list"`, links, t.width)
-	case t.Header == nil && len(top.cells) == 2 && links > 3 && isCount(top.cells[1], links-1) && isCount(top.cells[0], t.agentsAfterFirstLink()):
-		return t.fail(top.line, `%s may count the agents and links, or be a link; put # before it if it counts them, or set graph.format = "edge-list"`,
-			excerpt(strings.Join(top.cells, " ")))
-	case t.Header == nil && !t.hasAttributes && t.width > 2 && links == agents && links > 3 && t.thirdColumnHoldsIDs():
+	case t.formatKnown:
+	case t.width > 2 && agents <= 2 && links > 2 && !t.hasRealWeights() && !(c.named && t.corrects()):
+		return t.fail(top.line, "this looks like a matrix of %d rows and %d columns, but a graph's must be square; mend it", links, t.width)
+	case unheaded && !t.asReleased && t.firstColumnIsIndex():
+		return t.fail(top.line, `the first column seems to number the rows; add the header "id", "source", "target" if it does, or "source", "target", "weight" if it does not`)
+	case unheaded && links == agents && t.thirdColumnHoldsIDs():
 		return t.fail(top.line, `each agent has one row, so the third column may hold weights or more receivers; set graph.format = "edge-list" or "adjacency-list"`)
+	}
+	return nil
+}
+
+// firstColumnIsIndex reports whether the first column counts the rows, and the
+// next two hold the same ids, though fewer than there are rows.
+func (t *table) firstColumnIsIndex() bool {
+	if !isWhole(t.preview[0].cells[0]) || !isNumbered(firstCells(t.preview)) || len(t.Weights) != len(t.Links) {
+		return false
+	}
+	second, third := map[float64]bool{}, map[float64]bool{}
+	for i, l := range t.Links {
+		second[float64(t.ids.numbers[l.To])], third[t.Weights[i]] = true, true
+	}
+	return len(second) > 2 && len(second) < len(t.Links) && maps.Equal(second, third)
+}
+
+// rejectExtraWords refuses rows whose words after the second are parts of names,
+// or more receivers. Words that can only describe the link get a note.
+func (t *table) rejectExtraWords(c *columns) (err error) {
+	spaced := t.delimiter == textfile.Blanks
+	if !t.hasExtraWords || c.from != 0 || c.to != 1 || c.header != nil && !spaced {
+		return nil
+	}
+	ids, extras := map[string]bool{}, map[[2]string]string{}
+	t.anyRow(c.first, func(cells [][]byte, _ int) bool {
+		for _, cell := range cells[:min(2, len(cells))] {
+			ids[string(cell)] = true
+		}
+		return false
+	})
+	described := len(c.header) // the columns that a header accounts for
+	if described > 2 && findColumn(c.header, weightNames) == 2 {
+		described = 2
+	}
+	t.anyRow(c.first, func(cells [][]byte, line int) bool {
+		rest := cells[min(max(2, described), len(cells)):]
+		i := slices.IndexFunc(rest, func(cell []byte) bool {
+			return isWord(cell) && (ids[string(cell)] || isConnector(string(cell)) || cell[0] == '(' && bytes.HasPrefix(cells[0], []byte("(")))
+		})
+		if i >= 0 {
+			err = t.failExtraWord(c, line, fmt.Sprintf("%s stands after the receiver, but looks like an id", excerpt(string(rest[i]))))
+		} else if spaced && !t.formatKnown && slices.ContainsFunc(rest, isWord) {
+			pair, extra := [2]string{string(cells[0]), string(cells[1])}, string(rest[0])
+			if earlier, seen := extras[pair]; seen && earlier != extra && isWord(cells[1]) {
+				err = t.failExtraWord(c, line, "an earlier row differs from this one only after its second word")
+			}
+			extras[pair] = extra
+		}
+		return err != nil
+	})
+	if err == nil && c.header == nil {
+		t.note("the words after each row's second cell are ignored; if they are parts of names, part the names with commas or tabs")
+	}
+	return err
+}
+
+func (t *table) failExtraWord(c *columns, line int, sign string) error {
+	const header = `if the further cells describe the links, add a header that starts with "source" and "target"`
+	switch possible, closed := t.mayBeAdjacencyList(c.first); {
+	case closed || possible && t.delimiter != textfile.Blanks && !isWhole(t.preview[c.first].cells[0]):
+		return t.fail(line, `%s; set graph.format = "adjacency-list" if each row is an agent and its receivers`, sign)
+	case isWhole(t.preview[c.first].cells[0]) && isNumbered(firstCells(t.preview[c.first:])):
+		return t.fail(line, `%s; if the first column numbers the rows, add the header "id", "source", "target"`, sign)
+	case t.delimiter == textfile.Blanks:
+		return t.fail(line, "%s, so %s; %s", sign, spacedNames, header)
+	}
+	return t.fail(line, "%s; write one link a line, or %s", sign, header)
+}
+
+// isConnector reports whether a cell is drawn between two ids, as an arrow is.
+func isConnector(cell string) bool {
+	return cell != "" && cell != "-" && strings.Trim(cell, "-<>=:→←↔—–") == ""
+}
+
+// rejectConnectors refuses arrows that were taken as ids, or as parts of them.
+func (t *table) rejectConnectors() error {
+	for _, id := range t.ids.texts {
+		between := t.width > 2 && all(t.preview[len(t.preview)/2:], func(row previewRow) bool { return len(row.cells) > 2 && row.cells[1] == id })
+		switch {
+		case id == "--" || id == "<->" || id == "↔" || id == "-" && between:
+			return t.fail(t.lineOf(id), `%q stands between the ids; remove it and set graph.undirected = true`, id)
+		case id == "<-" || id == "←":
+			return t.fail(t.lineOf(id), `%q stands between the ids; remove it and set graph.transpose = true`, id)
+		case isConnector(id) && between || id == "->" || strings.Contains(id, " -> "):
+			return t.fail(t.lineOf(id), `%s was read as an id; write one link a line, as in "a b" or "a,b"`, excerpt(id))
+		}
 	}
 	return nil
 }
 
 func (t *table) hasRealWeights() bool {
 	return slices.ContainsFunc(t.Weights, func(w float64) bool { return w != 0 && w != 1 })
-}
-
-func (t *table) agentsAfterFirstLink() int {
-	seen, count := make([]bool, t.ids.Len()), 0
-	for _, l := range t.Links[1:] {
-		for _, agent := range [2]int32{l.From, l.To} {
-			if !seen[agent] {
-				seen[agent], count = true, count+1
-			}
-		}
-	}
-	return count
 }
 
 // thirdColumnHoldsIDs reports whether each row of the preview has another agent in its third cell.
@@ -56,13 +143,11 @@ func (t *table) thirdColumnHoldsIDs() bool {
 // rejectDamagedIDs refuses text ids that look like damage, and tells of those that look
 // like two spellings of one agent.
 func (t *table) rejectDamagedIDs() error {
-	for _, connector := range []string{"--", "<->"} {
-		if _, found := t.ids.byText[connector]; found {
-			return t.fail(0, `%q stands between the ids; remove it and set graph.undirected = true`, connector)
-		}
-	}
 	if t.ids.texts == nil {
 		return nil
+	}
+	if slices.Contains(t.ids.texts, "--") || slices.Contains(t.ids.texts, "<->") {
+		return t.rejectConnectors()
 	}
 	uses := make([]int32, t.ids.Len())
 	for _, l := range t.Links {
@@ -77,8 +162,10 @@ func (t *table) rejectDamagedIDs() error {
 		}
 		plain := strings.TrimRight(strings.ToLower(norm.NFKC.String(id)), ".")
 		switch other, seen := spellings[plain]; {
-		case mostlyIntegers && !t.formatKnown && (uses[agent] == 1 || isMissingMarker(plain)):
-			return t.fail(t.lineOf(id), `the id %s stands among integers, so it looks like a missing or damaged value; `+
+		case mostlyIntegers && isMissingMarker(plain) && !(t.formatKnown && t.asReleased):
+			return t.fail(t.lineOf(id), "the id %s stands among integers, so it looks like a missing value; mend or remove the row, or rename the agent", excerpt(id))
+		case mostlyIntegers && !t.formatKnown && uses[agent] == 1:
+			return t.fail(t.lineOf(id), `the id %s stands among integers, so it looks like a damaged value; `+
 				`mend it, or set graph.format = "edge-list" if it is an agent`, excerpt(id))
 		case seen && !noted:
 			t.note("%s and %s count as two agents, since ids match letter for letter", excerpt(other), excerpt(id))
@@ -94,11 +181,12 @@ func isMissingMarker(id string) bool {
 }
 
 // lineOf finds the first line that has a cell.
-func (t *table) lineOf(cell string) int {
-	for rows := t.preview[0].from; rows.Next(); {
-		if slices.ContainsFunc(rows.Cells, func(c []byte) bool { return string(c) == cell }) {
-			return rows.Line
+func (t *table) lineOf(cell string) (line int) {
+	t.anyRow(0, func(cells [][]byte, number int) bool {
+		if slices.ContainsFunc(cells, func(c []byte) bool { return string(c) == cell }) {
+			line = number
 		}
-	}
-	return 0
+		return line > 0
+	})
+	return line
 }

@@ -33,19 +33,6 @@ func isGML(text []byte) bool { return bracketAfterGraph(opening(text)) == '[' }
 
 func isDOT(text []byte) bool { return bracketAfterGraph(opening(text)) == '{' }
 
-// unreadBinaryFormat names a binary format that is recognised only to be refused.
-func unreadBinaryFormat(raw []byte) string {
-	switch {
-	case textfile.IsWorkbook(raw):
-		return "an Excel workbook"
-	case bytes.HasPrefix(raw, []byte("\x93NUMPY")):
-		return "a NumPy array"
-	case bytes.HasPrefix(raw, []byte("MATLAB ")) && bytes.IndexByte(raw, 0) >= 0:
-		return "a MATLAB file"
-	}
-	return ""
-}
-
 // unreadTextFormat names a text format that is recognised only to be refused.
 func unreadTextFormat(text []byte) string {
 	start := opening(text).rest()

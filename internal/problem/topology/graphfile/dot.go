@@ -1,9 +1,9 @@
 package graphfile
 
 import (
+	"cmp"
 	"slices"
 
-	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/limits"
 )
 
@@ -19,16 +19,20 @@ type dotReader struct {
 	// expansionLeft is how many more agents and links subgraphs may expand to.
 	expansionLeft int64
 	sawDir        bool
+	// merged holds the place in Links of each link of a strict graph, which has
+	// no repeats. It is nil for other graphs.
+	merged map[Link]int
 }
 
 type mentionRange struct{ from, to int }
 
 func (b *builder) readDOT(text []byte) error {
 	r := &dotReader{builder: b, scanner: scanner{text: text, line: 1, escapes: true}, named: map[string][]mentionRange{}}
-	r.expansionLeft = min(limits.Links, host.Memory()/bytesPerLink, 1<<24+16*int64(len(text)))
+	r.expansionLeft = min(limits.Links, 1<<24+16*int64(len(text)))
 	r.take()
 	if r.ahead.is("strict") {
 		r.take()
+		r.merged = map[Link]int{}
 	}
 	if !r.ahead.is("graph") && !r.ahead.is("digraph") {
 		return r.unexpected(`"graph" or "digraph"`)
@@ -38,8 +42,9 @@ func (b *builder) readDOT(text []byte) error {
 		r.take()
 	}
 	if err := r.block(0, noWeight()); err != nil {
-		return err
+		return r.blameOpenQuote(b, err)
 	}
+	b.labelsAreNames = b.labelsAreNames && b.idsCount("")
 	if r.accept(';'); r.ahead.kind != end {
 		return b.fail(r.ahead.line, "%v follows the graph's closing brace; keep one graph to a file", r.ahead)
 	}
@@ -99,10 +104,13 @@ func (r *dotReader) block(depth int, weight float64) (err error) {
 		case r.accept(';') || r.accept(','):
 		case r.ahead.is("edge"):
 			r.take()
-			weight, err = r.attributes(weight)
+			var set dotAttributes
+			if set, err = r.attributes(); set.hasWeight {
+				weight = set.weight
+			}
 		case r.ahead.is("node") || r.ahead.is("graph"):
 			r.take()
-			_, err = r.attributes(0)
+			_, err = r.attributes()
 		case r.ahead.kind == end:
 			return r.unexpected("}")
 		default:
@@ -129,9 +137,19 @@ func (r *dotReader) statement(depth int, weight float64) error {
 		r.take()
 	}
 	line := r.ahead.line
-	weight, err := r.attributes(weight)
-	if err != nil || len(chain) == 1 {
+	set, err := r.attributes()
+	if err != nil {
 		return err
+	}
+	if len(chain) == 1 {
+		if nodes := chain[0]; len(nodes) == 1 && nodes[0].to == nodes[0].from+1 {
+			r.setLabel(r.mentions[nodes[0].from], cmp.Or(set.name, set.label))
+			r.labelsAreNames = r.labelsAreNames || set.name != ""
+		}
+		return nil
+	}
+	if set.hasWeight {
+		weight = set.weight
 	}
 	senders := r.members(chain[0])
 	for _, nodes := range chain[1:] {
@@ -141,12 +159,36 @@ func (r *dotReader) statement(depth int, weight float64) error {
 		}
 		for _, from := range senders {
 			for _, to := range receivers {
-				r.link(from, to, weight)
+				r.edge(from, to, weight, set.hasWeight)
 			}
 		}
 		senders = receivers
 	}
 	return nil
+}
+
+// edge adds a link. In a strict graph a repeat is the same link, whose weight
+// changes only if the repeat gives one of its own.
+func (r *dotReader) edge(from, to int32, weight float64, ownWeight bool) {
+	if r.merged == nil || r.noRoom != nil {
+		r.link(from, to, weight)
+		return
+	}
+	key := Link{from, to}
+	if r.Undirected {
+		key = Link{min(from, to), max(from, to)}
+	}
+	place, repeated := r.merged[key]
+	switch {
+	case !repeated || !r.corrects():
+		r.merged[key] = len(r.Links)
+		r.link(from, to, weight)
+	case ownWeight:
+		if r.Weights == nil {
+			r.Weights = slices.Repeat([]float64{noWeight()}, len(r.Links))
+		}
+		r.Weights[place] = weight
+	}
 }
 
 func (r *dotReader) members(ranges []mentionRange) []int32 {
@@ -210,12 +252,22 @@ func (r *dotReader) subgraph(depth int, weight float64) ([]mentionRange, error) 
 	return nodes, nil
 }
 
-// attributes reads any lists in brackets, and returns the weight that they set.
-func (r *dotReader) attributes(weight float64) (float64, error) {
-	for r.accept('[') {
+// dotAttributes are the attributes that bear on the graph.
+type dotAttributes struct {
+	weight      float64
+	hasWeight   bool
+	name, label string
+}
+
+// attributes reads any lists in brackets.
+func (r *dotReader) attributes() (set dotAttributes, err error) {
+	for opened := r.ahead.line; r.accept('['); opened = r.ahead.line {
 		for !r.accept(']') {
 			if r.accept(',') || r.accept(';') {
 				continue
+			}
+			if !r.ahead.isValue() && r.ahead.line > opened {
+				return set, r.fail(opened, "this [ is still open at %v on line %d; add its ]", r.ahead, r.ahead.line)
 			}
 			key, err := r.id()
 			value := ""
@@ -223,13 +275,19 @@ func (r *dotReader) attributes(weight float64) (float64, error) {
 				value, err = r.id()
 			}
 			if err != nil {
-				return 0, err
+				return set, err
 			}
-			if key == "weight" {
-				weight = weightOf(value)
+			switch key {
+			case "weight":
+				set.weight, set.hasWeight = weightOf(value), true
+			case "name":
+				set.name = value
+			case "label":
+				set.label = value
+			case "dir":
+				r.sawDir = true
 			}
-			r.sawDir = r.sawDir || key == "dir"
 		}
 	}
-	return weight, nil
+	return set, nil
 }

@@ -1,8 +1,7 @@
 package graphfile
 
 import (
-	"slices"
-
+	"github.com/apdperf/apdperf/internal/problem/arrayfile"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
 
@@ -15,6 +14,7 @@ const (
 	GraphML       = "graphml"
 	GML           = "gml"
 	DOT           = "dot"
+	METIS         = "metis"
 )
 
 // A fileFormat is one value of graph.format.
@@ -36,6 +36,7 @@ var formats = []fileFormat{
 	{GraphML, isGraphML, (*builder).readGraphML},
 	{GML, isGML, (*builder).readGML},
 	{DOT, isDOT, (*builder).readDOT},
+	{METIS, isMETIS, (*builder).readMETIS},
 }
 
 // Formats lists the values of graph.format.
@@ -47,22 +48,29 @@ func Formats() []string {
 	return names
 }
 
-const conversionAdvice = "save the graph as an edge list, a CSV matrix, Matrix Market, GraphML, GML or DOT"
+const conversionAdvice = "save the graph as an edge list, a CSV matrix, Matrix Market, GraphML, GML, DOT, METIS, or a matrix in a MATLAB or NumPy file"
 
-// parse hands a file to the reader of its format.
-func (b *builder) parse(raw []byte) error {
-	if name := unreadBinaryFormat(raw); name != "" {
-		return b.refuseFormat(name)
+// read hands a file to the reader of its format.
+func (b *builder) read(raw []byte, variable string) error {
+	switch {
+	case arrayfile.Detect(raw) != "" && b.corrects():
+		return b.readArray(raw, variable)
+	case textfile.IsWorkbook(raw):
+		return b.refuseFormat("an Excel workbook")
 	}
 	text, err := textfile.Text(raw)
 	if err != nil {
 		return b.fail(0, "%v", err)
 	}
-	if i := slices.IndexFunc(formats, func(f fileFormat) bool {
-		return f.name == b.Format || b.Format == "" && f.recognises != nil && f.recognises(text)
-	}); i >= 0 {
-		b.Format = formats[i].name
-		return formats[i].read(b, text)
+	if variable != "" {
+		return b.fail(0, "graph.variable picks a matrix from a MATLAB or NumPy file, but this is text; leave it out")
+	}
+	for _, f := range formats {
+		chosen := f.name == b.Format || b.Format == "" && f.recognises != nil && f.recognises(text)
+		if chosen && (f.name != METIS || b.corrects()) {
+			b.Format = f.name
+			return f.read(b, text)
+		}
 	}
 	if name := unreadTextFormat(text); name != "" {
 		return b.refuseFormat(name)

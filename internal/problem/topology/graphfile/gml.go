@@ -1,6 +1,7 @@
 package graphfile
 
 import (
+	"html"
 	"strings"
 
 	"github.com/apdperf/apdperf/internal/problem/textfile"
@@ -13,13 +14,18 @@ type gmlReader struct {
 	// where the id first appears.
 	declared []bool
 	usedAt   []int
+	// nameKey is the key under which the file's writer keeps the names of nodes.
+	nameKey string
 }
 
 func (b *builder) readGML(text []byte) error {
-	r := &gmlReader{builder: b, scanner: scanner{text: text, line: 1}}
-	b.Undirected = true
+	r := &gmlReader{builder: b, scanner: scanner{text: text, line: 1}, nameKey: "label"}
+	b.Undirected, b.labelsAreNames = true, true
 	graphs := 0
 	err := r.pairs(end, func(key, value token) error {
+		if key.is("creator") && strings.Contains(value.text, "igraph") {
+			r.nameKey = "name"
+		}
 		if !key.is("graph") || value.kind != '[' {
 			return r.skip(value)
 		}
@@ -29,7 +35,7 @@ func (b *builder) readGML(text []byte) error {
 		return r.pairs(']', r.graphItem)
 	})
 	if err != nil {
-		return err
+		return r.blameOpenQuote(b, err)
 	}
 	if graphs == 0 {
 		return b.fail(0, `there is no "graph [", so this is not GML; check graph.format`)
@@ -92,13 +98,17 @@ func (r *gmlReader) graphItem(key, value token) error {
 		return r.skip(value)
 	}
 
-	var id, source, target, weight string
+	var id, label, source, target, weight string
+	nested := false
 	err := r.pairs(']', func(key, value token) error {
+		nested = nested || value.kind == '[' && (key.is("node") || key.is("edge"))
 		switch {
 		case value.kind == '[':
 			return r.skip(value)
 		case key.is("id"):
 			id = value.text
+		case key.is(r.nameKey), label == "" && (key.is("label") || key.is("name")):
+			label = html.UnescapeString(value.text)
 		case key.is("source"):
 			source = value.text
 		case key.is("target"):
@@ -109,6 +119,8 @@ func (r *gmlReader) graphItem(key, value token) error {
 		return nil
 	})
 	switch {
+	case nested && !r.asReleased:
+		return r.fail(key.line, "this %s is not closed before the next one starts; add its ]", key.text)
 	case err != nil:
 		return err
 	case key.is("edge") && (source == "" || target == ""):
@@ -124,6 +136,7 @@ func (r *gmlReader) graphItem(key, value token) error {
 		return r.fail(key.line, "a second node has the id %s; give each its own", excerpt(id))
 	}
 	r.declared[agent] = true
+	r.setLabel(agent, label)
 	return nil
 }
 

@@ -1,10 +1,11 @@
 // Package graphfile parses the files that graphs come in.
 //
-// In comes a path, and perhaps a format. Out goes a [Graph]: the agents' ids,
+// In comes a path, and perhaps [Options]. Out goes a [Graph]: the agents' ids,
 // the links and the weights, as the file gives them. A file that could be read
 // in two ways is refused. Start at [Read].
 //
 // Each format is a row of formats, in formats.go, and has a file of its own.
+// MATLAB and NumPy files go through package arrayfile.
 package graphfile
 
 import (
@@ -14,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
@@ -50,31 +52,75 @@ type Graph struct {
 	Matrix bool
 	// Notes tell of what was passed over or assumed.
 	Notes []string
+	// PossibleHeader, if not nil, refuses the file because its first link joins
+	// two names that occur nowhere else. It holds if the graph is not connected.
+	PossibleHeader error
+
+	// labels is nil, or has a distinct label for each agent. If labelsAreNames, the
+	// ids are private to the file, and the labels say who the agents are.
+	labels         []string
+	labelsAreNames bool
+	// allWeightsZero says that the links were kept although each has weight 0.
+	allWeightsZero bool
+	// corrected says that a correction took effect, and released is what the
+	// file gave without any: nil if it was refused.
+	corrected bool
+	released  *Graph
 }
 
-// Read reads a file in one of Formats, or in the format that its content shows
-// if format is empty.
-func Read(path, format string) (*Graph, error) {
+// Options say how to read a file.
+type Options struct {
+	// Format is one of Formats, or empty for the one that the content shows.
+	Format string
+	// Variable names the matrix in a MATLAB or NumPy file that holds several.
+	Variable string
+}
+
+// Read reads a graph file, which may be packed.
+func Read(path string, o Options) (*Graph, error) {
 	raw, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
 	}
-	return parse(raw, path, format)
+	return parse(raw, path, o)
 }
 
 // parse is Read on a file's unpacked bytes.
-func parse(raw []byte, path, format string) (*Graph, error) {
-	b := &builder{Graph: Graph{Summary: Summary{Path: path, Format: format}}}
-	if err := b.parse(raw); err != nil {
+func parse(raw []byte, path string, o Options) (*Graph, error) {
+	b := newBuilder(path, o)
+	g, err := b.build(raw, o)
+	if err != nil {
 		return nil, err
 	}
-	return b.finish()
+	return g, b.recordRelease(g, raw, o)
 }
 
 // A builder gathers what a reader finds.
 type builder struct {
 	Graph
-	ids idTable
+	ids         idTable
+	formatGiven bool
+	// nodeLabels holds the labels of the nodes that have one, by their number in ids.
+	nodeLabels map[int32]string
+	// noRoom is set once the links outgrow the memory, and later ones are dropped.
+	noRoom error
+	// asReleased switches off every correction: see release.go.
+	asReleased bool
+}
+
+func newBuilder(path string, o Options) *builder {
+	return &builder{Graph: Graph{Summary: Summary{Path: path, Format: o.Format}}, formatGiven: o.Format != ""}
+}
+
+func (b *builder) build(raw []byte, o Options) (*Graph, error) {
+	err := b.read(raw, o.Variable)
+	if b.noRoom != nil {
+		return nil, b.fail(0, "%v", b.noRoom)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return b.finish()
 }
 
 // fail blames a line, or the whole file if line is 0.
@@ -101,6 +147,12 @@ func excerpt(text string) string {
 func noWeight() float64 { return math.NaN() }
 
 func (b *builder) link(from, to int32, weight float64) {
+	if len(b.Links) == cap(b.Links) && b.noRoom == nil {
+		b.noRoom = host.CheckRoom(int64(len(b.Links))*bytesPerLink, "the graph")
+	}
+	if b.noRoom != nil {
+		return
+	}
 	if b.Weights == nil && !math.IsNaN(weight) {
 		b.Weights = append(make([]float64, 0, cap(b.Links)), slices.Repeat([]float64{noWeight()}, len(b.Links))...)
 	}
@@ -113,6 +165,9 @@ func (b *builder) link(from, to int32, weight float64) {
 // mirror adds the reverses of the listed links, for files that mix one-way and
 // two-way links.
 func (b *builder) addReverses(twoWay []int) {
+	if b.noRoom != nil {
+		return
+	}
 	if len(twoWay) > 0 && len(twoWay) == len(b.Links) {
 		b.Undirected = true
 		return
@@ -135,7 +190,9 @@ func (b *builder) finish() (*Graph, error) {
 		for i, l := range b.Links {
 			b.Links[i] = Link{number[l.From], number[l.To]}
 		}
+		b.keepLabels(number)
 	}
+	b.dropZeroWeights()
 	b.Agents, b.Entries = b.Names.Len(), len(b.Links)
 	if b.Agents > limits.Agents || b.Entries > limits.Links {
 		return nil, b.fail(0, "%d agents and %d links are above the limits of %d and %d; use a smaller graph",
@@ -144,6 +201,26 @@ func (b *builder) finish() (*Graph, error) {
 	b.Weighted = slices.ContainsFunc(b.Weights, func(w float64) bool { return w != 1 && !math.IsNaN(w) })
 	b.SelfLoops, b.Repeats = countLoopsAndRepeats(b.Agents, b.Links, b.Undirected)
 	return new(b.Graph), nil
+}
+
+// dropZeroWeights makes a weight of 0 mean no link, as it does in a matrix.
+func (b *builder) dropZeroWeights() {
+	if !slices.Contains(b.Weights, 0) || !b.corrects() {
+		return
+	}
+	if b.allWeightsZero = all(b.Weights, func(w float64) bool { return w == 0 }); b.allWeightsZero {
+		b.note("every weight is 0, so these are taken to be no weights, and the links are kept")
+		return
+	}
+	kept := 0
+	for i, weight := range b.Weights {
+		if weight != 0 {
+			b.Links[kept], b.Weights[kept] = b.Links[i], weight
+			kept++
+		}
+	}
+	b.note("entries of weight 0 are not links; there are %d", len(b.Links)-kept)
+	b.Links, b.Weights = b.Links[:kept], b.Weights[:kept]
 }
 
 // countLoopsAndRepeats counts the self-loops, and the links that were listed before.

@@ -37,6 +37,7 @@ const (
 	ringMatrix = "matrix: 0 1 2; 0>1 1>2 2>0"
 	abcList    = "edge-list: a b c; a>b b>c c>a"
 	abcMatrix  = "matrix: a b c; a>b b>c c>a"
+	networkX   = "#make.py\n# GMT Mon Jan  1 00:00:00 2024\n# \n"
 	market     = "%%MatrixMarket matrix "
 )
 
@@ -126,11 +127,56 @@ var readable = []struct{ name, format, text, want string }{
 	{"dot subgraphs", "", "graph { subgraph s { a; b; a } c -- subgraph s {} ; {d e} -- f; g, h -- <i<b>j</b>>; \"k\" + \"\\\"\" }",
 		`dot: a b c d e f g h i<b>j</b> k"; c~a c~b d~f e~f g~i<b>j</b> h~i<b>j</b>`},
 	{"dot numbers", "", "graph{2--1--0}", "dot: 0 1 2; 2~1 1~0"},
+	{"strict dot", "", "strict digraph { a->b [weight=2]; b->a [weight=3]; a->b [weight=4]; edge [weight=9]; b->a }", "dot: a b; a>b=4 b>a=3"},
+	{"strict dot, undirected", "", "strict graph { a--b; b--a [weight=4] }", "dot: a b; a~b=4"},
+	{"dot with repeats", "", "digraph { a->b [weight=2]; a->b [weight=4] }", "dot: a b; a>b=2 a>b=4"},
+
+	{"tuples as links", "", "(0, 1)\n(1, 2)\n(2, 0)\n", ringList},
+	{"tuples from a list", "", "('a', 'b'),\n('b', 'c'),\n('c', 'a'),\n", abcList},
+	{"tuples of NumPy integers", "", "(np.int64(0), np.int64(1))\n(np.int64(1), np.int64(2))\n(np.int64(2), np.int64(0))\n", ringList},
+	{"tuples with weights", "", "(0, 1, {'weight': 2})\n(1, 0): 3\n", "edge-list: 0 1; 0>1=2 1>0=3"},
+	{"tuples of tuples", "", "((0, 0), (0, 1))\n((0, 1), (0, 0))\n", "edge-list: (0, 0) (0, 1); (0, 0)>(0, 1) (0, 1)>(0, 0)"},
+	{"tuples parted by commas", "", "(0, 0),(0, 1)\n(0, 1),hub\n", "edge-list: (0, 0) (0, 1) hub; (0, 0)>(0, 1) (0, 1)>hub"},
+	{"nested tuples", "", "((0, 0), 'a b') (1, 'c)') {}\n", "edge-list: ((0, 0), 'a b') (1, 'c)'); ((0, 0), 'a b')>(1, 'c)')"},
+	{"tuples in an adjacency list", "", networkX + "(0, 0) (1, 0) (0, 1)\n(0, 1) (1, 0)\n(1, 0)\n",
+		"adjacency-list: (0, 0) (1, 0) (0, 1); (0, 0)>(1, 0) (0, 0)>(0, 1) (0, 1)>(1, 0)"},
+	{"commas in quotes", "", "\"Lee, K\" \"Roy, A\"\n\"Roy, A\" \"Lee, K\"\n", "edge-list: Lee, K Roy, A; Lee, K>Roy, A Roy, A>Lee, K"},
+	{"numbers in names", "", "Node 1,Node 2\nNode 3,Node 4\n", "edge-list: Node 1 Node 2 Node 3 Node 4; Node 1>Node 2 Node 3>Node 4"},
+	{"numbers in names, with tabs", "", "hall 1\troom 2\nroom 2\thall 1\n", "edge-list: hall 1 room 2; hall 1>room 2 room 2>hall 1"},
+	{"commas in names", "", "a,1 b,2\nb,2 a,1\n", "edge-list: a,1 b,2; a,1>b,2 b,2>a,1"},
+	{"words that describe links", "", "a b red\nb c blue\nc a red\n", abcList},
+	{"colons", "", "0: 1 2\n1: 2 0\n2: 0 1\n", "adjacency-list: 0 1 2; 0>1 0>2 1>2 1>0 2>0 2>1"},
+	{"colons and lists", "", "0: [1, 2]\n1: [0]\n2: []\n", "adjacency-list: 0 1 2; 0>1 0>2 1>0"},
+
+	{"zero weight", "", "0 1 1\n1 2 1\n2 0 1\n0 2 0\n1 0 0.0\n", ringList},
+	{"zero weight in attributes", "", "a b {'weight': 1}\nb c {}\nc a {}\na c {'weight': 0}\n", abcList},
+	{"zero weight in GML", "", "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] edge [ source 1 target 2 ] edge [ source 1 target 3 weight 0 ] ]", "gml: 1 2 3; 1~2"},
+	{"zero weight in DOT", "", "digraph { a->b; b->a [weight=0] }", "dot: a b; a>b"},
+	{"zero time", "", "x,y,time\n0,1,0\n1,2,1\n2,0,1\n1,0,0\n", ringList + " 1>0"},
+	{"nothing but zeros", "", "a b 0\nb c 0\nc a 0\n", "edge-list: a b c; a>b=0 b>c=0 c>a=0"},
+
+	{"parent and child", "", "parent,child\na,b\nb,c\nc,a\n", abcList},
+	{"header of like names", "", "Links\nprotein_1\tprotein_2\na\tb\nb\tc\nc\ta\n", abcList},
+	{"header from pandas over words", "", "0,1\na,b\nb,c\nc,a\n", abcList},
+	{"receiver first, in words", "", "to_city,from_city\n1,0\n2,1\n0,2\n", ringList},
+	{"header of joined files", "", "to,from\n1,0\n2,1\nto,from\n0,2\n", ringList},
+	{"header over an adjacency list", AdjacencyList, "node,neighbours\na,b,c\nb,a\n", "adjacency-list: a b c; a>b a>c b>a"},
+	{"agents called parent and child", "", "parent,child\nchild,x\n", "edge-list: parent child x; parent>child child>x"},
+	{"agents called node1 and node2", "", "node1 node2\nnode3 node4\n", "edge-list: node1 node2 node3 node4; node1>node2 node3>node4"},
+	{"words before integers", "", "hub gate\ngate 0\n0 1\n1 0\n", "edge-list: hub gate 0 1; hub>gate gate>0 0>1 1>0"},
+
+	{"metis", "", "% five nodes\n5 6\n2 3 5\n1 3\n% the third\n1 2 4\n3 5\n1 4\n\n", "metis: 1 2 3 4 5; 1~2 1~3 1~5 2~3 3~4 4~5"},
+	{"metis with lone nodes", "", "5 2\n\n3\n2 4\n3\n", "metis: 1 2 3 4 5; 2~3 3~4"},
+	{"metis with edge weights", "", "3 2 001\n2 7\n3 9 1 7\n2 9\n", "metis: 1 2 3; 1~2=7 2~3=9"},
+	{"metis with node weights", "", "3 2 10\n5 2\n6 1 3\n7 2\n", "metis: 1 2 3; 1~2 2~3"},
+	{"metis with everything", "", "4 2 111 2\n1 5 5 2 7\n1 6 6 1 7 3 9\n1 4 4 2 9\n1 8 8\n", "metis: 1 2 3 4; 1~2=7 2~3=9"},
+	{"metis of degree 3", "", "4 6\n2 3 4\n1 3 4\n1 2 4\n1 2 3\n", "metis: 1 2 3 4; 1~2 1~3 1~4 2~3 2~4 3~4"},
+	{"metis ring", METIS, "4 4\n2 4\n1 3\n2 4\n1 3\n", "metis: 1 2 3 4; 1~2 1~4 2~3 3~4"},
 }
 
 func TestReadable(t *testing.T) {
 	for _, c := range readable {
-		g, err := parse([]byte(c.text), "g", c.format)
+		g, err := parse([]byte(c.text), "g", Options{Format: c.format})
 		if err != nil {
 			t.Errorf("%s: %v", c.name, err)
 		} else if got := formatGraph(g); got != c.want {
@@ -170,6 +216,38 @@ var refused = []struct{ text, want string }{
 	{`{"nodes": []}`, "JSON"},
 	{"<!DOCTYPE html><html>", "web page"},
 	{"\x93NUMPY\x01\x00", "NumPy"},
+	{"Old Town Port {}\nPort Hill {}\n", "line 1: there are more than two words before the attributes, so the names seem to hold spaces"},
+	{"Old Town Port\nPort Old Town\nPort Hill\nHill Port\n", "the names seem to hold spaces"},
+	{"New York San Jose\nSan Jose New York\nSan Jose Le Havre\n", "the names seem to hold spaces"},
+	{"from to\nOld Town Port\nPort Old Town\n", "the names seem to hold spaces"},
+	{"Hub Site A\nHub Site B\nHub Lab C\n", "the names seem to hold spaces"},
+	{networkX + "Old Town Port\nPort Old Town\n", `line 4: "Town" starts 0 rows`},
+	{"a -> b -> c\nc -> a -> b\n", `"->" stands after the receiver`},
+	{"a <- b\nb <- c\n", "set graph.transpose"},
+	{"0 - 1\n1 - 2\n2 - 3\n", "set graph.undirected"},
+	{"(0, 1), (1, 2), (2, 0)\n", "looks like an id"},
+	{"0,a,b\n1,b,c\n2,c,a\n", "numbers the rows"},
+	{"0,0,1\n1,1,2\n2,2,0\n3,0,2\n4,2,1\n", "seems to number the rows"},
+	{"from to\n1 5 6\n2 6 5\n", `start the header with "id"`},
+	{"4 4\n0 1\n1 0\n1 2\n2 1\n2 3\n3 2\n3 0\n0 3\n", "may count the agents and links"},
+	{"4 9\n0 1 0.5\n1 2 0.5\n2 3 0.5\n3 0 0.5\n", "line 1: this row has 2 cells, but most have 3, and it does not count"},
+	{"0 1 2 3 4\n1 2 3 4 5\n2 3 4 5 0\n3 4 5 0 1\n4 5 0 1 2\n5 0 1 2 3\n", "may be an adjacency list"},
+	{"0 1 0 0 0\n0 0 1 0 0\n0 0 0 1 0 0\n0 0 0 0 1\n1 0 0 0 0\n", "line 3: this row has 6 entries"},
+	{"4 4\n2 4\n1 3\n2 4\n1 3\n", `set graph.format = "metis"`},
+	{"#5 6\n2 3 5\n1 3\n1 2 4\n3 5\n1 4\n", "as METIS does"},
+	{"5 7\n2 3 5\n1 3\n1 2 4\n3 5\n1 4\n", "line 1: this METIS header gives 7 edges, but the lines list 6"},
+	{"5 6\n2 3 5\n1 3\n1 2 4\n3 5\n", "line 1: this METIS header gives 5 nodes, but 4 lines follow"},
+	{"5 6\n2 3 5\n1 3\n1 2 4\n3 5\n1\n", "line 5: node 4 lists node 5, whose line (6) does not list it back"},
+	{"5 6\n2 3 5\n1 3\n1 2 4\n3 5\n1 4 9\n", `line 6: in this METIS graph, the neighbour "9" is not among 1 to 5`},
+	{"5 6\n1 2 4\n0 2\n0 1 3\n2 4\n0 3\n", "METIS counts from 1"},
+	{"3 2 1\n2 7\n1 8 3 9\n2 9\n", "weighs 7 here, but 8 on line 3"},
+	{market + "coordinate pattern symmetric\n%4 4 4\n2 1\n3 2\n4 3\n4 1\n", "line 2: the size line is commented out"},
+	{market + "coordinate real general\n% note\n% 3 3 3\n3 3 2\n1 2 1\n2 1 1\n", "line 3: the size line is commented out"},
+	{market + "array real general\n%2 2\n1\n1\n1\n1\n", "line 2: the size line is commented out"},
+	{market + "coordinate real general\n2 1 1\n1 2 1\n", "add the size line above"},
+	{"graph [\nnode [ id 1 label \"a ]\nnode [ id 2 label \"b\" ]\n]", "line 2: a string runs past the end of this line"},
+	{"graph [\nnode [ id 1\nnode [ id 2 ]\n]", "line 2: this node is not closed"},
+	{"digraph {\na -> b [weight=1\nb -> a\n}", "line 2: this [ is still open"},
 	{market + "array complex general\n1 1\n1 1\n", "complex"},
 	{market + "coordinate real general\n9 9 1000000000000\n", "line 2: the size line claims 9 agents and 1000000000000 entries"},
 	{market + "coordinate real general\n2000000000 2000000000 1\n1 1 1\n", "limits"},
@@ -195,7 +273,7 @@ var refused = []struct{ text, want string }{
 
 func TestRefused(t *testing.T) {
 	for _, c := range refused {
-		g, err := parse([]byte(c.text), "g", "")
+		g, err := parse([]byte(c.text), "g", Options{})
 		if err == nil {
 			t.Errorf("%q was read as %s", c.text, formatGraph(g))
 		} else if !fault.IsInput(err) || !strings.Contains(err.Error(), c.want) {
@@ -210,9 +288,11 @@ func TestNotes(t *testing.T) {
 		"Links of the lab\n0 1\n1 2\n2 0\n":                "is taken as a title",
 		",a,b,c\na,,1,\nb,,,1\nc,1,,\n":                    "empty cells are taken as no link; there are 6",
 		market + "coordinate real general\n2 2 1\n1 2 0\n": "stored as zero",
+		"0 1 1\n1 2 1\n2 0 1\n0 2 0\n":                     "entries of weight 0 are not links; there are 1",
+		"a b red\nb a blue\n":                              "words after each row's second cell are ignored",
 		"digraph { a -> b [dir=both] }":                    "dir attributes",
 	} {
-		if g, err := parse([]byte(text), "g", ""); err != nil || len(g.Notes) != 1 || !strings.Contains(g.Notes[0], want) {
+		if g, err := parse([]byte(text), "g", Options{}); err != nil || len(g.Notes) != 1 || !strings.Contains(g.Notes[0], want) {
 			t.Errorf("%q: got %+v, %v; want a note with %s", text, g, err, want)
 		}
 	}
@@ -223,7 +303,7 @@ func TestSubgraphsCannotExpandWithoutBound(t *testing.T) {
 	for i := range 10_000 {
 		_, _ = fmt.Fprintf(&nodes, "%d ", i)
 	}
-	_, err := parse([]byte("digraph { {"+nodes.String()+"} -> {"+nodes.String()+"} }"), "g", "")
+	_, err := parse([]byte("digraph { {"+nodes.String()+"} -> {"+nodes.String()+"} }"), "g", Options{})
 	if err == nil || !strings.Contains(err.Error(), "expand") {
 		t.Fatalf("got %v", err)
 	}
@@ -238,7 +318,7 @@ func TestReadUnpacksAndCounts(t *testing.T) {
 	if err := os.WriteFile(path, packed.Bytes(), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	g, err := Read(path, "")
+	g, err := Read(path, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -266,7 +346,7 @@ func wantGraphOrMessage(t *testing.T, text []byte, format string) {
 			t.Fatalf("%q as %q: %v\n%s", text, format, cause, debug.Stack())
 		}
 	}()
-	g, err := parse(text, "g", format)
+	g, err := parse(text, "g", Options{Format: format})
 	if err != nil {
 		if !fault.IsInput(err) {
 			t.Fatalf("not marked as bad input: %v", err)
@@ -290,7 +370,7 @@ func BenchmarkEdgeList(b *testing.B) {
 	}
 	b.SetBytes(int64(len(text)))
 	for b.Loop() {
-		if _, err := parse(text, "g", ""); err != nil {
+		if _, err := parse(text, "g", Options{}); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -15,6 +15,11 @@ type graphMLReader struct {
 	// weightKeys holds the ids of the keys named "weight": one for each type.
 	weightKeys    map[string]bool
 	defaultWeight float64
+	// labelKeys ranks the ids of the keys that label nodes: 2 for "name", 1 for others.
+	labelKeys map[string]int
+	// node is the one that was opened last, and labelRank that of its label so far.
+	node      int32
+	labelRank int
 	// directed holds the edgedefault of each graph that is open.
 	directed []bool
 	graphs   int
@@ -22,7 +27,7 @@ type graphMLReader struct {
 }
 
 func (b *builder) readGraphML(text []byte) error {
-	r := &graphMLReader{builder: b, decoder: xml.NewDecoder(bytes.NewReader(text)), weightKeys: map[string]bool{}, defaultWeight: noWeight()}
+	r := &graphMLReader{builder: b, decoder: xml.NewDecoder(bytes.NewReader(text)), weightKeys: map[string]bool{}, defaultWeight: noWeight(), labelKeys: map[string]int{}, node: -1}
 	// Whatever encoding the file declares, the text is UTF-8 by now.
 	r.decoder.CharsetReader = func(_ string, in io.Reader) (io.Reader, error) { return in, nil }
 	r.decoder.Entity = xml.HTMLEntity
@@ -32,8 +37,11 @@ func (b *builder) readGraphML(text []byte) error {
 		case xml.StartElement:
 			err = r.open(element)
 		case xml.EndElement:
-			if element.Name.Local == "graph" {
+			switch element.Name.Local {
+			case "graph":
 				r.directed = r.directed[:len(r.directed)-1]
+			case "node":
+				r.node = -1
 			}
 		}
 		var syntax *xml.SyntaxError
@@ -45,6 +53,7 @@ func (b *builder) readGraphML(text []byte) error {
 			return b.fail(0, "there is no <graph>, so this is not GraphML; check graph.format")
 		case errors.Is(err, io.EOF):
 			b.addReverses(r.twoWay)
+			b.labelsAreNames = b.idsCount("n")
 			return nil
 		default:
 			line, _ := r.decoder.InputPos()
@@ -71,15 +80,38 @@ func (r *graphMLReader) open(element xml.StartElement) error {
 		if id == "" {
 			return errors.New("this node has no id; give it one")
 		}
-		r.ids.text(id)
+		r.node, r.labelRank = r.ids.text(id), 0
 	case "edge":
 		return r.edge(element)
 	case "hyperedge":
 		return errors.New("a hyperedge joins many nodes and is no link; write it as edges")
-	case "data": // may hold any XML, such as a drawing's own <node>
-		return r.decoder.Skip()
+	case "data":
+		return r.data(element)
 	}
 	return nil
+}
+
+// data takes a node's label. Other data may hold any XML, such as a drawing's own <node>.
+func (r *graphMLReader) data(element xml.StartElement) error {
+	rank := r.labelKeys[attribute(element, "key")]
+	if r.node < 0 || rank <= r.labelRank {
+		return r.decoder.Skip()
+	}
+	var data struct {
+		Text  string `xml:",chardata"`
+		Shape struct {
+			Labels []string `xml:"NodeLabel"` // yEd's
+		} `xml:",any"`
+	}
+	err := r.decoder.DecodeElement(&data, &element)
+	if len(data.Shape.Labels) > 0 {
+		data.Text = data.Shape.Labels[0]
+	}
+	if strings.TrimSpace(data.Text) != "" {
+		r.labelRank = rank
+		r.setLabel(r.node, data.Text)
+	}
+	return err
 }
 
 func (r *graphMLReader) key(element xml.StartElement) error {
@@ -87,7 +119,14 @@ func (r *graphMLReader) key(element xml.StartElement) error {
 		Default string `xml:"default"`
 	}
 	err := r.decoder.DecodeElement(&key, &element)
-	if strings.EqualFold(attribute(element, "attr.name"), "weight") && attribute(element, "for") != "node" {
+	name := strings.ToLower(attribute(element, "attr.name"))
+	switch {
+	case name == "name":
+		r.labelKeys[attribute(element, "id")] = 2
+	case name == "label" || attribute(element, "yfiles.type") == "nodegraphics":
+		r.labelKeys[attribute(element, "id")] = 1
+	}
+	if name == "weight" && attribute(element, "for") != "node" {
 		r.weightKeys[attribute(element, "id")] = true
 		if key.Default != "" {
 			r.defaultWeight = weightOf(key.Default)

@@ -93,6 +93,11 @@ func (t *table) matrixLayout() (*layout, error) {
 	case rows == width:
 		l = &layout{first, rows, nil, false}
 	}
+	if l == nil && !t.asReleased {
+		if err := t.rejectLongRow(first, rows); err != nil {
+			return nil, err
+		}
+	}
 	switch {
 	case l == nil && (t.formatKnown || width > 4 && rows == width-1 && len(above) >= rows || width > 3 && slices.Contains(above, top[0])):
 		return nil, t.fail(t.preview[first].line, "the table has %d rows and %d columns, but a graph's matrix must be square, "+
@@ -101,6 +106,18 @@ func (t *table) matrixLayout() (*layout, error) {
 		return l, nil
 	}
 	return t.rejectAmbiguousMatrix(l)
+}
+
+// rejectLongRow blames the one row that keeps a table of so many rows from being square.
+func (t *table) rejectLongRow(first, rows int) error {
+	long := slices.DeleteFunc(slices.Clone(t.preview[first:]), func(row previewRow) bool { return len(row.cells) == rows })
+	if rows < 5 && !t.formatKnown || rows != t.width || len(long) != 1 || len(long[0].cells) < rows {
+		return nil
+	}
+	if _, closed := t.mayBeAdjacencyList(first); closed {
+		return nil
+	}
+	return t.fail(long[0].line, "this row has %d entries, but the matrix has %d columns; mend it", len(long[0].cells), rows)
 }
 
 // labelsMatch reports whether the columns' labels go with the first cells of
@@ -134,6 +151,9 @@ func (t *table) rejectAmbiguousMatrix(l *layout) (*layout, error) {
 		return nil, nil
 	}
 	line := rows[0].line
+	if l.size > 2 && !t.asReleased && t.mayBeSquareAdjacencyList(l) {
+		return nil, t.fail(line, `each row starts with an id of its own and holds only ids, so this may be an adjacency list, or a matrix; set graph.format = "adjacency-list" or "matrix"`)
+	}
 	if l.size > 3 && l.header == nil && len(rows[0].cells) == l.size && isNumbered(rows[0].cells[1:]) && slices.Equal(rows[0].cells[:len(rows)], firstCells(rows)) {
 		return nil, t.fail(line, `the first row and column may be labels or entries; empty the corner cell if they are labels, or set graph.format = "matrix"`)
 	}
@@ -173,6 +193,29 @@ func (t *table) rejectAmbiguousMatrix(l *layout) (*layout, error) {
 		return nil, nil
 	}
 	return nil, t.fail(line, `this may be a %d × %d matrix or an edge list with weights; set graph.format = "matrix" or "edge-list"`, l.size, l.size)
+}
+
+// mayBeSquareAdjacencyList reports whether a square table could be an adjacency
+// list, and would then be another graph.
+func (t *table) mayBeSquareAdjacencyList(l *layout) bool {
+	first := l.first
+	if l.header != nil && isNumber(l.header[0]) {
+		first--
+	}
+	if !all(t.preview[first:], func(row previewRow) bool { return len(row.cells) == l.size }) {
+		return false
+	}
+	_, closed := t.mayBeAdjacencyList(first)
+	if !closed || first < l.first {
+		return closed
+	}
+	// The list is of a complete graph, and so is the matrix unless it has a zero off its diagonal.
+	row := -1
+	return t.anyRow(first, func(cells [][]byte, _ int) bool {
+		row++
+		zero := slices.IndexFunc(cells, func(cell []byte) bool { return string(cell) == "0" })
+		return zero >= 0 && zero != row
+	})
 }
 
 // hasIDsAndWeights reports whether two columns of integers, not all 0 or 1,

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
@@ -24,7 +23,11 @@ func (b *builder) readMatrixMarket(text []byte) error {
 	if err := r.banner(text); err != nil {
 		return err
 	}
-	if err := r.sizeLine(); err != nil {
+	err := r.sizeLine()
+	if line := r.commentedSizeLine(text); line > 0 && !b.asReleased {
+		return b.fail(line, "the size line is commented out; remove the %% before it")
+	}
+	if err != nil {
 		return err
 	}
 	b.Matrix, b.Undirected = true, r.symmetry != "general"
@@ -32,10 +35,10 @@ func (b *builder) readMatrixMarket(text []byte) error {
 	if r.layout == "array" {
 		read = r.array()
 	}
-	seen := 0
-	for ; r.rows.Next(); seen++ {
+	seen, sizeLine := 0, r.rows.Line
+	for ; r.noRoom == nil && r.rows.Next(); seen++ {
 		if seen == r.entries {
-			return b.fail(r.rows.Line, "there are more than the %d entries that the size line gives; mend that line", r.entries)
+			return b.fail(r.rows.Line, "there are more than the %d entries that the size line, line %d, gives; mend that line, or add it if it is missing", r.entries, sizeLine)
 		}
 		if err := read(r.rows.Cells); err != nil {
 			return err
@@ -45,7 +48,7 @@ func (b *builder) readMatrixMarket(text []byte) error {
 		return b.fail(0, "%v", err)
 	}
 	if seen < r.entries {
-		return b.fail(0, "the size line gives %d entries, but there are %d; the file is cut short, so fetch it again", r.entries, seen)
+		return b.fail(sizeLine, "the size line gives %d entries, but there are %d; the file is cut short, so fetch it again", r.entries, seen)
 	}
 	if r.zeros > 0 && r.layout == "coordinate" {
 		b.note("entries stored as zero are not links; there are %d", r.zeros)
@@ -84,13 +87,13 @@ func (r *marketReader) sizeLine() error {
 		want, form = 2, "rows and columns"
 	}
 	if !r.rows.Next() || len(r.rows.Cells) != want {
-		return r.fail(r.rows.Line, "the size line must give the %s; mend it", form)
+		return r.fail(r.rows.Line, "the size line must give the %s; mend it, or add it above this line if it is missing", form)
 	}
 	var sizes [3]float64
 	for i, cell := range r.rows.Cells {
 		var ok bool
 		if sizes[i], ok = textfile.Number(cell); !ok || sizes[i] < 0 || sizes[i] != math.Trunc(sizes[i]) {
-			return r.fail(r.rows.Line, "the size line must give the %s, but has %s; mend it", form, excerpt(string(cell)))
+			return r.fail(r.rows.Line, "the size line must give the %s, but has %s; mend it, or add it above this line if it is missing", form, excerpt(string(cell)))
 		}
 	}
 	n, entries := sizes[0], sizes[2]
@@ -105,16 +108,36 @@ func (r *marketReader) sizeLine() error {
 	}
 	switch {
 	case n != sizes[1]:
-		return r.fail(r.rows.Line, "the matrix is %.0f × %.0f, but a graph's must be square; give an adjacency matrix", n, sizes[1])
+		return r.fail(r.rows.Line, "the matrix is %.0f × %.0f, but a graph's must be square; give an adjacency matrix, or add the size line above this one if it is missing", n, sizes[1])
 	case n > limits.Agents || entries > limits.Links:
 		return r.fail(r.rows.Line, "the size line claims %.15g agents and %.15g entries, but the limits are %d and %d; mend it, or use a smaller graph",
 			n, entries, limits.Agents, limits.Links)
-	case n*bytesPerAgent > float64(host.Memory()):
-		return r.fail(r.rows.Line, "%.0f agents need about %s of memory, more than there is; mend the size line, or use a smaller graph",
-			n, format.Size(int64(n*bytesPerAgent)))
+	}
+	if err := host.CheckRoom(int64(n)*bytesPerAgent, "the graph that the size line gives"); err != nil {
+		return r.fail(r.rows.Line, "%v", err)
 	}
 	r.size, r.entries = int(n), int(entries)
 	return nil
+}
+
+// commentedSizeLine returns the line of a comment that was meant as the size
+// line, or 0: one that counts the rows below, or that stands over a row too
+// short to be the size line.
+func (r *marketReader) commentedSizeLine(text []byte) int {
+	for line, comment := range comments(text) {
+		sizes := strings.Fields(comment)
+		if len(sizes) < 2 || !isCounts(sizes) || sizes[0] != sizes[1] || (len(sizes) == 3) != (r.layout == "coordinate") {
+			continue
+		}
+		count := 0
+		for rows := textfile.NewRows(text, textfile.Blanks); rows.Next(); {
+			count++
+		}
+		if len(sizes) == 3 && isCount(sizes[2], count) || len(r.rows.Cells) < len(sizes) {
+			return line
+		}
+	}
+	return 0
 }
 
 func (r *marketReader) coordinate(cells [][]byte) error {

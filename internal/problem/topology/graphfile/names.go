@@ -26,6 +26,8 @@ func (n *Names) At(agent int) string {
 
 func (n *Names) isText(agent int) bool { return n.texts != nil && n.texts[agent] != "" }
 
+func (n *Names) allIntegers() bool { return all(n.texts, allDigits) }
+
 // Select returns the names of the listed agents, in the list's order.
 func (n *Names) Select(agents []int32) *Names {
 	chosen := &Names{numbers: make([]int64, len(agents))}
@@ -47,6 +49,22 @@ func consecutiveNames(first, count int) *Names {
 		names.numbers[i] = int64(first + i)
 	}
 	return names
+}
+
+func namesOf(distinct []string) *Names {
+	var ids idTable
+	for _, id := range distinct {
+		ids.text(id)
+	}
+	return &ids.Names
+}
+
+func identity(n int) []int32 {
+	numbers := make([]int32, n)
+	for i := range numbers {
+		numbers[i] = int32(i)
+	}
+	return numbers
 }
 
 // An idTable numbers ids as they first appear.
@@ -133,12 +151,9 @@ func allDigits(text string) bool { return strings.Trim(text, "0123456789") == ""
 // finalOrder gives the final numbering: rising if every id is an integer, and else
 // in the order of appearance. number maps the table's numbers to the final ones.
 func (r *idTable) finalOrder() (names *Names, number []int32) {
-	order := make([]int32, r.Len())
-	for i := range order {
-		order[i] = int32(i)
-	}
+	order := identity(r.Len())
 	number = slices.Clone(order)
-	if slices.ContainsFunc(r.texts, func(text string) bool { return !allDigits(text) }) {
+	if !r.allIntegers() {
 		return r.Select(order), number
 	}
 	slices.SortFunc(order, func(a, b int32) int {
@@ -152,34 +167,4 @@ func (r *idTable) finalOrder() (names *Names, number []int32) {
 		number[agent] = int32(place)
 	}
 	return r.Select(order), number
-}
-
-// Union numbers the agents of several graphs together, matching them by id.
-// numbers[g][i] is the place in the union of graph g's agent i.
-func Union(graphs []*Graph) (names *Names, numbers [][]int32) {
-	var all idTable
-	numbers = make([][]int32, len(graphs))
-	for g, graph := range graphs {
-		numbers[g] = make([]int32, graph.Names.Len())
-		for i := range numbers[g] {
-			switch {
-			case len(graphs) == 1:
-				numbers[g][i] = int32(i)
-			case graph.Names.isText(i):
-				numbers[g][i] = all.text(graph.Names.texts[i])
-			default:
-				numbers[g][i] = all.integer(graph.Names.numbers[i])
-			}
-		}
-	}
-	if len(graphs) == 1 {
-		return graphs[0].Names, numbers
-	}
-	names, final := all.finalOrder()
-	for _, number := range numbers {
-		for i := range number {
-			number[i] = final[number[i]]
-		}
-	}
-	return names, numbers
 }

@@ -87,7 +87,7 @@ func TestSmallTablesAreNeverMisread(t *testing.T) {
 		}
 		for form, text := range tables(agents, links, name, weights[random.IntN(3)], []string{" ", ",", "\t", ";"}[random.IntN(4)]) {
 			tried++
-			g, err := parse([]byte(text), "g", "")
+			g, err := parse([]byte(text), "g", Options{})
 			if fault.IsInput(err) && strings.Contains(err.Error(), "graph.format") {
 				refused++
 				continue

@@ -40,6 +40,8 @@ type scanner struct {
 	at, line int
 	// escapes says that \" does not close a string, as in DOT.
 	escapes bool
+	// firstLongString is the line of the first "string" that spans lines, or 0.
+	firstLongString int
 }
 
 func (s *scanner) rest() []byte { return s.text[s.at:] }
@@ -89,6 +91,9 @@ func (s *scanner) next() token {
 			return t
 		}
 		t.kind, t.text = quoted, string(s.advance(length)[1:length-1])
+		if rest[0] == '"' && s.line > t.line && s.firstLongString == 0 {
+			s.firstLongString = t.line
+		}
 		if s.escapes {
 			t.text = strings.ReplaceAll(strings.ReplaceAll(t.text, "\\\n", ""), `\"`, `"`)
 		}
@@ -103,6 +108,16 @@ func (s *scanner) next() token {
 	t.text = string(rest[:length])
 	s.at += length
 	return t
+}
+
+// blameOpenQuote adds to a syntax error its likely cause. After a missing quote
+// the strings run from one to the next, and the error shows only further down.
+func (s *scanner) blameOpenQuote(b *builder, err error) error {
+	if s.firstLongString == 0 {
+		return err
+	}
+	return b.fail(s.firstLongString, "a string runs past the end of this line, so its closing quote may be missing; reading stopped at %s",
+		strings.TrimPrefix(err.Error(), b.Path+", "))
 }
 
 func isArrow(text []byte) bool {

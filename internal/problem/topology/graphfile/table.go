@@ -2,6 +2,7 @@ package graphfile
 
 import (
 	"bytes"
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -19,6 +20,12 @@ type table struct {
 	// hasAttributes says that the rows had NetworkX's attributes, so that they are
 	// links, whether or not each has a weight.
 	hasAttributes bool
+	// hasExtraWords says that some row has a word after its second cell.
+	hasExtraWords bool
+	// masked says that separators within brackets were hidden by maskBrackets.
+	masked    bool
+	text      []byte // as toPlainCells left it
+	delimiter byte
 	// margin counts the empty columns on the left.
 	margin  int
 	preview []previewRow
@@ -34,13 +41,27 @@ type previewRow struct {
 	from  textfile.Rows // reads this row next
 }
 
+func (r previewRow) String() string { return excerpt(strings.Join(r.cells, " ")) }
+
 func (b *builder) readTable(text []byte) error {
 	t := &table{builder: b, formatKnown: b.Format != ""}
 	if err := t.readDeclarations(text); err != nil {
 		return err
 	}
+	if b.formatGiven && !t.asReleased {
+		if likely, isTable := metisLikeness(text); likely && !isTable {
+			return t.fail(0, `this is a METIS graph, whose first line counts the nodes and edges; leave graph.format out, or set it to "metis"`)
+		}
+	}
+	original := text
+	if b.Format == AdjacencyList && hasColons(text) && t.corrects() {
+		text = withoutColons(text)
+	}
 	if b.Format != Matrix {
-		text = t.toPlainCells(text)
+		var err error
+		if text, err = t.toPlainCells(text); err != nil {
+			return err
+		}
 	}
 	if t.hasAttributes && !t.formatKnown {
 		b.Format = EdgeList
@@ -65,6 +86,10 @@ func (b *builder) readTable(text []byte) error {
 			return t.readMatrix(layout)
 		}
 	}
+	if b.Format == "" && hasColons(original) && t.corrects() {
+		b.Format = AdjacencyList
+		return b.readTable(original)
+	}
 	b.Format = EdgeList
 	return t.readEdgeList()
 }
@@ -86,7 +111,7 @@ func (t *table) readDeclarations(text []byte) error {
 		declared := ""
 		switch {
 		case konect && kind == "bip":
-			return t.fail(line, "this KONECT graph is bipartite: its two columns number different sets of nodes; give the sets distinct ids, and remove this line")
+			return t.fail(line, "this KONECT graph is bipartite: its two columns number different sets of nodes; give the sets distinct ids, and then write sym in place of bip")
 		case konect && (kind == "sym" || kind == "asym"):
 			t.Undirected, declared = kind == "sym", EdgeList
 		case kind == "undirected" && strings.HasPrefix(rest, "graph"):
@@ -104,55 +129,14 @@ func (t *table) readDeclarations(text []byte) error {
 	return nil
 }
 
-// toPlainCells rewrites the forms that are not plain cells: "a b {'weight': 3}",
-// "(0, 1) (0, 2)", "a -> b" and a closing ";". Lines keep their numbers.
-func (t *table) toPlainCells(text []byte) []byte {
-	if !slices.ContainsFunc([]string{"{", "(", "->", ";\n", "\u00a0"}, func(mark string) bool { return bytes.Contains(text, []byte(mark)) }) {
-		return text
-	}
-	plain := make([]byte, 0, len(text))
-	for raw := range bytes.Lines(text) {
-		if textfile.IsComment(raw) {
-			plain = append(plain, raw...)
-			continue
-		}
-		line := strings.TrimRight(strings.ReplaceAll(string(raw), "\u00a0", " "), "; \t\n")
-		if open := strings.IndexByte(line, '{'); open > 1 && strings.HasSuffix(strings.TrimSuffix(line, `"`), "}") && strings.Contains(" \t,;|\"", line[open-1:open]) {
-			line, t.hasAttributes = strings.TrimSuffix(line[:open], `"`)+weightAttribute(line[open:]), true
-		}
-		if strings.HasPrefix(line, "(") && strings.Contains(line, ") (") && strings.Count(line, "(") == 2 {
-			line = strings.ReplaceAll(line, ") ", ")\t")
-		}
-		if !strings.ContainsAny(line, `",;<`) {
-			line = strings.Replace(line, "->", " ", 1)
-		}
-		plain = append(append(plain, line...), '\n')
-	}
-	return plain
-}
-
-// weightAttribute returns the weight in a Python dictionary, if there is one.
-func weightAttribute(dictionary string) string {
-	for _, key := range []string{`'weight'`, `"weight"`} {
-		if _, rest, found := strings.Cut(dictionary, key); found {
-			rest = strings.TrimLeft(rest, `": `)
-			value := rest[:max(strings.IndexAny(rest, ",}"), 0)]
-			if _, inner, wrapped := strings.Cut(value, "("); wrapped { // np.float64(0.5)
-				value = inner
-			}
-			return strings.Trim(value, `'") `)
-		}
-	}
-	return ""
-}
-
 func (t *table) readPreview(text []byte) error {
-	rows := textfile.NewRows(text, delimiterOf(text))
+	t.text, t.delimiter = text, t.chooseDelimiter(text)
+	rows := textfile.NewRows(text, t.delimiter)
 	t.margin = math.MaxInt
 	for before := *rows; len(t.preview) < previewRows && rows.Next(); before = *rows {
 		before.Cells = nil
 		row := previewRow{line: rows.Line, from: before}
-		for _, cell := range withoutEmptyEnd(rows.Cells) {
+		for _, cell := range t.cellsOf(rows) {
 			row.cells = append(row.cells, string(cell))
 		}
 		t.margin = min(t.margin, slices.IndexFunc(row.cells, func(cell string) bool { return cell != "" }))
@@ -172,26 +156,6 @@ func (t *table) readPreview(text []byte) error {
 	return nil
 }
 
-// delimiterOf finds the delimiter. Runs of tabs that only align two columns
-// count as blanks, and not as empty cells.
-func delimiterOf(text []byte) byte {
-	delimiter := textfile.Delimiter(text)
-	if delimiter != '\t' {
-		return delimiter
-	}
-	rows, gaps, seen := textfile.NewRows(text, '\t'), 0, 0
-	for ; seen < previewRows && rows.Next(); seen++ {
-		cells := withoutEmptyEnd(rows.Cells)
-		if len(cells) > 1 && len(cells[1]) == 0 && len(slices.DeleteFunc(cells, isEmpty)) == 2 {
-			gaps++
-		}
-	}
-	if gaps == seen {
-		return textfile.Blanks
-	}
-	return delimiter
-}
-
 func isEmpty(cell []byte) bool { return len(cell) == 0 }
 
 func withoutEmptyEnd(cells [][]byte) [][]byte {
@@ -201,14 +165,34 @@ func withoutEmptyEnd(cells [][]byte) [][]byte {
 	return cells
 }
 
+// cellsOf returns the current row's cells as the file has them.
+func (t *table) cellsOf(rows *textfile.Rows) [][]byte {
+	for i := 0; t.masked && i < len(rows.Cells); i++ {
+		rows.Cells[i] = slices.Clone(rows.Cells[i])
+		translate(rows.Cells[i], masks, separators)
+	}
+	return withoutEmptyEnd(rows.Cells)
+}
+
+// anyRow reports whether some row from preview[first] on passes a test.
+func (t *table) anyRow(first int, test func(cells [][]byte, line int) bool) bool {
+	found := errors.New("found")
+	return errors.Is(t.eachRow(first, func(cells [][]byte, line int) error {
+		if test(cells, line) {
+			return found
+		}
+		return nil
+	}), found)
+}
+
 // eachRow visits the rows from preview[first] on.
 func (t *table) eachRow(first int, visit func(cells [][]byte, line int) error) error {
 	if first >= len(t.preview) {
 		return nil
 	}
-	rows := t.preview[first].from
-	for rows.Next() {
-		cells := withoutEmptyEnd(rows.Cells)
+	rows := new(t.preview[first].from)
+	for t.noRoom == nil && rows.Next() {
+		cells := t.cellsOf(rows)
 		if t.margin > 0 && slices.ContainsFunc(cells[:min(t.margin, len(cells))], func(cell []byte) bool { return !isEmpty(cell) }) {
 			return t.fail(rows.Line, "this row starts further left than those above; align the columns")
 		}
@@ -225,7 +209,7 @@ func (t *table) eachRow(first int, visit func(cells [][]byte, line int) error) e
 // noteTitles tells of the rows above preview[first], which are passed over.
 func (t *table) noteTitles(first int) {
 	for _, row := range t.preview[:first] {
-		t.note("line %d, %s, is taken as a title", row.line, excerpt(strings.Join(row.cells, " ")))
+		t.note("line %d, %s, is taken as a title", row.line, row)
 	}
 }
 
@@ -241,6 +225,12 @@ func number(cell []byte) (float64, bool) {
 func isNumber(cell string) bool {
 	_, ok := number([]byte(cell))
 	return ok
+}
+
+// isWord reports whether a cell holds text: no number, and no mark of a missing one.
+func isWord(cell []byte) bool {
+	_, numeric := number(cell)
+	return !numeric && len(cell) > 0 && !isMissingMarker(strings.ToLower(string(cell)))
 }
 
 // wholeNumber reads an id such as 7, 007 or NumPy's 7.000000e+00.
@@ -268,25 +258,7 @@ func (t *table) agent(cell []byte, line int) (int32, error) {
 		return 0, t.fail(line, "an id is empty; fill it in or remove the row")
 	case t.formatKnown || allDigits(id):
 	case isNumber(id):
-		return 0, t.fail(line, `the id %s is not a whole number, and the table is not a square matrix; mend it, or set graph.format = "edge-list" if such are the ids`, excerpt(id))
+		return 0, t.rejectFraction(id, line)
 	}
 	return t.ids.text(id), nil
-}
-
-func (t *table) readAdjacencyList() error {
-	if t.hasAttributes {
-		return t.fail(0, "this is a multiline adjacency list, which is not read; %s", conversionAdvice)
-	}
-	return t.eachRow(0, func(cells [][]byte, line int) error {
-		from, err := t.agent(bytes.TrimSuffix(cells[0], []byte(":")), line)
-		for _, cell := range cells[1:] {
-			if err != nil {
-				break
-			}
-			var to int32
-			to, err = t.agent(bytes.TrimSuffix(cell, []byte(",")), line)
-			t.link(from, to, noWeight())
-		}
-		return err
-	})
 }
