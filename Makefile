@@ -4,6 +4,8 @@ export CGO_ENABLED := 0
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 STAMP = -X github.com/apdperf/apdperf/internal/base/version.stamp=$(VERSION)
+# On linux/amd64 the program checks ulimit's caps before Go's runtime starts.
+ENTRY = $(if $(filter linux/amd64,$(shell go env GOOS)/$(shell go env GOARCH)), -E github.com/apdperf/apdperf/internal/base/memguard.entry)
 APDPERF = bin/apdperf$(shell go env GOEXE)
 
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
@@ -20,7 +22,7 @@ ROOT = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
 .PHONY: build help run test lint generate cross bench bench-compare gate baseline peers install dist clean
 
 build: ## compile bin/apdperf
-	go build -ldflags '$(STAMP)' -o $(APDPERF) ./cmd/apdperf
+	go build -ldflags '$(STAMP)$(ENTRY)' -o $(APDPERF) ./cmd/apdperf
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-14s %s\n", $$1, $$2 }' Makefile
@@ -77,7 +79,7 @@ ifdef PREFIX
 	$(APDPERF) completion zsh > "$(ROOT)/share/zsh/site-functions/_apdperf"
 	$(APDPERF) completion fish > "$(ROOT)/share/fish/vendor_completions.d/apdperf.fish"
 else
-	go install -ldflags '$(STAMP)' ./cmd/apdperf
+	go install -ldflags '$(STAMP)$(ENTRY)' ./cmd/apdperf
 	@echo "Installed $$(go list -f '{{.Target}}' ./cmd/apdperf); put that folder on your PATH."
 endif
 

@@ -10,12 +10,12 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/memguard"
 	"github.com/apdperf/apdperf/internal/base/version"
 )
 
@@ -23,13 +23,12 @@ const (
 	exitFailure     = 1
 	exitBadInput    = 2
 	exitInterrupted = 130
+	exitBrokenPipe  = 141 // as a shell gives for SIGPIPE
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	status := execute(ctx, os.Args[1:], os.Stdout, os.Stderr)
-	stop()
-	os.Exit(status)
+	memguard.Start()
+	os.Exit(execute(catchSignals(), os.Args[1:], os.Stdout, os.Stderr))
 }
 
 func newRootCommand() *cobra.Command {
@@ -43,17 +42,17 @@ func newRootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		newBenchCommand(),
-		newBestCommand(),
-		newCompareCommand(),
+		stopsAtOnce(newBestCommand()),
+		stopsAtOnce(newCompareCommand()),
 		newDataCommand(),
-		newExportCommand(),
+		stopsAtOnce(newExportCommand()),
 		newInitCommand(),
 		newInspectCommand(),
 		newMethodsCommand(),
 		newPaperCommand(),
 		newReportCommand(),
 		newRunCommand(),
-		newStatusCommand(),
+		stopsAtOnce(newStatusCommand()),
 		newSubmitCommand(),
 		newSweepCommand(),
 		newTuneCommand(),
@@ -91,13 +90,18 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return err
 	}
 	cmd, err := root.ExecuteContextC(ctx)
-	if err == nil {
+	stderr = root.ErrOrStderr() // a Slurm task has added its log
+	switch {
+	case err == nil:
 		return 0
+	case wasInterrupted(ctx, err):
+		reportInterruption(stderr, err)
+		return exitInterrupted
+	case errors.Is(err, syscall.EPIPE):
+		return exitBrokenPipe // in silence, as in "export DIR | head"
 	}
 	fmt.Fprintln(stderr, "apdperf:", err)
 	switch {
-	case errors.Is(err, context.Canceled):
-		return exitInterrupted
 	case !understood:
 		fmt.Fprintf(stderr, "See '%s --help'.\n", cmd.CommandPath())
 		return exitBadInput

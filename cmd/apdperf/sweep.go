@@ -16,6 +16,7 @@ import (
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/alloc"
 	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/shell"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
@@ -79,13 +80,13 @@ func newSweepCommand() *cobra.Command {
 			}
 			s, err := readSpec(cmd, func() (*spec.Spec, error) { return spec.Load(args[0], overrides) })
 			if err != nil {
-				return explainInterruption(err, "")
+				return err
 			}
 			if dir == "" {
 				dir = filepath.Join("results", s.Name())
 			}
 			if dryRun {
-				return explainInterruption(describeSweep(cmd, s, dir, options), "")
+				return describeSweep(cmd, s, dir, options)
 			}
 			if frozen {
 				return sweepAsTask(cmd, args[0], s, dir, options)
@@ -102,19 +103,6 @@ func newSweepCommand() *cobra.Command {
 	_ = cmd.Flags().MarkHidden("frozen")
 	_ = cmd.MarkFlagDirname("out")
 	return cmd
-}
-
-// interruption is context.Canceled in words for the user.
-type interruption string
-
-func (i interruption) Error() string { return string(i) }
-func (interruption) Unwrap() error   { return context.Canceled }
-
-func explainInterruption(err error, detail string) error {
-	if errors.Is(err, context.Canceled) {
-		return interruption("interrupted" + detail)
-	}
-	return err
 }
 
 // sweepInto does the runs that dir lacks, with progress, notes and a closing count on stderr.
@@ -155,7 +143,7 @@ func closingLine(summary sweep.Summary, runs, dir string) string {
 
 func sweepAndRank(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.Options) error {
 	var ranking *rank.Ranking
-	if options.Shard.Whole() && s.Runs() <= maxRankedRuns {
+	if options.Shard.Whole() && s.Runs() <= maxRankedRuns && int64(s.Runs())*sweep.BytesPerRun <= host.Memory()/8 {
 		var err error
 		if ranking, err = rank.New(s, rank.Options{}); err != nil {
 			return err

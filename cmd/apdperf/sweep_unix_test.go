@@ -27,8 +27,14 @@ type runningSweep struct {
 
 func startSweep(t *testing.T, study, dir string, flags ...string) *runningSweep {
 	t.Helper()
-	r := &runningSweep{cmd: exec.CommandContext(t.Context(), "apdperf", append([]string{"sweep", study, "--out", dir}, flags...)...), ended: make(chan struct{})}
+	r := &runningSweep{cmd: exec.CommandContext(t.Context(), "apdperf", append([]string{"sweep", study, "--out", dir}, flags...)...)}
 	r.cmd.Stderr = &r.stderr
+	return launch(t, r)
+}
+
+func launch(t *testing.T, r *runningSweep) *runningSweep {
+	t.Helper()
+	r.ended = make(chan struct{})
 	if err := r.cmd.Start(); err != nil {
 		t.Fatal(err)
 	}

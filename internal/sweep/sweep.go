@@ -96,7 +96,7 @@ func Prepare(ctx context.Context, s *spec.Spec, o Options) (*Sweep, error) {
 	if err != nil {
 		return nil, err
 	}
-	return w, w.chooseWorkers(host.Memory())
+	return w, w.chooseWorkers(host.RoomFor)
 }
 
 // Each does a sweep in memory. It calls visit for every run under each of its
@@ -143,6 +143,10 @@ func Await[T any](ctx context.Context, work func() (T, error)) (T, error) {
 		value T
 		err   error
 	}
+	var none T
+	if err := ctx.Err(); err != nil {
+		return none, err
+	}
 	done := make(chan outcome, 1)
 	go func() {
 		value, err := work()
@@ -152,7 +156,6 @@ func Await[T any](ctx context.Context, work func() (T, error)) (T, error) {
 	case o := <-done:
 		return o.value, o.err
 	case <-ctx.Done():
-		var none T
 		return none, ctx.Err()
 	}
 }

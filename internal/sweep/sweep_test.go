@@ -277,10 +277,13 @@ func TestShortMemoryMeansFewerJobsOrRefusal(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := w.chooseWorkers(processBytes + 4*w.Plan.Bytes); err != nil || w.ParallelJobs != 3 || !strings.Contains(notes, "3 at a time") {
+	roomForJobs := func(jobs int64) func(int64) int64 {
+		return func(int64) int64 { return w.processBytes() + jobs*w.Plan.Bytes }
+	}
+	if err := w.chooseWorkers(roomForJobs(4)); err != nil || w.ParallelJobs != 3 || !strings.Contains(notes, "3 at a time") {
 		t.Errorf("got %d parallel jobs, %v and notes %q", w.ParallelJobs, err, notes)
 	}
-	if err := w.chooseWorkers(processBytes + w.Plan.Bytes); !fault.IsInput(err) || !strings.Contains(err.Error(), "5000 agents") {
+	if err := w.chooseWorkers(roomForJobs(1)); !fault.IsInput(err) || !strings.Contains(err.Error(), "5000 agents") {
 		t.Errorf("got %v", err)
 	}
 }

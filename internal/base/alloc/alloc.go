@@ -9,12 +9,16 @@ import (
 	"runtime"
 	"runtime/debug"
 	"unsafe"
+
+	"github.com/apdperf/apdperf/internal/base/host"
 )
 
 const (
 	// Line is the count of numbers in a cache line.
 	Line     = 8
 	hugePage = 2 << 20
+	// Under a tighter cap, the block that WarmHeap frees might not fit.
+	leastToWarm = 1 << 30
 )
 
 // Aligned allocates n zeros that start on a cache line, so that no vector straddles two.
@@ -38,7 +42,7 @@ var ballast []byte
 // The runtime offers no way to ask, so this advises a block and frees it
 // untouched. Call it first, and only in a process of one's own.
 func WarmHeap() {
-	if !hasHugePages || ballast != nil {
+	if !hasHugePages || ballast != nil || host.Memory() < leastToWarm {
 		return
 	}
 	defer debug.SetGCPercent(debug.SetGCPercent(-1))

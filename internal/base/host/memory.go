@@ -1,7 +1,9 @@
 package host
 
 import (
+	"cmp"
 	"runtime/debug"
+	"slices"
 	"sync"
 
 	"github.com/apdperf/apdperf/internal/base/format"
@@ -25,31 +27,25 @@ const (
 	ControlGroup CapKind = "the control group (a container or a Slurm job) allows"
 	AddressSpace CapKind = "ulimit -v leaves"
 	DataSize     CapKind = "ulimit -d leaves"
-	GoLimit      CapKind = "GOMEMLIMIT allows"
 )
 
 // CountsFreed reports whether memory counts against the cap even after it is
 // freed, until the heap finds another use for the same addresses.
 func (k CapKind) CountsFreed() bool { return k == AddressSpace || k == DataSize }
 
-var systemCaps = sync.OnceValue(func() []Cap { return append([]Cap{{machineMemory(), Machine}}, processCaps()...) })
+// TightestCap returns the system's cap that leaves the least memory.
+var TightestCap = sync.OnceValue(func() Cap {
+	return slices.MinFunc(append(processCaps(), Cap{machineMemory(), Machine}), func(a, b Cap) int { return cmp.Compare(a.Bytes, b.Bytes) })
+})
 
-// TightestCap returns the cap that leaves the least memory.
-func TightestCap() Cap {
-	tightest := Cap{debug.SetMemoryLimit(-1), GoLimit}
-	for _, c := range systemCaps() {
-		if c.Bytes <= tightest.Bytes {
-			tightest = c
-		}
-	}
-	return tightest
-}
+// Memory returns the bytes that this process may use in all: what the tightest cap leaves, or GOMEMLIMIT if that is less.
+func Memory() int64 { return min(TightestCap().Bytes, debug.SetMemoryLimit(-1)) }
 
-// Memory returns the bytes that this process may use in all, under its tightest cap.
-func Memory() int64 { return TightestCap().Bytes }
-
-// DescribeMemory names the tightest cap for a message: "2.0 GiB of memory that ulimit -v leaves".
+// DescribeMemory words Memory for a message: "2.0 GiB of memory that ulimit -v leaves".
 func DescribeMemory() string {
-	c := TightestCap()
-	return format.Size(c.Bytes) + " of memory that " + string(c.Kind)
+	source := string(TightestCap().Kind)
+	if Memory() < TightestCap().Bytes {
+		source = "GOMEMLIMIT allows"
+	}
+	return format.Size(Memory()) + " of memory that " + source
 }

@@ -82,7 +82,11 @@ func (r release) archive(platform string, common []file) (name string, archive [
 		binary.name, extension, pack = "apdperf.exe", ".zip", packZip
 	}
 	built := filepath.Join(r.scratch, binary.name)
-	build := slices.Concat([]string{"build"}, strings.Fields(r.flags), []string{"-ldflags", "-s -w " + r.ldflags, "-o", built, program})
+	ldflags := "-s -w " + r.ldflags
+	if platform == "linux/amd64" { // as in the Makefile
+		ldflags += " -E github.com/apdperf/apdperf/internal/base/memguard.entry"
+	}
+	build := slices.Concat([]string{"build"}, strings.Fields(r.flags), []string{"-ldflags", ldflags, "-o", built, program})
 	if _, err := goTool(env, build...); err != nil {
 		return "", nil, err
 	}

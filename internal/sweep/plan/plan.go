@@ -38,6 +38,8 @@ type Plan struct {
 	// Largest is the family with the job that takes most memory, and Bytes is that memory.
 	Largest *Family
 	Bytes   int64
+	// TraceBytes is the size of the longest trace.
+	TraceBytes int64
 	// SpreadsRows is whether some job is large enough to divide its agents between workers.
 	SpreadsRows bool
 
@@ -60,8 +62,9 @@ type Family struct {
 	Layouts  []engine.Layout
 	RunCosts []float64
 
-	index    int
-	caseCost float64
+	index      int
+	caseCost   float64
+	traceBytes int64
 }
 
 // New plans a shard. It takes the shape of every family, in the shard or not,
@@ -85,6 +88,7 @@ func New(ctx context.Context, s *spec.Spec, builder *instance.Builder, isa kerne
 		}
 		s.LearnShape(f.Case, f.Shape)
 		p.costBefore = append(p.costBefore, p.costBefore[index]+product(s.Seeds(), f.caseCost))
+		p.TraceBytes = max(p.TraceBytes, f.traceBytes)
 		for _, layout := range f.Layouts {
 			p.SpreadsRows = p.SpreadsRows || layout.SpreadsRows
 			if p.Largest == nil || layout.Bytes > p.Bytes {
@@ -105,7 +109,7 @@ func (p *Plan) family(index int) (*Family, error) {
 	if f.Shape, err = p.builder.Shape(f.Case.Recipe); err != nil {
 		return nil, err
 	}
-	traceBytes := pointBytes * int64(len(f.Case.TracePoints()))
+	f.traceBytes = pointBytes * int64(len(f.Case.TracePoints()))
 	for _, g := range p.Groups {
 		for _, block := range g.Blocks {
 			if block.Method.RequiresSymmetric && !f.Shape.Symmetric {
@@ -113,7 +117,7 @@ func (p *Plan) family(index int) (*Family, error) {
 			}
 		}
 		cost := product(f.Case.Iterations+1, max(1, math.Round(engine.Work(f.Shape, g.Method))))
-		f.Layouts = append(f.Layouts, withTraces(engine.Choose(p.isa, f.Shape, g.Method, g.Runs), traceBytes))
+		f.Layouts = append(f.Layouts, withTraces(engine.Choose(p.isa, f.Shape, g.Method, g.Runs), f.traceBytes))
 		f.RunCosts = append(f.RunCosts, cost)
 		f.caseCost += product(g.Runs, cost)
 	}
