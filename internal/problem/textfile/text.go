@@ -20,25 +20,31 @@ const byteOrderMark = "\xef\xbb\xbf"
 // decodes UTF-16, UTF-32 and Windows-1252, and refuses what is not text. It
 // leaves raw unchanged, and may return it. Its errors do not name the file.
 func Text(raw []byte) ([]byte, error) {
+	text, _, err := Decode(raw)
+	return text, err
+}
+
+// Decode is Text with a warning for the user, which is empty unless the
+// encoding had to be guessed. The warning does not name the file.
+func Decode(raw []byte) (text []byte, warning string, err error) {
 	if err := checkSignature(raw); err != nil {
-		return nil, fault.Input("%w", err)
+		return nil, "", fault.Input("%w", err)
 	}
-	text := raw
+	text = raw
 	from, unit := wideEncoding(raw)
 	if len(raw)%unit != 0 {
-		return nil, fault.Input("this UTF-%d text ends in the middle of a character; download or copy it again", 8*unit)
+		return nil, "", fault.Input("this UTF-%d text ends in the middle of a character; download or copy it again", 8*unit)
 	}
 	if from == nil && !utf8.Valid(raw) {
-		text = decodeWindows1252(raw)
+		text, warning = decodeWindows1252(raw), guessWarning(raw)
 	}
 	if from != nil {
-		var err error
 		if text, err = from.NewDecoder().Bytes(text); err != nil {
-			return nil, fault.Input("its text cannot be decoded (%w); save it as UTF-8", err)
+			return nil, "", fault.Input("its text cannot be decoded (%w); save it as UTF-8", err)
 		}
 	}
 	if at := bytes.IndexByte(text, 0); at >= 0 {
-		return nil, fault.Input("it is binary or damaged, not text (a zero byte on line %d); save it as text", 1+bytes.Count(text[:at], []byte{'\n'}))
+		return nil, "", fault.Input("it is binary or damaged, not text (a zero byte on line %d); save it as text", 1+bytes.Count(text[:at], []byte{'\n'}))
 	}
 	text = bytes.TrimPrefix(text, []byte(byteOrderMark))
 	// Joined files keep their marks, and DOS ends a file with Ctrl-Z.
@@ -47,9 +53,9 @@ func Text(raw []byte) ([]byte, error) {
 	}
 	text = bytes.TrimSuffix(text, []byte{0x1a})
 	if bytes.HasPrefix(text, []byte("version https://git-lfs")) {
-		return nil, fault.Input("it is a Git LFS pointer, not the file itself; run git lfs pull")
+		return nil, "", fault.Input("it is a Git LFS pointer, not the file itself; run git lfs pull")
 	}
-	return unixLineEnds(text), nil
+	return unixLineEnds(text), warning, nil
 }
 
 // decodeWindows1252 reads the bytes that are not UTF-8 as Windows-1252. Text in that
@@ -64,6 +70,28 @@ func decodeWindows1252(raw []byte) []byte {
 		text, raw = utf8.AppendRune(text, r), raw[size:]
 	}
 	return text
+}
+
+// guessWarning shows the first word that is not UTF-8 as it was read, so that
+// the user sees whether Windows-1252 was the right guess.
+func guessWarning(raw []byte) string {
+	const mostBytes = 24
+	at := 0
+	for at < len(raw) {
+		r, size := utf8.DecodeRune(raw[at:])
+		if r == utf8.RuneError && size == 1 {
+			break
+		}
+		at += size
+	}
+	const separators = " \t\r\n,;\"'="
+	start := max(bytes.LastIndexAny(raw[:at], separators)+1, at-mostBytes)
+	word := raw[start:min(at+mostBytes, len(raw))]
+	if end := bytes.IndexAny(word, separators); end >= 0 {
+		word = word[:end]
+	}
+	line := 1 + bytes.Count(unixLineEnds(raw[:at]), []byte{'\n'})
+	return fmt.Sprintf("the file is not UTF-8, so its encoding was guessed to be Windows-1252, in which line %d has %q; if that is garbled, save the file as UTF-8", line, decodeWindows1252(word))
 }
 
 // wideEncoding recognises UTF-16 and UTF-32, and gives the bytes of a code unit.

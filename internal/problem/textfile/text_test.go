@@ -43,6 +43,22 @@ func TestTextDecodes(t *testing.T) {
 	}
 }
 
+func TestGuessedEncodingIsReported(t *testing.T) {
+	for raw, want := range map[string]string{
+		"a,b\r\n1,caf\xe9\r\n":       `line 2 has "café"`,
+		"label = \"\xe4\xe0\"\n":     `line 1 has "äà"`,   // cp1251
+		"a\rb\r\xd5\xfd\xc0\xe0 c\r": `line 3 has "ÕýÀà"`, // GBK
+		"\xbf\xb9":                   `line 1 has "¿¹"`,   // cp949
+		"да,是\n":                     "",
+		"\xff\xfe\xe9\x00":           "",
+	} {
+		_, warning, err := Decode([]byte(raw))
+		if err != nil || !strings.Contains(warning, want) || (warning == "") != (want == "") {
+			t.Errorf("%q: got the warning %q and %v, want %q", raw, warning, err, want)
+		}
+	}
+}
+
 func TestRows(t *testing.T) {
 	for _, c := range []struct {
 		text      string
