@@ -29,11 +29,15 @@ type attribute struct {
 type arffReader struct {
 	*grid
 	attributes []attribute
+	options    Options
+	// inputs and outputs are the names on KEEL's lines of those names.
+	inputs, outputs []string
 }
 
 // readARFF reads Weka's format, with dense or sparse rows.
-func readARFF(text []byte, _ Options) (*grid, error) {
-	r := &arffReader{grid: newGrid(0, "line")}
+func readARFF(text []byte, o Options) (*grid, error) {
+	r := &arffReader{grid: newGrid(0, "line"), options: o}
+	r.nominal = map[int]bool{}
 	number, inData := 0, false
 	for line := range bytes.Lines(text) {
 		number++
@@ -61,14 +65,20 @@ func readARFF(text []byte, _ Options) (*grid, error) {
 		return nil, errNoRows
 	}
 	r.add("ARFF with %s", format.Plural(r.width, "attribute"))
-	return r.grid, nil
+	return r.grid, r.applyInputsAndOutputs()
 }
 
 // readDeclaration reports whether the line is the one that opens the data.
 func (r *arffReader) readDeclaration(line []byte) (bool, error) {
 	keyword, rest := nextField(line)
 	switch string(bytes.ToLower(keyword)) {
-	case "@relation", "@inputs", "@input", "@outputs", "@output":
+	case "@relation":
+		return false, nil
+	case "@inputs", "@input":
+		r.inputs = append(r.inputs, arffNames(rest)...)
+		return false, nil
+	case "@outputs", "@output":
+		r.outputs = append(r.outputs, arffNames(rest)...)
 		return false, nil
 	case "@attribute":
 		return false, r.readAttribute(rest)
@@ -78,7 +88,7 @@ func (r *arffReader) readDeclaration(line []byte) (bool, error) {
 		}
 		return true, nil
 	}
-	return false, fmt.Errorf("%s is not @relation, @attribute or @data; mend the line, or set data.format", quote(keyword))
+	return false, fmt.Errorf("%s is not @relation, @attribute or @data; mend the line, or put %% before it", quote(keyword))
 }
 
 func (r *arffReader) readAttribute(declaration []byte) error {
@@ -88,13 +98,17 @@ func (r *arffReader) readAttribute(declaration []byte) error {
 	}
 	var a attribute
 	if list, nominal := bytes.CutPrefix(rest, []byte{'{'}); nominal {
-		a.allowed = map[uint64]bool{}
+		a.allowed, r.nominal[r.width] = map[uint64]bool{}, true
 		for len(list) == 0 || list[0] != '}' {
 			var value []byte
+			quoted := isQuoted(list)
 			if value, list, err = arffToken(list, ",}"); err != nil || len(list) == 0 {
 				return fmt.Errorf("the values of %s have no closing }; put them on one line", quote(name))
 			}
 			x := r.cell(value)
+			if isMissing(x) && !isARFFMissing(value, quoted) && r.revises(r.options) {
+				x = r.wordCell(value)
+			}
 			if len(a.allowed) == 0 {
 				a.omitted = x
 			}
@@ -136,6 +150,16 @@ func arffToken(text []byte, stops string) (token, rest []byte, err error) {
 	return nil, nil, errors.New("a quote opens and never closes; close or remove it")
 }
 
+func isQuoted(text []byte) bool {
+	text = bytes.TrimLeft(text, " \t")
+	return len(text) > 0 && (text[0] == '\'' || text[0] == '"')
+}
+
+// isARFFMissing is true of the format's own mark for a missing value, a bare ?, and of nothing at all.
+func isARFFMissing(value []byte, quoted bool) bool {
+	return !quoted && (len(value) == 0 || string(value) == "?")
+}
+
 func (r *arffReader) cell(text []byte) float64 {
 	if x, ok := textfile.Number(text); ok {
 		return x
@@ -144,9 +168,17 @@ func (r *arffReader) cell(text []byte) float64 {
 }
 
 // set puts a value into column j of the last row.
-func (r *arffReader) set(j int, value []byte) error {
-	x := r.cell(value)
-	if allowed := r.attributes[j].allowed; allowed != nil && !isMissing(x) && !allowed[cellKey(x)] {
+func (r *arffReader) set(j int, value []byte, quoted bool) error {
+	x, allowed := r.cell(value), r.attributes[j].allowed
+	if isMissing(x) && !isARFFMissing(value, quoted) {
+		// A declared value is a class, even if it is NA.
+		if word, known := r.codes[string(value)]; known && allowed[cellKey(word)] {
+			x = word
+		}
+	} else if string(value) == keelMissing && !allowed[cellKey(x)] && r.revises(r.options) {
+		x = missingCell()
+	}
+	if allowed != nil && !isMissing(x) && !allowed[cellKey(x)] {
 		return fmt.Errorf("%s is not among the values declared for %s; mend it or the @attribute line", quote(value), r.title(j))
 	}
 	r.cells[len(r.cells)-r.width+j] = x
@@ -168,7 +200,7 @@ func (r *arffReader) readRow(line []byte) error {
 	for ; len(line) > 0 && line[0] != '%'; values++ {
 		value, rest, err := arffToken(line, stops)
 		if err == nil && values < r.width {
-			err = r.set(values, value)
+			err = r.set(values, value, isQuoted(line))
 		} else if hasPrefix(value, "{") {
 			err = errWeightedRow
 		}
@@ -193,9 +225,10 @@ func (r *arffReader) readSparseRow(line []byte) error {
 		if err != nil || j <= previous || j >= r.width {
 			return fmt.Errorf("%s is not an index from %d to %d; a sparse row is {index value, ...} with rising indices", quote(field), previous+1, r.width-1)
 		}
+		quoted := isQuoted(rest)
 		value, rest, err := arffToken(rest, ",}")
 		if err == nil {
-			err = r.set(j, value)
+			err = r.set(j, value, quoted)
 		}
 		if err != nil {
 			return err

@@ -18,10 +18,20 @@ func (t *Table) Samples(o Options, agents int) (int, error) {
 	case o.SamplesPerAgent > t.Rows/agents:
 		return 0, fault.Input("data.samples_per_agent: %d agents with %d samples each need %d rows, but %s has %d; give %d or fewer, or leave it out to use all rows",
 			agents, o.SamplesPerAgent, agents*o.SamplesPerAgent, t.Path, t.Rows, t.Rows/agents)
-	case o.SamplesPerAgent > 0:
-		return agents * o.SamplesPerAgent, nil
+	case o.SamplesPerAgent == 0:
+		return t.Rows, nil
 	}
-	return t.Rows, nil
+	samples := agents * o.SamplesPerAgent
+	if o.Split == "ordered" && t.isOneClass(t.labels[:samples]) {
+		return 0, fault.Input(`data.split = "ordered" with data.samples_per_agent = %d takes the first %s of %s, which hold only one class; leave data.samples_per_agent out, or use the split "random" or "by-label"`,
+			o.SamplesPerAgent, format.Plural(samples, "row"), t.Path)
+	}
+	return samples, nil
+}
+
+// isOneClass reports whether some of the table's labels hold only one of its two classes.
+func (t *Table) isOneClass(labels []float64) bool {
+	return t.signs && !slices.Contains(labels, -labels[0])
 }
 
 // Deal gives each agent its share of the rows, by o's split and samples per agent.
@@ -47,7 +57,12 @@ func (t *Table) Deal(o Options, agents int, seed uint64) (*Partition, error) {
 	default:
 		order = drawRows(source, t.Rows, samples)
 	}
-	return t.gather(order, start)
+	partition, err := t.gather(order, start)
+	if err == nil && t.isOneClass(partition.Labels) {
+		return nil, fault.Input("data.samples_per_agent: the %s that seed %d draws from %s hold only one class; give the agents more samples, or leave it out to use all rows",
+			format.Plural(samples, "row"), seed, t.Path)
+	}
+	return partition, err
 }
 
 // evenStarts gives the first (samples mod agents) agents one sample more.

@@ -29,7 +29,7 @@ func readDelimited(text []byte, o Options) (*grid, error) {
 	if err != nil {
 		return nil, err
 	}
-	g, err := readRows(text, delimiter, numbers, o.Header, "line")
+	g, err := readRows(text, delimiter, numbers, o, "line")
 	if err != nil {
 		return nil, err
 	}
@@ -57,13 +57,14 @@ func delimiterName(delimiter byte) string {
 	return map[byte]string{',': "commas", ';': "semicolons", '|': "bars", '\t': "tabs", textfile.Blanks: "spaces"}[delimiter]
 }
 
-func readRows(text []byte, delimiter byte, numbers numberStyle, header, unit string) (*grid, error) {
+func readRows(text []byte, delimiter byte, numbers numberStyle, o Options, unit string) (*grid, error) {
 	sample, err := sampleOf(text, delimiter, numbers)
 	if err != nil {
 		return nil, err
 	}
 	width, shortest := commonWidth(sample)
 	r := &delimitedReader{newGrid(width, unit), textfile.NewRows(text, delimiter), delimiter, numbers, shortest}
+	r.fromText = true
 	// A cell takes a byte at least, whatever the number of empty lines.
 	rows := min(bytes.Count(text, []byte{'\n'}), len(text)/shortest) + 1
 	if err := checkSize(rows, width); err != nil {
@@ -84,7 +85,9 @@ func readRows(text []byte, delimiter byte, numbers numberStyle, header, unit str
 	if numbers.ambiguous != "" {
 		r.warn(`%s is read with a decimal point; if the point marks thousands, set data.decimal = ","`, quote(numbers.ambiguous))
 	}
-	r.findHeader(text, sample, above, header)
+	if err := r.findHeader(text, sample, above, o); err != nil {
+		return nil, err
+	}
 	if r.rows() == 0 {
 		return nil, errNoRows
 	}

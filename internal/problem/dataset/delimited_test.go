@@ -62,6 +62,12 @@ func TestEveryFormGivesTheSameTable(t *testing.T) {
 	}
 }
 
+func TestGuessedEncodingIsNoted(t *testing.T) {
+	const cp1251 = "1,\xe4\xe0\n2,\xed\xe5\xf2\n"
+	wantNote(t, load(t, cp1251, Options{}), "warning: the file is not UTF-8, so its encoding was guessed")
+	refuse(t, cp1251, Options{Positive: "да"}, true, "save the file as UTF-8")
+}
+
 func TestFirstRowOfDataIsKept(t *testing.T) {
 	wantTable(t, load(t, "1,2,3\n4,5,6\n7,8,9\n", Options{}), []float64{1, 2, 4, 5, 7, 8}, []float64{3, 6, 9})
 	wantTable(t, load(t, "0,1\n0.5,0\n2.5,1\n", Options{}), []float64{0, 0.5, 2.5}, []float64{1, -1, 1})
@@ -101,7 +107,7 @@ func TestBadFilesNameTheCause(t *testing.T) {
 		{plainRows + "\"1,2,0\n", "line 4: a quote opens"},
 		{"1,234;0\n2,500;1\n", "data.decimal"},
 		{"1,5;0\n2.5;1\n3,5;1\n", "one decimal mark"},
-		{"a,town,c\n1,Oslo,0\n2,Rome,1\n", "data.drop = [2]"},
+		{"a,town,c\n1,Oslo,0\n2,Rome,1\n3,Bern,1\n", "data.drop = [2]"},
 		{"a,b,price\n1,2,\n3,4,\n", `column 3 ("price") would be the label, but it is empty`},
 		{"1,a\n2,b\n3,c\n4,a\n", "data.positive"},
 		{"<!DOCTYPE html>\n<p>1,2</p>", "web page"},

@@ -11,7 +11,7 @@ import (
 // rowsByClass sorts rows, which are in random order, into classes. Labels that are
 // not a few whole numbers are cut into tenths instead.
 func (t *Table) rowsByClass(rows []int32) [][]int32 {
-	const mostClasses, quantiles = 100, 10
+	const quantiles = 10
 	slices.SortStableFunc(rows, func(a, b int32) int { return cmp.Compare(t.labels[a], t.labels[b]) })
 	var pools [][]int32
 	whole, from := true, 0

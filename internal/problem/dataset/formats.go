@@ -60,23 +60,24 @@ func formatNames() []string {
 }
 
 // identify returns the format that o names or else the one that the content
-// shows, and the content as that format's reader takes it.
-func identify(raw []byte, o Options) (f fileFormat, content []byte, err error) {
+// shows, and the content as that format's reader takes it. The warning is
+// empty unless the text's encoding was guessed.
+func identify(raw []byte, o Options) (f fileFormat, content []byte, warning string, err error) {
 	f, found := findFormat(raw, o, true)
 	if o.Sheet != "" && f.name != "xlsx" {
-		return f, nil, errors.New("data.sheet is set, but this is not an xlsx workbook; leave it out")
+		return f, nil, "", errors.New("data.sheet is set, but this is not an xlsx workbook; leave it out")
 	}
 	if o.Variable != "" && !f.arrays {
-		return f, nil, errors.New("data.variable is set, but this is not a MATLAB or .npz file; leave it out")
+		return f, nil, "", errors.New("data.variable is set, but this is not a MATLAB or .npz file; leave it out")
 	}
 	if found {
-		return f, raw, nil
+		return f, raw, "", nil
 	}
-	if content, err = textfile.Text(raw); err == nil && isAuto(o.Format) {
+	if content, warning, err = textfile.Decode(raw); err == nil && isAuto(o.Format) {
 		err = rejectOtherText(content)
 	}
 	f, _ = findFormat(content, o, false)
-	return f, content, err
+	return f, content, warning, err
 }
 
 func findFormat(content []byte, o Options, binary bool) (fileFormat, bool) {

@@ -33,6 +33,13 @@ type grid struct {
 	labelTitle string
 	// dates holds the cellKeys of the words that stand for a sheet's dates.
 	dates map[uint64]bool
+	// nominal columns are declared by the file to hold categories, and unused
+	// ones to be no features. Either may be nil.
+	nominal, unused map[int]bool
+	// fromText says that the rows were lines or a sheet's rows, so that anything may stand among them.
+	fromText bool
+	// signs says that the labels were two classes, and are now -1 and +1.
+	signs bool
 	// revised says that a rule newer than the first release applied.
 	revised bool
 	notes
@@ -60,10 +67,16 @@ func newGrid(width int, unit string) *grid {
 
 // textCell returns the cell for text that is not a number.
 func (g *grid) textCell(text []byte) float64 {
-	g.numeric = false
 	if meansMissing(text) {
+		g.numeric = false
 		return missingCell()
 	}
+	return g.wordCell(text)
+}
+
+// wordCell returns the cell for a word, even one such as NA.
+func (g *grid) wordCell(text []byte) float64 {
+	g.numeric = false
 	code, known := g.codes[string(text)]
 	if !known {
 		word := string(text)

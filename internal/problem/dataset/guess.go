@@ -3,61 +3,60 @@ package dataset
 import (
 	"slices"
 	"strings"
-
-	"github.com/apdperf/apdperf/internal/base/format"
 )
-
-// guessLabel picks the label among the columns, and says which and why. The
-// last column gives way only to clear evidence.
-func (g *grid) guessLabel(columns []int, positive string, twoClasses bool) int {
-	label, reason, rival := g.likeliestLabel(columns, positive, twoClasses)
-	g.add("the label is %s, %s; data.label picks another", g.title(label), reason)
-	if rival >= 0 {
-		g.warn("%s has only %s and may be the label; to settle it, set data.label = %d or %d",
-			g.title(rival), format.Plural(g.distinct(rival, fewClasses), "value"), rival+1, label+1)
-	}
-	return label
-}
 
 // fewClasses is the most values that a column of classes is taken to have.
 const fewClasses = 10
 
-// likeliestLabel also returns a rival: a column that may be the label instead, or -1.
-func (g *grid) likeliestLabel(columns []int, positive string, twoClasses bool) (label int, reason string, rival int) {
+// The reasons for a guess that checkGuess tells apart.
+const (
+	byItsName     = "by its name"
+	holdsPositive = "which holds data.positive"
+)
+
+// likeliestLabel makes a first guess at the label. It is also the whole of the
+// first release's rule (see release.go), so refinements go in checkGuess.
+func (g *grid) likeliestLabel(columns []int, positive string, twoClasses bool) labelGuess {
 	last, others := columns[len(columns)-1], columns[:len(columns)-1]
 	if j := g.namedLabel(columns); j >= 0 {
-		return j, "by its name", -1
+		return labelGuess{column: j, reason: byItsName, rival: -1}
 	}
 	if class, isText := g.codes[positive]; isText {
 		for _, j := range slices.Backward(columns) {
 			if !g.all(j, func(x float64) bool { return cellKey(x) != cellKey(class) }) {
-				return j, "which holds data.positive", -1
+				return labelGuess{column: j, reason: holdsPositive, rival: -1}
 			}
 		}
 	}
-	const theLast = "the last"
+	guess := labelGuess{column: last, reason: "the last", rival: -1}
 	lastValues := g.distinct(last, 2*fewClasses)
 	if len(others) == 0 || g.all(last, isWord) {
-		return last, theLast, -1
+		return guess
 	}
-	leading := others[0]
-	if len(others) > 1 && (g.looksLikeID(leading, true) || g.all(leading, isWord) && g.distinct(leading, g.rows()) == g.rows()) {
-		leading = others[1]
-	}
+	leading := g.leadingColumn(columns)
 	values := g.distinct(leading, fewClasses+1)
 	if lastValues == 2 || values < 2 || values > fewClasses || g.rows() < 2*values+2 {
-		return last, theLast, -1
+		return guess
 	}
 	// The last column may be a target or classes of its own.
 	plausible := lastValues > 1 && lastValues < 2*fewClasses && g.all(last, isInteger)
 	alone := values == 2 && !slices.ContainsFunc(others, func(j int) bool { return j != leading && g.distinct(j, 3) == 2 })
 	switch {
 	case alone && !plausible && (twoClasses || !g.hasDescriptiveNames()):
-		return leading, "the only one with two values", -1
+		guess.column, guess.reason = leading, "the only one with two values"
 	case !plausible && g.all(leading, isInteger) && (alone || !g.hasDescriptiveNames()):
-		return last, theLast, leading
+		guess.rival = leading
 	}
-	return last, theLast, -1
+	return guess
+}
+
+// leadingColumn returns the first of two or more columns, or the second after an id.
+func (g *grid) leadingColumn(columns []int) int {
+	first := columns[0]
+	if len(columns) > 2 && (g.looksLikeID(first, true) || g.all(first, isWord) && g.distinct(first, g.rows()) == g.rows()) {
+		return columns[1]
+	}
+	return first
 }
 
 // hasDescriptiveNames is false without a header, and for one like V1, V2, V3. A

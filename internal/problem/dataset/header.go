@@ -64,12 +64,19 @@ func isProse(cells [][]byte) bool {
 
 // findHeader takes the columns' names from the grid's first row, or from the
 // title or comment just above it. The grid starts at sample[above].
-func (r *delimitedReader) findHeader(text []byte, sample []sampledRow, above int, option string) {
+func (r *delimitedReader) findHeader(text []byte, sample []sampledRow, above int, o Options) error {
 	first := sample[above]
 	line, titles := first.line, sample[:above]
+	isHeader := o.Header == "true"
+	if isAuto(o.Header) {
+		var err error
+		if isHeader, err = r.decideOnHeader(first, o); err != nil {
+			return err
+		}
+	}
 	switch {
-	case option == "false":
-	case option == "true" || r.firstRowIsHeader(first):
+	case o.Header == "false":
+	case isHeader:
 		r.setNames(first.cells)
 		r.removeHeader()
 	case above > 0 && r.isHeaderWithoutIndex(sample[above-1]):
@@ -85,13 +92,71 @@ func (r *delimitedReader) findHeader(text []byte, sample []sampledRow, above int
 	}
 	if r.names == nil {
 		r.add("no header")
-		return
+		return nil
 	}
 	r.add("header on %s %d", r.unit, line)
 	// pandas writes its index under no name, and renames it each time it is read and saved again.
 	for r.index < r.width-1 && (r.names[r.index] == "" || strings.HasPrefix(r.names[r.index], "Unnamed: 0")) && r.couldBeIndex(r.index) {
 		r.index++
 	}
+	return nil
+}
+
+// decideOnHeader reports whether the first row is a header.
+func (r *delimitedReader) decideOnHeader(first sampledRow, o Options) (bool, error) {
+	before := len(r.notes)
+	isHeader := r.firstRowIsHeader(first)
+	if o.asFirstRelease || r.rows() == 1 {
+		return isHeader, nil
+	}
+	if first.numbers == 0 {
+		overText, known := r.isHeaderOverText()
+		if known && overText != isHeader {
+			r.revised = true
+			return overText, nil
+		}
+		return isHeader, nil
+	}
+	if isHeader {
+		return true, nil
+	}
+	isHeader, err := r.numericHeader(o)
+	if isHeader {
+		r.notes = r.notes[:before] // the warning that it might be one
+	}
+	return isHeader, err
+}
+
+// isHeaderOverText judges a first row of words over columns of categories: it
+// is a header if most of its words are not among their column's values. The
+// answer is not known if a word stands over numbers, or if no column repeats itself.
+func (g *grid) isHeaderOverText() (isHeader, known bool) {
+	rows := sampleRange(1, g.rows(), sampleRows)
+	for j, x := range g.row(0) {
+		if isWord(x) && g.holdsNumbers(j, rows) {
+			return false, false
+		}
+	}
+	// Joined files repeat the header, but not often.
+	unlike := slices.DeleteFunc(slices.Collect(rowRange(1, g.rows())), func(i int) bool { return equalCells(g.row(i), g.row(0)) })
+	if copies := g.rows() - 1 - len(unlike); copies*fewClasses > g.rows() {
+		return false, false
+	}
+	names, values := 0, 0
+	for j, x := range g.row(0) {
+		switch {
+		case !isWord(x):
+		case slices.ContainsFunc(unlike, func(i int) bool { return cellKey(g.at(i, j)) == cellKey(x) }):
+			values++
+		case g.distinct(j, g.rows()/2+2) <= g.rows()/2+1:
+			names++
+		}
+	}
+	return names > values, names != values
+}
+
+func equalCells(a, b []float64) bool {
+	return slices.EqualFunc(a, b, func(x, y float64) bool { return cellKey(x) == cellKey(y) })
 }
 
 // couldBeIndex reports whether column j could be an index: it holds no
@@ -239,9 +304,7 @@ func (g *grid) removeHeader() {
 	if g.numeric = !slices.ContainsFunc(g.cells, func(x float64) bool { return !isNumber(x) }); g.numeric {
 		return
 	}
-	repeats := g.keepRows(func(i int) bool {
-		return !slices.EqualFunc(g.row(i), header, func(a, b float64) bool { return cellKey(a) == cellKey(b) })
-	})
+	repeats := g.keepRows(func(i int) bool { return !equalCells(g.row(i), header) })
 	if repeats > 0 {
 		g.add("skipped %s of the header", format.Plural(repeats, "repeat"))
 	}

@@ -69,7 +69,7 @@ func (f fileFormat) readSamples(content []byte, o Options) (samples, error) {
 
 // parseLabels returns a grid of one column. Of the options, it takes those that can be about labels.
 func parseLabels(raw []byte, features samples, o Options) (*grid, error) {
-	f, content, err := identify(raw, Options{})
+	f, content, _, err := identify(raw, Options{})
 	if err != nil {
 		return nil, err
 	}

@@ -83,6 +83,9 @@ func readLIBSVM(text []byte, o Options) (*sparseRows, error) {
 	if len(s.values) == 0 {
 		return nil, errors.New("it has no index:value pairs, so it is not LIBSVM data; check the file and data.format")
 	}
+	if err := s.removeRowCount(o); err != nil {
+		return nil, err
+	}
 	lowest, highest := int32(math.MaxInt32), int32(0)
 	for _, j := range s.columns {
 		lowest, highest = min(lowest, j), max(highest, j)
@@ -105,7 +108,7 @@ func (s *sparseRows) appendLine(label, rest []byte) error {
 	case bytes.IndexByte(label, ',') >= 0:
 		return fmt.Errorf("%s is several labels, and multi-label files are not supported; give each row exactly one", quote(label))
 	default:
-		return fmt.Errorf("the label %s is not a number, as LIBSVM labels must be; mend the line, or set data.format", quote(label))
+		return fmt.Errorf("the label %s is not a number, as LIBSVM labels must be; number the classes, or put # before a line that is no sample", quote(label))
 	}
 	previous := -1
 	for field, rest := nextField(rest); len(field) > 0; field, rest = nextField(rest) {
@@ -117,7 +120,7 @@ func (s *sparseRows) appendLine(label, rest []byte) error {
 			if previous < 0 && bytes.HasPrefix(field, []byte("qid:")) {
 				continue
 			}
-			return fmt.Errorf("%s is not index:value with a whole index of 0 or more; mend the line, or set data.format", quote(field))
+			return fmt.Errorf("%s is not index:value with a whole index of 0 or more; mend the line, or put # before it if it is no sample", quote(field))
 		}
 		x, ok := textfile.Number(field[n+1:])
 		switch {
@@ -137,4 +140,18 @@ func (s *sparseRows) appendLine(label, rest []byte) error {
 	}
 	s.start, s.labels.cells = append(s.start, int32(len(s.values))), append(s.labels.cells, y)
 	return nil
+}
+
+// removeRowCount deals with a first line that gives the number of rows, which
+// would pass for a sample with no features.
+func (s *sparseRows) removeRowCount(o Options) error {
+	g, others := s.labels, s.rows()-1
+	if o.ExtraRows == "keep" || o.asFirstRelease || others <= fewClasses || len(s.row(0)) > 0 || g.at(0, 0) != float64(others) || g.recurs(0, 0) {
+		return nil
+	}
+	err := g.noteOrRefuse(extraRows{rows: []int{0}, reason: "it holds only the number of rows"}, o)
+	if err == nil {
+		s.filter(func(i int) bool { return i > 0 }, func(int32) bool { return true })
+	}
+	return err
 }

@@ -20,6 +20,7 @@ var (
 	Decimals   = []string{"auto", ".", ","}
 	Scales     = []string{"none", "standard", "minmax", "unit-rows"}
 	Missings   = []string{"error", "drop", "mean"}
+	ExtraRows  = []string{"auto", "drop", "keep"}
 	Splits     = []string{"random", "ordered", "by-label", "dirichlet"}
 )
 
@@ -31,17 +32,20 @@ type Options struct {
 	Name string
 
 	// These apply to a file only.
-	Format     string
-	Header     string // a spec gives true or false
-	Delimiter  string
-	Decimal    string
-	Sheet      string // a name, or a number from 1
-	Variable   string // the matrix, in a file of several arrays
-	LabelsFile string // if set, Label picks within it
-	Label      Column
-	Positive   string // the class that becomes +1; a number is given in digits
-	Drop       Columns
-	Missing    string
+	Format      string
+	Header      string // a spec gives true or false
+	Delimiter   string
+	Decimal     string
+	Sheet       string // a name, or a number from 1
+	Variable    string // the matrix, in a file of several arrays
+	LabelsFile  string // if set, Label picks within it
+	Label       Column
+	Positive    string // the class that becomes +1; a number is given in digits
+	Drop        Columns
+	Missing     string
+	Negative    string  // the class that becomes -1; rows of other classes are dropped
+	Categorical Columns // made one-hot even if they hold numbers
+	ExtraRows   string  // what becomes of rows that look like totals, units or notes
 
 	Scale     string
 	Intercept bool
@@ -67,7 +71,7 @@ const DefaultSamplesPerAgent = 20
 func Defaults() Options {
 	return Options{
 		Format: "auto", Header: "auto", Delimiter: "auto", Decimal: "auto",
-		Missing: "error", Scale: "none", Split: "random", Alpha: 0.5,
+		ExtraRows: "auto", Missing: "error", Scale: "none", Split: "random", Alpha: 0.5,
 		Features: 4, Condition: 100, Noise: 1, Heterogeneity: 0.5,
 	}
 }
@@ -98,6 +102,7 @@ func (o Options) Validate() error {
 		{"name", o.Name, Names}, {"format", o.Format, Formats}, {"header", o.Header, Headers},
 		{"delimiter", o.Delimiter, Delimiters}, {"decimal", o.Decimal, Decimals},
 		{"scale", o.Scale, Scales}, {"missing", o.Missing, Missings}, {"split", o.Split, Splits},
+		{"extra_rows", o.ExtraRows, ExtraRows},
 	} {
 		if key.value != "" && !slices.Contains(key.choices, key.value) {
 			return fault.Input("data.%s: unknown value %q; %s", key.name, key.value, fault.Suggest(key.value, key.choices))
@@ -107,6 +112,10 @@ func (o Options) Validate() error {
 	switch {
 	case o.File != "" && o.Name != "":
 		return fault.Input("data.file and data.name are both given; keep one")
+	case o.Negative != "" && o.Positive == "":
+		return fault.Input("data.negative is given without data.positive; name both classes")
+	case o.Negative != "" && o.Negative == o.Positive:
+		return fault.Input("data.positive and data.negative are both %q; name two different classes", o.Positive)
 	case o.SamplesPerAgent < 0 || o.SamplesPerAgent > limits.Entries:
 		return fault.Input("data.samples_per_agent is %d; give 1 to %d", o.SamplesPerAgent, limits.Entries)
 	case o.Split == "dirichlet" && !within(o.Alpha, math.SmallestNonzeroFloat64):

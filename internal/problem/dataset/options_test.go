@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -75,7 +76,7 @@ func TestScaleAndInterceptAgreeOnDenseAndSparse(t *testing.T) {
 	}
 	wantTable(t, load(t, "0 1:-1\n1\n1 1:3\n", Options{Scale: "minmax"}), []float64{0, 0.25, 1}, sampleLabels)
 	wantTable(t, load(t, "-1e308,0.1,0\n1e308,0.1,1\n", Options{Scale: "standard"}), []float64{-1, 0, 1, 0}, []float64{-1, 1})
-	refuse(t, rowsOf(300, func(int) string { return "1 5000000:1" }), Options{Scale: "standard"}, false, "fills in the zeros")
+	refuse(t, rowsOf(300, func(i int) string { return fmt.Sprint(i%2, " 5000000:1") }), Options{Scale: "standard"}, false, "fills in the zeros")
 }
 
 func TestValidate(t *testing.T) {

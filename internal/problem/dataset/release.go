@@ -21,7 +21,8 @@ func (g *grid) revises(o Options) bool {
 
 // usesNewerKeys reports whether o sets a key that the first release refused.
 func (o Options) usesNewerKeys() bool {
-	return o.Variable != "" || o.LabelsFile != ""
+	return o.Variable != "" || o.LabelsFile != "" ||
+		o.Negative != "" || o.Categorical != (Columns{}) || !isAuto(o.ExtraRows)
 }
 
 // differsFromFirstRelease reports whether that release accepted the content

@@ -87,7 +87,7 @@ func (s *sheetText) grid(o Options) (*grid, error) {
 		text = append(text, '\n')
 	}
 	// The sheet's own numbers have points, whatever the author's country.
-	return readRows(text, ',', numberStyle{mark: '.', plain: true}, o.Header, "row")
+	return readRows(text, ',', numberStyle{mark: '.', plain: true}, o, "row")
 }
 
 func (s *sheetText) startRow(attributes []xml.Attr) error {

@@ -27,13 +27,24 @@ func (s *sparseRows) rows() int           { return len(s.start) - 1 }
 func (s *sparseRows) row(i int) []float64 { return s.values[s.start[i]:s.start[i+1]] }
 
 func (s *sparseRows) table(o Options, twoClasses bool) (*Table, error) {
+	if o.Categorical != (Columns{}) {
+		return nil, errors.New("data.categorical is set, but sparse data hold only numbers; leave it out")
+	}
 	if err := s.drop(o.Drop.List()); err != nil {
 		return nil, err
+	}
+	label := labelColumn{grid: s.labels, name: s.labelTitle}
+	if o.Negative != "" {
+		keep, err := label.pairFilter(o)
+		if err != nil {
+			return nil, err
+		}
+		s.filter(keep, func(int32) bool { return true })
 	}
 	if err := s.handleMissing(o.Missing); err != nil {
 		return nil, err
 	}
-	labels, err := s.labels.labels(0, s.labelTitle, o.Positive, twoClasses)
+	labels, err := label.labels(o, twoClasses)
 	if err != nil {
 		return nil, err
 	}
@@ -135,20 +146,13 @@ func (s *sparseRows) scaledTable(labels []float64, o Options) (*Table, error) {
 		}
 		s.width -= len(s.dropped)
 	}
-	t := &Table{Rows: s.rows(), Features: s.width, Notes: s.labels.notes, Revised: s.labels.revised, labels: labels}
 	if o.Scale == "standard" || o.Scale == "minmax" && !s.scaleFromZero() {
-		if err := checkSize(t.Rows, t.Features+1); err != nil {
+		if err := checkSize(s.rows(), s.width+1); err != nil {
 			return nil, fmt.Errorf(`data.scale = %q fills in the zeros, where "unit-rows" would not: %w`, o.Scale, err)
 		}
-		t.dense = make([]float64, t.Rows*t.Features, t.Rows*(t.Features+1))
-		for i := range t.Rows {
-			for e := s.start[i]; e < s.start[i+1]; e++ {
-				t.dense[i*t.Features+int(s.columns[e])] = s.values[e]
-			}
-		}
-		t.transformDense(o)
-		return t, nil
+		return s.denseTable(labels, o), nil
 	}
+	t := s.labels.newTable(labels, s.width)
 	if o.Scale == "unit-rows" {
 		for i := range t.Rows {
 			normalize(s.row(i))
@@ -161,6 +165,19 @@ func (s *sparseRows) scaledTable(labels []float64, o Options) (*Table, error) {
 	var err error
 	t.sparse, err = sparse.New(t.Rows, t.Features, s.start, s.columns, s.values)
 	return t, err
+}
+
+// denseTable fills in the zeros, and applies the scale and the intercept.
+func (s *sparseRows) denseTable(labels []float64, o Options) *Table {
+	t := s.labels.newTable(labels, s.width)
+	t.dense = make([]float64, t.Rows*t.Features, t.Rows*(t.Features+1))
+	for i := range t.Rows {
+		for e := s.start[i]; e < s.start[i+1]; e++ {
+			t.dense[i*t.Features+int(s.columns[e])] = s.values[e]
+		}
+	}
+	t.transformDense(o)
+	return t
 }
 
 // scaleFromZero maps each column onto [0, 1] if that moves no absent zero.

@@ -3,6 +3,7 @@ package dataset
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/format"
@@ -23,21 +24,19 @@ func ReadStart(path string, agents, features int) ([]float64, error) {
 }
 
 func parseStart(raw []byte, agents, features int) ([]float64, error) {
-	f, content, err := identify(raw, Options{})
+	// The number of agents settles whether a row that looks odd belongs.
+	g, err := readStartGrid(raw, Options{ExtraRows: "keep"})
+	if err == nil && g.rows() > agents {
+		if trimmed, err := readStartGrid(raw, Options{ExtraRows: "drop"}); err == nil && trimmed.rows() == agents {
+			g = trimmed
+		}
+	}
 	if err != nil {
+		// The keys of [data] do not apply to a start file, so advice to set one would not help.
+		if cause, remedy, found := strings.Cut(err.Error(), "; "); found && strings.Contains(remedy, "data.") {
+			err = fmt.Errorf("%s; write a row for each agent, with commas between the numbers and points for decimals", cause)
+		}
 		return nil, err
-	}
-	read := f.read
-	if f.arrays {
-		read = readOnlyArray
-	}
-	s, err := read(content, Options{})
-	if err != nil {
-		return nil, err
-	}
-	g, dense := s.(*grid)
-	if !dense {
-		return nil, errors.New("it is sparse data, such as LIBSVM; give a plain table with a row per agent")
 	}
 	columns := g.dataColumns()
 	if g.rows() != agents || len(columns) != features {
@@ -54,4 +53,24 @@ func parseStart(raw []byte, agents, features int) ([]float64, error) {
 		}
 	}
 	return g.pack(columns), nil
+}
+
+func readStartGrid(raw []byte, o Options) (*grid, error) {
+	f, content, _, err := identify(raw, o)
+	if err != nil {
+		return nil, err
+	}
+	read := f.read
+	if f.arrays {
+		read = readOnlyArray
+	}
+	s, err := read(content, o)
+	if err != nil {
+		return nil, err
+	}
+	g, dense := s.(*grid)
+	if !dense {
+		return nil, errors.New("it is sparse data, such as LIBSVM; give a plain table with a row per agent")
+	}
+	return g, g.removeExtraRows(o)
 }

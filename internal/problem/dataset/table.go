@@ -30,6 +30,7 @@ type Table struct {
 	dense  []float64
 	sparse *sparse.CSR
 	labels []float64
+	signs  bool // the labels are two classes, as -1 and +1
 }
 
 // IsSparse reports whether the table's rows come in Partition.Sparse.
@@ -61,13 +62,18 @@ func Load(o Options, twoClasses bool) (*Table, error) {
 }
 
 func parse(raw []byte, o Options, twoClasses bool) (*Table, error) {
-	f, content, err := identify(raw, o)
+	f, content, warning, err := identify(raw, o)
 	if err != nil {
 		return nil, err
 	}
 	t, err := f.table(content, o, twoClasses)
-	if err != nil {
+	switch {
+	case err != nil && warning != "":
+		return nil, fmt.Errorf("%w. Also, %s", err, warning)
+	case err != nil:
 		return nil, err
+	case warning != "":
+		(*notes)(&t.Notes).warn("%s", warning)
 	}
 	// So far Revised only says that a newer rule applied.
 	t.Revised = t.Revised && f.released && !o.usesNewerKeys() && t.differsFromFirstRelease(f, content, o, twoClasses)
