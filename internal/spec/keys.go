@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/problem/topology"
 )
@@ -56,6 +58,11 @@ func dataKeys() []*key {
 		return &key{name: name, check: valid, only: synthetic, accessor: direct(field)}
 	}
 	column := orText(whole(1, limits.Features+1))
+	columns := func(name string, field func(*Case) *dataset.Columns) *key {
+		return &key{name: name, check: column, list: true, optional: true, only: fromFile, accessor: converted(field,
+			func(v any) dataset.Columns { return dataset.NewColumns(mapped(v.([]any), toColumn)...) },
+			func(c dataset.Columns) any { return mapped(c.List(), fromColumn) })}
+	}
 	return []*key{
 		{name: "data.file", check: text, path: true, optional: true, selects: true, accessor: direct(func(c *Case) *string { return &c.Data.File })},
 		{name: "data.name", check: oneOf(dataset.Names...), optional: true, selects: true, accessor: direct(func(c *Case) *string { return &c.Data.Name })},
@@ -69,10 +76,10 @@ func dataKeys() []*key {
 		{name: "data.label", check: column, optional: true, only: fromFile,
 			accessor: converted(func(c *Case) *dataset.Column { return &c.Data.Label }, toColumn, fromColumn)},
 		fileKey("data.positive", coerceToText(text), func(c *Case) *string { return &c.Data.Positive }),
-		{name: "data.drop", check: column, list: true, optional: true, only: fromFile, accessor: converted(
-			func(c *Case) *dataset.Columns { return &c.Data.Drop },
-			func(v any) dataset.Columns { return dataset.NewColumns(mapped(v.([]any), toColumn)...) },
-			func(c dataset.Columns) any { return mapped(c.List(), fromColumn) })},
+		fileKey("data.negative", coerceToText(text), func(c *Case) *string { return &c.Data.Negative }),
+		columns("data.drop", func(c *Case) *dataset.Columns { return &c.Data.Drop }),
+		columns("data.categorical", func(c *Case) *dataset.Columns { return &c.Data.Categorical }),
+		fileKey("data.extra_rows", oneOf(dataset.ExtraRows...), func(c *Case) *string { return &c.Data.ExtraRows }),
 		{name: "data.missing", check: oneOf(dataset.Missings...), only: fromFile, accessor: direct(func(c *Case) *string { return &c.Data.Missing })},
 		{name: "data.features", check: whole(1, limits.Features), only: synthetic, accessor: integer(func(c *Case) *int { return &c.Data.Features })},
 		syntheticKey("data.condition", number("1 or more", func(x float64) bool { return x >= 1 }), func(c *Case) *float64 { return &c.Data.Condition }),
@@ -151,6 +158,10 @@ func fromColumn(c dataset.Column) any {
 func startAndTraceKeys() []*key {
 	spaced := condition{"a trace without trace.at", func(c *Case) bool { return c.trace.at == nil }}
 	return []*key{
+		{name: "start.kind", check: oneOf(instance.StartKinds...), optional: true, accessor: accessor{
+			get: func(c *Case) any { return cmp.Or(c.StartKind, instance.NormalStart) },
+			set: func(c *Case, v any) { c.StartKind = v.(string) },
+		}},
 		{name: "start.file", check: text, path: true, optional: true, accessor: direct(func(c *Case) *string { return &c.StartFile })},
 		{name: "trace.at", check: whole(0, limits.Iterations), list: true, optional: true, selects: true, accessor: converted(
 			func(c *Case) *[]int { return &c.trace.at },

@@ -107,7 +107,7 @@ func (k *key) read(e entry) (Axis, error) {
 	if !k.list {
 		return readAxis(k.name, e, valid)
 	}
-	if list, ok := e.value.([]any); ok && len(list) == 0 && k.name == "data.drop" {
+	if list, ok := e.value.([]any); ok && len(list) == 0 && k.section() == "data" {
 		return listAxis(k.name, list), nil
 	}
 	list, err := readList(k.name, e, valid)

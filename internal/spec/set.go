@@ -22,6 +22,7 @@ var exclusiveKeys = [][]string{
 	{"eta", "eta_l"},
 	{"data.file", "data.name"},
 	{"graph.kind", "graph.file", "graph.sequence"},
+	{"start.kind", "start.file"},
 	{"trace.at", "trace.points"},
 	{"trace.at", "trace.spacing"},
 }

@@ -15,6 +15,7 @@ package spec
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -92,11 +93,19 @@ func decode(raw []byte, dir, name string) (*document, error) {
 	if len(raw) > maxBytes {
 		return nil, fault.Input("%s: passes the limit of %s on a spec; if it is data, name it in a spec as data.file", name, format.Size(maxBytes))
 	}
-	text, err := textfile.Text(raw)
+	text, warning, err := textfile.Decode(raw)
 	if err != nil {
 		return nil, fault.Input("%s: %w", name, err)
 	}
-	return readDocument(text, dir, name)
+	d, err := readDocument(text, dir, name)
+	if warning == "" {
+		return d, err
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w. Also, %s", err, warning)
+	}
+	d.warnings = append(d.warnings, name+": "+warning)
+	return d, nil
 }
 
 // build checks a document, and hashes its input files but for those in known.

@@ -202,6 +202,7 @@ func TestWhatDecidesAnID(t *testing.T) {
 	for _, set := range []string{
 		"data.file=copy.csv", "method.label=other", "w1=0.01", "eta_l=0.05", "graph.extra_links=50", "seeds=[0]", "tolerance=0",
 		"trace.at=[0,1,10,100,1000]", "problem.mu=-0.0", "iterations=1e3", "data.format=auto", "graph.link_failure=0", "data.drop=[]",
+		"data.categorical=[]", "data.extra_rows=auto", "start.kind=normal",
 	} {
 		want(t, "the id with "+set, parse(t, base, set).RunID(0, 0), id)
 	}
@@ -210,6 +211,7 @@ func TestWhatDecidesAnID(t *testing.T) {
 		"data.file=b.csv", "w1=0.02", "eta=0.05", "seeds=[1]", "tolerance=1e-9", "trace.points=6", "iterations=1001", "problem.mu=1",
 		"problem.kind=logistic", "problem.f_star=0", "data.label=1", "data.label='1'", "data.drop=[1]", "data.intercept=true",
 		"graph.link_failure=0.1", "graph.file=a.edges", "graph.sequence=[a.edges,b.edges]", "graph.sequence=[b.edges,a.edges]",
+		"start.kind=zeros", "start.kind=shared", "data.categorical=[1]", "data.extra_rows=keep",
 		"start.file=a.csv", "trace.agents=8", "method.name=apd-sc", "data.samples_per_agent=20",
 	} {
 		id := parse(t, base, set).RunID(0, 0)

@@ -30,3 +30,10 @@ func TestWarningsGiveTheirLine(t *testing.T) {
 		}
 	}
 }
+
+func TestAGuessedEncodingIsAWarning(t *testing.T) {
+	got := parse(t, "[[method]]\nname = 'apd'\nlabel = '\xec\xe5\xf2\xee\xe4'\n").Warnings() // cp1251
+	if len(got) != 1 || !strings.Contains(got[0], "encoding was guessed") || !strings.Contains(got[0], "line 3") {
+		t.Errorf("got %q", got)
+	}
+}

@@ -55,6 +55,7 @@ func Save(ctx context.Context, builder *instance.Builder, s *spec.Spec, dir stri
 	partition := in.Problem.Data
 	c.Data = f.saveData(c, partition)
 	c.Graph = f.saveGraph(c.Graph, in.Network)
+	c.StartKind = ""
 	c.StartFile = f.write(startFile, func(w *bufio.Writer) { writeRows(w, in.X0, partition.Features) })
 	if in.Problem.XStar != nil {
 		f.write(minimiserFile, func(w *bufio.Writer) { writeRows(w, in.Problem.XStar, partition.Features) })

@@ -8,7 +8,6 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/limits"
-	"github.com/apdperf/apdperf/internal/base/rng"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
 	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/problem/objective"
@@ -209,15 +208,13 @@ func (b *Builder) partition(c Recipe, agents int) (*dataset.Partition, error) {
 	return table.Deal(c.Data, agents, c.Seed)
 }
 
-// Start returns the case's X₀, from its file or else standard normal.
+// Start returns the case's X₀, from its file or else of its kind.
 func (b *Builder) Start(c Recipe, agents, features int) ([]float64, error) {
 	if err := checkState(agents, features); err != nil {
 		return nil, err
 	}
 	if c.StartFile == "" {
-		x0 := make([]float64, agents*features)
-		rng.New(c.Seed, rng.Start).Normals(x0)
-		return x0, nil
+		return drawStart(c.StartKind, agents, features, c.Seed), nil
 	}
 	x0, err := b.starts.get(startKey{c.StartFile, agents, features}, keptFiles, func() (*[]float64, error) {
 		x0, err := dataset.ReadStart(c.StartFile, agents, features)

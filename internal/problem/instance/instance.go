@@ -15,7 +15,8 @@ type Recipe struct {
 
 	Data      dataset.Options
 	Graph     topology.Options
-	StartFile string // "": standard normal
+	StartKind string // one of StartKinds, or "" for the first
+	StartFile string // if set, it is used in place of StartKind
 
 	Loss  *loss.Loss
 	Mu    float64
