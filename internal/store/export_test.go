@@ -9,6 +9,8 @@ var (
 )
 
 const (
+	FlushEvery = flushEvery
+	SyncEvery  = syncEvery
 	MergeCount = mergeCount
 	MaxDrafts  = maxDrafts
 )

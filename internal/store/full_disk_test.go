@@ -9,7 +9,7 @@ import (
 	"os/exec"
 	"syscall"
 	"testing"
-	"time"
+	"testing/synctest"
 
 	"github.com/apdperf/apdperf/internal/store/storetest"
 )
@@ -26,6 +26,10 @@ func TestFailedWriteStopsTheSweepAndKeepsWhatFitted(t *testing.T) {
 		}
 		return
 	}
+	synctest.Test(t, fillTheDisk)
+}
+
+func fillTheDisk(t *testing.T) {
 	s := storetest.Spec(t, small)
 	dir := t.TempDir()
 	w := create(t, dir, s)
@@ -35,11 +39,9 @@ func TestFailedWriteStopsTheSweepAndKeepsWhatFitted(t *testing.T) {
 	tight := usual
 	tight.Cur = uint64(len(frames(s, 0, 5)) + 50)
 	must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &tight))
-	var appendErr error
-	for n := 0; appendErr == nil && n < 2000; n++ {
-		appendErr = w.Append(nth(s, n%48))
-		time.Sleep(5 * time.Millisecond)
-	}
+	appendRuns(t, w, s, 0, 10)
+	awaitFlush()
+	appendErr := w.Append(nth(s, 10))
 	closeErr := w.Close()
 	must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &usual))
 

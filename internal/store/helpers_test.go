@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/apdperf/apdperf/internal/spec"
@@ -131,11 +132,8 @@ func write(t *testing.T, path string, b []byte) {
 	must(t, os.WriteFile(path, b, 0o666))
 }
 
-func awaitRuns(t *testing.T, dir string, count int) {
-	t.Helper()
-	for deadline := time.Now().Add(20 * time.Second); storetest.Open(t, dir).Progress().Done < count; time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("%d runs never reached the disk", count)
-		}
-	}
+// awaitFlush lets a Writer's next tick pass. The test must run on synctest's clock.
+func awaitFlush() {
+	time.Sleep(store.FlushEvery)
+	synctest.Wait()
 }

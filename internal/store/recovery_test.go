@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/apdperf/apdperf/internal/store"
@@ -17,27 +19,29 @@ func deadJournal(dir string) string {
 }
 
 func TestLiveJournalIsReadAndLeftAlone(t *testing.T) {
-	s := storetest.Spec(t, small)
-	dir := t.TempDir()
-	live := create(t, dir, s)
-	appendRuns(t, live, s, 0, 20)
-	awaitRuns(t, dir, 20)
-	opened := storetest.Open(t, dir)
-	expectRuns(t, opened, 20)
+	synctest.Test(t, func(t *testing.T) {
+		s := storetest.Spec(t, small)
+		dir := t.TempDir()
+		live := create(t, dir, s)
+		appendRuns(t, live, s, 0, 20)
+		awaitFlush()
+		opened := storetest.Open(t, dir)
+		expectRuns(t, opened, 20)
 
-	second := create(t, dir, s)
-	if !second.Done(nth(s, 19).ID) || second.Done(nth(s, 20).ID) {
-		t.Error("a second sweep does not see just the journal's runs as done")
-	}
-	must(t, second.Close())
-	expectFiles(t, dir, "runs", 0)
-	expectFiles(t, dir, "journals", 1)
+		second := create(t, dir, s)
+		if !second.Done(nth(s, 19).ID) || second.Done(nth(s, 20).ID) {
+			t.Error("a second sweep does not see just the journal's runs as done")
+		}
+		must(t, second.Close())
+		expectFiles(t, dir, "runs", 0)
+		expectFiles(t, dir, "journals", 1)
 
-	appendRuns(t, live, s, 20, 48)
-	must(t, live.Close())
-	expectFiles(t, dir, "journals", 0)
-	expectRuns(t, opened, 20) // its journal has since become a part
-	expectRuns(t, storetest.Open(t, dir), 48)
+		appendRuns(t, live, s, 20, 48)
+		must(t, live.Close())
+		expectFiles(t, dir, "journals", 0)
+		expectRuns(t, opened, 20) // its journal has since become a part
+		expectRuns(t, storetest.Open(t, dir), 48)
+	})
 }
 
 func TestJournalCutAnywhereKeepsItsWholeRecords(t *testing.T) {
@@ -94,17 +98,19 @@ func TestAnotherHostsJournalIsAdoptedOnlyOnceStale(t *testing.T) {
 }
 
 func TestLosingItsJournalCostsALiveSweepNothing(t *testing.T) {
-	s := storetest.Spec(t, small)
-	dir := t.TempDir()
-	w := create(t, dir, s)
-	appendRuns(t, w, s, 0, 10)
-	awaitRuns(t, dir, 10)
-	if err := os.Remove(files(t, dir, "journals")[0]); err != nil {
-		t.Skip("this system protects open files:", err)
-	}
-	appendRuns(t, w, s, 10, 20)
-	awaitRuns(t, dir, 20)
-	expectRuns(t, storetest.Open(t, dir), 20)
+	synctest.Test(t, func(t *testing.T) {
+		s := storetest.Spec(t, small)
+		dir := t.TempDir()
+		w := create(t, dir, s)
+		appendRuns(t, w, s, 0, 10)
+		awaitFlush()
+		if err := os.Remove(files(t, dir, "journals")[0]); err != nil {
+			t.Skip("this system protects open files:", err)
+		}
+		appendRuns(t, w, s, 10, 20)
+		awaitFlush()
+		expectRuns(t, storetest.Open(t, dir), 20)
+	})
 }
 
 func TestDamagedPartIsNamedSetAsideAndRedone(t *testing.T) {
@@ -152,4 +158,30 @@ func TestSmallPartsDoNotPileUp(t *testing.T) {
 	expectFiles(t, dir, "runs", 1+40-store.MergeCount)
 	expectRuns(t, storetest.Open(t, dir), 40)
 	expectRuns(t, early, 21) // its parts have since been merged away
+}
+
+func TestAgesFollowTheFileSystemsClockAndNotTheHosts(t *testing.T) {
+	began := time.Now()
+	synctest.Test(t, func(t *testing.T) {
+		time.Sleep(time.Until(began) + time.Hour) // on synctest's clock: this host is now an hour ahead
+		s := storetest.Spec(t, small)
+		dir := storetest.New(t, s, none)
+		draft := filepath.Join(dir, "journals", "elsewhere.example_1_0.tmp")
+		write(t, draft, []byte("half a part"))
+		w := create(t, dir, s)
+		must(t, os.Remove(draft)) // it must still be there
+
+		if runtime.GOOS == "windows" {
+			return // there a host can only set its own time
+		}
+		appendRuns(t, w, s, 0, 1)
+		for range 2 * store.SyncEvery / store.FlushEvery {
+			awaitFlush()
+		}
+		journal, err := os.Stat(files(t, dir, "journals")[0])
+		must(t, err)
+		if journal.ModTime().Sub(began) > time.Hour/2 {
+			t.Errorf("the journal bears the host's time, %v", journal.ModTime())
+		}
+	})
 }

@@ -9,6 +9,9 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"unsafe"
+
+	"github.com/apdperf/apdperf/internal/base/host"
 )
 
 // maxRescans bounds the attempts to read a folder whose files keep being
@@ -20,6 +23,7 @@ type scanner struct {
 	dir    string
 	verify bool
 	seen   map[string]scanned
+	rows   atomic.Int64 // in the files that this pass has
 }
 
 // scanned is a source with the ids of its rows, in order.
@@ -42,6 +46,10 @@ func scan(dir string, verify bool) (*index, error) {
 }
 
 func (s *scanner) pass() ([]scanned, error) {
+	s.rows.Store(0)
+	for _, f := range s.seen {
+		s.rows.Add(int64(len(f.ids)))
+	}
 	// Journals come first: one that is sealed meanwhile then shows as a part.
 	journals, err := s.readAll(journalsDir, journalSuffix, scanJournal)
 	if err != nil {
@@ -63,7 +71,7 @@ func (s *scanner) readAll(folder, suffix string, read func(string) (scanned, err
 		readers.Go(func() {
 			for i := int(next.Add(1) - 1); i < len(paths); i = int(next.Add(1) - 1) {
 				if found[i] = s.seen[paths[i]]; found[i].source == nil {
-					found[i], errs[i] = read(paths[i])
+					found[i], errs[i] = s.readIfItFits(paths[i], read)
 				}
 			}
 		})
@@ -77,7 +85,27 @@ func (s *scanner) readAll(folder, suffix string, read func(string) (scanned, err
 	return slices.DeleteFunc(found, func(f scanned) bool { return f.source == nil }), cmp.Or(errs...)
 }
 
+// readIfItFits stops once the index of the rows so far would not fit beside their ids.
+func (s *scanner) readIfItFits(path string, read func(string) (scanned, error)) (scanned, error) {
+	checkRoom := func(rows int64) error {
+		return host.CheckRoom(rows*int64(unsafe.Sizeof(entry{})), "the index of the runs in "+s.dir)
+	}
+	if err := checkRoom(s.rows.Load()); err != nil {
+		return scanned{}, err
+	}
+	found, err := read(path)
+	if err != nil {
+		return found, err
+	}
+	return found, checkRoom(s.rows.Add(int64(len(found.ids))))
+}
+
 func scanJournal(path string) (scanned, error) {
+	if info, err := os.Stat(path); err == nil {
+		if err := host.CheckRoom(info.Size(), "reading "+path); err != nil {
+			return scanned{}, err
+		}
+	}
 	frames, err := os.ReadFile(path)
 	if isGone(err) {
 		return scanned{}, nil

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"unsafe"
 
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/measure"
 )
 
@@ -23,6 +24,7 @@ type window struct {
 	runs  []*Run // reused from one filling to the next
 	count int
 	bytes int
+	limit int // on bytes; 0 until the first run
 }
 
 func (w *window) add(i, j, entry int) error {
@@ -38,7 +40,11 @@ func (w *window) add(i, j, entry int) error {
 		c := w.folder.index.chunkOf(e.row)
 		w.bytes += c.points / c.rows * int(unsafe.Sizeof(measure.Point{}))
 	}
-	if w.bytes < windowBytes {
+	if w.limit == 0 {
+		// Under a cap on memory, decoding and the visitor need room too.
+		w.limit = int(min(int64(windowBytes), max(host.RoomFor(0)/4, 1<<20)))
+	}
+	if w.bytes < w.limit {
 		return nil
 	}
 	return w.flush()
