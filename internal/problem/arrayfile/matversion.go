@@ -12,13 +12,18 @@ const (
 	saveAsSeven   = "s = load('old.mat'); save('new.mat', '-struct', 's', '-v7')"
 )
 
+// matVersion returns the end of a MAT-file's header: a version, and "MI" in the file's byte order.
+func matVersion(raw []byte) string {
+	if len(raw) < matHeaderSize {
+		return ""
+	}
+	return string(raw[matHeaderSize-4 : matHeaderSize])
+}
+
 // matByteOrder returns the byte order of a MAT-file of version 5, 6 or 7, which
 // share one layout, and nil for any other file.
 func matByteOrder(raw []byte) binary.ByteOrder {
-	if len(raw) < matHeaderSize {
-		return nil
-	}
-	switch string(raw[matHeaderSize-4 : matHeaderSize]) {
+	switch matVersion(raw) {
 	case "\x00\x01IM":
 		return binary.LittleEndian
 	case "\x01\x00MI":
@@ -31,7 +36,7 @@ func matByteOrder(raw []byte) binary.ByteOrder {
 func refuseOtherMAT(raw []byte) error {
 	const inOctave = "in Octave, run s = load('old.mat'); save('-v7', 'new.mat', '-struct', 's')"
 	switch {
-	case bytes.HasPrefix(raw, []byte("MATLAB 7.3 MAT-file")):
+	case bytes.HasPrefix(raw, []byte("MATLAB 7.3 MAT-file")), matVersion(raw) == "\x00\x02IM", matVersion(raw) == "\x02\x00MI":
 		return errors.New("it is a MAT-file of version 7.3 (HDF5), and only versions 5 to 7 are read; in MATLAB, run " + saveAsSeven)
 	case isMAT4(raw):
 		return errors.New("it is a MAT-file of version 4, and only versions 5 to 7 are read; in MATLAB, run " + saveAsSeven)
