@@ -1,8 +1,6 @@
 package dataset
 
 import (
-	"archive/zip"
-	"bytes"
 	"encoding/binary"
 	"math"
 	"slices"
@@ -56,23 +54,22 @@ func FuzzNPY(f *testing.F) {
 	f.Fuzz(checkSound)
 }
 
+func FuzzArrays(f *testing.F) {
+	for _, name := range []string{"testdata/Xy.mat", "testdata/Xy.npz", arrayFixtures + "plain.mat", arrayFixtures + "csr.npz"} {
+		f.Add([]byte(contentOf(f, name)), uint16(0))
+	}
+	f.Fuzz(checkSound)
+}
+
+func FuzzParquet(f *testing.F) {
+	f.Add([]byte(parquetOf(f, flowers)), uint16(0))
+	f.Fuzz(checkSound)
+}
+
 func FuzzSheet(f *testing.F) {
-	f.Add(`<row r="2"><c r="B2"><v>1</v></c><c t="inlineStr"><is><t>a</t></is></c></row><row><c/><c><v>2</v></c><c t="b" s="1"><v>1</v></c></row>`, uint16(0))
+	f.Add(`<row r="2"><c r="B2"><v>1</v></c><c t="inlineStr"><is><t>a</t></is></c></row><row><c/><c><v>2</v></c><c t="b" s="1"><v>1</v></c><c s="1"><f>A1</f><v>0</v></c><c t="str"><v>_x000D_</v></c></row>`, uint16(0))
 	f.Fuzz(func(t *testing.T, rows string, choice uint16) {
-		var file bytes.Buffer
-		archive := zip.NewWriter(&file)
-		for _, part := range [][2]string{
-			{"xl/workbook.xml", `<sheet name="S" id="a"/>`},
-			{"xl/_rels/workbook.xml.rels", `<Relationship Id="a" Target="s.xml"/>`},
-			{"xl/s.xml", rows},
-		} {
-			w, err := archive.CreateHeader(&zip.FileHeader{Name: part[0]})
-			must(t, err)
-			_, err = w.Write([]byte(part[1]))
-			must(t, err)
-		}
-		must(t, archive.Close())
-		checkSound(t, file.Bytes(), choice)
+		checkSound(t, []byte(workbookOf(t, rows)), choice)
 	})
 }
 

@@ -1,47 +1,16 @@
 package dataset
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
+	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/problem/arrayfile"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 )
-
-// ImpliedLabelsFile returns the labels that go with a file named like MNIST's
-// images, such as train-images-idx3-ubyte.gz, or "" if there are none. exists
-// says which files are there.
-func ImpliedLabelsFile(images string, exists func(path string) bool) string {
-	dir, name := filepath.Split(images)
-	at := strings.LastIndex(name, "images")
-	if at < 0 || !strings.Contains(name[at:], "idx") && !strings.Contains(name[at:], "ubyte") {
-		return ""
-	}
-	packings := []string{"", ".gz", ".bz2", ".xz", ".zip"}
-	ending, packing := strings.Replace(name[at+len("images"):], "idx3", "idx1", 1), ""
-	if slices.Contains(packings, filepath.Ext(ending)) {
-		packing = filepath.Ext(ending)
-	}
-	// Unpackers turn -idx1-ubyte into .idx1-ubyte, and people unpack one file and not the other.
-	for _, ending := range []string{strings.TrimSuffix(ending, packing), "-idx1-ubyte", ".idx1-ubyte"} {
-		for _, packing := range append([]string{packing}, packings...) {
-			if path := dir + name[:at] + "labels" + ending + packing; exists(path) {
-				return path
-			}
-		}
-	}
-	return ""
-}
-
-// IsFile reports whether path is a regular file. It suits ImpliedLabelsFile.
-func IsFile(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
-}
 
 // readSamples reads a file's content, and data.labels_file if that is set.
 func (f fileFormat) readSamples(content []byte, o Options) (samples, error) {
@@ -76,21 +45,47 @@ func parseLabels(raw []byte, features samples, o Options) (*grid, error) {
 	if f.arrays {
 		return labelsOfArrays(content, features.rows(), o.Label)
 	}
-	s, err := f.read(content, Options{Decimal: o.Decimal})
-	if err != nil {
-		return nil, err
+	// In lines of nothing but words, a space is part of a class's name.
+	delimiter := "auto"
+	if !f.binary && o.Label == (Column{}) && !bytes.ContainsAny(content, "0123456789,;|\t") && bytes.Contains(bytes.TrimSpace(content), []byte{'\n'}) {
+		delimiter = "tab"
 	}
-	g, dense := s.(*grid)
-	if !dense {
-		return nil, errors.New("it is LIBSVM data; give a file with one label on each line")
+	read := func(header string) (*grid, error) {
+		s, err := f.read(content, Options{Header: header, Delimiter: delimiter, Decimal: o.Decimal})
+		if err != nil {
+			return nil, err
+		}
+		g, dense := s.(*grid)
+		if !dense {
+			return nil, errors.New("it is LIBSVM data; give a file with one label on each line")
+		}
+		return g.labelsAlone(o.Label)
 	}
-	// pandas heads a nameless column with 0, which only the count tells from a label.
-	if own, dense := features.(*grid); dense && own.names != nil && g.names == nil && g.rows() == own.rows()+1 && (o.Header == "true" || g.cells[0] == 0) {
-		g.names = make([]string, g.width)
-		g.cells, g.lines = g.cells[g.width:], g.lines[1:]
+	g, err := read("auto")
+	if err == nil && g.rows() == features.rows() {
+		return g, nil
 	}
-	return g.labelsAlone(o.Label)
+	// The count is wrong, so perhaps the header was misjudged. It is not enough
+	// that the other reading fits, since a label may really be lacking.
+	header := o.Header
+	switch own, dense := features.(*grid); {
+	case errors.Is(err, errNoRows):
+		header = "false" // one row of words
+	case err == nil && dense && own.names != nil && g.cells[0] == 0:
+		header = "true" // pandas heads a nameless column with 0
+	}
+	if !isAuto(header) {
+		if other, err := read(header); err == nil && other.rows() == features.rows() {
+			return other, nil
+		}
+	}
+	if err == nil && g.rows() == features.rows()-1 && strings.HasSuffix(g.labelReason, underHeader) {
+		return nil, fmt.Errorf("it has %s%s, for %d rows; if its first line is a label too, set data.header = false", format.Plural(g.rows(), "label"), underHeader, features.rows())
+	}
+	return g, err
 }
+
+const underHeader = " under a header"
 
 // labelsAlone cuts a file of labels down to them.
 func (g *grid) labelsAlone(picked Column) (*grid, error) {
@@ -118,7 +113,7 @@ func (g *grid) labelsAlone(picked Column) (*grid, error) {
 		columns, reason = []int{named}, "in its "+g.title(named)
 	}
 	if g.names != nil {
-		reason += ", under a header"
+		reason += underHeader
 	}
 	g.cells = g.pack(columns)
 	g.width, g.names, g.index, g.notes, g.label, g.labelReason = 1, nil, 0, nil, 0, reason

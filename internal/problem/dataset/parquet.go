@@ -120,7 +120,7 @@ func (g *grid) parquetDecoders(columns []*parquet.Column, o Options) ([]parquetD
 		}
 	}
 	if len(refused) > 0 {
-		return nil, g.unusableColumns(firstKind, refused, dropped)
+		return nil, g.unusableColumns(firstKind, refused, o)
 	}
 	return decoders, nil
 }

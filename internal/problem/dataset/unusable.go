@@ -2,10 +2,6 @@ package dataset
 
 import (
 	"fmt"
-	"maps"
-	"slices"
-	"strconv"
-	"strings"
 )
 
 const datesOrTimes = "dates or times"
@@ -24,14 +20,10 @@ func (g *grid) findAll(key string, columns Columns) (map[int]bool, error) {
 }
 
 // unusableColumns refuses columns that hold neither numbers nor classes. kind
-// says what the first holds. The data.drop that it offers keeps what is dropped already.
-func (g *grid) unusableColumns(kind string, columns []int, dropped map[int]bool) error {
-	var numbers []string
-	for _, j := range slices.Sorted(slices.Values(slices.AppendSeq(slices.Clone(columns), maps.Keys(dropped)))) {
-		numbers = append(numbers, strconv.Itoa(j+1))
-	}
-	return fmt.Errorf("%s holds %s, but features must be numbers or text; turn them into numbers, or leave them out with data.drop = [%s]",
-		g.title(columns[0]), kind, strings.Join(numbers, ", "))
+// says what the first holds.
+func (g *grid) unusableColumns(kind string, columns []int, o Options) error {
+	return fmt.Errorf("%s holds %s, but features must be numbers or text; turn them into numbers, or leave them out with %s",
+		g.title(columns[0]), kind, extendedList("data.drop", o.Drop, columns))
 }
 
 // rejectDates keeps a sheet's dates, which are held as words, from being taken for classes.
@@ -54,9 +46,5 @@ func (g *grid) rejectDates(features []int, o Options) error {
 	if len(columns) == 0 {
 		return nil
 	}
-	dropped, err := g.findAll("data.drop", o.Drop)
-	if err != nil {
-		return err
-	}
-	return fmt.Errorf("%s: %w", first, g.unusableColumns(datesOrTimes, columns, dropped))
+	return fmt.Errorf("%s: %w", first, g.unusableColumns(datesOrTimes, columns, o))
 }
