@@ -120,7 +120,7 @@ func cutAtColon(line string) (agent, receivers string, ok bool) {
 }
 
 func isBlankOrComment(line []byte) bool {
-	return len(bytes.TrimSpace(line)) == 0 || textfile.IsComment(line)
+	return len(bytes.Trim(line, " \t\n,;")) == 0 || textfile.IsComment(line)
 }
 
 // hasColons reports whether a colon follows the agent in every row.

@@ -17,7 +17,7 @@ import (
 // something else.
 func (t *table) rejectAmbiguousEdgeList(c *columns, top previewRow) error {
 	if !t.asReleased {
-		if err := cmp.Or(t.rejectConnectors(), t.rejectExtraWords(c)); err != nil {
+		if err := cmp.Or(t.rejectConnectors(), t.rejectExtraWords(c), t.rejectBrokenTuples()); err != nil {
 			return err
 		}
 	}
@@ -52,7 +52,7 @@ func (t *table) firstColumnIsIndex() bool {
 // or more receivers. Words that can only describe the link get a note.
 func (t *table) rejectExtraWords(c *columns) (err error) {
 	spaced := t.delimiter == textfile.Blanks
-	if !t.hasExtraWords || c.from != 0 || c.to != 1 || c.header != nil && !spaced {
+	if !t.hasExtraWords || c.from != 0 || c.to != 1 || !spaced && (c.header != nil || t.formatKnown) {
 		return nil
 	}
 	ids, extras := map[string]bool{}, map[[2]string]string{}
@@ -99,6 +99,23 @@ func (t *table) failExtraWord(c *columns, line int, sign string) error {
 		return t.fail(line, "%s, so %s; %s", sign, spacedNames, header)
 	}
 	return t.fail(line, "%s; write one link a line, or %s", sign, header)
+}
+
+// rejectBrokenTuples refuses links written as tuples that were cut in two, or taken whole as senders.
+func (t *table) rejectBrokenTuples() error {
+	opens := slices.IndexFunc(t.ids.texts, func(id string) bool { return strings.HasPrefix(id, "(") && !strings.Contains(id, ")") })
+	closes := slices.ContainsFunc(t.ids.texts, func(id string) bool { return strings.HasSuffix(id, ")") && !strings.Contains(id, "(") })
+	isTuple := func(agent int32) bool {
+		return t.ids.isText(int(agent)) && t.ids.texts[agent][0] == '(' && strings.Contains(t.ids.texts[agent], ",")
+	}
+	switch {
+	case opens >= 0 && closes:
+		return t.fail(t.lineOf(t.ids.texts[opens]), "%s is part of a tuple that is split between cells; remove the brackets, or the quotes within them", excerpt(t.ids.texts[opens]))
+	case len(t.Links) > 1 && !t.hasAttributes && t.Header == nil && all(t.Links, func(l Link) bool { return isTuple(l.From) && !isTuple(l.To) }):
+		return t.fail(t.preview[0].line, "each row starts with a tuple, which may be a link or a sender; "+
+			`remove the brackets if it is a link, or add the header "source", "target" if it is a sender`)
+	}
+	return nil
 }
 
 // isConnector reports whether a cell is drawn between two ids, as an arrow is.
@@ -160,9 +177,9 @@ func (t *table) rejectDamagedIDs() error {
 		if allDigits(id) {
 			continue
 		}
-		plain := strings.TrimRight(strings.ToLower(norm.NFKC.String(id)), ".")
+		plain := foldSpelling(id)
 		switch other, seen := spellings[plain]; {
-		case mostlyIntegers && isMissingMarker(plain) && !(t.formatKnown && t.asReleased):
+		case mostlyIntegers && (isMissingMarker(plain) || textfile.IsSpreadsheetError([]byte(id)) && !t.asReleased) && !(t.formatKnown && t.asReleased):
 			return t.fail(t.lineOf(id), "the id %s stands among integers, so it looks like a missing value; mend or remove the row, or rename the agent", excerpt(id))
 		case mostlyIntegers && !t.formatKnown && uses[agent] == 1:
 			return t.fail(t.lineOf(id), `the id %s stands among integers, so it looks like a damaged value; `+
@@ -174,6 +191,11 @@ func (t *table) rejectDamagedIDs() error {
 		spellings[plain] = id
 	}
 	return nil
+}
+
+// foldSpelling drops what tells two spellings of a name apart: case, and the encoding of accents.
+func foldSpelling(id string) string {
+	return strings.TrimRight(strings.ToLower(norm.NFKC.String(id)), ".")
 }
 
 func isMissingMarker(id string) bool {

@@ -15,6 +15,17 @@ func opening(text []byte) *scanner {
 	return s
 }
 
+// withoutFence takes off the ``` lines around a text that was pasted from Markdown.
+// The other lines keep their numbers.
+func withoutFence(text []byte) (inner []byte, fenced bool) {
+	fence := []byte("```")
+	inner, fenced = bytes.CutSuffix(bytes.TrimRight(text, " \n"), fence)
+	if start := bytes.IndexByte(inner, '\n'); fenced && start > 0 && bytes.HasPrefix(inner, fence) {
+		return inner[start:], true
+	}
+	return text, false
+}
+
 func isMatrixMarket(text []byte) bool {
 	for _, line := range comments(text) {
 		if strings.HasPrefix(line, "matrixmarket") {
@@ -45,6 +56,8 @@ func unreadTextFormat(text []byte) string {
 		return "GEXF"
 	case first == "<?xml" || first == "<!doctype" || strings.HasPrefix(first, "<html"):
 		return "a web page, or XML other than GraphML,"
+	case first[0] == '[' && bytes.Contains(text[:min(len(text), 1<<16)], []byte("\x1b[")):
+		return "text with a terminal's colour codes"
 	case first[0] == '{' || first[0] == '[':
 		return "JSON, or a list in brackets,"
 	case first == "*vertices" || first == "*network":

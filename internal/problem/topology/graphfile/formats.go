@@ -58,12 +58,18 @@ func (b *builder) read(raw []byte, variable string) error {
 	case textfile.IsWorkbook(raw):
 		return b.refuseFormat("an Excel workbook")
 	}
-	text, err := textfile.Text(raw)
+	text, warning, err := textfile.Decode(raw)
 	if err != nil {
 		return b.fail(0, "%v", err)
 	}
 	if variable != "" {
 		return b.fail(0, "graph.variable picks a matrix from a MATLAB or NumPy file, but this is text; leave it out")
+	}
+	if warning != "" {
+		b.note("%s", warning)
+	}
+	if inner, fenced := withoutFence(text); fenced && b.corrects() {
+		text = inner
 	}
 	for _, f := range formats {
 		chosen := f.name == b.Format || b.Format == "" && f.recognises != nil && f.recognises(text)

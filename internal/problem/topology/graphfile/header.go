@@ -202,7 +202,13 @@ func (t *table) isHeading(i int) bool {
 		return true
 	}
 	overIntegers := len(last) > 1 && isWhole(last[0]) && isWhole(last[1]) && !isNumber(cells[1]) && (t.integerBody() || len(t.preview) < 4)
-	return overIntegers && !(t.occursBelow(i, cells[:2]...) && t.corrects())
+	return overIntegers && !((all(cells[:2], isDecoratedInteger) || t.occursBelow(i, cells[:2]...)) && t.corrects())
+}
+
+// isDecoratedInteger reports whether a cell is digits amid punctuation, as "(0" is.
+func isDecoratedInteger(cell string) bool {
+	digits := strings.TrimFunc(cell, unicode.IsPunct)
+	return digits != "" && !strings.ContainsFunc(digits, func(c rune) bool { return !unicode.IsDigit(c) })
 }
 
 func (t *table) findColumns() (*columns, error) {
