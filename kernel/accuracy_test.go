@@ -57,7 +57,7 @@ func softplusChange(k abi.Kernels, d, limit, s float64) float64 {
 	a := abi.Loss{
 		Points: slices.Repeat([]float64{d}, 8), Out: make([]float64, 8), Size: 1, Vectors: 1, Centre: []float64{0}, Linear: []float64{0},
 		Rows: abi.Rows{Values: make([]float64, 8)}, Count: 8, Terms: make([]float64, 24), Link: abi.SigmoidLink,
-		Scratch: abi.Scratch{Point: make([]float64, 8), Margin: make([]float64, 64)},
+		Scratch: abi.Scratch{Point: make([]float64, 16), Margin: make([]float64, 64)},
 	}
 	a.Rows.Values[0], a.Terms[1], a.Terms[2] = 1, limit, s
 	k.Loss(abi.Dense, &a)

@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"unsafe"
+
 	"github.com/apdperf/apdperf/internal/abi"
 )
 
@@ -34,6 +36,7 @@ var (
 	singleRows = []int{1}
 	anyRows    = []int{8, 4, 2, 1}
 	fourRows   = []int{8, 4}
+	eightRows  = []int{8}
 )
 
 func (k *checked) Width() int { return k.width }
@@ -50,33 +53,33 @@ func (k *checked) Geometry(v abi.Variant, features int) abi.Geometry {
 	switch {
 	case k.width == 1:
 		g.Heights = singleRows
-	case v.FeaturesInLanes && v.Narrow:
-		g.Width, g.Vectors, g.Elements, g.Margin, g.Heights = abi.NarrowFeatures, 1, abi.NarrowFeatures, 1, fourRows[1:]
+	case v.FeaturesInLanes && v.Unrolled > 0:
+		g.Width, g.Vectors, g.Elements, g.Margin, g.Heights = v.Unrolled, 1, v.Unrolled, 1, fourRows[1:]
 		if v.Form == abi.Dense && k.width == 8 {
-			g.Heights = fourRows[:1]
+			g.Heights = eightRows
 		}
 	case v.FeaturesInLanes:
 		g.Vectors = (features + k.width - 1) / k.width
 		g.Element, g.Elements, g.Margin = k.width, g.Vectors, 1
-		if v.Form == abi.Dense {
+		if v.Form != abi.Gram {
 			g.Heights = fourRows
 		}
-	case v.Narrow:
-		g.Vectors, g.Elements = abi.NarrowFeatures, abi.NarrowFeatures
+	case v.Form == abi.Blocked:
+		g.Heights = eightRows
 	}
 	if v.Form == abi.Sparse {
-		g.Heights = singleRows
+		g.Heights = eightRows
 	}
 	return g
 }
 
 func (k *checked) Step(v abi.Variant, a *abi.Step) {
 	g := k.Geometry(v, a.Features)
-	require(a.Features > 0 && a.Vectors == g.Vectors && (!v.Narrow || a.Features <= abi.NarrowFeatures), "wrong number of features")
+	require(a.Features > 0 && a.Vectors == g.Vectors && (v.Unrolled == 0 || a.Features == v.Unrolled || v.FeaturesInLanes && a.Features < v.Unrolled), "wrong number of features")
 	require(0 <= a.First && a.First < a.Last, "no agents")
 	state := a.Last * g.Row()
 	require(min(len(a.Cur), len(a.Next)) >= state*v.Update.Matrices(), "short state")
-	require(min(len(a.Scratch.Point), len(a.Scratch.Sum)) >= g.Row(), "short scratch")
+	require(min(len(a.Scratch.Point), len(a.Scratch.Sum)) >= g.Row()+g.Width, "short scratch")
 	tracks := v.Update.Matrices() > 1
 	require(tracks || len(a.Linear) >= a.Last*g.DataRow(), "short Linear")
 
@@ -87,18 +90,21 @@ func (k *checked) Step(v abi.Variant, a *abi.Step) {
 		require(len(a.Cur) >= agents*g.Row()*v.Update.Matrices() && min(len(a.V), len(a.NextV)) >= 2*agents, "short state")
 		require(len(a.Coefficients) >= abi.Coefficients*g.Width && len(a.Scratch.Rates) >= 2*g.Width, "short coefficients")
 		require(len(a.Factors) >= a.Last && (!a.PrefetchNeighbours || len(a.Graph.From) >= int(a.Graph.Start[a.Last])+abi.LinksAhead), "short graph")
-		require(!a.PrefetchState || len(a.PrefetchOffsets) >= a.Last, "short PrefetchOffsets")
+		require(len(a.PrefetchOffsets) >= a.Last*a.PrefetchCount, "short PrefetchOffsets")
 		require(a.Estimate == nil || len(a.Estimate) >= state, "short Estimate")
 	}
 	if v.Form == abi.Gram {
 		require(len(a.Rows.Values) >= a.Last*a.Features*g.DataRow() && len(a.Scratch.Margin) >= g.Row(), "short Gram matrices")
 	} else {
-		checkRows(v.Form, &a.Rows, int(a.Samples[a.Last]), g.DataRow())
-		require(len(a.Scratch.Margin) >= abi.StripBytes/8+abi.StripSlack, "short scratch")
+		checkSamples(v.Form, a, &g)
 		require(!tracks || len(a.PrevGradient) >= state, "short PrevGradient")
 		require(a.Link != abi.ScalarLink || k.width == 1, "the assembly cannot call Slope")
 	}
-	k.table.Step(v)(a)
+	layout := 0
+	if v.FeaturesInLanes {
+		layout = 1
+	}
+	k.table.Step[v.Update][v.Form][layout][v.Unrolled](a)
 }
 
 func checkGraph(g *abi.Graph, rows, weightsAhead int) {
@@ -106,21 +112,34 @@ func checkGraph(g *abi.Graph, rows, weightsAhead int) {
 	require(len(g.From) >= links && weightsAhead >= 0 && len(g.Weight) >= weightsAhead+links, "short graph")
 }
 
-func checkRows(f abi.Form, r *abi.Rows, rows, length int) {
-	if f == abi.Sparse {
-		require(min(len(r.Values), len(r.Offset)) >= int(r.Start[rows]), "short sparse rows")
-	} else {
-		require(len(r.Values) >= rows*length, "short rows")
+func checkSamples(f abi.Form, a *abi.Step, g *abi.Geometry) {
+	margins := abi.StripBytes / 8
+	switch f {
+	case abi.Sparse:
+		last := a.Streams[a.Last-1]
+		require(len(a.Rows.Code) > last[0] && len(a.Rows.Values) >= last[1]+abi.StripSlack, "short sparse rows")
+		margins = abi.FirstMargin + abi.SliceRows*g.Margin
+	case abi.Blocked:
+		require(a.BlockRows > 0 && a.BlockRows%g.Heights[0] == 0, "BlockRows is not whole panels")
+		margins = a.BlockRows * g.Margin
+		fallthrough
+	default:
+		require(len(a.Rows.Values) >= int(a.Samples[a.Last])*g.DataRow(), "short rows")
 	}
+	require(len(a.Scratch.Margin) >= margins+abi.StripSlack, "short scratch")
 }
 
 func (k *checked) Loss(f abi.Form, a *abi.Loss) {
 	require(a.Size > 0 && a.Vectors > 0 && a.Count > 0, "empty loss")
 	require(len(a.Points) >= a.Size*a.Vectors*k.width && len(a.Out) >= a.Size*k.width, "short points")
 	require(min(len(a.Centre), len(a.Linear)) >= a.Vectors, "short centre")
-	require(len(a.Scratch.Point) >= a.Vectors*k.width && len(a.Scratch.Margin) >= a.Count*k.width, "short scratch")
+	require(len(a.Scratch.Point) >= (a.Vectors+1)*k.width && len(a.Scratch.Margin) >= a.Count*k.width, "short scratch")
 	require(a.Link != abi.SigmoidLink || a.Count%abi.LossGroup == 0 && len(a.Terms) >= 3*a.Count, "short Terms")
-	checkRows(f, &a.Rows, a.Count, a.Vectors)
+	if f == abi.Sparse {
+		require(len(a.Rows.Code) > 0 && a.Rows.Code[0]*abi.SliceRows == uint64(a.Count), "short sparse rows")
+	} else {
+		require(len(a.Rows.Values) >= a.Count*a.Vectors && (f == abi.Dense || a.Count%eightRows[0] == 0), "short rows")
+	}
 	k.table.Loss[f](a)
 }
 
@@ -144,13 +163,17 @@ func (k *checked) Mix(a *abi.Mix) {
 	}
 	// Blocks of near-equal size keep enough sums in flight in each.
 	vectors := (a.Columns + width - 1) / width
+	kernels := &k.table.MixBlock
+	if start := uintptr(unsafe.Pointer(&a.Src[0])) / 8; (int(start)|a.SrcStride)&(width-1) != 0 && vectors > 2 && k.table.MixUnaligned[0] != nil {
+		kernels = &k.table.MixUnaligned
+	}
 	for blocks := (vectors + abi.MixVectors - 1) / abi.MixVectors; blocks > 0; blocks-- {
 		size := vectors
 		if blocks > 1 {
 			size /= blocks
 		}
 		a.LastVector = min(size*width, a.Columns-a.Block) - width
-		k.table.MixBlock[size-1](a)
+		kernels[size-1](a)
 		a.Block += size * width
 		vectors -= size
 	}

@@ -12,11 +12,8 @@ import (
 func portable(width int) abi.KernelTable {
 	sum := func(a *abi.Combine) { combine(width, a) }
 	return abi.KernelTable{
-		Step: func(v abi.Variant) func(*abi.Step) { return portableSteps[v.Update][v.Form] },
-		Loss: [...]func(*abi.Loss){
-			abi.Dense:  func(a *abi.Loss) { loss(abi.Dense, a) },
-			abi.Sparse: func(a *abi.Loss) { loss(abi.Sparse, a) },
-		},
+		Step:      portableSteps,
+		Loss:      [abi.Forms]func(*abi.Loss){abi.Dense: denseLoss, abi.Blocked: denseLoss, abi.Sparse: sparseLoss},
 		Mix:       mix,
 		Combine:   [...]func(*abi.Combine){sum, sum, sum, sum},
 		Scale:     func(a *abi.Scale) { scale(width, a) },
@@ -25,43 +22,40 @@ func portable(width int) abi.KernelTable {
 	}
 }
 
-// dot is row j of the data times x.
-func dot(f abi.Form, r *abi.Rows, j int, x []float64) (sum float64) {
-	if f == abi.Sparse {
-		for e := r.Start[j]; e < r.Start[j+1]; e++ {
-			sum += r.Values[e] * x[r.Offset[e]/8]
-		}
-		return sum
-	}
+// dot is dense row j times x.
+func dot(r *abi.Rows, j int, x []float64) (sum float64) {
 	for c, a := range r.Values[j*len(x):][:len(x)] {
 		sum += a * x[c]
 	}
 	return sum
 }
 
-// addRow adds s times row j of the data to y.
-func addRow(f abi.Form, r *abi.Rows, j int, s float64, y []float64) {
-	if f == abi.Sparse {
-		for e := r.Start[j]; e < r.Start[j+1]; e++ {
-			y[r.Offset[e]/8] += s * r.Values[e]
+func denseLoss(a *abi.Loss) {
+	loss(a, func(margins []float64) {
+		for j := range margins {
+			margins[j] = dot(&a.Rows, j, a.Scratch.Point[:a.Vectors])
 		}
-		return
-	}
-	for c, a := range r.Values[j*len(y):][:len(y)] {
-		y[c] += s * a
-	}
+	})
 }
 
-func loss(f abi.Form, a *abi.Loss) {
-	delta := a.Scratch.Point[:a.Vectors]
+func sparseLoss(a *abi.Loss) {
+	loss(a, func(margins []float64) {
+		r := sliceReader(a.Rows)
+		r.forward(margins[:0], a.Scratch.Point)
+	})
+}
+
+// loss leaves it to multiply to set the margins of the δ in Scratch.Point.
+func loss(a *abi.Loss, multiply func(margins []float64)) {
+	delta, margins := a.Scratch.Point[:a.Vectors], a.Scratch.Margin[:a.Count]
 	for i := range a.Size {
 		sum := a.Out[i]
 		for c := range delta {
 			delta[c] = a.Points[i*a.Vectors+c] - a.Centre[c]
 			sum += delta[c] * (a.Ridge*delta[c] + a.Linear[c])
 		}
-		for j := range a.Count {
-			d := dot(f, &a.Rows, j, delta)
+		multiply(margins)
+		for j, d := range margins {
 			if a.Link == abi.IdentityLink {
 				sum += d * d
 				continue

@@ -6,10 +6,12 @@ import (
 	"github.com/apdperf/apdperf/internal/abi"
 )
 
-var portableSteps = func() (table [abi.Gradient + 1][abi.Sparse + 1]func(*abi.Step)) {
+// portableSteps has one lane, so it needs no other layout and unrolls nothing.
+var portableSteps = func() *abi.StepTable {
+	table := new(abi.StepTable)
 	for update := range table {
 		for form := range table[update] {
-			table[update][form] = func(a *abi.Step) { step(abi.Update(update), abi.Form(form), *a) }
+			table[update][form][0][0] = func(a *abi.Step) { step(abi.Update(update), abi.Form(form), *a) }
 		}
 	}
 	return table
@@ -83,23 +85,34 @@ func dataGradient(form abi.Form, a *abi.Step, i int, u []float64) []float64 {
 	sum := a.Scratch.Sum[:len(u)]
 	if form == abi.Gram {
 		for c := range sum {
-			sum[c] = dot(form, &a.Rows, i*len(u)+c, u)
+			sum[c] = dot(&a.Rows, i*len(u)+c, u)
 		}
 		return sum
 	}
 	for c := range sum {
 		sum[c] = a.Mu * u[c]
 	}
+	if form == abi.Sparse {
+		copy(a.Scratch.Point, u)
+		addSparseGradient(a, i)
+		return sum
+	}
 	for j := int(a.Samples[i]); j < int(a.Samples[i+1]); j++ {
-		t := a.Scale * dot(form, &a.Rows, j, u)
-		switch a.Link {
-		case abi.SigmoidLink:
-			t = 1 / (1 + math.Exp(math.Ln2*max(-100, min(t, 900))))
-		case abi.ScalarLink:
-			t = a.Slope(j, t)
-		case abi.IdentityLink:
+		s := slope(a, j, a.Scale*dot(&a.Rows, j, u))
+		for c, z := range a.Rows.Values[j*len(sum):][:len(sum)] {
+			sum[c] += s * z
 		}
-		addRow(form, &a.Rows, j, t, sum)
 	}
 	return sum
+}
+
+// slope applies the link to a row's margin.
+func slope(a *abi.Step, row int, t float64) float64 {
+	switch a.Link {
+	case abi.SigmoidLink:
+		return 1 / (1 + math.Exp(math.Ln2*max(-100, min(t, 900))))
+	case abi.IdentityLink:
+		return t
+	}
+	return a.Slope(row, t)
 }

@@ -40,7 +40,7 @@ func (s instructionSet) build(narrower *checked) *checked {
 	replace(&t.Scale, own.Scale)
 	replace(&t.Deviation, own.Deviation)
 	replace(&t.Peak, own.Peak)
-	t.MixBlock, t.MixFew = own.MixBlock, own.MixFew
+	t.MixBlock, t.MixUnaligned, t.MixFew = own.MixBlock, own.MixUnaligned, own.MixFew
 	return &checked{table: t, width: s.width, narrower: narrower}
 }
 

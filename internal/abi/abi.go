@@ -1,4 +1,5 @@
-// Package abi holds the arguments of the kernels. It is internal so that no
+// Package abi holds the arguments of the kernels, each with the formula that its
+// kernel computes. Begin at Step. The package is internal so that no
 // outside program can bind to them, which leaves the layouts free to change.
 // docs/kernels.md is the contract.
 //
@@ -22,9 +23,11 @@ type Form int
 
 // The forms.
 const (
-	Gram   Form = iota // the Hessian of a least-squares f_i
-	Dense              // its samples, in panels
-	Sparse             // its samples' nonzeros
+	Gram    Form   = iota // the Hessian of a least-squares f_i
+	Dense                 // its samples, in panels
+	Sparse                // its samples' nonzeros, in slices
+	Blocked               // as Dense, but taken BlockRows at a time, for an agent with much data
+	Forms   = iota        // how many there are
 )
 
 // Link is how a kernel turns a sample's margin t into its slope.
@@ -42,18 +45,26 @@ type Variant struct {
 	Update          Update
 	Form            Form
 	FeaturesInLanes bool // the lanes hold one run's features, not several runs
-	Narrow          bool // unrolled for NarrowFeatures
+	// Unrolled is 0, or the number of features that the kernel is written out for: up
+	// to NarrowFeatures in the forms Gram and Dense, and just that with FeaturesInLanes.
+	Unrolled int
 }
 
 const (
-	// NarrowFeatures is the width of the unrolled kernels, and the paper's.
+	// NarrowFeatures is the width of the widest unrolled kernels, and the paper's.
 	NarrowFeatures = 4
 	// StripBytes of margins are gathered before their sigmoids are taken.
 	StripBytes = 4096
 	// StripSlack is how many numbers past its end a strip may touch.
 	StripSlack = 64
-	// LinksAhead is how early a far row is prefetched.
+	// LinksAhead is how early a neighbour's row is prefetched.
 	LinksAhead = 96
+	// PrefetchVectors are fetched for each entry of Step.PrefetchOffsets.
+	PrefetchVectors = 6
+	// SliceRows sparse rows are summed side by side.
+	SliceRows = 8
+	// FirstMargin is where a sparse block's margins start in Scratch.Margin. Zeros come before it.
+	FirstMargin = 8
 	// LossGroup samples share one logarithm.
 	LossGroup = 8
 	// MixVectors is the widest block that one Mix kernel accumulates.
@@ -66,14 +77,11 @@ const (
 	PeakChains = 12
 )
 
-// WishPanels of each of an agent's two products prefetch.
-const WishPanels = 8
-
-// The arrays that a wish can be in.
+// The arrays that an entry of Step.PrefetchOffsets can point into.
 const (
-	WishCur = iota
-	WishNext
-	WishPrevious
+	InCur = iota
+	InNext
+	InPrevGradient
 )
 
 // Places of the vectors in Step.Coefficients.
@@ -94,19 +102,33 @@ type Graph struct {
 	Weight []float64
 }
 
-// Rows are the rows of a data matrix: panels in Values or, for the form
-// Sparse, an even number of entries a row.
+// Rows are the rows of a data matrix. Dense ones are panels in Values (see Geometry).
+//
+// Sparse ones are sliced ELLPACK, read from Code and Values in order. A slice is
+// SliceRows rows of one length: a word with that length, then the first index of
+// each row, the second of each, and so on. Values follow the same order. An index
+// counts numbers from the start of an array, and padding points at a zero there.
+//
+//	agent:    the count of blocks, then for each, forward and backward
+//	forward:  the count of slices, then slices that gather from Scratch.Point
+//	backward: the count of slices, then slices of columns that gather from
+//	          Scratch.Margin, each followed by its 32-bit indices in Scratch.Sum
+//
+// With FeaturesInLanes, backward has no values: it gathers from the products of
+// forward's values and the slopes, which follow the margins. Loss reads one forward.
 type Rows struct {
 	Values []float64
-	Start  []int32 // each sparse row's first entry
-	Offset []int32 // each sparse entry's feature, in bytes into Scratch.Point
+	Code   []uint64
+	// Binary says that each sparse row repeats one value. Values then holds one for each row, and backward has none.
+	Binary    bool
+	WideIndex bool // indices have 32 bits, not 16
 }
 
 // Scratch is one caller's working memory.
 type Scratch struct {
-	Point  []float64 // an agent's Vectors
-	Sum    []float64 // likewise, and zero between calls
-	Margin []float64 // a strip, its last agent and the slack
+	Point  []float64 // an agent's Vectors, then a vector of zeros
+	Sum    []float64 // as long, and zero between calls
+	Margin []float64 // a block, or a strip and its last agent; then the slack
 	Rates  []float64 // two vectors
 }
 
@@ -138,12 +160,11 @@ type Step struct {
 	// must then run LinksAhead past its end.
 	PrefetchNeighbours bool
 
-	// PrefetchState has a wide agent's products, which would leave the memory idle,
-	// prefetch what comes next. Its first panels take one of its PrefetchOffsets each:
-	// the byte offset of a stretch as long as its Vectors, plus WishCur, WishNext
-	// or WishPrevious.
-	PrefetchState   bool
-	PrefetchOffsets [][2 * WishPanels]int32
+	// The products of the form Blocked would leave the memory idle, so they prefetch
+	// the state that comes next. Each agent has PrefetchCount entries, which are
+	// byte offsets plus InCur, InNext or InPrevGradient.
+	PrefetchOffsets []int32
+	PrefetchCount   int
 
 	Coefficients []float64
 	HasBeta      bool    // some lane's β is not 0
@@ -152,7 +173,9 @@ type Step struct {
 	// Over samples, ∇f_i(u) = Aᵀ link(Scale·A·u) + Mu·u + Linear_i.
 	// In the form Gram it is A·u + Linear_i.
 	Rows      Rows
-	Samples   []int32 // each agent's first row
+	Samples   []int32  // each agent's first dense row
+	Streams   [][2]int // where each agent's sparse rows start in Code and Values
+	BlockRows int      // a multiple of every panel's height
 	Linear    []float64
 	Scale, Mu float64
 	Link      Link
@@ -226,16 +249,20 @@ type Deviation struct {
 // Peak does Rounds times PeakChains vector FMAs and nothing else.
 type Peak struct{ Rounds int }
 
+// StepTable holds the Step kernels by Update, Form, FeaturesInLanes and Unrolled.
+type StepTable [Gradient + 1][Forms][2][NarrowFeatures + 1]func(*Step)
+
 // KernelTable holds unchecked kernels. An instruction set's table starts as the
 // portable one, and each entry that is not nil here replaces the one there.
 type KernelTable struct {
-	Step      func(Variant) func(*Step)
-	Loss      [Sparse + 1]func(*Loss)
-	Mix       func(*Mix)             // any number of columns
-	MixBlock  [MixVectors]func(*Mix) // one block, by its vectors less one
-	MixFew    [3]func(*Mix)          // one, two or three columns
-	Combine   [CombineTerms]func(*Combine)
-	Scale     func(*Scale)
-	Deviation func(*Deviation)
-	Peak      func(*Peak)
+	Step         *StepTable
+	Loss         [Forms]func(*Loss)
+	Mix          func(*Mix)             // any number of columns
+	MixBlock     [MixVectors]func(*Mix) // one block, by its vectors less one
+	MixUnaligned [MixVectors]func(*Mix) // if set, faster than MixBlock where rows straddle vectors
+	MixFew       [3]func(*Mix)          // one, two or three columns
+	Combine      [CombineTerms]func(*Combine)
+	Scale        func(*Scale)
+	Deviation    func(*Deviation)
+	Peak         func(*Peak)
 }

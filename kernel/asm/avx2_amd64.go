@@ -8,8 +8,7 @@ import "github.com/apdperf/apdperf/internal/abi"
 
 // AVX2 holds the kernels for that instruction set.
 var AVX2 = abi.KernelTable{
-	Step: stepAVX2,
-	Loss: [...]func(*abi.Loss){abi.Dense: lossDenseAVX2, abi.Sparse: lossSparseAVX2},
+	Loss: [...]func(*abi.Loss){abi.Dense: lossDenseAVX2, abi.Sparse: lossSparseAVX2, abi.Blocked: lossBlockedAVX2},
 	MixBlock: [...]func(*abi.Mix){
 		mix1x4AVX2,
 		mix2x4AVX2,
@@ -38,282 +37,704 @@ var AVX2 = abi.KernelTable{
 		mix1x2AVX2,
 		mix2x2AVX2,
 	},
+	Step: &abi.StepTable{
+		abi.Accelerated: {
+			abi.Gram: {
+				{0: acceleratedGramAVX2, 1: acceleratedGramP1AVX2, 2: acceleratedGramP2AVX2, 3: acceleratedGramP3AVX2, 4: acceleratedGramP4AVX2},
+				{0: acceleratedGramOneRunAVX2, 4: acceleratedGramOneRunP4AVX2},
+			},
+			abi.Dense: {
+				{0: acceleratedDenseAVX2, 1: acceleratedDenseP1AVX2, 2: acceleratedDenseP2AVX2, 3: acceleratedDenseP3AVX2, 4: acceleratedDenseP4AVX2},
+				{0: acceleratedDenseOneRunAVX2, 4: acceleratedDenseOneRunP4AVX2},
+			},
+			abi.Sparse: {
+				{0: acceleratedSparseAVX2},
+				{0: acceleratedSparseOneRunAVX2},
+			},
+			abi.Blocked: {
+				{0: acceleratedBlockedAVX2},
+				{0: acceleratedBlockedOneRunAVX2},
+			},
+		},
+		abi.Tracking: {
+			abi.Gram: {
+				{0: trackingGramAVX2, 1: trackingGramP1AVX2, 2: trackingGramP2AVX2, 3: trackingGramP3AVX2, 4: trackingGramP4AVX2},
+				{0: trackingGramOneRunAVX2, 4: trackingGramOneRunP4AVX2},
+			},
+			abi.Dense: {
+				{0: trackingDenseAVX2, 1: trackingDenseP1AVX2, 2: trackingDenseP2AVX2, 3: trackingDenseP3AVX2, 4: trackingDenseP4AVX2},
+				{0: trackingDenseOneRunAVX2, 4: trackingDenseOneRunP4AVX2},
+			},
+			abi.Sparse: {
+				{0: trackingSparseAVX2},
+				{0: trackingSparseOneRunAVX2},
+			},
+			abi.Blocked: {
+				{0: trackingBlockedAVX2},
+				{0: trackingBlockedOneRunAVX2},
+			},
+		},
+		abi.Subgradient: {
+			abi.Gram: {
+				{0: subgradientGramAVX2, 1: subgradientGramP1AVX2, 2: subgradientGramP2AVX2, 3: subgradientGramP3AVX2, 4: subgradientGramP4AVX2},
+				{0: subgradientGramOneRunAVX2, 4: subgradientGramOneRunP4AVX2},
+			},
+			abi.Dense: {
+				{0: subgradientDenseAVX2, 1: subgradientDenseP1AVX2, 2: subgradientDenseP2AVX2, 3: subgradientDenseP3AVX2, 4: subgradientDenseP4AVX2},
+				{0: subgradientDenseOneRunAVX2, 4: subgradientDenseOneRunP4AVX2},
+			},
+			abi.Sparse: {
+				{0: subgradientSparseAVX2},
+				{0: subgradientSparseOneRunAVX2},
+			},
+			abi.Blocked: {
+				{0: subgradientBlockedAVX2},
+				{0: subgradientBlockedOneRunAVX2},
+			},
+		},
+		abi.Gradient: {
+			abi.Gram: {
+				{0: gradientGramAVX2, 1: gradientGramP1AVX2, 2: gradientGramP2AVX2, 3: gradientGramP3AVX2, 4: gradientGramP4AVX2},
+				{0: gradientGramOneRunAVX2, 4: gradientGramOneRunP4AVX2},
+			},
+			abi.Dense: {
+				{0: gradientDenseAVX2, 1: gradientDenseP1AVX2, 2: gradientDenseP2AVX2, 3: gradientDenseP3AVX2, 4: gradientDenseP4AVX2},
+				{0: gradientDenseOneRunAVX2, 4: gradientDenseOneRunP4AVX2},
+			},
+			abi.Sparse: {
+				{0: gradientSparseAVX2},
+				{0: gradientSparseOneRunAVX2},
+			},
+			abi.Blocked: {
+				{0: gradientBlockedAVX2},
+				{0: gradientBlockedOneRunAVX2},
+			},
+		},
+	},
 }
 
-func stepAVX2(v abi.Variant) func(*abi.Step) {
-	switch v {
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
-		return acceleratedGramAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
-		return acceleratedGramNarrowAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
-		return acceleratedGramFeaturesInLanesAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
-		return acceleratedGramFeaturesInLanesNarrowAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
-		return acceleratedDenseAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
-		return acceleratedDenseNarrowAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
-		return acceleratedDenseFeaturesInLanesAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
-		return acceleratedDenseFeaturesInLanesNarrowAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
-		return acceleratedSparseAVX2
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
-		return acceleratedSparseFeaturesInLanesAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
-		return trackingGramAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
-		return trackingGramNarrowAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
-		return trackingGramFeaturesInLanesAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
-		return trackingGramFeaturesInLanesNarrowAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
-		return trackingDenseAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
-		return trackingDenseNarrowAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
-		return trackingDenseFeaturesInLanesAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
-		return trackingDenseFeaturesInLanesNarrowAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
-		return trackingSparseAVX2
-	case abi.Variant{Update: abi.Tracking, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
-		return trackingSparseFeaturesInLanesAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
-		return subgradientGramAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
-		return subgradientGramNarrowAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
-		return subgradientGramFeaturesInLanesAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
-		return subgradientGramFeaturesInLanesNarrowAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
-		return subgradientDenseAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
-		return subgradientDenseNarrowAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
-		return subgradientDenseFeaturesInLanesAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
-		return subgradientDenseFeaturesInLanesNarrowAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
-		return subgradientSparseAVX2
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
-		return subgradientSparseFeaturesInLanesAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
-		return gradientGramAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
-		return gradientGramNarrowAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
-		return gradientGramFeaturesInLanesAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
-		return gradientGramFeaturesInLanesNarrowAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
-		return gradientDenseAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
-		return gradientDenseNarrowAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
-		return gradientDenseFeaturesInLanesAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
-		return gradientDenseFeaturesInLanesNarrowAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
-		return gradientSparseAVX2
-	case abi.Variant{Update: abi.Gradient, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
-		return gradientSparseFeaturesInLanesAVX2
-	}
-	return nil
-}
-
+// lossDenseAVX2 adds f(x) − f(Centre), over one chunk of rows in the form Dense, to Out.
+//
 //go:noescape
 func lossDenseAVX2(a *abi.Loss)
 
+// lossSparseAVX2 adds f(x) − f(Centre), over one chunk of rows in the form Sparse, to Out.
+//
 //go:noescape
 func lossSparseAVX2(a *abi.Loss)
 
+// lossBlockedAVX2 adds f(x) − f(Centre), over one chunk of rows in the form Blocked, to Out.
+//
+//go:noescape
+func lossBlockedAVX2(a *abi.Loss)
+
+// mix1x4AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 4 columns.
+//
 //go:noescape
 func mix1x4AVX2(a *abi.Mix)
 
+// mix2x4AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 8 columns.
+//
 //go:noescape
 func mix2x4AVX2(a *abi.Mix)
 
+// mix3x4AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 12 columns.
+//
 //go:noescape
 func mix3x4AVX2(a *abi.Mix)
 
+// mix4x4AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 16 columns.
+//
 //go:noescape
 func mix4x4AVX2(a *abi.Mix)
 
+// mix5x4AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 20 columns.
+//
 //go:noescape
 func mix5x4AVX2(a *abi.Mix)
 
+// mix6x4AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 24 columns.
+//
 //go:noescape
 func mix6x4AVX2(a *abi.Mix)
 
+// mix7x4AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 28 columns.
+//
 //go:noescape
 func mix7x4AVX2(a *abi.Mix)
 
+// mix8x4AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 32 columns.
+//
 //go:noescape
 func mix8x4AVX2(a *abi.Mix)
 
+// mix9x4AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 36 columns.
+//
 //go:noescape
 func mix9x4AVX2(a *abi.Mix)
 
+// mix10x4AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 40 columns.
+//
 //go:noescape
 func mix10x4AVX2(a *abi.Mix)
 
+// mix11x4AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 44 columns.
+//
 //go:noescape
 func mix11x4AVX2(a *abi.Mix)
 
+// mix12x4AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 48 columns.
+//
 //go:noescape
 func mix12x4AVX2(a *abi.Mix)
 
+// combine1AVX2 sets Dst = Σ Coefficient[t]·Src[t], for t below 1.
+//
 //go:noescape
 func combine1AVX2(a *abi.Combine)
 
+// combine2AVX2 sets Dst = Σ Coefficient[t]·Src[t], for t below 2.
+//
 //go:noescape
 func combine2AVX2(a *abi.Combine)
 
+// combine3AVX2 sets Dst = Σ Coefficient[t]·Src[t], for t below 3.
+//
 //go:noescape
 func combine3AVX2(a *abi.Combine)
 
+// combine4AVX2 sets Dst = Σ Coefficient[t]·Src[t], for t below 4.
+//
 //go:noescape
 func combine4AVX2(a *abi.Combine)
 
+// scaleAVX2 sets Dst[i] = Column[i]·Src[i], or Src[i]/Column[i], for each agent i.
+//
 //go:noescape
 func scaleAVX2(a *abi.Scale)
 
+// deviationAVX2 sets Out = Σ ‖Src[i] − Centre‖² over the agents, lane by lane.
+//
 //go:noescape
 func deviationAVX2(a *abi.Deviation)
 
+// peakAVX2 does Rounds·PeakChains FMAs, and nothing else.
+//
 //go:noescape
 func peakAVX2(a *abi.Peak)
 
+// mix1x1AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 1 columns.
+//
 //go:noescape
 func mix1x1AVX2(a *abi.Mix)
 
+// mix1x2AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 2 columns.
+//
 //go:noescape
 func mix1x2AVX2(a *abi.Mix)
 
+// mix2x2AVX2 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 4 columns.
+//
 //go:noescape
 func mix2x2AVX2(a *abi.Mix)
 
+// acceleratedGramAVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices, with a run in each lane.
+//
 //go:noescape
 func acceleratedGramAVX2(a *abi.Step)
 
+// acceleratedGramP1AVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 1), with a run in each lane.
+//
 //go:noescape
-func acceleratedGramNarrowAVX2(a *abi.Step)
+func acceleratedGramP1AVX2(a *abi.Step)
 
+// acceleratedGramP2AVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 2), with a run in each lane.
+//
 //go:noescape
-func acceleratedGramFeaturesInLanesAVX2(a *abi.Step)
+func acceleratedGramP2AVX2(a *abi.Step)
 
+// acceleratedGramP3AVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 3), with a run in each lane.
+//
 //go:noescape
-func acceleratedGramFeaturesInLanesNarrowAVX2(a *abi.Step)
+func acceleratedGramP3AVX2(a *abi.Step)
 
+// acceleratedGramP4AVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 4), with a run in each lane.
+//
+//go:noescape
+func acceleratedGramP4AVX2(a *abi.Step)
+
+// acceleratedGramOneRunAVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices, with one run's features in the lanes.
+//
+//go:noescape
+func acceleratedGramOneRunAVX2(a *abi.Step)
+
+// acceleratedGramOneRunP4AVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func acceleratedGramOneRunP4AVX2(a *abi.Step)
+
+// acceleratedDenseAVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples, with a run in each lane.
+//
 //go:noescape
 func acceleratedDenseAVX2(a *abi.Step)
 
+// acceleratedDenseP1AVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 1), with a run in each lane.
+//
 //go:noescape
-func acceleratedDenseNarrowAVX2(a *abi.Step)
+func acceleratedDenseP1AVX2(a *abi.Step)
 
+// acceleratedDenseP2AVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 2), with a run in each lane.
+//
 //go:noescape
-func acceleratedDenseFeaturesInLanesAVX2(a *abi.Step)
+func acceleratedDenseP2AVX2(a *abi.Step)
 
+// acceleratedDenseP3AVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 3), with a run in each lane.
+//
 //go:noescape
-func acceleratedDenseFeaturesInLanesNarrowAVX2(a *abi.Step)
+func acceleratedDenseP3AVX2(a *abi.Step)
 
+// acceleratedDenseP4AVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 4), with a run in each lane.
+//
+//go:noescape
+func acceleratedDenseP4AVX2(a *abi.Step)
+
+// acceleratedDenseOneRunAVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func acceleratedDenseOneRunAVX2(a *abi.Step)
+
+// acceleratedDenseOneRunP4AVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func acceleratedDenseOneRunP4AVX2(a *abi.Step)
+
+// acceleratedSparseAVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads sparse samples, with a run in each lane.
+//
 //go:noescape
 func acceleratedSparseAVX2(a *abi.Step)
 
+// acceleratedSparseOneRunAVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads sparse samples, with one run's features in the lanes.
+//
 //go:noescape
-func acceleratedSparseFeaturesInLanesAVX2(a *abi.Step)
+func acceleratedSparseOneRunAVX2(a *abi.Step)
 
+// acceleratedBlockedAVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads blocks of dense samples, with a run in each lane.
+//
+//go:noescape
+func acceleratedBlockedAVX2(a *abi.Step)
+
+// acceleratedBlockedOneRunAVX2 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads blocks of dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func acceleratedBlockedOneRunAVX2(a *abi.Step)
+
+// trackingGramAVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices, with a run in each lane.
+//
 //go:noescape
 func trackingGramAVX2(a *abi.Step)
 
+// trackingGramP1AVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 1), with a run in each lane.
+//
 //go:noescape
-func trackingGramNarrowAVX2(a *abi.Step)
+func trackingGramP1AVX2(a *abi.Step)
 
+// trackingGramP2AVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 2), with a run in each lane.
+//
 //go:noescape
-func trackingGramFeaturesInLanesAVX2(a *abi.Step)
+func trackingGramP2AVX2(a *abi.Step)
 
+// trackingGramP3AVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 3), with a run in each lane.
+//
 //go:noescape
-func trackingGramFeaturesInLanesNarrowAVX2(a *abi.Step)
+func trackingGramP3AVX2(a *abi.Step)
 
+// trackingGramP4AVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 4), with a run in each lane.
+//
+//go:noescape
+func trackingGramP4AVX2(a *abi.Step)
+
+// trackingGramOneRunAVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices, with one run's features in the lanes.
+//
+//go:noescape
+func trackingGramOneRunAVX2(a *abi.Step)
+
+// trackingGramOneRunP4AVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func trackingGramOneRunP4AVX2(a *abi.Step)
+
+// trackingDenseAVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples, with a run in each lane.
+//
 //go:noescape
 func trackingDenseAVX2(a *abi.Step)
 
+// trackingDenseP1AVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 1), with a run in each lane.
+//
 //go:noescape
-func trackingDenseNarrowAVX2(a *abi.Step)
+func trackingDenseP1AVX2(a *abi.Step)
 
+// trackingDenseP2AVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 2), with a run in each lane.
+//
 //go:noescape
-func trackingDenseFeaturesInLanesAVX2(a *abi.Step)
+func trackingDenseP2AVX2(a *abi.Step)
 
+// trackingDenseP3AVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 3), with a run in each lane.
+//
 //go:noescape
-func trackingDenseFeaturesInLanesNarrowAVX2(a *abi.Step)
+func trackingDenseP3AVX2(a *abi.Step)
 
+// trackingDenseP4AVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 4), with a run in each lane.
+//
+//go:noescape
+func trackingDenseP4AVX2(a *abi.Step)
+
+// trackingDenseOneRunAVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func trackingDenseOneRunAVX2(a *abi.Step)
+
+// trackingDenseOneRunP4AVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func trackingDenseOneRunP4AVX2(a *abi.Step)
+
+// trackingSparseAVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads sparse samples, with a run in each lane.
+//
 //go:noescape
 func trackingSparseAVX2(a *abi.Step)
 
+// trackingSparseOneRunAVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads sparse samples, with one run's features in the lanes.
+//
 //go:noescape
-func trackingSparseFeaturesInLanesAVX2(a *abi.Step)
+func trackingSparseOneRunAVX2(a *abi.Step)
 
+// trackingBlockedAVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads blocks of dense samples, with a run in each lane.
+//
+//go:noescape
+func trackingBlockedAVX2(a *abi.Step)
+
+// trackingBlockedOneRunAVX2 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads blocks of dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func trackingBlockedOneRunAVX2(a *abi.Step)
+
+// subgradientGramAVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices, with a run in each lane.
+//
 //go:noescape
 func subgradientGramAVX2(a *abi.Step)
 
+// subgradientGramP1AVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices (p = 1), with a run in each lane.
+//
 //go:noescape
-func subgradientGramNarrowAVX2(a *abi.Step)
+func subgradientGramP1AVX2(a *abi.Step)
 
+// subgradientGramP2AVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices (p = 2), with a run in each lane.
+//
 //go:noescape
-func subgradientGramFeaturesInLanesAVX2(a *abi.Step)
+func subgradientGramP2AVX2(a *abi.Step)
 
+// subgradientGramP3AVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices (p = 3), with a run in each lane.
+//
 //go:noescape
-func subgradientGramFeaturesInLanesNarrowAVX2(a *abi.Step)
+func subgradientGramP3AVX2(a *abi.Step)
 
+// subgradientGramP4AVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices (p = 4), with a run in each lane.
+//
+//go:noescape
+func subgradientGramP4AVX2(a *abi.Step)
+
+// subgradientGramOneRunAVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices, with one run's features in the lanes.
+//
+//go:noescape
+func subgradientGramOneRunAVX2(a *abi.Step)
+
+// subgradientGramOneRunP4AVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func subgradientGramOneRunP4AVX2(a *abi.Step)
+
+// subgradientDenseAVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples, with a run in each lane.
+//
 //go:noescape
 func subgradientDenseAVX2(a *abi.Step)
 
+// subgradientDenseP1AVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples (p = 1), with a run in each lane.
+//
 //go:noescape
-func subgradientDenseNarrowAVX2(a *abi.Step)
+func subgradientDenseP1AVX2(a *abi.Step)
 
+// subgradientDenseP2AVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples (p = 2), with a run in each lane.
+//
 //go:noescape
-func subgradientDenseFeaturesInLanesAVX2(a *abi.Step)
+func subgradientDenseP2AVX2(a *abi.Step)
 
+// subgradientDenseP3AVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples (p = 3), with a run in each lane.
+//
 //go:noescape
-func subgradientDenseFeaturesInLanesNarrowAVX2(a *abi.Step)
+func subgradientDenseP3AVX2(a *abi.Step)
 
+// subgradientDenseP4AVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples (p = 4), with a run in each lane.
+//
+//go:noescape
+func subgradientDenseP4AVX2(a *abi.Step)
+
+// subgradientDenseOneRunAVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func subgradientDenseOneRunAVX2(a *abi.Step)
+
+// subgradientDenseOneRunP4AVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func subgradientDenseOneRunP4AVX2(a *abi.Step)
+
+// subgradientSparseAVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads sparse samples, with a run in each lane.
+//
 //go:noescape
 func subgradientSparseAVX2(a *abi.Step)
 
+// subgradientSparseOneRunAVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads sparse samples, with one run's features in the lanes.
+//
 //go:noescape
-func subgradientSparseFeaturesInLanesAVX2(a *abi.Step)
+func subgradientSparseOneRunAVX2(a *abi.Step)
 
+// subgradientBlockedAVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads blocks of dense samples, with a run in each lane.
+//
+//go:noescape
+func subgradientBlockedAVX2(a *abi.Step)
+
+// subgradientBlockedOneRunAVX2 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads blocks of dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func subgradientBlockedOneRunAVX2(a *abi.Step)
+
+// gradientGramAVX2 sets Next = ∇F(Cur).
+// It reads Gram matrices, with a run in each lane.
+//
 //go:noescape
 func gradientGramAVX2(a *abi.Step)
 
+// gradientGramP1AVX2 sets Next = ∇F(Cur).
+// It reads Gram matrices (p = 1), with a run in each lane.
+//
 //go:noescape
-func gradientGramNarrowAVX2(a *abi.Step)
+func gradientGramP1AVX2(a *abi.Step)
 
+// gradientGramP2AVX2 sets Next = ∇F(Cur).
+// It reads Gram matrices (p = 2), with a run in each lane.
+//
 //go:noescape
-func gradientGramFeaturesInLanesAVX2(a *abi.Step)
+func gradientGramP2AVX2(a *abi.Step)
 
+// gradientGramP3AVX2 sets Next = ∇F(Cur).
+// It reads Gram matrices (p = 3), with a run in each lane.
+//
 //go:noescape
-func gradientGramFeaturesInLanesNarrowAVX2(a *abi.Step)
+func gradientGramP3AVX2(a *abi.Step)
 
+// gradientGramP4AVX2 sets Next = ∇F(Cur).
+// It reads Gram matrices (p = 4), with a run in each lane.
+//
+//go:noescape
+func gradientGramP4AVX2(a *abi.Step)
+
+// gradientGramOneRunAVX2 sets Next = ∇F(Cur).
+// It reads Gram matrices, with one run's features in the lanes.
+//
+//go:noescape
+func gradientGramOneRunAVX2(a *abi.Step)
+
+// gradientGramOneRunP4AVX2 sets Next = ∇F(Cur).
+// It reads Gram matrices (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func gradientGramOneRunP4AVX2(a *abi.Step)
+
+// gradientDenseAVX2 sets Next = ∇F(Cur).
+// It reads dense samples, with a run in each lane.
+//
 //go:noescape
 func gradientDenseAVX2(a *abi.Step)
 
+// gradientDenseP1AVX2 sets Next = ∇F(Cur).
+// It reads dense samples (p = 1), with a run in each lane.
+//
 //go:noescape
-func gradientDenseNarrowAVX2(a *abi.Step)
+func gradientDenseP1AVX2(a *abi.Step)
 
+// gradientDenseP2AVX2 sets Next = ∇F(Cur).
+// It reads dense samples (p = 2), with a run in each lane.
+//
 //go:noescape
-func gradientDenseFeaturesInLanesAVX2(a *abi.Step)
+func gradientDenseP2AVX2(a *abi.Step)
 
+// gradientDenseP3AVX2 sets Next = ∇F(Cur).
+// It reads dense samples (p = 3), with a run in each lane.
+//
 //go:noescape
-func gradientDenseFeaturesInLanesNarrowAVX2(a *abi.Step)
+func gradientDenseP3AVX2(a *abi.Step)
 
+// gradientDenseP4AVX2 sets Next = ∇F(Cur).
+// It reads dense samples (p = 4), with a run in each lane.
+//
+//go:noescape
+func gradientDenseP4AVX2(a *abi.Step)
+
+// gradientDenseOneRunAVX2 sets Next = ∇F(Cur).
+// It reads dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func gradientDenseOneRunAVX2(a *abi.Step)
+
+// gradientDenseOneRunP4AVX2 sets Next = ∇F(Cur).
+// It reads dense samples (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func gradientDenseOneRunP4AVX2(a *abi.Step)
+
+// gradientSparseAVX2 sets Next = ∇F(Cur).
+// It reads sparse samples, with a run in each lane.
+//
 //go:noescape
 func gradientSparseAVX2(a *abi.Step)
 
+// gradientSparseOneRunAVX2 sets Next = ∇F(Cur).
+// It reads sparse samples, with one run's features in the lanes.
+//
 //go:noescape
-func gradientSparseFeaturesInLanesAVX2(a *abi.Step)
+func gradientSparseOneRunAVX2(a *abi.Step)
+
+// gradientBlockedAVX2 sets Next = ∇F(Cur).
+// It reads blocks of dense samples, with a run in each lane.
+//
+//go:noescape
+func gradientBlockedAVX2(a *abi.Step)
+
+// gradientBlockedOneRunAVX2 sets Next = ∇F(Cur).
+// It reads blocks of dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func gradientBlockedOneRunAVX2(a *abi.Step)

@@ -8,8 +8,7 @@ import "github.com/apdperf/apdperf/internal/abi"
 
 // AVX512 holds the kernels for that instruction set.
 var AVX512 = abi.KernelTable{
-	Step: stepAVX512,
-	Loss: [...]func(*abi.Loss){abi.Dense: lossDenseAVX512, abi.Sparse: lossSparseAVX512},
+	Loss: [...]func(*abi.Loss){abi.Dense: lossDenseAVX512, abi.Sparse: lossSparseAVX512, abi.Blocked: lossBlockedAVX512},
 	MixBlock: [...]func(*abi.Mix){
 		mix1x8AVX512,
 		mix2x8AVX512,
@@ -33,273 +32,772 @@ var AVX512 = abi.KernelTable{
 	Scale:     scaleAVX512,
 	Deviation: deviationAVX512,
 	Peak:      peakAVX512,
+	MixUnaligned: [...]func(*abi.Mix){
+		mixUnaligned1x8AVX512,
+		mixUnaligned2x8AVX512,
+		mixUnaligned3x8AVX512,
+		mixUnaligned4x8AVX512,
+		mixUnaligned5x8AVX512,
+		mixUnaligned6x8AVX512,
+		mixUnaligned7x8AVX512,
+		mixUnaligned8x8AVX512,
+		mixUnaligned9x8AVX512,
+		mixUnaligned10x8AVX512,
+		mixUnaligned11x8AVX512,
+		mixUnaligned12x8AVX512,
+	},
+	Step: &abi.StepTable{
+		abi.Accelerated: {
+			abi.Gram: {
+				{0: acceleratedGramAVX512, 1: acceleratedGramP1AVX512, 2: acceleratedGramP2AVX512, 3: acceleratedGramP3AVX512, 4: acceleratedGramP4AVX512},
+				{0: acceleratedGramOneRunAVX512, 4: acceleratedGramOneRunP4AVX512},
+			},
+			abi.Dense: {
+				{0: acceleratedDenseAVX512, 1: acceleratedDenseP1AVX512, 2: acceleratedDenseP2AVX512, 3: acceleratedDenseP3AVX512, 4: acceleratedDenseP4AVX512},
+				{0: acceleratedDenseOneRunAVX512, 4: acceleratedDenseOneRunP4AVX512},
+			},
+			abi.Sparse: {
+				{0: acceleratedSparseAVX512},
+				{0: acceleratedSparseOneRunAVX512},
+			},
+			abi.Blocked: {
+				{0: acceleratedBlockedAVX512},
+				{0: acceleratedBlockedOneRunAVX512},
+			},
+		},
+		abi.Tracking: {
+			abi.Gram: {
+				{0: trackingGramAVX512, 1: trackingGramP1AVX512, 2: trackingGramP2AVX512, 3: trackingGramP3AVX512, 4: trackingGramP4AVX512},
+				{0: trackingGramOneRunAVX512, 4: trackingGramOneRunP4AVX512},
+			},
+			abi.Dense: {
+				{0: trackingDenseAVX512, 1: trackingDenseP1AVX512, 2: trackingDenseP2AVX512, 3: trackingDenseP3AVX512, 4: trackingDenseP4AVX512},
+				{0: trackingDenseOneRunAVX512, 4: trackingDenseOneRunP4AVX512},
+			},
+			abi.Sparse: {
+				{0: trackingSparseAVX512},
+				{0: trackingSparseOneRunAVX512},
+			},
+			abi.Blocked: {
+				{0: trackingBlockedAVX512},
+				{0: trackingBlockedOneRunAVX512},
+			},
+		},
+		abi.Subgradient: {
+			abi.Gram: {
+				{0: subgradientGramAVX512, 1: subgradientGramP1AVX512, 2: subgradientGramP2AVX512, 3: subgradientGramP3AVX512, 4: subgradientGramP4AVX512},
+				{0: subgradientGramOneRunAVX512, 4: subgradientGramOneRunP4AVX512},
+			},
+			abi.Dense: {
+				{0: subgradientDenseAVX512, 1: subgradientDenseP1AVX512, 2: subgradientDenseP2AVX512, 3: subgradientDenseP3AVX512, 4: subgradientDenseP4AVX512},
+				{0: subgradientDenseOneRunAVX512, 4: subgradientDenseOneRunP4AVX512},
+			},
+			abi.Sparse: {
+				{0: subgradientSparseAVX512},
+				{0: subgradientSparseOneRunAVX512},
+			},
+			abi.Blocked: {
+				{0: subgradientBlockedAVX512},
+				{0: subgradientBlockedOneRunAVX512},
+			},
+		},
+		abi.Gradient: {
+			abi.Gram: {
+				{0: gradientGramAVX512, 1: gradientGramP1AVX512, 2: gradientGramP2AVX512, 3: gradientGramP3AVX512, 4: gradientGramP4AVX512},
+				{0: gradientGramOneRunAVX512, 4: gradientGramOneRunP4AVX512},
+			},
+			abi.Dense: {
+				{0: gradientDenseAVX512, 1: gradientDenseP1AVX512, 2: gradientDenseP2AVX512, 3: gradientDenseP3AVX512, 4: gradientDenseP4AVX512},
+				{0: gradientDenseOneRunAVX512, 4: gradientDenseOneRunP4AVX512},
+			},
+			abi.Sparse: {
+				{0: gradientSparseAVX512},
+				{0: gradientSparseOneRunAVX512},
+			},
+			abi.Blocked: {
+				{0: gradientBlockedAVX512},
+				{0: gradientBlockedOneRunAVX512},
+			},
+		},
+	},
 }
 
-func stepAVX512(v abi.Variant) func(*abi.Step) {
-	switch v {
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
-		return acceleratedGramAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
-		return acceleratedGramNarrowAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
-		return acceleratedGramFeaturesInLanesAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
-		return acceleratedGramFeaturesInLanesNarrowAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
-		return acceleratedDenseAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
-		return acceleratedDenseNarrowAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
-		return acceleratedDenseFeaturesInLanesAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
-		return acceleratedDenseFeaturesInLanesNarrowAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
-		return acceleratedSparseAVX512
-	case abi.Variant{Update: abi.Accelerated, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
-		return acceleratedSparseFeaturesInLanesAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
-		return trackingGramAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
-		return trackingGramNarrowAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
-		return trackingGramFeaturesInLanesAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
-		return trackingGramFeaturesInLanesNarrowAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
-		return trackingDenseAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
-		return trackingDenseNarrowAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
-		return trackingDenseFeaturesInLanesAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
-		return trackingDenseFeaturesInLanesNarrowAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
-		return trackingSparseAVX512
-	case abi.Variant{Update: abi.Tracking, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
-		return trackingSparseFeaturesInLanesAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
-		return subgradientGramAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
-		return subgradientGramNarrowAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
-		return subgradientGramFeaturesInLanesAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
-		return subgradientGramFeaturesInLanesNarrowAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
-		return subgradientDenseAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
-		return subgradientDenseNarrowAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
-		return subgradientDenseFeaturesInLanesAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
-		return subgradientDenseFeaturesInLanesNarrowAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
-		return subgradientSparseAVX512
-	case abi.Variant{Update: abi.Subgradient, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
-		return subgradientSparseFeaturesInLanesAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: false}:
-		return gradientGramAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: false, Narrow: true}:
-		return gradientGramNarrowAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: false}:
-		return gradientGramFeaturesInLanesAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Gram, FeaturesInLanes: true, Narrow: true}:
-		return gradientGramFeaturesInLanesNarrowAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: false}:
-		return gradientDenseAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: false, Narrow: true}:
-		return gradientDenseNarrowAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: false}:
-		return gradientDenseFeaturesInLanesAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Dense, FeaturesInLanes: true, Narrow: true}:
-		return gradientDenseFeaturesInLanesNarrowAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Sparse, FeaturesInLanes: false, Narrow: false}:
-		return gradientSparseAVX512
-	case abi.Variant{Update: abi.Gradient, Form: abi.Sparse, FeaturesInLanes: true, Narrow: false}:
-		return gradientSparseFeaturesInLanesAVX512
-	}
-	return nil
-}
-
+// lossDenseAVX512 adds f(x) − f(Centre), over one chunk of rows in the form Dense, to Out.
+//
 //go:noescape
 func lossDenseAVX512(a *abi.Loss)
 
+// lossSparseAVX512 adds f(x) − f(Centre), over one chunk of rows in the form Sparse, to Out.
+//
 //go:noescape
 func lossSparseAVX512(a *abi.Loss)
 
+// lossBlockedAVX512 adds f(x) − f(Centre), over one chunk of rows in the form Blocked, to Out.
+//
+//go:noescape
+func lossBlockedAVX512(a *abi.Loss)
+
+// mix1x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 8 columns.
+//
 //go:noescape
 func mix1x8AVX512(a *abi.Mix)
 
+// mix2x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 16 columns.
+//
 //go:noescape
 func mix2x8AVX512(a *abi.Mix)
 
+// mix3x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 24 columns.
+//
 //go:noescape
 func mix3x8AVX512(a *abi.Mix)
 
+// mix4x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 32 columns.
+//
 //go:noescape
 func mix4x8AVX512(a *abi.Mix)
 
+// mix5x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 40 columns.
+//
 //go:noescape
 func mix5x8AVX512(a *abi.Mix)
 
+// mix6x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 48 columns.
+//
 //go:noescape
 func mix6x8AVX512(a *abi.Mix)
 
+// mix7x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 56 columns.
+//
 //go:noescape
 func mix7x8AVX512(a *abi.Mix)
 
+// mix8x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 64 columns.
+//
 //go:noescape
 func mix8x8AVX512(a *abi.Mix)
 
+// mix9x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 72 columns.
+//
 //go:noescape
 func mix9x8AVX512(a *abi.Mix)
 
+// mix10x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 80 columns.
+//
 //go:noescape
 func mix10x8AVX512(a *abi.Mix)
 
+// mix11x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 88 columns.
+//
 //go:noescape
 func mix11x8AVX512(a *abi.Mix)
 
+// mix12x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 96 columns.
+//
 //go:noescape
 func mix12x8AVX512(a *abi.Mix)
 
+// combine1AVX512 sets Dst = Σ Coefficient[t]·Src[t], for t below 1.
+//
 //go:noescape
 func combine1AVX512(a *abi.Combine)
 
+// combine2AVX512 sets Dst = Σ Coefficient[t]·Src[t], for t below 2.
+//
 //go:noescape
 func combine2AVX512(a *abi.Combine)
 
+// combine3AVX512 sets Dst = Σ Coefficient[t]·Src[t], for t below 3.
+//
 //go:noescape
 func combine3AVX512(a *abi.Combine)
 
+// combine4AVX512 sets Dst = Σ Coefficient[t]·Src[t], for t below 4.
+//
 //go:noescape
 func combine4AVX512(a *abi.Combine)
 
+// scaleAVX512 sets Dst[i] = Column[i]·Src[i], or Src[i]/Column[i], for each agent i.
+//
 //go:noescape
 func scaleAVX512(a *abi.Scale)
 
+// deviationAVX512 sets Out = Σ ‖Src[i] − Centre‖² over the agents, lane by lane.
+//
 //go:noescape
 func deviationAVX512(a *abi.Deviation)
 
+// peakAVX512 does Rounds·PeakChains FMAs, and nothing else.
+//
 //go:noescape
 func peakAVX512(a *abi.Peak)
 
+// mixUnaligned1x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 8 columns.
+//
+//go:noescape
+func mixUnaligned1x8AVX512(a *abi.Mix)
+
+// mixUnaligned2x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 16 columns.
+//
+//go:noescape
+func mixUnaligned2x8AVX512(a *abi.Mix)
+
+// mixUnaligned3x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 24 columns.
+//
+//go:noescape
+func mixUnaligned3x8AVX512(a *abi.Mix)
+
+// mixUnaligned4x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 32 columns.
+//
+//go:noescape
+func mixUnaligned4x8AVX512(a *abi.Mix)
+
+// mixUnaligned5x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 40 columns.
+//
+//go:noescape
+func mixUnaligned5x8AVX512(a *abi.Mix)
+
+// mixUnaligned6x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 48 columns.
+//
+//go:noescape
+func mixUnaligned6x8AVX512(a *abi.Mix)
+
+// mixUnaligned7x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 56 columns.
+//
+//go:noescape
+func mixUnaligned7x8AVX512(a *abi.Mix)
+
+// mixUnaligned8x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 64 columns.
+//
+//go:noescape
+func mixUnaligned8x8AVX512(a *abi.Mix)
+
+// mixUnaligned9x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 72 columns.
+//
+//go:noescape
+func mixUnaligned9x8AVX512(a *abi.Mix)
+
+// mixUnaligned10x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 80 columns.
+//
+//go:noescape
+func mixUnaligned10x8AVX512(a *abi.Mix)
+
+// mixUnaligned11x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 88 columns.
+//
+//go:noescape
+func mixUnaligned11x8AVX512(a *abi.Mix)
+
+// mixUnaligned12x8AVX512 sets Dst[i] = Σ Weight[e]·Src[From[e]] over row i's links,
+// in a block of up to 96 columns.
+//
+//go:noescape
+func mixUnaligned12x8AVX512(a *abi.Mix)
+
+// acceleratedGramAVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices, with a run in each lane.
+//
 //go:noescape
 func acceleratedGramAVX512(a *abi.Step)
 
+// acceleratedGramP1AVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 1), with a run in each lane.
+//
 //go:noescape
-func acceleratedGramNarrowAVX512(a *abi.Step)
+func acceleratedGramP1AVX512(a *abi.Step)
 
+// acceleratedGramP2AVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 2), with a run in each lane.
+//
 //go:noescape
-func acceleratedGramFeaturesInLanesAVX512(a *abi.Step)
+func acceleratedGramP2AVX512(a *abi.Step)
 
+// acceleratedGramP3AVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 3), with a run in each lane.
+//
 //go:noescape
-func acceleratedGramFeaturesInLanesNarrowAVX512(a *abi.Step)
+func acceleratedGramP3AVX512(a *abi.Step)
 
+// acceleratedGramP4AVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 4), with a run in each lane.
+//
+//go:noescape
+func acceleratedGramP4AVX512(a *abi.Step)
+
+// acceleratedGramOneRunAVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices, with one run's features in the lanes.
+//
+//go:noescape
+func acceleratedGramOneRunAVX512(a *abi.Step)
+
+// acceleratedGramOneRunP4AVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func acceleratedGramOneRunP4AVX512(a *abi.Step)
+
+// acceleratedDenseAVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples, with a run in each lane.
+//
 //go:noescape
 func acceleratedDenseAVX512(a *abi.Step)
 
+// acceleratedDenseP1AVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 1), with a run in each lane.
+//
 //go:noescape
-func acceleratedDenseNarrowAVX512(a *abi.Step)
+func acceleratedDenseP1AVX512(a *abi.Step)
 
+// acceleratedDenseP2AVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 2), with a run in each lane.
+//
 //go:noescape
-func acceleratedDenseFeaturesInLanesAVX512(a *abi.Step)
+func acceleratedDenseP2AVX512(a *abi.Step)
 
+// acceleratedDenseP3AVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 3), with a run in each lane.
+//
 //go:noescape
-func acceleratedDenseFeaturesInLanesNarrowAVX512(a *abi.Step)
+func acceleratedDenseP3AVX512(a *abi.Step)
 
+// acceleratedDenseP4AVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 4), with a run in each lane.
+//
+//go:noescape
+func acceleratedDenseP4AVX512(a *abi.Step)
+
+// acceleratedDenseOneRunAVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func acceleratedDenseOneRunAVX512(a *abi.Step)
+
+// acceleratedDenseOneRunP4AVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func acceleratedDenseOneRunP4AVX512(a *abi.Step)
+
+// acceleratedSparseAVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads sparse samples, with a run in each lane.
+//
 //go:noescape
 func acceleratedSparseAVX512(a *abi.Step)
 
+// acceleratedSparseOneRunAVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads sparse samples, with one run's features in the lanes.
+//
 //go:noescape
-func acceleratedSparseFeaturesInLanesAVX512(a *abi.Step)
+func acceleratedSparseOneRunAVX512(a *abi.Step)
 
+// acceleratedBlockedAVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads blocks of dense samples, with a run in each lane.
+//
+//go:noescape
+func acceleratedBlockedAVX512(a *abi.Step)
+
+// acceleratedBlockedOneRunAVX512 takes steps of Algorithm 1:
+// Y = C(X − ηG), Z = C((1 − β)Z + βX − αηG), X = Y + τ(Z − Y), G = CG + ∇F(X/v) − ∇F before.
+// It reads blocks of dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func acceleratedBlockedOneRunAVX512(a *abi.Step)
+
+// trackingGramAVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices, with a run in each lane.
+//
 //go:noescape
 func trackingGramAVX512(a *abi.Step)
 
+// trackingGramP1AVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 1), with a run in each lane.
+//
 //go:noescape
-func trackingGramNarrowAVX512(a *abi.Step)
+func trackingGramP1AVX512(a *abi.Step)
 
+// trackingGramP2AVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 2), with a run in each lane.
+//
 //go:noescape
-func trackingGramFeaturesInLanesAVX512(a *abi.Step)
+func trackingGramP2AVX512(a *abi.Step)
 
+// trackingGramP3AVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 3), with a run in each lane.
+//
 //go:noescape
-func trackingGramFeaturesInLanesNarrowAVX512(a *abi.Step)
+func trackingGramP3AVX512(a *abi.Step)
 
+// trackingGramP4AVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 4), with a run in each lane.
+//
+//go:noescape
+func trackingGramP4AVX512(a *abi.Step)
+
+// trackingGramOneRunAVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices, with one run's features in the lanes.
+//
+//go:noescape
+func trackingGramOneRunAVX512(a *abi.Step)
+
+// trackingGramOneRunP4AVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads Gram matrices (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func trackingGramOneRunP4AVX512(a *abi.Step)
+
+// trackingDenseAVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples, with a run in each lane.
+//
 //go:noescape
 func trackingDenseAVX512(a *abi.Step)
 
+// trackingDenseP1AVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 1), with a run in each lane.
+//
 //go:noescape
-func trackingDenseNarrowAVX512(a *abi.Step)
+func trackingDenseP1AVX512(a *abi.Step)
 
+// trackingDenseP2AVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 2), with a run in each lane.
+//
 //go:noescape
-func trackingDenseFeaturesInLanesAVX512(a *abi.Step)
+func trackingDenseP2AVX512(a *abi.Step)
 
+// trackingDenseP3AVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 3), with a run in each lane.
+//
 //go:noescape
-func trackingDenseFeaturesInLanesNarrowAVX512(a *abi.Step)
+func trackingDenseP3AVX512(a *abi.Step)
 
+// trackingDenseP4AVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 4), with a run in each lane.
+//
+//go:noescape
+func trackingDenseP4AVX512(a *abi.Step)
+
+// trackingDenseOneRunAVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func trackingDenseOneRunAVX512(a *abi.Step)
+
+// trackingDenseOneRunP4AVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads dense samples (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func trackingDenseOneRunP4AVX512(a *abi.Step)
+
+// trackingSparseAVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads sparse samples, with a run in each lane.
+//
 //go:noescape
 func trackingSparseAVX512(a *abi.Step)
 
+// trackingSparseOneRunAVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads sparse samples, with one run's features in the lanes.
+//
 //go:noescape
-func trackingSparseFeaturesInLanesAVX512(a *abi.Step)
+func trackingSparseOneRunAVX512(a *abi.Step)
 
+// trackingBlockedAVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads blocks of dense samples, with a run in each lane.
+//
+//go:noescape
+func trackingBlockedAVX512(a *abi.Step)
+
+// trackingBlockedOneRunAVX512 takes steps of Push-DIGing:
+// X = C(X − ηG), G = CG + ∇F(X/v) − ∇F before.
+// It reads blocks of dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func trackingBlockedOneRunAVX512(a *abi.Step)
+
+// subgradientGramAVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices, with a run in each lane.
+//
 //go:noescape
 func subgradientGramAVX512(a *abi.Step)
 
+// subgradientGramP1AVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices (p = 1), with a run in each lane.
+//
 //go:noescape
-func subgradientGramNarrowAVX512(a *abi.Step)
+func subgradientGramP1AVX512(a *abi.Step)
 
+// subgradientGramP2AVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices (p = 2), with a run in each lane.
+//
 //go:noescape
-func subgradientGramFeaturesInLanesAVX512(a *abi.Step)
+func subgradientGramP2AVX512(a *abi.Step)
 
+// subgradientGramP3AVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices (p = 3), with a run in each lane.
+//
 //go:noescape
-func subgradientGramFeaturesInLanesNarrowAVX512(a *abi.Step)
+func subgradientGramP3AVX512(a *abi.Step)
 
+// subgradientGramP4AVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices (p = 4), with a run in each lane.
+//
+//go:noescape
+func subgradientGramP4AVX512(a *abi.Step)
+
+// subgradientGramOneRunAVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices, with one run's features in the lanes.
+//
+//go:noescape
+func subgradientGramOneRunAVX512(a *abi.Step)
+
+// subgradientGramOneRunP4AVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads Gram matrices (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func subgradientGramOneRunP4AVX512(a *abi.Step)
+
+// subgradientDenseAVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples, with a run in each lane.
+//
 //go:noescape
 func subgradientDenseAVX512(a *abi.Step)
 
+// subgradientDenseP1AVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples (p = 1), with a run in each lane.
+//
 //go:noescape
-func subgradientDenseNarrowAVX512(a *abi.Step)
+func subgradientDenseP1AVX512(a *abi.Step)
 
+// subgradientDenseP2AVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples (p = 2), with a run in each lane.
+//
 //go:noescape
-func subgradientDenseFeaturesInLanesAVX512(a *abi.Step)
+func subgradientDenseP2AVX512(a *abi.Step)
 
+// subgradientDenseP3AVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples (p = 3), with a run in each lane.
+//
 //go:noescape
-func subgradientDenseFeaturesInLanesNarrowAVX512(a *abi.Step)
+func subgradientDenseP3AVX512(a *abi.Step)
 
+// subgradientDenseP4AVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples (p = 4), with a run in each lane.
+//
+//go:noescape
+func subgradientDenseP4AVX512(a *abi.Step)
+
+// subgradientDenseOneRunAVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func subgradientDenseOneRunAVX512(a *abi.Step)
+
+// subgradientDenseOneRunP4AVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads dense samples (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func subgradientDenseOneRunP4AVX512(a *abi.Step)
+
+// subgradientSparseAVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads sparse samples, with a run in each lane.
+//
 //go:noescape
 func subgradientSparseAVX512(a *abi.Step)
 
+// subgradientSparseOneRunAVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads sparse samples, with one run's features in the lanes.
+//
 //go:noescape
-func subgradientSparseFeaturesInLanesAVX512(a *abi.Step)
+func subgradientSparseOneRunAVX512(a *abi.Step)
 
+// subgradientBlockedAVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads blocks of dense samples, with a run in each lane.
+//
+//go:noescape
+func subgradientBlockedAVX512(a *abi.Step)
+
+// subgradientBlockedOneRunAVX512 takes steps of Subgradient-Push:
+// X = CX − η/√(k + 1)·∇F(CX/v).
+// It reads blocks of dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func subgradientBlockedOneRunAVX512(a *abi.Step)
+
+// gradientGramAVX512 sets Next = ∇F(Cur).
+// It reads Gram matrices, with a run in each lane.
+//
 //go:noescape
 func gradientGramAVX512(a *abi.Step)
 
+// gradientGramP1AVX512 sets Next = ∇F(Cur).
+// It reads Gram matrices (p = 1), with a run in each lane.
+//
 //go:noescape
-func gradientGramNarrowAVX512(a *abi.Step)
+func gradientGramP1AVX512(a *abi.Step)
 
+// gradientGramP2AVX512 sets Next = ∇F(Cur).
+// It reads Gram matrices (p = 2), with a run in each lane.
+//
 //go:noescape
-func gradientGramFeaturesInLanesAVX512(a *abi.Step)
+func gradientGramP2AVX512(a *abi.Step)
 
+// gradientGramP3AVX512 sets Next = ∇F(Cur).
+// It reads Gram matrices (p = 3), with a run in each lane.
+//
 //go:noescape
-func gradientGramFeaturesInLanesNarrowAVX512(a *abi.Step)
+func gradientGramP3AVX512(a *abi.Step)
 
+// gradientGramP4AVX512 sets Next = ∇F(Cur).
+// It reads Gram matrices (p = 4), with a run in each lane.
+//
+//go:noescape
+func gradientGramP4AVX512(a *abi.Step)
+
+// gradientGramOneRunAVX512 sets Next = ∇F(Cur).
+// It reads Gram matrices, with one run's features in the lanes.
+//
+//go:noescape
+func gradientGramOneRunAVX512(a *abi.Step)
+
+// gradientGramOneRunP4AVX512 sets Next = ∇F(Cur).
+// It reads Gram matrices (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func gradientGramOneRunP4AVX512(a *abi.Step)
+
+// gradientDenseAVX512 sets Next = ∇F(Cur).
+// It reads dense samples, with a run in each lane.
+//
 //go:noescape
 func gradientDenseAVX512(a *abi.Step)
 
+// gradientDenseP1AVX512 sets Next = ∇F(Cur).
+// It reads dense samples (p = 1), with a run in each lane.
+//
 //go:noescape
-func gradientDenseNarrowAVX512(a *abi.Step)
+func gradientDenseP1AVX512(a *abi.Step)
 
+// gradientDenseP2AVX512 sets Next = ∇F(Cur).
+// It reads dense samples (p = 2), with a run in each lane.
+//
 //go:noescape
-func gradientDenseFeaturesInLanesAVX512(a *abi.Step)
+func gradientDenseP2AVX512(a *abi.Step)
 
+// gradientDenseP3AVX512 sets Next = ∇F(Cur).
+// It reads dense samples (p = 3), with a run in each lane.
+//
 //go:noescape
-func gradientDenseFeaturesInLanesNarrowAVX512(a *abi.Step)
+func gradientDenseP3AVX512(a *abi.Step)
 
+// gradientDenseP4AVX512 sets Next = ∇F(Cur).
+// It reads dense samples (p = 4), with a run in each lane.
+//
+//go:noescape
+func gradientDenseP4AVX512(a *abi.Step)
+
+// gradientDenseOneRunAVX512 sets Next = ∇F(Cur).
+// It reads dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func gradientDenseOneRunAVX512(a *abi.Step)
+
+// gradientDenseOneRunP4AVX512 sets Next = ∇F(Cur).
+// It reads dense samples (p = 4), with one run's features in the lanes.
+//
+//go:noescape
+func gradientDenseOneRunP4AVX512(a *abi.Step)
+
+// gradientSparseAVX512 sets Next = ∇F(Cur).
+// It reads sparse samples, with a run in each lane.
+//
 //go:noescape
 func gradientSparseAVX512(a *abi.Step)
 
+// gradientSparseOneRunAVX512 sets Next = ∇F(Cur).
+// It reads sparse samples, with one run's features in the lanes.
+//
 //go:noescape
-func gradientSparseFeaturesInLanesAVX512(a *abi.Step)
+func gradientSparseOneRunAVX512(a *abi.Step)
+
+// gradientBlockedAVX512 sets Next = ∇F(Cur).
+// It reads blocks of dense samples, with a run in each lane.
+//
+//go:noescape
+func gradientBlockedAVX512(a *abi.Step)
+
+// gradientBlockedOneRunAVX512 sets Next = ∇F(Cur).
+// It reads blocks of dense samples, with one run's features in the lanes.
+//
+//go:noescape
+func gradientBlockedOneRunAVX512(a *abi.Step)

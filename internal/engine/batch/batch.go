@@ -1,5 +1,6 @@
 // Package batch holds runs of one method on one instance in the kernels'
-// layouts, advances them together and measures them.
+// layouts, advances them together and measures them. Choose picks a layout, New
+// lays the runs out, Batch.Advance steps them, and a View gives their metrics.
 package batch
 
 import (
@@ -65,14 +66,17 @@ type Batch struct {
 
 // New lays out the runs at iteration 0.
 func New(c Config) *Batch {
+	return newWith(c, c.Layout.kernelConfig(c.Instance.Shape(), updateOf(c.Method)))
+}
+
+func newWith(c Config, kernels kernelConfig) *Batch {
 	shape := c.Instance.Shape()
 	b := &Batch{
-		kernelConfig: c.Layout.kernelConfig(shape, updateOf(c.Method)), instance: c.Instance, parallelFor: c.ParallelFor,
+		kernelConfig: kernels, instance: c.Instance, parallelFor: c.ParallelFor,
 		work: c.Layout.Work(shape, c.Method), live: len(c.Runs),
 		weights: newWeights(c.Instance.Network, c.Method.Program.UsesR),
 	}
-	problem := b.packProblem(c.Instance.Problem)
-	b.ranges = b.cut(&problem, b.work)
+	b.ranges = b.cut(b.gradientData(c.Instance), b.work)
 	if c.Method.Kernel == method.Formulas {
 		b.stepper = newInterpreter(b, c.Method.Program)
 	} else {
@@ -109,7 +113,7 @@ func (b *Batch) Stride() int { return max(1, int(32*callWork/(b.work*float64(len
 // Traffic is the size in bytes of the arrays that one step reads or writes.
 func (b *Batch) Traffic() int {
 	data := &b.ranges[0].step
-	numbers := len(data.Rows.Values) + len(b.weights.from)*3/2 + len(data.Rows.Offset)/2
+	numbers := len(data.Rows.Values) + len(b.weights.from)*3/2 + len(data.Rows.Code)
 	for _, array := range b.tiles[0].arrays {
 		numbers += 2 * len(array)
 	}

@@ -11,8 +11,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/apdperf/apdperf/internal/abi"
-	"github.com/apdperf/apdperf/internal/dev/testenv"
 	"github.com/apdperf/apdperf/internal/method"
 	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/kernel"
@@ -71,67 +69,6 @@ func sameBits(t *testing.T, what string, got, want outcome) {
 	}
 }
 
-func meanSquare(rows, centre []float64) (sum float64) {
-	for i, x := range rows {
-		sum += math.Pow(x-centre[i%len(centre)], 2)
-	}
-	return sum * float64(len(centre)) / float64(len(rows))
-}
-
-func TestEveryKernelAgreesWithDenseBLAS(t *testing.T) {
-	random, seen := rand.New(rand.NewPCG(1, 2)), map[kernel.ISA]map[abi.Variant]bool{}
-	defer func(plain func(int) []float64) { aligned = plain }(aligned)
-	sizes := []int{1, 2, 3, 4, 5, 8, 13, 19, 33, 70}
-	for trial := range 6 * len(sizes) {
-		r := randomInstance{
-			Agents: 2 + random.IntN(9), Features: sizes[trial/6], MostSamples: []int{1, 40, 150, 3, 30, 2}[trial%6],
-			Logistic: trial%6 == 2 || trial%6 == 3 || trial%6 == 4 && trial > 30, Sparse: trial%6 >= 4,
-			Mu: 0.3, LinkFailure: 0.2 * float64(random.IntN(2)),
-		}
-		in := r.build(t, random)
-		t.Run(fmt.Sprintf("%+v", r), func(t *testing.T) {
-			aligned = func(n int) []float64 { return testenv.Guarded[float64](t, n, trial%5 != 0) }
-			for _, name := range fusedNames {
-				m, steps := must(method.Lookup(name)), 1+random.IntN(6)
-				runs := settingsFor(in, m, 1+random.IntN(10))
-				if testenv.EmulatedCPU() != "" {
-					// Emulation is slow, and one short run reaches the same variants.
-					steps, runs = min(steps, 2), runs[:1]
-				}
-				want := make([][]float64, len(runs))
-				for i, s := range runs {
-					want[i] = oracle(in, m, s, steps)
-				}
-				for _, layout := range layouts() {
-					for _, m := range []*method.Method{m, asFormulas(m)} {
-						b := New(Config{Layout: layout, Instance: in, Method: m, Runs: runs})
-						if seen[layout.ISA] == nil {
-							seen[layout.ISA] = map[abi.Variant]bool{}
-						}
-						seen[layout.ISA][b.Variant] = true
-						outcomes := finish(t, b, steps)
-						for run, x := range want {
-							got, mean := outcomes[run], make([]float64, r.Features)
-							for i, xi := range x {
-								mean[i%r.Features] += xi / float64(r.Agents)
-							}
-							metrics := []float64{in.Problem.Loss(x), meanSquare(x, mean), meanSquare(x, in.Problem.XStar), meanSquare(x, make([]float64, r.Features))}
-							if !floats.EqualApprox(got.Estimates, x, 1e-12) || !floats.EqualApprox([]float64{got.Loss, got.Consensus, got.Distance, got.Norm}, metrics, 1e-11) {
-								t.Fatalf("%s on %v as %+v, run %d:\n got %v\nwant %v %v", name, layout, b.Variant, run, got, x, metrics)
-							}
-						}
-					}
-				}
-			}
-		})
-	}
-	for isa, variants := range seen {
-		if want := map[bool]int{true: 12, false: 40}[isa == kernel.Generic]; len(variants) != want {
-			t.Errorf("%v: the shapes reached %d variants, want all %d: %v", isa, len(variants), want, variants)
-		}
-	}
-}
-
 // eachKind runs a test for every layout, on each way of stepping.
 func eachKind(t *testing.T, agents int, test func(t *testing.T, c Config)) {
 	apd := must(method.Lookup("apd"))
@@ -182,6 +119,15 @@ func TestBitsDependOnNoNeighbourLaneOrPause(t *testing.T) {
 	})
 }
 
+// backwards is a ParallelFor that starts the last task first.
+func backwards(n int, task func(int)) {
+	var workers sync.WaitGroup
+	for i := range n {
+		workers.Go(func() { task(n - 1 - i) })
+	}
+	workers.Wait()
+}
+
 func TestSeveralWorkersGiveTheSameBits(t *testing.T) {
 	eachKind(t, 36_001, func(t *testing.T, c Config) {
 		c.Runs = c.Runs[:2]
@@ -189,11 +135,7 @@ func TestSeveralWorkersGiveTheSameBits(t *testing.T) {
 		calls := 0
 		c.ParallelFor = func(n int, task func(int)) {
 			calls++
-			var workers sync.WaitGroup
-			for i := range n {
-				workers.Go(func() { task(n - 1 - i) })
-			}
-			workers.Wait()
+			backwards(n, task)
 		}
 		got := finish(t, New(c), 3)[1]
 		if calls == 0 || got.Loss != want.Loss || !slices.Equal(got.Estimates, want.Estimates) {
@@ -204,8 +146,7 @@ func TestSeveralWorkersGiveTheSameBits(t *testing.T) {
 
 // Rows out of cache are prefetched, on paths that small shapes never take.
 func TestPrefetchingChangesNothing(t *testing.T) {
-	defer func(plain func(int) []float64) { aligned = plain }(aligned)
-	aligned = func(n int) []float64 { return testenv.Guarded[float64](t, n, true) }
+	guardPages(t, true)
 	apd := must(method.Lookup("apd"))
 	for _, r := range []randomInstance{{Agents: 60, Features: 100, MostSamples: 90, Logistic: true, Mu: 1}, {Agents: 90_000, Features: 4, MostSamples: 1}} {
 		in := r.build(t, rand.New(rand.NewPCG(7, 8)))
@@ -213,7 +154,7 @@ func TestPrefetchingChangesNothing(t *testing.T) {
 		want := finish(t, New(Config{Layout: Layout{kernel.Generic, 1}, Instance: in, Method: asFormulas(apd), Runs: runs}), 3)[0]
 		for _, layout := range layouts() {
 			b := New(Config{Layout: layout, Instance: in, Method: apd, Runs: runs})
-			if a := b.ranges[0].step; layout.Lanes > 1 && !a.PrefetchNeighbours && !a.PrefetchState {
+			if a := b.ranges[0].step; layout.Lanes > 1 && !a.PrefetchNeighbours && a.PrefetchCount == 0 {
 				t.Errorf("%+v on %v is not prefetched", r, layout)
 			}
 			if got := finish(t, b, 3)[0]; !floats.EqualApprox(got.Estimates, want.Estimates, 1e-12) {
@@ -319,6 +260,24 @@ func TestANewLossNeedsOnlyItsDefinition(t *testing.T) {
 	}
 }
 
-func TestOnOlderCPUs(t *testing.T) {
-	testenv.OnOlderCPUs(t, "TestEveryKernelAgreesWithDenseBLAS")
+func TestALargeLossIsSharedAndScreened(t *testing.T) {
+	apd := must(method.Lookup("apd"))
+	for _, sparse := range []bool{false, true} {
+		in := randomInstance{Agents: 4, Features: 12, MostSamples: 25_000, OneIn: 3, Sparse: sparse, Logistic: true, Mu: 0.1}.build(t, rand.New(rand.NewPCG(15, 16)))
+		c := Config{Layout: Choose(kernel.Auto, in.Shape(), apd, 1), Instance: in, Method: apd, Runs: settingsFor(in, apd, 1)}
+		want := finish(t, New(c), 2)[0]
+		c.ParallelFor = backwards
+		b := New(c)
+		sameBits(t, "on several workers", finish(t, b, 2)[0], want)
+		if exact := in.Problem.Loss(want.Estimates); len(b.view.loss.shares) < 2 || math.Abs(want.Loss-exact) > 1e-12*exact {
+			t.Errorf("%d shares give the loss %v, want %v", len(b.view.loss.shares), want.Loss, exact)
+		}
+		must(0, b.Advance(1, func(v *View) error {
+			loss := must(v.Loss(t.Context(), 1))[0]
+			if !must(v.Below(t.Context(), 1, 1.001*loss)).Has(0) || must(v.screen(t.Context(), 1, loss/1000)).Has(0) {
+				t.Errorf("the screen misjudges the loss %v", loss)
+			}
+			return nil
+		}))
+	}
 }

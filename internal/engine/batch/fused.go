@@ -89,54 +89,26 @@ func newFused(b *Batch, m *method.Method, tiles int) *fused {
 // chooseMixing tells the kernel how to go through the rows, and returns the
 // factors that they are held times.
 func (f *fused) chooseMixing() []float64 {
-	// A uniform-2 cache holds about nearBytes, and one core's share of the last farBytes.
-	const nearBytes, farBytes, wideVectors = 1 << 20, 16 << 20, 16
+	// A level-2 cache holds about nearBytes, and one core's share of the last farBytes.
+	const nearBytes, farBytes = 1 << 20, 16 << 20
 	factors, uniform := f.weights.uniform()
 	stateBytes := 2 * 8 * len(f.estimates) * f.Update.Matrices()
 	if stateBytes > farBytes {
 		f.weights.from = append(slices.Clip(f.weights.from), make([]int32, abi.LinksAhead)...)
 	}
-	var wishes [][2 * abi.WishPanels]int32
-	if stateBytes > nearBytes && f.Lanes > 1 && f.Form == abi.Dense && f.Vectors >= wideVectors {
-		wishes = f.wishes()
+	var offsets []int32
+	var count int
+	if stateBytes > nearBytes && f.Lanes > 1 && f.Form == abi.Blocked && stateBytes < math.MaxInt32 {
+		offsets, count = f.prefetchOffsets()
 	}
 	for i := range f.ranges {
 		a := &f.ranges[i].step
-		a.PrefetchOffsets, a.PrefetchState = wishes, wishes != nil
-		a.Factors, a.UniformWeights, a.AlternateDirection, a.PrefetchNeighbours = factors, uniform, stateBytes <= nearBytes, stateBytes > farBytes
+		a.PrefetchOffsets, a.PrefetchCount, a.PrefetchNeighbours = offsets, count, stateBytes > farBytes
+		// Blocks prefetch the data that follow them, so they always go forwards.
+		a.Factors, a.UniformWeights, a.AlternateDirection = factors, uniform, stateBytes <= nearBytes && f.Form != abi.Blocked
 		a.WeightStride, a.HasBeta = f.weights.stride, f.method.Kernel == method.AcceleratedSC
 	}
 	return factors
-}
-
-// wishes lists, for each agent, the state that is needed next and is not in cache.
-func (f *fused) wishes() [][2 * abi.WishPanels]int32 {
-	all, w := make([][2 * abi.WishPanels]int32, f.shape.Agents), f.weights
-	stretch, matrices := int32(8*f.Row()), int32(f.Update.Matrices())
-	var list []int32
-	addRow := func(agent, array int32) {
-		for m := range matrices {
-			list = append(list, (agent*matrices+m)*stretch+array)
-		}
-	}
-	for i := range int32(len(all)) {
-		list = list[:0]
-		if matrices > 1 {
-			list = append(list, i*stretch+abi.WishPrevious)
-		}
-		following := (i + 1) % int32(len(all))
-		addRow(following, abi.WishNext)
-		mixed := w.from[w.start[i]:w.start[i+1]]
-		for _, sender := range w.from[w.start[following]:w.start[following+1]] {
-			if len(list) < len(all[i]) && !slices.Contains(mixed[:min(len(mixed), len(all[i]))], sender) {
-				addRow(sender, abi.WishCur)
-			}
-		}
-		for j := range all[i] {
-			all[i][j] = list[min(j, len(list)-1)]
-		}
-	}
-	return all
 }
 
 func (f *fused) start(settings []Settings) [][]float64 {

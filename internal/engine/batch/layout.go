@@ -53,6 +53,9 @@ func (l Layout) kernelConfig(shape instance.Shape, update abi.Update) kernelConf
 			best = d
 		}
 	}
+	if best.worthBlocks() {
+		best = l.kernelConfigFor(shape, update, abi.Blocked)
+	}
 	if shape.Sparse {
 		consider(abi.Sparse)
 	}
@@ -67,17 +70,33 @@ func (l Layout) kernelConfigFor(shape instance.Shape, update abi.Update, form ab
 	d.Variant = abi.Variant{Update: update, Form: form}
 	if d.kernels.Width() > 1 {
 		d.FeaturesInLanes = l.Lanes == 1
-		// Side by side, padding one or two features costs more than unrolling gains.
-		d.Narrow = form != abi.Sparse && shape.Features <= abi.NarrowFeatures && (d.FeaturesInLanes || shape.Features > 2)
+		if (form == abi.Gram || form == abi.Dense) && shape.Features <= abi.NarrowFeatures {
+			if d.Unrolled = shape.Features; d.FeaturesInLanes {
+				d.Unrolled = abi.NarrowFeatures
+			}
+		}
 	}
 	d.Geometry = d.kernels.Geometry(d.Variant, shape.Features)
 	return d
 }
 
+// worthBlocks reports whether dense samples are faster in the form Blocked.
+func (d *kernelConfig) worthBlocks() bool {
+	if d.kernels.Width() == 1 || d.Unrolled > 0 {
+		return false
+	}
+	perAgent := d.shape.Samples / d.shape.Agents
+	large := perAgent >= 16 && perAgent*d.shape.Features >= 1024
+	return large && (!d.FeaturesInLanes || d.outOfCache())
+}
+
+// outOfCache reports whether the samples, held dense, pass a level-2 cache.
+func (d *kernelConfig) outOfCache() bool { return 8*d.shape.Samples*d.DataRow() > 1<<20 }
+
 // gradientWork estimates one tile's gradients in vector operations, of which a
 // core does about two a cycle.
 func (d *kernelConfig) gradientWork() float64 {
-	const perSigmoid, perSparseEntry, perSparseRow, perLaneSum = 10, 5, 16, 3
+	const perSigmoid, perSparseEntry, perSparseRow, perSparseAgent, perLaneSum = 10, 3, 4, 200, 3
 	agents, samples, width := float64(d.shape.Agents), float64(d.shape.Samples), float64(d.kernels.Width())
 	if d.Form == abi.Gram {
 		return agents * float64(d.shape.Features*d.Vectors)
@@ -86,11 +105,12 @@ func (d *kernelConfig) gradientWork() float64 {
 	perSample := float64(2 * d.Vectors)
 	switch {
 	case d.Form == abi.Sparse:
-		perSample = perSparseRow + perSparseEntry*float64(d.shape.Nonzeros)/samples
-	case d.FeaturesInLanes && d.Narrow:
+		perSample = perSparseRow + (perSparseEntry*float64(d.shape.Nonzeros)+perSparseAgent*agents)/samples
+	case d.FeaturesInLanes && d.Unrolled > 0:
 		perSample = 2 * abi.NarrowFeatures / width
+	case d.FeaturesInLanes && d.outOfCache(): // then the bytes count, not the vectors
+		perSample = max(1.5*perSample, 0.7*float64(d.DataRow())) + perLaneSum
 	case d.FeaturesInLanes:
-		// Unshared, the data come from further out in the cache.
 		perSample = 1.5*perSample + perLaneSum
 	}
 	if d.shape.Loss.Link != abi.IdentityLink {
@@ -133,14 +153,15 @@ func (l Layout) TileBytes(shape instance.Shape, m *method.Method) int64 {
 func (l Layout) SharedBytes(shape instance.Shape, m *method.Method) int64 {
 	d := l.kernelConfig(shape, updateOf(m))
 	agents, dataRow := int64(shape.Agents), int64(d.DataRow())
-	numbers := agents*int64(d.Row()+8) + agents*dataRow + 2*int64(shape.Links+shape.Agents)
+	ranges := min(agents, int64(l.Work(shape, m)/callWork)+1)
+	numbers := (agents+2*ranges)*int64(d.Row()+8) + agents*dataRow + 2*int64(shape.Links+shape.Agents)
 	switch d.Form {
 	case abi.Gram:
 		numbers += agents * int64(shape.Features) * dataRow
-	case abi.Dense:
+	case abi.Dense, abi.Blocked:
 		numbers += (int64(shape.Samples) + 8*agents) * dataRow
 	case abi.Sparse:
-		numbers += 2 * int64(shape.Nonzeros+shape.Samples)
+		numbers += 3 * int64(shape.Nonzeros+shape.Samples)
 	}
 	if d.Form != abi.Gram { // the loss keeps its own copy of the samples
 		numbers += 2*int64(shape.Nonzeros) + 4*int64(shape.Samples)

@@ -25,6 +25,9 @@ import (
 type randomInstance struct {
 	Agents, Features, MostSamples int
 	Logistic, Sparse              bool
+	Binary                        bool       // each sparse row repeats one value
+	Uneven                        bool       // sparse rows range from empty to nearly full
+	OneIn                         int        // a sparse row holds one entry in so many, or in 12
 	Loss                          *loss.Loss // if neither least squares nor logistic
 	Mu, LinkFailure               float64
 	FStar                         *float64
@@ -51,9 +54,16 @@ func (r randomInstance) build(t testing.TB, random *rand.Rand) *instance.Instanc
 	}
 	start, columns := []int32{0}, []int32(nil)
 	for j := range data.Start[r.Agents] {
+		value, density := random.NormFloat64(), 1/float64(cmp.Or(r.OneIn, 12))
+		if r.Uneven {
+			density = math.Pow(random.Float64(), 6)
+		}
 		for c := range r.Features {
-			if !r.Sparse || j+c == 0 || random.IntN(12) == 0 {
-				data.Dense, columns = append(data.Dense, random.NormFloat64()), append(columns, int32(c))
+			if !r.Sparse || j+c == 0 || random.Float64() < density {
+				if !r.Binary {
+					value = random.NormFloat64()
+				}
+				data.Dense, columns = append(data.Dense, value), append(columns, int32(c))
 			}
 		}
 		start, data.Labels = append(start, int32(len(columns))), append(data.Labels, float64(2*random.IntN(2)-1))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/abi"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
+	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/problem/objective"
 )
 
@@ -78,38 +79,37 @@ func packPanels(dst []float64, g *abi.Geometry, count int, source func(j int) (r
 	}
 }
 
-// packSparse lays out factor(j)·row j, then empty rows up to count. A feature
-// takes up so many lanes of the point.
-func packSparse(data *dataset.Partition, count, lanes int, factor func(j int) float64) abi.Rows {
-	room := data.Sparse.NNZ() + data.Rows()
-	r := abi.Rows{Values: make([]float64, 0, room), Offset: make([]int32, 0, room), Start: make([]int32, count+1)}
-	for j := range count {
-		if j < data.Rows() {
-			f := factor(j)
-			for c, z := range data.Sparse.Row(j) {
-				r.Values, r.Offset = append(r.Values, f*z), append(r.Offset, int32(8*lanes*c))
-			}
-		}
-		if n := len(r.Values); n%2 == 1 {
-			r.Values, r.Offset = append(r.Values, 0), append(r.Offset, r.Offset[n-1])
-		}
-		r.Start[j+1] = int32(len(r.Values))
-	}
-	return r
+// gradientData is a problem laid out for the Step kernel.
+type gradientData struct {
+	abi.Step     // only the arguments that describe the gradients
+	margins  int // the numbers that Scratch.Margin must hold
 }
 
-// packProblem fills in the arguments that describe the gradients.
-func (d *kernelConfig) packProblem(problem *objective.Problem) abi.Step {
+// gradientData lays the problem out, or finds it laid out by an earlier batch.
+func (d *kernelConfig) gradientData(in *instance.Instance) *gradientData {
+	if d.Form == abi.Gram { // small, and a fused method scales it
+		return d.packProblem(in.Problem)
+	}
+	type key struct {
+		abi.Variant
+		abi.Kernels
+	}
+	anyUpdate := d.Variant
+	anyUpdate.Update = abi.Gradient
+	return instance.Derived(in, key{anyUpdate, d.kernels}, func() *gradientData { return d.packProblem(in.Problem) })
+}
+
+func (d *kernelConfig) packProblem(problem *objective.Problem) *gradientData {
 	data := &samples{Partition: problem.Data}
-	a := abi.Step{
+	a := &gradientData{Step: abi.Step{
 		Features: data.Features, Vectors: d.Vectors, Linear: aligned(d.shape.Agents * d.DataRow()),
 		Mu: problem.Mu, Scale: 2, Link: problem.SampleLoss.Link,
-	}
-	factor := func(int) float64 { return 1 }
+	}}
+	factor, sampleIn := func(int) float64 { return 1 }, func(row int) int { return row }
 	switch a.Link {
 	case abi.ScalarLink:
-		a.Scale, a.Slope = 1, func(j int, t float64) float64 {
-			_, slope, _ := problem.SampleLoss.At(t, data.Labels[j])
+		a.Scale, a.Slope = 1, func(row int, t float64) float64 {
+			_, slope, _ := problem.SampleLoss.At(t, data.Labels[sampleIn(row)])
 			return slope
 		}
 	case abi.SigmoidLink:
@@ -122,7 +122,7 @@ func (d *kernelConfig) packProblem(problem *objective.Problem) abi.Step {
 		}
 	}
 	if d.Form == abi.Gram {
-		a.Rows.Values = d.packGram(data, problem.Mu)
+		a.Rows.Values, a.margins = d.packGram(data, problem.Mu), d.Row()
 		return a
 	}
 
@@ -131,17 +131,54 @@ func (d *kernelConfig) packProblem(problem *objective.Problem) abi.Step {
 		a.Samples[i+1] = a.Samples[i] + int32(roundUp(data.Start[i+1]-data.Start[i], d.Heights[len(d.Heights)-1]))
 	}
 	if d.Form == abi.Sparse {
-		a.Rows = packSparse(data.Partition, data.Rows(), d.Lanes, factor)
-		return a
+		order := d.packSparse(a, data, factor)
+		sampleIn = func(row int) int { return max(0, int(order[row])) } // nothing reads the slope of padding
+	} else {
+		d.packDense(a, data, factor)
 	}
-	g := d.Geometry
+	a.margins += abi.StripSlack
+	return a
+}
+
+// packSparse returns the sample in each packed row, or -1.
+func (d *kernelConfig) packSparse(a *gradientData, data *samples, factor func(j int) float64) []int32 {
+	s := newSlicer(data.Sparse, factor, d.Lanes, d.Row(), d.FeaturesInLanes)
+	if d.FeaturesInLanes {
+		s.reserve(2, 1)
+	} else {
+		s.reserve(2, 2)
+	}
+	for i, first := range data.Start[:d.shape.Agents] {
+		a.Streams = append(a.Streams, [2]int{len(s.Code), len(s.Values)})
+		s.addAgent(first, data.Start[i+1])
+	}
+	a.Rows, a.margins = s.finish(), s.scratch
+	return s.order
+}
+
+func (d *kernelConfig) packDense(a *gradientData, data *samples, factor func(j int) float64) {
+	g, mostRows := d.Geometry, 0
 	a.Rows.Values = aligned(int(a.Samples[d.shape.Agents]) * g.DataRow())
 	for i, first := range data.Start[:d.shape.Agents] {
+		mostRows = max(mostRows, int(a.Samples[i+1]-a.Samples[i]))
 		packPanels(a.Rows.Values[int(a.Samples[i])*g.DataRow():], &g, data.Start[i+1]-first, func(j int) ([]float64, float64) {
 			return data.row(first + j), factor(first + j)
 		})
 	}
-	return a
+	if a.margins = abi.StripBytes/8 + mostRows*d.Margin; d.Form == abi.Blocked {
+		a.BlockRows = d.blockRows()
+		a.margins = a.BlockRows * d.Margin
+	}
+}
+
+// blockRows keeps a block in cache between its two products: in L1 for a lone
+// run, whose products do little but load, and otherwise in L2.
+func (d *kernelConfig) blockRows() int {
+	const inL1, inL2 = 16 << 10, 96 << 10
+	if d.FeaturesInLanes {
+		return 8 * max(1, min(32, inL1/(8*8*d.DataRow())))
+	}
+	return 16 * max(2, min(8, inL2/(16*8*d.DataRow())))
 }
 
 // packGram lays out each agent's Hessian, 2ZᵀZ + μI.
@@ -149,8 +186,8 @@ func (d *kernelConfig) packGram(data *samples, mu float64) []float64 {
 	// Rows are padded as a point is. With features in the lanes, a vector holds a stretch of one column.
 	p, rows, perVector := data.Features, d.Row()/d.Lanes, d.Width/d.Lanes
 	g := abi.Geometry{Element: 1, Elements: p, Heights: []int{8 * perVector, 4 * perVector, 2 * perVector, perVector}}
-	if d.Narrow {
-		g.Elements = abi.NarrowFeatures
+	if d.Unrolled > 0 {
+		g.Elements, g.Heights = d.Unrolled, []int{rows}
 	} else if d.Width == 1 {
 		g.Heights = d.Heights
 	}

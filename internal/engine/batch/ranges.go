@@ -19,23 +19,18 @@ type agentRange struct {
 }
 
 // cut divides the agents into ranges of about callWork each.
-func (d *kernelConfig) cut(problem *abi.Step, work float64) []agentRange {
+func (d *kernelConfig) cut(data *gradientData, work float64) []agentRange {
 	agents := d.shape.Agents
-	span := roundUp(int(float64(agents)/max(1, work/callWork))+1, abi.CombineBlock)
+	span := int(float64(agents)/max(1, work/callWork)) + 1
+	if d.Update == abi.Gradient { // formulas, whose sums take whole blocks
+		span = roundUp(span, abi.CombineBlock)
+	}
 	ranges := make([]agentRange, 0, agents/span+1)
 	for first := 0; first < agents; first += span {
-		p := agentRange{first: first, end: min(agents, first+span), step: *problem}
-		margins := d.Row()
-		if d.Form != abi.Gram {
-			most := int32(0)
-			for i := p.first; i < p.end; i++ {
-				most = max(most, problem.Samples[i+1]-problem.Samples[i])
-			}
-			margins = abi.StripBytes/8 + int(most)*d.Margin + abi.StripSlack
-		}
+		p := agentRange{first: first, end: min(agents, first+span), step: data.Step}
 		p.step.First, p.step.Last = p.first, p.end
-		row := roundUp(d.Row(), alloc.Line)
-		scratch := aligned(2*alloc.Line + 2*row + roundUp(margins, alloc.Line))
+		row := roundUp(d.Row()+d.Width, alloc.Line)
+		scratch := aligned(2*alloc.Line + 2*row + roundUp(data.margins, alloc.Line))
 		p.step.Scratch = abi.Scratch{
 			Rates: scratch[:2*alloc.Line], Point: scratch[2*alloc.Line:][:row],
 			Sum: scratch[2*alloc.Line+row:][:row], Margin: scratch[2*alloc.Line+2*row:],
@@ -45,18 +40,21 @@ func (d *kernelConfig) cut(problem *abi.Step, work float64) []agentRange {
 	return ranges
 }
 
-// eachRange runs task for every agentRange, on the parallelFor if there is one.
-func (b *Batch) eachRange(task func(i int)) {
-	if b.parallelFor != nil && len(b.ranges) > 1 {
-		b.parallelFor(len(b.ranges), task)
+// eachRange runs task for every range of agents.
+func (b *Batch) eachRange(task func(i int)) { b.each(len(b.ranges), task) }
+
+// each runs task(0) to task(n-1), on several workers if there are any.
+func (b *Batch) each(n int, task func(i int)) {
+	if b.parallelFor != nil && n > 1 {
+		b.parallelFor(n, task)
 		return
 	}
-	for i := range b.ranges {
+	for i := range n {
 		task(i)
 	}
 }
 
-// gradient sets the agentRange's rows of dst to those of ∇F(src).
+// gradient sets the range's rows of dst to those of ∇F(src).
 func (b *Batch) gradient(p *agentRange, dst, src []float64) {
 	variant := b.Variant
 	variant.Update, p.step.Cur, p.step.Next = abi.Gradient, src, dst

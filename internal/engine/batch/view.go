@@ -25,9 +25,10 @@ type View struct {
 	estimates []float64
 
 	rows               abi.Kernels
-	lossEvaluator      *lossEvaluator
-	everyone, counted  abi.Graph // the means over all agents, and over those in the loss
-	zero, xStar, mean  []float64 // one row each
+	loss               *lossEvaluator
+	sampledLoss        *lossEvaluator // on a few of the samples; made when first needed
+	everyone, counted  abi.Graph      // the means over all agents, and over those in the loss
+	zero, xStar, mean  []float64      // one row each
 	points, sums, lane []float64
 	owners             []uint8 // the run's lane, for each gathered point
 	mix                abi.Mix
@@ -39,12 +40,12 @@ func newView(b *Batch, lossAgents int) View {
 	if b.Lanes > 1 {
 		features = b.Vectors
 	}
-	v := View{batch: b, rows: b.rowKernels(), lossEvaluator: newLossEvaluator(b.kernels, problem, features), everyone: averaging(agents, agents)}
-	if v.counted = v.everyone; !v.lossEvaluator.everyAgent && 0 < lossAgents && lossAgents < agents {
+	v := View{batch: b, rows: b.rowKernels(), loss: newLossEvaluator(b, features, 1), everyone: averaging(agents, agents)}
+	if v.counted = v.everyone; !v.loss.everyAgent && 0 < lossAgents && lossAgents < agents {
 		v.counted = averaging(lossAgents, agents)
 	}
 	v.zero, v.xStar, v.mean, v.lane = aligned(b.Row()), b.broadcast(problem.XStar, 1), aligned(b.Row()), aligned(MaxLanes)
-	points := min(v.lossEvaluator.block(), v.LossAgents()) * b.kernels.Width()
+	points := min(v.loss.block(), v.LossAgents()) * b.kernels.Width()
 	v.points, v.sums, v.owners = aligned(points*features), aligned(points), make([]uint8, 0, points)
 	return v
 }
@@ -107,7 +108,7 @@ func (v *View) LossAgents() int { return len(v.counted.From) }
 
 // Loss is the mean of f(x_i) − f*, for the given lanes.
 func (v *View) Loss(ctx context.Context, lanes Lanes) (ByLane, error) {
-	return v.lossOf(ctx, lanes, v.estimates, v.counted.From)
+	return v.lossOf(ctx, v.loss, lanes, v.estimates, v.counted.From)
 }
 
 // Below finds, among the given lanes, those whose loss is at most tolerance.
@@ -116,9 +117,12 @@ func (v *View) Loss(ctx context.Context, lanes Lanes) (ByLane, error) {
 // at most L/2 times the mean of ‖x_i − m‖².
 func (v *View) Below(ctx context.Context, lanes Lanes, tolerance float64) (below Lanes, err error) {
 	b := v.batch
-	if v.lossEvaluator.work*float64(v.LossAgents()) > b.work*float64(b.kernels.Width()/b.Lanes) {
+	if v.loss.work*float64(v.LossAgents()) > b.work*float64(b.kernels.Width()/b.Lanes) {
 		mixRows(v.rows, &v.mix, v.counted, 0, 1, v.mean, v.estimates, len(v.mean))
-		least, err := v.lossOf(ctx, lanes, v.mean, v.counted.From[:1])
+		if lanes, err = v.screen(ctx, lanes, tolerance); lanes == 0 || err != nil {
+			return 0, err
+		}
+		least, err := v.lossOf(ctx, v.loss, lanes, v.mean, v.counted.From[:1])
 		if lanes &= atMost(&least, tolerance); lanes == 0 || err != nil {
 			return 0, err
 		}
@@ -136,6 +140,22 @@ func (v *View) Below(ctx context.Context, lanes Lanes, tolerance float64) (below
 	return below | lanes&atMost(&loss, tolerance), err
 }
 
+// screen drops the lanes whose mean is well above the tolerance, at a fraction
+// of the loss's cost. Each sample's divergence from x* is at least 0, so the
+// sum over some of the samples is a lower bound.
+func (v *View) screen(ctx context.Context, lanes Lanes, tolerance float64) (Lanes, error) {
+	const stride, leastSamples, rounding = 16, 512, 1e-6
+	b := v.batch
+	if b.instance.Problem.Direct || v.loss.everyAgent || b.shape.Samples < leastSamples || b.shape.Loss.Link == abi.ScalarLink {
+		return lanes, nil
+	}
+	if v.sampledLoss == nil {
+		v.sampledLoss = newLossEvaluator(b, len(v.loss.centre), stride)
+	}
+	least, err := v.lossOf(ctx, v.sampledLoss, lanes, v.mean, v.counted.From[:1])
+	return lanes & atMost(&least, tolerance*(1+rounding)), err
+}
+
 func atMost(values *ByLane, limit float64) (lanes Lanes) {
 	for lane, x := range values {
 		if x <= limit {
@@ -146,22 +166,22 @@ func atMost(values *ByLane, limit float64) (lanes Lanes) {
 }
 
 // lossOf averages the loss over the listed rows of a matrix, which rise from 0.
-func (v *View) lossOf(ctx context.Context, lanes Lanes, matrix []float64, rows []int32) (loss ByLane, err error) {
+func (v *View) lossOf(ctx context.Context, e *lossEvaluator, lanes Lanes, matrix []float64, rows []int32) (loss ByLane, err error) {
 	b, wanted := v.batch, bits.OnesCount8(uint8(lanes))
 	if b.shape.Loss.Link == abi.ScalarLink {
 		return ByLane{v.lossByDefinition(matrix, rows)}, ctx.Err()
 	}
 	// Gathering spares the lanes that are not wanted, at the cost of a copy.
 	const gatherWork = 4
-	gathered := float64(wanted) * (v.lossEvaluator.work/float64(b.Lanes) + gatherWork*float64(b.shape.Features))
+	gathered := float64(wanted) * (e.work/float64(b.Lanes) + gatherWork*float64(b.shape.Features))
 	whole := int(rows[len(rows)-1]) == len(rows)-1
-	if whole && b.Lanes == b.kernels.Width() && (len(rows) == 1 || v.lossEvaluator.work <= gathered) {
-		err = v.sumInPlace(ctx, &loss, matrix[:len(rows)*b.Row()])
+	if whole && b.Lanes == b.kernels.Width() && (len(rows) == 1 || e.work <= gathered) {
+		err = v.sumInPlace(ctx, e, &loss, matrix[:len(rows)*b.Row()])
 	} else {
-		err = v.sumGathered(ctx, &loss, lanes, matrix, rows)
+		err = v.sumGathered(ctx, e, &loss, lanes, matrix, rows)
 	}
 	for lane := range b.Lanes {
-		loss[lane] = v.lossEvaluator.mean(loss[lane], len(rows))
+		loss[lane] = e.mean(loss[lane], len(rows))
 	}
 	return loss, err
 }
@@ -176,11 +196,11 @@ func (v *View) lossByDefinition(matrix []float64, rows []int32) float64 {
 	return overflowed(v.batch.instance.Problem.Loss(points))
 }
 
-func (v *View) sumInPlace(ctx context.Context, totals *ByLane, matrix []float64) error {
+func (v *View) sumInPlace(ctx context.Context, e *lossEvaluator, totals *ByLane, matrix []float64) error {
 	b := v.batch
 	for points := range slices.Chunk(matrix, len(v.points)) {
 		sums := v.sums[:len(points)/b.Vectors]
-		if err := v.lossEvaluator.measure(ctx, sums, points); err != nil {
+		if err := e.measure(ctx, sums, points); err != nil {
 			return err
 		}
 		for ; len(sums) > 0; sums = sums[b.Lanes:] {
@@ -193,8 +213,8 @@ func (v *View) sumInPlace(ctx context.Context, totals *ByLane, matrix []float64)
 }
 
 // sumGathered puts the agents of the wanted runs side by side instead.
-func (v *View) sumGathered(ctx context.Context, totals *ByLane, lanes Lanes, matrix []float64, rows []int32) error {
-	b, width, features := v.batch, v.batch.kernels.Width(), v.lossEvaluator.args.Vectors
+func (v *View) sumGathered(ctx context.Context, e *lossEvaluator, totals *ByLane, lanes Lanes, matrix []float64, rows []int32) error {
+	b, width, features := v.batch, v.batch.kernels.Width(), len(e.centre)
 	v.owners = v.owners[:0]
 	for lane := range b.Lanes {
 		if !lanes.Has(lane) {
@@ -207,20 +227,20 @@ func (v *View) sumGathered(ctx context.Context, totals *ByLane, lanes Lanes, mat
 				point[c*width] = row[c*b.Lanes]
 			}
 			if v.owners = append(v.owners, uint8(lane)); len(v.owners) == len(v.sums) {
-				if err := v.flush(ctx, totals); err != nil {
+				if err := v.flush(ctx, e, totals); err != nil {
 					return err
 				}
 			}
 		}
 	}
-	return v.flush(ctx, totals)
+	return v.flush(ctx, e, totals)
 }
 
-func (v *View) flush(ctx context.Context, totals *ByLane) error {
+func (v *View) flush(ctx context.Context, e *lossEvaluator, totals *ByLane) error {
 	if len(v.owners) == 0 {
 		return nil
 	}
-	err := v.lossEvaluator.measure(ctx, v.sums[:roundUp(len(v.owners), v.batch.kernels.Width())], v.points)
+	err := e.measure(ctx, v.sums[:roundUp(len(v.owners), v.batch.kernels.Width())], v.points)
 	for i, lane := range v.owners {
 		totals[lane] += v.sums[i]
 	}

@@ -3,6 +3,8 @@
 package instance
 
 import (
+	"sync"
+
 	"github.com/apdperf/apdperf/internal/problem/dataset"
 	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/problem/objective"
@@ -29,6 +31,8 @@ type Instance struct {
 	Network *topology.Network
 	Problem *objective.Problem
 	X0      []float64 // agents × features, row-major
+
+	derived sync.Map
 }
 
 // Shape is the size of a case's instance. It does not depend on the seed, so

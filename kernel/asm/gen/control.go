@@ -50,8 +50,10 @@ func (e *emitter) either(flag string, yes, no func()) {
 }
 
 // repeat runs body n times, where n is at least 1.
-func (e *emitter) repeat(name string, n op, body func()) {
-	left := e.read(n)
+func (e *emitter) repeat(name string, n op, body func()) { e.countDown(name, e.read(n), body) }
+
+// countDown is repeat for a count that it may use up.
+func (e *emitter) countDown(name string, left op, body func()) {
 	top := e.here(name)
 	body()
 	e.DECQ(left)

@@ -105,16 +105,20 @@ func (u unit) sigmoids(ts []vec) []vec {
 	return totals
 }
 
-// sigmoidsInPlace covers begin to end, and up to chains vectors further.
-func (u unit) sigmoidsInPlace(begin, end op) {
-	next := u.read(begin)
-	u.until("sigmoids", next, u.chains()*u.bytes(), end, func() {
+// inPlace applies f to the vectors from next to end, and to up to chains more. It uses up next.
+func (u unit) inPlace(name string, next gp, end op, f func([]vec) []vec) {
+	u.until(name, next, u.chains()*u.bytes(), end, func() {
 		ts := make([]vec, u.chains())
 		for i := range ts {
 			ts[i] = u.load(at(next, i*u.bytes()))
 		}
-		u.put(at(next, 0), u.sigmoids(ts)...)
+		u.put(at(next, 0), f(ts)...)
 	})
+}
+
+func (u unit) sigmoidsInPlace(begin, end op) {
+	u.Comment("Slopes: turn each margin t into 1/(1 + 2^t).")
+	u.inPlace("sigmoids", u.read(begin), end, u.sigmoids)
 }
 
 // exp2m1 gives 2^t − 1 for |t| ≤ largestPower, with a relative error under

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
@@ -40,14 +41,14 @@ type emitter struct {
 }
 
 // function emits func name(a *abi.argType), with denormals flushed while it
-// runs, and returns its full name.
-func (e *emitter) function(name, argType string, body func()) string {
-	return e.functionFlushing(name, argType, func(set func()) { set() }, body)
+// runs, and returns its full name. doc follows that name in its comment.
+func (e *emitter) function(name, argType, doc string, body func()) string {
+	return e.functionFlushing(name, argType, doc, func(set func()) { set() }, body)
 }
 
-func (e *emitter) functionFlushing(name, argType string, ifFlushing func(func()), body func()) string {
+func (e *emitter) functionFlushing(name, argType, doc string, ifFlushing func(func()), body func()) string {
 	name += e.name
-	fmt.Fprintf(&e.declarations, "\n//go:noescape\nfunc %s(a *abi.%s)\n", name, argType)
+	fmt.Fprintf(&e.declarations, "\n// %s %s\n//\n//go:noescape\nfunc %[1]s(a *abi.%[3]s)\n", name, strings.ReplaceAll(doc, "\n", "\n// "), argType)
 	e.Function(name)
 	e.Attributes(attr.NOSPLIT)
 	e.SignatureExpr("func(a *byte)")
@@ -56,6 +57,7 @@ func (e *emitter) functionFlushing(name, argType string, ifFlushing func(func())
 
 	control := e.AllocLocal(8)
 	ifFlushing(func() {
+		e.Comment("Flush denormals to zero until the return.")
 		bits := e.GP32()
 		e.VSTMXCSR(control)
 		e.MOVL(control, bits)

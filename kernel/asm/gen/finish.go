@@ -19,6 +19,7 @@ func (s *stepper) finishFromScratch() {
 // finishRow completes the agent's update, in blocks of the given sizes.
 // produce gives the data's part of the next vectors of the gradient.
 func (s *stepper) finishRow(sizes []int, produce func(size int) []vec) {
+	s.Comment("Add the penalty's gradient, and put the whole into the row.")
 	var advances []func(size int)
 	cursor := func(base op, stride int) gp {
 		c := s.locate(base, s.agent, s.vectors, stride)

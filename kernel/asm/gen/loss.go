@@ -4,20 +4,24 @@ import "math"
 
 // loss emits abi.Loss for one form of rows.
 func (u unit) loss(form string) string {
-	return u.function("loss"+form, "Loss", func() {
+	return u.function("loss"+form, "Loss", "adds f(x) − f(Centre), over one chunk of rows in the form "+form+", to Out.", func() {
 		p := products{unit: u, heights: allHeights}
 		points, out := u.read(u.field("Points")), u.read(u.field("Out"))
 		u.repeat("point", u.field("Size"), func() {
 			sum := u.load(at(out, 0))
 			u.centre(points, sum)
 			end := u.read(u.field("Scratch.Margin"))
-			if form == sparse {
-				p.forwardSparse(u.read(imm(0)), u.field("Count"), end)
-			} else {
+			switch form {
+			case sparse:
+				p.slices(u.read(imm(0)), u.read(imm(0))).forward(end)
+			case blocked:
+				p.forwardPaired(u.read(u.field("Rows.Values")), end, u.field("Count"), true)
+			default:
 				p.forward(nil, u.read(u.field("Rows.Values")), end, u.field("Count"))
 			}
 			next := u.read(u.field("Scratch.Margin"))
 			u.either("Sigmoid", func() { u.softplusChanges(sum, next, end) }, func() {
+				u.Comment("Add the squares of the margins.")
 				u.until("squares", next, u.bytes(), end, func() { u.addSquare(sum, u.load(at(next, 0))) })
 			})
 			u.put(at(out, 0), sum)
@@ -35,6 +39,7 @@ func (u unit) addSquare(sum, x vec) {
 
 // centre stores δ in Scratch.Point, adds its own terms to sum and moves points on.
 func (u unit) centre(points gp, sum vec) {
+	u.Comment("The point less the centre, and the terms in that alone.")
 	centre, linear, delta := u.read(u.field("Centre")), u.read(u.field("Linear")), u.read(u.field("Scratch.Point"))
 	ridge, c := u.splat(u.field("Ridge")), u.read(imm(0))
 	u.until("centre", c, 1, u.field("Vectors"), func() {
@@ -54,6 +59,7 @@ func (u unit) centre(points gp, sum vec) {
 // group's factors 1 + w are multiplied as q ← q + w + q·w, which keeps small
 // terms whole, so that they can share one logarithm.
 func (u unit) softplusChanges(sum vec, next, end gp) {
+	u.Comment("Add the change in each sample's logistic loss, with one logarithm for a group.")
 	const termBytes = 3 * 8
 	group, together := u.abi.constant("LossGroup"), u.chains()/2*2
 	terms, excess := u.read(u.field("Terms")), u.zeros(1)[0]

@@ -43,15 +43,11 @@ func generate(target isa, abi *abi) error {
 	e.ConstraintExpr("amd64,!purego")
 
 	var table bytes.Buffer
-	fmt.Fprintf(&table, "// %s holds the kernels for that instruction set.\nvar %[1]s = abi.KernelTable{\nStep: step%[1]s,\n", target.name)
-	for _, entry := range e.primitives() {
+	fmt.Fprintf(&table, "// %s holds the kernels for that instruction set.\nvar %[1]s = abi.KernelTable{\n", target.name)
+	for _, entry := range append(e.primitives(), e.stepTable()) {
 		fmt.Fprintln(&table, entry+",")
 	}
-	fmt.Fprintf(&table, "}\n\nfunc step%s(v abi.Variant) func(*abi.Step) {\nswitch v {\n", target.name)
-	for _, v := range variants() {
-		fmt.Fprintf(&table, "case %s:\nreturn %s\n", v.literal(), e.step(v))
-	}
-	fmt.Fprintf(&table, "}\nreturn nil\n}\n")
+	fmt.Fprintln(&table, "}")
 	e.emitConstants()
 
 	file, err := e.Result()

@@ -7,37 +7,31 @@ import (
 )
 
 // products emits A·u and Aᵀ·s for the argument's Rows. With runs in the lanes
-// an element of A is one number; featuresInLanes, it is a vector of features.
+// an element of A is one number; with features in the lanes, it is a vector of them.
 type products struct {
 	unit
 	featuresInLanes bool
 	heights         []int // of the panels
-	// wish, if set, starts a full panel's loop, with or without an address to prefetch from.
-	wish func(loop func(target gp))
+	// prefetch, if set, is called in each round of an inner loop, with the bytes of data that a round reads.
+	prefetch func(bytes int)
+}
+
+func (p products) prefetchAhead(bytes int) {
+	if p.prefetch != nil {
+		p.prefetch(bytes)
+	}
 }
 
 // eachVector runs body for each vector of the named scratch array, and moves
 // data on over a panel.
 func (p products) eachVector(scratch string, data gp, height int, body func(vector mem)) {
-	loop := func(target gp) {
-		next := p.read(p.field(scratch))
-		if target != nil {
-			p.SUBQ(next, target)
-		}
-		p.repeat("features", p.field("Vectors"), func() {
-			if target != nil {
-				p.PREFETCHT1(indexed(next, target, 1))
-			}
-			body(at(next, 0))
-			p.ADDQ(imm(p.bytes()), next)
-			p.ADDQ(imm(height*p.elementBytes()), data)
-		})
-	}
-	if p.wish != nil && height == p.heights[0] {
-		p.wish(loop)
-	} else {
-		loop(nil)
-	}
+	next := p.read(p.field(scratch))
+	p.repeat("features", p.field("Vectors"), func() {
+		p.prefetchAhead(height * p.elementBytes())
+		body(at(next, 0))
+		p.ADDQ(imm(p.bytes()), next)
+		p.ADDQ(imm(height*p.elementBytes()), data)
+	})
 }
 
 var allHeights = []int{8, 4, 2, 1}
@@ -78,6 +72,7 @@ func (p products) panel(sums, point []vec, data gp) {
 // forward stores A·u at out and moves out and data on. u is the given
 // registers, or Scratch.Point if there are none.
 func (p products) forward(point []vec, data, out gp, rows op) {
+	p.Comment("Margins: dense panels times the point.")
 	p.blocks("forward", count{op: rows}, p.heights, func(height int) {
 		sums := p.zeros(height)
 		if point != nil {
@@ -111,6 +106,7 @@ func (p products) margin(in gp, j int) vec {
 // backward adds Aᵀ·s to Scratch.Sum, reading s at in, and moves in and data on.
 // It walks the panels in forward's order, so one copy of the data serves both.
 func (p products) backward(data, in gp, rows op) {
+	p.Comment("Gradient: add each row times its slope.")
 	p.blocks("backward", count{op: rows}, p.heights, func(height int) {
 		slopes := make([]vec, height)
 		for j := range slopes {
@@ -132,6 +128,7 @@ func (p products) backward(data, in gp, rows op) {
 // backwardNarrow returns Aᵀ·link(t) in registers, reading t at in. Taking the
 // sigmoids here lets their divisions overlap the products.
 func (p products) backwardNarrow(vectors int, data, in gp, rows op) []vec {
+	p.Comment("Slopes and gradient: add each row times its slope, in registers.")
 	sums := p.zeros(vectors)
 	panels := func(link func([]vec) []vec) {
 		p.blocks("backward", count{op: rows}, p.heights, func(height int) {
@@ -152,7 +149,7 @@ func (p products) backwardNarrow(vectors int, data, in gp, rows op) []vec {
 			p.ADDQ(imm(height*p.marginBytes()), in)
 		})
 	}
-	p.either("Sigmoid", func() { panels(p.sigmoids) }, func() { panels(func(t []vec) []vec { return t }) })
+	p.either("Sigmoid", func() { panels(p.sigmoids) }, func() { panels(identity) })
 	return sums
 }
 
@@ -165,57 +162,11 @@ func (u unit) fold(sums []vec, n int) []vec {
 	return sums[:n]
 }
 
-// sparseRows runs body for rows first to end-1, moving margins on. entries
-// emits the loop over the row's entries, two at a time.
-func (p products) sparseRows(first gp, end op, margins gp, scratch string, body func(u unit, entries func(visit func(i int, value, feature mem)))) {
-	u := p.unit
-	if p.featuresInLanes {
-		// Vector code would need a scatter, which AVX2 lacks.
-		u.width = 1
-	}
-	values, offsets, base := p.read(p.field("Rows.Values")), p.read(p.field("Rows.Offset")), p.read(p.field(scratch))
-	p.until("rows", first, 1, end, func() {
-		starts := p.read(p.field("Rows.Start"))
-		entry, stop := p.entry(starts, first, 0), p.entry(starts, first, 1)
-		body(u, func(visit func(int, mem, mem)) {
-			p.while("entries", entry, 2, stop, func() {
-				for i := range 2 {
-					visit(i, indexed(values, entry, 8).Offset(8*i), indexed(base, p.entry(offsets, entry, i), 1))
-				}
-			})
-		})
-		p.ADDQ(imm(u.bytes()), margins)
-	})
-}
-
-func (p products) forwardSparse(first gp, end op, out gp) {
-	p.sparseRows(first, end, out, "Scratch.Point", func(u unit, entries func(func(int, mem, mem))) {
-		sums := u.zeros(2)
-		entries(func(i int, value, feature mem) {
-			a := u.splat(value)
-			u.fma(sums[i], a, feature)
-			u.release(a)
-		})
-		u.put(at(out, 0), u.fold(sums, 1)...)
-	})
-}
-
-func (p products) backwardSparse(first gp, end op, in gp) {
-	p.sparseRows(first, end, in, "Scratch.Sum", func(u unit, entries func(func(int, mem, mem))) {
-		slope := u.load(at(in, 0))
-		entries(func(_ int, value, feature mem) {
-			sum := u.load(feature)
-			u.fmaSplat(sum, slope, value)
-			u.put(feature, sum)
-		})
-		u.release(slope)
-	})
-}
-
-// The tall products serve a featuresInLanes run with few features, which would waste
+// The tall products serve a lone run with few features, which would waste
 // most of a vector: they put samples in the lanes instead.
 
 func (p products) forwardTall(point vec, data, out gp, rows gp) {
+	p.Comment("Margins, with samples in the lanes.")
 	wide, scratch := p.full(), p.read(p.field("Scratch.Point"))
 	p.move(point, at(scratch, 0))
 	features := make([]vec, p.width)
@@ -234,6 +185,7 @@ func (p products) forwardTall(point vec, data, out gp, rows gp) {
 }
 
 func (p products) backwardTall(data, in gp, rows gp) vec {
+	p.Comment("Gradient, with samples in the lanes.")
 	wide := p.full()
 	sums := wide.zeros(p.width)
 	p.tallPanels(data, in, rows, func() {
@@ -257,6 +209,7 @@ func (p products) tallPanels(data, margins, rows gp, body func()) {
 
 // gramPanel returns the next vectors of A·u, for u in Scratch.Point, and moves data on.
 func (p products) gramPanel(vectors int, data gp) []vec {
+	p.Comment("Gradient: a panel of the Gram matrix times the point.")
 	sums, next := p.zeros(vectors), p.read(p.field("Scratch.Point"))
 	p.repeat("features", p.field("Features"), func() {
 		x := p.margin(next, 0)
@@ -270,6 +223,7 @@ func (p products) gramPanel(vectors int, data gp) []vec {
 
 // gramNarrow adds A·u to sums, with u in registers.
 func (p products) gramNarrow(sums, point []vec, data gp) {
+	p.Comment("Gradient: the Gram matrix times the point, in registers.")
 	if !p.featuresInLanes {
 		// With registers to spare, half the terms go to sums of their own, which shortens the chains.
 		others := sums
@@ -285,6 +239,9 @@ func (p products) gramNarrow(sums, point []vec, data gp) {
 		}
 		// A is symmetric, so one load serves two entries.
 		for n, e := range [][2]int{{0, 1}, {2, 3}, {0, 2}, {1, 3}, {0, 3}, {1, 2}} {
+			if e[1] >= len(point) {
+				continue
+			}
 			entry, to := p.splat(at(data, 8*(e[0]*len(point)+e[1]))), [][]vec{sums, others}[n/4]
 			p.fma(to[e[0]], entry, point[e[1]])
 			p.fma(to[e[1]], entry, point[e[0]])

@@ -33,6 +33,7 @@ func (s *stepper) pair(base mem) mem {
 
 // push is v⁺ = Cv.
 func (s *stepper) push(l links) {
+	s.Comment("Push-sum weight: v = Cv, and 1/v.")
 	scalar, v := unit{s.emitter, 1}, s.read(s.v)
 	sum := scalar.zeros(1)[0]
 	scalar.walk(l, s.until, func(sender gp, weight vec) {
@@ -91,6 +92,7 @@ func (s *stepper) advanceRow(use func(r row, point, trackers []vec)) {
 }
 
 func (s *stepper) loadBlock(r row, block gp, size int) []vec {
+	s.Comment("Load the point.")
 	point := make([]vec, size)
 	for i := range point {
 		point[i] = s.load(indexed(block, r.offset, 1).Offset(i * s.bytes()))
@@ -111,12 +113,12 @@ func (s *stepper) multiply(vs []vec, by vec) {
 
 // prefetch asks for the start of the rows that later agents will mix.
 func (s *stepper) prefetch(l links) {
-	const line = 64
+	s.Comment("Prefetch the rows that later agents will mix.")
 	link, from, cur := s.read(l.first), s.base(l.from), s.base(s.cur)
 	s.until("prefetch", link, 1, l.end, func() {
 		sender := s.entry(from, link, s.abi.constant("LinksAhead"))
 		theirs := s.locate(cur, sender, s.vectors, s.stride())
-		for offset := 0; offset < max(s.vectors.fixed*s.stride(), 2*line); offset += line {
+		for offset := 0; offset < max(s.vectors.fixed*s.stride(), 2*cacheLine); offset += cacheLine {
 			s.PREFETCHT0(at(theirs, offset))
 		}
 		s.when("UpdateV", func() { s.PREFETCHT0(at(s.locate(s.v, sender, count{fixed: 1}, 16), 0)) })
@@ -138,6 +140,7 @@ func (s *stepper) mixBlock(r *row, l links, block gp, size int) [][]vec {
 	}
 	rowOf := func(sender gp) mem { return at(s.locate(block, sender, s.vectors, s.stride()), 0) }
 	s.either("UniformWeights", func() {
+		s.Comment("Mix with uniform weights: add the neighbours' rows, and scale once.")
 		own := s.read(block)
 		s.ADDQ(r.offset, own)
 		each(at(own, 0), func(sum vec, from mem) { s.move(from, sum) })
@@ -150,6 +153,7 @@ func (s *stepper) mixBlock(r *row, l links, block gp, size int) [][]vec {
 		each(mem{}, func(sum vec, _ mem) { s.VMULPD(weight, sum, sum) })
 		s.release(weight)
 	}, func() {
+		s.Comment("Mix with any weights: one FMA for each link and vector.")
 		each(mem{}, func(sum vec, _ mem) { s.clear(sum) })
 		s.walk(l, s.until, func(sender gp, weight vec) {
 			each(rowOf(sender), func(sum vec, from mem) { s.fma(sum, weight, from) })
@@ -161,6 +165,7 @@ func (s *stepper) mixBlock(r *row, l links, block gp, size int) [][]vec {
 // updateBlock mixes a block of vectors and couples them.
 func (s *stepper) updateBlock(r *row, l links, block gp, size int) (point, trackers []vec) {
 	mixed := s.mixBlock(r, l, block, size)
+	s.Comment("Update the mixed matrices, and store them.")
 	x, g := mixed[0], mixed[len(mixed)-1]
 	place := s.read(r.offset)
 	if s.vectors.fixed == 0 {
@@ -186,7 +191,7 @@ func (s *stepper) updateBlock(r *row, l links, block gp, size int) (point, track
 	for i, v := range x {
 		s.move(v, at(r.next, i*s.stride()))
 	}
-	if s.tracks() && s.form == gram && s.narrow {
+	if s.tracks() && s.form == gram && s.narrow() {
 		trackers = g
 	} else if s.tracks() {
 		s.storeMatrix(r.next, len(mixed)-1, g)
@@ -220,6 +225,7 @@ func (s *stepper) approach(x, target []vec, coefficient string) {
 // saveEstimate stores y/v, if this step's is wanted. place is y's offset in Next.
 func (s *stepper) saveEstimate(y []vec, inverse vec, place gp) {
 	s.when("Estimating", func() {
+		s.Comment("Store the estimate y/v.")
 		// Estimate holds one matrix. Dividing exactly by 3 is multiplying by its inverse mod 2⁶⁴.
 		out := s.read(operand.U64(map[int]uint64{1: 1, 2: 1, 3: 0xaaaaaaaaaaaaaaab}[s.matrices()]))
 		s.IMULQ(place, out)
@@ -239,6 +245,7 @@ func (s *stepper) saveEstimate(y []vec, inverse vec, place gp) {
 // X⁺/v⁺ for a Gram matrix. A tracker with a Gram matrix takes X⁺/v⁺ − X/v, which
 // gives the change in the gradient without storing the last one.
 func (s *stepper) toPoint(x []vec, inverse vec, before mem) {
+	s.Comment("The point that the data multiply.")
 	if s.form != gram {
 		scale := s.splat(s.field("Scale"))
 		s.VMULPD(scale, inverse, inverse)

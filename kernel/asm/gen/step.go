@@ -17,15 +17,15 @@ type stepper struct {
 }
 
 func (e *emitter) step(v variant) string {
-	return e.function(v.symbol(), "Step", func() {
+	return e.function(v.symbol(), "Step", v.doc(), func() {
 		s := &stepper{products: products{unit: e.full(), featuresInLanes: v.featuresInLanes, heights: allHeights}, variant: v, agent: e.GP64()}
 		s.vectors = count{op: e.field("Vectors")}
-		switch features := e.abi.constant("NarrowFeatures"); {
-		case v.narrow && v.featuresInLanes:
-			s.width, s.vectors = features, count{fixed: 1}
-		case v.narrow:
-			s.vectors = count{fixed: features}
-		case v.featuresInLanes && v.form == dense:
+		switch {
+		case v.narrow() && v.featuresInLanes:
+			s.width, s.vectors = v.unrolled, count{fixed: 1}
+		case v.narrow():
+			s.vectors = count{fixed: v.unrolled}
+		case v.featuresInLanes && v.form != gram:
 			s.heights = []int{8, 4} // sumLanes takes four rows
 		}
 		if v.mixes() {
@@ -49,6 +49,7 @@ func (s *stepper) steps() {
 	s.unless(s.JNE, func() { s.MOVQ(s.read(s.field("Estimate")), s.estimate) })
 	s.rates()
 	s.passBySize()
+	s.Comment("Swap the two states, and go on to the next step.")
 	for _, pair := range [][2]mem{{s.cur, s.next}, {s.v, s.nextV}} {
 		a, b := s.read(pair[0]), s.read(pair[1])
 		s.MOVQ(a, pair[1])
@@ -61,6 +62,7 @@ func (s *stepper) steps() {
 
 // rates works out the coefficients that depend on k, and moves k on.
 func (s *stepper) rates() {
+	s.Comment("The coefficients of step k.")
 	k, nextK := s.splat(s.k), s.take()
 	s.VADDPD(s.number(1), k, nextK)
 	scalar := unit{s.emitter, 1}
@@ -116,11 +118,11 @@ func (s *stepper) pinning(body func()) {
 	s.pinned = nil
 }
 
-// passBySize unrolls the shortest rows of a featuresInLanes Gram kernel, where the loops
+// passBySize unrolls the shortest rows of a lone run's Gram kernel, where the loops
 // would cost more than the arithmetic.
 func (s *stepper) passBySize() {
 	done, anySize := s.label("done"), s.vectors
-	if s.variant.featuresInLanes && s.form == gram && !s.narrow {
+	if s.variant.featuresInLanes && s.form == gram && !s.narrow() {
 		for _, s.vectors = range []count{{fixed: 1}, {fixed: 2}} {
 			s.CMPQ(anySize.op, imm(s.vectors.fixed))
 			s.unless(s.JNE, func() {
@@ -136,6 +138,7 @@ func (s *stepper) passBySize() {
 
 // pass is one iteration.
 func (s *stepper) pass() {
+	s.Comment("One pass over the agents, backwards on odd steps if AlternateDirection is set.")
 	s.direction, s.end = s.local(imm(1)), s.local(s.field("Last"))
 	s.MOVQ(s.field("First"), s.agent)
 	backwards := s.GP64()
@@ -148,16 +151,19 @@ func (s *stepper) pass() {
 		s.DECQ(s.agent)
 		s.NEGQ(s.direction)
 	})
-	s.holding(s.mostRead(), []string{"UpdateV", "PrefetchNeighbours", "UniformWeights", "HasBeta", "Sigmoid", "PrefetchState"}, func() {
+	s.holding(s.mostRead(), []string{"UpdateV", "PrefetchNeighbours", "UniformWeights", "HasBeta", "Sigmoid"}, func() {
 		if s.mixes() {
 			s.flagBits["Estimating"] = 1 << len(s.flagBits)
 			s.CMPQ(s.estimate, imm(0))
 			s.unless(s.JEQ, func() { s.ORQ(imm(s.flagBits["Estimating"]), s.flags) })
 		}
-		if s.form == gram {
+		switch s.form {
+		case gram:
 			s.pinning(func() { s.agents(s.end, s.gramAgent) })
-		} else {
+		case dense:
 			s.strips()
+		default:
+			s.agents(s.end, s.largeAgent)
 		}
 	})
 }
@@ -166,13 +172,15 @@ func (s *stepper) pass() {
 func (s *stepper) mostRead() []mem {
 	values, from := s.field("Rows.Values"), s.field("Graph.From")
 	switch {
-	case !s.mixes() && s.narrow:
+	case s.form == sparse || s.form == blocked:
+		return nil // the products need the registers
+	case !s.mixes() && s.narrow():
 		return []mem{s.cur, s.next, values, s.field("Linear"), s.direction, s.end}
 	case !s.mixes():
 		return []mem{s.cur, s.next, s.field("Vectors")}
 	case s.vectors.fixed == 0:
 		return []mem{from, s.field("Vectors")}
-	case s.form == gram && s.narrow:
+	case s.form == gram && s.narrow():
 		return []mem{s.cur, s.next, s.nextV, from, s.field("Graph.Start"), values}
 	}
 	return []mem{s.cur, s.next, s.nextV, from, values}
@@ -188,9 +196,9 @@ func (s *stepper) agents(end mem, body func()) {
 }
 
 func (s *stepper) gramAgent() {
-	if s.narrow {
+	if s.narrow() {
 		s.advanceRow(func(r row, point, trackers []vec) {
-			data := s.locate(s.field("Rows.Values"), s.agent, s.vectors, s.abi.constant("NarrowFeatures")*s.elementBytes())
+			data := s.locate(s.field("Rows.Values"), s.agent, s.vectors, s.unrolled*s.elementBytes())
 			if s.tracks() {
 				s.gramNarrow(trackers, point, data)
 				s.storeMatrix(r.next, s.matrices()-1, trackers)
@@ -228,10 +236,11 @@ func (s *stepper) strips() {
 			s.JNE(agent)
 		})
 	})
-	if !s.narrow || s.variant.featuresInLanes { // otherwise backwardNarrow takes them
+	if !s.narrow() || s.variant.featuresInLanes { // otherwise backwardNarrow takes them
 		s.when("Sigmoid", func() { s.full().sigmoidsInPlace(s.field("Scratch.Margin"), margins) })
 	}
 
+	s.Comment("Go through the strip's agents again, for their gradients.")
 	s.MOVQ(s.agent, end)
 	s.MOVQ(first, s.agent)
 	s.MOVQ(s.field("Scratch.Margin"), margins)
@@ -252,39 +261,9 @@ func (s *stepper) panels() (data, rows gp) {
 	return s.locate(s.field("Rows.Values"), first, s.vectors, s.elementBytes()), rows
 }
 
-// wishing gives products that prefetch one half of the agent's wishes.
-func (s *stepper) wishing(half int) products {
-	p, panels := s.products, s.abi.constant("WishPanels")
-	if s.variant.featuresInLanes || !s.mixes() {
-		return p
-	}
-	panel := s.read(imm(0))
-	p.wish = func(loop func(target gp)) {
-		done := s.label("done")
-		s.when("PrefetchState", func() {
-			s.CMPQ(panel, imm(panels))
-			s.unless(s.JGE, func() {
-				wishes := s.locate(s.field("PrefetchOffsets"), s.agent, count{fixed: 2 * panels}, 4)
-				wish, array := s.entry(wishes, panel, half*panels), s.read(s.cur)
-				s.TESTQ(imm(s.abi.constant("WishNext")), wish)
-				s.CMOVQNE(s.next, array)
-				s.TESTQ(imm(s.abi.constant("WishPrevious")), wish)
-				s.CMOVQNE(s.field("PrevGradient"), array)
-				s.ADDQ(array, wish)
-				s.INCQ(panel)
-				loop(wish)
-				s.JMP(done)
-			})
-		})
-		loop(nil)
-		s.Label(string(done))
-	}
-	return p
-}
-
 func (s *stepper) toMargins(out gp) {
 	switch {
-	case s.narrow:
+	case s.narrow():
 		s.advanceRow(func(_ row, point, _ []vec) {
 			data, rows := s.panels()
 			if s.variant.featuresInLanes {
@@ -293,32 +272,22 @@ func (s *stepper) toMargins(out gp) {
 				s.forward(point, data, out, rows)
 			}
 		})
-	case s.form == sparse:
-		s.advanceToScratch()
-		first, end := s.samples()
-		s.forwardSparse(first, end, out)
 	default:
 		s.advanceToScratch()
 		data, rows := s.panels()
-		s.wishing(0).forward(nil, data, out, rows)
+		s.forward(nil, data, out, rows)
 	}
 }
 
 func (s *stepper) fromMargins(in gp) {
-	if s.form == sparse {
-		first, end := s.samples()
-		s.backwardSparse(first, end, in)
-		s.finishFromScratch()
-		return
-	}
 	data, rows := s.panels()
 	switch {
-	case s.narrow && s.variant.featuresInLanes:
+	case s.narrow() && s.variant.featuresInLanes:
 		s.finishWith([]vec{s.backwardTall(data, in, rows)})
-	case s.narrow:
+	case s.narrow():
 		s.finishWith(s.backwardNarrow(s.vectors.fixed, data, in, rows))
 	default:
-		s.wishing(1).backward(data, in, rows)
+		s.backward(data, in, rows)
 		s.finishFromScratch()
 	}
 }

@@ -93,6 +93,67 @@ func (u unit) splat(from mem) vec {
 	return v
 }
 
+// splatTwo loads two numbers, and repeats them through the lanes.
+func (u unit) splatTwo(from mem) vec {
+	v := u.take()
+	if u.width == 8 {
+		u.VBROADCASTF64X2(from, v)
+	} else {
+		u.VBROADCASTF128(from, v)
+	}
+	return v
+}
+
+// splatFour loads four numbers, and repeats them through the lanes.
+func (u unit) splatFour(from mem) vec {
+	if u.width == 4 {
+		return u.load(from)
+	}
+	v := u.take()
+	u.VBROADCASTF64X4(from, v)
+	return v
+}
+
+// add is sum += x.
+func (u unit) add(sum vec, x mem) {
+	if u.width == 1 {
+		u.VADDSD(x, sum, sum)
+	} else {
+		u.VADDPD(x, sum, sum)
+	}
+}
+
+// mulSplat is x *= y, for one number y.
+func (u unit) mulSplat(x vec, y mem) {
+	switch {
+	case u.width == 1:
+		u.VMULSD(y, x, x)
+	case u.avx512():
+		u.VMULPD_BCST(y, x, x)
+	default:
+		v := u.splat(y)
+		u.VMULPD(v, x, x)
+		u.release(v)
+	}
+}
+
+// diagonal returns the vector whose lane i is that of v[i], and releases the rest.
+func (u unit) diagonal(v []vec) vec {
+	for step, lanes := range []int{0xaa, 0xcc, 0xf0}[:bits.Len(uint(u.width))-1] {
+		blend := func(a, b vec) { u.VBLENDPD(operand.U8(lanes&0xf), b, a, a) }
+		if u.width == 8 {
+			mask := u.K()
+			u.KMOVB(u.read(imm(lanes)).As32(), mask)
+			blend = func(a, b vec) { u.VBLENDMPD(b, a, mask, a) }
+		}
+		for i := 0; i < len(v); i += 2 << step {
+			blend(v[i], v[i+1<<step])
+		}
+	}
+	u.release(v[1:]...)
+	return v[0]
+}
+
 // put stores consecutive vectors and releases them.
 func (u unit) put(to mem, vs ...vec) {
 	for i, v := range vs {
