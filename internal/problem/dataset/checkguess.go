@@ -45,27 +45,29 @@ const mostClasses = 100
 // checkGuess weighs the first column against the last, which likeliestLabel
 // prefers on too little evidence. A label stands at one end in nearly all files.
 func (g *grid) checkGuess(guess labelGuess, columns []int, o Options, twoClasses bool) labelGuess {
-	first, last := g.describe(g.leadingColumn(columns), o), g.describe(columns[len(columns)-1], o)
-	switch {
-	case guess.reason == byItsName:
-		if labelRank(g.names[guess.column]) == 1 && last.values == 2 && g.distinct(guess.column, 3) > 2 {
+	last := g.describe(columns[len(columns)-1], o)
+	if guess.reason == byItsName {
+		if guess.column != last.column && labelRank(g.names[guess.column]) == 1 && last.values == 2 && g.describe(guess.column, o).values > 2 {
 			guess.rival = last.column
 		}
 		return guess
+	}
+	first := g.describe(g.leadingColumn(columns), o)
+	switch {
 	case g.nominal[last.column] && (o.Positive == "" || last.holdsClasses):
 		return labelGuess{column: last.column, reason: "the last, whose classes are declared", rival: -1}
 	case guess.reason == holdsPositive:
 		return g.checkHolder(guess, columns, first, last, o)
 	case guess.column != last.column:
 		if last.values == 1 && g.hasDescriptiveNames() {
-			return labelGuess{column: last.column, rival: guess.column, ambiguity: "the last column has only one value"}
+			return labelGuess{column: last.column, rival: guess.column, ambiguity: "the last column has only one class"}
 		}
 		return guess
-	case g.looksLikeID(last.column, false) && (g.isNamedID(last.column) || g.rows() >= 20):
+	case !last.repeats && last.whole && g.looksLikeID(last.column, false) && (g.isNamedID(last.column) || g.rows() >= 20):
 		if before := columns[len(columns)-2]; g.distinct(before, 3) == 2 {
 			first = g.describe(before, o)
 		}
-		if first.values == 2 || g.isNamedID(last.column) {
+		if first.values == 2 || g.isNamedID(last.column) && g.distinct(last.column, g.rows()) == g.rows() {
 			return labelGuess{column: last.column, rival: first.column, ambiguity: "the last column looks like an id"}
 		}
 	}
@@ -81,12 +83,14 @@ type columnFacts struct {
 	// values is counted up to mostClasses+1.
 	values      int
 	text, whole bool
+	// repeats says that its values are few enough, for the rows, to be classes.
+	repeats bool
 	// holdsClasses says that it has data.positive, and data.negative if given.
 	holdsClasses bool
 }
 
 func (f columnFacts) isClasses() bool {
-	return f.values >= 2 && f.values <= mostClasses && (f.text || f.whole || f.values == 2)
+	return f.values == 2 || f.values > 2 && f.repeats && (f.text || f.whole)
 }
 
 // describe looks at a sample of a long table, except to search for a class.
@@ -100,8 +104,11 @@ func (g *grid) describe(j int, o Options) columnFacts {
 		f.text, f.whole = f.text && isWord(c.value), f.whole && isInteger(c.value)
 	}
 	if f.values = len(values); values == nil {
-		f.values, f.text, f.whole = mostClasses+1, false, false
+		rows := sampleRange(0, g.rows(), sampleRows)
+		f.values, f.text = mostClasses+1, !g.holdsNumbers(j, rows)
+		f.whole = !slices.ContainsFunc(rows, func(i int) bool { return !isInteger(g.at(i, j)) })
 	}
+	f.repeats = f.values <= mostClasses && f.values*2 <= g.rows()
 	return f
 }
 
@@ -147,19 +154,16 @@ func (g *grid) weighEnds(guess labelGuess, columns []int, first, last columnFact
 	warn := func() labelGuess { guess.rival = first.column; return guess }
 	// Names of real quantities make it likely enough that the first column is a feature.
 	named := g.hasDescriptiveNames()
-	lastIsClasses := last.isClasses() && last.values < 2*fewClasses
 	middle := slices.DeleteFunc(slices.Clone(columns), func(j int) bool { return j <= first.column || j == last.column })
 	middle = middle[:min(len(middle), checkedColumns)]
 	switch {
-	case last.values == 1 && (last.text || named):
-		return guess // to be refused as one class
-	case last.values == 1 && first.holdsClasses && (!last.holdsClasses || g.at(0, last.column) == 0):
+	case last.values == 1 && !last.text && !named && first.holdsClasses && (!last.holdsClasses || g.at(0, last.column) == 0):
 		return choose("which holds data.positive, as the last column is constant")
 	case last.values == 1:
-		return guess
+		return guess // to be refused as one class
 	case o.Positive != "" && !first.holdsClasses:
 		return guess
-	case o.Positive != "" && !lastIsClasses && !last.text:
+	case o.Positive != "" && !last.isClasses() && !last.text && (!last.repeats || last.values > fewClasses):
 		if named && last.holdsClasses {
 			return warn()
 		}
@@ -180,6 +184,8 @@ func (g *grid) weighEnds(guess labelGuess, columns []int, first, last columnFact
 		return warn()
 	case !named && len(middle) > 0 && last.values > 2 && g.isMostlyZero(last.column) && g.isMostlyZero(middle[len(middle)-1]) && !g.isMostlyZero(first.column):
 		return refuse("the first column has a few classes, and the last is nearly all zeros, like other features")
+	case !named && first.holdsClasses && last.values > max(first.values, fewClasses):
+		return warn()
 	}
 	return guess
 }
@@ -202,7 +208,7 @@ func (g *grid) weighCodings(guess labelGuess, middle []int, first, last columnFa
 		otherText = otherText || isWord(g.at(0, j))
 	}
 	signs := own == "-1 and 1"
-	lastIsClasses := last.isClasses() && last.values < 2*fewClasses
+	lastIsClasses := last.isClasses()
 	var ambiguity string
 	switch {
 	case g.hasDescriptiveNames() && (!twoClasses || lastIsClasses):
@@ -216,7 +222,7 @@ func (g *grid) weighCodings(guess labelGuess, middle []int, first, last columnFa
 		}
 	case signs && (!lastIsClasses || lastShared), !lastIsClasses && (twoClasses || first.text && !otherText):
 		return labelGuess{column: first.column, reason: "the only one with the values " + own, rival: -1}
-	case last.text && !lastShared, own == "0 and 1" && !lastShared:
+	case last.text && !lastShared, own == "0 and 1":
 	case signs, lastShared && g.names == nil, first.text && !otherText && g.names == nil:
 		ambiguity = "the first column is the only one with the values " + own
 	case first.text:
@@ -241,9 +247,9 @@ func (g *grid) isMostlyZero(j int) bool {
 // otherLabels ends a remedy with the columns that could be the label in place of the one that failed.
 func (g *grid) otherLabels(features []int, o Options) string {
 	var fit []string
-	for _, j := range features[:min(len(features), manyClasses)] {
+	for k, j := range features[:min(len(features), manyClasses)] {
 		f := g.describe(j, Options{})
-		if o.Positive == "" && f.values == 2 || o.Positive != "" && f.isClasses() && g.holdsClasses(j, o) {
+		if o.Positive == "" && (f.values == 2 || k == 0 && f.isClasses() && f.values <= fewClasses) || o.Positive != "" && f.isClasses() && g.holdsClasses(j, o) {
 			if fit = append(fit, fmt.Sprint(j+1)); len(fit) == 3 {
 				break
 			}

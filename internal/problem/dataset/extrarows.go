@@ -68,7 +68,8 @@ func (g *grid) findExtraRows(o Options) extraRows {
 		if reason == "" && g.fromText && (edge.row > 0 || g.names != nil) && g.compareRow(edge.row, edge.from, edge.to).isFar() {
 			reason = "its numbers lie far outside those of the other rows"
 		}
-		if reason != "" && (edge.row > 0 || o.Header != "false" || g.summaryWord(0) != "") {
+		// data.header = false says that a first row of words is a sample.
+		if reason != "" && (edge.row > 0 || o.Header != "false" || slices.ContainsFunc(g.row(0), isNumber)) {
 			return extraRows{[]int{edge.row}, reason, certain}
 		}
 	}
@@ -111,7 +112,7 @@ func (g *grid) judgeWords(i, from, to int) (reason string, certain bool) {
 			if numeric {
 				amongNumbers++
 			}
-			if sure, known := summaryName(g.text(x)); known {
+			if sure, known := summaryName(g.text(x)); known && slices.ContainsFunc(g.row(i), isNumber) {
 				agrees := g.summarizes(i, from, to)
 				if agrees || sure || numeric {
 					return "it is labelled " + g.show(x), agrees || numeric
@@ -193,7 +194,7 @@ func (g *grid) findSubtotals() extraRows {
 	}
 	var rows []int
 	from := 0
-	// The last row is judged with the other edges, as it may be the grand total.
+	// A grand total at either end is left to findTotals.
 	for i := range g.rows() {
 		if !slices.ContainsFunc(g.row(i), func(x float64) bool { return isWord(x) && marks[cellKey(x)] }) {
 			continue
@@ -209,16 +210,4 @@ func (g *grid) findSubtotals() extraRows {
 		return extraRows{}
 	}
 	return extraRows{rows, format.Plural(len(rows), "subtotal") + " of the rows above", true}
-}
-
-// sampleRange picks at most n rows from from up to to. Its uneven steps do not
-// fall in with a pattern in the rows.
-func sampleRange(from, to, n int) []int {
-	size := max(to-from, 0)
-	rows := make([]int, min(n, size))
-	for k := range rows {
-		start, end := k*size/len(rows), (k+1)*size/len(rows)
-		rows[k] = from + start + int(uint32(k)*0x9e3779b1>>8)%(end-start)
-	}
-	return rows
 }

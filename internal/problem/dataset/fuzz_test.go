@@ -23,6 +23,9 @@ func checkSound(t *testing.T, content []byte, choice uint16) {
 	if o.Intercept = n&1 != 0; n&2 != 0 {
 		o.Drop = byNumber(1)
 	}
+	if n&8 != 0 && o.Positive != "" {
+		o.Negative = "0"
+	}
 	_, _ = parseStart(content, 3, 3)
 	table, err := parse(content, o, n&4 != 0)
 	if err != nil || table.Rows*table.Features > 1<<20 {
@@ -40,6 +43,8 @@ func checkSound(t *testing.T, content []byte, choice uint16) {
 func FuzzText(f *testing.F) {
 	for _, seed := range []string{
 		plainRows, "T,,\n,a,b\n0,1.5,x\n1,?,y\n2,\"3,5\",x\n", "# a b\n1 2\n3 4 # c\n", "a;b\n1,5;1\n1.000,5;0\n",
+		"g,a,y\np,1,2\nq,3,5\np,4,9\n?,2,7\nTotal,10,23\n", "900,902,904\n1,2,0\n3,1,1\n2,2,0\n1,3,1\n",
+		"@attribute a real\n@attribute c {NA,b}\n@inputs a\n@outputs c\n@data\n1,NA\n2,b\n",
 		"1 1:2 3:nan\n0 qid:1 2:1 # c\n", "1e308,0\n1e308,1\n?,1\n", "1 1:1e308\n0 1:1e308\n1 1:nan\n",
 		"@relation r\n@attribute a real\n@attribute 'c' {a,b}\n@data\n1,a\n{0 2,1 b}\n",
 	} {

@@ -39,7 +39,8 @@ type grid struct {
 	// fromText says that the rows were lines or a sheet's rows, so that anything may stand among them.
 	fromText bool
 	// signs says that the labels were two classes, and are now -1 and +1.
-	signs bool
+	signs      bool
+	leadingIDs map[[2]int]bool // see isLeadingID
 	// revised says that a rule newer than the first release applied.
 	revised bool
 	notes

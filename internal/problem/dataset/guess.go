@@ -53,7 +53,7 @@ func (g *grid) likeliestLabel(columns []int, positive string, twoClasses bool) l
 // leadingColumn returns the first of two or more columns, or the second after an id.
 func (g *grid) leadingColumn(columns []int) int {
 	first := columns[0]
-	if len(columns) > 2 && (g.looksLikeID(first, true) || g.all(first, isWord) && g.distinct(first, g.rows()) == g.rows()) {
+	if len(columns) > 2 && (g.isLeadingID(first) || g.all(first, isWord) && g.distinct(first, g.rows()) == g.rows()) {
 		return columns[1]
 	}
 	return first

@@ -9,7 +9,7 @@ func (g *grid) noteOddFeatures(features []int, o Options) {
 		first := g.at(0, j)
 		if g.rows() > 1 && g.all(j, func(x float64) bool { return x == first }) {
 			constant = append(constant, j)
-		} else if g.looksLikeID(j, k == 0) {
+		} else if k == 0 && g.isLeadingID(j) || k > 0 && g.looksLikeID(j, false) {
 			ids = append(ids, j)
 		} else if g.nominal[j] && g.distinct(j, 3) == 3 {
 			codes = append(codes, j)
@@ -24,6 +24,18 @@ func (g *grid) noteOddFeatures(features []int, o Options) {
 	if len(constant) > 0 {
 		g.add("constant: %s", g.titles(constant))
 	}
+}
+
+// isLeadingID is looksLikeID for the first column, which takes a pass over it.
+// So the answer is kept until rows are removed.
+func (g *grid) isLeadingID(j int) bool {
+	key := [2]int{j, g.rows()}
+	isID, known := g.leadingIDs[key]
+	if !known {
+		isID = g.looksLikeID(j, true)
+		g.leadingIDs = map[[2]int]bool{key: isID}
+	}
+	return isID
 }
 
 // looksLikeID goes by the name, by counting up, or by a leading column of

@@ -14,14 +14,15 @@ type rowComparison struct {
 	// others is the number of rows compared with, and compared the number of columns.
 	others, compared int
 	// far cells lie outside their column's range by several times its length.
-	outside, far int
+	outside, far, veryFar int
 	// whole cells are whole numbers in columns of fractions.
 	whole int
 }
 
 func (c rowComparison) most(count int) bool { return count >= 2 && count*2 > c.compared }
 
-func (c rowComparison) isFar() bool { return c.most(c.far) }
+// isFar asks more of two cells, as one outlier in a feature carries over to the target.
+func (c rowComparison) isFar() bool { return c.most(c.far) && c.far > 2 || c.most(c.veryFar) }
 
 // compareRow compares row i with the rows from from up to to. It looks at all
 // of them only if a sample of them leaves row i standing out.
@@ -47,8 +48,12 @@ func (g *grid) compareWith(i int, columns []checkedColumn, others []moments) (c 
 			c.outside++
 		}
 		// The range of a few rows says little about the next.
-		if gap > (m.high-m.low)*max(4, 200/(m.count*m.count)) {
+		usual := (m.high - m.low) * max(4, 200/(m.count*m.count))
+		if gap > usual {
 			c.far++
+		}
+		if gap > 5*usual {
+			c.veryFar++
 		}
 		if isInteger(x) && column.precision < 1 {
 			c.whole++
@@ -108,7 +113,7 @@ func (g *grid) numericHeader(o Options) (bool, error) {
 			monotone++
 		}
 	}
-	const enoughRows = 8
+	const enoughRows = 6
 	isEven := first.even && even == 0 && c.others >= enoughRows
 	isMonotone := first.monotone && (monotone+even)*4 <= len(rows) && c.others >= enoughRows
 	foreign := c.most(c.outside) || c.most(c.whole)
@@ -124,7 +129,7 @@ func (g *grid) numericHeader(o Options) (bool, error) {
 		reason = "run in equal steps, unlike those below"
 	case isMonotone && foreign && (first.numbers >= 5 || c.outside == c.compared || c.whole == c.compared) && g.findTotals().rows == nil:
 		reason = "run in order, and are unlike those below"
-	case c.others >= enoughRows && c.whole >= 3 && c.most(c.whole) && c.most(c.outside) && g.at(0, 0) != g.at(0, 1) && g.findTotals().rows == nil:
+	case c.others >= enoughRows && c.whole >= 3 && c.most(c.whole) && c.most(c.outside) && areDistinct(g.row(0)) && g.findTotals().rows == nil:
 		reason = "are whole, over columns of fractions"
 	default:
 		return false, nil
@@ -133,6 +138,11 @@ func (g *grid) numericHeader(o Options) (bool, error) {
 		return !o.asFirstRelease, nil
 	}
 	return false, fmt.Errorf("%s may be a header: its numbers %s; set data.header = true if it is, or false if it is a sample", g.place(0), reason)
+}
+
+func areDistinct(row []float64) bool {
+	sorted := slices.Sorted(slices.Values(row[:min(len(row), checkedColumns)]))
+	return len(slices.Compact(sorted)) == len(sorted)
 }
 
 // headsClasses reports whether the first row has a word that no row repeats,

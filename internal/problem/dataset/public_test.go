@@ -40,12 +40,21 @@ func TestPublicFilesGiveTheirFacts(t *testing.T) {
 		{"csv/ionosphere.csv", Options{}, 351, 34, []string{`"b" → -1 (126 rows), "g" → +1 (225 rows)`, "constant: column 2"}},
 		{"csv/breast-cancer-wisconsin.data", Options{Missing: "mean"}, 699, 10, []string{"2 → -1 (458 rows), 4 → +1 (241 rows)", "column 1 looks like an id"}},
 		{"csv/breast-cancer-wisconsin.data", Options{Missing: "drop", Drop: byNumber(1)}, 683, 9, []string{"16 rows with 16 missing values"}},
+		{"csv/agaricus-lepiota.data", Options{}, 8124, 117, []string{"header on line 1", `"e" → -1 (4,208 rows), "p" → +1 (3,916 rows)`, "22 text columns became 117 features"}},
+		{"csv/agaricus-lepiota.data", Options{Positive: "p"}, 8124, 117, []string{`"p" → +1 (3,916 rows)`}},
+		{"csv/agaricus-lepiota.data", Options{Missing: "drop"}, 8124 - 2480, 98, []string{"2,480 missing values"}},
+		{"csv/wine.data", Options{Label: Column{Number: 1}}, 178, 13, []string{"0 (71 rows), 1 (59 rows), 3 (48 rows)"}},
+		{"csv/wine.data", Options{Positive: "1", Negative: "3"}, 107, 13, []string{"3 → -1 (48 rows), 1 → +1 (59 rows)"}},
+		{"mnist/t10k-images-idx3-ubyte.gz", Options{Positive: "2", Negative: "6"}, 1990, 784, []string{"6 → -1 (958 rows), 2 → +1 (1,032 rows)"}},
 		{"csv/winequality-red.csv", Options{}, 1599, 11, []string{"3 (10 rows), 4 (53 rows), 5 (681 rows), 6 (638 rows), 7 (199 rows), 8 (18 rows)"}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			table := loadPublic(t, c.name, c.options)
 			if table.Rows != c.rows || table.Features != c.features {
 				t.Errorf("got %d×%d, want %d×%d", table.Rows, table.Features, c.rows, c.features)
+			}
+			if table.Revised {
+				t.Error("Revised is set")
 			}
 			for _, note := range c.notes {
 				wantNote(t, table, note)
