@@ -28,12 +28,14 @@ func Program(t testing.TB, name string) string {
 	return path
 }
 
-// Data returns the path of a public data file under APDPERF_TEST_DATA.
+// Data returns the path of a public data file under APDPERF_TEST_DATA. The project
+// does not ship these files, so without that folder the test skips even in
+// strict mode. docs/test-data.md lists them.
 func Data(t testing.TB, name string) string {
 	t.Helper()
 	root := os.Getenv("APDPERF_TEST_DATA")
 	if root == "" {
-		Missing(t, "APDPERF_TEST_DATA does not name a folder of public data")
+		t.Skip("APDPERF_TEST_DATA does not name a folder of public data; see docs/test-data.md")
 	}
 	path := filepath.Join(root, filepath.FromSlash(name))
 	if _, err := os.Stat(path); err != nil {

@@ -51,7 +51,7 @@ def write_npz() -> None:
     np.savez(HERE / "plain.npz", **arrays)
     np.savez_compressed(HERE / "compressed.npz", **arrays)
     with open(HERE / "version3.npy", "wb") as file:
-        np.lib.format.write_array(file, MATRIX, version=(3, 0))  # type: ignore[no-untyped-call, unused-ignore]
+        np.lib.format.write_array(file, MATRIX, version=(3, 0))
 
 
 def write_sparse() -> None:
