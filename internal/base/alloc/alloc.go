@@ -29,6 +29,13 @@ func Aligned(n int) []float64 {
 	return numbers
 }
 
+// Make is make, for an array that may be large and is about to be filled.
+func Make[T int32 | float64](n int) []T {
+	array := make([]T, n)
+	advise(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(array))), n*int(unsafe.Sizeof(T(0)))))
+	return array
+}
+
 // Bytes views numbers as their bytes.
 func Bytes(numbers []float64) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(numbers))), 8*len(numbers))

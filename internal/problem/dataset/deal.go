@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/apdperf/apdperf/internal/base/alloc"
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/base/rng"
-	"github.com/apdperf/apdperf/sparse"
 )
 
 // Samples returns how many rows Deal hands out, or why it cannot.
@@ -119,21 +119,13 @@ func (t *Table) gather(order []int32, start []int) (*Partition, error) {
 		partition.Labels[k] = t.labels[i]
 	}
 	if t.sparse == nil {
-		partition.Dense = make([]float64, len(order)*p)
+		partition.Dense = alloc.Make[float64](len(order) * p)
 		for k, i := range order {
 			copy(partition.Dense[k*p:(k+1)*p], t.dense[int(i)*p:])
 		}
 		return partition, nil
 	}
-	expected := min(t.sparse.NNZ(), (t.sparse.NNZ()/t.Rows+1)*len(order))
-	rowStart, columns, values := make([]int32, 1, len(order)+1), make([]int32, 0, expected), make([]float64, 0, expected)
-	for _, i := range order {
-		for j, x := range t.sparse.Row(int(i)) {
-			columns, values = append(columns, int32(j)), append(values, x)
-		}
-		rowStart = append(rowStart, int32(len(values)))
-	}
 	var err error
-	partition.Sparse, err = sparse.New(len(order), p, rowStart, columns, values)
+	partition.Sparse, err = t.sparse.SelectRows(order)
 	return partition, err
 }
