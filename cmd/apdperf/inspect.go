@@ -61,7 +61,7 @@ func (f *inspectFlags) run(cmd *cobra.Command, args []string) error {
 	if cmd.Flags().Changed("save") && f.save == "" {
 		return fault.Input("--save is empty; name a folder")
 	}
-	ctx, builder := cmd.Context(), new(instance.Builder)
+	ctx, builder := cmd.Context(), &instance.Builder{SetUp: newProgressView(cmd.ErrOrStderr()).setUp}
 	s, err := readSpec(cmd, func() (*spec.Spec, error) { return f.spec(cmd, args) })
 	if err != nil {
 		return err

@@ -5,12 +5,14 @@ import (
 	"io"
 	"os"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
 	"github.com/apdperf/apdperf/internal/base/format"
+	"github.com/apdperf/apdperf/internal/base/slow"
 	"github.com/apdperf/apdperf/internal/sweep"
 )
 
@@ -26,13 +28,18 @@ const (
 type progressView struct {
 	out      io.Writer
 	terminal bool
-	bar      *progressbar.ProgressBar // nil until there is something to show
 	began    time.Time
+	setUp    *slow.Notifier
+
+	mu       sync.Mutex               // setUp speaks from goroutines of its own
+	bar      *progressbar.ProgressBar // nil until there is something to show
 	nextLine time.Duration
 }
 
 func newProgressView(out io.Writer) *progressView {
-	return &progressView{out: out, terminal: onTerminal(out) && os.Getenv("TERM") != "dumb", began: time.Now(), nextLine: firstLineAfter}
+	v := &progressView{out: out, terminal: onTerminal(out) && os.Getenv("TERM") != "dumb", began: time.Now(), nextLine: firstLineAfter}
+	v.setUp = slow.New(func(text string) { v.line(text + "...") })
+	return v
 }
 
 func onTerminal(w io.Writer) bool {
@@ -42,15 +49,22 @@ func onTerminal(w io.Writer) bool {
 
 // attach sends a sweep's notes and progress to the view.
 func (v *progressView) attach(o sweep.Options) sweep.Options {
-	o.Note, o.Progress, o.OwnsProcess = v.note, v.show, true
+	o.Note, o.Progress, o.SetUp, o.OwnsProcess = v.note, v.show, v.setUp, true
 	return o
 }
 
 func (v *progressView) note(text string) {
-	v.clear()
 	if !strings.HasPrefix(text, "warning: ") {
 		text = "note: " + text
 	}
+	v.line(text)
+}
+
+// line prints a line of text above the bar.
+func (v *progressView) line(text string) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	v.clearBar()
 	fmt.Fprintln(v.out, text)
 }
 
@@ -60,12 +74,18 @@ func (v *progressView) show(p sweep.Progress) {
 	}
 	text := fmt.Sprintf("%s of %s", format.Plain.Count(float64(p.Done)), format.Plural(p.Runs, "run"))
 	if p.Left > 0 {
-		text += ", " + formatDuration(max(p.Left.Round(time.Second), time.Second)) + " left"
+		text += ", " + formatTimeLeft(p.Left) + " left"
 	}
+	v.update(p.Fraction, text)
+}
+
+func (v *progressView) update(fraction float64, text string) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
 	if v.terminal {
-		v.draw(min(int(p.Fraction*barSteps), barSteps-1), text)
+		v.draw(min(int(fraction*barSteps), barSteps-1), text)
 	} else if elapsed := time.Since(v.began); elapsed >= v.nextLine {
-		fmt.Fprintf(v.out, "%3d%% %s\n", int(100*p.Fraction), text)
+		fmt.Fprintf(v.out, "%3d%% %s\n", int(100*fraction), text)
 		v.nextLine = elapsed + min(max(elapsed/4, firstLineAfter), longestSilence)
 	}
 }
@@ -86,9 +106,19 @@ func (v *progressView) draw(steps int, text string) {
 
 // clear takes the bar off the screen until it is next drawn.
 func (v *progressView) clear() {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	v.clearBar()
+}
+
+func (v *progressView) clearBar() {
 	if v.bar != nil {
 		_ = v.bar.Clear()
 	}
+}
+
+func formatTimeLeft(d time.Duration) string {
+	return formatDuration(max(d.Round(time.Second), time.Second))
 }
 
 func formatDuration(d time.Duration) string {

@@ -13,7 +13,9 @@ import (
 // readSpec is how every command gets its spec: it answers Ctrl-C while read
 // hashes large inputs, and prints the spec's warnings.
 func readSpec(cmd *cobra.Command, read func() (*spec.Spec, error)) (*spec.Spec, error) {
+	done := newProgressView(cmd.ErrOrStderr()).setUp.Step("Reading the spec, and hashing its input files")
 	s, err := sweep.Await(cmd.Context(), read)
+	done()
 	if err != nil {
 		return nil, err
 	}

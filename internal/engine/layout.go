@@ -31,16 +31,8 @@ func Choose(isa kernel.ISA, shape instance.Shape, m *method.Method, runs int) La
 	tiles := max(1, min((min(runs, jobRuns)+layout.Lanes-1)/layout.Lanes, int(jobBytes/tileBytes)))
 	return Layout{
 		ISA: layout.ISA, Lanes: layout.Lanes, JobRuns: tiles * layout.Lanes, SpreadsRows: layout.SpreadsRows(shape, m),
-		Bytes: instanceBytes(shape) + layout.SharedBytes(shape, m) + int64(tiles)*tileBytes,
+		Bytes: shape.Bytes() + layout.SharedBytes(shape, m) + int64(tiles)*tileBytes,
 	}
-}
-
-func instanceBytes(s instance.Shape) int64 {
-	perNonzero := int64(8)
-	if s.Sparse {
-		perNonzero = 12
-	}
-	return perNonzero*int64(s.Nonzeros) + 8*int64(s.Samples) + 8*int64(s.Agents)*int64(s.Features+2) + 16*int64(s.Links+s.Agents)
 }
 
 // Work is the useful arithmetic of one run's iteration, in FLOPs, whatever the

@@ -189,7 +189,7 @@ func (a *runningJob) run(ctx context.Context, p *pool.Pool) (err error) {
 	work := engine.Job{
 		Layout: j.layout, Instance: in, Method: j.group.Method, Runs: settings,
 		Iterations: c.Iterations, Tolerance: c.Tolerance, Trace: c.trace(), TraceAgents: c.TraceAgents,
-		Estimates: e.options.Estimates,
+		Estimates: e.options.Estimates, StatusOnly: e.options.StatusOnly,
 		Progress:  a.progress,
 		Warn:      e.notes.addOn,
 		Finish: func(i int, result *engine.Result) error {

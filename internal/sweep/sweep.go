@@ -13,6 +13,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/host"
+	"github.com/apdperf/apdperf/internal/base/slow"
 	"github.com/apdperf/apdperf/internal/engine"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/spec"
@@ -32,6 +33,8 @@ type Options struct {
 
 	Builder   *instance.Builder // lets sweeps share parsed files; its notes go to its own Note; may be nil
 	Estimates bool              // keep each run's final x_i
+	// StatusOnly measures nothing but whether and when each run converges; see engine.Job.
+	StatusOnly bool
 	// OwnsProcess lets the sweep tune the garbage collector while it runs.
 	OwnsProcess bool
 	// ClusterTask opens the folder with store.Join, which leaves a newer spec there in place.
@@ -40,6 +43,8 @@ type Options struct {
 	// Note and Progress may be nil. They are called one at a time, and never after the sweep has returned.
 	Note     func(text string)
 	Progress func(Progress)
+	// SetUp, if set, is told of the slow steps of making instances, unless Builder is given.
+	SetUp *slow.Notifier
 	// Stored, if set, sees each run that Into adds, under each of its labels, one call at a time.
 	Stored func(caseIndex, settingIndex int, r *store.Record)
 }
@@ -90,7 +95,7 @@ func Prepare(ctx context.Context, s *spec.Spec, o Options) (*Sweep, error) {
 	}
 	w := &Sweep{ISA: isa, spec: s, options: o, builder: o.Builder, notes: &notes{show: o.Note, seen: map[string]bool{}}}
 	if w.builder == nil {
-		w.builder = &instance.Builder{Note: func(text string) { w.notes.add(text) }}
+		w.builder = &instance.Builder{Note: func(text string) { w.notes.add(text) }, SetUp: o.SetUp, Workers: o.Workers}
 	}
 	w.Plan, err = Await(ctx, func() (*plan.Plan, error) { return plan.New(ctx, s, w.builder, isa, o.Shard) })
 	if err != nil {

@@ -1,35 +1,49 @@
 package instance
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"path/filepath"
 	"strings"
 	"sync"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/limits"
+	"github.com/apdperf/apdperf/internal/base/slow"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
-	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/problem/objective"
 	"github.com/apdperf/apdperf/internal/problem/topology"
 )
 
-// keptFiles bounds the parsed data and start files that a Builder holds.
-const keptFiles = 8
+const (
+	// keptFiles bounds the parsed data and start files that a Builder holds.
+	keptFiles = 8
+	// mostKept bounds a cache's entries however small they are, since it is searched in order.
+	mostKept = 256
+)
 
-// Builder makes the instances of a sweep. It reads each file once, and lets
-// neighbouring cases share a network or a solved problem where they can. The
-// zero value is ready, and safe for concurrent use.
+// Builder makes the instances of a sweep. It reads each file once, solves once
+// for all the cases that use the same rows, and lets neighbouring cases share a
+// network or a problem where they can. The zero value is ready, and safe for concurrent use.
 type Builder struct {
 	// Note, if set, receives what the user should know of the input: each thing
 	// once however many cases it applies to, and one call at a time.
 	Note func(text string)
+	// SetUp, if set, is told of each step that may be slow.
+	SetUp *slow.Notifier
+	// Workers bounds the cores that one instance is made on; 0 is all. The bits do not depend on it.
+	Workers int
+	// KeepBytes is the memory in which to keep earlier seeds' problems, and again
+	// their networks, for a caller that returns to them. The last is always kept.
+	KeepBytes int64
 
-	graphs   topology.Loader
-	tables   cache[tableKey, dataset.Table]
-	starts   cache[startKey, []float64]
-	networks cache[networkKey, topology.Network]
-	problems cache[problemKey, objective.Problem]
+	graphs    topology.Loader
+	tables    cache[tableKey, dataset.Table]
+	starts    cache[startKey, []float64]
+	networks  cache[networkKey, topology.Network]
+	problems  cache[problemKey, objective.Problem]
+	solutions cache[problemKey, objective.Solution]
 
 	mu    sync.Mutex
 	noted map[string]bool
@@ -48,15 +62,6 @@ type startKey struct {
 type networkKey struct {
 	options string
 	seed    uint64
-}
-
-type problemKey struct {
-	data   dataset.Options
-	agents int
-	seed   uint64
-	loss   *loss.Loss
-	mu     float64
-	fStar  float64 // +Inf if not given
 }
 
 // Shape returns the size of a case's instance. It reads the files but draws
@@ -117,7 +122,10 @@ func (b *Builder) Build(ctx context.Context, c Recipe) (*Instance, error) {
 	if graph.Seeded() {
 		key.seed = c.Seed
 	}
-	network, err := b.networks.get(key, 1, func() (*topology.Network, error) { return graph.Build(c.Seed) })
+	network, err := b.networks.get(key, b.kept(networkBytes(graph.Agents, graph.Links)), func() (*topology.Network, error) {
+		defer b.SetUp.Step("Building the graph")()
+		return graph.Build(c.Seed)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -134,7 +142,9 @@ func (b *Builder) Build(ctx context.Context, c Recipe) (*Instance, error) {
 
 // Graph reads the case's graph, which need not be strongly connected.
 func (b *Builder) Graph(c Recipe) (*topology.Source, error) {
+	done := b.SetUp.Step("Reading the graph")
 	graph, err := b.graphs.Load(c.Graph)
+	done()
 	if err != nil {
 		return nil, err
 	}
@@ -156,6 +166,7 @@ func (b *Builder) connectedGraph(c Recipe) (*topology.Source, error) {
 func (b *Builder) Table(c Recipe) (*dataset.Table, error) {
 	key := tableKey{c.Data.ForLoad(), c.Loss.TwoClasses}
 	return b.tables.get(key, keptFiles, func() (*dataset.Table, error) {
+		defer b.SetUp.Step("Reading " + cmp.Or(c.Data.Name, filepath.Base(c.Data.File)))()
 		table, err := dataset.Load(c.Data, c.Loss.TwoClasses)
 		if err != nil {
 			return nil, err
@@ -172,42 +183,6 @@ func (b *Builder) Table(c Recipe) (*dataset.Table, error) {
 	})
 }
 
-// Problem deals the case's data out to so many agents, and solves the result.
-func (b *Builder) Problem(ctx context.Context, c Recipe, agents int) (*objective.Problem, error) {
-	key := problemKey{data: c.Data, agents: agents, loss: c.Loss, mu: c.Mu, fStar: math.Inf(1)}
-	if c.Data.Seeded() {
-		key.seed = c.Seed
-	}
-	if c.FStar != nil {
-		key.fStar = *c.FStar
-	}
-	return b.problems.get(key, 1, func() (*objective.Problem, error) {
-		partition, err := b.partition(c, agents)
-		if err != nil {
-			return nil, err
-		}
-		problem, err := objective.New(ctx, partition, objective.Options{Loss: c.Loss, Mu: c.Mu, FStar: c.FStar})
-		if err != nil {
-			return nil, err
-		}
-		for _, n := range problem.Notes {
-			b.note(c.Loss.Name+c.Data.File+n.Topic, n.Text)
-		}
-		return problem, nil
-	})
-}
-
-func (b *Builder) partition(c Recipe, agents int) (*dataset.Partition, error) {
-	if c.Data.IsSynthetic() {
-		return dataset.Synthetic(c.Data, agents, c.Loss.TwoClasses, c.Seed)
-	}
-	table, err := b.Table(c)
-	if err != nil {
-		return nil, err
-	}
-	return table.Deal(c.Data, agents, c.Seed)
-}
-
 // Start returns the case's X₀, from its file or else of its kind.
 func (b *Builder) Start(c Recipe, agents, features int) ([]float64, error) {
 	if err := checkState(agents, features); err != nil {
@@ -217,6 +192,7 @@ func (b *Builder) Start(c Recipe, agents, features int) ([]float64, error) {
 		return drawStart(c.StartKind, agents, features, c.Seed), nil
 	}
 	x0, err := b.starts.get(startKey{c.StartFile, agents, features}, keptFiles, func() (*[]float64, error) {
+		defer b.SetUp.Step("Reading " + filepath.Base(c.StartFile))()
 		x0, err := dataset.ReadStart(c.StartFile, agents, features)
 		return &x0, err
 	})
@@ -225,6 +201,9 @@ func (b *Builder) Start(c Recipe, agents, features int) ([]float64, error) {
 	}
 	return *x0, nil
 }
+
+// kept is how many values of a size to keep.
+func (b *Builder) kept(bytes int64) int { return int(min(max(b.KeepBytes/bytes, 1), mostKept)) }
 
 func (b *Builder) note(topic, text string) {
 	b.mu.Lock()

@@ -2,6 +2,7 @@ package instance_test
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -10,9 +11,12 @@ import (
 	"sync"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/dev/testenv"
 	"github.com/apdperf/apdperf/internal/problem/instance"
+	"github.com/apdperf/apdperf/internal/problem/objective"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
@@ -109,6 +113,75 @@ func TestSeedsShareWhatTheyDoNotDraw(t *testing.T) {
 	c.Seed++
 	if second := built(t, &b, c); second.Problem != first.Problem || second.Network != first.Network || slices.Equal(first.X0, second.X0) {
 		t.Error("only the start should be made anew")
+	}
+}
+
+// noisyRows is a file of two classes that no plane separates.
+func noisyRows(t *testing.T, rows int) string {
+	var text strings.Builder
+	for j := range rows {
+		x := float64(j)
+		fmt.Fprintf(&text, "%g,%g,%g,%d\n", math.Sin(x), math.Cos(2*x), math.Sin(x*x), j%3%2)
+	}
+	return written(t, "data.file", text.String())
+}
+
+func TestSeedsThatUseTheSameRowsShareOneSolution(t *testing.T) {
+	file := noisyRows(t, 60)
+	for _, kind := range []string{"logistic", "least-squares"} {
+		with := func(seed uint64, sets ...string) spec.Case {
+			c := caseOf(t, append([]string{"graph.agents=4", "problem.kind=" + kind, file}, sets...)...)
+			c.Seed = seed
+			return c
+		}
+		var b instance.Builder
+		cases := []spec.Case{with(0), with(1), with(2, "data.split=by-label"), with(3, "data.samples_per_agent=15"), with(4, "graph.kind=ring")}
+		problems := make([]*objective.Problem, len(cases))
+		var workers sync.WaitGroup
+		for i, c := range cases {
+			workers.Go(func() {
+				if in, err := b.Build(t.Context(), c.Recipe); err == nil {
+					problems[i] = in.Problem
+				}
+			})
+		}
+		if workers.Wait(); slices.Contains(problems, nil) {
+			t.Fatal("a build failed")
+		}
+		first := problems[0]
+		if slices.Equal(first.Data.Dense, problems[1].Data.Dense) || first.L == problems[1].L {
+			t.Error("two seeds should deal the rows out differently")
+		}
+		for i, p := range problems {
+			if &p.XStar[0] != &first.XStar[0] {
+				t.Errorf("%s: case %d was solved again", kind, i)
+			}
+			// Another shard has a builder of its own, and starts with another case.
+			if alone := built(t, new(instance.Builder), cases[i]).Problem; !slices.Equal(alone.XStar, p.XStar) || alone.FStar != p.FStar {
+				t.Errorf("%s: case %d has other bits when it comes first", kind, i)
+			}
+		}
+		others := []spec.Case{with(0, "problem.mu=1"), with(0, "problem.mu=1", "graph.agents=5"), with(0, "data.scale=standard"),
+			with(0, "data.samples_per_agent=10"), with(1, "data.samples_per_agent=10"),
+			with(0, "data.split=ordered", "data.samples_per_agent=10"), with(0, "data.split=ordered", "data.samples_per_agent=11")}
+		for i, c := range append(cases, others...) {
+			p := built(t, &b, c).Problem
+			own, err := objective.New(t.Context(), p.Data, objective.Options{Loss: c.Loss, Mu: c.Mu})
+			if err != nil || !floats.EqualApprox(p.XStar, own.XStar, 1e-14) || math.Abs(p.FStar/own.FStar-1) > 1e-15 || p.L != own.L {
+				t.Errorf("%s: case %d has x* = %v and f* = %v, and its own rows give %+v, %v", kind, i, p.XStar, p.FStar, own, err)
+			}
+		}
+	}
+}
+
+func TestEarlierSeedsAreKeptOnlyOnRequest(t *testing.T) {
+	for _, bytes := range []int64{0, 1 << 20} {
+		b, c, other := instance.Builder{KeepBytes: bytes}, caseOf(t), caseOf(t, "seeds=[1]")
+		first := built(t, &b, c)
+		built(t, &b, other)
+		if again := built(t, &b, c); (again.Problem == first.Problem) != (bytes > 0) || (again.Network == first.Network) != (bytes > 0) {
+			t.Errorf("with %d bytes to keep: first %+v, then %+v", bytes, first, again)
+		}
 	}
 }
 

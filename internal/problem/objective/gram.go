@@ -9,9 +9,24 @@ import (
 // Square matrices in this package are row-major slices, and only the upper
 // triangle of a symmetric one is meaningful.
 
-// gram stores ZᵀWZ in g, where W is diagonal. Nil weights are ones.
+// gram stores ZᵀWZ in g, where W is diagonal. Nil weights are ones. z must be all the samples.
 func (z samples) gram(g, weights []float64) {
 	clear(g)
+	z.sumByBlocks(g, z.gramWork(), func(sum []float64, first, end int) float64 {
+		if weights == nil {
+			z.slice(first, end).addGram(sum, nil)
+		} else {
+			z.slice(first, end).addGram(sum, weights[first:end])
+		}
+		return 0
+	})
+}
+
+// gramWork is about how many multiply-adds gram takes.
+func (z samples) gramWork() float64 { return z.entries() * z.entries() / float64(z.rows) / 2 }
+
+// addGram adds ZᵀWZ to g, on one core.
+func (z samples) addGram(g, weights []float64) {
 	if z.sparse != nil {
 		z.addSparseGram(g, weights)
 		return

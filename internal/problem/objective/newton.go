@@ -95,32 +95,38 @@ func (s *newton) minimise(ctx context.Context) (outcome, error) {
 
 // evaluate computes the objective and its derivatives at x.
 func (s *newton) evaluate(exact bool) {
-	sums := make([]exactSum, len(s.x))
-	clear(s.gradient)
-	var total exactSum
-	for j, label := range s.labels {
-		var score exactSum
-		if exact {
-			score = s.z.exactDot(j, s.x)
-		} else {
-			score.high = s.z.dot(j, s.x)
+	// A block's last sum is that of the losses.
+	p := len(s.x)
+	sums := addExactly(byBlocks(s.z, 2*s.z.entries()+lossWork*float64(s.z.rows), 2*p, func(first, end int) []exactSum {
+		sums, rough := make([]exactSum, p+1), make([]float64, p)
+		for j := first; j < end; j++ {
+			var score exactSum
+			if exact {
+				score = s.z.exactDot(j, s.x)
+			} else {
+				score.high = s.z.dot(j, s.x)
+			}
+			value, slope, curvature := sampleLoss(s.loss, score, s.labels[j])
+			if s.counted != nil && s.counted[j] == 0 {
+				value, slope, curvature = 0, 0, 0
+			}
+			sums[p].add(value)
+			s.scores[j], s.curvature[j] = score.value(), curvature
+			if exact {
+				s.z.exactAddRow(sums, j, slope)
+			} else {
+				s.z.addRow(rough, j, slope)
+			}
 		}
-		value, slope, curvature := sampleLoss(s.loss, score, label)
-		if s.counted != nil && s.counted[j] == 0 {
-			value, slope, curvature = 0, 0, 0
+		for k, sum := range rough {
+			sums[k].add(sum)
 		}
-		total.add(value)
-		s.scores[j], s.curvature[j] = score.value(), curvature
-		if exact {
-			s.z.exactAddRow(sums, j, slope)
-		} else {
-			s.z.addRow(s.gradient, j, slope)
-		}
+		return sums
+	}))
+	for k, sum := range sums[:p] {
+		s.gradient[k] = sum.plusProduct(s.ridge, s.x[k]).value()
 	}
-	for k, sum := range sums {
-		s.gradient[k] += sum.plusProduct(s.ridge, s.x[k]).value()
-	}
-	s.value = total.value() + s.ridge/2*floats.Dot(s.x, s.x)
+	s.value = sums[p].value() + s.ridge/2*floats.Dot(s.x, s.x)
 }
 
 // noise returns the decrement that the rounding of x and of the slopes alone would cause.
@@ -165,9 +171,11 @@ func (s *newton) findStep(ctx context.Context, tolerance, noise float64) (decrem
 		floats.AddScaledTo(direction, guess, next/size, direction)
 		size = next
 	}
-	for j := range s.shifts {
-		s.shifts[j] = s.z.dot(j, s.step)
-	}
+	s.z.eachByBlocks(s.z.entries(), func(first, end int) {
+		for j := first; j < end; j++ {
+			s.shifts[j] = s.z.dot(j, s.step)
+		}
+	})
 	return decrement, solved, nil
 }
 
@@ -176,12 +184,14 @@ func (s *newton) findStep(ctx context.Context, tolerance, noise float64) (decrem
 func (s *newton) multiply(dst, v []float64) float64 {
 	floats.ScaleTo(dst, s.ridge, v)
 	bend := floats.Dot(dst, v)
-	for j, curvature := range s.curvature {
-		shift := s.z.dot(j, v)
-		bend += curvature * shift * shift
-		s.z.addRow(dst, j, curvature*shift)
-	}
-	return bend
+	return bend + s.z.sumByBlocks(dst, 2*s.z.entries(), func(sum []float64, first, end int) (bend float64) {
+		for j := first; j < end; j++ {
+			shift := s.z.dot(j, v)
+			bend += s.curvature[j] * shift * shift
+			s.z.addRow(sum, j, s.curvature[j]*shift)
+		}
+		return bend
+	})
 }
 
 // search returns a length for the step that lowers the objective enough, and by how much.
@@ -197,15 +207,22 @@ func (s *newton) search(decrement float64) (length, fall float64) {
 	}
 	along, squared := floats.Dot(s.x, s.step), floats.Dot(s.step, s.step)
 	for length = 1; length > 1e-12; length /= 2 {
-		fall = -s.ridge * length * (along + length*squared/2)
-		for j, label := range s.labels {
-			fall -= s.loss.Rise(s.scores[j], length*s.shifts[j], label)
-		}
+		fall = -s.ridge*length*(along+length*squared/2) - s.rise(length)
 		if fall >= 1e-2*length*decrement {
 			return length, fall
 		}
 	}
 	return 0, 0
+}
+
+// rise returns the change in the sum of the sample losses over so much of the step.
+func (s *newton) rise(length float64) float64 {
+	return floats.Sum(byBlocks(s.z, lossWork*float64(s.z.rows), 1, func(first, end int) (rise float64) {
+		for j := first; j < end; j++ {
+			rise += s.loss.Rise(s.scores[j], length*s.shifts[j], s.labels[j])
+		}
+		return rise
+	}))
 }
 
 // separates reports whether x classifies every sample rightly, beyond doubt from rounding.

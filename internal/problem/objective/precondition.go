@@ -56,8 +56,7 @@ func (f *factored) adopt(s *newton) {
 			f.squares[f.columns[b]] += f.r[a*n+b] * f.r[a*n+b]
 		}
 	}
-	entries := s.z.entries()
-	f.renewAt = s.budget - entries*entries/float64(s.z.rows)/2 - math.Pow(float64(n), 3)/6
+	f.renewAt = s.budget - s.z.gramWork() - math.Pow(float64(n), 3)/6
 }
 
 func (f *factored) byCholesky(s *newton) bool {
@@ -89,9 +88,13 @@ func (*scaling) tightest() float64 { return 1e-8 }
 
 func (d *scaling) update(_ context.Context, s *newton) error {
 	d.squares = make([]float64, s.z.features)
-	for j, curvature := range s.curvature {
-		s.z.each(j, func(k int, value float64) { d.squares[k] += curvature * value * value })
-	}
+	s.z.sumByBlocks(d.squares, 2*s.z.entries(), func(sum []float64, first, end int) float64 {
+		for j := first; j < end; j++ {
+			curvature := s.curvature[j]
+			s.z.each(j, func(k int, value float64) { sum[k] += curvature * value * value })
+		}
+		return 0
+	})
 	floats.AddConst(s.ridge, d.squares)
 	if d.uniform {
 		top := slices.Max(d.squares)

@@ -1,6 +1,7 @@
 // Package objective defines the function that the agents minimise, and finds
 // its constants and its minimiser without any of the methods under test. New
-// takes the agents' data and a loss, and returns the solved Problem.
+// takes the agents' data and a loss, and returns the solved Problem. Unsolved and
+// Solve are its two halves, for problems that share their Solution.
 package objective
 
 import (
@@ -11,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
 	"github.com/apdperf/apdperf/internal/problem/loss"
 )
@@ -23,6 +25,8 @@ type Options struct {
 	Loss  *loss.Loss
 	Mu    float64
 	FStar *float64 // the user's own optimal value, if any
+	// Workers bounds the cores that are used; 0 is all. The bits do not depend on it.
+	Workers int
 }
 
 // Problem is f = mean of f_i, where f_i sums agent i's sample losses and adds
@@ -32,7 +36,14 @@ type Problem struct {
 	Mu         float64
 	Data       *dataset.Partition
 	L          float64 // the largest Lipschitz constant among the local gradients
+	Solution
 
+	workers int
+}
+
+// Solution is what is known of the minimum of f. It depends on the samples and
+// on the number of agents, but not on which agent holds which sample.
+type Solution struct {
 	FStar      float64 // the minimum or infimum of f
 	FStarError float64 // an estimate of FStar's absolute error; NaN for a user's value that was not checked
 
@@ -53,32 +64,72 @@ type Note struct{ Topic, Text string }
 
 // New computes a problem's constants and solves it.
 func New(ctx context.Context, data *dataset.Partition, o Options) (*Problem, error) {
-	p := &Problem{SampleLoss: o.Loss, Mu: o.Mu, Data: data}
+	p, err := Unsolved(ctx, data, o)
+	if err != nil {
+		return nil, err
+	}
+	return p, p.solve(ctx, o.FStar)
+}
+
+// Unsolved computes a problem's constants, and leaves its Solution for the caller to set.
+func Unsolved(ctx context.Context, data *dataset.Partition, o Options) (*Problem, error) {
+	p := define(data, o)
 	var err error
 	if p.L, err = p.smoothness(ctx); err != nil {
 		return nil, err
 	}
-	if err := p.checkScale(); err != nil {
+	return p, p.checkScale()
+}
+
+// Solve finds the Solution for samples that Unsolved has accepted, in any order.
+func Solve(ctx context.Context, data *dataset.Partition, o Options) (*Solution, error) {
+	p := define(data, o)
+	if err := p.solve(ctx, o.FStar); err != nil {
 		return nil, err
 	}
+	solution := p.Solution // a pointer into p would keep the samples alive
+	return &solution, nil
+}
+
+func define(data *dataset.Partition, o Options) *Problem {
+	return &Problem{SampleLoss: o.Loss, Mu: o.Mu, Data: data, workers: o.Workers}
+}
+
+func (p *Problem) solve(ctx context.Context, fStar *float64) error {
+	err := host.CheckRoom(WorkBytes(p.Data.Rows(), p.Data.Features), "solving for x*")
+	if err != nil {
+		return err
+	}
 	switch factorable := p.samples().factorable(); {
-	case o.FStar != nil && !factorable:
+	case fStar != nil && !factorable:
 		// The user's value spares the one solve that can be slow.
-		p.FStar, p.FStarError = *o.FStar, math.NaN()
-	case factorable && o.Loss == loss.LeastSquares:
+		p.FStar, p.FStarError = *fStar, math.NaN()
+	case factorable && p.SampleLoss == loss.LeastSquares:
 		err = p.solveSquares(ctx)
 	case factorable:
 		err = p.solveFactored(ctx)
 	default:
 		err = p.solveLarge(ctx)
 	}
-	if err != nil {
-		return nil, err
+	if err == nil && fStar != nil {
+		p.adopt(*fStar)
 	}
-	if o.FStar != nil {
-		p.adopt(*o.FStar)
+	return err
+}
+
+// WorkBytes bounds the memory that solving a problem of this size takes, beside its samples.
+func WorkBytes(rows, features int) int64 {
+	// Several solvers may be alive at once, each with its vectors, and with a sum for each block of rows.
+	const bySample, byFeature, factors = 8, 24, 6
+	return 8*(bySample*int64(rows)+byFeature*int64(features)) + factors*SolutionBytes(rows, features) + blockBytes(rows, features)
+}
+
+// SolutionBytes bounds the memory of a Solution.
+func SolutionBytes(rows, features int) int64 {
+	if (samples{rows: rows, features: features}).factorable() {
+		return 8 * int64(features) * int64(features+1)
 	}
-	return p, nil
+	return 8 * int64(features)
 }
 
 // checkScale refuses data whose squares leave float64 too little room.

@@ -373,13 +373,28 @@ func TestCancelling(t *testing.T) {
 }
 
 func TestBitsDoNotDependOnThreads(t *testing.T) {
-	d := edited(noisy(15, 4, 120, 200), func(_ int, row []float64) { row[7] = row[3] })
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	one := solved(t, d, Options{Loss: loss.LeastSquares})
-	runtime.GOMAXPROCS(4)
-	four := solved(t, d, Options{Loss: loss.LeastSquares})
-	if one.L != four.L || one.FStar != four.FStar || !slices.Equal(one.XStar, four.XStar) || !mat.Equal(one.Factor, four.Factor) {
-		t.Error("one thread and four disagree")
+	collinear := edited(noisy(15, 4, 120, 200), func(_ int, row []float64) { row[7] = row[3] })
+	tall := noisy(16, 10, 1500, 20)
+	wide := asSparse(t, edited(noisy(17, 3, 200, 1100), func(j int, row []float64) { clear(row[j:][:100]) }))
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	for i, d := range []*dataset.Partition{collinear, tall, wide} {
+		z := define(d, Options{}).samples()
+		if blocks := len(byBlocks(z, max(2*z.entries(), z.gramWork()), d.Features, func(int, int) int { return 0 })); blocks < 2 {
+			t.Errorf("problem %d is too small to be shared", i)
+		}
+		for _, o := range []Options{{Loss: loss.LeastSquares, Mu: float64(i / 2 * 50)}, {Loss: loss.Logistic, Mu: 5}} {
+			four := solved(t, d, o)
+			o.Workers = 1
+			one := solved(t, d, o)
+			if one.L != four.L || one.FStar != four.FStar || !slices.Equal(one.XStar, four.XStar) || one.Factor != nil && !mat.Equal(one.Factor, four.Factor) {
+				t.Errorf("problem %d, %s: one thread and four disagree", i, o.Loss.Name)
+			}
+			gradient := make([]float64, d.Features)
+			if one.Gradient(gradient, one.XStar); floats.Norm(gradient, 2) > 1e-13*one.L {
+				t.Errorf("problem %d, %s: the gradient at x* has norm %g", i, o.Loss.Name, floats.Norm(gradient, 2))
+			}
+			near(t, "f*", one.FStar, one.Value(one.XStar), 1e-14)
+		}
 	}
 }
 

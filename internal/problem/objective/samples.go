@@ -12,10 +12,11 @@ type samples struct {
 	dense          []float64 // the view's rows alone
 	sparse         *sparse.CSR
 	first          int // the view's first row in sparse
+	workers        int // for work by blocks; see Options
 }
 
 func (p *Problem) samples() samples {
-	return samples{rows: len(p.Data.Labels), features: p.Data.Features, dense: p.Data.Dense, sparse: p.Data.Sparse}
+	return samples{rows: len(p.Data.Labels), features: p.Data.Features, dense: p.Data.Dense, sparse: p.Data.Sparse, workers: p.workers}
 }
 
 func (z samples) slice(first, end int) samples {

@@ -8,50 +8,85 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/apdperf/apdperf/internal/base/parallel"
 	"github.com/apdperf/apdperf/internal/base/rng"
 )
 
 // smoothness returns L. Only the largest ‖Z_i‖₂² matters, so an agent's
 // eigenvalue is computed only if cheaper tests cannot rule it out: about
-// log n times for agents in random order.
+// log n times for agents in random order. The cores take a few agents at a time.
 func (p *Problem) smoothness(ctx context.Context) (float64, error) {
-	const largestGram = 128
-	all := p.samples()
+	const together = 8
+	all, workers := p.samples(), p.workers
+	if all.gramWork()/float64(p.Agents()) < blockWork/together {
+		workers = 1
+	}
 	var best float64
-	var gram, shifted []float64
-	scratch := make([]float64, all.features)
-	for i := range p.Agents() {
-		z := all.slice(p.Data.Start[i], p.Data.Start[i+1])
-		trace := z.squaredNorm()
-		if trace <= best {
-			continue
-		}
+	var agents [together]agentNorm
+	first := 0
+	bound := func(i int) { agents[i].bound(all.slice(p.Data.Start[first+i], p.Data.Start[first+i+1]), best) }
+	for ; first < p.Agents(); first += together {
 		if err := ctx.Err(); err != nil {
 			return 0, err
 		}
-		if !(trace < 1e300) {
-			return math.Inf(1), nil
-		}
-		order := min(z.rows, z.features)
-		if order > largestGram {
-			best = max(best, z.lanczos())
-			continue
-		}
-		gram = slices.Grow(gram[:0], order*order)[:order*order]
-		if z.features <= z.rows {
-			z.gram(gram, nil)
-		} else {
-			z.rowGram(gram, scratch)
-		}
-		// best·I - G is positive definite just when best exceeds every eigenvalue.
-		shifted = append(shifted[:0], gram...)
-		floats.Scale(-1, shifted)
-		addToDiagonal(shifted, order, best)
-		if !cholesky(shifted, order) {
-			best = max(best, topEigenvalue(gram, order))
+		count := min(together, p.Agents()-first)
+		parallel.For(workers, count, bound)
+		for i := range count {
+			best = agents[i].raise(best)
 		}
 	}
 	return p.SampleLoss.CurvatureBound*best + p.Mu, nil
+}
+
+// agentNorm finds ‖Z_i‖₂² for one agent, unless it is below some other agent's.
+type agentNorm struct {
+	norm  float64 // the result, or 0 if it is ruled out or not yet known
+	order int     // of gram, if that has yet to decide; otherwise 0
+	// Room that the next agent reuses.
+	gram, shifted, row []float64
+}
+
+// bound does the part of the work that needs only a floor under the largest norm.
+func (a *agentNorm) bound(z samples, floor float64) {
+	const largestGram = 128
+	a.norm, a.order = 0, 0
+	switch trace, order := z.squaredNorm(), min(z.rows, z.features); {
+	case trace <= floor:
+	case !(trace < 1e300):
+		a.norm = math.Inf(1)
+	case order > largestGram:
+		a.norm = z.lanczos()
+	default:
+		a.order, a.gram = order, slices.Grow(a.gram[:0], order*order)[:order*order]
+		if z.features <= z.rows {
+			clear(a.gram)
+			z.addGram(a.gram, nil)
+		} else {
+			if a.row == nil {
+				a.row = make([]float64, z.features)
+			}
+			z.rowGram(a.gram, a.row)
+		}
+		if a.below(floor) {
+			a.order = 0
+		}
+	}
+}
+
+// raise returns the greater of best and the agent's norm.
+func (a *agentNorm) raise(best float64) float64 {
+	if a.order > 0 && !math.IsInf(best, 1) && !a.below(best) {
+		a.norm = topEigenvalue(a.gram, a.order)
+	}
+	return max(best, a.norm)
+}
+
+// below reports whether x exceeds every eigenvalue of the Gram matrix G: just then is x·I - G positive definite.
+func (a *agentNorm) below(x float64) bool {
+	a.shifted = append(a.shifted[:0], a.gram...)
+	floats.Scale(-1, a.shifted)
+	addToDiagonal(a.shifted, a.order, x)
+	return cholesky(a.shifted, a.order)
 }
 
 // topEigenvalue returns the largest eigenvalue of a symmetric matrix, which it may overwrite.

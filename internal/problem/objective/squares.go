@@ -60,13 +60,17 @@ func (p *Problem) solveSquares(ctx context.Context) error {
 // and by how much that exceeded the minimum.
 func (p *Problem) refineSquares(x []float64, half triangle) (value, excess float64) {
 	z := p.samples()
-	sums := make([]exactSum, len(x))
-	var total exactSum
-	for j, label := range p.Data.Labels {
-		residual := z.exactDot(j, x).plus(-label).value()
-		total.add(residual * residual)
-		z.exactAddRow(sums, j, residual)
-	}
+	// A block's last sum is that of the squares.
+	sums := addExactly(byBlocks(z, 2*z.entries(), 2*len(x), func(first, end int) []exactSum {
+		sums := make([]exactSum, len(x)+1)
+		for j := first; j < end; j++ {
+			residual := z.exactDot(j, x).plus(-p.Data.Labels[j]).value()
+			sums[len(x)].add(residual * residual)
+			z.exactAddRow(sums, j, residual)
+		}
+		return sums
+	}))
+	sums, total := sums[:len(x)], sums[len(x)]
 	gradient, step := make([]float64, len(x)), make([]float64, len(x))
 	for k, sum := range sums {
 		gradient[k] = sum.plusProduct(p.ridge()/2, x[k]).value()
