@@ -37,7 +37,7 @@ func (s *study) tune(ctx context.Context) error {
 // that the paper's settings had. It keeps the settings of an earlier, equal search.
 func (s *study) tuneExperiment(ctx context.Context, r *sweptExperiment, methods int) error {
 	name := "tuned-" + r.name()
-	head := fmt.Sprintf("# Panel %s with each method at its best settings, tuned by apdperf %s on %d other seeds.\n# Remove this file to have 'apdperf paper --tuned' search again.\n\n",
+	head := fmt.Sprintf("# Panel %s with each method at its best settings, tuned by apdperf %s on up to %d other seeds.\n# Remove this file to have 'apdperf paper --tuned' search again.\n\n",
 		r.name(), version.String(), s.tuningSeeds) + r.casesTOML(s.data, s.Seeds)
 	start, err := spec.Parse([]byte(head+r.startingBlocks(s.data, methods)), "", "the tuned study", nil)
 	if err != nil {
@@ -77,10 +77,8 @@ func (e experiment) startingBlocks(data source, methods int) (text string) {
 }
 
 func (s *study) search(ctx context.Context, r *sweptExperiment, start *spec.Spec) (blocks string, err error) {
-	found, err := tune.Run(ctx, start, tune.Options{Seeds: s.tuningSeeds, Sweep: s.Sweep, Progress: func(done, total int, label string) {
-		if done < total {
-			s.Step(fmt.Sprintf("panel %s: tuning %s", r.name(), label))
-		}
+	found, err := tune.Run(ctx, start, tune.Options{Seeds: s.tuningSeeds, Sweep: s.Sweep, Started: func(_, _ int, label string) {
+		s.Step(fmt.Sprintf("panel %s: tuning %s", r.name(), label))
 	}})
 	if err != nil {
 		return "", err

@@ -1,109 +1,101 @@
 package tune
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/format"
-	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
-	"github.com/apdperf/apdperf/internal/sweep"
 )
 
 // Result is the tuned methods, measured on other seeds than they were tuned on.
 type Result struct {
 	// Spec has the cases that were measured, and a block for each tuned setting of each group.
 	Spec *spec.Spec
-	// Groups are the problem and graph settings, in the spec's order.
-	Groups      []Group
+	// Groups are in the spec's order.
+	Groups []Group
+	// TuningSeeds are those that some search used.
 	TuningSeeds []uint64
-	Runs        int // that the search made
-	// Caveats names each step that failed on the reporting seeds, and says if it was shortened on them.
+	Runs        int // that the searches made
+	// Caveats has a sentence for each search or measurement that was cut short,
+	// and for each step that failed on the reporting seeds.
 	Caveats []string
+	// Interrupted and OutOfTime say why the settings are only the best so far.
+	Interrupted, OutOfTime bool
 
 	searched map[string][]string // parameters' keys, by label
 }
 
-// Group is the tuned methods of one problem and graph setting.
+// Group is the tuned methods on the cases that differ only in their seed.
 type Group struct {
 	// Fields are the values that set the group apart from the others.
 	Fields []spec.Field
 	// Settings has one for each label, in the spec's order.
 	Settings []spec.Setting
-	// Spec is this group alone, with the reporting seeds and Settings.
-	Spec *spec.Spec
 
-	records [][]store.Record // by setting and seed
+	records [][]*store.Record // by setting and seed; nil where a run was not done
 }
 
-func (g *Group) prefix() string {
-	if len(g.Fields) == 0 {
-		return ""
-	}
-	return rank.Plain.Fields(g.Fields) + ": "
+// measured reports whether every setting has run on a reporting seed. A ranking
+// takes only such seeds, or else it would favour the runs that end soonest.
+func (g *Group) measured(seed int) bool {
+	return g.records != nil && !slices.ContainsFunc(g.records, func(bySeed []*store.Record) bool { return bySeed[seed] == nil })
 }
 
-// measure runs the tuned settings on the reporting seeds.
-func (g *Group) measure(ctx context.Context, e *evaluator, seeds []uint64, o sweep.Options) (err error) {
-	if g.Spec, err = e.spec.Derive(spec.UseSettings(g.Settings), spec.UseSeeds(seeds)); err != nil {
-		return err
-	}
-	g.records = nil
-	for range g.Settings {
-		g.records = append(g.records, make([]store.Record, len(seeds)))
-	}
-	return sweep.Each(ctx, g.Spec, o, func(run sweep.Run) error {
-		run.Fill(&g.records[run.SettingIndex][run.CaseIndex])
-		return nil
-	})
-}
-
-// shortenIfFailing shortens the step of setting j if it fails on half the reporting
-// seeds, by as little as gives a finite median. That is the only use that tuning
-// makes of those seeds, so it returns a note for the user whenever it does so.
-func (g *Group) shortenIfFailing(ctx context.Context, e *evaluator, j int, sp *space, found trial) (note string, err error) {
-	missed := 0
-	for _, record := range g.records[j] {
-		if record.Status != measure.Converged {
-			missed++
-		}
-	}
-	if !found.score.reaches || 2*missed < g.Spec.Seeds() {
-		return "", nil
-	}
-	reporting := *e
-	reporting.seeds = seedsOf(g.Spec)
-	shorter := sp.settings(ladder(found.point, 0.96, 0.5, ladderSteps))
-	scores, err := reporting.try(ctx, shorter, g.Spec.Seeds(), e.Iterations)
-	if err != nil {
-		return "", err
-	}
-	step := g.Settings[j].Fields()[:1]
-	note = fmt.Sprintf("%s%s: the tuned %s failed on %d of the %s reported", g.prefix(), g.Settings[j].Label,
-		rank.Plain.Fields(step), missed, format.Plural(g.Spec.Seeds(), "seed"))
-	i := slices.IndexFunc(scores, func(s score) bool { return s.reaches })
-	if i < 0 {
-		return note + ", and a shorter step did not help; raise seeds or iterations", nil
-	}
-	g.Settings[j] = shorter[i]
-	return note + fmt.Sprintf(", so it was shortened on those seeds to %v", shorter[i].Fields()[0].Value), nil
-}
-
-func (r *Result) assemble(s *spec.Spec, spaces []*space) (err error) {
-	r.searched = map[string][]string{}
-	for _, sp := range spaces {
-		r.searched[sp.base.Label] = sp.keys()
-	}
+// result gathers what the searches have found so far. It is nil if none has found anything.
+func (t *tuner) result(interrupted bool) (*Result, error) {
+	r := &Result{searched: map[string][]string{}, Interrupted: interrupted}
 	var settings []spec.Setting
-	for _, g := range r.Groups {
+	seedsUsed := 0
+	for _, g := range t.groups {
+		for _, s := range g.searches {
+			r.searched[s.space.base.Label] = s.space.keys()
+			r.Runs, seedsUsed = r.Runs+s.runs, max(seedsUsed, s.seedsUsed)
+		}
+		unfinished := g.unfinished()
+		r.OutOfTime = r.OutOfTime || unfinished != nil && !interrupted
+		g.Settings = g.settings()
+		r.Groups, r.Caveats = append(r.Groups, g.Group), slices.Concat(r.Caveats, unfinished, g.shortened)
 		settings = append(settings, g.Settings...)
 	}
-	r.Spec, err = s.Derive(spec.UseSettings(settings))
-	return err
+	if seedsUsed == 0 {
+		return nil, nil
+	}
+	r.TuningSeeds = t.groups[0].evaluator.tuning[:seedsUsed]
+	var err error
+	if r.Spec, err = t.spec.Derive(spec.UseSettings(settings)); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// unfinished has a sentence for each of the group's searches that was cut short, and for its measurement.
+func (g *group) unfinished() (sentences []string) {
+	for _, s := range g.searches {
+		switch best := s.best.score; {
+		case !s.found():
+			sentences = append(sentences, g.name(s)+": not tuned, so its setting is the spec's")
+		case s.cutShort && best.reaches:
+			sentences = append(sentences, fmt.Sprintf("%s: the search was cut short; its best so far takes about %s iterations on %s",
+				g.name(s), format.Plain.Count(rounded(best.slow)), format.Plural(best.seeds, "tuning seed")))
+		case s.cutShort:
+			sentences = append(sentences, g.name(s)+": the search was cut short before any setting had reached the tolerance")
+		}
+	}
+	measured := 0
+	for seed := range g.evaluator.reporting {
+		if g.measured(seed) {
+			measured++
+		}
+	}
+	if all := len(g.evaluator.reporting); measured < all {
+		sentences = append(sentences, fmt.Sprintf("%sthe settings were measured on %d of %s; sweep the tuned spec to rank them on all",
+			g.prefix(), measured, format.Plural(all, "seed")))
+	}
+	return sentences
 }
 
 // blocks writes the tuned settings, group by group.
@@ -137,9 +129,11 @@ func (r *Result) Ranking(by rank.By) (*rank.Ranking, error) {
 	}
 	for index, g := range r.Groups {
 		for j, records := range g.records {
-			place := places[g.Spec.Setting(j).TOML()]
+			place := places[g.Settings[j].TOML()]
 			for seed := range records {
-				ranking.Add(index*len(records)+seed, place, &records[seed])
+				if g.measured(seed) {
+					ranking.Add(index*len(records)+seed, place, records[seed])
+				}
 			}
 		}
 	}
@@ -153,6 +147,12 @@ func (r *Result) TOML(by rank.By) (string, error) {
 		return "", err
 	}
 	var head, text strings.Builder
+	switch {
+	case r.Interrupted:
+		head.WriteString("INTERRUPTED: these are only the best settings so far.\n")
+	case r.OutOfTime:
+		head.WriteString("OUT OF TIME: these are the best settings that were found within --time.\n")
+	}
 	fmt.Fprintf(&head, "Tuned on %s from %d up, and measured on the seeds below.\n",
 		format.Plural(len(r.TuningSeeds), "seed"), r.TuningSeeds[0])
 	for _, caveat := range r.Caveats {
@@ -162,7 +162,7 @@ func (r *Result) TOML(by rank.By) (string, error) {
 	if err := ranking.Write(&head, "text", false); err != nil {
 		return "", err
 	}
-	for line := range strings.Lines(head.String()) {
+	for line := range strings.Lines(strings.TrimSpace(head.String())) {
 		text.WriteString(strings.TrimSpace("# "+line) + "\n")
 	}
 	return text.String() + "\n" + r.Spec.CasesTOML() + r.blocks(), nil

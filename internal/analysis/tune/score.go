@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/apdperf/apdperf/internal/base/rng"
 )
 
 // outcome is one run of a candidate. The zero value is a run that failed.
 type outcome struct {
 	speed    float64 // 1/(1 + converged_at), or 0 if it missed
-	progress float64 // the logarithm of the factor by which the loss fell, or 0 if it did not
+	progress float64 // how far the logarithm of the loss fell towards the tolerance, from 0 to 1
 }
 
 // score judges a candidate as a ranking will on other seeds: by the median
@@ -23,7 +25,8 @@ type score struct {
 	reaches         bool // on most seeds
 	seeds, missed   int
 	speed, progress float64
-	slow            float64 // the iterations that all but the slowest converging seeds needed
+	// The iterations within which four fifths of the converging seeds, and all of them, converged.
+	slow, slowest float64
 }
 
 // scorer scores candidates for a given number of tuning and reporting seeds.
@@ -58,7 +61,7 @@ func (sc scorer) score(outcomes []outcome) score {
 	s.speed = sc.likelyMedian(speeds) * finite * math.Sqrt(1-failed)
 	s.progress = sc.likelyMedian(progress)
 	if s.reaches = failed < 0.5; s.reaches {
-		s.slow = 1 / speeds[s.missed+(s.seeds-s.missed)/5]
+		s.slow, s.slowest = 1/speeds[s.missed+(s.seeds-s.missed)/5], 1/speeds[s.missed]
 	}
 	return s
 }
@@ -75,8 +78,55 @@ func (sc scorer) likelyMedian(values []float64) float64 {
 	return sum / total
 }
 
+// regret estimates what more seeds could gain over the first candidate, as a
+// share of its speed or progress. It is a bootstrap: each sample of the seeds,
+// drawn with replacement, stands for what the seeds at large may be like, and
+// the gain is that of the sample's own winner. Seeds that agree give 0.
+func (sc scorer) regret(outcomes [][]outcome) float64 {
+	const samples = 64
+	seeds, random := len(outcomes[0]), rng.New(firstSeed, rng.Split)
+	merit := func(s score) float64 { return s.progress }
+	if sc.score(outcomes[0]).reaches {
+		merit = func(s score) float64 { return s.speed }
+	}
+	drawn, sample := make([]int, seeds), make([]outcome, seeds)
+	merits := make([]float64, len(outcomes))
+	var first, best float64
+	for range samples {
+		for i := range drawn {
+			drawn[i] = random.IntN(seeds)
+		}
+		for c := range outcomes {
+			for i, seed := range drawn {
+				sample[i] = outcomes[c][seed]
+			}
+			merits[c] = merit(sc.score(sample))
+		}
+		first, best = first+merits[0], best+slices.Max(merits)
+	}
+	return (best - first) / first
+}
+
+// disagreement is what the first candidate loses, as a share of its speed or else
+// its progress, against taking for each seed the candidate that is best on it.
+func disagreement(outcomes [][]outcome, bySpeed bool) float64 {
+	merit := func(o outcome) float64 { return o.progress }
+	if bySpeed {
+		merit = func(o outcome) float64 { return o.speed }
+	}
+	var first, best float64
+	for seed, o := range outcomes[0] {
+		top := 0.0
+		for c := range outcomes {
+			top = max(top, merit(outcomes[c][seed]))
+		}
+		first, best = first+merit(o), best+top
+	}
+	return (best - first) / first
+}
+
 // noProgress says that the loss rose or stood still on nearly all seeds.
-func (s score) noProgress() bool { return !s.reaches && s.progress < 1e-3 }
+func (s score) noProgress() bool { return !s.reaches && s.progress < 5e-5 }
 
 // compare puts the better score first.
 func (s score) compare(other score) int {

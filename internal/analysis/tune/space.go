@@ -144,14 +144,6 @@ func (sp *space) setting(p point) spec.Setting {
 	return s
 }
 
-func (sp *space) settings(points []point) []spec.Setting {
-	settings := make([]spec.Setting, len(points))
-	for i, p := range points {
-		settings[i] = sp.setting(p)
-	}
-	return settings
-}
-
 // keys lists the parameters that are searched, as a spec names them.
 func (sp *space) keys() (keys []string) {
 	for _, d := range sp.dimensions {

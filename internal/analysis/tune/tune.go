@@ -2,109 +2,148 @@
 // and measures them on the spec's. docs/tuning.md describes the search.
 //
 // A spec comes in, and a Result goes out: the tuned settings, as a spec, with
-// their ranking. Start at Run. A space says what may vary, a search proposes
-// candidates in it, an evaluator runs them and a scorer compares them.
+// their ranking. Start at Run. A space says what may vary. A search proposes
+// candidates in it and races them: an evaluator runs them, and a scorer compares
+// them. The schedule takes all the searches through their stages, and keeps the time.
 package tune
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
+	"sync"
+	"time"
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/sweep"
 )
 
 const (
-	// DefaultSeeds is how many seeds decide the step; earlier rounds use a few of them.
+	// DefaultSeeds is the most seeds that a search uses. Where they agree, it uses far fewer.
 	DefaultSeeds = 128
 	maxSeeds     = 10_000
 	// firstSeed is far from the seeds that specs count from 0.
 	firstSeed = 1_000_000
 	// reportSeeds replaces a spec's single seed, from which nothing could be concluded.
 	reportSeeds = 32
+	// keptBytes bounds the instances that are kept from one round to the next.
+	keptBytes = 256 << 20
 )
 
 // Options say how to tune. The zero value is ready for use.
 type Options struct {
-	Seeds     int     // how many to tune on; 0 for DefaultSeeds
+	Seeds     int     // the most to tune on; 0 for DefaultSeeds
 	Tolerance float64 // the loss to reach; 0 for the spec's, or else rank.DefaultLevel
+	// Deadline, unless zero, is when to stop. Only it makes the result depend on the machine's speed.
+	Deadline time.Time
 	// Sweep gives the workers and the ISA. Its Note also receives tuning's warnings.
 	Sweep sweep.Options
-	// Progress, if set, is called before each search, and with done == total after the last.
-	Progress func(done, total int, label string)
+
+	// Started is called as each search starts, with its number from 1, and Progress a
+	// few times a second. They may be nil. They and Sweep.Note are called one at a time.
+	Started  func(number, searches int, name string)
+	Progress func(Progress)
+
+	now func() time.Time // a test's clock
 }
 
-// Run tunes each labelled method of a spec, apart for each problem and graph setting.
+// tuner is one call of Run.
+type tuner struct {
+	spec   *spec.Spec
+	groups []*group
+	// announce tells the user that a search starts.
+	announce       func(name string)
+	typicalHorizon int // that of the last stage to finish
+}
+
+// Run tunes each labelled method of a spec, apart in each group of cases that
+// differ only in their seed. If ctx is cancelled after some setting has been
+// tried, Run returns the best so far together with ctx's error.
 func Run(ctx context.Context, s *spec.Spec, o Options) (*Result, error) {
 	s, err := o.complete(s)
 	if err != nil {
 		return nil, err
 	}
-	// Bad input in any group should show before the first search, not after some.
-	if _, err := sweep.Prepare(ctx, s, o.quiet()); err != nil {
+	o.serializeCallbacks()
+	sc := &schedule{deadline: o.Deadline, now: o.now, report: o.Progress}
+	t, err := newTuner(ctx, s, o, sc)
+	if err != nil {
 		return nil, err
 	}
-	spaces := readSpaces(s)
+	sc.tasks = t.tasks()
+	stopped := sc.run(ctx)
+	if stopped != nil && ctx.Err() == nil {
+		return nil, stopped
+	}
+	r, err := t.result(stopped != nil)
+	if r == nil && err == nil && stopped == nil {
+		err = fault.Input("--time: the time ran out before any setting had been tried; give more")
+	}
+	return r, cmp.Or(err, stopped)
+}
+
+func newTuner(ctx context.Context, s *spec.Spec, o Options, sc *schedule) (*tuner, error) {
+	// Bad input in any group should show before the first search, not after some.
+	if _, err := sweep.Prepare(ctx, s, o.Sweep); err != nil {
+		return nil, err
+	}
+	spaces, seeds := readSpaces(s), unusedSeeds(s, o.Seeds)
 	for _, sp := range spaces {
 		if note := sp.heldNote(); note != "" {
 			o.Sweep.Note(note)
 		}
 	}
-	r := &Result{TuningSeeds: unusedSeeds(s, o.Seeds)}
-	groups := s.Cases() / s.Seeds()
-	for index := range groups {
-		if err := r.tuneGroup(ctx, s, index, spaces, o); err != nil {
+	t, started := &tuner{spec: s, typicalHorizon: 2 * firstHorizon}, 0
+	t.announce = func(name string) {
+		started++
+		o.Started(started, len(t.groups)*len(spaces), name)
+	}
+	for index := range s.Cases() / s.Seeds() {
+		e, err := sweep.Await(ctx, func() (*evaluator, error) { return newEvaluator(s, index, seeds, o.Sweep, sc) })
+		if err != nil {
 			return nil, err
 		}
+		g := &group{Group: Group{Fields: distinctiveFields(s, index)}, evaluator: e}
+		for _, sp := range spaces {
+			g.searches = append(g.searches, newSearch(e, sp))
+		}
+		t.groups = append(t.groups, g)
 	}
-	o.Progress(groups*len(spaces), groups*len(spaces), "")
-	return r, r.assemble(s, spaces)
+	return t, nil
 }
 
-func (r *Result) tuneGroup(ctx context.Context, s *spec.Spec, index int, spaces []*space, o Options) error {
-	g := Group{Fields: distinctiveFields(s, index)}
-	e, err := newEvaluator(ctx, s, s.Case(index*s.Seeds()), r.TuningSeeds, o.quiet())
-	if err != nil {
-		return err
-	}
-	found := make([]trial, len(spaces))
-	for i, sp := range spaces {
-		name := g.prefix() + sp.base.Label
-		o.Progress(index*len(spaces)+i, s.Cases()/s.Seeds()*len(spaces), name)
-		if found[i], err = newSearch(e, sp).run(ctx); err != nil {
-			return fmt.Errorf("tuning %s: %w", name, err)
-		}
-		g.Settings = append(g.Settings, sp.setting(found[i].point))
-		for _, note := range sp.warnings(found[i], e.Case) {
-			o.Sweep.Note(name + ": " + note)
+// serializeCallbacks replaces the callbacks with ones that are never nil, and that any goroutine may call.
+func (o *Options) serializeCallbacks() {
+	var turn sync.Mutex
+	call := func(given bool, f func()) {
+		turn.Lock()
+		defer turn.Unlock()
+		if given {
+			f()
 		}
 	}
-	if err := g.measure(ctx, e, seedsOf(s), o.Sweep); err != nil {
-		return err
+	user, said := *o, map[string]bool{}
+	o.Started = func(number, searches int, name string) {
+		call(user.Started != nil, func() { user.Started(number, searches, name) })
 	}
-	known := len(r.Caveats)
-	for i, sp := range spaces {
-		note, err := g.shortenIfFailing(ctx, e, i, sp, found[i])
-		if err != nil {
-			return err
-		}
-		if note != "" {
-			r.Caveats = append(r.Caveats, note)
-			o.Sweep.Note(note)
-		}
+	o.Progress = func(p Progress) { call(user.Progress != nil, func() { user.Progress(p) }) }
+	o.Sweep.Note = func(text string) {
+		call(user.Sweep.Note != nil, func() {
+			if !said[text] { // every group would repeat what is said of the data
+				said[text] = true
+				user.Sweep.Note(text)
+			}
+		})
 	}
-	if len(r.Caveats) > known {
-		if err := g.measure(ctx, e, seedsOf(s), o.Sweep); err != nil {
-			return err
-		}
+	if o.Sweep.Builder == nil {
+		o.Sweep.Builder = &instance.Builder{Note: o.Sweep.Note, SetUp: o.Sweep.SetUp, Workers: o.Sweep.Workers, KeepBytes: min(keptBytes, host.Memory()/16)}
 	}
-	r.Groups, r.Runs = append(r.Groups, g), r.Runs+e.runs
-	return nil
 }
 
 // complete fills in the defaults, and returns the spec with a tolerance and enough seeds.
@@ -118,18 +157,8 @@ func (o *Options) complete(s *spec.Spec) (*spec.Spec, error) {
 	if !(o.Tolerance >= 0) || math.IsInf(o.Tolerance, 1) {
 		return nil, fault.Input("--tolerance: %g is not a level of loss; give a number above 0, such as 1e-8", o.Tolerance)
 	}
-	if o.Progress == nil {
-		o.Progress = func(int, int, string) {}
-	}
-	if o.Sweep.Builder == nil {
-		o.Sweep.Builder = new(instance.Builder)
-	}
-	say, said := o.Sweep.Note, map[string]bool{}
-	o.Sweep.Note = func(text string) { // every group would repeat what is said of the data
-		if say != nil && !said[text] {
-			said[text] = true
-			say(text)
-		}
+	if o.now == nil {
+		o.now = time.Now
 	}
 
 	var sets []string
@@ -146,13 +175,6 @@ func (o *Options) complete(s *spec.Spec) (*spec.Spec, error) {
 		sets = append(sets, fmt.Sprintf("seeds=%d", reportSeeds))
 	}
 	return s.With(sets...)
-}
-
-// quiet is for the search's own sweeps.
-func (o *Options) quiet() sweep.Options {
-	quiet := o.Sweep
-	quiet.Note, quiet.Progress = nil, nil
-	return quiet
 }
 
 func seedsOf(s *spec.Spec) []uint64 {

@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,7 +9,9 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/fault"
@@ -80,6 +83,16 @@ func sweepMedians(t *testing.T, s *spec.Spec) map[string]float64 {
 	return best
 }
 
+// groupSpec is one group's cases with its own settings.
+func groupSpec(t *testing.T, r *Result, i int) *spec.Spec {
+	t.Helper()
+	s, err := r.Spec.Derive(spec.OnlyCase(r.Spec.Case(i*r.Spec.Seeds())), spec.UseSeeds(seedsOf(r.Spec)), spec.UseSettings(r.Groups[i].Settings))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
 // The grid has the advantage: it picks its best on the seeds on which both are measured.
 func TestComesWithinATenthOfADenseGrid(t *testing.T) {
 	const head = "iterations = 2500\nseeds = 32\ntolerance = 1e-8\ntrace.at = [0]\ndata.condition = 30\n" // the paper's shape
@@ -126,7 +139,7 @@ func TestEachGroupHasItsOwnSettings(t *testing.T) {
 		t.Fatalf("a denser graph allows a longer step:\n%s", r.blocks())
 	}
 	for i, want := range medians(t, r) {
-		if got := sweepMedians(t, r.Groups[i].Spec); !reflect.DeepEqual(got, want) {
+		if got := sweepMedians(t, groupSpec(t, r, i)); !reflect.DeepEqual(got, want) {
 			t.Errorf("group %d gives %v alone, and %v in the ranking", i, got, want)
 		}
 	}
@@ -202,12 +215,115 @@ func TestAStepIsChargedForItsRisk(t *testing.T) {
 	}
 }
 
+func TestRegretIsWhatOtherSeedsCouldGain(t *testing.T) {
+	seeds := func(iterations ...float64) (outcomes []outcome) {
+		for _, n := range iterations {
+			outcomes = append(outcomes, outcome{speed: 1 / n})
+		}
+		return outcomes
+	}
+	never, sc := math.Inf(1), newScorer(128, 32)
+	if r := sc.regret([][]outcome{seeds(100, 300, 200, 150), seeds(101, 303, 202, 151), seeds(never, never, never, never)}); r != 0 {
+		t.Errorf("one candidate wins on every seed, yet the regret is %g", r)
+	}
+	if r := sc.regret([][]outcome{seeds(100, 100, 100, 100), seeds(60, 60, never, 60)}); r < 0.1 || r > 0.67 {
+		t.Errorf("the rival would be two thirds faster if its failure were rare, yet the regret is %g", r)
+	}
+}
+
+func TestSeedsAreAddedOnlyWhereTheyDisagree(t *testing.T) {
+	const methods = "[[method]]\nname = ['push-diging', 'apd-sc']\n"
+	// Many samples on a fixed graph make the seeds alike. A random graph moves the edge of stability.
+	alike, _ := tuned(t, small+"graph.kind = 'exponential'\ndata.samples_per_agent = 1000\n"+methods, Options{})
+	if len(alike.TuningSeeds) > 16 || alike.Runs > 3000 {
+		t.Errorf("seeds that agree took %d runs on %d seeds", alike.Runs, len(alike.TuningSeeds))
+	}
+	unlike, _ := tuned(t, "iterations = 4000\nseeds = 2\ndata.condition = 10\n[[method]]\nname = 'push-diging'\n", Options{})
+	if len(unlike.TuningSeeds) < 64 {
+		t.Errorf("seeds that disagree took only %d seeds", len(unlike.TuningSeeds))
+	}
+}
+
+func TestAnInterruptedSearchGivesItsBestSoFar(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	s := parse(t, small+"[[method]]\nname = ['push-pull', 'apd']\neta_l = 1e-6\n")
+	r, err := Run(ctx, s, Options{Started: func(number, _ int, _ string) {
+		if number == 2 {
+			cancel()
+		}
+	}})
+	if r == nil || !errors.Is(err, context.Canceled) {
+		t.Fatalf("got %v, %v", r, err)
+	}
+	printed, err := r.TOML(rank.Iterations)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"# INTERRUPTED", "push-pull: the search was cut short", "apd: not tuned", "measured on 0 of 9 seeds"} {
+		if !strings.Contains(printed, want) {
+			t.Errorf("no %q in\n%s", want, printed)
+		}
+	}
+	if got := sweepMedians(t, parse(t, printed)); math.IsInf(got["push-pull"], 1) || !math.IsInf(got["apd"], 1) {
+		t.Errorf("only push-pull should have a step that converges: %v", got)
+	}
+}
+
+// tickingClock moves on by a minute whenever it is read, so each sweep takes a few.
+func tickingClock() func() time.Time {
+	var minutes atomic.Int64
+	return func() time.Time { return time.Unix(60*minutes.Add(1), 0) }
+}
+
+func TestABudgetIsSharedAmongMethodsAndGroups(t *testing.T) {
+	text := small + "graph.extra_links = [5, 30]\n[[method]]\nname = ['apd-sc', 'push-pull']\neta_l = 1e-6\n"
+	var reports []Progress
+	free := Options{Seeds: 8, now: tickingClock(), Progress: func(p Progress) { reports = append(reports, p) }}
+	whole, _ := tuned(t, text, free)
+	needed := free.now().Unix()
+	if last := reports[len(reports)-1]; reports[1].Left <= 0 || reports[1].Fraction > 0.2 || last.Fraction < 0.9 || last.Left > reports[len(reports)/2].Left ||
+		!slices.IsSortedFunc(reports, func(a, b Progress) int { return cmp.Compare(a.Fraction, b.Fraction) }) {
+		t.Errorf("progress went %+v", reports)
+	}
+
+	if ample, _ := tuned(t, text, Options{Seeds: 8, now: tickingClock(), Deadline: time.Unix(20*needed, 0)}); ample.OutOfTime || ample.blocks() != whole.blocks() {
+		t.Errorf("an ample budget gives%s\nand none%s", ample.blocks(), whole.blocks())
+	}
+	tight := Options{Seeds: 8, now: tickingClock(), Deadline: time.Unix(needed*2/3, 0)}
+	r, _ := tuned(t, text, tight)
+	if ended := tight.now(); !r.OutOfTime || r.Runs >= whole.Runs || ended.After(tight.Deadline.Add(5*time.Minute)) {
+		t.Errorf("%d of %d runs were made by %v, for a deadline of %v", r.Runs, whole.Runs, ended, tight.Deadline)
+	}
+	for i, want := range medians(t, whole) {
+		for label, got := range sweepMedians(t, groupSpec(t, r, i)) {
+			if !(got < 2*want[label]) {
+				t.Errorf("group %d, %s: %g iterations with less time, and %g with all it needs", i, label, got, want[label])
+			}
+		}
+	}
+}
+
+func TestLaterTasksKeepTheirShareOfTheTime(t *testing.T) {
+	work := func(x float64) func() float64 { return func() float64 { return x } }
+	// At a second for each unit of work, these need 60, 30 and 10 seconds.
+	sc := schedule{done: 5, busy: 5 * time.Second, tasks: []task{
+		{expected: work(60), priority: 1}, {}, {expected: work(30), priority: 1}, {expected: work(10), priority: 6},
+	}}
+	for left, want := range map[time.Duration]time.Duration{1000: 1000 - 60 - 20, 100: 100 - 20 - 20, 10: 10 - 2 - 4} {
+		if got := sc.allowance(left * time.Second).Round(time.Millisecond); got != want*time.Second {
+			t.Errorf("of %d s the first task may use %v, want %d s", left, got, want)
+		}
+	}
+}
+
 func TestRefusalsAndInterruption(t *testing.T) {
 	const gd = "[[method]]\nname = 'gd'\n"
 	for text, o := range map[string]Options{
 		"tolerance = [0, 1e-6]\n" + gd: {},
 		"[[method]]\nname = 'nids'\n":  {},
 		gd:                             {Seeds: -1},
+		" " + gd:                       {Deadline: time.Unix(1, 0)},
 		"\n" + gd:                      {Tolerance: math.NaN()},
 	} {
 		if _, err := Run(t.Context(), parse(t, text), o); !fault.IsInput(err) {
@@ -216,7 +332,7 @@ func TestRefusalsAndInterruption(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	if _, err := Run(ctx, parse(t, gd), Options{Progress: func(int, int, string) { cancel() }}); !errors.Is(err, context.Canceled) {
-		t.Errorf("got %v", err)
+	if r, err := Run(ctx, parse(t, gd), Options{Started: func(int, int, string) { cancel() }}); r != nil || !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v, %v", r, err)
 	}
 }
