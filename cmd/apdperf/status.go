@@ -74,6 +74,9 @@ func printStatus(cmd *cobra.Command, dir string) (store.Progress, error) {
 	} else if progress.Partial() && !slices.ContainsFunc(tasks, slurm.Task.Active) {
 		fmt.Fprintln(cmd.ErrOrStderr(), "No task is queued or running. Submitting again does only the missing runs.")
 	}
+	if i := slices.IndexFunc(tasks, func(t slurm.Task) bool { return t.State == "STOPPED" }); i >= 0 {
+		fmt.Fprintf(cmd.ErrOrStderr(), "A STOPPED task keeps its CPUs and waits: 'scancel --batch --signal=CONT %s' lets it go on.\n", tasks[i].JobID)
+	}
 	return progress, nil
 }
 
@@ -147,10 +150,15 @@ func printFailedTasks(w io.Writer, tasks []slurm.Task) {
 			fallthrough
 		case logs > shownLogs:
 			fmt.Fprintf(w, "  shard %d, %s: %s\n", t.Shard, t.State, t.Log)
+		case tail == nil && t.OtherLog != "":
+			fmt.Fprintf(w, "\nShard %d, %s, wrote nothing to %s: see %s, or can its node not write there?\n", t.Shard, t.State, t.Log, t.OtherLog)
 		case tail == nil:
 			fmt.Fprintf(w, "\nShard %d, %s, wrote nothing to %s: can its node reach that folder?\n", t.Shard, t.State, t.Log)
 		default:
 			fmt.Fprintf(w, "\nShard %d, %s: %s ends\n  %s\n", t.Shard, t.State, t.Log, strings.Join(tail, "\n  "))
+			if t.OtherLog != "" {
+				fmt.Fprintf(w, "Slurm's own messages are in %s.\n", t.OtherLog)
+			}
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -128,6 +129,14 @@ func awaitTasks(cmd *cobra.Command, dir string) error {
 		return fmt.Errorf("the tasks have ended with %s missing; their logs say why", format.Plural(progress.Missing(), "run"))
 	}
 	return err
+}
+
+// copyMessagesToLog lets status find a task's messages, wherever sbatch was told to send them.
+func copyMessagesToLog(cmd *cobra.Command, frozenPath string) {
+	if log := slurm.OpenLog(frozenPath); log != nil { // open until the process ends
+		cmd.Root().SetErr(io.MultiWriter(cmd.ErrOrStderr(), log))
+		_ = debug.SetCrashOutput(log, debug.CrashOptions{}) // a crash is in the other log anyway
+	}
 }
 
 // sweepAsTask is the sweep that a Slurm job's script runs, on the spec frozen at path.

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/apdperf/apdperf/internal/base/shell"
 	"github.com/apdperf/apdperf/internal/dev/testenv"
 )
 
@@ -93,6 +94,16 @@ func (c cluster) await(command string) {
 	c.run(0, fmt.Sprintf(`end=$(($(date +%%s) + 90)); while [ $(date +%%s) -lt $end ]; do if %s; then exit; fi; sleep 0.05; done; squeue; exit 1`, command))
 }
 
+// standIn returns the start of a command line on which a script replaces one of Slurm's programs, known to it as $real.
+func (c cluster) standIn(program, script string) string {
+	bin := c.TempDir()
+	text := fmt.Sprintf("#!/bin/sh\nreal=%s\n%s\n", testenv.Program(c, program), script)
+	if err := os.WriteFile(filepath.Join(bin, program), []byte(text), 0o777); err != nil {
+		c.Fatal(err)
+	}
+	return "PATH=" + shell.Word(bin) + `:"$PATH" `
+}
+
 const (
 	idle    = `[ -z "$(squeue -h)" ]`
 	release = `scontrol release $(squeue -h -o %F | sort -u)`
@@ -153,6 +164,62 @@ func TestSlurm(t *testing.T) {
 		c.run(0, "apdperf submit study.toml --shards 1 --wait", "complete: 20 of 20")
 	})
 
+	t.Run("a failure shows its log wherever that goes", func(t *testing.T) {
+		c := slurm.in(t, "logs")
+		c.write("start.csv", strings.Repeat("1,2,3,4\n", 50))
+		c.write("study.toml", "start.file = 'start.csv'\n"+clusterStudy)
+		const submit = "apdperf submit study.toml --shards 1 --out "
+		c.run(0, submit+"a -- --hold --error=a-%j.err")
+		c.run(0, submit+"b -- --hold -o b.out")
+		c.run(0, "SBATCH_ERROR=c.err "+submit+"c -- --hold")
+		c.run(0, submit+"d -- --hold --output=absent/d.out")
+		c.write("start.csv", strings.Repeat("4,3,2,1\n", 50))
+		c.run(0, release)
+		c.await(idle)
+		for dir, log := range map[string]string{"a": "a-%j.err", "b": "b.out", "c": "c.err"} {
+			c.run(0, "apdperf status "+dir, "start.csv has changed", log)
+			c.run(0, "cat "+strings.Replace(log, "%j", "*", 1), "start.csv has changed")
+		}
+		c.run(0, "apdperf status d", "absent/d.out")
+	})
+
+	t.Run("no queued job goes unrecorded", func(t *testing.T) {
+		c := slurm.in(t, "lost")
+		c.write("study.toml", clusterStudy)
+		const submit = "apdperf submit study.toml --shards 2 -- --hold"
+		for _, way := range []struct {
+			status  int
+			command string
+		}{
+			{0, submit + " --quiet"},
+			{0, "SBATCH_WAIT=1 " + submit},
+			{0, c.standIn("sbatch", `"$real" "$@" >/dev/null`) + submit},
+			{0, c.standIn("sbatch", `"$real" "$@" >/dev/null; echo 'Socket timed out on send/recv operation' >&2; exit 1`) + submit},
+			{137, c.standIn("sbatch", `"$real" "$@" >/dev/null; kill -9 $PPID`) + submit + "; exit $?"},
+			{130, c.standIn("sbatch", `kill -INT -$PPID; exec "$real" "$@"`) + "setsid -w " + submit},
+		} {
+			// The last round's job, cancelled, had a script of the same path.
+			c.run(way.status, "rm -rf results; "+way.command)
+			c.run(0, "SQUEUE_PARTITION=other SLURM_CLUSTERS=other apdperf status results/study", "PENDING (JobHeldUser) 0-1")
+			c.run(0, submit+" && test -s results/study/slurm/1/study.toml", "not submitted again: shards 0-1")
+			c.run(0, `test "$(squeue -h -r | wc -l)" = 2 && scancel --me`)
+		}
+		c.run(1, c.standIn("sbatch", `echo 'Socket timed out on send/recv operation' >&2; exit 1`)+submit, "cannot tell whether sbatch queued shards 0-1")
+		c.run(0, submit+" && scancel --me", "Submitted job")
+	})
+
+	t.Run("limits of accounts and of other clusters", func(t *testing.T) {
+		// Both need Slurm's database, so stand-ins give the answers that Slurm gives with one.
+		c := slurm.in(t, "limits")
+		c.write("study.toml", clusterStudy)
+		const submit = "apdperf submit study.toml --shards 3 "
+		c.run(1, c.standIn("sbatch", `echo 'sbatch: error: AssocMaxSubmitJobLimit' >&2; exit 1`)+submit, "nothing was submitted", "3 tasks counts as one", "fewer --shards")
+		north := c.standIn("scontrol", `[ "$1" = --clusters=north ] && echo 'MaxArraySize = 2' || echo 'MaxArraySize = 9'`)
+		for _, command := range []string{submit + "--dry-run -- --clusters=north", submit + "--dry-run -- -M south,north", "SBATCH_CLUSTERS=north " + submit + "--dry-run"} {
+			c.run(0, north+command, "--array=0-1 ", "job.sh 2")
+		}
+	})
+
 	t.Run("stopped tasks are submitted again", func(t *testing.T) {
 		c := slurm.in(t, "plain")
 		c.write("study.toml", "seeds = 90\niterations = 50\ntrace.points = 4\n[[method]]\nname = 'apd'")
@@ -163,7 +230,15 @@ func TestSlurm(t *testing.T) {
 		// The second is what Slurm sends before the time limit.
 		for task, stop := range []string{"scancel", "scancel --batch --signal=TERM"} {
 			c.run(0, fmt.Sprintf("scontrol release %s_%d", job, task))
-			c.await(fmt.Sprintf("ls out/journals/*.journal 2>/dev/null && %s %s_%d", stop, job, task))
+			c.await("ls out/journals/*.journal 2>/dev/null")
+			if task == 0 { // SIGSTOP only pauses it
+				c.run(0, "scancel --batch --signal=STOP "+job+"_0")
+				c.await("squeue -h -o %T | grep STOPPED")
+				c.run(0, "apdperf status out", "STOPPED 0", "--signal=CONT")
+				c.run(0, submit, "not submitted again: shards 0-2")
+				c.run(0, "scancel --batch --signal=CONT "+job+"_0")
+			}
+			c.run(0, fmt.Sprintf("%s %s_%d", stop, job, task))
 			c.await(fmt.Sprintf(`grep -q interrupted out/slurm/1/%s_%d.log && [ -z "$(squeue -h -t R,CG)" ]`, job, task))
 		}
 		c.run(0, "scontrol release "+job+"_2")

@@ -71,6 +71,9 @@ func newSweepCommand() *cobra.Command {
 		ValidArgsFunction: cobra.FixedCompletions([]string{"toml"}, cobra.ShellCompDirectiveFilterFileExt),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			alloc.WarmHeap()
+			if frozen {
+				copyMessagesToLog(cmd, args[0])
+			}
 			options, err := machine.options()
 			if err != nil {
 				return err

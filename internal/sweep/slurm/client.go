@@ -12,7 +12,6 @@ import (
 	"os"
 	"os/exec"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 )
@@ -23,13 +22,13 @@ const commandTimeout = 2 * time.Minute
 // errNoSlurm means that Slurm's commands are not installed.
 var errNoSlurm = errors.New("the commands of Slurm are not on the PATH")
 
-// runCommand runs one of Slurm's commands and returns what it printed.
+// runCommand runs one of Slurm's commands and returns what it printed, even if it failed.
 func runCommand(ctx context.Context, name string, args ...string) (string, error) {
 	limited, cancel := context.WithTimeout(ctx, commandTimeout)
 	defer cancel()
 	cmd := exec.CommandContext(limited, name, args...)
-	// A user's SQUEUE_PARTITION and the like would hide jobs.
-	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "SQUEUE_") })
+	cmd.Env = environmentFor(name)
+	shieldFromCtrlC(cmd)
 	cmd.WaitDelay = time.Second
 	var stderr bytes.Buffer
 	cmd.Stderr = &stderr
@@ -41,109 +40,42 @@ func runCommand(ctx context.Context, name string, args ...string) (string, error
 		return "", ctx.Err()
 	case errors.Is(err, exec.ErrNotFound):
 		return "", errNoSlurm
+	case limited.Err() != nil:
+		return string(out), fmt.Errorf("%s timed out after %v %s", name, commandTimeout, strings.TrimSpace(stderr.String()))
 	case stderr.Len() > 0:
-		return "", errors.New(strings.TrimSpace(stderr.String()))
+		return string(out), errors.New(strings.TrimSpace(stderr.String()))
 	}
-	return "", fmt.Errorf("%s: %w", name, err)
+	return string(out), fmt.Errorf("%s: %w", name, err)
 }
 
-// arrayLimits are a cluster's bounds on one job array.
-type arrayLimits struct {
-	indices int // MaxArraySize: every index lies below it, and 0 forbids arrays
-	tasks   int // max_array_tasks
+// environmentFor leaves out the user's variables that would mislead apdperf.
+func environmentFor(command string) []string {
+	// The first would hide jobs from a query, and the second send it to another cluster.
+	unwanted := []string{"SQUEUE_", "SLURM_CLUSTERS="}
+	if command == "sbatch" {
+		unwanted = []string{"SBATCH_WAIT="} // it would not return until the job had ended
+	}
+	return slices.DeleteFunc(os.Environ(), func(variable string) bool {
+		return slices.ContainsFunc(unwanted, func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
+	})
 }
 
-// defaultLimits are Slurm's own.
-var defaultLimits = arrayLimits{1001, 1001}
-
-// parseLimits reads the output of "scontrol show config".
-func parseLimits(config string) arrayLimits {
-	limits, tasks := defaultLimits, 0
-	for line := range strings.Lines(config) {
-		key, value, _ := strings.Cut(line, "=")
-		switch value = strings.TrimSpace(value); strings.TrimSpace(key) {
-		case "MaxArraySize":
-			if n, err := strconv.Atoi(value); err == nil {
-				limits.indices = n
-			}
-		case "SchedulerParameters":
-			for option := range strings.SplitSeq(value, ",") {
-				if n, ok := strings.CutPrefix(option, "max_array_tasks="); ok {
-					tasks, _ = strconv.Atoi(n)
-				}
-			}
-		}
+// query runs squeue or scontrol on a cluster; "" is the local one.
+func query(ctx context.Context, cluster, name string, args ...string) (string, error) {
+	if cluster != "" {
+		args = append([]string{"--clusters=" + cluster}, args...)
 	}
-	if limits.tasks = limits.indices; tasks > 0 {
-		limits.tasks = tasks
-	}
-	return limits
+	return runCommand(ctx, name, args...)
 }
 
-// An Array is one call of sbatch. Its task i does shard Offset + i, so that a
-// sweep may have more shards than the cluster has array indices.
-type Array struct {
-	JobID   string `json:"job"`
-	Cluster string `json:"cluster,omitempty"`
-	Offset  int    `json:"offset"`
-	Tasks   []int  `json:"tasks"`
-}
-
-// Shards lists what the array's tasks do.
-func (a Array) Shards() []int {
-	shards := make([]int, len(a.Tasks))
-	for i, task := range a.Tasks {
-		shards[i] = a.Offset + task
+// listClusters expands a value of --clusters. The local cluster is listed as "".
+func listClusters(ctx context.Context, value string) ([]string, error) {
+	if !strings.EqualFold(value, "all") {
+		return strings.Split(value, ","), nil
 	}
-	return shards
-}
-
-// split packs rising shards into as few arrays as the limits allow.
-func split(shards []int, limits arrayLimits) []Array {
-	var arrays []Array
-	for _, shard := range shards {
-		offset := shard - shard%limits.indices
-		if n := len(arrays); n == 0 || arrays[n-1].Offset != offset || len(arrays[n-1].Tasks) == limits.tasks {
-			arrays = append(arrays, Array{Offset: offset})
-		}
-		last := &arrays[len(arrays)-1]
-		last.Tasks = append(last.Tasks, shard-offset)
+	out, err := runCommand(ctx, "sacctmgr", "--noheader", "--parsable2", "show", "clusters", "format=cluster")
+	if err != nil {
+		return nil, fmt.Errorf("cannot list the clusters for --clusters=all, so name them: %w", err)
 	}
-	return arrays
-}
-
-// Ranges formats rising numbers as --array takes them: "0-3,7".
-func Ranges(numbers []int) string {
-	var items []string
-	for i := 0; i < len(numbers); i++ {
-		item := strconv.Itoa(numbers[i])
-		first := i
-		for i+1 < len(numbers) && numbers[i+1] == numbers[i]+1 {
-			i++
-		}
-		if i > first {
-			item += "-" + strconv.Itoa(numbers[i])
-		}
-		items = append(items, item)
-	}
-	return strings.Join(items, ",")
-}
-
-// inRanges reports whether an expression such as "0-8:2,11%4" holds n.
-func inRanges(expression string, n int) bool {
-	expression, _, _ = strings.Cut(expression, "%")
-	for item := range strings.SplitSeq(expression, ",") {
-		span, stride, _ := strings.Cut(item, ":")
-		from, to, isRange := strings.Cut(span, "-")
-		if !isRange {
-			to = from
-		}
-		low, lowErr := strconv.Atoi(from)
-		high, highErr := strconv.Atoi(to)
-		step, _ := strconv.Atoi(stride)
-		if lowErr == nil && highErr == nil && low <= n && n <= high && (n-low)%max(step, 1) == 0 {
-			return true
-		}
-	}
-	return false
+	return strings.Fields(out), nil
 }

@@ -4,7 +4,10 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
+
+	"github.com/apdperf/apdperf/internal/base/fault"
 )
 
 func TestArraysKeepWithinTheClustersLimits(t *testing.T) {
@@ -70,7 +73,36 @@ func TestTasksThatSlurmHasForgotten(t *testing.T) {
 	}
 	got := fmt.Sprintln(s.stateFromFiles(Task{Shard: 0}, false), s.stateFromFiles(Task{Shard: 1, Log: log}, true), s.stateFromFiles(Task{Shard: 1, Log: log}, false),
 		s.stateFromFiles(Task{Shard: 2}, true), Task{Log: log}.LogTail(2))
-	if want := "COMPLETED STOPPED UNKNOWN NOT_STARTED [two three]\n"; got != want {
+	if want := "COMPLETED UNFINISHED UNKNOWN NOT_STARTED [two three]\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestSbatchOptionsAreReadAsSbatchReadsThem(t *testing.T) {
+	o := Options{Shards: 1, Sbatch: strings.Fields("-HQ --qui -vMnorth --err e.log -J W --comment wait --wait-all-nodes=1 --time-min 5 -koff")}
+	got := fmt.Sprint(o.check(), o.sbatchWords(), o.clusters(), " ", o.otherLog(), " ", o.warningSeconds())
+	if want := "<nil> [-H -v -Mnorth --err e.log -J W --comment wait --wait-all-nodes=1 --time-min 5 -koff]north e.log 60"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	for _, args := range []string{"-W", "-HW", "--wait", "--arr=1-2", "-Ha1", "--test", "--help", "-V", "--hold other.sh", "-p main : -n 2", "-- x"} {
+		if err := (Options{Shards: 1, Sbatch: strings.Fields(args)}).check(); !fault.IsInput(err) {
+			t.Errorf("%s: got %v", args, err)
+		}
+	}
+}
+
+func TestOnlyStatesThatATaskNeverLeavesAreEnded(t *testing.T) {
+	for _, state := range strings.Fields("PENDING RUNNING STOPPED SUSPENDED CONFIGURING COMPLETING RESIZING SIGNALING STAGE_OUT SPECIAL_EXIT REQUEUED REQUEUE_HOLD REQUEUE_FED RESV_DEL_HOLD") {
+		if task := (Task{State: state}); !task.Active() || task.Failed() {
+			t.Errorf("%s counts as ended", state)
+		}
+	}
+}
+
+func TestJobIDAmongNotices(t *testing.T) {
+	for out, want := range map[string]string{"12\n": "12 ", "Quota: 93\n12;north\n": "12 north", "Submitted batch job 12 on cluster north\n": "12 north", "": " "} {
+		if id, cluster := parseJobID(out); id+" "+cluster != want {
+			t.Errorf("%q: got %q and %q", out, id, cluster)
+		}
 	}
 }

@@ -30,6 +30,10 @@ type record struct {
 	Shards int               `json:"shards"`
 	Inputs map[string]string `json:"inputs"`
 	Arrays []Array           `json:"arrays"`
+	// Unconfirmed is set while sbatch is being called, and stays if its answer never came.
+	Unconfirmed *unconfirmed `json:"unconfirmed,omitempty"`
+	// OtherLog is the user's --error or --output.
+	OtherLog string `json:"other_log,omitempty"`
 
 	number int
 	folder string
@@ -106,6 +110,23 @@ func CheckFrozen(path string, s *spec.Spec) error {
 		}
 	}
 	return nil
+}
+
+func logPath(folder, jobID, index string) string {
+	return filepath.Join(folder, jobID+"_"+index+".log")
+}
+
+// OpenLog opens the log in which status looks for this task's messages. It returns
+// nil if stderr goes there already, as it does unless sbatch was told otherwise.
+func OpenLog(frozenPath string) *os.File {
+	jobID, index := os.Getenv("SLURM_ARRAY_JOB_ID"), os.Getenv("SLURM_ARRAY_TASK_ID")
+	path := logPath(filepath.Dir(frozenPath), jobID, index)
+	usual, _ := os.Stat(path) // SameFile is false of a missing file
+	if stderr, _ := os.Stderr.Stat(); jobID == "" || os.SameFile(usual, stderr) {
+		return nil
+	}
+	log, _ := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666) // the task can do without
+	return log
 }
 
 // MarkDone records that a task finished its shard, for when Slurm has forgotten it.

@@ -10,7 +10,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/problem/instance"
@@ -32,6 +31,7 @@ type Submission struct {
 	options     Options
 	dir, folder string // the results folder and the submission's, absolute
 	sweep       string
+	clusters    []string // those that the job may go to
 }
 
 // Prepare checks a sweep and finds the shards to submit. It writes nothing.
@@ -64,16 +64,12 @@ func Prepare(ctx context.Context, s *spec.Spec, dir string, o Options) (*Submiss
 	if shards, err = sub.skipQueued(ctx, shards); err != nil {
 		return nil, err
 	}
-	limits := defaultLimits
-	if config, err := runCommand(ctx, "scontrol", "show", "config"); err == nil {
-		limits = parseLimits(config)
-	} else if ctx.Err() != nil {
-		return nil, ctx.Err()
-	} else if o.Shards > limits.indices {
-		sub.Notes = append(sub.Notes, fmt.Sprintf("the cluster's largest array is unknown (%v): taking Slurm's default, %d", err, limits.indices))
+	if sub.clusters, err = listClusters(ctx, o.clusters()); err != nil {
+		return nil, err
 	}
-	if limits.indices == 0 {
-		return nil, errors.New("this cluster allows no job arrays (MaxArraySize is 0): submit 'apdperf sweep --shard I/N' as N jobs of your own")
+	limits, err := sub.askLimits(ctx)
+	if err != nil {
+		return nil, err
 	}
 	sub.Arrays = split(shards, limits)
 	return sub, nil
@@ -139,13 +135,13 @@ func (sub *Submission) skipQueued(ctx context.Context, shards []int) ([]int, err
 		return nil, err
 	}
 	sub.folder = submissionFolder(sub.dir, next)
-	tasks, err := tasksOf(ctx, slices.DeleteFunc(earlier, func(s *record) bool { return s.Sweep != sub.sweep }))
+	tasks, err := settledTasks(ctx, slices.DeleteFunc(earlier, func(s *record) bool { return s.Sweep != sub.sweep }))
 	if err != nil && !errors.Is(err, errNoSlurm) {
 		return nil, fmt.Errorf("cannot tell which tasks are still queued: %w", err)
 	}
 	queued := map[int]bool{}
 	for _, t := range tasks {
-		if !t.Active() || t.State == "COMPLETING" { // by then its process has been told to end
+		if !t.Active() {
 			continue
 		}
 		if t.Shards != sub.options.Shards {
@@ -160,6 +156,8 @@ func (sub *Submission) skipQueued(ctx context.Context, shards []int) ([]int, err
 		return queued[shard]
 	}), nil
 }
+
+func (sub *Submission) scriptPath() string { return filepath.Join(sub.folder, scriptName) }
 
 func (sub *Submission) specPath() string { return filepath.Join(sub.folder, sub.spec.Name()+".toml") }
 
@@ -180,24 +178,7 @@ func (sub *Submission) Submit(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for i := range sub.Arrays {
-		a := &sub.Arrays[i]
-		// Killing sbatch could leave a job in the queue that nothing records.
-		out, err := runCommand(context.WithoutCancel(ctx), "sbatch", sub.arguments(*a)...)
-		if err != nil && i == 0 {
-			return errors.Join(fmt.Errorf("nothing was submitted: %w", err), os.RemoveAll(sub.folder))
-		} else if err != nil {
-			return fmt.Errorf("only %d of %d arrays were submitted, and the same command submits the rest: %w", i, len(sub.Arrays), err)
-		}
-		if a.JobID, a.Cluster, err = parseJobID(out); err != nil {
-			return err
-		}
-		saved.Arrays = sub.Arrays[:i+1]
-		if err := errors.Join(saved.save(), ctx.Err()); err != nil {
-			return err
-		}
-	}
-	return nil
+	return sub.queueArrays(ctx, saved)
 }
 
 func (sub *Submission) freeze() (*record, error) {
@@ -209,20 +190,9 @@ func (sub *Submission) freeze() (*record, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	saved := &record{Sweep: sub.sweep, Shards: sub.options.Shards, Inputs: sub.spec.Inputs(), folder: sub.folder}
+	saved := &record{Sweep: sub.sweep, Shards: sub.options.Shards, Inputs: sub.spec.Inputs(), OtherLog: sub.options.otherLog(), folder: sub.folder}
 	return saved, errors.Join(
 		os.WriteFile(sub.specPath(), []byte(sub.spec.TOML()), 0o666),
-		os.WriteFile(filepath.Join(sub.folder, scriptName), []byte(sub.Script()), 0o777),
+		os.WriteFile(sub.scriptPath(), []byte(sub.Script()), 0o777),
 		saved.save())
-}
-
-// parseJobID reads --parsable's "id" or "id;cluster", which a site's own notices may surround.
-func parseJobID(out string) (job, cluster string, err error) {
-	for line := range strings.Lines(out) {
-		job, cluster, _ = strings.Cut(strings.TrimPrefix(strings.TrimSpace(line), "Submitted batch job "), ";")
-		if job != "" && strings.Trim(job, "0123456789") == "" {
-			return job, cluster, nil
-		}
-	}
-	return "", "", fmt.Errorf("sbatch printed %q and no job id: see with 'squeue --me' whether it took the job", strings.TrimSpace(out))
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,15 +15,16 @@ import (
 // States of our own, for tasks that Slurm no longer lists.
 const (
 	completed    = "COMPLETED"
-	stopped      = "STOPPED"     // it has a log, and did not finish its shard
+	unfinished   = "UNFINISHED"  // it has a log, and did not finish its shard
 	neverStarted = "NOT_STARTED" // it has no log
 	unknown      = "UNKNOWN"     // Slurm could not be asked
 )
 
-// ended lists the states that a task does not leave. Any other counts as active.
+// ended lists the states that a task does not leave. Any other counts as
+// active, such as STOPPED, SUSPENDED, COMPLETING or one that a later Slurm adds.
 var ended = []string{
-	completed, stopped, neverStarted, unknown,
-	"BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT",
+	completed, unfinished, neverStarted, unknown,
+	"BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT",
 }
 
 // A Task is one shard of a submission.
@@ -35,6 +35,7 @@ type Task struct {
 	State         string
 	Reason        string // why it waits
 	Log           string
+	OtherLog      string // the pattern of the file that the user asked sbatch for, or ""
 	// Superseded is whether its work was submitted again, or the spec has changed since.
 	Superseded bool
 }
@@ -73,14 +74,19 @@ func tasksOf(ctx context.Context, submissions []*record) (tasks []Task, err erro
 	again := map[int]bool{}
 	for _, s := range slices.Backward(submissions) {
 		latest = cmp.Or(latest, s)
-		for _, a := range slices.Backward(s.Arrays) {
+		arrays := s.Arrays
+		if s.Unconfirmed != nil {
+			a, findErr := s.Unconfirmed.find(ctx, s)
+			arrays, err = append(slices.Clip(arrays), a), cmp.Or(err, findErr)
+		}
+		for _, a := range slices.Backward(arrays) {
 			var listed listing
-			if err == nil {
+			if err == nil && a.JobID != "" {
 				listed, err = askSqueue(ctx, s, a)
 			}
 			for _, index := range slices.Backward(a.Tasks) {
-				t := Task{JobID: a.JobID, Index: index, Shard: a.Offset + index, Shards: s.Shards}
-				t.Log = filepath.Join(s.folder, fmt.Sprintf("%s_%d.log", a.JobID, index))
+				t := Task{JobID: cmp.Or(a.JobID, "none"), Index: index, Shard: a.Offset + index, Shards: s.Shards, OtherLog: s.OtherLog}
+				t.Log = logPath(s.folder, a.JobID, strconv.Itoa(index))
 				if t.State, t.Reason = listed.of(index); t.State == "" {
 					t.State = s.stateFromFiles(t, err == nil)
 				}
@@ -93,6 +99,30 @@ func tasksOf(ctx context.Context, submissions []*record) (tasks []Task, err erro
 	return tasks, err
 }
 
+// settledTasks is tasksOf, after a short wait for tasks that are COMPLETING. Such
+// a task may end or be requeued, so until it does one, it counts as in the queue.
+func settledTasks(ctx context.Context, submissions []*record) ([]Task, error) {
+	const pause, mostPauses = 500 * time.Millisecond, 20
+	for pauses := 0; ; pauses++ {
+		tasks, err := tasksOf(ctx, submissions)
+		if err != nil || pauses == mostPauses || !slices.ContainsFunc(tasks, func(t Task) bool { return t.State == "COMPLETING" }) {
+			return tasks, err
+		}
+		if err := sleep(ctx, pause); err != nil {
+			return nil, err
+		}
+	}
+}
+
+func sleep(ctx context.Context, pause time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(pause):
+		return nil
+	}
+}
+
 // stateFromFiles tells a task's state once Slurm has forgotten it, minutes after it ends.
 func (s *record) stateFromFiles(t Task, asked bool) string {
 	if _, err := os.Stat(markPath(s.folder, t.Shard)); err == nil {
@@ -100,7 +130,7 @@ func (s *record) stateFromFiles(t Task, asked bool) string {
 	} else if !asked {
 		return unknown
 	} else if _, err := os.Stat(t.Log); err == nil {
-		return stopped
+		return unfinished
 	}
 	return neverStarted
 }
@@ -121,11 +151,7 @@ func (l listing) of(index int) (state, reason string) {
 }
 
 func askSqueue(ctx context.Context, s *record, a Array) (listing, error) {
-	args := []string{"--noheader", "--array", "--states=all", "--jobs=" + a.JobID, "--format=%K|%T|%r|%o"}
-	if a.Cluster != "" {
-		args = append(args, "--clusters="+a.Cluster)
-	}
-	out, err := runCommand(ctx, "squeue", args...)
+	out, err := query(ctx, a.Cluster, "squeue", "--noheader", "--all", "--array", "--states=all", "--jobs="+a.JobID, "--format=%K|%T|%r|%o")
 	if err != nil && !strings.Contains(err.Error(), "Invalid job id") {
 		return listing{}, err
 	}
@@ -137,7 +163,8 @@ func parseListing(out, script string) listing {
 	l := listing{map[string][2]string{}, map[string][2]string{}}
 	for line := range strings.Lines(out) {
 		fields := strings.SplitN(strings.TrimSpace(line), "|", 4)
-		if len(fields) < 4 || !strings.Contains(fields[3], script) {
+		// In a federation, a job that one cluster has started is REVOKED on the others.
+		if len(fields) < 4 || !strings.Contains(fields[3], script) || fields[1] == "REVOKED" {
 			continue
 		}
 		found := [2]string{fields[1], ""}
@@ -171,10 +198,8 @@ func Wait(ctx context.Context, dir string, report func(active int)) error {
 		} else if failures == maxFailures {
 			return err
 		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(pause):
+		if err := sleep(ctx, pause); err != nil {
+			return err
 		}
 	}
 }
