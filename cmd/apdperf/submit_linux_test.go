@@ -67,6 +67,11 @@ func (c cluster) in(t *testing.T, name string) cluster {
 	if err := os.Mkdir(c.dir, 0o777); err != nil {
 		t.Fatal(err)
 	}
+	// A task that a failed test has left would keep the cluster from stopping.
+	t.Cleanup(func() {
+		c.run(0, "scancel --me")
+		c.await(idle)
+	})
 	return c
 }
 
@@ -92,6 +97,18 @@ func (c cluster) run(status int, command string, wanted ...string) string {
 func (c cluster) await(command string) {
 	c.Helper()
 	c.run(0, fmt.Sprintf(`end=$(($(date +%%s) + 90)); while [ $(date +%%s) -lt $end ]; do if %s; then exit; fi; sleep 0.05; done; squeue; exit 1`, command))
+}
+
+// signal pauses or resumes a task. scancel may go on retrying long after it has worked.
+func (c cluster) signal(task, signal, state string) {
+	c.Helper()
+	cmd := exec.Command("scancel", "--batch", "--signal="+signal, task)
+	cmd.Env = append(os.Environ(), "SLURM_CONF="+c.conf)
+	if err := cmd.Start(); err != nil {
+		c.Fatal(err)
+	}
+	defer func() { _, _ = cmd.Process.Kill(), cmd.Wait() }()
+	c.await("squeue -h -o %T | grep " + state)
 }
 
 // standIn returns the start of a command line on which a script replaces one of Slurm's programs, known to it as $real.
@@ -232,11 +249,10 @@ func TestSlurm(t *testing.T) {
 			c.run(0, fmt.Sprintf("scontrol release %s_%d", job, task))
 			c.await("ls out/journals/*.journal 2>/dev/null")
 			if task == 0 { // SIGSTOP only pauses it
-				c.run(0, "scancel --batch --signal=STOP "+job+"_0")
-				c.await("squeue -h -o %T | grep STOPPED")
+				c.signal(job+"_0", "STOP", "STOPPED")
 				c.run(0, "apdperf status out", "STOPPED 0", "--signal=CONT")
 				c.run(0, submit, "not submitted again: shards 0-2")
-				c.run(0, "scancel --batch --signal=CONT "+job+"_0")
+				c.signal(job+"_0", "CONT", "RUNNING")
 			}
 			c.run(0, fmt.Sprintf("%s %s_%d", stop, job, task))
 			c.await(fmt.Sprintf(`grep -q interrupted out/slurm/1/%s_%d.log && [ -z "$(squeue -h -t R,CG)" ]`, job, task))

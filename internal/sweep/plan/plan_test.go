@@ -111,6 +111,19 @@ func TestShardsAreBalanced(t *testing.T) {
 	}
 }
 
+func TestShardsOfALargeSweepAreSpreadOutInWholeVectors(t *testing.T) {
+	s := parse(t, "[[method]]\nname = 'apd'\neta = { from = 1e-6, to = 1e-3, count = 100003 }")
+	p := planOf(t, s, kernel.Generic, Shard{1, 3})
+	if first, last := p.spans[0], p.spans[len(p.spans)-1]; first.from > p.AllRuns/8 || last.to < p.AllRuns*7/8 {
+		t.Errorf("the shard has only runs %v", p.spans)
+	}
+	for _, span := range p.spans {
+		if span.from%8 != 0 {
+			t.Errorf("runs %v do not start a vector", span)
+		}
+	}
+}
+
 func TestShardsDoNotDependOnTheISA(t *testing.T) {
 	s := parse(t, uneven(3, 37))
 	want, _ := walk(t, planOf(t, s, kernel.Generic, Shard{2, 5}))
