@@ -61,7 +61,7 @@ func (e *execution) run(ctx context.Context) error {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		pool.Run(e.Workers, e.ParallelJobs, func(p *pool.Pool) { e.work(working, p) })
+		pool.Run(e.Workers, e.ParallelJobs, func(p *pool.Pool) { e.work(working, p.ParallelFor) })
 	}()
 	e.watch(working, done)
 	e.closing.Lock()
@@ -107,10 +107,10 @@ func (e *execution) report() {
 	}
 }
 
-func (e *execution) work(ctx context.Context, p *pool.Pool) {
+func (e *execution) work(ctx context.Context, parallelFor engine.ParallelFor) {
 	for more := true; more && ctx.Err() == nil; {
 		var bytes int64
-		bytes, more = e.workOnCase(ctx, p)
+		bytes, more = e.workOnCase(ctx, parallelFor)
 		if more && ctx.Err() == nil {
 			e.collectIfLarge(bytes)
 		}
@@ -118,7 +118,7 @@ func (e *execution) work(ctx context.Context, p *pool.Pool) {
 }
 
 // workOnCase does jobs of one case until it has no more, and returns the memory of the largest.
-func (e *execution) workOnCase(ctx context.Context, p *pool.Pool) (bytes int64, entered bool) {
+func (e *execution) workOnCase(ctx context.Context, parallelFor engine.ParallelFor) (bytes int64, entered bool) {
 	c, err := e.queue.nextCase(ctx)
 	if err != nil {
 		e.abort(err)
@@ -130,15 +130,15 @@ func (e *execution) workOnCase(ctx context.Context, p *pool.Pool) (bytes int64, 
 	for j := e.queue.nextJob(ctx, c); j != nil && ctx.Err() == nil; j = e.queue.nextJob(ctx, c) {
 		e.collectIfLarge(bytes) // of the job before
 		bytes = max(bytes, j.layout.Bytes)
-		e.runJob(ctx, p, c, j)
+		e.runJob(ctx, parallelFor, c, j)
 	}
 	return bytes, true
 }
 
 // runJob runs a job, and accounts for all its runs however it ends.
-func (e *execution) runJob(ctx context.Context, p *pool.Pool, c *openCase, j *job) {
+func (e *execution) runJob(ctx context.Context, parallelFor engine.ParallelFor, c *openCase, j *job) {
 	a := &runningJob{execution: e, openCase: c, job: j, unfinished: len(j.runs), costLeft: float64(len(j.runs)) * j.runCost}
-	err := a.run(ctx, p)
+	err := a.run(ctx, parallelFor)
 	if ctx.Err() != nil {
 		return
 	}
@@ -171,7 +171,7 @@ type runningJob struct {
 	costLeft   float64 // what the progress meter has not been told of
 }
 
-func (a *runningJob) run(ctx context.Context, p *pool.Pool) (err error) {
+func (a *runningJob) run(ctx context.Context, parallelFor engine.ParallelFor) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("a fault in apdperf, which should be reported with the spec: %v\n%s", cause, debug.Stack())
@@ -198,7 +198,7 @@ func (a *runningJob) run(ctx context.Context, p *pool.Pool) (err error) {
 		},
 	}
 	if j.layout.SpreadsRows && e.Workers > 1 {
-		work.ParallelFor = p.ParallelFor
+		work.ParallelFor = parallelFor
 	}
 	if f := e.queue.folder; f != nil {
 		err = f.checkpoints.run(ctx, e, j, work)

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"os"
 	"path/filepath"
@@ -142,6 +143,16 @@ func TestOneLargeRunIsSpreadWithTheSameBits(t *testing.T) {
 	if err != nil || w.Workers != 3 || w.ParallelJobs != 1 {
 		t.Fatalf("got %+v, %v; want one job at a time on three workers", w, err)
 	}
+	loops := 0
+	w.newExecution(1, 1, func(Run, []int) error { return nil }).work(t.Context(), func(n int, task func(int)) {
+		loops++
+		for i := range n {
+			task(i)
+		}
+	})
+	if loops == 0 {
+		t.Error("the run asked no other worker for help")
+	}
 	inMemory(t, s, Options{Workers: 3}).mustEqual(t, inMemory(t, s, Options{Workers: 1}))
 }
 
@@ -225,6 +236,23 @@ func TestVisitorStopsTheSweep(t *testing.T) {
 	}
 }
 
+// cutStatesShort replaces a folder's checkpoints with sound files that hold no state.
+func cutStatesShort(t *testing.T, s *spec.Spec, dir string) {
+	t.Helper()
+	writer, err := store.Create(dir, s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	list, err := writer.Checkpoints()
+	for _, c := range list {
+		_, saveErr := writer.SaveCheckpoint(c.Tag, c.Runs, func(io.Writer) error { return nil })
+		err = errors.Join(err, saveErr)
+	}
+	if err := errors.Join(err, writer.Close()); err != nil {
+		t.Fatal(err)
+	}
+}
+
 func TestCheckpointsResumeUnderOtherWorkersAndShards(t *testing.T) {
 	t.Setenv("APDPERF_TEST_CHECKPOINT_EVERY", "1ms")
 	t.Setenv("APDPERF_TEST_PAUSE_AFTER", "15") // in the middle of the first job
@@ -246,10 +274,21 @@ func TestCheckpointsResumeUnderOtherWorkersAndShards(t *testing.T) {
 	t.Setenv("APDPERF_TEST_CHECKPOINT_EVERY", "")
 	t.Setenv("APDPERF_TEST_PAUSE_AFTER", "")
 	var notes string
+	// A state that is cut short can be noticed only by reading it.
+	damaged := filepath.Join(t.TempDir(), "copy")
+	if err := os.CopyFS(damaged, os.DirFS(dir)); err != nil {
+		t.Fatal(err)
+	}
+	cutStatesShort(t, s, damaged)
+	mustSweep(t, s, damaged, Options{Note: func(text string) { notes += text }})
+	if !strings.Contains(notes, "start again") {
+		t.Errorf("with damaged checkpoints the notes are %q", notes)
+	}
+	notes = ""
 	for index := range 3 {
 		mustSweep(t, s, dir, Options{Workers: 2, Shard: plan.Shard{Index: index, Count: 3}, Note: func(text string) { notes += text }})
 	}
-	if !strings.Contains(notes, "checkpoints") || checkpoints() != 0 {
+	if !strings.Contains(notes, "checkpoints") || strings.Contains(notes, "start again") || checkpoints() != 0 {
 		t.Errorf("notes %q, and %d checkpoints left", notes, checkpoints())
 	}
 	inFolder(t, dir).mustEqual(t, inMemory(t, s, Options{}))
