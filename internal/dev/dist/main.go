@@ -124,7 +124,7 @@ func commitTime() time.Time {
 // commonFiles are in every archive: the manual, the examples and the shell completions.
 func commonFiles() ([]file, error) {
 	var files []file
-	for _, pattern := range []string{"LICENSE", "README.md", "docs/*.*", "examples/*.*", "results/figures/*.*"} {
+	for _, pattern := range []string{"LICENSE", "README.md", "CONTRIBUTING.md", "CITATION.cff", "docs/*.*", "examples/*.*", "results/figures/*.*"} {
 		paths, _ := filepath.Glob(pattern) // the patterns are well formed
 		for _, path := range paths {
 			content, err := os.ReadFile(path)
