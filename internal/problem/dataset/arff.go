@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
@@ -46,11 +47,11 @@ func readARFF(text []byte, o Options) (*grid, error) {
 		}
 		var err error
 		if inData {
-			err = r.readRow(line)
+			err = cmp.Or(r.readRow(line), r.checkRoomForWords())
 			r.lines = append(r.lines, int32(number))
 		} else if inData, err = r.readDeclaration(line); inData && err == nil {
 			rows := min(bytes.Count(text, []byte{'\n'})-number+1, len(text)/2)
-			if err = checkSize(rows, r.width); err == nil {
+			if err = checkTable(rows, r.width); err == nil {
 				r.cells = make([]float64, 0, rows*r.width)
 			}
 		}

@@ -78,7 +78,10 @@ func (g *grid) assignRoles(o Options, twoClasses bool) (features []int, label in
 		}
 		g.add("the label is %s, as data.label says", g.title(label))
 	case g.label >= 0 && !dropped[g.label]:
-		label = g.label
+		// The first release guessed even where the file declares its label.
+		if label = g.label; g.labelTitle == "" && len(features) > 0 && g.likeliestLabel(features, o.Positive, twoClasses).column != label {
+			g.revised = true
+		}
 		g.add("the label is %s, %s", g.title(label), g.labelReason)
 	case len(features) > 0:
 		if label, err = g.guessLabel(features, o, twoClasses); err != nil {

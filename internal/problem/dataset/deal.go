@@ -114,6 +114,13 @@ func (t *Table) head(start []int) (*Partition, error) {
 
 func (t *Table) gather(order []int32, start []int) (*Partition, error) {
 	p := t.Features
+	rowBytes := 8 * p
+	if t.sparse != nil {
+		rowBytes = 12*(t.sparse.NNZ()/t.Rows+1) + 4
+	}
+	if err := checkRoom(int64(len(order))*int64(rowBytes+8), "dealing the rows to the agents"); err != nil {
+		return nil, err
+	}
 	partition := &Partition{Features: p, Start: start, Labels: make([]float64, len(order))}
 	for k, i := range order {
 		partition.Labels[k] = t.labels[i]

@@ -67,7 +67,7 @@ func readRows(text []byte, delimiter byte, numbers numberStyle, o Options, unit 
 	r.fromText = true
 	// A cell takes a byte at least, whatever the number of empty lines.
 	rows := min(bytes.Count(text, []byte{'\n'}), len(text)/shortest) + 1
-	if err := checkSize(rows, width); err != nil {
+	if err := checkTable(rows, width); err != nil {
 		return nil, err
 	}
 	r.cells, r.lines = make([]float64, 0, rows*width), make([]int32, 0, rows)
@@ -154,7 +154,7 @@ func (r *delimitedReader) appendRow(cells [][]byte) error {
 		r.cells = append(r.cells, x)
 	}
 	r.lines = append(r.lines, int32(r.source.Line))
-	return nil
+	return r.checkRoomForWords()
 }
 
 // filledWidth counts a row's cells up to the last that is not empty.

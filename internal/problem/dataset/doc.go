@@ -8,5 +8,6 @@
 //
 // Each file format is a row of fileFormats in formats.go. Its reader returns a
 // grid of cells or sparse rows, and all formats share the steps from there:
-// choosing the label, missing values, classes, scaling and the intercept.
+// leaving out totals, choosing the label, missing values, classes, one-hot
+// columns, scaling and the intercept. Those steps start in columns.go.
 package dataset

@@ -22,9 +22,10 @@ type grid struct {
 	// index is the number of leading columns that only name the rows.
 	index int
 	// numeric says that every cell is a number, so that searches for words and gaps can be skipped.
-	numeric bool
-	words   []string
-	codes   map[string]float64
+	numeric      bool
+	words        []string
+	codes        map[string]float64
+	wordsAllowed int // see checkRoomForWords
 	// label is the column that the file itself gives as the label, or -1, and
 	// labelReason completes "the label is column 3, ". data.label overrules it.
 	label       int

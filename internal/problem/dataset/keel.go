@@ -30,7 +30,7 @@ func arffNames(list []byte) []string {
 
 // applyInputsAndOutputs sets the label, and marks the attributes that are no features.
 func (r *arffReader) applyInputsAndOutputs() error {
-	if r.inputs == nil && r.outputs == nil || !r.revises(r.options) {
+	if r.inputs == nil && r.outputs == nil || r.options.asFirstRelease {
 		return nil
 	}
 	inputs, err := r.attributesNamed("@inputs", r.inputs)
@@ -63,6 +63,7 @@ func (r *arffReader) applyInputsAndOutputs() error {
 		r.unused[j] = true
 	}
 	if len(unused) > 0 {
+		r.revised = true
 		r.add("not among the @inputs, so no features: %s", r.titles(unused))
 	}
 	return nil

@@ -151,7 +151,7 @@ func (l labelColumn) warnOfNearClasses(key string, chosen float64, fate string) 
 		return
 	}
 	for _, c := range l.countValues(l.j, manyClasses) {
-		if isWord(c.value) && cellKey(c.value) != cellKey(chosen) && strings.EqualFold(strings.Trim(l.text(c.value), "."), strings.Trim(l.text(chosen), ".")) {
+		if isWord(c.value) && cellKey(c.value) != cellKey(chosen) && looseSpelling(l.text(c.value)) == looseSpelling(l.text(chosen)) {
 			l.warn("%s (%s) %s, though it is nearly %s; if it is the same class, mend its spelling", l.show(c.value), format.Plural(c.rows, "row"), fate, key)
 		}
 	}

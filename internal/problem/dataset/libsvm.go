@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -62,7 +63,8 @@ func readLIBSVM(text []byte, o Options) (*sparseRows, error) {
 	if entries+rows > limits.Entries {
 		return nil, fmt.Errorf("its %d values pass the limit of %d; use fewer rows", entries+rows, limits.Entries)
 	}
-	if err := checkMemory(2 * (12*int64(entries) + 16*int64(rows))); err != nil {
+	size := 12*int64(entries) + 16*int64(rows)
+	if err := cmp.Or(checkMemory(2*size), checkRoom(size, "the table")); err != nil {
 		return nil, err
 	}
 	s := &sparseRows{

@@ -5,6 +5,9 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/apdperf/apdperf/internal/base/format"
 )
@@ -27,32 +30,64 @@ type encodedColumn struct {
 	categories map[string]int
 }
 
+// category is the value that a cell of a text column stands for.
 func (g *grid) category(x float64) string {
 	if isMissing(x) {
 		return missingCategory
 	}
-	return g.text(math.Float64frombits(cellKey(x))) // so that -0 is 0
+	return plainSpelling(g.text(math.Float64frombits(cellKey(x)))) // the key of -0 is that of 0
 }
 
-// learnEncoding orders each text column's values as classes are ordered, with
-// the missing value first, so that the order of the rows does not matter.
+// plainSpelling removes the differences between words that a reader cannot see:
+// how accents are composed, the width of letters, and kinds of space.
+func plainSpelling(word string) string {
+	visible := strings.Map(func(r rune) rune {
+		if unicode.Is(unicode.Cf, r) {
+			return -1
+		}
+		return r
+	}, norm.NFKC.String(word))
+	return strings.Join(strings.Fields(visible), " ")
+}
+
+// looseSpelling is equal for words that may be one word, typed in two ways.
+func looseSpelling(word string) string {
+	return strings.ToLower(strings.Trim(plainSpelling(word), "."))
+}
+
+// categoriesOf lists column j's values in an order that does not depend on that
+// of the rows: the missing value, then numbers, then words.
+func (g *grid) categoriesOf(j int) []string {
+	var numbers, words []string
+	filled := 0
+	for _, v := range g.countValues(j, g.rows()) {
+		if filled += v.rows; isNumber(v.value) {
+			numbers = append(numbers, g.category(v.value))
+		} else {
+			words = append(words, g.category(v.value))
+		}
+	}
+	if filled < g.rows() {
+		numbers = slices.Insert(numbers, 0, missingCategory)
+	}
+	slices.Sort(words)
+	seen := map[string]bool{}
+	return slices.DeleteFunc(append(numbers, words...), func(value string) bool {
+		repeated := seen[value]
+		seen[value] = true
+		return repeated
+	})
+}
+
+// learnEncoding finds the values of the text columns, which are in rising order among the features.
 func (g *grid) learnEncoding(features, text []int) encoding {
 	var e encoding
 	for _, j := range features {
 		c, size := encodedColumn{index: j, first: e.features}, 1
 		if _, isText := slices.BinarySearch(text, j); isText {
 			c.categories = map[string]int{}
-			values, filled := g.countValues(j, g.rows()), 0
-			for _, v := range values {
-				filled += v.rows
-			}
-			if filled < g.rows() {
-				values = slices.Insert(values, 0, class{value: missingCell()})
-			}
-			for _, v := range values {
-				if _, known := c.categories[g.category(v.value)]; !known {
-					c.categories[g.category(v.value)] = len(c.categories)
-				}
+			for _, value := range g.categoriesOf(j) {
+				c.categories[value] = len(c.categories)
 			}
 			size = len(c.categories)
 		}
@@ -67,19 +102,24 @@ func (e encoding) apply(g *grid) (*sparseRows, error) {
 	if err := checkSize(1, e.features+1); err != nil {
 		return nil, err
 	}
-	if err := checkMemory(12 * int64(entries)); err != nil {
+	if err := checkRoom(12*int64(entries), "the table"); err != nil {
 		return nil, err
 	}
 	s := &sparseRows{
 		labels: g, width: e.features, start: make([]int32, 1, g.rows()+1),
 		columns: make([]int32, 0, entries), values: make([]float64, 0, entries),
 	}
+	spellings := map[uint64]string{}
 	for i := range g.rows() {
 		for _, c := range e.columns {
 			feature, x := 0, g.at(i, c.index)
 			if c.categories != nil {
-				var known bool
-				if feature, known = c.categories[g.category(x)]; !known {
+				value, known := spellings[cellKey(x)]
+				if !known {
+					value = g.category(x)
+					spellings[cellKey(x)] = value
+				}
+				if feature, known = c.categories[value]; !known {
 					continue
 				}
 				x = 1
@@ -103,10 +143,13 @@ func (g *grid) oneHotTable(features, text []int, labels []float64, o Options) (*
 	if err != nil {
 		return nil, fmt.Errorf("with a feature for each value of its text columns: %w", err)
 	}
-	if e.features < sparseFrom*len(features) && checkSize(g.rows(), e.features+1) == nil {
-		return s.denseTable(labels, o), nil
+	if e.features >= sparseFrom*len(features) {
+		return s.scaledTable(labels, o)
 	}
-	return s.scaledTable(labels, o)
+	if err := checkTable(g.rows(), e.features+1); err != nil {
+		return nil, fmt.Errorf("with a feature for each value of its text columns: %w", err)
+	}
+	return s.denseTable(labels, o), nil
 }
 
 func (g *grid) noteEncoding(e encoding, text []int) {
@@ -123,7 +166,7 @@ func (g *grid) noteEncoding(e encoding, text []int) {
 		}
 		for _, value := range values {
 			// Single letters are codes, in which case may matter.
-			folded := strings.ToLower(strings.TrimRight(value, "."))
+			folded := looseSpelling(value)
 			if twin, found := seen[folded]; found && len(value) > 1 {
 				g.warn("%s has both %s and %s, which get a feature each; if they are the same, mend the spelling", g.title(c.index), quote(twin), quote(value))
 				break

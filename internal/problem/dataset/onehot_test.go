@@ -22,6 +22,10 @@ func TestTextColumnsAreOneHot(t *testing.T) {
 	}
 	wantTable(t, load(t, rows, Options{Label: third, Missing: "drop", Intercept: true}), []float64{0, 1, 1.5, 1, 1, 0, 2, 1, 0, 1, 4, 1}, []float64{-1, 1, -1})
 	wantTable(t, load(t, "10,0\n9,1\n10,1\n", Options{Categorical: byNumber(1)}), []float64{0, 1, 1, 0, 0, 1}, sampleLabels)
+	unseen := "c,y\nNew York,0\nKöln,1\nNew\u00a0York,1\nKo\u0308ln,0\n\uff2böln\u200b,0\nKöln,1\nKöln,1\n"
+	if got := load(t, unseen, Options{}); got.Features != 2 {
+		t.Errorf("two towns give %d features", got.Features)
+	}
 	wantNote(t, load(t, columnsOf("Red red blue", "0 1"), Options{}), `warning: column 1 has both "Red" and "red"`)
 	refuse(t, rows, Options{Label: third, Categorical: byNumber(3)}, false, "no feature")
 	for _, categories := range []string{"10-19 20-29 30-39", "1st 2nd 3rd", "<=50K >50K ?", "none some 1", "A11 A12 A13"} {

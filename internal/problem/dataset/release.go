@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/apdperf/apdperf/sparse"
@@ -27,13 +28,13 @@ func (o Options) usesNewerKeys() bool {
 
 // differsFromFirstRelease reports whether that release accepted the content
 // with these options, and read other numbers than t holds.
-func (t *Table) differsFromFirstRelease(f fileFormat, content []byte, o Options, twoClasses bool) bool {
-	if checkMemory(2*8*int64(t.Nonzeros)) != nil {
-		return true // there is no room to compare, and new ids are the safe side
-	}
+func (t *Table) differsFromFirstRelease(f fileFormat, content []byte, o Options, twoClasses bool) (bool, error) {
 	o.asFirstRelease = true
 	old, err := f.table(content, o, twoClasses)
-	return err == nil && !t.hasNumbersOf(old)
+	if errors.As(err, new(memoryError)) {
+		return false, err // a guess would make run ids depend on the machine
+	}
+	return err == nil && !t.hasNumbersOf(old), nil
 }
 
 func (t *Table) hasNumbersOf(other *Table) bool {

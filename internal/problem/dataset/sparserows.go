@@ -147,7 +147,7 @@ func (s *sparseRows) scaledTable(labels []float64, o Options) (*Table, error) {
 		s.width -= len(s.dropped)
 	}
 	if o.Scale == "standard" || o.Scale == "minmax" && !s.scaleFromZero() {
-		if err := checkSize(s.rows(), s.width+1); err != nil {
+		if err := checkTable(s.rows(), s.width+1); err != nil {
 			return nil, fmt.Errorf(`data.scale = %q fills in the zeros, where "unit-rows" would not: %w`, o.Scale, err)
 		}
 		return s.denseTable(labels, o), nil
@@ -159,6 +159,9 @@ func (s *sparseRows) scaledTable(labels []float64, o Options) (*Table, error) {
 		}
 	}
 	if o.Intercept {
+		if err := checkRoom(12*int64(len(s.values)+t.Rows), "adding the intercept"); err != nil {
+			return nil, err
+		}
 		s.appendOnes()
 		t.Features++
 	}

@@ -31,6 +31,9 @@ func Synthetic(o Options, agents int, twoClasses bool, seed uint64) (*Partition,
 	if err != nil {
 		return nil, err
 	}
+	if err := checkRoom(8*int64(samples)*int64(features+1), "the synthetic data"); err != nil {
+		return nil, err
+	}
 	t := &Table{
 		Rows: samples, Features: o.Features,
 		dense: alloc.Aligned(samples * features)[:samples*o.Features], labels: alloc.Aligned(samples),

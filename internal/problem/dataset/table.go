@@ -5,9 +5,6 @@ import (
 	"fmt"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
-	"github.com/apdperf/apdperf/internal/base/format"
-	"github.com/apdperf/apdperf/internal/base/host"
-	"github.com/apdperf/apdperf/internal/base/limits"
 	"github.com/apdperf/apdperf/internal/problem/textfile"
 	"github.com/apdperf/apdperf/sparse"
 )
@@ -76,7 +73,11 @@ func parse(raw []byte, o Options, twoClasses bool) (*Table, error) {
 		(*notes)(&t.Notes).warn("%s", warning)
 	}
 	// So far Revised only says that a newer rule applied.
-	t.Revised = t.Revised && f.released && !o.usesNewerKeys() && t.differsFromFirstRelease(f, content, o, twoClasses)
+	if t.Revised = t.Revised && f.released && !o.usesNewerKeys(); t.Revised {
+		if t.Revised, err = t.differsFromFirstRelease(f, content, o, twoClasses); err != nil {
+			return nil, err
+		}
+	}
 	return t, nil
 }
 
@@ -97,23 +98,3 @@ func (f fileFormat) table(content []byte, o Options, twoClasses bool) (*Table, e
 }
 
 var errNoRows = errors.New("it has no rows of data; check that it was saved or downloaded in full")
-
-// checkSize refuses a dense table that is too large, before it is allocated.
-func checkSize(rows, columns int) error {
-	if columns > limits.Features+1 {
-		return fmt.Errorf("%d columns pass the limit of %d features; use fewer", columns, limits.Features)
-	}
-	if columns > 0 && rows > limits.Entries/columns {
-		return fmt.Errorf("%d rows of %d numbers pass the limit of %d numbers; use fewer", rows, columns, limits.Entries)
-	}
-	return checkMemory(8 * int64(rows) * int64(columns))
-}
-
-// checkMemory allows half of the memory, since the file's text or a Partition
-// is held at the same time.
-func checkMemory(bytes int64) error {
-	if bytes > 32<<20 && bytes > host.Memory()/2 {
-		return fmt.Errorf("the data take %s, over half of the %s of memory here; use less data, or a larger machine", format.Size(bytes), format.Size(host.Memory()))
-	}
-	return nil
-}
