@@ -7,9 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/apdperf/apdperf/internal/analysis/earlier"
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/internal/sweep"
 )
 
 // rankFlags are the flags that best and report share.
@@ -22,7 +24,8 @@ func (f *rankFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.by, "by", "iterations", "the `COST` to rank by: "+strings.Join(rank.Costs(), ", "))
 	flags.Float64Var(&f.options.Tolerance, "tolerance", 0, "the `LOSS` to reach, read off the traces (default: the spec's, else 1e-8)")
-	flags.StringArrayVar(&f.options.Where, "where", nil, "keep the problem and graph settings with `KEY=VALUE`; repeatable")
+	flags.StringArrayVar(&f.options.Where, "where", nil, "keep the cases with `KEY=VALUE`; repeatable")
+	flags.BoolVar(&f.options.All, "all", false, "add the runs of earlier specs in the folder")
 	_ = cmd.RegisterFlagCompletionFunc("by", cobra.FixedCompletions(rank.Costs(), cobra.ShellCompDirectiveNoFileComp))
 }
 
@@ -33,6 +36,17 @@ func (f *rankFlags) read(cmd *cobra.Command) (rank.Options, error) {
 	var err error
 	f.options.By, err = rank.ParseBy(f.by)
 	return f.options, err
+}
+
+// open opens the results that the flags ask for.
+func (f *rankFlags) open(cmd *cobra.Command, dir string) (*store.Folder, error) {
+	folder, err := sweep.Await(cmd.Context(), func() (*store.Folder, error) { return store.Open(dir) })
+	if err != nil || !f.options.All {
+		return folder, err
+	}
+	folder, notes, err := earlier.Include(cmd.Context(), folder)
+	printRankNotes(cmd.ErrOrStderr(), notes)
+	return folder, err
 }
 
 func printRankNotes(w io.Writer, notes []string) {
@@ -48,10 +62,10 @@ func newBestCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "best DIR",
 		Short: "Rank the methods of a sweep, each at its best settings",
-		Long: `For each problem and graph setting, best finds each method's best settings by the
-median over seeds of the cost to reach a level of loss. A seed that misses the
-level counts as infinite, and final loss breaks ties. Speed-ups are medians of
-ratios taken seed by seed. Warnings go to stderr.`,
+		Long: `For each case, such as each graph of the sweep, best finds each method's best
+settings by the median over seeds of the cost to reach a level of loss. A seed that
+misses the level counts as infinite, and final loss breaks ties. Speed-ups are
+medians of ratios taken seed by seed. Notes and advice go to stderr.`,
 		Example: `  apdperf best results/study
   apdperf best results/study --by floats --tolerance 1e-6
   apdperf best results/study --where problem.mu=0.05 --format latex`,
@@ -64,7 +78,7 @@ ratios taken seed by seed. Warnings go to stderr.`,
 			if err := rank.CheckFormat(format); err != nil {
 				return err
 			}
-			folder, err := store.Open(args[0])
+			folder, err := flags.open(cmd, args[0])
 			if err != nil {
 				return err
 			}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -16,8 +15,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/apdperf/apdperf/internal/analysis/diagnose"
-	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/base/measure"
@@ -25,7 +22,6 @@ import (
 	"github.com/apdperf/apdperf/internal/problem/loss"
 	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/internal/spec"
-	"github.com/apdperf/apdperf/internal/store"
 	"github.com/apdperf/apdperf/internal/sweep"
 )
 
@@ -229,31 +225,6 @@ func printTrace(w io.Writer, trace []measure.Point) error {
 		row(cells...)
 	}
 	return out.Flush()
-}
-
-func verdictOf(run sweep.Run) string {
-	l := run.Instance.Problem.L
-	subject := fmt.Sprintf("%s with eta = %.4g (eta_l = %.4g)", format.Plain.Text(run.Setting.Label), run.Eta, run.Eta*l)
-	iterations := format.Plural(run.Final.Iteration, "iteration")
-	switch run.Status {
-	case measure.Converged:
-		return fmt.Sprintf("%s converged at iteration %s: the loss stays at or below %g.", subject, format.Plain.Count(float64(run.ConvergedAt)), run.Case.Tolerance)
-	case measure.Diverged:
-		return fmt.Sprintf("%s diverged after %s; try a smaller step.", subject, iterations)
-	case measure.Unstable:
-		return fmt.Sprintf("%s is unstable: after %s the loss, %.3g, is above its start; try a smaller step.", subject, iterations, run.Final.Loss())
-	}
-	return fmt.Sprintf("%s completed %s with a loss of %.3g.", subject, iterations, run.Final.Loss())
-}
-
-// formulaFault returns the note that blames a typed method's formulas, or "". Advice on the step would then mislead.
-func formulaFault(s *spec.Spec, run sweep.Run) string {
-	if run.Status != measure.Diverged && diagnose.Suspect(run.Setting.Method, run.Final.Loss(), cmp.Or(run.Case.Tolerance, rank.DefaultLevel)) {
-		return diagnose.NeedsPushSum(run.Setting.Label, run.Instance.Network)
-	}
-	var record store.Record
-	run.Fill(&record)
-	return diagnose.NonFinite(s, run.SettingIndex, &record)
 }
 
 // writeEstimates writes what start.file reads.

@@ -187,10 +187,11 @@ func (s *study) sweep(ctx context.Context, e experiment, name, text string) (*sw
 	if err != nil {
 		return nil, err
 	}
-	if err := r.folder.Each(ctx, store.Query{}, func(run *store.Run) error {
+	if err := r.folder.Each(ctx, store.Query{Traces: true}, func(run *store.Run) error {
 		ranking.Add(run.Case, run.Setting, &run.Record)
 		byFloats.Add(run.Case, run.Setting, &run.Record)
-		s.origin.Add(&run.Record)
+		status, _ := run.Judge(parsed.Case(run.Case).Tolerance)
+		s.origin.Add(&run.Record, status)
 		return nil
 	}); err != nil {
 		return nil, err

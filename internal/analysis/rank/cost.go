@@ -1,12 +1,10 @@
 package rank
 
 import (
-	"math"
 	"slices"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
 	"github.com/apdperf/apdperf/internal/base/measure"
-	"github.com/apdperf/apdperf/internal/store"
 )
 
 // By is what a ranking goes by: iterations, or a row of measure.Costs.
@@ -65,60 +63,4 @@ func (by By) fields() measure.Fields {
 		fields |= measure.Cost(by - 1).Field()
 	}
 	return fields
-}
-
-// confirmation is how far past converged_at a run must go to count as converged.
-const confirmation = 1.1
-
-func missed(r *store.Record) Outcome {
-	return Outcome{
-		Seed: r.Seed, Cost: math.Inf(1), Least: math.Inf(1), Loss: r.Final.Loss(),
-		Diverged: r.Status == measure.Diverged, Unstable: r.Status == measure.Unstable,
-	}
-}
-
-func convergedAt(r *store.Record) measure.Point {
-	return measure.Point{Iteration: r.ConvergedAt, Cost: r.ConvergedCost}
-}
-
-// recorded is a run's outcome at the tolerance that it ran with.
-func (by By) recorded(r *store.Record) Outcome {
-	o := missed(r)
-	if r.Status == measure.Converged {
-		o.Cost = by.At(convergedAt(r))
-		o.Least = o.Cost
-	} else if !o.Diverged {
-		o.Least = by.At(r.Final) / confirmation
-	}
-	return o
-}
-
-// traced is the outcome, at another level, of a run that had the given tolerance:
-// its cost at the first trace point from which its loss stays at or below the level.
-func (by By) traced(r *store.Record, level, tolerance float64) Outcome {
-	o := missed(r)
-	if o.Diverged {
-		return o
-	}
-	if !(r.Final.Loss() <= level) {
-		o.Least = by.At(r.Final)
-		return o
-	}
-	first, above := r.Final, measure.Point{Iteration: -1}
-	for _, p := range slices.Backward(r.Trace) {
-		if !(p.Loss() <= level) {
-			above = p
-			break
-		}
-		first = p
-	}
-	// Passing a lower tolerance bounds the crossing too, at times more tightly.
-	if r.Status == measure.Converged && tolerance <= level && above.Iteration < r.ConvergedAt && r.ConvergedAt < first.Iteration {
-		first = convergedAt(r)
-	}
-	o.Cost, o.Least = by.At(first), max(0, by.At(above))
-	if first.Iteration == 0 {
-		o.Least = o.Cost
-	}
-	return o
 }

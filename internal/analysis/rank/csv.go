@@ -12,7 +12,7 @@ import (
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
-// cells spells values so that pandas reads the same ones back.
+// cells formats values so that pandas reads the same ones back.
 func cells(values ...any) []string {
 	out := make([]string, len(values))
 	for i, value := range values {
@@ -54,7 +54,7 @@ func (r *Ranking) writeCSV(w io.Writer, pairs bool) error {
 	settingKeys := r.settingKeys()
 	speedup := []string{"speedup", "speedup_low", "speedup_high", "speedup_at_least", "paired_seeds", "wins"}
 	header := slices.Concat(caseKeys, []string{"by", "level", "rank", "label", "method", "central"}, settingKeys,
-		[]string{"median", "low", "high", "seeds", "reached", "diverged", "unstable", "loss", "edge", "leader"}, speedup)
+		[]string{"median", "low", "high", "seeds", "reached", "diverged", "unstable", "loss", "edge", "leader"}, speedup, []string{"unconfirmed", "untested"})
 	if pairs {
 		header = slices.Concat(caseKeys, []string{"by", "level", "label", "over"}, speedup)
 	}
@@ -105,7 +105,7 @@ func entryRows(g *Group, settingKeys []string) (rows [][]any) {
 			edges = append(edges, edge.Key)
 		}
 		row = append(row, e.Cost.Median, e.Cost.Low, e.Cost.High, e.Seeds, e.Reached, e.Diverged, e.Unstable, e.Loss, strings.Join(edges, " "), leader.Label)
-		rows = append(rows, append(row, speedupCells(leader, e)...))
+		rows = append(rows, slices.Concat(row, speedupCells(leader, e), []any{e.Unconfirmed, e.Untested}))
 	}
 	return rows
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 
 	"github.com/apdperf/apdperf/internal/analysis/diagnose"
-	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/internal/store"
@@ -60,12 +59,7 @@ func (r *Ranking) formulaFault(g *Group, e *Entry) string {
 
 // networkOf builds the graph of a group's first seed again, or returns nil if its files have changed or gone.
 func (r *Ranking) networkOf(g *Group) *topology.Network {
-	for _, path := range g.Case.Graph.Files() {
-		if hash, err := host.Hash(path); err != nil || hash != r.Spec.Hash(path) {
-			return nil
-		}
-	}
-	source, err := topology.Load(g.Case.Graph)
+	source, err := r.Spec.StoredGraph(g.Case)
 	if err != nil {
 		return nil
 	}

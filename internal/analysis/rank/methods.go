@@ -20,7 +20,7 @@ type Contender struct {
 	spans map[string]*span
 }
 
-// span is what a contender's settings cover of one key.
+// span sums up the values that one key takes in a contender's settings.
 type span struct {
 	first     any
 	varies    bool
@@ -28,7 +28,7 @@ type span struct {
 	low, high float64
 }
 
-// block is the settings before end that follow the previous block's.
+// block maps one [[method]] block to its contender. Its last setting is end-1.
 type block struct {
 	end       int
 	contender *Contender
@@ -99,7 +99,8 @@ type Edge struct {
 	Largest bool
 }
 
-// edges leaves out the ends past which there is nothing to try.
+// edges lists the values of s that are the smallest or largest tried, except
+// where there is nothing beyond them to try.
 func (c *Contender) edges(s spec.Setting) []Edge {
 	var edges []Edge
 	for _, f := range s.Fields() {

@@ -1,3 +1,12 @@
+// Package rank finds each method's best setting in a sweep, and compares the
+// methods, seed by seed, by what it cost them to reach a level of loss.
+//
+// In come a sweep's records, through Read or Ranking.Add. Out comes a Group for
+// each case, seeds aside, with an Entry for each method; and from those, tables
+// (table.go, csv.go, latex.go) and notes with advice (notes.go, advice.go).
+//
+// Start at Ranking in this file. outcome.go says what one run counts as, and
+// summary.go takes the medians over seeds.
 package rank
 
 import (
@@ -6,8 +15,11 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"unsafe"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/host"
+	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
 )
@@ -22,9 +34,12 @@ type Options struct {
 	Tolerance float64
 	// Where holds conditions "key=value" on the axes outside [[method]].
 	Where []string
+	// All says that the spec was widened to hold the runs of earlier specs, so that
+	// the runs that it lacks were never asked for.
+	All bool
 }
 
-// Ranking gathers the outcomes of a sweep's runs, at 48 bytes each, and ranks
+// Ranking gathers the outcomes of a sweep's runs, at 56 bytes each, and ranks
 // them a group at a time. It is not safe for concurrent use.
 type Ranking struct {
 	Spec       *spec.Spec
@@ -37,12 +52,13 @@ type Ranking struct {
 	added      int
 	rows       []row
 	sorted     bool
+	sparse     bool // see Options.All
 	diagnoses  map[contenderInGroup]diagnosis
 	// What Add knows of the group of the last run.
 	current struct {
-		index     int
-		wanted    bool
-		tolerance float64
+		index  int
+		wanted bool
+		Budget
 	}
 }
 
@@ -60,31 +76,33 @@ func New(s *spec.Spec, o Options) (*Ranking, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Ranking{Spec: s, By: o.By, tolerance: o.Tolerance, conditions: conditions, diagnoses: map[contenderInGroup]diagnosis{}}
+	r := &Ranking{Spec: s, By: o.By, tolerance: o.Tolerance, conditions: conditions, sparse: o.All, diagnoses: map[contenderInGroup]diagnosis{}}
 	r.current.index = -1
 	r.Contenders, r.blocks = readContenders(s)
 	return r, nil
 }
 
-// Read ranks the runs of a folder's latest spec.
-func Read(ctx context.Context, f *store.Folder, o Options) (*Ranking, error) {
+// Read ranks the runs of a folder's spec. It also shows observers each record,
+// with the status that it has by today's rules.
+func Read(ctx context.Context, f *store.Folder, o Options, observers ...func(*store.Record, measure.Status)) (*Ranking, error) {
 	r, err := New(f.Spec(), o)
 	if err != nil {
 		return nil, err
 	}
-	return r, f.Each(ctx, store.Query{Traces: r.NeedsTraces(), Only: o.By.fields()}, func(run *store.Run) error {
+	if runs := f.Progress().Done; len(o.Where) == 0 {
+		if err := host.CheckRoom(int64(runs)*int64(unsafe.Sizeof(row{})), "the ranking"); err != nil {
+			return nil, err
+		}
+		r.rows = make([]row, 0, runs)
+	}
+	return r, f.Each(ctx, store.Query{Traces: true, Only: o.By.fields()}, func(run *store.Run) error {
 		r.Add(run.Case, run.Setting, &run.Record)
+		for _, observe := range observers {
+			status, _ := run.Judge(r.current.Tolerance)
+			observe(&run.Record, status)
+		}
 		return nil
 	})
-}
-
-// NeedsTraces reports whether Add reads the records' traces.
-func (r *Ranking) NeedsTraces() bool {
-	tolerance := r.Spec.Case(0).Tolerance
-	if r.tolerance != 0 && slices.ContainsFunc(r.Spec.CaseAxes(), func(a spec.Axis) bool { return a.Key == "tolerance" }) {
-		return true
-	}
-	return r.level(tolerance) != tolerance
 }
 
 func (r *Ranking) level(tolerance float64) float64 {
@@ -92,26 +110,23 @@ func (r *Ranking) level(tolerance float64) float64 {
 }
 
 // Add takes the run of a case and a setting. Runs may come in any order, each
-// once; the record is not kept.
+// once. The record needs its trace, and is not kept.
 func (r *Ranking) Add(caseIndex, setting int, record *store.Record) {
 	r.added++
 	group := &r.current
 	if index := caseIndex / r.Spec.Seeds(); index != group.index {
 		c := r.Spec.Case(caseIndex)
-		group.index, group.wanted, group.tolerance = index, matches(c, r.conditions), c.Tolerance
+		group.index, group.wanted, group.Budget = index, matches(c, r.conditions), Budget{c.Iterations, c.Tolerance}
 	}
 	if !group.wanted || r.By.Communication() && r.contenderOf(setting).Central {
 		return
 	}
 	r.diagnoseRun(caseIndex, setting, record)
-	outcome := r.By.recorded(record)
-	if level := r.level(group.tolerance); level != group.tolerance {
-		outcome = r.By.traced(record, level, group.tolerance)
-	}
+	outcome := r.By.outcome(record, r.level(group.Tolerance), group.Budget)
 	r.rows, r.sorted = append(r.rows, row{int32(group.index), int32(setting), outcome}), false
 }
 
-// Group is the ranking on one problem and graph setting.
+// Group is the ranking on the cases that differ only in their seed.
 type Group struct {
 	// Index times Spec.Seeds is the index of Case, the group's first.
 	Index int
@@ -165,7 +180,7 @@ func (r *Ranking) Groups() iter.Seq[*Group] {
 	}
 	axes := r.Spec.CaseAxes()
 	return func(yield func(*Group) bool) {
-		for rows := range stretches(r.rows, func(x row) int32 { return x.group }) {
+		for rows := range splitBy(r.rows, func(x row) int32 { return x.group }) {
 			if !yield(r.rank(rows, axes)) {
 				return
 			}
@@ -173,8 +188,8 @@ func (r *Ranking) Groups() iter.Seq[*Group] {
 	}
 }
 
-// stretches cuts rows where their key changes.
-func stretches(rows []row, key func(row) int32) iter.Seq[[]row] {
+// splitBy cuts rows wherever their key changes.
+func splitBy(rows []row, key func(row) int32) iter.Seq[[]row] {
 	return func(yield func([]row) bool) {
 		for start, end := 0, 1; start < len(rows); end++ {
 			if end == len(rows) || key(rows[end]) != key(rows[start]) {
@@ -197,7 +212,7 @@ func (r *Ranking) rank(rows []row, axes []spec.Axis) *Group {
 		})
 	}
 	tried := make([][]Candidate, len(r.Contenders))
-	for runs := range stretches(rows, func(x row) int32 { return x.setting }) {
+	for runs := range splitBy(rows, func(x row) int32 { return x.setting }) {
 		outcomes := make([]Outcome, len(runs))
 		for i := range runs {
 			outcomes[i] = runs[i].Outcome
@@ -210,12 +225,21 @@ func (r *Ranking) rank(rows []row, axes []spec.Axis) *Group {
 		if len(candidates) > 0 {
 			e := Entry{Contender: r.Contenders[i], Candidate: Best(candidates), Tried: candidates}
 			e.Best = r.Spec.Setting(e.Setting)
-			e.Edges = e.edges(e.Best)
+			e.Edges = slices.DeleteFunc(e.edges(e.Best), func(edge Edge) bool { return r.ties(&e, edge) })
 			g.Entries = append(g.Entries, e)
 		}
 	}
 	slices.SortStableFunc(g.Entries, func(a, b Entry) int { return compareMethods(a.Summary, b.Summary) })
 	return g
+}
+
+// ties reports whether another value of an edge's key does exactly as well, so
+// that the best one is on the edge only for having come first.
+func (r *Ranking) ties(e *Entry, edge Edge) bool {
+	return slices.ContainsFunc(e.Tried, func(c Candidate) bool {
+		same := Compare(c.Summary, e.Summary) == 0 || c.Cost.Median == 0
+		return same && r.Spec.Setting(c.Setting).Value(edge.Key) != edge.Value
+	})
 }
 
 // Best picks the first of the best candidates. In a partial sweep those with at

@@ -1,6 +1,7 @@
 package rank
 
 import (
+	"cmp"
 	"encoding/csv"
 	"io"
 	"math"
@@ -148,15 +149,12 @@ func TestLevelsReadOffTraces(t *testing.T) {
 		"but not for a lower level":    {stopped, 2e-9, 80, 40},
 		"a diverged run never reaches": {diverged, 1, inf, inf},
 	} {
-		if o := Iterations.traced(c.record, c.level, 1e-8); o.Cost != c.cost || o.Least != c.least {
+		if o := Iterations.outcome(c.record, c.level, Budget{80, 1e-8}); o.Cost != c.cost || o.Least != c.least {
 			t.Errorf("%s: got %+v", name, o)
 		}
 	}
 	r := ranked(t, "[[method]]\nname = 'apd'", Options{}, func(spec.Case, spec.Setting) *store.Record { return done })
 	wantAll(t, written(t, r, "text")+notes(r), "to a loss of 1e-8, on one seed", "up to 50% sooner", "With 1 seed there is no 95% interval")
-	if !r.NeedsTraces() || ranked(t, contest, Options{Tolerance: 1e-10}, contestRun).NeedsTraces() {
-		t.Error("traces are needed just for a level that is not the spec's")
-	}
 }
 
 func TestNoSeedReachesTheLevel(t *testing.T) {
@@ -226,7 +224,7 @@ func TestWhere(t *testing.T) {
 
 func TestLabelsStayText(t *testing.T) {
 	r := ranked(t, "[[method]]\nname = 'apd'\nlabel = '=<b>|a_b \\input{x} 5% & η *$'", Options{}, stalled)
-	wantAll(t, written(t, r, "latex"), `=\textless{}b\textgreater{}\textbar{}a\_b \textbackslash{}input\{x\} 5\% \& $\eta$ {*}{}\$ &`, `$10^{-8}$`, `eta\_l`, `$\infty$`, `95\% interval`)
+	wantAll(t, written(t, r, "latex"), `=\textless{}b\textgreater{}\textbar{}a\_b \textbackslash{}input\{x\} 5\% \& $\eta$ {*}{}\$ &`, `$10^{-8}$`, `eta\_l`, `$\infty$`)
 	wantAll(t, written(t, r, "markdown"), `| =&lt;b&gt;\|a_b \\input{x} 5% &amp; η \*\$ |`)
 	wantAll(t, written(t, r, "csv"), `,'=<b>`, ",inf,")
 }
@@ -260,4 +258,35 @@ func BenchmarkMillionRuns(b *testing.B) {
 			b.Fatal(err)
 		}
 	}
+}
+
+// The first release stored these runs with a status that misleads.
+func TestRunsOfTheFirstReleaseAreJudgedAgain(t *testing.T) {
+	traced := func(status measure.Status, loss func(k int) float64) *store.Record {
+		r := &store.Record{Status: status, FStar: 10, L: 10}
+		for k := 0; k <= 1000; k += 25 {
+			r.Final = point(k, loss(k), 1)
+			r.Trace = append(r.Trace, r.Final)
+		}
+		return r
+	}
+	for want, record := range map[string]*store.Record{
+		"950 – 1/1 (1 unconfirmed) 0 0": traced(measure.Completed, func(k int) float64 { return math.Pow(10, -8*float64(k)/940) }),
+		"∞ – 0/1 0 1 2 ": traced(measure.Completed, func(k int) float64 {
+			return cmp.Or(map[int]float64{0: 5, 25: 0.01}[k], 2+float64(k%2))
+		}),
+		"∞ – 0/1 0 0 1e-6 ":           traced(measure.Unstable, func(k int) float64 { return 1e-18 + float64(k)/math.Pow(float64(max(k, 1)), 3) }),
+		"∞ – 0/1 (1 untested) 0 0 – ": {Status: measure.Converged, Final: point(0, 1e-18, 1)},
+	} {
+		r := ranked(t, "tolerance = 1e-8\n[[method]]\nname = 'apd'", Options{}, func(spec.Case, spec.Setting) *store.Record { return record })
+		wantAll(t, strings.Join(strings.Fields(written(t, r, "text")), " ")+" ", want)
+	}
+}
+
+func TestTheLevelOfferedIsReachedOnMostSeeds(t *testing.T) {
+	// The median of the final losses is below 1e-3, but only half the seeds are.
+	r := ranked(t, "seeds = 2\n[[method]]\nname = 'apd'", Options{}, func(c spec.Case, _ spec.Setting) *store.Record {
+		return ended(measure.Completed, []float64{1e-5, 1.5e-3}[c.Seed])
+	})
+	wantAll(t, notes(r), "try --tolerance 0.01.")
 }

@@ -1,5 +1,3 @@
-// Package rank finds each method's best settings in a sweep and compares the
-// methods, seed by seed, by what it cost them to reach a level of loss.
 package rank
 
 import (
@@ -7,23 +5,12 @@ import (
 	"math"
 )
 
-// Outcome is what a ranking needs of one run.
-type Outcome struct {
-	Seed uint64
-	// Cost is what it took to reach the level, and +Inf for a run that missed.
-	Cost float64
-	// Least is the lower bound on Cost that the run proves: below Cost where
-	// that was read off a trace, and the spent budget where the run missed.
-	Least float64
-	// Loss is the final loss.
-	Loss               float64
-	Diverged, Unstable bool
-}
-
 // Summary describes one setting of one method over its seeds.
 type Summary struct {
 	Seeds, Reached, Diverged, Unstable int
-	Cost                               Estimate
+	// Unconfirmed seeds are among the reached. Untested ones are not.
+	Unconfirmed, Untested int
+	Cost                  Estimate
 	// Loss is the median final loss, a diverged run's counting as +Inf.
 	Loss float64
 }
@@ -34,7 +21,7 @@ func Summarize(outcomes []Outcome) Summary {
 	values := make([]float64, len(outcomes))
 	for i, o := range outcomes {
 		values[i] = o.Cost
-		if !math.IsInf(o.Cost, 1) {
+		if o.reached() {
 			s.Reached++
 		}
 		if o.Diverged {
@@ -43,13 +30,16 @@ func Summarize(outcomes []Outcome) Summary {
 		if o.Unstable {
 			s.Unstable++
 		}
+		if o.Unconfirmed {
+			s.Unconfirmed++
+		}
+		if o.Shortfall == Untested {
+			s.Untested++
+		}
 	}
 	s.Cost = Median(values)
 	for i, o := range outcomes {
-		values[i] = o.Loss
-		if o.Diverged || math.IsNaN(o.Loss) {
-			values[i] = math.Inf(1)
-		}
+		values[i] = o.finalLoss()
 	}
 	s.Loss = Median(values).Median
 	return s

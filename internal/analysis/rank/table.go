@@ -24,7 +24,7 @@ type Table struct {
 	Words int
 }
 
-// Name is the entry's label, marked if it is a yardstick.
+// Name is the entry's label, marked if the method is central.
 func (e *Entry) Name() string {
 	if e.Central {
 		return e.Label + " (central)"
@@ -35,12 +35,44 @@ func (e *Entry) Name() string {
 func (r *Ranking) caption(g *Group, n Notation) string {
 	seeds := "median of " + format.Plural(r.Spec.Seeds(), "seed")
 	if slices.ContainsFunc(g.Entries, func(e Entry) bool { return e.Seeds < r.Spec.Seeds() }) {
-		seeds = "median of the seeds done so far (partial)"
+		if seeds = "median of the seeds done so far (partial)"; r.sparse {
+			seeds = "median of the seeds that each setting has"
+		}
 	} else if r.Spec.Seeds() == 1 {
 		seeds = "on one seed"
 	}
 	cost := r.By.String()
 	return fmt.Sprintf("%s to a loss of %s, %s", strings.ToUpper(cost[:1])+cost[1:], n.Real(g.Level, 4), seeds)
+}
+
+// A count is a number of seeds of which something is true.
+type count struct {
+	seeds int
+	what  string
+}
+
+func (c count) String() string { return fmt.Sprintf("%d %s", c.seeds, c.what) }
+
+// caveats qualify the count of seeds that reached the level.
+func (s Summary) caveats() []count {
+	return []count{{s.Unconfirmed, "unconfirmed"}, {s.Untested, "untested"}}
+}
+
+func (s Summary) reachedCell() string {
+	text := fmt.Sprintf("%d/%d", s.Reached, s.Seeds)
+	for _, c := range s.caveats() {
+		if c.seeds > 0 {
+			text += " (" + c.String() + ")"
+		}
+	}
+	return text
+}
+
+func (s Summary) lossCell(n Notation) string {
+	if 2*s.Untested >= s.Seeds {
+		return n.None()
+	}
+	return n.Real(s.Loss, 2)
 }
 
 // Table lays out a group with a row for each entry.
@@ -60,7 +92,7 @@ func (r *Ranking) Table(g *Group, n Notation) Table {
 		e := &g.Entries[i]
 		row := []string{
 			n.Text(e.Name()), n.Fields(e.distinctive(e.Best)), n.Count(e.Cost.Median), n.interval(e.Cost, n.Count),
-			fmt.Sprintf("%d/%d", e.Reached, e.Seeds), strconv.Itoa(e.Diverged), strconv.Itoa(e.Unstable), n.Real(e.Loss, 2), "",
+			e.reachedCell(), strconv.Itoa(e.Diverged), strconv.Itoa(e.Unstable), e.lossCell(n), "",
 		}
 		if e != leader {
 			row[len(row)-1] = n.Speedup(Pair(leader.Outcomes, e.Outcomes))
@@ -102,13 +134,19 @@ func (r *Ranking) Write(w io.Writer, format string, pairs bool) error {
 	lay := r.Table
 	if pairs {
 		lay = r.Pairs
+	} else if n == LaTeX {
+		lay = r.latexTable
 	}
-	out, gap := bufio.NewWriter(w), ""
+	out, gap, floats := bufio.NewWriter(w), "", 0
 	for g := range r.Groups() {
-		if _, err := out.WriteString(gap + lay(g, n).Format(n)); err != nil {
+		text := lay(g, n).Format(n)
+		if _, err := out.WriteString(gap + text); err != nil {
 			return err
 		}
 		gap = "\n"
+		if floats += strings.Count(text, `\end{table*}`); n == LaTeX && floats >= latexWaitingTables {
+			gap, floats = "\\clearpage\n\n", 0
+		}
 	}
 	return out.Flush()
 }
@@ -123,7 +161,7 @@ func (r *Ranking) Brief(w io.Writer) error {
 			out.WriteByte('\n')
 		}
 		if rows > 0 && rows+len(g.Entries) > mostRows {
-			fmt.Fprintf(&out, "... and more, of %s problem and graph settings in all\n", Plain.Count(float64(r.Spec.Cases()/r.Spec.Seeds())))
+			fmt.Fprintf(&out, "... and more, of %s cases in all\n", Plain.Count(float64(r.Spec.Cases()/r.Spec.Seeds())))
 			break
 		}
 		t := r.Table(g, Plain)
@@ -144,6 +182,9 @@ func (t Table) Format(n Notation) string {
 	if t.Title != "" {
 		heading = t.Title + ": " + strings.ToLower(t.Caption[:1]) + t.Caption[1:]
 	}
+	if n == LaTeX {
+		return t.latex(heading)
+	}
 	lines := t.aligned()
 	var b strings.Builder
 	rows := func(lines [][]string, before, between, after string) {
@@ -161,13 +202,6 @@ func (t Table) Format(n Notation) string {
 		rows(lines[:1], "| ", " | ", " |")
 		b.WriteString("|" + strings.Repeat(":--|", t.Words) + strings.Repeat("--:|", numbers) + "\n")
 		rows(lines[1:], "| ", " | ", " |")
-	case LaTeX:
-		fmt.Fprintf(&b, "\\begin{table*}\n\\centering\\footnotesize\n\\caption{%s.}\n\\begin{tabular}{%s}\n\\hline\n",
-			heading, strings.Repeat("l", t.Words)+strings.Repeat("r", numbers))
-		rows(lines[:1], "", " & ", ` \\`)
-		b.WriteString("\\hline\n")
-		rows(lines[1:], "", " & ", ` \\`)
-		b.WriteString("\\hline\n\\end{tabular}\n\\end{table*}\n")
 	}
 	return b.String()
 }

@@ -32,11 +32,11 @@ func parseConditions(s *spec.Spec, texts []string) ([]condition, error) {
 		case !ok:
 			return nil, fault.Input("--where %s: write it as key=value, such as problem.mu=0.05", text)
 		case len(axes) == 0:
-			return nil, fault.Input("--where %s: the sweep has only one problem and graph setting; leave the flag out", text)
+			return nil, fault.Input("--where %s: the sweep has only one case, seeds aside; leave the flag out", text)
 		case i < 0:
 			return nil, fault.Input("--where %s: the sweep does not vary %s; %s", text, key, fault.Suggest(key, keys))
 		}
-		values := slices.DeleteFunc(axes[i].Values(), func(v any) bool { return !spells(value, v) })
+		values := slices.DeleteFunc(axes[i].Values(), func(v any) bool { return !denotes(value, v) })
 		if len(values) == 0 {
 			return nil, fault.Input("--where %s: %s never has that value; choose from %s", text, key, someValues(axes[i]))
 		}
@@ -50,8 +50,8 @@ func parseConditions(s *spec.Spec, texts []string) ([]condition, error) {
 	return conditions, nil
 }
 
-// spells accepts a value in full, or as tables show it.
-func spells(text string, value any) bool {
+// denotes reports whether text is the value, written in full or as tables show it.
+func denotes(text string, value any) bool {
 	if x, ok := Number(value); ok {
 		typed, err := strconv.ParseFloat(text, 64)
 		return err == nil && typed == x || text == Plain.Value(value)

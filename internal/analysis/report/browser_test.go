@@ -63,7 +63,7 @@ type surveyed struct {
 func TestInBrowser(t *testing.T) {
 	ctx := startBrowser(t)
 	f := folderOf(t, t.TempDir(), study, linear)
-	result, err := Write(ctx, f, rank.Options{})
+	result, err := Write(ctx, f, rank.Options{}, f.Dir())
 	check(t, err)
 	address := (&url.URL{Scheme: "file", Path: filepath.ToSlash(result.Path)}).String()
 

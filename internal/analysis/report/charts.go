@@ -161,7 +161,7 @@ func heatMap(title, xKey, yKey string, samples []sample, by rank.By, level strin
 		candidates[i] = s.Candidate
 	}
 	winner := rank.Best(candidates)
-	best := samples[slices.IndexFunc(samples, func(s sample) bool { return s.Setting == winner.Setting && s.Outcomes[0] == winner.Outcomes[0] })]
+	best := samples[slices.IndexFunc(samples, func(s sample) bool { return &s.Outcomes[0] == &winner.Outcomes[0] })]
 	m := chooseQuantity(by, level, best.Finite())
 	xs, xNames := distinct(samples, func(s sample) any { return s.x }, best, mapColumns)
 	ys, yNames := distinct(samples, func(s sample) any { return s.y }, best, mapRows)

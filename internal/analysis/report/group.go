@@ -35,12 +35,17 @@ func summarySentence(r *rank.Ranking, g *rank.Group) string {
 	n, leader := rank.Plain, g.Leader()
 	level := n.Real(g.Level, 4)
 	switch {
-	case leader.Failed() >= 0.5 && !leader.Finite():
+	case leader.Untested == leader.Seeds:
+		return "These runs were stopped before their first step, so they say nothing of the methods. Sweep again."
+	case leader.Fails():
 		return fmt.Sprintf("Even at its best settings, %s diverges or is unstable, and no other method does better.", leader.Label)
 	case !leader.Finite():
 		return fmt.Sprintf("%s ends lowest, at a loss of %s, short of %s.", leader.Label, n.Real(leader.Loss, 2), level)
 	}
 	text := fmt.Sprintf("%s reaches a loss of %s in %s %s", leader.Label, level, n.Count(leader.Cost.Median), r.By)
+	if leader.Unconfirmed > 0 {
+		text += " (unconfirmed" + rank.OnSeeds(leader.Unconfirmed, leader.Seeds) + ")"
+	}
 	rival := runnerUp(g)
 	switch {
 	case rival == nil:
@@ -74,7 +79,7 @@ func (w *writer) groupSection(g *rank.Group) page.Section {
 		section.Heading, prefix = rank.Plain.Fields(g.Fields), fmt.Sprintf("setting%d-", g.Index+1)
 	}
 	if extra := len(section.Notes) - groupNotes; extra > 0 {
-		section.Notes = append(section.Notes[:groupNotes], fmt.Sprintf("%d more notes: see apdperf best.", extra))
+		section.Notes = append(section.Notes[:groupNotes], fmt.Sprintf("%d more notes: 'apdperf best' gives them all for one case at a time.", extra))
 	}
 	if len(g.Entries) > legendEntries {
 		section.Notes = append(section.Notes, fmt.Sprintf("The figures show the best %d methods.", legendEntries))
@@ -92,7 +97,11 @@ func (w *writer) groupSection(g *rank.Group) page.Section {
 	w.addCurves(g, add)
 	w.addSensitivity(g, add)
 	if caption, chart, err := w.network(g.Case); err != nil {
-		section.Notes = append(section.Notes, fmt.Sprintf("The graph is not drawn: %v.", err))
+		note := fmt.Sprintf("The graph is not drawn: %v.", err)
+		section.Notes, w.undrawn = append(section.Notes, note), append(w.undrawn, note)
+		if len(g.Case.Graph.Files()) > 0 { // an earlier figure may be all that is left of the file
+			w.keep = append(w.keep, prefix+"graph")
+		}
 	} else if chart != nil {
 		add("graph", caption, chart)
 	}

@@ -5,8 +5,6 @@ import (
 
 	"github.com/apdperf/apdperf/internal/analysis/report/figure"
 	"github.com/apdperf/apdperf/internal/base/format"
-	"github.com/apdperf/apdperf/internal/base/host"
-	"github.com/apdperf/apdperf/internal/problem/topology"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
@@ -22,14 +20,7 @@ func (w *writer) network(c spec.Case) (caption string, chart figure.Figure, err 
 		return "", nil, nil
 	}
 	w.graphs[c.Graph.Key()] = true
-	for _, path := range c.Graph.Files() {
-		if hash, err := host.Hash(path); err != nil {
-			return "", nil, fmt.Errorf("%s can no longer be read", path)
-		} else if hash != w.ranking.Spec.Hash(path) {
-			return "", nil, fmt.Errorf("%s has changed since the sweep", path)
-		}
-	}
-	source, err := topology.Load(c.Graph)
+	source, err := w.ranking.Spec.StoredGraph(c)
 	if err != nil {
 		return "", nil, err
 	}

@@ -30,13 +30,13 @@ func appendNew(seen []string, value string) []string {
 	return append(seen, strings.Clone(value))
 }
 
-// Add takes account of a run.
-func (o *Origin) Add(r *store.Record) {
+// Add takes account of a run, and of the status that it has by today's rules.
+func (o *Origin) Add(r *store.Record, status measure.Status) {
 	o.versions, o.isas, o.cpus = appendNew(o.versions, r.Version), appendNew(o.isas, r.ISA), appendNew(o.cpus, r.CPU)
 	if o.statuses == nil {
 		o.statuses = map[measure.Status]int{}
 	}
-	o.statuses[r.Status]++
+	o.statuses[status]++
 	if r.LossAgents < r.Agents && (o.fewestAgents == 0 || r.LossAgents < o.fewestAgents) {
 		o.fewestAgents = r.LossAgents
 	}

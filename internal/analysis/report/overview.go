@@ -69,16 +69,16 @@ func (o *overview) section() page.Section {
 		}
 		return a.Index - b.Index
 	})
-	text := fmt.Sprintf("Of %s problem and graph settings, %s leads in %s", format.Plain.Count(float64(o.groups)), leaders[0].Label, format.Plain.Count(float64(o.leads[leaders[0]])))
+	text := fmt.Sprintf("Of %s cases, %s leads in %s", format.Plain.Count(float64(o.groups)), leaders[0].Label, format.Plain.Count(float64(o.leads[leaders[0]])))
 	for _, c := range leaders[1:min(len(leaders), legendEntries)] {
 		text += fmt.Sprintf(", %s in %s", c.Label, format.Plain.Count(float64(o.leads[c])))
 	}
 	table := page.Table{Folded: len(o.rows) > openRows, Table: rank.Table{
-		Title: "The leader of each setting", Caption: "The leader of each setting, and its paired speed-up over the next (95% interval)",
-		Header: []string{"setting", "leader", "next", r.By.String(), "final loss", "speed-up"}, Rows: o.rows, Words: 3,
+		Title: "The leader of each case", Caption: "The leader of each case, and its paired speed-up over the next (95% interval)",
+		Header: []string{"case", "leader", "next", r.By.String(), "final loss", "speed-up"}, Rows: o.rows, Words: 3,
 	}}
 	if o.groups > len(o.rows) {
-		table.Title = fmt.Sprintf("The leader of each of the first %d settings (%s has all)", len(o.rows), rankingFile)
+		table.Title = fmt.Sprintf("The leader of each of the first %d cases (%s has all)", len(o.rows), rankingFile)
 	}
 	return page.Section{Heading: "Overview", Paragraphs: []string{text + "."}, Tables: []page.Table{table}, Figures: o.figures()}
 }

@@ -18,6 +18,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
 	"github.com/apdperf/apdperf/internal/analysis/report/page"
+	"github.com/apdperf/apdperf/internal/base/atomicfile"
 	"github.com/apdperf/apdperf/internal/base/format"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
@@ -36,7 +37,7 @@ const (
 type Result struct {
 	Path    string
 	Figures int
-	// Notes are those at the head of the page.
+	// Notes are those at the head of the page, and those on figures that are missing.
 	Notes []string
 }
 
@@ -46,51 +47,57 @@ type writer struct {
 	bundles map[Pick]Bundle
 	origin  Origin
 	graphs  graphs
+	options rank.Options
+	// undrawn says why each graph figure is missing, and keep names those figures.
+	undrawn, keep []string
 }
 
-// Write writes the report of a folder's latest spec into that folder.
-func Write(ctx context.Context, f *store.Folder, o rank.Options) (Result, error) {
+// Write writes the report of a folder's spec into dir, which it makes if need be.
+func Write(ctx context.Context, f *store.Folder, o rank.Options, dir string) (Result, error) {
 	w, p, err := compose(ctx, f, o)
 	if err != nil {
 		return Result{}, err
 	}
-	result := Result{Notes: p.Notes}
+	result := Result{Notes: slices.Concat(p.Notes, w.undrawn)}
 	for _, section := range p.Sections {
 		result.Figures += len(section.Figures)
 	}
-	if result.Path, err = p.Publish(ctx, f.Dir()); err != nil {
+	if result.Path, err = p.Publish(ctx, dir); err != nil {
 		return Result{}, err
 	}
-	return result, w.writeAttachments()
+	for _, stem := range p.Keep {
+		if _, err := os.Stat(filepath.Join(dir, page.FiguresDir, stem+".svg")); err == nil {
+			result.Notes = append(result.Notes, fmt.Sprintf("%s/%s.* are from an earlier report, and were left in place.", page.FiguresDir, stem))
+		}
+	}
+	return result, w.writeAttachments(dir)
 }
 
 func compose(ctx context.Context, f *store.Folder, o rank.Options) (*writer, *page.Page, error) {
-	r, err := rank.New(f.Spec(), o)
+	w := &writer{folder: f, options: o, graphs: graphs{}}
+	r, err := rank.Read(ctx, f, o, w.origin.Add)
 	if err != nil {
 		return nil, nil, err
 	}
-	w := &writer{folder: f, ranking: r, graphs: graphs{}}
-	if err := f.Each(ctx, store.Query{Traces: r.NeedsTraces()}, func(run *store.Run) error {
-		r.Add(run.Case, run.Setting, &run.Record)
-		w.origin.Add(&run.Record)
-		return nil
-	}); err != nil {
-		return nil, nil, err
-	}
+	w.ranking = r
 	p := &page.Page{Title: f.Spec().Name(), Summary: []string{w.describeSize(), w.describeCases()}, Notes: append(f.Warnings(), r.SweepNotes()...)}
 	if err := w.addResults(ctx, p); err != nil {
 		return nil, nil, err
 	}
-	p.Sections = append(p.Sections, w.repeatSection(o))
-	return w, p, nil
+	p.Sections, p.Keep = append(p.Sections, w.repeatSection(o)), w.keep
+	return w, p, ctx.Err()
 }
 
 func (w *writer) describeSize() string {
 	s := w.ranking.Spec
-	text := fmt.Sprintf("%s: %s at %s in all, on %s", format.Plural(s.Runs(), "run"), format.Plural(len(w.ranking.Contenders), "method"),
+	runs := format.Plural(s.Runs(), "run")
+	if w.options.All {
+		runs = format.Plural(w.folder.Progress().Done, "run") + " of the latest spec and earlier ones"
+	}
+	text := fmt.Sprintf("%s: %s at %s in all, on %s", runs, format.Plural(len(w.ranking.Contenders), "method"),
 		format.Plural(s.Settings(), "setting"), format.Plural(s.Seeds(), "seed"))
 	if groups := s.Cases() / s.Seeds(); groups > 1 {
-		text += " of " + format.Plural(groups, "problem and graph setting")
+		text += " of " + format.Plural(groups, "case")
 	}
 	return text + "."
 }
@@ -118,6 +125,9 @@ func (w *writer) describeCases() string {
 func (w *writer) addResults(ctx context.Context, p *page.Page) error {
 	summary := newOverview(w.ranking)
 	for g := range w.ranking.Groups() {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		summary.add(g)
 	}
 	if summary.groups == 0 {
@@ -150,7 +160,7 @@ func (w *writer) addResults(ctx context.Context, p *page.Page) error {
 		}
 	}
 	if len(groups) < summary.groups {
-		p.Notes = append(p.Notes, fmt.Sprintf("%d of the %s problem and graph settings are shown in detail. %s ranks them all, and 'apdperf report --where key=value' draws any other.",
+		p.Notes = append(p.Notes, fmt.Sprintf("%d of the %s cases are shown in detail. %s ranks them all, and 'apdperf report --where key=value' draws any other.",
 			len(groups), format.Plain.Count(float64(summary.groups)), rankingFile))
 	}
 	return nil
@@ -171,11 +181,11 @@ func (w *writer) detailed(total int) (groups []*rank.Group, picks []Pick) {
 	return groups, picks
 }
 
-func (w *writer) writeAttachments() error {
-	if err := os.WriteFile(filepath.Join(w.folder.Dir(), specFile), []byte(w.ranking.Spec.TOML()), 0o666); err != nil {
+func (w *writer) writeAttachments(dir string) error {
+	if err := atomicfile.Write(filepath.Join(dir, specFile), []byte(w.ranking.Spec.TOML())); err != nil {
 		return err
 	}
-	file, err := os.Create(filepath.Join(w.folder.Dir(), rankingFile))
+	file, err := os.Create(filepath.Join(dir, rankingFile))
 	if err != nil {
 		return err
 	}

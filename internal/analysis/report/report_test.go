@@ -116,13 +116,15 @@ func TestAwkwardSweeps(t *testing.T) {
 		says    string
 		figures string
 	}{
-		"ordinary": {study, linear, "ahead on 6 of 6 seeds", "loss communication consensus steps heat-1-script-alert-1-script graph"},
-		"one run":  {"[[method]]\nname = 'apd'", linear, "read off the traces", "loss communication consensus graph"},
-		"central":  {"[[method]]\nname = 'gd'", linear, "gd (central)", "loss graph"},
-		"zero":     {study, constant(0), "in 0 iterations", ""},
-		"stalled":  {study, constant(3e-4), "try --tolerance 0.001", ""},
-		"diverged": {study, func(_ spec.Case, _ spec.Setting, k int) float64 { return math.Exp(float64(k)) }, "diverges or is unstable at every setting", ""},
-		"empty":    {study, constant(math.NaN()), "0 of 66 runs are done", ""},
+		"ordinary":   {study, linear, "ahead on 6 of 6 seeds", "loss communication consensus steps heat-1-script-alert-1-script graph"},
+		"one run":    {"[[method]]\nname = 'apd'", linear, "read off the traces", "loss communication consensus graph"},
+		"central":    {"[[method]]\nname = 'gd'", linear, "gd (central)", "loss graph"},
+		"zero":       {strings.Replace(study, "tolerance = 1e-10", "", 1), constant(0), "in 0 iterations", ""},
+		"untested":   {study, constant(0), "stopped before their first step", ""},
+		"stalled":    {study, func(_ spec.Case, _ spec.Setting, k int) float64 { return 3e-4 + math.Exp(-float64(k)) }, "try --tolerance 0.001", ""},
+		"motionless": {study, constant(3e-4), "never moves", ""},
+		"diverged":   {study, func(_ spec.Case, _ spec.Setting, k int) float64 { return math.Exp(float64(k)) }, "diverges or is unstable at every setting", ""},
+		"empty":      {study, constant(math.NaN()), "0 of 66 runs are done", ""},
 		"partial": {study, func(c spec.Case, s spec.Setting, k int) float64 {
 			if c.Seed > 2 {
 				return math.NaN()
@@ -131,7 +133,7 @@ func TestAwkwardSweeps(t *testing.T) {
 		}, "33 of 66 runs are done", ""},
 		"huge graph": {"graph.agents = 20000000\n[[method]]\nname = 'apd'", linear, "The graph is not drawn: it has 2e7 agents", "loss communication consensus"},
 		"many settings": {"problem.mu = { from = 0.001, to = 1, count = 100 }\ngraph.agents = { from = 10, to = 59, count = 50, scale = 'linear' }\ntrace.points = 10\n" +
-			"[[method]]\nname = 'apd'\n[[method]]\nname = 'ab'", linear, "8 of the 5,000 problem and graph settings are shown", ""},
+			"[[method]]\nname = 'apd'\n[[method]]\nname = 'ab'", linear, "8 of the 5,000 cases are shown", ""},
 		"all methods": {"seeds = 4\niterations = 300\ntolerance = 1e-10\ngraph = { kind = 'complete', weights = 'metropolis', agents = 30 }\nproblem.mu = { from = 0.01, to = 1, count = 12 }\n" +
 			everyMethod("{ from = 0.01, to = 1, count = 16 }"), linear, "agm-sc (central)", ""},
 	} {
@@ -167,10 +169,10 @@ func TestAGraphFileThatChangedIsNotDrawn(t *testing.T) {
 func TestANewReportRemovesOnlyItsOwnOldFigures(t *testing.T) {
 	f := folderOf(t, t.TempDir(), "[[method]]\nname = 'apd'", linear)
 	figures := filepath.Join(f.Dir(), page.FiguresDir)
-	_, err := Write(t.Context(), f, rank.Options{By: rank.Gradients})
+	_, err := Write(t.Context(), f, rank.Options{By: rank.Gradients}, f.Dir())
 	check(t, err)
 	check(t, os.Rename(filepath.Join(figures, "gradients.pdf"), filepath.Join(figures, "mine.pdf")))
-	_, err = Write(t.Context(), f, rank.Options{})
+	_, err = Write(t.Context(), f, rank.Options{}, f.Dir())
 	check(t, err)
 	for name, want := range map[string]bool{"mine.pdf": true, "loss.pdf": true, "ranking.csv": true, "gradients.png": false} {
 		if _, err := os.Stat(filepath.Join(figures, name)); (err == nil) != want {

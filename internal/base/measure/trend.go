@@ -58,17 +58,26 @@ func (e *Ending) Judge(tolerance float64) (Status, Trend) {
 
 // A window sums up the losses over a stretch of iterations.
 type window struct {
-	points          int
-	low, high, last float64
-	rose, fell      bool // from some point to the next
+	points                int
+	low, high, last       float64
+	rose, fell            bool  // from some point to the next
+	iteration             int64 // of the last point
+	firstSlope, lastSlope float64
 }
 
-func (w *window) add(loss float64) {
+func (w *window) add(k int64, loss float64) {
 	if w.points++; w.points == 1 {
 		w.low, w.high, w.last = loss, loss, loss
+	} else if w.lastSlope = math.Abs(loss-w.last) / float64(k-w.iteration); w.points == 2 {
+		w.firstSlope = w.lastSlope
 	}
 	w.rose, w.fell = w.rose || loss > w.last, w.fell || loss < w.last
-	w.low, w.high, w.last = min(w.low, loss), max(w.high, loss), loss
+	w.low, w.high, w.last, w.iteration = min(w.low, loss), max(w.high, loss), loss, k
+}
+
+// levelsOff reports whether the loss creeps in one direction, by under 1%, and ever more slowly.
+func (w *window) levelsOff() bool {
+	return w.rose != w.fell && w.high < 1.01*w.low && 5*w.lastSlope < w.firstSlope
 }
 
 type windows struct {
@@ -86,9 +95,9 @@ func (e *Ending) windows() windows {
 		}
 		w.least, previous = min(w.least, loss), loss
 		if 2*k >= end {
-			w.late.add(loss)
+			w.late.add(k, loss)
 		} else if 8*k >= end {
-			w.earlier.add(loss)
+			w.earlier.add(k, loss)
 		}
 	}
 	for i := range e.Trace {
@@ -104,9 +113,10 @@ func (e *Ending) trend(w *windows) Trend {
 	late, earlier, loss := &w.late, &w.earlier, e.Final.Loss()
 	swing := late.high - late.low
 	// A loss measured from x* is rounded at about lowestLoss. One that is
-	// computed as f(x) − f* is rounded at about noisyLoss.
+	// computed as f(x) − f* is rounded at about noisyLoss; a large FStarError is a
+	// wrong f* from the user, and not rounding.
 	lowestLoss := 1e-26 * (math.Abs(e.FStar) + e.L)
-	noisyLoss := lowestLoss + 1e-14*math.Abs(e.FStar) + 10*e.FStarError
+	noisyLoss := lowestLoss + 1e-14*math.Abs(e.FStar) + min(10*e.FStarError, 1e-10*(1+math.Abs(e.FStar)))
 	same := func(a, b float64) bool { return math.Abs(a-b) <= 1e-9*min(a, b) }
 	switch {
 	case loss <= lowestLoss:
@@ -115,7 +125,7 @@ func (e *Ending) trend(w *windows) Trend {
 		return Motionless
 	case late.points < 3 || earlier.points == 0:
 		return Unclear
-	case swing <= 1e-6*late.low && late.high > noisyLoss:
+	case late.high > noisyLoss && (swing <= 1e-6*late.low || late.levelsOff()):
 		return Stalled
 	case w.leaps >= 3 && loss > noisyLoss:
 		return Exploding

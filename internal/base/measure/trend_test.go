@@ -13,19 +13,21 @@ func TestJudge(t *testing.T) {
 		status Status
 		trend  Trend
 	}{
-		"linear rate":        {5, func(k float64) float64 { return math.Exp(-k / 100) }, Completed, Falling},
-		"ripples":            {5, func(k float64) float64 { return math.Pow(math.Sin(k/30), 2) / (k * k * k) }, Completed, Falling},
-		"rounding noise":     {1e-31, func(k float64) float64 { return 1e-30 + 1e-28*odd(k) }, Completed, AtRounding},
-		"noise of f − f*":    {5, func(k float64) float64 { return 2e-15 * (1 - odd(k)) }, Completed, AtRounding},
-		"no move":            {5, func(float64) float64 { return 5 }, Completed, Motionless},
-		"undershoot":         {5, func(k float64) float64 { return 1e-9 + math.Pow(1-2*math.Exp(-k/10), 2) }, Completed, Stalled},
-		"two-cycle":          {5, func(k float64) float64 { return min(k/100, 1) * (1 + odd(k)) }, Unstable, Oscillating},
-		"mild two-cycle":     {5, func(k float64) float64 { return 1 + 2*odd(k) }, Completed, Oscillating},
-		"late blow-up":       {5, func(k float64) float64 { return math.Exp(-k/20) + math.Exp((k-1100)/20) }, Unstable, Exploding},
-		"above a cold start": {5, func(k float64) float64 { return 1e4 / k }, Unstable, Falling},
-		"above a warm start": {1e-18, func(k float64) float64 { return 1 / k }, Completed, Falling},
-		"warm, to a floor":   {1e-18, func(float64) float64 { return 1e-3 }, Completed, Stalled},
-		"warm, and growing":  {1e-18, func(k float64) float64 { return 1e-18 * math.Exp(k/40) }, Unstable, Exploding},
+		"linear rate":         {5, func(k float64) float64 { return math.Exp(-k / 100) }, Completed, Falling},
+		"ripples":             {5, func(k float64) float64 { return math.Pow(math.Sin(k/30), 2) / (k * k * k) }, Completed, Falling},
+		"rounding noise":      {1e-31, func(k float64) float64 { return 1e-30 + 1e-28*odd(k) }, Completed, AtRounding},
+		"noise of f − f*":     {5, func(k float64) float64 { return 2e-15 * (1 - odd(k)) }, Completed, AtRounding},
+		"no move":             {5, func(float64) float64 { return 5 }, Completed, Motionless},
+		"undershoot":          {5, func(k float64) float64 { return 1e-9 + math.Pow(1-2*math.Exp(-k/10), 2) }, Completed, Stalled},
+		"creeping to a floor": {5, func(k float64) float64 { return 1 + math.Exp(-k/100) }, Completed, Stalled},
+		"slow, but steady":    {5, func(k float64) float64 { return math.Exp(-k / 1e6) }, Completed, Falling},
+		"two-cycle":           {5, func(k float64) float64 { return min(k/100, 1) * (1 + odd(k)) }, Unstable, Oscillating},
+		"mild two-cycle":      {5, func(k float64) float64 { return 1 + 2*odd(k) }, Completed, Oscillating},
+		"late blow-up":        {5, func(k float64) float64 { return math.Exp(-k/20) + math.Exp((k-1100)/20) }, Unstable, Exploding},
+		"above a cold start":  {5, func(k float64) float64 { return 1e4 / k }, Unstable, Falling},
+		"above a warm start":  {1e-18, func(k float64) float64 { return 1 / k }, Completed, Falling},
+		"warm, to a floor":    {1e-18, func(float64) float64 { return 1e-3 }, Completed, Stalled},
+		"warm, and growing":   {1e-18, func(k float64) float64 { return 1e-18 * math.Exp(k/40) }, Unstable, Exploding},
 	} {
 		e := Ending{FirstLoss: c.first, FStar: 10, FStarError: 1e-15, L: 10}
 		for k := 1; k <= 1000; k += 1 + k/12 {

@@ -15,6 +15,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"sync"
 
 	"github.com/apdperf/apdperf/internal/analysis/rank"
@@ -37,6 +38,8 @@ type Page struct {
 	Summary  []string
 	Notes    []string
 	Sections []Section
+	// Keep names figures of an earlier page that could not be drawn again, and must not be removed.
+	Keep []string
 }
 
 // Section is a heading and what follows it, shown in the order of the fields.
@@ -125,18 +128,18 @@ func (p *Page) Publish(ctx context.Context, dir string) (string, error) {
 	for _, section := range p.Sections {
 		figures = append(figures, section.Figures...)
 	}
-	if err := saveFigures(ctx, filepath.Join(dir, FiguresDir), figures); err != nil {
+	if err := saveFigures(ctx, filepath.Join(dir, FiguresDir), figures, p.Keep); err != nil {
 		return "", err
 	}
 	path := filepath.Join(dir, FileName)
 	return path, atomicfile.Write(path, html)
 }
 
-func saveFigures(ctx context.Context, dir string, figures []Figure) error {
+func saveFigures(ctx context.Context, dir string, figures []Figure, keep []string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	if err := renewIndex(dir, figures); err != nil {
+	if err := renewIndex(dir, figures, keep); err != nil {
 		return err
 	}
 	failures := make([]error, len(figures))
@@ -162,7 +165,7 @@ func saveFigures(ctx context.Context, dir string, figures []Figure) error {
 
 // renewIndex writes index.csv, which lists the page's figures, and removes the
 // files of those that only the previous index lists.
-func renewIndex(dir string, figures []Figure) error {
+func renewIndex(dir string, figures []Figure, keep []string) error {
 	rows, current := [][]string{{"figure", "caption"}}, map[string]bool{}
 	for _, f := range figures {
 		rows, current[f.Stem] = append(rows, []string{f.Stem, format.SafeText(f.Caption)}), true
@@ -172,6 +175,10 @@ func renewIndex(dir string, figures []Figure) error {
 	earlier, _ := csv.NewReader(bytes.NewReader(text)).ReadAll()
 	for i, row := range earlier {
 		if stem := row[0]; i > 0 && earlier[0][0] == "figure" && !current[stem] && stem == filepath.Base(stem) {
+			if slices.Contains(keep, stem) {
+				rows = append(rows, row)
+				continue
+			}
 			for _, extension := range extensions() {
 				if err := os.Remove(filepath.Join(dir, stem+"."+extension)); err != nil && !errors.Is(err, os.ErrNotExist) {
 					return err
