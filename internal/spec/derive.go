@@ -40,18 +40,6 @@ func (s *Spec) With(sets ...string) (*Spec, error) {
 	return s.Derive(func(d *document) error { return d.apply(sets) })
 }
 
-// WithMethods derives a spec with the same cases and other [[method]] blocks, given in TOML.
-func (s *Spec) WithMethods(blocks string) (*Spec, error) {
-	return s.Derive(func(d *document) error {
-		other, err := readDocument([]byte(blocks), "", "derived methods")
-		if err != nil {
-			return err
-		}
-		d.methods = other.methods
-		return d.expandNames()
-	})
-}
-
 // OnlyCase replaces all the keys outside [[method]] with those of one case, its seed included.
 func OnlyCase(c Case) Change {
 	return func(d *document) error {

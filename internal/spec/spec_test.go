@@ -335,7 +335,7 @@ func TestDerivedSpecsLeaveTheOriginal(t *testing.T) {
 	s := parse(t, "seeds = 4"+apd, "eta=1")
 	other, err := s.With(Set("seeds", []int{8, 9}), "eta_l=2")
 	if err == nil {
-		other, err = other.WithMethods(other.Setting(0).TOML() + momentum)
+		other, err = other.Derive(UseSettings([]Setting{other.Setting(0), parse(t, momentum).Setting(0), parse(t, momentum).Setting(1)}))
 	}
 	if err != nil {
 		t.Fatal(err)

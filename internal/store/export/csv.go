@@ -67,7 +67,7 @@ func CSV(ctx context.Context, w io.Writer, folder *store.Folder, o Options) erro
 			points = []measure.Point{r.Final}
 		}
 		for _, p := range points {
-			row := append(cells(line[:0]), head...)
+			row := append(line[:0], head...)
 			if o.Traces {
 				row = row.int(int64(p.Iteration))
 			}
