@@ -43,7 +43,12 @@ WORKLOADS = {
     "single-ls": ("least-squares", 50, 20, 4, 1, 2_000_000, 1e-14),
     "single-logistic": ("logistic", 50, 20, 4, 1, 400_000, 1e-11),
     "wide-logistic": ("logistic", 100, 64, 128, 16, 1000, 1e-6),
+    "grid-n400": ("least-squares", 400, 12, 3, 64, 10_000, 2e-9),
+    "sparse-grid": ("logistic", 50, 650, 123, 16, 1000, 1e-7),
+    "sparse-single": ("logistic", 50, 650, 123, 1, 3000, 1e-8),
 }
+# A workload whose name starts with "sparse" has so many nonzeros a sample, as the LIBSVM file a9a has.
+NONZEROS = 14
 Result = TypeVar("Result")
 
 
@@ -58,6 +63,9 @@ def contenders(name: str, folder: Path, args: argparse.Namespace) -> dict[str, C
     problem, n, d, p, runs, iterations, top = WORKLOADS[name]
     logistic, rng = problem == "logistic", np.random.default_rng(1)
     features = 3 * rng.normal(size=(n * d, p))
+    sparse = name.startswith("sparse")
+    if sparse:
+        features *= rng.permuted(np.tile(np.arange(p) < NONZEROS, (n * d, 1)), axis=1)
     labels = np.sign(features @ rng.normal(size=p) / np.sqrt(p) + 3 * rng.normal(size=n * d))
     links, x0 = cycle_plus(n, n, rng), rng.normal(size=(n, p))
     C = scipy.sparse.csr_matrix(mixing(n, links))
@@ -69,6 +77,7 @@ def contenders(name: str, folder: Path, args: argparse.Namespace) -> dict[str, C
         binary = str(folder / f"c{lanes}")
         target = ["-march=haswell"] if args.isa == "avx2" else ["-march=native", "-mprefer-vector-width=512"]
         sizes = [f"-DP={p}", f"-DD={d}", f"-DLANES={lanes}", f"-DLOGISTIC={int(logistic)}"]
+        sizes += [f"-DNONZEROS={NONZEROS}"] * sparse
         source = str(HERE / "apd.c")
         subprocess.run(["gcc", "-O3", "-ffast-math", *target, *sizes, source, "-o", binary, "-lm"], check=True)
         some = etas[-max(lanes, runs // 32 * 8):]
@@ -106,18 +115,23 @@ def contenders(name: str, folder: Path, args: argparse.Namespace) -> dict[str, C
 
     parts = (np.array([n], np.int32), C.indptr.astype(np.int32), C.indices.astype(np.int32), C.data, x0, rows)
     (folder / "case.bin").write_bytes(b"".join(a.tobytes() for a in parts))
-    np.savetxt(folder / "data.csv", np.c_[features, labels], "%.17g", ",")
+    data = "data.libsvm" if sparse else "data.csv"
+    if sparse:
+        pairs = (" ".join(f"{c + 1}:{z[c]:.17g}" for c in z.nonzero()[0]) for z in features)
+        (folder / data).write_text("".join(f"{y:g} {row}\n" for y, row in zip(labels, pairs)))
+    else:
+        np.savetxt(folder / data, np.c_[features, labels], "%.17g", ",")
     np.savetxt(folder / "x0.csv", x0, "%.17g", ",")
     np.savetxt(folder / "graph.edges", links, "%d")
     (folder / "spec.toml").write_text(
-        f'iterations = {iterations}\n[data]\nfile = "data.csv"\nsplit = "ordered"\n[graph]\nfile = "graph.edges"\n'
+        f'iterations = {iterations}\n[data]\nfile = "{data}"\nsplit = "ordered"\n[graph]\nfile = "graph.edges"\n'
         f'[start]\nfile = "x0.csv"\n[problem]\nkind = "{problem}"\n[trace]\nat = [{iterations}]\n'
         f'[[method]]\nname = "apd"\neta = {etas.tolist()}\n')
 
     found = {"C fused": in_c(1)}
     if runs > 1:
         found["C batched"] = in_c(4 if args.isa == "avx2" else 8)
-    if not args.c_only:
+    if not (args.c_only or sparse):
         found["NumPy loop"] = in_numpy(etas[-1:], min(iterations, 10_000))
         if runs > 1:
             found["NumPy batched"] = in_numpy(etas[-64:], iterations // 10)

@@ -215,6 +215,10 @@ func describeSweep(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.O
 	if err != nil {
 		return err
 	}
+	traceShare, err := w.Plan.TraceShare()
+	if err != nil {
+		return err
+	}
 	out := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
 	fmt.Fprintf(out, "runs\t%s: %s x %s", format.Plain.Count(float64(s.Runs())), format.Plural(s.Cases(), "instance"), format.Plural(s.Settings(), "setting"))
 	if shared := s.Runs() - w.Plan.AllRuns; shared > 0 {
@@ -231,6 +235,11 @@ func describeSweep(cmd *cobra.Command, s *spec.Spec, dir string, options sweep.O
 		fmt.Fprintf(out, "shard\t%v: %s\n", options.Shard, format.Plural(w.Plan.Runs, "run"))
 	}
 	fmt.Fprintf(out, "work\t%.2g floating-point operations, if no run stops early\n", w.Plan.Cost)
+	fmt.Fprintf(out, "trace\tabout %.0f%% of the computing time", 100*traceShare)
+	if traceShare >= 0.25 {
+		fmt.Fprint(out, "; a lower trace.points or trace.agents makes it cheaper")
+	}
+	fmt.Fprintln(out)
 	fmt.Fprintf(out, "machine\t%s, %v, about %s of memory\n", format.Plural(w.Workers, "worker"), w.ISA, format.Size(w.Bytes()))
 	fmt.Fprintf(out, "results\t%s: %s done, %s to do\n", dir, format.Plain.Count(float64(w.Plan.Runs-missing)), format.Plain.Count(float64(missing)))
 	return out.Flush()

@@ -35,6 +35,13 @@ func Choose(isa kernel.ISA, shape instance.Shape, m *method.Method, runs int) La
 	}
 }
 
+// Effort estimates the time that so many runs take for one iteration, and for
+// one loss over up to lossAgents agents. Only the ratio of the two means anything.
+func Effort(l Layout, shape instance.Shape, m *method.Method, runs, lossAgents int) (iteration, loss float64) {
+	layout, tiles := batch.Layout{ISA: l.ISA, Lanes: l.Lanes}, (runs+l.Lanes-1)/l.Lanes
+	return float64(tiles) * layout.Work(shape, m), float64(runs) * layout.LossWork(shape, lossAgents)
+}
+
 // Work is the useful arithmetic of one run's iteration, in FLOPs, whatever the
 // ISA: the mixing, the sums that couple the matrices, and the gradients by
 // their cheapest form. A sigmoid counts as 20.

@@ -131,6 +131,21 @@ func (l Layout) Work(shape instance.Shape, m *method.Method) float64 {
 	return entries*(mixed+perLink) + updates + float64(m.StepCost.Gradients)*d.gradientWork()
 }
 
+// LossWork estimates one run's loss, over up to so many agents, in vector operations.
+func (l Layout) LossWork(shape instance.Shape, agents int) float64 {
+	const perSoftplus, mostFactored = 17, 1000
+	work, p := float64(shape.Samples)*float64(shape.Features), float64(shape.Features)
+	if shape.Sparse {
+		work = min(work, 1.4*float64(shape.Nonzeros))
+	}
+	if !shape.Loss.Quadratic {
+		work += perSoftplus * float64(shape.Samples)
+	} else if p <= mostFactored {
+		work, agents = min(work, p*p), shape.Agents
+	}
+	return (work + 4*p) * float64(min(agents, shape.Agents)) / float64(kernel.Kernels(l.ISA).Width())
+}
+
 // SpreadsRows reports whether one iteration is long enough to share among workers.
 func (l Layout) SpreadsRows(shape instance.Shape, m *method.Method) bool {
 	return l.Work(shape, m) > 4*callWork

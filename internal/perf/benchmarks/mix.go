@@ -17,7 +17,7 @@ import (
 // as a larger graph fills up. Every contender's FLOPs are the sparse product's.
 func mixing() (all []Benchmark) {
 	type size struct{ agents, degree, columns int }
-	sizes := []size{{50, 4, 32}, {50, 4, 48}, {50, 4, 64}, {50, 4, 96}, {50, 4, 37}, {200, 4, 64}, {200, 20, 64}, {200, 100, 64}, {200, 200, 64}}
+	sizes := []size{{50, 4, 32}, {50, 4, 48}, {50, 4, 64}, {50, 4, 96}, {50, 4, 33}, {50, 4, 37}, {50, 4, 41}, {50, 4, 100}, {50, 4, 123}, {200, 4, 64}, {200, 20, 64}, {200, 100, 64}, {200, 200, 64}}
 	for _, s := range sizes {
 		add := func(code string, isa kernel.ISA, multiply func(c *sparse.CSR, dst, x *mat.Dense) func() error) {
 			prepare := func(context.Context) (*Workload, error) {

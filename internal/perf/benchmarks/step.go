@@ -9,19 +9,17 @@ import (
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/problem/objective"
 	"github.com/apdperf/apdperf/kernel"
-	"github.com/apdperf/apdperf/sparse"
 )
 
 // step times one iteration of all the study's runs, with no tests or traces.
 func (s study) step(family string, more ...any) Benchmark {
-	slow := s.agents*s.samples*s.features > 1_000_000
+	slow := s.agents*s.samples*s.features > 1_000_000 && s.sparseRows == ""
 	return Benchmark{Name: s.name(family, more...), Slow: slow, prepare: func(ctx context.Context) (*Workload, error) {
 		job, shape, err := s.job(ctx)
 		if err != nil {
 			return nil, err
 		}
-		layout := batch.Layout{ISA: s.isa, Lanes: job.Layout.Lanes}
-		b := batch.New(batch.Config{Layout: layout, Instance: job.Instance, Method: job.Method, Runs: job.Runs})
+		b := newBatch(job)
 		// Touch all the memory and, where that is quick, let v settle.
 		if err := b.Advance(max(2, min(512, b.Stride())), nil); err != nil {
 			return nil, err
@@ -31,6 +29,27 @@ func (s study) step(family string, more ...any) Benchmark {
 			flops: float64(s.runs) * engine.Work(shape, job.Method), bytes: float64(b.Traffic()),
 		}, nil
 	}}
+}
+
+// loss times one trace point's loss for all the study's runs.
+func (s study) loss(more ...any) Benchmark {
+	return Benchmark{Name: s.name("Loss", more...), prepare: func(ctx context.Context) (*Workload, error) {
+		job, _, err := s.job(ctx)
+		if err != nil {
+			return nil, err
+		}
+		b := newBatch(job)
+		measure := func(v *batch.View) error {
+			_, err := v.Loss(ctx, 0xff>>(batch.MaxLanes-job.Layout.Lanes))
+			return err
+		}
+		return &Workload{Run: repeat(func() error { return b.Advance(0, measure) })}, nil
+	}}
+}
+
+func newBatch(job engine.Job) *batch.Batch {
+	layout := batch.Layout{ISA: job.Layout.ISA, Lanes: job.Layout.Lanes}
+	return batch.New(batch.Config{Layout: layout, Instance: job.Instance, Method: job.Method, Runs: job.Runs})
 }
 
 // steps is each method at the paper's shape, fused and not, and the gradient alone.
@@ -52,13 +71,16 @@ func steps() (all []Benchmark) {
 	}
 	for _, isa := range vectorISAs() {
 		wide := study{isa: isa, method: "apd", problem: "logistic", agents: 100, features: 128, samples: 64, runs: 16, sets: ridge}
-		all = append(all, wide.step("Step", "pass", "fused"))
+		many := study{isa: isa, method: "apd", problem: "least-squares", agents: 400, features: 3, samples: 12, runs: 64}
+		all = append(all, wide.step("Step", "pass", "fused"), many.step("Step", "pass", "fused"), wide.loss("rows", "dense"))
 		for _, wide.runs = range []int{16, 1} {
-			wide.method, wide.reshape = "gradient", nil
+			wide.method = "gradient"
 			all = append(all, wide.step("Gradient", "rows", "dense"))
-			wide.reshape = thin
-			all = append(all, wide.step("Gradient", "rows", "sparse"))
+			for _, rows := range []string{evenRows, unevenRows, binaryRows} {
+				all = append(all, a9aShape(isa, rows, wide.runs).step("Step", "rows", rows))
+			}
 		}
+		all = append(all, a9aShape(isa, binaryRows, 1).loss("rows", binaryRows))
 	}
 	huge := paperShape(vectorISAs()[len(vectorISAs())-1], "least-squares", 1)
 	huge.agents = 1_000_000
@@ -106,24 +128,6 @@ func skew(ctx context.Context, in *instance.Instance) (err error) {
 	data.Start = slices.Clone(data.Start)
 	for i := 1; i < data.Agents(); i++ {
 		data.Start[i] = min(data.Start[i-1]+1+7*(i*i%11%6), data.Rows()-(data.Agents()-i))
-	}
-	in.Problem, err = objective.New(ctx, &data, objective.Options{Loss: in.Problem.SampleLoss, Mu: in.Problem.Mu})
-	return err
-}
-
-// thin keeps about a ninth of the entries, as in the LIBSVM file a9a.
-func thin(ctx context.Context, in *instance.Instance) (err error) {
-	data := *in.Problem.Data
-	start, columns, values := []int32{0}, []int32(nil), []float64(nil)
-	for j := range data.Rows() {
-		for c := j % 9; c < data.Features; c += 9 {
-			columns, values = append(columns, int32(c)), append(values, data.Dense[j*data.Features+c])
-		}
-		start = append(start, int32(len(values)))
-	}
-	data.Dense = nil
-	if data.Sparse, err = sparse.New(data.Rows(), data.Features, start, columns, values); err != nil {
-		return err
 	}
 	in.Problem, err = objective.New(ctx, &data, objective.Options{Loss: in.Problem.SampleLoss, Mu: in.Problem.Mu})
 	return err

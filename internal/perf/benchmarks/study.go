@@ -20,6 +20,7 @@ type study struct {
 	agents, features, samples, runs int
 	unfused                         bool     // run the method's formulas, a pass for each operation
 	sets                            []string // further keys, as --set takes them
+	sparseRows                      string   // if set, the kind of sparse rows that the data are
 	// reshape, if set, alters the instance in a way that no spec can.
 	reshape func(context.Context, *instance.Instance) error
 }
@@ -43,6 +44,9 @@ func (s study) spec() (*spec.Spec, error) {
 	if s.method == "gradient" {
 		method = "name = 'custom'\ninit = 'F = eta*X'\nstep = 'F = grad(X)'\nestimate = 'F'"
 	}
+	if s.sparseRows != "" {
+		s.samples = 1 // makeSparse replaces them
+	}
 	text := fmt.Sprintf("problem.kind = %q\ngraph.agents = %d\ndata.features = %d\ndata.samples_per_agent = %d\n[[method]]\n%s\neta_l = %s\n",
 		s.problem, s.agents, s.features, s.samples, method, steps)
 	return spec.Parse([]byte(text), ".", "bench", s.sets)
@@ -58,6 +62,9 @@ func (s study) job(ctx context.Context) (job engine.Job, shape instance.Shape, e
 		m.Kernel = method.Formulas
 	}
 	in, err := new(instance.Builder).Build(ctx, c.Recipe)
+	if s.sparseRows != "" {
+		s.reshape = s.makeSparse
+	}
 	if err == nil && s.reshape != nil {
 		err = s.reshape(ctx, in)
 	}
