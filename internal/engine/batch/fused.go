@@ -8,6 +8,7 @@ import (
 
 	"github.com/apdperf/apdperf/internal/abi"
 	"github.com/apdperf/apdperf/internal/method"
+	"github.com/apdperf/apdperf/internal/problem/instance"
 )
 
 // v is left alone once settleSteps steps move no entry by more than
@@ -69,11 +70,8 @@ func newFused(b *Batch, m *method.Method, tiles int) *fused {
 			floats.ScaleTo(f.firstState[at*matrices+m*b.Width:][:b.Width], factors[at/b.Row()], from[at:][:b.Width])
 		}
 	}
-	if gram := b.ranges[0].step.Rows.Values; matrices > 1 && b.Form == abi.Gram {
-		size := len(gram) / agents
-		for i, factor := range factors {
-			floats.Scale(factor, gram[i*size:][:size])
-		}
+	if matrices > 1 && b.Form == abi.Gram {
+		f.scaleGram(factors)
 	}
 	if matrices > 1 && b.Form != abi.Gram {
 		f.firstGradient = alignedCopy(gradients)
@@ -84,6 +82,22 @@ func newFused(b *Batch, m *method.Method, tiles int) *fused {
 		}
 	}
 	return f
+}
+
+// scaleGram gives a tracker its Gram matrices times the factors, as the kernel wants them.
+func (f *fused) scaleGram(factors []float64) {
+	type key struct{ plain *float64 }
+	plain := f.ranges[0].step.Rows.Values
+	scaled := instance.Derived(f.instance, key{&plain[0]}, func() []float64 {
+		gram, size := alignedCopy(plain), len(plain)/len(factors)
+		for i, factor := range factors {
+			floats.Scale(factor, gram[i*size:][:size])
+		}
+		return gram
+	})
+	for i := range f.ranges {
+		f.ranges[i].step.Rows.Values = scaled
+	}
 }
 
 // chooseMixing tells the kernel how to go through the rows, and returns the

@@ -172,7 +172,7 @@ func (l Layout) SharedBytes(shape instance.Shape, m *method.Method) int64 {
 	numbers := (agents+2*ranges)*int64(d.Row()+8) + agents*dataRow + 2*int64(shape.Links+shape.Agents)
 	switch d.Form {
 	case abi.Gram:
-		numbers += agents * int64(shape.Features) * dataRow
+		numbers += 2 * agents * int64(shape.Features) * dataRow
 	case abi.Dense, abi.Blocked:
 		numbers += (int64(shape.Samples) + 8*agents) * dataRow
 	case abi.Sparse:

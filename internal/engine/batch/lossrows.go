@@ -50,7 +50,7 @@ type logisticTerm struct {
 
 // newLossRows takes every stride-th sample, for points of so many features, padded.
 func newLossRows(kernels abi.Kernels, problem *objective.Problem, features, stride int) *lossRows {
-	data := &samples{Partition: problem.Data}
+	data := &denseRows{Partition: problem.Data}
 	l := &lossRows{link: problem.SampleLoss.Link, centre: make([]float64, features), linear: make([]float64, features)}
 	copy(l.centre, problem.XStar)
 	l.factor = 1 / float64(data.Agents())
@@ -62,11 +62,11 @@ func newLossRows(kernels abi.Kernels, problem *objective.Problem, features, stri
 	var logistic []logisticTerm
 	switch {
 	case l.link == abi.SigmoidLink:
-		logistic = l.expandLogistic(problem, data, stride)
+		logistic = l.expandLogistic(problem, stride)
 		factor = func(j int) float64 { return logistic[j/stride].factor }
 	case problem.XStar == nil:
 		for j, label := range data.Labels {
-			data.addRow(l.linear, j, -2*label)
+			problem.AddSample(l.linear, j, -2*label)
 		}
 	case problem.Factor != nil:
 		count, _ = problem.Factor.Dims()
@@ -147,7 +147,8 @@ func (l *lossRows) packDense(kernels abi.Kernels, order []int32, source func(j i
 
 // expandLogistic expands each sample's loss about a margin t ≤ 0 with slope s:
 // log(1 + eᵗ⁺ᵈ) − log(1 + eᵗ) = log(1 + s(eᵈ − 1)).
-func (l *lossRows) expandLogistic(problem *objective.Problem, data *samples, stride int) []logisticTerm {
+func (l *lossRows) expandLogistic(problem *objective.Problem, stride int) []logisticTerm {
+	data := problem.Data
 	all := make([]logisticTerm, 0, data.Rows()/stride+1)
 	if problem.XStar == nil {
 		l.constant = float64(data.Rows())*l.factor*math.Exp(-linearMargin) - problem.FStar
@@ -156,13 +157,13 @@ func (l *lossRows) expandLogistic(problem *objective.Problem, data *samples, str
 		sign, margin, t := -data.Labels[j], 0.0, float64(-linearMargin)
 		if problem.XStar != nil {
 			// A divergence is the same under either sign, and s ≤ ½ keeps 1 + s(eᵈ − 1) away from 0.
-			margin = data.dot(j, problem.XStar)
+			margin = problem.Predict(j, problem.XStar)
 			sign, margin = -math.Copysign(1, margin), -math.Abs(margin)
 			t = max(margin, farthestMargin)
 		}
 		slope := 1 / (1 + math.Exp(-t))
 		if problem.XStar != nil {
-			data.addRow(l.linear, j, -sign*slope)
+			problem.AddSample(l.linear, j, -sign*slope)
 		}
 		all = append(all, logisticTerm{sign * math.Log2E, [3]float64{(margin - t) * math.Log2E, (linearMargin - t) * math.Log2E, slope}})
 	}

@@ -3,23 +3,20 @@ package batch
 import (
 	"math"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
-
 	"github.com/apdperf/apdperf/internal/abi"
 	"github.com/apdperf/apdperf/internal/problem/dataset"
 	"github.com/apdperf/apdperf/internal/problem/instance"
 	"github.com/apdperf/apdperf/internal/problem/objective"
 )
 
-// samples reads the rows of either kind of Partition.
-type samples struct {
+// denseRows gives the rows of a Partition as dense ones, however they are stored.
+type denseRows struct {
 	*dataset.Partition
 	buffer []float64
 }
 
 // row returns row j, dense, until the next call.
-func (s *samples) row(j int) []float64 {
+func (s *denseRows) row(j int) []float64 {
 	if s.Sparse == nil {
 		return s.Dense[j*s.Features:][:s.Features]
 	}
@@ -31,32 +28,6 @@ func (s *samples) row(j int) []float64 {
 		s.buffer[c] = z
 	}
 	return s.buffer
-}
-
-func (s *samples) dot(j int, x []float64) (sum float64) {
-	if s.Sparse != nil {
-		for c, z := range s.Sparse.Row(j) {
-			sum += z * x[c]
-		}
-		return sum
-	}
-	for c, z := range s.row(j) {
-		sum += z * x[c]
-	}
-	return sum
-}
-
-// addRow adds factor times row j to y.
-func (s *samples) addRow(y []float64, j int, factor float64) {
-	if s.Sparse != nil {
-		for c, z := range s.Sparse.Row(j) {
-			y[c] += factor * z
-		}
-		return
-	}
-	for c, z := range s.row(j) {
-		y[c] += factor * z
-	}
 }
 
 // packPanels writes factor·row for each of count rows into zeroed panels.
@@ -87,9 +58,6 @@ type gradientData struct {
 
 // gradientData lays the problem out, or finds it laid out by an earlier batch.
 func (d *kernelConfig) gradientData(in *instance.Instance) *gradientData {
-	if d.Form == abi.Gram { // small, and a fused method scales it
-		return d.packProblem(in.Problem)
-	}
 	type key struct {
 		abi.Variant
 		abi.Kernels
@@ -100,7 +68,7 @@ func (d *kernelConfig) gradientData(in *instance.Instance) *gradientData {
 }
 
 func (d *kernelConfig) packProblem(problem *objective.Problem) *gradientData {
-	data := &samples{Partition: problem.Data}
+	data := &denseRows{Partition: problem.Data}
 	a := &gradientData{Step: abi.Step{
 		Features: data.Features, Vectors: d.Vectors, Linear: aligned(d.shape.Agents * d.DataRow()),
 		Mu: problem.Mu, Scale: 2, Link: problem.SampleLoss.Link,
@@ -117,12 +85,12 @@ func (d *kernelConfig) packProblem(problem *objective.Problem) *gradientData {
 	case abi.IdentityLink:
 		for i := range d.shape.Agents {
 			for j := data.Start[i]; j < data.Start[i+1]; j++ {
-				data.addRow(a.Linear[i*d.DataRow():], j, -2*data.Labels[j])
+				problem.AddSample(a.Linear[i*d.DataRow():], j, -2*data.Labels[j])
 			}
 		}
 	}
 	if d.Form == abi.Gram {
-		a.Rows.Values, a.margins = d.packGram(data, problem.Mu), d.Row()
+		a.Rows.Values, a.margins = d.packGram(problem), d.Row()
 		return a
 	}
 
@@ -141,7 +109,7 @@ func (d *kernelConfig) packProblem(problem *objective.Problem) *gradientData {
 }
 
 // packSparse returns the sample in each packed row, or -1.
-func (d *kernelConfig) packSparse(a *gradientData, data *samples, factor func(j int) float64) []int32 {
+func (d *kernelConfig) packSparse(a *gradientData, data *denseRows, factor func(j int) float64) []int32 {
 	s := newSlicer(data.Sparse, factor, d.Lanes, d.Row(), d.FeaturesInLanes)
 	if d.FeaturesInLanes {
 		s.reserve(2, 1)
@@ -156,7 +124,7 @@ func (d *kernelConfig) packSparse(a *gradientData, data *samples, factor func(j 
 	return s.order
 }
 
-func (d *kernelConfig) packDense(a *gradientData, data *samples, factor func(j int) float64) {
+func (d *kernelConfig) packDense(a *gradientData, data *denseRows, factor func(j int) float64) {
 	g, mostRows := d.Geometry, 0
 	a.Rows.Values = aligned(int(a.Samples[d.shape.Agents]) * g.DataRow())
 	for i, first := range data.Start[:d.shape.Agents] {
@@ -182,9 +150,9 @@ func (d *kernelConfig) blockRows() int {
 }
 
 // packGram lays out each agent's Hessian, 2ZᵀZ + μI.
-func (d *kernelConfig) packGram(data *samples, mu float64) []float64 {
+func (d *kernelConfig) packGram(problem *objective.Problem) []float64 {
 	// Rows are padded as a point is. With features in the lanes, a vector holds a stretch of one column.
-	p, rows, perVector := data.Features, d.Row()/d.Lanes, d.Width/d.Lanes
+	p, rows, perVector := d.shape.Features, d.Row()/d.Lanes, d.Width/d.Lanes
 	g := abi.Geometry{Element: 1, Elements: p, Heights: []int{8 * perVector, 4 * perVector, 2 * perVector, perVector}}
 	if d.Unrolled > 0 {
 		g.Elements, g.Heights = d.Unrolled, []int{rows}
@@ -194,9 +162,9 @@ func (d *kernelConfig) packGram(data *samples, mu float64) []float64 {
 	packed, hessian := aligned(d.shape.Agents*rows*g.DataRow()), make([]float64, rows*p)
 	for i := range d.shape.Agents {
 		clear(hessian)
-		data.upperGram(hessian, data.Start[i], data.Start[i+1])
+		problem.AddLocalGram(hessian, i)
 		for r := range p {
-			hessian[r*p+r] += mu / 2
+			hessian[r*p+r] += problem.Mu / 2
 			for c := range r {
 				hessian[r*p+c] = hessian[c*p+r]
 			}
@@ -204,26 +172,4 @@ func (d *kernelConfig) packGram(data *samples, mu float64) []float64 {
 		packPanels(packed[i*rows*g.DataRow():], &g, rows, func(r int) ([]float64, float64) { return hessian[r*p:][:p], 2 })
 	}
 	return packed
-}
-
-// upperGram adds the upper triangle of ZᵀZ, over rows first to end-1, to gram.
-func (s *samples) upperGram(gram []float64, first, end int) {
-	p := s.Features
-	if s.Sparse == nil && p >= 16 {
-		z := blas64.General{Rows: end - first, Cols: p, Stride: p, Data: s.Dense[first*p : end*p]}
-		blas64.Syrk(blas.Trans, 1, z, 1, blas64.Symmetric{N: p, Stride: p, Data: gram, Uplo: blas.Upper})
-		return
-	}
-	for j := first; j < end; j++ {
-		row := s.row(j)
-		for r, z := range row {
-			if z == 0 {
-				continue
-			}
-			sums := gram[r*p:][:len(row)]
-			for c := r; c < len(row); c++ {
-				sums[c] += z * row[c]
-			}
-		}
-	}
 }

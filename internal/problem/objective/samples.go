@@ -19,6 +19,23 @@ func (p *Problem) samples() samples {
 	return samples{rows: len(p.Data.Labels), features: p.Data.Features, dense: p.Data.Dense, sparse: p.Data.Sparse, workers: p.workers}
 }
 
+// Predict returns sample j's features times x.
+func (p *Problem) Predict(j int, x []float64) float64 {
+	z := p.samples()
+	return z.dot(j, x[:z.features])
+}
+
+// AddSample adds scale times sample j's features to dst.
+func (p *Problem) AddSample(dst []float64, j int, scale float64) {
+	z := p.samples()
+	z.addRow(dst[:z.features], j, scale)
+}
+
+// AddLocalGram adds ZᵀZ over one agent's samples to g. Only its upper triangle is meaningful.
+func (p *Problem) AddLocalGram(g []float64, agent int) {
+	p.samples().slice(p.Data.Start[agent], p.Data.Start[agent+1]).addGram(g, nil)
+}
+
 func (z samples) slice(first, end int) samples {
 	z.rows, z.first = end-first, z.first+first
 	if z.sparse == nil {
