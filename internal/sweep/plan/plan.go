@@ -35,7 +35,8 @@ type Plan struct {
 	Runs, AllRuns int
 	// Cost is the estimated flops of the shard's runs, if none stops early.
 	Cost float64
-	// Largest is the family with the job that takes most memory, and Bytes is that memory.
+	// Largest is the family with the job that takes most memory, and Bytes is that
+	// memory, with its instance and the work space of solving for x*.
 	Largest *Family
 	Bytes   int64
 	// TraceBytes is the size of the longest trace.
@@ -91,8 +92,8 @@ func New(ctx context.Context, s *spec.Spec, builder *instance.Builder, isa kerne
 		p.TraceBytes = max(p.TraceBytes, f.traceBytes)
 		for _, layout := range f.Layouts {
 			p.SpreadsRows = p.SpreadsRows || layout.SpreadsRows
-			if p.Largest == nil || layout.Bytes > p.Bytes {
-				p.Largest, p.Bytes = f, layout.Bytes
+			if bytes := layout.Bytes + f.Shape.SetUpBytes(); p.Largest == nil || bytes > p.Bytes {
+				p.Largest, p.Bytes = f, bytes
 			}
 		}
 	}
