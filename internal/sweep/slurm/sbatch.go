@@ -27,7 +27,8 @@ var (
 	// lostAnswer matches the errors after which the controller may have the job all the same.
 	lostAnswer = regexp.MustCompile(`(?i)timed out|zero bytes|connection reset|signal: |unexpected message`)
 	// tooManyJobs matches MaxSubmitJobs and its kin, of an association or a QOS, and the cluster's MaxJobCount.
-	tooManyJobs = regexp.MustCompile(`(?i)SubmitJob|temporarily un`)
+	// Slurm's vaguer words count only if no line before them names another limit.
+	tooManyJobs = regexp.MustCompile(`(?i)SubmitJob|temporarily un|\A.*job submit limit`)
 )
 
 // queueArrays calls sbatch for each array, and records the jobs in saved.

@@ -1,6 +1,7 @@
 package slurm
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -103,6 +104,17 @@ func TestJobIDAmongNotices(t *testing.T) {
 	for out, want := range map[string]string{"12\n": "12 ", "Quota: 93\n12;north\n": "12 north", "Submitted batch job 12 on cluster north\n": "12 north", "": " "} {
 		if id, cluster := parseJobID(out); id+" "+cluster != want {
 			t.Errorf("%q: got %q and %q", out, id, cluster)
+		}
+	}
+}
+
+func TestOnlyALimitOnQueuedJobsIsExplainedAsOne(t *testing.T) {
+	const vague = "sbatch: error: Batch job submission failed: Job violates accounting/QOS policy (job submit limit, user's size and/or time limits)"
+	for reason, want := range map[string]bool{
+		"": true, "sbatch: error: QOSMaxSubmitJobPerUserLimit\n": true, "sbatch: error: QOSMaxWallDurationPerJobLimit\n": false,
+	} {
+		if err := explainRefusal(errors.New(reason+vague), Array{}); strings.Contains(err.Error(), "fewer --shards") != want {
+			t.Errorf("got %v", err)
 		}
 	}
 }
