@@ -40,6 +40,9 @@ func readArrays(raw []byte, o Options) (samples, error) {
 		}
 		return nil, fmt.Errorf("%s has %d dimensions; reshape it to a row per sample, or if it holds an image for each sample, give their labels in data.labels_file", matrix, len(matrix.Shape))
 	}
+	if rows, columns := matrix.Dims(); rows > 0 && columns == 1 && !labelled && matrix.IsNumeric() {
+		return nil, fmt.Errorf("%s is one column, but a sample needs features and a label; give the features in data.file and the labels in data.labels_file", matrix)
+	}
 	s, err := readMatrix(file, matrix, vector != nil && matrix.IsVector() && matrix.Len() == vector.Len())
 	if err != nil {
 		return nil, err
@@ -183,8 +186,6 @@ func (s *sparseRows) labelledByColumn(o Options) (samples, error) {
 		s.labels.warn("the file holds no labels beside the matrix; if they are in another file, set data.labels_file")
 	}
 	switch {
-	case s.width == 1:
-		return nil, errors.New("it has one column, but a sample needs features and a label; set data.labels_file")
 	case number < 1 || number > s.width:
 		return nil, fmt.Errorf("data.label: there is no column %d; columns count from 1 to %d", number, s.width)
 	case slices.Contains(o.Drop.List(), Column{Number: number}):

@@ -126,7 +126,7 @@ func TestChoosingVariables(t *testing.T) {
 		{[][2]string{whole}, Options{}},
 		{[][2]string{whole}, Options{Format: "npy", Variable: "A"}},
 		{[][2]string{whole, other}, Options{Label: Column{Number: 3}}},
-		{[][2]string{wide, x, y}, Options{Variable: "X"}},
+		{[][2]string{wide, x, y, member("x0", "2,", 1, 1)}, Options{Variable: "X"}},
 		{[][2]string{wide, x, y, other}, Options{Label: named("y")}},
 	} {
 		c.options.File = testenv.File(t, zipOf(t, c.members...))
@@ -143,6 +143,10 @@ func TestChoosingVariables(t *testing.T) {
 	}{
 		{[][2]string{x, y, other}, Options{}, `"X" (3×2 float64), "y" (3 float64), "z" (1×3 float64); set data.variable to the matrix of features, and data.label`},
 		{[][2]string{x, wide}, Options{}, "set data.variable"},
+		{[][2]string{y}, Options{}, "is one column"},
+		{[][2]string{x, member("y", "4,", 0, 1, 1, 0)}, Options{Variable: "X"}, `"X" has 3 rows, which "y" cannot label`},
+		{[][2]string{member("X", "2, 3", sampleValues...), y, member("x0", "2,", 1, 1)}, Options{Variable: "X"}, "set data.label"},
+		{[][2]string{{"X.npy", npyFile("'|O'", "False", "()", binary.LittleEndian, []byte{})}, y}, Options{}, "scipy.sparse.save_npz"},
 		{[][2]string{x, member("y", "4,", 0, 1, 1, 0)}, Options{}, `"y" (4 float64); set data.variable`},
 		{[][2]string{x, y, other}, Options{Variable: "X"}, `set data.label to the vector that labels "X"`},
 		{[][2]string{x, whole}, Options{Variable: "X"}, "set data.label"},

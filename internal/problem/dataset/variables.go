@@ -33,12 +33,8 @@ func pickVariables(file *arrayfile.File, o Options) (matrix, vector *variable, e
 		}
 	}
 	if wantsVector && matrix.IsNumeric() {
-		// Anything else of the matrix's height may be its labels, even if it cannot be read.
-		beside := keep(file.Arrays(), func(v *variable) bool { return v != matrix && mayLabel(v, matrix) })
-		if vectors := keep(beside, (*variable).IsVector); len(vectors) == 1 && labelsRows(vectors[0], matrix) {
-			vector = vectors[0]
-		} else if len(beside) > 0 {
-			return nil, nil, unclearLabels(file, matrix, beside)
+		if vector, err = onlyVector(file, matrix); err != nil {
+			return nil, nil, err
 		}
 	}
 	if vector != nil && matrix.IsNumeric() && !labelsRows(vector, matrix) {
@@ -76,6 +72,28 @@ func onlyMatrix(file *arrayfile.File, vector *variable, wantsVector bool) *varia
 	return matrix
 }
 
+// onlyVector returns the one variable that can be a matrix's labels, or nil if
+// nothing could be meant as them. One that cannot be read counts too.
+func onlyVector(file *arrayfile.File, matrix *variable) (*variable, error) {
+	others := keep(file.Arrays(), func(v *variable) bool { return v != matrix })
+	candidates := keep(others, func(v *variable) bool { return mayLabel(v, matrix) })
+	// Beside a tall matrix, a vector as long as a row is a model and not the labels.
+	if rows, columns := matrix.Dims(); rows > columns {
+		candidates = keep(candidates, func(v *variable) bool { return !v.IsVector() || v.Len() == rows })
+	}
+	vectors := keep(candidates, (*variable).IsVector)
+	if len(vectors) == 1 && labelsRows(vectors[0], matrix) {
+		return vectors[0], nil
+	}
+	if len(candidates) == 0 {
+		candidates = keep(others, (*variable).IsVector)
+	}
+	if len(candidates) > 0 {
+		return nil, unclearLabels(file, matrix, candidates)
+	}
+	return nil, nil
+}
+
 // labelsRows reports whether a vector has a value for each of a matrix's samples.
 func labelsRows(vector, matrix *variable) bool {
 	rows, _ := matrix.Dims()
@@ -93,9 +111,11 @@ func mayLabel(v, matrix *variable) bool {
 }
 
 func ambiguousVariables(file *arrayfile.File, o Options) error {
-	if arrays := file.Arrays(); len(arrays) > 0 && !slices.ContainsFunc(arrays, (*variable).IsNumeric) {
-		_, err := arrays[0].Read()
-		return fmt.Errorf("it holds %s: %w", file, err)
+	// With no matrix to choose, the features are probably in what cannot be read.
+	unusable := keep(file.Arrays(), func(v *variable) bool { return !v.IsNumeric() })
+	if len(unusable) > 0 && !slices.ContainsFunc(file.Arrays(), func(v *variable) bool { return v.IsNumeric() && !v.IsVector() }) {
+		_, err := unusable[0].Read()
+		return fmt.Errorf("%w. The file holds %s", err, file)
 	}
 	remedy := "set data.variable to the matrix of features"
 	if o.Label == (Column{}) && o.LabelsFile == "" {
