@@ -181,7 +181,7 @@ func (l labelColumn) labels(o Options, twoClasses bool) ([]float64, error) {
 		l.toSigns(labels, classes[1].value, false, classes)
 	case len(classes) == 1:
 		l.warn("every label is %s; check data.label", l.show(labels[0]))
-	case twoClasses && !l.all(l.j, func(x float64) bool { return isWord(x) || isInteger(x) }):
+	case twoClasses && !slices.ContainsFunc(labels, isWord) && (classes == nil || len(classes) > mostClasses || !l.all(l.j, isInteger)):
 		return nil, l.refuse("this loss needs two classes, but %s has %s; use least-squares for such targets, or set data.positive to pick one against the rest", l.name, l.showClasses(classes))
 	case twoClasses || slices.ContainsFunc(labels, isWord):
 		need := "a label must be numbers or two classes"

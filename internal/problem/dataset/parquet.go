@@ -57,7 +57,7 @@ func readParquet(raw []byte, o Options) (g *grid, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := checkSize(rows, g.width); err != nil {
+	if err := checkTable(rows, g.width); err != nil {
 		return nil, err
 	}
 	for j, column := range columns {

@@ -49,7 +49,7 @@ func (g *grid) setLabels(labels *grid) error {
 	}
 	cells := g.cells
 	if cap(cells) < rows*(width+1) {
-		if err := checkSize(rows, width+1); err != nil {
+		if err := checkTable(rows, width+1); err != nil {
 			return err
 		}
 		cells = make([]float64, rows*(width+1))
