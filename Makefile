@@ -19,7 +19,7 @@ UNOPTIMISED = -gcflags='all=-N -l -dwarf=false'
 # Not every shell expands the tilde in PREFIX=~/.local.
 ROOT = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
 
-.PHONY: build help run test lint generate cross bench bench-compare gate baseline peers install dist clean
+.PHONY: build help run test lint generate golden cross bench bench-compare gate baseline peers install dist clean
 
 build: ## compile bin/apdperf
 	go build -ldflags '$(STAMP)$(ENTRY)' -o $(APDPERF) ./cmd/apdperf
@@ -34,7 +34,7 @@ run: build ## sweep the example, and write its report
 test: ## run the tests; those that need more than Go skip without it
 	go test ./...
 
-lint: ## check the Go and the Python
+lint: ## check the Go, the Python and the workflow
 	@unformatted=$$(gofmt -l .) && test -z "$$unformatted" || { echo "run gofmt -w on: $$unformatted"; exit 1; }
 	go vet ./...
 	go -C kernel/asm/gen vet ./...
@@ -42,9 +42,13 @@ lint: ## check the Go and the Python
 	lint=$$(go tool -modfile=tools/go.mod -n golangci-lint) && cd kernel/asm/gen && "$$lint" run
 	flake8
 	mypy $$(git ls-files '*.py')
+	go tool -modfile=tools/go.mod actionlint
 
 generate: ## write the assembly again
 	go -C kernel/asm/gen run .
+
+golden: ## write the golden traces again, from the oracle in testdata/oracle
+	$(PYTHON) testdata/oracle/golden.py testdata/golden
 
 cross: ## compile for the other systems
 	GOOS=linux GOARCH=arm64 go build $(UNOPTIMISED) ./...
