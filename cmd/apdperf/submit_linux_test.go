@@ -27,7 +27,7 @@ func startCluster(t *testing.T, settings string) cluster {
 		testenv.Program(t, program)
 	}
 	if os.Geteuid() != 0 {
-		testenv.Missing(t, "starting Slurm needs root")
+		t.Skip("starting Slurm needs root") // even in strict mode, since no install can mend it
 	}
 	cmd := exec.Command("bash", "testdata/slurm-local", "sh", "-c", `echo "$SLURM_CONF"; exec cat`)
 	cmd.Env = append(os.Environ(), "SLURM_LOCAL_CONF="+settings, "SLURM_LOCAL_PORTS="+freePorts(t))

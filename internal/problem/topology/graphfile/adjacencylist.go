@@ -74,7 +74,7 @@ func (t *table) rejectFalseAdjacencyList(top previewRow, rowsOf []int32) error {
 		switch id := t.ids.At(agent); {
 		case count == 0 && isNumber(id) && !isWhole(id):
 			return t.fail(t.lineOf(id), `%s looks like a weight, which an adjacency list cannot hold; write a link a line, and set graph.format = "edge-list"`, excerpt(id))
-		case hasWords && t.delimiter == textfile.Blanks && (byNetworkX && count != 1 || count > 1 && slices.Contains(rowsOf, 0) && t.isFirstWord(id)):
+		case hasWords && (byNetworkX && count != 1 || t.delimiter == textfile.Blanks && count > 1 && slices.Contains(rowsOf, 0) && t.isFirstWord(id)):
 			return t.fail(t.lineOf(id), "%s starts %d rows, where each agent should start one, so %s", excerpt(id), count, spacedNames)
 		}
 	}
@@ -151,6 +151,9 @@ func withoutColons(text []byte) []byte {
 	}
 	plain := make([]byte, 0, len(text))
 	for _, row := range rows {
+		if gap == "," && strings.Contains(maskBrackets(row[0]), ",") && !opensQuote(row[0]) {
+			row[0] = `"` + row[0] + `"`
+		}
 		plain = append(plain, row[0]+gap+row[1]+"\n"...)
 	}
 	return plain

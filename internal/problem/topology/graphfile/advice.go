@@ -10,7 +10,7 @@ import (
 // A refusal offers a value of graph.format only if the table could be in that
 // format, since setting it switches off the checks that would catch a misreading.
 
-const spacedNames = `the names seem to hold spaces; part them with commas or tabs (in NetworkX, delimiter=","), or put each in quotes`
+const spacedNames = `the names seem to hold spaces; separate them with tabs (in NetworkX, delimiter="\t"), or put each in quotes`
 
 // rejectWidth refuses a row of an edge list that has too few or too many cells.
 func (t *table) rejectWidth(c *columns, cells, line int) error {
@@ -48,6 +48,9 @@ func (t *table) adviseOnShape(c *columns, remedy string) string {
 			first++
 		}
 	}
+	if _, closed := t.mayBeAdjacencyList(0); closed {
+		first = 0 // a long first row is no title then
+	}
 	possible, closed := t.mayBeAdjacencyList(first)
 	hasWords := t.anyRow(first, func(cells [][]byte, _ int) bool { return slices.ContainsFunc(cells, isWord) })
 	several := t.anyRow(first, func(cells [][]byte, _ int) bool { return len(cells) > 1 })
@@ -55,7 +58,7 @@ func (t *table) adviseOnShape(c *columns, remedy string) string {
 	case several && (closed || possible && !(hasWords && t.delimiter == textfile.Blanks)):
 		return remedy + `, or set graph.format = "adjacency-list" if each row is an agent and its receivers`
 	case several && hasWords && t.delimiter == textfile.Blanks:
-		return remedy + "; if names hold spaces, part them with commas or tabs"
+		return remedy + "; if names hold spaces, separate them with tabs"
 	}
 	return remedy
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -30,22 +31,33 @@ func (t *table) rejectAmbiguousEdgeList(c *columns, top previewRow) error {
 	case unheaded && !t.asReleased && t.firstColumnIsIndex():
 		return t.fail(top.line, `the first column seems to number the rows; add the header "id", "source", "target" if it does, or "source", "target", "weight" if it does not`)
 	case unheaded && links == agents && t.thirdColumnHoldsIDs():
-		return t.fail(top.line, `each agent has one row, so the third column may hold weights or more receivers; set graph.format = "edge-list" or "adjacency-list"`)
+		return t.fail(top.line, `each agent has one row, so the third column may hold weights or more receivers; set graph.format = "edge-list" or "adjacency-list"; `+
+			`but if the first column only numbers the rows, add the header "id", "source", "target"`)
 	}
 	return nil
 }
 
 // firstColumnIsIndex reports whether the first column counts the rows, and the
-// next two hold the same ids, though fewer than there are rows.
+// next two look more like the ends of links than like receivers and weights.
 func (t *table) firstColumnIsIndex() bool {
 	if !isWhole(t.preview[0].cells[0]) || !isNumbered(firstCells(t.preview)) || len(t.Weights) != len(t.Links) {
 		return false
 	}
 	second, third := map[float64]bool{}, map[float64]bool{}
+	loops := false
 	for i, l := range t.Links {
-		second[float64(t.ids.numbers[l.To])], third[t.Weights[i]] = true, true
+		receiver, weight := float64(t.ids.numbers[l.To]), t.Weights[i]
+		if weight != math.Trunc(weight) {
+			return false
+		}
+		second[receiver], third[weight], loops = true, true, loops || receiver == weight
 	}
-	return len(second) > 2 && len(second) < len(t.Links) && maps.Equal(second, third)
+	if _, closed := t.mayBeAdjacencyList(0); closed || len(third) < 3 {
+		return false
+	}
+	// A ring with weights has each agent once as a receiver, and a tree has no row for its root.
+	isRing := len(second) == len(t.Links) && !third[0] && second[float64(t.ids.numbers[0])]
+	return !isRing && (maps.Equal(second, third) || t.preview[0].cells[0] == "0" && !loops)
 }
 
 // rejectExtraWords refuses rows whose words after the second are parts of names,
@@ -71,7 +83,9 @@ func (t *table) rejectExtraWords(c *columns) (err error) {
 		i := slices.IndexFunc(rest, func(cell []byte) bool {
 			return isWord(cell) && (ids[string(cell)] || isConnector(string(cell)) || cell[0] == '(' && bytes.HasPrefix(cells[0], []byte("(")))
 		})
-		if i >= 0 {
+		if i < 0 && !spaced && len(rest) > 0 && isWord(rest[0]) && bytes.HasSuffix(cells[1], append([]byte{' '}, cells[0]...)) {
+			err = t.fail(line, "%s ends with the sender, so %s", excerpt(string(cells[1])), spacedNames)
+		} else if i >= 0 {
 			err = t.failExtraWord(c, line, fmt.Sprintf("%s stands after the receiver, but looks like an id", excerpt(string(rest[i]))))
 		} else if spaced && !t.formatKnown && slices.ContainsFunc(rest, isWord) {
 			pair, extra := [2]string{string(cells[0]), string(cells[1])}, string(rest[0])
@@ -83,7 +97,7 @@ func (t *table) rejectExtraWords(c *columns) (err error) {
 		return err != nil
 	})
 	if err == nil && c.header == nil {
-		t.note("the words after each row's second cell are ignored; if they are parts of names, part the names with commas or tabs")
+		t.note("the words after each row's second cell are ignored; if they are parts of names, separate the names with tabs")
 	}
 	return err
 }

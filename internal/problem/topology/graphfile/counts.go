@@ -55,7 +55,7 @@ func (t *table) checkCounts(top previewRow) error {
 	}
 	if !matches {
 		return t.fail(top.line, "this row has %d cells, but most have %d, and it does not count the %d agents and %d links below; "+
-			"if it is a link, mend it, and if it should count them, see whether the file is cut short or damaged", len(top.cells), t.width, agents, links)
+			"if it should count them, see whether the file is cut short or damaged, and otherwise %s", len(top.cells), t.width, agents, links, t.adviseOnShape(&columns{}, "mend it"))
 	}
 	t.note("line %d is taken as the counts of agents or links", top.line)
 	return nil

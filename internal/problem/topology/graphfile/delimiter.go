@@ -2,6 +2,7 @@ package graphfile
 
 import (
 	"bytes"
+	"math/bits"
 	"slices"
 	"strings"
 
@@ -33,52 +34,60 @@ func delimiterOf(text []byte) byte {
 func (t *table) chooseDelimiter(text []byte) byte {
 	guess := delimiterOf(text)
 	guessed := tryDelimiter(text, guess)
-	if guessed.idsRecur && !guessed.cutsQuotes {
+	// Blanks are the weakest guess: they hold only if they leave no other delimiter within names.
+	confirmed := guessed.idsRecur || guessed.keepsNames
+	if guess == textfile.Blanks {
+		confirmed = guessed.idsRecur && !guessed.keepsNames
+	}
+	if confirmed && !guessed.cutsQuotes {
 		return guess
 	}
 	for _, delimiter := range []byte{'\t', ';', '|', ',', textfile.Blanks} {
 		if delimiter == guess || bytes.IndexByte(text, delimiter) < 0 {
 			continue
 		}
-		if s := tryDelimiter(text, delimiter); s.everyRowSplits && !s.cutsQuotes && (s.keepsNames || guessed.cutsQuotes) && t.corrects() {
+		s := tryDelimiter(text, delimiter)
+		if s.someRowSplits && (s.everyRowSplits || t.Format == AdjacencyList) && !s.cutsQuotes && (s.keepsNames || guessed.cutsQuotes) && t.corrects() {
 			return delimiter
 		}
 	}
 	return guess
 }
 
-// A split describes the first two columns that a delimiter gives.
+// A split describes the first columns that a delimiter gives.
 type split struct {
-	everyRowSplits, cutsQuotes bool
+	someRowSplits, everyRowSplits, cutsQuotes bool
 	// idsRecur says that some sender is a receiver too.
 	idsRecur bool
 	// keepsNames says that cells with another delimiter inside look like names:
-	// they recur, or start with the same word.
+	// they are in several columns, or start with the same word.
 	keepsNames bool
 }
 
 func tryDelimiter(text []byte, delimiter byte) split {
-	const enoughRows, enoughBytes = 2000, 1 << 20
+	const enoughRows, enoughBytes, enoughColumns = 2000, 1 << 20, 8
 	s := split{everyRowSplits: true}
-	senders, receivers := map[string]bool{}, map[string]bool{}
+	columnsOf := map[string]uint8{} // a bit for each column that a cell is in
 	rows := textfile.NewRows(text, delimiter)
 	for seen := 0; seen < enoughRows && len(text)-len(rows.Rest()) < enoughBytes && rows.Next(); seen++ {
+		for i, cell := range rows.Cells[:min(len(rows.Cells), enoughColumns)] {
+			columnsOf[string(cell)] |= 1 << i
+		}
 		if len(rows.Cells) < 2 {
-			s.everyRowSplits = s.everyRowSplits && len(senders) == 0 && seen < 2 // a title
+			s.everyRowSplits = s.everyRowSplits && !s.someRowSplits && seen < 2 // a title
 			continue
 		}
 		from, to := string(rows.Cells[0]), string(rows.Cells[1])
-		senders[from], receivers[to] = true, true
-		s.cutsQuotes = s.cutsQuotes || opensQuote(from) || opensQuote(to)
+		s.someRowSplits, s.cutsQuotes = true, s.cutsQuotes || opensQuote(from) || opensQuote(to)
 		if word, _, spaced := strings.Cut(from, " "); spaced && strings.HasPrefix(to, word+" ") && isWord([]byte(strings.Trim(word, ",;"))) {
 			s.keepsNames = true
 		}
 	}
-	for id := range senders {
-		s.idsRecur = s.idsRecur || receivers[id]
-		s.keepsNames = s.keepsNames || receivers[id] && strings.ContainsAny(strings.Trim(id, ",;|"), " ,;|") && !isNumber(id)
+	for id, columns := range columnsOf {
+		s.idsRecur = s.idsRecur || columns&0b11 == 0b11
+		s.keepsNames = s.keepsNames || bits.OnesCount8(columns) > 1 && strings.ContainsAny(strings.Trim(id, ",;|"), " ,;|") && isWord([]byte(id))
 	}
-	s.everyRowSplits = s.everyRowSplits && len(senders) > 0 && rows.Err() == nil
+	s.someRowSplits = s.someRowSplits && rows.Err() == nil
 	return s
 }
 

@@ -149,6 +149,9 @@ var readable = []struct{ name, format, text, want string }{
 	{"words that describe links", "", "a b red\nb c blue\nc a red\n", abcList},
 	{"a star with attributes", "", "hub,a,fibre,1\nhub,b,fibre,1\nhub,c,fibre,1\nhub,d,fibre,1\nhub,e,fibre,1\n", "edge-list: hub a b c d e; hub>a hub>b hub>c hub>d hub>e"},
 	{"ids that describe links", EdgeList, "a,b,c\nb,c,a\nc,a,b\n", abcList},
+	{"numbers in names, after an index", "", ",source,target\n0,Node 1,Node 2\n1,Node 2,Node 1\n2,Node 2,Node 0\n", "edge-list: Node 1 Node 2 Node 0; Node 1>Node 2 Node 2>Node 1 Node 2>Node 0"},
+	{"numbers in names, in an adjacency list", "", networkX + "Node 1,Node 2\nNode 2\n", "adjacency-list: Node 1 Node 2; Node 1>Node 2"},
+	{"a ring weighted by its senders", "", "1 2 1\n2 3 2\n3 4 3\n4 1 4\n", "edge-list: 1 2 3 4; 1>2=1 2>3=2 3>4=3 4>1=4"},
 	{"colons", "", "0: 1 2\n1: 2 0\n2: 0 1\n", "adjacency-list: 0 1 2; 0>1 0>2 1>2 1>0 2>0 2>1"},
 	{"colons and lists", "", "0: [1, 2]\n1: [0]\n2: []\n", "adjacency-list: 0 1 2; 0>1 0>2 1>0"},
 
@@ -191,7 +194,7 @@ func TestReadable(t *testing.T) {
 
 var refused = []struct{ text, want string }{
 	{"0 1\n1 2\n2\n2 0\n", "line 3: this row has one cell"},
-	{"0 1\n1 2 0\n2 0\n", `line 2: this row has 3 cells, but most have 2`},
+	{"0 1\n1 2 0\n2 0\n2 1\n", `line 2: this row has 3 cells, but most have 2`},
 	{"0 1 2\n1 2\n2 0\n3 0\n1 3\n0 3\n", "line 1: this row has 3 cells"},
 	{"0,1\n,2\n2,0\n", "line 2: an id is empty"},
 	{"0,1\n1,NA\n2,0\n", `line 2: the id "NA" stands among integers`},
@@ -221,6 +224,8 @@ var refused = []struct{ text, want string }{
 	{"\"(0\",\"1)\"\n\"(1\",\"0)\"\n", "part of a tuple"},
 	{"(0, 1),new\n(1, 0),old\n", "may be a link or a sender"},
 	{"（0, 1）\n(1, 2)\n(2, 3)\n(3, 4)\n(4, 0)\n", "line 1: the id"},
+	{"0,3,2\n1,2,1\n2,1,0\n3,0,3\n", "seems to number the rows"},
+	{"Lee, A Lee, B\nLee, B Lee, A\n", "hold spaces"},
 	{"% bip unweighted\n1 1\n", "bipartite"},
 	{"*Vertices 2\n*Arcs\n1 2\n", "Pajek"},
 	{"c note\np edge 2 1\ne 1 2\n", "DIMACS"},

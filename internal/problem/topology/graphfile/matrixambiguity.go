@@ -15,6 +15,9 @@ func (t *table) rejectAmbiguousMatrix(l *layout) (*layout, error) {
 	}
 	line := rows[0].line
 	if l.size > 2 && !t.asReleased && t.mayBeSquareAdjacencyList(l) {
+		if !all(rows, func(row previewRow) bool { return len(row.cells) == l.size }) {
+			return nil, t.fail(line, `the rows differ in length; mend them, or set graph.format = "adjacency-list" if each row is an agent and its receivers`)
+		}
 		return nil, t.fail(line, `each row starts with an id of its own and holds only ids, so this may be an adjacency list, or a matrix; set graph.format = "adjacency-list" or "matrix"`)
 	}
 	if l.size > 3 && l.header == nil && len(rows[0].cells) == l.size && isNumbered(rows[0].cells[1:]) && slices.Equal(rows[0].cells[:len(rows)], firstCells(rows)) {
@@ -65,9 +68,6 @@ func (t *table) mayBeSquareAdjacencyList(l *layout) bool {
 	if l.header != nil && isNumber(l.header[0]) {
 		first--
 	}
-	if !all(t.preview[first:], func(row previewRow) bool { return len(row.cells) == l.size }) {
-		return false
-	}
 	_, closed := t.mayBeAdjacencyList(first)
 	if !closed || first < l.first {
 		return closed
@@ -77,7 +77,7 @@ func (t *table) mayBeSquareAdjacencyList(l *layout) bool {
 	return t.anyRow(first, func(cells [][]byte, _ int) bool {
 		row++
 		zero := slices.IndexFunc(cells, func(cell []byte) bool { return string(cell) == "0" })
-		return zero >= 0 && zero != row
+		return zero >= 0 && zero != row || len(cells) < l.size
 	})
 }
 
