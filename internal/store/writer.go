@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/host"
 	"github.com/apdperf/apdperf/internal/spec"
 )
 
@@ -24,8 +25,9 @@ const (
 // A Writer adds runs to a folder, which other processes may be adding to as
 // well. Its methods are safe for concurrent use.
 type Writer struct {
-	dir   string
-	index *index // as the folder was found
+	dir          string
+	index        *index // as the folder was found
+	backlogBytes int
 
 	mutex   sync.Mutex
 	room    sync.Cond // signalled when backlog empties or err is set
@@ -56,6 +58,7 @@ func newWriter(dir string, s *spec.Spec, latest bool) (*Writer, error) {
 		return nil, err
 	}
 	w := &Writer{dir: dir, journal: journal{dir: dir}, wake: make(chan struct{}, 1), stop: make(chan struct{})}
+	w.backlogBytes = host.ScaleBuffer(backlogBytes)
 	w.room.L = &w.mutex
 	if w.index, err = scan(dir, latest); err != nil {
 		return nil, err
@@ -113,14 +116,14 @@ func (w *Writer) Done(id ID) bool {
 func (w *Writer) Append(r *Record) error {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	for w.err == nil && len(w.backlog) >= backlogBytes {
+	for w.err == nil && len(w.backlog) >= w.backlogBytes {
 		w.room.Wait()
 	}
 	if w.err != nil {
 		return w.err
 	}
 	w.backlog = appendFrame(reserve(w.backlog, 1024+len(r.Settings)+64*len(r.Trace)), r)
-	if len(w.backlog) >= backlogBytes/4 {
+	if len(w.backlog) >= w.backlogBytes/4 {
 		select {
 		case w.wake <- struct{}{}:
 		default:
@@ -142,7 +145,7 @@ func (w *Writer) writeLoop() {
 		}
 		w.takeBacklog()
 		err := w.journal.flush()
-		if err == nil && len(w.journal.frames) >= sealBytes {
+		if err == nil && len(w.journal.frames) >= host.ScaleBuffer(sealBytes) {
 			err = w.journal.seal()
 		}
 		if err != nil {

@@ -190,8 +190,8 @@ func (a *runningJob) run(ctx context.Context, parallelFor engine.ParallelFor) (e
 		Layout: j.layout, Instance: in, Method: j.group.Method, Runs: settings,
 		Iterations: c.Iterations, Tolerance: c.Tolerance, Trace: c.trace(), TraceAgents: c.TraceAgents,
 		Estimates: e.options.Estimates, StatusOnly: e.options.StatusOnly,
-		Progress:  a.progress,
-		Warn:      e.notes.addOn,
+		Progress: a.progress,
+		Warn:     e.notes.addOn,
 		Finish: func(i int, result *engine.Result) error {
 			run := j.runs[i]
 			return a.finish(ctx, Run{run.id, c.index, run.setting.Index, &c.Case, run.setting.Setting, settings[i].Eta, in, result}, run.setting.Repeats)

@@ -16,10 +16,11 @@ import (
 const (
 	// baseBytes is what the process takes beside its jobs and its results.
 	baseBytes = 12 << 20
-	// Results take a few copies of themselves on their way to the disk, up to mostStoreBytes.
-	storeCopies    = 4
-	mostStoreBytes = 84 << 20
-	recordBytes    = 1024 // without the trace
+	// Results take a few copies of themselves on their way to the disk, up to what the store buffers.
+	storeCopies  = 4
+	bufferBytes  = 96 << 20
+	encoderBytes = 24 << 20
+	recordBytes  = 1024 // without the trace
 	// BytesPerRun bounds what a run takes in the folder's index, and again in a ranking.
 	BytesPerRun = 64
 	// largeJobBytes is the size from which a job's garbage is collected as soon as it is made.
@@ -29,7 +30,7 @@ const (
 // processBytes is the memory that does not follow the workers.
 func (w *Sweep) processBytes() int64 {
 	runs := int64(w.Plan.Runs)
-	bytes := baseBytes + int64(min(storeCopies*float64(runs)*float64(recordBytes+w.Plan.TraceBytes), mostStoreBytes))
+	bytes := baseBytes + int64(min(storeCopies*float64(runs)*float64(recordBytes+w.Plan.TraceBytes), float64(encoderBytes+host.ScaleBuffer(bufferBytes))))
 	if w.options.Stored != nil {
 		bytes += runs * BytesPerRun
 	}

@@ -18,7 +18,9 @@ import (
 const (
 	// arenaBytes is the step in which Go's runtime reserves address space for its heap.
 	arenaBytes = 64 << 20
-	// marginBytes covers the program's code in use, and allocations too small to be checked.
+	// codeBytes is about how much of the program's file is in use, which a control group counts.
+	codeBytes = 16 << 20
+	// marginBytes covers allocations too small to be checked.
 	marginBytes = 16 << 20
 )
 
@@ -30,7 +32,7 @@ func processCaps() (caps []Cap) {
 	// Tests stand a folder of their own in for the control groups.
 	root := os.DirFS(cmp.Or(os.Getenv("APDPERF_TEST_CGROUP_ROOT"), "/"))
 	if room := cgroupRoom(root, machineMemory()); room < math.MaxInt64 {
-		add(ControlGroup, room+ownUse("RssAnon:"))
+		add(ControlGroup, room+ownUse("RssAnon:")-codeBytes)
 	}
 	// The runtime has reserved up to 1.2 GB for its tables before the program starts.
 	if limit, ok := softLimit(unix.RLIMIT_AS); ok {

@@ -36,6 +36,13 @@ func RoomFor(wanted int64) int64 {
 	return max(Memory()-held(), 0)
 }
 
+// ScaleBuffer returns the size for a buffer that only saves time. With less than
+// 1 GiB of memory that is less than usual, in proportion, down to an eighth.
+func ScaleBuffer(usual int) int {
+	const ample = 1 << 30
+	return int(int64(usual) * min(max(Memory(), ample/8), ample) / ample)
+}
+
 // held is the memory that Go's runtime has in use, garbage included.
 func held() int64 {
 	samples := []metrics.Sample{

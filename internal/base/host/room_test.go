@@ -18,3 +18,12 @@ func TestRoomCountsWhatIsHeldButNotGarbage(t *testing.T) {
 		t.Errorf("once the first is garbage: %v", err)
 	}
 }
+
+func TestBuffersShrinkWithTheMemory(t *testing.T) {
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(-1))
+	for memory, want := range map[int64]int{256 << 20: 200, 64 << 20: 100} {
+		if debug.SetMemoryLimit(memory); host.ScaleBuffer(800) != want {
+			t.Errorf("with %d bytes: %d, want %d", memory, host.ScaleBuffer(800), want)
+		}
+	}
+}
