@@ -96,6 +96,9 @@ func Read(ctx context.Context, f *store.Folder, o Options, observers ...func(*st
 		r.rows = make([]row, 0, runs)
 	}
 	return r, f.Each(ctx, store.Query{Traces: true, Only: o.By.fields()}, func(run *store.Run) error {
+		if o.By.At(run.Final) == measure.Unknown {
+			return fault.Input("--by %s: the release that did these runs did not count %[1]s; rank by another cost, or sweep into a new folder", o.By)
+		}
 		r.Add(run.Case, run.Setting, &run.Record)
 		for _, observe := range observers {
 			status, _ := run.Judge(r.current.Tolerance)

@@ -13,6 +13,7 @@ import (
 	"github.com/apdperf/apdperf/internal/base/measure"
 	"github.com/apdperf/apdperf/internal/spec"
 	"github.com/apdperf/apdperf/internal/store"
+	"github.com/apdperf/apdperf/internal/store/storetest"
 )
 
 func parse(t testing.TB, text string) *spec.Spec {
@@ -289,4 +290,14 @@ func TestTheLevelOfferedIsReachedOnMostSeeds(t *testing.T) {
 		return ended(measure.Completed, []float64{1e-5, 1.5e-3}[c.Seed])
 	})
 	wantAll(t, notes(r), "try --tolerance 0.01.")
+}
+
+func TestACostThatWasNotCountedIsNotRanked(t *testing.T) {
+	dir := storetest.New(t, parse(t, contest), func(_, _ int, r *store.Record) bool {
+		r.Final.Cost[measure.Floats] = measure.Unknown
+		return true
+	})
+	if _, err := Read(t.Context(), storetest.Open(t, dir), Options{By: Floats}); !fault.IsInput(err) {
+		t.Errorf("got %v", err)
+	}
 }
