@@ -28,9 +28,9 @@ func newTuneCommand() *cobra.Command {
 	)
 	cmd := &cobra.Command{
 		Use:   "tune SPEC",
-		Short: "Find each method's best step and other settings",
-		Long: "Find each method's best step and other settings, for each problem and graph in a spec.\n" +
-			"No grid is needed. The step is always tuned. Another setting is held if the spec gives\n" +
+		Short: "Find each method's best step size and parameters",
+		Long: "Find each method's best step size and parameters, for each problem and graph in a spec.\n" +
+			"No grid is needed. The step is always tuned. A parameter is held if the spec gives\n" +
 			"one value, and is searched between the ends of a list or range.\n\n" +
 			"The search uses seeds of its own. The output is a spec with the settings found, headed\n" +
 			"by their ranking on the spec's seeds (32, if it gives none). After Ctrl-C, or when --time\n" +
@@ -118,6 +118,12 @@ func tuneAndPrint(cmd *cobra.Command, s *spec.Spec, options tune.Options, by ran
 		return err
 	}
 	if stopped == nil {
+		ranking, err := result.Ranking(by)
+		if err != nil {
+			return err
+		}
+		const mostNotes = 5
+		printRankNotes(cmd.ErrOrStderr(), ranking.FormulaNotes(mostNotes))
 		if result.OutOfTime {
 			view.note("the time ran out before all the work was done; the top of the output says what was cut short")
 		}

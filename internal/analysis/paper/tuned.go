@@ -44,7 +44,7 @@ func (s *study) tuneExperiment(ctx context.Context, r *sweptExperiment, methods 
 		return err
 	}
 	// The digest stands for the data's content, which may change under one path.
-	head += fmt.Sprintf("\n# Searched from %x.\n", start.RunID(0, 0))
+	head += fmt.Sprintf("\n# Searched from %x.\n", spec.RunID(r.folder.Spec().CaseDigest(0), start.SettingDigest(0)))
 	saved, _ := os.ReadFile(s.specPath(name))
 	text := string(saved)
 	if !strings.HasPrefix(text, head) || strings.Count(text, "[[method]]") != methods {

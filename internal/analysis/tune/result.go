@@ -92,7 +92,7 @@ func (g *group) unfinished() (sentences []string) {
 		}
 	}
 	if all := len(g.evaluator.reporting); measured < all {
-		sentences = append(sentences, fmt.Sprintf("%sthe settings were measured on %d of %s; sweep the tuned spec to rank them on all",
+		sentences = append(sentences, fmt.Sprintf("%sthe ranking covers %d of %s; sweep the tuned spec to measure it on all",
 			g.prefix(), measured, format.Plural(all, "seed")))
 	}
 	return sentences
@@ -153,8 +153,11 @@ func (r *Result) TOML(by rank.By) (string, error) {
 	case r.OutOfTime:
 		head.WriteString("OUT OF TIME: these are the best settings that were found within --time.\n")
 	}
-	fmt.Fprintf(&head, "Tuned on %s from %d up, and measured on the seeds below.\n",
-		format.Plural(len(r.TuningSeeds), "seed"), r.TuningSeeds[0])
+	fmt.Fprintf(&head, "Tuned on %s from %d up", format.Plural(len(r.TuningSeeds), "seed"), r.TuningSeeds[0])
+	if !r.Interrupted && !r.OutOfTime { // or else the caveats say how much was measured
+		head.WriteString(", and measured on the seeds below")
+	}
+	head.WriteString(".\n")
 	for _, caveat := range r.Caveats {
 		fmt.Fprintf(&head, "%s.\n", caveat)
 	}

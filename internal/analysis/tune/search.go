@@ -16,6 +16,8 @@ const (
 	scanSteps    = 3 * tileRuns
 	// A ladder whose best step is at one of its ends is moved, up to mostMoves times.
 	mostMoves = 3
+	// seedsIfUnlike is how many seeds parameters are compared on, at least, where the seeds are far apart.
+	seedsIfUnlike = 16
 )
 
 // trial is a point with its score.
@@ -98,7 +100,7 @@ func (s *search) bracket(ctx context.Context) error {
 	const precision = 0.07
 	seeds := s.best.score.seeds
 	wanted := max(float64(seeds/2), math.Pow(edgeSpread(rungs, seeds)/precision, 2))
-	for s.enough < mostEvolvingSeeds/2 && float64(s.enough) < wanted {
+	for s.enough < seedsIfUnlike && float64(s.enough) < wanted {
 		s.enough *= 2
 	}
 	return nil
@@ -133,6 +135,15 @@ func (s *search) polish(ctx context.Context) error {
 		s.finalists = []point{s.best.point}
 	}
 	_, err := s.zoom(ctx, s.finalists, 1.08, effort{first: max(4, s.enough), least: 2 * s.enough, most: all, slack: 0.02})
+	// The first seeds may have agreed by luck, and then the parameters suit only them.
+	if best := s.best.score; err == nil && len(s.space.dimensions) > 0 && best.reaches && best.missed > 0 &&
+		best.seeds >= mostEvolvingSeeds && s.enough < seedsIfUnlike {
+		s.enough = seedsIfUnlike
+		if err := s.evolve(ctx); err != nil {
+			return err
+		}
+		return s.polish(ctx)
+	}
 	// If it took many seeds to choose among those steps, finer ones cannot be told apart.
 	if used := s.best.score.seeds; err == nil && used <= 16 && s.best.score.reaches {
 		_, err = s.zoom(ctx, []point{s.best.point}, 1.025, effort{first: max(8, used), most: 32, slack: 0.015})

@@ -14,17 +14,18 @@ type stage struct {
 	runs func(*search) int
 }
 
+// A method without a scan has no result at all, so scans come far ahead when time is short.
 var (
-	scanStage    = stage{"the step's size", (*search).scan, 8, func(*search) int { return 2 * (scanSteps + tileRuns) }}
-	bracketStage = stage{"the step", (*search).bracket, 4, func(*search) int { return 8 * tileRuns }}
-	evolveStage  = stage{"its other settings", (*search).evolve, 1, func(s *search) int {
+	scanStage    = stage{"scanning step sizes", (*search).scan, 100, func(*search) int { return 2 * (scanSteps + tileRuns) }}
+	bracketStage = stage{"narrowing the step size", (*search).bracket, 10, func(*search) int { return 8 * tileRuns }}
+	evolveStage  = stage{"searching the parameters", (*search).evolve, 1, func(s *search) int {
 		if len(s.space.dimensions) == 0 {
 			return 0
 		}
 		// Runs get shorter as the settings improve, which the horizon does not show yet.
 		return scattered*2 + 6*offspring*max(2, s.enough*2/3)
 	}}
-	polishStage = stage{"the final step", (*search).polish, 2, func(s *search) int {
+	polishStage = stage{"refining the step size", (*search).polish, 2, func(s *search) int {
 		runs := tileRuns * min(8*s.enough, 2*len(s.evaluator.tuning))
 		if len(s.space.dimensions) > 0 {
 			runs += 3 * tileRuns * max(4, s.enough)
@@ -83,7 +84,7 @@ func (t *tuner) task(g *group, s *search, st stage) task {
 
 func (t *tuner) measurement(g *group) task {
 	// A run that has no others to share its vectors with costs several.
-	const alone, priority = 3, 8
+	const alone, priority = 3, 6
 	expected := func() (work float64) {
 		for _, s := range g.searches {
 			work += t.work(s, alone*len(s.evaluator.reporting))

@@ -260,7 +260,7 @@ func TestAnInterruptedSearchGivesItsBestSoFar(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{"# INTERRUPTED", "push-pull: the search was cut short", "apd: not tuned", "measured on 0 of 9 seeds"} {
+	for _, want := range []string{"# INTERRUPTED", "push-pull: the search was cut short", "apd: not tuned", "covers 0 of 9 seeds"} {
 		if !strings.Contains(printed, want) {
 			t.Errorf("no %q in\n%s", want, printed)
 		}
