@@ -12,14 +12,27 @@ import (
 // gram stores ZᵀWZ in g, where W is diagonal. Nil weights are ones. z must be all the samples.
 func (z samples) gram(g, weights []float64) {
 	clear(g)
+	add := samples.addGram
+	if z.mostlyZeros() {
+		add = samples.addSparseGram
+	}
 	z.sumByBlocks(g, z.gramWork(), func(sum []float64, first, end int) float64 {
 		if weights == nil {
-			z.slice(first, end).addGram(sum, nil)
+			add(z.slice(first, end), sum, nil)
 		} else {
-			z.slice(first, end).addGram(sum, weights[first:end])
+			add(z.slice(first, end), sum, weights[first:end])
 		}
 		return 0
 	})
+}
+
+// mostlyZeros reports whether dense rows, such as images, are wide and empty enough for skipping their zeros to pay.
+func (z samples) mostlyZeros() bool {
+	const narrow = 32
+	if z.sparse != nil || z.features <= narrow {
+		return false
+	}
+	return 3*floats.Count(func(x float64) bool { return x != 0 }, z.dense) < len(z.dense)
 }
 
 // gramWork is about how many multiply-adds gram takes.
@@ -92,9 +105,11 @@ func (z samples) addSparseGram(g, weights []float64) {
 	var values []float64
 	for j := range z.rows {
 		columns, values = columns[:0], values[:0]
-		for k, value := range z.sparse.Row(z.first + j) {
-			columns, values = append(columns, k), append(values, value)
-		}
+		z.each(j, func(k int, value float64) {
+			if value != 0 {
+				columns, values = append(columns, k), append(values, value)
+			}
+		})
 		for i, a := range columns {
 			row, scale := g[a*z.features:], values[i]
 			if weights != nil {

@@ -372,6 +372,26 @@ func TestCancelling(t *testing.T) {
 	}
 }
 
+func TestGramMatrixOfMostlyZeroRows(t *testing.T) {
+	d := edited(noisy(18, 2, 300, 40), func(j int, row []float64) {
+		for k := range row {
+			if (j+k*k)%5 != 0 {
+				row[k] = 0
+			}
+		}
+	})
+	z, weights := define(d, Options{}).samples(), make([]float64, d.Rows())
+	floats.Span(weights, 0, 2)
+	got, want := make([]float64, 40*40), make([]float64, 40*40)
+	z.gram(got, weights)
+	z.addGram(want, weights)
+	for a := range 40 {
+		if !z.mostlyZeros() || !floats.EqualApprox(got[a*41:(a+1)*40], want[a*41:(a+1)*40], 1e-12) {
+			t.Fatalf("row %d is %v, want %v", a, got[a*41:(a+1)*40], want[a*41:(a+1)*40])
+		}
+	}
+}
+
 func TestBitsDoNotDependOnThreads(t *testing.T) {
 	collinear := edited(noisy(15, 4, 120, 200), func(_ int, row []float64) { row[7] = row[3] })
 	tall := noisy(16, 10, 1500, 20)
