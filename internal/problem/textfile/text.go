@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"unicode/utf8"
 
+	"github.com/apdperf/apdperf/internal/base/host"
+
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
@@ -35,7 +37,14 @@ func Decode(raw []byte) (text []byte, warning string, err error) {
 	if len(raw)%unit != 0 {
 		return nil, "", fault.Input("this UTF-%d text ends in the middle of a character; download or copy it again", 8*unit)
 	}
-	if from == nil && !utf8.Valid(raw) {
+	guessed := from == nil && !utf8.Valid(raw)
+	if guessed || from != nil {
+		// The text may grow as it is decoded, and its buffer is copied when it does.
+		if err := host.CheckRoom(3*int64(len(raw)), "decoding it"); err != nil {
+			return nil, "", err
+		}
+	}
+	if guessed {
 		text, warning = decodeWindows1252(raw), guessWarning(raw)
 	}
 	if from != nil {
@@ -54,6 +63,12 @@ func Decode(raw []byte) (text []byte, warning string, err error) {
 	text = bytes.TrimSuffix(text, []byte{0x1a})
 	if bytes.HasPrefix(text, []byte("version https://git-lfs")) {
 		return nil, "", fault.Input("it is a Git LFS pointer, not the file itself; run git lfs pull")
+	}
+	if bytes.IndexByte(text, '\r') < 0 {
+		return text, warning, nil
+	}
+	if err := host.CheckRoom(int64(len(text)), "converting its line ends"); err != nil {
+		return nil, "", err
 	}
 	return unixLineEnds(text), warning, nil
 }
