@@ -15,6 +15,9 @@ import (
 	"github.com/apdperf/apdperf/internal/sweep"
 )
 
+// signalLag is how far apart the processes of a pipeline may act on one Ctrl-C.
+const signalLag = 100 * time.Millisecond
+
 // catchSignals returns a context that Ctrl-C or SIGTERM cancels.
 func catchSignals() context.Context {
 	// Ctrl-C also ends the tee in "sweep 2>&1 | tee log". Were SIGPIPE not caught,
@@ -58,7 +61,7 @@ func wasInterrupted(ctx context.Context, err error) bool {
 	select {
 	case <-ctx.Done():
 		return true
-	case <-time.After(50 * time.Millisecond):
+	case <-time.After(signalLag):
 		return false
 	}
 }
@@ -68,6 +71,12 @@ func reportInterruption(stderr io.Writer, err error) {
 	explained, ok := errors.AsType[interruption](err)
 	if !ok {
 		explained = "interrupted"
+	}
+	if file, ok := stderr.(*os.File); ok {
+		// A reader that is about to end would take the message with it.
+		if info, err := file.Stat(); err == nil && info.Mode()&os.ModeNamedPipe != 0 {
+			time.Sleep(signalLag)
+		}
 	}
 	if _, err := fmt.Fprintln(stderr, "apdperf:", explained); err == nil {
 		return
