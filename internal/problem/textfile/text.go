@@ -6,14 +6,13 @@ import (
 	"fmt"
 	"unicode/utf8"
 
-	"github.com/apdperf/apdperf/internal/base/host"
-
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/apdperf/apdperf/internal/base/fault"
+	"github.com/apdperf/apdperf/internal/base/host"
 )
 
 const byteOrderMark = "\xef\xbb\xbf"
