@@ -54,10 +54,11 @@ func (t *table) adviseOnShape(c *columns, remedy string) string {
 	possible, closed := t.mayBeAdjacencyList(first)
 	hasWords := t.anyRow(first, func(cells [][]byte, _ int) bool { return slices.ContainsFunc(cells, isWord) })
 	several := t.anyRow(first, func(cells [][]byte, _ int) bool { return len(cells) > 1 })
+	mayHoldSpaces := hasWords && t.delimiter == textfile.Blanks
 	switch {
-	case several && (closed || possible && !(hasWords && t.delimiter == textfile.Blanks)):
+	case several && (closed || possible && !mayHoldSpaces):
 		return remedy + `, or set graph.format = "adjacency-list" if each row is an agent and its receivers`
-	case several && hasWords && t.delimiter == textfile.Blanks:
+	case several && mayHoldSpaces:
 		return remedy + "; if names hold spaces, separate them with tabs"
 	}
 	return remedy

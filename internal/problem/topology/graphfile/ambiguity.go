@@ -26,7 +26,7 @@ func (t *table) rejectAmbiguousEdgeList(c *columns, top previewRow) error {
 	unheaded := t.Header == nil && !t.hasAttributes && t.width > 2 && links > 3
 	switch {
 	case t.formatKnown:
-	case t.width > 2 && agents <= 2 && links > 2 && !t.hasRealWeights() && !(c.named && t.corrects()):
+	case t.width > 2 && agents <= 2 && links > 2 && !t.hasRealWeights() && (!c.named || !t.corrects()):
 		return t.fail(top.line, "this looks like a matrix of %d rows and %d columns, but a graph's must be square; mend it", links, t.width)
 	case unheaded && !t.asReleased && t.firstColumnIsIndex():
 		return t.fail(top.line, `the first column seems to number the rows; add the header "id", "source", "target" if it does, or "source", "target", "weight" if it does not`)
@@ -192,8 +192,12 @@ func (t *table) rejectDamagedIDs() error {
 			continue
 		}
 		plain := foldSpelling(id)
+		missing := isMissingMarker(plain) || textfile.IsSpreadsheetError([]byte(id))
+		if t.asReleased {
+			missing = isMissingMarker(plain) && !t.formatKnown
+		}
 		switch other, seen := spellings[plain]; {
-		case mostlyIntegers && (isMissingMarker(plain) || textfile.IsSpreadsheetError([]byte(id)) && !t.asReleased) && !(t.formatKnown && t.asReleased):
+		case mostlyIntegers && missing:
 			return t.fail(t.lineOf(id), "the id %s stands among integers, so it looks like a missing value; mend or remove the row, or rename the agent", excerpt(id))
 		case mostlyIntegers && !t.formatKnown && uses[agent] == 1:
 			return t.fail(t.lineOf(id), `the id %s stands among integers, so it looks like a damaged value; `+

@@ -67,7 +67,7 @@ func (t *table) readLink(c *columns, cells [][]byte, line int) error {
 	to, err := t.agent(cells[c.to], line)
 	weight := noWeight()
 	if c.weight >= 0 && c.weight < len(cells) {
-		if x, ok := number(cells[c.weight]); ok && !(x == 0 && c.zeroIsLink && t.corrects()) {
+		if x, ok := number(cells[c.weight]); ok && (x != 0 || !c.zeroIsLink || !t.corrects()) {
 			weight = x
 		}
 	}

@@ -226,6 +226,7 @@ var refused = []struct{ text, want string }{
 	{"（0, 1）\n(1, 2)\n(2, 3)\n(3, 4)\n(4, 0)\n", "line 1: the id"},
 	{"0,3,2\n1,2,1\n2,1,0\n3,0,3\n", "seems to number the rows"},
 	{"Lee, A Lee, B\nLee, B Lee, A\n", "hold spaces"},
+	{"c,b,a,\n0,1,0,a\n1,0,0,b\n0,0,1,c\n", "rows are in column 4"},
 	{"% bip unweighted\n1 1\n", "bipartite"},
 	{"*Vertices 2\n*Arcs\n1 2\n", "Pajek"},
 	{"c note\np edge 2 1\ne 1 2\n", "DIMACS"},

@@ -168,9 +168,12 @@ func (t *table) isFalseHeader(row int, sender, receiver string) bool {
 // reappearsAsID reports whether a cell of preview[row] is an id further down the preview.
 func (t *table) reappearsAsID(row int, cell string) bool {
 	return slices.ContainsFunc(t.preview[row+1:], func(below previewRow) bool {
+		if !slices.Contains(below.cells[:min(2, len(below.cells))], cell) {
+			return false
+		}
 		// Files that were joined repeat their header.
-		return slices.Contains(below.cells[:min(2, len(below.cells))], cell) &&
-			!(slices.Equal(below.cells, t.preview[row].cells) && len(cell) > 1 && isColumnWord(cell) && !t.hasKinBelow(row, cell) && t.corrects())
+		repeatsHeader := slices.Equal(below.cells, t.preview[row].cells) && len(cell) > 1 && isColumnWord(cell) && !t.hasKinBelow(row, cell)
+		return !repeatsHeader || !t.corrects()
 	})
 }
 
@@ -202,7 +205,11 @@ func (t *table) isHeading(i int) bool {
 		return true
 	}
 	overIntegers := len(last) > 1 && isWhole(last[0]) && isWhole(last[1]) && !isNumber(cells[1]) && (t.integerBody() || len(t.preview) < 4)
-	return overIntegers && !((all(cells[:2], isDecoratedInteger) || t.occursBelow(i, cells[:2]...)) && t.corrects())
+	if !overIntegers {
+		return false
+	}
+	isLink := all(cells[:2], isDecoratedInteger) || t.occursBelow(i, cells[:2]...)
+	return !isLink || !t.corrects()
 }
 
 // isDecoratedInteger reports whether a cell is digits amid punctuation, as "(0" is.

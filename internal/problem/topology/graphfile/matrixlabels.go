@@ -66,7 +66,7 @@ func (t *table) rejectUnmatchedLabels(first int) error {
 				excerpt(header.cells[1+i]))
 		}
 	}
-	for column := 1; column < len(header.cells); column++ {
+	for column := 1; column <= len(header.cells); column++ {
 		if all(body, func(row previewRow) bool { return isHeaded(row, column) }) {
 			return t.fail(header.line, "the labels of this matrix's rows are in column %d; move them to the first", column+1)
 		}
