@@ -48,7 +48,7 @@ func (t *table) rejectUnmatchedLabels(first int) error {
 		entries := len(slices.DeleteFunc(slices.Clone(row.cells), func(cell string) bool { return !isEntry(cell) }))
 		return entries >= max(3, len(row.cells)-2)
 	}
-	if len(body) < 3 || len(header.cells) < 4 || slices.ContainsFunc(header.cells, isNumber) || !all(body, isMatrixRow) {
+	if len(body) < 3 || len(header.cells) < 3 || slices.ContainsFunc(header.cells, isNumber) || !all(body, isMatrixRow) {
 		return nil
 	}
 	// isHeaded reports whether the header has the row's cell in a column.
