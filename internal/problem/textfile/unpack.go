@@ -49,7 +49,7 @@ func unpack(source *io.SectionReader, storedSize int64, layers int) (content []b
 	}
 	var head []byte
 	for ; ; layers, packed = layers+1, true {
-		if head, err = stream.Peek(headBytes); packed && err != nil && err != io.EOF {
+		if head, err = stream.Peek(headBytes); packed && err != nil && !isEnd(err) {
 			return nil, true, err
 		}
 		kind := packing(head)
@@ -135,6 +135,9 @@ func openXZ(stream *bufio.Reader) (io.Reader, error) {
 	return xz.ReaderConfig{DictCap: int(size)}.NewReader(stream)
 }
 
+// isEnd tells the true end of a stream from damage that a decoder reports by wrapping io.EOF.
+func isEnd(err error) bool { return err == io.EOF } //nolint:errorlint // see above
+
 // refusal is an error that is already in words for the user.
 type refusal struct{ error }
 
@@ -154,7 +157,7 @@ func (l *layer) Read(p []byte) (n int, _ error) {
 	}
 	n, l.err = l.content.Read(p)
 	l.size += int64(n)
-	if l.err == io.EOF && l.outer != nil {
+	if isEnd(l.err) && l.outer != nil {
 		// The outer layer's checksum comes after the end of this one.
 		if _, err := io.Copy(io.Discard, l.outer); err != nil {
 			l.err = err
@@ -162,7 +165,7 @@ func (l *layer) Read(p []byte) (n int, _ error) {
 	}
 	if err := checkGrowth(uint64(l.size), l.consumed()); err != nil {
 		l.err = err
-	} else if l.err != nil && l.err != io.EOF {
+	} else if l.err != nil && !isEnd(l.err) {
 		l.err = l.explain(l.err)
 	}
 	return n, l.err
