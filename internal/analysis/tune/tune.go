@@ -10,6 +10,7 @@ package tune
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -35,6 +36,8 @@ const (
 	// keptBytes bounds the instances that are kept from one round to the next.
 	keptBytes = 256 << 20
 )
+
+var errNoTime = fault.Input("--time: the time ran out before any setting had been tried; give more")
 
 // Options say how to tune. The zero value is ready for use.
 type Options struct {
@@ -72,8 +75,15 @@ func Run(ctx context.Context, s *spec.Spec, o Options) (*Result, error) {
 	}
 	o.serializeCallbacks()
 	sc := &schedule{deadline: o.Deadline, now: o.now, report: o.Progress}
-	t, err := newTuner(ctx, s, o, sc)
-	if err != nil {
+	reading, cancel := ctx, func() {}
+	if !o.Deadline.IsZero() {
+		reading, cancel = context.WithTimeout(ctx, o.Deadline.Sub(o.now()))
+	}
+	t, err := newTuner(reading, s, o, sc)
+	cancel()
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+		return nil, errNoTime
+	} else if err != nil {
 		return nil, err
 	}
 	sc.tasks = t.tasks()
@@ -83,7 +93,7 @@ func Run(ctx context.Context, s *spec.Spec, o Options) (*Result, error) {
 	}
 	r, err := t.result(stopped != nil)
 	if r == nil && err == nil && stopped == nil {
-		err = fault.Input("--time: the time ran out before any setting had been tried; give more")
+		err = errNoTime
 	}
 	return r, cmp.Or(err, stopped)
 }
