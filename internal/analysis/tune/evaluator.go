@@ -14,6 +14,9 @@ import (
 	"github.com/apdperf/apdperf/internal/sweep"
 )
 
+// untraced keeps only the first point of a trace, since each point costs a loss.
+var untraced = spec.UseValue("trace.at", []int{0})
+
 // evaluator runs settings on the seeds of one group.
 type evaluator struct {
 	spec.Case            // the group's first
@@ -33,7 +36,7 @@ func newEvaluator(s *spec.Spec, group int, tuning []uint64, o sweep.Options, sc 
 		options: o, schedule: sc, smoothness: map[uint64]float64{},
 	}
 	var err error
-	if e.spec, err = s.Derive(spec.OnlyCase(e.Case), spec.UseMethod("gd"), spec.UseValue("trace.at", []int{0})); err != nil {
+	if e.spec, err = s.Derive(spec.OnlyCase(e.Case), spec.UseMethod("gd")); err != nil {
 		return nil, err
 	}
 	e.shape, err = o.Builder.Shape(e.Recipe)
@@ -99,7 +102,7 @@ func (e *evaluator) run(ctx context.Context, r round) ([][]outcome, error) {
 		settings[i].Label = strconv.Itoa(i) // under one label, equal settings would count once
 		outcomes[i] = make([]outcome, len(r.seeds))
 	}
-	s, err := e.spec.Derive(spec.UseSettings(settings), spec.UseSeeds(r.seeds), spec.UseValue("iterations", r.horizon))
+	s, err := e.spec.Derive(spec.UseSettings(settings), spec.UseSeeds(r.seeds), spec.UseValue("iterations", r.horizon), untraced)
 	if err != nil {
 		return nil, err
 	}

@@ -80,7 +80,12 @@ func (g *group) record(ctx context.Context, workEach float64, first int, setting
 	for j := range settings {
 		g.records[first+j] = make([]*store.Record, len(e.reporting))
 	}
-	s, err := e.spec.Derive(spec.UseSettings(settings), spec.UseSeeds(e.reporting))
+	changes := []spec.Change{spec.UseSettings(settings), spec.UseSeeds(e.reporting)}
+	// A ranking reads traces only to tell how a method misses the tolerance.
+	if !slices.ContainsFunc(g.searches[first:first+len(settings)], func(s *search) bool { return !s.best.score.reaches }) {
+		changes = append(changes, untraced)
+	}
+	s, err := e.spec.Derive(changes...)
 	if err != nil {
 		return err
 	}
