@@ -23,6 +23,7 @@ func BenchmarkMachine(b *testing.B)  { family(b) }
 func BenchmarkMix(b *testing.B)      { family(b) }
 func BenchmarkStep(b *testing.B)     { family(b) }
 func BenchmarkGradient(b *testing.B) { family(b) }
+func BenchmarkLoss(b *testing.B)     { family(b) }
 func BenchmarkFeatures(b *testing.B) { family(b) }
 func BenchmarkSamples(b *testing.B)  { family(b) }
 func BenchmarkHub(b *testing.B)      { family(b) }

@@ -120,7 +120,7 @@ func checkSamples(f abi.Form, a *abi.Step, g *abi.Geometry) {
 		require(len(a.Rows.Code) > last[0] && len(a.Rows.Values) >= last[1]+abi.StripSlack, "short sparse rows")
 		margins = abi.FirstMargin + abi.SliceRows*g.Margin
 	case abi.Blocked:
-		require(a.BlockRows > 0 && a.BlockRows%g.Heights[0] == 0, "BlockRows is not whole panels")
+		require((a.BlockRows >= abi.LeadRows || a.BlockRows > 0 && g.Margin == 1) && a.BlockRows%g.Heights[0] == 0, "BlockRows is not whole panels")
 		margins = a.BlockRows * g.Margin
 		fallthrough
 	default:

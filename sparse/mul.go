@@ -3,6 +3,7 @@ package sparse
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"unsafe"
 
@@ -15,14 +16,16 @@ import (
 // productsPerCall keeps a call into assembly, which cannot be preempted, short.
 const productsPerCall = 1 << 20
 
+var available = kernel.Available()
+
 // Mul sets dst to m·x with the best instruction set of this CPU. dst must have
 // the product's shape and share no memory with x. Mul allocates nothing.
 func (m *CSR) Mul(dst, x *mat.Dense) error { return m.MulWith(kernel.Auto, dst, x) }
 
 // MulWith is Mul with a chosen instruction set.
 func (m *CSR) MulWith(isa kernel.ISA, dst, x *mat.Dense) error {
-	isa, err := kernel.ParseISA(isa.String())
-	if err != nil {
+	if isa != kernel.Auto && !slices.Contains(available, isa) {
+		_, err := kernel.ParseISA(isa.String())
 		return fmt.Errorf("sparse: %w", err)
 	}
 	rows, cols := m.Dims()
@@ -45,7 +48,7 @@ func (m *CSR) MulWith(isa kernel.ISA, dst, x *mat.Dense) error {
 		args.Last = min(rows, args.First+span)
 		kernel.Kernels(isa).Mix(args)
 	}
-	*args = abi.Mix{}
+	args.Graph, args.Dst, args.Src = abi.Graph{}, nil, nil
 	arguments.Put(args)
 	return nil
 }

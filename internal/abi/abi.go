@@ -61,6 +61,8 @@ const (
 	LinksAhead = 96
 	// PrefetchVectors are fetched for each entry of Step.PrefetchOffsets.
 	PrefetchVectors = 6
+	// LeadRows is the fewest rows, padding included, of an agent in the form Blocked.
+	LeadRows = 16
 	// SliceRows sparse rows are summed side by side.
 	SliceRows = 8
 	// FirstMargin is where a sparse block's margins start in Scratch.Margin. Zeros come before it.
@@ -160,11 +162,12 @@ type Step struct {
 	// must then run LinksAhead past its end.
 	PrefetchNeighbours bool
 
-	// The products of the form Blocked would leave the memory idle, so they prefetch
+	// With runs in the lanes, the products of the form Blocked prefetch
 	// the state that comes next. Each agent has PrefetchCount entries, which are
 	// byte offsets plus InCur, InNext or InPrevGradient.
 	PrefetchOffsets []int32
 	PrefetchCount   int
+	PrefetchData    bool // they also prefetch the next block of rows
 
 	Coefficients []float64
 	HasBeta      bool    // some lane's β is not 0
@@ -175,7 +178,7 @@ type Step struct {
 	Rows      Rows
 	Samples   []int32  // each agent's first dense row
 	Streams   [][2]int // where each agent's sparse rows start in Code and Values
-	BlockRows int      // a multiple of every panel's height
+	BlockRows int      // a multiple of the tallest panel's height
 	Linear    []float64
 	Scale, Mu float64
 	Link      Link

@@ -1066,7 +1066,7 @@ done17:
 
 // func lossBlockedAVX2(a *byte)
 // Requires: AVX, AVX2, FMA3
-TEXT ·lossBlockedAVX2(SB), NOSPLIT, $8-8
+TEXT ·lossBlockedAVX2(SB), NOSPLIT, $16-8
 	MOVQ a+0(FP), AX
 
 	// Flush denormals to zero until the return.
@@ -1105,11 +1105,12 @@ centre2:
 	MOVQ         264(AX), SI
 	MOVQ         120(AX), DI
 
-	// Margins: dense panels times the point, two rows to a load.
+	// Margins: several dense panels at a time, times the point.
 	MOVQ   56(AX), R8
 	IMUL3Q $0x00000040, R8, R8
-	MOVQ   176(AX), R8
-	SUBQ   $+8, R8
+	MOVQ   176(AX), R9
+	MOVQ   R9, 8(SP)
+	CMPQ   8(SP), $+24
 	JLT    skip3
 
 forward4:
@@ -1121,128 +1122,544 @@ forward4:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	VXORPD X12, X12, X12
 	MOVQ   216(AX), R9
-	MOVQ   56(AX), R10
-	SUBQ   $+4, R10
+	MOVQ   DI, R10
+	MOVQ   56(AX), R11
+	SUBQ   $+4, R11
 	JLT    skip5
 
 features6:
+	VMOVDDUP       (R9), Y13
+	VMOVDDUP       8(R9), Y14
+	VBROADCASTF128 (R10), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 16(R10), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 32(R10), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 48(R10), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 (R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 16(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	VMOVDDUP       32(R9), Y13
+	VMOVDDUP       40(R9), Y14
+	VBROADCASTF128 64(R10), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 80(R10), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 96(R10), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 112(R10), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 64(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 80(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	VMOVDDUP       64(R9), Y13
+	VMOVDDUP       72(R9), Y14
+	VBROADCASTF128 128(R10), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 144(R10), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 160(R10), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 176(R10), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 128(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 144(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	VMOVDDUP       96(R9), Y13
+	VMOVDDUP       104(R9), Y14
+	VBROADCASTF128 192(R10), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 208(R10), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 224(R10), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 240(R10), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 192(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 208(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	ADDQ           $+128, R9
+	ADDQ           $+256, R10
+	SUBQ           $+4, R11
+	JGE            features6
+
+skip5:
+	TESTQ          $+2, R11
+	JEQ            skip7
+	VMOVDDUP       (R9), Y13
+	VMOVDDUP       8(R9), Y14
+	VBROADCASTF128 (R10), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 16(R10), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 32(R10), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 48(R10), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 (R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 16(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	VMOVDDUP       32(R9), Y13
+	VMOVDDUP       40(R9), Y14
+	VBROADCASTF128 64(R10), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 80(R10), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 96(R10), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 112(R10), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 64(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 80(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	ADDQ           $+64, R9
+	ADDQ           $+128, R10
+
+skip7:
+	TESTQ          $+1, R11
+	JEQ            skip8
+	VMOVDDUP       (R9), Y13
+	VMOVDDUP       8(R9), Y14
+	VBROADCASTF128 (R10), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 16(R10), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 32(R10), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 48(R10), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 (R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 16(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	ADDQ           $+32, R9
+	ADDQ           $+64, R10
+
+skip8:
+	VUNPCKLPD Y2, Y1, Y13
+	VUNPCKHPD Y2, Y1, Y2
+	VUNPCKLPD Y4, Y3, Y1
+	VUNPCKHPD Y4, Y3, Y4
+	VUNPCKLPD Y6, Y5, Y3
+	VUNPCKHPD Y6, Y5, Y6
+	VUNPCKLPD Y8, Y7, Y5
+	VUNPCKHPD Y8, Y7, Y8
+	VUNPCKLPD Y10, Y9, Y7
+	VUNPCKHPD Y10, Y9, Y10
+	VUNPCKLPD Y12, Y11, Y9
+	VUNPCKHPD Y12, Y11, Y12
+	VMOVUPD   Y13, (SI)
+	VMOVUPD   Y2, 32(SI)
+	VMOVUPD   Y1, 64(SI)
+	VMOVUPD   Y4, 96(SI)
+	VMOVUPD   Y3, 128(SI)
+	VMOVUPD   Y6, 160(SI)
+	VMOVUPD   Y5, 192(SI)
+	VMOVUPD   Y8, 224(SI)
+	VMOVUPD   Y7, 256(SI)
+	VMOVUPD   Y10, 288(SI)
+	VMOVUPD   Y9, 320(SI)
+	VMOVUPD   Y12, 352(SI)
+	VXORPD    X1, X1, X1
+	VXORPD    X2, X2, X2
+	VXORPD    X3, X3, X3
+	VXORPD    X4, X4, X4
+	VXORPD    X5, X5, X5
+	VXORPD    X6, X6, X6
+	VXORPD    X7, X7, X7
+	VXORPD    X8, X8, X8
+	VXORPD    X9, X9, X9
+	VXORPD    X10, X10, X10
+	VXORPD    X11, X11, X11
+	VXORPD    X12, X12, X12
+	MOVQ      216(AX), R9
+	MOVQ      DI, R10
+	MOVQ      56(AX), R11
+	SUBQ      $+4, R11
+	JLT       skip9
+
+features10:
+	VMOVDDUP       (R9), Y13
+	VMOVDDUP       8(R9), Y14
+	VBROADCASTF128 32(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 48(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 (R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 16(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 32(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 48(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	VMOVDDUP       32(R9), Y13
+	VMOVDDUP       40(R9), Y14
+	VBROADCASTF128 96(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 112(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 64(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 80(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 96(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 112(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	VMOVDDUP       64(R9), Y13
+	VMOVDDUP       72(R9), Y14
+	VBROADCASTF128 160(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 176(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 128(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 144(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 160(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 176(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	VMOVDDUP       96(R9), Y13
+	VMOVDDUP       104(R9), Y14
+	VBROADCASTF128 224(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 240(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 192(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 208(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 224(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 240(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	ADDQ           $+128, R9
+	ADDQ           $+256, R10
+	SUBQ           $+4, R11
+	JGE            features10
+
+skip9:
+	TESTQ          $+2, R11
+	JEQ            skip11
+	VMOVDDUP       (R9), Y13
+	VMOVDDUP       8(R9), Y14
+	VBROADCASTF128 32(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 48(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 (R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 16(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 32(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 48(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	VMOVDDUP       32(R9), Y13
+	VMOVDDUP       40(R9), Y14
+	VBROADCASTF128 96(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 112(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 64(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 80(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 96(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 112(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	ADDQ           $+64, R9
+	ADDQ           $+128, R10
+
+skip11:
+	TESTQ          $+1, R11
+	JEQ            skip12
+	VMOVDDUP       (R9), Y13
+	VMOVDDUP       8(R9), Y14
+	VBROADCASTF128 32(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y1
+	VFMADD231PD    Y14, Y15, Y2
+	VBROADCASTF128 48(R10)(R8*1), Y15
+	VFMADD231PD    Y13, Y15, Y3
+	VFMADD231PD    Y14, Y15, Y4
+	VBROADCASTF128 (R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y5
+	VFMADD231PD    Y14, Y15, Y6
+	VBROADCASTF128 16(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y7
+	VFMADD231PD    Y14, Y15, Y8
+	VBROADCASTF128 32(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y9
+	VFMADD231PD    Y14, Y15, Y10
+	VBROADCASTF128 48(R10)(R8*2), Y15
+	VFMADD231PD    Y13, Y15, Y11
+	VFMADD231PD    Y14, Y15, Y12
+	ADDQ           $+32, R9
+	ADDQ           $+64, R10
+
+skip12:
+	VUNPCKLPD Y2, Y1, Y13
+	VUNPCKHPD Y2, Y1, Y2
+	VUNPCKLPD Y4, Y3, Y1
+	VUNPCKHPD Y4, Y3, Y4
+	VUNPCKLPD Y6, Y5, Y3
+	VUNPCKHPD Y6, Y5, Y6
+	VUNPCKLPD Y8, Y7, Y5
+	VUNPCKHPD Y8, Y7, Y8
+	VUNPCKLPD Y10, Y9, Y7
+	VUNPCKHPD Y10, Y9, Y10
+	VUNPCKLPD Y12, Y11, Y9
+	VUNPCKHPD Y12, Y11, Y12
+	VMOVUPD   Y13, 384(SI)
+	VMOVUPD   Y2, 416(SI)
+	VMOVUPD   Y1, 448(SI)
+	VMOVUPD   Y4, 480(SI)
+	VMOVUPD   Y3, 512(SI)
+	VMOVUPD   Y6, 544(SI)
+	VMOVUPD   Y5, 576(SI)
+	VMOVUPD   Y8, 608(SI)
+	VMOVUPD   Y7, 640(SI)
+	VMOVUPD   Y10, 672(SI)
+	VMOVUPD   Y9, 704(SI)
+	VMOVUPD   Y12, 736(SI)
+	ADDQ      R8, DI
+	ADDQ      R8, DI
+	ADDQ      R8, DI
+	ADDQ      $+768, SI
+	SUBQ      $+24, 8(SP)
+	CMPQ      8(SP), $+24
+	JGE       forward4
+
+skip3:
+	CMPQ 8(SP), $+8
+	JLT  skip13
+
+forward14:
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	MOVQ   216(AX), R9
+	MOVQ   DI, R10
+	MOVQ   56(AX), R11
+	SUBQ   $+4, R11
+	JLT    skip15
+
+features16:
 	VMOVDDUP       (R9), Y9
 	VMOVDDUP       8(R9), Y10
-	VBROADCASTF128 (DI), Y11
+	VBROADCASTF128 (R10), Y11
 	VFMADD231PD    Y9, Y11, Y1
 	VFMADD231PD    Y10, Y11, Y2
-	VBROADCASTF128 16(DI), Y11
+	VBROADCASTF128 16(R10), Y11
 	VFMADD231PD    Y9, Y11, Y3
 	VFMADD231PD    Y10, Y11, Y4
-	VBROADCASTF128 32(DI), Y11
+	VBROADCASTF128 32(R10), Y11
 	VFMADD231PD    Y9, Y11, Y5
 	VFMADD231PD    Y10, Y11, Y6
-	VBROADCASTF128 48(DI), Y11
+	VBROADCASTF128 48(R10), Y11
 	VFMADD231PD    Y9, Y11, Y7
 	VFMADD231PD    Y10, Y11, Y8
 	VMOVDDUP       32(R9), Y9
 	VMOVDDUP       40(R9), Y10
-	VBROADCASTF128 64(DI), Y11
+	VBROADCASTF128 64(R10), Y11
 	VFMADD231PD    Y9, Y11, Y1
 	VFMADD231PD    Y10, Y11, Y2
-	VBROADCASTF128 80(DI), Y11
+	VBROADCASTF128 80(R10), Y11
 	VFMADD231PD    Y9, Y11, Y3
 	VFMADD231PD    Y10, Y11, Y4
-	VBROADCASTF128 96(DI), Y11
+	VBROADCASTF128 96(R10), Y11
 	VFMADD231PD    Y9, Y11, Y5
 	VFMADD231PD    Y10, Y11, Y6
-	VBROADCASTF128 112(DI), Y11
+	VBROADCASTF128 112(R10), Y11
 	VFMADD231PD    Y9, Y11, Y7
 	VFMADD231PD    Y10, Y11, Y8
 	VMOVDDUP       64(R9), Y9
 	VMOVDDUP       72(R9), Y10
-	VBROADCASTF128 128(DI), Y11
+	VBROADCASTF128 128(R10), Y11
 	VFMADD231PD    Y9, Y11, Y1
 	VFMADD231PD    Y10, Y11, Y2
-	VBROADCASTF128 144(DI), Y11
+	VBROADCASTF128 144(R10), Y11
 	VFMADD231PD    Y9, Y11, Y3
 	VFMADD231PD    Y10, Y11, Y4
-	VBROADCASTF128 160(DI), Y11
+	VBROADCASTF128 160(R10), Y11
 	VFMADD231PD    Y9, Y11, Y5
 	VFMADD231PD    Y10, Y11, Y6
-	VBROADCASTF128 176(DI), Y11
+	VBROADCASTF128 176(R10), Y11
 	VFMADD231PD    Y9, Y11, Y7
 	VFMADD231PD    Y10, Y11, Y8
 	VMOVDDUP       96(R9), Y9
 	VMOVDDUP       104(R9), Y10
-	VBROADCASTF128 192(DI), Y11
+	VBROADCASTF128 192(R10), Y11
 	VFMADD231PD    Y9, Y11, Y1
 	VFMADD231PD    Y10, Y11, Y2
-	VBROADCASTF128 208(DI), Y11
+	VBROADCASTF128 208(R10), Y11
 	VFMADD231PD    Y9, Y11, Y3
 	VFMADD231PD    Y10, Y11, Y4
-	VBROADCASTF128 224(DI), Y11
+	VBROADCASTF128 224(R10), Y11
 	VFMADD231PD    Y9, Y11, Y5
 	VFMADD231PD    Y10, Y11, Y6
-	VBROADCASTF128 240(DI), Y11
+	VBROADCASTF128 240(R10), Y11
 	VFMADD231PD    Y9, Y11, Y7
 	VFMADD231PD    Y10, Y11, Y8
 	ADDQ           $+128, R9
-	ADDQ           $+256, DI
-	SUBQ           $+4, R10
-	JGE            features6
+	ADDQ           $+256, R10
+	SUBQ           $+4, R11
+	JGE            features16
 
-skip5:
-	TESTQ          $+2, R10
-	JEQ            skip7
+skip15:
+	TESTQ          $+2, R11
+	JEQ            skip17
 	VMOVDDUP       (R9), Y9
 	VMOVDDUP       8(R9), Y10
-	VBROADCASTF128 (DI), Y11
+	VBROADCASTF128 (R10), Y11
 	VFMADD231PD    Y9, Y11, Y1
 	VFMADD231PD    Y10, Y11, Y2
-	VBROADCASTF128 16(DI), Y11
+	VBROADCASTF128 16(R10), Y11
 	VFMADD231PD    Y9, Y11, Y3
 	VFMADD231PD    Y10, Y11, Y4
-	VBROADCASTF128 32(DI), Y11
+	VBROADCASTF128 32(R10), Y11
 	VFMADD231PD    Y9, Y11, Y5
 	VFMADD231PD    Y10, Y11, Y6
-	VBROADCASTF128 48(DI), Y11
+	VBROADCASTF128 48(R10), Y11
 	VFMADD231PD    Y9, Y11, Y7
 	VFMADD231PD    Y10, Y11, Y8
 	VMOVDDUP       32(R9), Y9
 	VMOVDDUP       40(R9), Y10
-	VBROADCASTF128 64(DI), Y11
+	VBROADCASTF128 64(R10), Y11
 	VFMADD231PD    Y9, Y11, Y1
 	VFMADD231PD    Y10, Y11, Y2
-	VBROADCASTF128 80(DI), Y11
+	VBROADCASTF128 80(R10), Y11
 	VFMADD231PD    Y9, Y11, Y3
 	VFMADD231PD    Y10, Y11, Y4
-	VBROADCASTF128 96(DI), Y11
+	VBROADCASTF128 96(R10), Y11
 	VFMADD231PD    Y9, Y11, Y5
 	VFMADD231PD    Y10, Y11, Y6
-	VBROADCASTF128 112(DI), Y11
+	VBROADCASTF128 112(R10), Y11
 	VFMADD231PD    Y9, Y11, Y7
 	VFMADD231PD    Y10, Y11, Y8
 	ADDQ           $+64, R9
-	ADDQ           $+128, DI
+	ADDQ           $+128, R10
 
-skip7:
-	TESTQ          $+1, R10
-	JEQ            skip8
+skip17:
+	TESTQ          $+1, R11
+	JEQ            skip18
 	VMOVDDUP       (R9), Y9
 	VMOVDDUP       8(R9), Y10
-	VBROADCASTF128 (DI), Y11
+	VBROADCASTF128 (R10), Y11
 	VFMADD231PD    Y9, Y11, Y1
 	VFMADD231PD    Y10, Y11, Y2
-	VBROADCASTF128 16(DI), Y11
+	VBROADCASTF128 16(R10), Y11
 	VFMADD231PD    Y9, Y11, Y3
 	VFMADD231PD    Y10, Y11, Y4
-	VBROADCASTF128 32(DI), Y11
+	VBROADCASTF128 32(R10), Y11
 	VFMADD231PD    Y9, Y11, Y5
 	VFMADD231PD    Y10, Y11, Y6
-	VBROADCASTF128 48(DI), Y11
+	VBROADCASTF128 48(R10), Y11
 	VFMADD231PD    Y9, Y11, Y7
 	VFMADD231PD    Y10, Y11, Y8
 	ADDQ           $+32, R9
-	ADDQ           $+64, DI
+	ADDQ           $+64, R10
 
-skip8:
+skip18:
 	VUNPCKLPD Y2, Y1, Y9
 	VUNPCKHPD Y2, Y1, Y2
 	VUNPCKLPD Y4, Y3, Y1
@@ -1259,20 +1676,22 @@ skip8:
 	VMOVUPD   Y6, 160(SI)
 	VMOVUPD   Y5, 192(SI)
 	VMOVUPD   Y8, 224(SI)
+	ADDQ      R8, DI
 	ADDQ      $+256, SI
-	SUBQ      $+8, R8
-	JGE       forward4
+	SUBQ      $+8, 8(SP)
+	CMPQ      8(SP), $+8
+	JGE       forward14
 
-skip3:
+skip13:
 	MOVQ  264(AX), DI
 	TESTB $0x02, 208(AX)
-	JEQ   skip10
+	JEQ   skip20
 
 	// Add the change in each sample's logistic loss, with one logarithm for a group.
 	MOVQ   184(AX), R8
 	VXORPD X1, X1, X1
 
-group11:
+group21:
 	VBROADCASTSD (R8), Y2
 	VBROADCASTSD 8(R8), Y3
 	VADDPD       (DI), Y2, Y2
@@ -1533,21 +1952,21 @@ group11:
 	ADDQ         $+192, R8
 	ADDQ         $+256, DI
 	CMPQ         DI, SI
-	JLT          group11
+	JLT          group21
 	VFMADD231PD  constants<>+736(SB), Y1, Y0
-	JMP          done9
+	JMP          done19
 
-skip10:
+skip20:
 	// Add the squares of the margins.
-squares12:
+squares22:
 	VMOVUPD (DI), Y1
 	VMULPD  Y1, Y1, Y1
 	VADDPD  Y1, Y0, Y0
 	ADDQ    $+32, DI
 	CMPQ    DI, SI
-	JLT     squares12
+	JLT     squares22
 
-done9:
+done19:
 	VMOVUPD  Y0, (DX)
 	ADDQ     $+32, DX
 	DECQ     BX
@@ -3193,7 +3612,7 @@ TEXT ·acceleratedGramAVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -3211,19 +3630,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -3247,43 +3666,48 @@ skip4:
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, SI
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, SI
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, SI
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, SI
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, SI
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, SI
 
-skip10:
-agent11:
-	MOVQ  544(AX), DI
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, SI
+
+skip12:
+agent13:
+	MOVQ  552(AX), DI
 	MOVQ  136(AX), R8
 	MOVQ  (R8)(CX*4), R9
 	MOVL  R9, R8
 	SHRQ  $0x20, R9
 	TESTQ $+1, SI
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R10
@@ -3291,7 +3715,7 @@ agent11:
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link13:
+link15:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -3299,7 +3723,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -3307,15 +3731,15 @@ link13:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip12:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R8, R10
 	MOVQ 8(SP), R11
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000060, R12, R13
 	IMULQ      BX, R13
@@ -3323,27 +3747,27 @@ prefetch15:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip16:
+skip18:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000060, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, SI
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -3363,9 +3787,9 @@ block18:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -3384,9 +3808,9 @@ link22:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -3401,9 +3825,9 @@ skip21:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -3420,7 +3844,7 @@ skip20:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link23:
+link25:
 	VBROADCASTSD (R14)(R13*8), Y12
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -3440,9 +3864,9 @@ link23:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -3453,8 +3877,8 @@ done19:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y12
 	TESTQ        $+8, SI
-	JEQ          skip24
-	MOVQ         336(AX), R15
+	JEQ          skip26
+	MOVQ         344(AX), R15
 	VMOVUPD      32(R15), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -3465,21 +3889,21 @@ done19:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip24:
-	MOVQ         616(AX), R15
+skip26:
+	MOVQ         624(AX), R15
 	VMOVUPD      (R15), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         336(AX), R15
+	MOVQ         344(AX), R15
 	VMOVUPD      (R15), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, SI
-	JEQ          skip25
+	TESTQ        $+64, SI
+	JEQ          skip27
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R15
@@ -3494,8 +3918,8 @@ skip24:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(R15)
 
-skip25:
-	MOVQ        616(AX), R13
+skip27:
+	MOVQ        624(AX), R13
 	VMOVUPD     32(R13), Y13
 	VSUBPD      Y0, Y4, Y14
 	VFMADD231PD Y14, Y13, Y0
@@ -3520,7 +3944,7 @@ skip25:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip27
+	JEQ          skip29
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -3536,9 +3960,9 @@ skip25:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(R11)(R10*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VSUBPD 192(R11)(R10*1), Y2, Y2
@@ -3548,7 +3972,7 @@ skip27:
 	VMULPD Y12, Y2, Y2
 	VMULPD Y12, Y3, Y3
 
-done26:
+done28:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -3556,13 +3980,13 @@ done26:
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 	SUBQ    $+4, R12
-	JGE     block18
+	JGE     block20
 
-skip17:
+skip19:
 	TESTQ $+2, R12
-	JEQ   skip28
-	TESTQ $+4, SI
 	JEQ   skip30
+	TESTQ $+4, SI
+	JEQ   skip32
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -3576,9 +4000,9 @@ skip17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip31
+	JGE     skip33
 
-link32:
+link34:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -3591,9 +4015,9 @@ link32:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link32
+	JLT     link34
 
-skip31:
+skip33:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -3602,9 +4026,9 @@ skip31:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done29
+	JMP          done31
 
-skip30:
+skip32:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -3615,7 +4039,7 @@ skip30:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link33:
+link35:
 	VBROADCASTSD (R14)(R13*8), Y6
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -3629,9 +4053,9 @@ link33:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link33
+	JLT          link35
 
-done29:
+done31:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -3642,25 +4066,25 @@ done29:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y6
 	TESTQ        $+8, SI
-	JEQ          skip34
-	MOVQ         336(AX), R15
+	JEQ          skip36
+	MOVQ         344(AX), R15
 	VMOVUPD      32(R15), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip34:
-	MOVQ         616(AX), R15
+skip36:
+	MOVQ         624(AX), R15
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         336(AX), R15
+	MOVQ         344(AX), R15
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, SI
-	JEQ          skip35
+	TESTQ        $+64, SI
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R15
@@ -3671,8 +4095,8 @@ skip34:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(R15)
 
-skip35:
-	MOVQ        616(AX), R13
+skip37:
+	MOVQ        624(AX), R13
 	VMOVUPD     32(R13), Y7
 	VSUBPD      Y0, Y2, Y8
 	VFMADD231PD Y8, Y7, Y0
@@ -3687,7 +4111,7 @@ skip35:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip37
+	JEQ          skip39
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R13
@@ -3697,25 +4121,25 @@ skip35:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       96(R11)(R10*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	JMP          done36
+	JMP          done38
 
-skip37:
+skip39:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VMULPD Y6, Y0, Y0
 	VMULPD Y6, Y1, Y1
 
-done36:
+done38:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip28:
+skip30:
 	TESTQ $+1, R12
-	JEQ   skip38
-	TESTQ $+4, SI
 	JEQ   skip40
+	TESTQ $+4, SI
+	JEQ   skip42
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R12
@@ -3725,9 +4149,9 @@ skip28:
 	VMOVUPD 64(R12), Y2
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip41
+	JGE     skip43
 
-link42:
+link44:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000060, R12, R12
 	IMULQ   BX, R12
@@ -3737,24 +4161,24 @@ link42:
 	VADDPD  64(R12), Y2, Y2
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link42
+	JLT     link44
 
-skip41:
+skip43:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done39
+	JMP          done41
 
-skip40:
+skip42:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R12
 
-link43:
+link45:
 	VBROADCASTSD (R12)(R8*8), Y3
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000060, R13, R13
@@ -3765,9 +4189,9 @@ link43:
 	VFMADD231PD  64(R13), Y3, Y2
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link43
+	JLT          link45
 
-done39:
+done41:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R8
 	ADDQ         R11, R8
@@ -3778,21 +4202,21 @@ done39:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y3
 	TESTQ        $+8, SI
-	JEQ          skip44
-	MOVQ         336(AX), R12
+	JEQ          skip46
+	MOVQ         344(AX), R12
 	VMOVUPD      32(R12), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip44:
-	MOVQ         616(AX), R12
+skip46:
+	MOVQ         624(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         336(AX), R12
+	MOVQ         344(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, SI
-	JEQ          skip45
+	TESTQ        $+64, SI
+	JEQ          skip47
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R12
@@ -3801,8 +4225,8 @@ skip44:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R12)
 
-skip45:
-	MOVQ        616(AX), R8
+skip47:
+	MOVQ        624(AX), R8
 	VMOVUPD     32(R8), Y4
 	VSUBPD      Y0, Y1, Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -3812,30 +4236,30 @@ skip45:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip47
+	JEQ          skip49
 	VMULPD       Y3, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Y1
 	VMULPD       (R11)(R10*1), Y1, Y2
 	VSUBPD       Y2, Y0, Y0
-	JMP          done46
+	JMP          done48
 
-skip47:
+skip49:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VMULPD Y3, Y0, Y0
 
-done46:
+done48:
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+96, R11
 
-skip38:
+skip40:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000008, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   376(AX), DI
+	ADDQ   384(AX), DI
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q $0x00000060, CX, R8
@@ -3843,9 +4267,9 @@ skip38:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip48
+	JLT    skip50
 
-finish49:
+finish51:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -3855,10 +4279,10 @@ finish49:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features50:
+features52:
 	VMOVUPD      (R10), Y8
 	VBROADCASTSD (DI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -3879,7 +4303,7 @@ features50:
 	ADDQ         $+32, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features50
+	JNE          features52
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -3898,21 +4322,21 @@ features50:
 	VMOVUPD      Y7, 736(R8)
 	ADDQ         $+768, R8
 	SUBQ         $+8, R9
-	JGE          finish49
+	JGE          finish51
 
-skip48:
+skip50:
 	TESTQ $+4, R9
-	JEQ   skip51
+	JEQ   skip53
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features52:
+features54:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (DI), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -3925,7 +4349,7 @@ features52:
 	ADDQ         $+32, R10
 	ADDQ         $+32, DI
 	DECQ         R11
-	JNE          features52
+	JNE          features54
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -3936,17 +4360,17 @@ features52:
 	VMOVUPD      Y3, 352(R8)
 	ADDQ         $+384, R8
 
-skip51:
+skip53:
 	TESTQ $+2, R9
-	JEQ   skip53
+	JEQ   skip55
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features54:
+features56:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -3955,38 +4379,38 @@ features54:
 	ADDQ         $+32, R10
 	ADDQ         $+16, DI
 	DECQ         R11
-	JNE          features54
+	JNE          features56
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
 	VMOVUPD      Y1, 160(R8)
 	ADDQ         $+192, R8
 
-skip53:
+skip55:
 	TESTQ $+1, R9
-	JEQ   skip55
+	JEQ   skip57
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
-	MOVQ   544(AX), R9
+	MOVQ   552(AX), R9
 	MOVQ   32(AX), R10
 
-features56:
+features58:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (DI), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R9
 	ADDQ         $+8, DI
 	DECQ         R10
-	JNE          features56
+	JNE          features58
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	ADDQ         $+96, R8
 
-skip55:
+skip57:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -4028,7 +4452,7 @@ TEXT ·acceleratedGramP1AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -4046,19 +4470,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -4078,49 +4502,238 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+	CMPB 368(AX), $0x00
+	JEQ  skip10
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent11:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000060, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y1
+	VMOVUPD 64(BP), Y2
+	VMOVAPD Y0, Y3
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip12
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link13:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000060, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	VADDPD  64(BP), Y2, Y2
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link13
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip12:
+	VBROADCASTSD (R10)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+32, R10
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y4
+	MOVQ         344(AX), R13
+	VMOVUPD      32(R13), Y5
+	VSUBPD       Y1, Y0, Y6
+	VFMADD231PD  Y6, Y5, Y1
+	MOVQ         624(AX), R13
+	VMOVUPD      (R13), Y5
+	VFNMADD231PD Y2, Y5, Y1
+	MOVQ         344(AX), R13
+	VMOVUPD      (R13), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	MOVQ         624(AX), R13
+	VMOVUPD      32(R13), Y5
+	VSUBPD       Y0, Y1, Y6
+	VFMADD231PD  Y6, Y5, Y0
+	VMOVUPD      Y1, 32(R14)
+	VMOVUPD      Y0, (R14)
+
+	// The point that the data multiply.
+	VSUBPD Y3, Y0, Y0
+	VMULPD Y4, Y0, Y0
+	IMUL3Q $0x00000008, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y1
+	VFMADD231PD  Y1, Y0, Y2
+	VMOVUPD      Y2, 64(R14)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent11
+	JMP          done5
 
 skip10:
-agent11:
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
+
+agent14:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000060, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y1
+	VMOVUPD 64(BP), Y2
+	VMOVAPD Y0, Y3
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip15
+
+link16:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000060, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	VADDPD  64(BP), Y2, Y2
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link16
+
+skip15:
+	VBROADCASTSD (R10)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y4
+	MOVQ         624(AX), R13
+	VMOVUPD      (R13), Y5
+	VFNMADD231PD Y2, Y5, Y1
+	MOVQ         344(AX), R13
+	VMOVUPD      (R13), Y5
+	VFNMADD231PD Y2, Y5, Y0
+	MOVQ         624(AX), R13
+	VMOVUPD      32(R13), Y5
+	VSUBPD       Y0, Y1, Y6
+	VFMADD231PD  Y6, Y5, Y0
+	VMOVUPD      Y1, 32(R14)
+	VMOVUPD      Y0, (R14)
+
+	// The point that the data multiply.
+	VSUBPD Y3, Y0, Y0
+	VMULPD Y4, Y0, Y0
+	IMUL3Q $0x00000008, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y1
+	VFMADD231PD  Y1, Y0, Y2
+	VMOVUPD      Y2, 64(R14)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent14
+	JMP          done5
+
+skip9:
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip17
+	ORQ  $+1, R10
+
+skip17:
+	CMPB 298(AX), $0x00
+	JEQ  skip18
+	ORQ  $+2, R10
+
+skip18:
+	CMPB 208(AX), $0x00
+	JEQ  skip19
+	ORQ  $+4, R10
+
+skip19:
+	CMPB 368(AX), $0x00
+	JEQ  skip20
+	ORQ  $+8, R10
+
+skip20:
+	TESTB $0x02, 536(AX)
+	JEQ   skip21
+	ORQ   $+16, R10
+
+skip21:
+	CMPB 336(AX), $0x00
+	JEQ  skip22
+	ORQ  $+32, R10
+
+skip22:
+	CMPQ 56(SP), $+0
+	JEQ  skip23
+	ORQ  $+64, R10
+
+skip23:
+agent24:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip25
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -4128,7 +4741,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link26:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -4136,7 +4749,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link26
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -4144,34 +4757,34 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip25:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip27
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch28:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip29
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip29:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch28
 
-skip14:
+skip27:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip31
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -4181,9 +4794,9 @@ skip14:
 	VMOVUPD 64(R14), Y2
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip32
 
-link20:
+link33:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -4192,24 +4805,24 @@ link20:
 	VADDPD  64(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link33
 
-skip19:
+skip32:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done17
+	JMP          done30
 
-skip18:
+skip31:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link21:
+link34:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -4219,9 +4832,9 @@ link21:
 	VFMADD231PD  64(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link34
 
-done17:
+done30:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -4230,21 +4843,21 @@ done17:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y3
 	TESTQ        $+8, R10
-	JEQ          skip22
-	MOVQ         336(AX), R14
+	JEQ          skip35
+	MOVQ         344(AX), R14
 	VMOVUPD      32(R14), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip22:
-	MOVQ         616(AX), R14
+skip35:
+	MOVQ         624(AX), R14
 	VMOVUPD      (R14), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         336(AX), R14
+	MOVQ         344(AX), R14
 	VMOVUPD      (R14), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, R10
-	JEQ          skip23
+	TESTQ        $+64, R10
+	JEQ          skip36
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -4253,8 +4866,8 @@ skip22:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R14)
 
-skip23:
-	MOVQ        616(AX), R11
+skip36:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y4
 	VSUBPD      Y0, Y1, Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -4263,20 +4876,20 @@ skip23:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip25
+	JEQ          skip38
 	VMULPD       Y3, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y1
 	VMULPD       (DX)(R13*1), Y1, Y4
 	VSUBPD       Y4, Y0, Y0
-	JMP          done24
+	JMP          done37
 
-skip25:
+skip38:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VMULPD Y3, Y0, Y0
 
-done24:
+done37:
 	IMUL3Q $0x00000008, CX, R11
 	ADDQ   R9, R11
 
@@ -4286,8 +4899,9 @@ done24:
 	VMOVUPD      Y2, 64(R12)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent24
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -4328,7 +4942,7 @@ TEXT ·acceleratedGramP2AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -4346,19 +4960,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -4378,49 +4992,288 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+	CMPB 368(AX), $0x00
+	JEQ  skip10
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent11:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x000000c0, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y2
+	VMOVUPD 64(BP), Y4
+	VMOVUPD 96(BP), Y1
+	VMOVUPD 128(BP), Y3
+	VMOVUPD 160(BP), Y5
+	VMOVAPD Y0, Y6
+	VMOVAPD Y1, Y7
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip12
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link13:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x000000c0, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y2, Y2
+	VADDPD  64(BP), Y4, Y4
+	VADDPD  96(BP), Y1, Y1
+	VADDPD  128(BP), Y3, Y3
+	VADDPD  160(BP), Y5, Y5
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link13
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip12:
+	VBROADCASTSD (R10)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y5, Y5
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+32, R10
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y8
+	MOVQ         344(AX), R13
+	VMOVUPD      32(R13), Y9
+	VSUBPD       Y2, Y0, Y10
+	VFMADD231PD  Y10, Y9, Y2
+	VSUBPD       Y3, Y1, Y10
+	VFMADD231PD  Y10, Y9, Y3
+	MOVQ         624(AX), R13
+	VMOVUPD      (R13), Y9
+	VFNMADD231PD Y4, Y9, Y2
+	VFNMADD231PD Y5, Y9, Y3
+	MOVQ         344(AX), R13
+	VMOVUPD      (R13), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	MOVQ         624(AX), R13
+	VMOVUPD      32(R13), Y9
+	VSUBPD       Y0, Y2, Y10
+	VFMADD231PD  Y10, Y9, Y0
+	VSUBPD       Y1, Y3, Y10
+	VFMADD231PD  Y10, Y9, Y1
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y3, 128(R14)
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 96(R14)
+
+	// The point that the data multiply.
+	VSUBPD Y6, Y0, Y0
+	VSUBPD Y7, Y1, Y1
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	IMUL3Q $0x00000020, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y2
+	VFMADD231PD  Y2, Y0, Y4
+	VBROADCASTSD 24(R13), Y2
+	VFMADD231PD  Y2, Y1, Y5
+	VBROADCASTSD 8(R13), Y2
+	VFMADD231PD  Y1, Y2, Y4
+	VFMADD231PD  Y0, Y2, Y5
+	VMOVUPD      Y4, 64(R14)
+	VMOVUPD      Y5, 160(R14)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent11
+	JMP          done5
 
 skip10:
-agent11:
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
+
+agent14:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x000000c0, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y2
+	VMOVUPD 64(BP), Y4
+	VMOVUPD 96(BP), Y1
+	VMOVUPD 128(BP), Y3
+	VMOVUPD 160(BP), Y5
+	VMOVAPD Y0, Y6
+	VMOVAPD Y1, Y7
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip15
+
+link16:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x000000c0, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y2, Y2
+	VADDPD  64(BP), Y4, Y4
+	VADDPD  96(BP), Y1, Y1
+	VADDPD  128(BP), Y3, Y3
+	VADDPD  160(BP), Y5, Y5
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link16
+
+skip15:
+	VBROADCASTSD (R10)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y5, Y5
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y8
+	MOVQ         624(AX), R13
+	VMOVUPD      (R13), Y9
+	VFNMADD231PD Y4, Y9, Y2
+	VFNMADD231PD Y5, Y9, Y3
+	MOVQ         344(AX), R13
+	VMOVUPD      (R13), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	MOVQ         624(AX), R13
+	VMOVUPD      32(R13), Y9
+	VSUBPD       Y0, Y2, Y10
+	VFMADD231PD  Y10, Y9, Y0
+	VSUBPD       Y1, Y3, Y10
+	VFMADD231PD  Y10, Y9, Y1
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y3, 128(R14)
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 96(R14)
+
+	// The point that the data multiply.
+	VSUBPD Y6, Y0, Y0
+	VSUBPD Y7, Y1, Y1
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	IMUL3Q $0x00000020, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y2
+	VFMADD231PD  Y2, Y0, Y4
+	VBROADCASTSD 24(R13), Y2
+	VFMADD231PD  Y2, Y1, Y5
+	VBROADCASTSD 8(R13), Y2
+	VFMADD231PD  Y1, Y2, Y4
+	VFMADD231PD  Y0, Y2, Y5
+	VMOVUPD      Y4, 64(R14)
+	VMOVUPD      Y5, 160(R14)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent14
+	JMP          done5
+
+skip9:
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip17
+	ORQ  $+1, R10
+
+skip17:
+	CMPB 298(AX), $0x00
+	JEQ  skip18
+	ORQ  $+2, R10
+
+skip18:
+	CMPB 208(AX), $0x00
+	JEQ  skip19
+	ORQ  $+4, R10
+
+skip19:
+	CMPB 368(AX), $0x00
+	JEQ  skip20
+	ORQ  $+8, R10
+
+skip20:
+	TESTB $0x02, 536(AX)
+	JEQ   skip21
+	ORQ   $+16, R10
+
+skip21:
+	CMPB 336(AX), $0x00
+	JEQ  skip22
+	ORQ  $+32, R10
+
+skip22:
+	CMPQ 56(SP), $+0
+	JEQ  skip23
+	ORQ  $+64, R10
+
+skip23:
+agent24:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip25
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -4428,7 +5281,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link26:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -4436,7 +5289,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link26
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -4444,14 +5297,14 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip25:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip27
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch28:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -4459,20 +5312,20 @@ prefetch15:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip29
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip29:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch28
 
-skip14:
+skip27:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip31
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -4485,9 +5338,9 @@ skip14:
 	VMOVUPD 160(R14), Y5
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip32
 
-link20:
+link33:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -4499,9 +5352,9 @@ link20:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link33
 
-skip19:
+skip32:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -4510,9 +5363,9 @@ skip19:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done17
+	JMP          done30
 
-skip18:
+skip31:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -4522,7 +5375,7 @@ skip18:
 	VXORPD X5, X5, X5
 	MOVQ   40(SP), R14
 
-link21:
+link34:
 	VBROADCASTSD (R14)(R11*8), Y6
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -4535,9 +5388,9 @@ link21:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link34
 
-done17:
+done30:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -4546,25 +5399,25 @@ done17:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y6
 	TESTQ        $+8, R10
-	JEQ          skip22
-	MOVQ         336(AX), R14
+	JEQ          skip35
+	MOVQ         344(AX), R14
 	VMOVUPD      32(R14), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip22:
-	MOVQ         616(AX), R14
+skip35:
+	MOVQ         624(AX), R14
 	VMOVUPD      (R14), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         336(AX), R14
+	MOVQ         344(AX), R14
 	VMOVUPD      (R14), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, R10
-	JEQ          skip23
+	TESTQ        $+64, R10
+	JEQ          skip36
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -4575,8 +5428,8 @@ skip22:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(R14)
 
-skip23:
-	MOVQ        616(AX), R11
+skip36:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y7
 	VSUBPD      Y0, Y2, Y8
 	VFMADD231PD Y8, Y7, Y0
@@ -4589,7 +5442,7 @@ skip23:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip25
+	JEQ          skip38
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R11
@@ -4599,15 +5452,15 @@ skip23:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       96(DX)(R13*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	JMP          done24
+	JMP          done37
 
-skip25:
+skip38:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 96(DX)(R13*1), Y1, Y1
 	VMULPD Y6, Y0, Y0
 	VMULPD Y6, Y1, Y1
 
-done24:
+done37:
 	IMUL3Q $0x00000020, CX, R11
 	ADDQ   R9, R11
 
@@ -4623,8 +5476,9 @@ done24:
 	VMOVUPD      Y5, 160(R12)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent24
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -4665,7 +5519,7 @@ TEXT ·acceleratedGramP3AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -4683,19 +5537,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -4715,49 +5569,344 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+	CMPB 368(AX), $0x00
+	JEQ  skip10
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent11:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000120, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y3
+	VMOVUPD 64(BP), Y6
+	VMOVUPD 96(BP), Y1
+	VMOVUPD 128(BP), Y4
+	VMOVUPD 160(BP), Y7
+	VMOVUPD 192(BP), Y2
+	VMOVUPD 224(BP), Y5
+	VMOVUPD 256(BP), Y8
+	VMOVAPD Y0, Y9
+	VMOVAPD Y1, Y10
+	VMOVAPD Y2, Y11
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip12
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link13:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000120, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y3, Y3
+	VADDPD  64(BP), Y6, Y6
+	VADDPD  96(BP), Y1, Y1
+	VADDPD  128(BP), Y4, Y4
+	VADDPD  160(BP), Y7, Y7
+	VADDPD  192(BP), Y2, Y2
+	VADDPD  224(BP), Y5, Y5
+	VADDPD  256(BP), Y8, Y8
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link13
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip12:
+	VBROADCASTSD (R10)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y8, Y8
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+32, R10
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y12
+	MOVQ         344(AX), R13
+	VMOVUPD      32(R13), Y13
+	VSUBPD       Y3, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VSUBPD       Y4, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	MOVQ         624(AX), R13
+	VMOVUPD      (R13), Y13
+	VFNMADD231PD Y6, Y13, Y3
+	VFNMADD231PD Y7, Y13, Y4
+	VFNMADD231PD Y8, Y13, Y5
+	MOVQ         344(AX), R13
+	VMOVUPD      (R13), Y13
+	VFNMADD231PD Y6, Y13, Y0
+	VFNMADD231PD Y7, Y13, Y1
+	VFNMADD231PD Y8, Y13, Y2
+	MOVQ         624(AX), R13
+	VMOVUPD      32(R13), Y13
+	VSUBPD       Y0, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VMOVUPD      Y3, 32(R14)
+	VMOVUPD      Y4, 128(R14)
+	VMOVUPD      Y5, 224(R14)
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 96(R14)
+	VMOVUPD      Y2, 192(R14)
+
+	// The point that the data multiply.
+	VSUBPD Y9, Y0, Y0
+	VSUBPD Y10, Y1, Y1
+	VSUBPD Y11, Y2, Y2
+	VMULPD Y12, Y0, Y0
+	VMULPD Y12, Y1, Y1
+	VMULPD Y12, Y2, Y2
+	IMUL3Q $0x00000048, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y3
+	VFMADD231PD  Y3, Y0, Y6
+	VBROADCASTSD 32(R13), Y3
+	VFMADD231PD  Y3, Y1, Y7
+	VBROADCASTSD 64(R13), Y3
+	VFMADD231PD  Y3, Y2, Y8
+	VBROADCASTSD 8(R13), Y3
+	VFMADD231PD  Y1, Y3, Y6
+	VFMADD231PD  Y0, Y3, Y7
+	VBROADCASTSD 16(R13), Y3
+	VFMADD231PD  Y2, Y3, Y6
+	VFMADD231PD  Y0, Y3, Y8
+	VBROADCASTSD 40(R13), Y3
+	VFMADD231PD  Y2, Y3, Y7
+	VFMADD231PD  Y1, Y3, Y8
+	VMOVUPD      Y6, 64(R14)
+	VMOVUPD      Y7, 160(R14)
+	VMOVUPD      Y8, 256(R14)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent11
+	JMP          done5
 
 skip10:
-agent11:
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
+
+agent14:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000120, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y3
+	VMOVUPD 64(BP), Y6
+	VMOVUPD 96(BP), Y1
+	VMOVUPD 128(BP), Y4
+	VMOVUPD 160(BP), Y7
+	VMOVUPD 192(BP), Y2
+	VMOVUPD 224(BP), Y5
+	VMOVUPD 256(BP), Y8
+	VMOVAPD Y0, Y9
+	VMOVAPD Y1, Y10
+	VMOVAPD Y2, Y11
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip15
+
+link16:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000120, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y3, Y3
+	VADDPD  64(BP), Y6, Y6
+	VADDPD  96(BP), Y1, Y1
+	VADDPD  128(BP), Y4, Y4
+	VADDPD  160(BP), Y7, Y7
+	VADDPD  192(BP), Y2, Y2
+	VADDPD  224(BP), Y5, Y5
+	VADDPD  256(BP), Y8, Y8
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link16
+
+skip15:
+	VBROADCASTSD (R10)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y8, Y8
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y12
+	MOVQ         624(AX), R13
+	VMOVUPD      (R13), Y13
+	VFNMADD231PD Y6, Y13, Y3
+	VFNMADD231PD Y7, Y13, Y4
+	VFNMADD231PD Y8, Y13, Y5
+	MOVQ         344(AX), R13
+	VMOVUPD      (R13), Y13
+	VFNMADD231PD Y6, Y13, Y0
+	VFNMADD231PD Y7, Y13, Y1
+	VFNMADD231PD Y8, Y13, Y2
+	MOVQ         624(AX), R13
+	VMOVUPD      32(R13), Y13
+	VSUBPD       Y0, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VMOVUPD      Y3, 32(R14)
+	VMOVUPD      Y4, 128(R14)
+	VMOVUPD      Y5, 224(R14)
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 96(R14)
+	VMOVUPD      Y2, 192(R14)
+
+	// The point that the data multiply.
+	VSUBPD Y9, Y0, Y0
+	VSUBPD Y10, Y1, Y1
+	VSUBPD Y11, Y2, Y2
+	VMULPD Y12, Y0, Y0
+	VMULPD Y12, Y1, Y1
+	VMULPD Y12, Y2, Y2
+	IMUL3Q $0x00000048, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y3
+	VFMADD231PD  Y3, Y0, Y6
+	VBROADCASTSD 32(R13), Y3
+	VFMADD231PD  Y3, Y1, Y7
+	VBROADCASTSD 64(R13), Y3
+	VFMADD231PD  Y3, Y2, Y8
+	VBROADCASTSD 8(R13), Y3
+	VFMADD231PD  Y1, Y3, Y6
+	VFMADD231PD  Y0, Y3, Y7
+	VBROADCASTSD 16(R13), Y3
+	VFMADD231PD  Y2, Y3, Y6
+	VFMADD231PD  Y0, Y3, Y8
+	VBROADCASTSD 40(R13), Y3
+	VFMADD231PD  Y2, Y3, Y7
+	VFMADD231PD  Y1, Y3, Y8
+	VMOVUPD      Y6, 64(R14)
+	VMOVUPD      Y7, 160(R14)
+	VMOVUPD      Y8, 256(R14)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent14
+	JMP          done5
+
+skip9:
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip17
+	ORQ  $+1, R10
+
+skip17:
+	CMPB 298(AX), $0x00
+	JEQ  skip18
+	ORQ  $+2, R10
+
+skip18:
+	CMPB 208(AX), $0x00
+	JEQ  skip19
+	ORQ  $+4, R10
+
+skip19:
+	CMPB 368(AX), $0x00
+	JEQ  skip20
+	ORQ  $+8, R10
+
+skip20:
+	TESTB $0x02, 536(AX)
+	JEQ   skip21
+	ORQ   $+16, R10
+
+skip21:
+	CMPB 336(AX), $0x00
+	JEQ  skip22
+	ORQ  $+32, R10
+
+skip22:
+	CMPQ 56(SP), $+0
+	JEQ  skip23
+	ORQ  $+64, R10
+
+skip23:
+agent24:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip25
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -4765,7 +5914,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link26:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -4773,7 +5922,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link26
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -4781,14 +5930,14 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip25:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip27
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch28:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000120, R14, R15
 	ADDQ       DX, R15
@@ -4798,20 +5947,20 @@ prefetch15:
 	PREFETCHT0 192(R15)
 	PREFETCHT0 256(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip29
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip29:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch28
 
-skip14:
+skip27:
 	IMUL3Q $0x00000120, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip31
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -4827,9 +5976,9 @@ skip14:
 	VMOVUPD 256(R14), Y8
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip32
 
-link20:
+link33:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000120, R14, R14
 	ADDQ    DX, R14
@@ -4844,9 +5993,9 @@ link20:
 	VADDPD  256(R14), Y8, Y8
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link33
 
-skip19:
+skip32:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y9
 	VMULPD       Y9, Y0, Y0
@@ -4858,9 +6007,9 @@ skip19:
 	VMULPD       Y9, Y2, Y2
 	VMULPD       Y9, Y5, Y5
 	VMULPD       Y9, Y8, Y8
-	JMP          done17
+	JMP          done30
 
-skip18:
+skip31:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X3, X3, X3
@@ -4873,7 +6022,7 @@ skip18:
 	VXORPD X8, X8, X8
 	MOVQ   40(SP), R14
 
-link21:
+link34:
 	VBROADCASTSD (R14)(R11*8), Y9
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000120, R15, R15
@@ -4889,9 +6038,9 @@ link21:
 	VFMADD231PD  256(R15), Y9, Y8
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link34
 
-done17:
+done30:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -4900,8 +6049,8 @@ done17:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y9
 	TESTQ        $+8, R10
-	JEQ          skip22
-	MOVQ         336(AX), R14
+	JEQ          skip35
+	MOVQ         344(AX), R14
 	VMOVUPD      32(R14), Y10
 	VSUBPD       Y3, Y0, Y11
 	VFMADD231PD  Y11, Y10, Y3
@@ -4910,19 +6059,19 @@ done17:
 	VSUBPD       Y5, Y2, Y11
 	VFMADD231PD  Y11, Y10, Y5
 
-skip22:
-	MOVQ         616(AX), R14
+skip35:
+	MOVQ         624(AX), R14
 	VMOVUPD      (R14), Y10
 	VFNMADD231PD Y6, Y10, Y3
 	VFNMADD231PD Y7, Y10, Y4
 	VFNMADD231PD Y8, Y10, Y5
-	MOVQ         336(AX), R14
+	MOVQ         344(AX), R14
 	VMOVUPD      (R14), Y10
 	VFNMADD231PD Y6, Y10, Y0
 	VFNMADD231PD Y7, Y10, Y1
 	VFNMADD231PD Y8, Y10, Y2
-	TESTQ        $+32, R10
-	JEQ          skip23
+	TESTQ        $+64, R10
+	JEQ          skip36
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -4935,8 +6084,8 @@ skip22:
 	VMULPD  Y9, Y2, Y10
 	VMOVUPD Y10, 64(R14)
 
-skip23:
-	MOVQ        616(AX), R11
+skip36:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y10
 	VSUBPD      Y0, Y3, Y11
 	VFMADD231PD Y11, Y10, Y0
@@ -4953,7 +6102,7 @@ skip23:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip25
+	JEQ          skip38
 	VMULPD       Y9, Y0, Y0
 	VMULPD       Y9, Y1, Y1
 	VMULPD       Y9, Y2, Y2
@@ -4966,9 +6115,9 @@ skip23:
 	VSUBPD       Y4, Y1, Y1
 	VMULPD       192(DX)(R13*1), Y3, Y4
 	VSUBPD       Y4, Y2, Y2
-	JMP          done24
+	JMP          done37
 
-skip25:
+skip38:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 96(DX)(R13*1), Y1, Y1
 	VSUBPD 192(DX)(R13*1), Y2, Y2
@@ -4976,7 +6125,7 @@ skip25:
 	VMULPD Y9, Y1, Y1
 	VMULPD Y9, Y2, Y2
 
-done24:
+done37:
 	IMUL3Q $0x00000048, CX, R11
 	ADDQ   R9, R11
 
@@ -5001,8 +6150,9 @@ done24:
 	VMOVUPD      Y8, 256(R12)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent24
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -5043,7 +6193,7 @@ TEXT ·acceleratedGramP4AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -5061,19 +6211,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -5093,49 +6243,398 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+	CMPB 368(AX), $0x00
+	JEQ  skip10
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent11:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000180, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y4
+	VMOVUPD 64(BP), Y8
+	VMOVUPD 96(BP), Y1
+	VMOVUPD 128(BP), Y5
+	VMOVUPD 160(BP), Y9
+	VMOVUPD 192(BP), Y2
+	VMOVUPD 224(BP), Y6
+	VMOVUPD 256(BP), Y10
+	VMOVUPD 288(BP), Y3
+	VMOVUPD 320(BP), Y7
+	VMOVUPD 352(BP), Y11
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip12
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link13:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000180, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y4, Y4
+	VADDPD  64(BP), Y8, Y8
+	VADDPD  96(BP), Y1, Y1
+	VADDPD  128(BP), Y5, Y5
+	VADDPD  160(BP), Y9, Y9
+	VADDPD  192(BP), Y2, Y2
+	VADDPD  224(BP), Y6, Y6
+	VADDPD  256(BP), Y10, Y10
+	VADDPD  288(BP), Y3, Y3
+	VADDPD  320(BP), Y7, Y7
+	VADDPD  352(BP), Y11, Y11
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link13
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip12:
+	VBROADCASTSD (R10)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
-	ORQ  $+32, R10
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y12
+	MOVQ         344(AX), R13
+	VMOVUPD      32(R13), Y13
+	VSUBPD       Y4, Y0, Y14
+	VFMADD231PD  Y14, Y13, Y4
+	VSUBPD       Y5, Y1, Y14
+	VFMADD231PD  Y14, Y13, Y5
+	VSUBPD       Y6, Y2, Y14
+	VFMADD231PD  Y14, Y13, Y6
+	VSUBPD       Y7, Y3, Y14
+	VFMADD231PD  Y14, Y13, Y7
+	MOVQ         624(AX), R13
+	VMOVUPD      (R13), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         344(AX), R13
+	VMOVUPD      (R13), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	MOVQ         624(AX), R13
+	VMOVUPD      32(R13), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R14)
+	VMOVUPD      Y5, 128(R14)
+	VMOVUPD      Y6, 224(R14)
+	VMOVUPD      Y7, 320(R14)
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 96(R14)
+	VMOVUPD      Y2, 192(R14)
+	VMOVUPD      Y3, 288(R14)
+
+	// The point that the data multiply.
+	VSUBPD (DX)(R15*1), Y0, Y0
+	VSUBPD 96(DX)(R15*1), Y1, Y1
+	VSUBPD 192(DX)(R15*1), Y2, Y2
+	VSUBPD 288(DX)(R15*1), Y3, Y3
+	VMULPD Y12, Y0, Y0
+	VMULPD Y12, Y1, Y1
+	VMULPD Y12, Y2, Y2
+	VMULPD Y12, Y3, Y3
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y4
+	VFMADD231PD  Y4, Y0, Y8
+	VBROADCASTSD 40(R13), Y4
+	VFMADD231PD  Y4, Y1, Y9
+	VBROADCASTSD 80(R13), Y4
+	VFMADD231PD  Y4, Y2, Y10
+	VBROADCASTSD 120(R13), Y4
+	VFMADD231PD  Y4, Y3, Y11
+	VBROADCASTSD 8(R13), Y4
+	VFMADD231PD  Y1, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y9
+	VBROADCASTSD 88(R13), Y4
+	VFMADD231PD  Y3, Y4, Y10
+	VFMADD231PD  Y2, Y4, Y11
+	VBROADCASTSD 16(R13), Y4
+	VFMADD231PD  Y2, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y10
+	VBROADCASTSD 56(R13), Y4
+	VFMADD231PD  Y3, Y4, Y9
+	VFMADD231PD  Y1, Y4, Y11
+	VBROADCASTSD 24(R13), Y4
+	VFMADD231PD  Y3, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y11
+	VBROADCASTSD 48(R13), Y4
+	VFMADD231PD  Y2, Y4, Y9
+	VFMADD231PD  Y1, Y4, Y10
+	VMOVUPD      Y8, 64(R14)
+	VMOVUPD      Y9, 160(R14)
+	VMOVUPD      Y10, 256(R14)
+	VMOVUPD      Y11, 352(R14)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent11
+	JMP          done5
 
 skip10:
-agent11:
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
+
+agent14:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000180, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y4
+	VMOVUPD 64(BP), Y8
+	VMOVUPD 96(BP), Y1
+	VMOVUPD 128(BP), Y5
+	VMOVUPD 160(BP), Y9
+	VMOVUPD 192(BP), Y2
+	VMOVUPD 224(BP), Y6
+	VMOVUPD 256(BP), Y10
+	VMOVUPD 288(BP), Y3
+	VMOVUPD 320(BP), Y7
+	VMOVUPD 352(BP), Y11
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip15
+
+link16:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000180, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y4, Y4
+	VADDPD  64(BP), Y8, Y8
+	VADDPD  96(BP), Y1, Y1
+	VADDPD  128(BP), Y5, Y5
+	VADDPD  160(BP), Y9, Y9
+	VADDPD  192(BP), Y2, Y2
+	VADDPD  224(BP), Y6, Y6
+	VADDPD  256(BP), Y10, Y10
+	VADDPD  288(BP), Y3, Y3
+	VADDPD  320(BP), Y7, Y7
+	VADDPD  352(BP), Y11, Y11
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link16
+
+skip15:
+	VBROADCASTSD (R10)(CX*8), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y11, Y11
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y12
+	MOVQ         624(AX), R13
+	VMOVUPD      (R13), Y13
+	VFNMADD231PD Y8, Y13, Y4
+	VFNMADD231PD Y9, Y13, Y5
+	VFNMADD231PD Y10, Y13, Y6
+	VFNMADD231PD Y11, Y13, Y7
+	MOVQ         344(AX), R13
+	VMOVUPD      (R13), Y13
+	VFNMADD231PD Y8, Y13, Y0
+	VFNMADD231PD Y9, Y13, Y1
+	VFNMADD231PD Y10, Y13, Y2
+	VFNMADD231PD Y11, Y13, Y3
+	MOVQ         624(AX), R13
+	VMOVUPD      32(R13), Y13
+	VSUBPD       Y0, Y4, Y14
+	VFMADD231PD  Y14, Y13, Y0
+	VSUBPD       Y1, Y5, Y14
+	VFMADD231PD  Y14, Y13, Y1
+	VSUBPD       Y2, Y6, Y14
+	VFMADD231PD  Y14, Y13, Y2
+	VSUBPD       Y3, Y7, Y14
+	VFMADD231PD  Y14, Y13, Y3
+	VMOVUPD      Y4, 32(R14)
+	VMOVUPD      Y5, 128(R14)
+	VMOVUPD      Y6, 224(R14)
+	VMOVUPD      Y7, 320(R14)
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 96(R14)
+	VMOVUPD      Y2, 192(R14)
+	VMOVUPD      Y3, 288(R14)
+
+	// The point that the data multiply.
+	VSUBPD (DX)(R15*1), Y0, Y0
+	VSUBPD 96(DX)(R15*1), Y1, Y1
+	VSUBPD 192(DX)(R15*1), Y2, Y2
+	VSUBPD 288(DX)(R15*1), Y3, Y3
+	VMULPD Y12, Y0, Y0
+	VMULPD Y12, Y1, Y1
+	VMULPD Y12, Y2, Y2
+	VMULPD Y12, Y3, Y3
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y4
+	VFMADD231PD  Y4, Y0, Y8
+	VBROADCASTSD 40(R13), Y4
+	VFMADD231PD  Y4, Y1, Y9
+	VBROADCASTSD 80(R13), Y4
+	VFMADD231PD  Y4, Y2, Y10
+	VBROADCASTSD 120(R13), Y4
+	VFMADD231PD  Y4, Y3, Y11
+	VBROADCASTSD 8(R13), Y4
+	VFMADD231PD  Y1, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y9
+	VBROADCASTSD 88(R13), Y4
+	VFMADD231PD  Y3, Y4, Y10
+	VFMADD231PD  Y2, Y4, Y11
+	VBROADCASTSD 16(R13), Y4
+	VFMADD231PD  Y2, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y10
+	VBROADCASTSD 56(R13), Y4
+	VFMADD231PD  Y3, Y4, Y9
+	VFMADD231PD  Y1, Y4, Y11
+	VBROADCASTSD 24(R13), Y4
+	VFMADD231PD  Y3, Y4, Y8
+	VFMADD231PD  Y0, Y4, Y11
+	VBROADCASTSD 48(R13), Y4
+	VFMADD231PD  Y2, Y4, Y9
+	VFMADD231PD  Y1, Y4, Y10
+	VMOVUPD      Y8, 64(R14)
+	VMOVUPD      Y9, 160(R14)
+	VMOVUPD      Y10, 256(R14)
+	VMOVUPD      Y11, 352(R14)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent14
+	JMP          done5
+
+skip9:
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip17
+	ORQ  $+1, R10
+
+skip17:
+	CMPB 298(AX), $0x00
+	JEQ  skip18
+	ORQ  $+2, R10
+
+skip18:
+	CMPB 208(AX), $0x00
+	JEQ  skip19
+	ORQ  $+4, R10
+
+skip19:
+	CMPB 368(AX), $0x00
+	JEQ  skip20
+	ORQ  $+8, R10
+
+skip20:
+	TESTB $0x02, 536(AX)
+	JEQ   skip21
+	ORQ   $+16, R10
+
+skip21:
+	CMPB 336(AX), $0x00
+	JEQ  skip22
+	ORQ  $+32, R10
+
+skip22:
+	CMPQ 56(SP), $+0
+	JEQ  skip23
+	ORQ  $+64, R10
+
+skip23:
+agent24:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip25
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -5143,7 +6642,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link26:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -5151,7 +6650,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link26
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -5159,14 +6658,14 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip25:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip27
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch28:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000180, R14, R15
 	ADDQ       DX, R15
@@ -5177,20 +6676,20 @@ prefetch15:
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip29
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip29:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch28
 
-skip14:
+skip27:
 	IMUL3Q $0x00000180, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip31
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -5209,9 +6708,9 @@ skip14:
 	VMOVUPD 352(R14), Y11
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip32
 
-link20:
+link33:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000180, R14, R14
 	ADDQ    DX, R14
@@ -5229,9 +6728,9 @@ link20:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link33
 
-skip19:
+skip32:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -5246,9 +6745,9 @@ skip19:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done17
+	JMP          done30
 
-skip18:
+skip31:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -5264,7 +6763,7 @@ skip18:
 	VXORPD X11, X11, X11
 	MOVQ   40(SP), R14
 
-link21:
+link34:
 	VBROADCASTSD (R14)(R11*8), Y12
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000180, R15, R15
@@ -5283,9 +6782,9 @@ link21:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link34
 
-done17:
+done30:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -5294,8 +6793,8 @@ done17:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y12
 	TESTQ        $+8, R10
-	JEQ          skip22
-	MOVQ         336(AX), R14
+	JEQ          skip35
+	MOVQ         344(AX), R14
 	VMOVUPD      32(R14), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -5306,21 +6805,21 @@ done17:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip22:
-	MOVQ         616(AX), R14
+skip35:
+	MOVQ         624(AX), R14
 	VMOVUPD      (R14), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         336(AX), R14
+	MOVQ         344(AX), R14
 	VMOVUPD      (R14), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, R10
-	JEQ          skip23
+	TESTQ        $+64, R10
+	JEQ          skip36
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -5335,8 +6834,8 @@ skip22:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(R14)
 
-skip23:
-	MOVQ        616(AX), R11
+skip36:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y13
 	VSUBPD      Y0, Y4, Y14
 	VFMADD231PD Y14, Y13, Y0
@@ -5357,7 +6856,7 @@ skip23:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip25
+	JEQ          skip38
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -5373,9 +6872,9 @@ skip23:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(DX)(R13*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done24
+	JMP          done37
 
-skip25:
+skip38:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 96(DX)(R13*1), Y1, Y1
 	VSUBPD 192(DX)(R13*1), Y2, Y2
@@ -5385,7 +6884,7 @@ skip25:
 	VMULPD Y12, Y2, Y2
 	VMULPD Y12, Y3, Y3
 
-done24:
+done37:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -5422,8 +6921,9 @@ done24:
 	VMOVUPD      Y11, 352(R12)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent24
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -5464,7 +6964,7 @@ TEXT ·acceleratedGramOneRunAVX2(SB), NOSPLIT, $120-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -5482,19 +6982,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 	CMPQ         24(AX), $+1
@@ -5520,55 +7020,60 @@ skip5:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+1, R9
 
-skip6:
+skip7:
 	CMPB 298(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+2, R9
 
-skip7:
+skip8:
 	CMPB 208(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+4, R9
 
-skip8:
-	CMPB 360(AX), $0x00
-	JEQ  skip9
+skip9:
+	CMPB 368(AX), $0x00
+	JEQ  skip10
 	ORQ  $+8, R9
 
-skip9:
-	TESTB $0x02, 528(AX)
-	JEQ   skip10
+skip10:
+	TESTB $0x02, 536(AX)
+	JEQ   skip11
 	ORQ   $+16, R9
 
-skip10:
-	CMPQ 56(SP), $+0
-	JEQ  skip11
+skip11:
+	CMPB 336(AX), $0x00
+	JEQ  skip12
 	ORQ  $+32, R9
 
-skip11:
-	MOVQ    336(AX), R10
+skip12:
+	CMPQ 56(SP), $+0
+	JEQ  skip13
+	ORQ  $+64, R9
+
+skip13:
+	MOVQ    344(AX), R10
 	VMOVUPD (R10), Y0
-	MOVQ    336(AX), R10
+	MOVQ    344(AX), R10
 	VMOVUPD 32(R10), Y1
-	MOVQ    616(AX), R10
+	MOVQ    624(AX), R10
 	VMOVUPD (R10), Y2
-	MOVQ    616(AX), R10
+	MOVQ    624(AX), R10
 	VMOVUPD 32(R10), Y3
 
-agent12:
-	MOVQ  544(AX), R10
+agent14:
+	MOVQ  552(AX), R10
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -5576,7 +7081,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -5584,7 +7089,7 @@ link14:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -5592,34 +7097,34 @@ link14:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -5629,9 +7134,9 @@ skip15:
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -5640,24 +7145,24 @@ link21:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -5667,9 +7172,9 @@ link22:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -5678,15 +7183,15 @@ done18:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y7
 	TESTQ        $+8, R9
-	JEQ          skip23
+	JEQ          skip25
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip23:
+skip25:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
-	TESTQ        $+32, R9
-	JEQ          skip24
+	TESTQ        $+64, R9
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -5695,7 +7200,7 @@ skip23:
 	VMULPD  Y7, Y4, Y8
 	VMOVUPD Y8, (R14)
 
-skip24:
+skip26:
 	VSUBPD      Y4, Y5, Y8
 	VFMADD231PD Y8, Y3, Y4
 	VMOVUPD     Y5, 32(R12)
@@ -5704,20 +7209,20 @@ skip24:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R9
-	JEQ          skip26
+	JEQ          skip28
 	VMULPD       Y7, Y4, Y4
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y5
 	VMULPD       (DX)(R13*1), Y5, Y6
 	VSUBPD       Y6, Y4, Y4
-	JMP          done25
+	JMP          done27
 
-skip26:
+skip28:
 	VSUBPD (DX)(R13*1), Y4, Y4
 	VMULPD Y7, Y4, Y4
 
-done25:
+done27:
 	VMOVUPD Y4, (R10)
 	ADDQ    $+32, R10
 	IMUL3Q  $0x00000001, CX, R10
@@ -5731,26 +7236,26 @@ done25:
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X4, X4, X4
-	MOVQ   544(AX), R12
+	MOVQ   552(AX), R12
 	MOVQ   32(AX), R13
 
-features27:
+features29:
 	VBROADCASTSD (R12), Y5
 	VFMADD231PD  (R10), Y5, Y4
 	ADDQ         $+8, R12
 	ADDQ         $+32, R10
 	DECQ         R13
-	JNE          features27
+	JNE          features29
 	VADDPD       64(R11), Y4, Y4
 	VMOVUPD      Y4, 64(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent12
+	JNE          agent14
 	JMP          done3
 
 skip4:
 	CMPQ 24(AX), $+2
-	JNE  skip28
+	JNE  skip30
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
@@ -5760,67 +7265,72 @@ skip4:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip29
+	JEQ         skip31
 	DECQ        CX
 	MOVQ        CX, 96(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        88(SP)
 
-skip29:
+skip31:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip30
+	JEQ  skip33
 	ORQ  $+1, R9
 
-skip30:
+skip33:
 	CMPB 298(AX), $0x00
-	JEQ  skip31
+	JEQ  skip34
 	ORQ  $+2, R9
 
-skip31:
+skip34:
 	CMPB 208(AX), $0x00
-	JEQ  skip32
+	JEQ  skip35
 	ORQ  $+4, R9
 
-skip32:
-	CMPB 360(AX), $0x00
-	JEQ  skip33
+skip35:
+	CMPB 368(AX), $0x00
+	JEQ  skip36
 	ORQ  $+8, R9
 
-skip33:
-	TESTB $0x02, 528(AX)
-	JEQ   skip34
+skip36:
+	TESTB $0x02, 536(AX)
+	JEQ   skip37
 	ORQ   $+16, R9
 
-skip34:
-	CMPQ 56(SP), $+0
-	JEQ  skip35
+skip37:
+	CMPB 336(AX), $0x00
+	JEQ  skip38
 	ORQ  $+32, R9
 
-skip35:
-	MOVQ    336(AX), R10
+skip38:
+	CMPQ 56(SP), $+0
+	JEQ  skip39
+	ORQ  $+64, R9
+
+skip39:
+	MOVQ    344(AX), R10
 	VMOVUPD (R10), Y0
-	MOVQ    336(AX), R10
+	MOVQ    344(AX), R10
 	VMOVUPD 32(R10), Y1
-	MOVQ    616(AX), R10
+	MOVQ    624(AX), R10
 	VMOVUPD (R10), Y2
-	MOVQ    616(AX), R10
+	MOVQ    624(AX), R10
 	VMOVUPD 32(R10), Y3
 
-agent36:
-	MOVQ  544(AX), R10
+agent40:
+	MOVQ  552(AX), R10
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip37
+	JEQ   skip41
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -5828,7 +7338,7 @@ agent36:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link38:
+link42:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -5836,7 +7346,7 @@ link38:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link38
+	JLT         link42
 	VMOVSD      constants<>+224(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -5844,14 +7354,14 @@ link38:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip37:
+skip41:
 	TESTQ $+2, R9
-	JEQ   skip39
+	JEQ   skip43
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch40:
+prefetch44:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -5859,20 +7369,20 @@ prefetch40:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R9
-	JEQ        skip41
+	JEQ        skip45
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip41:
+skip45:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch40
+	JLT  prefetch44
 
-skip39:
+skip43:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip43
+	JEQ    skip47
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -5885,9 +7395,9 @@ skip39:
 	VMOVUPD 160(R14), Y9
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip44
+	JGE     skip48
 
-link45:
+link49:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -5899,9 +7409,9 @@ link45:
 	VADDPD  160(R14), Y9, Y9
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link45
+	JLT     link49
 
-skip44:
+skip48:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y10
 	VMULPD       Y10, Y4, Y4
@@ -5910,9 +7420,9 @@ skip44:
 	VMULPD       Y10, Y5, Y5
 	VMULPD       Y10, Y7, Y7
 	VMULPD       Y10, Y9, Y9
-	JMP          done42
+	JMP          done46
 
-skip43:
+skip47:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
@@ -5922,7 +7432,7 @@ skip43:
 	VXORPD X9, X9, X9
 	MOVQ   40(SP), R14
 
-link46:
+link50:
 	VBROADCASTSD (R14)(R11*8), Y10
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -5935,9 +7445,9 @@ link46:
 	VFMADD231PD  160(R15), Y10, Y9
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link46
+	JLT          link50
 
-done42:
+done46:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -5946,19 +7456,19 @@ done42:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y10
 	TESTQ        $+8, R9
-	JEQ          skip47
+	JEQ          skip51
 	VSUBPD       Y6, Y4, Y11
 	VFMADD231PD  Y11, Y1, Y6
 	VSUBPD       Y7, Y5, Y11
 	VFMADD231PD  Y11, Y1, Y7
 
-skip47:
+skip51:
 	VFNMADD231PD Y8, Y2, Y6
 	VFNMADD231PD Y9, Y2, Y7
 	VFNMADD231PD Y8, Y0, Y4
 	VFNMADD231PD Y9, Y0, Y5
-	TESTQ        $+32, R9
-	JEQ          skip48
+	TESTQ        $+64, R9
+	JEQ          skip52
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -5969,7 +7479,7 @@ skip47:
 	VMULPD  Y10, Y5, Y11
 	VMOVUPD Y11, 32(R14)
 
-skip48:
+skip52:
 	VSUBPD      Y4, Y6, Y11
 	VFMADD231PD Y11, Y3, Y4
 	VSUBPD      Y5, Y7, Y11
@@ -5983,7 +7493,7 @@ skip48:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R9
-	JEQ          skip50
+	JEQ          skip54
 	VMULPD       Y10, Y4, Y4
 	VMULPD       Y10, Y5, Y5
 	IMUL3Q       $0x00000010, CX, R11
@@ -5993,15 +7503,15 @@ skip48:
 	VSUBPD       Y7, Y4, Y4
 	VMULPD       96(DX)(R13*1), Y6, Y7
 	VSUBPD       Y7, Y5, Y5
-	JMP          done49
+	JMP          done53
 
-skip50:
+skip54:
 	VSUBPD (DX)(R13*1), Y4, Y4
 	VSUBPD 96(DX)(R13*1), Y5, Y5
 	VMULPD Y10, Y4, Y4
 	VMULPD Y10, Y5, Y5
 
-done49:
+done53:
 	VMOVUPD Y4, (R10)
 	VMOVUPD Y5, 32(R10)
 	ADDQ    $+64, R10
@@ -6017,27 +7527,27 @@ done49:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
-	MOVQ   544(AX), R12
+	MOVQ   552(AX), R12
 	MOVQ   32(AX), R13
 
-features51:
+features55:
 	VBROADCASTSD (R12), Y6
 	VFMADD231PD  (R10), Y6, Y4
 	VFMADD231PD  32(R10), Y6, Y5
 	ADDQ         $+8, R12
 	ADDQ         $+64, R10
 	DECQ         R13
-	JNE          features51
+	JNE          features55
 	VADDPD       64(R11), Y4, Y4
 	VMOVUPD      Y4, 64(R11)
 	VADDPD       160(R11), Y5, Y5
 	VMOVUPD      Y5, 160(R11)
 	ADDQ         88(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent36
+	JNE          agent40
 	JMP          done3
 
-skip28:
+skip30:
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
 	MOVQ        CX, 104(SP)
@@ -6046,55 +7556,60 @@ skip28:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip52
+	JEQ         skip56
 	DECQ        CX
 	MOVQ        CX, 112(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        104(SP)
 
-skip52:
+skip56:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip53
+	JEQ  skip58
 	ORQ  $+1, SI
 
-skip53:
+skip58:
 	CMPB 298(AX), $0x00
-	JEQ  skip54
+	JEQ  skip59
 	ORQ  $+2, SI
 
-skip54:
+skip59:
 	CMPB 208(AX), $0x00
-	JEQ  skip55
+	JEQ  skip60
 	ORQ  $+4, SI
 
-skip55:
-	CMPB 360(AX), $0x00
-	JEQ  skip56
+skip60:
+	CMPB 368(AX), $0x00
+	JEQ  skip61
 	ORQ  $+8, SI
 
-skip56:
-	TESTB $0x02, 528(AX)
-	JEQ   skip57
+skip61:
+	TESTB $0x02, 536(AX)
+	JEQ   skip62
 	ORQ   $+16, SI
 
-skip57:
-	CMPQ 56(SP), $+0
-	JEQ  skip58
+skip62:
+	CMPB 336(AX), $0x00
+	JEQ  skip63
 	ORQ  $+32, SI
 
-skip58:
-agent59:
-	MOVQ  544(AX), DI
+skip63:
+	CMPQ 56(SP), $+0
+	JEQ  skip64
+	ORQ  $+64, SI
+
+skip64:
+agent65:
+	MOVQ  552(AX), DI
 	MOVQ  136(AX), R8
 	MOVQ  (R8)(CX*4), R9
 	MOVL  R9, R8
 	SHRQ  $0x20, R9
 	TESTQ $+1, SI
-	JEQ   skip60
+	JEQ   skip66
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R10
@@ -6102,7 +7617,7 @@ agent59:
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link61:
+link67:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -6110,7 +7625,7 @@ link61:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link61
+	JLT         link67
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -6118,15 +7633,15 @@ link61:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip60:
+skip66:
 	TESTQ $+2, SI
-	JEQ   skip62
+	JEQ   skip68
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R8, R10
 	MOVQ 8(SP), R11
 
-prefetch63:
+prefetch69:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000060, R12, R13
 	IMULQ      BX, R13
@@ -6134,27 +7649,27 @@ prefetch63:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip64
+	JEQ        skip70
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip64:
+skip70:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch63
+	JLT  prefetch69
 
-skip62:
+skip68:
 	IMUL3Q $0x00000060, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip65
+	JLT    skip71
 
-block66:
+block72:
 	TESTQ $+4, SI
-	JEQ   skip68
+	JEQ   skip74
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -6174,9 +7689,9 @@ block66:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip69
+	JGE     skip75
 
-link70:
+link76:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -6195,9 +7710,9 @@ link70:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link70
+	JLT     link76
 
-skip69:
+skip75:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -6212,9 +7727,9 @@ skip69:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done67
+	JMP          done73
 
-skip68:
+skip74:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -6231,7 +7746,7 @@ skip68:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link71:
+link77:
 	VBROADCASTSD (R14)(R13*8), Y12
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -6251,9 +7766,9 @@ link71:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link71
+	JLT          link77
 
-done67:
+done73:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -6264,8 +7779,8 @@ done67:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y12
 	TESTQ        $+8, SI
-	JEQ          skip72
-	MOVQ         336(AX), R15
+	JEQ          skip78
+	MOVQ         344(AX), R15
 	VMOVUPD      32(R15), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -6276,21 +7791,21 @@ done67:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip72:
-	MOVQ         616(AX), R15
+skip78:
+	MOVQ         624(AX), R15
 	VMOVUPD      (R15), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         336(AX), R15
+	MOVQ         344(AX), R15
 	VMOVUPD      (R15), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, SI
-	JEQ          skip73
+	TESTQ        $+64, SI
+	JEQ          skip79
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R15
@@ -6305,8 +7820,8 @@ skip72:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(R15)
 
-skip73:
-	MOVQ        616(AX), R13
+skip79:
+	MOVQ        624(AX), R13
 	VMOVUPD     32(R13), Y13
 	VSUBPD      Y0, Y4, Y14
 	VFMADD231PD Y14, Y13, Y0
@@ -6331,7 +7846,7 @@ skip73:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip75
+	JEQ          skip81
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -6347,9 +7862,9 @@ skip73:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(R11)(R10*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done74
+	JMP          done80
 
-skip75:
+skip81:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VSUBPD 192(R11)(R10*1), Y2, Y2
@@ -6359,7 +7874,7 @@ skip75:
 	VMULPD Y12, Y2, Y2
 	VMULPD Y12, Y3, Y3
 
-done74:
+done80:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -6367,13 +7882,13 @@ done74:
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 	SUBQ    $+4, R12
-	JGE     block66
+	JGE     block72
 
-skip65:
+skip71:
 	TESTQ $+2, R12
-	JEQ   skip76
+	JEQ   skip82
 	TESTQ $+4, SI
-	JEQ   skip78
+	JEQ   skip84
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -6387,9 +7902,9 @@ skip65:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip79
+	JGE     skip85
 
-link80:
+link86:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -6402,9 +7917,9 @@ link80:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link80
+	JLT     link86
 
-skip79:
+skip85:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -6413,9 +7928,9 @@ skip79:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done77
+	JMP          done83
 
-skip78:
+skip84:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -6426,7 +7941,7 @@ skip78:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link81:
+link87:
 	VBROADCASTSD (R14)(R13*8), Y6
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -6440,9 +7955,9 @@ link81:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link81
+	JLT          link87
 
-done77:
+done83:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -6453,25 +7968,25 @@ done77:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y6
 	TESTQ        $+8, SI
-	JEQ          skip82
-	MOVQ         336(AX), R15
+	JEQ          skip88
+	MOVQ         344(AX), R15
 	VMOVUPD      32(R15), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip82:
-	MOVQ         616(AX), R15
+skip88:
+	MOVQ         624(AX), R15
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         336(AX), R15
+	MOVQ         344(AX), R15
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, SI
-	JEQ          skip83
+	TESTQ        $+64, SI
+	JEQ          skip89
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R15
@@ -6482,8 +7997,8 @@ skip82:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(R15)
 
-skip83:
-	MOVQ        616(AX), R13
+skip89:
+	MOVQ        624(AX), R13
 	VMOVUPD     32(R13), Y7
 	VSUBPD      Y0, Y2, Y8
 	VFMADD231PD Y8, Y7, Y0
@@ -6498,7 +8013,7 @@ skip83:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip85
+	JEQ          skip91
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R13
@@ -6508,25 +8023,25 @@ skip83:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       96(R11)(R10*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	JMP          done84
+	JMP          done90
 
-skip85:
+skip91:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VMULPD Y6, Y0, Y0
 	VMULPD Y6, Y1, Y1
 
-done84:
+done90:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip76:
+skip82:
 	TESTQ $+1, R12
-	JEQ   skip86
+	JEQ   skip92
 	TESTQ $+4, SI
-	JEQ   skip88
+	JEQ   skip94
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R12
@@ -6536,9 +8051,9 @@ skip76:
 	VMOVUPD 64(R12), Y2
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip89
+	JGE     skip95
 
-link90:
+link96:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000060, R12, R12
 	IMULQ   BX, R12
@@ -6548,24 +8063,24 @@ link90:
 	VADDPD  64(R12), Y2, Y2
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link90
+	JLT     link96
 
-skip89:
+skip95:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done87
+	JMP          done93
 
-skip88:
+skip94:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R12
 
-link91:
+link97:
 	VBROADCASTSD (R12)(R8*8), Y3
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000060, R13, R13
@@ -6576,9 +8091,9 @@ link91:
 	VFMADD231PD  64(R13), Y3, Y2
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link91
+	JLT          link97
 
-done87:
+done93:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R8
 	ADDQ         R11, R8
@@ -6589,21 +8104,21 @@ done87:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y3
 	TESTQ        $+8, SI
-	JEQ          skip92
-	MOVQ         336(AX), R12
+	JEQ          skip98
+	MOVQ         344(AX), R12
 	VMOVUPD      32(R12), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip92:
-	MOVQ         616(AX), R12
+skip98:
+	MOVQ         624(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         336(AX), R12
+	MOVQ         344(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, SI
-	JEQ          skip93
+	TESTQ        $+64, SI
+	JEQ          skip99
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R12
@@ -6612,8 +8127,8 @@ skip92:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R12)
 
-skip93:
-	MOVQ        616(AX), R8
+skip99:
+	MOVQ        624(AX), R8
 	VMOVUPD     32(R8), Y4
 	VSUBPD      Y0, Y1, Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -6623,30 +8138,30 @@ skip93:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip95
+	JEQ          skip101
 	VMULPD       Y3, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Y1
 	VMULPD       (R11)(R10*1), Y1, Y2
 	VSUBPD       Y2, Y0, Y0
-	JMP          done94
+	JMP          done100
 
-skip95:
+skip101:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VMULPD Y3, Y0, Y0
 
-done94:
+done100:
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+96, R11
 
-skip86:
+skip92:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000020, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   376(AX), DI
+	ADDQ   384(AX), DI
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q $0x00000060, CX, R8
@@ -6654,9 +8169,9 @@ skip86:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip96
+	JLT    skip102
 
-finish97:
+finish103:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -6666,10 +8181,10 @@ finish97:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features98:
+features104:
 	VBROADCASTSD (R10), Y8
 	VFMADD231PD  (DI), Y8, Y0
 	VFMADD231PD  32(DI), Y8, Y1
@@ -6682,7 +8197,7 @@ features98:
 	ADDQ         $+8, R10
 	ADDQ         $+256, DI
 	DECQ         R11
-	JNE          features98
+	JNE          features104
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -6701,21 +8216,21 @@ features98:
 	VMOVUPD      Y7, 736(R8)
 	ADDQ         $+768, R8
 	SUBQ         $+8, R9
-	JGE          finish97
+	JGE          finish103
 
-skip96:
+skip102:
 	TESTQ $+4, R9
-	JEQ   skip99
+	JEQ   skip105
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features100:
+features106:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DI), Y4, Y0
 	VFMADD231PD  32(DI), Y4, Y1
@@ -6724,7 +8239,7 @@ features100:
 	ADDQ         $+8, R10
 	ADDQ         $+128, DI
 	DECQ         R11
-	JNE          features100
+	JNE          features106
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -6735,54 +8250,54 @@ features100:
 	VMOVUPD      Y3, 352(R8)
 	ADDQ         $+384, R8
 
-skip99:
+skip105:
 	TESTQ $+2, R9
-	JEQ   skip101
+	JEQ   skip107
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features102:
+features108:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DI), Y2, Y0
 	VFMADD231PD  32(DI), Y2, Y1
 	ADDQ         $+8, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features102
+	JNE          features108
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
 	VMOVUPD      Y1, 160(R8)
 	ADDQ         $+192, R8
 
-skip101:
+skip107:
 	TESTQ $+1, R9
-	JEQ   skip103
+	JEQ   skip109
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
-	MOVQ   544(AX), R9
+	MOVQ   552(AX), R9
 	MOVQ   32(AX), R10
 
-features104:
+features110:
 	VBROADCASTSD (R9), Y1
 	VFMADD231PD  (DI), Y1, Y0
 	ADDQ         $+8, R9
 	ADDQ         $+32, DI
 	DECQ         R10
-	JNE          features104
+	JNE          features110
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	ADDQ         $+96, R8
 
-skip103:
+skip109:
 	ADDQ 104(SP), CX
 	CMPQ CX, 112(SP)
-	JNE  agent59
+	JNE  agent65
 
 done3:
 	// Swap the two states, and go on to the next step.
@@ -6825,7 +8340,7 @@ TEXT ·acceleratedGramOneRunP4AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -6843,19 +8358,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -6875,58 +8390,261 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+	CMPB 368(AX), $0x00
+	JEQ  skip10
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ    344(AX), DX
+	VMOVUPD (DX), Y0
+	MOVQ    344(AX), DX
+	VMOVUPD 32(DX), Y1
+	MOVQ    624(AX), DX
+	VMOVUPD (DX), Y2
+	MOVQ    624(AX), DX
+	VMOVUPD 32(DX), Y3
+	MOVQ    8(SP), DX
+	MOVQ    16(SP), BX
+	MOVQ    32(SP), SI
+	MOVQ    160(AX), DI
+	MOVQ    136(AX), R8
+	MOVQ    384(AX), R9
+	MOVQ    216(AX), R10
+	MOVQ    80(SP), R11
+	MOVQ    72(SP), R12
+
+agent11:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000060, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y4
+	VMOVUPD 32(BP), Y5
+	VMOVUPD 64(BP), Y6
+	VMOVAPD Y4, Y7
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip12
+
+link13:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000060, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y4, Y4
+	VADDPD  32(BP), Y5, Y5
+	VADDPD  64(BP), Y6, Y6
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link13
+
+skip12:
+	VBROADCASTSD (R10)(CX*8), Y8
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       Y5, Y4, Y9
+	VFMADD231PD  Y9, Y1, Y5
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	VSUBPD       Y4, Y5, Y9
+	VFMADD231PD  Y9, Y3, Y4
+	VMOVUPD      Y5, 32(R14)
+	VMOVUPD      Y4, (R14)
+
+	// The point that the data multiply.
+	VSUBPD Y7, Y4, Y4
+	VMULPD Y8, Y4, Y4
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VPERMPD     $0x00, Y4, Y5
+	VFMADD231PD (R13), Y5, Y6
+	VPERMPD     $0x55, Y4, Y5
+	VFMADD231PD 32(R13), Y5, Y6
+	VPERMPD     $0xaa, Y4, Y5
+	VFMADD231PD 64(R13), Y5, Y6
+	VPERMPD     $0xff, Y4, Y5
+	VFMADD231PD 96(R13), Y5, Y6
+	VMOVUPD     Y6, 64(R14)
+	ADDQ        R12, CX
+	CMPQ        CX, R11
+	JNE         agent11
+	JMP         done5
+
+skip10:
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ    344(AX), DX
+	VMOVUPD (DX), Y0
+	MOVQ    344(AX), DX
+	VMOVUPD 32(DX), Y1
+	MOVQ    624(AX), DX
+	VMOVUPD (DX), Y2
+	MOVQ    624(AX), DX
+	VMOVUPD 32(DX), Y3
+	MOVQ    8(SP), DX
+	MOVQ    16(SP), BX
+	MOVQ    32(SP), SI
+	MOVQ    160(AX), DI
+	MOVQ    136(AX), R8
+	MOVQ    384(AX), R9
+	MOVQ    216(AX), R10
+	MOVQ    80(SP), R11
+	MOVQ    72(SP), R12
+
+agent14:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000060, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y4
+	VMOVUPD 32(BP), Y5
+	VMOVUPD 64(BP), Y6
+	VMOVAPD Y4, Y7
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip15
+
+link16:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000060, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y4, Y4
+	VADDPD  32(BP), Y5, Y5
+	VADDPD  64(BP), Y6, Y6
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link16
+
+skip15:
+	VBROADCASTSD (R10)(CX*8), Y8
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y8
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	VSUBPD       Y4, Y5, Y9
+	VFMADD231PD  Y9, Y3, Y4
+	VMOVUPD      Y5, 32(R14)
+	VMOVUPD      Y4, (R14)
+
+	// The point that the data multiply.
+	VSUBPD Y7, Y4, Y4
+	VMULPD Y8, Y4, Y4
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VPERMPD     $0x00, Y4, Y5
+	VFMADD231PD (R13), Y5, Y6
+	VPERMPD     $0x55, Y4, Y5
+	VFMADD231PD 32(R13), Y5, Y6
+	VPERMPD     $0xaa, Y4, Y5
+	VFMADD231PD 64(R13), Y5, Y6
+	VPERMPD     $0xff, Y4, Y5
+	VFMADD231PD 96(R13), Y5, Y6
+	VMOVUPD     Y6, 64(R14)
+	ADDQ        R12, CX
+	CMPQ        CX, R11
+	JNE         agent14
+	JMP         done5
+
+skip9:
+other6:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
+	MOVQ 384(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip17
 	ORQ  $+1, R10
 
-skip5:
+skip17:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip18
 	ORQ  $+2, R10
 
-skip6:
+skip18:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip19
 	ORQ  $+4, R10
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip19:
+	CMPB 368(AX), $0x00
+	JEQ  skip20
 	ORQ  $+8, R10
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip20:
+	TESTB $0x02, 536(AX)
+	JEQ   skip21
 	ORQ   $+16, R10
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip21:
+	CMPB 336(AX), $0x00
+	JEQ  skip22
 	ORQ  $+32, R10
 
-skip10:
-	MOVQ    336(AX), R11
+skip22:
+	CMPQ 56(SP), $+0
+	JEQ  skip23
+	ORQ  $+64, R10
+
+skip23:
+	MOVQ    344(AX), R11
 	VMOVUPD (R11), Y0
-	MOVQ    336(AX), R11
+	MOVQ    344(AX), R11
 	VMOVUPD 32(R11), Y1
-	MOVQ    616(AX), R11
+	MOVQ    624(AX), R11
 	VMOVUPD (R11), Y2
-	MOVQ    616(AX), R11
+	MOVQ    624(AX), R11
 	VMOVUPD 32(R11), Y3
 
-agent11:
+agent24:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip25
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -6934,7 +8652,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link26:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -6942,7 +8660,7 @@ link13:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link26
 	VMOVSD      constants<>+224(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -6950,34 +8668,34 @@ link13:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip12:
+skip25:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip27
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch28:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip29
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip29:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch28
 
-skip14:
+skip27:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip31
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -6987,9 +8705,9 @@ skip14:
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip32
 
-link20:
+link33:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -6998,24 +8716,24 @@ link20:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link33
 
-skip19:
+skip32:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done17
+	JMP          done30
 
-skip18:
+skip31:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link21:
+link34:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -7025,9 +8743,9 @@ link21:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link34
 
-done17:
+done30:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -7036,15 +8754,15 @@ done17:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y7
 	TESTQ        $+8, R10
-	JEQ          skip22
+	JEQ          skip35
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip22:
+skip35:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
-	TESTQ        $+32, R10
-	JEQ          skip23
+	TESTQ        $+64, R10
+	JEQ          skip36
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -7053,7 +8771,7 @@ skip22:
 	VMULPD  Y7, Y4, Y8
 	VMOVUPD Y8, (R14)
 
-skip23:
+skip36:
 	VSUBPD      Y4, Y5, Y8
 	VFMADD231PD Y8, Y3, Y4
 	VMOVUPD     Y5, 32(R12)
@@ -7061,20 +8779,20 @@ skip23:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip25
+	JEQ          skip38
 	VMULPD       Y7, Y4, Y4
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y5
 	VMULPD       (DX)(R13*1), Y5, Y8
 	VSUBPD       Y8, Y4, Y4
-	JMP          done24
+	JMP          done37
 
-skip25:
+skip38:
 	VSUBPD (DX)(R13*1), Y4, Y4
 	VMULPD Y7, Y4, Y4
 
-done24:
+done37:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -7090,8 +8808,9 @@ done24:
 	VMOVUPD     Y6, 64(R12)
 	ADDQ        72(SP), CX
 	CMPQ        CX, 80(SP)
-	JNE         agent11
+	JNE         agent24
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -7132,7 +8851,7 @@ TEXT ·acceleratedDenseAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -7150,19 +8869,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -7186,51 +8905,56 @@ skip4:
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, SI
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, SI
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, SI
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, SI
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, SI
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, SI
 
-skip10:
-	MOVQ 592(AX), DI
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, SI
+
+skip12:
+	MOVQ 600(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-agent12:
-	MOVQ  544(AX), R8
+agent14:
+	MOVQ  552(AX), R8
 	MOVQ  136(AX), R9
 	MOVQ  (R9)(CX*4), R10
 	MOVL  R10, R9
 	SHRQ  $0x20, R10
 	TESTQ $+1, SI
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R11
@@ -7238,7 +8962,7 @@ agent12:
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link16:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -7246,7 +8970,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -7254,15 +8978,15 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip15:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R9, R11
 	MOVQ 8(SP), R12
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000060, R13, R14
 	IMULQ      BX, R14
@@ -7270,27 +8994,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip19:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000060, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip20
 
-block19:
+block21:
 	TESTQ $+4, SI
-	JEQ   skip21
+	JEQ   skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R14
@@ -7310,9 +9034,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip24
 
-link23:
+link25:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000060, R15, R15
 	IMULQ   BX, R15
@@ -7331,9 +9055,9 @@ link23:
 	VADDPD  352(R15), Y11, Y11
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link25
 
-skip22:
+skip24:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -7348,9 +9072,9 @@ skip22:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -7367,7 +9091,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link26:
 	VBROADCASTSD (R15)(R14*8), Y12
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000060, BP, BP
@@ -7387,9 +9111,9 @@ link24:
 	VFMADD231PD  352(BP), Y12, Y11
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link26
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R14
 	ADDQ         R12, R14
@@ -7400,8 +9124,8 @@ done20:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y12
 	TESTQ        $+8, SI
-	JEQ          skip25
-	MOVQ         336(AX), BP
+	JEQ          skip27
+	MOVQ         344(AX), BP
 	VMOVUPD      32(BP), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -7412,21 +9136,21 @@ done20:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip25:
-	MOVQ         616(AX), BP
+skip27:
+	MOVQ         624(AX), BP
 	VMOVUPD      (BP), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         336(AX), BP
+	MOVQ         344(AX), BP
 	VMOVUPD      (BP), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, SI
-	JEQ          skip26
+	TESTQ        $+64, SI
+	JEQ          skip28
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, BP
@@ -7441,8 +9165,8 @@ skip25:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(BP)
 
-skip26:
-	MOVQ        616(AX), R14
+skip28:
+	MOVQ        624(AX), R14
 	VMOVUPD     32(R14), Y13
 	VSUBPD      Y0, Y4, Y14
 	VFMADD231PD Y14, Y13, Y0
@@ -7466,7 +9190,7 @@ skip26:
 	VMOVUPD     Y11, 352(R15)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y12, Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
@@ -7479,13 +9203,13 @@ skip26:
 	ADDQ         $+128, R8
 	ADDQ         $+384, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block21
 
-skip18:
+skip20:
 	TESTQ $+2, R13
-	JEQ   skip27
-	TESTQ $+4, SI
 	JEQ   skip29
+	TESTQ $+4, SI
+	JEQ   skip31
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R14
@@ -7499,9 +9223,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip30
+	JGE     skip32
 
-link31:
+link33:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000060, R15, R15
 	IMULQ   BX, R15
@@ -7514,9 +9238,9 @@ link31:
 	VADDPD  160(R15), Y5, Y5
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link31
+	JLT     link33
 
-skip30:
+skip32:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -7525,9 +9249,9 @@ skip30:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done28
+	JMP          done30
 
-skip29:
+skip31:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -7538,7 +9262,7 @@ skip29:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link32:
+link34:
 	VBROADCASTSD (R15)(R14*8), Y6
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000060, BP, BP
@@ -7552,9 +9276,9 @@ link32:
 	VFMADD231PD  160(BP), Y6, Y5
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link32
+	JLT          link34
 
-done28:
+done30:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R14
 	ADDQ         R12, R14
@@ -7565,25 +9289,25 @@ done28:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y6
 	TESTQ        $+8, SI
-	JEQ          skip33
-	MOVQ         336(AX), BP
+	JEQ          skip35
+	MOVQ         344(AX), BP
 	VMOVUPD      32(BP), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip33:
-	MOVQ         616(AX), BP
+skip35:
+	MOVQ         624(AX), BP
 	VMOVUPD      (BP), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         336(AX), BP
+	MOVQ         344(AX), BP
 	VMOVUPD      (BP), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, SI
-	JEQ          skip34
+	TESTQ        $+64, SI
+	JEQ          skip36
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, BP
@@ -7594,8 +9318,8 @@ skip33:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(BP)
 
-skip34:
-	MOVQ        616(AX), R14
+skip36:
+	MOVQ        624(AX), R14
 	VMOVUPD     32(R14), Y7
 	VSUBPD      Y0, Y2, Y8
 	VFMADD231PD Y8, Y7, Y0
@@ -7609,7 +9333,7 @@ skip34:
 	VMOVUPD     Y5, 160(R15)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y6, Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -7618,11 +9342,11 @@ skip34:
 	ADDQ         $+64, R8
 	ADDQ         $+192, R12
 
-skip27:
+skip29:
 	TESTQ $+1, R13
-	JEQ   skip35
-	TESTQ $+4, SI
 	JEQ   skip37
+	TESTQ $+4, SI
+	JEQ   skip39
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R13
@@ -7632,9 +9356,9 @@ skip27:
 	VMOVUPD 64(R13), Y2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip38
+	JGE     skip40
 
-link39:
+link41:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000060, R13, R13
 	IMULQ   BX, R13
@@ -7644,24 +9368,24 @@ link39:
 	VADDPD  64(R13), Y2, Y2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link39
+	JLT     link41
 
-skip38:
+skip40:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done36
+	JMP          done38
 
-skip37:
+skip39:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link40:
+link42:
 	VBROADCASTSD (R13)(R9*8), Y3
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -7672,9 +9396,9 @@ link40:
 	VFMADD231PD  64(R14), Y3, Y2
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link40
+	JLT          link42
 
-done36:
+done38:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R9
 	ADDQ         R12, R9
@@ -7685,21 +9409,21 @@ done36:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y3
 	TESTQ        $+8, SI
-	JEQ          skip41
-	MOVQ         336(AX), R11
+	JEQ          skip43
+	MOVQ         344(AX), R11
 	VMOVUPD      32(R11), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip41:
-	MOVQ         616(AX), R11
+skip43:
+	MOVQ         624(AX), R11
 	VMOVUPD      (R11), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         336(AX), R11
+	MOVQ         344(AX), R11
 	VMOVUPD      (R11), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, SI
-	JEQ          skip42
+	TESTQ        $+64, SI
+	JEQ          skip44
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R11
@@ -7708,8 +9432,8 @@ skip41:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R11)
 
-skip42:
-	MOVQ        616(AX), R9
+skip44:
+	MOVQ        624(AX), R9
 	VMOVUPD     32(R9), Y4
 	VSUBPD      Y0, Y1, Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -7718,28 +9442,28 @@ skip42:
 	VMOVUPD     Y2, 64(R10)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y3, Y3
 	VMULPD       Y3, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+96, R12
 
-skip35:
-	MOVQ   432(AX), R8
+skip37:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000008, R8, R8
 	IMULQ  BX, R8
-	ADDQ   376(AX), R8
+	ADDQ   384(AX), R8
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R9
-	JLT  skip43
+	JLT  skip45
 
-forward44:
+forward46:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -7748,10 +9472,10 @@ forward44:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   BX, R11
 
-features45:
+features47:
 	VMOVUPD      (R10), Y8
 	VBROADCASTSD (R8), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -7772,7 +9496,7 @@ features45:
 	ADDQ         $+32, R10
 	ADDQ         $+64, R8
 	DECQ         R11
-	JNE          features45
+	JNE          features47
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
@@ -7783,19 +9507,19 @@ features45:
 	VMOVUPD      Y7, 224(DI)
 	ADDQ         $+256, DI
 	SUBQ         $+8, R9
-	JGE          forward44
+	JGE          forward46
 
-skip43:
+skip45:
 	TESTQ  $+4, R9
-	JEQ    skip46
+	JEQ    skip48
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   BX, R11
 
-features47:
+features49:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -7808,22 +9532,22 @@ features47:
 	ADDQ         $+32, R10
 	ADDQ         $+32, R8
 	DECQ         R11
-	JNE          features47
+	JNE          features49
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
 	VMOVUPD      Y3, 96(DI)
 	ADDQ         $+128, DI
 
-skip46:
+skip48:
 	TESTQ  $+2, R9
-	JEQ    skip48
+	JEQ    skip50
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   BX, R11
 
-features49:
+features51:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -7832,44 +9556,44 @@ features49:
 	ADDQ         $+32, R10
 	ADDQ         $+16, R8
 	DECQ         R11
-	JNE          features49
+	JNE          features51
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	ADDQ         $+64, DI
 
-skip48:
+skip50:
 	TESTQ  $+1, R9
-	JEQ    skip50
+	JEQ    skip52
 	VXORPD X0, X0, X0
-	MOVQ   544(AX), R9
+	MOVQ   552(AX), R9
 	MOVQ   BX, R10
 
-features51:
+features53:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R9
 	ADDQ         $+8, R8
 	DECQ         R10
-	JNE          features51
+	JNE          features53
 	VMOVUPD      Y0, (DI)
 	ADDQ         $+32, DI
 
-skip50:
+skip52:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip52
+	JGE  skip54
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip52:
+skip54:
 	TESTQ $+16, SI
-	JEQ   skip53
+	JEQ   skip55
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 
-sigmoids54:
+sigmoids56:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -7932,29 +9656,29 @@ sigmoids54:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids54
+	JLT         sigmoids56
 
-skip53:
+skip55:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-agent55:
-	MOVQ   432(AX), R8
+agent57:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000008, R8, R8
 	IMULQ  BX, R8
-	ADDQ   376(AX), R8
+	ADDQ   384(AX), R8
 
 	// Gradient: add each row times its slope.
 	SUBQ $+8, R9
-	JLT  skip56
+	JLT  skip58
 
-backward57:
+backward59:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -7963,10 +9687,10 @@ backward57:
 	VMOVUPD 160(DI), Y5
 	VMOVUPD 192(DI), Y6
 	VMOVUPD 224(DI), Y7
-	MOVQ    568(AX), R10
+	MOVQ    576(AX), R10
 	MOVQ    BX, R11
 
-features58:
+features60:
 	VMOVUPD      (R10), Y8
 	VXORPD       X9, X9, X9
 	VBROADCASTSD (R8), Y10
@@ -7990,22 +9714,22 @@ features58:
 	ADDQ         $+32, R10
 	ADDQ         $+64, R8
 	DECQ         R11
-	JNE          features58
+	JNE          features60
 	ADDQ         $+256, DI
 	SUBQ         $+8, R9
-	JGE          backward57
+	JGE          backward59
 
-skip56:
+skip58:
 	TESTQ   $+4, R9
-	JEQ     skip59
+	JEQ     skip61
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
 	VMOVUPD 96(DI), Y3
-	MOVQ    568(AX), R10
+	MOVQ    576(AX), R10
 	MOVQ    BX, R11
 
-features60:
+features62:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -8019,18 +9743,18 @@ features60:
 	ADDQ         $+32, R10
 	ADDQ         $+32, R8
 	DECQ         R11
-	JNE          features60
+	JNE          features62
 	ADDQ         $+128, DI
 
-skip59:
+skip61:
 	TESTQ   $+2, R9
-	JEQ     skip61
+	JEQ     skip63
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
-	MOVQ    568(AX), R10
+	MOVQ    576(AX), R10
 	MOVQ    BX, R11
 
-features62:
+features64:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -8040,17 +9764,17 @@ features62:
 	ADDQ         $+32, R10
 	ADDQ         $+16, R8
 	DECQ         R11
-	JNE          features62
+	JNE          features64
 	ADDQ         $+64, DI
 
-skip61:
+skip63:
 	TESTQ   $+1, R9
-	JEQ     skip63
+	JEQ     skip65
 	VMOVUPD (DI), Y0
-	MOVQ    568(AX), R9
+	MOVQ    576(AX), R9
 	MOVQ    BX, R10
 
-features64:
+features66:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -8058,17 +9782,17 @@ features64:
 	ADDQ         $+32, R9
 	ADDQ         $+8, R8
 	DECQ         R10
-	JNE          features64
+	JNE          features66
 	ADDQ         $+32, DI
 
-skip63:
-	MOVQ 568(AX), R8
+skip65:
+	MOVQ 576(AX), R8
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000060, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
@@ -8080,9 +9804,9 @@ skip63:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip65
+	JLT          skip67
 
-finish66:
+finish68:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -8095,14 +9819,14 @@ finish66:
 	ADDQ        $+96, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish66
+	JGE         finish68
 
-skip65:
+skip67:
 	ADDQ 72(SP), CX
 	CMPQ CX, 96(SP)
-	JNE  agent55
+	JNE  agent57
 	CMPQ CX, 80(SP)
-	JNE  strip11
+	JNE  strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -8144,7 +9868,7 @@ TEXT ·acceleratedDenseP1AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -8162,19 +9886,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -8198,53 +9922,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -8252,7 +9981,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -8260,7 +9989,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -8268,34 +9997,34 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -8305,9 +10034,9 @@ skip15:
 	VMOVUPD 64(R14), Y2
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -8316,24 +10045,24 @@ link21:
 	VADDPD  64(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -8343,9 +10072,9 @@ link22:
 	VFMADD231PD  64(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -8354,21 +10083,21 @@ done18:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y3
 	TESTQ        $+8, R9
-	JEQ          skip23
-	MOVQ         336(AX), R13
+	JEQ          skip25
+	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip23:
-	MOVQ         616(AX), R13
+skip25:
+	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, R9
-	JEQ          skip24
+	TESTQ        $+64, R9
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -8377,8 +10106,8 @@ skip23:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R13)
 
-skip24:
-	MOVQ        616(AX), R11
+skip26:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y4
 	VSUBPD      Y0, Y1, Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -8387,10 +10116,10 @@ skip24:
 	VMOVUPD     Y2, 64(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y3, Y3
 	VMULPD       Y3, Y0, Y0
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -8400,9 +10129,9 @@ skip24:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip25
+	JLT  skip27
 
-forward26:
+forward28:
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -8438,11 +10167,11 @@ forward26:
 	VMOVUPD      Y8, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward26
+	JGE          forward28
 
-skip25:
+skip27:
 	TESTQ        $+4, R12
-	JEQ          skip27
+	JEQ          skip29
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -8462,9 +10191,9 @@ skip25:
 	VMOVUPD      Y4, 96(R10)
 	ADDQ         $+128, R10
 
-skip27:
+skip29:
 	TESTQ        $+2, R12
-	JEQ          skip28
+	JEQ          skip30
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
@@ -8476,9 +10205,9 @@ skip27:
 	VMOVUPD      Y2, 32(R10)
 	ADDQ         $+64, R10
 
-skip28:
+skip30:
 	TESTQ        $+1, R12
-	JEQ          skip29
+	JEQ          skip31
 	VXORPD       X1, X1, X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -8486,21 +10215,21 @@ skip28:
 	VMOVUPD      Y1, (R10)
 	ADDQ         $+32, R10
 
-skip29:
+skip31:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip30
+	JGE  skip32
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip30:
+skip32:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent31:
-	MOVQ   432(AX), R11
+agent33:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -8511,11 +10240,11 @@ agent31:
 	// Slopes and gradient: add each row times its slope, in registers.
 	VXORPD X0, X0, X0
 	TESTQ  $+16, R9
-	JEQ    skip33
+	JEQ    skip35
 	SUBQ   $+8, R12
-	JLT    skip34
+	JLT    skip36
 
-backward35:
+backward37:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -8687,11 +10416,11 @@ backward35:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward35
+	JGE          backward37
 
-skip34:
+skip36:
 	TESTQ        $+4, R12
-	JEQ          skip36
+	JEQ          skip38
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -8779,9 +10508,9 @@ skip34:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip36:
+skip38:
 	TESTQ        $+2, R12
-	JEQ          skip37
+	JEQ          skip39
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -8827,9 +10556,9 @@ skip36:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip37:
+skip39:
 	TESTQ        $+1, R12
-	JEQ          skip38
+	JEQ          skip40
 	VMOVUPD      (R10), Y1
 	VMINPD       constants<>+768(SB), Y1, Y1
 	VMAXPD       constants<>+0(SB), Y1, Y1
@@ -8854,14 +10583,14 @@ skip37:
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip38:
-	JMP done32
+skip40:
+	JMP done34
 
-skip33:
+skip35:
 	SUBQ $+8, R12
-	JLT  skip39
+	JLT  skip41
 
-backward40:
+backward42:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -8889,11 +10618,11 @@ backward40:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward40
+	JGE          backward42
 
-skip39:
+skip41:
 	TESTQ        $+4, R12
-	JEQ          skip41
+	JEQ          skip43
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -8909,9 +10638,9 @@ skip39:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip41:
+skip43:
 	TESTQ        $+2, R12
-	JEQ          skip42
+	JEQ          skip44
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -8921,21 +10650,21 @@ skip41:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip42:
+skip44:
 	TESTQ        $+1, R12
-	JEQ          skip43
+	JEQ          skip45
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip43:
-done32:
+skip45:
+done34:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000060, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y1
+	VBROADCASTSD 528(AX), Y1
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y2
@@ -8951,9 +10680,9 @@ done32:
 	VMOVUPD      Y3, 64(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent31
+	JNE          agent33
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -8995,7 +10724,7 @@ TEXT ·acceleratedDenseP2AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -9013,19 +10742,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -9049,53 +10778,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -9103,7 +10837,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -9111,7 +10845,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -9119,14 +10853,14 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -9134,20 +10868,20 @@ prefetch16:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -9160,9 +10894,9 @@ skip15:
 	VMOVUPD 160(R14), Y5
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -9174,9 +10908,9 @@ link21:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -9185,9 +10919,9 @@ skip20:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -9197,7 +10931,7 @@ skip19:
 	VXORPD X5, X5, X5
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y6
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -9210,9 +10944,9 @@ link22:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -9221,25 +10955,25 @@ done18:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y6
 	TESTQ        $+8, R9
-	JEQ          skip23
-	MOVQ         336(AX), R13
+	JEQ          skip25
+	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip23:
-	MOVQ         616(AX), R13
+skip25:
+	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, R9
-	JEQ          skip24
+	TESTQ        $+64, R9
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -9250,8 +10984,8 @@ skip23:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(R13)
 
-skip24:
-	MOVQ        616(AX), R11
+skip26:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y7
 	VSUBPD      Y0, Y2, Y8
 	VFMADD231PD Y8, Y7, Y0
@@ -9265,11 +10999,11 @@ skip24:
 	VMOVUPD     Y5, 160(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y6, Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -9279,9 +11013,9 @@ skip24:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip25
+	JLT  skip27
 
-forward26:
+forward28:
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -9333,11 +11067,11 @@ forward26:
 	VMOVUPD      Y9, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward26
+	JGE          forward28
 
-skip25:
+skip27:
 	TESTQ        $+4, R12
-	JEQ          skip27
+	JEQ          skip29
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -9365,9 +11099,9 @@ skip25:
 	VMOVUPD      Y5, 96(R10)
 	ADDQ         $+128, R10
 
-skip27:
+skip29:
 	TESTQ        $+2, R12
-	JEQ          skip28
+	JEQ          skip30
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
@@ -9383,9 +11117,9 @@ skip27:
 	VMOVUPD      Y3, 32(R10)
 	ADDQ         $+64, R10
 
-skip28:
+skip30:
 	TESTQ        $+1, R12
-	JEQ          skip29
+	JEQ          skip31
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -9395,21 +11129,21 @@ skip28:
 	VMOVUPD      Y2, (R10)
 	ADDQ         $+32, R10
 
-skip29:
+skip31:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip30
+	JGE  skip32
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip30:
+skip32:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent31:
-	MOVQ   432(AX), R11
+agent33:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -9421,11 +11155,11 @@ agent31:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	TESTQ  $+16, R9
-	JEQ    skip33
+	JEQ    skip35
 	SUBQ   $+8, R12
-	JLT    skip34
+	JLT    skip36
 
-backward35:
+backward37:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -9613,11 +11347,11 @@ backward35:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward35
+	JGE          backward37
 
-skip34:
+skip36:
 	TESTQ        $+4, R12
-	JEQ          skip36
+	JEQ          skip38
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -9713,9 +11447,9 @@ skip34:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip36:
+skip38:
 	TESTQ        $+2, R12
-	JEQ          skip37
+	JEQ          skip39
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -9765,9 +11499,9 @@ skip36:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip37:
+skip39:
 	TESTQ        $+1, R12
-	JEQ          skip38
+	JEQ          skip40
 	VMOVUPD      (R10), Y2
 	VMINPD       constants<>+768(SB), Y2, Y2
 	VMAXPD       constants<>+0(SB), Y2, Y2
@@ -9794,14 +11528,14 @@ skip37:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip38:
-	JMP done32
+skip40:
+	JMP done34
 
-skip33:
+skip35:
 	SUBQ $+8, R12
-	JLT  skip39
+	JLT  skip41
 
-backward40:
+backward42:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -9845,11 +11579,11 @@ backward40:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward40
+	JGE          backward42
 
-skip39:
+skip41:
 	TESTQ        $+4, R12
-	JEQ          skip41
+	JEQ          skip43
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -9873,9 +11607,9 @@ skip39:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip41:
+skip43:
 	TESTQ        $+2, R12
-	JEQ          skip42
+	JEQ          skip44
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -9889,9 +11623,9 @@ skip41:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip42:
+skip44:
 	TESTQ        $+1, R12
-	JEQ          skip43
+	JEQ          skip45
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -9900,12 +11634,12 @@ skip42:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip43:
-done32:
+skip45:
+done34:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x000000c0, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y2
+	VBROADCASTSD 528(AX), Y2
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y3
@@ -9926,9 +11660,9 @@ done32:
 	VMOVUPD      Y0, 160(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent31
+	JNE          agent33
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -9970,7 +11704,7 @@ TEXT ·acceleratedDenseP3AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -9988,19 +11722,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -10024,53 +11758,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -10078,7 +11817,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -10086,7 +11825,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -10094,14 +11833,14 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000120, R14, R15
 	ADDQ       DX, R15
@@ -10111,20 +11850,20 @@ prefetch16:
 	PREFETCHT0 192(R15)
 	PREFETCHT0 256(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000120, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -10140,9 +11879,9 @@ skip15:
 	VMOVUPD 256(R14), Y8
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000120, R14, R14
 	ADDQ    DX, R14
@@ -10157,9 +11896,9 @@ link21:
 	VADDPD  256(R14), Y8, Y8
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y9
 	VMULPD       Y9, Y0, Y0
@@ -10171,9 +11910,9 @@ skip20:
 	VMULPD       Y9, Y2, Y2
 	VMULPD       Y9, Y5, Y5
 	VMULPD       Y9, Y8, Y8
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X3, X3, X3
@@ -10186,7 +11925,7 @@ skip19:
 	VXORPD X8, X8, X8
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y9
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000120, R15, R15
@@ -10202,9 +11941,9 @@ link22:
 	VFMADD231PD  256(R15), Y9, Y8
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -10213,8 +11952,8 @@ done18:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y9
 	TESTQ        $+8, R9
-	JEQ          skip23
-	MOVQ         336(AX), R13
+	JEQ          skip25
+	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y10
 	VSUBPD       Y3, Y0, Y11
 	VFMADD231PD  Y11, Y10, Y3
@@ -10223,19 +11962,19 @@ done18:
 	VSUBPD       Y5, Y2, Y11
 	VFMADD231PD  Y11, Y10, Y5
 
-skip23:
-	MOVQ         616(AX), R13
+skip25:
+	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y10
 	VFNMADD231PD Y6, Y10, Y3
 	VFNMADD231PD Y7, Y10, Y4
 	VFNMADD231PD Y8, Y10, Y5
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y10
 	VFNMADD231PD Y6, Y10, Y0
 	VFNMADD231PD Y7, Y10, Y1
 	VFNMADD231PD Y8, Y10, Y2
-	TESTQ        $+32, R9
-	JEQ          skip24
+	TESTQ        $+64, R9
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -10248,8 +11987,8 @@ skip23:
 	VMULPD  Y9, Y2, Y10
 	VMOVUPD Y10, 64(R13)
 
-skip24:
-	MOVQ        616(AX), R11
+skip26:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y10
 	VSUBPD      Y0, Y3, Y11
 	VFMADD231PD Y11, Y10, Y0
@@ -10268,12 +12007,12 @@ skip24:
 	VMOVUPD     Y8, 256(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y3
+	VBROADCASTSD 520(AX), Y3
 	VMULPD       Y3, Y9, Y9
 	VMULPD       Y9, Y0, Y0
 	VMULPD       Y9, Y1, Y1
 	VMULPD       Y9, Y2, Y2
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -10283,9 +12022,9 @@ skip24:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip25
+	JLT  skip27
 
-forward26:
+forward28:
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -10353,11 +12092,11 @@ forward26:
 	VMOVUPD      Y10, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward26
+	JGE          forward28
 
-skip25:
+skip27:
 	TESTQ        $+4, R12
-	JEQ          skip27
+	JEQ          skip29
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -10393,9 +12132,9 @@ skip25:
 	VMOVUPD      Y6, 96(R10)
 	ADDQ         $+128, R10
 
-skip27:
+skip29:
 	TESTQ        $+2, R12
-	JEQ          skip28
+	JEQ          skip30
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
@@ -10415,9 +12154,9 @@ skip27:
 	VMOVUPD      Y4, 32(R10)
 	ADDQ         $+64, R10
 
-skip28:
+skip30:
 	TESTQ        $+1, R12
-	JEQ          skip29
+	JEQ          skip31
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y0, Y3
@@ -10429,21 +12168,21 @@ skip28:
 	VMOVUPD      Y3, (R10)
 	ADDQ         $+32, R10
 
-skip29:
+skip31:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip30
+	JGE  skip32
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip30:
+skip32:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent31:
-	MOVQ   432(AX), R11
+agent33:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -10456,11 +12195,11 @@ agent31:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	TESTQ  $+16, R9
-	JEQ    skip33
+	JEQ    skip35
 	SUBQ   $+8, R12
-	JLT    skip34
+	JLT    skip36
 
-backward35:
+backward37:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -10664,11 +12403,11 @@ backward35:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward35
+	JGE          backward37
 
-skip34:
+skip36:
 	TESTQ        $+4, R12
-	JEQ          skip36
+	JEQ          skip38
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -10772,9 +12511,9 @@ skip34:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip36:
+skip38:
 	TESTQ        $+2, R12
-	JEQ          skip37
+	JEQ          skip39
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -10828,9 +12567,9 @@ skip36:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip37:
+skip39:
 	TESTQ        $+1, R12
-	JEQ          skip38
+	JEQ          skip40
 	VMOVUPD      (R10), Y3
 	VMINPD       constants<>+768(SB), Y3, Y3
 	VMAXPD       constants<>+0(SB), Y3, Y3
@@ -10859,14 +12598,14 @@ skip37:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip38:
-	JMP done32
+skip40:
+	JMP done34
 
-skip33:
+skip35:
 	SUBQ $+8, R12
-	JLT  skip39
+	JLT  skip41
 
-backward40:
+backward42:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -10926,11 +12665,11 @@ backward40:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward40
+	JGE          backward42
 
-skip39:
+skip41:
 	TESTQ        $+4, R12
-	JEQ          skip41
+	JEQ          skip43
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -10962,9 +12701,9 @@ skip39:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip41:
+skip43:
 	TESTQ        $+2, R12
-	JEQ          skip42
+	JEQ          skip44
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -10982,9 +12721,9 @@ skip41:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip42:
+skip44:
 	TESTQ        $+1, R12
-	JEQ          skip43
+	JEQ          skip45
 	VMOVUPD      (R10), Y3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y3, Y0
@@ -10995,12 +12734,12 @@ skip42:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip43:
-done32:
+skip45:
+done34:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000120, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y3
+	VBROADCASTSD 528(AX), Y3
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y4
@@ -11026,9 +12765,9 @@ done32:
 	VMOVUPD      Y0, 256(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent31
+	JNE          agent33
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -11070,7 +12809,7 @@ TEXT ·acceleratedDenseP4AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -11088,19 +12827,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -11124,53 +12863,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -11178,7 +12922,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -11186,7 +12930,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -11194,14 +12938,14 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000180, R14, R15
 	ADDQ       DX, R15
@@ -11212,20 +12956,20 @@ prefetch16:
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000180, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -11244,9 +12988,9 @@ skip15:
 	VMOVUPD 352(R14), Y11
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000180, R14, R14
 	ADDQ    DX, R14
@@ -11264,9 +13008,9 @@ link21:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -11281,9 +13025,9 @@ skip20:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -11299,7 +13043,7 @@ skip19:
 	VXORPD X11, X11, X11
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y12
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000180, R15, R15
@@ -11318,9 +13062,9 @@ link22:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -11329,8 +13073,8 @@ done18:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y12
 	TESTQ        $+8, R9
-	JEQ          skip23
-	MOVQ         336(AX), R13
+	JEQ          skip25
+	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -11341,21 +13085,21 @@ done18:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip23:
-	MOVQ         616(AX), R13
+skip25:
+	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, R9
-	JEQ          skip24
+	TESTQ        $+64, R9
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -11370,8 +13114,8 @@ skip23:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(R13)
 
-skip24:
-	MOVQ        616(AX), R11
+skip26:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y13
 	VSUBPD      Y0, Y4, Y14
 	VFMADD231PD Y14, Y13, Y0
@@ -11395,13 +13139,13 @@ skip24:
 	VMOVUPD     Y11, 352(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y12, Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
 	VMULPD       Y12, Y3, Y3
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -11411,9 +13155,9 @@ skip24:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip25
+	JLT  skip27
 
-forward26:
+forward28:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -11497,11 +13241,11 @@ forward26:
 	VMOVUPD      Y11, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward26
+	JGE          forward28
 
-skip25:
+skip27:
 	TESTQ        $+4, R12
-	JEQ          skip27
+	JEQ          skip29
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -11545,9 +13289,9 @@ skip25:
 	VMOVUPD      Y7, 96(R10)
 	ADDQ         $+128, R10
 
-skip27:
+skip29:
 	TESTQ        $+2, R12
-	JEQ          skip28
+	JEQ          skip30
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VBROADCASTSD (R11), Y6
@@ -11571,9 +13315,9 @@ skip27:
 	VMOVUPD      Y5, 32(R10)
 	ADDQ         $+64, R10
 
-skip28:
+skip30:
 	TESTQ        $+1, R12
-	JEQ          skip29
+	JEQ          skip31
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -11587,21 +13331,21 @@ skip28:
 	VMOVUPD      Y4, (R10)
 	ADDQ         $+32, R10
 
-skip29:
+skip31:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip30
+	JGE  skip32
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip30:
+skip32:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent31:
-	MOVQ   432(AX), R11
+agent33:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -11615,11 +13359,11 @@ agent31:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip33
+	JEQ    skip35
 	SUBQ   $+8, R12
-	JLT    skip34
+	JLT    skip36
 
-backward35:
+backward37:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -11839,11 +13583,11 @@ backward35:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward35
+	JGE          backward37
 
-skip34:
+skip36:
 	TESTQ        $+4, R12
-	JEQ          skip36
+	JEQ          skip38
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -11955,9 +13699,9 @@ skip34:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip36:
+skip38:
 	TESTQ        $+2, R12
-	JEQ          skip37
+	JEQ          skip39
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -12015,9 +13759,9 @@ skip36:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip37:
+skip39:
 	TESTQ        $+1, R12
-	JEQ          skip38
+	JEQ          skip40
 	VMOVUPD      (R10), Y4
 	VMINPD       constants<>+768(SB), Y4, Y4
 	VMAXPD       constants<>+0(SB), Y4, Y4
@@ -12048,14 +13792,14 @@ skip37:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip38:
-	JMP done32
+skip40:
+	JMP done34
 
-skip33:
+skip35:
 	SUBQ $+8, R12
-	JLT  skip39
+	JLT  skip41
 
-backward40:
+backward42:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -12131,11 +13875,11 @@ backward40:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward40
+	JGE          backward42
 
-skip39:
+skip41:
 	TESTQ        $+4, R12
-	JEQ          skip41
+	JEQ          skip43
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -12175,9 +13919,9 @@ skip39:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip41:
+skip43:
 	TESTQ        $+2, R12
-	JEQ          skip42
+	JEQ          skip44
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -12199,9 +13943,9 @@ skip41:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip42:
+skip44:
 	TESTQ        $+1, R12
-	JEQ          skip43
+	JEQ          skip45
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -12214,12 +13958,12 @@ skip42:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip43:
-done32:
+skip45:
+done34:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000180, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y4
+	VBROADCASTSD 528(AX), Y4
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y5
@@ -12250,9 +13994,9 @@ done32:
 	VMOVUPD      Y0, 352(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent31
+	JNE          agent33
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -12294,7 +14038,7 @@ TEXT ·acceleratedDenseOneRunAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -12312,19 +14056,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -12348,51 +14092,56 @@ skip4:
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, SI
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, SI
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, SI
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, SI
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, SI
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, SI
 
-skip10:
-	MOVQ 592(AX), DI
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, SI
+
+skip12:
+	MOVQ 600(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-agent12:
-	MOVQ  544(AX), R8
+agent14:
+	MOVQ  552(AX), R8
 	MOVQ  136(AX), R9
 	MOVQ  (R9)(CX*4), R10
 	MOVL  R10, R9
 	SHRQ  $0x20, R10
 	TESTQ $+1, SI
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R11
@@ -12400,7 +14149,7 @@ agent12:
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link16:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -12408,7 +14157,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -12416,15 +14165,15 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip15:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R9, R11
 	MOVQ 8(SP), R12
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000060, R13, R14
 	IMULQ      BX, R14
@@ -12432,27 +14181,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip19:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000060, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip20
 
-block19:
+block21:
 	TESTQ $+4, SI
-	JEQ   skip21
+	JEQ   skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R14
@@ -12472,9 +14221,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip24
 
-link23:
+link25:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000060, R15, R15
 	IMULQ   BX, R15
@@ -12493,9 +14242,9 @@ link23:
 	VADDPD  352(R15), Y11, Y11
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link25
 
-skip22:
+skip24:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -12510,9 +14259,9 @@ skip22:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -12529,7 +14278,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link26:
 	VBROADCASTSD (R15)(R14*8), Y12
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000060, BP, BP
@@ -12549,9 +14298,9 @@ link24:
 	VFMADD231PD  352(BP), Y12, Y11
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link26
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R14
 	ADDQ         R12, R14
@@ -12562,8 +14311,8 @@ done20:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y12
 	TESTQ        $+8, SI
-	JEQ          skip25
-	MOVQ         336(AX), BP
+	JEQ          skip27
+	MOVQ         344(AX), BP
 	VMOVUPD      32(BP), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -12574,21 +14323,21 @@ done20:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip25:
-	MOVQ         616(AX), BP
+skip27:
+	MOVQ         624(AX), BP
 	VMOVUPD      (BP), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         336(AX), BP
+	MOVQ         344(AX), BP
 	VMOVUPD      (BP), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, SI
-	JEQ          skip26
+	TESTQ        $+64, SI
+	JEQ          skip28
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, BP
@@ -12603,8 +14352,8 @@ skip25:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(BP)
 
-skip26:
-	MOVQ        616(AX), R14
+skip28:
+	MOVQ        624(AX), R14
 	VMOVUPD     32(R14), Y13
 	VSUBPD      Y0, Y4, Y14
 	VFMADD231PD Y14, Y13, Y0
@@ -12628,7 +14377,7 @@ skip26:
 	VMOVUPD     Y11, 352(R15)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y12, Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
@@ -12641,13 +14390,13 @@ skip26:
 	ADDQ         $+128, R8
 	ADDQ         $+384, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block21
 
-skip18:
+skip20:
 	TESTQ $+2, R13
-	JEQ   skip27
-	TESTQ $+4, SI
 	JEQ   skip29
+	TESTQ $+4, SI
+	JEQ   skip31
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R14
@@ -12661,9 +14410,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip30
+	JGE     skip32
 
-link31:
+link33:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000060, R15, R15
 	IMULQ   BX, R15
@@ -12676,9 +14425,9 @@ link31:
 	VADDPD  160(R15), Y5, Y5
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link31
+	JLT     link33
 
-skip30:
+skip32:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -12687,9 +14436,9 @@ skip30:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done28
+	JMP          done30
 
-skip29:
+skip31:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -12700,7 +14449,7 @@ skip29:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link32:
+link34:
 	VBROADCASTSD (R15)(R14*8), Y6
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000060, BP, BP
@@ -12714,9 +14463,9 @@ link32:
 	VFMADD231PD  160(BP), Y6, Y5
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link32
+	JLT          link34
 
-done28:
+done30:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R14
 	ADDQ         R12, R14
@@ -12727,25 +14476,25 @@ done28:
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y6
 	TESTQ        $+8, SI
-	JEQ          skip33
-	MOVQ         336(AX), BP
+	JEQ          skip35
+	MOVQ         344(AX), BP
 	VMOVUPD      32(BP), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip33:
-	MOVQ         616(AX), BP
+skip35:
+	MOVQ         624(AX), BP
 	VMOVUPD      (BP), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         336(AX), BP
+	MOVQ         344(AX), BP
 	VMOVUPD      (BP), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, SI
-	JEQ          skip34
+	TESTQ        $+64, SI
+	JEQ          skip36
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, BP
@@ -12756,8 +14505,8 @@ skip33:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(BP)
 
-skip34:
-	MOVQ        616(AX), R14
+skip36:
+	MOVQ        624(AX), R14
 	VMOVUPD     32(R14), Y7
 	VSUBPD      Y0, Y2, Y8
 	VFMADD231PD Y8, Y7, Y0
@@ -12771,7 +14520,7 @@ skip34:
 	VMOVUPD     Y5, 160(R15)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y6, Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -12780,11 +14529,11 @@ skip34:
 	ADDQ         $+64, R8
 	ADDQ         $+192, R12
 
-skip27:
+skip29:
 	TESTQ $+1, R13
-	JEQ   skip35
-	TESTQ $+4, SI
 	JEQ   skip37
+	TESTQ $+4, SI
+	JEQ   skip39
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R13
@@ -12794,9 +14543,9 @@ skip27:
 	VMOVUPD 64(R13), Y2
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip38
+	JGE     skip40
 
-link39:
+link41:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000060, R13, R13
 	IMULQ   BX, R13
@@ -12806,24 +14555,24 @@ link39:
 	VADDPD  64(R13), Y2, Y2
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link39
+	JLT     link41
 
-skip38:
+skip40:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done36
+	JMP          done38
 
-skip37:
+skip39:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R13
 
-link40:
+link42:
 	VBROADCASTSD (R13)(R9*8), Y3
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -12834,9 +14583,9 @@ link40:
 	VFMADD231PD  64(R14), Y3, Y2
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link40
+	JLT          link42
 
-done36:
+done38:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R9
 	ADDQ         R12, R9
@@ -12847,21 +14596,21 @@ done36:
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y3
 	TESTQ        $+8, SI
-	JEQ          skip41
-	MOVQ         336(AX), R11
+	JEQ          skip43
+	MOVQ         344(AX), R11
 	VMOVUPD      32(R11), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip41:
-	MOVQ         616(AX), R11
+skip43:
+	MOVQ         624(AX), R11
 	VMOVUPD      (R11), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         336(AX), R11
+	MOVQ         344(AX), R11
 	VMOVUPD      (R11), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, SI
-	JEQ          skip42
+	TESTQ        $+64, SI
+	JEQ          skip44
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R11
@@ -12870,8 +14619,8 @@ skip41:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R11)
 
-skip42:
-	MOVQ        616(AX), R9
+skip44:
+	MOVQ        624(AX), R9
 	VMOVUPD     32(R9), Y4
 	VSUBPD      Y0, Y1, Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -12880,28 +14629,28 @@ skip42:
 	VMOVUPD     Y2, 64(R10)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y3, Y3
 	VMULPD       Y3, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+96, R12
 
-skip35:
-	MOVQ   432(AX), R8
+skip37:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000020, R8, R8
 	IMULQ  BX, R8
-	ADDQ   376(AX), R8
+	ADDQ   384(AX), R8
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R9
-	JLT  skip43
+	JLT  skip45
 
-forward44:
+forward46:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -12910,10 +14659,10 @@ forward44:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   BX, R11
 
-features45:
+features47:
 	VMOVUPD     (R10), Y8
 	VFMADD231PD (R8), Y8, Y0
 	VFMADD231PD 32(R8), Y8, Y1
@@ -12926,7 +14675,7 @@ features45:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features45
+	JNE         features47
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -12949,19 +14698,19 @@ features45:
 	VMOVUPD     Y4, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward44
+	JGE         forward46
 
-skip43:
+skip45:
 	TESTQ  $+4, R9
-	JEQ    skip46
+	JEQ    skip48
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R9
+	MOVQ   552(AX), R9
 	MOVQ   BX, R10
 
-features47:
+features49:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y4, Y0
 	VFMADD231PD 32(R8), Y4, Y1
@@ -12970,7 +14719,7 @@ features47:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features47
+	JNE         features49
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -12983,21 +14732,21 @@ features47:
 	VMOVUPD     Y0, (DI)
 	ADDQ        $+32, DI
 
-skip46:
+skip48:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip48
+	JGE  skip50
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip48:
+skip50:
 	TESTQ $+16, SI
-	JEQ   skip49
+	JEQ   skip51
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 
-sigmoids50:
+sigmoids52:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -13060,29 +14809,29 @@ sigmoids50:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids50
+	JLT         sigmoids52
 
-skip49:
+skip51:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-agent51:
-	MOVQ   432(AX), R8
+agent53:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000020, R8, R8
 	IMULQ  BX, R8
-	ADDQ   376(AX), R8
+	ADDQ   384(AX), R8
 
 	// Gradient: add each row times its slope.
 	SUBQ $+8, R9
-	JLT  skip52
+	JLT  skip54
 
-backward53:
+backward55:
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -13091,10 +14840,10 @@ backward53:
 	VBROADCASTSD 40(DI), Y5
 	VBROADCASTSD 48(DI), Y6
 	VBROADCASTSD 56(DI), Y7
-	MOVQ         568(AX), R10
+	MOVQ         576(AX), R10
 	MOVQ         BX, R11
 
-features54:
+features56:
 	VMOVUPD     (R10), Y8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Y0, Y8
@@ -13110,22 +14859,22 @@ features54:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features54
+	JNE         features56
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward53
+	JGE         backward55
 
-skip52:
+skip54:
 	TESTQ        $+4, R9
-	JEQ          skip55
+	JEQ          skip57
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
 	VBROADCASTSD 24(DI), Y3
-	MOVQ         568(AX), R9
+	MOVQ         576(AX), R9
 	MOVQ         BX, R10
 
-features56:
+features58:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y0, Y4
 	VFMADD231PD 32(R8), Y1, Y4
@@ -13135,17 +14884,17 @@ features56:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features56
+	JNE         features58
 	ADDQ        $+32, DI
 
-skip55:
-	MOVQ 568(AX), R8
+skip57:
+	MOVQ 576(AX), R8
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000060, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
@@ -13157,9 +14906,9 @@ skip55:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip57
+	JLT          skip59
 
-finish58:
+finish60:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -13172,14 +14921,14 @@ finish58:
 	ADDQ        $+96, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish58
+	JGE         finish60
 
-skip57:
+skip59:
 	ADDQ 72(SP), CX
 	CMPQ CX, 96(SP)
-	JNE  agent51
+	JNE  agent53
 	CMPQ CX, 80(SP)
-	JNE  strip11
+	JNE  strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -13221,7 +14970,7 @@ TEXT ·acceleratedDenseOneRunP4AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -13239,19 +14988,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -13275,61 +15024,66 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ    CX, 88(SP)
-	MOVQ    592(AX), R10
-	MOVQ    336(AX), R11
+	MOVQ    600(AX), R10
+	MOVQ    344(AX), R11
 	VMOVUPD (R11), Y0
-	MOVQ    336(AX), R11
+	MOVQ    344(AX), R11
 	VMOVUPD 32(R11), Y1
-	MOVQ    616(AX), R11
+	MOVQ    624(AX), R11
 	VMOVUPD (R11), Y2
-	MOVQ    616(AX), R11
+	MOVQ    624(AX), R11
 	VMOVUPD 32(R11), Y3
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -13337,7 +15091,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -13345,7 +15099,7 @@ link14:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -13353,34 +15107,34 @@ link14:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -13390,9 +15144,9 @@ skip15:
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -13401,24 +15155,24 @@ link21:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -13428,9 +15182,9 @@ link22:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -13439,15 +15193,15 @@ done18:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y7
 	TESTQ        $+8, R9
-	JEQ          skip23
+	JEQ          skip25
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip23:
+skip25:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
-	TESTQ        $+32, R9
-	JEQ          skip24
+	TESTQ        $+64, R9
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -13456,7 +15210,7 @@ skip23:
 	VMULPD  Y7, Y4, Y8
 	VMOVUPD Y8, (R13)
 
-skip24:
+skip26:
 	VSUBPD      Y4, Y5, Y8
 	VFMADD231PD Y8, Y3, Y4
 	VMOVUPD     Y5, 32(R12)
@@ -13464,10 +15218,10 @@ skip24:
 	VMOVUPD     Y6, 64(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y5
+	VBROADCASTSD 520(AX), Y5
 	VMULPD       Y5, Y7, Y7
 	VMULPD       Y7, Y4, Y4
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -13476,7 +15230,7 @@ skip24:
 	ADDQ         R8, R11
 
 	// Margins, with samples in the lanes.
-	MOVQ         544(AX), R13
+	MOVQ         552(AX), R13
 	VMOVUPD      Y4, (R13)
 	VBROADCASTSD (R13), Y5
 	VBROADCASTSD 8(R13), Y6
@@ -13484,7 +15238,7 @@ skip24:
 	VBROADCASTSD 24(R13), Y8
 	LEAQ         (R10)(R12*8), R12
 
-panels25:
+panels27:
 	VMULPD      (R11), Y5, Y9
 	VFMADD231PD 32(R11), Y6, Y9
 	VFMADD231PD 64(R11), Y7, Y9
@@ -13493,21 +15247,21 @@ panels25:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels25
+	JLT         panels27
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip26
+	JGE         skip28
 	CMPQ        CX, 80(SP)
-	JNE         agent12
+	JNE         agent14
 
-skip26:
+skip28:
 	TESTQ $+16, R9
-	JEQ   skip27
+	JEQ   skip29
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), R11
+	MOVQ 600(AX), R11
 
-sigmoids28:
+sigmoids30:
 	VMOVUPD     (R11), Y0
 	VMOVUPD     32(R11), Y1
 	VMOVUPD     64(R11), Y2
@@ -13570,16 +15324,16 @@ sigmoids28:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
-	JLT         sigmoids28
+	JLT         sigmoids30
 
-skip27:
+skip29:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent29:
-	MOVQ   432(AX), R11
+agent31:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -13594,7 +15348,7 @@ agent29:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels30:
+panels32:
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R11), Y4, Y0
 	VFMADD231PD 32(R11), Y4, Y1
@@ -13603,7 +15357,7 @@ panels30:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels30
+	JLT         panels32
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -13617,7 +15371,7 @@ panels30:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000060, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y1
+	VBROADCASTSD 528(AX), Y1
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y2
@@ -13633,9 +15387,9 @@ panels30:
 	VMOVUPD      Y3, 64(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent29
+	JNE          agent31
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -13677,7 +15431,7 @@ TEXT ·acceleratedSparseAVX2(SB), NOSPLIT, $128-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -13695,19 +15449,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -13729,43 +15483,48 @@ skip2:
 skip4:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, DX
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, DX
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, DX
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, DX
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, DX
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, DX
 
-skip10:
-agent11:
-	MOVQ  544(AX), BX
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, DX
+
+skip12:
+agent13:
+	MOVQ  552(AX), BX
 	MOVQ  136(AX), SI
 	MOVQ  (SI)(CX*4), DI
 	MOVL  DI, SI
 	SHRQ  $0x20, DI
 	TESTQ $+1, DX
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R8
@@ -13774,7 +15533,7 @@ agent11:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link13:
+link15:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -13782,7 +15541,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, DI
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -13790,16 +15549,16 @@ link13:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip12:
+skip14:
 	TESTQ $+2, DX
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ SI, R8
 	MOVQ 160(AX), R9
 	MOVQ 8(SP), R10
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(R9)(R8*4), R11
 	IMUL3Q     $0x00000060, R11, R12
 	IMULQ      24(AX), R12
@@ -13807,27 +15566,27 @@ prefetch15:
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
 	TESTQ      $+1, DX
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R11, R11
 	ADDQ       24(SP), R11
 	PREFETCHT0 (R11)
 
-skip16:
+skip18:
 	ADDQ $+1, R8
 	CMPQ R8, DI
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000060, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, DX
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -13848,9 +15607,9 @@ block18:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000060, R13, R13
 	IMULQ   24(AX), R13
@@ -13869,9 +15628,9 @@ link22:
 	VADDPD  352(R13), Y11, Y11
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -13886,9 +15645,9 @@ skip21:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -13906,7 +15665,7 @@ skip20:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link23:
+link25:
 	VBROADCASTSD (R13)(R11*8), Y12
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -13926,9 +15685,9 @@ link23:
 	VFMADD231PD  352(R14), Y12, Y11
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -13939,8 +15698,8 @@ done19:
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y12
 	TESTQ        $+8, DX
-	JEQ          skip24
-	MOVQ         336(AX), R13
+	JEQ          skip26
+	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -13951,21 +15710,21 @@ done19:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip24:
-	MOVQ         616(AX), R13
+skip26:
+	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, DX
-	JEQ          skip25
+	TESTQ        $+64, DX
+	JEQ          skip27
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -13980,8 +15739,8 @@ skip24:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(R13)
 
-skip25:
-	MOVQ        616(AX), R11
+skip27:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y13
 	VSUBPD      Y0, Y4, Y14
 	VFMADD231PD Y14, Y13, Y0
@@ -14005,7 +15764,7 @@ skip25:
 	VMOVUPD     Y11, 352(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y12, Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
@@ -14018,13 +15777,13 @@ skip25:
 	ADDQ         $+128, BX
 	ADDQ         $+384, R9
 	SUBQ         $+4, R10
-	JGE          block18
+	JGE          block20
 
-skip17:
+skip19:
 	TESTQ $+2, R10
-	JEQ   skip26
-	TESTQ $+4, DX
 	JEQ   skip28
+	TESTQ $+4, DX
+	JEQ   skip30
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -14039,9 +15798,9 @@ skip17:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip29
+	JGE     skip31
 
-link30:
+link32:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000060, R13, R13
 	IMULQ   24(AX), R13
@@ -14054,9 +15813,9 @@ link30:
 	VADDPD  160(R13), Y5, Y5
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link30
+	JLT     link32
 
-skip29:
+skip31:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -14065,9 +15824,9 @@ skip29:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done27
+	JMP          done29
 
-skip28:
+skip30:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -14079,7 +15838,7 @@ skip28:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link31:
+link33:
 	VBROADCASTSD (R13)(R11*8), Y6
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -14093,9 +15852,9 @@ link31:
 	VFMADD231PD  160(R14), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link31
+	JLT          link33
 
-done27:
+done29:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -14106,25 +15865,25 @@ done27:
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y6
 	TESTQ        $+8, DX
-	JEQ          skip32
-	MOVQ         336(AX), R13
+	JEQ          skip34
+	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip32:
-	MOVQ         616(AX), R13
+skip34:
+	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, DX
-	JEQ          skip33
+	TESTQ        $+64, DX
+	JEQ          skip35
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -14135,8 +15894,8 @@ skip32:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(R13)
 
-skip33:
-	MOVQ        616(AX), R11
+skip35:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y7
 	VSUBPD      Y0, Y2, Y8
 	VFMADD231PD Y8, Y7, Y0
@@ -14150,7 +15909,7 @@ skip33:
 	VMOVUPD     Y5, 160(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y6, Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -14159,11 +15918,11 @@ skip33:
 	ADDQ         $+64, BX
 	ADDQ         $+192, R9
 
-skip26:
+skip28:
 	TESTQ $+1, R10
-	JEQ   skip34
-	TESTQ $+4, DX
 	JEQ   skip36
+	TESTQ $+4, DX
+	JEQ   skip38
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R10
@@ -14174,9 +15933,9 @@ skip26:
 	MOVQ    160(AX), R10
 	INCQ    SI
 	CMPQ    SI, DI
-	JGE     skip37
+	JGE     skip39
 
-link38:
+link40:
 	MOVLQZX (R10)(SI*4), R11
 	IMUL3Q  $0x00000060, R11, R11
 	IMULQ   24(AX), R11
@@ -14186,17 +15945,17 @@ link38:
 	VADDPD  64(R11), Y2, Y2
 	ADDQ    $+1, SI
 	CMPQ    SI, DI
-	JLT     link38
+	JLT     link40
 
-skip37:
+skip39:
 	MOVQ         216(AX), SI
 	VBROADCASTSD (SI)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done35
+	JMP          done37
 
-skip36:
+skip38:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -14204,7 +15963,7 @@ skip36:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link39:
+link41:
 	VBROADCASTSD (R11)(SI*8), Y3
 	MOVLQZX      (R10)(SI*4), R12
 	IMUL3Q       $0x00000060, R12, R12
@@ -14215,9 +15974,9 @@ link39:
 	VFMADD231PD  64(R12), Y3, Y2
 	ADDQ         $+1, SI
 	CMPQ         SI, DI
-	JLT          link39
+	JLT          link41
 
-done35:
+done37:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, SI
 	ADDQ         R9, SI
@@ -14228,21 +15987,21 @@ done35:
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y3
 	TESTQ        $+8, DX
-	JEQ          skip40
-	MOVQ         336(AX), R8
+	JEQ          skip42
+	MOVQ         344(AX), R8
 	VMOVUPD      32(R8), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip40:
-	MOVQ         616(AX), R8
+skip42:
+	MOVQ         624(AX), R8
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         336(AX), R8
+	MOVQ         344(AX), R8
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, DX
-	JEQ          skip41
+	TESTQ        $+64, DX
+	JEQ          skip43
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R8
@@ -14251,8 +16010,8 @@ skip40:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R8)
 
-skip41:
-	MOVQ        616(AX), SI
+skip43:
+	MOVQ        624(AX), SI
 	VMOVUPD     32(SI), Y4
 	VSUBPD      Y0, Y1, Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -14261,45 +16020,45 @@ skip41:
 	VMOVUPD     Y2, 64(DI)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y3, Y3
 	VMULPD       Y3, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+96, R9
 
-skip34:
+skip36:
 	IMUL3Q $0x00000010, CX, BX
-	ADDQ   456(AX), BX
+	ADDQ   464(AX), BX
 	MOVQ   (BX), SI
 	MOVQ   8(BX), BX
 	IMUL3Q $0x00000008, SI, SI
-	ADDQ   400(AX), SI
+	ADDQ   408(AX), SI
 	IMUL3Q $0x00000008, BX, BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   (SI), DI
 	ADDQ   $+8, SI
 	MOVQ   DI, 88(SP)
 
-block42:
+block44:
 	MOVQ SI, DI
 	MOVQ DI, 96(SP)
 	MOVQ BX, DI
 	MOVQ DI, 104(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 	ADDQ $+64, DI
 
 	// Margins: gather the point's features for eight sparse rows at a time.
-	MOVQ 544(AX), R8
+	MOVQ 552(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 112(SP)
-	CMPB 424(AX), $0x00
-	JEQ  skip44
-	CMPB 425(AX), $0x00
+	CMPB 432(AX), $0x00
 	JEQ  skip46
+	CMPB 433(AX), $0x00
+	JEQ  skip48
 
-slice47:
+slice49:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -14311,7 +16070,7 @@ slice47:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry48:
+entry50:
 	MOVLQZX      (SI), R10
 	VADDPD       (R8)(R10*8), Y0, Y0
 	MOVLQZX      4(SI), R10
@@ -14329,75 +16088,6 @@ entry48:
 	MOVLQZX      28(SI), R10
 	VADDPD       (R8)(R10*8), Y7, Y7
 	ADDQ         $+32, SI
-	DECQ         R9
-	JNE          entry48
-	VBROADCASTSD (BX), Y8
-	VMULPD       Y8, Y0, Y0
-	VBROADCASTSD 8(BX), Y8
-	VMULPD       Y8, Y1, Y1
-	VBROADCASTSD 16(BX), Y8
-	VMULPD       Y8, Y2, Y2
-	VBROADCASTSD 24(BX), Y8
-	VMULPD       Y8, Y3, Y3
-	VBROADCASTSD 32(BX), Y8
-	VMULPD       Y8, Y4, Y4
-	VBROADCASTSD 40(BX), Y8
-	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD 48(BX), Y8
-	VMULPD       Y8, Y6, Y6
-	VBROADCASTSD 56(BX), Y8
-	VMULPD       Y8, Y7, Y7
-	ADDQ         $+64, BX
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	VMOVUPD      Y4, 128(DI)
-	VMOVUPD      Y5, 160(DI)
-	VMOVUPD      Y6, 192(DI)
-	VMOVUPD      Y7, 224(DI)
-	ADDQ         $+256, DI
-	DECQ         112(SP)
-	JNE          slice47
-	JMP          done45
-
-skip46:
-slice49:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   (SI), R9
-	ADDQ   $+8, SI
-
-entry50:
-	MOVQ         (SI), R10
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y0, Y0
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y1, Y1
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y2, Y2
-	VADDPD       (R8)(R10*8), Y3, Y3
-	MOVQ         8(SI), R10
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y4, Y4
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y5, Y5
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y6, Y6
-	VADDPD       (R8)(R10*8), Y7, Y7
-	ADDQ         $+16, SI
 	DECQ         R9
 	JNE          entry50
 	VBROADCASTSD (BX), Y8
@@ -14428,15 +16118,10 @@ entry50:
 	ADDQ         $+256, DI
 	DECQ         112(SP)
 	JNE          slice49
+	JMP          done47
 
-done45:
-	JMP done43
-
-skip44:
-	CMPB 425(AX), $0x00
-	JEQ  skip52
-
-slice53:
+skip48:
+slice51:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -14448,7 +16133,81 @@ slice53:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry54:
+entry52:
+	MOVQ         (SI), R10
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y0, Y0
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y1, Y1
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y2, Y2
+	VADDPD       (R8)(R10*8), Y3, Y3
+	MOVQ         8(SI), R10
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y4, Y4
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y5, Y5
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y6, Y6
+	VADDPD       (R8)(R10*8), Y7, Y7
+	ADDQ         $+16, SI
+	DECQ         R9
+	JNE          entry52
+	VBROADCASTSD (BX), Y8
+	VMULPD       Y8, Y0, Y0
+	VBROADCASTSD 8(BX), Y8
+	VMULPD       Y8, Y1, Y1
+	VBROADCASTSD 16(BX), Y8
+	VMULPD       Y8, Y2, Y2
+	VBROADCASTSD 24(BX), Y8
+	VMULPD       Y8, Y3, Y3
+	VBROADCASTSD 32(BX), Y8
+	VMULPD       Y8, Y4, Y4
+	VBROADCASTSD 40(BX), Y8
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD 48(BX), Y8
+	VMULPD       Y8, Y6, Y6
+	VBROADCASTSD 56(BX), Y8
+	VMULPD       Y8, Y7, Y7
+	ADDQ         $+64, BX
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	VMOVUPD      Y4, 128(DI)
+	VMOVUPD      Y5, 160(DI)
+	VMOVUPD      Y6, 192(DI)
+	VMOVUPD      Y7, 224(DI)
+	ADDQ         $+256, DI
+	DECQ         112(SP)
+	JNE          slice51
+
+done47:
+	JMP done45
+
+skip46:
+	CMPB 433(AX), $0x00
+	JEQ  skip54
+
+slice55:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   (SI), R9
+	ADDQ   $+8, SI
+
+entry56:
 	MOVLQZX     (SI), R10
 	VMOVUPD     (BX), Y8
 	VPERMPD     $0x00, Y8, Y9
@@ -14478,7 +16237,7 @@ entry54:
 	ADDQ        $+32, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry54
+	JNE         entry56
 	VMOVUPD     Y0, (DI)
 	VMOVUPD     Y1, 32(DI)
 	VMOVUPD     Y2, 64(DI)
@@ -14489,11 +16248,11 @@ entry54:
 	VMOVUPD     Y7, 224(DI)
 	ADDQ        $+256, DI
 	DECQ        112(SP)
-	JNE         slice53
-	JMP         done51
+	JNE         slice55
+	JMP         done53
 
-skip52:
-slice55:
+skip54:
+slice57:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -14505,7 +16264,7 @@ slice55:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry56:
+entry58:
 	MOVQ        (SI), R10
 	MOVWLZX     R10, R11
 	SHRQ        $0x10, R10
@@ -14541,7 +16300,7 @@ entry56:
 	ADDQ        $+16, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry56
+	JNE         entry58
 	VMOVUPD     Y0, (DI)
 	VMOVUPD     Y1, 32(DI)
 	VMOVUPD     Y2, 64(DI)
@@ -14552,21 +16311,21 @@ entry56:
 	VMOVUPD     Y7, 224(DI)
 	ADDQ        $+256, DI
 	DECQ        112(SP)
-	JNE         slice55
+	JNE         slice57
 
-done51:
-done43:
-	CMPB 424(AX), $0x00
-	JEQ  skip58
-	MOVQ 592(AX), R8
+done53:
+done45:
+	CMPB 432(AX), $0x00
+	JEQ  skip60
+	MOVQ 600(AX), R8
 	ADDQ $+64, R8
 	MOVQ 104(SP), R9
 
 	// Slopes of binary rows, each times its row's one value.
 	TESTQ $+16, DX
-	JEQ   skip60
+	JEQ   skip62
 
-slopes61:
+slopes63:
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
 	VMOVUPD      64(R8), Y2
@@ -14636,11 +16395,11 @@ slopes61:
 	VMOVUPD      Y2, 64(R8)
 	ADDQ         $+96, R8
 	CMPQ         R8, DI
-	JLT          slopes61
-	JMP          done59
+	JLT          slopes63
+	JMP          done61
 
-skip60:
-slopes62:
+skip62:
+slopes64:
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
 	VMOVUPD      64(R8), Y2
@@ -14656,19 +16415,19 @@ slopes62:
 	VMOVUPD      Y2, 64(R8)
 	ADDQ         $+96, R8
 	CMPQ         R8, DI
-	JLT          slopes62
+	JLT          slopes64
 
-done59:
-	JMP done57
+done61:
+	JMP done59
 
-skip58:
+skip60:
 	TESTQ $+16, DX
-	JEQ   skip63
-	MOVQ  592(AX), R8
+	JEQ   skip65
+	MOVQ  600(AX), R8
 	ADDQ  $+64, R8
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-sigmoids64:
+sigmoids66:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -14731,22 +16490,22 @@ sigmoids64:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids64
+	JLT         sigmoids66
 
-skip63:
-done57:
+skip65:
+done59:
 	// Gradient: gather the slopes for eight sparse columns at a time.
-	MOVQ 592(AX), DI
-	MOVQ 568(AX), R8
+	MOVQ 600(AX), DI
+	MOVQ 576(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 120(SP)
-	CMPB 424(AX), $0x00
-	JEQ  skip66
-	CMPB 425(AX), $0x00
+	CMPB 432(AX), $0x00
 	JEQ  skip68
+	CMPB 433(AX), $0x00
+	JEQ  skip70
 
-slice69:
+slice71:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -14758,7 +16517,7 @@ slice69:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry70:
+entry72:
 	MOVLQZX (SI), R10
 	VADDPD  (DI)(R10*8), Y0, Y0
 	MOVLQZX 4(SI), R10
@@ -14776,74 +16535,6 @@ entry70:
 	MOVLQZX 28(SI), R10
 	VADDPD  (DI)(R10*8), Y7, Y7
 	ADDQ    $+32, SI
-	DECQ    R9
-	JNE     entry70
-	MOVLQZX (SI), R9
-	VADDPD  (R8)(R9*8), Y0, Y0
-	VMOVUPD Y0, (R8)(R9*8)
-	MOVLQZX 4(SI), R9
-	VADDPD  (R8)(R9*8), Y1, Y1
-	VMOVUPD Y1, (R8)(R9*8)
-	MOVLQZX 8(SI), R9
-	VADDPD  (R8)(R9*8), Y2, Y2
-	VMOVUPD Y2, (R8)(R9*8)
-	MOVLQZX 12(SI), R9
-	VADDPD  (R8)(R9*8), Y3, Y3
-	VMOVUPD Y3, (R8)(R9*8)
-	MOVLQZX 16(SI), R9
-	VADDPD  (R8)(R9*8), Y4, Y4
-	VMOVUPD Y4, (R8)(R9*8)
-	MOVLQZX 20(SI), R9
-	VADDPD  (R8)(R9*8), Y5, Y5
-	VMOVUPD Y5, (R8)(R9*8)
-	MOVLQZX 24(SI), R9
-	VADDPD  (R8)(R9*8), Y6, Y6
-	VMOVUPD Y6, (R8)(R9*8)
-	MOVLQZX 28(SI), R9
-	VADDPD  (R8)(R9*8), Y7, Y7
-	VMOVUPD Y7, (R8)(R9*8)
-	ADDQ    $+32, SI
-	DECQ    120(SP)
-	JNE     slice69
-	JMP     done67
-
-skip68:
-slice71:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   (SI), R9
-	ADDQ   $+8, SI
-
-entry72:
-	MOVQ    (SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y0, Y0
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y1, Y1
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y2, Y2
-	VADDPD  (DI)(R10*8), Y3, Y3
-	MOVQ    8(SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y4, Y4
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y5, Y5
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y6, Y6
-	VADDPD  (DI)(R10*8), Y7, Y7
-	ADDQ    $+16, SI
 	DECQ    R9
 	JNE     entry72
 	MOVLQZX (SI), R9
@@ -14873,15 +16564,10 @@ entry72:
 	ADDQ    $+32, SI
 	DECQ    120(SP)
 	JNE     slice71
+	JMP     done69
 
-done67:
-	JMP done65
-
-skip66:
-	CMPB 425(AX), $0x00
-	JEQ  skip74
-
-slice75:
+skip70:
+slice73:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -14893,7 +16579,80 @@ slice75:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry76:
+entry74:
+	MOVQ    (SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y0, Y0
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y1, Y1
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y2, Y2
+	VADDPD  (DI)(R10*8), Y3, Y3
+	MOVQ    8(SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y4, Y4
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y5, Y5
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y6, Y6
+	VADDPD  (DI)(R10*8), Y7, Y7
+	ADDQ    $+16, SI
+	DECQ    R9
+	JNE     entry74
+	MOVLQZX (SI), R9
+	VADDPD  (R8)(R9*8), Y0, Y0
+	VMOVUPD Y0, (R8)(R9*8)
+	MOVLQZX 4(SI), R9
+	VADDPD  (R8)(R9*8), Y1, Y1
+	VMOVUPD Y1, (R8)(R9*8)
+	MOVLQZX 8(SI), R9
+	VADDPD  (R8)(R9*8), Y2, Y2
+	VMOVUPD Y2, (R8)(R9*8)
+	MOVLQZX 12(SI), R9
+	VADDPD  (R8)(R9*8), Y3, Y3
+	VMOVUPD Y3, (R8)(R9*8)
+	MOVLQZX 16(SI), R9
+	VADDPD  (R8)(R9*8), Y4, Y4
+	VMOVUPD Y4, (R8)(R9*8)
+	MOVLQZX 20(SI), R9
+	VADDPD  (R8)(R9*8), Y5, Y5
+	VMOVUPD Y5, (R8)(R9*8)
+	MOVLQZX 24(SI), R9
+	VADDPD  (R8)(R9*8), Y6, Y6
+	VMOVUPD Y6, (R8)(R9*8)
+	MOVLQZX 28(SI), R9
+	VADDPD  (R8)(R9*8), Y7, Y7
+	VMOVUPD Y7, (R8)(R9*8)
+	ADDQ    $+32, SI
+	DECQ    120(SP)
+	JNE     slice73
+
+done69:
+	JMP done67
+
+skip68:
+	CMPB 433(AX), $0x00
+	JEQ  skip76
+
+slice77:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   (SI), R9
+	ADDQ   $+8, SI
+
+entry78:
 	MOVLQZX     (SI), R10
 	VMOVUPD     (BX), Y8
 	VPERMPD     $0x00, Y8, Y9
@@ -14923,7 +16682,7 @@ entry76:
 	ADDQ        $+32, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry76
+	JNE         entry78
 	MOVLQZX     (SI), R9
 	VADDPD      (R8)(R9*8), Y0, Y0
 	VMOVUPD     Y0, (R8)(R9*8)
@@ -14950,11 +16709,11 @@ entry76:
 	VMOVUPD     Y7, (R8)(R9*8)
 	ADDQ        $+32, SI
 	DECQ        120(SP)
-	JNE         slice75
-	JMP         done73
+	JNE         slice77
+	JMP         done75
 
-skip74:
-slice77:
+skip76:
+slice79:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -14966,7 +16725,7 @@ slice77:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry78:
+entry80:
 	MOVQ        (SI), R10
 	MOVWLZX     R10, R11
 	SHRQ        $0x10, R10
@@ -15002,7 +16761,7 @@ entry78:
 	ADDQ        $+16, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry78
+	JNE         entry80
 	MOVLQZX     (SI), R9
 	VADDPD      (R8)(R9*8), Y0, Y0
 	VMOVUPD     Y0, (R8)(R9*8)
@@ -15029,19 +16788,19 @@ entry78:
 	VMOVUPD     Y7, (R8)(R9*8)
 	ADDQ        $+32, SI
 	DECQ        120(SP)
-	JNE         slice77
+	JNE         slice79
 
-done73:
-done65:
+done75:
+done67:
 	DECQ 88(SP)
-	JNE  block42
-	MOVQ 568(AX), BX
+	JNE  block44
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000060, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         16(SP), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y1
@@ -15051,11 +16810,35 @@ done65:
 	ADDQ         88(AX), DI
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
+	CMPQ         528(AX), $+0
+	JNE          skip82
 	MOVQ         24(AX), R8
 	SUBQ         $+1, R8
-	JLT          skip79
+	JLT          skip83
 
-finish80:
+finish84:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 64(SI), Y1, Y3
+	VMOVUPD     Y3, 64(SI)
+	ADDQ        $+96, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish84
+
+skip83:
+	JMP done81
+
+skip82:
+	MOVQ 24(AX), R8
+	SUBQ $+1, R8
+	JLT  skip85
+
+finish86:
 	VMOVUPD     (BX), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (BX)
@@ -15068,12 +16851,13 @@ finish80:
 	ADDQ        $+96, SI
 	ADDQ        $+32, DI
 	SUBQ        $+1, R8
-	JGE         finish80
+	JGE         finish86
 
-skip79:
+skip85:
+done81:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -15115,7 +16899,7 @@ TEXT ·acceleratedSparseOneRunAVX2(SB), NOSPLIT, $136-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -15133,19 +16917,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -15167,43 +16951,48 @@ skip2:
 skip4:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, DX
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, DX
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, DX
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, DX
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, DX
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, DX
 
-skip10:
-agent11:
-	MOVQ  544(AX), BX
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, DX
+
+skip12:
+agent13:
+	MOVQ  552(AX), BX
 	MOVQ  136(AX), SI
 	MOVQ  (SI)(CX*4), DI
 	MOVL  DI, SI
 	SHRQ  $0x20, DI
 	TESTQ $+1, DX
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R8
@@ -15212,7 +17001,7 @@ agent11:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link13:
+link15:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -15220,7 +17009,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, DI
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -15228,16 +17017,16 @@ link13:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip12:
+skip14:
 	TESTQ $+2, DX
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ SI, R8
 	MOVQ 160(AX), R9
 	MOVQ 8(SP), R10
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(R9)(R8*4), R11
 	IMUL3Q     $0x00000060, R11, R12
 	IMULQ      24(AX), R12
@@ -15245,27 +17034,27 @@ prefetch15:
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
 	TESTQ      $+1, DX
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R11, R11
 	ADDQ       24(SP), R11
 	PREFETCHT0 (R11)
 
-skip16:
+skip18:
 	ADDQ $+1, R8
 	CMPQ R8, DI
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000060, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, DX
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -15286,9 +17075,9 @@ block18:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000060, R13, R13
 	IMULQ   24(AX), R13
@@ -15307,9 +17096,9 @@ link22:
 	VADDPD  352(R13), Y11, Y11
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -15324,9 +17113,9 @@ skip21:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -15344,7 +17133,7 @@ skip20:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link23:
+link25:
 	VBROADCASTSD (R13)(R11*8), Y12
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -15364,9 +17153,9 @@ link23:
 	VFMADD231PD  352(R14), Y12, Y11
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -15377,8 +17166,8 @@ done19:
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y12
 	TESTQ        $+8, DX
-	JEQ          skip24
-	MOVQ         336(AX), R13
+	JEQ          skip26
+	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -15389,21 +17178,21 @@ done19:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip24:
-	MOVQ         616(AX), R13
+skip26:
+	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, DX
-	JEQ          skip25
+	TESTQ        $+64, DX
+	JEQ          skip27
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -15418,8 +17207,8 @@ skip24:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(R13)
 
-skip25:
-	MOVQ        616(AX), R11
+skip27:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y13
 	VSUBPD      Y0, Y4, Y14
 	VFMADD231PD Y14, Y13, Y0
@@ -15443,7 +17232,7 @@ skip25:
 	VMOVUPD     Y11, 352(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y12, Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
@@ -15456,13 +17245,13 @@ skip25:
 	ADDQ         $+128, BX
 	ADDQ         $+384, R9
 	SUBQ         $+4, R10
-	JGE          block18
+	JGE          block20
 
-skip17:
+skip19:
 	TESTQ $+2, R10
-	JEQ   skip26
-	TESTQ $+4, DX
 	JEQ   skip28
+	TESTQ $+4, DX
+	JEQ   skip30
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -15477,9 +17266,9 @@ skip17:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip29
+	JGE     skip31
 
-link30:
+link32:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000060, R13, R13
 	IMULQ   24(AX), R13
@@ -15492,9 +17281,9 @@ link30:
 	VADDPD  160(R13), Y5, Y5
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link30
+	JLT     link32
 
-skip29:
+skip31:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -15503,9 +17292,9 @@ skip29:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done27
+	JMP          done29
 
-skip28:
+skip30:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -15517,7 +17306,7 @@ skip28:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link31:
+link33:
 	VBROADCASTSD (R13)(R11*8), Y6
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -15531,9 +17320,9 @@ link31:
 	VFMADD231PD  160(R14), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link31
+	JLT          link33
 
-done27:
+done29:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -15544,25 +17333,25 @@ done27:
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y6
 	TESTQ        $+8, DX
-	JEQ          skip32
-	MOVQ         336(AX), R13
+	JEQ          skip34
+	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip32:
-	MOVQ         616(AX), R13
+skip34:
+	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, DX
-	JEQ          skip33
+	TESTQ        $+64, DX
+	JEQ          skip35
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -15573,8 +17362,8 @@ skip32:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(R13)
 
-skip33:
-	MOVQ        616(AX), R11
+skip35:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y7
 	VSUBPD      Y0, Y2, Y8
 	VFMADD231PD Y8, Y7, Y0
@@ -15588,7 +17377,7 @@ skip33:
 	VMOVUPD     Y5, 160(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y6, Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -15597,11 +17386,11 @@ skip33:
 	ADDQ         $+64, BX
 	ADDQ         $+192, R9
 
-skip26:
+skip28:
 	TESTQ $+1, R10
-	JEQ   skip34
-	TESTQ $+4, DX
 	JEQ   skip36
+	TESTQ $+4, DX
+	JEQ   skip38
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R10
@@ -15612,9 +17401,9 @@ skip26:
 	MOVQ    160(AX), R10
 	INCQ    SI
 	CMPQ    SI, DI
-	JGE     skip37
+	JGE     skip39
 
-link38:
+link40:
 	MOVLQZX (R10)(SI*4), R11
 	IMUL3Q  $0x00000060, R11, R11
 	IMULQ   24(AX), R11
@@ -15624,17 +17413,17 @@ link38:
 	VADDPD  64(R11), Y2, Y2
 	ADDQ    $+1, SI
 	CMPQ    SI, DI
-	JLT     link38
+	JLT     link40
 
-skip37:
+skip39:
 	MOVQ         216(AX), SI
 	VBROADCASTSD (SI)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done35
+	JMP          done37
 
-skip36:
+skip38:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -15642,7 +17431,7 @@ skip36:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link39:
+link41:
 	VBROADCASTSD (R11)(SI*8), Y3
 	MOVLQZX      (R10)(SI*4), R12
 	IMUL3Q       $0x00000060, R12, R12
@@ -15653,9 +17442,9 @@ link39:
 	VFMADD231PD  64(R12), Y3, Y2
 	ADDQ         $+1, SI
 	CMPQ         SI, DI
-	JLT          link39
+	JLT          link41
 
-done35:
+done37:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, SI
 	ADDQ         R9, SI
@@ -15666,21 +17455,21 @@ done35:
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y3
 	TESTQ        $+8, DX
-	JEQ          skip40
-	MOVQ         336(AX), R8
+	JEQ          skip42
+	MOVQ         344(AX), R8
 	VMOVUPD      32(R8), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip40:
-	MOVQ         616(AX), R8
+skip42:
+	MOVQ         624(AX), R8
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         336(AX), R8
+	MOVQ         344(AX), R8
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, DX
-	JEQ          skip41
+	TESTQ        $+64, DX
+	JEQ          skip43
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R8
@@ -15689,8 +17478,8 @@ skip40:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R8)
 
-skip41:
-	MOVQ        616(AX), SI
+skip43:
+	MOVQ        624(AX), SI
 	VMOVUPD     32(SI), Y4
 	VSUBPD      Y0, Y1, Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -15699,45 +17488,45 @@ skip41:
 	VMOVUPD     Y2, 64(DI)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y3, Y3
 	VMULPD       Y3, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+96, R9
 
-skip34:
+skip36:
 	IMUL3Q $0x00000010, CX, BX
-	ADDQ   456(AX), BX
+	ADDQ   464(AX), BX
 	MOVQ   (BX), SI
 	MOVQ   8(BX), BX
 	IMUL3Q $0x00000008, SI, SI
-	ADDQ   400(AX), SI
+	ADDQ   408(AX), SI
 	IMUL3Q $0x00000008, BX, BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   (SI), DI
 	ADDQ   $+8, SI
 	MOVQ   DI, 88(SP)
 
-block42:
+block44:
 	MOVQ SI, DI
 	MOVQ DI, 96(SP)
 	MOVQ BX, DI
 	MOVQ DI, 104(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 	ADDQ $+64, DI
 
 	// Margins: gather the point's features for eight sparse rows at a time.
-	MOVQ 544(AX), R8
+	MOVQ 552(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 112(SP)
-	CMPB 424(AX), $0x00
-	JEQ  skip44
-	CMPB 425(AX), $0x00
+	CMPB 432(AX), $0x00
 	JEQ  skip46
+	CMPB 433(AX), $0x00
+	JEQ  skip48
 
-slice47:
+slice49:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -15749,7 +17538,7 @@ slice47:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry48:
+entry50:
 	MOVLQZX (SI), R10
 	VADDSD  (R8)(R10*8), X0, X0
 	MOVLQZX 4(SI), R10
@@ -15768,7 +17557,7 @@ entry48:
 	VADDSD  (R8)(R10*8), X7, X7
 	ADDQ    $+32, SI
 	DECQ    R9
-	JNE     entry48
+	JNE     entry50
 	VMULSD  (BX), X0, X0
 	VMULSD  8(BX), X1, X1
 	VMULSD  16(BX), X2, X2
@@ -15788,11 +17577,11 @@ entry48:
 	VMOVSD  X7, 56(DI)
 	ADDQ    $+64, DI
 	DECQ    112(SP)
-	JNE     slice47
-	JMP     done45
+	JNE     slice49
+	JMP     done47
 
-skip46:
-slice49:
+skip48:
+slice51:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -15804,7 +17593,7 @@ slice49:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry50:
+entry52:
 	MOVQ    (SI), R10
 	MOVWLZX R10, R11
 	SHRQ    $0x10, R10
@@ -15829,7 +17618,7 @@ entry50:
 	VADDSD  (R8)(R10*8), X7, X7
 	ADDQ    $+16, SI
 	DECQ    R9
-	JNE     entry50
+	JNE     entry52
 	VMULSD  (BX), X0, X0
 	VMULSD  8(BX), X1, X1
 	VMULSD  16(BX), X2, X2
@@ -15849,16 +17638,16 @@ entry50:
 	VMOVSD  X7, 56(DI)
 	ADDQ    $+64, DI
 	DECQ    112(SP)
-	JNE     slice49
+	JNE     slice51
 
-done45:
-	JMP done43
+done47:
+	JMP done45
 
-skip44:
-	CMPB 425(AX), $0x00
-	JEQ  skip52
+skip46:
+	CMPB 433(AX), $0x00
+	JEQ  skip54
 
-slice53:
+slice55:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -15870,7 +17659,7 @@ slice53:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry54:
+entry56:
 	MOVLQZX      (SI), R10
 	VMOVUPD      (BX), Y8
 	VBROADCASTSD (R8)(R10*8), Y9
@@ -15900,7 +17689,7 @@ entry54:
 	ADDQ         $+32, SI
 	ADDQ         $+64, BX
 	DECQ         R9
-	JNE          entry54
+	JNE          entry56
 	VBLENDPD     $0x0a, Y1, Y0, Y0
 	VBLENDPD     $0x0a, Y3, Y2, Y2
 	VBLENDPD     $0x0c, Y2, Y0, Y0
@@ -15911,11 +17700,11 @@ entry54:
 	VMOVUPD      Y4, 32(DI)
 	ADDQ         $+64, DI
 	DECQ         112(SP)
-	JNE          slice53
-	JMP          done51
+	JNE          slice55
+	JMP          done53
 
-skip52:
-slice55:
+skip54:
+slice57:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -15927,7 +17716,7 @@ slice55:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry56:
+entry58:
 	MOVQ         (SI), R10
 	MOVWLZX      R10, R11
 	SHRQ         $0x10, R10
@@ -15963,7 +17752,7 @@ entry56:
 	ADDQ         $+16, SI
 	ADDQ         $+64, BX
 	DECQ         R9
-	JNE          entry56
+	JNE          entry58
 	VBLENDPD     $0x0a, Y1, Y0, Y0
 	VBLENDPD     $0x0a, Y3, Y2, Y2
 	VBLENDPD     $0x0c, Y2, Y0, Y0
@@ -15974,21 +17763,21 @@ entry56:
 	VMOVUPD      Y4, 32(DI)
 	ADDQ         $+64, DI
 	DECQ         112(SP)
-	JNE          slice55
+	JNE          slice57
 
-done51:
-done43:
-	CMPB 424(AX), $0x00
-	JEQ  skip58
-	MOVQ 592(AX), R8
+done53:
+done45:
+	CMPB 432(AX), $0x00
+	JEQ  skip60
+	MOVQ 600(AX), R8
 	ADDQ $+64, R8
 	MOVQ 104(SP), R9
 
 	// Slopes of binary rows, each times its row's one value.
 	TESTQ $+16, DX
-	JEQ   skip60
+	JEQ   skip62
 
-slopes61:
+slopes63:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -16055,11 +17844,11 @@ slopes61:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         slopes61
-	JMP         done59
+	JLT         slopes63
+	JMP         done61
 
-skip60:
-slopes62:
+skip62:
+slopes64:
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 	VMOVUPD 64(R8), Y2
@@ -16072,19 +17861,19 @@ slopes62:
 	VMOVUPD Y2, 64(R8)
 	ADDQ    $+96, R8
 	CMPQ    R8, DI
-	JLT     slopes62
+	JLT     slopes64
 
-done59:
-	JMP done57
+done61:
+	JMP done59
 
-skip58:
+skip60:
 	TESTQ $+16, DX
-	JEQ   skip63
-	MOVQ  592(AX), BX
+	JEQ   skip65
+	MOVQ  600(AX), BX
 	ADDQ  $+64, BX
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-sigmoids64:
+sigmoids66:
 	VMOVUPD     (BX), Y0
 	VMOVUPD     32(BX), Y1
 	VMOVUPD     64(BX), Y2
@@ -16147,12 +17936,12 @@ sigmoids64:
 	VMOVUPD     Y2, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, DI
-	JLT         sigmoids64
+	JLT         sigmoids66
 
-skip63:
+skip65:
 	MOVQ 96(SP), SI
 	MOVQ 104(SP), BX
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 	ADDQ $+64, R8
 
 	// Multiply each value by its row's slope, in the order of the rows.
@@ -16160,24 +17949,24 @@ skip63:
 	ADDQ $+8, SI
 	MOVQ R9, 120(SP)
 
-slice65:
+slice67:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
-	CMPB   425(AX), $0x00
-	JEQ    skip67
+	CMPB   433(AX), $0x00
+	JEQ    skip69
 	IMUL3Q $0x00000020, R9, R10
 	ADDQ   R10, SI
-	JMP    done66
+	JMP    done68
 
-skip67:
+skip69:
 	IMUL3Q $0x00000010, R9, R10
 	ADDQ   R10, SI
 
-done66:
+done68:
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 
-entry68:
+entry70:
 	VMULPD  (BX), Y0, Y2
 	VMOVUPD Y2, (DI)
 	VMULPD  32(BX), Y1, Y2
@@ -16185,22 +17974,22 @@ entry68:
 	ADDQ    $+64, BX
 	ADDQ    $+64, DI
 	DECQ    R9
-	JNE     entry68
+	JNE     entry70
 	ADDQ    $+64, R8
 	DECQ    120(SP)
-	JNE     slice65
+	JNE     slice67
 
-done57:
+done59:
 	// Gradient: gather the slopes for eight sparse columns at a time.
-	MOVQ 592(AX), DI
-	MOVQ 568(AX), R8
+	MOVQ 600(AX), DI
+	MOVQ 576(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 128(SP)
-	CMPB 425(AX), $0x00
-	JEQ  skip70
+	CMPB 433(AX), $0x00
+	JEQ  skip72
 
-slice71:
+slice73:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -16212,7 +18001,7 @@ slice71:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry72:
+entry74:
 	MOVLQZX (SI), R10
 	VADDSD  (DI)(R10*8), X0, X0
 	MOVLQZX 4(SI), R10
@@ -16230,74 +18019,6 @@ entry72:
 	MOVLQZX 28(SI), R10
 	VADDSD  (DI)(R10*8), X7, X7
 	ADDQ    $+32, SI
-	DECQ    R9
-	JNE     entry72
-	MOVLQZX (SI), R9
-	VADDSD  (R8)(R9*8), X0, X0
-	VMOVSD  X0, (R8)(R9*8)
-	MOVLQZX 4(SI), R9
-	VADDSD  (R8)(R9*8), X1, X1
-	VMOVSD  X1, (R8)(R9*8)
-	MOVLQZX 8(SI), R9
-	VADDSD  (R8)(R9*8), X2, X2
-	VMOVSD  X2, (R8)(R9*8)
-	MOVLQZX 12(SI), R9
-	VADDSD  (R8)(R9*8), X3, X3
-	VMOVSD  X3, (R8)(R9*8)
-	MOVLQZX 16(SI), R9
-	VADDSD  (R8)(R9*8), X4, X4
-	VMOVSD  X4, (R8)(R9*8)
-	MOVLQZX 20(SI), R9
-	VADDSD  (R8)(R9*8), X5, X5
-	VMOVSD  X5, (R8)(R9*8)
-	MOVLQZX 24(SI), R9
-	VADDSD  (R8)(R9*8), X6, X6
-	VMOVSD  X6, (R8)(R9*8)
-	MOVLQZX 28(SI), R9
-	VADDSD  (R8)(R9*8), X7, X7
-	VMOVSD  X7, (R8)(R9*8)
-	ADDQ    $+32, SI
-	DECQ    128(SP)
-	JNE     slice71
-	JMP     done69
-
-skip70:
-slice73:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   (SI), R9
-	ADDQ   $+8, SI
-
-entry74:
-	MOVQ    (SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X0, X0
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X1, X1
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X2, X2
-	VADDSD  (DI)(R10*8), X3, X3
-	MOVQ    8(SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X4, X4
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X5, X5
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X6, X6
-	VADDSD  (DI)(R10*8), X7, X7
-	ADDQ    $+16, SI
 	DECQ    R9
 	JNE     entry74
 	MOVLQZX (SI), R9
@@ -16327,17 +18048,85 @@ entry74:
 	ADDQ    $+32, SI
 	DECQ    128(SP)
 	JNE     slice73
+	JMP     done71
 
-done69:
+skip72:
+slice75:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   (SI), R9
+	ADDQ   $+8, SI
+
+entry76:
+	MOVQ    (SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X0, X0
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X1, X1
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X2, X2
+	VADDSD  (DI)(R10*8), X3, X3
+	MOVQ    8(SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X4, X4
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X5, X5
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X6, X6
+	VADDSD  (DI)(R10*8), X7, X7
+	ADDQ    $+16, SI
+	DECQ    R9
+	JNE     entry76
+	MOVLQZX (SI), R9
+	VADDSD  (R8)(R9*8), X0, X0
+	VMOVSD  X0, (R8)(R9*8)
+	MOVLQZX 4(SI), R9
+	VADDSD  (R8)(R9*8), X1, X1
+	VMOVSD  X1, (R8)(R9*8)
+	MOVLQZX 8(SI), R9
+	VADDSD  (R8)(R9*8), X2, X2
+	VMOVSD  X2, (R8)(R9*8)
+	MOVLQZX 12(SI), R9
+	VADDSD  (R8)(R9*8), X3, X3
+	VMOVSD  X3, (R8)(R9*8)
+	MOVLQZX 16(SI), R9
+	VADDSD  (R8)(R9*8), X4, X4
+	VMOVSD  X4, (R8)(R9*8)
+	MOVLQZX 20(SI), R9
+	VADDSD  (R8)(R9*8), X5, X5
+	VMOVSD  X5, (R8)(R9*8)
+	MOVLQZX 24(SI), R9
+	VADDSD  (R8)(R9*8), X6, X6
+	VMOVSD  X6, (R8)(R9*8)
+	MOVLQZX 28(SI), R9
+	VADDSD  (R8)(R9*8), X7, X7
+	VMOVSD  X7, (R8)(R9*8)
+	ADDQ    $+32, SI
+	DECQ    128(SP)
+	JNE     slice75
+
+done71:
 	DECQ 88(SP)
-	JNE  block42
-	MOVQ 568(AX), BX
+	JNE  block44
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000060, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         16(SP), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y1
@@ -16347,11 +18136,35 @@ done69:
 	ADDQ         88(AX), DI
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
+	CMPQ         528(AX), $+0
+	JNE          skip78
 	MOVQ         24(AX), R8
 	SUBQ         $+1, R8
-	JLT          skip75
+	JLT          skip79
 
-finish76:
+finish80:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 64(SI), Y1, Y3
+	VMOVUPD     Y3, 64(SI)
+	ADDQ        $+96, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish80
+
+skip79:
+	JMP done77
+
+skip78:
+	MOVQ 24(AX), R8
+	SUBQ $+1, R8
+	JLT  skip81
+
+finish82:
 	VMOVUPD     (BX), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (BX)
@@ -16364,12 +18177,13 @@ finish76:
 	ADDQ        $+96, SI
 	ADDQ        $+32, DI
 	SUBQ        $+1, R8
-	JGE         finish76
+	JGE         finish82
 
-skip75:
+skip81:
+done77:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -16392,7 +18206,7 @@ skip75:
 
 // func acceleratedBlockedAVX2(a *byte)
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·acceleratedBlockedAVX2(SB), NOSPLIT, $176-8
+TEXT ·acceleratedBlockedAVX2(SB), NOSPLIT, $200-8
 	MOVQ a+0(FP), AX
 
 	// Flush denormals to zero until the return.
@@ -16411,7 +18225,7 @@ TEXT ·acceleratedBlockedAVX2(SB), NOSPLIT, $176-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -16429,19 +18243,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -16463,43 +18277,48 @@ skip2:
 skip4:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, DX
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, DX
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, DX
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, DX
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, DX
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, DX
 
-skip10:
-agent11:
-	MOVQ  544(AX), BX
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, DX
+
+skip12:
+agent13:
+	MOVQ  552(AX), BX
 	MOVQ  136(AX), SI
 	MOVQ  (SI)(CX*4), DI
 	MOVL  DI, SI
 	SHRQ  $0x20, DI
 	TESTQ $+1, DX
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R8
@@ -16508,7 +18327,7 @@ agent11:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link13:
+link15:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -16516,7 +18335,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, DI
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -16524,16 +18343,16 @@ link13:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip12:
+skip14:
 	TESTQ $+2, DX
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ SI, R8
 	MOVQ 160(AX), R9
 	MOVQ 8(SP), R10
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(R9)(R8*4), R11
 	IMUL3Q     $0x00000060, R11, R12
 	IMULQ      24(AX), R12
@@ -16541,27 +18360,27 @@ prefetch15:
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
 	TESTQ      $+1, DX
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R11, R11
 	ADDQ       24(SP), R11
 	PREFETCHT0 (R11)
 
-skip16:
+skip18:
 	ADDQ $+1, R8
 	CMPQ R8, DI
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000060, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, DX
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -16582,9 +18401,9 @@ block18:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000060, R13, R13
 	IMULQ   24(AX), R13
@@ -16603,9 +18422,9 @@ link22:
 	VADDPD  352(R13), Y11, Y11
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -16620,9 +18439,9 @@ skip21:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -16640,7 +18459,7 @@ skip20:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link23:
+link25:
 	VBROADCASTSD (R13)(R11*8), Y12
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -16660,9 +18479,9 @@ link23:
 	VFMADD231PD  352(R14), Y12, Y11
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -16673,8 +18492,8 @@ done19:
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y12
 	TESTQ        $+8, DX
-	JEQ          skip24
-	MOVQ         336(AX), R13
+	JEQ          skip26
+	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -16685,21 +18504,21 @@ done19:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip24:
-	MOVQ         616(AX), R13
+skip26:
+	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, DX
-	JEQ          skip25
+	TESTQ        $+64, DX
+	JEQ          skip27
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -16714,8 +18533,8 @@ skip24:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(R13)
 
-skip25:
-	MOVQ        616(AX), R11
+skip27:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y13
 	VSUBPD      Y0, Y4, Y14
 	VFMADD231PD Y14, Y13, Y0
@@ -16739,7 +18558,7 @@ skip25:
 	VMOVUPD     Y11, 352(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y12, Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
@@ -16752,13 +18571,13 @@ skip25:
 	ADDQ         $+128, BX
 	ADDQ         $+384, R9
 	SUBQ         $+4, R10
-	JGE          block18
+	JGE          block20
 
-skip17:
+skip19:
 	TESTQ $+2, R10
-	JEQ   skip26
-	TESTQ $+4, DX
 	JEQ   skip28
+	TESTQ $+4, DX
+	JEQ   skip30
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -16773,9 +18592,9 @@ skip17:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip29
+	JGE     skip31
 
-link30:
+link32:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000060, R13, R13
 	IMULQ   24(AX), R13
@@ -16788,9 +18607,9 @@ link30:
 	VADDPD  160(R13), Y5, Y5
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link30
+	JLT     link32
 
-skip29:
+skip31:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -16799,9 +18618,9 @@ skip29:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done27
+	JMP          done29
 
-skip28:
+skip30:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -16813,7 +18632,7 @@ skip28:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link31:
+link33:
 	VBROADCASTSD (R13)(R11*8), Y6
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -16827,9 +18646,9 @@ link31:
 	VFMADD231PD  160(R14), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link31
+	JLT          link33
 
-done27:
+done29:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -16840,25 +18659,25 @@ done27:
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y6
 	TESTQ        $+8, DX
-	JEQ          skip32
-	MOVQ         336(AX), R13
+	JEQ          skip34
+	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip32:
-	MOVQ         616(AX), R13
+skip34:
+	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, DX
-	JEQ          skip33
+	TESTQ        $+64, DX
+	JEQ          skip35
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -16869,8 +18688,8 @@ skip32:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(R13)
 
-skip33:
-	MOVQ        616(AX), R11
+skip35:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y7
 	VSUBPD      Y0, Y2, Y8
 	VFMADD231PD Y8, Y7, Y0
@@ -16884,7 +18703,7 @@ skip33:
 	VMOVUPD     Y5, 160(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y6, Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -16893,11 +18712,11 @@ skip33:
 	ADDQ         $+64, BX
 	ADDQ         $+192, R9
 
-skip26:
+skip28:
 	TESTQ $+1, R10
-	JEQ   skip34
-	TESTQ $+4, DX
 	JEQ   skip36
+	TESTQ $+4, DX
+	JEQ   skip38
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R10
@@ -16908,9 +18727,9 @@ skip26:
 	MOVQ    160(AX), R10
 	INCQ    SI
 	CMPQ    SI, DI
-	JGE     skip37
+	JGE     skip39
 
-link38:
+link40:
 	MOVLQZX (R10)(SI*4), R11
 	IMUL3Q  $0x00000060, R11, R11
 	IMULQ   24(AX), R11
@@ -16920,17 +18739,17 @@ link38:
 	VADDPD  64(R11), Y2, Y2
 	ADDQ    $+1, SI
 	CMPQ    SI, DI
-	JLT     link38
+	JLT     link40
 
-skip37:
+skip39:
 	MOVQ         216(AX), SI
 	VBROADCASTSD (SI)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done35
+	JMP          done37
 
-skip36:
+skip38:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -16938,7 +18757,7 @@ skip36:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link39:
+link41:
 	VBROADCASTSD (R11)(SI*8), Y3
 	MOVLQZX      (R10)(SI*4), R12
 	IMUL3Q       $0x00000060, R12, R12
@@ -16949,9 +18768,9 @@ link39:
 	VFMADD231PD  64(R12), Y3, Y2
 	ADDQ         $+1, SI
 	CMPQ         SI, DI
-	JLT          link39
+	JLT          link41
 
-done35:
+done37:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, SI
 	ADDQ         R9, SI
@@ -16962,21 +18781,21 @@ done35:
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y3
 	TESTQ        $+8, DX
-	JEQ          skip40
-	MOVQ         336(AX), R8
+	JEQ          skip42
+	MOVQ         344(AX), R8
 	VMOVUPD      32(R8), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip40:
-	MOVQ         616(AX), R8
+skip42:
+	MOVQ         624(AX), R8
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         336(AX), R8
+	MOVQ         344(AX), R8
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, DX
-	JEQ          skip41
+	TESTQ        $+64, DX
+	JEQ          skip43
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R8
@@ -16985,8 +18804,8 @@ skip40:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R8)
 
-skip41:
-	MOVQ        616(AX), SI
+skip43:
+	MOVQ        624(AX), SI
 	VMOVUPD     32(SI), Y4
 	VSUBPD      Y0, Y1, Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -16995,60 +18814,70 @@ skip41:
 	VMOVUPD     Y2, 64(DI)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y3, Y3
 	VMULPD       Y3, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+96, R9
 
-skip34:
-	MOVQ   432(AX), BX
+skip36:
+	MOVQ   440(AX), BX
 	MOVQ   (BX)(CX*4), SI
 	MOVL   SI, BX
 	SHRQ   $0x20, SI
 	SUBQ   BX, SI
 	IMUL3Q $0x00000008, BX, BX
 	IMULQ  24(AX), BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   BX, 88(SP)
 	MOVQ   SI, BX
 	MOVQ   BX, 96(SP)
+	MOVQ   $+0, BX
+	MOVQ   BX, 112(SP)
 
 	// Find the state that is to be prefetched during this agent's products.
 	MOVQ   8(SP), BX
-	MOVQ   BX, 112(SP)
-	MOVQ   16(SP), BX
 	MOVQ   BX, 120(SP)
-	MOVQ   88(AX), BX
+	MOVQ   16(SP), BX
 	MOVQ   BX, 128(SP)
+	MOVQ   88(AX), BX
+	MOVQ   BX, 136(SP)
 	IMUL3Q $0x00000004, CX, SI
 	IMULQ  328(AX), SI
 	ADDQ   304(AX), SI
 	MOVQ   328(AX), BX
 	IMUL3Q $0x00000004, BX, BX
 	ADDQ   SI, BX
-	MOVQ   BX, 144(SP)
+	MOVQ   BX, 152(SP)
 
-block42:
-	MOVQ    480(AX), BX
-	CMPQ    96(SP), BX
-	CMOVQLT 96(SP), BX
-	MOVQ    BX, 104(SP)
-	IMUL3Q  $0x00000008, BX, BX
+block44:
+	MOVQ    488(AX), DI
+	CMPQ    96(SP), DI
+	CMOVQLT 96(SP), DI
+	MOVQ    DI, 104(SP)
+	IMUL3Q  $0x00000008, DI, BX
 	IMULQ   24(AX), BX
 	ADDQ    88(SP), BX
-	MOVQ    88(SP), DI
-	MOVQ    592(AX), R8
+	MOVQ    88(SP), R8
+	MOVQ    600(AX), R9
+	MOVQ    112(SP), R10
+	MOVQ    $+0, 112(SP)
+	IMUL3Q  $0x00000008, R10, R11
+	IMULQ   24(AX), R11
+	ADDQ    R11, R8
+	IMUL3Q  $0x00000020, R10, R11
+	ADDQ    R11, R9
+	SUBQ    R10, DI
 
-	// Margins: dense panels times the point, two rows to a load.
-	MOVQ   24(AX), R9
-	IMUL3Q $0x00000040, R9, R9
-	MOVQ   104(SP), R9
-	SUBQ   $+8, R9
-	JLT    skip43
+	// Margins: several dense panels at a time, times the point.
+	MOVQ   24(AX), R10
+	IMUL3Q $0x00000040, R10, R10
+	MOVQ   DI, 160(SP)
+	CMPQ   160(SP), $+24
+	JLT    skip45
 
-forward44:
+forward46:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -17057,167 +18886,606 @@ forward44:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
-	MOVQ   24(AX), R11
-	SUBQ   $+4, R11
-	JLT    skip45
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   552(AX), DI
+	MOVQ   R8, R11
+	MOVQ   24(AX), R12
+	SUBQ   $+4, R12
+	JLT    skip47
 
-features46:
+features48:
+	TESTQ      $+32, DX
+	JEQ        skip49
+	PREFETCHT1 (BX)
+	PREFETCHT1 64(BX)
+	PREFETCHT1 128(BX)
+	ADDQ       $+192, BX
+
+skip49:
+	CMPQ       SI, 152(SP)
+	JGE        skip50
+	MOVLQZX    (SI), R13
+	ADDQ       $+4, SI
+	MOVQ       R13, R14
+	ANDQ       $+3, R14
+	ADDQ       120(SP)(R14*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+
+skip50:
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 (R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 16(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 32(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 48(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 (R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 16(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(DI), Y12
+	VMOVDDUP       40(DI), Y13
+	VBROADCASTF128 64(R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 80(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 96(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 112(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 64(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 80(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       64(DI), Y12
+	VMOVDDUP       72(DI), Y13
+	VBROADCASTF128 128(R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 144(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 160(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 176(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 128(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 144(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       96(DI), Y12
+	VMOVDDUP       104(DI), Y13
+	VBROADCASTF128 192(R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 208(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 224(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 240(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 192(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 208(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+128, DI
+	ADDQ           $+256, R11
+	SUBQ           $+4, R12
+	JGE            features48
+
+skip47:
+	TESTQ          $+2, R12
+	JEQ            skip51
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 (R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 16(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 32(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 48(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 (R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 16(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(DI), Y12
+	VMOVDDUP       40(DI), Y13
+	VBROADCASTF128 64(R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 80(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 96(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 112(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 64(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 80(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+64, DI
+	ADDQ           $+128, R11
+
+skip51:
+	TESTQ          $+1, R12
+	JEQ            skip52
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 (R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 16(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 32(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 48(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 (R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 16(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+32, DI
+	ADDQ           $+64, R11
+
+skip52:
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	VMOVUPD Y4, 128(R9)
+	VMOVUPD Y5, 160(R9)
+	VMOVUPD Y6, 192(R9)
+	VMOVUPD Y7, 224(R9)
+	VMOVUPD Y8, 256(R9)
+	VMOVUPD Y9, 288(R9)
+	VMOVUPD Y10, 320(R9)
+	VMOVUPD Y11, 352(R9)
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	MOVQ    552(AX), DI
+	MOVQ    R8, R11
+	MOVQ    24(AX), R12
+	SUBQ    $+4, R12
+	JLT     skip53
+
+features54:
+	TESTQ      $+32, DX
+	JEQ        skip55
+	PREFETCHT1 (BX)
+	PREFETCHT1 64(BX)
+	PREFETCHT1 128(BX)
+	ADDQ       $+192, BX
+
+skip55:
+	CMPQ       SI, 152(SP)
+	JGE        skip56
+	MOVLQZX    (SI), R13
+	ADDQ       $+4, SI
+	MOVQ       R13, R14
+	ANDQ       $+3, R14
+	ADDQ       120(SP)(R14*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+
+skip56:
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 32(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 48(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 (R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 16(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 32(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 48(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(DI), Y12
+	VMOVDDUP       40(DI), Y13
+	VBROADCASTF128 96(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 112(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 64(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 80(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 96(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 112(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       64(DI), Y12
+	VMOVDDUP       72(DI), Y13
+	VBROADCASTF128 160(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 176(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 128(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 144(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 160(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 176(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       96(DI), Y12
+	VMOVDDUP       104(DI), Y13
+	VBROADCASTF128 224(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 240(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 192(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 208(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 224(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 240(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+128, DI
+	ADDQ           $+256, R11
+	SUBQ           $+4, R12
+	JGE            features54
+
+skip53:
+	TESTQ          $+2, R12
+	JEQ            skip57
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 32(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 48(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 (R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 16(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 32(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 48(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(DI), Y12
+	VMOVDDUP       40(DI), Y13
+	VBROADCASTF128 96(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 112(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 64(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 80(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 96(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 112(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+64, DI
+	ADDQ           $+128, R11
+
+skip57:
+	TESTQ          $+1, R12
+	JEQ            skip58
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 32(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 48(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 (R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 16(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 32(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 48(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+32, DI
+	ADDQ           $+64, R11
+
+skip58:
+	VMOVUPD Y0, 384(R9)
+	VMOVUPD Y1, 416(R9)
+	VMOVUPD Y2, 448(R9)
+	VMOVUPD Y3, 480(R9)
+	VMOVUPD Y4, 512(R9)
+	VMOVUPD Y5, 544(R9)
+	VMOVUPD Y6, 576(R9)
+	VMOVUPD Y7, 608(R9)
+	VMOVUPD Y8, 640(R9)
+	VMOVUPD Y9, 672(R9)
+	VMOVUPD Y10, 704(R9)
+	VMOVUPD Y11, 736(R9)
+	ADDQ    R10, R8
+	ADDQ    R10, R8
+	ADDQ    R10, R8
+	ADDQ    $+768, R9
+	SUBQ    $+24, 160(SP)
+	CMPQ    160(SP), $+24
+	JGE     forward46
+
+skip45:
+	CMPQ 160(SP), $+8
+	JLT  skip59
+
+forward60:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   552(AX), DI
+	MOVQ   R8, R11
+	MOVQ   24(AX), R12
+	SUBQ   $+4, R12
+	JLT    skip61
+
+features62:
+	TESTQ      $+32, DX
+	JEQ        skip63
 	PREFETCHT1 (BX)
 	PREFETCHT1 64(BX)
 	ADDQ       $+128, BX
-	CMPQ       SI, 144(SP)
-	JGE        skip47
-	MOVLQZX    (SI), R12
+
+skip63:
+	CMPQ       SI, 152(SP)
+	JGE        skip64
+	MOVLQZX    (SI), R13
 	ADDQ       $+4, SI
-	MOVQ       R12, R13
-	ANDQ       $+3, R13
-	ADDQ       112(SP)(R13*8), R12
-	PREFETCHT1 (R12)
-	PREFETCHT1 64(R12)
-	PREFETCHT1 128(R12)
+	MOVQ       R13, R14
+	ANDQ       $+3, R14
+	ADDQ       120(SP)(R14*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
 
-skip47:
-	VMOVDDUP       (R10), Y8
-	VMOVDDUP       8(R10), Y9
-	VBROADCASTF128 (DI), Y10
+skip64:
+	VMOVDDUP       (DI), Y8
+	VMOVDDUP       8(DI), Y9
+	VBROADCASTF128 (R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 16(DI), Y10
+	VBROADCASTF128 16(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 32(DI), Y10
+	VBROADCASTF128 32(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 48(DI), Y10
+	VBROADCASTF128 48(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       32(R10), Y8
-	VMOVDDUP       40(R10), Y9
-	VBROADCASTF128 64(DI), Y10
+	VMOVDDUP       32(DI), Y8
+	VMOVDDUP       40(DI), Y9
+	VBROADCASTF128 64(R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 80(DI), Y10
+	VBROADCASTF128 80(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 96(DI), Y10
+	VBROADCASTF128 96(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 112(DI), Y10
+	VBROADCASTF128 112(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       64(R10), Y8
-	VMOVDDUP       72(R10), Y9
-	VBROADCASTF128 128(DI), Y10
+	VMOVDDUP       64(DI), Y8
+	VMOVDDUP       72(DI), Y9
+	VBROADCASTF128 128(R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 144(DI), Y10
+	VBROADCASTF128 144(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 160(DI), Y10
+	VBROADCASTF128 160(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 176(DI), Y10
+	VBROADCASTF128 176(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       96(R10), Y8
-	VMOVDDUP       104(R10), Y9
-	VBROADCASTF128 192(DI), Y10
+	VMOVDDUP       96(DI), Y8
+	VMOVDDUP       104(DI), Y9
+	VBROADCASTF128 192(R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 208(DI), Y10
+	VBROADCASTF128 208(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 224(DI), Y10
+	VBROADCASTF128 224(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 240(DI), Y10
+	VBROADCASTF128 240(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           $+128, R10
-	ADDQ           $+256, DI
-	SUBQ           $+4, R11
-	JGE            features46
-
-skip45:
-	TESTQ          $+2, R11
-	JEQ            skip48
-	VMOVDDUP       (R10), Y8
-	VMOVDDUP       8(R10), Y9
-	VBROADCASTF128 (DI), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 16(DI), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 32(DI), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 48(DI), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       32(R10), Y8
-	VMOVDDUP       40(R10), Y9
-	VBROADCASTF128 64(DI), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 80(DI), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 96(DI), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 112(DI), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           $+64, R10
 	ADDQ           $+128, DI
+	ADDQ           $+256, R11
+	SUBQ           $+4, R12
+	JGE            features62
 
-skip48:
-	TESTQ          $+1, R11
-	JEQ            skip49
-	VMOVDDUP       (R10), Y8
-	VMOVDDUP       8(R10), Y9
-	VBROADCASTF128 (DI), Y10
+skip61:
+	TESTQ          $+2, R12
+	JEQ            skip65
+	VMOVDDUP       (DI), Y8
+	VMOVDDUP       8(DI), Y9
+	VBROADCASTF128 (R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 16(DI), Y10
+	VBROADCASTF128 16(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 32(DI), Y10
+	VBROADCASTF128 32(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 48(DI), Y10
+	VBROADCASTF128 48(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           $+32, R10
+	VMOVDDUP       32(DI), Y8
+	VMOVDDUP       40(DI), Y9
+	VBROADCASTF128 64(R11), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 80(R11), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 96(R11), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 112(R11), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
 	ADDQ           $+64, DI
+	ADDQ           $+128, R11
 
-skip49:
-	VMOVUPD Y0, (R8)
-	VMOVUPD Y1, 32(R8)
-	VMOVUPD Y2, 64(R8)
-	VMOVUPD Y3, 96(R8)
-	VMOVUPD Y4, 128(R8)
-	VMOVUPD Y5, 160(R8)
-	VMOVUPD Y6, 192(R8)
-	VMOVUPD Y7, 224(R8)
-	ADDQ    $+256, R8
-	SUBQ    $+8, R9
-	JGE     forward44
+skip65:
+	TESTQ          $+1, R12
+	JEQ            skip66
+	VMOVDDUP       (DI), Y8
+	VMOVDDUP       8(DI), Y9
+	VBROADCASTF128 (R11), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 16(R11), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 32(R11), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 48(R11), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	ADDQ           $+32, DI
+	ADDQ           $+64, R11
 
-skip43:
-	MOVQ  88(SP), R9
-	MOVQ  R9, 152(SP)
-	MOVQ  R8, 160(SP)
-	MOVQ  DI, 88(SP)
+skip66:
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	VMOVUPD Y4, 128(R9)
+	VMOVUPD Y5, 160(R9)
+	VMOVUPD Y6, 192(R9)
+	VMOVUPD Y7, 224(R9)
+	ADDQ    R10, R8
+	ADDQ    $+256, R9
+	SUBQ    $+8, 160(SP)
+	CMPQ    160(SP), $+8
+	JGE     forward60
+
+skip59:
+	MOVQ  88(SP), DI
+	MOVQ  DI, 168(SP)
+	MOVQ  R9, DI
+	MOVQ  DI, 176(SP)
+	MOVQ  R8, 88(SP)
 	TESTQ $+16, DX
-	JEQ   skip50
+	JEQ   skip67
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-sigmoids51:
+sigmoids68:
 	VMOVUPD     (DI), Y0
 	VMOVUPD     32(DI), Y1
 	VMOVUPD     64(DI), Y2
@@ -17279,22 +19547,23 @@ sigmoids51:
 	VMOVUPD     Y1, 32(DI)
 	VMOVUPD     Y2, 64(DI)
 	ADDQ        $+96, DI
-	CMPQ        DI, 160(SP)
-	JLT         sigmoids51
+	CMPQ        DI, 176(SP)
+	JLT         sigmoids68
 
-skip50:
-	MOVQ 152(SP), DI
+skip67:
+	MOVQ 168(SP), DI
 
-	// Gradient: a few columns of every panel times the slopes, two rows to a load.
+	// Gradient: some columns of every panel, times the slopes.
 	MOVQ   24(AX), R8
 	IMUL3Q $0x00000040, R8, R8
-	MOVQ   568(AX), R9
-	MOVQ   R9, 168(SP)
+	MOVQ   576(AX), R9
+	MOVQ   R9, 184(SP)
 	MOVQ   24(AX), R9
-	SUBQ   $+4, R9
-	JLT    skip52
+	MOVQ   R9, 192(SP)
+	CMPQ   192(SP), $+6
+	JLT    skip69
 
-backward53:
+backward70:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -17303,225 +19572,395 @@ backward53:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   DI, R10
-	MOVQ   592(AX), R11
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   DI, R9
+	MOVQ   600(AX), R10
 
-panels54:
+panels71:
+	TESTQ      $+32, DX
+	JEQ        skip72
 	PREFETCHT1 (BX)
 	PREFETCHT1 64(BX)
-	ADDQ       $+128, BX
-	CMPQ       SI, 144(SP)
-	JGE        skip55
-	MOVLQZX    (SI), R12
-	ADDQ       $+4, SI
-	MOVQ       R12, R13
-	ANDQ       $+3, R13
-	ADDQ       112(SP)(R13*8), R12
-	PREFETCHT1 (R12)
-	PREFETCHT1 64(R12)
-	PREFETCHT1 128(R12)
+	PREFETCHT1 128(BX)
+	ADDQ       $+192, BX
 
-skip55:
-	VMOVUPD        (R11), Y8
-	VMOVUPD        32(R11), Y9
-	VBROADCASTF128 (R10), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 64(R10), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 128(R10), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 192(R10), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVUPD        64(R11), Y8
-	VMOVUPD        96(R11), Y9
-	VBROADCASTF128 16(R10), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 80(R10), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 144(R10), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 208(R10), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVUPD        128(R11), Y8
-	VMOVUPD        160(R11), Y9
-	VBROADCASTF128 32(R10), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 96(R10), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 160(R10), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 224(R10), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVUPD        192(R11), Y8
-	VMOVUPD        224(R11), Y9
-	VBROADCASTF128 48(R10), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 112(R10), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 176(R10), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 240(R10), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           R8, R10
-	ADDQ           $+256, R11
-	CMPQ           R11, 160(SP)
-	JLT            panels54
-	MOVQ           168(SP), R10
-	VUNPCKLPD      Y1, Y0, Y8
+skip72:
+	CMPQ       SI, 152(SP)
+	JGE        skip73
+	MOVLQZX    (SI), R11
+	ADDQ       $+4, SI
+	MOVQ       R11, R12
+	ANDQ       $+3, R12
+	ADDQ       120(SP)(R12*8), R11
+	PREFETCHT1 (R11)
+	PREFETCHT1 64(R11)
+	PREFETCHT1 128(R11)
+
+skip73:
+	VMOVUPD        (R10), Y12
+	VMOVUPD        32(R10), Y13
+	VBROADCASTF128 (R9), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 64(R9), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 128(R9), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 192(R9), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 256(R9), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 320(R9), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVUPD        64(R10), Y12
+	VMOVUPD        96(R10), Y13
+	VBROADCASTF128 16(R9), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 80(R9), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 144(R9), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 208(R9), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 272(R9), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 336(R9), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVUPD        128(R10), Y12
+	VMOVUPD        160(R10), Y13
+	VBROADCASTF128 32(R9), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 96(R9), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 160(R9), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 224(R9), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 288(R9), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 352(R9), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVUPD        192(R10), Y12
+	VMOVUPD        224(R10), Y13
+	VBROADCASTF128 48(R9), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 112(R9), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 176(R9), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 240(R9), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 304(R9), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 368(R9), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           R8, R9
+	ADDQ           $+256, R10
+	CMPQ           R10, 176(SP)
+	JLT            panels71
+	MOVQ           184(SP), R9
+	VUNPCKLPD      Y1, Y0, Y12
 	VUNPCKHPD      Y1, Y0, Y1
-	VADDPD         Y1, Y8, Y8
-	VADDPD         (R10), Y8, Y8
-	VMOVUPD        Y8, (R10)
+	VADDPD         Y1, Y12, Y12
+	VADDPD         (R9), Y12, Y12
+	VMOVUPD        Y12, (R9)
 	VUNPCKLPD      Y3, Y2, Y0
 	VUNPCKHPD      Y3, Y2, Y3
 	VADDPD         Y3, Y0, Y0
-	VADDPD         32(R10), Y0, Y0
-	VMOVUPD        Y0, 32(R10)
+	VADDPD         32(R9), Y0, Y0
+	VMOVUPD        Y0, 32(R9)
 	VUNPCKLPD      Y5, Y4, Y0
 	VUNPCKHPD      Y5, Y4, Y5
 	VADDPD         Y5, Y0, Y0
-	VADDPD         64(R10), Y0, Y0
-	VMOVUPD        Y0, 64(R10)
+	VADDPD         64(R9), Y0, Y0
+	VMOVUPD        Y0, 64(R9)
 	VUNPCKLPD      Y7, Y6, Y0
 	VUNPCKHPD      Y7, Y6, Y7
 	VADDPD         Y7, Y0, Y0
-	VADDPD         96(R10), Y0, Y0
-	VMOVUPD        Y0, 96(R10)
-	ADDQ           $+128, 168(SP)
-	ADDQ           $+256, DI
-	SUBQ           $+4, R9
-	JGE            backward53
+	VADDPD         96(R9), Y0, Y0
+	VMOVUPD        Y0, 96(R9)
+	VUNPCKLPD      Y9, Y8, Y0
+	VUNPCKHPD      Y9, Y8, Y9
+	VADDPD         Y9, Y0, Y0
+	VADDPD         128(R9), Y0, Y0
+	VMOVUPD        Y0, 128(R9)
+	VUNPCKLPD      Y11, Y10, Y0
+	VUNPCKHPD      Y11, Y10, Y11
+	VADDPD         Y11, Y0, Y0
+	VADDPD         160(R9), Y0, Y0
+	VMOVUPD        Y0, 160(R9)
+	ADDQ           $+192, 184(SP)
+	ADDQ           $+384, DI
+	SUBQ           $+6, 192(SP)
+	CMPQ           192(SP), $+6
+	JGE            backward70
 
-skip52:
-	TESTQ  $+2, R9
-	JEQ    skip56
+skip69:
+	CMPQ 192(SP), $+4
+	JLT  skip74
+
+backward75:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
 	MOVQ   DI, BX
-	MOVQ   592(AX), R10
+	MOVQ   600(AX), R9
 
-panels57:
-	VMOVUPD        (R10), Y4
-	VMOVUPD        32(R10), Y5
-	VBROADCASTF128 (BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 64(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
-	VMOVUPD        64(R10), Y4
-	VMOVUPD        96(R10), Y5
-	VBROADCASTF128 16(BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 80(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
-	VMOVUPD        128(R10), Y4
-	VMOVUPD        160(R10), Y5
-	VBROADCASTF128 32(BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 96(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
-	VMOVUPD        192(R10), Y4
-	VMOVUPD        224(R10), Y5
-	VBROADCASTF128 48(BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 112(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
+panels76:
+	VMOVUPD        (R9), Y8
+	VMOVUPD        32(R9), Y9
+	VBROADCASTF128 (BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 64(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 128(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 192(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        64(R9), Y8
+	VMOVUPD        96(R9), Y9
+	VBROADCASTF128 16(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 80(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 144(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 208(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        128(R9), Y8
+	VMOVUPD        160(R9), Y9
+	VBROADCASTF128 32(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 96(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 160(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 224(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        192(R9), Y8
+	VMOVUPD        224(R9), Y9
+	VBROADCASTF128 48(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 112(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 176(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 240(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
 	ADDQ           R8, BX
-	ADDQ           $+256, R10
-	CMPQ           R10, 160(SP)
-	JLT            panels57
-	MOVQ           168(SP), BX
-	VUNPCKLPD      Y1, Y0, Y4
+	ADDQ           $+256, R9
+	CMPQ           R9, 176(SP)
+	JLT            panels76
+	MOVQ           184(SP), BX
+	VUNPCKLPD      Y1, Y0, Y8
 	VUNPCKHPD      Y1, Y0, Y1
-	VADDPD         Y1, Y4, Y4
-	VADDPD         (BX), Y4, Y4
-	VMOVUPD        Y4, (BX)
+	VADDPD         Y1, Y8, Y8
+	VADDPD         (BX), Y8, Y8
+	VMOVUPD        Y8, (BX)
 	VUNPCKLPD      Y3, Y2, Y0
 	VUNPCKHPD      Y3, Y2, Y3
 	VADDPD         Y3, Y0, Y0
 	VADDPD         32(BX), Y0, Y0
 	VMOVUPD        Y0, 32(BX)
-	ADDQ           $+64, 168(SP)
-	ADDQ           $+128, DI
+	VUNPCKLPD      Y5, Y4, Y0
+	VUNPCKHPD      Y5, Y4, Y5
+	VADDPD         Y5, Y0, Y0
+	VADDPD         64(BX), Y0, Y0
+	VMOVUPD        Y0, 64(BX)
+	VUNPCKLPD      Y7, Y6, Y0
+	VUNPCKHPD      Y7, Y6, Y7
+	VADDPD         Y7, Y0, Y0
+	VADDPD         96(BX), Y0, Y0
+	VMOVUPD        Y0, 96(BX)
+	ADDQ           $+128, 184(SP)
+	ADDQ           $+256, DI
+	SUBQ           $+4, 192(SP)
+	CMPQ           192(SP), $+4
+	JGE            backward75
 
-skip56:
-	TESTQ  $+1, R9
-	JEQ    skip58
+skip74:
+	CMPQ 192(SP), $+2
+	JLT  skip77
+
+backward78:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
 	MOVQ   DI, BX
-	MOVQ   592(AX), R9
+	MOVQ   600(AX), R9
 
-panels59:
-	VMOVUPD        (R9), Y2
-	VMOVUPD        32(R9), Y3
-	VBROADCASTF128 (BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
-	VMOVUPD        64(R9), Y2
-	VMOVUPD        96(R9), Y3
-	VBROADCASTF128 16(BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
-	VMOVUPD        128(R9), Y2
-	VMOVUPD        160(R9), Y3
-	VBROADCASTF128 32(BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
-	VMOVUPD        192(R9), Y2
-	VMOVUPD        224(R9), Y3
-	VBROADCASTF128 48(BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
+panels79:
+	VMOVUPD        (R9), Y8
+	VMOVUPD        32(R9), Y9
+	VBROADCASTF128 (BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 64(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VMOVUPD        64(R9), Y8
+	VMOVUPD        96(R9), Y9
+	VBROADCASTF128 16(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 80(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        128(R9), Y8
+	VMOVUPD        160(R9), Y9
+	VBROADCASTF128 32(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 96(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VMOVUPD        192(R9), Y8
+	VMOVUPD        224(R9), Y9
+	VBROADCASTF128 48(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 112(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
 	ADDQ           R8, BX
 	ADDQ           $+256, R9
-	CMPQ           R9, 160(SP)
-	JLT            panels59
-	MOVQ           168(SP), BX
+	CMPQ           R9, 176(SP)
+	JLT            panels79
+	MOVQ           184(SP), BX
+	VADDPD         Y2, Y0, Y0
+	VADDPD         Y3, Y1, Y1
 	VUNPCKLPD      Y1, Y0, Y2
 	VUNPCKHPD      Y1, Y0, Y1
 	VADDPD         Y1, Y2, Y2
 	VADDPD         (BX), Y2, Y2
 	VMOVUPD        Y2, (BX)
-	ADDQ           $+32, 168(SP)
-	ADDQ           $+64, DI
+	VADDPD         Y6, Y4, Y4
+	VADDPD         Y7, Y5, Y5
+	VUNPCKLPD      Y5, Y4, Y0
+	VUNPCKHPD      Y5, Y4, Y5
+	VADDPD         Y5, Y0, Y0
+	VADDPD         32(BX), Y0, Y0
+	VMOVUPD        Y0, 32(BX)
+	ADDQ           $+64, 184(SP)
+	ADDQ           $+128, DI
+	SUBQ           $+2, 192(SP)
+	CMPQ           192(SP), $+2
+	JGE            backward78
 
-skip58:
+skip77:
+	CMPQ 192(SP), $+1
+	JLT  skip80
+
+backward81:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DI, BX
+	MOVQ   600(AX), R9
+
+panels82:
+	VMOVUPD        (R9), Y4
+	VMOVUPD        32(R9), Y5
+	VBROADCASTF128 (BX), Y6
+	VFMADD231PD    Y4, Y6, Y0
+	VFMADD231PD    Y5, Y6, Y1
+	VMOVUPD        64(R9), Y4
+	VMOVUPD        96(R9), Y5
+	VBROADCASTF128 16(BX), Y6
+	VFMADD231PD    Y4, Y6, Y2
+	VFMADD231PD    Y5, Y6, Y3
+	VMOVUPD        128(R9), Y4
+	VMOVUPD        160(R9), Y5
+	VBROADCASTF128 32(BX), Y6
+	VFMADD231PD    Y4, Y6, Y0
+	VFMADD231PD    Y5, Y6, Y1
+	VMOVUPD        192(R9), Y4
+	VMOVUPD        224(R9), Y5
+	VBROADCASTF128 48(BX), Y6
+	VFMADD231PD    Y4, Y6, Y2
+	VFMADD231PD    Y5, Y6, Y3
+	ADDQ           R8, BX
+	ADDQ           $+256, R9
+	CMPQ           R9, 176(SP)
+	JLT            panels82
+	MOVQ           184(SP), BX
+	VADDPD         Y2, Y0, Y0
+	VADDPD         Y3, Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y1
+	VADDPD         Y1, Y2, Y2
+	VADDPD         (BX), Y2, Y2
+	VMOVUPD        Y2, (BX)
+	ADDQ           $+32, 184(SP)
+	ADDQ           $+64, DI
+	SUBQ           $+1, 192(SP)
+	CMPQ           192(SP), $+1
+	JGE            backward81
+
+skip80:
 	MOVQ 104(SP), BX
 	SUBQ BX, 96(SP)
-	JGT  block42
-	MOVQ 568(AX), BX
+	JGT  block44
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000060, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         16(SP), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y1
@@ -17531,11 +19970,35 @@ skip58:
 	ADDQ         88(AX), DI
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
+	CMPQ         528(AX), $+0
+	JNE          skip84
 	MOVQ         24(AX), R8
 	SUBQ         $+1, R8
-	JLT          skip60
+	JLT          skip85
 
-finish61:
+finish86:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 64(SI), Y1, Y3
+	VMOVUPD     Y3, 64(SI)
+	ADDQ        $+96, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish86
+
+skip85:
+	JMP done83
+
+skip84:
+	MOVQ 24(AX), R8
+	SUBQ $+1, R8
+	JLT  skip87
+
+finish88:
 	VMOVUPD     (BX), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (BX)
@@ -17548,12 +20011,13 @@ finish61:
 	ADDQ        $+96, SI
 	ADDQ        $+32, DI
 	SUBQ        $+1, R8
-	JGE         finish61
+	JGE         finish88
 
-skip60:
+skip87:
+done83:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -17576,7 +20040,7 @@ skip60:
 
 // func acceleratedBlockedOneRunAVX2(a *byte)
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·acceleratedBlockedOneRunAVX2(SB), NOSPLIT, $128-8
+TEXT ·acceleratedBlockedOneRunAVX2(SB), NOSPLIT, $136-8
 	MOVQ a+0(FP), AX
 
 	// Flush denormals to zero until the return.
@@ -17595,7 +20059,7 @@ TEXT ·acceleratedBlockedOneRunAVX2(SB), NOSPLIT, $128-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -17613,19 +20077,19 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      96(CX), Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      128(CX), Y3
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      64(CX), Y4
 	VFMADD231PD  Y0, Y3, Y2
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VFMADD132PD  160(CX), Y2, Y3
 	VDIVPD       Y3, Y4, Y4
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMULPD       (CX), Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	VMOVUPD      Y4, 32(CX)
 
@@ -17647,43 +20111,48 @@ skip2:
 skip4:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, DX
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, DX
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, DX
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, DX
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, DX
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, DX
 
-skip10:
-agent11:
-	MOVQ  544(AX), BX
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, DX
+
+skip12:
+agent13:
+	MOVQ  552(AX), BX
 	MOVQ  136(AX), SI
 	MOVQ  (SI)(CX*4), DI
 	MOVL  DI, SI
 	SHRQ  $0x20, DI
 	TESTQ $+1, DX
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R8
@@ -17692,7 +20161,7 @@ agent11:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link13:
+link15:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -17700,7 +20169,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, DI
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -17708,16 +20177,16 @@ link13:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip12:
+skip14:
 	TESTQ $+2, DX
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ SI, R8
 	MOVQ 160(AX), R9
 	MOVQ 8(SP), R10
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(R9)(R8*4), R11
 	IMUL3Q     $0x00000060, R11, R12
 	IMULQ      24(AX), R12
@@ -17725,27 +20194,27 @@ prefetch15:
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
 	TESTQ      $+1, DX
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R11, R11
 	ADDQ       24(SP), R11
 	PREFETCHT0 (R11)
 
-skip16:
+skip18:
 	ADDQ $+1, R8
 	CMPQ R8, DI
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000060, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, DX
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -17766,9 +20235,9 @@ block18:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000060, R13, R13
 	IMULQ   24(AX), R13
@@ -17787,9 +20256,9 @@ link22:
 	VADDPD  352(R13), Y11, Y11
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -17804,9 +20273,9 @@ skip21:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -17824,7 +20293,7 @@ skip20:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link23:
+link25:
 	VBROADCASTSD (R13)(R11*8), Y12
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -17844,9 +20313,9 @@ link23:
 	VFMADD231PD  352(R14), Y12, Y11
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -17857,8 +20326,8 @@ done19:
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y12
 	TESTQ        $+8, DX
-	JEQ          skip24
-	MOVQ         336(AX), R13
+	JEQ          skip26
+	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y4, Y0, Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -17869,21 +20338,21 @@ done19:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip24:
-	MOVQ         616(AX), R13
+skip26:
+	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y4
 	VFNMADD231PD Y9, Y13, Y5
 	VFNMADD231PD Y10, Y13, Y6
 	VFNMADD231PD Y11, Y13, Y7
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y0
 	VFNMADD231PD Y9, Y13, Y1
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
-	TESTQ        $+32, DX
-	JEQ          skip25
+	TESTQ        $+64, DX
+	JEQ          skip27
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -17898,8 +20367,8 @@ skip24:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(R13)
 
-skip25:
-	MOVQ        616(AX), R11
+skip27:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y13
 	VSUBPD      Y0, Y4, Y14
 	VFMADD231PD Y14, Y13, Y0
@@ -17923,7 +20392,7 @@ skip25:
 	VMOVUPD     Y11, 352(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y12, Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
@@ -17936,13 +20405,13 @@ skip25:
 	ADDQ         $+128, BX
 	ADDQ         $+384, R9
 	SUBQ         $+4, R10
-	JGE          block18
+	JGE          block20
 
-skip17:
+skip19:
 	TESTQ $+2, R10
-	JEQ   skip26
-	TESTQ $+4, DX
 	JEQ   skip28
+	TESTQ $+4, DX
+	JEQ   skip30
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -17957,9 +20426,9 @@ skip17:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip29
+	JGE     skip31
 
-link30:
+link32:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000060, R13, R13
 	IMULQ   24(AX), R13
@@ -17972,9 +20441,9 @@ link30:
 	VADDPD  160(R13), Y5, Y5
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link30
+	JLT     link32
 
-skip29:
+skip31:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -17983,9 +20452,9 @@ skip29:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done27
+	JMP          done29
 
-skip28:
+skip30:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -17997,7 +20466,7 @@ skip28:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link31:
+link33:
 	VBROADCASTSD (R13)(R11*8), Y6
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000060, R14, R14
@@ -18011,9 +20480,9 @@ link31:
 	VFMADD231PD  160(R14), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link31
+	JLT          link33
 
-done27:
+done29:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -18024,25 +20493,25 @@ done27:
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y6
 	TESTQ        $+8, DX
-	JEQ          skip32
-	MOVQ         336(AX), R13
+	JEQ          skip34
+	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y2, Y0, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip32:
-	MOVQ         616(AX), R13
+skip34:
+	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y2
 	VFNMADD231PD Y5, Y7, Y3
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
-	TESTQ        $+32, DX
-	JEQ          skip33
+	TESTQ        $+64, DX
+	JEQ          skip35
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -18053,8 +20522,8 @@ skip32:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(R13)
 
-skip33:
-	MOVQ        616(AX), R11
+skip35:
+	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y7
 	VSUBPD      Y0, Y2, Y8
 	VFMADD231PD Y8, Y7, Y0
@@ -18068,7 +20537,7 @@ skip33:
 	VMOVUPD     Y5, 160(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y6, Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -18077,11 +20546,11 @@ skip33:
 	ADDQ         $+64, BX
 	ADDQ         $+192, R9
 
-skip26:
+skip28:
 	TESTQ $+1, R10
-	JEQ   skip34
-	TESTQ $+4, DX
 	JEQ   skip36
+	TESTQ $+4, DX
+	JEQ   skip38
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R10
@@ -18092,9 +20561,9 @@ skip26:
 	MOVQ    160(AX), R10
 	INCQ    SI
 	CMPQ    SI, DI
-	JGE     skip37
+	JGE     skip39
 
-link38:
+link40:
 	MOVLQZX (R10)(SI*4), R11
 	IMUL3Q  $0x00000060, R11, R11
 	IMULQ   24(AX), R11
@@ -18104,17 +20573,17 @@ link38:
 	VADDPD  64(R11), Y2, Y2
 	ADDQ    $+1, SI
 	CMPQ    SI, DI
-	JLT     link38
+	JLT     link40
 
-skip37:
+skip39:
 	MOVQ         216(AX), SI
 	VBROADCASTSD (SI)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done35
+	JMP          done37
 
-skip36:
+skip38:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -18122,7 +20591,7 @@ skip36:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link39:
+link41:
 	VBROADCASTSD (R11)(SI*8), Y3
 	MOVLQZX      (R10)(SI*4), R12
 	IMUL3Q       $0x00000060, R12, R12
@@ -18133,9 +20602,9 @@ link39:
 	VFMADD231PD  64(R12), Y3, Y2
 	ADDQ         $+1, SI
 	CMPQ         SI, DI
-	JLT          link39
+	JLT          link41
 
-done35:
+done37:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, SI
 	ADDQ         R9, SI
@@ -18146,21 +20615,21 @@ done35:
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y3
 	TESTQ        $+8, DX
-	JEQ          skip40
-	MOVQ         336(AX), R8
+	JEQ          skip42
+	MOVQ         344(AX), R8
 	VMOVUPD      32(R8), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip40:
-	MOVQ         616(AX), R8
+skip42:
+	MOVQ         624(AX), R8
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD Y2, Y4, Y1
-	MOVQ         336(AX), R8
+	MOVQ         344(AX), R8
 	VMOVUPD      (R8), Y4
 	VFNMADD231PD Y2, Y4, Y0
-	TESTQ        $+32, DX
-	JEQ          skip41
+	TESTQ        $+64, DX
+	JEQ          skip43
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R8
@@ -18169,8 +20638,8 @@ skip40:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R8)
 
-skip41:
-	MOVQ        616(AX), SI
+skip43:
+	MOVQ        624(AX), SI
 	VMOVUPD     32(SI), Y4
 	VSUBPD      Y0, Y1, Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -18179,43 +20648,45 @@ skip41:
 	VMOVUPD     Y2, 64(DI)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y3, Y3
 	VMULPD       Y3, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+96, R9
 
-skip34:
-	MOVQ   432(AX), BX
+skip36:
+	MOVQ   440(AX), BX
 	MOVQ   (BX)(CX*4), SI
 	MOVL   SI, BX
 	SHRQ   $0x20, SI
 	SUBQ   BX, SI
 	IMUL3Q $0x00000020, BX, BX
 	IMULQ  24(AX), BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   BX, 88(SP)
 	MOVQ   SI, BX
 	MOVQ   BX, 96(SP)
+	MOVQ   $+0, BX
+	MOVQ   BX, 112(SP)
 
-block42:
-	MOVQ    480(AX), BX
+block44:
+	MOVQ    488(AX), BX
 	CMPQ    96(SP), BX
 	CMOVQLT 96(SP), BX
 	MOVQ    BX, 104(SP)
 	IMUL3Q  $0x00000020, BX, BX
 	IMULQ   24(AX), BX
 	ADDQ    88(SP), BX
-	MOVQ    88(SP), SI
-	MOVQ    592(AX), DI
+	MOVQ    88(SP), BX
+	MOVQ    600(AX), SI
 
 	// Margins: dense panels times the point.
-	MOVQ 104(SP), R8
-	SUBQ $+8, R8
-	JLT  skip43
+	MOVQ 104(SP), DI
+	SUBQ $+8, DI
+	JLT  skip45
 
-forward44:
+forward46:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -18224,26 +20695,23 @@ forward44:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R9
-	MOVQ   24(AX), R10
+	MOVQ   552(AX), R8
+	MOVQ   24(AX), R9
 
-features45:
-	PREFETCHT1  (BX)
-	PREFETCHT1  64(BX)
-	ADDQ        $+128, BX
-	VMOVUPD     (R9), Y8
-	VFMADD231PD (SI), Y8, Y0
-	VFMADD231PD 32(SI), Y8, Y1
-	VFMADD231PD 64(SI), Y8, Y2
-	VFMADD231PD 96(SI), Y8, Y3
-	VFMADD231PD 128(SI), Y8, Y4
-	VFMADD231PD 160(SI), Y8, Y5
-	VFMADD231PD 192(SI), Y8, Y6
-	VFMADD231PD 224(SI), Y8, Y7
-	ADDQ        $+32, R9
-	ADDQ        $+256, SI
-	DECQ        R10
-	JNE         features45
+features47:
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (BX), Y8, Y0
+	VFMADD231PD 32(BX), Y8, Y1
+	VFMADD231PD 64(BX), Y8, Y2
+	VFMADD231PD 96(BX), Y8, Y3
+	VFMADD231PD 128(BX), Y8, Y4
+	VFMADD231PD 160(BX), Y8, Y5
+	VFMADD231PD 192(BX), Y8, Y6
+	VFMADD231PD 224(BX), Y8, Y7
+	ADDQ        $+32, R8
+	ADDQ        $+256, BX
+	DECQ        R9
+	JNE         features47
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -18253,7 +20721,7 @@ features45:
 	VPERM2F128  $0x20, Y2, Y0, Y8
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y8, Y0, Y0
-	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y0, (SI)
 	VUNPCKLPD   Y5, Y4, Y0
 	VUNPCKHPD   Y5, Y4, Y4
 	VADDPD      Y0, Y4, Y4
@@ -18263,33 +20731,31 @@ features45:
 	VPERM2F128  $0x20, Y6, Y4, Y0
 	VPERM2F128  $0x31, Y6, Y4, Y4
 	VADDPD      Y0, Y4, Y4
-	VMOVUPD     Y4, 32(DI)
-	ADDQ        $+64, DI
-	SUBQ        $+8, R8
-	JGE         forward44
+	VMOVUPD     Y4, 32(SI)
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	JGE         forward46
 
-skip43:
-	TESTQ  $+4, R8
-	JEQ    skip46
+skip45:
+	TESTQ  $+4, DI
+	JEQ    skip48
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R8
-	MOVQ   24(AX), R9
+	MOVQ   552(AX), DI
+	MOVQ   24(AX), R8
 
-features47:
-	PREFETCHT1  (BX)
-	ADDQ        $+64, BX
-	VMOVUPD     (R8), Y4
-	VFMADD231PD (SI), Y4, Y0
-	VFMADD231PD 32(SI), Y4, Y1
-	VFMADD231PD 64(SI), Y4, Y2
-	VFMADD231PD 96(SI), Y4, Y3
-	ADDQ        $+32, R8
-	ADDQ        $+128, SI
-	DECQ        R9
-	JNE         features47
+features49:
+	VMOVUPD     (DI), Y4
+	VFMADD231PD (BX), Y4, Y0
+	VFMADD231PD 32(BX), Y4, Y1
+	VFMADD231PD 64(BX), Y4, Y2
+	VFMADD231PD 96(BX), Y4, Y3
+	ADDQ        $+32, DI
+	ADDQ        $+128, BX
+	DECQ        R8
+	JNE         features49
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -18299,24 +20765,24 @@ features47:
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	ADDQ        $+32, DI
+	VMOVUPD     Y0, (SI)
+	ADDQ        $+32, SI
 
-skip46:
-	MOVQ  88(SP), R8
-	MOVQ  R8, 112(SP)
+skip48:
+	MOVQ  88(SP), DI
 	MOVQ  DI, 120(SP)
-	MOVQ  SI, 88(SP)
+	MOVQ  SI, 128(SP)
+	MOVQ  BX, 88(SP)
 	TESTQ $+16, DX
-	JEQ   skip48
+	JEQ   skip50
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), SI
+	MOVQ 600(AX), BX
 
-sigmoids49:
-	VMOVUPD     (SI), Y0
-	VMOVUPD     32(SI), Y1
-	VMOVUPD     64(SI), Y2
+sigmoids51:
+	VMOVUPD     (BX), Y0
+	VMOVUPD     32(BX), Y1
+	VMOVUPD     64(BX), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
 	VMINPD      constants<>+768(SB), Y1, Y1
@@ -18371,94 +20837,89 @@ sigmoids49:
 	VDIVPD      Y0, Y4, Y0
 	VDIVPD      Y1, Y8, Y1
 	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (SI)
-	VMOVUPD     Y1, 32(SI)
-	VMOVUPD     Y2, 64(SI)
-	ADDQ        $+96, SI
-	CMPQ        SI, 120(SP)
-	JLT         sigmoids49
-
-skip48:
-	MOVQ 112(SP), SI
-	MOVQ 592(AX), DI
-
-	// Gradient: add each row times its slope.
-	MOVQ 104(SP), R8
-	SUBQ $+8, R8
-	JLT  skip50
-
-backward51:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	VBROADCASTSD 32(DI), Y4
-	VBROADCASTSD 40(DI), Y5
-	VBROADCASTSD 48(DI), Y6
-	VBROADCASTSD 56(DI), Y7
-	MOVQ         568(AX), R9
-	MOVQ         24(AX), R10
-
-features52:
-	PREFETCHT1  (BX)
-	PREFETCHT1  64(BX)
-	ADDQ        $+128, BX
-	VMOVUPD     (R9), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (SI), Y0, Y8
-	VFMADD231PD 32(SI), Y1, Y9
-	VFMADD231PD 64(SI), Y2, Y8
-	VFMADD231PD 96(SI), Y3, Y9
-	VFMADD231PD 128(SI), Y4, Y8
-	VFMADD231PD 160(SI), Y5, Y9
-	VFMADD231PD 192(SI), Y6, Y8
-	VFMADD231PD 224(SI), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (R9)
-	ADDQ        $+32, R9
-	ADDQ        $+256, SI
-	DECQ        R10
-	JNE         features52
-	ADDQ        $+64, DI
-	SUBQ        $+8, R8
-	JGE         backward51
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, 128(SP)
+	JLT         sigmoids51
 
 skip50:
-	TESTQ        $+4, R8
-	JEQ          skip53
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	MOVQ         568(AX), R8
+	MOVQ 120(SP), BX
+	MOVQ 600(AX), SI
+
+	// Gradient: add each row times its slope.
+	MOVQ 104(SP), DI
+	SUBQ $+8, DI
+	JLT  skip52
+
+backward53:
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	VBROADCASTSD 32(SI), Y4
+	VBROADCASTSD 40(SI), Y5
+	VBROADCASTSD 48(SI), Y6
+	VBROADCASTSD 56(SI), Y7
+	MOVQ         576(AX), R8
 	MOVQ         24(AX), R9
 
 features54:
-	PREFETCHT1  (BX)
-	ADDQ        $+64, BX
-	VMOVUPD     (R8), Y4
-	VFMADD231PD (SI), Y0, Y4
-	VFMADD231PD 32(SI), Y1, Y4
-	VFMADD231PD 64(SI), Y2, Y4
-	VFMADD231PD 96(SI), Y3, Y4
-	VMOVUPD     Y4, (R8)
+	VMOVUPD     (R8), Y8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (BX), Y0, Y8
+	VFMADD231PD 32(BX), Y1, Y9
+	VFMADD231PD 64(BX), Y2, Y8
+	VFMADD231PD 96(BX), Y3, Y9
+	VFMADD231PD 128(BX), Y4, Y8
+	VFMADD231PD 160(BX), Y5, Y9
+	VFMADD231PD 192(BX), Y6, Y8
+	VFMADD231PD 224(BX), Y7, Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, (R8)
 	ADDQ        $+32, R8
-	ADDQ        $+128, SI
+	ADDQ        $+256, BX
 	DECQ        R9
 	JNE         features54
-	ADDQ        $+32, DI
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	JGE         backward53
 
-skip53:
+skip52:
+	TESTQ        $+4, DI
+	JEQ          skip55
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	MOVQ         576(AX), DI
+	MOVQ         24(AX), R8
+
+features56:
+	VMOVUPD     (DI), Y4
+	VFMADD231PD (BX), Y0, Y4
+	VFMADD231PD 32(BX), Y1, Y4
+	VFMADD231PD 64(BX), Y2, Y4
+	VFMADD231PD 96(BX), Y3, Y4
+	VMOVUPD     Y4, (DI)
+	ADDQ        $+32, DI
+	ADDQ        $+128, BX
+	DECQ        R8
+	JNE         features56
+	ADDQ        $+32, SI
+
+skip55:
 	MOVQ 104(SP), BX
 	SUBQ BX, 96(SP)
-	JGT  block42
-	MOVQ 568(AX), BX
+	JGT  block44
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000060, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         16(SP), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y1
@@ -18468,11 +20929,35 @@ skip53:
 	ADDQ         88(AX), DI
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
+	CMPQ         528(AX), $+0
+	JNE          skip58
 	MOVQ         24(AX), R8
 	SUBQ         $+1, R8
-	JLT          skip55
+	JLT          skip59
 
-finish56:
+finish60:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 64(SI), Y1, Y3
+	VMOVUPD     Y3, 64(SI)
+	ADDQ        $+96, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish60
+
+skip59:
+	JMP done57
+
+skip58:
+	MOVQ 24(AX), R8
+	SUBQ $+1, R8
+	JLT  skip61
+
+finish62:
 	VMOVUPD     (BX), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (BX)
@@ -18485,12 +20970,13 @@ finish56:
 	ADDQ        $+96, SI
 	ADDQ        $+32, DI
 	SUBQ        $+1, R8
-	JGE         finish56
+	JGE         finish62
 
-skip55:
+skip61:
+done57:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -18532,7 +21018,7 @@ TEXT ·trackingGramAVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -18571,43 +21057,48 @@ skip4:
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, SI
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, SI
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, SI
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, SI
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, SI
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, SI
 
-skip10:
-agent11:
-	MOVQ  544(AX), DI
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, SI
+
+skip12:
+agent13:
+	MOVQ  552(AX), DI
 	MOVQ  136(AX), R8
 	MOVQ  (R8)(CX*4), R9
 	MOVL  R9, R8
 	SHRQ  $0x20, R9
 	TESTQ $+1, SI
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R10
@@ -18615,7 +21106,7 @@ agent11:
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link13:
+link15:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -18623,7 +21114,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -18631,15 +21122,15 @@ link13:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip12:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R8, R10
 	MOVQ 8(SP), R11
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000040, R12, R13
 	IMULQ      BX, R13
@@ -18647,27 +21138,27 @@ prefetch15:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip16:
+skip18:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, SI
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -18683,9 +21174,9 @@ block18:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -18700,9 +21191,9 @@ link22:
 	VADDPD  224(R14), Y7, Y7
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -18713,9 +21204,9 @@ skip21:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -18728,7 +21219,7 @@ skip20:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link23:
+link25:
 	VBROADCASTSD (R14)(R13*8), Y8
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -18744,9 +21235,9 @@ link23:
 	VFMADD231PD  224(R15), Y8, Y7
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -18756,14 +21247,14 @@ done19:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y8
-	MOVQ         336(AX), R15
+	MOVQ         344(AX), R15
 	VMOVUPD      (R15), Y9
 	VFNMADD231PD Y4, Y9, Y0
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -18779,7 +21270,7 @@ done19:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(R15)
 
-skip24:
+skip26:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 64(R14)
 	VMOVUPD Y2, 128(R14)
@@ -18791,7 +21282,7 @@ skip24:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip26
+	JEQ          skip28
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
 	VMULPD       Y8, Y2, Y2
@@ -18807,9 +21298,9 @@ skip24:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       192(R11)(R10*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done25
+	JMP          done27
 
-skip26:
+skip28:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 64(R11)(R10*1), Y1, Y1
 	VSUBPD 128(R11)(R10*1), Y2, Y2
@@ -18819,7 +21310,7 @@ skip26:
 	VMULPD Y8, Y2, Y2
 	VMULPD Y8, Y3, Y3
 
-done25:
+done27:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -18827,13 +21318,13 @@ done25:
 	ADDQ    $+128, DI
 	ADDQ    $+256, R11
 	SUBQ    $+4, R12
-	JGE     block18
+	JGE     block20
 
-skip17:
+skip19:
 	TESTQ $+2, R12
-	JEQ   skip27
-	TESTQ $+4, SI
 	JEQ   skip29
+	TESTQ $+4, SI
+	JEQ   skip31
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -18845,9 +21336,9 @@ skip17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip30
+	JGE     skip32
 
-link31:
+link33:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -18858,18 +21349,18 @@ link31:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link31
+	JLT     link33
 
-skip30:
+skip32:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done28
+	JMP          done30
 
-skip29:
+skip31:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -18878,7 +21369,7 @@ skip29:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link32:
+link34:
 	VBROADCASTSD (R14)(R13*8), Y4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -18890,9 +21381,9 @@ link32:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link32
+	JLT          link34
 
-done28:
+done30:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -18902,12 +21393,12 @@ done28:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y4
-	MOVQ         336(AX), R15
+	MOVQ         344(AX), R15
 	VMOVUPD      (R15), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, SI
-	JEQ          skip33
+	TESTQ        $+64, SI
+	JEQ          skip35
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -18919,7 +21410,7 @@ done28:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(R15)
 
-skip33:
+skip35:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 64(R14)
 	VMOVUPD Y2, 32(R14)
@@ -18927,7 +21418,7 @@ skip33:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip35
+	JEQ          skip37
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R13
@@ -18937,25 +21428,25 @@ skip33:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       64(R11)(R10*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	JMP          done34
+	JMP          done36
 
-skip35:
+skip37:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 64(R11)(R10*1), Y1, Y1
 	VMULPD Y4, Y0, Y0
 	VMULPD Y4, Y1, Y1
 
-done34:
+done36:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	ADDQ    $+64, DI
 	ADDQ    $+128, R11
 
-skip27:
+skip29:
 	TESTQ $+1, R12
-	JEQ   skip36
-	TESTQ $+4, SI
 	JEQ   skip38
+	TESTQ $+4, SI
+	JEQ   skip40
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R12
@@ -18964,9 +21455,9 @@ skip27:
 	VMOVUPD 32(R12), Y1
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip39
+	JGE     skip41
 
-link40:
+link42:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000040, R12, R12
 	IMULQ   BX, R12
@@ -18975,22 +21466,22 @@ link40:
 	VADDPD  32(R12), Y1, Y1
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link40
+	JLT     link42
 
-skip39:
+skip41:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done37
+	JMP          done39
 
-skip38:
+skip40:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R12
 
-link41:
+link43:
 	VBROADCASTSD (R12)(R8*8), Y2
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000040, R13, R13
@@ -19000,9 +21491,9 @@ link41:
 	VFMADD231PD  32(R13), Y2, Y1
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link41
+	JLT          link43
 
-done37:
+done39:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R8
 	ADDQ         R11, R8
@@ -19012,11 +21503,11 @@ done37:
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y2
-	MOVQ         336(AX), R12
+	MOVQ         344(AX), R12
 	VMOVUPD      (R12), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, SI
-	JEQ          skip42
+	TESTQ        $+64, SI
+	JEQ          skip44
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R12
@@ -19026,36 +21517,36 @@ done37:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R12)
 
-skip42:
+skip44:
 	VMOVUPD Y0, (R9)
 	VMOVUPD Y1, 32(R9)
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip44
+	JEQ          skip46
 	VMULPD       Y2, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Y1
 	VMULPD       (R11)(R10*1), Y1, Y3
 	VSUBPD       Y3, Y0, Y0
-	JMP          done43
+	JMP          done45
 
-skip44:
+skip46:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VMULPD Y2, Y0, Y0
 
-done43:
+done45:
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+64, R11
 
-skip36:
+skip38:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000008, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   376(AX), DI
+	ADDQ   384(AX), DI
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q $0x00000040, CX, R8
@@ -19063,9 +21554,9 @@ skip36:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip45
+	JLT    skip47
 
-finish46:
+finish48:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -19075,10 +21566,10 @@ finish46:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features47:
+features49:
 	VMOVUPD      (R10), Y8
 	VBROADCASTSD (DI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -19099,7 +21590,7 @@ features47:
 	ADDQ         $+32, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features47
+	JNE          features49
 	VADDPD       32(R8), Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	VADDPD       96(R8), Y1, Y1
@@ -19118,21 +21609,21 @@ features47:
 	VMOVUPD      Y7, 480(R8)
 	ADDQ         $+512, R8
 	SUBQ         $+8, R9
-	JGE          finish46
+	JGE          finish48
 
-skip45:
+skip47:
 	TESTQ $+4, R9
-	JEQ   skip48
+	JEQ   skip50
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features49:
+features51:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (DI), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -19145,7 +21636,7 @@ features49:
 	ADDQ         $+32, R10
 	ADDQ         $+32, DI
 	DECQ         R11
-	JNE          features49
+	JNE          features51
 	VADDPD       32(R8), Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	VADDPD       96(R8), Y1, Y1
@@ -19156,17 +21647,17 @@ features49:
 	VMOVUPD      Y3, 224(R8)
 	ADDQ         $+256, R8
 
-skip48:
+skip50:
 	TESTQ $+2, R9
-	JEQ   skip50
+	JEQ   skip52
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features51:
+features53:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -19175,38 +21666,38 @@ features51:
 	ADDQ         $+32, R10
 	ADDQ         $+16, DI
 	DECQ         R11
-	JNE          features51
+	JNE          features53
 	VADDPD       32(R8), Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	VADDPD       96(R8), Y1, Y1
 	VMOVUPD      Y1, 96(R8)
 	ADDQ         $+128, R8
 
-skip50:
+skip52:
 	TESTQ $+1, R9
-	JEQ   skip52
+	JEQ   skip54
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
-	MOVQ   544(AX), R9
+	MOVQ   552(AX), R9
 	MOVQ   32(AX), R10
 
-features53:
+features55:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (DI), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R9
 	ADDQ         $+8, DI
 	DECQ         R10
-	JNE          features53
+	JNE          features55
 	VADDPD       32(R8), Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	ADDQ         $+64, R8
 
-skip52:
+skip54:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -19248,7 +21739,7 @@ TEXT ·trackingGramP1AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -19283,49 +21774,140 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent10:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000040, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y1
+	VMOVAPD Y0, Y2
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip11
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link12:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000040, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link12
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip11:
+	VBROADCASTSD (R10)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y3
+	MOVQ         344(AX), R13
+	VMOVUPD      (R13), Y4
+	VFNMADD231PD Y1, Y4, Y0
+	VMOVUPD      Y0, (R14)
+
+	// The point that the data multiply.
+	VSUBPD Y2, Y0, Y0
+	VMULPD Y3, Y0, Y0
+	IMUL3Q $0x00000008, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y2
+	VFMADD231PD  Y2, Y0, Y1
+	VMOVUPD      Y1, 32(R14)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent10
+	JMP          done5
 
 skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip13
+	ORQ  $+1, R10
+
+skip13:
+	CMPB 298(AX), $0x00
+	JEQ  skip14
+	ORQ  $+2, R10
+
+skip14:
+	CMPB 208(AX), $0x00
+	JEQ  skip15
+	ORQ  $+4, R10
+
+skip15:
+	CMPB 368(AX), $0x00
+	JEQ  skip16
+	ORQ  $+8, R10
+
+skip16:
+	TESTB $0x02, 536(AX)
+	JEQ   skip17
+	ORQ   $+16, R10
+
+skip17:
+	CMPB 336(AX), $0x00
+	JEQ  skip18
 	ORQ  $+32, R10
 
-skip10:
-agent11:
+skip18:
+	CMPQ 56(SP), $+0
+	JEQ  skip19
+	ORQ  $+64, R10
+
+skip19:
+agent20:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip21
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -19333,7 +21915,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link22:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -19341,7 +21923,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link22
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -19349,34 +21931,34 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip21:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip23
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch24:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip25
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip25:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch24
 
-skip14:
+skip23:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip27
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -19385,9 +21967,9 @@ skip14:
 	VMOVUPD 32(R14), Y1
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip28
 
-link20:
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -19395,22 +21977,22 @@ link20:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link29
 
-skip19:
+skip28:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done17
+	JMP          done26
 
-skip18:
+skip27:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link21:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -19419,9 +22001,9 @@ link21:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link30
 
-done17:
+done26:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -19429,11 +22011,11 @@ done17:
 	IMUL3Q       $0x00000010, CX, R14
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y2
-	MOVQ         336(AX), R14
+	MOVQ         344(AX), R14
 	VMOVUPD      (R14), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, R10
-	JEQ          skip22
+	TESTQ        $+64, R10
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -19443,25 +22025,25 @@ done17:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R14)
 
-skip22:
+skip31:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip24
+	JEQ          skip33
 	VMULPD       Y2, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y3
 	VMULPD       (DX)(R13*1), Y3, Y4
 	VSUBPD       Y4, Y0, Y0
-	JMP          done23
+	JMP          done32
 
-skip24:
+skip33:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VMULPD Y2, Y0, Y0
 
-done23:
+done32:
 	IMUL3Q $0x00000008, CX, R11
 	ADDQ   R9, R11
 
@@ -19471,8 +22053,9 @@ done23:
 	VMOVUPD      Y1, 32(R12)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent20
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -19513,7 +22096,7 @@ TEXT ·trackingGramP2AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -19548,49 +22131,157 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent10:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000080, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y2
+	VMOVUPD 64(BP), Y1
+	VMOVUPD 96(BP), Y3
+	VMOVAPD Y0, Y4
+	VMOVAPD Y1, Y5
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip11
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link12:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000080, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y2, Y2
+	VADDPD  64(BP), Y1, Y1
+	VADDPD  96(BP), Y3, Y3
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link12
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip11:
+	VBROADCASTSD (R10)(CX*8), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y3, Y3
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y6
+	MOVQ         344(AX), R13
+	VMOVUPD      (R13), Y7
+	VFNMADD231PD Y2, Y7, Y0
+	VFNMADD231PD Y3, Y7, Y1
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+
+	// The point that the data multiply.
+	VSUBPD Y4, Y0, Y0
+	VSUBPD Y5, Y1, Y1
+	VMULPD Y6, Y0, Y0
+	VMULPD Y6, Y1, Y1
+	IMUL3Q $0x00000020, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y4
+	VFMADD231PD  Y4, Y0, Y2
+	VBROADCASTSD 24(R13), Y4
+	VFMADD231PD  Y4, Y1, Y3
+	VBROADCASTSD 8(R13), Y4
+	VFMADD231PD  Y1, Y4, Y2
+	VFMADD231PD  Y0, Y4, Y3
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y3, 96(R14)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent10
+	JMP          done5
 
 skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip13
+	ORQ  $+1, R10
+
+skip13:
+	CMPB 298(AX), $0x00
+	JEQ  skip14
+	ORQ  $+2, R10
+
+skip14:
+	CMPB 208(AX), $0x00
+	JEQ  skip15
+	ORQ  $+4, R10
+
+skip15:
+	CMPB 368(AX), $0x00
+	JEQ  skip16
+	ORQ  $+8, R10
+
+skip16:
+	TESTB $0x02, 536(AX)
+	JEQ   skip17
+	ORQ   $+16, R10
+
+skip17:
+	CMPB 336(AX), $0x00
+	JEQ  skip18
 	ORQ  $+32, R10
 
-skip10:
-agent11:
+skip18:
+	CMPQ 56(SP), $+0
+	JEQ  skip19
+	ORQ  $+64, R10
+
+skip19:
+agent20:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip21
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -19598,7 +22289,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link22:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -19606,7 +22297,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link22
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -19614,34 +22305,34 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip21:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip23
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch24:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip25
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip25:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch24
 
-skip14:
+skip23:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip27
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -19652,9 +22343,9 @@ skip14:
 	VMOVUPD 96(R14), Y3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip28
 
-link20:
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -19664,18 +22355,18 @@ link20:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link29
 
-skip19:
+skip28:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done17
+	JMP          done26
 
-skip18:
+skip27:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -19683,7 +22374,7 @@ skip18:
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link21:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -19694,9 +22385,9 @@ link21:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link30
 
-done17:
+done26:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -19704,12 +22395,12 @@ done17:
 	IMUL3Q       $0x00000010, CX, R14
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y4
-	MOVQ         336(AX), R14
+	MOVQ         344(AX), R14
 	VMOVUPD      (R14), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, R10
-	JEQ          skip22
+	TESTQ        $+64, R10
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -19721,13 +22412,13 @@ done17:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(R14)
 
-skip22:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip24
+	JEQ          skip33
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R11
@@ -19737,15 +22428,15 @@ skip22:
 	VSUBPD       Y6, Y0, Y0
 	VMULPD       64(DX)(R13*1), Y5, Y6
 	VSUBPD       Y6, Y1, Y1
-	JMP          done23
+	JMP          done32
 
-skip24:
+skip33:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 64(DX)(R13*1), Y1, Y1
 	VMULPD Y4, Y0, Y0
 	VMULPD Y4, Y1, Y1
 
-done23:
+done32:
 	IMUL3Q $0x00000020, CX, R11
 	ADDQ   R9, R11
 
@@ -19761,8 +22452,9 @@ done23:
 	VMOVUPD      Y3, 96(R12)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent20
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -19803,7 +22495,7 @@ TEXT ·trackingGramP3AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -19838,49 +22530,177 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent10:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x000000c0, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y3
+	VMOVUPD 64(BP), Y1
+	VMOVUPD 96(BP), Y4
+	VMOVUPD 128(BP), Y2
+	VMOVUPD 160(BP), Y5
+	VMOVAPD Y0, Y6
+	VMOVAPD Y1, Y7
+	VMOVAPD Y2, Y8
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip11
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link12:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x000000c0, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y3, Y3
+	VADDPD  64(BP), Y1, Y1
+	VADDPD  96(BP), Y4, Y4
+	VADDPD  128(BP), Y2, Y2
+	VADDPD  160(BP), Y5, Y5
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link12
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip11:
+	VBROADCASTSD (R10)(CX*8), Y9
+	VMULPD       Y9, Y0, Y0
+	VMULPD       Y9, Y3, Y3
+	VMULPD       Y9, Y1, Y1
+	VMULPD       Y9, Y4, Y4
+	VMULPD       Y9, Y2, Y2
+	VMULPD       Y9, Y5, Y5
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y9
+	MOVQ         344(AX), R13
+	VMOVUPD      (R13), Y10
+	VFNMADD231PD Y3, Y10, Y0
+	VFNMADD231PD Y4, Y10, Y1
+	VFNMADD231PD Y5, Y10, Y2
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 128(R14)
+
+	// The point that the data multiply.
+	VSUBPD Y6, Y0, Y0
+	VSUBPD Y7, Y1, Y1
+	VSUBPD Y8, Y2, Y2
+	VMULPD Y9, Y0, Y0
+	VMULPD Y9, Y1, Y1
+	VMULPD Y9, Y2, Y2
+	IMUL3Q $0x00000048, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y6, Y0, Y3
+	VBROADCASTSD 32(R13), Y6
+	VFMADD231PD  Y6, Y1, Y4
+	VBROADCASTSD 64(R13), Y6
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD 8(R13), Y6
+	VFMADD231PD  Y1, Y6, Y3
+	VFMADD231PD  Y0, Y6, Y4
+	VBROADCASTSD 16(R13), Y6
+	VFMADD231PD  Y2, Y6, Y3
+	VFMADD231PD  Y0, Y6, Y5
+	VBROADCASTSD 40(R13), Y6
+	VFMADD231PD  Y2, Y6, Y4
+	VFMADD231PD  Y1, Y6, Y5
+	VMOVUPD      Y3, 32(R14)
+	VMOVUPD      Y4, 96(R14)
+	VMOVUPD      Y5, 160(R14)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent10
+	JMP          done5
 
 skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip13
+	ORQ  $+1, R10
+
+skip13:
+	CMPB 298(AX), $0x00
+	JEQ  skip14
+	ORQ  $+2, R10
+
+skip14:
+	CMPB 208(AX), $0x00
+	JEQ  skip15
+	ORQ  $+4, R10
+
+skip15:
+	CMPB 368(AX), $0x00
+	JEQ  skip16
+	ORQ  $+8, R10
+
+skip16:
+	TESTB $0x02, 536(AX)
+	JEQ   skip17
+	ORQ   $+16, R10
+
+skip17:
+	CMPB 336(AX), $0x00
+	JEQ  skip18
 	ORQ  $+32, R10
 
-skip10:
-agent11:
+skip18:
+	CMPQ 56(SP), $+0
+	JEQ  skip19
+	ORQ  $+64, R10
+
+skip19:
+agent20:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip21
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -19888,7 +22708,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link22:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -19896,7 +22716,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link22
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -19904,14 +22724,14 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip21:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip23
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch24:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -19919,20 +22739,20 @@ prefetch15:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip25
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip25:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch24
 
-skip14:
+skip23:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip27
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -19945,9 +22765,9 @@ skip14:
 	VMOVUPD 160(R14), Y5
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip28
 
-link20:
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -19959,9 +22779,9 @@ link20:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link29
 
-skip19:
+skip28:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -19970,9 +22790,9 @@ skip19:
 	VMULPD       Y6, Y4, Y4
 	VMULPD       Y6, Y2, Y2
 	VMULPD       Y6, Y5, Y5
-	JMP          done17
+	JMP          done26
 
-skip18:
+skip27:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X3, X3, X3
@@ -19982,7 +22802,7 @@ skip18:
 	VXORPD X5, X5, X5
 	MOVQ   40(SP), R14
 
-link21:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y6
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -19995,9 +22815,9 @@ link21:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link30
 
-done17:
+done26:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -20005,13 +22825,13 @@ done17:
 	IMUL3Q       $0x00000010, CX, R14
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y6
-	MOVQ         336(AX), R14
+	MOVQ         344(AX), R14
 	VMOVUPD      (R14), Y7
 	VFNMADD231PD Y3, Y7, Y0
 	VFNMADD231PD Y4, Y7, Y1
 	VFNMADD231PD Y5, Y7, Y2
-	TESTQ        $+32, R10
-	JEQ          skip22
+	TESTQ        $+64, R10
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -20025,14 +22845,14 @@ done17:
 	VMULPD  Y6, Y2, Y7
 	VMOVUPD Y7, 64(R14)
 
-skip22:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 128(R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip24
+	JEQ          skip33
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y2, Y2
@@ -20045,9 +22865,9 @@ skip22:
 	VSUBPD       Y8, Y1, Y1
 	VMULPD       128(DX)(R13*1), Y7, Y8
 	VSUBPD       Y8, Y2, Y2
-	JMP          done23
+	JMP          done32
 
-skip24:
+skip33:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 64(DX)(R13*1), Y1, Y1
 	VSUBPD 128(DX)(R13*1), Y2, Y2
@@ -20055,7 +22875,7 @@ skip24:
 	VMULPD Y6, Y1, Y1
 	VMULPD Y6, Y2, Y2
 
-done23:
+done32:
 	IMUL3Q $0x00000048, CX, R11
 	ADDQ   R9, R11
 
@@ -20080,8 +22900,9 @@ done23:
 	VMOVUPD      Y5, 160(R12)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent20
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -20122,7 +22943,7 @@ TEXT ·trackingGramP4AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -20157,49 +22978,196 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent10:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000100, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y4
+	VMOVUPD 64(BP), Y1
+	VMOVUPD 96(BP), Y5
+	VMOVUPD 128(BP), Y2
+	VMOVUPD 160(BP), Y6
+	VMOVUPD 192(BP), Y3
+	VMOVUPD 224(BP), Y7
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip11
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link12:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000100, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y4, Y4
+	VADDPD  64(BP), Y1, Y1
+	VADDPD  96(BP), Y5, Y5
+	VADDPD  128(BP), Y2, Y2
+	VADDPD  160(BP), Y6, Y6
+	VADDPD  192(BP), Y3, Y3
+	VADDPD  224(BP), Y7, Y7
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link12
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip11:
+	VBROADCASTSD (R10)(CX*8), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y7, Y7
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y8
+	MOVQ         344(AX), R13
+	VMOVUPD      (R13), Y9
+	VFNMADD231PD Y4, Y9, Y0
+	VFNMADD231PD Y5, Y9, Y1
+	VFNMADD231PD Y6, Y9, Y2
+	VFNMADD231PD Y7, Y9, Y3
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 64(R14)
+	VMOVUPD      Y2, 128(R14)
+	VMOVUPD      Y3, 192(R14)
+
+	// The point that the data multiply.
+	VSUBPD (DX)(R15*1), Y0, Y0
+	VSUBPD 64(DX)(R15*1), Y1, Y1
+	VSUBPD 128(DX)(R15*1), Y2, Y2
+	VSUBPD 192(DX)(R15*1), Y3, Y3
+	VMULPD Y8, Y0, Y0
+	VMULPD Y8, Y1, Y1
+	VMULPD Y8, Y2, Y2
+	VMULPD Y8, Y3, Y3
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 40(R13), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 80(R13), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 120(R13), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	VBROADCASTSD 8(R13), Y8
+	VFMADD231PD  Y1, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y5
+	VBROADCASTSD 88(R13), Y8
+	VFMADD231PD  Y3, Y8, Y6
+	VFMADD231PD  Y2, Y8, Y7
+	VBROADCASTSD 16(R13), Y8
+	VFMADD231PD  Y2, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y6
+	VBROADCASTSD 56(R13), Y8
+	VFMADD231PD  Y3, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y7
+	VBROADCASTSD 24(R13), Y8
+	VFMADD231PD  Y3, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y7
+	VBROADCASTSD 48(R13), Y8
+	VFMADD231PD  Y2, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y6
+	VMOVUPD      Y4, 32(R14)
+	VMOVUPD      Y5, 96(R14)
+	VMOVUPD      Y6, 160(R14)
+	VMOVUPD      Y7, 224(R14)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent10
+	JMP          done5
 
 skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip13
+	ORQ  $+1, R10
+
+skip13:
+	CMPB 298(AX), $0x00
+	JEQ  skip14
+	ORQ  $+2, R10
+
+skip14:
+	CMPB 208(AX), $0x00
+	JEQ  skip15
+	ORQ  $+4, R10
+
+skip15:
+	CMPB 368(AX), $0x00
+	JEQ  skip16
+	ORQ  $+8, R10
+
+skip16:
+	TESTB $0x02, 536(AX)
+	JEQ   skip17
+	ORQ   $+16, R10
+
+skip17:
+	CMPB 336(AX), $0x00
+	JEQ  skip18
 	ORQ  $+32, R10
 
-skip10:
-agent11:
+skip18:
+	CMPQ 56(SP), $+0
+	JEQ  skip19
+	ORQ  $+64, R10
+
+skip19:
+agent20:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip21
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -20207,7 +23175,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link22:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -20215,7 +23183,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link22
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -20223,14 +23191,14 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip21:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip23
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch24:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -20239,20 +23207,20 @@ prefetch15:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip25
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip25:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch24
 
-skip14:
+skip23:
 	IMUL3Q $0x00000100, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip27
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -20267,9 +23235,9 @@ skip14:
 	VMOVUPD 224(R14), Y7
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip28
 
-link20:
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -20283,9 +23251,9 @@ link20:
 	VADDPD  224(R14), Y7, Y7
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link29
 
-skip19:
+skip28:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -20296,9 +23264,9 @@ skip19:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done17
+	JMP          done26
 
-skip18:
+skip27:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -20310,7 +23278,7 @@ skip18:
 	VXORPD X7, X7, X7
 	MOVQ   40(SP), R14
 
-link21:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y8
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -20325,9 +23293,9 @@ link21:
 	VFMADD231PD  224(R15), Y8, Y7
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link30
 
-done17:
+done26:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -20335,14 +23303,14 @@ done17:
 	IMUL3Q       $0x00000010, CX, R14
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y8
-	MOVQ         336(AX), R14
+	MOVQ         344(AX), R14
 	VMOVUPD      (R14), Y9
 	VFNMADD231PD Y4, Y9, Y0
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, R10
-	JEQ          skip22
+	TESTQ        $+64, R10
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -20358,7 +23326,7 @@ done17:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(R14)
 
-skip22:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 128(R12)
@@ -20366,7 +23334,7 @@ skip22:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip24
+	JEQ          skip33
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
 	VMULPD       Y8, Y2, Y2
@@ -20382,9 +23350,9 @@ skip22:
 	VSUBPD       Y10, Y2, Y2
 	VMULPD       192(DX)(R13*1), Y9, Y10
 	VSUBPD       Y10, Y3, Y3
-	JMP          done23
+	JMP          done32
 
-skip24:
+skip33:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 64(DX)(R13*1), Y1, Y1
 	VSUBPD 128(DX)(R13*1), Y2, Y2
@@ -20394,7 +23362,7 @@ skip24:
 	VMULPD Y8, Y2, Y2
 	VMULPD Y8, Y3, Y3
 
-done23:
+done32:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -20431,8 +23399,9 @@ done23:
 	VMOVUPD      Y7, 224(R12)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent20
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -20473,7 +23442,7 @@ TEXT ·trackingGramOneRunAVX2(SB), NOSPLIT, $120-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -20514,49 +23483,54 @@ skip5:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+1, R9
 
-skip6:
+skip7:
 	CMPB 298(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+2, R9
 
-skip7:
+skip8:
 	CMPB 208(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+4, R9
 
-skip8:
-	CMPB 360(AX), $0x00
-	JEQ  skip9
+skip9:
+	CMPB 368(AX), $0x00
+	JEQ  skip10
 	ORQ  $+8, R9
 
-skip9:
-	TESTB $0x02, 528(AX)
-	JEQ   skip10
+skip10:
+	TESTB $0x02, 536(AX)
+	JEQ   skip11
 	ORQ   $+16, R9
 
-skip10:
-	CMPQ 56(SP), $+0
-	JEQ  skip11
+skip11:
+	CMPB 336(AX), $0x00
+	JEQ  skip12
 	ORQ  $+32, R9
 
-skip11:
-	MOVQ    336(AX), R10
+skip12:
+	CMPQ 56(SP), $+0
+	JEQ  skip13
+	ORQ  $+64, R9
+
+skip13:
+	MOVQ    344(AX), R10
 	VMOVUPD (R10), Y0
 
-agent12:
-	MOVQ  544(AX), R10
+agent14:
+	MOVQ  552(AX), R10
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -20564,7 +23538,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -20572,7 +23546,7 @@ link14:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -20580,34 +23554,34 @@ link14:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -20616,9 +23590,9 @@ skip15:
 	VMOVUPD 32(R14), Y2
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -20626,22 +23600,22 @@ link21:
 	VADDPD  32(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -20650,9 +23624,9 @@ link22:
 	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -20661,8 +23635,8 @@ done18:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y3
 	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip25
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -20672,26 +23646,26 @@ done18:
 	VMULPD  Y3, Y1, Y4
 	VMOVUPD Y4, (R14)
 
-skip23:
+skip25:
 	VMOVUPD Y1, (R12)
 	VMOVUPD Y2, 32(R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R9
-	JEQ          skip25
+	JEQ          skip27
 	VMULPD       Y3, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y2
 	VMULPD       (DX)(R13*1), Y2, Y4
 	VSUBPD       Y4, Y1, Y1
-	JMP          done24
+	JMP          done26
 
-skip25:
+skip27:
 	VSUBPD (DX)(R13*1), Y1, Y1
 	VMULPD Y3, Y1, Y1
 
-done24:
+done26:
 	VMOVUPD Y1, (R10)
 	ADDQ    $+32, R10
 	IMUL3Q  $0x00000001, CX, R10
@@ -20705,26 +23679,26 @@ done24:
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R12
+	MOVQ   552(AX), R12
 	MOVQ   32(AX), R13
 
-features26:
+features28:
 	VBROADCASTSD (R12), Y2
 	VFMADD231PD  (R10), Y2, Y1
 	ADDQ         $+8, R12
 	ADDQ         $+32, R10
 	DECQ         R13
-	JNE          features26
+	JNE          features28
 	VADDPD       32(R11), Y1, Y1
 	VMOVUPD      Y1, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent12
+	JNE          agent14
 	JMP          done3
 
 skip4:
 	CMPQ 24(AX), $+2
-	JNE  skip27
+	JNE  skip29
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
@@ -20734,61 +23708,66 @@ skip4:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip28
+	JEQ         skip30
 	DECQ        CX
 	MOVQ        CX, 96(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        88(SP)
 
-skip28:
+skip30:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip29
+	JEQ  skip32
 	ORQ  $+1, R9
 
-skip29:
+skip32:
 	CMPB 298(AX), $0x00
-	JEQ  skip30
+	JEQ  skip33
 	ORQ  $+2, R9
 
-skip30:
+skip33:
 	CMPB 208(AX), $0x00
-	JEQ  skip31
+	JEQ  skip34
 	ORQ  $+4, R9
 
-skip31:
-	CMPB 360(AX), $0x00
-	JEQ  skip32
+skip34:
+	CMPB 368(AX), $0x00
+	JEQ  skip35
 	ORQ  $+8, R9
 
-skip32:
-	TESTB $0x02, 528(AX)
-	JEQ   skip33
+skip35:
+	TESTB $0x02, 536(AX)
+	JEQ   skip36
 	ORQ   $+16, R9
 
-skip33:
-	CMPQ 56(SP), $+0
-	JEQ  skip34
+skip36:
+	CMPB 336(AX), $0x00
+	JEQ  skip37
 	ORQ  $+32, R9
 
-skip34:
-	MOVQ    336(AX), R10
+skip37:
+	CMPQ 56(SP), $+0
+	JEQ  skip38
+	ORQ  $+64, R9
+
+skip38:
+	MOVQ    344(AX), R10
 	VMOVUPD (R10), Y0
 
-agent35:
-	MOVQ  544(AX), R10
+agent39:
+	MOVQ  552(AX), R10
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip36
+	JEQ   skip40
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -20796,7 +23775,7 @@ agent35:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link37:
+link41:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -20804,7 +23783,7 @@ link37:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link37
+	JLT         link41
 	VMOVSD      constants<>+224(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -20812,34 +23791,34 @@ link37:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
-skip36:
+skip40:
 	TESTQ $+2, R9
-	JEQ   skip38
+	JEQ   skip42
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch39:
+prefetch43:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip40
+	JEQ        skip44
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip40:
+skip44:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch39
+	JLT  prefetch43
 
-skip38:
+skip42:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip42
+	JEQ    skip46
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -20850,9 +23829,9 @@ skip38:
 	VMOVUPD 96(R14), Y4
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip43
+	JGE     skip47
 
-link44:
+link48:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -20862,18 +23841,18 @@ link44:
 	VADDPD  96(R14), Y4, Y4
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link44
+	JLT     link48
 
-skip43:
+skip47:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y5
 	VMULPD       Y5, Y1, Y1
 	VMULPD       Y5, Y3, Y3
 	VMULPD       Y5, Y2, Y2
 	VMULPD       Y5, Y4, Y4
-	JMP          done41
+	JMP          done45
 
-skip42:
+skip46:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
@@ -20881,7 +23860,7 @@ skip42:
 	VXORPD X4, X4, X4
 	MOVQ   40(SP), R14
 
-link45:
+link49:
 	VBROADCASTSD (R14)(R11*8), Y5
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -20892,9 +23871,9 @@ link45:
 	VFMADD231PD  96(R15), Y5, Y4
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link45
+	JLT          link49
 
-done41:
+done45:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -20904,8 +23883,8 @@ done41:
 	VBROADCASTSD 8(R14), Y5
 	VFNMADD231PD Y3, Y0, Y1
 	VFNMADD231PD Y4, Y0, Y2
-	TESTQ        $+32, R9
-	JEQ          skip46
+	TESTQ        $+64, R9
+	JEQ          skip50
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -20917,7 +23896,7 @@ done41:
 	VMULPD  Y5, Y2, Y6
 	VMOVUPD Y6, 32(R14)
 
-skip46:
+skip50:
 	VMOVUPD Y1, (R12)
 	VMOVUPD Y2, 64(R12)
 	VMOVUPD Y3, 32(R12)
@@ -20925,7 +23904,7 @@ skip46:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R9
-	JEQ          skip48
+	JEQ          skip52
 	VMULPD       Y5, Y1, Y1
 	VMULPD       Y5, Y2, Y2
 	IMUL3Q       $0x00000010, CX, R11
@@ -20935,15 +23914,15 @@ skip46:
 	VSUBPD       Y4, Y1, Y1
 	VMULPD       64(DX)(R13*1), Y3, Y4
 	VSUBPD       Y4, Y2, Y2
-	JMP          done47
+	JMP          done51
 
-skip48:
+skip52:
 	VSUBPD (DX)(R13*1), Y1, Y1
 	VSUBPD 64(DX)(R13*1), Y2, Y2
 	VMULPD Y5, Y1, Y1
 	VMULPD Y5, Y2, Y2
 
-done47:
+done51:
 	VMOVUPD Y1, (R10)
 	VMOVUPD Y2, 32(R10)
 	ADDQ    $+64, R10
@@ -20959,27 +23938,27 @@ done47:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   544(AX), R12
+	MOVQ   552(AX), R12
 	MOVQ   32(AX), R13
 
-features49:
+features53:
 	VBROADCASTSD (R12), Y3
 	VFMADD231PD  (R10), Y3, Y1
 	VFMADD231PD  32(R10), Y3, Y2
 	ADDQ         $+8, R12
 	ADDQ         $+64, R10
 	DECQ         R13
-	JNE          features49
+	JNE          features53
 	VADDPD       32(R11), Y1, Y1
 	VMOVUPD      Y1, 32(R11)
 	VADDPD       96(R11), Y2, Y2
 	VMOVUPD      Y2, 96(R11)
 	ADDQ         88(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent35
+	JNE          agent39
 	JMP          done3
 
-skip27:
+skip29:
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
 	MOVQ        CX, 104(SP)
@@ -20988,55 +23967,60 @@ skip27:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip50
+	JEQ         skip54
 	DECQ        CX
 	MOVQ        CX, 112(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        104(SP)
 
-skip50:
+skip54:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip51
+	JEQ  skip56
 	ORQ  $+1, SI
 
-skip51:
+skip56:
 	CMPB 298(AX), $0x00
-	JEQ  skip52
+	JEQ  skip57
 	ORQ  $+2, SI
 
-skip52:
+skip57:
 	CMPB 208(AX), $0x00
-	JEQ  skip53
+	JEQ  skip58
 	ORQ  $+4, SI
 
-skip53:
-	CMPB 360(AX), $0x00
-	JEQ  skip54
+skip58:
+	CMPB 368(AX), $0x00
+	JEQ  skip59
 	ORQ  $+8, SI
 
-skip54:
-	TESTB $0x02, 528(AX)
-	JEQ   skip55
+skip59:
+	TESTB $0x02, 536(AX)
+	JEQ   skip60
 	ORQ   $+16, SI
 
-skip55:
-	CMPQ 56(SP), $+0
-	JEQ  skip56
+skip60:
+	CMPB 336(AX), $0x00
+	JEQ  skip61
 	ORQ  $+32, SI
 
-skip56:
-agent57:
-	MOVQ  544(AX), DI
+skip61:
+	CMPQ 56(SP), $+0
+	JEQ  skip62
+	ORQ  $+64, SI
+
+skip62:
+agent63:
+	MOVQ  552(AX), DI
 	MOVQ  136(AX), R8
 	MOVQ  (R8)(CX*4), R9
 	MOVL  R9, R8
 	SHRQ  $0x20, R9
 	TESTQ $+1, SI
-	JEQ   skip58
+	JEQ   skip64
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R10
@@ -21044,7 +24028,7 @@ agent57:
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link59:
+link65:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -21052,7 +24036,7 @@ link59:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link59
+	JLT         link65
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -21060,15 +24044,15 @@ link59:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip58:
+skip64:
 	TESTQ $+2, SI
-	JEQ   skip60
+	JEQ   skip66
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R8, R10
 	MOVQ 8(SP), R11
 
-prefetch61:
+prefetch67:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000040, R12, R13
 	IMULQ      BX, R13
@@ -21076,27 +24060,27 @@ prefetch61:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip62
+	JEQ        skip68
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip62:
+skip68:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch61
+	JLT  prefetch67
 
-skip60:
+skip66:
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip63
+	JLT    skip69
 
-block64:
+block70:
 	TESTQ $+4, SI
-	JEQ   skip66
+	JEQ   skip72
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -21112,9 +24096,9 @@ block64:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip67
+	JGE     skip73
 
-link68:
+link74:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -21129,9 +24113,9 @@ link68:
 	VADDPD  224(R14), Y7, Y7
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link68
+	JLT     link74
 
-skip67:
+skip73:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -21142,9 +24126,9 @@ skip67:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done65
+	JMP          done71
 
-skip66:
+skip72:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -21157,7 +24141,7 @@ skip66:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link69:
+link75:
 	VBROADCASTSD (R14)(R13*8), Y8
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -21173,9 +24157,9 @@ link69:
 	VFMADD231PD  224(R15), Y8, Y7
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link69
+	JLT          link75
 
-done65:
+done71:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -21185,14 +24169,14 @@ done65:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y8
-	MOVQ         336(AX), R15
+	MOVQ         344(AX), R15
 	VMOVUPD      (R15), Y9
 	VFNMADD231PD Y4, Y9, Y0
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, SI
-	JEQ          skip70
+	TESTQ        $+64, SI
+	JEQ          skip76
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -21208,7 +24192,7 @@ done65:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(R15)
 
-skip70:
+skip76:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 64(R14)
 	VMOVUPD Y2, 128(R14)
@@ -21220,7 +24204,7 @@ skip70:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip72
+	JEQ          skip78
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
 	VMULPD       Y8, Y2, Y2
@@ -21236,9 +24220,9 @@ skip70:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       192(R11)(R10*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done71
+	JMP          done77
 
-skip72:
+skip78:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 64(R11)(R10*1), Y1, Y1
 	VSUBPD 128(R11)(R10*1), Y2, Y2
@@ -21248,7 +24232,7 @@ skip72:
 	VMULPD Y8, Y2, Y2
 	VMULPD Y8, Y3, Y3
 
-done71:
+done77:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -21256,13 +24240,13 @@ done71:
 	ADDQ    $+128, DI
 	ADDQ    $+256, R11
 	SUBQ    $+4, R12
-	JGE     block64
+	JGE     block70
 
-skip63:
+skip69:
 	TESTQ $+2, R12
-	JEQ   skip73
+	JEQ   skip79
 	TESTQ $+4, SI
-	JEQ   skip75
+	JEQ   skip81
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -21274,9 +24258,9 @@ skip63:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip76
+	JGE     skip82
 
-link77:
+link83:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -21287,18 +24271,18 @@ link77:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link77
+	JLT     link83
 
-skip76:
+skip82:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done74
+	JMP          done80
 
-skip75:
+skip81:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -21307,7 +24291,7 @@ skip75:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link78:
+link84:
 	VBROADCASTSD (R14)(R13*8), Y4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -21319,9 +24303,9 @@ link78:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link78
+	JLT          link84
 
-done74:
+done80:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -21331,12 +24315,12 @@ done74:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y4
-	MOVQ         336(AX), R15
+	MOVQ         344(AX), R15
 	VMOVUPD      (R15), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, SI
-	JEQ          skip79
+	TESTQ        $+64, SI
+	JEQ          skip85
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -21348,7 +24332,7 @@ done74:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(R15)
 
-skip79:
+skip85:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 64(R14)
 	VMOVUPD Y2, 32(R14)
@@ -21356,7 +24340,7 @@ skip79:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip81
+	JEQ          skip87
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R13
@@ -21366,25 +24350,25 @@ skip79:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       64(R11)(R10*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	JMP          done80
+	JMP          done86
 
-skip81:
+skip87:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 64(R11)(R10*1), Y1, Y1
 	VMULPD Y4, Y0, Y0
 	VMULPD Y4, Y1, Y1
 
-done80:
+done86:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	ADDQ    $+64, DI
 	ADDQ    $+128, R11
 
-skip73:
+skip79:
 	TESTQ $+1, R12
-	JEQ   skip82
+	JEQ   skip88
 	TESTQ $+4, SI
-	JEQ   skip84
+	JEQ   skip90
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R12
@@ -21393,9 +24377,9 @@ skip73:
 	VMOVUPD 32(R12), Y1
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip85
+	JGE     skip91
 
-link86:
+link92:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000040, R12, R12
 	IMULQ   BX, R12
@@ -21404,22 +24388,22 @@ link86:
 	VADDPD  32(R12), Y1, Y1
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link86
+	JLT     link92
 
-skip85:
+skip91:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done83
+	JMP          done89
 
-skip84:
+skip90:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R12
 
-link87:
+link93:
 	VBROADCASTSD (R12)(R8*8), Y2
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000040, R13, R13
@@ -21429,9 +24413,9 @@ link87:
 	VFMADD231PD  32(R13), Y2, Y1
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link87
+	JLT          link93
 
-done83:
+done89:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R8
 	ADDQ         R11, R8
@@ -21441,11 +24425,11 @@ done83:
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y2
-	MOVQ         336(AX), R12
+	MOVQ         344(AX), R12
 	VMOVUPD      (R12), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, SI
-	JEQ          skip88
+	TESTQ        $+64, SI
+	JEQ          skip94
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R12
@@ -21455,36 +24439,36 @@ done83:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R12)
 
-skip88:
+skip94:
 	VMOVUPD Y0, (R9)
 	VMOVUPD Y1, 32(R9)
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip90
+	JEQ          skip96
 	VMULPD       Y2, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Y1
 	VMULPD       (R11)(R10*1), Y1, Y3
 	VSUBPD       Y3, Y0, Y0
-	JMP          done89
+	JMP          done95
 
-skip90:
+skip96:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VMULPD Y2, Y0, Y0
 
-done89:
+done95:
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+64, R11
 
-skip82:
+skip88:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000020, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   376(AX), DI
+	ADDQ   384(AX), DI
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q $0x00000040, CX, R8
@@ -21492,9 +24476,9 @@ skip82:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip91
+	JLT    skip97
 
-finish92:
+finish98:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -21504,10 +24488,10 @@ finish92:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features93:
+features99:
 	VBROADCASTSD (R10), Y8
 	VFMADD231PD  (DI), Y8, Y0
 	VFMADD231PD  32(DI), Y8, Y1
@@ -21520,7 +24504,7 @@ features93:
 	ADDQ         $+8, R10
 	ADDQ         $+256, DI
 	DECQ         R11
-	JNE          features93
+	JNE          features99
 	VADDPD       32(R8), Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	VADDPD       96(R8), Y1, Y1
@@ -21539,21 +24523,21 @@ features93:
 	VMOVUPD      Y7, 480(R8)
 	ADDQ         $+512, R8
 	SUBQ         $+8, R9
-	JGE          finish92
+	JGE          finish98
 
-skip91:
+skip97:
 	TESTQ $+4, R9
-	JEQ   skip94
+	JEQ   skip100
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features95:
+features101:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DI), Y4, Y0
 	VFMADD231PD  32(DI), Y4, Y1
@@ -21562,7 +24546,7 @@ features95:
 	ADDQ         $+8, R10
 	ADDQ         $+128, DI
 	DECQ         R11
-	JNE          features95
+	JNE          features101
 	VADDPD       32(R8), Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	VADDPD       96(R8), Y1, Y1
@@ -21573,54 +24557,54 @@ features95:
 	VMOVUPD      Y3, 224(R8)
 	ADDQ         $+256, R8
 
-skip94:
+skip100:
 	TESTQ $+2, R9
-	JEQ   skip96
+	JEQ   skip102
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features97:
+features103:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DI), Y2, Y0
 	VFMADD231PD  32(DI), Y2, Y1
 	ADDQ         $+8, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features97
+	JNE          features103
 	VADDPD       32(R8), Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	VADDPD       96(R8), Y1, Y1
 	VMOVUPD      Y1, 96(R8)
 	ADDQ         $+128, R8
 
-skip96:
+skip102:
 	TESTQ $+1, R9
-	JEQ   skip98
+	JEQ   skip104
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
-	MOVQ   544(AX), R9
+	MOVQ   552(AX), R9
 	MOVQ   32(AX), R10
 
-features99:
+features105:
 	VBROADCASTSD (R9), Y1
 	VFMADD231PD  (DI), Y1, Y0
 	ADDQ         $+8, R9
 	ADDQ         $+32, DI
 	DECQ         R10
-	JNE          features99
+	JNE          features105
 	VADDPD       32(R8), Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	ADDQ         $+64, R8
 
-skip98:
+skip104:
 	ADDQ 104(SP), CX
 	CMPQ CX, 112(SP)
-	JNE  agent57
+	JNE  agent63
 
 done3:
 	// Swap the two states, and go on to the next step.
@@ -21663,7 +24647,7 @@ TEXT ·trackingGramOneRunP4AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -21698,52 +24682,149 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ    344(AX), DX
+	VMOVUPD (DX), Y0
+	MOVQ    8(SP), DX
+	MOVQ    16(SP), BX
+	MOVQ    32(SP), SI
+	MOVQ    160(AX), DI
+	MOVQ    136(AX), R8
+	MOVQ    384(AX), R9
+	MOVQ    216(AX), R10
+	MOVQ    80(SP), R11
+	MOVQ    72(SP), R12
+
+agent10:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000040, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y1
+	VMOVUPD 32(BP), Y2
+	VMOVAPD Y1, Y3
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip11
+
+link12:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000040, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y1, Y1
+	VADDPD  32(BP), Y2, Y2
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link12
+
+skip11:
+	VBROADCASTSD (R10)(CX*8), Y4
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y4
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, (R14)
+
+	// The point that the data multiply.
+	VSUBPD Y3, Y1, Y1
+	VMULPD Y4, Y1, Y1
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VPERMPD     $0x00, Y1, Y3
+	VFMADD231PD (R13), Y3, Y2
+	VPERMPD     $0x55, Y1, Y3
+	VFMADD231PD 32(R13), Y3, Y2
+	VPERMPD     $0xaa, Y1, Y3
+	VFMADD231PD 64(R13), Y3, Y2
+	VPERMPD     $0xff, Y1, Y3
+	VFMADD231PD 96(R13), Y3, Y2
+	VMOVUPD     Y2, 32(R14)
+	ADDQ        R12, CX
+	CMPQ        CX, R11
+	JNE         agent10
+	JMP         done5
+
+skip9:
+other6:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
+	MOVQ 384(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip13
 	ORQ  $+1, R10
 
-skip5:
+skip13:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip14
 	ORQ  $+2, R10
 
-skip6:
+skip14:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip15
 	ORQ  $+4, R10
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip15:
+	CMPB 368(AX), $0x00
+	JEQ  skip16
 	ORQ  $+8, R10
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip16:
+	TESTB $0x02, 536(AX)
+	JEQ   skip17
 	ORQ   $+16, R10
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip17:
+	CMPB 336(AX), $0x00
+	JEQ  skip18
 	ORQ  $+32, R10
 
-skip10:
-	MOVQ    336(AX), R11
+skip18:
+	CMPQ 56(SP), $+0
+	JEQ  skip19
+	ORQ  $+64, R10
+
+skip19:
+	MOVQ    344(AX), R11
 	VMOVUPD (R11), Y0
 
-agent11:
+agent20:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip21
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -21751,7 +24832,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link22:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -21759,7 +24840,7 @@ link13:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link22
 	VMOVSD      constants<>+224(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -21767,34 +24848,34 @@ link13:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
-skip12:
+skip21:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip23
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch24:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip25
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip25:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch24
 
-skip14:
+skip23:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip27
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -21803,9 +24884,9 @@ skip14:
 	VMOVUPD 32(R14), Y2
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip28
 
-link20:
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -21813,22 +24894,22 @@ link20:
 	VADDPD  32(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link29
 
-skip19:
+skip28:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done17
+	JMP          done26
 
-skip18:
+skip27:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link21:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -21837,9 +24918,9 @@ link21:
 	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link30
 
-done17:
+done26:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -21848,8 +24929,8 @@ done17:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y3
 	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+32, R10
-	JEQ          skip22
+	TESTQ        $+64, R10
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -21859,25 +24940,25 @@ done17:
 	VMULPD  Y3, Y1, Y4
 	VMOVUPD Y4, (R14)
 
-skip22:
+skip31:
 	VMOVUPD Y1, (R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip24
+	JEQ          skip33
 	VMULPD       Y3, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y4
 	VMULPD       (DX)(R13*1), Y4, Y5
 	VSUBPD       Y5, Y1, Y1
-	JMP          done23
+	JMP          done32
 
-skip24:
+skip33:
 	VSUBPD (DX)(R13*1), Y1, Y1
 	VMULPD Y3, Y1, Y1
 
-done23:
+done32:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -21893,8 +24974,9 @@ done23:
 	VMOVUPD     Y2, 32(R12)
 	ADDQ        72(SP), CX
 	CMPQ        CX, 80(SP)
-	JNE         agent11
+	JNE         agent20
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -21935,7 +25017,7 @@ TEXT ·trackingDenseAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -21974,51 +25056,56 @@ skip4:
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, SI
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, SI
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, SI
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, SI
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, SI
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, SI
 
-skip10:
-	MOVQ 592(AX), DI
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, SI
+
+skip12:
+	MOVQ 600(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-agent12:
-	MOVQ  544(AX), R8
+agent14:
+	MOVQ  552(AX), R8
 	MOVQ  136(AX), R9
 	MOVQ  (R9)(CX*4), R10
 	MOVL  R10, R9
 	SHRQ  $0x20, R10
 	TESTQ $+1, SI
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R11
@@ -22026,7 +25113,7 @@ agent12:
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link16:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -22034,7 +25121,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -22042,15 +25129,15 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip15:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R9, R11
 	MOVQ 8(SP), R12
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -22058,27 +25145,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip19:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip20
 
-block19:
+block21:
 	TESTQ $+4, SI
-	JEQ   skip21
+	JEQ   skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R14
@@ -22094,9 +25181,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip24
 
-link23:
+link25:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -22111,9 +25198,9 @@ link23:
 	VADDPD  224(R15), Y7, Y7
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link25
 
-skip22:
+skip24:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -22124,9 +25211,9 @@ skip22:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -22139,7 +25226,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link26:
 	VBROADCASTSD (R15)(R14*8), Y8
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -22155,9 +25242,9 @@ link24:
 	VFMADD231PD  224(BP), Y8, Y7
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link26
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R14
 	ADDQ         R12, R14
@@ -22167,14 +25254,14 @@ done20:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y8
-	MOVQ         336(AX), BP
+	MOVQ         344(AX), BP
 	VMOVUPD      (BP), Y9
 	VFNMADD231PD Y4, Y9, Y0
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, SI
-	JEQ          skip25
+	TESTQ        $+64, SI
+	JEQ          skip27
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, BP
@@ -22190,7 +25277,7 @@ done20:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(BP)
 
-skip25:
+skip27:
 	VMOVUPD Y0, (R15)
 	VMOVUPD Y1, 64(R15)
 	VMOVUPD Y2, 128(R15)
@@ -22201,7 +25288,7 @@ skip25:
 	VMOVUPD Y7, 224(R15)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y8, Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -22214,13 +25301,13 @@ skip25:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block21
 
-skip18:
+skip20:
 	TESTQ $+2, R13
-	JEQ   skip26
-	TESTQ $+4, SI
 	JEQ   skip28
+	TESTQ $+4, SI
+	JEQ   skip30
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R14
@@ -22232,9 +25319,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip31
 
-link30:
+link32:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -22245,18 +25332,18 @@ link30:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link32
 
-skip29:
+skip31:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done27
+	JMP          done29
 
-skip28:
+skip30:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -22265,7 +25352,7 @@ skip28:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link33:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -22277,9 +25364,9 @@ link31:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link33
 
-done27:
+done29:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R14
 	ADDQ         R12, R14
@@ -22289,12 +25376,12 @@ done27:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	MOVQ         336(AX), BP
+	MOVQ         344(AX), BP
 	VMOVUPD      (BP), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, SI
-	JEQ          skip32
+	TESTQ        $+64, SI
+	JEQ          skip34
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, BP
@@ -22306,14 +25393,14 @@ done27:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(BP)
 
-skip32:
+skip34:
 	VMOVUPD Y0, (R15)
 	VMOVUPD Y1, 64(R15)
 	VMOVUPD Y2, 32(R15)
 	VMOVUPD Y3, 96(R15)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -22322,11 +25409,11 @@ skip32:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip26:
+skip28:
 	TESTQ $+1, R13
-	JEQ   skip33
-	TESTQ $+4, SI
 	JEQ   skip35
+	TESTQ $+4, SI
+	JEQ   skip37
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R13
@@ -22335,9 +25422,9 @@ skip26:
 	VMOVUPD 32(R13), Y1
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip38
 
-link37:
+link39:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -22346,22 +25433,22 @@ link37:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link39
 
-skip36:
+skip38:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done34
+	JMP          done36
 
-skip35:
+skip37:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R13
 
-link38:
+link40:
 	VBROADCASTSD (R13)(R9*8), Y2
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -22371,9 +25458,9 @@ link38:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link40
 
-done34:
+done36:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R9
 	ADDQ         R12, R9
@@ -22383,11 +25470,11 @@ done34:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y2
-	MOVQ         336(AX), R11
+	MOVQ         344(AX), R11
 	VMOVUPD      (R11), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, SI
-	JEQ          skip39
+	TESTQ        $+64, SI
+	JEQ          skip41
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R11
@@ -22397,33 +25484,33 @@ done34:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R11)
 
-skip39:
+skip41:
 	VMOVUPD Y0, (R10)
 	VMOVUPD Y1, 32(R10)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+64, R12
 
-skip33:
-	MOVQ   432(AX), R8
+skip35:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000008, R8, R8
 	IMULQ  BX, R8
-	ADDQ   376(AX), R8
+	ADDQ   384(AX), R8
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R9
-	JLT  skip40
+	JLT  skip42
 
-forward41:
+forward43:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -22432,10 +25519,10 @@ forward41:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   BX, R11
 
-features42:
+features44:
 	VMOVUPD      (R10), Y8
 	VBROADCASTSD (R8), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -22456,7 +25543,7 @@ features42:
 	ADDQ         $+32, R10
 	ADDQ         $+64, R8
 	DECQ         R11
-	JNE          features42
+	JNE          features44
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
@@ -22467,19 +25554,19 @@ features42:
 	VMOVUPD      Y7, 224(DI)
 	ADDQ         $+256, DI
 	SUBQ         $+8, R9
-	JGE          forward41
+	JGE          forward43
 
-skip40:
+skip42:
 	TESTQ  $+4, R9
-	JEQ    skip43
+	JEQ    skip45
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   BX, R11
 
-features44:
+features46:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -22492,22 +25579,22 @@ features44:
 	ADDQ         $+32, R10
 	ADDQ         $+32, R8
 	DECQ         R11
-	JNE          features44
+	JNE          features46
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
 	VMOVUPD      Y3, 96(DI)
 	ADDQ         $+128, DI
 
-skip43:
+skip45:
 	TESTQ  $+2, R9
-	JEQ    skip45
+	JEQ    skip47
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   BX, R11
 
-features46:
+features48:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -22516,44 +25603,44 @@ features46:
 	ADDQ         $+32, R10
 	ADDQ         $+16, R8
 	DECQ         R11
-	JNE          features46
+	JNE          features48
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	ADDQ         $+64, DI
 
-skip45:
+skip47:
 	TESTQ  $+1, R9
-	JEQ    skip47
+	JEQ    skip49
 	VXORPD X0, X0, X0
-	MOVQ   544(AX), R9
+	MOVQ   552(AX), R9
 	MOVQ   BX, R10
 
-features48:
+features50:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R9
 	ADDQ         $+8, R8
 	DECQ         R10
-	JNE          features48
+	JNE          features50
 	VMOVUPD      Y0, (DI)
 	ADDQ         $+32, DI
 
-skip47:
+skip49:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip49
+	JGE  skip51
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip49:
+skip51:
 	TESTQ $+16, SI
-	JEQ   skip50
+	JEQ   skip52
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 
-sigmoids51:
+sigmoids53:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -22616,29 +25703,29 @@ sigmoids51:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids51
+	JLT         sigmoids53
 
-skip50:
+skip52:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-agent52:
-	MOVQ   432(AX), R8
+agent54:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000008, R8, R8
 	IMULQ  BX, R8
-	ADDQ   376(AX), R8
+	ADDQ   384(AX), R8
 
 	// Gradient: add each row times its slope.
 	SUBQ $+8, R9
-	JLT  skip53
+	JLT  skip55
 
-backward54:
+backward56:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -22647,10 +25734,10 @@ backward54:
 	VMOVUPD 160(DI), Y5
 	VMOVUPD 192(DI), Y6
 	VMOVUPD 224(DI), Y7
-	MOVQ    568(AX), R10
+	MOVQ    576(AX), R10
 	MOVQ    BX, R11
 
-features55:
+features57:
 	VMOVUPD      (R10), Y8
 	VXORPD       X9, X9, X9
 	VBROADCASTSD (R8), Y10
@@ -22674,22 +25761,22 @@ features55:
 	ADDQ         $+32, R10
 	ADDQ         $+64, R8
 	DECQ         R11
-	JNE          features55
+	JNE          features57
 	ADDQ         $+256, DI
 	SUBQ         $+8, R9
-	JGE          backward54
+	JGE          backward56
 
-skip53:
+skip55:
 	TESTQ   $+4, R9
-	JEQ     skip56
+	JEQ     skip58
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
 	VMOVUPD 96(DI), Y3
-	MOVQ    568(AX), R10
+	MOVQ    576(AX), R10
 	MOVQ    BX, R11
 
-features57:
+features59:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -22703,18 +25790,18 @@ features57:
 	ADDQ         $+32, R10
 	ADDQ         $+32, R8
 	DECQ         R11
-	JNE          features57
+	JNE          features59
 	ADDQ         $+128, DI
 
-skip56:
+skip58:
 	TESTQ   $+2, R9
-	JEQ     skip58
+	JEQ     skip60
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
-	MOVQ    568(AX), R10
+	MOVQ    576(AX), R10
 	MOVQ    BX, R11
 
-features59:
+features61:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -22724,17 +25811,17 @@ features59:
 	ADDQ         $+32, R10
 	ADDQ         $+16, R8
 	DECQ         R11
-	JNE          features59
+	JNE          features61
 	ADDQ         $+64, DI
 
-skip58:
+skip60:
 	TESTQ   $+1, R9
-	JEQ     skip60
+	JEQ     skip62
 	VMOVUPD (DI), Y0
-	MOVQ    568(AX), R9
+	MOVQ    576(AX), R9
 	MOVQ    BX, R10
 
-features61:
+features63:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -22742,17 +25829,17 @@ features61:
 	ADDQ         $+32, R9
 	ADDQ         $+8, R8
 	DECQ         R10
-	JNE          features61
+	JNE          features63
 	ADDQ         $+32, DI
 
-skip60:
-	MOVQ 568(AX), R8
+skip62:
+	MOVQ 576(AX), R8
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
@@ -22764,9 +25851,9 @@ skip60:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip62
+	JLT          skip64
 
-finish63:
+finish65:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -22779,14 +25866,14 @@ finish63:
 	ADDQ        $+64, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish63
+	JGE         finish65
 
-skip62:
+skip64:
 	ADDQ 72(SP), CX
 	CMPQ CX, 96(SP)
-	JNE  agent52
+	JNE  agent54
 	CMPQ CX, 80(SP)
-	JNE  strip11
+	JNE  strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -22828,7 +25915,7 @@ TEXT ·trackingDenseP1AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -22867,53 +25954,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -22921,7 +26013,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -22929,7 +26021,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -22937,34 +26029,34 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -22973,9 +26065,9 @@ skip15:
 	VMOVUPD 32(R14), Y1
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -22983,22 +26075,22 @@ link21:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -23007,9 +26099,9 @@ link22:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -23017,11 +26109,11 @@ done18:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y2
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip25
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -23031,15 +26123,15 @@ done18:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R13)
 
-skip23:
+skip25:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y2, Y2
 	VMULPD       Y2, Y0, Y0
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -23049,9 +26141,9 @@ skip23:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip24
+	JLT  skip26
 
-forward25:
+forward27:
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -23087,11 +26179,11 @@ forward25:
 	VMOVUPD      Y8, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward25
+	JGE          forward27
 
-skip24:
+skip26:
 	TESTQ        $+4, R12
-	JEQ          skip26
+	JEQ          skip28
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -23111,9 +26203,9 @@ skip24:
 	VMOVUPD      Y4, 96(R10)
 	ADDQ         $+128, R10
 
-skip26:
+skip28:
 	TESTQ        $+2, R12
-	JEQ          skip27
+	JEQ          skip29
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
@@ -23125,9 +26217,9 @@ skip26:
 	VMOVUPD      Y2, 32(R10)
 	ADDQ         $+64, R10
 
-skip27:
+skip29:
 	TESTQ        $+1, R12
-	JEQ          skip28
+	JEQ          skip30
 	VXORPD       X1, X1, X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -23135,21 +26227,21 @@ skip27:
 	VMOVUPD      Y1, (R10)
 	ADDQ         $+32, R10
 
-skip28:
+skip30:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip29
+	JGE  skip31
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip29:
+skip31:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent30:
-	MOVQ   432(AX), R11
+agent32:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -23160,11 +26252,11 @@ agent30:
 	// Slopes and gradient: add each row times its slope, in registers.
 	VXORPD X0, X0, X0
 	TESTQ  $+16, R9
-	JEQ    skip32
+	JEQ    skip34
 	SUBQ   $+8, R12
-	JLT    skip33
+	JLT    skip35
 
-backward34:
+backward36:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -23336,11 +26428,11 @@ backward34:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward34
+	JGE          backward36
 
-skip33:
+skip35:
 	TESTQ        $+4, R12
-	JEQ          skip35
+	JEQ          skip37
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -23428,9 +26520,9 @@ skip33:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip35:
+skip37:
 	TESTQ        $+2, R12
-	JEQ          skip36
+	JEQ          skip38
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -23476,9 +26568,9 @@ skip35:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip36:
+skip38:
 	TESTQ        $+1, R12
-	JEQ          skip37
+	JEQ          skip39
 	VMOVUPD      (R10), Y1
 	VMINPD       constants<>+768(SB), Y1, Y1
 	VMAXPD       constants<>+0(SB), Y1, Y1
@@ -23503,14 +26595,14 @@ skip36:
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip37:
-	JMP done31
+skip39:
+	JMP done33
 
-skip32:
+skip34:
 	SUBQ $+8, R12
-	JLT  skip38
+	JLT  skip40
 
-backward39:
+backward41:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -23538,11 +26630,11 @@ backward39:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward39
+	JGE          backward41
 
-skip38:
+skip40:
 	TESTQ        $+4, R12
-	JEQ          skip40
+	JEQ          skip42
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -23558,9 +26650,9 @@ skip38:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip40:
+skip42:
 	TESTQ        $+2, R12
-	JEQ          skip41
+	JEQ          skip43
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -23570,21 +26662,21 @@ skip40:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip41:
+skip43:
 	TESTQ        $+1, R12
-	JEQ          skip42
+	JEQ          skip44
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip42:
-done31:
+skip44:
+done33:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y1
+	VBROADCASTSD 528(AX), Y1
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y2
@@ -23600,9 +26692,9 @@ done31:
 	VMOVUPD      Y3, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent32
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -23644,7 +26736,7 @@ TEXT ·trackingDenseP2AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -23683,53 +26775,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -23737,7 +26834,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -23745,7 +26842,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -23753,34 +26850,34 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -23791,9 +26888,9 @@ skip15:
 	VMOVUPD 96(R14), Y3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -23803,18 +26900,18 @@ link21:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -23822,7 +26919,7 @@ skip19:
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -23833,9 +26930,9 @@ link22:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -23843,12 +26940,12 @@ done18:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y4
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip25
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -23860,18 +26957,18 @@ done18:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(R13)
 
-skip23:
+skip25:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 32(R12)
 	VMOVUPD Y3, 96(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -23881,9 +26978,9 @@ skip23:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip24
+	JLT  skip26
 
-forward25:
+forward27:
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -23935,11 +27032,11 @@ forward25:
 	VMOVUPD      Y9, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward25
+	JGE          forward27
 
-skip24:
+skip26:
 	TESTQ        $+4, R12
-	JEQ          skip26
+	JEQ          skip28
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -23967,9 +27064,9 @@ skip24:
 	VMOVUPD      Y5, 96(R10)
 	ADDQ         $+128, R10
 
-skip26:
+skip28:
 	TESTQ        $+2, R12
-	JEQ          skip27
+	JEQ          skip29
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
@@ -23985,9 +27082,9 @@ skip26:
 	VMOVUPD      Y3, 32(R10)
 	ADDQ         $+64, R10
 
-skip27:
+skip29:
 	TESTQ        $+1, R12
-	JEQ          skip28
+	JEQ          skip30
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -23997,21 +27094,21 @@ skip27:
 	VMOVUPD      Y2, (R10)
 	ADDQ         $+32, R10
 
-skip28:
+skip30:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip29
+	JGE  skip31
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip29:
+skip31:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent30:
-	MOVQ   432(AX), R11
+agent32:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -24023,11 +27120,11 @@ agent30:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	TESTQ  $+16, R9
-	JEQ    skip32
+	JEQ    skip34
 	SUBQ   $+8, R12
-	JLT    skip33
+	JLT    skip35
 
-backward34:
+backward36:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -24215,11 +27312,11 @@ backward34:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward34
+	JGE          backward36
 
-skip33:
+skip35:
 	TESTQ        $+4, R12
-	JEQ          skip35
+	JEQ          skip37
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -24315,9 +27412,9 @@ skip33:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip35:
+skip37:
 	TESTQ        $+2, R12
-	JEQ          skip36
+	JEQ          skip38
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -24367,9 +27464,9 @@ skip35:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip36:
+skip38:
 	TESTQ        $+1, R12
-	JEQ          skip37
+	JEQ          skip39
 	VMOVUPD      (R10), Y2
 	VMINPD       constants<>+768(SB), Y2, Y2
 	VMAXPD       constants<>+0(SB), Y2, Y2
@@ -24396,14 +27493,14 @@ skip36:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip37:
-	JMP done31
+skip39:
+	JMP done33
 
-skip32:
+skip34:
 	SUBQ $+8, R12
-	JLT  skip38
+	JLT  skip40
 
-backward39:
+backward41:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -24447,11 +27544,11 @@ backward39:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward39
+	JGE          backward41
 
-skip38:
+skip40:
 	TESTQ        $+4, R12
-	JEQ          skip40
+	JEQ          skip42
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -24475,9 +27572,9 @@ skip38:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip40:
+skip42:
 	TESTQ        $+2, R12
-	JEQ          skip41
+	JEQ          skip43
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -24491,9 +27588,9 @@ skip40:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip41:
+skip43:
 	TESTQ        $+1, R12
-	JEQ          skip42
+	JEQ          skip44
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -24502,12 +27599,12 @@ skip41:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip42:
-done31:
+skip44:
+done33:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y2
+	VBROADCASTSD 528(AX), Y2
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y3
@@ -24528,9 +27625,9 @@ done31:
 	VMOVUPD      Y0, 96(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent32
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -24572,7 +27669,7 @@ TEXT ·trackingDenseP3AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -24611,53 +27708,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -24665,7 +27767,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -24673,7 +27775,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -24681,14 +27783,14 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -24696,20 +27798,20 @@ prefetch16:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -24722,9 +27824,9 @@ skip15:
 	VMOVUPD 160(R14), Y5
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -24736,9 +27838,9 @@ link21:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -24747,9 +27849,9 @@ skip20:
 	VMULPD       Y6, Y4, Y4
 	VMULPD       Y6, Y2, Y2
 	VMULPD       Y6, Y5, Y5
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X3, X3, X3
@@ -24759,7 +27861,7 @@ skip19:
 	VXORPD X5, X5, X5
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y6
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -24772,9 +27874,9 @@ link22:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -24782,13 +27884,13 @@ done18:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y6
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y3, Y7, Y0
 	VFNMADD231PD Y4, Y7, Y1
 	VFNMADD231PD Y5, Y7, Y2
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip25
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -24802,7 +27904,7 @@ done18:
 	VMULPD  Y6, Y2, Y7
 	VMOVUPD Y7, 64(R13)
 
-skip23:
+skip25:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 128(R12)
@@ -24811,12 +27913,12 @@ skip23:
 	VMOVUPD Y5, 160(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y3
+	VBROADCASTSD 520(AX), Y3
 	VMULPD       Y3, Y6, Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y2, Y2
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -24826,9 +27928,9 @@ skip23:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip24
+	JLT  skip26
 
-forward25:
+forward27:
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -24896,11 +27998,11 @@ forward25:
 	VMOVUPD      Y10, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward25
+	JGE          forward27
 
-skip24:
+skip26:
 	TESTQ        $+4, R12
-	JEQ          skip26
+	JEQ          skip28
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -24936,9 +28038,9 @@ skip24:
 	VMOVUPD      Y6, 96(R10)
 	ADDQ         $+128, R10
 
-skip26:
+skip28:
 	TESTQ        $+2, R12
-	JEQ          skip27
+	JEQ          skip29
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
@@ -24958,9 +28060,9 @@ skip26:
 	VMOVUPD      Y4, 32(R10)
 	ADDQ         $+64, R10
 
-skip27:
+skip29:
 	TESTQ        $+1, R12
-	JEQ          skip28
+	JEQ          skip30
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y0, Y3
@@ -24972,21 +28074,21 @@ skip27:
 	VMOVUPD      Y3, (R10)
 	ADDQ         $+32, R10
 
-skip28:
+skip30:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip29
+	JGE  skip31
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip29:
+skip31:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent30:
-	MOVQ   432(AX), R11
+agent32:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -24999,11 +28101,11 @@ agent30:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	TESTQ  $+16, R9
-	JEQ    skip32
+	JEQ    skip34
 	SUBQ   $+8, R12
-	JLT    skip33
+	JLT    skip35
 
-backward34:
+backward36:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -25207,11 +28309,11 @@ backward34:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward34
+	JGE          backward36
 
-skip33:
+skip35:
 	TESTQ        $+4, R12
-	JEQ          skip35
+	JEQ          skip37
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -25315,9 +28417,9 @@ skip33:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip35:
+skip37:
 	TESTQ        $+2, R12
-	JEQ          skip36
+	JEQ          skip38
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -25371,9 +28473,9 @@ skip35:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip36:
+skip38:
 	TESTQ        $+1, R12
-	JEQ          skip37
+	JEQ          skip39
 	VMOVUPD      (R10), Y3
 	VMINPD       constants<>+768(SB), Y3, Y3
 	VMAXPD       constants<>+0(SB), Y3, Y3
@@ -25402,14 +28504,14 @@ skip36:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip37:
-	JMP done31
+skip39:
+	JMP done33
 
-skip32:
+skip34:
 	SUBQ $+8, R12
-	JLT  skip38
+	JLT  skip40
 
-backward39:
+backward41:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -25469,11 +28571,11 @@ backward39:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward39
+	JGE          backward41
 
-skip38:
+skip40:
 	TESTQ        $+4, R12
-	JEQ          skip40
+	JEQ          skip42
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -25505,9 +28607,9 @@ skip38:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip40:
+skip42:
 	TESTQ        $+2, R12
-	JEQ          skip41
+	JEQ          skip43
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -25525,9 +28627,9 @@ skip40:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip41:
+skip43:
 	TESTQ        $+1, R12
-	JEQ          skip42
+	JEQ          skip44
 	VMOVUPD      (R10), Y3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y3, Y0
@@ -25538,12 +28640,12 @@ skip41:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip42:
-done31:
+skip44:
+done33:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x000000c0, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y3
+	VBROADCASTSD 528(AX), Y3
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y4
@@ -25569,9 +28671,9 @@ done31:
 	VMOVUPD      Y0, 160(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent32
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -25613,7 +28715,7 @@ TEXT ·trackingDenseP4AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -25652,53 +28754,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -25706,7 +28813,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -25714,7 +28821,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -25722,14 +28829,14 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -25738,20 +28845,20 @@ prefetch16:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000100, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -25766,9 +28873,9 @@ skip15:
 	VMOVUPD 224(R14), Y7
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -25782,9 +28889,9 @@ link21:
 	VADDPD  224(R14), Y7, Y7
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -25795,9 +28902,9 @@ skip20:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -25809,7 +28916,7 @@ skip19:
 	VXORPD X7, X7, X7
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y8
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -25824,9 +28931,9 @@ link22:
 	VFMADD231PD  224(R15), Y8, Y7
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -25834,14 +28941,14 @@ done18:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y8
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y9
 	VFNMADD231PD Y4, Y9, Y0
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip25
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -25857,7 +28964,7 @@ done18:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(R13)
 
-skip23:
+skip25:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 128(R12)
@@ -25868,13 +28975,13 @@ skip23:
 	VMOVUPD Y7, 224(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y8, Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
 	VMULPD       Y8, Y2, Y2
 	VMULPD       Y8, Y3, Y3
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -25884,9 +28991,9 @@ skip23:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip24
+	JLT  skip26
 
-forward25:
+forward27:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -25970,11 +29077,11 @@ forward25:
 	VMOVUPD      Y11, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward25
+	JGE          forward27
 
-skip24:
+skip26:
 	TESTQ        $+4, R12
-	JEQ          skip26
+	JEQ          skip28
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -26018,9 +29125,9 @@ skip24:
 	VMOVUPD      Y7, 96(R10)
 	ADDQ         $+128, R10
 
-skip26:
+skip28:
 	TESTQ        $+2, R12
-	JEQ          skip27
+	JEQ          skip29
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VBROADCASTSD (R11), Y6
@@ -26044,9 +29151,9 @@ skip26:
 	VMOVUPD      Y5, 32(R10)
 	ADDQ         $+64, R10
 
-skip27:
+skip29:
 	TESTQ        $+1, R12
-	JEQ          skip28
+	JEQ          skip30
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -26060,21 +29167,21 @@ skip27:
 	VMOVUPD      Y4, (R10)
 	ADDQ         $+32, R10
 
-skip28:
+skip30:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip29
+	JGE  skip31
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip29:
+skip31:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent30:
-	MOVQ   432(AX), R11
+agent32:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -26088,11 +29195,11 @@ agent30:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip32
+	JEQ    skip34
 	SUBQ   $+8, R12
-	JLT    skip33
+	JLT    skip35
 
-backward34:
+backward36:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -26312,11 +29419,11 @@ backward34:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward34
+	JGE          backward36
 
-skip33:
+skip35:
 	TESTQ        $+4, R12
-	JEQ          skip35
+	JEQ          skip37
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -26428,9 +29535,9 @@ skip33:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip35:
+skip37:
 	TESTQ        $+2, R12
-	JEQ          skip36
+	JEQ          skip38
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -26488,9 +29595,9 @@ skip35:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip36:
+skip38:
 	TESTQ        $+1, R12
-	JEQ          skip37
+	JEQ          skip39
 	VMOVUPD      (R10), Y4
 	VMINPD       constants<>+768(SB), Y4, Y4
 	VMAXPD       constants<>+0(SB), Y4, Y4
@@ -26521,14 +29628,14 @@ skip36:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip37:
-	JMP done31
+skip39:
+	JMP done33
 
-skip32:
+skip34:
 	SUBQ $+8, R12
-	JLT  skip38
+	JLT  skip40
 
-backward39:
+backward41:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -26604,11 +29711,11 @@ backward39:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward39
+	JGE          backward41
 
-skip38:
+skip40:
 	TESTQ        $+4, R12
-	JEQ          skip40
+	JEQ          skip42
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -26648,9 +29755,9 @@ skip38:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip40:
+skip42:
 	TESTQ        $+2, R12
-	JEQ          skip41
+	JEQ          skip43
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -26672,9 +29779,9 @@ skip40:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip41:
+skip43:
 	TESTQ        $+1, R12
-	JEQ          skip42
+	JEQ          skip44
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -26687,12 +29794,12 @@ skip41:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip42:
-done31:
+skip44:
+done33:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000100, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y4
+	VBROADCASTSD 528(AX), Y4
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y5
@@ -26723,9 +29830,9 @@ done31:
 	VMOVUPD      Y0, 224(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent32
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -26767,7 +29874,7 @@ TEXT ·trackingDenseOneRunAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -26806,51 +29913,56 @@ skip4:
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, SI
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, SI
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, SI
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, SI
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, SI
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, SI
 
-skip10:
-	MOVQ 592(AX), DI
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, SI
+
+skip12:
+	MOVQ 600(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-agent12:
-	MOVQ  544(AX), R8
+agent14:
+	MOVQ  552(AX), R8
 	MOVQ  136(AX), R9
 	MOVQ  (R9)(CX*4), R10
 	MOVL  R10, R9
 	SHRQ  $0x20, R10
 	TESTQ $+1, SI
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R11
@@ -26858,7 +29970,7 @@ agent12:
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link16:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -26866,7 +29978,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -26874,15 +29986,15 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip15:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R9, R11
 	MOVQ 8(SP), R12
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000040, R13, R14
 	IMULQ      BX, R14
@@ -26890,27 +30002,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip19:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000040, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip20
 
-block19:
+block21:
 	TESTQ $+4, SI
-	JEQ   skip21
+	JEQ   skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R14
@@ -26926,9 +30038,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip24
 
-link23:
+link25:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -26943,9 +30055,9 @@ link23:
 	VADDPD  224(R15), Y7, Y7
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link25
 
-skip22:
+skip24:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -26956,9 +30068,9 @@ skip22:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -26971,7 +30083,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link26:
 	VBROADCASTSD (R15)(R14*8), Y8
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -26987,9 +30099,9 @@ link24:
 	VFMADD231PD  224(BP), Y8, Y7
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link26
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R14
 	ADDQ         R12, R14
@@ -26999,14 +30111,14 @@ done20:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y8
-	MOVQ         336(AX), BP
+	MOVQ         344(AX), BP
 	VMOVUPD      (BP), Y9
 	VFNMADD231PD Y4, Y9, Y0
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, SI
-	JEQ          skip25
+	TESTQ        $+64, SI
+	JEQ          skip27
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, BP
@@ -27022,7 +30134,7 @@ done20:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(BP)
 
-skip25:
+skip27:
 	VMOVUPD Y0, (R15)
 	VMOVUPD Y1, 64(R15)
 	VMOVUPD Y2, 128(R15)
@@ -27033,7 +30145,7 @@ skip25:
 	VMOVUPD Y7, 224(R15)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y8, Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -27046,13 +30158,13 @@ skip25:
 	ADDQ         $+128, R8
 	ADDQ         $+256, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block21
 
-skip18:
+skip20:
 	TESTQ $+2, R13
-	JEQ   skip26
-	TESTQ $+4, SI
 	JEQ   skip28
+	TESTQ $+4, SI
+	JEQ   skip30
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R14
@@ -27064,9 +30176,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip31
 
-link30:
+link32:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000040, R15, R15
 	IMULQ   BX, R15
@@ -27077,18 +30189,18 @@ link30:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link32
 
-skip29:
+skip31:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done27
+	JMP          done29
 
-skip28:
+skip30:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -27097,7 +30209,7 @@ skip28:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link33:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000040, BP, BP
@@ -27109,9 +30221,9 @@ link31:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link33
 
-done27:
+done29:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R14
 	ADDQ         R12, R14
@@ -27121,12 +30233,12 @@ done27:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	MOVQ         336(AX), BP
+	MOVQ         344(AX), BP
 	VMOVUPD      (BP), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, SI
-	JEQ          skip32
+	TESTQ        $+64, SI
+	JEQ          skip34
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, BP
@@ -27138,14 +30250,14 @@ done27:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(BP)
 
-skip32:
+skip34:
 	VMOVUPD Y0, (R15)
 	VMOVUPD Y1, 64(R15)
 	VMOVUPD Y2, 32(R15)
 	VMOVUPD Y3, 96(R15)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -27154,11 +30266,11 @@ skip32:
 	ADDQ         $+64, R8
 	ADDQ         $+128, R12
 
-skip26:
+skip28:
 	TESTQ $+1, R13
-	JEQ   skip33
-	TESTQ $+4, SI
 	JEQ   skip35
+	TESTQ $+4, SI
+	JEQ   skip37
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R13
@@ -27167,9 +30279,9 @@ skip26:
 	VMOVUPD 32(R13), Y1
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip38
 
-link37:
+link39:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   BX, R13
@@ -27178,22 +30290,22 @@ link37:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link39
 
-skip36:
+skip38:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done34
+	JMP          done36
 
-skip35:
+skip37:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R13
 
-link38:
+link40:
 	VBROADCASTSD (R13)(R9*8), Y2
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -27203,9 +30315,9 @@ link38:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link40
 
-done34:
+done36:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R9
 	ADDQ         R12, R9
@@ -27215,11 +30327,11 @@ done34:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y2
-	MOVQ         336(AX), R11
+	MOVQ         344(AX), R11
 	VMOVUPD      (R11), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, SI
-	JEQ          skip39
+	TESTQ        $+64, SI
+	JEQ          skip41
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R11
@@ -27229,33 +30341,33 @@ done34:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R11)
 
-skip39:
+skip41:
 	VMOVUPD Y0, (R10)
 	VMOVUPD Y1, 32(R10)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+64, R12
 
-skip33:
-	MOVQ   432(AX), R8
+skip35:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000020, R8, R8
 	IMULQ  BX, R8
-	ADDQ   376(AX), R8
+	ADDQ   384(AX), R8
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R9
-	JLT  skip40
+	JLT  skip42
 
-forward41:
+forward43:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -27264,10 +30376,10 @@ forward41:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   BX, R11
 
-features42:
+features44:
 	VMOVUPD     (R10), Y8
 	VFMADD231PD (R8), Y8, Y0
 	VFMADD231PD 32(R8), Y8, Y1
@@ -27280,7 +30392,7 @@ features42:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features42
+	JNE         features44
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -27303,19 +30415,19 @@ features42:
 	VMOVUPD     Y4, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward41
+	JGE         forward43
 
-skip40:
+skip42:
 	TESTQ  $+4, R9
-	JEQ    skip43
+	JEQ    skip45
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R9
+	MOVQ   552(AX), R9
 	MOVQ   BX, R10
 
-features44:
+features46:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y4, Y0
 	VFMADD231PD 32(R8), Y4, Y1
@@ -27324,7 +30436,7 @@ features44:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features44
+	JNE         features46
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -27337,21 +30449,21 @@ features44:
 	VMOVUPD     Y0, (DI)
 	ADDQ        $+32, DI
 
-skip43:
+skip45:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip45
+	JGE  skip47
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip45:
+skip47:
 	TESTQ $+16, SI
-	JEQ   skip46
+	JEQ   skip48
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 
-sigmoids47:
+sigmoids49:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -27414,29 +30526,29 @@ sigmoids47:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids47
+	JLT         sigmoids49
 
-skip46:
+skip48:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-agent48:
-	MOVQ   432(AX), R8
+agent50:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000020, R8, R8
 	IMULQ  BX, R8
-	ADDQ   376(AX), R8
+	ADDQ   384(AX), R8
 
 	// Gradient: add each row times its slope.
 	SUBQ $+8, R9
-	JLT  skip49
+	JLT  skip51
 
-backward50:
+backward52:
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -27445,10 +30557,10 @@ backward50:
 	VBROADCASTSD 40(DI), Y5
 	VBROADCASTSD 48(DI), Y6
 	VBROADCASTSD 56(DI), Y7
-	MOVQ         568(AX), R10
+	MOVQ         576(AX), R10
 	MOVQ         BX, R11
 
-features51:
+features53:
 	VMOVUPD     (R10), Y8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Y0, Y8
@@ -27464,22 +30576,22 @@ features51:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features51
+	JNE         features53
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward50
+	JGE         backward52
 
-skip49:
+skip51:
 	TESTQ        $+4, R9
-	JEQ          skip52
+	JEQ          skip54
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
 	VBROADCASTSD 24(DI), Y3
-	MOVQ         568(AX), R9
+	MOVQ         576(AX), R9
 	MOVQ         BX, R10
 
-features53:
+features55:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y0, Y4
 	VFMADD231PD 32(R8), Y1, Y4
@@ -27489,17 +30601,17 @@ features53:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features53
+	JNE         features55
 	ADDQ        $+32, DI
 
-skip52:
-	MOVQ 568(AX), R8
+skip54:
+	MOVQ 576(AX), R8
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
@@ -27511,9 +30623,9 @@ skip52:
 	VBROADCASTSD (R11)(CX*8), Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip54
+	JLT          skip56
 
-finish55:
+finish57:
 	VMOVUPD     (R8), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (R8)
@@ -27526,14 +30638,14 @@ finish55:
 	ADDQ        $+64, R9
 	ADDQ        $+32, R10
 	SUBQ        $+1, R11
-	JGE         finish55
+	JGE         finish57
 
-skip54:
+skip56:
 	ADDQ 72(SP), CX
 	CMPQ CX, 96(SP)
-	JNE  agent48
+	JNE  agent50
 	CMPQ CX, 80(SP)
-	JNE  strip11
+	JNE  strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -27575,7 +30687,7 @@ TEXT ·trackingDenseOneRunP4AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -27614,55 +30726,60 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ    CX, 88(SP)
-	MOVQ    592(AX), R10
-	MOVQ    336(AX), R11
+	MOVQ    600(AX), R10
+	MOVQ    344(AX), R11
 	VMOVUPD (R11), Y0
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -27670,7 +30787,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -27678,7 +30795,7 @@ link14:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -27686,34 +30803,34 @@ link14:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -27722,9 +30839,9 @@ skip15:
 	VMOVUPD 32(R14), Y2
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -27732,22 +30849,22 @@ link21:
 	VADDPD  32(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -27756,9 +30873,9 @@ link22:
 	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -27767,8 +30884,8 @@ done18:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y3
 	VFNMADD231PD Y2, Y0, Y1
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip25
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -27778,15 +30895,15 @@ done18:
 	VMULPD  Y3, Y1, Y4
 	VMOVUPD Y4, (R13)
 
-skip23:
+skip25:
 	VMOVUPD Y1, (R12)
 	VMOVUPD Y2, 32(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y3, Y3
 	VMULPD       Y3, Y1, Y1
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -27795,7 +30912,7 @@ skip23:
 	ADDQ         R8, R11
 
 	// Margins, with samples in the lanes.
-	MOVQ         544(AX), R13
+	MOVQ         552(AX), R13
 	VMOVUPD      Y1, (R13)
 	VBROADCASTSD (R13), Y2
 	VBROADCASTSD 8(R13), Y3
@@ -27803,7 +30920,7 @@ skip23:
 	VBROADCASTSD 24(R13), Y5
 	LEAQ         (R10)(R12*8), R12
 
-panels24:
+panels26:
 	VMULPD      (R11), Y2, Y6
 	VFMADD231PD 32(R11), Y3, Y6
 	VFMADD231PD 64(R11), Y4, Y6
@@ -27812,21 +30929,21 @@ panels24:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels24
+	JLT         panels26
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip25
+	JGE         skip27
 	CMPQ        CX, 80(SP)
-	JNE         agent12
+	JNE         agent14
 
-skip25:
+skip27:
 	TESTQ $+16, R9
-	JEQ   skip26
+	JEQ   skip28
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), R11
+	MOVQ 600(AX), R11
 
-sigmoids27:
+sigmoids29:
 	VMOVUPD     (R11), Y0
 	VMOVUPD     32(R11), Y1
 	VMOVUPD     64(R11), Y2
@@ -27889,16 +31006,16 @@ sigmoids27:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
-	JLT         sigmoids27
+	JLT         sigmoids29
 
-skip26:
+skip28:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent28:
-	MOVQ   432(AX), R11
+agent30:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -27913,7 +31030,7 @@ agent28:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels29:
+panels31:
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R11), Y4, Y0
 	VFMADD231PD 32(R11), Y4, Y1
@@ -27922,7 +31039,7 @@ panels29:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels29
+	JLT         panels31
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -27936,7 +31053,7 @@ panels29:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y1
+	VBROADCASTSD 528(AX), Y1
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y2
@@ -27952,9 +31069,9 @@ panels29:
 	VMOVUPD      Y3, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent28
+	JNE          agent30
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -27996,7 +31113,7 @@ TEXT ·trackingSparseAVX2(SB), NOSPLIT, $128-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -28033,43 +31150,48 @@ skip2:
 skip4:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, DX
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, DX
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, DX
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, DX
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, DX
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, DX
 
-skip10:
-agent11:
-	MOVQ  544(AX), BX
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, DX
+
+skip12:
+agent13:
+	MOVQ  552(AX), BX
 	MOVQ  136(AX), SI
 	MOVQ  (SI)(CX*4), DI
 	MOVL  DI, SI
 	SHRQ  $0x20, DI
 	TESTQ $+1, DX
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R8
@@ -28078,7 +31200,7 @@ agent11:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link13:
+link15:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -28086,7 +31208,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, DI
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -28094,16 +31216,16 @@ link13:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip12:
+skip14:
 	TESTQ $+2, DX
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ SI, R8
 	MOVQ 160(AX), R9
 	MOVQ 8(SP), R10
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(R9)(R8*4), R11
 	IMUL3Q     $0x00000040, R11, R12
 	IMULQ      24(AX), R12
@@ -28111,27 +31233,27 @@ prefetch15:
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
 	TESTQ      $+1, DX
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R11, R11
 	ADDQ       24(SP), R11
 	PREFETCHT0 (R11)
 
-skip16:
+skip18:
 	ADDQ $+1, R8
 	CMPQ R8, DI
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000040, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, DX
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -28148,9 +31270,9 @@ block18:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   24(AX), R13
@@ -28165,9 +31287,9 @@ link22:
 	VADDPD  224(R13), Y7, Y7
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -28178,9 +31300,9 @@ skip21:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -28194,7 +31316,7 @@ skip20:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link23:
+link25:
 	VBROADCASTSD (R13)(R11*8), Y8
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -28210,9 +31332,9 @@ link23:
 	VFMADD231PD  224(R14), Y8, Y7
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -28222,14 +31344,14 @@ done19:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y8
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y9
 	VFNMADD231PD Y4, Y9, Y0
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, DX
-	JEQ          skip24
+	TESTQ        $+64, DX
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -28245,7 +31367,7 @@ done19:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(R13)
 
-skip24:
+skip26:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 128(R12)
@@ -28256,7 +31378,7 @@ skip24:
 	VMOVUPD Y7, 224(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y8, Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -28269,13 +31391,13 @@ skip24:
 	ADDQ         $+128, BX
 	ADDQ         $+256, R9
 	SUBQ         $+4, R10
-	JGE          block18
+	JGE          block20
 
-skip17:
+skip19:
 	TESTQ $+2, R10
-	JEQ   skip25
-	TESTQ $+4, DX
 	JEQ   skip27
+	TESTQ $+4, DX
+	JEQ   skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -28288,9 +31410,9 @@ skip17:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip28
+	JGE     skip30
 
-link29:
+link31:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   24(AX), R13
@@ -28301,18 +31423,18 @@ link29:
 	VADDPD  96(R13), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link29
+	JLT     link31
 
-skip28:
+skip30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -28322,7 +31444,7 @@ skip27:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link30:
+link32:
 	VBROADCASTSD (R13)(R11*8), Y4
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -28334,9 +31456,9 @@ link30:
 	VFMADD231PD  96(R14), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link30
+	JLT          link32
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -28346,12 +31468,12 @@ done26:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y4
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, DX
-	JEQ          skip31
+	TESTQ        $+64, DX
+	JEQ          skip33
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -28363,14 +31485,14 @@ done26:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(R13)
 
-skip31:
+skip33:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 32(R12)
 	VMOVUPD Y3, 96(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -28379,11 +31501,11 @@ skip31:
 	ADDQ         $+64, BX
 	ADDQ         $+128, R9
 
-skip25:
+skip27:
 	TESTQ $+1, R10
-	JEQ   skip32
-	TESTQ $+4, DX
 	JEQ   skip34
+	TESTQ $+4, DX
+	JEQ   skip36
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R10
@@ -28393,9 +31515,9 @@ skip25:
 	MOVQ    160(AX), R10
 	INCQ    SI
 	CMPQ    SI, DI
-	JGE     skip35
+	JGE     skip37
 
-link36:
+link38:
 	MOVLQZX (R10)(SI*4), R11
 	IMUL3Q  $0x00000040, R11, R11
 	IMULQ   24(AX), R11
@@ -28404,23 +31526,23 @@ link36:
 	VADDPD  32(R11), Y1, Y1
 	ADDQ    $+1, SI
 	CMPQ    SI, DI
-	JLT     link36
+	JLT     link38
 
-skip35:
+skip37:
 	MOVQ         216(AX), SI
 	VBROADCASTSD (SI)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done33
+	JMP          done35
 
-skip34:
+skip36:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link37:
+link39:
 	VBROADCASTSD (R11)(SI*8), Y2
 	MOVLQZX      (R10)(SI*4), R12
 	IMUL3Q       $0x00000040, R12, R12
@@ -28430,9 +31552,9 @@ link37:
 	VFMADD231PD  32(R12), Y2, Y1
 	ADDQ         $+1, SI
 	CMPQ         SI, DI
-	JLT          link37
+	JLT          link39
 
-done33:
+done35:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, SI
 	ADDQ         R9, SI
@@ -28442,11 +31564,11 @@ done33:
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y2
-	MOVQ         336(AX), R8
+	MOVQ         344(AX), R8
 	VMOVUPD      (R8), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, DX
-	JEQ          skip38
+	TESTQ        $+64, DX
+	JEQ          skip40
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R8
@@ -28456,50 +31578,50 @@ done33:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R8)
 
-skip38:
+skip40:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+64, R9
 
-skip32:
+skip34:
 	IMUL3Q $0x00000010, CX, BX
-	ADDQ   456(AX), BX
+	ADDQ   464(AX), BX
 	MOVQ   (BX), SI
 	MOVQ   8(BX), BX
 	IMUL3Q $0x00000008, SI, SI
-	ADDQ   400(AX), SI
+	ADDQ   408(AX), SI
 	IMUL3Q $0x00000008, BX, BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   (SI), DI
 	ADDQ   $+8, SI
 	MOVQ   DI, 88(SP)
 
-block39:
+block41:
 	MOVQ SI, DI
 	MOVQ DI, 96(SP)
 	MOVQ BX, DI
 	MOVQ DI, 104(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 	ADDQ $+64, DI
 
 	// Margins: gather the point's features for eight sparse rows at a time.
-	MOVQ 544(AX), R8
+	MOVQ 552(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 112(SP)
-	CMPB 424(AX), $0x00
-	JEQ  skip41
-	CMPB 425(AX), $0x00
+	CMPB 432(AX), $0x00
 	JEQ  skip43
+	CMPB 433(AX), $0x00
+	JEQ  skip45
 
-slice44:
+slice46:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -28511,7 +31633,7 @@ slice44:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry45:
+entry47:
 	MOVLQZX      (SI), R10
 	VADDPD       (R8)(R10*8), Y0, Y0
 	MOVLQZX      4(SI), R10
@@ -28529,75 +31651,6 @@ entry45:
 	MOVLQZX      28(SI), R10
 	VADDPD       (R8)(R10*8), Y7, Y7
 	ADDQ         $+32, SI
-	DECQ         R9
-	JNE          entry45
-	VBROADCASTSD (BX), Y8
-	VMULPD       Y8, Y0, Y0
-	VBROADCASTSD 8(BX), Y8
-	VMULPD       Y8, Y1, Y1
-	VBROADCASTSD 16(BX), Y8
-	VMULPD       Y8, Y2, Y2
-	VBROADCASTSD 24(BX), Y8
-	VMULPD       Y8, Y3, Y3
-	VBROADCASTSD 32(BX), Y8
-	VMULPD       Y8, Y4, Y4
-	VBROADCASTSD 40(BX), Y8
-	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD 48(BX), Y8
-	VMULPD       Y8, Y6, Y6
-	VBROADCASTSD 56(BX), Y8
-	VMULPD       Y8, Y7, Y7
-	ADDQ         $+64, BX
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	VMOVUPD      Y4, 128(DI)
-	VMOVUPD      Y5, 160(DI)
-	VMOVUPD      Y6, 192(DI)
-	VMOVUPD      Y7, 224(DI)
-	ADDQ         $+256, DI
-	DECQ         112(SP)
-	JNE          slice44
-	JMP          done42
-
-skip43:
-slice46:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   (SI), R9
-	ADDQ   $+8, SI
-
-entry47:
-	MOVQ         (SI), R10
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y0, Y0
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y1, Y1
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y2, Y2
-	VADDPD       (R8)(R10*8), Y3, Y3
-	MOVQ         8(SI), R10
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y4, Y4
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y5, Y5
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y6, Y6
-	VADDPD       (R8)(R10*8), Y7, Y7
-	ADDQ         $+16, SI
 	DECQ         R9
 	JNE          entry47
 	VBROADCASTSD (BX), Y8
@@ -28628,15 +31681,10 @@ entry47:
 	ADDQ         $+256, DI
 	DECQ         112(SP)
 	JNE          slice46
+	JMP          done44
 
-done42:
-	JMP done40
-
-skip41:
-	CMPB 425(AX), $0x00
-	JEQ  skip49
-
-slice50:
+skip45:
+slice48:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -28648,7 +31696,81 @@ slice50:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry51:
+entry49:
+	MOVQ         (SI), R10
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y0, Y0
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y1, Y1
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y2, Y2
+	VADDPD       (R8)(R10*8), Y3, Y3
+	MOVQ         8(SI), R10
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y4, Y4
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y5, Y5
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y6, Y6
+	VADDPD       (R8)(R10*8), Y7, Y7
+	ADDQ         $+16, SI
+	DECQ         R9
+	JNE          entry49
+	VBROADCASTSD (BX), Y8
+	VMULPD       Y8, Y0, Y0
+	VBROADCASTSD 8(BX), Y8
+	VMULPD       Y8, Y1, Y1
+	VBROADCASTSD 16(BX), Y8
+	VMULPD       Y8, Y2, Y2
+	VBROADCASTSD 24(BX), Y8
+	VMULPD       Y8, Y3, Y3
+	VBROADCASTSD 32(BX), Y8
+	VMULPD       Y8, Y4, Y4
+	VBROADCASTSD 40(BX), Y8
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD 48(BX), Y8
+	VMULPD       Y8, Y6, Y6
+	VBROADCASTSD 56(BX), Y8
+	VMULPD       Y8, Y7, Y7
+	ADDQ         $+64, BX
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	VMOVUPD      Y4, 128(DI)
+	VMOVUPD      Y5, 160(DI)
+	VMOVUPD      Y6, 192(DI)
+	VMOVUPD      Y7, 224(DI)
+	ADDQ         $+256, DI
+	DECQ         112(SP)
+	JNE          slice48
+
+done44:
+	JMP done42
+
+skip43:
+	CMPB 433(AX), $0x00
+	JEQ  skip51
+
+slice52:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   (SI), R9
+	ADDQ   $+8, SI
+
+entry53:
 	MOVLQZX     (SI), R10
 	VMOVUPD     (BX), Y8
 	VPERMPD     $0x00, Y8, Y9
@@ -28678,7 +31800,7 @@ entry51:
 	ADDQ        $+32, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry51
+	JNE         entry53
 	VMOVUPD     Y0, (DI)
 	VMOVUPD     Y1, 32(DI)
 	VMOVUPD     Y2, 64(DI)
@@ -28689,11 +31811,11 @@ entry51:
 	VMOVUPD     Y7, 224(DI)
 	ADDQ        $+256, DI
 	DECQ        112(SP)
-	JNE         slice50
-	JMP         done48
+	JNE         slice52
+	JMP         done50
 
-skip49:
-slice52:
+skip51:
+slice54:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -28705,7 +31827,7 @@ slice52:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry53:
+entry55:
 	MOVQ        (SI), R10
 	MOVWLZX     R10, R11
 	SHRQ        $0x10, R10
@@ -28741,7 +31863,7 @@ entry53:
 	ADDQ        $+16, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry53
+	JNE         entry55
 	VMOVUPD     Y0, (DI)
 	VMOVUPD     Y1, 32(DI)
 	VMOVUPD     Y2, 64(DI)
@@ -28752,21 +31874,21 @@ entry53:
 	VMOVUPD     Y7, 224(DI)
 	ADDQ        $+256, DI
 	DECQ        112(SP)
-	JNE         slice52
+	JNE         slice54
 
-done48:
-done40:
-	CMPB 424(AX), $0x00
-	JEQ  skip55
-	MOVQ 592(AX), R8
+done50:
+done42:
+	CMPB 432(AX), $0x00
+	JEQ  skip57
+	MOVQ 600(AX), R8
 	ADDQ $+64, R8
 	MOVQ 104(SP), R9
 
 	// Slopes of binary rows, each times its row's one value.
 	TESTQ $+16, DX
-	JEQ   skip57
+	JEQ   skip59
 
-slopes58:
+slopes60:
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
 	VMOVUPD      64(R8), Y2
@@ -28836,11 +31958,11 @@ slopes58:
 	VMOVUPD      Y2, 64(R8)
 	ADDQ         $+96, R8
 	CMPQ         R8, DI
-	JLT          slopes58
-	JMP          done56
+	JLT          slopes60
+	JMP          done58
 
-skip57:
-slopes59:
+skip59:
+slopes61:
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
 	VMOVUPD      64(R8), Y2
@@ -28856,19 +31978,19 @@ slopes59:
 	VMOVUPD      Y2, 64(R8)
 	ADDQ         $+96, R8
 	CMPQ         R8, DI
-	JLT          slopes59
+	JLT          slopes61
 
-done56:
-	JMP done54
+done58:
+	JMP done56
 
-skip55:
+skip57:
 	TESTQ $+16, DX
-	JEQ   skip60
-	MOVQ  592(AX), R8
+	JEQ   skip62
+	MOVQ  600(AX), R8
 	ADDQ  $+64, R8
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-sigmoids61:
+sigmoids63:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -28931,22 +32053,22 @@ sigmoids61:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids61
+	JLT         sigmoids63
 
-skip60:
-done54:
+skip62:
+done56:
 	// Gradient: gather the slopes for eight sparse columns at a time.
-	MOVQ 592(AX), DI
-	MOVQ 568(AX), R8
+	MOVQ 600(AX), DI
+	MOVQ 576(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 120(SP)
-	CMPB 424(AX), $0x00
-	JEQ  skip63
-	CMPB 425(AX), $0x00
+	CMPB 432(AX), $0x00
 	JEQ  skip65
+	CMPB 433(AX), $0x00
+	JEQ  skip67
 
-slice66:
+slice68:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -28958,7 +32080,7 @@ slice66:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry67:
+entry69:
 	MOVLQZX (SI), R10
 	VADDPD  (DI)(R10*8), Y0, Y0
 	MOVLQZX 4(SI), R10
@@ -28976,74 +32098,6 @@ entry67:
 	MOVLQZX 28(SI), R10
 	VADDPD  (DI)(R10*8), Y7, Y7
 	ADDQ    $+32, SI
-	DECQ    R9
-	JNE     entry67
-	MOVLQZX (SI), R9
-	VADDPD  (R8)(R9*8), Y0, Y0
-	VMOVUPD Y0, (R8)(R9*8)
-	MOVLQZX 4(SI), R9
-	VADDPD  (R8)(R9*8), Y1, Y1
-	VMOVUPD Y1, (R8)(R9*8)
-	MOVLQZX 8(SI), R9
-	VADDPD  (R8)(R9*8), Y2, Y2
-	VMOVUPD Y2, (R8)(R9*8)
-	MOVLQZX 12(SI), R9
-	VADDPD  (R8)(R9*8), Y3, Y3
-	VMOVUPD Y3, (R8)(R9*8)
-	MOVLQZX 16(SI), R9
-	VADDPD  (R8)(R9*8), Y4, Y4
-	VMOVUPD Y4, (R8)(R9*8)
-	MOVLQZX 20(SI), R9
-	VADDPD  (R8)(R9*8), Y5, Y5
-	VMOVUPD Y5, (R8)(R9*8)
-	MOVLQZX 24(SI), R9
-	VADDPD  (R8)(R9*8), Y6, Y6
-	VMOVUPD Y6, (R8)(R9*8)
-	MOVLQZX 28(SI), R9
-	VADDPD  (R8)(R9*8), Y7, Y7
-	VMOVUPD Y7, (R8)(R9*8)
-	ADDQ    $+32, SI
-	DECQ    120(SP)
-	JNE     slice66
-	JMP     done64
-
-skip65:
-slice68:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   (SI), R9
-	ADDQ   $+8, SI
-
-entry69:
-	MOVQ    (SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y0, Y0
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y1, Y1
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y2, Y2
-	VADDPD  (DI)(R10*8), Y3, Y3
-	MOVQ    8(SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y4, Y4
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y5, Y5
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y6, Y6
-	VADDPD  (DI)(R10*8), Y7, Y7
-	ADDQ    $+16, SI
 	DECQ    R9
 	JNE     entry69
 	MOVLQZX (SI), R9
@@ -29073,15 +32127,10 @@ entry69:
 	ADDQ    $+32, SI
 	DECQ    120(SP)
 	JNE     slice68
+	JMP     done66
 
-done64:
-	JMP done62
-
-skip63:
-	CMPB 425(AX), $0x00
-	JEQ  skip71
-
-slice72:
+skip67:
+slice70:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -29093,7 +32142,80 @@ slice72:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry73:
+entry71:
+	MOVQ    (SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y0, Y0
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y1, Y1
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y2, Y2
+	VADDPD  (DI)(R10*8), Y3, Y3
+	MOVQ    8(SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y4, Y4
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y5, Y5
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y6, Y6
+	VADDPD  (DI)(R10*8), Y7, Y7
+	ADDQ    $+16, SI
+	DECQ    R9
+	JNE     entry71
+	MOVLQZX (SI), R9
+	VADDPD  (R8)(R9*8), Y0, Y0
+	VMOVUPD Y0, (R8)(R9*8)
+	MOVLQZX 4(SI), R9
+	VADDPD  (R8)(R9*8), Y1, Y1
+	VMOVUPD Y1, (R8)(R9*8)
+	MOVLQZX 8(SI), R9
+	VADDPD  (R8)(R9*8), Y2, Y2
+	VMOVUPD Y2, (R8)(R9*8)
+	MOVLQZX 12(SI), R9
+	VADDPD  (R8)(R9*8), Y3, Y3
+	VMOVUPD Y3, (R8)(R9*8)
+	MOVLQZX 16(SI), R9
+	VADDPD  (R8)(R9*8), Y4, Y4
+	VMOVUPD Y4, (R8)(R9*8)
+	MOVLQZX 20(SI), R9
+	VADDPD  (R8)(R9*8), Y5, Y5
+	VMOVUPD Y5, (R8)(R9*8)
+	MOVLQZX 24(SI), R9
+	VADDPD  (R8)(R9*8), Y6, Y6
+	VMOVUPD Y6, (R8)(R9*8)
+	MOVLQZX 28(SI), R9
+	VADDPD  (R8)(R9*8), Y7, Y7
+	VMOVUPD Y7, (R8)(R9*8)
+	ADDQ    $+32, SI
+	DECQ    120(SP)
+	JNE     slice70
+
+done66:
+	JMP done64
+
+skip65:
+	CMPB 433(AX), $0x00
+	JEQ  skip73
+
+slice74:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   (SI), R9
+	ADDQ   $+8, SI
+
+entry75:
 	MOVLQZX     (SI), R10
 	VMOVUPD     (BX), Y8
 	VPERMPD     $0x00, Y8, Y9
@@ -29123,7 +32245,7 @@ entry73:
 	ADDQ        $+32, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry73
+	JNE         entry75
 	MOVLQZX     (SI), R9
 	VADDPD      (R8)(R9*8), Y0, Y0
 	VMOVUPD     Y0, (R8)(R9*8)
@@ -29150,11 +32272,11 @@ entry73:
 	VMOVUPD     Y7, (R8)(R9*8)
 	ADDQ        $+32, SI
 	DECQ        120(SP)
-	JNE         slice72
-	JMP         done70
+	JNE         slice74
+	JMP         done72
 
-skip71:
-slice74:
+skip73:
+slice76:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -29166,7 +32288,7 @@ slice74:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry75:
+entry77:
 	MOVQ        (SI), R10
 	MOVWLZX     R10, R11
 	SHRQ        $0x10, R10
@@ -29202,7 +32324,7 @@ entry75:
 	ADDQ        $+16, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry75
+	JNE         entry77
 	MOVLQZX     (SI), R9
 	VADDPD      (R8)(R9*8), Y0, Y0
 	VMOVUPD     Y0, (R8)(R9*8)
@@ -29229,19 +32351,19 @@ entry75:
 	VMOVUPD     Y7, (R8)(R9*8)
 	ADDQ        $+32, SI
 	DECQ        120(SP)
-	JNE         slice74
+	JNE         slice76
 
-done70:
-done62:
+done72:
+done64:
 	DECQ 88(SP)
-	JNE  block39
-	MOVQ 568(AX), BX
+	JNE  block41
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         16(SP), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y1
@@ -29251,11 +32373,35 @@ done62:
 	ADDQ         88(AX), DI
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
+	CMPQ         528(AX), $+0
+	JNE          skip79
 	MOVQ         24(AX), R8
 	SUBQ         $+1, R8
-	JLT          skip76
+	JLT          skip80
 
-finish77:
+finish81:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 32(SI), Y1, Y3
+	VMOVUPD     Y3, 32(SI)
+	ADDQ        $+64, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish81
+
+skip80:
+	JMP done78
+
+skip79:
+	MOVQ 24(AX), R8
+	SUBQ $+1, R8
+	JLT  skip82
+
+finish83:
 	VMOVUPD     (BX), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (BX)
@@ -29268,12 +32414,13 @@ finish77:
 	ADDQ        $+64, SI
 	ADDQ        $+32, DI
 	SUBQ        $+1, R8
-	JGE         finish77
+	JGE         finish83
 
-skip76:
+skip82:
+done78:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -29315,7 +32462,7 @@ TEXT ·trackingSparseOneRunAVX2(SB), NOSPLIT, $136-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -29352,43 +32499,48 @@ skip2:
 skip4:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, DX
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, DX
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, DX
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, DX
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, DX
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, DX
 
-skip10:
-agent11:
-	MOVQ  544(AX), BX
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, DX
+
+skip12:
+agent13:
+	MOVQ  552(AX), BX
 	MOVQ  136(AX), SI
 	MOVQ  (SI)(CX*4), DI
 	MOVL  DI, SI
 	SHRQ  $0x20, DI
 	TESTQ $+1, DX
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R8
@@ -29397,7 +32549,7 @@ agent11:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link13:
+link15:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -29405,7 +32557,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, DI
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -29413,16 +32565,16 @@ link13:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip12:
+skip14:
 	TESTQ $+2, DX
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ SI, R8
 	MOVQ 160(AX), R9
 	MOVQ 8(SP), R10
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(R9)(R8*4), R11
 	IMUL3Q     $0x00000040, R11, R12
 	IMULQ      24(AX), R12
@@ -29430,27 +32582,27 @@ prefetch15:
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
 	TESTQ      $+1, DX
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R11, R11
 	ADDQ       24(SP), R11
 	PREFETCHT0 (R11)
 
-skip16:
+skip18:
 	ADDQ $+1, R8
 	CMPQ R8, DI
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000040, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, DX
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -29467,9 +32619,9 @@ block18:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   24(AX), R13
@@ -29484,9 +32636,9 @@ link22:
 	VADDPD  224(R13), Y7, Y7
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -29497,9 +32649,9 @@ skip21:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -29513,7 +32665,7 @@ skip20:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link23:
+link25:
 	VBROADCASTSD (R13)(R11*8), Y8
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -29529,9 +32681,9 @@ link23:
 	VFMADD231PD  224(R14), Y8, Y7
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -29541,14 +32693,14 @@ done19:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y8
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y9
 	VFNMADD231PD Y4, Y9, Y0
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, DX
-	JEQ          skip24
+	TESTQ        $+64, DX
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -29564,7 +32716,7 @@ done19:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(R13)
 
-skip24:
+skip26:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 128(R12)
@@ -29575,7 +32727,7 @@ skip24:
 	VMOVUPD Y7, 224(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y8, Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -29588,13 +32740,13 @@ skip24:
 	ADDQ         $+128, BX
 	ADDQ         $+256, R9
 	SUBQ         $+4, R10
-	JGE          block18
+	JGE          block20
 
-skip17:
+skip19:
 	TESTQ $+2, R10
-	JEQ   skip25
-	TESTQ $+4, DX
 	JEQ   skip27
+	TESTQ $+4, DX
+	JEQ   skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -29607,9 +32759,9 @@ skip17:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip28
+	JGE     skip30
 
-link29:
+link31:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   24(AX), R13
@@ -29620,18 +32772,18 @@ link29:
 	VADDPD  96(R13), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link29
+	JLT     link31
 
-skip28:
+skip30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -29641,7 +32793,7 @@ skip27:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link30:
+link32:
 	VBROADCASTSD (R13)(R11*8), Y4
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -29653,9 +32805,9 @@ link30:
 	VFMADD231PD  96(R14), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link30
+	JLT          link32
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -29665,12 +32817,12 @@ done26:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y4
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, DX
-	JEQ          skip31
+	TESTQ        $+64, DX
+	JEQ          skip33
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -29682,14 +32834,14 @@ done26:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(R13)
 
-skip31:
+skip33:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 32(R12)
 	VMOVUPD Y3, 96(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -29698,11 +32850,11 @@ skip31:
 	ADDQ         $+64, BX
 	ADDQ         $+128, R9
 
-skip25:
+skip27:
 	TESTQ $+1, R10
-	JEQ   skip32
-	TESTQ $+4, DX
 	JEQ   skip34
+	TESTQ $+4, DX
+	JEQ   skip36
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R10
@@ -29712,9 +32864,9 @@ skip25:
 	MOVQ    160(AX), R10
 	INCQ    SI
 	CMPQ    SI, DI
-	JGE     skip35
+	JGE     skip37
 
-link36:
+link38:
 	MOVLQZX (R10)(SI*4), R11
 	IMUL3Q  $0x00000040, R11, R11
 	IMULQ   24(AX), R11
@@ -29723,23 +32875,23 @@ link36:
 	VADDPD  32(R11), Y1, Y1
 	ADDQ    $+1, SI
 	CMPQ    SI, DI
-	JLT     link36
+	JLT     link38
 
-skip35:
+skip37:
 	MOVQ         216(AX), SI
 	VBROADCASTSD (SI)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done33
+	JMP          done35
 
-skip34:
+skip36:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link37:
+link39:
 	VBROADCASTSD (R11)(SI*8), Y2
 	MOVLQZX      (R10)(SI*4), R12
 	IMUL3Q       $0x00000040, R12, R12
@@ -29749,9 +32901,9 @@ link37:
 	VFMADD231PD  32(R12), Y2, Y1
 	ADDQ         $+1, SI
 	CMPQ         SI, DI
-	JLT          link37
+	JLT          link39
 
-done33:
+done35:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, SI
 	ADDQ         R9, SI
@@ -29761,11 +32913,11 @@ done33:
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y2
-	MOVQ         336(AX), R8
+	MOVQ         344(AX), R8
 	VMOVUPD      (R8), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, DX
-	JEQ          skip38
+	TESTQ        $+64, DX
+	JEQ          skip40
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R8
@@ -29775,50 +32927,50 @@ done33:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R8)
 
-skip38:
+skip40:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+64, R9
 
-skip32:
+skip34:
 	IMUL3Q $0x00000010, CX, BX
-	ADDQ   456(AX), BX
+	ADDQ   464(AX), BX
 	MOVQ   (BX), SI
 	MOVQ   8(BX), BX
 	IMUL3Q $0x00000008, SI, SI
-	ADDQ   400(AX), SI
+	ADDQ   408(AX), SI
 	IMUL3Q $0x00000008, BX, BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   (SI), DI
 	ADDQ   $+8, SI
 	MOVQ   DI, 88(SP)
 
-block39:
+block41:
 	MOVQ SI, DI
 	MOVQ DI, 96(SP)
 	MOVQ BX, DI
 	MOVQ DI, 104(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 	ADDQ $+64, DI
 
 	// Margins: gather the point's features for eight sparse rows at a time.
-	MOVQ 544(AX), R8
+	MOVQ 552(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 112(SP)
-	CMPB 424(AX), $0x00
-	JEQ  skip41
-	CMPB 425(AX), $0x00
+	CMPB 432(AX), $0x00
 	JEQ  skip43
+	CMPB 433(AX), $0x00
+	JEQ  skip45
 
-slice44:
+slice46:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -29830,7 +32982,7 @@ slice44:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry45:
+entry47:
 	MOVLQZX (SI), R10
 	VADDSD  (R8)(R10*8), X0, X0
 	MOVLQZX 4(SI), R10
@@ -29849,7 +33001,7 @@ entry45:
 	VADDSD  (R8)(R10*8), X7, X7
 	ADDQ    $+32, SI
 	DECQ    R9
-	JNE     entry45
+	JNE     entry47
 	VMULSD  (BX), X0, X0
 	VMULSD  8(BX), X1, X1
 	VMULSD  16(BX), X2, X2
@@ -29869,11 +33021,11 @@ entry45:
 	VMOVSD  X7, 56(DI)
 	ADDQ    $+64, DI
 	DECQ    112(SP)
-	JNE     slice44
-	JMP     done42
+	JNE     slice46
+	JMP     done44
 
-skip43:
-slice46:
+skip45:
+slice48:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -29885,7 +33037,7 @@ slice46:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry47:
+entry49:
 	MOVQ    (SI), R10
 	MOVWLZX R10, R11
 	SHRQ    $0x10, R10
@@ -29910,7 +33062,7 @@ entry47:
 	VADDSD  (R8)(R10*8), X7, X7
 	ADDQ    $+16, SI
 	DECQ    R9
-	JNE     entry47
+	JNE     entry49
 	VMULSD  (BX), X0, X0
 	VMULSD  8(BX), X1, X1
 	VMULSD  16(BX), X2, X2
@@ -29930,16 +33082,16 @@ entry47:
 	VMOVSD  X7, 56(DI)
 	ADDQ    $+64, DI
 	DECQ    112(SP)
-	JNE     slice46
+	JNE     slice48
 
-done42:
-	JMP done40
+done44:
+	JMP done42
 
-skip41:
-	CMPB 425(AX), $0x00
-	JEQ  skip49
+skip43:
+	CMPB 433(AX), $0x00
+	JEQ  skip51
 
-slice50:
+slice52:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -29951,7 +33103,7 @@ slice50:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry51:
+entry53:
 	MOVLQZX      (SI), R10
 	VMOVUPD      (BX), Y8
 	VBROADCASTSD (R8)(R10*8), Y9
@@ -29981,7 +33133,7 @@ entry51:
 	ADDQ         $+32, SI
 	ADDQ         $+64, BX
 	DECQ         R9
-	JNE          entry51
+	JNE          entry53
 	VBLENDPD     $0x0a, Y1, Y0, Y0
 	VBLENDPD     $0x0a, Y3, Y2, Y2
 	VBLENDPD     $0x0c, Y2, Y0, Y0
@@ -29992,11 +33144,11 @@ entry51:
 	VMOVUPD      Y4, 32(DI)
 	ADDQ         $+64, DI
 	DECQ         112(SP)
-	JNE          slice50
-	JMP          done48
+	JNE          slice52
+	JMP          done50
 
-skip49:
-slice52:
+skip51:
+slice54:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -30008,7 +33160,7 @@ slice52:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry53:
+entry55:
 	MOVQ         (SI), R10
 	MOVWLZX      R10, R11
 	SHRQ         $0x10, R10
@@ -30044,7 +33196,7 @@ entry53:
 	ADDQ         $+16, SI
 	ADDQ         $+64, BX
 	DECQ         R9
-	JNE          entry53
+	JNE          entry55
 	VBLENDPD     $0x0a, Y1, Y0, Y0
 	VBLENDPD     $0x0a, Y3, Y2, Y2
 	VBLENDPD     $0x0c, Y2, Y0, Y0
@@ -30055,21 +33207,21 @@ entry53:
 	VMOVUPD      Y4, 32(DI)
 	ADDQ         $+64, DI
 	DECQ         112(SP)
-	JNE          slice52
+	JNE          slice54
 
-done48:
-done40:
-	CMPB 424(AX), $0x00
-	JEQ  skip55
-	MOVQ 592(AX), R8
+done50:
+done42:
+	CMPB 432(AX), $0x00
+	JEQ  skip57
+	MOVQ 600(AX), R8
 	ADDQ $+64, R8
 	MOVQ 104(SP), R9
 
 	// Slopes of binary rows, each times its row's one value.
 	TESTQ $+16, DX
-	JEQ   skip57
+	JEQ   skip59
 
-slopes58:
+slopes60:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -30136,11 +33288,11 @@ slopes58:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         slopes58
-	JMP         done56
+	JLT         slopes60
+	JMP         done58
 
-skip57:
-slopes59:
+skip59:
+slopes61:
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 	VMOVUPD 64(R8), Y2
@@ -30153,19 +33305,19 @@ slopes59:
 	VMOVUPD Y2, 64(R8)
 	ADDQ    $+96, R8
 	CMPQ    R8, DI
-	JLT     slopes59
+	JLT     slopes61
 
-done56:
-	JMP done54
+done58:
+	JMP done56
 
-skip55:
+skip57:
 	TESTQ $+16, DX
-	JEQ   skip60
-	MOVQ  592(AX), BX
+	JEQ   skip62
+	MOVQ  600(AX), BX
 	ADDQ  $+64, BX
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-sigmoids61:
+sigmoids63:
 	VMOVUPD     (BX), Y0
 	VMOVUPD     32(BX), Y1
 	VMOVUPD     64(BX), Y2
@@ -30228,12 +33380,12 @@ sigmoids61:
 	VMOVUPD     Y2, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, DI
-	JLT         sigmoids61
+	JLT         sigmoids63
 
-skip60:
+skip62:
 	MOVQ 96(SP), SI
 	MOVQ 104(SP), BX
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 	ADDQ $+64, R8
 
 	// Multiply each value by its row's slope, in the order of the rows.
@@ -30241,24 +33393,24 @@ skip60:
 	ADDQ $+8, SI
 	MOVQ R9, 120(SP)
 
-slice62:
+slice64:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
-	CMPB   425(AX), $0x00
-	JEQ    skip64
+	CMPB   433(AX), $0x00
+	JEQ    skip66
 	IMUL3Q $0x00000020, R9, R10
 	ADDQ   R10, SI
-	JMP    done63
+	JMP    done65
 
-skip64:
+skip66:
 	IMUL3Q $0x00000010, R9, R10
 	ADDQ   R10, SI
 
-done63:
+done65:
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 
-entry65:
+entry67:
 	VMULPD  (BX), Y0, Y2
 	VMOVUPD Y2, (DI)
 	VMULPD  32(BX), Y1, Y2
@@ -30266,22 +33418,22 @@ entry65:
 	ADDQ    $+64, BX
 	ADDQ    $+64, DI
 	DECQ    R9
-	JNE     entry65
+	JNE     entry67
 	ADDQ    $+64, R8
 	DECQ    120(SP)
-	JNE     slice62
+	JNE     slice64
 
-done54:
+done56:
 	// Gradient: gather the slopes for eight sparse columns at a time.
-	MOVQ 592(AX), DI
-	MOVQ 568(AX), R8
+	MOVQ 600(AX), DI
+	MOVQ 576(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 128(SP)
-	CMPB 425(AX), $0x00
-	JEQ  skip67
+	CMPB 433(AX), $0x00
+	JEQ  skip69
 
-slice68:
+slice70:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -30293,7 +33445,7 @@ slice68:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry69:
+entry71:
 	MOVLQZX (SI), R10
 	VADDSD  (DI)(R10*8), X0, X0
 	MOVLQZX 4(SI), R10
@@ -30311,74 +33463,6 @@ entry69:
 	MOVLQZX 28(SI), R10
 	VADDSD  (DI)(R10*8), X7, X7
 	ADDQ    $+32, SI
-	DECQ    R9
-	JNE     entry69
-	MOVLQZX (SI), R9
-	VADDSD  (R8)(R9*8), X0, X0
-	VMOVSD  X0, (R8)(R9*8)
-	MOVLQZX 4(SI), R9
-	VADDSD  (R8)(R9*8), X1, X1
-	VMOVSD  X1, (R8)(R9*8)
-	MOVLQZX 8(SI), R9
-	VADDSD  (R8)(R9*8), X2, X2
-	VMOVSD  X2, (R8)(R9*8)
-	MOVLQZX 12(SI), R9
-	VADDSD  (R8)(R9*8), X3, X3
-	VMOVSD  X3, (R8)(R9*8)
-	MOVLQZX 16(SI), R9
-	VADDSD  (R8)(R9*8), X4, X4
-	VMOVSD  X4, (R8)(R9*8)
-	MOVLQZX 20(SI), R9
-	VADDSD  (R8)(R9*8), X5, X5
-	VMOVSD  X5, (R8)(R9*8)
-	MOVLQZX 24(SI), R9
-	VADDSD  (R8)(R9*8), X6, X6
-	VMOVSD  X6, (R8)(R9*8)
-	MOVLQZX 28(SI), R9
-	VADDSD  (R8)(R9*8), X7, X7
-	VMOVSD  X7, (R8)(R9*8)
-	ADDQ    $+32, SI
-	DECQ    128(SP)
-	JNE     slice68
-	JMP     done66
-
-skip67:
-slice70:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   (SI), R9
-	ADDQ   $+8, SI
-
-entry71:
-	MOVQ    (SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X0, X0
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X1, X1
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X2, X2
-	VADDSD  (DI)(R10*8), X3, X3
-	MOVQ    8(SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X4, X4
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X5, X5
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X6, X6
-	VADDSD  (DI)(R10*8), X7, X7
-	ADDQ    $+16, SI
 	DECQ    R9
 	JNE     entry71
 	MOVLQZX (SI), R9
@@ -30408,17 +33492,85 @@ entry71:
 	ADDQ    $+32, SI
 	DECQ    128(SP)
 	JNE     slice70
+	JMP     done68
 
-done66:
+skip69:
+slice72:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   (SI), R9
+	ADDQ   $+8, SI
+
+entry73:
+	MOVQ    (SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X0, X0
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X1, X1
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X2, X2
+	VADDSD  (DI)(R10*8), X3, X3
+	MOVQ    8(SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X4, X4
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X5, X5
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X6, X6
+	VADDSD  (DI)(R10*8), X7, X7
+	ADDQ    $+16, SI
+	DECQ    R9
+	JNE     entry73
+	MOVLQZX (SI), R9
+	VADDSD  (R8)(R9*8), X0, X0
+	VMOVSD  X0, (R8)(R9*8)
+	MOVLQZX 4(SI), R9
+	VADDSD  (R8)(R9*8), X1, X1
+	VMOVSD  X1, (R8)(R9*8)
+	MOVLQZX 8(SI), R9
+	VADDSD  (R8)(R9*8), X2, X2
+	VMOVSD  X2, (R8)(R9*8)
+	MOVLQZX 12(SI), R9
+	VADDSD  (R8)(R9*8), X3, X3
+	VMOVSD  X3, (R8)(R9*8)
+	MOVLQZX 16(SI), R9
+	VADDSD  (R8)(R9*8), X4, X4
+	VMOVSD  X4, (R8)(R9*8)
+	MOVLQZX 20(SI), R9
+	VADDSD  (R8)(R9*8), X5, X5
+	VMOVSD  X5, (R8)(R9*8)
+	MOVLQZX 24(SI), R9
+	VADDSD  (R8)(R9*8), X6, X6
+	VMOVSD  X6, (R8)(R9*8)
+	MOVLQZX 28(SI), R9
+	VADDSD  (R8)(R9*8), X7, X7
+	VMOVSD  X7, (R8)(R9*8)
+	ADDQ    $+32, SI
+	DECQ    128(SP)
+	JNE     slice72
+
+done68:
 	DECQ 88(SP)
-	JNE  block39
-	MOVQ 568(AX), BX
+	JNE  block41
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         16(SP), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y1
@@ -30428,11 +33580,35 @@ done66:
 	ADDQ         88(AX), DI
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
+	CMPQ         528(AX), $+0
+	JNE          skip75
 	MOVQ         24(AX), R8
 	SUBQ         $+1, R8
-	JLT          skip72
+	JLT          skip76
 
-finish73:
+finish77:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 32(SI), Y1, Y3
+	VMOVUPD     Y3, 32(SI)
+	ADDQ        $+64, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish77
+
+skip76:
+	JMP done74
+
+skip75:
+	MOVQ 24(AX), R8
+	SUBQ $+1, R8
+	JLT  skip78
+
+finish79:
 	VMOVUPD     (BX), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (BX)
@@ -30445,12 +33621,13 @@ finish73:
 	ADDQ        $+64, SI
 	ADDQ        $+32, DI
 	SUBQ        $+1, R8
-	JGE         finish73
+	JGE         finish79
 
-skip72:
+skip78:
+done74:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -30473,7 +33650,7 @@ skip72:
 
 // func trackingBlockedAVX2(a *byte)
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·trackingBlockedAVX2(SB), NOSPLIT, $176-8
+TEXT ·trackingBlockedAVX2(SB), NOSPLIT, $200-8
 	MOVQ a+0(FP), AX
 
 	// Flush denormals to zero until the return.
@@ -30492,7 +33669,7 @@ TEXT ·trackingBlockedAVX2(SB), NOSPLIT, $176-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -30529,43 +33706,48 @@ skip2:
 skip4:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, DX
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, DX
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, DX
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, DX
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, DX
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, DX
 
-skip10:
-agent11:
-	MOVQ  544(AX), BX
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, DX
+
+skip12:
+agent13:
+	MOVQ  552(AX), BX
 	MOVQ  136(AX), SI
 	MOVQ  (SI)(CX*4), DI
 	MOVL  DI, SI
 	SHRQ  $0x20, DI
 	TESTQ $+1, DX
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R8
@@ -30574,7 +33756,7 @@ agent11:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link13:
+link15:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -30582,7 +33764,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, DI
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -30590,16 +33772,16 @@ link13:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip12:
+skip14:
 	TESTQ $+2, DX
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ SI, R8
 	MOVQ 160(AX), R9
 	MOVQ 8(SP), R10
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(R9)(R8*4), R11
 	IMUL3Q     $0x00000040, R11, R12
 	IMULQ      24(AX), R12
@@ -30607,27 +33789,27 @@ prefetch15:
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
 	TESTQ      $+1, DX
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R11, R11
 	ADDQ       24(SP), R11
 	PREFETCHT0 (R11)
 
-skip16:
+skip18:
 	ADDQ $+1, R8
 	CMPQ R8, DI
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000040, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, DX
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -30644,9 +33826,9 @@ block18:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   24(AX), R13
@@ -30661,9 +33843,9 @@ link22:
 	VADDPD  224(R13), Y7, Y7
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -30674,9 +33856,9 @@ skip21:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -30690,7 +33872,7 @@ skip20:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link23:
+link25:
 	VBROADCASTSD (R13)(R11*8), Y8
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -30706,9 +33888,9 @@ link23:
 	VFMADD231PD  224(R14), Y8, Y7
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -30718,14 +33900,14 @@ done19:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y8
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y9
 	VFNMADD231PD Y4, Y9, Y0
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, DX
-	JEQ          skip24
+	TESTQ        $+64, DX
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -30741,7 +33923,7 @@ done19:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(R13)
 
-skip24:
+skip26:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 128(R12)
@@ -30752,7 +33934,7 @@ skip24:
 	VMOVUPD Y7, 224(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y8, Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -30765,13 +33947,13 @@ skip24:
 	ADDQ         $+128, BX
 	ADDQ         $+256, R9
 	SUBQ         $+4, R10
-	JGE          block18
+	JGE          block20
 
-skip17:
+skip19:
 	TESTQ $+2, R10
-	JEQ   skip25
-	TESTQ $+4, DX
 	JEQ   skip27
+	TESTQ $+4, DX
+	JEQ   skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -30784,9 +33966,9 @@ skip17:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip28
+	JGE     skip30
 
-link29:
+link31:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   24(AX), R13
@@ -30797,18 +33979,18 @@ link29:
 	VADDPD  96(R13), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link29
+	JLT     link31
 
-skip28:
+skip30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -30818,7 +34000,7 @@ skip27:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link30:
+link32:
 	VBROADCASTSD (R13)(R11*8), Y4
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -30830,9 +34012,9 @@ link30:
 	VFMADD231PD  96(R14), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link30
+	JLT          link32
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -30842,12 +34024,12 @@ done26:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y4
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, DX
-	JEQ          skip31
+	TESTQ        $+64, DX
+	JEQ          skip33
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -30859,14 +34041,14 @@ done26:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(R13)
 
-skip31:
+skip33:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 32(R12)
 	VMOVUPD Y3, 96(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -30875,11 +34057,11 @@ skip31:
 	ADDQ         $+64, BX
 	ADDQ         $+128, R9
 
-skip25:
+skip27:
 	TESTQ $+1, R10
-	JEQ   skip32
-	TESTQ $+4, DX
 	JEQ   skip34
+	TESTQ $+4, DX
+	JEQ   skip36
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R10
@@ -30889,9 +34071,9 @@ skip25:
 	MOVQ    160(AX), R10
 	INCQ    SI
 	CMPQ    SI, DI
-	JGE     skip35
+	JGE     skip37
 
-link36:
+link38:
 	MOVLQZX (R10)(SI*4), R11
 	IMUL3Q  $0x00000040, R11, R11
 	IMULQ   24(AX), R11
@@ -30900,23 +34082,23 @@ link36:
 	VADDPD  32(R11), Y1, Y1
 	ADDQ    $+1, SI
 	CMPQ    SI, DI
-	JLT     link36
+	JLT     link38
 
-skip35:
+skip37:
 	MOVQ         216(AX), SI
 	VBROADCASTSD (SI)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done33
+	JMP          done35
 
-skip34:
+skip36:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link37:
+link39:
 	VBROADCASTSD (R11)(SI*8), Y2
 	MOVLQZX      (R10)(SI*4), R12
 	IMUL3Q       $0x00000040, R12, R12
@@ -30926,9 +34108,9 @@ link37:
 	VFMADD231PD  32(R12), Y2, Y1
 	ADDQ         $+1, SI
 	CMPQ         SI, DI
-	JLT          link37
+	JLT          link39
 
-done33:
+done35:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, SI
 	ADDQ         R9, SI
@@ -30938,11 +34120,11 @@ done33:
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y2
-	MOVQ         336(AX), R8
+	MOVQ         344(AX), R8
 	VMOVUPD      (R8), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, DX
-	JEQ          skip38
+	TESTQ        $+64, DX
+	JEQ          skip40
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R8
@@ -30952,65 +34134,75 @@ done33:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R8)
 
-skip38:
+skip40:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+64, R9
 
-skip32:
-	MOVQ   432(AX), BX
+skip34:
+	MOVQ   440(AX), BX
 	MOVQ   (BX)(CX*4), SI
 	MOVL   SI, BX
 	SHRQ   $0x20, SI
 	SUBQ   BX, SI
 	IMUL3Q $0x00000008, BX, BX
 	IMULQ  24(AX), BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   BX, 88(SP)
 	MOVQ   SI, BX
 	MOVQ   BX, 96(SP)
+	MOVQ   $+0, BX
+	MOVQ   BX, 112(SP)
 
 	// Find the state that is to be prefetched during this agent's products.
 	MOVQ   8(SP), BX
-	MOVQ   BX, 112(SP)
-	MOVQ   16(SP), BX
 	MOVQ   BX, 120(SP)
-	MOVQ   88(AX), BX
+	MOVQ   16(SP), BX
 	MOVQ   BX, 128(SP)
+	MOVQ   88(AX), BX
+	MOVQ   BX, 136(SP)
 	IMUL3Q $0x00000004, CX, SI
 	IMULQ  328(AX), SI
 	ADDQ   304(AX), SI
 	MOVQ   328(AX), BX
 	IMUL3Q $0x00000004, BX, BX
 	ADDQ   SI, BX
-	MOVQ   BX, 144(SP)
+	MOVQ   BX, 152(SP)
 
-block39:
-	MOVQ    480(AX), BX
-	CMPQ    96(SP), BX
-	CMOVQLT 96(SP), BX
-	MOVQ    BX, 104(SP)
-	IMUL3Q  $0x00000008, BX, BX
+block41:
+	MOVQ    488(AX), DI
+	CMPQ    96(SP), DI
+	CMOVQLT 96(SP), DI
+	MOVQ    DI, 104(SP)
+	IMUL3Q  $0x00000008, DI, BX
 	IMULQ   24(AX), BX
 	ADDQ    88(SP), BX
-	MOVQ    88(SP), DI
-	MOVQ    592(AX), R8
+	MOVQ    88(SP), R8
+	MOVQ    600(AX), R9
+	MOVQ    112(SP), R10
+	MOVQ    $+0, 112(SP)
+	IMUL3Q  $0x00000008, R10, R11
+	IMULQ   24(AX), R11
+	ADDQ    R11, R8
+	IMUL3Q  $0x00000020, R10, R11
+	ADDQ    R11, R9
+	SUBQ    R10, DI
 
-	// Margins: dense panels times the point, two rows to a load.
-	MOVQ   24(AX), R9
-	IMUL3Q $0x00000040, R9, R9
-	MOVQ   104(SP), R9
-	SUBQ   $+8, R9
-	JLT    skip40
+	// Margins: several dense panels at a time, times the point.
+	MOVQ   24(AX), R10
+	IMUL3Q $0x00000040, R10, R10
+	MOVQ   DI, 160(SP)
+	CMPQ   160(SP), $+24
+	JLT    skip42
 
-forward41:
+forward43:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -31019,167 +34211,606 @@ forward41:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
-	MOVQ   24(AX), R11
-	SUBQ   $+4, R11
-	JLT    skip42
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   552(AX), DI
+	MOVQ   R8, R11
+	MOVQ   24(AX), R12
+	SUBQ   $+4, R12
+	JLT    skip44
 
-features43:
+features45:
+	TESTQ      $+32, DX
+	JEQ        skip46
+	PREFETCHT1 (BX)
+	PREFETCHT1 64(BX)
+	PREFETCHT1 128(BX)
+	ADDQ       $+192, BX
+
+skip46:
+	CMPQ       SI, 152(SP)
+	JGE        skip47
+	MOVLQZX    (SI), R13
+	ADDQ       $+4, SI
+	MOVQ       R13, R14
+	ANDQ       $+3, R14
+	ADDQ       120(SP)(R14*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+
+skip47:
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 (R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 16(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 32(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 48(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 (R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 16(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(DI), Y12
+	VMOVDDUP       40(DI), Y13
+	VBROADCASTF128 64(R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 80(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 96(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 112(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 64(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 80(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       64(DI), Y12
+	VMOVDDUP       72(DI), Y13
+	VBROADCASTF128 128(R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 144(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 160(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 176(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 128(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 144(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       96(DI), Y12
+	VMOVDDUP       104(DI), Y13
+	VBROADCASTF128 192(R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 208(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 224(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 240(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 192(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 208(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+128, DI
+	ADDQ           $+256, R11
+	SUBQ           $+4, R12
+	JGE            features45
+
+skip44:
+	TESTQ          $+2, R12
+	JEQ            skip48
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 (R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 16(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 32(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 48(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 (R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 16(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(DI), Y12
+	VMOVDDUP       40(DI), Y13
+	VBROADCASTF128 64(R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 80(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 96(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 112(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 64(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 80(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+64, DI
+	ADDQ           $+128, R11
+
+skip48:
+	TESTQ          $+1, R12
+	JEQ            skip49
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 (R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 16(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 32(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 48(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 (R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 16(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+32, DI
+	ADDQ           $+64, R11
+
+skip49:
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	VMOVUPD Y4, 128(R9)
+	VMOVUPD Y5, 160(R9)
+	VMOVUPD Y6, 192(R9)
+	VMOVUPD Y7, 224(R9)
+	VMOVUPD Y8, 256(R9)
+	VMOVUPD Y9, 288(R9)
+	VMOVUPD Y10, 320(R9)
+	VMOVUPD Y11, 352(R9)
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	MOVQ    552(AX), DI
+	MOVQ    R8, R11
+	MOVQ    24(AX), R12
+	SUBQ    $+4, R12
+	JLT     skip50
+
+features51:
+	TESTQ      $+32, DX
+	JEQ        skip52
+	PREFETCHT1 (BX)
+	PREFETCHT1 64(BX)
+	PREFETCHT1 128(BX)
+	ADDQ       $+192, BX
+
+skip52:
+	CMPQ       SI, 152(SP)
+	JGE        skip53
+	MOVLQZX    (SI), R13
+	ADDQ       $+4, SI
+	MOVQ       R13, R14
+	ANDQ       $+3, R14
+	ADDQ       120(SP)(R14*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+
+skip53:
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 32(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 48(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 (R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 16(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 32(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 48(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(DI), Y12
+	VMOVDDUP       40(DI), Y13
+	VBROADCASTF128 96(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 112(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 64(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 80(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 96(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 112(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       64(DI), Y12
+	VMOVDDUP       72(DI), Y13
+	VBROADCASTF128 160(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 176(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 128(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 144(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 160(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 176(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       96(DI), Y12
+	VMOVDDUP       104(DI), Y13
+	VBROADCASTF128 224(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 240(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 192(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 208(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 224(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 240(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+128, DI
+	ADDQ           $+256, R11
+	SUBQ           $+4, R12
+	JGE            features51
+
+skip50:
+	TESTQ          $+2, R12
+	JEQ            skip54
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 32(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 48(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 (R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 16(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 32(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 48(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(DI), Y12
+	VMOVDDUP       40(DI), Y13
+	VBROADCASTF128 96(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 112(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 64(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 80(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 96(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 112(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+64, DI
+	ADDQ           $+128, R11
+
+skip54:
+	TESTQ          $+1, R12
+	JEQ            skip55
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 32(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 48(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 (R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 16(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 32(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 48(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+32, DI
+	ADDQ           $+64, R11
+
+skip55:
+	VMOVUPD Y0, 384(R9)
+	VMOVUPD Y1, 416(R9)
+	VMOVUPD Y2, 448(R9)
+	VMOVUPD Y3, 480(R9)
+	VMOVUPD Y4, 512(R9)
+	VMOVUPD Y5, 544(R9)
+	VMOVUPD Y6, 576(R9)
+	VMOVUPD Y7, 608(R9)
+	VMOVUPD Y8, 640(R9)
+	VMOVUPD Y9, 672(R9)
+	VMOVUPD Y10, 704(R9)
+	VMOVUPD Y11, 736(R9)
+	ADDQ    R10, R8
+	ADDQ    R10, R8
+	ADDQ    R10, R8
+	ADDQ    $+768, R9
+	SUBQ    $+24, 160(SP)
+	CMPQ    160(SP), $+24
+	JGE     forward43
+
+skip42:
+	CMPQ 160(SP), $+8
+	JLT  skip56
+
+forward57:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   552(AX), DI
+	MOVQ   R8, R11
+	MOVQ   24(AX), R12
+	SUBQ   $+4, R12
+	JLT    skip58
+
+features59:
+	TESTQ      $+32, DX
+	JEQ        skip60
 	PREFETCHT1 (BX)
 	PREFETCHT1 64(BX)
 	ADDQ       $+128, BX
-	CMPQ       SI, 144(SP)
-	JGE        skip44
-	MOVLQZX    (SI), R12
+
+skip60:
+	CMPQ       SI, 152(SP)
+	JGE        skip61
+	MOVLQZX    (SI), R13
 	ADDQ       $+4, SI
-	MOVQ       R12, R13
-	ANDQ       $+3, R13
-	ADDQ       112(SP)(R13*8), R12
-	PREFETCHT1 (R12)
-	PREFETCHT1 64(R12)
-	PREFETCHT1 128(R12)
+	MOVQ       R13, R14
+	ANDQ       $+3, R14
+	ADDQ       120(SP)(R14*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
 
-skip44:
-	VMOVDDUP       (R10), Y8
-	VMOVDDUP       8(R10), Y9
-	VBROADCASTF128 (DI), Y10
+skip61:
+	VMOVDDUP       (DI), Y8
+	VMOVDDUP       8(DI), Y9
+	VBROADCASTF128 (R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 16(DI), Y10
+	VBROADCASTF128 16(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 32(DI), Y10
+	VBROADCASTF128 32(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 48(DI), Y10
+	VBROADCASTF128 48(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       32(R10), Y8
-	VMOVDDUP       40(R10), Y9
-	VBROADCASTF128 64(DI), Y10
+	VMOVDDUP       32(DI), Y8
+	VMOVDDUP       40(DI), Y9
+	VBROADCASTF128 64(R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 80(DI), Y10
+	VBROADCASTF128 80(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 96(DI), Y10
+	VBROADCASTF128 96(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 112(DI), Y10
+	VBROADCASTF128 112(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       64(R10), Y8
-	VMOVDDUP       72(R10), Y9
-	VBROADCASTF128 128(DI), Y10
+	VMOVDDUP       64(DI), Y8
+	VMOVDDUP       72(DI), Y9
+	VBROADCASTF128 128(R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 144(DI), Y10
+	VBROADCASTF128 144(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 160(DI), Y10
+	VBROADCASTF128 160(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 176(DI), Y10
+	VBROADCASTF128 176(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       96(R10), Y8
-	VMOVDDUP       104(R10), Y9
-	VBROADCASTF128 192(DI), Y10
+	VMOVDDUP       96(DI), Y8
+	VMOVDDUP       104(DI), Y9
+	VBROADCASTF128 192(R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 208(DI), Y10
+	VBROADCASTF128 208(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 224(DI), Y10
+	VBROADCASTF128 224(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 240(DI), Y10
+	VBROADCASTF128 240(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           $+128, R10
-	ADDQ           $+256, DI
-	SUBQ           $+4, R11
-	JGE            features43
-
-skip42:
-	TESTQ          $+2, R11
-	JEQ            skip45
-	VMOVDDUP       (R10), Y8
-	VMOVDDUP       8(R10), Y9
-	VBROADCASTF128 (DI), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 16(DI), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 32(DI), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 48(DI), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       32(R10), Y8
-	VMOVDDUP       40(R10), Y9
-	VBROADCASTF128 64(DI), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 80(DI), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 96(DI), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 112(DI), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           $+64, R10
 	ADDQ           $+128, DI
+	ADDQ           $+256, R11
+	SUBQ           $+4, R12
+	JGE            features59
 
-skip45:
-	TESTQ          $+1, R11
-	JEQ            skip46
-	VMOVDDUP       (R10), Y8
-	VMOVDDUP       8(R10), Y9
-	VBROADCASTF128 (DI), Y10
+skip58:
+	TESTQ          $+2, R12
+	JEQ            skip62
+	VMOVDDUP       (DI), Y8
+	VMOVDDUP       8(DI), Y9
+	VBROADCASTF128 (R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 16(DI), Y10
+	VBROADCASTF128 16(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 32(DI), Y10
+	VBROADCASTF128 32(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 48(DI), Y10
+	VBROADCASTF128 48(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           $+32, R10
+	VMOVDDUP       32(DI), Y8
+	VMOVDDUP       40(DI), Y9
+	VBROADCASTF128 64(R11), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 80(R11), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 96(R11), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 112(R11), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
 	ADDQ           $+64, DI
+	ADDQ           $+128, R11
 
-skip46:
-	VMOVUPD Y0, (R8)
-	VMOVUPD Y1, 32(R8)
-	VMOVUPD Y2, 64(R8)
-	VMOVUPD Y3, 96(R8)
-	VMOVUPD Y4, 128(R8)
-	VMOVUPD Y5, 160(R8)
-	VMOVUPD Y6, 192(R8)
-	VMOVUPD Y7, 224(R8)
-	ADDQ    $+256, R8
-	SUBQ    $+8, R9
-	JGE     forward41
+skip62:
+	TESTQ          $+1, R12
+	JEQ            skip63
+	VMOVDDUP       (DI), Y8
+	VMOVDDUP       8(DI), Y9
+	VBROADCASTF128 (R11), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 16(R11), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 32(R11), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 48(R11), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	ADDQ           $+32, DI
+	ADDQ           $+64, R11
 
-skip40:
-	MOVQ  88(SP), R9
-	MOVQ  R9, 152(SP)
-	MOVQ  R8, 160(SP)
-	MOVQ  DI, 88(SP)
+skip63:
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	VMOVUPD Y4, 128(R9)
+	VMOVUPD Y5, 160(R9)
+	VMOVUPD Y6, 192(R9)
+	VMOVUPD Y7, 224(R9)
+	ADDQ    R10, R8
+	ADDQ    $+256, R9
+	SUBQ    $+8, 160(SP)
+	CMPQ    160(SP), $+8
+	JGE     forward57
+
+skip56:
+	MOVQ  88(SP), DI
+	MOVQ  DI, 168(SP)
+	MOVQ  R9, DI
+	MOVQ  DI, 176(SP)
+	MOVQ  R8, 88(SP)
 	TESTQ $+16, DX
-	JEQ   skip47
+	JEQ   skip64
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-sigmoids48:
+sigmoids65:
 	VMOVUPD     (DI), Y0
 	VMOVUPD     32(DI), Y1
 	VMOVUPD     64(DI), Y2
@@ -31241,22 +34872,23 @@ sigmoids48:
 	VMOVUPD     Y1, 32(DI)
 	VMOVUPD     Y2, 64(DI)
 	ADDQ        $+96, DI
-	CMPQ        DI, 160(SP)
-	JLT         sigmoids48
+	CMPQ        DI, 176(SP)
+	JLT         sigmoids65
 
-skip47:
-	MOVQ 152(SP), DI
+skip64:
+	MOVQ 168(SP), DI
 
-	// Gradient: a few columns of every panel times the slopes, two rows to a load.
+	// Gradient: some columns of every panel, times the slopes.
 	MOVQ   24(AX), R8
 	IMUL3Q $0x00000040, R8, R8
-	MOVQ   568(AX), R9
-	MOVQ   R9, 168(SP)
+	MOVQ   576(AX), R9
+	MOVQ   R9, 184(SP)
 	MOVQ   24(AX), R9
-	SUBQ   $+4, R9
-	JLT    skip49
+	MOVQ   R9, 192(SP)
+	CMPQ   192(SP), $+6
+	JLT    skip66
 
-backward50:
+backward67:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -31265,225 +34897,395 @@ backward50:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   DI, R10
-	MOVQ   592(AX), R11
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   DI, R9
+	MOVQ   600(AX), R10
 
-panels51:
+panels68:
+	TESTQ      $+32, DX
+	JEQ        skip69
 	PREFETCHT1 (BX)
 	PREFETCHT1 64(BX)
-	ADDQ       $+128, BX
-	CMPQ       SI, 144(SP)
-	JGE        skip52
-	MOVLQZX    (SI), R12
-	ADDQ       $+4, SI
-	MOVQ       R12, R13
-	ANDQ       $+3, R13
-	ADDQ       112(SP)(R13*8), R12
-	PREFETCHT1 (R12)
-	PREFETCHT1 64(R12)
-	PREFETCHT1 128(R12)
+	PREFETCHT1 128(BX)
+	ADDQ       $+192, BX
 
-skip52:
-	VMOVUPD        (R11), Y8
-	VMOVUPD        32(R11), Y9
-	VBROADCASTF128 (R10), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 64(R10), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 128(R10), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 192(R10), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVUPD        64(R11), Y8
-	VMOVUPD        96(R11), Y9
-	VBROADCASTF128 16(R10), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 80(R10), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 144(R10), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 208(R10), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVUPD        128(R11), Y8
-	VMOVUPD        160(R11), Y9
-	VBROADCASTF128 32(R10), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 96(R10), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 160(R10), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 224(R10), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVUPD        192(R11), Y8
-	VMOVUPD        224(R11), Y9
-	VBROADCASTF128 48(R10), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 112(R10), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 176(R10), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 240(R10), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           R8, R10
-	ADDQ           $+256, R11
-	CMPQ           R11, 160(SP)
-	JLT            panels51
-	MOVQ           168(SP), R10
-	VUNPCKLPD      Y1, Y0, Y8
+skip69:
+	CMPQ       SI, 152(SP)
+	JGE        skip70
+	MOVLQZX    (SI), R11
+	ADDQ       $+4, SI
+	MOVQ       R11, R12
+	ANDQ       $+3, R12
+	ADDQ       120(SP)(R12*8), R11
+	PREFETCHT1 (R11)
+	PREFETCHT1 64(R11)
+	PREFETCHT1 128(R11)
+
+skip70:
+	VMOVUPD        (R10), Y12
+	VMOVUPD        32(R10), Y13
+	VBROADCASTF128 (R9), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 64(R9), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 128(R9), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 192(R9), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 256(R9), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 320(R9), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVUPD        64(R10), Y12
+	VMOVUPD        96(R10), Y13
+	VBROADCASTF128 16(R9), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 80(R9), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 144(R9), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 208(R9), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 272(R9), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 336(R9), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVUPD        128(R10), Y12
+	VMOVUPD        160(R10), Y13
+	VBROADCASTF128 32(R9), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 96(R9), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 160(R9), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 224(R9), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 288(R9), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 352(R9), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVUPD        192(R10), Y12
+	VMOVUPD        224(R10), Y13
+	VBROADCASTF128 48(R9), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 112(R9), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 176(R9), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 240(R9), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 304(R9), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 368(R9), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           R8, R9
+	ADDQ           $+256, R10
+	CMPQ           R10, 176(SP)
+	JLT            panels68
+	MOVQ           184(SP), R9
+	VUNPCKLPD      Y1, Y0, Y12
 	VUNPCKHPD      Y1, Y0, Y1
-	VADDPD         Y1, Y8, Y8
-	VADDPD         (R10), Y8, Y8
-	VMOVUPD        Y8, (R10)
+	VADDPD         Y1, Y12, Y12
+	VADDPD         (R9), Y12, Y12
+	VMOVUPD        Y12, (R9)
 	VUNPCKLPD      Y3, Y2, Y0
 	VUNPCKHPD      Y3, Y2, Y3
 	VADDPD         Y3, Y0, Y0
-	VADDPD         32(R10), Y0, Y0
-	VMOVUPD        Y0, 32(R10)
+	VADDPD         32(R9), Y0, Y0
+	VMOVUPD        Y0, 32(R9)
 	VUNPCKLPD      Y5, Y4, Y0
 	VUNPCKHPD      Y5, Y4, Y5
 	VADDPD         Y5, Y0, Y0
-	VADDPD         64(R10), Y0, Y0
-	VMOVUPD        Y0, 64(R10)
+	VADDPD         64(R9), Y0, Y0
+	VMOVUPD        Y0, 64(R9)
 	VUNPCKLPD      Y7, Y6, Y0
 	VUNPCKHPD      Y7, Y6, Y7
 	VADDPD         Y7, Y0, Y0
-	VADDPD         96(R10), Y0, Y0
-	VMOVUPD        Y0, 96(R10)
-	ADDQ           $+128, 168(SP)
-	ADDQ           $+256, DI
-	SUBQ           $+4, R9
-	JGE            backward50
+	VADDPD         96(R9), Y0, Y0
+	VMOVUPD        Y0, 96(R9)
+	VUNPCKLPD      Y9, Y8, Y0
+	VUNPCKHPD      Y9, Y8, Y9
+	VADDPD         Y9, Y0, Y0
+	VADDPD         128(R9), Y0, Y0
+	VMOVUPD        Y0, 128(R9)
+	VUNPCKLPD      Y11, Y10, Y0
+	VUNPCKHPD      Y11, Y10, Y11
+	VADDPD         Y11, Y0, Y0
+	VADDPD         160(R9), Y0, Y0
+	VMOVUPD        Y0, 160(R9)
+	ADDQ           $+192, 184(SP)
+	ADDQ           $+384, DI
+	SUBQ           $+6, 192(SP)
+	CMPQ           192(SP), $+6
+	JGE            backward67
 
-skip49:
-	TESTQ  $+2, R9
-	JEQ    skip53
+skip66:
+	CMPQ 192(SP), $+4
+	JLT  skip71
+
+backward72:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
 	MOVQ   DI, BX
-	MOVQ   592(AX), R10
+	MOVQ   600(AX), R9
 
-panels54:
-	VMOVUPD        (R10), Y4
-	VMOVUPD        32(R10), Y5
-	VBROADCASTF128 (BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 64(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
-	VMOVUPD        64(R10), Y4
-	VMOVUPD        96(R10), Y5
-	VBROADCASTF128 16(BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 80(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
-	VMOVUPD        128(R10), Y4
-	VMOVUPD        160(R10), Y5
-	VBROADCASTF128 32(BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 96(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
-	VMOVUPD        192(R10), Y4
-	VMOVUPD        224(R10), Y5
-	VBROADCASTF128 48(BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 112(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
+panels73:
+	VMOVUPD        (R9), Y8
+	VMOVUPD        32(R9), Y9
+	VBROADCASTF128 (BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 64(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 128(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 192(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        64(R9), Y8
+	VMOVUPD        96(R9), Y9
+	VBROADCASTF128 16(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 80(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 144(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 208(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        128(R9), Y8
+	VMOVUPD        160(R9), Y9
+	VBROADCASTF128 32(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 96(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 160(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 224(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        192(R9), Y8
+	VMOVUPD        224(R9), Y9
+	VBROADCASTF128 48(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 112(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 176(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 240(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
 	ADDQ           R8, BX
-	ADDQ           $+256, R10
-	CMPQ           R10, 160(SP)
-	JLT            panels54
-	MOVQ           168(SP), BX
-	VUNPCKLPD      Y1, Y0, Y4
+	ADDQ           $+256, R9
+	CMPQ           R9, 176(SP)
+	JLT            panels73
+	MOVQ           184(SP), BX
+	VUNPCKLPD      Y1, Y0, Y8
 	VUNPCKHPD      Y1, Y0, Y1
-	VADDPD         Y1, Y4, Y4
-	VADDPD         (BX), Y4, Y4
-	VMOVUPD        Y4, (BX)
+	VADDPD         Y1, Y8, Y8
+	VADDPD         (BX), Y8, Y8
+	VMOVUPD        Y8, (BX)
 	VUNPCKLPD      Y3, Y2, Y0
 	VUNPCKHPD      Y3, Y2, Y3
 	VADDPD         Y3, Y0, Y0
 	VADDPD         32(BX), Y0, Y0
 	VMOVUPD        Y0, 32(BX)
-	ADDQ           $+64, 168(SP)
-	ADDQ           $+128, DI
+	VUNPCKLPD      Y5, Y4, Y0
+	VUNPCKHPD      Y5, Y4, Y5
+	VADDPD         Y5, Y0, Y0
+	VADDPD         64(BX), Y0, Y0
+	VMOVUPD        Y0, 64(BX)
+	VUNPCKLPD      Y7, Y6, Y0
+	VUNPCKHPD      Y7, Y6, Y7
+	VADDPD         Y7, Y0, Y0
+	VADDPD         96(BX), Y0, Y0
+	VMOVUPD        Y0, 96(BX)
+	ADDQ           $+128, 184(SP)
+	ADDQ           $+256, DI
+	SUBQ           $+4, 192(SP)
+	CMPQ           192(SP), $+4
+	JGE            backward72
 
-skip53:
-	TESTQ  $+1, R9
-	JEQ    skip55
+skip71:
+	CMPQ 192(SP), $+2
+	JLT  skip74
+
+backward75:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
 	MOVQ   DI, BX
-	MOVQ   592(AX), R9
+	MOVQ   600(AX), R9
 
-panels56:
-	VMOVUPD        (R9), Y2
-	VMOVUPD        32(R9), Y3
-	VBROADCASTF128 (BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
-	VMOVUPD        64(R9), Y2
-	VMOVUPD        96(R9), Y3
-	VBROADCASTF128 16(BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
-	VMOVUPD        128(R9), Y2
-	VMOVUPD        160(R9), Y3
-	VBROADCASTF128 32(BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
-	VMOVUPD        192(R9), Y2
-	VMOVUPD        224(R9), Y3
-	VBROADCASTF128 48(BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
+panels76:
+	VMOVUPD        (R9), Y8
+	VMOVUPD        32(R9), Y9
+	VBROADCASTF128 (BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 64(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VMOVUPD        64(R9), Y8
+	VMOVUPD        96(R9), Y9
+	VBROADCASTF128 16(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 80(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        128(R9), Y8
+	VMOVUPD        160(R9), Y9
+	VBROADCASTF128 32(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 96(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VMOVUPD        192(R9), Y8
+	VMOVUPD        224(R9), Y9
+	VBROADCASTF128 48(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 112(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
 	ADDQ           R8, BX
 	ADDQ           $+256, R9
-	CMPQ           R9, 160(SP)
-	JLT            panels56
-	MOVQ           168(SP), BX
+	CMPQ           R9, 176(SP)
+	JLT            panels76
+	MOVQ           184(SP), BX
+	VADDPD         Y2, Y0, Y0
+	VADDPD         Y3, Y1, Y1
 	VUNPCKLPD      Y1, Y0, Y2
 	VUNPCKHPD      Y1, Y0, Y1
 	VADDPD         Y1, Y2, Y2
 	VADDPD         (BX), Y2, Y2
 	VMOVUPD        Y2, (BX)
-	ADDQ           $+32, 168(SP)
-	ADDQ           $+64, DI
+	VADDPD         Y6, Y4, Y4
+	VADDPD         Y7, Y5, Y5
+	VUNPCKLPD      Y5, Y4, Y0
+	VUNPCKHPD      Y5, Y4, Y5
+	VADDPD         Y5, Y0, Y0
+	VADDPD         32(BX), Y0, Y0
+	VMOVUPD        Y0, 32(BX)
+	ADDQ           $+64, 184(SP)
+	ADDQ           $+128, DI
+	SUBQ           $+2, 192(SP)
+	CMPQ           192(SP), $+2
+	JGE            backward75
 
-skip55:
+skip74:
+	CMPQ 192(SP), $+1
+	JLT  skip77
+
+backward78:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DI, BX
+	MOVQ   600(AX), R9
+
+panels79:
+	VMOVUPD        (R9), Y4
+	VMOVUPD        32(R9), Y5
+	VBROADCASTF128 (BX), Y6
+	VFMADD231PD    Y4, Y6, Y0
+	VFMADD231PD    Y5, Y6, Y1
+	VMOVUPD        64(R9), Y4
+	VMOVUPD        96(R9), Y5
+	VBROADCASTF128 16(BX), Y6
+	VFMADD231PD    Y4, Y6, Y2
+	VFMADD231PD    Y5, Y6, Y3
+	VMOVUPD        128(R9), Y4
+	VMOVUPD        160(R9), Y5
+	VBROADCASTF128 32(BX), Y6
+	VFMADD231PD    Y4, Y6, Y0
+	VFMADD231PD    Y5, Y6, Y1
+	VMOVUPD        192(R9), Y4
+	VMOVUPD        224(R9), Y5
+	VBROADCASTF128 48(BX), Y6
+	VFMADD231PD    Y4, Y6, Y2
+	VFMADD231PD    Y5, Y6, Y3
+	ADDQ           R8, BX
+	ADDQ           $+256, R9
+	CMPQ           R9, 176(SP)
+	JLT            panels79
+	MOVQ           184(SP), BX
+	VADDPD         Y2, Y0, Y0
+	VADDPD         Y3, Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y1
+	VADDPD         Y1, Y2, Y2
+	VADDPD         (BX), Y2, Y2
+	VMOVUPD        Y2, (BX)
+	ADDQ           $+32, 184(SP)
+	ADDQ           $+64, DI
+	SUBQ           $+1, 192(SP)
+	CMPQ           192(SP), $+1
+	JGE            backward78
+
+skip77:
 	MOVQ 104(SP), BX
 	SUBQ BX, 96(SP)
-	JGT  block39
-	MOVQ 568(AX), BX
+	JGT  block41
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         16(SP), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y1
@@ -31493,11 +35295,35 @@ skip55:
 	ADDQ         88(AX), DI
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
+	CMPQ         528(AX), $+0
+	JNE          skip81
 	MOVQ         24(AX), R8
 	SUBQ         $+1, R8
-	JLT          skip57
+	JLT          skip82
 
-finish58:
+finish83:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 32(SI), Y1, Y3
+	VMOVUPD     Y3, 32(SI)
+	ADDQ        $+64, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish83
+
+skip82:
+	JMP done80
+
+skip81:
+	MOVQ 24(AX), R8
+	SUBQ $+1, R8
+	JLT  skip84
+
+finish85:
 	VMOVUPD     (BX), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (BX)
@@ -31510,12 +35336,13 @@ finish58:
 	ADDQ        $+64, SI
 	ADDQ        $+32, DI
 	SUBQ        $+1, R8
-	JGE         finish58
+	JGE         finish85
 
-skip57:
+skip84:
+done80:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -31538,7 +35365,7 @@ skip57:
 
 // func trackingBlockedOneRunAVX2(a *byte)
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·trackingBlockedOneRunAVX2(SB), NOSPLIT, $128-8
+TEXT ·trackingBlockedOneRunAVX2(SB), NOSPLIT, $136-8
 	MOVQ a+0(FP), AX
 
 	// Flush denormals to zero until the return.
@@ -31557,7 +35384,7 @@ TEXT ·trackingBlockedOneRunAVX2(SB), NOSPLIT, $128-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -31594,43 +35421,48 @@ skip2:
 skip4:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, DX
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, DX
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, DX
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, DX
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, DX
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, DX
 
-skip10:
-agent11:
-	MOVQ  544(AX), BX
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, DX
+
+skip12:
+agent13:
+	MOVQ  552(AX), BX
 	MOVQ  136(AX), SI
 	MOVQ  (SI)(CX*4), DI
 	MOVL  DI, SI
 	SHRQ  $0x20, DI
 	TESTQ $+1, DX
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R8
@@ -31639,7 +35471,7 @@ agent11:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link13:
+link15:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -31647,7 +35479,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, DI
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -31655,16 +35487,16 @@ link13:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip12:
+skip14:
 	TESTQ $+2, DX
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ SI, R8
 	MOVQ 160(AX), R9
 	MOVQ 8(SP), R10
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(R9)(R8*4), R11
 	IMUL3Q     $0x00000040, R11, R12
 	IMULQ      24(AX), R12
@@ -31672,27 +35504,27 @@ prefetch15:
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
 	TESTQ      $+1, DX
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R11, R11
 	ADDQ       24(SP), R11
 	PREFETCHT0 (R11)
 
-skip16:
+skip18:
 	ADDQ $+1, R8
 	CMPQ R8, DI
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000040, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, DX
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -31709,9 +35541,9 @@ block18:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   24(AX), R13
@@ -31726,9 +35558,9 @@ link22:
 	VADDPD  224(R13), Y7, Y7
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -31739,9 +35571,9 @@ skip21:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -31755,7 +35587,7 @@ skip20:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link23:
+link25:
 	VBROADCASTSD (R13)(R11*8), Y8
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -31771,9 +35603,9 @@ link23:
 	VFMADD231PD  224(R14), Y8, Y7
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -31783,14 +35615,14 @@ done19:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y8
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y9
 	VFNMADD231PD Y4, Y9, Y0
 	VFNMADD231PD Y5, Y9, Y1
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
-	TESTQ        $+32, DX
-	JEQ          skip24
+	TESTQ        $+64, DX
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -31806,7 +35638,7 @@ done19:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(R13)
 
-skip24:
+skip26:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 128(R12)
@@ -31817,7 +35649,7 @@ skip24:
 	VMOVUPD Y7, 224(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y8, Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -31830,13 +35662,13 @@ skip24:
 	ADDQ         $+128, BX
 	ADDQ         $+256, R9
 	SUBQ         $+4, R10
-	JGE          block18
+	JGE          block20
 
-skip17:
+skip19:
 	TESTQ $+2, R10
-	JEQ   skip25
-	TESTQ $+4, DX
 	JEQ   skip27
+	TESTQ $+4, DX
+	JEQ   skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -31849,9 +35681,9 @@ skip17:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip28
+	JGE     skip30
 
-link29:
+link31:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000040, R13, R13
 	IMULQ   24(AX), R13
@@ -31862,18 +35694,18 @@ link29:
 	VADDPD  96(R13), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link29
+	JLT     link31
 
-skip28:
+skip30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -31883,7 +35715,7 @@ skip27:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link30:
+link32:
 	VBROADCASTSD (R13)(R11*8), Y4
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000040, R14, R14
@@ -31895,9 +35727,9 @@ link30:
 	VFMADD231PD  96(R14), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link30
+	JLT          link32
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -31907,12 +35739,12 @@ done26:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y4
-	MOVQ         336(AX), R13
+	MOVQ         344(AX), R13
 	VMOVUPD      (R13), Y5
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
-	TESTQ        $+32, DX
-	JEQ          skip31
+	TESTQ        $+64, DX
+	JEQ          skip33
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -31924,14 +35756,14 @@ done26:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(R13)
 
-skip31:
+skip33:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 32(R12)
 	VMOVUPD Y3, 96(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -31940,11 +35772,11 @@ skip31:
 	ADDQ         $+64, BX
 	ADDQ         $+128, R9
 
-skip25:
+skip27:
 	TESTQ $+1, R10
-	JEQ   skip32
-	TESTQ $+4, DX
 	JEQ   skip34
+	TESTQ $+4, DX
+	JEQ   skip36
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R10
@@ -31954,9 +35786,9 @@ skip25:
 	MOVQ    160(AX), R10
 	INCQ    SI
 	CMPQ    SI, DI
-	JGE     skip35
+	JGE     skip37
 
-link36:
+link38:
 	MOVLQZX (R10)(SI*4), R11
 	IMUL3Q  $0x00000040, R11, R11
 	IMULQ   24(AX), R11
@@ -31965,23 +35797,23 @@ link36:
 	VADDPD  32(R11), Y1, Y1
 	ADDQ    $+1, SI
 	CMPQ    SI, DI
-	JLT     link36
+	JLT     link38
 
-skip35:
+skip37:
 	MOVQ         216(AX), SI
 	VBROADCASTSD (SI)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done33
+	JMP          done35
 
-skip34:
+skip36:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link37:
+link39:
 	VBROADCASTSD (R11)(SI*8), Y2
 	MOVLQZX      (R10)(SI*4), R12
 	IMUL3Q       $0x00000040, R12, R12
@@ -31991,9 +35823,9 @@ link37:
 	VFMADD231PD  32(R12), Y2, Y1
 	ADDQ         $+1, SI
 	CMPQ         SI, DI
-	JLT          link37
+	JLT          link39
 
-done33:
+done35:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, SI
 	ADDQ         R9, SI
@@ -32003,11 +35835,11 @@ done33:
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y2
-	MOVQ         336(AX), R8
+	MOVQ         344(AX), R8
 	VMOVUPD      (R8), Y3
 	VFNMADD231PD Y1, Y3, Y0
-	TESTQ        $+32, DX
-	JEQ          skip38
+	TESTQ        $+64, DX
+	JEQ          skip40
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R8
@@ -32017,48 +35849,50 @@ done33:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R8)
 
-skip38:
+skip40:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+64, R9
 
-skip32:
-	MOVQ   432(AX), BX
+skip34:
+	MOVQ   440(AX), BX
 	MOVQ   (BX)(CX*4), SI
 	MOVL   SI, BX
 	SHRQ   $0x20, SI
 	SUBQ   BX, SI
 	IMUL3Q $0x00000020, BX, BX
 	IMULQ  24(AX), BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   BX, 88(SP)
 	MOVQ   SI, BX
 	MOVQ   BX, 96(SP)
+	MOVQ   $+0, BX
+	MOVQ   BX, 112(SP)
 
-block39:
-	MOVQ    480(AX), BX
+block41:
+	MOVQ    488(AX), BX
 	CMPQ    96(SP), BX
 	CMOVQLT 96(SP), BX
 	MOVQ    BX, 104(SP)
 	IMUL3Q  $0x00000020, BX, BX
 	IMULQ   24(AX), BX
 	ADDQ    88(SP), BX
-	MOVQ    88(SP), SI
-	MOVQ    592(AX), DI
+	MOVQ    88(SP), BX
+	MOVQ    600(AX), SI
 
 	// Margins: dense panels times the point.
-	MOVQ 104(SP), R8
-	SUBQ $+8, R8
-	JLT  skip40
+	MOVQ 104(SP), DI
+	SUBQ $+8, DI
+	JLT  skip42
 
-forward41:
+forward43:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -32067,26 +35901,23 @@ forward41:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R9
-	MOVQ   24(AX), R10
+	MOVQ   552(AX), R8
+	MOVQ   24(AX), R9
 
-features42:
-	PREFETCHT1  (BX)
-	PREFETCHT1  64(BX)
-	ADDQ        $+128, BX
-	VMOVUPD     (R9), Y8
-	VFMADD231PD (SI), Y8, Y0
-	VFMADD231PD 32(SI), Y8, Y1
-	VFMADD231PD 64(SI), Y8, Y2
-	VFMADD231PD 96(SI), Y8, Y3
-	VFMADD231PD 128(SI), Y8, Y4
-	VFMADD231PD 160(SI), Y8, Y5
-	VFMADD231PD 192(SI), Y8, Y6
-	VFMADD231PD 224(SI), Y8, Y7
-	ADDQ        $+32, R9
-	ADDQ        $+256, SI
-	DECQ        R10
-	JNE         features42
+features44:
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (BX), Y8, Y0
+	VFMADD231PD 32(BX), Y8, Y1
+	VFMADD231PD 64(BX), Y8, Y2
+	VFMADD231PD 96(BX), Y8, Y3
+	VFMADD231PD 128(BX), Y8, Y4
+	VFMADD231PD 160(BX), Y8, Y5
+	VFMADD231PD 192(BX), Y8, Y6
+	VFMADD231PD 224(BX), Y8, Y7
+	ADDQ        $+32, R8
+	ADDQ        $+256, BX
+	DECQ        R9
+	JNE         features44
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -32096,7 +35927,7 @@ features42:
 	VPERM2F128  $0x20, Y2, Y0, Y8
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y8, Y0, Y0
-	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y0, (SI)
 	VUNPCKLPD   Y5, Y4, Y0
 	VUNPCKHPD   Y5, Y4, Y4
 	VADDPD      Y0, Y4, Y4
@@ -32106,33 +35937,31 @@ features42:
 	VPERM2F128  $0x20, Y6, Y4, Y0
 	VPERM2F128  $0x31, Y6, Y4, Y4
 	VADDPD      Y0, Y4, Y4
-	VMOVUPD     Y4, 32(DI)
-	ADDQ        $+64, DI
-	SUBQ        $+8, R8
-	JGE         forward41
+	VMOVUPD     Y4, 32(SI)
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	JGE         forward43
 
-skip40:
-	TESTQ  $+4, R8
-	JEQ    skip43
+skip42:
+	TESTQ  $+4, DI
+	JEQ    skip45
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R8
-	MOVQ   24(AX), R9
+	MOVQ   552(AX), DI
+	MOVQ   24(AX), R8
 
-features44:
-	PREFETCHT1  (BX)
-	ADDQ        $+64, BX
-	VMOVUPD     (R8), Y4
-	VFMADD231PD (SI), Y4, Y0
-	VFMADD231PD 32(SI), Y4, Y1
-	VFMADD231PD 64(SI), Y4, Y2
-	VFMADD231PD 96(SI), Y4, Y3
-	ADDQ        $+32, R8
-	ADDQ        $+128, SI
-	DECQ        R9
-	JNE         features44
+features46:
+	VMOVUPD     (DI), Y4
+	VFMADD231PD (BX), Y4, Y0
+	VFMADD231PD 32(BX), Y4, Y1
+	VFMADD231PD 64(BX), Y4, Y2
+	VFMADD231PD 96(BX), Y4, Y3
+	ADDQ        $+32, DI
+	ADDQ        $+128, BX
+	DECQ        R8
+	JNE         features46
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -32142,24 +35971,24 @@ features44:
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	ADDQ        $+32, DI
+	VMOVUPD     Y0, (SI)
+	ADDQ        $+32, SI
 
-skip43:
-	MOVQ  88(SP), R8
-	MOVQ  R8, 112(SP)
+skip45:
+	MOVQ  88(SP), DI
 	MOVQ  DI, 120(SP)
-	MOVQ  SI, 88(SP)
+	MOVQ  SI, 128(SP)
+	MOVQ  BX, 88(SP)
 	TESTQ $+16, DX
-	JEQ   skip45
+	JEQ   skip47
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), SI
+	MOVQ 600(AX), BX
 
-sigmoids46:
-	VMOVUPD     (SI), Y0
-	VMOVUPD     32(SI), Y1
-	VMOVUPD     64(SI), Y2
+sigmoids48:
+	VMOVUPD     (BX), Y0
+	VMOVUPD     32(BX), Y1
+	VMOVUPD     64(BX), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
 	VMINPD      constants<>+768(SB), Y1, Y1
@@ -32214,94 +36043,89 @@ sigmoids46:
 	VDIVPD      Y0, Y4, Y0
 	VDIVPD      Y1, Y8, Y1
 	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (SI)
-	VMOVUPD     Y1, 32(SI)
-	VMOVUPD     Y2, 64(SI)
-	ADDQ        $+96, SI
-	CMPQ        SI, 120(SP)
-	JLT         sigmoids46
-
-skip45:
-	MOVQ 112(SP), SI
-	MOVQ 592(AX), DI
-
-	// Gradient: add each row times its slope.
-	MOVQ 104(SP), R8
-	SUBQ $+8, R8
-	JLT  skip47
-
-backward48:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	VBROADCASTSD 32(DI), Y4
-	VBROADCASTSD 40(DI), Y5
-	VBROADCASTSD 48(DI), Y6
-	VBROADCASTSD 56(DI), Y7
-	MOVQ         568(AX), R9
-	MOVQ         24(AX), R10
-
-features49:
-	PREFETCHT1  (BX)
-	PREFETCHT1  64(BX)
-	ADDQ        $+128, BX
-	VMOVUPD     (R9), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (SI), Y0, Y8
-	VFMADD231PD 32(SI), Y1, Y9
-	VFMADD231PD 64(SI), Y2, Y8
-	VFMADD231PD 96(SI), Y3, Y9
-	VFMADD231PD 128(SI), Y4, Y8
-	VFMADD231PD 160(SI), Y5, Y9
-	VFMADD231PD 192(SI), Y6, Y8
-	VFMADD231PD 224(SI), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (R9)
-	ADDQ        $+32, R9
-	ADDQ        $+256, SI
-	DECQ        R10
-	JNE         features49
-	ADDQ        $+64, DI
-	SUBQ        $+8, R8
-	JGE         backward48
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, 128(SP)
+	JLT         sigmoids48
 
 skip47:
-	TESTQ        $+4, R8
-	JEQ          skip50
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	MOVQ         568(AX), R8
+	MOVQ 120(SP), BX
+	MOVQ 600(AX), SI
+
+	// Gradient: add each row times its slope.
+	MOVQ 104(SP), DI
+	SUBQ $+8, DI
+	JLT  skip49
+
+backward50:
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	VBROADCASTSD 32(SI), Y4
+	VBROADCASTSD 40(SI), Y5
+	VBROADCASTSD 48(SI), Y6
+	VBROADCASTSD 56(SI), Y7
+	MOVQ         576(AX), R8
 	MOVQ         24(AX), R9
 
 features51:
-	PREFETCHT1  (BX)
-	ADDQ        $+64, BX
-	VMOVUPD     (R8), Y4
-	VFMADD231PD (SI), Y0, Y4
-	VFMADD231PD 32(SI), Y1, Y4
-	VFMADD231PD 64(SI), Y2, Y4
-	VFMADD231PD 96(SI), Y3, Y4
-	VMOVUPD     Y4, (R8)
+	VMOVUPD     (R8), Y8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (BX), Y0, Y8
+	VFMADD231PD 32(BX), Y1, Y9
+	VFMADD231PD 64(BX), Y2, Y8
+	VFMADD231PD 96(BX), Y3, Y9
+	VFMADD231PD 128(BX), Y4, Y8
+	VFMADD231PD 160(BX), Y5, Y9
+	VFMADD231PD 192(BX), Y6, Y8
+	VFMADD231PD 224(BX), Y7, Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, (R8)
 	ADDQ        $+32, R8
-	ADDQ        $+128, SI
+	ADDQ        $+256, BX
 	DECQ        R9
 	JNE         features51
-	ADDQ        $+32, DI
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	JGE         backward50
 
-skip50:
+skip49:
+	TESTQ        $+4, DI
+	JEQ          skip52
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	MOVQ         576(AX), DI
+	MOVQ         24(AX), R8
+
+features53:
+	VMOVUPD     (DI), Y4
+	VFMADD231PD (BX), Y0, Y4
+	VFMADD231PD 32(BX), Y1, Y4
+	VFMADD231PD 64(BX), Y2, Y4
+	VFMADD231PD 96(BX), Y3, Y4
+	VMOVUPD     Y4, (DI)
+	ADDQ        $+32, DI
+	ADDQ        $+128, BX
+	DECQ        R8
+	JNE         features53
+	ADDQ        $+32, SI
+
+skip52:
 	MOVQ 104(SP), BX
 	SUBQ BX, 96(SP)
-	JGT  block39
-	MOVQ 568(AX), BX
+	JGT  block41
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         16(SP), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y1
@@ -32311,11 +36135,35 @@ skip50:
 	ADDQ         88(AX), DI
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
+	CMPQ         528(AX), $+0
+	JNE          skip55
 	MOVQ         24(AX), R8
 	SUBQ         $+1, R8
-	JLT          skip52
+	JLT          skip56
 
-finish53:
+finish57:
+	VMOVUPD     (BX), Y2
+	VXORPD      X3, X3, X3
+	VMOVUPD     Y3, (BX)
+	ADDQ        $+32, BX
+	VSUBPD      (DI), Y2, Y3
+	VMOVUPD     Y2, (DI)
+	VFMADD213PD 32(SI), Y1, Y3
+	VMOVUPD     Y3, 32(SI)
+	ADDQ        $+64, SI
+	ADDQ        $+32, DI
+	SUBQ        $+1, R8
+	JGE         finish57
+
+skip56:
+	JMP done54
+
+skip55:
+	MOVQ 24(AX), R8
+	SUBQ $+1, R8
+	JLT  skip58
+
+finish59:
 	VMOVUPD     (BX), Y2
 	VXORPD      X3, X3, X3
 	VMOVUPD     Y3, (BX)
@@ -32328,12 +36176,13 @@ finish53:
 	ADDQ        $+64, SI
 	ADDQ        $+32, DI
 	SUBQ        $+1, R8
-	JGE         finish53
+	JGE         finish59
 
-skip52:
+skip58:
+done54:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -32375,7 +36224,7 @@ TEXT ·subgradientGramAVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -32393,11 +36242,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -32420,43 +36269,48 @@ skip4:
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, SI
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, SI
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, SI
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, SI
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, SI
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, SI
 
-skip10:
-agent11:
-	MOVQ  544(AX), DI
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, SI
+
+skip12:
+agent13:
+	MOVQ  552(AX), DI
 	MOVQ  136(AX), R8
 	MOVQ  (R8)(CX*4), R9
 	MOVL  R9, R8
 	SHRQ  $0x20, R9
 	TESTQ $+1, SI
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R10
@@ -32464,7 +36318,7 @@ agent11:
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link13:
+link15:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -32472,7 +36326,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -32480,15 +36334,15 @@ link13:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip12:
+skip14:
 	TESTQ $+2, SI
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R8, R10
 	MOVQ 8(SP), R11
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000020, R12, R13
 	IMULQ      BX, R13
@@ -32496,27 +36350,27 @@ prefetch15:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip16:
+skip18:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, SI
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -32528,9 +36382,9 @@ block18:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -32541,18 +36395,18 @@ link22:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -32561,7 +36415,7 @@ skip20:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link23:
+link25:
 	VBROADCASTSD (R14)(R13*8), Y4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -32573,9 +36427,9 @@ link23:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -32585,8 +36439,8 @@ done19:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y4
-	TESTQ        $+32, SI
-	JEQ          skip24
+	TESTQ        $+64, SI
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -32601,7 +36455,7 @@ done19:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(R15)
 
-skip24:
+skip26:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMOVUPD Y2, 64(R14)
@@ -32619,13 +36473,13 @@ skip24:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 	SUBQ    $+4, R12
-	JGE     block18
+	JGE     block20
 
-skip17:
+skip19:
 	TESTQ $+2, R12
-	JEQ   skip25
-	TESTQ $+4, SI
 	JEQ   skip27
+	TESTQ $+4, SI
+	JEQ   skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -32635,9 +36489,9 @@ skip17:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip28
+	JGE     skip30
 
-link29:
+link31:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -32646,23 +36500,23 @@ link29:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link29
+	JLT     link31
 
-skip28:
+skip30:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link30:
+link32:
 	VBROADCASTSD (R14)(R13*8), Y2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -32672,9 +36526,9 @@ link30:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link30
+	JLT          link32
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -32684,8 +36538,8 @@ done26:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y2
-	TESTQ        $+32, SI
-	JEQ          skip31
+	TESTQ        $+64, SI
+	JEQ          skip33
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -32696,7 +36550,7 @@ done26:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R15)
 
-skip31:
+skip33:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 
@@ -32708,11 +36562,11 @@ skip31:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip25:
+skip27:
 	TESTQ $+1, R12
-	JEQ   skip32
-	TESTQ $+4, SI
 	JEQ   skip34
+	TESTQ $+4, SI
+	JEQ   skip36
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R12
@@ -32720,9 +36574,9 @@ skip25:
 	VMOVUPD (R12), Y0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip35
+	JGE     skip37
 
-link36:
+link38:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000020, R12, R12
 	IMULQ   BX, R12
@@ -32730,20 +36584,20 @@ link36:
 	VADDPD  (R12), Y0, Y0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link36
+	JLT     link38
 
-skip35:
+skip37:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done33
+	JMP          done35
 
-skip34:
+skip36:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link37:
+link39:
 	VBROADCASTSD (R12)(R8*8), Y1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000020, R13, R13
@@ -32752,9 +36606,9 @@ link37:
 	VFMADD231PD  (R13), Y1, Y0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link37
+	JLT          link39
 
-done33:
+done35:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R8
 	ADDQ         R11, R8
@@ -32764,8 +36618,8 @@ done33:
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
-	TESTQ        $+32, SI
-	JEQ          skip38
+	TESTQ        $+64, SI
+	JEQ          skip40
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R10
@@ -32774,7 +36628,7 @@ done33:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R10)
 
-skip38:
+skip40:
 	VMOVUPD Y0, (R9)
 
 	// The point that the data multiply.
@@ -32783,12 +36637,12 @@ skip38:
 	ADDQ    $+32, DI
 	ADDQ    $+32, R11
 
-skip32:
+skip34:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000008, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   376(AX), DI
+	ADDQ   384(AX), DI
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, R8
@@ -32796,16 +36650,16 @@ skip32:
 	ADDQ         16(SP), R8
 	IMUL3Q       $0x00000008, CX, R9
 	IMULQ        BX, R9
-	ADDQ         488(AX), R9
+	ADDQ         496(AX), R9
 	MOVQ         216(AX), R10
 	VBROADCASTSD (R10)(CX*8), Y0
-	MOVQ         616(AX), R10
+	MOVQ         624(AX), R10
 	VMULPD       (R10), Y0, Y0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip39
+	JLT          skip41
 
-finish40:
+finish42:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -32815,10 +36669,10 @@ finish40:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features41:
+features43:
 	VMOVUPD      (R11), Y9
 	VBROADCASTSD (DI), Y10
 	VFMADD231PD  Y10, Y9, Y1
@@ -32839,7 +36693,7 @@ features41:
 	ADDQ         $+32, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features41
+	JNE          features43
 	VBROADCASTSD (R9), Y9
 	VADDPD       Y9, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -32875,21 +36729,21 @@ features41:
 	ADDQ         $+256, R8
 	ADDQ         $+64, R9
 	SUBQ         $+8, R10
-	JGE          finish40
+	JGE          finish42
 
-skip39:
+skip41:
 	TESTQ $+4, R10
-	JEQ   skip42
+	JEQ   skip44
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features43:
+features45:
 	VMOVUPD      (R11), Y5
 	VBROADCASTSD (DI), Y6
 	VFMADD231PD  Y6, Y5, Y1
@@ -32902,7 +36756,7 @@ features43:
 	ADDQ         $+32, R11
 	ADDQ         $+32, DI
 	DECQ         R12
-	JNE          features43
+	JNE          features45
 	VBROADCASTSD (R9), Y5
 	VADDPD       Y5, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -32922,17 +36776,17 @@ features43:
 	ADDQ         $+128, R8
 	ADDQ         $+32, R9
 
-skip42:
+skip44:
 	TESTQ $+2, R10
-	JEQ   skip44
+	JEQ   skip46
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features45:
+features47:
 	VMOVUPD      (R11), Y3
 	VBROADCASTSD (DI), Y4
 	VFMADD231PD  Y4, Y3, Y1
@@ -32941,7 +36795,7 @@ features45:
 	ADDQ         $+32, R11
 	ADDQ         $+16, DI
 	DECQ         R12
-	JNE          features45
+	JNE          features47
 	VBROADCASTSD (R9), Y3
 	VADDPD       Y3, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -32953,23 +36807,23 @@ features45:
 	ADDQ         $+64, R8
 	ADDQ         $+16, R9
 
-skip44:
+skip46:
 	TESTQ $+1, R10
-	JEQ   skip46
+	JEQ   skip48
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features47:
+features49:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y1
 	ADDQ         $+32, R10
 	ADDQ         $+8, DI
 	DECQ         R11
-	JNE          features47
+	JNE          features49
 	VBROADCASTSD (R9), Y2
 	VADDPD       Y2, Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
@@ -32977,10 +36831,10 @@ features47:
 	ADDQ         $+32, R8
 	ADDQ         $+8, R9
 
-skip46:
+skip48:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -33022,7 +36876,7 @@ TEXT ·subgradientGramP1AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -33040,11 +36894,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -33063,49 +36917,146 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent10:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000020, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip11
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link12:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000020, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link12
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip11:
+	VBROADCASTSD (R10)(CX*8), Y1
+	VMULPD       Y1, Y0, Y0
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y1
+	VMOVUPD      Y0, (R14)
+
+	// The point that the data multiply.
+	VMULPD Y1, Y0, Y0
+	IMUL3Q $0x00000008, CX, R13
+	ADDQ   R9, R13
+	VXORPD X1, X1, X1
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y2
+	VFMADD231PD  Y2, Y0, Y1
+
+	// Add the penalty's gradient, and put the whole into the row.
+	IMUL3Q       $0x00000020, CX, R13
+	ADDQ         BX, R13
+	IMUL3Q       $0x00000008, CX, R14
+	ADDQ         496(AX), R14
+	MOVQ         R10, R15
+	VBROADCASTSD (R15)(CX*8), Y2
+	MOVQ         624(AX), R15
+	VMULPD       (R15), Y2, Y2
+	VBROADCASTSD (R14), Y3
+	VADDPD       Y3, Y1, Y1
+	VFNMADD213PD (R13), Y2, Y1
+	VMOVUPD      Y1, (R13)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent10
+	JMP          done5
 
 skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip13
+	ORQ  $+1, R10
+
+skip13:
+	CMPB 298(AX), $0x00
+	JEQ  skip14
+	ORQ  $+2, R10
+
+skip14:
+	CMPB 208(AX), $0x00
+	JEQ  skip15
+	ORQ  $+4, R10
+
+skip15:
+	CMPB 368(AX), $0x00
+	JEQ  skip16
+	ORQ  $+8, R10
+
+skip16:
+	TESTB $0x02, 536(AX)
+	JEQ   skip17
+	ORQ   $+16, R10
+
+skip17:
+	CMPB 336(AX), $0x00
+	JEQ  skip18
 	ORQ  $+32, R10
 
-skip10:
-agent11:
+skip18:
+	CMPQ 56(SP), $+0
+	JEQ  skip19
+	ORQ  $+64, R10
+
+skip19:
+agent20:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip21
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -33113,7 +37064,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link22:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -33121,7 +37072,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link22
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -33129,34 +37080,34 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip21:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip23
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch24:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip25
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip25:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch24
 
-skip14:
+skip23:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip27
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -33164,29 +37115,29 @@ skip14:
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip28
 
-link20:
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link29
 
-skip19:
+skip28:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done17
+	JMP          done26
 
-skip18:
+skip27:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link21:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -33194,9 +37145,9 @@ link21:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link30
 
-done17:
+done26:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -33204,8 +37155,8 @@ done17:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+32, R10
-	JEQ          skip22
+	TESTQ        $+64, R10
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -33214,7 +37165,7 @@ done17:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip22:
+skip31:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
@@ -33231,10 +37182,10 @@ skip22:
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
 	IMUL3Q       $0x00000008, CX, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
-	MOVQ         616(AX), R13
+	MOVQ         624(AX), R13
 	VMULPD       (R13), Y2, Y2
 	VBROADCASTSD (R12), Y3
 	VADDPD       Y3, Y1, Y1
@@ -33242,8 +37193,9 @@ skip22:
 	VMOVUPD      Y1, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent20
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -33284,7 +37236,7 @@ TEXT ·subgradientGramP2AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -33302,11 +37254,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -33325,49 +37277,161 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent10:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000040, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y1
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip11
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link12:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000040, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link12
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip11:
+	VBROADCASTSD (R10)(CX*8), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y2
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 32(R14)
+
+	// The point that the data multiply.
+	VMULPD Y2, Y0, Y0
+	VMULPD Y2, Y1, Y1
+	IMUL3Q $0x00000020, CX, R13
+	ADDQ   R9, R13
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y4
+	VFMADD231PD  Y4, Y0, Y2
+	VBROADCASTSD 24(R13), Y4
+	VFMADD231PD  Y4, Y1, Y3
+	VBROADCASTSD 8(R13), Y4
+	VFMADD231PD  Y1, Y4, Y2
+	VFMADD231PD  Y0, Y4, Y3
+
+	// Add the penalty's gradient, and put the whole into the row.
+	IMUL3Q       $0x00000040, CX, R13
+	ADDQ         BX, R13
+	IMUL3Q       $0x00000010, CX, R14
+	ADDQ         496(AX), R14
+	MOVQ         R10, R15
+	VBROADCASTSD (R15)(CX*8), Y4
+	MOVQ         624(AX), R15
+	VMULPD       (R15), Y4, Y4
+	VBROADCASTSD (R14), Y5
+	VADDPD       Y5, Y2, Y2
+	VFNMADD213PD (R13), Y4, Y2
+	VMOVUPD      Y2, (R13)
+	VBROADCASTSD 8(R14), Y2
+	VADDPD       Y2, Y3, Y3
+	VFNMADD213PD 32(R13), Y4, Y3
+	VMOVUPD      Y3, 32(R13)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent10
+	JMP          done5
 
 skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip13
+	ORQ  $+1, R10
+
+skip13:
+	CMPB 298(AX), $0x00
+	JEQ  skip14
+	ORQ  $+2, R10
+
+skip14:
+	CMPB 208(AX), $0x00
+	JEQ  skip15
+	ORQ  $+4, R10
+
+skip15:
+	CMPB 368(AX), $0x00
+	JEQ  skip16
+	ORQ  $+8, R10
+
+skip16:
+	TESTB $0x02, 536(AX)
+	JEQ   skip17
+	ORQ   $+16, R10
+
+skip17:
+	CMPB 336(AX), $0x00
+	JEQ  skip18
 	ORQ  $+32, R10
 
-skip10:
-agent11:
+skip18:
+	CMPQ 56(SP), $+0
+	JEQ  skip19
+	ORQ  $+64, R10
+
+skip19:
+agent20:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip21
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -33375,7 +37439,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link22:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -33383,7 +37447,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link22
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -33391,34 +37455,34 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip21:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip23
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch24:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip25
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip25:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch24
 
-skip14:
+skip23:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip27
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -33427,9 +37491,9 @@ skip14:
 	VMOVUPD 32(R14), Y1
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip28
 
-link20:
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -33437,22 +37501,22 @@ link20:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link29
 
-skip19:
+skip28:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done17
+	JMP          done26
 
-skip18:
+skip27:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link21:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -33461,9 +37525,9 @@ link21:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link30
 
-done17:
+done26:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -33471,8 +37535,8 @@ done17:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y2
-	TESTQ        $+32, R10
-	JEQ          skip22
+	TESTQ        $+64, R10
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -33483,7 +37547,7 @@ done17:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R13)
 
-skip22:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 
@@ -33508,10 +37572,10 @@ skip22:
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
 	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
-	MOVQ         616(AX), R13
+	MOVQ         624(AX), R13
 	VMULPD       (R13), Y4, Y4
 	VBROADCASTSD (R12), Y5
 	VADDPD       Y5, Y2, Y2
@@ -33523,8 +37587,9 @@ skip22:
 	VMOVUPD      Y3, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent20
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -33565,7 +37630,7 @@ TEXT ·subgradientGramP3AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -33583,11 +37648,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -33606,49 +37671,179 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent10:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000060, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y1
+	VMOVUPD 64(BP), Y2
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip11
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link12:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000060, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	VADDPD  64(BP), Y2, Y2
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link12
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip11:
+	VBROADCASTSD (R10)(CX*8), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y3
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 32(R14)
+	VMOVUPD      Y2, 64(R14)
+
+	// The point that the data multiply.
+	VMULPD Y3, Y0, Y0
+	VMULPD Y3, Y1, Y1
+	VMULPD Y3, Y2, Y2
+	IMUL3Q $0x00000048, CX, R13
+	ADDQ   R9, R13
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y6
+	VFMADD231PD  Y6, Y0, Y3
+	VBROADCASTSD 32(R13), Y6
+	VFMADD231PD  Y6, Y1, Y4
+	VBROADCASTSD 64(R13), Y6
+	VFMADD231PD  Y6, Y2, Y5
+	VBROADCASTSD 8(R13), Y6
+	VFMADD231PD  Y1, Y6, Y3
+	VFMADD231PD  Y0, Y6, Y4
+	VBROADCASTSD 16(R13), Y6
+	VFMADD231PD  Y2, Y6, Y3
+	VFMADD231PD  Y0, Y6, Y5
+	VBROADCASTSD 40(R13), Y6
+	VFMADD231PD  Y2, Y6, Y4
+	VFMADD231PD  Y1, Y6, Y5
+
+	// Add the penalty's gradient, and put the whole into the row.
+	IMUL3Q       $0x00000060, CX, R13
+	ADDQ         BX, R13
+	IMUL3Q       $0x00000018, CX, R14
+	ADDQ         496(AX), R14
+	MOVQ         R10, R15
+	VBROADCASTSD (R15)(CX*8), Y6
+	MOVQ         624(AX), R15
+	VMULPD       (R15), Y6, Y6
+	VBROADCASTSD (R14), Y7
+	VADDPD       Y7, Y3, Y3
+	VFNMADD213PD (R13), Y6, Y3
+	VMOVUPD      Y3, (R13)
+	VBROADCASTSD 8(R14), Y3
+	VADDPD       Y3, Y4, Y4
+	VFNMADD213PD 32(R13), Y6, Y4
+	VMOVUPD      Y4, 32(R13)
+	VBROADCASTSD 16(R14), Y3
+	VADDPD       Y3, Y5, Y5
+	VFNMADD213PD 64(R13), Y6, Y5
+	VMOVUPD      Y5, 64(R13)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent10
+	JMP          done5
 
 skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip13
+	ORQ  $+1, R10
+
+skip13:
+	CMPB 298(AX), $0x00
+	JEQ  skip14
+	ORQ  $+2, R10
+
+skip14:
+	CMPB 208(AX), $0x00
+	JEQ  skip15
+	ORQ  $+4, R10
+
+skip15:
+	CMPB 368(AX), $0x00
+	JEQ  skip16
+	ORQ  $+8, R10
+
+skip16:
+	TESTB $0x02, 536(AX)
+	JEQ   skip17
+	ORQ   $+16, R10
+
+skip17:
+	CMPB 336(AX), $0x00
+	JEQ  skip18
 	ORQ  $+32, R10
 
-skip10:
-agent11:
+skip18:
+	CMPQ 56(SP), $+0
+	JEQ  skip19
+	ORQ  $+64, R10
+
+skip19:
+agent20:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip21
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -33656,7 +37851,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link22:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -33664,7 +37859,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link22
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -33672,34 +37867,34 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip21:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip23
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch24:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip25
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip25:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch24
 
-skip14:
+skip23:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip27
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -33709,9 +37904,9 @@ skip14:
 	VMOVUPD 64(R14), Y2
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip28
 
-link20:
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -33720,24 +37915,24 @@ link20:
 	VADDPD  64(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link29
 
-skip19:
+skip28:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done17
+	JMP          done26
 
-skip18:
+skip27:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link21:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -33747,9 +37942,9 @@ link21:
 	VFMADD231PD  64(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link30
 
-done17:
+done26:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -33757,8 +37952,8 @@ done17:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y3
-	TESTQ        $+32, R10
-	JEQ          skip22
+	TESTQ        $+64, R10
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -33771,7 +37966,7 @@ done17:
 	VMULPD  Y3, Y2, Y4
 	VMOVUPD Y4, 64(R13)
 
-skip22:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 	VMOVUPD Y2, 64(R12)
@@ -33807,10 +38002,10 @@ skip22:
 	IMUL3Q       $0x00000060, CX, R11
 	ADDQ         BX, R11
 	IMUL3Q       $0x00000018, CX, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y6
-	MOVQ         616(AX), R13
+	MOVQ         624(AX), R13
 	VMULPD       (R13), Y6, Y6
 	VBROADCASTSD (R12), Y7
 	VADDPD       Y7, Y3, Y3
@@ -33826,8 +38021,9 @@ skip22:
 	VMOVUPD      Y5, 64(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent20
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -33868,7 +38064,7 @@ TEXT ·subgradientGramP4AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -33886,11 +38082,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -33909,49 +38105,200 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent10:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000080, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	VMOVUPD 32(BP), Y1
+	VMOVUPD 64(BP), Y2
+	VMOVUPD 96(BP), Y3
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip11
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link12:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000080, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	VADDPD  64(BP), Y2, Y2
+	VADDPD  96(BP), Y3, Y3
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link12
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip11:
+	VBROADCASTSD (R10)(CX*8), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y4
+	VMOVUPD      Y0, (R14)
+	VMOVUPD      Y1, 32(R14)
+	VMOVUPD      Y2, 64(R14)
+	VMOVUPD      Y3, 96(R14)
+
+	// The point that the data multiply.
+	VMULPD Y4, Y0, Y0
+	VMULPD Y4, Y1, Y1
+	VMULPD Y4, Y2, Y2
+	VMULPD Y4, Y3, Y3
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VBROADCASTSD (R13), Y8
+	VFMADD231PD  Y8, Y0, Y4
+	VBROADCASTSD 40(R13), Y8
+	VFMADD231PD  Y8, Y1, Y5
+	VBROADCASTSD 80(R13), Y8
+	VFMADD231PD  Y8, Y2, Y6
+	VBROADCASTSD 120(R13), Y8
+	VFMADD231PD  Y8, Y3, Y7
+	VBROADCASTSD 8(R13), Y8
+	VFMADD231PD  Y1, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y5
+	VBROADCASTSD 88(R13), Y8
+	VFMADD231PD  Y3, Y8, Y6
+	VFMADD231PD  Y2, Y8, Y7
+	VBROADCASTSD 16(R13), Y8
+	VFMADD231PD  Y2, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y6
+	VBROADCASTSD 56(R13), Y8
+	VFMADD231PD  Y3, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y7
+	VBROADCASTSD 24(R13), Y8
+	VFMADD231PD  Y3, Y8, Y4
+	VFMADD231PD  Y0, Y8, Y7
+	VBROADCASTSD 48(R13), Y8
+	VFMADD231PD  Y2, Y8, Y5
+	VFMADD231PD  Y1, Y8, Y6
+
+	// Add the penalty's gradient, and put the whole into the row.
+	IMUL3Q       $0x00000080, CX, R13
+	ADDQ         BX, R13
+	IMUL3Q       $0x00000020, CX, R14
+	ADDQ         496(AX), R14
+	MOVQ         R10, R15
+	VBROADCASTSD (R15)(CX*8), Y8
+	MOVQ         624(AX), R15
+	VMULPD       (R15), Y8, Y8
+	VBROADCASTSD (R14), Y9
+	VADDPD       Y9, Y4, Y4
+	VFNMADD213PD (R13), Y8, Y4
+	VMOVUPD      Y4, (R13)
+	VBROADCASTSD 8(R14), Y4
+	VADDPD       Y4, Y5, Y5
+	VFNMADD213PD 32(R13), Y8, Y5
+	VMOVUPD      Y5, 32(R13)
+	VBROADCASTSD 16(R14), Y4
+	VADDPD       Y4, Y6, Y6
+	VFNMADD213PD 64(R13), Y8, Y6
+	VMOVUPD      Y6, 64(R13)
+	VBROADCASTSD 24(R14), Y4
+	VADDPD       Y4, Y7, Y7
+	VFNMADD213PD 96(R13), Y8, Y7
+	VMOVUPD      Y7, 96(R13)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent10
+	JMP          done5
 
 skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip13
+	ORQ  $+1, R10
+
+skip13:
+	CMPB 298(AX), $0x00
+	JEQ  skip14
+	ORQ  $+2, R10
+
+skip14:
+	CMPB 208(AX), $0x00
+	JEQ  skip15
+	ORQ  $+4, R10
+
+skip15:
+	CMPB 368(AX), $0x00
+	JEQ  skip16
+	ORQ  $+8, R10
+
+skip16:
+	TESTB $0x02, 536(AX)
+	JEQ   skip17
+	ORQ   $+16, R10
+
+skip17:
+	CMPB 336(AX), $0x00
+	JEQ  skip18
 	ORQ  $+32, R10
 
-skip10:
-agent11:
+skip18:
+	CMPQ 56(SP), $+0
+	JEQ  skip19
+	ORQ  $+64, R10
+
+skip19:
+agent20:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip21
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -33959,7 +38306,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link22:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -33967,7 +38314,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link22
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -33975,34 +38322,34 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip21:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip23
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch24:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip25
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip25:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch24
 
-skip14:
+skip23:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip27
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -34013,9 +38360,9 @@ skip14:
 	VMOVUPD 96(R14), Y3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip28
 
-link20:
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -34025,18 +38372,18 @@ link20:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link29
 
-skip19:
+skip28:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done17
+	JMP          done26
 
-skip18:
+skip27:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -34044,7 +38391,7 @@ skip18:
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link21:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -34055,9 +38402,9 @@ link21:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link30
 
-done17:
+done26:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -34065,8 +38412,8 @@ done17:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y4
-	TESTQ        $+32, R10
-	JEQ          skip22
+	TESTQ        $+64, R10
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -34081,7 +38428,7 @@ done17:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(R13)
 
-skip22:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 	VMOVUPD Y2, 64(R12)
@@ -34131,10 +38478,10 @@ skip22:
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         BX, R11
 	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y8
-	MOVQ         616(AX), R13
+	MOVQ         624(AX), R13
 	VMULPD       (R13), Y8, Y8
 	VBROADCASTSD (R12), Y9
 	VADDPD       Y9, Y4, Y4
@@ -34154,8 +38501,9 @@ skip22:
 	VMOVUPD      Y7, 96(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent20
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -34196,7 +38544,7 @@ TEXT ·subgradientGramOneRunAVX2(SB), NOSPLIT, $120-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -34214,11 +38562,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 	CMPQ         24(AX), $+1
 	JNE          skip4
@@ -34243,46 +38591,51 @@ skip5:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+1, R9
 
-skip6:
+skip7:
 	CMPB 298(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+2, R9
 
-skip7:
+skip8:
 	CMPB 208(AX), $0x00
-	JEQ  skip8
+	JEQ  skip9
 	ORQ  $+4, R9
 
-skip8:
-	CMPB 360(AX), $0x00
-	JEQ  skip9
+skip9:
+	CMPB 368(AX), $0x00
+	JEQ  skip10
 	ORQ  $+8, R9
 
-skip9:
-	TESTB $0x02, 528(AX)
-	JEQ   skip10
+skip10:
+	TESTB $0x02, 536(AX)
+	JEQ   skip11
 	ORQ   $+16, R9
 
-skip10:
-	CMPQ 56(SP), $+0
-	JEQ  skip11
+skip11:
+	CMPB 336(AX), $0x00
+	JEQ  skip12
 	ORQ  $+32, R9
 
-skip11:
-agent12:
-	MOVQ  544(AX), R10
+skip12:
+	CMPQ 56(SP), $+0
+	JEQ  skip13
+	ORQ  $+64, R9
+
+skip13:
+agent14:
+	MOVQ  552(AX), R10
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -34290,7 +38643,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -34298,7 +38651,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -34306,34 +38659,34 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -34341,29 +38694,29 @@ skip15:
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -34371,9 +38724,9 @@ link22:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -34381,8 +38734,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip25
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -34391,7 +38744,7 @@ done18:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip23:
+skip25:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
@@ -34407,35 +38760,35 @@ skip23:
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
 	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y0
-	MOVQ         616(AX), R13
+	MOVQ         624(AX), R13
 	VMULPD       (R13), Y0, Y0
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R13
+	MOVQ   552(AX), R13
 	MOVQ   32(AX), R14
 
-features24:
+features26:
 	VBROADCASTSD (R13), Y2
 	VFMADD231PD  (R10), Y2, Y1
 	ADDQ         $+8, R13
 	ADDQ         $+32, R10
 	DECQ         R14
-	JNE          features24
+	JNE          features26
 	VADDPD       (R12), Y1, Y1
 	VFNMADD213PD (R11), Y0, Y1
 	VMOVUPD      Y1, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent12
+	JNE          agent14
 	JMP          done3
 
 skip4:
 	CMPQ 24(AX), $+2
-	JNE  skip25
+	JNE  skip27
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
@@ -34445,58 +38798,63 @@ skip4:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip26
+	JEQ         skip28
 	DECQ        CX
 	MOVQ        CX, 96(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        88(SP)
 
-skip26:
+skip28:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip27
+	JEQ  skip30
 	ORQ  $+1, R9
 
-skip27:
+skip30:
 	CMPB 298(AX), $0x00
-	JEQ  skip28
+	JEQ  skip31
 	ORQ  $+2, R9
 
-skip28:
+skip31:
 	CMPB 208(AX), $0x00
-	JEQ  skip29
+	JEQ  skip32
 	ORQ  $+4, R9
 
-skip29:
-	CMPB 360(AX), $0x00
-	JEQ  skip30
+skip32:
+	CMPB 368(AX), $0x00
+	JEQ  skip33
 	ORQ  $+8, R9
 
-skip30:
-	TESTB $0x02, 528(AX)
-	JEQ   skip31
+skip33:
+	TESTB $0x02, 536(AX)
+	JEQ   skip34
 	ORQ   $+16, R9
 
-skip31:
-	CMPQ 56(SP), $+0
-	JEQ  skip32
+skip34:
+	CMPB 336(AX), $0x00
+	JEQ  skip35
 	ORQ  $+32, R9
 
-skip32:
-agent33:
-	MOVQ  544(AX), R10
+skip35:
+	CMPQ 56(SP), $+0
+	JEQ  skip36
+	ORQ  $+64, R9
+
+skip36:
+agent37:
+	MOVQ  552(AX), R10
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip34
+	JEQ   skip38
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -34504,7 +38862,7 @@ agent33:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link35:
+link39:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -34512,7 +38870,7 @@ link35:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link35
+	JLT         link39
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -34520,34 +38878,34 @@ link35:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip34:
+skip38:
 	TESTQ $+2, R9
-	JEQ   skip36
+	JEQ   skip40
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch37:
+prefetch41:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip38
+	JEQ        skip42
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip38:
+skip42:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch37
+	JLT  prefetch41
 
-skip36:
+skip40:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip40
+	JEQ    skip44
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -34556,9 +38914,9 @@ skip36:
 	VMOVUPD 32(R14), Y1
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip41
+	JGE     skip45
 
-link42:
+link46:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -34566,22 +38924,22 @@ link42:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link42
+	JLT     link46
 
-skip41:
+skip45:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done39
+	JMP          done43
 
-skip40:
+skip44:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link43:
+link47:
 	VBROADCASTSD (R14)(R11*8), Y2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -34590,9 +38948,9 @@ link43:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link43
+	JLT          link47
 
-done39:
+done43:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -34600,8 +38958,8 @@ done39:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y2
-	TESTQ        $+32, R9
-	JEQ          skip44
+	TESTQ        $+64, R9
+	JEQ          skip48
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -34612,7 +38970,7 @@ done39:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R13)
 
-skip44:
+skip48:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 
@@ -34631,26 +38989,26 @@ skip44:
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
 	IMUL3Q       $0x00000040, CX, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y0
-	MOVQ         616(AX), R13
+	MOVQ         624(AX), R13
 	VMULPD       (R13), Y0, Y0
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   544(AX), R13
+	MOVQ   552(AX), R13
 	MOVQ   32(AX), R14
 
-features45:
+features49:
 	VBROADCASTSD (R13), Y3
 	VFMADD231PD  (R10), Y3, Y1
 	VFMADD231PD  32(R10), Y3, Y2
 	ADDQ         $+8, R13
 	ADDQ         $+64, R10
 	DECQ         R14
-	JNE          features45
+	JNE          features49
 	VADDPD       (R12), Y1, Y1
 	VFNMADD213PD (R11), Y0, Y1
 	VMOVUPD      Y1, (R11)
@@ -34659,10 +39017,10 @@ features45:
 	VMOVUPD      Y2, 32(R11)
 	ADDQ         88(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent33
+	JNE          agent37
 	JMP          done3
 
-skip25:
+skip27:
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
 	MOVQ        CX, 104(SP)
@@ -34671,55 +39029,60 @@ skip25:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip46
+	JEQ         skip50
 	DECQ        CX
 	MOVQ        CX, 112(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        104(SP)
 
-skip46:
+skip50:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip47
+	JEQ  skip52
 	ORQ  $+1, SI
 
-skip47:
+skip52:
 	CMPB 298(AX), $0x00
-	JEQ  skip48
+	JEQ  skip53
 	ORQ  $+2, SI
 
-skip48:
+skip53:
 	CMPB 208(AX), $0x00
-	JEQ  skip49
+	JEQ  skip54
 	ORQ  $+4, SI
 
-skip49:
-	CMPB 360(AX), $0x00
-	JEQ  skip50
+skip54:
+	CMPB 368(AX), $0x00
+	JEQ  skip55
 	ORQ  $+8, SI
 
-skip50:
-	TESTB $0x02, 528(AX)
-	JEQ   skip51
+skip55:
+	TESTB $0x02, 536(AX)
+	JEQ   skip56
 	ORQ   $+16, SI
 
-skip51:
-	CMPQ 56(SP), $+0
-	JEQ  skip52
+skip56:
+	CMPB 336(AX), $0x00
+	JEQ  skip57
 	ORQ  $+32, SI
 
-skip52:
-agent53:
-	MOVQ  544(AX), DI
+skip57:
+	CMPQ 56(SP), $+0
+	JEQ  skip58
+	ORQ  $+64, SI
+
+skip58:
+agent59:
+	MOVQ  552(AX), DI
 	MOVQ  136(AX), R8
 	MOVQ  (R8)(CX*4), R9
 	MOVL  R9, R8
 	SHRQ  $0x20, R9
 	TESTQ $+1, SI
-	JEQ   skip54
+	JEQ   skip60
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R10
@@ -34727,7 +39090,7 @@ agent53:
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link55:
+link61:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -34735,7 +39098,7 @@ link55:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link55
+	JLT         link61
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -34743,15 +39106,15 @@ link55:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip54:
+skip60:
 	TESTQ $+2, SI
-	JEQ   skip56
+	JEQ   skip62
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R8, R10
 	MOVQ 8(SP), R11
 
-prefetch57:
+prefetch63:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000020, R12, R13
 	IMULQ      BX, R13
@@ -34759,27 +39122,27 @@ prefetch57:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip58
+	JEQ        skip64
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip58:
+skip64:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch57
+	JLT  prefetch63
 
-skip56:
+skip62:
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip59
+	JLT    skip65
 
-block60:
+block66:
 	TESTQ $+4, SI
-	JEQ   skip62
+	JEQ   skip68
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -34791,9 +39154,9 @@ block60:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip63
+	JGE     skip69
 
-link64:
+link70:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -34804,18 +39167,18 @@ link64:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link64
+	JLT     link70
 
-skip63:
+skip69:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done61
+	JMP          done67
 
-skip62:
+skip68:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -34824,7 +39187,7 @@ skip62:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link65:
+link71:
 	VBROADCASTSD (R14)(R13*8), Y4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -34836,9 +39199,9 @@ link65:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link65
+	JLT          link71
 
-done61:
+done67:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -34848,8 +39211,8 @@ done61:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y4
-	TESTQ        $+32, SI
-	JEQ          skip66
+	TESTQ        $+64, SI
+	JEQ          skip72
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -34864,7 +39227,7 @@ done61:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(R15)
 
-skip66:
+skip72:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMOVUPD Y2, 64(R14)
@@ -34882,13 +39245,13 @@ skip66:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 	SUBQ    $+4, R12
-	JGE     block60
+	JGE     block66
 
-skip59:
+skip65:
 	TESTQ $+2, R12
-	JEQ   skip67
+	JEQ   skip73
 	TESTQ $+4, SI
-	JEQ   skip69
+	JEQ   skip75
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -34898,9 +39261,9 @@ skip59:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip70
+	JGE     skip76
 
-link71:
+link77:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -34909,23 +39272,23 @@ link71:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link71
+	JLT     link77
 
-skip70:
+skip76:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done68
+	JMP          done74
 
-skip69:
+skip75:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link72:
+link78:
 	VBROADCASTSD (R14)(R13*8), Y2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -34935,9 +39298,9 @@ link72:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link72
+	JLT          link78
 
-done68:
+done74:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -34947,8 +39310,8 @@ done68:
 	IMUL3Q       $0x00000010, CX, R15
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y2
-	TESTQ        $+32, SI
-	JEQ          skip73
+	TESTQ        $+64, SI
+	JEQ          skip79
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -34959,7 +39322,7 @@ done68:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R15)
 
-skip73:
+skip79:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 
@@ -34971,11 +39334,11 @@ skip73:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip67:
+skip73:
 	TESTQ $+1, R12
-	JEQ   skip74
+	JEQ   skip80
 	TESTQ $+4, SI
-	JEQ   skip76
+	JEQ   skip82
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R12
@@ -34983,9 +39346,9 @@ skip67:
 	VMOVUPD (R12), Y0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip77
+	JGE     skip83
 
-link78:
+link84:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000020, R12, R12
 	IMULQ   BX, R12
@@ -34993,20 +39356,20 @@ link78:
 	VADDPD  (R12), Y0, Y0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link78
+	JLT     link84
 
-skip77:
+skip83:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done75
+	JMP          done81
 
-skip76:
+skip82:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link79:
+link85:
 	VBROADCASTSD (R12)(R8*8), Y1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000020, R13, R13
@@ -35015,9 +39378,9 @@ link79:
 	VFMADD231PD  (R13), Y1, Y0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link79
+	JLT          link85
 
-done75:
+done81:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R8
 	ADDQ         R11, R8
@@ -35027,8 +39390,8 @@ done75:
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
-	TESTQ        $+32, SI
-	JEQ          skip80
+	TESTQ        $+64, SI
+	JEQ          skip86
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R10
@@ -35037,7 +39400,7 @@ done75:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R10)
 
-skip80:
+skip86:
 	VMOVUPD Y0, (R9)
 
 	// The point that the data multiply.
@@ -35046,12 +39409,12 @@ skip80:
 	ADDQ    $+32, DI
 	ADDQ    $+32, R11
 
-skip74:
+skip80:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000020, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   376(AX), DI
+	ADDQ   384(AX), DI
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, R8
@@ -35059,16 +39422,16 @@ skip74:
 	ADDQ         16(SP), R8
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
-	ADDQ         488(AX), R9
+	ADDQ         496(AX), R9
 	MOVQ         216(AX), R10
 	VBROADCASTSD (R10)(CX*8), Y0
-	MOVQ         616(AX), R10
+	MOVQ         624(AX), R10
 	VMULPD       (R10), Y0, Y0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip81
+	JLT          skip87
 
-finish82:
+finish88:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -35078,10 +39441,10 @@ finish82:
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
 	VXORPD X8, X8, X8
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features83:
+features89:
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (DI), Y9, Y1
 	VFMADD231PD  32(DI), Y9, Y2
@@ -35094,7 +39457,7 @@ features83:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features83
+	JNE          features89
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
@@ -35122,21 +39485,21 @@ features83:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 	SUBQ         $+8, R10
-	JGE          finish82
+	JGE          finish88
 
-skip81:
+skip87:
 	TESTQ $+4, R10
-	JEQ   skip84
+	JEQ   skip90
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	VXORPD X4, X4, X4
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features85:
+features91:
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  (DI), Y5, Y1
 	VFMADD231PD  32(DI), Y5, Y2
@@ -35145,7 +39508,7 @@ features85:
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features85
+	JNE          features91
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
@@ -35161,24 +39524,24 @@ features85:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip84:
+skip90:
 	TESTQ $+2, R10
-	JEQ   skip86
+	JEQ   skip92
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features87:
+features93:
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  (DI), Y3, Y1
 	VFMADD231PD  32(DI), Y3, Y2
 	ADDQ         $+8, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features87
+	JNE          features93
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
@@ -35188,32 +39551,32 @@ features87:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip86:
+skip92:
 	TESTQ $+1, R10
-	JEQ   skip88
+	JEQ   skip94
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features89:
+features95:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DI), Y2, Y1
 	ADDQ         $+8, R10
 	ADDQ         $+32, DI
 	DECQ         R11
-	JNE          features89
+	JNE          features95
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+32, R9
 
-skip88:
+skip94:
 	ADDQ 104(SP), CX
 	CMPQ CX, 112(SP)
-	JNE  agent53
+	JNE  agent59
 
 done3:
 	// Swap the two states, and go on to the next step.
@@ -35256,7 +39619,7 @@ TEXT ·subgradientGramOneRunP4AVX2(SB), NOSPLIT, $88-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -35274,11 +39637,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -35297,49 +39660,151 @@ skip2:
 	NEGQ        72(SP)
 
 skip4:
+	CMPQ 56(SP), $+0
+	JNE  other6
+	CMPB 296(AX), $0x00
+	JEQ  skip7
+	JMP  other6
+
+skip7:
+	CMPB 298(AX), $0x00
+	JEQ  skip8
+	JMP  other6
+
+skip8:
+	CMPB 208(AX), $0x00
+	JEQ  skip9
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
 	MOVQ 136(AX), R8
-	MOVQ 376(AX), R9
-	MOVQ $+0, R10
-	CMPB 296(AX), $0x00
-	JEQ  skip5
-	ORQ  $+1, R10
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
 
-skip5:
-	CMPB 298(AX), $0x00
-	JEQ  skip6
-	ORQ  $+2, R10
+agent10:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000020, CX, R15
 
-skip6:
-	CMPB 208(AX), $0x00
-	JEQ  skip7
-	ORQ  $+4, R10
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip11
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
-	ORQ  $+8, R10
+link12:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000020, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link12
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
-	ORQ   $+16, R10
+skip11:
+	VBROADCASTSD (R10)(CX*8), Y1
+	VMULPD       Y1, Y0, Y0
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y1
+	VMOVUPD      Y0, (R14)
+
+	// The point that the data multiply.
+	VMULPD Y1, Y0, Y0
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+	VXORPD X1, X1, X1
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VPERMPD     $0x00, Y0, Y2
+	VFMADD231PD (R13), Y2, Y1
+	VPERMPD     $0x55, Y0, Y2
+	VFMADD231PD 32(R13), Y2, Y1
+	VPERMPD     $0xaa, Y0, Y2
+	VFMADD231PD 64(R13), Y2, Y1
+	VPERMPD     $0xff, Y0, Y2
+	VFMADD231PD 96(R13), Y2, Y1
+
+	// Add the penalty's gradient, and put the whole into the row.
+	IMUL3Q       $0x00000020, CX, R13
+	ADDQ         BX, R13
+	IMUL3Q       $0x00000020, CX, R14
+	ADDQ         496(AX), R14
+	MOVQ         R10, R15
+	VBROADCASTSD (R15)(CX*8), Y2
+	MOVQ         624(AX), R15
+	VMULPD       (R15), Y2, Y2
+	VADDPD       (R14), Y1, Y1
+	VFNMADD213PD (R13), Y2, Y1
+	VMOVUPD      Y1, (R13)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent10
+	JMP          done5
 
 skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+other6:
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ $+0, R10
+	CMPB 296(AX), $0x00
+	JEQ  skip13
+	ORQ  $+1, R10
+
+skip13:
+	CMPB 298(AX), $0x00
+	JEQ  skip14
+	ORQ  $+2, R10
+
+skip14:
+	CMPB 208(AX), $0x00
+	JEQ  skip15
+	ORQ  $+4, R10
+
+skip15:
+	CMPB 368(AX), $0x00
+	JEQ  skip16
+	ORQ  $+8, R10
+
+skip16:
+	TESTB $0x02, 536(AX)
+	JEQ   skip17
+	ORQ   $+16, R10
+
+skip17:
+	CMPB 336(AX), $0x00
+	JEQ  skip18
 	ORQ  $+32, R10
 
-skip10:
-agent11:
+skip18:
+	CMPQ 56(SP), $+0
+	JEQ  skip19
+	ORQ  $+64, R10
+
+skip19:
+agent20:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip12
+	JEQ   skip21
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -35347,7 +39812,7 @@ agent11:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link13:
+link22:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -35355,7 +39820,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link13
+	JLT         link22
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -35363,34 +39828,34 @@ link13:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip12:
+skip21:
 	TESTQ $+2, R10
-	JEQ   skip14
+	JEQ   skip23
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch15:
+prefetch24:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip16
+	JEQ        skip25
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip16:
+skip25:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch15
+	JLT  prefetch24
 
-skip14:
+skip23:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip18
+	JEQ    skip27
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -35398,29 +39863,29 @@ skip14:
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip19
+	JGE     skip28
 
-link20:
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link20
+	JLT     link29
 
-skip19:
+skip28:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done17
+	JMP          done26
 
-skip18:
+skip27:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link21:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -35428,9 +39893,9 @@ link21:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link21
+	JLT          link30
 
-done17:
+done26:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -35438,8 +39903,8 @@ done17:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+32, R10
-	JEQ          skip22
+	TESTQ        $+64, R10
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -35448,7 +39913,7 @@ done17:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip22:
+skip31:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
@@ -35471,18 +39936,19 @@ skip22:
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
 	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
-	MOVQ         616(AX), R13
+	MOVQ         624(AX), R13
 	VMULPD       (R13), Y2, Y2
 	VADDPD       (R12), Y1, Y1
 	VFNMADD213PD (R11), Y2, Y1
 	VMOVUPD      Y1, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent11
+	JNE          agent20
 
+done5:
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
 	MOVQ     16(SP), DX
@@ -35523,7 +39989,7 @@ TEXT ·subgradientDenseAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -35541,11 +40007,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -35568,51 +40034,56 @@ skip4:
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, SI
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, SI
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, SI
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, SI
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, SI
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, SI
 
-skip10:
-	MOVQ 592(AX), DI
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, SI
+
+skip12:
+	MOVQ 600(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-agent12:
-	MOVQ  544(AX), R8
+agent14:
+	MOVQ  552(AX), R8
 	MOVQ  136(AX), R9
 	MOVQ  (R9)(CX*4), R10
 	MOVL  R10, R9
 	SHRQ  $0x20, R10
 	TESTQ $+1, SI
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R11
@@ -35620,7 +40091,7 @@ agent12:
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link16:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -35628,7 +40099,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -35636,15 +40107,15 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip15:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R9, R11
 	MOVQ 8(SP), R12
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -35652,27 +40123,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip19:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip20
 
-block19:
+block21:
 	TESTQ $+4, SI
-	JEQ   skip21
+	JEQ   skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R14
@@ -35684,9 +40155,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip24
 
-link23:
+link25:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -35697,18 +40168,18 @@ link23:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link25
 
-skip22:
+skip24:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -35717,7 +40188,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link26:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -35729,9 +40200,9 @@ link24:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link26
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R14
 	ADDQ         R12, R14
@@ -35741,8 +40212,8 @@ done20:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	TESTQ        $+32, SI
-	JEQ          skip25
+	TESTQ        $+64, SI
+	JEQ          skip27
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, BP
@@ -35757,14 +40228,14 @@ done20:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(BP)
 
-skip25:
+skip27:
 	VMOVUPD Y0, (R15)
 	VMOVUPD Y1, 32(R15)
 	VMOVUPD Y2, 64(R15)
 	VMOVUPD Y3, 96(R15)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y5
+	VBROADCASTSD 520(AX), Y5
 	VMULPD       Y5, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -35777,13 +40248,13 @@ skip25:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block21
 
-skip18:
+skip20:
 	TESTQ $+2, R13
-	JEQ   skip26
-	TESTQ $+4, SI
 	JEQ   skip28
+	TESTQ $+4, SI
+	JEQ   skip30
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R14
@@ -35793,9 +40264,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip31
 
-link30:
+link32:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -35804,23 +40275,23 @@ link30:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link32
 
-skip29:
+skip31:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done27
+	JMP          done29
 
-skip28:
+skip30:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link33:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -35830,9 +40301,9 @@ link31:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link33
 
-done27:
+done29:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R14
 	ADDQ         R12, R14
@@ -35842,8 +40313,8 @@ done27:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
-	TESTQ        $+32, SI
-	JEQ          skip32
+	TESTQ        $+64, SI
+	JEQ          skip34
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, BP
@@ -35854,12 +40325,12 @@ done27:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(BP)
 
-skip32:
+skip34:
 	VMOVUPD Y0, (R15)
 	VMOVUPD Y1, 32(R15)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y3
+	VBROADCASTSD 520(AX), Y3
 	VMULPD       Y3, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
@@ -35868,11 +40339,11 @@ skip32:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip26:
+skip28:
 	TESTQ $+1, R13
-	JEQ   skip33
-	TESTQ $+4, SI
 	JEQ   skip35
+	TESTQ $+4, SI
+	JEQ   skip37
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R13
@@ -35880,9 +40351,9 @@ skip26:
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip38
 
-link37:
+link39:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -35890,20 +40361,20 @@ link37:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link39
 
-skip36:
+skip38:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done34
+	JMP          done36
 
-skip35:
+skip37:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link38:
+link40:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -35912,9 +40383,9 @@ link38:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link40
 
-done34:
+done36:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R9
 	ADDQ         R12, R9
@@ -35924,8 +40395,8 @@ done34:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
-	TESTQ        $+32, SI
-	JEQ          skip39
+	TESTQ        $+64, SI
+	JEQ          skip41
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R11
@@ -35934,32 +40405,32 @@ done34:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R11)
 
-skip39:
+skip41:
 	VMOVUPD Y0, (R10)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip33:
-	MOVQ   432(AX), R8
+skip35:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000008, R8, R8
 	IMULQ  BX, R8
-	ADDQ   376(AX), R8
+	ADDQ   384(AX), R8
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R9
-	JLT  skip40
+	JLT  skip42
 
-forward41:
+forward43:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -35968,10 +40439,10 @@ forward41:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   BX, R11
 
-features42:
+features44:
 	VMOVUPD      (R10), Y8
 	VBROADCASTSD (R8), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -35992,7 +40463,7 @@ features42:
 	ADDQ         $+32, R10
 	ADDQ         $+64, R8
 	DECQ         R11
-	JNE          features42
+	JNE          features44
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
@@ -36003,19 +40474,19 @@ features42:
 	VMOVUPD      Y7, 224(DI)
 	ADDQ         $+256, DI
 	SUBQ         $+8, R9
-	JGE          forward41
+	JGE          forward43
 
-skip40:
+skip42:
 	TESTQ  $+4, R9
-	JEQ    skip43
+	JEQ    skip45
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   BX, R11
 
-features44:
+features46:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -36028,22 +40499,22 @@ features44:
 	ADDQ         $+32, R10
 	ADDQ         $+32, R8
 	DECQ         R11
-	JNE          features44
+	JNE          features46
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	VMOVUPD      Y2, 64(DI)
 	VMOVUPD      Y3, 96(DI)
 	ADDQ         $+128, DI
 
-skip43:
+skip45:
 	TESTQ  $+2, R9
-	JEQ    skip45
+	JEQ    skip47
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   BX, R11
 
-features46:
+features48:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -36052,44 +40523,44 @@ features46:
 	ADDQ         $+32, R10
 	ADDQ         $+16, R8
 	DECQ         R11
-	JNE          features46
+	JNE          features48
 	VMOVUPD      Y0, (DI)
 	VMOVUPD      Y1, 32(DI)
 	ADDQ         $+64, DI
 
-skip45:
+skip47:
 	TESTQ  $+1, R9
-	JEQ    skip47
+	JEQ    skip49
 	VXORPD X0, X0, X0
-	MOVQ   544(AX), R9
+	MOVQ   552(AX), R9
 	MOVQ   BX, R10
 
-features48:
+features50:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R9
 	ADDQ         $+8, R8
 	DECQ         R10
-	JNE          features48
+	JNE          features50
 	VMOVUPD      Y0, (DI)
 	ADDQ         $+32, DI
 
-skip47:
+skip49:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip49
+	JGE  skip51
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip49:
+skip51:
 	TESTQ $+16, SI
-	JEQ   skip50
+	JEQ   skip52
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 
-sigmoids51:
+sigmoids53:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -36152,29 +40623,29 @@ sigmoids51:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids51
+	JLT         sigmoids53
 
-skip50:
+skip52:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-agent52:
-	MOVQ   432(AX), R8
+agent54:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000008, R8, R8
 	IMULQ  BX, R8
-	ADDQ   376(AX), R8
+	ADDQ   384(AX), R8
 
 	// Gradient: add each row times its slope.
 	SUBQ $+8, R9
-	JLT  skip53
+	JLT  skip55
 
-backward54:
+backward56:
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
@@ -36183,10 +40654,10 @@ backward54:
 	VMOVUPD 160(DI), Y5
 	VMOVUPD 192(DI), Y6
 	VMOVUPD 224(DI), Y7
-	MOVQ    568(AX), R10
+	MOVQ    576(AX), R10
 	MOVQ    BX, R11
 
-features55:
+features57:
 	VMOVUPD      (R10), Y8
 	VXORPD       X9, X9, X9
 	VBROADCASTSD (R8), Y10
@@ -36210,22 +40681,22 @@ features55:
 	ADDQ         $+32, R10
 	ADDQ         $+64, R8
 	DECQ         R11
-	JNE          features55
+	JNE          features57
 	ADDQ         $+256, DI
 	SUBQ         $+8, R9
-	JGE          backward54
+	JGE          backward56
 
-skip53:
+skip55:
 	TESTQ   $+4, R9
-	JEQ     skip56
+	JEQ     skip58
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
 	VMOVUPD 64(DI), Y2
 	VMOVUPD 96(DI), Y3
-	MOVQ    568(AX), R10
+	MOVQ    576(AX), R10
 	MOVQ    BX, R11
 
-features57:
+features59:
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R8), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -36239,18 +40710,18 @@ features57:
 	ADDQ         $+32, R10
 	ADDQ         $+32, R8
 	DECQ         R11
-	JNE          features57
+	JNE          features59
 	ADDQ         $+128, DI
 
-skip56:
+skip58:
 	TESTQ   $+2, R9
-	JEQ     skip58
+	JEQ     skip60
 	VMOVUPD (DI), Y0
 	VMOVUPD 32(DI), Y1
-	MOVQ    568(AX), R10
+	MOVQ    576(AX), R10
 	MOVQ    BX, R11
 
-features59:
+features61:
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R8), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -36260,17 +40731,17 @@ features59:
 	ADDQ         $+32, R10
 	ADDQ         $+16, R8
 	DECQ         R11
-	JNE          features59
+	JNE          features61
 	ADDQ         $+64, DI
 
-skip58:
+skip60:
 	TESTQ   $+1, R9
-	JEQ     skip60
+	JEQ     skip62
 	VMOVUPD (DI), Y0
-	MOVQ    568(AX), R9
+	MOVQ    576(AX), R9
 	MOVQ    BX, R10
 
-features61:
+features63:
 	VMOVUPD      (R9), Y1
 	VBROADCASTSD (R8), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -36278,33 +40749,33 @@ features61:
 	ADDQ         $+32, R9
 	ADDQ         $+8, R8
 	DECQ         R10
-	JNE          features61
+	JNE          features63
 	ADDQ         $+32, DI
 
-skip60:
-	MOVQ 568(AX), R8
+skip62:
+	MOVQ 576(AX), R8
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000008, CX, R10
 	IMULQ        BX, R10
-	ADDQ         488(AX), R10
+	ADDQ         496(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         616(AX), R11
+	MOVQ         624(AX), R11
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip62
+	JLT          skip64
 
-finish63:
+finish65:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -36317,14 +40788,14 @@ finish63:
 	ADDQ         $+32, R9
 	ADDQ         $+8, R10
 	SUBQ         $+1, R11
-	JGE          finish63
+	JGE          finish65
 
-skip62:
+skip64:
 	ADDQ 72(SP), CX
 	CMPQ CX, 96(SP)
-	JNE  agent52
+	JNE  agent54
 	CMPQ CX, 80(SP)
-	JNE  strip11
+	JNE  strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -36366,7 +40837,7 @@ TEXT ·subgradientDenseP1AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -36384,11 +40855,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -36411,53 +40882,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -36465,7 +40941,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -36473,7 +40949,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -36481,34 +40957,34 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -36516,29 +40992,29 @@ skip15:
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -36546,9 +41022,9 @@ link22:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -36556,8 +41032,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip25
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -36566,14 +41042,14 @@ done18:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip23:
+skip25:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -36583,9 +41059,9 @@ skip23:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip24
+	JLT  skip26
 
-forward25:
+forward27:
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -36621,11 +41097,11 @@ forward25:
 	VMOVUPD      Y8, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward25
+	JGE          forward27
 
-skip24:
+skip26:
 	TESTQ        $+4, R12
-	JEQ          skip26
+	JEQ          skip28
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -36645,9 +41121,9 @@ skip24:
 	VMOVUPD      Y4, 96(R10)
 	ADDQ         $+128, R10
 
-skip26:
+skip28:
 	TESTQ        $+2, R12
-	JEQ          skip27
+	JEQ          skip29
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
@@ -36659,9 +41135,9 @@ skip26:
 	VMOVUPD      Y2, 32(R10)
 	ADDQ         $+64, R10
 
-skip27:
+skip29:
 	TESTQ        $+1, R12
-	JEQ          skip28
+	JEQ          skip30
 	VXORPD       X1, X1, X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -36669,21 +41145,21 @@ skip27:
 	VMOVUPD      Y1, (R10)
 	ADDQ         $+32, R10
 
-skip28:
+skip30:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip29
+	JGE  skip31
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip29:
+skip31:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent30:
-	MOVQ   432(AX), R11
+agent32:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -36694,11 +41170,11 @@ agent30:
 	// Slopes and gradient: add each row times its slope, in registers.
 	VXORPD X0, X0, X0
 	TESTQ  $+16, R9
-	JEQ    skip32
+	JEQ    skip34
 	SUBQ   $+8, R12
-	JLT    skip33
+	JLT    skip35
 
-backward34:
+backward36:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -36870,11 +41346,11 @@ backward34:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward34
+	JGE          backward36
 
-skip33:
+skip35:
 	TESTQ        $+4, R12
-	JEQ          skip35
+	JEQ          skip37
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -36962,9 +41438,9 @@ skip33:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip35:
+skip37:
 	TESTQ        $+2, R12
-	JEQ          skip36
+	JEQ          skip38
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -37010,9 +41486,9 @@ skip35:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip36:
+skip38:
 	TESTQ        $+1, R12
-	JEQ          skip37
+	JEQ          skip39
 	VMOVUPD      (R10), Y1
 	VMINPD       constants<>+768(SB), Y1, Y1
 	VMAXPD       constants<>+0(SB), Y1, Y1
@@ -37037,14 +41513,14 @@ skip36:
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip37:
-	JMP done31
+skip39:
+	JMP done33
 
-skip32:
+skip34:
 	SUBQ $+8, R12
-	JLT  skip38
+	JLT  skip40
 
-backward39:
+backward41:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -37072,11 +41548,11 @@ backward39:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward39
+	JGE          backward41
 
-skip38:
+skip40:
 	TESTQ        $+4, R12
-	JEQ          skip40
+	JEQ          skip42
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -37092,9 +41568,9 @@ skip38:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip40:
+skip42:
 	TESTQ        $+2, R12
-	JEQ          skip41
+	JEQ          skip43
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -37104,30 +41580,30 @@ skip40:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip41:
+skip43:
 	TESTQ        $+1, R12
-	JEQ          skip42
+	JEQ          skip44
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip42:
-done31:
+skip44:
+done33:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y1
+	VBROADCASTSD 528(AX), Y1
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y2
 	VMULPD       Y2, Y1, Y1
 	IMUL3Q       $0x00000008, CX, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
-	MOVQ         616(AX), R13
+	MOVQ         624(AX), R13
 	VMULPD       (R13), Y2, Y2
 	VFMADD231PD  (R11), Y1, Y0
 	VBROADCASTSD (R12), Y3
@@ -37136,9 +41612,9 @@ done31:
 	VMOVUPD      Y0, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent32
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -37180,7 +41656,7 @@ TEXT ·subgradientDenseP2AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -37198,11 +41674,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -37225,53 +41701,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -37279,7 +41760,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -37287,7 +41768,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -37295,34 +41776,34 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -37331,9 +41812,9 @@ skip15:
 	VMOVUPD 32(R14), Y1
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -37341,22 +41822,22 @@ link21:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -37365,9 +41846,9 @@ link22:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -37375,8 +41856,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y2
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip25
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -37387,16 +41868,16 @@ done18:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R13)
 
-skip23:
+skip25:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y3
+	VBROADCASTSD 520(AX), Y3
 	VMULPD       Y3, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -37406,9 +41887,9 @@ skip23:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip24
+	JLT  skip26
 
-forward25:
+forward27:
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -37460,11 +41941,11 @@ forward25:
 	VMOVUPD      Y9, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward25
+	JGE          forward27
 
-skip24:
+skip26:
 	TESTQ        $+4, R12
-	JEQ          skip26
+	JEQ          skip28
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -37492,9 +41973,9 @@ skip24:
 	VMOVUPD      Y5, 96(R10)
 	ADDQ         $+128, R10
 
-skip26:
+skip28:
 	TESTQ        $+2, R12
-	JEQ          skip27
+	JEQ          skip29
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
@@ -37510,9 +41991,9 @@ skip26:
 	VMOVUPD      Y3, 32(R10)
 	ADDQ         $+64, R10
 
-skip27:
+skip29:
 	TESTQ        $+1, R12
-	JEQ          skip28
+	JEQ          skip30
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -37522,21 +42003,21 @@ skip27:
 	VMOVUPD      Y2, (R10)
 	ADDQ         $+32, R10
 
-skip28:
+skip30:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip29
+	JGE  skip31
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip29:
+skip31:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent30:
-	MOVQ   432(AX), R11
+agent32:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -37548,11 +42029,11 @@ agent30:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	TESTQ  $+16, R9
-	JEQ    skip32
+	JEQ    skip34
 	SUBQ   $+8, R12
-	JLT    skip33
+	JLT    skip35
 
-backward34:
+backward36:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -37740,11 +42221,11 @@ backward34:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward34
+	JGE          backward36
 
-skip33:
+skip35:
 	TESTQ        $+4, R12
-	JEQ          skip35
+	JEQ          skip37
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -37840,9 +42321,9 @@ skip33:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip35:
+skip37:
 	TESTQ        $+2, R12
-	JEQ          skip36
+	JEQ          skip38
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -37892,9 +42373,9 @@ skip35:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip36:
+skip38:
 	TESTQ        $+1, R12
-	JEQ          skip37
+	JEQ          skip39
 	VMOVUPD      (R10), Y2
 	VMINPD       constants<>+768(SB), Y2, Y2
 	VMAXPD       constants<>+0(SB), Y2, Y2
@@ -37921,14 +42402,14 @@ skip36:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip37:
-	JMP done31
+skip39:
+	JMP done33
 
-skip32:
+skip34:
 	SUBQ $+8, R12
-	JLT  skip38
+	JLT  skip40
 
-backward39:
+backward41:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -37972,11 +42453,11 @@ backward39:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward39
+	JGE          backward41
 
-skip38:
+skip40:
 	TESTQ        $+4, R12
-	JEQ          skip40
+	JEQ          skip42
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -38000,9 +42481,9 @@ skip38:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip40:
+skip42:
 	TESTQ        $+2, R12
-	JEQ          skip41
+	JEQ          skip43
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -38016,9 +42497,9 @@ skip40:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip41:
+skip43:
 	TESTQ        $+1, R12
-	JEQ          skip42
+	JEQ          skip44
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -38027,21 +42508,21 @@ skip41:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip42:
-done31:
+skip44:
+done33:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y2
+	VBROADCASTSD 528(AX), Y2
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y3
 	VMULPD       Y3, Y2, Y2
 	IMUL3Q       $0x00000010, CX, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y3
-	MOVQ         616(AX), R13
+	MOVQ         624(AX), R13
 	VMULPD       (R13), Y3, Y3
 	VFMADD231PD  (R11), Y2, Y0
 	VBROADCASTSD (R12), Y4
@@ -38055,9 +42536,9 @@ done31:
 	VMOVUPD      Y1, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent32
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -38099,7 +42580,7 @@ TEXT ·subgradientDenseP3AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -38117,11 +42598,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -38144,53 +42625,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -38198,7 +42684,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -38206,7 +42692,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -38214,34 +42700,34 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -38251,9 +42737,9 @@ skip15:
 	VMOVUPD 64(R14), Y2
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -38262,24 +42748,24 @@ link21:
 	VADDPD  64(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -38289,9 +42775,9 @@ link22:
 	VFMADD231PD  64(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -38299,8 +42785,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y3
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip25
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -38313,18 +42799,18 @@ done18:
 	VMULPD  Y3, Y2, Y4
 	VMOVUPD Y4, 64(R13)
 
-skip23:
+skip25:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 	VMOVUPD Y2, 64(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y3, Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -38334,9 +42820,9 @@ skip23:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip24
+	JLT  skip26
 
-forward25:
+forward27:
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -38404,11 +42890,11 @@ forward25:
 	VMOVUPD      Y10, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward25
+	JGE          forward27
 
-skip24:
+skip26:
 	TESTQ        $+4, R12
-	JEQ          skip26
+	JEQ          skip28
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -38444,9 +42930,9 @@ skip24:
 	VMOVUPD      Y6, 96(R10)
 	ADDQ         $+128, R10
 
-skip26:
+skip28:
 	TESTQ        $+2, R12
-	JEQ          skip27
+	JEQ          skip29
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
@@ -38466,9 +42952,9 @@ skip26:
 	VMOVUPD      Y4, 32(R10)
 	ADDQ         $+64, R10
 
-skip27:
+skip29:
 	TESTQ        $+1, R12
-	JEQ          skip28
+	JEQ          skip30
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y0, Y3
@@ -38480,21 +42966,21 @@ skip27:
 	VMOVUPD      Y3, (R10)
 	ADDQ         $+32, R10
 
-skip28:
+skip30:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip29
+	JGE  skip31
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip29:
+skip31:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent30:
-	MOVQ   432(AX), R11
+agent32:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -38507,11 +42993,11 @@ agent30:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	TESTQ  $+16, R9
-	JEQ    skip32
+	JEQ    skip34
 	SUBQ   $+8, R12
-	JLT    skip33
+	JLT    skip35
 
-backward34:
+backward36:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -38715,11 +43201,11 @@ backward34:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward34
+	JGE          backward36
 
-skip33:
+skip35:
 	TESTQ        $+4, R12
-	JEQ          skip35
+	JEQ          skip37
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -38823,9 +43309,9 @@ skip33:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip35:
+skip37:
 	TESTQ        $+2, R12
-	JEQ          skip36
+	JEQ          skip38
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -38879,9 +43365,9 @@ skip35:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip36:
+skip38:
 	TESTQ        $+1, R12
-	JEQ          skip37
+	JEQ          skip39
 	VMOVUPD      (R10), Y3
 	VMINPD       constants<>+768(SB), Y3, Y3
 	VMAXPD       constants<>+0(SB), Y3, Y3
@@ -38910,14 +43396,14 @@ skip36:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip37:
-	JMP done31
+skip39:
+	JMP done33
 
-skip32:
+skip34:
 	SUBQ $+8, R12
-	JLT  skip38
+	JLT  skip40
 
-backward39:
+backward41:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -38977,11 +43463,11 @@ backward39:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward39
+	JGE          backward41
 
-skip38:
+skip40:
 	TESTQ        $+4, R12
-	JEQ          skip40
+	JEQ          skip42
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -39013,9 +43499,9 @@ skip38:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip40:
+skip42:
 	TESTQ        $+2, R12
-	JEQ          skip41
+	JEQ          skip43
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -39033,9 +43519,9 @@ skip40:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip41:
+skip43:
 	TESTQ        $+1, R12
-	JEQ          skip42
+	JEQ          skip44
 	VMOVUPD      (R10), Y3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y3, Y0
@@ -39046,21 +43532,21 @@ skip41:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip42:
-done31:
+skip44:
+done33:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000060, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y3
+	VBROADCASTSD 528(AX), Y3
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y4
 	VMULPD       Y4, Y3, Y3
 	IMUL3Q       $0x00000018, CX, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
-	MOVQ         616(AX), R13
+	MOVQ         624(AX), R13
 	VMULPD       (R13), Y4, Y4
 	VFMADD231PD  (R11), Y3, Y0
 	VBROADCASTSD (R12), Y5
@@ -39079,9 +43565,9 @@ done31:
 	VMOVUPD      Y2, 64(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent32
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -39123,7 +43609,7 @@ TEXT ·subgradientDenseP4AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -39141,11 +43627,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -39168,53 +43654,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -39222,7 +43713,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -39230,7 +43721,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -39238,34 +43729,34 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -39276,9 +43767,9 @@ skip15:
 	VMOVUPD 96(R14), Y3
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -39288,18 +43779,18 @@ link21:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -39307,7 +43798,7 @@ skip19:
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -39318,9 +43809,9 @@ link22:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -39328,8 +43819,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y4
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip25
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -39344,20 +43835,20 @@ done18:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(R13)
 
-skip23:
+skip25:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 	VMOVUPD Y2, 64(R12)
 	VMOVUPD Y3, 96(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y5
+	VBROADCASTSD 520(AX), Y5
 	VMULPD       Y5, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -39367,9 +43858,9 @@ skip23:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip24
+	JLT  skip26
 
-forward25:
+forward27:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -39453,11 +43944,11 @@ forward25:
 	VMOVUPD      Y11, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward25
+	JGE          forward27
 
-skip24:
+skip26:
 	TESTQ        $+4, R12
-	JEQ          skip26
+	JEQ          skip28
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -39501,9 +43992,9 @@ skip24:
 	VMOVUPD      Y7, 96(R10)
 	ADDQ         $+128, R10
 
-skip26:
+skip28:
 	TESTQ        $+2, R12
-	JEQ          skip27
+	JEQ          skip29
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VBROADCASTSD (R11), Y6
@@ -39527,9 +44018,9 @@ skip26:
 	VMOVUPD      Y5, 32(R10)
 	ADDQ         $+64, R10
 
-skip27:
+skip29:
 	TESTQ        $+1, R12
-	JEQ          skip28
+	JEQ          skip30
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -39543,21 +44034,21 @@ skip27:
 	VMOVUPD      Y4, (R10)
 	ADDQ         $+32, R10
 
-skip28:
+skip30:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip29
+	JGE  skip31
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip29:
+skip31:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent30:
-	MOVQ   432(AX), R11
+agent32:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -39571,11 +44062,11 @@ agent30:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip32
+	JEQ    skip34
 	SUBQ   $+8, R12
-	JLT    skip33
+	JLT    skip35
 
-backward34:
+backward36:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -39795,11 +44286,11 @@ backward34:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward34
+	JGE          backward36
 
-skip33:
+skip35:
 	TESTQ        $+4, R12
-	JEQ          skip35
+	JEQ          skip37
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -39911,9 +44402,9 @@ skip33:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip35:
+skip37:
 	TESTQ        $+2, R12
-	JEQ          skip36
+	JEQ          skip38
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -39971,9 +44462,9 @@ skip35:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip36:
+skip38:
 	TESTQ        $+1, R12
-	JEQ          skip37
+	JEQ          skip39
 	VMOVUPD      (R10), Y4
 	VMINPD       constants<>+768(SB), Y4, Y4
 	VMAXPD       constants<>+0(SB), Y4, Y4
@@ -40004,14 +44495,14 @@ skip36:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip37:
-	JMP done31
+skip39:
+	JMP done33
 
-skip32:
+skip34:
 	SUBQ $+8, R12
-	JLT  skip38
+	JLT  skip40
 
-backward39:
+backward41:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -40087,11 +44578,11 @@ backward39:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward39
+	JGE          backward41
 
-skip38:
+skip40:
 	TESTQ        $+4, R12
-	JEQ          skip40
+	JEQ          skip42
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -40131,9 +44622,9 @@ skip38:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip40:
+skip42:
 	TESTQ        $+2, R12
-	JEQ          skip41
+	JEQ          skip43
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -40155,9 +44646,9 @@ skip40:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip41:
+skip43:
 	TESTQ        $+1, R12
-	JEQ          skip42
+	JEQ          skip44
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -40170,21 +44661,21 @@ skip41:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip42:
-done31:
+skip44:
+done33:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y4
+	VBROADCASTSD 528(AX), Y4
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y5
 	VMULPD       Y5, Y4, Y4
 	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y5
-	MOVQ         616(AX), R13
+	MOVQ         624(AX), R13
 	VMULPD       (R13), Y5, Y5
 	VFMADD231PD  (R11), Y4, Y0
 	VBROADCASTSD (R12), Y6
@@ -40208,9 +44699,9 @@ done31:
 	VMOVUPD      Y3, 96(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent32
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -40252,7 +44743,7 @@ TEXT ·subgradientDenseOneRunAVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -40270,11 +44761,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -40297,51 +44788,56 @@ skip4:
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, SI
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, SI
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, SI
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, SI
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, SI
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, SI
 
-skip10:
-	MOVQ 592(AX), DI
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, SI
+
+skip12:
+	MOVQ 600(AX), DI
 	MOVQ DI, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-agent12:
-	MOVQ  544(AX), R8
+agent14:
+	MOVQ  552(AX), R8
 	MOVQ  136(AX), R9
 	MOVQ  (R9)(CX*4), R10
 	MOVL  R10, R9
 	SHRQ  $0x20, R10
 	TESTQ $+1, SI
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R11
@@ -40349,7 +44845,7 @@ agent12:
 	MOVQ   R9, R12
 	MOVQ   40(SP), R13
 
-link14:
+link16:
 	VMOVSD      (R13)(R12*8), X1
 	MOVLQZX     (DX)(R12*4), R14
 	ADDQ        R14, R14
@@ -40357,7 +44853,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R12
 	CMPQ        R12, R10
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R11
@@ -40365,15 +44861,15 @@ link14:
 	VMOVSD      X0, (R11)
 	VMOVSD      X1, 8(R11)
 
-skip13:
+skip15:
 	TESTQ $+2, SI
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R9, R11
 	MOVQ 8(SP), R12
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DX)(R11*4), R13
 	IMUL3Q     $0x00000020, R13, R14
 	IMULQ      BX, R14
@@ -40381,27 +44877,27 @@ prefetch16:
 	PREFETCHT0 (R14)
 	PREFETCHT0 64(R14)
 	TESTQ      $+1, SI
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R13, R13
 	ADDQ       24(SP), R13
 	PREFETCHT0 (R13)
 
-skip17:
+skip19:
 	ADDQ $+1, R11
 	CMPQ R11, R10
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000020, CX, R11
 	IMULQ  BX, R11
 	MOVQ   8(SP), R12
 	MOVQ   BX, R13
 	SUBQ   $+4, R13
-	JLT    skip18
+	JLT    skip20
 
-block19:
+block21:
 	TESTQ $+4, SI
-	JEQ   skip21
+	JEQ   skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R14
@@ -40413,9 +44909,9 @@ block19:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip22
+	JGE     skip24
 
-link23:
+link25:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -40426,18 +44922,18 @@ link23:
 	VADDPD  96(R15), Y3, Y3
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link23
+	JLT     link25
 
-skip22:
+skip24:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -40446,7 +44942,7 @@ skip21:
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link24:
+link26:
 	VBROADCASTSD (R15)(R14*8), Y4
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -40458,9 +44954,9 @@ link24:
 	VFMADD231PD  96(BP), Y4, Y3
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link24
+	JLT          link26
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R14
 	ADDQ         R12, R14
@@ -40470,8 +44966,8 @@ done20:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y4
-	TESTQ        $+32, SI
-	JEQ          skip25
+	TESTQ        $+64, SI
+	JEQ          skip27
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, BP
@@ -40486,14 +44982,14 @@ done20:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(BP)
 
-skip25:
+skip27:
 	VMOVUPD Y0, (R15)
 	VMOVUPD Y1, 32(R15)
 	VMOVUPD Y2, 64(R15)
 	VMOVUPD Y3, 96(R15)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y5
+	VBROADCASTSD 520(AX), Y5
 	VMULPD       Y5, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -40506,13 +45002,13 @@ skip25:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R12
 	SUBQ         $+4, R13
-	JGE          block19
+	JGE          block21
 
-skip18:
+skip20:
 	TESTQ $+2, R13
-	JEQ   skip26
-	TESTQ $+4, SI
 	JEQ   skip28
+	TESTQ $+4, SI
+	JEQ   skip30
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R14
@@ -40522,9 +45018,9 @@ skip18:
 	MOVQ    R9, R14
 	INCQ    R14
 	CMPQ    R14, R10
-	JGE     skip29
+	JGE     skip31
 
-link30:
+link32:
 	MOVLQZX (DX)(R14*4), R15
 	IMUL3Q  $0x00000020, R15, R15
 	IMULQ   BX, R15
@@ -40533,23 +45029,23 @@ link30:
 	VADDPD  32(R15), Y1, Y1
 	ADDQ    $+1, R14
 	CMPQ    R14, R10
-	JLT     link30
+	JLT     link32
 
-skip29:
+skip31:
 	MOVQ         216(AX), R14
 	VBROADCASTSD (R14)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done27
+	JMP          done29
 
-skip28:
+skip30:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R9, R14
 	MOVQ   40(SP), R15
 
-link31:
+link33:
 	VBROADCASTSD (R15)(R14*8), Y2
 	MOVLQZX      (DX)(R14*4), BP
 	IMUL3Q       $0x00000020, BP, BP
@@ -40559,9 +45055,9 @@ link31:
 	VFMADD231PD  32(BP), Y2, Y1
 	ADDQ         $+1, R14
 	CMPQ         R14, R10
-	JLT          link31
+	JLT          link33
 
-done27:
+done29:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R14
 	ADDQ         R12, R14
@@ -40571,8 +45067,8 @@ done27:
 	IMUL3Q       $0x00000010, CX, BP
 	ADDQ         32(SP), BP
 	VBROADCASTSD 8(BP), Y2
-	TESTQ        $+32, SI
-	JEQ          skip32
+	TESTQ        $+64, SI
+	JEQ          skip34
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, BP
@@ -40583,12 +45079,12 @@ done27:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(BP)
 
-skip32:
+skip34:
 	VMOVUPD Y0, (R15)
 	VMOVUPD Y1, 32(R15)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y3
+	VBROADCASTSD 520(AX), Y3
 	VMULPD       Y3, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
@@ -40597,11 +45093,11 @@ skip32:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R12
 
-skip26:
+skip28:
 	TESTQ $+1, R13
-	JEQ   skip33
-	TESTQ $+4, SI
 	JEQ   skip35
+	TESTQ $+4, SI
+	JEQ   skip37
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R12, R13
@@ -40609,9 +45105,9 @@ skip26:
 	VMOVUPD (R13), Y0
 	INCQ    R9
 	CMPQ    R9, R10
-	JGE     skip36
+	JGE     skip38
 
-link37:
+link39:
 	MOVLQZX (DX)(R9*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   BX, R13
@@ -40619,20 +45115,20 @@ link37:
 	VADDPD  (R13), Y0, Y0
 	ADDQ    $+1, R9
 	CMPQ    R9, R10
-	JLT     link37
+	JLT     link39
 
-skip36:
+skip38:
 	MOVQ         216(AX), R9
 	VBROADCASTSD (R9)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done34
+	JMP          done36
 
-skip35:
+skip37:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R13
 
-link38:
+link40:
 	VBROADCASTSD (R13)(R9*8), Y1
 	MOVLQZX      (DX)(R9*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -40641,9 +45137,9 @@ link38:
 	VFMADD231PD  (R14), Y1, Y0
 	ADDQ         $+1, R9
 	CMPQ         R9, R10
-	JLT          link38
+	JLT          link40
 
-done34:
+done36:
 	// Update the mixed matrices, and store them.
 	MOVQ         R11, R9
 	ADDQ         R12, R9
@@ -40653,8 +45149,8 @@ done34:
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         32(SP), R11
 	VBROADCASTSD 8(R11), Y1
-	TESTQ        $+32, SI
-	JEQ          skip39
+	TESTQ        $+64, SI
+	JEQ          skip41
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R11
@@ -40663,32 +45159,32 @@ done34:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R11)
 
-skip39:
+skip41:
 	VMOVUPD Y0, (R10)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+32, R12
 
-skip33:
-	MOVQ   432(AX), R8
+skip35:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000020, R8, R8
 	IMULQ  BX, R8
-	ADDQ   376(AX), R8
+	ADDQ   384(AX), R8
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R9
-	JLT  skip40
+	JLT  skip42
 
-forward41:
+forward43:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -40697,10 +45193,10 @@ forward41:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   BX, R11
 
-features42:
+features44:
 	VMOVUPD     (R10), Y8
 	VFMADD231PD (R8), Y8, Y0
 	VFMADD231PD 32(R8), Y8, Y1
@@ -40713,7 +45209,7 @@ features42:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features42
+	JNE         features44
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -40736,19 +45232,19 @@ features42:
 	VMOVUPD     Y4, 32(DI)
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         forward41
+	JGE         forward43
 
-skip40:
+skip42:
 	TESTQ  $+4, R9
-	JEQ    skip43
+	JEQ    skip45
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R9
+	MOVQ   552(AX), R9
 	MOVQ   BX, R10
 
-features44:
+features46:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y4, Y0
 	VFMADD231PD 32(R8), Y4, Y1
@@ -40757,7 +45253,7 @@ features44:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features44
+	JNE         features46
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -40770,21 +45266,21 @@ features44:
 	VMOVUPD     Y0, (DI)
 	ADDQ        $+32, DI
 
-skip43:
+skip45:
 	ADDQ 72(SP), CX
 	CMPQ DI, 104(SP)
-	JGE  skip45
+	JGE  skip47
 	CMPQ CX, 80(SP)
-	JNE  agent12
+	JNE  agent14
 
-skip45:
+skip47:
 	TESTQ $+16, SI
-	JEQ   skip46
+	JEQ   skip48
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 
-sigmoids47:
+sigmoids49:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -40847,29 +45343,29 @@ sigmoids47:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids47
+	JLT         sigmoids49
 
-skip46:
+skip48:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-agent48:
-	MOVQ   432(AX), R8
+agent50:
+	MOVQ   440(AX), R8
 	MOVQ   (R8)(CX*4), R9
 	MOVL   R9, R8
 	SHRQ   $0x20, R9
 	SUBQ   R8, R9
 	IMUL3Q $0x00000020, R8, R8
 	IMULQ  BX, R8
-	ADDQ   376(AX), R8
+	ADDQ   384(AX), R8
 
 	// Gradient: add each row times its slope.
 	SUBQ $+8, R9
-	JLT  skip49
+	JLT  skip51
 
-backward50:
+backward52:
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
@@ -40878,10 +45374,10 @@ backward50:
 	VBROADCASTSD 40(DI), Y5
 	VBROADCASTSD 48(DI), Y6
 	VBROADCASTSD 56(DI), Y7
-	MOVQ         568(AX), R10
+	MOVQ         576(AX), R10
 	MOVQ         BX, R11
 
-features51:
+features53:
 	VMOVUPD     (R10), Y8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R8), Y0, Y8
@@ -40897,22 +45393,22 @@ features51:
 	ADDQ        $+32, R10
 	ADDQ        $+256, R8
 	DECQ        R11
-	JNE         features51
+	JNE         features53
 	ADDQ        $+64, DI
 	SUBQ        $+8, R9
-	JGE         backward50
+	JGE         backward52
 
-skip49:
+skip51:
 	TESTQ        $+4, R9
-	JEQ          skip52
+	JEQ          skip54
 	VBROADCASTSD (DI), Y0
 	VBROADCASTSD 8(DI), Y1
 	VBROADCASTSD 16(DI), Y2
 	VBROADCASTSD 24(DI), Y3
-	MOVQ         568(AX), R9
+	MOVQ         576(AX), R9
 	MOVQ         BX, R10
 
-features53:
+features55:
 	VMOVUPD     (R9), Y4
 	VFMADD231PD (R8), Y0, Y4
 	VFMADD231PD 32(R8), Y1, Y4
@@ -40922,33 +45418,33 @@ features53:
 	ADDQ        $+32, R9
 	ADDQ        $+128, R8
 	DECQ        R10
-	JNE         features53
+	JNE         features55
 	ADDQ        $+32, DI
 
-skip52:
-	MOVQ 568(AX), R8
+skip54:
+	MOVQ 576(AX), R8
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, R9
 	IMULQ        BX, R9
 	ADDQ         16(SP), R9
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, R10
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        BX, R10
-	ADDQ         488(AX), R10
+	ADDQ         496(AX), R10
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
-	MOVQ         616(AX), R11
+	MOVQ         624(AX), R11
 	VMULPD       (R11), Y1, Y1
 	MOVQ         BX, R11
 	SUBQ         $+1, R11
-	JLT          skip54
+	JLT          skip56
 
-finish55:
+finish57:
 	VMOVUPD      (R8), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (R8)
@@ -40960,14 +45456,14 @@ finish55:
 	ADDQ         $+32, R9
 	ADDQ         $+32, R10
 	SUBQ         $+1, R11
-	JGE          finish55
+	JGE          finish57
 
-skip54:
+skip56:
 	ADDQ 72(SP), CX
 	CMPQ CX, 96(SP)
-	JNE  agent48
+	JNE  agent50
 	CMPQ CX, 80(SP)
-	JNE  strip11
+	JNE  strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -41009,7 +45505,7 @@ TEXT ·subgradientDenseOneRunP4AVX2(SB), NOSPLIT, $112-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -41027,11 +45523,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -41054,53 +45550,58 @@ skip4:
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
 	MOVQ 160(AX), DI
-	MOVQ 376(AX), R8
+	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, R9
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, R9
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, R9
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, R9
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, R9
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, R9
 
-skip10:
-	MOVQ 592(AX), R10
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, R9
+
+skip12:
+	MOVQ 600(AX), R10
 	MOVQ R10, 104(SP)
 	ADDQ $+4096, 104(SP)
 
-strip11:
+strip13:
 	MOVQ CX, 88(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent12:
+agent14:
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip13
+	JEQ   skip15
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
@@ -41108,7 +45609,7 @@ agent12:
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link14:
+link16:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -41116,7 +45617,7 @@ link14:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link14
+	JLT         link16
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -41124,34 +45625,34 @@ link14:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip13:
+skip15:
 	TESTQ $+2, R9
-	JEQ   skip15
+	JEQ   skip17
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch16:
+prefetch18:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip17
+	JEQ        skip19
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip17:
+skip19:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch16
+	JLT  prefetch18
 
-skip15:
+skip17:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip19
+	JEQ    skip21
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -41159,29 +45660,29 @@ skip15:
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	CMPQ    R11, R12
-	JGE     skip20
+	JGE     skip22
 
-link21:
+link23:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link21
+	JLT     link23
 
-skip20:
+skip22:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done18
+	JMP          done20
 
-skip19:
+skip21:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link22:
+link24:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -41189,9 +45690,9 @@ link22:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link22
+	JLT          link24
 
-done18:
+done20:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -41199,8 +45700,8 @@ done18:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
-	TESTQ        $+32, R9
-	JEQ          skip23
+	TESTQ        $+64, R9
+	JEQ          skip25
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -41209,14 +45710,14 @@ done18:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip23:
+skip25:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -41225,7 +45726,7 @@ skip23:
 	ADDQ         R8, R11
 
 	// Margins, with samples in the lanes.
-	MOVQ         544(AX), R13
+	MOVQ         552(AX), R13
 	VMOVUPD      Y0, (R13)
 	VBROADCASTSD (R13), Y1
 	VBROADCASTSD 8(R13), Y2
@@ -41233,7 +45734,7 @@ skip23:
 	VBROADCASTSD 24(R13), Y4
 	LEAQ         (R10)(R12*8), R12
 
-panels24:
+panels26:
 	VMULPD      (R11), Y1, Y5
 	VFMADD231PD 32(R11), Y2, Y5
 	VFMADD231PD 64(R11), Y3, Y5
@@ -41242,21 +45743,21 @@ panels24:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels24
+	JLT         panels26
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip25
+	JGE         skip27
 	CMPQ        CX, 80(SP)
-	JNE         agent12
+	JNE         agent14
 
-skip25:
+skip27:
 	TESTQ $+16, R9
-	JEQ   skip26
+	JEQ   skip28
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), R11
+	MOVQ 600(AX), R11
 
-sigmoids27:
+sigmoids29:
 	VMOVUPD     (R11), Y0
 	VMOVUPD     32(R11), Y1
 	VMOVUPD     64(R11), Y2
@@ -41319,16 +45820,16 @@ sigmoids27:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
-	JLT         sigmoids27
+	JLT         sigmoids29
 
-skip26:
+skip28:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent28:
-	MOVQ   432(AX), R11
+agent30:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -41343,7 +45844,7 @@ agent28:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels29:
+panels31:
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R11), Y4, Y0
 	VFMADD231PD 32(R11), Y4, Y1
@@ -41352,7 +45853,7 @@ panels29:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels29
+	JLT         panels31
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -41366,16 +45867,16 @@ panels29:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y1
+	VBROADCASTSD 528(AX), Y1
 	IMUL3Q       $0x00000010, CX, R12
 	ADDQ         SI, R12
 	VBROADCASTSD 8(R12), Y2
 	VMULPD       Y2, Y1, Y1
 	IMUL3Q       $0x00000020, CX, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
-	MOVQ         616(AX), R13
+	MOVQ         624(AX), R13
 	VMULPD       (R13), Y2, Y2
 	VFMADD231PD  (R11), Y1, Y0
 	VADDPD       (R12), Y0, Y0
@@ -41383,9 +45884,9 @@ panels29:
 	VMOVUPD      Y0, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent28
+	JNE          agent30
 	CMPQ         CX, 80(SP)
-	JNE          strip11
+	JNE          strip13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -41427,7 +45928,7 @@ TEXT ·subgradientSparseAVX2(SB), NOSPLIT, $128-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -41445,11 +45946,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -41470,43 +45971,48 @@ skip2:
 skip4:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, DX
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, DX
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, DX
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, DX
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, DX
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, DX
 
-skip10:
-agent11:
-	MOVQ  544(AX), BX
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, DX
+
+skip12:
+agent13:
+	MOVQ  552(AX), BX
 	MOVQ  136(AX), SI
 	MOVQ  (SI)(CX*4), DI
 	MOVL  DI, SI
 	SHRQ  $0x20, DI
 	TESTQ $+1, DX
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R8
@@ -41515,7 +46021,7 @@ agent11:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link13:
+link15:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -41523,7 +46029,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, DI
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -41531,16 +46037,16 @@ link13:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip12:
+skip14:
 	TESTQ $+2, DX
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ SI, R8
 	MOVQ 160(AX), R9
 	MOVQ 8(SP), R10
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(R9)(R8*4), R11
 	IMUL3Q     $0x00000020, R11, R12
 	IMULQ      24(AX), R12
@@ -41548,27 +46054,27 @@ prefetch15:
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
 	TESTQ      $+1, DX
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R11, R11
 	ADDQ       24(SP), R11
 	PREFETCHT0 (R11)
 
-skip16:
+skip18:
 	ADDQ $+1, R8
 	CMPQ R8, DI
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, DX
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -41581,9 +46087,9 @@ block18:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   24(AX), R13
@@ -41594,18 +46100,18 @@ link22:
 	VADDPD  96(R13), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -41615,7 +46121,7 @@ skip20:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link23:
+link25:
 	VBROADCASTSD (R13)(R11*8), Y4
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -41627,9 +46133,9 @@ link23:
 	VFMADD231PD  96(R14), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -41639,8 +46145,8 @@ done19:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y4
-	TESTQ        $+32, DX
-	JEQ          skip24
+	TESTQ        $+64, DX
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -41655,14 +46161,14 @@ done19:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(R13)
 
-skip24:
+skip26:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 	VMOVUPD Y2, 64(R12)
 	VMOVUPD Y3, 96(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y5
+	VBROADCASTSD 520(AX), Y5
 	VMULPD       Y5, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -41675,13 +46181,13 @@ skip24:
 	ADDQ         $+128, BX
 	ADDQ         $+128, R9
 	SUBQ         $+4, R10
-	JGE          block18
+	JGE          block20
 
-skip17:
+skip19:
 	TESTQ $+2, R10
-	JEQ   skip25
-	TESTQ $+4, DX
 	JEQ   skip27
+	TESTQ $+4, DX
+	JEQ   skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -41692,9 +46198,9 @@ skip17:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip28
+	JGE     skip30
 
-link29:
+link31:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   24(AX), R13
@@ -41703,16 +46209,16 @@ link29:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link29
+	JLT     link31
 
-skip28:
+skip30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -41720,7 +46226,7 @@ skip27:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link30:
+link32:
 	VBROADCASTSD (R13)(R11*8), Y2
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -41730,9 +46236,9 @@ link30:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link30
+	JLT          link32
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -41742,8 +46248,8 @@ done26:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y2
-	TESTQ        $+32, DX
-	JEQ          skip31
+	TESTQ        $+64, DX
+	JEQ          skip33
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -41754,12 +46260,12 @@ done26:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R13)
 
-skip31:
+skip33:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y3
+	VBROADCASTSD 520(AX), Y3
 	VMULPD       Y3, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
@@ -41768,11 +46274,11 @@ skip31:
 	ADDQ         $+64, BX
 	ADDQ         $+64, R9
 
-skip25:
+skip27:
 	TESTQ $+1, R10
-	JEQ   skip32
-	TESTQ $+4, DX
 	JEQ   skip34
+	TESTQ $+4, DX
+	JEQ   skip36
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R10
@@ -41781,9 +46287,9 @@ skip25:
 	MOVQ    160(AX), R10
 	INCQ    SI
 	CMPQ    SI, DI
-	JGE     skip35
+	JGE     skip37
 
-link36:
+link38:
 	MOVLQZX (R10)(SI*4), R11
 	IMUL3Q  $0x00000020, R11, R11
 	IMULQ   24(AX), R11
@@ -41791,21 +46297,21 @@ link36:
 	VADDPD  (R11), Y0, Y0
 	ADDQ    $+1, SI
 	CMPQ    SI, DI
-	JLT     link36
+	JLT     link38
 
-skip35:
+skip37:
 	MOVQ         216(AX), SI
 	VBROADCASTSD (SI)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done33
+	JMP          done35
 
-skip34:
+skip36:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link37:
+link39:
 	VBROADCASTSD (R11)(SI*8), Y1
 	MOVLQZX      (R10)(SI*4), R12
 	IMUL3Q       $0x00000020, R12, R12
@@ -41814,9 +46320,9 @@ link37:
 	VFMADD231PD  (R12), Y1, Y0
 	ADDQ         $+1, SI
 	CMPQ         SI, DI
-	JLT          link37
+	JLT          link39
 
-done33:
+done35:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, SI
 	ADDQ         R9, SI
@@ -41826,8 +46332,8 @@ done33:
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y1
-	TESTQ        $+32, DX
-	JEQ          skip38
+	TESTQ        $+64, DX
+	JEQ          skip40
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R8
@@ -41836,49 +46342,49 @@ done33:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R8)
 
-skip38:
+skip40:
 	VMOVUPD Y0, (DI)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+32, R9
 
-skip32:
+skip34:
 	IMUL3Q $0x00000010, CX, BX
-	ADDQ   456(AX), BX
+	ADDQ   464(AX), BX
 	MOVQ   (BX), SI
 	MOVQ   8(BX), BX
 	IMUL3Q $0x00000008, SI, SI
-	ADDQ   400(AX), SI
+	ADDQ   408(AX), SI
 	IMUL3Q $0x00000008, BX, BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   (SI), DI
 	ADDQ   $+8, SI
 	MOVQ   DI, 88(SP)
 
-block39:
+block41:
 	MOVQ SI, DI
 	MOVQ DI, 96(SP)
 	MOVQ BX, DI
 	MOVQ DI, 104(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 	ADDQ $+64, DI
 
 	// Margins: gather the point's features for eight sparse rows at a time.
-	MOVQ 544(AX), R8
+	MOVQ 552(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 112(SP)
-	CMPB 424(AX), $0x00
-	JEQ  skip41
-	CMPB 425(AX), $0x00
+	CMPB 432(AX), $0x00
 	JEQ  skip43
+	CMPB 433(AX), $0x00
+	JEQ  skip45
 
-slice44:
+slice46:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -41890,7 +46396,7 @@ slice44:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry45:
+entry47:
 	MOVLQZX      (SI), R10
 	VADDPD       (R8)(R10*8), Y0, Y0
 	MOVLQZX      4(SI), R10
@@ -41908,75 +46414,6 @@ entry45:
 	MOVLQZX      28(SI), R10
 	VADDPD       (R8)(R10*8), Y7, Y7
 	ADDQ         $+32, SI
-	DECQ         R9
-	JNE          entry45
-	VBROADCASTSD (BX), Y8
-	VMULPD       Y8, Y0, Y0
-	VBROADCASTSD 8(BX), Y8
-	VMULPD       Y8, Y1, Y1
-	VBROADCASTSD 16(BX), Y8
-	VMULPD       Y8, Y2, Y2
-	VBROADCASTSD 24(BX), Y8
-	VMULPD       Y8, Y3, Y3
-	VBROADCASTSD 32(BX), Y8
-	VMULPD       Y8, Y4, Y4
-	VBROADCASTSD 40(BX), Y8
-	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD 48(BX), Y8
-	VMULPD       Y8, Y6, Y6
-	VBROADCASTSD 56(BX), Y8
-	VMULPD       Y8, Y7, Y7
-	ADDQ         $+64, BX
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	VMOVUPD      Y4, 128(DI)
-	VMOVUPD      Y5, 160(DI)
-	VMOVUPD      Y6, 192(DI)
-	VMOVUPD      Y7, 224(DI)
-	ADDQ         $+256, DI
-	DECQ         112(SP)
-	JNE          slice44
-	JMP          done42
-
-skip43:
-slice46:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   (SI), R9
-	ADDQ   $+8, SI
-
-entry47:
-	MOVQ         (SI), R10
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y0, Y0
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y1, Y1
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y2, Y2
-	VADDPD       (R8)(R10*8), Y3, Y3
-	MOVQ         8(SI), R10
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y4, Y4
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y5, Y5
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y6, Y6
-	VADDPD       (R8)(R10*8), Y7, Y7
-	ADDQ         $+16, SI
 	DECQ         R9
 	JNE          entry47
 	VBROADCASTSD (BX), Y8
@@ -42007,15 +46444,10 @@ entry47:
 	ADDQ         $+256, DI
 	DECQ         112(SP)
 	JNE          slice46
+	JMP          done44
 
-done42:
-	JMP done40
-
-skip41:
-	CMPB 425(AX), $0x00
-	JEQ  skip49
-
-slice50:
+skip45:
+slice48:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -42027,7 +46459,81 @@ slice50:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry51:
+entry49:
+	MOVQ         (SI), R10
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y0, Y0
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y1, Y1
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y2, Y2
+	VADDPD       (R8)(R10*8), Y3, Y3
+	MOVQ         8(SI), R10
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y4, Y4
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y5, Y5
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y6, Y6
+	VADDPD       (R8)(R10*8), Y7, Y7
+	ADDQ         $+16, SI
+	DECQ         R9
+	JNE          entry49
+	VBROADCASTSD (BX), Y8
+	VMULPD       Y8, Y0, Y0
+	VBROADCASTSD 8(BX), Y8
+	VMULPD       Y8, Y1, Y1
+	VBROADCASTSD 16(BX), Y8
+	VMULPD       Y8, Y2, Y2
+	VBROADCASTSD 24(BX), Y8
+	VMULPD       Y8, Y3, Y3
+	VBROADCASTSD 32(BX), Y8
+	VMULPD       Y8, Y4, Y4
+	VBROADCASTSD 40(BX), Y8
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD 48(BX), Y8
+	VMULPD       Y8, Y6, Y6
+	VBROADCASTSD 56(BX), Y8
+	VMULPD       Y8, Y7, Y7
+	ADDQ         $+64, BX
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	VMOVUPD      Y4, 128(DI)
+	VMOVUPD      Y5, 160(DI)
+	VMOVUPD      Y6, 192(DI)
+	VMOVUPD      Y7, 224(DI)
+	ADDQ         $+256, DI
+	DECQ         112(SP)
+	JNE          slice48
+
+done44:
+	JMP done42
+
+skip43:
+	CMPB 433(AX), $0x00
+	JEQ  skip51
+
+slice52:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   (SI), R9
+	ADDQ   $+8, SI
+
+entry53:
 	MOVLQZX     (SI), R10
 	VMOVUPD     (BX), Y8
 	VPERMPD     $0x00, Y8, Y9
@@ -42057,7 +46563,7 @@ entry51:
 	ADDQ        $+32, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry51
+	JNE         entry53
 	VMOVUPD     Y0, (DI)
 	VMOVUPD     Y1, 32(DI)
 	VMOVUPD     Y2, 64(DI)
@@ -42068,11 +46574,11 @@ entry51:
 	VMOVUPD     Y7, 224(DI)
 	ADDQ        $+256, DI
 	DECQ        112(SP)
-	JNE         slice50
-	JMP         done48
+	JNE         slice52
+	JMP         done50
 
-skip49:
-slice52:
+skip51:
+slice54:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -42084,7 +46590,7 @@ slice52:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry53:
+entry55:
 	MOVQ        (SI), R10
 	MOVWLZX     R10, R11
 	SHRQ        $0x10, R10
@@ -42120,7 +46626,7 @@ entry53:
 	ADDQ        $+16, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry53
+	JNE         entry55
 	VMOVUPD     Y0, (DI)
 	VMOVUPD     Y1, 32(DI)
 	VMOVUPD     Y2, 64(DI)
@@ -42131,21 +46637,21 @@ entry53:
 	VMOVUPD     Y7, 224(DI)
 	ADDQ        $+256, DI
 	DECQ        112(SP)
-	JNE         slice52
+	JNE         slice54
 
-done48:
-done40:
-	CMPB 424(AX), $0x00
-	JEQ  skip55
-	MOVQ 592(AX), R8
+done50:
+done42:
+	CMPB 432(AX), $0x00
+	JEQ  skip57
+	MOVQ 600(AX), R8
 	ADDQ $+64, R8
 	MOVQ 104(SP), R9
 
 	// Slopes of binary rows, each times its row's one value.
 	TESTQ $+16, DX
-	JEQ   skip57
+	JEQ   skip59
 
-slopes58:
+slopes60:
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
 	VMOVUPD      64(R8), Y2
@@ -42215,11 +46721,11 @@ slopes58:
 	VMOVUPD      Y2, 64(R8)
 	ADDQ         $+96, R8
 	CMPQ         R8, DI
-	JLT          slopes58
-	JMP          done56
+	JLT          slopes60
+	JMP          done58
 
-skip57:
-slopes59:
+skip59:
+slopes61:
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
 	VMOVUPD      64(R8), Y2
@@ -42235,19 +46741,19 @@ slopes59:
 	VMOVUPD      Y2, 64(R8)
 	ADDQ         $+96, R8
 	CMPQ         R8, DI
-	JLT          slopes59
+	JLT          slopes61
 
-done56:
-	JMP done54
+done58:
+	JMP done56
 
-skip55:
+skip57:
 	TESTQ $+16, DX
-	JEQ   skip60
-	MOVQ  592(AX), R8
+	JEQ   skip62
+	MOVQ  600(AX), R8
 	ADDQ  $+64, R8
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-sigmoids61:
+sigmoids63:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -42310,22 +46816,22 @@ sigmoids61:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids61
+	JLT         sigmoids63
 
-skip60:
-done54:
+skip62:
+done56:
 	// Gradient: gather the slopes for eight sparse columns at a time.
-	MOVQ 592(AX), DI
-	MOVQ 568(AX), R8
+	MOVQ 600(AX), DI
+	MOVQ 576(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 120(SP)
-	CMPB 424(AX), $0x00
-	JEQ  skip63
-	CMPB 425(AX), $0x00
+	CMPB 432(AX), $0x00
 	JEQ  skip65
+	CMPB 433(AX), $0x00
+	JEQ  skip67
 
-slice66:
+slice68:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -42337,7 +46843,7 @@ slice66:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry67:
+entry69:
 	MOVLQZX (SI), R10
 	VADDPD  (DI)(R10*8), Y0, Y0
 	MOVLQZX 4(SI), R10
@@ -42355,74 +46861,6 @@ entry67:
 	MOVLQZX 28(SI), R10
 	VADDPD  (DI)(R10*8), Y7, Y7
 	ADDQ    $+32, SI
-	DECQ    R9
-	JNE     entry67
-	MOVLQZX (SI), R9
-	VADDPD  (R8)(R9*8), Y0, Y0
-	VMOVUPD Y0, (R8)(R9*8)
-	MOVLQZX 4(SI), R9
-	VADDPD  (R8)(R9*8), Y1, Y1
-	VMOVUPD Y1, (R8)(R9*8)
-	MOVLQZX 8(SI), R9
-	VADDPD  (R8)(R9*8), Y2, Y2
-	VMOVUPD Y2, (R8)(R9*8)
-	MOVLQZX 12(SI), R9
-	VADDPD  (R8)(R9*8), Y3, Y3
-	VMOVUPD Y3, (R8)(R9*8)
-	MOVLQZX 16(SI), R9
-	VADDPD  (R8)(R9*8), Y4, Y4
-	VMOVUPD Y4, (R8)(R9*8)
-	MOVLQZX 20(SI), R9
-	VADDPD  (R8)(R9*8), Y5, Y5
-	VMOVUPD Y5, (R8)(R9*8)
-	MOVLQZX 24(SI), R9
-	VADDPD  (R8)(R9*8), Y6, Y6
-	VMOVUPD Y6, (R8)(R9*8)
-	MOVLQZX 28(SI), R9
-	VADDPD  (R8)(R9*8), Y7, Y7
-	VMOVUPD Y7, (R8)(R9*8)
-	ADDQ    $+32, SI
-	DECQ    120(SP)
-	JNE     slice66
-	JMP     done64
-
-skip65:
-slice68:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   (SI), R9
-	ADDQ   $+8, SI
-
-entry69:
-	MOVQ    (SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y0, Y0
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y1, Y1
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y2, Y2
-	VADDPD  (DI)(R10*8), Y3, Y3
-	MOVQ    8(SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y4, Y4
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y5, Y5
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y6, Y6
-	VADDPD  (DI)(R10*8), Y7, Y7
-	ADDQ    $+16, SI
 	DECQ    R9
 	JNE     entry69
 	MOVLQZX (SI), R9
@@ -42452,15 +46890,10 @@ entry69:
 	ADDQ    $+32, SI
 	DECQ    120(SP)
 	JNE     slice68
+	JMP     done66
 
-done64:
-	JMP done62
-
-skip63:
-	CMPB 425(AX), $0x00
-	JEQ  skip71
-
-slice72:
+skip67:
+slice70:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -42472,7 +46905,80 @@ slice72:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry73:
+entry71:
+	MOVQ    (SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y0, Y0
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y1, Y1
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y2, Y2
+	VADDPD  (DI)(R10*8), Y3, Y3
+	MOVQ    8(SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y4, Y4
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y5, Y5
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y6, Y6
+	VADDPD  (DI)(R10*8), Y7, Y7
+	ADDQ    $+16, SI
+	DECQ    R9
+	JNE     entry71
+	MOVLQZX (SI), R9
+	VADDPD  (R8)(R9*8), Y0, Y0
+	VMOVUPD Y0, (R8)(R9*8)
+	MOVLQZX 4(SI), R9
+	VADDPD  (R8)(R9*8), Y1, Y1
+	VMOVUPD Y1, (R8)(R9*8)
+	MOVLQZX 8(SI), R9
+	VADDPD  (R8)(R9*8), Y2, Y2
+	VMOVUPD Y2, (R8)(R9*8)
+	MOVLQZX 12(SI), R9
+	VADDPD  (R8)(R9*8), Y3, Y3
+	VMOVUPD Y3, (R8)(R9*8)
+	MOVLQZX 16(SI), R9
+	VADDPD  (R8)(R9*8), Y4, Y4
+	VMOVUPD Y4, (R8)(R9*8)
+	MOVLQZX 20(SI), R9
+	VADDPD  (R8)(R9*8), Y5, Y5
+	VMOVUPD Y5, (R8)(R9*8)
+	MOVLQZX 24(SI), R9
+	VADDPD  (R8)(R9*8), Y6, Y6
+	VMOVUPD Y6, (R8)(R9*8)
+	MOVLQZX 28(SI), R9
+	VADDPD  (R8)(R9*8), Y7, Y7
+	VMOVUPD Y7, (R8)(R9*8)
+	ADDQ    $+32, SI
+	DECQ    120(SP)
+	JNE     slice70
+
+done66:
+	JMP done64
+
+skip65:
+	CMPB 433(AX), $0x00
+	JEQ  skip73
+
+slice74:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   (SI), R9
+	ADDQ   $+8, SI
+
+entry75:
 	MOVLQZX     (SI), R10
 	VMOVUPD     (BX), Y8
 	VPERMPD     $0x00, Y8, Y9
@@ -42502,7 +47008,7 @@ entry73:
 	ADDQ        $+32, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry73
+	JNE         entry75
 	MOVLQZX     (SI), R9
 	VADDPD      (R8)(R9*8), Y0, Y0
 	VMOVUPD     Y0, (R8)(R9*8)
@@ -42529,11 +47035,11 @@ entry73:
 	VMOVUPD     Y7, (R8)(R9*8)
 	ADDQ        $+32, SI
 	DECQ        120(SP)
-	JNE         slice72
-	JMP         done70
+	JNE         slice74
+	JMP         done72
 
-skip71:
-slice74:
+skip73:
+slice76:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -42545,7 +47051,7 @@ slice74:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry75:
+entry77:
 	MOVQ        (SI), R10
 	MOVWLZX     R10, R11
 	SHRQ        $0x10, R10
@@ -42581,7 +47087,7 @@ entry75:
 	ADDQ        $+16, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry75
+	JNE         entry77
 	MOVLQZX     (SI), R9
 	VADDPD      (R8)(R9*8), Y0, Y0
 	VMOVUPD     Y0, (R8)(R9*8)
@@ -42608,35 +47114,59 @@ entry75:
 	VMOVUPD     Y7, (R8)(R9*8)
 	ADDQ        $+32, SI
 	DECQ        120(SP)
-	JNE         slice74
+	JNE         slice76
 
-done70:
-done62:
+done72:
+done64:
 	DECQ 88(SP)
-	JNE  block39
-	MOVQ 568(AX), BX
+	JNE  block41
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         16(SP), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y1
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000008, CX, DI
 	IMULQ        24(AX), DI
-	ADDQ         488(AX), DI
+	ADDQ         496(AX), DI
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
-	MOVQ         616(AX), R8
+	MOVQ         624(AX), R8
 	VMULPD       (R8), Y1, Y1
+	CMPQ         528(AX), $+0
+	JNE          skip79
 	MOVQ         24(AX), R8
 	SUBQ         $+1, R8
-	JLT          skip76
+	JLT          skip80
 
-finish77:
+finish81:
+	VMOVUPD      (BX), Y2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Y3, (BX)
+	ADDQ         $+32, BX
+	VBROADCASTSD (DI), Y3
+	VADDPD       Y3, Y2, Y2
+	VFNMADD213PD (SI), Y1, Y2
+	VMOVUPD      Y2, (SI)
+	ADDQ         $+32, SI
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	JGE          finish81
+
+skip80:
+	JMP done78
+
+skip79:
+	MOVQ 24(AX), R8
+	SUBQ $+1, R8
+	JLT  skip82
+
+finish83:
 	VMOVUPD      (BX), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (BX)
@@ -42649,12 +47179,13 @@ finish77:
 	ADDQ         $+32, SI
 	ADDQ         $+8, DI
 	SUBQ         $+1, R8
-	JGE          finish77
+	JGE          finish83
 
-skip76:
+skip82:
+done78:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -42696,7 +47227,7 @@ TEXT ·subgradientSparseOneRunAVX2(SB), NOSPLIT, $136-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -42714,11 +47245,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -42739,43 +47270,48 @@ skip2:
 skip4:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, DX
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, DX
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, DX
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, DX
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, DX
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, DX
 
-skip10:
-agent11:
-	MOVQ  544(AX), BX
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, DX
+
+skip12:
+agent13:
+	MOVQ  552(AX), BX
 	MOVQ  136(AX), SI
 	MOVQ  (SI)(CX*4), DI
 	MOVL  DI, SI
 	SHRQ  $0x20, DI
 	TESTQ $+1, DX
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R8
@@ -42784,7 +47320,7 @@ agent11:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link13:
+link15:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -42792,7 +47328,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, DI
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -42800,16 +47336,16 @@ link13:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip12:
+skip14:
 	TESTQ $+2, DX
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ SI, R8
 	MOVQ 160(AX), R9
 	MOVQ 8(SP), R10
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(R9)(R8*4), R11
 	IMUL3Q     $0x00000020, R11, R12
 	IMULQ      24(AX), R12
@@ -42817,27 +47353,27 @@ prefetch15:
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
 	TESTQ      $+1, DX
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R11, R11
 	ADDQ       24(SP), R11
 	PREFETCHT0 (R11)
 
-skip16:
+skip18:
 	ADDQ $+1, R8
 	CMPQ R8, DI
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, DX
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -42850,9 +47386,9 @@ block18:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   24(AX), R13
@@ -42863,18 +47399,18 @@ link22:
 	VADDPD  96(R13), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -42884,7 +47420,7 @@ skip20:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link23:
+link25:
 	VBROADCASTSD (R13)(R11*8), Y4
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -42896,9 +47432,9 @@ link23:
 	VFMADD231PD  96(R14), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -42908,8 +47444,8 @@ done19:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y4
-	TESTQ        $+32, DX
-	JEQ          skip24
+	TESTQ        $+64, DX
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -42924,14 +47460,14 @@ done19:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(R13)
 
-skip24:
+skip26:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 	VMOVUPD Y2, 64(R12)
 	VMOVUPD Y3, 96(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y5
+	VBROADCASTSD 520(AX), Y5
 	VMULPD       Y5, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -42944,13 +47480,13 @@ skip24:
 	ADDQ         $+128, BX
 	ADDQ         $+128, R9
 	SUBQ         $+4, R10
-	JGE          block18
+	JGE          block20
 
-skip17:
+skip19:
 	TESTQ $+2, R10
-	JEQ   skip25
-	TESTQ $+4, DX
 	JEQ   skip27
+	TESTQ $+4, DX
+	JEQ   skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -42961,9 +47497,9 @@ skip17:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip28
+	JGE     skip30
 
-link29:
+link31:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   24(AX), R13
@@ -42972,16 +47508,16 @@ link29:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link29
+	JLT     link31
 
-skip28:
+skip30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -42989,7 +47525,7 @@ skip27:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link30:
+link32:
 	VBROADCASTSD (R13)(R11*8), Y2
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -42999,9 +47535,9 @@ link30:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link30
+	JLT          link32
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -43011,8 +47547,8 @@ done26:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y2
-	TESTQ        $+32, DX
-	JEQ          skip31
+	TESTQ        $+64, DX
+	JEQ          skip33
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -43023,12 +47559,12 @@ done26:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R13)
 
-skip31:
+skip33:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y3
+	VBROADCASTSD 520(AX), Y3
 	VMULPD       Y3, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
@@ -43037,11 +47573,11 @@ skip31:
 	ADDQ         $+64, BX
 	ADDQ         $+64, R9
 
-skip25:
+skip27:
 	TESTQ $+1, R10
-	JEQ   skip32
-	TESTQ $+4, DX
 	JEQ   skip34
+	TESTQ $+4, DX
+	JEQ   skip36
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R10
@@ -43050,9 +47586,9 @@ skip25:
 	MOVQ    160(AX), R10
 	INCQ    SI
 	CMPQ    SI, DI
-	JGE     skip35
+	JGE     skip37
 
-link36:
+link38:
 	MOVLQZX (R10)(SI*4), R11
 	IMUL3Q  $0x00000020, R11, R11
 	IMULQ   24(AX), R11
@@ -43060,21 +47596,21 @@ link36:
 	VADDPD  (R11), Y0, Y0
 	ADDQ    $+1, SI
 	CMPQ    SI, DI
-	JLT     link36
+	JLT     link38
 
-skip35:
+skip37:
 	MOVQ         216(AX), SI
 	VBROADCASTSD (SI)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done33
+	JMP          done35
 
-skip34:
+skip36:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link37:
+link39:
 	VBROADCASTSD (R11)(SI*8), Y1
 	MOVLQZX      (R10)(SI*4), R12
 	IMUL3Q       $0x00000020, R12, R12
@@ -43083,9 +47619,9 @@ link37:
 	VFMADD231PD  (R12), Y1, Y0
 	ADDQ         $+1, SI
 	CMPQ         SI, DI
-	JLT          link37
+	JLT          link39
 
-done33:
+done35:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, SI
 	ADDQ         R9, SI
@@ -43095,8 +47631,8 @@ done33:
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y1
-	TESTQ        $+32, DX
-	JEQ          skip38
+	TESTQ        $+64, DX
+	JEQ          skip40
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R8
@@ -43105,49 +47641,49 @@ done33:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R8)
 
-skip38:
+skip40:
 	VMOVUPD Y0, (DI)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+32, R9
 
-skip32:
+skip34:
 	IMUL3Q $0x00000010, CX, BX
-	ADDQ   456(AX), BX
+	ADDQ   464(AX), BX
 	MOVQ   (BX), SI
 	MOVQ   8(BX), BX
 	IMUL3Q $0x00000008, SI, SI
-	ADDQ   400(AX), SI
+	ADDQ   408(AX), SI
 	IMUL3Q $0x00000008, BX, BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   (SI), DI
 	ADDQ   $+8, SI
 	MOVQ   DI, 88(SP)
 
-block39:
+block41:
 	MOVQ SI, DI
 	MOVQ DI, 96(SP)
 	MOVQ BX, DI
 	MOVQ DI, 104(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 	ADDQ $+64, DI
 
 	// Margins: gather the point's features for eight sparse rows at a time.
-	MOVQ 544(AX), R8
+	MOVQ 552(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 112(SP)
-	CMPB 424(AX), $0x00
-	JEQ  skip41
-	CMPB 425(AX), $0x00
+	CMPB 432(AX), $0x00
 	JEQ  skip43
+	CMPB 433(AX), $0x00
+	JEQ  skip45
 
-slice44:
+slice46:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -43159,7 +47695,7 @@ slice44:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry45:
+entry47:
 	MOVLQZX (SI), R10
 	VADDSD  (R8)(R10*8), X0, X0
 	MOVLQZX 4(SI), R10
@@ -43178,7 +47714,7 @@ entry45:
 	VADDSD  (R8)(R10*8), X7, X7
 	ADDQ    $+32, SI
 	DECQ    R9
-	JNE     entry45
+	JNE     entry47
 	VMULSD  (BX), X0, X0
 	VMULSD  8(BX), X1, X1
 	VMULSD  16(BX), X2, X2
@@ -43198,11 +47734,11 @@ entry45:
 	VMOVSD  X7, 56(DI)
 	ADDQ    $+64, DI
 	DECQ    112(SP)
-	JNE     slice44
-	JMP     done42
+	JNE     slice46
+	JMP     done44
 
-skip43:
-slice46:
+skip45:
+slice48:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -43214,7 +47750,7 @@ slice46:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry47:
+entry49:
 	MOVQ    (SI), R10
 	MOVWLZX R10, R11
 	SHRQ    $0x10, R10
@@ -43239,7 +47775,7 @@ entry47:
 	VADDSD  (R8)(R10*8), X7, X7
 	ADDQ    $+16, SI
 	DECQ    R9
-	JNE     entry47
+	JNE     entry49
 	VMULSD  (BX), X0, X0
 	VMULSD  8(BX), X1, X1
 	VMULSD  16(BX), X2, X2
@@ -43259,16 +47795,16 @@ entry47:
 	VMOVSD  X7, 56(DI)
 	ADDQ    $+64, DI
 	DECQ    112(SP)
-	JNE     slice46
+	JNE     slice48
 
-done42:
-	JMP done40
+done44:
+	JMP done42
 
-skip41:
-	CMPB 425(AX), $0x00
-	JEQ  skip49
+skip43:
+	CMPB 433(AX), $0x00
+	JEQ  skip51
 
-slice50:
+slice52:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -43280,7 +47816,7 @@ slice50:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry51:
+entry53:
 	MOVLQZX      (SI), R10
 	VMOVUPD      (BX), Y8
 	VBROADCASTSD (R8)(R10*8), Y9
@@ -43310,7 +47846,7 @@ entry51:
 	ADDQ         $+32, SI
 	ADDQ         $+64, BX
 	DECQ         R9
-	JNE          entry51
+	JNE          entry53
 	VBLENDPD     $0x0a, Y1, Y0, Y0
 	VBLENDPD     $0x0a, Y3, Y2, Y2
 	VBLENDPD     $0x0c, Y2, Y0, Y0
@@ -43321,11 +47857,11 @@ entry51:
 	VMOVUPD      Y4, 32(DI)
 	ADDQ         $+64, DI
 	DECQ         112(SP)
-	JNE          slice50
-	JMP          done48
+	JNE          slice52
+	JMP          done50
 
-skip49:
-slice52:
+skip51:
+slice54:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -43337,7 +47873,7 @@ slice52:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry53:
+entry55:
 	MOVQ         (SI), R10
 	MOVWLZX      R10, R11
 	SHRQ         $0x10, R10
@@ -43373,7 +47909,7 @@ entry53:
 	ADDQ         $+16, SI
 	ADDQ         $+64, BX
 	DECQ         R9
-	JNE          entry53
+	JNE          entry55
 	VBLENDPD     $0x0a, Y1, Y0, Y0
 	VBLENDPD     $0x0a, Y3, Y2, Y2
 	VBLENDPD     $0x0c, Y2, Y0, Y0
@@ -43384,21 +47920,21 @@ entry53:
 	VMOVUPD      Y4, 32(DI)
 	ADDQ         $+64, DI
 	DECQ         112(SP)
-	JNE          slice52
+	JNE          slice54
 
-done48:
-done40:
-	CMPB 424(AX), $0x00
-	JEQ  skip55
-	MOVQ 592(AX), R8
+done50:
+done42:
+	CMPB 432(AX), $0x00
+	JEQ  skip57
+	MOVQ 600(AX), R8
 	ADDQ $+64, R8
 	MOVQ 104(SP), R9
 
 	// Slopes of binary rows, each times its row's one value.
 	TESTQ $+16, DX
-	JEQ   skip57
+	JEQ   skip59
 
-slopes58:
+slopes60:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -43465,11 +48001,11 @@ slopes58:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         slopes58
-	JMP         done56
+	JLT         slopes60
+	JMP         done58
 
-skip57:
-slopes59:
+skip59:
+slopes61:
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 	VMOVUPD 64(R8), Y2
@@ -43482,19 +48018,19 @@ slopes59:
 	VMOVUPD Y2, 64(R8)
 	ADDQ    $+96, R8
 	CMPQ    R8, DI
-	JLT     slopes59
+	JLT     slopes61
 
-done56:
-	JMP done54
+done58:
+	JMP done56
 
-skip55:
+skip57:
 	TESTQ $+16, DX
-	JEQ   skip60
-	MOVQ  592(AX), BX
+	JEQ   skip62
+	MOVQ  600(AX), BX
 	ADDQ  $+64, BX
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-sigmoids61:
+sigmoids63:
 	VMOVUPD     (BX), Y0
 	VMOVUPD     32(BX), Y1
 	VMOVUPD     64(BX), Y2
@@ -43557,12 +48093,12 @@ sigmoids61:
 	VMOVUPD     Y2, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, DI
-	JLT         sigmoids61
+	JLT         sigmoids63
 
-skip60:
+skip62:
 	MOVQ 96(SP), SI
 	MOVQ 104(SP), BX
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 	ADDQ $+64, R8
 
 	// Multiply each value by its row's slope, in the order of the rows.
@@ -43570,24 +48106,24 @@ skip60:
 	ADDQ $+8, SI
 	MOVQ R9, 120(SP)
 
-slice62:
+slice64:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
-	CMPB   425(AX), $0x00
-	JEQ    skip64
+	CMPB   433(AX), $0x00
+	JEQ    skip66
 	IMUL3Q $0x00000020, R9, R10
 	ADDQ   R10, SI
-	JMP    done63
+	JMP    done65
 
-skip64:
+skip66:
 	IMUL3Q $0x00000010, R9, R10
 	ADDQ   R10, SI
 
-done63:
+done65:
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 
-entry65:
+entry67:
 	VMULPD  (BX), Y0, Y2
 	VMOVUPD Y2, (DI)
 	VMULPD  32(BX), Y1, Y2
@@ -43595,22 +48131,22 @@ entry65:
 	ADDQ    $+64, BX
 	ADDQ    $+64, DI
 	DECQ    R9
-	JNE     entry65
+	JNE     entry67
 	ADDQ    $+64, R8
 	DECQ    120(SP)
-	JNE     slice62
+	JNE     slice64
 
-done54:
+done56:
 	// Gradient: gather the slopes for eight sparse columns at a time.
-	MOVQ 592(AX), DI
-	MOVQ 568(AX), R8
+	MOVQ 600(AX), DI
+	MOVQ 576(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 128(SP)
-	CMPB 425(AX), $0x00
-	JEQ  skip67
+	CMPB 433(AX), $0x00
+	JEQ  skip69
 
-slice68:
+slice70:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -43622,7 +48158,7 @@ slice68:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry69:
+entry71:
 	MOVLQZX (SI), R10
 	VADDSD  (DI)(R10*8), X0, X0
 	MOVLQZX 4(SI), R10
@@ -43640,74 +48176,6 @@ entry69:
 	MOVLQZX 28(SI), R10
 	VADDSD  (DI)(R10*8), X7, X7
 	ADDQ    $+32, SI
-	DECQ    R9
-	JNE     entry69
-	MOVLQZX (SI), R9
-	VADDSD  (R8)(R9*8), X0, X0
-	VMOVSD  X0, (R8)(R9*8)
-	MOVLQZX 4(SI), R9
-	VADDSD  (R8)(R9*8), X1, X1
-	VMOVSD  X1, (R8)(R9*8)
-	MOVLQZX 8(SI), R9
-	VADDSD  (R8)(R9*8), X2, X2
-	VMOVSD  X2, (R8)(R9*8)
-	MOVLQZX 12(SI), R9
-	VADDSD  (R8)(R9*8), X3, X3
-	VMOVSD  X3, (R8)(R9*8)
-	MOVLQZX 16(SI), R9
-	VADDSD  (R8)(R9*8), X4, X4
-	VMOVSD  X4, (R8)(R9*8)
-	MOVLQZX 20(SI), R9
-	VADDSD  (R8)(R9*8), X5, X5
-	VMOVSD  X5, (R8)(R9*8)
-	MOVLQZX 24(SI), R9
-	VADDSD  (R8)(R9*8), X6, X6
-	VMOVSD  X6, (R8)(R9*8)
-	MOVLQZX 28(SI), R9
-	VADDSD  (R8)(R9*8), X7, X7
-	VMOVSD  X7, (R8)(R9*8)
-	ADDQ    $+32, SI
-	DECQ    128(SP)
-	JNE     slice68
-	JMP     done66
-
-skip67:
-slice70:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   (SI), R9
-	ADDQ   $+8, SI
-
-entry71:
-	MOVQ    (SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X0, X0
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X1, X1
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X2, X2
-	VADDSD  (DI)(R10*8), X3, X3
-	MOVQ    8(SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X4, X4
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X5, X5
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X6, X6
-	VADDSD  (DI)(R10*8), X7, X7
-	ADDQ    $+16, SI
 	DECQ    R9
 	JNE     entry71
 	MOVLQZX (SI), R9
@@ -43737,33 +48205,124 @@ entry71:
 	ADDQ    $+32, SI
 	DECQ    128(SP)
 	JNE     slice70
+	JMP     done68
 
-done66:
+skip69:
+slice72:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   (SI), R9
+	ADDQ   $+8, SI
+
+entry73:
+	MOVQ    (SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X0, X0
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X1, X1
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X2, X2
+	VADDSD  (DI)(R10*8), X3, X3
+	MOVQ    8(SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X4, X4
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X5, X5
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X6, X6
+	VADDSD  (DI)(R10*8), X7, X7
+	ADDQ    $+16, SI
+	DECQ    R9
+	JNE     entry73
+	MOVLQZX (SI), R9
+	VADDSD  (R8)(R9*8), X0, X0
+	VMOVSD  X0, (R8)(R9*8)
+	MOVLQZX 4(SI), R9
+	VADDSD  (R8)(R9*8), X1, X1
+	VMOVSD  X1, (R8)(R9*8)
+	MOVLQZX 8(SI), R9
+	VADDSD  (R8)(R9*8), X2, X2
+	VMOVSD  X2, (R8)(R9*8)
+	MOVLQZX 12(SI), R9
+	VADDSD  (R8)(R9*8), X3, X3
+	VMOVSD  X3, (R8)(R9*8)
+	MOVLQZX 16(SI), R9
+	VADDSD  (R8)(R9*8), X4, X4
+	VMOVSD  X4, (R8)(R9*8)
+	MOVLQZX 20(SI), R9
+	VADDSD  (R8)(R9*8), X5, X5
+	VMOVSD  X5, (R8)(R9*8)
+	MOVLQZX 24(SI), R9
+	VADDSD  (R8)(R9*8), X6, X6
+	VMOVSD  X6, (R8)(R9*8)
+	MOVLQZX 28(SI), R9
+	VADDSD  (R8)(R9*8), X7, X7
+	VMOVSD  X7, (R8)(R9*8)
+	ADDQ    $+32, SI
+	DECQ    128(SP)
+	JNE     slice72
+
+done68:
 	DECQ 88(SP)
-	JNE  block39
-	MOVQ 568(AX), BX
+	JNE  block41
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         16(SP), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y1
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000020, CX, DI
 	IMULQ        24(AX), DI
-	ADDQ         488(AX), DI
+	ADDQ         496(AX), DI
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
-	MOVQ         616(AX), R8
+	MOVQ         624(AX), R8
 	VMULPD       (R8), Y1, Y1
+	CMPQ         528(AX), $+0
+	JNE          skip75
 	MOVQ         24(AX), R8
 	SUBQ         $+1, R8
-	JLT          skip72
+	JLT          skip76
 
-finish73:
+finish77:
+	VMOVUPD      (BX), Y2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Y3, (BX)
+	ADDQ         $+32, BX
+	VADDPD       (DI), Y2, Y2
+	VFNMADD213PD (SI), Y1, Y2
+	VMOVUPD      Y2, (SI)
+	ADDQ         $+32, SI
+	ADDQ         $+32, DI
+	SUBQ         $+1, R8
+	JGE          finish77
+
+skip76:
+	JMP done74
+
+skip75:
+	MOVQ 24(AX), R8
+	SUBQ $+1, R8
+	JLT  skip78
+
+finish79:
 	VMOVUPD      (BX), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (BX)
@@ -43775,12 +48334,13 @@ finish73:
 	ADDQ         $+32, SI
 	ADDQ         $+32, DI
 	SUBQ         $+1, R8
-	JGE          finish73
+	JGE          finish79
 
-skip72:
+skip78:
+done74:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -43803,7 +48363,7 @@ skip72:
 
 // func subgradientBlockedAVX2(a *byte)
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·subgradientBlockedAVX2(SB), NOSPLIT, $176-8
+TEXT ·subgradientBlockedAVX2(SB), NOSPLIT, $200-8
 	MOVQ a+0(FP), AX
 
 	// Flush denormals to zero until the return.
@@ -43822,7 +48382,7 @@ TEXT ·subgradientBlockedAVX2(SB), NOSPLIT, $176-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -43840,11 +48400,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -43865,43 +48425,48 @@ skip2:
 skip4:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, DX
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, DX
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, DX
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, DX
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, DX
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, DX
 
-skip10:
-agent11:
-	MOVQ  544(AX), BX
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, DX
+
+skip12:
+agent13:
+	MOVQ  552(AX), BX
 	MOVQ  136(AX), SI
 	MOVQ  (SI)(CX*4), DI
 	MOVL  DI, SI
 	SHRQ  $0x20, DI
 	TESTQ $+1, DX
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R8
@@ -43910,7 +48475,7 @@ agent11:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link13:
+link15:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -43918,7 +48483,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, DI
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -43926,16 +48491,16 @@ link13:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip12:
+skip14:
 	TESTQ $+2, DX
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ SI, R8
 	MOVQ 160(AX), R9
 	MOVQ 8(SP), R10
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(R9)(R8*4), R11
 	IMUL3Q     $0x00000020, R11, R12
 	IMULQ      24(AX), R12
@@ -43943,27 +48508,27 @@ prefetch15:
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
 	TESTQ      $+1, DX
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R11, R11
 	ADDQ       24(SP), R11
 	PREFETCHT0 (R11)
 
-skip16:
+skip18:
 	ADDQ $+1, R8
 	CMPQ R8, DI
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, DX
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -43976,9 +48541,9 @@ block18:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   24(AX), R13
@@ -43989,18 +48554,18 @@ link22:
 	VADDPD  96(R13), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -44010,7 +48575,7 @@ skip20:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link23:
+link25:
 	VBROADCASTSD (R13)(R11*8), Y4
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -44022,9 +48587,9 @@ link23:
 	VFMADD231PD  96(R14), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -44034,8 +48599,8 @@ done19:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y4
-	TESTQ        $+32, DX
-	JEQ          skip24
+	TESTQ        $+64, DX
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -44050,14 +48615,14 @@ done19:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(R13)
 
-skip24:
+skip26:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 	VMOVUPD Y2, 64(R12)
 	VMOVUPD Y3, 96(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y5
+	VBROADCASTSD 520(AX), Y5
 	VMULPD       Y5, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -44070,13 +48635,13 @@ skip24:
 	ADDQ         $+128, BX
 	ADDQ         $+128, R9
 	SUBQ         $+4, R10
-	JGE          block18
+	JGE          block20
 
-skip17:
+skip19:
 	TESTQ $+2, R10
-	JEQ   skip25
-	TESTQ $+4, DX
 	JEQ   skip27
+	TESTQ $+4, DX
+	JEQ   skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -44087,9 +48652,9 @@ skip17:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip28
+	JGE     skip30
 
-link29:
+link31:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   24(AX), R13
@@ -44098,16 +48663,16 @@ link29:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link29
+	JLT     link31
 
-skip28:
+skip30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -44115,7 +48680,7 @@ skip27:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link30:
+link32:
 	VBROADCASTSD (R13)(R11*8), Y2
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -44125,9 +48690,9 @@ link30:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link30
+	JLT          link32
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -44137,8 +48702,8 @@ done26:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y2
-	TESTQ        $+32, DX
-	JEQ          skip31
+	TESTQ        $+64, DX
+	JEQ          skip33
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -44149,12 +48714,12 @@ done26:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R13)
 
-skip31:
+skip33:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y3
+	VBROADCASTSD 520(AX), Y3
 	VMULPD       Y3, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
@@ -44163,11 +48728,11 @@ skip31:
 	ADDQ         $+64, BX
 	ADDQ         $+64, R9
 
-skip25:
+skip27:
 	TESTQ $+1, R10
-	JEQ   skip32
-	TESTQ $+4, DX
 	JEQ   skip34
+	TESTQ $+4, DX
+	JEQ   skip36
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R10
@@ -44176,9 +48741,9 @@ skip25:
 	MOVQ    160(AX), R10
 	INCQ    SI
 	CMPQ    SI, DI
-	JGE     skip35
+	JGE     skip37
 
-link36:
+link38:
 	MOVLQZX (R10)(SI*4), R11
 	IMUL3Q  $0x00000020, R11, R11
 	IMULQ   24(AX), R11
@@ -44186,21 +48751,21 @@ link36:
 	VADDPD  (R11), Y0, Y0
 	ADDQ    $+1, SI
 	CMPQ    SI, DI
-	JLT     link36
+	JLT     link38
 
-skip35:
+skip37:
 	MOVQ         216(AX), SI
 	VBROADCASTSD (SI)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done33
+	JMP          done35
 
-skip34:
+skip36:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link37:
+link39:
 	VBROADCASTSD (R11)(SI*8), Y1
 	MOVLQZX      (R10)(SI*4), R12
 	IMUL3Q       $0x00000020, R12, R12
@@ -44209,9 +48774,9 @@ link37:
 	VFMADD231PD  (R12), Y1, Y0
 	ADDQ         $+1, SI
 	CMPQ         SI, DI
-	JLT          link37
+	JLT          link39
 
-done33:
+done35:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, SI
 	ADDQ         R9, SI
@@ -44221,8 +48786,8 @@ done33:
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y1
-	TESTQ        $+32, DX
-	JEQ          skip38
+	TESTQ        $+64, DX
+	JEQ          skip40
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R8
@@ -44231,64 +48796,74 @@ done33:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R8)
 
-skip38:
+skip40:
 	VMOVUPD Y0, (DI)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+32, R9
 
-skip32:
-	MOVQ   432(AX), BX
+skip34:
+	MOVQ   440(AX), BX
 	MOVQ   (BX)(CX*4), SI
 	MOVL   SI, BX
 	SHRQ   $0x20, SI
 	SUBQ   BX, SI
 	IMUL3Q $0x00000008, BX, BX
 	IMULQ  24(AX), BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   BX, 88(SP)
 	MOVQ   SI, BX
 	MOVQ   BX, 96(SP)
+	MOVQ   $+0, BX
+	MOVQ   BX, 112(SP)
 
 	// Find the state that is to be prefetched during this agent's products.
 	MOVQ   8(SP), BX
-	MOVQ   BX, 112(SP)
-	MOVQ   16(SP), BX
 	MOVQ   BX, 120(SP)
-	MOVQ   88(AX), BX
+	MOVQ   16(SP), BX
 	MOVQ   BX, 128(SP)
+	MOVQ   88(AX), BX
+	MOVQ   BX, 136(SP)
 	IMUL3Q $0x00000004, CX, SI
 	IMULQ  328(AX), SI
 	ADDQ   304(AX), SI
 	MOVQ   328(AX), BX
 	IMUL3Q $0x00000004, BX, BX
 	ADDQ   SI, BX
-	MOVQ   BX, 144(SP)
+	MOVQ   BX, 152(SP)
 
-block39:
-	MOVQ    480(AX), BX
-	CMPQ    96(SP), BX
-	CMOVQLT 96(SP), BX
-	MOVQ    BX, 104(SP)
-	IMUL3Q  $0x00000008, BX, BX
+block41:
+	MOVQ    488(AX), DI
+	CMPQ    96(SP), DI
+	CMOVQLT 96(SP), DI
+	MOVQ    DI, 104(SP)
+	IMUL3Q  $0x00000008, DI, BX
 	IMULQ   24(AX), BX
 	ADDQ    88(SP), BX
-	MOVQ    88(SP), DI
-	MOVQ    592(AX), R8
+	MOVQ    88(SP), R8
+	MOVQ    600(AX), R9
+	MOVQ    112(SP), R10
+	MOVQ    $+0, 112(SP)
+	IMUL3Q  $0x00000008, R10, R11
+	IMULQ   24(AX), R11
+	ADDQ    R11, R8
+	IMUL3Q  $0x00000020, R10, R11
+	ADDQ    R11, R9
+	SUBQ    R10, DI
 
-	// Margins: dense panels times the point, two rows to a load.
-	MOVQ   24(AX), R9
-	IMUL3Q $0x00000040, R9, R9
-	MOVQ   104(SP), R9
-	SUBQ   $+8, R9
-	JLT    skip40
+	// Margins: several dense panels at a time, times the point.
+	MOVQ   24(AX), R10
+	IMUL3Q $0x00000040, R10, R10
+	MOVQ   DI, 160(SP)
+	CMPQ   160(SP), $+24
+	JLT    skip42
 
-forward41:
+forward43:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -44297,167 +48872,606 @@ forward41:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R10
-	MOVQ   24(AX), R11
-	SUBQ   $+4, R11
-	JLT    skip42
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   552(AX), DI
+	MOVQ   R8, R11
+	MOVQ   24(AX), R12
+	SUBQ   $+4, R12
+	JLT    skip44
 
-features43:
+features45:
+	TESTQ      $+32, DX
+	JEQ        skip46
+	PREFETCHT1 (BX)
+	PREFETCHT1 64(BX)
+	PREFETCHT1 128(BX)
+	ADDQ       $+192, BX
+
+skip46:
+	CMPQ       SI, 152(SP)
+	JGE        skip47
+	MOVLQZX    (SI), R13
+	ADDQ       $+4, SI
+	MOVQ       R13, R14
+	ANDQ       $+3, R14
+	ADDQ       120(SP)(R14*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+
+skip47:
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 (R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 16(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 32(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 48(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 (R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 16(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(DI), Y12
+	VMOVDDUP       40(DI), Y13
+	VBROADCASTF128 64(R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 80(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 96(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 112(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 64(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 80(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       64(DI), Y12
+	VMOVDDUP       72(DI), Y13
+	VBROADCASTF128 128(R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 144(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 160(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 176(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 128(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 144(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       96(DI), Y12
+	VMOVDDUP       104(DI), Y13
+	VBROADCASTF128 192(R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 208(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 224(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 240(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 192(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 208(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+128, DI
+	ADDQ           $+256, R11
+	SUBQ           $+4, R12
+	JGE            features45
+
+skip44:
+	TESTQ          $+2, R12
+	JEQ            skip48
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 (R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 16(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 32(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 48(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 (R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 16(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(DI), Y12
+	VMOVDDUP       40(DI), Y13
+	VBROADCASTF128 64(R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 80(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 96(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 112(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 64(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 80(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+64, DI
+	ADDQ           $+128, R11
+
+skip48:
+	TESTQ          $+1, R12
+	JEQ            skip49
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 (R11), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 16(R11), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 32(R11), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 48(R11), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 (R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 16(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+32, DI
+	ADDQ           $+64, R11
+
+skip49:
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	VMOVUPD Y4, 128(R9)
+	VMOVUPD Y5, 160(R9)
+	VMOVUPD Y6, 192(R9)
+	VMOVUPD Y7, 224(R9)
+	VMOVUPD Y8, 256(R9)
+	VMOVUPD Y9, 288(R9)
+	VMOVUPD Y10, 320(R9)
+	VMOVUPD Y11, 352(R9)
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	MOVQ    552(AX), DI
+	MOVQ    R8, R11
+	MOVQ    24(AX), R12
+	SUBQ    $+4, R12
+	JLT     skip50
+
+features51:
+	TESTQ      $+32, DX
+	JEQ        skip52
+	PREFETCHT1 (BX)
+	PREFETCHT1 64(BX)
+	PREFETCHT1 128(BX)
+	ADDQ       $+192, BX
+
+skip52:
+	CMPQ       SI, 152(SP)
+	JGE        skip53
+	MOVLQZX    (SI), R13
+	ADDQ       $+4, SI
+	MOVQ       R13, R14
+	ANDQ       $+3, R14
+	ADDQ       120(SP)(R14*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
+
+skip53:
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 32(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 48(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 (R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 16(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 32(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 48(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(DI), Y12
+	VMOVDDUP       40(DI), Y13
+	VBROADCASTF128 96(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 112(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 64(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 80(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 96(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 112(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       64(DI), Y12
+	VMOVDDUP       72(DI), Y13
+	VBROADCASTF128 160(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 176(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 128(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 144(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 160(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 176(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       96(DI), Y12
+	VMOVDDUP       104(DI), Y13
+	VBROADCASTF128 224(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 240(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 192(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 208(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 224(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 240(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+128, DI
+	ADDQ           $+256, R11
+	SUBQ           $+4, R12
+	JGE            features51
+
+skip50:
+	TESTQ          $+2, R12
+	JEQ            skip54
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 32(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 48(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 (R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 16(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 32(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 48(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(DI), Y12
+	VMOVDDUP       40(DI), Y13
+	VBROADCASTF128 96(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 112(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 64(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 80(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 96(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 112(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+64, DI
+	ADDQ           $+128, R11
+
+skip54:
+	TESTQ          $+1, R12
+	JEQ            skip55
+	VMOVDDUP       (DI), Y12
+	VMOVDDUP       8(DI), Y13
+	VBROADCASTF128 32(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 48(R11)(R10*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 (R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 16(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 32(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 48(R11)(R10*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+32, DI
+	ADDQ           $+64, R11
+
+skip55:
+	VMOVUPD Y0, 384(R9)
+	VMOVUPD Y1, 416(R9)
+	VMOVUPD Y2, 448(R9)
+	VMOVUPD Y3, 480(R9)
+	VMOVUPD Y4, 512(R9)
+	VMOVUPD Y5, 544(R9)
+	VMOVUPD Y6, 576(R9)
+	VMOVUPD Y7, 608(R9)
+	VMOVUPD Y8, 640(R9)
+	VMOVUPD Y9, 672(R9)
+	VMOVUPD Y10, 704(R9)
+	VMOVUPD Y11, 736(R9)
+	ADDQ    R10, R8
+	ADDQ    R10, R8
+	ADDQ    R10, R8
+	ADDQ    $+768, R9
+	SUBQ    $+24, 160(SP)
+	CMPQ    160(SP), $+24
+	JGE     forward43
+
+skip42:
+	CMPQ 160(SP), $+8
+	JLT  skip56
+
+forward57:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   552(AX), DI
+	MOVQ   R8, R11
+	MOVQ   24(AX), R12
+	SUBQ   $+4, R12
+	JLT    skip58
+
+features59:
+	TESTQ      $+32, DX
+	JEQ        skip60
 	PREFETCHT1 (BX)
 	PREFETCHT1 64(BX)
 	ADDQ       $+128, BX
-	CMPQ       SI, 144(SP)
-	JGE        skip44
-	MOVLQZX    (SI), R12
+
+skip60:
+	CMPQ       SI, 152(SP)
+	JGE        skip61
+	MOVLQZX    (SI), R13
 	ADDQ       $+4, SI
-	MOVQ       R12, R13
-	ANDQ       $+3, R13
-	ADDQ       112(SP)(R13*8), R12
-	PREFETCHT1 (R12)
-	PREFETCHT1 64(R12)
-	PREFETCHT1 128(R12)
+	MOVQ       R13, R14
+	ANDQ       $+3, R14
+	ADDQ       120(SP)(R14*8), R13
+	PREFETCHT1 (R13)
+	PREFETCHT1 64(R13)
+	PREFETCHT1 128(R13)
 
-skip44:
-	VMOVDDUP       (R10), Y8
-	VMOVDDUP       8(R10), Y9
-	VBROADCASTF128 (DI), Y10
+skip61:
+	VMOVDDUP       (DI), Y8
+	VMOVDDUP       8(DI), Y9
+	VBROADCASTF128 (R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 16(DI), Y10
+	VBROADCASTF128 16(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 32(DI), Y10
+	VBROADCASTF128 32(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 48(DI), Y10
+	VBROADCASTF128 48(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       32(R10), Y8
-	VMOVDDUP       40(R10), Y9
-	VBROADCASTF128 64(DI), Y10
+	VMOVDDUP       32(DI), Y8
+	VMOVDDUP       40(DI), Y9
+	VBROADCASTF128 64(R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 80(DI), Y10
+	VBROADCASTF128 80(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 96(DI), Y10
+	VBROADCASTF128 96(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 112(DI), Y10
+	VBROADCASTF128 112(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       64(R10), Y8
-	VMOVDDUP       72(R10), Y9
-	VBROADCASTF128 128(DI), Y10
+	VMOVDDUP       64(DI), Y8
+	VMOVDDUP       72(DI), Y9
+	VBROADCASTF128 128(R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 144(DI), Y10
+	VBROADCASTF128 144(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 160(DI), Y10
+	VBROADCASTF128 160(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 176(DI), Y10
+	VBROADCASTF128 176(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       96(R10), Y8
-	VMOVDDUP       104(R10), Y9
-	VBROADCASTF128 192(DI), Y10
+	VMOVDDUP       96(DI), Y8
+	VMOVDDUP       104(DI), Y9
+	VBROADCASTF128 192(R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 208(DI), Y10
+	VBROADCASTF128 208(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 224(DI), Y10
+	VBROADCASTF128 224(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 240(DI), Y10
+	VBROADCASTF128 240(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           $+128, R10
-	ADDQ           $+256, DI
-	SUBQ           $+4, R11
-	JGE            features43
-
-skip42:
-	TESTQ          $+2, R11
-	JEQ            skip45
-	VMOVDDUP       (R10), Y8
-	VMOVDDUP       8(R10), Y9
-	VBROADCASTF128 (DI), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 16(DI), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 32(DI), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 48(DI), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       32(R10), Y8
-	VMOVDDUP       40(R10), Y9
-	VBROADCASTF128 64(DI), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 80(DI), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 96(DI), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 112(DI), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           $+64, R10
 	ADDQ           $+128, DI
+	ADDQ           $+256, R11
+	SUBQ           $+4, R12
+	JGE            features59
 
-skip45:
-	TESTQ          $+1, R11
-	JEQ            skip46
-	VMOVDDUP       (R10), Y8
-	VMOVDDUP       8(R10), Y9
-	VBROADCASTF128 (DI), Y10
+skip58:
+	TESTQ          $+2, R12
+	JEQ            skip62
+	VMOVDDUP       (DI), Y8
+	VMOVDDUP       8(DI), Y9
+	VBROADCASTF128 (R11), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 16(DI), Y10
+	VBROADCASTF128 16(R11), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 32(DI), Y10
+	VBROADCASTF128 32(R11), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 48(DI), Y10
+	VBROADCASTF128 48(R11), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           $+32, R10
+	VMOVDDUP       32(DI), Y8
+	VMOVDDUP       40(DI), Y9
+	VBROADCASTF128 64(R11), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 80(R11), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 96(R11), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 112(R11), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
 	ADDQ           $+64, DI
+	ADDQ           $+128, R11
 
-skip46:
-	VMOVUPD Y0, (R8)
-	VMOVUPD Y1, 32(R8)
-	VMOVUPD Y2, 64(R8)
-	VMOVUPD Y3, 96(R8)
-	VMOVUPD Y4, 128(R8)
-	VMOVUPD Y5, 160(R8)
-	VMOVUPD Y6, 192(R8)
-	VMOVUPD Y7, 224(R8)
-	ADDQ    $+256, R8
-	SUBQ    $+8, R9
-	JGE     forward41
+skip62:
+	TESTQ          $+1, R12
+	JEQ            skip63
+	VMOVDDUP       (DI), Y8
+	VMOVDDUP       8(DI), Y9
+	VBROADCASTF128 (R11), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 16(R11), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 32(R11), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 48(R11), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	ADDQ           $+32, DI
+	ADDQ           $+64, R11
 
-skip40:
-	MOVQ  88(SP), R9
-	MOVQ  R9, 152(SP)
-	MOVQ  R8, 160(SP)
-	MOVQ  DI, 88(SP)
+skip63:
+	VMOVUPD Y0, (R9)
+	VMOVUPD Y1, 32(R9)
+	VMOVUPD Y2, 64(R9)
+	VMOVUPD Y3, 96(R9)
+	VMOVUPD Y4, 128(R9)
+	VMOVUPD Y5, 160(R9)
+	VMOVUPD Y6, 192(R9)
+	VMOVUPD Y7, 224(R9)
+	ADDQ    R10, R8
+	ADDQ    $+256, R9
+	SUBQ    $+8, 160(SP)
+	CMPQ    160(SP), $+8
+	JGE     forward57
+
+skip56:
+	MOVQ  88(SP), DI
+	MOVQ  DI, 168(SP)
+	MOVQ  R9, DI
+	MOVQ  DI, 176(SP)
+	MOVQ  R8, 88(SP)
 	TESTQ $+16, DX
-	JEQ   skip47
+	JEQ   skip64
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 
-sigmoids48:
+sigmoids65:
 	VMOVUPD     (DI), Y0
 	VMOVUPD     32(DI), Y1
 	VMOVUPD     64(DI), Y2
@@ -44519,22 +49533,23 @@ sigmoids48:
 	VMOVUPD     Y1, 32(DI)
 	VMOVUPD     Y2, 64(DI)
 	ADDQ        $+96, DI
-	CMPQ        DI, 160(SP)
-	JLT         sigmoids48
+	CMPQ        DI, 176(SP)
+	JLT         sigmoids65
 
-skip47:
-	MOVQ 152(SP), DI
+skip64:
+	MOVQ 168(SP), DI
 
-	// Gradient: a few columns of every panel times the slopes, two rows to a load.
+	// Gradient: some columns of every panel, times the slopes.
 	MOVQ   24(AX), R8
 	IMUL3Q $0x00000040, R8, R8
-	MOVQ   568(AX), R9
-	MOVQ   R9, 168(SP)
+	MOVQ   576(AX), R9
+	MOVQ   R9, 184(SP)
 	MOVQ   24(AX), R9
-	SUBQ   $+4, R9
-	JLT    skip49
+	MOVQ   R9, 192(SP)
+	CMPQ   192(SP), $+6
+	JLT    skip66
 
-backward50:
+backward67:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -44543,241 +49558,435 @@ backward50:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   DI, R10
-	MOVQ   592(AX), R11
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   DI, R9
+	MOVQ   600(AX), R10
 
-panels51:
+panels68:
+	TESTQ      $+32, DX
+	JEQ        skip69
 	PREFETCHT1 (BX)
 	PREFETCHT1 64(BX)
-	ADDQ       $+128, BX
-	CMPQ       SI, 144(SP)
-	JGE        skip52
-	MOVLQZX    (SI), R12
-	ADDQ       $+4, SI
-	MOVQ       R12, R13
-	ANDQ       $+3, R13
-	ADDQ       112(SP)(R13*8), R12
-	PREFETCHT1 (R12)
-	PREFETCHT1 64(R12)
-	PREFETCHT1 128(R12)
+	PREFETCHT1 128(BX)
+	ADDQ       $+192, BX
 
-skip52:
-	VMOVUPD        (R11), Y8
-	VMOVUPD        32(R11), Y9
-	VBROADCASTF128 (R10), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 64(R10), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 128(R10), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 192(R10), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVUPD        64(R11), Y8
-	VMOVUPD        96(R11), Y9
-	VBROADCASTF128 16(R10), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 80(R10), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 144(R10), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 208(R10), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVUPD        128(R11), Y8
-	VMOVUPD        160(R11), Y9
-	VBROADCASTF128 32(R10), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 96(R10), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 160(R10), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 224(R10), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVUPD        192(R11), Y8
-	VMOVUPD        224(R11), Y9
-	VBROADCASTF128 48(R10), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 112(R10), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 176(R10), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 240(R10), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           R8, R10
-	ADDQ           $+256, R11
-	CMPQ           R11, 160(SP)
-	JLT            panels51
-	MOVQ           168(SP), R10
-	VUNPCKLPD      Y1, Y0, Y8
+skip69:
+	CMPQ       SI, 152(SP)
+	JGE        skip70
+	MOVLQZX    (SI), R11
+	ADDQ       $+4, SI
+	MOVQ       R11, R12
+	ANDQ       $+3, R12
+	ADDQ       120(SP)(R12*8), R11
+	PREFETCHT1 (R11)
+	PREFETCHT1 64(R11)
+	PREFETCHT1 128(R11)
+
+skip70:
+	VMOVUPD        (R10), Y12
+	VMOVUPD        32(R10), Y13
+	VBROADCASTF128 (R9), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 64(R9), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 128(R9), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 192(R9), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 256(R9), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 320(R9), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVUPD        64(R10), Y12
+	VMOVUPD        96(R10), Y13
+	VBROADCASTF128 16(R9), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 80(R9), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 144(R9), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 208(R9), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 272(R9), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 336(R9), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVUPD        128(R10), Y12
+	VMOVUPD        160(R10), Y13
+	VBROADCASTF128 32(R9), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 96(R9), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 160(R9), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 224(R9), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 288(R9), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 352(R9), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVUPD        192(R10), Y12
+	VMOVUPD        224(R10), Y13
+	VBROADCASTF128 48(R9), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 112(R9), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 176(R9), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 240(R9), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 304(R9), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 368(R9), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           R8, R9
+	ADDQ           $+256, R10
+	CMPQ           R10, 176(SP)
+	JLT            panels68
+	MOVQ           184(SP), R9
+	VUNPCKLPD      Y1, Y0, Y12
 	VUNPCKHPD      Y1, Y0, Y1
-	VADDPD         Y1, Y8, Y8
-	VADDPD         (R10), Y8, Y8
-	VMOVUPD        Y8, (R10)
+	VADDPD         Y1, Y12, Y12
+	VADDPD         (R9), Y12, Y12
+	VMOVUPD        Y12, (R9)
 	VUNPCKLPD      Y3, Y2, Y0
 	VUNPCKHPD      Y3, Y2, Y3
 	VADDPD         Y3, Y0, Y0
-	VADDPD         32(R10), Y0, Y0
-	VMOVUPD        Y0, 32(R10)
+	VADDPD         32(R9), Y0, Y0
+	VMOVUPD        Y0, 32(R9)
 	VUNPCKLPD      Y5, Y4, Y0
 	VUNPCKHPD      Y5, Y4, Y5
 	VADDPD         Y5, Y0, Y0
-	VADDPD         64(R10), Y0, Y0
-	VMOVUPD        Y0, 64(R10)
+	VADDPD         64(R9), Y0, Y0
+	VMOVUPD        Y0, 64(R9)
 	VUNPCKLPD      Y7, Y6, Y0
 	VUNPCKHPD      Y7, Y6, Y7
 	VADDPD         Y7, Y0, Y0
-	VADDPD         96(R10), Y0, Y0
-	VMOVUPD        Y0, 96(R10)
-	ADDQ           $+128, 168(SP)
-	ADDQ           $+256, DI
-	SUBQ           $+4, R9
-	JGE            backward50
+	VADDPD         96(R9), Y0, Y0
+	VMOVUPD        Y0, 96(R9)
+	VUNPCKLPD      Y9, Y8, Y0
+	VUNPCKHPD      Y9, Y8, Y9
+	VADDPD         Y9, Y0, Y0
+	VADDPD         128(R9), Y0, Y0
+	VMOVUPD        Y0, 128(R9)
+	VUNPCKLPD      Y11, Y10, Y0
+	VUNPCKHPD      Y11, Y10, Y11
+	VADDPD         Y11, Y0, Y0
+	VADDPD         160(R9), Y0, Y0
+	VMOVUPD        Y0, 160(R9)
+	ADDQ           $+192, 184(SP)
+	ADDQ           $+384, DI
+	SUBQ           $+6, 192(SP)
+	CMPQ           192(SP), $+6
+	JGE            backward67
 
-skip49:
-	TESTQ  $+2, R9
-	JEQ    skip53
+skip66:
+	CMPQ 192(SP), $+4
+	JLT  skip71
+
+backward72:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
 	MOVQ   DI, BX
-	MOVQ   592(AX), R10
+	MOVQ   600(AX), R9
 
-panels54:
-	VMOVUPD        (R10), Y4
-	VMOVUPD        32(R10), Y5
-	VBROADCASTF128 (BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 64(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
-	VMOVUPD        64(R10), Y4
-	VMOVUPD        96(R10), Y5
-	VBROADCASTF128 16(BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 80(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
-	VMOVUPD        128(R10), Y4
-	VMOVUPD        160(R10), Y5
-	VBROADCASTF128 32(BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 96(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
-	VMOVUPD        192(R10), Y4
-	VMOVUPD        224(R10), Y5
-	VBROADCASTF128 48(BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 112(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
+panels73:
+	VMOVUPD        (R9), Y8
+	VMOVUPD        32(R9), Y9
+	VBROADCASTF128 (BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 64(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 128(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 192(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        64(R9), Y8
+	VMOVUPD        96(R9), Y9
+	VBROADCASTF128 16(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 80(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 144(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 208(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        128(R9), Y8
+	VMOVUPD        160(R9), Y9
+	VBROADCASTF128 32(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 96(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 160(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 224(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        192(R9), Y8
+	VMOVUPD        224(R9), Y9
+	VBROADCASTF128 48(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 112(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 176(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 240(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
 	ADDQ           R8, BX
-	ADDQ           $+256, R10
-	CMPQ           R10, 160(SP)
-	JLT            panels54
-	MOVQ           168(SP), BX
-	VUNPCKLPD      Y1, Y0, Y4
+	ADDQ           $+256, R9
+	CMPQ           R9, 176(SP)
+	JLT            panels73
+	MOVQ           184(SP), BX
+	VUNPCKLPD      Y1, Y0, Y8
 	VUNPCKHPD      Y1, Y0, Y1
-	VADDPD         Y1, Y4, Y4
-	VADDPD         (BX), Y4, Y4
-	VMOVUPD        Y4, (BX)
+	VADDPD         Y1, Y8, Y8
+	VADDPD         (BX), Y8, Y8
+	VMOVUPD        Y8, (BX)
 	VUNPCKLPD      Y3, Y2, Y0
 	VUNPCKHPD      Y3, Y2, Y3
 	VADDPD         Y3, Y0, Y0
 	VADDPD         32(BX), Y0, Y0
 	VMOVUPD        Y0, 32(BX)
-	ADDQ           $+64, 168(SP)
-	ADDQ           $+128, DI
+	VUNPCKLPD      Y5, Y4, Y0
+	VUNPCKHPD      Y5, Y4, Y5
+	VADDPD         Y5, Y0, Y0
+	VADDPD         64(BX), Y0, Y0
+	VMOVUPD        Y0, 64(BX)
+	VUNPCKLPD      Y7, Y6, Y0
+	VUNPCKHPD      Y7, Y6, Y7
+	VADDPD         Y7, Y0, Y0
+	VADDPD         96(BX), Y0, Y0
+	VMOVUPD        Y0, 96(BX)
+	ADDQ           $+128, 184(SP)
+	ADDQ           $+256, DI
+	SUBQ           $+4, 192(SP)
+	CMPQ           192(SP), $+4
+	JGE            backward72
 
-skip53:
-	TESTQ  $+1, R9
-	JEQ    skip55
+skip71:
+	CMPQ 192(SP), $+2
+	JLT  skip74
+
+backward75:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
 	MOVQ   DI, BX
-	MOVQ   592(AX), R9
+	MOVQ   600(AX), R9
 
-panels56:
-	VMOVUPD        (R9), Y2
-	VMOVUPD        32(R9), Y3
-	VBROADCASTF128 (BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
-	VMOVUPD        64(R9), Y2
-	VMOVUPD        96(R9), Y3
-	VBROADCASTF128 16(BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
-	VMOVUPD        128(R9), Y2
-	VMOVUPD        160(R9), Y3
-	VBROADCASTF128 32(BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
-	VMOVUPD        192(R9), Y2
-	VMOVUPD        224(R9), Y3
-	VBROADCASTF128 48(BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
+panels76:
+	VMOVUPD        (R9), Y8
+	VMOVUPD        32(R9), Y9
+	VBROADCASTF128 (BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 64(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VMOVUPD        64(R9), Y8
+	VMOVUPD        96(R9), Y9
+	VBROADCASTF128 16(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 80(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        128(R9), Y8
+	VMOVUPD        160(R9), Y9
+	VBROADCASTF128 32(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 96(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VMOVUPD        192(R9), Y8
+	VMOVUPD        224(R9), Y9
+	VBROADCASTF128 48(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 112(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
 	ADDQ           R8, BX
 	ADDQ           $+256, R9
-	CMPQ           R9, 160(SP)
-	JLT            panels56
-	MOVQ           168(SP), BX
+	CMPQ           R9, 176(SP)
+	JLT            panels76
+	MOVQ           184(SP), BX
+	VADDPD         Y2, Y0, Y0
+	VADDPD         Y3, Y1, Y1
 	VUNPCKLPD      Y1, Y0, Y2
 	VUNPCKHPD      Y1, Y0, Y1
 	VADDPD         Y1, Y2, Y2
 	VADDPD         (BX), Y2, Y2
 	VMOVUPD        Y2, (BX)
-	ADDQ           $+32, 168(SP)
-	ADDQ           $+64, DI
+	VADDPD         Y6, Y4, Y4
+	VADDPD         Y7, Y5, Y5
+	VUNPCKLPD      Y5, Y4, Y0
+	VUNPCKHPD      Y5, Y4, Y5
+	VADDPD         Y5, Y0, Y0
+	VADDPD         32(BX), Y0, Y0
+	VMOVUPD        Y0, 32(BX)
+	ADDQ           $+64, 184(SP)
+	ADDQ           $+128, DI
+	SUBQ           $+2, 192(SP)
+	CMPQ           192(SP), $+2
+	JGE            backward75
 
-skip55:
+skip74:
+	CMPQ 192(SP), $+1
+	JLT  skip77
+
+backward78:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   DI, BX
+	MOVQ   600(AX), R9
+
+panels79:
+	VMOVUPD        (R9), Y4
+	VMOVUPD        32(R9), Y5
+	VBROADCASTF128 (BX), Y6
+	VFMADD231PD    Y4, Y6, Y0
+	VFMADD231PD    Y5, Y6, Y1
+	VMOVUPD        64(R9), Y4
+	VMOVUPD        96(R9), Y5
+	VBROADCASTF128 16(BX), Y6
+	VFMADD231PD    Y4, Y6, Y2
+	VFMADD231PD    Y5, Y6, Y3
+	VMOVUPD        128(R9), Y4
+	VMOVUPD        160(R9), Y5
+	VBROADCASTF128 32(BX), Y6
+	VFMADD231PD    Y4, Y6, Y0
+	VFMADD231PD    Y5, Y6, Y1
+	VMOVUPD        192(R9), Y4
+	VMOVUPD        224(R9), Y5
+	VBROADCASTF128 48(BX), Y6
+	VFMADD231PD    Y4, Y6, Y2
+	VFMADD231PD    Y5, Y6, Y3
+	ADDQ           R8, BX
+	ADDQ           $+256, R9
+	CMPQ           R9, 176(SP)
+	JLT            panels79
+	MOVQ           184(SP), BX
+	VADDPD         Y2, Y0, Y0
+	VADDPD         Y3, Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y1
+	VADDPD         Y1, Y2, Y2
+	VADDPD         (BX), Y2, Y2
+	VMOVUPD        Y2, (BX)
+	ADDQ           $+32, 184(SP)
+	ADDQ           $+64, DI
+	SUBQ           $+1, 192(SP)
+	CMPQ           192(SP), $+1
+	JGE            backward78
+
+skip77:
 	MOVQ 104(SP), BX
 	SUBQ BX, 96(SP)
-	JGT  block39
-	MOVQ 568(AX), BX
+	JGT  block41
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         16(SP), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y1
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000008, CX, DI
 	IMULQ        24(AX), DI
-	ADDQ         488(AX), DI
+	ADDQ         496(AX), DI
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
-	MOVQ         616(AX), R8
+	MOVQ         624(AX), R8
 	VMULPD       (R8), Y1, Y1
+	CMPQ         528(AX), $+0
+	JNE          skip81
 	MOVQ         24(AX), R8
 	SUBQ         $+1, R8
-	JLT          skip57
+	JLT          skip82
 
-finish58:
+finish83:
+	VMOVUPD      (BX), Y2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Y3, (BX)
+	ADDQ         $+32, BX
+	VBROADCASTSD (DI), Y3
+	VADDPD       Y3, Y2, Y2
+	VFNMADD213PD (SI), Y1, Y2
+	VMOVUPD      Y2, (SI)
+	ADDQ         $+32, SI
+	ADDQ         $+8, DI
+	SUBQ         $+1, R8
+	JGE          finish83
+
+skip82:
+	JMP done80
+
+skip81:
+	MOVQ 24(AX), R8
+	SUBQ $+1, R8
+	JLT  skip84
+
+finish85:
 	VMOVUPD      (BX), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (BX)
@@ -44790,12 +49999,13 @@ finish58:
 	ADDQ         $+32, SI
 	ADDQ         $+8, DI
 	SUBQ         $+1, R8
-	JGE          finish58
+	JGE          finish85
 
-skip57:
+skip84:
+done80:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -44818,7 +50028,7 @@ skip57:
 
 // func subgradientBlockedOneRunAVX2(a *byte)
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·subgradientBlockedOneRunAVX2(SB), NOSPLIT, $128-8
+TEXT ·subgradientBlockedOneRunAVX2(SB), NOSPLIT, $136-8
 	MOVQ a+0(FP), AX
 
 	// Flush denormals to zero until the return.
@@ -44837,7 +50047,7 @@ TEXT ·subgradientBlockedOneRunAVX2(SB), NOSPLIT, $128-8
 	MOVQ     CX, 32(SP)
 	MOVQ     184(AX), CX
 	MOVQ     CX, 40(SP)
-	MOVQ     368(AX), CX
+	MOVQ     376(AX), CX
 	MOVQ     CX, 48(SP)
 	MOVQ     $+0, CX
 	MOVQ     CX, 56(SP)
@@ -44855,11 +50065,11 @@ skip2:
 	VBROADCASTSD 48(SP), Y0
 	VADDPD       constants<>+224(SB), Y0, Y1
 	VMOVSD       X1, 48(SP)
-	MOVQ         336(AX), CX
+	MOVQ         344(AX), CX
 	VMOVUPD      (CX), Y2
 	VSQRTPD      Y1, Y1
 	VDIVPD       Y1, Y2, Y2
-	MOVQ         616(AX), CX
+	MOVQ         624(AX), CX
 	VMOVUPD      Y2, (CX)
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
@@ -44880,43 +50090,48 @@ skip2:
 skip4:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip5
+	JEQ  skip6
 	ORQ  $+1, DX
 
-skip5:
+skip6:
 	CMPB 298(AX), $0x00
-	JEQ  skip6
+	JEQ  skip7
 	ORQ  $+2, DX
 
-skip6:
+skip7:
 	CMPB 208(AX), $0x00
-	JEQ  skip7
+	JEQ  skip8
 	ORQ  $+4, DX
 
-skip7:
-	CMPB 360(AX), $0x00
-	JEQ  skip8
+skip8:
+	CMPB 368(AX), $0x00
+	JEQ  skip9
 	ORQ  $+8, DX
 
-skip8:
-	TESTB $0x02, 528(AX)
-	JEQ   skip9
+skip9:
+	TESTB $0x02, 536(AX)
+	JEQ   skip10
 	ORQ   $+16, DX
 
-skip9:
-	CMPQ 56(SP), $+0
-	JEQ  skip10
+skip10:
+	CMPB 336(AX), $0x00
+	JEQ  skip11
 	ORQ  $+32, DX
 
-skip10:
-agent11:
-	MOVQ  544(AX), BX
+skip11:
+	CMPQ 56(SP), $+0
+	JEQ  skip12
+	ORQ  $+64, DX
+
+skip12:
+agent13:
+	MOVQ  552(AX), BX
 	MOVQ  136(AX), SI
 	MOVQ  (SI)(CX*4), DI
 	MOVL  DI, SI
 	SHRQ  $0x20, DI
 	TESTQ $+1, DX
-	JEQ   skip12
+	JEQ   skip14
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R8
@@ -44925,7 +50140,7 @@ agent11:
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link13:
+link15:
 	VMOVSD      (R11)(R9*8), X1
 	MOVLQZX     (R10)(R9*4), R12
 	ADDQ        R12, R12
@@ -44933,7 +50148,7 @@ link13:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R9
 	CMPQ        R9, DI
-	JLT         link13
+	JLT         link15
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R8
@@ -44941,16 +50156,16 @@ link13:
 	VMOVSD      X0, (R8)
 	VMOVSD      X1, 8(R8)
 
-skip12:
+skip14:
 	TESTQ $+2, DX
-	JEQ   skip14
+	JEQ   skip16
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ SI, R8
 	MOVQ 160(AX), R9
 	MOVQ 8(SP), R10
 
-prefetch15:
+prefetch17:
 	MOVLQZX    384(R9)(R8*4), R11
 	IMUL3Q     $0x00000020, R11, R12
 	IMULQ      24(AX), R12
@@ -44958,27 +50173,27 @@ prefetch15:
 	PREFETCHT0 (R12)
 	PREFETCHT0 64(R12)
 	TESTQ      $+1, DX
-	JEQ        skip16
+	JEQ        skip18
 	IMUL3Q     $0x00000010, R11, R11
 	ADDQ       24(SP), R11
 	PREFETCHT0 (R11)
 
-skip16:
+skip18:
 	ADDQ $+1, R8
 	CMPQ R8, DI
-	JLT  prefetch15
+	JLT  prefetch17
 
-skip14:
+skip16:
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  24(AX), R8
 	MOVQ   8(SP), R9
 	MOVQ   24(AX), R10
 	SUBQ   $+4, R10
-	JLT    skip17
+	JLT    skip19
 
-block18:
+block20:
 	TESTQ $+4, DX
-	JEQ   skip20
+	JEQ   skip22
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -44991,9 +50206,9 @@ block18:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip21
+	JGE     skip23
 
-link22:
+link24:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   24(AX), R13
@@ -45004,18 +50219,18 @@ link22:
 	VADDPD  96(R13), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link22
+	JLT     link24
 
-skip21:
+skip23:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done19
+	JMP          done21
 
-skip20:
+skip22:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -45025,7 +50240,7 @@ skip20:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link23:
+link25:
 	VBROADCASTSD (R13)(R11*8), Y4
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -45037,9 +50252,9 @@ link23:
 	VFMADD231PD  96(R14), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link23
+	JLT          link25
 
-done19:
+done21:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -45049,8 +50264,8 @@ done19:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y4
-	TESTQ        $+32, DX
-	JEQ          skip24
+	TESTQ        $+64, DX
+	JEQ          skip26
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -45065,14 +50280,14 @@ done19:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(R13)
 
-skip24:
+skip26:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 	VMOVUPD Y2, 64(R12)
 	VMOVUPD Y3, 96(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y5
+	VBROADCASTSD 520(AX), Y5
 	VMULPD       Y5, Y4, Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -45085,13 +50300,13 @@ skip24:
 	ADDQ         $+128, BX
 	ADDQ         $+128, R9
 	SUBQ         $+4, R10
-	JGE          block18
+	JGE          block20
 
-skip17:
+skip19:
 	TESTQ $+2, R10
-	JEQ   skip25
-	TESTQ $+4, DX
 	JEQ   skip27
+	TESTQ $+4, DX
+	JEQ   skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R11
@@ -45102,9 +50317,9 @@ skip17:
 	MOVQ    160(AX), R12
 	INCQ    R11
 	CMPQ    R11, DI
-	JGE     skip28
+	JGE     skip30
 
-link29:
+link31:
 	MOVLQZX (R12)(R11*4), R13
 	IMUL3Q  $0x00000020, R13, R13
 	IMULQ   24(AX), R13
@@ -45113,16 +50328,16 @@ link29:
 	VADDPD  32(R13), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, DI
-	JLT     link29
+	JLT     link31
 
-skip28:
+skip30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -45130,7 +50345,7 @@ skip27:
 	MOVQ   160(AX), R12
 	MOVQ   40(SP), R13
 
-link30:
+link32:
 	VBROADCASTSD (R13)(R11*8), Y2
 	MOVLQZX      (R12)(R11*4), R14
 	IMUL3Q       $0x00000020, R14, R14
@@ -45140,9 +50355,9 @@ link30:
 	VFMADD231PD  32(R14), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, DI
-	JLT          link30
+	JLT          link32
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, R11
 	ADDQ         R9, R11
@@ -45152,8 +50367,8 @@ done26:
 	IMUL3Q       $0x00000010, CX, R13
 	ADDQ         32(SP), R13
 	VBROADCASTSD 8(R13), Y2
-	TESTQ        $+32, DX
-	JEQ          skip31
+	TESTQ        $+64, DX
+	JEQ          skip33
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -45164,12 +50379,12 @@ done26:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R13)
 
-skip31:
+skip33:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y3
+	VBROADCASTSD 520(AX), Y3
 	VMULPD       Y3, Y2, Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
@@ -45178,11 +50393,11 @@ skip31:
 	ADDQ         $+64, BX
 	ADDQ         $+64, R9
 
-skip25:
+skip27:
 	TESTQ $+1, R10
-	JEQ   skip32
-	TESTQ $+4, DX
 	JEQ   skip34
+	TESTQ $+4, DX
+	JEQ   skip36
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R9, R10
@@ -45191,9 +50406,9 @@ skip25:
 	MOVQ    160(AX), R10
 	INCQ    SI
 	CMPQ    SI, DI
-	JGE     skip35
+	JGE     skip37
 
-link36:
+link38:
 	MOVLQZX (R10)(SI*4), R11
 	IMUL3Q  $0x00000020, R11, R11
 	IMULQ   24(AX), R11
@@ -45201,21 +50416,21 @@ link36:
 	VADDPD  (R11), Y0, Y0
 	ADDQ    $+1, SI
 	CMPQ    SI, DI
-	JLT     link36
+	JLT     link38
 
-skip35:
+skip37:
 	MOVQ         216(AX), SI
 	VBROADCASTSD (SI)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done33
+	JMP          done35
 
-skip34:
+skip36:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   160(AX), R10
 	MOVQ   40(SP), R11
 
-link37:
+link39:
 	VBROADCASTSD (R11)(SI*8), Y1
 	MOVLQZX      (R10)(SI*4), R12
 	IMUL3Q       $0x00000020, R12, R12
@@ -45224,9 +50439,9 @@ link37:
 	VFMADD231PD  (R12), Y1, Y0
 	ADDQ         $+1, SI
 	CMPQ         SI, DI
-	JLT          link37
+	JLT          link39
 
-done33:
+done35:
 	// Update the mixed matrices, and store them.
 	MOVQ         R8, SI
 	ADDQ         R9, SI
@@ -45236,8 +50451,8 @@ done33:
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         32(SP), R8
 	VBROADCASTSD 8(R8), Y1
-	TESTQ        $+32, DX
-	JEQ          skip38
+	TESTQ        $+64, DX
+	JEQ          skip40
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R8
@@ -45246,47 +50461,49 @@ done33:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R8)
 
-skip38:
+skip40:
 	VMOVUPD Y0, (DI)
 
 	// The point that the data multiply.
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y1, Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+32, R9
 
-skip32:
-	MOVQ   432(AX), BX
+skip34:
+	MOVQ   440(AX), BX
 	MOVQ   (BX)(CX*4), SI
 	MOVL   SI, BX
 	SHRQ   $0x20, SI
 	SUBQ   BX, SI
 	IMUL3Q $0x00000020, BX, BX
 	IMULQ  24(AX), BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   BX, 88(SP)
 	MOVQ   SI, BX
 	MOVQ   BX, 96(SP)
+	MOVQ   $+0, BX
+	MOVQ   BX, 112(SP)
 
-block39:
-	MOVQ    480(AX), BX
+block41:
+	MOVQ    488(AX), BX
 	CMPQ    96(SP), BX
 	CMOVQLT 96(SP), BX
 	MOVQ    BX, 104(SP)
 	IMUL3Q  $0x00000020, BX, BX
 	IMULQ   24(AX), BX
 	ADDQ    88(SP), BX
-	MOVQ    88(SP), SI
-	MOVQ    592(AX), DI
+	MOVQ    88(SP), BX
+	MOVQ    600(AX), SI
 
 	// Margins: dense panels times the point.
-	MOVQ 104(SP), R8
-	SUBQ $+8, R8
-	JLT  skip40
+	MOVQ 104(SP), DI
+	SUBQ $+8, DI
+	JLT  skip42
 
-forward41:
+forward43:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -45295,26 +50512,23 @@ forward41:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R9
-	MOVQ   24(AX), R10
+	MOVQ   552(AX), R8
+	MOVQ   24(AX), R9
 
-features42:
-	PREFETCHT1  (BX)
-	PREFETCHT1  64(BX)
-	ADDQ        $+128, BX
-	VMOVUPD     (R9), Y8
-	VFMADD231PD (SI), Y8, Y0
-	VFMADD231PD 32(SI), Y8, Y1
-	VFMADD231PD 64(SI), Y8, Y2
-	VFMADD231PD 96(SI), Y8, Y3
-	VFMADD231PD 128(SI), Y8, Y4
-	VFMADD231PD 160(SI), Y8, Y5
-	VFMADD231PD 192(SI), Y8, Y6
-	VFMADD231PD 224(SI), Y8, Y7
-	ADDQ        $+32, R9
-	ADDQ        $+256, SI
-	DECQ        R10
-	JNE         features42
+features44:
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (BX), Y8, Y0
+	VFMADD231PD 32(BX), Y8, Y1
+	VFMADD231PD 64(BX), Y8, Y2
+	VFMADD231PD 96(BX), Y8, Y3
+	VFMADD231PD 128(BX), Y8, Y4
+	VFMADD231PD 160(BX), Y8, Y5
+	VFMADD231PD 192(BX), Y8, Y6
+	VFMADD231PD 224(BX), Y8, Y7
+	ADDQ        $+32, R8
+	ADDQ        $+256, BX
+	DECQ        R9
+	JNE         features44
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -45324,7 +50538,7 @@ features42:
 	VPERM2F128  $0x20, Y2, Y0, Y8
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y8, Y0, Y0
-	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y0, (SI)
 	VUNPCKLPD   Y5, Y4, Y0
 	VUNPCKHPD   Y5, Y4, Y4
 	VADDPD      Y0, Y4, Y4
@@ -45334,33 +50548,31 @@ features42:
 	VPERM2F128  $0x20, Y6, Y4, Y0
 	VPERM2F128  $0x31, Y6, Y4, Y4
 	VADDPD      Y0, Y4, Y4
-	VMOVUPD     Y4, 32(DI)
-	ADDQ        $+64, DI
-	SUBQ        $+8, R8
-	JGE         forward41
+	VMOVUPD     Y4, 32(SI)
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	JGE         forward43
 
-skip40:
-	TESTQ  $+4, R8
-	JEQ    skip43
+skip42:
+	TESTQ  $+4, DI
+	JEQ    skip45
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R8
-	MOVQ   24(AX), R9
+	MOVQ   552(AX), DI
+	MOVQ   24(AX), R8
 
-features44:
-	PREFETCHT1  (BX)
-	ADDQ        $+64, BX
-	VMOVUPD     (R8), Y4
-	VFMADD231PD (SI), Y4, Y0
-	VFMADD231PD 32(SI), Y4, Y1
-	VFMADD231PD 64(SI), Y4, Y2
-	VFMADD231PD 96(SI), Y4, Y3
-	ADDQ        $+32, R8
-	ADDQ        $+128, SI
-	DECQ        R9
-	JNE         features44
+features46:
+	VMOVUPD     (DI), Y4
+	VFMADD231PD (BX), Y4, Y0
+	VFMADD231PD 32(BX), Y4, Y1
+	VFMADD231PD 64(BX), Y4, Y2
+	VFMADD231PD 96(BX), Y4, Y3
+	ADDQ        $+32, DI
+	ADDQ        $+128, BX
+	DECQ        R8
+	JNE         features46
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -45370,24 +50582,24 @@ features44:
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	ADDQ        $+32, DI
+	VMOVUPD     Y0, (SI)
+	ADDQ        $+32, SI
 
-skip43:
-	MOVQ  88(SP), R8
-	MOVQ  R8, 112(SP)
+skip45:
+	MOVQ  88(SP), DI
 	MOVQ  DI, 120(SP)
-	MOVQ  SI, 88(SP)
+	MOVQ  SI, 128(SP)
+	MOVQ  BX, 88(SP)
 	TESTQ $+16, DX
-	JEQ   skip45
+	JEQ   skip47
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), SI
+	MOVQ 600(AX), BX
 
-sigmoids46:
-	VMOVUPD     (SI), Y0
-	VMOVUPD     32(SI), Y1
-	VMOVUPD     64(SI), Y2
+sigmoids48:
+	VMOVUPD     (BX), Y0
+	VMOVUPD     32(BX), Y1
+	VMOVUPD     64(BX), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
 	VMINPD      constants<>+768(SB), Y1, Y1
@@ -45442,110 +50654,128 @@ sigmoids46:
 	VDIVPD      Y0, Y4, Y0
 	VDIVPD      Y1, Y8, Y1
 	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (SI)
-	VMOVUPD     Y1, 32(SI)
-	VMOVUPD     Y2, 64(SI)
-	ADDQ        $+96, SI
-	CMPQ        SI, 120(SP)
-	JLT         sigmoids46
-
-skip45:
-	MOVQ 112(SP), SI
-	MOVQ 592(AX), DI
-
-	// Gradient: add each row times its slope.
-	MOVQ 104(SP), R8
-	SUBQ $+8, R8
-	JLT  skip47
-
-backward48:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	VBROADCASTSD 32(DI), Y4
-	VBROADCASTSD 40(DI), Y5
-	VBROADCASTSD 48(DI), Y6
-	VBROADCASTSD 56(DI), Y7
-	MOVQ         568(AX), R9
-	MOVQ         24(AX), R10
-
-features49:
-	PREFETCHT1  (BX)
-	PREFETCHT1  64(BX)
-	ADDQ        $+128, BX
-	VMOVUPD     (R9), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (SI), Y0, Y8
-	VFMADD231PD 32(SI), Y1, Y9
-	VFMADD231PD 64(SI), Y2, Y8
-	VFMADD231PD 96(SI), Y3, Y9
-	VFMADD231PD 128(SI), Y4, Y8
-	VFMADD231PD 160(SI), Y5, Y9
-	VFMADD231PD 192(SI), Y6, Y8
-	VFMADD231PD 224(SI), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (R9)
-	ADDQ        $+32, R9
-	ADDQ        $+256, SI
-	DECQ        R10
-	JNE         features49
-	ADDQ        $+64, DI
-	SUBQ        $+8, R8
-	JGE         backward48
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, 128(SP)
+	JLT         sigmoids48
 
 skip47:
-	TESTQ        $+4, R8
-	JEQ          skip50
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	MOVQ         568(AX), R8
+	MOVQ 120(SP), BX
+	MOVQ 600(AX), SI
+
+	// Gradient: add each row times its slope.
+	MOVQ 104(SP), DI
+	SUBQ $+8, DI
+	JLT  skip49
+
+backward50:
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	VBROADCASTSD 32(SI), Y4
+	VBROADCASTSD 40(SI), Y5
+	VBROADCASTSD 48(SI), Y6
+	VBROADCASTSD 56(SI), Y7
+	MOVQ         576(AX), R8
 	MOVQ         24(AX), R9
 
 features51:
-	PREFETCHT1  (BX)
-	ADDQ        $+64, BX
-	VMOVUPD     (R8), Y4
-	VFMADD231PD (SI), Y0, Y4
-	VFMADD231PD 32(SI), Y1, Y4
-	VFMADD231PD 64(SI), Y2, Y4
-	VFMADD231PD 96(SI), Y3, Y4
-	VMOVUPD     Y4, (R8)
+	VMOVUPD     (R8), Y8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (BX), Y0, Y8
+	VFMADD231PD 32(BX), Y1, Y9
+	VFMADD231PD 64(BX), Y2, Y8
+	VFMADD231PD 96(BX), Y3, Y9
+	VFMADD231PD 128(BX), Y4, Y8
+	VFMADD231PD 160(BX), Y5, Y9
+	VFMADD231PD 192(BX), Y6, Y8
+	VFMADD231PD 224(BX), Y7, Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, (R8)
 	ADDQ        $+32, R8
-	ADDQ        $+128, SI
+	ADDQ        $+256, BX
 	DECQ        R9
 	JNE         features51
-	ADDQ        $+32, DI
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	JGE         backward50
 
-skip50:
+skip49:
+	TESTQ        $+4, DI
+	JEQ          skip52
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	MOVQ         576(AX), DI
+	MOVQ         24(AX), R8
+
+features53:
+	VMOVUPD     (DI), Y4
+	VFMADD231PD (BX), Y0, Y4
+	VFMADD231PD 32(BX), Y1, Y4
+	VFMADD231PD 64(BX), Y2, Y4
+	VFMADD231PD 96(BX), Y3, Y4
+	VMOVUPD     Y4, (DI)
+	ADDQ        $+32, DI
+	ADDQ        $+128, BX
+	DECQ        R8
+	JNE         features53
+	ADDQ        $+32, SI
+
+skip52:
 	MOVQ 104(SP), BX
 	SUBQ BX, 96(SP)
-	JGT  block39
-	MOVQ 568(AX), BX
+	JGT  block41
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         16(SP), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000010, CX, DI
 	ADDQ         32(SP), DI
 	VBROADCASTSD 8(DI), Y1
 	VMULPD       Y1, Y0, Y0
 	IMUL3Q       $0x00000020, CX, DI
 	IMULQ        24(AX), DI
-	ADDQ         488(AX), DI
+	ADDQ         496(AX), DI
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
-	MOVQ         616(AX), R8
+	MOVQ         624(AX), R8
 	VMULPD       (R8), Y1, Y1
+	CMPQ         528(AX), $+0
+	JNE          skip55
 	MOVQ         24(AX), R8
 	SUBQ         $+1, R8
-	JLT          skip52
+	JLT          skip56
 
-finish53:
+finish57:
+	VMOVUPD      (BX), Y2
+	VXORPD       X3, X3, X3
+	VMOVUPD      Y3, (BX)
+	ADDQ         $+32, BX
+	VADDPD       (DI), Y2, Y2
+	VFNMADD213PD (SI), Y1, Y2
+	VMOVUPD      Y2, (SI)
+	ADDQ         $+32, SI
+	ADDQ         $+32, DI
+	SUBQ         $+1, R8
+	JGE          finish57
+
+skip56:
+	JMP done54
+
+skip55:
+	MOVQ 24(AX), R8
+	SUBQ $+1, R8
+	JLT  skip58
+
+finish59:
 	VMOVUPD      (BX), Y2
 	VXORPD       X3, X3, X3
 	VMOVUPD      Y3, (BX)
@@ -45557,12 +50787,13 @@ finish53:
 	ADDQ         $+32, SI
 	ADDQ         $+32, DI
 	SUBQ         $+1, R8
-	JGE          finish53
+	JGE          finish59
 
-skip52:
+skip58:
+done54:
 	ADDQ 72(SP), CX
 	CMPQ CX, 80(SP)
-	JNE  agent11
+	JNE  agent13
 
 	// Swap the two states, and go on to the next step.
 	MOVQ     8(SP), CX
@@ -45601,7 +50832,7 @@ TEXT ·gradientGramAVX2(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -45616,40 +50847,45 @@ skip1:
 	MOVQ 24(AX), SI
 	MOVQ $+0, DI
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, DI
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, DI
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, DI
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, DI
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, DI
 
-skip6:
-agent7:
-	MOVQ   544(AX), DI
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, DI
+
+skip8:
+agent9:
+	MOVQ   552(AX), DI
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
 	MOVQ   SI, R10
 	SUBQ   $+4, R10
-	JLT    skip8
+	JLT    skip10
 
-block9:
+block11:
 	// Load the point.
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD 32(R9)(R8*1), Y1
@@ -45662,11 +50898,11 @@ block9:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R9
 	SUBQ    $+4, R10
-	JGE     block9
+	JGE     block11
 
-skip8:
+skip10:
 	TESTQ $+2, R10
-	JEQ   skip10
+	JEQ   skip12
 
 	// Load the point.
 	VMOVUPD (R9)(R8*1), Y0
@@ -45676,9 +50912,9 @@ skip8:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R9
 
-skip10:
+skip12:
 	TESTQ $+1, R10
-	JEQ   skip11
+	JEQ   skip13
 
 	// Load the point.
 	VMOVUPD (R9)(R8*1), Y0
@@ -45686,12 +50922,12 @@ skip10:
 	ADDQ    $+32, DI
 	ADDQ    $+32, R9
 
-skip11:
+skip13:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  SI, DI
 	IMUL3Q $0x00000008, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   376(AX), DI
+	ADDQ   384(AX), DI
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q $0x00000020, CX, R8
@@ -45699,12 +50935,12 @@ skip11:
 	ADDQ   BX, R8
 	IMUL3Q $0x00000008, CX, R9
 	IMULQ  SI, R9
-	ADDQ   488(AX), R9
+	ADDQ   496(AX), R9
 	MOVQ   SI, R10
 	SUBQ   $+8, R10
-	JLT    skip12
+	JLT    skip14
 
-finish13:
+finish15:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -45714,10 +50950,10 @@ finish13:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features14:
+features16:
 	VMOVUPD      (R11), Y8
 	VBROADCASTSD (DI), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -45738,7 +50974,7 @@ features14:
 	ADDQ         $+32, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features14
+	JNE          features16
 	VBROADCASTSD (R9), Y8
 	VADDPD       Y8, Y0, Y0
 	VMOVUPD      Y0, (R8)
@@ -45766,21 +51002,21 @@ features14:
 	ADDQ         $+256, R8
 	ADDQ         $+64, R9
 	SUBQ         $+8, R10
-	JGE          finish13
+	JGE          finish15
 
-skip12:
+skip14:
 	TESTQ $+4, R10
-	JEQ   skip15
+	JEQ   skip17
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features16:
+features18:
 	VMOVUPD      (R11), Y4
 	VBROADCASTSD (DI), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -45793,7 +51029,7 @@ features16:
 	ADDQ         $+32, R11
 	ADDQ         $+32, DI
 	DECQ         R12
-	JNE          features16
+	JNE          features18
 	VBROADCASTSD (R9), Y4
 	VADDPD       Y4, Y0, Y0
 	VMOVUPD      Y0, (R8)
@@ -45809,17 +51045,17 @@ features16:
 	ADDQ         $+128, R8
 	ADDQ         $+32, R9
 
-skip15:
+skip17:
 	TESTQ $+2, R10
-	JEQ   skip17
+	JEQ   skip19
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features18:
+features20:
 	VMOVUPD      (R11), Y2
 	VBROADCASTSD (DI), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -45828,7 +51064,7 @@ features18:
 	ADDQ         $+32, R11
 	ADDQ         $+16, DI
 	DECQ         R12
-	JNE          features18
+	JNE          features20
 	VBROADCASTSD (R9), Y2
 	VADDPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (R8)
@@ -45838,33 +51074,33 @@ features18:
 	ADDQ         $+64, R8
 	ADDQ         $+16, R9
 
-skip17:
+skip19:
 	TESTQ $+1, R10
-	JEQ   skip19
+	JEQ   skip21
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features20:
+features22:
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (DI), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R10
 	ADDQ         $+8, DI
 	DECQ         R11
-	JNE          features20
+	JNE          features22
 	VBROADCASTSD (R9), Y1
 	VADDPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+8, R9
 
-skip19:
+skip21:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent7
+	JNE      agent9
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -45887,7 +51123,7 @@ TEXT ·gradientGramP1AVX2(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -45899,37 +51135,42 @@ TEXT ·gradientGramP1AVX2(SB), NOSPLIT, $24-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 376(AX), SI
-	MOVQ 488(AX), DI
+	MOVQ 384(AX), SI
+	MOVQ 496(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, R10
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, R10
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, R10
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, R10
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, R10
 
-skip6:
-agent7:
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, R10
+
+skip8:
+agent9:
 	IMUL3Q $0x00000020, CX, AX
 
 	// Load the point.
@@ -45952,7 +51193,7 @@ agent7:
 	VMOVUPD      Y1, (AX)
 	ADDQ         R8, CX
 	CMPQ         CX, R9
-	JNE          agent7
+	JNE          agent9
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -45975,7 +51216,7 @@ TEXT ·gradientGramP2AVX2(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -45987,37 +51228,42 @@ TEXT ·gradientGramP2AVX2(SB), NOSPLIT, $24-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 376(AX), SI
-	MOVQ 488(AX), DI
+	MOVQ 384(AX), SI
+	MOVQ 496(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, R10
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, R10
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, R10
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, R10
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, R10
 
-skip6:
-agent7:
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, R10
+
+skip8:
+agent9:
 	IMUL3Q $0x00000040, CX, AX
 
 	// Load the point.
@@ -46050,7 +51296,7 @@ agent7:
 	VMOVUPD      Y3, 32(AX)
 	ADDQ         R8, CX
 	CMPQ         CX, R9
-	JNE          agent7
+	JNE          agent9
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -46073,7 +51319,7 @@ TEXT ·gradientGramP3AVX2(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -46085,37 +51331,42 @@ TEXT ·gradientGramP3AVX2(SB), NOSPLIT, $24-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 376(AX), SI
-	MOVQ 488(AX), DI
+	MOVQ 384(AX), SI
+	MOVQ 496(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, R10
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, R10
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, R10
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, R10
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, R10
 
-skip6:
-agent7:
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, R10
+
+skip8:
+agent9:
 	IMUL3Q $0x00000060, CX, AX
 
 	// Load the point.
@@ -46161,7 +51412,7 @@ agent7:
 	VMOVUPD      Y5, 64(AX)
 	ADDQ         R8, CX
 	CMPQ         CX, R9
-	JNE          agent7
+	JNE          agent9
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -46184,7 +51435,7 @@ TEXT ·gradientGramP4AVX2(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -46196,37 +51447,42 @@ TEXT ·gradientGramP4AVX2(SB), NOSPLIT, $24-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 376(AX), SI
-	MOVQ 488(AX), DI
+	MOVQ 384(AX), SI
+	MOVQ 496(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, R10
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, R10
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, R10
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, R10
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, R10
 
-skip6:
-agent7:
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, R10
+
+skip8:
+agent9:
 	IMUL3Q $0x00000080, CX, AX
 
 	// Load the point.
@@ -46288,7 +51544,7 @@ agent7:
 	VMOVUPD      Y7, 96(AX)
 	ADDQ         R8, CX
 	CMPQ         CX, R9
-	JNE          agent7
+	JNE          agent9
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -46311,7 +51567,7 @@ TEXT ·gradientGramOneRunAVX2(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -46326,40 +51582,45 @@ skip1:
 	MOVQ 24(AX), SI
 	MOVQ $+0, DI
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, DI
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, DI
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, DI
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, DI
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, DI
 
-skip6:
-agent7:
-	MOVQ   544(AX), DI
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, DI
+
+skip8:
+agent9:
+	MOVQ   552(AX), DI
 	IMUL3Q $0x00000020, CX, R8
 	IMULQ  SI, R8
 	MOVQ   DX, R9
 	MOVQ   SI, R10
 	SUBQ   $+4, R10
-	JLT    skip8
+	JLT    skip10
 
-block9:
+block11:
 	// Load the point.
 	VMOVUPD (R9)(R8*1), Y0
 	VMOVUPD 32(R9)(R8*1), Y1
@@ -46372,11 +51633,11 @@ block9:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R9
 	SUBQ    $+4, R10
-	JGE     block9
+	JGE     block11
 
-skip8:
+skip10:
 	TESTQ $+2, R10
-	JEQ   skip10
+	JEQ   skip12
 
 	// Load the point.
 	VMOVUPD (R9)(R8*1), Y0
@@ -46386,9 +51647,9 @@ skip8:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R9
 
-skip10:
+skip12:
 	TESTQ $+1, R10
-	JEQ   skip11
+	JEQ   skip13
 
 	// Load the point.
 	VMOVUPD (R9)(R8*1), Y0
@@ -46396,12 +51657,12 @@ skip10:
 	ADDQ    $+32, DI
 	ADDQ    $+32, R9
 
-skip11:
+skip13:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  SI, DI
 	IMUL3Q $0x00000020, DI, DI
 	IMULQ  32(AX), DI
-	ADDQ   376(AX), DI
+	ADDQ   384(AX), DI
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q $0x00000020, CX, R8
@@ -46409,12 +51670,12 @@ skip11:
 	ADDQ   BX, R8
 	IMUL3Q $0x00000020, CX, R9
 	IMULQ  SI, R9
-	ADDQ   488(AX), R9
+	ADDQ   496(AX), R9
 	MOVQ   SI, R10
 	SUBQ   $+8, R10
-	JLT    skip12
+	JLT    skip14
 
-finish13:
+finish15:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -46424,10 +51685,10 @@ finish13:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features14:
+features16:
 	VBROADCASTSD (R11), Y8
 	VFMADD231PD  (DI), Y8, Y0
 	VFMADD231PD  32(DI), Y8, Y1
@@ -46440,7 +51701,7 @@ features14:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features14
+	JNE          features16
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R8)
 	VADDPD       32(R9), Y1, Y1
@@ -46460,21 +51721,21 @@ features14:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 	SUBQ         $+8, R10
-	JGE          finish13
+	JGE          finish15
 
-skip12:
+skip14:
 	TESTQ $+4, R10
-	JEQ   skip15
+	JEQ   skip17
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features16:
+features18:
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  (DI), Y4, Y0
 	VFMADD231PD  32(DI), Y4, Y1
@@ -46483,7 +51744,7 @@ features16:
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features16
+	JNE          features18
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R8)
 	VADDPD       32(R9), Y1, Y1
@@ -46495,24 +51756,24 @@ features16:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip15:
+skip17:
 	TESTQ $+2, R10
-	JEQ   skip17
+	JEQ   skip19
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features18:
+features20:
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  (DI), Y2, Y0
 	VFMADD231PD  32(DI), Y2, Y1
 	ADDQ         $+8, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features18
+	JNE          features20
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R8)
 	VADDPD       32(R9), Y1, Y1
@@ -46520,31 +51781,31 @@ features18:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip17:
+skip19:
 	TESTQ $+1, R10
-	JEQ   skip19
+	JEQ   skip21
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features20:
+features22:
 	VBROADCASTSD (R10), Y1
 	VFMADD231PD  (DI), Y1, Y0
 	ADDQ         $+8, R10
 	ADDQ         $+32, DI
 	DECQ         R11
-	JNE          features20
+	JNE          features22
 	VADDPD       (R9), Y0, Y0
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+32, R9
 
-skip19:
+skip21:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent7
+	JNE      agent9
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -46567,7 +51828,7 @@ TEXT ·gradientGramOneRunP4AVX2(SB), NOSPLIT, $24-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -46579,37 +51840,42 @@ TEXT ·gradientGramOneRunP4AVX2(SB), NOSPLIT, $24-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 376(AX), SI
-	MOVQ 488(AX), DI
+	MOVQ 384(AX), SI
+	MOVQ 496(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, R10
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, R10
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, R10
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, R10
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, R10
 
-skip6:
-agent7:
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, R10
+
+skip8:
+agent9:
 	IMUL3Q $0x00000020, CX, AX
 
 	// Load the point.
@@ -46637,7 +51903,7 @@ agent7:
 	VMOVUPD  Y1, (AX)
 	ADDQ     R8, CX
 	CMPQ     CX, R9
-	JNE      agent7
+	JNE      agent9
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -46660,7 +51926,7 @@ TEXT ·gradientDenseAVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -46675,54 +51941,59 @@ skip1:
 	MOVQ 24(AX), SI
 	MOVQ $+0, DI
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, DI
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, DI
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, DI
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, DI
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, DI
 
-skip6:
-	MOVQ 592(AX), R8
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, DI
+
+skip8:
+	MOVQ 600(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip9:
 	MOVQ CX, 24(SP)
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 
-agent8:
-	MOVQ   544(AX), R9
+agent10:
+	MOVQ   552(AX), R9
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
 	MOVQ   SI, R12
 	SUBQ   $+4, R12
-	JLT    skip9
+	JLT    skip11
 
-block10:
+block12:
 	// Load the point.
 	VMOVUPD      (R11)(R10*1), Y0
 	VMOVUPD      32(R11)(R10*1), Y1
 	VMOVUPD      64(R11)(R10*1), Y2
 	VMOVUPD      96(R11)(R10*1), Y3
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
@@ -46734,16 +52005,16 @@ block10:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R11
 	SUBQ         $+4, R12
-	JGE          block10
+	JGE          block12
 
-skip9:
+skip11:
 	TESTQ $+2, R12
-	JEQ   skip11
+	JEQ   skip13
 
 	// Load the point.
 	VMOVUPD      (R11)(R10*1), Y0
 	VMOVUPD      32(R11)(R10*1), Y1
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	VMOVUPD      Y0, (R9)
@@ -46751,33 +52022,33 @@ skip9:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 
-skip11:
+skip13:
 	TESTQ $+1, R12
-	JEQ   skip12
+	JEQ   skip14
 
 	// Load the point.
 	VMOVUPD      (R11)(R10*1), Y0
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R9)
 	ADDQ         $+32, R9
 	ADDQ         $+32, R11
 
-skip12:
-	MOVQ   432(AX), R9
+skip14:
+	MOVQ   440(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	SUBQ   R9, R10
 	IMUL3Q $0x00000008, R9, R9
 	IMULQ  SI, R9
-	ADDQ   376(AX), R9
+	ADDQ   384(AX), R9
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R10
-	JLT  skip13
+	JLT  skip15
 
-forward14:
+forward16:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -46786,10 +52057,10 @@ forward14:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   SI, R12
 
-features15:
+features17:
 	VMOVUPD      (R11), Y8
 	VBROADCASTSD (R9), Y9
 	VFMADD231PD  Y9, Y8, Y0
@@ -46810,7 +52081,7 @@ features15:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R9
 	DECQ         R12
-	JNE          features15
+	JNE          features17
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
 	VMOVUPD      Y2, 64(R8)
@@ -46821,19 +52092,19 @@ features15:
 	VMOVUPD      Y7, 224(R8)
 	ADDQ         $+256, R8
 	SUBQ         $+8, R10
-	JGE          forward14
+	JGE          forward16
 
-skip13:
+skip15:
 	TESTQ  $+4, R10
-	JEQ    skip16
+	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   SI, R12
 
-features17:
+features19:
 	VMOVUPD      (R11), Y4
 	VBROADCASTSD (R9), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -46846,22 +52117,22 @@ features17:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R9
 	DECQ         R12
-	JNE          features17
+	JNE          features19
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
 	VMOVUPD      Y2, 64(R8)
 	VMOVUPD      Y3, 96(R8)
 	ADDQ         $+128, R8
 
-skip16:
+skip18:
 	TESTQ  $+2, R10
-	JEQ    skip18
+	JEQ    skip20
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   SI, R12
 
-features19:
+features21:
 	VMOVUPD      (R11), Y2
 	VBROADCASTSD (R9), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -46870,44 +52141,44 @@ features19:
 	ADDQ         $+32, R11
 	ADDQ         $+16, R9
 	DECQ         R12
-	JNE          features19
+	JNE          features21
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
 	ADDQ         $+64, R8
 
-skip18:
+skip20:
 	TESTQ  $+1, R10
-	JEQ    skip20
+	JEQ    skip22
 	VXORPD X0, X0, X0
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   SI, R11
 
-features21:
+features23:
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (R9), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+32, R10
 	ADDQ         $+8, R9
 	DECQ         R11
-	JNE          features21
+	JNE          features23
 	VMOVUPD      Y0, (R8)
 	ADDQ         $+32, R8
 
-skip20:
+skip22:
 	ADDQ 8(SP), CX
 	CMPQ R8, 40(SP)
-	JGE  skip22
+	JGE  skip24
 	CMPQ CX, 16(SP)
-	JNE  agent8
+	JNE  agent10
 
-skip22:
+skip24:
 	TESTQ $+16, DI
-	JEQ   skip23
+	JEQ   skip25
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), R9
+	MOVQ 600(AX), R9
 
-sigmoids24:
+sigmoids26:
 	VMOVUPD     (R9), Y0
 	VMOVUPD     32(R9), Y1
 	VMOVUPD     64(R9), Y2
@@ -46970,29 +52241,29 @@ sigmoids24:
 	VMOVUPD     Y2, 64(R9)
 	ADDQ        $+96, R9
 	CMPQ        R9, R8
-	JLT         sigmoids24
+	JLT         sigmoids26
 
-skip23:
+skip25:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 
-agent25:
-	MOVQ   432(AX), R9
+agent27:
+	MOVQ   440(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	SUBQ   R9, R10
 	IMUL3Q $0x00000008, R9, R9
 	IMULQ  SI, R9
-	ADDQ   376(AX), R9
+	ADDQ   384(AX), R9
 
 	// Gradient: add each row times its slope.
 	SUBQ $+8, R10
-	JLT  skip26
+	JLT  skip28
 
-backward27:
+backward29:
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 	VMOVUPD 64(R8), Y2
@@ -47001,10 +52272,10 @@ backward27:
 	VMOVUPD 160(R8), Y5
 	VMOVUPD 192(R8), Y6
 	VMOVUPD 224(R8), Y7
-	MOVQ    568(AX), R11
+	MOVQ    576(AX), R11
 	MOVQ    SI, R12
 
-features28:
+features30:
 	VMOVUPD      (R11), Y8
 	VXORPD       X9, X9, X9
 	VBROADCASTSD (R9), Y10
@@ -47028,22 +52299,22 @@ features28:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R9
 	DECQ         R12
-	JNE          features28
+	JNE          features30
 	ADDQ         $+256, R8
 	SUBQ         $+8, R10
-	JGE          backward27
+	JGE          backward29
 
-skip26:
+skip28:
 	TESTQ   $+4, R10
-	JEQ     skip29
+	JEQ     skip31
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 	VMOVUPD 64(R8), Y2
 	VMOVUPD 96(R8), Y3
-	MOVQ    568(AX), R11
+	MOVQ    576(AX), R11
 	MOVQ    SI, R12
 
-features30:
+features32:
 	VMOVUPD      (R11), Y4
 	VBROADCASTSD (R9), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -47057,18 +52328,18 @@ features30:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R9
 	DECQ         R12
-	JNE          features30
+	JNE          features32
 	ADDQ         $+128, R8
 
-skip29:
+skip31:
 	TESTQ   $+2, R10
-	JEQ     skip31
+	JEQ     skip33
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
-	MOVQ    568(AX), R11
+	MOVQ    576(AX), R11
 	MOVQ    SI, R12
 
-features32:
+features34:
 	VMOVUPD      (R11), Y2
 	VBROADCASTSD (R9), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -47078,17 +52349,17 @@ features32:
 	ADDQ         $+32, R11
 	ADDQ         $+16, R9
 	DECQ         R12
-	JNE          features32
+	JNE          features34
 	ADDQ         $+64, R8
 
-skip31:
+skip33:
 	TESTQ   $+1, R10
-	JEQ     skip33
+	JEQ     skip35
 	VMOVUPD (R8), Y0
-	MOVQ    568(AX), R10
+	MOVQ    576(AX), R10
 	MOVQ    SI, R11
 
-features34:
+features36:
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (R9), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -47096,28 +52367,28 @@ features34:
 	ADDQ         $+32, R10
 	ADDQ         $+8, R9
 	DECQ         R11
-	JNE          features34
+	JNE          features36
 	ADDQ         $+32, R8
 
-skip33:
-	MOVQ 568(AX), R9
+skip35:
+	MOVQ 576(AX), R9
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000020, CX, R11
 	IMULQ        SI, R11
 	ADDQ         DX, R11
 	IMUL3Q       $0x00000008, CX, R12
 	IMULQ        SI, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         SI, R13
 	SUBQ         $+1, R13
-	JLT          skip35
+	JLT          skip37
 
-finish36:
+finish38:
 	VMOVUPD      (R9), Y1
 	VXORPD       X2, X2, X2
 	VMOVUPD      Y2, (R9)
@@ -47130,14 +52401,14 @@ finish36:
 	ADDQ         $+32, R11
 	ADDQ         $+8, R12
 	SUBQ         $+1, R13
-	JGE          finish36
+	JGE          finish38
 
-skip35:
+skip37:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent25
+	JNE      agent27
 	CMPQ     CX, 16(SP)
-	JNE      strip7
+	JNE      strip9
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -47160,7 +52431,7 @@ TEXT ·gradientDenseP1AVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -47172,52 +52443,57 @@ TEXT ·gradientDenseP1AVX2(SB), NOSPLIT, $48-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 376(AX), SI
-	MOVQ 488(AX), DI
+	MOVQ 384(AX), SI
+	MOVQ 496(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, R9
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, R9
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, R9
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, R9
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, R9
 
-skip6:
-	MOVQ 592(AX), R10
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, R9
+
+skip8:
+	MOVQ 600(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip9:
 	MOVQ CX, 24(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent8:
+agent10:
 	IMUL3Q $0x00000020, CX, R11
 
 	// Load the point.
 	VMOVUPD      (DX)(R11*1), Y0
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y0, Y0
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -47227,9 +52503,9 @@ agent8:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip9
+	JLT  skip11
 
-forward10:
+forward12:
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -47265,11 +52541,11 @@ forward10:
 	VMOVUPD      Y8, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward10
+	JGE          forward12
 
-skip9:
+skip11:
 	TESTQ        $+4, R12
-	JEQ          skip11
+	JEQ          skip13
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -47289,9 +52565,9 @@ skip9:
 	VMOVUPD      Y4, 96(R10)
 	ADDQ         $+128, R10
 
-skip11:
+skip13:
 	TESTQ        $+2, R12
-	JEQ          skip12
+	JEQ          skip14
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
@@ -47303,9 +52579,9 @@ skip11:
 	VMOVUPD      Y2, 32(R10)
 	ADDQ         $+64, R10
 
-skip12:
+skip14:
 	TESTQ        $+1, R12
-	JEQ          skip13
+	JEQ          skip15
 	VXORPD       X1, X1, X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -47313,21 +52589,21 @@ skip12:
 	VMOVUPD      Y1, (R10)
 	ADDQ         $+32, R10
 
-skip13:
+skip15:
 	ADDQ R8, CX
 	CMPQ R10, 40(SP)
-	JGE  skip14
+	JGE  skip16
 	CMPQ CX, 16(SP)
-	JNE  agent8
+	JNE  agent10
 
-skip14:
+skip16:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent15:
-	MOVQ   432(AX), R11
+agent17:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -47338,11 +52614,11 @@ agent15:
 	// Slopes and gradient: add each row times its slope, in registers.
 	VXORPD X0, X0, X0
 	TESTQ  $+16, R9
-	JEQ    skip17
+	JEQ    skip19
 	SUBQ   $+8, R12
-	JLT    skip18
+	JLT    skip20
 
-backward19:
+backward21:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -47514,11 +52790,11 @@ backward19:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward19
+	JGE          backward21
 
-skip18:
+skip20:
 	TESTQ        $+4, R12
-	JEQ          skip20
+	JEQ          skip22
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -47606,9 +52882,9 @@ skip18:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip20:
+skip22:
 	TESTQ        $+2, R12
-	JEQ          skip21
+	JEQ          skip23
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -47654,9 +52930,9 @@ skip20:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip21:
+skip23:
 	TESTQ        $+1, R12
-	JEQ          skip22
+	JEQ          skip24
 	VMOVUPD      (R10), Y1
 	VMINPD       constants<>+768(SB), Y1, Y1
 	VMAXPD       constants<>+0(SB), Y1, Y1
@@ -47681,14 +52957,14 @@ skip21:
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip22:
-	JMP done16
+skip24:
+	JMP done18
 
-skip17:
+skip19:
 	SUBQ $+8, R12
-	JLT  skip23
+	JLT  skip25
 
-backward24:
+backward26:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -47716,11 +52992,11 @@ backward24:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward24
+	JGE          backward26
 
-skip23:
+skip25:
 	TESTQ        $+4, R12
-	JEQ          skip25
+	JEQ          skip27
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -47736,9 +53012,9 @@ skip23:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip25:
+skip27:
 	TESTQ        $+2, R12
-	JEQ          skip26
+	JEQ          skip28
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -47748,21 +53024,21 @@ skip25:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip26:
+skip28:
 	TESTQ        $+1, R12
-	JEQ          skip27
+	JEQ          skip29
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip27:
-done16:
+skip29:
+done18:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y1
+	VBROADCASTSD 528(AX), Y1
 	IMUL3Q       $0x00000020, CX, R12
 	ADDQ         DX, R12
 	IMUL3Q       $0x00000008, CX, R13
@@ -47773,9 +53049,9 @@ done16:
 	VMOVUPD      Y0, (R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent15
+	JNE          agent17
 	CMPQ         CX, 16(SP)
-	JNE          strip7
+	JNE          strip9
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -47798,7 +53074,7 @@ TEXT ·gradientDenseP2AVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -47810,54 +53086,59 @@ TEXT ·gradientDenseP2AVX2(SB), NOSPLIT, $48-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 376(AX), SI
-	MOVQ 488(AX), DI
+	MOVQ 384(AX), SI
+	MOVQ 496(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, R9
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, R9
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, R9
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, R9
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, R9
 
-skip6:
-	MOVQ 592(AX), R10
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, R9
+
+skip8:
+	MOVQ 600(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip9:
 	MOVQ CX, 24(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent8:
+agent10:
 	IMUL3Q $0x00000040, CX, R11
 
 	// Load the point.
 	VMOVUPD      (DX)(R11*1), Y0
 	VMOVUPD      32(DX)(R11*1), Y1
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -47867,9 +53148,9 @@ agent8:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip9
+	JLT  skip11
 
-forward10:
+forward12:
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -47921,11 +53202,11 @@ forward10:
 	VMOVUPD      Y9, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward10
+	JGE          forward12
 
-skip9:
+skip11:
 	TESTQ        $+4, R12
-	JEQ          skip11
+	JEQ          skip13
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -47953,9 +53234,9 @@ skip9:
 	VMOVUPD      Y5, 96(R10)
 	ADDQ         $+128, R10
 
-skip11:
+skip13:
 	TESTQ        $+2, R12
-	JEQ          skip12
+	JEQ          skip14
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
@@ -47971,9 +53252,9 @@ skip11:
 	VMOVUPD      Y3, 32(R10)
 	ADDQ         $+64, R10
 
-skip12:
+skip14:
 	TESTQ        $+1, R12
-	JEQ          skip13
+	JEQ          skip15
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -47983,21 +53264,21 @@ skip12:
 	VMOVUPD      Y2, (R10)
 	ADDQ         $+32, R10
 
-skip13:
+skip15:
 	ADDQ R8, CX
 	CMPQ R10, 40(SP)
-	JGE  skip14
+	JGE  skip16
 	CMPQ CX, 16(SP)
-	JNE  agent8
+	JNE  agent10
 
-skip14:
+skip16:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent15:
-	MOVQ   432(AX), R11
+agent17:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -48009,11 +53290,11 @@ agent15:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	TESTQ  $+16, R9
-	JEQ    skip17
+	JEQ    skip19
 	SUBQ   $+8, R12
-	JLT    skip18
+	JLT    skip20
 
-backward19:
+backward21:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -48201,11 +53482,11 @@ backward19:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward19
+	JGE          backward21
 
-skip18:
+skip20:
 	TESTQ        $+4, R12
-	JEQ          skip20
+	JEQ          skip22
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -48301,9 +53582,9 @@ skip18:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip20:
+skip22:
 	TESTQ        $+2, R12
-	JEQ          skip21
+	JEQ          skip23
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -48353,9 +53634,9 @@ skip20:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip21:
+skip23:
 	TESTQ        $+1, R12
-	JEQ          skip22
+	JEQ          skip24
 	VMOVUPD      (R10), Y2
 	VMINPD       constants<>+768(SB), Y2, Y2
 	VMAXPD       constants<>+0(SB), Y2, Y2
@@ -48382,14 +53663,14 @@ skip21:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip22:
-	JMP done16
+skip24:
+	JMP done18
 
-skip17:
+skip19:
 	SUBQ $+8, R12
-	JLT  skip23
+	JLT  skip25
 
-backward24:
+backward26:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -48433,11 +53714,11 @@ backward24:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward24
+	JGE          backward26
 
-skip23:
+skip25:
 	TESTQ        $+4, R12
-	JEQ          skip25
+	JEQ          skip27
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -48461,9 +53742,9 @@ skip23:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip25:
+skip27:
 	TESTQ        $+2, R12
-	JEQ          skip26
+	JEQ          skip28
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -48477,9 +53758,9 @@ skip25:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip26:
+skip28:
 	TESTQ        $+1, R12
-	JEQ          skip27
+	JEQ          skip29
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -48488,12 +53769,12 @@ skip26:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip27:
-done16:
+skip29:
+done18:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y2
+	VBROADCASTSD 528(AX), Y2
 	IMUL3Q       $0x00000040, CX, R12
 	ADDQ         DX, R12
 	IMUL3Q       $0x00000010, CX, R13
@@ -48508,9 +53789,9 @@ done16:
 	VMOVUPD      Y1, 32(R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent15
+	JNE          agent17
 	CMPQ         CX, 16(SP)
-	JNE          strip7
+	JNE          strip9
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -48533,7 +53814,7 @@ TEXT ·gradientDenseP3AVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -48545,56 +53826,61 @@ TEXT ·gradientDenseP3AVX2(SB), NOSPLIT, $48-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 376(AX), SI
-	MOVQ 488(AX), DI
+	MOVQ 384(AX), SI
+	MOVQ 496(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, R9
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, R9
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, R9
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, R9
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, R9
 
-skip6:
-	MOVQ 592(AX), R10
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, R9
+
+skip8:
+	MOVQ 600(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip9:
 	MOVQ CX, 24(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent8:
+agent10:
 	IMUL3Q $0x00000060, CX, R11
 
 	// Load the point.
 	VMOVUPD      (DX)(R11*1), Y0
 	VMOVUPD      32(DX)(R11*1), Y1
 	VMOVUPD      64(DX)(R11*1), Y2
-	VBROADCASTSD 512(AX), Y3
+	VBROADCASTSD 520(AX), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -48604,9 +53890,9 @@ agent8:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip9
+	JLT  skip11
 
-forward10:
+forward12:
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -48674,11 +53960,11 @@ forward10:
 	VMOVUPD      Y10, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward10
+	JGE          forward12
 
-skip9:
+skip11:
 	TESTQ        $+4, R12
-	JEQ          skip11
+	JEQ          skip13
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -48714,9 +54000,9 @@ skip9:
 	VMOVUPD      Y6, 96(R10)
 	ADDQ         $+128, R10
 
-skip11:
+skip13:
 	TESTQ        $+2, R12
-	JEQ          skip12
+	JEQ          skip14
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
@@ -48736,9 +54022,9 @@ skip11:
 	VMOVUPD      Y4, 32(R10)
 	ADDQ         $+64, R10
 
-skip12:
+skip14:
 	TESTQ        $+1, R12
-	JEQ          skip13
+	JEQ          skip15
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y0, Y3
@@ -48750,21 +54036,21 @@ skip12:
 	VMOVUPD      Y3, (R10)
 	ADDQ         $+32, R10
 
-skip13:
+skip15:
 	ADDQ R8, CX
 	CMPQ R10, 40(SP)
-	JGE  skip14
+	JGE  skip16
 	CMPQ CX, 16(SP)
-	JNE  agent8
+	JNE  agent10
 
-skip14:
+skip16:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent15:
-	MOVQ   432(AX), R11
+agent17:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -48777,11 +54063,11 @@ agent15:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	TESTQ  $+16, R9
-	JEQ    skip17
+	JEQ    skip19
 	SUBQ   $+8, R12
-	JLT    skip18
+	JLT    skip20
 
-backward19:
+backward21:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -48985,11 +54271,11 @@ backward19:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward19
+	JGE          backward21
 
-skip18:
+skip20:
 	TESTQ        $+4, R12
-	JEQ          skip20
+	JEQ          skip22
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -49093,9 +54379,9 @@ skip18:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip20:
+skip22:
 	TESTQ        $+2, R12
-	JEQ          skip21
+	JEQ          skip23
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -49149,9 +54435,9 @@ skip20:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip21:
+skip23:
 	TESTQ        $+1, R12
-	JEQ          skip22
+	JEQ          skip24
 	VMOVUPD      (R10), Y3
 	VMINPD       constants<>+768(SB), Y3, Y3
 	VMAXPD       constants<>+0(SB), Y3, Y3
@@ -49180,14 +54466,14 @@ skip21:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip22:
-	JMP done16
+skip24:
+	JMP done18
 
-skip17:
+skip19:
 	SUBQ $+8, R12
-	JLT  skip23
+	JLT  skip25
 
-backward24:
+backward26:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -49247,11 +54533,11 @@ backward24:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward24
+	JGE          backward26
 
-skip23:
+skip25:
 	TESTQ        $+4, R12
-	JEQ          skip25
+	JEQ          skip27
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -49283,9 +54569,9 @@ skip23:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip25:
+skip27:
 	TESTQ        $+2, R12
-	JEQ          skip26
+	JEQ          skip28
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -49303,9 +54589,9 @@ skip25:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip26:
+skip28:
 	TESTQ        $+1, R12
-	JEQ          skip27
+	JEQ          skip29
 	VMOVUPD      (R10), Y3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y3, Y0
@@ -49316,12 +54602,12 @@ skip26:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip27:
-done16:
+skip29:
+done18:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000060, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y3
+	VBROADCASTSD 528(AX), Y3
 	IMUL3Q       $0x00000060, CX, R12
 	ADDQ         DX, R12
 	IMUL3Q       $0x00000018, CX, R13
@@ -49340,9 +54626,9 @@ done16:
 	VMOVUPD      Y2, 64(R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent15
+	JNE          agent17
 	CMPQ         CX, 16(SP)
-	JNE          strip7
+	JNE          strip9
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -49365,7 +54651,7 @@ TEXT ·gradientDenseP4AVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -49377,45 +54663,50 @@ TEXT ·gradientDenseP4AVX2(SB), NOSPLIT, $48-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 376(AX), SI
-	MOVQ 488(AX), DI
+	MOVQ 384(AX), SI
+	MOVQ 496(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, R9
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, R9
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, R9
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, R9
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, R9
 
-skip6:
-	MOVQ 592(AX), R10
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, R9
+
+skip8:
+	MOVQ 600(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip9:
 	MOVQ CX, 24(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent8:
+agent10:
 	IMUL3Q $0x00000080, CX, R11
 
 	// Load the point.
@@ -49423,12 +54714,12 @@ agent8:
 	VMOVUPD      32(DX)(R11*1), Y1
 	VMOVUPD      64(DX)(R11*1), Y2
 	VMOVUPD      96(DX)(R11*1), Y3
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -49438,9 +54729,9 @@ agent8:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip9
+	JLT  skip11
 
-forward10:
+forward12:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -49524,11 +54815,11 @@ forward10:
 	VMOVUPD      Y11, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward10
+	JGE          forward12
 
-skip9:
+skip11:
 	TESTQ        $+4, R12
-	JEQ          skip11
+	JEQ          skip13
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -49572,9 +54863,9 @@ skip9:
 	VMOVUPD      Y7, 96(R10)
 	ADDQ         $+128, R10
 
-skip11:
+skip13:
 	TESTQ        $+2, R12
-	JEQ          skip12
+	JEQ          skip14
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VBROADCASTSD (R11), Y6
@@ -49598,9 +54889,9 @@ skip11:
 	VMOVUPD      Y5, 32(R10)
 	ADDQ         $+64, R10
 
-skip12:
+skip14:
 	TESTQ        $+1, R12
-	JEQ          skip13
+	JEQ          skip15
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -49614,21 +54905,21 @@ skip12:
 	VMOVUPD      Y4, (R10)
 	ADDQ         $+32, R10
 
-skip13:
+skip15:
 	ADDQ R8, CX
 	CMPQ R10, 40(SP)
-	JGE  skip14
+	JGE  skip16
 	CMPQ CX, 16(SP)
-	JNE  agent8
+	JNE  agent10
 
-skip14:
+skip16:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent15:
-	MOVQ   432(AX), R11
+agent17:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -49642,11 +54933,11 @@ agent15:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip17
+	JEQ    skip19
 	SUBQ   $+8, R12
-	JLT    skip18
+	JLT    skip20
 
-backward19:
+backward21:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -49866,11 +55157,11 @@ backward19:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward19
+	JGE          backward21
 
-skip18:
+skip20:
 	TESTQ        $+4, R12
-	JEQ          skip20
+	JEQ          skip22
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -49982,9 +55273,9 @@ skip18:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip20:
+skip22:
 	TESTQ        $+2, R12
-	JEQ          skip21
+	JEQ          skip23
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -50042,9 +55333,9 @@ skip20:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip21:
+skip23:
 	TESTQ        $+1, R12
-	JEQ          skip22
+	JEQ          skip24
 	VMOVUPD      (R10), Y4
 	VMINPD       constants<>+768(SB), Y4, Y4
 	VMAXPD       constants<>+0(SB), Y4, Y4
@@ -50075,14 +55366,14 @@ skip21:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip22:
-	JMP done16
+skip24:
+	JMP done18
 
-skip17:
+skip19:
 	SUBQ $+8, R12
-	JLT  skip23
+	JLT  skip25
 
-backward24:
+backward26:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -50158,11 +55449,11 @@ backward24:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward24
+	JGE          backward26
 
-skip23:
+skip25:
 	TESTQ        $+4, R12
-	JEQ          skip25
+	JEQ          skip27
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -50202,9 +55493,9 @@ skip23:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip25:
+skip27:
 	TESTQ        $+2, R12
-	JEQ          skip26
+	JEQ          skip28
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -50226,9 +55517,9 @@ skip25:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip26:
+skip28:
 	TESTQ        $+1, R12
-	JEQ          skip27
+	JEQ          skip29
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -50241,12 +55532,12 @@ skip26:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip27:
-done16:
+skip29:
+done18:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y4
+	VBROADCASTSD 528(AX), Y4
 	IMUL3Q       $0x00000080, CX, R12
 	ADDQ         DX, R12
 	IMUL3Q       $0x00000020, CX, R13
@@ -50269,9 +55560,9 @@ done16:
 	VMOVUPD      Y3, 96(R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent15
+	JNE          agent17
 	CMPQ         CX, 16(SP)
-	JNE          strip7
+	JNE          strip9
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -50294,7 +55585,7 @@ TEXT ·gradientDenseOneRunAVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -50309,54 +55600,59 @@ skip1:
 	MOVQ 24(AX), SI
 	MOVQ $+0, DI
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, DI
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, DI
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, DI
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, DI
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, DI
 
-skip6:
-	MOVQ 592(AX), R8
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, DI
+
+skip8:
+	MOVQ 600(AX), R8
 	MOVQ R8, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip9:
 	MOVQ CX, 24(SP)
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 
-agent8:
-	MOVQ   544(AX), R9
+agent10:
+	MOVQ   552(AX), R9
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  SI, R10
 	MOVQ   DX, R11
 	MOVQ   SI, R12
 	SUBQ   $+4, R12
-	JLT    skip9
+	JLT    skip11
 
-block10:
+block12:
 	// Load the point.
 	VMOVUPD      (R11)(R10*1), Y0
 	VMOVUPD      32(R11)(R10*1), Y1
 	VMOVUPD      64(R11)(R10*1), Y2
 	VMOVUPD      96(R11)(R10*1), Y3
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
@@ -50368,16 +55664,16 @@ block10:
 	ADDQ         $+128, R9
 	ADDQ         $+128, R11
 	SUBQ         $+4, R12
-	JGE          block10
+	JGE          block12
 
-skip9:
+skip11:
 	TESTQ $+2, R12
-	JEQ   skip11
+	JEQ   skip13
 
 	// Load the point.
 	VMOVUPD      (R11)(R10*1), Y0
 	VMOVUPD      32(R11)(R10*1), Y1
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	VMOVUPD      Y0, (R9)
@@ -50385,33 +55681,33 @@ skip9:
 	ADDQ         $+64, R9
 	ADDQ         $+64, R11
 
-skip11:
+skip13:
 	TESTQ $+1, R12
-	JEQ   skip12
+	JEQ   skip14
 
 	// Load the point.
 	VMOVUPD      (R11)(R10*1), Y0
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R9)
 	ADDQ         $+32, R9
 	ADDQ         $+32, R11
 
-skip12:
-	MOVQ   432(AX), R9
+skip14:
+	MOVQ   440(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	SUBQ   R9, R10
 	IMUL3Q $0x00000020, R9, R9
 	IMULQ  SI, R9
-	ADDQ   376(AX), R9
+	ADDQ   384(AX), R9
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R10
-	JLT  skip13
+	JLT  skip15
 
-forward14:
+forward16:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -50420,10 +55716,10 @@ forward14:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R11
+	MOVQ   552(AX), R11
 	MOVQ   SI, R12
 
-features15:
+features17:
 	VMOVUPD     (R11), Y8
 	VFMADD231PD (R9), Y8, Y0
 	VFMADD231PD 32(R9), Y8, Y1
@@ -50436,7 +55732,7 @@ features15:
 	ADDQ        $+32, R11
 	ADDQ        $+256, R9
 	DECQ        R12
-	JNE         features15
+	JNE         features17
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -50459,19 +55755,19 @@ features15:
 	VMOVUPD     Y4, 32(R8)
 	ADDQ        $+64, R8
 	SUBQ        $+8, R10
-	JGE         forward14
+	JGE         forward16
 
-skip13:
+skip15:
 	TESTQ  $+4, R10
-	JEQ    skip16
+	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R10
+	MOVQ   552(AX), R10
 	MOVQ   SI, R11
 
-features17:
+features19:
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R9), Y4, Y0
 	VFMADD231PD 32(R9), Y4, Y1
@@ -50480,7 +55776,7 @@ features17:
 	ADDQ        $+32, R10
 	ADDQ        $+128, R9
 	DECQ        R11
-	JNE         features17
+	JNE         features19
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -50493,21 +55789,21 @@ features17:
 	VMOVUPD     Y0, (R8)
 	ADDQ        $+32, R8
 
-skip16:
+skip18:
 	ADDQ 8(SP), CX
 	CMPQ R8, 40(SP)
-	JGE  skip18
+	JGE  skip20
 	CMPQ CX, 16(SP)
-	JNE  agent8
+	JNE  agent10
 
-skip18:
+skip20:
 	TESTQ $+16, DI
-	JEQ   skip19
+	JEQ   skip21
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), R9
+	MOVQ 600(AX), R9
 
-sigmoids20:
+sigmoids22:
 	VMOVUPD     (R9), Y0
 	VMOVUPD     32(R9), Y1
 	VMOVUPD     64(R9), Y2
@@ -50570,29 +55866,29 @@ sigmoids20:
 	VMOVUPD     Y2, 64(R9)
 	ADDQ        $+96, R9
 	CMPQ        R9, R8
-	JLT         sigmoids20
+	JLT         sigmoids22
 
-skip19:
+skip21:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 
-agent21:
-	MOVQ   432(AX), R9
+agent23:
+	MOVQ   440(AX), R9
 	MOVQ   (R9)(CX*4), R10
 	MOVL   R10, R9
 	SHRQ   $0x20, R10
 	SUBQ   R9, R10
 	IMUL3Q $0x00000020, R9, R9
 	IMULQ  SI, R9
-	ADDQ   376(AX), R9
+	ADDQ   384(AX), R9
 
 	// Gradient: add each row times its slope.
 	SUBQ $+8, R10
-	JLT  skip22
+	JLT  skip24
 
-backward23:
+backward25:
 	VBROADCASTSD (R8), Y0
 	VBROADCASTSD 8(R8), Y1
 	VBROADCASTSD 16(R8), Y2
@@ -50601,10 +55897,10 @@ backward23:
 	VBROADCASTSD 40(R8), Y5
 	VBROADCASTSD 48(R8), Y6
 	VBROADCASTSD 56(R8), Y7
-	MOVQ         568(AX), R11
+	MOVQ         576(AX), R11
 	MOVQ         SI, R12
 
-features24:
+features26:
 	VMOVUPD     (R11), Y8
 	VXORPD      X9, X9, X9
 	VFMADD231PD (R9), Y0, Y8
@@ -50620,22 +55916,22 @@ features24:
 	ADDQ        $+32, R11
 	ADDQ        $+256, R9
 	DECQ        R12
-	JNE         features24
+	JNE         features26
 	ADDQ        $+64, R8
 	SUBQ        $+8, R10
-	JGE         backward23
+	JGE         backward25
 
-skip22:
+skip24:
 	TESTQ        $+4, R10
-	JEQ          skip25
+	JEQ          skip27
 	VBROADCASTSD (R8), Y0
 	VBROADCASTSD 8(R8), Y1
 	VBROADCASTSD 16(R8), Y2
 	VBROADCASTSD 24(R8), Y3
-	MOVQ         568(AX), R10
+	MOVQ         576(AX), R10
 	MOVQ         SI, R11
 
-features26:
+features28:
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R9), Y0, Y4
 	VFMADD231PD 32(R9), Y1, Y4
@@ -50645,28 +55941,28 @@ features26:
 	ADDQ        $+32, R10
 	ADDQ        $+128, R9
 	DECQ        R11
-	JNE         features26
+	JNE         features28
 	ADDQ        $+32, R8
 
-skip25:
-	MOVQ 568(AX), R9
+skip27:
+	MOVQ 576(AX), R9
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, R10
 	IMULQ        SI, R10
 	ADDQ         BX, R10
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000020, CX, R11
 	IMULQ        SI, R11
 	ADDQ         DX, R11
 	IMUL3Q       $0x00000020, CX, R12
 	IMULQ        SI, R12
-	ADDQ         488(AX), R12
+	ADDQ         496(AX), R12
 	MOVQ         SI, R13
 	SUBQ         $+1, R13
-	JLT          skip27
+	JLT          skip29
 
-finish28:
+finish30:
 	VMOVUPD     (R9), Y1
 	VXORPD      X2, X2, X2
 	VMOVUPD     Y2, (R9)
@@ -50678,14 +55974,14 @@ finish28:
 	ADDQ        $+32, R11
 	ADDQ        $+32, R12
 	SUBQ        $+1, R13
-	JGE         finish28
+	JGE         finish30
 
-skip27:
+skip29:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 32(SP)
-	JNE      agent21
+	JNE      agent23
 	CMPQ     CX, 16(SP)
-	JNE      strip7
+	JNE      strip9
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -50708,7 +56004,7 @@ TEXT ·gradientDenseOneRunP4AVX2(SB), NOSPLIT, $48-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -50720,52 +56016,57 @@ TEXT ·gradientDenseOneRunP4AVX2(SB), NOSPLIT, $48-8
 skip1:
 	MOVQ 40(AX), DX
 	MOVQ 64(AX), BX
-	MOVQ 376(AX), SI
-	MOVQ 488(AX), DI
+	MOVQ 384(AX), SI
+	MOVQ 496(AX), DI
 	MOVQ 8(SP), R8
 	MOVQ 16(SP), R9
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, R9
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, R9
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, R9
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, R9
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, R9
 
-skip6:
-	MOVQ 592(AX), R10
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, R9
+
+skip8:
+	MOVQ 600(AX), R10
 	MOVQ R10, 40(SP)
 	ADDQ $+4096, 40(SP)
 
-strip7:
+strip9:
 	MOVQ CX, 24(SP)
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent8:
+agent10:
 	IMUL3Q $0x00000020, CX, R11
 
 	// Load the point.
 	VMOVUPD      (DX)(R11*1), Y0
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y0, Y0
-	MOVQ         432(AX), R11
+	MOVQ         440(AX), R11
 	MOVQ         (R11)(CX*4), R12
 	MOVL         R12, R11
 	SHRQ         $0x20, R12
@@ -50774,7 +56075,7 @@ agent8:
 	ADDQ         SI, R11
 
 	// Margins, with samples in the lanes.
-	MOVQ         544(AX), R13
+	MOVQ         552(AX), R13
 	VMOVUPD      Y0, (R13)
 	VBROADCASTSD (R13), Y1
 	VBROADCASTSD 8(R13), Y2
@@ -50782,7 +56083,7 @@ agent8:
 	VBROADCASTSD 24(R13), Y4
 	LEAQ         (R10)(R12*8), R12
 
-panels9:
+panels11:
 	VMULPD      (R11), Y1, Y5
 	VFMADD231PD 32(R11), Y2, Y5
 	VFMADD231PD 64(R11), Y3, Y5
@@ -50791,21 +56092,21 @@ panels9:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels9
+	JLT         panels11
 	ADDQ        R8, CX
 	CMPQ        R10, 40(SP)
-	JGE         skip10
+	JGE         skip12
 	CMPQ        CX, 16(SP)
-	JNE         agent8
+	JNE         agent10
 
-skip10:
+skip12:
 	TESTQ $+16, R9
-	JEQ   skip11
+	JEQ   skip13
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), R11
+	MOVQ 600(AX), R11
 
-sigmoids12:
+sigmoids14:
 	VMOVUPD     (R11), Y0
 	VMOVUPD     32(R11), Y1
 	VMOVUPD     64(R11), Y2
@@ -50868,16 +56169,16 @@ sigmoids12:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
-	JLT         sigmoids12
+	JLT         sigmoids14
 
-skip11:
+skip13:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 32(SP)
 	MOVQ 24(SP), CX
-	MOVQ 592(AX), R10
+	MOVQ 600(AX), R10
 
-agent13:
-	MOVQ   432(AX), R11
+agent15:
+	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
 	SHRQ   $0x20, R12
@@ -50892,7 +56193,7 @@ agent13:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels14:
+panels16:
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R11), Y4, Y0
 	VFMADD231PD 32(R11), Y4, Y1
@@ -50901,7 +56202,7 @@ panels14:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels14
+	JLT         panels16
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -50915,7 +56216,7 @@ panels14:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
-	VBROADCASTSD 520(AX), Y1
+	VBROADCASTSD 528(AX), Y1
 	IMUL3Q       $0x00000020, CX, R12
 	ADDQ         DX, R12
 	IMUL3Q       $0x00000020, CX, R13
@@ -50925,9 +56226,9 @@ panels14:
 	VMOVUPD      Y0, (R11)
 	ADDQ         R8, CX
 	CMPQ         CX, 32(SP)
-	JNE          agent13
+	JNE          agent15
 	CMPQ         CX, 16(SP)
-	JNE          strip7
+	JNE          strip9
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
@@ -50950,7 +56251,7 @@ TEXT ·gradientSparseAVX2(SB), NOSPLIT, $64-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -50962,46 +56263,51 @@ TEXT ·gradientSparseAVX2(SB), NOSPLIT, $64-8
 skip1:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, DX
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, DX
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, DX
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, DX
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, DX
 
-skip6:
-agent7:
-	MOVQ   544(AX), BX
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, DX
+
+skip8:
+agent9:
+	MOVQ   552(AX), BX
 	IMUL3Q $0x00000020, CX, SI
 	IMULQ  24(AX), SI
 	MOVQ   40(AX), DI
 	MOVQ   24(AX), R8
 	SUBQ   $+4, R8
-	JLT    skip8
+	JLT    skip10
 
-block9:
+block11:
 	// Load the point.
 	VMOVUPD      (DI)(SI*1), Y0
 	VMOVUPD      32(DI)(SI*1), Y1
 	VMOVUPD      64(DI)(SI*1), Y2
 	VMOVUPD      96(DI)(SI*1), Y3
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
@@ -51013,16 +56319,16 @@ block9:
 	ADDQ         $+128, BX
 	ADDQ         $+128, DI
 	SUBQ         $+4, R8
-	JGE          block9
+	JGE          block11
 
-skip8:
+skip10:
 	TESTQ $+2, R8
-	JEQ   skip10
+	JEQ   skip12
 
 	// Load the point.
 	VMOVUPD      (DI)(SI*1), Y0
 	VMOVUPD      32(DI)(SI*1), Y1
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	VMOVUPD      Y0, (BX)
@@ -51030,50 +56336,50 @@ skip8:
 	ADDQ         $+64, BX
 	ADDQ         $+64, DI
 
-skip10:
+skip12:
 	TESTQ $+1, R8
-	JEQ   skip11
+	JEQ   skip13
 
 	// Load the point.
 	VMOVUPD      (DI)(SI*1), Y0
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+32, DI
 
-skip11:
+skip13:
 	IMUL3Q $0x00000010, CX, BX
-	ADDQ   456(AX), BX
+	ADDQ   464(AX), BX
 	MOVQ   (BX), SI
 	MOVQ   8(BX), BX
 	IMUL3Q $0x00000008, SI, SI
-	ADDQ   400(AX), SI
+	ADDQ   408(AX), SI
 	IMUL3Q $0x00000008, BX, BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   (SI), DI
 	ADDQ   $+8, SI
 	MOVQ   DI, 24(SP)
 
-block12:
+block14:
 	MOVQ SI, DI
 	MOVQ DI, 32(SP)
 	MOVQ BX, DI
 	MOVQ DI, 40(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 	ADDQ $+64, DI
 
 	// Margins: gather the point's features for eight sparse rows at a time.
-	MOVQ 544(AX), R8
+	MOVQ 552(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 48(SP)
-	CMPB 424(AX), $0x00
-	JEQ  skip14
-	CMPB 425(AX), $0x00
+	CMPB 432(AX), $0x00
 	JEQ  skip16
+	CMPB 433(AX), $0x00
+	JEQ  skip18
 
-slice17:
+slice19:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -51085,7 +56391,7 @@ slice17:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry18:
+entry20:
 	MOVLQZX      (SI), R10
 	VADDPD       (R8)(R10*8), Y0, Y0
 	MOVLQZX      4(SI), R10
@@ -51103,75 +56409,6 @@ entry18:
 	MOVLQZX      28(SI), R10
 	VADDPD       (R8)(R10*8), Y7, Y7
 	ADDQ         $+32, SI
-	DECQ         R9
-	JNE          entry18
-	VBROADCASTSD (BX), Y8
-	VMULPD       Y8, Y0, Y0
-	VBROADCASTSD 8(BX), Y8
-	VMULPD       Y8, Y1, Y1
-	VBROADCASTSD 16(BX), Y8
-	VMULPD       Y8, Y2, Y2
-	VBROADCASTSD 24(BX), Y8
-	VMULPD       Y8, Y3, Y3
-	VBROADCASTSD 32(BX), Y8
-	VMULPD       Y8, Y4, Y4
-	VBROADCASTSD 40(BX), Y8
-	VMULPD       Y8, Y5, Y5
-	VBROADCASTSD 48(BX), Y8
-	VMULPD       Y8, Y6, Y6
-	VBROADCASTSD 56(BX), Y8
-	VMULPD       Y8, Y7, Y7
-	ADDQ         $+64, BX
-	VMOVUPD      Y0, (DI)
-	VMOVUPD      Y1, 32(DI)
-	VMOVUPD      Y2, 64(DI)
-	VMOVUPD      Y3, 96(DI)
-	VMOVUPD      Y4, 128(DI)
-	VMOVUPD      Y5, 160(DI)
-	VMOVUPD      Y6, 192(DI)
-	VMOVUPD      Y7, 224(DI)
-	ADDQ         $+256, DI
-	DECQ         48(SP)
-	JNE          slice17
-	JMP          done15
-
-skip16:
-slice19:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   (SI), R9
-	ADDQ   $+8, SI
-
-entry20:
-	MOVQ         (SI), R10
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y0, Y0
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y1, Y1
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y2, Y2
-	VADDPD       (R8)(R10*8), Y3, Y3
-	MOVQ         8(SI), R10
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y4, Y4
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y5, Y5
-	MOVWLZX      R10, R11
-	SHRQ         $0x10, R10
-	VADDPD       (R8)(R11*8), Y6, Y6
-	VADDPD       (R8)(R10*8), Y7, Y7
-	ADDQ         $+16, SI
 	DECQ         R9
 	JNE          entry20
 	VBROADCASTSD (BX), Y8
@@ -51202,15 +56439,10 @@ entry20:
 	ADDQ         $+256, DI
 	DECQ         48(SP)
 	JNE          slice19
+	JMP          done17
 
-done15:
-	JMP done13
-
-skip14:
-	CMPB 425(AX), $0x00
-	JEQ  skip22
-
-slice23:
+skip18:
+slice21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -51222,7 +56454,81 @@ slice23:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry24:
+entry22:
+	MOVQ         (SI), R10
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y0, Y0
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y1, Y1
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y2, Y2
+	VADDPD       (R8)(R10*8), Y3, Y3
+	MOVQ         8(SI), R10
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y4, Y4
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y5, Y5
+	MOVWLZX      R10, R11
+	SHRQ         $0x10, R10
+	VADDPD       (R8)(R11*8), Y6, Y6
+	VADDPD       (R8)(R10*8), Y7, Y7
+	ADDQ         $+16, SI
+	DECQ         R9
+	JNE          entry22
+	VBROADCASTSD (BX), Y8
+	VMULPD       Y8, Y0, Y0
+	VBROADCASTSD 8(BX), Y8
+	VMULPD       Y8, Y1, Y1
+	VBROADCASTSD 16(BX), Y8
+	VMULPD       Y8, Y2, Y2
+	VBROADCASTSD 24(BX), Y8
+	VMULPD       Y8, Y3, Y3
+	VBROADCASTSD 32(BX), Y8
+	VMULPD       Y8, Y4, Y4
+	VBROADCASTSD 40(BX), Y8
+	VMULPD       Y8, Y5, Y5
+	VBROADCASTSD 48(BX), Y8
+	VMULPD       Y8, Y6, Y6
+	VBROADCASTSD 56(BX), Y8
+	VMULPD       Y8, Y7, Y7
+	ADDQ         $+64, BX
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	VMOVUPD      Y4, 128(DI)
+	VMOVUPD      Y5, 160(DI)
+	VMOVUPD      Y6, 192(DI)
+	VMOVUPD      Y7, 224(DI)
+	ADDQ         $+256, DI
+	DECQ         48(SP)
+	JNE          slice21
+
+done17:
+	JMP done15
+
+skip16:
+	CMPB 433(AX), $0x00
+	JEQ  skip24
+
+slice25:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   (SI), R9
+	ADDQ   $+8, SI
+
+entry26:
 	MOVLQZX     (SI), R10
 	VMOVUPD     (BX), Y8
 	VPERMPD     $0x00, Y8, Y9
@@ -51252,7 +56558,7 @@ entry24:
 	ADDQ        $+32, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry24
+	JNE         entry26
 	VMOVUPD     Y0, (DI)
 	VMOVUPD     Y1, 32(DI)
 	VMOVUPD     Y2, 64(DI)
@@ -51263,11 +56569,11 @@ entry24:
 	VMOVUPD     Y7, 224(DI)
 	ADDQ        $+256, DI
 	DECQ        48(SP)
-	JNE         slice23
-	JMP         done21
+	JNE         slice25
+	JMP         done23
 
-skip22:
-slice25:
+skip24:
+slice27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -51279,7 +56585,7 @@ slice25:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry26:
+entry28:
 	MOVQ        (SI), R10
 	MOVWLZX     R10, R11
 	SHRQ        $0x10, R10
@@ -51315,7 +56621,7 @@ entry26:
 	ADDQ        $+16, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry26
+	JNE         entry28
 	VMOVUPD     Y0, (DI)
 	VMOVUPD     Y1, 32(DI)
 	VMOVUPD     Y2, 64(DI)
@@ -51326,21 +56632,21 @@ entry26:
 	VMOVUPD     Y7, 224(DI)
 	ADDQ        $+256, DI
 	DECQ        48(SP)
-	JNE         slice25
+	JNE         slice27
 
-done21:
-done13:
-	CMPB 424(AX), $0x00
-	JEQ  skip28
-	MOVQ 592(AX), R8
+done23:
+done15:
+	CMPB 432(AX), $0x00
+	JEQ  skip30
+	MOVQ 600(AX), R8
 	ADDQ $+64, R8
 	MOVQ 40(SP), R9
 
 	// Slopes of binary rows, each times its row's one value.
 	TESTQ $+16, DX
-	JEQ   skip30
+	JEQ   skip32
 
-slopes31:
+slopes33:
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
 	VMOVUPD      64(R8), Y2
@@ -51410,11 +56716,11 @@ slopes31:
 	VMOVUPD      Y2, 64(R8)
 	ADDQ         $+96, R8
 	CMPQ         R8, DI
-	JLT          slopes31
-	JMP          done29
+	JLT          slopes33
+	JMP          done31
 
-skip30:
-slopes32:
+skip32:
+slopes34:
 	VMOVUPD      (R8), Y0
 	VMOVUPD      32(R8), Y1
 	VMOVUPD      64(R8), Y2
@@ -51430,19 +56736,19 @@ slopes32:
 	VMOVUPD      Y2, 64(R8)
 	ADDQ         $+96, R8
 	CMPQ         R8, DI
-	JLT          slopes32
+	JLT          slopes34
 
-done29:
-	JMP done27
+done31:
+	JMP done29
 
-skip28:
+skip30:
 	TESTQ $+16, DX
-	JEQ   skip33
-	MOVQ  592(AX), R8
+	JEQ   skip35
+	MOVQ  600(AX), R8
 	ADDQ  $+64, R8
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-sigmoids34:
+sigmoids36:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -51505,22 +56811,22 @@ sigmoids34:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         sigmoids34
+	JLT         sigmoids36
 
-skip33:
-done27:
+skip35:
+done29:
 	// Gradient: gather the slopes for eight sparse columns at a time.
-	MOVQ 592(AX), DI
-	MOVQ 568(AX), R8
+	MOVQ 600(AX), DI
+	MOVQ 576(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 56(SP)
-	CMPB 424(AX), $0x00
-	JEQ  skip36
-	CMPB 425(AX), $0x00
+	CMPB 432(AX), $0x00
 	JEQ  skip38
+	CMPB 433(AX), $0x00
+	JEQ  skip40
 
-slice39:
+slice41:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -51532,7 +56838,7 @@ slice39:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry40:
+entry42:
 	MOVLQZX (SI), R10
 	VADDPD  (DI)(R10*8), Y0, Y0
 	MOVLQZX 4(SI), R10
@@ -51550,74 +56856,6 @@ entry40:
 	MOVLQZX 28(SI), R10
 	VADDPD  (DI)(R10*8), Y7, Y7
 	ADDQ    $+32, SI
-	DECQ    R9
-	JNE     entry40
-	MOVLQZX (SI), R9
-	VADDPD  (R8)(R9*8), Y0, Y0
-	VMOVUPD Y0, (R8)(R9*8)
-	MOVLQZX 4(SI), R9
-	VADDPD  (R8)(R9*8), Y1, Y1
-	VMOVUPD Y1, (R8)(R9*8)
-	MOVLQZX 8(SI), R9
-	VADDPD  (R8)(R9*8), Y2, Y2
-	VMOVUPD Y2, (R8)(R9*8)
-	MOVLQZX 12(SI), R9
-	VADDPD  (R8)(R9*8), Y3, Y3
-	VMOVUPD Y3, (R8)(R9*8)
-	MOVLQZX 16(SI), R9
-	VADDPD  (R8)(R9*8), Y4, Y4
-	VMOVUPD Y4, (R8)(R9*8)
-	MOVLQZX 20(SI), R9
-	VADDPD  (R8)(R9*8), Y5, Y5
-	VMOVUPD Y5, (R8)(R9*8)
-	MOVLQZX 24(SI), R9
-	VADDPD  (R8)(R9*8), Y6, Y6
-	VMOVUPD Y6, (R8)(R9*8)
-	MOVLQZX 28(SI), R9
-	VADDPD  (R8)(R9*8), Y7, Y7
-	VMOVUPD Y7, (R8)(R9*8)
-	ADDQ    $+32, SI
-	DECQ    56(SP)
-	JNE     slice39
-	JMP     done37
-
-skip38:
-slice41:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   (SI), R9
-	ADDQ   $+8, SI
-
-entry42:
-	MOVQ    (SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y0, Y0
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y1, Y1
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y2, Y2
-	VADDPD  (DI)(R10*8), Y3, Y3
-	MOVQ    8(SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y4, Y4
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y5, Y5
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDPD  (DI)(R11*8), Y6, Y6
-	VADDPD  (DI)(R10*8), Y7, Y7
-	ADDQ    $+16, SI
 	DECQ    R9
 	JNE     entry42
 	MOVLQZX (SI), R9
@@ -51647,15 +56885,10 @@ entry42:
 	ADDQ    $+32, SI
 	DECQ    56(SP)
 	JNE     slice41
+	JMP     done39
 
-done37:
-	JMP done35
-
-skip36:
-	CMPB 425(AX), $0x00
-	JEQ  skip44
-
-slice45:
+skip40:
+slice43:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -51667,7 +56900,80 @@ slice45:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry46:
+entry44:
+	MOVQ    (SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y0, Y0
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y1, Y1
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y2, Y2
+	VADDPD  (DI)(R10*8), Y3, Y3
+	MOVQ    8(SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y4, Y4
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y5, Y5
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDPD  (DI)(R11*8), Y6, Y6
+	VADDPD  (DI)(R10*8), Y7, Y7
+	ADDQ    $+16, SI
+	DECQ    R9
+	JNE     entry44
+	MOVLQZX (SI), R9
+	VADDPD  (R8)(R9*8), Y0, Y0
+	VMOVUPD Y0, (R8)(R9*8)
+	MOVLQZX 4(SI), R9
+	VADDPD  (R8)(R9*8), Y1, Y1
+	VMOVUPD Y1, (R8)(R9*8)
+	MOVLQZX 8(SI), R9
+	VADDPD  (R8)(R9*8), Y2, Y2
+	VMOVUPD Y2, (R8)(R9*8)
+	MOVLQZX 12(SI), R9
+	VADDPD  (R8)(R9*8), Y3, Y3
+	VMOVUPD Y3, (R8)(R9*8)
+	MOVLQZX 16(SI), R9
+	VADDPD  (R8)(R9*8), Y4, Y4
+	VMOVUPD Y4, (R8)(R9*8)
+	MOVLQZX 20(SI), R9
+	VADDPD  (R8)(R9*8), Y5, Y5
+	VMOVUPD Y5, (R8)(R9*8)
+	MOVLQZX 24(SI), R9
+	VADDPD  (R8)(R9*8), Y6, Y6
+	VMOVUPD Y6, (R8)(R9*8)
+	MOVLQZX 28(SI), R9
+	VADDPD  (R8)(R9*8), Y7, Y7
+	VMOVUPD Y7, (R8)(R9*8)
+	ADDQ    $+32, SI
+	DECQ    56(SP)
+	JNE     slice43
+
+done39:
+	JMP done37
+
+skip38:
+	CMPB 433(AX), $0x00
+	JEQ  skip46
+
+slice47:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   (SI), R9
+	ADDQ   $+8, SI
+
+entry48:
 	MOVLQZX     (SI), R10
 	VMOVUPD     (BX), Y8
 	VPERMPD     $0x00, Y8, Y9
@@ -51697,7 +57003,7 @@ entry46:
 	ADDQ        $+32, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry46
+	JNE         entry48
 	MOVLQZX     (SI), R9
 	VADDPD      (R8)(R9*8), Y0, Y0
 	VMOVUPD     Y0, (R8)(R9*8)
@@ -51724,11 +57030,11 @@ entry46:
 	VMOVUPD     Y7, (R8)(R9*8)
 	ADDQ        $+32, SI
 	DECQ        56(SP)
-	JNE         slice45
-	JMP         done43
+	JNE         slice47
+	JMP         done45
 
-skip44:
-slice47:
+skip46:
+slice49:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -51740,7 +57046,7 @@ slice47:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry48:
+entry50:
 	MOVQ        (SI), R10
 	MOVWLZX     R10, R11
 	SHRQ        $0x10, R10
@@ -51776,7 +57082,7 @@ entry48:
 	ADDQ        $+16, SI
 	ADDQ        $+64, BX
 	DECQ        R9
-	JNE         entry48
+	JNE         entry50
 	MOVLQZX     (SI), R9
 	VADDPD      (R8)(R9*8), Y0, Y0
 	VMOVUPD     Y0, (R8)(R9*8)
@@ -51803,30 +57109,54 @@ entry48:
 	VMOVUPD     Y7, (R8)(R9*8)
 	ADDQ        $+32, SI
 	DECQ        56(SP)
-	JNE         slice47
+	JNE         slice49
 
-done43:
-done35:
+done45:
+done37:
 	DECQ 24(SP)
-	JNE  block12
-	MOVQ 568(AX), BX
+	JNE  block14
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         64(AX), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000020, CX, DI
 	IMULQ        24(AX), DI
 	ADDQ         40(AX), DI
 	IMUL3Q       $0x00000008, CX, R8
 	IMULQ        24(AX), R8
-	ADDQ         488(AX), R8
+	ADDQ         496(AX), R8
+	CMPQ         528(AX), $+0
+	JNE          skip52
 	MOVQ         24(AX), R9
 	SUBQ         $+1, R9
-	JLT          skip49
+	JLT          skip53
 
-finish50:
+finish54:
+	VMOVUPD      (BX), Y1
+	VXORPD       X2, X2, X2
+	VMOVUPD      Y2, (BX)
+	ADDQ         $+32, BX
+	VBROADCASTSD (R8), Y2
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      Y1, (SI)
+	ADDQ         $+32, SI
+	ADDQ         $+32, DI
+	ADDQ         $+8, R8
+	SUBQ         $+1, R9
+	JGE          finish54
+
+skip53:
+	JMP done51
+
+skip52:
+	MOVQ 24(AX), R9
+	SUBQ $+1, R9
+	JLT  skip55
+
+finish56:
 	VMOVUPD      (BX), Y1
 	VXORPD       X2, X2, X2
 	VMOVUPD      Y2, (BX)
@@ -51839,12 +57169,13 @@ finish50:
 	ADDQ         $+32, DI
 	ADDQ         $+8, R8
 	SUBQ         $+1, R9
-	JGE          finish50
+	JGE          finish56
 
-skip49:
+skip55:
+done51:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent7
+	JNE      agent9
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
@@ -51867,7 +57198,7 @@ TEXT ·gradientSparseOneRunAVX2(SB), NOSPLIT, $72-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -51879,46 +57210,51 @@ TEXT ·gradientSparseOneRunAVX2(SB), NOSPLIT, $72-8
 skip1:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, DX
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, DX
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, DX
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, DX
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, DX
 
-skip6:
-agent7:
-	MOVQ   544(AX), BX
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, DX
+
+skip8:
+agent9:
+	MOVQ   552(AX), BX
 	IMUL3Q $0x00000020, CX, SI
 	IMULQ  24(AX), SI
 	MOVQ   40(AX), DI
 	MOVQ   24(AX), R8
 	SUBQ   $+4, R8
-	JLT    skip8
+	JLT    skip10
 
-block9:
+block11:
 	// Load the point.
 	VMOVUPD      (DI)(SI*1), Y0
 	VMOVUPD      32(DI)(SI*1), Y1
 	VMOVUPD      64(DI)(SI*1), Y2
 	VMOVUPD      96(DI)(SI*1), Y3
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
@@ -51930,16 +57266,16 @@ block9:
 	ADDQ         $+128, BX
 	ADDQ         $+128, DI
 	SUBQ         $+4, R8
-	JGE          block9
+	JGE          block11
 
-skip8:
+skip10:
 	TESTQ $+2, R8
-	JEQ   skip10
+	JEQ   skip12
 
 	// Load the point.
 	VMOVUPD      (DI)(SI*1), Y0
 	VMOVUPD      32(DI)(SI*1), Y1
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	VMOVUPD      Y0, (BX)
@@ -51947,50 +57283,50 @@ skip8:
 	ADDQ         $+64, BX
 	ADDQ         $+64, DI
 
-skip10:
+skip12:
 	TESTQ $+1, R8
-	JEQ   skip11
+	JEQ   skip13
 
 	// Load the point.
 	VMOVUPD      (DI)(SI*1), Y0
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+32, DI
 
-skip11:
+skip13:
 	IMUL3Q $0x00000010, CX, BX
-	ADDQ   456(AX), BX
+	ADDQ   464(AX), BX
 	MOVQ   (BX), SI
 	MOVQ   8(BX), BX
 	IMUL3Q $0x00000008, SI, SI
-	ADDQ   400(AX), SI
+	ADDQ   408(AX), SI
 	IMUL3Q $0x00000008, BX, BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   (SI), DI
 	ADDQ   $+8, SI
 	MOVQ   DI, 24(SP)
 
-block12:
+block14:
 	MOVQ SI, DI
 	MOVQ DI, 32(SP)
 	MOVQ BX, DI
 	MOVQ DI, 40(SP)
-	MOVQ 592(AX), DI
+	MOVQ 600(AX), DI
 	ADDQ $+64, DI
 
 	// Margins: gather the point's features for eight sparse rows at a time.
-	MOVQ 544(AX), R8
+	MOVQ 552(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 48(SP)
-	CMPB 424(AX), $0x00
-	JEQ  skip14
-	CMPB 425(AX), $0x00
+	CMPB 432(AX), $0x00
 	JEQ  skip16
+	CMPB 433(AX), $0x00
+	JEQ  skip18
 
-slice17:
+slice19:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -52002,7 +57338,7 @@ slice17:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry18:
+entry20:
 	MOVLQZX (SI), R10
 	VADDSD  (R8)(R10*8), X0, X0
 	MOVLQZX 4(SI), R10
@@ -52021,7 +57357,7 @@ entry18:
 	VADDSD  (R8)(R10*8), X7, X7
 	ADDQ    $+32, SI
 	DECQ    R9
-	JNE     entry18
+	JNE     entry20
 	VMULSD  (BX), X0, X0
 	VMULSD  8(BX), X1, X1
 	VMULSD  16(BX), X2, X2
@@ -52041,11 +57377,11 @@ entry18:
 	VMOVSD  X7, 56(DI)
 	ADDQ    $+64, DI
 	DECQ    48(SP)
-	JNE     slice17
-	JMP     done15
+	JNE     slice19
+	JMP     done17
 
-skip16:
-slice19:
+skip18:
+slice21:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -52057,7 +57393,7 @@ slice19:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry20:
+entry22:
 	MOVQ    (SI), R10
 	MOVWLZX R10, R11
 	SHRQ    $0x10, R10
@@ -52082,7 +57418,7 @@ entry20:
 	VADDSD  (R8)(R10*8), X7, X7
 	ADDQ    $+16, SI
 	DECQ    R9
-	JNE     entry20
+	JNE     entry22
 	VMULSD  (BX), X0, X0
 	VMULSD  8(BX), X1, X1
 	VMULSD  16(BX), X2, X2
@@ -52102,16 +57438,16 @@ entry20:
 	VMOVSD  X7, 56(DI)
 	ADDQ    $+64, DI
 	DECQ    48(SP)
-	JNE     slice19
+	JNE     slice21
 
-done15:
-	JMP done13
+done17:
+	JMP done15
 
-skip14:
-	CMPB 425(AX), $0x00
-	JEQ  skip22
+skip16:
+	CMPB 433(AX), $0x00
+	JEQ  skip24
 
-slice23:
+slice25:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -52123,7 +57459,7 @@ slice23:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry24:
+entry26:
 	MOVLQZX      (SI), R10
 	VMOVUPD      (BX), Y8
 	VBROADCASTSD (R8)(R10*8), Y9
@@ -52153,7 +57489,7 @@ entry24:
 	ADDQ         $+32, SI
 	ADDQ         $+64, BX
 	DECQ         R9
-	JNE          entry24
+	JNE          entry26
 	VBLENDPD     $0x0a, Y1, Y0, Y0
 	VBLENDPD     $0x0a, Y3, Y2, Y2
 	VBLENDPD     $0x0c, Y2, Y0, Y0
@@ -52164,11 +57500,11 @@ entry24:
 	VMOVUPD      Y4, 32(DI)
 	ADDQ         $+64, DI
 	DECQ         48(SP)
-	JNE          slice23
-	JMP          done21
+	JNE          slice25
+	JMP          done23
 
-skip22:
-slice25:
+skip24:
+slice27:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -52180,7 +57516,7 @@ slice25:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry26:
+entry28:
 	MOVQ         (SI), R10
 	MOVWLZX      R10, R11
 	SHRQ         $0x10, R10
@@ -52216,7 +57552,7 @@ entry26:
 	ADDQ         $+16, SI
 	ADDQ         $+64, BX
 	DECQ         R9
-	JNE          entry26
+	JNE          entry28
 	VBLENDPD     $0x0a, Y1, Y0, Y0
 	VBLENDPD     $0x0a, Y3, Y2, Y2
 	VBLENDPD     $0x0c, Y2, Y0, Y0
@@ -52227,21 +57563,21 @@ entry26:
 	VMOVUPD      Y4, 32(DI)
 	ADDQ         $+64, DI
 	DECQ         48(SP)
-	JNE          slice25
+	JNE          slice27
 
-done21:
-done13:
-	CMPB 424(AX), $0x00
-	JEQ  skip28
-	MOVQ 592(AX), R8
+done23:
+done15:
+	CMPB 432(AX), $0x00
+	JEQ  skip30
+	MOVQ 600(AX), R8
 	ADDQ $+64, R8
 	MOVQ 40(SP), R9
 
 	// Slopes of binary rows, each times its row's one value.
 	TESTQ $+16, DX
-	JEQ   skip30
+	JEQ   skip32
 
-slopes31:
+slopes33:
 	VMOVUPD     (R8), Y0
 	VMOVUPD     32(R8), Y1
 	VMOVUPD     64(R8), Y2
@@ -52308,11 +57644,11 @@ slopes31:
 	VMOVUPD     Y2, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
-	JLT         slopes31
-	JMP         done29
+	JLT         slopes33
+	JMP         done31
 
-skip30:
-slopes32:
+skip32:
+slopes34:
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 	VMOVUPD 64(R8), Y2
@@ -52325,19 +57661,19 @@ slopes32:
 	VMOVUPD Y2, 64(R8)
 	ADDQ    $+96, R8
 	CMPQ    R8, DI
-	JLT     slopes32
+	JLT     slopes34
 
-done29:
-	JMP done27
+done31:
+	JMP done29
 
-skip28:
+skip30:
 	TESTQ $+16, DX
-	JEQ   skip33
-	MOVQ  592(AX), BX
+	JEQ   skip35
+	MOVQ  600(AX), BX
 	ADDQ  $+64, BX
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-sigmoids34:
+sigmoids36:
 	VMOVUPD     (BX), Y0
 	VMOVUPD     32(BX), Y1
 	VMOVUPD     64(BX), Y2
@@ -52400,12 +57736,12 @@ sigmoids34:
 	VMOVUPD     Y2, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, DI
-	JLT         sigmoids34
+	JLT         sigmoids36
 
-skip33:
+skip35:
 	MOVQ 32(SP), SI
 	MOVQ 40(SP), BX
-	MOVQ 592(AX), R8
+	MOVQ 600(AX), R8
 	ADDQ $+64, R8
 
 	// Multiply each value by its row's slope, in the order of the rows.
@@ -52413,24 +57749,24 @@ skip33:
 	ADDQ $+8, SI
 	MOVQ R9, 56(SP)
 
-slice35:
+slice37:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
-	CMPB   425(AX), $0x00
-	JEQ    skip37
+	CMPB   433(AX), $0x00
+	JEQ    skip39
 	IMUL3Q $0x00000020, R9, R10
 	ADDQ   R10, SI
-	JMP    done36
+	JMP    done38
 
-skip37:
+skip39:
 	IMUL3Q $0x00000010, R9, R10
 	ADDQ   R10, SI
 
-done36:
+done38:
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 
-entry38:
+entry40:
 	VMULPD  (BX), Y0, Y2
 	VMOVUPD Y2, (DI)
 	VMULPD  32(BX), Y1, Y2
@@ -52438,22 +57774,22 @@ entry38:
 	ADDQ    $+64, BX
 	ADDQ    $+64, DI
 	DECQ    R9
-	JNE     entry38
+	JNE     entry40
 	ADDQ    $+64, R8
 	DECQ    56(SP)
-	JNE     slice35
+	JNE     slice37
 
-done27:
+done29:
 	// Gradient: gather the slopes for eight sparse columns at a time.
-	MOVQ 592(AX), DI
-	MOVQ 568(AX), R8
+	MOVQ 600(AX), DI
+	MOVQ 576(AX), R8
 	MOVQ (SI), R9
 	ADDQ $+8, SI
 	MOVQ R9, 64(SP)
-	CMPB 425(AX), $0x00
-	JEQ  skip40
+	CMPB 433(AX), $0x00
+	JEQ  skip42
 
-slice41:
+slice43:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -52465,7 +57801,7 @@ slice41:
 	MOVQ   (SI), R9
 	ADDQ   $+8, SI
 
-entry42:
+entry44:
 	MOVLQZX (SI), R10
 	VADDSD  (DI)(R10*8), X0, X0
 	MOVLQZX 4(SI), R10
@@ -52483,74 +57819,6 @@ entry42:
 	MOVLQZX 28(SI), R10
 	VADDSD  (DI)(R10*8), X7, X7
 	ADDQ    $+32, SI
-	DECQ    R9
-	JNE     entry42
-	MOVLQZX (SI), R9
-	VADDSD  (R8)(R9*8), X0, X0
-	VMOVSD  X0, (R8)(R9*8)
-	MOVLQZX 4(SI), R9
-	VADDSD  (R8)(R9*8), X1, X1
-	VMOVSD  X1, (R8)(R9*8)
-	MOVLQZX 8(SI), R9
-	VADDSD  (R8)(R9*8), X2, X2
-	VMOVSD  X2, (R8)(R9*8)
-	MOVLQZX 12(SI), R9
-	VADDSD  (R8)(R9*8), X3, X3
-	VMOVSD  X3, (R8)(R9*8)
-	MOVLQZX 16(SI), R9
-	VADDSD  (R8)(R9*8), X4, X4
-	VMOVSD  X4, (R8)(R9*8)
-	MOVLQZX 20(SI), R9
-	VADDSD  (R8)(R9*8), X5, X5
-	VMOVSD  X5, (R8)(R9*8)
-	MOVLQZX 24(SI), R9
-	VADDSD  (R8)(R9*8), X6, X6
-	VMOVSD  X6, (R8)(R9*8)
-	MOVLQZX 28(SI), R9
-	VADDSD  (R8)(R9*8), X7, X7
-	VMOVSD  X7, (R8)(R9*8)
-	ADDQ    $+32, SI
-	DECQ    64(SP)
-	JNE     slice41
-	JMP     done39
-
-skip40:
-slice43:
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   (SI), R9
-	ADDQ   $+8, SI
-
-entry44:
-	MOVQ    (SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X0, X0
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X1, X1
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X2, X2
-	VADDSD  (DI)(R10*8), X3, X3
-	MOVQ    8(SI), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X4, X4
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X5, X5
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	VADDSD  (DI)(R11*8), X6, X6
-	VADDSD  (DI)(R10*8), X7, X7
-	ADDQ    $+16, SI
 	DECQ    R9
 	JNE     entry44
 	MOVLQZX (SI), R9
@@ -52580,28 +57848,119 @@ entry44:
 	ADDQ    $+32, SI
 	DECQ    64(SP)
 	JNE     slice43
+	JMP     done41
 
-done39:
+skip42:
+slice45:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   (SI), R9
+	ADDQ   $+8, SI
+
+entry46:
+	MOVQ    (SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X0, X0
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X1, X1
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X2, X2
+	VADDSD  (DI)(R10*8), X3, X3
+	MOVQ    8(SI), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X4, X4
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X5, X5
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	VADDSD  (DI)(R11*8), X6, X6
+	VADDSD  (DI)(R10*8), X7, X7
+	ADDQ    $+16, SI
+	DECQ    R9
+	JNE     entry46
+	MOVLQZX (SI), R9
+	VADDSD  (R8)(R9*8), X0, X0
+	VMOVSD  X0, (R8)(R9*8)
+	MOVLQZX 4(SI), R9
+	VADDSD  (R8)(R9*8), X1, X1
+	VMOVSD  X1, (R8)(R9*8)
+	MOVLQZX 8(SI), R9
+	VADDSD  (R8)(R9*8), X2, X2
+	VMOVSD  X2, (R8)(R9*8)
+	MOVLQZX 12(SI), R9
+	VADDSD  (R8)(R9*8), X3, X3
+	VMOVSD  X3, (R8)(R9*8)
+	MOVLQZX 16(SI), R9
+	VADDSD  (R8)(R9*8), X4, X4
+	VMOVSD  X4, (R8)(R9*8)
+	MOVLQZX 20(SI), R9
+	VADDSD  (R8)(R9*8), X5, X5
+	VMOVSD  X5, (R8)(R9*8)
+	MOVLQZX 24(SI), R9
+	VADDSD  (R8)(R9*8), X6, X6
+	VMOVSD  X6, (R8)(R9*8)
+	MOVLQZX 28(SI), R9
+	VADDSD  (R8)(R9*8), X7, X7
+	VMOVSD  X7, (R8)(R9*8)
+	ADDQ    $+32, SI
+	DECQ    64(SP)
+	JNE     slice45
+
+done41:
 	DECQ 24(SP)
-	JNE  block12
-	MOVQ 568(AX), BX
+	JNE  block14
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         64(AX), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000020, CX, DI
 	IMULQ        24(AX), DI
 	ADDQ         40(AX), DI
 	IMUL3Q       $0x00000020, CX, R8
 	IMULQ        24(AX), R8
-	ADDQ         488(AX), R8
+	ADDQ         496(AX), R8
+	CMPQ         528(AX), $+0
+	JNE          skip48
 	MOVQ         24(AX), R9
 	SUBQ         $+1, R9
-	JLT          skip45
+	JLT          skip49
 
-finish46:
+finish50:
+	VMOVUPD (BX), Y1
+	VXORPD  X2, X2, X2
+	VMOVUPD Y2, (BX)
+	ADDQ    $+32, BX
+	VADDPD  (R8), Y1, Y1
+	VMOVUPD Y1, (SI)
+	ADDQ    $+32, SI
+	ADDQ    $+32, DI
+	ADDQ    $+32, R8
+	SUBQ    $+1, R9
+	JGE     finish50
+
+skip49:
+	JMP done47
+
+skip48:
+	MOVQ 24(AX), R9
+	SUBQ $+1, R9
+	JLT  skip51
+
+finish52:
 	VMOVUPD     (BX), Y1
 	VXORPD      X2, X2, X2
 	VMOVUPD     Y2, (BX)
@@ -52613,19 +57972,20 @@ finish46:
 	ADDQ        $+32, DI
 	ADDQ        $+32, R8
 	SUBQ        $+1, R9
-	JGE         finish46
+	JGE         finish52
 
-skip45:
+skip51:
+done47:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent7
+	JNE      agent9
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
 // func gradientBlockedAVX2(a *byte)
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·gradientBlockedAVX2(SB), NOSPLIT, $72-8
+TEXT ·gradientBlockedAVX2(SB), NOSPLIT, $96-8
 	MOVQ a+0(FP), AX
 
 	// Flush denormals to zero until the return.
@@ -52641,7 +58001,7 @@ TEXT ·gradientBlockedAVX2(SB), NOSPLIT, $72-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -52653,46 +58013,51 @@ TEXT ·gradientBlockedAVX2(SB), NOSPLIT, $72-8
 skip1:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, DX
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, DX
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, DX
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, DX
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, DX
 
-skip6:
-agent7:
-	MOVQ   544(AX), BX
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, DX
+
+skip8:
+agent9:
+	MOVQ   552(AX), BX
 	IMUL3Q $0x00000020, CX, SI
 	IMULQ  24(AX), SI
 	MOVQ   40(AX), DI
 	MOVQ   24(AX), R8
 	SUBQ   $+4, R8
-	JLT    skip8
+	JLT    skip10
 
-block9:
+block11:
 	// Load the point.
 	VMOVUPD      (DI)(SI*1), Y0
 	VMOVUPD      32(DI)(SI*1), Y1
 	VMOVUPD      64(DI)(SI*1), Y2
 	VMOVUPD      96(DI)(SI*1), Y3
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
@@ -52704,16 +58069,16 @@ block9:
 	ADDQ         $+128, BX
 	ADDQ         $+128, DI
 	SUBQ         $+4, R8
-	JGE          block9
+	JGE          block11
 
-skip8:
+skip10:
 	TESTQ $+2, R8
-	JEQ   skip10
+	JEQ   skip12
 
 	// Load the point.
 	VMOVUPD      (DI)(SI*1), Y0
 	VMOVUPD      32(DI)(SI*1), Y1
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	VMOVUPD      Y0, (BX)
@@ -52721,50 +58086,60 @@ skip8:
 	ADDQ         $+64, BX
 	ADDQ         $+64, DI
 
-skip10:
+skip12:
 	TESTQ $+1, R8
-	JEQ   skip11
+	JEQ   skip13
 
 	// Load the point.
 	VMOVUPD      (DI)(SI*1), Y0
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+32, DI
 
-skip11:
-	MOVQ   432(AX), BX
+skip13:
+	MOVQ   440(AX), BX
 	MOVQ   (BX)(CX*4), SI
 	MOVL   SI, BX
 	SHRQ   $0x20, SI
 	SUBQ   BX, SI
 	IMUL3Q $0x00000008, BX, BX
 	IMULQ  24(AX), BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   BX, 24(SP)
 	MOVQ   SI, BX
 	MOVQ   BX, 32(SP)
+	MOVQ   $+0, BX
+	MOVQ   BX, 48(SP)
 
-block12:
-	MOVQ    480(AX), BX
-	CMPQ    32(SP), BX
-	CMOVQLT 32(SP), BX
-	MOVQ    BX, 40(SP)
-	IMUL3Q  $0x00000008, BX, BX
+block14:
+	MOVQ    488(AX), SI
+	CMPQ    32(SP), SI
+	CMOVQLT 32(SP), SI
+	MOVQ    SI, 40(SP)
+	IMUL3Q  $0x00000008, SI, BX
 	IMULQ   24(AX), BX
 	ADDQ    24(SP), BX
-	MOVQ    24(SP), SI
-	MOVQ    592(AX), DI
+	MOVQ    24(SP), DI
+	MOVQ    600(AX), R8
+	MOVQ    48(SP), R9
+	MOVQ    $+0, 48(SP)
+	IMUL3Q  $0x00000008, R9, R10
+	IMULQ   24(AX), R10
+	ADDQ    R10, DI
+	IMUL3Q  $0x00000020, R9, R10
+	ADDQ    R10, R8
+	SUBQ    R9, SI
 
-	// Margins: dense panels times the point, two rows to a load.
-	MOVQ   24(AX), R8
-	IMUL3Q $0x00000040, R8, R8
-	MOVQ   40(SP), R8
-	SUBQ   $+8, R8
-	JLT    skip13
+	// Margins: several dense panels at a time, times the point.
+	MOVQ   24(AX), R9
+	IMUL3Q $0x00000040, R9, R9
+	MOVQ   SI, 56(SP)
+	CMPQ   56(SP), $+24
+	JLT    skip15
 
-forward14:
+forward16:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -52773,155 +58148,570 @@ forward14:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R9
-	MOVQ   24(AX), R10
-	SUBQ   $+4, R10
-	JLT    skip15
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   552(AX), SI
+	MOVQ   DI, R10
+	MOVQ   24(AX), R11
+	SUBQ   $+4, R11
+	JLT    skip17
 
-features16:
-	PREFETCHT1     (BX)
-	PREFETCHT1     64(BX)
-	ADDQ           $+128, BX
-	VMOVDDUP       (R9), Y8
-	VMOVDDUP       8(R9), Y9
-	VBROADCASTF128 (SI), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 16(SI), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 32(SI), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 48(SI), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       32(R9), Y8
-	VMOVDDUP       40(R9), Y9
-	VBROADCASTF128 64(SI), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 80(SI), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 96(SI), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 112(SI), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       64(R9), Y8
-	VMOVDDUP       72(R9), Y9
-	VBROADCASTF128 128(SI), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 144(SI), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 160(SI), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 176(SI), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       96(R9), Y8
-	VMOVDDUP       104(R9), Y9
-	VBROADCASTF128 192(SI), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 208(SI), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 224(SI), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 240(SI), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           $+128, R9
-	ADDQ           $+256, SI
-	SUBQ           $+4, R10
-	JGE            features16
+features18:
+	TESTQ      $+32, DX
+	JEQ        skip19
+	PREFETCHT1 (BX)
+	PREFETCHT1 64(BX)
+	PREFETCHT1 128(BX)
+	ADDQ       $+192, BX
 
-skip15:
-	TESTQ          $+2, R10
-	JEQ            skip17
-	VMOVDDUP       (R9), Y8
-	VMOVDDUP       8(R9), Y9
-	VBROADCASTF128 (SI), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 16(SI), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 32(SI), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 48(SI), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVDDUP       32(R9), Y8
-	VMOVDDUP       40(R9), Y9
-	VBROADCASTF128 64(SI), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 80(SI), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 96(SI), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 112(SI), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           $+64, R9
+skip19:
+	VMOVDDUP       (SI), Y12
+	VMOVDDUP       8(SI), Y13
+	VBROADCASTF128 (R10), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 16(R10), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 32(R10), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 48(R10), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 (R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 16(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(SI), Y12
+	VMOVDDUP       40(SI), Y13
+	VBROADCASTF128 64(R10), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 80(R10), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 96(R10), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 112(R10), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 64(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 80(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       64(SI), Y12
+	VMOVDDUP       72(SI), Y13
+	VBROADCASTF128 128(R10), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 144(R10), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 160(R10), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 176(R10), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 128(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 144(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       96(SI), Y12
+	VMOVDDUP       104(SI), Y13
+	VBROADCASTF128 192(R10), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 208(R10), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 224(R10), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 240(R10), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 192(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 208(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
 	ADDQ           $+128, SI
+	ADDQ           $+256, R10
+	SUBQ           $+4, R11
+	JGE            features18
 
 skip17:
-	TESTQ          $+1, R10
-	JEQ            skip18
-	VMOVDDUP       (R9), Y8
-	VMOVDDUP       8(R9), Y9
-	VBROADCASTF128 (SI), Y10
+	TESTQ          $+2, R11
+	JEQ            skip20
+	VMOVDDUP       (SI), Y12
+	VMOVDDUP       8(SI), Y13
+	VBROADCASTF128 (R10), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 16(R10), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 32(R10), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 48(R10), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 (R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 16(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(SI), Y12
+	VMOVDDUP       40(SI), Y13
+	VBROADCASTF128 64(R10), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 80(R10), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 96(R10), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 112(R10), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 64(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 80(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+64, SI
+	ADDQ           $+128, R10
+
+skip20:
+	TESTQ          $+1, R11
+	JEQ            skip21
+	VMOVDDUP       (SI), Y12
+	VMOVDDUP       8(SI), Y13
+	VBROADCASTF128 (R10), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 16(R10), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 32(R10), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 48(R10), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 (R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 16(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+32, SI
+	ADDQ           $+64, R10
+
+skip21:
+	VMOVUPD Y0, (R8)
+	VMOVUPD Y1, 32(R8)
+	VMOVUPD Y2, 64(R8)
+	VMOVUPD Y3, 96(R8)
+	VMOVUPD Y4, 128(R8)
+	VMOVUPD Y5, 160(R8)
+	VMOVUPD Y6, 192(R8)
+	VMOVUPD Y7, 224(R8)
+	VMOVUPD Y8, 256(R8)
+	VMOVUPD Y9, 288(R8)
+	VMOVUPD Y10, 320(R8)
+	VMOVUPD Y11, 352(R8)
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	MOVQ    552(AX), SI
+	MOVQ    DI, R10
+	MOVQ    24(AX), R11
+	SUBQ    $+4, R11
+	JLT     skip22
+
+features23:
+	TESTQ      $+32, DX
+	JEQ        skip24
+	PREFETCHT1 (BX)
+	PREFETCHT1 64(BX)
+	PREFETCHT1 128(BX)
+	ADDQ       $+192, BX
+
+skip24:
+	VMOVDDUP       (SI), Y12
+	VMOVDDUP       8(SI), Y13
+	VBROADCASTF128 32(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 48(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 (R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 16(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 32(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 48(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(SI), Y12
+	VMOVDDUP       40(SI), Y13
+	VBROADCASTF128 96(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 112(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 64(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 80(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 96(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 112(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       64(SI), Y12
+	VMOVDDUP       72(SI), Y13
+	VBROADCASTF128 160(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 176(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 128(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 144(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 160(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 176(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       96(SI), Y12
+	VMOVDDUP       104(SI), Y13
+	VBROADCASTF128 224(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 240(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 192(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 208(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 224(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 240(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+128, SI
+	ADDQ           $+256, R10
+	SUBQ           $+4, R11
+	JGE            features23
+
+skip22:
+	TESTQ          $+2, R11
+	JEQ            skip25
+	VMOVDDUP       (SI), Y12
+	VMOVDDUP       8(SI), Y13
+	VBROADCASTF128 32(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 48(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 (R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 16(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 32(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 48(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVDDUP       32(SI), Y12
+	VMOVDDUP       40(SI), Y13
+	VBROADCASTF128 96(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 112(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 64(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 80(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 96(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 112(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+64, SI
+	ADDQ           $+128, R10
+
+skip25:
+	TESTQ          $+1, R11
+	JEQ            skip26
+	VMOVDDUP       (SI), Y12
+	VMOVDDUP       8(SI), Y13
+	VBROADCASTF128 32(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 48(R10)(R9*1), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 (R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 16(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 32(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 48(R10)(R9*2), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           $+32, SI
+	ADDQ           $+64, R10
+
+skip26:
+	VMOVUPD Y0, 384(R8)
+	VMOVUPD Y1, 416(R8)
+	VMOVUPD Y2, 448(R8)
+	VMOVUPD Y3, 480(R8)
+	VMOVUPD Y4, 512(R8)
+	VMOVUPD Y5, 544(R8)
+	VMOVUPD Y6, 576(R8)
+	VMOVUPD Y7, 608(R8)
+	VMOVUPD Y8, 640(R8)
+	VMOVUPD Y9, 672(R8)
+	VMOVUPD Y10, 704(R8)
+	VMOVUPD Y11, 736(R8)
+	ADDQ    R9, DI
+	ADDQ    R9, DI
+	ADDQ    R9, DI
+	ADDQ    $+768, R8
+	SUBQ    $+24, 56(SP)
+	CMPQ    56(SP), $+24
+	JGE     forward16
+
+skip15:
+	CMPQ 56(SP), $+8
+	JLT  skip27
+
+forward28:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   552(AX), SI
+	MOVQ   DI, R10
+	MOVQ   24(AX), R11
+	SUBQ   $+4, R11
+	JLT    skip29
+
+features30:
+	TESTQ      $+32, DX
+	JEQ        skip31
+	PREFETCHT1 (BX)
+	PREFETCHT1 64(BX)
+	ADDQ       $+128, BX
+
+skip31:
+	VMOVDDUP       (SI), Y8
+	VMOVDDUP       8(SI), Y9
+	VBROADCASTF128 (R10), Y10
 	VFMADD231PD    Y8, Y10, Y0
 	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 16(SI), Y10
+	VBROADCASTF128 16(R10), Y10
 	VFMADD231PD    Y8, Y10, Y2
 	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 32(SI), Y10
+	VBROADCASTF128 32(R10), Y10
 	VFMADD231PD    Y8, Y10, Y4
 	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 48(SI), Y10
+	VBROADCASTF128 48(R10), Y10
 	VFMADD231PD    Y8, Y10, Y6
 	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           $+32, R9
+	VMOVDDUP       32(SI), Y8
+	VMOVDDUP       40(SI), Y9
+	VBROADCASTF128 64(R10), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 80(R10), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 96(R10), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 112(R10), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVDDUP       64(SI), Y8
+	VMOVDDUP       72(SI), Y9
+	VBROADCASTF128 128(R10), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 144(R10), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 160(R10), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 176(R10), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVDDUP       96(SI), Y8
+	VMOVDDUP       104(SI), Y9
+	VBROADCASTF128 192(R10), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 208(R10), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 224(R10), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 240(R10), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	ADDQ           $+128, SI
+	ADDQ           $+256, R10
+	SUBQ           $+4, R11
+	JGE            features30
+
+skip29:
+	TESTQ          $+2, R11
+	JEQ            skip32
+	VMOVDDUP       (SI), Y8
+	VMOVDDUP       8(SI), Y9
+	VBROADCASTF128 (R10), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 16(R10), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 32(R10), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 48(R10), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVDDUP       32(SI), Y8
+	VMOVDDUP       40(SI), Y9
+	VBROADCASTF128 64(R10), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 80(R10), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 96(R10), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 112(R10), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
 	ADDQ           $+64, SI
+	ADDQ           $+128, R10
 
-skip18:
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
-	VMOVUPD Y4, 128(DI)
-	VMOVUPD Y5, 160(DI)
-	VMOVUPD Y6, 192(DI)
-	VMOVUPD Y7, 224(DI)
-	ADDQ    $+256, DI
-	SUBQ    $+8, R8
-	JGE     forward14
+skip32:
+	TESTQ          $+1, R11
+	JEQ            skip33
+	VMOVDDUP       (SI), Y8
+	VMOVDDUP       8(SI), Y9
+	VBROADCASTF128 (R10), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 16(R10), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 32(R10), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 48(R10), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	ADDQ           $+32, SI
+	ADDQ           $+64, R10
 
-skip13:
-	MOVQ  24(SP), R8
-	MOVQ  R8, 48(SP)
-	MOVQ  DI, 56(SP)
-	MOVQ  SI, 24(SP)
+skip33:
+	VMOVUPD Y0, (R8)
+	VMOVUPD Y1, 32(R8)
+	VMOVUPD Y2, 64(R8)
+	VMOVUPD Y3, 96(R8)
+	VMOVUPD Y4, 128(R8)
+	VMOVUPD Y5, 160(R8)
+	VMOVUPD Y6, 192(R8)
+	VMOVUPD Y7, 224(R8)
+	ADDQ    R9, DI
+	ADDQ    $+256, R8
+	SUBQ    $+8, 56(SP)
+	CMPQ    56(SP), $+8
+	JGE     forward28
+
+skip27:
+	MOVQ  24(SP), SI
+	MOVQ  SI, 64(SP)
+	MOVQ  R8, SI
+	MOVQ  SI, 72(SP)
+	MOVQ  DI, 24(SP)
 	TESTQ $+16, DX
-	JEQ   skip19
+	JEQ   skip34
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), SI
+	MOVQ 600(AX), SI
 
-sigmoids20:
+sigmoids35:
 	VMOVUPD     (SI), Y0
 	VMOVUPD     32(SI), Y1
 	VMOVUPD     64(SI), Y2
@@ -52983,22 +58773,23 @@ sigmoids20:
 	VMOVUPD     Y1, 32(SI)
 	VMOVUPD     Y2, 64(SI)
 	ADDQ        $+96, SI
-	CMPQ        SI, 56(SP)
-	JLT         sigmoids20
+	CMPQ        SI, 72(SP)
+	JLT         sigmoids35
 
-skip19:
-	MOVQ 48(SP), SI
+skip34:
+	MOVQ 64(SP), SI
 
-	// Gradient: a few columns of every panel times the slopes, two rows to a load.
+	// Gradient: some columns of every panel, times the slopes.
 	MOVQ   24(AX), DI
 	IMUL3Q $0x00000040, DI, DI
-	MOVQ   568(AX), R8
-	MOVQ   R8, 64(SP)
+	MOVQ   576(AX), R8
+	MOVQ   R8, 80(SP)
 	MOVQ   24(AX), R8
-	SUBQ   $+4, R8
-	JLT    skip21
+	MOVQ   R8, 88(SP)
+	CMPQ   88(SP), $+6
+	JLT    skip36
 
-backward22:
+backward37:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -53007,224 +58798,418 @@ backward22:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   SI, R9
-	MOVQ   592(AX), R10
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	MOVQ   SI, R8
+	MOVQ   600(AX), R9
 
-panels23:
-	PREFETCHT1     (BX)
-	PREFETCHT1     64(BX)
-	ADDQ           $+128, BX
-	VMOVUPD        (R10), Y8
-	VMOVUPD        32(R10), Y9
-	VBROADCASTF128 (R9), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 64(R9), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 128(R9), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 192(R9), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVUPD        64(R10), Y8
-	VMOVUPD        96(R10), Y9
-	VBROADCASTF128 16(R9), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 80(R9), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 144(R9), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 208(R9), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVUPD        128(R10), Y8
-	VMOVUPD        160(R10), Y9
-	VBROADCASTF128 32(R9), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 96(R9), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 160(R9), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 224(R9), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	VMOVUPD        192(R10), Y8
-	VMOVUPD        224(R10), Y9
-	VBROADCASTF128 48(R9), Y10
-	VFMADD231PD    Y8, Y10, Y0
-	VFMADD231PD    Y9, Y10, Y1
-	VBROADCASTF128 112(R9), Y10
-	VFMADD231PD    Y8, Y10, Y2
-	VFMADD231PD    Y9, Y10, Y3
-	VBROADCASTF128 176(R9), Y10
-	VFMADD231PD    Y8, Y10, Y4
-	VFMADD231PD    Y9, Y10, Y5
-	VBROADCASTF128 240(R9), Y10
-	VFMADD231PD    Y8, Y10, Y6
-	VFMADD231PD    Y9, Y10, Y7
-	ADDQ           DI, R9
-	ADDQ           $+256, R10
-	CMPQ           R10, 56(SP)
-	JLT            panels23
-	MOVQ           64(SP), R9
-	VUNPCKLPD      Y1, Y0, Y8
+panels38:
+	TESTQ      $+32, DX
+	JEQ        skip39
+	PREFETCHT1 (BX)
+	PREFETCHT1 64(BX)
+	PREFETCHT1 128(BX)
+	ADDQ       $+192, BX
+
+skip39:
+	VMOVUPD        (R9), Y12
+	VMOVUPD        32(R9), Y13
+	VBROADCASTF128 (R8), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 64(R8), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 128(R8), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 192(R8), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 256(R8), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 320(R8), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVUPD        64(R9), Y12
+	VMOVUPD        96(R9), Y13
+	VBROADCASTF128 16(R8), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 80(R8), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 144(R8), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 208(R8), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 272(R8), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 336(R8), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVUPD        128(R9), Y12
+	VMOVUPD        160(R9), Y13
+	VBROADCASTF128 32(R8), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 96(R8), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 160(R8), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 224(R8), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 288(R8), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 352(R8), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	VMOVUPD        192(R9), Y12
+	VMOVUPD        224(R9), Y13
+	VBROADCASTF128 48(R8), Y14
+	VFMADD231PD    Y12, Y14, Y0
+	VFMADD231PD    Y13, Y14, Y1
+	VBROADCASTF128 112(R8), Y14
+	VFMADD231PD    Y12, Y14, Y2
+	VFMADD231PD    Y13, Y14, Y3
+	VBROADCASTF128 176(R8), Y14
+	VFMADD231PD    Y12, Y14, Y4
+	VFMADD231PD    Y13, Y14, Y5
+	VBROADCASTF128 240(R8), Y14
+	VFMADD231PD    Y12, Y14, Y6
+	VFMADD231PD    Y13, Y14, Y7
+	VBROADCASTF128 304(R8), Y14
+	VFMADD231PD    Y12, Y14, Y8
+	VFMADD231PD    Y13, Y14, Y9
+	VBROADCASTF128 368(R8), Y14
+	VFMADD231PD    Y12, Y14, Y10
+	VFMADD231PD    Y13, Y14, Y11
+	ADDQ           DI, R8
+	ADDQ           $+256, R9
+	CMPQ           R9, 72(SP)
+	JLT            panels38
+	MOVQ           80(SP), R8
+	VUNPCKLPD      Y1, Y0, Y12
 	VUNPCKHPD      Y1, Y0, Y1
-	VADDPD         Y1, Y8, Y8
-	VADDPD         (R9), Y8, Y8
-	VMOVUPD        Y8, (R9)
+	VADDPD         Y1, Y12, Y12
+	VADDPD         (R8), Y12, Y12
+	VMOVUPD        Y12, (R8)
 	VUNPCKLPD      Y3, Y2, Y0
 	VUNPCKHPD      Y3, Y2, Y3
 	VADDPD         Y3, Y0, Y0
-	VADDPD         32(R9), Y0, Y0
-	VMOVUPD        Y0, 32(R9)
+	VADDPD         32(R8), Y0, Y0
+	VMOVUPD        Y0, 32(R8)
 	VUNPCKLPD      Y5, Y4, Y0
 	VUNPCKHPD      Y5, Y4, Y5
 	VADDPD         Y5, Y0, Y0
-	VADDPD         64(R9), Y0, Y0
-	VMOVUPD        Y0, 64(R9)
+	VADDPD         64(R8), Y0, Y0
+	VMOVUPD        Y0, 64(R8)
 	VUNPCKLPD      Y7, Y6, Y0
 	VUNPCKHPD      Y7, Y6, Y7
 	VADDPD         Y7, Y0, Y0
-	VADDPD         96(R9), Y0, Y0
-	VMOVUPD        Y0, 96(R9)
-	ADDQ           $+128, 64(SP)
-	ADDQ           $+256, SI
-	SUBQ           $+4, R8
-	JGE            backward22
+	VADDPD         96(R8), Y0, Y0
+	VMOVUPD        Y0, 96(R8)
+	VUNPCKLPD      Y9, Y8, Y0
+	VUNPCKHPD      Y9, Y8, Y9
+	VADDPD         Y9, Y0, Y0
+	VADDPD         128(R8), Y0, Y0
+	VMOVUPD        Y0, 128(R8)
+	VUNPCKLPD      Y11, Y10, Y0
+	VUNPCKHPD      Y11, Y10, Y11
+	VADDPD         Y11, Y0, Y0
+	VADDPD         160(R8), Y0, Y0
+	VMOVUPD        Y0, 160(R8)
+	ADDQ           $+192, 80(SP)
+	ADDQ           $+384, SI
+	SUBQ           $+6, 88(SP)
+	CMPQ           88(SP), $+6
+	JGE            backward37
 
-skip21:
-	TESTQ  $+2, R8
-	JEQ    skip24
+skip36:
+	CMPQ 88(SP), $+4
+	JLT  skip40
+
+backward41:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
 	MOVQ   SI, BX
-	MOVQ   592(AX), R9
+	MOVQ   600(AX), R8
 
-panels25:
-	VMOVUPD        (R9), Y4
-	VMOVUPD        32(R9), Y5
-	VBROADCASTF128 (BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 64(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
-	VMOVUPD        64(R9), Y4
-	VMOVUPD        96(R9), Y5
-	VBROADCASTF128 16(BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 80(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
-	VMOVUPD        128(R9), Y4
-	VMOVUPD        160(R9), Y5
-	VBROADCASTF128 32(BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 96(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
-	VMOVUPD        192(R9), Y4
-	VMOVUPD        224(R9), Y5
-	VBROADCASTF128 48(BX), Y6
-	VFMADD231PD    Y4, Y6, Y0
-	VFMADD231PD    Y5, Y6, Y1
-	VBROADCASTF128 112(BX), Y6
-	VFMADD231PD    Y4, Y6, Y2
-	VFMADD231PD    Y5, Y6, Y3
+panels42:
+	VMOVUPD        (R8), Y8
+	VMOVUPD        32(R8), Y9
+	VBROADCASTF128 (BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 64(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 128(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 192(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        64(R8), Y8
+	VMOVUPD        96(R8), Y9
+	VBROADCASTF128 16(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 80(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 144(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 208(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        128(R8), Y8
+	VMOVUPD        160(R8), Y9
+	VBROADCASTF128 32(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 96(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 160(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 224(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        192(R8), Y8
+	VMOVUPD        224(R8), Y9
+	VBROADCASTF128 48(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 112(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 176(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VBROADCASTF128 240(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
 	ADDQ           DI, BX
-	ADDQ           $+256, R9
-	CMPQ           R9, 56(SP)
-	JLT            panels25
-	MOVQ           64(SP), BX
-	VUNPCKLPD      Y1, Y0, Y4
+	ADDQ           $+256, R8
+	CMPQ           R8, 72(SP)
+	JLT            panels42
+	MOVQ           80(SP), BX
+	VUNPCKLPD      Y1, Y0, Y8
 	VUNPCKHPD      Y1, Y0, Y1
-	VADDPD         Y1, Y4, Y4
-	VADDPD         (BX), Y4, Y4
-	VMOVUPD        Y4, (BX)
+	VADDPD         Y1, Y8, Y8
+	VADDPD         (BX), Y8, Y8
+	VMOVUPD        Y8, (BX)
 	VUNPCKLPD      Y3, Y2, Y0
 	VUNPCKHPD      Y3, Y2, Y3
 	VADDPD         Y3, Y0, Y0
 	VADDPD         32(BX), Y0, Y0
 	VMOVUPD        Y0, 32(BX)
-	ADDQ           $+64, 64(SP)
-	ADDQ           $+128, SI
+	VUNPCKLPD      Y5, Y4, Y0
+	VUNPCKHPD      Y5, Y4, Y5
+	VADDPD         Y5, Y0, Y0
+	VADDPD         64(BX), Y0, Y0
+	VMOVUPD        Y0, 64(BX)
+	VUNPCKLPD      Y7, Y6, Y0
+	VUNPCKHPD      Y7, Y6, Y7
+	VADDPD         Y7, Y0, Y0
+	VADDPD         96(BX), Y0, Y0
+	VMOVUPD        Y0, 96(BX)
+	ADDQ           $+128, 80(SP)
+	ADDQ           $+256, SI
+	SUBQ           $+4, 88(SP)
+	CMPQ           88(SP), $+4
+	JGE            backward41
 
-skip24:
-	TESTQ  $+1, R8
-	JEQ    skip26
+skip40:
+	CMPQ 88(SP), $+2
+	JLT  skip43
+
+backward44:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
 	MOVQ   SI, BX
-	MOVQ   592(AX), R8
+	MOVQ   600(AX), R8
 
-panels27:
-	VMOVUPD        (R8), Y2
-	VMOVUPD        32(R8), Y3
-	VBROADCASTF128 (BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
-	VMOVUPD        64(R8), Y2
-	VMOVUPD        96(R8), Y3
-	VBROADCASTF128 16(BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
-	VMOVUPD        128(R8), Y2
-	VMOVUPD        160(R8), Y3
-	VBROADCASTF128 32(BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
-	VMOVUPD        192(R8), Y2
-	VMOVUPD        224(R8), Y3
-	VBROADCASTF128 48(BX), Y4
-	VFMADD231PD    Y2, Y4, Y0
-	VFMADD231PD    Y3, Y4, Y1
+panels45:
+	VMOVUPD        (R8), Y8
+	VMOVUPD        32(R8), Y9
+	VBROADCASTF128 (BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 64(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VMOVUPD        64(R8), Y8
+	VMOVUPD        96(R8), Y9
+	VBROADCASTF128 16(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 80(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
+	VMOVUPD        128(R8), Y8
+	VMOVUPD        160(R8), Y9
+	VBROADCASTF128 32(BX), Y10
+	VFMADD231PD    Y8, Y10, Y0
+	VFMADD231PD    Y9, Y10, Y1
+	VBROADCASTF128 96(BX), Y10
+	VFMADD231PD    Y8, Y10, Y4
+	VFMADD231PD    Y9, Y10, Y5
+	VMOVUPD        192(R8), Y8
+	VMOVUPD        224(R8), Y9
+	VBROADCASTF128 48(BX), Y10
+	VFMADD231PD    Y8, Y10, Y2
+	VFMADD231PD    Y9, Y10, Y3
+	VBROADCASTF128 112(BX), Y10
+	VFMADD231PD    Y8, Y10, Y6
+	VFMADD231PD    Y9, Y10, Y7
 	ADDQ           DI, BX
 	ADDQ           $+256, R8
-	CMPQ           R8, 56(SP)
-	JLT            panels27
-	MOVQ           64(SP), BX
+	CMPQ           R8, 72(SP)
+	JLT            panels45
+	MOVQ           80(SP), BX
+	VADDPD         Y2, Y0, Y0
+	VADDPD         Y3, Y1, Y1
 	VUNPCKLPD      Y1, Y0, Y2
 	VUNPCKHPD      Y1, Y0, Y1
 	VADDPD         Y1, Y2, Y2
 	VADDPD         (BX), Y2, Y2
 	VMOVUPD        Y2, (BX)
-	ADDQ           $+32, 64(SP)
-	ADDQ           $+64, SI
+	VADDPD         Y6, Y4, Y4
+	VADDPD         Y7, Y5, Y5
+	VUNPCKLPD      Y5, Y4, Y0
+	VUNPCKHPD      Y5, Y4, Y5
+	VADDPD         Y5, Y0, Y0
+	VADDPD         32(BX), Y0, Y0
+	VMOVUPD        Y0, 32(BX)
+	ADDQ           $+64, 80(SP)
+	ADDQ           $+128, SI
+	SUBQ           $+2, 88(SP)
+	CMPQ           88(SP), $+2
+	JGE            backward44
 
-skip26:
+skip43:
+	CMPQ 88(SP), $+1
+	JLT  skip46
+
+backward47:
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   SI, BX
+	MOVQ   600(AX), R8
+
+panels48:
+	VMOVUPD        (R8), Y4
+	VMOVUPD        32(R8), Y5
+	VBROADCASTF128 (BX), Y6
+	VFMADD231PD    Y4, Y6, Y0
+	VFMADD231PD    Y5, Y6, Y1
+	VMOVUPD        64(R8), Y4
+	VMOVUPD        96(R8), Y5
+	VBROADCASTF128 16(BX), Y6
+	VFMADD231PD    Y4, Y6, Y2
+	VFMADD231PD    Y5, Y6, Y3
+	VMOVUPD        128(R8), Y4
+	VMOVUPD        160(R8), Y5
+	VBROADCASTF128 32(BX), Y6
+	VFMADD231PD    Y4, Y6, Y0
+	VFMADD231PD    Y5, Y6, Y1
+	VMOVUPD        192(R8), Y4
+	VMOVUPD        224(R8), Y5
+	VBROADCASTF128 48(BX), Y6
+	VFMADD231PD    Y4, Y6, Y2
+	VFMADD231PD    Y5, Y6, Y3
+	ADDQ           DI, BX
+	ADDQ           $+256, R8
+	CMPQ           R8, 72(SP)
+	JLT            panels48
+	MOVQ           80(SP), BX
+	VADDPD         Y2, Y0, Y0
+	VADDPD         Y3, Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y2
+	VUNPCKHPD      Y1, Y0, Y1
+	VADDPD         Y1, Y2, Y2
+	VADDPD         (BX), Y2, Y2
+	VMOVUPD        Y2, (BX)
+	ADDQ           $+32, 80(SP)
+	ADDQ           $+64, SI
+	SUBQ           $+1, 88(SP)
+	CMPQ           88(SP), $+1
+	JGE            backward47
+
+skip46:
 	MOVQ 40(SP), BX
 	SUBQ BX, 32(SP)
-	JGT  block12
-	MOVQ 568(AX), BX
+	JGT  block14
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         64(AX), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000020, CX, DI
 	IMULQ        24(AX), DI
 	ADDQ         40(AX), DI
 	IMUL3Q       $0x00000008, CX, R8
 	IMULQ        24(AX), R8
-	ADDQ         488(AX), R8
+	ADDQ         496(AX), R8
+	CMPQ         528(AX), $+0
+	JNE          skip50
 	MOVQ         24(AX), R9
 	SUBQ         $+1, R9
-	JLT          skip28
+	JLT          skip51
 
-finish29:
+finish52:
+	VMOVUPD      (BX), Y1
+	VXORPD       X2, X2, X2
+	VMOVUPD      Y2, (BX)
+	ADDQ         $+32, BX
+	VBROADCASTSD (R8), Y2
+	VADDPD       Y2, Y1, Y1
+	VMOVUPD      Y1, (SI)
+	ADDQ         $+32, SI
+	ADDQ         $+32, DI
+	ADDQ         $+8, R8
+	SUBQ         $+1, R9
+	JGE          finish52
+
+skip51:
+	JMP done49
+
+skip50:
+	MOVQ 24(AX), R9
+	SUBQ $+1, R9
+	JLT  skip53
+
+finish54:
 	VMOVUPD      (BX), Y1
 	VXORPD       X2, X2, X2
 	VMOVUPD      Y2, (BX)
@@ -53237,19 +59222,20 @@ finish29:
 	ADDQ         $+32, DI
 	ADDQ         $+8, R8
 	SUBQ         $+1, R9
-	JGE          finish29
+	JGE          finish54
 
-skip28:
+skip53:
+done49:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent7
+	JNE      agent9
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
 // func gradientBlockedOneRunAVX2(a *byte)
-// Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·gradientBlockedOneRunAVX2(SB), NOSPLIT, $64-8
+// Requires: AVX, AVX2, CMOV, FMA3
+TEXT ·gradientBlockedOneRunAVX2(SB), NOSPLIT, $72-8
 	MOVQ a+0(FP), AX
 
 	// Flush denormals to zero until the return.
@@ -53265,7 +59251,7 @@ TEXT ·gradientBlockedOneRunAVX2(SB), NOSPLIT, $64-8
 	MOVQ        16(AX), CX
 	MOVQ        CX, 16(SP)
 	MOVQ        8(AX), CX
-	VCVTTSD2SIQ 368(AX), DX
+	VCVTTSD2SIQ 376(AX), DX
 	ANDB        297(AX), DL
 	JEQ         skip1
 	DECQ        CX
@@ -53277,46 +59263,51 @@ TEXT ·gradientBlockedOneRunAVX2(SB), NOSPLIT, $64-8
 skip1:
 	MOVQ $+0, DX
 	CMPB 296(AX), $0x00
-	JEQ  skip2
+	JEQ  skip3
 	ORQ  $+1, DX
 
-skip2:
+skip3:
 	CMPB 298(AX), $0x00
-	JEQ  skip3
+	JEQ  skip4
 	ORQ  $+2, DX
 
-skip3:
+skip4:
 	CMPB 208(AX), $0x00
-	JEQ  skip4
+	JEQ  skip5
 	ORQ  $+4, DX
 
-skip4:
-	CMPB 360(AX), $0x00
-	JEQ  skip5
+skip5:
+	CMPB 368(AX), $0x00
+	JEQ  skip6
 	ORQ  $+8, DX
 
-skip5:
-	TESTB $0x02, 528(AX)
-	JEQ   skip6
+skip6:
+	TESTB $0x02, 536(AX)
+	JEQ   skip7
 	ORQ   $+16, DX
 
-skip6:
-agent7:
-	MOVQ   544(AX), BX
+skip7:
+	CMPB 336(AX), $0x00
+	JEQ  skip8
+	ORQ  $+32, DX
+
+skip8:
+agent9:
+	MOVQ   552(AX), BX
 	IMUL3Q $0x00000020, CX, SI
 	IMULQ  24(AX), SI
 	MOVQ   40(AX), DI
 	MOVQ   24(AX), R8
 	SUBQ   $+4, R8
-	JLT    skip8
+	JLT    skip10
 
-block9:
+block11:
 	// Load the point.
 	VMOVUPD      (DI)(SI*1), Y0
 	VMOVUPD      32(DI)(SI*1), Y1
 	VMOVUPD      64(DI)(SI*1), Y2
 	VMOVUPD      96(DI)(SI*1), Y3
-	VBROADCASTSD 512(AX), Y4
+	VBROADCASTSD 520(AX), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
@@ -53328,16 +59319,16 @@ block9:
 	ADDQ         $+128, BX
 	ADDQ         $+128, DI
 	SUBQ         $+4, R8
-	JGE          block9
+	JGE          block11
 
-skip8:
+skip10:
 	TESTQ $+2, R8
-	JEQ   skip10
+	JEQ   skip12
 
 	// Load the point.
 	VMOVUPD      (DI)(SI*1), Y0
 	VMOVUPD      32(DI)(SI*1), Y1
-	VBROADCASTSD 512(AX), Y2
+	VBROADCASTSD 520(AX), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	VMOVUPD      Y0, (BX)
@@ -53345,48 +59336,50 @@ skip8:
 	ADDQ         $+64, BX
 	ADDQ         $+64, DI
 
-skip10:
+skip12:
 	TESTQ $+1, R8
-	JEQ   skip11
+	JEQ   skip13
 
 	// Load the point.
 	VMOVUPD      (DI)(SI*1), Y0
-	VBROADCASTSD 512(AX), Y1
+	VBROADCASTSD 520(AX), Y1
 	VMULPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (BX)
 	ADDQ         $+32, BX
 	ADDQ         $+32, DI
 
-skip11:
-	MOVQ   432(AX), BX
+skip13:
+	MOVQ   440(AX), BX
 	MOVQ   (BX)(CX*4), SI
 	MOVL   SI, BX
 	SHRQ   $0x20, SI
 	SUBQ   BX, SI
 	IMUL3Q $0x00000020, BX, BX
 	IMULQ  24(AX), BX
-	ADDQ   376(AX), BX
+	ADDQ   384(AX), BX
 	MOVQ   BX, 24(SP)
 	MOVQ   SI, BX
 	MOVQ   BX, 32(SP)
+	MOVQ   $+0, BX
+	MOVQ   BX, 48(SP)
 
-block12:
-	MOVQ    480(AX), BX
+block14:
+	MOVQ    488(AX), BX
 	CMPQ    32(SP), BX
 	CMOVQLT 32(SP), BX
 	MOVQ    BX, 40(SP)
 	IMUL3Q  $0x00000020, BX, BX
 	IMULQ   24(AX), BX
 	ADDQ    24(SP), BX
-	MOVQ    24(SP), SI
-	MOVQ    592(AX), DI
+	MOVQ    24(SP), BX
+	MOVQ    600(AX), SI
 
 	// Margins: dense panels times the point.
-	MOVQ 40(SP), R8
-	SUBQ $+8, R8
-	JLT  skip13
+	MOVQ 40(SP), DI
+	SUBQ $+8, DI
+	JLT  skip15
 
-forward14:
+forward16:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -53395,26 +59388,23 @@ forward14:
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	MOVQ   544(AX), R9
-	MOVQ   24(AX), R10
+	MOVQ   552(AX), R8
+	MOVQ   24(AX), R9
 
-features15:
-	PREFETCHT1  (BX)
-	PREFETCHT1  64(BX)
-	ADDQ        $+128, BX
-	VMOVUPD     (R9), Y8
-	VFMADD231PD (SI), Y8, Y0
-	VFMADD231PD 32(SI), Y8, Y1
-	VFMADD231PD 64(SI), Y8, Y2
-	VFMADD231PD 96(SI), Y8, Y3
-	VFMADD231PD 128(SI), Y8, Y4
-	VFMADD231PD 160(SI), Y8, Y5
-	VFMADD231PD 192(SI), Y8, Y6
-	VFMADD231PD 224(SI), Y8, Y7
-	ADDQ        $+32, R9
-	ADDQ        $+256, SI
-	DECQ        R10
-	JNE         features15
+features17:
+	VMOVUPD     (R8), Y8
+	VFMADD231PD (BX), Y8, Y0
+	VFMADD231PD 32(BX), Y8, Y1
+	VFMADD231PD 64(BX), Y8, Y2
+	VFMADD231PD 96(BX), Y8, Y3
+	VFMADD231PD 128(BX), Y8, Y4
+	VFMADD231PD 160(BX), Y8, Y5
+	VFMADD231PD 192(BX), Y8, Y6
+	VFMADD231PD 224(BX), Y8, Y7
+	ADDQ        $+32, R8
+	ADDQ        $+256, BX
+	DECQ        R9
+	JNE         features17
 	VUNPCKLPD   Y1, Y0, Y8
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y8, Y0, Y0
@@ -53424,7 +59414,7 @@ features15:
 	VPERM2F128  $0x20, Y2, Y0, Y8
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y8, Y0, Y0
-	VMOVUPD     Y0, (DI)
+	VMOVUPD     Y0, (SI)
 	VUNPCKLPD   Y5, Y4, Y0
 	VUNPCKHPD   Y5, Y4, Y4
 	VADDPD      Y0, Y4, Y4
@@ -53434,33 +59424,31 @@ features15:
 	VPERM2F128  $0x20, Y6, Y4, Y0
 	VPERM2F128  $0x31, Y6, Y4, Y4
 	VADDPD      Y0, Y4, Y4
-	VMOVUPD     Y4, 32(DI)
-	ADDQ        $+64, DI
-	SUBQ        $+8, R8
-	JGE         forward14
+	VMOVUPD     Y4, 32(SI)
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	JGE         forward16
 
-skip13:
-	TESTQ  $+4, R8
-	JEQ    skip16
+skip15:
+	TESTQ  $+4, DI
+	JEQ    skip18
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	MOVQ   544(AX), R8
-	MOVQ   24(AX), R9
+	MOVQ   552(AX), DI
+	MOVQ   24(AX), R8
 
-features17:
-	PREFETCHT1  (BX)
-	ADDQ        $+64, BX
-	VMOVUPD     (R8), Y4
-	VFMADD231PD (SI), Y4, Y0
-	VFMADD231PD 32(SI), Y4, Y1
-	VFMADD231PD 64(SI), Y4, Y2
-	VFMADD231PD 96(SI), Y4, Y3
-	ADDQ        $+32, R8
-	ADDQ        $+128, SI
-	DECQ        R9
-	JNE         features17
+features19:
+	VMOVUPD     (DI), Y4
+	VFMADD231PD (BX), Y4, Y0
+	VFMADD231PD 32(BX), Y4, Y1
+	VFMADD231PD 64(BX), Y4, Y2
+	VFMADD231PD 96(BX), Y4, Y3
+	ADDQ        $+32, DI
+	ADDQ        $+128, BX
+	DECQ        R8
+	JNE         features19
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -53470,24 +59458,24 @@ features17:
 	VPERM2F128  $0x20, Y2, Y0, Y4
 	VPERM2F128  $0x31, Y2, Y0, Y0
 	VADDPD      Y4, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	ADDQ        $+32, DI
+	VMOVUPD     Y0, (SI)
+	ADDQ        $+32, SI
 
-skip16:
-	MOVQ  24(SP), R8
-	MOVQ  R8, 48(SP)
+skip18:
+	MOVQ  24(SP), DI
 	MOVQ  DI, 56(SP)
-	MOVQ  SI, 24(SP)
+	MOVQ  SI, 64(SP)
+	MOVQ  BX, 24(SP)
 	TESTQ $+16, DX
-	JEQ   skip18
+	JEQ   skip20
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 592(AX), SI
+	MOVQ 600(AX), BX
 
-sigmoids19:
-	VMOVUPD     (SI), Y0
-	VMOVUPD     32(SI), Y1
-	VMOVUPD     64(SI), Y2
+sigmoids21:
+	VMOVUPD     (BX), Y0
+	VMOVUPD     32(BX), Y1
+	VMOVUPD     64(BX), Y2
 	VMINPD      constants<>+768(SB), Y0, Y0
 	VMAXPD      constants<>+0(SB), Y0, Y0
 	VMINPD      constants<>+768(SB), Y1, Y1
@@ -53542,105 +59530,123 @@ sigmoids19:
 	VDIVPD      Y0, Y4, Y0
 	VDIVPD      Y1, Y8, Y1
 	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (SI)
-	VMOVUPD     Y1, 32(SI)
-	VMOVUPD     Y2, 64(SI)
-	ADDQ        $+96, SI
-	CMPQ        SI, 56(SP)
-	JLT         sigmoids19
-
-skip18:
-	MOVQ 48(SP), SI
-	MOVQ 592(AX), DI
-
-	// Gradient: add each row times its slope.
-	MOVQ 40(SP), R8
-	SUBQ $+8, R8
-	JLT  skip20
-
-backward21:
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	VBROADCASTSD 32(DI), Y4
-	VBROADCASTSD 40(DI), Y5
-	VBROADCASTSD 48(DI), Y6
-	VBROADCASTSD 56(DI), Y7
-	MOVQ         568(AX), R9
-	MOVQ         24(AX), R10
-
-features22:
-	PREFETCHT1  (BX)
-	PREFETCHT1  64(BX)
-	ADDQ        $+128, BX
-	VMOVUPD     (R9), Y8
-	VXORPD      X9, X9, X9
-	VFMADD231PD (SI), Y0, Y8
-	VFMADD231PD 32(SI), Y1, Y9
-	VFMADD231PD 64(SI), Y2, Y8
-	VFMADD231PD 96(SI), Y3, Y9
-	VFMADD231PD 128(SI), Y4, Y8
-	VFMADD231PD 160(SI), Y5, Y9
-	VFMADD231PD 192(SI), Y6, Y8
-	VFMADD231PD 224(SI), Y7, Y9
-	VADDPD      Y9, Y8, Y8
-	VMOVUPD     Y8, (R9)
-	ADDQ        $+32, R9
-	ADDQ        $+256, SI
-	DECQ        R10
-	JNE         features22
-	ADDQ        $+64, DI
-	SUBQ        $+8, R8
-	JGE         backward21
+	VMOVUPD     Y0, (BX)
+	VMOVUPD     Y1, 32(BX)
+	VMOVUPD     Y2, 64(BX)
+	ADDQ        $+96, BX
+	CMPQ        BX, 64(SP)
+	JLT         sigmoids21
 
 skip20:
-	TESTQ        $+4, R8
-	JEQ          skip23
-	VBROADCASTSD (DI), Y0
-	VBROADCASTSD 8(DI), Y1
-	VBROADCASTSD 16(DI), Y2
-	VBROADCASTSD 24(DI), Y3
-	MOVQ         568(AX), R8
+	MOVQ 56(SP), BX
+	MOVQ 600(AX), SI
+
+	// Gradient: add each row times its slope.
+	MOVQ 40(SP), DI
+	SUBQ $+8, DI
+	JLT  skip22
+
+backward23:
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	VBROADCASTSD 32(SI), Y4
+	VBROADCASTSD 40(SI), Y5
+	VBROADCASTSD 48(SI), Y6
+	VBROADCASTSD 56(SI), Y7
+	MOVQ         576(AX), R8
 	MOVQ         24(AX), R9
 
 features24:
-	PREFETCHT1  (BX)
-	ADDQ        $+64, BX
-	VMOVUPD     (R8), Y4
-	VFMADD231PD (SI), Y0, Y4
-	VFMADD231PD 32(SI), Y1, Y4
-	VFMADD231PD 64(SI), Y2, Y4
-	VFMADD231PD 96(SI), Y3, Y4
-	VMOVUPD     Y4, (R8)
+	VMOVUPD     (R8), Y8
+	VXORPD      X9, X9, X9
+	VFMADD231PD (BX), Y0, Y8
+	VFMADD231PD 32(BX), Y1, Y9
+	VFMADD231PD 64(BX), Y2, Y8
+	VFMADD231PD 96(BX), Y3, Y9
+	VFMADD231PD 128(BX), Y4, Y8
+	VFMADD231PD 160(BX), Y5, Y9
+	VFMADD231PD 192(BX), Y6, Y8
+	VFMADD231PD 224(BX), Y7, Y9
+	VADDPD      Y9, Y8, Y8
+	VMOVUPD     Y8, (R8)
 	ADDQ        $+32, R8
-	ADDQ        $+128, SI
+	ADDQ        $+256, BX
 	DECQ        R9
 	JNE         features24
-	ADDQ        $+32, DI
+	ADDQ        $+64, SI
+	SUBQ        $+8, DI
+	JGE         backward23
 
-skip23:
+skip22:
+	TESTQ        $+4, DI
+	JEQ          skip25
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	MOVQ         576(AX), DI
+	MOVQ         24(AX), R8
+
+features26:
+	VMOVUPD     (DI), Y4
+	VFMADD231PD (BX), Y0, Y4
+	VFMADD231PD 32(BX), Y1, Y4
+	VFMADD231PD 64(BX), Y2, Y4
+	VFMADD231PD 96(BX), Y3, Y4
+	VMOVUPD     Y4, (DI)
+	ADDQ        $+32, DI
+	ADDQ        $+128, BX
+	DECQ        R8
+	JNE         features26
+	ADDQ        $+32, SI
+
+skip25:
 	MOVQ 40(SP), BX
 	SUBQ BX, 32(SP)
-	JGT  block12
-	MOVQ 568(AX), BX
+	JGT  block14
+	MOVQ 576(AX), BX
 
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, SI
 	IMULQ        24(AX), SI
 	ADDQ         64(AX), SI
-	VBROADCASTSD 520(AX), Y0
+	VBROADCASTSD 528(AX), Y0
 	IMUL3Q       $0x00000020, CX, DI
 	IMULQ        24(AX), DI
 	ADDQ         40(AX), DI
 	IMUL3Q       $0x00000020, CX, R8
 	IMULQ        24(AX), R8
-	ADDQ         488(AX), R8
+	ADDQ         496(AX), R8
+	CMPQ         528(AX), $+0
+	JNE          skip28
 	MOVQ         24(AX), R9
 	SUBQ         $+1, R9
-	JLT          skip25
+	JLT          skip29
 
-finish26:
+finish30:
+	VMOVUPD (BX), Y1
+	VXORPD  X2, X2, X2
+	VMOVUPD Y2, (BX)
+	ADDQ    $+32, BX
+	VADDPD  (R8), Y1, Y1
+	VMOVUPD Y1, (SI)
+	ADDQ    $+32, SI
+	ADDQ    $+32, DI
+	ADDQ    $+32, R8
+	SUBQ    $+1, R9
+	JGE     finish30
+
+skip29:
+	JMP done27
+
+skip28:
+	MOVQ 24(AX), R9
+	SUBQ $+1, R9
+	JLT  skip31
+
+finish32:
 	VMOVUPD     (BX), Y1
 	VXORPD      X2, X2, X2
 	VMOVUPD     Y2, (BX)
@@ -53652,12 +59658,13 @@ finish26:
 	ADDQ        $+32, DI
 	ADDQ        $+32, R8
 	SUBQ        $+1, R9
-	JGE         finish26
+	JGE         finish32
 
-skip25:
+skip31:
+done27:
 	ADDQ     8(SP), CX
 	CMPQ     CX, 16(SP)
-	JNE      agent7
+	JNE      agent9
 	VLDMXCSR (SP)
 	VZEROUPPER
 	RET

@@ -103,8 +103,6 @@ func (f *fused) scaleGram(factors []float64) {
 // chooseMixing tells the kernel how to go through the rows, and returns the
 // factors that they are held times.
 func (f *fused) chooseMixing() []float64 {
-	// A level-2 cache holds about nearBytes, and one core's share of the last farBytes.
-	const nearBytes, farBytes = 1 << 20, 16 << 20
 	factors, uniform := f.weights.uniform()
 	stateBytes := 2 * 8 * len(f.estimates) * f.Update.Matrices()
 	if stateBytes > farBytes {

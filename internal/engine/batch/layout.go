@@ -12,6 +12,8 @@ const (
 	callWork = 1 << 20
 	// Runs share a tile only while it stays under tileBytes.
 	tileBytes = 256 << 20
+	// A level-2 cache holds about nearBytes, and one core's share of the last farBytes.
+	nearBytes, farBytes = 1 << 20, 16 << 20
 )
 
 // Layout says how runs lie in memory. A run's bits depend on it, on the run's
@@ -91,7 +93,7 @@ func (d *kernelConfig) worthBlocks() bool {
 }
 
 // outOfCache reports whether the samples, held dense, pass a level-2 cache.
-func (d *kernelConfig) outOfCache() bool { return 8*d.shape.Samples*d.DataRow() > 1<<20 }
+func (d *kernelConfig) outOfCache() bool { return 8*d.shape.Samples*d.DataRow() > nearBytes }
 
 // gradientWork estimates one tile's gradients in vector operations, of which a
 // core does about two a cycle.

@@ -96,7 +96,11 @@ func (d *kernelConfig) packProblem(problem *objective.Problem) *gradientData {
 
 	a.Samples = make([]int32, d.shape.Agents+1)
 	for i := range d.shape.Agents {
-		a.Samples[i+1] = a.Samples[i] + int32(roundUp(data.Start[i+1]-data.Start[i], d.Heights[len(d.Heights)-1]))
+		rows := roundUp(data.Start[i+1]-data.Start[i], d.Heights[len(d.Heights)-1])
+		if d.Form == abi.Blocked && d.Lanes > 1 {
+			rows = max(rows, abi.LeadRows)
+		}
+		a.Samples[i+1] = a.Samples[i] + int32(rows)
 	}
 	if d.Form == abi.Sparse {
 		order := d.packSparse(a, data, factor)
@@ -134,7 +138,7 @@ func (d *kernelConfig) packDense(a *gradientData, data *denseRows, factor func(j
 		})
 	}
 	if a.margins = abi.StripBytes/8 + mostRows*d.Margin; d.Form == abi.Blocked {
-		a.BlockRows = d.blockRows()
+		a.BlockRows, a.PrefetchData = d.blockRows(), 8*len(a.Rows.Values) > farBytes
 		a.margins = a.BlockRows * d.Margin
 	}
 }
@@ -142,11 +146,15 @@ func (d *kernelConfig) packDense(a *gradientData, data *denseRows, factor func(j
 // blockRows keeps a block in cache between its two products: in L1 for a lone
 // run, whose products do little but load, and otherwise in L2.
 func (d *kernelConfig) blockRows() int {
-	const inL1, inL2 = 16 << 10, 96 << 10
+	const inL1, inL2 = 16 << 10, 160 << 10
 	if d.FeaturesInLanes {
 		return 8 * max(1, min(32, inL1/(8*8*d.DataRow())))
 	}
-	return 16 * max(2, min(8, inL2/(16*8*d.DataRow())))
+	whole := 48 // rows that the products take with none left over
+	if d.Width == 8 {
+		whole += abi.LeadRows
+	}
+	return whole * max(1, min(3, inL2/(whole*8*d.DataRow())))
 }
 
 // packGram lays out each agent's Hessian, 2ZᵀZ + μI.

@@ -12,7 +12,7 @@ const (
 	// A block's margins, or a lone run's products, take up to blockBytes of L1.
 	blockBytes = 16 << 10
 	// Long columns are cut so that a block has at least about leastSlices slices of them.
-	leastSlices = 8
+	leastSlices = 16
 )
 
 // slicer writes sparse rows in the format that abi.Rows describes.

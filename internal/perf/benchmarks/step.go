@@ -21,7 +21,7 @@ func (s study) step(family string, more ...any) Benchmark {
 		}
 		b := newBatch(job)
 		// Touch all the memory and, where that is quick, let v settle.
-		if err := b.Advance(max(2, min(512, b.Stride())), nil); err != nil {
+		if err := b.Advance(max(2, min(2048, 8*b.Stride())), nil); err != nil {
 			return nil, err
 		}
 		return &Workload{

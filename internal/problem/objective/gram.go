@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/apdperf/apdperf/kernel"
 )
 
 // Square matrices in this package are row-major slices, and only the upper
@@ -46,7 +48,11 @@ func (z samples) addGram(g, weights []float64) {
 	}
 	const cached = 4096 // numbers that fit the first-level cache
 	p := z.features
-	step := max(32, cached/p)
+	step, add := max(32, cached/p), addBlockGram
+	if kernels := kernel.Kernels(kernel.Auto); p >= 16 && z.rows >= 16 && kernels.Width() > 1 {
+		step = min(z.rows, 128)
+		add = newVectorGram(kernels, step, p).add
+	}
 	var scaled []float64
 	if weights != nil {
 		scaled = make([]float64, min(step, z.rows)*p)
@@ -60,7 +66,7 @@ func (z samples) addGram(g, weights []float64) {
 			}
 			block = scaled[:len(block)]
 		}
-		addBlockGram(g, block, p)
+		add(g, block, p)
 	}
 }
 

@@ -8,7 +8,11 @@ const cacheLine = 64
 
 // largeAgent is one agent's whole update in the forms Sparse and Blocked.
 func (s *stepper) largeAgent() {
-	s.pinning(s.advanceToScratch)
+	if s.leads() {
+		s.pinning(s.advanceWithLeadRows)
+	} else {
+		s.pinning(s.advanceToScratch)
+	}
 	if s.form == sparse {
 		start := at(s.locate(s.field("Streams"), s.agent, count{fixed: 2}, 8), 0)
 		s.slices(s.read(start), s.read(start.Offset(8))).gradient()
@@ -16,6 +20,31 @@ func (s *stepper) largeAgent() {
 		s.blockedGradient()
 	}
 	s.finishFromScratch()
+}
+
+// leads reports whether there are registers for advanceWithLeadRows.
+func (s *stepper) leads() bool { return s.form == blocked && s.avx512() && !s.variant.featuresInLanes }
+
+// advanceWithLeadRows is advanceToScratch, and also stores the margins of the
+// agent's first rows. Mixing waits on the cache, so their FMAs are nearly free.
+func (s *stepper) advanceWithLeadRows() {
+	out, sums := s.read(s.field("Scratch.Point")), s.zeros(s.abi.constant("LeadRows"))
+	data, _ := s.panels()
+	panels := []gp{data, s.locate(data, s.read(s.field("Vectors")), count{fixed: 1}, columnBytes)}
+	s.advanceRow(func(_ row, point, _ []vec) {
+		s.Comment("Margins of the first two panels.")
+		for c, x := range point {
+			for j, sum := range sums {
+				s.fmaSplat(sum, x, at(panels[j/panelRows], c*columnBytes+j%panelRows*8))
+			}
+		}
+		s.put(at(out, 0), point...)
+		s.ADDQ(imm(len(point)*s.bytes()), out)
+		for _, panel := range panels {
+			s.ADDQ(imm(len(point)*columnBytes), panel)
+		}
+	})
+	s.put(at(s.read(s.field("Scratch.Margin")), 0), sums...)
 }
 
 // slices starts to read sparse rows at the given word and value.
@@ -27,15 +56,21 @@ func (p products) slices(word, value gp) sliceReader {
 func (s *stepper) blockedGradient() {
 	first, samples := s.panels()
 	data, left, rows := s.local(first), s.local(samples), s.AllocLocal(8)
+	done := s.local(imm(0)) // rows of this block whose margins are known
+	if s.leads() {
+		s.MOVQ(imm(s.abi.constant("LeadRows")), done)
+	}
 	p := s.products
 	ahead := s.GP64()
 	prefetchState := s.statePrefetcher()
 	p.prefetch = func(bytes int) {
 		// Each product reads the block once, so each fetches half of the next one.
-		for offset := 0; offset < bytes/2; offset += cacheLine {
-			s.PREFETCHT1(at(ahead, offset))
-		}
-		s.ADDQ(imm(bytes/2), ahead)
+		s.when("PrefetchData", func() {
+			for offset := 0; offset < bytes/2; offset += cacheLine {
+				s.PREFETCHT1(at(ahead, offset))
+			}
+			s.ADDQ(imm(bytes/2), ahead)
+		})
 		prefetchState()
 	}
 
@@ -49,7 +84,12 @@ func (s *stepper) blockedGradient() {
 	if s.variant.featuresInLanes {
 		p.forward(nil, next, margins, rows)
 	} else {
-		p.forwardPaired(next, margins, rows, false)
+		skipped := s.read(done)
+		s.MOVQ(imm(0), done)
+		s.ADDQ(s.times(skipped, s.vectors, 8), next)
+		s.ADDQ(s.times(skipped, count{fixed: 1}, s.bytes()), margins)
+		s.SUBQ(skipped, height)
+		p.forwardWide(next, margins, height, false)
 	}
 	current, end := s.local(data), s.local(margins)
 	s.MOVQ(next, data)
@@ -57,7 +97,7 @@ func (s *stepper) blockedGradient() {
 	if s.variant.featuresInLanes {
 		p.backward(s.read(current), s.read(s.field("Scratch.Margin")), rows)
 	} else {
-		p.backwardPaired(s.read(current), end)
+		p.backwardWide(s.read(current), end)
 	}
 	s.SUBQ(s.read(rows), left)
 	s.JGT(block)

@@ -28,6 +28,12 @@ func (e *emitter) unless(jump func(op), body func()) {
 
 // when runs body if the named bool argument is true. "Sigmoid" asks about Link.
 func (e *emitter) when(flag string, body func()) {
+	if value, ok := e.known[flag]; ok {
+		if value {
+			body()
+		}
+		return
+	}
 	if bit, ok := e.flagBits[flag]; ok {
 		e.TESTQ(imm(bit), e.flags)
 	} else if flag == "Sigmoid" {
@@ -40,6 +46,10 @@ func (e *emitter) when(flag string, body func()) {
 
 // either runs yes if the named bool argument is true, and otherwise no.
 func (e *emitter) either(flag string, yes, no func()) {
+	if value, ok := e.known[flag]; ok {
+		map[bool]func(){true: yes, false: no}[value]()
+		return
+	}
 	done := e.label("done")
 	e.when(flag, func() {
 		yes()
@@ -47,6 +57,13 @@ func (e *emitter) either(flag string, yes, no func()) {
 	})
 	no()
 	e.Label(string(done))
+}
+
+// assuming emits body for fixed values of some bool arguments, which it then never tests.
+func (e *emitter) assuming(known map[string]bool, body func()) {
+	e.known = known
+	body()
+	e.known = nil
 }
 
 // repeat runs body n times, where n is at least 1.
@@ -93,5 +110,20 @@ func (e *emitter) blocks(name string, n count, sizes []int, body func(size int))
 	for _, size := range sizes[1:] {
 		e.TESTQ(imm(size), left)
 		e.unless(e.JEQ, func() { body(size) })
+	}
+}
+
+// largestFirst covers n with as many blocks of each size in turn as still fit.
+func (e *emitter) largestFirst(name string, n op, sizes []int, body func(size int)) {
+	left := e.local(n)
+	for _, size := range sizes {
+		e.CMPQ(left, imm(size))
+		e.unless(e.JLT, func() {
+			top := e.here(name)
+			body(size)
+			e.SUBQ(imm(size), left)
+			e.CMPQ(left, imm(size))
+			e.JGE(top)
+		})
 	}
 }

@@ -38,6 +38,7 @@ type emitter struct {
 	held     map[mem]gp
 	flags    gp
 	flagBits map[string]int
+	known    map[string]bool // within assuming, the bool arguments whose value is fixed
 }
 
 // function emits func name(a *abi.argType), with denormals flushed while it
@@ -93,7 +94,9 @@ func (e *emitter) holding(words []mem, flags []string, body func()) {
 	for _, word := range words {
 		held[word] = e.read(word)
 	}
-	e.flags = e.read(imm(0))
+	if len(flags) > 0 {
+		e.flags = e.read(imm(0))
+	}
 	for i, flag := range flags {
 		bits[flag] = 1 << i
 		e.when(flag, func() { e.ORQ(imm(1<<i), e.flags) })

@@ -51,16 +51,33 @@ func (s *stepper) finishRow(sizes []int, produce func(size int) []vec) {
 			s.VMULPD(s.coefficientAt("Rate"), f.factor, f.factor)
 		}
 	}
-	s.blocks("finish", s.vectors, sizes, func(size int) {
-		for i, gradient := range produce(size) {
-			f.finish(i, gradient)
-		}
-		if s.vectors.fixed == 0 {
-			for _, advance := range advances {
-				advance(size)
+	loop := func(f finisher) {
+		s.blocks("finish", s.vectors, sizes, func(size int) {
+			for i, gradient := range produce(size) {
+				f.finish(i, gradient)
 			}
-		}
+			if s.vectors.fixed == 0 {
+				for _, advance := range advances {
+					advance(size)
+				}
+			}
+		})
+	}
+	if s.form != sparse && s.form != blocked {
+		loop(f)
+		return
+	}
+	// A large agent's x has left L1 by now, so it is read only if it counts.
+	plain := f
+	plain.ridge = nil
+	s.CMPQ(s.field("Mu"), imm(0))
+	done := s.label("done")
+	s.unless(s.JNE, func() {
+		loop(plain)
+		s.JMP(done)
 	})
+	loop(f)
+	s.Label(string(done))
 }
 
 // finisher holds those of an agent's addresses and factors that its variant needs.

@@ -5,7 +5,7 @@ import "math"
 // loss emits abi.Loss for one form of rows.
 func (u unit) loss(form string) string {
 	return u.function("loss"+form, "Loss", "adds f(x) − f(Centre), over one chunk of rows in the form "+form+", to Out.", func() {
-		p := products{unit: u, heights: allHeights}
+		p := products{unit: u, heights: allHeights, prefetch: func(int) {}}
 		points, out := u.read(u.field("Points")), u.read(u.field("Out"))
 		u.repeat("point", u.field("Size"), func() {
 			sum := u.load(at(out, 0))
@@ -15,7 +15,7 @@ func (u unit) loss(form string) string {
 			case sparse:
 				p.slices(u.read(imm(0)), u.read(imm(0))).forward(end)
 			case blocked:
-				p.forwardPaired(u.read(u.field("Rows.Values")), end, u.field("Count"), true)
+				p.forwardWide(u.read(u.field("Rows.Values")), end, u.field("Count"), true)
 			default:
 				p.forward(nil, u.read(u.field("Rows.Values")), end, u.field("Count"))
 			}

@@ -12,14 +12,8 @@ type products struct {
 	unit
 	featuresInLanes bool
 	heights         []int // of the panels
-	// prefetch, if set, is called in each round of an inner loop, with the bytes of data that a round reads.
+	// prefetch is called in each round of a wide product's inner loop, with the bytes of data that a round reads.
 	prefetch func(bytes int)
-}
-
-func (p products) prefetchAhead(bytes int) {
-	if p.prefetch != nil {
-		p.prefetch(bytes)
-	}
 }
 
 // eachVector runs body for each vector of the named scratch array, and moves
@@ -27,7 +21,6 @@ func (p products) prefetchAhead(bytes int) {
 func (p products) eachVector(scratch string, data gp, height int, body func(vector mem)) {
 	next := p.read(p.field(scratch))
 	p.repeat("features", p.field("Vectors"), func() {
-		p.prefetchAhead(height * p.elementBytes())
 		body(at(next, 0))
 		p.ADDQ(imm(p.bytes()), next)
 		p.ADDQ(imm(height*p.elementBytes()), data)

@@ -76,7 +76,11 @@ func (s *stepper) advanceRow(use func(r row, point, trackers []vec)) {
 	if s.vectors.fixed == 0 {
 		block = s.read(block)
 	}
-	s.blocks("block", s.vectors, []int{4, 2, 1}, func(size int) {
+	sizes := []int{4, 2, 1}
+	if s.leads() {
+		sizes = sizes[1:]
+	}
+	s.blocks("block", s.vectors, sizes, func(size int) {
 		var point, trackers []vec
 		if s.mixes() {
 			point, trackers = s.updateBlock(&r, l, block, size)
@@ -144,6 +148,12 @@ func (s *stepper) mixBlock(r *row, l links, block gp, size int) [][]vec {
 		own := s.read(block)
 		s.ADDQ(r.offset, own)
 		each(at(own, 0), func(sum vec, from mem) { s.move(from, sum) })
+		if s.known != nil && s.tracks() && (s.avx512() || size < 4) {
+			s.ownX = s.takeMany(size)
+			for i, v := range s.ownX {
+				s.VMOVAPD(mixed[0][i], v)
+			}
+		}
 		link, from := s.read(l.first), s.base(l.from)
 		s.INCQ(link)
 		s.while("link", link, 1, l.end, func() {
@@ -266,8 +276,14 @@ func (s *stepper) toPoint(x []vec, inverse vec, before mem) {
 		s.release(inverseBefore, t)
 	}, func() {
 		for i, v := range x {
-			s.VSUBPD(before.Offset(i*s.stride()), v, v)
+			if s.ownX != nil {
+				s.VSUBPD(s.ownX[i], v, v)
+			} else {
+				s.VSUBPD(before.Offset(i*s.stride()), v, v)
+			}
 		}
+		s.release(s.ownX...)
+		s.ownX = nil
 		s.multiply(x, inverse)
 	})
 }

@@ -49,8 +49,7 @@ func (r sliceReader) eachIndex(wide bool, visit func(row int, index gp)) {
 	// One load brings several indices, since loads are what bound the loop.
 	const perLoad = 4
 	for first := 0; first < rows; first += perLoad {
-		word := r.GP64()
-		map[int]func(op, op){1: r.MOVWQZX, 2: r.MOVLQZX, 4: r.MOVQ}[perLoad](at(r.code, 2*first), word)
+		word := r.read(at(r.code, 2*first))
 		for row := first; row < first+perLoad-1; row++ {
 			index := r.GP64()
 			r.MOVWLZX(word.As16(), index.As32())
@@ -94,7 +93,7 @@ func (r sliceReader) gatherSums(base gp, valued, wide bool) []vec {
 				if (row+1)%u.width == 0 {
 					u.release(values)
 				}
-			case row < 8:
+			default:
 				// Shuffles, which have pipes to spare, stand in for loads of the values.
 				if row%4 == 0 {
 					values = u.splatFour(value)
@@ -105,10 +104,6 @@ func (r sliceReader) gatherSums(base gp, valued, wide bool) []vec {
 				if u.release(one); row%4 == 3 {
 					u.release(values)
 				}
-			default:
-				one := u.splat(value)
-				u.fma(sum, one, gathered)
-				u.release(one)
 			}
 		})
 		if valued {

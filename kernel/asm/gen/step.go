@@ -14,6 +14,7 @@ type stepper struct {
 	direction, end mem // of this pass over the agents
 
 	pinned map[string]vec // coefficients that stay in registers
+	ownX   []vec          // the agent's X before the step, if there is room to keep it
 }
 
 func (e *emitter) step(v variant) string {
@@ -151,7 +152,12 @@ func (s *stepper) pass() {
 		s.DECQ(s.agent)
 		s.NEGQ(s.direction)
 	})
-	s.holding(s.mostRead(), []string{"UpdateV", "PrefetchNeighbours", "UniformWeights", "HasBeta", "Sigmoid"}, func() {
+	done := s.label("done")
+	defer s.Label(string(done))
+	if s.form == gram && s.narrow() && s.mixes() {
+		s.steadyPass(done)
+	}
+	s.holding(s.mostRead(), []string{"UpdateV", "PrefetchNeighbours", "UniformWeights", "HasBeta", "Sigmoid", "PrefetchData"}, func() {
 		if s.mixes() {
 			s.flagBits["Estimating"] = 1 << len(s.flagBits)
 			s.CMPQ(s.estimate, imm(0))
@@ -166,6 +172,36 @@ func (s *stepper) pass() {
 			s.agents(s.end, s.largeAgent)
 		}
 	})
+}
+
+// steadyPass is a second copy of the pass for the commonest case: uniform weights,
+// v settled, and nothing to prefetch or measure. A narrow Gram kernel does so
+// little for an agent that the tests and their registers matter.
+func (s *stepper) steadyPass(done op) {
+	other := s.label("other")
+	s.CMPQ(s.estimate, imm(0))
+	s.JNE(other)
+	s.when("UpdateV", func() { s.JMP(other) })
+	s.when("PrefetchNeighbours", func() { s.JMP(other) })
+	loop := func(hasBeta bool) func() {
+		known := map[string]bool{"Estimating": false, "UpdateV": false, "PrefetchNeighbours": false, "UniformWeights": true, "HasBeta": hasBeta}
+		return func() {
+			s.Comment("The steady pass: uniform weights, v settled, nothing to measure.")
+			s.assuming(known, func() {
+				s.pinning(func() {
+					s.holding(append(s.mostRead(), s.field("Factors"), s.end, s.direction), nil, func() { s.agents(s.end, s.gramAgent) })
+				})
+			})
+			s.JMP(done)
+		}
+	}
+	s.when("UniformWeights", func() {
+		if s.update == accelerated {
+			s.when("HasBeta", loop(true))
+		}
+		loop(false)()
+	})
+	s.Label(string(other))
 }
 
 // mostRead lists as many of the words that every agent reads as there are registers for.
