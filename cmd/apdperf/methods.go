@@ -18,7 +18,7 @@ func newMethodsCommand() *cobra.Command {
 		Use:   "methods [NAME]",
 		Short: "List the methods, or print one as formulas to paste and edit",
 		Long: `List the built-in methods, with what a step sends over each link (p is the
-number of features) and their parameters other than the step size.
+number of features) and, under "settings", their parameters other than the step size.
 
 With a name, print that method as a [[method]] block: its source, parameters and
 formulas. Paste the block into a spec and edit it to make a method of your own.`,
@@ -45,7 +45,7 @@ formulas. Paste the block into a spec and edit it to make a method of your own.`
 
 func listMethods(out io.Writer) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "name\tgraphs\tmessages\tfloats\tparameters\twhat it is")
+	fmt.Fprintln(table, "name\tgraphs\tmessages\tfloats\tsettings\twhat it is")
 	for _, m := range method.All() {
 		graphs, messages, floats := "directed", strconv.Itoa(m.StepCost.Messages), method.Floats(m.StepCost)
 		if m.Central {

@@ -4734,14 +4734,18 @@ agent24:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip25
+	TESTQ $+4, R10
+	JEQ   skip27
+	JMP   done26
 
+skip27:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link26:
+link28:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -4749,7 +4753,7 @@ link26:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link26
+	JLT         link28
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -4757,34 +4761,35 @@ link26:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done26:
 skip25:
 	TESTQ $+2, R10
-	JEQ   skip27
+	JEQ   skip29
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch28:
+prefetch30:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip29
+	JEQ        skip31
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip29:
+skip31:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch28
+	JLT  prefetch30
 
-skip27:
+skip29:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip31
+	JEQ    skip33
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -4793,10 +4798,44 @@ skip27:
 	VMOVUPD 32(R14), Y1
 	VMOVUPD 64(R14), Y2
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip35
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip32
+	JGE     skip36
 
-link33:
+link37:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000060, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	VADDPD  64(BP), Y2, Y2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link37
+
+skip36:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+224(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done34
+
+skip35:
+	CMPQ R11, R12
+	JGE  skip38
+
+link39:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -4805,24 +4844,25 @@ link33:
 	VADDPD  64(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link33
+	JLT     link39
 
-skip32:
+skip38:
+done34:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done30
+	JMP          done32
 
-skip31:
+skip33:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link34:
+link40:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -4832,9 +4872,9 @@ link34:
 	VFMADD231PD  64(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link34
+	JLT          link40
 
-done30:
+done32:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -4843,13 +4883,13 @@ done30:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y3
 	TESTQ        $+8, R10
-	JEQ          skip35
+	JEQ          skip41
 	MOVQ         344(AX), R14
 	VMOVUPD      32(R14), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip35:
+skip41:
 	MOVQ         624(AX), R14
 	VMOVUPD      (R14), Y4
 	VFNMADD231PD Y2, Y4, Y1
@@ -4857,7 +4897,7 @@ skip35:
 	VMOVUPD      (R14), Y4
 	VFNMADD231PD Y2, Y4, Y0
 	TESTQ        $+64, R10
-	JEQ          skip36
+	JEQ          skip42
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -4866,7 +4906,7 @@ skip35:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R14)
 
-skip36:
+skip42:
 	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y4
 	VSUBPD      Y0, Y1, Y5
@@ -4876,20 +4916,20 @@ skip36:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip38
+	JEQ          skip44
 	VMULPD       Y3, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y1
 	VMULPD       (DX)(R13*1), Y1, Y4
 	VSUBPD       Y4, Y0, Y0
-	JMP          done37
+	JMP          done43
 
-skip38:
+skip44:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VMULPD Y3, Y0, Y0
 
-done37:
+done43:
 	IMUL3Q $0x00000008, CX, R11
 	ADDQ   R9, R11
 
@@ -5274,14 +5314,18 @@ agent24:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip25
+	TESTQ $+4, R10
+	JEQ   skip27
+	JMP   done26
 
+skip27:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link26:
+link28:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -5289,7 +5333,7 @@ link26:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link26
+	JLT         link28
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -5297,14 +5341,15 @@ link26:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done26:
 skip25:
 	TESTQ $+2, R10
-	JEQ   skip27
+	JEQ   skip29
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch28:
+prefetch30:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -5312,20 +5357,20 @@ prefetch28:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R10
-	JEQ        skip29
+	JEQ        skip31
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip29:
+skip31:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch28
+	JLT  prefetch30
 
-skip27:
+skip29:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip31
+	JEQ    skip33
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -5337,10 +5382,47 @@ skip27:
 	VMOVUPD 128(R14), Y3
 	VMOVUPD 160(R14), Y5
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip35
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X6
 	CMPQ    R11, R12
-	JGE     skip32
+	JGE     skip36
 
-link33:
+link37:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x000000c0, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y2, Y2
+	VADDPD  64(BP), Y4, Y4
+	VADDPD  96(BP), Y1, Y1
+	VADDPD  128(BP), Y3, Y3
+	VADDPD  160(BP), Y5, Y5
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X6, X6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link37
+
+skip36:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X6, X6
+	VMOVSD constants<>+224(SB), X7
+	VDIVSD X6, X7, X7
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X6, (R11)
+	VMOVSD X7, 8(R11)
+	JMP    done34
+
+skip35:
+	CMPQ R11, R12
+	JGE  skip38
+
+link39:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -5352,9 +5434,10 @@ link33:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link33
+	JLT     link39
 
-skip32:
+skip38:
+done34:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -5363,9 +5446,9 @@ skip32:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done30
+	JMP          done32
 
-skip31:
+skip33:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -5375,7 +5458,7 @@ skip31:
 	VXORPD X5, X5, X5
 	MOVQ   40(SP), R14
 
-link34:
+link40:
 	VBROADCASTSD (R14)(R11*8), Y6
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -5388,9 +5471,9 @@ link34:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link34
+	JLT          link40
 
-done30:
+done32:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -5399,7 +5482,7 @@ done30:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y6
 	TESTQ        $+8, R10
-	JEQ          skip35
+	JEQ          skip41
 	MOVQ         344(AX), R14
 	VMOVUPD      32(R14), Y7
 	VSUBPD       Y2, Y0, Y8
@@ -5407,7 +5490,7 @@ done30:
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip35:
+skip41:
 	MOVQ         624(AX), R14
 	VMOVUPD      (R14), Y7
 	VFNMADD231PD Y4, Y7, Y2
@@ -5417,7 +5500,7 @@ skip35:
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
 	TESTQ        $+64, R10
-	JEQ          skip36
+	JEQ          skip42
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -5428,7 +5511,7 @@ skip35:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(R14)
 
-skip36:
+skip42:
 	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y7
 	VSUBPD      Y0, Y2, Y8
@@ -5442,7 +5525,7 @@ skip36:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip38
+	JEQ          skip44
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R11
@@ -5452,15 +5535,15 @@ skip36:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       96(DX)(R13*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	JMP          done37
+	JMP          done43
 
-skip38:
+skip44:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 96(DX)(R13*1), Y1, Y1
 	VMULPD Y6, Y0, Y0
 	VMULPD Y6, Y1, Y1
 
-done37:
+done43:
 	IMUL3Q $0x00000020, CX, R11
 	ADDQ   R9, R11
 
@@ -5907,14 +5990,18 @@ agent24:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip25
+	TESTQ $+4, R10
+	JEQ   skip27
+	JMP   done26
 
+skip27:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link26:
+link28:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -5922,7 +6009,7 @@ link26:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link26
+	JLT         link28
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -5930,14 +6017,15 @@ link26:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done26:
 skip25:
 	TESTQ $+2, R10
-	JEQ   skip27
+	JEQ   skip29
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch28:
+prefetch30:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000120, R14, R15
 	ADDQ       DX, R15
@@ -5947,20 +6035,20 @@ prefetch28:
 	PREFETCHT0 192(R15)
 	PREFETCHT0 256(R15)
 	TESTQ      $+1, R10
-	JEQ        skip29
+	JEQ        skip31
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip29:
+skip31:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch28
+	JLT  prefetch30
 
-skip27:
+skip29:
 	IMUL3Q $0x00000120, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip31
+	JEQ    skip33
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -5975,10 +6063,50 @@ skip27:
 	VMOVUPD 224(R14), Y5
 	VMOVUPD 256(R14), Y8
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip35
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X9
 	CMPQ    R11, R12
-	JGE     skip32
+	JGE     skip36
 
-link33:
+link37:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000120, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y3, Y3
+	VADDPD  64(BP), Y6, Y6
+	VADDPD  96(BP), Y1, Y1
+	VADDPD  128(BP), Y4, Y4
+	VADDPD  160(BP), Y7, Y7
+	VADDPD  192(BP), Y2, Y2
+	VADDPD  224(BP), Y5, Y5
+	VADDPD  256(BP), Y8, Y8
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X9, X9
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link37
+
+skip36:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X9, X9
+	VMOVSD constants<>+224(SB), X10
+	VDIVSD X9, X10, X10
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X9, (R11)
+	VMOVSD X10, 8(R11)
+	JMP    done34
+
+skip35:
+	CMPQ R11, R12
+	JGE  skip38
+
+link39:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000120, R14, R14
 	ADDQ    DX, R14
@@ -5993,9 +6121,10 @@ link33:
 	VADDPD  256(R14), Y8, Y8
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link33
+	JLT     link39
 
-skip32:
+skip38:
+done34:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y9
 	VMULPD       Y9, Y0, Y0
@@ -6007,9 +6136,9 @@ skip32:
 	VMULPD       Y9, Y2, Y2
 	VMULPD       Y9, Y5, Y5
 	VMULPD       Y9, Y8, Y8
-	JMP          done30
+	JMP          done32
 
-skip31:
+skip33:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X3, X3, X3
@@ -6022,7 +6151,7 @@ skip31:
 	VXORPD X8, X8, X8
 	MOVQ   40(SP), R14
 
-link34:
+link40:
 	VBROADCASTSD (R14)(R11*8), Y9
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000120, R15, R15
@@ -6038,9 +6167,9 @@ link34:
 	VFMADD231PD  256(R15), Y9, Y8
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link34
+	JLT          link40
 
-done30:
+done32:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -6049,7 +6178,7 @@ done30:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y9
 	TESTQ        $+8, R10
-	JEQ          skip35
+	JEQ          skip41
 	MOVQ         344(AX), R14
 	VMOVUPD      32(R14), Y10
 	VSUBPD       Y3, Y0, Y11
@@ -6059,7 +6188,7 @@ done30:
 	VSUBPD       Y5, Y2, Y11
 	VFMADD231PD  Y11, Y10, Y5
 
-skip35:
+skip41:
 	MOVQ         624(AX), R14
 	VMOVUPD      (R14), Y10
 	VFNMADD231PD Y6, Y10, Y3
@@ -6071,7 +6200,7 @@ skip35:
 	VFNMADD231PD Y7, Y10, Y1
 	VFNMADD231PD Y8, Y10, Y2
 	TESTQ        $+64, R10
-	JEQ          skip36
+	JEQ          skip42
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -6084,7 +6213,7 @@ skip35:
 	VMULPD  Y9, Y2, Y10
 	VMOVUPD Y10, 64(R14)
 
-skip36:
+skip42:
 	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y10
 	VSUBPD      Y0, Y3, Y11
@@ -6102,7 +6231,7 @@ skip36:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip38
+	JEQ          skip44
 	VMULPD       Y9, Y0, Y0
 	VMULPD       Y9, Y1, Y1
 	VMULPD       Y9, Y2, Y2
@@ -6115,9 +6244,9 @@ skip36:
 	VSUBPD       Y4, Y1, Y1
 	VMULPD       192(DX)(R13*1), Y3, Y4
 	VSUBPD       Y4, Y2, Y2
-	JMP          done37
+	JMP          done43
 
-skip38:
+skip44:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 96(DX)(R13*1), Y1, Y1
 	VSUBPD 192(DX)(R13*1), Y2, Y2
@@ -6125,7 +6254,7 @@ skip38:
 	VMULPD Y9, Y1, Y1
 	VMULPD Y9, Y2, Y2
 
-done37:
+done43:
 	IMUL3Q $0x00000048, CX, R11
 	ADDQ   R9, R11
 
@@ -6635,14 +6764,18 @@ agent24:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip25
+	TESTQ $+4, R10
+	JEQ   skip27
+	JMP   done26
 
+skip27:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link26:
+link28:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -6650,7 +6783,7 @@ link26:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link26
+	JLT         link28
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -6658,14 +6791,15 @@ link26:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done26:
 skip25:
 	TESTQ $+2, R10
-	JEQ   skip27
+	JEQ   skip29
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch28:
+prefetch30:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000180, R14, R15
 	ADDQ       DX, R15
@@ -6676,20 +6810,20 @@ prefetch28:
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
 	TESTQ      $+1, R10
-	JEQ        skip29
+	JEQ        skip31
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip29:
+skip31:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch28
+	JLT  prefetch30
 
-skip27:
+skip29:
 	IMUL3Q $0x00000180, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip31
+	JEQ    skip33
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -6707,10 +6841,53 @@ skip27:
 	VMOVUPD 320(R14), Y7
 	VMOVUPD 352(R14), Y11
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip35
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X12
 	CMPQ    R11, R12
-	JGE     skip32
+	JGE     skip36
 
-link33:
+link37:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000180, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y4, Y4
+	VADDPD  64(BP), Y8, Y8
+	VADDPD  96(BP), Y1, Y1
+	VADDPD  128(BP), Y5, Y5
+	VADDPD  160(BP), Y9, Y9
+	VADDPD  192(BP), Y2, Y2
+	VADDPD  224(BP), Y6, Y6
+	VADDPD  256(BP), Y10, Y10
+	VADDPD  288(BP), Y3, Y3
+	VADDPD  320(BP), Y7, Y7
+	VADDPD  352(BP), Y11, Y11
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X12, X12
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link37
+
+skip36:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X12, X12
+	VMOVSD constants<>+224(SB), X13
+	VDIVSD X12, X13, X13
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X12, (R11)
+	VMOVSD X13, 8(R11)
+	JMP    done34
+
+skip35:
+	CMPQ R11, R12
+	JGE  skip38
+
+link39:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000180, R14, R14
 	ADDQ    DX, R14
@@ -6728,9 +6905,10 @@ link33:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link33
+	JLT     link39
 
-skip32:
+skip38:
+done34:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -6745,9 +6923,9 @@ skip32:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done30
+	JMP          done32
 
-skip31:
+skip33:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -6763,7 +6941,7 @@ skip31:
 	VXORPD X11, X11, X11
 	MOVQ   40(SP), R14
 
-link34:
+link40:
 	VBROADCASTSD (R14)(R11*8), Y12
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000180, R15, R15
@@ -6782,9 +6960,9 @@ link34:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link34
+	JLT          link40
 
-done30:
+done32:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -6793,7 +6971,7 @@ done30:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y12
 	TESTQ        $+8, R10
-	JEQ          skip35
+	JEQ          skip41
 	MOVQ         344(AX), R14
 	VMOVUPD      32(R14), Y13
 	VSUBPD       Y4, Y0, Y14
@@ -6805,7 +6983,7 @@ done30:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip35:
+skip41:
 	MOVQ         624(AX), R14
 	VMOVUPD      (R14), Y13
 	VFNMADD231PD Y8, Y13, Y4
@@ -6819,7 +6997,7 @@ skip35:
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
 	TESTQ        $+64, R10
-	JEQ          skip36
+	JEQ          skip42
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -6834,7 +7012,7 @@ skip35:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(R14)
 
-skip36:
+skip42:
 	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y13
 	VSUBPD      Y0, Y4, Y14
@@ -6856,7 +7034,7 @@ skip36:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip38
+	JEQ          skip44
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -6872,9 +7050,9 @@ skip36:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(DX)(R13*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done37
+	JMP          done43
 
-skip38:
+skip44:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 96(DX)(R13*1), Y1, Y1
 	VSUBPD 192(DX)(R13*1), Y2, Y2
@@ -6884,7 +7062,7 @@ skip38:
 	VMULPD Y12, Y2, Y2
 	VMULPD Y12, Y3, Y3
 
-done37:
+done43:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -7074,14 +7252,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -7089,7 +7271,7 @@ link16:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -7097,34 +7279,35 @@ link16:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -7133,10 +7316,44 @@ skip17:
 	VMOVUPD 32(R14), Y5
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X7
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000060, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y4, Y4
+	VADDPD  32(BP), Y5, Y5
+	VADDPD  64(BP), Y6, Y6
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X7, X7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X7, X7
+	VMOVSD constants<>+224(SB), X8
+	VDIVSD X7, X8, X8
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X7, (R11)
+	VMOVSD X8, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -7145,24 +7362,25 @@ link23:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -7172,9 +7390,9 @@ link24:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -7183,15 +7401,15 @@ done20:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y7
 	TESTQ        $+8, R9
-	JEQ          skip25
+	JEQ          skip31
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip25:
+skip31:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
 	TESTQ        $+64, R9
-	JEQ          skip26
+	JEQ          skip32
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -7200,7 +7418,7 @@ skip25:
 	VMULPD  Y7, Y4, Y8
 	VMOVUPD Y8, (R14)
 
-skip26:
+skip32:
 	VSUBPD      Y4, Y5, Y8
 	VFMADD231PD Y8, Y3, Y4
 	VMOVUPD     Y5, 32(R12)
@@ -7209,20 +7427,20 @@ skip26:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R9
-	JEQ          skip28
+	JEQ          skip34
 	VMULPD       Y7, Y4, Y4
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y5
 	VMULPD       (DX)(R13*1), Y5, Y6
 	VSUBPD       Y6, Y4, Y4
-	JMP          done27
+	JMP          done33
 
-skip28:
+skip34:
 	VSUBPD (DX)(R13*1), Y4, Y4
 	VMULPD Y7, Y4, Y4
 
-done27:
+done33:
 	VMOVUPD Y4, (R10)
 	ADDQ    $+32, R10
 	IMUL3Q  $0x00000001, CX, R10
@@ -7239,13 +7457,13 @@ done27:
 	MOVQ   552(AX), R12
 	MOVQ   32(AX), R13
 
-features29:
+features35:
 	VBROADCASTSD (R12), Y5
 	VFMADD231PD  (R10), Y5, Y4
 	ADDQ         $+8, R12
 	ADDQ         $+32, R10
 	DECQ         R13
-	JNE          features29
+	JNE          features35
 	VADDPD       64(R11), Y4, Y4
 	VMOVUPD      Y4, 64(R11)
 	ADDQ         72(SP), CX
@@ -7255,7 +7473,7 @@ features29:
 
 skip4:
 	CMPQ 24(AX), $+2
-	JNE  skip30
+	JNE  skip36
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
@@ -7265,14 +7483,14 @@ skip4:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip31
+	JEQ         skip37
 	DECQ        CX
 	MOVQ        CX, 96(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        88(SP)
 
-skip31:
+skip37:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -7280,40 +7498,40 @@ skip31:
 	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip33
+	JEQ  skip39
 	ORQ  $+1, R9
 
-skip33:
+skip39:
 	CMPB 298(AX), $0x00
-	JEQ  skip34
+	JEQ  skip40
 	ORQ  $+2, R9
 
-skip34:
+skip40:
 	CMPB 208(AX), $0x00
-	JEQ  skip35
+	JEQ  skip41
 	ORQ  $+4, R9
 
-skip35:
+skip41:
 	CMPB 368(AX), $0x00
-	JEQ  skip36
+	JEQ  skip42
 	ORQ  $+8, R9
 
-skip36:
+skip42:
 	TESTB $0x02, 536(AX)
-	JEQ   skip37
+	JEQ   skip43
 	ORQ   $+16, R9
 
-skip37:
+skip43:
 	CMPB 336(AX), $0x00
-	JEQ  skip38
+	JEQ  skip44
 	ORQ  $+32, R9
 
-skip38:
+skip44:
 	CMPQ 56(SP), $+0
-	JEQ  skip39
+	JEQ  skip45
 	ORQ  $+64, R9
 
-skip39:
+skip45:
 	MOVQ    344(AX), R10
 	VMOVUPD (R10), Y0
 	MOVQ    344(AX), R10
@@ -7323,22 +7541,26 @@ skip39:
 	MOVQ    624(AX), R10
 	VMOVUPD 32(R10), Y3
 
-agent40:
+agent46:
 	MOVQ  552(AX), R10
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip41
+	JEQ   skip47
+	TESTQ $+4, R9
+	JEQ   skip49
+	JMP   done48
 
+skip49:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link42:
+link50:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -7346,7 +7568,7 @@ link42:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link42
+	JLT         link50
 	VMOVSD      constants<>+224(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -7354,14 +7576,15 @@ link42:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip41:
+done48:
+skip47:
 	TESTQ $+2, R9
-	JEQ   skip43
+	JEQ   skip51
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch44:
+prefetch52:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -7369,20 +7592,20 @@ prefetch44:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R9
-	JEQ        skip45
+	JEQ        skip53
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip45:
+skip53:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch44
+	JLT  prefetch52
 
-skip43:
+skip51:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip47
+	JEQ    skip55
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -7394,10 +7617,47 @@ skip43:
 	VMOVUPD 128(R14), Y7
 	VMOVUPD 160(R14), Y9
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip57
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X10
 	CMPQ    R11, R12
-	JGE     skip48
+	JGE     skip58
 
-link49:
+link59:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x000000c0, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y4, Y4
+	VADDPD  32(BP), Y6, Y6
+	VADDPD  64(BP), Y8, Y8
+	VADDPD  96(BP), Y5, Y5
+	VADDPD  128(BP), Y7, Y7
+	VADDPD  160(BP), Y9, Y9
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X10, X10
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link59
+
+skip58:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X10, X10
+	VMOVSD constants<>+224(SB), X11
+	VDIVSD X10, X11, X11
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X10, (R11)
+	VMOVSD X11, 8(R11)
+	JMP    done56
+
+skip57:
+	CMPQ R11, R12
+	JGE  skip60
+
+link61:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -7409,9 +7669,10 @@ link49:
 	VADDPD  160(R14), Y9, Y9
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link49
+	JLT     link61
 
-skip48:
+skip60:
+done56:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y10
 	VMULPD       Y10, Y4, Y4
@@ -7420,9 +7681,9 @@ skip48:
 	VMULPD       Y10, Y5, Y5
 	VMULPD       Y10, Y7, Y7
 	VMULPD       Y10, Y9, Y9
-	JMP          done46
+	JMP          done54
 
-skip47:
+skip55:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
@@ -7432,7 +7693,7 @@ skip47:
 	VXORPD X9, X9, X9
 	MOVQ   40(SP), R14
 
-link50:
+link62:
 	VBROADCASTSD (R14)(R11*8), Y10
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -7445,9 +7706,9 @@ link50:
 	VFMADD231PD  160(R15), Y10, Y9
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link50
+	JLT          link62
 
-done46:
+done54:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -7456,19 +7717,19 @@ done46:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y10
 	TESTQ        $+8, R9
-	JEQ          skip51
+	JEQ          skip63
 	VSUBPD       Y6, Y4, Y11
 	VFMADD231PD  Y11, Y1, Y6
 	VSUBPD       Y7, Y5, Y11
 	VFMADD231PD  Y11, Y1, Y7
 
-skip51:
+skip63:
 	VFNMADD231PD Y8, Y2, Y6
 	VFNMADD231PD Y9, Y2, Y7
 	VFNMADD231PD Y8, Y0, Y4
 	VFNMADD231PD Y9, Y0, Y5
 	TESTQ        $+64, R9
-	JEQ          skip52
+	JEQ          skip64
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -7479,7 +7740,7 @@ skip51:
 	VMULPD  Y10, Y5, Y11
 	VMOVUPD Y11, 32(R14)
 
-skip52:
+skip64:
 	VSUBPD      Y4, Y6, Y11
 	VFMADD231PD Y11, Y3, Y4
 	VSUBPD      Y5, Y7, Y11
@@ -7493,7 +7754,7 @@ skip52:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R9
-	JEQ          skip54
+	JEQ          skip66
 	VMULPD       Y10, Y4, Y4
 	VMULPD       Y10, Y5, Y5
 	IMUL3Q       $0x00000010, CX, R11
@@ -7503,15 +7764,15 @@ skip52:
 	VSUBPD       Y7, Y4, Y4
 	VMULPD       96(DX)(R13*1), Y6, Y7
 	VSUBPD       Y7, Y5, Y5
-	JMP          done53
+	JMP          done65
 
-skip54:
+skip66:
 	VSUBPD (DX)(R13*1), Y4, Y4
 	VSUBPD 96(DX)(R13*1), Y5, Y5
 	VMULPD Y10, Y4, Y4
 	VMULPD Y10, Y5, Y5
 
-done53:
+done65:
 	VMOVUPD Y4, (R10)
 	VMOVUPD Y5, 32(R10)
 	ADDQ    $+64, R10
@@ -7530,24 +7791,24 @@ done53:
 	MOVQ   552(AX), R12
 	MOVQ   32(AX), R13
 
-features55:
+features67:
 	VBROADCASTSD (R12), Y6
 	VFMADD231PD  (R10), Y6, Y4
 	VFMADD231PD  32(R10), Y6, Y5
 	ADDQ         $+8, R12
 	ADDQ         $+64, R10
 	DECQ         R13
-	JNE          features55
+	JNE          features67
 	VADDPD       64(R11), Y4, Y4
 	VMOVUPD      Y4, 64(R11)
 	VADDPD       160(R11), Y5, Y5
 	VMOVUPD      Y5, 160(R11)
 	ADDQ         88(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent40
+	JNE          agent46
 	JMP          done3
 
-skip30:
+skip36:
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
 	MOVQ        CX, 104(SP)
@@ -7556,60 +7817,60 @@ skip30:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip56
+	JEQ         skip68
 	DECQ        CX
 	MOVQ        CX, 112(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        104(SP)
 
-skip56:
+skip68:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip58
+	JEQ  skip70
 	ORQ  $+1, SI
 
-skip58:
+skip70:
 	CMPB 298(AX), $0x00
-	JEQ  skip59
+	JEQ  skip71
 	ORQ  $+2, SI
 
-skip59:
+skip71:
 	CMPB 208(AX), $0x00
-	JEQ  skip60
+	JEQ  skip72
 	ORQ  $+4, SI
 
-skip60:
+skip72:
 	CMPB 368(AX), $0x00
-	JEQ  skip61
+	JEQ  skip73
 	ORQ  $+8, SI
 
-skip61:
+skip73:
 	TESTB $0x02, 536(AX)
-	JEQ   skip62
+	JEQ   skip74
 	ORQ   $+16, SI
 
-skip62:
+skip74:
 	CMPB 336(AX), $0x00
-	JEQ  skip63
+	JEQ  skip75
 	ORQ  $+32, SI
 
-skip63:
+skip75:
 	CMPQ 56(SP), $+0
-	JEQ  skip64
+	JEQ  skip76
 	ORQ  $+64, SI
 
-skip64:
-agent65:
+skip76:
+agent77:
 	MOVQ  552(AX), DI
 	MOVQ  136(AX), R8
 	MOVQ  (R8)(CX*4), R9
 	MOVL  R9, R8
 	SHRQ  $0x20, R9
 	TESTQ $+1, SI
-	JEQ   skip66
+	JEQ   skip78
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R10
@@ -7617,7 +7878,7 @@ agent65:
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link67:
+link79:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -7625,7 +7886,7 @@ link67:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link67
+	JLT         link79
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -7633,15 +7894,15 @@ link67:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip66:
+skip78:
 	TESTQ $+2, SI
-	JEQ   skip68
+	JEQ   skip80
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R8, R10
 	MOVQ 8(SP), R11
 
-prefetch69:
+prefetch81:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000060, R12, R13
 	IMULQ      BX, R13
@@ -7649,27 +7910,27 @@ prefetch69:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip70
+	JEQ        skip82
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip70:
+skip82:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch69
+	JLT  prefetch81
 
-skip68:
+skip80:
 	IMUL3Q $0x00000060, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip71
+	JLT    skip83
 
-block72:
+block84:
 	TESTQ $+4, SI
-	JEQ   skip74
+	JEQ   skip86
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -7689,9 +7950,9 @@ block72:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip75
+	JGE     skip87
 
-link76:
+link88:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -7710,9 +7971,9 @@ link76:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link76
+	JLT     link88
 
-skip75:
+skip87:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -7727,9 +7988,9 @@ skip75:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done73
+	JMP          done85
 
-skip74:
+skip86:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -7746,7 +8007,7 @@ skip74:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link77:
+link89:
 	VBROADCASTSD (R14)(R13*8), Y12
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -7766,9 +8027,9 @@ link77:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link77
+	JLT          link89
 
-done73:
+done85:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -7779,7 +8040,7 @@ done73:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y12
 	TESTQ        $+8, SI
-	JEQ          skip78
+	JEQ          skip90
 	MOVQ         344(AX), R15
 	VMOVUPD      32(R15), Y13
 	VSUBPD       Y4, Y0, Y14
@@ -7791,7 +8052,7 @@ done73:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip78:
+skip90:
 	MOVQ         624(AX), R15
 	VMOVUPD      (R15), Y13
 	VFNMADD231PD Y8, Y13, Y4
@@ -7805,7 +8066,7 @@ skip78:
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
 	TESTQ        $+64, SI
-	JEQ          skip79
+	JEQ          skip91
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R15
@@ -7820,7 +8081,7 @@ skip78:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(R15)
 
-skip79:
+skip91:
 	MOVQ        624(AX), R13
 	VMOVUPD     32(R13), Y13
 	VSUBPD      Y0, Y4, Y14
@@ -7846,7 +8107,7 @@ skip79:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip81
+	JEQ          skip93
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
 	VMULPD       Y12, Y2, Y2
@@ -7862,9 +8123,9 @@ skip79:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       288(R11)(R10*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done80
+	JMP          done92
 
-skip81:
+skip93:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VSUBPD 192(R11)(R10*1), Y2, Y2
@@ -7874,7 +8135,7 @@ skip81:
 	VMULPD Y12, Y2, Y2
 	VMULPD Y12, Y3, Y3
 
-done80:
+done92:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -7882,13 +8143,13 @@ done80:
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 	SUBQ    $+4, R12
-	JGE     block72
+	JGE     block84
 
-skip71:
+skip83:
 	TESTQ $+2, R12
-	JEQ   skip82
+	JEQ   skip94
 	TESTQ $+4, SI
-	JEQ   skip84
+	JEQ   skip96
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -7902,9 +8163,9 @@ skip71:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip85
+	JGE     skip97
 
-link86:
+link98:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	IMULQ   BX, R14
@@ -7917,9 +8178,9 @@ link86:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link86
+	JLT     link98
 
-skip85:
+skip97:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -7928,9 +8189,9 @@ skip85:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done83
+	JMP          done95
 
-skip84:
+skip96:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -7941,7 +8202,7 @@ skip84:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link87:
+link99:
 	VBROADCASTSD (R14)(R13*8), Y6
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -7955,9 +8216,9 @@ link87:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link87
+	JLT          link99
 
-done83:
+done95:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -7968,7 +8229,7 @@ done83:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y6
 	TESTQ        $+8, SI
-	JEQ          skip88
+	JEQ          skip100
 	MOVQ         344(AX), R15
 	VMOVUPD      32(R15), Y7
 	VSUBPD       Y2, Y0, Y8
@@ -7976,7 +8237,7 @@ done83:
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip88:
+skip100:
 	MOVQ         624(AX), R15
 	VMOVUPD      (R15), Y7
 	VFNMADD231PD Y4, Y7, Y2
@@ -7986,7 +8247,7 @@ skip88:
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
 	TESTQ        $+64, SI
-	JEQ          skip89
+	JEQ          skip101
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R15
@@ -7997,7 +8258,7 @@ skip88:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(R15)
 
-skip89:
+skip101:
 	MOVQ        624(AX), R13
 	VMOVUPD     32(R13), Y7
 	VSUBPD      Y0, Y2, Y8
@@ -8013,7 +8274,7 @@ skip89:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip91
+	JEQ          skip103
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R13
@@ -8023,25 +8284,25 @@ skip89:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       96(R11)(R10*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	JMP          done90
+	JMP          done102
 
-skip91:
+skip103:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 96(R11)(R10*1), Y1, Y1
 	VMULPD Y6, Y0, Y0
 	VMULPD Y6, Y1, Y1
 
-done90:
+done102:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip82:
+skip94:
 	TESTQ $+1, R12
-	JEQ   skip92
+	JEQ   skip104
 	TESTQ $+4, SI
-	JEQ   skip94
+	JEQ   skip106
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R12
@@ -8051,9 +8312,9 @@ skip82:
 	VMOVUPD 64(R12), Y2
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip95
+	JGE     skip107
 
-link96:
+link108:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000060, R12, R12
 	IMULQ   BX, R12
@@ -8063,24 +8324,24 @@ link96:
 	VADDPD  64(R12), Y2, Y2
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link96
+	JLT     link108
 
-skip95:
+skip107:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done93
+	JMP          done105
 
-skip94:
+skip106:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R12
 
-link97:
+link109:
 	VBROADCASTSD (R12)(R8*8), Y3
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000060, R13, R13
@@ -8091,9 +8352,9 @@ link97:
 	VFMADD231PD  64(R13), Y3, Y2
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link97
+	JLT          link109
 
-done93:
+done105:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R8
 	ADDQ         R11, R8
@@ -8104,13 +8365,13 @@ done93:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Y3
 	TESTQ        $+8, SI
-	JEQ          skip98
+	JEQ          skip110
 	MOVQ         344(AX), R12
 	VMOVUPD      32(R12), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip98:
+skip110:
 	MOVQ         624(AX), R12
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y1
@@ -8118,7 +8379,7 @@ skip98:
 	VMOVUPD      (R12), Y4
 	VFNMADD231PD Y2, Y4, Y0
 	TESTQ        $+64, SI
-	JEQ          skip99
+	JEQ          skip111
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R12
@@ -8127,7 +8388,7 @@ skip98:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R12)
 
-skip99:
+skip111:
 	MOVQ        624(AX), R8
 	VMOVUPD     32(R8), Y4
 	VSUBPD      Y0, Y1, Y5
@@ -8138,25 +8399,25 @@ skip99:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip101
+	JEQ          skip113
 	VMULPD       Y3, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Y1
 	VMULPD       (R11)(R10*1), Y1, Y2
 	VSUBPD       Y2, Y0, Y0
-	JMP          done100
+	JMP          done112
 
-skip101:
+skip113:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VMULPD Y3, Y0, Y0
 
-done100:
+done112:
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+96, R11
 
-skip92:
+skip104:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000020, DI, DI
@@ -8169,9 +8430,9 @@ skip92:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip102
+	JLT    skip114
 
-finish103:
+finish115:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -8184,7 +8445,7 @@ finish103:
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features104:
+features116:
 	VBROADCASTSD (R10), Y8
 	VFMADD231PD  (DI), Y8, Y0
 	VFMADD231PD  32(DI), Y8, Y1
@@ -8197,7 +8458,7 @@ features104:
 	ADDQ         $+8, R10
 	ADDQ         $+256, DI
 	DECQ         R11
-	JNE          features104
+	JNE          features116
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -8216,11 +8477,11 @@ features104:
 	VMOVUPD      Y7, 736(R8)
 	ADDQ         $+768, R8
 	SUBQ         $+8, R9
-	JGE          finish103
+	JGE          finish115
 
-skip102:
+skip114:
 	TESTQ $+4, R9
-	JEQ   skip105
+	JEQ   skip117
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
@@ -8230,7 +8491,7 @@ skip102:
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features106:
+features118:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DI), Y4, Y0
 	VFMADD231PD  32(DI), Y4, Y1
@@ -8239,7 +8500,7 @@ features106:
 	ADDQ         $+8, R10
 	ADDQ         $+128, DI
 	DECQ         R11
-	JNE          features106
+	JNE          features118
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
@@ -8250,9 +8511,9 @@ features106:
 	VMOVUPD      Y3, 352(R8)
 	ADDQ         $+384, R8
 
-skip105:
+skip117:
 	TESTQ $+2, R9
-	JEQ   skip107
+	JEQ   skip119
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
@@ -8260,44 +8521,44 @@ skip105:
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features108:
+features120:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DI), Y2, Y0
 	VFMADD231PD  32(DI), Y2, Y1
 	ADDQ         $+8, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features108
+	JNE          features120
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	VADDPD       160(R8), Y1, Y1
 	VMOVUPD      Y1, 160(R8)
 	ADDQ         $+192, R8
 
-skip107:
+skip119:
 	TESTQ $+1, R9
-	JEQ   skip109
+	JEQ   skip121
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	MOVQ   552(AX), R9
 	MOVQ   32(AX), R10
 
-features110:
+features122:
 	VBROADCASTSD (R9), Y1
 	VFMADD231PD  (DI), Y1, Y0
 	ADDQ         $+8, R9
 	ADDQ         $+32, DI
 	DECQ         R10
-	JNE          features110
+	JNE          features122
 	VADDPD       64(R8), Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	ADDQ         $+96, R8
 
-skip109:
+skip121:
 	ADDQ 104(SP), CX
 	CMPQ CX, 112(SP)
-	JNE  agent65
+	JNE  agent77
 
 done3:
 	// Swap the two states, and go on to the next step.
@@ -8645,14 +8906,18 @@ agent24:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip25
+	TESTQ $+4, R10
+	JEQ   skip27
+	JMP   done26
 
+skip27:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link26:
+link28:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -8660,7 +8925,7 @@ link26:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link26
+	JLT         link28
 	VMOVSD      constants<>+224(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -8668,34 +8933,35 @@ link26:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done26:
 skip25:
 	TESTQ $+2, R10
-	JEQ   skip27
+	JEQ   skip29
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch28:
+prefetch30:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip29
+	JEQ        skip31
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip29:
+skip31:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch28
+	JLT  prefetch30
 
-skip27:
+skip29:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip31
+	JEQ    skip33
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -8704,10 +8970,44 @@ skip27:
 	VMOVUPD 32(R14), Y5
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip35
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X7
 	CMPQ    R11, R12
-	JGE     skip32
+	JGE     skip36
 
-link33:
+link37:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000060, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y4, Y4
+	VADDPD  32(BP), Y5, Y5
+	VADDPD  64(BP), Y6, Y6
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X7, X7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link37
+
+skip36:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X7, X7
+	VMOVSD constants<>+224(SB), X8
+	VDIVSD X7, X8, X8
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X7, (R11)
+	VMOVSD X8, 8(R11)
+	JMP    done34
+
+skip35:
+	CMPQ R11, R12
+	JGE  skip38
+
+link39:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -8716,24 +9016,25 @@ link33:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link33
+	JLT     link39
 
-skip32:
+skip38:
+done34:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done30
+	JMP          done32
 
-skip31:
+skip33:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link34:
+link40:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -8743,9 +9044,9 @@ link34:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link34
+	JLT          link40
 
-done30:
+done32:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -8754,15 +9055,15 @@ done30:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y7
 	TESTQ        $+8, R10
-	JEQ          skip35
+	JEQ          skip41
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip35:
+skip41:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
 	TESTQ        $+64, R10
-	JEQ          skip36
+	JEQ          skip42
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -8771,7 +9072,7 @@ skip35:
 	VMULPD  Y7, Y4, Y8
 	VMOVUPD Y8, (R14)
 
-skip36:
+skip42:
 	VSUBPD      Y4, Y5, Y8
 	VFMADD231PD Y8, Y3, Y4
 	VMOVUPD     Y5, 32(R12)
@@ -8779,20 +9080,20 @@ skip36:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip38
+	JEQ          skip44
 	VMULPD       Y7, Y4, Y4
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y5
 	VMULPD       (DX)(R13*1), Y5, Y8
 	VSUBPD       Y8, Y4, Y4
-	JMP          done37
+	JMP          done43
 
-skip38:
+skip44:
 	VSUBPD (DX)(R13*1), Y4, Y4
 	VMULPD Y7, Y4, Y4
 
-done37:
+done43:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -9974,14 +10275,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -9989,7 +10294,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -9997,34 +10302,35 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -10033,10 +10339,44 @@ skip17:
 	VMOVUPD 32(R14), Y1
 	VMOVUPD 64(R14), Y2
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000060, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	VADDPD  64(BP), Y2, Y2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+224(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -10045,24 +10385,25 @@ link23:
 	VADDPD  64(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -10072,9 +10413,9 @@ link24:
 	VFMADD231PD  64(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -10083,13 +10424,13 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y3
 	TESTQ        $+8, R9
-	JEQ          skip25
+	JEQ          skip31
 	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y4
 	VSUBPD       Y1, Y0, Y5
 	VFMADD231PD  Y5, Y4, Y1
 
-skip25:
+skip31:
 	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y4
 	VFNMADD231PD Y2, Y4, Y1
@@ -10097,7 +10438,7 @@ skip25:
 	VMOVUPD      (R13), Y4
 	VFNMADD231PD Y2, Y4, Y0
 	TESTQ        $+64, R9
-	JEQ          skip26
+	JEQ          skip32
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -10106,7 +10447,7 @@ skip25:
 	VMULPD  Y3, Y0, Y4
 	VMOVUPD Y4, (R13)
 
-skip26:
+skip32:
 	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y4
 	VSUBPD      Y0, Y1, Y5
@@ -10129,9 +10470,9 @@ skip26:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip27
+	JLT  skip33
 
-forward28:
+forward34:
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -10167,11 +10508,11 @@ forward28:
 	VMOVUPD      Y8, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward28
+	JGE          forward34
 
-skip27:
+skip33:
 	TESTQ        $+4, R12
-	JEQ          skip29
+	JEQ          skip35
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -10191,9 +10532,9 @@ skip27:
 	VMOVUPD      Y4, 96(R10)
 	ADDQ         $+128, R10
 
-skip29:
+skip35:
 	TESTQ        $+2, R12
-	JEQ          skip30
+	JEQ          skip36
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
@@ -10205,9 +10546,9 @@ skip29:
 	VMOVUPD      Y2, 32(R10)
 	ADDQ         $+64, R10
 
-skip30:
+skip36:
 	TESTQ        $+1, R12
-	JEQ          skip31
+	JEQ          skip37
 	VXORPD       X1, X1, X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -10215,20 +10556,20 @@ skip30:
 	VMOVUPD      Y1, (R10)
 	ADDQ         $+32, R10
 
-skip31:
+skip37:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip32
+	JGE  skip38
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip32:
+skip38:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent33:
+agent39:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -10240,11 +10581,11 @@ agent33:
 	// Slopes and gradient: add each row times its slope, in registers.
 	VXORPD X0, X0, X0
 	TESTQ  $+16, R9
-	JEQ    skip35
+	JEQ    skip41
 	SUBQ   $+8, R12
-	JLT    skip36
+	JLT    skip42
 
-backward37:
+backward43:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -10416,11 +10757,11 @@ backward37:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward37
+	JGE          backward43
 
-skip36:
+skip42:
 	TESTQ        $+4, R12
-	JEQ          skip38
+	JEQ          skip44
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -10508,9 +10849,9 @@ skip36:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip38:
+skip44:
 	TESTQ        $+2, R12
-	JEQ          skip39
+	JEQ          skip45
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -10556,9 +10897,9 @@ skip38:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip39:
+skip45:
 	TESTQ        $+1, R12
-	JEQ          skip40
+	JEQ          skip46
 	VMOVUPD      (R10), Y1
 	VMINPD       constants<>+768(SB), Y1, Y1
 	VMAXPD       constants<>+0(SB), Y1, Y1
@@ -10583,14 +10924,14 @@ skip39:
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip40:
-	JMP done34
+skip46:
+	JMP done40
 
-skip35:
+skip41:
 	SUBQ $+8, R12
-	JLT  skip41
+	JLT  skip47
 
-backward42:
+backward48:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -10618,11 +10959,11 @@ backward42:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward42
+	JGE          backward48
 
-skip41:
+skip47:
 	TESTQ        $+4, R12
-	JEQ          skip43
+	JEQ          skip49
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -10638,9 +10979,9 @@ skip41:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip43:
+skip49:
 	TESTQ        $+2, R12
-	JEQ          skip44
+	JEQ          skip50
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -10650,17 +10991,17 @@ skip43:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip44:
+skip50:
 	TESTQ        $+1, R12
-	JEQ          skip45
+	JEQ          skip51
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip45:
-done34:
+skip51:
+done40:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000060, CX, R11
 	ADDQ         BX, R11
@@ -10680,7 +11021,7 @@ done34:
 	VMOVUPD      Y3, 64(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent33
+	JNE          agent39
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -10830,14 +11171,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -10845,7 +11190,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -10853,14 +11198,15 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -10868,20 +11214,20 @@ prefetch18:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -10893,10 +11239,47 @@ skip17:
 	VMOVUPD 128(R14), Y3
 	VMOVUPD 160(R14), Y5
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X6
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x000000c0, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y2, Y2
+	VADDPD  64(BP), Y4, Y4
+	VADDPD  96(BP), Y1, Y1
+	VADDPD  128(BP), Y3, Y3
+	VADDPD  160(BP), Y5, Y5
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X6, X6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X6, X6
+	VMOVSD constants<>+224(SB), X7
+	VDIVSD X6, X7, X7
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X6, (R11)
+	VMOVSD X7, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -10908,9 +11291,10 @@ link23:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -10919,9 +11303,9 @@ skip22:
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y3, Y3
 	VMULPD       Y6, Y5, Y5
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -10931,7 +11315,7 @@ skip21:
 	VXORPD X5, X5, X5
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y6
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -10944,9 +11328,9 @@ link24:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -10955,7 +11339,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y6
 	TESTQ        $+8, R9
-	JEQ          skip25
+	JEQ          skip31
 	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y7
 	VSUBPD       Y2, Y0, Y8
@@ -10963,7 +11347,7 @@ done20:
 	VSUBPD       Y3, Y1, Y8
 	VFMADD231PD  Y8, Y7, Y3
 
-skip25:
+skip31:
 	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y7
 	VFNMADD231PD Y4, Y7, Y2
@@ -10973,7 +11357,7 @@ skip25:
 	VFNMADD231PD Y4, Y7, Y0
 	VFNMADD231PD Y5, Y7, Y1
 	TESTQ        $+64, R9
-	JEQ          skip26
+	JEQ          skip32
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -10984,7 +11368,7 @@ skip25:
 	VMULPD  Y6, Y1, Y7
 	VMOVUPD Y7, 32(R13)
 
-skip26:
+skip32:
 	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y7
 	VSUBPD      Y0, Y2, Y8
@@ -11013,9 +11397,9 @@ skip26:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip27
+	JLT  skip33
 
-forward28:
+forward34:
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -11067,11 +11451,11 @@ forward28:
 	VMOVUPD      Y9, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward28
+	JGE          forward34
 
-skip27:
+skip33:
 	TESTQ        $+4, R12
-	JEQ          skip29
+	JEQ          skip35
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -11099,9 +11483,9 @@ skip27:
 	VMOVUPD      Y5, 96(R10)
 	ADDQ         $+128, R10
 
-skip29:
+skip35:
 	TESTQ        $+2, R12
-	JEQ          skip30
+	JEQ          skip36
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
@@ -11117,9 +11501,9 @@ skip29:
 	VMOVUPD      Y3, 32(R10)
 	ADDQ         $+64, R10
 
-skip30:
+skip36:
 	TESTQ        $+1, R12
-	JEQ          skip31
+	JEQ          skip37
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -11129,20 +11513,20 @@ skip30:
 	VMOVUPD      Y2, (R10)
 	ADDQ         $+32, R10
 
-skip31:
+skip37:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip32
+	JGE  skip38
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip32:
+skip38:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent33:
+agent39:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -11155,11 +11539,11 @@ agent33:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	TESTQ  $+16, R9
-	JEQ    skip35
+	JEQ    skip41
 	SUBQ   $+8, R12
-	JLT    skip36
+	JLT    skip42
 
-backward37:
+backward43:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -11347,11 +11731,11 @@ backward37:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward37
+	JGE          backward43
 
-skip36:
+skip42:
 	TESTQ        $+4, R12
-	JEQ          skip38
+	JEQ          skip44
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -11447,9 +11831,9 @@ skip36:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip38:
+skip44:
 	TESTQ        $+2, R12
-	JEQ          skip39
+	JEQ          skip45
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -11499,9 +11883,9 @@ skip38:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip39:
+skip45:
 	TESTQ        $+1, R12
-	JEQ          skip40
+	JEQ          skip46
 	VMOVUPD      (R10), Y2
 	VMINPD       constants<>+768(SB), Y2, Y2
 	VMAXPD       constants<>+0(SB), Y2, Y2
@@ -11528,14 +11912,14 @@ skip39:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip40:
-	JMP done34
+skip46:
+	JMP done40
 
-skip35:
+skip41:
 	SUBQ $+8, R12
-	JLT  skip41
+	JLT  skip47
 
-backward42:
+backward48:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -11579,11 +11963,11 @@ backward42:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward42
+	JGE          backward48
 
-skip41:
+skip47:
 	TESTQ        $+4, R12
-	JEQ          skip43
+	JEQ          skip49
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -11607,9 +11991,9 @@ skip41:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip43:
+skip49:
 	TESTQ        $+2, R12
-	JEQ          skip44
+	JEQ          skip50
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -11623,9 +12007,9 @@ skip43:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip44:
+skip50:
 	TESTQ        $+1, R12
-	JEQ          skip45
+	JEQ          skip51
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -11634,8 +12018,8 @@ skip44:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip45:
-done34:
+skip51:
+done40:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x000000c0, CX, R11
 	ADDQ         BX, R11
@@ -11660,7 +12044,7 @@ done34:
 	VMOVUPD      Y0, 160(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent33
+	JNE          agent39
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -11810,14 +12194,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -11825,7 +12213,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -11833,14 +12221,15 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000120, R14, R15
 	ADDQ       DX, R15
@@ -11850,20 +12239,20 @@ prefetch18:
 	PREFETCHT0 192(R15)
 	PREFETCHT0 256(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000120, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -11878,10 +12267,50 @@ skip17:
 	VMOVUPD 224(R14), Y5
 	VMOVUPD 256(R14), Y8
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X9
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000120, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y3, Y3
+	VADDPD  64(BP), Y6, Y6
+	VADDPD  96(BP), Y1, Y1
+	VADDPD  128(BP), Y4, Y4
+	VADDPD  160(BP), Y7, Y7
+	VADDPD  192(BP), Y2, Y2
+	VADDPD  224(BP), Y5, Y5
+	VADDPD  256(BP), Y8, Y8
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X9, X9
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X9, X9
+	VMOVSD constants<>+224(SB), X10
+	VDIVSD X9, X10, X10
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X9, (R11)
+	VMOVSD X10, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000120, R14, R14
 	ADDQ    DX, R14
@@ -11896,9 +12325,10 @@ link23:
 	VADDPD  256(R14), Y8, Y8
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y9
 	VMULPD       Y9, Y0, Y0
@@ -11910,9 +12340,9 @@ skip22:
 	VMULPD       Y9, Y2, Y2
 	VMULPD       Y9, Y5, Y5
 	VMULPD       Y9, Y8, Y8
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X3, X3, X3
@@ -11925,7 +12355,7 @@ skip21:
 	VXORPD X8, X8, X8
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y9
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000120, R15, R15
@@ -11941,9 +12371,9 @@ link24:
 	VFMADD231PD  256(R15), Y9, Y8
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -11952,7 +12382,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y9
 	TESTQ        $+8, R9
-	JEQ          skip25
+	JEQ          skip31
 	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y10
 	VSUBPD       Y3, Y0, Y11
@@ -11962,7 +12392,7 @@ done20:
 	VSUBPD       Y5, Y2, Y11
 	VFMADD231PD  Y11, Y10, Y5
 
-skip25:
+skip31:
 	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y10
 	VFNMADD231PD Y6, Y10, Y3
@@ -11974,7 +12404,7 @@ skip25:
 	VFNMADD231PD Y7, Y10, Y1
 	VFNMADD231PD Y8, Y10, Y2
 	TESTQ        $+64, R9
-	JEQ          skip26
+	JEQ          skip32
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -11987,7 +12417,7 @@ skip25:
 	VMULPD  Y9, Y2, Y10
 	VMOVUPD Y10, 64(R13)
 
-skip26:
+skip32:
 	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y10
 	VSUBPD      Y0, Y3, Y11
@@ -12022,9 +12452,9 @@ skip26:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip27
+	JLT  skip33
 
-forward28:
+forward34:
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -12092,11 +12522,11 @@ forward28:
 	VMOVUPD      Y10, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward28
+	JGE          forward34
 
-skip27:
+skip33:
 	TESTQ        $+4, R12
-	JEQ          skip29
+	JEQ          skip35
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -12132,9 +12562,9 @@ skip27:
 	VMOVUPD      Y6, 96(R10)
 	ADDQ         $+128, R10
 
-skip29:
+skip35:
 	TESTQ        $+2, R12
-	JEQ          skip30
+	JEQ          skip36
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
@@ -12154,9 +12584,9 @@ skip29:
 	VMOVUPD      Y4, 32(R10)
 	ADDQ         $+64, R10
 
-skip30:
+skip36:
 	TESTQ        $+1, R12
-	JEQ          skip31
+	JEQ          skip37
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y0, Y3
@@ -12168,20 +12598,20 @@ skip30:
 	VMOVUPD      Y3, (R10)
 	ADDQ         $+32, R10
 
-skip31:
+skip37:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip32
+	JGE  skip38
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip32:
+skip38:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent33:
+agent39:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -12195,11 +12625,11 @@ agent33:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	TESTQ  $+16, R9
-	JEQ    skip35
+	JEQ    skip41
 	SUBQ   $+8, R12
-	JLT    skip36
+	JLT    skip42
 
-backward37:
+backward43:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -12403,11 +12833,11 @@ backward37:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward37
+	JGE          backward43
 
-skip36:
+skip42:
 	TESTQ        $+4, R12
-	JEQ          skip38
+	JEQ          skip44
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -12511,9 +12941,9 @@ skip36:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip38:
+skip44:
 	TESTQ        $+2, R12
-	JEQ          skip39
+	JEQ          skip45
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -12567,9 +12997,9 @@ skip38:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip39:
+skip45:
 	TESTQ        $+1, R12
-	JEQ          skip40
+	JEQ          skip46
 	VMOVUPD      (R10), Y3
 	VMINPD       constants<>+768(SB), Y3, Y3
 	VMAXPD       constants<>+0(SB), Y3, Y3
@@ -12598,14 +13028,14 @@ skip39:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip40:
-	JMP done34
+skip46:
+	JMP done40
 
-skip35:
+skip41:
 	SUBQ $+8, R12
-	JLT  skip41
+	JLT  skip47
 
-backward42:
+backward48:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -12665,11 +13095,11 @@ backward42:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward42
+	JGE          backward48
 
-skip41:
+skip47:
 	TESTQ        $+4, R12
-	JEQ          skip43
+	JEQ          skip49
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -12701,9 +13131,9 @@ skip41:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip43:
+skip49:
 	TESTQ        $+2, R12
-	JEQ          skip44
+	JEQ          skip50
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -12721,9 +13151,9 @@ skip43:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip44:
+skip50:
 	TESTQ        $+1, R12
-	JEQ          skip45
+	JEQ          skip51
 	VMOVUPD      (R10), Y3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y3, Y0
@@ -12734,8 +13164,8 @@ skip44:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip45:
-done34:
+skip51:
+done40:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000120, CX, R11
 	ADDQ         BX, R11
@@ -12765,7 +13195,7 @@ done34:
 	VMOVUPD      Y0, 256(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent33
+	JNE          agent39
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -12915,14 +13345,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -12930,7 +13364,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -12938,14 +13372,15 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000180, R14, R15
 	ADDQ       DX, R15
@@ -12956,20 +13391,20 @@ prefetch18:
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000180, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -12987,10 +13422,53 @@ skip17:
 	VMOVUPD 320(R14), Y7
 	VMOVUPD 352(R14), Y11
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X12
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000180, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y4, Y4
+	VADDPD  64(BP), Y8, Y8
+	VADDPD  96(BP), Y1, Y1
+	VADDPD  128(BP), Y5, Y5
+	VADDPD  160(BP), Y9, Y9
+	VADDPD  192(BP), Y2, Y2
+	VADDPD  224(BP), Y6, Y6
+	VADDPD  256(BP), Y10, Y10
+	VADDPD  288(BP), Y3, Y3
+	VADDPD  320(BP), Y7, Y7
+	VADDPD  352(BP), Y11, Y11
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X12, X12
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X12, X12
+	VMOVSD constants<>+224(SB), X13
+	VDIVSD X12, X13, X13
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X12, (R11)
+	VMOVSD X13, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000180, R14, R14
 	ADDQ    DX, R14
@@ -13008,9 +13486,10 @@ link23:
 	VADDPD  352(R14), Y11, Y11
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y12
 	VMULPD       Y12, Y0, Y0
@@ -13025,9 +13504,9 @@ skip22:
 	VMULPD       Y12, Y3, Y3
 	VMULPD       Y12, Y7, Y7
 	VMULPD       Y12, Y11, Y11
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -13043,7 +13522,7 @@ skip21:
 	VXORPD X11, X11, X11
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y12
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000180, R15, R15
@@ -13062,9 +13541,9 @@ link24:
 	VFMADD231PD  352(R15), Y12, Y11
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -13073,7 +13552,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y12
 	TESTQ        $+8, R9
-	JEQ          skip25
+	JEQ          skip31
 	MOVQ         344(AX), R13
 	VMOVUPD      32(R13), Y13
 	VSUBPD       Y4, Y0, Y14
@@ -13085,7 +13564,7 @@ done20:
 	VSUBPD       Y7, Y3, Y14
 	VFMADD231PD  Y14, Y13, Y7
 
-skip25:
+skip31:
 	MOVQ         624(AX), R13
 	VMOVUPD      (R13), Y13
 	VFNMADD231PD Y8, Y13, Y4
@@ -13099,7 +13578,7 @@ skip25:
 	VFNMADD231PD Y10, Y13, Y2
 	VFNMADD231PD Y11, Y13, Y3
 	TESTQ        $+64, R9
-	JEQ          skip26
+	JEQ          skip32
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -13114,7 +13593,7 @@ skip25:
 	VMULPD  Y12, Y3, Y13
 	VMOVUPD Y13, 96(R13)
 
-skip26:
+skip32:
 	MOVQ        624(AX), R11
 	VMOVUPD     32(R11), Y13
 	VSUBPD      Y0, Y4, Y14
@@ -13155,9 +13634,9 @@ skip26:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip27
+	JLT  skip33
 
-forward28:
+forward34:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -13241,11 +13720,11 @@ forward28:
 	VMOVUPD      Y11, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward28
+	JGE          forward34
 
-skip27:
+skip33:
 	TESTQ        $+4, R12
-	JEQ          skip29
+	JEQ          skip35
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -13289,9 +13768,9 @@ skip27:
 	VMOVUPD      Y7, 96(R10)
 	ADDQ         $+128, R10
 
-skip29:
+skip35:
 	TESTQ        $+2, R12
-	JEQ          skip30
+	JEQ          skip36
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VBROADCASTSD (R11), Y6
@@ -13315,9 +13794,9 @@ skip29:
 	VMOVUPD      Y5, 32(R10)
 	ADDQ         $+64, R10
 
-skip30:
+skip36:
 	TESTQ        $+1, R12
-	JEQ          skip31
+	JEQ          skip37
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -13331,20 +13810,20 @@ skip30:
 	VMOVUPD      Y4, (R10)
 	ADDQ         $+32, R10
 
-skip31:
+skip37:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip32
+	JGE  skip38
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip32:
+skip38:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent33:
+agent39:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -13359,11 +13838,11 @@ agent33:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip35
+	JEQ    skip41
 	SUBQ   $+8, R12
-	JLT    skip36
+	JLT    skip42
 
-backward37:
+backward43:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -13583,11 +14062,11 @@ backward37:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward37
+	JGE          backward43
 
-skip36:
+skip42:
 	TESTQ        $+4, R12
-	JEQ          skip38
+	JEQ          skip44
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -13699,9 +14178,9 @@ skip36:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip38:
+skip44:
 	TESTQ        $+2, R12
-	JEQ          skip39
+	JEQ          skip45
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -13759,9 +14238,9 @@ skip38:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip39:
+skip45:
 	TESTQ        $+1, R12
-	JEQ          skip40
+	JEQ          skip46
 	VMOVUPD      (R10), Y4
 	VMINPD       constants<>+768(SB), Y4, Y4
 	VMAXPD       constants<>+0(SB), Y4, Y4
@@ -13792,14 +14271,14 @@ skip39:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip40:
-	JMP done34
+skip46:
+	JMP done40
 
-skip35:
+skip41:
 	SUBQ $+8, R12
-	JLT  skip41
+	JLT  skip47
 
-backward42:
+backward48:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -13875,11 +14354,11 @@ backward42:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward42
+	JGE          backward48
 
-skip41:
+skip47:
 	TESTQ        $+4, R12
-	JEQ          skip43
+	JEQ          skip49
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -13919,9 +14398,9 @@ skip41:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip43:
+skip49:
 	TESTQ        $+2, R12
-	JEQ          skip44
+	JEQ          skip50
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -13943,9 +14422,9 @@ skip43:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip44:
+skip50:
 	TESTQ        $+1, R12
-	JEQ          skip45
+	JEQ          skip51
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -13958,8 +14437,8 @@ skip44:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip45:
-done34:
+skip51:
+done40:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000180, CX, R11
 	ADDQ         BX, R11
@@ -13994,7 +14473,7 @@ done34:
 	VMOVUPD      Y0, 352(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent33
+	JNE          agent39
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -15084,14 +15563,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -15099,7 +15582,7 @@ link16:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -15107,34 +15590,35 @@ link16:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -15143,10 +15627,44 @@ skip17:
 	VMOVUPD 32(R14), Y5
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X7
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000060, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y4, Y4
+	VADDPD  32(BP), Y5, Y5
+	VADDPD  64(BP), Y6, Y6
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X7, X7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X7, X7
+	VMOVSD constants<>+224(SB), X8
+	VDIVSD X7, X8, X8
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X7, (R11)
+	VMOVSD X8, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -15155,24 +15673,25 @@ link23:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -15182,9 +15701,9 @@ link24:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -15193,15 +15712,15 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y7
 	TESTQ        $+8, R9
-	JEQ          skip25
+	JEQ          skip31
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip25:
+skip31:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
 	TESTQ        $+64, R9
-	JEQ          skip26
+	JEQ          skip32
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -15210,7 +15729,7 @@ skip25:
 	VMULPD  Y7, Y4, Y8
 	VMOVUPD Y8, (R13)
 
-skip26:
+skip32:
 	VSUBPD      Y4, Y5, Y8
 	VFMADD231PD Y8, Y3, Y4
 	VMOVUPD     Y5, 32(R12)
@@ -15238,7 +15757,7 @@ skip26:
 	VBROADCASTSD 24(R13), Y8
 	LEAQ         (R10)(R12*8), R12
 
-panels27:
+panels33:
 	VMULPD      (R11), Y5, Y9
 	VFMADD231PD 32(R11), Y6, Y9
 	VFMADD231PD 64(R11), Y7, Y9
@@ -15247,21 +15766,21 @@ panels27:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels27
+	JLT         panels33
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip28
+	JGE         skip34
 	CMPQ        CX, 80(SP)
 	JNE         agent14
 
-skip28:
+skip34:
 	TESTQ $+16, R9
-	JEQ   skip29
+	JEQ   skip35
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
 	MOVQ 600(AX), R11
 
-sigmoids30:
+sigmoids36:
 	VMOVUPD     (R11), Y0
 	VMOVUPD     32(R11), Y1
 	VMOVUPD     64(R11), Y2
@@ -15324,15 +15843,15 @@ sigmoids30:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
-	JLT         sigmoids30
+	JLT         sigmoids36
 
-skip29:
+skip35:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent31:
+agent37:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -15348,7 +15867,7 @@ agent31:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels32:
+panels38:
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R11), Y4, Y0
 	VFMADD231PD 32(R11), Y4, Y1
@@ -15357,7 +15876,7 @@ panels32:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels32
+	JLT         panels38
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -15387,7 +15906,7 @@ panels32:
 	VMOVUPD      Y3, 64(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent31
+	JNE          agent37
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -21908,14 +22427,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -21923,7 +22446,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -21931,34 +22454,35 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -21966,10 +22490,43 @@ skip23:
 	VMOVUPD (R14), Y0
 	VMOVUPD 32(R14), Y1
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X2
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X2, X2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X2, X2
+	VMOVSD constants<>+224(SB), X3
+	VDIVSD X2, X3, X3
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X2, (R11)
+	VMOVSD X3, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -21977,22 +22534,23 @@ link29:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Y2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -22001,9 +22559,9 @@ link30:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -22015,7 +22573,7 @@ done26:
 	VMOVUPD      (R14), Y3
 	VFNMADD231PD Y1, Y3, Y0
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -22025,25 +22583,25 @@ done26:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R14)
 
-skip31:
+skip37:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip33
+	JEQ          skip39
 	VMULPD       Y2, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y3
 	VMULPD       (DX)(R13*1), Y3, Y4
 	VSUBPD       Y4, Y0, Y0
-	JMP          done32
+	JMP          done38
 
-skip33:
+skip39:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VMULPD Y2, Y0, Y0
 
-done32:
+done38:
 	IMUL3Q $0x00000008, CX, R11
 	ADDQ   R9, R11
 
@@ -22282,14 +22840,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -22297,7 +22859,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -22305,34 +22867,35 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -22342,10 +22905,45 @@ skip23:
 	VMOVUPD 64(R14), Y1
 	VMOVUPD 96(R14), Y3
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X4
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000080, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y2, Y2
+	VADDPD  64(BP), Y1, Y1
+	VADDPD  96(BP), Y3, Y3
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X4, X4
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X4, X4
+	VMOVSD constants<>+224(SB), X5
+	VDIVSD X4, X5, X5
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X4, (R11)
+	VMOVSD X5, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -22355,18 +22953,19 @@ link29:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -22374,7 +22973,7 @@ skip27:
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Y4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -22385,9 +22984,9 @@ link30:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -22400,7 +22999,7 @@ done26:
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -22412,13 +23011,13 @@ done26:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(R14)
 
-skip31:
+skip37:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip33
+	JEQ          skip39
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R11
@@ -22428,15 +23027,15 @@ skip31:
 	VSUBPD       Y6, Y0, Y0
 	VMULPD       64(DX)(R13*1), Y5, Y6
 	VSUBPD       Y6, Y1, Y1
-	JMP          done32
+	JMP          done38
 
-skip33:
+skip39:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 64(DX)(R13*1), Y1, Y1
 	VMULPD Y4, Y0, Y0
 	VMULPD Y4, Y1, Y1
 
-done32:
+done38:
 	IMUL3Q $0x00000020, CX, R11
 	ADDQ   R9, R11
 
@@ -22701,14 +23300,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -22716,7 +23319,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -22724,14 +23327,15 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -22739,20 +23343,20 @@ prefetch24:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -22764,10 +23368,47 @@ skip23:
 	VMOVUPD 128(R14), Y2
 	VMOVUPD 160(R14), Y5
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X6
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x000000c0, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y3, Y3
+	VADDPD  64(BP), Y1, Y1
+	VADDPD  96(BP), Y4, Y4
+	VADDPD  128(BP), Y2, Y2
+	VADDPD  160(BP), Y5, Y5
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X6, X6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X6, X6
+	VMOVSD constants<>+224(SB), X7
+	VDIVSD X6, X7, X7
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X6, (R11)
+	VMOVSD X7, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -22779,9 +23420,10 @@ link29:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -22790,9 +23432,9 @@ skip28:
 	VMULPD       Y6, Y4, Y4
 	VMULPD       Y6, Y2, Y2
 	VMULPD       Y6, Y5, Y5
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X3, X3, X3
@@ -22802,7 +23444,7 @@ skip27:
 	VXORPD X5, X5, X5
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Y6
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -22815,9 +23457,9 @@ link30:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -22831,7 +23473,7 @@ done26:
 	VFNMADD231PD Y4, Y7, Y1
 	VFNMADD231PD Y5, Y7, Y2
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -22845,14 +23487,14 @@ done26:
 	VMULPD  Y6, Y2, Y7
 	VMOVUPD Y7, 64(R14)
 
-skip31:
+skip37:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 128(R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip33
+	JEQ          skip39
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
 	VMULPD       Y6, Y2, Y2
@@ -22865,9 +23507,9 @@ skip31:
 	VSUBPD       Y8, Y1, Y1
 	VMULPD       128(DX)(R13*1), Y7, Y8
 	VSUBPD       Y8, Y2, Y2
-	JMP          done32
+	JMP          done38
 
-skip33:
+skip39:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 64(DX)(R13*1), Y1, Y1
 	VSUBPD 128(DX)(R13*1), Y2, Y2
@@ -22875,7 +23517,7 @@ skip33:
 	VMULPD Y6, Y1, Y1
 	VMULPD Y6, Y2, Y2
 
-done32:
+done38:
 	IMUL3Q $0x00000048, CX, R11
 	ADDQ   R9, R11
 
@@ -23168,14 +23810,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -23183,7 +23829,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -23191,14 +23837,15 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -23207,20 +23854,20 @@ prefetch24:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000100, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -23234,10 +23881,49 @@ skip23:
 	VMOVUPD 192(R14), Y3
 	VMOVUPD 224(R14), Y7
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X8
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000100, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y4, Y4
+	VADDPD  64(BP), Y1, Y1
+	VADDPD  96(BP), Y5, Y5
+	VADDPD  128(BP), Y2, Y2
+	VADDPD  160(BP), Y6, Y6
+	VADDPD  192(BP), Y3, Y3
+	VADDPD  224(BP), Y7, Y7
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X8, X8
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X8, X8
+	VMOVSD constants<>+224(SB), X9
+	VDIVSD X8, X9, X9
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X8, (R11)
+	VMOVSD X9, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -23251,9 +23937,10 @@ link29:
 	VADDPD  224(R14), Y7, Y7
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -23264,9 +23951,9 @@ skip28:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -23278,7 +23965,7 @@ skip27:
 	VXORPD X7, X7, X7
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Y8
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -23293,9 +23980,9 @@ link30:
 	VFMADD231PD  224(R15), Y8, Y7
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -23310,7 +23997,7 @@ done26:
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -23326,7 +24013,7 @@ done26:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(R14)
 
-skip31:
+skip37:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 128(R12)
@@ -23334,7 +24021,7 @@ skip31:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip33
+	JEQ          skip39
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
 	VMULPD       Y8, Y2, Y2
@@ -23350,9 +24037,9 @@ skip31:
 	VSUBPD       Y10, Y2, Y2
 	VMULPD       192(DX)(R13*1), Y9, Y10
 	VSUBPD       Y10, Y3, Y3
-	JMP          done32
+	JMP          done38
 
-skip33:
+skip39:
 	VSUBPD (DX)(R13*1), Y0, Y0
 	VSUBPD 64(DX)(R13*1), Y1, Y1
 	VSUBPD 128(DX)(R13*1), Y2, Y2
@@ -23362,7 +24049,7 @@ skip33:
 	VMULPD Y8, Y2, Y2
 	VMULPD Y8, Y3, Y3
 
-done32:
+done38:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -23531,14 +24218,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -23546,7 +24237,7 @@ link16:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -23554,34 +24245,35 @@ link16:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -23589,10 +24281,43 @@ skip17:
 	VMOVUPD (R14), Y1
 	VMOVUPD 32(R14), Y2
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y1, Y1
+	VADDPD  32(BP), Y2, Y2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+224(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -23600,22 +24325,23 @@ link23:
 	VADDPD  32(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -23624,9 +24350,9 @@ link24:
 	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -23636,7 +24362,7 @@ done20:
 	VBROADCASTSD 8(R14), Y3
 	VFNMADD231PD Y2, Y0, Y1
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -23646,26 +24372,26 @@ done20:
 	VMULPD  Y3, Y1, Y4
 	VMOVUPD Y4, (R14)
 
-skip25:
+skip31:
 	VMOVUPD Y1, (R12)
 	VMOVUPD Y2, 32(R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R9
-	JEQ          skip27
+	JEQ          skip33
 	VMULPD       Y3, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y2
 	VMULPD       (DX)(R13*1), Y2, Y4
 	VSUBPD       Y4, Y1, Y1
-	JMP          done26
+	JMP          done32
 
-skip27:
+skip33:
 	VSUBPD (DX)(R13*1), Y1, Y1
 	VMULPD Y3, Y1, Y1
 
-done26:
+done32:
 	VMOVUPD Y1, (R10)
 	ADDQ    $+32, R10
 	IMUL3Q  $0x00000001, CX, R10
@@ -23682,13 +24408,13 @@ done26:
 	MOVQ   552(AX), R12
 	MOVQ   32(AX), R13
 
-features28:
+features34:
 	VBROADCASTSD (R12), Y2
 	VFMADD231PD  (R10), Y2, Y1
 	ADDQ         $+8, R12
 	ADDQ         $+32, R10
 	DECQ         R13
-	JNE          features28
+	JNE          features34
 	VADDPD       32(R11), Y1, Y1
 	VMOVUPD      Y1, 32(R11)
 	ADDQ         72(SP), CX
@@ -23698,7 +24424,7 @@ features28:
 
 skip4:
 	CMPQ 24(AX), $+2
-	JNE  skip29
+	JNE  skip35
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
@@ -23708,14 +24434,14 @@ skip4:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip30
+	JEQ         skip36
 	DECQ        CX
 	MOVQ        CX, 96(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        88(SP)
 
-skip30:
+skip36:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -23723,59 +24449,63 @@ skip30:
 	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip32
+	JEQ  skip38
 	ORQ  $+1, R9
 
-skip32:
+skip38:
 	CMPB 298(AX), $0x00
-	JEQ  skip33
+	JEQ  skip39
 	ORQ  $+2, R9
 
-skip33:
+skip39:
 	CMPB 208(AX), $0x00
-	JEQ  skip34
+	JEQ  skip40
 	ORQ  $+4, R9
 
-skip34:
+skip40:
 	CMPB 368(AX), $0x00
-	JEQ  skip35
+	JEQ  skip41
 	ORQ  $+8, R9
 
-skip35:
+skip41:
 	TESTB $0x02, 536(AX)
-	JEQ   skip36
+	JEQ   skip42
 	ORQ   $+16, R9
 
-skip36:
+skip42:
 	CMPB 336(AX), $0x00
-	JEQ  skip37
+	JEQ  skip43
 	ORQ  $+32, R9
 
-skip37:
+skip43:
 	CMPQ 56(SP), $+0
-	JEQ  skip38
+	JEQ  skip44
 	ORQ  $+64, R9
 
-skip38:
+skip44:
 	MOVQ    344(AX), R10
 	VMOVUPD (R10), Y0
 
-agent39:
+agent45:
 	MOVQ  552(AX), R10
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip40
+	JEQ   skip46
+	TESTQ $+4, R9
+	JEQ   skip48
+	JMP   done47
 
+skip48:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link41:
+link49:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -23783,7 +24513,7 @@ link41:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link41
+	JLT         link49
 	VMOVSD      constants<>+224(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -23791,34 +24521,35 @@ link41:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
-skip40:
+done47:
+skip46:
 	TESTQ $+2, R9
-	JEQ   skip42
+	JEQ   skip50
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch43:
+prefetch51:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip44
+	JEQ        skip52
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip44:
+skip52:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch43
+	JLT  prefetch51
 
-skip42:
+skip50:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip46
+	JEQ    skip54
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -23828,10 +24559,45 @@ skip42:
 	VMOVUPD 64(R14), Y2
 	VMOVUPD 96(R14), Y4
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip56
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X5
 	CMPQ    R11, R12
-	JGE     skip47
+	JGE     skip57
 
-link48:
+link58:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000080, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y1, Y1
+	VADDPD  32(BP), Y3, Y3
+	VADDPD  64(BP), Y2, Y2
+	VADDPD  96(BP), Y4, Y4
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X5, X5
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link58
+
+skip57:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X5, X5
+	VMOVSD constants<>+224(SB), X6
+	VDIVSD X5, X6, X6
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X5, (R11)
+	VMOVSD X6, 8(R11)
+	JMP    done55
+
+skip56:
+	CMPQ R11, R12
+	JGE  skip59
+
+link60:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -23841,18 +24607,19 @@ link48:
 	VADDPD  96(R14), Y4, Y4
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link48
+	JLT     link60
 
-skip47:
+skip59:
+done55:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y5
 	VMULPD       Y5, Y1, Y1
 	VMULPD       Y5, Y3, Y3
 	VMULPD       Y5, Y2, Y2
 	VMULPD       Y5, Y4, Y4
-	JMP          done45
+	JMP          done53
 
-skip46:
+skip54:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
@@ -23860,7 +24627,7 @@ skip46:
 	VXORPD X4, X4, X4
 	MOVQ   40(SP), R14
 
-link49:
+link61:
 	VBROADCASTSD (R14)(R11*8), Y5
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -23871,9 +24638,9 @@ link49:
 	VFMADD231PD  96(R15), Y5, Y4
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link49
+	JLT          link61
 
-done45:
+done53:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -23884,7 +24651,7 @@ done45:
 	VFNMADD231PD Y3, Y0, Y1
 	VFNMADD231PD Y4, Y0, Y2
 	TESTQ        $+64, R9
-	JEQ          skip50
+	JEQ          skip62
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -23896,7 +24663,7 @@ done45:
 	VMULPD  Y5, Y2, Y6
 	VMOVUPD Y6, 32(R14)
 
-skip50:
+skip62:
 	VMOVUPD Y1, (R12)
 	VMOVUPD Y2, 64(R12)
 	VMOVUPD Y3, 32(R12)
@@ -23904,7 +24671,7 @@ skip50:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R9
-	JEQ          skip52
+	JEQ          skip64
 	VMULPD       Y5, Y1, Y1
 	VMULPD       Y5, Y2, Y2
 	IMUL3Q       $0x00000010, CX, R11
@@ -23914,15 +24681,15 @@ skip50:
 	VSUBPD       Y4, Y1, Y1
 	VMULPD       64(DX)(R13*1), Y3, Y4
 	VSUBPD       Y4, Y2, Y2
-	JMP          done51
+	JMP          done63
 
-skip52:
+skip64:
 	VSUBPD (DX)(R13*1), Y1, Y1
 	VSUBPD 64(DX)(R13*1), Y2, Y2
 	VMULPD Y5, Y1, Y1
 	VMULPD Y5, Y2, Y2
 
-done51:
+done63:
 	VMOVUPD Y1, (R10)
 	VMOVUPD Y2, 32(R10)
 	ADDQ    $+64, R10
@@ -23941,24 +24708,24 @@ done51:
 	MOVQ   552(AX), R12
 	MOVQ   32(AX), R13
 
-features53:
+features65:
 	VBROADCASTSD (R12), Y3
 	VFMADD231PD  (R10), Y3, Y1
 	VFMADD231PD  32(R10), Y3, Y2
 	ADDQ         $+8, R12
 	ADDQ         $+64, R10
 	DECQ         R13
-	JNE          features53
+	JNE          features65
 	VADDPD       32(R11), Y1, Y1
 	VMOVUPD      Y1, 32(R11)
 	VADDPD       96(R11), Y2, Y2
 	VMOVUPD      Y2, 96(R11)
 	ADDQ         88(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent39
+	JNE          agent45
 	JMP          done3
 
-skip29:
+skip35:
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
 	MOVQ        CX, 104(SP)
@@ -23967,60 +24734,60 @@ skip29:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip54
+	JEQ         skip66
 	DECQ        CX
 	MOVQ        CX, 112(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        104(SP)
 
-skip54:
+skip66:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip56
+	JEQ  skip68
 	ORQ  $+1, SI
 
-skip56:
+skip68:
 	CMPB 298(AX), $0x00
-	JEQ  skip57
+	JEQ  skip69
 	ORQ  $+2, SI
 
-skip57:
+skip69:
 	CMPB 208(AX), $0x00
-	JEQ  skip58
+	JEQ  skip70
 	ORQ  $+4, SI
 
-skip58:
+skip70:
 	CMPB 368(AX), $0x00
-	JEQ  skip59
+	JEQ  skip71
 	ORQ  $+8, SI
 
-skip59:
+skip71:
 	TESTB $0x02, 536(AX)
-	JEQ   skip60
+	JEQ   skip72
 	ORQ   $+16, SI
 
-skip60:
+skip72:
 	CMPB 336(AX), $0x00
-	JEQ  skip61
+	JEQ  skip73
 	ORQ  $+32, SI
 
-skip61:
+skip73:
 	CMPQ 56(SP), $+0
-	JEQ  skip62
+	JEQ  skip74
 	ORQ  $+64, SI
 
-skip62:
-agent63:
+skip74:
+agent75:
 	MOVQ  552(AX), DI
 	MOVQ  136(AX), R8
 	MOVQ  (R8)(CX*4), R9
 	MOVL  R9, R8
 	SHRQ  $0x20, R9
 	TESTQ $+1, SI
-	JEQ   skip64
+	JEQ   skip76
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R10
@@ -24028,7 +24795,7 @@ agent63:
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link65:
+link77:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -24036,7 +24803,7 @@ link65:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link65
+	JLT         link77
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -24044,15 +24811,15 @@ link65:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip64:
+skip76:
 	TESTQ $+2, SI
-	JEQ   skip66
+	JEQ   skip78
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R8, R10
 	MOVQ 8(SP), R11
 
-prefetch67:
+prefetch79:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000040, R12, R13
 	IMULQ      BX, R13
@@ -24060,27 +24827,27 @@ prefetch67:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip68
+	JEQ        skip80
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip68:
+skip80:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch67
+	JLT  prefetch79
 
-skip66:
+skip78:
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip69
+	JLT    skip81
 
-block70:
+block82:
 	TESTQ $+4, SI
-	JEQ   skip72
+	JEQ   skip84
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -24096,9 +24863,9 @@ block70:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip73
+	JGE     skip85
 
-link74:
+link86:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -24113,9 +24880,9 @@ link74:
 	VADDPD  224(R14), Y7, Y7
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link74
+	JLT     link86
 
-skip73:
+skip85:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -24126,9 +24893,9 @@ skip73:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done71
+	JMP          done83
 
-skip72:
+skip84:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -24141,7 +24908,7 @@ skip72:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link75:
+link87:
 	VBROADCASTSD (R14)(R13*8), Y8
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -24157,9 +24924,9 @@ link75:
 	VFMADD231PD  224(R15), Y8, Y7
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link75
+	JLT          link87
 
-done71:
+done83:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -24176,7 +24943,7 @@ done71:
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
 	TESTQ        $+64, SI
-	JEQ          skip76
+	JEQ          skip88
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -24192,7 +24959,7 @@ done71:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(R15)
 
-skip76:
+skip88:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 64(R14)
 	VMOVUPD Y2, 128(R14)
@@ -24204,7 +24971,7 @@ skip76:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip78
+	JEQ          skip90
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
 	VMULPD       Y8, Y2, Y2
@@ -24220,9 +24987,9 @@ skip76:
 	VSUBPD       Y5, Y2, Y2
 	VMULPD       192(R11)(R10*1), Y4, Y5
 	VSUBPD       Y5, Y3, Y3
-	JMP          done77
+	JMP          done89
 
-skip78:
+skip90:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 64(R11)(R10*1), Y1, Y1
 	VSUBPD 128(R11)(R10*1), Y2, Y2
@@ -24232,7 +24999,7 @@ skip78:
 	VMULPD Y8, Y2, Y2
 	VMULPD Y8, Y3, Y3
 
-done77:
+done89:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	VMOVUPD Y2, 64(DI)
@@ -24240,13 +25007,13 @@ done77:
 	ADDQ    $+128, DI
 	ADDQ    $+256, R11
 	SUBQ    $+4, R12
-	JGE     block70
+	JGE     block82
 
-skip69:
+skip81:
 	TESTQ $+2, R12
-	JEQ   skip79
+	JEQ   skip91
 	TESTQ $+4, SI
-	JEQ   skip81
+	JEQ   skip93
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -24258,9 +25025,9 @@ skip69:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip82
+	JGE     skip94
 
-link83:
+link95:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -24271,18 +25038,18 @@ link83:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link83
+	JLT     link95
 
-skip82:
+skip94:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done80
+	JMP          done92
 
-skip81:
+skip93:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -24291,7 +25058,7 @@ skip81:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link84:
+link96:
 	VBROADCASTSD (R14)(R13*8), Y4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -24303,9 +25070,9 @@ link84:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link84
+	JLT          link96
 
-done80:
+done92:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -24320,7 +25087,7 @@ done80:
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
 	TESTQ        $+64, SI
-	JEQ          skip85
+	JEQ          skip97
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -24332,7 +25099,7 @@ done80:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(R15)
 
-skip85:
+skip97:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 64(R14)
 	VMOVUPD Y2, 32(R14)
@@ -24340,7 +25107,7 @@ skip85:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip87
+	JEQ          skip99
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R13
@@ -24350,25 +25117,25 @@ skip85:
 	VSUBPD       Y3, Y0, Y0
 	VMULPD       64(R11)(R10*1), Y2, Y3
 	VSUBPD       Y3, Y1, Y1
-	JMP          done86
+	JMP          done98
 
-skip87:
+skip99:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VSUBPD 64(R11)(R10*1), Y1, Y1
 	VMULPD Y4, Y0, Y0
 	VMULPD Y4, Y1, Y1
 
-done86:
+done98:
 	VMOVUPD Y0, (DI)
 	VMOVUPD Y1, 32(DI)
 	ADDQ    $+64, DI
 	ADDQ    $+128, R11
 
-skip79:
+skip91:
 	TESTQ $+1, R12
-	JEQ   skip88
+	JEQ   skip100
 	TESTQ $+4, SI
-	JEQ   skip90
+	JEQ   skip102
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R12
@@ -24377,9 +25144,9 @@ skip79:
 	VMOVUPD 32(R12), Y1
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip91
+	JGE     skip103
 
-link92:
+link104:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000040, R12, R12
 	IMULQ   BX, R12
@@ -24388,22 +25155,22 @@ link92:
 	VADDPD  32(R12), Y1, Y1
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link92
+	JLT     link104
 
-skip91:
+skip103:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done89
+	JMP          done101
 
-skip90:
+skip102:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R12
 
-link93:
+link105:
 	VBROADCASTSD (R12)(R8*8), Y2
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000040, R13, R13
@@ -24413,9 +25180,9 @@ link93:
 	VFMADD231PD  32(R13), Y2, Y1
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link93
+	JLT          link105
 
-done89:
+done101:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R8
 	ADDQ         R11, R8
@@ -24429,7 +25196,7 @@ done89:
 	VMOVUPD      (R12), Y3
 	VFNMADD231PD Y1, Y3, Y0
 	TESTQ        $+64, SI
-	JEQ          skip94
+	JEQ          skip106
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R12
@@ -24439,31 +25206,31 @@ done89:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R12)
 
-skip94:
+skip106:
 	VMOVUPD Y0, (R9)
 	VMOVUPD Y1, 32(R9)
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip96
+	JEQ          skip108
 	VMULPD       Y2, Y0, Y0
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Y1
 	VMULPD       (R11)(R10*1), Y1, Y3
 	VSUBPD       Y3, Y0, Y0
-	JMP          done95
+	JMP          done107
 
-skip96:
+skip108:
 	VSUBPD (R11)(R10*1), Y0, Y0
 	VMULPD Y2, Y0, Y0
 
-done95:
+done107:
 	VMOVUPD Y0, (DI)
 	ADDQ    $+32, DI
 	ADDQ    $+64, R11
 
-skip88:
+skip100:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000020, DI, DI
@@ -24476,9 +25243,9 @@ skip88:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip97
+	JLT    skip109
 
-finish98:
+finish110:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -24491,7 +25258,7 @@ finish98:
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features99:
+features111:
 	VBROADCASTSD (R10), Y8
 	VFMADD231PD  (DI), Y8, Y0
 	VFMADD231PD  32(DI), Y8, Y1
@@ -24504,7 +25271,7 @@ features99:
 	ADDQ         $+8, R10
 	ADDQ         $+256, DI
 	DECQ         R11
-	JNE          features99
+	JNE          features111
 	VADDPD       32(R8), Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	VADDPD       96(R8), Y1, Y1
@@ -24523,11 +25290,11 @@ features99:
 	VMOVUPD      Y7, 480(R8)
 	ADDQ         $+512, R8
 	SUBQ         $+8, R9
-	JGE          finish98
+	JGE          finish110
 
-skip97:
+skip109:
 	TESTQ $+4, R9
-	JEQ   skip100
+	JEQ   skip112
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
@@ -24537,7 +25304,7 @@ skip97:
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features101:
+features113:
 	VBROADCASTSD (R10), Y4
 	VFMADD231PD  (DI), Y4, Y0
 	VFMADD231PD  32(DI), Y4, Y1
@@ -24546,7 +25313,7 @@ features101:
 	ADDQ         $+8, R10
 	ADDQ         $+128, DI
 	DECQ         R11
-	JNE          features101
+	JNE          features113
 	VADDPD       32(R8), Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	VADDPD       96(R8), Y1, Y1
@@ -24557,9 +25324,9 @@ features101:
 	VMOVUPD      Y3, 224(R8)
 	ADDQ         $+256, R8
 
-skip100:
+skip112:
 	TESTQ $+2, R9
-	JEQ   skip102
+	JEQ   skip114
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
@@ -24567,44 +25334,44 @@ skip100:
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features103:
+features115:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DI), Y2, Y0
 	VFMADD231PD  32(DI), Y2, Y1
 	ADDQ         $+8, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features103
+	JNE          features115
 	VADDPD       32(R8), Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	VADDPD       96(R8), Y1, Y1
 	VMOVUPD      Y1, 96(R8)
 	ADDQ         $+128, R8
 
-skip102:
+skip114:
 	TESTQ $+1, R9
-	JEQ   skip104
+	JEQ   skip116
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X0, X0, X0
 	MOVQ   552(AX), R9
 	MOVQ   32(AX), R10
 
-features105:
+features117:
 	VBROADCASTSD (R9), Y1
 	VFMADD231PD  (DI), Y1, Y0
 	ADDQ         $+8, R9
 	ADDQ         $+32, DI
 	DECQ         R10
-	JNE          features105
+	JNE          features117
 	VADDPD       32(R8), Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	ADDQ         $+64, R8
 
-skip104:
+skip116:
 	ADDQ 104(SP), CX
 	CMPQ CX, 112(SP)
-	JNE  agent63
+	JNE  agent75
 
 done3:
 	// Swap the two states, and go on to the next step.
@@ -24825,14 +25592,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -24840,7 +25611,7 @@ link22:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+224(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -24848,34 +25619,35 @@ link22:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -24883,10 +25655,43 @@ skip23:
 	VMOVUPD (R14), Y1
 	VMOVUPD 32(R14), Y2
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y1, Y1
+	VADDPD  32(BP), Y2, Y2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+224(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -24894,22 +25699,23 @@ link29:
 	VADDPD  32(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -24918,9 +25724,9 @@ link30:
 	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -24930,7 +25736,7 @@ done26:
 	VBROADCASTSD 8(R14), Y3
 	VFNMADD231PD Y2, Y0, Y1
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -24940,25 +25746,25 @@ done26:
 	VMULPD  Y3, Y1, Y4
 	VMOVUPD Y4, (R14)
 
-skip31:
+skip37:
 	VMOVUPD Y1, (R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip33
+	JEQ          skip39
 	VMULPD       Y3, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y4
 	VMULPD       (DX)(R13*1), Y4, Y5
 	VSUBPD       Y5, Y1, Y1
-	JMP          done32
+	JMP          done38
 
-skip33:
+skip39:
 	VSUBPD (DX)(R13*1), Y1, Y1
 	VMULPD Y3, Y1, Y1
 
-done32:
+done38:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -26006,14 +26812,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -26021,7 +26831,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -26029,34 +26839,35 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -26064,10 +26875,43 @@ skip17:
 	VMOVUPD (R14), Y0
 	VMOVUPD 32(R14), Y1
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X2
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X2, X2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X2, X2
+	VMOVSD constants<>+224(SB), X3
+	VDIVSD X2, X3, X3
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X2, (R11)
+	VMOVSD X3, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -26075,22 +26919,23 @@ link23:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -26099,9 +26944,9 @@ link24:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -26113,7 +26958,7 @@ done20:
 	VMOVUPD      (R13), Y3
 	VFNMADD231PD Y1, Y3, Y0
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -26123,7 +26968,7 @@ done20:
 	VMULPD  Y2, Y0, Y3
 	VMOVUPD Y3, (R13)
 
-skip25:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 
@@ -26141,9 +26986,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -26179,11 +27024,11 @@ forward27:
 	VMOVUPD      Y8, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward27
+	JGE          forward33
 
-skip26:
+skip32:
 	TESTQ        $+4, R12
-	JEQ          skip28
+	JEQ          skip34
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -26203,9 +27048,9 @@ skip26:
 	VMOVUPD      Y4, 96(R10)
 	ADDQ         $+128, R10
 
-skip28:
+skip34:
 	TESTQ        $+2, R12
-	JEQ          skip29
+	JEQ          skip35
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
@@ -26217,9 +27062,9 @@ skip28:
 	VMOVUPD      Y2, 32(R10)
 	ADDQ         $+64, R10
 
-skip29:
+skip35:
 	TESTQ        $+1, R12
-	JEQ          skip30
+	JEQ          skip36
 	VXORPD       X1, X1, X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -26227,20 +27072,20 @@ skip29:
 	VMOVUPD      Y1, (R10)
 	ADDQ         $+32, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -26252,11 +27097,11 @@ agent32:
 	// Slopes and gradient: add each row times its slope, in registers.
 	VXORPD X0, X0, X0
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -26428,11 +27273,11 @@ backward36:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward36
+	JGE          backward42
 
-skip35:
+skip41:
 	TESTQ        $+4, R12
-	JEQ          skip37
+	JEQ          skip43
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -26520,9 +27365,9 @@ skip35:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip37:
+skip43:
 	TESTQ        $+2, R12
-	JEQ          skip38
+	JEQ          skip44
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -26568,9 +27413,9 @@ skip37:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip38:
+skip44:
 	TESTQ        $+1, R12
-	JEQ          skip39
+	JEQ          skip45
 	VMOVUPD      (R10), Y1
 	VMINPD       constants<>+768(SB), Y1, Y1
 	VMAXPD       constants<>+0(SB), Y1, Y1
@@ -26595,14 +27440,14 @@ skip38:
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -26630,11 +27475,11 @@ backward41:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward41
+	JGE          backward47
 
-skip40:
+skip46:
 	TESTQ        $+4, R12
-	JEQ          skip42
+	JEQ          skip48
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -26650,9 +27495,9 @@ skip40:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip42:
+skip48:
 	TESTQ        $+2, R12
-	JEQ          skip43
+	JEQ          skip49
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -26662,17 +27507,17 @@ skip42:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip43:
+skip49:
 	TESTQ        $+1, R12
-	JEQ          skip44
+	JEQ          skip50
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
@@ -26692,7 +27537,7 @@ done33:
 	VMOVUPD      Y3, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -26827,14 +27672,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -26842,7 +27691,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -26850,34 +27699,35 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -26887,10 +27737,45 @@ skip17:
 	VMOVUPD 64(R14), Y1
 	VMOVUPD 96(R14), Y3
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X4
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000080, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y2, Y2
+	VADDPD  64(BP), Y1, Y1
+	VADDPD  96(BP), Y3, Y3
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X4, X4
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X4, X4
+	VMOVSD constants<>+224(SB), X5
+	VDIVSD X4, X5, X5
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X4, (R11)
+	VMOVSD X5, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -26900,18 +27785,19 @@ link23:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y3, Y3
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X2, X2, X2
@@ -26919,7 +27805,7 @@ skip21:
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -26930,9 +27816,9 @@ link24:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -26945,7 +27831,7 @@ done20:
 	VFNMADD231PD Y2, Y5, Y0
 	VFNMADD231PD Y3, Y5, Y1
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -26957,7 +27843,7 @@ done20:
 	VMULPD  Y4, Y1, Y5
 	VMOVUPD Y5, 32(R13)
 
-skip25:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 32(R12)
@@ -26978,9 +27864,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -27032,11 +27918,11 @@ forward27:
 	VMOVUPD      Y9, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward27
+	JGE          forward33
 
-skip26:
+skip32:
 	TESTQ        $+4, R12
-	JEQ          skip28
+	JEQ          skip34
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -27064,9 +27950,9 @@ skip26:
 	VMOVUPD      Y5, 96(R10)
 	ADDQ         $+128, R10
 
-skip28:
+skip34:
 	TESTQ        $+2, R12
-	JEQ          skip29
+	JEQ          skip35
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
@@ -27082,9 +27968,9 @@ skip28:
 	VMOVUPD      Y3, 32(R10)
 	ADDQ         $+64, R10
 
-skip29:
+skip35:
 	TESTQ        $+1, R12
-	JEQ          skip30
+	JEQ          skip36
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -27094,20 +27980,20 @@ skip29:
 	VMOVUPD      Y2, (R10)
 	ADDQ         $+32, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -27120,11 +28006,11 @@ agent32:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -27312,11 +28198,11 @@ backward36:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward36
+	JGE          backward42
 
-skip35:
+skip41:
 	TESTQ        $+4, R12
-	JEQ          skip37
+	JEQ          skip43
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -27412,9 +28298,9 @@ skip35:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip37:
+skip43:
 	TESTQ        $+2, R12
-	JEQ          skip38
+	JEQ          skip44
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -27464,9 +28350,9 @@ skip37:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip38:
+skip44:
 	TESTQ        $+1, R12
-	JEQ          skip39
+	JEQ          skip45
 	VMOVUPD      (R10), Y2
 	VMINPD       constants<>+768(SB), Y2, Y2
 	VMAXPD       constants<>+0(SB), Y2, Y2
@@ -27493,14 +28379,14 @@ skip38:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -27544,11 +28430,11 @@ backward41:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward41
+	JGE          backward47
 
-skip40:
+skip46:
 	TESTQ        $+4, R12
-	JEQ          skip42
+	JEQ          skip48
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -27572,9 +28458,9 @@ skip40:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip42:
+skip48:
 	TESTQ        $+2, R12
-	JEQ          skip43
+	JEQ          skip49
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -27588,9 +28474,9 @@ skip42:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip43:
+skip49:
 	TESTQ        $+1, R12
-	JEQ          skip44
+	JEQ          skip50
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -27599,8 +28485,8 @@ skip43:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         BX, R11
@@ -27625,7 +28511,7 @@ done33:
 	VMOVUPD      Y0, 96(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -27760,14 +28646,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -27775,7 +28665,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -27783,14 +28673,15 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -27798,20 +28689,20 @@ prefetch18:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -27823,10 +28714,47 @@ skip17:
 	VMOVUPD 128(R14), Y2
 	VMOVUPD 160(R14), Y5
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X6
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x000000c0, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y3, Y3
+	VADDPD  64(BP), Y1, Y1
+	VADDPD  96(BP), Y4, Y4
+	VADDPD  128(BP), Y2, Y2
+	VADDPD  160(BP), Y5, Y5
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X6, X6
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X6, X6
+	VMOVSD constants<>+224(SB), X7
+	VDIVSD X6, X7, X7
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X6, (R11)
+	VMOVSD X7, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -27838,9 +28766,10 @@ link23:
 	VADDPD  160(R14), Y5, Y5
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y6
 	VMULPD       Y6, Y0, Y0
@@ -27849,9 +28778,9 @@ skip22:
 	VMULPD       Y6, Y4, Y4
 	VMULPD       Y6, Y2, Y2
 	VMULPD       Y6, Y5, Y5
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X3, X3, X3
@@ -27861,7 +28790,7 @@ skip21:
 	VXORPD X5, X5, X5
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y6
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -27874,9 +28803,9 @@ link24:
 	VFMADD231PD  160(R15), Y6, Y5
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -27890,7 +28819,7 @@ done20:
 	VFNMADD231PD Y4, Y7, Y1
 	VFNMADD231PD Y5, Y7, Y2
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -27904,7 +28833,7 @@ done20:
 	VMULPD  Y6, Y2, Y7
 	VMOVUPD Y7, 64(R13)
 
-skip25:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 128(R12)
@@ -27928,9 +28857,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -27998,11 +28927,11 @@ forward27:
 	VMOVUPD      Y10, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward27
+	JGE          forward33
 
-skip26:
+skip32:
 	TESTQ        $+4, R12
-	JEQ          skip28
+	JEQ          skip34
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -28038,9 +28967,9 @@ skip26:
 	VMOVUPD      Y6, 96(R10)
 	ADDQ         $+128, R10
 
-skip28:
+skip34:
 	TESTQ        $+2, R12
-	JEQ          skip29
+	JEQ          skip35
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
@@ -28060,9 +28989,9 @@ skip28:
 	VMOVUPD      Y4, 32(R10)
 	ADDQ         $+64, R10
 
-skip29:
+skip35:
 	TESTQ        $+1, R12
-	JEQ          skip30
+	JEQ          skip36
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y0, Y3
@@ -28074,20 +29003,20 @@ skip29:
 	VMOVUPD      Y3, (R10)
 	ADDQ         $+32, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -28101,11 +29030,11 @@ agent32:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -28309,11 +29238,11 @@ backward36:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward36
+	JGE          backward42
 
-skip35:
+skip41:
 	TESTQ        $+4, R12
-	JEQ          skip37
+	JEQ          skip43
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -28417,9 +29346,9 @@ skip35:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip37:
+skip43:
 	TESTQ        $+2, R12
-	JEQ          skip38
+	JEQ          skip44
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -28473,9 +29402,9 @@ skip37:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip38:
+skip44:
 	TESTQ        $+1, R12
-	JEQ          skip39
+	JEQ          skip45
 	VMOVUPD      (R10), Y3
 	VMINPD       constants<>+768(SB), Y3, Y3
 	VMAXPD       constants<>+0(SB), Y3, Y3
@@ -28504,14 +29433,14 @@ skip38:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -28571,11 +29500,11 @@ backward41:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward41
+	JGE          backward47
 
-skip40:
+skip46:
 	TESTQ        $+4, R12
-	JEQ          skip42
+	JEQ          skip48
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -28607,9 +29536,9 @@ skip40:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip42:
+skip48:
 	TESTQ        $+2, R12
-	JEQ          skip43
+	JEQ          skip49
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -28627,9 +29556,9 @@ skip42:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip43:
+skip49:
 	TESTQ        $+1, R12
-	JEQ          skip44
+	JEQ          skip50
 	VMOVUPD      (R10), Y3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y3, Y0
@@ -28640,8 +29569,8 @@ skip43:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x000000c0, CX, R11
 	ADDQ         BX, R11
@@ -28671,7 +29600,7 @@ done33:
 	VMOVUPD      Y0, 160(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -28806,14 +29735,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -28821,7 +29754,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -28829,14 +29762,15 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -28845,20 +29779,20 @@ prefetch18:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000100, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -28872,10 +29806,49 @@ skip17:
 	VMOVUPD 192(R14), Y3
 	VMOVUPD 224(R14), Y7
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X8
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000100, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y4, Y4
+	VADDPD  64(BP), Y1, Y1
+	VADDPD  96(BP), Y5, Y5
+	VADDPD  128(BP), Y2, Y2
+	VADDPD  160(BP), Y6, Y6
+	VADDPD  192(BP), Y3, Y3
+	VADDPD  224(BP), Y7, Y7
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X8, X8
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X8, X8
+	VMOVSD constants<>+224(SB), X9
+	VDIVSD X8, X9, X9
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X8, (R11)
+	VMOVSD X9, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -28889,9 +29862,10 @@ link23:
 	VADDPD  224(R14), Y7, Y7
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y8
 	VMULPD       Y8, Y0, Y0
@@ -28902,9 +29876,9 @@ skip22:
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y3, Y3
 	VMULPD       Y8, Y7, Y7
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X4, X4, X4
@@ -28916,7 +29890,7 @@ skip21:
 	VXORPD X7, X7, X7
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y8
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -28931,9 +29905,9 @@ link24:
 	VFMADD231PD  224(R15), Y8, Y7
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -28948,7 +29922,7 @@ done20:
 	VFNMADD231PD Y6, Y9, Y2
 	VFNMADD231PD Y7, Y9, Y3
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -28964,7 +29938,7 @@ done20:
 	VMULPD  Y8, Y3, Y9
 	VMOVUPD Y9, 96(R13)
 
-skip25:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 64(R12)
 	VMOVUPD Y2, 128(R12)
@@ -28991,9 +29965,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -29077,11 +30051,11 @@ forward27:
 	VMOVUPD      Y11, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward27
+	JGE          forward33
 
-skip26:
+skip32:
 	TESTQ        $+4, R12
-	JEQ          skip28
+	JEQ          skip34
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -29125,9 +30099,9 @@ skip26:
 	VMOVUPD      Y7, 96(R10)
 	ADDQ         $+128, R10
 
-skip28:
+skip34:
 	TESTQ        $+2, R12
-	JEQ          skip29
+	JEQ          skip35
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VBROADCASTSD (R11), Y6
@@ -29151,9 +30125,9 @@ skip28:
 	VMOVUPD      Y5, 32(R10)
 	ADDQ         $+64, R10
 
-skip29:
+skip35:
 	TESTQ        $+1, R12
-	JEQ          skip30
+	JEQ          skip36
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -29167,20 +30141,20 @@ skip29:
 	VMOVUPD      Y4, (R10)
 	ADDQ         $+32, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -29195,11 +30169,11 @@ agent32:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -29419,11 +30393,11 @@ backward36:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward36
+	JGE          backward42
 
-skip35:
+skip41:
 	TESTQ        $+4, R12
-	JEQ          skip37
+	JEQ          skip43
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -29535,9 +30509,9 @@ skip35:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip37:
+skip43:
 	TESTQ        $+2, R12
-	JEQ          skip38
+	JEQ          skip44
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -29595,9 +30569,9 @@ skip37:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip38:
+skip44:
 	TESTQ        $+1, R12
-	JEQ          skip39
+	JEQ          skip45
 	VMOVUPD      (R10), Y4
 	VMINPD       constants<>+768(SB), Y4, Y4
 	VMAXPD       constants<>+0(SB), Y4, Y4
@@ -29628,14 +30602,14 @@ skip38:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -29711,11 +30685,11 @@ backward41:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward41
+	JGE          backward47
 
-skip40:
+skip46:
 	TESTQ        $+4, R12
-	JEQ          skip42
+	JEQ          skip48
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -29755,9 +30729,9 @@ skip40:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip42:
+skip48:
 	TESTQ        $+2, R12
-	JEQ          skip43
+	JEQ          skip49
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -29779,9 +30753,9 @@ skip42:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip43:
+skip49:
 	TESTQ        $+1, R12
-	JEQ          skip44
+	JEQ          skip50
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -29794,8 +30768,8 @@ skip43:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000100, CX, R11
 	ADDQ         BX, R11
@@ -29830,7 +30804,7 @@ done33:
 	VMOVUPD      Y0, 224(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -30780,14 +31754,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -30795,7 +31773,7 @@ link16:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -30803,34 +31781,35 @@ link16:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -30838,10 +31817,43 @@ skip17:
 	VMOVUPD (R14), Y1
 	VMOVUPD 32(R14), Y2
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y1, Y1
+	VADDPD  32(BP), Y2, Y2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+224(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -30849,22 +31861,23 @@ link23:
 	VADDPD  32(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -30873,9 +31886,9 @@ link24:
 	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -30885,7 +31898,7 @@ done20:
 	VBROADCASTSD 8(R13), Y3
 	VFNMADD231PD Y2, Y0, Y1
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -30895,7 +31908,7 @@ done20:
 	VMULPD  Y3, Y1, Y4
 	VMOVUPD Y4, (R13)
 
-skip25:
+skip31:
 	VMOVUPD Y1, (R12)
 	VMOVUPD Y2, 32(R12)
 
@@ -30920,7 +31933,7 @@ skip25:
 	VBROADCASTSD 24(R13), Y5
 	LEAQ         (R10)(R12*8), R12
 
-panels26:
+panels32:
 	VMULPD      (R11), Y2, Y6
 	VFMADD231PD 32(R11), Y3, Y6
 	VFMADD231PD 64(R11), Y4, Y6
@@ -30929,21 +31942,21 @@ panels26:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels26
+	JLT         panels32
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip27
+	JGE         skip33
 	CMPQ        CX, 80(SP)
 	JNE         agent14
 
-skip27:
+skip33:
 	TESTQ $+16, R9
-	JEQ   skip28
+	JEQ   skip34
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
 	MOVQ 600(AX), R11
 
-sigmoids29:
+sigmoids35:
 	VMOVUPD     (R11), Y0
 	VMOVUPD     32(R11), Y1
 	VMOVUPD     64(R11), Y2
@@ -31006,15 +32019,15 @@ sigmoids29:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
-	JLT         sigmoids29
+	JLT         sigmoids35
 
-skip28:
+skip34:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent30:
+agent36:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -31030,7 +32043,7 @@ agent30:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels31:
+panels37:
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R11), Y4, Y0
 	VFMADD231PD 32(R11), Y4, Y1
@@ -31039,7 +32052,7 @@ panels31:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels31
+	JLT         panels37
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -31069,7 +32082,7 @@ panels31:
 	VMOVUPD      Y3, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent36
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -37057,14 +38070,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -37072,7 +38089,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -37080,64 +38097,98 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X1
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000020, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X1, X1
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X1, X1
+	VMOVSD constants<>+224(SB), X2
+	VDIVSD X1, X2, X2
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X1, (R11)
+	VMOVSD X2, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -37145,9 +38196,9 @@ link30:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -37156,7 +38207,7 @@ done26:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -37165,7 +38216,7 @@ done26:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip31:
+skip37:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
@@ -37432,14 +38483,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -37447,7 +38502,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -37455,34 +38510,35 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -37490,10 +38546,43 @@ skip23:
 	VMOVUPD (R14), Y0
 	VMOVUPD 32(R14), Y1
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X2
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X2, X2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X2, X2
+	VMOVSD constants<>+224(SB), X3
+	VDIVSD X2, X3, X3
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X2, (R11)
+	VMOVSD X3, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -37501,22 +38590,23 @@ link29:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Y2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -37525,9 +38615,9 @@ link30:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -37536,7 +38626,7 @@ done26:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y2
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -37547,7 +38637,7 @@ done26:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R13)
 
-skip31:
+skip37:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 
@@ -37844,14 +38934,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -37859,7 +38953,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -37867,34 +38961,35 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -37903,10 +38998,44 @@ skip23:
 	VMOVUPD 32(R14), Y1
 	VMOVUPD 64(R14), Y2
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000060, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	VADDPD  64(BP), Y2, Y2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+224(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -37915,24 +39044,25 @@ link29:
 	VADDPD  64(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -37942,9 +39072,9 @@ link30:
 	VFMADD231PD  64(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -37953,7 +39083,7 @@ done26:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y3
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -37966,7 +39096,7 @@ done26:
 	VMULPD  Y3, Y2, Y4
 	VMOVUPD Y4, 64(R13)
 
-skip31:
+skip37:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 	VMOVUPD Y2, 64(R12)
@@ -38299,14 +39429,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -38314,7 +39448,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -38322,34 +39456,35 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -38359,10 +39494,45 @@ skip23:
 	VMOVUPD 64(R14), Y2
 	VMOVUPD 96(R14), Y3
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X4
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000080, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	VADDPD  64(BP), Y2, Y2
+	VADDPD  96(BP), Y3, Y3
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X4, X4
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X4, X4
+	VMOVSD constants<>+224(SB), X5
+	VDIVSD X4, X5, X5
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X4, (R11)
+	VMOVSD X5, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -38372,18 +39542,19 @@ link29:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -38391,7 +39562,7 @@ skip27:
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Y4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -38402,9 +39573,9 @@ link30:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -38413,7 +39584,7 @@ done26:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y4
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -38428,7 +39599,7 @@ done26:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(R13)
 
-skip31:
+skip37:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 	VMOVUPD Y2, 64(R12)
@@ -38636,14 +39807,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -38651,7 +39826,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -38659,64 +39834,98 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X1
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000020, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X1, X1
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X1, X1
+	VMOVSD constants<>+224(SB), X2
+	VDIVSD X1, X2, X2
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X1, (R11)
+	VMOVSD X2, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -38724,9 +39933,9 @@ link24:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -38735,7 +39944,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -38744,7 +39953,7 @@ done20:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip25:
+skip31:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
@@ -38771,13 +39980,13 @@ skip25:
 	MOVQ   552(AX), R13
 	MOVQ   32(AX), R14
 
-features26:
+features32:
 	VBROADCASTSD (R13), Y2
 	VFMADD231PD  (R10), Y2, Y1
 	ADDQ         $+8, R13
 	ADDQ         $+32, R10
 	DECQ         R14
-	JNE          features26
+	JNE          features32
 	VADDPD       (R12), Y1, Y1
 	VFNMADD213PD (R11), Y0, Y1
 	VMOVUPD      Y1, (R11)
@@ -38788,7 +39997,7 @@ features26:
 
 skip4:
 	CMPQ 24(AX), $+2
-	JNE  skip27
+	JNE  skip33
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
@@ -38798,14 +40007,14 @@ skip4:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip28
+	JEQ         skip34
 	DECQ        CX
 	MOVQ        CX, 96(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        88(SP)
 
-skip28:
+skip34:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -38813,56 +40022,60 @@ skip28:
 	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip30
+	JEQ  skip36
 	ORQ  $+1, R9
 
-skip30:
+skip36:
 	CMPB 298(AX), $0x00
-	JEQ  skip31
+	JEQ  skip37
 	ORQ  $+2, R9
 
-skip31:
+skip37:
 	CMPB 208(AX), $0x00
-	JEQ  skip32
+	JEQ  skip38
 	ORQ  $+4, R9
 
-skip32:
+skip38:
 	CMPB 368(AX), $0x00
-	JEQ  skip33
+	JEQ  skip39
 	ORQ  $+8, R9
 
-skip33:
+skip39:
 	TESTB $0x02, 536(AX)
-	JEQ   skip34
+	JEQ   skip40
 	ORQ   $+16, R9
 
-skip34:
+skip40:
 	CMPB 336(AX), $0x00
-	JEQ  skip35
+	JEQ  skip41
 	ORQ  $+32, R9
 
-skip35:
+skip41:
 	CMPQ 56(SP), $+0
-	JEQ  skip36
+	JEQ  skip42
 	ORQ  $+64, R9
 
-skip36:
-agent37:
+skip42:
+agent43:
 	MOVQ  552(AX), R10
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip38
+	JEQ   skip44
+	TESTQ $+4, R9
+	JEQ   skip46
+	JMP   done45
 
+skip46:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link39:
+link47:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -38870,7 +40083,7 @@ link39:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link39
+	JLT         link47
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -38878,34 +40091,35 @@ link39:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip38:
+done45:
+skip44:
 	TESTQ $+2, R9
-	JEQ   skip40
+	JEQ   skip48
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch41:
+prefetch49:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip42
+	JEQ        skip50
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip42:
+skip50:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch41
+	JLT  prefetch49
 
-skip40:
+skip48:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip44
+	JEQ    skip52
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -38913,10 +40127,43 @@ skip40:
 	VMOVUPD (R14), Y0
 	VMOVUPD 32(R14), Y1
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip54
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X2
 	CMPQ    R11, R12
-	JGE     skip45
+	JGE     skip55
 
-link46:
+link56:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X2, X2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link56
+
+skip55:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X2, X2
+	VMOVSD constants<>+224(SB), X3
+	VDIVSD X2, X3, X3
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X2, (R11)
+	VMOVSD X3, 8(R11)
+	JMP    done53
+
+skip54:
+	CMPQ R11, R12
+	JGE  skip57
+
+link58:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -38924,22 +40171,23 @@ link46:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link46
+	JLT     link58
 
-skip45:
+skip57:
+done53:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done43
+	JMP          done51
 
-skip44:
+skip52:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link47:
+link59:
 	VBROADCASTSD (R14)(R11*8), Y2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -38948,9 +40196,9 @@ link47:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link47
+	JLT          link59
 
-done43:
+done51:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -38959,7 +40207,7 @@ done43:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y2
 	TESTQ        $+64, R9
-	JEQ          skip48
+	JEQ          skip60
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -38970,7 +40218,7 @@ done43:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R13)
 
-skip48:
+skip60:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 
@@ -39001,14 +40249,14 @@ skip48:
 	MOVQ   552(AX), R13
 	MOVQ   32(AX), R14
 
-features49:
+features61:
 	VBROADCASTSD (R13), Y3
 	VFMADD231PD  (R10), Y3, Y1
 	VFMADD231PD  32(R10), Y3, Y2
 	ADDQ         $+8, R13
 	ADDQ         $+64, R10
 	DECQ         R14
-	JNE          features49
+	JNE          features61
 	VADDPD       (R12), Y1, Y1
 	VFNMADD213PD (R11), Y0, Y1
 	VMOVUPD      Y1, (R11)
@@ -39017,10 +40265,10 @@ features49:
 	VMOVUPD      Y2, 32(R11)
 	ADDQ         88(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent37
+	JNE          agent43
 	JMP          done3
 
-skip27:
+skip33:
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
 	MOVQ        CX, 104(SP)
@@ -39029,60 +40277,60 @@ skip27:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip50
+	JEQ         skip62
 	DECQ        CX
 	MOVQ        CX, 112(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        104(SP)
 
-skip50:
+skip62:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip52
+	JEQ  skip64
 	ORQ  $+1, SI
 
-skip52:
+skip64:
 	CMPB 298(AX), $0x00
-	JEQ  skip53
+	JEQ  skip65
 	ORQ  $+2, SI
 
-skip53:
+skip65:
 	CMPB 208(AX), $0x00
-	JEQ  skip54
+	JEQ  skip66
 	ORQ  $+4, SI
 
-skip54:
+skip66:
 	CMPB 368(AX), $0x00
-	JEQ  skip55
+	JEQ  skip67
 	ORQ  $+8, SI
 
-skip55:
+skip67:
 	TESTB $0x02, 536(AX)
-	JEQ   skip56
+	JEQ   skip68
 	ORQ   $+16, SI
 
-skip56:
+skip68:
 	CMPB 336(AX), $0x00
-	JEQ  skip57
+	JEQ  skip69
 	ORQ  $+32, SI
 
-skip57:
+skip69:
 	CMPQ 56(SP), $+0
-	JEQ  skip58
+	JEQ  skip70
 	ORQ  $+64, SI
 
-skip58:
-agent59:
+skip70:
+agent71:
 	MOVQ  552(AX), DI
 	MOVQ  136(AX), R8
 	MOVQ  (R8)(CX*4), R9
 	MOVL  R9, R8
 	SHRQ  $0x20, R9
 	TESTQ $+1, SI
-	JEQ   skip60
+	JEQ   skip72
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R10
@@ -39090,7 +40338,7 @@ agent59:
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link61:
+link73:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -39098,7 +40346,7 @@ link61:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link61
+	JLT         link73
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -39106,15 +40354,15 @@ link61:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip60:
+skip72:
 	TESTQ $+2, SI
-	JEQ   skip62
+	JEQ   skip74
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R8, R10
 	MOVQ 8(SP), R11
 
-prefetch63:
+prefetch75:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000020, R12, R13
 	IMULQ      BX, R13
@@ -39122,27 +40370,27 @@ prefetch63:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip64
+	JEQ        skip76
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip64:
+skip76:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch63
+	JLT  prefetch75
 
-skip62:
+skip74:
 	IMUL3Q $0x00000020, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip65
+	JLT    skip77
 
-block66:
+block78:
 	TESTQ $+4, SI
-	JEQ   skip68
+	JEQ   skip80
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -39154,9 +40402,9 @@ block66:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip69
+	JGE     skip81
 
-link70:
+link82:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -39167,18 +40415,18 @@ link70:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link70
+	JLT     link82
 
-skip69:
+skip81:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done67
+	JMP          done79
 
-skip68:
+skip80:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -39187,7 +40435,7 @@ skip68:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link71:
+link83:
 	VBROADCASTSD (R14)(R13*8), Y4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -39199,9 +40447,9 @@ link71:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link71
+	JLT          link83
 
-done67:
+done79:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -39212,7 +40460,7 @@ done67:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y4
 	TESTQ        $+64, SI
-	JEQ          skip72
+	JEQ          skip84
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -39227,7 +40475,7 @@ done67:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(R15)
 
-skip72:
+skip84:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 	VMOVUPD Y2, 64(R14)
@@ -39245,13 +40493,13 @@ skip72:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 	SUBQ    $+4, R12
-	JGE     block66
+	JGE     block78
 
-skip65:
+skip77:
 	TESTQ $+2, R12
-	JEQ   skip73
+	JEQ   skip85
 	TESTQ $+4, SI
-	JEQ   skip75
+	JEQ   skip87
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -39261,9 +40509,9 @@ skip65:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip76
+	JGE     skip88
 
-link77:
+link89:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	IMULQ   BX, R14
@@ -39272,23 +40520,23 @@ link77:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link77
+	JLT     link89
 
-skip76:
+skip88:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done74
+	JMP          done86
 
-skip75:
+skip87:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link78:
+link90:
 	VBROADCASTSD (R14)(R13*8), Y2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -39298,9 +40546,9 @@ link78:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link78
+	JLT          link90
 
-done74:
+done86:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -39311,7 +40559,7 @@ done74:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Y2
 	TESTQ        $+64, SI
-	JEQ          skip79
+	JEQ          skip91
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -39322,7 +40570,7 @@ done74:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R15)
 
-skip79:
+skip91:
 	VMOVUPD Y0, (R14)
 	VMOVUPD Y1, 32(R14)
 
@@ -39334,11 +40582,11 @@ skip79:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip73:
+skip85:
 	TESTQ $+1, R12
-	JEQ   skip80
+	JEQ   skip92
 	TESTQ $+4, SI
-	JEQ   skip82
+	JEQ   skip94
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R12
@@ -39346,9 +40594,9 @@ skip73:
 	VMOVUPD (R12), Y0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip83
+	JGE     skip95
 
-link84:
+link96:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000020, R12, R12
 	IMULQ   BX, R12
@@ -39356,20 +40604,20 @@ link84:
 	VADDPD  (R12), Y0, Y0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link84
+	JLT     link96
 
-skip83:
+skip95:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done81
+	JMP          done93
 
-skip82:
+skip94:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link85:
+link97:
 	VBROADCASTSD (R12)(R8*8), Y1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000020, R13, R13
@@ -39378,9 +40626,9 @@ link85:
 	VFMADD231PD  (R13), Y1, Y0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link85
+	JLT          link97
 
-done81:
+done93:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R8
 	ADDQ         R11, R8
@@ -39391,7 +40639,7 @@ done81:
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Y1
 	TESTQ        $+64, SI
-	JEQ          skip86
+	JEQ          skip98
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R10
@@ -39400,7 +40648,7 @@ done81:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R10)
 
-skip86:
+skip98:
 	VMOVUPD Y0, (R9)
 
 	// The point that the data multiply.
@@ -39409,7 +40657,7 @@ skip86:
 	ADDQ    $+32, DI
 	ADDQ    $+32, R11
 
-skip80:
+skip92:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000020, DI, DI
@@ -39429,9 +40677,9 @@ skip80:
 	VMULPD       (R10), Y0, Y0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip87
+	JLT          skip99
 
-finish88:
+finish100:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -39444,7 +40692,7 @@ finish88:
 	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features89:
+features101:
 	VBROADCASTSD (R11), Y9
 	VFMADD231PD  (DI), Y9, Y1
 	VFMADD231PD  32(DI), Y9, Y2
@@ -39457,7 +40705,7 @@ features89:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features89
+	JNE          features101
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
@@ -39485,11 +40733,11 @@ features89:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 	SUBQ         $+8, R10
-	JGE          finish88
+	JGE          finish100
 
-skip87:
+skip99:
 	TESTQ $+4, R10
-	JEQ   skip90
+	JEQ   skip102
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
@@ -39499,7 +40747,7 @@ skip87:
 	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features91:
+features103:
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  (DI), Y5, Y1
 	VFMADD231PD  32(DI), Y5, Y2
@@ -39508,7 +40756,7 @@ features91:
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features91
+	JNE          features103
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
@@ -39524,9 +40772,9 @@ features91:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip90:
+skip102:
 	TESTQ $+2, R10
-	JEQ   skip92
+	JEQ   skip104
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
@@ -39534,14 +40782,14 @@ skip90:
 	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features93:
+features105:
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  (DI), Y3, Y1
 	VFMADD231PD  32(DI), Y3, Y2
 	ADDQ         $+8, R11
 	ADDQ         $+64, DI
 	DECQ         R12
-	JNE          features93
+	JNE          features105
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
@@ -39551,32 +40799,32 @@ features93:
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip92:
+skip104:
 	TESTQ $+1, R10
-	JEQ   skip94
+	JEQ   skip106
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features95:
+features107:
 	VBROADCASTSD (R10), Y2
 	VFMADD231PD  (DI), Y2, Y1
 	ADDQ         $+8, R10
 	ADDQ         $+32, DI
 	DECQ         R11
-	JNE          features95
+	JNE          features107
 	VADDPD       (R9), Y1, Y1
 	VFNMADD213PD (R8), Y0, Y1
 	VMOVUPD      Y1, (R8)
 	ADDQ         $+32, R8
 	ADDQ         $+32, R9
 
-skip94:
+skip106:
 	ADDQ 104(SP), CX
 	CMPQ CX, 112(SP)
-	JNE  agent59
+	JNE  agent71
 
 done3:
 	// Swap the two states, and go on to the next step.
@@ -39805,14 +41053,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -39820,7 +41072,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -39828,64 +41080,98 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X1
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000020, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X1, X1
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X1, X1
+	VMOVSD constants<>+224(SB), X2
+	VDIVSD X1, X2, X2
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X1, (R11)
+	VMOVSD X2, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -39893,9 +41179,9 @@ link30:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -39904,7 +41190,7 @@ done26:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -39913,7 +41199,7 @@ done26:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip31:
+skip37:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
@@ -40934,14 +42220,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -40949,7 +42239,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -40957,64 +42247,98 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X1
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000020, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X1, X1
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X1, X1
+	VMOVSD constants<>+224(SB), X2
+	VDIVSD X1, X2, X2
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X1, (R11)
+	VMOVSD X2, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -41022,9 +42346,9 @@ link24:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -41033,7 +42357,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -41042,7 +42366,7 @@ done20:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip25:
+skip31:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
@@ -41059,9 +42383,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -41097,11 +42421,11 @@ forward27:
 	VMOVUPD      Y8, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward27
+	JGE          forward33
 
-skip26:
+skip32:
 	TESTQ        $+4, R12
-	JEQ          skip28
+	JEQ          skip34
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
@@ -41121,9 +42445,9 @@ skip26:
 	VMOVUPD      Y4, 96(R10)
 	ADDQ         $+128, R10
 
-skip28:
+skip34:
 	TESTQ        $+2, R12
-	JEQ          skip29
+	JEQ          skip35
 	VXORPD       X1, X1, X1
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
@@ -41135,9 +42459,9 @@ skip28:
 	VMOVUPD      Y2, 32(R10)
 	ADDQ         $+64, R10
 
-skip29:
+skip35:
 	TESTQ        $+1, R12
-	JEQ          skip30
+	JEQ          skip36
 	VXORPD       X1, X1, X1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y0, Y1
@@ -41145,20 +42469,20 @@ skip29:
 	VMOVUPD      Y1, (R10)
 	ADDQ         $+32, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -41170,11 +42494,11 @@ agent32:
 	// Slopes and gradient: add each row times its slope, in registers.
 	VXORPD X0, X0, X0
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -41346,11 +42670,11 @@ backward36:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward36
+	JGE          backward42
 
-skip35:
+skip41:
 	TESTQ        $+4, R12
-	JEQ          skip37
+	JEQ          skip43
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -41438,9 +42762,9 @@ skip35:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip37:
+skip43:
 	TESTQ        $+2, R12
-	JEQ          skip38
+	JEQ          skip44
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VMINPD       constants<>+768(SB), Y1, Y1
@@ -41486,9 +42810,9 @@ skip37:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip38:
+skip44:
 	TESTQ        $+1, R12
-	JEQ          skip39
+	JEQ          skip45
 	VMOVUPD      (R10), Y1
 	VMINPD       constants<>+768(SB), Y1, Y1
 	VMAXPD       constants<>+0(SB), Y1, Y1
@@ -41513,14 +42837,14 @@ skip38:
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -41548,11 +42872,11 @@ backward41:
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward41
+	JGE          backward47
 
-skip40:
+skip46:
 	TESTQ        $+4, R12
-	JEQ          skip42
+	JEQ          skip48
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -41568,9 +42892,9 @@ skip40:
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
-skip42:
+skip48:
 	TESTQ        $+2, R12
-	JEQ          skip43
+	JEQ          skip49
 	VMOVUPD      (R10), Y1
 	VMOVUPD      32(R10), Y2
 	VBROADCASTSD (R11), Y3
@@ -41580,17 +42904,17 @@ skip42:
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
-skip43:
+skip49:
 	TESTQ        $+1, R12
-	JEQ          skip44
+	JEQ          skip50
 	VMOVUPD      (R10), Y1
 	VBROADCASTSD (R11), Y2
 	VFMADD231PD  Y2, Y1, Y0
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000020, CX, R11
 	ADDQ         BX, R11
@@ -41612,7 +42936,7 @@ done33:
 	VMOVUPD      Y0, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -41753,14 +43077,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -41768,7 +43096,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -41776,34 +43104,35 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -41811,10 +43140,43 @@ skip17:
 	VMOVUPD (R14), Y0
 	VMOVUPD 32(R14), Y1
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X2
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X2, X2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X2, X2
+	VMOVSD constants<>+224(SB), X3
+	VDIVSD X2, X3, X3
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X2, (R11)
+	VMOVSD X3, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -41822,22 +43184,23 @@ link23:
 	VADDPD  32(R14), Y1, Y1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -41846,9 +43209,9 @@ link24:
 	VFMADD231PD  32(R15), Y2, Y1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -41857,7 +43220,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y2
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -41868,7 +43231,7 @@ done20:
 	VMULPD  Y2, Y1, Y3
 	VMOVUPD Y3, 32(R13)
 
-skip25:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 
@@ -41887,9 +43250,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -41941,11 +43304,11 @@ forward27:
 	VMOVUPD      Y9, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward27
+	JGE          forward33
 
-skip26:
+skip32:
 	TESTQ        $+4, R12
-	JEQ          skip28
+	JEQ          skip34
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
@@ -41973,9 +43336,9 @@ skip26:
 	VMOVUPD      Y5, 96(R10)
 	ADDQ         $+128, R10
 
-skip28:
+skip34:
 	TESTQ        $+2, R12
-	JEQ          skip29
+	JEQ          skip35
 	VXORPD       X2, X2, X2
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
@@ -41991,9 +43354,9 @@ skip28:
 	VMOVUPD      Y3, 32(R10)
 	ADDQ         $+64, R10
 
-skip29:
+skip35:
 	TESTQ        $+1, R12
-	JEQ          skip30
+	JEQ          skip36
 	VXORPD       X2, X2, X2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y0, Y2
@@ -42003,20 +43366,20 @@ skip29:
 	VMOVUPD      Y2, (R10)
 	ADDQ         $+32, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -42029,11 +43392,11 @@ agent32:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -42221,11 +43584,11 @@ backward36:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward36
+	JGE          backward42
 
-skip35:
+skip41:
 	TESTQ        $+4, R12
-	JEQ          skip37
+	JEQ          skip43
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -42321,9 +43684,9 @@ skip35:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip37:
+skip43:
 	TESTQ        $+2, R12
-	JEQ          skip38
+	JEQ          skip44
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VMINPD       constants<>+768(SB), Y2, Y2
@@ -42373,9 +43736,9 @@ skip37:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip38:
+skip44:
 	TESTQ        $+1, R12
-	JEQ          skip39
+	JEQ          skip45
 	VMOVUPD      (R10), Y2
 	VMINPD       constants<>+768(SB), Y2, Y2
 	VMAXPD       constants<>+0(SB), Y2, Y2
@@ -42402,14 +43765,14 @@ skip38:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -42453,11 +43816,11 @@ backward41:
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward41
+	JGE          backward47
 
-skip40:
+skip46:
 	TESTQ        $+4, R12
-	JEQ          skip42
+	JEQ          skip48
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -42481,9 +43844,9 @@ skip40:
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
-skip42:
+skip48:
 	TESTQ        $+2, R12
-	JEQ          skip43
+	JEQ          skip49
 	VMOVUPD      (R10), Y2
 	VMOVUPD      32(R10), Y3
 	VBROADCASTSD (R11), Y4
@@ -42497,9 +43860,9 @@ skip42:
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
-skip43:
+skip49:
 	TESTQ        $+1, R12
-	JEQ          skip44
+	JEQ          skip50
 	VMOVUPD      (R10), Y2
 	VBROADCASTSD (R11), Y3
 	VFMADD231PD  Y3, Y2, Y0
@@ -42508,8 +43871,8 @@ skip43:
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
@@ -42536,7 +43899,7 @@ done33:
 	VMOVUPD      Y1, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -42677,14 +44040,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -42692,7 +44059,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -42700,34 +44067,35 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -42736,10 +44104,44 @@ skip17:
 	VMOVUPD 32(R14), Y1
 	VMOVUPD 64(R14), Y2
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000060, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	VADDPD  64(BP), Y2, Y2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+224(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -42748,24 +44150,25 @@ link23:
 	VADDPD  64(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -42775,9 +44178,9 @@ link24:
 	VFMADD231PD  64(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -42786,7 +44189,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y3
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -42799,7 +44202,7 @@ done20:
 	VMULPD  Y3, Y2, Y4
 	VMOVUPD Y4, 64(R13)
 
-skip25:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 	VMOVUPD Y2, 64(R12)
@@ -42820,9 +44223,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -42890,11 +44293,11 @@ forward27:
 	VMOVUPD      Y10, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward27
+	JGE          forward33
 
-skip26:
+skip32:
 	TESTQ        $+4, R12
-	JEQ          skip28
+	JEQ          skip34
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
@@ -42930,9 +44333,9 @@ skip26:
 	VMOVUPD      Y6, 96(R10)
 	ADDQ         $+128, R10
 
-skip28:
+skip34:
 	TESTQ        $+2, R12
-	JEQ          skip29
+	JEQ          skip35
 	VXORPD       X3, X3, X3
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
@@ -42952,9 +44355,9 @@ skip28:
 	VMOVUPD      Y4, 32(R10)
 	ADDQ         $+64, R10
 
-skip29:
+skip35:
 	TESTQ        $+1, R12
-	JEQ          skip30
+	JEQ          skip36
 	VXORPD       X3, X3, X3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y0, Y3
@@ -42966,20 +44369,20 @@ skip29:
 	VMOVUPD      Y3, (R10)
 	ADDQ         $+32, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -42993,11 +44396,11 @@ agent32:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -43201,11 +44604,11 @@ backward36:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward36
+	JGE          backward42
 
-skip35:
+skip41:
 	TESTQ        $+4, R12
-	JEQ          skip37
+	JEQ          skip43
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -43309,9 +44712,9 @@ skip35:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip37:
+skip43:
 	TESTQ        $+2, R12
-	JEQ          skip38
+	JEQ          skip44
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VMINPD       constants<>+768(SB), Y3, Y3
@@ -43365,9 +44768,9 @@ skip37:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip38:
+skip44:
 	TESTQ        $+1, R12
-	JEQ          skip39
+	JEQ          skip45
 	VMOVUPD      (R10), Y3
 	VMINPD       constants<>+768(SB), Y3, Y3
 	VMAXPD       constants<>+0(SB), Y3, Y3
@@ -43396,14 +44799,14 @@ skip38:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -43463,11 +44866,11 @@ backward41:
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward41
+	JGE          backward47
 
-skip40:
+skip46:
 	TESTQ        $+4, R12
-	JEQ          skip42
+	JEQ          skip48
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -43499,9 +44902,9 @@ skip40:
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
-skip42:
+skip48:
 	TESTQ        $+2, R12
-	JEQ          skip43
+	JEQ          skip49
 	VMOVUPD      (R10), Y3
 	VMOVUPD      32(R10), Y4
 	VBROADCASTSD (R11), Y5
@@ -43519,9 +44922,9 @@ skip42:
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
-skip43:
+skip49:
 	TESTQ        $+1, R12
-	JEQ          skip44
+	JEQ          skip50
 	VMOVUPD      (R10), Y3
 	VBROADCASTSD (R11), Y4
 	VFMADD231PD  Y4, Y3, Y0
@@ -43532,8 +44935,8 @@ skip43:
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000060, CX, R11
 	ADDQ         BX, R11
@@ -43565,7 +44968,7 @@ done33:
 	VMOVUPD      Y2, 64(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -43706,14 +45109,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -43721,7 +45128,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -43729,34 +45136,35 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -43766,10 +45174,45 @@ skip17:
 	VMOVUPD 64(R14), Y2
 	VMOVUPD 96(R14), Y3
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X4
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000080, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	VADDPD  32(BP), Y1, Y1
+	VADDPD  64(BP), Y2, Y2
+	VADDPD  96(BP), Y3, Y3
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X4, X4
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X4, X4
+	VMOVSD constants<>+224(SB), X5
+	VDIVSD X4, X5, X5
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X4, (R11)
+	VMOVSD X5, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -43779,18 +45222,19 @@ link23:
 	VADDPD  96(R14), Y3, Y3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
 	VMULPD       Y4, Y3, Y3
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -43798,7 +45242,7 @@ skip21:
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -43809,9 +45253,9 @@ link24:
 	VFMADD231PD  96(R15), Y4, Y3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -43820,7 +45264,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y4
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -43835,7 +45279,7 @@ done20:
 	VMULPD  Y4, Y3, Y5
 	VMOVUPD Y5, 96(R13)
 
-skip25:
+skip31:
 	VMOVUPD Y0, (R12)
 	VMOVUPD Y1, 32(R12)
 	VMOVUPD Y2, 64(R12)
@@ -43858,9 +45302,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -43944,11 +45388,11 @@ forward27:
 	VMOVUPD      Y11, 224(R10)
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          forward27
+	JGE          forward33
 
-skip26:
+skip32:
 	TESTQ        $+4, R12
-	JEQ          skip28
+	JEQ          skip34
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VXORPD       X6, X6, X6
@@ -43992,9 +45436,9 @@ skip26:
 	VMOVUPD      Y7, 96(R10)
 	ADDQ         $+128, R10
 
-skip28:
+skip34:
 	TESTQ        $+2, R12
-	JEQ          skip29
+	JEQ          skip35
 	VXORPD       X4, X4, X4
 	VXORPD       X5, X5, X5
 	VBROADCASTSD (R11), Y6
@@ -44018,9 +45462,9 @@ skip28:
 	VMOVUPD      Y5, 32(R10)
 	ADDQ         $+64, R10
 
-skip29:
+skip35:
 	TESTQ        $+1, R12
-	JEQ          skip30
+	JEQ          skip36
 	VXORPD       X4, X4, X4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y0, Y4
@@ -44034,20 +45478,20 @@ skip29:
 	VMOVUPD      Y4, (R10)
 	ADDQ         $+32, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -44062,11 +45506,11 @@ agent32:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -44286,11 +45730,11 @@ backward36:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward36
+	JGE          backward42
 
-skip35:
+skip41:
 	TESTQ        $+4, R12
-	JEQ          skip37
+	JEQ          skip43
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -44402,9 +45846,9 @@ skip35:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip37:
+skip43:
 	TESTQ        $+2, R12
-	JEQ          skip38
+	JEQ          skip44
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VMINPD       constants<>+768(SB), Y4, Y4
@@ -44462,9 +45906,9 @@ skip37:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip38:
+skip44:
 	TESTQ        $+1, R12
-	JEQ          skip39
+	JEQ          skip45
 	VMOVUPD      (R10), Y4
 	VMINPD       constants<>+768(SB), Y4, Y4
 	VMAXPD       constants<>+0(SB), Y4, Y4
@@ -44495,14 +45939,14 @@ skip38:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -44578,11 +46022,11 @@ backward41:
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
-	JGE          backward41
+	JGE          backward47
 
-skip40:
+skip46:
 	TESTQ        $+4, R12
-	JEQ          skip42
+	JEQ          skip48
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -44622,9 +46066,9 @@ skip40:
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
-skip42:
+skip48:
 	TESTQ        $+2, R12
-	JEQ          skip43
+	JEQ          skip49
 	VMOVUPD      (R10), Y4
 	VMOVUPD      32(R10), Y5
 	VBROADCASTSD (R11), Y6
@@ -44646,9 +46090,9 @@ skip42:
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
-skip43:
+skip49:
 	TESTQ        $+1, R12
-	JEQ          skip44
+	JEQ          skip50
 	VMOVUPD      (R10), Y4
 	VBROADCASTSD (R11), Y5
 	VFMADD231PD  Y5, Y4, Y0
@@ -44661,8 +46105,8 @@ skip43:
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         BX, R11
@@ -44699,7 +46143,7 @@ done33:
 	VMOVUPD      Y3, 96(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -45602,14 +47046,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -45617,7 +47065,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+224(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -45625,64 +47073,98 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X1
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000020, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X1, X1
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X1, X1
+	VMOVSD constants<>+224(SB), X2
+	VDIVSD X1, X2, X2
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X1, (R11)
+	VMOVSD X2, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -45690,9 +47172,9 @@ link24:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -45701,7 +47183,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -45710,7 +47192,7 @@ done20:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip25:
+skip31:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
@@ -45734,7 +47216,7 @@ skip25:
 	VBROADCASTSD 24(R13), Y4
 	LEAQ         (R10)(R12*8), R12
 
-panels26:
+panels32:
 	VMULPD      (R11), Y1, Y5
 	VFMADD231PD 32(R11), Y2, Y5
 	VFMADD231PD 64(R11), Y3, Y5
@@ -45743,21 +47225,21 @@ panels26:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels26
+	JLT         panels32
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip27
+	JGE         skip33
 	CMPQ        CX, 80(SP)
 	JNE         agent14
 
-skip27:
+skip33:
 	TESTQ $+16, R9
-	JEQ   skip28
+	JEQ   skip34
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
 	MOVQ 600(AX), R11
 
-sigmoids29:
+sigmoids35:
 	VMOVUPD     (R11), Y0
 	VMOVUPD     32(R11), Y1
 	VMOVUPD     64(R11), Y2
@@ -45820,15 +47302,15 @@ sigmoids29:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
-	JLT         sigmoids29
+	JLT         sigmoids35
 
-skip28:
+skip34:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent30:
+agent36:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -45844,7 +47326,7 @@ agent30:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels31:
+panels37:
 	VMOVUPD     (R10), Y4
 	VFMADD231PD (R11), Y4, Y0
 	VFMADD231PD 32(R11), Y4, Y1
@@ -45853,7 +47335,7 @@ panels31:
 	ADDQ        $+128, R11
 	ADDQ        $+32, R10
 	CMPQ        R10, R12
-	JLT         panels31
+	JLT         panels37
 	VUNPCKLPD   Y1, Y0, Y4
 	VUNPCKHPD   Y1, Y0, Y0
 	VADDPD      Y4, Y0, Y0
@@ -45884,7 +47366,7 @@ panels31:
 	VMOVUPD      Y0, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent36
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 

@@ -5814,14 +5814,18 @@ agent24:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip25
+	TESTQ $+4, R10
+	JEQ   skip27
+	JMP   done26
 
+skip27:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link26:
+link28:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -5829,7 +5833,7 @@ link26:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link26
+	JLT         link28
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -5837,14 +5841,15 @@ link26:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done26:
 skip25:
 	TESTQ $+2, R10
-	JEQ   skip27
+	JEQ   skip29
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch28:
+prefetch30:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -5852,20 +5857,20 @@ prefetch28:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R10
-	JEQ        skip29
+	JEQ        skip31
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip29:
+skip31:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch28
+	JLT  prefetch30
 
-skip27:
+skip29:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip31
+	JEQ    skip33
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -5874,10 +5879,44 @@ skip27:
 	VMOVUPD 64(R14), Z5
 	VMOVUPD 128(R14), Z6
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip35
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X7
 	CMPQ    R11, R12
-	JGE     skip32
+	JGE     skip36
 
-link33:
+link37:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x000000c0, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z4, Z4
+	VADDPD  64(BP), Z5, Z5
+	VADDPD  128(BP), Z6, Z6
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X7, X7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link37
+
+skip36:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X7, X7
+	VMOVSD constants<>+384(SB), X8
+	VDIVSD X7, X8, X8
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X7, (R11)
+	VMOVSD X8, 8(R11)
+	JMP    done34
+
+skip35:
+	CMPQ R11, R12
+	JGE  skip38
+
+link39:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -5886,24 +5925,25 @@ link33:
 	VADDPD  128(R14), Z6, Z6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link33
+	JLT     link39
 
-skip32:
+skip38:
+done34:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done30
+	JMP          done32
 
-skip31:
+skip33:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link34:
+link40:
 	VBROADCASTSD (R14)(R11*8), Z7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -5913,9 +5953,9 @@ link34:
 	VFMADD231PD  128(R15), Z7, Z6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link34
+	JLT          link40
 
-done30:
+done32:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -5924,15 +5964,15 @@ done30:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Z7
 	TESTQ        $+8, R10
-	JEQ          skip35
+	JEQ          skip41
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip35:
+skip41:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
 	TESTQ        $+64, R10
-	JEQ          skip36
+	JEQ          skip42
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -5941,7 +5981,7 @@ skip35:
 	VMULPD  Z7, Z4, Z8
 	VMOVUPD Z8, (R14)
 
-skip36:
+skip42:
 	VSUBPD      Z4, Z5, Z8
 	VFMADD231PD Z8, Z3, Z4
 	VMOVUPD     Z5, 64(R12)
@@ -5949,20 +5989,20 @@ skip36:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip38
+	JEQ          skip44
 	VMULPD       Z7, Z4, Z4
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Z5
 	VMULPD       (DX)(R13*1), Z5, Z8
 	VSUBPD       Z8, Z4, Z4
-	JMP          done37
+	JMP          done43
 
-skip38:
+skip44:
 	VSUBPD (DX)(R13*1), Z4, Z4
 	VMULPD Z7, Z4, Z4
 
-done37:
+done43:
 	IMUL3Q $0x00000008, CX, R11
 	ADDQ   R9, R11
 
@@ -6358,14 +6398,18 @@ agent24:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip25
+	TESTQ $+4, R10
+	JEQ   skip27
+	JMP   done26
 
+skip27:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link26:
+link28:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -6373,7 +6417,7 @@ link26:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link26
+	JLT         link28
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -6381,14 +6425,15 @@ link26:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done26:
 skip25:
 	TESTQ $+2, R10
-	JEQ   skip27
+	JEQ   skip29
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch28:
+prefetch30:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000180, R14, R15
 	ADDQ       DX, R15
@@ -6399,20 +6444,20 @@ prefetch28:
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
 	TESTQ      $+1, R10
-	JEQ        skip29
+	JEQ        skip31
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip29:
+skip31:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch28
+	JLT  prefetch30
 
-skip27:
+skip29:
 	IMUL3Q $0x00000180, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip31
+	JEQ    skip33
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -6424,10 +6469,47 @@ skip27:
 	VMOVUPD 256(R14), Z7
 	VMOVUPD 320(R14), Z9
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip35
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X10
 	CMPQ    R11, R12
-	JGE     skip32
+	JGE     skip36
 
-link33:
+link37:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000180, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z4, Z4
+	VADDPD  64(BP), Z6, Z6
+	VADDPD  128(BP), Z8, Z8
+	VADDPD  192(BP), Z5, Z5
+	VADDPD  256(BP), Z7, Z7
+	VADDPD  320(BP), Z9, Z9
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X10, X10
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link37
+
+skip36:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X10, X10
+	VMOVSD constants<>+384(SB), X11
+	VDIVSD X10, X11, X11
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X10, (R11)
+	VMOVSD X11, 8(R11)
+	JMP    done34
+
+skip35:
+	CMPQ R11, R12
+	JGE  skip38
+
+link39:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000180, R14, R14
 	ADDQ    DX, R14
@@ -6439,9 +6521,10 @@ link33:
 	VADDPD  320(R14), Z9, Z9
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link33
+	JLT     link39
 
-skip32:
+skip38:
+done34:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -6450,9 +6533,9 @@ skip32:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done30
+	JMP          done32
 
-skip31:
+skip33:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
@@ -6462,7 +6545,7 @@ skip31:
 	VXORPD X9, X9, X9
 	MOVQ   40(SP), R14
 
-link34:
+link40:
 	VBROADCASTSD (R14)(R11*8), Z10
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000180, R15, R15
@@ -6475,9 +6558,9 @@ link34:
 	VFMADD231PD  320(R15), Z10, Z9
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link34
+	JLT          link40
 
-done30:
+done32:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -6486,19 +6569,19 @@ done30:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Z10
 	TESTQ        $+8, R10
-	JEQ          skip35
+	JEQ          skip41
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip35:
+skip41:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
 	TESTQ        $+64, R10
-	JEQ          skip36
+	JEQ          skip42
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -6509,7 +6592,7 @@ skip35:
 	VMULPD  Z10, Z5, Z11
 	VMOVUPD Z11, 64(R14)
 
-skip36:
+skip42:
 	VSUBPD      Z4, Z6, Z11
 	VFMADD231PD Z11, Z3, Z4
 	VSUBPD      Z5, Z7, Z11
@@ -6521,7 +6604,7 @@ skip36:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip38
+	JEQ          skip44
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
 	IMUL3Q       $0x00000010, CX, R11
@@ -6531,15 +6614,15 @@ skip36:
 	VSUBPD       Z7, Z4, Z4
 	VMULPD       192(DX)(R13*1), Z6, Z7
 	VSUBPD       Z7, Z5, Z5
-	JMP          done37
+	JMP          done43
 
-skip38:
+skip44:
 	VSUBPD (DX)(R13*1), Z4, Z4
 	VSUBPD 192(DX)(R13*1), Z5, Z5
 	VMULPD Z10, Z4, Z4
 	VMULPD Z10, Z5, Z5
 
-done37:
+done43:
 	IMUL3Q $0x00000020, CX, R11
 	ADDQ   R9, R11
 
@@ -6997,14 +7080,18 @@ agent24:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip25
+	TESTQ $+4, R10
+	JEQ   skip27
+	JMP   done26
 
+skip27:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link26:
+link28:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -7012,7 +7099,7 @@ link26:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link26
+	JLT         link28
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -7020,14 +7107,15 @@ link26:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done26:
 skip25:
 	TESTQ $+2, R10
-	JEQ   skip27
+	JEQ   skip29
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch28:
+prefetch30:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000240, R14, R15
 	ADDQ       DX, R15
@@ -7041,20 +7129,20 @@ prefetch28:
 	PREFETCHT0 448(R15)
 	PREFETCHT0 512(R15)
 	TESTQ      $+1, R10
-	JEQ        skip29
+	JEQ        skip31
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip29:
+skip31:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch28
+	JLT  prefetch30
 
-skip27:
+skip29:
 	IMUL3Q $0x00000240, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip31
+	JEQ    skip33
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -7069,10 +7157,50 @@ skip27:
 	VMOVUPD 448(R14), Z9
 	VMOVUPD 512(R14), Z12
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip35
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X13
 	CMPQ    R11, R12
-	JGE     skip32
+	JGE     skip36
 
-link33:
+link37:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000240, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z4, Z4
+	VADDPD  64(BP), Z7, Z7
+	VADDPD  128(BP), Z10, Z10
+	VADDPD  192(BP), Z5, Z5
+	VADDPD  256(BP), Z8, Z8
+	VADDPD  320(BP), Z11, Z11
+	VADDPD  384(BP), Z6, Z6
+	VADDPD  448(BP), Z9, Z9
+	VADDPD  512(BP), Z12, Z12
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X13, X13
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link37
+
+skip36:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X13, X13
+	VMOVSD constants<>+384(SB), X14
+	VDIVSD X13, X14, X14
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X13, (R11)
+	VMOVSD X14, 8(R11)
+	JMP    done34
+
+skip35:
+	CMPQ R11, R12
+	JGE  skip38
+
+link39:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000240, R14, R14
 	ADDQ    DX, R14
@@ -7087,9 +7215,10 @@ link33:
 	VADDPD  512(R14), Z12, Z12
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link33
+	JLT     link39
 
-skip32:
+skip38:
+done34:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z13
 	VMULPD       Z13, Z4, Z4
@@ -7101,9 +7230,9 @@ skip32:
 	VMULPD       Z13, Z6, Z6
 	VMULPD       Z13, Z9, Z9
 	VMULPD       Z13, Z12, Z12
-	JMP          done30
+	JMP          done32
 
-skip31:
+skip33:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X7, X7, X7
@@ -7116,7 +7245,7 @@ skip31:
 	VXORPD X12, X12, X12
 	MOVQ   40(SP), R14
 
-link34:
+link40:
 	VBROADCASTSD (R14)(R11*8), Z13
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000240, R15, R15
@@ -7132,9 +7261,9 @@ link34:
 	VFMADD231PD  512(R15), Z13, Z12
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link34
+	JLT          link40
 
-done30:
+done32:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -7143,7 +7272,7 @@ done30:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Z13
 	TESTQ        $+8, R10
-	JEQ          skip35
+	JEQ          skip41
 	VSUBPD       Z7, Z4, Z14
 	VFMADD231PD  Z14, Z1, Z7
 	VSUBPD       Z8, Z5, Z14
@@ -7151,7 +7280,7 @@ done30:
 	VSUBPD       Z9, Z6, Z14
 	VFMADD231PD  Z14, Z1, Z9
 
-skip35:
+skip41:
 	VFNMADD231PD Z10, Z2, Z7
 	VFNMADD231PD Z11, Z2, Z8
 	VFNMADD231PD Z12, Z2, Z9
@@ -7159,7 +7288,7 @@ skip35:
 	VFNMADD231PD Z11, Z0, Z5
 	VFNMADD231PD Z12, Z0, Z6
 	TESTQ        $+64, R10
-	JEQ          skip36
+	JEQ          skip42
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -7172,7 +7301,7 @@ skip35:
 	VMULPD  Z13, Z6, Z14
 	VMOVUPD Z14, 128(R14)
 
-skip36:
+skip42:
 	VSUBPD      Z4, Z7, Z14
 	VFMADD231PD Z14, Z3, Z4
 	VSUBPD      Z5, Z8, Z14
@@ -7188,7 +7317,7 @@ skip36:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip38
+	JEQ          skip44
 	VMULPD       Z13, Z4, Z4
 	VMULPD       Z13, Z5, Z5
 	VMULPD       Z13, Z6, Z6
@@ -7201,9 +7330,9 @@ skip36:
 	VSUBPD       Z8, Z5, Z5
 	VMULPD       384(DX)(R13*1), Z7, Z8
 	VSUBPD       Z8, Z6, Z6
-	JMP          done37
+	JMP          done43
 
-skip38:
+skip44:
 	VSUBPD (DX)(R13*1), Z4, Z4
 	VSUBPD 192(DX)(R13*1), Z5, Z5
 	VSUBPD 384(DX)(R13*1), Z6, Z6
@@ -7211,7 +7340,7 @@ skip38:
 	VMULPD Z13, Z5, Z5
 	VMULPD Z13, Z6, Z6
 
-done37:
+done43:
 	IMUL3Q $0x00000048, CX, R11
 	ADDQ   R9, R11
 
@@ -7740,14 +7869,18 @@ agent24:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip25
+	TESTQ $+4, R10
+	JEQ   skip27
+	JMP   done26
 
+skip27:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link26:
+link28:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -7755,7 +7888,7 @@ link26:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link26
+	JLT         link28
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -7763,14 +7896,15 @@ link26:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done26:
 skip25:
 	TESTQ $+2, R10
-	JEQ   skip27
+	JEQ   skip29
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch28:
+prefetch30:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000300, R14, R15
 	ADDQ       DX, R15
@@ -7787,20 +7921,20 @@ prefetch28:
 	PREFETCHT0 640(R15)
 	PREFETCHT0 704(R15)
 	TESTQ      $+1, R10
-	JEQ        skip29
+	JEQ        skip31
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip29:
+skip31:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch28
+	JLT  prefetch30
 
-skip27:
+skip29:
 	IMUL3Q $0x00000300, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip31
+	JEQ    skip33
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -7818,10 +7952,53 @@ skip27:
 	VMOVUPD 640(R14), Z11
 	VMOVUPD 704(R14), Z15
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip35
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X16
 	CMPQ    R11, R12
-	JGE     skip32
+	JGE     skip36
 
-link33:
+link37:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000300, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z4, Z4
+	VADDPD  64(BP), Z8, Z8
+	VADDPD  128(BP), Z12, Z12
+	VADDPD  192(BP), Z5, Z5
+	VADDPD  256(BP), Z9, Z9
+	VADDPD  320(BP), Z13, Z13
+	VADDPD  384(BP), Z6, Z6
+	VADDPD  448(BP), Z10, Z10
+	VADDPD  512(BP), Z14, Z14
+	VADDPD  576(BP), Z7, Z7
+	VADDPD  640(BP), Z11, Z11
+	VADDPD  704(BP), Z15, Z15
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X16, X16
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link37
+
+skip36:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X16, X16
+	VMOVSD constants<>+384(SB), X17
+	VDIVSD X16, X17, X17
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X16, (R11)
+	VMOVSD X17, 8(R11)
+	JMP    done34
+
+skip35:
+	CMPQ R11, R12
+	JGE  skip38
+
+link39:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000300, R14, R14
 	ADDQ    DX, R14
@@ -7839,9 +8016,10 @@ link33:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link33
+	JLT     link39
 
-skip32:
+skip38:
+done34:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -7856,9 +8034,9 @@ skip32:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done30
+	JMP          done32
 
-skip31:
+skip33:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
@@ -7874,7 +8052,7 @@ skip31:
 	VXORPD X15, X15, X15
 	MOVQ   40(SP), R14
 
-link34:
+link40:
 	VBROADCASTSD (R14)(R11*8), Z16
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000300, R15, R15
@@ -7893,9 +8071,9 @@ link34:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link34
+	JLT          link40
 
-done30:
+done32:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -7904,7 +8082,7 @@ done30:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Z16
 	TESTQ        $+8, R10
-	JEQ          skip35
+	JEQ          skip41
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -7914,7 +8092,7 @@ done30:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip35:
+skip41:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -7924,7 +8102,7 @@ skip35:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	TESTQ        $+64, R10
-	JEQ          skip36
+	JEQ          skip42
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -7939,7 +8117,7 @@ skip35:
 	VMULPD  Z16, Z7, Z17
 	VMOVUPD Z17, 192(R14)
 
-skip36:
+skip42:
 	VSUBPD      Z4, Z8, Z17
 	VFMADD231PD Z17, Z3, Z4
 	VSUBPD      Z5, Z9, Z17
@@ -7959,7 +8137,7 @@ skip36:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip38
+	JEQ          skip44
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -7975,9 +8153,9 @@ skip36:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(DX)(R13*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	JMP          done37
+	JMP          done43
 
-skip38:
+skip44:
 	VSUBPD (DX)(R13*1), Z4, Z4
 	VSUBPD 192(DX)(R13*1), Z5, Z5
 	VSUBPD 384(DX)(R13*1), Z6, Z6
@@ -7987,7 +8165,7 @@ skip38:
 	VMULPD Z16, Z6, Z6
 	VMULPD Z16, Z7, Z7
 
-done37:
+done43:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -8177,14 +8355,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -8192,7 +8374,7 @@ link16:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -8200,14 +8382,15 @@ link16:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -8215,20 +8398,20 @@ prefetch18:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -8237,10 +8420,44 @@ skip17:
 	VMOVUPD 64(R14), Z5
 	VMOVUPD 128(R14), Z6
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X7
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x000000c0, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z4, Z4
+	VADDPD  64(BP), Z5, Z5
+	VADDPD  128(BP), Z6, Z6
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X7, X7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X7, X7
+	VMOVSD constants<>+384(SB), X8
+	VDIVSD X7, X8, X8
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X7, (R11)
+	VMOVSD X8, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -8249,24 +8466,25 @@ link23:
 	VADDPD  128(R14), Z6, Z6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -8276,9 +8494,9 @@ link24:
 	VFMADD231PD  128(R15), Z7, Z6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -8287,15 +8505,15 @@ done20:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Z7
 	TESTQ        $+8, R9
-	JEQ          skip25
+	JEQ          skip31
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip25:
+skip31:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
 	TESTQ        $+64, R9
-	JEQ          skip26
+	JEQ          skip32
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -8304,7 +8522,7 @@ skip25:
 	VMULPD  Z7, Z4, Z8
 	VMOVUPD Z8, (R14)
 
-skip26:
+skip32:
 	VSUBPD      Z4, Z5, Z8
 	VFMADD231PD Z8, Z3, Z4
 	VMOVUPD     Z5, 64(R12)
@@ -8313,20 +8531,20 @@ skip26:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R9
-	JEQ          skip28
+	JEQ          skip34
 	VMULPD       Z7, Z4, Z4
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Z5
 	VMULPD       (DX)(R13*1), Z5, Z6
 	VSUBPD       Z6, Z4, Z4
-	JMP          done27
+	JMP          done33
 
-skip28:
+skip34:
 	VSUBPD (DX)(R13*1), Z4, Z4
 	VMULPD Z7, Z4, Z4
 
-done27:
+done33:
 	VMOVUPD Z4, (R10)
 	ADDQ    $+64, R10
 	IMUL3Q  $0x00000001, CX, R10
@@ -8343,13 +8561,13 @@ done27:
 	MOVQ   552(AX), R12
 	MOVQ   32(AX), R13
 
-features29:
+features35:
 	VBROADCASTSD (R12), Z5
 	VFMADD231PD  (R10), Z5, Z4
 	ADDQ         $+8, R12
 	ADDQ         $+64, R10
 	DECQ         R13
-	JNE          features29
+	JNE          features35
 	VADDPD       128(R11), Z4, Z4
 	VMOVUPD      Z4, 128(R11)
 	ADDQ         72(SP), CX
@@ -8359,7 +8577,7 @@ features29:
 
 skip4:
 	CMPQ 24(AX), $+2
-	JNE  skip30
+	JNE  skip36
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
@@ -8369,14 +8587,14 @@ skip4:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip31
+	JEQ         skip37
 	DECQ        CX
 	MOVQ        CX, 96(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        88(SP)
 
-skip31:
+skip37:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -8384,40 +8602,40 @@ skip31:
 	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip33
+	JEQ  skip39
 	ORQ  $+1, R9
 
-skip33:
+skip39:
 	CMPB 298(AX), $0x00
-	JEQ  skip34
+	JEQ  skip40
 	ORQ  $+2, R9
 
-skip34:
+skip40:
 	CMPB 208(AX), $0x00
-	JEQ  skip35
+	JEQ  skip41
 	ORQ  $+4, R9
 
-skip35:
+skip41:
 	CMPB 368(AX), $0x00
-	JEQ  skip36
+	JEQ  skip42
 	ORQ  $+8, R9
 
-skip36:
+skip42:
 	TESTB $0x02, 536(AX)
-	JEQ   skip37
+	JEQ   skip43
 	ORQ   $+16, R9
 
-skip37:
+skip43:
 	CMPB 336(AX), $0x00
-	JEQ  skip38
+	JEQ  skip44
 	ORQ  $+32, R9
 
-skip38:
+skip44:
 	CMPQ 56(SP), $+0
-	JEQ  skip39
+	JEQ  skip45
 	ORQ  $+64, R9
 
-skip39:
+skip45:
 	MOVQ    344(AX), R10
 	VMOVUPD (R10), Z0
 	MOVQ    344(AX), R10
@@ -8427,22 +8645,26 @@ skip39:
 	MOVQ    624(AX), R10
 	VMOVUPD 64(R10), Z3
 
-agent40:
+agent46:
 	MOVQ  552(AX), R10
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip41
+	JEQ   skip47
+	TESTQ $+4, R9
+	JEQ   skip49
+	JMP   done48
 
+skip49:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link42:
+link50:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -8450,7 +8672,7 @@ link42:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link42
+	JLT         link50
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -8458,14 +8680,15 @@ link42:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-skip41:
+done48:
+skip47:
 	TESTQ $+2, R9
-	JEQ   skip43
+	JEQ   skip51
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch44:
+prefetch52:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000180, R14, R15
 	ADDQ       DX, R15
@@ -8476,20 +8699,20 @@ prefetch44:
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
 	TESTQ      $+1, R9
-	JEQ        skip45
+	JEQ        skip53
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip45:
+skip53:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch44
+	JLT  prefetch52
 
-skip43:
+skip51:
 	IMUL3Q $0x00000180, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip47
+	JEQ    skip55
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -8501,10 +8724,47 @@ skip43:
 	VMOVUPD 256(R14), Z7
 	VMOVUPD 320(R14), Z9
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip57
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X10
 	CMPQ    R11, R12
-	JGE     skip48
+	JGE     skip58
 
-link49:
+link59:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000180, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z4, Z4
+	VADDPD  64(BP), Z6, Z6
+	VADDPD  128(BP), Z8, Z8
+	VADDPD  192(BP), Z5, Z5
+	VADDPD  256(BP), Z7, Z7
+	VADDPD  320(BP), Z9, Z9
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X10, X10
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link59
+
+skip58:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X10, X10
+	VMOVSD constants<>+384(SB), X11
+	VDIVSD X10, X11, X11
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X10, (R11)
+	VMOVSD X11, 8(R11)
+	JMP    done56
+
+skip57:
+	CMPQ R11, R12
+	JGE  skip60
+
+link61:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000180, R14, R14
 	ADDQ    DX, R14
@@ -8516,9 +8776,10 @@ link49:
 	VADDPD  320(R14), Z9, Z9
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link49
+	JLT     link61
 
-skip48:
+skip60:
+done56:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -8527,9 +8788,9 @@ skip48:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done46
+	JMP          done54
 
-skip47:
+skip55:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
@@ -8539,7 +8800,7 @@ skip47:
 	VXORPD X9, X9, X9
 	MOVQ   40(SP), R14
 
-link50:
+link62:
 	VBROADCASTSD (R14)(R11*8), Z10
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000180, R15, R15
@@ -8552,9 +8813,9 @@ link50:
 	VFMADD231PD  320(R15), Z10, Z9
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link50
+	JLT          link62
 
-done46:
+done54:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -8563,19 +8824,19 @@ done46:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Z10
 	TESTQ        $+8, R9
-	JEQ          skip51
+	JEQ          skip63
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip51:
+skip63:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
 	TESTQ        $+64, R9
-	JEQ          skip52
+	JEQ          skip64
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -8586,7 +8847,7 @@ skip51:
 	VMULPD  Z10, Z5, Z11
 	VMOVUPD Z11, 64(R14)
 
-skip52:
+skip64:
 	VSUBPD      Z4, Z6, Z11
 	VFMADD231PD Z11, Z3, Z4
 	VSUBPD      Z5, Z7, Z11
@@ -8600,7 +8861,7 @@ skip52:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R9
-	JEQ          skip54
+	JEQ          skip66
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
 	IMUL3Q       $0x00000010, CX, R11
@@ -8610,15 +8871,15 @@ skip52:
 	VSUBPD       Z7, Z4, Z4
 	VMULPD       192(DX)(R13*1), Z6, Z7
 	VSUBPD       Z7, Z5, Z5
-	JMP          done53
+	JMP          done65
 
-skip54:
+skip66:
 	VSUBPD (DX)(R13*1), Z4, Z4
 	VSUBPD 192(DX)(R13*1), Z5, Z5
 	VMULPD Z10, Z4, Z4
 	VMULPD Z10, Z5, Z5
 
-done53:
+done65:
 	VMOVUPD Z4, (R10)
 	VMOVUPD Z5, 64(R10)
 	ADDQ    $+128, R10
@@ -8637,24 +8898,24 @@ done53:
 	MOVQ   552(AX), R12
 	MOVQ   32(AX), R13
 
-features55:
+features67:
 	VBROADCASTSD (R12), Z6
 	VFMADD231PD  (R10), Z6, Z4
 	VFMADD231PD  64(R10), Z6, Z5
 	ADDQ         $+8, R12
 	ADDQ         $+128, R10
 	DECQ         R13
-	JNE          features55
+	JNE          features67
 	VADDPD       128(R11), Z4, Z4
 	VMOVUPD      Z4, 128(R11)
 	VADDPD       320(R11), Z5, Z5
 	VMOVUPD      Z5, 320(R11)
 	ADDQ         88(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent40
+	JNE          agent46
 	JMP          done3
 
-skip30:
+skip36:
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
 	MOVQ        CX, 104(SP)
@@ -8663,52 +8924,52 @@ skip30:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip56
+	JEQ         skip68
 	DECQ        CX
 	MOVQ        CX, 112(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        104(SP)
 
-skip56:
+skip68:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip58
+	JEQ  skip70
 	ORQ  $+1, SI
 
-skip58:
+skip70:
 	CMPB 298(AX), $0x00
-	JEQ  skip59
+	JEQ  skip71
 	ORQ  $+2, SI
 
-skip59:
+skip71:
 	CMPB 208(AX), $0x00
-	JEQ  skip60
+	JEQ  skip72
 	ORQ  $+4, SI
 
-skip60:
+skip72:
 	CMPB 368(AX), $0x00
-	JEQ  skip61
+	JEQ  skip73
 	ORQ  $+8, SI
 
-skip61:
+skip73:
 	TESTB $0x02, 536(AX)
-	JEQ   skip62
+	JEQ   skip74
 	ORQ   $+16, SI
 
-skip62:
+skip74:
 	CMPB 336(AX), $0x00
-	JEQ  skip63
+	JEQ  skip75
 	ORQ  $+32, SI
 
-skip63:
+skip75:
 	CMPQ 56(SP), $+0
-	JEQ  skip64
+	JEQ  skip76
 	ORQ  $+64, SI
 
-skip64:
+skip76:
 	MOVQ    344(AX), DI
 	VMOVUPD (DI), Z0
 	MOVQ    344(AX), DI
@@ -8718,14 +8979,14 @@ skip64:
 	MOVQ    624(AX), DI
 	VMOVUPD 64(DI), Z3
 
-agent65:
+agent77:
 	MOVQ  552(AX), DI
 	MOVQ  136(AX), R8
 	MOVQ  (R8)(CX*4), R9
 	MOVL  R9, R8
 	SHRQ  $0x20, R9
 	TESTQ $+1, SI
-	JEQ   skip66
+	JEQ   skip78
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R10
@@ -8733,7 +8994,7 @@ agent65:
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link67:
+link79:
 	VMOVSD      (R12)(R11*8), X5
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -8741,7 +9002,7 @@ link67:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link67
+	JLT         link79
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R10
@@ -8749,15 +9010,15 @@ link67:
 	VMOVSD      X4, (R10)
 	VMOVSD      X5, 8(R10)
 
-skip66:
+skip78:
 	TESTQ $+2, SI
-	JEQ   skip68
+	JEQ   skip80
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R8, R10
 	MOVQ 8(SP), R11
 
-prefetch69:
+prefetch81:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x000000c0, R12, R13
 	IMULQ      BX, R13
@@ -8765,27 +9026,27 @@ prefetch69:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip70
+	JEQ        skip82
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip70:
+skip82:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch69
+	JLT  prefetch81
 
-skip68:
+skip80:
 	IMUL3Q $0x000000c0, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip71
+	JLT    skip83
 
-block72:
+block84:
 	TESTQ $+4, SI
-	JEQ   skip74
+	JEQ   skip86
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -8805,9 +9066,9 @@ block72:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip75
+	JGE     skip87
 
-link76:
+link88:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -8826,9 +9087,9 @@ link76:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link76
+	JLT     link88
 
-skip75:
+skip87:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -8843,9 +9104,9 @@ skip75:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done73
+	JMP          done85
 
-skip74:
+skip86:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
@@ -8862,7 +9123,7 @@ skip74:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link77:
+link89:
 	VBROADCASTSD (R14)(R13*8), Z16
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -8882,9 +9143,9 @@ link77:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link77
+	JLT          link89
 
-done73:
+done85:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -8895,7 +9156,7 @@ done73:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z16
 	TESTQ        $+8, SI
-	JEQ          skip78
+	JEQ          skip90
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -8905,7 +9166,7 @@ done73:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip78:
+skip90:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -8915,7 +9176,7 @@ skip78:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	TESTQ        $+64, SI
-	JEQ          skip79
+	JEQ          skip91
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R15
@@ -8930,7 +9191,7 @@ skip78:
 	VMULPD  Z16, Z7, Z17
 	VMOVUPD Z17, 192(R15)
 
-skip79:
+skip91:
 	VSUBPD      Z4, Z8, Z17
 	VFMADD231PD Z17, Z3, Z4
 	VSUBPD      Z5, Z9, Z17
@@ -8954,7 +9215,7 @@ skip79:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip81
+	JEQ          skip93
 	VMULPD       Z16, Z4, Z4
 	VMULPD       Z16, Z5, Z5
 	VMULPD       Z16, Z6, Z6
@@ -8970,9 +9231,9 @@ skip79:
 	VSUBPD       Z9, Z6, Z6
 	VMULPD       576(R11)(R10*1), Z8, Z9
 	VSUBPD       Z9, Z7, Z7
-	JMP          done80
+	JMP          done92
 
-skip81:
+skip93:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VSUBPD 384(R11)(R10*1), Z6, Z6
@@ -8982,7 +9243,7 @@ skip81:
 	VMULPD Z16, Z6, Z6
 	VMULPD Z16, Z7, Z7
 
-done80:
+done92:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	VMOVUPD Z6, 128(DI)
@@ -8990,13 +9251,13 @@ done80:
 	ADDQ    $+256, DI
 	ADDQ    $+768, R11
 	SUBQ    $+4, R12
-	JGE     block72
+	JGE     block84
 
-skip71:
+skip83:
 	TESTQ $+2, R12
-	JEQ   skip82
+	JEQ   skip94
 	TESTQ $+4, SI
-	JEQ   skip84
+	JEQ   skip96
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -9010,9 +9271,9 @@ skip71:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip85
+	JGE     skip97
 
-link86:
+link98:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	IMULQ   BX, R14
@@ -9025,9 +9286,9 @@ link86:
 	VADDPD  320(R14), Z9, Z9
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link86
+	JLT     link98
 
-skip85:
+skip97:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -9036,9 +9297,9 @@ skip85:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done83
+	JMP          done95
 
-skip84:
+skip96:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
@@ -9049,7 +9310,7 @@ skip84:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link87:
+link99:
 	VBROADCASTSD (R14)(R13*8), Z10
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -9063,9 +9324,9 @@ link87:
 	VFMADD231PD  320(R15), Z10, Z9
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link87
+	JLT          link99
 
-done83:
+done95:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -9076,19 +9337,19 @@ done83:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z10
 	TESTQ        $+8, SI
-	JEQ          skip88
+	JEQ          skip100
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip88:
+skip100:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
 	TESTQ        $+64, SI
-	JEQ          skip89
+	JEQ          skip101
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R15
@@ -9099,7 +9360,7 @@ skip88:
 	VMULPD  Z10, Z5, Z11
 	VMOVUPD Z11, 64(R15)
 
-skip89:
+skip101:
 	VSUBPD      Z4, Z6, Z11
 	VFMADD231PD Z11, Z3, Z4
 	VSUBPD      Z5, Z7, Z11
@@ -9113,7 +9374,7 @@ skip89:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip91
+	JEQ          skip103
 	VMULPD       Z10, Z4, Z4
 	VMULPD       Z10, Z5, Z5
 	IMUL3Q       $0x00000010, CX, R13
@@ -9123,25 +9384,25 @@ skip89:
 	VSUBPD       Z7, Z4, Z4
 	VMULPD       192(R11)(R10*1), Z6, Z7
 	VSUBPD       Z7, Z5, Z5
-	JMP          done90
+	JMP          done102
 
-skip91:
+skip103:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VSUBPD 192(R11)(R10*1), Z5, Z5
 	VMULPD Z10, Z4, Z4
 	VMULPD Z10, Z5, Z5
 
-done90:
+done102:
 	VMOVUPD Z4, (DI)
 	VMOVUPD Z5, 64(DI)
 	ADDQ    $+128, DI
 	ADDQ    $+384, R11
 
-skip82:
+skip94:
 	TESTQ $+1, R12
-	JEQ   skip92
+	JEQ   skip104
 	TESTQ $+4, SI
-	JEQ   skip94
+	JEQ   skip106
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R12
@@ -9151,9 +9412,9 @@ skip82:
 	VMOVUPD 128(R12), Z6
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip95
+	JGE     skip107
 
-link96:
+link108:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x000000c0, R12, R12
 	IMULQ   BX, R12
@@ -9163,24 +9424,24 @@ link96:
 	VADDPD  128(R12), Z6, Z6
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link96
+	JLT     link108
 
-skip95:
+skip107:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done93
+	JMP          done105
 
-skip94:
+skip106:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R12
 
-link97:
+link109:
 	VBROADCASTSD (R12)(R8*8), Z7
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x000000c0, R13, R13
@@ -9191,9 +9452,9 @@ link97:
 	VFMADD231PD  128(R13), Z7, Z6
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link97
+	JLT          link109
 
-done93:
+done105:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R8
 	ADDQ         R11, R8
@@ -9204,15 +9465,15 @@ done93:
 	ADDQ         32(SP), R12
 	VBROADCASTSD 8(R12), Z7
 	TESTQ        $+8, SI
-	JEQ          skip98
+	JEQ          skip110
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip98:
+skip110:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
 	TESTQ        $+64, SI
-	JEQ          skip99
+	JEQ          skip111
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R12
@@ -9221,7 +9482,7 @@ skip98:
 	VMULPD  Z7, Z4, Z8
 	VMOVUPD Z8, (R12)
 
-skip99:
+skip111:
 	VSUBPD      Z4, Z5, Z8
 	VFMADD231PD Z8, Z3, Z4
 	VMOVUPD     Z5, 64(R9)
@@ -9230,25 +9491,25 @@ skip99:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip101
+	JEQ          skip113
 	VMULPD       Z7, Z4, Z4
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Z5
 	VMULPD       (R11)(R10*1), Z5, Z6
 	VSUBPD       Z6, Z4, Z4
-	JMP          done100
+	JMP          done112
 
-skip101:
+skip113:
 	VSUBPD (R11)(R10*1), Z4, Z4
 	VMULPD Z7, Z4, Z4
 
-done100:
+done112:
 	VMOVUPD Z4, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+192, R11
 
-skip92:
+skip104:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000040, DI, DI
@@ -9261,9 +9522,9 @@ skip92:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip102
+	JLT    skip114
 
-finish103:
+finish115:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
@@ -9276,7 +9537,7 @@ finish103:
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features104:
+features116:
 	VBROADCASTSD (R10), Z12
 	VFMADD231PD  (DI), Z12, Z4
 	VFMADD231PD  64(DI), Z12, Z5
@@ -9289,7 +9550,7 @@ features104:
 	ADDQ         $+8, R10
 	ADDQ         $+512, DI
 	DECQ         R11
-	JNE          features104
+	JNE          features116
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	VADDPD       320(R8), Z5, Z5
@@ -9308,11 +9569,11 @@ features104:
 	VMOVUPD      Z11, 1472(R8)
 	ADDQ         $+1536, R8
 	SUBQ         $+8, R9
-	JGE          finish103
+	JGE          finish115
 
-skip102:
+skip114:
 	TESTQ $+4, R9
-	JEQ   skip105
+	JEQ   skip117
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X4, X4, X4
@@ -9322,7 +9583,7 @@ skip102:
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features106:
+features118:
 	VBROADCASTSD (R10), Z8
 	VFMADD231PD  (DI), Z8, Z4
 	VFMADD231PD  64(DI), Z8, Z5
@@ -9331,7 +9592,7 @@ features106:
 	ADDQ         $+8, R10
 	ADDQ         $+256, DI
 	DECQ         R11
-	JNE          features106
+	JNE          features118
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	VADDPD       320(R8), Z5, Z5
@@ -9342,9 +9603,9 @@ features106:
 	VMOVUPD      Z7, 704(R8)
 	ADDQ         $+768, R8
 
-skip105:
+skip117:
 	TESTQ $+2, R9
-	JEQ   skip107
+	JEQ   skip119
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X4, X4, X4
@@ -9352,44 +9613,44 @@ skip105:
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features108:
+features120:
 	VBROADCASTSD (R10), Z6
 	VFMADD231PD  (DI), Z6, Z4
 	VFMADD231PD  64(DI), Z6, Z5
 	ADDQ         $+8, R10
 	ADDQ         $+128, DI
 	DECQ         R11
-	JNE          features108
+	JNE          features120
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	VADDPD       320(R8), Z5, Z5
 	VMOVUPD      Z5, 320(R8)
 	ADDQ         $+384, R8
 
-skip107:
+skip119:
 	TESTQ $+1, R9
-	JEQ   skip109
+	JEQ   skip121
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X4, X4, X4
 	MOVQ   552(AX), R9
 	MOVQ   32(AX), R10
 
-features110:
+features122:
 	VBROADCASTSD (R9), Z5
 	VFMADD231PD  (DI), Z5, Z4
 	ADDQ         $+8, R9
 	ADDQ         $+64, DI
 	DECQ         R10
-	JNE          features110
+	JNE          features122
 	VADDPD       128(R8), Z4, Z4
 	VMOVUPD      Z4, 128(R8)
 	ADDQ         $+192, R8
 
-skip109:
+skip121:
 	ADDQ 104(SP), CX
 	CMPQ CX, 112(SP)
-	JNE  agent65
+	JNE  agent77
 
 done3:
 	// Swap the two states, and go on to the next step.
@@ -9737,14 +9998,18 @@ agent24:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip25
+	TESTQ $+4, R10
+	JEQ   skip27
+	JMP   done26
 
+skip27:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link26:
+link28:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -9752,7 +10017,7 @@ link26:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link26
+	JLT         link28
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -9760,34 +10025,35 @@ link26:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done26:
 skip25:
 	TESTQ $+2, R10
-	JEQ   skip27
+	JEQ   skip29
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch28:
+prefetch30:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip29
+	JEQ        skip31
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip29:
+skip31:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch28
+	JLT  prefetch30
 
-skip27:
+skip29:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip31
+	JEQ    skip33
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -9796,10 +10062,44 @@ skip27:
 	VMOVUPD 32(R14), Y5
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip35
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X7
 	CMPQ    R11, R12
-	JGE     skip32
+	JGE     skip36
 
-link33:
+link37:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000060, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y4, Y4
+	VADDPD  32(BP), Y5, Y5
+	VADDPD  64(BP), Y6, Y6
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X7, X7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link37
+
+skip36:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X7, X7
+	VMOVSD constants<>+384(SB), X8
+	VDIVSD X7, X8, X8
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X7, (R11)
+	VMOVSD X8, 8(R11)
+	JMP    done34
+
+skip35:
+	CMPQ R11, R12
+	JGE  skip38
+
+link39:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -9808,24 +10108,25 @@ link33:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link33
+	JLT     link39
 
-skip32:
+skip38:
+done34:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done30
+	JMP          done32
 
-skip31:
+skip33:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link34:
+link40:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -9835,9 +10136,9 @@ link34:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link34
+	JLT          link40
 
-done30:
+done32:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -9846,15 +10147,15 @@ done30:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y7
 	TESTQ        $+8, R10
-	JEQ          skip35
+	JEQ          skip41
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip35:
+skip41:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
 	TESTQ        $+64, R10
-	JEQ          skip36
+	JEQ          skip42
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -9863,7 +10164,7 @@ skip35:
 	VMULPD  Y7, Y4, Y8
 	VMOVUPD Y8, (R14)
 
-skip36:
+skip42:
 	VSUBPD      Y4, Y5, Y8
 	VFMADD231PD Y8, Y3, Y4
 	VMOVUPD     Y5, 32(R12)
@@ -9871,20 +10172,20 @@ skip36:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip38
+	JEQ          skip44
 	VMULPD       Y7, Y4, Y4
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y5
 	VMULPD       (DX)(R13*1), Y5, Y8
 	VSUBPD       Y8, Y4, Y4
-	JMP          done37
+	JMP          done43
 
-skip38:
+skip44:
 	VSUBPD (DX)(R13*1), Y4, Y4
 	VMULPD Y7, Y4, Y4
 
-done37:
+done43:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -11064,14 +11365,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -11079,7 +11384,7 @@ link16:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -11087,14 +11392,15 @@ link16:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -11102,20 +11408,20 @@ prefetch18:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -11124,10 +11430,44 @@ skip17:
 	VMOVUPD 64(R14), Z5
 	VMOVUPD 128(R14), Z6
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X7
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x000000c0, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z4, Z4
+	VADDPD  64(BP), Z5, Z5
+	VADDPD  128(BP), Z6, Z6
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X7, X7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X7, X7
+	VMOVSD constants<>+384(SB), X8
+	VDIVSD X7, X8, X8
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X7, (R11)
+	VMOVSD X8, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -11136,24 +11476,25 @@ link23:
 	VADDPD  128(R14), Z6, Z6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z7
 	VMULPD       Z7, Z4, Z4
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z6, Z6
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -11163,9 +11504,9 @@ link24:
 	VFMADD231PD  128(R15), Z7, Z6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -11174,15 +11515,15 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z7
 	TESTQ        $+8, R9
-	JEQ          skip25
+	JEQ          skip31
 	VSUBPD       Z5, Z4, Z8
 	VFMADD231PD  Z8, Z1, Z5
 
-skip25:
+skip31:
 	VFNMADD231PD Z6, Z2, Z5
 	VFNMADD231PD Z6, Z0, Z4
 	TESTQ        $+64, R9
-	JEQ          skip26
+	JEQ          skip32
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -11191,7 +11532,7 @@ skip25:
 	VMULPD  Z7, Z4, Z8
 	VMOVUPD Z8, (R13)
 
-skip26:
+skip32:
 	VSUBPD      Z4, Z5, Z8
 	VFMADD231PD Z8, Z3, Z4
 	VMOVUPD     Z5, 64(R12)
@@ -11212,9 +11553,9 @@ skip26:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip27
+	JLT  skip33
 
-forward28:
+forward34:
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
 	VXORPD           X7, X7, X7
@@ -11242,11 +11583,11 @@ forward28:
 	VMOVUPD          Z12, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward28
+	JGE              forward34
 
-skip27:
+skip33:
 	TESTQ            $+4, R12
-	JEQ              skip29
+	JEQ              skip35
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
 	VXORPD           X7, X7, X7
@@ -11262,9 +11603,9 @@ skip27:
 	VMOVUPD          Z8, 192(R10)
 	ADDQ             $+256, R10
 
-skip29:
+skip35:
 	TESTQ            $+2, R12
-	JEQ              skip30
+	JEQ              skip36
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
 	VFMADD231PD.BCST (R11), Z4, Z5
@@ -11274,29 +11615,29 @@ skip29:
 	VMOVUPD          Z6, 64(R10)
 	ADDQ             $+128, R10
 
-skip30:
+skip36:
 	TESTQ            $+1, R12
-	JEQ              skip31
+	JEQ              skip37
 	VXORPD           X5, X5, X5
 	VFMADD231PD.BCST (R11), Z4, Z5
 	ADDQ             $+8, R11
 	VMOVUPD          Z5, (R10)
 	ADDQ             $+64, R10
 
-skip31:
+skip37:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip32
+	JGE  skip38
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip32:
+skip38:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent33:
+agent39:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -11308,11 +11649,11 @@ agent33:
 	// Slopes and gradient: add each row times its slope, in registers.
 	VXORPD X0, X0, X0
 	TESTQ  $+16, R9
-	JEQ    skip35
+	JEQ    skip41
 	SUBQ   $+8, R12
-	JLT    skip36
+	JLT    skip42
 
-backward37:
+backward43:
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VMOVUPD          128(R10), Z3
@@ -11444,11 +11785,11 @@ backward37:
 	ADDQ             $+64, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward37
+	JGE              backward43
 
-skip36:
+skip42:
 	TESTQ            $+4, R12
-	JEQ              skip38
+	JEQ              skip44
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VMOVUPD          128(R10), Z3
@@ -11516,9 +11857,9 @@ skip36:
 	ADDQ             $+32, R11
 	ADDQ             $+256, R10
 
-skip38:
+skip44:
 	TESTQ            $+2, R12
-	JEQ              skip39
+	JEQ              skip45
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VRNDSCALEPD      $0x08, Z1, Z3
@@ -11554,9 +11895,9 @@ skip38:
 	ADDQ             $+16, R11
 	ADDQ             $+128, R10
 
-skip39:
+skip45:
 	TESTQ            $+1, R12
-	JEQ              skip40
+	JEQ              skip46
 	VMOVUPD          (R10), Z1
 	VRNDSCALEPD      $0x08, Z1, Z2
 	VSUBPD           Z2, Z1, Z1
@@ -11576,14 +11917,14 @@ skip39:
 	ADDQ             $+8, R11
 	ADDQ             $+64, R10
 
-skip40:
-	JMP done34
+skip46:
+	JMP done40
 
-skip35:
+skip41:
 	SUBQ $+8, R12
-	JLT  skip41
+	JLT  skip47
 
-backward42:
+backward48:
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VMOVUPD          128(R10), Z3
@@ -11603,11 +11944,11 @@ backward42:
 	ADDQ             $+64, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward42
+	JGE              backward48
 
-skip41:
+skip47:
 	TESTQ            $+4, R12
-	JEQ              skip43
+	JEQ              skip49
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VMOVUPD          128(R10), Z3
@@ -11619,9 +11960,9 @@ skip41:
 	ADDQ             $+32, R11
 	ADDQ             $+256, R10
 
-skip43:
+skip49:
 	TESTQ            $+2, R12
-	JEQ              skip44
+	JEQ              skip50
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VFMADD231PD.BCST (R11), Z1, Z0
@@ -11629,16 +11970,16 @@ skip43:
 	ADDQ             $+16, R11
 	ADDQ             $+128, R10
 
-skip44:
+skip50:
 	TESTQ            $+1, R12
-	JEQ              skip45
+	JEQ              skip51
 	VMOVUPD          (R10), Z1
 	VFMADD231PD.BCST (R11), Z1, Z0
 	ADDQ             $+8, R11
 	ADDQ             $+64, R10
 
-skip45:
-done34:
+skip51:
+done40:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x000000c0, CX, R11
 	ADDQ         BX, R11
@@ -11658,7 +11999,7 @@ done34:
 	VMOVUPD      Z3, 128(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent33
+	JNE          agent39
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -11816,14 +12157,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -11831,7 +12176,7 @@ link16:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -11839,14 +12184,15 @@ link16:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000180, R14, R15
 	ADDQ       DX, R15
@@ -11857,20 +12203,20 @@ prefetch18:
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000180, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -11882,10 +12228,47 @@ skip17:
 	VMOVUPD 256(R14), Z7
 	VMOVUPD 320(R14), Z9
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X10
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000180, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z4, Z4
+	VADDPD  64(BP), Z6, Z6
+	VADDPD  128(BP), Z8, Z8
+	VADDPD  192(BP), Z5, Z5
+	VADDPD  256(BP), Z7, Z7
+	VADDPD  320(BP), Z9, Z9
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X10, X10
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X10, X10
+	VMOVSD constants<>+384(SB), X11
+	VDIVSD X10, X11, X11
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X10, (R11)
+	VMOVSD X11, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000180, R14, R14
 	ADDQ    DX, R14
@@ -11897,9 +12280,10 @@ link23:
 	VADDPD  320(R14), Z9, Z9
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z10
 	VMULPD       Z10, Z4, Z4
@@ -11908,9 +12292,9 @@ skip22:
 	VMULPD       Z10, Z5, Z5
 	VMULPD       Z10, Z7, Z7
 	VMULPD       Z10, Z9, Z9
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X6, X6, X6
@@ -11920,7 +12304,7 @@ skip21:
 	VXORPD X9, X9, X9
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z10
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000180, R15, R15
@@ -11933,9 +12317,9 @@ link24:
 	VFMADD231PD  320(R15), Z10, Z9
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -11944,19 +12328,19 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z10
 	TESTQ        $+8, R9
-	JEQ          skip25
+	JEQ          skip31
 	VSUBPD       Z6, Z4, Z11
 	VFMADD231PD  Z11, Z1, Z6
 	VSUBPD       Z7, Z5, Z11
 	VFMADD231PD  Z11, Z1, Z7
 
-skip25:
+skip31:
 	VFNMADD231PD Z8, Z2, Z6
 	VFNMADD231PD Z9, Z2, Z7
 	VFNMADD231PD Z8, Z0, Z4
 	VFNMADD231PD Z9, Z0, Z5
 	TESTQ        $+64, R9
-	JEQ          skip26
+	JEQ          skip32
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -11967,7 +12351,7 @@ skip25:
 	VMULPD  Z10, Z5, Z11
 	VMOVUPD Z11, 64(R13)
 
-skip26:
+skip32:
 	VSUBPD      Z4, Z6, Z11
 	VFMADD231PD Z11, Z3, Z4
 	VSUBPD      Z5, Z7, Z11
@@ -11994,9 +12378,9 @@ skip26:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip27
+	JLT  skip33
 
-forward28:
+forward34:
 	VXORPD           X6, X6, X6
 	VXORPD           X7, X7, X7
 	VXORPD           X8, X8, X8
@@ -12032,11 +12416,11 @@ forward28:
 	VMOVUPD          Z13, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward28
+	JGE              forward34
 
-skip27:
+skip33:
 	TESTQ            $+4, R12
-	JEQ              skip29
+	JEQ              skip35
 	VXORPD           X6, X6, X6
 	VXORPD           X7, X7, X7
 	VXORPD           X8, X8, X8
@@ -12056,9 +12440,9 @@ skip27:
 	VMOVUPD          Z9, 192(R10)
 	ADDQ             $+256, R10
 
-skip29:
+skip35:
 	TESTQ            $+2, R12
-	JEQ              skip30
+	JEQ              skip36
 	VXORPD           X6, X6, X6
 	VXORPD           X7, X7, X7
 	VFMADD231PD.BCST (R11), Z4, Z6
@@ -12070,9 +12454,9 @@ skip29:
 	VMOVUPD          Z7, 64(R10)
 	ADDQ             $+128, R10
 
-skip30:
+skip36:
 	TESTQ            $+1, R12
-	JEQ              skip31
+	JEQ              skip37
 	VXORPD           X6, X6, X6
 	VFMADD231PD.BCST (R11), Z4, Z6
 	VFMADD231PD.BCST 8(R11), Z5, Z6
@@ -12080,20 +12464,20 @@ skip30:
 	VMOVUPD          Z6, (R10)
 	ADDQ             $+64, R10
 
-skip31:
+skip37:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip32
+	JGE  skip38
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip32:
+skip38:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent33:
+agent39:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -12106,11 +12490,11 @@ agent33:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	TESTQ  $+16, R9
-	JEQ    skip35
+	JEQ    skip41
 	SUBQ   $+8, R12
-	JLT    skip36
+	JLT    skip42
 
-backward37:
+backward43:
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VMOVUPD          128(R10), Z4
@@ -12250,11 +12634,11 @@ backward37:
 	ADDQ             $+128, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward37
+	JGE              backward43
 
-skip36:
+skip42:
 	TESTQ            $+4, R12
-	JEQ              skip38
+	JEQ              skip44
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VMOVUPD          128(R10), Z4
@@ -12326,9 +12710,9 @@ skip36:
 	ADDQ             $+64, R11
 	ADDQ             $+256, R10
 
-skip38:
+skip44:
 	TESTQ            $+2, R12
-	JEQ              skip39
+	JEQ              skip45
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VRNDSCALEPD      $0x08, Z2, Z4
@@ -12366,9 +12750,9 @@ skip38:
 	ADDQ             $+32, R11
 	ADDQ             $+128, R10
 
-skip39:
+skip45:
 	TESTQ            $+1, R12
-	JEQ              skip40
+	JEQ              skip46
 	VMOVUPD          (R10), Z2
 	VRNDSCALEPD      $0x08, Z2, Z3
 	VSUBPD           Z3, Z2, Z2
@@ -12389,14 +12773,14 @@ skip39:
 	ADDQ             $+16, R11
 	ADDQ             $+64, R10
 
-skip40:
-	JMP done34
+skip46:
+	JMP done40
 
-skip35:
+skip41:
 	SUBQ $+8, R12
-	JLT  skip41
+	JLT  skip47
 
-backward42:
+backward48:
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VMOVUPD          128(R10), Z4
@@ -12424,11 +12808,11 @@ backward42:
 	ADDQ             $+128, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward42
+	JGE              backward48
 
-skip41:
+skip47:
 	TESTQ            $+4, R12
-	JEQ              skip43
+	JEQ              skip49
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VMOVUPD          128(R10), Z4
@@ -12444,9 +12828,9 @@ skip41:
 	ADDQ             $+64, R11
 	ADDQ             $+256, R10
 
-skip43:
+skip49:
 	TESTQ            $+2, R12
-	JEQ              skip44
+	JEQ              skip50
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VFMADD231PD.BCST (R11), Z2, Z0
@@ -12456,17 +12840,17 @@ skip43:
 	ADDQ             $+32, R11
 	ADDQ             $+128, R10
 
-skip44:
+skip50:
 	TESTQ            $+1, R12
-	JEQ              skip45
+	JEQ              skip51
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (R11), Z2, Z0
 	VFMADD231PD.BCST 8(R11), Z2, Z1
 	ADDQ             $+16, R11
 	ADDQ             $+64, R10
 
-skip45:
-done34:
+skip51:
+done40:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000180, CX, R11
 	ADDQ         BX, R11
@@ -12491,7 +12875,7 @@ done34:
 	VMOVUPD      Z0, 320(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent33
+	JNE          agent39
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -12649,14 +13033,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -12664,7 +13052,7 @@ link16:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -12672,14 +13060,15 @@ link16:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000240, R14, R15
 	ADDQ       DX, R15
@@ -12693,20 +13082,20 @@ prefetch18:
 	PREFETCHT0 448(R15)
 	PREFETCHT0 512(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000240, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -12721,10 +13110,50 @@ skip17:
 	VMOVUPD 448(R14), Z9
 	VMOVUPD 512(R14), Z12
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X13
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000240, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z4, Z4
+	VADDPD  64(BP), Z7, Z7
+	VADDPD  128(BP), Z10, Z10
+	VADDPD  192(BP), Z5, Z5
+	VADDPD  256(BP), Z8, Z8
+	VADDPD  320(BP), Z11, Z11
+	VADDPD  384(BP), Z6, Z6
+	VADDPD  448(BP), Z9, Z9
+	VADDPD  512(BP), Z12, Z12
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X13, X13
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X13, X13
+	VMOVSD constants<>+384(SB), X14
+	VDIVSD X13, X14, X14
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X13, (R11)
+	VMOVSD X14, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000240, R14, R14
 	ADDQ    DX, R14
@@ -12739,9 +13168,10 @@ link23:
 	VADDPD  512(R14), Z12, Z12
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z13
 	VMULPD       Z13, Z4, Z4
@@ -12753,9 +13183,9 @@ skip22:
 	VMULPD       Z13, Z6, Z6
 	VMULPD       Z13, Z9, Z9
 	VMULPD       Z13, Z12, Z12
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X7, X7, X7
@@ -12768,7 +13198,7 @@ skip21:
 	VXORPD X12, X12, X12
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z13
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000240, R15, R15
@@ -12784,9 +13214,9 @@ link24:
 	VFMADD231PD  512(R15), Z13, Z12
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -12795,7 +13225,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z13
 	TESTQ        $+8, R9
-	JEQ          skip25
+	JEQ          skip31
 	VSUBPD       Z7, Z4, Z14
 	VFMADD231PD  Z14, Z1, Z7
 	VSUBPD       Z8, Z5, Z14
@@ -12803,7 +13233,7 @@ done20:
 	VSUBPD       Z9, Z6, Z14
 	VFMADD231PD  Z14, Z1, Z9
 
-skip25:
+skip31:
 	VFNMADD231PD Z10, Z2, Z7
 	VFNMADD231PD Z11, Z2, Z8
 	VFNMADD231PD Z12, Z2, Z9
@@ -12811,7 +13241,7 @@ skip25:
 	VFNMADD231PD Z11, Z0, Z5
 	VFNMADD231PD Z12, Z0, Z6
 	TESTQ        $+64, R9
-	JEQ          skip26
+	JEQ          skip32
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -12824,7 +13254,7 @@ skip25:
 	VMULPD  Z13, Z6, Z14
 	VMOVUPD Z14, 128(R13)
 
-skip26:
+skip32:
 	VSUBPD      Z4, Z7, Z14
 	VFMADD231PD Z14, Z3, Z4
 	VSUBPD      Z5, Z8, Z14
@@ -12857,9 +13287,9 @@ skip26:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip27
+	JLT  skip33
 
-forward28:
+forward34:
 	VXORPD           X7, X7, X7
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
@@ -12903,11 +13333,11 @@ forward28:
 	VMOVUPD          Z14, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward28
+	JGE              forward34
 
-skip27:
+skip33:
 	TESTQ            $+4, R12
-	JEQ              skip29
+	JEQ              skip35
 	VXORPD           X7, X7, X7
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
@@ -12931,9 +13361,9 @@ skip27:
 	VMOVUPD          Z10, 192(R10)
 	ADDQ             $+256, R10
 
-skip29:
+skip35:
 	TESTQ            $+2, R12
-	JEQ              skip30
+	JEQ              skip36
 	VXORPD           X7, X7, X7
 	VXORPD           X8, X8, X8
 	VFMADD231PD.BCST (R11), Z4, Z7
@@ -12947,9 +13377,9 @@ skip29:
 	VMOVUPD          Z8, 64(R10)
 	ADDQ             $+128, R10
 
-skip30:
+skip36:
 	TESTQ            $+1, R12
-	JEQ              skip31
+	JEQ              skip37
 	VXORPD           X7, X7, X7
 	VFMADD231PD.BCST (R11), Z4, Z7
 	VFMADD231PD.BCST 8(R11), Z5, Z7
@@ -12958,20 +13388,20 @@ skip30:
 	VMOVUPD          Z7, (R10)
 	ADDQ             $+64, R10
 
-skip31:
+skip37:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip32
+	JGE  skip38
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip32:
+skip38:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent33:
+agent39:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -12985,11 +13415,11 @@ agent33:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	TESTQ  $+16, R9
-	JEQ    skip35
+	JEQ    skip41
 	SUBQ   $+8, R12
-	JLT    skip36
+	JLT    skip42
 
-backward37:
+backward43:
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VMOVUPD          128(R10), Z5
@@ -13137,11 +13567,11 @@ backward37:
 	ADDQ             $+192, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward37
+	JGE              backward43
 
-skip36:
+skip42:
 	TESTQ            $+4, R12
-	JEQ              skip38
+	JEQ              skip44
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VMOVUPD          128(R10), Z5
@@ -13217,9 +13647,9 @@ skip36:
 	ADDQ             $+96, R11
 	ADDQ             $+256, R10
 
-skip38:
+skip44:
 	TESTQ            $+2, R12
-	JEQ              skip39
+	JEQ              skip45
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VRNDSCALEPD      $0x08, Z3, Z5
@@ -13259,9 +13689,9 @@ skip38:
 	ADDQ             $+48, R11
 	ADDQ             $+128, R10
 
-skip39:
+skip45:
 	TESTQ            $+1, R12
-	JEQ              skip40
+	JEQ              skip46
 	VMOVUPD          (R10), Z3
 	VRNDSCALEPD      $0x08, Z3, Z4
 	VSUBPD           Z4, Z3, Z3
@@ -13283,14 +13713,14 @@ skip39:
 	ADDQ             $+24, R11
 	ADDQ             $+64, R10
 
-skip40:
-	JMP done34
+skip46:
+	JMP done40
 
-skip35:
+skip41:
 	SUBQ $+8, R12
-	JLT  skip41
+	JLT  skip47
 
-backward42:
+backward48:
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VMOVUPD          128(R10), Z5
@@ -13326,11 +13756,11 @@ backward42:
 	ADDQ             $+192, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward42
+	JGE              backward48
 
-skip41:
+skip47:
 	TESTQ            $+4, R12
-	JEQ              skip43
+	JEQ              skip49
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VMOVUPD          128(R10), Z5
@@ -13350,9 +13780,9 @@ skip41:
 	ADDQ             $+96, R11
 	ADDQ             $+256, R10
 
-skip43:
+skip49:
 	TESTQ            $+2, R12
-	JEQ              skip44
+	JEQ              skip50
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VFMADD231PD.BCST (R11), Z3, Z0
@@ -13364,9 +13794,9 @@ skip43:
 	ADDQ             $+48, R11
 	ADDQ             $+128, R10
 
-skip44:
+skip50:
 	TESTQ            $+1, R12
-	JEQ              skip45
+	JEQ              skip51
 	VMOVUPD          (R10), Z3
 	VFMADD231PD.BCST (R11), Z3, Z0
 	VFMADD231PD.BCST 8(R11), Z3, Z1
@@ -13374,8 +13804,8 @@ skip44:
 	ADDQ             $+24, R11
 	ADDQ             $+64, R10
 
-skip45:
-done34:
+skip51:
+done40:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000240, CX, R11
 	ADDQ         BX, R11
@@ -13405,7 +13835,7 @@ done34:
 	VMOVUPD      Z0, 512(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent33
+	JNE          agent39
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -13563,14 +13993,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -13578,7 +14012,7 @@ link16:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -13586,14 +14020,15 @@ link16:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000300, R14, R15
 	ADDQ       DX, R15
@@ -13610,20 +14045,20 @@ prefetch18:
 	PREFETCHT0 640(R15)
 	PREFETCHT0 704(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000300, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -13641,10 +14076,53 @@ skip17:
 	VMOVUPD 640(R14), Z11
 	VMOVUPD 704(R14), Z15
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X16
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000300, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z4, Z4
+	VADDPD  64(BP), Z8, Z8
+	VADDPD  128(BP), Z12, Z12
+	VADDPD  192(BP), Z5, Z5
+	VADDPD  256(BP), Z9, Z9
+	VADDPD  320(BP), Z13, Z13
+	VADDPD  384(BP), Z6, Z6
+	VADDPD  448(BP), Z10, Z10
+	VADDPD  512(BP), Z14, Z14
+	VADDPD  576(BP), Z7, Z7
+	VADDPD  640(BP), Z11, Z11
+	VADDPD  704(BP), Z15, Z15
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X16, X16
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X16, X16
+	VMOVSD constants<>+384(SB), X17
+	VDIVSD X16, X17, X17
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X16, (R11)
+	VMOVSD X17, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000300, R14, R14
 	ADDQ    DX, R14
@@ -13662,9 +14140,10 @@ link23:
 	VADDPD  704(R14), Z15, Z15
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z16
 	VMULPD       Z16, Z4, Z4
@@ -13679,9 +14158,9 @@ skip22:
 	VMULPD       Z16, Z7, Z7
 	VMULPD       Z16, Z11, Z11
 	VMULPD       Z16, Z15, Z15
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X8, X8, X8
@@ -13697,7 +14176,7 @@ skip21:
 	VXORPD X15, X15, X15
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z16
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000300, R15, R15
@@ -13716,9 +14195,9 @@ link24:
 	VFMADD231PD  704(R15), Z16, Z15
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -13727,7 +14206,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z16
 	TESTQ        $+8, R9
-	JEQ          skip25
+	JEQ          skip31
 	VSUBPD       Z8, Z4, Z17
 	VFMADD231PD  Z17, Z1, Z8
 	VSUBPD       Z9, Z5, Z17
@@ -13737,7 +14216,7 @@ done20:
 	VSUBPD       Z11, Z7, Z17
 	VFMADD231PD  Z17, Z1, Z11
 
-skip25:
+skip31:
 	VFNMADD231PD Z12, Z2, Z8
 	VFNMADD231PD Z13, Z2, Z9
 	VFNMADD231PD Z14, Z2, Z10
@@ -13747,7 +14226,7 @@ skip25:
 	VFNMADD231PD Z14, Z0, Z6
 	VFNMADD231PD Z15, Z0, Z7
 	TESTQ        $+64, R9
-	JEQ          skip26
+	JEQ          skip32
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -13762,7 +14241,7 @@ skip25:
 	VMULPD  Z16, Z7, Z17
 	VMOVUPD Z17, 192(R13)
 
-skip26:
+skip32:
 	VSUBPD      Z4, Z8, Z17
 	VFMADD231PD Z17, Z3, Z4
 	VSUBPD      Z5, Z9, Z17
@@ -13801,9 +14280,9 @@ skip26:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip27
+	JLT  skip33
 
-forward28:
+forward34:
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VXORPD           X10, X10, X10
@@ -13855,11 +14334,11 @@ forward28:
 	VMOVUPD          Z15, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward28
+	JGE              forward34
 
-skip27:
+skip33:
 	TESTQ            $+4, R12
-	JEQ              skip29
+	JEQ              skip35
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VXORPD           X10, X10, X10
@@ -13887,9 +14366,9 @@ skip27:
 	VMOVUPD          Z11, 192(R10)
 	ADDQ             $+256, R10
 
-skip29:
+skip35:
 	TESTQ            $+2, R12
-	JEQ              skip30
+	JEQ              skip36
 	VXORPD           X8, X8, X8
 	VXORPD           X9, X9, X9
 	VFMADD231PD.BCST (R11), Z4, Z8
@@ -13905,9 +14384,9 @@ skip29:
 	VMOVUPD          Z9, 64(R10)
 	ADDQ             $+128, R10
 
-skip30:
+skip36:
 	TESTQ            $+1, R12
-	JEQ              skip31
+	JEQ              skip37
 	VXORPD           X8, X8, X8
 	VFMADD231PD.BCST (R11), Z4, Z8
 	VFMADD231PD.BCST 8(R11), Z5, Z8
@@ -13917,20 +14396,20 @@ skip30:
 	VMOVUPD          Z8, (R10)
 	ADDQ             $+64, R10
 
-skip31:
+skip37:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip32
+	JGE  skip38
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip32:
+skip38:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent33:
+agent39:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -13945,11 +14424,11 @@ agent33:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip35
+	JEQ    skip41
 	SUBQ   $+8, R12
-	JLT    skip36
+	JLT    skip42
 
-backward37:
+backward43:
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -14105,11 +14584,11 @@ backward37:
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward37
+	JGE              backward43
 
-skip36:
+skip42:
 	TESTQ            $+4, R12
-	JEQ              skip38
+	JEQ              skip44
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -14189,9 +14668,9 @@ skip36:
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip38:
+skip44:
 	TESTQ            $+2, R12
-	JEQ              skip39
+	JEQ              skip45
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VRNDSCALEPD      $0x08, Z4, Z6
@@ -14233,9 +14712,9 @@ skip38:
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip39:
+skip45:
 	TESTQ            $+1, R12
-	JEQ              skip40
+	JEQ              skip46
 	VMOVUPD          (R10), Z4
 	VRNDSCALEPD      $0x08, Z4, Z5
 	VSUBPD           Z5, Z4, Z4
@@ -14258,14 +14737,14 @@ skip39:
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip40:
-	JMP done34
+skip46:
+	JMP done40
 
-skip35:
+skip41:
 	SUBQ $+8, R12
-	JLT  skip41
+	JLT  skip47
 
-backward42:
+backward48:
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -14309,11 +14788,11 @@ backward42:
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward42
+	JGE              backward48
 
-skip41:
+skip47:
 	TESTQ            $+4, R12
-	JEQ              skip43
+	JEQ              skip49
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -14337,9 +14816,9 @@ skip41:
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip43:
+skip49:
 	TESTQ            $+2, R12
-	JEQ              skip44
+	JEQ              skip50
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VFMADD231PD.BCST (R11), Z4, Z0
@@ -14353,9 +14832,9 @@ skip43:
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip44:
+skip50:
 	TESTQ            $+1, R12
-	JEQ              skip45
+	JEQ              skip51
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R11), Z4, Z0
 	VFMADD231PD.BCST 8(R11), Z4, Z1
@@ -14364,8 +14843,8 @@ skip44:
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip45:
-done34:
+skip51:
+done40:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000300, CX, R11
 	ADDQ         BX, R11
@@ -14400,7 +14879,7 @@ done34:
 	VMOVUPD      Z0, 704(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent33
+	JNE          agent39
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -15519,14 +15998,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -15534,7 +16017,7 @@ link16:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -15542,34 +16025,35 @@ link16:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -15578,10 +16062,44 @@ skip17:
 	VMOVUPD 32(R14), Y5
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X7
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000060, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y4, Y4
+	VADDPD  32(BP), Y5, Y5
+	VADDPD  64(BP), Y6, Y6
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X7, X7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X7, X7
+	VMOVSD constants<>+384(SB), X8
+	VDIVSD X7, X8, X8
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X7, (R11)
+	VMOVSD X8, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -15590,24 +16108,25 @@ link23:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -15617,9 +16136,9 @@ link24:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -15628,15 +16147,15 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y7
 	TESTQ        $+8, R9
-	JEQ          skip25
+	JEQ          skip31
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip25:
+skip31:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
 	TESTQ        $+64, R9
-	JEQ          skip26
+	JEQ          skip32
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R13
@@ -15645,7 +16164,7 @@ skip25:
 	VMULPD  Y7, Y4, Y8
 	VMOVUPD Y8, (R13)
 
-skip26:
+skip32:
 	VSUBPD      Y4, Y5, Y8
 	VFMADD231PD Y8, Y3, Y4
 	VMOVUPD     Y5, 32(R12)
@@ -15673,7 +16192,7 @@ skip26:
 	VBROADCASTSD 24(R13), Z8
 	LEAQ         (R10)(R12*8), R12
 
-panels27:
+panels33:
 	VMULPD      (R11), Z5, Z9
 	VFMADD231PD 64(R11), Z6, Z9
 	VFMADD231PD 128(R11), Z7, Z9
@@ -15682,21 +16201,21 @@ panels27:
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
-	JLT         panels27
+	JLT         panels33
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip28
+	JGE         skip34
 	CMPQ        CX, 80(SP)
 	JNE         agent14
 
-skip28:
+skip34:
 	TESTQ $+16, R9
-	JEQ   skip29
+	JEQ   skip35
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
 	MOVQ 600(AX), R11
 
-sigmoids30:
+sigmoids36:
 	VMOVUPD     (R11), Z0
 	VMOVUPD     64(R11), Z1
 	VMOVUPD     128(R11), Z2
@@ -15795,15 +16314,15 @@ sigmoids30:
 	VMOVUPD     Z5, 320(R11)
 	ADDQ        $+384, R11
 	CMPQ        R11, R10
-	JLT         sigmoids30
+	JLT         sigmoids36
 
-skip29:
+skip35:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent31:
+agent37:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -15819,7 +16338,7 @@ agent31:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels32:
+panels38:
 	VMOVUPD     (R10), Z4
 	VFMADD231PD (R11), Z4, Z0
 	VFMADD231PD 64(R11), Z4, Z1
@@ -15828,7 +16347,7 @@ panels32:
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
-	JLT         panels32
+	JLT         panels38
 	VUNPCKLPD   Z1, Z0, Z4
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z4, Z0, Z0
@@ -15861,7 +16380,7 @@ panels32:
 	VMOVUPD      Y3, 64(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent31
+	JNE          agent37
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -22767,14 +23286,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -22782,7 +23305,7 @@ link22:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -22790,34 +23313,35 @@ link22:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -22825,10 +23349,43 @@ skip23:
 	VMOVUPD (R14), Z1
 	VMOVUPD 64(R14), Z2
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000080, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z1, Z1
+	VADDPD  64(BP), Z2, Z2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+384(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -22836,22 +23393,23 @@ link29:
 	VADDPD  64(R14), Z2, Z2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z3
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Z3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -22860,9 +23418,9 @@ link30:
 	VFMADD231PD  64(R15), Z3, Z2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -22872,7 +23430,7 @@ done26:
 	VBROADCASTSD 8(R14), Z3
 	VFNMADD231PD Z2, Z0, Z1
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -22882,25 +23440,25 @@ done26:
 	VMULPD  Z3, Z1, Z4
 	VMOVUPD Z4, (R14)
 
-skip31:
+skip37:
 	VMOVUPD Z1, (R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip33
+	JEQ          skip39
 	VMULPD       Z3, Z1, Z1
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Z4
 	VMULPD       (DX)(R13*1), Z4, Z5
 	VSUBPD       Z5, Z1, Z1
-	JMP          done32
+	JMP          done38
 
-skip33:
+skip39:
 	VSUBPD (DX)(R13*1), Z1, Z1
 	VMULPD Z3, Z1, Z1
 
-done32:
+done38:
 	IMUL3Q $0x00000008, CX, R11
 	ADDQ   R9, R11
 
@@ -23142,14 +23700,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -23157,7 +23719,7 @@ link22:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -23165,14 +23727,15 @@ link22:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -23181,20 +23744,20 @@ prefetch24:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000100, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -23204,10 +23767,45 @@ skip23:
 	VMOVUPD 128(R14), Z2
 	VMOVUPD 192(R14), Z4
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X5
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000100, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z1, Z1
+	VADDPD  64(BP), Z3, Z3
+	VADDPD  128(BP), Z2, Z2
+	VADDPD  192(BP), Z4, Z4
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X5, X5
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X5, X5
+	VMOVSD constants<>+384(SB), X6
+	VDIVSD X5, X6, X6
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X5, (R11)
+	VMOVSD X6, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -23217,18 +23815,19 @@ link29:
 	VADDPD  192(R14), Z4, Z4
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z5
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z2, Z2
 	VMULPD       Z5, Z4, Z4
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
@@ -23236,7 +23835,7 @@ skip27:
 	VXORPD X4, X4, X4
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Z5
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -23247,9 +23846,9 @@ link30:
 	VFMADD231PD  192(R15), Z5, Z4
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -23260,7 +23859,7 @@ done26:
 	VFNMADD231PD Z3, Z0, Z1
 	VFNMADD231PD Z4, Z0, Z2
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -23272,13 +23871,13 @@ done26:
 	VMULPD  Z5, Z2, Z6
 	VMOVUPD Z6, 64(R14)
 
-skip31:
+skip37:
 	VMOVUPD Z1, (R12)
 	VMOVUPD Z2, 128(R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip33
+	JEQ          skip39
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z2, Z2
 	IMUL3Q       $0x00000010, CX, R11
@@ -23288,15 +23887,15 @@ skip31:
 	VSUBPD       Z7, Z1, Z1
 	VMULPD       128(DX)(R13*1), Z6, Z7
 	VSUBPD       Z7, Z2, Z2
-	JMP          done32
+	JMP          done38
 
-skip33:
+skip39:
 	VSUBPD (DX)(R13*1), Z1, Z1
 	VSUBPD 128(DX)(R13*1), Z2, Z2
 	VMULPD Z5, Z1, Z1
 	VMULPD Z5, Z2, Z2
 
-done32:
+done38:
 	IMUL3Q $0x00000020, CX, R11
 	ADDQ   R9, R11
 
@@ -23564,14 +24163,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -23579,7 +24182,7 @@ link22:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -23587,14 +24190,15 @@ link22:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000180, R14, R15
 	ADDQ       DX, R15
@@ -23605,20 +24209,20 @@ prefetch24:
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000180, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -23630,10 +24234,47 @@ skip23:
 	VMOVUPD 256(R14), Z3
 	VMOVUPD 320(R14), Z6
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X7
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000180, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z1, Z1
+	VADDPD  64(BP), Z4, Z4
+	VADDPD  128(BP), Z2, Z2
+	VADDPD  192(BP), Z5, Z5
+	VADDPD  256(BP), Z3, Z3
+	VADDPD  320(BP), Z6, Z6
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X7, X7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X7, X7
+	VMOVSD constants<>+384(SB), X8
+	VDIVSD X7, X8, X8
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X7, (R11)
+	VMOVSD X8, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000180, R14, R14
 	ADDQ    DX, R14
@@ -23645,9 +24286,10 @@ link29:
 	VADDPD  320(R14), Z6, Z6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z7
 	VMULPD       Z7, Z1, Z1
@@ -23656,9 +24298,9 @@ skip28:
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z3, Z3
 	VMULPD       Z7, Z6, Z6
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X4, X4, X4
@@ -23668,7 +24310,7 @@ skip27:
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Z7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000180, R15, R15
@@ -23681,9 +24323,9 @@ link30:
 	VFMADD231PD  320(R15), Z7, Z6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -23695,7 +24337,7 @@ done26:
 	VFNMADD231PD Z5, Z0, Z2
 	VFNMADD231PD Z6, Z0, Z3
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -23709,14 +24351,14 @@ done26:
 	VMULPD  Z7, Z3, Z8
 	VMOVUPD Z8, 128(R14)
 
-skip31:
+skip37:
 	VMOVUPD Z1, (R12)
 	VMOVUPD Z2, 128(R12)
 	VMOVUPD Z3, 256(R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip33
+	JEQ          skip39
 	VMULPD       Z7, Z1, Z1
 	VMULPD       Z7, Z2, Z2
 	VMULPD       Z7, Z3, Z3
@@ -23729,9 +24371,9 @@ skip31:
 	VSUBPD       Z9, Z2, Z2
 	VMULPD       256(DX)(R13*1), Z8, Z9
 	VSUBPD       Z9, Z3, Z3
-	JMP          done32
+	JMP          done38
 
-skip33:
+skip39:
 	VSUBPD (DX)(R13*1), Z1, Z1
 	VSUBPD 128(DX)(R13*1), Z2, Z2
 	VSUBPD 256(DX)(R13*1), Z3, Z3
@@ -23739,7 +24381,7 @@ skip33:
 	VMULPD Z7, Z2, Z2
 	VMULPD Z7, Z3, Z3
 
-done32:
+done38:
 	IMUL3Q $0x00000048, CX, R11
 	ADDQ   R9, R11
 
@@ -24039,14 +24681,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -24054,7 +24700,7 @@ link22:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -24062,14 +24708,15 @@ link22:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000200, R14, R15
 	ADDQ       DX, R15
@@ -24082,20 +24729,20 @@ prefetch24:
 	PREFETCHT0 384(R15)
 	PREFETCHT0 448(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000200, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -24109,10 +24756,49 @@ skip23:
 	VMOVUPD 384(R14), Z4
 	VMOVUPD 448(R14), Z8
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X9
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000200, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z1, Z1
+	VADDPD  64(BP), Z5, Z5
+	VADDPD  128(BP), Z2, Z2
+	VADDPD  192(BP), Z6, Z6
+	VADDPD  256(BP), Z3, Z3
+	VADDPD  320(BP), Z7, Z7
+	VADDPD  384(BP), Z4, Z4
+	VADDPD  448(BP), Z8, Z8
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X9, X9
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X9, X9
+	VMOVSD constants<>+384(SB), X10
+	VDIVSD X9, X10, X10
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X9, (R11)
+	VMOVSD X10, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000200, R14, R14
 	ADDQ    DX, R14
@@ -24126,9 +24812,10 @@ link29:
 	VADDPD  448(R14), Z8, Z8
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z9
 	VMULPD       Z9, Z1, Z1
@@ -24139,9 +24826,9 @@ skip28:
 	VMULPD       Z9, Z7, Z7
 	VMULPD       Z9, Z4, Z4
 	VMULPD       Z9, Z8, Z8
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X5, X5, X5
@@ -24153,7 +24840,7 @@ skip27:
 	VXORPD X8, X8, X8
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Z9
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000200, R15, R15
@@ -24168,9 +24855,9 @@ link30:
 	VFMADD231PD  448(R15), Z9, Z8
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -24183,7 +24870,7 @@ done26:
 	VFNMADD231PD Z7, Z0, Z3
 	VFNMADD231PD Z8, Z0, Z4
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -24199,7 +24886,7 @@ done26:
 	VMULPD  Z9, Z4, Z10
 	VMOVUPD Z10, 192(R14)
 
-skip31:
+skip37:
 	VMOVUPD Z1, (R12)
 	VMOVUPD Z2, 128(R12)
 	VMOVUPD Z3, 256(R12)
@@ -24207,7 +24894,7 @@ skip31:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip33
+	JEQ          skip39
 	VMULPD       Z9, Z1, Z1
 	VMULPD       Z9, Z2, Z2
 	VMULPD       Z9, Z3, Z3
@@ -24223,9 +24910,9 @@ skip31:
 	VSUBPD       Z11, Z3, Z3
 	VMULPD       384(DX)(R13*1), Z10, Z11
 	VSUBPD       Z11, Z4, Z4
-	JMP          done32
+	JMP          done38
 
-skip33:
+skip39:
 	VSUBPD (DX)(R13*1), Z1, Z1
 	VSUBPD 128(DX)(R13*1), Z2, Z2
 	VSUBPD 256(DX)(R13*1), Z3, Z3
@@ -24235,7 +24922,7 @@ skip33:
 	VMULPD Z9, Z3, Z3
 	VMULPD Z9, Z4, Z4
 
-done32:
+done38:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -24404,14 +25091,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -24419,7 +25110,7 @@ link16:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -24427,34 +25118,35 @@ link16:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -24462,10 +25154,43 @@ skip17:
 	VMOVUPD (R14), Z1
 	VMOVUPD 64(R14), Z2
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000080, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z1, Z1
+	VADDPD  64(BP), Z2, Z2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+384(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -24473,22 +25198,23 @@ link23:
 	VADDPD  64(R14), Z2, Z2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z3
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -24497,9 +25223,9 @@ link24:
 	VFMADD231PD  64(R15), Z3, Z2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -24509,7 +25235,7 @@ done20:
 	VBROADCASTSD 8(R14), Z3
 	VFNMADD231PD Z2, Z0, Z1
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -24519,26 +25245,26 @@ done20:
 	VMULPD  Z3, Z1, Z4
 	VMOVUPD Z4, (R14)
 
-skip25:
+skip31:
 	VMOVUPD Z1, (R12)
 	VMOVUPD Z2, 64(R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R9
-	JEQ          skip27
+	JEQ          skip33
 	VMULPD       Z3, Z1, Z1
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Z2
 	VMULPD       (DX)(R13*1), Z2, Z4
 	VSUBPD       Z4, Z1, Z1
-	JMP          done26
+	JMP          done32
 
-skip27:
+skip33:
 	VSUBPD (DX)(R13*1), Z1, Z1
 	VMULPD Z3, Z1, Z1
 
-done26:
+done32:
 	VMOVUPD Z1, (R10)
 	ADDQ    $+64, R10
 	IMUL3Q  $0x00000001, CX, R10
@@ -24555,13 +25281,13 @@ done26:
 	MOVQ   552(AX), R12
 	MOVQ   32(AX), R13
 
-features28:
+features34:
 	VBROADCASTSD (R12), Z2
 	VFMADD231PD  (R10), Z2, Z1
 	ADDQ         $+8, R12
 	ADDQ         $+64, R10
 	DECQ         R13
-	JNE          features28
+	JNE          features34
 	VADDPD       64(R11), Z1, Z1
 	VMOVUPD      Z1, 64(R11)
 	ADDQ         72(SP), CX
@@ -24571,7 +25297,7 @@ features28:
 
 skip4:
 	CMPQ 24(AX), $+2
-	JNE  skip29
+	JNE  skip35
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
@@ -24581,14 +25307,14 @@ skip4:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip30
+	JEQ         skip36
 	DECQ        CX
 	MOVQ        CX, 96(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        88(SP)
 
-skip30:
+skip36:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -24596,59 +25322,63 @@ skip30:
 	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip32
+	JEQ  skip38
 	ORQ  $+1, R9
 
-skip32:
+skip38:
 	CMPB 298(AX), $0x00
-	JEQ  skip33
+	JEQ  skip39
 	ORQ  $+2, R9
 
-skip33:
+skip39:
 	CMPB 208(AX), $0x00
-	JEQ  skip34
+	JEQ  skip40
 	ORQ  $+4, R9
 
-skip34:
+skip40:
 	CMPB 368(AX), $0x00
-	JEQ  skip35
+	JEQ  skip41
 	ORQ  $+8, R9
 
-skip35:
+skip41:
 	TESTB $0x02, 536(AX)
-	JEQ   skip36
+	JEQ   skip42
 	ORQ   $+16, R9
 
-skip36:
+skip42:
 	CMPB 336(AX), $0x00
-	JEQ  skip37
+	JEQ  skip43
 	ORQ  $+32, R9
 
-skip37:
+skip43:
 	CMPQ 56(SP), $+0
-	JEQ  skip38
+	JEQ  skip44
 	ORQ  $+64, R9
 
-skip38:
+skip44:
 	MOVQ    344(AX), R10
 	VMOVUPD (R10), Z0
 
-agent39:
+agent45:
 	MOVQ  552(AX), R10
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip40
+	JEQ   skip46
+	TESTQ $+4, R9
+	JEQ   skip48
+	JMP   done47
 
+skip48:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link41:
+link49:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -24656,7 +25386,7 @@ link41:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link41
+	JLT         link49
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -24664,14 +25394,15 @@ link41:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
-skip40:
+done47:
+skip46:
 	TESTQ $+2, R9
-	JEQ   skip42
+	JEQ   skip50
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch43:
+prefetch51:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -24680,20 +25411,20 @@ prefetch43:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R9
-	JEQ        skip44
+	JEQ        skip52
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip44:
+skip52:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch43
+	JLT  prefetch51
 
-skip42:
+skip50:
 	IMUL3Q $0x00000100, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip46
+	JEQ    skip54
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -24703,10 +25434,45 @@ skip42:
 	VMOVUPD 128(R14), Z2
 	VMOVUPD 192(R14), Z4
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip56
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X5
 	CMPQ    R11, R12
-	JGE     skip47
+	JGE     skip57
 
-link48:
+link58:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000100, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z1, Z1
+	VADDPD  64(BP), Z3, Z3
+	VADDPD  128(BP), Z2, Z2
+	VADDPD  192(BP), Z4, Z4
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X5, X5
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link58
+
+skip57:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X5, X5
+	VMOVSD constants<>+384(SB), X6
+	VDIVSD X5, X6, X6
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X5, (R11)
+	VMOVSD X6, 8(R11)
+	JMP    done55
+
+skip56:
+	CMPQ R11, R12
+	JGE  skip59
+
+link60:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -24716,18 +25482,19 @@ link48:
 	VADDPD  192(R14), Z4, Z4
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link48
+	JLT     link60
 
-skip47:
+skip59:
+done55:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z5
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z2, Z2
 	VMULPD       Z5, Z4, Z4
-	JMP          done45
+	JMP          done53
 
-skip46:
+skip54:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
@@ -24735,7 +25502,7 @@ skip46:
 	VXORPD X4, X4, X4
 	MOVQ   40(SP), R14
 
-link49:
+link61:
 	VBROADCASTSD (R14)(R11*8), Z5
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -24746,9 +25513,9 @@ link49:
 	VFMADD231PD  192(R15), Z5, Z4
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link49
+	JLT          link61
 
-done45:
+done53:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -24759,7 +25526,7 @@ done45:
 	VFNMADD231PD Z3, Z0, Z1
 	VFNMADD231PD Z4, Z0, Z2
 	TESTQ        $+64, R9
-	JEQ          skip50
+	JEQ          skip62
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -24771,7 +25538,7 @@ done45:
 	VMULPD  Z5, Z2, Z6
 	VMOVUPD Z6, 64(R14)
 
-skip50:
+skip62:
 	VMOVUPD Z1, (R12)
 	VMOVUPD Z2, 128(R12)
 	VMOVUPD Z3, 64(R12)
@@ -24779,7 +25546,7 @@ skip50:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R9
-	JEQ          skip52
+	JEQ          skip64
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z2, Z2
 	IMUL3Q       $0x00000010, CX, R11
@@ -24789,15 +25556,15 @@ skip50:
 	VSUBPD       Z4, Z1, Z1
 	VMULPD       128(DX)(R13*1), Z3, Z4
 	VSUBPD       Z4, Z2, Z2
-	JMP          done51
+	JMP          done63
 
-skip52:
+skip64:
 	VSUBPD (DX)(R13*1), Z1, Z1
 	VSUBPD 128(DX)(R13*1), Z2, Z2
 	VMULPD Z5, Z1, Z1
 	VMULPD Z5, Z2, Z2
 
-done51:
+done63:
 	VMOVUPD Z1, (R10)
 	VMOVUPD Z2, 64(R10)
 	ADDQ    $+128, R10
@@ -24816,24 +25583,24 @@ done51:
 	MOVQ   552(AX), R12
 	MOVQ   32(AX), R13
 
-features53:
+features65:
 	VBROADCASTSD (R12), Z3
 	VFMADD231PD  (R10), Z3, Z1
 	VFMADD231PD  64(R10), Z3, Z2
 	ADDQ         $+8, R12
 	ADDQ         $+128, R10
 	DECQ         R13
-	JNE          features53
+	JNE          features65
 	VADDPD       64(R11), Z1, Z1
 	VMOVUPD      Z1, 64(R11)
 	VADDPD       192(R11), Z2, Z2
 	VMOVUPD      Z2, 192(R11)
 	ADDQ         88(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent39
+	JNE          agent45
 	JMP          done3
 
-skip29:
+skip35:
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
 	MOVQ        CX, 104(SP)
@@ -24842,63 +25609,63 @@ skip29:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip54
+	JEQ         skip66
 	DECQ        CX
 	MOVQ        CX, 112(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        104(SP)
 
-skip54:
+skip66:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip56
+	JEQ  skip68
 	ORQ  $+1, SI
 
-skip56:
+skip68:
 	CMPB 298(AX), $0x00
-	JEQ  skip57
+	JEQ  skip69
 	ORQ  $+2, SI
 
-skip57:
+skip69:
 	CMPB 208(AX), $0x00
-	JEQ  skip58
+	JEQ  skip70
 	ORQ  $+4, SI
 
-skip58:
+skip70:
 	CMPB 368(AX), $0x00
-	JEQ  skip59
+	JEQ  skip71
 	ORQ  $+8, SI
 
-skip59:
+skip71:
 	TESTB $0x02, 536(AX)
-	JEQ   skip60
+	JEQ   skip72
 	ORQ   $+16, SI
 
-skip60:
+skip72:
 	CMPB 336(AX), $0x00
-	JEQ  skip61
+	JEQ  skip73
 	ORQ  $+32, SI
 
-skip61:
+skip73:
 	CMPQ 56(SP), $+0
-	JEQ  skip62
+	JEQ  skip74
 	ORQ  $+64, SI
 
-skip62:
+skip74:
 	MOVQ    344(AX), DI
 	VMOVUPD (DI), Z0
 
-agent63:
+agent75:
 	MOVQ  552(AX), DI
 	MOVQ  136(AX), R8
 	MOVQ  (R8)(CX*4), R9
 	MOVL  R9, R8
 	SHRQ  $0x20, R9
 	TESTQ $+1, SI
-	JEQ   skip64
+	JEQ   skip76
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R10
@@ -24906,7 +25673,7 @@ agent63:
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link65:
+link77:
 	VMOVSD      (R12)(R11*8), X2
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -24914,7 +25681,7 @@ link65:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link65
+	JLT         link77
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R10
@@ -24922,15 +25689,15 @@ link65:
 	VMOVSD      X1, (R10)
 	VMOVSD      X2, 8(R10)
 
-skip64:
+skip76:
 	TESTQ $+2, SI
-	JEQ   skip66
+	JEQ   skip78
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R8, R10
 	MOVQ 8(SP), R11
 
-prefetch67:
+prefetch79:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000080, R12, R13
 	IMULQ      BX, R13
@@ -24938,27 +25705,27 @@ prefetch67:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip68
+	JEQ        skip80
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip68:
+skip80:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch67
+	JLT  prefetch79
 
-skip66:
+skip78:
 	IMUL3Q $0x00000080, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip69
+	JLT    skip81
 
-block70:
+block82:
 	TESTQ $+4, SI
-	JEQ   skip72
+	JEQ   skip84
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -24974,9 +25741,9 @@ block70:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip73
+	JGE     skip85
 
-link74:
+link86:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	IMULQ   BX, R14
@@ -24991,9 +25758,9 @@ link74:
 	VADDPD  448(R14), Z8, Z8
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link74
+	JLT     link86
 
-skip73:
+skip85:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z9
 	VMULPD       Z9, Z1, Z1
@@ -25004,9 +25771,9 @@ skip73:
 	VMULPD       Z9, Z7, Z7
 	VMULPD       Z9, Z4, Z4
 	VMULPD       Z9, Z8, Z8
-	JMP          done71
+	JMP          done83
 
-skip72:
+skip84:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X5, X5, X5
@@ -25019,7 +25786,7 @@ skip72:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link75:
+link87:
 	VBROADCASTSD (R14)(R13*8), Z9
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -25035,9 +25802,9 @@ link75:
 	VFMADD231PD  448(R15), Z9, Z8
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link75
+	JLT          link87
 
-done71:
+done83:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -25052,7 +25819,7 @@ done71:
 	VFNMADD231PD Z7, Z0, Z3
 	VFNMADD231PD Z8, Z0, Z4
 	TESTQ        $+64, SI
-	JEQ          skip76
+	JEQ          skip88
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -25068,7 +25835,7 @@ done71:
 	VMULPD  Z9, Z4, Z10
 	VMOVUPD Z10, 192(R15)
 
-skip76:
+skip88:
 	VMOVUPD Z1, (R14)
 	VMOVUPD Z2, 128(R14)
 	VMOVUPD Z3, 256(R14)
@@ -25080,7 +25847,7 @@ skip76:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip78
+	JEQ          skip90
 	VMULPD       Z9, Z1, Z1
 	VMULPD       Z9, Z2, Z2
 	VMULPD       Z9, Z3, Z3
@@ -25096,9 +25863,9 @@ skip76:
 	VSUBPD       Z6, Z3, Z3
 	VMULPD       384(R11)(R10*1), Z5, Z6
 	VSUBPD       Z6, Z4, Z4
-	JMP          done77
+	JMP          done89
 
-skip78:
+skip90:
 	VSUBPD (R11)(R10*1), Z1, Z1
 	VSUBPD 128(R11)(R10*1), Z2, Z2
 	VSUBPD 256(R11)(R10*1), Z3, Z3
@@ -25108,7 +25875,7 @@ skip78:
 	VMULPD Z9, Z3, Z3
 	VMULPD Z9, Z4, Z4
 
-done77:
+done89:
 	VMOVUPD Z1, (DI)
 	VMOVUPD Z2, 64(DI)
 	VMOVUPD Z3, 128(DI)
@@ -25116,13 +25883,13 @@ done77:
 	ADDQ    $+256, DI
 	ADDQ    $+512, R11
 	SUBQ    $+4, R12
-	JGE     block70
+	JGE     block82
 
-skip69:
+skip81:
 	TESTQ $+2, R12
-	JEQ   skip79
+	JEQ   skip91
 	TESTQ $+4, SI
-	JEQ   skip81
+	JEQ   skip93
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -25134,9 +25901,9 @@ skip69:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip82
+	JGE     skip94
 
-link83:
+link95:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	IMULQ   BX, R14
@@ -25147,18 +25914,18 @@ link83:
 	VADDPD  192(R14), Z4, Z4
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link83
+	JLT     link95
 
-skip82:
+skip94:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z5
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z2, Z2
 	VMULPD       Z5, Z4, Z4
-	JMP          done80
+	JMP          done92
 
-skip81:
+skip93:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
@@ -25167,7 +25934,7 @@ skip81:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link84:
+link96:
 	VBROADCASTSD (R14)(R13*8), Z5
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -25179,9 +25946,9 @@ link84:
 	VFMADD231PD  192(R15), Z5, Z4
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link84
+	JLT          link96
 
-done80:
+done92:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -25194,7 +25961,7 @@ done80:
 	VFNMADD231PD Z3, Z0, Z1
 	VFNMADD231PD Z4, Z0, Z2
 	TESTQ        $+64, SI
-	JEQ          skip85
+	JEQ          skip97
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -25206,7 +25973,7 @@ done80:
 	VMULPD  Z5, Z2, Z6
 	VMOVUPD Z6, 64(R15)
 
-skip85:
+skip97:
 	VMOVUPD Z1, (R14)
 	VMOVUPD Z2, 128(R14)
 	VMOVUPD Z3, 64(R14)
@@ -25214,7 +25981,7 @@ skip85:
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip87
+	JEQ          skip99
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z2, Z2
 	IMUL3Q       $0x00000010, CX, R13
@@ -25224,25 +25991,25 @@ skip85:
 	VSUBPD       Z4, Z1, Z1
 	VMULPD       128(R11)(R10*1), Z3, Z4
 	VSUBPD       Z4, Z2, Z2
-	JMP          done86
+	JMP          done98
 
-skip87:
+skip99:
 	VSUBPD (R11)(R10*1), Z1, Z1
 	VSUBPD 128(R11)(R10*1), Z2, Z2
 	VMULPD Z5, Z1, Z1
 	VMULPD Z5, Z2, Z2
 
-done86:
+done98:
 	VMOVUPD Z1, (DI)
 	VMOVUPD Z2, 64(DI)
 	ADDQ    $+128, DI
 	ADDQ    $+256, R11
 
-skip79:
+skip91:
 	TESTQ $+1, R12
-	JEQ   skip88
+	JEQ   skip100
 	TESTQ $+4, SI
-	JEQ   skip90
+	JEQ   skip102
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R12
@@ -25251,9 +26018,9 @@ skip79:
 	VMOVUPD 64(R12), Z2
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip91
+	JGE     skip103
 
-link92:
+link104:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000080, R12, R12
 	IMULQ   BX, R12
@@ -25262,22 +26029,22 @@ link92:
 	VADDPD  64(R12), Z2, Z2
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link92
+	JLT     link104
 
-skip91:
+skip103:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z3
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	JMP          done89
+	JMP          done101
 
-skip90:
+skip102:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R12
 
-link93:
+link105:
 	VBROADCASTSD (R12)(R8*8), Z3
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000080, R13, R13
@@ -25287,9 +26054,9 @@ link93:
 	VFMADD231PD  64(R13), Z3, Z2
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link93
+	JLT          link105
 
-done89:
+done101:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R8
 	ADDQ         R11, R8
@@ -25301,7 +26068,7 @@ done89:
 	VBROADCASTSD 8(R12), Z3
 	VFNMADD231PD Z2, Z0, Z1
 	TESTQ        $+64, SI
-	JEQ          skip94
+	JEQ          skip106
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R12
@@ -25311,31 +26078,31 @@ done89:
 	VMULPD  Z3, Z1, Z4
 	VMOVUPD Z4, (R12)
 
-skip94:
+skip106:
 	VMOVUPD Z1, (R9)
 	VMOVUPD Z2, 64(R9)
 
 	// The point that the data multiply.
 	TESTQ        $+1, SI
-	JEQ          skip96
+	JEQ          skip108
 	VMULPD       Z3, Z1, Z1
 	IMUL3Q       $0x00000010, CX, R8
 	ADDQ         24(SP), R8
 	VBROADCASTSD 8(R8), Z2
 	VMULPD       (R11)(R10*1), Z2, Z4
 	VSUBPD       Z4, Z1, Z1
-	JMP          done95
+	JMP          done107
 
-skip96:
+skip108:
 	VSUBPD (R11)(R10*1), Z1, Z1
 	VMULPD Z3, Z1, Z1
 
-done95:
+done107:
 	VMOVUPD Z1, (DI)
 	ADDQ    $+64, DI
 	ADDQ    $+128, R11
 
-skip88:
+skip100:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000040, DI, DI
@@ -25348,9 +26115,9 @@ skip88:
 	ADDQ   16(SP), R8
 	MOVQ   BX, R9
 	SUBQ   $+8, R9
-	JLT    skip97
+	JLT    skip109
 
-finish98:
+finish110:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -25363,7 +26130,7 @@ finish98:
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features99:
+features111:
 	VBROADCASTSD (R10), Z9
 	VFMADD231PD  (DI), Z9, Z1
 	VFMADD231PD  64(DI), Z9, Z2
@@ -25376,7 +26143,7 @@ features99:
 	ADDQ         $+8, R10
 	ADDQ         $+512, DI
 	DECQ         R11
-	JNE          features99
+	JNE          features111
 	VADDPD       64(R8), Z1, Z1
 	VMOVUPD      Z1, 64(R8)
 	VADDPD       192(R8), Z2, Z2
@@ -25395,11 +26162,11 @@ features99:
 	VMOVUPD      Z8, 960(R8)
 	ADDQ         $+1024, R8
 	SUBQ         $+8, R9
-	JGE          finish98
+	JGE          finish110
 
-skip97:
+skip109:
 	TESTQ $+4, R9
-	JEQ   skip100
+	JEQ   skip112
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
@@ -25409,7 +26176,7 @@ skip97:
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features101:
+features113:
 	VBROADCASTSD (R10), Z5
 	VFMADD231PD  (DI), Z5, Z1
 	VFMADD231PD  64(DI), Z5, Z2
@@ -25418,7 +26185,7 @@ features101:
 	ADDQ         $+8, R10
 	ADDQ         $+256, DI
 	DECQ         R11
-	JNE          features101
+	JNE          features113
 	VADDPD       64(R8), Z1, Z1
 	VMOVUPD      Z1, 64(R8)
 	VADDPD       192(R8), Z2, Z2
@@ -25429,9 +26196,9 @@ features101:
 	VMOVUPD      Z4, 448(R8)
 	ADDQ         $+512, R8
 
-skip100:
+skip112:
 	TESTQ $+2, R9
-	JEQ   skip102
+	JEQ   skip114
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
@@ -25439,44 +26206,44 @@ skip100:
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features103:
+features115:
 	VBROADCASTSD (R10), Z3
 	VFMADD231PD  (DI), Z3, Z1
 	VFMADD231PD  64(DI), Z3, Z2
 	ADDQ         $+8, R10
 	ADDQ         $+128, DI
 	DECQ         R11
-	JNE          features103
+	JNE          features115
 	VADDPD       64(R8), Z1, Z1
 	VMOVUPD      Z1, 64(R8)
 	VADDPD       192(R8), Z2, Z2
 	VMOVUPD      Z2, 192(R8)
 	ADDQ         $+256, R8
 
-skip102:
+skip114:
 	TESTQ $+1, R9
-	JEQ   skip104
+	JEQ   skip116
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	MOVQ   552(AX), R9
 	MOVQ   32(AX), R10
 
-features105:
+features117:
 	VBROADCASTSD (R9), Z2
 	VFMADD231PD  (DI), Z2, Z1
 	ADDQ         $+8, R9
 	ADDQ         $+64, DI
 	DECQ         R10
-	JNE          features105
+	JNE          features117
 	VADDPD       64(R8), Z1, Z1
 	VMOVUPD      Z1, 64(R8)
 	ADDQ         $+128, R8
 
-skip104:
+skip116:
 	ADDQ 104(SP), CX
 	CMPQ CX, 112(SP)
-	JNE  agent63
+	JNE  agent75
 
 done3:
 	// Swap the two states, and go on to the next step.
@@ -25697,14 +26464,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -25712,7 +26483,7 @@ link22:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -25720,34 +26491,35 @@ link22:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -25755,10 +26527,43 @@ skip23:
 	VMOVUPD (R14), Y1
 	VMOVUPD 32(R14), Y2
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y1, Y1
+	VADDPD  32(BP), Y2, Y2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+384(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -25766,22 +26571,23 @@ link29:
 	VADDPD  32(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -25790,9 +26596,9 @@ link30:
 	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -25802,7 +26608,7 @@ done26:
 	VBROADCASTSD 8(R14), Y3
 	VFNMADD231PD Y2, Y0, Y1
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -25812,25 +26618,25 @@ done26:
 	VMULPD  Y3, Y1, Y4
 	VMOVUPD Y4, (R14)
 
-skip31:
+skip37:
 	VMOVUPD Y1, (R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip33
+	JEQ          skip39
 	VMULPD       Y3, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y4
 	VMULPD       (DX)(R13*1), Y4, Y5
 	VSUBPD       Y5, Y1, Y1
-	JMP          done32
+	JMP          done38
 
-skip33:
+skip39:
 	VSUBPD (DX)(R13*1), Y1, Y1
 	VMULPD Y3, Y1, Y1
 
-done32:
+done38:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -26882,14 +27688,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -26897,7 +27707,7 @@ link16:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -26905,34 +27715,35 @@ link16:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -26940,10 +27751,43 @@ skip17:
 	VMOVUPD (R14), Z1
 	VMOVUPD 64(R14), Z2
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000080, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z1, Z1
+	VADDPD  64(BP), Z2, Z2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+384(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -26951,22 +27795,23 @@ link23:
 	VADDPD  64(R14), Z2, Z2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z3
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -26975,9 +27820,9 @@ link24:
 	VFMADD231PD  64(R15), Z3, Z2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -26987,7 +27832,7 @@ done20:
 	VBROADCASTSD 8(R13), Z3
 	VFNMADD231PD Z2, Z0, Z1
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -26997,7 +27842,7 @@ done20:
 	VMULPD  Z3, Z1, Z4
 	VMOVUPD Z4, (R13)
 
-skip25:
+skip31:
 	VMOVUPD Z1, (R12)
 	VMOVUPD Z2, 64(R12)
 
@@ -27015,9 +27860,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD           X2, X2, X2
 	VXORPD           X3, X3, X3
 	VXORPD           X4, X4, X4
@@ -27045,11 +27890,11 @@ forward27:
 	VMOVUPD          Z9, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward27
+	JGE              forward33
 
-skip26:
+skip32:
 	TESTQ            $+4, R12
-	JEQ              skip28
+	JEQ              skip34
 	VXORPD           X2, X2, X2
 	VXORPD           X3, X3, X3
 	VXORPD           X4, X4, X4
@@ -27065,9 +27910,9 @@ skip26:
 	VMOVUPD          Z5, 192(R10)
 	ADDQ             $+256, R10
 
-skip28:
+skip34:
 	TESTQ            $+2, R12
-	JEQ              skip29
+	JEQ              skip35
 	VXORPD           X2, X2, X2
 	VXORPD           X3, X3, X3
 	VFMADD231PD.BCST (R11), Z1, Z2
@@ -27077,29 +27922,29 @@ skip28:
 	VMOVUPD          Z3, 64(R10)
 	ADDQ             $+128, R10
 
-skip29:
+skip35:
 	TESTQ            $+1, R12
-	JEQ              skip30
+	JEQ              skip36
 	VXORPD           X2, X2, X2
 	VFMADD231PD.BCST (R11), Z1, Z2
 	ADDQ             $+8, R11
 	VMOVUPD          Z2, (R10)
 	ADDQ             $+64, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -27111,11 +27956,11 @@ agent32:
 	// Slopes and gradient: add each row times its slope, in registers.
 	VXORPD X0, X0, X0
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VMOVUPD          128(R10), Z3
@@ -27247,11 +28092,11 @@ backward36:
 	ADDQ             $+64, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward36
+	JGE              backward42
 
-skip35:
+skip41:
 	TESTQ            $+4, R12
-	JEQ              skip37
+	JEQ              skip43
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VMOVUPD          128(R10), Z3
@@ -27319,9 +28164,9 @@ skip35:
 	ADDQ             $+32, R11
 	ADDQ             $+256, R10
 
-skip37:
+skip43:
 	TESTQ            $+2, R12
-	JEQ              skip38
+	JEQ              skip44
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VRNDSCALEPD      $0x08, Z1, Z3
@@ -27357,9 +28202,9 @@ skip37:
 	ADDQ             $+16, R11
 	ADDQ             $+128, R10
 
-skip38:
+skip44:
 	TESTQ            $+1, R12
-	JEQ              skip39
+	JEQ              skip45
 	VMOVUPD          (R10), Z1
 	VRNDSCALEPD      $0x08, Z1, Z2
 	VSUBPD           Z2, Z1, Z1
@@ -27379,14 +28224,14 @@ skip38:
 	ADDQ             $+8, R11
 	ADDQ             $+64, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VMOVUPD          128(R10), Z3
@@ -27406,11 +28251,11 @@ backward41:
 	ADDQ             $+64, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward41
+	JGE              backward47
 
-skip40:
+skip46:
 	TESTQ            $+4, R12
-	JEQ              skip42
+	JEQ              skip48
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VMOVUPD          128(R10), Z3
@@ -27422,9 +28267,9 @@ skip40:
 	ADDQ             $+32, R11
 	ADDQ             $+256, R10
 
-skip42:
+skip48:
 	TESTQ            $+2, R12
-	JEQ              skip43
+	JEQ              skip49
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VFMADD231PD.BCST (R11), Z1, Z0
@@ -27432,16 +28277,16 @@ skip42:
 	ADDQ             $+16, R11
 	ADDQ             $+128, R10
 
-skip43:
+skip49:
 	TESTQ            $+1, R12
-	JEQ              skip44
+	JEQ              skip50
 	VMOVUPD          (R10), Z1
 	VFMADD231PD.BCST (R11), Z1, Z0
 	ADDQ             $+8, R11
 	ADDQ             $+64, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         BX, R11
@@ -27461,7 +28306,7 @@ done33:
 	VMOVUPD      Z3, 64(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -27598,14 +28443,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -27613,7 +28462,7 @@ link16:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -27621,14 +28470,15 @@ link16:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -27637,20 +28487,20 @@ prefetch18:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000100, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -27660,10 +28510,45 @@ skip17:
 	VMOVUPD 128(R14), Z2
 	VMOVUPD 192(R14), Z4
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X5
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000100, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z1, Z1
+	VADDPD  64(BP), Z3, Z3
+	VADDPD  128(BP), Z2, Z2
+	VADDPD  192(BP), Z4, Z4
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X5, X5
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X5, X5
+	VMOVSD constants<>+384(SB), X6
+	VDIVSD X5, X6, X6
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X5, (R11)
+	VMOVSD X6, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -27673,18 +28558,19 @@ link23:
 	VADDPD  192(R14), Z4, Z4
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z5
 	VMULPD       Z5, Z1, Z1
 	VMULPD       Z5, Z3, Z3
 	VMULPD       Z5, Z2, Z2
 	VMULPD       Z5, Z4, Z4
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X3, X3, X3
@@ -27692,7 +28578,7 @@ skip21:
 	VXORPD X4, X4, X4
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z5
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -27703,9 +28589,9 @@ link24:
 	VFMADD231PD  192(R15), Z5, Z4
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -27716,7 +28602,7 @@ done20:
 	VFNMADD231PD Z3, Z0, Z1
 	VFNMADD231PD Z4, Z0, Z2
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -27728,7 +28614,7 @@ done20:
 	VMULPD  Z5, Z2, Z6
 	VMOVUPD Z6, 64(R13)
 
-skip25:
+skip31:
 	VMOVUPD Z1, (R12)
 	VMOVUPD Z2, 128(R12)
 	VMOVUPD Z3, 64(R12)
@@ -27749,9 +28635,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD           X3, X3, X3
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
@@ -27787,11 +28673,11 @@ forward27:
 	VMOVUPD          Z10, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward27
+	JGE              forward33
 
-skip26:
+skip32:
 	TESTQ            $+4, R12
-	JEQ              skip28
+	JEQ              skip34
 	VXORPD           X3, X3, X3
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
@@ -27811,9 +28697,9 @@ skip26:
 	VMOVUPD          Z6, 192(R10)
 	ADDQ             $+256, R10
 
-skip28:
+skip34:
 	TESTQ            $+2, R12
-	JEQ              skip29
+	JEQ              skip35
 	VXORPD           X3, X3, X3
 	VXORPD           X4, X4, X4
 	VFMADD231PD.BCST (R11), Z1, Z3
@@ -27825,9 +28711,9 @@ skip28:
 	VMOVUPD          Z4, 64(R10)
 	ADDQ             $+128, R10
 
-skip29:
+skip35:
 	TESTQ            $+1, R12
-	JEQ              skip30
+	JEQ              skip36
 	VXORPD           X3, X3, X3
 	VFMADD231PD.BCST (R11), Z1, Z3
 	VFMADD231PD.BCST 8(R11), Z2, Z3
@@ -27835,20 +28721,20 @@ skip29:
 	VMOVUPD          Z3, (R10)
 	ADDQ             $+64, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -27861,11 +28747,11 @@ agent32:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VMOVUPD          128(R10), Z4
@@ -28005,11 +28891,11 @@ backward36:
 	ADDQ             $+128, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward36
+	JGE              backward42
 
-skip35:
+skip41:
 	TESTQ            $+4, R12
-	JEQ              skip37
+	JEQ              skip43
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VMOVUPD          128(R10), Z4
@@ -28081,9 +28967,9 @@ skip35:
 	ADDQ             $+64, R11
 	ADDQ             $+256, R10
 
-skip37:
+skip43:
 	TESTQ            $+2, R12
-	JEQ              skip38
+	JEQ              skip44
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VRNDSCALEPD      $0x08, Z2, Z4
@@ -28121,9 +29007,9 @@ skip37:
 	ADDQ             $+32, R11
 	ADDQ             $+128, R10
 
-skip38:
+skip44:
 	TESTQ            $+1, R12
-	JEQ              skip39
+	JEQ              skip45
 	VMOVUPD          (R10), Z2
 	VRNDSCALEPD      $0x08, Z2, Z3
 	VSUBPD           Z3, Z2, Z2
@@ -28144,14 +29030,14 @@ skip38:
 	ADDQ             $+16, R11
 	ADDQ             $+64, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VMOVUPD          128(R10), Z4
@@ -28179,11 +29065,11 @@ backward41:
 	ADDQ             $+128, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward41
+	JGE              backward47
 
-skip40:
+skip46:
 	TESTQ            $+4, R12
-	JEQ              skip42
+	JEQ              skip48
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VMOVUPD          128(R10), Z4
@@ -28199,9 +29085,9 @@ skip40:
 	ADDQ             $+64, R11
 	ADDQ             $+256, R10
 
-skip42:
+skip48:
 	TESTQ            $+2, R12
-	JEQ              skip43
+	JEQ              skip49
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VFMADD231PD.BCST (R11), Z2, Z0
@@ -28211,17 +29097,17 @@ skip42:
 	ADDQ             $+32, R11
 	ADDQ             $+128, R10
 
-skip43:
+skip49:
 	TESTQ            $+1, R12
-	JEQ              skip44
+	JEQ              skip50
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (R11), Z2, Z0
 	VFMADD231PD.BCST 8(R11), Z2, Z1
 	ADDQ             $+16, R11
 	ADDQ             $+64, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000100, CX, R11
 	ADDQ         BX, R11
@@ -28246,7 +29132,7 @@ done33:
 	VMOVUPD      Z0, 192(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -28383,14 +29269,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -28398,7 +29288,7 @@ link16:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -28406,14 +29296,15 @@ link16:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000180, R14, R15
 	ADDQ       DX, R15
@@ -28424,20 +29315,20 @@ prefetch18:
 	PREFETCHT0 256(R15)
 	PREFETCHT0 320(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000180, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -28449,10 +29340,47 @@ skip17:
 	VMOVUPD 256(R14), Z3
 	VMOVUPD 320(R14), Z6
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X7
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000180, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z1, Z1
+	VADDPD  64(BP), Z4, Z4
+	VADDPD  128(BP), Z2, Z2
+	VADDPD  192(BP), Z5, Z5
+	VADDPD  256(BP), Z3, Z3
+	VADDPD  320(BP), Z6, Z6
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X7, X7
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X7, X7
+	VMOVSD constants<>+384(SB), X8
+	VDIVSD X7, X8, X8
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X7, (R11)
+	VMOVSD X8, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000180, R14, R14
 	ADDQ    DX, R14
@@ -28464,9 +29392,10 @@ link23:
 	VADDPD  320(R14), Z6, Z6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z7
 	VMULPD       Z7, Z1, Z1
@@ -28475,9 +29404,9 @@ skip22:
 	VMULPD       Z7, Z5, Z5
 	VMULPD       Z7, Z3, Z3
 	VMULPD       Z7, Z6, Z6
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X4, X4, X4
@@ -28487,7 +29416,7 @@ skip21:
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000180, R15, R15
@@ -28500,9 +29429,9 @@ link24:
 	VFMADD231PD  320(R15), Z7, Z6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -28514,7 +29443,7 @@ done20:
 	VFNMADD231PD Z5, Z0, Z2
 	VFNMADD231PD Z6, Z0, Z3
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -28528,7 +29457,7 @@ done20:
 	VMULPD  Z7, Z3, Z8
 	VMOVUPD Z8, 128(R13)
 
-skip25:
+skip31:
 	VMOVUPD Z1, (R12)
 	VMOVUPD Z2, 128(R12)
 	VMOVUPD Z3, 256(R12)
@@ -28552,9 +29481,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -28598,11 +29527,11 @@ forward27:
 	VMOVUPD          Z11, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward27
+	JGE              forward33
 
-skip26:
+skip32:
 	TESTQ            $+4, R12
-	JEQ              skip28
+	JEQ              skip34
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -28626,9 +29555,9 @@ skip26:
 	VMOVUPD          Z7, 192(R10)
 	ADDQ             $+256, R10
 
-skip28:
+skip34:
 	TESTQ            $+2, R12
-	JEQ              skip29
+	JEQ              skip35
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VFMADD231PD.BCST (R11), Z1, Z4
@@ -28642,9 +29571,9 @@ skip28:
 	VMOVUPD          Z5, 64(R10)
 	ADDQ             $+128, R10
 
-skip29:
+skip35:
 	TESTQ            $+1, R12
-	JEQ              skip30
+	JEQ              skip36
 	VXORPD           X4, X4, X4
 	VFMADD231PD.BCST (R11), Z1, Z4
 	VFMADD231PD.BCST 8(R11), Z2, Z4
@@ -28653,20 +29582,20 @@ skip29:
 	VMOVUPD          Z4, (R10)
 	ADDQ             $+64, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -28680,11 +29609,11 @@ agent32:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VMOVUPD          128(R10), Z5
@@ -28832,11 +29761,11 @@ backward36:
 	ADDQ             $+192, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward36
+	JGE              backward42
 
-skip35:
+skip41:
 	TESTQ            $+4, R12
-	JEQ              skip37
+	JEQ              skip43
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VMOVUPD          128(R10), Z5
@@ -28912,9 +29841,9 @@ skip35:
 	ADDQ             $+96, R11
 	ADDQ             $+256, R10
 
-skip37:
+skip43:
 	TESTQ            $+2, R12
-	JEQ              skip38
+	JEQ              skip44
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VRNDSCALEPD      $0x08, Z3, Z5
@@ -28954,9 +29883,9 @@ skip37:
 	ADDQ             $+48, R11
 	ADDQ             $+128, R10
 
-skip38:
+skip44:
 	TESTQ            $+1, R12
-	JEQ              skip39
+	JEQ              skip45
 	VMOVUPD          (R10), Z3
 	VRNDSCALEPD      $0x08, Z3, Z4
 	VSUBPD           Z4, Z3, Z3
@@ -28978,14 +29907,14 @@ skip38:
 	ADDQ             $+24, R11
 	ADDQ             $+64, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VMOVUPD          128(R10), Z5
@@ -29021,11 +29950,11 @@ backward41:
 	ADDQ             $+192, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward41
+	JGE              backward47
 
-skip40:
+skip46:
 	TESTQ            $+4, R12
-	JEQ              skip42
+	JEQ              skip48
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VMOVUPD          128(R10), Z5
@@ -29045,9 +29974,9 @@ skip40:
 	ADDQ             $+96, R11
 	ADDQ             $+256, R10
 
-skip42:
+skip48:
 	TESTQ            $+2, R12
-	JEQ              skip43
+	JEQ              skip49
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VFMADD231PD.BCST (R11), Z3, Z0
@@ -29059,9 +29988,9 @@ skip42:
 	ADDQ             $+48, R11
 	ADDQ             $+128, R10
 
-skip43:
+skip49:
 	TESTQ            $+1, R12
-	JEQ              skip44
+	JEQ              skip50
 	VMOVUPD          (R10), Z3
 	VFMADD231PD.BCST (R11), Z3, Z0
 	VFMADD231PD.BCST 8(R11), Z3, Z1
@@ -29069,8 +29998,8 @@ skip43:
 	ADDQ             $+24, R11
 	ADDQ             $+64, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000180, CX, R11
 	ADDQ         BX, R11
@@ -29100,7 +30029,7 @@ done33:
 	VMOVUPD      Z0, 320(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -29237,14 +30166,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -29252,7 +30185,7 @@ link16:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -29260,14 +30193,15 @@ link16:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000200, R14, R15
 	ADDQ       DX, R15
@@ -29280,20 +30214,20 @@ prefetch18:
 	PREFETCHT0 384(R15)
 	PREFETCHT0 448(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000200, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -29307,10 +30241,49 @@ skip17:
 	VMOVUPD 384(R14), Z4
 	VMOVUPD 448(R14), Z8
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X9
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000200, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z1, Z1
+	VADDPD  64(BP), Z5, Z5
+	VADDPD  128(BP), Z2, Z2
+	VADDPD  192(BP), Z6, Z6
+	VADDPD  256(BP), Z3, Z3
+	VADDPD  320(BP), Z7, Z7
+	VADDPD  384(BP), Z4, Z4
+	VADDPD  448(BP), Z8, Z8
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X9, X9
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X9, X9
+	VMOVSD constants<>+384(SB), X10
+	VDIVSD X9, X10, X10
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X9, (R11)
+	VMOVSD X10, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000200, R14, R14
 	ADDQ    DX, R14
@@ -29324,9 +30297,10 @@ link23:
 	VADDPD  448(R14), Z8, Z8
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z9
 	VMULPD       Z9, Z1, Z1
@@ -29337,9 +30311,9 @@ skip22:
 	VMULPD       Z9, Z7, Z7
 	VMULPD       Z9, Z4, Z4
 	VMULPD       Z9, Z8, Z8
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X5, X5, X5
@@ -29351,7 +30325,7 @@ skip21:
 	VXORPD X8, X8, X8
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z9
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000200, R15, R15
@@ -29366,9 +30340,9 @@ link24:
 	VFMADD231PD  448(R15), Z9, Z8
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -29381,7 +30355,7 @@ done20:
 	VFNMADD231PD Z7, Z0, Z3
 	VFNMADD231PD Z8, Z0, Z4
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -29397,7 +30371,7 @@ done20:
 	VMULPD  Z9, Z4, Z10
 	VMOVUPD Z10, 192(R13)
 
-skip25:
+skip31:
 	VMOVUPD Z1, (R12)
 	VMOVUPD Z2, 128(R12)
 	VMOVUPD Z3, 256(R12)
@@ -29424,9 +30398,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
 	VXORPD           X7, X7, X7
@@ -29478,11 +30452,11 @@ forward27:
 	VMOVUPD          Z12, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward27
+	JGE              forward33
 
-skip26:
+skip32:
 	TESTQ            $+4, R12
-	JEQ              skip28
+	JEQ              skip34
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
 	VXORPD           X7, X7, X7
@@ -29510,9 +30484,9 @@ skip26:
 	VMOVUPD          Z8, 192(R10)
 	ADDQ             $+256, R10
 
-skip28:
+skip34:
 	TESTQ            $+2, R12
-	JEQ              skip29
+	JEQ              skip35
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
 	VFMADD231PD.BCST (R11), Z1, Z5
@@ -29528,9 +30502,9 @@ skip28:
 	VMOVUPD          Z6, 64(R10)
 	ADDQ             $+128, R10
 
-skip29:
+skip35:
 	TESTQ            $+1, R12
-	JEQ              skip30
+	JEQ              skip36
 	VXORPD           X5, X5, X5
 	VFMADD231PD.BCST (R11), Z1, Z5
 	VFMADD231PD.BCST 8(R11), Z2, Z5
@@ -29540,20 +30514,20 @@ skip29:
 	VMOVUPD          Z5, (R10)
 	ADDQ             $+64, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -29568,11 +30542,11 @@ agent32:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -29728,11 +30702,11 @@ backward36:
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward36
+	JGE              backward42
 
-skip35:
+skip41:
 	TESTQ            $+4, R12
-	JEQ              skip37
+	JEQ              skip43
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -29812,9 +30786,9 @@ skip35:
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip37:
+skip43:
 	TESTQ            $+2, R12
-	JEQ              skip38
+	JEQ              skip44
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VRNDSCALEPD      $0x08, Z4, Z6
@@ -29856,9 +30830,9 @@ skip37:
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip38:
+skip44:
 	TESTQ            $+1, R12
-	JEQ              skip39
+	JEQ              skip45
 	VMOVUPD          (R10), Z4
 	VRNDSCALEPD      $0x08, Z4, Z5
 	VSUBPD           Z5, Z4, Z4
@@ -29881,14 +30855,14 @@ skip38:
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -29932,11 +30906,11 @@ backward41:
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward41
+	JGE              backward47
 
-skip40:
+skip46:
 	TESTQ            $+4, R12
-	JEQ              skip42
+	JEQ              skip48
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -29960,9 +30934,9 @@ skip40:
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip42:
+skip48:
 	TESTQ            $+2, R12
-	JEQ              skip43
+	JEQ              skip49
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VFMADD231PD.BCST (R11), Z4, Z0
@@ -29976,9 +30950,9 @@ skip42:
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip43:
+skip49:
 	TESTQ            $+1, R12
-	JEQ              skip44
+	JEQ              skip50
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R11), Z4, Z0
 	VFMADD231PD.BCST 8(R11), Z4, Z1
@@ -29987,8 +30961,8 @@ skip43:
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000200, CX, R11
 	ADDQ         BX, R11
@@ -30023,7 +30997,7 @@ done33:
 	VMOVUPD      Z0, 448(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -31014,14 +31988,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -31029,7 +32007,7 @@ link16:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -31037,34 +32015,35 @@ link16:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -31072,10 +32051,43 @@ skip17:
 	VMOVUPD (R14), Y1
 	VMOVUPD 32(R14), Y2
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y1, Y1
+	VADDPD  32(BP), Y2, Y2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+384(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -31083,22 +32095,23 @@ link23:
 	VADDPD  32(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -31107,9 +32120,9 @@ link24:
 	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -31119,7 +32132,7 @@ done20:
 	VBROADCASTSD 8(R13), Y3
 	VFNMADD231PD Y2, Y0, Y1
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -31129,7 +32142,7 @@ done20:
 	VMULPD  Y3, Y1, Y4
 	VMOVUPD Y4, (R13)
 
-skip25:
+skip31:
 	VMOVUPD Y1, (R12)
 	VMOVUPD Y2, 32(R12)
 
@@ -31154,7 +32167,7 @@ skip25:
 	VBROADCASTSD 24(R13), Z5
 	LEAQ         (R10)(R12*8), R12
 
-panels26:
+panels32:
 	VMULPD      (R11), Z2, Z6
 	VFMADD231PD 64(R11), Z3, Z6
 	VFMADD231PD 128(R11), Z4, Z6
@@ -31163,21 +32176,21 @@ panels26:
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
-	JLT         panels26
+	JLT         panels32
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip27
+	JGE         skip33
 	CMPQ        CX, 80(SP)
 	JNE         agent14
 
-skip27:
+skip33:
 	TESTQ $+16, R9
-	JEQ   skip28
+	JEQ   skip34
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
 	MOVQ 600(AX), R11
 
-sigmoids29:
+sigmoids35:
 	VMOVUPD     (R11), Z0
 	VMOVUPD     64(R11), Z1
 	VMOVUPD     128(R11), Z2
@@ -31276,15 +32289,15 @@ sigmoids29:
 	VMOVUPD     Z5, 320(R11)
 	ADDQ        $+384, R11
 	CMPQ        R11, R10
-	JLT         sigmoids29
+	JLT         sigmoids35
 
-skip28:
+skip34:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent30:
+agent36:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -31300,7 +32313,7 @@ agent30:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels31:
+panels37:
 	VMOVUPD     (R10), Z4
 	VFMADD231PD (R11), Z4, Z0
 	VFMADD231PD 64(R11), Z4, Z1
@@ -31309,7 +32322,7 @@ panels31:
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
-	JLT         panels31
+	JLT         panels37
 	VUNPCKLPD   Z1, Z0, Z4
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z4, Z0, Z0
@@ -31342,7 +32355,7 @@ panels31:
 	VMOVUPD      Y3, 32(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent36
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -37810,14 +38823,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -37825,7 +38842,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -37833,64 +38850,98 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z0
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X1
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z0, Z0
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X1, X1
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X1, X1
+	VMOVSD constants<>+384(SB), X2
+	VDIVSD X1, X2, X2
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X1, (R11)
+	VMOVSD X2, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Z0, Z0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Z1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -37898,9 +38949,9 @@ link30:
 	VFMADD231PD  (R15), Z1, Z0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -37909,7 +38960,7 @@ done26:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z1
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -37918,7 +38969,7 @@ done26:
 	VMULPD  Z1, Z0, Z2
 	VMOVUPD Z2, (R13)
 
-skip31:
+skip37:
 	VMOVUPD Z0, (R12)
 
 	// The point that the data multiply.
@@ -38185,14 +39236,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -38200,7 +39255,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -38208,34 +39263,35 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -38243,10 +39299,43 @@ skip23:
 	VMOVUPD (R14), Z0
 	VMOVUPD 64(R14), Z1
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X2
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000080, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z0, Z0
+	VADDPD  64(BP), Z1, Z1
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X2, X2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X2, X2
+	VMOVSD constants<>+384(SB), X3
+	VDIVSD X2, X3, X3
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X2, (R11)
+	VMOVSD X3, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -38254,22 +39343,23 @@ link29:
 	VADDPD  64(R14), Z1, Z1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Z2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -38278,9 +39368,9 @@ link30:
 	VFMADD231PD  64(R15), Z2, Z1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -38289,7 +39379,7 @@ done26:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z2
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -38300,7 +39390,7 @@ done26:
 	VMULPD  Z2, Z1, Z3
 	VMOVUPD Z3, 64(R13)
 
-skip31:
+skip37:
 	VMOVUPD Z0, (R12)
 	VMOVUPD Z1, 64(R12)
 
@@ -38597,14 +39687,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -38612,7 +39706,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -38620,14 +39714,15 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -38635,20 +39730,20 @@ prefetch24:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -38657,10 +39752,44 @@ skip23:
 	VMOVUPD 64(R14), Z1
 	VMOVUPD 128(R14), Z2
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x000000c0, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z0, Z0
+	VADDPD  64(BP), Z1, Z1
+	VADDPD  128(BP), Z2, Z2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+384(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -38669,24 +39798,25 @@ link29:
 	VADDPD  128(R14), Z2, Z2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z3
 	VMULPD       Z3, Z0, Z0
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Z3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -38696,9 +39826,9 @@ link30:
 	VFMADD231PD  128(R15), Z3, Z2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -38707,7 +39837,7 @@ done26:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z3
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -38720,7 +39850,7 @@ done26:
 	VMULPD  Z3, Z2, Z4
 	VMOVUPD Z4, 128(R13)
 
-skip31:
+skip37:
 	VMOVUPD Z0, (R12)
 	VMOVUPD Z1, 64(R12)
 	VMOVUPD Z2, 128(R12)
@@ -39053,14 +40183,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -39068,7 +40202,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -39076,14 +40210,15 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -39092,20 +40227,20 @@ prefetch24:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000100, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -39115,10 +40250,45 @@ skip23:
 	VMOVUPD 128(R14), Z2
 	VMOVUPD 192(R14), Z3
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X4
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000100, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z0, Z0
+	VADDPD  64(BP), Z1, Z1
+	VADDPD  128(BP), Z2, Z2
+	VADDPD  192(BP), Z3, Z3
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X4, X4
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X4, X4
+	VMOVSD constants<>+384(SB), X5
+	VDIVSD X4, X5, X5
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X4, (R11)
+	VMOVSD X5, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -39128,18 +40298,19 @@ link29:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -39147,7 +40318,7 @@ skip27:
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Z4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -39158,9 +40329,9 @@ link30:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -39169,7 +40340,7 @@ done26:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z4
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -39184,7 +40355,7 @@ done26:
 	VMULPD  Z4, Z3, Z5
 	VMOVUPD Z5, 192(R13)
 
-skip31:
+skip37:
 	VMOVUPD Z0, (R12)
 	VMOVUPD Z1, 64(R12)
 	VMOVUPD Z2, 128(R12)
@@ -39392,14 +40563,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -39407,7 +40582,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -39415,64 +40590,98 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z0
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X1
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z0, Z0
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X1, X1
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X1, X1
+	VMOVSD constants<>+384(SB), X2
+	VDIVSD X1, X2, X2
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X1, (R11)
+	VMOVSD X2, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Z0, Z0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -39480,9 +40689,9 @@ link24:
 	VFMADD231PD  (R15), Z1, Z0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -39491,7 +40700,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z1
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -39500,7 +40709,7 @@ done20:
 	VMULPD  Z1, Z0, Z2
 	VMOVUPD Z2, (R13)
 
-skip25:
+skip31:
 	VMOVUPD Z0, (R12)
 
 	// The point that the data multiply.
@@ -39527,13 +40736,13 @@ skip25:
 	MOVQ   552(AX), R13
 	MOVQ   32(AX), R14
 
-features26:
+features32:
 	VBROADCASTSD (R13), Z2
 	VFMADD231PD  (R10), Z2, Z1
 	ADDQ         $+8, R13
 	ADDQ         $+64, R10
 	DECQ         R14
-	JNE          features26
+	JNE          features32
 	VADDPD       (R12), Z1, Z1
 	VFNMADD213PD (R11), Z0, Z1
 	VMOVUPD      Z1, (R11)
@@ -39544,7 +40753,7 @@ features26:
 
 skip4:
 	CMPQ 24(AX), $+2
-	JNE  skip27
+	JNE  skip33
 
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
@@ -39554,14 +40763,14 @@ skip4:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip28
+	JEQ         skip34
 	DECQ        CX
 	MOVQ        CX, 96(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        88(SP)
 
-skip28:
+skip34:
 	MOVQ 8(SP), DX
 	MOVQ 16(SP), BX
 	MOVQ 32(SP), SI
@@ -39569,56 +40778,60 @@ skip28:
 	MOVQ 384(AX), R8
 	MOVQ $+0, R9
 	CMPB 296(AX), $0x00
-	JEQ  skip30
+	JEQ  skip36
 	ORQ  $+1, R9
 
-skip30:
+skip36:
 	CMPB 298(AX), $0x00
-	JEQ  skip31
+	JEQ  skip37
 	ORQ  $+2, R9
 
-skip31:
+skip37:
 	CMPB 208(AX), $0x00
-	JEQ  skip32
+	JEQ  skip38
 	ORQ  $+4, R9
 
-skip32:
+skip38:
 	CMPB 368(AX), $0x00
-	JEQ  skip33
+	JEQ  skip39
 	ORQ  $+8, R9
 
-skip33:
+skip39:
 	TESTB $0x02, 536(AX)
-	JEQ   skip34
+	JEQ   skip40
 	ORQ   $+16, R9
 
-skip34:
+skip40:
 	CMPB 336(AX), $0x00
-	JEQ  skip35
+	JEQ  skip41
 	ORQ  $+32, R9
 
-skip35:
+skip41:
 	CMPQ 56(SP), $+0
-	JEQ  skip36
+	JEQ  skip42
 	ORQ  $+64, R9
 
-skip36:
-agent37:
+skip42:
+agent43:
 	MOVQ  552(AX), R10
 	MOVQ  136(AX), R11
 	MOVQ  (R11)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
-	JEQ   skip38
+	JEQ   skip44
+	TESTQ $+4, R9
+	JEQ   skip46
+	JMP   done45
 
+skip46:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link39:
+link47:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -39626,7 +40839,7 @@ link39:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link39
+	JLT         link47
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -39634,34 +40847,35 @@ link39:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-skip38:
+done45:
+skip44:
 	TESTQ $+2, R9
-	JEQ   skip40
+	JEQ   skip48
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch41:
+prefetch49:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip42
+	JEQ        skip50
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip42:
+skip50:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch41
+	JLT  prefetch49
 
-skip40:
+skip48:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip44
+	JEQ    skip52
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -39669,10 +40883,43 @@ skip40:
 	VMOVUPD (R14), Z0
 	VMOVUPD 64(R14), Z1
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip54
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X2
 	CMPQ    R11, R12
-	JGE     skip45
+	JGE     skip55
 
-link46:
+link56:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000080, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z0, Z0
+	VADDPD  64(BP), Z1, Z1
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X2, X2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link56
+
+skip55:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X2, X2
+	VMOVSD constants<>+384(SB), X3
+	VDIVSD X2, X3, X3
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X2, (R11)
+	VMOVSD X3, 8(R11)
+	JMP    done53
+
+skip54:
+	CMPQ R11, R12
+	JGE  skip57
+
+link58:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -39680,22 +40927,23 @@ link46:
 	VADDPD  64(R14), Z1, Z1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link46
+	JLT     link58
 
-skip45:
+skip57:
+done53:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done43
+	JMP          done51
 
-skip44:
+skip52:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link47:
+link59:
 	VBROADCASTSD (R14)(R11*8), Z2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -39704,9 +40952,9 @@ link47:
 	VFMADD231PD  64(R15), Z2, Z1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link47
+	JLT          link59
 
-done43:
+done51:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -39715,7 +40963,7 @@ done43:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z2
 	TESTQ        $+64, R9
-	JEQ          skip48
+	JEQ          skip60
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -39726,7 +40974,7 @@ done43:
 	VMULPD  Z2, Z1, Z3
 	VMOVUPD Z3, 64(R13)
 
-skip48:
+skip60:
 	VMOVUPD Z0, (R12)
 	VMOVUPD Z1, 64(R12)
 
@@ -39757,14 +41005,14 @@ skip48:
 	MOVQ   552(AX), R13
 	MOVQ   32(AX), R14
 
-features49:
+features61:
 	VBROADCASTSD (R13), Z3
 	VFMADD231PD  (R10), Z3, Z1
 	VFMADD231PD  64(R10), Z3, Z2
 	ADDQ         $+8, R13
 	ADDQ         $+128, R10
 	DECQ         R14
-	JNE          features49
+	JNE          features61
 	VADDPD       (R12), Z1, Z1
 	VFNMADD213PD (R11), Z0, Z1
 	VMOVUPD      Z1, (R11)
@@ -39773,10 +41021,10 @@ features49:
 	VMOVUPD      Z2, 64(R11)
 	ADDQ         88(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent37
+	JNE          agent43
 	JMP          done3
 
-skip27:
+skip33:
 	// One pass over the agents, backwards on odd steps if AlternateDirection is set.
 	MOVQ        $+1, CX
 	MOVQ        CX, 104(SP)
@@ -39785,60 +41033,60 @@ skip27:
 	MOVQ        8(AX), CX
 	VCVTTSD2SIQ 48(SP), DX
 	ANDB        297(AX), DL
-	JEQ         skip50
+	JEQ         skip62
 	DECQ        CX
 	MOVQ        CX, 112(SP)
 	MOVQ        16(AX), CX
 	DECQ        CX
 	NEGQ        104(SP)
 
-skip50:
+skip62:
 	MOVQ 160(AX), DX
 	MOVQ 24(AX), BX
 	MOVQ $+0, SI
 	CMPB 296(AX), $0x00
-	JEQ  skip52
+	JEQ  skip64
 	ORQ  $+1, SI
 
-skip52:
+skip64:
 	CMPB 298(AX), $0x00
-	JEQ  skip53
+	JEQ  skip65
 	ORQ  $+2, SI
 
-skip53:
+skip65:
 	CMPB 208(AX), $0x00
-	JEQ  skip54
+	JEQ  skip66
 	ORQ  $+4, SI
 
-skip54:
+skip66:
 	CMPB 368(AX), $0x00
-	JEQ  skip55
+	JEQ  skip67
 	ORQ  $+8, SI
 
-skip55:
+skip67:
 	TESTB $0x02, 536(AX)
-	JEQ   skip56
+	JEQ   skip68
 	ORQ   $+16, SI
 
-skip56:
+skip68:
 	CMPB 336(AX), $0x00
-	JEQ  skip57
+	JEQ  skip69
 	ORQ  $+32, SI
 
-skip57:
+skip69:
 	CMPQ 56(SP), $+0
-	JEQ  skip58
+	JEQ  skip70
 	ORQ  $+64, SI
 
-skip58:
-agent59:
+skip70:
+agent71:
 	MOVQ  552(AX), DI
 	MOVQ  136(AX), R8
 	MOVQ  (R8)(CX*4), R9
 	MOVL  R9, R8
 	SHRQ  $0x20, R9
 	TESTQ $+1, SI
-	JEQ   skip60
+	JEQ   skip72
 
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R10
@@ -39846,7 +41094,7 @@ agent59:
 	MOVQ   R8, R11
 	MOVQ   40(SP), R12
 
-link61:
+link73:
 	VMOVSD      (R12)(R11*8), X1
 	MOVLQZX     (DX)(R11*4), R13
 	ADDQ        R13, R13
@@ -39854,7 +41102,7 @@ link61:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R11
 	CMPQ        R11, R9
-	JLT         link61
+	JLT         link73
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R10
@@ -39862,15 +41110,15 @@ link61:
 	VMOVSD      X0, (R10)
 	VMOVSD      X1, 8(R10)
 
-skip60:
+skip72:
 	TESTQ $+2, SI
-	JEQ   skip62
+	JEQ   skip74
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R8, R10
 	MOVQ 8(SP), R11
 
-prefetch63:
+prefetch75:
 	MOVLQZX    384(DX)(R10*4), R12
 	IMUL3Q     $0x00000040, R12, R13
 	IMULQ      BX, R13
@@ -39878,27 +41126,27 @@ prefetch63:
 	PREFETCHT0 (R13)
 	PREFETCHT0 64(R13)
 	TESTQ      $+1, SI
-	JEQ        skip64
+	JEQ        skip76
 	IMUL3Q     $0x00000010, R12, R12
 	ADDQ       24(SP), R12
 	PREFETCHT0 (R12)
 
-skip64:
+skip76:
 	ADDQ $+1, R10
 	CMPQ R10, R9
-	JLT  prefetch63
+	JLT  prefetch75
 
-skip62:
+skip74:
 	IMUL3Q $0x00000040, CX, R10
 	IMULQ  BX, R10
 	MOVQ   8(SP), R11
 	MOVQ   BX, R12
 	SUBQ   $+4, R12
-	JLT    skip65
+	JLT    skip77
 
-block66:
+block78:
 	TESTQ $+4, SI
-	JEQ   skip68
+	JEQ   skip80
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -39910,9 +41158,9 @@ block66:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip69
+	JGE     skip81
 
-link70:
+link82:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -39923,18 +41171,18 @@ link70:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link70
+	JLT     link82
 
-skip69:
+skip81:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done67
+	JMP          done79
 
-skip68:
+skip80:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -39943,7 +41191,7 @@ skip68:
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link71:
+link83:
 	VBROADCASTSD (R14)(R13*8), Z4
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -39955,9 +41203,9 @@ link71:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link71
+	JLT          link83
 
-done67:
+done79:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -39968,7 +41216,7 @@ done67:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z4
 	TESTQ        $+64, SI
-	JEQ          skip72
+	JEQ          skip84
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -39983,7 +41231,7 @@ done67:
 	VMULPD  Z4, Z3, Z5
 	VMOVUPD Z5, 192(R15)
 
-skip72:
+skip84:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 	VMOVUPD Z2, 128(R14)
@@ -40001,13 +41249,13 @@ skip72:
 	ADDQ    $+256, DI
 	ADDQ    $+256, R11
 	SUBQ    $+4, R12
-	JGE     block66
+	JGE     block78
 
-skip65:
+skip77:
 	TESTQ $+2, R12
-	JEQ   skip73
+	JEQ   skip85
 	TESTQ $+4, SI
-	JEQ   skip75
+	JEQ   skip87
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R13
@@ -40017,9 +41265,9 @@ skip65:
 	MOVQ    R8, R13
 	INCQ    R13
 	CMPQ    R13, R9
-	JGE     skip76
+	JGE     skip88
 
-link77:
+link89:
 	MOVLQZX (DX)(R13*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	IMULQ   BX, R14
@@ -40028,23 +41276,23 @@ link77:
 	VADDPD  64(R14), Z1, Z1
 	ADDQ    $+1, R13
 	CMPQ    R13, R9
-	JLT     link77
+	JLT     link89
 
-skip76:
+skip88:
 	MOVQ         216(AX), R13
 	VBROADCASTSD (R13)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done74
+	JMP          done86
 
-skip75:
+skip87:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   R8, R13
 	MOVQ   40(SP), R14
 
-link78:
+link90:
 	VBROADCASTSD (R14)(R13*8), Z2
 	MOVLQZX      (DX)(R13*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -40054,9 +41302,9 @@ link78:
 	VFMADD231PD  64(R15), Z2, Z1
 	ADDQ         $+1, R13
 	CMPQ         R13, R9
-	JLT          link78
+	JLT          link90
 
-done74:
+done86:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R13
 	ADDQ         R11, R13
@@ -40067,7 +41315,7 @@ done74:
 	ADDQ         32(SP), R15
 	VBROADCASTSD 8(R15), Z2
 	TESTQ        $+64, SI
-	JEQ          skip79
+	JEQ          skip91
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R15
@@ -40078,7 +41326,7 @@ done74:
 	VMULPD  Z2, Z1, Z3
 	VMOVUPD Z3, 64(R15)
 
-skip79:
+skip91:
 	VMOVUPD Z0, (R14)
 	VMOVUPD Z1, 64(R14)
 
@@ -40090,11 +41338,11 @@ skip79:
 	ADDQ    $+128, DI
 	ADDQ    $+128, R11
 
-skip73:
+skip85:
 	TESTQ $+1, R12
-	JEQ   skip80
+	JEQ   skip92
 	TESTQ $+4, SI
-	JEQ   skip82
+	JEQ   skip94
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    R11, R12
@@ -40102,9 +41350,9 @@ skip73:
 	VMOVUPD (R12), Z0
 	INCQ    R8
 	CMPQ    R8, R9
-	JGE     skip83
+	JGE     skip95
 
-link84:
+link96:
 	MOVLQZX (DX)(R8*4), R12
 	IMUL3Q  $0x00000040, R12, R12
 	IMULQ   BX, R12
@@ -40112,20 +41360,20 @@ link84:
 	VADDPD  (R12), Z0, Z0
 	ADDQ    $+1, R8
 	CMPQ    R8, R9
-	JLT     link84
+	JLT     link96
 
-skip83:
+skip95:
 	MOVQ         216(AX), R8
 	VBROADCASTSD (R8)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done81
+	JMP          done93
 
-skip82:
+skip94:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R12
 
-link85:
+link97:
 	VBROADCASTSD (R12)(R8*8), Z1
 	MOVLQZX      (DX)(R8*4), R13
 	IMUL3Q       $0x00000040, R13, R13
@@ -40134,9 +41382,9 @@ link85:
 	VFMADD231PD  (R13), Z1, Z0
 	ADDQ         $+1, R8
 	CMPQ         R8, R9
-	JLT          link85
+	JLT          link97
 
-done81:
+done93:
 	// Update the mixed matrices, and store them.
 	MOVQ         R10, R8
 	ADDQ         R11, R8
@@ -40147,7 +41395,7 @@ done81:
 	ADDQ         32(SP), R10
 	VBROADCASTSD 8(R10), Z1
 	TESTQ        $+64, SI
-	JEQ          skip86
+	JEQ          skip98
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R10
@@ -40156,7 +41404,7 @@ done81:
 	VMULPD  Z1, Z0, Z2
 	VMOVUPD Z2, (R10)
 
-skip86:
+skip98:
 	VMOVUPD Z0, (R9)
 
 	// The point that the data multiply.
@@ -40165,7 +41413,7 @@ skip86:
 	ADDQ    $+64, DI
 	ADDQ    $+64, R11
 
-skip80:
+skip92:
 	IMUL3Q $0x00000001, CX, DI
 	IMULQ  BX, DI
 	IMUL3Q $0x00000040, DI, DI
@@ -40185,9 +41433,9 @@ skip80:
 	VMULPD       (R10), Z0, Z0
 	MOVQ         BX, R10
 	SUBQ         $+8, R10
-	JLT          skip87
+	JLT          skip99
 
-finish88:
+finish100:
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -40200,7 +41448,7 @@ finish88:
 	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features89:
+features101:
 	VBROADCASTSD (R11), Z9
 	VFMADD231PD  (DI), Z9, Z1
 	VFMADD231PD  64(DI), Z9, Z2
@@ -40213,7 +41461,7 @@ features89:
 	ADDQ         $+8, R11
 	ADDQ         $+512, DI
 	DECQ         R12
-	JNE          features89
+	JNE          features101
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
@@ -40241,11 +41489,11 @@ features89:
 	ADDQ         $+512, R8
 	ADDQ         $+512, R9
 	SUBQ         $+8, R10
-	JGE          finish88
+	JGE          finish100
 
-skip87:
+skip99:
 	TESTQ $+4, R10
-	JEQ   skip90
+	JEQ   skip102
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
@@ -40255,7 +41503,7 @@ skip87:
 	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features91:
+features103:
 	VBROADCASTSD (R11), Z5
 	VFMADD231PD  (DI), Z5, Z1
 	VFMADD231PD  64(DI), Z5, Z2
@@ -40264,7 +41512,7 @@ features91:
 	ADDQ         $+8, R11
 	ADDQ         $+256, DI
 	DECQ         R12
-	JNE          features91
+	JNE          features103
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
@@ -40280,9 +41528,9 @@ features91:
 	ADDQ         $+256, R8
 	ADDQ         $+256, R9
 
-skip90:
+skip102:
 	TESTQ $+2, R10
-	JEQ   skip92
+	JEQ   skip104
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
@@ -40290,14 +41538,14 @@ skip90:
 	MOVQ   552(AX), R11
 	MOVQ   32(AX), R12
 
-features93:
+features105:
 	VBROADCASTSD (R11), Z3
 	VFMADD231PD  (DI), Z3, Z1
 	VFMADD231PD  64(DI), Z3, Z2
 	ADDQ         $+8, R11
 	ADDQ         $+128, DI
 	DECQ         R12
-	JNE          features93
+	JNE          features105
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
@@ -40307,32 +41555,32 @@ features93:
 	ADDQ         $+128, R8
 	ADDQ         $+128, R9
 
-skip92:
+skip104:
 	TESTQ $+1, R10
-	JEQ   skip94
+	JEQ   skip106
 
 	// Gradient: a panel of the Gram matrix times the point.
 	VXORPD X1, X1, X1
 	MOVQ   552(AX), R10
 	MOVQ   32(AX), R11
 
-features95:
+features107:
 	VBROADCASTSD (R10), Z2
 	VFMADD231PD  (DI), Z2, Z1
 	ADDQ         $+8, R10
 	ADDQ         $+64, DI
 	DECQ         R11
-	JNE          features95
+	JNE          features107
 	VADDPD       (R9), Z1, Z1
 	VFNMADD213PD (R8), Z0, Z1
 	VMOVUPD      Z1, (R8)
 	ADDQ         $+64, R8
 	ADDQ         $+64, R9
 
-skip94:
+skip106:
 	ADDQ 104(SP), CX
 	CMPQ CX, 112(SP)
-	JNE  agent59
+	JNE  agent71
 
 done3:
 	// Swap the two states, and go on to the next step.
@@ -40561,14 +41809,18 @@ agent20:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
 	JEQ   skip21
+	TESTQ $+4, R10
+	JEQ   skip23
+	JMP   done22
 
+skip23:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link22:
+link24:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -40576,7 +41828,7 @@ link22:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link22
+	JLT         link24
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -40584,64 +41836,98 @@ link22:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done22:
 skip21:
 	TESTQ $+2, R10
-	JEQ   skip23
+	JEQ   skip25
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch24:
+prefetch26:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip25
+	JEQ        skip27
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip25:
+skip27:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch24
+	JLT  prefetch26
 
-skip23:
+skip25:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip27
+	JEQ    skip29
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
+	TESTQ   $+1, R10
+	JEQ     skip31
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X1
 	CMPQ    R11, R12
-	JGE     skip28
+	JGE     skip32
 
-link29:
+link33:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000020, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X1, X1
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link33
+
+skip32:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X1, X1
+	VMOVSD constants<>+384(SB), X2
+	VDIVSD X1, X2, X2
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X1, (R11)
+	VMOVSD X2, 8(R11)
+	JMP    done30
+
+skip31:
+	CMPQ R11, R12
+	JGE  skip34
+
+link35:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link29
+	JLT     link35
 
-skip28:
+skip34:
+done30:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done26
+	JMP          done28
 
-skip27:
+skip29:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link30:
+link36:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -40649,9 +41935,9 @@ link30:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link30
+	JLT          link36
 
-done26:
+done28:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -40660,7 +41946,7 @@ done26:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
 	TESTQ        $+64, R10
-	JEQ          skip31
+	JEQ          skip37
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -40669,7 +41955,7 @@ done26:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip31:
+skip37:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
@@ -41696,14 +42982,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -41711,7 +43001,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -41719,64 +43009,98 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Z0
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X1
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000040, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z0, Z0
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X1, X1
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X1, X1
+	VMOVSD constants<>+384(SB), X2
+	VDIVSD X1, X2, X2
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X1, (R11)
+	VMOVSD X2, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Z0, Z0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z1
 	VMULPD       Z1, Z0, Z0
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -41784,9 +43108,9 @@ link24:
 	VFMADD231PD  (R15), Z1, Z0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -41795,7 +43119,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z1
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -41804,7 +43128,7 @@ done20:
 	VMULPD  Z1, Z0, Z2
 	VMOVUPD Z2, (R13)
 
-skip25:
+skip31:
 	VMOVUPD Z0, (R12)
 
 	// The point that the data multiply.
@@ -41821,9 +43145,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD           X1, X1, X1
 	VXORPD           X2, X2, X2
 	VXORPD           X3, X3, X3
@@ -41851,11 +43175,11 @@ forward27:
 	VMOVUPD          Z8, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward27
+	JGE              forward33
 
-skip26:
+skip32:
 	TESTQ            $+4, R12
-	JEQ              skip28
+	JEQ              skip34
 	VXORPD           X1, X1, X1
 	VXORPD           X2, X2, X2
 	VXORPD           X3, X3, X3
@@ -41871,9 +43195,9 @@ skip26:
 	VMOVUPD          Z4, 192(R10)
 	ADDQ             $+256, R10
 
-skip28:
+skip34:
 	TESTQ            $+2, R12
-	JEQ              skip29
+	JEQ              skip35
 	VXORPD           X1, X1, X1
 	VXORPD           X2, X2, X2
 	VFMADD231PD.BCST (R11), Z0, Z1
@@ -41883,29 +43207,29 @@ skip28:
 	VMOVUPD          Z2, 64(R10)
 	ADDQ             $+128, R10
 
-skip29:
+skip35:
 	TESTQ            $+1, R12
-	JEQ              skip30
+	JEQ              skip36
 	VXORPD           X1, X1, X1
 	VFMADD231PD.BCST (R11), Z0, Z1
 	ADDQ             $+8, R11
 	VMOVUPD          Z1, (R10)
 	ADDQ             $+64, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -41917,11 +43241,11 @@ agent32:
 	// Slopes and gradient: add each row times its slope, in registers.
 	VXORPD X0, X0, X0
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VMOVUPD          128(R10), Z3
@@ -42053,11 +43377,11 @@ backward36:
 	ADDQ             $+64, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward36
+	JGE              backward42
 
-skip35:
+skip41:
 	TESTQ            $+4, R12
-	JEQ              skip37
+	JEQ              skip43
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VMOVUPD          128(R10), Z3
@@ -42125,9 +43449,9 @@ skip35:
 	ADDQ             $+32, R11
 	ADDQ             $+256, R10
 
-skip37:
+skip43:
 	TESTQ            $+2, R12
-	JEQ              skip38
+	JEQ              skip44
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VRNDSCALEPD      $0x08, Z1, Z3
@@ -42163,9 +43487,9 @@ skip37:
 	ADDQ             $+16, R11
 	ADDQ             $+128, R10
 
-skip38:
+skip44:
 	TESTQ            $+1, R12
-	JEQ              skip39
+	JEQ              skip45
 	VMOVUPD          (R10), Z1
 	VRNDSCALEPD      $0x08, Z1, Z2
 	VSUBPD           Z2, Z1, Z1
@@ -42185,14 +43509,14 @@ skip38:
 	ADDQ             $+8, R11
 	ADDQ             $+64, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VMOVUPD          128(R10), Z3
@@ -42212,11 +43536,11 @@ backward41:
 	ADDQ             $+64, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward41
+	JGE              backward47
 
-skip40:
+skip46:
 	TESTQ            $+4, R12
-	JEQ              skip42
+	JEQ              skip48
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VMOVUPD          128(R10), Z3
@@ -42228,9 +43552,9 @@ skip40:
 	ADDQ             $+32, R11
 	ADDQ             $+256, R10
 
-skip42:
+skip48:
 	TESTQ            $+2, R12
-	JEQ              skip43
+	JEQ              skip49
 	VMOVUPD          (R10), Z1
 	VMOVUPD          64(R10), Z2
 	VFMADD231PD.BCST (R11), Z1, Z0
@@ -42238,16 +43562,16 @@ skip42:
 	ADDQ             $+16, R11
 	ADDQ             $+128, R10
 
-skip43:
+skip49:
 	TESTQ            $+1, R12
-	JEQ              skip44
+	JEQ              skip50
 	VMOVUPD          (R10), Z1
 	VFMADD231PD.BCST (R11), Z1, Z0
 	ADDQ             $+8, R11
 	ADDQ             $+64, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000040, CX, R11
 	ADDQ         BX, R11
@@ -42269,7 +43593,7 @@ done33:
 	VMOVUPD      Z0, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -42410,14 +43734,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -42425,7 +43753,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -42433,34 +43761,35 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000080, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000080, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -42468,10 +43797,43 @@ skip17:
 	VMOVUPD (R14), Z0
 	VMOVUPD 64(R14), Z1
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X2
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000080, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z0, Z0
+	VADDPD  64(BP), Z1, Z1
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X2, X2
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X2, X2
+	VMOVSD constants<>+384(SB), X3
+	VDIVSD X2, X3, X3
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X2, (R11)
+	VMOVSD X3, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000080, R14, R14
 	ADDQ    DX, R14
@@ -42479,22 +43841,23 @@ link23:
 	VADDPD  64(R14), Z1, Z1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z2
 	VMULPD       Z2, Z0, Z0
 	VMULPD       Z2, Z1, Z1
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z2
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000080, R15, R15
@@ -42503,9 +43866,9 @@ link24:
 	VFMADD231PD  64(R15), Z2, Z1
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -42514,7 +43877,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z2
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -42525,7 +43888,7 @@ done20:
 	VMULPD  Z2, Z1, Z3
 	VMOVUPD Z3, 64(R13)
 
-skip25:
+skip31:
 	VMOVUPD Z0, (R12)
 	VMOVUPD Z1, 64(R12)
 
@@ -42544,9 +43907,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD           X2, X2, X2
 	VXORPD           X3, X3, X3
 	VXORPD           X4, X4, X4
@@ -42582,11 +43945,11 @@ forward27:
 	VMOVUPD          Z9, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward27
+	JGE              forward33
 
-skip26:
+skip32:
 	TESTQ            $+4, R12
-	JEQ              skip28
+	JEQ              skip34
 	VXORPD           X2, X2, X2
 	VXORPD           X3, X3, X3
 	VXORPD           X4, X4, X4
@@ -42606,9 +43969,9 @@ skip26:
 	VMOVUPD          Z5, 192(R10)
 	ADDQ             $+256, R10
 
-skip28:
+skip34:
 	TESTQ            $+2, R12
-	JEQ              skip29
+	JEQ              skip35
 	VXORPD           X2, X2, X2
 	VXORPD           X3, X3, X3
 	VFMADD231PD.BCST (R11), Z0, Z2
@@ -42620,9 +43983,9 @@ skip28:
 	VMOVUPD          Z3, 64(R10)
 	ADDQ             $+128, R10
 
-skip29:
+skip35:
 	TESTQ            $+1, R12
-	JEQ              skip30
+	JEQ              skip36
 	VXORPD           X2, X2, X2
 	VFMADD231PD.BCST (R11), Z0, Z2
 	VFMADD231PD.BCST 8(R11), Z1, Z2
@@ -42630,20 +43993,20 @@ skip29:
 	VMOVUPD          Z2, (R10)
 	ADDQ             $+64, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -42656,11 +44019,11 @@ agent32:
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VMOVUPD          128(R10), Z4
@@ -42800,11 +44163,11 @@ backward36:
 	ADDQ             $+128, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward36
+	JGE              backward42
 
-skip35:
+skip41:
 	TESTQ            $+4, R12
-	JEQ              skip37
+	JEQ              skip43
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VMOVUPD          128(R10), Z4
@@ -42876,9 +44239,9 @@ skip35:
 	ADDQ             $+64, R11
 	ADDQ             $+256, R10
 
-skip37:
+skip43:
 	TESTQ            $+2, R12
-	JEQ              skip38
+	JEQ              skip44
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VRNDSCALEPD      $0x08, Z2, Z4
@@ -42916,9 +44279,9 @@ skip37:
 	ADDQ             $+32, R11
 	ADDQ             $+128, R10
 
-skip38:
+skip44:
 	TESTQ            $+1, R12
-	JEQ              skip39
+	JEQ              skip45
 	VMOVUPD          (R10), Z2
 	VRNDSCALEPD      $0x08, Z2, Z3
 	VSUBPD           Z3, Z2, Z2
@@ -42939,14 +44302,14 @@ skip38:
 	ADDQ             $+16, R11
 	ADDQ             $+64, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VMOVUPD          128(R10), Z4
@@ -42974,11 +44337,11 @@ backward41:
 	ADDQ             $+128, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward41
+	JGE              backward47
 
-skip40:
+skip46:
 	TESTQ            $+4, R12
-	JEQ              skip42
+	JEQ              skip48
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VMOVUPD          128(R10), Z4
@@ -42994,9 +44357,9 @@ skip40:
 	ADDQ             $+64, R11
 	ADDQ             $+256, R10
 
-skip42:
+skip48:
 	TESTQ            $+2, R12
-	JEQ              skip43
+	JEQ              skip49
 	VMOVUPD          (R10), Z2
 	VMOVUPD          64(R10), Z3
 	VFMADD231PD.BCST (R11), Z2, Z0
@@ -43006,17 +44369,17 @@ skip42:
 	ADDQ             $+32, R11
 	ADDQ             $+128, R10
 
-skip43:
+skip49:
 	TESTQ            $+1, R12
-	JEQ              skip44
+	JEQ              skip50
 	VMOVUPD          (R10), Z2
 	VFMADD231PD.BCST (R11), Z2, Z0
 	VFMADD231PD.BCST 8(R11), Z2, Z1
 	ADDQ             $+16, R11
 	ADDQ             $+64, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000080, CX, R11
 	ADDQ         BX, R11
@@ -43043,7 +44406,7 @@ done33:
 	VMOVUPD      Z1, 64(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -43184,14 +44547,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -43199,7 +44566,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -43207,14 +44574,15 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x000000c0, R14, R15
 	ADDQ       DX, R15
@@ -43222,20 +44590,20 @@ prefetch18:
 	PREFETCHT0 64(R15)
 	PREFETCHT0 128(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x000000c0, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -43244,10 +44612,44 @@ skip17:
 	VMOVUPD 64(R14), Z1
 	VMOVUPD 128(R14), Z2
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x000000c0, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z0, Z0
+	VADDPD  64(BP), Z1, Z1
+	VADDPD  128(BP), Z2, Z2
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X3, X3
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X3, X3
+	VMOVSD constants<>+384(SB), X4
+	VDIVSD X3, X4, X4
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X3, (R11)
+	VMOVSD X4, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x000000c0, R14, R14
 	ADDQ    DX, R14
@@ -43256,24 +44658,25 @@ link23:
 	VADDPD  128(R14), Z2, Z2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z3
 	VMULPD       Z3, Z0, Z0
 	VMULPD       Z3, Z1, Z1
 	VMULPD       Z3, Z2, Z2
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x000000c0, R15, R15
@@ -43283,9 +44686,9 @@ link24:
 	VFMADD231PD  128(R15), Z3, Z2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -43294,7 +44697,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z3
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -43307,7 +44710,7 @@ done20:
 	VMULPD  Z3, Z2, Z4
 	VMOVUPD Z4, 128(R13)
 
-skip25:
+skip31:
 	VMOVUPD Z0, (R12)
 	VMOVUPD Z1, 64(R12)
 	VMOVUPD Z2, 128(R12)
@@ -43328,9 +44731,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD           X3, X3, X3
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
@@ -43374,11 +44777,11 @@ forward27:
 	VMOVUPD          Z10, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward27
+	JGE              forward33
 
-skip26:
+skip32:
 	TESTQ            $+4, R12
-	JEQ              skip28
+	JEQ              skip34
 	VXORPD           X3, X3, X3
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
@@ -43402,9 +44805,9 @@ skip26:
 	VMOVUPD          Z6, 192(R10)
 	ADDQ             $+256, R10
 
-skip28:
+skip34:
 	TESTQ            $+2, R12
-	JEQ              skip29
+	JEQ              skip35
 	VXORPD           X3, X3, X3
 	VXORPD           X4, X4, X4
 	VFMADD231PD.BCST (R11), Z0, Z3
@@ -43418,9 +44821,9 @@ skip28:
 	VMOVUPD          Z4, 64(R10)
 	ADDQ             $+128, R10
 
-skip29:
+skip35:
 	TESTQ            $+1, R12
-	JEQ              skip30
+	JEQ              skip36
 	VXORPD           X3, X3, X3
 	VFMADD231PD.BCST (R11), Z0, Z3
 	VFMADD231PD.BCST 8(R11), Z1, Z3
@@ -43429,20 +44832,20 @@ skip29:
 	VMOVUPD          Z3, (R10)
 	ADDQ             $+64, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -43456,11 +44859,11 @@ agent32:
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VMOVUPD          128(R10), Z5
@@ -43608,11 +45011,11 @@ backward36:
 	ADDQ             $+192, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward36
+	JGE              backward42
 
-skip35:
+skip41:
 	TESTQ            $+4, R12
-	JEQ              skip37
+	JEQ              skip43
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VMOVUPD          128(R10), Z5
@@ -43688,9 +45091,9 @@ skip35:
 	ADDQ             $+96, R11
 	ADDQ             $+256, R10
 
-skip37:
+skip43:
 	TESTQ            $+2, R12
-	JEQ              skip38
+	JEQ              skip44
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VRNDSCALEPD      $0x08, Z3, Z5
@@ -43730,9 +45133,9 @@ skip37:
 	ADDQ             $+48, R11
 	ADDQ             $+128, R10
 
-skip38:
+skip44:
 	TESTQ            $+1, R12
-	JEQ              skip39
+	JEQ              skip45
 	VMOVUPD          (R10), Z3
 	VRNDSCALEPD      $0x08, Z3, Z4
 	VSUBPD           Z4, Z3, Z3
@@ -43754,14 +45157,14 @@ skip38:
 	ADDQ             $+24, R11
 	ADDQ             $+64, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VMOVUPD          128(R10), Z5
@@ -43797,11 +45200,11 @@ backward41:
 	ADDQ             $+192, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward41
+	JGE              backward47
 
-skip40:
+skip46:
 	TESTQ            $+4, R12
-	JEQ              skip42
+	JEQ              skip48
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VMOVUPD          128(R10), Z5
@@ -43821,9 +45224,9 @@ skip40:
 	ADDQ             $+96, R11
 	ADDQ             $+256, R10
 
-skip42:
+skip48:
 	TESTQ            $+2, R12
-	JEQ              skip43
+	JEQ              skip49
 	VMOVUPD          (R10), Z3
 	VMOVUPD          64(R10), Z4
 	VFMADD231PD.BCST (R11), Z3, Z0
@@ -43835,9 +45238,9 @@ skip42:
 	ADDQ             $+48, R11
 	ADDQ             $+128, R10
 
-skip43:
+skip49:
 	TESTQ            $+1, R12
-	JEQ              skip44
+	JEQ              skip50
 	VMOVUPD          (R10), Z3
 	VFMADD231PD.BCST (R11), Z3, Z0
 	VFMADD231PD.BCST 8(R11), Z3, Z1
@@ -43845,8 +45248,8 @@ skip43:
 	ADDQ             $+24, R11
 	ADDQ             $+64, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x000000c0, CX, R11
 	ADDQ         BX, R11
@@ -43878,7 +45281,7 @@ done33:
 	VMOVUPD      Z2, 128(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -44019,14 +45422,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -44034,7 +45441,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -44042,14 +45449,15 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000100, R14, R15
 	ADDQ       DX, R15
@@ -44058,20 +45466,20 @@ prefetch18:
 	PREFETCHT0 128(R15)
 	PREFETCHT0 192(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000100, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -44081,10 +45489,45 @@ skip17:
 	VMOVUPD 128(R14), Z2
 	VMOVUPD 192(R14), Z3
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X4
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000100, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Z0, Z0
+	VADDPD  64(BP), Z1, Z1
+	VADDPD  128(BP), Z2, Z2
+	VADDPD  192(BP), Z3, Z3
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X4, X4
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X4, X4
+	VMOVSD constants<>+384(SB), X5
+	VDIVSD X4, X5, X5
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X4, (R11)
+	VMOVSD X5, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000100, R14, R14
 	ADDQ    DX, R14
@@ -44094,18 +45537,19 @@ link23:
 	VADDPD  192(R14), Z3, Z3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Z4
 	VMULPD       Z4, Z0, Z0
 	VMULPD       Z4, Z1, Z1
 	VMULPD       Z4, Z2, Z2
 	VMULPD       Z4, Z3, Z3
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
@@ -44113,7 +45557,7 @@ skip21:
 	VXORPD X3, X3, X3
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Z4
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000100, R15, R15
@@ -44124,9 +45568,9 @@ link24:
 	VFMADD231PD  192(R15), Z4, Z3
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -44135,7 +45579,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Z4
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -44150,7 +45594,7 @@ done20:
 	VMULPD  Z4, Z3, Z5
 	VMOVUPD Z5, 192(R13)
 
-skip25:
+skip31:
 	VMOVUPD Z0, (R12)
 	VMOVUPD Z1, 64(R12)
 	VMOVUPD Z2, 128(R12)
@@ -44173,9 +45617,9 @@ skip25:
 
 	// Margins: dense panels times the point.
 	SUBQ $+8, R12
-	JLT  skip26
+	JLT  skip32
 
-forward27:
+forward33:
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -44227,11 +45671,11 @@ forward27:
 	VMOVUPD          Z11, 448(R10)
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              forward27
+	JGE              forward33
 
-skip26:
+skip32:
 	TESTQ            $+4, R12
-	JEQ              skip28
+	JEQ              skip34
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VXORPD           X6, X6, X6
@@ -44259,9 +45703,9 @@ skip26:
 	VMOVUPD          Z7, 192(R10)
 	ADDQ             $+256, R10
 
-skip28:
+skip34:
 	TESTQ            $+2, R12
-	JEQ              skip29
+	JEQ              skip35
 	VXORPD           X4, X4, X4
 	VXORPD           X5, X5, X5
 	VFMADD231PD.BCST (R11), Z0, Z4
@@ -44277,9 +45721,9 @@ skip28:
 	VMOVUPD          Z5, 64(R10)
 	ADDQ             $+128, R10
 
-skip29:
+skip35:
 	TESTQ            $+1, R12
-	JEQ              skip30
+	JEQ              skip36
 	VXORPD           X4, X4, X4
 	VFMADD231PD.BCST (R11), Z0, Z4
 	VFMADD231PD.BCST 8(R11), Z1, Z4
@@ -44289,20 +45733,20 @@ skip29:
 	VMOVUPD          Z4, (R10)
 	ADDQ             $+64, R10
 
-skip30:
+skip36:
 	ADDQ 72(SP), CX
 	CMPQ R10, 104(SP)
-	JGE  skip31
+	JGE  skip37
 	CMPQ CX, 80(SP)
 	JNE  agent14
 
-skip31:
+skip37:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent32:
+agent38:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -44317,11 +45761,11 @@ agent32:
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
 	TESTQ  $+16, R9
-	JEQ    skip34
+	JEQ    skip40
 	SUBQ   $+8, R12
-	JLT    skip35
+	JLT    skip41
 
-backward36:
+backward42:
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -44477,11 +45921,11 @@ backward36:
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward36
+	JGE              backward42
 
-skip35:
+skip41:
 	TESTQ            $+4, R12
-	JEQ              skip37
+	JEQ              skip43
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -44561,9 +46005,9 @@ skip35:
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip37:
+skip43:
 	TESTQ            $+2, R12
-	JEQ              skip38
+	JEQ              skip44
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VRNDSCALEPD      $0x08, Z4, Z6
@@ -44605,9 +46049,9 @@ skip37:
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip38:
+skip44:
 	TESTQ            $+1, R12
-	JEQ              skip39
+	JEQ              skip45
 	VMOVUPD          (R10), Z4
 	VRNDSCALEPD      $0x08, Z4, Z5
 	VSUBPD           Z5, Z4, Z4
@@ -44630,14 +46074,14 @@ skip38:
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip39:
-	JMP done33
+skip45:
+	JMP done39
 
-skip34:
+skip40:
 	SUBQ $+8, R12
-	JLT  skip40
+	JLT  skip46
 
-backward41:
+backward47:
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -44681,11 +46125,11 @@ backward41:
 	ADDQ             $+256, R11
 	ADDQ             $+512, R10
 	SUBQ             $+8, R12
-	JGE              backward41
+	JGE              backward47
 
-skip40:
+skip46:
 	TESTQ            $+4, R12
-	JEQ              skip42
+	JEQ              skip48
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VMOVUPD          128(R10), Z6
@@ -44709,9 +46153,9 @@ skip40:
 	ADDQ             $+128, R11
 	ADDQ             $+256, R10
 
-skip42:
+skip48:
 	TESTQ            $+2, R12
-	JEQ              skip43
+	JEQ              skip49
 	VMOVUPD          (R10), Z4
 	VMOVUPD          64(R10), Z5
 	VFMADD231PD.BCST (R11), Z4, Z0
@@ -44725,9 +46169,9 @@ skip42:
 	ADDQ             $+64, R11
 	ADDQ             $+128, R10
 
-skip43:
+skip49:
 	TESTQ            $+1, R12
-	JEQ              skip44
+	JEQ              skip50
 	VMOVUPD          (R10), Z4
 	VFMADD231PD.BCST (R11), Z4, Z0
 	VFMADD231PD.BCST 8(R11), Z4, Z1
@@ -44736,8 +46180,8 @@ skip43:
 	ADDQ             $+32, R11
 	ADDQ             $+64, R10
 
-skip44:
-done33:
+skip50:
+done39:
 	// Add the penalty's gradient, and put the whole into the row.
 	IMUL3Q       $0x00000100, CX, R11
 	ADDQ         BX, R11
@@ -44774,7 +46218,7 @@ done33:
 	VMOVUPD      Z3, 192(R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent32
+	JNE          agent38
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 
@@ -45722,14 +47166,18 @@ agent14:
 	SHRQ  $0x20, R12
 	TESTQ $+1, R9
 	JEQ   skip15
+	TESTQ $+4, R9
+	JEQ   skip17
+	JMP   done16
 
+skip17:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link16:
+link18:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -45737,7 +47185,7 @@ link16:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link16
+	JLT         link18
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -45745,64 +47193,98 @@ link16:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
+done16:
 skip15:
 	TESTQ $+2, R9
-	JEQ   skip17
+	JEQ   skip19
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch18:
+prefetch20:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R9
-	JEQ        skip19
+	JEQ        skip21
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip19:
+skip21:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch18
+	JLT  prefetch20
 
-skip17:
+skip19:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R9
-	JEQ    skip21
+	JEQ    skip23
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
 	ADDQ    R13, R14
 	VMOVUPD (R14), Y0
 	INCQ    R11
+	TESTQ   $+1, R9
+	JEQ     skip25
+	MOVQ    24(SP), R14
+	IMUL3Q  $0x00000010, CX, R15
+	ADDQ    24(SP), R15
+	VMOVSD  (R15), X1
 	CMPQ    R11, R12
-	JGE     skip22
+	JGE     skip26
 
-link23:
+link27:
+	MOVLQZX (DI)(R11*4), R15
+	IMUL3Q  $0x00000020, R15, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	ADDQ    R15, R15
+	VADDSD  (R14)(R15*8), X1, X1
+	ADDQ    $+1, R11
+	CMPQ    R11, R12
+	JLT     link27
+
+skip26:
+	MOVQ   216(AX), R11
+	VMULSD (R11)(CX*8), X1, X1
+	VMOVSD constants<>+384(SB), X2
+	VDIVSD X1, X2, X2
+	IMUL3Q $0x00000010, CX, R11
+	ADDQ   SI, R11
+	VMOVSD X1, (R11)
+	VMOVSD X2, 8(R11)
+	JMP    done24
+
+skip25:
+	CMPQ R11, R12
+	JGE  skip28
+
+link29:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link23
+	JLT     link29
 
-skip22:
+skip28:
+done24:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done20
+	JMP          done22
 
-skip21:
+skip23:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link24:
+link30:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -45810,9 +47292,9 @@ link24:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link24
+	JLT          link30
 
-done20:
+done22:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -45821,7 +47303,7 @@ done20:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
 	TESTQ        $+64, R9
-	JEQ          skip25
+	JEQ          skip31
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -45830,7 +47312,7 @@ done20:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip25:
+skip31:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
@@ -45854,7 +47336,7 @@ skip25:
 	VBROADCASTSD 24(R13), Z4
 	LEAQ         (R10)(R12*8), R12
 
-panels26:
+panels32:
 	VMULPD      (R11), Z1, Z5
 	VFMADD231PD 64(R11), Z2, Z5
 	VFMADD231PD 128(R11), Z3, Z5
@@ -45863,21 +47345,21 @@ panels26:
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
-	JLT         panels26
+	JLT         panels32
 	ADDQ        72(SP), CX
 	CMPQ        R10, 104(SP)
-	JGE         skip27
+	JGE         skip33
 	CMPQ        CX, 80(SP)
 	JNE         agent14
 
-skip27:
+skip33:
 	TESTQ $+16, R9
-	JEQ   skip28
+	JEQ   skip34
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
 	MOVQ 600(AX), R11
 
-sigmoids29:
+sigmoids35:
 	VMOVUPD     (R11), Z0
 	VMOVUPD     64(R11), Z1
 	VMOVUPD     128(R11), Z2
@@ -45976,15 +47458,15 @@ sigmoids29:
 	VMOVUPD     Z5, 320(R11)
 	ADDQ        $+384, R11
 	CMPQ        R11, R10
-	JLT         sigmoids29
+	JLT         sigmoids35
 
-skip28:
+skip34:
 	// Go through the strip's agents again, for their gradients.
 	MOVQ CX, 96(SP)
 	MOVQ 88(SP), CX
 	MOVQ 600(AX), R10
 
-agent30:
+agent36:
 	MOVQ   440(AX), R11
 	MOVQ   (R11)(CX*4), R12
 	MOVL   R12, R11
@@ -46000,7 +47482,7 @@ agent30:
 	VXORPD X3, X3, X3
 	LEAQ   (R10)(R12*8), R12
 
-panels31:
+panels37:
 	VMOVUPD     (R10), Z4
 	VFMADD231PD (R11), Z4, Z0
 	VFMADD231PD 64(R11), Z4, Z1
@@ -46009,7 +47491,7 @@ panels31:
 	ADDQ        $+256, R11
 	ADDQ        $+64, R10
 	CMPQ        R10, R12
-	JLT         panels31
+	JLT         panels37
 	VUNPCKLPD   Z1, Z0, Z4
 	VUNPCKHPD   Z1, Z0, Z0
 	VADDPD      Z4, Z0, Z0
@@ -46043,7 +47525,7 @@ panels31:
 	VMOVUPD      Y0, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 96(SP)
-	JNE          agent30
+	JNE          agent36
 	CMPQ         CX, 80(SP)
 	JNE          strip13
 

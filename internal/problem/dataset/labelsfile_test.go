@@ -79,7 +79,7 @@ func TestImpliedLabelsFile(t *testing.T) {
 func TestMNIST(t *testing.T) {
 	table := loadPublic(t, "mnist/t10k-images-idx3-ubyte.gz", Options{Positive: "2", Negative: "6"})
 	twos := len(slices.DeleteFunc(slices.Clone(table.labels), func(y float64) bool { return y != 1 }))
-	if table.Rows != 1032+958 || twos != 1032 || table.Features != 784 || slices.Max(table.dense) != 255 {
+	if table.Rows != 1032+958 || twos != 1032 || table.Features != 784 || !table.IsSparse() || slices.Max(valuesOf(table)) != 255 {
 		t.Errorf("got %d×%d with %d twos; notes: %q", table.Rows, table.Features, twos, table.Notes)
 	}
 }

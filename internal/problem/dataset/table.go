@@ -51,6 +51,9 @@ func Load(o Options, twoClasses bool) (*Table, error) {
 		return nil, err
 	}
 	t, err := parse(raw, o, twoClasses)
+	if err == nil {
+		err = t.sparsifyIfEmpty()
+	}
 	if err != nil {
 		return nil, fault.Input("%s: %w", path, err)
 	}

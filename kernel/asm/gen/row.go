@@ -40,6 +40,15 @@ func (s *stepper) push(l links) {
 		s.ADDQ(sender, sender)
 		scalar.fma(sum, weight, indexed(v, sender, 8))
 	})
+	s.storeV(sum)
+}
+
+// pushesAsItMixes reports whether one walk mixes the whole row, so that with uniform weights it can sum v too.
+func (s *stepper) pushesAsItMixes() bool { return s.vectors.fixed > 0 }
+
+// storeV uses up the agent's new v.
+func (s *stepper) storeV(sum vec) {
+	scalar := unit{s.emitter, 1}
 	inverse := scalar.load(s.number(1))
 	s.VDIVSD(sum, inverse, inverse)
 	scalar.put(s.pair(s.nextV), sum, inverse)
@@ -68,7 +77,13 @@ func (s *stepper) advanceRow(use func(r row, point, trackers []vec)) {
 	if s.mixes() {
 		l.from, l.weight = s.field("Graph.From"), s.weight
 		l.first, l.end = s.span(s.base(s.field("Graph.Start")), s.agent)
-		s.when("UpdateV", func() { s.push(l) })
+		s.when("UpdateV", func() {
+			if s.pushesAsItMixes() {
+				s.either("UniformWeights", func() {}, func() { s.push(l) })
+			} else {
+				s.push(l)
+			}
+		})
 		s.when("PrefetchNeighbours", func() { s.prefetch(l) })
 	}
 	r := row{offset: s.times(s.agent, s.vectors, s.stride())}
@@ -156,10 +171,30 @@ func (s *stepper) mixBlock(r *row, l links, block gp, size int) [][]vec {
 		}
 		link, from := s.read(l.first), s.base(l.from)
 		s.INCQ(link)
-		s.while("link", link, 1, l.end, func() {
-			each(rowOf(s.entry(from, link, 0)), func(sum vec, from mem) { s.VADDPD(from, sum, sum) })
-		})
-		weight := s.splat(indexed(s.base(s.field("Factors")), s.agent, 8))
+		factor := func() mem { return indexed(s.base(s.field("Factors")), s.agent, 8) }
+		walk := func(also func(sender gp)) {
+			s.while("link", link, 1, l.end, func() {
+				sender := s.entry(from, link, 0)
+				each(rowOf(sender), func(sum vec, from mem) { s.VADDPD(from, sum, sum) })
+				also(sender)
+			})
+		}
+		plain := func() { walk(func(gp) {}) }
+		if s.pushesAsItMixes() {
+			s.either("UpdateV", func() {
+				scalar, v := unit{s.emitter, 1}, s.read(s.v)
+				sum := scalar.load(s.pair(s.v))
+				walk(func(sender gp) {
+					s.ADDQ(sender, sender)
+					scalar.add(sum, indexed(v, sender, 8))
+				})
+				scalar.mulSplat(sum, factor())
+				s.storeV(sum)
+			}, plain)
+		} else {
+			plain()
+		}
+		weight := s.splat(factor())
 		each(mem{}, func(sum vec, _ mem) { s.VMULPD(weight, sum, sum) })
 		s.release(weight)
 	}, func() {
