@@ -1,5 +1,8 @@
 // Package kernel chooses the instruction set that apdperf computes with, and
 // holds the checked entry points to its kernels and their portable versions.
+//
+// In comes a name, to [ParseISA], and out goes an [ISA] that runs here.
+// [Available] lists them all. Each is a row of the table in sets.go.
 package kernel
 
 import (

@@ -22,7 +22,7 @@ func portable(width int) abi.KernelTable {
 	}
 }
 
-// dot is dense row j times x.
+// dot returns the product of dense row j with x.
 func dot(r *abi.Rows, j int, x []float64) (sum float64) {
 	for c, a := range r.Values[j*len(x):][:len(x)] {
 		sum += a * x[c]
@@ -45,7 +45,7 @@ func sparseLoss(a *abi.Loss) {
 	})
 }
 
-// loss leaves it to multiply to set the margins of the δ in Scratch.Point.
+// loss computes abi.Loss in any form. multiply sets each row's margin at the δ in Scratch.Point.
 func loss(a *abi.Loss, multiply func(margins []float64)) {
 	delta, margins := a.Scratch.Point[:a.Vectors], a.Scratch.Margin[:a.Count]
 	for i := range a.Size {

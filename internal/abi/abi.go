@@ -26,7 +26,7 @@ const (
 	Gram    Form   = iota // the Hessian of a least-squares f_i
 	Dense                 // its samples, in panels
 	Sparse                // its samples' nonzeros, in slices
-	Blocked               // as Dense, but taken BlockRows at a time, for an agent with much data
+	Blocked               // as Dense, but taken Step.BlockRows at a time, for an agent with much data
 	Forms   = iota        // how many there are
 )
 
@@ -45,35 +45,35 @@ type Variant struct {
 	Update          Update
 	Form            Form
 	FeaturesInLanes bool // the lanes hold one run's features, not several runs
-	// Unrolled is 0, or the number of features that the kernel is written out for: up
-	// to NarrowFeatures in the forms Gram and Dense, and just that with FeaturesInLanes.
+	// Unrolled is 0, or the number of features that the kernel is written out for: 1 to
+	// NarrowFeatures, in the forms Gram and Dense. With FeaturesInLanes it is 0 or NarrowFeatures.
 	Unrolled int
 }
 
 const (
-	// NarrowFeatures is the width of the widest unrolled kernels, and the paper's.
+	// NarrowFeatures is the most features that an unrolled kernel takes. The paper's data have as many.
 	NarrowFeatures = 4
-	// StripBytes of margins are gathered before their sigmoids are taken.
+	// StripBytes is the size of a strip: the margins of a few agents, whose sigmoids are taken together.
 	StripBytes = 4096
 	// StripSlack is how many numbers past its end a strip may touch.
 	StripSlack = 64
-	// LinksAhead is how early a neighbour's row is prefetched.
+	// LinksAhead is how many links before its use a neighbour's row is prefetched.
 	LinksAhead = 96
-	// PrefetchVectors are fetched for each entry of Step.PrefetchOffsets.
+	// PrefetchVectors is how many vectors are fetched for each entry of Step.PrefetchOffsets.
 	PrefetchVectors = 6
 	// LeadRows is the fewest rows, padding included, of an agent in the form Blocked.
 	LeadRows = 16
-	// SliceRows sparse rows are summed side by side.
+	// SliceRows is how many sparse rows are summed side by side.
 	SliceRows = 8
 	// FirstMargin is where a sparse block's margins start in Scratch.Margin. Zeros come before it.
 	FirstMargin = 8
-	// LossGroup samples share one logarithm.
+	// LossGroup is how many samples share one logarithm.
 	LossGroup = 8
 	// MixVectors is the widest block that one Mix kernel accumulates.
 	MixVectors = 12
 	// CombineTerms is the most terms in a Combine.
 	CombineTerms = 4
-	// CombineBlock vectors are combined at a time.
+	// CombineBlock is how many vectors Combine takes at a time.
 	CombineBlock = 4
 	// PeakChains is the number of independent FMAs in one round of Peak.
 	PeakChains = 12
@@ -130,12 +130,12 @@ type Rows struct {
 type Scratch struct {
 	Point  []float64 // an agent's Vectors, then a vector of zeros
 	Sum    []float64 // as long, and zero between calls
-	Margin []float64 // a block, or a strip and its last agent; then the slack
+	Margin []float64 // room for a block, or for a strip and one more agent; then StripSlack
 	Rates  []float64 // two vectors
 }
 
-// Step advances agents First to Last-1. Several Steps need all the agents;
-// Cur and Next then take turns, as do V and NextV.
+// Step advances agents First to Last-1. If Steps is above 1, those must be all the agents;
+// Cur and Next then swap after each step, as do V and NextV.
 type Step struct {
 	Steps       int
 	First, Last int
@@ -261,7 +261,7 @@ type KernelTable struct {
 	Step         *StepTable
 	Loss         [Forms]func(*Loss)
 	Mix          func(*Mix)             // any number of columns
-	MixBlock     [MixVectors]func(*Mix) // one block, by its vectors less one
+	MixBlock     [MixVectors]func(*Mix) // entry i mixes one block of i+1 vectors
 	MixUnaligned [MixVectors]func(*Mix) // if set, faster than MixBlock where rows straddle vectors
 	MixFew       [3]func(*Mix)          // one, two or three columns
 	Combine      [CombineTerms]func(*Combine)

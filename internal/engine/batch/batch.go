@@ -13,7 +13,7 @@ import (
 // MaxLanes is the most runs in a tile.
 const MaxLanes = 8
 
-// Settings are one run's own numbers.
+// Settings are one run's setting as numbers: its step and its parameters.
 type Settings struct {
 	Eta    float64
 	Params []float64 // from Method.Resolve
@@ -29,7 +29,7 @@ type Config struct {
 	ParallelFor ParallelFor // nil to work alone
 }
 
-// tile is the runs that share vectors.
+// tile is a group of runs that are computed together, one in each lane of a vector.
 type tile struct {
 	runs []int // by lane; -1 where a lane is free
 	// arrays are all that the runs carry from step to step. Lane l owns the
@@ -41,7 +41,7 @@ type tile struct {
 type stepper interface {
 	// start makes a tile's arrays, given settings for every lane.
 	start(settings []Settings) [][]float64
-	// span is the most steps that may be taken from k in one go.
+	// span is the most steps that one call of advance may take from iteration k.
 	span(k int) int
 	// advance takes the prepared steps from k, and returns the estimates if
 	// asked. With no steps, k is 0. last marks the last tile to take them.

@@ -15,7 +15,7 @@ type header struct {
 	Iteration, LinksUsed      int64
 }
 
-// transferNumbers are copied at a time, so that saving needs little memory.
+// transferNumbers is how many numbers are copied at a time, so that saving needs little memory.
 const transferNumbers = 8 << 10
 
 func (b *Batch) header() header {

@@ -30,15 +30,15 @@ type fused struct {
 	*Batch
 	method *method.Method
 
-	// The first state, and ∇F less Linear there, until the last tile takes them.
+	// The state at iteration 0, and its ∇F less Linear. Tiles start from copies, and the last takes these.
 	firstState, firstGradient []float64
 	unstarted                 int
 
 	spare, estimates []float64
-	// v is the same for every tile. All but the last push a copy of it.
+	// v is the same for every tile. The last tile advances it, and the others advance a copy.
 	v, nextV, copyV []float64
 	earlierV        []float64
-	settled         []float64 // 1 or 0: an array, to be saved with the others
+	settled         []float64 // 1 once v has settled, else 0; an array so that checkpoints save it
 
 	call      abi.Step // what varies between calls
 	stepRange func(int)
@@ -101,7 +101,7 @@ func (f *fused) scaleGram(factors []float64) {
 }
 
 // chooseMixing tells the kernel how to go through the rows, and returns the
-// factors that they are held times.
+// factors by which the stored rows are scaled (see abi.Step.Factors).
 func (f *fused) chooseMixing() []float64 {
 	factors, uniform := f.weights.uniform()
 	stateBytes := 2 * 8 * len(f.estimates) * f.Update.Matrices()

@@ -12,7 +12,7 @@ const (
 	callWork = 1 << 20
 	// Runs share a tile only while it stays under tileBytes.
 	tileBytes = 256 << 20
-	// A level-2 cache holds about nearBytes, and one core's share of the last farBytes.
+	// nearBytes is about the size of a level-2 cache, and farBytes one core's share of the last-level cache.
 	nearBytes, farBytes = 1 << 20, 16 << 20
 )
 
@@ -92,7 +92,7 @@ func (d *kernelConfig) worthBlocks() bool {
 	return large && (!d.FeaturesInLanes || d.outOfCache())
 }
 
-// outOfCache reports whether the samples, held dense, pass a level-2 cache.
+// outOfCache reports whether the samples, held dense, are too large for a level-2 cache.
 func (d *kernelConfig) outOfCache() bool { return 8*d.shape.Samples*d.DataRow() > nearBytes }
 
 // gradientWork estimates one tile's gradients in vector operations, of which a
@@ -110,7 +110,7 @@ func (d *kernelConfig) gradientWork() float64 {
 		perSample = perSparseRow + (perSparseEntry*float64(d.shape.Nonzeros)+perSparseAgent*agents)/samples
 	case d.FeaturesInLanes && d.Unrolled > 0:
 		perSample = 2 * abi.NarrowFeatures / width
-	case d.FeaturesInLanes && d.outOfCache(): // then the bytes count, not the vectors
+	case d.FeaturesInLanes && d.outOfCache(): // memory traffic then sets the cost, not arithmetic
 		perSample = max(1.5*perSample, 0.7*float64(d.DataRow())) + perLaneSum
 	case d.FeaturesInLanes:
 		perSample = 1.5*perSample + perLaneSum
@@ -222,5 +222,5 @@ func (d *kernelConfig) broadcast(rows []float64, agents int) []float64 {
 	return matrix
 }
 
-// rowKernels are those whose vectors are as wide as a row's.
+// rowKernels returns the kernels whose vectors are as wide as those that rows are laid out in.
 func (d *kernelConfig) rowKernels() abi.Kernels { return d.kernels.Narrower(d.Width) }

@@ -24,14 +24,14 @@ type lossEvaluator struct {
 	sumShare func(i int)
 }
 
-// lossShare is a run of chunks, with arguments of its own so that shares can be summed at once.
+// lossShare is a range of chunks, with arguments of its own so that shares can be summed at once.
 type lossShare struct {
 	chunks []chunk
 	args   abi.Loss
 	out    []float64
 }
 
-// newLossEvaluator measures on every stride-th sample. Points have so many features, padded.
+// newLossEvaluator measures on every stride-th sample. features is a point's length, padding included.
 func newLossEvaluator(b *Batch, features, stride int) *lossEvaluator {
 	type key struct {
 		kernels          abi.Kernels

@@ -8,14 +8,14 @@ import (
 )
 
 const (
-	// Past linearMargin, log(1 + eᵗ) is t to the last digit; below its negative, eᵗ.
+	// To the last digit, log(1 + eᵗ) is t above linearMargin, and eᵗ below −linearMargin.
 	linearMargin = 40
-	// A sample further than this on the right side of x* is measured from here,
+	// A sample that x* classifies so well that its margin is below this is expanded about this margin,
 	// so that no exponential overflows.
 	farthestMargin = -600
 	// A chunk of rows and its margins stay in cache while the points pass.
 	chunkRows, chunkNumbers = 256, 32 << 10
-	// With so many features, the paired product repays putting its margins back in order.
+	// From so many features on, the form Blocked is faster, though it must put its margins back in order.
 	pairedFeatures = 16
 )
 
@@ -48,7 +48,7 @@ type logisticTerm struct {
 	terms  [3]float64
 }
 
-// newLossRows takes every stride-th sample, for points of so many features, padded.
+// newLossRows takes every stride-th sample, for points whose padded length is features.
 func newLossRows(kernels abi.Kernels, problem *objective.Problem, features, stride int) *lossRows {
 	data := &denseRows{Partition: problem.Data}
 	l := &lossRows{link: problem.SampleLoss.Link, centre: make([]float64, features), linear: make([]float64, features)}
@@ -104,7 +104,7 @@ func (l *lossRows) packSparse(s *slicer, stride int) []int32 {
 	count, _ := s.matrix.Dims()
 	rows, nonzeros := s.sortedRows(0, count, stride), s.matrix.NNZ()
 	s.reserve(1/float64(stride), 1/float64(stride))
-	// Each chunk makes δ again, which must stay a small share of its work.
+	// The kernel computes δ again for each chunk, which must stay a small share of its work.
 	span := roundUp(max(chunkRows, 8*len(l.centre)*count/max(count, nonzeros)), abi.SliceRows)
 	var starts [][2]int
 	for first := 0; first < len(rows); first += span {

@@ -10,7 +10,7 @@ import (
 // not in cache: its last gradient, and the rows that the next agent will write
 // and mix. Every agent gets the same count of entries.
 func (f *fused) prefetchOffsets() (offsets []int32, count int) {
-	const recentAgents, mostRows = 4, 6 // the rows that so many agents mixed are still in L2
+	const recentAgents, mostRows = 4, 6 // rows that the last recentAgents agents mixed are still in L2
 	w, agents := f.weights, int32(f.shape.Agents)
 	matrixBytes, matrices := int32(8*f.Row()), int32(f.Update.Matrices())
 	lists := make([][]int32, agents)

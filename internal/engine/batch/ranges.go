@@ -22,7 +22,7 @@ type agentRange struct {
 func (d *kernelConfig) cut(data *gradientData, work float64) []agentRange {
 	agents := d.shape.Agents
 	span := int(float64(agents)/max(1, work/callWork)) + 1
-	if d.Update == abi.Gradient { // formulas, whose sums take whole blocks
+	if d.Update == abi.Gradient { // a method run from formulas, whose Combine takes whole blocks of agents
 		span = roundUp(span, abi.CombineBlock)
 	}
 	ranges := make([]agentRange, 0, agents/span+1)

@@ -67,7 +67,7 @@ func newSlicer(matrix *sparse.CSR, factor func(int) float64, lanes, point int, f
 	return s
 }
 
-// reserve makes room for so many copies of the indices and of the values.
+// reserve makes room for the given numbers of copies of the matrix's indices and of its values.
 func (s *slicer) reserve(indices, values float64) {
 	const padding = 1.125
 	rows, entries := padding*float64(len(s.lengths)), padding*float64(s.matrix.NNZ())

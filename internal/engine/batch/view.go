@@ -165,7 +165,7 @@ func atMost(values *ByLane, limit float64) (lanes Lanes) {
 	return lanes
 }
 
-// lossOf averages the loss over the listed rows of a matrix, which rise from 0.
+// lossOf averages the loss over the listed rows of a matrix. The list starts at 0 and increases.
 func (v *View) lossOf(ctx context.Context, e *lossEvaluator, lanes Lanes, matrix []float64, rows []int32) (loss ByLane, err error) {
 	b, wanted := v.batch, bits.OnesCount8(uint8(lanes))
 	if b.shape.Loss.Link == abi.ScalarLink {
@@ -212,7 +212,7 @@ func (v *View) sumInPlace(ctx context.Context, e *lossEvaluator, totals *ByLane,
 	return nil
 }
 
-// sumGathered puts the agents of the wanted runs side by side instead.
+// sumGathered copies the agents of the wanted runs side by side into vectors, and sums their losses.
 func (v *View) sumGathered(ctx context.Context, e *lossEvaluator, totals *ByLane, lanes Lanes, matrix []float64, rows []int32) error {
 	b, width, features := v.batch, v.batch.kernels.Width(), len(e.centre)
 	v.owners = v.owners[:0]

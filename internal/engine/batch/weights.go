@@ -8,7 +8,7 @@ import (
 	"github.com/apdperf/apdperf/sparse"
 )
 
-// spanNumbers bounds the weights that are drawn ahead, to keep them in cache.
+// spanNumbers bounds how many weights are drawn ahead, to keep them in cache.
 const spanNumbers = 8 << 10
 
 // weights holds the mixing matrices of the next few steps. Those of a graph
