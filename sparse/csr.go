@@ -1,5 +1,8 @@
 // Package sparse provides an immutable matrix in compressed sparse row form,
 // and its product with a dense matrix in vector assembly.
+//
+// Start at [New], which checks three arrays and returns a [CSR]. [CSR.Mul]
+// multiplies it by one of gonum's dense matrices.
 package sparse
 
 import (

@@ -1,4 +1,4 @@
-// Package atomicfile replaces a file whole or not at all.
+// Package atomicfile replaces a file whole or not at all: [Write] takes its path and its new content.
 package atomicfile
 
 import (

@@ -1,5 +1,6 @@
 // Package parallel shares the set-up of a problem among the cores. Runs do not
 // use it: they have the pinned workers of sweep/pool.
+// [For] takes a numbered task, and returns when every number is done.
 package parallel
 
 import (

@@ -1,4 +1,4 @@
-// Package version names this build.
+// Package version names this build ([String]), and the revision of its arithmetic that run ids hold ([Numerics]).
 package version
 
 import "runtime/debug"

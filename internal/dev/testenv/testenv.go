@@ -1,5 +1,7 @@
 // Package testenv finds what some tests need beyond Go. A test skips when its
 // need is absent, unless APDPERF_TEST_STRICT is set, as it is in CI.
+//
+// Start at [Program] and [Data], which take a name and return a path.
 package testenv
 
 import (

@@ -1,5 +1,8 @@
 // Package benchmarks defines the benchmarks once, for "go test -bench" and for
 // "apdperf bench" alike.
+//
+// Start at [All], which lists those that this CPU can run. [Benchmark.Prepare]
+// turns one into a [Workload], the operation to time.
 package benchmarks
 
 import (

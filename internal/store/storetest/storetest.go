@@ -1,4 +1,5 @@
 // Package storetest makes results folders for tests, without computing anything.
+// [Spec] parses a spec's text, and [New] returns a folder of made-up records for it.
 package storetest
 
 import (
