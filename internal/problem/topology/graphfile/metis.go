@@ -181,7 +181,15 @@ func metisLikeness(text []byte) (isMETIS, isTable bool) {
 	}
 	l := scanNeighbours(h, body)
 	countsMatch := len(l.rows) == h.nodes && l.entries == 2*h.edges
-	return !l.isHopeless() && (countsMatch || !l.uniform) && l.mutualShare() > 0.75, l.uniform
+	if l.isHopeless() {
+		return false, l.uniform
+	}
+	if l.uniform && !countsMatch {
+		// A ring with a wrong count of edges has the shape of an edge list, but
+		// the lines of an edge list of this length do not all answer each other.
+		return h.nodes > 4 && len(l.rows) == h.nodes && l.mutualShare() == 1, true
+	}
+	return l.mutualShare() > 0.75, l.uniform
 }
 
 func isMETIS(text []byte) bool {
