@@ -9892,69 +9892,70 @@ skip54:
 	JEQ   skip55
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), R8
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), R8
 
 sigmoids56:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     32(R8), Y2
+	VMOVUPD     64(R8), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, 32(R8)
+	VMOVUPD     Y3, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
 	JLT         sigmoids56
@@ -10579,181 +10580,183 @@ agent39:
 	ADDQ   R8, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	TESTQ  $+16, R9
-	JEQ    skip41
-	SUBQ   $+8, R12
-	JLT    skip42
+	VXORPD  X0, X0, X0
+	TESTQ   $+16, R9
+	JEQ     skip41
+	VMOVUPD constants<>+32(SB), Y1
+	VMOVUPD constants<>+96(SB), Y2
+	SUBQ    $+8, R12
+	JLT     skip42
 
 backward43:
-	VMOVUPD      (R10), Y1
-	VMOVUPD      32(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 8(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      64(R10), Y1
-	VMOVUPD      96(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 16(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 24(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      128(R10), Y1
-	VMOVUPD      160(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 32(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 40(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      192(R10), Y1
-	VMOVUPD      224(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 48(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 56(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 8(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 24(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      128(R10), Y3
+	VMOVUPD      160(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 32(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 40(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      192(R10), Y3
+	VMOVUPD      224(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 48(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 56(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -10762,165 +10765,165 @@ backward43:
 skip42:
 	TESTQ        $+4, R12
 	JEQ          skip44
-	VMOVUPD      (R10), Y1
-	VMOVUPD      32(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 8(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      64(R10), Y1
-	VMOVUPD      96(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 16(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 24(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 8(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 24(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
 skip44:
 	TESTQ        $+2, R12
 	JEQ          skip45
-	VMOVUPD      (R10), Y1
-	VMOVUPD      32(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 8(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 8(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
 skip45:
 	TESTQ        $+1, R12
 	JEQ          skip46
-	VMOVUPD      (R10), Y1
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VADDPD       constants<>+32(SB), Y1, Y2
-	VSUBPD       constants<>+32(SB), Y2, Y5
-	VSUBPD       Y5, Y1, Y1
-	VPSLLQ       $0x34, Y2, Y2
-	VMULPD       Y1, Y1, Y5
-	VADDPD       constants<>+64(SB), Y5, Y4
-	VMOVUPD      constants<>+96(SB), Y3
-	VFMADD213PD  constants<>+128(SB), Y5, Y3
-	VFMADD213PD  constants<>+160(SB), Y5, Y4
-	VFMADD213PD  constants<>+192(SB), Y5, Y3
-	VMULPD       Y1, Y4, Y4
-	VADDPD       Y4, Y3, Y1
-	VSUBPD       Y4, Y3, Y3
-	VPADDQ       Y2, Y1, Y1
-	VADDPD       Y3, Y1, Y1
-	VDIVPD       Y1, Y3, Y1
-	VBROADCASTSD (R11), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R10), Y3
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VADDPD       Y1, Y3, Y4
+	VSUBPD       Y1, Y4, Y7
+	VSUBPD       Y7, Y3, Y3
+	VPSLLQ       $0x34, Y4, Y4
+	VMULPD       Y3, Y3, Y7
+	VADDPD       constants<>+64(SB), Y7, Y6
+	VMOVUPD      Y2, Y5
+	VFMADD213PD  constants<>+128(SB), Y7, Y5
+	VFMADD213PD  constants<>+160(SB), Y7, Y6
+	VFMADD213PD  constants<>+192(SB), Y7, Y5
+	VMULPD       Y3, Y6, Y6
+	VADDPD       Y6, Y5, Y3
+	VSUBPD       Y6, Y5, Y5
+	VPADDQ       Y4, Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VDIVPD       Y3, Y5, Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y4, Y3, Y0
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
@@ -11536,198 +11539,200 @@ agent39:
 	ADDQ   R8, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	TESTQ  $+16, R9
-	JEQ    skip41
-	SUBQ   $+8, R12
-	JLT    skip42
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	TESTQ   $+16, R9
+	JEQ     skip41
+	VMOVUPD constants<>+32(SB), Y2
+	VMOVUPD constants<>+96(SB), Y3
+	SUBQ    $+8, R12
+	JLT     skip42
 
 backward43:
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 64(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 8(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 72(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      64(R10), Y2
-	VMOVUPD      96(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 80(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 24(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 88(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      128(R10), Y2
-	VMOVUPD      160(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 32(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 96(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 40(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 104(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      192(R10), Y2
-	VMOVUPD      224(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 48(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 112(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 56(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 120(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -11736,179 +11741,179 @@ backward43:
 skip42:
 	TESTQ        $+4, R12
 	JEQ          skip44
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 32(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 8(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 40(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      64(R10), Y2
-	VMOVUPD      96(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 48(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 24(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 56(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
 skip44:
 	TESTQ        $+2, R12
 	JEQ          skip45
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 8(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 24(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
 skip45:
 	TESTQ        $+1, R12
 	JEQ          skip46
-	VMOVUPD      (R10), Y2
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y2, Y3
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       Y6, Y2, Y2
-	VPSLLQ       $0x34, Y3, Y3
-	VMULPD       Y2, Y2, Y6
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VMULPD       Y2, Y5, Y5
-	VADDPD       Y5, Y4, Y2
-	VSUBPD       Y5, Y4, Y4
-	VPADDQ       Y3, Y2, Y2
-	VADDPD       Y4, Y2, Y2
-	VDIVPD       Y2, Y4, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y2, Y1
+	VMOVUPD      (R10), Y4
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y2, Y4, Y5
+	VSUBPD       Y2, Y5, Y8
+	VSUBPD       Y8, Y4, Y4
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y4, Y4, Y8
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y3, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VMULPD       Y4, Y7, Y7
+	VADDPD       Y7, Y6, Y4
+	VSUBPD       Y7, Y6, Y6
+	VPADDQ       Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
@@ -12621,215 +12626,217 @@ agent39:
 	ADDQ   R8, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	TESTQ  $+16, R9
-	JEQ    skip41
-	SUBQ   $+8, R12
-	JLT    skip42
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	TESTQ   $+16, R9
+	JEQ     skip41
+	VMOVUPD constants<>+32(SB), Y3
+	VMOVUPD constants<>+96(SB), Y4
+	SUBQ    $+8, R12
+	JLT     skip42
 
 backward43:
-	VMOVUPD      (R10), Y3
-	VMOVUPD      32(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 64(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 128(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 72(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 136(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 80(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 144(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 88(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 152(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      128(R10), Y3
-	VMOVUPD      160(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 32(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 96(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 160(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 40(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 104(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 168(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      192(R10), Y3
-	VMOVUPD      224(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 48(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 112(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 176(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 56(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 120(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 184(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
+	VMOVUPD      (R10), Y5
+	VMOVUPD      32(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 64(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 128(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 72(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 136(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      64(R10), Y5
+	VMOVUPD      96(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 80(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 144(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 88(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 152(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      128(R10), Y5
+	VMOVUPD      160(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 32(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 96(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 160(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 40(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 104(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 168(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      192(R10), Y5
+	VMOVUPD      224(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 48(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 112(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 176(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 56(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 120(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 184(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -12838,193 +12845,193 @@ backward43:
 skip42:
 	TESTQ        $+4, R12
 	JEQ          skip44
-	VMOVUPD      (R10), Y3
-	VMOVUPD      32(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 32(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 64(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 40(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 72(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 48(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 80(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 56(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 88(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
+	VMOVUPD      (R10), Y5
+	VMOVUPD      32(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 32(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 64(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 40(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 72(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      64(R10), Y5
+	VMOVUPD      96(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 48(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 80(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 56(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 88(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
 skip44:
 	TESTQ        $+2, R12
 	JEQ          skip45
-	VMOVUPD      (R10), Y3
-	VMOVUPD      32(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 32(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 40(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
+	VMOVUPD      (R10), Y5
+	VMOVUPD      32(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 32(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 40(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
 skip45:
 	TESTQ        $+1, R12
 	JEQ          skip46
-	VMOVUPD      (R10), Y3
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y3, Y4
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       Y7, Y3, Y3
-	VPSLLQ       $0x34, Y4, Y4
-	VMULPD       Y3, Y3, Y7
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VMULPD       Y3, Y6, Y6
-	VADDPD       Y6, Y5, Y3
-	VSUBPD       Y6, Y5, Y5
-	VPADDQ       Y4, Y3, Y3
-	VADDPD       Y5, Y3, Y3
-	VDIVPD       Y3, Y5, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y3, Y0
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y3, Y1
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y3, Y2
+	VMOVUPD      (R10), Y5
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y3, Y5, Y6
+	VSUBPD       Y3, Y6, Y9
+	VSUBPD       Y9, Y5, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VMULPD       Y5, Y5, Y9
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y4, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VMULPD       Y5, Y8, Y8
+	VADDPD       Y8, Y7, Y5
+	VSUBPD       Y8, Y7, Y7
+	VPADDQ       Y6, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VDIVPD       Y5, Y7, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y5, Y1
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y5, Y2
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
@@ -13833,232 +13840,234 @@ agent39:
 	ADDQ   R8, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	TESTQ  $+16, R9
-	JEQ    skip41
-	SUBQ   $+8, R12
-	JLT    skip42
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	TESTQ   $+16, R9
+	JEQ     skip41
+	VMOVUPD constants<>+32(SB), Y4
+	VMOVUPD constants<>+96(SB), Y5
+	SUBQ    $+8, R12
+	JLT     skip42
 
 backward43:
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 128(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 192(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 136(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 200(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 144(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 208(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 152(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 216(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      128(R10), Y4
-	VMOVUPD      160(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 160(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 224(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 168(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 232(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      192(R10), Y4
-	VMOVUPD      224(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 176(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 240(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 184(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 248(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 64(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 128(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 192(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 72(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 136(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 200(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      64(R10), Y6
+	VMOVUPD      96(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 144(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 208(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 88(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 152(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 216(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      128(R10), Y6
+	VMOVUPD      160(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 96(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 160(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 224(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 104(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 168(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 232(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      192(R10), Y6
+	VMOVUPD      224(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 112(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 176(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 240(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 120(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 184(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 248(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -14067,207 +14076,207 @@ backward43:
 skip42:
 	TESTQ        $+4, R12
 	JEQ          skip44
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 64(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 96(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 72(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 104(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      64(R10), Y6
+	VMOVUPD      96(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 112(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 88(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 120(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
 skip44:
 	TESTQ        $+2, R12
 	JEQ          skip45
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
 skip45:
 	TESTQ        $+1, R12
 	JEQ          skip46
-	VMOVUPD      (R10), Y4
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y4, Y5
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       Y8, Y4, Y4
-	VPSLLQ       $0x34, Y5, Y5
-	VMULPD       Y4, Y4, Y8
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VMULPD       Y4, Y7, Y7
-	VADDPD       Y7, Y6, Y4
-	VSUBPD       Y7, Y6, Y6
-	VPADDQ       Y5, Y4, Y4
-	VADDPD       Y6, Y4, Y4
-	VDIVPD       Y4, Y6, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  Y5, Y4, Y3
+	VMOVUPD      (R10), Y6
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y4, Y6, Y7
+	VSUBPD       Y4, Y7, Y10
+	VSUBPD       Y10, Y6, Y6
+	VPSLLQ       $0x34, Y7, Y7
+	VMULPD       Y6, Y6, Y10
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y5, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VMULPD       Y6, Y9, Y9
+	VADDPD       Y9, Y8, Y6
+	VSUBPD       Y9, Y8, Y8
+	VPADDQ       Y7, Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VDIVPD       Y6, Y8, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y6, Y0
+	VBROADCASTSD 8(R11), Y7
+	VFMADD231PD  Y7, Y6, Y1
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VBROADCASTSD 24(R11), Y7
+	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
@@ -15223,69 +15232,70 @@ skip50:
 	JEQ   skip51
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), R8
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), R8
 
 sigmoids52:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     32(R8), Y2
+	VMOVUPD     64(R8), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, 32(R8)
+	VMOVUPD     Y3, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
 	JLT         sigmoids52
@@ -15778,69 +15788,70 @@ skip34:
 	JEQ   skip35
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), R11
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), R11
 
 sigmoids36:
-	VMOVUPD     (R11), Y0
-	VMOVUPD     32(R11), Y1
-	VMOVUPD     64(R11), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R11), Y1
+	VMOVUPD     32(R11), Y2
+	VMOVUPD     64(R11), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R11)
-	VMOVUPD     Y1, 32(R11)
-	VMOVUPD     Y2, 64(R11)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R11)
+	VMOVUPD     Y2, 32(R11)
+	VMOVUPD     Y3, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
 	JLT         sigmoids36
@@ -16946,67 +16957,69 @@ skip60:
 	ADDQ  $+64, R8
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
+	VMOVUPD constants<>+32(SB), Y0
+
 sigmoids66:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     32(R8), Y2
+	VMOVUPD     64(R8), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, 32(R8)
+	VMOVUPD     Y3, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
 	JLT         sigmoids66
@@ -18392,67 +18405,69 @@ skip60:
 	ADDQ  $+64, BX
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
+	VMOVUPD constants<>+32(SB), Y0
+
 sigmoids66:
-	VMOVUPD     (BX), Y0
-	VMOVUPD     32(BX), Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (BX), Y1
+	VMOVUPD     32(BX), Y2
+	VMOVUPD     64(BX), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (BX)
+	VMOVUPD     Y2, 32(BX)
+	VMOVUPD     Y3, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, DI
 	JLT         sigmoids66
@@ -20002,69 +20017,70 @@ skip59:
 	JEQ   skip67
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), DI
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), DI
 
 sigmoids68:
-	VMOVUPD     (DI), Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     64(DI), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (DI), Y1
+	VMOVUPD     32(DI), Y2
+	VMOVUPD     64(DI), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (DI)
-	VMOVUPD     Y1, 32(DI)
-	VMOVUPD     Y2, 64(DI)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (DI)
+	VMOVUPD     Y2, 32(DI)
+	VMOVUPD     Y3, 64(DI)
 	ADDQ        $+96, DI
 	CMPQ        DI, 176(SP)
 	JLT         sigmoids68
@@ -21296,69 +21312,70 @@ skip48:
 	JEQ   skip50
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), BX
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), BX
 
 sigmoids51:
-	VMOVUPD     (BX), Y0
-	VMOVUPD     32(BX), Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (BX), Y1
+	VMOVUPD     32(BX), Y2
+	VMOVUPD     64(BX), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (BX)
+	VMOVUPD     Y2, 32(BX)
+	VMOVUPD     Y3, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, 128(SP)
 	JLT         sigmoids51
@@ -26444,69 +26461,70 @@ skip51:
 	JEQ   skip52
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), R8
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), R8
 
 sigmoids53:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     32(R8), Y2
+	VMOVUPD     64(R8), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, 32(R8)
+	VMOVUPD     Y3, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
 	JLT         sigmoids53
@@ -27095,181 +27113,183 @@ agent38:
 	ADDQ   R8, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	TESTQ  $+16, R9
-	JEQ    skip40
-	SUBQ   $+8, R12
-	JLT    skip41
+	VXORPD  X0, X0, X0
+	TESTQ   $+16, R9
+	JEQ     skip40
+	VMOVUPD constants<>+32(SB), Y1
+	VMOVUPD constants<>+96(SB), Y2
+	SUBQ    $+8, R12
+	JLT     skip41
 
 backward42:
-	VMOVUPD      (R10), Y1
-	VMOVUPD      32(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 8(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      64(R10), Y1
-	VMOVUPD      96(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 16(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 24(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      128(R10), Y1
-	VMOVUPD      160(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 32(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 40(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      192(R10), Y1
-	VMOVUPD      224(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 48(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 56(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 8(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 24(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      128(R10), Y3
+	VMOVUPD      160(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 32(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 40(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      192(R10), Y3
+	VMOVUPD      224(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 48(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 56(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -27278,165 +27298,165 @@ backward42:
 skip41:
 	TESTQ        $+4, R12
 	JEQ          skip43
-	VMOVUPD      (R10), Y1
-	VMOVUPD      32(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 8(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      64(R10), Y1
-	VMOVUPD      96(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 16(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 24(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 8(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 24(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
 skip43:
 	TESTQ        $+2, R12
 	JEQ          skip44
-	VMOVUPD      (R10), Y1
-	VMOVUPD      32(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 8(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 8(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
 skip44:
 	TESTQ        $+1, R12
 	JEQ          skip45
-	VMOVUPD      (R10), Y1
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VADDPD       constants<>+32(SB), Y1, Y2
-	VSUBPD       constants<>+32(SB), Y2, Y5
-	VSUBPD       Y5, Y1, Y1
-	VPSLLQ       $0x34, Y2, Y2
-	VMULPD       Y1, Y1, Y5
-	VADDPD       constants<>+64(SB), Y5, Y4
-	VMOVUPD      constants<>+96(SB), Y3
-	VFMADD213PD  constants<>+128(SB), Y5, Y3
-	VFMADD213PD  constants<>+160(SB), Y5, Y4
-	VFMADD213PD  constants<>+192(SB), Y5, Y3
-	VMULPD       Y1, Y4, Y4
-	VADDPD       Y4, Y3, Y1
-	VSUBPD       Y4, Y3, Y3
-	VPADDQ       Y2, Y1, Y1
-	VADDPD       Y3, Y1, Y1
-	VDIVPD       Y1, Y3, Y1
-	VBROADCASTSD (R11), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R10), Y3
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VADDPD       Y1, Y3, Y4
+	VSUBPD       Y1, Y4, Y7
+	VSUBPD       Y7, Y3, Y3
+	VPSLLQ       $0x34, Y4, Y4
+	VMULPD       Y3, Y3, Y7
+	VADDPD       constants<>+64(SB), Y7, Y6
+	VMOVUPD      Y2, Y5
+	VFMADD213PD  constants<>+128(SB), Y7, Y5
+	VFMADD213PD  constants<>+160(SB), Y7, Y6
+	VFMADD213PD  constants<>+192(SB), Y7, Y5
+	VMULPD       Y3, Y6, Y6
+	VADDPD       Y6, Y5, Y3
+	VSUBPD       Y6, Y5, Y5
+	VPADDQ       Y4, Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VDIVPD       Y3, Y5, Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y4, Y3, Y0
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
@@ -28003,198 +28023,200 @@ agent38:
 	ADDQ   R8, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	TESTQ  $+16, R9
-	JEQ    skip40
-	SUBQ   $+8, R12
-	JLT    skip41
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	TESTQ   $+16, R9
+	JEQ     skip40
+	VMOVUPD constants<>+32(SB), Y2
+	VMOVUPD constants<>+96(SB), Y3
+	SUBQ    $+8, R12
+	JLT     skip41
 
 backward42:
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 64(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 8(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 72(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      64(R10), Y2
-	VMOVUPD      96(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 80(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 24(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 88(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      128(R10), Y2
-	VMOVUPD      160(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 32(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 96(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 40(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 104(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      192(R10), Y2
-	VMOVUPD      224(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 48(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 112(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 56(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 120(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -28203,179 +28225,179 @@ backward42:
 skip41:
 	TESTQ        $+4, R12
 	JEQ          skip43
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 32(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 8(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 40(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      64(R10), Y2
-	VMOVUPD      96(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 48(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 24(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 56(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
 skip43:
 	TESTQ        $+2, R12
 	JEQ          skip44
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 8(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 24(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
 skip44:
 	TESTQ        $+1, R12
 	JEQ          skip45
-	VMOVUPD      (R10), Y2
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y2, Y3
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       Y6, Y2, Y2
-	VPSLLQ       $0x34, Y3, Y3
-	VMULPD       Y2, Y2, Y6
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VMULPD       Y2, Y5, Y5
-	VADDPD       Y5, Y4, Y2
-	VSUBPD       Y5, Y4, Y4
-	VPADDQ       Y3, Y2, Y2
-	VADDPD       Y4, Y2, Y2
-	VDIVPD       Y2, Y4, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y2, Y1
+	VMOVUPD      (R10), Y4
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y2, Y4, Y5
+	VSUBPD       Y2, Y5, Y8
+	VSUBPD       Y8, Y4, Y4
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y4, Y4, Y8
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y3, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VMULPD       Y4, Y7, Y7
+	VADDPD       Y7, Y6, Y4
+	VSUBPD       Y7, Y6, Y6
+	VPADDQ       Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
@@ -29026,215 +29048,217 @@ agent38:
 	ADDQ   R8, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	TESTQ  $+16, R9
-	JEQ    skip40
-	SUBQ   $+8, R12
-	JLT    skip41
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	TESTQ   $+16, R9
+	JEQ     skip40
+	VMOVUPD constants<>+32(SB), Y3
+	VMOVUPD constants<>+96(SB), Y4
+	SUBQ    $+8, R12
+	JLT     skip41
 
 backward42:
-	VMOVUPD      (R10), Y3
-	VMOVUPD      32(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 64(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 128(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 72(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 136(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 80(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 144(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 88(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 152(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      128(R10), Y3
-	VMOVUPD      160(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 32(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 96(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 160(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 40(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 104(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 168(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      192(R10), Y3
-	VMOVUPD      224(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 48(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 112(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 176(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 56(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 120(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 184(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
+	VMOVUPD      (R10), Y5
+	VMOVUPD      32(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 64(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 128(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 72(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 136(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      64(R10), Y5
+	VMOVUPD      96(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 80(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 144(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 88(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 152(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      128(R10), Y5
+	VMOVUPD      160(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 32(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 96(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 160(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 40(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 104(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 168(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      192(R10), Y5
+	VMOVUPD      224(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 48(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 112(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 176(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 56(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 120(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 184(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -29243,193 +29267,193 @@ backward42:
 skip41:
 	TESTQ        $+4, R12
 	JEQ          skip43
-	VMOVUPD      (R10), Y3
-	VMOVUPD      32(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 32(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 64(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 40(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 72(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 48(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 80(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 56(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 88(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
+	VMOVUPD      (R10), Y5
+	VMOVUPD      32(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 32(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 64(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 40(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 72(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      64(R10), Y5
+	VMOVUPD      96(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 48(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 80(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 56(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 88(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
 skip43:
 	TESTQ        $+2, R12
 	JEQ          skip44
-	VMOVUPD      (R10), Y3
-	VMOVUPD      32(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 32(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 40(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
+	VMOVUPD      (R10), Y5
+	VMOVUPD      32(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 32(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 40(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
 skip44:
 	TESTQ        $+1, R12
 	JEQ          skip45
-	VMOVUPD      (R10), Y3
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y3, Y4
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       Y7, Y3, Y3
-	VPSLLQ       $0x34, Y4, Y4
-	VMULPD       Y3, Y3, Y7
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VMULPD       Y3, Y6, Y6
-	VADDPD       Y6, Y5, Y3
-	VSUBPD       Y6, Y5, Y5
-	VPADDQ       Y4, Y3, Y3
-	VADDPD       Y5, Y3, Y3
-	VDIVPD       Y3, Y5, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y3, Y0
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y3, Y1
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y3, Y2
+	VMOVUPD      (R10), Y5
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y3, Y5, Y6
+	VSUBPD       Y3, Y6, Y9
+	VSUBPD       Y9, Y5, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VMULPD       Y5, Y5, Y9
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y4, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VMULPD       Y5, Y8, Y8
+	VADDPD       Y8, Y7, Y5
+	VSUBPD       Y8, Y7, Y7
+	VPADDQ       Y6, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VDIVPD       Y5, Y7, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y5, Y1
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y5, Y2
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
@@ -30164,232 +30188,234 @@ agent38:
 	ADDQ   R8, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	TESTQ  $+16, R9
-	JEQ    skip40
-	SUBQ   $+8, R12
-	JLT    skip41
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	TESTQ   $+16, R9
+	JEQ     skip40
+	VMOVUPD constants<>+32(SB), Y4
+	VMOVUPD constants<>+96(SB), Y5
+	SUBQ    $+8, R12
+	JLT     skip41
 
 backward42:
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 128(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 192(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 136(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 200(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 144(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 208(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 152(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 216(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      128(R10), Y4
-	VMOVUPD      160(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 160(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 224(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 168(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 232(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      192(R10), Y4
-	VMOVUPD      224(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 176(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 240(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 184(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 248(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 64(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 128(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 192(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 72(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 136(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 200(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      64(R10), Y6
+	VMOVUPD      96(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 144(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 208(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 88(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 152(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 216(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      128(R10), Y6
+	VMOVUPD      160(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 96(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 160(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 224(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 104(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 168(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 232(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      192(R10), Y6
+	VMOVUPD      224(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 112(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 176(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 240(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 120(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 184(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 248(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -30398,207 +30424,207 @@ backward42:
 skip41:
 	TESTQ        $+4, R12
 	JEQ          skip43
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 64(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 96(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 72(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 104(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      64(R10), Y6
+	VMOVUPD      96(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 112(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 88(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 120(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
 skip43:
 	TESTQ        $+2, R12
 	JEQ          skip44
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
 skip44:
 	TESTQ        $+1, R12
 	JEQ          skip45
-	VMOVUPD      (R10), Y4
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y4, Y5
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       Y8, Y4, Y4
-	VPSLLQ       $0x34, Y5, Y5
-	VMULPD       Y4, Y4, Y8
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VMULPD       Y4, Y7, Y7
-	VADDPD       Y7, Y6, Y4
-	VSUBPD       Y7, Y6, Y6
-	VPADDQ       Y5, Y4, Y4
-	VADDPD       Y6, Y4, Y4
-	VDIVPD       Y4, Y6, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  Y5, Y4, Y3
+	VMOVUPD      (R10), Y6
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y4, Y6, Y7
+	VSUBPD       Y4, Y7, Y10
+	VSUBPD       Y10, Y6, Y6
+	VPSLLQ       $0x34, Y7, Y7
+	VMULPD       Y6, Y6, Y10
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y5, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VMULPD       Y6, Y9, Y9
+	VADDPD       Y9, Y8, Y6
+	VSUBPD       Y9, Y8, Y8
+	VPADDQ       Y7, Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VDIVPD       Y6, Y8, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y6, Y0
+	VBROADCASTSD 8(R11), Y7
+	VFMADD231PD  Y7, Y6, Y1
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VBROADCASTSD 24(R11), Y7
+	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
@@ -31435,69 +31461,70 @@ skip47:
 	JEQ   skip48
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), R8
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), R8
 
 sigmoids49:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     32(R8), Y2
+	VMOVUPD     64(R8), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, 32(R8)
+	VMOVUPD     Y3, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
 	JLT         sigmoids49
@@ -31954,69 +31981,70 @@ skip33:
 	JEQ   skip34
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), R11
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), R11
 
 sigmoids35:
-	VMOVUPD     (R11), Y0
-	VMOVUPD     32(R11), Y1
-	VMOVUPD     64(R11), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R11), Y1
+	VMOVUPD     32(R11), Y2
+	VMOVUPD     64(R11), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R11)
-	VMOVUPD     Y1, 32(R11)
-	VMOVUPD     Y2, 64(R11)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R11)
+	VMOVUPD     Y2, 32(R11)
+	VMOVUPD     Y3, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
 	JLT         sigmoids35
@@ -33003,67 +33031,69 @@ skip57:
 	ADDQ  $+64, R8
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
+	VMOVUPD constants<>+32(SB), Y0
+
 sigmoids63:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     32(R8), Y2
+	VMOVUPD     64(R8), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, 32(R8)
+	VMOVUPD     Y3, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
 	JLT         sigmoids63
@@ -34330,67 +34360,69 @@ skip57:
 	ADDQ  $+64, BX
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
+	VMOVUPD constants<>+32(SB), Y0
+
 sigmoids63:
-	VMOVUPD     (BX), Y0
-	VMOVUPD     32(BX), Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (BX), Y1
+	VMOVUPD     32(BX), Y2
+	VMOVUPD     64(BX), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (BX)
+	VMOVUPD     Y2, 32(BX)
+	VMOVUPD     Y3, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, DI
 	JLT         sigmoids63
@@ -35821,69 +35853,70 @@ skip56:
 	JEQ   skip64
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), DI
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), DI
 
 sigmoids65:
-	VMOVUPD     (DI), Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     64(DI), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (DI), Y1
+	VMOVUPD     32(DI), Y2
+	VMOVUPD     64(DI), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (DI)
-	VMOVUPD     Y1, 32(DI)
-	VMOVUPD     Y2, 64(DI)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (DI)
+	VMOVUPD     Y2, 32(DI)
+	VMOVUPD     Y3, 64(DI)
 	ADDQ        $+96, DI
 	CMPQ        DI, 176(SP)
 	JLT         sigmoids65
@@ -36996,69 +37029,70 @@ skip45:
 	JEQ   skip47
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), BX
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), BX
 
 sigmoids48:
-	VMOVUPD     (BX), Y0
-	VMOVUPD     32(BX), Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (BX), Y1
+	VMOVUPD     32(BX), Y2
+	VMOVUPD     64(BX), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (BX)
+	VMOVUPD     Y2, 32(BX)
+	VMOVUPD     Y3, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, 128(SP)
 	JLT         sigmoids48
@@ -41844,69 +41878,70 @@ skip51:
 	JEQ   skip52
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), R8
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), R8
 
 sigmoids53:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     32(R8), Y2
+	VMOVUPD     64(R8), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, 32(R8)
+	VMOVUPD     Y3, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
 	JLT         sigmoids53
@@ -42492,181 +42527,183 @@ agent38:
 	ADDQ   R8, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	TESTQ  $+16, R9
-	JEQ    skip40
-	SUBQ   $+8, R12
-	JLT    skip41
+	VXORPD  X0, X0, X0
+	TESTQ   $+16, R9
+	JEQ     skip40
+	VMOVUPD constants<>+32(SB), Y1
+	VMOVUPD constants<>+96(SB), Y2
+	SUBQ    $+8, R12
+	JLT     skip41
 
 backward42:
-	VMOVUPD      (R10), Y1
-	VMOVUPD      32(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 8(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      64(R10), Y1
-	VMOVUPD      96(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 16(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 24(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      128(R10), Y1
-	VMOVUPD      160(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 32(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 40(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      192(R10), Y1
-	VMOVUPD      224(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 48(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 56(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 8(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 24(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      128(R10), Y3
+	VMOVUPD      160(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 32(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 40(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      192(R10), Y3
+	VMOVUPD      224(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 48(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 56(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -42675,165 +42712,165 @@ backward42:
 skip41:
 	TESTQ        $+4, R12
 	JEQ          skip43
-	VMOVUPD      (R10), Y1
-	VMOVUPD      32(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 8(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      64(R10), Y1
-	VMOVUPD      96(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 16(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 24(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 8(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 24(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
 skip43:
 	TESTQ        $+2, R12
 	JEQ          skip44
-	VMOVUPD      (R10), Y1
-	VMOVUPD      32(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 8(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 8(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
 skip44:
 	TESTQ        $+1, R12
 	JEQ          skip45
-	VMOVUPD      (R10), Y1
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VADDPD       constants<>+32(SB), Y1, Y2
-	VSUBPD       constants<>+32(SB), Y2, Y5
-	VSUBPD       Y5, Y1, Y1
-	VPSLLQ       $0x34, Y2, Y2
-	VMULPD       Y1, Y1, Y5
-	VADDPD       constants<>+64(SB), Y5, Y4
-	VMOVUPD      constants<>+96(SB), Y3
-	VFMADD213PD  constants<>+128(SB), Y5, Y3
-	VFMADD213PD  constants<>+160(SB), Y5, Y4
-	VFMADD213PD  constants<>+192(SB), Y5, Y3
-	VMULPD       Y1, Y4, Y4
-	VADDPD       Y4, Y3, Y1
-	VSUBPD       Y4, Y3, Y3
-	VPADDQ       Y2, Y1, Y1
-	VADDPD       Y3, Y1, Y1
-	VDIVPD       Y1, Y3, Y1
-	VBROADCASTSD (R11), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R10), Y3
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VADDPD       Y1, Y3, Y4
+	VSUBPD       Y1, Y4, Y7
+	VSUBPD       Y7, Y3, Y3
+	VPSLLQ       $0x34, Y4, Y4
+	VMULPD       Y3, Y3, Y7
+	VADDPD       constants<>+64(SB), Y7, Y6
+	VMOVUPD      Y2, Y5
+	VFMADD213PD  constants<>+128(SB), Y7, Y5
+	VFMADD213PD  constants<>+160(SB), Y7, Y6
+	VFMADD213PD  constants<>+192(SB), Y7, Y5
+	VMULPD       Y3, Y6, Y6
+	VADDPD       Y6, Y5, Y3
+	VSUBPD       Y6, Y5, Y5
+	VPADDQ       Y4, Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VDIVPD       Y3, Y5, Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y4, Y3, Y0
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
@@ -43389,198 +43426,200 @@ agent38:
 	ADDQ   R8, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	TESTQ  $+16, R9
-	JEQ    skip40
-	SUBQ   $+8, R12
-	JLT    skip41
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	TESTQ   $+16, R9
+	JEQ     skip40
+	VMOVUPD constants<>+32(SB), Y2
+	VMOVUPD constants<>+96(SB), Y3
+	SUBQ    $+8, R12
+	JLT     skip41
 
 backward42:
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 64(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 8(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 72(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      64(R10), Y2
-	VMOVUPD      96(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 80(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 24(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 88(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      128(R10), Y2
-	VMOVUPD      160(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 32(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 96(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 40(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 104(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      192(R10), Y2
-	VMOVUPD      224(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 48(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 112(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 56(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 120(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -43589,179 +43628,179 @@ backward42:
 skip41:
 	TESTQ        $+4, R12
 	JEQ          skip43
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 32(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 8(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 40(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      64(R10), Y2
-	VMOVUPD      96(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 48(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 24(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 56(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
 skip43:
 	TESTQ        $+2, R12
 	JEQ          skip44
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 8(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 24(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
 skip44:
 	TESTQ        $+1, R12
 	JEQ          skip45
-	VMOVUPD      (R10), Y2
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y2, Y3
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       Y6, Y2, Y2
-	VPSLLQ       $0x34, Y3, Y3
-	VMULPD       Y2, Y2, Y6
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VMULPD       Y2, Y5, Y5
-	VADDPD       Y5, Y4, Y2
-	VSUBPD       Y5, Y4, Y4
-	VPADDQ       Y3, Y2, Y2
-	VADDPD       Y4, Y2, Y2
-	VDIVPD       Y2, Y4, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y2, Y1
+	VMOVUPD      (R10), Y4
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y2, Y4, Y5
+	VSUBPD       Y2, Y5, Y8
+	VSUBPD       Y8, Y4, Y4
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y4, Y4, Y8
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y3, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VMULPD       Y4, Y7, Y7
+	VADDPD       Y7, Y6, Y4
+	VSUBPD       Y7, Y6, Y6
+	VPADDQ       Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
@@ -44392,215 +44431,217 @@ agent38:
 	ADDQ   R8, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	TESTQ  $+16, R9
-	JEQ    skip40
-	SUBQ   $+8, R12
-	JLT    skip41
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	TESTQ   $+16, R9
+	JEQ     skip40
+	VMOVUPD constants<>+32(SB), Y3
+	VMOVUPD constants<>+96(SB), Y4
+	SUBQ    $+8, R12
+	JLT     skip41
 
 backward42:
-	VMOVUPD      (R10), Y3
-	VMOVUPD      32(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 64(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 128(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 72(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 136(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 80(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 144(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 88(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 152(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      128(R10), Y3
-	VMOVUPD      160(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 32(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 96(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 160(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 40(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 104(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 168(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      192(R10), Y3
-	VMOVUPD      224(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 48(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 112(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 176(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 56(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 120(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 184(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
+	VMOVUPD      (R10), Y5
+	VMOVUPD      32(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 64(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 128(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 72(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 136(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      64(R10), Y5
+	VMOVUPD      96(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 80(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 144(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 88(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 152(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      128(R10), Y5
+	VMOVUPD      160(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 32(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 96(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 160(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 40(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 104(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 168(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      192(R10), Y5
+	VMOVUPD      224(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 48(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 112(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 176(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 56(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 120(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 184(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -44609,193 +44650,193 @@ backward42:
 skip41:
 	TESTQ        $+4, R12
 	JEQ          skip43
-	VMOVUPD      (R10), Y3
-	VMOVUPD      32(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 32(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 64(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 40(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 72(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 48(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 80(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 56(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 88(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
+	VMOVUPD      (R10), Y5
+	VMOVUPD      32(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 32(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 64(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 40(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 72(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      64(R10), Y5
+	VMOVUPD      96(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 48(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 80(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 56(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 88(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
 skip43:
 	TESTQ        $+2, R12
 	JEQ          skip44
-	VMOVUPD      (R10), Y3
-	VMOVUPD      32(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 32(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 40(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
+	VMOVUPD      (R10), Y5
+	VMOVUPD      32(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 32(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 40(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
 skip44:
 	TESTQ        $+1, R12
 	JEQ          skip45
-	VMOVUPD      (R10), Y3
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y3, Y4
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       Y7, Y3, Y3
-	VPSLLQ       $0x34, Y4, Y4
-	VMULPD       Y3, Y3, Y7
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VMULPD       Y3, Y6, Y6
-	VADDPD       Y6, Y5, Y3
-	VSUBPD       Y6, Y5, Y5
-	VPADDQ       Y4, Y3, Y3
-	VADDPD       Y5, Y3, Y3
-	VDIVPD       Y3, Y5, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y3, Y0
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y3, Y1
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y3, Y2
+	VMOVUPD      (R10), Y5
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y3, Y5, Y6
+	VSUBPD       Y3, Y6, Y9
+	VSUBPD       Y9, Y5, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VMULPD       Y5, Y5, Y9
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y4, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VMULPD       Y5, Y8, Y8
+	VADDPD       Y8, Y7, Y5
+	VSUBPD       Y8, Y7, Y7
+	VPADDQ       Y6, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VDIVPD       Y5, Y7, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y5, Y1
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y5, Y2
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
@@ -45501,232 +45542,234 @@ agent38:
 	ADDQ   R8, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	TESTQ  $+16, R9
-	JEQ    skip40
-	SUBQ   $+8, R12
-	JLT    skip41
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	TESTQ   $+16, R9
+	JEQ     skip40
+	VMOVUPD constants<>+32(SB), Y4
+	VMOVUPD constants<>+96(SB), Y5
+	SUBQ    $+8, R12
+	JLT     skip41
 
 backward42:
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 128(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 192(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 136(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 200(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 144(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 208(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 152(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 216(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      128(R10), Y4
-	VMOVUPD      160(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 160(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 224(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 168(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 232(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      192(R10), Y4
-	VMOVUPD      224(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 176(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 240(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 184(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 248(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 64(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 128(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 192(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 72(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 136(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 200(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      64(R10), Y6
+	VMOVUPD      96(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 144(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 208(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 88(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 152(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 216(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      128(R10), Y6
+	VMOVUPD      160(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 96(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 160(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 224(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 104(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 168(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 232(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      192(R10), Y6
+	VMOVUPD      224(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 112(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 176(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 240(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 120(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 184(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 248(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -45735,207 +45778,207 @@ backward42:
 skip41:
 	TESTQ        $+4, R12
 	JEQ          skip43
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 64(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 96(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 72(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 104(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      64(R10), Y6
+	VMOVUPD      96(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 112(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 88(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 120(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
 skip43:
 	TESTQ        $+2, R12
 	JEQ          skip44
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
 skip44:
 	TESTQ        $+1, R12
 	JEQ          skip45
-	VMOVUPD      (R10), Y4
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y4, Y5
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       Y8, Y4, Y4
-	VPSLLQ       $0x34, Y5, Y5
-	VMULPD       Y4, Y4, Y8
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VMULPD       Y4, Y7, Y7
-	VADDPD       Y7, Y6, Y4
-	VSUBPD       Y7, Y6, Y6
-	VPADDQ       Y5, Y4, Y4
-	VADDPD       Y6, Y4, Y4
-	VDIVPD       Y4, Y6, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  Y5, Y4, Y3
+	VMOVUPD      (R10), Y6
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y4, Y6, Y7
+	VSUBPD       Y4, Y7, Y10
+	VSUBPD       Y10, Y6, Y6
+	VPSLLQ       $0x34, Y7, Y7
+	VMULPD       Y6, Y6, Y10
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y5, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VMULPD       Y6, Y9, Y9
+	VADDPD       Y9, Y8, Y6
+	VSUBPD       Y9, Y8, Y8
+	VPADDQ       Y7, Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VDIVPD       Y6, Y8, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y6, Y0
+	VBROADCASTSD 8(R11), Y7
+	VFMADD231PD  Y7, Y6, Y1
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VBROADCASTSD 24(R11), Y7
+	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
@@ -46722,69 +46765,70 @@ skip47:
 	JEQ   skip48
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), R8
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), R8
 
 sigmoids49:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     32(R8), Y2
+	VMOVUPD     64(R8), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, 32(R8)
+	VMOVUPD     Y3, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
 	JLT         sigmoids49
@@ -47237,69 +47281,70 @@ skip33:
 	JEQ   skip34
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), R11
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), R11
 
 sigmoids35:
-	VMOVUPD     (R11), Y0
-	VMOVUPD     32(R11), Y1
-	VMOVUPD     64(R11), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R11), Y1
+	VMOVUPD     32(R11), Y2
+	VMOVUPD     64(R11), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R11)
-	VMOVUPD     Y1, 32(R11)
-	VMOVUPD     Y2, 64(R11)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R11)
+	VMOVUPD     Y2, 32(R11)
+	VMOVUPD     Y3, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
 	JLT         sigmoids35
@@ -48235,67 +48280,69 @@ skip57:
 	ADDQ  $+64, R8
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
+	VMOVUPD constants<>+32(SB), Y0
+
 sigmoids63:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     32(R8), Y2
+	VMOVUPD     64(R8), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, 32(R8)
+	VMOVUPD     Y3, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
 	JLT         sigmoids63
@@ -49512,67 +49559,69 @@ skip57:
 	ADDQ  $+64, BX
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
+	VMOVUPD constants<>+32(SB), Y0
+
 sigmoids63:
-	VMOVUPD     (BX), Y0
-	VMOVUPD     32(BX), Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (BX), Y1
+	VMOVUPD     32(BX), Y2
+	VMOVUPD     64(BX), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (BX)
+	VMOVUPD     Y2, 32(BX)
+	VMOVUPD     Y3, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, DI
 	JLT         sigmoids63
@@ -50951,69 +51000,70 @@ skip56:
 	JEQ   skip64
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), DI
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), DI
 
 sigmoids65:
-	VMOVUPD     (DI), Y0
-	VMOVUPD     32(DI), Y1
-	VMOVUPD     64(DI), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (DI), Y1
+	VMOVUPD     32(DI), Y2
+	VMOVUPD     64(DI), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (DI)
-	VMOVUPD     Y1, 32(DI)
-	VMOVUPD     Y2, 64(DI)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (DI)
+	VMOVUPD     Y2, 32(DI)
+	VMOVUPD     Y3, 64(DI)
 	ADDQ        $+96, DI
 	CMPQ        DI, 176(SP)
 	JLT         sigmoids65
@@ -52076,69 +52126,70 @@ skip45:
 	JEQ   skip47
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), BX
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), BX
 
 sigmoids48:
-	VMOVUPD     (BX), Y0
-	VMOVUPD     32(BX), Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (BX), Y1
+	VMOVUPD     32(BX), Y2
+	VMOVUPD     64(BX), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (BX)
+	VMOVUPD     Y2, 32(BX)
+	VMOVUPD     Y3, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, 128(SP)
 	JLT         sigmoids48
@@ -53658,69 +53709,70 @@ skip24:
 	JEQ   skip25
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), R9
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), R9
 
 sigmoids26:
-	VMOVUPD     (R9), Y0
-	VMOVUPD     32(R9), Y1
-	VMOVUPD     64(R9), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R9), Y1
+	VMOVUPD     32(R9), Y2
+	VMOVUPD     64(R9), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R9)
-	VMOVUPD     Y1, 32(R9)
-	VMOVUPD     Y2, 64(R9)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R9)
+	VMOVUPD     Y2, 32(R9)
+	VMOVUPD     Y3, 64(R9)
 	ADDQ        $+96, R9
 	CMPQ        R9, R8
 	JLT         sigmoids26
@@ -54094,181 +54146,183 @@ agent17:
 	ADDQ   SI, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	TESTQ  $+16, R9
-	JEQ    skip19
-	SUBQ   $+8, R12
-	JLT    skip20
+	VXORPD  X0, X0, X0
+	TESTQ   $+16, R9
+	JEQ     skip19
+	VMOVUPD constants<>+32(SB), Y1
+	VMOVUPD constants<>+96(SB), Y2
+	SUBQ    $+8, R12
+	JLT     skip20
 
 backward21:
-	VMOVUPD      (R10), Y1
-	VMOVUPD      32(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 8(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      64(R10), Y1
-	VMOVUPD      96(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 16(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 24(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      128(R10), Y1
-	VMOVUPD      160(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 32(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 40(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      192(R10), Y1
-	VMOVUPD      224(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 48(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 56(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 8(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 24(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      128(R10), Y3
+	VMOVUPD      160(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 32(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 40(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      192(R10), Y3
+	VMOVUPD      224(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 48(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 56(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
 	ADDQ         $+64, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -54277,165 +54331,165 @@ backward21:
 skip20:
 	TESTQ        $+4, R12
 	JEQ          skip22
-	VMOVUPD      (R10), Y1
-	VMOVUPD      32(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 8(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
-	VMOVUPD      64(R10), Y1
-	VMOVUPD      96(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD 16(R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 24(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 8(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
+	VMOVUPD      64(R10), Y3
+	VMOVUPD      96(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD 16(R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 24(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
 	ADDQ         $+32, R11
 	ADDQ         $+128, R10
 
 skip22:
 	TESTQ        $+2, R12
 	JEQ          skip23
-	VMOVUPD      (R10), Y1
-	VMOVUPD      32(R10), Y2
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y1, Y3
-	VADDPD       constants<>+32(SB), Y2, Y7
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       constants<>+32(SB), Y7, Y10
-	VSUBPD       Y6, Y1, Y1
-	VPSLLQ       $0x34, Y3, Y3
-	VSUBPD       Y10, Y2, Y2
-	VPSLLQ       $0x34, Y7, Y7
-	VMULPD       Y1, Y1, Y6
-	VMULPD       Y2, Y2, Y10
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VADDPD       constants<>+64(SB), Y10, Y9
-	VMOVUPD      constants<>+96(SB), Y8
-	VFMADD213PD  constants<>+128(SB), Y10, Y8
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y10, Y9
-	VFMADD213PD  constants<>+192(SB), Y10, Y8
-	VMULPD       Y1, Y5, Y5
-	VMULPD       Y2, Y9, Y9
-	VADDPD       Y5, Y4, Y1
-	VSUBPD       Y5, Y4, Y4
-	VADDPD       Y9, Y8, Y2
-	VSUBPD       Y9, Y8, Y8
-	VPADDQ       Y3, Y1, Y1
-	VADDPD       Y4, Y1, Y1
-	VPADDQ       Y7, Y2, Y2
-	VADDPD       Y8, Y2, Y2
-	VDIVPD       Y1, Y4, Y1
-	VDIVPD       Y2, Y8, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y1, Y0
-	VBROADCASTSD 8(R11), Y1
-	VFMADD231PD  Y1, Y2, Y0
+	VMOVUPD      (R10), Y3
+	VMOVUPD      32(R10), Y4
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y1, Y3, Y5
+	VADDPD       Y1, Y4, Y9
+	VSUBPD       Y1, Y5, Y8
+	VSUBPD       Y1, Y9, Y12
+	VSUBPD       Y8, Y3, Y3
+	VPSLLQ       $0x34, Y5, Y5
+	VSUBPD       Y12, Y4, Y4
+	VPSLLQ       $0x34, Y9, Y9
+	VMULPD       Y3, Y3, Y8
+	VMULPD       Y4, Y4, Y12
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y2, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VADDPD       constants<>+64(SB), Y12, Y11
+	VMOVUPD      Y2, Y10
+	VFMADD213PD  constants<>+128(SB), Y12, Y10
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y12, Y11
+	VFMADD213PD  constants<>+192(SB), Y12, Y10
+	VMULPD       Y3, Y7, Y7
+	VMULPD       Y4, Y11, Y11
+	VADDPD       Y7, Y6, Y3
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y11, Y10, Y4
+	VSUBPD       Y11, Y10, Y10
+	VPADDQ       Y5, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPADDQ       Y9, Y4, Y4
+	VADDPD       Y10, Y4, Y4
+	VDIVPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y10, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y3, Y0
+	VBROADCASTSD 8(R11), Y3
+	VFMADD231PD  Y3, Y4, Y0
 	ADDQ         $+16, R11
 	ADDQ         $+64, R10
 
 skip23:
 	TESTQ        $+1, R12
 	JEQ          skip24
-	VMOVUPD      (R10), Y1
-	VMINPD       constants<>+768(SB), Y1, Y1
-	VMAXPD       constants<>+0(SB), Y1, Y1
-	VADDPD       constants<>+32(SB), Y1, Y2
-	VSUBPD       constants<>+32(SB), Y2, Y5
-	VSUBPD       Y5, Y1, Y1
-	VPSLLQ       $0x34, Y2, Y2
-	VMULPD       Y1, Y1, Y5
-	VADDPD       constants<>+64(SB), Y5, Y4
-	VMOVUPD      constants<>+96(SB), Y3
-	VFMADD213PD  constants<>+128(SB), Y5, Y3
-	VFMADD213PD  constants<>+160(SB), Y5, Y4
-	VFMADD213PD  constants<>+192(SB), Y5, Y3
-	VMULPD       Y1, Y4, Y4
-	VADDPD       Y4, Y3, Y1
-	VSUBPD       Y4, Y3, Y3
-	VPADDQ       Y2, Y1, Y1
-	VADDPD       Y3, Y1, Y1
-	VDIVPD       Y1, Y3, Y1
-	VBROADCASTSD (R11), Y2
-	VFMADD231PD  Y2, Y1, Y0
+	VMOVUPD      (R10), Y3
+	VMINPD       constants<>+768(SB), Y3, Y3
+	VMAXPD       constants<>+0(SB), Y3, Y3
+	VADDPD       Y1, Y3, Y4
+	VSUBPD       Y1, Y4, Y7
+	VSUBPD       Y7, Y3, Y3
+	VPSLLQ       $0x34, Y4, Y4
+	VMULPD       Y3, Y3, Y7
+	VADDPD       constants<>+64(SB), Y7, Y6
+	VMOVUPD      Y2, Y5
+	VFMADD213PD  constants<>+128(SB), Y7, Y5
+	VFMADD213PD  constants<>+160(SB), Y7, Y6
+	VFMADD213PD  constants<>+192(SB), Y7, Y5
+	VMULPD       Y3, Y6, Y6
+	VADDPD       Y6, Y5, Y3
+	VSUBPD       Y6, Y5, Y5
+	VPADDQ       Y4, Y3, Y3
+	VADDPD       Y5, Y3, Y3
+	VDIVPD       Y3, Y5, Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y4, Y3, Y0
 	ADDQ         $+8, R11
 	ADDQ         $+32, R10
 
@@ -54769,198 +54823,200 @@ agent17:
 	ADDQ   SI, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	TESTQ  $+16, R9
-	JEQ    skip19
-	SUBQ   $+8, R12
-	JLT    skip20
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	TESTQ   $+16, R9
+	JEQ     skip19
+	VMOVUPD constants<>+32(SB), Y2
+	VMOVUPD constants<>+96(SB), Y3
+	SUBQ    $+8, R12
+	JLT     skip20
 
 backward21:
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 64(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 8(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 72(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      64(R10), Y2
-	VMOVUPD      96(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 80(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 24(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 88(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      128(R10), Y2
-	VMOVUPD      160(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 32(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 96(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 40(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 104(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      192(R10), Y2
-	VMOVUPD      224(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 48(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 112(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 56(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 120(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 64(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 72(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 80(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 88(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      128(R10), Y4
+	VMOVUPD      160(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 96(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 104(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      192(R10), Y4
+	VMOVUPD      224(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 112(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 120(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
 	ADDQ         $+128, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -54969,179 +55025,179 @@ backward21:
 skip20:
 	TESTQ        $+4, R12
 	JEQ          skip22
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 32(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 8(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 40(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
-	VMOVUPD      64(R10), Y2
-	VMOVUPD      96(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 48(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 24(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 56(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 32(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 40(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
+	VMOVUPD      64(R10), Y4
+	VMOVUPD      96(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 48(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 56(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
 	ADDQ         $+64, R11
 	ADDQ         $+128, R10
 
 skip22:
 	TESTQ        $+2, R12
 	JEQ          skip23
-	VMOVUPD      (R10), Y2
-	VMOVUPD      32(R10), Y3
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y2, Y4
-	VADDPD       constants<>+32(SB), Y3, Y8
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       constants<>+32(SB), Y8, Y11
-	VSUBPD       Y7, Y2, Y2
-	VPSLLQ       $0x34, Y4, Y4
-	VSUBPD       Y11, Y3, Y3
-	VPSLLQ       $0x34, Y8, Y8
-	VMULPD       Y2, Y2, Y7
-	VMULPD       Y3, Y3, Y11
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VADDPD       constants<>+64(SB), Y11, Y10
-	VMOVUPD      constants<>+96(SB), Y9
-	VFMADD213PD  constants<>+128(SB), Y11, Y9
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y11, Y10
-	VFMADD213PD  constants<>+192(SB), Y11, Y9
-	VMULPD       Y2, Y6, Y6
-	VMULPD       Y3, Y10, Y10
-	VADDPD       Y6, Y5, Y2
-	VSUBPD       Y6, Y5, Y5
-	VADDPD       Y10, Y9, Y3
-	VSUBPD       Y10, Y9, Y9
-	VPADDQ       Y4, Y2, Y2
-	VADDPD       Y5, Y2, Y2
-	VPADDQ       Y8, Y3, Y3
-	VADDPD       Y9, Y3, Y3
-	VDIVPD       Y2, Y5, Y2
-	VDIVPD       Y3, Y9, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y2, Y0
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y2, Y1
-	VBROADCASTSD 8(R11), Y2
-	VFMADD231PD  Y2, Y3, Y0
-	VBROADCASTSD 24(R11), Y2
-	VFMADD231PD  Y2, Y3, Y1
+	VMOVUPD      (R10), Y4
+	VMOVUPD      32(R10), Y5
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y2, Y4, Y6
+	VADDPD       Y2, Y5, Y10
+	VSUBPD       Y2, Y6, Y9
+	VSUBPD       Y2, Y10, Y13
+	VSUBPD       Y9, Y4, Y4
+	VPSLLQ       $0x34, Y6, Y6
+	VSUBPD       Y13, Y5, Y5
+	VPSLLQ       $0x34, Y10, Y10
+	VMULPD       Y4, Y4, Y9
+	VMULPD       Y5, Y5, Y13
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y3, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VADDPD       constants<>+64(SB), Y13, Y12
+	VMOVUPD      Y3, Y11
+	VFMADD213PD  constants<>+128(SB), Y13, Y11
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y13, Y12
+	VFMADD213PD  constants<>+192(SB), Y13, Y11
+	VMULPD       Y4, Y8, Y8
+	VMULPD       Y5, Y12, Y12
+	VADDPD       Y8, Y7, Y4
+	VSUBPD       Y8, Y7, Y7
+	VADDPD       Y12, Y11, Y5
+	VSUBPD       Y12, Y11, Y11
+	VPADDQ       Y6, Y4, Y4
+	VADDPD       Y7, Y4, Y4
+	VPADDQ       Y10, Y5, Y5
+	VADDPD       Y11, Y5, Y5
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y11, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y4, Y1
+	VBROADCASTSD 8(R11), Y4
+	VFMADD231PD  Y4, Y5, Y0
+	VBROADCASTSD 24(R11), Y4
+	VFMADD231PD  Y4, Y5, Y1
 	ADDQ         $+32, R11
 	ADDQ         $+64, R10
 
 skip23:
 	TESTQ        $+1, R12
 	JEQ          skip24
-	VMOVUPD      (R10), Y2
-	VMINPD       constants<>+768(SB), Y2, Y2
-	VMAXPD       constants<>+0(SB), Y2, Y2
-	VADDPD       constants<>+32(SB), Y2, Y3
-	VSUBPD       constants<>+32(SB), Y3, Y6
-	VSUBPD       Y6, Y2, Y2
-	VPSLLQ       $0x34, Y3, Y3
-	VMULPD       Y2, Y2, Y6
-	VADDPD       constants<>+64(SB), Y6, Y5
-	VMOVUPD      constants<>+96(SB), Y4
-	VFMADD213PD  constants<>+128(SB), Y6, Y4
-	VFMADD213PD  constants<>+160(SB), Y6, Y5
-	VFMADD213PD  constants<>+192(SB), Y6, Y4
-	VMULPD       Y2, Y5, Y5
-	VADDPD       Y5, Y4, Y2
-	VSUBPD       Y5, Y4, Y4
-	VPADDQ       Y3, Y2, Y2
-	VADDPD       Y4, Y2, Y2
-	VDIVPD       Y2, Y4, Y2
-	VBROADCASTSD (R11), Y3
-	VFMADD231PD  Y3, Y2, Y0
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y2, Y1
+	VMOVUPD      (R10), Y4
+	VMINPD       constants<>+768(SB), Y4, Y4
+	VMAXPD       constants<>+0(SB), Y4, Y4
+	VADDPD       Y2, Y4, Y5
+	VSUBPD       Y2, Y5, Y8
+	VSUBPD       Y8, Y4, Y4
+	VPSLLQ       $0x34, Y5, Y5
+	VMULPD       Y4, Y4, Y8
+	VADDPD       constants<>+64(SB), Y8, Y7
+	VMOVUPD      Y3, Y6
+	VFMADD213PD  constants<>+128(SB), Y8, Y6
+	VFMADD213PD  constants<>+160(SB), Y8, Y7
+	VFMADD213PD  constants<>+192(SB), Y8, Y6
+	VMULPD       Y4, Y7, Y7
+	VADDPD       Y7, Y6, Y4
+	VSUBPD       Y7, Y6, Y6
+	VPADDQ       Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	VDIVPD       Y4, Y6, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y4, Y1
 	ADDQ         $+16, R11
 	ADDQ         $+32, R10
 
@@ -55541,215 +55597,217 @@ agent17:
 	ADDQ   SI, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	TESTQ  $+16, R9
-	JEQ    skip19
-	SUBQ   $+8, R12
-	JLT    skip20
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	TESTQ   $+16, R9
+	JEQ     skip19
+	VMOVUPD constants<>+32(SB), Y3
+	VMOVUPD constants<>+96(SB), Y4
+	SUBQ    $+8, R12
+	JLT     skip20
 
 backward21:
-	VMOVUPD      (R10), Y3
-	VMOVUPD      32(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 64(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 128(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 72(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 136(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 80(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 144(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 88(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 152(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      128(R10), Y3
-	VMOVUPD      160(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 32(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 96(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 160(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 40(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 104(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 168(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      192(R10), Y3
-	VMOVUPD      224(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 48(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 112(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 176(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 56(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 120(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 184(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
+	VMOVUPD      (R10), Y5
+	VMOVUPD      32(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 64(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 128(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 72(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 136(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      64(R10), Y5
+	VMOVUPD      96(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 80(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 144(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 88(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 152(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      128(R10), Y5
+	VMOVUPD      160(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 32(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 96(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 160(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 40(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 104(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 168(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      192(R10), Y5
+	VMOVUPD      224(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 48(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 112(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 176(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 56(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 120(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 184(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
 	ADDQ         $+192, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -55758,193 +55816,193 @@ backward21:
 skip20:
 	TESTQ        $+4, R12
 	JEQ          skip22
-	VMOVUPD      (R10), Y3
-	VMOVUPD      32(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 32(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 64(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 40(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 72(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
-	VMOVUPD      64(R10), Y3
-	VMOVUPD      96(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 48(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 80(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 56(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 88(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
+	VMOVUPD      (R10), Y5
+	VMOVUPD      32(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 32(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 64(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 40(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 72(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
+	VMOVUPD      64(R10), Y5
+	VMOVUPD      96(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 48(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 80(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 56(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 88(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
 	ADDQ         $+96, R11
 	ADDQ         $+128, R10
 
 skip22:
 	TESTQ        $+2, R12
 	JEQ          skip23
-	VMOVUPD      (R10), Y3
-	VMOVUPD      32(R10), Y4
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y3, Y5
-	VADDPD       constants<>+32(SB), Y4, Y9
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       constants<>+32(SB), Y9, Y12
-	VSUBPD       Y8, Y3, Y3
-	VPSLLQ       $0x34, Y5, Y5
-	VSUBPD       Y12, Y4, Y4
-	VPSLLQ       $0x34, Y9, Y9
-	VMULPD       Y3, Y3, Y8
-	VMULPD       Y4, Y4, Y12
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VADDPD       constants<>+64(SB), Y12, Y11
-	VMOVUPD      constants<>+96(SB), Y10
-	VFMADD213PD  constants<>+128(SB), Y12, Y10
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y12, Y11
-	VFMADD213PD  constants<>+192(SB), Y12, Y10
-	VMULPD       Y3, Y7, Y7
-	VMULPD       Y4, Y11, Y11
-	VADDPD       Y7, Y6, Y3
-	VSUBPD       Y7, Y6, Y6
-	VADDPD       Y11, Y10, Y4
-	VSUBPD       Y11, Y10, Y10
-	VPADDQ       Y5, Y3, Y3
-	VADDPD       Y6, Y3, Y3
-	VPADDQ       Y9, Y4, Y4
-	VADDPD       Y10, Y4, Y4
-	VDIVPD       Y3, Y6, Y3
-	VDIVPD       Y4, Y10, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y3, Y0
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y3, Y1
-	VBROADCASTSD 32(R11), Y5
-	VFMADD231PD  Y5, Y3, Y2
-	VBROADCASTSD 8(R11), Y3
-	VFMADD231PD  Y3, Y4, Y0
-	VBROADCASTSD 24(R11), Y3
-	VFMADD231PD  Y3, Y4, Y1
-	VBROADCASTSD 40(R11), Y3
-	VFMADD231PD  Y3, Y4, Y2
+	VMOVUPD      (R10), Y5
+	VMOVUPD      32(R10), Y6
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y3, Y5, Y7
+	VADDPD       Y3, Y6, Y11
+	VSUBPD       Y3, Y7, Y10
+	VSUBPD       Y3, Y11, Y14
+	VSUBPD       Y10, Y5, Y5
+	VPSLLQ       $0x34, Y7, Y7
+	VSUBPD       Y14, Y6, Y6
+	VPSLLQ       $0x34, Y11, Y11
+	VMULPD       Y5, Y5, Y10
+	VMULPD       Y6, Y6, Y14
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y4, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VADDPD       constants<>+64(SB), Y14, Y13
+	VMOVUPD      Y4, Y12
+	VFMADD213PD  constants<>+128(SB), Y14, Y12
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y14, Y13
+	VFMADD213PD  constants<>+192(SB), Y14, Y12
+	VMULPD       Y5, Y9, Y9
+	VMULPD       Y6, Y13, Y13
+	VADDPD       Y9, Y8, Y5
+	VSUBPD       Y9, Y8, Y8
+	VADDPD       Y13, Y12, Y6
+	VSUBPD       Y13, Y12, Y12
+	VPADDQ       Y7, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VPADDQ       Y11, Y6, Y6
+	VADDPD       Y12, Y6, Y6
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y6, Y12, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y5, Y0
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y5, Y1
+	VBROADCASTSD 32(R11), Y7
+	VFMADD231PD  Y7, Y5, Y2
+	VBROADCASTSD 8(R11), Y5
+	VFMADD231PD  Y5, Y6, Y0
+	VBROADCASTSD 24(R11), Y5
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD 40(R11), Y5
+	VFMADD231PD  Y5, Y6, Y2
 	ADDQ         $+48, R11
 	ADDQ         $+64, R10
 
 skip23:
 	TESTQ        $+1, R12
 	JEQ          skip24
-	VMOVUPD      (R10), Y3
-	VMINPD       constants<>+768(SB), Y3, Y3
-	VMAXPD       constants<>+0(SB), Y3, Y3
-	VADDPD       constants<>+32(SB), Y3, Y4
-	VSUBPD       constants<>+32(SB), Y4, Y7
-	VSUBPD       Y7, Y3, Y3
-	VPSLLQ       $0x34, Y4, Y4
-	VMULPD       Y3, Y3, Y7
-	VADDPD       constants<>+64(SB), Y7, Y6
-	VMOVUPD      constants<>+96(SB), Y5
-	VFMADD213PD  constants<>+128(SB), Y7, Y5
-	VFMADD213PD  constants<>+160(SB), Y7, Y6
-	VFMADD213PD  constants<>+192(SB), Y7, Y5
-	VMULPD       Y3, Y6, Y6
-	VADDPD       Y6, Y5, Y3
-	VSUBPD       Y6, Y5, Y5
-	VPADDQ       Y4, Y3, Y3
-	VADDPD       Y5, Y3, Y3
-	VDIVPD       Y3, Y5, Y3
-	VBROADCASTSD (R11), Y4
-	VFMADD231PD  Y4, Y3, Y0
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y3, Y1
-	VBROADCASTSD 16(R11), Y4
-	VFMADD231PD  Y4, Y3, Y2
+	VMOVUPD      (R10), Y5
+	VMINPD       constants<>+768(SB), Y5, Y5
+	VMAXPD       constants<>+0(SB), Y5, Y5
+	VADDPD       Y3, Y5, Y6
+	VSUBPD       Y3, Y6, Y9
+	VSUBPD       Y9, Y5, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VMULPD       Y5, Y5, Y9
+	VADDPD       constants<>+64(SB), Y9, Y8
+	VMOVUPD      Y4, Y7
+	VFMADD213PD  constants<>+128(SB), Y9, Y7
+	VFMADD213PD  constants<>+160(SB), Y9, Y8
+	VFMADD213PD  constants<>+192(SB), Y9, Y7
+	VMULPD       Y5, Y8, Y8
+	VADDPD       Y8, Y7, Y5
+	VSUBPD       Y8, Y7, Y7
+	VPADDQ       Y6, Y5, Y5
+	VADDPD       Y7, Y5, Y5
+	VDIVPD       Y5, Y7, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y5, Y1
+	VBROADCASTSD 16(R11), Y6
+	VFMADD231PD  Y6, Y5, Y2
 	ADDQ         $+24, R11
 	ADDQ         $+32, R10
 
@@ -56410,232 +56468,234 @@ agent17:
 	ADDQ   SI, R11
 
 	// Slopes and gradient: add each row times its slope, in registers.
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	TESTQ  $+16, R9
-	JEQ    skip19
-	SUBQ   $+8, R12
-	JLT    skip20
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	TESTQ   $+16, R9
+	JEQ     skip19
+	VMOVUPD constants<>+32(SB), Y4
+	VMOVUPD constants<>+96(SB), Y5
+	SUBQ    $+8, R12
+	JLT     skip20
 
 backward21:
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 128(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 192(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 136(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 200(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 144(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 208(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 152(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 216(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      128(R10), Y4
-	VMOVUPD      160(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 160(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 224(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 168(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 232(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      192(R10), Y4
-	VMOVUPD      224(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 176(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 240(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 184(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 248(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 64(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 128(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 192(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 72(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 136(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 200(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      64(R10), Y6
+	VMOVUPD      96(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 144(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 208(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 88(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 152(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 216(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      128(R10), Y6
+	VMOVUPD      160(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 96(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 160(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 224(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 104(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 168(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 232(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      192(R10), Y6
+	VMOVUPD      224(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 112(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 176(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 240(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 120(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 184(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 248(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
 	ADDQ         $+256, R11
 	ADDQ         $+256, R10
 	SUBQ         $+8, R12
@@ -56644,207 +56704,207 @@ backward21:
 skip20:
 	TESTQ        $+4, R12
 	JEQ          skip22
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 64(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 96(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 72(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 104(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
-	VMOVUPD      64(R10), Y4
-	VMOVUPD      96(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 80(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 112(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 88(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 120(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 64(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 96(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 72(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 104(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
+	VMOVUPD      64(R10), Y6
+	VMOVUPD      96(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 80(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 112(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 88(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 120(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
 	ADDQ         $+128, R11
 	ADDQ         $+128, R10
 
 skip22:
 	TESTQ        $+2, R12
 	JEQ          skip23
-	VMOVUPD      (R10), Y4
-	VMOVUPD      32(R10), Y5
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VMINPD       constants<>+768(SB), Y5, Y5
-	VMAXPD       constants<>+0(SB), Y5, Y5
-	VADDPD       constants<>+32(SB), Y4, Y6
-	VADDPD       constants<>+32(SB), Y5, Y10
-	VSUBPD       constants<>+32(SB), Y6, Y9
-	VSUBPD       constants<>+32(SB), Y10, Y13
-	VSUBPD       Y9, Y4, Y4
-	VPSLLQ       $0x34, Y6, Y6
-	VSUBPD       Y13, Y5, Y5
-	VPSLLQ       $0x34, Y10, Y10
-	VMULPD       Y4, Y4, Y9
-	VMULPD       Y5, Y5, Y13
-	VADDPD       constants<>+64(SB), Y9, Y8
-	VMOVUPD      constants<>+96(SB), Y7
-	VFMADD213PD  constants<>+128(SB), Y9, Y7
-	VADDPD       constants<>+64(SB), Y13, Y12
-	VMOVUPD      constants<>+96(SB), Y11
-	VFMADD213PD  constants<>+128(SB), Y13, Y11
-	VFMADD213PD  constants<>+160(SB), Y9, Y8
-	VFMADD213PD  constants<>+192(SB), Y9, Y7
-	VFMADD213PD  constants<>+160(SB), Y13, Y12
-	VFMADD213PD  constants<>+192(SB), Y13, Y11
-	VMULPD       Y4, Y8, Y8
-	VMULPD       Y5, Y12, Y12
-	VADDPD       Y8, Y7, Y4
-	VSUBPD       Y8, Y7, Y7
-	VADDPD       Y12, Y11, Y5
-	VSUBPD       Y12, Y11, Y11
-	VPADDQ       Y6, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPADDQ       Y10, Y5, Y5
-	VADDPD       Y11, Y5, Y5
-	VDIVPD       Y4, Y7, Y4
-	VDIVPD       Y5, Y11, Y5
-	VBROADCASTSD (R11), Y6
-	VFMADD231PD  Y6, Y4, Y0
-	VBROADCASTSD 16(R11), Y6
-	VFMADD231PD  Y6, Y4, Y1
-	VBROADCASTSD 32(R11), Y6
-	VFMADD231PD  Y6, Y4, Y2
-	VBROADCASTSD 48(R11), Y6
-	VFMADD231PD  Y6, Y4, Y3
-	VBROADCASTSD 8(R11), Y4
-	VFMADD231PD  Y4, Y5, Y0
-	VBROADCASTSD 24(R11), Y4
-	VFMADD231PD  Y4, Y5, Y1
-	VBROADCASTSD 40(R11), Y4
-	VFMADD231PD  Y4, Y5, Y2
-	VBROADCASTSD 56(R11), Y4
-	VFMADD231PD  Y4, Y5, Y3
+	VMOVUPD      (R10), Y6
+	VMOVUPD      32(R10), Y7
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VMINPD       constants<>+768(SB), Y7, Y7
+	VMAXPD       constants<>+0(SB), Y7, Y7
+	VADDPD       Y4, Y6, Y8
+	VADDPD       Y4, Y7, Y12
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y12, Y15
+	VSUBPD       Y11, Y6, Y6
+	VPSLLQ       $0x34, Y8, Y8
+	VSUBPD       Y15, Y7, Y7
+	VPSLLQ       $0x34, Y12, Y12
+	VMULPD       Y6, Y6, Y11
+	VMULPD       Y7, Y7, Y15
+	VADDPD       constants<>+64(SB), Y11, Y10
+	VMOVUPD      Y5, Y9
+	VFMADD213PD  constants<>+128(SB), Y11, Y9
+	VADDPD       constants<>+64(SB), Y15, Y14
+	VMOVUPD      Y5, Y13
+	VFMADD213PD  constants<>+128(SB), Y15, Y13
+	VFMADD213PD  constants<>+160(SB), Y11, Y10
+	VFMADD213PD  constants<>+192(SB), Y11, Y9
+	VFMADD213PD  constants<>+160(SB), Y15, Y14
+	VFMADD213PD  constants<>+192(SB), Y15, Y13
+	VMULPD       Y6, Y10, Y10
+	VMULPD       Y7, Y14, Y14
+	VADDPD       Y10, Y9, Y6
+	VSUBPD       Y10, Y9, Y9
+	VADDPD       Y14, Y13, Y7
+	VSUBPD       Y14, Y13, Y13
+	VPADDQ       Y8, Y6, Y6
+	VADDPD       Y9, Y6, Y6
+	VPADDQ       Y12, Y7, Y7
+	VADDPD       Y13, Y7, Y7
+	VDIVPD       Y6, Y9, Y6
+	VDIVPD       Y7, Y13, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VBROADCASTSD 16(R11), Y8
+	VFMADD231PD  Y8, Y6, Y1
+	VBROADCASTSD 32(R11), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VBROADCASTSD 48(R11), Y8
+	VFMADD231PD  Y8, Y6, Y3
+	VBROADCASTSD 8(R11), Y6
+	VFMADD231PD  Y6, Y7, Y0
+	VBROADCASTSD 24(R11), Y6
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD 40(R11), Y6
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD 56(R11), Y6
+	VFMADD231PD  Y6, Y7, Y3
 	ADDQ         $+64, R11
 	ADDQ         $+64, R10
 
 skip23:
 	TESTQ        $+1, R12
 	JEQ          skip24
-	VMOVUPD      (R10), Y4
-	VMINPD       constants<>+768(SB), Y4, Y4
-	VMAXPD       constants<>+0(SB), Y4, Y4
-	VADDPD       constants<>+32(SB), Y4, Y5
-	VSUBPD       constants<>+32(SB), Y5, Y8
-	VSUBPD       Y8, Y4, Y4
-	VPSLLQ       $0x34, Y5, Y5
-	VMULPD       Y4, Y4, Y8
-	VADDPD       constants<>+64(SB), Y8, Y7
-	VMOVUPD      constants<>+96(SB), Y6
-	VFMADD213PD  constants<>+128(SB), Y8, Y6
-	VFMADD213PD  constants<>+160(SB), Y8, Y7
-	VFMADD213PD  constants<>+192(SB), Y8, Y6
-	VMULPD       Y4, Y7, Y7
-	VADDPD       Y7, Y6, Y4
-	VSUBPD       Y7, Y6, Y6
-	VPADDQ       Y5, Y4, Y4
-	VADDPD       Y6, Y4, Y4
-	VDIVPD       Y4, Y6, Y4
-	VBROADCASTSD (R11), Y5
-	VFMADD231PD  Y5, Y4, Y0
-	VBROADCASTSD 8(R11), Y5
-	VFMADD231PD  Y5, Y4, Y1
-	VBROADCASTSD 16(R11), Y5
-	VFMADD231PD  Y5, Y4, Y2
-	VBROADCASTSD 24(R11), Y5
-	VFMADD231PD  Y5, Y4, Y3
+	VMOVUPD      (R10), Y6
+	VMINPD       constants<>+768(SB), Y6, Y6
+	VMAXPD       constants<>+0(SB), Y6, Y6
+	VADDPD       Y4, Y6, Y7
+	VSUBPD       Y4, Y7, Y10
+	VSUBPD       Y10, Y6, Y6
+	VPSLLQ       $0x34, Y7, Y7
+	VMULPD       Y6, Y6, Y10
+	VADDPD       constants<>+64(SB), Y10, Y9
+	VMOVUPD      Y5, Y8
+	VFMADD213PD  constants<>+128(SB), Y10, Y8
+	VFMADD213PD  constants<>+160(SB), Y10, Y9
+	VFMADD213PD  constants<>+192(SB), Y10, Y8
+	VMULPD       Y6, Y9, Y9
+	VADDPD       Y9, Y8, Y6
+	VSUBPD       Y9, Y8, Y8
+	VPADDQ       Y7, Y6, Y6
+	VADDPD       Y8, Y6, Y6
+	VDIVPD       Y6, Y8, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y7, Y6, Y0
+	VBROADCASTSD 8(R11), Y7
+	VFMADD231PD  Y7, Y6, Y1
+	VBROADCASTSD 16(R11), Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VBROADCASTSD 24(R11), Y7
+	VFMADD231PD  Y7, Y6, Y3
 	ADDQ         $+32, R11
 	ADDQ         $+32, R10
 
@@ -57283,69 +57343,70 @@ skip20:
 	JEQ   skip21
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), R9
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), R9
 
 sigmoids22:
-	VMOVUPD     (R9), Y0
-	VMOVUPD     32(R9), Y1
-	VMOVUPD     64(R9), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R9), Y1
+	VMOVUPD     32(R9), Y2
+	VMOVUPD     64(R9), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R9)
-	VMOVUPD     Y1, 32(R9)
-	VMOVUPD     Y2, 64(R9)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R9)
+	VMOVUPD     Y2, 32(R9)
+	VMOVUPD     Y3, 64(R9)
 	ADDQ        $+96, R9
 	CMPQ        R9, R8
 	JLT         sigmoids22
@@ -57586,69 +57647,70 @@ skip12:
 	JEQ   skip13
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), R11
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), R11
 
 sigmoids14:
-	VMOVUPD     (R11), Y0
-	VMOVUPD     32(R11), Y1
-	VMOVUPD     64(R11), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R11), Y1
+	VMOVUPD     32(R11), Y2
+	VMOVUPD     64(R11), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R11)
-	VMOVUPD     Y1, 32(R11)
-	VMOVUPD     Y2, 64(R11)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R11)
+	VMOVUPD     Y2, 32(R11)
+	VMOVUPD     Y3, 64(R11)
 	ADDQ        $+96, R11
 	CMPQ        R11, R10
 	JLT         sigmoids14
@@ -58230,67 +58292,69 @@ skip30:
 	ADDQ  $+64, R8
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
+	VMOVUPD constants<>+32(SB), Y0
+
 sigmoids36:
-	VMOVUPD     (R8), Y0
-	VMOVUPD     32(R8), Y1
-	VMOVUPD     64(R8), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (R8), Y1
+	VMOVUPD     32(R8), Y2
+	VMOVUPD     64(R8), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (R8)
-	VMOVUPD     Y1, 32(R8)
-	VMOVUPD     Y2, 64(R8)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (R8)
+	VMOVUPD     Y2, 32(R8)
+	VMOVUPD     Y3, 64(R8)
 	ADDQ        $+96, R8
 	CMPQ        R8, DI
 	JLT         sigmoids36
@@ -59155,67 +59219,69 @@ skip30:
 	ADDQ  $+64, BX
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
+	VMOVUPD constants<>+32(SB), Y0
+
 sigmoids36:
-	VMOVUPD     (BX), Y0
-	VMOVUPD     32(BX), Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (BX), Y1
+	VMOVUPD     32(BX), Y2
+	VMOVUPD     64(BX), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (BX)
+	VMOVUPD     Y2, 32(BX)
+	VMOVUPD     Y3, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, DI
 	JLT         sigmoids36
@@ -60191,69 +60257,70 @@ skip27:
 	JEQ   skip34
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), SI
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), SI
 
 sigmoids35:
-	VMOVUPD     (SI), Y0
-	VMOVUPD     32(SI), Y1
-	VMOVUPD     64(SI), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (SI), Y1
+	VMOVUPD     32(SI), Y2
+	VMOVUPD     64(SI), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (SI)
-	VMOVUPD     Y1, 32(SI)
-	VMOVUPD     Y2, 64(SI)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (SI)
+	VMOVUPD     Y2, 32(SI)
+	VMOVUPD     Y3, 64(SI)
 	ADDQ        $+96, SI
 	CMPQ        SI, 72(SP)
 	JLT         sigmoids35
@@ -60952,69 +61019,70 @@ skip18:
 	JEQ   skip20
 
 	// Slopes: turn each margin t into 1/(1 + 2^t).
-	MOVQ 600(AX), BX
+	VMOVUPD constants<>+32(SB), Y0
+	MOVQ    600(AX), BX
 
 sigmoids21:
-	VMOVUPD     (BX), Y0
-	VMOVUPD     32(BX), Y1
-	VMOVUPD     64(BX), Y2
-	VMINPD      constants<>+768(SB), Y0, Y0
-	VMAXPD      constants<>+0(SB), Y0, Y0
+	VMOVUPD     (BX), Y1
+	VMOVUPD     32(BX), Y2
+	VMOVUPD     64(BX), Y3
 	VMINPD      constants<>+768(SB), Y1, Y1
 	VMAXPD      constants<>+0(SB), Y1, Y1
 	VMINPD      constants<>+768(SB), Y2, Y2
 	VMAXPD      constants<>+0(SB), Y2, Y2
-	VADDPD      constants<>+32(SB), Y0, Y3
-	VADDPD      constants<>+32(SB), Y1, Y7
-	VADDPD      constants<>+32(SB), Y2, Y11
-	VSUBPD      constants<>+32(SB), Y3, Y6
-	VSUBPD      constants<>+32(SB), Y7, Y10
-	VSUBPD      constants<>+32(SB), Y11, Y14
-	VSUBPD      Y6, Y0, Y0
-	VPSLLQ      $0x34, Y3, Y3
-	VSUBPD      Y10, Y1, Y1
-	VPSLLQ      $0x34, Y7, Y7
-	VSUBPD      Y14, Y2, Y2
-	VPSLLQ      $0x34, Y11, Y11
-	VMULPD      Y0, Y0, Y6
-	VMULPD      Y1, Y1, Y10
-	VMULPD      Y2, Y2, Y14
-	VADDPD      constants<>+64(SB), Y6, Y5
-	VMOVUPD     constants<>+96(SB), Y4
-	VFMADD213PD constants<>+128(SB), Y6, Y4
-	VADDPD      constants<>+64(SB), Y10, Y9
-	VMOVUPD     constants<>+96(SB), Y8
-	VFMADD213PD constants<>+128(SB), Y10, Y8
-	VADDPD      constants<>+64(SB), Y14, Y13
-	VMOVUPD     constants<>+96(SB), Y12
-	VFMADD213PD constants<>+128(SB), Y14, Y12
-	VFMADD213PD constants<>+160(SB), Y6, Y5
-	VFMADD213PD constants<>+192(SB), Y6, Y4
-	VFMADD213PD constants<>+160(SB), Y10, Y9
-	VFMADD213PD constants<>+192(SB), Y10, Y8
-	VFMADD213PD constants<>+160(SB), Y14, Y13
-	VFMADD213PD constants<>+192(SB), Y14, Y12
-	VMULPD      Y0, Y5, Y5
-	VMULPD      Y1, Y9, Y9
-	VMULPD      Y2, Y13, Y13
-	VADDPD      Y5, Y4, Y0
-	VSUBPD      Y5, Y4, Y4
-	VADDPD      Y9, Y8, Y1
-	VSUBPD      Y9, Y8, Y8
-	VADDPD      Y13, Y12, Y2
-	VSUBPD      Y13, Y12, Y12
-	VPADDQ      Y3, Y0, Y0
-	VADDPD      Y4, Y0, Y0
-	VPADDQ      Y7, Y1, Y1
-	VADDPD      Y8, Y1, Y1
-	VPADDQ      Y11, Y2, Y2
-	VADDPD      Y12, Y2, Y2
-	VDIVPD      Y0, Y4, Y0
-	VDIVPD      Y1, Y8, Y1
-	VDIVPD      Y2, Y12, Y2
-	VMOVUPD     Y0, (BX)
-	VMOVUPD     Y1, 32(BX)
-	VMOVUPD     Y2, 64(BX)
+	VMINPD      constants<>+768(SB), Y3, Y3
+	VMAXPD      constants<>+0(SB), Y3, Y3
+	VADDPD      Y0, Y1, Y4
+	VADDPD      Y0, Y2, Y8
+	VADDPD      Y0, Y3, Y12
+	VSUBPD      Y0, Y4, Y7
+	VSUBPD      Y0, Y8, Y11
+	VSUBPD      Y0, Y12, Y15
+	VSUBPD      Y7, Y1, Y1
+	VPSLLQ      $0x34, Y4, Y4
+	VSUBPD      Y11, Y2, Y2
+	VPSLLQ      $0x34, Y8, Y8
+	VSUBPD      Y15, Y3, Y3
+	VPSLLQ      $0x34, Y12, Y12
+	VMULPD      Y1, Y1, Y7
+	VMULPD      Y2, Y2, Y11
+	VMULPD      Y3, Y3, Y15
+	VADDPD      constants<>+64(SB), Y7, Y6
+	VMOVUPD     constants<>+96(SB), Y5
+	VFMADD213PD constants<>+128(SB), Y7, Y5
+	VADDPD      constants<>+64(SB), Y11, Y10
+	VMOVUPD     constants<>+96(SB), Y9
+	VFMADD213PD constants<>+128(SB), Y11, Y9
+	VADDPD      constants<>+64(SB), Y15, Y14
+	VMOVUPD     constants<>+96(SB), Y13
+	VFMADD213PD constants<>+128(SB), Y15, Y13
+	VFMADD213PD constants<>+160(SB), Y7, Y6
+	VFMADD213PD constants<>+192(SB), Y7, Y5
+	VFMADD213PD constants<>+160(SB), Y11, Y10
+	VFMADD213PD constants<>+192(SB), Y11, Y9
+	VFMADD213PD constants<>+160(SB), Y15, Y14
+	VFMADD213PD constants<>+192(SB), Y15, Y13
+	VMULPD      Y1, Y6, Y6
+	VMULPD      Y2, Y10, Y10
+	VMULPD      Y3, Y14, Y14
+	VADDPD      Y6, Y5, Y1
+	VSUBPD      Y6, Y5, Y5
+	VADDPD      Y10, Y9, Y2
+	VSUBPD      Y10, Y9, Y9
+	VADDPD      Y14, Y13, Y3
+	VSUBPD      Y14, Y13, Y13
+	VPADDQ      Y4, Y1, Y1
+	VADDPD      Y5, Y1, Y1
+	VPADDQ      Y8, Y2, Y2
+	VADDPD      Y9, Y2, Y2
+	VPADDQ      Y12, Y3, Y3
+	VADDPD      Y13, Y3, Y3
+	VDIVPD      Y1, Y5, Y1
+	VDIVPD      Y2, Y9, Y2
+	VDIVPD      Y3, Y13, Y3
+	VMOVUPD     Y1, (BX)
+	VMOVUPD     Y2, 32(BX)
+	VMOVUPD     Y3, 64(BX)
 	ADDQ        $+96, BX
 	CMPQ        BX, 64(SP)
 	JLT         sigmoids21

@@ -43,8 +43,8 @@ func (u unit) powers(ts []vec) []power {
 		each(func(p *power, t, _ vec) { u.VRNDSCALEPD(operand.U8(8), t, p.k) })
 		each(func(p *power, t, _ vec) { u.VSUBPD(p.k, t, t) })
 	} else {
-		each(func(p *power, t, _ vec) { u.VADDPD(u.number(roundingShift), t, p.k) })
-		each(func(p *power, _, s vec) { u.VSUBPD(u.number(roundingShift), p.k, s) })
+		each(func(p *power, t, _ vec) { u.VADDPD(u.kept(roundingShift), t, p.k) })
+		each(func(p *power, _, s vec) { u.VSUBPD(u.kept(roundingShift), p.k, s) })
 		each(func(p *power, t, s vec) {
 			u.VSUBPD(s, t, t)
 			u.VPSLLQ(exponentShift, p.k, p.k)
@@ -53,7 +53,7 @@ func (u unit) powers(ts []vec) []power {
 	each(func(_ *power, r, s vec) { u.VMULPD(r, r, s) })
 	each(func(p *power, _, s vec) {
 		u.VADDPD(u.number(fit.odd[1]), s, p.odd)
-		u.VMOVUPD(u.number(fit.even[2]), p.even)
+		u.VMOVUPD(u.kept(fit.even[2]), p.even)
 		u.VFMADD213PD(u.number(fit.even[1]), s, p.even)
 	})
 	each(func(p *power, _, s vec) {
@@ -64,6 +64,28 @@ func (u unit) powers(ts []vec) []power {
 	u.release(ts...)
 	u.release(squares...)
 	return ps
+}
+
+// keeping holds the constants that powers reads most in up to n registers during
+// body. With AVX2 every constant is a load, and loads are what its sigmoids wait for.
+func (u unit) keeping(n int, body func()) {
+	u.numbers = map[float64]vec{}
+	for _, x := range []float64{roundingShift, exp2().even[2]}[:n] {
+		if !u.avx512() {
+			u.numbers[x] = u.load(u.number(x))
+			defer u.release(u.numbers[x])
+		}
+	}
+	body()
+	u.numbers = nil
+}
+
+// kept is a constant's register, if it has one.
+func (u unit) kept(x float64) op {
+	if v, ok := u.numbers[x]; ok {
+		return v
+	}
+	return u.number(x)
 }
 
 // scaleBy multiplies x by 2^k.
@@ -118,7 +140,7 @@ func (u unit) inPlace(name string, next gp, end op, f func([]vec) []vec) {
 
 func (u unit) sigmoidsInPlace(begin, end op) {
 	u.Comment("Slopes: turn each margin t into 1/(1 + 2^t).")
-	u.inPlace("sigmoids", u.read(begin), end, u.sigmoids)
+	u.keeping(1, func() { u.inPlace("sigmoids", u.read(begin), end, u.sigmoids) })
 }
 
 // exp2m1 gives 2^t − 1 for |t| ≤ largestPower, with a relative error under

@@ -142,7 +142,7 @@ func (p products) backwardNarrow(vectors int, data, in gp, rows op) []vec {
 			p.ADDQ(imm(height*p.marginBytes()), in)
 		})
 	}
-	p.either("Sigmoid", func() { panels(p.sigmoids) }, func() { panels(identity) })
+	p.either("Sigmoid", func() { p.keeping(2, func() { panels(p.sigmoids) }) }, func() { panels(identity) })
 	return sums
 }
 
