@@ -9757,8 +9757,10 @@ skip7:
 skip8:
 	CMPB 208(AX), $0x00
 	JEQ  skip9
+	CMPQ 32(AX), $+1
+	JNE  skip10
 	CMPB 368(AX), $0x00
-	JEQ  skip10
+	JEQ  skip11
 
 	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ    344(AX), DX
@@ -9779,7 +9781,7 @@ skip8:
 	MOVQ    80(SP), R11
 	MOVQ    72(SP), R12
 
-agent11:
+agent12:
 	MOVQ   (R8)(CX*4), R14
 	MOVL   R14, R13
 	SHRQ   $0x20, R14
@@ -9794,9 +9796,9 @@ agent11:
 	VMOVAPD Y4, Y7
 	INCQ    R13
 	CMPQ    R13, R14
-	JGE     skip12
+	JGE     skip13
 
-link13:
+link14:
 	MOVLQZX (DI)(R13*4), BP
 	IMUL3Q  $0x00000060, BP, BP
 	ADDQ    DX, BP
@@ -9805,9 +9807,357 @@ link13:
 	VADDPD  64(BP), Y6, Y6
 	ADDQ    $+1, R13
 	CMPQ    R13, R14
-	JLT     link13
+	JLT     link14
 
-skip12:
+skip13:
+	VBROADCASTSD (R10)(CX*8), Y8
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       Y5, Y4, Y9
+	VFMADD231PD  Y9, Y1, Y5
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	VSUBPD       Y4, Y5, Y9
+	VFMADD231PD  Y9, Y3, Y4
+	VMOVUPD      Y5, 32(R14)
+	VMOVUPD      Y4, (R14)
+
+	// The point that the data multiply.
+	VSUBPD Y7, Y4, Y4
+	VMULPD Y8, Y4, Y4
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VPERMPD     $0x00, Y4, Y5
+	VFMADD231PD (R13), Y5, Y6
+	VMOVUPD     Y6, 64(R14)
+	ADDQ        R12, CX
+	CMPQ        CX, R11
+	JNE         agent12
+	JMP         done5
+
+skip11:
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ    344(AX), DX
+	VMOVUPD (DX), Y0
+	MOVQ    344(AX), DX
+	VMOVUPD 32(DX), Y1
+	MOVQ    624(AX), DX
+	VMOVUPD (DX), Y2
+	MOVQ    624(AX), DX
+	VMOVUPD 32(DX), Y3
+	MOVQ    8(SP), DX
+	MOVQ    16(SP), BX
+	MOVQ    32(SP), SI
+	MOVQ    160(AX), DI
+	MOVQ    136(AX), R8
+	MOVQ    384(AX), R9
+	MOVQ    216(AX), R10
+	MOVQ    80(SP), R11
+	MOVQ    72(SP), R12
+
+agent15:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000060, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y4
+	VMOVUPD 32(BP), Y5
+	VMOVUPD 64(BP), Y6
+	VMOVAPD Y4, Y7
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip16
+
+link17:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000060, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y4, Y4
+	VADDPD  32(BP), Y5, Y5
+	VADDPD  64(BP), Y6, Y6
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link17
+
+skip16:
+	VBROADCASTSD (R10)(CX*8), Y8
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y8
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	VSUBPD       Y4, Y5, Y9
+	VFMADD231PD  Y9, Y3, Y4
+	VMOVUPD      Y5, 32(R14)
+	VMOVUPD      Y4, (R14)
+
+	// The point that the data multiply.
+	VSUBPD Y7, Y4, Y4
+	VMULPD Y8, Y4, Y4
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VPERMPD     $0x00, Y4, Y5
+	VFMADD231PD (R13), Y5, Y6
+	VMOVUPD     Y6, 64(R14)
+	ADDQ        R12, CX
+	CMPQ        CX, R11
+	JNE         agent15
+	JMP         done5
+
+skip10:
+	CMPQ 32(AX), $+2
+	JNE  skip18
+	CMPB 368(AX), $0x00
+	JEQ  skip19
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ    344(AX), DX
+	VMOVUPD (DX), Y0
+	MOVQ    344(AX), DX
+	VMOVUPD 32(DX), Y1
+	MOVQ    624(AX), DX
+	VMOVUPD (DX), Y2
+	MOVQ    624(AX), DX
+	VMOVUPD 32(DX), Y3
+	MOVQ    8(SP), DX
+	MOVQ    16(SP), BX
+	MOVQ    32(SP), SI
+	MOVQ    160(AX), DI
+	MOVQ    136(AX), R8
+	MOVQ    384(AX), R9
+	MOVQ    216(AX), R10
+	MOVQ    80(SP), R11
+	MOVQ    72(SP), R12
+
+agent20:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000060, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y4
+	VMOVUPD 32(BP), Y5
+	VMOVUPD 64(BP), Y6
+	VMOVAPD Y4, Y7
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip21
+
+link22:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000060, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y4, Y4
+	VADDPD  32(BP), Y5, Y5
+	VADDPD  64(BP), Y6, Y6
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link22
+
+skip21:
+	VBROADCASTSD (R10)(CX*8), Y8
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y8
+	VSUBPD       Y5, Y4, Y9
+	VFMADD231PD  Y9, Y1, Y5
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	VSUBPD       Y4, Y5, Y9
+	VFMADD231PD  Y9, Y3, Y4
+	VMOVUPD      Y5, 32(R14)
+	VMOVUPD      Y4, (R14)
+
+	// The point that the data multiply.
+	VSUBPD Y7, Y4, Y4
+	VMULPD Y8, Y4, Y4
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VPERMPD     $0x00, Y4, Y5
+	VFMADD231PD (R13), Y5, Y6
+	VPERMPD     $0x55, Y4, Y5
+	VFMADD231PD 32(R13), Y5, Y6
+	VMOVUPD     Y6, 64(R14)
+	ADDQ        R12, CX
+	CMPQ        CX, R11
+	JNE         agent20
+	JMP         done5
+
+skip19:
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ    344(AX), DX
+	VMOVUPD (DX), Y0
+	MOVQ    344(AX), DX
+	VMOVUPD 32(DX), Y1
+	MOVQ    624(AX), DX
+	VMOVUPD (DX), Y2
+	MOVQ    624(AX), DX
+	VMOVUPD 32(DX), Y3
+	MOVQ    8(SP), DX
+	MOVQ    16(SP), BX
+	MOVQ    32(SP), SI
+	MOVQ    160(AX), DI
+	MOVQ    136(AX), R8
+	MOVQ    384(AX), R9
+	MOVQ    216(AX), R10
+	MOVQ    80(SP), R11
+	MOVQ    72(SP), R12
+
+agent23:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000060, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y4
+	VMOVUPD 32(BP), Y5
+	VMOVUPD 64(BP), Y6
+	VMOVAPD Y4, Y7
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip24
+
+link25:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000060, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y4, Y4
+	VADDPD  32(BP), Y5, Y5
+	VADDPD  64(BP), Y6, Y6
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link25
+
+skip24:
+	VBROADCASTSD (R10)(CX*8), Y8
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y8
+	VFNMADD231PD Y6, Y2, Y5
+	VFNMADD231PD Y6, Y0, Y4
+	VSUBPD       Y4, Y5, Y9
+	VFMADD231PD  Y9, Y3, Y4
+	VMOVUPD      Y5, 32(R14)
+	VMOVUPD      Y4, (R14)
+
+	// The point that the data multiply.
+	VSUBPD Y7, Y4, Y4
+	VMULPD Y8, Y4, Y4
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VPERMPD     $0x00, Y4, Y5
+	VFMADD231PD (R13), Y5, Y6
+	VPERMPD     $0x55, Y4, Y5
+	VFMADD231PD 32(R13), Y5, Y6
+	VMOVUPD     Y6, 64(R14)
+	ADDQ        R12, CX
+	CMPQ        CX, R11
+	JNE         agent23
+	JMP         done5
+
+skip18:
+	CMPB 368(AX), $0x00
+	JEQ  skip26
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ    344(AX), DX
+	VMOVUPD (DX), Y0
+	MOVQ    344(AX), DX
+	VMOVUPD 32(DX), Y1
+	MOVQ    624(AX), DX
+	VMOVUPD (DX), Y2
+	MOVQ    624(AX), DX
+	VMOVUPD 32(DX), Y3
+	MOVQ    8(SP), DX
+	MOVQ    16(SP), BX
+	MOVQ    32(SP), SI
+	MOVQ    160(AX), DI
+	MOVQ    136(AX), R8
+	MOVQ    384(AX), R9
+	MOVQ    216(AX), R10
+	MOVQ    80(SP), R11
+	MOVQ    72(SP), R12
+
+agent27:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000060, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y4
+	VMOVUPD 32(BP), Y5
+	VMOVUPD 64(BP), Y6
+	VMOVAPD Y4, Y7
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip28
+
+link29:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000060, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y4, Y4
+	VADDPD  32(BP), Y5, Y5
+	VADDPD  64(BP), Y6, Y6
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link29
+
+skip28:
 	VBROADCASTSD (R10)(CX*8), Y8
 	VMULPD       Y8, Y4, Y4
 	VMULPD       Y8, Y5, Y5
@@ -9847,10 +10197,10 @@ skip12:
 	VMOVUPD     Y6, 64(R14)
 	ADDQ        R12, CX
 	CMPQ        CX, R11
-	JNE         agent11
+	JNE         agent27
 	JMP         done5
 
-skip10:
+skip26:
 	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ    344(AX), DX
 	VMOVUPD (DX), Y0
@@ -9870,7 +10220,7 @@ skip10:
 	MOVQ    80(SP), R11
 	MOVQ    72(SP), R12
 
-agent14:
+agent30:
 	MOVQ   (R8)(CX*4), R14
 	MOVL   R14, R13
 	SHRQ   $0x20, R14
@@ -9885,9 +10235,9 @@ agent14:
 	VMOVAPD Y4, Y7
 	INCQ    R13
 	CMPQ    R13, R14
-	JGE     skip15
+	JGE     skip31
 
-link16:
+link32:
 	MOVLQZX (DI)(R13*4), BP
 	IMUL3Q  $0x00000060, BP, BP
 	ADDQ    DX, BP
@@ -9896,9 +10246,9 @@ link16:
 	VADDPD  64(BP), Y6, Y6
 	ADDQ    $+1, R13
 	CMPQ    R13, R14
-	JLT     link16
+	JLT     link32
 
-skip15:
+skip31:
 	VBROADCASTSD (R10)(CX*8), Y8
 	VMULPD       Y8, Y4, Y4
 	VMULPD       Y8, Y5, Y5
@@ -9936,7 +10286,7 @@ skip15:
 	VMOVUPD     Y6, 64(R14)
 	ADDQ        R12, CX
 	CMPQ        CX, R11
-	JNE         agent14
+	JNE         agent30
 	JMP         done5
 
 skip9:
@@ -9949,40 +10299,40 @@ other6:
 	MOVQ 384(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip17
+	JEQ  skip33
 	ORQ  $+1, R10
 
-skip17:
+skip33:
 	CMPB 298(AX), $0x00
-	JEQ  skip18
+	JEQ  skip34
 	ORQ  $+2, R10
 
-skip18:
+skip34:
 	CMPB 208(AX), $0x00
-	JEQ  skip19
+	JEQ  skip35
 	ORQ  $+4, R10
 
-skip19:
+skip35:
 	CMPB 368(AX), $0x00
-	JEQ  skip20
+	JEQ  skip36
 	ORQ  $+8, R10
 
-skip20:
+skip36:
 	TESTB $0x02, 536(AX)
-	JEQ   skip21
+	JEQ   skip37
 	ORQ   $+16, R10
 
-skip21:
+skip37:
 	CMPB 336(AX), $0x00
-	JEQ  skip22
+	JEQ  skip38
 	ORQ  $+32, R10
 
-skip22:
+skip38:
 	CMPQ 56(SP), $+0
-	JEQ  skip23
+	JEQ  skip39
 	ORQ  $+64, R10
 
-skip23:
+skip39:
 	MOVQ    344(AX), R11
 	VMOVUPD (R11), Y0
 	MOVQ    344(AX), R11
@@ -9992,24 +10342,24 @@ skip23:
 	MOVQ    624(AX), R11
 	VMOVUPD 32(R11), Y3
 
-agent24:
+agent40:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip25
+	JEQ   skip41
 	TESTQ $+4, R10
-	JEQ   skip27
-	JMP   done26
+	JEQ   skip43
+	JMP   done42
 
-skip27:
+skip43:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X4, X4, X4
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link28:
+link44:
 	VMOVSD      (R15)(R14*8), X5
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -10017,7 +10367,7 @@ link28:
 	VFMADD231SD X6, X5, X4
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link28
+	JLT         link44
 	VMOVSD      constants<>+384(SB), X5
 	VDIVSD      X4, X5, X5
 	IMUL3Q      $0x00000010, CX, R13
@@ -10025,35 +10375,35 @@ link28:
 	VMOVSD      X4, (R13)
 	VMOVSD      X5, 8(R13)
 
-done26:
-skip25:
+done42:
+skip41:
 	TESTQ $+2, R10
-	JEQ   skip29
+	JEQ   skip45
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch30:
+prefetch46:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000060, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip31
+	JEQ        skip47
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip31:
+skip47:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch30
+	JLT  prefetch46
 
-skip29:
+skip45:
 	IMUL3Q $0x00000060, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip33
+	JEQ    skip49
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -10063,15 +10413,15 @@ skip29:
 	VMOVUPD 64(R14), Y6
 	INCQ    R11
 	TESTQ   $+1, R10
-	JEQ     skip35
+	JEQ     skip51
 	MOVQ    24(SP), R14
 	IMUL3Q  $0x00000010, CX, R15
 	ADDQ    24(SP), R15
 	VMOVSD  (R15), X7
 	CMPQ    R11, R12
-	JGE     skip36
+	JGE     skip52
 
-link37:
+link53:
 	MOVLQZX (DI)(R11*4), R15
 	IMUL3Q  $0x00000060, R15, BP
 	ADDQ    DX, BP
@@ -10082,9 +10432,9 @@ link37:
 	VADDSD  (R14)(R15*8), X7, X7
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link37
+	JLT     link53
 
-skip36:
+skip52:
 	MOVQ   216(AX), R11
 	VMULSD (R11)(CX*8), X7, X7
 	VMOVSD constants<>+384(SB), X8
@@ -10093,13 +10443,13 @@ skip36:
 	ADDQ   SI, R11
 	VMOVSD X7, (R11)
 	VMOVSD X8, 8(R11)
-	JMP    done34
+	JMP    done50
 
-skip35:
+skip51:
 	CMPQ R11, R12
-	JGE  skip38
+	JGE  skip54
 
-link39:
+link55:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000060, R14, R14
 	ADDQ    DX, R14
@@ -10108,25 +10458,25 @@ link39:
 	VADDPD  64(R14), Y6, Y6
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link39
+	JLT     link55
 
-skip38:
-done34:
+skip54:
+done50:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y7
 	VMULPD       Y7, Y4, Y4
 	VMULPD       Y7, Y5, Y5
 	VMULPD       Y7, Y6, Y6
-	JMP          done32
+	JMP          done48
 
-skip33:
+skip49:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X4, X4, X4
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	MOVQ   40(SP), R14
 
-link40:
+link56:
 	VBROADCASTSD (R14)(R11*8), Y7
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000060, R15, R15
@@ -10136,9 +10486,9 @@ link40:
 	VFMADD231PD  64(R15), Y7, Y6
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link40
+	JLT          link56
 
-done32:
+done48:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -10147,15 +10497,15 @@ done32:
 	ADDQ         SI, R14
 	VBROADCASTSD 8(R14), Y7
 	TESTQ        $+8, R10
-	JEQ          skip41
+	JEQ          skip57
 	VSUBPD       Y5, Y4, Y8
 	VFMADD231PD  Y8, Y1, Y5
 
-skip41:
+skip57:
 	VFNMADD231PD Y6, Y2, Y5
 	VFNMADD231PD Y6, Y0, Y4
 	TESTQ        $+64, R10
-	JEQ          skip42
+	JEQ          skip58
 
 	// Store the estimate y/v.
 	MOVQ    $0xaaaaaaaaaaaaaaab, R14
@@ -10164,7 +10514,7 @@ skip41:
 	VMULPD  Y7, Y4, Y8
 	VMOVUPD Y8, (R14)
 
-skip42:
+skip58:
 	VSUBPD      Y4, Y5, Y8
 	VFMADD231PD Y8, Y3, Y4
 	VMOVUPD     Y5, 32(R12)
@@ -10172,20 +10522,20 @@ skip42:
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip44
+	JEQ          skip60
 	VMULPD       Y7, Y4, Y4
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y5
 	VMULPD       (DX)(R13*1), Y5, Y8
 	VSUBPD       Y8, Y4, Y4
-	JMP          done43
+	JMP          done59
 
-skip44:
+skip60:
 	VSUBPD (DX)(R13*1), Y4, Y4
 	VMULPD Y7, Y4, Y4
 
-done43:
+done59:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -10201,7 +10551,7 @@ done43:
 	VMOVUPD     Y6, 64(R12)
 	ADDQ        72(SP), CX
 	CMPQ        CX, 80(SP)
-	JNE         agent24
+	JNE         agent40
 
 done5:
 	// Swap the two states, and go on to the next step.
@@ -26335,6 +26685,8 @@ skip7:
 skip8:
 	CMPB 208(AX), $0x00
 	JEQ  skip9
+	CMPQ 32(AX), $+1
+	JNE  skip10
 
 	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ    344(AX), DX
@@ -26349,7 +26701,7 @@ skip8:
 	MOVQ    80(SP), R11
 	MOVQ    72(SP), R12
 
-agent10:
+agent11:
 	MOVQ   (R8)(CX*4), R14
 	MOVL   R14, R13
 	SHRQ   $0x20, R14
@@ -26363,9 +26715,9 @@ agent10:
 	VMOVAPD Y1, Y3
 	INCQ    R13
 	CMPQ    R13, R14
-	JGE     skip11
+	JGE     skip12
 
-link12:
+link13:
 	MOVLQZX (DI)(R13*4), BP
 	IMUL3Q  $0x00000040, BP, BP
 	ADDQ    DX, BP
@@ -26373,9 +26725,154 @@ link12:
 	VADDPD  32(BP), Y2, Y2
 	ADDQ    $+1, R13
 	CMPQ    R13, R14
-	JLT     link12
+	JLT     link13
 
-skip11:
+skip12:
+	VBROADCASTSD (R10)(CX*8), Y4
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y4
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, (R14)
+
+	// The point that the data multiply.
+	VSUBPD Y3, Y1, Y1
+	VMULPD Y4, Y1, Y1
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VPERMPD     $0x00, Y1, Y3
+	VFMADD231PD (R13), Y3, Y2
+	VMOVUPD     Y2, 32(R14)
+	ADDQ        R12, CX
+	CMPQ        CX, R11
+	JNE         agent11
+	JMP         done5
+
+skip10:
+	CMPQ 32(AX), $+2
+	JNE  skip14
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ    344(AX), DX
+	VMOVUPD (DX), Y0
+	MOVQ    8(SP), DX
+	MOVQ    16(SP), BX
+	MOVQ    32(SP), SI
+	MOVQ    160(AX), DI
+	MOVQ    136(AX), R8
+	MOVQ    384(AX), R9
+	MOVQ    216(AX), R10
+	MOVQ    80(SP), R11
+	MOVQ    72(SP), R12
+
+agent15:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000040, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y1
+	VMOVUPD 32(BP), Y2
+	VMOVAPD Y1, Y3
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip16
+
+link17:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000040, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y1, Y1
+	VADDPD  32(BP), Y2, Y2
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link17
+
+skip16:
+	VBROADCASTSD (R10)(CX*8), Y4
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y4
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, (R14)
+
+	// The point that the data multiply.
+	VSUBPD Y3, Y1, Y1
+	VMULPD Y4, Y1, Y1
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VPERMPD     $0x00, Y1, Y3
+	VFMADD231PD (R13), Y3, Y2
+	VPERMPD     $0x55, Y1, Y3
+	VFMADD231PD 32(R13), Y3, Y2
+	VMOVUPD     Y2, 32(R14)
+	ADDQ        R12, CX
+	CMPQ        CX, R11
+	JNE         agent15
+	JMP         done5
+
+skip14:
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ    344(AX), DX
+	VMOVUPD (DX), Y0
+	MOVQ    8(SP), DX
+	MOVQ    16(SP), BX
+	MOVQ    32(SP), SI
+	MOVQ    160(AX), DI
+	MOVQ    136(AX), R8
+	MOVQ    384(AX), R9
+	MOVQ    216(AX), R10
+	MOVQ    80(SP), R11
+	MOVQ    72(SP), R12
+
+agent18:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000040, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y1
+	VMOVUPD 32(BP), Y2
+	VMOVAPD Y1, Y3
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip19
+
+link20:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000040, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y1, Y1
+	VADDPD  32(BP), Y2, Y2
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link20
+
+skip19:
 	VBROADCASTSD (R10)(CX*8), Y4
 	VMULPD       Y4, Y1, Y1
 	VMULPD       Y4, Y2, Y2
@@ -26408,7 +26905,7 @@ skip11:
 	VMOVUPD     Y2, 32(R14)
 	ADDQ        R12, CX
 	CMPQ        CX, R11
-	JNE         agent10
+	JNE         agent18
 	JMP         done5
 
 skip9:
@@ -26421,61 +26918,61 @@ other6:
 	MOVQ 384(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip13
+	JEQ  skip21
 	ORQ  $+1, R10
 
-skip13:
+skip21:
 	CMPB 298(AX), $0x00
-	JEQ  skip14
+	JEQ  skip22
 	ORQ  $+2, R10
 
-skip14:
+skip22:
 	CMPB 208(AX), $0x00
-	JEQ  skip15
+	JEQ  skip23
 	ORQ  $+4, R10
 
-skip15:
+skip23:
 	CMPB 368(AX), $0x00
-	JEQ  skip16
+	JEQ  skip24
 	ORQ  $+8, R10
 
-skip16:
+skip24:
 	TESTB $0x02, 536(AX)
-	JEQ   skip17
+	JEQ   skip25
 	ORQ   $+16, R10
 
-skip17:
+skip25:
 	CMPB 336(AX), $0x00
-	JEQ  skip18
+	JEQ  skip26
 	ORQ  $+32, R10
 
-skip18:
+skip26:
 	CMPQ 56(SP), $+0
-	JEQ  skip19
+	JEQ  skip27
 	ORQ  $+64, R10
 
-skip19:
+skip27:
 	MOVQ    344(AX), R11
 	VMOVUPD (R11), Y0
 
-agent20:
+agent28:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip21
+	JEQ   skip29
 	TESTQ $+4, R10
-	JEQ   skip23
-	JMP   done22
+	JEQ   skip31
+	JMP   done30
 
-skip23:
+skip31:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X1, X1, X1
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link24:
+link32:
 	VMOVSD      (R15)(R14*8), X2
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -26483,7 +26980,7 @@ link24:
 	VFMADD231SD X3, X2, X1
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link24
+	JLT         link32
 	VMOVSD      constants<>+384(SB), X2
 	VDIVSD      X1, X2, X2
 	IMUL3Q      $0x00000010, CX, R13
@@ -26491,35 +26988,35 @@ link24:
 	VMOVSD      X1, (R13)
 	VMOVSD      X2, 8(R13)
 
-done22:
-skip21:
+done30:
+skip29:
 	TESTQ $+2, R10
-	JEQ   skip25
+	JEQ   skip33
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch26:
+prefetch34:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000040, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip27
+	JEQ        skip35
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip27:
+skip35:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch26
+	JLT  prefetch34
 
-skip25:
+skip33:
 	IMUL3Q $0x00000040, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip29
+	JEQ    skip37
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -26528,15 +27025,15 @@ skip25:
 	VMOVUPD 32(R14), Y2
 	INCQ    R11
 	TESTQ   $+1, R10
-	JEQ     skip31
+	JEQ     skip39
 	MOVQ    24(SP), R14
 	IMUL3Q  $0x00000010, CX, R15
 	ADDQ    24(SP), R15
 	VMOVSD  (R15), X3
 	CMPQ    R11, R12
-	JGE     skip32
+	JGE     skip40
 
-link33:
+link41:
 	MOVLQZX (DI)(R11*4), R15
 	IMUL3Q  $0x00000040, R15, BP
 	ADDQ    DX, BP
@@ -26546,9 +27043,9 @@ link33:
 	VADDSD  (R14)(R15*8), X3, X3
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link33
+	JLT     link41
 
-skip32:
+skip40:
 	MOVQ   216(AX), R11
 	VMULSD (R11)(CX*8), X3, X3
 	VMOVSD constants<>+384(SB), X4
@@ -26557,13 +27054,13 @@ skip32:
 	ADDQ   SI, R11
 	VMOVSD X3, (R11)
 	VMOVSD X4, 8(R11)
-	JMP    done30
+	JMP    done38
 
-skip31:
+skip39:
 	CMPQ R11, R12
-	JGE  skip34
+	JGE  skip42
 
-link35:
+link43:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000040, R14, R14
 	ADDQ    DX, R14
@@ -26571,23 +27068,23 @@ link35:
 	VADDPD  32(R14), Y2, Y2
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link35
+	JLT     link43
 
-skip34:
-done30:
+skip42:
+done38:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y3
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
-	JMP          done28
+	JMP          done36
 
-skip29:
+skip37:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	MOVQ   40(SP), R14
 
-link36:
+link44:
 	VBROADCASTSD (R14)(R11*8), Y3
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000040, R15, R15
@@ -26596,9 +27093,9 @@ link36:
 	VFMADD231PD  32(R15), Y3, Y2
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link36
+	JLT          link44
 
-done28:
+done36:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -26608,7 +27105,7 @@ done28:
 	VBROADCASTSD 8(R14), Y3
 	VFNMADD231PD Y2, Y0, Y1
 	TESTQ        $+64, R10
-	JEQ          skip37
+	JEQ          skip45
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R14
@@ -26618,25 +27115,25 @@ done28:
 	VMULPD  Y3, Y1, Y4
 	VMOVUPD Y4, (R14)
 
-skip37:
+skip45:
 	VMOVUPD Y1, (R12)
 
 	// The point that the data multiply.
 	TESTQ        $+1, R10
-	JEQ          skip39
+	JEQ          skip47
 	VMULPD       Y3, Y1, Y1
 	IMUL3Q       $0x00000010, CX, R11
 	ADDQ         24(SP), R11
 	VBROADCASTSD 8(R11), Y4
 	VMULPD       (DX)(R13*1), Y4, Y5
 	VSUBPD       Y5, Y1, Y1
-	JMP          done38
+	JMP          done46
 
-skip39:
+skip47:
 	VSUBPD (DX)(R13*1), Y1, Y1
 	VMULPD Y3, Y1, Y1
 
-done38:
+done46:
 	IMUL3Q $0x00000080, CX, R11
 	ADDQ   R9, R11
 
@@ -26652,7 +27149,7 @@ done38:
 	VMOVUPD     Y2, 32(R12)
 	ADDQ        72(SP), CX
 	CMPQ        CX, 80(SP)
-	JNE         agent20
+	JNE         agent28
 
 done5:
 	// Swap the two states, and go on to the next step.
@@ -41678,6 +42175,8 @@ skip7:
 skip8:
 	CMPB 208(AX), $0x00
 	JEQ  skip9
+	CMPQ 32(AX), $+1
+	JNE  skip10
 
 	// The steady pass: uniform weights, v settled, nothing to measure.
 	MOVQ 8(SP), DX
@@ -41690,7 +42189,7 @@ skip8:
 	MOVQ 80(SP), R11
 	MOVQ 72(SP), R12
 
-agent10:
+agent11:
 	MOVQ   (R8)(CX*4), R14
 	MOVL   R14, R13
 	SHRQ   $0x20, R14
@@ -41702,18 +42201,173 @@ agent10:
 	VMOVUPD (BP), Y0
 	INCQ    R13
 	CMPQ    R13, R14
-	JGE     skip11
+	JGE     skip12
 
-link12:
+link13:
 	MOVLQZX (DI)(R13*4), BP
 	IMUL3Q  $0x00000020, BP, BP
 	ADDQ    DX, BP
 	VADDPD  (BP), Y0, Y0
 	ADDQ    $+1, R13
 	CMPQ    R13, R14
-	JLT     link12
+	JLT     link13
 
-skip11:
+skip12:
+	VBROADCASTSD (R10)(CX*8), Y1
+	VMULPD       Y1, Y0, Y0
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y1
+	VMOVUPD      Y0, (R14)
+
+	// The point that the data multiply.
+	VMULPD Y1, Y0, Y0
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+	VXORPD X1, X1, X1
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VPERMPD     $0x00, Y0, Y2
+	VFMADD231PD (R13), Y2, Y1
+
+	// Add the penalty's gradient, and put the whole into the row.
+	IMUL3Q       $0x00000020, CX, R13
+	ADDQ         BX, R13
+	IMUL3Q       $0x00000020, CX, R14
+	ADDQ         496(AX), R14
+	MOVQ         R10, R15
+	VBROADCASTSD (R15)(CX*8), Y2
+	MOVQ         624(AX), R15
+	VMULPD       (R15), Y2, Y2
+	VADDPD       (R14), Y1, Y1
+	VFNMADD213PD (R13), Y2, Y1
+	VMOVUPD      Y1, (R13)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent11
+	JMP          done5
+
+skip10:
+	CMPQ 32(AX), $+2
+	JNE  skip14
+
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
+
+agent15:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000020, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip16
+
+link17:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000020, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link17
+
+skip16:
+	VBROADCASTSD (R10)(CX*8), Y1
+	VMULPD       Y1, Y0, Y0
+
+	// Update the mixed matrices, and store them.
+	MOVQ         R15, R13
+	MOVQ         BX, R14
+	ADDQ         R13, R14
+	IMUL3Q       $0x00000010, CX, R13
+	ADDQ         SI, R13
+	VBROADCASTSD 8(R13), Y1
+	VMOVUPD      Y0, (R14)
+
+	// The point that the data multiply.
+	VMULPD Y1, Y0, Y0
+	IMUL3Q $0x00000080, CX, R13
+	ADDQ   R9, R13
+	VXORPD X1, X1, X1
+
+	// Gradient: the Gram matrix times the point, in registers.
+	VPERMPD     $0x00, Y0, Y2
+	VFMADD231PD (R13), Y2, Y1
+	VPERMPD     $0x55, Y0, Y2
+	VFMADD231PD 32(R13), Y2, Y1
+
+	// Add the penalty's gradient, and put the whole into the row.
+	IMUL3Q       $0x00000020, CX, R13
+	ADDQ         BX, R13
+	IMUL3Q       $0x00000020, CX, R14
+	ADDQ         496(AX), R14
+	MOVQ         R10, R15
+	VBROADCASTSD (R15)(CX*8), Y2
+	MOVQ         624(AX), R15
+	VMULPD       (R15), Y2, Y2
+	VADDPD       (R14), Y1, Y1
+	VFNMADD213PD (R13), Y2, Y1
+	VMOVUPD      Y1, (R13)
+	ADDQ         R12, CX
+	CMPQ         CX, R11
+	JNE          agent15
+	JMP          done5
+
+skip14:
+	// The steady pass: uniform weights, v settled, nothing to measure.
+	MOVQ 8(SP), DX
+	MOVQ 16(SP), BX
+	MOVQ 32(SP), SI
+	MOVQ 160(AX), DI
+	MOVQ 136(AX), R8
+	MOVQ 384(AX), R9
+	MOVQ 216(AX), R10
+	MOVQ 80(SP), R11
+	MOVQ 72(SP), R12
+
+agent18:
+	MOVQ   (R8)(CX*4), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	IMUL3Q $0x00000020, CX, R15
+
+	// Mix with uniform weights: add the neighbours' rows, and scale once.
+	MOVQ    DX, BP
+	ADDQ    R15, BP
+	VMOVUPD (BP), Y0
+	INCQ    R13
+	CMPQ    R13, R14
+	JGE     skip19
+
+link20:
+	MOVLQZX (DI)(R13*4), BP
+	IMUL3Q  $0x00000020, BP, BP
+	ADDQ    DX, BP
+	VADDPD  (BP), Y0, Y0
+	ADDQ    $+1, R13
+	CMPQ    R13, R14
+	JLT     link20
+
+skip19:
 	VBROADCASTSD (R10)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
 
@@ -41756,7 +42410,7 @@ skip11:
 	VMOVUPD      Y1, (R13)
 	ADDQ         R12, CX
 	CMPQ         CX, R11
-	JNE          agent10
+	JNE          agent18
 	JMP          done5
 
 skip9:
@@ -41769,58 +42423,58 @@ other6:
 	MOVQ 384(AX), R9
 	MOVQ $+0, R10
 	CMPB 296(AX), $0x00
-	JEQ  skip13
+	JEQ  skip21
 	ORQ  $+1, R10
 
-skip13:
+skip21:
 	CMPB 298(AX), $0x00
-	JEQ  skip14
+	JEQ  skip22
 	ORQ  $+2, R10
 
-skip14:
+skip22:
 	CMPB 208(AX), $0x00
-	JEQ  skip15
+	JEQ  skip23
 	ORQ  $+4, R10
 
-skip15:
+skip23:
 	CMPB 368(AX), $0x00
-	JEQ  skip16
+	JEQ  skip24
 	ORQ  $+8, R10
 
-skip16:
+skip24:
 	TESTB $0x02, 536(AX)
-	JEQ   skip17
+	JEQ   skip25
 	ORQ   $+16, R10
 
-skip17:
+skip25:
 	CMPB 336(AX), $0x00
-	JEQ  skip18
+	JEQ  skip26
 	ORQ  $+32, R10
 
-skip18:
+skip26:
 	CMPQ 56(SP), $+0
-	JEQ  skip19
+	JEQ  skip27
 	ORQ  $+64, R10
 
-skip19:
-agent20:
+skip27:
+agent28:
 	MOVQ  (R8)(CX*4), R12
 	MOVL  R12, R11
 	SHRQ  $0x20, R12
 	TESTQ $+1, R10
-	JEQ   skip21
+	JEQ   skip29
 	TESTQ $+4, R10
-	JEQ   skip23
-	JMP   done22
+	JEQ   skip31
+	JMP   done30
 
-skip23:
+skip31:
 	// Push-sum weight: v = Cv, and 1/v.
 	MOVQ   24(SP), R13
 	VXORPD X0, X0, X0
 	MOVQ   R11, R14
 	MOVQ   40(SP), R15
 
-link24:
+link32:
 	VMOVSD      (R15)(R14*8), X1
 	MOVLQZX     (DI)(R14*4), BP
 	ADDQ        BP, BP
@@ -41828,7 +42482,7 @@ link24:
 	VFMADD231SD X2, X1, X0
 	ADDQ        $+1, R14
 	CMPQ        R14, R12
-	JLT         link24
+	JLT         link32
 	VMOVSD      constants<>+384(SB), X1
 	VDIVSD      X0, X1, X1
 	IMUL3Q      $0x00000010, CX, R13
@@ -41836,35 +42490,35 @@ link24:
 	VMOVSD      X0, (R13)
 	VMOVSD      X1, 8(R13)
 
-done22:
-skip21:
+done30:
+skip29:
 	TESTQ $+2, R10
-	JEQ   skip25
+	JEQ   skip33
 
 	// Prefetch the rows that later agents will mix.
 	MOVQ R11, R13
 
-prefetch26:
+prefetch34:
 	MOVLQZX    384(DI)(R13*4), R14
 	IMUL3Q     $0x00000020, R14, R15
 	ADDQ       DX, R15
 	PREFETCHT0 (R15)
 	PREFETCHT0 64(R15)
 	TESTQ      $+1, R10
-	JEQ        skip27
+	JEQ        skip35
 	IMUL3Q     $0x00000010, R14, R14
 	ADDQ       24(SP), R14
 	PREFETCHT0 (R14)
 
-skip27:
+skip35:
 	ADDQ $+1, R13
 	CMPQ R13, R12
-	JLT  prefetch26
+	JLT  prefetch34
 
-skip25:
+skip33:
 	IMUL3Q $0x00000020, CX, R13
 	TESTQ  $+4, R10
-	JEQ    skip29
+	JEQ    skip37
 
 	// Mix with uniform weights: add the neighbours' rows, and scale once.
 	MOVQ    DX, R14
@@ -41872,15 +42526,15 @@ skip25:
 	VMOVUPD (R14), Y0
 	INCQ    R11
 	TESTQ   $+1, R10
-	JEQ     skip31
+	JEQ     skip39
 	MOVQ    24(SP), R14
 	IMUL3Q  $0x00000010, CX, R15
 	ADDQ    24(SP), R15
 	VMOVSD  (R15), X1
 	CMPQ    R11, R12
-	JGE     skip32
+	JGE     skip40
 
-link33:
+link41:
 	MOVLQZX (DI)(R11*4), R15
 	IMUL3Q  $0x00000020, R15, BP
 	ADDQ    DX, BP
@@ -41889,9 +42543,9 @@ link33:
 	VADDSD  (R14)(R15*8), X1, X1
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link33
+	JLT     link41
 
-skip32:
+skip40:
 	MOVQ   216(AX), R11
 	VMULSD (R11)(CX*8), X1, X1
 	VMOVSD constants<>+384(SB), X2
@@ -41900,34 +42554,34 @@ skip32:
 	ADDQ   SI, R11
 	VMOVSD X1, (R11)
 	VMOVSD X2, 8(R11)
-	JMP    done30
+	JMP    done38
 
-skip31:
+skip39:
 	CMPQ R11, R12
-	JGE  skip34
+	JGE  skip42
 
-link35:
+link43:
 	MOVLQZX (DI)(R11*4), R14
 	IMUL3Q  $0x00000020, R14, R14
 	ADDQ    DX, R14
 	VADDPD  (R14), Y0, Y0
 	ADDQ    $+1, R11
 	CMPQ    R11, R12
-	JLT     link35
+	JLT     link43
 
-skip34:
-done30:
+skip42:
+done38:
 	MOVQ         216(AX), R11
 	VBROADCASTSD (R11)(CX*8), Y1
 	VMULPD       Y1, Y0, Y0
-	JMP          done28
+	JMP          done36
 
-skip29:
+skip37:
 	// Mix with any weights: one FMA for each link and vector.
 	VXORPD X0, X0, X0
 	MOVQ   40(SP), R14
 
-link36:
+link44:
 	VBROADCASTSD (R14)(R11*8), Y1
 	MOVLQZX      (DI)(R11*4), R15
 	IMUL3Q       $0x00000020, R15, R15
@@ -41935,9 +42589,9 @@ link36:
 	VFMADD231PD  (R15), Y1, Y0
 	ADDQ         $+1, R11
 	CMPQ         R11, R12
-	JLT          link36
+	JLT          link44
 
-done28:
+done36:
 	// Update the mixed matrices, and store them.
 	MOVQ         R13, R11
 	MOVQ         BX, R12
@@ -41946,7 +42600,7 @@ done28:
 	ADDQ         SI, R13
 	VBROADCASTSD 8(R13), Y1
 	TESTQ        $+64, R10
-	JEQ          skip37
+	JEQ          skip45
 
 	// Store the estimate y/v.
 	MOVQ    $0x0000000000000001, R13
@@ -41955,7 +42609,7 @@ done28:
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (R13)
 
-skip37:
+skip45:
 	VMOVUPD Y0, (R12)
 
 	// The point that the data multiply.
@@ -41988,7 +42642,7 @@ skip37:
 	VMOVUPD      Y1, (R11)
 	ADDQ         72(SP), CX
 	CMPQ         CX, 80(SP)
-	JNE          agent20
+	JNE          agent28
 
 done5:
 	// Swap the two states, and go on to the next step.

@@ -38,7 +38,7 @@ type emitter struct {
 	held     map[mem]gp
 	flags    gp
 	flagBits map[string]int
-	numbers map[float64]vec // within keeping, the constants that are in registers
+	numbers  map[float64]vec // within keeping, the constants that are in registers
 	known    map[string]bool // within assuming, the bool arguments whose value is fixed
 }
 

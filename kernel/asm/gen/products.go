@@ -11,6 +11,7 @@ import (
 type products struct {
 	unit
 	featuresInLanes bool
+	padding         int   // how many of a lone narrow run's features are known to be zeros
 	heights         []int // of the panels
 	// prefetch is called in each round of a wide product's inner loop, with the bytes of data that a round reads.
 	prefetch func(bytes int)
@@ -246,7 +247,7 @@ func (p products) gramNarrow(sums, point []vec, data gp) {
 		return
 	}
 	feature := p.take()
-	for c := range p.width {
+	for c := range p.width - p.padding {
 		p.VPERMPD(operand.U8(0x55*c), point[0], feature)
 		p.fmaElement(sums[0], feature, data, c)
 	}

@@ -195,11 +195,20 @@ func (s *stepper) steadyPass(done op) {
 			s.JMP(done)
 		}
 	}
-	s.when("UniformWeights", func() {
+	loops := func() {
 		if s.update == accelerated {
 			s.when("HasBeta", loop(true))
 		}
 		loop(false)()
+	}
+	s.when("UniformWeights", func() {
+		for features := 1; s.variant.featuresInLanes && features <= 2; features++ {
+			s.padding = s.unrolled - features
+			s.CMPQ(s.field("Features"), imm(features))
+			s.unless(s.JNE, loops)
+		}
+		s.padding = 0
+		loops()
 	})
 	s.Label(string(other))
 }
