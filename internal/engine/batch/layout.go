@@ -99,8 +99,12 @@ func (d *kernelConfig) outOfCache() bool { return 8*d.shape.Samples*d.DataRow() 
 // core does about two a cycle.
 func (d *kernelConfig) gradientWork() float64 {
 	const perSigmoid, perSparseEntry, perSparseRow, perSparseAgent, perLaneSum = 10, 3, 4, 200, 3
+	const perNumberFromAfar = 0.7 // a lone run waits for data that are out of cache, whatever its vectors
 	agents, samples, width := float64(d.shape.Agents), float64(d.shape.Samples), float64(d.kernels.Width())
 	if d.Form == abi.Gram {
+		if numbers := agents * float64(d.shape.Features*d.DataRow()); d.FeaturesInLanes && 8*numbers > nearBytes {
+			return perNumberFromAfar * numbers
+		}
 		return agents * float64(d.shape.Features*d.Vectors)
 	}
 	samples += agents * float64(d.Heights[len(d.Heights)-1]-1) / 2
@@ -111,7 +115,7 @@ func (d *kernelConfig) gradientWork() float64 {
 	case d.FeaturesInLanes && d.Unrolled > 0:
 		perSample = 2 * abi.NarrowFeatures / width
 	case d.FeaturesInLanes && d.outOfCache(): // memory traffic then sets the cost, not arithmetic
-		perSample = max(1.5*perSample, 0.7*float64(d.DataRow())) + perLaneSum
+		perSample = max(1.5*perSample, perNumberFromAfar*float64(d.DataRow())) + perLaneSum
 	case d.FeaturesInLanes:
 		perSample = 1.5*perSample + perLaneSum
 	}
