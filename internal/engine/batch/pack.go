@@ -150,11 +150,8 @@ func (d *kernelConfig) blockRows() int {
 	if d.FeaturesInLanes {
 		return 8 * max(1, min(32, inL1/(8*8*d.DataRow())))
 	}
-	whole := 48 // rows that the products take with none left over
-	if d.Width == 8 {
-		whole += abi.LeadRows
-	}
-	return whole * max(1, min(3, inL2/(whole*8*d.DataRow())))
+	const whole = 24 // rows that the forward product takes at a time
+	return whole * max(1, min(6, inL2/(whole*8*d.DataRow())))
 }
 
 // packGram lays out each agent's Hessian, 2ZᵀZ + μI.
