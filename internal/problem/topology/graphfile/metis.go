@@ -187,7 +187,7 @@ func metisLikeness(text []byte) (isMETIS, isTable bool) {
 	if l.uniform && !countsMatch {
 		// A ring with a wrong count of edges has the shape of an edge list, but
 		// the lines of an edge list of this length do not all answer each other.
-		return h.nodes > 4 && len(l.rows) == h.nodes && l.mutualShare() == 1, true
+		return h.nodes > 3 && len(l.rows) == h.nodes && l.mutualShare() == 1, true
 	}
 	return l.mutualShare() > 0.75, l.uniform
 }

@@ -16,6 +16,9 @@ func TestMETISRingWithWrongCountIsNoEdgeList(t *testing.T) {
 			t.Errorf("%s: got %v, want an error with %q", path, err, want)
 		}
 	}
+	if _, err := parse([]byte("4 5\n2 4\n1 3\n2 4\n1 3\n"), "square.graph", Options{}); err == nil || !strings.Contains(err.Error(), "gives 5 edges, but the lines list 4") {
+		t.Errorf("a ring of four: got %v, want its wrong count named", err)
+	}
 	if _, err := parse([]byte("5 1\n1 2\n2 3\n3 4\n4 5\n1 3\n"), "links.graph", Options{}); err != nil {
 		t.Errorf("an edge list of the same shape was refused: %v", err)
 	}
